@@ -1,0 +1,129 @@
+//! Why a build or a query fails.
+
+use thiserror::Error;
+
+use crate::limits::{MAX_COORDINATE, MAX_GRID_SIDE, MAX_GRID_TILES, MAX_ORIENTED_STEPS};
+
+/// Why a query has no answer.
+#[derive(Clone, Copy, Debug, Error, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NavError {
+    /// The first build of the area or of the goal's map has not finished.
+    #[error("the map is not built yet")]
+    NotBuilt,
+    /// The entity is not a goal.
+    #[error("the entity is not a goal")]
+    UnknownGoal,
+    /// The entity is not an area.
+    #[error("the entity is not an area")]
+    UnknownArea,
+    /// A point lies in an obstacle, or closer to a wall than the clearance.
+    #[error("the point is inside an obstacle or its clearance")]
+    InsideObstacle,
+    /// A point lies outside the bounds.
+    #[error("the point is out of bounds")]
+    OutOfBounds,
+    /// No path joins the ends.
+    #[error("no path joins the points")]
+    Unreachable,
+    /// A coordinate, cost or distance is NaN or infinite.
+    #[error("a value is not a finite number")]
+    NotFinite,
+    /// The path enters a wedge that holds none of the metric's orientations.
+    #[error("no finite staircase along the metric's orientations fits in free space")]
+    NoStaircase,
+    /// An oriented path would pass [`MAX_ORIENTED_STEPS`].
+    #[error("the oriented path needs more than {MAX_ORIENTED_STEPS} steps")]
+    TooManySteps,
+    /// A path asked for as tiles does not run from tile centre to tile centre.
+    #[error("the path does not follow the centres of free tiles")]
+    OffGrid,
+    /// A map would pass [`MAX_LABEL_LANES`](crate::limits::MAX_LABEL_LANES).
+    #[error("the map needs too many labels; use fewer sites or orientations")]
+    TooManyLabels,
+}
+
+/// What is wrong with one shape.
+#[derive(Clone, Copy, Debug, Error, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ShapeError {
+    /// The shape has no vertex.
+    #[error("it has no vertices")]
+    Empty,
+    /// A vertex is NaN, infinite or past [`MAX_COORDINATE`] once transformed.
+    #[error("vertex {0} is not a finite number of magnitude at most {MAX_COORDINATE:e}")]
+    BadVertex(usize),
+    /// The transform holds NaN or infinity.
+    #[error("its transform is not finite")]
+    BadTransform,
+    /// A thickness, radius or other size is negative or not finite.
+    #[error("its size is negative or not finite")]
+    BadSize,
+    /// A grid has no tiles, or passes [`MAX_GRID_SIDE`] or [`MAX_GRID_TILES`].
+    #[error(
+        "a grid of {0} by {1} tiles is outside the limits of 1 to {MAX_GRID_SIDE} a side \
+         and {MAX_GRID_TILES} in all"
+    )]
+    BadGridSize(u32, u32),
+}
+
+/// Why a [`Metric`](crate::Metric) or a [`Domain`](crate::Domain) cannot be built.
+#[derive(Clone, Debug, Error, PartialEq)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// The bounds have no area, or a corner is not finite or past [`MAX_COORDINATE`].
+    #[error(
+        "the bounds must be finite, at most {MAX_COORDINATE:e}, with min below max on both axes"
+    )]
+    BadBounds,
+    /// The clearance is negative or not finite.
+    #[error("the clearance must be a finite number that is not negative, but is {0}")]
+    BadClearance(f32),
+    /// The Euclidean δ is not a positive finite number.
+    #[error("the Euclidean delta must be a finite number above zero, but is {0}")]
+    BadDelta(f32),
+    /// An angle is not finite, or fewer than two differ by a tenth of a degree.
+    #[error("a metric needs at least two finite orientations, a tenth of a degree or more apart")]
+    BadOrientations,
+    /// The text names no metric or clearance.
+    #[error("cannot read `{text}`: expected {expected}")]
+    Unreadable {
+        /// The text as given.
+        text: String,
+        /// The forms that are understood.
+        expected: &'static str,
+    },
+    /// An obstacle is malformed.
+    #[error("obstacle {index}: {cause}")]
+    BadObstacle {
+        /// Its place among the builder's obstacles, from 0.
+        index: usize,
+        /// What is wrong with it.
+        cause: ShapeError,
+    },
+    /// The outline is malformed.
+    #[error("the outline: {0}")]
+    BadOutline(ShapeError),
+    /// One of the [`limits`](crate::limits) is passed.
+    #[error("too many {what}: {count}, and the limit is {limit}")]
+    TooLarge {
+        /// What was counted.
+        what: &'static str,
+        /// How many there are, or at least are.
+        count: usize,
+        /// How many there may be.
+        limit: usize,
+    },
+    /// The build hit a fault in this crate or a dependency. Please report it with the level.
+    #[error("internal fault: {0}")]
+    Internal(String),
+}
+
+impl BuildError {
+    pub(crate) fn check_limit(what: &'static str, count: usize, limit: usize) -> Result<(), Self> {
+        if count > limit {
+            return Err(Self::TooLarge { what, count, limit });
+        }
+        Ok(())
+    }
+}

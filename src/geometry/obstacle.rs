@@ -1,0 +1,158 @@
+use std::sync::Arc;
+
+use glam::{Affine2, DAffine2, Vec2};
+
+use super::{Bounds, NavPolygon, TileGrid};
+use crate::{ShapeError, limits::MAX_COORDINATE};
+
+/// What an [`Obstacle`] covers, before its transform.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum ObstacleShape {
+    /// A polygon. One without area, such as two points, blocks as a wall without thickness.
+    Polygon(NavPolygon),
+    /// A polyline with a thickness. Each segment is a rectangle that reaches half the thickness
+    /// past its ends, which closes the joints.
+    Wall {
+        /// The middle line.
+        points: Vec<Vec2>,
+        /// The full width, which may be zero.
+        thickness: f32,
+    },
+    /// The blocked tiles of a grid.
+    Tiles(TileGrid),
+}
+
+/// A shape placed in the plane. Clones share the shape.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Obstacle {
+    shape: Arc<ObstacleShape>,
+    transform: Affine2,
+}
+
+impl Obstacle {
+    /// The shape, untransformed.
+    pub fn new(shape: impl Into<Arc<ObstacleShape>>) -> Self {
+        Self { shape: shape.into(), transform: Affine2::IDENTITY }
+    }
+
+    /// A polygon without holes.
+    pub fn polygon(outer: impl IntoIterator<Item = Vec2>) -> Self {
+        NavPolygon::new(outer).into()
+    }
+
+    /// A polyline with a thickness.
+    pub fn wall(points: impl IntoIterator<Item = Vec2>, thickness: f32) -> Self {
+        Self::new(ObstacleShape::Wall { points: points.into_iter().collect(), thickness })
+    }
+
+    /// The obstacle with `transform` applied after its own.
+    #[must_use]
+    pub fn transformed(mut self, transform: Affine2) -> Self {
+        self.transform = transform * self.transform;
+        self
+    }
+
+    /// The shape before the transform.
+    pub fn shape(&self) -> &ObstacleShape {
+        &self.shape
+    }
+
+    /// What places the shape.
+    pub fn transform(&self) -> Affine2 {
+        self.transform
+    }
+
+    /// Checks the obstacle as a build would.
+    ///
+    /// # Errors
+    /// With the first fault found. Vertices count from 0, through the outer ring and then the holes.
+    pub fn validate(&self) -> Result<(), ShapeError> {
+        if !self.transform.is_finite() {
+            return Err(ShapeError::BadTransform);
+        }
+        let fits = |point| self.place(point).abs().cmple(Vec2::splat(MAX_COORDINATE)).all();
+        let bad_vertex = match self.shape() {
+            ObstacleShape::Polygon(polygon) if polygon.outer().is_empty() => {
+                return Err(ShapeError::Empty);
+            }
+            ObstacleShape::Polygon(polygon) => polygon.rings().flatten().position(|&p| !fits(p)),
+            ObstacleShape::Wall { points, .. } if points.is_empty() => {
+                return Err(ShapeError::Empty);
+            }
+            ObstacleShape::Wall { thickness, .. }
+                if !(0.0..=MAX_COORDINATE).contains(thickness) =>
+            {
+                return Err(ShapeError::BadSize);
+            }
+            ObstacleShape::Wall { points, thickness } => points.iter().position(|&p| {
+                !Bounds::new(p, p).grown(*thickness).corners().into_iter().all(fits)
+            }),
+            ObstacleShape::Tiles(grid) => grid.bounds().corners().iter().position(|&p| !fits(p)),
+        };
+        bad_vertex.map_or(Ok(()), |index| Err(ShapeError::BadVertex(index)))
+    }
+
+    /// The rectangle around the placed shape: for a grid, around its free tiles too.
+    pub fn bounds(&self) -> Option<Bounds> {
+        let placed = |points: &[Vec2]| Bounds::around(points.iter().map(|&p| self.place(p)));
+        match self.shape() {
+            ObstacleShape::Polygon(polygon) => placed(polygon.outer()),
+            ObstacleShape::Wall { points, thickness } => wall_pieces(points, *thickness)
+                .filter_map(|piece| placed(&piece))
+                .reduce(Bounds::union),
+            ObstacleShape::Tiles(grid) => placed(&grid.bounds().corners()),
+        }
+    }
+
+    /// Placed polygons whose union is the obstacle, for drawing and picking.
+    pub fn polygons(&self) -> Vec<NavPolygon> {
+        let quad = |corners: [Vec2; 4]| NavPolygon::new(corners.map(|p| self.place(p)));
+        match self.shape() {
+            ObstacleShape::Polygon(polygon) => vec![polygon.map(|p| self.place(p))],
+            ObstacleShape::Wall { points, thickness } => {
+                wall_pieces(points, *thickness).map(quad).collect()
+            }
+            ObstacleShape::Tiles(grid) => {
+                grid.rectangles().into_iter().map(|run| quad(run.corners())).collect()
+            }
+        }
+    }
+
+    /// The transform in double precision, so that placing a vertex adds no rounding of its own.
+    pub(crate) fn exact_transform(&self) -> DAffine2 {
+        self.transform.as_daffine2()
+    }
+
+    fn place(&self, point: Vec2) -> Vec2 {
+        self.exact_transform().transform_point2(point.as_dvec2()).as_vec2()
+    }
+}
+
+/// One rectangle for each segment of a wall, or a square for a lone point.
+pub(crate) fn wall_pieces(points: &[Vec2], thickness: f32) -> impl Iterator<Item = [Vec2; 4]> {
+    points.windows(points.len().clamp(1, 2)).map(move |ends| {
+        let (from, to) = (ends[0], ends[ends.len() - 1]);
+        let along = (to - from).normalize_or(Vec2::X) * (thickness / 2.0);
+        let (from, to, across) = (from - along, to + along, along.perp());
+        [from - across, to - across, to + across, from + across]
+    })
+}
+
+impl From<NavPolygon> for Obstacle {
+    fn from(polygon: NavPolygon) -> Self {
+        Self::new(ObstacleShape::Polygon(polygon))
+    }
+}
+
+impl From<Bounds> for Obstacle {
+    fn from(bounds: Bounds) -> Self {
+        NavPolygon::from(bounds).into()
+    }
+}
+
+impl From<TileGrid> for Obstacle {
+    fn from(grid: TileGrid) -> Self {
+        Self::new(ObstacleShape::Tiles(grid))
+    }
+}

@@ -1,0 +1,28 @@
+//! The sizes past which the crate refuses work, with an error, rather than exhaust the machine.
+
+/// Vertices in one domain, before and after growing by the clearance. About 1.5 GB under L1.
+pub const MAX_VERTICES: usize = 8_000_000;
+
+/// Tiles along one side of a grid.
+pub const MAX_GRID_SIDE: u32 = 16_384;
+
+/// Tiles in one grid: four times 4096 by 4096.
+pub const MAX_GRID_TILES: u64 = 1 << 26;
+
+/// Orientations in one metric, enough for a Euclidean δ of 0.000302.
+pub const MAX_ORIENTATIONS: usize = 64;
+
+/// Triangles times lanes in one domain. Each costs up to 48 bytes.
+pub const MAX_TRIANGLE_LANES: usize = 64_000_000;
+
+/// Crossings between the edges of one group of overlapping obstacles, as estimated by sampling.
+pub const MAX_CROSSINGS: usize = 4_000_000;
+
+/// Labels times lanes in one map. Each costs up to 32 bytes.
+pub const MAX_LABEL_LANES: usize = 64_000_000;
+
+/// Steps in one oriented path, or tiles in one tile path.
+pub const MAX_ORIENTED_STEPS: usize = 100_000;
+
+/// The magnitude of a coordinate, so that any path's length still fits an `f32`.
+pub const MAX_COORDINATE: f32 = 1e18;

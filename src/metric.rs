@@ -1,0 +1,176 @@
+//! How length is measured: a set of orientations, and the lanes that sum to a length.
+//!
+//! With `g_j` the gap from orientation `θ_j` to the next, lane `j` of a point is
+//! `(tan(g_{j-1} / 2) + tan(g_j / 2)) / 2 · (y cos θ_j − x sin θ_j)`. The shortest path along the
+//! orientations that spans a vector is as long as the absolute values of its lanes add up to.
+
+use std::{f64::consts::PI, fmt, str::FromStr, sync::Arc};
+
+use glam::{DVec2, Vec2};
+
+use crate::{BuildError, limits::MAX_ORIENTATIONS};
+
+/// Orientations closer than this many degrees count as one. Two alone that close would make a
+/// step sideways a thousand times as long as it looks, and rounding with it.
+const LEAST_GAP: f64 = 0.0999;
+
+/// The directions that paths are measured along.
+///
+/// A metric prints and parses as `l1`, `octile`, `hex`, `euclid:DELTA` or `angles:DEG,DEG,...`.
+///
+/// ```
+/// use bevy_l1_path::{Metric, glam::Vec2};
+///
+/// assert_eq!(Metric::L1.length(Vec2::new(3.0, 4.0)), 7.0);
+/// let almost_euclidean = Metric::euclidean(0.01)?.length(Vec2::new(3.0, 4.0));
+/// assert!((5.0..=5.05).contains(&almost_euclidean));
+/// # Ok::<(), bevy_l1_path::BuildError>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Metric(Kind);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+enum Kind {
+    #[default]
+    L1,
+    Hex,
+    Octile,
+    Euclidean(f32),
+    Angles(Arc<[f32]>),
+}
+
+impl Metric {
+    /// Horizontal and vertical steps: Manhattan distance.
+    pub const L1: Self = Self(Kind::L1);
+    /// Steps at 0°, 60° and 120°.
+    pub const HEX: Self = Self(Kind::Hex);
+    /// Horizontal, vertical and diagonal steps.
+    pub const OCTILE: Self = Self(Kind::Octile);
+
+    /// Lengths at most `1 + delta` times the Euclidean ones. A `delta` of 0.01 takes 12 orientations.
+    ///
+    /// # Errors
+    /// If `delta` is not above zero, or needs more than [`MAX_ORIENTATIONS`].
+    pub fn euclidean(delta: f32) -> Result<Self, BuildError> {
+        if !(delta.is_finite() && delta > 0.0) {
+            return Err(BuildError::BadDelta(delta));
+        }
+        BuildError::check_limit("orientations", euclidean_count(delta), MAX_ORIENTATIONS)?;
+        Ok(Self(Kind::Euclidean(delta)))
+    }
+
+    /// Steps along these angles, in degrees from the x axis, and along their opposites.
+    ///
+    /// # Errors
+    /// If an angle is not finite, or there are fewer than two or more than [`MAX_ORIENTATIONS`].
+    pub fn from_degrees(angles: impl IntoIterator<Item = f32>) -> Result<Self, BuildError> {
+        let mut angles: Vec<f32> =
+            angles.into_iter().map(|angle| angle.rem_euclid(180.0) % 180.0 + 0.0).collect();
+        if angles.iter().any(|angle| !angle.is_finite()) {
+            return Err(BuildError::BadOrientations);
+        }
+        angles.sort_by(f32::total_cmp);
+        angles.dedup_by(|next, kept| f64::from(*next - *kept) < LEAST_GAP);
+        if let [first, .., last] = angles[..]
+            && f64::from(first + 180.0 - last) < LEAST_GAP
+        {
+            angles.pop();
+        }
+        if angles.len() < 2 {
+            return Err(BuildError::BadOrientations);
+        }
+        BuildError::check_limit("orientations", angles.len(), MAX_ORIENTATIONS)?;
+        Ok(Self(Kind::Angles(angles.into())))
+    }
+
+    /// One unit vector for each orientation, by rising angle in `[0°, 180°)`.
+    pub fn orientations(&self) -> Vec<Vec2> {
+        let directions = self.degrees().into_iter().map(direction);
+        directions.map(|unit| unit.as_vec2()).collect()
+    }
+
+    /// The length of the shortest unobstructed path that spans `offset`.
+    pub fn length(&self, offset: Vec2) -> f32 {
+        let lanes = self.lane_normals().into_iter();
+        let sum: f64 = lanes.map(|lane| lane.dot(offset.as_dvec2()).abs()).sum();
+        sum as f32
+    }
+
+    pub(crate) fn degrees(&self) -> Vec<f64> {
+        let even = |count: usize| (0..count).map(|j| 180.0 * j as f64 / count as f64).collect();
+        match &self.0 {
+            Kind::L1 => even(2),
+            Kind::Hex => even(3),
+            Kind::Octile => even(4),
+            Kind::Euclidean(delta) => even(euclidean_count(*delta)),
+            Kind::Angles(angles) => angles.iter().map(|&angle| angle.into()).collect(),
+        }
+    }
+
+    /// For each lane, the vector whose dot product with a point is that lane's value.
+    pub(crate) fn lane_normals(&self) -> Vec<DVec2> {
+        let degrees = self.degrees();
+        let count = degrees.len();
+        let half_tangent = |j: usize| {
+            let gap = (degrees[(j + 1) % count] - degrees[j]).rem_euclid(180.0);
+            // Exactly 1 at a right angle, so that L1 lanes are x and y to the last bit.
+            let turn = direction(gap);
+            turn.y / (1.0 + turn.x)
+        };
+        let weight = |j: usize| (half_tangent((j + count - 1) % count) + half_tangent(j)) / 2.0;
+        (0..count).map(|j| direction(degrees[j]).perp() * weight(j)).collect()
+    }
+}
+
+/// The unit vector at an angle: exact on the axes, and the same on every platform.
+pub(crate) fn direction(degrees: f64) -> DVec2 {
+    let quarters = (degrees / 90.0).floor();
+    let rest = degrees - 90.0 * quarters;
+    let sine = |degrees: f64| libm::sin(degrees.to_radians());
+    let unit = DVec2::new(sine(90.0 - rest), sine(rest));
+    (0..quarters.rem_euclid(4.0) as u8).fold(unit, |turned, _| turned.perp())
+}
+
+/// `c` even orientations overestimate a Euclidean length by at most `1 / cos(π / 2c)`.
+fn euclidean_count(delta: f32) -> usize {
+    let half_gap = libm::acos(1.0 / (1.0 + f64::from(delta)));
+    ((PI / (2.0 * half_gap)).ceil() as usize).max(2)
+}
+
+impl fmt::Display for Metric {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Kind::L1 => f.write_str("l1"),
+            Kind::Hex => f.write_str("hex"),
+            Kind::Octile => f.write_str("octile"),
+            Kind::Euclidean(delta) => write!(f, "euclid:{delta}"),
+            Kind::Angles(angles) => {
+                let angles: Vec<String> = angles.iter().map(f32::to_string).collect();
+                write!(f, "angles:{}", angles.join(","))
+            }
+        }
+    }
+}
+
+impl FromStr for Metric {
+    type Err = BuildError;
+
+    fn from_str(text: &str) -> Result<Self, BuildError> {
+        let unreadable = || BuildError::Unreadable {
+            text: text.to_owned(),
+            expected: "l1, octile, hex, euclid:DELTA or angles:DEG,DEG,...",
+        };
+        let number = |word: &str| word.trim().parse::<f32>().map_err(|_| unreadable());
+        let lower = text.trim().to_ascii_lowercase();
+        match (lower.as_str(), lower.split_once(':')) {
+            ("l1", _) => Ok(Self::L1),
+            ("hex", _) => Ok(Self::HEX),
+            ("octile", _) => Ok(Self::OCTILE),
+            (_, Some(("euclid", delta))) => Self::euclidean(number(delta)?),
+            (_, Some(("angles", list))) => {
+                Self::from_degrees(list.split(',').map(number).collect::<Result<Vec<_>, _>>()?)
+            }
+            _ => Err(unreadable()),
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! The Bevy plugin.
+
+/// What the crate prelude takes from the plugin.
+pub(crate) mod prelude {}
