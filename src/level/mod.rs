@@ -1,1 +1,170 @@
-//! Level files.
+//! Level files: `.nav.ron`, which holds everything, and Moving AI `.map` grids, which only load.
+//!
+//! ```
+//! use bevy_l1_path::{glam::Vec2, level::Level};
+//!
+//! let text = "(
+//!     version: 1,
+//!     bounds: (min: (0, 0), max: (10, 10)),
+//!     obstacles: [Polygon(outer: [(4, 0), (6, 0), (6, 8), (4, 8)])],
+//! )";
+//! let level = Level::from_bytes(text.as_bytes(), "wall.nav.ron")?;
+//! let domain = level.builder().build()?;
+//! assert_eq!(domain.distance(Vec2::new(1.0, 1.0), Vec2::new(9.0, 1.0))?.round(), 22.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod disk;
+mod error;
+mod moving_ai;
+mod parts;
+mod read;
+mod rows;
+mod text;
+mod values;
+mod write;
+
+use std::path::Path;
+
+pub use error::LevelError;
+pub use parts::{ALL_LAYERS, LevelAgent, LevelArea, LevelGoal, LevelObstacle};
+
+use crate::{Bounds, Domain, DomainBuilder, limits::MAX_VERTICES};
+use error::Fault;
+
+/// The version of `.nav.ron` that is written, and the newest that is read.
+pub const VERSION: u32 = 1;
+
+/// Bytes in one level file: room for [`MAX_VERTICES`], or for the largest grid as UTF-16.
+pub const MAX_FILE_BYTES: usize = 256 << 20;
+
+/// Opening brackets in one `.nav.ron` file. Every point, list and record has one, so this bounds
+/// the memory that a file can claim, while leaving room for [`MAX_VERTICES`] in triangles.
+pub const MAX_BRACKETS: usize = 2 * MAX_VERTICES;
+
+/// How deep the reader follows nested values in a `.nav.ron` file, so that none exhausts the
+/// stack. A level needs less than half of it.
+pub const MAX_NESTING: usize = 32;
+
+/// Areas, obstacles, goals and agents, as plain data.
+///
+/// - Read: [`load`](Self::load), [`from_bytes`](Self::from_bytes).
+/// - Write: [`save`](Self::save), [`to_ron`](Self::to_ron).
+/// - Navigate: [`builder`](Self::builder), [`builder_for`](Self::builder_for).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Level {
+    /// The main area, number 0.
+    pub area: LevelArea,
+    /// Further areas, numbered from 1.
+    pub more_areas: Vec<LevelArea>,
+    /// The obstacles of all areas.
+    pub obstacles: Vec<LevelObstacle>,
+    /// The goals, numbered from 0.
+    pub goals: Vec<LevelGoal>,
+    /// The agents.
+    pub agents: Vec<LevelAgent>,
+}
+
+impl Level {
+    /// An empty level under L1, without clearance.
+    pub fn new(bounds: Bounds) -> Self {
+        Self {
+            area: LevelArea::new(bounds),
+            more_areas: Vec::new(),
+            obstacles: Vec::new(),
+            goals: Vec::new(),
+            agents: Vec::new(),
+        }
+    }
+
+    /// Reads a file, as [`from_bytes`](Self::from_bytes) does.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is malformed or passes a limit.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, LevelError> {
+        let name = path.as_ref().to_string_lossy();
+        let bytes = disk::read(path.as_ref()).map_err(|fault| fault.in_file(&name))?;
+        Self::from_bytes(&bytes, &name)
+    }
+
+    /// Reads UTF-8 or UTF-16 text. `name` appears in errors, and its extension, `.ron` or `.map`
+    /// in any letter case, picks the format. With any other name the content decides.
+    ///
+    /// # Errors
+    /// If the text is malformed or passes a limit.
+    pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self, LevelError> {
+        check_file_size(bytes.len() as u64).map_err(|fault| fault.in_file(name))?;
+        let text = decode(bytes);
+        let is_grid = has_extension(name, "map")
+            || !has_extension(name, "ron") && moving_ai::has_header(&text);
+        let level = if is_grid { moving_ai::parse(&text) } else { read::parse(&text) };
+        level.map_err(|fault| fault.in_file(name))
+    }
+
+    /// The level as `.nav.ron` text, which loads back as an equal level.
+    ///
+    /// # Errors
+    /// If it would not load: a number is not finite, say, or an agent's goal is missing.
+    pub fn to_ron(&self) -> Result<String, LevelError> {
+        write::checked_text(self).map_err(|fault| fault.in_file("level"))
+    }
+
+    /// Writes `.nav.ron` text to a file, which is replaced whole or not at all.
+    ///
+    /// # Errors
+    /// As [`to_ron`](Self::to_ron), if the name ends in `.map`, or if the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), LevelError> {
+        let name = path.as_ref().to_string_lossy();
+        if has_extension(&name, "map") {
+            return Err(Fault::new("levels are saved as `.nav.ron`, not as `.map`").in_file(&name));
+        }
+        write::checked_text(self)
+            .and_then(|text| Ok(disk::replace(path.as_ref(), text.as_bytes())?))
+            .map_err(|fault| fault.in_file(&name))
+    }
+
+    /// Every area in the order of its number: the main one, then the others.
+    pub fn areas(&self) -> impl Iterator<Item = &LevelArea> {
+        std::iter::once(&self.area).chain(&self.more_areas)
+    }
+
+    /// A builder for the main area's domain.
+    pub fn builder(&self) -> DomainBuilder {
+        self.builder_for(&self.area)
+    }
+
+    /// A builder with the area's settings, and the obstacles that share a layer with it.
+    pub fn builder_for(&self, area: &LevelArea) -> DomainBuilder {
+        let obstacles = self.obstacles.iter().filter(|entry| entry.layers & area.layers != 0);
+        let builder = Domain::builder(area.bounds)
+            .metric(area.metric.clone())
+            .clearance(area.clearance)
+            .obstacles(obstacles.map(|entry| entry.obstacle.clone()));
+        match &area.outline {
+            Some(outline) => builder.outline(outline.clone()),
+            None => builder,
+        }
+    }
+}
+
+fn has_extension(name: &str, extension: &str) -> bool {
+    name.rsplit_once('.').is_some_and(|(_, end)| end.eq_ignore_ascii_case(extension))
+}
+
+fn check_file_size(bytes: u64) -> Result<(), Fault> {
+    if bytes > MAX_FILE_BYTES as u64 {
+        return Err(Fault::new(format!("larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)));
+    }
+    Ok(())
+}
+
+/// Bytes that are not text become U+FFFD, which is harmless in a comment and an error elsewhere.
+fn decode(bytes: &[u8]) -> String {
+    let mut decoder = text::Decoder::default();
+    let mut utf8 = Vec::with_capacity(bytes.len());
+    decoder.push(bytes, &mut utf8);
+    decoder.finish(&mut utf8);
+    String::from_utf8(utf8)
+        .unwrap_or_else(|invalid| String::from_utf8_lossy(invalid.as_bytes()).into_owned())
+}

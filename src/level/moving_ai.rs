@@ -1,0 +1,132 @@
+//! The Moving AI `.map` format: a header, then one line of tiles for each row.
+
+use std::num::IntErrorKind;
+
+use glam::UVec2;
+
+use super::{Level, LevelObstacle, error::Fault, rows};
+use crate::limits::MAX_GRID_SIDE;
+
+const KEYWORDS: [&str; 4] = ["type", "height", "width", "map"];
+
+/// A line that holds more than spaces and a comment.
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    number: usize,
+    indent: usize,
+    text: &'a str,
+}
+
+impl<'a> Line<'a> {
+    fn fault(self, cause: String) -> Fault {
+        Fault::new(cause).on_line(self.number)
+    }
+
+    /// Which of [`KEYWORDS`] the line starts with, and the rest of it.
+    fn header(self) -> Option<(&'static str, &'a str)> {
+        let (word, value) = self.text.split_once(char::is_whitespace).unwrap_or((self.text, ""));
+        let keyword = KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word))?;
+        Some((keyword, value.trim_start()))
+    }
+
+    fn is_comment(self) -> bool {
+        self.text.starts_with('#')
+    }
+
+    fn check_row(self, width: usize) -> Result<(), Fault> {
+        rows::check(self.text, width)
+            .map_err(|fault| fault.indented(self.indent).on_line(self.number))
+    }
+}
+
+/// Keeps the lines that start with `#`, because one may be a row drawn with the wrong tiles.
+fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+    text.lines().zip(1..).filter_map(|(whole, number)| {
+        let text = whole.trim_start();
+        let indent = whole[..whole.len() - text.len()].chars().count();
+        let text = text[..comment_start(text)].trim_end();
+        (!text.is_empty()).then_some(Line { number, indent, text })
+    })
+}
+
+/// A comment starts at `//`, or at a `#` that follows a space.
+fn comment_start(line: &str) -> usize {
+    let hash = line.match_indices('#').find(|&(at, _)| line[..at].ends_with([' ', '\t']));
+    let slashes = line.find("//");
+    hash.map(|(at, _)| at).into_iter().chain(slashes).min().unwrap_or(line.len())
+}
+
+pub(super) fn has_header(text: &str) -> bool {
+    lines(text).find(|line| !line.is_comment()).and_then(Line::header).is_some()
+}
+
+pub(super) fn parse(text: &str) -> Result<Level, Fault> {
+    let at_end = |cause: String| Fault::new(cause).on_line(text.lines().count().max(1));
+    let mut lines = lines(text);
+    let size = parse_header(&mut lines)?
+        .ok_or_else(|| at_end("the file ends before the line `map`".to_owned()))?;
+    let (width, height) = (size.x as usize, size.y as usize);
+    let mut tiles = Vec::new();
+    let mut suspect = None;
+    for line in lines {
+        if line.is_comment() {
+            suspect = suspect.or((line.text.len() == width).then_some(line));
+        } else if tiles.len() == height {
+            return Err(line.fault(format!("more rows than the height of {height}")));
+        } else {
+            line.check_row(width)?;
+            tiles.push(line.text);
+        }
+    }
+    if tiles.len() < height {
+        suspect.map_or(Ok(()), |line| line.check_row(width))?;
+        let found = tiles.len();
+        return Err(at_end(format!(
+            "the file ends after {found} rows, but the height is {height}"
+        )));
+    }
+    let grid = rows::to_grid(&tiles)?;
+    let mut level = Level::new(grid.bounds());
+    level.obstacles.push(LevelObstacle::new(grid));
+    Ok(level)
+}
+
+/// Reads up to the line `map`, if there is one.
+fn parse_header<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Option<UVec2>, Fault> {
+    let (mut width, mut height) = (None, None);
+    let mut size = None;
+    for line in lines.filter(|line| !line.is_comment()) {
+        let (keyword, slot, value) = match line.header() {
+            Some(("type", _)) => continue,
+            Some(("width", value)) => ("width", &mut width, value),
+            Some(("height", value)) => ("height", &mut height, value),
+            Some(("map", "")) if size.is_some() => return Ok(size),
+            Some(("map", "")) => {
+                let missing = if height.is_none() { "height" } else { "width" };
+                return Err(line.fault(format!("the header has no `{missing}`")));
+            }
+            _ => {
+                let expected = "expected `type`, `height`, `width` or `map`";
+                return Err(line.fault(format!("{expected}, found `{}`", line.text)));
+            }
+        };
+        if slot.replace(parse_side(keyword, value).map_err(|cause| line.fault(cause))?).is_some() {
+            return Err(line.fault(format!("`{keyword}` is given twice")));
+        }
+        if let (Some(width), Some(height)) = (width, height) {
+            let checked = rows::check_size(width, height);
+            size = Some(checked.map_err(|fault| fault.on_line(line.number))?);
+        }
+    }
+    Ok(None)
+}
+
+fn parse_side(keyword: &str, value: &str) -> Result<usize, String> {
+    match value.parse::<u32>().map_err(|error| *error.kind()) {
+        Ok(side @ 1..=MAX_GRID_SIDE) => Ok(side as usize),
+        Ok(1..) | Err(IntErrorKind::PosOverflow) => {
+            Err(format!("the {keyword} is past the limit of {MAX_GRID_SIDE} tiles: {value}"))
+        }
+        _ => Err(format!("the {keyword} must be a whole number above zero, but is `{value}`")),
+    }
+}

@@ -1,0 +1,179 @@
+//! The small values of a `.nav.ron` file. Each checks itself as it is read, so that its error
+//! carries its own line.
+
+use std::{fmt, str::FromStr};
+
+use glam::{Affine2, Vec2};
+use serde::{
+    Deserialize, Deserializer,
+    de::{self, SeqAccess, Visitor},
+};
+
+use super::{ALL_LAYERS, VERSION, rows};
+use crate::{Bounds, BuildError, TileGrid, limits::MAX_COORDINATE};
+
+/// A version that this crate reads.
+#[derive(Deserialize)]
+#[serde(try_from = "u64")]
+pub(super) struct Version;
+
+impl TryFrom<u64> for Version {
+    type Error = String;
+
+    fn try_from(version: u64) -> Result<Self, String> {
+        match version {
+            0 => Err("there is no version 0: the first is 1".to_owned()),
+            _ if version > VERSION.into() => Err(format!(
+                "version {version} is newer than version {VERSION}, the newest that this program reads"
+            )),
+            _ => Ok(Self),
+        }
+    }
+}
+
+/// A finite number.
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(try_from = "f32")]
+pub(super) struct Number(pub f32);
+
+impl TryFrom<f32> for Number {
+    type Error = String;
+
+    fn try_from(number: f32) -> Result<Self, String> {
+        if !number.is_finite() {
+            return Err(format!("expected a finite number that fits an f32, found {number}"));
+        }
+        Ok(Self(number))
+    }
+}
+
+/// A finite number that is not negative.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "Number")]
+pub(super) struct Size(pub f32);
+
+impl TryFrom<Number> for Size {
+    type Error = String;
+
+    fn try_from(Number(size): Number) -> Result<Self, String> {
+        if size < 0.0 {
+            return Err(format!("expected a number that is not negative, found {size}"));
+        }
+        Ok(Self(size))
+    }
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(from = "(Number, Number)")]
+pub(super) struct Point(pub Vec2);
+
+impl From<(Number, Number)> for Point {
+    fn from((x, y): (Number, Number)) -> Self {
+        Self(Vec2::new(x.0, y.0))
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename = "Bounds")]
+struct Corners {
+    min: Point,
+    max: Point,
+}
+
+/// Bounds with an area.
+#[derive(Deserialize)]
+#[serde(try_from = "Corners")]
+pub(super) struct Rectangle(pub Bounds);
+
+impl TryFrom<Corners> for Rectangle {
+    type Error = BuildError;
+
+    fn try_from(Corners { min: Point(min), max: Point(max) }: Corners) -> Result<Self, BuildError> {
+        let fits = min.cmplt(max).all() && min.abs().max(max.abs()).max_element() <= MAX_COORDINATE;
+        fits.then_some(Self(Bounds::new(min, max))).ok_or(BuildError::BadBounds)
+    }
+}
+
+/// The columns of an affine map. Those left out are the identity's.
+#[derive(Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Transform {
+    x_axis: Point,
+    y_axis: Point,
+    translation: Point,
+}
+
+impl Default for Transform {
+    fn default() -> Self {
+        Self { x_axis: Point(Vec2::X), y_axis: Point(Vec2::Y), translation: Point(Vec2::ZERO) }
+    }
+}
+
+impl From<Transform> for Affine2 {
+    fn from(columns: Transform) -> Self {
+        Self::from_cols(columns.x_axis.0, columns.y_axis.0, columns.translation.0)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub(super) struct Layers(pub u32);
+
+impl Default for Layers {
+    fn default() -> Self {
+        Self(ALL_LAYERS)
+    }
+}
+
+/// A string in the form that the command line takes.
+#[derive(Default)]
+pub(super) struct Parsed<T>(pub T);
+
+impl<'de, T: FromStr<Err = BuildError>> Deserialize<'de> for Parsed<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map(Self).map_err(de::Error::custom)
+    }
+}
+
+/// A grid, as a list of rows as wide as the first.
+pub(super) struct Rows(pub TileGrid);
+
+impl<'de> Deserialize<'de> for Rows {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(RowsVisitor)
+    }
+}
+
+struct RowsVisitor;
+
+impl<'de> Visitor<'de> for RowsVisitor {
+    type Value = Rows;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a list of rows")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Rows, A::Error> {
+        let mut tiles: Vec<String> = Vec::new();
+        while let Some(row) = list.next_element_seed(NextRow(&tiles))? {
+            tiles.push(row);
+        }
+        rows::to_grid(&tiles).map(Rows).map_err(|fault| de::Error::custom(fault.cause))
+    }
+}
+
+/// Reads the row below these.
+struct NextRow<'a>(&'a [String]);
+
+impl<'de> de::DeserializeSeed<'de> for NextRow<'_> {
+    type Value = String;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<String, D::Error> {
+        let row = String::deserialize(deserializer)?;
+        let width = self.0.first().unwrap_or(&row).len();
+        rows::check(&row, width)
+            .and_then(|()| rows::check_size(width, self.0.len() + 1))
+            .map_err(|fault| de::Error::custom(fault.cause))?;
+        Ok(row)
+    }
+}

@@ -1,0 +1,171 @@
+//! Writes `.nav.ron` for people and for version control: one line for each thing or row of tiles,
+//! and no field that holds its default.
+
+use std::fmt::{self, Display, Formatter};
+
+use glam::{Affine2, Vec2};
+
+use super::{
+    ALL_LAYERS, Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle, VERSION, check_file_size,
+    error::Fault, read, rows,
+};
+use crate::{Clearance, Metric, NavPolygon, ObstacleShape, Site};
+
+/// The text, once the reader has accepted it: a level's rules are stated there alone.
+pub(super) fn checked_text(level: &Level) -> Result<String, Fault> {
+    let text = Ron(level).to_string();
+    check_file_size(text.len() as u64)?;
+    read::parse(&text).map_err(|fault| {
+        let line = fault.line.and_then(|line| text.lines().nth(line - 1));
+        let place = line.map(|line| format!(", in `{}`", line.trim())).unwrap_or_default();
+        Fault::new(format!("cannot be saved: {}{place}", fault.cause))
+    })?;
+    Ok(text)
+}
+
+struct Ron<'a, T: ?Sized>(&'a T);
+
+/// Writes `, name: value` unless the value is the default.
+fn optional(f: &mut Formatter<'_>, name: &str, value: impl Display, given: bool) -> fmt::Result {
+    if given { write!(f, ", {name}: {value}") } else { Ok(()) }
+}
+
+/// Writes a top-level list with a line for each item, unless it is empty.
+fn section<T>(f: &mut Formatter<'_>, name: &str, items: &[T]) -> fmt::Result
+where
+    for<'a> Ron<'a, T>: Display,
+{
+    if items.is_empty() {
+        return Ok(());
+    }
+    writeln!(f, "    {name}: [")?;
+    items.iter().try_for_each(|item| writeln!(f, "        {},", Ron(item)))?;
+    writeln!(f, "    ],")
+}
+
+fn list<T: Display>(items: impl Iterator<Item = T> + Clone) -> impl Display {
+    fmt::from_fn(move |f| {
+        f.write_str("[")?;
+        for (index, item) in items.clone().enumerate() {
+            write!(f, "{}{item}", if index == 0 { "" } else { ", " })?;
+        }
+        f.write_str("]")
+    })
+}
+
+fn ring(points: &[Vec2]) -> impl Display {
+    list(points.iter().map(Ron))
+}
+
+/// Writes an area's fields with `separator` between them.
+fn area_fields(f: &mut Formatter<'_>, area: &LevelArea, separator: &str) -> fmt::Result {
+    write!(f, "bounds: (min: {}, max: {})", Ron(&area.bounds.min()), Ron(&area.bounds.max()))?;
+    if let Some(outline) = &area.outline {
+        write!(f, "{separator}outline: ({})", Ron(outline))?;
+    }
+    if area.metric != Metric::L1 {
+        write!(f, "{separator}metric: \"{}\"", area.metric)?;
+    }
+    if area.clearance != Clearance::None {
+        write!(f, "{separator}clearance: \"{}\"", area.clearance)?;
+    }
+    if area.layers != ALL_LAYERS {
+        write!(f, "{separator}layers: {:#b}", area.layers)?;
+    }
+    Ok(())
+}
+
+impl Display for Ron<'_, Level> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "(\n    version: {VERSION},\n    ")?;
+        area_fields(f, &self.0.area, ",\n    ")?;
+        writeln!(f, ",")?;
+        section(f, "areas", &self.0.more_areas)?;
+        section(f, "obstacles", &self.0.obstacles)?;
+        section(f, "goals", &self.0.goals)?;
+        section(f, "agents", &self.0.agents)?;
+        writeln!(f, ")")
+    }
+}
+
+impl Display for Ron<'_, LevelArea> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str("(")?;
+        area_fields(f, self.0, ", ")?;
+        f.write_str(")")
+    }
+}
+
+impl Display for Ron<'_, LevelObstacle> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let LevelObstacle { obstacle, layers } = self.0;
+        match obstacle.shape() {
+            ObstacleShape::Polygon(polygon) => write!(f, "Polygon({}", Ron(polygon))?,
+            ObstacleShape::Wall { points, thickness } => {
+                write!(f, "Wall(points: {}, thickness: {thickness:?}", ring(points))?;
+            }
+            ObstacleShape::Tiles(grid) => {
+                writeln!(f, "Tiles(rows: [")?;
+                rows::from_grid(grid).try_for_each(|row| writeln!(f, "            \"{row}\","))?;
+                f.write_str("        ]")?;
+            }
+        }
+        let transform = obstacle.transform();
+        optional(f, "transform", Ron(&transform), transform != Affine2::IDENTITY)?;
+        optional(f, "layers", format_args!("{layers:#b}"), *layers != ALL_LAYERS)?;
+        f.write_str(")")
+    }
+}
+
+impl Display for Ron<'_, NavPolygon> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let holes = self.0.holes();
+        write!(f, "outer: {}", ring(self.0.outer()))?;
+        optional(f, "holes", list(holes.iter().map(|hole| ring(hole))), !holes.is_empty())
+    }
+}
+
+impl Display for Ron<'_, Affine2> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Affine2 { matrix2, translation } = self.0;
+        write!(f, "(translation: {}", Ron(translation))?;
+        optional(f, "x_axis", Ron(&matrix2.x_axis), matrix2.x_axis != Vec2::X)?;
+        optional(f, "y_axis", Ron(&matrix2.y_axis), matrix2.y_axis != Vec2::Y)?;
+        f.write_str(")")
+    }
+}
+
+impl Display for Ron<'_, LevelGoal> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let LevelGoal { sites, area } = self.0;
+        write!(f, "(sites: {}", list(sites.iter().map(Ron)))?;
+        optional(f, "area", area, *area != 0)?;
+        f.write_str(")")
+    }
+}
+
+impl Display for Ron<'_, Site> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let cost = self.0.cost();
+        write!(f, "(position: {}", Ron(&self.0.position()))?;
+        optional(f, "cost", format_args!("{cost:?}"), cost != 0.0)?;
+        f.write_str(")")
+    }
+}
+
+impl Display for Ron<'_, LevelAgent> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let LevelAgent { position, speed, goal, area } = self.0;
+        write!(f, "(position: {}, speed: {speed:?}", Ron(position))?;
+        optional(f, "goal", goal.unwrap_or(0), goal.is_some())?;
+        optional(f, "area", area, *area != 0)?;
+        f.write_str(")")
+    }
+}
+
+impl Display for Ron<'_, Vec2> {
+    /// `{:?}` prints the fewest digits that read back as the same `f32`.
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "({:?}, {:?})", self.0.x, self.0.y)
+    }
+}
