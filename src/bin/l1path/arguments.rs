@@ -1,0 +1,117 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use bevy_l1_path::{
+    Clearance, Domain, Metric, Site,
+    glam::Vec2,
+    level::{Level, LevelArea},
+};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::{Failure, input};
+
+/// Exact shortest paths on a level file.
+#[derive(Parser)]
+#[command(name = "l1path", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Read `x y x y` lines, write `length x y x y ...`
+    ///
+    /// No path is the line `inf`. An end inside an obstacle or out of bounds is the line `blocked`.
+    Path(Options),
+    /// Read `x y` lines, write `length site x y x y ...` to the nearest site
+    ///
+    /// No path is the line `inf`. A point inside an obstacle or out of bounds is the line `blocked`.
+    Map(MapOptions),
+    /// Print counts, build times and problems
+    Check(Options),
+}
+
+#[derive(Args)]
+pub struct Options {
+    #[command(flatten)]
+    pub level: LevelOptions,
+    /// The shape of the paths; both have the same length
+    #[arg(long, value_enum, default_value = "taut", ignore_case = true)]
+    pub style: Style,
+}
+
+#[derive(Args)]
+pub struct MapOptions {
+    /// A site, with an optional starting cost. Repeat it for more; they count from 0
+    #[arg(long = "site", value_name = "X,Y[,COST]", required = true, allow_hyphen_values = true)]
+    #[arg(value_parser = parse_site)]
+    pub sites: Vec<Site>,
+    /// Answer from the expanded map
+    #[arg(long)]
+    pub expand: bool,
+    #[command(flatten)]
+    pub common: Options,
+}
+
+#[derive(Args)]
+pub struct LevelOptions {
+    /// A `.nav.ron` file or a Moving AI `.map` file
+    #[arg(value_name = "LEVEL")]
+    pub file: PathBuf,
+    /// l1, octile, hex, euclid:DELTA or angles:DEG,DEG,... [default: the level's own, or l1]
+    #[arg(long)]
+    metric: Option<Metric>,
+    /// square:HALF_WIDTH, round:RADIUS or none [default: the level's own, or none]
+    #[arg(long)]
+    clearance: Option<Clearance>,
+    /// Which of the level's areas, from 0 [default: 0, and all for `check`]
+    #[arg(long, value_name = "NUMBER")]
+    pub area: Option<usize>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Style {
+    /// Straight from corner to corner
+    Taut,
+    /// Every step along one of the metric's orientations
+    Oriented,
+}
+
+impl LevelOptions {
+    pub fn load(&self) -> Result<Level, Failure> {
+        Level::load(&self.file).map_err(Failure::new)
+    }
+
+    /// One of the level's areas, with the options in place of its own settings.
+    pub fn area(&self, level: &Level, number: usize) -> Result<LevelArea, Failure> {
+        let mut area = level.areas().nth(number).cloned().ok_or_else(|| {
+            let last = level.more_areas.len();
+            self.failure(format_args!("there is no area {number}: the last is area {last}"))
+        })?;
+        area.metric = self.metric.clone().unwrap_or(area.metric);
+        area.clearance = self.clearance.unwrap_or(area.clearance);
+        Ok(area)
+    }
+
+    pub fn domain(&self) -> Result<Domain, Failure> {
+        let level = self.load()?;
+        let area = self.area(&level, self.area.unwrap_or(0))?;
+        level.builder_for(&area).build().map_err(|error| self.failure(error))
+    }
+
+    pub fn failure(&self, cause: impl std::fmt::Display) -> Failure {
+        Failure::new(format_args!("{}: {cause}", self.file.display()))
+    }
+}
+
+fn parse_site(text: &str) -> Result<Site, String> {
+    let mut numbers = Vec::new();
+    input::parse_numbers(text, &mut numbers)?;
+    match numbers[..] {
+        [x, y] => Ok(Site::new(Vec2::new(x, y))),
+        [x, y, cost] => Ok(Site::new(Vec2::new(x, y)).with_cost(cost)),
+        _ => Err("expected X,Y or X,Y,COST".to_owned()),
+    }
+}

@@ -1,0 +1,150 @@
+//! `l1path check`: counts, build times and problems, for a person.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    time::{Duration, Instant},
+};
+
+use bevy_l1_path::{
+    Domain, ShortestPathMap,
+    level::{Level, LevelArea},
+};
+
+use crate::{Failure, arguments::LevelOptions};
+
+/// Findings of one kind that are listed; the rest are only counted.
+const MOST_LISTED: usize = 20;
+
+#[derive(Default)]
+struct Findings {
+    /// What is allowed but may be a slip.
+    notes: Vec<String>,
+    /// What keeps a goal or an agent of the level from working.
+    problems: Vec<String>,
+}
+
+pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failure> {
+    let start = Instant::now();
+    let level = options.load()?;
+    writeln!(out, "{}", options.file.display())?;
+    row(out, "read in", milliseconds(start.elapsed()))?;
+    row(out, "goals", level.goals.len())?;
+    row(out, "agents", level.agents.len())?;
+    let mut findings = Findings::default();
+    for number in options.area.map_or(0..=level.more_areas.len(), |number| number..=number) {
+        let area = options.area(&level, number)?;
+        let built = level.builder_for(&area).build();
+        let domain =
+            built.map_err(|error| options.failure(format_args!("area {number}: {error}")))?;
+        writeln!(out, "area {number}")?;
+        describe(&domain, out)?;
+        findings.inspect_space(&level, &area, number, &domain);
+        let maps = findings.inspect_goals(&level, number, &domain);
+        findings.inspect_agents(&level, number, &domain, &maps);
+    }
+    list(out, "note", &findings.notes)?;
+    list(out, "problem", &findings.problems)?;
+    match findings.problems.len() {
+        0 => Ok(writeln!(out, "no problems")?),
+        1 => Err(options.failure("1 problem")),
+        count => Err(options.failure(format_args!("{count} problems"))),
+    }
+}
+
+fn describe(domain: &Domain, out: &mut impl Write) -> io::Result<()> {
+    let (stats, bounds) = (domain.stats(), domain.bounds());
+    row(out, "bounds", format_args!("{} to {}", bounds.min(), bounds.max()))?;
+    row(out, "metric", domain.metric())?;
+    row(out, "clearance", domain.clearance())?;
+    row(out, "obstacles", stats.obstacles)?;
+    row(out, "vertices", stats.vertices)?;
+    row(out, "triangles", stats.triangles)?;
+    row(out, "junctions", stats.junctions)?;
+    row(out, "corridors", stats.corridors)?;
+    row(out, "components", stats.components)?;
+    row(out, "memory", format_args!("{:.1} kB", stats.bytes as f64 / 1000.0))?;
+    row(out, "built in", milliseconds(stats.total_time()))?;
+    row(out, "  union", milliseconds(stats.union_time))?;
+    row(out, "  triangulation", milliseconds(stats.triangulation_time))?;
+    row(out, "  point location", milliseconds(stats.location_time))?;
+    row(out, "  corridors", milliseconds(stats.corridor_time))
+}
+
+impl Findings {
+    fn inspect_space(&mut self, level: &Level, area: &LevelArea, number: usize, domain: &Domain) {
+        match domain.stats().components {
+            0 => self.notes.push(format!("area {number} has no free space")),
+            1 => {}
+            count => self.notes.push(format!("area {number} has {count} parts that no path joins")),
+        }
+        let reach = area.bounds.grown(area.clearance.size());
+        for (index, entry) in level.obstacles.iter().enumerate() {
+            let is_outside = entry.obstacle.bounds().is_some_and(|bounds| {
+                bounds.min().cmpgt(reach.max()).any() || bounds.max().cmplt(reach.min()).any()
+            });
+            if is_outside && entry.layers & area.layers != 0 {
+                self.notes.push(format!("obstacle {index} lies outside area {number}"));
+            }
+        }
+    }
+
+    /// Returns a map for each of the level's goals that works in this area.
+    fn inspect_goals(
+        &mut self,
+        level: &Level,
+        area: usize,
+        domain: &Domain,
+    ) -> Vec<Option<ShortestPathMap>> {
+        let mut maps = vec![None; level.goals.len()];
+        for (index, goal) in level.goals.iter().enumerate().filter(|(_, goal)| goal.area == area) {
+            let known = self.problems.len();
+            for (site, at) in goal.sites.iter().map(|site| site.position()).enumerate() {
+                if let Err(error) = domain.check(at) {
+                    self.problems.push(format!("goal {index}, site {site} at {at}: {error}"));
+                }
+            }
+            match domain.map_of(goal.sites.iter().copied()) {
+                Ok(map) => maps[index] = Some(map),
+                Err(_) if self.problems.len() > known => {}
+                Err(error) => self.problems.push(format!("goal {index}: {error}")),
+            }
+        }
+        maps
+    }
+
+    fn inspect_agents(
+        &mut self,
+        level: &Level,
+        area: usize,
+        domain: &Domain,
+        maps: &[Option<ShortestPathMap>],
+    ) {
+        for (index, agent) in level.agents.iter().enumerate().filter(|(_, it)| it.area == area) {
+            let at = agent.position;
+            if let Err(error) = domain.check(at) {
+                self.problems.push(format!("agent {index} at {at}: {error}"));
+            } else if let Some(goal) = agent.goal
+                && let Some(Err(error)) = maps[goal].as_ref().map(|map| map.distance(at))
+            {
+                self.problems.push(format!("agent {index} at {at} and goal {goal}: {error}"));
+            }
+        }
+    }
+}
+
+fn list(out: &mut impl Write, kind: &str, findings: &[String]) -> io::Result<()> {
+    findings.iter().take(MOST_LISTED).try_for_each(|finding| writeln!(out, "{kind}: {finding}"))?;
+    if findings.len() > MOST_LISTED {
+        writeln!(out, "{kind}: and {} more", findings.len() - MOST_LISTED)?;
+    }
+    Ok(())
+}
+
+fn row(out: &mut impl Write, name: &str, value: impl Display) -> io::Result<()> {
+    writeln!(out, "  {name:<18}{value}")
+}
+
+fn milliseconds(time: Duration) -> String {
+    format!("{:.2} ms", time.as_secs_f64() * 1000.0)
+}

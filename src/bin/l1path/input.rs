@@ -1,0 +1,124 @@
+//! Questions from standard input, one on each line.
+
+use std::io::{self, ErrorKind, Read, Write};
+
+use bevy_l1_path::glam::Vec2;
+
+use crate::{Failure, text::Decoder};
+
+/// Bytes in one line, so that input without line ends cannot fill the memory.
+const MAX_LINE_BYTES: usize = 1 << 20;
+
+/// Characters of a bad word that an error quotes.
+const LONGEST_QUOTE: usize = 40;
+
+/// The `N` points of one line.
+pub struct Question<const N: usize> {
+    pub line: usize,
+    pub points: [Vec2; N],
+}
+
+pub fn failure(line: usize, cause: impl std::fmt::Display) -> Failure {
+    Failure::new(format_args!("standard input, line {line}: {cause}"))
+}
+
+/// Calls `answer` for each question. `out` is flushed only before waiting for more input: a
+/// program that asks one question gets its answer at once, and a file costs few writes.
+pub fn for_each_question<const N: usize, W: Write>(
+    out: &mut W,
+    mut answer: impl FnMut(Question<N>, &mut W) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let mut lines = Lines::default();
+    let mut decoder = Decoder::default();
+    let mut piece = vec![0; 1 << 16];
+    loop {
+        out.flush()?;
+        match io::stdin().read(&mut piece) {
+            Ok(0) => break,
+            Ok(count) => decoder.push(&piece[..count], &mut lines.unread),
+            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+            Err(error) => return Err(failure(lines.count + 1, error)),
+        }
+        lines.take_complete(|question| answer(question, out))?;
+    }
+    decoder.finish(&mut lines.unread);
+    lines.unread.push(b'\n');
+    lines.take_complete(|question| answer(question, out))
+}
+
+#[derive(Default)]
+struct Lines {
+    unread: Vec<u8>,
+    count: usize,
+}
+
+impl Lines {
+    fn take_complete<const N: usize>(
+        &mut self,
+        mut answer: impl FnMut(Question<N>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let complete = self.unread.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let mut numbers = Vec::new();
+        for text in String::from_utf8_lossy(&self.unread[..complete]).lines() {
+            self.count += 1;
+            let line = self.count;
+            if let Some(points) =
+                parse_line(text, &mut numbers).map_err(|why| failure(line, why))?
+            {
+                answer(Question { line, points })?;
+            }
+        }
+        self.unread.drain(..complete);
+        if self.unread.len() > MAX_LINE_BYTES {
+            let cause = format_args!("the line is longer than the limit of {MAX_LINE_BYTES} bytes");
+            return Err(failure(self.count + 1, cause));
+        }
+        Ok(())
+    }
+}
+
+/// `None` for a blank line or a comment.
+fn parse_line<const N: usize>(
+    line: &str,
+    numbers: &mut Vec<f32>,
+) -> Result<Option<[Vec2; N]>, String> {
+    let text = line.split_once('#').map_or(line, |(text, _comment)| text);
+    parse_numbers(text, numbers)?;
+    match numbers.len() {
+        0 => Ok(None),
+        found if found == 2 * N => {
+            Ok(Some(std::array::from_fn(|point| Vec2::from_slice(&numbers[2 * point..]))))
+        }
+        found => {
+            Err(format!("expected {} numbers, `{}`, found {found}", 2 * N, ["x y"; N].join(" ")))
+        }
+    }
+}
+
+/// Fills `numbers` from text that separates them by spaces, tabs, commas or semicolons.
+pub fn parse_numbers(text: &str, numbers: &mut Vec<f32>) -> Result<(), String> {
+    numbers.clear();
+    // Files that were joined have a byte-order mark at the start of each part.
+    let is_space = |character: char| character.is_whitespace() || character == '\u{FEFF}';
+    let text = text.trim_end_matches(|character| is_space(character) || ",;".contains(character));
+    if text.contains(',') && text.contains(';') {
+        return Err("commas and semicolons are mixed; decimals take a point".to_owned());
+    }
+    for cell in text.split_terminator([',', ';']) {
+        let before = numbers.len();
+        for word in cell.split(is_space).filter(|word| !word.is_empty()) {
+            numbers.push(parse_number(word)?);
+        }
+        if numbers.len() == before {
+            return Err("a number is missing before a separator".to_owned());
+        }
+    }
+    Ok(())
+}
+
+fn parse_number(word: &str) -> Result<f32, String> {
+    word.parse().ok().filter(|number: &f32| number.is_finite()).ok_or_else(|| {
+        let quote: String = word.chars().take(LONGEST_QUOTE).flat_map(char::escape_debug).collect();
+        format!("`{quote}` is not a finite number")
+    })
+}
