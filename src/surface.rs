@@ -272,7 +272,7 @@ impl ShortestPathMap {
         todo!()
     }
     /// Cells and the tree of roots, computed on demand (expands a copy if needed). Milliseconds to a second.
-    pub fn subdivision(&self) -> Subdivision {
+    pub fn subdivision(&self) -> Result<Subdivision, NavError> {
         todo!()
     }
 }
