@@ -20,6 +20,7 @@ mod moving_ai;
 mod parts;
 mod read;
 mod rows;
+mod shapes;
 mod text;
 mod values;
 mod write;
@@ -27,7 +28,7 @@ mod write;
 use std::path::Path;
 
 pub use error::LevelError;
-pub use parts::{ALL_LAYERS, LevelAgent, LevelArea, LevelGoal, LevelObstacle};
+pub use parts::{ALL_LAYERS, LevelAgent, LevelArea, LevelGoal, LevelObstacle, LevelPlane};
 
 use crate::{Bounds, Domain, DomainBuilder, limits::MAX_VERTICES};
 use error::Fault;

@@ -2,10 +2,21 @@
 
 use glam::Vec2;
 
-use crate::{Bounds, Clearance, Metric, NavPolygon, Obstacle, Site};
+use crate::{Bounds, Clearance, Metric, NavPolygon, Obstacle, PathStyle, Site};
 
 /// The layer mask of areas and obstacles that name none.
 pub const ALL_LAYERS: u32 = u32::MAX;
+
+/// The plane of a 3D world in which an area lies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LevelPlane {
+    /// A level's x and y are the world's x and y.
+    #[default]
+    Xy,
+    /// A level's x and y are the world's x and z.
+    Xz,
+}
 
 /// Where agents of one size and metric may walk.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +32,10 @@ pub struct LevelArea {
     pub clearance: Clearance,
     /// An obstacle counts here if its mask shares a bit with this one.
     pub layers: u32,
+    /// In a Bevy world the bounds grow to hold everything, and `bounds` is what they last were.
+    pub grows: bool,
+    /// Where the area lies in a Bevy world.
+    pub plane: LevelPlane,
 }
 
 impl LevelArea {
@@ -32,6 +47,8 @@ impl LevelArea {
             metric: Metric::L1,
             clearance: Clearance::None,
             layers: ALL_LAYERS,
+            grows: false,
+            plane: LevelPlane::Xy,
         }
     }
 }
@@ -53,7 +70,7 @@ impl LevelObstacle {
     }
 }
 
-/// One or more sites, of which agents seek the nearest.
+/// Sites, of which agents seek the nearest.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LevelGoal {
@@ -61,12 +78,17 @@ pub struct LevelGoal {
     pub sites: Vec<Site>,
     /// The area's place in [`Level::areas`](super::Level::areas).
     pub area: usize,
+    /// A blocked site is an error, rather than moved to the nearest free point.
+    pub strict: bool,
+    /// The plugin expands the goal's map once the goal holds still.
+    pub expand: bool,
 }
 
 impl LevelGoal {
     /// A goal in the main area.
     pub fn new(sites: impl IntoIterator<Item = impl Into<Site>>) -> Self {
-        Self { sites: sites.into_iter().map(Into::into).collect(), area: 0 }
+        let sites = sites.into_iter().map(Into::into).collect();
+        Self { sites, area: 0, strict: false, expand: true }
     }
 }
 
@@ -80,13 +102,42 @@ pub struct LevelAgent {
     pub speed: f32,
     /// Its goal's place in [`Level::goals`](super::Level::goals).
     pub goal: Option<usize>,
+    /// A point to walk to, for an agent without a goal.
+    pub point: Option<Vec2>,
     /// The area's place in [`Level::areas`](super::Level::areas).
     pub area: usize,
+    /// Its coordinate off the area's plane.
+    pub height: f32,
+    /// How near its target it stops.
+    pub arrival_distance: f32,
+    /// The shape of the paths it walks.
+    pub style: PathStyle,
+    /// A target that it cannot reach stops it, rather than leads to the nearest reachable point.
+    pub strict: bool,
+    /// It stands still for now.
+    pub paused: bool,
+    /// It only reports a velocity, and something else moves it.
+    pub velocity_only: bool,
+    /// Its radius and how many seconds it looks ahead, if it avoids other agents.
+    pub avoidance: Option<(f32, f32)>,
 }
 
 impl LevelAgent {
     /// An agent in the main area, without a goal.
     pub fn new(position: Vec2, speed: f32) -> Self {
-        Self { position, speed, goal: None, area: 0 }
+        Self {
+            position,
+            speed,
+            goal: None,
+            point: None,
+            area: 0,
+            height: 0.0,
+            arrival_distance: 0.0,
+            style: PathStyle::Taut,
+            strict: false,
+            paused: false,
+            velocity_only: false,
+            avoidance: None,
+        }
     }
 }

@@ -4,11 +4,12 @@ use ron::{error::SpannedError, extensions::Extensions, value::RawValue};
 use serde::Deserialize;
 
 use super::{
-    Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle, MAX_BRACKETS, MAX_NESTING,
+    Level, LevelAgent, LevelArea, LevelGoal, LevelPlane, MAX_BRACKETS, MAX_NESTING,
     error::Fault,
-    values::{Layers, Number, Parsed, Point, Rectangle, Rows, Size, Transform, Version},
+    shapes::{CheckedShape, Outline},
+    values::{Layers, Number, Parsed, Point, Rectangle, Size, Version},
 };
-use crate::{Clearance, Metric, NavPolygon, Obstacle, ShapeError, Site};
+use crate::{Clearance, Metric, PathStyle, Site};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Level")]
@@ -23,6 +24,10 @@ struct File<'a> {
     clearance: Parsed<Clearance>,
     #[serde(default)]
     layers: Layers,
+    #[serde(default)]
+    grows: bool,
+    #[serde(default, with = "Plane")]
+    plane: LevelPlane,
     #[serde(default)]
     areas: Vec<Area>,
     #[serde(default)]
@@ -52,6 +57,10 @@ struct Area {
     clearance: Parsed<Clearance>,
     #[serde(default)]
     layers: Layers,
+    #[serde(default)]
+    grows: bool,
+    #[serde(default, with = "Plane")]
+    plane: LevelPlane,
 }
 
 impl From<Area> for LevelArea {
@@ -62,98 +71,47 @@ impl From<Area> for LevelArea {
             metric: area.metric.0,
             clearance: area.clearance.0,
             layers: area.layers.0,
+            grows: area.grows,
+            plane: area.plane,
         }
     }
 }
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Polygon {
-    outer: Vec<Point>,
-    #[serde(default)]
-    holes: Vec<Vec<Point>>,
-}
-
-impl From<Polygon> for NavPolygon {
-    fn from(Polygon { outer, holes }: Polygon) -> Self {
-        let ring = |points: Vec<Point>| points.into_iter().map(|point| point.0);
-        holes.into_iter().map(ring).fold(Self::new(ring(outer)), Self::with_hole)
-    }
+#[serde(remote = "LevelPlane")]
+enum Plane {
+    Xy,
+    Xz,
 }
 
 #[derive(Deserialize)]
-#[serde(try_from = "Polygon")]
-struct Outline(NavPolygon);
-
-impl TryFrom<Polygon> for Outline {
-    type Error = String;
-
-    fn try_from(polygon: Polygon) -> Result<Self, String> {
-        let outline = NavPolygon::from(polygon);
-        let checked = Obstacle::from(outline.clone()).validate();
-        checked.map(|()| Self(outline)).map_err(|cause| format!("bad outline: {cause}"))
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename = "Obstacle")]
-enum Shape {
-    Polygon {
-        outer: Vec<Point>,
-        #[serde(default)]
-        holes: Vec<Vec<Point>>,
-        #[serde(default)]
-        transform: Transform,
-        #[serde(default)]
-        layers: Layers,
-    },
-    Wall {
-        points: Vec<Point>,
-        thickness: Size,
-        #[serde(default)]
-        transform: Transform,
-        #[serde(default)]
-        layers: Layers,
-    },
-    Tiles {
-        rows: Rows,
-        #[serde(default)]
-        transform: Transform,
-        #[serde(default)]
-        layers: Layers,
-    },
-}
-
-#[derive(Deserialize)]
-#[serde(try_from = "Shape")]
-struct CheckedShape(LevelObstacle);
-
-impl TryFrom<Shape> for CheckedShape {
-    type Error = String;
-
-    fn try_from(shape: Shape) -> Result<Self, String> {
-        let (obstacle, transform, Layers(layers)): (Obstacle, _, _) = match shape {
-            Shape::Polygon { outer, holes, transform, layers } => {
-                (NavPolygon::from(Polygon { outer, holes }).into(), transform, layers)
-            }
-            Shape::Wall { points, thickness, transform, layers } => {
-                let points = points.into_iter().map(|point| point.0);
-                (Obstacle::wall(points, thickness.0), transform, layers)
-            }
-            Shape::Tiles { rows, transform, layers } => (rows.0.into(), transform, layers),
-        };
-        let obstacle = obstacle.transformed(transform.into());
-        obstacle.validate().map_err(|cause: ShapeError| format!("bad obstacle: {cause}"))?;
-        Ok(Self(LevelObstacle { obstacle, layers }))
-    }
+#[serde(remote = "PathStyle")]
+enum Style {
+    Taut,
+    Oriented,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Goal<'a> {
-    sites: Sites,
+    sites: Vec<CostedPoint>,
     #[serde(borrow)]
     area: Option<&'a RawValue>,
+    #[serde(default)]
+    strict: bool,
+    expand: Option<bool>,
+}
+
+impl Goal<'_> {
+    fn resolve(self, areas: &References) -> Result<LevelGoal, Fault> {
+        let site = |point: CostedPoint| Site::new(point.position.0).with_cost(point.cost.0);
+        Ok(LevelGoal {
+            sites: self.sites.into_iter().map(site).collect(),
+            area: areas.resolve(self.area)?.unwrap_or(0),
+            strict: self.strict,
+            expand: self.expand.unwrap_or(true),
+        })
+    }
 }
 
 #[derive(Deserialize)]
@@ -165,30 +123,57 @@ struct CostedPoint {
 }
 
 #[derive(Deserialize)]
-#[serde(try_from = "Vec<CostedPoint>")]
-struct Sites(Vec<Site>);
-
-impl TryFrom<Vec<CostedPoint>> for Sites {
-    type Error = &'static str;
-
-    fn try_from(points: Vec<CostedPoint>) -> Result<Self, Self::Error> {
-        if points.is_empty() {
-            return Err("a goal needs at least one site");
-        }
-        let site = |point: CostedPoint| Site::new(point.position.0).with_cost(point.cost.0);
-        Ok(Self(points.into_iter().map(site).collect()))
-    }
-}
-
-#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Agent<'a> {
     position: Point,
     speed: Size,
     #[serde(borrow)]
     goal: Option<&'a RawValue>,
+    point: Option<Point>,
     #[serde(borrow)]
     area: Option<&'a RawValue>,
+    #[serde(default)]
+    height: Number,
+    #[serde(default)]
+    arrival_distance: Size,
+    #[serde(default, with = "Style")]
+    style: PathStyle,
+    #[serde(default)]
+    strict: bool,
+    #[serde(default)]
+    paused: bool,
+    #[serde(default)]
+    velocity_only: bool,
+    avoidance: Option<Avoidance>,
+}
+
+impl Agent<'_> {
+    fn resolve(self, areas: &References, goals: &References) -> Result<LevelAgent, Fault> {
+        if let (Some(goal), Some(_)) = (self.goal, self.point) {
+            return Err(goals.fault(goal, "an agent has a `goal` or a `point`, not both"));
+        }
+        Ok(LevelAgent {
+            position: self.position.0,
+            speed: self.speed.0,
+            goal: goals.resolve(self.goal)?,
+            point: self.point.map(|point| point.0),
+            area: areas.resolve(self.area)?.unwrap_or(0),
+            height: self.height.0,
+            arrival_distance: self.arrival_distance.0,
+            style: self.style,
+            strict: self.strict,
+            paused: self.paused,
+            velocity_only: self.velocity_only,
+            avoidance: self.avoidance.map(|avoidance| (avoidance.radius.0, avoidance.horizon.0)),
+        })
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Avoidance {
+    radius: Size,
+    horizon: Size,
 }
 
 /// The numbers that refer to areas or to goals. They can be checked only once the whole file is
@@ -202,17 +187,21 @@ struct References<'a> {
 impl References<'_> {
     fn resolve(&self, reference: Option<&RawValue>) -> Result<Option<usize>, Fault> {
         let Some(reference) = reference else { return Ok(None) };
-        let Self { text, noun, count } = *self;
+        let Self { noun, count, .. } = *self;
         match options().from_str::<usize>(reference.get_ron()) {
             Ok(index) if index < count => Ok(Some(index)),
             _ => {
                 let word = reference.trim().get_ron();
-                let offset = word.as_ptr().addr().saturating_sub(text.as_ptr().addr());
-                let cause = format!("no such {noun}: the level has {count}, counted from 0");
-                let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-                Err(Fault::new(format!("{cause}, so not `{word}`")).on_line(line))
+                let cause = format!("no {noun} `{word}`: the level has {count}, counted from 0");
+                Err(self.fault(reference, &cause))
             }
         }
+    }
+
+    fn fault(&self, reference: &RawValue, cause: &str) -> Fault {
+        let start = reference.trim().get_ron().as_ptr().addr();
+        let before = self.text.bytes().take(start.saturating_sub(self.text.as_ptr().addr()));
+        Fault::new(cause).on_line(1 + before.filter(|&byte| byte == b'\n').count())
     }
 }
 
@@ -229,24 +218,17 @@ pub(super) fn parse(text: &str) -> Result<Level, Fault> {
     let file: File = options().from_str(text).map_err(|error| explain(error, text))?;
     let areas = References { text, noun: "area", count: 1 + file.areas.len() };
     let goals = References { text, noun: "goal", count: file.goals.len() };
-    let goal = |goal: Goal| -> Result<_, Fault> {
-        Ok(LevelGoal { sites: goal.sites.0, area: areas.resolve(goal.area)?.unwrap_or(0) })
-    };
-    let agent = |agent: Agent| -> Result<_, Fault> {
-        Ok(LevelAgent {
-            position: agent.position.0,
-            speed: agent.speed.0,
-            goal: goals.resolve(agent.goal)?,
-            area: areas.resolve(agent.area)?.unwrap_or(0),
-        })
-    };
-    let File { bounds, outline, metric, clearance, layers, .. } = file;
+    let File { bounds, outline, metric, clearance, layers, grows, plane, .. } = file;
     Ok(Level {
-        area: Area { bounds, outline, metric, clearance, layers }.into(),
+        area: Area { bounds, outline, metric, clearance, layers, grows, plane }.into(),
         more_areas: file.areas.into_iter().map(LevelArea::from).collect(),
         obstacles: file.obstacles.into_iter().map(|shape| shape.0).collect(),
-        goals: file.goals.into_iter().map(goal).collect::<Result<_, _>>()?,
-        agents: file.agents.into_iter().map(agent).collect::<Result<_, _>>()?,
+        goals: file.goals.into_iter().map(|goal| goal.resolve(&areas)).collect::<Result<_, _>>()?,
+        agents: file
+            .agents
+            .into_iter()
+            .map(|agent| agent.resolve(&areas, &goals))
+            .collect::<Result<_, _>>()?,
     })
 }
 

@@ -48,7 +48,7 @@ impl TryFrom<f32> for Number {
 }
 
 /// A finite number that is not negative.
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Default, Deserialize)]
 #[serde(try_from = "Number")]
 pub(super) struct Size(pub f32);
 

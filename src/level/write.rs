@@ -6,10 +6,10 @@ use std::fmt::{self, Display, Formatter};
 use glam::{Affine2, Vec2};
 
 use super::{
-    ALL_LAYERS, Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle, VERSION, check_file_size,
-    error::Fault, read, rows,
+    ALL_LAYERS, Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle, LevelPlane, VERSION,
+    check_file_size, error::Fault, read, rows,
 };
-use crate::{Clearance, Metric, NavPolygon, ObstacleShape, Site};
+use crate::{Clearance, Metric, NavPolygon, ObstacleShape, PathStyle, Site};
 
 /// The text, once the reader has accepted it: a level's rules are stated there alone.
 pub(super) fn checked_text(level: &Level) -> Result<String, Fault> {
@@ -71,6 +71,12 @@ fn area_fields(f: &mut Formatter<'_>, area: &LevelArea, separator: &str) -> fmt:
     }
     if area.layers != ALL_LAYERS {
         write!(f, "{separator}layers: {:#b}", area.layers)?;
+    }
+    if area.grows {
+        write!(f, "{separator}grows: true")?;
+    }
+    if area.plane != LevelPlane::Xy {
+        write!(f, "{separator}plane: {:?}", area.plane)?;
     }
     Ok(())
 }
@@ -137,9 +143,11 @@ impl Display for Ron<'_, Affine2> {
 
 impl Display for Ron<'_, LevelGoal> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let LevelGoal { sites, area } = self.0;
+        let LevelGoal { sites, area, strict, expand } = self.0;
         write!(f, "(sites: {}", list(sites.iter().map(Ron)))?;
         optional(f, "area", area, *area != 0)?;
+        optional(f, "strict", strict, *strict)?;
+        optional(f, "expand", expand, !expand)?;
         f.write_str(")")
     }
 }
@@ -155,10 +163,21 @@ impl Display for Ron<'_, Site> {
 
 impl Display for Ron<'_, LevelAgent> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let LevelAgent { position, speed, goal, area } = self.0;
-        write!(f, "(position: {}, speed: {speed:?}", Ron(position))?;
-        optional(f, "goal", goal.unwrap_or(0), goal.is_some())?;
-        optional(f, "area", area, *area != 0)?;
+        let agent = self.0;
+        let LevelAgent { goal, point, height, arrival_distance: near, style, .. } = *agent;
+        write!(f, "(position: {}, speed: {:?}", Ron(&agent.position), agent.speed)?;
+        optional(f, "goal", goal.unwrap_or_default(), goal.is_some())?;
+        optional(f, "point", Ron(&point.unwrap_or_default()), point.is_some())?;
+        optional(f, "area", agent.area, agent.area != 0)?;
+        optional(f, "height", format_args!("{height:?}"), height != 0.0)?;
+        optional(f, "arrival_distance", format_args!("{near:?}"), near != 0.0)?;
+        optional(f, "style", format_args!("{style:?}"), style != PathStyle::Taut)?;
+        optional(f, "strict", true, agent.strict)?;
+        optional(f, "paused", true, agent.paused)?;
+        optional(f, "velocity_only", true, agent.velocity_only)?;
+        if let Some((radius, horizon)) = agent.avoidance {
+            write!(f, ", avoidance: (radius: {radius:?}, horizon: {horizon:?})")?;
+        }
         f.write_str(")")
     }
 }
