@@ -1,0 +1,192 @@
+//! Matches agents and goals with destinations, and keeps the destinations' sites current.
+
+use std::mem;
+
+use bevy::{
+    ecs::{query::QueryItem, system::SystemParam},
+    prelude::*,
+};
+
+use super::{Course, Journey, course::Gait, journey::Way};
+use crate::{
+    NavError,
+    plugin::{
+        InNavArea, NavAgent, NavAvoidance, NavStatus, NavTarget, Pathfinder,
+        build::{Aim, Areas, Destination, Destinations, Key, Slot, Tick},
+        messages::Role,
+        query::{Request, WantedSite, same},
+        world::{Changes, Goals, Placements},
+    },
+};
+
+type Edited =
+    Or<(Changed<NavAgent>, Changed<NavTarget>, Changed<InNavArea>, Changed<NavAvoidance>)>;
+
+type Binding = (
+    Option<&'static NavTarget>,
+    Option<&'static InNavArea>,
+    &'static mut Course,
+    &'static mut Journey,
+);
+
+/// What a destination's sites are read from.
+#[derive(SystemParam)]
+pub struct Sources<'w, 's> {
+    now: Res<'w, Tick>,
+    areas: Res<'w, Areas>,
+    goals: Res<'w, Goals>,
+    placements: Placements<'w, 's>,
+    placed: Query<'w, 's, (), With<Transform>>,
+}
+
+pub fn bind(
+    sources: Sources,
+    mut changes: ResMut<Changes>,
+    mut destinations: ResMut<Destinations>,
+    mut pathfinder: ResMut<Pathfinder>,
+    mut agents: Query<Binding, With<NavAgent>>,
+    edited: Query<Entity, (With<NavAgent>, Edited)>,
+) {
+    let mut binder =
+        Binder { sources: &sources, destinations: &mut destinations, moves: Vec::new() };
+    let noted = mem::take(&mut changes.agents);
+    for &entity in &noted {
+        match agents.get_mut(entity) {
+            // While it was disabled, its slot may have gone to another destination.
+            Ok((.., mut course, _)) => course.planned = Tick::NEVER,
+            Err(_) => pathfinder.bypass_change_detection().acquit(Some(entity), Role::Agent),
+        }
+    }
+    let mut rebind = |(target, area, course, journey): QueryItem<Binding>| {
+        binder.bind(target, area, course.into_inner(), journey.into_inner());
+    };
+    if changes.areas {
+        agents.iter_mut().for_each(rebind);
+    } else {
+        let mut visit = |entity| agents.get_mut(entity).into_iter().for_each(&mut rebind);
+        noted.iter().copied().for_each(&mut visit);
+        edited.iter().for_each(visit);
+    }
+
+    if changes.areas || sources.goals.rehomed || !noted.is_empty() || !binder.moves.is_empty() {
+        binder.recount(agents.iter().map(|(.., course, _)| course.slot));
+    }
+    if changes.areas {
+        destinations.iter_mut().for_each(|destination| sources.refresh(destination));
+    }
+    for index in 0..destinations.moving.len() {
+        let slot = destinations.moving[index];
+        let has_changed = |destination: &&mut Destination| match destination.key.aim {
+            Aim::Goal(goal) => sources.goals.changed.contains(&goal),
+            _ => true,
+        };
+        if let Some(destination) = destinations.get_mut(slot).filter(has_changed) {
+            sources.refresh(destination);
+        }
+    }
+}
+
+struct Binder<'a, 'w, 's> {
+    sources: &'a Sources<'w, 's>,
+    destinations: &'a mut Destinations,
+    /// From which slot to which agents went.
+    moves: Vec<(Slot, Slot)>,
+}
+
+impl Binder<'_, '_, '_> {
+    fn bind(
+        &mut self,
+        target: Option<&NavTarget>,
+        area: Option<&InNavArea>,
+        course: &mut Course,
+        journey: &mut Journey,
+    ) {
+        course.gait = Gait::Thinking;
+        let area = self.sources.areas.resolve(area.map(|area| area.0));
+        let key = Key { area, aim: target.into() };
+        let before = self.destinations.get(course.slot).map(|destination| destination.key);
+        if before != Some(key) {
+            let slot = self.slot_for(key);
+            if self.moves.last() != Some(&(course.slot, slot)) {
+                self.moves.push((course.slot, slot));
+            }
+            (course.slot, course.planned) = (slot, Tick::NEVER);
+        }
+        if journey.key != Some(key) {
+            // It keeps walking until the new plan is there, so that a target that is set anew on
+            // every tick does not hold it still.
+            let keeps_walking = journey.key.is_some_and(|before| before.area == area);
+            if !keeps_walking || journey.way.waypoint().is_none() {
+                journey.way = Way::Unplanned;
+            }
+            (journey.key, journey.status, journey.had_path) =
+                (Some(key), NavStatus::Pending, false);
+        }
+    }
+
+    fn slot_for(&mut self, key: Key) -> Slot {
+        self.destinations.find(key).unwrap_or_else(|| {
+            let slot = self.destinations.add(key, *self.sources.now);
+            self.destinations.get_mut(slot).into_iter().for_each(|new| self.sources.refresh(new));
+            slot
+        })
+    }
+
+    /// Counts from scratch, which no despawn or disabling can put out of step.
+    fn recount(&mut self, slots: impl Iterator<Item = Slot>) {
+        let Sources { areas, goals, .. } = self.sources;
+        for (goal, area) in goals.homes() {
+            self.slot_for(Key { area: areas.resolve(area), aim: Aim::Goal(goal) });
+        }
+        self.destinations.iter_mut().for_each(|destination| destination.agents = 0);
+        for slot in slots {
+            self.destinations.get_mut(slot).into_iter().for_each(|entry| entry.agents += 1);
+        }
+        // Where a crowd splits or merges, the points rather than the spawn order pick the heir.
+        let point = |slot| match self.destinations.get(slot)?.key.aim {
+            Aim::Point(bits) => Some(bits),
+            _ => None,
+        };
+        self.moves.retain(|&(from, to)| point(from).and(point(to)).is_some());
+        self.moves.sort_unstable_by_key(|&(from, to)| (point(from), point(to)));
+        for &(from, to) in &self.moves {
+            self.destinations.inherit(from, to);
+        }
+        self.destinations.tidy(|key| match key.aim {
+            Aim::Goal(goal) => goals.home(goal).is_some_and(|area| areas.resolve(area) == key.area),
+            _ => false,
+        });
+    }
+}
+
+impl Sources<'_, '_> {
+    fn refresh(&self, destination: &mut Destination) {
+        let area = self.areas.get(destination.key.area);
+        let terrain = area.and_then(|area| area.terrain.as_ref());
+        if !same(terrain, destination.terrain.as_ref()) {
+            destination.set_terrain(terrain.cloned(), *self.now);
+        }
+        let Some(area) = area else {
+            return destination.set_request(Err(NavError::UnknownArea), *self.now);
+        };
+        let plane = area.settings.plane;
+        destination.plane = plane;
+        let single = |position: Vec2, entity| {
+            let sites = vec![WantedSite { position, cost: 0.0, entity }];
+            position.is_finite().then(|| Request::new(sites, false)).ok_or(NavError::NotFinite)
+        };
+        let request = match destination.key.aim {
+            Aim::Nowhere => Ok(Request::new(Vec::new(), false)),
+            Aim::Goal(goal) => {
+                destination.may_expand = self.goals.may_expand(goal);
+                self.goals.request(goal, plane)
+            }
+            Aim::Point(bits) => single(bits.map(f32::from_bits).into(), None),
+            Aim::Entity(entity) if self.placed.contains(entity) => {
+                single(plane.project(self.placements.position(entity)), Some(entity))
+            }
+            Aim::Entity(_) => Err(NavError::UnknownGoal),
+        };
+        destination.set_request(request, *self.now);
+    }
+}

@@ -1,0 +1,86 @@
+//! Reading and writing an agent's place in the plane, through its parents if it has any.
+
+use bevy::{ecs::entity::EntityHashMap, math::Affine3A, prelude::*};
+
+use super::{Course, course::Gait};
+use crate::plugin::{NavPlane, world::Placements};
+
+/// The parents of agents, or `None` for those that leave their children where they are.
+#[derive(Resource, Default)]
+pub struct Carriers(EntityHashMap<Option<Carrier>>);
+
+pub struct Carrier {
+    to_world: Affine3A,
+    to_local: Mat3A,
+}
+
+impl Carriers {
+    pub fn frame(&self, parent: Option<&ChildOf>, plane: NavPlane) -> Frame<'_> {
+        Frame { carrier: parent.and_then(|parent| self.0.get(&parent.0)?.as_ref()), plane }
+    }
+}
+
+impl Carrier {
+    fn new(to_world: Affine3A) -> Self {
+        // 2D games often scale the unused axis to zero, which must not make the inverse infinite.
+        let Mat3A { x_axis: x, y_axis: y, z_axis: z } = to_world.matrix3;
+        let or =
+            |axis: Vec3A, a: Vec3A, b: Vec3A| if axis == Vec3A::ZERO { a.cross(b) } else { axis };
+        let to_local = Mat3A::from_cols(or(x, y, z), or(y, z, x), or(z, x, y)).inverse();
+        Self { to_world, to_local }
+    }
+}
+
+/// How an agent's translation relates to the plane.
+#[derive(Clone, Copy)]
+pub struct Frame<'a> {
+    carrier: Option<&'a Carrier>,
+    plane: NavPlane,
+}
+
+impl Frame<'_> {
+    pub fn is_carried(self) -> bool {
+        self.carrier.is_some()
+    }
+
+    pub fn is_sound(self) -> bool {
+        self.carrier.is_none_or(|carrier| carrier.to_local.is_finite())
+    }
+
+    pub fn position(self, translation: Vec3) -> Vec2 {
+        let to_world = |carrier: &Carrier| carrier.to_world.transform_point3(translation);
+        self.plane.project(self.carrier.map_or(translation, to_world))
+    }
+
+    /// Moves the agent to a point, at its height. It is not marked as changed if it is there.
+    pub fn move_to(self, transform: &mut Mut<Transform>, point: Vec2) {
+        let (plane, translation) = (self.plane, transform.translation);
+        let offset = point - self.position(translation);
+        if offset != Vec2::ZERO {
+            transform.translation = match self.carrier {
+                None => plane.lift(point, plane.height(translation)),
+                Some(carrier) => translation + carrier.to_local * plane.lift(offset, 0.0),
+            };
+        }
+    }
+}
+
+pub fn find_carriers(
+    mut carriers: ResMut<Carriers>,
+    mut agents: Query<(&ChildOf, &mut Course)>,
+    placements: Placements,
+) {
+    carriers.0.clear();
+    let mut last = (Entity::PLACEHOLDER, false);
+    agents.iter_mut().for_each(|(&ChildOf(parent), mut course)| {
+        if parent != last.0 {
+            let carrier = carriers.0.entry(parent).or_insert_with(|| {
+                Some(placements.of(parent)).filter(|&at| at != Affine3A::IDENTITY).map(Carrier::new)
+            });
+            last = (parent, carrier.is_some());
+        }
+        if last.1 {
+            course.gait = Gait::Thinking;
+        }
+    });
+}

@@ -1,0 +1,82 @@
+use bevy::prelude::*;
+
+use crate::plugin::{
+    NavPlane,
+    build::{Pulse, Slot, Tick},
+};
+
+/// The straight leg that an agent is on. Kept small: every tick reads it for every agent.
+#[derive(Component, Debug)]
+pub struct Course {
+    pub slot: Slot,
+    /// When its way was last found to be the best.
+    pub planned: Tick,
+    /// Where the leg ends.
+    pub anchor: Vec2,
+    pub heading: Vec2,
+    /// How far from the anchor it is. Counting this down, rather than adding up steps, keeps
+    /// rounding from carrying an agent off its line and into the wall beside it.
+    pub left: f64,
+    pub speed: f32,
+    /// Which of a crowd's turns to replan is this agent's.
+    pub turn: u16,
+    pub plane: NavPlane,
+    pub gait: Gait,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gait {
+    /// It walks its leg until something changes.
+    Cruising,
+    /// It stands on its anchor until something changes.
+    Standing,
+    /// Its journey decides on the next tick.
+    Thinking,
+}
+
+impl Default for Course {
+    fn default() -> Self {
+        Self {
+            slot: Slot::NONE,
+            planned: Tick::NEVER,
+            anchor: Vec2::NAN,
+            heading: Vec2::ZERO,
+            left: 0.0,
+            speed: 0.0,
+            turn: 0,
+            plane: NavPlane::Xy,
+            gait: Gait::Thinking,
+        }
+    }
+}
+
+impl Course {
+    /// Where the plugin left the agent.
+    #[inline]
+    pub fn position(&self) -> Vec2 {
+        self.anchor - self.heading * self.left as f32
+    }
+
+    #[inline]
+    pub fn has_turn(&self, pulse: Pulse, now: Tick) -> bool {
+        self.turn.wrapping_add(now.0 as u16) & pulse.stagger == 0
+    }
+
+    /// Whether the plan is current, or still clear of walls while others take their turn.
+    #[inline]
+    pub fn stands_by_plan(&self, pulse: Pulse, now: Tick) -> bool {
+        self.planned >= pulse.changed
+            || self.planned >= pulse.walls_changed && !self.has_turn(pulse, now)
+    }
+
+    pub fn stand_at(&mut self, position: Vec2, gait: Gait) {
+        (self.anchor, self.heading, self.left, self.gait) = (position, Vec2::ZERO, 0.0, gait);
+    }
+}
+
+/// A turn drawn from a position, since one drawn from the entity would depend on the spawn order.
+pub fn turn_for(position: Vec2) -> u16 {
+    let bits = u64::from(position.x.to_bits()) << 32 | u64::from(position.y.to_bits());
+    let mix = |bits: u64| (bits ^ bits >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mix(mix(bits)) >> 48) as u16
+}

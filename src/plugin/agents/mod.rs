@@ -1,0 +1,39 @@
+//! Agents: matching them with destinations, planning, walking and avoiding each other.
+//!
+//! An agent's state is split by how often it is read. Its [`Course`] is the straight leg that it is
+//! on, and is all that an ordinary tick touches. Its [`Journey`] is read at corners, and when the
+//! agent, its target or the world has changed.
+
+mod avoid;
+mod bind;
+mod body;
+mod course;
+mod journey;
+mod neighbours;
+mod paths;
+mod plan;
+mod reports;
+mod search;
+mod step;
+mod walk;
+
+use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+
+pub(super) use course::Course;
+pub(super) use journey::Journey;
+pub use paths::AgentPaths;
+pub(super) use paths::Visitors;
+
+use super::{NavSystems, SyncStep};
+
+pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
+    app.init_resource::<body::Carriers>().init_resource::<reports::Reports>();
+    let moving = (body::find_carriers, walk::walk, search::search, avoid::avoid, reports::deliver);
+    app.add_systems(
+        schedule,
+        (
+            bind::bind.in_set(SyncStep::Bind),
+            moving.chain_ignore_deferred().in_set(NavSystems::Move),
+        ),
+    );
+}

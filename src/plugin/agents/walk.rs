@@ -1,0 +1,221 @@
+//! The system that moves agents: a few operations for most, and a [`Step`] for the rest.
+
+use bevy::{
+    ecs::{query::QueryData, system::SystemParam},
+    prelude::*,
+};
+
+use super::{
+    Course, Journey,
+    body::{Carriers, Frame},
+    course::{Gait, turn_for},
+    journey::{Terms, Way},
+    reports::{News, Report, Reports, SearchOrder},
+    step::{Leg, Step},
+};
+use crate::plugin::{
+    NavAgent, NavAvoidance, NavMotion, NavStatus, NavVelocity,
+    build::{Aim, Destination, Destinations, Tick},
+};
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Walker {
+    entity: Entity,
+    transform: &'static mut Transform,
+    course: &'static mut Course,
+    journey: &'static mut Journey,
+    agent: &'static NavAgent,
+    avoidance: Option<&'static NavAvoidance>,
+    parent: Option<&'static ChildOf>,
+    status: &'static mut NavStatus,
+    velocity: &'static mut NavVelocity,
+}
+
+#[derive(SystemParam)]
+pub struct Surroundings<'w> {
+    now: Res<'w, Tick>,
+    time: Res<'w, Time>,
+    destinations: Res<'w, Destinations>,
+    carriers: Res<'w, Carriers>,
+    reports: Res<'w, Reports>,
+}
+
+pub fn walk(mut walkers: Query<Walker>, surroundings: Surroundings) {
+    let (now, seconds) = (*surroundings.now, surroundings.time.delta_secs_f64());
+    let destinations = &*surroundings.destinations;
+    walkers.par_iter_mut().for_each(|mut walker| {
+        let course = walker.course.bypass_change_detection();
+        let Some(destination) = destinations.get(course.slot) else { return };
+        let (plane, translation) = (course.plane, walker.transform.translation);
+        if course.gait != Gait::Thinking
+            && course.stands_by_plan(destination.pulse, now)
+            && plane.project(translation) == course.position()
+        {
+            if course.gait == Gait::Standing {
+                return;
+            }
+            let left = course.left - f64::from(course.speed) * seconds;
+            if left > 0.0 {
+                course.left = left;
+                walker.transform.translation =
+                    plane.lift(course.position(), plane.height(translation));
+                return;
+            }
+        }
+        walker.think(destination, &surroundings);
+    });
+}
+
+impl WalkerItem<'_, '_> {
+    #[inline(never)]
+    fn think(mut self, destination: &Destination, surroundings: &Surroundings) {
+        let frame = surroundings.carriers.frame(self.parent, destination.plane);
+        let position = frame.position(self.transform.translation);
+        let entity = self.entity;
+        let report = |news| {
+            surroundings.reports.news.borrow_local_mut().push(Report { entity, position, news });
+        };
+        self.course.plane = destination.plane;
+
+        let status = if !(position.is_finite() && frame.is_sound() && self.has_valid_settings()) {
+            self.halt(Gait::Thinking, NavStatus::Invalid)
+        } else if self.agent.paused {
+            self.halt(Gait::Thinking, NavStatus::Paused)
+        } else {
+            let status = self.travel(position, frame, destination, surroundings);
+            self.note_progress(status, &report);
+            status
+        };
+        match (*self.status == NavStatus::Invalid, status == NavStatus::Invalid) {
+            (false, true) => report(News::Invalid),
+            (true, false) => report(News::ValidAgain),
+            _ => {}
+        }
+        self.status.set_if_neq(status);
+
+        let searched = self.journey.waiting.and(destination.request.as_ref().ok());
+        let mut ends = searched.and_then(|request| request.nearest(position)).into_iter();
+        if let Some(terrain) = &destination.terrain
+            && (terrain.would_grow_for(position) || ends.any(|end| terrain.would_grow_for(end)))
+        {
+            report(News::Outgrew(destination.key.area));
+        }
+    }
+
+    fn has_valid_settings(&self) -> bool {
+        let is_size = |size: f32| size >= 0.0 && size.is_finite();
+        self.agent.speed >= 0.0
+            && self.agent.arrival_distance >= 0.0
+            && self.avoidance.is_none_or(|body| is_size(body.radius) && is_size(body.horizon))
+    }
+
+    fn halt(&mut self, gait: Gait, status: NavStatus) -> NavStatus {
+        (self.course.gait, self.journey.desired, self.journey.waiting) = (gait, Vec2::ZERO, None);
+        self.velocity.set_if_neq(NavVelocity(Vec2::ZERO));
+        status
+    }
+
+    /// Plans as needed, and moves the agent or tells its controller how to.
+    fn travel(
+        &mut self,
+        position: Vec2,
+        frame: Frame,
+        destination: &Destination,
+        surroundings: &Surroundings,
+    ) -> NavStatus {
+        let (course, journey) = (self.course.bypass_change_detection(), &mut *self.journey);
+        let &NavAgent { style, strict, arrival_distance, .. } = self.agent;
+        let terms = Terms { style, strict, arrival_distance };
+        if journey.terms != terms {
+            let keeps_way = journey.terms.style == style && journey.way.waypoint().is_some();
+            if !keeps_way {
+                journey.way = Way::Unplanned;
+            }
+            (journey.terms, course.planned) = (terms, Tick::NEVER);
+        }
+        if course.anchor.is_nan() {
+            course.turn = turn_for(position);
+        }
+
+        let is_steered = self.avoidance.is_some() || self.agent.motion == NavMotion::Velocity;
+        let left_at = course.position();
+        let is_displaced = position != left_at || is_steered;
+        if is_displaced || course.left != 0.0 {
+            journey.at = position.as_dvec2();
+        }
+        let seconds = surroundings.time.delta_secs_f64();
+        let budget = if seconds > 0.0 { f64::from(self.agent.speed) * seconds } else { 0.0 };
+        let mut step = Step::new(destination, course, journey, *surroundings.now, budget);
+        let status = step.take(is_displaced.then_some(left_at), is_steered);
+        let (leg, wants_search) = (step.leg, step.wants_search);
+
+        let reached = journey.at.as_vec2();
+        journey.waiting = wants_search.then(|| journey.waiting.unwrap_or(*surroundings.now));
+        if let Some(since) = journey.waiting
+            && let Some(to) = destination.request.as_ref().ok().and_then(|r| r.nearest(reached))
+        {
+            let order = SearchOrder { entity: self.entity, since, from: reached, to };
+            surroundings.reports.searches.borrow_local_mut().push(order);
+        }
+
+        let stride = journey.at - position.as_dvec2();
+        let is_still = seconds == 0.0 || reached == position && leg.is_none();
+        let velocity = if is_still { Vec2::ZERO } else { (stride / seconds).as_vec2() };
+        journey.desired = velocity;
+        if self.avoidance.is_none() {
+            self.velocity.set_if_neq(NavVelocity(velocity));
+        }
+
+        let is_settled = !wants_search && !frame.is_carried();
+        let waits = matches!(status, NavStatus::Pending | NavStatus::Escaping)
+            || journey.way.waypoint().is_some();
+        match leg.filter(|_| is_settled && !is_steered) {
+            Some(Leg { anchor, heading, left }) => {
+                (course.anchor, course.heading, course.left) = (anchor, heading, left);
+                (course.speed, course.gait) = (self.agent.speed, Gait::Cruising);
+                self.velocity.set_if_neq(NavVelocity(heading * course.speed));
+                if budget > 0.0 {
+                    frame.move_to(&mut self.transform, course.position());
+                }
+            }
+            None => {
+                if !is_steered {
+                    frame.move_to(&mut self.transform, reached);
+                }
+                let stands = is_settled && !waits && reached == position;
+                let gait = if stands { Gait::Standing } else { Gait::Thinking };
+                course.stand_at(frame.position(self.transform.translation), gait);
+            }
+        }
+        if destination.key.aim == Aim::Nowhere && status != NavStatus::Escaping {
+            return NavStatus::Idle;
+        }
+        status
+    }
+
+    /// Reports an arrival or the loss of a path, each once.
+    fn note_progress(&mut self, status: NavStatus, report: &impl Fn(News)) {
+        let journey = &mut *self.journey;
+        let is_new = status != journey.status;
+        journey.status = status;
+        let lost = match status {
+            NavStatus::Moving | NavStatus::Arrived => {
+                journey.had_path = true;
+                None
+            }
+            NavStatus::MovingNear | NavStatus::ArrivedNear => {
+                journey.ending.shortfall.filter(|_| journey.had_path)
+            }
+            NavStatus::NoPath(cause) => Some(cause).filter(|_| is_new),
+            _ => None,
+        };
+        if let Some(cause) = lost {
+            journey.had_path = false;
+            report(News::PathLost(cause));
+        }
+        if is_new && status.has_arrived() {
+            report(News::Arrived { exact: status == NavStatus::Arrived });
+        }
+    }
+}

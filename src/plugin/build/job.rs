@@ -1,0 +1,106 @@
+//! Work on Bevy's task pools that lands when the [`RebuildMode`] says.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use bevy::{
+    prelude::*,
+    tasks::{
+        AsyncComputeTaskPool, ComputeTaskPool, Task, TaskPool, block_on, futures::check_ready,
+    },
+};
+
+use crate::{BuildError, plugin::RebuildMode};
+
+/// How often the plugin's schedule has run. Zero comes before every tick.
+#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Tick(pub u64);
+
+impl Tick {
+    pub const NEVER: Self = Self(0);
+
+    pub fn after(self, ticks: u32) -> Self {
+        Self(self.0 + u64::from(ticks))
+    }
+}
+
+pub struct Job<T> {
+    task: Option<Task<T>>,
+    result: Option<T>,
+    /// `None` lands whenever it is done.
+    due: Option<Tick>,
+}
+
+impl<T: Send + 'static> Job<T> {
+    pub fn start(mode: RebuildMode, now: Tick, work: impl FnOnce() -> T + Send + 'static) -> Self {
+        let due = match mode {
+            RebuildMode::Background => None,
+            RebuildMode::AfterTicks(ticks) => Some(now.after(ticks)),
+        };
+        // The web cannot wait for a task.
+        if due == Some(now) || due.is_some() && cfg!(target_family = "wasm") {
+            return Self { task: None, result: Some(work()), due };
+        }
+        Self { task: Some(background().spawn(async move { work() })), result: None, due }
+    }
+
+    /// One job for each piece of work. Those that block share the compute threads.
+    pub fn start_all<W>(mode: RebuildMode, now: Tick, work: Vec<W>) -> Vec<Self>
+    where
+        W: FnOnce() -> T + Send + 'static,
+    {
+        if mode == RebuildMode::BLOCKING {
+            return in_parallel(work, |work| Self::start(mode, now, work));
+        }
+        work.into_iter().map(|work| Self::start(mode, now, work)).collect()
+    }
+
+    pub fn is_ready(&mut self, now: Tick) -> bool {
+        if self.due.is_some_and(|due| now < due) {
+            return false;
+        }
+        if let Some(task) = &mut self.task {
+            self.result = if self.due.is_some() { Some(block_on(task)) } else { check_ready(task) };
+            self.task.take_if(|_| self.result.is_some());
+        }
+        self.result.is_some()
+    }
+
+    /// The result, once. The job is then spent.
+    pub fn poll(&mut self, now: Tick) -> Option<T> {
+        self.is_ready(now).then(|| self.result.take())?
+    }
+}
+
+fn background() -> &'static TaskPool {
+    AsyncComputeTaskPool::get_or_init(TaskPool::default)
+}
+
+/// Frees a large value off the main thread.
+pub fn discard(value: impl Send + 'static) {
+    background().spawn(async move { drop(value) }).detach();
+}
+
+/// Maps the items on the compute threads and this one, keeping their order.
+pub fn in_parallel<I: Send, T: Send + 'static>(
+    items: Vec<I>,
+    work: impl Fn(I) -> T + Sync,
+) -> Vec<T> {
+    if items.len() < 2 {
+        return items.into_iter().map(work).collect();
+    }
+    let work = &work;
+    ComputeTaskPool::get_or_init(TaskPool::default).scope(|scope| {
+        for item in items {
+            scope.spawn(async move { work(item) });
+        }
+    })
+}
+
+/// Turns a panic into an error, so that a fault in a build never takes the game down.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, BuildError> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied());
+        BuildError::Internal(text.unwrap_or("a build panicked").to_owned())
+    })
+}

@@ -1,0 +1,194 @@
+use bevy::{
+    math::{Affine2, Affine3A},
+    prelude::*,
+};
+
+use super::Tracked;
+use crate::{Bounds, Clearance, Metric, NavPolygon};
+
+/// Where agents of one size may walk, and how their paths are measured.
+///
+/// A world without one behaves as if it held `NavArea::default()`: L1, no clearance, the XY plane,
+/// and bounds that grow to hold everything. Spawn several for agent sizes, teams or floors, choose
+/// their obstacles with [`NavLayers`], and put goals and agents in them with [`InNavArea`].
+///
+/// The entity's transform places the bounds and the outline. The metric, the clearance and all
+/// positions stay in world space.
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[require(Transform, Tracked)]
+#[non_exhaustive]
+pub struct NavArea {
+    /// Free space stays inside this rectangle. With neither bounds nor an outline it has no edge.
+    pub bounds: Option<Bounds>,
+    /// Free space stays inside this polygon too.
+    pub outline: Option<NavPolygon>,
+    /// How length is measured.
+    pub metric: Metric,
+    /// The agents' shape, which they keep clear of walls.
+    pub clearance: Clearance,
+    /// The plane that agents walk in.
+    pub plane: NavPlane,
+}
+
+impl NavArea {
+    /// An area inside a rectangle: a [`Bounds`] or a [`Rect`].
+    pub fn new(bounds: impl Into<Bounds>) -> Self {
+        Self { bounds: Some(bounds.into()), ..default() }
+    }
+
+    /// The area, kept inside a polygon.
+    #[must_use]
+    pub fn with_outline(self, outline: NavPolygon) -> Self {
+        Self { outline: Some(outline), ..self }
+    }
+
+    /// The area with another metric.
+    #[must_use]
+    pub fn with_metric(self, metric: Metric) -> Self {
+        Self { metric, ..self }
+    }
+
+    /// The area for agents of another shape.
+    #[must_use]
+    pub fn with_clearance(self, clearance: Clearance) -> Self {
+        Self { clearance, ..self }
+    }
+
+    /// The area in another plane.
+    #[must_use]
+    pub fn with_plane(self, plane: NavPlane) -> Self {
+        Self { plane, ..self }
+    }
+
+    /// The same area in world space. Bounds that end up askew become an outline.
+    pub(in crate::plugin) fn placed(&self, placement: Affine3A) -> Self {
+        let transform = self.plane.flatten(placement);
+        let place = |point| transform.transform_point2(point);
+        let mut outline = self.outline.as_ref().map(|outline| outline.map(place));
+        // Bounds that are inside out or not finite stay so, for the build to refuse.
+        let bounds = self.bounds.map(|bounds| {
+            let corners = NavPolygon::from(bounds).map(place);
+            let Some(around) = Bounds::around(corners.outer().iter().copied()) else {
+                return bounds;
+            };
+            if !bounds.min().cmplt(bounds.max()).all() {
+                return bounds;
+            }
+            if !corners.outer().iter().all(|corner| around.corners().contains(corner)) {
+                outline = Some(match &outline {
+                    Some(outline) => within(outline, &corners, around),
+                    None => corners,
+                });
+            }
+            around
+        });
+        let bounds = bounds.or_else(|| {
+            let around = Bounds::around(outline.as_ref()?.outer().iter().copied());
+            Some(around.unwrap_or(Bounds::new(Vec2::ZERO, Vec2::ZERO)))
+        });
+        Self { bounds, outline, ..self.clone() }
+    }
+}
+
+/// The outline with a hole beyond each side of a parallelogram that fits in `around`.
+fn within(outline: &NavPolygon, parallelogram: &NavPolygon, around: Bounds) -> NavPolygon {
+    let corners = parallelogram.outer();
+    let reach = around.size().length();
+    (0..4).fold(outline.clone(), |outline, side| {
+        let (from, to) = (corners[side], corners[(side + 1) % 4]);
+        let along = (to - from).normalize_or_zero() * reach;
+        let out = along.perp() * along.perp().dot(from - around.center()).signum();
+        outline.with_hole([from - along, to + along, to + along + out, from - along + out])
+    })
+}
+
+impl From<Rect> for Bounds {
+    fn from(rect: Rect) -> Self {
+        Self::new(rect.min, rect.max)
+    }
+}
+
+/// The plane that agents walk in. They keep their third coordinate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Hash)]
+pub enum NavPlane {
+    /// For 2D games: a point `(a, b)` is `x = a, y = b`.
+    #[default]
+    Xy,
+    /// For 3D games: a point `(a, b)` is `x = a, z = b`.
+    ///
+    /// A shape lies in its entity's XZ plane. If the entity is tipped over so that its XY plane is
+    /// the more level one, as for a 2D mesh laid on the ground, the shape lies in that.
+    Xz,
+}
+
+impl NavPlane {
+    /// The point of the plane under a position.
+    #[inline]
+    pub fn project(self, position: Vec3) -> Vec2 {
+        match self {
+            Self::Xy => position.xy(),
+            Self::Xz => position.xz(),
+        }
+    }
+
+    /// The coordinate that [`project`](Self::project) drops.
+    #[inline]
+    pub fn height(self, position: Vec3) -> f32 {
+        match self {
+            Self::Xy => position.z,
+            Self::Xz => position.y,
+        }
+    }
+
+    /// The position at a height over a point of the plane.
+    #[inline]
+    pub fn lift(self, point: Vec2, height: f32) -> Vec3 {
+        match self {
+            Self::Xy => point.extend(height),
+            Self::Xz => Vec3::new(point.x, height, point.y),
+        }
+    }
+
+    /// What an entity's placement does to a shape, seen from above.
+    pub(in crate::plugin) fn flatten(self, placement: Affine3A) -> Affine2 {
+        let [x, y, z, origin] = placement.to_cols_array_2d().map(Vec3::from);
+        let steepness = |axis: Vec3| axis.normalize_or(Vec3::Y).y.abs();
+        let is_level = self == Self::Xz && (y == Vec3::ZERO || steepness(z) <= steepness(y));
+        let second = if is_level { z } else { y };
+        Affine2::from_cols(self.project(x), self.project(second), self.project(origin))
+    }
+}
+
+/// Puts a goal or an agent in a [`NavArea`].
+///
+/// Without it they are in the default area: the oldest `NavArea`. An agent may seek a goal of
+/// another area, and then gets a map of that goal for its own.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+pub struct InNavArea(#[entities] pub Entity);
+
+/// A mask of 32 layers, on obstacles and on areas. An obstacle counts in the areas that share a
+/// layer with it. Without this component an entity is on every layer.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq, Hash)]
+pub struct NavLayers(pub u32);
+
+impl NavLayers {
+    /// Every layer.
+    pub const ALL: Self = Self(u32::MAX);
+    /// No layer: an obstacle that stops nobody, such as an open door.
+    pub const NONE: Self = Self(0);
+
+    /// Whether the two share a layer.
+    pub const fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl Default for NavLayers {
+    fn default() -> Self {
+        Self::ALL
+    }
+}

@@ -1,0 +1,22 @@
+//! The components that a game spawns.
+
+mod agent;
+mod area;
+mod goal;
+mod obstacle;
+mod primitives;
+mod tiles;
+
+use bevy::prelude::*;
+
+pub use agent::{NavAgent, NavAvoidance, NavMotion, NavStatus, NavTarget, NavVelocity};
+pub use area::{InNavArea, NavArea, NavLayers, NavPlane};
+pub use goal::{NavGoal, NavSite};
+pub use obstacle::NavObstacle;
+#[cfg(feature = "avian2d")]
+pub(super) use primitives::rounded;
+pub use tiles::NavTiles;
+
+/// Marks obstacles, areas, goals, sites and their ancestors: the entities whose moves matter.
+#[derive(Component, Default)]
+pub(super) struct Tracked;

@@ -1,0 +1,124 @@
+use std::sync::Arc;
+
+use bevy::{
+    asset::{AssetLoader, AsyncReadExt, LoadContext, LoadState, io::Reader},
+    prelude::*,
+};
+
+use super::spawn::Spawned;
+use crate::{
+    level::{Level, MAX_FILE_BYTES},
+    plugin::{Pathfinder, Rejection, build::Areas, messages::Role, query::same},
+};
+
+/// A [`Level`] as an asset, loaded from a `.nav.ron` or `.map` file.
+#[derive(Asset, TypePath, Clone, Debug)]
+pub struct LevelAsset(Arc<Level>);
+
+impl LevelAsset {
+    /// What the file holds.
+    pub fn level(&self) -> &Level {
+        &self.0
+    }
+}
+
+impl From<Level> for LevelAsset {
+    fn from(level: Level) -> Self {
+        Self(Arc::new(level))
+    }
+}
+
+/// Spawns a level as this entity's children once it has loaded, and updates them when it reloads.
+///
+/// No area rebuilds while a level is loading, so nobody walks through its walls meanwhile. A reload
+/// keeps the entities of areas and goals, and leaves agents alone unless their entry changed. A file
+/// that fails to load is reported as [`NavRejected`](crate::plugin::NavRejected) and changes nothing.
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[require(Transform, Shown)]
+pub struct NavLevel(pub Handle<LevelAsset>);
+
+/// The version of the level that the children stand for.
+#[derive(Component, Default)]
+pub struct Shown {
+    level: Option<Arc<Level>>,
+    entities: Spawned,
+    has_failed: bool,
+}
+
+#[derive(TypePath)]
+struct LevelLoader;
+
+impl AssetLoader for LevelLoader {
+    type Asset = LevelAsset;
+    type Settings = ();
+    type Error = BevyError;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        _: &(),
+        context: &mut LoadContext<'_>,
+    ) -> Result<LevelAsset, BevyError> {
+        // One byte past the limit is enough for the refusal.
+        let mut bytes = Vec::new();
+        AsyncReadExt::read_to_end(&mut reader.take(MAX_FILE_BYTES as u64 + 1), &mut bytes).await?;
+        Ok(Level::from_bytes(&bytes, &context.path().path().to_string_lossy())?.into())
+    }
+
+    fn extensions(&self) -> &[&str] {
+        &["nav.ron", "map", "NAV.RON", "MAP"]
+    }
+}
+
+/// Does nothing until there is an `AssetPlugin`, and nothing twice.
+pub fn register_asset(app: &mut App) {
+    let world = app.world();
+    if world.contains_resource::<AssetServer>() && !world.contains_resource::<Assets<LevelAsset>>()
+    {
+        app.init_asset::<LevelAsset>().register_asset_loader(LevelLoader);
+    }
+}
+
+pub fn follow(
+    (server, assets): (Option<Res<AssetServer>>, Option<Res<Assets<LevelAsset>>>),
+    mut levels: Query<(Entity, &NavLevel, &mut Shown)>,
+    mut areas: ResMut<Areas>,
+    mut pathfinder: ResMut<Pathfinder>,
+    mut commands: Commands,
+) {
+    areas.held_back = false;
+    let (Some(server), Some(assets)) = (server, assets) else { return };
+    for (root, NavLevel(handle), mut shown) in &mut levels {
+        let shown = &mut *shown;
+        let loaded = assets.get(handle).map(|asset| &asset.0);
+        if let Some(level) = loaded.filter(|_| !same(loaded, shown.level.as_ref())) {
+            let before = shown.level.replace(level.clone());
+            shown.entities.update(&mut commands, root, before.as_deref(), level);
+        }
+        match server.load_state(handle) {
+            LoadState::Failed(error) => {
+                let reason = Rejection::Level(error.to_string());
+                pathfinder.bypass_change_detection().reject(&mut commands, Some(root), reason);
+                shown.has_failed = true;
+            }
+            LoadState::Loading => areas.held_back |= loaded.is_none(),
+            _ if std::mem::take(&mut shown.has_failed) => {
+                pathfinder.acquit(Some(root), Role::Level)
+            }
+            _ => {}
+        }
+    }
+}
+
+pub fn unload(
+    event: On<Remove, NavLevel>,
+    mut levels: Query<&mut Shown>,
+    mut pathfinder: ResMut<Pathfinder>,
+    mut commands: Commands,
+) {
+    pathfinder.acquit(Some(event.entity), Role::Level);
+    if let Ok(mut shown) = levels.get_mut(event.entity) {
+        std::mem::take(&mut *shown).entities.despawn(&mut commands);
+    }
+}

@@ -1,0 +1,170 @@
+use bevy::{
+    ecs::{entity::EntityHashMap, query::QueryData, system::SystemParam},
+    prelude::*,
+};
+
+use super::{plane_for_layers, plane_of_area};
+use crate::{
+    Bounds, Site,
+    level::{Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle},
+    plugin::{
+        InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavSite,
+        NavTarget, Pathfinder,
+        world::{ObstacleParts, Placements},
+    },
+};
+
+/// The world's enabled areas, obstacles, goals and agents as a level, in world space.
+///
+/// An agent that follows an entity gets that entity's present position as its target. A malformed
+/// obstacle is kept, so that [`Level::save`] names it rather than losing it.
+pub fn capture_level(world: &mut World) -> Level {
+    let mut state = bevy::ecs::system::SystemState::<Scene>::new(world);
+    state.get(world).expect("queries and optional resources are always valid").level()
+}
+
+#[derive(SystemParam)]
+struct Scene<'w, 's> {
+    pathfinder: Option<Res<'w, Pathfinder>>,
+    placements: Placements<'w, 's>,
+    areas: Query<'w, 's, (Entity, (&'static NavArea, Option<&'static NavLayers>))>,
+    obstacles: Query<'w, 's, (Entity, ObstacleParts)>,
+    goals: Query<'w, 's, (Entity, (&'static NavGoal, Option<&'static InNavArea>))>,
+    sites: Query<'w, 's, (Entity, &'static NavSite)>,
+    agents: Query<'w, 's, (Entity, AgentParts)>,
+    placed: Query<'w, 's, (), With<Transform>>,
+}
+
+#[derive(QueryData)]
+struct AgentParts {
+    agent: &'static NavAgent,
+    target: Option<&'static NavTarget>,
+    avoidance: Option<&'static NavAvoidance>,
+    area: Option<&'static InNavArea>,
+}
+
+/// Sorted by entity, which keeps the order of a file from one save to the next.
+fn in_order<T>(items: impl Iterator<Item = (Entity, T)>) -> Vec<(Entity, T)> {
+    let mut items: Vec<_> = items.collect();
+    items.sort_unstable_by_key(|(entity, _)| entity.index_u32());
+    items
+}
+
+fn numbered<T>(items: &[(Entity, T)]) -> EntityHashMap<usize> {
+    items.iter().map(|&(entity, _)| entity).zip(0..).collect()
+}
+
+impl Scene<'_, '_> {
+    fn level(&self) -> Level {
+        let mut areas = in_order(self.areas.iter());
+        let ages = self.pathfinder.as_ref().map_or(&[][..], |known| &known.spawned_areas);
+        areas.sort_by_key(|(entity, _)| ages.iter().position(|area| area == entity));
+        let area_numbers = numbered(&areas);
+        let area_number = |area: Option<&InNavArea>| {
+            area.and_then(|area| area_numbers.get(&area.0).copied()).unwrap_or(0)
+        };
+        let mut areas = areas.into_iter().map(|(entity, (area, layers))| {
+            level_area(area.placed(self.placements.of(entity)), layers.copied().unwrap_or_default())
+        });
+        let main = areas.next().unwrap_or_else(|| level_area(NavArea::default(), NavLayers::ALL));
+        let mut level = Level::new(main.bounds);
+        (level.area, level.more_areas) = (main, areas.collect());
+
+        for (entity, parts) in in_order(self.obstacles.iter()) {
+            let placed = parts.placed(entity, &self.placements);
+            let layers = placed.layers.0;
+            let obstacles = placed.in_plane(plane_for_layers(&level, layers));
+            level.obstacles.extend(obstacles.map(|obstacle| LevelObstacle { obstacle, layers }));
+        }
+
+        let goals = in_order(self.goals.iter());
+        let goal_numbers = numbered(&goals);
+        for &(entity, (goal, area)) in &goals {
+            let (area, sites) = (area_number(area), Vec::new());
+            level.goals.push(LevelGoal { sites, area, strict: goal.strict, expand: goal.expand });
+            if let Some(cost) = goal.cost {
+                self.add_site(&mut level, goal_numbers[&entity], entity, cost);
+            }
+        }
+        for (entity, site) in in_order(self.sites.iter()) {
+            if let Some(&goal) = goal_numbers.get(&site.goal) {
+                self.add_site(&mut level, goal, entity, site.cost);
+            }
+        }
+
+        for (entity, parts) in in_order(self.agents.iter()) {
+            let agent = self.agent(&level, entity, &parts, area_number(parts.area), &goal_numbers);
+            level.agents.push(agent);
+        }
+        fit_growing_bounds(&mut level);
+        level
+    }
+
+    fn add_site(&self, level: &mut Level, goal: usize, entity: Entity, cost: f32) {
+        let plane = plane_of_area(level, level.goals[goal].area);
+        let position = plane.project(self.placements.position(entity));
+        level.goals[goal].sites.push(Site::new(position).with_cost(cost));
+    }
+
+    fn agent(
+        &self,
+        level: &Level,
+        entity: Entity,
+        parts: &AgentPartsItem,
+        area: usize,
+        goal_numbers: &EntityHashMap<usize>,
+    ) -> LevelAgent {
+        let (plane, position) = (plane_of_area(level, area), self.placements.position(entity));
+        let (goal, point) = match parts.target {
+            Some(NavTarget::Goal(goal)) => (goal_numbers.get(goal).copied(), None),
+            Some(&NavTarget::Point(point)) => (None, Some(point)),
+            Some(&NavTarget::Entity(quarry)) if self.placed.contains(quarry) => {
+                (None, Some(plane.project(self.placements.position(quarry))))
+            }
+            _ => (None, None),
+        };
+        let &NavAgent { speed, arrival_distance, style, motion, strict, paused } = parts.agent;
+        LevelAgent {
+            position: plane.project(position),
+            height: plane.height(position),
+            velocity_only: motion == NavMotion::Velocity,
+            avoidance: parts.avoidance.map(|avoidance| (avoidance.radius, avoidance.horizon)),
+            speed,
+            goal,
+            point,
+            area,
+            arrival_distance,
+            style,
+            strict,
+            paused,
+        }
+    }
+}
+
+fn level_area(area: NavArea, layers: NavLayers) -> LevelArea {
+    LevelArea {
+        bounds: area.bounds.unwrap_or(Bounds::new(Vec2::NEG_ONE, Vec2::ONE)),
+        grows: area.bounds.is_none(),
+        outline: area.outline,
+        metric: area.metric,
+        clearance: area.clearance,
+        layers: layers.0,
+        plane: area.plane.into(),
+    }
+}
+
+/// Gives areas without bounds ones that hold the whole level, for readers that need some.
+fn fit_growing_bounds(level: &mut Level) {
+    let corners = level.obstacles.iter().filter_map(|entry| entry.obstacle.bounds());
+    let sites = level.goals.iter().flat_map(|goal| &goal.sites).map(|site| site.position());
+    let agents =
+        level.agents.iter().flat_map(|agent| [agent.position].into_iter().chain(agent.point));
+    let points = corners.flat_map(Bounds::corners).chain(sites).chain(agents);
+    let Some(content) = Bounds::around(points.filter(|point| point.is_finite())) else { return };
+    let side = content.size().max_element();
+    let margin = if side > 0.0 { side / 4.0 } else { content.max().abs().max_element().max(1.0) };
+    for area in [&mut level.area].into_iter().chain(&mut level.more_areas).filter(|area| area.grows)
+    {
+        area.bounds = content.grown(margin + 2.0 * area.clearance.size());
+    }
+}

@@ -1,0 +1,47 @@
+//! Levels as assets, as entities, and back.
+
+mod asset;
+mod capture;
+mod spawn;
+
+use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+
+pub(super) use asset::register_asset;
+pub use asset::{LevelAsset, NavLevel};
+pub use capture::capture_level;
+pub use spawn::spawn_level;
+
+use super::{NavPlane, SyncStep};
+use crate::level::{Level, LevelPlane};
+
+pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
+    register_asset(app);
+    app.add_observer(asset::unload).add_systems(schedule, asset::follow.in_set(SyncStep::Import));
+}
+
+impl From<LevelPlane> for NavPlane {
+    fn from(plane: LevelPlane) -> Self {
+        match plane {
+            LevelPlane::Xy => Self::Xy,
+            LevelPlane::Xz => Self::Xz,
+        }
+    }
+}
+
+impl From<NavPlane> for LevelPlane {
+    fn from(plane: NavPlane) -> Self {
+        match plane {
+            NavPlane::Xy => Self::Xy,
+            NavPlane::Xz => Self::Xz,
+        }
+    }
+}
+
+/// The plane of the first area that an obstacle on these layers counts in.
+fn plane_for_layers(level: &Level, layers: u32) -> NavPlane {
+    level.areas().find(|area| area.layers & layers != 0).unwrap_or(&level.area).plane.into()
+}
+
+fn plane_of_area(level: &Level, area: usize) -> NavPlane {
+    level.areas().nth(area).unwrap_or(&level.area).plane.into()
+}

@@ -1,0 +1,165 @@
+use bevy::{math::Affine2, prelude::*};
+
+use super::{plane_for_layers, plane_of_area};
+use crate::{
+    Obstacle, ObstacleShape,
+    level::{Level, LevelAgent, LevelArea, LevelObstacle},
+    plugin::{
+        InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavObstacle,
+        NavPlane, NavSite, NavTarget, NavTiles,
+    },
+};
+
+/// Spawns a level's areas, obstacles, goals and agents as the children of a new entity, and returns
+/// that. Upright tile grids become [`NavTiles`]. For a file, see [`NavLevel`](super::NavLevel).
+pub fn spawn_level(commands: &mut Commands, level: &Level) -> Entity {
+    let root = commands.spawn(Transform::default()).id();
+    Spawned::default().update(commands, root, None, level);
+    root
+}
+
+/// The entities of a level, each list in the level's order.
+#[derive(Default)]
+pub struct Spawned {
+    areas: Vec<Entity>,
+    obstacles: Vec<Entity>,
+    goals: Vec<Entity>,
+    sites: Vec<Entity>,
+    agents: Vec<Entity>,
+}
+
+impl Spawned {
+    /// Makes the entities stand for `level` rather than `before`, reusing them in order.
+    pub fn update(
+        &mut self,
+        commands: &mut Commands,
+        root: Entity,
+        before: Option<&Level>,
+        level: &Level,
+    ) {
+        let groups = level.goals.iter().filter(|goal| goal.sites.len() != 1);
+        let site_count = groups.map(|goal| goal.sites.len()).sum();
+        resize(commands, root, &mut self.areas, level.areas().count());
+        resize(commands, root, &mut self.obstacles, level.obstacles.len());
+        resize(commands, root, &mut self.goals, level.goals.len());
+        resize(commands, root, &mut self.sites, site_count);
+        let kept = resize(commands, root, &mut self.agents, level.agents.len());
+
+        for (&entity, area) in self.areas.iter().zip(level.areas()) {
+            commands.entity(entity).insert((nav_area(area), NavLayers(area.layers)));
+        }
+        for (&entity, entry) in self.obstacles.iter().zip(&level.obstacles) {
+            insert_obstacle(commands.entity(entity), entry, plane_for_layers(level, entry.layers));
+        }
+        self.insert_goals(commands, level);
+        for (index, (&entity, agent)) in self.agents.iter().zip(&level.agents).enumerate() {
+            if !kept[index] || before.and_then(|level| level.agents.get(index)) != Some(agent) {
+                self.insert_agent(commands.entity(entity), agent, plane_of_area(level, agent.area));
+            }
+        }
+    }
+
+    pub fn despawn(self, commands: &mut Commands) {
+        for entity in [self.areas, self.obstacles, self.goals, self.sites, self.agents].concat() {
+            commands.entity(entity).try_despawn();
+        }
+    }
+
+    /// A number past the last area names no area, which the goal or agent then reports.
+    fn area(&self, index: usize) -> InNavArea {
+        InNavArea(self.areas.get(index).copied().unwrap_or(Entity::PLACEHOLDER))
+    }
+
+    fn insert_goals(&self, commands: &mut Commands, level: &Level) {
+        let mut site_entities = self.sites.iter();
+        for (&entity, goal) in self.goals.iter().zip(&level.goals) {
+            let plane = plane_of_area(level, goal.area);
+            let at = |point| Transform::from_translation(plane.lift(point, 0.0));
+            let own = goal.sites.first().filter(|_| goal.sites.len() == 1);
+            commands.entity(entity).insert((
+                NavGoal {
+                    cost: own.map(|site| site.cost()),
+                    strict: goal.strict,
+                    expand: goal.expand,
+                },
+                at(own.map_or(Vec2::ZERO, |site| site.position())),
+                self.area(goal.area),
+            ));
+            let members = goal.sites.iter().filter(|_| own.is_none());
+            for (site, &member) in members.zip(&mut site_entities) {
+                let component = NavSite::of(entity).with_cost(site.cost());
+                commands.entity(member).insert((component, at(site.position())));
+            }
+        }
+    }
+
+    fn insert_agent(&self, mut entity: EntityCommands, agent: &LevelAgent, plane: NavPlane) {
+        let &LevelAgent { speed, arrival_distance, style, strict, paused, .. } = agent;
+        let motion = if agent.velocity_only { NavMotion::Velocity } else { NavMotion::Transform };
+        entity.remove::<(NavTarget, NavAvoidance)>().insert((
+            NavAgent { speed, arrival_distance, style, motion, strict, paused },
+            Transform::from_translation(plane.lift(agent.position, agent.height)),
+            self.area(agent.area),
+        ));
+        let goal =
+            agent.goal.map(|goal| self.goals.get(goal).copied().unwrap_or(Entity::PLACEHOLDER));
+        if let Some(target) = goal.map(NavTarget::Goal).or(agent.point.map(NavTarget::Point)) {
+            entity.insert(target);
+        }
+        if let Some((radius, horizon)) = agent.avoidance {
+            entity.insert(NavAvoidance { radius, horizon });
+        }
+    }
+}
+
+/// Brings the list to `count` living children of `root`, and tells which of them it had before.
+fn resize(
+    commands: &mut Commands,
+    root: Entity,
+    list: &mut Vec<Entity>,
+    count: usize,
+) -> Vec<bool> {
+    for surplus in list.drain(count.min(list.len())..) {
+        commands.entity(surplus).try_despawn();
+    }
+    list.resize(count, Entity::PLACEHOLDER);
+    let keep_or_spawn = |entity: &mut Entity| {
+        let is_alive = commands.get_spawned_entity(*entity).is_ok();
+        if !is_alive {
+            *entity = commands.spawn((Transform::default(), ChildOf(root))).id();
+        }
+        is_alive
+    };
+    list.iter_mut().map(keep_or_spawn).collect()
+}
+
+fn nav_area(area: &LevelArea) -> NavArea {
+    NavArea {
+        bounds: (!area.grows).then_some(area.bounds),
+        outline: area.outline.clone(),
+        metric: area.metric.clone(),
+        clearance: area.clearance,
+        plane: area.plane.into(),
+    }
+}
+
+/// The translation goes to the `Transform`. The rest stays with the shape, as it may hold a shear.
+fn insert_obstacle(mut entity: EntityCommands, entry: &LevelObstacle, plane: NavPlane) {
+    let Affine2 { matrix2, translation } = entry.obstacle.transform();
+    let scale = Vec2::new(matrix2.x_axis.x, matrix2.y_axis.y);
+    entity.insert((
+        Transform::from_translation(plane.lift(translation, 0.0)),
+        NavLayers(entry.layers),
+    ));
+    match entry.obstacle.shape() {
+        ObstacleShape::Tiles(grid) if matrix2 == Mat2::from_diagonal(scale) => {
+            entity
+                .remove::<NavObstacle>()
+                .insert(NavTiles::from(grid.clone()).with_tile_size(scale));
+        }
+        shape => {
+            let local = Obstacle::new(shape.clone()).transformed(Affine2::from_mat2(matrix2));
+            entity.remove::<NavTiles>().insert(NavObstacle::from(local));
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! What the plugin announces. Each is both a message and an event for observers.
+
+use bevy::prelude::*;
+use thiserror::Error;
+
+use crate::{BuildError, NavError, ShapeError};
+
+/// An agent came to the end of its way. Read it as a message, or observe it on the agent.
+#[derive(Message, EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavArrived {
+    /// The agent.
+    pub entity: Entity,
+    /// Whether it reached the target itself, rather than the nearest point it could.
+    pub exact: bool,
+}
+
+/// An agent's target was cut off, or the agent stopped for want of a path. Read it as a message, or
+/// observe it on the agent.
+#[derive(Message, EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavPathLost {
+    /// The agent.
+    pub entity: Entity,
+    /// Why there is no path.
+    pub cause: NavError,
+}
+
+/// A rebuild took effect in the [`Pathfinder`](super::Pathfinder). Read it as a message, or observe
+/// it globally.
+#[derive(Message, Event, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavRebuilt {
+    /// The [`NavArea`](super::NavArea), or `None` in a world without one.
+    pub area: Option<Entity>,
+    /// The goal, if only its map was rebuilt. `None` if the area was, with all its goals' maps.
+    pub goal: Option<Entity>,
+}
+
+/// Something is wrong with an entity, so it is left out. Announced and logged once for each fault,
+/// and listed by [`Pathfinder::rejected`](super::Pathfinder::rejected) while the fault lasts.
+#[derive(Message, Event, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NavRejected {
+    /// The entity, or `None` for the area of a world without a [`NavArea`](super::NavArea).
+    pub entity: Option<Entity>,
+    /// What is wrong.
+    pub reason: Rejection,
+}
+
+/// Why an entity is left out.
+#[derive(Clone, Debug, Error, PartialEq)]
+#[non_exhaustive]
+pub enum Rejection {
+    /// The obstacle is malformed. The others still build.
+    #[error("the obstacle is left out: {0}")]
+    Obstacle(ShapeError),
+    /// The area cannot be built. Its last good build keeps answering.
+    #[error("the area cannot be built: {0}")]
+    Area(BuildError),
+    /// The position or starting cost of a goal or site is not finite. Other sites still count.
+    #[error("the site is left out: its position or cost is not a finite number")]
+    Site,
+    /// The agent is [`NavStatus::Invalid`](super::NavStatus::Invalid).
+    #[error("the agent stands still: its transform is not finite, or a setting is negative or NaN")]
+    Agent,
+    /// The file of a [`NavLevel`](super::NavLevel) did not load.
+    #[error("the level did not load: {0}")]
+    Level(String),
+}
+
+impl Rejection {
+    pub(super) fn role(&self) -> Role {
+        match self {
+            Self::Obstacle(_) => Role::Obstacle,
+            Self::Area(_) => Role::Area,
+            Self::Site => Role::Site,
+            Self::Agent => Role::Agent,
+            Self::Level(_) => Role::Level,
+        }
+    }
+}
+
+/// What an entity is rejected as. One entity can play several roles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    Obstacle,
+    Area,
+    Site,
+    Agent,
+    Level,
+}
+
+/// Hands the event to message readers and to observers.
+pub(super) fn announce<E>(commands: &mut Commands, event: E)
+where
+    E: Message + Clone + for<'a> Event<Trigger<'a>: Default>,
+{
+    commands.queue(move |world: &mut World| {
+        world.write_message(event.clone());
+        world.trigger(event);
+    });
+}
+
+pub(super) fn register(app: &mut App) {
+    app.add_message::<NavArrived>()
+        .add_message::<NavPathLost>()
+        .add_message::<NavRebuilt>()
+        .add_message::<NavRejected>();
+}

@@ -1,0 +1,208 @@
+//! Paths that start or end beyond automatic bounds.
+//!
+//! ```text
+//!              +-----------------+     From outside, a shortest path heads straight for a corner
+//!    from .    |   corner        |     or for its end. So it crosses the edge of the bounds at one
+//!          ` - q - .___          |     of finitely many entries q, and each entry gives a real
+//!              |   |###|  ` site |     path. The best of them is exact, for one distance query a
+//!              +-----------------+     corner.
+//! ```
+
+use bevy::prelude::*;
+
+use super::terrain::{OpenGround, Terrain};
+use crate::{Metric, NavError, NavPath, ShortestPathMap, Site};
+
+/// Lengths within this fraction of each other tie: a few roundings of an `f32`.
+const TIE: f64 = 4.0 * f32::EPSILON as f64;
+
+/// Bends within this distance between unit headings count as equally straight.
+const EQUALLY_STRAIGHT: f32 = 1e-4;
+
+impl OpenGround {
+    /// The part of a segment that is inside.
+    pub(super) fn clip(&self, from: Vec2, to: Vec2) -> Option<[Vec2; 2]> {
+        let (min, max) = (self.inner.min(), self.inner.max());
+        if from.max(to).cmplt(min).any() || from.min(to).cmpgt(max).any() {
+            return None;
+        }
+        // Measuring from the far end keeps an end that is inside exact.
+        let entry = |outer: Vec2, other: Vec2| {
+            let offset = outer.as_dvec2() - other.as_dvec2();
+            let inside = outer.clamp(min, max);
+            let fractions = (inside.as_dvec2() - other.as_dvec2()) / offset;
+            let crossed = (0..2).filter(|&axis| inside[axis] != outer[axis]);
+            let Some(fraction) = crossed.map(|axis| fractions[axis]).reduce(f64::min) else {
+                return Some(outer);
+            };
+            let point = (other.as_dvec2() + offset * fraction).as_vec2();
+            let inside = point.clamp(min, max);
+            (point.distance(inside) <= self.inner.size().max_element() * 1e-4).then_some(inside)
+        };
+        Some([entry(from, to)?, entry(to, from)?])
+    }
+
+    fn corners(&self, terrain: &Terrain) -> &[Vec2] {
+        self.corners.get_or_init(|| {
+            let vertices = terrain.domain.triangles().flatten();
+            let mut corners: Vec<Vec2> = vertices.filter(|&p| self.inner.contains(p)).collect();
+            corners.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+            corners.dedup();
+            corners
+        })
+    }
+
+    /// Each entry that a shortest path from an outside point may use, and that path's length.
+    fn entries(
+        &self,
+        terrain: &Terrain,
+        map: &ShortestPathMap,
+        from: Vec2,
+    ) -> Result<Vec<(Vec2, f64)>, NavError> {
+        let nearest = terrain.brought_in(from);
+        map.distance(nearest)?;
+        let sites = map.sites().iter().map(|site| site.position());
+        let aims = self.corners(terrain).iter().copied().chain(sites);
+        let entries = aims.filter_map(|aim| self.clip(from, aim)).map(|[entry, _]| entry);
+        entries
+            .chain([nearest])
+            .map(|entry| Ok((entry, terrain.length(from, entry) + f64::from(map.distance(entry)?))))
+            .collect()
+    }
+
+    pub(super) fn distance(
+        &self,
+        terrain: &Terrain,
+        map: &ShortestPathMap,
+        from: Vec2,
+    ) -> Result<f32, NavError> {
+        if terrain.area.metric == Metric::L1 {
+            // Any way in is as long as going to the nearest point of the edge first.
+            let entry = terrain.brought_in(from);
+            return finite(terrain.length(from, entry) + f64::from(map.distance(entry)?));
+        }
+        finite(shortest(&self.entries(terrain, map, from)?))
+    }
+
+    /// Of the shortest paths, one that is straight where it enters and short by Euclid.
+    pub(super) fn path(
+        &self,
+        terrain: &Terrain,
+        map: &ShortestPathMap,
+        from: Vec2,
+    ) -> Result<NavPath, NavError> {
+        let entries = self.entries(terrain, map, from)?;
+        let length = shortest(&entries);
+        let tie = length + length.abs() * TIE + f64::from(terrain.domain.tolerance());
+        let mut bends = Vec::new();
+        for (entry, _) in entries.into_iter().filter(|&(_, length)| length <= tie) {
+            let [before, after] = [entry - from, map.next_waypoint(entry)? - entry]
+                .map(|step| step.as_dvec2().normalize_or_zero().as_vec2());
+            bends.push((entry, before.distance(after)));
+        }
+        let least = bends.iter().map(|&(_, bend)| bend).fold(f32::INFINITY, f32::min);
+        let straightest = bends.iter().filter(|&&(_, bend)| bend <= least + EQUALLY_STRAIGHT);
+        let by_euclid = |path: &NavPath| {
+            from.as_dvec2().distance(path.points()[0].as_dvec2())
+                + f64::from(path.euclidean_length())
+        };
+        let inside = straightest
+            .filter_map(|&(entry, _)| map.path(entry).ok())
+            .min_by(|a, b| by_euclid(a).total_cmp(&by_euclid(b)))
+            .ok_or(NavError::Unreachable)?;
+        Ok(NavPath::new(led_by(terrain, from, inside.points()), finite(length)?, inside.site()))
+    }
+
+    pub(super) fn path_between(
+        &self,
+        terrain: &Terrain,
+        from: Vec2,
+        to: Vec2,
+    ) -> Result<NavPath, NavError> {
+        if terrain.line_of_sight(from, to)? {
+            return Ok(NavPath::new(vec![from, to], finite(terrain.length(from, to))?, None));
+        }
+        if terrain.beyond(from).is_none() {
+            let back = self.path_between(terrain, to, from)?;
+            return Ok(NavPath::new(reversed(back.points()), back.length(), None));
+        }
+        if terrain.beyond(to).is_none() {
+            let path = self.path(terrain, &terrain.domain.map(to)?, from)?;
+            return Ok(NavPath::new(path.points().to_vec(), path.length(), None));
+        }
+        // The ways out toward the end become sites, each costing what is left from there.
+        let exits = self.corners(terrain).iter().filter_map(|&corner| self.clip(to, corner));
+        let exits = exits.filter(|&[exit, corner]| terrain.sees(exit, corner));
+        let nearest = terrain.brought_in(to);
+        let offset = terrain.length(to, nearest);
+        let sites = exits.map(|[exit, _]| exit).chain([nearest]);
+        let sites =
+            sites.map(|exit| Site::new(exit).with_cost((terrain.length(to, exit) - offset) as f32));
+        let path = self.path(terrain, &terrain.domain.map_of(sites)?, from)?;
+        let points = reversed(&led_by(terrain, to, &reversed(path.points())));
+        Ok(NavPath::new(points, finite(f64::from(path.length()) + offset)?, None))
+    }
+
+    /// Orients the part inside by the domain, and each step outside by two moves.
+    pub(super) fn orient(&self, terrain: &Terrain, path: &NavPath) -> Result<NavPath, NavError> {
+        let taut = path.points();
+        let (first, last) = (taut[0], taut[taut.len() - 1]);
+        let steps = taut.windows(2).filter_map(|step| self.clip(step[0], step[1]));
+        let mut inside: Vec<Vec2> = steps.flatten().collect();
+        inside.dedup();
+        let mut points = vec![first];
+        if let [entry, _, ..] = inside[..] {
+            points.push(elbow(terrain, first, entry)?);
+            points.extend(terrain.domain.orient(&NavPath::new(inside, 0.0, None))?.points());
+        }
+        points.extend([elbow(terrain, points[points.len() - 1], last)?, last]);
+        points.dedup();
+        points.resize(points.len().max(2), last);
+        Ok(NavPath::new(points, path.length(), path.site()))
+    }
+}
+
+fn shortest(entries: &[(Vec2, f64)]) -> f64 {
+    entries.iter().map(|&(_, length)| length).fold(f64::INFINITY, f64::min)
+}
+
+fn finite(length: f64) -> Result<f32, NavError> {
+    Some(length as f32).filter(|length| length.is_finite()).ok_or(NavError::NotFinite)
+}
+
+fn reversed(points: &[Vec2]) -> Vec<Vec2> {
+    points.iter().rev().copied().collect()
+}
+
+/// `from`, then the points less those at the front that it can do without.
+fn led_by(terrain: &Terrain, from: Vec2, points: &[Vec2]) -> Vec<Vec2> {
+    let skipped = points[1..].iter().take_while(|&&point| terrain.sees(from, point)).count();
+    [from].into_iter().chain(points[skipped..].iter().copied()).collect()
+}
+
+/// The turn of a shortest way in two oriented moves, for a step that stays outside.
+fn elbow(terrain: &Terrain, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
+    let orientations = terrain.area.metric.orientations();
+    let turn = orientations.iter().copied().chain(orientations.iter().map(|&unit| -unit));
+    let headings: Vec<_> = turn.map(|unit| unit.as_dvec2()).collect();
+    let step = to.as_dvec2() - from.as_dvec2();
+    let pairs = headings.iter().zip(headings.iter().cycle().skip(1));
+    pairs
+        .filter(|(a, b)| a.perp_dot(step) >= 0.0 && step.perp_dot(**b) >= 0.0)
+        .flat_map(|(&a, &b)| {
+            let along = a * (step.perp_dot(b) / a.perp_dot(b));
+            [from.as_dvec2() + along, to.as_dvec2() - along].map(|point| point.as_vec2())
+        })
+        .find(|&elbow| terrain.sees(from, elbow) && terrain.sees(elbow, to))
+        .ok_or(NavError::NoStaircase)
+}
+
+/// Stands in until `NavPath::new` exists, which then takes precedence.
+#[allow(dead_code)]
+trait NewPath {
+    #[allow(clippy::new_ret_no_self)]
+    fn new(_: Vec<Vec2>, _: f32, _: Option<crate::SiteId>) -> NavPath {
+        todo!()
+    }
+}
+impl NewPath for NavPath {}

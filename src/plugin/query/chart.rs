@@ -1,0 +1,117 @@
+use std::{
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
+
+use bevy::prelude::*;
+
+use super::{Request, Terrain, WantedSite};
+use crate::{NavError, NavPath, ShortestPathMap, Site, Subdivision};
+
+/// One build of a map: a [`Request`] on a [`Terrain`].
+#[derive(Debug)]
+pub struct Chart {
+    pub terrain: Arc<Terrain>,
+    pub request: Arc<Request>,
+    pub map: Result<ShortestPathMap, NavError>,
+    /// For each of the map's sites, what it stands for.
+    pub sites: Vec<ChartedSite>,
+    /// Whether any site has a shortfall.
+    pub falls_short: bool,
+    pub build_time: Duration,
+    pub expansion_time: Option<Duration>,
+    subdivision: OnceLock<Result<Subdivision, NavError>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ChartedSite {
+    pub wanted: WantedSite,
+    /// Why the site was moved to the nearest free point, if it was.
+    pub shortfall: Option<NavError>,
+}
+
+impl Chart {
+    pub fn build(terrain: Arc<Terrain>, request: Arc<Request>, clock: fn() -> Duration) -> Self {
+        let start = clock();
+        let domain = &terrain.domain;
+        let (mut sites, mut placed, mut refusal) = (Vec::new(), Vec::new(), None);
+        for &wanted in request.sites() {
+            let shortfall = domain.check(wanted.position).err();
+            let position = match shortfall {
+                None => Ok(wanted.position),
+                Some(cause) if request.strict => Err(cause),
+                Some(cause) => domain.nearest_free(wanted.position).or(Err(cause)),
+            };
+            match position {
+                Ok(position) => {
+                    sites.push(ChartedSite { wanted, shortfall });
+                    placed.push(Site::new(position).with_cost(wanted.cost));
+                }
+                Err(cause) => refusal = refusal.or(Some(cause)),
+            }
+        }
+        let map = refusal.filter(|_| placed.is_empty()).map_or_else(|| domain.map_of(placed), Err);
+        Self {
+            falls_short: sites.iter().any(|site| site.shortfall.is_some()),
+            build_time: clock().saturating_sub(start),
+            expansion_time: None,
+            subdivision: OnceLock::new(),
+            terrain,
+            request,
+            map,
+            sites,
+        }
+    }
+
+    pub fn expanded(&self, clock: fn() -> Duration) -> Self {
+        let start = clock();
+        let map = self.map().map(ShortestPathMap::expand);
+        Self {
+            terrain: self.terrain.clone(),
+            request: self.request.clone(),
+            map,
+            sites: self.sites.clone(),
+            expansion_time: Some(clock().saturating_sub(start)),
+            subdivision: self.subdivision.clone(),
+            ..*self
+        }
+    }
+
+    pub fn map(&self) -> Result<&ShortestPathMap, NavError> {
+        self.map.as_ref().map_err(|&cause| cause)
+    }
+
+    pub fn subdivision(&self) -> Result<&Subdivision, NavError> {
+        let map = self.map()?;
+        self.subdivision.get_or_init(|| map.subdivision()).as_ref().map_err(|&cause| cause)
+    }
+
+    pub fn distance(&self, point: Vec2) -> Result<f32, NavError> {
+        match self.terrain.beyond(point) {
+            None => self.map()?.distance(point),
+            Some(open) => open.distance(&self.terrain, self.map()?, point),
+        }
+    }
+
+    pub fn next_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
+        match self.terrain.beyond(point) {
+            None => self.map()?.next_waypoint(point),
+            Some(_) => Ok(self.path(point)?.points()[1]),
+        }
+    }
+
+    pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
+        match self.terrain.beyond(point) {
+            None => self.map()?.path(point),
+            Some(open) => open.path(&self.terrain, self.map()?, point),
+        }
+    }
+
+    pub fn nearest_site(&self, point: Vec2) -> Result<ChartedSite, NavError> {
+        let site = match self.terrain.beyond(point) {
+            None => self.map()?.nearest_site(point)?,
+            Some(_) => self.path(point)?.site().ok_or(NavError::Unreachable)?,
+        };
+        Ok(self.sites[site.index()])
+    }
+}

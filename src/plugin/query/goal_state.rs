@@ -1,0 +1,96 @@
+use std::{sync::Arc, time::Duration};
+
+use bevy::prelude::*;
+
+use super::{Blueprint, Chart};
+use crate::{
+    Bounds, NavError, NavPolygon, ShortestPathMap, SiteId, UnionCache, plugin::diagnostics::clock,
+};
+
+/// A goal's map as last built. A clone is cheap, and can go to another thread.
+#[derive(Clone, Debug)]
+pub struct GoalState {
+    pub(in crate::plugin) entity: Entity,
+    pub(in crate::plugin) area: Option<Entity>,
+    pub(in crate::plugin) chart: Result<Arc<Chart>, NavError>,
+    pub(in crate::plugin) building: bool,
+}
+
+impl GoalState {
+    pub(in crate::plugin) fn unbuilt(entity: Entity) -> Self {
+        Self { entity, area: None, chart: Err(NavError::NotBuilt), building: true }
+    }
+
+    /// The [`NavGoal`](crate::plugin::NavGoal).
+    pub fn entity(&self) -> Entity {
+        self.entity
+    }
+
+    /// The [`AreaState::entity`](super::AreaState::entity) of its area.
+    pub fn area(&self) -> Option<Entity> {
+        self.area
+    }
+
+    /// The map in use, which offers batch queries, cells and Voronoi regions. Unlike the
+    /// [`Pathfinder`](super::Pathfinder), it ends at the area's bounds even if those are automatic.
+    ///
+    /// # Errors
+    /// With the reason why the goal has no map.
+    pub fn map(&self) -> Result<&ShortestPathMap, NavError> {
+        self.chart()?.map()
+    }
+
+    /// The entity that one of the map's sites stands for.
+    pub fn site_entity(&self, site: SiteId) -> Option<Entity> {
+        self.chart().ok()?.sites.get(site.index())?.wanted.entity
+    }
+
+    /// The entities that the map's sites stand for, in their order.
+    pub fn site_entities(&self) -> impl Iterator<Item = Entity> {
+        self.chart.iter().flat_map(|chart| &chart.sites).filter_map(|site| site.wanted.entity)
+    }
+
+    /// Whether a change of its sites has yet to reach the map.
+    pub fn is_building(&self) -> bool {
+        self.building
+    }
+
+    /// How long the map in use took to build.
+    pub fn build_time(&self) -> Option<Duration> {
+        Some(self.chart().ok()?.build_time)
+    }
+
+    /// How long it took to expand, once it has been.
+    pub fn expansion_time(&self) -> Option<Duration> {
+        self.chart().ok()?.expansion_time
+    }
+
+    pub(super) fn chart(&self) -> Result<&Chart, NavError> {
+        self.chart.as_deref().map_err(|&cause| cause)
+    }
+
+    pub(super) fn range(&self, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
+        let chart = self.chart()?;
+        if !distance.is_finite() {
+            return Err(NavError::NotFinite);
+        }
+        let sites = chart.map()?.sites();
+        // No metric is shorter than Euclid, so these squares hold the range.
+        let squares = sites.iter().map(|site| {
+            Bounds::new(site.position(), site.position()).grown((distance - site.cost()).max(0.0))
+        });
+        let covered = squares.reduce(Bounds::union);
+        if chart.terrain.holds(covered) {
+            return chart.subdivision()?.range(distance);
+        }
+        let wider = Blueprint {
+            area: chart.terrain.area.clone(),
+            obstacles: chart.terrain.obstacles.clone(),
+            sites: covered,
+            visitors: Vec::new(),
+            clock,
+        };
+        let wider = wider.build(&mut UnionCache::default()).or(Err(NavError::OutOfBounds))?;
+        Chart::build(Arc::new(wider), chart.request.clone(), clock).subdivision()?.range(distance)
+    }
+}

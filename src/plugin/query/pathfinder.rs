@@ -1,0 +1,276 @@
+use std::collections::BTreeMap;
+
+use bevy::{
+    ecs::entity::EntityHashMap,
+    math::bounding::{Aabb2d, RayCast2d},
+    prelude::*,
+};
+
+use super::{AreaState, Blueprint, Chart, GoalState, Placed};
+use crate::{
+    Bounds, NavError, NavPath, NavPolygon, Obstacle, ObstacleShape, UnionCache,
+    plugin::{
+        NavPlane, NavRejected, Rejection,
+        diagnostics::clock,
+        messages::{Role, announce},
+    },
+};
+
+/// Answers questions from the latest finished builds. Any number of systems can read it at once.
+///
+/// - Toward a goal: [`distance`](Self::distance), [`next_waypoint`](Self::next_waypoint),
+///   [`path`](Self::path), [`oriented_path`](Self::oriented_path), [`tile_path`](Self::tile_path),
+///   [`nearest_site`](Self::nearest_site), [`range`](Self::range),
+///   [`would_cut_off`](Self::would_cut_off).
+/// - Between points of the default area: [`path_between`](Self::path_between),
+///   [`nearest_free`](Self::nearest_free), [`line_of_sight`](Self::line_of_sight),
+///   [`connected`](Self::connected). [`area`](Self::area) offers them for any other.
+/// - On the builds: [`is_settled`](Self::is_settled), [`areas`](Self::areas),
+///   [`goals`](Self::goals), [`rejected`](Self::rejected).
+///
+/// Points are in world space, in the area's [plane](NavPlane). A [`NavError`] says why a question
+/// has no answer. An area without bounds answers for every finite point; far from its obstacles,
+/// goals and agents, a path takes time in proportion to the number of vertices.
+///
+/// ```
+/// use bevy::prelude::*;
+/// use bevy_l1_path::prelude::*;
+///
+/// fn report(pathfinder: Res<Pathfinder>, goal: Single<Entity, With<NavGoal>>) {
+///     match pathfinder.distance(*goal, Vec2::ZERO) {
+///         Ok(length) => info!("the goal is {length} away"),
+///         Err(NavError::NotBuilt) => {}
+///         Err(cause) => warn!("no way to the goal: {cause}"),
+///     }
+/// }
+/// ```
+#[derive(Resource, Debug, Default)]
+pub struct Pathfinder {
+    /// The default area first.
+    pub(in crate::plugin) areas: Vec<AreaState>,
+    /// Every entity with a `NavArea`, the oldest first, whether a tick has seen it or not.
+    pub(in crate::plugin) spawned_areas: Vec<Entity>,
+    pub(in crate::plugin) goals: EntityHashMap<GoalState>,
+    /// The sound obstacles as of the last tick, built in or not.
+    pub(in crate::plugin) obstacles: EntityHashMap<Placed>,
+    rejected: BTreeMap<(Option<Entity>, Role), Rejection>,
+}
+
+impl Pathfinder {
+    /// The length of a shortest path from a point to the goal, by the area's metric, with the
+    /// starting cost of the site that it ends at.
+    pub fn distance(&self, goal: Entity, from: Vec2) -> Result<f32, NavError> {
+        self.chart(goal)?.distance(from)
+    }
+
+    /// The next corner of that path, or the site once it is in sight.
+    pub fn next_waypoint(&self, goal: Entity, from: Vec2) -> Result<Vec2, NavError> {
+        self.chart(goal)?.next_waypoint(from)
+    }
+
+    /// That path, pulled taut: the point, each corner, and the site.
+    pub fn path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
+        self.chart(goal)?.path(from)
+    }
+
+    /// A path of the same length whose steps follow the metric's orientations.
+    pub fn oriented_path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
+        let chart = self.chart(goal)?;
+        chart.terrain.orient(&chart.path(from)?)
+    }
+
+    /// Every tile of the [`NavTiles`](crate::plugin::NavTiles) entity `tiles` along that path.
+    ///
+    /// # Errors
+    /// [`NavError::OffGrid`] unless the path joins the centres of two of its tiles. The area needs
+    /// the L1 or octile metric and a square clearance of half a tile.
+    pub fn tile_path(
+        &self,
+        goal: Entity,
+        from: Vec2,
+        tiles: Entity,
+    ) -> Result<Vec<UVec2>, NavError> {
+        let chart = self.chart(goal)?;
+        let path = chart.path(from)?;
+        self.obstacles_of(tiles, chart.terrain.area.plane)
+            .find_map(|obstacle| match obstacle.shape() {
+                ObstacleShape::Tiles(grid) => {
+                    Some(chart.terrain.domain.tile_path(&path, grid, obstacle.transform()))
+                }
+                _ => None,
+            })
+            .unwrap_or(Err(NavError::OffGrid))
+    }
+
+    /// The entity that the path ends at: the goal itself, or one of its
+    /// [`NavSite`](crate::plugin::NavSite)s.
+    pub fn nearest_site(&self, goal: Entity, from: Vec2) -> Result<Entity, NavError> {
+        Ok(self.chart(goal)?.nearest_site(from)?.wanted.entity.unwrap_or(goal))
+    }
+
+    /// Everywhere within `distance` of the goal: a unit's movement range, if it is the goal.
+    ///
+    /// The first call on a map costs about as much as building the area, and so does every call for
+    /// a range that passes automatic bounds. Keep the result until [`NavRebuilt`](crate::plugin::NavRebuilt).
+    pub fn range(&self, goal: Entity, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
+        self.goal(goal)?.range(distance)
+    }
+
+    /// Whether adding an obstacle, given in world space, would leave any of the points without a
+    /// path to the goal. Covering a point, or the goal's last site, cuts it off too.
+    ///
+    /// Points that have no path now are ignored. Obstacles that are still being built in count. If
+    /// the obstacle is near one of the paths, the call builds the area once.
+    ///
+    /// # Errors
+    /// If the goal has no map, if a point is not finite or the obstacle is malformed
+    /// ([`NavError::NotFinite`]), or if the area would fail to build ([`NavError::NotBuilt`]).
+    pub fn would_cut_off(
+        &self,
+        goal: Entity,
+        obstacle: impl Into<Obstacle>,
+        points: impl IntoIterator<Item = Vec2>,
+    ) -> Result<bool, NavError> {
+        let (state, obstacle) = (self.goal(goal)?, obstacle.into());
+        let chart = state.chart()?;
+        let sites = chart.map()?.sites().iter().map(|site| site.position());
+        let area = state.area.map_or_else(|| self.default_area(), |area| self.area(area))?;
+        let mut points: Vec<Vec2> = points.into_iter().collect();
+        if obstacle.validate().is_err() || points.iter().any(|point| !point.is_finite()) {
+            return Err(NavError::NotFinite);
+        }
+        points.retain(|&point| chart.distance(point).is_ok());
+
+        let margin = 2.0 * (area.settings.clearance.size() + chart.terrain.domain.tolerance());
+        let covered = obstacle.bounds().ok_or(NavError::NotFinite)?.grown(margin);
+        let is_safe = |&point: &Vec2| chart.path(point).is_ok_and(|path| misses(&path, covered));
+        if !area.building && points.iter().all(is_safe) {
+            return Ok(false);
+        }
+
+        let counted =
+            self.obstacles.values().filter(|placed| placed.layers.intersects(area.layers));
+        let obstacles = counted.flat_map(|placed| placed.in_plane(area.plane()));
+        let blueprint = Blueprint {
+            area: area.settings.clone(),
+            obstacles: obstacles.chain([obstacle]).collect(),
+            sites: Bounds::around(sites.clone()),
+            visitors: Vec::new(),
+            clock,
+        };
+        let after = blueprint.build(&mut UnionCache::default()).or(Err(NavError::NotBuilt))?;
+        let reaches = |point| sites.clone().any(|site| after.connected(point, site) == Ok(true));
+        Ok(!points.into_iter().all(reaches))
+    }
+
+    /// [`AreaState::path_between`] in the default area.
+    pub fn path_between(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
+        self.default_area()?.path_between(from, to)
+    }
+
+    /// [`AreaState::nearest_free`] in the default area.
+    pub fn nearest_free(&self, point: Vec2) -> Result<Vec2, NavError> {
+        self.default_area()?.nearest_free(point)
+    }
+
+    /// [`AreaState::line_of_sight`] in the default area.
+    pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
+        self.default_area()?.line_of_sight(from, to)
+    }
+
+    /// [`AreaState::connected`] in the default area.
+    pub fn connected(&self, a: Vec2, b: Vec2) -> Result<bool, NavError> {
+        self.default_area()?.connected(a, b)
+    }
+
+    /// Whether every change that the last tick saw has taken effect.
+    pub fn is_settled(&self) -> bool {
+        !self.areas.is_empty()
+            && !self.areas.iter().any(AreaState::is_building)
+            && !self.goals.values().any(GoalState::is_building)
+    }
+
+    /// The oldest [`NavArea`](crate::plugin::NavArea), or the area of a world without one.
+    ///
+    /// # Errors
+    /// [`NavError::NotBuilt`] before the first tick.
+    pub fn default_area(&self) -> Result<&AreaState, NavError> {
+        self.areas.first().ok_or(NavError::NotBuilt)
+    }
+
+    /// One area.
+    ///
+    /// # Errors
+    /// [`NavError::UnknownArea`] if the entity is none, and [`NavError::NotBuilt`] if it is disabled
+    /// or no tick has seen it yet.
+    pub fn area(&self, area: Entity) -> Result<&AreaState, NavError> {
+        let is_spawned = || self.spawned_areas.contains(&area);
+        let missing = || if is_spawned() { NavError::NotBuilt } else { NavError::UnknownArea };
+        self.areas.iter().find(|state| state.entity == Some(area)).ok_or_else(missing)
+    }
+
+    /// Every area, the oldest first.
+    pub fn areas(&self) -> impl Iterator<Item = &AreaState> {
+        self.areas.iter()
+    }
+
+    /// One goal.
+    ///
+    /// # Errors
+    /// [`NavError::UnknownGoal`] if the entity is none, or is disabled.
+    pub fn goal(&self, goal: Entity) -> Result<&GoalState, NavError> {
+        self.goals.get(&goal).ok_or(NavError::UnknownGoal)
+    }
+
+    /// Every goal, in no set order.
+    pub fn goals(&self) -> impl Iterator<Item = &GoalState> {
+        self.goals.values()
+    }
+
+    /// What an entity blocks, in world space, as of the last tick. Nothing if it was rejected.
+    pub fn obstacles_of(&self, entity: Entity, plane: NavPlane) -> impl Iterator<Item = Obstacle> {
+        self.obstacles.get(&entity).into_iter().flat_map(move |placed| placed.in_plane(plane))
+    }
+
+    /// The entities that are left out now, and why.
+    pub fn rejected(&self) -> impl Iterator<Item = (Entity, &Rejection)> {
+        self.rejected.iter().filter_map(|(&(entity, _), reason)| Some((entity?, reason)))
+    }
+
+    fn chart(&self, goal: Entity) -> Result<&Chart, NavError> {
+        self.goal(goal)?.chart()
+    }
+
+    /// Lists a fault, and announces it unless it is listed already.
+    pub(in crate::plugin) fn reject(
+        &mut self,
+        commands: &mut Commands,
+        entity: Option<Entity>,
+        reason: Rejection,
+    ) {
+        let earlier = self.rejected.insert((entity, reason.role()), reason.clone());
+        // By text, since a reason that holds a NaN does not equal itself.
+        if earlier.is_none_or(|earlier| earlier.to_string() != reason.to_string()) {
+            match entity {
+                Some(entity) => warn!("entity {entity}: {reason}"),
+                None => warn!("{reason}"),
+            }
+            announce(commands, NavRejected { entity, reason });
+        }
+    }
+
+    pub(in crate::plugin) fn acquit(&mut self, entity: Option<Entity>, role: Role) {
+        self.rejected.remove(&(entity, role));
+    }
+}
+
+/// Whether the path stays out of the rectangle.
+fn misses(path: &NavPath, bounds: Bounds) -> bool {
+    let rectangle = Aabb2d { min: bounds.min(), max: bounds.max() };
+    path.points().windows(2).all(|step| match Dir2::new_and_length(step[1] - step[0]) {
+        Ok((heading, length)) => {
+            RayCast2d::new(step[0], heading, length).aabb_intersection_at(&rectangle).is_none()
+        }
+        Err(_) => !bounds.contains(step[0]),
+    })
+}

@@ -1,0 +1,206 @@
+//! One build of an area. Where the game set no bounds, its answers hold for the whole plane.
+
+use std::{
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
+
+use bevy::{math::DVec2, prelude::*};
+
+use crate::{
+    Bounds, BuildError, Domain, NavError, NavPath, Obstacle, UnionCache, limits::MAX_COORDINATE,
+    plugin::NavArea,
+};
+
+/// Automatic bounds grow for an agent up to this many times the size of the obstacles and goals
+/// away. One that strays farther is served from outside, as its distance would cost all others
+/// their precision.
+const VISITOR_REACH: f32 = 16.0;
+
+/// Automatic bounds this many times wider than the obstacles and goals need are rebuilt. Fresh ones
+/// stay well under it, visitors included.
+const TOO_WIDE: f32 = 256.0;
+
+/// What a [`Terrain`] is built from.
+pub struct Blueprint {
+    /// In world space.
+    pub area: NavArea,
+    pub obstacles: Vec<Obstacle>,
+    /// What automatic bounds must hold besides the obstacles.
+    pub sites: Option<Bounds>,
+    /// What they hold if it is within reach.
+    pub visitors: Vec<Vec2>,
+    pub clock: fn() -> Duration,
+}
+
+#[derive(Debug)]
+pub struct Terrain {
+    pub domain: Domain,
+    pub area: NavArea,
+    pub obstacles: Vec<Obstacle>,
+    pub(super) open: Option<OpenGround>,
+    lanes: Vec<DVec2>,
+}
+
+/// What stands in for the endless plane of an area without bounds.
+#[derive(Debug)]
+pub(super) struct OpenGround {
+    /// Holds all obstacles and sites. Its edge, and everything outside, is free.
+    pub inner: Bounds,
+    /// How far `inner` would grow for a visitor.
+    reach: Bounds,
+    obstacles: Option<Bounds>,
+    /// The vertices at which a path may bend, listed on first use.
+    pub corners: OnceLock<Vec<Vec2>>,
+}
+
+impl Blueprint {
+    pub fn build(self, cache: &mut UnionCache) -> Result<Terrain, BuildError> {
+        let clearance = self.area.clearance.checked()?;
+        let (bounds, open) = match self.area.bounds {
+            Some(bounds) => (bounds, None),
+            None => {
+                let (bounds, open) = self.open_ground();
+                (bounds, Some(open))
+            }
+        };
+        let mut builder = Domain::builder(bounds)
+            .metric(self.area.metric.clone())
+            .clearance(clearance)
+            .clock(self.clock)
+            .obstacles(self.obstacles.iter().cloned());
+        if let Some(outline) = &self.area.outline {
+            builder = builder.outline(outline.clone());
+        }
+        let domain = builder.build_cached(cache)?;
+        let lanes = self.area.metric.lane_normals();
+        Ok(Terrain { domain, area: self.area, obstacles: self.obstacles, open, lanes })
+    }
+
+    /// Bounds on a coarse power-of-two grid, so that they seldom change as things move.
+    fn open_ground(&self) -> (Bounds, OpenGround) {
+        let padding = 2.0 * self.area.clearance.size();
+        let obstacles = self.obstacles.iter().filter_map(Obstacle::bounds).reduce(Bounds::union);
+        let obstacles = obstacles.map(|bounds| bounds.grown(padding));
+        let core = obstacles.into_iter().chain(self.sites).reduce(Bounds::union);
+        let core = core.unwrap_or(Bounds::new(Vec2::ZERO, Vec2::ZERO));
+        let reach = core.grown(VISITOR_REACH * extent(core));
+        let visitors = self.visitors.iter().copied().filter(|&point| reach.contains(point));
+        let held = Bounds::around(visitors).map_or(core, |visitors| core.union(visitors));
+
+        let cell = libm::exp2f(libm::log2f(extent(held)).ceil()) / 4.0;
+        let (min, max) = ((held.min() / cell).floor(), (held.max() / cell).ceil());
+        let inner = Bounds::new(min * cell, max * cell).grown(cell);
+        let outer = inner.grown(cell + padding);
+        let limit = Vec2::splat(MAX_COORDINATE);
+        let outer = Bounds::new(outer.min().max(-limit), outer.max().min(limit));
+        (outer, OpenGround { inner, reach, obstacles, corners: OnceLock::new() })
+    }
+}
+
+/// The longer side, or more where an `f32` could not tell a fraction of that from the corners.
+fn extent(bounds: Bounds) -> f32 {
+    let magnitude = bounds.min().abs().max(bounds.max().abs()).max_element();
+    let side = bounds.size().max_element();
+    (if side > 0.0 { side } else { 1.0 }).max(magnitude * 1e-4)
+}
+
+/// Whether both are the same build, or both are missing.
+pub fn same<T>(a: Option<&Arc<T>>, b: Option<&Arc<T>>) -> bool {
+    a.map(Arc::as_ptr) == b.map(Arc::as_ptr)
+}
+
+impl Terrain {
+    /// The ground that the point is outside of, if it is a finite point beyond automatic bounds.
+    pub(super) fn beyond(&self, point: Vec2) -> Option<&OpenGround> {
+        self.open.as_ref().filter(|open| !open.inner.contains(point) && point.is_finite())
+    }
+
+    /// Whether a map can be built for sites in this rectangle without growing the bounds.
+    pub fn holds(&self, sites: Option<Bounds>) -> bool {
+        sites.is_none_or(|sites| self.beyond(sites.min()).or(self.beyond(sites.max())).is_none())
+    }
+
+    /// Whether a rebuild would grow the bounds for an agent here.
+    pub fn would_grow_for(&self, point: Vec2) -> bool {
+        self.beyond(point).is_some_and(|open| open.reach.contains(point))
+    }
+
+    /// Whether the bounds grew for a far site that has gone since.
+    pub fn is_too_wide(&self, sites: Option<Bounds>) -> bool {
+        let Some(OpenGround { inner, obstacles: Some(obstacles), .. }) = self.open else {
+            return false;
+        };
+        extent(inner) > TOO_WIDE * extent(sites.map_or(obstacles, |sites| sites.union(obstacles)))
+    }
+
+    /// How near two points about here must be to count as one.
+    pub fn tolerance_at(&self, point: Vec2) -> f32 {
+        self.domain.tolerance().max(4.0 * f32::EPSILON * point.abs().max_element())
+    }
+
+    /// The metric's length of a straight step.
+    pub fn length(&self, from: Vec2, to: Vec2) -> f64 {
+        let offset = to.as_dvec2() - from.as_dvec2();
+        self.lanes.iter().map(|lane| lane.dot(offset).abs()).sum()
+    }
+
+    /// A point of the domain with the same connections.
+    pub(super) fn brought_in(&self, point: Vec2) -> Vec2 {
+        self.beyond(point).map_or(point, |open| point.clamp(open.inner.min(), open.inner.max()))
+    }
+
+    pub fn check(&self, point: Vec2) -> Result<(), NavError> {
+        self.beyond(point).map_or_else(|| self.domain.check(point), |_| Ok(()))
+    }
+
+    pub fn connected(&self, a: Vec2, b: Vec2) -> Result<bool, NavError> {
+        self.domain.connected(self.brought_in(a), self.brought_in(b))
+    }
+
+    pub fn nearest_free(&self, point: Vec2) -> Result<Vec2, NavError> {
+        self.beyond(point).map_or_else(|| self.domain.nearest_free(point), |_| Ok(point))
+    }
+
+    pub fn nearest_reachable(&self, from: Vec2, point: Vec2) -> Result<Vec2, NavError> {
+        if self.beyond(point).is_some() && self.connected(from, point)? {
+            return Ok(point);
+        }
+        self.domain.nearest_reachable(self.brought_in(from), point)
+    }
+
+    pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
+        let Some(open) = self.beyond(from).or(self.beyond(to)) else {
+            return self.domain.line_of_sight(from, to);
+        };
+        self.check(from).and(self.check(to))?;
+        open.clip(from, to).map_or(Ok(true), |[from, to]| self.domain.line_of_sight(from, to))
+    }
+
+    /// Whether both points are free and the way between them is.
+    pub fn sees(&self, from: Vec2, to: Vec2) -> bool {
+        self.line_of_sight(from, to) == Ok(true)
+    }
+
+    /// Where a short step from a free point ends, once walls have turned it aside.
+    pub fn slide(&self, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
+        match self.beyond(from).or(self.beyond(to)) {
+            None => self.domain.slide(from, to),
+            Some(_) => Ok(if self.sees(from, to) { to } else { from }),
+        }
+    }
+
+    pub fn path(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
+        match self.beyond(from).or(self.beyond(to)) {
+            None => self.domain.path(from, to),
+            Some(open) => open.path_between(self, from, to),
+        }
+    }
+
+    pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {
+        match path.points().iter().find_map(|&point| self.beyond(point)) {
+            None => self.domain.orient(path),
+            Some(open) => open.orient(self, path),
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Reflection for the components, and for the engine's types that they hold.
+//!
+//! The engine's types reflect as opaque values. They serialise through plain forms, so that scenes
+//! can hold them and a malformed scene cannot break their invariants.
+
+use bevy::{math::Affine2, prelude::*, reflect::impl_reflect_opaque};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::{
+    InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavLevel, NavObstacle,
+    NavSettings, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
+};
+use crate::{
+    Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, ObstacleShape, PathStyle, TileGrid,
+};
+
+pub(super) fn register(app: &mut App) {
+    app.register_type::<InNavArea>()
+        .register_type::<NavAgent>()
+        .register_type::<NavArea>()
+        .register_type::<NavAvoidance>()
+        .register_type::<NavGoal>()
+        .register_type::<NavLayers>()
+        .register_type::<NavLevel>()
+        .register_type::<NavObstacle>()
+        .register_type::<NavSettings>()
+        .register_type::<NavSite>()
+        .register_type::<NavStatus>()
+        .register_type::<NavTarget>()
+        .register_type::<NavTiles>()
+        .register_type::<NavVelocity>();
+}
+
+/// A type that is stored as a simpler one.
+trait Stored: Sized {
+    type Form;
+
+    fn store(&self) -> Self::Form;
+    fn restore(form: Self::Form) -> Result<Self, String>;
+}
+
+macro_rules! reflect_as_stored {
+    ($($name:ident),*) => {$(
+        impl_reflect_opaque!((in bevy_l1_path) $name(Clone, Debug, PartialEq, Serialize, Deserialize));
+
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                self.store().serialize(serializer)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                Self::restore(Deserialize::deserialize(deserializer)?).map_err(de::Error::custom)
+            }
+        }
+    )*};
+}
+
+reflect_as_stored!(Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, PathStyle, TileGrid);
+
+macro_rules! store_as_text {
+    ($($name:ident),*) => {$(
+        impl Stored for $name {
+            type Form = String;
+
+            fn store(&self) -> String {
+                self.to_string()
+            }
+
+            fn restore(text: String) -> Result<Self, String> {
+                text.parse().map_err(|error: crate::BuildError| error.to_string())
+            }
+        }
+    )*};
+}
+
+store_as_text!(Clearance, Metric);
+
+macro_rules! store_by_name {
+    ($name:ident: $($variant:ident),*) => {
+        impl Stored for $name {
+            type Form = String;
+
+            fn store(&self) -> String {
+                match self {
+                    $(Self::$variant => stringify!($variant).to_owned(),)*
+                }
+            }
+
+            fn restore(name: String) -> Result<Self, String> {
+                match name.as_str() {
+                    $(stringify!($variant) => Ok(Self::$variant),)*
+                    _ => Err(format!("`{name}` is not a {}", stringify!($name))),
+                }
+            }
+        }
+    };
+}
+
+store_by_name!(PathStyle: Taut, Oriented);
+store_by_name!(NavError: NotBuilt, UnknownGoal, UnknownArea, InsideObstacle, OutOfBounds,
+    Unreachable, NotFinite, NoStaircase, TooManySteps, OffGrid, TooManyLabels);
+
+type Points = Vec<[f32; 2]>;
+
+fn stored_points(points: &[Vec2]) -> Points {
+    points.iter().map(Vec2::to_array).collect()
+}
+
+fn restored_points(points: Points) -> impl Iterator<Item = Vec2> {
+    points.into_iter().map(Vec2::from)
+}
+
+impl Stored for Bounds {
+    type Form = [[f32; 2]; 2];
+
+    fn store(&self) -> Self::Form {
+        [self.min().into(), self.max().into()]
+    }
+
+    fn restore([min, max]: Self::Form) -> Result<Self, String> {
+        Ok(Self::new(min.into(), max.into()))
+    }
+}
+
+/// The outer ring, then the holes.
+impl Stored for NavPolygon {
+    type Form = Vec<Points>;
+
+    fn store(&self) -> Self::Form {
+        self.rings().map(stored_points).collect()
+    }
+
+    fn restore(rings: Self::Form) -> Result<Self, String> {
+        let mut rings = rings.into_iter().map(restored_points);
+        let outer = Self::new(rings.next().into_iter().flatten());
+        Ok(rings.fold(outer, Self::with_hole))
+    }
+}
+
+/// Rows of `.` and `@`, the top one first.
+impl Stored for TileGrid {
+    type Form = Vec<String>;
+
+    fn store(&self) -> Self::Form {
+        let symbol = |x, y| if self.is_blocked(UVec2::new(x, y)) { '@' } else { '.' };
+        let row = |y| (0..self.size().x).map(|x| symbol(x, y)).collect();
+        (0..self.size().y).rev().map(row).collect()
+    }
+
+    fn restore(rows: Self::Form) -> Result<Self, String> {
+        let width = rows.first().map_or(0, String::len);
+        let side = |length: usize| u32::try_from(length).unwrap_or(u32::MAX);
+        let mut grid = Self::new(side(width), side(rows.len())).map_err(|e| e.to_string())?;
+        for (y, row) in (0..).zip(rows.iter().rev()) {
+            if row.len() != width || row.contains(|symbol| symbol != '.' && symbol != '@') {
+                return Err(format!("the row `{row}` is not {width} of `.` and `@`"));
+            }
+            for (x, symbol) in (0..).zip(row.chars()) {
+                grid.set_blocked(UVec2::new(x, y), symbol == '@');
+            }
+        }
+        Ok(grid)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+enum StoredShape {
+    Polygon(NavPolygon),
+    Wall(Points, f32),
+    Tiles(TileGrid),
+}
+
+/// The shape, then the columns of its transform.
+impl Stored for Obstacle {
+    type Form = (StoredShape, [f32; 6]);
+
+    fn store(&self) -> Self::Form {
+        let shape = match self.shape() {
+            ObstacleShape::Polygon(polygon) => StoredShape::Polygon(polygon.clone()),
+            ObstacleShape::Wall { points, thickness } => {
+                StoredShape::Wall(stored_points(points), *thickness)
+            }
+            ObstacleShape::Tiles(grid) => StoredShape::Tiles(grid.clone()),
+        };
+        (shape, self.transform().to_cols_array())
+    }
+
+    fn restore((shape, columns): Self::Form) -> Result<Self, String> {
+        let obstacle = match shape {
+            StoredShape::Polygon(polygon) => polygon.into(),
+            StoredShape::Wall(points, thickness) => Self::wall(restored_points(points), thickness),
+            StoredShape::Tiles(grid) => grid.into(),
+        };
+        Ok(obstacle.transformed(Affine2::from_cols_array(&columns)))
+    }
+}

@@ -1,0 +1,128 @@
+//! Finds the entities that a tick must look at again.
+//!
+//! Removals come from observers, since `RemovedComponents` forgets them after two frames and a
+//! fixed schedule may run less often than that.
+
+use bevy::{
+    ecs::{
+        component::ComponentId,
+        entity::EntityHashSet,
+        entity_disabling::{DefaultQueryFilters, Disabled},
+        world::DeferredWorld,
+    },
+    prelude::*,
+};
+
+use super::{ImportedShapes, Placements};
+use crate::plugin::{
+    GoalState, InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavObstacle,
+    NavSite, NavTarget, NavTiles, Pathfinder, build::Tick, components::Tracked,
+};
+
+#[derive(Resource, Default)]
+pub struct Changes {
+    /// The tracked entities that may differ on this tick.
+    pub tracked: Vec<Entity>,
+    /// The agents that lost a component, or were disabled or enabled.
+    pub agents: Vec<Entity>,
+    /// Whether an area came or went, or changed its plane, on this tick.
+    pub areas: bool,
+    /// Tracked entities that lost a component, or were disabled or enabled, since the last tick.
+    pending: Vec<Entity>,
+    watched_disablers: Vec<ComponentId>,
+}
+
+type Removable = (
+    (NavObstacle, NavTiles, ImportedShapes, NavLayers, ChildOf),
+    (NavArea, InNavArea, NavGoal, NavSite),
+    (NavAgent, NavTarget, NavAvoidance),
+);
+
+pub fn watch(world: &mut World) {
+    world.add_observer(|event: On<Remove, Removable>, world: DeferredWorld| {
+        note(event.entity, world);
+    });
+    // These keep the errors for "not built yet" and "unknown" true between ticks.
+    world.add_observer(|event: On<Add, NavGoal>, mut pathfinder: ResMut<Pathfinder>| {
+        pathfinder.goals.insert(event.entity, GoalState::unbuilt(event.entity));
+    });
+    world.add_observer(|event: On<Remove, NavGoal>, mut pathfinder: ResMut<Pathfinder>| {
+        pathfinder.goals.remove(&event.entity);
+    });
+    world.add_observer(|event: On<Add, NavArea>, mut pathfinder: ResMut<Pathfinder>| {
+        pathfinder.spawned_areas.push(event.entity);
+    });
+    world.add_observer(|event: On<Remove, NavArea>, mut pathfinder: ResMut<Pathfinder>| {
+        pathfinder.spawned_areas.retain(|&area| area != event.entity);
+    });
+    watch_disabling(world);
+}
+
+/// Watches `Disabled`, and any other disabling component registered so far.
+pub fn watch_disabling(world: &mut World) {
+    let Some(filters) = world.get_resource::<DefaultQueryFilters>() else { return };
+    let watched = &world.resource::<Changes>().watched_disablers;
+    let new: Vec<_> = filters.disabling_ids().filter(|id| !watched.contains(id)).collect();
+    for id in new {
+        let on_add = Observer::new(|on: On<Add>, world: DeferredWorld| note(on.entity, world));
+        let on_remove =
+            Observer::new(|on: On<Remove>, world: DeferredWorld| note(on.entity, world));
+        world.spawn(on_add.with_component(id));
+        world.spawn(on_remove.with_component(id));
+        world.resource_mut::<Changes>().watched_disablers.push(id);
+    }
+}
+
+fn note(entity: Entity, mut world: DeferredWorld) {
+    let is_tracked = world.get::<Tracked>(entity).is_some();
+    let is_agent = world.get::<NavAgent>(entity).is_some();
+    if let Some(mut changes) = world.get_resource_mut::<Changes>() {
+        changes.pending.extend(is_tracked.then_some(entity));
+        changes.agents.extend(is_agent.then_some(entity));
+    }
+}
+
+type Edited = Or<(
+    Changed<Transform>,
+    Changed<ChildOf>,
+    Changed<NavObstacle>,
+    Changed<NavTiles>,
+    Changed<ImportedShapes>,
+    Changed<NavLayers>,
+    Changed<NavArea>,
+    Changed<InNavArea>,
+    Changed<NavGoal>,
+    Changed<NavSite>,
+)>;
+
+type AnyTracked = (With<Tracked>, Allow<Disabled>);
+
+pub fn find(
+    mut now: ResMut<Tick>,
+    mut changes: ResMut<Changes>,
+    edited: Query<Entity, (Edited, AnyTracked)>,
+    tracked: Query<Option<&Children>, AnyTracked>,
+    placements: Placements,
+    mut commands: Commands,
+) {
+    *now = now.after(1);
+    let Changes { tracked: found, pending, .. } = &mut *changes;
+    found.clear();
+    edited.iter().for_each(|entity| pending.push(entity));
+    let (mut seen, mut marked) = (EntityHashSet::new(), EntityHashSet::new());
+    while let Some(entity) = pending.pop() {
+        if !seen.insert(entity) {
+            continue;
+        }
+        found.push(entity);
+        let children = tracked.get(entity).ok().flatten().into_iter().flatten();
+        pending.extend(children.filter(|&&child| tracked.contains(child)));
+        for ancestor in placements.ancestors(entity) {
+            if tracked.contains(ancestor) || !marked.insert(ancestor) {
+                break;
+            }
+            commands.entity(ancestor).try_insert(Tracked);
+        }
+    }
+    found.sort_unstable();
+}

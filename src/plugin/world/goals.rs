@@ -1,0 +1,133 @@
+use bevy::{
+    ecs::entity::{EntityHashMap, EntityHashSet},
+    prelude::*,
+};
+
+use super::{Changes, Placements};
+use crate::{
+    NavError,
+    plugin::{
+        InNavArea, NavGoal, NavPlane, NavSite, Pathfinder, Rejection,
+        messages::Role,
+        query::{Request, WantedSite},
+    },
+};
+
+/// The goals and their sites, as of this tick.
+#[derive(Resource, Default)]
+pub struct Goals {
+    goals: EntityHashMap<Goal>,
+    /// By goal, then by site. A site may name an entity that is not a goal yet.
+    members: EntityHashMap<EntityHashMap<Spot>>,
+    goal_of: EntityHashMap<Entity>,
+    /// The goals whose sites or settings may differ on this tick.
+    pub changed: EntityHashSet,
+    /// Whether a goal came, went or named another area on this tick.
+    pub rehomed: bool,
+}
+
+struct Goal {
+    settings: NavGoal,
+    area: Option<Entity>,
+    own_site: Option<Spot>,
+}
+
+#[derive(Clone, Copy)]
+struct Spot {
+    position: Vec3,
+    cost: f32,
+}
+
+impl Spot {
+    fn is_finite(&self) -> bool {
+        self.position.is_finite() && self.cost.is_finite()
+    }
+}
+
+impl Goals {
+    /// Each goal, and the area that it names.
+    pub fn homes(&self) -> impl Iterator<Item = (Entity, Option<Entity>)> {
+        self.goals.iter().map(|(&entity, goal)| (entity, goal.area))
+    }
+
+    pub fn home(&self, goal: Entity) -> Option<Option<Entity>> {
+        Some(self.goals.get(&goal)?.area)
+    }
+
+    pub fn may_expand(&self, goal: Entity) -> bool {
+        self.goals.get(&goal).is_some_and(|goal| goal.settings.expand)
+    }
+
+    pub fn request(&self, entity: Entity, plane: NavPlane) -> Result<Request, NavError> {
+        let goal = self.goals.get(&entity).ok_or(NavError::UnknownGoal)?;
+        let members = self.members.get(&entity).into_iter().flatten();
+        let spots = members.chain(goal.own_site.as_ref().map(|spot| (&entity, spot)));
+        let finite = spots.clone().filter(|(_, spot)| spot.is_finite());
+        let sites: Vec<_> = finite
+            .map(|(&site, &Spot { position, cost })| WantedSite {
+                position: plane.project(position),
+                cost,
+                entity: Some(site),
+            })
+            .collect();
+        if sites.is_empty() && spots.count() > 0 {
+            return Err(NavError::NotFinite);
+        }
+        Ok(Request::new(sites, goal.settings.strict))
+    }
+
+    fn set_goal(&mut self, entity: Entity, goal: Option<Goal>) {
+        let area = goal.as_ref().map(|goal| goal.area);
+        let before = self.goals.remove(&entity).map(|goal| goal.area);
+        self.rehomed |= area != before;
+        self.changed.extend(area.or(before).map(|_| entity));
+        self.goals.extend(goal.map(|goal| (entity, goal)));
+    }
+
+    fn set_site(&mut self, entity: Entity, site: Option<(Entity, Spot)>) {
+        if let Some(goal) = self.goal_of.remove(&entity)
+            && let Some(members) = self.members.get_mut(&goal)
+        {
+            members.remove(&entity);
+            if members.is_empty() {
+                self.members.remove(&goal);
+            }
+            self.changed.insert(goal);
+        }
+        if let Some((goal, spot)) = site {
+            self.goal_of.insert(entity, goal);
+            self.members.entry(goal).or_default().insert(entity, spot);
+            self.changed.insert(goal);
+        }
+    }
+}
+
+pub fn read(
+    changes: Res<Changes>,
+    components: Query<(Option<&NavGoal>, Option<&NavSite>, Option<&InNavArea>)>,
+    placements: Placements,
+    mut goals: ResMut<Goals>,
+    mut pathfinder: ResMut<Pathfinder>,
+    mut commands: Commands,
+) {
+    goals.changed.clear();
+    goals.rehomed = false;
+    for &entity in &changes.tracked {
+        let (goal, site, area) = components.get(entity).unwrap_or_default();
+        let spot = |cost| Spot { position: placements.position(entity), cost };
+        let own_site = goal.and_then(|goal| goal.cost).map(spot);
+        let site = site.map(|site| (site.goal, spot(site.cost)));
+
+        if own_site.iter().chain(site.iter().map(|(_, spot)| spot)).all(Spot::is_finite) {
+            pathfinder.bypass_change_detection().acquit(Some(entity), Role::Site);
+        } else {
+            pathfinder.reject(&mut commands, Some(entity), Rejection::Site);
+        }
+        if goal.is_none() && pathfinder.goals.contains_key(&entity) {
+            pathfinder.goals.remove(&entity);
+        }
+        let area = area.map(|area| area.0);
+        goals.set_goal(entity, goal.map(|&settings| Goal { settings, area, own_site }));
+        goals.set_site(entity, site);
+    }
+}
