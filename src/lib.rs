@@ -1,21 +1,23 @@
 //! Exact shortest path maps among polygonal obstacles, as a Bevy plugin.
 
+mod domain;
 mod error;
 mod geometry;
 #[cfg(feature = "inspector")]
 pub mod inspector;
 pub mod level;
+pub mod limits;
+mod map;
 mod metric;
 #[cfg(feature = "plugin")]
 pub mod plugin;
-mod surface;
 
 pub use error::{BuildError, NavError, ShapeError};
-pub use geometry::{Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape, TileGrid};
+pub use geometry::{Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape, TileGrid, UnionCache};
 pub use glam;
 pub use metric::Metric;
-pub use surface::*;
-pub mod limits;
+pub use domain::{Bay, Canal, Corridor, CorridorStructure, Domain, DomainBuilder, DomainStats, Hourglass};
+pub use map::{Border, Cell, Facet, MapStats, NavPath, PathStyle, Root, RootId, ShortestPathMap, Site, SiteId, Subdivision};
 
 /// The names that most games need.
 pub mod prelude {

@@ -21,7 +21,7 @@ pub const MAX_CROSSINGS: usize = 4_000_000;
 /// Labels times lanes in one map. Each costs up to 32 bytes.
 pub const MAX_LABEL_LANES: usize = 64_000_000;
 
-/// Steps in one oriented path, or tiles in one tile path.
+/// Steps that orienting may add to one path.
 pub const MAX_ORIENTED_STEPS: usize = 100_000;
 
 /// The magnitude of a coordinate, so that any path's length still fits an `f32`.

@@ -109,17 +109,43 @@ impl Metric {
 
     /// For each lane, the vector whose dot product with a point is that lane's value.
     pub(crate) fn lane_normals(&self) -> Vec<DVec2> {
-        let degrees = self.degrees();
-        let count = degrees.len();
-        let half_tangent = |j: usize| {
-            let gap = (degrees[(j + 1) % count] - degrees[j]).rem_euclid(180.0);
-            // Exactly 1 at a right angle, so that L1 lanes are x and y to the last bit.
-            let turn = direction(gap);
-            turn.y / (1.0 + turn.x)
-        };
-        let weight = |j: usize| (half_tangent((j + count - 1) % count) + half_tangent(j)) / 2.0;
-        (0..count).map(|j| direction(degrees[j]).perp() * weight(j)).collect()
+        lane_normals(&self.degrees())
     }
+
+    /// Lanes for four more orientations, spread over the widest gaps. Among routes of equal length,
+    /// the one shortest in these lanes is close to the shortest by Euclid.
+    pub(crate) fn tie_normals(&self) -> [DVec2; 4] {
+        let own = self.degrees();
+        let mut parts = vec![1.0; own.len()];
+        for _ in 0..4 {
+            let width = |&j: &usize| gap_after(&own, j) / parts[j];
+            let widest = (0..own.len()).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
+            parts[widest] += 1.0;
+        }
+        let divided = |j: usize| {
+            let (from, step) = (own[j], gap_after(&own, j) / parts[j]);
+            (0..parts[j] as u8).map(move |part| from + step * f64::from(part))
+        };
+        let all: Vec<f64> = (0..own.len()).flat_map(divided).collect();
+        let mut added =
+            all.iter().zip(lane_normals(&all)).filter(|(angle, _)| !own.contains(angle));
+        std::array::from_fn(|_| added.next().map_or(DVec2::ZERO, |(_, normal)| normal))
+    }
+}
+
+fn gap_after(degrees: &[f64], j: usize) -> f64 {
+    (degrees[(j + 1) % degrees.len()] - degrees[j]).rem_euclid(180.0)
+}
+
+fn lane_normals(degrees: &[f64]) -> Vec<DVec2> {
+    let count = degrees.len();
+    let half_tangent = |j: usize| {
+        // Exactly 1 at a right angle, so that L1 lanes are x and y to the last bit.
+        let turn = direction(gap_after(degrees, j));
+        turn.y / (1.0 + turn.x)
+    };
+    let weight = |j: usize| (half_tangent((j + count - 1) % count) + half_tangent(j)) / 2.0;
+    (0..count).map(|j| direction(degrees[j]).perp() * weight(j)).collect()
 }
 
 /// The unit vector at an angle: exact on the axes, and the same on every platform.

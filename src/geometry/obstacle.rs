@@ -119,6 +119,15 @@ impl Obstacle {
         }
     }
 
+    /// About how many vertices the shape has, found without tracing a grid.
+    pub(crate) fn vertex_bound(&self) -> usize {
+        match self.shape() {
+            ObstacleShape::Polygon(polygon) => polygon.rings().map(<[Vec2]>::len).sum(),
+            ObstacleShape::Wall { points, .. } => 4 * points.len(),
+            ObstacleShape::Tiles(grid) => grid.corner_bound(),
+        }
+    }
+
     /// The transform in double precision, so that placing a vertex adds no rounding of its own.
     pub(crate) fn exact_transform(&self) -> DAffine2 {
         self.transform.as_daffine2()

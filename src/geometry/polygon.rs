@@ -18,6 +18,11 @@ impl NavPolygon {
         Self { outer: outer.into_iter().collect(), holes: Vec::new() }
     }
 
+    /// The first ring is the outer one.
+    pub(crate) fn from_rings(mut rings: impl Iterator<Item = Vec<Vec2>>) -> Self {
+        Self { outer: rings.next().unwrap_or_default(), holes: rings.collect() }
+    }
+
     /// The polygon with one more hole.
     #[must_use]
     pub fn with_hole(mut self, hole: impl IntoIterator<Item = Vec2>) -> Self {

@@ -1,0 +1,164 @@
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+
+use glam::Vec2;
+
+use super::{
+    Domain, DomainStats, Shared,
+    cores::{AnyCores, with_cores},
+    hierarchy::Hierarchy,
+};
+use crate::{
+    Bounds, BuildError, Clearance, Metric, NavPolygon, Obstacle, UnionCache,
+    geometry::{lattice::Lattice, mesh::Mesh, space::FreeSpace, walls::Walls},
+    limits::{MAX_COORDINATE, MAX_TRIANGLE_LANES},
+};
+
+/// The settings and obstacles of a [`Domain`]. Start with [`Domain::builder`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct DomainBuilder {
+    bounds: Bounds,
+    metric: Metric,
+    clearance: Clearance,
+    outline: Option<NavPolygon>,
+    obstacles: Vec<Obstacle>,
+    clock: fn() -> Duration,
+}
+
+impl DomainBuilder {
+    pub(super) fn new(bounds: Bounds) -> Self {
+        let (metric, clearance, outline, obstacles) = Default::default();
+        Self { bounds, metric, clearance, outline, obstacles, clock: system_clock }
+    }
+
+    /// How length is measured. The default is [`Metric::L1`].
+    pub fn metric(self, metric: Metric) -> Self {
+        Self { metric, ..self }
+    }
+
+    /// The agent's shape. The default is a point.
+    pub fn clearance(self, clearance: Clearance) -> Self {
+        Self { clearance, ..self }
+    }
+
+    /// Keeps free space inside this polygon as well as inside the bounds.
+    pub fn outline(self, outline: NavPolygon) -> Self {
+        Self { outline: Some(outline), ..self }
+    }
+
+    /// Adds an obstacle.
+    pub fn obstacle(self, obstacle: impl Into<Obstacle>) -> Self {
+        self.obstacles([obstacle])
+    }
+
+    /// Adds obstacles. They may overlap, touch, nest and cross the bounds, and their order never
+    /// changes a result.
+    pub fn obstacles(mut self, obstacles: impl IntoIterator<Item = impl Into<Obstacle>>) -> Self {
+        self.obstacles.extend(obstacles.into_iter().map(Into::into));
+        self
+    }
+
+    /// The clock for [`DomainStats`], as the time since any fixed moment. The default is the
+    /// standard library's, and stands still on the web, which has none.
+    pub fn clock(self, clock: fn() -> Duration) -> Self {
+        Self { clock, ..self }
+    }
+
+    /// Builds the domain. One without free space is valid, and answers every query with an error.
+    ///
+    /// # Errors
+    /// If the bounds, the clearance or a shape is malformed, or one of the
+    /// [`limits`](crate::limits) is passed.
+    pub fn build(&self) -> Result<Domain, BuildError> {
+        self.build_cached(&mut UnionCache::default())
+    }
+
+    /// Builds the domain, and reuses the unions that the cache's last build has in common with it.
+    ///
+    /// # Errors
+    /// As for [`Self::build`].
+    pub fn build_cached(&self, cache: &mut UnionCache) -> Result<Domain, BuildError> {
+        self.validate()?;
+        // The cache holds only finished unions, so it stays sound after a panic.
+        catch_unwind(AssertUnwindSafe(|| self.assemble(cache))).unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
+            Err(BuildError::Internal(text.unwrap_or("a panic without a message").to_owned()))
+        })
+    }
+
+    fn validate(&self) -> Result<(), BuildError> {
+        let (min, max) = (self.bounds.min(), self.bounds.max());
+        let fits = |corner: Vec2| corner.abs().cmple(Vec2::splat(MAX_COORDINATE)).all();
+        if !(fits(min) && fits(max) && min.cmplt(max).all()) {
+            return Err(BuildError::BadBounds);
+        }
+        self.clearance.checked()?;
+        if let Some(outline) = &self.outline {
+            Obstacle::from(outline.clone()).validate().map_err(BuildError::BadOutline)?;
+        }
+        self.obstacles.iter().enumerate().try_for_each(|(index, obstacle)| {
+            obstacle.validate().map_err(|cause| BuildError::BadObstacle { index, cause })
+        })
+    }
+
+    fn assemble(&self, cache: &mut UnionCache) -> Result<Domain, BuildError> {
+        let mut last = (self.clock)();
+        let mut lap = || {
+            let now = (self.clock)();
+            now.saturating_sub(std::mem::replace(&mut last, now))
+        };
+        let lattice = Lattice::new(self.bounds);
+        let walls =
+            Walls::new(lattice, &self.obstacles, self.outline.as_ref(), self.clearance, cache)?;
+        let union_time = lap();
+
+        let mesh = Mesh::new(&walls, lattice)?;
+        let triangle_lanes = mesh.free_count() * AnyCores::width(&self.metric);
+        BuildError::check_limit("triangles times lanes", triangle_lanes, MAX_TRIANGLE_LANES)?;
+        let triangulation_time = lap();
+
+        let space = FreeSpace::new(lattice, &walls, mesh);
+        let location_time = lap();
+
+        let (hierarchy, joins) = Hierarchy::new(&space.mesh);
+        let cores = AnyCores::new(&self.metric, &space.mesh, &joins);
+        let doors: usize =
+            hierarchy.junctions().iter().map(|&junction| hierarchy.exits(junction).count()).sum();
+        let stats = DomainStats {
+            obstacles: self.obstacles.len(),
+            united_obstacles: walls.united,
+            vertices: space.mesh.vertex_count(),
+            triangles: space.mesh.free_count(),
+            junctions: hierarchy.junctions().len(),
+            corridors: doors / 2,
+            components: space.mesh.component_count(),
+            bytes: space.bytes() + hierarchy.bytes() + with_cores!(&cores, cores => cores.bytes()),
+            union_time,
+            triangulation_time,
+            location_time,
+            corridor_time: lap(),
+        };
+        Ok(Domain(Arc::new(Shared {
+            bounds: self.bounds,
+            metric: self.metric.clone(),
+            clearance: self.clearance,
+            stats,
+            space,
+            hierarchy,
+            cores,
+            workspaces: Mutex::default(),
+        })))
+    }
+}
+
+fn system_clock() -> Duration {
+    use std::{sync::LazyLock, time::Instant};
+
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    if cfg!(target_family = "wasm") { Duration::ZERO } else { START.elapsed() }
+}

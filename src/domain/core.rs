@@ -1,0 +1,181 @@
+//! Cores and labels: any run of diagonals, and any route, summed up in one value per lane.
+//!
+//! In one lane a diagonal is an interval, and a taut path's value moves only when an interval
+//! forces it to. A run of intervals acts like a single one: a value is clamped into the entry
+//! interval, and comes out at the same offset in the exit interval.
+//!
+//! ```text
+//!        ┌─┐                   open: entry and exit are the same interval
+//!   ┌─┐  │ │  ┌─┐   ⇒   ┌─┐
+//!   │ │  └─┘  │ │       └─┘    closed: the intervals share no value, the width is zero,
+//!   └─┘       └─┘              and the forced travel between them is in the cost
+//! ```
+
+use glam::DVec2;
+use wide::{f32x4, f64x2};
+
+use super::lanes::{Basis, Lanes, Packed, TieLanes, breaks_ties, distance, sum};
+
+/// What a run of diagonals does to some lanes.
+#[derive(Clone, Copy, Debug)]
+struct Span<V, const N: usize> {
+    /// The low ends of the entry and of the exit interval. Swapping them reverses the run.
+    ends: [[V; N]; 2],
+    width: [V; N],
+}
+
+impl<V: Packed, const N: usize> Span<V, N> {
+    #[inline(always)]
+    fn diagonal(a: [V; N], b: [V; N]) -> Self {
+        let (mut low, mut width) = (a, a);
+        for i in 0..N {
+            low[i] = a[i].lesser(b[i]);
+            width[i] = (a[i] - b[i]).magnitude();
+        }
+        Self { ends: [low; 2], width }
+    }
+
+    /// Moves `at` through the run, and returns its travel to reach the entry.
+    #[inline(always)]
+    fn carry(&self, reversed: bool, at: &mut [V; N]) -> V::Scalar {
+        let (entry, exit) = (&self.ends[usize::from(reversed)], &self.ends[usize::from(!reversed)]);
+        sum::<V, N>(|i| {
+            let offset = at[i] - entry[i];
+            let within = offset.greater(V::ZERO).lesser(self.width[i]);
+            at[i] = exit[i] + within;
+            (offset - within).magnitude()
+        })
+    }
+
+    /// Extends the run by another, and returns the travel forced between the two.
+    #[inline(always)]
+    fn extend(&mut self, next: &Self) -> V::Scalar {
+        sum::<V, N>(|i| {
+            let clamp = |value: V, width: V| value.greater(V::ZERO).lesser(width);
+            let offset = next.ends[0][i] - self.ends[1][i];
+            let low = clamp(offset, self.width[i]);
+            let within = clamp(low - offset, next.width[i]);
+            self.width[i] = clamp(offset + next.width[i], self.width[i]) - low;
+            self.ends[0][i] = self.ends[0][i] + low;
+            self.ends[1][i] = next.ends[1][i] + within;
+            (low - offset - within).magnitude()
+        })
+    }
+}
+
+/// A run of diagonals. Only the extreme vertices in each orientation survive in it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Core<const P: usize> {
+    span: Span<f64x2, P>,
+    tie_span: Span<f32x4, 1>,
+    cost: f64,
+    tie_cost: f32,
+}
+
+impl<const P: usize> Core<P> {
+    #[inline(always)]
+    pub(crate) fn diagonal(basis: &Basis<P>, [a, b]: [DVec2; 2]) -> Self {
+        Self {
+            span: Span::diagonal(basis.lanes(a), basis.lanes(b)),
+            tie_span: Span::diagonal(basis.tie_lanes(a), basis.tie_lanes(b)),
+            cost: 0.0,
+            tie_cost: 0.0,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn reversed(mut self) -> Self {
+        self.span.ends.reverse();
+        self.tie_span.ends.reverse();
+        self
+    }
+
+    /// This run followed by another.
+    #[inline(always)]
+    pub(crate) fn then(mut self, next: &Self) -> Self {
+        self.cost += next.cost + self.span.extend(&next.span);
+        if breaks_ties(P) {
+            self.tie_cost += next.tie_cost + self.tie_span.extend(&next.tie_span);
+        }
+        self
+    }
+
+    /// The label at the run's far end.
+    #[inline(always)]
+    pub(crate) fn apply(&self, reversed: bool, mut label: Label<P>) -> Label<P> {
+        label.cost += self.cost + self.span.carry(reversed, &mut label.at);
+        if breaks_ties(P) {
+            label.tie_cost += self.tie_cost + self.tie_span.carry(reversed, &mut label.tie_at);
+        }
+        label
+    }
+}
+
+/// A route as seen at its last diagonal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Label<const P: usize> {
+    pub(crate) at: Lanes<P>,
+    pub(crate) tie_at: TieLanes,
+    pub(crate) cost: f64,
+    pub(crate) tie_cost: f32,
+    /// The index of the site that the route starts from.
+    pub(crate) site: u32,
+}
+
+impl<const P: usize> Label<P> {
+    /// The route that has not left its start.
+    #[inline(always)]
+    pub(crate) fn start(basis: &Basis<P>, point: DVec2) -> Self {
+        Self {
+            at: basis.lanes(point),
+            tie_at: basis.tie_lanes(point),
+            cost: 0.0,
+            tie_cost: 0.0,
+            site: 0,
+        }
+    }
+
+    /// The route's length to a point in the triangle after its last diagonal.
+    #[inline(always)]
+    pub(crate) fn length_to(&self, point: &Lanes<P>) -> f64 {
+        self.cost + distance(&self.at, point)
+    }
+
+    #[inline(always)]
+    pub(crate) fn tie_length_to(&self, point: &TieLanes) -> f32 {
+        self.tie_cost + distance(&self.tie_at, point)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Metric;
+
+    fn point(rng: &mut fastrand::Rng) -> DVec2 {
+        DVec2::new(rng.i8(-6..=6).into(), rng.i8(-6..=6).into())
+    }
+
+    fn assert_same(a: Label<2>, b: Label<2>) {
+        assert!((a.cost - b.cost).abs() + distance(&a.at, &b.at) < 1e-9, "{a:?} is not {b:?}");
+        assert!((a.tie_cost - b.tie_cost).abs() + distance(&a.tie_at, &b.tie_at) < 1e-3);
+    }
+
+    #[test]
+    fn joining_cores_in_any_order_equals_applying_them_in_turn() {
+        let rng = &mut fastrand::Rng::with_seed(7);
+        for metric in [Metric::L1, Metric::HEX, Metric::OCTILE].iter().cycle().take(6000) {
+            let basis = Basis::<2>::new(metric);
+            let mut diagonal = || Core::diagonal(&basis, [point(rng), point(rng)]);
+            let [a, b, c] = [(); 3].map(|()| diagonal().then(&diagonal()));
+            let start = Label::start(&basis, point(rng));
+
+            let in_turn = [a, b, c].iter().fold(start, |label, core| core.apply(false, label));
+            assert_same(a.then(&b).then(&c).apply(false, start), in_turn);
+            assert_same(a.then(&b.then(&c)).apply(false, start), in_turn);
+
+            let backward = [c, b, a].iter().fold(start, |label, core| core.apply(true, label));
+            assert_same(a.then(&b).then(&c).reversed().apply(false, start), backward);
+        }
+    }
+}

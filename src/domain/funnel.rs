@@ -1,0 +1,85 @@
+//! The funnel algorithm: the taut path through a sequence of portals.
+//!
+//! ```text
+//!            ╭── left chain ──●
+//!   ●───● apex                ┊ latest portal
+//!            ╰── right chain ─●
+//! ```
+//!
+//! The path is settled up to the apex. Both chains bend away from each other.
+
+use glam::DVec2;
+
+use crate::geometry::predicates::turn;
+
+/// The sign of a turn toward each side of a portal.
+pub(crate) const OUTWARD: [f64; 2] = [1.0, -1.0];
+
+/// `T` is a point, with whatever else the caller needs to know it by.
+#[derive(Debug, Default)]
+pub(crate) struct Funnel<T> {
+    /// Each side's chain, from its entry in `apexes` on. That element is the apex in both.
+    chains: [Vec<T>; 2],
+    apexes: [usize; 2],
+    latest: [T; 2],
+}
+
+impl<T: Copy + PartialEq + Into<DVec2>> Funnel<T> {
+    /// The start is an end of the first portal, or lies strictly before it.
+    pub(crate) fn reset(&mut self, start: T) {
+        for chain in &mut self.chains {
+            chain.clear();
+            chain.push(start);
+        }
+        self.apexes = [0; 2];
+        self.latest = [start; 2];
+    }
+
+    /// Crosses a portal, given as its left and right end. Gives `settle` each vertex that the path
+    /// now must turn at, and stops with false as soon as it returns false.
+    #[inline]
+    pub(crate) fn cross(&mut self, portal: [T; 2], settle: &mut impl FnMut(T) -> bool) -> bool {
+        let before = std::mem::replace(&mut self.latest, portal);
+        (portal[0] == before[0] || self.add::<0>(portal[0], settle))
+            && (portal[1] == before[1] || self.add::<1>(portal[1], settle))
+    }
+
+    /// Settles the rest of the way to a point behind the latest portal, all but the point itself.
+    pub(crate) fn finish(&mut self, end: T, settle: &mut impl FnMut(T) -> bool) -> bool {
+        self.add::<0>(end, settle) && {
+            let rest = self.chain(0);
+            rest[..rest.len() - 1].iter().all(|&vertex| settle(vertex))
+        }
+    }
+
+    /// A side's chain after the apex.
+    pub(crate) fn chain(&self, side: usize) -> &[T] {
+        &self.chains[side][self.apexes[side] + 1..]
+    }
+
+    #[inline(always)]
+    fn add<const SIDE: usize>(&mut self, vertex: T, settle: &mut impl FnMut(T) -> bool) -> bool {
+        let outward = |from: T, to: T| OUTWARD[SIDE] * turn(from.into(), to.into(), vertex.into());
+        let [left, right] = &mut self.chains;
+        let (own, other) = if SIDE == 0 { (left, right) } else { (right, left) };
+        let apex = self.apexes[SIDE];
+        while let [.., before, last] = own[apex..] {
+            if outward(before, last) > 0.0 {
+                own.push(vertex);
+                return true;
+            }
+            own.pop();
+        }
+        while let [from, next, ..] = other[self.apexes[1 - SIDE]..]
+            && outward(from, next) < 0.0
+        {
+            self.apexes[1 - SIDE] += 1;
+            own[apex] = next;
+            if !settle(next) {
+                return false;
+            }
+        }
+        own.push(vertex);
+        true
+    }
+}

@@ -1,0 +1,268 @@
+//! What all goals share: free space, its junctions and corridors, and their cores.
+
+mod builder;
+pub(crate) mod core;
+pub(crate) mod cores;
+pub(crate) mod funnel;
+pub(crate) mod hierarchy;
+pub(crate) mod lanes;
+mod structure;
+
+use std::{
+    any::Any,
+    fmt,
+    sync::{Arc, Mutex, PoisonError},
+    time::Duration,
+};
+
+pub use builder::DomainBuilder;
+use cores::AnyCores;
+use glam::Vec2;
+use hierarchy::Hierarchy;
+pub use structure::{Bay, Canal, Corridor, CorridorStructure, Hourglass};
+
+use crate::{
+    Bounds, Clearance, Metric, NavError, NavPolygon,
+    geometry::{
+        Lookup,
+        space::{FreeSpace, Place},
+    },
+};
+
+/// Free space among obstacles, prepared for shortest paths under one metric and clearance.
+///
+/// It is immutable, `Send` and `Sync`, and clones share it.
+///
+/// - Many paths to one goal: [`map`](Self::map), [`map_of`](Self::map_of)
+/// - One path: [`path`](Self::path), [`distance`](Self::distance), [`orient`](Self::orient),
+///   [`tile_path`](Self::tile_path)
+/// - Points: [`check`](Self::check), [`connected`](Self::connected),
+///   [`line_of_sight`](Self::line_of_sight), [`nearest_free`](Self::nearest_free),
+///   [`nearest_reachable`](Self::nearest_reachable)
+/// - Steering: [`slide`](Self::slide), [`walls_near`](Self::walls_near)
+/// - Drawing: [`free_space`](Self::free_space), [`triangles`](Self::triangles),
+///   [`corridor_structure`](Self::corridor_structure), [`stats`](Self::stats)
+///
+/// A query fails with [`NavError::NotFinite`], [`NavError::OutOfBounds`] or
+/// [`NavError::InsideObstacle`] when a point that must be free is not.
+///
+/// ```
+/// use bevy_l1_path::{Bounds, Domain, glam::vec2};
+///
+/// let domain = Domain::builder(Bounds::new(vec2(0.0, 0.0), vec2(10.0, 10.0)))
+///     .obstacle(Bounds::new(vec2(4.0, 0.0), vec2(6.0, 8.0)))
+///     .build()?;
+/// let path = domain.path(vec2(1.0, 1.0), vec2(9.0, 1.0))?;
+/// assert_eq!(path.length(), 22.0);
+/// assert_eq!(path.points()[1], vec2(4.0, 8.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Domain(Arc<Shared>);
+
+struct Shared {
+    bounds: Bounds,
+    metric: Metric,
+    clearance: Clearance,
+    stats: DomainStats,
+    space: FreeSpace,
+    hierarchy: Hierarchy,
+    cores: AnyCores,
+    /// Buffers that searches hand on to one another: one for each that has run at the same time.
+    workspaces: Mutex<Vec<Box<dyn Any + Send>>>,
+}
+
+/// The size of a [`Domain`], and how long its build took.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct DomainStats {
+    /// Obstacles given to the builder.
+    pub obstacles: usize,
+    /// Obstacles that went through a polygon union: those that neither stand alone nor were cached.
+    /// Each segment of a wall counts as one.
+    pub united_obstacles: usize,
+    /// Vertices of free space.
+    pub vertices: usize,
+    /// Triangles of free space.
+    pub triangles: usize,
+    /// Triangles where corridors meet. A goal's time and memory follow this count.
+    pub junctions: usize,
+    /// Chains of triangles between junctions.
+    pub corridors: usize,
+    /// Parts of free space that no path joins.
+    pub components: usize,
+    /// Memory held, without the buffers that searches reuse.
+    pub bytes: usize,
+    /// Time to grow and unite the obstacles.
+    pub union_time: Duration,
+    /// Time to triangulate.
+    pub triangulation_time: Duration,
+    /// Time to prepare point location.
+    pub location_time: Duration,
+    /// Time to find junctions, corridors and cores.
+    pub corridor_time: Duration,
+}
+
+impl DomainStats {
+    /// The time of all stages together.
+    pub fn total_time(&self) -> Duration {
+        self.union_time + self.triangulation_time + self.location_time + self.corridor_time
+    }
+}
+
+impl Domain {
+    /// Starts a domain whose free space lies within the bounds.
+    pub fn builder(bounds: Bounds) -> DomainBuilder {
+        DomainBuilder::new(bounds)
+    }
+
+    /// The bounds, before any clearance.
+    pub fn bounds(&self) -> Bounds {
+        self.0.bounds
+    }
+
+    /// How length is measured.
+    pub fn metric(&self) -> &Metric {
+        &self.0.metric
+    }
+
+    /// The agent's shape.
+    pub fn clearance(&self) -> Clearance {
+        self.0.clearance
+    }
+
+    /// Counts, memory and build times.
+    pub fn stats(&self) -> DomainStats {
+        self.0.stats
+    }
+
+    /// How far outside free space a point may lie and still count as in it: just under a millionth
+    /// of the scene's size, or one `f32` rounding of its coordinates if that is more.
+    pub fn tolerance(&self) -> f32 {
+        let lattice = self.space().lattice;
+        lattice.units(lattice.tolerance()) as f32
+    }
+
+    /// Whether both are clones of one build.
+    pub fn ptr_eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Succeeds if the point is in free space.
+    pub fn check(&self, point: Vec2) -> Result<(), NavError> {
+        self.place(point).map(drop)
+    }
+
+    /// Whether any path joins two free points. It takes no search.
+    pub fn connected(&self, a: Vec2, b: Vec2) -> Result<bool, NavError> {
+        let component = |point| Ok(self.space().mesh.component(self.place(point)?.triangle));
+        Ok(component(a)? == component(b)?)
+    }
+
+    /// Whether the straight line between two free points stays in free space. It may run along a wall.
+    pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
+        Ok(self.space().sees(self.place(from)?, self.place(to)?))
+    }
+
+    /// The point itself if it is free, and otherwise the free point nearest to it by Euclid.
+    ///
+    /// # Errors
+    /// [`NavError::Unreachable`] if there is no free space.
+    pub fn nearest_free(&self, point: Vec2) -> Result<Vec2, NavError> {
+        self.space().nearest(point, |_| true)
+    }
+
+    /// The point nearest to `point` by Euclid that a path joins to the free point `from`.
+    pub fn nearest_reachable(&self, from: Vec2, point: Vec2) -> Result<Vec2, NavError> {
+        let home = self.space().mesh.component(self.place(from)?.triangle);
+        self.space().nearest(point, |component| component == home)
+    }
+
+    /// Where a step from the free point `from` toward `to` ends, if it slides along the first wall
+    /// that it meets. The result is free, and never beyond a wall.
+    pub fn slide(&self, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
+        let space = self.space();
+        let stop = space.slide(self.place(from)?, space.to_steps(to)?);
+        Ok(stop.map_or(to, |stop| space.lattice.to_world(stop)))
+    }
+
+    /// The walls that can be reached from a free point without going farther than `radius` from it.
+    /// Each has free space on its left.
+    pub fn walls_near(&self, point: Vec2, radius: f32) -> Result<Vec<[Vec2; 2]>, NavError> {
+        if !radius.is_finite() {
+            return Err(NavError::NotFinite);
+        }
+        let (space, place, mut walls) = (self.space(), self.place(point)?, Vec::new());
+        space.walls_in_disc(
+            place.triangle,
+            place.nudged,
+            space.lattice.steps(radius.max(0.0).into()),
+            |wall| {
+                let [to, from] = space.mesh.portal(wall).map(|end| space.world(end));
+                walls.extend((from != to).then_some([from, to]));
+            },
+        );
+        Ok(walls)
+    }
+
+    /// One polygon for each component. A gap exactly as wide as the agent has no width here.
+    pub fn free_space(&self) -> Vec<NavPolygon> {
+        self.space().polygons()
+    }
+
+    /// The triangles of free space, counter-clockwise.
+    pub fn triangles(&self) -> impl Iterator<Item = [Vec2; 3]> {
+        let space = self.space();
+        space.mesh.free_triangles().map(|triangle| space.world_corners(triangle))
+    }
+
+    /// The junctions, corridors, hourglasses, ocean, bays and canals, computed anew in O(n).
+    pub fn corridor_structure(&self) -> CorridorStructure {
+        CorridorStructure::new(self)
+    }
+
+    #[inline]
+    pub(crate) fn place(&self, point: Vec2) -> Result<Place, NavError> {
+        self.space().place(point, Lookup::Walk)
+    }
+
+    #[inline]
+    pub(crate) fn space(&self) -> &FreeSpace {
+        &self.0.space
+    }
+
+    #[inline]
+    pub(crate) fn hierarchy(&self) -> &Hierarchy {
+        &self.0.hierarchy
+    }
+
+    #[inline]
+    pub(crate) fn cores(&self) -> &AnyCores {
+        &self.0.cores
+    }
+
+    /// Lends `work` buffers that an earlier search left behind, or else new ones.
+    pub(crate) fn with_workspace<W: Any + Send, T>(
+        &self,
+        new: impl FnOnce() -> W,
+        work: impl FnOnce(&mut W) -> T,
+    ) -> T {
+        let shelf = || self.0.workspaces.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = shelf().pop().and_then(|spare| spare.downcast().ok());
+        let mut workspace = spare.unwrap_or_else(|| Box::new(new()));
+        let result = work(&mut workspace);
+        shelf().push(workspace);
+        result
+    }
+}
+
+impl fmt::Debug for Domain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Domain")
+            .field("bounds", &self.0.bounds)
+            .field("metric", &self.0.metric)
+            .field("clearance", &self.0.clearance)
+            .field("stats", &self.0.stats)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,129 @@
+//! The integer lattice that all geometry is computed on, and every tolerance.
+//!
+//! Walls sit a [`NUDGE`] off their true place: outward without clearance, which seals obstacles
+//! that only touch, and inward with it, which opens gaps exactly as wide as the agent. True
+//! coordinates are multiples of [`GRAIN`] and the nudge is one more than such a multiple, so a
+//! coordinate's low bits tell how it was nudged. Topology comes from the nudged vertices; lengths
+//! and corners come from the true ones, so ties stay ties and whole numbers stay whole.
+
+use glam::{DVec2, IVec2, Vec2};
+
+use super::Bounds;
+
+/// True coordinates are multiples of this, which frees two bits to record a nudge.
+pub(crate) const GRAIN: i32 = 4;
+
+/// Between 2e-7 and 4e-7 of the scene: a few `f32` roundings, so walls that abut after a rotation
+/// still meet, and far more than the lattice's own rounding of crossings.
+pub(crate) const NUDGE: i32 = 48 * GRAIN + 1;
+
+/// The most steps across a scene. A clearance may add as much again, and `i_overlay` and the exact
+/// predicates need coordinates under 2³⁰.
+const MAX_SPAN: f64 = 0.9 * (1 << 30) as f64;
+
+/// How deep in a wall a point still counts as free, as a share of the scene's size.
+const DEPTH_TOLERANCE: f64 = 0.9e-6;
+
+/// A walker that adds `f32` steps can drift half a rounding into a slanted wall at each one. This
+/// many tolerances keep it supplied with waypoints for thousands of steps along one wall.
+pub(crate) const DRIFT_TOLERANCES: f64 = 128.0;
+
+/// The nudge pulls back the tip of a wedge of free space by the nudge over the wedge's angle. This
+/// reach, in steps, restores tips down to a seventieth of a degree.
+pub(crate) const WEDGE_REACH: f64 = 8192.0 * NUDGE as f64;
+
+/// Lengths closer than this, in steps, are equal: well above the noise of `f64` sums on the lattice.
+pub(crate) const TIE: f64 = 1.0 / 512.0;
+
+/// Outlines of cells and regions drop detail under this many steps, which `f32` cannot show.
+pub(crate) const OUTLINE_DETAIL: f64 = 12.0;
+
+/// A power-of-two scale about the middle of the scene.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Lattice {
+    origin: DVec2,
+    steps_per_unit: f64,
+    units_per_step: f64,
+    /// The corners of the bounds.
+    pub(crate) min: IVec2,
+    pub(crate) max: IVec2,
+    /// One `f32` rounding at the scene's largest coordinate, in steps.
+    rounding: f64,
+}
+
+impl Lattice {
+    pub(crate) fn new(bounds: Bounds) -> Self {
+        let (min, max) = (bounds.min().as_dvec2(), bounds.max().as_dvec2());
+        let finest = MAX_SPAN / (max - min).max_element();
+        let steps_per_unit = libm::scalbn(1.0, libm::ilogb(finest));
+        let grains = steps_per_unit / f64::from(GRAIN);
+        let origin = (min.midpoint(max) * grains).round() / grains;
+        let magnitude = min.abs().max(max.abs()).max_element();
+        Self {
+            origin,
+            steps_per_unit,
+            units_per_step: steps_per_unit.recip(),
+            min: snap((min - origin) * steps_per_unit),
+            max: snap((max - origin) * steps_per_unit),
+            rounding: magnitude * f64::from(f32::EPSILON) * steps_per_unit,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn to_steps(self, point: DVec2) -> DVec2 {
+        (point - self.origin) * self.steps_per_unit
+    }
+
+    #[inline]
+    pub(crate) fn to_world(self, point: DVec2) -> Vec2 {
+        (point * self.units_per_step + self.origin).as_vec2()
+    }
+
+    #[inline]
+    pub(crate) fn steps(self, length: f64) -> f64 {
+        length * self.steps_per_unit
+    }
+
+    #[inline]
+    pub(crate) fn units(self, steps: f64) -> f64 {
+        steps * self.units_per_step
+    }
+
+    /// How deep behind a true wall a point still counts as free, in steps. Far from the origin
+    /// `f32` itself is coarser than a millionth of the scene.
+    pub(crate) fn tolerance(self) -> f64 {
+        (DEPTH_TOLERANCE * f64::from((self.max - self.min).max_element())).max(self.rounding)
+    }
+
+    /// A walker this near a corner along each axis stands on it, in steps.
+    #[inline]
+    pub(crate) fn footprint(self) -> f64 {
+        (0.75 * self.rounding).max(NUDGE.into())
+    }
+
+    /// The corners of a rectangle a little outside the bounds. Nothing beyond it matters.
+    pub(crate) fn frame(self) -> [IVec2; 2] {
+        const MARGIN: i32 = 1 << 22;
+        [self.min - MARGIN, self.max + MARGIN]
+    }
+}
+
+/// The nearest true lattice point.
+#[inline]
+pub(crate) fn snap(point: DVec2) -> IVec2 {
+    // Adding and removing this rounds to a whole number, without a call into the maths library.
+    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+    (point / f64::from(GRAIN) + ROUNDER - ROUNDER).as_ivec2() * GRAIN
+}
+
+/// Where a vertex would be without its nudge. Crossings of slanted walls carry no record, and move
+/// by up to a nudge; no shortest path turns at one.
+#[inline]
+pub(crate) fn unnudged(vertex: IVec2) -> IVec2 {
+    vertex.map(|value| value + [0, -NUDGE, 0, NUDGE][(value & (GRAIN - 1)) as usize])
+}
+
+/// The corners of a rectangle, counter-clockwise.
+pub(crate) fn rectangle([min, max]: [IVec2; 2]) -> [IVec2; 4] {
+    [min, IVec2::new(max.x, min.y), max, IVec2::new(min.x, max.y)]
+}

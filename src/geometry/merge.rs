@@ -1,0 +1,82 @@
+//! Merges convex pieces that tile a region into the region's polygons.
+//!
+//! Pieces meet at rounded points and in T shapes, which leaves hairline cracks. Growing them by a
+//! few steps closes those, and is far too little to reach across a wall.
+
+use glam::{DVec2, IVec2};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{
+    NavPolygon,
+    grow::Brush,
+    lattice::{Lattice, OUTLINE_DETAIL},
+    polygon::ring_edges,
+    predicates::gap_squared,
+    solid::{Ring, Untangled, subtract_polygons},
+};
+
+/// An outer ring and its holes, in steps.
+pub(crate) type Merged = Vec<Vec<DVec2>>;
+
+pub(crate) fn merge(pieces: impl Iterator<Item = impl AsRef<[DVec2]>>) -> Vec<Merged> {
+    let mut grown = Vec::new();
+    Brush::Square { half_width: 2 }.grow(Untangled::Area(unshared_edges(pieces)), &mut grown);
+    let polygon = |rings: Vec<Ring>| {
+        let mut rings = rings.into_iter().map(simplified);
+        let outer = rings.next().flatten()?;
+        Some(std::iter::once(outer).chain(rings.flatten()).collect())
+    };
+    subtract_polygons(&grown, &[]).into_iter().filter_map(polygon).collect()
+}
+
+/// The polygon in the world, unless `f32` leaves it no area.
+pub(crate) fn to_world(lattice: Lattice, merged: &Merged) -> Option<NavPolygon> {
+    let rings = merged.iter().map(|ring| {
+        let mut points: Vec<_> = ring.iter().map(|&point| lattice.to_world(point)).collect();
+        points.dedup();
+        points
+    });
+    Some(NavPolygon::from_rings(rings)).filter(|polygon| polygon.area() > 0.0)
+}
+
+/// Closed curves of the edges that no two pieces share. They wind as the pieces do.
+fn unshared_edges(pieces: impl Iterator<Item = impl AsRef<[DVec2]>>) -> Vec<Ring> {
+    let mut leaving = FxHashMap::<IVec2, SmallVec<[IVec2; 2]>>::default();
+    let mut starts = Vec::new();
+    for piece in pieces {
+        for (from, to) in ring_edges(piece.as_ref()) {
+            let (from, to) = (from.round().as_ivec2(), to.round().as_ivec2());
+            let back = leaving.entry(to).or_default();
+            if let Some(position) = back.iter().position(|&end| end == from) {
+                back.swap_remove(position);
+            } else if from != to {
+                leaving.entry(from).or_default().push(to);
+                starts.push(from);
+            }
+        }
+    }
+    let mut next = |from: &IVec2| leaving.get_mut(from)?.pop();
+    let mut ring = |start| Some(std::iter::successors(Some(next(&start)?), &mut next).collect());
+    starts.into_iter().filter_map(&mut ring).collect()
+}
+
+fn simplified(ring: Ring) -> Option<Vec<DVec2>> {
+    let mut points: Vec<DVec2> = ring.iter().map(|point| point.as_dvec2()).collect();
+    // The second pass starts halfway round, to reach the points that the first began and ended with.
+    for _ in 0..2 {
+        let mut kept: Vec<DVec2> = Vec::with_capacity(points.len());
+        for point in points {
+            while let [.., before, last] = kept[..]
+                && gap_squared([before, point], last) <= OUTLINE_DETAIL * OUTLINE_DETAIL
+            {
+                kept.pop();
+            }
+            kept.push(point);
+        }
+        let half = kept.len() / 2;
+        kept.rotate_left(half);
+        points = kept;
+    }
+    (points.len() > 2).then_some(points)
+}

@@ -1,0 +1,80 @@
+//! Exact tests on lattice points, and the few floating-point measures built beside them.
+
+use glam::{DVec2, IVec2};
+
+/// Twice the signed area of `abc`: positive if `c` is left of `a → b`.
+#[inline]
+pub(crate) fn orient(a: IVec2, b: IVec2, c: IVec2) -> i64 {
+    let a = a.as_i64vec2();
+    (b.as_i64vec2() - a).perp_dot(c.as_i64vec2() - a)
+}
+
+/// Whether `d` is strictly inside the circle through the counter-clockwise `abc`. Exact while the
+/// points span at most 2³⁰ steps.
+#[inline]
+pub(crate) fn in_circle(a: IVec2, b: IVec2, c: IVec2, d: IVec2) -> bool {
+    let [a, b, c] = [a, b, c].map(|point| point.as_i64vec2() - d.as_i64vec2());
+    let term = |lift: i64, area: i64| i128::from(lift) * i128::from(area);
+    term(a.length_squared(), b.perp_dot(c))
+        + term(b.length_squared(), c.perp_dot(a))
+        + term(c.length_squared(), a.perp_dot(b))
+        > 0
+}
+
+/// [`orient`] for points off the lattice.
+#[inline]
+pub(crate) fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
+    (b - a).perp_dot(c - a)
+}
+
+/// The point of a segment that is nearest to `point`.
+#[inline]
+pub(crate) fn nearest_on([a, b]: [DVec2; 2], point: DVec2) -> DVec2 {
+    let (along, length_squared) = ((point - a).dot(b - a), a.distance_squared(b));
+    if along <= 0.0 {
+        a
+    } else if along >= length_squared {
+        b
+    } else {
+        a + (b - a) * (along / length_squared)
+    }
+}
+
+/// The squared distance from a point to a segment.
+#[inline]
+pub(crate) fn gap_squared(segment: [DVec2; 2], point: DVec2) -> f64 {
+    nearest_on(segment, point).distance_squared(point)
+}
+
+/// Whether two segments cross, or come within `reach` of each other.
+pub(crate) fn segments_meet(first: [DVec2; 2], second: [DVec2; 2], reach: f64) -> bool {
+    // Ends within rounding of the other line say nothing, so they are left to the distance test.
+    let parts = |[a, b]: [DVec2; 2], [c, d]: [DVec2; 2]| {
+        let (c, d, noise) = (turn(a, b, c), turn(a, b, d), (b - a).abs().element_sum() / 1024.0);
+        c.min(d) < -noise && c.max(d) > noise
+    };
+    let near = |segment, ends: [DVec2; 2]| {
+        ends.into_iter().any(|end| gap_squared(segment, end) <= reach * reach)
+    };
+    parts(first, second) && parts(second, first) || near(first, second) || near(second, first)
+}
+
+/// The part of a ring where the affine `height` is at most zero.
+pub(crate) fn clip_ring(ring: &[DVec2], height: impl Fn(DVec2) -> f64) -> Vec<DVec2> {
+    let mut kept = Vec::with_capacity(ring.len() + 1);
+    for (from, to) in super::polygon::ring_edges(ring) {
+        let (before, after) = (height(from), height(to));
+        if before.min(after) < 0.0 && before.max(after) > 0.0 {
+            // Starting from the nearer end keeps precision when the other is very far away.
+            kept.push(if before.abs() < after.abs() {
+                from + (to - from) * (before / (before - after))
+            } else {
+                to + (from - to) * (after / (after - before))
+            });
+        }
+        if after <= 0.0 {
+            kept.push(to);
+        }
+    }
+    kept
+}

@@ -1,0 +1,188 @@
+//! Cuts a triangle into convex facets, each with one root and a linear distance.
+//!
+//! A label's length is linear except across the lines where a lane passes the label's value. Cutting
+//! along those, and dropping labels as they lose, leaves linear rivals, which half-planes separate.
+//! The rays of the winner's funnel then separate its roots. No bisector is ever built.
+
+use glam::DVec2;
+
+use super::{
+    front::Front,
+    labels::LabelId,
+    network::NodeId,
+    roots::{BranchId, Fork, Roots},
+};
+use crate::geometry::{
+    lattice::{NUDGE, TIE},
+    polygon::{ring_edges, signed_area},
+    predicates::{clip_ring, turn},
+};
+
+/// An affine function of a point.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Plane {
+    slope: DVec2,
+    offset: f64,
+}
+
+impl Plane {
+    pub(super) fn at(self, point: DVec2) -> f64 {
+        self.offset + self.slope.dot(point)
+    }
+}
+
+/// A facet, in steps.
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    pub(super) corners: Vec<DVec2>,
+    pub(super) root: BranchId,
+    pub(super) site: u32,
+    /// The label's length.
+    pub(super) length: Plane,
+}
+
+struct Rival {
+    id: LabelId,
+    cost: f64,
+    at: Vec<f64>,
+}
+
+pub(super) struct Cutter<'a> {
+    pub(super) front: &'a dyn Front,
+    pub(super) roots: &'a Roots,
+    pub(super) normals: &'a [DVec2],
+    pub(super) pieces: Vec<Piece>,
+}
+
+fn middle(polygon: &[DVec2]) -> DVec2 {
+    polygon.iter().sum::<DVec2>() / polygon.len() as f64
+}
+
+/// False for what is left of a polygon that a cut only grazed.
+fn has_area(polygon: &[DVec2]) -> bool {
+    let girth: f64 = ring_edges(polygon).map(|(a, b)| (b - a).abs().element_sum()).sum();
+    signed_area(polygon.iter().copied()) > girth / 64.0
+}
+
+fn halves(polygon: &[DVec2], height: impl Fn(DVec2) -> f64) -> impl Iterator<Item = Vec<DVec2>> {
+    [1.0, -1.0]
+        .map(|sign| clip_ring(polygon, |point| sign * height(point)))
+        .into_iter()
+        .filter(|half| has_area(half))
+}
+
+impl Cutter<'_> {
+    pub(super) fn cut_triangle(&mut self, node: NodeId, corners: [DVec2; 3]) {
+        let rival = |id| {
+            let (cost, at) = self.front.cost_and_lanes(id);
+            Rival { id, cost, at }
+        };
+        let rivals: Vec<Rival> = self.front.labels_at(node).into_iter().map(rival).collect();
+        self.cut(&corners, rivals.iter().collect());
+    }
+
+    /// The plane that touches a label's length from below at a point.
+    fn tangent(&self, rival: &Rival, point: DVec2) -> Plane {
+        let mut plane = Plane { slope: DVec2::ZERO, offset: rival.cost };
+        for (&normal, &at) in self.normals.iter().zip(&rival.at) {
+            let sign = (normal.dot(point) - at).signum();
+            plane.slope += sign * normal;
+            plane.offset -= sign * at;
+        }
+        plane
+    }
+
+    fn length(&self, rival: &Rival, point: DVec2) -> f64 {
+        self.tangent(rival, point).at(point)
+    }
+
+    fn cut(&mut self, polygon: &[DVec2], mut rivals: Vec<&Rival>) {
+        let middle = middle(polygon);
+        let lengths = rivals.iter().map(|&rival| (self.length(rival, middle), rival));
+        let Some((_, best)) = lengths.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        if rivals.len() > 1 {
+            let ceiling: Vec<f64> =
+                polygon.iter().map(|&corner| self.length(best, corner) - TIE).collect();
+            rivals.retain(|rival| {
+                let floor = self.tangent(rival, middle);
+                rival.id == best.id
+                    || polygon.iter().zip(&ceiling).any(|(&corner, &top)| floor.at(corner) < top)
+            });
+        }
+        match self.middle_kink(polygon, &rivals) {
+            Some(kink) => halves(polygon, |point| kink.at(point))
+                .for_each(|half| self.cut(&half, rivals.clone())),
+            None => self.cut_between_planes(polygon, &rivals),
+        }
+    }
+
+    /// The median line across the polygon where a length bends, in the lane where it is widest.
+    fn middle_kink(&self, polygon: &[DVec2], rivals: &[&Rival]) -> Option<Plane> {
+        let mut widest: Option<(f64, Plane)> = None;
+        for (lane, &normal) in self.normals.iter().enumerate() {
+            let values = polygon.iter().map(|&corner| normal.dot(corner));
+            let (low, high) = values
+                .fold((f64::MAX, f64::MIN), |(low, high), value| (value.min(low), value.max(high)));
+            // A kink through a true vertex passes the nudged one this near, and would cut off a hair.
+            let hair = 1.25 * f64::from(NUDGE) * normal.abs().element_sum();
+            let within = |at: &f64| low + hair < *at && *at < high - hair;
+            let mut kinks: Vec<f64> =
+                rivals.iter().map(|rival| rival.at[lane]).filter(within).collect();
+            let (width, median) = ((high - low) / normal.length(), kinks.len() / 2);
+            if !kinks.is_empty() && widest.is_none_or(|(widest, _)| width > widest) {
+                let offset = -*kinks.select_nth_unstable_by(median, f64::total_cmp).1;
+                widest = Some((width, Plane { slope: normal, offset }));
+            }
+        }
+        widest.map(|(_, kink)| kink)
+    }
+
+    fn cut_between_planes(&mut self, polygon: &[DVec2], rivals: &[&Rival]) {
+        let middle = middle(polygon);
+        let mut planes: Vec<(LabelId, Plane)> = Vec::new();
+        for rival in rivals {
+            let plane = self.tangent(rival, middle);
+            match planes.iter_mut().find(|(_, other)| other.slope == plane.slope) {
+                Some(parallel) if plane.offset < parallel.1.offset - TIE => {
+                    *parallel = (rival.id, plane)
+                }
+                Some(_) => {}
+                None => planes.push((rival.id, plane)),
+            }
+        }
+        for &(id, plane) in &planes {
+            let others = planes.iter().filter(|(other, _)| *other != id);
+            let won = others.fold(polygon.to_vec(), |won, (_, other)| {
+                clip_ring(&won, |p| plane.at(p) - other.at(p))
+            });
+            if let Some(fork) = self.roots.fork(id).filter(|_| planes.len() == 1 || has_area(&won))
+            {
+                self.cut_between_roots(won, fork, self.front.site(id), plane);
+            }
+        }
+    }
+
+    fn cut_between_roots(&mut self, polygon: Vec<DVec2>, fork: Fork, site: u32, length: Plane) {
+        /// Corners are sampled this much of the way in, so that one on a ray is on our side of it.
+        const INSET: f64 = 1e-6;
+        let mut pending = vec![polygon];
+        while let Some(corners) = pending.pop() {
+            let middle = middle(&corners);
+            let root = self.roots.root(fork, middle);
+            let others =
+                corners.iter().map(|corner| self.roots.root(fork, corner.lerp(middle, INSET)));
+            // Of two roots the later is not the apex, and the ray through it parts their wedges.
+            let parted = others.filter(|&other| other != root).find_map(|other| {
+                let branch = self.roots.branch(other.max(root));
+                let from = self.roots.branch(branch.parent).nudged;
+                let parts: Vec<_> =
+                    halves(&corners, |point| turn(from, branch.nudged, point)).collect();
+                (parts.len() == 2).then_some(parts)
+            });
+            match parted {
+                Some(parts) => pending.extend(parts),
+                None => self.pieces.push(Piece { corners, root, site, length }),
+            }
+        }
+    }
+}

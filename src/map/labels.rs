@@ -1,0 +1,132 @@
+//! The labels of a wavefront, and each node's list of them.
+
+use super::{
+    crowd::Crowd,
+    network::{NodeId, Port},
+};
+use crate::domain::{core::Label, hierarchy::Way, lanes::Lanes};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct LabelId(pub(super) u32);
+
+impl LabelId {
+    pub(super) const NONE: Self = Self(u32::MAX);
+
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// How a label came to its node. One at a site has no parent, and its way means nothing.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Arrival {
+    pub(super) parent: LabelId,
+    pub(super) way: Way,
+    pub(super) port: Port,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Record<const P: usize> {
+    pub(super) label: Label<P>,
+    pub(super) arrival: Arrival,
+    /// The next in the node's list.
+    pub(super) next: LabelId,
+}
+
+/// Where a node's labels are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Head(u32);
+
+impl Head {
+    pub(super) const EMPTY: Self = Self(u32::MAX);
+    const FIRST_CROWD: u32 = 1 << 31;
+
+    #[inline]
+    pub(super) fn list(first: LabelId) -> Self {
+        Self(first.0)
+    }
+
+    pub(super) fn of_crowd(index: usize) -> Self {
+        Self(Self::FIRST_CROWD + index as u32)
+    }
+
+    #[inline]
+    pub(super) fn crowd(self) -> Option<usize> {
+        (Self::FIRST_CROWD..u32::MAX)
+            .contains(&self.0)
+            .then(|| (self.0 - Self::FIRST_CROWD) as usize)
+    }
+
+    /// The start of the list, if the node is not crowded.
+    #[inline]
+    pub(super) fn first(self) -> LabelId {
+        LabelId(self.0)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Labels<const P: usize> {
+    /// Parents come before their children. Dropped labels stay here, in no list.
+    pub(super) records: Vec<Record<P>>,
+    pub(super) heads: Vec<Head>,
+    pub(super) crowds: Vec<Crowd<P>>,
+}
+
+impl<const P: usize> Labels<P> {
+    #[inline]
+    pub(super) fn label(&self, id: LabelId) -> &Label<P> {
+        &self.records[id.index()].label
+    }
+
+    /// A node's list. Empty for a crowded node.
+    #[inline]
+    pub(super) fn list(&self, node: NodeId) -> impl Iterator<Item = (LabelId, &Record<P>)> {
+        let mut next = self.heads[node.index()].first();
+        std::iter::from_fn(move || {
+            let record = self.records.get(next.index())?;
+            Some((std::mem::replace(&mut next, record.next), record))
+        })
+    }
+
+    #[inline]
+    pub(super) fn crowd(&self, node: NodeId) -> Option<&Crowd<P>> {
+        self.heads[node.index()].crowd().map(|index| &self.crowds[index])
+    }
+
+    /// The shortest length to a point by one of a node's labels other than `except`, and that label.
+    #[inline]
+    pub(super) fn shortest(
+        &self,
+        node: NodeId,
+        point: &Lanes<P>,
+        except: LabelId,
+    ) -> (f64, LabelId) {
+        if let Some(crowd) = self.crowd(node) {
+            return crowd.shortest(&self.records, point);
+        }
+        let mut best = (f64::INFINITY, LabelId::NONE);
+        for (id, record) in self.list(node).filter(|&(id, _)| id != except) {
+            let length = record.label.length_to(point);
+            if length < best.0 {
+                best = (length, id);
+            }
+        }
+        best
+    }
+
+    /// Takes a label out of its node's list, given the one before it.
+    #[inline]
+    pub(super) fn unlink(&mut self, node: NodeId, before: LabelId, id: LabelId) {
+        let next = self.records[id.index()].next;
+        match self.records.get_mut(before.index()) {
+            Some(before) => before.next = next,
+            None => self.heads[node.index()] = Head::list(next),
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let crowds: usize = self.crowds.iter().map(Crowd::bytes).sum();
+        size_of_val(&self.records[..]) + size_of_val(&self.heads[..]) + crowds
+    }
+}

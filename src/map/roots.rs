@@ -1,0 +1,235 @@
+//! The tree of roots, and each label's funnel in it.
+//!
+//! A root is a site or a vertex, with the next root on the way to the site as its parent. A label's
+//! funnel is the two branches from the ends of its door up to their common apex, so it takes three
+//! ids however long they are. Jump pointers find the root that a point hangs on in O(log n).
+
+use glam::DVec2;
+
+use super::{
+    front::Front,
+    labels::LabelId,
+    path::{Corners, is_straight},
+    wavefront::Seed,
+};
+use crate::{
+    Domain,
+    domain::{funnel::OUTWARD, hierarchy::Portal},
+    geometry::{lattice::unnudged, mesh::TriangleId, predicates::turn, space::Place},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct BranchId(u32);
+
+impl BranchId {
+    #[inline]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A root with its way to the site. The first branches are the sites, each its own parent.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Branch {
+    pub(super) nudged: DVec2,
+    pub(super) parent: BranchId,
+    /// An ancestor at a skew-binary distance.
+    jump: BranchId,
+    /// The first ancestor where the path truly turns, or the site.
+    pub(super) onward: BranchId,
+    depth: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Fork {
+    /// The door's left and right end.
+    pub(super) tips: [BranchId; 2],
+    pub(super) apex: BranchId,
+}
+
+impl Fork {
+    const NONE: Self = Self::at(BranchId(u32::MAX));
+
+    const fn at(root: BranchId) -> Self {
+        Self { tips: [root; 2], apex: root }
+    }
+
+    #[inline]
+    fn if_any(self) -> Option<Self> {
+        (self.apex != Self::NONE.apex).then_some(self)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Roots {
+    branches: Vec<Branch>,
+    sites: Vec<DVec2>,
+    /// By label.
+    forks: Vec<Fork>,
+    /// By triangle, where it has only one label. Most queries read no label at all.
+    sole_forks: Vec<Fork>,
+}
+
+impl Roots {
+    /// Carries each label's funnel from its parent's, across at most `budget` diagonals in long
+    /// runs. Labels past that, and their descendants, get none.
+    pub(super) fn new(
+        domain: &Domain,
+        front: &dyn Front,
+        seeds: &[Seed],
+        mut budget: usize,
+    ) -> Self {
+        let (space, hierarchy) = (domain.space(), domain.hierarchy());
+        let mut this = Self {
+            branches: Vec::with_capacity(front.id_count() + 3 * seeds.len()),
+            sites: seeds.iter().map(|seed| seed.place.exact).collect(),
+            forks: vec![Fork::NONE; front.id_count()],
+            sole_forks: Vec::new(),
+        };
+        for (id, seed) in (0..).map(BranchId).zip(seeds) {
+            this.branches.push(Branch {
+                nudged: space.inside(seed.place),
+                parent: id,
+                jump: id,
+                onward: id,
+                depth: 0,
+            });
+        }
+        for (label, arrival) in front.settled() {
+            if arrival.parent == LabelId::NONE {
+                this.forks[label.index()] = Fork::at(BranchId(front.site(label)));
+            } else if let Some(mut fork) = this.fork(arrival.parent)
+                && let Some(left) = budget.checked_sub(hierarchy.len(arrival.way) - 1)
+            {
+                budget = left;
+                hierarchy.cross(&space.mesh, arrival.way, |portal| {
+                    this.advance(&mut fork, portal);
+                    true
+                });
+                this.forks[label.index()] = fork;
+            }
+        }
+        let sole =
+            |triangle| this.fork(front.sole_label(front.opened().node(hierarchy, triangle)?)?);
+        this.sole_forks = space
+            .mesh
+            .free_triangles()
+            .map(|triangle| sole(triangle).unwrap_or(Fork::NONE))
+            .collect();
+        this.branches.shrink_to_fit();
+        this
+    }
+
+    #[inline]
+    pub(super) fn fork(&self, label: LabelId) -> Option<Fork> {
+        self.forks[label.index()].if_any()
+    }
+
+    #[inline]
+    pub(super) fn sole_fork(&self, triangle: TriangleId) -> Option<Fork> {
+        self.sole_forks[triangle.index()].if_any()
+    }
+
+    #[inline]
+    pub(super) fn branch(&self, id: BranchId) -> &Branch {
+        &self.branches[id.index()]
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.branches.len()
+    }
+
+    #[inline]
+    pub(super) fn is_site(&self, id: BranchId) -> bool {
+        id.index() < self.sites.len()
+    }
+
+    #[inline]
+    pub(super) fn exact(&self, id: BranchId) -> DVec2 {
+        let vertex = || unnudged(self.branch(id).nudged.as_ivec2()).as_dvec2();
+        self.sites.get(id.index()).copied().unwrap_or_else(vertex)
+    }
+
+    fn advance(&mut self, fork: &mut Fork, portal: Portal) {
+        let before = *fork;
+        for (side, end) in portal.map(|end| end.as_dvec2()).into_iter().enumerate() {
+            if self.branch(before.tips[side]).nudged == end {
+                continue;
+            }
+            let other = self.shade(before, 1 - side, end);
+            fork.apex = other.unwrap_or(fork.apex);
+            let parent = other.or_else(|| self.shade(before, side, end)).unwrap_or(before.apex);
+            fork.tips[side] = self.grow(parent, end);
+        }
+    }
+
+    fn grow(&mut self, parent: BranchId, nudged: DVec2) -> BranchId {
+        let above = *self.branch(parent);
+        let landing = *self.branch(above.jump);
+        let doubles =
+            above.depth - landing.depth == landing.depth - self.branch(landing.jump).depth;
+        let jump = if doubles { landing.jump } else { parent };
+        let here = unnudged(nudged.as_ivec2()).as_dvec2();
+        let onward = if is_straight(here, self.exact(parent), self.exact(above.onward)) {
+            above.onward
+        } else {
+            parent
+        };
+        self.branches.push(Branch { nudged, parent, jump, onward, depth: above.depth + 1 });
+        BranchId(self.branches.len() as u32 - 1)
+    }
+
+    /// Whether a root on one side of a funnel hides the point from its parent.
+    #[inline]
+    fn hides(&self, id: BranchId, side: usize, point: DVec2) -> bool {
+        let branch = self.branch(id);
+        OUTWARD[side] * turn(self.branch(branch.parent).nudged, branch.nudged, point) > 0.0
+    }
+
+    /// The last root on one side of a funnel that hides the point from its parent.
+    #[inline]
+    fn shade(&self, fork: Fork, side: usize, point: DVec2) -> Option<BranchId> {
+        let mut id = fork.tips[side];
+        while id != fork.apex {
+            if self.hides(id, side, point) {
+                return Some(id);
+            }
+            // Ancestors have lower ids, so this tells whether the jump stays below the apex.
+            let Branch { parent, jump, .. } = *self.branch(id);
+            let leaps = jump != parent && jump > fork.apex && !self.hides(jump, side, point);
+            id = if leaps { self.branch(jump).parent } else { parent };
+        }
+        None
+    }
+
+    /// The root that a point behind a funnel's door goes to first.
+    #[inline]
+    pub(super) fn root(&self, fork: Fork, point: DVec2) -> BranchId {
+        self.shade(fork, 0, point).or_else(|| self.shade(fork, 1, point)).unwrap_or(fork.apex)
+    }
+
+    /// Gives `accept` the corners from a place behind a funnel's door, until it wants no more.
+    /// Returns the last root looked at, which is the site if it wanted them all.
+    #[inline]
+    pub(super) fn trace(
+        &self,
+        domain: &Domain,
+        fork: Fork,
+        place: &Place,
+        accept: impl FnMut(DVec2) -> bool,
+    ) -> BranchId {
+        let mut id = self.root(fork, domain.space().inside(*place));
+        let mut corners = Corners::new(domain, place.exact, accept);
+        while corners.add(self.exact(id)) && !self.is_site(id) {
+            id = self.branch(id).onward;
+        }
+        id
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.branches[..])
+            + size_of_val(&self.sites[..])
+            + size_of_val(&self.forks[..])
+            + size_of_val(&self.sole_forks[..])
+    }
+}

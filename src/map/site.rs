@@ -1,0 +1,89 @@
+use glam::Vec2;
+use rustc_hash::FxHashMap;
+
+use super::wavefront::Seed;
+use crate::{Domain, NavError, domain::cores::with_cores};
+
+/// A point that a map leads to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Site {
+    position: Vec2,
+    cost: f32,
+}
+
+impl Site {
+    /// A site with no starting cost.
+    pub const fn new(position: Vec2) -> Self {
+        Self { position, cost: 0.0 }
+    }
+
+    /// The site with a starting cost, which is added to every distance to it. It may be negative.
+    #[must_use]
+    pub const fn with_cost(self, cost: f32) -> Self {
+        Self { cost, ..self }
+    }
+
+    /// Where it is.
+    pub const fn position(self) -> Vec2 {
+        self.position
+    }
+
+    /// Its starting cost.
+    pub const fn cost(self) -> f32 {
+        self.cost
+    }
+}
+
+impl From<Vec2> for Site {
+    fn from(position: Vec2) -> Self {
+        Self::new(position)
+    }
+}
+
+/// Which of a map's sites.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SiteId(pub(super) u32);
+
+impl SiteId {
+    /// Its place among the sites as they were given, from 0.
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Each site starts this many tie margins behind the one before, so that ties go to the first in
+/// every kind of query.
+const HANDICAP: f64 = 4.0;
+
+/// Sites past this many share one handicap, which keeps it under the lattice's tolerances.
+const RANKED_SITES: usize = 1 << 14;
+
+/// The sites as the wavefront takes them. Costs count from the least in each component, so a huge
+/// one takes no precision from lengths.
+pub(super) fn seeds(domain: &Domain, sites: &[Site]) -> Result<Vec<Seed>, NavError> {
+    let seed = |site: &Site| {
+        let place = domain.place(site.position)?;
+        if site.cost.is_finite() {
+            Ok(Seed { place, cost: site.cost.into() })
+        } else {
+            Err(NavError::NotFinite)
+        }
+    };
+    let mut seeds = sites.iter().map(seed).collect::<Result<Vec<_>, _>>()?;
+    let component = |seed: &Seed| domain.space().mesh.component(seed.place.triangle);
+    let mut least = FxHashMap::default();
+    if sites.iter().any(|site| site.cost != 0.0) {
+        for seed in &seeds {
+            least
+                .entry(component(seed))
+                .and_modify(|least| *least = seed.cost.min(*least))
+                .or_insert(seed.cost);
+        }
+    }
+    let handicap = HANDICAP * with_cores!(domain.cores(), cores => cores.basis.tie_margin);
+    for (index, seed) in seeds.iter_mut().enumerate() {
+        let own = seed.cost - least.get(&component(seed)).unwrap_or(&0.0);
+        seed.cost = domain.space().lattice.steps(own) + handicap * index.min(RANKED_SITES) as f64;
+    }
+    Ok(seeds)
+}

@@ -1,0 +1,278 @@
+//! Dijkstra's algorithm over labels, for a map or, with a target to steer by, as A*.
+//!
+//! Invariant: at the end, the shortest of a node's labels to any point of its triangle is that
+//! point's true distance. A label is dropped only if others at its node are as short all along the
+//! door that it came in by.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use super::{
+    contest::wins_on_door,
+    crowd::{CROWDED, Crowd},
+    labels::{Arrival, Head, LabelId, Labels, Record},
+    network::{Network, NodeId, Port},
+};
+use crate::{
+    Domain, NavError,
+    domain::{
+        core::Label,
+        cores::Cores,
+        hierarchy::Way,
+        lanes::{Basis, TieLanes, breaks_ties, distance},
+    },
+    geometry::{
+        mesh::{Mesh, TriangleId},
+        space::Place,
+    },
+    limits::MAX_LABEL_LANES,
+};
+
+/// Rounding in a sum grows with the sum, so the margin for a tie does too.
+const RELATIVE_MARGIN: f64 = 1.0 / (1u64 << 46) as f64;
+
+#[inline]
+pub(super) fn tie_margin<const P: usize>(basis: &Basis<P>, length: f64) -> f64 {
+    basis.tie_margin + length * RELATIVE_MARGIN
+}
+
+/// What orders a search and ends it.
+pub(super) trait Guide<const P: usize> {
+    type Key: Copy + Ord;
+    fn key(&self, label: &Label<P>, id: LabelId) -> Self::Key;
+    fn id(key: Self::Key) -> LabelId;
+    fn is_goal(&self, node: NodeId) -> bool;
+    /// The point toward which equally short routes into a triangle are compared.
+    fn tie_point(&self, basis: &Basis<P>, mesh: &Mesh, triangle: TriangleId) -> TieLanes;
+}
+
+/// Spreads by rising cost until nothing is left.
+pub(super) struct Everywhere;
+
+impl Everywhere {
+    /// The label's id replaces the low bits of its cost. Order affects only how much work is done.
+    const ID_MASK: u64 = (1 << 26) - 1;
+}
+
+impl<const P: usize> Guide<P> for Everywhere {
+    type Key = u64;
+
+    #[inline]
+    fn key(&self, label: &Label<P>, id: LabelId) -> u64 {
+        label.cost.to_bits() & !Self::ID_MASK | u64::from(id.0)
+    }
+
+    #[inline]
+    fn id(key: u64) -> LabelId {
+        LabelId((key & Self::ID_MASK) as u32)
+    }
+
+    #[inline]
+    fn is_goal(&self, _: NodeId) -> bool {
+        false
+    }
+
+    #[inline]
+    fn tie_point(&self, basis: &Basis<P>, mesh: &Mesh, triangle: TriangleId) -> TieLanes {
+        basis.tie_lanes(mesh.centroid(triangle))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum State {
+    Waiting,
+    Settled,
+    Dropped,
+}
+
+/// A site in free space, with its starting cost in steps.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seed {
+    pub(super) place: Place,
+    pub(super) cost: f64,
+}
+
+/// The buffers of one search, which the next reuses.
+#[derive(Debug)]
+pub(super) struct Workspace<const P: usize> {
+    pub(super) network: Network,
+    pub(super) labels: Labels<P>,
+    pub(super) states: Vec<State>,
+}
+
+impl<const P: usize> Workspace<P> {
+    pub(super) const MAX_LABELS: usize = MAX_LABEL_LANES / (2 * P);
+
+    pub(super) fn new(network: Network) -> Self {
+        Self { network, labels: Labels::default(), states: Vec::new() }
+    }
+
+    /// Lends `work` an empty workspace of the domain's junctions.
+    pub(super) fn borrow<T>(domain: &Domain, work: impl FnOnce(&mut Self) -> T) -> T {
+        let new = || Self::new(Network::of_junctions(domain.hierarchy()));
+        domain.with_workspace(new, |this| {
+            let result = work(this);
+            let Labels { records, heads, crowds } = &mut this.labels;
+            for record in records.drain(..) {
+                heads[record.arrival.port.node().index()] = Head::EMPTY;
+            }
+            crowds.clear();
+            this.states.clear();
+            this.network.close(domain.hierarchy());
+            result
+        })
+    }
+
+    /// Spreads from the seeds, and returns the first label to reach the guide's goal.
+    pub(super) fn run<G: Guide<P>>(
+        &mut self,
+        domain: &Domain,
+        cores: &Cores<P>,
+        seeds: &[Seed],
+        guide: &G,
+        max_labels: usize,
+    ) -> Result<Option<LabelId>, NavError> {
+        let mesh = &domain.space().mesh;
+        let mut search =
+            Search { space: self, mesh, cores, guide, heap: BinaryHeap::with_capacity(128) };
+        for (site, seed) in (0..).zip(seeds) {
+            let node = search.space.network.open(domain.hierarchy(), seed.place.triangle);
+            search.space.labels.heads.resize(search.space.network.nodes.len(), Head::EMPTY);
+            let label =
+                Label { cost: seed.cost, site, ..Label::start(&cores.basis, seed.place.exact) };
+            let way = Way::diagonal(seed.place.triangle.edge(0));
+            search.offer(&label, Arrival { parent: LabelId::NONE, way, port: node.within() });
+        }
+        search.space.labels.heads.resize(search.space.network.nodes.len(), Head::EMPTY);
+        search.spread(max_labels.min(Self::MAX_LABELS))
+    }
+}
+
+struct Search<'a, const P: usize, G: Guide<P>> {
+    space: &'a mut Workspace<P>,
+    mesh: &'a Mesh,
+    cores: &'a Cores<P>,
+    guide: &'a G,
+    heap: BinaryHeap<Reverse<G::Key>>,
+}
+
+impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
+    fn spread(&mut self, max_labels: usize) -> Result<Option<LabelId>, NavError> {
+        while let Some(Reverse(key)) = self.heap.pop() {
+            let id = G::id(key);
+            if self.space.states[id.index()] == State::Dropped {
+                continue;
+            }
+            let Record { label, arrival: Arrival { port, .. }, next } =
+                self.space.labels.records[id.index()];
+            if self.guide.is_goal(port.node()) {
+                return Ok(Some(id));
+            }
+            let alone = next == LabelId::NONE
+                && self.space.labels.heads[port.node().index()] == Head::list(id);
+            if !alone && !self.survives(id) {
+                continue;
+            }
+            self.space.states[id.index()] = State::Settled;
+            let hops = self.space.network.nodes[port.node().index()].hops;
+            for (side, hop) in hops.into_iter().enumerate() {
+                if hop.to != Port::NONE && port != port.node().port(side) {
+                    let onward = self.cores.apply(self.mesh, hop.way, label);
+                    self.offer(&onward, Arrival { parent: id, way: hop.way, port: hop.to });
+                }
+            }
+            if self.space.states.len() > max_labels {
+                return Err(NavError::TooManyLabels);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Queues a label unless one rival is as short everywhere, and drops the waiting rivals that it
+    /// is as short as everywhere.
+    #[inline(always)]
+    fn offer(&mut self, label: &Label<P>, arrival: Arrival) {
+        let node = arrival.port.node();
+        let margin = tie_margin(&self.cores.basis, label.cost);
+        let (mut before, mut id, mut rivals) =
+            (LabelId::NONE, self.space.labels.heads[node.index()].first(), 0);
+        while let Some(Record { label: rival, next, .. }) =
+            self.space.labels.records.get(id.index())
+        {
+            let (gap, lead, next) =
+                (distance(&rival.at, &label.at) - margin, rival.cost - label.cost, *next);
+            let replaces = gap <= lead && self.space.states[id.index()] == State::Waiting;
+            if gap <= -lead && !(replaces && self.is_straighter(label, rival, node)) {
+                return;
+            }
+            if replaces {
+                self.space.states[id.index()] = State::Dropped;
+                self.space.labels.unlink(node, before, id);
+            } else {
+                (before, rivals) = (id, rivals + 1);
+            }
+            id = next;
+        }
+        if rivals >= CROWDED {
+            self.make_crowd(node);
+        }
+        let Workspace { labels, states, .. } = &mut *self.space;
+        let (id, head) = (LabelId(states.len() as u32), &mut labels.heads[node.index()]);
+        let next = if head.crowd().is_some() {
+            LabelId::NONE
+        } else {
+            std::mem::replace(head, Head::list(id)).first()
+        };
+        labels.records.push(Record { label: *label, arrival, next });
+        states.push(State::Waiting);
+        self.heap.push(Reverse(self.guide.key(label, id)));
+    }
+
+    #[inline]
+    fn is_straighter(&self, label: &Label<P>, rival: &Label<P>, node: NodeId) -> bool {
+        breaks_ties(P) && {
+            let triangle = self.space.network.nodes[node.index()].triangle;
+            let point = self.guide.tie_point(&self.cores.basis, self.mesh, triangle);
+            label.tie_length_to(&point) < rival.tie_length_to(&point)
+        }
+    }
+
+    /// A crowd holds settled labels only. The waiting ones join it as they settle.
+    #[cold]
+    fn make_crowd(&mut self, node: NodeId) {
+        let Workspace { labels, states, .. } = &mut *self.space;
+        let mut crowd = Crowd::default();
+        for (id, _) in labels.list(node).filter(|(id, _)| states[id.index()] == State::Settled) {
+            crowd.add(id, &labels.records);
+        }
+        labels.heads[node.index()] = Head::of_crowd(labels.crowds.len());
+        labels.crowds.push(crowd);
+    }
+
+    /// Tests a label against all its rivals together, and keeps or drops it.
+    #[inline(never)]
+    fn survives(&mut self, id: LabelId) -> bool {
+        let Workspace { network, labels, states } = &mut *self.space;
+        let Record { label, arrival: Arrival { port, .. }, .. } = &labels.records[id.index()];
+        let (node, basis) = (port.node(), &self.cores.basis);
+        let ends = port.side().map_or([label.at; 2], |side| {
+            let door = network.nodes[node.index()].triangle.edge(side);
+            self.mesh.portal(door).map(|end| basis.lanes(self.mesh.exact(end)))
+        });
+        let wins = wins_on_door(label, &ends, tie_margin(basis, label.cost), |point| {
+            let (length, rival) = labels.shortest(node, point, id);
+            Some((length, &labels.records.get(rival.index())?.label))
+        });
+        match (wins, labels.heads[node.index()].crowd()) {
+            (true, Some(crowd)) => labels.crowds[crowd].add(id, &labels.records),
+            (false, None) => {
+                let before = labels.list(node).find(|(_, record)| record.next == id);
+                labels.unlink(node, before.map_or(LabelId::NONE, |(before, _)| before), id);
+            }
+            _ => {}
+        }
+        if !wins {
+            states[id.index()] = State::Dropped;
+        }
+        wins
+    }
+}
