@@ -44,7 +44,7 @@ pub const MAX_FILE_BYTES: usize = 256 << 20;
 pub const MAX_BRACKETS: usize = 2 * MAX_VERTICES;
 
 /// How deep the reader follows nested values in a `.nav.ron` file, so that none exhausts the
-/// stack. A level needs less than half of it.
+/// stack. No valid level is this deep.
 pub const MAX_NESTING: usize = 32;
 
 /// Areas, obstacles, goals and agents, as plain data.
@@ -96,7 +96,7 @@ impl Level {
     /// If the text is malformed or passes a limit.
     pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self, LevelError> {
         check_file_size(bytes.len() as u64).map_err(|fault| fault.in_file(name))?;
-        let text = decode(bytes);
+        let text = decode(bytes).map_err(|fault| fault.in_file(name))?;
         let is_grid = has_extension(name, "map")
             || !has_extension(name, "ron") && moving_ai::has_header(&text);
         let level = if is_grid { moving_ai::parse(&text) } else { read::parse(&text) };
@@ -161,11 +161,17 @@ fn check_file_size(bytes: u64) -> Result<(), Fault> {
 }
 
 /// Bytes that are not text become U+FFFD, which is harmless in a comment and an error elsewhere.
-fn decode(bytes: &[u8]) -> String {
+fn decode(bytes: &[u8]) -> Result<String, Fault> {
+    /// Each grows to three bytes, and no comments hold this many.
+    const MOST_STRAY_BYTES: usize = 1 << 20;
     let mut decoder = text::Decoder::default();
     let mut utf8 = Vec::with_capacity(bytes.len());
     decoder.push(bytes, &mut utf8);
     decoder.finish(&mut utf8);
-    String::from_utf8(utf8)
-        .unwrap_or_else(|invalid| String::from_utf8_lossy(invalid.as_bytes()).into_owned())
+    String::from_utf8(utf8).or_else(|invalid| match invalid.as_bytes() {
+        bytes if bytes.utf8_chunks().nth(MOST_STRAY_BYTES).is_some() => {
+            Err(Fault::new("not text in UTF-8 or UTF-16"))
+        }
+        bytes => Ok(String::from_utf8_lossy(bytes).into_owned()),
+    })
 }

@@ -107,7 +107,7 @@ fn parse_header<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Option<UVec
             }
             _ => {
                 let expected = "expected `type`, `height`, `width` or `map`";
-                return Err(line.fault(format!("{expected}, found `{}`", line.text)));
+                return Err(line.fault(format!("{expected}, found `{:.60}`", line.text)));
             }
         };
         if slot.replace(parse_side(keyword, value).map_err(|cause| line.fault(cause))?).is_some() {
@@ -125,8 +125,8 @@ fn parse_side(keyword: &str, value: &str) -> Result<usize, String> {
     match value.parse::<u32>().map_err(|error| *error.kind()) {
         Ok(side @ 1..=MAX_GRID_SIDE) => Ok(side as usize),
         Ok(1..) | Err(IntErrorKind::PosOverflow) => {
-            Err(format!("the {keyword} is past the limit of {MAX_GRID_SIDE} tiles: {value}"))
+            Err(format!("the {keyword} is past the limit of {MAX_GRID_SIDE} tiles: {value:.60}"))
         }
-        _ => Err(format!("the {keyword} must be a whole number above zero, but is `{value}`")),
+        _ => Err(format!("the {keyword} must be a whole number above zero, but is `{value:.60}`")),
     }
 }

@@ -192,7 +192,8 @@ impl References<'_> {
             Ok(index) if index < count => Ok(Some(index)),
             _ => {
                 let word = reference.trim().get_ron();
-                let cause = format!("no {noun} `{word}`: the level has {count}, counted from 0");
+                let cause =
+                    format!("no {noun} `{word:.60}`: the level has {count}, counted from 0");
                 Err(self.fault(reference, &cause))
             }
         }
@@ -244,7 +245,9 @@ fn explain(error: SpannedError, text: &str) -> Fault {
         error.code,
         ron::Error::NoSuchStructField { .. } | ron::Error::NoSuchEnumVariant { .. }
     );
-    let error = match is_unknown_name.then(|| options().from_str::<AnyFile>(text)) {
+    let mut unread = text.lines().skip(error.span.end.line.saturating_sub(1));
+    let may_be_newer = is_unknown_name && unread.any(|line| line.contains("version"));
+    let error = match may_be_newer.then(|| options().from_str::<AnyFile>(text)) {
         Some(Err(version @ SpannedError { code: ron::Error::Message(_), .. })) => version,
         _ => error,
     };

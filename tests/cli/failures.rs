@@ -1,0 +1,75 @@
+//! Errors name their place and cause, and the exit status tells.
+
+use crate::{ROOM, Run, VERSION_1, WALL, edited, run};
+
+#[track_caller]
+fn assert_fails(run: &Run, status: i32, message: &str) {
+    assert!(run.errors.contains(message), "`{}` does not say `{message}`", run.errors);
+    assert_eq!(run.status, Some(status), "{}", run.errors);
+}
+
+#[test]
+fn a_bad_line_stops_the_run_after_the_answers_before_it() {
+    for (line, cause) in [
+        ("1 2 3", "expected 4 numbers, `x y x y`, found 3"),
+        ("1 2 3 4 5", "expected 4 numbers, `x y x y`, found 5"),
+        ("1 2 3 four", "`four` is not a finite number"),
+        ("1 2 3 NaN", "`NaN` is not a finite number"),
+        ("1 2 3 1e39", "`1e39` is not a finite number"),
+        ("1,2,,3,4", "a number is missing"),
+        ("1,5;2,5", "commas and semicolons are mixed"),
+        (&"1".repeat(2 << 20), "the line is longer than the limit"),
+    ] {
+        let run = run(&["path", WALL], format!("2 0 3 0\n\n{line}\n2 0 4 0\n"));
+        assert_fails(&run, 1, &format!("standard input, line 3: {cause}"));
+        assert_eq!(run.out, "1 2 0 3 0\n");
+    }
+}
+
+#[test]
+fn a_bad_level_is_named_with_its_line() {
+    let ragged = edited(ROOM, "ragged.map", "..S..", "..S.");
+    for command in ["path", "check"] {
+        assert_fails(&run(&[command, &ragged], ""), 1, "ragged.map:7: the row has 4 tiles");
+        assert_fails(&run(&[command, "missing.map"], ""), 1, "missing.map: ");
+        assert_fails(&run(&[command, WALL, "--area=1"], ""), 1, "there is no area 1");
+    }
+}
+
+#[test]
+fn a_blocked_site_is_an_error() {
+    for (site, cause) in [("0,0", "inside an obstacle"), ("-11,0", "out of bounds")] {
+        let run = run(&["map", WALL, "--site=5,0", "--site", site], "5 1\n");
+        assert_fails(&run, 1, &format!("site 1 at {site} is blocked: the point is {cause}"));
+        assert_eq!(run.out, "");
+    }
+}
+
+#[test]
+fn bad_options_are_usage_errors() {
+    for (option, cause) in [
+        ("--metric=l2", "expected l1, octile"),
+        ("--metric=euclid:0", "above zero"),
+        ("--metric=angles:45", "two finite orientations"),
+        ("--clearance=round:-1", "not negative"),
+        ("--style=wavy", "oriented"),
+        ("--site=1", "expected X,Y"),
+        ("--site=inf,1", "not a finite number"),
+    ] {
+        assert_fails(&run(&["map", WALL, "--site=5,0", option], ""), 2, cause);
+    }
+    assert_fails(&run(&["map", WALL], ""), 2, "--site");
+}
+
+#[test]
+fn check_fails_on_goals_and_agents_that_cannot_work() {
+    for (old, new, problem) in [
+        ("(95.0, 2.0)", "(25.0, 20.0)", "problem: goal 0, site 1 at [25, 20]: the point is inside"),
+        ("(2.0, 2.0)", "(25.0, 20.0)", "problem: agent 0 at [25, 20]: the point is inside"),
+        ("(2.0, 2.0)", "(83.0, 17.0)", "problem: agent 0 at [83, 17] and goal 0: no path"),
+    ] {
+        let run = run(&["check", &edited(VERSION_1, "problem.nav.ron", old, new)], "");
+        assert!(run.out.contains(problem), "{}", run.out);
+        assert_fails(&run, 1, "problem.nav.ron: 1 problem");
+    }
+}
