@@ -1,0 +1,109 @@
+//! Time and memory.
+
+use std::{
+    alloc::System,
+    hint::black_box,
+    time::{Duration, Instant},
+};
+
+use anyhow::Result;
+use peakmem_alloc::{PeakMemAlloc, PeakMemAllocTrait};
+
+/// It passes `realloc` and `alloc_zeroed` on to the system, so it hardly changes anyone's time.
+#[global_allocator]
+static ALLOCATOR: PeakMemAlloc<System> = PeakMemAlloc::system();
+
+/// Enough for a median to shed two disturbed rounds.
+const LEAST_ROUNDS: usize = 5;
+
+/// One side of a race. Given a round's number, which picks its input, it returns its seconds.
+pub type Runner<'a> = &'a mut dyn FnMut(u64) -> Result<f64>;
+
+#[derive(Clone, Copy)]
+pub struct Timer {
+    budget: Duration,
+}
+
+impl Timer {
+    pub fn new(budget: Duration) -> Self {
+        Self { budget }
+    }
+
+    /// Each runner's median. They take turns, so that other load on the machine falls on all
+    /// alike, and round 0 only warms them up.
+    pub fn race<const N: usize>(self, mut runners: [Runner; N]) -> Result<[f64; N]> {
+        self.medians(|round| {
+            let mut times = [0.0; N];
+            for (time, runner) in times.iter_mut().zip(&mut runners) {
+                *time = runner(round)?;
+            }
+            Ok(times)
+        })
+    }
+
+    /// The median of each figure that `round` returns.
+    pub fn medians<const N: usize>(
+        self,
+        mut round: impl FnMut(u64) -> Result<[f64; N]>,
+    ) -> Result<[f64; N]> {
+        round(0)?;
+        let start = Instant::now();
+        let mut rounds = Vec::new();
+        while rounds.len() < LEAST_ROUNDS || start.elapsed() < self.budget {
+            rounds.push(round(rounds.len() as u64 + 1)?);
+        }
+        Ok(std::array::from_fn(|index| median(rounds.iter().map(|round| round[index]).collect())))
+    }
+}
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+}
+
+/// The result and the seconds it took, without the time to drop it.
+pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let start = Instant::now();
+    let result = black_box(work());
+    (result, start.elapsed().as_secs_f64())
+}
+
+/// The seconds that fallible work took.
+pub fn seconds<T, E>(work: impl FnOnce() -> Result<T, E>) -> Result<f64>
+where
+    anyhow::Error: From<E>,
+{
+    let (result, seconds) = timed(work);
+    result?;
+    Ok(seconds)
+}
+
+/// Mean seconds for one input. A failure stops it, because failing is often fast.
+pub fn per_input<I: Copy, T, E>(
+    inputs: &[I],
+    mut work: impl FnMut(I) -> Result<T, E>,
+) -> Result<f64>
+where
+    anyhow::Error: From<E>,
+{
+    let all = || inputs.iter().try_for_each(|&input| work(input).map(|out| drop(black_box(out))));
+    Ok(seconds(all)? / inputs.len() as f64)
+}
+
+/// Heap bytes beyond those in use before some work.
+#[derive(Clone, Copy)]
+pub struct Memory {
+    /// The most at any moment.
+    pub peak: usize,
+    /// Those that its result holds.
+    pub kept: usize,
+}
+
+pub fn memory<T>(work: impl FnOnce() -> T) -> (T, Memory) {
+    ALLOCATOR.reset_peak_memory();
+    let result = black_box(work());
+    let peak = ALLOCATOR.get_peak_memory();
+    // The allocator tells only the peak. An untouched block of that size lifts it by what is kept.
+    drop(black_box(Vec::<u8>::with_capacity(peak)));
+    (result, Memory { peak, kept: ALLOCATOR.get_peak_memory() - peak })
+}

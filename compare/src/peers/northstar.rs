@@ -1,0 +1,60 @@
+//! bevy_northstar's hierarchical search, called directly, with no Bevy app around it.
+
+use anyhow::Result;
+use bevy_l1_path::{
+    TileGrid,
+    glam::{UVec2, Vec2},
+};
+use bevy_northstar::prelude::{CardinalGrid, GridSettingsBuilder, Nav, Path, PathfindArgs};
+
+use super::{GridPeer, per_search};
+use crate::verify::Answer;
+
+/// The best size depends on the level, so each of these competes.
+const CHUNK_SIZES: [u32; 3] = [8, 16, 32];
+
+struct Northstar {
+    grid: CardinalGrid,
+}
+
+pub fn settings(tiles: &TileGrid) -> impl Iterator<Item = Box<dyn GridPeer>> {
+    CHUNK_SIZES.into_iter().map(|chunk_size| Box::new(Northstar::new(tiles, chunk_size)) as _)
+}
+
+impl Northstar {
+    fn new(tiles: &TileGrid, chunk_size: u32) -> Self {
+        let UVec2 { x: width, y: height } = tiles.size();
+        let settings = GridSettingsBuilder::new_2d(width, height).chunk_size(chunk_size).build();
+        let mut grid = CardinalGrid::new(&settings);
+        let all = (0..height).flat_map(|y| (0..width).map(move |x| UVec2::new(x, y)));
+        for tile in all.filter(|&tile| tiles.is_blocked(tile)) {
+            grid.set_nav(tile.extend(0), Nav::Impassable);
+        }
+        grid.build();
+        Self { grid }
+    }
+
+    /// The coarse mode is its fastest: the default mode does the same and then refines the path.
+    fn search(&self, ends: [Vec2; 2]) -> Option<Path> {
+        let [from, to] = ends.map(|end| end.as_uvec2().extend(0));
+        self.grid.pathfind(&mut PathfindArgs::new(from, to).coarse())
+    }
+}
+
+impl GridPeer for Northstar {
+    fn name(&self) -> String {
+        format!("bevy_northstar, chunks of {}", self.grid.chunk_size())
+    }
+
+    fn path(&mut self, ends: [Vec2; 2]) -> Answer {
+        Ok(self.search(ends).map(|mut path| {
+            let centers =
+                std::iter::from_fn(|| path.pop()).map(|tile| tile.truncate().as_vec2() + 0.5);
+            [ends[0]].into_iter().chain(centers).collect()
+        }))
+    }
+
+    fn time(&mut self, pairs: &[[Vec2; 2]]) -> Result<f64> {
+        per_search(pairs, |ends| self.search(ends))
+    }
+}

@@ -1,0 +1,118 @@
+//! Tile grids under L1, against the grid peers.
+
+use anyhow::{Context, Result, ensure};
+use bevy_l1_path::{Metric, glam::Vec2};
+
+use super::Rows;
+use crate::{
+    measure::{self, Timer, per_input},
+    peers::{self, GridPeer, bfs::Field, node::L1PathFinder, per_search},
+    scenes::{Places, Scene},
+    table::{Row, Unit},
+    verify::{self, Ruler},
+};
+
+const GOALS_A_ROUND: usize = 16;
+const PATHS_A_ROUND: usize = 256;
+/// Searches before a JIT compiler counts as warm.
+const WARM_UP_PATHS: usize = 4000;
+
+/// A goal's map against a BFS field: time and memory.
+pub fn goal(scene: &Scene, timer: Timer) -> Rows {
+    let (grid, domain) = (scene.grid()?, scene.domain(Metric::L1)?);
+    let (places, judge) = (scene.places(&domain)?, scene.judge(Ruler::L1)?);
+    let (mut field, mut other_field) = (Field::new(grid), Field::new(grid));
+    judge.require(|[from, to]| verify::our_answer(domain.map(to)?.path(from)))?;
+    judge.peer(|ends| field.path(ends))?.require_right().context("the BFS field")?;
+    for goal in places.points(0, 4) {
+        ensure!(field.fill(goal) == other_field.fill_without_branches(goal), "the fields differ");
+        let map = domain.map(goal)?;
+        for point in places.points(1, 4096) {
+            let (ours, theirs) = (map.distance(point)?, field.distance(point));
+            ensure!((ours - theirs).abs() < 0.05, "{point} to {goal}: {ours}, by BFS {theirs}");
+        }
+    }
+
+    let goals = |round| places.points(round, GOALS_A_ROUND);
+    let [ours, with_branches, without] = timer.race([
+        &mut |round| per_input(&goals(round), |goal| domain.map(goal)),
+        &mut |round| per_search(&goals(round), |goal| std::hint::black_box(field.fill(goal)).len()),
+        &mut |round| {
+            let mut fill =
+                |goal| std::hint::black_box(other_field.fill_without_branches(goal)).len();
+            per_search(&goals(round), &mut fill)
+        },
+    ])?;
+    let bytes = goals(1).into_iter().map(|goal| measure::memory(|| domain.map(goal)).1.kept as f64);
+    let targets = [("Cauldron", 200.0), ("Berlin_0_256", 50.0), ("warehouse-20-40-10-2-1", 1.0)];
+    Ok(vec![
+        Row::new("a goal's L1 map", Unit::Seconds, ours)
+            .against("BFS field", with_branches.min(without))
+            .target(scene.target(&targets))
+            .note(format!("{} junctions", domain.stats().junctions)),
+        Row::new("its memory", Unit::Bytes, measure::median(bytes.collect()))
+            .against("u32 field", 4.0 * f64::from(grid.size().element_product()))
+            .target(scene.target(&[("Cauldron", 100.0)])),
+    ])
+}
+
+/// One path with its corners, against the fastest grid peer.
+pub fn path(scene: &Scene, timer: Timer) -> Rows {
+    let (grid, domain) = (scene.grid()?, scene.domain(Metric::L1)?);
+    let (places, judge) = (scene.places(&domain)?, scene.judge(Ruler::L1)?);
+    judge.require(|[from, to]| verify::our_answer(domain.path(from, to)))?;
+    let mut entrants = Vec::new();
+    for mut peer in peers::for_grid(grid, &places.pairs(u64::MAX, WARM_UP_PATHS))? {
+        let verdict = judge.peer(|ends| peer.path(ends))?;
+        entrants.push((heat(peer.as_mut(), &places)?, peer, verdict));
+    }
+
+    // Only those near the best run the full race, because the slowest would take minutes.
+    let best_heat = entrants.iter().map(|entrant| entrant.0).fold(f64::INFINITY, f64::min);
+    let pairs = |round| places.pairs(round, PATHS_A_ROUND);
+    let (mut finals, mut others) = (Vec::new(), Vec::new());
+    for (heat, mut peer, verdict) in entrants {
+        if heat > 2.0 * best_heat {
+            others.push(format!("{} {} ({verdict})", peer.name(), Unit::Seconds.show(heat)));
+            continue;
+        }
+        let [ours, theirs] = timer.race([
+            &mut |round| per_input(&pairs(round), |[from, to]: [Vec2; 2]| domain.path(from, to)),
+            &mut |round| peer.time(&pairs(round)),
+        ])?;
+        let row = Row::new("one L1 path", Unit::Seconds, ours).against(peer.name(), theirs);
+        finals.push((theirs / ours, row.note(verdict.to_string())));
+    }
+    if !cfg!(feature = "northstar") {
+        others.push("bevy_northstar left out".to_owned());
+    }
+    finals.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let is_large = grid.size().min_element() >= 256;
+    let target = scene.target(&[("Cauldron", 20.0)]).or(is_large.then_some(3.0));
+    let mut rows = finals.into_iter().map(|(_, row)| row);
+    let fastest = rows.next().map(|row| others.into_iter().fold(row.target(target), Row::note));
+    Ok(fastest.into_iter().chain(rows).collect())
+}
+
+/// A rough time for one path, from a few searches that are the same for every peer.
+fn heat(peer: &mut dyn GridPeer, places: &Places) -> Result<f64> {
+    let rounds = (0..3).map(|round| peer.time(&places.pairs(round, 16)));
+    Ok(measure::median(rounds.collect::<Result<_>>()?))
+}
+
+/// A domain from tiles, against l1-path-finder's build.
+pub fn build(scene: &Scene, timer: Timer) -> Rows {
+    let (builder, judge) = (scene.level()?.builder(), scene.judge(Ruler::L1)?);
+    let mut peer = L1PathFinder::start(scene.grid()?)?;
+    let [ours, theirs] =
+        timer.race([&mut |_| measure::seconds(|| builder.build()), &mut |_| peer.build()])?;
+    let domain = builder.build()?;
+    judge.require(|[from, to]| verify::our_answer(domain.path(from, to)))?;
+    Ok(vec![
+        Row::new("a domain from tiles", Unit::Seconds, ours)
+            .against(peer.name(), theirs)
+            .target(scene.target(&[("Cauldron", 30.0)]))
+            .note(judge.peer(|ends| peer.path(ends))?.to_string())
+            .note(super::builds::stages(&domain.stats())),
+    ])
+}

@@ -1,0 +1,71 @@
+//! Every measurement, by name.
+
+mod builds;
+mod grids;
+mod polygons;
+mod scaling;
+mod sites;
+
+use anyhow::Result;
+
+use crate::{
+    measure::Timer,
+    scenes::{Kind, Scene, pockets::Pocket, shapes},
+    table::Row,
+};
+
+type Rows = Result<Vec<Row>>;
+
+/// Measurements that run together, under the name that filters match.
+pub struct Job<'a> {
+    pub name: String,
+    pub run: Box<dyn Fn(Timer) -> Rows + 'a>,
+}
+
+fn job<'a>(name: impl Into<String>, run: impl Fn(Timer) -> Rows + 'a) -> Job<'a> {
+    Job { name: name.into(), run: Box::new(run) }
+}
+
+pub fn jobs(scenes: &[Scene]) -> Vec<Job<'_>> {
+    const GRIDS: &[Kind] = &[Kind::Grid];
+    const POLYGONS: &[Kind] = &[Kind::Polygons];
+    const ALL: &[Kind] = &[Kind::Grid, Kind::Polygons];
+    let each = |group: &str, kinds: &[Kind], run: fn(&Scene, Timer) -> Rows| -> Vec<Job> {
+        let chosen = scenes.iter().filter(|scene| kinds.contains(&scene.kind));
+        chosen.map(|scene| job(format!("{group}/{}", scene.name), move |t| run(scene, t))).collect()
+    };
+    let mut jobs = each("goal", GRIDS, grids::goal);
+    jobs.extend(each("path", GRIDS, grids::path));
+    jobs.extend(each("any-angle", POLYGONS, polygons::any_angle));
+    jobs.extend(each("waypoint", POLYGONS, polygons::waypoint));
+    jobs.extend(each("natural", POLYGONS, polygons::natural));
+    jobs.extend(each("build", POLYGONS, builds::from_scene));
+    jobs.push(job("build/10000-apart", |t| builds::from_many(&shapes::rounds(10_000, 6), t)));
+    jobs.push(job("build/10000-overlapping", |t| builds::from_many(&shapes::heaps(10_000), t)));
+    jobs.extend(each("tiles", GRIDS, grids::build));
+    jobs.push(job("rebuild/10000-overlapping", builds::after_one_move));
+    jobs.extend(each("triangulate", ALL, |scene, t| builds::triangulate(scene.level()?, t)));
+    jobs.push(job("triangulate/10000-apart", |t| {
+        builds::triangulate(&shapes::rounds(10_000, 6), t)
+    }));
+    jobs.push(job("triangulate/100-circles", |t| {
+        builds::triangulate(&shapes::rounds(100, 600), t)
+    }));
+    jobs.extend(each("expand", ALL, builds::expand));
+    for count in [1_000, 10_000] {
+        jobs.push(job(format!("scale/{count}-to-{}", 10 * count), move |t| {
+            scaling::obstacles(count, t)
+        }));
+    }
+    jobs.push(job("round/6-to-600", scaling::vertices));
+    for (name, pocket) in Pocket::ALL {
+        jobs.push(job(format!("gates/{name}"), move |t| sites::crowded_gates(pocket, t)));
+    }
+    jobs.push(job("hall/1000-sites", sites::hall));
+    jobs.push(job("voronoi/open", |t| {
+        sites::voronoi(&shapes::level(shapes::square(1000.0), []), t)
+    }));
+    jobs.push(job("voronoi/simple-polygon", |t| sites::voronoi(&shapes::cavern(1000), t)));
+    jobs.push(job("voronoi/obstacles", |t| sites::voronoi(&shapes::rounds(1000, 6), t)));
+    jobs
+}
