@@ -8,12 +8,19 @@
 //!
 //! The path is settled up to the apex. Both chains bend away from each other.
 
-use glam::DVec2;
+use glam::IVec2;
 
-use crate::geometry::predicates::turn;
+use crate::geometry::predicates::orient;
 
 /// The sign of a turn toward each side of a portal.
-pub(crate) const OUTWARD: [f64; 2] = [1.0, -1.0];
+pub(crate) const OUTWARD: [i64; 2] = [1, -1];
+
+/// Whether a point of the triangle before a portal is on that portal. It is then in the next
+/// triangle too, and no funnel opens yet.
+#[inline]
+pub(crate) fn is_on([left, right]: [IVec2; 2], point: IVec2) -> bool {
+    orient(left, right, point) == 0
+}
 
 /// `T` is a point, with whatever else the caller needs to know it by.
 #[derive(Debug, Default)]
@@ -24,8 +31,8 @@ pub(crate) struct Funnel<T> {
     latest: [T; 2],
 }
 
-impl<T: Copy + PartialEq + Into<DVec2>> Funnel<T> {
-    /// The start is an end of the first portal, or lies strictly before it.
+impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
+    /// The start must be in the triangle before the first portal, or on its edge.
     pub(crate) fn reset(&mut self, start: T) {
         for chain in &mut self.chains {
             chain.clear();
@@ -39,6 +46,9 @@ impl<T: Copy + PartialEq + Into<DVec2>> Funnel<T> {
     /// now must turn at, and stops with false as soon as it returns false.
     #[inline]
     pub(crate) fn cross(&mut self, portal: [T; 2], settle: &mut impl FnMut(T) -> bool) -> bool {
+        if self.latest[0] == self.latest[1] && is_on(portal.map(T::into), self.latest[0].into()) {
+            return true;
+        }
         let before = std::mem::replace(&mut self.latest, portal);
         (portal[0] == before[0] || self.add::<0>(portal[0], settle))
             && (portal[1] == before[1] || self.add::<1>(portal[1], settle))
@@ -59,19 +69,20 @@ impl<T: Copy + PartialEq + Into<DVec2>> Funnel<T> {
 
     #[inline(always)]
     fn add<const SIDE: usize>(&mut self, vertex: T, settle: &mut impl FnMut(T) -> bool) -> bool {
-        let outward = |from: T, to: T| OUTWARD[SIDE] * turn(from.into(), to.into(), vertex.into());
+        let outward =
+            |from: T, to: T| OUTWARD[SIDE] * orient(from.into(), to.into(), vertex.into());
         let [left, right] = &mut self.chains;
         let (own, other) = if SIDE == 0 { (left, right) } else { (right, left) };
         let apex = self.apexes[SIDE];
         while let [.., before, last] = own[apex..] {
-            if outward(before, last) > 0.0 {
+            if outward(before, last) > 0 {
                 own.push(vertex);
                 return true;
             }
             own.pop();
         }
         while let [from, next, ..] = other[self.apexes[1 - SIDE]..]
-            && outward(from, next) < 0.0
+            && outward(from, next) < 0
         {
             self.apexes[1 - SIDE] += 1;
             own[apex] = next;

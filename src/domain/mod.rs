@@ -195,7 +195,7 @@ impl Domain {
         let (space, place, mut walls) = (self.space(), self.place(point)?, Vec::new());
         space.walls_in_disc(
             place.triangle,
-            place.nudged,
+            place.nudged.into(),
             space.lattice.steps(radius.max(0.0).into()),
             |wall| {
                 let [to, from] = space.mesh.portal(wall).map(|end| space.world(end));

@@ -10,7 +10,7 @@
 //!
 //! Ocean, bays and canals tile free space. Searches never need them: they use the cores.
 
-use glam::{DVec2, Vec2};
+use glam::{DVec2, IVec2, Vec2};
 
 use super::{Domain, funnel::Funnel, hierarchy::Link};
 use crate::{
@@ -91,10 +91,10 @@ pub struct Canal {
 struct Mark {
     side: usize,
     index: usize,
-    nudged: DVec2,
+    nudged: IVec2,
 }
 
-impl From<Mark> for DVec2 {
+impl From<Mark> for IVec2 {
     fn from(mark: Mark) -> Self {
         mark.nudged
     }
@@ -124,7 +124,7 @@ impl Sleeve {
             }
             portals.push([0, 1].map(|side| {
                 let index = walls[side].len() - 1;
-                Mark { side, index, nudged: mesh.nudged(walls[side][index]) }
+                Mark { side, index, nudged: mesh.point(walls[side][index]) }
             }));
             true
         });

@@ -142,8 +142,9 @@ fn sides_beyond(mesh: &Mesh, triangle: TriangleId, point: IVec2) -> u32 {
     beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2
 }
 
+/// The triangle that holds a point of the frame. `shortcut` is asked once if the walk gets long.
 #[inline]
-fn walk(
+pub(super) fn walk(
     mesh: &Mesh,
     mut triangle: TriangleId,
     point: IVec2,

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{
     Lookup,
     mesh::{ComponentId, EdgeId, Mesh, TriangleId},
-    predicates::{gap_squared, nearest_on, segments_meet, turn},
+    predicates::{gap_squared, nearest_on, orient, segments_meet},
     space::{FreeSpace, Place},
 };
 use crate::NavError;
@@ -70,13 +70,13 @@ impl FreeSpace {
 
     /// Whether the segment between two places stays in free space, or within rounding of it.
     pub(crate) fn sees(&self, from: Place, to: Place) -> bool {
-        let line = [from.nudged, to.nudged];
+        let line = [from.nudged, to.nudged].map(DVec2::from);
         // Under the tolerance, so that a point rounded off a clear line still counts as free.
         let reach = 0.75 * self.tolerance;
         let rank = |exit: EdgeId| {
             self.mesh.open_twin(exit)?;
             let door = self.mesh.segment(exit);
-            segments_meet(door, line, reach).then(|| gap_squared(door, to.nudged))
+            segments_meet(door, line, reach).then(|| gap_squared(door, line[1]))
         };
         let enter = |entry: EdgeId, _| {
             if entry.triangle() == to.triangle {
@@ -165,12 +165,18 @@ impl FreeSpace {
     }
 
     fn first_wall(&self, from: Place, to: DVec2) -> Option<EdgeId> {
-        let (start, mut triangle) = (self.inside(from), from.triangle);
-        let side = |point: DVec2| turn(start, to, point);
+        let (start, mut triangle) = (from.nudged, from.triangle);
+        // Cut short at the frame, which is behind a wall, so that the predicates stay exact.
+        let [min, max] = self.lattice.frame().map(|corner| (corner - start).as_dvec2());
+        let step = to - start.as_dvec2();
+        let share = (min / step).max(max / step).min_element().min(1.0);
+        let end = start + (step * share).as_ivec2();
         loop {
             let exit = triangle.edges().into_iter().find(|&edge| {
-                let [right, left] = self.mesh.segment(edge);
-                side(right) <= 0.0 && side(left) > 0.0 && turn(right, left, to) < 0.0
+                let [left, right] = self.mesh.portal(edge).map(|vertex| self.mesh.point(vertex));
+                orient(right, left, end) < 0
+                    && orient(start, end, right) <= 0
+                    && orient(start, end, left) >= 0
             })?;
             match self.mesh.open_twin(exit) {
                 Some(entry) => triangle = entry.triangle(),

@@ -7,7 +7,7 @@ use glam::{DVec2, IVec2, Vec2};
 use super::{
     Lookup, NavPolygon,
     lattice::{DRIFT_TOLERANCES, Lattice, WEDGE_REACH},
-    locate::Locator,
+    locate::{Locator, walk},
     mesh::{EdgeId, Mesh, TriangleId, VertexId},
     polygon::signed_area,
     predicates::{gap_squared, nearest_on, turn},
@@ -30,8 +30,8 @@ pub(crate) struct Place {
     pub(crate) triangle: TriangleId,
     /// The point as given, which lengths are measured from.
     pub(crate) exact: DVec2,
-    /// The nearest point of the triangle.
-    pub(crate) nudged: DVec2,
+    /// A lattice point beside it that is in the triangle, for exact predicates.
+    pub(crate) nudged: IVec2,
 }
 
 impl FreeSpace {
@@ -93,7 +93,7 @@ impl FreeSpace {
     ) -> Result<Place, NavError> {
         let (triangle, rounded) = self.triangle_at(exact, lookup);
         if self.mesh.is_free(triangle) {
-            return Ok(Place { triangle, exact, nudged: rounded.as_dvec2() });
+            return Ok(Place { triangle, exact, nudged: rounded });
         }
         self.place_behind_wall(exact, triangle, depth)
     }
@@ -121,8 +121,7 @@ impl FreeSpace {
                 ControlFlow::Continue(true)
             });
             if let Some(wall) = found {
-                let nudged = nearest_on(self.mesh.segment(wall), exact);
-                return Ok(Place { triangle: wall.triangle(), exact, nudged });
+                return Ok(self.place_beside(wall, exact));
             }
         }
         let inside = exact.clamp(self.lattice.min.as_dvec2(), self.lattice.max.as_dvec2()) == exact;
@@ -149,11 +148,22 @@ impl FreeSpace {
         )
     }
 
-    /// The place a hair inside its triangle, so that it is on no door and is no vertex.
-    #[inline]
-    pub(crate) fn inside(&self, place: Place) -> DVec2 {
-        const HAIR: f64 = 1.0 / (1 << 24) as f64;
-        place.nudged + (self.mesh.centroid(place.triangle) - place.nudged) * HAIR
+    /// The place of a point behind a wall: a free lattice point at its foot on that wall.
+    fn place_beside(&self, wall: EdgeId, exact: DVec2) -> Place {
+        let foot = nearest_on(self.mesh.segment(wall), exact).floor().as_ivec2();
+        let around =
+            [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].into_iter().map(|step| foot + step);
+        let mut places = around.map(|nudged| Place {
+            triangle: walk(&self.mesh, wall.triangle(), nudged, |_| None),
+            exact,
+            nudged,
+        });
+        places.find(|place| self.mesh.is_free(place.triangle)).unwrap_or_else(|| {
+            // Free space is narrower than a step here, so only its vertices are sure to be in it.
+            let [a, b] = self.mesh.portal(wall).map(|end| self.mesh.point(end));
+            let nudged = std::cmp::min_by_key(a, b, |end| end.chebyshev_distance(foot));
+            Place { triangle: wall.triangle(), exact, nudged }
+        })
     }
 
     /// One polygon for each component.

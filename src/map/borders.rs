@@ -16,9 +16,9 @@ pub(super) fn borders(map: &ShortestPathMap, regions: &[Vec<Merged>]) -> Vec<Bor
     let space = map.domain().space();
     let corners = Corners::new(regions.iter().flatten().flatten().flatten().copied().collect());
     let site_at = |exact: DVec2| {
-        let triangle = Some(space.triangle_at(exact, Lookup::Bounded).0)
-            .filter(|&found| space.mesh.is_free(found))?;
-        Some(map.choose(&Place { triangle, exact, nudged: exact }).ok()?.site)
+        let (triangle, nudged) = space.triangle_at(exact, Lookup::Bounded);
+        let place = space.mesh.is_free(triangle).then_some(Place { triangle, exact, nudged })?;
+        Some(map.choose(&place).ok()?.site)
     };
     let mut borders = Vec::new();
     for (site, region) in (0..).zip(regions) {

@@ -4,7 +4,7 @@
 //! along those, and dropping labels as they lose, leaves linear rivals, which half-planes separate.
 //! The rays of the winner's funnel then separate its roots. No bisector is ever built.
 
-use glam::DVec2;
+use glam::{DVec2, IVec2};
 
 use super::{
     front::Front,
@@ -165,18 +165,22 @@ impl Cutter<'_> {
     fn cut_between_roots(&mut self, polygon: Vec<DVec2>, fork: Fork, site: u32, length: Plane) {
         /// Corners are sampled this much of the way in, so that one on a ray is on our side of it.
         const INSET: f64 = 1e-6;
+        let roots = self.roots;
+        let root_at = |point| {
+            roots.root(fork, |from: IVec2, to: IVec2| turn(from.into(), to.into(), point) as i64)
+        };
         let mut pending = vec![polygon];
         while let Some(corners) = pending.pop() {
             let middle = middle(&corners);
-            let root = self.roots.root(fork, middle);
-            let others =
-                corners.iter().map(|corner| self.roots.root(fork, corner.lerp(middle, INSET)));
+            let root = root_at(middle);
+            let others = corners.iter().map(|corner| root_at(corner.lerp(middle, INSET)));
             // Of two roots the later is not the apex, and the ray through it parts their wedges.
             let parted = others.filter(|&other| other != root).find_map(|other| {
                 let branch = self.roots.branch(other.max(root));
                 let from = self.roots.branch(branch.parent).nudged;
                 let parts: Vec<_> =
-                    halves(&corners, |point| turn(from, branch.nudged, point)).collect();
+                    halves(&corners, |point| turn(from.into(), branch.nudged.into(), point))
+                        .collect();
                 (parts.len() == 2).then_some(parts)
             });
             match parted {

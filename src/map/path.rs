@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use glam::{DVec2, Vec2};
+use glam::{DVec2, IVec2, Vec2};
 
 use super::SiteId;
 use crate::{
@@ -105,7 +105,7 @@ impl<F: FnMut(DVec2) -> bool> Corners<F> {
     }
 }
 
-thread_local!(static FUNNEL: Cell<Funnel<DVec2>> = Cell::default());
+thread_local!(static FUNNEL: Cell<Funnel<IVec2>> = Cell::default());
 
 /// Gives `accept` the corners strictly between two places along a route, until it wants no more.
 pub(super) fn pull_taut(
@@ -116,14 +116,12 @@ pub(super) fn pull_taut(
 ) {
     let space = domain.space();
     let mut corners = Corners::new(domain, from.exact, accept);
-    let settle = &mut |vertex: DVec2| corners.add(unnudged(vertex.as_ivec2()).as_dvec2());
+    let settle = &mut |vertex| corners.add(unnudged(vertex).as_dvec2());
     let mut funnel = FUNNEL.take();
-    funnel.reset(space.inside(*from));
+    funnel.reset(from.nudged);
     if route.all(|way| {
-        domain
-            .hierarchy()
-            .cross(&space.mesh, way, |portal| funnel.cross(portal.map(DVec2::from), settle))
-    }) && funnel.finish(space.inside(*to), settle)
+        domain.hierarchy().cross(&space.mesh, way, |portal| funnel.cross(portal, settle))
+    }) && funnel.finish(to.nudged, settle)
     {
         corners.add(to.exact);
     }

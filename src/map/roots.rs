@@ -4,7 +4,7 @@
 //! funnel is the two branches from the ends of its door up to their common apex, so it takes three
 //! ids however long they are. Jump pointers find the root that a point hangs on in O(log n).
 
-use glam::DVec2;
+use glam::{DVec2, IVec2};
 
 use super::{
     front::Front,
@@ -14,8 +14,11 @@ use super::{
 };
 use crate::{
     Domain,
-    domain::{funnel::OUTWARD, hierarchy::Portal},
-    geometry::{lattice::unnudged, mesh::TriangleId, predicates::turn, space::Place},
+    domain::{
+        funnel::{OUTWARD, is_on},
+        hierarchy::Portal,
+    },
+    geometry::{lattice::unnudged, mesh::TriangleId, predicates::orient, space::Place},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,7 +34,7 @@ impl BranchId {
 /// A root with its way to the site. The first branches are the sites, each its own parent.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Branch {
-    pub(super) nudged: DVec2,
+    pub(super) nudged: IVec2,
     pub(super) parent: BranchId,
     /// An ancestor at a skew-binary distance.
     jump: BranchId,
@@ -59,6 +62,11 @@ impl Fork {
         (self.apex != Self::NONE.apex).then_some(self)
     }
 }
+
+/// A point, known by how far to the left of any line it is.
+pub(super) trait Probe: Fn(IVec2, IVec2) -> i64 + Copy {}
+
+impl<F: Fn(IVec2, IVec2) -> i64 + Copy> Probe for F {}
 
 #[derive(Debug)]
 pub(super) struct Roots {
@@ -88,7 +96,7 @@ impl Roots {
         };
         for (id, seed) in (0..).map(BranchId).zip(seeds) {
             this.branches.push(Branch {
-                nudged: space.inside(seed.place),
+                nudged: seed.place.nudged,
                 parent: id,
                 jump: id,
                 onward: id,
@@ -146,30 +154,34 @@ impl Roots {
 
     #[inline]
     pub(super) fn exact(&self, id: BranchId) -> DVec2 {
-        let vertex = || unnudged(self.branch(id).nudged.as_ivec2()).as_dvec2();
+        let vertex = || unnudged(self.branch(id).nudged).as_dvec2();
         self.sites.get(id.index()).copied().unwrap_or_else(vertex)
     }
 
     fn advance(&mut self, fork: &mut Fork, portal: Portal) {
         let before = *fork;
-        for (side, end) in portal.map(|end| end.as_dvec2()).into_iter().enumerate() {
+        if before.tips[0] == before.tips[1] && is_on(portal, self.branch(before.apex).nudged) {
+            return;
+        }
+        for (side, end) in portal.into_iter().enumerate() {
             if self.branch(before.tips[side]).nudged == end {
                 continue;
             }
-            let other = self.shade(before, 1 - side, end);
+            let point = |from, to| orient(from, to, end);
+            let other = self.shade(before, 1 - side, point);
             fork.apex = other.unwrap_or(fork.apex);
-            let parent = other.or_else(|| self.shade(before, side, end)).unwrap_or(before.apex);
+            let parent = other.or_else(|| self.shade(before, side, point)).unwrap_or(before.apex);
             fork.tips[side] = self.grow(parent, end);
         }
     }
 
-    fn grow(&mut self, parent: BranchId, nudged: DVec2) -> BranchId {
+    fn grow(&mut self, parent: BranchId, nudged: IVec2) -> BranchId {
         let above = *self.branch(parent);
         let landing = *self.branch(above.jump);
         let doubles =
             above.depth - landing.depth == landing.depth - self.branch(landing.jump).depth;
         let jump = if doubles { landing.jump } else { parent };
-        let here = unnudged(nudged.as_ivec2()).as_dvec2();
+        let here = unnudged(nudged).as_dvec2();
         let onward = if is_straight(here, self.exact(parent), self.exact(above.onward)) {
             above.onward
         } else {
@@ -181,14 +193,14 @@ impl Roots {
 
     /// Whether a root on one side of a funnel hides the point from its parent.
     #[inline]
-    fn hides(&self, id: BranchId, side: usize, point: DVec2) -> bool {
+    fn hides(&self, id: BranchId, side: usize, point: impl Probe) -> bool {
         let branch = self.branch(id);
-        OUTWARD[side] * turn(self.branch(branch.parent).nudged, branch.nudged, point) > 0.0
+        OUTWARD[side] * point(self.branch(branch.parent).nudged, branch.nudged) > 0
     }
 
     /// The last root on one side of a funnel that hides the point from its parent.
     #[inline]
-    fn shade(&self, fork: Fork, side: usize, point: DVec2) -> Option<BranchId> {
+    fn shade(&self, fork: Fork, side: usize, point: impl Probe) -> Option<BranchId> {
         let mut id = fork.tips[side];
         while id != fork.apex {
             if self.hides(id, side, point) {
@@ -204,7 +216,7 @@ impl Roots {
 
     /// The root that a point behind a funnel's door goes to first.
     #[inline]
-    pub(super) fn root(&self, fork: Fork, point: DVec2) -> BranchId {
+    pub(super) fn root(&self, fork: Fork, point: impl Probe) -> BranchId {
         self.shade(fork, 0, point).or_else(|| self.shade(fork, 1, point)).unwrap_or(fork.apex)
     }
 
@@ -218,7 +230,7 @@ impl Roots {
         place: &Place,
         accept: impl FnMut(DVec2) -> bool,
     ) -> BranchId {
-        let mut id = self.root(fork, domain.space().inside(*place));
+        let mut id = self.root(fork, |from, to| orient(from, to, place.nudged));
         let mut corners = Corners::new(domain, place.exact, accept);
         while corners.add(self.exact(id)) && !self.is_site(id) {
             id = self.branch(id).onward;
