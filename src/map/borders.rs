@@ -4,7 +4,11 @@ use glam::DVec2;
 
 use super::{Border, ShortestPathMap, SiteId};
 use crate::geometry::{
-    Lookup, lattice::OUTLINE_DETAIL, merge::Merged, polygon::ring_edges, predicates::gap_squared,
+    Lookup,
+    lattice::{NUDGE, OUTLINE_DETAIL},
+    merge::Merged,
+    polygon::ring_edges,
+    predicates::gap_squared,
     space::Place,
 };
 
@@ -23,10 +27,14 @@ pub(super) fn borders(map: &ShortestPathMap, regions: &[Vec<Merged>]) -> Vec<Bor
     let mut borders = Vec::new();
     for (site, region) in (0..).zip(regions) {
         for (from, to) in region.iter().flatten().flat_map(|ring| ring_edges(ring)) {
-            let across = (from - to).perp().normalize_or_zero() * NEAR;
+            let across = (from - to).perp().normalize_or_zero();
             for part in corners.along([from, to]).windows(2) {
                 let segment = [part[0], part[1]].map(|end| space.lattice.to_world(end));
-                match site_at(part[0].midpoint(part[1]) + across) {
+                let probe = |depth: f64| site_at(part[0].midpoint(part[1]) + across * depth);
+                // A border along a door follows the nudged door, and the true one may be a little farther.
+                match probe(NEAR).and_then(|near| {
+                    if near == site { probe(3.0 * f64::from(NUDGE)) } else { Some(near) }
+                }) {
                     Some(other) if other > site && segment[0] != segment[1] => {
                         borders.push(Border { sites: [SiteId(site), SiteId(other)], segment });
                     }

@@ -1,0 +1,13 @@
+//! The engine against brute force, on seeded random scenes and on named hard cases.
+//!
+//! `L1_SCENES=1000000` runs that many scenes in place of CI's few, shared among the random tests,
+//! and `L1_SEED` picks the first. A failure prints its seed.
+
+mod bad_values;
+mod crowds;
+mod grids;
+mod hard_cases;
+mod oracle;
+mod paths;
+mod regions;
+mod scenes;
