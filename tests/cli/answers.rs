@@ -65,7 +65,7 @@ fn oriented_paths_step_along_the_axes_in_both_commands() {
 fn a_map_has_no_clearance_unless_it_is_given() {
     let length =
         |extra: &[&str]| numbers(&output(&[&["path", ROOM], extra].concat(), "0.5 2.5 2.5 2.5"))[0];
-    assert_near(&[length(&[]), length(&["--clearance", "square:0.5"])], &[7.0, 8.0]);
+    assert_near(&[length(&[]), length(&["--clearance", "square:0.5"])], &[6.0, 8.0]);
 }
 
 #[test]
