@@ -1,0 +1,115 @@
+//! What moves, and so is drawn anew each frame: agents, their paths and the goals' sites.
+
+use std::collections::HashMap;
+
+use bevy::{ecs::system::SystemParam, prelude::*};
+
+use super::{
+    Inspector,
+    drawing::segment_key,
+    layers::{Layers, Slot},
+    lens::Lens,
+    overlay::{self as pen, Overlay},
+    sketch::{Pen, Sketch},
+};
+use crate::plugin::{AgentPaths, InNavArea, NavStatus, Pathfinder};
+
+/// Agents in view beyond which they shrink to small dots, and beyond which to single pixels.
+const CROWDS: [usize; 2] = [1_000, 12_000];
+
+/// Paths that are drawn, and their segments in all. More would only blur, and slow the frame.
+const MOST_PATHS: usize = 200;
+const MOST_SEGMENTS: usize = 3_000;
+
+/// The agents of the inspected area.
+#[derive(SystemParam)]
+pub(super) struct Agents<'w, 's> {
+    pub inspector: Res<'w, Inspector>,
+    pub pathfinder: Res<'w, Pathfinder>,
+    pub lens: Res<'w, Lens>,
+    pub paths: AgentPaths<'w, 's>,
+    query: Query<'w, 's, AgentData>,
+}
+
+type AgentData = (Entity, &'static GlobalTransform, &'static NavStatus, Option<&'static InNavArea>);
+
+impl Agents<'_, '_> {
+    pub fn iter(&self) -> impl Iterator<Item = (Entity, Vec2, NavStatus)> {
+        let inspected = self.inspector.area_in(&self.pathfinder).and_then(|area| area.entity());
+        let default = self.pathfinder.default_area().ok().and_then(|area| area.entity());
+        self.query.iter().filter_map(move |(entity, transform, &status, area)| {
+            let point = self.lens.plane.project(transform.translation());
+            (area.map(|area| area.0).or(default) == inspected).then_some((entity, point, status))
+        })
+    }
+
+    fn dots(&self) -> Sketch {
+        let view = self.lens.viewport.inflate(pen::AGENT.width);
+        let in_view = |point| self.lens.to_screen(point).is_some_and(|pixel| view.contains(pixel));
+        let seen: Vec<_> = self.iter().filter(|&(_, point, _)| in_view(point)).collect();
+        let mut sketch = Sketch::default();
+        for &(_, point, status) in &seen {
+            let pen = if is_under_way(status) { pen::AGENT } else { pen::IDLE_AGENT };
+            match seen.len() {
+                count if count > CROWDS[1] => sketch.speck(pen.tint, point),
+                count if count > CROWDS[0] => sketch.dot(Pen::line(pen.tint, 3.0), point),
+                _ => sketch.dot(pen, point),
+            }
+        }
+        sketch
+    }
+
+    /// A segment is drawn once, and the bolder the more paths share it.
+    fn routes(&self) -> Sketch {
+        let mut places = HashMap::new();
+        let mut segments = Vec::new();
+        for (agent, ..) in self.iter().filter(|agent| is_under_way(agent.2)).take(MOST_PATHS) {
+            for ends in self.paths.remaining(agent).windows(2).map(|ends| [ends[0], ends[1]]) {
+                let place = *places.entry(segment_key(ends)).or_insert(segments.len());
+                match segments.get_mut(place) {
+                    Some((_, uses)) => *uses += 1.0,
+                    None => segments.push((ends, 1f32)),
+                }
+            }
+            if segments.len() > MOST_SEGMENTS {
+                break;
+            }
+        }
+        let mut sketch = Sketch::default();
+        for (ends, uses) in segments {
+            let boldness = (uses.ln() / 3.0).min(1.0);
+            let tint = pen::PATH.tint.alpha(0.35 + 0.6 * boldness);
+            sketch.segment(Pen::line(tint, pen::PATH.width + 1.4 * boldness), ends);
+        }
+        sketch
+    }
+
+    fn sites(&self) -> Sketch {
+        let inspected = self.inspector.goal_in(&self.pathfinder).map(|goal| goal.entity());
+        let mut sketch = Sketch::default();
+        for goal in self.inspector.goals_in(&self.pathfinder) {
+            let sites = goal.map().map_or(&[][..], |map| map.sites());
+            let stands_out = Some(goal.entity()) == inspected && sites.len() <= CROWDS[0];
+            let pens: &[Pen] = if stands_out { &pen::TARGET } else { &[pen::OTHER_SITE] };
+            for site in sites {
+                pens.iter().for_each(|&pen| sketch.dot(pen, site.position()));
+            }
+        }
+        sketch
+    }
+}
+
+fn is_under_way(status: NavStatus) -> bool {
+    use NavStatus::{Escaping, Moving, MovingNear, Pending};
+    matches!(status, Moving | MovingNear | Escaping | Pending)
+}
+
+pub(super) fn draw(agents: Agents, mut layers: ResMut<Layers>) {
+    let mut put = |overlay, sketch: &dyn Fn() -> Sketch| {
+        let mesh = agents.inspector.shows(overlay).then(sketch).and_then(Sketch::into_mesh);
+        layers.put(Slot::Over(overlay), mesh);
+    };
+    put(Overlay::Agents, &|| agents.dots());
+    put(Overlay::Paths, &|| agents.routes());
+    layers.put(Slot::Sites, agents.sites().into_mesh());
+}

@@ -1,0 +1,225 @@
+//! Turns a domain or a map into the geometry of an overlay. It runs off the main thread.
+
+use std::{collections::HashSet, sync::OnceLock};
+
+use bevy::prelude::*;
+
+use super::{
+    ink::DistanceScale,
+    overlay::{self as pen, Overlay, Source},
+    sketch::{Pen, Sketch},
+};
+use crate::{
+    Corridor, CorridorStructure, Domain, DomainBuilder, NavError, NavPolygon, RootId,
+    ShortestPathMap, Subdivision, plugin::AreaState,
+};
+
+/// Past this many dots an overlay draws them small, or they would hide what they mark.
+const MANY_DOTS: usize = 1_000;
+
+/// An overlay in two parts, so that no overlay's fills hide another's lines.
+#[derive(Default)]
+pub(super) struct Drawing {
+    pub under: Sketch,
+    pub over: Sketch,
+}
+
+/// One build, with what its overlays share.
+pub(super) trait Model: Send + Sync + 'static {
+    type Subject;
+    const SOURCE: Source;
+
+    fn new(subject: &Self::Subject) -> Self;
+
+    /// Whether the subject is still at the build that this model was made from.
+    fn shows(&self, subject: &Self::Subject) -> bool;
+
+    fn draw(&self, overlay: Overlay) -> Result<Drawing, NavError>;
+}
+
+pub(super) struct DomainModel {
+    area: AreaState,
+    structure: OnceLock<CorridorStructure>,
+}
+
+impl Model for DomainModel {
+    type Subject = AreaState;
+    const SOURCE: Source = Source::Domain;
+
+    fn new(area: &AreaState) -> Self {
+        Self { area: area.clone(), structure: OnceLock::new() }
+    }
+
+    fn shows(&self, area: &AreaState) -> bool {
+        matches!((self.area.domain(), area.domain()), (Ok(own), Ok(other)) if own.ptr_eq(other))
+    }
+
+    fn draw(&self, overlay: Overlay) -> Result<Drawing, NavError> {
+        let domain = self.area.domain()?;
+        let structure = || self.structure.get_or_init(|| domain.corridor_structure());
+        let mut drawing = Drawing::default();
+        match overlay {
+            Overlay::Obstacles => obstacles(&self.area, domain, &mut drawing),
+            Overlay::Triangulation => diagonals(domain, &mut drawing.over),
+            Overlay::Corridors => corridors(structure(), &mut drawing),
+            Overlay::Hourglasses => hourglasses(&structure().corridors, &mut drawing),
+            Overlay::Bays => waters(structure(), &mut drawing),
+            _ => {}
+        }
+        Ok(drawing)
+    }
+}
+
+pub(super) struct MapModel {
+    map: ShortestPathMap,
+    subdivision: OnceLock<Result<(Subdivision, DistanceScale), NavError>>,
+}
+
+impl MapModel {
+    /// The span of the map's distances, once anything has been drawn.
+    pub fn scale(&self) -> Option<DistanceScale> {
+        Some(self.subdivision.get()?.as_ref().ok()?.1)
+    }
+
+    fn subdivide(&self) -> Result<(Subdivision, DistanceScale), NavError> {
+        let subdivision = self.map.subdivision()?;
+        let near = self.map.sites().iter().map(|site| site.cost()).reduce(f32::min).unwrap_or(0.0);
+        let far = subdivision.max_distance();
+        Ok((subdivision, DistanceScale { near, far: if far > near { far } else { near + 1.0 } }))
+    }
+}
+
+impl Model for MapModel {
+    type Subject = ShortestPathMap;
+    const SOURCE: Source = Source::Map;
+
+    fn new(map: &ShortestPathMap) -> Self {
+        Self { map: map.clone(), subdivision: OnceLock::new() }
+    }
+
+    /// Expanding a map makes a new one, but changes nothing that is drawn.
+    fn shows(&self, map: &ShortestPathMap) -> bool {
+        self.map.domain().ptr_eq(map.domain()) && self.map.sites() == map.sites()
+    }
+
+    fn draw(&self, overlay: Overlay) -> Result<Drawing, NavError> {
+        let (subdivision, _) =
+            self.subdivision.get_or_init(|| self.subdivide()).as_ref().map_err(|&e| e)?;
+        let mut drawing = Drawing::default();
+        match overlay {
+            Overlay::Distance => facets(subdivision, &mut drawing.under, |_| pen::DISTANCE),
+            Overlay::Voronoi => regions(subdivision, &mut drawing),
+            Overlay::Cells => cells(subdivision, &mut drawing),
+            Overlay::Tree => tree(subdivision, &mut drawing.over),
+            _ => {}
+        }
+        Ok(drawing)
+    }
+}
+
+/// Names a segment whichever way it runs.
+pub(super) fn segment_key(ends: [Vec2; 2]) -> [[u32; 2]; 2] {
+    let [a, b] = ends.map(|end| end.to_array().map(f32::to_bits));
+    [a.min(b), a.max(b)]
+}
+
+fn rings(polygons: &[NavPolygon]) -> impl Iterator<Item = &[Vec2]> {
+    polygons.iter().flat_map(NavPolygon::rings)
+}
+
+fn dot_pen(pen: Pen, count: usize) -> Pen {
+    if count > MANY_DOTS { Pen::line(pen.tint, 2.5) } else { pen }
+}
+
+/// Draws the obstacles as what free space leaves of the bounds, so that overlaps show no seams.
+fn obstacles(area: &AreaState, domain: &Domain, Drawing { under, over }: &mut Drawing) {
+    let frame = domain.bounds().corners();
+    under.convex(pen::GROUND, &frame);
+    let mut floor = domain.free_space();
+    if domain.clearance().size() > 0.0 {
+        let bare = Domain::builder(domain.bounds()).obstacles(area.obstacles().iter().cloned());
+        let outline = area.settings().outline.iter().cloned();
+        if let Ok(bare) = outline.fold(bare, DomainBuilder::outline).build() {
+            let walkable = std::mem::replace(&mut floor, bare.free_space());
+            under.even_odd(pen::CLEARANCE, rings(&floor).chain(rings(&walkable)));
+        }
+    }
+    over.even_odd(pen::SOLID, rings(&floor).chain([&frame[..]]));
+    rings(&floor).for_each(|ring| over.outline(pen::WALL, ring));
+}
+
+/// A diagonal is an edge that two triangles share.
+fn diagonals(domain: &Domain, sketch: &mut Sketch) {
+    let mut seen = HashSet::new();
+    for edge in domain.triangles().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]) {
+        if !seen.insert(segment_key(edge)) {
+            sketch.segment(pen::DIAGONAL, edge);
+        }
+    }
+}
+
+fn corridors(structure: &CorridorStructure, Drawing { under, over }: &mut Drawing) {
+    for corridor in &structure.corridors {
+        under.polygon(pen::CORRIDOR, &corridor.polygon);
+        corridor.doors.iter().for_each(|&door| over.segment(pen::DOOR, door));
+    }
+    structure.junctions.iter().for_each(|junction| under.convex(pen::JUNCTION, junction));
+}
+
+fn hourglasses(corridors: &[Corridor], Drawing { under, over }: &mut Drawing) {
+    for Corridor { hourglass, core_vertices, .. } in corridors {
+        let [left, right] = &hourglass.sides;
+        let ring = left.iter().chain(right.iter().rev()).copied();
+        under.polygon(pen::HOURGLASS, &NavPolygon::new(ring));
+        for side in [left, right] {
+            over.polyline(pen::HOURGLASS_SIDE, side);
+            let kept = side.iter().copied().filter(|vertex| core_vertices.contains(vertex));
+            over.polyline(pen::CORE_EDGE, &kept.collect::<Vec<_>>());
+        }
+        over.polyline(pen::CORRIDOR_PATH, hourglass.corridor_path.as_deref().unwrap_or_default());
+    }
+    let vertices = corridors.iter().flat_map(|corridor| &corridor.core_vertices);
+    let dot = dot_pen(pen::CORE_VERTEX, vertices.clone().count());
+    vertices.for_each(|&vertex| over.dot(dot, vertex));
+}
+
+fn waters(structure: &CorridorStructure, Drawing { under, over }: &mut Drawing) {
+    structure.ocean.iter().for_each(|piece| under.polygon(pen::OCEAN, piece));
+    for bay in &structure.bays {
+        under.polygon(pen::BAY, &bay.polygon);
+        over.segment(pen::GATE, bay.gate);
+    }
+    for canal in &structure.canals {
+        under.polygon(pen::CANAL, &canal.polygon);
+        canal.gates.iter().for_each(|&gate| over.segment(pen::GATE, gate));
+    }
+}
+
+fn facets(subdivision: &Subdivision, sketch: &mut Sketch, pen: impl Fn(RootId) -> Pen) {
+    for facet in subdivision.facets() {
+        sketch.facet(pen(facet.root), facet.corners);
+    }
+}
+
+fn regions(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
+    facets(subdivision, under, |root| pen::category(subdivision.root(root).site.index()));
+    subdivision.borders().iter().for_each(|border| over.segment(pen::BORDER, border.segment));
+}
+
+fn cells(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
+    facets(subdivision, under, |root| pen::category(root.index()));
+    for cell in subdivision.cells() {
+        cell.polygon.rings().for_each(|ring| under.outline(pen::CELL_EDGE, ring));
+    }
+    let dot = dot_pen(pen::ROOT, subdivision.roots().len());
+    for root in subdivision.roots() {
+        over.timed_segment(dot, [(root.position, root.distance); 2]);
+    }
+}
+
+fn tree(subdivision: &Subdivision, sketch: &mut Sketch) {
+    for root in subdivision.roots() {
+        let Some(parent) = root.parent.map(|parent| subdivision.root(parent)) else { continue };
+        sketch.timed_segment(pen::TREE, [parent, *root].map(|end| (end.position, end.distance)));
+    }
+}

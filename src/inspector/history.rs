@@ -1,0 +1,91 @@
+//! The times of recent builds by stage, and their plot.
+
+use std::{collections::VecDeque, time::Duration};
+
+use bevy::prelude::{MessageReader, Res, ResMut, Resource};
+use bevy_egui::egui::{self, Rect, Ui, pos2, vec2};
+
+use super::{Inspector, palette, widgets};
+use crate::plugin::{NavRebuilt, Pathfinder};
+
+const STAGES: [&str; 5] = ["Union", "Triangulation", "Point location", "Corridors", "Goal's map"];
+
+/// Bars in the plot, each a few pixels wide.
+const KEPT: usize = 36;
+
+const PLOT_HEIGHT: f32 = 40.0;
+
+type Times = [Duration; STAGES.len()];
+
+/// Oldest first. A build of the map alone has no time in the other stages.
+#[derive(Resource, Default)]
+pub(super) struct History(VecDeque<Times>);
+
+/// The times of the builds in use.
+fn current(inspector: &Inspector, pathfinder: &Pathfinder) -> Option<Times> {
+    let stats = inspector.area_in(pathfinder)?.domain().ok()?.stats();
+    let map = inspector.goal_in(pathfinder).and_then(|goal| goal.build_time()).unwrap_or_default();
+    Some([
+        stats.union_time,
+        stats.triangulation_time,
+        stats.location_time,
+        stats.corridor_time,
+        map,
+    ])
+}
+
+pub(super) fn record(
+    mut history: ResMut<History>,
+    mut rebuilds: MessageReader<NavRebuilt>,
+    (inspector, pathfinder): (Res<Inspector>, Res<Pathfinder>),
+) {
+    let area = inspector.area_in(&pathfinder).map(|area| area.entity());
+    let goal = inspector.goal_in(&pathfinder).map(|goal| goal.entity());
+    for rebuilt in rebuilds.read().filter(|rebuilt| Some(rebuilt.area) == area) {
+        let Some(mut times) = current(&inspector, &pathfinder) else { continue };
+        match rebuilt.goal {
+            None => {}
+            rebuilt if rebuilt == goal => times[..STAGES.len() - 1].fill(Duration::ZERO),
+            Some(_) => continue,
+        }
+        if history.0.len() == KEPT {
+            history.0.pop_front();
+        }
+        history.0.push_back(times);
+    }
+}
+
+impl History {
+    pub fn show(&self, ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder) {
+        let Some(times) = current(inspector, pathfinder) else { return };
+        for ((stage, tint), time) in STAGES.into_iter().zip(palette::STAGES).zip(times) {
+            let corner = ui.cursor().min + vec2(0.0, 3.0);
+            ui.painter().rect_filled(Rect::from_min_size(corner, vec2(8.0, 8.0)), 2, tint);
+            widgets::fact(ui, &format!("     {stage}"), widgets::time(time));
+        }
+        self.plot(ui);
+    }
+
+    fn plot(&self, ui: &mut Ui) {
+        let (_, frame) = ui.allocate_space(vec2(ui.available_width(), PLOT_HEIGHT + 18.0));
+        let painter = ui.painter();
+        painter.rect_filled(frame, 4, ui.visuals().extreme_bg_color);
+        let Some(longest) = self.0.iter().map(|times| times.iter().sum::<Duration>()).max() else {
+            return;
+        };
+        let inner = frame.shrink(4.0);
+        let pitch = inner.width() / KEPT as f32;
+        for (place, times) in self.0.iter().enumerate() {
+            let mut foot = pos2(inner.left() + place as f32 * pitch, inner.bottom());
+            for (time, tint) in times.iter().zip(palette::STAGES) {
+                let share = time.as_secs_f32() / longest.as_secs_f32().max(f32::MIN_POSITIVE);
+                let size = vec2(pitch - 1.5, -share * (PLOT_HEIGHT - 4.0));
+                painter.rect_filled(Rect::from_two_pos(foot, foot + size), 0, tint);
+                foot.y += size.y;
+            }
+        }
+        let caption = format!("recent builds, up to {}", widgets::time(longest));
+        let (font, color) = (egui::FontId::proportional(10.5), ui.visuals().weak_text_color());
+        painter.text(inner.right_top(), egui::Align2::RIGHT_TOP, caption, font, color);
+    }
+}

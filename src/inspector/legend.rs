@@ -1,0 +1,116 @@
+//! The strip at the bottom that explains what is drawn.
+
+use bevy::prelude::Res;
+use bevy_egui::{
+    EguiContexts,
+    egui::{self, Align2, Color32, Rect, Shape, Stroke, pos2, vec2},
+};
+
+use super::{
+    Inspector,
+    ink::DistanceScale,
+    overlay::{self as pen, Overlay, Source},
+    palette, panel,
+    sketch::{Kind, Pen},
+    studio::Studio,
+    widgets::{self, MARGIN},
+};
+use crate::plugin::Pathfinder;
+
+const SWATCH: egui::Vec2 = vec2(18.0, 12.0);
+const RAMP_WIDTH: f32 = 84.0;
+const ROW_HEIGHT: f32 = 18.0;
+const GAP: f32 = 14.0;
+
+pub(super) fn show(
+    mut contexts: EguiContexts,
+    (inspector, pathfinder, studio): (Res<Inspector>, Res<Pathfinder>, Res<Studio>),
+) {
+    let Ok(context) = contexts.ctx_mut() else { return };
+    let has_goal = inspector.goal_in(&pathfinder).is_some_and(|goal| goal.map().is_ok());
+    let area = inspector.area_in(&pathfinder);
+    let has_clearance = area.is_some_and(|area| area.settings().clearance.size() > 0.0);
+    let overlays = inspector.shown().filter(|overlay| has_goal || overlay.source() != Source::Map);
+    let entries = overlays.flat_map(Overlay::legend).chain(has_goal.then_some((pen::SITE, "goal")));
+    let entries = entries.filter(|&(pen, _)| has_clearance || pen != pen::CLEARANCE);
+    let side = if inspector.panel { panel::OUTER_WIDTH + MARGIN } else { 0.0 };
+    strip(context, context.content_rect().width() - 2.0 * (side + MARGIN), entries, studio.scale);
+}
+
+/// Lays the entries out in centred rows no wider than `room`.
+fn strip(
+    context: &egui::Context,
+    room: f32,
+    entries: impl Iterator<Item = (Pen, &'static str)>,
+    scale: DistanceScale,
+) {
+    let area = egui::Area::new("l1_path_legend".into()).fade_in(false).interactable(false);
+    area.anchor(Align2::CENTER_BOTTOM, [0.0, -MARGIN]).show(context, |ui| {
+        widgets::card(ui).inner_margin(egui::Margin::symmetric(14, 6)).show(ui, |ui| {
+            let mut rows = vec![(0.0, Vec::new())];
+            for (pen, label) in entries {
+                let (width, shapes) = entry(ui, pen, label, scale);
+                if rows.last().is_some_and(|(used, _)| used + width > room - 2.0 * GAP) {
+                    rows.push((0.0, Vec::new()));
+                }
+                let Some((used, row)) = rows.last_mut() else { return };
+                row.push((*used, shapes));
+                *used += width + GAP;
+            }
+            for (used, row) in rows {
+                let (_, rect) = ui.allocate_space(vec2((used - GAP).max(0.0), ROW_HEIGHT));
+                for (offset, mut shape) in row {
+                    shape.translate(rect.left_center().round().to_vec2() + vec2(offset, 0.0));
+                    ui.painter().add(shape);
+                }
+            }
+        });
+    });
+}
+
+/// An entry's width, and its picture with the middle of its left side at the origin.
+fn entry(ui: &egui::Ui, pen: Pen, label: &str, scale: DistanceScale) -> (f32, Shape) {
+    let (width, label) = match pen.kind {
+        Kind::Distance => {
+            let [near, far, step] = [scale.near, scale.far, scale.step()].map(widgets::number);
+            (RAMP_WIDTH, format!("{label} {near} to {far}, lines {step} apart"))
+        }
+        Kind::Disc => (pen.width, label.to_owned()),
+        _ => (SWATCH.x, label.to_owned()),
+    };
+    let color = ui.visuals().text_color();
+    let text = ui.painter().layout_no_wrap(label, egui::FontId::proportional(12.5), color);
+    let start = pos2(width + 5.0, -text.size().y / 2.0);
+    let right = (start.x + text.size().x).ceil();
+    let rect = Rect::from_min_size(pos2(0.0, -SWATCH.y / 2.0), vec2(width, SWATCH.y));
+    (right, Shape::Vec(vec![swatch(pen, rect), Shape::galley(start, text, color)]))
+}
+
+pub(super) fn swatch(pen: Pen, rect: Rect) -> Shape {
+    let color = Color32::from(pen.tint.alpha(1.0));
+    let across = [rect.left_center(), rect.right_center()];
+    let stroke = Stroke::new(pen.width, color);
+    let slices = |count: usize| {
+        let size = vec2(rect.width() / count as f32, rect.height());
+        (0..count).map(move |i| Rect::from_min_size(rect.min + vec2(size.x * i as f32, 0.0), size))
+    };
+    match pen.kind {
+        Kind::Flat if pen == pen::SOLID => {
+            let edge = Stroke::new(1.0, pen::WALL.tint);
+            egui::epaint::RectShape::new(rect, 2, color, edge, egui::StrokeKind::Inside).into()
+        }
+        Kind::Flat => Shape::rect_filled(rect, 2, color),
+        Kind::Hatched => {
+            let stripe = |slice: Rect| [slice.left_bottom(), slice.right_top() + vec2(3.0, 0.0)];
+            let stripes = slices(4).map(|slice| Shape::line_segment(stripe(slice), (1.5, color)));
+            Shape::Vec(stripes.collect())
+        }
+        Kind::Distance => {
+            let bands = slices(palette::DISTANCE.len()).zip(palette::DISTANCE);
+            Shape::Vec(bands.map(|(band, tint)| Shape::rect_filled(band, 0, tint)).collect())
+        }
+        Kind::Line => Shape::line_segment(across, stroke),
+        Kind::Dashed => Shape::Vec(Shape::dashed_line(&across, stroke, 4.0, 3.0)),
+        Kind::Disc => Shape::circle_filled(rect.center(), pen.width / 2.0 - 0.5, color),
+    }
+}

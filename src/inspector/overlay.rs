@@ -1,0 +1,166 @@
+//! The overlays: their names, and the pens that they and the legend draw with.
+
+use std::{fmt, str::FromStr};
+
+use super::{
+    palette as tint,
+    sketch::{Kind, Pen},
+};
+use crate::BuildError;
+
+/// One thing that the inspector can draw.
+///
+/// An overlay prints and parses as its name in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Overlay {
+    /// The bounds, the united obstacles and their clearance.
+    Obstacles,
+    /// The distance to the goal, as colour with contour lines.
+    Distance,
+    /// The region nearest to each of the goal's sites.
+    Voronoi,
+    /// The cells of the goal's map, and their roots.
+    Cells,
+    /// The ocean, the bays, the canals and their gates.
+    Bays,
+    /// Junctions, doors and corridors.
+    Corridors,
+    /// Each corridor's hourglass and core.
+    Hourglasses,
+    /// The triangulation of free space.
+    Triangulation,
+    /// The shortest path tree, from each root to its parent.
+    Tree,
+    /// The way that lies ahead of each agent.
+    Paths,
+    /// The agents.
+    Agents,
+}
+
+pub(super) const GROUND: Pen = Pen::fill(tint::GROUND);
+pub(super) const SOLID: Pen = Pen::fill(tint::SOLID);
+pub(super) const WALL: Pen = Pen::line(tint::WALL, 1.0);
+pub(super) const CLEARANCE: Pen = Pen { kind: Kind::Hatched, ..Pen::fill(tint::CLEARANCE) };
+pub(super) const DISTANCE: Pen = Pen { kind: Kind::Distance, ..GROUND };
+pub(super) const BORDER: Pen = Pen::line(tint::BORDER, 2.0);
+pub(super) const CELL_EDGE: Pen = Pen::line(tint::CELL_EDGE, 1.0);
+pub(super) const ROOT: Pen = Pen::disc(tint::ROOT, 7.0);
+pub(super) const OCEAN: Pen = Pen::fill(tint::OCEAN);
+pub(super) const BAY: Pen = Pen::fill(tint::BAY);
+pub(super) const CANAL: Pen = Pen::fill(tint::CANAL);
+pub(super) const GATE: Pen = Pen::dashed(tint::GATE, 1.6);
+pub(super) const CORRIDOR: Pen = Pen::fill(tint::CORRIDOR);
+pub(super) const JUNCTION: Pen = Pen::fill(tint::JUNCTION);
+pub(super) const DOOR: Pen = Pen::line(tint::DOOR, 1.5);
+pub(super) const HOURGLASS: Pen = Pen::fill(tint::HOURGLASS);
+pub(super) const HOURGLASS_SIDE: Pen = Pen::line(tint::HOURGLASS_SIDE, 1.2);
+pub(super) const CORRIDOR_PATH: Pen = Pen::line(tint::CORRIDOR_PATH, 3.0);
+pub(super) const CORE_EDGE: Pen = Pen::dashed(tint::CORE, 1.0);
+pub(super) const CORE_VERTEX: Pen = Pen::disc(tint::CORE, 7.0);
+pub(super) const DIAGONAL: Pen = Pen::line(tint::DIAGONAL, 1.0);
+pub(super) const TREE: Pen = Pen::line(tint::TREE, 1.5);
+pub(super) const PATH: Pen = Pen::line(tint::PATH.alpha(0.4), 1.0);
+pub(super) const AGENT: Pen = Pen::disc(tint::AGENT, 9.0);
+pub(super) const IDLE_AGENT: Pen = Pen::disc(tint::IDLE_AGENT, 7.0);
+pub(super) const SITE: Pen = Pen::disc(tint::SITE, 13.0);
+pub(super) const OTHER_SITE: Pen = Pen::disc(tint::SITE, 9.0);
+/// The rings that mark a site of the inspected goal.
+pub(super) const TARGET: [Pen; 2] = [Pen::disc(tint::HIGHLIGHT, 19.0), SITE];
+
+/// A little of the distance overlay shows through.
+pub(super) fn category(index: usize) -> Pen {
+    Pen::fill(tint::category(index).alpha(0.85))
+}
+
+impl Overlay {
+    /// Every overlay, from the one drawn lowest to the one on top.
+    pub const ALL: &[Self] = &[
+        Self::Obstacles,
+        Self::Distance,
+        Self::Voronoi,
+        Self::Cells,
+        Self::Bays,
+        Self::Corridors,
+        Self::Hourglasses,
+        Self::Triangulation,
+        Self::Tree,
+        Self::Paths,
+        Self::Agents,
+    ];
+
+    /// The name of its check box.
+    pub(super) fn title(self) -> &'static str {
+        match self {
+            Self::Obstacles => "Obstacles and clearance",
+            Self::Distance => "Distance and contours",
+            Self::Voronoi => "Voronoi regions",
+            Self::Cells => "Cells and roots",
+            Self::Bays => "Ocean, bays and canals",
+            Self::Corridors => "Junctions, doors and corridors",
+            Self::Hourglasses => "Hourglasses and cores",
+            Self::Triangulation => "Triangulation",
+            Self::Tree => "Shortest path tree",
+            Self::Paths => "Agents' paths",
+            Self::Agents => "Agents",
+        }
+    }
+
+    /// Its entries in the legend.
+    pub(super) fn legend(self) -> Vec<(Pen, &'static str)> {
+        let any = category(0);
+        match self {
+            Self::Obstacles => vec![(SOLID, "obstacle"), (CLEARANCE, "clearance")],
+            Self::Distance => vec![(DISTANCE, "distance")],
+            Self::Voronoi => vec![(any, "region of a site"), (BORDER, "border")],
+            Self::Cells => vec![(any, "cell"), (ROOT, "root")],
+            Self::Bays => vec![(OCEAN, "ocean"), (BAY, "bay"), (CANAL, "canal"), (GATE, "gate")],
+            Self::Corridors => vec![(JUNCTION, "junction"), (DOOR, "door"), (CORRIDOR, "corridor")],
+            Self::Hourglasses => vec![
+                (HOURGLASS, "hourglass"),
+                (CORRIDOR_PATH, "corridor path"),
+                (CORE_EDGE, "core"),
+                (CORE_VERTEX, "core vertex"),
+            ],
+            Self::Triangulation => vec![(DIAGONAL, "diagonal")],
+            Self::Tree => vec![(TREE, "shortest path tree")],
+            Self::Paths => vec![(PATH, "path")],
+            Self::Agents => vec![(AGENT, "agent"), (IDLE_AGENT, "stopped")],
+        }
+    }
+
+    pub(super) fn source(self) -> Source {
+        match self {
+            Self::Distance | Self::Voronoi | Self::Cells | Self::Tree => Source::Map,
+            Self::Paths | Self::Agents => Source::Agents,
+            _ => Source::Domain,
+        }
+    }
+}
+
+/// What an overlay shows, and so when it goes stale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Source {
+    Domain,
+    Map,
+    Agents,
+}
+
+impl fmt::Display for Overlay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_ascii_lowercase())
+    }
+}
+
+impl FromStr for Overlay {
+    type Err = BuildError;
+
+    fn from_str(text: &str) -> Result<Self, BuildError> {
+        let named = |overlay: &Self| overlay.to_string().eq_ignore_ascii_case(text.trim());
+        Self::ALL.iter().copied().find(named).ok_or_else(|| BuildError::Unreadable {
+            text: text.to_owned(),
+            expected: "obstacles, distance, voronoi, cells, bays, corridors, hourglasses, \
+                       triangulation, tree, paths or agents",
+        })
+    }
+}

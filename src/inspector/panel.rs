@@ -1,0 +1,178 @@
+//! The card on the right: what to inspect, the overlays, the wavefront, counts and problems.
+
+use bevy::prelude::{Entity, Name, Query, Res, ResMut, With};
+use bevy_egui::{
+    EguiContexts,
+    egui::{self, Align2, Ui},
+};
+
+use super::{
+    Inspector, Overlay,
+    history::History,
+    studio::Studio,
+    widgets::{self, MARGIN, count, fact, section},
+};
+use crate::plugin::{NavAgent, Pathfinder};
+
+const WIDTH: f32 = 216.0;
+
+/// With the card's own margins.
+pub(super) const OUTER_WIDTH: f32 = WIDTH + 26.0;
+
+/// Rejected entities that are listed. The rest are counted, and all are in the log.
+const MOST_PROBLEMS: usize = 20;
+
+pub(super) fn show(
+    mut contexts: EguiContexts,
+    mut inspector: ResMut<Inspector>,
+    (pathfinder, studio, history): (Res<Pathfinder>, Res<Studio>, Res<History>),
+    (names, agents): (Query<&Name>, Query<(), With<NavAgent>>),
+) {
+    let Some(context) = contexts.ctx_mut().ok().filter(|_| inspector.panel) else { return };
+    let inspector = &mut *inspector;
+    let name = |entity| widgets::name(&names, entity);
+    let height = context.content_rect().height() - 2.0 * MARGIN - (OUTER_WIDTH - WIDTH);
+    let area = egui::Area::new("l1_path_inspector".into()).fade_in(false);
+    area.anchor(Align2::RIGHT_TOP, [-MARGIN, MARGIN]).show(context, |ui| {
+        widgets::card(ui).show(ui, |ui| {
+            ui.set_width(WIDTH);
+            ui.set_height(height.max(0.0));
+            egui::ScrollArea::vertical().show(ui, |ui| {
+                header(ui, inspector, &pathfinder);
+                subject(ui, inspector, &pathfinder, &name);
+                problems(ui, inspector, &pathfinder, &studio, &name);
+                section(ui, "Overlays");
+                overlays(ui, inspector);
+                section(ui, "Wavefront");
+                wavefront(ui, inspector, &studio);
+                section(ui, "Counts");
+                counts(ui, inspector, &pathfinder, agents.count());
+                section(ui, "Build time");
+                history.show(ui, inspector, &pathfinder);
+            });
+        });
+    });
+}
+
+fn header(ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder) {
+    let state = |ui: &mut Ui| match (pathfinder.is_settled(), inspector.up_to_date) {
+        (false, _) => ui.colored_label(ui.visuals().warn_fg_color, "rebuilding"),
+        (true, false) => ui.colored_label(ui.visuals().warn_fg_color, "drawing"),
+        (true, true) => ui.weak("up to date"),
+    };
+    let title = egui::RichText::new("Inspector").heading().strong();
+    egui::Sides::new().show(ui, |ui| ui.label(title), state);
+    ui.add_space(2.0);
+}
+
+fn subject(
+    ui: &mut Ui,
+    inspector: &mut Inspector,
+    pathfinder: &Pathfinder,
+    name: &dyn Fn(Entity) -> String,
+) {
+    let pick = |ui: &mut Ui, noun: &str, current: Option<Entity>, choices: Vec<Entity>| {
+        let mut chosen = current;
+        let text = current.map_or(format!("no {noun}"), name);
+        let menu = egui::ComboBox::from_id_salt(noun).selected_text(text).truncate();
+        let width = (WIDTH - ui.spacing().item_spacing.x) / 2.0;
+        let menu = ui.allocate_ui(egui::vec2(width, 20.0), |ui| {
+            menu.width(width).show_ui(ui, |ui| {
+                for choice in choices {
+                    ui.selectable_value(&mut chosen, Some(choice), name(choice));
+                }
+            })
+        });
+        menu.inner.response.on_hover_text(format!("The {noun} to inspect"));
+        chosen.filter(|_| chosen != current)
+    };
+    ui.horizontal(|ui| {
+        let area = inspector.area_in(pathfinder).and_then(|area| area.entity());
+        let areas = pathfinder.areas().filter_map(|area| area.entity()).collect();
+        if let Some(area) = pick(ui, "area", area, areas) {
+            (inspector.area, inspector.goal) = (Some(area), None);
+        }
+        let goal = inspector.goal_in(pathfinder).map(|goal| goal.entity());
+        let goals = inspector.goals_in(pathfinder).iter().map(|goal| goal.entity()).collect();
+        inspector.goal = pick(ui, "goal", goal, goals).or(inspector.goal);
+    });
+}
+
+fn problems(
+    ui: &mut Ui,
+    inspector: &Inspector,
+    pathfinder: &Pathfinder,
+    studio: &Studio,
+    name: &dyn Fn(Entity) -> String,
+) {
+    let rejected = pathfinder.rejected().take(MOST_PROBLEMS);
+    let mut lines: Vec<_> = rejected.map(|(who, why)| format!("{}: {why}", name(who))).collect();
+    let unlisted = pathfinder.rejected().count() - lines.len();
+    lines.extend((unlisted > 0).then(|| format!("and {} more", count(unlisted))));
+    // The default area has no entity to be listed under.
+    let area = inspector.area_in(pathfinder).filter(|area| area.entity().is_none());
+    lines.extend(area.and_then(|area| area.error()).map(|why| format!("no new build: {why}")));
+    let goal = inspector.goal_in(pathfinder).filter(|goal| !goal.is_building());
+    lines.extend(goal.and_then(|goal| goal.map().err()).map(|why| format!("no map: {why}")));
+    lines.extend(studio.failure().map(|why| format!("cannot draw {why}")));
+    if !lines.is_empty() {
+        section(ui, "Problems");
+    }
+    for line in lines {
+        ui.colored_label(ui.visuals().error_fg_color, line);
+    }
+}
+
+fn overlays(ui: &mut Ui, inspector: &mut Inspector) {
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        for &overlay in Overlay::ALL {
+            let mut shown = inspector.overlays.contains(&overlay);
+            if ui.checkbox(&mut shown, overlay.title()).changed() {
+                inspector.overlays = &inspector.overlays ^ &[overlay].into();
+            }
+        }
+    });
+    ui.horizontal(|ui| {
+        ui.add_sized([52.0, 18.0], egui::Label::new(egui::RichText::new("Opacity").weak()));
+        fraction(ui, &mut inspector.opacity, 0.0);
+    });
+}
+
+fn wavefront(ui: &mut Ui, inspector: &mut Inspector, studio: &Studio) {
+    ui.horizontal(|ui| {
+        let label = if inspector.playing { "Pause" } else { "Play" };
+        if ui.add_sized([52.0, 20.0], egui::Button::new(label)).clicked() {
+            inspector.playing ^= true;
+            inspector.front %= 1.0;
+        }
+        inspector.playing &= !fraction(ui, &mut inspector.front, 42.0).changed();
+        let reached = widgets::number(studio.scale.at(inspector.front));
+        ui.weak(if inspector.front < 1.0 { &reached } else { "all" });
+    });
+}
+
+/// A slider from 0 to 1 that fills the row but for `spare`.
+fn fraction(ui: &mut Ui, value: &mut f32, spare: f32) -> egui::Response {
+    ui.spacing_mut().slider_width = ui.available_width() - spare;
+    ui.add(egui::Slider::new(value, 0.0..=1.0).show_value(false).smart_aim(false))
+}
+
+fn counts(ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder, agents: usize) {
+    let Some(Ok(domain)) = inspector.area_in(pathfinder).map(|area| area.domain()) else { return };
+    let stats = domain.stats();
+    let pair = |first, second| format!("{}  ·  {}", count(first), count(second));
+    fact(ui, "Obstacles · vertices", pair(stats.obstacles, stats.vertices));
+    fact(ui, "Triangles · components", pair(stats.triangles, stats.components));
+    fact(ui, "Junctions · corridors", pair(stats.junctions, stats.corridors));
+    let map = inspector.goal_in(pathfinder).and_then(|goal| goal.map().ok());
+    if let Some(map) = map {
+        fact(ui, "Sites · labels", pair(map.sites().len(), map.stats().labels));
+    }
+    fact(ui, "Agents", count(agents));
+    fact(ui, "Memory of the area", widgets::bytes(stats.bytes));
+    if let Some(map) = map {
+        let name = if map.is_expanded() { "Memory of the full map" } else { "Memory of the map" };
+        fact(ui, name, widgets::bytes(map.stats().bytes));
+    }
+}

@@ -1,0 +1,143 @@
+//! Answers the pointer: a point's distance, site, root and path, and a clicked agent's status.
+
+use bevy::prelude::*;
+use bevy_egui::{
+    EguiContexts,
+    egui::{self, Color32, Painter, Pos2, Ui},
+};
+
+use super::{
+    agents::Agents,
+    lens::Lens,
+    palette,
+    widgets::{self, fact},
+};
+use crate::plugin::{GoalState, NavStatus, NavTarget, Pathfinder};
+
+/// Pixels within which a click picks an agent.
+const REACH: f32 = 12.0;
+
+const CARD_WIDTH: f32 = 170.0;
+
+#[derive(Resource, Default)]
+pub(super) struct PickedAgent(Option<Entity>);
+
+struct Probe<'a> {
+    context: &'a egui::Context,
+    painter: Painter,
+    lens: &'a Lens,
+    names: &'a dyn Fn(Entity) -> String,
+}
+
+impl Probe<'_> {
+    fn at(&self, point: Vec2) -> Option<Pos2> {
+        Some(Pos2::from(self.lens.to_screen(point)?.to_array()) / self.context.zoom_factor())
+    }
+
+    fn path(&self, points: &[Vec2]) {
+        for (width, tint) in [(4.5, palette::SOLID.alpha(0.5)), (2.0, palette::HIGHLIGHT)] {
+            for ends in points.windows(2) {
+                if let Some(ends) = self.at(ends[0]).zip(self.at(ends[1])) {
+                    self.painter.line_segment(ends.into(), (width, Color32::from(tint)));
+                }
+            }
+        }
+    }
+
+    fn ring(&self, point: Vec2, radius: f32) {
+        if let Some(center) = self.at(point) {
+            self.painter.circle_stroke(center, radius, (2.0, Color32::from(palette::HIGHLIGHT)));
+        }
+    }
+
+    fn card(&self, id: &str, beside: Vec2, contents: impl FnOnce(&mut Ui)) {
+        let Some(corner) = self.at(beside) else { return };
+        let area = egui::Area::new(id.to_owned().into()).interactable(false).fade_in(false);
+        area.fixed_pos(corner + egui::vec2(18.0, 18.0)).show(self.context, |ui| {
+            widgets::card(ui).inner_margin(8).corner_radius(6).show(ui, |ui| {
+                ui.set_width(CARD_WIDTH);
+                contents(ui);
+            });
+        });
+    }
+
+    fn point(&self, point: Vec2, goal: &GoalState, pathfinder: &Pathfinder) {
+        // Off free space there is nothing to tell that the map does not show.
+        let path = match pathfinder.path(goal.entity(), point) {
+            Ok(path) => path,
+            Err(error @ crate::NavError::Unreachable) => {
+                return self.card("l1_path_point", point, |ui| _ = ui.label(error.to_string()));
+            }
+            Err(_) => return,
+        };
+        let root = path.points()[1];
+        self.path(path.points());
+        self.ring(root, 5.0);
+        self.card("l1_path_point", point, |ui| {
+            fact(ui, "Point", widgets::point(point));
+            fact(ui, "Distance", widgets::number(path.length()));
+            if let Some(site) = path.site().and_then(|site| goal.site_entity(site)) {
+                fact(ui, "Nearest site", (self.names)(site));
+            }
+            fact(ui, "Root", widgets::point(root));
+            fact(ui, "Turns", widgets::count(path.points().len() - 2));
+        });
+    }
+
+    fn agent(&self, agent: Entity, point: Vec2, status: NavStatus, target: Option<&NavTarget>) {
+        self.ring(point, 9.0);
+        self.card("l1_path_agent", point, |ui| {
+            fact(ui, "Agent", (self.names)(agent));
+            let target = match target {
+                Some(&(NavTarget::Goal(entity) | NavTarget::Entity(entity))) => {
+                    (self.names)(entity)
+                }
+                Some(&NavTarget::Point(point)) => widgets::point(point),
+                None => "none".into(),
+            };
+            fact(ui, "Target", target);
+            match status {
+                NavStatus::NoPath(cause) => {
+                    fact(ui, "Status", "NoPath");
+                    ui.label(cause.to_string());
+                }
+                status => fact(ui, "Status", format!("{status:?}")),
+            }
+        });
+    }
+}
+
+pub(super) fn show(
+    mut contexts: EguiContexts,
+    mut picked: ResMut<PickedAgent>,
+    agents: Agents,
+    (names, targets): (Query<&Name>, Query<&NavTarget>),
+) {
+    let Ok(context) = contexts.ctx_mut().map(|context| &*context) else { return };
+    let Agents { inspector, pathfinder, lens, .. } = &agents;
+    if !inspector.panel {
+        return;
+    }
+    let (cursor, clicked, held) = context.input(|input| {
+        (input.pointer.hover_pos(), input.pointer.primary_clicked(), input.pointer.any_down())
+    });
+    let cursor = cursor.filter(|_| !context.is_pointer_over_egui());
+    let cursor = cursor.map(|cursor| Vec2::new(cursor.x, cursor.y) * context.zoom_factor());
+    if let Some(cursor) = cursor.filter(|_| clicked) {
+        let gap = |(agent, point, _)| Some((agent, lens.to_screen(point)?.distance(cursor)));
+        let near = agents.iter().filter_map(gap).filter(|&(_, gap)| gap <= REACH);
+        picked.0 = near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(agent, _)| agent);
+    }
+
+    let painter = context.layer_painter(egui::LayerId::background());
+    let probe = Probe { context, painter, lens, names: &|entity| widgets::name(&names, entity) };
+    let agent = picked.0.and_then(|picked| agents.iter().find(|agent| agent.0 == picked));
+    if let Some((agent, point, status)) = agent {
+        probe.path(&agents.paths.remaining(agent));
+        probe.agent(agent, point, status, targets.get(agent).ok());
+    } else if let Some(point) = cursor.filter(|_| !held).and_then(|cursor| lens.to_plane(cursor))
+        && let Some(goal) = inspector.goal_in(pathfinder)
+    {
+        probe.point(point, goal, pathfinder);
+    }
+}

@@ -1,0 +1,138 @@
+//! What the inspector shows.
+
+use std::collections::BTreeSet;
+
+use bevy::prelude::*;
+
+use super::Overlay;
+use crate::plugin::{AreaState, GoalState, Pathfinder};
+
+/// What the inspector shows. Its panel changes the same settings.
+///
+/// ```
+/// use bevy::prelude::*;
+/// use bevy_l1_path::inspector::{Inspector, Overlay};
+///
+/// let mut inspector = Inspector::default().with_overlays([Overlay::Obstacles, Overlay::Cells]);
+/// inspector.set_visible(false);
+/// App::new().insert_resource(inspector);
+/// ```
+#[derive(Resource, Clone, Debug)]
+pub struct Inspector {
+    pub(super) visible: bool,
+    pub(super) panel: bool,
+    pub(super) overlays: BTreeSet<Overlay>,
+    pub(super) opacity: f32,
+    toggle_key: Option<KeyCode>,
+    pub(super) area: Option<Entity>,
+    pub(super) goal: Option<Entity>,
+    /// How far the wavefront has spread, from 0 at the goal to 1 at the farthest point.
+    pub(super) front: f32,
+    pub(super) playing: bool,
+    pub(super) up_to_date: bool,
+}
+
+/// Visible, with the panel, obstacles, agents and their paths.
+impl Default for Inspector {
+    fn default() -> Self {
+        Self {
+            visible: true,
+            panel: true,
+            overlays: [Overlay::Obstacles, Overlay::Paths, Overlay::Agents].into(),
+            opacity: 0.7,
+            toggle_key: Some(KeyCode::F12),
+            area: None,
+            goal: None,
+            front: 1.0,
+            playing: false,
+            up_to_date: false,
+        }
+    }
+}
+
+impl Inspector {
+    /// The inspector with these overlays and no others.
+    #[must_use]
+    pub fn with_overlays(self, overlays: impl IntoIterator<Item = Overlay>) -> Self {
+        Self { overlays: overlays.into_iter().collect(), ..self }
+    }
+
+    /// Without its panel the inspector shows overlays and their legend, and ignores the pointer.
+    #[must_use]
+    pub fn with_panel(self, panel: bool) -> Self {
+        Self { panel, ..self }
+    }
+
+    /// How much fills cover the game, from 0 to 1. The default is 0.7.
+    #[must_use]
+    pub fn with_opacity(self, opacity: f32) -> Self {
+        Self { opacity: opacity.clamp(0.0, 1.0), ..self }
+    }
+
+    /// The key that hides and shows the inspector, instead of F12.
+    #[must_use]
+    pub fn with_toggle_key(self, toggle_key: Option<KeyCode>) -> Self {
+        Self { toggle_key, ..self }
+    }
+
+    /// Whether it is shown.
+    pub fn is_visible(&self) -> bool {
+        self.visible
+    }
+
+    /// Shows or hides it. Hidden, it holds no meshes and does no work.
+    pub fn set_visible(&mut self, visible: bool) {
+        self.visible = visible;
+    }
+
+    /// The goal that was picked, here or in the panel.
+    pub fn goal(&self) -> Option<Entity> {
+        self.goal
+    }
+
+    /// Picks the goal to inspect, with its area. Without one it takes the area's first.
+    pub fn select_goal(&mut self, goal: Option<Entity>) {
+        self.goal = goal;
+    }
+
+    /// Whether the overlays show the latest builds. They are drawn in the background, so wait for
+    /// this before taking a picture.
+    pub fn is_up_to_date(&self) -> bool {
+        self.up_to_date
+    }
+
+    /// The wavefront runs over the distance overlay, so it brings that along.
+    pub(super) fn shows(&self, overlay: Overlay) -> bool {
+        self.overlays.contains(&overlay) || overlay == Overlay::Distance && self.front < 1.0
+    }
+
+    pub(super) fn shown(&self) -> impl Iterator<Item = Overlay> {
+        Overlay::ALL.iter().copied().filter(|&overlay| self.shows(overlay))
+    }
+
+    pub(super) fn area_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a AreaState> {
+        let goal = self.goal.and_then(|goal| pathfinder.goal(goal).ok());
+        let picked = goal.map_or(self.area, GoalState::area);
+        pathfinder.areas().find(|area| area.entity() == picked).or(pathfinder.areas().next())
+    }
+
+    pub(super) fn goal_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a GoalState> {
+        let picked = self.goal.and_then(|goal| pathfinder.goal(goal).ok());
+        picked.or_else(|| self.goals_in(pathfinder).into_iter().next())
+    }
+
+    /// The goals of the inspected area, in a steady order.
+    pub(super) fn goals_in<'a>(&self, pathfinder: &'a Pathfinder) -> Vec<&'a GoalState> {
+        let area = self.area_in(pathfinder).map(AreaState::entity);
+        let mut goals: Vec<_> =
+            pathfinder.goals().filter(|goal| Some(goal.area()) == area).collect();
+        goals.sort_by_key(|goal| goal.entity().index_u32());
+        goals
+    }
+}
+
+pub(super) fn toggle(keys: Res<ButtonInput<KeyCode>>, mut inspector: ResMut<Inspector>) {
+    if inspector.toggle_key.is_some_and(|key| keys.just_pressed(key)) {
+        inspector.visible ^= true;
+    }
+}

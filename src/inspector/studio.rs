@@ -1,0 +1,138 @@
+//! Redraws an overlay in the background when, and only when, its domain or map has changed.
+//!
+//! Each of the two has one task at most. A task always finishes and is shown, so a world that
+//! changes every frame neither starves the overlays nor piles up work.
+
+use std::{
+    collections::BTreeSet,
+    panic::{AssertUnwindSafe, catch_unwind},
+    sync::Arc,
+};
+
+use bevy::{
+    prelude::*,
+    tasks::{AsyncComputeTaskPool, Task, futures::check_ready, futures_lite::future::yield_now},
+};
+
+use super::{
+    Inspector, Overlay,
+    drawing::{DomainModel, MapModel, Model},
+    ink::DistanceScale,
+    layers::{Layers, Slot},
+    overlay::Source,
+};
+use crate::plugin::Pathfinder;
+
+type Meshes = Result<[Option<Mesh>; 2], String>;
+
+#[derive(Resource, Default)]
+pub(super) struct Studio {
+    domain: Easel<DomainModel>,
+    map: Easel<MapModel>,
+    pub scale: DistanceScale,
+}
+
+impl Studio {
+    /// Why an overlay could not be drawn.
+    pub fn failure(&self) -> Option<&str> {
+        self.domain.failure.as_deref().or(self.map.failure.as_deref())
+    }
+}
+
+struct Easel<M> {
+    model: Option<Arc<M>>,
+    /// The overlays that show this model, or will once the task ends.
+    current: BTreeSet<Overlay>,
+    task: Option<Task<Vec<(Overlay, Meshes)>>>,
+    failure: Option<String>,
+}
+
+impl<M> Default for Easel<M> {
+    fn default() -> Self {
+        Self { model: None, current: BTreeSet::new(), task: None, failure: None }
+    }
+}
+
+impl<M: Model> Easel<M> {
+    /// Shows a finished task's meshes. Returns whether there was one.
+    fn collect(&mut self, layers: &mut Layers) -> bool {
+        let Some(drawn) = self.task.as_mut().and_then(check_ready) else { return false };
+        (self.task, self.failure) = (None, None);
+        for (overlay, meshes) in drawn {
+            let meshes = meshes.map_err(|cause| self.failure = Some(format!("{overlay}: {cause}")));
+            put(layers, overlay, meshes.unwrap_or_default());
+        }
+        true
+    }
+
+    /// Starts on whatever is stale, unless busy, and takes down what is not wanted.
+    fn start(&mut self, subject: Option<&M::Subject>, wanted: &[Overlay], layers: &mut Layers) {
+        let wanted = |overlay: &Overlay| subject.is_some() && wanted.contains(overlay);
+        let own = Overlay::ALL.iter().copied().filter(|overlay| overlay.source() == M::SOURCE);
+        for overlay in own.clone().filter(|overlay| !wanted(overlay)) {
+            self.current.remove(&overlay);
+            put(layers, overlay, default());
+        }
+        if self.task.is_some() {
+            return;
+        }
+        let Some(subject) = subject.filter(|_| own.clone().any(|overlay| wanted(&overlay))) else {
+            return *self = Self::default();
+        };
+        let model = self.model.take().filter(|model| model.shows(subject)).unwrap_or_else(|| {
+            self.current.clear();
+            Arc::new(M::new(subject))
+        });
+        let stale: Vec<_> = own.filter(|o| wanted(o) && self.current.insert(*o)).collect();
+        if !stale.is_empty() {
+            self.task = Some(AsyncComputeTaskPool::get().spawn(draw(model.clone(), stale)));
+        }
+        self.model = Some(model);
+    }
+}
+
+async fn draw(model: Arc<impl Model>, overlays: Vec<Overlay>) -> Vec<(Overlay, Meshes)> {
+    let mut drawn = Vec::new();
+    for overlay in overlays {
+        // A debugging aid must not take the game down with it.
+        let drawing = catch_unwind(AssertUnwindSafe(|| model.draw(overlay)));
+        let meshes = match drawing {
+            Ok(Ok(drawing)) => Ok([drawing.under.into_mesh(), drawing.over.into_mesh()]),
+            Ok(Err(error)) => Err(error.to_string()),
+            Err(_) => Err("internal fault; please report it with the level".to_owned()),
+        };
+        drawn.push((overlay, meshes));
+        // The plugin's own rebuilds share this pool.
+        yield_now().await;
+    }
+    drawn
+}
+
+fn put(layers: &mut Layers, overlay: Overlay, [under, over]: [Option<Mesh>; 2]) {
+    layers.put(Slot::Under(overlay), under);
+    layers.put(Slot::Over(overlay), over);
+}
+
+pub(super) fn refresh(
+    mut studio: ResMut<Studio>,
+    mut layers: ResMut<Layers>,
+    mut inspector: ResMut<Inspector>,
+    pathfinder: Res<Pathfinder>,
+) {
+    let Studio { domain, map, scale } = &mut *studio;
+    domain.collect(&mut layers);
+    if map.collect(&mut layers) {
+        *scale = map.model.as_ref().and_then(|model| model.scale()).unwrap_or(*scale);
+    }
+    let wanted: Vec<_> = inspector.shown().filter(|o| o.source() != Source::Agents).collect();
+    let area = inspector.area_in(&pathfinder).filter(|area| area.domain().is_ok());
+    domain.start(area, &wanted, &mut layers);
+    let goal = inspector.goal_in(&pathfinder).and_then(|goal| goal.map().ok());
+    map.start(goal, &wanted, &mut layers);
+    let up_to_date = domain.task.is_none() && map.task.is_none();
+    inspector.reborrow().map_unchanged(|own| &mut own.up_to_date).set_if_neq(up_to_date);
+}
+
+pub(super) fn clear(mut studio: ResMut<Studio>) {
+    *studio = Studio::default();
+}
