@@ -1,0 +1,142 @@
+//! Agents that are scattered over the level to show it at work. They are not saved.
+
+use bevy::prelude::*;
+use bevy_l1_path::prelude::*;
+
+use crate::{
+    document::Document,
+    editor::{Editor, walking_speed},
+    options::Options,
+    stage::{Stage, at},
+};
+
+pub const MAX_CROWD: usize = 100_000;
+
+/// Where an agent starts, and starts again.
+#[derive(Component)]
+pub struct Home(pub Vec2);
+
+#[derive(Resource)]
+pub struct Crowd {
+    pub count: usize,
+    pub style: PathStyle,
+    pub paused: bool,
+    pub looping: bool,
+    restarting: bool,
+    members: Vec<Entity>,
+    /// The goal that the members seek, and its area.
+    seeking: Option<(Entity, Entity)>,
+    /// Whether the last try found nowhere to stand.
+    homeless: bool,
+}
+
+impl Crowd {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            count: options.agents,
+            style: options.style,
+            paused: options.paused,
+            looping: true,
+            restarting: false,
+            members: Vec::new(),
+            seeking: None,
+            homeless: false,
+        }
+    }
+
+    pub fn restart(&mut self) {
+        self.restarting = true;
+    }
+
+    /// Whether there are as many members as there can be.
+    pub fn is_gathered(&self) -> bool {
+        self.members.len() == self.count || self.homeless
+    }
+
+    fn keep(&mut self, commands: &mut Commands, count: usize) {
+        let leaving = self.members.drain(count.min(self.members.len())..);
+        leaving.for_each(|member| commands.entity(member).despawn());
+    }
+}
+
+/// Spawns and despawns members. It runs after the plugin has seen this frame's edits.
+pub fn gather(
+    mut commands: Commands,
+    mut crowd: ResMut<Crowd>,
+    (stage, editor, document): (Res<Stage>, Res<Editor>, Res<Document>),
+    pathfinder: Res<Pathfinder>,
+) {
+    let seeking = stage.goal(editor.goal);
+    let staying = if seeking.is_some() { crowd.count } else { 0 };
+    crowd.keep(&mut commands, staying);
+    crowd.homeless = seeking.is_none();
+    let Some((goal, area)) = seeking else { return };
+    let errand = (NavTarget::Goal(goal), InNavArea(area));
+    if std::mem::replace(&mut crowd.seeking, seeking) != seeking {
+        commands.insert_batch(crowd.members.iter().map(|&m| (m, errand)).collect::<Vec<_>>());
+    }
+    if crowd.is_gathered() || !pathfinder.is_settled() {
+        return;
+    }
+    let mut random = fastrand::Rng::with_seed(crowd.members.len() as u64);
+    let missing = crowd.count - crowd.members.len();
+    let map = pathfinder.goal(goal).and_then(|goal| goal.map());
+    let homes = map.map_or(Vec::new(), |map| scatter(map, missing, &mut random));
+    crowd.homeless = homes.is_empty();
+    let speed = walking_speed(document.level());
+    for home in homes {
+        let agent = NavAgent::new(speed * (0.7 + 0.6 * random.f32())).with_style(crowd.style);
+        crowd.members.push(commands.spawn((agent, errand, at(home), Home(home))).id());
+    }
+}
+
+/// Points spread evenly over the space from which the goal can be reached.
+fn scatter(map: &ShortestPathMap, count: usize, random: &mut fastrand::Rng) -> Vec<Vec2> {
+    let mut total = 0.0;
+    let mut triangles = Vec::new();
+    for [a, b, c] in map.domain().triangles() {
+        let (u, v) = (b - a, c - a);
+        if map.distance(a + (u + v) / 3.0).is_ok() {
+            total += u.as_dvec2().perp_dot(v.as_dvec2()).abs();
+            triangles.push((total, [a, u, v]));
+        }
+    }
+    let place = |index: usize| {
+        let share = total * (index as f64 + random.f64()) / count as f64;
+        let &(_, [a, u, v]) = triangles.get(triangles.partition_point(|t| t.0 < share))?;
+        let (s, t) = (random.f32(), random.f32());
+        Some(if s + t > 1.0 { a + u * (1.0 - s) + v * (1.0 - t) } else { a + u * s + v * t })
+    };
+    let mut points: Vec<Vec2> = (0..count).filter_map(place).collect();
+    // Any first few are then spread evenly too, when the count is lowered.
+    random.shuffle(&mut points);
+    points
+}
+
+/// Applies the panel's settings to every agent, and sends home those that start again.
+pub fn direct(
+    mut commands: Commands,
+    mut crowd: ResMut<Crowd>,
+    mut time: ResMut<Time<Virtual>>,
+    mut agents: Query<(&mut NavAgent, &mut Transform, &NavStatus, &Home)>,
+) {
+    let restarting = std::mem::take(&mut crowd.restarting);
+    if restarting {
+        crowd.keep(&mut commands, 0);
+    }
+    let Crowd { paused, style, looping, .. } = *crowd;
+    // Stopping the clock rather than the agents lets them keep planning, so their paths stay live.
+    if paused {
+        time.pause()
+    } else {
+        time.unpause()
+    }
+    for (mut agent, mut transform, status, home) in &mut agents {
+        if agent.style != style {
+            agent.style = style;
+        }
+        if restarting || looping && *status == NavStatus::Arrived {
+            transform.set_if_neq(at(home.0));
+        }
+    }
+}

@@ -1,0 +1,407 @@
+//! The tools: what a press, a drag and a release do to the document. No window is involved.
+
+use bevy::{math::Affine2, prelude::*};
+use bevy_l1_path::{
+    level::{Level, LevelAgent, LevelGoal, LevelObstacle},
+    prelude::*,
+};
+
+use crate::{
+    document::Document,
+    shapes::{self, VertexId},
+};
+
+/// Pixels within which the pointer takes hold of a handle.
+const REACH: f32 = 8.0;
+
+/// Pixels that the pointer must travel before a press becomes a drag.
+const SLACK: f32 = 3.0;
+
+/// The step of the rotation keys, and of the knob while Shift is held.
+pub const ANGLE_STEP: f32 = 15f32.to_radians();
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Tool {
+    #[default]
+    Select,
+    Rectangle,
+    Polygon,
+    Wall,
+    Tiles,
+    Goal,
+    Site,
+    Agent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Selection {
+    Obstacle(usize),
+    Vertex(usize, VertexId),
+    Site { goal: usize, site: usize },
+    Agent(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gesture {
+    /// Nothing was hit, so the drag moves the view.
+    Pan,
+    Move,
+    Rotate {
+        obstacle: usize,
+        pivot: Vec2,
+    },
+    Rectangle,
+    Paint {
+        obstacle: usize,
+        blocked: bool,
+    },
+}
+
+/// The pointer, in the world.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pointer {
+    pub at: Vec2,
+    /// The size of a pixel.
+    pub pixel: f32,
+    pub shift: bool,
+}
+
+impl Pointer {
+    /// Rounds to a power of two of a few pixels, so that edges meet and files stay readable.
+    pub fn snap(self, point: Vec2) -> Vec2 {
+        let step = (2.0 * self.pixel).log2().ceil().exp2();
+        (point / step).round() * step
+    }
+
+    pub fn snapped(self) -> Vec2 {
+        self.snap(self.at)
+    }
+
+    fn reaches(self, point: Vec2) -> bool {
+        self.at.distance(point) <= REACH * self.pixel
+    }
+}
+
+#[derive(Resource, Default)]
+pub struct Editor {
+    pub tool: Tool,
+    pub selection: Option<Selection>,
+    pub gesture: Option<Gesture>,
+    /// The corners so far of a polygon or wall.
+    pub draft: Vec<Vec2>,
+    /// The goal that new sites and agents belong to.
+    pub goal: usize,
+    /// Where the gesture began.
+    pub anchor: Vec2,
+    /// Where the drag was last, once it has left the anchor.
+    dragged_to: Option<Vec2>,
+}
+
+impl Editor {
+    pub fn choose(&mut self, tool: Tool, document: &mut Document) {
+        self.escape(document);
+        self.tool = tool;
+    }
+
+    /// Drops whatever is half done, and the selection.
+    pub fn escape(&mut self, document: &mut Document) {
+        if self.gesture.take().is_some() {
+            document.cancel();
+        }
+        self.draft.clear();
+        self.selection = None;
+    }
+
+    /// Undoes or redoes, by [`Document::undo`] or [`Document::redo`].
+    pub fn travel(&mut self, document: &mut Document, step: fn(&mut Document)) {
+        let interrupted = self.gesture.is_some() || !self.draft.is_empty();
+        self.escape(document);
+        if !interrupted {
+            step(document);
+        }
+    }
+
+    pub fn selected_obstacle(&self) -> Option<usize> {
+        match self.selection? {
+            Selection::Obstacle(index) | Selection::Vertex(index, _) => Some(index),
+            _ => None,
+        }
+    }
+
+    pub fn press(&mut self, document: &mut Document, pointer: Pointer) {
+        document.commit();
+        (self.anchor, self.dragged_to) = (pointer.at, None);
+        self.gesture = match self.tool {
+            Tool::Select => Some(self.grab(document, pointer)),
+            Tool::Rectangle => Some(Gesture::Rectangle),
+            Tool::Tiles => start_painting(document, pointer.at),
+            Tool::Polygon | Tool::Wall => {
+                self.extend_draft(document, pointer);
+                None
+            }
+            Tool::Goal | Tool::Site | Tool::Agent => {
+                self.selection = Some(self.place(document.edit(), pointer.snapped()));
+                Some(Gesture::Move)
+            }
+        };
+    }
+
+    pub fn drag(&mut self, document: &mut Document, pointer: Pointer) {
+        if self.dragged_to.is_none() && pointer.at.distance(self.anchor) < SLACK * pointer.pixel {
+            return;
+        }
+        let last = self.dragged_to.replace(pointer.at).unwrap_or(self.anchor);
+        match self.gesture {
+            Some(Gesture::Move) => self.move_selection(document, pointer),
+            Some(Gesture::Rotate { obstacle, pivot }) => {
+                let mut angle = (self.anchor - pivot).to_angle() - (pointer.at - pivot).to_angle();
+                if pointer.shift {
+                    angle = (angle / ANGLE_STEP).round() * ANGLE_STEP;
+                }
+                let before = &document.committed().obstacles[obstacle].obstacle;
+                *obstacle_mut(document, obstacle) = shapes::rotated(before, pivot, -angle);
+            }
+            Some(Gesture::Paint { obstacle, blocked }) => {
+                shapes::paint(obstacle_mut(document, obstacle), [last, pointer.at], blocked);
+            }
+            Some(Gesture::Pan | Gesture::Rectangle) | None => {}
+        }
+    }
+
+    pub fn release(&mut self, document: &mut Document, pointer: Pointer) {
+        if self.gesture.take() == Some(Gesture::Rectangle)
+            && let Some(rectangle) = Bounds::around([pointer.snap(self.anchor), pointer.snapped()])
+            && rectangle.size().min_element() > 0.0
+        {
+            self.add(document, rectangle.into());
+        }
+        document.commit();
+    }
+
+    /// Turns the draft into an obstacle, if it has corners enough.
+    pub fn finish_draft(&mut self, document: &mut Document) {
+        let obstacle = match (self.tool, self.draft.len()) {
+            (Tool::Polygon, 3..) => Obstacle::polygon(self.draft.drain(..)),
+            (Tool::Wall, 2..) => {
+                Obstacle::wall(self.draft.drain(..), tile_size(document.level()) / 2.0)
+            }
+            _ => return,
+        };
+        self.add(document, obstacle);
+    }
+
+    pub fn rotate_selection(&mut self, document: &mut Document, angle: f32) {
+        let Some(index) = self.selected_obstacle().filter(|_| self.gesture.is_none()) else {
+            return;
+        };
+        let obstacle = obstacle_mut(document, index);
+        *obstacle = shapes::rotated(obstacle, pivot(obstacle), angle);
+        document.commit();
+    }
+
+    /// Removes the draft's last corner, or else the selection.
+    pub fn delete(&mut self, document: &mut Document) {
+        if self.draft.pop().is_some() || self.gesture.is_some() {
+            return;
+        }
+        match self.selection.take() {
+            Some(Selection::Obstacle(index)) => drop(document.edit().obstacles.remove(index)),
+            Some(Selection::Vertex(index, vertex)) => {
+                shapes::remove_vertex(obstacle_mut(document, index), vertex);
+                self.selection = Some(Selection::Obstacle(index));
+            }
+            Some(Selection::Site { goal, site }) => remove_site(document.edit(), goal, site),
+            Some(Selection::Agent(index)) => drop(document.edit().agents.remove(index)),
+            None => {}
+        }
+        document.commit();
+    }
+
+    fn add(&mut self, document: &mut Document, obstacle: Obstacle) {
+        self.selection = Some(Selection::Obstacle(document.level().obstacles.len()));
+        document.edit().obstacles.push(LevelObstacle::new(obstacle));
+        document.commit();
+    }
+
+    fn extend_draft(&mut self, document: &mut Document, pointer: Pointer) {
+        self.selection = None;
+        let first = self.draft.first().filter(|_| self.tool == Tool::Polygon);
+        if first.into_iter().chain(self.draft.last()).any(|&end| pointer.reaches(end)) {
+            self.finish_draft(document);
+        } else {
+            self.draft.push(pointer.snapped());
+        }
+    }
+
+    fn place(&mut self, level: &mut Level, point: Vec2) -> Selection {
+        if self.tool == Tool::Agent {
+            let mut agent = LevelAgent::new(point, walking_speed(level));
+            if let Some(goal) = level.goals.get(self.goal) {
+                (agent.goal, agent.area) = (Some(self.goal), goal.area);
+            }
+            level.agents.push(agent);
+            return Selection::Agent(level.agents.len() - 1);
+        }
+        match level.goals.get_mut(self.goal) {
+            Some(goal) if self.tool == Tool::Site => goal.sites.push(point.into()),
+            _ => {
+                self.goal = level.goals.len();
+                level.goals.push(LevelGoal::new([point]));
+            }
+        }
+        Selection::Site { goal: self.goal, site: level.goals[self.goal].sites.len() - 1 }
+    }
+
+    fn grab(&mut self, document: &mut Document, pointer: Pointer) -> Gesture {
+        if let Some(gesture) = self.grab_handle(document, pointer) {
+            return gesture;
+        }
+        let before = std::mem::replace(&mut self.selection, pick(document.level(), pointer));
+        match self.selection {
+            None => Gesture::Pan,
+            // A grid may be the whole level, so it moves only once it is selected.
+            Some(Selection::Obstacle(index))
+                if before != self.selection
+                    && shapes::grid(&document.level().obstacles[index].obstacle).is_some() =>
+            {
+                Gesture::Pan
+            }
+            Some(Selection::Site { goal, .. }) => {
+                self.goal = goal;
+                Gesture::Move
+            }
+            Some(_) => Gesture::Move,
+        }
+    }
+
+    fn grab_handle(&mut self, document: &mut Document, pointer: Pointer) -> Option<Gesture> {
+        let index = self.selected_obstacle()?;
+        let obstacle = &document.level().obstacles[index].obstacle;
+        let handles = Handles::of(obstacle, pointer.pixel);
+        if pointer.reaches(handles.knob) {
+            return Some(Gesture::Rotate { obstacle: index, pivot: pivot(obstacle) });
+        }
+        let nearest = |handles: Vec<(VertexId, Vec2)>| {
+            let reached = handles.into_iter().filter(|&(_, point)| pointer.reaches(point));
+            reached.min_by(|a, b| pointer.at.distance(a.1).total_cmp(&pointer.at.distance(b.1)))
+        };
+        let (vertex, _) = nearest(handles.vertices).or_else(|| {
+            nearest(handles.midpoints).inspect(|&(vertex, point)| {
+                shapes::insert_vertex(obstacle_mut(document, index), vertex, point);
+            })
+        })?;
+        self.selection = Some(Selection::Vertex(index, vertex));
+        Some(Gesture::Move)
+    }
+
+    fn move_selection(&self, document: &mut Document, pointer: Pointer) {
+        let to = pointer.snapped();
+        match self.selection {
+            Some(Selection::Obstacle(index)) => {
+                let shift = Affine2::from_translation(pointer.snap(pointer.at - self.anchor));
+                let before = document.committed().obstacles[index].obstacle.clone();
+                *obstacle_mut(document, index) = before.transformed(shift);
+            }
+            Some(Selection::Vertex(index, vertex)) => {
+                shapes::move_vertex(obstacle_mut(document, index), vertex, to);
+            }
+            Some(Selection::Site { goal, site }) => {
+                let site = &mut document.edit().goals[goal].sites[site];
+                *site = Site::new(to).with_cost(site.cost());
+            }
+            Some(Selection::Agent(index)) => document.edit().agents[index].position = to,
+            None => {}
+        }
+    }
+}
+
+/// What can be dragged on a selected obstacle.
+pub struct Handles {
+    pub vertices: Vec<(VertexId, Vec2)>,
+    pub midpoints: Vec<(VertexId, Vec2)>,
+    /// The top of the obstacle, from which the knob sticks up.
+    pub stem: Vec2,
+    pub knob: Vec2,
+}
+
+impl Handles {
+    pub fn of(obstacle: &Obstacle, pixel: f32) -> Self {
+        let top = |bounds: Bounds| bounds.center().with_y(bounds.max().y);
+        let stem = obstacle.bounds().map_or(Vec2::ZERO, top);
+        Self {
+            vertices: shapes::vertices(obstacle),
+            midpoints: shapes::midpoints(obstacle, 5.0 * REACH * pixel),
+            stem,
+            knob: stem + Vec2::Y * 3.0 * REACH * pixel,
+        }
+    }
+}
+
+/// A speed that crosses the level in about a quarter of a minute.
+pub fn walking_speed(level: &Level) -> f32 {
+    level.area.bounds.size().max_element() / 16.0
+}
+
+/// The topmost grid under a point, by its place among the obstacles, and the tile there.
+pub fn tile_under(level: &Level, point: Vec2) -> Option<(usize, UVec2)> {
+    let mut obstacles = level.obstacles.iter().enumerate().rev();
+    obstacles.find_map(|(index, entry)| Some((index, shapes::tile_at(&entry.obstacle, point)?)))
+}
+
+/// The tiles of a new grid: a power of two, 32 to 64 of which span the level.
+fn tile_size(level: &Level) -> f32 {
+    (level.area.bounds.size().max_element() / 64.0).log2().ceil().exp2()
+}
+
+fn obstacle_mut(document: &mut Document, index: usize) -> &mut Obstacle {
+    &mut document.edit().obstacles[index].obstacle
+}
+
+/// The mean of the vertices, which turning about it leaves in place. For a grid, its middle.
+fn pivot(obstacle: &Obstacle) -> Vec2 {
+    let middle = obstacle.bounds().map_or(Vec2::ZERO, Bounds::center);
+    let vertices = shapes::vertices(obstacle);
+    let offsets: Vec2 = vertices.iter().map(|&(_, point)| point - middle).sum();
+    middle + offsets / vertices.len().max(1) as f32
+}
+
+fn pick(level: &Level, pointer: Pointer) -> Option<Selection> {
+    let site = level.goals.iter().enumerate().find_map(|(goal, entry)| {
+        let site = entry.sites.iter().position(|site| pointer.reaches(site.position()))?;
+        Some(Selection::Site { goal, site })
+    });
+    let agent = || level.agents.iter().rposition(|agent| pointer.reaches(agent.position));
+    let hit =
+        |entry: &LevelObstacle| shapes::hits(&entry.obstacle, pointer.at, 3.0 * pointer.pixel);
+    site.or_else(|| agent().map(Selection::Agent))
+        .or_else(|| level.obstacles.iter().rposition(hit).map(Selection::Obstacle))
+}
+
+/// Flips the tile under the point, first laying a grid over the level if none is there.
+fn start_painting(document: &mut Document, point: Vec2) -> Option<Gesture> {
+    let level = document.level();
+    if tile_under(level, point).is_none() && level.area.bounds.contains(point) {
+        let (bounds, tile) = (level.area.bounds, Vec2::splat(tile_size(level)));
+        let size = (bounds.size() / tile).ceil().as_uvec2();
+        let place = Affine2::from_scale_angle_translation(tile, 0.0, bounds.min());
+        let grid = Obstacle::from(TileGrid::new(size.x, size.y).ok()?).transformed(place);
+        document.edit().obstacles.push(LevelObstacle::new(grid));
+    }
+    let (index, tile) = tile_under(document.level(), point)?;
+    let obstacle = obstacle_mut(document, index);
+    let blocked = !shapes::grid(obstacle)?.is_blocked(tile);
+    shapes::paint(obstacle, [point; 2], blocked);
+    Some(Gesture::Paint { obstacle: index, blocked })
+}
+
+/// A goal goes with its last site, and its agents are left without one.
+fn remove_site(level: &mut Level, goal: usize, site: usize) {
+    level.goals[goal].sites.remove(site);
+    if level.goals[goal].sites.is_empty() {
+        level.goals.remove(goal);
+        for agent in &mut level.agents {
+            agent.goal =
+                agent.goal.filter(|&own| own != goal).map(|own| own - (own > goal) as usize);
+        }
+    }
+}

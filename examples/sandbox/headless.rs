@@ -1,0 +1,71 @@
+//! Runs a level without a window until its agents have stopped, and prints what happened.
+
+use std::time::Duration;
+
+use bevy::{prelude::*, time::TimeUpdateStrategy};
+use bevy_l1_path::prelude::*;
+
+use crate::{crowd::Crowd, document::Document, options::Options, stage::Stage};
+
+const TICK: Duration = Duration::from_millis(100);
+
+/// Two hours of walking: hundreds of times across a level, and an end for agents too slow to arrive.
+const MOST_TICKS: u32 = 72_000;
+
+pub fn run(document: Document, options: &Options) -> AppExit {
+    let name = document.name();
+    let mut app = App::new();
+    let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
+    app.add_plugins((MinimalPlugins, TransformPlugin, plugin))
+        .insert_resource(TimeUpdateStrategy::ManualDuration(TICK));
+    crate::add_level(&mut app, document, options);
+    let mut crowd = app.world_mut().resource_mut::<Crowd>();
+    (crowd.paused, crowd.looping) = (false, false);
+    app.finish();
+
+    let mut statuses = app.world_mut().query::<&NavStatus>();
+    let is_busy = |status: &NavStatus| {
+        use NavStatus::{Escaping, Moving, MovingNear, Pending};
+        matches!(status, Pending | Moving | MovingNear | Escaping)
+    };
+    // The crowd is spawned in the first tick, and sets off in the second.
+    app.update();
+    for _ in 0..MOST_TICKS {
+        app.update();
+        if !statuses.iter(app.world()).any(is_busy) {
+            break;
+        }
+    }
+    let world = app.world();
+    if let Err(cause) = describe_level(world, &name) {
+        eprintln!("sandbox: {name}: {cause}");
+        return AppExit::error();
+    }
+    let arrived = statuses.iter(world).filter(|status| **status == NavStatus::Arrived).count();
+    let (total, time) = (statuses.iter(world).count(), world.resource::<Time>().elapsed_secs());
+    println!("{arrived} of {total} agents arrived after {time:.1} s of game time");
+    if statuses.iter(world).any(is_busy) { AppExit::error() } else { AppExit::Success }
+}
+
+fn describe_level(world: &World, name: &str) -> Result<(), String> {
+    let pathfinder = world.resource::<Pathfinder>();
+    if let Some((_, reason)) = pathfinder.rejected().next() {
+        return Err(reason.to_string());
+    }
+    let (goal, _) = world.resource::<Stage>().goal(0).ok_or("there is no free space for a goal")?;
+    let map =
+        pathfinder.goal(goal).and_then(|goal| goal.map()).map_err(|error| error.to_string())?;
+    let (domain, stats) = (map.domain(), map.domain().stats());
+    println!("{name}: metric {}, clearance {}", domain.metric(), domain.clearance());
+    println!(
+        "{} obstacles, {} vertices, {} triangles, {} junctions and {} corridors, built in {:.1?}",
+        stats.obstacles,
+        stats.vertices,
+        stats.triangles,
+        stats.junctions,
+        stats.corridors,
+        stats.total_time(),
+    );
+    println!("the goal's map has {} labels in {} bytes", map.stats().labels, map.stats().bytes);
+    Ok(())
+}

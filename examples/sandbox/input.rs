@@ -1,0 +1,138 @@
+//! The mouse, the keys and dropped files.
+//!
+//! Events are handled in the order they came, so a slow frame that holds a whole drag or a whole
+//! key chord does the same as many quick ones.
+
+use bevy::{
+    input::{
+        keyboard::{Key, KeyboardInput},
+        mouse::MouseScrollUnit,
+    },
+    prelude::*,
+    window::WindowEvent,
+};
+use bevy_egui::{EguiContexts, egui};
+
+use crate::{
+    browser::Purpose,
+    document::{Document, Origin},
+    editor::{ANGLE_STEP, Gesture, Pointer, Tool},
+    files::{Desk, Leave},
+    panel::TOOLS,
+};
+
+/// How much one notch of the wheel zooms, and how many pixels of a touchpad count as a notch.
+const ZOOM_STEP: f32 = 1.2;
+const PIXELS_PER_NOTCH: f32 = 50.0;
+
+#[derive(Resource, Default)]
+pub struct Hands {
+    cursor: Vec2,
+    panning: bool,
+    command: bool,
+    shift: bool,
+}
+
+impl Hands {
+    pub fn pointer(&self, view: &crate::view::View) -> Pointer {
+        Pointer { at: view.to_world(self.cursor), pixel: view.pixel, shift: self.shift }
+    }
+
+    fn is_over_world(&self, context: &egui::Context) -> bool {
+        let layer = context.layer_id_at(self.cursor.to_array().into());
+        !context.any_popup_open() && layer.is_none_or(|l| l.order == egui::Order::Background)
+    }
+
+    fn move_to(&mut self, cursor: Vec2, desk: &mut Desk) {
+        let from = std::mem::replace(&mut self.cursor, cursor);
+        if self.panning || desk.editor.gesture == Some(Gesture::Pan) {
+            desk.view.pan(from, cursor);
+        } else if desk.editor.gesture.is_some() {
+            desk.editor.drag(&mut desk.document, self.pointer(&desk.view));
+        }
+    }
+
+    fn press_key(&self, key: &KeyboardInput, desk: &mut Desk) {
+        let Desk { document, editor, crowd, .. } = desk;
+        let letter = match &key.logical_key {
+            Key::Character(text) => text.to_lowercase(),
+            Key::Escape if editor.draft.is_empty() => return editor.choose(Tool::Select, document),
+            Key::Escape => return editor.escape(document),
+            Key::Enter => return editor.finish_draft(document),
+            Key::Delete | Key::Backspace => return editor.delete(document),
+            Key::Space => return crowd.paused ^= !key.repeat,
+            _ => return,
+        };
+        match (self.command, letter.as_str()) {
+            (true, "z") if !self.shift => editor.travel(document, Document::undo),
+            (true, "z" | "y") => editor.travel(document, Document::redo),
+            (true, "s") if self.shift => desk.browse(Purpose::Save),
+            (true, "s") => desk.save(),
+            (true, "o") => desk.browse(Purpose::Open),
+            (true, "n") => desk.leave(Leave::Open(Origin::Blank)),
+            (true, "q") => desk.leave(Leave::Quit),
+            (true, _) => {}
+            (false, "f") => desk.fit(),
+            (false, "q") => editor.rotate_selection(document, ANGLE_STEP),
+            (false, "e") => editor.rotate_selection(document, -ANGLE_STEP),
+            (false, letter) => {
+                if let Some(entry) = TOOLS.iter().find(|t| t.key.eq_ignore_ascii_case(letter)) {
+                    editor.choose(entry.tool, document);
+                }
+            }
+        }
+    }
+}
+
+pub fn handle_input(
+    mut events: MessageReader<WindowEvent>,
+    mut contexts: EguiContexts,
+    mut hands: ResMut<Hands>,
+    mut desk: Desk,
+) {
+    let Ok(context) = contexts.ctx_mut() else { return };
+    for event in events.read() {
+        let free = !desk.dialogs.is_open();
+        let over_world = free && hands.is_over_world(context);
+        match event {
+            WindowEvent::CursorMoved(moved) => hands.move_to(moved.position, &mut desk),
+            WindowEvent::MouseButtonInput(click) => {
+                let pointer = hands.pointer(&desk.view);
+                match (click.button, click.state.is_pressed()) {
+                    (MouseButton::Left, true) if over_world => {
+                        desk.editor.press(&mut desk.document, pointer);
+                    }
+                    (MouseButton::Left, true) => {}
+                    (MouseButton::Left, false) => desk.editor.release(&mut desk.document, pointer),
+                    (_, pressed) => hands.panning = pressed && over_world,
+                }
+            }
+            WindowEvent::MouseWheel(wheel) if over_world => {
+                let unit = if wheel.unit == MouseScrollUnit::Line { 1.0 } else { PIXELS_PER_NOTCH };
+                desk.view.zoom(hands.cursor, ZOOM_STEP.powf(wheel.y / unit));
+            }
+            WindowEvent::PinchGesture(pinch) if over_world => {
+                desk.view.zoom(hands.cursor, pinch.0.exp());
+            }
+            WindowEvent::KeyboardInput(key) => match (&key.logical_key, key.state.is_pressed()) {
+                (Key::Control | Key::Super, held) => hands.command = held,
+                (Key::Shift, held) => hands.shift = held,
+                (_, true) if free && !context.text_edit_focused() => {
+                    hands.press_key(key, &mut desk)
+                }
+                _ => {}
+            },
+            WindowEvent::KeyboardFocusLost(_) => (hands.command, hands.shift) = (false, false),
+            WindowEvent::FileDragAndDrop(FileDragAndDrop::DroppedFile { path_buf, .. }) => {
+                desk.leave(Leave::Open(Origin::File(path_buf.clone())));
+            }
+            WindowEvent::WindowCloseRequested(_) => desk.leave(Leave::Quit),
+            _ => {}
+        }
+    }
+    // A slider's whole drag is one step of history, and so is a number typed into a field.
+    let busy = context.egui_is_using_pointer() || context.text_edit_focused();
+    if desk.document.is_editing() && desk.editor.gesture.is_none() && !busy {
+        desk.document.commit();
+    }
+}
