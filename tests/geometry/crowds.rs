@@ -121,8 +121,11 @@ fn ten_thousand_sites_divide_open_ground_and_a_simple_polygon() {
                 "{site:?} is not in {region:?}"
             );
         }
-        let area: f64 = regions.iter().flatten().map(|polygon| f64::from(polygon.area())).sum();
-        assert!((area / f64::from(domain.free_space()[0].area()) - 1.0).abs() < 1e-5);
+        let area = |regions: &[Vec<NavPolygon>]| {
+            regions.iter().flatten().map(|polygon| f64::from(polygon.area())).sum::<f64>()
+        };
+        let whole = domain.map(Vec2::ZERO).unwrap().subdivision().unwrap().regions();
+        assert!((area(&regions) / area(&whole) - 1.0).abs() < 1e-5);
     }
 }
 
