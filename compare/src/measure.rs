@@ -32,13 +32,8 @@ impl Timer {
     /// Each runner's median. They take turns, so that other load on the machine falls on all
     /// alike, and round 0 only warms them up.
     pub fn race<const N: usize>(self, mut runners: [Runner; N]) -> Result<[f64; N]> {
-        self.medians(|round| {
-            let mut times = [0.0; N];
-            for (time, runner) in times.iter_mut().zip(&mut runners) {
-                *time = runner(round)?;
-            }
-            Ok(times)
-        })
+        let times = self.columns(|round| runners.iter_mut().map(|run| run(round)).collect())?;
+        Ok(std::array::from_fn(|index| times[index]))
     }
 
     /// The median of each figure that `round` returns.
@@ -46,13 +41,19 @@ impl Timer {
         self,
         mut round: impl FnMut(u64) -> Result<[f64; N]>,
     ) -> Result<[f64; N]> {
-        round(0)?;
+        let figures = self.columns(|number| Ok(round(number)?.to_vec()))?;
+        Ok(std::array::from_fn(|index| figures[index]))
+    }
+
+    /// As [`medians`](Self::medians), for a number of figures that is known only at run time.
+    pub fn columns(self, mut round: impl FnMut(u64) -> Result<Vec<f64>>) -> Result<Vec<f64>> {
+        let count = round(0)?.len();
         let start = Instant::now();
         let mut rounds = Vec::new();
         while rounds.len() < LEAST_ROUNDS || start.elapsed() < self.budget {
             rounds.push(round(rounds.len() as u64 + 1)?);
         }
-        Ok(std::array::from_fn(|index| median(rounds.iter().map(|round| round[index]).collect())))
+        Ok((0..count).map(|index| median(rounds.iter().map(|row| row[index]).collect())).collect())
     }
 }
 

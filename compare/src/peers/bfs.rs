@@ -26,21 +26,22 @@ impl Field {
     }
 
     pub fn fill(&mut self, goal: Vec2) -> &[u32] {
-        self.flood::<false>(goal)
+        self.flood::<false>(goal, None)
     }
 
     /// The same field with no branch on a tile's state, which can be faster among scattered walls.
     pub fn fill_without_branches(&mut self, goal: Vec2) -> &[u32] {
-        self.flood::<true>(goal)
+        self.flood::<true>(goal, None)
     }
 
-    fn flood<const BRANCHLESS: bool>(&mut self, goal: Vec2) -> &[u32] {
+    /// Stops early once it reaches the tile at `until`.
+    fn flood<const BRANCHLESS: bool>(&mut self, goal: Vec2, until: Option<u32>) -> &[u32] {
         let (steps, queue) = (&mut self.steps[..], &mut self.queue[..]);
         steps.copy_from_slice(&self.blank);
         queue[0] = self.grid.index(goal);
         steps[queue[0] as usize] = 0;
         let (mut head, mut tail, mut distance) = (0, 1, 0);
-        while head < tail {
+        while head < tail && until.is_none_or(|tile| steps[tile as usize] == UNSEEN) {
             distance += 1;
             let front = head..tail;
             head = tail;
@@ -66,11 +67,12 @@ impl Field {
     }
 
     fn search(&mut self, [from, to]: [Vec2; 2]) -> Option<Vec<u32>> {
-        self.fill(to);
+        let start = self.grid.index(from);
+        self.flood::<false>(to, Some(start));
         let steps = |index: u32| self.steps[index as usize];
         let downhill =
             |&at: &u32| self.grid.neighbours(at).into_iter().find(|&next| steps(next) < steps(at));
-        let start = self.grid.index(from);
+
         (steps(start) < WALL).then(|| std::iter::successors(Some(start), downhill).collect())
     }
 }

@@ -1,9 +1,20 @@
 //! Constrained Delaunay triangulation by i_triangle and by spade.
 
 use anyhow::Result;
-use bevy_l1_path::{NavPolygon, glam::DVec2};
-use i_triangle::float::{
-    delaunay::Delaunay, triangulatable::Triangulatable, unchecked::UncheckedTriangulatable,
+use bevy_l1_path::{
+    Bounds, NavPolygon,
+    glam::{IVec2, Vec2},
+};
+use i_overlay::{
+    core::simplify::Simplify, i_float::int::point::IntPoint, i_shape::int::shape::IntShapes,
+};
+use i_triangle::{
+    advanced::delaunay::IntDelaunay,
+    geom::triangle::IntTriangle,
+    int::{
+        triangulatable::IntTriangulatable, unchecked::IntUncheckedTriangulatable,
+        validation::Validation,
+    },
 };
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
@@ -17,7 +28,11 @@ pub fn rings(polygon: &NavPolygon) -> Rings {
 
 /// Free space, ready in each peer's own form.
 pub struct Input {
-    shapes: Vec<Rings>,
+    /// Steps of the integer lattice in one unit.
+    scale: f64,
+    shapes: IntShapes<i32>,
+    /// The same without the crossings that rounding makes, which crash an unchecked triangulation.
+    repaired: IntShapes<i32>,
     vertices: Vec<Point2<f64>>,
     edges: Vec<[usize; 2]>,
 }
@@ -30,24 +45,35 @@ pub struct Outcome {
 }
 
 impl Input {
-    pub fn new(free_space: &[NavPolygon]) -> Self {
-        let shapes: Vec<Rings> = free_space.iter().map(rings).collect();
+    pub fn new(free_space: &[NavPolygon], bounds: Bounds) -> Self {
+        let scale = (28.0 - f64::from(bounds.size().max_element()).log2()).floor().exp2();
+        let snap = |&point: &Vec2| {
+            let steps =
+                ((point.as_dvec2() - bounds.center().as_dvec2()) * scale).round().as_ivec2();
+            IntPoint::new(steps.x, steps.y)
+        };
+        let snapped =
+            |part: &NavPolygon| part.rings().map(|ring| ring.iter().map(snap).collect()).collect();
+        let shapes: IntShapes<i32> = free_space.iter().map(snapped).collect();
+        let Validation { fill_rule, options } = Validation::<i32>::default();
+        let repaired = shapes.simplify(fill_rule, options);
+
         let (mut vertices, mut edges) = (Vec::new(), Vec::new());
-        for ring in shapes.iter().flatten() {
+        for ring in free_space.iter().flat_map(rings) {
             let first = vertices.len();
             edges.extend((0..ring.len()).map(|i| [first + i, first + (i + 1) % ring.len()]));
             vertices.extend(ring.iter().map(|&vertex| Point2::from(vertex)));
         }
-        Self { shapes, vertices, edges }
+        Self { scale, shapes, repaired, vertices, edges }
     }
 
     /// `triangulate` repairs its input first, which is work that our stage does not do.
     pub fn i_triangle(&self) -> Outcome {
-        covered(timed(|| self.shapes.triangulate().into_delaunay()))
+        covered(timed(|| self.shapes.triangulate().into_delaunay()), self.scale)
     }
 
     pub fn i_triangle_unchecked(&self) -> Outcome {
-        covered(timed(|| self.shapes.unchecked_triangulate().into_delaunay()))
+        covered(timed(|| self.repaired.uncheck_triangulate().into_delaunay()), self.scale)
     }
 
     /// spade fills the obstacles too, and telling them from free space is not timed.
@@ -60,13 +86,12 @@ impl Input {
     }
 }
 
-fn covered((mesh, seconds): (Delaunay<[f64; 2]>, f64)) -> Outcome {
-    let (points, indices) = (mesh.points(), mesh.triangle_indices::<usize>());
-    let area = |corners: &[usize; 3]| {
-        let [a, b, c] = corners.map(|corner| DVec2::from(points[corner]));
-        (b - a).perp_dot(c - a).abs() / 2.0
+fn covered((mesh, seconds): (IntDelaunay<i32>, f64), scale: f64) -> Outcome {
+    let area = |triangle: &IntTriangle<i32>| {
+        let [a, b, c] = triangle.vertices.map(|at| IVec2::new(at.point.x, at.point.y).as_dvec2());
+        (b - a).perp_dot(c - a).abs() / (2.0 * scale * scale)
     };
-    Outcome { seconds, area: indices.as_chunks().0.iter().map(area).sum() }
+    Outcome { seconds, area: mesh.triangles.iter().map(area).sum() }
 }
 
 /// Free space is what lies behind an odd number of constraints, seen from outside.

@@ -111,7 +111,7 @@ pub fn triangulate(level: &Level, timer: Timer) -> Rows {
     let area = |[a, b, c]: [Vec2; 3]| f64::from((b - a).perp_dot(c - a).abs()) / 2.0;
     ensure!(is_whole(domain.triangles().map(area).sum()), "our triangles do not fill free space");
 
-    let input = Input::new(&free_space);
+    let input = Input::new(&free_space, domain.bounds());
     let mut areas = [0.0; 3];
     let [ours, theirs @ ..] = timer.medians(|_| {
         let ours = builder.build()?.stats().triangulation_time.as_secs_f64();

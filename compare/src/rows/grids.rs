@@ -1,7 +1,7 @@
 //! Tile grids under L1, against the grid peers.
 
 use anyhow::{Context, Result, ensure};
-use bevy_l1_path::{Metric, glam::Vec2};
+use bevy_l1_path::Metric;
 
 use super::Rows;
 use crate::{
@@ -9,13 +9,15 @@ use crate::{
     peers::{self, GridPeer, bfs::Field, node::L1PathFinder, per_search},
     scenes::{Places, Scene},
     table::{Row, Unit},
-    verify::{self, Ruler},
+    verify::{self, Ruler, Verdict},
 };
 
 const GOALS_A_ROUND: usize = 16;
 const PATHS_A_ROUND: usize = 256;
 /// Searches before a JIT compiler counts as warm.
 const WARM_UP_PATHS: usize = 4000;
+/// Seconds of builds for the same.
+const WARM_UP_SECONDS: f64 = 1.0;
 
 /// A goal's map against a BFS field: time and memory.
 pub fn goal(scene: &Scene, timer: Timer) -> Rows {
@@ -64,34 +66,39 @@ pub fn path(scene: &Scene, timer: Timer) -> Rows {
     let mut entrants = Vec::new();
     for mut peer in peers::for_grid(grid, &places.pairs(u64::MAX, WARM_UP_PATHS))? {
         let verdict = judge.peer(|ends| peer.path(ends))?;
-        entrants.push((heat(peer.as_mut(), &places)?, peer, verdict));
+        entrants.push(Entrant { seconds: heat(peer.as_mut(), &places)?, peer, verdict });
     }
 
     // Only those near the best run the full race, because the slowest would take minutes.
-    let best_heat = entrants.iter().map(|entrant| entrant.0).fold(f64::INFINITY, f64::min);
-    let pairs = |round| places.pairs(round, PATHS_A_ROUND);
-    let (mut finals, mut others) = (Vec::new(), Vec::new());
-    for (heat, mut peer, verdict) in entrants {
-        if heat > 2.0 * best_heat {
-            others.push(format!("{} {} ({verdict})", peer.name(), Unit::Seconds.show(heat)));
-            continue;
-        }
-        let [ours, theirs] = timer.race([
-            &mut |round| per_input(&pairs(round), |[from, to]: [Vec2; 2]| domain.path(from, to)),
-            &mut |round| peer.time(&pairs(round)),
-        ])?;
-        let row = Row::new("one L1 path", Unit::Seconds, ours).against(peer.name(), theirs);
-        finals.push((theirs / ours, row.note(verdict.to_string())));
-    }
-    if !cfg!(feature = "northstar") {
-        others.push("bevy_northstar left out".to_owned());
-    }
-    finals.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let by_time = |a: &Entrant, b: &Entrant| a.seconds.total_cmp(&b.seconds);
+    entrants.sort_by(by_time);
+    let count = entrants.partition_point(|entrant| entrant.seconds <= 3.0 * entrants[0].seconds);
+    let finalists = &mut entrants[..count];
+    let times = timer.columns(|round| {
+        let pairs = places.pairs(round, PATHS_A_ROUND);
+        let ours = per_input(&pairs, |[from, to]| domain.path(from, to));
+        let theirs = finalists.iter_mut().map(|entrant| entrant.peer.time(&pairs));
+        [ours].into_iter().chain(theirs).collect()
+    })?;
+    finalists.iter_mut().zip(&times[1..]).for_each(|(entrant, &time)| entrant.seconds = time);
+    finalists.sort_by(by_time);
+
     let is_large = grid.size().min_element() >= 256;
-    let target = scene.target(&[("Cauldron", 20.0)]).or(is_large.then_some(3.0));
-    let mut rows = finals.into_iter().map(|(_, row)| row);
-    let fastest = rows.next().map(|row| others.into_iter().fold(row.target(target), Row::note));
-    Ok(fastest.into_iter().chain(rows).collect())
+    let mut row = Row::new("one L1 path", Unit::Seconds, times[0])
+        .against(entrants[0].peer.name(), entrants[0].seconds)
+        .target(scene.target(&[("Cauldron", 20.0)]).or(is_large.then_some(3.0)))
+        .note(entrants[0].verdict.to_string());
+    for Entrant { peer, seconds, verdict } in &entrants[1..] {
+        row = row.note(format!("{} {} ({verdict})", peer.name(), Unit::Seconds.show(*seconds)));
+    }
+    Ok(vec![if cfg!(feature = "northstar") { row } else { row.note("bevy_northstar left out") }])
+}
+
+struct Entrant {
+    peer: Box<dyn GridPeer>,
+    verdict: Verdict,
+    /// For one path.
+    seconds: f64,
 }
 
 /// A rough time for one path, from a few searches that are the same for every peer.
@@ -104,6 +111,10 @@ fn heat(peer: &mut dyn GridPeer, places: &Places) -> Result<f64> {
 pub fn build(scene: &Scene, timer: Timer) -> Rows {
     let (builder, judge) = (scene.level()?.builder(), scene.judge(Ruler::L1)?);
     let mut peer = L1PathFinder::start(scene.grid()?)?;
+    let mut warm_up = 0.0;
+    while warm_up < WARM_UP_SECONDS {
+        warm_up += peer.build()?;
+    }
     let [ours, theirs] =
         timer.race([&mut |_| measure::seconds(|| builder.build()), &mut |_| peer.build()])?;
     let domain = builder.build()?;

@@ -58,8 +58,11 @@ pub fn jobs(scenes: &[Scene]) -> Vec<Job<'_>> {
         }));
     }
     jobs.push(job("round/6-to-600", scaling::vertices));
-    for (name, pocket) in Pocket::ALL {
-        jobs.push(job(format!("gates/{name}"), move |t| sites::crowded_gates(pocket, t)));
+    for (size, count) in [("small", 20), ("large", 100)] {
+        for (name, pocket) in Pocket::ALL {
+            let run = move |t| sites::crowded_gates(pocket, count, t);
+            jobs.push(job(format!("gates/{size}/{name}"), run));
+        }
     }
     jobs.push(job("hall/1000-sites", sites::hall));
     jobs.push(job("voronoi/open", |t| {

@@ -80,12 +80,13 @@ fn growth(small: &Crowd, large: &Crowd, target: Option<f64>, timer: Timer) -> Re
     ])
 }
 
-/// Ten times both the n vertices behind the gates and the m sites in front of them.
-pub fn crowded_gates(pocket: Pocket, timer: Timer) -> Rows {
+/// Ten times both the n vertices behind the gates and the m sites in front of them, from
+/// `sites` and ten vertices for each.
+pub fn crowded_gates(pocket: Pocket, sites: usize, timer: Timer) -> Rows {
     let mut rows = Vec::new();
     for metric in [Metric::L1, Metric::OCTILE] {
-        let small = Crowd::new(pocket.build(1_000, 100), &metric)?;
-        let large = Crowd::new(pocket.build(10_000, 1_000), &metric)?;
+        let small = Crowd::new(pocket.build(10 * sites, sites), &metric)?;
+        let large = Crowd::new(pocket.build(100 * sites, 10 * sites), &metric)?;
         // The row means nothing unless the routes of most sites do pass the gates.
         let (map, mut points) = (large.map(0)?.expand(), large.places.points(0, 50_000));
         points.retain(|&point| Pocket::inside().contains(point));
