@@ -16,6 +16,7 @@ fn a_bad_line_stops_the_run_after_the_answers_before_it() {
         ("1 2 3 four", "`four` is not a finite number"),
         ("1 2 3 NaN", "`NaN` is not a finite number"),
         ("1 2 3 1e39", "`1e39` is not a finite number"),
+        ("#N/A,2,3,4", "`#N/A` is not a finite number"),
         ("1,2,,3,4", "a number is missing"),
         ("1,5;2,5", "commas and semicolons are mixed"),
         (&"1".repeat(2 << 20), "the line is longer than the limit"),

@@ -27,7 +27,7 @@ fn numbers_may_be_separated_by_commas_tabs_or_semicolons() {
     for separator in [",", ", ", " , ", "\t", ";", "   "] {
         assert_eq!(output(&["path", WALL], QUESTIONS.replace(' ', separator)), ANSWERS);
     }
-    assert_eq!(output(&["path", WALL], "2.0,0 +3,0e0,\n,,,\n-2.5,1\t-4,-1"), ANSWERS);
+    assert_eq!(output(&["path", WALL], "\"2.0\",0 +3,0e0,\n,,,\n-2.5,1\t-4,-1"), ANSWERS);
 }
 
 #[test]

@@ -12,6 +12,10 @@ const MAX_LINE_BYTES: usize = 1 << 20;
 /// Characters of a bad word that an error quotes.
 const LONGEST_QUOTE: usize = 40;
 
+/// What a spreadsheet writes for a failed formula. Skipped as a comment, it would shift every
+/// later answer by a line.
+const FAILED_CELLS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
+
 /// The `N` points of one line.
 pub struct Question<const N: usize> {
     pub line: usize,
@@ -82,7 +86,10 @@ fn parse_line<const N: usize>(
     line: &str,
     numbers: &mut Vec<f32>,
 ) -> Result<Option<[Vec2; N]>, String> {
-    let text = line.split_once('#').map_or(line, |(text, _comment)| text);
+    let (text, comment) = line.split_at(line.find('#').unwrap_or(line.len()));
+    if let Some(cell) = FAILED_CELLS.into_iter().find(|cell| comment.starts_with(cell)) {
+        return Err(format!("`{cell}` is not a finite number"));
+    }
     parse_numbers(text, numbers)?;
     match numbers.len() {
         0 => Ok(None),
@@ -117,6 +124,7 @@ pub fn parse_numbers(text: &str, numbers: &mut Vec<f32>) -> Result<(), String> {
 }
 
 fn parse_number(word: &str) -> Result<f32, String> {
+    let word = word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word);
     word.parse().ok().filter(|number: &f32| number.is_finite()).ok_or_else(|| {
         let quote: String = word.chars().take(LONGEST_QUOTE).flat_map(char::escape_debug).collect();
         format!("`{quote}` is not a finite number")
