@@ -16,6 +16,9 @@ static ALLOCATOR: PeakMemAlloc<System> = PeakMemAlloc::system();
 /// Enough for a median to shed two disturbed rounds.
 const LEAST_ROUNDS: usize = 5;
 
+/// A round that takes longer is measured once, so that a very slow row still ends.
+const LONGEST_REPEATED_SECONDS: f64 = 15.0;
+
 /// One side of a race. Given a round's number, which picks its input, it returns its seconds.
 pub type Runner<'a> = &'a mut dyn FnMut(u64) -> Result<f64>;
 
@@ -47,7 +50,11 @@ impl Timer {
 
     /// As [`medians`](Self::medians), for a number of figures that is known only at run time.
     pub fn columns(self, mut round: impl FnMut(u64) -> Result<Vec<f64>>) -> Result<Vec<f64>> {
-        let count = round(0)?.len();
+        let (first, seconds) = timed(|| round(0));
+        if seconds > LONGEST_REPEATED_SECONDS {
+            return first;
+        }
+        let count = first?.len();
         let start = Instant::now();
         let mut rounds = Vec::new();
         while rounds.len() < LEAST_ROUNDS || start.elapsed() < self.budget {

@@ -8,7 +8,7 @@ use bevy_l1_path::{Domain, Metric, NavError, ShortestPathMap, glam::Vec2, level:
 use super::{Rows, polygons::DELTA};
 use crate::{
     measure::{self, Timer, timed},
-    scenes::{Kind, Places, pockets::Pocket, shapes},
+    scenes::{self, Kind, Places, pockets::Pocket, shapes},
     table::{Row, Unit},
     verify::{self, Walls},
 };
@@ -16,6 +16,8 @@ use crate::{
 /// A level with its sites, whose map is checked.
 struct Crowd {
     domain: Domain,
+    /// Of the obstacles as given.
+    vertices: usize,
     sites: Vec<Vec2>,
     places: Places,
 }
@@ -23,7 +25,9 @@ struct Crowd {
 impl Crowd {
     fn new((level, sites): (Level, Vec<Vec2>), metric: &Metric) -> Result<Self> {
         let domain = level.builder().metric(metric.clone()).build()?;
-        let crowd = Self { places: Places::new(&domain, Kind::Polygons)?, domain, sites };
+        let vertices =
+            scenes::polygons_of(&level).iter().flat_map(|it| it.rings()).flatten().count();
+        let crowd = Self { places: Places::new(&domain, Kind::Polygons)?, domain, vertices, sites };
         let (walls, map, points) = (Walls::of(&level), crowd.map(0)?, crowd.places.points(0, 8));
         verify::map(&walls, &map, &points)?;
         verify::map(&walls, &map.expand(), &points)?;
@@ -67,7 +71,7 @@ fn growth(small: &Crowd, large: &Crowd, target: Option<f64>, timer: Timer) -> Re
     })?;
     let [small_map, large_map] = [small_map, large_map].map(|time| Unit::Seconds.show(time));
     let (few, many) = (small.map(0)?.stats().labels, large.map(0)?.stats().labels);
-    let size = |it: &Crowd| format!("n = {}, m = {}", it.domain.stats().vertices, it.sites.len());
+    let size = |it: &Crowd| format!("n = {}, m = {}", it.vertices, it.sites.len());
     let row = |name: String, unit, ours, base| {
         Row::new(name, unit, ours).over(size(small), base).target(target)
     };
