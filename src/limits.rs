@@ -22,7 +22,7 @@ pub const MAX_CROSSINGS: usize = 4_000_000;
 pub const MAX_LABEL_LANES: usize = 64_000_000;
 
 /// Steps that orienting may add to one path.
-pub const MAX_ORIENTED_STEPS: usize = 100_000;
+pub const MAX_ORIENTED_STEPS: usize = 20_000;
 
 /// The magnitude of a coordinate, so that any path's length still fits an `f32`.
 pub const MAX_COORDINATE: f32 = 1e18;

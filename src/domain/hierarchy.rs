@@ -64,7 +64,7 @@ pub(crate) struct Link {
     pub(crate) way: Way,
 }
 
-/// What a run is made of. A corridor of one diagonal has no second part.
+/// What a run is made of. One that only repeats a corridor has no second part.
 pub(super) struct Join {
     pub(super) first: Way,
     pub(super) second: Option<Way>,
@@ -164,8 +164,11 @@ impl Hierarchy {
         *self.link_mut(to) = Link { to: from, way: way.reversed() };
     }
 
-    /// Also makes every corridor a run, so that the wavefront finds all their cores ready.
+    /// Also makes every corridor a run, so that the wavefront finds all their cores ready. Where
+    /// corridors are few among the runs it makes them all anew, which stores those cores side by side.
     fn number_junctions(&mut self, joins: &mut Vec<Join>) {
+        let is_sparse = 8 * self.nodes.iter().filter(|node| node.rank == FIRST_JUNCTION).count()
+            < self.nodes.len();
         for triangle in (0..self.nodes.len() as u32).map(TriangleId) {
             if self.junction_index(triangle).is_none() {
                 continue;
@@ -173,7 +176,9 @@ impl Hierarchy {
             self.nodes[triangle.index()].rank += self.junctions.len() as u32;
             self.junctions.push(triangle);
             for (edge, link) in self.exits(triangle) {
-                if let Stretch::Diagonal(_) = self.link(edge).way.stretch() {
+                if edge < link.to
+                    && (is_sparse || matches!(link.way.stretch(), Stretch::Diagonal(_)))
+                {
                     self.join(joins, [edge, link.to], Join { first: link.way, second: None });
                 }
             }

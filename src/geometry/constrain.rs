@@ -44,6 +44,24 @@ impl<'a> Constrainer<'a> {
         this
     }
 
+    /// Marks the walls that are edges already, which is nearly all, and takes them out of `walls`.
+    /// That has the end of the wall that starts at each vertex.
+    pub(super) fn mark_present(&mut self, walls: &mut [Option<VertexId>]) {
+        let mut present = vec![EdgeId::NONE; walls.len() + 1];
+        let mut count = 0;
+        for (triangle, face) in (0..).map(TriangleId).zip(&self.mesh.faces) {
+            let [a, b, c] = face.corners;
+            for (edge, (from, to)) in triangle.edges().into_iter().zip([(a, b), (b, c), (c, a)]) {
+                present[count] = edge;
+                count += usize::from(walls[from.index()] == Some(to));
+            }
+        }
+        for &edge in &present[..count] {
+            walls[self.mesh.origin(edge).index()] = None;
+            self.mesh.make_wall(edge);
+        }
+    }
+
     fn register(&mut self, triangle: TriangleId) {
         for edge in triangle.edges() {
             self.leaving[self.mesh.origin(edge).index()] = edge;

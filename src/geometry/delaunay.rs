@@ -1,6 +1,6 @@
-//! The Delaunay triangulation of the frame and all wall vertices, by insertion and flips.
+//! The Delaunay triangulation of the frame and all wall vertices, by insertion.
 //!
-//! Vertices go in coarse to fine along a Hilbert curve, so each costs a short walk and a few flips
+//! Vertices go in coarse to fine along a Hilbert curve, so each costs a short walk and a small cavity
 //! however the obstacles are shaped, and triangles that are near each other are stored so.
 
 use glam::IVec2;
@@ -59,6 +59,18 @@ pub(super) struct Triangulation {
     pub(super) faces: Vec<Face>,
 }
 
+/// Buffers for one insertion.
+struct Cavity {
+    /// Edges of removed triangles, in the order that they are tested.
+    edges: Vec<EdgeId>,
+    /// The ends of each edge that stays, and what is across it.
+    rim: Vec<([VertexId; 2], Across)>,
+    /// The removed triangles, and then two new ones.
+    slots: Vec<TriangleId>,
+    /// For each vertex of the rim, the new triangle that starts at it.
+    fan: Vec<TriangleId>,
+}
+
 impl Triangulation {
     /// The points must be distinct, in Hilbert order and strictly inside the frame.
     pub(super) fn new(mut points: Vec<IVec2>, frame: [IVec2; 2]) -> Self {
@@ -71,13 +83,19 @@ impl Triangulation {
         this.faces[upper.index()].corners = [a, c, d];
         this.join(lower.edge(0), upper.edge(0));
 
-        let (mut near, mut suspects) = (lower, Vec::new());
+        let mut near = lower;
+        let mut cavity = Cavity {
+            edges: Vec::new(),
+            rim: Vec::new(),
+            slots: Vec::new(),
+            fan: vec![lower; count + 4],
+        };
         let coarsest = count.max(1).ilog2() / 3 * 3;
         for level in (0..=coarsest).rev().step_by(3) {
             let is_new = |&(i, _): &(usize, usize)| level == coarsest || i % 8 != 0;
             for (_, vertex) in (0..count).step_by(1 << level).enumerate().filter(is_new) {
                 near = this.walk(near, this.points[vertex]);
-                this.insert(VertexId(vertex as u32), near, &mut suspects);
+                this.insert(VertexId(vertex as u32), near, &mut cavity);
                 near = TriangleId(2 * vertex as u32);
             }
         }
@@ -143,20 +161,44 @@ impl Triangulation {
         }
     }
 
-    /// A vertex on an edge leaves a flat triangle, which the first flip removes.
-    fn insert(&mut self, vertex: VertexId, triangle: TriangleId, suspects: &mut Vec<EdgeId>) {
-        let old = self.faces[triangle.index()];
-        let fan = [triangle, TriangleId(2 * vertex.0), TriangleId(2 * vertex.0 + 1)];
-        for (i, part) in fan.into_iter().enumerate() {
-            self.faces[part.index()].corners = [old.corners[i], old.corners[(i + 1) % 3], vertex];
-            self.adopt(part.edge(0), old.across[i]);
-            self.join(part.edge(1), fan[(i + 1) % 3].edge(2));
-            suspects.push(part.edge(0));
-        }
-        while let Some(edge) = suspects.pop() {
-            if let Some(other) = self.flip_if_illegal(edge) {
-                suspects.extend([edge.triangle().edge(0), other.edge(0)]);
+    /// Removes the triangles whose circles hold the vertex, and fans out from it to their rim. Each
+    /// test's outcome only moves counters, because no predictor could guess it.
+    fn insert(&mut self, vertex: VertexId, triangle: TriangleId, cavity: &mut Cavity) {
+        let Cavity { edges, rim, slots, fan } = cavity;
+        let point = self.point(vertex);
+        let (mut tested, mut removed) = (0, 1);
+        while tested < 2 * removed + 1 {
+            if edges.len() < 2 * removed + 3 {
+                edges.resize(4 * removed + 6, EdgeId::NONE);
+                rim.resize(edges.len(), ([vertex; 2], Across::NOTHING));
+                slots.resize(edges.len(), triangle);
             }
+            if tested == 0 {
+                edges[..3].copy_from_slice(&triangle.edges());
+                slots[0] = triangle;
+            }
+            let edge = edges[tested];
+            let (ends, across) = ([self.origin(edge), self.origin(edge.next())], self.across(edge));
+            rim[tested + 1 - removed] = (ends, across);
+            tested += 1;
+            if let Some(twin) = across.twin() {
+                let far = self.point(self.origin(twin.previous()));
+                edges[2 * removed + 1..][..2].copy_from_slice(&[twin.next(), twin.previous()]);
+                slots[removed] = twin.triangle();
+                removed +=
+                    usize::from(in_circle(self.point(ends[1]), self.point(ends[0]), far, point));
+            }
+        }
+        slots[removed..][..2]
+            .copy_from_slice(&[TriangleId(2 * vertex.0), TriangleId(2 * vertex.0 + 1)]);
+        let parts = rim[..removed + 2].iter().zip(&*slots);
+        for (&([from, to], across), &part) in parts.clone() {
+            self.faces[part.index()].corners = [from, to, vertex];
+            self.adopt(part.edge(0), across);
+            fan[from.index()] = part;
+        }
+        for (&([_, to], _), &part) in parts {
+            self.join(part.edge(1), fan[to.index()].edge(2));
         }
     }
 

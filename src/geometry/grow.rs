@@ -18,8 +18,9 @@ use crate::metric::direction;
 const TANGENTS: usize = 24;
 
 /// Half the width given to a wall that has none. More than a nudge, so that its two sides stay
-/// apart in true coordinates and a walker is always on one of them.
-const HAIRLINE: i32 = 3 * NUDGE + 1;
+/// apart in true coordinates and a walker is always on one of them. Under the tolerance even on a
+/// slant, so that a point on the wall is free.
+const HAIRLINE: i32 = 2 * NUDGE + 2;
 
 /// The agent's shape on the lattice, nudge included.
 #[derive(Clone, Debug, PartialEq)]

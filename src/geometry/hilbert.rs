@@ -2,6 +2,8 @@
 
 use glam::IVec2;
 
+use super::mesh::VertexId;
+
 /// For a turn of the curve and four bits each of x and y: eight bits of position, and the next turn.
 const STEPS: [u16; 1024] = {
     let mut table = [0; 1024];
@@ -37,14 +39,15 @@ fn position(point: IVec2) -> u64 {
 }
 
 /// The distinct points in curve order, whatever order they came in, and where each input went.
-pub(super) fn sort(points: &[IVec2], origin: IVec2) -> (Vec<IVec2>, Vec<u32>) {
+pub(super) fn sort(points: &[IVec2], origin: IVec2) -> (Vec<IVec2>, Vec<VertexId>) {
     const INDEX_BITS: u32 = 24;
     let index = |key: u64| (key & ((1 << INDEX_BITS) - 1)) as usize;
     let key =
         |(i, &point): (usize, &IVec2)| position((point - origin) >> 10) << INDEX_BITS | i as u64;
     let mut keys: Vec<u64> = points.iter().enumerate().map(key).collect();
     keys.sort_unstable();
-    let (mut sorted, mut places) = (Vec::with_capacity(points.len() + 4), vec![0; points.len()]);
+    let (mut sorted, mut places) =
+        (Vec::with_capacity(points.len() + 4), vec![VertexId(0); points.len()]);
     for run in keys.chunk_by_mut(|a, b| a >> INDEX_BITS == b >> INDEX_BITS) {
         if run.len() > 1 {
             run.sort_unstable_by_key(|&key| points[index(key)].to_array());
@@ -53,7 +56,7 @@ pub(super) fn sort(points: &[IVec2], origin: IVec2) -> (Vec<IVec2>, Vec<u32>) {
             if sorted.last() != Some(&points[index(key)]) {
                 sorted.push(points[index(key)]);
             }
-            places[index(key)] = sorted.len() as u32 - 1;
+            places[index(key)] = VertexId(sorted.len() as u32 - 1);
         }
     }
     (sorted, places)

@@ -15,7 +15,7 @@ use super::{
 };
 
 /// More cells shorten the walk little, and lengthen the build in proportion.
-const CELLS_PER_VERTEX: f64 = 2.0;
+const CELLS_PER_VERTEX: f64 = 1.0;
 
 /// Crowding is counted in blocks of this many cells a side.
 const BLOCK: i32 = 4;

@@ -111,12 +111,12 @@ impl Mesh {
         let frame = lattice.frame();
         let (points, places) = hilbert::sort(&walls.points, frame[0]);
         // In vertex order, so that the result does not depend on the order of the rings.
-        let mut following = vec![None; points.len()];
+        let mut following = vec![None; points.len() + 4];
         let (mut shared, mut start) = (Vec::new(), 0);
         for &end in &walls.ends {
             for (from, to) in ring_edges(&places[start..end]) {
-                if let Some(other) = following[from as usize].replace(to) {
-                    following[from as usize] = Some(to.min(other));
+                if let Some(other) = following[from.index()].replace(to) {
+                    following[from.index()] = Some(to.min(other));
                     shared.push((from, to.max(other)));
                 }
             }
@@ -125,9 +125,10 @@ impl Mesh {
         shared.sort_unstable();
         let mut triangulation = Triangulation::new(points, frame);
         let mut constrainer = Constrainer::new(&mut triangulation);
-        let edges = (0..).zip(following).filter_map(|(from, to)| Some((from, to?)));
+        constrainer.mark_present(&mut following);
+        let edges = (0..).map(VertexId).zip(following).filter_map(|(from, to)| Some((from, to?)));
         for (from, to) in edges.chain(shared) {
-            constrainer.add_wall(VertexId(from), VertexId(to))?;
+            constrainer.add_wall(from, to)?;
         }
         let (components, count) = flood(&triangulation)?;
         Ok(Self::free_first(triangulation, &components, count))

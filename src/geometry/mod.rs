@@ -20,6 +20,7 @@ mod nearby;
 mod obstacle;
 pub(crate) mod polygon;
 pub(crate) mod predicates;
+mod sides;
 mod slabs;
 pub(crate) mod solid;
 pub(crate) mod space;

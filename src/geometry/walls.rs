@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::{
     Clearance, NavPolygon, Obstacle, ObstacleShape, groups,
     grow::Brush,
-    lattice::{GRAIN, Lattice, NUDGE, rectangle, snap},
+    lattice::{Lattice, NUDGE, rectangle, snap},
     polygon::ring_edges,
     predicates::orient,
+    sides::Stops,
     solid::{Ring, Solid, Winding, star_winding, subtract},
     tiles::Tiles,
 };
@@ -165,22 +166,16 @@ impl Walls {
         Ok(())
     }
 
-    /// Adds vertices along bare stretches of the bounds. Without them, long triangles fan out from
-    /// the corners; many routes cross each, and point location walks through them all.
-    fn divide_sides(&mut self, [min, max]: [IVec2; 2]) {
-        let (size, count) = ((max - min).as_dvec2(), self.points.len().max(1) as f64);
-        let spacing = 4.0 * (size.element_product() / count).sqrt().max(size.element_sum() / count);
+    /// Adds vertices to the bounds where many others line them. Without these, long triangles fan
+    /// out from the corners; many routes cross each, and point location walks through them all.
+    fn divide_sides(&mut self, room: [IVec2; 2]) {
+        let stops = Stops::new(&self.points, room);
         let (points, ends) = (std::mem::take(&mut self.points), std::mem::take(&mut self.ends));
         self.points.reserve(points.len());
         let mut start = 0;
         for end in ends {
             for (from, to) in ring_edges(&points[start..end]) {
-                if (from.cmpeq(to) & (to.cmpeq(min) | to.cmpeq(max))).any() {
-                    let parts = (f64::from((to - from).abs().max_element()) / spacing) as i32;
-                    let stride = (to - from) / (parts.max(1) * GRAIN) * GRAIN;
-                    let base = IVec2::select(from.cmpeq(to), from, snap(from.as_dvec2()));
-                    self.points.extend((1..parts).map(|part| base + stride * part));
-                }
+                stops.between(from, to, &mut self.points);
                 self.points.push(to);
             }
             self.ends.push(self.points.len());

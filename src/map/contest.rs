@@ -12,22 +12,16 @@ use crate::domain::{core::Label, lanes::Lanes};
 /// label is kept, which costs time but never correctness.
 const MAX_LEAPS: usize = 64;
 
-/// `shortest` gives the best rival at a point, with its length there.
+/// `rival_at` gives the best rival at a point, unless the label beats it by the margin.
+#[inline]
 pub(super) fn wins_on_door<'a, const P: usize>(
     label: &Label<P>,
     ends: &[Lanes<P>; 2],
     margin: f64,
-    shortest: impl Fn(&Lanes<P>) -> Option<(f64, &'a Label<P>)>,
+    rival_at: impl Fn(&Lanes<P>) -> Option<&'a Label<P>>,
 ) -> bool {
-    let rival_at = |point: &Lanes<P>| {
-        shortest(point)
-            .filter(|&(length, _)| length <= label.length_to(point) + margin)
-            .map(|(_, rival)| rival)
-    };
-    let Some(mut rival) = rival_at(&ends[0]).filter(|_| rival_at(&ends[1]).is_some()) else {
-        return true;
-    };
-    let door = Door { start: ends[0], span: std::array::from_fn(|i| ends[1][i] - ends[0][i]) };
+    let (Some(mut rival), Some(_)) = (rival_at(&ends[0]), rival_at(&ends[1])) else { return true };
+    let door = Door::new(ends);
     let mut probe = 0.0;
     for _ in 0..MAX_LEAPS {
         // Twice the margin, so that rounding cannot bring the same rival back.
@@ -38,6 +32,16 @@ pub(super) fn wins_on_door<'a, const P: usize>(
     true
 }
 
+/// A quick way to say yes among many rivals, where a label that wins at all mostly wins straight ahead.
+pub(super) fn wins_at_a_kink<'a, const P: usize>(
+    label: &Label<P>,
+    ends: &[Lanes<P>; 2],
+    rival_at: impl Fn(&Lanes<P>) -> Option<&'a Label<P>>,
+) -> bool {
+    let door = Door::new(ends);
+    door.kinks(label, 0.0).any(|along| rival_at(&door.point(along)).is_none())
+}
+
 struct Door<const P: usize> {
     start: Lanes<P>,
     span: Lanes<P>,
@@ -45,23 +49,28 @@ struct Door<const P: usize> {
 
 impl<const P: usize> Door<P> {
     #[inline]
+    fn new(ends: &[Lanes<P>; 2]) -> Self {
+        Self { start: ends[0], span: std::array::from_fn(|i| ends[1][i] - ends[0][i]) }
+    }
+
+    /// Where a label's length bends, between `from` and the door's end.
+    #[inline]
+    fn kinks(&self, label: &Label<P>, from: f64) -> impl Iterator<Item = f64> {
+        /// Lanes clamped to an end of the door land this near it by rounding.
+        const NOISE: f64 = 1e-13;
+        let all = (0..P).flat_map(|i| ((label.at[i] - self.start[i]) / self.span[i]).to_array());
+        all.filter(move |&along| along > from + NOISE && along < 1.0 - NOISE)
+    }
+
+    #[inline]
     fn point(&self, along: f64) -> Lanes<P> {
         std::array::from_fn(|i| self.start[i] + self.span[i] * f64x2::splat(along))
     }
 
     /// The first place after `from` where `label` is shorter than `rival` by `lead`.
     fn first_lead(&self, label: &Label<P>, rival: &Label<P>, from: f64, lead: f64) -> Option<f64> {
-        /// Lanes clamped to the door's far end land this near it by rounding.
-        const END: f64 = 1.0 - 1e-13;
         let mut kinks = SmallVec::<[f64; 16]>::new();
-        for at in [&label.at, &rival.at] {
-            for (i, &at) in at.iter().enumerate() {
-                let along = ((at - self.start[i]) / self.span[i]).to_array();
-                kinks.extend(
-                    along.into_iter().filter(|&along| along > from + (1.0 - END) && along < END),
-                );
-            }
-        }
+        self.kinks(label, from).chain(self.kinks(rival, from)).for_each(|along| kinks.push(along));
         kinks.sort_unstable_by(f64::total_cmp);
         let lack = |along: f64| {
             let point = self.point(along);

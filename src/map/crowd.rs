@@ -72,8 +72,9 @@ impl<const P: usize> Crowd<P> {
         self.trees.push(tree);
     }
 
-    pub(super) fn shortest(&self, records: &[Record<P>], point: &Lanes<P>) -> (f64, LabelId) {
-        let mut search = Search { records, point, best: (f64::INFINITY, LabelId::NONE) };
+    /// The shortest label to a point, if it is shorter than `limit`.
+    pub(super) fn shortest(&self, records: &[Record<P>], point: &Lanes<P>, limit: f64) -> LabelId {
+        let mut search = Search { records, point, best: (limit, LabelId::NONE) };
         let mut rest = &self.members[..];
         for tree in &self.trees {
             let members;
@@ -81,7 +82,7 @@ impl<const P: usize> Crowd<P> {
             search.descend(tree, 0, members, tree[0].least_length(point));
         }
         search.scan(rest);
-        search.best
+        search.best.1
     }
 
     pub(super) fn bytes(&self) -> usize {

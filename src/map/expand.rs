@@ -1,4 +1,6 @@
-//! Expanding a map: the wavefront again with every triangle open, and a funnel for each label.
+//! Expanding a map: the wavefront again with the triangles open, and a funnel for each label.
+
+use rustc_hash::FxHashMap;
 
 use super::{
     Shared,
@@ -6,46 +8,58 @@ use super::{
     network::Network,
     roots::Roots,
 };
-use crate::{NavError, domain::cores::with_cores};
+use crate::{NavError, domain::cores::with_cores, geometry::mesh::EdgeId};
 
-/// An expansion may take this many labels for each triangle and each label of the map. Real levels
-/// need under four. More means that many routes cross many triangles side by side.
-const LABELS_EACH: usize = 8;
+/// A region behind a crowded gate is opened only if it has at most this many triangles. All others
+/// have few labels at their gates, so the work is linear in the triangles and the map's labels.
+const SMALL_REGION: usize = 8;
 
-/// The expansion in time and memory linear in the triangles and the map's labels. If carrying every
-/// label through every triangle would take more, the regions behind crowded gates stay closed.
-pub(super) fn within_budget(map: &Shared) -> Result<(Box<dyn Front>, Roots), NavError> {
+/// Funnels are carried through closed regions for this many diagonals for each triangle.
+const DIAGONALS_EACH: usize = 2;
+
+pub(super) type Expansion = Result<(Box<dyn Front>, Roots), NavError>;
+
+/// The expansion in linear time and memory, which leaves large regions behind crowded gates closed.
+pub(super) fn in_linear_time(map: &Shared) -> Expansion {
+    if !map.front.has_crowds() {
+        return in_full(map);
+    }
     let (mesh, hierarchy) = (&map.domain.space().mesh, map.domain.hierarchy());
-    let budget = LABELS_EACH * (mesh.free_count() + map.front.id_count());
-    carry(map, Network::of_all_triangles(mesh), budget, 0).or_else(|_| {
-        let node = |triangle| map.front.opened().node(hierarchy, triangle);
-        let mut network = Network::of_junctions(hierarchy);
-        for triangle in mesh.free_triangles().filter(|&triangle| node(triangle).is_none()) {
-            let gates =
-                hierarchy.climb(triangle, |triangle| node(triangle).is_some(), (), |(), _| ());
-            let mut gates =
-                gates.into_iter().flatten().filter_map(|(gate, ())| node(gate.triangle()));
-            if !gates.any(|gate| map.front.is_crowded(gate)) {
-                network.open(hierarchy, triangle);
-            }
+    let node = |triangle| map.front.opened().node(hierarchy, triangle);
+    let crowded_gate = |triangle| {
+        let is_open = |triangle| node(triangle).is_some();
+        let gates =
+            (!is_open(triangle)).then(|| hierarchy.climb(triangle, is_open, (), |(), _| ()))?;
+        let gates = gates.into_iter().flatten().map(|(gate, ())| gate);
+        gates
+            .filter(|gate| node(gate.triangle()).is_some_and(|node| map.front.is_crowded(node)))
+            .min()
+    };
+    let gates: Vec<Option<EdgeId>> = mesh.free_triangles().map(crowded_gate).collect();
+    let mut sizes = FxHashMap::<EdgeId, usize>::default();
+    gates.iter().flatten().for_each(|&gate| *sizes.entry(gate).or_default() += 1);
+    if sizes.values().all(|&size| size <= SMALL_REGION) {
+        return in_full(map);
+    }
+    let mut network = Network::of_junctions(&map.domain);
+    for (triangle, gate) in mesh.free_triangles().zip(gates) {
+        if gate.is_none_or(|gate| sizes[&gate] <= SMALL_REGION) {
+            network.open(&map.domain, triangle);
         }
-        carry(map, network, usize::MAX, budget)
-    })
+    }
+    carry(map, network)
 }
 
 /// The expansion with every triangle open, whatever it takes.
-pub(super) fn in_full(map: &Shared) -> Result<(Box<dyn Front>, Roots), NavError> {
-    carry(map, Network::of_all_triangles(&map.domain.space().mesh), usize::MAX, 0)
+pub(super) fn in_full(map: &Shared) -> Expansion {
+    carry(map, Network::of_all_triangles(&map.domain.space().mesh))
 }
 
-fn carry(
-    map: &Shared,
-    network: Network,
-    max_labels: usize,
-    max_diagonals: usize,
-) -> Result<(Box<dyn Front>, Roots), NavError> {
+fn carry(map: &Shared, network: Network) -> Expansion {
     let Shared { domain, seeds, .. } = map;
-    let front = with_cores!(domain.cores(), cores => Wavefront::over(network, domain, cores, seeds, max_labels))?;
-    let roots = Roots::new(domain, &*front, seeds, max_diagonals);
+    let front =
+        with_cores!(domain.cores(), cores => Wavefront::over(network, domain, cores, seeds))?;
+    let roots =
+        Roots::new(domain, &*front, seeds, DIAGONALS_EACH * domain.space().mesh.free_count());
     Ok((front, roots))
 }

@@ -58,10 +58,15 @@ fn middle(polygon: &[DVec2]) -> DVec2 {
     polygon.iter().sum::<DVec2>() / polygon.len() as f64
 }
 
+/// About the width of a thin polygon.
+fn width(polygon: &[DVec2]) -> f64 {
+    let girth: f64 = ring_edges(polygon).map(|(a, b)| a.distance(b)).sum();
+    2.0 * signed_area(polygon.iter().copied()) / girth.max(1.0)
+}
+
 /// False for what is left of a polygon that a cut only grazed.
 fn has_area(polygon: &[DVec2]) -> bool {
-    let girth: f64 = ring_edges(polygon).map(|(a, b)| (b - a).abs().element_sum()).sum();
-    signed_area(polygon.iter().copied()) > girth / 64.0
+    width(polygon) > 1.0 / 32.0
 }
 
 fn halves(polygon: &[DVec2], height: impl Fn(DVec2) -> f64) -> impl Iterator<Item = Vec<DVec2>> {
@@ -150,11 +155,21 @@ impl Cutter<'_> {
                 None => planes.push((rival.id, plane)),
             }
         }
-        for &(id, plane) in &planes {
+        let won = |planes: &[(LabelId, Plane)], (id, plane): (LabelId, Plane)| {
             let others = planes.iter().filter(|(other, _)| *other != id);
-            let won = others.fold(polygon.to_vec(), |won, (_, other)| {
+            others.fold(polygon.to_vec(), |won, (_, other)| {
                 clip_ring(&won, |p| plane.at(p) - other.at(p))
-            });
+            })
+        };
+        if planes.len() > 1 {
+            // A label that only ties along a true edge wins the hair between that and the nudged one.
+            let is_wide =
+                |&entry: &(LabelId, Plane)| width(&won(&planes, entry)) > f64::from(2 * NUDGE);
+            let wide: Vec<_> = planes.iter().copied().filter(is_wide).collect();
+            planes = if wide.is_empty() { planes } else { wide };
+        }
+        for &(id, plane) in &planes {
+            let won = won(&planes, (id, plane));
             if let Some(fork) = self.roots.fork(id).filter(|_| planes.len() == 1 || has_area(&won))
             {
                 self.cut_between_roots(won, fork, self.front.site(id), plane);

@@ -6,7 +6,7 @@
 use std::{fmt::Debug, sync::Arc};
 
 use super::{
-    labels::{Arrival, Head, LabelId, Labels},
+    labels::{Arrival, LabelId, Labels},
     network::{Network, NodeId, Opened},
     wavefront::{Everywhere, Seed, State, Workspace, tie_margin},
 };
@@ -43,6 +43,7 @@ pub(super) trait Front: Debug + Send + Sync {
     /// A node's label, if it has exactly one.
     fn sole_label(&self, node: NodeId) -> Option<LabelId>;
     fn is_crowded(&self, node: NodeId) -> bool;
+    fn has_crowds(&self) -> bool;
     fn site(&self, label: LabelId) -> u32;
     /// A label's cost, and its value in each lane.
     fn cost_and_lanes(&self, label: LabelId) -> (f64, Vec<f64>);
@@ -65,7 +66,7 @@ impl<const P: usize> Wavefront<P> {
         seeds: &[Seed],
     ) -> Result<Box<dyn Front>, NavError> {
         Workspace::borrow(domain, |space| {
-            space.run(domain, cores, seeds, &Everywhere, usize::MAX)?;
+            space.run(domain, cores, seeds, &Everywhere)?;
             let Labels { records, heads, crowds } = &mut space.labels;
             let labels = Labels {
                 records: records.clone(),
@@ -76,20 +77,19 @@ impl<const P: usize> Wavefront<P> {
         })
     }
 
-    /// The wavefront over any network, unless it needs more than `max_labels`.
+    /// The wavefront over any network.
     pub(super) fn over(
         network: Network,
         domain: &Domain,
         cores: &Arc<Cores<P>>,
         seeds: &[Seed],
-        max_labels: usize,
     ) -> Result<Box<dyn Front>, NavError> {
         let mut space = Workspace::new(network);
         space
             .labels
             .records
             .reserve((2 * space.network.nodes.len()).min(Workspace::<P>::MAX_LABELS));
-        space.run(domain, cores, seeds, &Everywhere, max_labels)?;
+        space.run(domain, cores, seeds, &Everywhere)?;
         space.labels.records.shrink_to_fit();
         Ok(Self::boxed(cores, space.network.opened, space.labels, space.states))
     }
@@ -127,7 +127,7 @@ impl<const P: usize> Wavefront<P> {
             }
         };
         if let Some(crowd) = self.labels.crowd(node) {
-            let (_, id) = crowd.shortest(&self.labels.records, &from_point.at);
+            let id = crowd.shortest(&self.labels.records, &from_point.at, f64::INFINITY);
             self.labels
                 .records
                 .get(id.index())
@@ -210,7 +210,11 @@ impl<const P: usize> Front for Wavefront<P> {
     }
 
     fn is_crowded(&self, node: NodeId) -> bool {
-        Head::crowd(self.labels.heads[node.index()]).is_some()
+        self.labels.crowd(node).is_some()
+    }
+
+    fn has_crowds(&self) -> bool {
+        !self.labels.crowds.is_empty()
     }
 
     fn site(&self, label: LabelId) -> u32 {

@@ -94,25 +94,28 @@ impl<const P: usize> Labels<P> {
         self.heads[node.index()].crowd().map(|index| &self.crowds[index])
     }
 
-    /// The shortest length to a point by one of a node's labels other than `except`, and that label.
+    /// A node's shortest label to a point, other than `except`, if it is shorter than `limit`.
     #[inline]
     pub(super) fn shortest(
         &self,
         node: NodeId,
         point: &Lanes<P>,
+        limit: f64,
         except: LabelId,
-    ) -> (f64, LabelId) {
+    ) -> LabelId {
         if let Some(crowd) = self.crowd(node) {
-            return crowd.shortest(&self.records, point);
+            return crowd.shortest(&self.records, point, limit);
         }
-        let mut best = (f64::INFINITY, LabelId::NONE);
-        for (id, record) in self.list(node).filter(|&(id, _)| id != except) {
+        let mut best = (limit, LabelId::NONE);
+        for (id, record) in self.list(node) {
             let length = record.label.length_to(point);
-            if length < best.0 {
-                best = (length, id);
-            }
+            best = std::hint::select_unpredictable(
+                (length < best.0) & (id != except),
+                (length, id),
+                best,
+            );
         }
-        best
+        best.1
     }
 
     /// Takes a label out of its node's list, given the one before it.

@@ -10,6 +10,7 @@ mod labels;
 mod network;
 mod oriented;
 mod path;
+mod queue;
 mod roots;
 mod search;
 mod site;
@@ -227,7 +228,7 @@ impl ShortestPathMap {
             return self.clone();
         }
         self.domain().space().bound_lookups();
-        match expand::within_budget(&self.0) {
+        match expand::in_linear_time(&self.0) {
             Ok((front, roots)) => self.with_front(front, roots),
             Err(_) => self.clone(),
         }

@@ -3,11 +3,16 @@
 //! Opening a triangle also opens the O(log n) that it links to, and splices them into the corridor
 //! that they lie in. Every region left closed holds no site and has at most two gates.
 
+use glam::IVec2;
 use rustc_hash::FxHashMap;
 
 use crate::{
+    Domain,
     domain::hierarchy::{Hierarchy, Way},
-    geometry::mesh::{EdgeId, Mesh, TriangleId},
+    geometry::{
+        lattice::unnudged,
+        mesh::{EdgeId, Mesh, TriangleId},
+    },
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +51,14 @@ impl Port {
     pub(super) fn side(self) -> Option<usize> {
         Some((self.0 & 3) as usize).filter(|&side| side < 3)
     }
+
+    /// The sides by which a label that came in here may leave.
+    #[inline]
+    pub(super) fn onward_sides(self) -> impl Iterator<Item = usize> {
+        const ROUND: [u8; 6] = [1, 2, 0, 1, 2, 0];
+        let entry = (self.0 & 3) as usize;
+        ROUND[entry..entry + 2 + usize::from(entry == 3)].iter().map(|&side| side.into())
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -56,8 +69,18 @@ pub(super) struct Hop {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
-    pub(super) triangle: TriangleId,
+    /// True, not nudged. A copy, so that a search leaves the mesh alone.
+    pub(super) corners: [IVec2; 3],
     pub(super) hops: [Hop; 3],
+}
+
+impl Node {
+    #[inline(always)]
+    fn new(mesh: &Mesh, triangle: TriangleId, hop: impl Fn(EdgeId) -> Hop) -> Self {
+        let ([a, b, c], corner) =
+            (triangle.edges(), |edge| unnudged(mesh.point(mesh.origin(edge))));
+        Self { corners: [corner(a), corner(b), corner(c)], hops: [hop(a), hop(b), hop(c)] }
+    }
 }
 
 /// Which triangles are nodes.
@@ -98,12 +121,13 @@ pub(super) struct Network {
 }
 
 impl Network {
-    pub(super) fn of_junctions(hierarchy: &Hierarchy) -> Self {
+    pub(super) fn of_junctions(domain: &Domain) -> Self {
         let opened = Opened::Some(FxHashMap::default());
-        let nodes = hierarchy
+        let nodes = domain
+            .hierarchy()
             .junctions()
             .iter()
-            .map(|&junction| linked(hierarchy, &opened, junction))
+            .map(|&junction| linked(domain, &opened, junction))
             .collect();
         Self { nodes, opened, replaced: Vec::new() }
     }
@@ -113,21 +137,19 @@ impl Network {
             to: mesh.open_twin(exit).map_or(Port::NONE, |entry| Port(entry.bits())),
             way: Way::diagonal(exit),
         };
-        let nodes = mesh
-            .free_triangles()
-            .map(|triangle| Node { triangle, hops: triangle.edges().map(hop) });
+        let nodes = mesh.free_triangles().map(|triangle| Node::new(mesh, triangle, hop));
         Self { nodes: nodes.collect(), opened: Opened::All, replaced: Vec::new() }
     }
 
-    pub(super) fn open(&mut self, hierarchy: &Hierarchy, triangle: TriangleId) -> NodeId {
+    pub(super) fn open(&mut self, domain: &Domain, triangle: TriangleId) -> NodeId {
+        let hierarchy = domain.hierarchy();
         if let Some(node) = self.opened.node(hierarchy, triangle) {
             return node;
         }
         for (_, link) in hierarchy.exits(triangle) {
-            self.open(hierarchy, link.to.triangle());
+            self.open(domain, link.to.triangle());
         }
-        let (id, node) =
-            (NodeId(self.nodes.len() as u32), linked(hierarchy, &self.opened, triangle));
+        let (id, node) = (NodeId(self.nodes.len() as u32), linked(domain, &self.opened, triangle));
         for (exit, link) in hierarchy.exits(triangle) {
             let far = node.hops[exit.side()].to.node();
             let back = Hop { to: id.port(exit.side()), way: link.way.reversed() };
@@ -158,12 +180,13 @@ impl Network {
 }
 
 /// A triangle's node, given that all it links to are open.
-fn linked(hierarchy: &Hierarchy, opened: &Opened, triangle: TriangleId) -> Node {
+fn linked(domain: &Domain, opened: &Opened, triangle: TriangleId) -> Node {
+    let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
     let hop = |exit| {
         let link = hierarchy.link(exit);
         let far =
             (link.to != EdgeId::NONE).then(|| opened.node(hierarchy, link.to.triangle())).flatten();
         Hop { to: far.map_or(Port::NONE, |far| far.port(link.to.side())), way: link.way }
     };
-    Node { triangle, hops: triangle.edges().map(hop) }
+    Node::new(mesh, triangle, hop)
 }

@@ -17,7 +17,8 @@ use crate::{
     metric::direction,
 };
 
-/// A stair lower than this many tolerances that still does not fit never will.
+/// A stair lower than this many tolerances is not halved again. A lower one could fit in a gap
+/// without width, by the tolerance alone.
 const LOWEST_STAIR: f64 = 4.0;
 
 /// How far from a tile's centre, in tiles, a corner may be and count as on it.
@@ -152,7 +153,7 @@ impl Stairs<'_> {
     fn add_step(&mut self, from: Place, to: Place, tile: f64) -> Result<(), NavError> {
         let step = to.exact - from.exact;
         let split = self.split(step);
-        if split.rise <= self.space.lattice.footprint() {
+        if split.rise <= self.space.tolerance {
             if step != DVec2::ZERO {
                 self.push(Leg { heading: split.parts[0].0, end: to });
             }
@@ -198,8 +199,10 @@ impl Stairs<'_> {
             return Ok(());
         }
         let along = f64::midpoint(from.0, to.0);
-        let is_divisible =
-            rise > LOWEST_STAIR * self.space.tolerance && from.0 < along && along < to.0;
+        let height = parts[0].1.perp_dot(parts[1].1).abs() / from.1.exact.distance(to.1.exact);
+        let is_divisible = height > LOWEST_STAIR * self.space.lattice.tolerance()
+            && from.0 < along
+            && along < to.0;
         let middle = self
             .place(point_at(along), 1.0)
             .filter(|_| is_divisible)

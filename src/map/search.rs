@@ -4,9 +4,9 @@ use glam::Vec2;
 
 use super::{
     NavPath,
-    labels::LabelId,
-    network::NodeId,
+    network::{Node, NodeId},
     path::{collect_points, pull_taut},
+    queue::Heap,
     wavefront::{Guide, Seed, Workspace},
 };
 use crate::{
@@ -17,15 +17,12 @@ use crate::{
         hierarchy::Way,
         lanes::{Basis, TieLanes, breaks_ties, distance},
     },
-    geometry::{
-        mesh::{Mesh, TriangleId},
-        space::Place,
-    },
+    geometry::space::Place,
 };
 
 /// Under few lanes whole fields of labels tie. Among those, overrating the way still to go finds
 /// the target after a narrow band of them, at a small price in straightness and none in length.
-const HASTE: f32 = 1.25;
+const HASTE: f32 = 1.5;
 
 struct Toward<const P: usize> {
     target: Label<P>,
@@ -33,10 +30,10 @@ struct Toward<const P: usize> {
 }
 
 impl<const P: usize> Guide<P> for Toward<P> {
-    type Key = u128;
+    type Queue = Heap;
 
     #[inline]
-    fn key(&self, label: &Label<P>, id: LabelId) -> u128 {
+    fn key(&self, label: &Label<P>) -> (u64, u32) {
         let to_go = distance(&label.at, &self.target.at);
         let tie = if breaks_ties(P) {
             label.tie_cost + HASTE * distance(&label.tie_at, &self.target.tie_at)
@@ -45,12 +42,7 @@ impl<const P: usize> Guide<P> for Toward<P> {
         };
         // Whole steps, so that rounding noise does not hide a tie.
         let length = (label.cost + to_go + 0.3) as i64;
-        (length as u128) << 64 | u128::from(tie.to_bits()) << 32 | u128::from(id.0)
-    }
-
-    #[inline]
-    fn id(key: u128) -> LabelId {
-        LabelId(key as u32)
+        (length as u64, tie.to_bits())
     }
 
     #[inline]
@@ -59,7 +51,7 @@ impl<const P: usize> Guide<P> for Toward<P> {
     }
 
     #[inline]
-    fn tie_point(&self, _: &Basis<P>, _: &Mesh, _: TriangleId) -> TieLanes {
+    fn tie_point(&self, _: &Basis<P>, _: &Node) -> TieLanes {
         self.target.tie_at
     }
 }
@@ -104,10 +96,9 @@ fn search<const P: usize, T>(
     report: Report<T>,
 ) -> Result<T, NavError> {
     Workspace::borrow(domain, |space| {
-        let node = space.network.open(domain.hierarchy(), from.triangle);
+        let node = space.network.open(domain, from.triangle);
         let guide = Toward { target: Label::start(&cores.basis, from.exact), node };
-        let found =
-            space.run(domain, cores, &[Seed { place: *to, cost: 0.0 }], &guide, usize::MAX)?;
+        let found = space.run(domain, cores, &[Seed { place: *to, cost: 0.0 }], &guide)?;
         let mut id = found.ok_or(NavError::Unreachable)?;
         let length =
             domain.space().lattice.units(space.labels.label(id).length_to(&guide.target.at));

@@ -4,13 +4,14 @@
 //! point's true distance. A label is dropped only if others at its node are as short all along the
 //! door that it came in by.
 
-use std::{cmp::Reverse, collections::BinaryHeap};
+use glam::DVec2;
 
 use super::{
-    contest::wins_on_door,
+    contest::{wins_at_a_kink, wins_on_door},
     crowd::{CROWDED, Crowd},
     labels::{Arrival, Head, LabelId, Labels, Record},
-    network::{Network, NodeId, Port},
+    network::{Network, Node, NodeId, Port},
+    queue::{Queue, Tournament},
 };
 use crate::{
     Domain, NavError,
@@ -20,10 +21,7 @@ use crate::{
         hierarchy::Way,
         lanes::{Basis, TieLanes, breaks_ties, distance},
     },
-    geometry::{
-        mesh::{Mesh, TriangleId},
-        space::Place,
-    },
+    geometry::{mesh::Mesh, space::Place},
     limits::MAX_LABEL_LANES,
 };
 
@@ -37,33 +35,22 @@ pub(super) fn tie_margin<const P: usize>(basis: &Basis<P>, length: f64) -> f64 {
 
 /// What orders a search and ends it.
 pub(super) trait Guide<const P: usize> {
-    type Key: Copy + Ord;
-    fn key(&self, label: &Label<P>, id: LabelId) -> Self::Key;
-    fn id(key: Self::Key) -> LabelId;
+    type Queue: Queue;
+    fn key(&self, label: &Label<P>) -> <Self::Queue as Queue>::Key;
     fn is_goal(&self, node: NodeId) -> bool;
     /// The point toward which equally short routes into a triangle are compared.
-    fn tie_point(&self, basis: &Basis<P>, mesh: &Mesh, triangle: TriangleId) -> TieLanes;
+    fn tie_point(&self, basis: &Basis<P>, node: &Node) -> TieLanes;
 }
 
 /// Spreads by rising cost until nothing is left.
 pub(super) struct Everywhere;
 
-impl Everywhere {
-    /// The label's id replaces the low bits of its cost. Order affects only how much work is done.
-    const ID_MASK: u64 = (1 << 26) - 1;
-}
-
 impl<const P: usize> Guide<P> for Everywhere {
-    type Key = u64;
+    type Queue = Tournament;
 
     #[inline]
-    fn key(&self, label: &Label<P>, id: LabelId) -> u64 {
-        label.cost.to_bits() & !Self::ID_MASK | u64::from(id.0)
-    }
-
-    #[inline]
-    fn id(key: u64) -> LabelId {
-        LabelId((key & Self::ID_MASK) as u32)
+    fn key(&self, label: &Label<P>) -> f64 {
+        label.cost
     }
 
     #[inline]
@@ -72,8 +59,8 @@ impl<const P: usize> Guide<P> for Everywhere {
     }
 
     #[inline]
-    fn tie_point(&self, basis: &Basis<P>, mesh: &Mesh, triangle: TriangleId) -> TieLanes {
-        basis.tie_lanes(mesh.centroid(triangle))
+    fn tie_point(&self, basis: &Basis<P>, node: &Node) -> TieLanes {
+        basis.tie_lanes(node.corners.map(DVec2::from).iter().sum::<DVec2>() / 3.0)
     }
 }
 
@@ -108,7 +95,7 @@ impl<const P: usize> Workspace<P> {
 
     /// Lends `work` an empty workspace of the domain's junctions.
     pub(super) fn borrow<T>(domain: &Domain, work: impl FnOnce(&mut Self) -> T) -> T {
-        let new = || Self::new(Network::of_junctions(domain.hierarchy()));
+        let new = || Self::new(Network::of_junctions(domain));
         domain.with_workspace(new, |this| {
             let result = work(this);
             let Labels { records, heads, crowds } = &mut this.labels;
@@ -129,13 +116,11 @@ impl<const P: usize> Workspace<P> {
         cores: &Cores<P>,
         seeds: &[Seed],
         guide: &G,
-        max_labels: usize,
     ) -> Result<Option<LabelId>, NavError> {
         let mesh = &domain.space().mesh;
-        let mut search =
-            Search { space: self, mesh, cores, guide, heap: BinaryHeap::with_capacity(128) };
+        let mut search = Search { space: self, mesh, cores, guide, queue: G::Queue::default() };
         for (site, seed) in (0..).zip(seeds) {
-            let node = search.space.network.open(domain.hierarchy(), seed.place.triangle);
+            let node = search.space.network.open(domain, seed.place.triangle);
             search.space.labels.heads.resize(search.space.network.nodes.len(), Head::EMPTY);
             let label =
                 Label { cost: seed.cost, site, ..Label::start(&cores.basis, seed.place.exact) };
@@ -143,7 +128,7 @@ impl<const P: usize> Workspace<P> {
             search.offer(&label, Arrival { parent: LabelId::NONE, way, port: node.within() });
         }
         search.space.labels.heads.resize(search.space.network.nodes.len(), Head::EMPTY);
-        search.spread(max_labels.min(Self::MAX_LABELS))
+        search.spread()
     }
 }
 
@@ -152,13 +137,12 @@ struct Search<'a, const P: usize, G: Guide<P>> {
     mesh: &'a Mesh,
     cores: &'a Cores<P>,
     guide: &'a G,
-    heap: BinaryHeap<Reverse<G::Key>>,
+    queue: G::Queue,
 }
 
 impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
-    fn spread(&mut self, max_labels: usize) -> Result<Option<LabelId>, NavError> {
-        while let Some(Reverse(key)) = self.heap.pop() {
-            let id = G::id(key);
+    fn spread(&mut self) -> Result<Option<LabelId>, NavError> {
+        while let Some(id) = self.queue.pop() {
             if self.space.states[id.index()] == State::Dropped {
                 continue;
             }
@@ -173,14 +157,14 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
                 continue;
             }
             self.space.states[id.index()] = State::Settled;
-            let hops = self.space.network.nodes[port.node().index()].hops;
-            for (side, hop) in hops.into_iter().enumerate() {
-                if hop.to != Port::NONE && port != port.node().port(side) {
+            for side in port.onward_sides() {
+                let hop = self.space.network.nodes[port.node().index()].hops[side];
+                if hop.to != Port::NONE {
                     let onward = self.cores.apply(self.mesh, hop.way, label);
                     self.offer(&onward, Arrival { parent: id, way: hop.way, port: hop.to });
                 }
             }
-            if self.space.states.len() > max_labels {
+            if self.space.states.len() > Workspace::<P>::MAX_LABELS {
                 return Err(NavError::TooManyLabels);
             }
         }
@@ -224,14 +208,14 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
         };
         labels.records.push(Record { label: *label, arrival, next });
         states.push(State::Waiting);
-        self.heap.push(Reverse(self.guide.key(label, id)));
+        self.queue.push(self.guide.key(label), id);
     }
 
     #[inline]
     fn is_straighter(&self, label: &Label<P>, rival: &Label<P>, node: NodeId) -> bool {
         breaks_ties(P) && {
-            let triangle = self.space.network.nodes[node.index()].triangle;
-            let point = self.guide.tie_point(&self.cores.basis, self.mesh, triangle);
+            let point =
+                self.guide.tie_point(&self.cores.basis, &self.space.network.nodes[node.index()]);
             label.tie_length_to(&point) < rival.tie_length_to(&point)
         }
     }
@@ -254,14 +238,16 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
         let Workspace { network, labels, states } = &mut *self.space;
         let Record { label, arrival: Arrival { port, .. }, .. } = &labels.records[id.index()];
         let (node, basis) = (port.node(), &self.cores.basis);
-        let ends = port.side().map_or([label.at; 2], |side| {
-            let door = network.nodes[node.index()].triangle.edge(side);
-            self.mesh.portal(door).map(|end| basis.lanes(self.mesh.exact(end)))
-        });
-        let wins = wins_on_door(label, &ends, tie_margin(basis, label.cost), |point| {
-            let (length, rival) = labels.shortest(node, point, id);
-            Some((length, &labels.records.get(rival.index())?.label))
-        });
+        let corner = |side: usize| basis.lanes(network.nodes[node.index()].corners[side].into());
+        let ends = port.side().map_or([label.at; 2], |side| [corner(side), corner((side + 1) % 3)]);
+        let margin = tie_margin(basis, label.cost);
+        let rival_at = |point: &_| {
+            let rival = labels.shortest(node, point, label.length_to(point) + margin, id);
+            Some(&labels.records.get(rival.index())?.label)
+        };
+        let is_crowded = labels.crowd(node).is_some();
+        let wins = is_crowded && wins_at_a_kink(label, &ends, rival_at)
+            || wins_on_door(label, &ends, margin, rival_at);
         match (wins, labels.heads[node.index()].crowd()) {
             (true, Some(crowd)) => labels.crowds[crowd].add(id, &labels.records),
             (false, None) => {

@@ -53,6 +53,23 @@ fn shapes_without_area_block_as_thin_walls() {
 }
 
 #[test]
+fn a_point_on_a_slanted_wall_without_thickness_is_free() {
+    let domain = Domain::builder(block(0.0, 0.0, 8.0, 8.0))
+        .obstacle(Obstacle::polygon([vec2(3.0, 0.0), vec2(7.0, 4.0)]));
+    assert_eq!(domain.build().unwrap().check(vec2(5.0, 2.0)), Ok(()));
+}
+
+#[test]
+fn no_stairs_fit_in_a_gap_without_width() {
+    let builder = room().metric(Metric::HEX).clearance(Clearance::Square(0.5));
+    let domain = builder.obstacle(block(1.0, 0.0, 9.0, 10.0)).build().unwrap();
+    assert_eq!(
+        domain.orient(&domain.path(vec2(0.5, 4.0), vec2(0.5, 4.5)).unwrap()),
+        Err(NavError::NoStaircase)
+    );
+}
+
+#[test]
 fn a_round_agent_circles_a_lone_point() {
     let builder = room().metric(Metric::euclidean(0.001).unwrap()).clearance(Clearance::Round(2.0));
     let domain = builder.obstacle(Obstacle::polygon([Vec2::splat(5.0)])).build().unwrap();
@@ -169,7 +186,7 @@ fn stairs_that_cannot_be_built_say_why() {
     };
     let stairs = |domain: Domain, from, to| domain.orient(&domain.path(from, to).unwrap());
     assert!(stairs(slit(0.1), vec2(1.0, 2.0), vec2(8.0, 9.0)).unwrap().points().len() > 70);
-    assert_eq!(stairs(slit(1e-4), vec2(1.0, 2.0), vec2(8.0, 9.0)), Err(NavError::TooManySteps));
+    assert_eq!(stairs(slit(4e-4), vec2(1.0, 2.0), vec2(8.0, 9.0)), Err(NavError::TooManySteps));
 
     let wedge = room().outline(bevy_l1_path::NavPolygon::new([
         vec2(1.0, 1.0),

@@ -115,9 +115,9 @@ impl Oracle {
         corners.dedup();
         let sectors = corners.iter().flat_map(|&corner| self.free_sectors(corner));
         let wide = sectors.filter(|&(angle, _)| angle > PI + 1e-9);
-        // The tip of a wall without thickness needs a node on either side.
+        // A very sharp tip needs a node on either side.
         let both_sides = |(angle, [a, middle, b]): (f64, [DVec2; 3])| {
-            if angle > TAU - 1e-9 { vec![a, middle, b] } else { vec![middle] }
+            if angle > 0.99 * TAU { vec![a, middle, b] } else { vec![middle] }
         };
         self.nodes = wide.flat_map(both_sides).collect();
         let mut lengths: Vec<Vec<f64>> =
@@ -144,7 +144,7 @@ impl Oracle {
         let sector = |from: f64, angle: f64| {
             (
                 angle,
-                [0.26, 0.503, 0.74]
+                [0.26, 0.5001, 0.74]
                     .map(|share| point + HAIR * DVec2::from_angle(from + share * angle)),
             )
         };
