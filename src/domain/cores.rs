@@ -31,7 +31,8 @@ impl<const P: usize> Cores<P> {
 
     #[inline(always)]
     fn diagonal(&self, mesh: &Mesh, edge: EdgeId) -> Core<P> {
-        Core::diagonal(&self.basis, mesh.portal(edge).map(|end| mesh.exact(end)))
+        let [left, right] = mesh.portal(edge);
+        Core::diagonal(&self.basis, [mesh.exact(left), mesh.exact(right)])
     }
 
     #[inline(always)]

@@ -46,7 +46,9 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
     /// now must turn at, and stops with false as soon as it returns false.
     #[inline]
     pub(crate) fn cross(&mut self, portal: [T; 2], settle: &mut impl FnMut(T) -> bool) -> bool {
-        if self.latest[0] == self.latest[1] && is_on(portal.map(T::into), self.latest[0].into()) {
+        if self.latest[0] == self.latest[1]
+            && is_on([portal[0].into(), portal[1].into()], self.latest[0].into())
+        {
             return true;
         }
         let before = std::mem::replace(&mut self.latest, portal);

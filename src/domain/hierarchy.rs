@@ -104,13 +104,21 @@ impl Hierarchy {
             to: mesh.open_twin(edge).unwrap_or(EdgeId::NONE),
             way: Way::diagonal(edge),
         };
-        let node =
-            |triangle: TriangleId| Node { links: triangle.edges().map(link), rank: FIRST_JUNCTION };
+        let node = |triangle: TriangleId| {
+            let [a, b, c] = triangle.edges();
+            Node { links: [link(a), link(b), link(c)], rank: FIRST_JUNCTION }
+        };
         let nodes = mesh.free_triangles().map(node).collect();
-        let mut this = Self { nodes, junctions: Vec::new(), runs: Vec::new(), portals: Vec::new() };
+        let mut this = Self {
+            nodes,
+            junctions: Vec::new(),
+            runs: Vec::with_capacity(mesh.free_count()),
+            portals: Vec::new(),
+        };
         let mut joins = Vec::with_capacity(mesh.free_count());
         this.contract(&mut joins);
         this.number_junctions(&mut joins);
+        this.runs.shrink_to_fit();
         this.lay_out_portals(mesh, &joins);
         (this, joins)
     }
@@ -294,8 +302,8 @@ impl Hierarchy {
                 return [Some(lower), upper];
             }
             // The side entered by leads to `upper`, if anywhere.
-            let onward = [lower.0.next(), lower.0.previous()].map(|edge| self.link(edge));
-            match onward.map(|link| link.to != EdgeId::NONE) {
+            let onward = [self.link(lower.0.next()), self.link(lower.0.previous())];
+            match [onward[0].to != EdgeId::NONE, onward[1].to != EdgeId::NONE] {
                 [true, true] => {
                     upper = Some(follow(onward[1], &lower.1));
                     lower = follow(onward[0], &lower.1);
@@ -319,6 +327,6 @@ impl Hierarchy {
 
 #[inline]
 fn portal(mesh: &Mesh, exit: EdgeId, reversed: bool) -> Portal {
-    let [left, right] = mesh.portal(exit).map(|end| mesh.point(end));
+    let [left, right] = mesh.portal_points(exit);
     if reversed { [right, left] } else { [left, right] }
 }

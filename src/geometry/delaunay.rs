@@ -151,7 +151,8 @@ impl Triangulation {
     fn walk(&self, mut triangle: TriangleId, point: IVec2) -> TriangleId {
         loop {
             let face = &self.faces[triangle.index()];
-            let [a, b, c] = face.corners.map(|corner| self.point(corner));
+            let corner = |i: usize| self.point(face.corners[i]);
+            let (a, b, c) = (corner(0), corner(1), corner(2));
             let beyond = |from, to| u32::from(orient(from, to, point) < 0);
             let side = (beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2).trailing_zeros();
             match face.across.get(side as usize).and_then(|across| across.twin()) {

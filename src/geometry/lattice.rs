@@ -120,7 +120,12 @@ pub(crate) fn snap(point: DVec2) -> IVec2 {
 /// by up to a nudge; no shortest path turns at one.
 #[inline]
 pub(crate) fn unnudged(vertex: IVec2) -> IVec2 {
-    vertex.map(|value| value + [0, -NUDGE, 0, NUDGE][(value & (GRAIN - 1)) as usize])
+    const UNDO: [i32; GRAIN as usize] = [0, -NUDGE, 0, NUDGE];
+    vertex
+        + IVec2::new(
+            UNDO[(vertex.x & (GRAIN - 1)) as usize],
+            UNDO[(vertex.y & (GRAIN - 1)) as usize],
+        )
 }
 
 /// The corners of a rectangle, counter-clockwise.

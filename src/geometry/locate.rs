@@ -14,13 +14,14 @@ use super::{
     slabs::Slabs,
 };
 
-/// More cells shorten the walk little, and lengthen the build in proportion.
-const CELLS_PER_VERTEX: f64 = 1.0;
+/// The grid has a cell for each vertex, and a second one up to this many. More cells shorten the
+/// walk little, and lengthen the build in proportion.
+const CHEAP_CELLS: usize = 8192;
 
 /// Crowding is counted in blocks of this many cells a side.
 const BLOCK: i32 = 4;
 
-/// A block that more edges touch is crowded. An average one has about fifty.
+/// A block that more edges touch is crowded. An average one has under a hundred.
 const CROWDED_BLOCK: u32 = 512;
 
 /// After this many steps the tree is the quicker way.
@@ -47,7 +48,8 @@ pub(super) struct Locator {
 impl Locator {
     pub(super) fn new(mesh: &Mesh, [origin, max]: [IVec2; 2]) -> Self {
         let extent = (max - origin).as_dvec2();
-        let cells = CELLS_PER_VERTEX * (mesh.vertex_count() + 4) as f64;
+        let vertices = mesh.vertex_count() + 4;
+        let cells = (vertices + vertices.min(CHEAP_CELLS)) as f64;
         let density = ((cells / extent.element_product()).sqrt() * 2f64.powi(32)).ceil() as i64;
         let mut this =
             Self { origin, density, size: IVec2::ZERO, starts: Vec::new(), slabs: OnceLock::new() };
@@ -135,9 +137,9 @@ impl Locator {
 }
 
 /// One bit for each side of the triangle that the point is strictly beyond.
-#[inline]
+#[inline(always)]
 fn sides_beyond(mesh: &Mesh, triangle: TriangleId, point: IVec2) -> u32 {
-    let [a, b, c] = mesh.triangle(triangle).corners.map(|corner| mesh.point(corner));
+    let [a, b, c] = mesh.corner_points(triangle);
     let beyond = |from, to| u32::from(orient(from, to, point) < 0);
     beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2
 }

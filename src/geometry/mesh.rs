@@ -152,7 +152,8 @@ impl Mesh {
         let mut triangles = vec![blank; next[0] as usize];
         let renumbered = |twin: EdgeId| ids[twin.triangle().index()].edge(twin.side());
         for (face, id) in source.faces.iter().zip(&ids).filter(|(face, _)| face.is_used()) {
-            let twins = face.across.map(|across| across.twin().map_or(EdgeId::NONE, renumbered));
+            let twin = |side: usize| face.across[side].twin().map_or(EdgeId::NONE, renumbered);
+            let twins = [twin(0), twin(1), twin(2)];
             triangles[id.index()] = Triangle { corners: face.corners, twins };
         }
         Self { points: source.points, triangles, components: free, component_count }
@@ -255,8 +256,21 @@ impl Mesh {
         [self.nudged(self.origin(edge)), self.nudged(self.origin(edge.next()))]
     }
 
+    // These spell out their arrays because `array::map` often stays a call in the hot loops.
+    #[inline(always)]
+    pub(crate) fn corner_points(&self, triangle: TriangleId) -> [IVec2; 3] {
+        let [a, b, c] = self.triangle(triangle).corners;
+        [self.point(a), self.point(b), self.point(c)]
+    }
+
+    #[inline(always)]
+    pub(crate) fn portal_points(&self, edge: EdgeId) -> [IVec2; 2] {
+        let [left, right] = self.portal(edge);
+        [self.point(left), self.point(right)]
+    }
+
     pub(crate) fn nudged_corners(&self, triangle: TriangleId) -> [DVec2; 3] {
-        self.triangle(triangle).corners.map(|corner| self.nudged(corner))
+        self.corner_points(triangle).map(DVec2::from)
     }
 
     pub(crate) fn centroid(&self, triangle: TriangleId) -> DVec2 {

@@ -173,7 +173,7 @@ impl FreeSpace {
         let end = start + (step * share).as_ivec2();
         loop {
             let exit = triangle.edges().into_iter().find(|&edge| {
-                let [left, right] = self.mesh.portal(edge).map(|vertex| self.mesh.point(vertex));
+                let [left, right] = self.mesh.portal_points(edge);
                 orient(right, left, end) < 0
                     && orient(start, end, right) <= 0
                     && orient(start, end, left) >= 0

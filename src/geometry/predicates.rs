@@ -13,7 +13,8 @@ pub(crate) fn orient(a: IVec2, b: IVec2, c: IVec2) -> i64 {
 /// points span at most 2³⁰ steps.
 #[inline]
 pub(crate) fn in_circle(a: IVec2, b: IVec2, c: IVec2, d: IVec2) -> bool {
-    let [a, b, c] = [a, b, c].map(|point| point.as_i64vec2() - d.as_i64vec2());
+    let from_d = |point: IVec2| point.as_i64vec2() - d.as_i64vec2();
+    let (a, b, c) = (from_d(a), from_d(b), from_d(c));
     let term = |lift: i64, area: i64| i128::from(lift) * i128::from(area);
     term(a.length_squared(), b.perp_dot(c))
         + term(b.length_squared(), c.perp_dot(a))

@@ -160,7 +160,7 @@ impl FreeSpace {
         });
         places.find(|place| self.mesh.is_free(place.triangle)).unwrap_or_else(|| {
             // Free space is narrower than a step here, so only its vertices are sure to be in it.
-            let [a, b] = self.mesh.portal(wall).map(|end| self.mesh.point(end));
+            let [a, b] = self.mesh.portal_points(wall);
             let nudged = std::cmp::min_by_key(a, b, |end| end.chebyshev_distance(foot));
             Place { triangle: wall.triangle(), exact, nudged }
         })

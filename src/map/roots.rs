@@ -199,7 +199,7 @@ impl Roots {
     }
 
     /// The last root on one side of a funnel that hides the point from its parent.
-    #[inline]
+    #[inline(always)]
     fn shade(&self, fork: Fork, side: usize, point: impl Probe) -> Option<BranchId> {
         let mut id = fork.tips[side];
         while id != fork.apex {

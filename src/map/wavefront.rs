@@ -60,7 +60,7 @@ impl<const P: usize> Guide<P> for Everywhere {
 
     #[inline]
     fn tie_point(&self, basis: &Basis<P>, node: &Node) -> TieLanes {
-        basis.tie_lanes(node.corners.map(DVec2::from).iter().sum::<DVec2>() / 3.0)
+        basis.tie_lanes(node.corners.into_iter().map(DVec2::from).sum::<DVec2>() / 3.0)
     }
 }
 
