@@ -66,6 +66,7 @@ fn describe_level(world: &World, name: &str) -> Result<(), String> {
         stats.corridors,
         stats.total_time(),
     );
-    println!("the goal's map has {} labels in {} bytes", map.stats().labels, map.stats().bytes);
+    let kind = if map.is_expanded() { "full map" } else { "map" };
+    println!("the goal's {kind} has {} labels in {} bytes", map.stats().labels, map.stats().bytes);
     Ok(())
 }

@@ -19,6 +19,7 @@ use crate::{
     editor::{ANGLE_STEP, Gesture, Pointer, Tool},
     files::{Desk, Leave},
     panel::TOOLS,
+    view::View,
 };
 
 /// How much one notch of the wheel zooms, and how many pixels of a touchpad count as a notch.
@@ -34,7 +35,7 @@ pub struct Hands {
 }
 
 impl Hands {
-    pub fn pointer(&self, view: &crate::view::View) -> Pointer {
+    pub fn pointer(&self, view: &View) -> Pointer {
         Pointer { at: view.to_world(self.cursor), pixel: view.pixel, shift: self.shift }
     }
 
@@ -73,6 +74,7 @@ impl Hands {
             (true, "q") => desk.leave(Leave::Quit),
             (true, _) => {}
             (false, "f") => desk.fit(),
+            (false, "h") => desk.view.panels ^= true,
             (false, "q") => editor.rotate_selection(document, ANGLE_STEP),
             (false, "e") => editor.rotate_selection(document, -ANGLE_STEP),
             (false, letter) => {

@@ -28,7 +28,7 @@ use bevy::{
     render::RenderPlugin,
     window::PrimaryWindow,
 };
-use bevy_egui::EguiPrimaryContextPass;
+use bevy_egui::{EguiGlobalSettings, EguiPrimaryContextPass};
 use bevy_l1_path::{
     inspector::{Inspector, InspectorPlugin, Overlay},
     prelude::*,
@@ -40,10 +40,6 @@ use options::{Options, USAGE};
 use view::View;
 
 const BACKDROP: Color = Color::srgb_u8(0x10, 0x15, 0x1d);
-
-/// What the cards and the legend cover, from the top left and from the bottom right corner.
-const WITH_PANELS: [Vec2; 2] = [Vec2::new(266.0, 14.0), Vec2::new(266.0, 56.0)];
-const WITHOUT_PANELS: [Vec2; 2] = [Vec2::new(14.0, 14.0), Vec2::new(14.0, 56.0)];
 
 fn main() -> AppExit {
     run().unwrap_or_else(|cause| {
@@ -120,13 +116,13 @@ fn add_level(app: &mut App, document: Document, options: &Options) {
 fn run_editor(mut app: App, document: Document, options: &Options) -> AppExit {
     let inspector = Inspector::default()
         .with_overlays(options.overlays.iter().copied().chain([Overlay::Obstacles]))
-        .with_panel(options.panels)
+        // Hiding the inspector would hide the level, which it draws.
+        .with_toggle_key(None)
         .with_opacity(1.0);
-    let margins = if options.panels { WITH_PANELS } else { WITHOUT_PANELS };
     app.add_plugins((L1PathPlugin::default(), InspectorPlugin::default(), ShapePlugin))
         .insert_resource(inspector)
         .insert_resource(ClearColor(BACKDROP))
-        .insert_resource(View::new(document.level().area.bounds, margins))
+        .insert_resource(View::new(document.level().area.bounds, options.panels))
         .init_resource::<files::Dialogs>()
         .init_resource::<input::Hands>()
         .add_systems(Startup, view::spawn_camera)
@@ -141,13 +137,16 @@ fn run_editor(mut app: App, document: Document, options: &Options) -> AppExit {
                 .after(stage::sync_stage),
         )
         .add_systems(Update, name_window.run_if(resource_changed::<Document>))
-        .add_systems(EguiPrimaryContextPass, files::show_dialog);
-    if options.panels {
-        app.add_systems(EguiPrimaryContextPass, panel::show_panel);
-    }
+        .add_systems(Update, match_panels)
+        .add_systems(
+            EguiPrimaryContextPass,
+            (panel::show_panel.run_if(|view: Res<View>| view.panels), files::show_dialog).chain(),
+        );
     add_level(&mut app, document, options);
     if let Some(file) = &options.screenshot {
         app.world_mut().resource_mut::<crowd::Crowd>().paused = true;
+        let mut egui = app.world_mut().resource_mut::<EguiGlobalSettings>();
+        egui.input_system_settings.run_write_window_pointer_moved_messages = false;
         app.insert_resource(screenshot::Destination(file.clone()))
             .add_systems(Last, screenshot::take_when_ready);
     } else {
@@ -155,6 +154,10 @@ fn run_editor(mut app: App, document: Document, options: &Options) -> AppExit {
             .add_systems(EguiPrimaryContextPass, marks::paint_marks);
     }
     app.run()
+}
+
+fn match_panels(view: Res<View>, mut inspector: ResMut<Inspector>) {
+    *inspector = std::mem::take(&mut *inspector).with_panel(view.panels);
 }
 
 fn name_window(document: Res<Document>, mut window: Single<&mut Window, With<PrimaryWindow>>) {

@@ -48,7 +48,7 @@ const SHORTCUTS: [(&str, &str); 9] = [
     ("Open, save", "Ctrl+O, Ctrl+S"),
     ("New, quit", "Ctrl+N, Ctrl+Q"),
     ("Pause agents", "Space"),
-    ("Hide the inspector", "F12"),
+    ("Hide the panels", "H"),
 ];
 
 pub fn show_panel(mut contexts: EguiContexts, mut desk: Desk) -> Result {

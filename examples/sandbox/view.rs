@@ -6,6 +6,11 @@ use bevy_l1_path::prelude::*;
 /// Pixels that the whole level spans at least, and at most. `f32` positions jitter past that.
 const LEVEL_SPAN: [f32; 2] = [60.0, 1e6];
 
+/// Pixels that a fitted level leaves free for a card, for the legend and at a bare edge.
+const PANEL_ROOM: f32 = 266.0;
+const LEGEND_ROOM: f32 = 56.0;
+const EDGE_ROOM: f32 = 12.0;
+
 /// Screen points are logical pixels from the window's top left corner.
 #[derive(Resource)]
 pub struct View {
@@ -13,16 +18,15 @@ pub struct View {
     /// The size of a pixel in the world.
     pub pixel: f32,
     window: Vec2,
-    /// What the panels cover of the window, from its top left and from its bottom right corner.
-    margins: [Vec2; 2],
+    pub panels: bool,
     level: Bounds,
     /// Until the user pans or zooms, the level stays fitted, also when the window changes size.
     fitted: bool,
 }
 
 impl View {
-    pub fn new(level: Bounds, margins: [Vec2; 2]) -> Self {
-        Self { center: Vec2::ZERO, pixel: 1.0, window: Vec2::ONE, margins, level, fitted: true }
+    pub fn new(level: Bounds, panels: bool) -> Self {
+        Self { center: Vec2::ZERO, pixel: 1.0, window: Vec2::ONE, panels, level, fitted: true }
     }
 
     pub fn to_world(&self, screen: Vec2) -> Vec2 {
@@ -35,6 +39,7 @@ impl View {
 
     pub fn fit(&mut self, level: Bounds) {
         (self.level, self.fitted) = (level, true);
+        self.resize(self.window);
     }
 
     pub fn pan(&mut self, from: Vec2, to: Vec2) {
@@ -57,7 +62,8 @@ impl View {
     fn resize(&mut self, window: Vec2) {
         self.window = window;
         if self.fitted {
-            let [start, end] = self.margins;
+            let side = if self.panels { PANEL_ROOM } else { EDGE_ROOM };
+            let (start, end) = (Vec2::new(side, EDGE_ROOM), Vec2::new(side, LEGEND_ROOM));
             let room = (window - start - end).max(Vec2::splat(LEVEL_SPAN[0]));
             self.pixel = (self.level.size() / room).max_element();
             self.center = self.level.center();

@@ -1,12 +1,16 @@
 //! Turns a domain or a map into the geometry of an overlay. It runs off the main thread.
 
-use std::{collections::HashSet, sync::OnceLock};
+use std::{
+    collections::HashMap,
+    sync::OnceLock,
+};
 
 use bevy::prelude::*;
 
 use super::{
     ink::DistanceScale,
     overlay::{self as pen, Overlay, Source},
+    palette::CATEGORIES,
     sketch::{Pen, Sketch},
 };
 use crate::{
@@ -14,7 +18,7 @@ use crate::{
     ShortestPathMap, Subdivision, plugin::AreaState,
 };
 
-/// Past this many dots an overlay draws them small, or they would hide what they mark.
+/// Past this many dots an overlay draws them small and its lines fine, or they hide the map.
 const MANY_DOTS: usize = 1_000;
 
 /// An overlay in two parts, so that no overlay's fills hide another's lines.
@@ -107,7 +111,10 @@ impl Model for MapModel {
             self.subdivision.get_or_init(|| self.subdivide()).as_ref().map_err(|&e| e)?;
         let mut drawing = Drawing::default();
         match overlay {
-            Overlay::Distance => facets(subdivision, &mut drawing.under, |_| pen::DISTANCE),
+            Overlay::Distance => {
+                let facets = subdivision.facets().into_iter();
+                facets.for_each(|facet| drawing.under.facet(pen::DISTANCE, facet.corners));
+            }
             Overlay::Voronoi => regions(subdivision, &mut drawing),
             Overlay::Cells => cells(subdivision, &mut drawing),
             Overlay::Tree => tree(subdivision, &mut drawing.over),
@@ -119,8 +126,12 @@ impl Model for MapModel {
 
 /// Names a segment whichever way it runs.
 pub(super) fn segment_key(ends: [Vec2; 2]) -> [[u32; 2]; 2] {
-    let [a, b] = ends.map(|end| end.to_array().map(f32::to_bits));
+    let [a, b] = ends.map(point_key);
     [a.min(b), a.max(b)]
+}
+
+fn point_key(point: Vec2) -> [u32; 2] {
+    point.to_array().map(f32::to_bits)
 }
 
 fn rings(polygons: &[NavPolygon]) -> impl Iterator<Item = &[Vec2]> {
@@ -142,17 +153,21 @@ fn obstacles(area: &AreaState, domain: &Domain, Drawing { under, over }: &mut Dr
         if let Ok(bare) = outline.fold(bare, DomainBuilder::outline).build() {
             let walkable = std::mem::replace(&mut floor, bare.free_space());
             under.even_odd(pen::CLEARANCE, rings(&floor).chain(rings(&walkable)));
+            rings(&walkable).for_each(|ring| over.outline(pen::CLEARANCE_EDGE, ring));
         }
     }
     over.even_odd(pen::SOLID, rings(&floor).chain([&frame[..]]));
+    over.outline(pen::CLEARANCE_EDGE, &frame);
     rings(&floor).for_each(|ring| over.outline(pen::WALL, ring));
 }
 
-/// A diagonal is an edge that two triangles share.
+/// A diagonal is an edge that two triangles share, or more where slivers round to nothing.
 fn diagonals(domain: &Domain, sketch: &mut Sketch) {
-    let mut seen = HashSet::new();
+    let mut sightings = HashMap::<_, u32>::new();
     for edge in domain.triangles().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]) {
-        if !seen.insert(segment_key(edge)) {
+        let seen = sightings.entry(segment_key(edge)).or_default();
+        *seen += 1;
+        if *seen == 2 {
             sketch.segment(pen::DIAGONAL, edge);
         }
     }
@@ -167,16 +182,21 @@ fn corridors(structure: &CorridorStructure, Drawing { under, over }: &mut Drawin
 }
 
 fn hourglasses(corridors: &[Corridor], Drawing { under, over }: &mut Drawing) {
-    for Corridor { hourglass, core_vertices, .. } in corridors {
+    for Corridor { hourglass, core_vertices, doors, .. } in corridors {
         let [left, right] = &hourglass.sides;
         let ring = left.iter().chain(right.iter().rev()).copied();
         under.polygon(pen::HOURGLASS, &NavPolygon::new(ring));
+        doors.iter().for_each(|&door| over.segment(Pen::line(pen::HOURGLASS.tint, 1.0), door));
+        let path = hourglass.corridor_path.as_deref().unwrap_or_default();
         for side in [left, right] {
             over.polyline(pen::HOURGLASS_SIDE, side);
             let kept = side.iter().copied().filter(|vertex| core_vertices.contains(vertex));
-            over.polyline(pen::CORE_EDGE, &kept.collect::<Vec<_>>());
+            // The corridor path stands for itself in the core, and gets no short cut.
+            let edges = kept.clone().zip(kept.skip(1)).map(<[Vec2; 2]>::from);
+            let in_funnel = |edge: &[Vec2; 2]| !edge.iter().all(|end| path.contains(end));
+            edges.filter(in_funnel).for_each(|edge| over.segment(pen::CORE_EDGE, edge));
         }
-        over.polyline(pen::CORRIDOR_PATH, hourglass.corridor_path.as_deref().unwrap_or_default());
+        over.polyline(pen::CORRIDOR_PATH, path);
     }
     let vertices = corridors.iter().flat_map(|corridor| &corridor.core_vertices);
     let dot = dot_pen(pen::CORE_VERTEX, vertices.clone().count());
@@ -195,19 +215,31 @@ fn waters(structure: &CorridorStructure, Drawing { under, over }: &mut Drawing) 
     }
 }
 
-fn facets(subdivision: &Subdivision, sketch: &mut Sketch, pen: impl Fn(RootId) -> Pen) {
-    for facet in subdivision.facets() {
-        sketch.facet(pen(facet.root), facet.corners);
+/// Fills facets by group. Groups that share a corner get different colours while there are any.
+fn patchwork(subdivision: &Subdivision, sketch: &mut Sketch, group: impl Fn(RootId) -> usize) {
+    let mut facets = subdivision.facets();
+    facets.sort_by_key(|facet| group(facet.root));
+    let mut used_at = HashMap::<_, u32>::new();
+    for patch in facets.chunk_by(|a, b| group(a.root) == group(b.root)) {
+        let corners = patch.iter().flat_map(|facet| &facet.corners).map(|c| point_key(c.0));
+        let taken = corners.clone().filter_map(|key| used_at.get(&key)).fold(0, |a, b| a | b);
+        let own = group(patch[0].root);
+        let mut colours = (own..own + CATEGORIES.len()).map(|turn| turn % CATEGORIES.len());
+        let colour = colours.find(|colour| taken >> colour & 1 == 0).unwrap_or(0);
+        corners.for_each(|key| *used_at.entry(key).or_default() |= 1 << colour);
+        for facet in patch {
+            sketch.facet(pen::category(colour), facet.corners.iter().copied());
+        }
     }
 }
 
 fn regions(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
-    facets(subdivision, under, |root| pen::category(subdivision.root(root).site.index()));
+    patchwork(subdivision, under, |root| subdivision.root(root).site.index());
     subdivision.borders().iter().for_each(|border| over.segment(pen::BORDER, border.segment));
 }
 
 fn cells(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
-    facets(subdivision, under, |root| pen::category(root.index()));
+    patchwork(subdivision, under, RootId::index);
     for cell in subdivision.cells() {
         cell.polygon.rings().for_each(|ring| under.outline(pen::CELL_EDGE, ring));
     }
@@ -218,8 +250,10 @@ fn cells(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
 }
 
 fn tree(subdivision: &Subdivision, sketch: &mut Sketch) {
+    let crowded = subdivision.roots().len() > MANY_DOTS;
+    let pen = if crowded { Pen::line(pen::TREE.tint.alpha(0.35), 0.8) } else { pen::TREE };
     for root in subdivision.roots() {
         let Some(parent) = root.parent.map(|parent| subdivision.root(parent)) else { continue };
-        sketch.timed_segment(pen::TREE, [parent, *root].map(|end| (end.position, end.distance)));
+        sketch.timed_segment(pen, [parent, *root].map(|end| (end.position, end.distance)));
     }
 }

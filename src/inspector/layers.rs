@@ -47,6 +47,12 @@ impl Layers {
     pub fn put(&mut self, slot: Slot, mesh: Option<Mesh>) {
         self.arrivals.push((slot, mesh));
     }
+
+    /// The slots that have got a new mesh since the last call.
+    #[cfg(test)]
+    pub fn take_redrawn(&mut self) -> Vec<Slot> {
+        self.arrivals.drain(..).filter_map(|(slot, mesh)| mesh.and(Some(slot))).collect()
+    }
 }
 
 pub(super) fn present(

@@ -42,6 +42,7 @@ pub(super) const GROUND: Pen = Pen::fill(tint::GROUND);
 pub(super) const SOLID: Pen = Pen::fill(tint::SOLID);
 pub(super) const WALL: Pen = Pen::line(tint::WALL, 1.0);
 pub(super) const CLEARANCE: Pen = Pen { kind: Kind::Hatched, ..Pen::fill(tint::CLEARANCE) };
+pub(super) const CLEARANCE_EDGE: Pen = Pen::line(tint::CLEARANCE, 1.0);
 pub(super) const DISTANCE: Pen = Pen { kind: Kind::Distance, ..GROUND };
 pub(super) const BORDER: Pen = Pen::line(tint::BORDER, 2.0);
 pub(super) const CELL_EDGE: Pen = Pen::line(tint::CELL_EDGE, 1.0);
@@ -70,7 +71,7 @@ pub(super) const TARGET: [Pen; 2] = [Pen::disc(tint::HIGHLIGHT, 19.0), SITE];
 
 /// A little of the distance overlay shows through.
 pub(super) fn category(index: usize) -> Pen {
-    Pen::fill(tint::category(index).alpha(0.85))
+    Pen::fill(tint::CATEGORIES[index].alpha(0.78))
 }
 
 impl Overlay {

@@ -71,11 +71,15 @@ pub(super) const STAGES: [Tint; 5] = [
 ];
 
 /// For neighbours that need only be told apart: cells and regions. Borders are always drawn too.
-pub(super) fn category(index: usize) -> Tint {
-    const CATEGORIES: [u32; 7] =
-        [0x3b6ea5, 0xb58a48, 0x4c9f98, 0x7a5f9e, 0x6d9bc3, 0xa5645f, 0x35706f];
-    Tint::hex(CATEGORIES[index % CATEGORIES.len()])
-}
+pub(super) const CATEGORIES: [Tint; 7] = [
+    Tint::hex(0x3b6ea5),
+    Tint::hex(0xb58a48),
+    Tint::hex(0x4c9f98),
+    Tint::hex(0x7a5f9e),
+    Tint::hex(0x6d9bc3),
+    Tint::hex(0xa5645f),
+    Tint::hex(0x35706f),
+];
 
 /// The look of the panels.
 pub(super) fn apply_theme(style: &mut egui::Style) {

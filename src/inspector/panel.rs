@@ -163,7 +163,7 @@ fn counts(ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder, agents: u
     let stats = domain.stats();
     let pair = |first, second| format!("{}  ·  {}", count(first), count(second));
     fact(ui, "Obstacles · vertices", pair(stats.obstacles, stats.vertices));
-    fact(ui, "Triangles · components", pair(stats.triangles, stats.components));
+    fact(ui, "Triangles · parts", pair(stats.triangles, stats.components));
     fact(ui, "Junctions · corridors", pair(stats.junctions, stats.corridors));
     let map = inspector.goal_in(pathfinder).and_then(|goal| goal.map().ok());
     if let Some(map) = map {

@@ -12,12 +12,18 @@ use super::{
     palette,
     widgets::{self, fact},
 };
-use crate::plugin::{GoalState, NavStatus, NavTarget, Pathfinder};
+use crate::{
+    NavError,
+    plugin::{GoalState, NavStatus, NavTarget, Pathfinder},
+};
 
 /// Pixels within which a click picks an agent.
 const REACH: f32 = 12.0;
 
 const CARD_WIDTH: f32 = 170.0;
+
+/// Seconds that the pointer rests before its card shows, so that the card is not in its way.
+const CARD_DELAY: f32 = 0.2;
 
 #[derive(Resource, Default)]
 pub(super) struct PickedAgent(Option<Entity>);
@@ -65,7 +71,7 @@ impl Probe<'_> {
         // Off free space there is nothing to tell that the map does not show.
         let path = match pathfinder.path(goal.entity(), point) {
             Ok(path) => path,
-            Err(error @ crate::NavError::Unreachable) => {
+            Err(error @ NavError::Unreachable) => {
                 return self.card("l1_path_point", point, |ui| _ = ui.label(error.to_string()));
             }
             Err(_) => return,
@@ -73,6 +79,9 @@ impl Probe<'_> {
         let root = path.points()[1];
         self.path(path.points());
         self.ring(root, 5.0);
+        if self.context.input(|input| input.pointer.time_since_last_movement()) < CARD_DELAY {
+            return;
+        }
         self.card("l1_path_point", point, |ui| {
             fact(ui, "Point", widgets::point(point));
             fact(ui, "Distance", widgets::number(path.length()));

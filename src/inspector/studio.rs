@@ -136,3 +136,55 @@ pub(super) fn refresh(
 pub(super) fn clear(mut studio: ResMut<Studio>) {
     *studio = Studio::default();
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::prelude::*;
+
+    /// Runs until all is drawn, and returns the overlays that got new meshes.
+    fn redrawn(app: &mut App) -> Vec<Overlay> {
+        app.update();
+        while !app.world().resource::<Inspector>().is_up_to_date() {
+            app.update();
+        }
+        let slots = app.world_mut().resource_mut::<Layers>().take_redrawn().into_iter();
+        let overlays = slots.filter_map(|slot| match slot {
+            Slot::Under(overlay) | Slot::Over(overlay) => Some(overlay),
+            Slot::Sites => None,
+        });
+        overlays.collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    #[test]
+    fn an_overlay_is_redrawn_only_when_its_source_changes() {
+        let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
+        let both = [Overlay::Obstacles, Overlay::Distance];
+        let mut app = App::new();
+        app.add_plugins((MinimalPlugins, TransformPlugin, plugin))
+            .insert_resource(Inspector::default().with_overlays(both))
+            .init_resource::<Studio>()
+            .init_resource::<Layers>()
+            .add_systems(Last, refresh);
+        let world = app.world_mut();
+        world.spawn(NavArea::new(Rect::new(-50.0, -50.0, 50.0, 50.0)));
+        let wall = world.spawn(NavObstacle::from(Rectangle::new(10.0, 40.0))).id();
+        let goal = world.spawn((NavGoal::default(), Transform::from_xyz(30.0, 0.0, 0.0))).id();
+        assert_eq!(redrawn(&mut app), both);
+
+        let is_expanded = |app: &App| {
+            app.world().resource::<Pathfinder>().goal(goal).unwrap().map().unwrap().is_expanded()
+        };
+        for _ in 0..200 {
+            assert_eq!(redrawn(&mut app), []);
+        }
+        assert!(is_expanded(&app), "the wait should have seen the map expand");
+
+        app.world_mut().resource_mut::<Inspector>().overlays.insert(Overlay::Tree);
+        assert_eq!(redrawn(&mut app), [Overlay::Tree]);
+        app.world_mut().entity_mut(goal).insert(Transform::from_xyz(30.0, 5.0, 0.0));
+        assert_eq!(redrawn(&mut app), [Overlay::Distance, Overlay::Tree]);
+        app.world_mut().entity_mut(wall).insert(Transform::from_xyz(1.0, 0.0, 0.0));
+        assert_eq!(redrawn(&mut app), [Overlay::Obstacles, Overlay::Distance, Overlay::Tree]);
+    }
+}
