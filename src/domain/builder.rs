@@ -1,6 +1,6 @@
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::{Arc, Mutex},
+    sync::{Arc, Mutex, OnceLock},
     time::Duration,
 };
 
@@ -151,6 +151,7 @@ impl DomainBuilder {
             space,
             hierarchy,
             cores,
+            hulls: OnceLock::new(),
             workspaces: Mutex::default(),
         })))
     }

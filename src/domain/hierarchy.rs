@@ -12,6 +12,8 @@
 //! A removed triangle keeps its links to the one or two that outlasted it. Following links from
 //! anywhere reaches junctions in O(log n) steps, and sums up the way there in as many cores.
 
+use std::ops::Range;
+
 use glam::IVec2;
 
 use crate::geometry::mesh::{EdgeId, Mesh, TriangleId};
@@ -212,7 +214,8 @@ impl Hierarchy {
                 match part.stretch() {
                     Stretch::Run(part) => self.runs[part] = Run { start, len, stored_reversed },
                     Stretch::Diagonal(edge) => {
-                        self.portals[start as usize] = portal(mesh, edge, stored_reversed)
+                        self.portals[start as usize] =
+                            facing(mesh.portal_points(edge), stored_reversed)
                     }
                 }
                 offset += len;
@@ -257,6 +260,32 @@ impl Hierarchy {
         }
     }
 
+    pub(super) fn portals(&self) -> &[Portal] {
+        &self.portals
+    }
+
+    /// Where a run's portals are stored, and whether the way crosses them from last to first.
+    #[inline]
+    pub(crate) fn stored(&self, way: Way) -> Option<(Range<usize>, bool)> {
+        let Stretch::Run(run) = way.stretch() else { return None };
+        let Run { start, len, stored_reversed } = self.runs[run];
+        Some((start as usize..(start + len) as usize, stored_reversed != way.is_reversed()))
+    }
+
+    /// The portal of a way that comes after `crossed` others.
+    #[inline]
+    pub(crate) fn portal(&self, mesh: &Mesh, way: Way, crossed: usize) -> Portal {
+        match way.stretch() {
+            Stretch::Diagonal(edge) => facing(mesh.portal_points(edge), way.is_reversed()),
+            Stretch::Run(run) => {
+                let Run { start, len, stored_reversed } = self.runs[run];
+                let reversed = stored_reversed != way.is_reversed();
+                let offset = if reversed { len as usize - 1 - crossed } else { crossed };
+                facing(self.portals[start as usize + offset], reversed)
+            }
+        }
+    }
+
     /// Visits a way's diagonals in order, for as long as `visit` returns true.
     #[inline]
     pub(crate) fn cross(
@@ -265,15 +294,14 @@ impl Hierarchy {
         way: Way,
         mut visit: impl FnMut(Portal) -> bool,
     ) -> bool {
-        let run = match way.stretch() {
-            Stretch::Diagonal(edge) => return visit(portal(mesh, edge, way.is_reversed())),
-            Stretch::Run(run) => self.runs[run],
+        let Some((stored, reversed)) = self.stored(way) else {
+            return visit(self.portal(mesh, way, 0));
         };
-        let mut portals = self.portals[run.start as usize..][..run.len as usize].iter();
-        if run.stored_reversed == way.is_reversed() {
-            portals.all(|&portal| visit(portal))
+        let mut portals = self.portals[stored].iter();
+        if reversed {
+            portals.rev().all(|&portal| visit(facing(portal, true)))
         } else {
-            portals.rev().all(|&[left, right]| visit([right, left]))
+            portals.all(|&portal| visit(portal))
         }
     }
 
@@ -326,7 +354,6 @@ impl Hierarchy {
 }
 
 #[inline]
-fn portal(mesh: &Mesh, exit: EdgeId, reversed: bool) -> Portal {
-    let [left, right] = mesh.portal_points(exit);
+fn facing([left, right]: Portal, reversed: bool) -> Portal {
     if reversed { [right, left] } else { [left, right] }
 }

@@ -41,6 +41,8 @@ pub(super) fn in_linear_time(map: &Shared) -> Expansion {
     if sizes.values().all(|&size| size <= SMALL_REGION) {
         return in_full(map);
     }
+    // Queries in closed regions leap with these, and must not be the ones to build them.
+    map.domain.hulls();
     let mut network = Network::of_junctions(&map.domain);
     for (triangle, gate) in mesh.free_triangles().zip(gates) {
         if gate.is_none_or(|gate| sizes[&gate] <= SMALL_REGION) {

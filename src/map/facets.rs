@@ -18,6 +18,10 @@ use crate::geometry::{
     predicates::{clip_ring, turn},
 };
 
+/// A line through a true vertex passes the nudged one this near along each axis. No cut is made
+/// that would take off less.
+const HAIR: f64 = 1.25 * NUDGE as f64;
+
 /// An affine function of a point.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Plane {
@@ -58,15 +62,10 @@ fn middle(polygon: &[DVec2]) -> DVec2 {
     polygon.iter().sum::<DVec2>() / polygon.len() as f64
 }
 
-/// About the width of a thin polygon.
-fn width(polygon: &[DVec2]) -> f64 {
-    let girth: f64 = ring_edges(polygon).map(|(a, b)| a.distance(b)).sum();
-    2.0 * signed_area(polygon.iter().copied()) / girth.max(1.0)
-}
-
 /// False for what is left of a polygon that a cut only grazed.
 fn has_area(polygon: &[DVec2]) -> bool {
-    width(polygon) > 1.0 / 32.0
+    let girth: f64 = ring_edges(polygon).map(|(a, b)| (b - a).abs().element_sum()).sum();
+    signed_area(polygon.iter().copied()) > girth / 64.0
 }
 
 fn halves(polygon: &[DVec2], height: impl Fn(DVec2) -> f64) -> impl Iterator<Item = Vec<DVec2>> {
@@ -128,8 +127,7 @@ impl Cutter<'_> {
             let values = polygon.iter().map(|&corner| normal.dot(corner));
             let (low, high) = values
                 .fold((f64::MAX, f64::MIN), |(low, high), value| (value.min(low), value.max(high)));
-            // A kink through a true vertex passes the nudged one this near, and would cut off a hair.
-            let hair = 1.25 * f64::from(NUDGE) * normal.abs().element_sum();
+            let hair = HAIR * normal.abs().element_sum();
             let within = |at: &f64| low + hair < *at && *at < high - hair;
             let mut kinks: Vec<f64> =
                 rivals.iter().map(|rival| rival.at[lane]).filter(within).collect();
@@ -155,21 +153,23 @@ impl Cutter<'_> {
                 None => planes.push((rival.id, plane)),
             }
         }
-        let won = |planes: &[(LabelId, Plane)], (id, plane): (LabelId, Plane)| {
-            let others = planes.iter().filter(|(other, _)| *other != id);
+        // The part where a plane leads all others, less a border of this width.
+        let won = |planes: &[(LabelId, Plane)], index: usize, border: f64| {
+            let plane = planes[index].1;
+            let others = planes[..index].iter().chain(&planes[index + 1..]);
             others.fold(polygon.to_vec(), |won, (_, other)| {
-                clip_ring(&won, |p| plane.at(p) - other.at(p))
+                let lead = border * (plane.slope - other.slope).abs().element_sum();
+                clip_ring(&won, |point| plane.at(point) + lead - other.at(point))
             })
         };
-        if planes.len() > 1 {
-            // A label that only ties along a true edge wins the hair between that and the nudged one.
-            let is_wide =
-                |&entry: &(LabelId, Plane)| width(&won(&planes, entry)) > f64::from(2 * NUDGE);
-            let wide: Vec<_> = planes.iter().copied().filter(is_wide).collect();
-            planes = if wide.is_empty() { planes } else { wide };
+        // A label that only ties along a true edge would win the hair between that and the nudged one.
+        for index in (0..planes.len()).rev() {
+            if planes.len() > 1 && won(&planes, index, HAIR).is_empty() {
+                planes.remove(index);
+            }
         }
-        for &(id, plane) in &planes {
-            let won = won(&planes, (id, plane));
+        for (index, &(id, plane)) in planes.iter().enumerate() {
+            let won = won(&planes, index, 0.0);
             if let Some(fork) = self.roots.fork(id).filter(|_| planes.len() == 1 || has_area(&won))
             {
                 self.cut_between_roots(won, fork, self.front.site(id), plane);

@@ -7,6 +7,7 @@ mod expand;
 mod facets;
 mod front;
 mod labels;
+mod leap;
 mod network;
 mod oriented;
 mod path;
@@ -220,8 +221,8 @@ impl ShortestPathMap {
     /// The full shortest path map, with the same lengths. It finds a waypoint in O(log n), and a
     /// path of k corners in O(log n + k). Its time and memory follow the domain's vertices.
     ///
-    /// Where dozens of routes run side by side through much of the domain, those parts stay
-    /// unexpanded so that the cost stays linear. They answer as before.
+    /// Behind a gate that more than 32 routes cross, it stores no cells, so that the cost stays
+    /// linear. There it finds each corner by a search in O(log² n).
     #[must_use]
     pub fn expand(&self) -> Self {
         if self.is_expanded() {
@@ -316,12 +317,12 @@ impl ShortestPathMap {
             label = arrival.parent;
             arrival.port.side().map(|_| arrival.way.reversed())
         });
-        path::pull_taut(
-            domain,
-            [place, &seeds[choice.site as usize].place],
-            to_gate.chain(to_site),
-            accept,
-        );
+        let (ends, route) = ([place, &seeds[choice.site as usize].place], to_gate.chain(to_site));
+        if roots.is_some() {
+            leap::pull_taut(domain, ends, &route.collect::<SmallVec<[Way; 64]>>(), accept);
+        } else {
+            path::pull_taut(domain, ends, route, accept);
+        }
     }
 }
 

@@ -49,19 +49,26 @@ fn check_against_searches(map: &ShortestPathMap, rng: &mut Rng, points: usize) {
     }
 }
 
-/// A hall 100 wide whose long walls have `teeth` teeth each, between two bare rooms.
-fn toothed_hall(teeth: u16, metric: Metric, with_way_round: bool) -> Domain {
-    let length = f32::from(teeth);
+/// A hall about 100 wide between two bare rooms. Its walls have `teeth` teeth each, and swing this
+/// far to the sides.
+fn toothed_hall(teeth: u16, swing: f32, metric: Metric, with_way_round: bool) -> Domain {
+    let (length, back) = (1000.0, 60.0 + swing);
     let wall = |side: f32| {
-        let tooth =
-            |i: u16| vec2(f32::from(i) / 2.0, side * (50.0 + f32::from(i % 2 * (1 + i % 7))));
+        let tooth = |i: u16| {
+            let x = length * f32::from(i) / f32::from(2 * teeth);
+            vec2(x, swing * (x / 100.0).sin() + side * (50.0 + f32::from(i % 2 * (1 + i % 7))))
+        };
         Obstacle::polygon(
-            (0..=2 * teeth).map(tooth).chain([vec2(length, side * 60.0), vec2(0.0, side * 60.0)]),
+            (0..=2 * teeth).map(tooth).chain([vec2(length, side * back), vec2(0.0, side * back)]),
         )
     };
-    let height = if with_way_round { 70.0 } else { 60.0 };
+    let height = if with_way_round { back + 10.0 } else { back };
     let bounds = Bounds::new(vec2(-40.0, -height), vec2(length + 40.0, height));
     Domain::builder(bounds).metric(metric).obstacles([wall(1.0), wall(-1.0)]).build().unwrap()
+}
+
+fn line_of_sites(count: u16) -> impl Iterator<Item = Vec2> {
+    (0..count).map(move |i| vec2(-20.0, 90.0 * f32::from(i) / f32::from(count) - 45.0))
 }
 
 #[test]
@@ -88,15 +95,32 @@ fn hundreds_of_sites_in_small_scenes() {
 #[test]
 fn routes_side_by_side_through_a_long_hall_take_linear_memory() {
     for (metric, is_canal) in [(Metric::L1, false), (Metric::L1, true), (Metric::OCTILE, true)] {
-        let labels = [(100, 60), (1000, 600)].map(|(teeth, sites)| {
-            let site = |i: u16| vec2(-20.0, 90.0 * f32::from(i) / f32::from(sites) - 45.0);
-            let map =
-                toothed_hall(teeth, metric.clone(), is_canal).map_of((0..sites).map(site)).unwrap();
-            check_against_searches(&map, &mut Rng::with_seed(1), 30);
-            map.expand().stats().labels
+        let bytes = [(250, 100), (2500, 1000)].map(|(teeth, sites)| {
+            let map = toothed_hall(teeth, 0.0, metric.clone(), is_canal)
+                .map_of(line_of_sites(sites))
+                .unwrap();
+            check_against_searches(&map, &mut Rng::with_seed(1), 20);
+            map.expand().stats().bytes
         });
-        assert!(labels[1] < 15 * labels[0], "{labels:?}");
+        assert!(bytes[1] < 15 * bytes[0], "{bytes:?}");
     }
+}
+
+#[test]
+fn corners_behind_a_crowded_gate_are_those_of_the_unexpanded_map() {
+    let left_closed = std::cell::Cell::new(0);
+    for_seeds(20, |rng| {
+        let domain = toothed_hall(rng.u16(50..900), 90.0 * rng.f32(), Metric::L1, rng.bool());
+        let map = domain.map_of(line_of_sites(80)).unwrap();
+        let expanded = map.expand();
+        left_closed
+            .update(|count| count + u32::from(expanded.stats().labels < 2 * map.stats().labels));
+        let points = (0..100).map(|_| random_point(rng, domain.bounds()));
+        for point in points.filter(|point| point.x < 900.0 && map.nearest_site(*point).is_ok()) {
+            assert_eq!(expanded.path(point), map.path(point));
+        }
+    });
+    assert!(left_closed.get() > 0, "every hall was opened");
 }
 
 #[test]
