@@ -115,3 +115,11 @@ pub fn memory<T>(work: impl FnOnce() -> T) -> (T, Memory) {
     drop(black_box(Vec::<u8>::with_capacity(peak)));
     (result, Memory { peak, kept: ALLOCATOR.get_peak_memory() - peak })
 }
+
+/// As [`memory`], on a new thread, so that the peak includes buffers that threads keep for reuse.
+pub fn cold_memory<T: Send>(work: impl FnOnce() -> T + Send) -> (T, Memory) {
+    memory(|| {
+        let outcome = std::thread::scope(|scope| scope.spawn(work).join());
+        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

@@ -245,3 +245,50 @@ pub fn map(walls: &Walls, map: &ShortestPathMap, points: &[Vec2]) -> Result<()> 
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use bevy_l1_path::{glam::vec2, level::LevelObstacle};
+
+    use super::*;
+
+    /// Grades one path past the middle tile of a 3 by 3 square, as a grid and as a polygon.
+    fn grade(corners: Option<&[(f32, f32)]>) -> [String; 2] {
+        let mut grid = TileGrid::new(3, 3).unwrap();
+        grid.set_blocked((1, 1).into(), true);
+        let ends = [vec2(0.5, 1.5), vec2(2.5, 1.5)];
+        let grown_tile = LevelObstacle::new(grid.bounds().grown(-0.5));
+        [LevelObstacle::new(grid), grown_tile].map(|obstacle| {
+            let mut level = Level::new(scenes::shapes::square(3.0));
+            level.obstacles.push(obstacle);
+            let cases = vec![Case { ends, l1: Some(4.0), euclid: None }];
+            let judge = Judge { walls: Walls::of(&level), cases, ruler: Ruler::L1 };
+            let path = corners.map(|corners| {
+                let corners = corners.iter().copied().map(Vec2::from);
+                [ends[0]].into_iter().chain(corners).chain([ends[1]]).collect::<Vec<_>>()
+            });
+            judge.peer(|_| Ok(path.clone())).unwrap().to_string()
+        })
+    }
+
+    #[test]
+    fn a_shortest_path_along_the_walls_is_right() {
+        assert_eq!(grade(Some(&[(0.5, 2.5), (2.5, 2.5)])), ["1 of 1 right"; 2]);
+    }
+
+    #[test]
+    fn a_path_of_the_true_length_that_cuts_a_corner_is_invalid() {
+        assert_eq!(grade(Some(&[(1.0, 2.5), (2.5, 2.5)])), ["0 of 1 right, 1 invalid"; 2]);
+    }
+
+    #[test]
+    fn a_missing_path_is_invalid() {
+        assert_eq!(grade(None), ["0 of 1 right, 1 invalid"; 2]);
+    }
+
+    #[test]
+    fn a_detour_is_too_long() {
+        let detour = [(0.5, 2.5), (0.5, 2.0), (0.5, 2.5), (2.5, 2.5)];
+        assert_eq!(grade(Some(&detour)), ["0 of 1 right, 1 longer by a mean 25.0%"; 2]);
+    }
+}

@@ -63,8 +63,9 @@ pub fn jobs(scenes: &[Scene]) -> Vec<Job<'_>> {
             let run = move |t| sites::crowded_gates(pocket, count, t);
             jobs.push(job(format!("gates/{size}/{name}"), run));
         }
+        jobs.push(job(format!("hall/{size}"), move |t| sites::hall(count, t)));
     }
-    jobs.push(job("hall/1000-sites", sites::hall));
+
     jobs.push(job("voronoi/open", |t| {
         sites::voronoi(&shapes::level(shapes::square(1000.0), []), t)
     }));

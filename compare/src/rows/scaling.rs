@@ -22,7 +22,7 @@ struct Built {
 impl Built {
     fn new(level: &Level) -> Result<Self> {
         let builder = level.builder();
-        let (domain, memory) = measure::memory(|| builder.build());
+        let (domain, memory) = measure::cold_memory(|| builder.build());
         let domain = domain?;
         let places = Places::new(&domain, Kind::Polygons)?;
         verify::map(&Walls::of(level), &domain.map(places.anchor())?, &places.points(0, 16))?;

@@ -56,7 +56,7 @@ impl Crowd {
     }
 
     fn peak_bytes(&self) -> Result<f64> {
-        let (map, memory) = measure::memory(|| self.map(0).map(|map| map.expand()));
+        let (map, memory) = measure::cold_memory(|| self.map(0).map(|map| map.expand()));
         map?;
         Ok(memory.peak as f64)
     }
@@ -102,12 +102,12 @@ pub fn crowded_gates(pocket: Pocket, sites: usize, timer: Timer) -> Rows {
     Ok(rows)
 }
 
-/// Ten times both the pillars and the sites, where labels can grow a hundredfold.
-pub fn hall(timer: Timer) -> Rows {
+/// Ten times both the pillars and the sites, from `sites` of each. Labels can grow a hundredfold.
+pub fn hall(sites: usize, timer: Timer) -> Rows {
     let mut rows = Vec::new();
     for metric in [Metric::L1, Metric::euclidean(DELTA)?] {
-        let small = Crowd::new(shapes::hall(50, 100), &metric)?;
-        let large = Crowd::new(shapes::hall(500, 1_000), &metric)?;
+        let small = Crowd::new(shapes::hall(sites / 2, sites), &metric)?;
+        let large = Crowd::new(shapes::hall(5 * sites, 10 * sites), &metric)?;
         rows.extend(growth(&small, &large, None, timer)?);
     }
     Ok(rows)
