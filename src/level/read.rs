@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{Clearance, Metric, PathStyle, Site};
 
+/// It repeats the fields of [`Area`], because serde cannot both flatten and refuse unknown fields.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Level")]
 struct File<'a> {

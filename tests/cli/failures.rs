@@ -28,6 +28,15 @@ fn a_bad_line_stops_the_run_after_the_answers_before_it() {
 }
 
 #[test]
+fn a_path_without_a_staircase_costs_no_other_line_its_answer() {
+    let wedge =
+        edited(WALL, "wedge.nav.ron", "(8.0, 7.0), (8.0, 8.0), (7.0, 8.0)", "(8, 7.5), (8, 7.75)");
+    let run = run(&["path", &wedge, "--style=oriented"], "7 7 7.9 7.6\n2 0 3 0\n");
+    assert_eq!(run.out, "error\n1 2 0 3 0\n");
+    assert_fails(&run, 1, "standard input, line 1: no finite staircase");
+}
+
+#[test]
 fn a_bad_level_is_named_with_its_line() {
     let ragged = edited(ROOM, "ragged.map", "..S..", "..S.");
     for command in ["path", "check"] {

@@ -95,6 +95,13 @@ fn version_1_keeps_its_goals_and_agents() {
 }
 
 #[test]
+fn the_manuals_example_loads() {
+    let manual = include_str!("../../docs/level-format.md");
+    let example = manual.split("```").find_map(|block| block.strip_prefix("ron")).unwrap();
+    assert_eq!(ron(example).unwrap().obstacles.len(), 3);
+}
+
+#[test]
 fn a_map_has_its_first_row_on_top_and_no_clearance() {
     let tiles = grid(5, 3, &[(1, 2), (4, 2), (1, 1), (2, 1), (4, 1)]);
     let mut expected = Level::new(tiles.bounds());

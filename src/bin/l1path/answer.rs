@@ -1,8 +1,8 @@
 //! `l1path path` and `l1path map`: one line out for each line in.
 
-use std::io::Write;
+use std::io::{self, Write};
 
-use bevy_l1_path::{Domain, NavError, NavPath, ShortestPathMap};
+use bevy_l1_path::{Domain, NavError, NavPath, ShortestPathMap, glam::Vec2};
 
 use crate::{
     Failure,
@@ -12,16 +12,12 @@ use crate::{
 
 pub fn paths(options: &Options, out: &mut impl Write) -> Result<(), Failure> {
     let domain = options.level.domain()?;
-    input::for_each_question(out, |Question { line, points: [from, to] }, out| {
-        write_answer(styled(domain.path(from, to), &domain, options.style), line, out)
-    })
+    answer_all(&domain, options.style, out, |[from, to]| domain.path(from, to))
 }
 
 pub fn map(options: &MapOptions, out: &mut impl Write) -> Result<(), Failure> {
     let map = build_map(options)?;
-    input::for_each_question(out, |Question { line, points: [point] }, out| {
-        write_answer(styled(map.path(point), map.domain(), options.common.style), line, out)
-    })
+    answer_all(map.domain(), options.common.style, out, |[point]| map.path(point))
 }
 
 /// A blocked site is an error. Leaving it out would send points to another site without a word.
@@ -40,37 +36,46 @@ fn build_map(options: &MapOptions) -> Result<ShortestPathMap, Failure> {
     Ok(if options.expand { map.expand() } else { map })
 }
 
-fn styled(
-    taut: Result<NavPath, NavError>,
+/// A sound question without an answer, such as a staircase out of a sharp wedge, fails the run only
+/// at its end, so that it costs no other line its answer.
+fn answer_all<const N: usize>(
     domain: &Domain,
     style: Style,
-) -> Result<NavPath, NavError> {
-    match style {
-        Style::Taut => taut,
-        Style::Oriented => domain.orient(&taut?),
+    out: &mut impl Write,
+    taut_path: impl Fn([Vec2; N]) -> Result<NavPath, NavError>,
+) -> Result<(), Failure> {
+    let mut unanswered = 0;
+    input::for_each_question(out, |Question { line, points }, out| {
+        let path = match style {
+            Style::Taut => taut_path(points),
+            Style::Oriented => taut_path(points).and_then(|path| domain.orient(&path)),
+        };
+        match path {
+            Ok(path) => write_path(&path, out)?,
+            Err(NavError::Unreachable) => writeln!(out, "inf")?,
+            Err(NavError::InsideObstacle | NavError::OutOfBounds) => writeln!(out, "blocked")?,
+            Err(error) => {
+                unanswered += 1;
+                input::failure(line, error).report();
+                writeln!(out, "error")?;
+            }
+        }
+        Ok(())
+    })?;
+    match unanswered {
+        0 => Ok(()),
+        count => Err(Failure::new(format_args!("lines without an answer: {count}"))),
     }
 }
 
-fn write_answer(
-    answer: Result<NavPath, NavError>,
-    line: usize,
-    out: &mut impl Write,
-) -> Result<(), Failure> {
-    match answer {
-        Ok(path) => {
-            write!(out, "{}", path.length())?;
-            if let Some(site) = path.site() {
-                write!(out, " {}", site.index())?;
-            }
-            for point in path.points() {
-                // Adding zero turns -0 into 0.
-                write!(out, " {} {}", point.x + 0.0, point.y + 0.0)?;
-            }
-            writeln!(out)?;
-        }
-        Err(NavError::Unreachable) => writeln!(out, "inf")?,
-        Err(NavError::InsideObstacle | NavError::OutOfBounds) => writeln!(out, "blocked")?,
-        Err(error) => return Err(input::failure(line, error)),
+fn write_path(path: &NavPath, out: &mut impl Write) -> io::Result<()> {
+    write!(out, "{}", path.length())?;
+    if let Some(site) = path.site() {
+        write!(out, " {}", site.index())?;
     }
-    Ok(())
+    for point in path.points() {
+        // Adding zero turns -0 into 0.
+        write!(out, " {} {}", point.x + 0.0, point.y + 0.0)?;
+    }
+    writeln!(out)
 }

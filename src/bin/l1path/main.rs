@@ -28,6 +28,13 @@ impl Failure {
     fn new(message: impl Display) -> Self {
         Self::Message(message.to_string())
     }
+
+    fn report(&self) {
+        if let Self::Message(message) = self {
+            // With standard error closed too, the exit status is all that is left.
+            let _ = writeln!(io::stderr(), "l1path: {message}");
+        }
+    }
 }
 
 /// For writes only: reads name their own source.
@@ -52,9 +59,8 @@ fn main() -> ExitCode {
     let flushed = out.flush().map_err(Failure::from);
     match outcome.and(flushed) {
         Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
-        Err(Failure::Message(message)) => {
-            // With standard error closed too, the exit status is all that is left.
-            let _ = writeln!(io::stderr(), "l1path: {message}");
+        Err(failure) => {
+            failure.report();
             ExitCode::FAILURE
         }
     }
