@@ -222,6 +222,11 @@ impl Destinations {
         }
     }
 
+    #[cfg(test)]
+    pub(super) fn capacity(&self) -> usize {
+        self.slots.len()
+    }
+
     pub(super) fn mapped(&self) -> impl Iterator<Item = &Destination> {
         self.mapped.iter().filter_map(|&slot| self.get(slot))
     }

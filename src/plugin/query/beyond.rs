@@ -196,13 +196,3 @@ fn elbow(terrain: &Terrain, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
         .find(|&elbow| terrain.sees(from, elbow) && terrain.sees(elbow, to))
         .ok_or(NavError::NoStaircase)
 }
-
-/// Stands in until `NavPath::new` exists, which then takes precedence.
-#[allow(dead_code)]
-trait NewPath {
-    #[allow(clippy::new_ret_no_self)]
-    fn new(_: Vec<Vec2>, _: f32, _: Option<crate::SiteId>) -> NavPath {
-        todo!()
-    }
-}
-impl NewPath for NavPath {}

@@ -1,0 +1,75 @@
+//! Colliders as obstacles.
+
+use avian2d::prelude::*;
+use bevy::prelude::*;
+use bevy_l1_path::prelude::*;
+
+use crate::game::*;
+
+#[test]
+fn a_marked_collider_is_an_obstacle_for_as_long_as_it_collides() {
+    let mut game = Game::new();
+    let (goal, wall) = (game.goal(GOAL), game.spawn(Collider::rectangle(20.0, 100.0)));
+    assert_length(game.distance(goal, START), 100.0);
+    game.entity(wall).insert(NavCollider);
+    assert_length(game.distance(goal, START), 200.0);
+    game.edit::<Transform>(wall).scale.y = 0.5;
+    game.edit::<Collider>(wall).set_scale(vec2(1.0, 0.5), 8);
+    assert_length(game.distance(goal, START), 150.0);
+    game.entity(wall).insert(ColliderDisabled);
+    assert_length(game.distance(goal, START), 100.0);
+    game.entity(wall).remove::<ColliderDisabled>();
+    assert_length(game.distance(goal, START), 150.0);
+    game.entity(wall).remove::<NavCollider>();
+    assert_length(game.distance(goal, START), 100.0);
+}
+
+#[test]
+fn every_shape_blocks_where_avian_says_it_is() {
+    let corners = vec![vec2(-20.0, -10.0), vec2(25.0, -15.0), vec2(5.0, 0.0), vec2(0.0, 25.0)];
+    let solids = [
+        Collider::circle(20.0),
+        Collider::ellipse(25.0, 10.0),
+        Collider::round_rectangle(30.0, 10.0, 5.0),
+        Collider::capsule_endpoints(6.0, vec2(-10.0, -5.0), vec2(15.0, 15.0)),
+        Collider::triangle(corners[0], corners[3], corners[1]),
+        Collider::regular_polygon(20.0, 5),
+        Collider::convex_hull(corners.clone()).unwrap(),
+        Collider::trimesh(corners, vec![[0, 1, 2], [0, 2, 3]]),
+        Collider::voxels(Vec2::splat(10.0), &[ivec2(0, 0), ivec2(-1, 1), ivec2(1, -2)]),
+        Collider::half_space(vec2(0.6, 0.8)),
+        Collider::compound(vec![
+            (vec2(10.0, 5.0), Rotation::degrees(30.0), Collider::rectangle(30.0, 6.0)),
+            (vec2(-15.0, -9.0), Rotation::IDENTITY, Collider::circle(8.0)),
+        ]),
+    ];
+    let mut rng = fastrand::Rng::with_seed(9);
+    for (index, collider) in solids.into_iter().enumerate() {
+        let mut game = Game::new();
+        game.spawn(NavArea::new(square(50.0)));
+        game.spawn((collider.clone(), NavCollider));
+        game.settle();
+        let mut covered = 0;
+        for point in (0..300).map(|_| random_point(&mut rng, 30.0)) {
+            let depth = game.pathfinder().nearest_free(point).unwrap().distance(point);
+            if collider.contains_point(Vec2::ZERO, Rotation::IDENTITY, point) {
+                covered += 1;
+                assert!(depth > 0.0, "shape {index} leaves {point} free");
+            } else {
+                assert!(depth < 0.3, "shape {index} covers {point}");
+            }
+        }
+        assert!(covered > 10, "shape {index}");
+    }
+}
+
+#[test]
+fn lines_block_as_thin_walls() {
+    let line = [vec2(0.0, -30.0), vec2(0.0, 30.0)];
+    for collider in [Collider::segment(line[0], line[1]), Collider::polyline(line.to_vec(), None)] {
+        let mut game = Game::new();
+        game.spawn((collider, NavCollider));
+        let goal = game.goal(GOAL);
+        assert_length(game.distance(goal, START), 160.0);
+    }
+}

@@ -1,0 +1,18 @@
+//! Headless `App` tests that play each situation out. One binary, since each links Bevy.
+
+mod agents;
+#[cfg(feature = "avian2d")]
+mod avian;
+mod avoidance;
+mod bad_values;
+mod churn;
+mod determinism;
+mod game;
+mod goals;
+mod integration;
+mod levels;
+mod obstacles;
+mod queries;
+mod targets;
+mod unbounded;
+mod worlds;
