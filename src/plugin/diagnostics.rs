@@ -3,7 +3,9 @@
 use std::{sync::LazyLock, time::Duration};
 
 use bevy::{
-    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
+    diagnostic::{
+        Diagnostic, DiagnosticMeasurement, DiagnosticPath, DiagnosticsStore, RegisterDiagnostic,
+    },
     platform::time::Instant,
     prelude::*,
 };
@@ -23,8 +25,12 @@ pub(super) fn register(app: &mut App) {
     }
 }
 
-pub(super) fn record(diagnostics: &mut Diagnostics, path: &DiagnosticPath, time: Duration) {
-    diagnostics.add_measurement(path, || time.as_secs_f64() * 1000.0);
+/// Writes to the store itself, since Bevy's `Diagnostics` keeps only a tick's last measurement.
+pub(super) fn record(store: &mut DiagnosticsStore, path: &DiagnosticPath, time: Duration) {
+    if let Some(diagnostic) = store.get_mut(path).filter(|diagnostic| diagnostic.is_enabled) {
+        let value = time.as_secs_f64() * 1000.0;
+        diagnostic.add_measurement(DiagnosticMeasurement { time: Instant::now(), value });
+    }
 }
 
 /// The time since the first call, by Bevy's clock, which works on the web too.

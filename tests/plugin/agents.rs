@@ -32,7 +32,8 @@ fn an_agent_walks_the_taut_path_at_its_speed_and_announces_its_arrival_once() {
         assert_eq!((game.status(agent), game.position(agent)), (NavStatus::Arrived, GOAL));
         assert_eq!(**game.get::<NavVelocity>(agent), Vec2::ZERO);
         assert_eq!(game.get::<Name>(agent).as_str(), "home");
-        let arrivals: Vec<_> = game.heard::<NavArrived>().iter().map(|a| (a.entity, a.exact)).collect();
+        let arrivals: Vec<_> =
+            game.heard::<NavArrived>().iter().map(|a| (a.entity, a.exact)).collect();
         assert_eq!(arrivals, [(agent, true)]);
     });
 }
@@ -80,7 +81,11 @@ fn a_slow_agent_far_from_the_origin_follows_a_slanted_wall_without_drifting() {
     // Each step is less than half of what an `f32` can tell apart here.
     let agent = game.agent(NavAgent::new(0.025), origin, NavTarget::Point(origin + along));
     let trail = game.walk(agent);
-    assert!(trail.len().abs_diff((along.length() / 0.025 / FRAME) as usize) < 40, "{}", trail.len());
+    assert!(
+        trail.len().abs_diff((along.length() / 0.025 / FRAME) as usize) < 40,
+        "{}",
+        trail.len()
+    );
     assert!(trail.iter().all(|&point| along.normalize().perp_dot(point - origin).abs() < 2e-3));
 }
 
@@ -122,7 +127,8 @@ fn the_arrival_distance_is_measured_along_the_path() {
     for_each_kind_of_target(|mut game, target| {
         // The start is within 105 as the crow flies, and 74 before the goal is the wall's middle.
         for (distance, expected) in [(TAUT_LENGTH / 2.0, 0.0), (105.0, -23.101)] {
-            let agent = game.agent(NavAgent::new(50.0).with_arrival_distance(distance), START, target);
+            let agent =
+                game.agent(NavAgent::new(50.0).with_arrival_distance(distance), START, target);
             game.walk(agent);
             game.run(5);
             assert_length(Ok(game.position(agent).x), expected);

@@ -43,12 +43,22 @@ fn two_agents_head_on_pass_each_other() {
 
 #[test]
 fn two_hundred_get_through_one_door_and_none_enters_a_wall() {
+    pass_door(200, 6.0 * RADIUS);
+}
+
+#[test]
+fn a_crowd_does_not_jam_a_door_for_one() {
+    pass_door(40, 2.5 * RADIUS);
+}
+
+fn pass_door(count: usize, width: f32) {
     let mut game = Game::new();
     game.spawn(NavArea::new(square(150.0)).with_clearance(Clearance::Round(RADIUS)));
-    let walls = [Rect::new(-2.0, 6.0, 2.0, 150.0), Rect::new(-2.0, -150.0, 2.0, -6.0)];
+    let walls = [1.0, -1.0].map(|side| Rect::new(-2.0, side * width / 2.0, 2.0, side * 150.0));
     walls.iter().for_each(|&wall| _ = game.block(wall));
     let target = NavTarget::Goal(game.goal(vec2(80.0, 0.0)));
-    let places = (0..200).map(|i| vec2(-20.0 - (i / 20) as f32 * 5.0, (i % 20) as f32 * 5.0 - 47.5));
+    let places =
+        (0..count).map(|i| vec2(-20.0 - (i / 20) as f32 * 5.0, (i % 20) as f32 * 5.0 - 47.5));
     let agents: Vec<_> = places.map(|place| avoider(&mut game, place, target)).collect();
 
     for frame in 0.. {
@@ -68,7 +78,7 @@ fn two_hundred_get_through_one_door_and_none_enters_a_wall() {
     }
     assert!(agents.iter().all(|&agent| game.position(agent).x > 20.0));
     game.run(200);
-    assert_eq!(game.heard::<NavArrived>().len(), 200);
+    assert_eq!(game.heard::<NavArrived>().len(), count);
 }
 
 #[test]

@@ -46,7 +46,10 @@ fn a_bad_area_is_reported_once_and_its_last_good_maps_keep_answering() {
     let good = NavArea::new(square(100.0));
     let cases = [
         (good.clone().with_clearance(Clearance::Round(-1.0)), BuildError::BadClearance(-1.0)),
-        (NavArea::default().with_clearance(Clearance::Square(-2.0)), BuildError::BadClearance(-2.0)),
+        (
+            NavArea::default().with_clearance(Clearance::Square(-2.0)),
+            BuildError::BadClearance(-2.0),
+        ),
         (NavArea::new(square(0.0)), BuildError::BadBounds),
         (NavArea::new(Bounds::new(Vec2::ONE, Vec2::ZERO)), BuildError::BadBounds),
         (NavArea::new(Bounds::new(Vec2::NAN, Vec2::ONE)), BuildError::BadBounds),
@@ -80,7 +83,9 @@ fn an_area_that_is_not_finite_never_builds_and_says_so() {
             game.edit::<NavArea>(area).set_changed();
             assert_eq!(game.distance(goal, START), Err(NavError::NotBuilt));
         }
-        assert!(matches!(rejections(&mut game)[..], [(entity, Rejection::Area(_))] if entity == area));
+        assert!(
+            matches!(rejections(&mut game)[..], [(entity, Rejection::Area(_))] if entity == area)
+        );
     }
 }
 

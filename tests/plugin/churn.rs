@@ -141,14 +141,19 @@ impl Churn {
         let mut compared = 0;
         for (goal, settings, position) in self.enabled::<NavGoal>(GOALS) {
             let Some(domain) = self.fresh_domain(goal) else {
-                assert_eq!(self.game.pathfinder().distance(goal, START), Err(NavError::UnknownArea));
+                assert_eq!(
+                    self.game.pathfinder().distance(goal, START),
+                    Err(NavError::UnknownArea)
+                );
                 continue;
             };
-            let members = self.enabled::<NavSite>(SITES).into_iter().filter(|site| site.1.goal == goal);
+            let members =
+                self.enabled::<NavSite>(SITES).into_iter().filter(|site| site.1.goal == goal);
             let sites = members.map(|(_, site, position)| (position, site.cost));
-            let sites = sites.chain([(position, settings.cost.unwrap())]).map(|(position, cost)| {
-                Site::new(domain.nearest_free(position).unwrap()).with_cost(cost)
-            });
+            let sites =
+                sites.chain([(position, settings.cost.unwrap())]).map(|(position, cost)| {
+                    Site::new(domain.nearest_free(position).unwrap()).with_cost(cost)
+                });
             let fresh = domain.map_of(sites).unwrap();
             for _ in 0..20 {
                 let point = random_point(&mut self.rng, 120.0);
@@ -172,7 +177,8 @@ impl Churn {
             };
             assert_at(domain.nearest_free(position).unwrap(), position);
             let may_be_jostled = self.game.world().get::<NavAvoidance>(agent).is_some();
-            let is_done = status.has_arrived() || status == NavStatus::NoPath(NavError::UnknownGoal);
+            let is_done =
+                status.has_arrived() || status == NavStatus::NoPath(NavError::UnknownGoal);
             assert!(is_done || may_be_jostled, "{agent} is {status:?} at {position}");
             if let (NavStatus::Arrived, &NavTarget::Point(point)) = (status, self.game.get(agent)) {
                 assert!(may_be_jostled || position.distance(point) < SLACK);

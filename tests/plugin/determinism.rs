@@ -56,7 +56,9 @@ fn trails(order: u64) -> Vec<Vec2> {
                 _ => NavTarget::Goal(goal),
             };
             entity.insert((NavAgent::new(100.0), target, at(cell(20) * 5.0 - Vec2::X * 100.0)));
-            entity.insert_if(NavAvoidance::new(1.0), || i % 5 != 0);
+            if i % 5 != 0 {
+                entity.insert(NavAvoidance::new(1.0));
+            }
         } else {
             entity.insert(NavGoal::group());
         }

@@ -22,7 +22,11 @@ fn the_shortest_example_works_in_any_plugin_order() {
         let start = Transform::from_xyz(-50.0, 0.0, 0.0);
         commands.spawn((NavAgent::new(120.0), NavTarget::Goal(goal), start));
     }
-    fn ask(pathfinder: Res<Pathfinder>, goal: Single<Entity, With<NavGoal>>, mut commands: Commands) {
+    fn ask(
+        pathfinder: Res<Pathfinder>,
+        goal: Single<Entity, With<NavGoal>>,
+        mut commands: Commands,
+    ) {
         commands.insert_resource(Answer(pathfinder.distance(*goal, START)));
     }
 
@@ -68,7 +72,10 @@ fn in_fixed_update_the_frame_rate_changes_nothing() {
         let record = |agent: Single<&Transform, With<NavAgent>>, mut trail: ResMut<Trail>| {
             trail.0.push(agent.translation);
         };
-        app.add_systems(FixedUpdate, (slide.before(NavSystems::Sync), record.after(NavSystems::Move)));
+        app.add_systems(
+            FixedUpdate,
+            (slide.before(NavSystems::Sync), record.after(NavSystems::Move)),
+        );
         let mut game = Game::around(app);
         game.spawn((Transform::default(), children![NavObstacle::from(WALL)]));
         let goal = game.goal(GOAL);
@@ -111,7 +118,10 @@ fn build_times_go_to_the_diagnostics() {
 
 #[test]
 fn components_survive_a_trip_through_reflection() {
-    fn check<C: Component + Reflect + FromReflect + PartialEq + std::fmt::Debug>(game: &Game, value: C) {
+    fn check<C: Component + Reflect + FromReflect + PartialEq + std::fmt::Debug>(
+        game: &Game,
+        value: C,
+    ) {
         let registry = game.world().resource::<AppTypeRegistry>().read();
         assert!(registry.get_type_data::<ReflectComponent>(std::any::TypeId::of::<C>()).is_some());
         let text = ron::to_string(&ReflectSerializer::new(&value, &registry)).unwrap();

@@ -30,7 +30,8 @@ fn game_with(name: &'static str, text: &str) -> (Game, Dir, Entity) {
     let (mut app, folder) = (App::new(), Dir::default());
     folder.insert_asset_text(Path::new(name), text);
     let root = folder.clone();
-    let source = AssetSourceBuilder::new(move || Box::new(MemoryAssetReader { root: root.clone() }));
+    let source =
+        AssetSourceBuilder::new(move || Box::new(MemoryAssetReader { root: root.clone() }));
     app.register_asset_source(AssetSourceId::Default, source);
     let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
     app.add_plugins((MinimalPlugins, TransformPlugin, plugin, AssetPlugin::default()));
@@ -117,7 +118,8 @@ fn a_world_saves_and_loads_without_loss() {
 
     let distances = |game: &mut Game| {
         let goals = game.all::<NavGoal>().into_iter();
-        let mut all: Vec<f32> = goals.map(|goal| game.distance(goal, START * 1.5).unwrap()).collect();
+        let mut all: Vec<f32> =
+            goals.map(|goal| game.distance(goal, START * 1.5).unwrap()).collect();
         all.sort_by(f32::total_cmp);
         all
     };

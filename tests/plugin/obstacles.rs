@@ -21,7 +21,8 @@ fn spawning_moving_reshaping_and_removing_rebuild() {
     game.put(wall, vec2(0.0, 20.0));
     assert_length(game.distance(goal, START), 160.0);
 
-    let plug = game.spawn(NavObstacle::polygon([vec2(-5.0, 0.0), vec2(5.0, 0.0), vec2(0.0, -60.0)]));
+    let plug =
+        game.spawn(NavObstacle::polygon([vec2(-5.0, 0.0), vec2(5.0, 0.0), vec2(0.0, -60.0)]));
     assert_length(game.distance(goal, START), 220.0);
     game.entity(plug).despawn();
     assert_length(game.distance(goal, START), 160.0);
@@ -122,7 +123,10 @@ fn old_maps_answer_until_the_domain_and_all_maps_swap_together() {
             assert!(pathfinder.goals().all(|goal| goal.map().unwrap().domain().ptr_eq(domain)));
             let now = pathfinder.distance(goal, START).unwrap();
             assert_length(pathfinder.distance(other, START), now + 1.0);
-            assert_length(Ok(now), if pathfinder.is_settled() { expected } else { 360.0 - expected });
+            assert_length(
+                Ok(now),
+                if pathfinder.is_settled() { expected } else { 360.0 - expected },
+            );
             pathfinder.is_settled()
         });
     }

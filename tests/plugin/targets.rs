@@ -6,7 +6,11 @@ use bevy_l1_path::{plugin::diagnostics::MAP_BUILD, prelude::*};
 use crate::game::*;
 
 fn maps_built(game: &Game) -> usize {
-    game.world().resource::<bevy::diagnostic::DiagnosticsStore>().get(&MAP_BUILD).unwrap().history_len()
+    game.world()
+        .resource::<bevy::diagnostic::DiagnosticsStore>()
+        .get(&MAP_BUILD)
+        .unwrap()
+        .history_len()
 }
 
 fn column(game: &mut Game, count: usize, target: impl Fn(f32) -> NavTarget) -> Vec<Entity> {
@@ -125,8 +129,12 @@ fn a_click_where_nobody_can_go_leads_as_near_as_possible_unless_the_agent_is_str
             assert_eq!(game.status(lenient), NavStatus::ArrivedNear);
             assert!(matches!(game.heard::<NavArrived>()[..], [NavArrived { exact: false, .. }]));
 
-            assert_eq!((game.status(strict), game.position(strict)), (NavStatus::NoPath(cause), START));
-            let lost: Vec<_> = game.heard::<NavPathLost>().iter().map(|l| (l.entity, l.cause)).collect();
+            assert_eq!(
+                (game.status(strict), game.position(strict)),
+                (NavStatus::NoPath(cause), START)
+            );
+            let lost: Vec<_> =
+                game.heard::<NavPathLost>().iter().map(|l| (l.entity, l.cause)).collect();
             assert_eq!(lost, [(strict, cause)]);
         }
     }
@@ -161,7 +169,8 @@ fn a_crowd_takes_turns_to_replan_but_nobody_walks_into_a_new_wall() {
     let agents = column(&mut game, 160, |_| NavTarget::Goal(goal));
     game.run(5);
     game.put(goal, vec2(-90.0, 0.0));
-    let turned = |game: &Game| agents.iter().filter(|&&a| game.get::<NavVelocity>(a).x < 0.0).count();
+    let turned =
+        |game: &Game| agents.iter().filter(|&&a| game.get::<NavVelocity>(a).x < 0.0).count();
     game.run(4);
     assert!((10..=80).contains(&turned(&game)), "{}", turned(&game));
     game.run(12);

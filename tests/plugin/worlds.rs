@@ -14,7 +14,8 @@ fn tiles_change_at_run_time_and_mix_with_polygons() {
     assert_eq!(tiles.tile_at(vec2(55.0, 99.0)), Some(uvec2(5, 9)));
     assert_eq!(tiles.tile_at(vec2(-0.5, 0.0)), None);
     game.spawn(NavArea::new(tiles.rect()).with_clearance(Clearance::Square(5.0)));
-    let (from, to) = (tiles.tile_rect(uvec2(0, 0)).center(), tiles.tile_rect(uvec2(10, 0)).center());
+    let (from, to) =
+        (tiles.tile_rect(uvec2(0, 0)).center(), tiles.tile_rect(uvec2(10, 0)).center());
     let (grid, goal) = (game.spawn(tiles), game.goal(to));
     assert_length(game.distance(goal, from), 100.0);
 
@@ -173,7 +174,8 @@ fn obstacles_are_placed_as_their_global_transforms_are() {
 #[test]
 fn an_agent_with_a_parent_walks_in_world_space() {
     let (mut game, _, goal) = Game::walled();
-    let place = at(START).with_rotation(Quat::from_rotation_z(1.0)).with_scale(vec3(-2.0, 0.5, 0.0));
+    let place =
+        at(START).with_rotation(Quat::from_rotation_z(1.0)).with_scale(vec3(-2.0, 0.5, 0.0));
     let parent = game.spawn(place);
     let agent = game.spawn((NavAgent::new(64.0), NavTarget::Goal(goal), ChildOf(parent)));
     let trail = game.walk(agent);

@@ -1,44 +1,18 @@
-//! Local avoidance by ORCA. Walls take no part in it: the step that it picks slides along them.
+//! The system that hands avoiding agents to a [`Crowd`], and applies its outcomes.
 
-use std::borrow::Cow;
-
-use bevy::{ecs::query::QueryData, platform::collections::HashMap, prelude::*};
-use dodgy_2d::{Agent, AvoidanceOptions};
+use bevy::{ecs::query::QueryData, prelude::*};
 
 use super::{
     Course, Journey,
-    body::Carriers,
-    journey::{Ending, Way},
-    neighbours::{Nearest, Neighbours},
+    crowd::{Body, Crowd},
+    frame::Carriers,
+    journey::Way,
     reports::sort_key,
 };
-use crate::{
-    metric::direction,
-    plugin::{
-        NavAgent, NavAvoidance, NavMotion, NavStatus, NavVelocity,
-        build::{AreaId, Destinations, Slot, in_parallel},
-        query::Terrain,
-    },
+use crate::plugin::{
+    NavAgent, NavAvoidance, NavMotion, NavStatus, NavVelocity,
+    build::{Destinations, in_parallel},
 };
-
-/// An agent with others ahead bears right by this fraction of its speed. Two that meet exactly
-/// head-on would otherwise each wait for the other to choose a side.
-const KEEP_RIGHT: f32 = 0.1;
-
-/// How much of the dodging an agent that is going nowhere does, against 1 for one that walks.
-const YIELDING: f32 = 3.0;
-
-/// `n` loosely packed bodies fill a disc of about this many radii times the root of `n`.
-const CROWD_SPREAD: f32 = 1.5;
-
-/// Bodies touch when their centres are within this many times the sum of their radii.
-const TOUCH: f32 = 1.25;
-
-/// Bodies nearer than this many radii are on one spot, and give ORCA no direction to part in.
-const ONE_SPOT: f32 = 1e-3;
-
-/// ORCA needs a finite speed, and loses its precision far above this many radii a second.
-const TOP_SPEED: f32 = 1e4;
 
 /// Bodies for each task.
 const BATCH: usize = 256;
@@ -55,28 +29,6 @@ pub struct Avoider {
     journey: &'static mut Journey,
     transform: &'static mut Transform,
     velocity: &'static mut NavVelocity,
-}
-
-struct Body<'a> {
-    entity: Entity,
-    area: AreaId,
-    slot: Slot,
-    terrain: &'a Terrain,
-    position: Vec2,
-    velocity: Vec2,
-    desired: Vec2,
-    speed: f32,
-    avoidance: NavAvoidance,
-    status: NavStatus,
-    /// Where its way ended, if it has arrived.
-    rest: Option<(Vec2, Ending)>,
-    arrival_distance: f32,
-}
-
-struct Outcome {
-    position: Vec2,
-    /// The end that it counts as having reached, and how far from it it may stand.
-    joins: Option<(Vec2, Ending, f32)>,
 }
 
 pub fn avoid(
@@ -142,138 +94,4 @@ impl<'a> Body<'a> {
             arrival_distance: item.agent.arrival_distance,
         })
     }
-
-    fn share_of_dodging(&self) -> f32 {
-        match self.status {
-            NavStatus::Paused | NavStatus::Escaping => 0.0,
-            _ if self.speed == 0.0 => 0.0,
-            _ if self.desired == Vec2::ZERO => YIELDING,
-            _ => 1.0,
-        }
-    }
-}
-
-/// The bodies of one area.
-struct Crowd<'a> {
-    bodies: &'a [Body<'a>],
-    neighbours: Neighbours,
-    largest_radius: f32,
-    /// How many bodies rest at each end.
-    gathered: HashMap<[u32; 2], u32>,
-    seconds: f32,
-}
-
-impl<'a> Crowd<'a> {
-    fn new(bodies: &'a [Body<'a>], seconds: f32) -> Self {
-        let mut gathered = HashMap::new();
-        for (end, _) in bodies.iter().filter_map(|body| body.rest) {
-            *gathered.entry(sort_key(end)).or_default() += 1;
-        }
-        let largest_radius = bodies.iter().map(|body| body.avoidance.radius).fold(0.0, f32::max);
-        let neighbours = Neighbours::new(bodies.iter().map(|body| body.position));
-        Self { bodies, neighbours, largest_radius, gathered, seconds }
-    }
-
-    fn outcome(&self, index: usize) -> Outcome {
-        let body = &self.bodies[index];
-        let straight = body.position + body.desired * self.seconds;
-        let NavAvoidance { radius, horizon } = body.avoidance;
-        if body.share_of_dodging() == 0.0 {
-            return Outcome { position: straight, joins: None };
-        }
-        let top_speed = body.speed.min(TOP_SPEED * radius);
-        let range = TOUCH * (radius + self.largest_radius) + 2.0 * top_speed * horizon;
-        let mut nearest = self.neighbours.nearest(body.position, index as u32, range);
-        // One behind a wall is no danger.
-        nearest.retain(|&mut (_, other)| {
-            body.terrain.line_of_sight(body.position, self.bodies[other as usize].position)
-                != Ok(false)
-        });
-        let joins = self.joins(body, &nearest);
-        if nearest.is_empty() || radius == 0.0 {
-            return Outcome { position: straight, joins };
-        }
-        let target = body.position + self.dodge(index, &nearest, top_speed) * self.seconds;
-        // One that is a hair inside a wall is on its way out, and is not turned aside.
-        Outcome { position: body.terrain.slide(body.position, target).unwrap_or(straight), joins }
-    }
-
-    /// The velocity nearest to the desired one that avoids the neighbours. ORCA works in units of
-    /// the body's radius, so that its fixed tolerances suit a world of any scale.
-    fn dodge(&self, index: usize, nearest: &Nearest, top_speed: f32) -> Vec2 {
-        let body = &self.bodies[index];
-        let unit = body.avoidance.radius;
-        let scaled = |vector: Vec2| dodgy_2d::Vec2::from((vector / unit).to_array());
-        let agent = |other: &Body| Agent {
-            position: scaled(other.position - body.position),
-            velocity: scaled(other.velocity),
-            radius: other.avoidance.radius / unit,
-            avoidance_responsibility: other.share_of_dodging(),
-        };
-        let own = agent(body);
-        let others = nearest.iter().map(|&(_, other_index)| {
-            let mut other = agent(&self.bodies[other_index as usize]);
-            // For these, dodgy would pick a side at random, and no two runs would agree.
-            let landing = (own.velocity - other.velocity) * self.seconds;
-            if landing.distance(other.position) < ONE_SPOT {
-                let apart = side_between(index as u32, other_index) * (2.0 * ONE_SPOT);
-                other.position += dodgy_2d::Vec2::from(apart.to_array());
-            }
-            Cow::Owned(other)
-        });
-        let others: Vec<Cow<Agent>> = others.collect();
-
-        let desired = scaled(body.desired);
-        let is_met = |other: &Cow<Agent>| {
-            other.position.dot(desired) > 0.0 && other.velocity.dot(desired) <= 0.0
-        };
-        let bearing = if others.iter().any(is_met) { -KEEP_RIGHT } else { 0.0 };
-        let horizon = body.avoidance.horizon.max(self.seconds);
-        let velocity = own.compute_avoiding_velocity(
-            &others,
-            &[],
-            desired + desired.perp() * bearing,
-            top_speed / unit,
-            self.seconds,
-            &AvoidanceOptions {
-                obstacle_margin: 0.0,
-                time_horizon: horizon,
-                obstacle_time_horizon: horizon,
-            },
-        );
-        let velocity = Vec2::from(velocity.to_array()) * unit;
-        if velocity.is_finite() { velocity.clamp_length_max(top_speed) } else { body.desired }
-    }
-
-    /// A body belongs to a crowd at its target if it rests there or touches one that does, and is
-    /// no farther out than so many bodies need.
-    fn joins(&self, body: &Body, nearest: &Nearest) -> Option<(Vec2, Ending, f32)> {
-        let radius = body.avoidance.radius;
-        let needed = |end| {
-            let count = self.gathered.get(&sort_key(end)).copied().unwrap_or(0) as f32;
-            body.arrival_distance + radius * (2.0 + CROWD_SPREAD * count.sqrt())
-        };
-        let touched = nearest.iter().filter_map(|&(distance, other)| {
-            let other = &self.bodies[other as usize];
-            let touches = distance.sqrt() <= TOUCH * (radius + other.avoidance.radius);
-            other.rest.filter(|_| touches && other.slot == body.slot)
-        });
-        let is_walking = matches!(body.status, NavStatus::Moving | NavStatus::MovingNear);
-        let (end, ending) = body.rest.or_else(|| {
-            touched.filter(|_| is_walking).find(|&(end, ending)| {
-                ending.shortfall.is_some() == (body.status == NavStatus::MovingNear)
-                    && body.position.distance(end) <= needed(end)
-                    && body.terrain.sees(body.position, end)
-            })
-        })?;
-        // Twice that, so that being jostled does not set it off again.
-        Some((end, ending, 2.0 * needed(end) - body.arrival_distance))
-    }
-}
-
-/// A unit vector that is opposite for the two orders of a pair, and differs from pair to pair.
-fn side_between(own: u32, other: u32) -> Vec2 {
-    const GOLDEN_ANGLE: f64 = 137.507_764;
-    let side = direction(GOLDEN_ANGLE * (f64::from(own) + f64::from(other))).as_vec2();
-    if own < other { side } else { -side }
 }

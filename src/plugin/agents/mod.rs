@@ -6,8 +6,9 @@
 
 mod avoid;
 mod bind;
-mod body;
 mod course;
+mod crowd;
+mod frame;
 mod journey;
 mod neighbours;
 mod paths;
@@ -27,8 +28,8 @@ pub(super) use paths::Visitors;
 use super::{NavSystems, SyncStep};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
-    app.init_resource::<body::Carriers>().init_resource::<reports::Reports>();
-    let moving = (body::find_carriers, walk::walk, search::search, avoid::avoid, reports::deliver);
+    app.init_resource::<frame::Carriers>().init_resource::<reports::Reports>();
+    let moving = (frame::find_carriers, walk::walk, search::search, avoid::avoid, reports::deliver);
     app.add_systems(
         schedule,
         (

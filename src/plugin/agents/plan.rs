@@ -126,6 +126,10 @@ impl Step<'_> {
             }
             // A map inherited from another point says nothing about this one.
             Err(_) if self.destination.is_inherited() => return self.forget_way(),
+            // Where a lone site was moved to says less than why it had to be.
+            Err(NavError::Unreachable) if let [site] = chart.sites[..] => {
+                self.journey.way = Way::Blocked(site.shortfall.unwrap_or(NavError::Unreachable));
+            }
             Err(cause) => self.journey.way = Way::Blocked(cause),
             Ok(()) => {}
         }

@@ -2,11 +2,13 @@
 
 use bevy::{prelude::*, utils::Parallel};
 
-use crate::NavError;
-use crate::plugin::{
-    NavArrived, NavPathLost, Pathfinder, Rejection,
-    build::{AreaId, Areas, Tick},
-    messages::{Role, announce},
+use crate::{
+    NavError,
+    plugin::{
+        NavArrived, NavPathLost, Pathfinder, Rejection,
+        build::{AreaId, Areas, Tick},
+        messages::{Role, announce},
+    },
 };
 
 #[derive(Resource, Default)]

@@ -65,7 +65,8 @@ fn find(
         Err(cause @ (NavError::InsideObstacle | NavError::OutOfBounds | NavError::Unreachable))
             if !strict =>
         {
-            Ok((terrain.path(from, terrain.nearest_reachable(from, to)?)?, Some(cause)))
+            let nearest = terrain.nearest_reachable(from, terrain.off_center(to))?;
+            Ok((terrain.path(from, nearest)?, Some(cause)))
         }
         result => Ok((result?, None)),
     }

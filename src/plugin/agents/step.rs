@@ -1,6 +1,6 @@
 //! One tick of one agent whose leg is not enough: out of any wall, onto a plan, then along it.
 
-use bevy::prelude::*;
+use bevy::{math::DVec2, prelude::*};
 
 use super::{Course, Journey, journey::Way};
 use crate::{
@@ -166,7 +166,7 @@ impl<'a> Step<'a> {
 
     /// A controller that was told to stop on this corner and has not got there lags. Slowing it
     /// again and again would leave it creeping up to the corner, so it now keeps its speed.
-    fn brake_once(&mut self, terrain: &Terrain, corner: Vec2, heading: bevy::math::DVec2) {
+    fn brake_once(&mut self, terrain: &Terrain, corner: Vec2, heading: DVec2) {
         let past = self.journey.at + heading * self.budget;
         if self.journey.braked_for.replace(corner) == Some(corner)
             && terrain.sees(corner, past.as_vec2())

@@ -7,8 +7,8 @@ use bevy::{
 
 use super::{
     Course, Journey,
-    body::{Carriers, Frame},
     course::{Gait, turn_for},
+    frame::{Carriers, Frame},
     journey::{Terms, Way},
     reports::{News, Report, Reports, SearchOrder},
     step::{Leg, Step},
@@ -79,9 +79,9 @@ impl WalkerItem<'_, '_> {
         self.course.plane = destination.plane;
 
         let status = if !(position.is_finite() && frame.is_sound() && self.has_valid_settings()) {
-            self.halt(Gait::Thinking, NavStatus::Invalid)
+            self.halt(NavStatus::Invalid)
         } else if self.agent.paused {
-            self.halt(Gait::Thinking, NavStatus::Paused)
+            self.halt(NavStatus::Paused)
         } else {
             let status = self.travel(position, frame, destination, surroundings);
             self.note_progress(status, &report);
@@ -110,8 +110,9 @@ impl WalkerItem<'_, '_> {
             && self.avoidance.is_none_or(|body| is_size(body.radius) && is_size(body.horizon))
     }
 
-    fn halt(&mut self, gait: Gait, status: NavStatus) -> NavStatus {
-        (self.course.gait, self.journey.desired, self.journey.waiting) = (gait, Vec2::ZERO, None);
+    fn halt(&mut self, status: NavStatus) -> NavStatus {
+        self.course.gait = Gait::Thinking;
+        (self.journey.desired, self.journey.waiting) = (Vec2::ZERO, None);
         self.velocity.set_if_neq(NavVelocity(Vec2::ZERO));
         status
     }
@@ -124,74 +125,89 @@ impl WalkerItem<'_, '_> {
         destination: &Destination,
         surroundings: &Surroundings,
     ) -> NavStatus {
-        let (course, journey) = (self.course.bypass_change_detection(), &mut *self.journey);
-        let &NavAgent { style, strict, arrival_distance, .. } = self.agent;
-        let terms = Terms { style, strict, arrival_distance };
-        if journey.terms != terms {
-            let keeps_way = journey.terms.style == style && journey.way.waypoint().is_some();
-            if !keeps_way {
-                journey.way = Way::Unplanned;
-            }
-            (journey.terms, course.planned) = (terms, Tick::NEVER);
-        }
+        self.adopt_terms();
+        let is_steered = self.is_steered();
+        let (course, journey) = (&mut *self.course, &mut *self.journey);
         if course.anchor.is_nan() {
             course.turn = turn_for(position);
         }
-
-        let is_steered = self.avoidance.is_some() || self.agent.motion == NavMotion::Velocity;
         let left_at = course.position();
         let is_displaced = position != left_at || is_steered;
         if is_displaced || course.left != 0.0 {
             journey.at = position.as_dvec2();
         }
         let seconds = surroundings.time.delta_secs_f64();
-        let budget = if seconds > 0.0 { f64::from(self.agent.speed) * seconds } else { 0.0 };
-        let mut step = Step::new(destination, course, journey, *surroundings.now, budget);
+        let stride = if seconds > 0.0 { f64::from(self.agent.speed) * seconds } else { 0.0 };
+        let mut step = Step::new(destination, course, journey, *surroundings.now, stride);
         let status = step.take(is_displaced.then_some(left_at), is_steered);
         let (leg, wants_search) = (step.leg, step.wants_search);
 
-        let reached = journey.at.as_vec2();
         journey.waiting = wants_search.then(|| journey.waiting.unwrap_or(*surroundings.now));
-        if let Some(since) = journey.waiting
-            && let Some(to) = destination.request.as_ref().ok().and_then(|r| r.nearest(reached))
-        {
-            let order = SearchOrder { entity: self.entity, since, from: reached, to };
-            surroundings.reports.searches.borrow_local_mut().push(order);
-        }
+        let has_stayed = journey.at.as_vec2() == position;
+        let is_still = seconds == 0.0 || has_stayed && leg.is_none();
+        let offset = journey.at - position.as_dvec2();
+        journey.desired = if is_still { Vec2::ZERO } else { (offset / seconds).as_vec2() };
+        self.order_search(destination, surroundings);
 
-        let stride = journey.at - position.as_dvec2();
-        let is_still = seconds == 0.0 || reached == position && leg.is_none();
-        let velocity = if is_still { Vec2::ZERO } else { (stride / seconds).as_vec2() };
-        journey.desired = velocity;
-        if self.avoidance.is_none() {
-            self.velocity.set_if_neq(NavVelocity(velocity));
-        }
-
-        let is_settled = !wants_search && !frame.is_carried();
-        let waits = matches!(status, NavStatus::Pending | NavStatus::Escaping)
-            || journey.way.waypoint().is_some();
-        match leg.filter(|_| is_settled && !is_steered) {
-            Some(Leg { anchor, heading, left }) => {
-                (course.anchor, course.heading, course.left) = (anchor, heading, left);
-                (course.speed, course.gait) = (self.agent.speed, Gait::Cruising);
-                self.velocity.set_if_neq(NavVelocity(heading * course.speed));
-                if budget > 0.0 {
-                    frame.move_to(&mut self.transform, course.position());
-                }
-            }
+        let needs_no_thought = !wants_search && !frame.is_carried();
+        match leg.filter(|_| needs_no_thought && !is_steered && stride > 0.0) {
+            Some(leg) => self.cruise(leg, frame),
             None => {
-                if !is_steered {
-                    frame.move_to(&mut self.transform, reached);
-                }
-                let stands = is_settled && !waits && reached == position;
-                let gait = if stands { Gait::Standing } else { Gait::Thinking };
-                course.stand_at(frame.position(self.transform.translation), gait);
+                let is_done = !matches!(status, NavStatus::Pending | NavStatus::Escaping)
+                    && self.journey.way.waypoint().is_none();
+                self.stop(frame, needs_no_thought && is_done && has_stayed);
             }
         }
-        if destination.key.aim == Aim::Nowhere && status != NavStatus::Escaping {
+        if destination.key.aim == Aim::Nowhere && status == NavStatus::Pending {
             return NavStatus::Idle;
         }
         status
+    }
+
+    /// Whether avoidance or a controller moves it, rather than its way alone.
+    fn is_steered(&self) -> bool {
+        self.avoidance.is_some() || self.agent.motion == NavMotion::Velocity
+    }
+
+    fn adopt_terms(&mut self) {
+        let &NavAgent { style, strict, arrival_distance, .. } = self.agent;
+        let (terms, journey) = (Terms { style, strict, arrival_distance }, &mut *self.journey);
+        if journey.terms != terms {
+            if journey.terms.style != style || journey.way.waypoint().is_none() {
+                journey.way = Way::Unplanned;
+            }
+            (journey.terms, self.course.planned) = (terms, Tick::NEVER);
+        }
+    }
+
+    fn order_search(&self, destination: &Destination, surroundings: &Surroundings) {
+        let from = self.journey.at.as_vec2();
+        if let Some(since) = self.journey.waiting
+            && let Some(to) = destination.request.as_ref().ok().and_then(|r| r.nearest(from))
+        {
+            let order = SearchOrder { entity: self.entity, since, from, to };
+            surroundings.reports.searches.borrow_local_mut().push(order);
+        }
+    }
+
+    fn cruise(&mut self, Leg { anchor, heading, left }: Leg, frame: Frame) {
+        let course = &mut *self.course;
+        (course.anchor, course.heading, course.left) = (anchor, heading, left);
+        (course.speed, course.gait) = (self.agent.speed, Gait::Cruising);
+        self.velocity.set_if_neq(NavVelocity(heading * course.speed));
+        frame.move_to(&mut self.transform, course.position());
+    }
+
+    /// Ends the tick without a leg to cruise on.
+    fn stop(&mut self, frame: Frame, stands: bool) {
+        if self.avoidance.is_none() {
+            self.velocity.set_if_neq(NavVelocity(self.journey.desired));
+        }
+        if !self.is_steered() {
+            frame.move_to(&mut self.transform, self.journey.at.as_vec2());
+        }
+        let gait = if stands { Gait::Standing } else { Gait::Thinking };
+        self.course.stand_at(frame.position(self.transform.translation), gait);
     }
 
     /// Reports an arrival or the loss of a path, each once.

@@ -2,7 +2,7 @@
 
 use std::{any::Any, mem, sync::Arc, time::Duration};
 
-use bevy::{diagnostic::Diagnostics, prelude::*};
+use bevy::{diagnostic::DiagnosticsStore, prelude::*};
 
 use super::{
     Aim, Area, Areas, Destination, Destinations, Tick,
@@ -35,13 +35,13 @@ pub fn rebuild(
     mut areas: ResMut<Areas>,
     mut destinations: ResMut<Destinations>,
     visitors: Visitors,
-    mut diagnostics: Diagnostics,
+    mut diagnostics: ResMut<DiagnosticsStore>,
     mut commands: Commands,
 ) {
     let Areas { list, held_back, retired, clock } = &mut *areas;
     let mut landed = Vec::new();
     for area in list {
-        let mut step = Step {
+        let mut step = Rebuild {
             area,
             settings: &settings,
             now: *now,
@@ -75,13 +75,14 @@ fn stagger(destinations: &mut Destinations, settings: &NavSettings, now: Tick) {
     }
 }
 
-struct Step<'a, 'w, 's> {
+/// One area's share of a tick.
+struct Rebuild<'a> {
     area: &'a mut Area,
     settings: &'a NavSettings,
     now: Tick,
     clock: fn() -> Duration,
     retired: &'a mut Vec<Arc<dyn Any + Send + Sync>>,
-    diagnostics: &'a mut Diagnostics<'w, 's>,
+    diagnostics: &'a mut DiagnosticsStore,
     landed: &'a mut Vec<NavRebuilt>,
 }
 
@@ -90,7 +91,7 @@ fn sites_of(mapped: &[&mut Destination]) -> Option<Bounds> {
     requests.filter_map(|request| request.bounds()).reduce(Bounds::union)
 }
 
-impl Step<'_, '_, '_> {
+impl Rebuild<'_> {
     /// Asks for a rebuild if the sites have outgrown automatic bounds, or shrunk far inside them.
     fn check_bounds(&mut self, mapped: &[&mut Destination]) {
         let Some(terrain) = self.area.terrain.as_ref().filter(|_| self.area.is_idle()) else {

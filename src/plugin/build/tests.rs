@@ -36,7 +36,8 @@ fn a_panic_at_any_point_of_a_rebuild_is_reported_and_the_last_good_map_answers()
     let wall = world.spawn(NavObstacle::from(Rectangle::new(20.0, 100.0))).id();
     let goal = NavGoal::default().without_expansion();
     let goal = world.spawn((goal, Transform::from_xyz(50.0, 0.0, 0.0))).id();
-    let distance = |pathfinder: &Pathfinder| pathfinder.distance(goal, vec2(-50.0, 0.0)).map(f32::round);
+    let distance =
+        |pathfinder: &Pathfinder| pathfinder.distance(goal, vec2(-50.0, 0.0)).map(f32::round);
     assert_eq!(distance(settle(&mut app)), Ok(200.0));
 
     let reads = usize::MAX - READS_LEFT.load(Ordering::SeqCst);
@@ -48,7 +49,9 @@ fn a_panic_at_any_point_of_a_rebuild_is_reported_and_the_last_good_map_answers()
         assert_eq!(distance(pathfinder), Ok(200.0));
         let (entity, reason) = pathfinder.rejected().next().unwrap();
         assert_eq!(entity, area);
-        assert!(matches!(reason, Rejection::Area(BuildError::Internal(text)) if text.contains("broke")));
+        assert!(
+            matches!(reason, Rejection::Area(BuildError::Internal(text)) if text.contains("broke"))
+        );
 
         app.world_mut().entity_mut(wall).insert(Transform::default());
         assert_eq!(settle(&mut app).rejected().count(), 0);
@@ -59,7 +62,8 @@ fn a_panic_at_any_point_of_a_rebuild_is_reported_and_the_last_good_map_answers()
 fn targets_that_were_left_free_their_slots() {
     let mut app = App::new();
     app.add_plugins((MinimalPlugins, L1PathPlugin::default()));
-    let agents: Vec<Entity> = (0..10).map(|_| app.world_mut().spawn(NavAgent::new(1.0)).id()).collect();
+    let agents: Vec<Entity> =
+        (0..10).map(|_| app.world_mut().spawn(NavAgent::new(1.0)).id()).collect();
     for frame in 0..200 {
         for (index, &agent) in agents.iter().enumerate() {
             let target = NavTarget::Point(vec2(frame as f32, index.min(5) as f32));

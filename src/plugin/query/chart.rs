@@ -40,7 +40,9 @@ impl Chart {
             let position = match shortfall {
                 None => Ok(wanted.position),
                 Some(cause) if request.strict => Err(cause),
-                Some(cause) => domain.nearest_free(wanted.position).or(Err(cause)),
+                Some(cause) => {
+                    domain.nearest_free(terrain.off_center(wanted.position)).or(Err(cause))
+                }
             };
             match position {
                 Ok(position) => {

@@ -139,6 +139,12 @@ impl Terrain {
         self.domain.tolerance().max(4.0 * f32::EPSILON * point.abs().max_element())
     }
 
+    /// The point moved by a hair, so that no two walls are equally near to it. A target in the middle
+    /// of a wall or a room could otherwise be led to by another side after each rebuild.
+    pub fn off_center(&self, point: Vec2) -> Vec2 {
+        point + vec2(0.9, 0.4) * self.tolerance_at(point)
+    }
+
     /// The metric's length of a straight step.
     pub fn length(&self, from: Vec2, to: Vec2) -> f64 {
         let offset = to.as_dvec2() - from.as_dvec2();
