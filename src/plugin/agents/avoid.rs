@@ -4,7 +4,7 @@ use bevy::{ecs::query::QueryData, prelude::*};
 
 use super::{
     Course, Journey,
-    crowd::{Body, Crowd},
+    crowd::{Body, Crowd, TOUCH},
     frame::Carriers,
     journey::Way,
     reports::sort_key,
@@ -79,18 +79,23 @@ impl<'a> Body<'a> {
             _ => None,
         };
         let frame = carriers.frame(item.parent, item.course.plane);
+        let position = frame.position(item.transform.translation);
+        let reach = item.agent.arrival_distance + 2.0 * TOUCH * item.avoidance.radius;
+        let is_near =
+            item.journey.way.waypoint().is_some_and(|next| next.distance(position) <= reach);
         (*item.status != NavStatus::Invalid).then_some(Self {
             entity: item.entity,
             area: destination.key.area,
             slot: item.course.slot,
             terrain: destination.terrain.as_deref()?,
-            position: frame.position(item.transform.translation),
+            position,
             velocity: item.velocity.0,
             desired: item.journey.desired,
             speed: item.agent.speed,
             avoidance: *item.avoidance,
             status: *item.status,
             rest,
+            near_end: is_near.then(|| item.journey.last_leg(destination.chart())).flatten(),
             arrival_distance: item.agent.arrival_distance,
         })
     }

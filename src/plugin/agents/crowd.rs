@@ -33,7 +33,7 @@ const YIELDING: f32 = 3.0;
 const CROWD_SPREAD: f32 = 1.5;
 
 /// Bodies touch when their centres are within this many times the sum of their radii.
-const TOUCH: f32 = 1.25;
+pub const TOUCH: f32 = 1.25;
 
 /// ORCA lets a crush squeeze bodies into each other without limit. This share of each is solid; the
 /// rest gives, so that a doorway does not jam.
@@ -58,6 +58,8 @@ pub struct Body<'a> {
     pub status: NavStatus,
     /// Where its way ended, if it has arrived.
     pub rest: Option<(Vec2, Ending)>,
+    /// Where its way ends, if it would arrive there but for one body in between.
+    pub near_end: Option<(Vec2, Ending)>,
     pub arrival_distance: f32,
 }
 
@@ -112,10 +114,11 @@ impl<'a> Crowd<'a> {
         let top_speed = body.speed.min(TOP_SPEED * radius);
         let range = TOUCH * (radius + self.largest_radius) + 2.0 * top_speed * horizon;
         let mut nearest = self.neighbours.nearest(body.position, index as u32, range);
-        // One behind a wall is no danger.
-        nearest.retain(|&mut (_, other)| {
-            body.terrain.line_of_sight(body.position, self.bodies[other as usize].position)
-                != Ok(false)
+        // One behind a wall is no danger, unless the two touch round a corner.
+        nearest.retain(|&mut (distance, other)| {
+            let other = &self.bodies[other as usize];
+            distance.sqrt() <= TOUCH * (radius + other.avoidance.radius)
+                || body.terrain.line_of_sight(body.position, other.position) != Ok(false)
         });
         let joins = self.joins(body, &nearest);
         if nearest.is_empty() || radius == 0.0 {
@@ -137,27 +140,32 @@ impl<'a> Crowd<'a> {
         stride: f32,
     ) -> Result<Vec2, NavError> {
         let body = &self.bodies[index];
-        let limits = nearest.iter().map(|&(_, other_index)| {
+        let mut limits = Limits::new();
+        for &(_, other_index) in nearest {
             let other = &self.bodies[other_index as usize];
             let offset = other.position - body.position;
-            let toward =
-                offset.try_normalize().unwrap_or_else(|| side_between(index as u32, other_index));
+            let toward = offset.try_normalize().unwrap_or(side_between(index as u32, other_index));
             let solid = SOLID * (body.avoidance.radius + other.avoidance.radius);
-            (toward, (offset.length() - solid) / 2.0)
-        });
-        let (apart, overlapping): (Limits, Limits) = limits.partition(|&(_, room)| room >= 0.0);
-        let push: Vec2 = overlapping.iter().map(|&(toward, room)| toward * room).sum();
-        step = (step + push).clamp_length_max(stride);
-        for &(toward, room) in apart.iter().rev().chain(&apart) {
+            let room = (offset.length() - solid) / 2.0;
+            // A heap of bodies would hold each other fast, so deep overlaps only push.
+            if offset.length() < solid / 2.0 {
+                step += toward * room;
+            } else {
+                limits.push((toward, room));
+            }
+        }
+        step = step.clamp_length_max(stride);
+        for &(toward, room) in limits.iter().rev().chain(&limits) {
             step -= toward * (step.dot(toward) - room).max(0.0);
         }
 
-        let end = body.terrain.slide(body.position, body.position + step)?;
-        let step = end - body.position;
-        let slack = ONE_SPOT * body.avoidance.radius;
-        let excess = apart.iter().filter(|&&(toward, room)| step.dot(toward) > room + slack);
-        match excess.map(|&(toward, room)| room / step.dot(toward)).reduce(f32::min) {
-            Some(share) => body.terrain.slide(body.position, body.position + step * share),
+        let slide = |step: Vec2| body.terrain.slide(body.position, body.position + step);
+        let end = slide(step.clamp_length_max(stride))?;
+        let (step, slack) = (end - body.position, body.terrain.tolerance_at(end));
+        let taken = limits.iter().map(|&(toward, room)| (step.dot(toward), room));
+        let excess = taken.filter(|&(taken, room)| taken > (room + slack).max(0.0));
+        match excess.map(|(taken, room)| room.max(0.0) / taken).reduce(f32::min) {
+            Some(share) => slide(step * share),
             None => Ok(end),
         }
     }
@@ -215,19 +223,28 @@ impl<'a> Crowd<'a> {
         let radius = body.avoidance.radius;
         let needed = |end| {
             let count = self.gathered.get(&sort_key(end)).copied().unwrap_or(0) as f32;
-            body.arrival_distance + radius * (2.0 + CROWD_SPREAD * count.sqrt())
+            body.arrival_distance + radius * (2.0 * TOUCH + CROWD_SPREAD * count.sqrt())
         };
         let touched = nearest.iter().filter_map(|&(distance, other)| {
             let other = &self.bodies[other as usize];
-            let touches = distance.sqrt() <= TOUCH * (radius + other.avoidance.radius);
-            other.rest.filter(|_| touches && other.slot == body.slot)
+            (distance.sqrt() <= TOUCH * (radius + other.avoidance.radius)).then_some(other)
+        });
+        // Several that press toward one point would keep each other off it for ever.
+        let contested = body.near_end.filter(|&(end, _)| {
+            touched.clone().any(|other| {
+                other.slot == body.slot || other.position.distance(end) < other.avoidance.radius
+            })
         });
         let is_walking = matches!(body.status, NavStatus::Moving | NavStatus::MovingNear);
-        let (end, ending) = body.rest.or_else(|| {
-            touched.filter(|_| is_walking).find(|&(end, ending)| {
-                ending.shortfall.is_some() == (body.status == NavStatus::MovingNear)
-                    && body.position.distance(end) <= needed(end)
-                    && body.terrain.sees(body.position, end)
+        let is_own_crowd = |&(end, ending): &(Vec2, Ending)| {
+            is_walking
+                && ending.shortfall.is_some() == (body.status == NavStatus::MovingNear)
+                && body.position.distance(end) <= needed(end)
+                && body.terrain.sees(body.position, end)
+        };
+        let (end, ending) = body.rest.or(contested).or_else(|| {
+            touched.clone().find_map(|other| {
+                other.rest.filter(|_| other.slot == body.slot).filter(is_own_crowd)
             })
         })?;
         // Twice that, so that being jostled does not set it off again.

@@ -5,7 +5,7 @@ use crate::{
     plugin::{
         NavStatus,
         build::{Key, Tick},
-        query::{ChartedSite, Terrain},
+        query::{Chart, ChartedSite, Terrain},
     },
 };
 
@@ -71,6 +71,19 @@ pub struct Ending {
 impl From<ChartedSite> for Ending {
     fn from(site: ChartedSite) -> Self {
         Self { site: site.wanted.position, shortfall: site.shortfall }
+    }
+}
+
+impl Journey {
+    /// The next waypoint and what it stands for, if the way ends there.
+    pub fn last_leg(&self, chart: Option<&Chart>) -> Option<(Vec2, Ending)> {
+        match self.way {
+            Way::Route(ref route) if route.len() == 1 => Some((route[0], self.ending)),
+            Way::Map(waypoint) if chart?.next_waypoint(waypoint) == Ok(waypoint) => {
+                Some((waypoint, chart?.nearest_site(waypoint).ok()?.into()))
+            }
+            _ => None,
+        }
     }
 }
 

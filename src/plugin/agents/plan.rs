@@ -85,19 +85,13 @@ impl Step<'_> {
             }
             route.pop();
         }
-        let sees =
-            |point: Option<&Vec2>, from| point.is_some_and(|&point| terrain.sees(from, point));
         let has_jumped = f64::from(at.distance(from)) > STRIDES_OF_A_JUMP * stride && at != from;
-        if sees(route.last(), at) {
-            if has_jumped {
-                self.course.planned = Tick::NEVER;
-            }
-        } else if !has_jumped && terrain.sees(at, from) && sees(route.last(), from) {
-            // Nudged behind a corner: it steps back while the search is under way.
-            route.push(from);
-            self.course.planned = Tick::NEVER;
-        } else {
+        let sees_next = route.last().is_some_and(|&next| terrain.sees(at, next));
+        if has_jumped && !sees_next {
             self.forget_way();
+        } else if has_jumped || !sees_next {
+            // It walks on with care until the new plan is there.
+            self.course.planned = Tick::NEVER;
         }
     }
 

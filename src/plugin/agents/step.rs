@@ -83,12 +83,16 @@ impl<'a> Step<'a> {
             }
         };
         self.review_plan(terrain, request, displaced_from.or(was_free.err().map(|_| self.at())));
-        if self.advance(terrain, is_steered).is_err() {
+        if let Some(barred) = self.advance(terrain, is_steered) {
             // A new wall is in the way, so it cannot wait for its turn.
             self.forget_way();
             self.review_plan(terrain, request, None);
-            if self.advance(terrain, is_steered).is_err() {
-                self.forget_way();
+            if self.journey.way.waypoint().is_some() {
+                self.advance(terrain, is_steered);
+            } else if let (true, Ok(end)) = (self.wants_search, terrain.slide(self.at(), barred)) {
+                // A search is a tick old when it is walked. Standing still for each would never get
+                // it round a corner that keeps moving.
+                self.journey.at = end.as_dvec2();
             }
         }
         self.status()
@@ -123,8 +127,9 @@ impl<'a> Step<'a> {
         }
     }
 
-    /// Walks from waypoint to waypoint until the budget or the way ends, or a wall is in the way.
-    fn advance(&mut self, terrain: &Terrain, is_steered: bool) -> Result<(), NavError> {
+    /// Walks from waypoint to waypoint until the budget or the way ends. If a wall bars a step, it
+    /// stops before that, and gives where the step would have led.
+    fn advance(&mut self, terrain: &Terrain, is_steered: bool) -> Option<Vec2> {
         let is_doubtful = self.course.planned < self.destination.pulse.walls_changed;
         for _ in 0..MAX_CORNERS {
             let Some(waypoint) = self.journey.way.waypoint() else { break };
@@ -141,7 +146,7 @@ impl<'a> Step<'a> {
             let gets_there = run <= self.budget + tolerance;
             let next = if gets_there { stop } else { self.journey.at + heading * self.budget };
             if is_doubtful && !terrain.sees(self.at(), next.as_vec2()) {
-                return Err(NavError::InsideObstacle);
+                return Some(next.as_vec2());
             }
             self.journey.at = next;
             if !gets_there {
@@ -161,7 +166,7 @@ impl<'a> Step<'a> {
                 None => self.pass(waypoint),
             }
         }
-        Ok(())
+        None
     }
 
     /// A controller that was told to stop on this corner and has not got there lags. Slowing it
