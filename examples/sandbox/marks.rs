@@ -8,7 +8,7 @@ use bevy_egui::{
     EguiContexts,
     egui::{self, Color32, Painter, Pos2, Stroke},
 };
-use bevy_l1_path::prelude::*;
+use bevy_l1_path::{level::Level, prelude::*};
 use bevy_prototype_lyon::prelude::{Fill, FillOptions, ShapeBuilder, ShapeBuilderBase, ShapePath};
 
 use crate::{
@@ -16,6 +16,7 @@ use crate::{
     editor::{Editor, Gesture, Handles, Pointer, Selection, Tool, tile_under},
     input::Hands,
     shapes,
+    stage::Stage,
     view::View,
 };
 
@@ -28,8 +29,8 @@ const OUT_OF_BOUNDS: Color = Color::srgb(0.11, 0.135, 0.18);
 /// Above the inspector's overlays.
 const IN_HAND_Z: f32 = 990.0;
 
-/// Starting places of agents that get a ring. More would hide the map and slow the frame.
-const MOST_START_MARKS: usize = 500;
+/// Agents' starting places, or sites of a goal, that get a ring. More would hide the map and slow the frame.
+const MOST_RINGS: usize = 500;
 
 /// The shape that is selected or being drawn. A grid is too large to fill, and gives its frame.
 fn in_hand(editor: &Editor, document: &Document, pointer: Pointer) -> Vec<NavPolygon> {
@@ -127,9 +128,26 @@ impl Brush<'_> {
     }
 }
 
+/// A site in a wall counts from the nearest free point, where the inspector draws it. This marks
+/// where it was put, which is where it can be dragged from.
+fn mark_displaced_sites(brush: &Brush, level: &Level, stage: &Stage, pathfinder: &Pathfinder) {
+    for (index, goal) in level.goals.iter().enumerate() {
+        let Some(Ok(area)) = stage.goal(index).map(|(_, area)| pathfinder.area(area)) else {
+            return;
+        };
+        for put in goal.sites.iter().take(MOST_RINGS).map(|site| site.position()) {
+            if let Some(free) = area.nearest_free(put).ok().filter(|&free| free != put) {
+                brush.line([put, free].iter());
+                brush.handle(put, 5.0, DARK);
+            }
+        }
+    }
+}
+
 pub fn paint_marks(
     mut contexts: EguiContexts,
     (editor, document, hands, view): (Res<Editor>, Res<Document>, Res<Hands>, Res<View>),
+    (stage, pathfinder): (Res<Stage>, Res<Pathfinder>),
 ) -> Result {
     let painter = contexts.ctx_mut()?.layer_painter(egui::LayerId::background());
     let brush = Brush { painter, view: &view };
@@ -145,9 +163,10 @@ pub fn paint_marks(
         let tile = Obstacle::from(Bounds::new(tile.as_vec2(), tile.as_vec2() + 1.0));
         brush.outlines(&tile.transformed(level.obstacles[index].obstacle.transform()).polygons());
     }
-    for agent in level.agents.iter().take(MOST_START_MARKS) {
+    for agent in level.agents.iter().take(MOST_RINGS) {
         brush.painter.circle_stroke(brush.at(agent.position), 6.0, (1.0, ACCENT));
     }
+    mark_displaced_sites(&brush, level, &stage, &pathfinder);
     let ring = |point| brush.handle(point, 11.0, Color32::TRANSPARENT);
     match editor.selection {
         Some(Selection::Site { goal, site }) => ring(level.goals[goal].sites[site].position()),

@@ -1,9 +1,6 @@
 //! Turns a domain or a map into the geometry of an overlay. It runs off the main thread.
 
-use std::{
-    collections::HashMap,
-    sync::OnceLock,
-};
+use std::{collections::HashMap, sync::OnceLock};
 
 use bevy::prelude::*;
 
