@@ -10,15 +10,14 @@ use bevy_northstar::prelude::{CardinalGrid, GridSettingsBuilder, Nav, Path, Path
 use super::{GridPeer, per_search};
 use crate::verify::Answer;
 
-/// The best size depends on the level, so each of these competes.
-const CHUNK_SIZES: [u32; 3] = [8, 16, 32];
-
 struct Northstar {
     grid: CardinalGrid,
 }
 
+/// The best chunk size depends on the level and grows with it, so three sizes compete.
 pub fn settings(tiles: &TileGrid) -> impl Iterator<Item = Box<dyn GridPeer>> {
-    CHUNK_SIZES.into_iter().map(|chunk_size| Box::new(Northstar::new(tiles, chunk_size)) as _)
+    let sizes = if tiles.size().max_element() >= 512 { [16, 32, 64] } else { [8, 16, 32] };
+    sizes.into_iter().map(|chunk_size| Box::new(Northstar::new(tiles, chunk_size)) as _)
 }
 
 impl Northstar {

@@ -81,7 +81,7 @@ pub fn path(scene: &Scene, timer: Timer) -> Rows {
         [ours].into_iter().chain(theirs).collect()
     })?;
     finalists.iter_mut().zip(&times[1..]).for_each(|(entrant, &time)| entrant.seconds = time);
-    finalists.sort_by(by_time);
+    entrants.sort_by(by_time);
 
     let is_large = grid.size().min_element() >= 256;
     let mut row = Row::new("one L1 path", Unit::Seconds, times[0])
