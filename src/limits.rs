@@ -1,7 +1,7 @@
 //! The sizes past which the crate refuses work, with an error, rather than exhaust the machine.
 
-/// Vertices in one domain, before and after growing by the clearance. About 1.5 GB under L1.
-pub const MAX_VERTICES: usize = 8_000_000;
+/// Vertices in one domain, before and after growing by the clearance. About 300 bytes each under L1.
+pub const MAX_VERTICES: usize = 16_000_000;
 
 /// Tiles along one side of a grid.
 pub const MAX_GRID_SIDE: u32 = 16_384;

@@ -41,6 +41,7 @@ fn position(point: IVec2) -> u64 {
 /// The distinct points in curve order, whatever order they came in, and where each input went.
 pub(super) fn sort(points: &[IVec2], origin: IVec2) -> (Vec<IVec2>, Vec<VertexId>) {
     const INDEX_BITS: u32 = 24;
+    const { assert!(crate::limits::MAX_VERTICES < (1 << INDEX_BITS) - (1 << 19)) };
     let index = |key: u64| (key & ((1 << INDEX_BITS) - 1)) as usize;
     let key =
         |(i, &point): (usize, &IVec2)| position((point - origin) >> 10) << INDEX_BITS | i as u64;

@@ -106,8 +106,8 @@ fn too_many_crossings_are_refused_before_the_union() {
 #[test]
 fn too_many_vertices_are_refused_before_tracing() {
     assert_eq!(TileGrid::new(100_000, 1), Err(ShapeError::BadGridSize(100_000, 1)));
-    let mut board = TileGrid::new(2100, 2100).unwrap();
-    for tile in (0..2100 * 2100).map(|i| UVec2::new(i % 2100, i / 2100)) {
+    let mut board = TileGrid::new(3000, 3000).unwrap();
+    for tile in (0..3000 * 3000).map(|i| UVec2::new(i % 3000, i / 3000)) {
         board.set_blocked(tile, tile.element_sum() % 2 == 0);
     }
     let built = Domain::builder(board.bounds()).obstacle(board).build();
