@@ -1,4 +1,4 @@
-//! Merges convex pieces that tile a region into the region's polygons.
+//! Merges pieces into the polygons that they wind around together.
 //!
 //! Pieces meet at rounded points and in T shapes, which leaves hairline cracks. Growing them by a
 //! few steps closes those, and is far too little to reach across a wall.
@@ -61,6 +61,12 @@ fn unshared_edges(pieces: impl Iterator<Item = impl AsRef<[DVec2]>>) -> Vec<Ring
     starts.into_iter().filter_map(&mut ring).collect()
 }
 
+/// Whether `b` is on the way from `a` to `c`, or is the tip of a spike without width.
+fn is_needless(a: DVec2, b: DVec2, c: DVec2) -> bool {
+    let is_on = |segment, point| gap_squared(segment, point) <= OUTLINE_DETAIL * OUTLINE_DETAIL;
+    is_on([a, c], b) || is_on([a, b], c) || is_on([b, c], a)
+}
+
 fn simplified(ring: Ring) -> Option<Vec<DVec2>> {
     let mut points: Vec<DVec2> = ring.iter().map(|point| point.as_dvec2()).collect();
     // The second pass starts halfway round, to reach the points that the first began and ended with.
@@ -68,7 +74,7 @@ fn simplified(ring: Ring) -> Option<Vec<DVec2>> {
         let mut kept: Vec<DVec2> = Vec::with_capacity(points.len());
         for point in points {
             while let [.., before, last] = kept[..]
-                && gap_squared([before, point], last) <= OUTLINE_DETAIL * OUTLINE_DETAIL
+                && is_needless(before, last, point)
             {
                 kept.pop();
             }

@@ -1,21 +1,17 @@
-//! Cuts a triangle into convex facets, each with one root and a linear distance.
+//! Cuts a triangle into convex facets, each with one label and a linear distance.
 //!
 //! A label's length is linear except across the lines where a lane passes the label's value. Cutting
 //! along those, and dropping labels as they lose, leaves linear rivals, which half-planes separate.
-//! The rays of the winner's funnel then separate its roots. No bisector is ever built.
+//! No bisector is ever built.
 
-use glam::{DVec2, IVec2};
+use glam::DVec2;
 
-use super::{
-    front::Front,
-    labels::LabelId,
-    network::NodeId,
-    roots::{BranchId, Fork, Roots},
-};
+use super::{front::Front, labels::LabelId, network::NodeId};
+use crate::Domain;
 use crate::geometry::{
     lattice::{NUDGE, TIE},
     polygon::{ring_edges, signed_area},
-    predicates::{clip_ring, turn},
+    predicates::clip_ring,
 };
 
 /// A line through a true vertex passes the nudged one this near along each axis. No cut is made
@@ -39,7 +35,7 @@ impl Plane {
 #[derive(Clone, Debug)]
 pub(super) struct Piece {
     pub(super) corners: Vec<DVec2>,
-    pub(super) root: BranchId,
+    pub(super) label: LabelId,
     pub(super) site: u32,
     /// The label's length.
     pub(super) length: Plane,
@@ -51,11 +47,22 @@ struct Rival {
     at: Vec<f64>,
 }
 
-pub(super) struct Cutter<'a> {
-    pub(super) front: &'a dyn Front,
-    pub(super) roots: &'a Roots,
-    pub(super) normals: &'a [DVec2],
-    pub(super) pieces: Vec<Piece>,
+struct Cutter<'a> {
+    front: &'a dyn Front,
+    normals: Vec<DVec2>,
+    pieces: Vec<Piece>,
+}
+
+/// The facets of every open triangle.
+pub(super) fn cut(domain: &Domain, front: &dyn Front) -> Vec<Piece> {
+    let mesh = &domain.space().mesh;
+    let mut cutter = Cutter { front, normals: domain.metric().lane_normals(), pieces: Vec::new() };
+    for triangle in mesh.free_triangles() {
+        if let Some(node) = front.opened().node(domain.hierarchy(), triangle) {
+            cutter.cut_triangle(node, mesh.nudged_corners(triangle));
+        }
+    }
+    cutter.pieces
 }
 
 fn middle(polygon: &[DVec2]) -> DVec2 {
@@ -76,7 +83,7 @@ fn halves(polygon: &[DVec2], height: impl Fn(DVec2) -> f64) -> impl Iterator<Ite
 }
 
 impl Cutter<'_> {
-    pub(super) fn cut_triangle(&mut self, node: NodeId, corners: [DVec2; 3]) {
+    fn cut_triangle(&mut self, node: NodeId, corners: [DVec2; 3]) {
         let rival = |id| {
             let (cost, at) = self.front.cost_and_lanes(id);
             Rival { id, cost, at }
@@ -168,39 +175,10 @@ impl Cutter<'_> {
                 planes.remove(index);
             }
         }
-        for (index, &(id, plane)) in planes.iter().enumerate() {
-            let won = won(&planes, index, 0.0);
-            if let Some(fork) = self.roots.fork(id).filter(|_| planes.len() == 1 || has_area(&won))
-            {
-                self.cut_between_roots(won, fork, self.front.site(id), plane);
-            }
-        }
-    }
-
-    fn cut_between_roots(&mut self, polygon: Vec<DVec2>, fork: Fork, site: u32, length: Plane) {
-        /// Corners are sampled this much of the way in, so that one on a ray is on our side of it.
-        const INSET: f64 = 1e-6;
-        let roots = self.roots;
-        let root_at = |point| {
-            roots.root(fork, |from: IVec2, to: IVec2| turn(from.into(), to.into(), point) as i64)
-        };
-        let mut pending = vec![polygon];
-        while let Some(corners) = pending.pop() {
-            let middle = middle(&corners);
-            let root = root_at(middle);
-            let others = corners.iter().map(|corner| root_at(corner.lerp(middle, INSET)));
-            // Of two roots the later is not the apex, and the ray through it parts their wedges.
-            let parted = others.filter(|&other| other != root).find_map(|other| {
-                let branch = self.roots.branch(other.max(root));
-                let from = self.roots.branch(branch.parent).nudged;
-                let parts: Vec<_> =
-                    halves(&corners, |point| turn(from.into(), branch.nudged.into(), point))
-                        .collect();
-                (parts.len() == 2).then_some(parts)
-            });
-            match parted {
-                Some(parts) => pending.extend(parts),
-                None => self.pieces.push(Piece { corners, root, site, length }),
+        for (index, &(label, length)) in planes.iter().enumerate() {
+            let corners = won(&planes, index, 0.0);
+            if planes.len() == 1 || has_area(&corners) {
+                self.pieces.push(Piece { corners, label, site: self.front.site(label), length });
             }
         }
     }

@@ -1,6 +1,7 @@
 //! What one goal owns: its wavefront, and the queries, paths, cells and regions that follow from it.
 
 mod borders;
+mod cells;
 mod contest;
 mod crowd;
 mod expand;
@@ -20,6 +21,7 @@ mod wavefront;
 
 use std::{fmt, sync::Arc};
 
+pub use cells::{Cell, Root, RootId};
 use front::{Choice, Front, Wavefront};
 use glam::{DVec2, Vec2};
 use network::Opened;
@@ -27,7 +29,7 @@ pub use path::{NavPath, PathStyle};
 use roots::Roots;
 pub use site::{Site, SiteId};
 use smallvec::SmallVec;
-pub use subdivision::{Border, Cell, Facet, Root, RootId, Subdivision};
+pub use subdivision::{Border, Facet, Subdivision};
 use wavefront::Seed;
 
 use crate::{
@@ -228,7 +230,6 @@ impl ShortestPathMap {
         if self.is_expanded() {
             return self.clone();
         }
-        self.domain().space().bound_lookups();
         match expand::in_linear_time(&self.0) {
             Ok((front, roots)) => self.with_front(front, roots),
             Err(_) => self.clone(),
@@ -247,16 +248,16 @@ impl ShortestPathMap {
     /// # Errors
     /// [`NavError::TooManyLabels`] if too many routes cross too many triangles.
     pub fn subdivision(&self) -> Result<Subdivision, NavError> {
-        if let (Opened::All, Some(roots)) = (self.0.front.opened(), &self.0.roots) {
-            return Ok(Subdivision::new(self, roots));
+        if let Opened::All = self.0.front.opened() {
+            return Ok(Subdivision::new(self.clone()));
         }
-        self.domain().space().bound_lookups();
         let (front, roots) = expand::in_full(&self.0)?;
-        self.with_front(front, roots).subdivision()
+        Ok(Subdivision::new(self.with_front(front, roots)))
     }
 
     fn with_front(&self, front: Box<dyn Front>, roots: Roots) -> Self {
         let Shared { domain, sites, seeds, .. } = &*self.0;
+        domain.space().bound_lookups();
         Self(Arc::new(Shared {
             domain: domain.clone(),
             sites: sites.clone(),

@@ -1,13 +1,13 @@
 //! The full shortest path map as polygons: cells, Voronoi regions and ranges.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DVec2, Vec2};
 
 use super::{
     ShortestPathMap, SiteId, borders,
-    facets::{Cutter, Piece},
-    roots::{BranchId, Roots},
+    cells::{Cell, Cells, Root, RootId},
+    facets::{self, Piece},
 };
 use crate::{
     NavError, NavPolygon,
@@ -42,52 +42,17 @@ pub struct Subdivision(Arc<Shared>);
 #[derive(Debug)]
 struct Shared {
     map: ShortestPathMap,
-    /// In order of their roots.
-    pieces: Vec<(RootId, Piece)>,
-    roots: Vec<Root>,
+    pieces: Vec<Piece>,
+    /// Only those who ask for cells or roots pay for them.
+    cells: OnceLock<Cells>,
 }
 
-/// Which of a subdivision's roots.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RootId(u32);
-
-impl RootId {
-    /// Its place in [`Subdivision::roots`].
-    pub const fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// A site, or a corner that shortest paths turn at.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Root {
-    /// Where it is.
-    pub position: Vec2,
-    /// The length of its path, with the site's starting cost.
-    pub distance: f32,
-    /// The next root on its path. A site has none.
-    pub parent: Option<RootId>,
-    /// Where its path ends.
-    pub site: SiteId,
-}
-
-/// A part of free space whose shortest paths all go straight to one root.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Cell {
-    /// The root, which sees the whole cell.
-    pub root: RootId,
-    /// The cell.
-    pub polygon: NavPolygon,
-}
-
-/// A convex part of a cell on which distance is linear.
+/// A convex part of free space on which distance is linear.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Facet {
-    /// The cell's root.
-    pub root: RootId,
+    /// The nearest site.
+    pub site: SiteId,
     /// Each corner's position and distance, counter-clockwise.
     pub corners: Vec<(Vec2, f32)>,
 }
@@ -103,31 +68,22 @@ pub struct Border {
 }
 
 impl Subdivision {
-    /// Every triangle of the map must be open, and `roots` must be its roots.
-    pub(super) fn new(map: &ShortestPathMap, roots: &Roots) -> Self {
-        let (domain, front) = (map.domain(), &*map.0.front);
-        let (mesh, normals) = (&domain.space().mesh, domain.metric().lane_normals());
-        let mut cutter = Cutter { front, roots, normals: &normals, pieces: Vec::new() };
-        for triangle in mesh.free_triangles() {
-            if let Some(node) = front.opened().node(domain.hierarchy(), triangle) {
-                cutter.cut_triangle(node, mesh.nudged_corners(triangle));
-            }
-        }
-        let mut tree =
-            Tree { map, roots, normals: &normals, ids: vec![None; roots.len()], kept: Vec::new() };
-        let mut pieces: Vec<_> =
-            cutter.pieces.into_iter().map(|piece| (tree.keep(piece.root), piece)).collect();
-        pieces.sort_by_key(|&(root, _)| root);
-        Self(Arc::new(Shared {
-            map: map.clone(),
-            pieces,
-            roots: tree.kept.into_iter().map(|(root, _)| root).collect(),
-        }))
+    /// The map must be expanded, with every triangle open.
+    pub(super) fn new(map: ShortestPathMap) -> Self {
+        let pieces = facets::cut(map.domain(), &*map.0.front);
+        Self(Arc::new(Shared { map, pieces, cells: OnceLock::new() }))
+    }
+
+    fn cells_and_roots(&self) -> &Cells {
+        let Shared { map, pieces, cells } = &*self.0;
+        cells.get_or_init(|| {
+            map.0.roots.as_ref().map(|roots| Cells::new(map, roots, pieces)).unwrap_or_default()
+        })
     }
 
     /// The roots of all cells and their ancestors. A parent comes before its children.
     pub fn roots(&self) -> &[Root] {
-        &self.0.roots
+        &self.cells_and_roots().roots
     }
 
     /// One root.
@@ -135,26 +91,21 @@ impl Subdivision {
     /// # Panics
     /// If the id comes from another subdivision with more roots.
     pub fn root(&self, id: RootId) -> Root {
-        self.0.roots[id.index()]
+        self.roots()[id.index()]
     }
 
-    /// The cells, in order of their roots.
+    /// The cells. A root may have several, or none.
     pub fn cells(&self) -> Vec<Cell> {
-        let cells_of = |pieces: &[(RootId, Piece)]| {
-            let (root, merged) =
-                (pieces[0].0, merge(pieces.iter().map(|(_, piece)| &piece.corners)));
-            self.polygons(&merged).into_iter().map(move |polygon| Cell { root, polygon })
-        };
-        self.0.pieces.chunk_by(|a, b| a.0 == b.0).flat_map(cells_of).collect()
+        self.cells_and_roots().cells.clone()
     }
 
-    /// The cells cut into pieces on which distance is linear, so that a mesh of them with a value
+    /// Reachable space cut into pieces on which distance is linear, so that a mesh of them with a value
     /// at each corner shows it exactly.
     pub fn facets(&self) -> Vec<Facet> {
-        let facet = |(root, piece): &(RootId, Piece)| {
+        let facet = |piece: &Piece| {
             let corner =
                 |&corner: &DVec2| (self.world(corner), self.distance(piece, corner) as f32);
-            Facet { root: *root, corners: piece.corners.iter().map(corner).collect() }
+            Facet { site: SiteId(piece.site), corners: piece.corners.iter().map(corner).collect() }
         };
         self.0.pieces.iter().map(facet).collect()
     }
@@ -176,9 +127,8 @@ impl Subdivision {
     /// [`NavError::NotFinite`] if the distance is not.
     pub fn range(&self, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
         let limit = self.limit(distance)?;
-        let within = |(_, piece): &(RootId, Piece)| {
-            clip_ring(&piece.corners, |point| self.distance(piece, point) - limit)
-        };
+        let within =
+            |piece: &Piece| clip_ring(&piece.corners, |point| self.distance(piece, point) - limit);
         Ok(self.polygons(&merge(self.0.pieces.iter().map(within))))
     }
 
@@ -189,7 +139,7 @@ impl Subdivision {
     /// [`NavError::NotFinite`] if the distance is not.
     pub fn contour(&self, distance: f32) -> Result<Vec<[Vec2; 2]>, NavError> {
         let limit = self.limit(distance)?;
-        let segment = |(_, piece): &(RootId, Piece)| {
+        let segment = |piece: &Piece| {
             let mut ends = [None; 2];
             for (from, to) in ring_edges(&piece.corners) {
                 let [before, after] = [from, to].map(|corner| self.distance(piece, corner) - limit);
@@ -206,9 +156,8 @@ impl Subdivision {
     /// The greatest distance of any reachable point, or zero if there is none.
     pub fn max_distance(&self) -> f32 {
         let pieces = self.0.pieces.iter();
-        let distances = pieces.flat_map(|(_, piece)| {
-            piece.corners.iter().map(|&corner| self.distance(piece, corner))
-        });
+        let distances = pieces
+            .flat_map(|piece| piece.corners.iter().map(|&corner| self.distance(piece, corner)));
         distances.reduce(f64::max).unwrap_or(0.0) as f32
     }
 
@@ -235,77 +184,9 @@ impl Subdivision {
 
     fn merged_regions(&self) -> Vec<Vec<Merged>> {
         let mut by_site = vec![Vec::new(); self.0.map.sites().len()];
-        for (_, piece) in &self.0.pieces {
+        for piece in &self.0.pieces {
             by_site[piece.site as usize].push(&piece.corners);
         }
         by_site.into_iter().map(|pieces| merge(pieces.into_iter())).collect()
-    }
-}
-
-/// Numbers the branches that cells need, and measures them.
-struct Tree<'a> {
-    map: &'a ShortestPathMap,
-    roots: &'a Roots,
-    normals: &'a [DVec2],
-    ids: Vec<Option<RootId>>,
-    /// Each root, with its distance before rounding.
-    kept: Vec<(Root, f64)>,
-}
-
-impl Tree<'_> {
-    fn keep(&mut self, branch: BranchId) -> RootId {
-        let (mut missing, mut at) = (Vec::new(), branch);
-        let mut id = loop {
-            match self.ids[at.index()] {
-                Some(id) => break id,
-                None if self.roots.is_site(at) => {
-                    let site = self.map.sites()[at.index()];
-                    break self.add(
-                        at,
-                        site.position(),
-                        site.cost().into(),
-                        None,
-                        SiteId(at.index() as u32),
-                    );
-                }
-                None => {
-                    missing.push(at);
-                    at = self.roots.branch(at).parent;
-                }
-            }
-        };
-        let lattice = self.map.domain().space().lattice;
-        for branch in missing.into_iter().rev() {
-            let (parent, distance) = self.kept[id.index()];
-            let here = self.roots.exact(branch);
-            let step = here - self.roots.exact(self.roots.branch(branch).parent);
-            if step == DVec2::ZERO {
-                self.ids[branch.index()] = Some(id);
-                continue;
-            }
-            let length: f64 = self.normals.iter().map(|normal| normal.dot(step).abs()).sum();
-            id = self.add(
-                branch,
-                lattice.to_world(here),
-                distance + lattice.units(length),
-                Some(id),
-                parent.site,
-            );
-        }
-        id
-    }
-
-    fn add(
-        &mut self,
-        branch: BranchId,
-        position: Vec2,
-        distance: f64,
-        parent: Option<RootId>,
-        site: SiteId,
-    ) -> RootId {
-        let id = RootId(self.kept.len() as u32);
-        self.kept.push((Root { position, distance: distance as f32, parent, site }, distance));
-        self.ids[branch.index()] = Some(id);
-        id
     }
 }
