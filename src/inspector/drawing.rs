@@ -11,7 +11,7 @@ use super::{
     sketch::{Pen, Sketch},
 };
 use crate::{
-    Corridor, CorridorStructure, Domain, DomainBuilder, NavError, NavPolygon, RootId,
+    Corridor, CorridorStructure, Domain, DomainBuilder, NavError, NavPolygon,
     ShortestPathMap, Subdivision, plugin::AreaState,
 };
 
@@ -212,32 +212,37 @@ fn waters(structure: &CorridorStructure, Drawing { under, over }: &mut Drawing) 
     }
 }
 
-/// Fills facets by group. Groups that share a corner get different colours while there are any.
-fn patchwork(subdivision: &Subdivision, sketch: &mut Sketch, group: impl Fn(RootId) -> usize) {
-    let mut facets = subdivision.facets();
-    facets.sort_by_key(|facet| group(facet.root));
-    let mut used_at = HashMap::<_, u32>::new();
-    for patch in facets.chunk_by(|a, b| group(a.root) == group(b.root)) {
-        let corners = patch.iter().flat_map(|facet| &facet.corners).map(|c| point_key(c.0));
-        let taken = corners.clone().filter_map(|key| used_at.get(&key)).fold(0, |a, b| a | b);
-        let own = group(patch[0].root);
-        let mut colours = (own..own + CATEGORIES.len()).map(|turn| turn % CATEGORIES.len());
+/// Hands out colours so that patches which share a corner differ, while there are any to spare.
+#[derive(Default)]
+struct Patchwork(HashMap<[u32; 2], u32>);
+
+impl Patchwork {
+    fn pen(&mut self, index: usize, corners: impl Iterator<Item = Vec2> + Clone) -> Pen {
+        let keys = corners.map(point_key);
+        let taken = keys.clone().filter_map(|key| self.0.get(&key)).fold(0, |a, b| a | b);
+        let mut colours = (index..index + CATEGORIES.len()).map(|turn| turn % CATEGORIES.len());
         let colour = colours.find(|colour| taken >> colour & 1 == 0).unwrap_or(0);
-        corners.for_each(|key| *used_at.entry(key).or_default() |= 1 << colour);
-        for facet in patch {
-            sketch.facet(pen::category(colour), facet.corners.iter().copied());
-        }
+        keys.for_each(|key| *self.0.entry(key).or_default() |= 1 << colour);
+        pen::category(colour)
     }
 }
 
 fn regions(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
-    patchwork(subdivision, under, |root| subdivision.root(root).site.index());
+    let (mut facets, mut patchwork) = (subdivision.facets(), Patchwork::default());
+    facets.sort_by_key(|facet| facet.site);
+    for region in facets.chunk_by(|a, b| a.site == b.site) {
+        let corners = region.iter().flat_map(|facet| &facet.corners).map(|corner| corner.0);
+        let pen = patchwork.pen(region[0].site.index(), corners);
+        region.iter().for_each(|facet| under.facet(pen, facet.corners.iter().copied()));
+    }
     subdivision.borders().iter().for_each(|border| over.segment(pen::BORDER, border.segment));
 }
 
 fn cells(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
-    patchwork(subdivision, under, RootId::index);
+    let mut patchwork = Patchwork::default();
     for cell in subdivision.cells() {
+        let pen = patchwork.pen(cell.root.index(), cell.polygon.outer().iter().copied());
+        under.polygon(pen, &cell.polygon);
         cell.polygon.rings().for_each(|ring| under.outline(pen::CELL_EDGE, ring));
     }
     let dot = dot_pen(pen::ROOT, subdivision.roots().len());
