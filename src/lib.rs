@@ -1,4 +1,36 @@
-//! Exact shortest path maps among polygonal obstacles, as a Bevy plugin.
+//! Exact shortest paths among polygons and tiles, as a Bevy plugin or on their own.
+//!
+//! A [`Domain`] is free space prepared for one [`Metric`] and one [`Clearance`]. A
+//! [`ShortestPathMap`] on it knows the way from everywhere to one goal. The plugin keeps both in
+//! step with a game's entities, and walks agents along them.
+#![cfg_attr(feature = "plugin", doc = include_str!("plugin_tutorial.md"))]
+//!
+//! # Without Bevy
+//!
+//! With default features off the crate is the engine alone. Its types are immutable, `Send` and
+//! `Sync`, and cheap to clone.
+//!
+//! ```
+//! use bevy_l1_path::{glam::vec2, prelude::*};
+//!
+//! let domain = Domain::builder(Bounds::new(vec2(0.0, 0.0), vec2(100.0, 60.0)))
+//!     .metric(Metric::OCTILE)
+//!     .clearance(Clearance::Square(1.0))
+//!     .obstacle(Obstacle::wall([vec2(50.0, 0.0), vec2(50.0, 40.0)], 2.0))
+//!     .build()?;
+//!
+//! // One path needs no map.
+//! let path = domain.path(vec2(10.0, 10.0), vec2(90.0, 10.0))?;
+//! assert_eq!(path.points()[1..3], [vec2(48.0, 42.0), vec2(52.0, 42.0)]);
+//!
+//! // Many paths to one goal share one.
+//! let map = domain.map(vec2(90.0, 10.0))?;
+//! assert_eq!(map.next_waypoint(vec2(20.0, 30.0))?, vec2(48.0, 42.0));
+//! assert_eq!(map.distance(vec2(50.0, 20.0)), Err(NavError::InsideObstacle));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`level`] reads and writes level files, and [`limits`] lists the sizes that are refused.
 
 mod domain;
 mod error;
@@ -27,4 +59,23 @@ pub mod prelude {
         Bounds, Clearance, Domain, Metric, NavError, NavPath, NavPolygon, Obstacle, PathStyle,
         ShortestPathMap, Site, TileGrid,
     };
+}
+
+/// Compiles the examples in the README and the manual.
+#[cfg(doctest)]
+mod manual {
+    #[cfg(feature = "plugin")]
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+
+    #[cfg(feature = "plugin")]
+    #[doc = include_str!("../docs/guide.md")]
+    struct Guide;
+
+    #[cfg(feature = "inspector")]
+    #[doc = include_str!("../docs/inspector.md")]
+    struct Inspector;
+
+    #[doc = include_str!("../docs/level-format.md")]
+    struct LevelFormat;
 }

@@ -214,7 +214,8 @@ impl Domain {
         self.space().polygons()
     }
 
-    /// The triangles of free space, counter-clockwise.
+    /// The triangles of free space, counter-clockwise. Those in a gap without width, or at a sharp
+    /// corner, may have no area.
     pub fn triangles(&self) -> impl Iterator<Item = [Vec2; 3]> {
         let space = self.space();
         space.mesh.free_triangles().map(|triangle| space.world_corners(triangle))
