@@ -44,12 +44,17 @@ mod metric;
 #[cfg(feature = "plugin")]
 pub mod plugin;
 
+pub use domain::{
+    Bay, Canal, Corridor, CorridorStructure, Domain, DomainBuilder, DomainStats, Hourglass,
+};
 pub use error::{BuildError, NavError, ShapeError};
 pub use geometry::{Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape, TileGrid, UnionCache};
 pub use glam;
+pub use map::{
+    Border, Cell, Facet, MapStats, NavPath, PathStyle, Root, RootId, ShortestPathMap, Site, SiteId,
+    Subdivision,
+};
 pub use metric::Metric;
-pub use domain::{Bay, Canal, Corridor, CorridorStructure, Domain, DomainBuilder, DomainStats, Hourglass};
-pub use map::{Border, Cell, Facet, MapStats, NavPath, PathStyle, Root, RootId, ShortestPathMap, Site, SiteId, Subdivision};
 
 /// The names that most games need.
 pub mod prelude {

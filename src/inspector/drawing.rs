@@ -11,8 +11,8 @@ use super::{
     sketch::{Pen, Sketch},
 };
 use crate::{
-    Corridor, CorridorStructure, Domain, DomainBuilder, NavError, NavPolygon,
-    ShortestPathMap, Subdivision, plugin::AreaState,
+    Corridor, CorridorStructure, Domain, DomainBuilder, NavError, NavPolygon, ShortestPathMap,
+    Subdivision, plugin::AreaState,
 };
 
 /// Past this many dots an overlay draws them small and its lines fine, or they hide the map.
