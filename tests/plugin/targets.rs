@@ -37,6 +37,16 @@ fn agents_with_one_target_share_one_map() {
 }
 
 #[test]
+fn a_large_crowd_walks_just_as_one_agent_does() {
+    let trail = |count| {
+        let (mut game, _, goal) = Game::walled();
+        let agents = column(&mut game, count, |_| NavTarget::Goal(goal));
+        game.walk(agents[0])
+    };
+    assert_eq!(trail(300), trail(1));
+}
+
+#[test]
 fn a_burst_of_separate_requests_is_spread_over_frames() {
     let (mut game, ..) = Game::walled();
     game.settings().searches_per_tick = 10;

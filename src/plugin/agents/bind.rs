@@ -3,7 +3,11 @@
 use std::mem;
 
 use bevy::{
-    ecs::{query::QueryItem, system::SystemParam},
+    ecs::{
+        change_detection::Tick as ChangeTick,
+        query::QueryItem,
+        system::{SystemChangeTick, SystemParam},
+    },
     prelude::*,
 };
 
@@ -19,8 +23,48 @@ use crate::{
     },
 };
 
-type Edited =
-    Or<(Changed<NavAgent>, Changed<NavTarget>, Changed<InNavArea>, Changed<NavAvoidance>)>;
+type Orders = (
+    Entity,
+    Ref<'static, NavAgent>,
+    Option<Ref<'static, NavTarget>>,
+    Option<Ref<'static, InNavArea>>,
+    Option<Ref<'static, NavAvoidance>>,
+);
+
+/// Finds the agents whose components the game has changed.
+#[derive(SystemParam)]
+pub struct Edits<'w, 's> {
+    agents: Query<'w, 's, Orders>,
+    ticks: SystemChangeTick,
+}
+
+impl Edits<'_, '_> {
+    /// Some more than once. Scanning columns costs a fraction of what a `Changed` filter does.
+    fn agents(&self) -> Vec<Entity> {
+        let Ok(tables) = self.agents.contiguous_iter() else {
+            return self.agents.iter().map(|(entity, ..)| entity).collect();
+        };
+        let (last_run, this_run) = (self.ticks.last_run(), self.ticks.this_run());
+        let is_new = |tick: &ChangeTick| tick.is_newer_than(last_run, this_run);
+        let mut edited = Vec::new();
+        for (entities, agents, targets, areas, avoidances) in tables {
+            let columns = [
+                Some(agents.changed_ticks_slice()),
+                targets.map(|column| column.changed_ticks_slice()),
+                areas.map(|column| column.changed_ticks_slice()),
+                avoidances.map(|column| column.changed_ticks_slice()),
+            ];
+            for ticks in columns.into_iter().flatten() {
+                // Without an early exit, this vectorises.
+                if ticks.iter().fold(false, |any, tick| any | is_new(tick)) {
+                    let rows = entities.iter().zip(ticks).filter(|(_, tick)| is_new(tick));
+                    edited.extend(rows.map(|(&entity, _)| entity));
+                }
+            }
+        }
+        edited
+    }
+}
 
 type Binding = (
     Option<&'static NavTarget>,
@@ -45,7 +89,7 @@ pub fn bind(
     mut destinations: ResMut<Destinations>,
     mut pathfinder: ResMut<Pathfinder>,
     mut agents: Query<Binding, With<NavAgent>>,
-    edited: Query<Entity, (With<NavAgent>, Edited)>,
+    edits: Edits,
 ) {
     let mut binder =
         Binder { sources: &sources, destinations: &mut destinations, moves: Vec::new() };
@@ -65,7 +109,7 @@ pub fn bind(
     } else {
         let mut visit = |entity| agents.get_mut(entity).into_iter().for_each(&mut rebind);
         noted.iter().copied().for_each(&mut visit);
-        edited.iter().for_each(visit);
+        edits.agents().into_iter().for_each(visit);
     }
 
     if changes.areas || sources.goals.rehomed || !noted.is_empty() || !binder.moves.is_empty() {

@@ -22,6 +22,8 @@ pub struct Course {
     pub turn: u16,
     pub plane: NavPlane,
     pub gait: Gait,
+    /// Whether it takes its next anchors from the map, without telling its journey.
+    pub follows_map: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +48,7 @@ impl Default for Course {
             turn: 0,
             plane: NavPlane::Xy,
             gait: Gait::Thinking,
+            follows_map: false,
         }
     }
 }
@@ -55,6 +58,11 @@ impl Course {
     #[inline]
     pub fn position(&self) -> Vec2 {
         self.anchor - self.heading * self.left as f32
+    }
+
+    /// The map's waypoint, if the journey's may be out of date.
+    pub fn map_waypoint(&self) -> Option<Vec2> {
+        self.follows_map.then_some(self.anchor)
     }
 
     #[inline]
@@ -72,11 +80,4 @@ impl Course {
     pub fn stand_at(&mut self, position: Vec2, gait: Gait) {
         (self.anchor, self.heading, self.left, self.gait) = (position, Vec2::ZERO, 0.0, gait);
     }
-}
-
-/// A turn drawn from a position, since one drawn from the entity would depend on the spawn order.
-pub fn turn_for(position: Vec2) -> u16 {
-    let bits = u64::from(position.x.to_bits()) << 32 | u64::from(position.y.to_bits());
-    let mix = |bits: u64| (bits ^ bits >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (mix(mix(bits)) >> 48) as u16
 }

@@ -8,6 +8,7 @@ mod avoid;
 mod bind;
 mod course;
 mod crowd;
+mod cruise;
 mod frame;
 mod journey;
 mod neighbours;
@@ -28,8 +29,17 @@ pub(super) use paths::Visitors;
 use super::{NavSystems, SyncStep};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
-    app.init_resource::<frame::Carriers>().init_resource::<reports::Reports>();
-    let moving = (frame::find_carriers, walk::walk, search::search, avoid::avoid, reports::deliver);
+    app.init_resource::<frame::Carriers>()
+        .init_resource::<cruise::Thinkers>()
+        .init_resource::<reports::Reports>();
+    let moving = (
+        frame::find_carriers,
+        cruise::cruise,
+        walk::walk,
+        search::search,
+        avoid::avoid,
+        reports::deliver,
+    );
     app.add_systems(
         schedule,
         (

@@ -30,7 +30,8 @@ pub struct AgentPaths<'w, 's> {
 impl AgentPaths<'_, '_> {
     /// The point that the agent is walking straight toward, if it has one.
     pub fn next_waypoint(&self, agent: Entity) -> Option<Vec2> {
-        self.agents.get(agent).ok()?.1.way.waypoint()
+        let (course, journey) = self.agents.get(agent).ok()?;
+        journey.way.waypoint().map(|waypoint| course.map_waypoint().unwrap_or(waypoint))
     }
 
     /// Where the agent was on the last tick, then each waypoint. Empty if it has none.
@@ -39,6 +40,7 @@ impl AgentPaths<'_, '_> {
         let waypoints = match &journey.way {
             Way::Route(route) => route.iter().rev().copied().collect(),
             &Way::Map(waypoint) => {
+                let waypoint = course.map_waypoint().unwrap_or(waypoint);
                 let chart = self.destinations.get(course.slot).and_then(|entry| entry.chart());
                 let path = chart.and_then(|chart| chart.path(waypoint).ok());
                 path.map_or_else(|| vec![waypoint], |path| path.into_points())

@@ -1,4 +1,4 @@
-//! The system that moves agents: a few operations for most, and a [`Step`] for the rest.
+//! The system that takes a [`Step`] for each agent whose leg was not enough.
 
 use bevy::{
     ecs::{query::QueryData, system::SystemParam},
@@ -7,7 +7,8 @@ use bevy::{
 
 use super::{
     Course, Journey,
-    course::{Gait, turn_for},
+    course::Gait,
+    cruise::Thinkers,
     frame::{Carriers, Frame},
     journey::{Terms, Way},
     reports::{News, Report, Reports, SearchOrder},
@@ -16,7 +17,11 @@ use super::{
 use crate::plugin::{
     NavAgent, NavAvoidance, NavMotion, NavStatus, NavVelocity,
     build::{Aim, Destination, Destinations, Tick},
+    query::scatter,
 };
+
+/// Fewer are done sooner than other threads could wake.
+const THINKERS_FOR_THREADS: usize = 64;
 
 #[derive(QueryData)]
 #[query_data(mutable)]
@@ -41,34 +46,20 @@ pub struct Surroundings<'w> {
     reports: Res<'w, Reports>,
 }
 
-pub fn walk(mut walkers: Query<Walker>, surroundings: Surroundings) {
-    let (now, seconds) = (*surroundings.now, surroundings.time.delta_secs_f64());
-    let destinations = &*surroundings.destinations;
-    walkers.par_iter_mut().for_each(|mut walker| {
-        let course = walker.course.bypass_change_detection();
-        let Some(destination) = destinations.get(course.slot) else { return };
-        let (plane, translation) = (course.plane, walker.transform.translation);
-        if course.gait != Gait::Thinking
-            && course.stands_by_plan(destination.pulse, now)
-            && plane.project(translation) == course.position()
-        {
-            if course.gait == Gait::Standing {
-                return;
-            }
-            let left = course.left - f64::from(course.speed) * seconds;
-            if left > 0.0 {
-                course.left = left;
-                walker.transform.translation =
-                    plane.lift(course.position(), plane.height(translation));
-                return;
-            }
+pub fn walk(thinkers: Res<Thinkers>, mut walkers: Query<Walker>, surroundings: Surroundings) {
+    let think = |walker: WalkerItem| {
+        if let Some(destination) = surroundings.destinations.get(walker.course.slot) {
+            walker.think(destination, &surroundings);
         }
-        walker.think(destination, &surroundings);
-    });
+    };
+    if thinkers.0.len() < THINKERS_FOR_THREADS {
+        walkers.iter_many_unique_mut(&thinkers.0).for_each(think);
+    } else {
+        walkers.par_iter_many_unique_mut(&thinkers.0).for_each(think);
+    }
 }
 
 impl WalkerItem<'_, '_> {
-    #[inline(never)]
     fn think(mut self, destination: &Destination, surroundings: &Surroundings) {
         let frame = surroundings.carriers.frame(self.parent, destination.plane);
         let position = frame.position(self.transform.translation);
@@ -77,6 +68,10 @@ impl WalkerItem<'_, '_> {
             surroundings.reports.news.borrow_local_mut().push(Report { entity, position, news });
         };
         self.course.plane = destination.plane;
+        if let Way::Map(waypoint) = &mut self.journey.way {
+            *waypoint = self.course.map_waypoint().unwrap_or(*waypoint);
+        }
+        self.course.follows_map = false;
 
         let status = if !(position.is_finite() && frame.is_sound() && self.has_valid_settings()) {
             self.halt(NavStatus::Invalid)
@@ -129,7 +124,8 @@ impl WalkerItem<'_, '_> {
         let is_steered = self.is_steered();
         let (course, journey) = (&mut *self.course, &mut *self.journey);
         if course.anchor.is_nan() {
-            course.turn = turn_for(position);
+            // A turn drawn from the entity would depend on the spawn order.
+            course.turn = scatter(position);
         }
         let left_at = course.position();
         let is_displaced = position != left_at || is_steered;
@@ -193,6 +189,8 @@ impl WalkerItem<'_, '_> {
     fn cruise(&mut self, Leg { anchor, heading, left }: Leg, frame: Frame) {
         let course = &mut *self.course;
         (course.anchor, course.heading, course.left) = (anchor, heading, left);
+        course.follows_map = matches!(self.journey.way, Way::Map(waypoint) if waypoint == anchor)
+            && self.agent.arrival_distance == 0.0;
         (course.speed, course.gait) = (self.agent.speed, Gait::Cruising);
         self.velocity.set_if_neq(NavVelocity(heading * course.speed));
         frame.move_to(&mut self.transform, course.position());

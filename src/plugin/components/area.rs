@@ -151,6 +151,16 @@ impl NavPlane {
         }
     }
 
+    /// Moves a position to a point of the plane, at its height.
+    #[inline]
+    pub(in crate::plugin) fn place(self, position: &mut Vec3, point: Vec2) {
+        position.x = point.x;
+        match self {
+            Self::Xy => position.y = point.y,
+            Self::Xz => position.z = point.y,
+        }
+    }
+
     /// What an entity's placement does to a shape, seen from above.
     pub(in crate::plugin) fn flatten(self, placement: Affine3A) -> Affine2 {
         let [x, y, z, origin] = placement.to_cols_array_2d().map(Vec3::from);

@@ -21,7 +21,15 @@ pub struct Chart {
     pub build_time: Duration,
     pub expansion_time: Option<Duration>,
     subdivision: OnceLock<Result<Subdivision, NavError>>,
+    /// A hash table of corners and the waypoints after them, filled as a crowd turns them.
+    memo: OnceLock<Box<[OnceLock<[Vec2; 2]>]>>,
 }
+
+/// The most corners that a memo holds, which keeps it near the size of a core's cache.
+const MAX_MEMO: usize = 1 << 16;
+
+/// How many places a corner may take in a memo. One that finds them all taken is not remembered.
+const MEMO_PROBES: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ChartedSite {
@@ -58,6 +66,7 @@ impl Chart {
             build_time: clock().saturating_sub(start),
             expansion_time: None,
             subdivision: OnceLock::new(),
+            memo: OnceLock::new(),
             terrain,
             request,
             map,
@@ -75,6 +84,7 @@ impl Chart {
             sites: self.sites.clone(),
             expansion_time: Some(clock().saturating_sub(start)),
             subdivision: self.subdivision.clone(),
+            memo: OnceLock::new(),
             ..*self
         }
     }
@@ -102,6 +112,27 @@ impl Chart {
         }
     }
 
+    /// The same as `next_waypoint`, for a corner that many ask about.
+    pub fn waypoint_after(&self, corner: Vec2) -> Option<Vec2> {
+        let memo = self.memo.get_or_init(|| {
+            let size = (2 * self.terrain.domain.stats().vertices).next_power_of_two();
+            vec![OnceLock::new(); size.min(MAX_MEMO)].into()
+        });
+        let first = usize::from(scatter(corner));
+        let mut places = (0..MEMO_PROBES).map(|probe| &memo[(first + probe) & (memo.len() - 1)]);
+        let place = places.find(|place| place.get().is_none_or(|&[known, _]| known == corner));
+        if let Some(&[known, next]) = place.and_then(OnceLock::get)
+            && known == corner
+        {
+            return Some(next);
+        }
+        let next = self.next_waypoint(corner).ok()?;
+        if let Some(place) = place {
+            place.get_or_init(|| [corner, next]);
+        }
+        Some(next)
+    }
+
     pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
         match self.terrain.beyond(point) {
             None => self.map()?.path(point),
@@ -116,4 +147,11 @@ impl Chart {
         };
         Ok(self.sites[site.index()])
     }
+}
+
+/// A hash of a point that is the same on every run.
+pub fn scatter(position: Vec2) -> u16 {
+    let bits = u64::from(position.x.to_bits()) << 32 | u64::from(position.y.to_bits());
+    let mix = |bits: u64| (bits ^ bits >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mix(mix(bits)) >> 48) as u16
 }

@@ -10,7 +10,7 @@ mod request;
 mod terrain;
 
 pub use area_state::AreaState;
-pub(super) use chart::{Chart, ChartedSite};
+pub(super) use chart::{Chart, ChartedSite, scatter};
 pub use goal_state::GoalState;
 pub use pathfinder::Pathfinder;
 pub(super) use placed::Placed;
