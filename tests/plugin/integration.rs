@@ -50,6 +50,19 @@ fn the_shortest_example_works_in_any_plugin_order() {
 }
 
 #[test]
+fn an_observer_of_a_rebuild_sees_its_result() {
+    let mut game = Game::new();
+    let goal = game.goal(GOAL);
+    game.add_observer(
+        move |_: On<NavRebuilt>, pathfinder: Res<Pathfinder>, mut commands: Commands| {
+            commands.insert_resource(Answer(pathfinder.distance(goal, START)));
+        },
+    );
+    game.update();
+    assert_length(game.world().resource::<Answer>().0, 100.0);
+}
+
+#[test]
 fn entities_spawned_before_the_plugin_count() {
     let mut game = Game(App::new());
     game.spawn(NavArea::default().with_clearance(Clearance::Square(5.0)));

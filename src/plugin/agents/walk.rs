@@ -16,12 +16,12 @@ use super::{
 };
 use crate::plugin::{
     NavAgent, NavAvoidance, NavMotion, NavStatus, NavVelocity,
-    build::{Aim, Destination, Destinations, Tick},
+    build::{Aim, Destination, Destinations, Tick, in_parallel},
     query::scatter,
 };
 
-/// Fewer are done sooner than other threads could wake.
-const THINKERS_FOR_THREADS: usize = 64;
+/// Agents for each task. Fewer are done sooner than another thread could wake.
+const BATCH: usize = 256;
 
 #[derive(QueryData)]
 #[query_data(mutable)]
@@ -52,11 +52,12 @@ pub fn walk(thinkers: Res<Thinkers>, mut walkers: Query<Walker>, surroundings: S
             walker.think(destination, &surroundings);
         }
     };
-    if thinkers.0.len() < THINKERS_FOR_THREADS {
-        walkers.iter_many_unique_mut(&thinkers.0).for_each(think);
-    } else {
-        walkers.par_iter_many_unique_mut(&thinkers.0).for_each(think);
-    }
+    // Bevy's `par_iter_many_unique_mut` takes quadratic time to check the entities.
+    let mut items = walkers.iter_many_unique_mut(&thinkers.0);
+    let batches = std::iter::repeat_with(|| items.by_ref().take(BATCH).collect::<Vec<_>>());
+    in_parallel(batches.take_while(|batch| !batch.is_empty()).collect(), |batch| {
+        batch.into_iter().for_each(think);
+    });
 }
 
 impl WalkerItem<'_, '_> {

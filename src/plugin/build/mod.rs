@@ -25,8 +25,9 @@ use super::NavSystems;
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<Areas>().init_resource::<Destinations>().init_resource::<Tick>();
+    // Commands wait for both, so that an observer of `NavRebuilt` finds the new maps published.
     app.add_systems(
         schedule,
-        (rebuild::rebuild, publish::publish).chain().in_set(NavSystems::Build),
+        (rebuild::rebuild, publish::publish).chain_ignore_deferred().in_set(NavSystems::Build),
     );
 }
