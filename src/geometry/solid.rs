@@ -140,7 +140,7 @@ pub(super) fn without_repeats(mut ring: Ring) -> Ring {
 
 /// What a ring winds around, as rings with that on their left.
 fn filled(ring: &Ring) -> Vec<Ring> {
-    match star_winding(ring) {
+    match simple_winding(ring) {
         Some(Winding::CounterClockwise) => vec![ring.clone()],
         Some(Winding::Clockwise) => vec![ring.iter().rev().copied().collect()],
         None => on_grain(subtract(std::slice::from_ref(ring), &[])),
@@ -158,9 +158,37 @@ pub(super) enum Winding {
     Clockwise,
 }
 
-/// The winding of a ring that circles its mean vertex once and never turns back. Such a ring is
-/// simple, which spares most obstacles a polygon union.
-pub(super) fn star_winding(ring: &[IVec2]) -> Option<Winding> {
+/// The winding of a ring that is quickly seen not to touch itself. That spares most obstacles a
+/// polygon union.
+pub(super) fn simple_winding(ring: &[IVec2]) -> Option<Winding> {
+    star_winding(ring).or_else(|| short_winding(ring))
+}
+
+/// Tests all pairs of edges, for a ring short enough that this beats a union.
+fn short_winding(ring: &[IVec2]) -> Option<Winding> {
+    const SHORT: usize = 48;
+    let count = Some(ring.len()).filter(|count| (4..=SHORT).contains(count))?;
+    let edge = |i: usize| [ring[i], ring[(i + 1) % count]];
+    let reaches = |[a, b]: [IVec2; 2], [c, d]: [IVec2; 2]| {
+        orient(a, b, c).signum() * orient(a, b, d).signum() <= 0
+    };
+    for i in 0..count {
+        // An edge that turns back along its neighbour touches the one beyond, so neighbours need no test.
+        let first @ [a, b] = edge(i);
+        for second @ [c, d] in (i + 2..count - usize::from(i == 0)).map(edge) {
+            let is_near = a.min(b).cmple(c.max(d)).all() && c.min(d).cmple(a.max(b)).all();
+            if is_near && reaches(first, second) && reaches(second, first) {
+                return None;
+            }
+        }
+    }
+    let lowest = (0..count).min_by_key(|&i| ring[i].to_array())?;
+    let turn = orient(ring[(lowest + count - 1) % count], ring[lowest], edge(lowest)[1]);
+    Some(if turn > 0 { Winding::CounterClockwise } else { Winding::Clockwise })
+}
+
+/// For a ring that circles its mean vertex once and never turns back.
+fn star_winding(ring: &[IVec2]) -> Option<Winding> {
     let sum: glam::I64Vec2 = ring.iter().map(|point| point.as_i64vec2()).sum();
     let middle = (sum / (ring.len() as i64).max(1)).as_ivec2();
     let (mut left, mut right, mut laps) = (0, 0, 0);

@@ -200,9 +200,10 @@ impl Stairs<'_> {
         }
         let along = f64::midpoint(from.0, to.0);
         let height = parts[0].1.perp_dot(parts[1].1).abs() / from.1.exact.distance(to.1.exact);
-        let is_divisible = height > LOWEST_STAIR * self.space.lattice.tolerance()
-            && from.0 < along
-            && along < to.0;
+        // A whole step may pass a corner on either side, and then needs two stairs however low.
+        let is_high =
+            height > LOWEST_STAIR * self.space.lattice.tolerance() || to.0 - from.0 == 1.0;
+        let is_divisible = is_high && from.0 < along && along < to.0;
         let middle = self
             .place(point_at(along), 1.0)
             .filter(|_| is_divisible)

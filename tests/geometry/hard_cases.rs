@@ -70,6 +70,15 @@ fn no_stairs_fit_in_a_gap_without_width() {
 }
 
 #[test]
+fn stairs_thread_between_the_ends_of_two_thin_walls() {
+    let walls = [[vec2(4.0, 8.0), vec2(8.0, 10.0)], [vec2(6.0, 8.0), vec2(10.0, 11.0)]];
+    let builder = Domain::builder(block(0.0, 0.0, 15.0, 15.0)).metric(Metric::OCTILE);
+    let domain = builder.obstacles(walls.map(Obstacle::polygon)).build().unwrap();
+    let taut = domain.path(vec2(10.5, 13.0), vec2(6.0, 4.5)).unwrap();
+    assert_eq!(domain.orient(&taut).map(|stairs| stairs.length()), Ok(taut.length()));
+}
+
+#[test]
 fn a_round_agent_circles_a_lone_point() {
     let builder = room().metric(Metric::euclidean(0.001).unwrap()).clearance(Clearance::Round(2.0));
     let domain = builder.obstacle(Obstacle::polygon([Vec2::splat(5.0)])).build().unwrap();
