@@ -14,14 +14,14 @@ use super::{
     slabs::Slabs,
 };
 
-/// The grid has a cell for each vertex, and a second one up to this many. More cells shorten the
+/// The grid has a cell for every two vertices, and three more up to this many. More cells shorten the
 /// walk little, and lengthen the build in proportion.
 const CHEAP_CELLS: usize = 8192;
 
 /// Crowding is counted in blocks of this many cells a side.
 const BLOCK: i32 = 4;
 
-/// A block that more edges touch is crowded. An average one has under a hundred.
+/// A block that more edges touch is crowded. An average one has at most about 150.
 const CROWDED_BLOCK: u32 = 512;
 
 /// After this many steps the tree is the quicker way.
@@ -49,7 +49,7 @@ impl Locator {
     pub(super) fn new(mesh: &Mesh, [origin, max]: [IVec2; 2]) -> Self {
         let extent = (max - origin).as_dvec2();
         let vertices = mesh.vertex_count() + 4;
-        let cells = (vertices + vertices.min(CHEAP_CELLS)) as f64;
+        let cells = (vertices / 2 + (3 * vertices / 2).min(CHEAP_CELLS)) as f64;
         let density = ((cells / extent.element_product()).sqrt() * 2f64.powi(32)).ceil() as i64;
         let mut this =
             Self { origin, density, size: IVec2::ZERO, starts: Vec::new(), slabs: OnceLock::new() };

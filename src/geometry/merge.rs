@@ -3,6 +3,8 @@
 //! Pieces meet at rounded points and in T shapes, which leaves hairline cracks. Growing them by a
 //! few steps closes those, and is far too little to reach across a wall.
 
+use std::{cmp::Ordering, iter::repeat_n};
+
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -42,23 +44,29 @@ pub(crate) fn to_world(lattice: Lattice, merged: &Merged) -> Option<NavPolygon> 
 
 /// Closed curves of the edges that no two pieces share. They wind as the pieces do.
 fn unshared_edges(pieces: impl Iterator<Item = impl AsRef<[DVec2]>>) -> Vec<Ring> {
-    let mut leaving = FxHashMap::<IVec2, SmallVec<[IVec2; 2]>>::default();
-    let mut starts = Vec::new();
+    // Each edge counts once from its lesser end, and minus once the other way.
+    let mut counts = FxHashMap::<[IVec2; 2], i32>::default();
     for piece in pieces {
         for (from, to) in ring_edges(piece.as_ref()) {
             let (from, to) = (from.round().as_ivec2(), to.round().as_ivec2());
-            let back = leaving.entry(to).or_default();
-            if let Some(position) = back.iter().position(|&end| end == from) {
-                back.swap_remove(position);
-            } else if from != to {
-                leaving.entry(from).or_default().push(to);
-                starts.push(from);
+            match from.to_array().cmp(&to.to_array()) {
+                Ordering::Less => *counts.entry([from, to]).or_default() += 1,
+                Ordering::Greater => *counts.entry([to, from]).or_default() -= 1,
+                Ordering::Equal => {}
             }
         }
     }
+    let directed = |([a, b], count): ([IVec2; 2], i32)| {
+        repeat_n(if count > 0 { [a, b] } else { [b, a] }, count.unsigned_abs() as usize)
+    };
+    let mut edges: Vec<[IVec2; 2]> = counts.into_iter().flat_map(directed).collect();
+    // A hash table's order differs between platforms.
+    edges.sort_unstable_by_key(|[from, to]| [from.to_array(), to.to_array()]);
+    let mut leaving = FxHashMap::<IVec2, SmallVec<[IVec2; 2]>>::default();
+    edges.iter().for_each(|&[from, to]| leaving.entry(from).or_default().push(to));
     let mut next = |from: &IVec2| leaving.get_mut(from)?.pop();
     let mut ring = |start| Some(std::iter::successors(Some(next(&start)?), &mut next).collect());
-    starts.into_iter().filter_map(&mut ring).collect()
+    edges.iter().map(|edge| edge[0]).filter_map(&mut ring).collect()
 }
 
 /// Whether `b` is on the way from `a` to `c`, or is the tip of a spike without width.

@@ -6,6 +6,7 @@ use i_overlay::{
         fill_rule::FillRule,
         overlay::{Overlay, ShapeType},
         overlay_rule::OverlayRule,
+        solver::Solver,
     },
     i_float::int::point::IntPoint,
 };
@@ -207,7 +208,13 @@ fn star_winding(ring: &[IVec2]) -> Option<Winding> {
 
 /// What `kept` winds around and `removed` does not, as polygons: an outer ring, then its holes.
 pub(crate) fn subtract_polygons(kept: &[Ring], removed: &[Ring]) -> Vec<Vec<Ring>> {
-    let mut overlay = Overlay::<i32>::new(kept.iter().chain(removed).map(Vec::len).sum());
+    /// Past this many edges, the solver that `i_overlay` would pick is quadratic on a saw-toothed wall.
+    const MANY_EDGES: usize = 4000;
+    let edges = kept.iter().chain(removed).map(Vec::len).sum();
+    let mut overlay = Overlay::<i32>::new(edges);
+    if edges > MANY_EDGES {
+        overlay.solver = Solver::FRAG;
+    }
     for (rings, role) in [(kept, ShapeType::Subject), (removed, ShapeType::Clip)] {
         for ring in rings {
             overlay.add_path_iter(ring.iter().map(|p| IntPoint::new(p.x, p.y)), role);

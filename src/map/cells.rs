@@ -79,9 +79,10 @@ impl Cells {
         let mut cells = Vec::new();
         for shares in shares.chunk_by(|a, b| a.0 == b.0) {
             let branch = shares[0].0;
-            let fan = shares
-                .iter()
-                .map(|&(_, [from, to])| [roots.branch(branch).nudged.as_dvec2(), from, to]);
+            let centre = roots.branch(branch).nudged.as_dvec2();
+            let mut edges: Vec<[DVec2; 2]> = shares.iter().map(|&(_, edge)| edge).collect();
+            edges.extend(along_rays(centre, &edges));
+            let fan = edges.iter().map(|&[from, to]| [centre, from, to]);
             for polygon in merge(fan)
                 .iter()
                 .filter_map(|merged| to_world(map.domain().space().lattice, merged))
@@ -115,6 +116,30 @@ fn bounding_edges(map: &ShortestPathMap, pieces: &[Piece]) -> Vec<(LabelId, [DVe
         }
     }
     edges.into_iter().flatten().collect()
+}
+
+/// Edges from where one share ends to where another starts on the same ray. They add no area, and
+/// spare the union all the spokes that would otherwise cross each other at the root.
+fn along_rays(centre: DVec2, shares: &[[DVec2; 2]]) -> Vec<[DVec2; 2]> {
+    let end = |point: DVec2, is_start| {
+        (libm::atan2(point.y - centre.y, point.x - centre.x), point, is_start)
+    };
+    let mut ends: Vec<_> =
+        shares.iter().flat_map(|&[from, to]| [end(from, true), end(to, false)]).collect();
+    ends.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut unpaired, mut edges) = (Vec::new(), Vec::new());
+    for (_, point, is_start) in ends {
+        let pairs = |&mut (other, starts): &mut (DVec2, bool)| {
+            starts != is_start
+                && turn(centre, point, other).abs()
+                    <= centre.distance(point).max(centre.distance(other))
+        };
+        match unpaired.pop_if(pairs) {
+            Some((other, _)) => edges.push(if is_start { [other, point] } else { [point, other] }),
+            None => unpaired.push((point, is_start)),
+        }
+    }
+    edges
 }
 
 /// Cuts an edge where it passes from one root's wedge into another's.

@@ -8,7 +8,11 @@ use super::{
     network::Network,
     roots::Roots,
 };
-use crate::{NavError, domain::cores::with_cores, geometry::mesh::EdgeId};
+use crate::{
+    NavError,
+    domain::cores::with_cores,
+    geometry::mesh::{EdgeId, TriangleId},
+};
 
 /// A region behind a crowded gate is opened only if it has at most this many triangles. All others
 /// have few labels at their gates, so the work is linear in the triangles and the map's labels.
@@ -24,18 +28,10 @@ pub(super) fn in_linear_time(map: &Shared) -> Expansion {
     if !map.front.has_crowds() {
         return in_full(map);
     }
-    let (mesh, hierarchy) = (&map.domain.space().mesh, map.domain.hierarchy());
-    let node = |triangle| map.front.opened().node(hierarchy, triangle);
-    let crowded_gate = |triangle| {
-        let is_open = |triangle| node(triangle).is_some();
-        let gates =
-            (!is_open(triangle)).then(|| hierarchy.climb(triangle, is_open, (), |(), _| ()))?;
-        let gates = gates.into_iter().flatten().map(|(gate, ())| gate);
-        gates
-            .filter(|gate| node(gate.triangle()).is_some_and(|node| map.front.is_crowded(node)))
-            .min()
-    };
-    let gates: Vec<Option<EdgeId>> = mesh.free_triangles().map(crowded_gate).collect();
+    let mesh = &map.domain.space().mesh;
+    let mut known = vec![None; mesh.free_count()];
+    let gates: Vec<_> =
+        mesh.free_triangles().map(|triangle| crowded_gate(map, triangle, &mut known)).collect();
     let mut sizes = FxHashMap::<EdgeId, usize>::default();
     gates.iter().flatten().for_each(|&gate| *sizes.entry(gate).or_default() += 1);
     if sizes.values().all(|&size| size <= SMALL_REGION) {
@@ -50,6 +46,29 @@ pub(super) fn in_linear_time(map: &Shared) -> Expansion {
         }
     }
     carry(map, network)
+}
+
+/// A crowded gate of the closed region that a triangle is in, if there is one. `known` has the
+/// answers so far.
+fn crowded_gate(
+    map: &Shared,
+    triangle: TriangleId,
+    known: &mut [Option<Option<EdgeId>>],
+) -> Option<EdgeId> {
+    if let Some(gate) = known[triangle.index()] {
+        return gate;
+    }
+    let hierarchy = map.domain.hierarchy();
+    let node = |triangle| map.front.opened().node(hierarchy, triangle);
+    let is_crowded =
+        |gate: &EdgeId| node(gate.triangle()).is_some_and(|node| map.front.is_crowded(node));
+    let ends = || hierarchy.exits(triangle).map(|(_, link)| link.to);
+    let gate = match ends().find(|end| node(end.triangle()).is_none()) {
+        _ if node(triangle).is_some() => None,
+        Some(closed) => crowded_gate(map, closed.triangle(), known),
+        None => ends().filter(is_crowded).min(),
+    };
+    *known[triangle.index()].insert(gate)
 }
 
 /// The expansion with every triangle open, whatever it takes.

@@ -79,6 +79,17 @@ fn stairs_thread_between_the_ends_of_two_thin_walls() {
 }
 
 #[test]
+fn a_cell_beside_thousands_of_shadows_is_one_polygon() {
+    let teeth =
+        (0..8000u16).map(|i| vec2(5.0 + f32::from(i % 2) / 20.0, 1.0 + f32::from(i) / 1000.0));
+    let domain = room().obstacle(Obstacle::polygon(teeth.chain([vec2(1.0, 9.0), vec2(1.0, 1.0)])));
+    let parts = domain.build().unwrap().map(vec2(6.0, 5.0)).unwrap().subdivision().unwrap();
+    let cells = parts.cells();
+    assert!(cells.len() > 3900);
+    assert_eq!(cells.iter().filter(|cell| parts.root(cell.root).parent.is_none()).count(), 1);
+}
+
+#[test]
 fn a_round_agent_circles_a_lone_point() {
     let builder = room().metric(Metric::euclidean(0.001).unwrap()).clearance(Clearance::Round(2.0));
     let domain = builder.obstacle(Obstacle::polygon([Vec2::splat(5.0)])).build().unwrap();

@@ -12,7 +12,8 @@ use crate::{
     verify::{self, Ruler, Verdict},
 };
 
-const GOALS_A_ROUND: usize = 16;
+/// Enough that caches and predictors are warm for a contestant that takes only microseconds.
+const GOALS_A_ROUND: usize = 256;
 const PATHS_A_ROUND: usize = 256;
 /// Searches before a JIT compiler counts as warm.
 const WARM_UP_PATHS: usize = 4000;
