@@ -1,5 +1,7 @@
 //! Why a build or a query fails.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use thiserror::Error;
 
 use crate::limits::{MAX_COORDINATE, MAX_GRID_SIDE, MAX_GRID_TILES, MAX_ORIENTED_STEPS};
@@ -120,6 +122,15 @@ pub enum BuildError {
 }
 
 impl BuildError {
+    /// Runs a build, and turns a panic in it or in a dependency into an error.
+    pub(crate) fn guard<T>(work: impl FnOnce() -> T) -> Result<T, Self> {
+        catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
+            Self::Internal(text.unwrap_or("a panic without a message").to_owned())
+        })
+    }
+
     pub(crate) fn check_limit(what: &'static str, count: usize, limit: usize) -> Result<(), Self> {
         if count > limit {
             return Err(Self::TooLarge { what, count, limit });

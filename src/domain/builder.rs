@@ -1,5 +1,4 @@
 use std::{
-    panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, OnceLock},
     time::Duration,
 };
@@ -84,11 +83,7 @@ impl DomainBuilder {
     pub fn build_cached(&self, cache: &mut UnionCache) -> Result<Domain, BuildError> {
         self.validate()?;
         // The cache holds only finished unions, so it stays sound after a panic.
-        catch_unwind(AssertUnwindSafe(|| self.assemble(cache))).unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
-            Err(BuildError::Internal(text.unwrap_or("a panic without a message").to_owned()))
-        })
+        BuildError::guard(|| self.assemble(cache))?
     }
 
     fn validate(&self) -> Result<(), BuildError> {

@@ -30,18 +30,18 @@ use std::path::Path;
 pub use error::LevelError;
 pub use parts::{ALL_LAYERS, LevelAgent, LevelArea, LevelGoal, LevelObstacle, LevelPlane};
 
-use crate::{Bounds, Domain, DomainBuilder, limits::MAX_VERTICES};
+use crate::{Bounds, Domain, DomainBuilder};
 use error::Fault;
 
 /// The version of `.nav.ron` that is written, and the newest that is read.
 pub const VERSION: u32 = 1;
 
-/// Bytes in one level file: room for [`MAX_VERTICES`], or for the largest grid as UTF-16.
+/// Bytes in one level file: room for about ten million vertices, or for the largest grid as UTF-16.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
 
 /// Opening brackets in one `.nav.ron` file. Every point, list and record has one, so this bounds
-/// the memory that a file can claim, while leaving room for [`MAX_VERTICES`] in triangles.
-pub const MAX_BRACKETS: usize = 2 * MAX_VERTICES;
+/// the memory that a file can claim, while leaving room for eight million vertices in triangles.
+pub const MAX_BRACKETS: usize = 16_000_000;
 
 /// How deep the reader follows nested values in a `.nav.ron` file, so that none exhausts the
 /// stack. No valid level is this deep.

@@ -4,7 +4,7 @@ use std::{any::Any, mem, sync::Arc, time::Duration};
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
-use super::job::{Job, Tick, guarded};
+use super::job::{Job, Tick};
 use crate::{
     Bounds, BuildError, UnionCache,
     plugin::{
@@ -148,7 +148,7 @@ impl Area {
                     None => workshop.obstacles.remove(&entity),
                 };
             }
-            let terrain = guarded(|| {
+            let terrain = BuildError::guard(|| {
                 let placed = workshop.obstacles.values();
                 let obstacles = placed.flat_map(|placed| placed.in_plane(area.plane)).collect();
                 Blueprint { area, obstacles, sites, visitors, clock }.build(&mut workshop.unions)

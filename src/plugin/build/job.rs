@@ -1,7 +1,5 @@
 //! Work on Bevy's task pools that lands when the [`RebuildMode`] says.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use bevy::{
     prelude::*,
     tasks::{
@@ -9,7 +7,7 @@ use bevy::{
     },
 };
 
-use crate::{BuildError, plugin::RebuildMode};
+use crate::plugin::RebuildMode;
 
 /// How often the plugin's schedule has run. Zero comes before every tick.
 #[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -93,14 +91,5 @@ pub fn in_parallel<I: Send, T: Send + 'static>(
         for item in items {
             scope.spawn(async move { work(item) });
         }
-    })
-}
-
-/// Turns a panic into an error, so that a fault in a build never takes the game down.
-pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, BuildError> {
-    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied());
-        BuildError::Internal(text.unwrap_or("a build panicked").to_owned())
     })
 }

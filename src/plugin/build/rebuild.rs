@@ -4,11 +4,7 @@ use std::{any::Any, mem, sync::Arc, time::Duration};
 
 use bevy::{diagnostic::DiagnosticsStore, prelude::*};
 
-use super::{
-    Aim, Area, Areas, Destination, Destinations, Tick,
-    area::Stage,
-    job::{Job, guarded},
-};
+use super::{Aim, Area, Areas, Destination, Destinations, Tick, area::Stage, job::Job};
 use crate::{
     Bounds, BuildError,
     plugin::{
@@ -180,7 +176,7 @@ impl Rebuild<'_> {
             let expand = destination.may_expand && readers >= AGENTS_FOR_EXPANSION && pays_at_once;
             let (terrain, request, clock) = (terrain.clone(), request.clone(), self.clock);
             move || {
-                guarded(|| {
+                BuildError::guard(|| {
                     let chart = Chart::build(terrain, request, clock);
                     Arc::new(if expand { chart.expanded(clock) } else { chart })
                 })
@@ -277,8 +273,9 @@ impl Rebuild<'_> {
         let due = due.filter_map(|d| Some((d.chart.clone().filter(|c| c.map.is_ok())?, d)));
         let (charts, due): (Vec<_>, Vec<_>) = due.take(room).unzip();
         let clock = self.clock;
-        let work =
-            charts.into_iter().map(|chart| move || guarded(|| Arc::new(chart.expanded(clock))));
+        let work = charts
+            .into_iter()
+            .map(|chart| move || BuildError::guard(|| Arc::new(chart.expanded(clock))));
         let jobs = Job::start_all(self.settings.rebuilds, self.now, work.collect());
         for (destination, job) in due.into_iter().zip(jobs) {
             destination.progress.expansion = Some(job);
