@@ -91,9 +91,7 @@ impl Metric {
 
     /// The length of the shortest unobstructed path that spans `offset`.
     pub fn length(&self, offset: Vec2) -> f32 {
-        let lanes = self.lane_normals().into_iter();
-        let sum: f64 = lanes.map(|lane| lane.dot(offset.as_dvec2()).abs()).sum();
-        sum as f32
+        length_in_lanes(&self.lane_normals(), offset.as_dvec2()) as f32
     }
 
     pub(crate) fn degrees(&self) -> Vec<f64> {
@@ -131,6 +129,11 @@ impl Metric {
             all.iter().zip(lane_normals(&all)).filter(|(angle, _)| !own.contains(angle));
         std::array::from_fn(|_| added.next().map_or(DVec2::ZERO, |(_, normal)| normal))
     }
+}
+
+/// The length of an offset, given a metric's [`Metric::lane_normals`].
+pub(crate) fn length_in_lanes(normals: &[DVec2], offset: DVec2) -> f64 {
+    normals.iter().map(|normal| normal.dot(offset).abs()).sum()
 }
 
 fn gap_after(degrees: &[f64], j: usize) -> f64 {

@@ -8,7 +8,7 @@ use glam::IVec2;
 use super::{
     lattice::rectangle,
     mesh::{EdgeId, TriangleId, VertexId},
-    predicates::{in_circle, orient},
+    predicates::{in_circle, sides_beyond},
 };
 
 /// What is across an edge, and whether the edge is a wall.
@@ -152,9 +152,7 @@ impl Triangulation {
         loop {
             let face = &self.faces[triangle.index()];
             let corner = |i: usize| self.point(face.corners[i]);
-            let (a, b, c) = (corner(0), corner(1), corner(2));
-            let beyond = |from, to| u32::from(orient(from, to, point) < 0);
-            let side = (beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2).trailing_zeros();
+            let side = sides_beyond([corner(0), corner(1), corner(2)], point).trailing_zeros();
             match face.across.get(side as usize).and_then(|across| across.twin()) {
                 Some(twin) => triangle = twin.triangle(),
                 None => return triangle,

@@ -10,7 +10,7 @@ use glam::{DVec2, IVec2};
 
 use super::{
     mesh::{EdgeId, Mesh, TriangleId},
-    predicates::orient,
+    predicates::sides_beyond,
     slabs::Slabs,
 };
 
@@ -80,7 +80,9 @@ impl Locator {
         let start = self.starts[(cell.y * self.size.x + cell.x) as usize];
         walk(mesh, start, point, |point| {
             let slabs = self.slabs.get().filter(|_| lookup == Lookup::Bounded)?;
-            slabs.above(mesh, point).filter(|&found| sides_beyond(mesh, found, point) == 0)
+            slabs
+                .above(mesh, point)
+                .filter(|&found| sides_beyond(mesh.corner_points(found), point) == 0)
         })
     }
 
@@ -136,14 +138,6 @@ impl Locator {
     }
 }
 
-/// One bit for each side of the triangle that the point is strictly beyond.
-#[inline(always)]
-fn sides_beyond(mesh: &Mesh, triangle: TriangleId, point: IVec2) -> u32 {
-    let [a, b, c] = mesh.corner_points(triangle);
-    let beyond = |from, to| u32::from(orient(from, to, point) < 0);
-    beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2
-}
-
 /// The triangle that holds a point of the frame. `shortcut` is asked once if the walk gets long.
 #[inline]
 pub(super) fn walk(
@@ -154,7 +148,7 @@ pub(super) fn walk(
 ) -> TriangleId {
     let mut steps = 0u32;
     loop {
-        let beyond = sides_beyond(mesh, triangle, point);
+        let beyond = sides_beyond(mesh.corner_points(triangle), point);
         if beyond == 0 {
             return triangle;
         }

@@ -9,6 +9,13 @@ pub(crate) fn orient(a: IVec2, b: IVec2, c: IVec2) -> i64 {
     (b.as_i64vec2() - a).perp_dot(c.as_i64vec2() - a)
 }
 
+/// One bit for each side of a counter-clockwise triangle that the point is strictly beyond.
+#[inline(always)]
+pub(crate) fn sides_beyond([a, b, c]: [IVec2; 3], point: IVec2) -> u32 {
+    let beyond = |from, to| u32::from(orient(from, to, point) < 0);
+    beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2
+}
+
 /// Whether `d` is strictly inside the circle through the counter-clockwise `abc`. Exact while the
 /// points span at most 2³⁰ steps.
 #[inline]

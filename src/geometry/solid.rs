@@ -141,11 +141,16 @@ pub(super) fn without_repeats(mut ring: Ring) -> Ring {
 
 /// What a ring winds around, as rings with that on their left.
 fn filled(ring: &Ring) -> Vec<Ring> {
-    match simple_winding(ring) {
-        Some(Winding::CounterClockwise) => vec![ring.clone()],
-        Some(Winding::Clockwise) => vec![ring.iter().rev().copied().collect()],
-        None => on_grain(subtract(std::slice::from_ref(ring), &[])),
-    }
+    let by_union = || on_grain(subtract(std::slice::from_ref(ring), &[]));
+    counter_clockwise(ring).map_or_else(by_union, |ring| vec![ring])
+}
+
+/// The ring with its inside on the left, if it is quickly seen not to touch itself.
+pub(super) fn counter_clockwise(ring: &Ring) -> Option<Ring> {
+    Some(match simple_winding(ring)? {
+        Winding::CounterClockwise => ring.clone(),
+        Winding::Clockwise => ring.iter().rev().copied().collect(),
+    })
 }
 
 fn on_grain(rings: Vec<Ring>) -> Vec<Ring> {

@@ -12,7 +12,7 @@ use super::{
     polygon::ring_edges,
     predicates::orient,
     sides::Stops,
-    solid::{Ring, Solid, Winding, simple_winding, subtract},
+    solid::{Ring, Solid, Untangled, Winding, counter_clockwise, simple_winding, subtract},
     tiles::Tiles,
 };
 use crate::{
@@ -212,8 +212,10 @@ fn places(solids: &[Solid], brush: &Brush, [min, max]: [IVec2; 2]) -> Vec<Place>
 /// Leaves the grown solid in `grown` if it is plainly one simple ring.
 fn grow_if_simple(solid: &Solid, brush: &Brush, grown: &mut Vec<Ring>) -> bool {
     grown.clear();
-    if matches!(solid, Solid::Plain(ring) if simple_winding(ring).is_some()) {
-        brush.grow(solid.untangled(), grown);
+    if let Solid::Plain(ring) = solid
+        && let Some(ring) = counter_clockwise(ring)
+    {
+        brush.grow(Untangled::Area(vec![ring]), grown);
     }
     matches!(&grown[..], [ring] if simple_winding(ring) == Some(Winding::CounterClockwise))
 }

@@ -21,6 +21,7 @@ use crate::{
         polygon::ring_edges,
         predicates::turn,
     },
+    metric::length_in_lanes,
 };
 
 /// Which of a subdivision's roots.
@@ -213,7 +214,7 @@ impl Tree<'_> {
                 self.ids[branch.index()] = Some(id);
                 continue;
             }
-            let length: f64 = self.normals.iter().map(|normal| normal.dot(step).abs()).sum();
+            let length = length_in_lanes(&self.normals, step);
             id = self.add(
                 branch,
                 lattice.to_world(here),

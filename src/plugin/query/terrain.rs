@@ -9,7 +9,7 @@ use bevy::{math::DVec2, prelude::*};
 
 use crate::{
     Bounds, BuildError, Domain, NavError, NavPath, Obstacle, UnionCache, limits::MAX_COORDINATE,
-    plugin::NavArea,
+    metric::length_in_lanes, plugin::NavArea,
 };
 
 /// Automatic bounds grow for an agent up to this many times the size of the obstacles and goals
@@ -147,8 +147,7 @@ impl Terrain {
 
     /// The metric's length of a straight step.
     pub fn length(&self, from: Vec2, to: Vec2) -> f64 {
-        let offset = to.as_dvec2() - from.as_dvec2();
-        self.lanes.iter().map(|lane| lane.dot(offset).abs()).sum()
+        length_in_lanes(&self.lanes, to.as_dvec2() - from.as_dvec2())
     }
 
     /// A point of the domain with the same connections.
