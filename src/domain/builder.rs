@@ -1,5 +1,5 @@
 use std::{
-    sync::{Arc, Mutex, OnceLock},
+    sync::{Arc, Mutex},
     time::Duration,
 };
 
@@ -146,7 +146,6 @@ impl DomainBuilder {
             space,
             hierarchy,
             cores,
-            hulls: OnceLock::new(),
             workspaces: Mutex::default(),
         })))
     }

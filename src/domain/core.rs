@@ -100,6 +100,13 @@ impl<const P: usize> Core<P> {
         self
     }
 
+    /// For each lane, the least and the greatest value that passes the whole run unchanged. In a
+    /// closed lane they are equal.
+    pub(crate) fn openings(&self) -> impl Iterator<Item = [f64; 2]> {
+        let lanes = |packed: Lanes<P>| packed.into_iter().flat_map(f64x2::to_array);
+        lanes(self.span.ends[0]).zip(lanes(self.span.width)).map(|(low, width)| [low, low + width])
+    }
+
     /// The label at the run's far end.
     #[inline(always)]
     pub(crate) fn apply(&self, reversed: bool, mut label: Label<P>) -> Label<P> {
@@ -133,6 +140,13 @@ impl<const P: usize> Label<P> {
             tie_cost: 0.0,
             site: 0,
         }
+    }
+
+    /// The route, forced to cross between two points. The lanes that break ties stay as they are.
+    #[inline(always)]
+    pub(crate) fn through(mut self, [a, b]: [Lanes<P>; 2]) -> Self {
+        self.cost += Span::diagonal(a, b).carry(false, &mut self.at);
+        self
     }
 
     /// The route's length to a point in the triangle after its last diagonal.

@@ -36,7 +36,7 @@ impl<const P: usize> Cores<P> {
     }
 
     #[inline(always)]
-    fn core(&self, mesh: &Mesh, way: Way) -> Core<P> {
+    pub(crate) fn core(&self, mesh: &Mesh, way: Way) -> Core<P> {
         match way.stretch() {
             Stretch::Diagonal(edge) => self.diagonal(mesh, edge),
             Stretch::Run(run) if way.is_reversed() => self.runs[run].reversed(),

@@ -12,8 +12,6 @@
 //! A removed triangle keeps its links to the one or two that outlasted it. Following links from
 //! anywhere reaches junctions in O(log n) steps, and sums up the way there in as many cores.
 
-use std::ops::Range;
-
 use glam::IVec2;
 
 use crate::geometry::mesh::{EdgeId, Mesh, TriangleId};
@@ -45,6 +43,11 @@ impl Way {
         } else {
             Stretch::Run((self.0 >> 2) as usize)
         }
+    }
+
+    #[inline]
+    pub(crate) fn is_run(self) -> bool {
+        matches!(self.stretch(), Stretch::Run(_))
     }
 
     #[inline]
@@ -260,32 +263,6 @@ impl Hierarchy {
         }
     }
 
-    pub(super) fn portals(&self) -> &[Portal] {
-        &self.portals
-    }
-
-    /// Where a run's portals are stored, and whether the way crosses them from last to first.
-    #[inline]
-    pub(crate) fn stored(&self, way: Way) -> Option<(Range<usize>, bool)> {
-        let Stretch::Run(run) = way.stretch() else { return None };
-        let Run { start, len, stored_reversed } = self.runs[run];
-        Some((start as usize..(start + len) as usize, stored_reversed != way.is_reversed()))
-    }
-
-    /// The portal of a way that comes after `crossed` others.
-    #[inline]
-    pub(crate) fn portal(&self, mesh: &Mesh, way: Way, crossed: usize) -> Portal {
-        match way.stretch() {
-            Stretch::Diagonal(edge) => facing(mesh.portal_points(edge), way.is_reversed()),
-            Stretch::Run(run) => {
-                let Run { start, len, stored_reversed } = self.runs[run];
-                let reversed = stored_reversed != way.is_reversed();
-                let offset = if reversed { len as usize - 1 - crossed } else { crossed };
-                facing(self.portals[start as usize + offset], reversed)
-            }
-        }
-    }
-
     /// Visits a way's diagonals in order, for as long as `visit` returns true.
     #[inline]
     pub(crate) fn cross(
@@ -294,51 +271,74 @@ impl Hierarchy {
         way: Way,
         mut visit: impl FnMut(Portal) -> bool,
     ) -> bool {
-        let Some((stored, reversed)) = self.stored(way) else {
-            return visit(self.portal(mesh, way, 0));
+        let Run { start, len, stored_reversed } = match way.stretch() {
+            Stretch::Diagonal(edge) => {
+                return visit(facing(mesh.portal_points(edge), way.is_reversed()));
+            }
+            Stretch::Run(run) => self.runs[run],
         };
-        let mut portals = self.portals[stored].iter();
-        if reversed {
+        let mut portals = self.portals[start as usize..][..len as usize].iter();
+        if stored_reversed != way.is_reversed() {
             portals.rev().all(|&portal| visit(facing(portal, true)))
         } else {
             portals.all(|&portal| visit(portal))
         }
     }
 
-    /// Follows links from a triangle that is not open to the one or two open ones that enclose it.
-    /// Junctions must be open, and so must all that an open triangle links to. Gives the side by
-    /// which each is entered, and `seed` as `extend` has carried it there.
+    /// Greater for a triangle that outlasted another.
+    #[inline]
+    pub(crate) fn rank(&self, triangle: TriangleId) -> u32 {
+        self.nodes[triangle.index()].rank
+    }
+
+    /// By side, the last removed triangle that links to it: the middle of the run that starts there,
+    /// or the top of the dead end.
+    pub(crate) fn middles(&self) -> Vec<Option<TriangleId>> {
+        let mut middles = vec![None; 4 * self.nodes.len()];
+        let all = (0..self.nodes.len() as u32).map(TriangleId);
+        for triangle in all.filter(|&triangle| self.junction_index(triangle).is_none()) {
+            for (_, link) in self.exits(triangle) {
+                let middle = &mut middles[link.to.bits() as usize];
+                if middle.is_none_or(|other| self.rank(other) < self.rank(triangle)) {
+                    *middle = Some(triangle);
+                }
+            }
+        }
+        middles
+    }
+
+    /// Follows links from a triangle that is no junction to the one or two junctions that enclose it.
+    /// Gives `visit` the side by which each triangle on the way is entered, and `seed` as `extend`
+    /// has carried it there, for as long as it returns true.
     #[inline(always)]
     pub(crate) fn climb<T: Clone>(
         &self,
         start: TriangleId,
-        is_open: impl Fn(TriangleId) -> bool,
         seed: T,
         extend: impl Fn(T, Way) -> T,
-    ) -> [Option<(EdgeId, T)>; 2] {
+        mut visit: impl FnMut(EdgeId, &T) -> bool,
+    ) {
         let follow = |link: Link, from: &T| (link.to, extend(from.clone(), link.way));
         let mut exits = self.exits(start).map(|(_, link)| follow(link, &seed));
-        let (Some(mut lower), mut upper) = (exits.next(), exits.next()) else {
-            return [None, None];
-        };
-        let rank = |edge: EdgeId| self.nodes[edge.triangle().index()].rank;
+        let (Some(mut lower), mut upper) = (exits.next(), exits.next()) else { return };
+        let rank = |edge: EdgeId| self.rank(edge.triangle());
         loop {
             if let Some(upper) = upper.as_mut().filter(|upper| rank(upper.0) < rank(lower.0)) {
                 std::mem::swap(&mut lower, upper);
             }
-            if is_open(lower.0.triangle()) {
-                return [Some(lower), upper];
+            if !visit(lower.0, &lower.1) {
+                return;
             }
             // The side entered by leads to `upper`, if anywhere.
             let onward = [self.link(lower.0.next()), self.link(lower.0.previous())];
-            match [onward[0].to != EdgeId::NONE, onward[1].to != EdgeId::NONE] {
+            match onward.map(|link| link.to != EdgeId::NONE && rank(lower.0) < FIRST_JUNCTION) {
                 [true, true] => {
                     upper = Some(follow(onward[1], &lower.1));
                     lower = follow(onward[0], &lower.1);
                 }
                 [false, false] => match upper.take() {
                     Some(only) => lower = only,
-                    None => return [None, None],
+                    None => return,
                 },
                 [_, second] => lower = follow(onward[usize::from(second)], &lower.1),
             }

@@ -5,14 +5,13 @@ pub(crate) mod core;
 pub(crate) mod cores;
 pub(crate) mod funnel;
 pub(crate) mod hierarchy;
-pub(crate) mod hulls;
 pub(crate) mod lanes;
 mod structure;
 
 use std::{
     any::Any,
     fmt,
-    sync::{Arc, Mutex, OnceLock, PoisonError},
+    sync::{Arc, Mutex, PoisonError},
     time::Duration,
 };
 
@@ -20,7 +19,6 @@ pub use builder::DomainBuilder;
 use cores::AnyCores;
 use glam::Vec2;
 use hierarchy::Hierarchy;
-use hulls::Hulls;
 pub use structure::{Bay, Canal, Corridor, CorridorStructure, Hourglass};
 
 use crate::{
@@ -70,8 +68,6 @@ struct Shared {
     space: FreeSpace,
     hierarchy: Hierarchy,
     cores: AnyCores,
-    /// Built by the first expansion that leaves a region closed.
-    hulls: OnceLock<Hulls>,
     /// Buffers that searches hand on to one another: one for each that has run at the same time.
     workspaces: Mutex<Vec<Box<dyn Any + Send>>>,
 }
@@ -244,10 +240,6 @@ impl Domain {
     #[inline]
     pub(crate) fn cores(&self) -> &AnyCores {
         &self.0.cores
-    }
-
-    pub(crate) fn hulls(&self) -> &Hulls {
-        self.0.hulls.get_or_init(|| Hulls::new(self.hierarchy().portals()))
     }
 
     /// Lends `work` buffers that an earlier search left behind, or else new ones.

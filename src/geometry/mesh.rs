@@ -256,6 +256,12 @@ impl Mesh {
         [self.nudged(self.origin(edge)), self.nudged(self.origin(edge.next()))]
     }
 
+    /// An edge's true origin and end.
+    #[inline]
+    pub(crate) fn exact_segment(&self, edge: EdgeId) -> [DVec2; 2] {
+        [self.exact(self.origin(edge)), self.exact(self.origin(edge.next()))]
+    }
+
     // These spell out their arrays because `array::map` often stays a call in the hot loops.
     #[inline(always)]
     pub(crate) fn corner_points(&self, triangle: TriangleId) -> [IVec2; 3] {

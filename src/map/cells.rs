@@ -17,7 +17,7 @@ use super::{
 use crate::{
     NavPolygon,
     geometry::{
-        merge::{merge, to_world},
+        merge::{Merged, merge, to_world},
         polygon::ring_edges,
         predicates::turn,
     },
@@ -66,33 +66,36 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub(super) fn new(map: &ShortestPathMap, roots: &Roots, pieces: &[Piece]) -> Self {
-        let mut shares = Vec::new();
-        for (label, edge) in bounding_edges(map, pieces) {
-            roots
-                .fork(label)
-                .into_iter()
-                .for_each(|fork| share_out(roots, fork, edge, &mut shares));
-        }
-        shares.sort_by_key(|&(root, _)| root);
+    pub(super) fn new(map: &ShortestPathMap, roots: &Roots, by_site: &[Vec<Piece>]) -> Self {
         let normals = map.domain().metric().lane_normals();
         let mut tree = Tree { map, roots, normals, ids: vec![None; roots.len()], kept: Vec::new() };
         let mut cells = Vec::new();
-        for shares in shares.chunk_by(|a, b| a.0 == b.0) {
-            let branch = shares[0].0;
-            let centre = roots.branch(branch).nudged.as_dvec2();
-            let mut edges: Vec<[DVec2; 2]> = shares.iter().map(|&(_, edge)| edge).collect();
-            edges.extend(along_rays(centre, &edges));
-            let fan = edges.iter().map(|&[from, to]| [centre, from, to]);
-            for polygon in merge(fan)
-                .iter()
-                .filter_map(|merged| to_world(map.domain().space().lattice, merged))
-            {
-                cells.push(Cell { root: tree.keep(branch), polygon });
+        // No cell spans two sites, and one site's edges fit in the cache.
+        for pieces in by_site {
+            let mut shares = Vec::new();
+            for (label, edge) in bounding_edges(map, pieces) {
+                let fork = roots.fork(label);
+                fork.into_iter().for_each(|fork| share_out(roots, fork, edge, &mut shares));
+            }
+            shares.sort_by_key(|&(root, _)| root);
+            for shares in shares.chunk_by(|a, b| a.0 == b.0) {
+                let branch = shares[0].0;
+                let edges = shares.iter().map(|&(_, edge)| edge).collect();
+                let polygons = fan(roots.branch(branch).nudged.into(), edges);
+                let lattice = map.domain().space().lattice;
+                for polygon in polygons.iter().filter_map(|merged| to_world(lattice, merged)) {
+                    cells.push(Cell { root: tree.keep(branch), polygon });
+                }
             }
         }
         Self { cells, roots: tree.kept.into_iter().map(|(root, _)| root).collect() }
     }
+}
+
+/// What the signed triangles from a point to some edges add up to.
+fn fan(centre: DVec2, mut edges: Vec<[DVec2; 2]>) -> Vec<Merged> {
+    edges.extend(along_rays(centre, &edges));
+    merge(edges.iter().map(|&[from, to]| [centre, from, to]))
 }
 
 /// The facets' edges, less those where one label or its child goes on on the other side.

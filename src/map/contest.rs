@@ -4,8 +4,8 @@
 //! Wherever it stands it meets the best rival, and leaps to where that rival first loses.
 
 use smallvec::SmallVec;
-use wide::f64x2;
 
+use super::door::Door;
 use crate::domain::{core::Label, lanes::Lanes};
 
 /// Each leap passes a rival for good, and usually half of all that are left. Past this many the
@@ -25,7 +25,9 @@ pub(super) fn wins_on_door<'a, const P: usize>(
     let mut probe = 0.0;
     for _ in 0..MAX_LEAPS {
         // Twice the margin, so that rounding cannot bring the same rival back.
-        let Some(next) = door.first_lead(label, rival, probe, 2.0 * margin) else { return false };
+        let Some(next) = first_lead(&door, [label, rival], probe, 2.0 * margin) else {
+            return false;
+        };
         let Some(next_rival) = rival_at(&door.point(next)) else { return true };
         (probe, rival) = (next, next_rival);
     }
@@ -39,52 +41,28 @@ pub(super) fn wins_at_a_kink<'a, const P: usize>(
     rival_at: impl Fn(&Lanes<P>) -> Option<&'a Label<P>>,
 ) -> bool {
     let door = Door::new(ends);
-    door.kinks(label, 0.0).any(|along| rival_at(&door.point(along)).is_none())
+    door.kinks(label, [0.0, 1.0]).any(|along| rival_at(&door.point(along)).is_none())
 }
 
-struct Door<const P: usize> {
-    start: Lanes<P>,
-    span: Lanes<P>,
-}
-
-impl<const P: usize> Door<P> {
-    #[inline]
-    fn new(ends: &[Lanes<P>; 2]) -> Self {
-        Self { start: ends[0], span: std::array::from_fn(|i| ends[1][i] - ends[0][i]) }
-    }
-
-    /// Where a label's length bends, between `from` and the door's end.
-    #[inline]
-    fn kinks(&self, label: &Label<P>, from: f64) -> impl Iterator<Item = f64> {
-        /// Lanes clamped to an end of the door land this near it by rounding.
-        const NOISE: f64 = 1e-13;
-        let all = (0..P).flat_map(|i| ((label.at[i] - self.start[i]) / self.span[i]).to_array());
-        all.filter(move |&along| along > from + NOISE && along < 1.0 - NOISE)
-    }
-
-    #[inline]
-    fn point(&self, along: f64) -> Lanes<P> {
-        std::array::from_fn(|i| self.start[i] + self.span[i] * f64x2::splat(along))
-    }
-
-    /// The first place after `from` where `label` is shorter than `rival` by `lead`.
-    fn first_lead(&self, label: &Label<P>, rival: &Label<P>, from: f64, lead: f64) -> Option<f64> {
-        let mut kinks = SmallVec::<[f64; 16]>::new();
-        self.kinks(label, from).chain(self.kinks(rival, from)).for_each(|along| kinks.push(along));
-        kinks.sort_unstable_by(f64::total_cmp);
-        let lack = |along: f64| {
-            let point = self.point(along);
-            label.length_to(&point) + lead - rival.length_to(&point)
-        };
-        let mut last = from;
-        for &along in kinks.iter().chain(&[1.0]) {
-            let here = lack(along);
-            if here < 0.0 {
-                let before = lack(last).max(0.0);
-                return Some(last + (along - last) * before / (before - here));
-            }
-            last = along;
+/// The first place after `from` where `label` is shorter than `rival` by `lead`.
+fn first_lead<const P: usize>(
+    door: &Door<P>,
+    [label, rival]: [&Label<P>; 2],
+    from: f64,
+    lead: f64,
+) -> Option<f64> {
+    let (mut kinks, rest) = (SmallVec::<[f64; 16]>::new(), [from, 1.0]);
+    door.kinks(label, rest).chain(door.kinks(rival, rest)).for_each(|along| kinks.push(along));
+    kinks.sort_unstable_by(f64::total_cmp);
+    let lack = |along: f64| lead - door.lead(label, rival, along);
+    let mut last = from;
+    for &along in kinks.iter().chain(&[1.0]) {
+        let here = lack(along);
+        if here < 0.0 {
+            let before = lack(last).max(0.0);
+            return Some(last + (along - last) * before / (before - here));
         }
-        None
+        last = along;
     }
+    None
 }

@@ -34,15 +34,19 @@ impl<const P: usize> Extent<P> {
         Self { low: [f64x2::INFINITY; P], high: [f64x2::NEG_INFINITY; P], cost: f64::INFINITY };
 
     fn around(members: &[LabelId], records: &[Record<P>]) -> Self {
-        let mut extent = Self::EMPTY;
-        for label in members.iter().map(|id| &records[id.index()].label) {
-            extent.cost = extent.cost.min(label.cost);
-            for i in 0..P {
-                extent.low[i] = extent.low[i].lesser(label.at[i]);
-                extent.high[i] = extent.high[i].greater(label.at[i]);
-            }
+        members.iter().map(|id| &records[id.index()].label).fold(Self::EMPTY, |extent, label| {
+            extent.with(&Self { low: label.at, high: label.at, cost: label.cost })
+        })
+    }
+
+    #[inline]
+    fn with(mut self, other: &Self) -> Self {
+        self.cost = self.cost.min(other.cost);
+        for i in 0..P {
+            self.low[i] = self.low[i].lesser(other.low[i]);
+            self.high[i] = self.high[i].greater(other.high[i]);
         }
-        extent
+        self
     }
 
     /// No label in the box reaches the point in less.
@@ -55,6 +59,23 @@ impl<const P: usize> Extent<P> {
 }
 
 impl<const P: usize> Crowd<P> {
+    /// Labels that came through doors must be in their order along them. That makes good trees as it
+    /// is, in linear time.
+    pub(super) fn new(mut members: Vec<LabelId>, records: &[Record<P>]) -> Self {
+        let is_site = |id: &&LabelId| records[id.index()].arrival.parent == LabelId::NONE;
+        let is_scattered = members.iter().filter(is_site).count() > LEAF;
+        let (mut trees, mut rest) = (Vec::new(), &mut members[..]);
+        while rest.len() >= LEAF {
+            let first;
+            (first, rest) = rest.split_at_mut(1 << rest.len().ilog2());
+            if is_scattered {
+                arrange(first, records);
+            }
+            trees.push(tree(first, records));
+        }
+        Self { members, trees }
+    }
+
     pub(super) fn members(&self) -> &[LabelId] {
         &self.members
     }
@@ -67,14 +88,20 @@ impl<const P: usize> Crowd<P> {
         }
         let merged = (count / LEAF).trailing_zeros();
         self.trees.truncate(self.trees.len() - merged as usize);
-        let mut tree = vec![Extent::EMPTY; (2 << merged) - 1];
-        build(&mut tree, 0, &mut self.members[count - (LEAF << merged)..], records);
-        self.trees.push(tree);
+        let newest = &mut self.members[count - (LEAF << merged)..];
+        arrange(newest, records);
+        self.trees.push(tree(newest, records));
     }
 
-    /// The shortest label to a point, if it is shorter than `limit`.
-    pub(super) fn shortest(&self, records: &[Record<P>], point: &Lanes<P>, limit: f64) -> LabelId {
-        let mut search = Search { records, point, best: (limit, LabelId::NONE) };
+    /// The shortest label to a point of those that `admits` lets in, if it is shorter than `limit`.
+    pub(super) fn shortest(
+        &self,
+        records: &[Record<P>],
+        point: &Lanes<P>,
+        limit: f64,
+        admits: impl Fn(&Record<P>) -> bool,
+    ) -> LabelId {
+        let mut search = Search { records, point, admits, best: (limit, LabelId::NONE) };
         let mut rest = &self.members[..];
         for tree in &self.trees {
             let members;
@@ -91,17 +118,23 @@ impl<const P: usize> Crowd<P> {
     }
 }
 
-fn build<const P: usize>(
-    tree: &mut [Extent<P>],
-    index: usize,
-    members: &mut [LabelId],
-    records: &[Record<P>],
-) {
-    let extent = Extent::around(members, records);
-    tree[index] = extent;
+/// The extents of a power of two of labels, as they lie.
+fn tree<const P: usize>(members: &[LabelId], records: &[Record<P>]) -> Vec<Extent<P>> {
+    let forks = members.len() / LEAF - 1;
+    let leaves = members.chunks(LEAF).map(|leaf| Extent::around(leaf, records));
+    let mut tree: Vec<_> = std::iter::repeat_n(Extent::EMPTY, forks).chain(leaves).collect();
+    for index in (0..forks).rev() {
+        tree[index] = tree[2 * index + 1].with(&tree[2 * index + 2]);
+    }
+    tree
+}
+
+/// Halves some labels in their widest lane, and so on down to the leaves.
+fn arrange<const P: usize>(members: &mut [LabelId], records: &[Record<P>]) {
     if members.len() == LEAF {
         return;
     }
+    let extent = Extent::around(members, records);
     let lane = |lanes: &Lanes<P>, j: usize| lanes[j / 2].to_array()[j % 2];
     let width = |&j: &usize| lane(&extent.high, j) - lane(&extent.low, j);
     let widest = (0..2 * P).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
@@ -109,21 +142,22 @@ fn build<const P: usize>(
     let half = members.len() / 2;
     members.select_nth_unstable_by(half, |a, b| value(a).total_cmp(&value(b)).then(a.cmp(b)));
     let (low, high) = members.split_at_mut(half);
-    build(tree, 2 * index + 1, low, records);
-    build(tree, 2 * index + 2, high, records);
+    arrange(low, records);
+    arrange(high, records);
 }
 
-struct Search<'a, const P: usize> {
+struct Search<'a, const P: usize, F> {
+    admits: F,
     records: &'a [Record<P>],
     point: &'a Lanes<P>,
     best: (f64, LabelId),
 }
 
-impl<const P: usize> Search<'_, P> {
+impl<const P: usize, F: Fn(&Record<P>) -> bool> Search<'_, P, F> {
     fn scan(&mut self, members: &[LabelId]) {
         for &id in members {
             let candidate = (self.records[id.index()].label.length_to(self.point), id);
-            if candidate < self.best {
+            if candidate < self.best && (self.admits)(&self.records[id.index()]) {
                 self.best = candidate;
             }
         }

@@ -1,4 +1,4 @@
-//! Cuts a triangle into convex facets, each with one label and a linear distance.
+//! Cuts a triangle or a beam into convex facets, each with one label and a linear distance.
 //!
 //! A label's length is linear except across the lines where a lane passes the label's value. Cutting
 //! along those, and dropping labels as they lose, leaves linear rivals, which half-planes separate.
@@ -6,7 +6,7 @@
 
 use glam::DVec2;
 
-use super::{front::Front, labels::LabelId, network::NodeId};
+use super::{beams::Cover, front::Front, labels::LabelId, network::NodeId};
 use crate::Domain;
 use crate::geometry::{
     lattice::{NUDGE, TIE},
@@ -50,18 +50,27 @@ struct Rival {
 struct Cutter<'a> {
     front: &'a dyn Front,
     normals: Vec<DVec2>,
-    pieces: Vec<Piece>,
+    /// By site.
+    pieces: Vec<Vec<Piece>>,
 }
 
-/// The facets of every open triangle.
-pub(super) fn cut(domain: &Domain, front: &dyn Front) -> Vec<Piece> {
+/// For each site, its facets: of every beam, and of every triangle where no beam covers it.
+pub(super) fn cut(domain: &Domain, front: &dyn Front, sites: usize) -> Vec<Vec<Piece>> {
     let mesh = &domain.space().mesh;
-    let mut cutter = Cutter { front, normals: domain.metric().lane_normals(), pieces: Vec::new() };
+    let mut cutter =
+        Cutter { front, normals: domain.metric().lane_normals(), pieces: vec![Vec::new(); sites] };
     for triangle in mesh.free_triangles() {
-        if let Some(node) = front.opened().node(domain.hierarchy(), triangle) {
-            cutter.cut_triangle(node, mesh.nudged_corners(triangle));
+        let (node, corners) = (NodeId::of(triangle), mesh.nudged_corners(triangle));
+        match front.beams().cover_of(triangle) {
+            Some(Cover(lines)) => {
+                for line in lines {
+                    cutter.cut_node(node, &clip_ring(&corners, |point| -line.height(point)));
+                }
+            }
+            None => cutter.cut_node(node, &corners),
         }
     }
+    front.beams().all().for_each(|(node, beam)| cutter.cut_node(node, &beam.corners));
     cutter.pieces
 }
 
@@ -83,13 +92,13 @@ fn halves(polygon: &[DVec2], height: impl Fn(DVec2) -> f64) -> impl Iterator<Ite
 }
 
 impl Cutter<'_> {
-    fn cut_triangle(&mut self, node: NodeId, corners: [DVec2; 3]) {
+    fn cut_node(&mut self, node: NodeId, corners: &[DVec2]) {
         let rival = |id| {
             let (cost, at) = self.front.cost_and_lanes(id);
             Rival { id, cost, at }
         };
         let rivals: Vec<Rival> = self.front.labels_at(node).into_iter().map(rival).collect();
-        self.cut(&corners, rivals.iter().collect());
+        self.cut(corners, rivals.iter().collect());
     }
 
     /// The plane that touches a label's length from below at a point.
@@ -120,31 +129,29 @@ impl Cutter<'_> {
                     || polygon.iter().zip(&ceiling).any(|(&corner, &top)| floor.at(corner) < top)
             });
         }
-        match self.middle_kink(polygon, &rivals) {
+        match self.deepest_kink(polygon, &[best]).or_else(|| self.deepest_kink(polygon, &rivals)) {
             Some(kink) => halves(polygon, |point| kink.at(point))
                 .for_each(|half| self.cut(&half, rivals.clone())),
             None => self.cut_between_planes(polygon, &rivals),
         }
     }
 
-    /// The median line across the polygon where a length bends, in the lane where it is widest.
-    fn middle_kink(&self, polygon: &[DVec2], rivals: &[&Rival]) -> Option<Plane> {
-        let mut widest: Option<(f64, Plane)> = None;
+    /// The line where a length bends that leaves most of the polygon on its lesser side.
+    fn deepest_kink(&self, polygon: &[DVec2], rivals: &[&Rival]) -> Option<Plane> {
+        let mut deepest = (0.0, None);
         for (lane, &normal) in self.normals.iter().enumerate() {
             let values = polygon.iter().map(|&corner| normal.dot(corner));
             let (low, high) = values
                 .fold((f64::MAX, f64::MIN), |(low, high), value| (value.min(low), value.max(high)));
-            let hair = HAIR * normal.abs().element_sum();
-            let within = |at: &f64| low + hair < *at && *at < high - hair;
-            let mut kinks: Vec<f64> =
-                rivals.iter().map(|rival| rival.at[lane]).filter(within).collect();
-            let (width, median) = ((high - low) / normal.length(), kinks.len() / 2);
-            if !kinks.is_empty() && widest.is_none_or(|(widest, _)| width > widest) {
-                let offset = -*kinks.select_nth_unstable_by(median, f64::total_cmp).1;
-                widest = Some((width, Plane { slope: normal, offset }));
+            let (hair, weight) = (HAIR * normal.abs().element_sum(), normal.length());
+            for at in rivals.iter().map(|rival| rival.at[lane]) {
+                let depth = (at - low).min(high - at);
+                if depth > hair && depth / weight > deepest.0 {
+                    deepest = (depth / weight, Some(Plane { slope: normal, offset: -at }));
+                }
             }
         }
-        widest.map(|(_, kink)| kink)
+        deepest.1
     }
 
     fn cut_between_planes(&mut self, polygon: &[DVec2], rivals: &[&Rival]) {
@@ -178,7 +185,8 @@ impl Cutter<'_> {
         for (index, &(label, length)) in planes.iter().enumerate() {
             let corners = won(&planes, index, 0.0);
             if planes.len() == 1 || has_area(&corners) {
-                self.pieces.push(Piece { corners, label, site: self.front.site(label), length });
+                let site = self.front.site(label);
+                self.pieces[site as usize].push(Piece { corners, label, site, length });
             }
         }
     }

@@ -1,23 +1,30 @@
 //! A finished wavefront, and how a point picks its label.
 //!
-//! A point in a closed region sends a label of its own out to the region's one or two gates, and
-//! meets the labels there. That is the paper's extension into a bay or a canal.
+//! A point in a corridor or a dead end sends a label of its own up to the one or two junctions, and
+//! meets the labels there and on the way. That is the paper's extension into a bay or a canal.
 
 use std::{fmt::Debug, sync::Arc};
 
 use super::{
-    labels::{Arrival, LabelId, Labels},
+    beams::Beams,
+    crowd::CROWDED,
+    descent::{Source, descend},
+    labels::{Arrival, LabelId, Labels, Record},
     network::{Network, NodeId, Opened},
+    rise::{Risen, rise},
     wavefront::{Everywhere, Seed, State, Workspace, tie_margin},
 };
 use crate::{
     Domain, NavError,
-    domain::{core::Label, cores::Cores, lanes::breaks_ties},
+    domain::{core::Label, cores::Cores, hierarchy::Way, lanes::breaks_ties},
     geometry::{
         mesh::{EdgeId, TriangleId},
         space::Place,
     },
 };
+
+/// Past about this many, expanding label by label is slower than by profiles.
+const LABELS_A_TRIANGLE: usize = 4;
 
 /// The shortest route to a point.
 #[derive(Clone, Copy, Debug)]
@@ -33,17 +40,16 @@ pub(super) struct Choice {
 /// A wavefront with its lane count hidden.
 pub(super) trait Front: Debug + Send + Sync {
     fn choose(&self, domain: &Domain, place: &Place) -> Option<Choice>;
-    fn opened(&self) -> &Opened;
+    /// The wavefront of the same seeds with every triangle open.
+    fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError>;
+    fn beams(&self) -> &Beams;
     fn arrival(&self, label: LabelId) -> Arrival;
-    /// The labels that survived, parents first.
-    fn settled(&self) -> Box<dyn Iterator<Item = (LabelId, Arrival)> + '_>;
-    /// One more than the highest label id.
-    fn id_count(&self) -> usize;
+    /// Each label's parent and its way from there, packed so that following them stays in the cache.
+    fn lineage(&self) -> Vec<(LabelId, Way)>;
+    fn states(&self) -> &[State];
     fn labels_at(&self, node: NodeId) -> Vec<LabelId>;
-    /// A node's label, if it has exactly one.
-    fn sole_label(&self, node: NodeId) -> Option<LabelId>;
-    fn is_crowded(&self, node: NodeId) -> bool;
-    fn has_crowds(&self) -> bool;
+    /// An open triangle's label, if all of it has that one.
+    fn sole_label(&self, triangle: TriangleId) -> Option<LabelId>;
     fn site(&self, label: LabelId) -> u32;
     /// A label's cost, and its value in each lane.
     fn cost_and_lanes(&self, label: LabelId) -> (f64, Vec<f64>);
@@ -56,6 +62,9 @@ pub(super) struct Wavefront<const P: usize> {
     opened: Opened,
     labels: Labels<P>,
     states: Vec<State>,
+    /// What rose from many sites, for the expansion to start from.
+    risen: Risen,
+    beams: Beams,
 }
 
 impl<const P: usize> Wavefront<P> {
@@ -66,41 +75,39 @@ impl<const P: usize> Wavefront<P> {
         seeds: &[Seed],
     ) -> Result<Box<dyn Front>, NavError> {
         Workspace::borrow(domain, |space| {
-            space.run(domain, cores, seeds, &Everywhere)?;
+            let risen = if seeds.len() > CROWDED {
+                let (risen, starts) = rise(space, domain, cores, seeds)?;
+                space.run_from(domain, cores, &starts, &Everywhere)?;
+                risen
+            } else {
+                space.run(domain, cores, seeds, &Everywhere)?;
+                Risen::default()
+            };
             let Labels { records, heads, crowds } = &mut space.labels;
             let labels = Labels {
                 records: records.clone(),
                 heads: heads.clone(),
                 crowds: std::mem::take(crowds),
             };
-            Ok(Self::boxed(cores, space.network.opened.clone(), labels, space.states.clone()))
+            let (opened, states) = (space.network.opened.clone(), space.states.clone());
+            let (cores, beams) = (Arc::clone(cores), Beams::default());
+            Ok(Box::new(Self { cores, opened, labels, states, risen, beams }) as Box<dyn Front>)
         })
     }
 
-    /// The wavefront over any network.
-    pub(super) fn over(
-        network: Network,
+    /// Where few routes run side by side, it is quickest to spread them again, one by one. This
+    /// gives up if that is not so.
+    fn spread_over_triangles(
+        &self,
         domain: &Domain,
-        cores: &Arc<Cores<P>>,
         seeds: &[Seed],
-    ) -> Result<Box<dyn Front>, NavError> {
-        let mut space = Workspace::new(network);
-        space
-            .labels
-            .records
-            .reserve((2 * space.network.nodes.len()).min(Workspace::<P>::MAX_LABELS));
-        space.run(domain, cores, seeds, &Everywhere)?;
-        space.labels.records.shrink_to_fit();
-        Ok(Self::boxed(cores, space.network.opened, space.labels, space.states))
-    }
-
-    fn boxed(
-        cores: &Arc<Cores<P>>,
-        opened: Opened,
-        labels: Labels<P>,
-        states: Vec<State>,
-    ) -> Box<dyn Front> {
-        Box::new(Self { cores: Arc::clone(cores), opened, labels, states })
+    ) -> Result<(Labels<P>, Vec<State>), NavError> {
+        let mut space = Workspace::new(Network::of_all_triangles(&domain.space().mesh));
+        let triangles = space.network.nodes.len();
+        space.limit = space.limit.min(LABELS_A_TRIANGLE * triangles + 2 * self.states.len());
+        space.labels.records.reserve(space.limit.min(2 * triangles));
+        space.run(domain, &self.cores, seeds, &Everywhere)?;
+        Ok((space.labels, space.states))
     }
 
     /// Improves on `best` with the labels of a node, which `from_point` has reached.
@@ -112,6 +119,11 @@ impl<const P: usize> Wavefront<P> {
         gate: Option<EdgeId>,
         best: &mut (Choice, f32),
     ) {
+        // A route that came in by the point's own gate doubles back, and is met earlier on its way.
+        let goes_on = |record: &Record<P>| {
+            gate.is_none_or(|gate| record.arrival.port != node.port(gate.side()))
+        };
+        let limit = best.0.length + tie_margin(&self.cores.basis, best.0.length) - from_point.cost;
         let mut consider = |id: LabelId, label: &Label<P>| {
             let length = from_point.cost + label.length_to(&from_point.at);
             let margin = tie_margin(&self.cores.basis, length);
@@ -127,14 +139,22 @@ impl<const P: usize> Wavefront<P> {
             }
         };
         if let Some(crowd) = self.labels.crowd(node) {
-            let id = crowd.shortest(&self.labels.records, &from_point.at, f64::INFINITY);
-            self.labels
-                .records
-                .get(id.index())
-                .into_iter()
-                .for_each(|record| consider(id, &record.label));
+            let (records, point) = (&self.labels.records, &from_point.at);
+            let mut id = crowd.shortest(records, point, limit, |_| true);
+            if let Some(back) = records.get(id.index()).filter(|record| !goes_on(record)) {
+                // Its length keeps the search for one that ties with it short.
+                let length = back.label.length_to(point);
+                id = crowd.shortest(
+                    records,
+                    point,
+                    length + tie_margin(&self.cores.basis, length),
+                    goes_on,
+                );
+            }
+            records.get(id.index()).into_iter().for_each(|record| consider(id, &record.label));
         } else {
-            self.labels.list(node).for_each(|(id, record)| consider(id, &record.label));
+            let list = self.labels.list(node).filter(|(_, record)| goes_on(record));
+            list.for_each(|(id, record)| consider(id, &record.label));
         }
     }
 
@@ -149,72 +169,69 @@ impl<const P: usize> Front for Wavefront<P> {
         let start = Label::start(&self.cores.basis, place.exact);
         let mut best =
             (Choice { length: f64::INFINITY, site: 0, label: LabelId::NONE, gate: None }, 0.0);
-        if let Some(node) = self.node(domain, place.triangle) {
+        let hierarchy = domain.hierarchy();
+        if let Some(node) = self.beams.node_at(place).or_else(|| self.node(domain, place.triangle))
+        {
             self.meet(node, &start, None, &mut best);
-            return Some(best.0).filter(|choice| choice.label != LabelId::NONE);
         }
-        let is_open = |triangle| self.node(domain, triangle).is_some();
-        let extend = |label, way| self.cores.apply(&domain.space().mesh, way, label);
-        let gates = domain.hierarchy().climb(place.triangle, is_open, start, extend);
-        for (gate, label) in gates.iter().flatten() {
-            self.meet(self.node(domain, gate.triangle())?, label, Some(*gate), &mut best);
+        if matches!(self.opened, Opened::Some(_))
+            && hierarchy.junction_index(place.triangle).is_none()
+        {
+            let extend = |label, way| self.cores.apply(&domain.space().mesh, way, label);
+            hierarchy.climb(place.triangle, start, extend, |gate, label| {
+                if let Some(node) = self.node(domain, gate.triangle()) {
+                    self.meet(node, label, Some(gate), &mut best);
+                }
+                true
+            });
         }
-        let mut choice = best.0;
-        // A label that has passed through the point's region can only tie with its parent, which
-        // stands at the other gate and does not double back.
-        let arrival = self.labels.records.get(choice.label.index())?.arrival;
-        if arrival.port.side() == choice.gate.map(EdgeId::side) {
-            let other = gates
-                .iter()
-                .flatten()
-                .map(|&(gate, _)| gate)
-                .find(|&gate| Some(gate) != choice.gate);
-            (choice.label, choice.gate) = (arrival.parent, other);
-        }
-        Some(choice)
+        Some(best.0).filter(|choice| choice.label != LabelId::NONE)
     }
 
-    fn opened(&self) -> &Opened {
-        &self.opened
+    fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError> {
+        let Self { opened, labels, risen, .. } = self;
+        let spread = (labels.crowds.is_empty())
+            .then(|| self.spread_over_triangles(domain, seeds));
+        let (mut labels, states, beams) = match spread {
+            Some(Ok((labels, states))) => (labels, states, Beams::default()),
+            _ => descend(domain, &self.cores, Source { opened, labels, risen, seeds })?,
+        };
+        labels.records.shrink_to_fit();
+        let cores = Arc::clone(&self.cores);
+        Ok(Box::new(Self {
+            cores,
+            opened: Opened::All,
+            labels,
+            states,
+            risen: Risen::default(),
+            beams,
+        }))
+    }
+
+    fn beams(&self) -> &Beams {
+        &self.beams
     }
 
     fn arrival(&self, label: LabelId) -> Arrival {
         self.labels.records[label.index()].arrival
     }
 
-    fn settled(&self) -> Box<dyn Iterator<Item = (LabelId, Arrival)> + '_> {
-        let all = (0..).zip(&self.labels.records).zip(&self.states);
-        Box::new(
-            all.filter(|&(_, &state)| state == State::Settled)
-                .map(|((id, record), _)| (LabelId(id), record.arrival)),
-        )
+    fn lineage(&self) -> Vec<(LabelId, Way)> {
+        let records = self.labels.records.iter();
+        records.map(|record| (record.arrival.parent, record.arrival.way)).collect()
     }
 
-    fn id_count(&self) -> usize {
-        self.states.len()
+    fn states(&self) -> &[State] {
+        &self.states
     }
 
     fn labels_at(&self, node: NodeId) -> Vec<LabelId> {
-        match self.labels.crowd(node) {
-            Some(crowd) => crowd.members().to_vec(),
-            None => self.labels.list(node).map(|(id, _)| id).collect(),
-        }
+        self.labels.at(node).collect()
     }
 
-    fn sole_label(&self, node: NodeId) -> Option<LabelId> {
-        self.labels
-            .list(node)
-            .next()
-            .filter(|(_, record)| record.next == LabelId::NONE)
-            .map(|(id, _)| id)
-    }
-
-    fn is_crowded(&self, node: NodeId) -> bool {
-        self.labels.crowd(node).is_some()
-    }
-
-    fn has_crowds(&self) -> bool {
-        !self.labels.crowds.is_empty()
+    fn sole_label(&self, triangle: TriangleId) -> Option<LabelId> {
+        let (id, record) = self.labels.list(NodeId::of(triangle)).next()?;
+        (record.next == LabelId::NONE && self.beams.cover_of(triangle).is_none()).then_some(id)
     }
 
     fn site(&self, label: LabelId) -> u32 {
@@ -227,6 +244,7 @@ impl<const P: usize> Front for Wavefront<P> {
     }
 
     fn bytes(&self) -> usize {
-        self.labels.bytes() + self.opened.bytes() + self.states.len()
+        let own = self.labels.bytes() + self.opened.bytes() + self.states.len();
+        own + self.risen.bytes() + self.beams.bytes()
     }
 }

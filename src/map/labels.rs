@@ -1,12 +1,14 @@
 //! The labels of a wavefront, and each node's list of them.
 
+use smallvec::SmallVec;
+
 use super::{
-    crowd::Crowd,
+    crowd::{CROWDED, Crowd},
     network::{NodeId, Port},
 };
 use crate::domain::{core::Label, hierarchy::Way, lanes::Lanes};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct LabelId(pub(super) u32);
 
 impl LabelId {
@@ -67,7 +69,7 @@ impl Head {
 
 #[derive(Debug, Default)]
 pub(super) struct Labels<const P: usize> {
-    /// Parents come before their children. Dropped labels stay here, in no list.
+    /// Dropped labels stay here, in no list.
     pub(super) records: Vec<Record<P>>,
     pub(super) heads: Vec<Head>,
     pub(super) crowds: Vec<Crowd<P>>,
@@ -94,6 +96,25 @@ impl<const P: usize> Labels<P> {
         self.heads[node.index()].crowd().map(|index| &self.crowds[index])
     }
 
+    /// All of a node's labels.
+    pub(super) fn at(&self, node: NodeId) -> impl Iterator<Item = LabelId> {
+        let crowd = self.crowd(node).map_or(&[][..], Crowd::members);
+        crowd.iter().copied().chain(self.list(node).map(|(id, _)| id))
+    }
+
+    /// Gives an empty node its labels.
+    pub(super) fn set(&mut self, node: NodeId, members: SmallVec<[LabelId; CROWDED]>) {
+        self.heads[node.index()] = if members.len() > CROWDED {
+            self.crowds.push(Crowd::new(members.into_vec(), &self.records));
+            Head::of_crowd(self.crowds.len() - 1)
+        } else {
+            Head::list(members.into_iter().fold(LabelId::NONE, |next, id| {
+                self.records[id.index()].next = next;
+                id
+            }))
+        };
+    }
+
     /// A node's shortest label to a point, other than `except`, if it is shorter than `limit`.
     #[inline]
     pub(super) fn shortest(
@@ -104,7 +125,7 @@ impl<const P: usize> Labels<P> {
         except: LabelId,
     ) -> LabelId {
         if let Some(crowd) = self.crowd(node) {
-            return crowd.shortest(&self.records, point, limit);
+            return crowd.shortest(&self.records, point, limit, |_| true);
         }
         let mut best = (limit, LabelId::NONE);
         for (id, record) in self.list(node) {

@@ -1,18 +1,22 @@
 //! What one goal owns: its wavefront, and the queries, paths, cells and regions that follow from it.
 
+mod beams;
 mod borders;
 mod cells;
 mod contest;
 mod crowd;
-mod expand;
+mod descent;
+mod door;
 mod facets;
 mod front;
 mod labels;
-mod leap;
 mod network;
 mod oriented;
 mod path;
+mod profile;
 mod queue;
+mod relay;
+mod rise;
 mod roots;
 mod search;
 mod site;
@@ -24,7 +28,6 @@ use std::{fmt, sync::Arc};
 pub use cells::{Cell, Root, RootId};
 use front::{Choice, Front, Wavefront};
 use glam::{DVec2, Vec2};
-use network::Opened;
 pub use path::{NavPath, PathStyle};
 use roots::Roots;
 pub use site::{Site, SiteId};
@@ -135,7 +138,7 @@ impl ShortestPathMap {
         let Shared { sites, seeds, front, roots, .. } = &*self.0;
         let own = size_of::<Shared>() + size_of_val(&sites[..]) + size_of_val(&seeds[..]);
         MapStats {
-            labels: front.id_count(),
+            labels: front.states().len(),
             roots: roots.as_ref().map_or(0, Roots::len),
             bytes: own + front.bytes() + roots.as_ref().map_or(0, Roots::bytes),
         }
@@ -223,17 +226,11 @@ impl ShortestPathMap {
     /// The full shortest path map, with the same lengths. It finds a waypoint in O(log n), and a
     /// path of k corners in O(log n + k). Its time and memory follow the domain's vertices.
     ///
-    /// Behind a gate that more than 32 routes cross, it stores no cells, so that the cost stays
-    /// linear. There it finds each corner by a search in O(log² n).
+    /// Routes that run side by side through a bay or a canal are stored together, so m of them among
+    /// n vertices cost about n + m log n.
     #[must_use]
     pub fn expand(&self) -> Self {
-        if self.is_expanded() {
-            return self.clone();
-        }
-        match expand::in_linear_time(&self.0) {
-            Ok((front, roots)) => self.with_front(front, roots),
-            Err(_) => self.clone(),
-        }
+        self.try_expand().unwrap_or_else(|_| self.clone())
     }
 
     /// Whether this map came from [`expand`](Self::expand). It did not if that would have passed
@@ -248,23 +245,18 @@ impl ShortestPathMap {
     /// # Errors
     /// [`NavError::TooManyLabels`] if too many routes cross too many triangles.
     pub fn subdivision(&self) -> Result<Subdivision, NavError> {
-        if let Opened::All = self.0.front.opened() {
-            return Ok(Subdivision::new(self.clone()));
-        }
-        let (front, roots) = expand::in_full(&self.0)?;
-        Ok(Subdivision::new(self.with_front(front, roots)))
+        self.try_expand().map(Subdivision::new)
     }
 
-    fn with_front(&self, front: Box<dyn Front>, roots: Roots) -> Self {
-        let Shared { domain, sites, seeds, .. } = &*self.0;
+    fn try_expand(&self) -> Result<Self, NavError> {
+        let Shared { domain, sites, seeds, front, roots: None } = &*self.0 else {
+            return Ok(self.clone());
+        };
+        let front = front.expand(domain, seeds)?;
+        let roots = Roots::new(domain, &*front, seeds);
         domain.space().bound_lookups();
-        Self(Arc::new(Shared {
-            domain: domain.clone(),
-            sites: sites.clone(),
-            seeds: seeds.clone(),
-            front,
-            roots: Some(roots),
-        }))
+        let (domain, sites, seeds) = (domain.clone(), sites.clone(), seeds.clone());
+        Ok(Self(Arc::new(Shared { domain, sites, seeds, front, roots: Some(roots) })))
     }
 
     #[inline]
@@ -292,38 +284,33 @@ impl ShortestPathMap {
     /// Gives `accept` the corners between a place and its site, until it wants no more.
     fn follow(&self, place: &Place, choice: Choice, accept: impl FnMut(DVec2) -> bool) {
         let Shared { domain, seeds, front, roots, .. } = &*self.0;
-        if let (Some(roots), None) = (roots, choice.gate)
+        if let Some(roots) = roots
             && let Some(fork) = roots.fork(choice.label)
         {
             roots.trace(domain, fork, place, accept);
             return;
         }
-        let to_gate = choice.gate.into_iter().flat_map(|gate| {
-            let is_open = |triangle| front.opened().node(domain.hierarchy(), triangle).is_some();
-            let extend = |mut ways: SmallVec<[Way; 16]>, way| {
+        let mut to_gate = SmallVec::<[Way; 16]>::new();
+        if let Some(gate) = choice.gate {
+            let extend = |mut ways: SmallVec<_>, way| {
                 ways.push(way);
                 ways
             };
-            let gates = domain.hierarchy().climb(place.triangle, is_open, SmallVec::new(), extend);
-            gates
-                .into_iter()
-                .flatten()
-                .find(|(found, _)| *found == gate)
-                .map(|(_, ways)| ways)
-                .unwrap_or_default()
-        });
+            domain.hierarchy().climb(place.triangle, SmallVec::new(), extend, |found, ways| {
+                if found == gate {
+                    to_gate = ways.clone();
+                }
+                found != gate
+            });
+        }
         let mut label = choice.label;
         let to_site = std::iter::from_fn(|| {
             let arrival = front.arrival(label);
             label = arrival.parent;
             arrival.port.side().map(|_| arrival.way.reversed())
         });
-        let (ends, route) = ([place, &seeds[choice.site as usize].place], to_gate.chain(to_site));
-        if roots.is_some() {
-            leap::pull_taut(domain, ends, &route.collect::<SmallVec<[Way; 64]>>(), accept);
-        } else {
-            path::pull_taut(domain, ends, route, accept);
-        }
+        let ends = [place, &seeds[choice.site as usize].place];
+        path::pull_taut(domain, ends, to_gate.into_iter().chain(to_site), accept);
     }
 }
 

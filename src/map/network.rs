@@ -1,7 +1,8 @@
 //! The graph that a wavefront runs on: the junctions, and the triangles opened for its sites.
 //!
-//! Opening a triangle also opens the O(log n) that it links to, and splices them into the corridor
-//! that they lie in. Every region left closed holds no site and has at most two gates.
+//! Opening a triangle also opens the O(log n) that it links to. Labels leave them only upward, along
+//! those links, and a query meets them on its own way up. A search's target is spliced into its
+//! corridor instead, so that labels come down to it.
 
 use glam::IVec2;
 use rustc_hash::FxHashMap;
@@ -15,10 +16,21 @@ use crate::{
     },
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct NodeId(u32);
 
 impl NodeId {
+    #[inline]
+    pub(super) fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// A triangle's node where all are open.
+    #[inline]
+    pub(super) fn of(triangle: TriangleId) -> Self {
+        Self(triangle.0)
+    }
+
     #[inline]
     pub(super) fn index(self) -> usize {
         self.0 as usize
@@ -41,6 +53,17 @@ pub(super) struct Port(u32);
 
 impl Port {
     pub(super) const NONE: Self = Self(u32::MAX);
+
+    /// A side's port where all triangles are open.
+    #[inline]
+    pub(super) fn of(edge: EdgeId) -> Self {
+        Self(edge.bits())
+    }
+
+    /// The same side of another node.
+    pub(super) fn at(self, node: NodeId) -> Self {
+        node.port(self.0 as usize & 3)
+    }
 
     #[inline]
     pub(super) fn node(self) -> NodeId {
@@ -96,12 +119,22 @@ impl Opened {
     #[inline]
     pub(super) fn node(&self, hierarchy: &Hierarchy, triangle: TriangleId) -> Option<NodeId> {
         match self {
-            Self::All => Some(NodeId(triangle.0)),
+            Self::All => Some(NodeId::of(triangle)),
             Self::Some(opened) => hierarchy
                 .junction_index(triangle)
                 .map(NodeId)
                 .or_else(|| opened.get(&triangle).copied()),
         }
+    }
+
+    /// Each node's triangle, in a map that is not expanded.
+    pub(super) fn triangles(&self, hierarchy: &Hierarchy) -> Vec<TriangleId> {
+        let mut triangles = hierarchy.junctions().to_vec();
+        if let Self::Some(opened) = self {
+            triangles.resize(triangles.len() + opened.len(), TriangleId(0));
+            opened.iter().for_each(|(&triangle, node)| triangles[node.index()] = triangle);
+        }
+        triangles
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -116,8 +149,8 @@ impl Opened {
 pub(super) struct Network {
     pub(super) nodes: Vec<Node>,
     pub(super) opened: Opened,
-    /// The junctions' hops that opening replaced.
-    replaced: Vec<(EdgeId, NodeId, Hop)>,
+    /// The junctions' hops that splicing replaced, with their sides.
+    replaced: Vec<(NodeId, usize, Hop)>,
 }
 
 impl Network {
@@ -134,7 +167,7 @@ impl Network {
 
     pub(super) fn of_all_triangles(mesh: &Mesh) -> Self {
         let hop = |exit| Hop {
-            to: mesh.open_twin(exit).map_or(Port::NONE, |entry| Port(entry.bits())),
+            to: mesh.open_twin(exit).map_or(Port::NONE, Port::of),
             way: Way::diagonal(exit),
         };
         let nodes = mesh.free_triangles().map(|triangle| Node::new(mesh, triangle, hop));
@@ -149,27 +182,35 @@ impl Network {
         for (_, link) in hierarchy.exits(triangle) {
             self.open(domain, link.to.triangle());
         }
-        let (id, node) = (NodeId(self.nodes.len() as u32), linked(domain, &self.opened, triangle));
-        for (exit, link) in hierarchy.exits(triangle) {
-            let far = node.hops[exit.side()].to.node();
-            let back = Hop { to: id.port(exit.side()), way: link.way.reversed() };
-            let old = std::mem::replace(&mut self.nodes[far.index()].hops[link.to.side()], back);
-            if far.index() < hierarchy.junctions().len() {
-                self.replaced.push((link.to, far, old));
-            }
-        }
-        self.nodes.push(node);
+        let id = NodeId::new(self.nodes.len());
+        self.nodes.push(linked(domain, &self.opened, triangle));
         if let Opened::Some(opened) = &mut self.opened {
             opened.insert(triangle, id);
         }
         id
     }
 
+    /// Opens the first triangle of a search, with hops down to it.
+    pub(super) fn splice(&mut self, domain: &Domain, target: TriangleId) -> NodeId {
+        let (target, junctions) = (self.open(domain, target), domain.hierarchy().junctions().len());
+        for id in (junctions..self.nodes.len()).map(NodeId::new) {
+            for (side, Hop { to, way }) in self.nodes[id.index()].hops.into_iter().enumerate() {
+                let Some(entry) = to.side() else { continue };
+                let back = Hop { to: id.port(side), way: way.reversed() };
+                let old = std::mem::replace(&mut self.nodes[to.node().index()].hops[entry], back);
+                if to.node().index() < junctions {
+                    self.replaced.push((to.node(), entry, old));
+                }
+            }
+        }
+        target
+    }
+
     /// Undoes all opening, in time that does not depend on the number of junctions.
     pub(super) fn close(&mut self, hierarchy: &Hierarchy) {
         let Opened::Some(opened) = &mut self.opened else { return };
-        for (edge, node, hop) in self.replaced.drain(..).rev() {
-            self.nodes[node.index()].hops[edge.side()] = hop;
+        for (node, side, hop) in self.replaced.drain(..).rev() {
+            self.nodes[node.index()].hops[side] = hop;
         }
         self.nodes.truncate(hierarchy.junctions().len());
         // A map of many sites must not leave every later search a large table to clear and copy.

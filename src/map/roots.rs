@@ -10,7 +10,7 @@ use super::{
     front::Front,
     labels::LabelId,
     path::{Corners, is_straight},
-    wavefront::Seed,
+    wavefront::{Seed, State},
 };
 use crate::{
     Domain,
@@ -79,19 +79,14 @@ pub(super) struct Roots {
 }
 
 impl Roots {
-    /// Carries each label's funnel from its parent's, across at most `budget` diagonals in long
-    /// runs. Labels past that, and their descendants, get none.
-    pub(super) fn new(
-        domain: &Domain,
-        front: &dyn Front,
-        seeds: &[Seed],
-        mut budget: usize,
-    ) -> Self {
+    /// Carries each label's funnel from its parent's. Every triangle must be open.
+    pub(super) fn new(domain: &Domain, front: &dyn Front, seeds: &[Seed]) -> Self {
         let (space, hierarchy) = (domain.space(), domain.hierarchy());
+        let lineage = front.lineage();
         let mut this = Self {
-            branches: Vec::with_capacity(front.id_count() + 3 * seeds.len()),
+            branches: Vec::with_capacity(lineage.len() + 3 * seeds.len()),
             sites: seeds.iter().map(|seed| seed.place.exact).collect(),
-            forks: vec![Fork::NONE; front.id_count()],
+            forks: vec![Fork::NONE; lineage.len()],
             sole_forks: Vec::new(),
         };
         for (id, seed) in (0..).map(BranchId).zip(seeds) {
@@ -103,22 +98,33 @@ impl Roots {
                 depth: 0,
             });
         }
-        for (label, arrival) in front.settled() {
-            if arrival.parent == LabelId::NONE {
-                this.forks[label.index()] = Fork::at(BranchId(front.site(label)));
-            } else if let Some(mut fork) = this.fork(arrival.parent)
-                && let Some(left) = budget.checked_sub(hierarchy.len(arrival.way) - 1)
-            {
-                budget = left;
-                hierarchy.cross(&space.mesh, arrival.way, |portal| {
+        let (beams, mut pending) = (front.beams(), Vec::new());
+        let labels = (0..).map(LabelId).zip(front.states());
+        for (mut label, _) in labels.filter(|&(_, &state)| state == State::Settled) {
+            let mut fork = loop {
+                if let Some(fork) = this.fork(label) {
+                    break fork;
+                }
+                let (parent, way) = lineage[label.index()];
+                if parent == LabelId::NONE {
+                    this.forks[label.index()] = Fork::at(BranchId(front.site(label)));
+                } else {
+                    pending.push((std::mem::replace(&mut label, parent), way));
+                }
+            };
+            while let Some((label, way)) = pending.pop() {
+                let mut advance = |portal| {
                     this.advance(&mut fork, portal);
                     true
-                });
+                };
+                match way.is_run().then(|| beams.landing(label)).flatten() {
+                    Some(portal) => advance(portal),
+                    None => hierarchy.cross(&space.mesh, way, advance),
+                };
                 this.forks[label.index()] = fork;
             }
         }
-        let sole =
-            |triangle| this.fork(front.sole_label(front.opened().node(hierarchy, triangle)?)?);
+        let sole = |triangle| this.fork(front.sole_label(triangle)?);
         this.sole_forks = space
             .mesh
             .free_triangles()

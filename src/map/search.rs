@@ -96,7 +96,7 @@ fn search<const P: usize, T>(
     report: Report<T>,
 ) -> Result<T, NavError> {
     Workspace::borrow(domain, |space| {
-        let node = space.network.open(domain, from.triangle);
+        let node = space.network.splice(domain, from.triangle);
         let guide = Toward { target: Label::start(&cores.basis, from.exact), node };
         let found = space.run(domain, cores, &[Seed { place: *to, cost: 0.0 }], &guide)?;
         let mut id = found.ok_or(NavError::Unreachable)?;

@@ -55,8 +55,16 @@ impl SiteId {
 /// every kind of query.
 const HANDICAP: f64 = 4.0;
 
-/// Sites past this many share one handicap, which keeps it under the lattice's tolerances.
+/// The sites that each have a handicap of their own.
 const RANKED_SITES: usize = 1 << 14;
+
+/// Later sites take turns at this many handicaps, which keeps them under the lattice's tolerances.
+const SHARED_RANKS: usize = 1 << 10;
+
+/// How many handicaps a site starts behind the first. It is never more than the site's index.
+pub(super) fn rank(site: usize) -> usize {
+    if site < RANKED_SITES { site } else { RANKED_SITES + site % SHARED_RANKS }
+}
 
 /// The sites as the wavefront takes them. Costs count from the least in each component, so a huge
 /// one takes no precision from lengths.
@@ -83,7 +91,7 @@ pub(super) fn seeds(domain: &Domain, sites: &[Site]) -> Result<Vec<Seed>, NavErr
     let handicap = HANDICAP * with_cores!(domain.cores(), cores => cores.basis.tie_margin);
     for (index, seed) in seeds.iter_mut().enumerate() {
         let own = seed.cost - least.get(&component(seed)).unwrap_or(&0.0);
-        seed.cost = domain.space().lattice.steps(own) + handicap * index.min(RANKED_SITES) as f64;
+        seed.cost = domain.space().lattice.steps(own) + handicap * rank(index) as f64;
     }
     Ok(seeds)
 }

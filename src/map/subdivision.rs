@@ -42,7 +42,8 @@ pub struct Subdivision(Arc<Shared>);
 #[derive(Debug)]
 struct Shared {
     map: ShortestPathMap,
-    pieces: Vec<Piece>,
+    /// By site.
+    pieces: Vec<Vec<Piece>>,
     /// Only those who ask for cells or roots pay for them.
     cells: OnceLock<Cells>,
 }
@@ -68,10 +69,14 @@ pub struct Border {
 }
 
 impl Subdivision {
-    /// The map must be expanded, with every triangle open.
+    /// The map must be expanded.
     pub(super) fn new(map: ShortestPathMap) -> Self {
-        let pieces = facets::cut(map.domain(), &*map.0.front);
+        let pieces = facets::cut(map.domain(), &*map.0.front, map.sites().len());
         Self(Arc::new(Shared { map, pieces, cells: OnceLock::new() }))
+    }
+
+    fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.0.pieces.iter().flatten()
     }
 
     fn cells_and_roots(&self) -> &Cells {
@@ -107,7 +112,7 @@ impl Subdivision {
                 |&corner: &DVec2| (self.world(corner), self.distance(piece, corner) as f32);
             Facet { site: SiteId(piece.site), corners: piece.corners.iter().map(corner).collect() }
         };
-        self.0.pieces.iter().map(facet).collect()
+        self.pieces().map(facet).collect()
     }
 
     /// For each site in order, the points that it is nearest to. That may be none.
@@ -129,7 +134,7 @@ impl Subdivision {
         let limit = self.limit(distance)?;
         let within =
             |piece: &Piece| clip_ring(&piece.corners, |point| self.distance(piece, point) - limit);
-        Ok(self.polygons(&merge(self.0.pieces.iter().map(within))))
+        Ok(self.polygons(&merge(self.pieces().map(within))))
     }
 
     /// The part of a [`range`](Self::range)'s outline that is not wall, as segments with the range
@@ -150,12 +155,12 @@ impl Subdivision {
             }
             Some([ends[0]?, ends[1]?]).filter(|[from, to]| from != to)
         };
-        Ok(self.0.pieces.iter().filter_map(segment).collect())
+        Ok(self.pieces().filter_map(segment).collect())
     }
 
     /// The greatest distance of any reachable point, or zero if there is none.
     pub fn max_distance(&self) -> f32 {
-        let pieces = self.0.pieces.iter();
+        let pieces = self.pieces();
         let distances = pieces
             .flat_map(|piece| piece.corners.iter().map(|&corner| self.distance(piece, corner)));
         distances.reduce(f64::max).unwrap_or(0.0) as f32
@@ -183,10 +188,6 @@ impl Subdivision {
     }
 
     fn merged_regions(&self) -> Vec<Vec<Merged>> {
-        let mut by_site = vec![Vec::new(); self.0.map.sites().len()];
-        for piece in &self.0.pieces {
-            by_site[piece.site as usize].push(&piece.corners);
-        }
-        by_site.into_iter().map(|pieces| merge(pieces.into_iter())).collect()
+        self.0.pieces.iter().map(|own| merge(own.iter().map(|piece| &piece.corners))).collect()
     }
 }

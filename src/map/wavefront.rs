@@ -1,10 +1,11 @@
 //! Dijkstra's algorithm over labels, for a map or, with a target to steer by, as A*.
 //!
-//! Invariant: at the end, the shortest of a node's labels to any point of its triangle is that
-//! point's true distance. A label is dropped only if others at its node are as short all along the
+//! Invariant: at the end, the shortest of a junction's labels to any point of its triangle is that
+//! point's true distance, and so for every node if all triangles are open. A label is dropped only if others at its node are as short all along the
 //! door that it came in by.
 
 use glam::DVec2;
+use smallvec::SmallVec;
 
 use super::{
     contest::{wins_at_a_kink, wins_on_door},
@@ -78,19 +79,36 @@ pub(super) struct Seed {
     pub(super) cost: f64,
 }
 
+impl Seed {
+    /// Its first label, in the node of its triangle.
+    #[inline]
+    pub(super) fn start<const P: usize>(
+        &self,
+        basis: &Basis<P>,
+        site: u32,
+        node: NodeId,
+    ) -> (Label<P>, Arrival) {
+        let label = Label { cost: self.cost, site, ..Label::start(basis, self.place.exact) };
+        let way = Way::diagonal(self.place.triangle.edge(0));
+        (label, Arrival { parent: LabelId::NONE, way, port: node.within() })
+    }
+}
+
 /// The buffers of one search, which the next reuses.
 #[derive(Debug)]
 pub(super) struct Workspace<const P: usize> {
     pub(super) network: Network,
     pub(super) labels: Labels<P>,
     pub(super) states: Vec<State>,
+    /// A search fails past this many labels.
+    pub(super) limit: usize,
 }
 
 impl<const P: usize> Workspace<P> {
     pub(super) const MAX_LABELS: usize = MAX_LABEL_LANES / (2 * P);
 
     pub(super) fn new(network: Network) -> Self {
-        Self { network, labels: Labels::default(), states: Vec::new() }
+        Self { network, labels: Labels::default(), states: Vec::new(), limit: Self::MAX_LABELS }
     }
 
     /// Lends `work` an empty workspace of the domain's junctions.
@@ -117,17 +135,25 @@ impl<const P: usize> Workspace<P> {
         seeds: &[Seed],
         guide: &G,
     ) -> Result<Option<LabelId>, NavError> {
+        let start = |(site, seed): (u32, &Seed)| {
+            seed.start(&cores.basis, site, self.network.open(domain, seed.place.triangle))
+        };
+        let starts: SmallVec<[_; 1]> = (0..).zip(seeds).map(start).collect();
+        self.run_from(domain, cores, &starts, guide)
+    }
+
+    /// Spreads from labels whose nodes are open.
+    pub(super) fn run_from<G: Guide<P>>(
+        &mut self,
+        domain: &Domain,
+        cores: &Cores<P>,
+        starts: &[(Label<P>, Arrival)],
+        guide: &G,
+    ) -> Result<Option<LabelId>, NavError> {
+        self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
         let mesh = &domain.space().mesh;
         let mut search = Search { space: self, mesh, cores, guide, queue: G::Queue::default() };
-        for (site, seed) in (0..).zip(seeds) {
-            let node = search.space.network.open(domain, seed.place.triangle);
-            search.space.labels.heads.resize(search.space.network.nodes.len(), Head::EMPTY);
-            let label =
-                Label { cost: seed.cost, site, ..Label::start(&cores.basis, seed.place.exact) };
-            let way = Way::diagonal(seed.place.triangle.edge(0));
-            search.offer(&label, Arrival { parent: LabelId::NONE, way, port: node.within() });
-        }
-        search.space.labels.heads.resize(search.space.network.nodes.len(), Head::EMPTY);
+        starts.iter().for_each(|(label, arrival)| search.offer(label, *arrival));
         search.spread()
     }
 }
@@ -164,7 +190,7 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
                     self.offer(&onward, Arrival { parent: id, way: hop.way, port: hop.to });
                 }
             }
-            if self.space.states.len() > Workspace::<P>::MAX_LABELS {
+            if self.space.states.len() > self.space.limit {
                 return Err(NavError::TooManyLabels);
             }
         }
@@ -235,7 +261,7 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     /// Tests a label against all its rivals together, and keeps or drops it.
     #[inline(never)]
     fn survives(&mut self, id: LabelId) -> bool {
-        let Workspace { network, labels, states } = &mut *self.space;
+        let Workspace { network, labels, states, .. } = &mut *self.space;
         let Record { label, arrival: Arrival { port, .. }, .. } = &labels.records[id.index()];
         let (node, basis) = (port.node(), &self.cores.basis);
         let corner = |side: usize| basis.lanes(network.nodes[node.index()].corners[side].into());

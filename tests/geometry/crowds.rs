@@ -1,30 +1,35 @@
-//! Many sites at once, where nodes keep their labels in trees and expansion leaves regions closed.
+//! Many sites at once, where nodes keep their labels in trees.
 
 use bevy_l1_path::{
-    Bounds, Domain, Metric, NavPolygon, Obstacle, ShortestPathMap, Site,
+    Bounds, Domain, NavPolygon, ShortestPathMap, Site,
     glam::{Vec2, vec2},
 };
 use fastrand::Rng;
 
 use crate::scenes::{Scene, for_seeds};
 
-fn random_point(rng: &mut Rng, bounds: Bounds) -> Vec2 {
+pub fn random_point(rng: &mut Rng, bounds: Bounds) -> Vec2 {
     bounds.min() + vec2(rng.f32(), rng.f32()) * bounds.size()
 }
 
 /// Compares a map, before and after expanding, with one search to each of its sites.
-fn check_against_searches(map: &ShortestPathMap, rng: &mut Rng, points: usize) {
+pub fn check_against_searches(map: &ShortestPathMap, rng: &mut Rng, points: usize) {
     let (domain, expanded) = (map.domain(), map.expand());
     let tolerance = 8.0 * domain.tolerance();
     for point in
         (0..points).map(|_| domain.nearest_free(random_point(rng, domain.bounds())).unwrap())
     {
+        // No site is nearer than the straight line to it.
+        let least = |site: &Site| domain.metric().length(site.position() - point) + site.cost();
+        let claimed = map.distance(point).unwrap_or(f32::INFINITY);
+        let rivals = map.sites().iter().filter(|site| least(site) <= claimed + tolerance);
         let by_site =
             |site: &Site| Some(domain.distance(point, site.position()).ok()? + site.cost());
-        let Some(truth) = map.sites().iter().filter_map(by_site).reduce(f32::min) else {
-            assert!(map.distance(point).is_err());
+        let Some(truth) = rivals.filter_map(by_site).reduce(f32::min) else {
+            assert!(map.distance(point).is_err() && expanded.distance(point).is_err());
             continue;
         };
+        assert_eq!(expanded.nearest_site(point), map.nearest_site(point), "at {point}");
         for map in [map, &expanded] {
             let path = map.path(point).unwrap();
             let cost = map.sites()[path.site().unwrap().index()].cost();
@@ -49,28 +54,6 @@ fn check_against_searches(map: &ShortestPathMap, rng: &mut Rng, points: usize) {
     }
 }
 
-/// A hall about 100 wide between two bare rooms. Its walls have `teeth` teeth each, and swing this
-/// far to the sides.
-fn toothed_hall(teeth: u16, swing: f32, metric: Metric, with_way_round: bool) -> Domain {
-    let (length, back) = (1000.0, 60.0 + swing);
-    let wall = |side: f32| {
-        let tooth = |i: u16| {
-            let x = length * f32::from(i) / f32::from(2 * teeth);
-            vec2(x, swing * (x / 100.0).sin() + side * (50.0 + f32::from(i % 2 * (1 + i % 7))))
-        };
-        Obstacle::polygon(
-            (0..=2 * teeth).map(tooth).chain([vec2(length, side * back), vec2(0.0, side * back)]),
-        )
-    };
-    let height = if with_way_round { back + 10.0 } else { back };
-    let bounds = Bounds::new(vec2(-40.0, -height), vec2(length + 40.0, height));
-    Domain::builder(bounds).metric(metric).obstacles([wall(1.0), wall(-1.0)]).build().unwrap()
-}
-
-fn line_of_sites(count: u16) -> impl Iterator<Item = Vec2> {
-    (0..count).map(move |i| vec2(-20.0, 90.0 * f32::from(i) / f32::from(count) - 45.0))
-}
-
 #[test]
 fn hundreds_of_sites_in_small_scenes() {
     for_seeds(100, |rng| {
@@ -90,37 +73,6 @@ fn hundreds_of_sites_in_small_scenes() {
             check_against_searches(&domain.map_of(sites).unwrap(), rng, 6);
         }
     });
-}
-
-#[test]
-fn routes_side_by_side_through_a_long_hall_take_linear_memory() {
-    for (metric, is_canal) in [(Metric::L1, false), (Metric::L1, true), (Metric::OCTILE, true)] {
-        let bytes = [(250, 100), (2500, 1000)].map(|(teeth, sites)| {
-            let map = toothed_hall(teeth, 0.0, metric.clone(), is_canal)
-                .map_of(line_of_sites(sites))
-                .unwrap();
-            check_against_searches(&map, &mut Rng::with_seed(1), 20);
-            map.expand().stats().bytes
-        });
-        assert!(bytes[1] < 15 * bytes[0], "{bytes:?}");
-    }
-}
-
-#[test]
-fn corners_behind_a_crowded_gate_are_those_of_the_unexpanded_map() {
-    let left_closed = std::cell::Cell::new(0);
-    for_seeds(20, |rng| {
-        let domain = toothed_hall(rng.u16(50..900), 90.0 * rng.f32(), Metric::L1, rng.bool());
-        let map = domain.map_of(line_of_sites(80)).unwrap();
-        let expanded = map.expand();
-        left_closed
-            .update(|count| count + u32::from(expanded.stats().labels < 2 * map.stats().labels));
-        let points = (0..100).map(|_| random_point(rng, domain.bounds()));
-        for point in points.filter(|point| point.x < 900.0 && map.nearest_site(*point).is_ok()) {
-            assert_eq!(expanded.path(point), map.path(point));
-        }
-    });
-    assert!(left_closed.get() > 0, "every hall was opened");
 }
 
 #[test]

@@ -5,6 +5,7 @@
 
 mod bad_values;
 mod crowds;
+mod gates;
 mod grids;
 mod hard_cases;
 mod oracle;

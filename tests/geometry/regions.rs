@@ -10,7 +10,7 @@ use crate::{
     scenes::{Scene, TOLERANCE, assert_near, for_seeds},
 };
 
-fn area<'a>(polygons: impl IntoIterator<Item = &'a NavPolygon>) -> f64 {
+pub fn area<'a>(polygons: impl IntoIterator<Item = &'a NavPolygon>) -> f64 {
     polygons.into_iter().map(|polygon| f64::from(polygon.area())).sum()
 }
 
@@ -27,12 +27,13 @@ fn edges(polygon: &NavPolygon) -> impl Iterator<Item = [DVec2; 2]> {
 }
 
 /// The indices of the polygons that hold a point, unless it is on an edge of one.
-fn holders<'a>(
+pub fn holders<'a>(
     polygons: impl IntoIterator<Item = &'a NavPolygon> + Clone,
     point: DVec2,
+    tolerance: f64,
 ) -> Option<Vec<usize>> {
     let is_clear =
-        polygons.clone().into_iter().flat_map(edges).all(|edge| gap(edge, point) > TOLERANCE);
+        polygons.clone().into_iter().flat_map(edges).all(|edge| gap(edge, point) > tolerance);
     let holding =
         polygons.into_iter().enumerate().filter(|(_, polygon)| polygon.contains(point.as_vec2()));
     is_clear.then(|| holding.map(|(index, _)| index).collect())
@@ -76,7 +77,7 @@ fn cells_regions_and_ranges_match_the_oracle() {
             .filter(|&point| oracle.gap_to_walls(point) > TOLERANCE)
         {
             let truth = if oracle.is_blocked(point) { f64::INFINITY } else { truth(point) };
-            if let Some(found) = holders(cells.iter().map(|cell| &cell.polygon), point) {
+            if let Some(found) = holders(cells.iter().map(|cell| &cell.polygon), point, TOLERANCE) {
                 assert_eq!(
                     found.len(),
                     usize::from(truth.is_finite()),
@@ -93,7 +94,7 @@ fn cells_regions_and_ranges_match_the_oracle() {
                     assert!(f64::from(subdivision.max_distance()) >= truth);
                 }
             }
-            if let Some(found) = holders(regions.iter().flatten(), point) {
+            if let Some(found) = holders(regions.iter().flatten(), point, TOLERANCE) {
                 let nearest = map.nearest_site(point.as_vec2()).map(|site| site.index());
                 assert_eq!(
                     found.iter().map(|&polygon| owners[polygon]).collect::<Vec<_>>(),
@@ -103,7 +104,7 @@ fn cells_regions_and_ranges_match_the_oracle() {
                     assert_near(by_site(point, site), truth, "by the region's site")
                 });
             }
-            if let Some(found) = holders(&range, point) {
+            if let Some(found) = holders(&range, point, TOLERANCE) {
                 assert_eq!(
                     found.len(),
                     usize::from(truth <= reach.into()),
@@ -154,7 +155,7 @@ fn ocean_bays_and_canals_tile_free_space() {
             .chain(structure.canals.iter().map(|canal| &canal.polygon));
         assert_same_area(area(parts.clone()), area(&domain.free_space()));
         for point in (0..32).map(|_| scene.generic_point(rng)) {
-            if let Some(found) = holders(parts.clone(), point) {
+            if let Some(found) = holders(parts.clone(), point, TOLERANCE) {
                 assert_eq!(
                     found.len(),
                     usize::from(!oracle.is_blocked(point)),

@@ -58,14 +58,15 @@ pub fn jobs(scenes: &[Scene]) -> Vec<Job<'_>> {
         }));
     }
     jobs.push(job("round/6-to-600", scaling::vertices));
-    for (size, count) in [("small", 20), ("large", 100)] {
+    for (size, counts) in [("small", [200, 20]), ("large", [1000, 100]), ("dense", [1000, 1000])] {
         for (name, pocket) in Pocket::ALL {
-            let run = move |t| sites::crowded_gates(pocket, count, t);
+            let run = move |t| sites::crowded_gates(pocket, counts, t);
             jobs.push(job(format!("gates/{size}/{name}"), run));
         }
+    }
+    for (size, count) in [("small", 20), ("large", 100)] {
         jobs.push(job(format!("hall/{size}"), move |t| sites::hall(count, t)));
     }
-
     jobs.push(job("voronoi/open", |t| {
         sites::voronoi(&shapes::level(shapes::square(1000.0), []), t)
     }));

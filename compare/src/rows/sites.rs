@@ -55,6 +55,17 @@ impl Crowd {
         Ok([mapping, mapping + timed(|| map.expand()).1])
     }
 
+    /// Those of `count` random free points that lie in a [`Pocket`].
+    fn behind_gates(&self, round: u64, count: usize) -> Vec<Vec2> {
+        let mut points = self.places.points(round, count);
+        points.retain(|&point| Pocket::inside().contains(point));
+        points
+    }
+
+    fn size(&self) -> String {
+        format!("n = {}, m = {}", self.vertices, self.sites.len())
+    }
+
     fn peak_bytes(&self) -> Result<f64> {
         let (map, memory) = measure::cold_memory(|| self.map(0).map(|map| map.expand()));
         map?;
@@ -71,11 +82,10 @@ fn growth(small: &Crowd, large: &Crowd, target: Option<f64>, timer: Timer) -> Re
     })?;
     let [small_map, large_map] = [small_map, large_map].map(|time| Unit::Seconds.show(time));
     let (few, many) = (small.map(0)?.stats().labels, large.map(0)?.stats().labels);
-    let size = |it: &Crowd| format!("n = {}, m = {}", it.vertices, it.sites.len());
     let row = |name: String, unit, ours, base| {
-        Row::new(name, unit, ours).over(size(small), base).target(target)
+        Row::new(name, unit, ours).over(small.size(), base).target(target)
     };
-    let name = format!("map and expansion, {}, {}", large.domain.metric(), size(large));
+    let name = format!("map and expansion, {}, {}", large.domain.metric(), large.size());
     Ok([
         row(name, Unit::Seconds, large_time, small_time)
             .note(format!("the map alone {large_map} against {small_map}")),
@@ -84,20 +94,37 @@ fn growth(small: &Crowd, large: &Crowd, target: Option<f64>, timer: Timer) -> Re
     ])
 }
 
-/// Ten times both the n vertices behind the gates and the m sites in front of them, from
-/// `sites` and ten vertices for each.
-pub fn crowded_gates(pocket: Pocket, sites: usize, timer: Timer) -> Rows {
+/// What an expanded map gives, for the same two crowds: its cells, and waypoints behind the gates.
+fn answers(small: &Crowd, large: &Crowd, timer: Timer) -> Result<[Row; 2]> {
+    let both = |crowd: &Crowd, round| -> Result<[f64; 2]> {
+        let (map, points) = (crowd.map(round)?.expand(), crowd.behind_gates(round, 4096));
+        let cells = measure::seconds(|| map.subdivision().map(|parts| parts.cells()))?;
+        Ok([cells, measure::per_input(&points, |point| map.next_waypoint(point))?])
+    };
+    let [few_cells, few_waypoints, cells, waypoints] = timer.medians(|round| {
+        let ([a, b], [c, d]) = (both(small, round)?, both(large, round)?);
+        Ok([a, b, c, d])
+    })?;
+    let row = |name, ours, base| Row::new(name, Unit::Seconds, ours).over(small.size(), base);
+    Ok([
+        row("its cells as polygons", cells, few_cells).target(Some(15.0)),
+        row("a waypoint behind the gates", waypoints, few_waypoints),
+    ])
+}
+
+/// Ten times both the n vertices behind the gates and the m sites in front of them, from these.
+pub fn crowded_gates(pocket: Pocket, [vertices, sites]: [usize; 2], timer: Timer) -> Rows {
     let mut rows = Vec::new();
     for metric in [Metric::L1, Metric::OCTILE] {
-        let small = Crowd::new(pocket.build(10 * sites, sites), &metric)?;
-        let large = Crowd::new(pocket.build(100 * sites, 10 * sites), &metric)?;
+        let small = Crowd::new(pocket.build(vertices, sites), &metric)?;
+        let large = Crowd::new(pocket.build(10 * vertices, 10 * sites), &metric)?;
         // The row means nothing unless the routes of most sites do pass the gates.
-        let (map, mut points) = (large.map(0)?.expand(), large.places.points(0, 50_000));
-        points.retain(|&point| Pocket::inside().contains(point));
+        let (map, points) = (large.map(0)?.expand(), large.behind_gates(0, 500 * sites));
         let winners = points.into_iter().map(|point| map.nearest_site(point));
         let winners = winners.collect::<Result<HashSet<_>, _>>()?.len();
         ensure!(2 * winners > large.sites.len(), "only {winners} sites reach behind the gates");
         rows.extend(growth(&small, &large, Some(15.0), timer)?);
+        rows.extend(answers(&small, &large, timer)?);
     }
     Ok(rows)
 }

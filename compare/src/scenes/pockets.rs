@@ -66,8 +66,9 @@ impl Pocket {
             let share = index as f32 / count as f32;
             let quarter = Vec2::from_angle(share * PI / 2.0);
             match self {
+                // The teeth keep their angle, because a sharp corner is triangulated as two.
                 Self::Shaft | Self::RoughCanal => {
-                    Vec2::new(-5.0 * (index % 2) as f32, DEPTH * share)
+                    DEPTH * Vec2::new(-4.0 * (index % 2) as f32 / count as f32, share)
                 }
                 Self::Bowl => Vec2::new(WIDTH / 2.0 * (1.0 - quarter.x), DEPTH * quarter.y),
                 Self::Horn => Vec2::new(0.49 * WIDTH * quarter.y, DEPTH * (1.0 - quarter.x)),

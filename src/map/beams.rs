@@ -1,0 +1,155 @@
+//! Beams: convex parts of a corridor that an expanded map stores whole, not triangle by triangle.
+//!
+//! ```text
+//!   door ┃╲  ╱╲  ╱╲  ╱╲  ╱┃ door
+//!        ┠────────────────┨  ← ray
+//!        ┃      beam      ┃
+//!        ┠────────────────┨  ← ray
+//!        ┃╱  ╲╱  ╲╱  ╲╱  ╲┃
+//! ```
+//!
+//! A beam's sides are shortest paths, so no other needs to cross them. Beams of shorter runs are laid
+//! beside those of the runs that they are part of. Together they are a triangle's *cover*.
+
+use glam::DVec2;
+use rustc_hash::FxHashMap;
+
+use super::{labels::LabelId, network::NodeId};
+use crate::{
+    domain::hierarchy::Portal,
+    geometry::{mesh::TriangleId, space::Place},
+};
+
+/// A line that crosses every diagonal of a run.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Line {
+    pub(super) normal: DVec2,
+    pub(super) offset: f64,
+}
+
+impl Line {
+    /// Negative on the covered side.
+    #[inline]
+    pub(super) fn height(self, point: DVec2) -> f64 {
+        self.normal.dot(point) - self.offset
+    }
+
+    pub(super) fn flipped(self) -> Self {
+        Self { normal: -self.normal, offset: -self.offset }
+    }
+
+    /// The place where it crosses a door.
+    #[inline]
+    pub(super) fn along(self, [start, end]: [DVec2; 2]) -> f64 {
+        self.height(start) / (self.height(start) - self.height(end))
+    }
+
+    pub(super) fn point_on(self, door: [DVec2; 2]) -> DVec2 {
+        door[0].lerp(door[1], self.along(door))
+    }
+}
+
+/// The part of a run between two lines.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cover(pub(super) [Line; 2]);
+
+impl Cover {
+    #[inline]
+    fn contains(self, point: DVec2) -> bool {
+        self.0[0].height(point).max(self.0[1].height(point)) < 0.0
+    }
+
+    /// The lines in the order that they cross a door.
+    #[inline]
+    pub(super) fn in_order(self, door: [DVec2; 2]) -> [Line; 2] {
+        let [a, b] = self.0;
+        if a.height(door[0]) > 0.0 { [a, b] } else { [b, a] }
+    }
+
+    /// The part of a door that it covers.
+    #[inline]
+    pub(super) fn span(self, door: [DVec2; 2]) -> [f64; 2] {
+        let [from, to] = self.in_order(door).map(|line| line.along(door));
+        [from, to.max(from)]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct BeamId(u32);
+
+#[derive(Debug)]
+pub(super) struct Beam {
+    /// Counter-clockwise.
+    pub(super) corners: [DVec2; 4],
+    /// Itself and all that it lies beside.
+    pub(super) cover: Cover,
+    pub(super) beside: Option<BeamId>,
+}
+
+/// Their nodes come after the triangles'.
+#[derive(Debug, Default)]
+pub(super) struct Beams {
+    beams: Vec<Beam>,
+    /// By triangle, the last beam that crosses it. Empty in a map that does not use beams.
+    latest: Vec<Option<BeamId>>,
+    /// For some labels that have come through a cover, the portal that stands in for their run.
+    landings: FxHashMap<LabelId, Portal>,
+}
+
+impl Beams {
+    pub(super) fn new(triangles: usize) -> Self {
+        Self { latest: vec![None; triangles], ..Self::default() }
+    }
+
+    pub(super) fn add(&mut self, beam: Beam) -> BeamId {
+        self.beams.push(beam);
+        BeamId(self.beams.len() as u32 - 1)
+    }
+
+    pub(super) fn cross(&mut self, triangle: TriangleId, latest: Option<BeamId>) {
+        self.latest[triangle.index()] = latest;
+    }
+
+    pub(super) fn land(&mut self, label: LabelId, portal: Portal) {
+        self.landings.insert(label, portal);
+    }
+
+    pub(super) fn landing(&self, label: LabelId) -> Option<Portal> {
+        self.landings.get(&label).copied()
+    }
+
+    #[inline]
+    pub(super) fn node(&self, id: BeamId) -> NodeId {
+        NodeId::new(self.latest.len() + id.0 as usize)
+    }
+
+    #[inline]
+    pub(super) fn cover(&self, id: BeamId) -> Cover {
+        self.beams[id.0 as usize].cover
+    }
+
+    #[inline]
+    pub(super) fn cover_of(&self, triangle: TriangleId) -> Option<Cover> {
+        Some(self.cover((*self.latest.get(triangle.index())?)?))
+    }
+
+    /// The node of the beam that holds a place, in O(log n).
+    #[inline]
+    pub(super) fn node_at(&self, place: &Place) -> Option<NodeId> {
+        let latest = *self.latest.get(place.triangle.index())?;
+        std::iter::successors(latest, |id| self.beams[id.0 as usize].beside)
+            .take_while(|&id| self.cover(id).contains(place.nudged.into()))
+            .last()
+            .map(|id| self.node(id))
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = (NodeId, &Beam)> {
+        (0..).map(|index| self.node(BeamId(index))).zip(&self.beams)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.beams[..])
+            + size_of_val(&self.latest[..])
+            + self.landings.capacity() * (size_of::<(LabelId, Portal)>() + 1)
+    }
+}

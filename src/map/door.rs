@@ -1,0 +1,70 @@
+//! A diagonal as the lanes see it. A place on it is a number from 0 at its start to 1 at its end.
+
+use wide::f64x2;
+
+use crate::domain::{
+    core::Label,
+    lanes::{Lanes, sum},
+};
+
+#[derive(Clone, Copy)]
+pub(super) struct Door<const P: usize> {
+    start: Lanes<P>,
+    span: Lanes<P>,
+    per_span: Lanes<P>,
+}
+
+impl<const P: usize> Door<P> {
+    #[inline]
+    pub(super) fn new(ends: &[Lanes<P>; 2]) -> Self {
+        let span: Lanes<P> = std::array::from_fn(|i| ends[1][i] - ends[0][i]);
+        Self { start: ends[0], span, per_span: std::array::from_fn(|i| f64x2::ONE / span[i]) }
+    }
+
+    #[inline]
+    pub(super) fn length(&self) -> f64 {
+        sum::<f64x2, P>(|i| self.span[i].abs())
+    }
+
+    /// Rises with the place on the door that a label stands in front of.
+    #[inline]
+    pub(super) fn facing(&self, label: &Label<P>) -> f64 {
+        sum::<f64x2, P>(|i| label.at[i] * self.span[i])
+    }
+
+    /// For each lane, the place where it has the label's value. That may be off the door.
+    #[inline]
+    pub(super) fn crossings(&self, label: &Label<P>) -> impl Iterator<Item = f64> {
+        (0..P).flat_map(|i| ((label.at[i] - self.start[i]) * self.per_span[i]).to_array())
+    }
+
+    /// Where a label's length bends, between two places.
+    #[inline]
+    pub(super) fn kinks(
+        &self,
+        label: &Label<P>,
+        [from, to]: [f64; 2],
+    ) -> impl Iterator<Item = f64> {
+        /// Lanes clamped to an end of the door land this near it by rounding.
+        const NOISE: f64 = 1e-13;
+        self.crossings(label).filter(move |&along| along > from + NOISE && along < to - NOISE)
+    }
+
+    #[inline]
+    pub(super) fn point(&self, along: f64) -> Lanes<P> {
+        std::array::from_fn(|i| self.start[i] + self.span[i] * f64x2::splat(along))
+    }
+
+    /// How much shorter `label` is than `rival` at a place.
+    #[inline]
+    pub(super) fn lead(&self, label: &Label<P>, rival: &Label<P>, along: f64) -> f64 {
+        let point = self.point(along);
+        rival.length_to(&point) - label.length_to(&point)
+    }
+
+    /// The label of a route that must cross between two places.
+    #[inline]
+    pub(super) fn narrow(&self, label: &Label<P>, [from, to]: [f64; 2]) -> Label<P> {
+        label.through([self.point(from), self.point(to)])
+    }
+}
