@@ -125,11 +125,19 @@ fn bounding_edges(map: &ShortestPathMap, pieces: &[Piece]) -> Vec<(LabelId, [DVe
 /// Edges from where one share ends to where another starts on the same ray. They add no area, and
 /// spare the union all the spokes that would otherwise cross each other at the root.
 fn along_rays(centre: DVec2, shares: &[[DVec2; 2]]) -> Vec<[DVec2; 2]> {
-    let end = |point: DVec2, is_start| {
-        (libm::atan2(point.y - centre.y, point.x - centre.x), point, is_start)
-    };
-    let mut ends: Vec<_> =
-        shares.iter().flat_map(|&[from, to]| [end(from, true), end(to, false)]).collect();
+    let key = |point: DVec2| point.round().as_ivec2().to_array();
+    let mut points: Vec<_> =
+        shares.iter().flat_map(|&[from, to]| [(key(from), 1), (key(to), -1)]).collect();
+    points.sort_unstable();
+    // Shares that follow each other need no edge. Left in, those along one ray would pair at random,
+    // and the union could take minutes to untangle the edges between them.
+    let mut ends = Vec::new();
+    for same in points.chunk_by(|a, b| a.0 == b.0) {
+        let (point, starts) =
+            (IVec2::from(same[0].0).as_dvec2(), same.iter().map(|it| it.1).sum::<isize>());
+        let angle = libm::atan2(point.y - centre.y, point.x - centre.x);
+        ends.extend(std::iter::repeat_n((angle, point, starts > 0), starts.unsigned_abs()));
+    }
     ends.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut unpaired, mut edges) = (Vec::new(), Vec::new());
     for (_, point, is_start) in ends {

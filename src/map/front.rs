@@ -190,8 +190,7 @@ impl<const P: usize> Front for Wavefront<P> {
 
     fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError> {
         let Self { opened, labels, risen, .. } = self;
-        let spread = (labels.crowds.is_empty())
-            .then(|| self.spread_over_triangles(domain, seeds));
+        let spread = (labels.crowds.is_empty()).then(|| self.spread_over_triangles(domain, seeds));
         let (mut labels, states, beams) = match spread {
             Some(Ok((labels, states))) => (labels, states, Beams::default()),
             _ => descend(domain, &self.cores, Source { opened, labels, risen, seeds })?,
