@@ -251,3 +251,15 @@ impl Tree<'_> {
         id
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_that_follow_each_other_along_a_ray_get_one_edge_back() {
+        let on_ray = |step: u32| DVec2::from_angle(1.0) * 1e6 * f64::from(step);
+        let shares: Vec<_> = (1..200).map(|step| [on_ray(step), on_ray(step + 1)]).collect();
+        assert_eq!(along_rays(DVec2::ZERO, &shares), [[on_ray(200).round(), on_ray(1).round()]]);
+    }
+}

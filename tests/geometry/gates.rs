@@ -106,18 +106,21 @@ fn random_map(rng: &mut Rng) -> ShortestPathMap {
         obstacles
             .push(Bounds::new(corner, corner + 1.0 + 12.0 * vec2(rng.f32(), rng.f32())).into());
     }
-    let mut points = Vec::new();
-    if rng.u8(..6) == 0 {
-        obstacles.extend(sieves());
+    let (mut points, is_sieved) = (Vec::new(), rng.u8(..4) == 0);
+    if is_sieved {
+        let holes = rng.choice([0, 0, 4]).unwrap();
+        obstacles.extend(sieves().filter(|_| rng.u8(..100) >= holes));
         points.push(vec2(-40.0, 0.0));
     }
-    for _ in 0..rng.u8(u8::from(points.is_empty())..3) {
-        let x = rng.choice([-2.0, -20.0, 0.0, LENGTH + 10.0, 100.0]).unwrap();
-        let slope = rng.choice([0.0, 0.0, 0.0, 0.125, -0.5, 1.0]).unwrap();
-        points.extend(line_of_sites(x, slope, rng.choice([32, 64, 100, 128]).unwrap()));
+    if !is_sieved || rng.u8(..4) == 0 {
+        for _ in 0..rng.u8(1..3) {
+            let x = rng.choice([-2.0, -20.0, 0.0, LENGTH + 10.0, 100.0]).unwrap();
+            let slope = rng.choice([0.0, 0.0, 0.0, 0.125, -0.5, 1.0]).unwrap();
+            points.extend(line_of_sites(x, slope, rng.choice([32, 64, 100, 128]).unwrap()));
+        }
+        let scattered = rng.choice([0, 0, 3, 60]).unwrap();
+        points.extend((0..scattered).map(|_| random_point(rng, bounds())));
     }
-    let scattered = rng.choice([0, 0, 3, 60]).unwrap();
-    points.extend((0..scattered).map(|_| random_point(rng, bounds())));
     if rng.bool() {
         rng.shuffle(&mut points);
     }
