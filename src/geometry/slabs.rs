@@ -1,7 +1,7 @@
 //! Point location in O(log n) among any triangles, by a persistent search tree.
 //!
-//! A sweep from left to right keeps the triangles' lower edges in a treap, ordered from bottom to
-//! top. A change copies the path to it, so the tree of every slab between two vertices survives.
+//! A sweep from left to right keeps the triangles' lower edges in an AVL tree, ordered from bottom
+//! to top. A change copies the path to it, so the tree of every slab between two vertices survives.
 
 use glam::IVec2;
 
@@ -17,6 +17,7 @@ struct Node {
     edge: EdgeId,
     /// The edges below this one, and those above.
     children: [Tree; 2],
+    height: u8,
 }
 
 #[derive(Debug, Default)]
@@ -40,11 +41,6 @@ fn is_above(mesh: &Mesh, a: EdgeId, b: EdgeId) -> bool {
     };
     let (a, b) = (ends(mesh, a), ends(mesh, b));
     if a[0].x >= b[0].x { side(b, a) > 0 } else { side(a, b) < 0 }
-}
-
-fn priority(edge: EdgeId) -> u32 {
-    let mixed = edge.bits().wrapping_mul(0x9E37_79B9);
-    (mixed ^ mixed >> 15).wrapping_mul(0x85EB_CA6B)
 }
 
 impl Slabs {
@@ -76,7 +72,7 @@ impl Slabs {
     pub(super) fn above(&self, mesh: &Mesh, point: IVec2) -> Option<TriangleId> {
         let slab = self.slabs.partition_point(|&(x, _)| x <= point.x).checked_sub(1)?;
         let (mut tree, mut found) = (self.slabs[slab].1, None);
-        while let Some(node) = tree.map(|id| self.nodes[id as usize]) {
+        while let Some(node) = tree.map(|id| self.node(id)) {
             let [from, to] = ends(mesh, node.edge);
             let above = orient(from, to, point) >= 0;
             if above {
@@ -87,56 +83,82 @@ impl Slabs {
         found
     }
 
-    fn with_child(&mut self, mut id: u32, side: usize, child: Tree) -> Tree {
+    fn node(&self, id: u32) -> Node {
+        self.nodes[id as usize]
+    }
+
+    fn heights(&self, trees: [Tree; 2]) -> [u8; 2] {
+        trees.map(|tree| tree.map_or(0, |id| self.node(id).height))
+    }
+
+    /// The node with another child: a copy, unless it is fresh.
+    fn with_child(&mut self, mut id: u32, side: usize, child: Tree) -> u32 {
+        let mut node = self.node(id);
+        node.children[side] = child;
+        let [low, high] = self.heights(node.children);
+        node.height = 1 + low.max(high);
         if id < self.fresh {
-            self.nodes.push(self.nodes[id as usize]);
-            id = self.nodes.len() as u32 - 1;
+            id = self.nodes.len() as u32;
+            self.nodes.push(node);
         }
-        self.nodes[id as usize].children[side] = child;
-        Some(id)
+        self.nodes[id as usize] = node;
+        id
+    }
+
+    /// Lifts a node's child on one side above it.
+    fn rotated(&mut self, id: u32, side: usize) -> u32 {
+        let Some(child) = self.node(id).children[side] else { return id };
+        let lowered = self.with_child(id, side, self.node(child).children[1 - side]);
+        self.with_child(child, 1 - side, Some(lowered))
+    }
+
+    /// [`Self::with_child`], for a child that has grown or shrunk by at most one level.
+    fn balanced(&mut self, id: u32, side: usize, child: Tree) -> u32 {
+        let mut id = self.with_child(id, side, child);
+        let heights = self.heights(self.node(id).children);
+        let side = usize::from(heights[1] > heights[0]);
+        let (Some(taller), 2..) = (self.node(id).children[side], heights[0].abs_diff(heights[1]))
+        else {
+            return id;
+        };
+        let below = self.heights(self.node(taller).children);
+        if below[1 - side] > below[side] {
+            let straightened = self.rotated(taller, 1 - side);
+            id = self.with_child(id, side, Some(straightened));
+        }
+        self.rotated(id, side)
     }
 
     fn insert(&mut self, mesh: &Mesh, tree: Tree, edge: EdgeId) -> Tree {
-        match tree.map(|id| (id, self.nodes[id as usize])) {
-            Some((id, node)) if priority(node.edge) > priority(edge) => {
-                let side = usize::from(is_above(mesh, edge, node.edge));
-                let child = self.insert(mesh, node.children[side], edge);
-                self.with_child(id, side, child)
-            }
-            _ => {
-                let children = self.split(mesh, tree, edge);
-                self.nodes.push(Node { edge, children });
-                Some(self.nodes.len() as u32 - 1)
-            }
-        }
-    }
-
-    fn split(&mut self, mesh: &Mesh, tree: Tree, edge: EdgeId) -> [Tree; 2] {
-        let Some(id) = tree else { return [None; 2] };
-        let node = self.nodes[id as usize];
-        let side = usize::from(is_above(mesh, edge, node.edge));
-        let mut parts = self.split(mesh, node.children[side], edge);
-        parts[1 - side] = self.with_child(id, side, parts[1 - side]);
-        parts
+        let Some(id) = tree else {
+            self.nodes.push(Node { edge, children: [None; 2], height: 1 });
+            return Some(self.nodes.len() as u32 - 1);
+        };
+        let side = usize::from(is_above(mesh, edge, self.node(id).edge));
+        let child = self.insert(mesh, self.node(id).children[side], edge);
+        Some(self.balanced(id, side, child))
     }
 
     fn remove(&mut self, mesh: &Mesh, tree: Tree, edge: EdgeId) -> Tree {
-        let node = self.nodes[tree? as usize];
-        if node.edge == edge {
-            return self.merge(node.children);
+        let (id, node) = (tree?, self.node(tree?));
+        if node.edge != edge {
+            let side = usize::from(is_above(mesh, edge, node.edge));
+            let child = self.remove(mesh, node.children[side], edge);
+            return Some(self.balanced(id, side, child));
         }
-        let side = usize::from(is_above(mesh, edge, node.edge));
-        let child = self.remove(mesh, node.children[side], edge);
-        self.with_child(tree?, side, child)
+        let [lower, Some(upper)] = node.children else { return node.children[0] };
+        let (next, rest) = self.without_lowest(upper);
+        let next = self.with_child(next, 0, lower);
+        Some(self.balanced(next, 1, rest))
     }
 
-    fn merge(&mut self, mut parts: [Tree; 2]) -> Tree {
-        let [Some(lower), Some(upper)] = parts else { return parts[0].or(parts[1]) };
-        let rank = |id: u32| priority(self.nodes[id as usize].edge);
-        let (top, side) = if rank(lower) > rank(upper) { (lower, 1) } else { (upper, 0) };
-        parts[1 - side] = self.nodes[top as usize].children[side];
-        let child = self.merge(parts);
-        self.with_child(top, side, child)
+    /// A tree's lowest node, and the rest of it.
+    fn without_lowest(&mut self, id: u32) -> (u32, Tree) {
+        let [Some(lower), _] = self.node(id).children else {
+            return (id, self.node(id).children[1]);
+        };
+        let (lowest, rest) = self.without_lowest(lower);
+        (lowest, Some(self.balanced(id, 0, rest)))
     }
 }
 
@@ -150,8 +172,15 @@ mod tests {
         geometry::{lattice::Lattice, walls::Walls},
     };
 
+    fn balanced_height(slabs: &Slabs, tree: Tree) -> u8 {
+        let Some(id) = tree else { return 0 };
+        let [low, high] = slabs.node(id).children.map(|child| balanced_height(slabs, child));
+        assert!(low.abs_diff(high) <= 1);
+        1 + low.max(high)
+    }
+
     #[test]
-    fn finds_every_triangle_by_its_centroid() {
+    fn stays_balanced_and_finds_every_triangle_by_its_centroid() {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut triangle = || {
             Obstacle::polygon(
@@ -165,6 +194,9 @@ mod tests {
         let mesh = Mesh::new(&walls.unwrap(), lattice).unwrap();
         let triangles: Vec<TriangleId> = mesh.all_triangles().collect();
         let slabs = Slabs::new(&mesh, &triangles);
+        for &(_, tree) in &slabs.slabs {
+            assert_eq!([balanced_height(&slabs, tree), 0], slabs.heights([tree, None]));
+        }
         let mut checked = 0;
         for &triangle in &triangles {
             let point = mesh.centroid(triangle).as_ivec2();
