@@ -309,7 +309,7 @@ impl Hierarchy {
 
     /// Follows links from a triangle that is no junction to the one or two junctions that enclose it.
     /// Gives `visit` the side by which each triangle on the way is entered, and `seed` as `extend`
-    /// has carried it there, for as long as it returns true.
+    /// has carried it there. It goes on from a triangle only if `visit` returns true.
     #[inline(always)]
     pub(crate) fn climb<T: Clone>(
         &self,
@@ -326,12 +326,10 @@ impl Hierarchy {
             if let Some(upper) = upper.as_mut().filter(|upper| rank(upper.0) < rank(lower.0)) {
                 std::mem::swap(&mut lower, upper);
             }
-            if !visit(lower.0, &lower.1) {
-                return;
-            }
+            let goes_on = visit(lower.0, &lower.1) && rank(lower.0) < FIRST_JUNCTION;
             // The side entered by leads to `upper`, if anywhere.
             let onward = [self.link(lower.0.next()), self.link(lower.0.previous())];
-            match onward.map(|link| link.to != EdgeId::NONE && rank(lower.0) < FIRST_JUNCTION) {
+            match onward.map(|link| goes_on && link.to != EdgeId::NONE) {
                 [true, true] => {
                     upper = Some(follow(onward[1], &lower.1));
                     lower = follow(onward[0], &lower.1);

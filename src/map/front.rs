@@ -179,10 +179,11 @@ impl<const P: usize> Front for Wavefront<P> {
         {
             let extend = |label, way| self.cores.apply(&domain.space().mesh, way, label);
             hierarchy.climb(place.triangle, start, extend, |gate, label| {
-                if let Some(node) = self.node(domain, gate.triangle()) {
+                let may_win = label.cost <= best.0.length + self.cores.basis.tie_margin;
+                if may_win && let Some(node) = self.node(domain, gate.triangle()) {
                     self.meet(node, label, Some(gate), &mut best);
                 }
-                true
+                may_win
             });
         }
         Some(best.0).filter(|choice| choice.label != LabelId::NONE)
@@ -190,7 +191,7 @@ impl<const P: usize> Front for Wavefront<P> {
 
     fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError> {
         let Self { opened, labels, risen, .. } = self;
-        let spread = (labels.crowds.is_empty()).then(|| self.spread_over_triangles(domain, seeds));
+        let spread = labels.crowds.is_empty().then(|| self.spread_over_triangles(domain, seeds));
         let (mut labels, states, beams) = match spread {
             Some(Ok((labels, states))) => (labels, states, Beams::default()),
             _ => descend(domain, &self.cores, Source { opened, labels, risen, seeds })?,

@@ -300,7 +300,7 @@ impl ShortestPathMap {
                 if found == gate {
                     to_gate = ways.clone();
                 }
-                found != gate
+                to_gate.is_empty()
             });
         }
         let mut label = choice.label;
