@@ -5,6 +5,7 @@
 //! No bisector is ever built.
 
 use glam::DVec2;
+use smallvec::SmallVec;
 
 use super::{beams::Cover, front::Front, labels::LabelId, network::NodeId};
 use crate::Domain;
@@ -54,7 +55,7 @@ struct Cutter<'a> {
     pieces: Vec<Vec<Piece>>,
 }
 
-/// For each site, its facets: of every beam, and of every triangle where no beam covers it.
+/// Each site's facets: in the beams, and in the triangles where no beam covers them.
 pub(super) fn cut(domain: &Domain, front: &dyn Front, sites: usize) -> Vec<Vec<Piece>> {
     let mesh = &domain.space().mesh;
     let mut cutter =
@@ -118,17 +119,19 @@ impl Cutter<'_> {
 
     fn cut(&mut self, polygon: &[DVec2], mut rivals: Vec<&Rival>) {
         let middle = middle(polygon);
-        let lengths = rivals.iter().map(|&rival| (self.length(rival, middle), rival));
-        let Some((_, best)) = lengths.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        let floors: SmallVec<[Plane; 4]> =
+            rivals.iter().map(|rival| self.tangent(rival, middle)).collect();
+        let lengths = floors.iter().map(|floor| floor.at(middle)).zip(&rivals);
+        let Some((_, &best)) = lengths.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
         if rivals.len() > 1 {
-            let ceiling: Vec<f64> =
+            let ceiling: SmallVec<[f64; 8]> =
                 polygon.iter().map(|&corner| self.length(best, corner) - TIE).collect();
-            rivals.retain(|rival| {
-                let floor = self.tangent(rival, middle);
-                rival.id == best.id
-                    || polygon.iter().zip(&ceiling).any(|(&corner, &top)| floor.at(corner) < top)
+            let mut may_win = floors.iter().map(|floor| {
+                polygon.iter().zip(&ceiling).any(|(&corner, &top)| floor.at(corner) < top)
             });
+            rivals.retain(|rival| may_win.next() == Some(true) || rival.id == best.id);
         }
+        // The best label's own lines run along its cell, so they part its rivals without cutting theirs.
         match self.deepest_kink(polygon, &[best]).or_else(|| self.deepest_kink(polygon, &rivals)) {
             Some(kink) => halves(polygon, |point| kink.at(point))
                 .for_each(|half| self.cut(&half, rivals.clone())),

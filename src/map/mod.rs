@@ -243,7 +243,7 @@ impl ShortestPathMap {
     /// anew, at several times the cost of expanding.
     ///
     /// # Errors
-    /// [`NavError::TooManyLabels`] if too many routes cross too many triangles.
+    /// [`NavError::TooManyLabels`] if the map cannot be expanded.
     pub fn subdivision(&self) -> Result<Subdivision, NavError> {
         self.try_expand().map(Subdivision::new)
     }
