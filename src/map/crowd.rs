@@ -1,11 +1,13 @@
 //! The labels of a node that has too many to scan: a forest of k-d trees over their lanes.
 //!
 //! Trees double in size and merge like the digits of a binary counter, so adding a label costs
-//! O(log² m) amortised, and finding the shortest to a point about as much.
+//! O(log² m) amortised. Finding the shortest to a point takes about log m steps.
+
+use smallvec::SmallVec;
+use wide::f64x2;
 
 use super::labels::{LabelId, Record};
 use crate::domain::lanes::{Lanes, Packed, sum};
-use wide::f64x2;
 
 /// A node with more labels than this keeps them in a [`Crowd`].
 pub(super) const CROWDED: usize = 32;
@@ -18,43 +20,50 @@ pub(super) struct Crowd<const P: usize> {
     /// The members of each tree in turn, then fewer than a leaf's worth that are in none.
     members: Vec<LabelId>,
     /// Largest first. Each is a complete tree in heap order, with its root at index 0.
-    trees: Vec<Vec<Extent<P>>>,
+    trees: Vec<Vec<Floor<P>>>,
 }
 
-/// A box around some labels, and the least of their costs.
+/// A label's length is linear in each of the 2c sectors between the orientations, and nowhere less
+/// than any of those planes. This is the lowest plane of some labels in each sector: at the origin,
+/// for the sectors of [`slopes`] and for those opposite.
 #[derive(Clone, Copy, Debug)]
-struct Extent<const P: usize> {
-    low: Lanes<P>,
-    high: Lanes<P>,
-    cost: f64,
+struct Floor<const P: usize>([Lanes<P>; 2]);
+
+/// For each sector of a half turn, how far its planes rise from the origin to a point. From one
+/// sector to the next, one more lane counts against it.
+#[inline]
+fn slopes<const P: usize>(point: &Lanes<P>) -> Lanes<P> {
+    let mut rise = sum::<f64x2, P>(|i| point[i]);
+    std::array::from_fn(|i| {
+        let ([first, second], before) = (point[i].to_array(), rise);
+        rise -= 2.0 * (first + second);
+        f64x2::from_array([before, before - 2.0 * first])
+    })
 }
 
-impl<const P: usize> Extent<P> {
-    const EMPTY: Self =
-        Self { low: [f64x2::INFINITY; P], high: [f64x2::NEG_INFINITY; P], cost: f64::INFINITY };
+impl<const P: usize> Floor<P> {
+    const EMPTY: Self = Self([[f64x2::INFINITY; P]; 2]);
 
-    fn around(members: &[LabelId], records: &[Record<P>]) -> Self {
-        members.iter().map(|id| &records[id.index()].label).fold(Self::EMPTY, |extent, label| {
-            extent.with(&Self { low: label.at, high: label.at, cost: label.cost })
+    fn under(members: &[LabelId], records: &[Record<P>]) -> Self {
+        members.iter().map(|id| &records[id.index()].label).fold(Self::EMPTY, |floor, label| {
+            let (cost, slopes) = (f64x2::splat(label.cost), slopes(&label.at));
+            floor.with(&Self([slopes.map(|rise| cost - rise), slopes.map(|rise| cost + rise)]))
         })
     }
 
     #[inline]
-    fn with(mut self, other: &Self) -> Self {
-        self.cost = self.cost.min(other.cost);
-        for i in 0..P {
-            self.low[i] = self.low[i].lesser(other.low[i]);
-            self.high[i] = self.high[i].greater(other.high[i]);
-        }
-        self
+    fn with(self, other: &Self) -> Self {
+        let lowest =
+            |half: usize| std::array::from_fn(|i| self.0[half][i].lesser(other.0[half][i]));
+        Self([lowest(0), lowest(1)])
     }
 
-    /// No label in the box reaches the point in less.
-    fn least_length(&self, point: &Lanes<P>) -> f64 {
-        let gap = |i: usize| {
-            (self.low[i] - point[i]).greater(point[i] - self.high[i]).greater(f64x2::ZERO)
-        };
-        self.cost + sum::<f64x2, P>(gap)
+    /// None of the labels reaches the point of these slopes in less.
+    #[inline]
+    fn least_length(&self, slopes: &Lanes<P>) -> f64 {
+        let planes = (0..P).map(|i| (self.0[0][i] + slopes[i]).greater(self.0[1][i] - slopes[i]));
+        let [a, b] = planes.fold(f64x2::NEG_INFINITY, Packed::greater).to_array();
+        a.max(b)
     }
 }
 
@@ -101,12 +110,19 @@ impl<const P: usize> Crowd<P> {
         limit: f64,
         admits: impl Fn(&Record<P>) -> bool,
     ) -> LabelId {
-        let mut search = Search { records, point, admits, best: (limit, LabelId::NONE) };
+        let slopes = slopes(point);
+        let mut search = Search { records, point, slopes, admits, best: (limit, LabelId::NONE) };
         let mut rest = &self.members[..];
+        let mut trees = SmallVec::<[_; 16]>::new();
         for tree in &self.trees {
             let members;
             (members, rest) = rest.split_at(tree.len().div_ceil(2) * LEAF);
-            search.descend(tree, 0, members, tree[0].least_length(point));
+            trees.push((tree[0].least_length(&slopes), tree, members));
+        }
+        // The likeliest tree mostly rules out all others.
+        trees.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (least, tree, members) in trees {
+            search.descend(tree, 0, members, least);
         }
         search.scan(rest);
         search.best.1
@@ -118,11 +134,11 @@ impl<const P: usize> Crowd<P> {
     }
 }
 
-/// The extents of a power of two of labels, as they lie.
-fn tree<const P: usize>(members: &[LabelId], records: &[Record<P>]) -> Vec<Extent<P>> {
+/// The floors of a power of two of labels, as they lie.
+fn tree<const P: usize>(members: &[LabelId], records: &[Record<P>]) -> Vec<Floor<P>> {
     let forks = members.len() / LEAF - 1;
-    let leaves = members.chunks(LEAF).map(|leaf| Extent::around(leaf, records));
-    let mut tree: Vec<_> = std::iter::repeat_n(Extent::EMPTY, forks).chain(leaves).collect();
+    let leaves = members.chunks(LEAF).map(|leaf| Floor::under(leaf, records));
+    let mut tree: Vec<_> = std::iter::repeat_n(Floor::EMPTY, forks).chain(leaves).collect();
     for index in (0..forks).rev() {
         tree[index] = tree[2 * index + 1].with(&tree[2 * index + 2]);
     }
@@ -134,9 +150,14 @@ fn arrange<const P: usize>(members: &mut [LabelId], records: &[Record<P>]) {
     if members.len() == LEAF {
         return;
     }
-    let extent = Extent::around(members, records);
+    let (mut low, mut high) = ([f64x2::INFINITY; P], [f64x2::NEG_INFINITY; P]);
+    for at in members.iter().map(|id| &records[id.index()].label.at) {
+        for i in 0..P {
+            (low[i], high[i]) = (low[i].lesser(at[i]), high[i].greater(at[i]));
+        }
+    }
     let lane = |lanes: &Lanes<P>, j: usize| lanes[j / 2].to_array()[j % 2];
-    let width = |&j: &usize| lane(&extent.high, j) - lane(&extent.low, j);
+    let width = |&j: &usize| lane(&high, j) - lane(&low, j);
     let widest = (0..2 * P).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
     let value = |id: &LabelId| lane(&records[id.index()].label.at, widest);
     let half = members.len() / 2;
@@ -150,6 +171,7 @@ struct Search<'a, const P: usize, F> {
     admits: F,
     records: &'a [Record<P>],
     point: &'a Lanes<P>,
+    slopes: Lanes<P>,
     best: (f64, LabelId),
 }
 
@@ -163,7 +185,7 @@ impl<const P: usize, F: Fn(&Record<P>) -> bool> Search<'_, P, F> {
         }
     }
 
-    fn descend(&mut self, tree: &[Extent<P>], index: usize, members: &[LabelId], least: f64) {
+    fn descend(&mut self, tree: &[Floor<P>], index: usize, members: &[LabelId], least: f64) {
         if least >= self.best.0 {
             return;
         }
@@ -171,7 +193,8 @@ impl<const P: usize, F: Fn(&Record<P>) -> bool> Search<'_, P, F> {
             return self.scan(members);
         }
         let (low, high) = members.split_at(members.len() / 2);
-        let child = |index: usize, members| (index, members, tree[index].least_length(self.point));
+        let child =
+            |index: usize, members| (index, members, tree[index].least_length(&self.slopes));
         let mut children = [child(2 * index + 1, low), child(2 * index + 2, high)];
         if children[1].2 < children[0].2 {
             children.reverse();
