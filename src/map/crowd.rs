@@ -23,9 +23,9 @@ pub(super) struct Crowd<const P: usize> {
     trees: Vec<Vec<Floor<P>>>,
 }
 
-/// A label's length is linear in each of the 2c sectors between the orientations, and nowhere less
-/// than any of those planes. This is the lowest plane of some labels in each sector: at the origin,
-/// for the sectors of [`slopes`] and for those opposite.
+/// A label's length is a plane in each of the 2c sectors between the orientations, and is nowhere
+/// below any of them. For some labels, this is the height at the origin of each sector's lowest plane:
+/// first for the sectors of [`slopes`], then for those opposite.
 #[derive(Clone, Copy, Debug)]
 struct Floor<const P: usize>([Lanes<P>; 2]);
 

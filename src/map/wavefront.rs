@@ -1,8 +1,8 @@
 //! Dijkstra's algorithm over labels, for a map or, with a target to steer by, as A*.
 //!
 //! Invariant: at the end, the shortest of a junction's labels to any point of its triangle is that
-//! point's true distance, and so for every node if all triangles are open. A label is dropped only if others at its node are as short all along the
-//! door that it came in by.
+//! point's true distance, and so for every node if all triangles are open. A label is dropped only if
+//! others at its node are as short all along the door that it came in by.
 
 use glam::DVec2;
 use smallvec::SmallVec;

@@ -49,7 +49,7 @@ struct Descent<'a, const P: usize> {
     beams: Beams,
     /// By beam. They are listed last, when the sites within have joined them.
     members: Vec<Vec<LabelId>>,
-    /// By rank of site, the last door where it had a window beside the cover, as a count of such doors.
+    /// By rank of site, the value of `covered_doors` when it last had a window beside a cover.
     beside_cover: Vec<u32>,
     covered_doors: u32,
 }
