@@ -59,6 +59,12 @@ pub(crate) const fn breaks_ties(pairs: usize) -> bool {
     pairs <= 2
 }
 
+/// One lane's value.
+#[inline]
+pub(crate) fn lane<const P: usize>(lanes: &Lanes<P>, index: usize) -> f64 {
+    lanes[index / 2].to_array()[index % 2]
+}
+
 /// The sum over all lanes of a term for each register.
 #[inline(always)]
 pub(crate) fn sum<V: Packed, const N: usize>(mut term: impl FnMut(usize) -> V) -> V::Scalar {

@@ -16,26 +16,34 @@ use rustc_hash::FxHashMap;
 
 use super::{labels::LabelId, network::NodeId};
 use crate::{
-    domain::hierarchy::Portal,
+    domain::{core::Label, hierarchy::Portal, lanes},
     geometry::{mesh::TriangleId, space::Place},
 };
 
-/// A line that crosses every diagonal of a run.
+/// Where a lane has one value. It crosses every diagonal of a run.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Line {
-    pub(super) normal: DVec2,
-    pub(super) offset: f64,
+    lane: usize,
+    normal: DVec2,
+    value: f64,
+    /// Which way the covered side lies: -1 toward greater values, and 1 toward lesser.
+    sign: f64,
 }
 
 impl Line {
+    /// The line that a label's route can go on along in one lane.
+    pub(super) fn of<const P: usize>(label: &Label<P>, lane: usize, normal: DVec2) -> Self {
+        Self { lane, normal, value: lanes::lane(&label.at, lane), sign: 1.0 }
+    }
+
     /// Negative on the covered side.
     #[inline]
     pub(super) fn height(self, point: DVec2) -> f64 {
-        self.normal.dot(point) - self.offset
+        self.sign * (self.normal.dot(point) - self.value)
     }
 
     pub(super) fn flipped(self) -> Self {
-        Self { normal: -self.normal, offset: -self.offset }
+        Self { sign: -self.sign, ..self }
     }
 
     /// The place where it crosses a door.
@@ -57,6 +65,13 @@ impl Cover {
     #[inline]
     fn contains(self, point: DVec2) -> bool {
         self.0[0].height(point).max(self.0[1].height(point)) < 0.0
+    }
+
+    /// Whether both lines are of one lane, and the label's value is between them.
+    pub(super) fn flanks<const P: usize>(self, label: &Label<P>) -> bool {
+        let [a, b] = self.0;
+        let value = lanes::lane(&label.at, a.lane);
+        a.lane == b.lane && (value - a.value) * (value - b.value) <= 0.0
     }
 
     /// The lines in the order that they cross a door.

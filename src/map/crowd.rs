@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use wide::f64x2;
 
 use super::labels::{LabelId, Record};
-use crate::domain::lanes::{Lanes, Packed, sum};
+use crate::domain::lanes::{Lanes, Packed, lane, sum};
 
 /// A node with more labels than this keeps them in a [`Crowd`].
 pub(super) const CROWDED: usize = 32;
@@ -156,7 +156,6 @@ fn arrange<const P: usize>(members: &mut [LabelId], records: &[Record<P>]) {
             (low[i], high[i]) = (low[i].lesser(at[i]), high[i].greater(at[i]));
         }
     }
-    let lane = |lanes: &Lanes<P>, j: usize| lanes[j / 2].to_array()[j % 2];
     let width = |&j: &usize| lane(&high, j) - lane(&low, j);
     let widest = (0..2 * P).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
     let value = |id: &LabelId| lane(&records[id.index()].label.at, widest);

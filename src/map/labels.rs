@@ -104,15 +104,20 @@ impl<const P: usize> Labels<P> {
 
     /// Gives an empty node its labels.
     pub(super) fn set(&mut self, node: NodeId, members: SmallVec<[LabelId; CROWDED]>) {
-        self.heads[node.index()] = if members.len() > CROWDED {
-            self.crowds.push(Crowd::new(members.into_vec(), &self.records));
-            Head::of_crowd(self.crowds.len() - 1)
-        } else {
+        if members.len() > CROWDED {
+            return self.set_crowd(node, members.into_vec());
+        }
+        self.heads[node.index()] =
             Head::list(members.into_iter().fold(LabelId::NONE, |next, id| {
                 self.records[id.index()].next = next;
                 id
-            }))
-        };
+            }));
+    }
+
+    /// Gives an empty node a crowd. A label can be in only one list, but in any number of crowds.
+    pub(super) fn set_crowd(&mut self, node: NodeId, members: Vec<LabelId>) {
+        self.heads[node.index()] = Head::of_crowd(self.crowds.len());
+        self.crowds.push(Crowd::new(members, &self.records));
     }
 
     /// A node's shortest label to a point, other than `except`, if it is shorter than `limit`.

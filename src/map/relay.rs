@@ -150,6 +150,12 @@ impl<'a, const P: usize> Relay<'a, P> {
         self.labels.set(node, labels.filter(is_new).collect());
     }
 
+    /// Makes these a node's labels, though they may be another's too.
+    pub(super) fn share(&mut self, node: NodeId, labels: Vec<LabelId>) {
+        labels.iter().for_each(|id| self.states[id.index()] = State::Settled);
+        self.labels.set_crowd(node, labels);
+    }
+
     pub(super) fn check_limit(&self) -> Result<(), NavError> {
         let fits = self.children.len() <= Workspace::<P>::MAX_LABELS;
         if fits { Ok(()) } else { Err(NavError::TooManyLabels) }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::{
     contest::{wins_at_a_kink, wins_on_door},
-    crowd::{CROWDED, Crowd},
+    crowd::CROWDED,
     labels::{Arrival, Head, LabelId, Labels, Record},
     network::{Network, Node, NodeId, Port},
     queue::{Queue, Tournament},
@@ -250,12 +250,9 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     #[cold]
     fn make_crowd(&mut self, node: NodeId) {
         let Workspace { labels, states, .. } = &mut *self.space;
-        let mut crowd = Crowd::default();
-        for (id, _) in labels.list(node).filter(|(id, _)| states[id.index()] == State::Settled) {
-            crowd.add(id, &labels.records);
-        }
-        labels.heads[node.index()] = Head::of_crowd(labels.crowds.len());
-        labels.crowds.push(crowd);
+        let listed = labels.list(node).map(|(id, _)| id);
+        let settled = listed.filter(|id| states[id.index()] == State::Settled).collect();
+        labels.set_crowd(node, settled);
     }
 
     /// Tests a label against all its rivals together, and keeps or drops it.

@@ -16,7 +16,7 @@ use crate::{
     map::{
         beams::{Beam, BeamId, Cover, Line},
         labels::{Arrival, LabelId},
-        network::Port,
+        network::{NodeId, Port},
         profile::Window,
         site::rank,
         wavefront::tie_margin,
@@ -29,6 +29,16 @@ const WORTH_A_BEAM: usize = 12;
 
 /// Rays nearer than this share of a door are one.
 const APART: f64 = 1e-9;
+
+/// A beam, in one direction.
+#[derive(Clone, Copy)]
+struct Passage {
+    /// Its doors, as sides of the triangles outside it.
+    near: EdgeId,
+    far: EdgeId,
+    sides: Cover,
+    entry: Port,
+}
 
 impl<const P: usize> Descent<'_, P> {
     /// Widens a run's cover as far as that is worth it, and returns its latest beam.
@@ -112,11 +122,20 @@ impl<const P: usize> Descent<'_, P> {
         let beam = self.beams.add(Beam { corners, cover, beside });
         let node = self.beams.node(beam);
         let (mut members, mut passing) = (Vec::new(), [Vec::new(), Vec::new()]);
+        let edges = [ends[0].edge, ends[1].edge];
+        let passage = |near: usize| Passage {
+            near: edges[near],
+            far: edges[1 - near],
+            sides,
+            entry: node.port(near),
+        };
         for (index, end) in ends.iter_mut().enumerate() {
             let span = sides.span(mesh.exact_segment(end.edge));
             for &Window { label, .. } in end.profile.within(span) {
                 if end.receives(&self.relay, label) {
                     passing[index].push(label);
+                } else if self.serves_as_it_is(label, passage(index)) {
+                    members.push(label);
                 } else {
                     let (way, port) = (Way::diagonal(end.edge), node.port(index));
                     let narrow = |parent| end.door.narrow(&parent, span);
@@ -127,12 +146,25 @@ impl<const P: usize> Descent<'_, P> {
         }
         self.members.push(members);
         for (far, passing) in passing.into_iter().enumerate() {
-            let stand_in = self.stand_in([ends[1 - far].edge, ends[far].edge], cover);
+            let stand_in = self.stand_in(passage(1 - far), cover);
             for label in self.confined(&ends[far], passing) {
-                self.land(label, middle, node.port(1 - far), ends[far].edge, stand_in);
+                self.land(label, middle, passage(1 - far), stand_in);
             }
         }
         beam
+    }
+
+    /// Whether a label of the triangle before a beam needs no child in it. Its routes must keep
+    /// between the beam's sides by themselves, and its funnel must be able to take the far door.
+    fn serves_as_it_is(&self, label: LabelId, Passage { near, far, sides, .. }: Passage) -> bool {
+        let (mesh, port) = (self.relay.mesh, self.relay.arrival(label).port);
+        let takes_far_door = |side| {
+            let [right, left] = mesh.portal_points(near.triangle().edge(side));
+            mesh.portal_points(far).into_iter().all(|end| orient(left, right, end) >= 0)
+        };
+        port.node() == NodeId::of(near.triangle())
+            && sides.flanks(self.relay.labels.label(label))
+            && port.side().is_none_or(takes_far_door)
     }
 
     /// Those of some labels that are as short as the best nowhere on a door beside its cover. Their
@@ -160,7 +192,7 @@ impl<const P: usize> Descent<'_, P> {
 
     /// A funnel can take only points beyond its door. If an end of the far door is not beyond the
     /// near one, this is the portal with the cover's corner in its place.
-    fn stand_in(&self, [near, far]: [EdgeId; 2], cover: Cover) -> Option<Portal> {
+    fn stand_in(&self, Passage { near, far, .. }: Passage, cover: Cover) -> Option<Portal> {
         let mesh = self.relay.mesh;
         let ([left, right], door) = (mesh.portal_points(near), mesh.segment(far));
         let (ends, lines) = (door.map(|end| end.as_ivec2()), cover.in_order(door));
@@ -176,26 +208,24 @@ impl<const P: usize> Descent<'_, P> {
         &mut self,
         label: LabelId,
         middle: TriangleId,
-        entry: Port,
-        far: EdgeId,
+        passage: Passage,
         stand_in: Option<Portal>,
     ) {
-        let arrival = self.relay.arrival(label);
-        let home = self.relay.arrival(arrival.parent).port.node().index();
-        let is_within = home < self.relay.mesh.free_count()
+        let (mesh, arrival) = (self.relay.mesh, self.relay.arrival(label));
+        let (parent, way) = (arrival.parent, Way::diagonal(mesh.twin(passage.far)));
+        let home = self.relay.arrival(parent).port.node().index();
+        let starts_within = home < mesh.free_count()
             && self.hierarchy.rank(TriangleId(home as u32)) <= self.hierarchy.rank(middle);
-        let way = Way::diagonal(self.relay.mesh.twin(far));
         self.relay.labels.records[label.index()].arrival =
-            match (self.relay.child_at(arrival.parent, entry), stand_in) {
+            match (self.relay.child_at(parent, passage.entry), stand_in) {
                 (Some(parent), None) => Arrival { parent, way, ..arrival },
                 (Some(parent), Some(portal)) => {
                     self.beams.land(label, portal);
                     Arrival { parent, ..arrival }
                 }
-                (None, _) if is_within => {
-                    Arrival { parent: self.relay.first(label), way, ..arrival }
-                }
-                (None, _) => arrival,
+                _ if self.serves_as_it_is(parent, passage) => Arrival { way, ..arrival },
+                _ if starts_within => Arrival { parent: self.relay.first(label), way, ..arrival },
+                _ => arrival,
             };
     }
 }

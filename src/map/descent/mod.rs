@@ -85,7 +85,7 @@ pub(super) fn descend<const P: usize>(
     let Descent { mut relay, beams, members, .. } = descent;
     relay.labels.heads.resize(mesh.free_count() + members.len(), Head::EMPTY);
     for ((node, _), members) in beams.all().zip(members) {
-        relay.list(node, members.into_iter());
+        relay.share(node, members);
     }
     let states = relay.into_states();
     Ok((labels, states, beams))

@@ -7,7 +7,10 @@
 use glam::DVec2;
 
 use crate::{
-    domain::{core::Core, lanes::distance},
+    domain::{
+        core::Core,
+        lanes::{self, distance},
+    },
     geometry::{lattice::NUDGE, mesh::EdgeId},
     map::{
         beams::Line,
@@ -83,9 +86,9 @@ impl<const P: usize> Run<'_, P> {
             let open = low + clearance..high - clearance;
             for (far, end) in self.ends.iter().enumerate().filter(|_| !open.is_empty()) {
                 for &Window { span: [from, to], label } in end.profile.windows() {
-                    let offset = self.relay.labels.label(label).at[lane / 2].to_array()[lane % 2];
-                    let line = Line { normal, offset };
-                    if open.contains(&offset)
+                    let stored = self.relay.labels.label(label);
+                    let line = Line::of(stored, lane, normal);
+                    if open.contains(&lanes::lane(&stored.at, lane))
                         && (from..to).contains(&line.along(doors[far]))
                         && end.receives(self.relay, label)
                     {
