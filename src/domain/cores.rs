@@ -31,8 +31,7 @@ impl<const P: usize> Cores<P> {
 
     #[inline(always)]
     fn diagonal(&self, mesh: &Mesh, edge: EdgeId) -> Core<P> {
-        let [left, right] = mesh.portal(edge);
-        Core::diagonal(&self.basis, [mesh.exact(left), mesh.exact(right)])
+        Core::diagonal(&self.basis, mesh.exact_segment(edge))
     }
 
     #[inline(always)]

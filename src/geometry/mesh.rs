@@ -257,7 +257,7 @@ impl Mesh {
     }
 
     /// An edge's true origin and end.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn exact_segment(&self, edge: EdgeId) -> [DVec2; 2] {
         [self.exact(self.origin(edge)), self.exact(self.origin(edge.next()))]
     }

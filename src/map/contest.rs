@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::door::Door;
+use super::door::{Door, zero_between};
 use crate::domain::{core::Label, lanes::Lanes};
 
 /// Each leap passes a rival for good, and usually half of all that are left. Past this many the
@@ -59,8 +59,7 @@ fn first_lead<const P: usize>(
     for &along in kinks.iter().chain(&[1.0]) {
         let here = lack(along);
         if here < 0.0 {
-            let before = lack(last).max(0.0);
-            return Some(last + (along - last) * before / (before - here));
+            return Some(zero_between([(last, lack(last).max(0.0)), (along, here)]));
         }
         last = along;
     }

@@ -15,7 +15,7 @@ pub(super) const CROWDED: usize = 32;
 /// Labels in a leaf.
 const LEAF: usize = 8;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Crowd<const P: usize> {
     /// The members of each tree in turn, then fewer than a leaf's worth that are in none.
     members: Vec<LabelId>,
@@ -68,8 +68,8 @@ impl<const P: usize> Floor<P> {
 }
 
 impl<const P: usize> Crowd<P> {
-    /// Labels that came through doors must be in their order along them. That makes good trees as it
-    /// is, in linear time.
+    /// Any order gives right answers. Labels in their order along doors make good trees as they are,
+    /// in linear time, so only sites are arranged.
     pub(super) fn new(mut members: Vec<LabelId>, records: &[Record<P>]) -> Self {
         let is_site = |id: &&LabelId| records[id.index()].arrival.parent == LabelId::NONE;
         let is_scattered = members.iter().filter(is_site).count() > LEAF;

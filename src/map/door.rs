@@ -68,3 +68,9 @@ impl<const P: usize> Door<P> {
         label.through([self.point(from), self.point(to)])
     }
 }
+
+/// Where the line through two places and their leads is zero.
+#[inline]
+pub(super) fn zero_between([(from, before), (to, after)]: [(f64, f64); 2]) -> f64 {
+    (from + (to - from) * before / (before - after)).clamp(from, to)
+}

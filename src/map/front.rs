@@ -213,7 +213,7 @@ impl<const P: usize> Front for Wavefront<P> {
     }
 
     fn arrival(&self, label: LabelId) -> Arrival {
-        self.labels.records[label.index()].arrival
+        self.labels.arrival(label)
     }
 
     fn lineage(&self) -> Vec<(LabelId, Way)> {

@@ -81,6 +81,18 @@ impl<const P: usize> Labels<P> {
         &self.records[id.index()].label
     }
 
+    #[inline]
+    pub(super) fn arrival(&self, id: LabelId) -> Arrival {
+        self.records[id.index()].arrival
+    }
+
+    /// Gives a label another parent or way along the same route.
+    #[inline]
+    pub(super) fn reroute(&mut self, id: LabelId, parent: LabelId, way: Way) {
+        let arrival = &mut self.records[id.index()].arrival;
+        (arrival.parent, arrival.way) = (parent, way);
+    }
+
     /// A node's list. Empty for a crowded node.
     #[inline]
     pub(super) fn list(&self, node: NodeId) -> impl Iterator<Item = (LabelId, &Record<P>)> {

@@ -7,7 +7,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{
-    door::Door,
+    door::{Door, zero_between},
     labels::{LabelId, Record},
     wavefront::tie_margin,
 };
@@ -45,8 +45,7 @@ impl Profile {
     }
 
     pub(super) fn label_at(&self, along: f64) -> Option<LabelId> {
-        let window = self.0.get(self.0.partition_point(|window| window.span[1] < along))?;
-        (window.span[0] <= along).then_some(window.label)
+        self.within([along; 2]).first().map(|window| window.label)
     }
 
     /// The windows that reach in between two places.
@@ -234,10 +233,4 @@ impl<const P: usize> Sill<'_, P> {
             }
         }
     }
-}
-
-/// Where the line through two places and their leads is zero.
-#[inline]
-fn zero_between([(from, before), (to, after)]: [(f64, f64); 2]) -> f64 {
-    (from + (to - from) * before / (before - after)).clamp(from, to)
 }

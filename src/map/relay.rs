@@ -69,7 +69,7 @@ impl<'a, const P: usize> Relay<'a, P> {
 
     #[inline]
     pub(super) fn arrival(&self, label: LabelId) -> Arrival {
-        self.labels.records[label.index()].arrival
+        self.labels.arrival(label)
     }
 
     /// The label at the site that a label comes from.

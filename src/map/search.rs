@@ -103,7 +103,7 @@ fn search<const P: usize, T>(
         let length =
             domain.space().lattice.units(space.labels.label(id).length_to(&guide.target.at));
         let mut route = std::iter::from_fn(|| {
-            let arrival = space.labels.records[id.index()].arrival;
+            let arrival = space.labels.arrival(id);
             id = arrival.parent;
             arrival.port.side().map(|_| arrival.way.reversed())
         });

@@ -32,16 +32,15 @@ impl<const P: usize> Descent<'_, P> {
         let mut pending: SmallVec<[_; 32]> = smallvec![(only.label, near.edge)];
         while let Some((parent, exit)) = pending.pop() {
             let (Some(entry), way) = (mesh.open_twin(exit), Way::diagonal(exit)) else { continue };
-            let arrival = Arrival { parent, way, port: Port::of(entry) };
             if let Some(far) = far.filter(|far| far.edge == entry) {
                 for label in far.profile.labels() {
                     if self.relay.arrival(label).parent == only.label {
-                        self.relay.labels.records[label.index()].arrival = arrival;
+                        self.relay.labels.reroute(label, parent, way);
                     }
                 }
             } else {
                 let label = cores.apply(mesh, way, *self.relay.labels.label(parent));
-                let label = self.relay.add(label, arrival);
+                let label = self.relay.add(label, Arrival { parent, way, port: Port::of(entry) });
                 self.relay.list(NodeId::of(entry.triangle()), std::iter::once(label));
                 pending.extend([(label, entry.next()), (label, entry.previous())]);
             }

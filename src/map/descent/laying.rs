@@ -216,16 +216,16 @@ impl<const P: usize> Descent<'_, P> {
         let home = self.relay.arrival(parent).port.node().index();
         let starts_within = home < mesh.free_count()
             && self.hierarchy.rank(TriangleId(home as u32)) <= self.hierarchy.rank(middle);
-        self.relay.labels.records[label.index()].arrival =
-            match (self.relay.child_at(parent, passage.entry), stand_in) {
-                (Some(parent), None) => Arrival { parent, way, ..arrival },
-                (Some(parent), Some(portal)) => {
-                    self.beams.land(label, portal);
-                    Arrival { parent, ..arrival }
-                }
-                _ if self.serves_as_it_is(parent, passage) => Arrival { way, ..arrival },
-                _ if starts_within => Arrival { parent: self.relay.first(label), way, ..arrival },
-                _ => arrival,
-            };
+        let (parent, way) = match (self.relay.child_at(parent, passage.entry), stand_in) {
+            (Some(child), None) => (child, way),
+            (Some(child), Some(portal)) => {
+                self.beams.land(label, portal);
+                (child, arrival.way)
+            }
+            _ if self.serves_as_it_is(parent, passage) => (parent, way),
+            _ if starts_within => (self.relay.first(label), way),
+            _ => return,
+        };
+        self.relay.labels.reroute(label, parent, way);
     }
 }

@@ -166,12 +166,10 @@ impl<const P: usize> Descent<'_, P> {
     /// In the end each funnel is then carried across one diagonal only.
     fn relink(&mut self, far: &End<P>, stop: Port, way: Way) {
         for label in far.profile.labels() {
-            let arrival = self.relay.arrival(label);
-            if arrival.port == Port::of(far.edge)
-                && let Some(parent) = self.relay.child_at(arrival.parent, stop)
+            if far.receives(&self.relay, label)
+                && let Some(parent) = self.relay.child_at(self.relay.arrival(label).parent, stop)
             {
-                self.relay.labels.records[label.index()].arrival =
-                    Arrival { parent, way, ..arrival };
+                self.relay.labels.reroute(label, parent, way);
             }
         }
     }
