@@ -6,9 +6,9 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 
 use super::{
     Inspector,
+    camera::OverlayCamera,
     drawing::segment_key,
     layers::{Layers, Slot},
-    lens::Lens,
     overlay::{self as pen, Overlay},
     sketch::{Pen, Sketch},
 };
@@ -26,7 +26,7 @@ const MOST_SEGMENTS: usize = 3_000;
 pub(super) struct Agents<'w, 's> {
     pub inspector: Res<'w, Inspector>,
     pub pathfinder: Res<'w, Pathfinder>,
-    pub lens: Res<'w, Lens>,
+    pub camera: Res<'w, OverlayCamera>,
     pub paths: AgentPaths<'w, 's>,
     query: Query<'w, 's, AgentData>,
 }
@@ -38,14 +38,15 @@ impl Agents<'_, '_> {
         let inspected = self.inspector.area_in(&self.pathfinder).and_then(|area| area.entity());
         let default = self.pathfinder.default_area().ok().and_then(|area| area.entity());
         self.query.iter().filter_map(move |(entity, transform, &status, area)| {
-            let point = self.lens.plane.project(transform.translation());
+            let point = self.camera.plane.project(transform.translation());
             (area.map(|area| area.0).or(default) == inspected).then_some((entity, point, status))
         })
     }
 
     fn dots(&self) -> Sketch {
-        let view = self.lens.viewport.inflate(pen::AGENT.width);
-        let in_view = |point| self.lens.to_screen(point).is_some_and(|pixel| view.contains(pixel));
+        let view = self.camera.viewport.inflate(pen::AGENT.width);
+        let in_view =
+            |point| self.camera.to_screen(point).is_some_and(|pixel| view.contains(pixel));
         let seen: Vec<_> = self.iter().filter(|&(_, point, _)| in_view(point)).collect();
         let mut sketch = Sketch::default();
         for &(_, point, status) in &seen {

@@ -5,7 +5,7 @@ use std::{collections::HashMap, sync::OnceLock};
 use bevy::prelude::*;
 
 use super::{
-    ink::DistanceScale,
+    material::DistanceScale,
     overlay::{self as pen, Overlay, Source},
     palette::CATEGORIES,
     sketch::{Pen, Sketch},

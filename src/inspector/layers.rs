@@ -7,7 +7,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Inspector, Overlay, ink::Ink, lens::Lens, studio::Studio};
+use super::{Inspector, Overlay, camera::OverlayCamera, material::OverlayMaterial, redraw::Redraw};
 
 /// Above a game's sprites, and within the default range of a `Camera2d`.
 const LOWEST_Z: f32 = 900.0;
@@ -40,7 +40,7 @@ pub(super) struct Layers {
     /// What has been drawn since the last frame. `None` empties a slot.
     arrivals: Vec<(Slot, Option<Mesh>)>,
     shown: BTreeMap<Slot, (Entity, Handle<Mesh>)>,
-    material: Option<Handle<Ink>>,
+    material: Option<Handle<OverlayMaterial>>,
 }
 
 impl Layers {
@@ -59,23 +59,29 @@ pub(super) fn present(
     mut commands: Commands,
     mut layers: ResMut<Layers>,
     mut inspector: ResMut<Inspector>,
-    (mut meshes, mut inks): (ResMut<Assets<Mesh>>, ResMut<Assets<Ink>>),
-    (lens, studio, time): (Res<Lens>, Res<Studio>, Res<Time<Real>>),
-    mut render_layers: Query<&mut RenderLayers, With<MeshMaterial2d<Ink>>>,
+    (mut meshes, mut materials): (ResMut<Assets<Mesh>>, ResMut<Assets<OverlayMaterial>>),
+    (camera, redraw, time): (Res<OverlayCamera>, Res<Redraw>, Res<Time<Real>>),
+    mut render_layers: Query<&mut RenderLayers, With<MeshMaterial2d<OverlayMaterial>>>,
 ) -> Result {
     if inspector.playing {
         inspector.front = (inspector.front + time.delta_secs() / SWEEP_SECONDS).min(1.0);
         inspector.playing = inspector.front < 1.0;
     }
-    let front = (inspector.front < 1.0).then(|| studio.scale.at(inspector.front));
+    let front = (inspector.front < 1.0).then(|| redraw.scale.at(inspector.front));
     let opacity = inspector.opacity;
-    let ink = Ink::new(lens.world_from_plane, studio.scale, front, opacity, lens.pixel_ratio);
+    let wanted = OverlayMaterial::new(
+        camera.world_from_plane,
+        redraw.scale,
+        front,
+        opacity,
+        camera.pixel_ratio,
+    );
     let Layers { arrivals, shown, material } = &mut *layers;
-    let material = material.get_or_insert_with(|| inks.reserve_handle());
-    if inks.get(material.id()) != Some(&ink) {
-        inks.insert(material.id(), ink)?;
+    let material = material.get_or_insert_with(|| materials.reserve_handle());
+    if materials.get(material.id()) != Some(&wanted) {
+        materials.insert(material.id(), wanted)?;
     }
-    render_layers.iter_mut().for_each(|mut own| _ = own.set_if_neq(lens.layers.clone()));
+    render_layers.iter_mut().for_each(|mut own| _ = own.set_if_neq(camera.layers.clone()));
 
     // A game may despawn whatever it finds, as when it changes scene.
     shown.retain(|_, (entity, _)| render_layers.contains(*entity));
@@ -92,7 +98,7 @@ pub(super) fn present(
                     Transform::from_xyz(0.0, 0.0, slot.z()),
                     GlobalTransform::from_xyz(0.0, 0.0, slot.z()),
                     NoFrustumCulling,
-                    lens.layers.clone(),
+                    camera.layers.clone(),
                 ));
                 shown.insert(slot, (layer.id(), handle));
             }

@@ -8,11 +8,11 @@ use bevy_egui::{
 
 use super::{
     Inspector,
-    ink::DistanceScale,
+    material::DistanceScale,
     overlay::{self as pen, Overlay, Source},
     palette, panel,
+    redraw::Redraw,
     sketch::{Kind, Pen},
-    studio::Studio,
     widgets::{self, MARGIN},
 };
 use crate::plugin::Pathfinder;
@@ -24,7 +24,7 @@ const GAP: f32 = 14.0;
 
 pub(super) fn show(
     mut contexts: EguiContexts,
-    (inspector, pathfinder, studio): (Res<Inspector>, Res<Pathfinder>, Res<Studio>),
+    (inspector, pathfinder, redraw): (Res<Inspector>, Res<Pathfinder>, Res<Redraw>),
 ) {
     let Ok(context) = contexts.ctx_mut() else { return };
     let has_goal = inspector.goal_in(&pathfinder).is_some_and(|goal| goal.map().is_ok());
@@ -34,7 +34,7 @@ pub(super) fn show(
     let entries = overlays.flat_map(Overlay::legend).chain(has_goal.then_some((pen::SITE, "goal")));
     let entries = entries.filter(|&(pen, _)| has_clearance || pen != pen::CLEARANCE);
     let side = if inspector.panel { panel::OUTER_WIDTH + MARGIN } else { 0.0 };
-    strip(context, context.content_rect().width() - 2.0 * (side + MARGIN), entries, studio.scale);
+    strip(context, context.content_rect().width() - 2.0 * (side + MARGIN), entries, redraw.scale);
 }
 
 /// Lays the entries out in centred rows no wider than `room`.

@@ -12,19 +12,19 @@
 //! F12 hides and shows it. The [`Inspector`] resource chooses what it draws.
 
 mod agents;
+mod camera;
 mod drawing;
 mod history;
-mod ink;
 mod layers;
 mod legend;
-mod lens;
+mod material;
 mod overlay;
 mod palette;
 mod panel;
 mod probe;
+mod redraw;
 mod settings;
 mod sketch;
-mod studio;
 mod widgets;
 
 use bevy::{asset::AssetEventSystems, prelude::*, render::RenderPlugin};
@@ -56,13 +56,14 @@ impl Plugin for InspectorPlugin {
         if !app.is_plugin_added::<EguiPlugin>() {
             app.add_plugins(EguiPlugin::default()).add_observer(apply_theme);
         }
-        let draw = (lens::aim, studio::refresh, agents::draw, layers::present, history::record);
-        let put_away = (studio::clear, layers::clear, lens::clear);
-        let show = (lens::show_overlay_image, probe::show, panel::show, legend::show);
-        app.add_plugins(ink::plugin)
+        let draw =
+            (camera::follow, redraw::refresh, agents::draw, layers::present, history::record);
+        let put_away = (redraw::clear, layers::clear, camera::clear);
+        let show = (camera::show_overlay_image, probe::show, panel::show, legend::show);
+        app.add_plugins(material::plugin)
             .init_resource::<Pathfinder>()
-            .init_resource::<lens::Lens>()
-            .init_resource::<studio::Studio>()
+            .init_resource::<camera::OverlayCamera>()
+            .init_resource::<redraw::Redraw>()
             .init_resource::<layers::Layers>()
             .init_resource::<history::History>()
             .init_resource::<probe::PickedAgent>()

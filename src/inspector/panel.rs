@@ -9,7 +9,7 @@ use bevy_egui::{
 use super::{
     Inspector, Overlay,
     history::History,
-    studio::Studio,
+    redraw::Redraw,
     widgets::{self, MARGIN, count, fact, section},
 };
 use crate::plugin::{NavAgent, Pathfinder};
@@ -25,7 +25,7 @@ const MOST_PROBLEMS: usize = 20;
 pub(super) fn show(
     mut contexts: EguiContexts,
     mut inspector: ResMut<Inspector>,
-    (pathfinder, studio, history): (Res<Pathfinder>, Res<Studio>, Res<History>),
+    (pathfinder, redraw, history): (Res<Pathfinder>, Res<Redraw>, Res<History>),
     (names, agents): (Query<&Name>, Query<(), With<NavAgent>>),
 ) {
     let Some(context) = contexts.ctx_mut().ok().filter(|_| inspector.panel) else { return };
@@ -40,11 +40,11 @@ pub(super) fn show(
             egui::ScrollArea::vertical().show(ui, |ui| {
                 header(ui, inspector, &pathfinder);
                 subject(ui, inspector, &pathfinder, &name);
-                problems(ui, inspector, &pathfinder, &studio, &name);
+                problems(ui, inspector, &pathfinder, &redraw, &name);
                 section(ui, "Overlays");
                 overlays(ui, inspector);
                 section(ui, "Wavefront");
-                wavefront(ui, inspector, &studio);
+                wavefront(ui, inspector, &redraw);
                 section(ui, "Counts");
                 counts(ui, inspector, &pathfinder, agents.count());
                 section(ui, "Build time");
@@ -102,7 +102,7 @@ fn problems(
     ui: &mut Ui,
     inspector: &Inspector,
     pathfinder: &Pathfinder,
-    studio: &Studio,
+    redraw: &Redraw,
     name: &dyn Fn(Entity) -> String,
 ) {
     let rejected = pathfinder.rejected().take(MOST_PROBLEMS);
@@ -114,7 +114,7 @@ fn problems(
     lines.extend(area.and_then(|area| area.error()).map(|why| format!("no new build: {why}")));
     let goal = inspector.goal_in(pathfinder).filter(|goal| !goal.is_building());
     lines.extend(goal.and_then(|goal| goal.map().err()).map(|why| format!("no map: {why}")));
-    lines.extend(studio.failure().map(|why| format!("cannot draw {why}")));
+    lines.extend(redraw.failure().map(|why| format!("cannot draw {why}")));
     if !lines.is_empty() {
         section(ui, "Problems");
     }
@@ -139,7 +139,7 @@ fn overlays(ui: &mut Ui, inspector: &mut Inspector) {
     });
 }
 
-fn wavefront(ui: &mut Ui, inspector: &mut Inspector, studio: &Studio) {
+fn wavefront(ui: &mut Ui, inspector: &mut Inspector, redraw: &Redraw) {
     ui.horizontal(|ui| {
         let label = if inspector.playing { "Pause" } else { "Play" };
         if ui.add_sized([52.0, 20.0], egui::Button::new(label)).clicked() {
@@ -147,7 +147,7 @@ fn wavefront(ui: &mut Ui, inspector: &mut Inspector, studio: &Studio) {
             inspector.front %= 1.0;
         }
         inspector.playing &= !fraction(ui, &mut inspector.front, 42.0).changed();
-        let reached = widgets::number(studio.scale.at(inspector.front));
+        let reached = widgets::number(redraw.scale.at(inspector.front));
         ui.weak(if inspector.front < 1.0 { &reached } else { "all" });
     });
 }

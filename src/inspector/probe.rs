@@ -8,7 +8,7 @@ use bevy_egui::{
 
 use super::{
     agents::Agents,
-    lens::Lens,
+    camera::OverlayCamera,
     palette,
     widgets::{self, fact},
 };
@@ -31,13 +31,13 @@ pub(super) struct PickedAgent(Option<Entity>);
 struct Probe<'a> {
     context: &'a egui::Context,
     painter: Painter,
-    lens: &'a Lens,
+    camera: &'a OverlayCamera,
     names: &'a dyn Fn(Entity) -> String,
 }
 
 impl Probe<'_> {
     fn at(&self, point: Vec2) -> Option<Pos2> {
-        Some(Pos2::from(self.lens.to_screen(point)?.to_array()) / self.context.zoom_factor())
+        Some(Pos2::from(self.camera.to_screen(point)?.to_array()) / self.context.zoom_factor())
     }
 
     fn path(&self, points: &[Vec2]) {
@@ -123,7 +123,7 @@ pub(super) fn show(
     (names, targets): (Query<&Name>, Query<&NavTarget>),
 ) {
     let Ok(context) = contexts.ctx_mut().map(|context| &*context) else { return };
-    let Agents { inspector, pathfinder, lens, .. } = &agents;
+    let Agents { inspector, pathfinder, camera, .. } = &agents;
     if !inspector.panel {
         return;
     }
@@ -133,18 +133,18 @@ pub(super) fn show(
     let cursor = cursor.filter(|_| !context.is_pointer_over_egui());
     let cursor = cursor.map(|cursor| Vec2::new(cursor.x, cursor.y) * context.zoom_factor());
     if let Some(cursor) = cursor.filter(|_| clicked) {
-        let gap = |(agent, point, _)| Some((agent, lens.to_screen(point)?.distance(cursor)));
+        let gap = |(agent, point, _)| Some((agent, camera.to_screen(point)?.distance(cursor)));
         let near = agents.iter().filter_map(gap).filter(|&(_, gap)| gap <= REACH);
         picked.0 = near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(agent, _)| agent);
     }
 
     let painter = context.layer_painter(egui::LayerId::background());
-    let probe = Probe { context, painter, lens, names: &|entity| widgets::name(&names, entity) };
+    let probe = Probe { context, painter, camera, names: &|entity| widgets::name(&names, entity) };
     let agent = picked.0.and_then(|picked| agents.iter().find(|agent| agent.0 == picked));
     if let Some((agent, point, status)) = agent {
         probe.path(&agents.paths.remaining(agent));
         probe.agent(agent, point, status, targets.get(agent).ok());
-    } else if let Some(point) = cursor.filter(|_| !held).and_then(|cursor| lens.to_plane(cursor))
+    } else if let Some(point) = cursor.filter(|_| !held).and_then(|cursor| camera.to_plane(cursor))
         && let Some(goal) = inspector.goal_in(pathfinder)
     {
         probe.point(point, goal, pathfinder);

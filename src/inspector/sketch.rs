@@ -1,4 +1,4 @@
-//! Gathers fills, lines and dots into one mesh for the [`Ink`](super::ink::Ink) material.
+//! Gathers fills, lines and dots into one mesh for the [`OverlayMaterial`](super::material::OverlayMaterial).
 //!
 //! Positions are in the area's plane. Widths are in logical pixels, and applied by the shader.
 
@@ -13,9 +13,9 @@ use super::palette::Tint;
 use crate::{Bounds, NavPolygon};
 
 pub(super) const STROKE: MeshVertexAttribute =
-    MeshVertexAttribute::new("InkStroke", 0x11_5a7b_0001, VertexFormat::Float32x4);
+    MeshVertexAttribute::new("OverlayStroke", 0x11_5a7b_0001, VertexFormat::Float32x4);
 pub(super) const TINT: MeshVertexAttribute =
-    MeshVertexAttribute::new("InkTint", 0x11_5a7b_0002, VertexFormat::Unorm8x4);
+    MeshVertexAttribute::new("OverlayTint", 0x11_5a7b_0002, VertexFormat::Unorm8x4);
 
 /// Beyond any distance, yet safe to interpolate. The wavefront hides nothing at `-FAR`.
 pub(super) const FAR: f32 = 1e25;

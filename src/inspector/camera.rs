@@ -20,7 +20,7 @@ const TWIN_LAYER: usize = 61;
 pub(super) struct Twin;
 
 #[derive(Resource, Default)]
-pub(super) struct Lens {
+pub(super) struct OverlayCamera {
     pub plane: NavPlane,
     pub world_from_plane: Mat4,
     /// Homogeneous, to and from logical pixels of the window.
@@ -32,7 +32,7 @@ pub(super) struct Lens {
     twin: Option<(Entity, Handle<Image>)>,
 }
 
-impl Lens {
+impl OverlayCamera {
     /// `None` behind the camera.
     pub fn to_screen(&self, point: Vec2) -> Option<Vec2> {
         divide(self.screen_from_plane * point.extend(1.0))
@@ -73,9 +73,9 @@ type GameCamera<'a> = (
     Has<Camera2d>,
 );
 
-pub(super) fn aim(
+pub(super) fn follow(
     mut commands: Commands,
-    mut lens: ResMut<Lens>,
+    mut overlay: ResMut<OverlayCamera>,
     mut images: ResMut<Assets<Image>>,
     (inspector, pathfinder): (Res<Inspector>, Res<Pathfinder>),
     cameras: Query<GameCamera, Without<Twin>>,
@@ -95,45 +95,46 @@ pub(super) fn aim(
     let height = origin.map_or(0.0, |origin| plane.height(origin.translation()));
     let axes = [plane.lift(Vec2::X, 0.0), plane.lift(Vec2::Y, 0.0), Vec3::ZERO];
     let [x, y, z] = axes.map(|axis| axis.extend(0.0));
-    lens.world_from_plane = Mat4::from_cols(x, y, z, plane.lift(Vec2::ZERO, height).extend(1.0));
-    lens.plane = plane;
-    lens.viewport = camera.logical_viewport_rect().unwrap_or_default();
-    lens.pixel_ratio = camera.target_scaling_factor().unwrap_or(1.0);
-    lens.look(camera.clip_from_view() * eye.to_matrix().inverse());
+    overlay.world_from_plane = Mat4::from_cols(x, y, z, plane.lift(Vec2::ZERO, height).extend(1.0));
+    overlay.plane = plane;
+    overlay.viewport = camera.logical_viewport_rect().unwrap_or_default();
+    overlay.pixel_ratio = camera.target_scaling_factor().unwrap_or(1.0);
+    overlay.look(camera.clip_from_view() * eye.to_matrix().inverse());
     if is_2d {
-        lens.layers = layers.cloned().unwrap_or_default();
-        return lens.drop_twin(&mut commands);
+        overlay.layers = layers.cloned().unwrap_or_default();
+        return overlay.drop_twin(&mut commands);
     }
 
-    lens.layers = RenderLayers::layer(TWIN_LAYER);
+    overlay.layers = RenderLayers::layer(TWIN_LAYER);
     let size = camera.physical_viewport_size().unwrap_or_default().max(UVec2::ONE);
     let fits = |image: &Handle<Image>| images.get(image).is_some_and(|image| image.size() == size);
-    if !lens.twin.as_ref().is_some_and(|(_, image)| fits(image)) {
-        lens.drop_twin(&mut commands);
+    if !overlay.twin.as_ref().is_some_and(|(_, image)| fits(image)) {
+        overlay.drop_twin(&mut commands);
         let format = TextureFormat::Rgba8UnormSrgb;
         let handle = images.add(Image::new_target_texture(size.x, size.y, format, None));
-        let target = ImageRenderTarget { handle: handle.clone(), scale_factor: lens.pixel_ratio };
+        let target =
+            ImageRenderTarget { handle: handle.clone(), scale_factor: overlay.pixel_ratio };
         let camera =
             Camera { order: camera.order - 1, clear_color: Color::NONE.into(), ..default() };
         let twin = (Twin, Camera2d, camera, RenderTarget::Image(target), Msaa::Off);
-        lens.twin = Some((commands.spawn((twin, lens.layers.clone())).id(), handle));
+        overlay.twin = Some((commands.spawn((twin, overlay.layers.clone())).id(), handle));
     }
-    if let Some((twin, _)) = lens.twin {
+    if let Some((twin, _)) = overlay.twin {
         commands.entity(twin).try_insert((eye.compute_transform(), *eye, projection.clone()));
     }
 }
 
-pub(super) fn show_overlay_image(mut contexts: EguiContexts, lens: Res<Lens>) {
-    let Some((_, image)) = &lens.twin else { return };
+pub(super) fn show_overlay_image(mut contexts: EguiContexts, overlay: Res<OverlayCamera>) {
+    let Some((_, image)) = &overlay.twin else { return };
     let texture = contexts.add_image(EguiTextureHandle::Weak(image.id()));
     let Ok(context) = contexts.ctx_mut() else { return };
     let corner = |corner: Vec2| egui::Pos2::from(corner.to_array()) / context.zoom_factor();
-    let rect = egui::Rect::from_min_max(corner(lens.viewport.min), corner(lens.viewport.max));
+    let rect = egui::Rect::from_min_max(corner(overlay.viewport.min), corner(overlay.viewport.max));
     let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
     let painter = context.layer_painter(egui::LayerId::background());
     painter.image(texture, rect, whole, egui::Color32::WHITE);
 }
 
-pub(super) fn clear(mut commands: Commands, mut lens: ResMut<Lens>) {
-    lens.drop_twin(&mut commands);
+pub(super) fn clear(mut commands: Commands, mut overlay: ResMut<OverlayCamera>) {
+    overlay.drop_twin(&mut commands);
 }

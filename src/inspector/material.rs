@@ -13,14 +13,14 @@ use bevy::{
 
 use super::{palette, sketch};
 
-const SHADER: &str = "embedded://bevy_l1_path/inspector/ink.wgsl";
+const SHADER: &str = "embedded://bevy_l1_path/inspector/material.wgsl";
 
 /// About this many contours cross a map: enough to show its shape, few enough to count.
 const CONTOURS: f32 = 30.0;
 
 pub(super) fn plugin(app: &mut App) {
-    embedded_asset!(app, "ink.wgsl");
-    app.add_plugins(Material2dPlugin::<Ink>::default());
+    embedded_asset!(app, "material.wgsl");
+    app.add_plugins(Material2dPlugin::<OverlayMaterial>::default());
 }
 
 /// The distances that the colour ramp spans.
@@ -49,9 +49,9 @@ impl DistanceScale {
     }
 }
 
-/// The fields are those of `Ink` in the shader.
+/// The fields are those of `OverlayMaterial` in the shader.
 #[derive(Asset, AsBindGroup, Clone, Default, PartialEq, TypePath)]
-pub(super) struct Ink {
+pub(super) struct OverlayMaterial {
     #[uniform(0)]
     world_from_plane: Mat4,
     #[uniform(0)]
@@ -62,7 +62,7 @@ pub(super) struct Ink {
     look: Vec4,
 }
 
-impl Ink {
+impl OverlayMaterial {
     pub fn new(
         world_from_plane: Mat4,
         scale: DistanceScale,
@@ -79,7 +79,7 @@ impl Ink {
     }
 }
 
-impl Material2d for Ink {
+impl Material2d for OverlayMaterial {
     fn vertex_shader() -> ShaderRef {
         SHADER.into()
     }

@@ -17,8 +17,8 @@ use bevy::{
 use super::{
     Inspector, Overlay,
     drawing::{DomainModel, MapModel, Model},
-    ink::DistanceScale,
     layers::{Layers, Slot},
+    material::DistanceScale,
     overlay::Source,
 };
 use crate::plugin::Pathfinder;
@@ -26,20 +26,20 @@ use crate::plugin::Pathfinder;
 type Meshes = Result<[Option<Mesh>; 2], String>;
 
 #[derive(Resource, Default)]
-pub(super) struct Studio {
-    domain: Easel<DomainModel>,
-    map: Easel<MapModel>,
+pub(super) struct Redraw {
+    domain: Redrawn<DomainModel>,
+    map: Redrawn<MapModel>,
     pub scale: DistanceScale,
 }
 
-impl Studio {
+impl Redraw {
     /// Why an overlay could not be drawn.
     pub fn failure(&self) -> Option<&str> {
         self.domain.failure.as_deref().or(self.map.failure.as_deref())
     }
 }
 
-struct Easel<M> {
+struct Redrawn<M> {
     model: Option<Arc<M>>,
     /// The overlays that show this model, or will once the task ends.
     current: BTreeSet<Overlay>,
@@ -47,13 +47,13 @@ struct Easel<M> {
     failure: Option<String>,
 }
 
-impl<M> Default for Easel<M> {
+impl<M> Default for Redrawn<M> {
     fn default() -> Self {
         Self { model: None, current: BTreeSet::new(), task: None, failure: None }
     }
 }
 
-impl<M: Model> Easel<M> {
+impl<M: Model> Redrawn<M> {
     /// Shows a finished task's meshes. Returns whether there was one.
     fn collect(&mut self, layers: &mut Layers) -> bool {
         let Some(drawn) = self.task.as_mut().and_then(check_ready) else { return false };
@@ -114,12 +114,12 @@ fn put(layers: &mut Layers, overlay: Overlay, [under, over]: [Option<Mesh>; 2]) 
 }
 
 pub(super) fn refresh(
-    mut studio: ResMut<Studio>,
+    mut redraw: ResMut<Redraw>,
     mut layers: ResMut<Layers>,
     mut inspector: ResMut<Inspector>,
     pathfinder: Res<Pathfinder>,
 ) {
-    let Studio { domain, map, scale } = &mut *studio;
+    let Redraw { domain, map, scale } = &mut *redraw;
     domain.collect(&mut layers);
     if map.collect(&mut layers) {
         *scale = map.model.as_ref().and_then(|model| model.scale()).unwrap_or(*scale);
@@ -133,8 +133,8 @@ pub(super) fn refresh(
     inspector.reborrow().map_unchanged(|own| &mut own.up_to_date).set_if_neq(up_to_date);
 }
 
-pub(super) fn clear(mut studio: ResMut<Studio>) {
-    *studio = Studio::default();
+pub(super) fn clear(mut redraw: ResMut<Redraw>) {
+    *redraw = Redraw::default();
 }
 
 #[cfg(test)]
@@ -163,7 +163,7 @@ mod tests {
         let mut app = App::new();
         app.add_plugins((MinimalPlugins, TransformPlugin, plugin))
             .insert_resource(Inspector::default().with_overlays(both))
-            .init_resource::<Studio>()
+            .init_resource::<Redraw>()
             .init_resource::<Layers>()
             .add_systems(Last, refresh);
         let world = app.world_mut();

@@ -3,7 +3,7 @@
 
 #import bevy_sprite::mesh2d_view_bindings::view
 
-struct Ink {
+struct OverlayMaterial {
     world_from_plane: mat4x4<f32>,
     ramp: array<vec4<f32>, 5>,
     // The least and the greatest distance, the step between contours, and the wavefront.
@@ -12,7 +12,7 @@ struct Ink {
     look: vec4<f32>,
 }
 
-@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> ink: Ink;
+@group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> material: OverlayMaterial;
 
 // The values of `Kind` in `sketch.rs`.
 const HATCHED = 1u;
@@ -43,7 +43,7 @@ fn linear(srgb: vec3<f32>) -> vec3<f32> {
 }
 
 fn project(point: vec2<f32>) -> vec4<f32> {
-    return view.clip_from_world * (ink.world_from_plane * vec4(point, 0.0, 1.0));
+    return view.clip_from_world * (material.world_from_plane * vec4(point, 0.0, 1.0));
 }
 
 // The pixel of a stroke's end, which is first pulled in front of a perspective camera.
@@ -76,7 +76,7 @@ fn vertex(in: Vertex) -> Fragment {
     let span = (here - pixel(other, out.position)) * outward;
     let size = length(span);
     let along = select(vec2(1.0, 0.0), span / size, size > 1e-3);
-    let half_width = abs(in.stroke.z) * ink.look.y;
+    let half_width = abs(in.stroke.z) * material.look.y;
     let reach = half_width + 0.5;
     let across = sign(in.stroke.z) * reach;
     let corner = here + along * outward * reach + vec2(-along.y, along.x) * across;
@@ -91,30 +91,30 @@ fn cover(offset: f32, half_width: f32) -> f32 {
 }
 
 fn shade_distance(distance: f32, per_pixel: f32) -> vec4<f32> {
-    let step = ink.scale.z;
+    let step = material.scale.z;
     let middle = (floor(distance / step) + 0.5) * step;
-    let place = saturate((middle - ink.scale.x) / (ink.scale.y - ink.scale.x)) * 4.0;
+    let place = saturate((middle - material.scale.x) / (material.scale.y - material.scale.x)) * 4.0;
     let stop = min(u32(place), 3u);
-    let band = linear(mix(ink.ramp[stop].rgb, ink.ramp[stop + 1u].rgb, place - f32(stop)));
+    let band = linear(mix(material.ramp[stop].rgb, material.ramp[stop + 1u].rgb, place - f32(stop)));
     let to_contour = (distance - round(distance / step) * step) / per_pixel;
     // Contours fade out before they crowd into a blur.
-    let contour = cover(to_contour, 0.5 * ink.look.y) * saturate(step / per_pixel / 4.0 - 0.5);
-    let behind_front = (ink.scale.w - distance) / per_pixel / ink.look.y;
+    let contour = cover(to_contour, 0.5 * material.look.y) * saturate(step / per_pixel / 4.0 - 0.5);
+    let behind_front = (material.scale.w - distance) / per_pixel / material.look.y;
     let front = max(cover(behind_front - 1.0, 1.0), 0.3 * exp(-max(behind_front, 0.0) / 9.0));
     let lit = mix(band, band * 1.7 + 0.03, contour);
-    return vec4(mix(lit, vec3(1.0), front), mix(ink.look.x, 1.0, max(contour, front)));
+    return vec4(mix(lit, vec3(1.0), front), mix(material.look.x, 1.0, max(contour, front)));
 }
 
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4<f32> {
-    let per_pixel = max(length(vec2(dpdx(in.distance), dpdy(in.distance))), 1e-6 * ink.scale.z);
+    let per_pixel = max(length(vec2(dpdx(in.distance), dpdy(in.distance))), 1e-6 * material.scale.z);
     var tint = in.tint;
     if in.kind == DISTANCE {
         tint = shade_distance(in.distance, per_pixel);
     } else if in.kind < LINE {
-        tint.a *= ink.look.x;
+        tint.a *= material.look.x;
         if in.kind == HATCHED {
-            let stripe = (in.position.x + in.position.y) / ink.look.y % 5.0;
+            let stripe = (in.position.x + in.position.y) / material.look.y % 5.0;
             tint.a *= select(0.15, 1.0, stripe < 1.0);
         }
     } else {
@@ -122,11 +122,11 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
         let offset = length(vec2(beyond, in.capsule.y));
         tint.a *= cover(offset, in.capsule.w);
         if in.kind == DASHED {
-            tint.a *= cover(abs(in.capsule.x) / ink.look.y % 8.0 - 3.0, 2.3);
+            tint.a *= cover(abs(in.capsule.x) / material.look.y % 8.0 - 3.0, 2.3);
         } else if in.kind == DISC {
-            tint = vec4(tint.rgb * mix(0.03, 1.0, cover(offset, in.capsule.w - ink.look.y)), tint.a);
+            tint = vec4(tint.rgb * mix(0.03, 1.0, cover(offset, in.capsule.w - material.look.y)), tint.a);
         }
     }
-    tint.a *= f32(in.distance <= ink.scale.w);
+    tint.a *= f32(in.distance <= material.scale.w);
     return tint;
 }
