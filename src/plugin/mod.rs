@@ -15,17 +15,18 @@
 //! A *tick* is one run of the plugin's schedule.
 
 mod agents;
-#[cfg(feature = "avian2d")]
-mod avian;
 mod build;
 mod components;
 pub mod diagnostics;
+#[cfg(feature = "avian2d")]
+mod integrations;
 mod levels;
 mod messages;
 mod query;
 mod reflect;
+mod schedule;
 mod settings;
-mod world;
+mod sync;
 
 use bevy::{
     ecs::schedule::{InternedScheduleLabel, ScheduleLabel},
@@ -33,15 +34,16 @@ use bevy::{
 };
 
 pub use agents::AgentPaths;
-#[cfg(feature = "avian2d")]
-pub use avian::NavCollider;
 pub use components::{
     InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavObstacle,
     NavPlane, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
 };
+#[cfg(feature = "avian2d")]
+pub use integrations::avian::NavCollider;
 pub use levels::{LevelAsset, NavLevel, capture_level, spawn_level};
 pub use messages::{NavArrived, NavPathLost, NavRebuilt, NavRejected, Rejection};
 pub use query::{AreaState, GoalState, Pathfinder};
+pub use schedule::NavSystems;
 pub use settings::{NavSettings, RebuildMode};
 
 /// What the crate prelude takes from the plugin.
@@ -96,55 +98,29 @@ impl Default for L1PathPlugin {
     }
 }
 
-/// The plugin's steps, which run in this order in its schedule.
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum NavSystems {
-    /// Spawns levels, and reads what changed among obstacles, areas, goals and targets.
-    Sync,
-    /// Starts rebuilds, and hands finished ones to the [`Pathfinder`].
-    Build,
-    /// Moves agents, and sets their [`NavStatus`] and [`NavVelocity`].
-    Move,
-}
-
-/// The parts of [`NavSystems::Sync`].
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum SyncStep {
-    /// Turns levels and colliders into components.
-    Import,
-    /// Reads obstacles, areas and goals.
-    Read,
-    /// Matches agents with destinations.
-    Bind,
-}
-
 impl Plugin for L1PathPlugin {
     fn build(&self, app: &mut App) {
         let schedule = self.schedule;
-        app.init_resource::<Time>().init_resource::<NavSettings>().init_resource::<Pathfinder>();
+        app.init_resource::<Time>().init_resource::<NavSettings>();
         if let Some(mode) = self.rebuilds {
             app.world_mut().resource_mut::<NavSettings>().rebuilds = mode;
         }
-        let steps = (NavSystems::Sync, NavSystems::Build, NavSystems::Move);
-        let sync_steps = (SyncStep::Import, SyncStep::Read, SyncStep::Bind);
-        app.configure_sets(schedule, steps.chain().before(TransformSystems::Propagate))
-            .configure_sets(schedule, sync_steps.chain().in_set(NavSystems::Sync));
-
+        schedule::configure(app, schedule);
         reflect::register(app);
         messages::register(app);
         diagnostics::register(app);
-        world::register(app, schedule);
+        sync::register(app, schedule);
         build::register(app, schedule);
+        query::register(app, schedule);
         agents::register(app, schedule);
         levels::register(app, schedule);
         #[cfg(feature = "avian2d")]
-        avian::register(app, schedule);
+        integrations::avian::register(app, schedule);
     }
 
     /// Picks up what plugins added after this one have brought.
     fn finish(&self, app: &mut App) {
         levels::register_asset(app);
-        world::watch_disabling(app.world_mut());
+        sync::watch_disabling(app.world_mut());
     }
 }

@@ -87,7 +87,7 @@ impl<'a> Body<'a> {
             entity: item.entity,
             area: destination.key.area,
             slot: item.course.slot,
-            terrain: destination.terrain.as_deref()?,
+            built: destination.built.as_deref()?,
             position,
             velocity: item.velocity.0,
             desired: item.journey.desired,
@@ -95,7 +95,7 @@ impl<'a> Body<'a> {
             avoidance: *item.avoidance,
             status: *item.status,
             rest,
-            near_end: is_near.then(|| item.journey.last_leg(destination.chart())).flatten(),
+            near_end: is_near.then(|| item.journey.last_leg(destination.goal_map())).flatten(),
             arrival_distance: item.agent.arrival_distance,
         })
     }

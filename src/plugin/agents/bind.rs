@@ -12,14 +12,14 @@ use bevy::{
 };
 
 use super::{Course, Journey, course::Gait, journey::Way};
+use crate::plugin::{build::same, sync::Request, sync::Tick, sync::WantedSite};
 use crate::{
     NavError,
     plugin::{
         InNavArea, NavAgent, NavAvoidance, NavStatus, NavTarget, Pathfinder,
-        build::{Aim, Areas, Destination, Destinations, Key, Slot, Tick},
+        build::{Aim, Areas, Destination, Destinations, Key, Slot},
         messages::Role,
-        query::{Request, WantedSite, same},
-        world::{Changes, Goals, Placements},
+        sync::{Changes, Goals, Placements},
     },
 };
 
@@ -98,13 +98,15 @@ pub fn bind(
         match agents.get_mut(entity) {
             // While it was disabled, its slot may have gone to another destination.
             Ok((.., mut course, _)) => course.planned = Tick::NEVER,
-            Err(_) => pathfinder.bypass_change_detection().acquit(Some(entity), Role::Agent),
+            Err(_) => {
+                pathfinder.bypass_change_detection().clear_rejection(Some(entity), Role::Agent)
+            }
         }
     }
     let mut rebind = |(target, area, course, journey): QueryItem<Binding>| {
         binder.bind(target, area, course.into_inner(), journey.into_inner());
     };
-    if changes.areas {
+    if sources.areas.rearranged {
         agents.iter_mut().for_each(rebind);
     } else {
         let mut visit = |entity| agents.get_mut(entity).into_iter().for_each(&mut rebind);
@@ -112,10 +114,14 @@ pub fn bind(
         edits.agents().into_iter().for_each(visit);
     }
 
-    if changes.areas || sources.goals.rehomed || !noted.is_empty() || !binder.moves.is_empty() {
+    if sources.areas.rearranged
+        || sources.goals.relocated
+        || !noted.is_empty()
+        || !binder.moves.is_empty()
+    {
         binder.recount(agents.iter().map(|(.., course, _)| course.slot));
     }
-    if changes.areas {
+    if sources.areas.rearranged {
         destinations.iter_mut().for_each(|destination| sources.refresh(destination));
     }
     for index in 0..destinations.moving.len() {
@@ -206,9 +212,9 @@ impl Binder<'_, '_, '_> {
 impl Sources<'_, '_> {
     fn refresh(&self, destination: &mut Destination) {
         let area = self.areas.get(destination.key.area);
-        let terrain = area.and_then(|area| area.terrain.as_ref());
-        if !same(terrain, destination.terrain.as_ref()) {
-            destination.set_terrain(terrain.cloned(), *self.now);
+        let built = area.and_then(|area| area.built.as_ref());
+        if !same(built, destination.built.as_ref()) {
+            destination.set_built_area(built.cloned(), *self.now);
         }
         let Some(area) = area else {
             return destination.set_request(Err(NavError::UnknownArea), *self.now);

@@ -1,8 +1,9 @@
 use bevy::prelude::*;
 
+use crate::plugin::sync::Tick;
 use crate::plugin::{
     NavPlane,
-    build::{Pulse, Slot, Tick},
+    build::{ChangeTicks, Slot},
 };
 
 /// The straight leg that an agent is on. Kept small: every tick reads it for every agent.
@@ -66,15 +67,15 @@ impl Course {
     }
 
     #[inline]
-    pub fn has_turn(&self, pulse: Pulse, now: Tick) -> bool {
-        self.turn.wrapping_add(now.0 as u16) & pulse.stagger == 0
+    pub fn has_turn(&self, ticks: ChangeTicks, now: Tick) -> bool {
+        self.turn.wrapping_add(now.0 as u16) & ticks.stagger == 0
     }
 
     /// Whether the plan is current, or still clear of walls while others take their turn.
     #[inline]
-    pub fn stands_by_plan(&self, pulse: Pulse, now: Tick) -> bool {
-        self.planned >= pulse.changed
-            || self.planned >= pulse.walls_changed && !self.has_turn(pulse, now)
+    pub fn stands_by_plan(&self, ticks: ChangeTicks, now: Tick) -> bool {
+        self.planned >= ticks.changed
+            || self.planned >= ticks.walls_changed && !self.has_turn(ticks, now)
     }
 
     pub fn stand_at(&mut self, position: Vec2, gait: Gait) {

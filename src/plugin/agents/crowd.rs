@@ -12,14 +12,11 @@ use super::{
     neighbours::{HEEDED, Nearest, Neighbours},
     reports::sort_key,
 };
+use crate::plugin::{build::BuiltArea, sync::AreaId};
 use crate::{
     NavError,
     metric::direction,
-    plugin::{
-        NavAvoidance, NavStatus,
-        build::{AreaId, Slot},
-        query::Terrain,
-    },
+    plugin::{NavAvoidance, NavStatus, build::Slot},
 };
 
 /// An agent with others ahead bears right by this fraction of its speed. Two that meet exactly
@@ -49,7 +46,7 @@ pub struct Body<'a> {
     pub entity: Entity,
     pub area: AreaId,
     pub slot: Slot,
-    pub terrain: &'a Terrain,
+    pub built: &'a BuiltArea,
     pub position: Vec2,
     pub velocity: Vec2,
     pub desired: Vec2,
@@ -118,7 +115,7 @@ impl<'a> Crowd<'a> {
         nearest.retain(|&mut (distance, other)| {
             let other = &self.bodies[other as usize];
             distance.sqrt() <= TOUCH * (radius + other.avoidance.radius)
-                || body.terrain.line_of_sight(body.position, other.position) != Ok(false)
+                || body.built.line_of_sight(body.position, other.position) != Ok(false)
         });
         let joins = self.joins(body, &nearest);
         if nearest.is_empty() || radius == 0.0 {
@@ -159,9 +156,9 @@ impl<'a> Crowd<'a> {
             step -= toward * (step.dot(toward) - room).max(0.0);
         }
 
-        let slide = |step: Vec2| body.terrain.slide(body.position, body.position + step);
+        let slide = |step: Vec2| body.built.slide(body.position, body.position + step);
         let end = slide(step.clamp_length_max(stride))?;
-        let (step, slack) = (end - body.position, body.terrain.tolerance_at(end));
+        let (step, slack) = (end - body.position, body.built.tolerance_at(end));
         let taken = limits.iter().map(|&(toward, room)| (step.dot(toward), room));
         let excess = taken.filter(|&(taken, room)| taken > (room + slack).max(0.0));
         match excess.map(|(taken, room)| room.max(0.0) / taken).reduce(f32::min) {
@@ -240,7 +237,7 @@ impl<'a> Crowd<'a> {
             is_walking
                 && ending.shortfall.is_some() == (body.status == NavStatus::MovingNear)
                 && body.position.distance(end) <= needed(end)
-                && body.terrain.sees(body.position, end)
+                && body.built.sees(body.position, end)
         };
         let (end, ending) = body.rest.or(contested).or_else(|| {
             touched.clone().find_map(|other| {

@@ -12,9 +12,10 @@ use bevy::{
 };
 
 use super::{Course, course::Gait};
+use crate::plugin::sync::Tick;
 use crate::plugin::{
     NavAgent, NavVelocity,
-    build::{Destination, Destinations, Pulse, Slot, Tick, in_parallel},
+    build::{ChangeTicks, Destination, Destinations, Slot, in_parallel},
 };
 
 /// Agents for each task: enough that starting it costs next to nothing.
@@ -73,14 +74,14 @@ impl Batch<'_> {
     /// Gives the agents that it left as they were.
     fn advance(self, destinations: &Destinations, now: Tick, seconds: f64) -> Vec<Entity> {
         let mut thinkers = Vec::new();
-        let (mut slot, mut pulse) = (Slot::NONE, Pulse::default());
+        let (mut slot, mut ticks) = (Slot::NONE, ChangeTicks::default());
         let rows = self.courses.iter_mut().zip(self.transforms.0).zip(self.transforms.1);
         for (row, ((course, transform), changed)) in rows.enumerate() {
             if course.slot != slot {
                 slot = course.slot;
-                pulse = destinations.get(slot).map(|entry| entry.pulse).unwrap_or_default();
+                ticks = destinations.get(slot).map(|entry| entry.ticks).unwrap_or_default();
             }
-            let is_on_course = course.stands_by_plan(pulse, now)
+            let is_on_course = course.stands_by_plan(ticks, now)
                 && course.plane.project(transform.translation) == course.position();
             if course.gait != Gait::Cruising || !is_on_course {
                 if course.gait != Gait::Standing || !is_on_course {
@@ -110,8 +111,8 @@ impl Batch<'_> {
 fn turn_corner(course: &mut Course, destination: Option<&Destination>, overrun: f64) -> Option<()> {
     let destination = destination.filter(|_| course.follows_map)?;
     let next = match destination.agents {
-        AGENTS_FOR_A_MEMO.. => destination.chart()?.waypoint_after(course.anchor)?,
-        _ => destination.chart()?.next_waypoint(course.anchor).ok()?,
+        AGENTS_FOR_A_MEMO.. => destination.goal_map()?.waypoint_after(course.anchor)?,
+        _ => destination.goal_map()?.next_waypoint(course.anchor).ok()?,
     };
     let offset = next.as_dvec2() - course.anchor.as_dvec2();
     let length = offset.length();

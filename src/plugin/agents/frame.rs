@@ -3,7 +3,7 @@
 use bevy::{ecs::entity::EntityHashMap, math::Affine3A, prelude::*};
 
 use super::{Course, course::Gait};
-use crate::plugin::{NavPlane, world::Placements};
+use crate::plugin::{NavPlane, sync::Placements};
 
 /// The parents of agents, or `None` for those that leave their children where they are.
 #[derive(Resource, Default)]

@@ -1,12 +1,9 @@
 use bevy::{math::DVec2, prelude::*};
 
+use crate::plugin::{build::BuiltArea, build::GoalMap, build::MappedSite, sync::Tick};
 use crate::{
     NavError, NavPath, PathStyle,
-    plugin::{
-        NavStatus,
-        build::{Key, Tick},
-        query::{Chart, ChartedSite, Terrain},
-    },
+    plugin::{NavStatus, build::Key},
 };
 
 /// A new way of the same length replaces the old one only if it is this much shorter by Euclid.
@@ -68,19 +65,19 @@ pub struct Ending {
     pub shortfall: Option<NavError>,
 }
 
-impl From<ChartedSite> for Ending {
-    fn from(site: ChartedSite) -> Self {
+impl From<MappedSite> for Ending {
+    fn from(site: MappedSite) -> Self {
         Self { site: site.wanted.position, shortfall: site.shortfall }
     }
 }
 
 impl Journey {
     /// The next waypoint and what it stands for, if the way ends there.
-    pub fn last_leg(&self, chart: Option<&Chart>) -> Option<(Vec2, Ending)> {
+    pub fn last_leg(&self, goal_map: Option<&GoalMap>) -> Option<(Vec2, Ending)> {
         match self.way {
             Way::Route(ref route) if route.len() == 1 => Some((route[0], self.ending)),
-            Way::Map(waypoint) if chart?.next_waypoint(waypoint) == Ok(waypoint) => {
-                Some((waypoint, chart?.nearest_site(waypoint).ok()?.into()))
+            Way::Map(waypoint) if goal_map?.next_waypoint(waypoint) == Ok(waypoint) => {
+                Some((waypoint, goal_map?.nearest_site(waypoint).ok()?.into()))
             }
             _ => None,
         }
@@ -97,15 +94,15 @@ impl Way {
     }
 
     /// Takes a path in the given style, unless the present route is as good.
-    pub fn follow(&mut self, terrain: &Terrain, path: NavPath, style: PathStyle) {
-        let oriented = (style == PathStyle::Oriented).then(|| terrain.orient(&path).ok());
+    pub fn follow(&mut self, built: &BuiltArea, path: NavPath, style: PathStyle) {
+        let oriented = (style == PathStyle::Oriented).then(|| built.orient(&path).ok());
         let mut points = oriented.flatten().unwrap_or(path).into_points();
         if let Self::Route(route) = self
             && route.first() == points.last()
         {
             let old: Vec<Vec2> =
                 [points[0]].into_iter().chain(route.iter().rev().copied()).collect();
-            if is_as_good(terrain, &old, &points) {
+            if is_as_good(built, &old, &points) {
                 return;
             }
         }
@@ -116,18 +113,17 @@ impl Way {
 }
 
 /// Whether an old path is still clear, and the new one from the same start gains nothing on it.
-fn is_as_good(terrain: &Terrain, old: &[Vec2], new: &[Vec2]) -> bool {
-    let by_metric =
-        |path: &[Vec2]| path.windows(2).map(|s| terrain.length(s[0], s[1])).sum::<f64>();
+fn is_as_good(built: &BuiltArea, old: &[Vec2], new: &[Vec2]) -> bool {
+    let by_metric = |path: &[Vec2]| path.windows(2).map(|s| built.length(s[0], s[1])).sum::<f64>();
     let by_euclid = |path: &[Vec2]| path.windows(2).map(|s| s[0].distance(s[1])).sum::<f32>();
-    ties(terrain, by_metric(old), by_metric(new))
+    ties(built, by_metric(old), by_metric(new))
         && !is_worth_a_change(by_euclid(old), by_euclid(new))
-        && old.windows(2).all(|step| terrain.sees(step[0], step[1]))
+        && old.windows(2).all(|step| built.sees(step[0], step[1]))
 }
 
 /// Whether an old length by the metric is no more than a new one, but for rounding.
-pub fn ties(terrain: &Terrain, old: f64, new: f64) -> bool {
-    old <= new + new.abs() * f64::from(4.0 * f32::EPSILON) + f64::from(terrain.domain.tolerance())
+pub fn ties(built: &BuiltArea, old: f64, new: f64) -> bool {
+    old <= new + new.abs() * f64::from(4.0 * f32::EPSILON) + f64::from(built.domain.tolerance())
 }
 
 pub fn is_worth_a_change(old_by_euclid: f32, new_by_euclid: f32) -> bool {

@@ -21,12 +21,14 @@ mod walk;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
-pub(super) use course::Course;
-pub(super) use journey::Journey;
+use course::Course;
+use journey::Journey;
 pub use paths::AgentPaths;
-pub(super) use paths::Visitors;
 
-use super::{NavSystems, SyncStep};
+use super::{
+    components::NavAgent,
+    schedule::{NavSystems, SyncStep},
+};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<frame::Carriers>()
@@ -43,8 +45,13 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.add_systems(
         schedule,
         (
-            bind::bind.in_set(SyncStep::Bind),
+            (add_state, bind::bind).chain().in_set(SyncStep::Bind),
             moving.chain_ignore_deferred().in_set(NavSystems::Move),
         ),
     );
+}
+
+fn add_state(new: Query<Entity, (With<NavAgent>, Without<Course>)>, mut commands: Commands) {
+    let states = new.iter().map(|entity| (entity, (Course::default(), Journey::default())));
+    commands.try_insert_batch(states.collect::<Vec<_>>());
 }

@@ -3,11 +3,7 @@
 use bevy::{ecs::system::SystemParam, prelude::*};
 
 use super::{Course, Journey, journey::Way};
-use crate::plugin::{
-    NavAgent,
-    build::{Area, Destinations},
-    world::Placements,
-};
+use crate::plugin::{NavAgent, build::Destinations};
 
 /// A system parameter that tells where agents are about to walk.
 ///
@@ -41,8 +37,9 @@ impl AgentPaths<'_, '_> {
             Way::Route(route) => route.iter().rev().copied().collect(),
             &Way::Map(waypoint) => {
                 let waypoint = course.map_waypoint().unwrap_or(waypoint);
-                let chart = self.destinations.get(course.slot).and_then(|entry| entry.chart());
-                let path = chart.and_then(|chart| chart.path(waypoint).ok());
+                let goal_map =
+                    self.destinations.get(course.slot).and_then(|entry| entry.goal_map());
+                let path = goal_map.and_then(|goal_map| goal_map.path(waypoint).ok());
                 path.map_or_else(|| vec![waypoint], |path| path.into_points())
             }
             _ => return Vec::new(),
@@ -55,34 +52,5 @@ impl AgentPaths<'_, '_> {
     /// The [`NavArea`](crate::plugin::NavArea) that the agent walks in, if the world has any.
     pub fn area(&self, agent: Entity) -> Option<Entity> {
         self.agents.get(agent).ok()?.1.key?.area
-    }
-}
-
-/// The agents, as things that automatic bounds grow for.
-#[derive(SystemParam)]
-pub struct Visitors<'w, 's> {
-    agents:
-        Query<'w, 's, (Entity, &'static Course, &'static Transform, Has<ChildOf>), With<NavAgent>>,
-    placements: Placements<'w, 's>,
-}
-
-impl Visitors<'_, '_> {
-    /// Where an area's agents are, and the points that they search for.
-    pub fn of(&self, area: &Area, destinations: &Destinations) -> Vec<Vec2> {
-        let mut points = Vec::new();
-        for (entity, course, transform, has_parent) in &self.agents {
-            let Some(destination) = destinations.get(course.slot) else { continue };
-            if destination.key.area != area.id {
-                continue;
-            }
-            let position =
-                if has_parent { self.placements.position(entity) } else { transform.translation };
-            points.push(area.settings.plane.project(position));
-            if !destination.is_mapped {
-                let sites = destination.request.iter().flat_map(|request| request.sites());
-                points.extend(sites.map(|site| site.position));
-            }
-        }
-        points
     }
 }

@@ -2,11 +2,12 @@
 
 use bevy::{prelude::*, utils::Parallel};
 
+use crate::plugin::{sync::AreaId, sync::Tick};
 use crate::{
     NavError,
     plugin::{
         NavArrived, NavPathLost, Pathfinder, Rejection,
-        build::{AreaId, Areas, Tick},
+        build::Areas,
         messages::{Role, announce},
     },
 };
@@ -59,7 +60,7 @@ pub fn deliver(
             News::Arrived { exact } => announce(&mut commands, NavArrived { entity, exact }),
             News::PathLost(cause) => announce(&mut commands, NavPathLost { entity, cause }),
             News::Invalid => pathfinder.reject(&mut commands, Some(entity), Rejection::Agent),
-            News::ValidAgain => pathfinder.acquit(Some(entity), Role::Agent),
+            News::ValidAgain => pathfinder.clear_rejection(Some(entity), Role::Agent),
             News::Outgrew(id) => {
                 areas.list.iter_mut().filter(|area| area.id == id).for_each(|area| area.grow());
             }

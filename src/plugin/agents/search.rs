@@ -7,12 +7,12 @@ use super::{
     journey::{Ending, Way},
     reports::{Reports, SearchOrder, sort_key},
 };
+use crate::plugin::{build::BuiltArea, sync::Tick};
 use crate::{
     NavError, NavPath,
     plugin::{
         NavSettings,
-        build::{Destinations, Tick, in_parallel},
-        query::Terrain,
+        build::{Destinations, in_parallel},
     },
 };
 
@@ -32,14 +32,14 @@ pub fn search(
     }
     let work = orders.into_iter().filter_map(|order| {
         let (course, mut journey) = agents.get_mut(order.entity).ok()?;
-        let terrain = destinations.get(course.slot)?.terrain.as_deref()?;
-        Some((order, terrain, journey.terms, std::mem::take(&mut journey.way)))
+        let built = destinations.get(course.slot)?.built.as_deref()?;
+        Some((order, built, journey.terms, std::mem::take(&mut journey.way)))
     });
-    let found = in_parallel(work.collect(), |(order, terrain, terms, mut way)| {
+    let found = in_parallel(work.collect(), |(order, built, terms, mut way)| {
         let mut ending = Ending { site: order.to, shortfall: None };
-        match find(terrain, order.from, order.to, terms.strict) {
+        match find(built, order.from, order.to, terms.strict) {
             Ok((path, shortfall)) => {
-                way.follow(terrain, path, terms.style);
+                way.follow(built, path, terms.style);
                 ending.shortfall = shortfall;
             }
             Err(cause) => way = Way::Blocked(cause),
@@ -56,17 +56,17 @@ pub fn search(
 
 /// A path to the point, or else one to the nearest reachable point and the reason for that.
 fn find(
-    terrain: &Terrain,
+    built: &BuiltArea,
     from: Vec2,
     to: Vec2,
     strict: bool,
 ) -> Result<(NavPath, Option<NavError>), NavError> {
-    match terrain.path(from, to) {
+    match built.path(from, to) {
         Err(cause @ (NavError::InsideObstacle | NavError::OutOfBounds | NavError::Unreachable))
             if !strict =>
         {
-            let nearest = terrain.nearest_reachable(from, terrain.off_center(to))?;
-            Ok((terrain.path(from, nearest)?, Some(cause)))
+            let nearest = built.nearest_reachable(from, built.off_center(to))?;
+            Ok((built.path(from, nearest)?, Some(cause)))
         }
         result => Ok((result?, None)),
     }

@@ -3,13 +3,13 @@
 use bevy::{math::DVec2, prelude::*};
 
 use super::{Course, Journey, journey::Way};
+use crate::plugin::{build::BuiltArea, sync::Tick};
 use crate::{
     NavError,
     limits::MAX_ORIENTED_STEPS,
     plugin::{
         NavStatus,
-        build::{Aim, Destination, Tick},
-        query::Terrain,
+        build::{Aim, Destination},
     },
 };
 
@@ -53,7 +53,7 @@ impl<'a> Step<'a> {
     }
 
     pub(super) fn is_stale(&self) -> bool {
-        self.course.planned < self.destination.pulse.changed
+        self.course.planned < self.destination.ticks.changed
     }
 
     pub(super) fn forget_way(&mut self) {
@@ -64,13 +64,13 @@ impl<'a> Step<'a> {
     /// steered agent is moved by something else, which may not do as it is told.
     pub fn take(&mut self, displaced_from: Option<Vec2>, is_steered: bool) -> NavStatus {
         let destination = self.destination;
-        let Some(terrain) = destination.terrain.as_deref() else {
+        let Some(built) = destination.built.as_deref() else {
             self.forget_way();
             return destination.request.as_ref().map_or_else(no_path, |_| NavStatus::Pending);
         };
-        let was_free = terrain.check(self.at());
+        let was_free = built.check(self.at());
         if let Err(cause) = was_free
-            && let Some(status) = self.escape(terrain, cause)
+            && let Some(status) = self.escape(built, cause)
         {
             self.forget_way();
             return status;
@@ -82,14 +82,14 @@ impl<'a> Step<'a> {
                 return other.as_ref().map_or_else(no_path, |_| NavStatus::Idle);
             }
         };
-        self.review_plan(terrain, request, displaced_from.or(was_free.err().map(|_| self.at())));
-        if let Some(barred) = self.advance(terrain, is_steered) {
+        self.review_plan(built, request, displaced_from.or(was_free.err().map(|_| self.at())));
+        if let Some(barred) = self.advance(built, is_steered) {
             // A new wall is in the way, so it cannot wait for its turn.
             self.forget_way();
-            self.review_plan(terrain, request, None);
+            self.review_plan(built, request, None);
             if self.journey.way.waypoint().is_some() {
-                self.advance(terrain, is_steered);
-            } else if let (true, Ok(end)) = (self.wants_search, terrain.slide(self.at(), barred)) {
+                self.advance(built, is_steered);
+            } else if let (true, Ok(end)) = (self.wants_search, built.slide(self.at(), barred)) {
                 // A search is a tick old when it is walked. Standing still for each would never get
                 // it round a corner that keeps moving.
                 self.journey.at = end.as_dvec2();
@@ -99,13 +99,13 @@ impl<'a> Step<'a> {
     }
 
     /// Heads for the nearest free point. Gives a status unless it gets there.
-    fn escape(&mut self, terrain: &Terrain, cause: NavError) -> Option<NavStatus> {
-        let Ok(exit) = terrain.nearest_free(self.at()) else {
+    fn escape(&mut self, built: &BuiltArea, cause: NavError) -> Option<NavStatus> {
+        let Ok(exit) = built.nearest_free(self.at()) else {
             return Some(NavStatus::NoPath(cause));
         };
         let offset = exit.as_dvec2() - self.journey.at;
         let distance = offset.length();
-        if distance > self.budget + f64::from(terrain.tolerance_at(exit)) {
+        if distance > self.budget + f64::from(built.tolerance_at(exit)) {
             self.journey.at += offset * (self.budget / distance);
             return Some(NavStatus::Escaping);
         }
@@ -129,11 +129,11 @@ impl<'a> Step<'a> {
 
     /// Walks from waypoint to waypoint until the budget or the way ends. If a wall bars a step, it
     /// stops before that, and gives where the step would have led.
-    fn advance(&mut self, terrain: &Terrain, is_steered: bool) -> Option<Vec2> {
-        let is_doubtful = self.course.planned < self.destination.pulse.walls_changed;
+    fn advance(&mut self, built: &BuiltArea, is_steered: bool) -> Option<Vec2> {
+        let is_doubtful = self.course.planned < self.destination.ticks.walls_changed;
         for _ in 0..MAX_CORNERS {
             let Some(waypoint) = self.journey.way.waypoint() else { break };
-            let tolerance = f64::from(terrain.tolerance_at(waypoint));
+            let tolerance = f64::from(built.tolerance_at(waypoint));
             let offset = waypoint.as_dvec2() - self.journey.at;
             let (length, heading) = (offset.length(), offset.normalize_or_zero());
             let arrival = f64::from(self.journey.terms.arrival_distance);
@@ -145,7 +145,7 @@ impl<'a> Step<'a> {
 
             let gets_there = run <= self.budget + tolerance;
             let next = if gets_there { stop } else { self.journey.at + heading * self.budget };
-            if is_doubtful && !terrain.sees(self.at(), next.as_vec2()) {
+            if is_doubtful && !built.sees(self.at(), next.as_vec2()) {
                 return Some(next.as_vec2());
             }
             self.journey.at = next;
@@ -157,12 +157,12 @@ impl<'a> Step<'a> {
             self.budget = (self.budget - run).max(0.0);
             if is_steered && run > tolerance {
                 if end.is_none() {
-                    self.brake_once(terrain, waypoint, heading);
+                    self.brake_once(built, waypoint, heading);
                 }
                 break;
             }
             match end {
-                Some((end, _)) => self.arrive(terrain, end),
+                Some((end, _)) => self.arrive(built, end),
                 None => self.pass(waypoint),
             }
         }
@@ -171,10 +171,10 @@ impl<'a> Step<'a> {
 
     /// A controller that was told to stop on this corner and has not got there lags. Slowing it
     /// again and again would leave it creeping up to the corner, so it now keeps its speed.
-    fn brake_once(&mut self, terrain: &Terrain, corner: Vec2, heading: DVec2) {
+    fn brake_once(&mut self, built: &BuiltArea, corner: Vec2, heading: DVec2) {
         let past = self.journey.at + heading * self.budget;
         if self.journey.braked_for.replace(corner) == Some(corner)
-            && terrain.sees(corner, past.as_vec2())
+            && built.sees(corner, past.as_vec2())
         {
             self.journey.at = past;
         }
@@ -186,9 +186,8 @@ impl<'a> Step<'a> {
         for index in 1..MAX_CORNERS {
             let next = match &self.journey.way {
                 Way::Route(route) => route.iter().nth_back(index).copied(),
-                _ => {
-                    Some(self.destination.chart()?.next_waypoint(last).ok()?).filter(|&p| p != last)
-                }
+                _ => Some(self.destination.goal_map()?.next_waypoint(last).ok()?)
+                    .filter(|&p| p != last),
             };
             let Some(next) = next else { return Some((last, length)) };
             length += f64::from(last.distance(next));
@@ -205,21 +204,21 @@ impl<'a> Step<'a> {
             route.pop();
             return;
         }
-        match self.destination.chart().map(|chart| chart.next_waypoint(waypoint)) {
+        match self.destination.goal_map().map(|goal_map| goal_map.next_waypoint(waypoint)) {
             Some(Ok(next)) => self.journey.way = Way::Map(next),
             _ => self.forget_way(),
         }
     }
 
     /// Comes to rest, unless the site that the way led to has moved off meanwhile.
-    fn arrive(&mut self, terrain: &Terrain, end: Vec2) {
+    fn arrive(&mut self, built: &BuiltArea, end: Vec2) {
         let destination = self.destination;
-        if let (Way::Map(_), Some(chart)) = (&self.journey.way, destination.chart())
-            && let Ok(site) = chart.nearest_site(end)
+        if let (Way::Map(_), Some(goal_map)) = (&self.journey.way, destination.goal_map())
+            && let Ok(site) = goal_map.nearest_site(end)
         {
             self.journey.ending = site.into();
         }
-        let radius = self.journey.terms.arrival_distance + 2.0 * terrain.tolerance_at(end);
+        let radius = self.journey.terms.arrival_distance + 2.0 * built.tolerance_at(end);
         let slack = radius + (self.stride as f32).min(self.at().distance(self.course.position()));
         let site = self.journey.ending.site;
         let is_there = destination.request.iter().any(|r| r.near(site, slack).next().is_some());

@@ -16,9 +16,9 @@ use super::{
 };
 use crate::plugin::{
     NavAgent, NavAvoidance, NavMotion, NavStatus, NavVelocity,
-    build::{Aim, Destination, Destinations, Tick, in_parallel},
-    query::scatter,
+    build::{Aim, Destination, Destinations, in_parallel},
 };
+use crate::plugin::{build::scatter, sync::Tick};
 
 /// Agents for each task. Fewer are done sooner than another thread could wake.
 const BATCH: usize = 256;
@@ -92,8 +92,8 @@ impl WalkerItem<'_, '_> {
 
         let searched = self.journey.waiting.and(destination.request.as_ref().ok());
         let mut ends = searched.and_then(|request| request.nearest(position)).into_iter();
-        if let Some(terrain) = &destination.terrain
-            && (terrain.would_grow_for(position) || ends.any(|end| terrain.would_grow_for(end)))
+        if let Some(built) = &destination.built
+            && (built.would_grow_for(position) || ends.any(|end| built.would_grow_for(end)))
         {
             report(News::Outgrew(destination.key.area));
         }

@@ -4,32 +4,39 @@ use std::{any::Any, mem, sync::Arc, time::Duration};
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
-use super::job::{Job, Tick};
+use super::{AreaInput, BuiltArea, job::Job};
 use crate::{
     Bounds, BuildError, UnionCache,
     plugin::{
-        NavArea, NavLayers, RebuildMode, diagnostics,
-        query::{Blueprint, Placed, Terrain},
+        components::{NavArea, NavLayers},
+        diagnostics,
+        settings::RebuildMode,
+        sync::{AreaId, Placed, Tick},
     },
 };
-
-/// A `NavArea`, or `None` for the area of a world without one.
-pub type AreaId = Option<Entity>;
 
 #[derive(Resource)]
 pub struct Areas {
     /// The default area first. Never empty after the first tick.
     pub list: Vec<Area>,
+    /// Whether an area came or went, or changed its plane, on this tick.
+    pub rearranged: bool,
     /// Whether a level is loading. A build without it would lead agents through its walls.
     pub held_back: bool,
     /// Builds that were just replaced.
-    pub(super) retired: Vec<Arc<dyn Any + Send + Sync>>,
+    pub retired: Vec<Arc<dyn Any + Send + Sync>>,
     pub(super) clock: fn() -> Duration,
 }
 
 impl Default for Areas {
     fn default() -> Self {
-        Self { list: Vec::new(), held_back: false, retired: Vec::new(), clock: diagnostics::clock }
+        Self {
+            list: Vec::new(),
+            rearranged: false,
+            held_back: false,
+            retired: Vec::new(),
+            clock: diagnostics::clock,
+        }
     }
 }
 
@@ -49,34 +56,34 @@ pub struct Area {
     /// In world space.
     pub settings: NavArea,
     pub layers: NavLayers,
-    pub terrain: Option<Arc<Terrain>>,
+    pub built: Option<Arc<BuiltArea>>,
     pub error: Option<BuildError>,
-    /// Whether something changed since the last survey started.
+    /// Whether something changed since the last domain build started.
     pub stale: bool,
     /// What became of each obstacle since then.
     edits: EntityHashMap<Option<Placed>>,
     pub(super) stage: Stage,
-    /// Away with the task during a survey.
-    workshop: Workshop,
+    /// Away with the task during a domain build.
+    cache: BuildCache,
 }
 
 pub(super) enum Stage {
     Idle,
-    Surveying(Box<Job<Survey>>),
-    /// The terrain waits for its maps.
-    Mapping(Arc<Terrain>),
+    Triangulating(Box<Job<DomainBuild>>),
+    /// The new domain waits for its maps.
+    Mapping(Arc<BuiltArea>),
 }
 
-/// What passes from one survey to the next, so that the main thread hands over edits alone.
+/// What passes from one domain build to the next, so that the main thread hands over edits alone.
 #[derive(Default)]
-struct Workshop {
+struct BuildCache {
     obstacles: EntityHashMap<Placed>,
     unions: UnionCache,
 }
 
-pub(super) struct Survey {
-    workshop: Workshop,
-    terrain: Result<Arc<Terrain>, BuildError>,
+pub(super) struct DomainBuild {
+    cache: BuildCache,
+    built: Result<Arc<BuiltArea>, BuildError>,
 }
 
 impl Area {
@@ -85,12 +92,12 @@ impl Area {
             id,
             settings,
             layers: NavLayers::NONE,
-            terrain: None,
+            built: None,
             error: None,
             stale: true,
             edits: EntityHashMap::default(),
             stage: Stage::Idle,
-            workshop: Workshop::default(),
+            cache: BuildCache::default(),
         }
     }
 
@@ -127,46 +134,49 @@ impl Area {
         self.stale |= self.is_idle() && self.error.is_none();
     }
 
-    pub(super) fn is_idle(&self) -> bool {
+    pub fn is_idle(&self) -> bool {
         matches!(self.stage, Stage::Idle)
     }
 
-    pub(super) fn start_survey(
+    pub(super) fn start_domain(
         &mut self,
         (mode, now): (RebuildMode, Tick),
         sites: Option<Bounds>,
-        visitors: Vec<Vec2>,
+        agents: Vec<Vec2>,
         clock: fn() -> Duration,
     ) {
         self.stale = false;
-        let (mut workshop, edits) = (mem::take(&mut self.workshop), mem::take(&mut self.edits));
+        let (mut cache, edits) = (mem::take(&mut self.cache), mem::take(&mut self.edits));
         let area = self.settings.clone();
-        self.stage = Stage::Surveying(Box::new(Job::start(mode, now, move || {
+        self.stage = Stage::Triangulating(Box::new(Job::start(mode, now, move || {
             for (entity, edit) in edits {
                 match edit {
-                    Some(placed) => workshop.obstacles.insert(entity, placed),
-                    None => workshop.obstacles.remove(&entity),
+                    Some(placed) => cache.obstacles.insert(entity, placed),
+                    None => cache.obstacles.remove(&entity),
                 };
             }
-            let terrain = BuildError::guard(|| {
-                let placed = workshop.obstacles.values();
+            let built = BuildError::guard(|| {
+                let placed = cache.obstacles.values();
                 let obstacles = placed.flat_map(|placed| placed.in_plane(area.plane)).collect();
-                Blueprint { area, obstacles, sites, visitors, clock }.build(&mut workshop.unions)
+                AreaInput { area, obstacles, sites, agents, clock }.build(&mut cache.unions)
             });
-            let terrain = terrain.flatten().map(Arc::new);
-            if terrain.is_err() {
-                workshop.unions = UnionCache::default();
+            let built = built.flatten().map(Arc::new);
+            if built.is_err() {
+                cache.unions = UnionCache::default();
             }
-            Survey { workshop, terrain }
+            DomainBuild { cache, built }
         })));
     }
 
-    /// The survey's result, if it lands on this tick.
-    pub(super) fn finish_survey(&mut self, now: Tick) -> Option<Result<Arc<Terrain>, BuildError>> {
-        let Stage::Surveying(job) = &mut self.stage else { return None };
-        let Survey { workshop, terrain } = job.poll(now)?;
-        self.workshop = workshop;
-        self.stage = terrain.clone().map_or(Stage::Idle, Stage::Mapping);
-        Some(terrain)
+    /// The domain build's result, if it lands on this tick.
+    pub(super) fn finish_domain(
+        &mut self,
+        now: Tick,
+    ) -> Option<Result<Arc<BuiltArea>, BuildError>> {
+        let Stage::Triangulating(job) = &mut self.stage else { return None };
+        let DomainBuild { cache, built } = job.poll(now)?;
+        self.cache = cache;
+        self.stage = built.clone().map_or(Stage::Idle, Stage::Mapping);
+        Some(built)
     }
 }

@@ -9,32 +9,32 @@ use bevy::{math::DVec2, prelude::*};
 
 use crate::{
     Bounds, BuildError, Domain, NavError, NavPath, Obstacle, UnionCache, limits::MAX_COORDINATE,
-    metric::length_in_lanes, plugin::NavArea,
+    metric::length_in_lanes, plugin::components::NavArea,
 };
 
 /// Automatic bounds grow for an agent up to this many times the size of the obstacles and goals
 /// away. One that strays farther is served from outside, as its distance would cost all others
 /// their precision.
-const VISITOR_REACH: f32 = 16.0;
+const AGENT_REACH: f32 = 16.0;
 
 /// Automatic bounds this many times wider than the obstacles and goals need are rebuilt. Fresh ones
-/// stay well under it, visitors included.
+/// stay well under it, agents included.
 const TOO_WIDE: f32 = 256.0;
 
-/// What a [`Terrain`] is built from.
-pub struct Blueprint {
+/// What a [`BuiltArea`] is built from.
+pub struct AreaInput {
     /// In world space.
     pub area: NavArea,
     pub obstacles: Vec<Obstacle>,
     /// What automatic bounds must hold besides the obstacles.
     pub sites: Option<Bounds>,
     /// What they hold if it is within reach.
-    pub visitors: Vec<Vec2>,
+    pub agents: Vec<Vec2>,
     pub clock: fn() -> Duration,
 }
 
 #[derive(Debug)]
-pub struct Terrain {
+pub struct BuiltArea {
     pub domain: Domain,
     pub area: NavArea,
     pub obstacles: Vec<Obstacle>,
@@ -47,15 +47,15 @@ pub struct Terrain {
 pub(super) struct OpenGround {
     /// Holds all obstacles and sites. Its edge, and everything outside, is free.
     pub inner: Bounds,
-    /// How far `inner` would grow for a visitor.
+    /// How far `inner` would grow for an agent.
     reach: Bounds,
     obstacles: Option<Bounds>,
     /// The vertices at which a path may bend, listed on first use.
     pub corners: OnceLock<Vec<Vec2>>,
 }
 
-impl Blueprint {
-    pub fn build(self, cache: &mut UnionCache) -> Result<Terrain, BuildError> {
+impl AreaInput {
+    pub fn build(self, cache: &mut UnionCache) -> Result<BuiltArea, BuildError> {
         let clearance = self.area.clearance.checked()?;
         let (bounds, open) = match self.area.bounds {
             Some(bounds) => (bounds, None),
@@ -74,7 +74,7 @@ impl Blueprint {
         }
         let domain = builder.build_cached(cache)?;
         let lanes = self.area.metric.lane_normals();
-        Ok(Terrain { domain, area: self.area, obstacles: self.obstacles, open, lanes })
+        Ok(BuiltArea { domain, area: self.area, obstacles: self.obstacles, open, lanes })
     }
 
     /// Bounds on a coarse power-of-two grid, so that they seldom change as things move.
@@ -84,9 +84,9 @@ impl Blueprint {
         let obstacles = obstacles.map(|bounds| bounds.grown(padding));
         let core = obstacles.into_iter().chain(self.sites).reduce(Bounds::union);
         let core = core.unwrap_or(Bounds::new(Vec2::ZERO, Vec2::ZERO));
-        let reach = core.grown(VISITOR_REACH * extent(core));
-        let visitors = self.visitors.iter().copied().filter(|&point| reach.contains(point));
-        let held = Bounds::around(visitors).map_or(core, |visitors| core.union(visitors));
+        let reach = core.grown(AGENT_REACH * extent(core));
+        let agents = self.agents.iter().copied().filter(|&point| reach.contains(point));
+        let held = Bounds::around(agents).map_or(core, |agents| core.union(agents));
 
         let cell = libm::exp2f(libm::log2f(extent(held)).ceil()) / 4.0;
         let (min, max) = ((held.min() / cell).floor(), (held.max() / cell).ceil());
@@ -110,20 +110,20 @@ pub fn same<T>(a: Option<&Arc<T>>, b: Option<&Arc<T>>) -> bool {
     a.map(Arc::as_ptr) == b.map(Arc::as_ptr)
 }
 
-impl Terrain {
-    /// The ground that the point is outside of, if it is a finite point beyond automatic bounds.
-    pub(super) fn beyond(&self, point: Vec2) -> Option<&OpenGround> {
+impl BuiltArea {
+    /// The ground that the point is outside of, if it is a finite point outside automatic bounds.
+    pub(super) fn outside(&self, point: Vec2) -> Option<&OpenGround> {
         self.open.as_ref().filter(|open| !open.inner.contains(point) && point.is_finite())
     }
 
     /// Whether a map can be built for sites in this rectangle without growing the bounds.
     pub fn holds(&self, sites: Option<Bounds>) -> bool {
-        sites.is_none_or(|sites| self.beyond(sites.min()).or(self.beyond(sites.max())).is_none())
+        sites.is_none_or(|sites| self.outside(sites.min()).or(self.outside(sites.max())).is_none())
     }
 
     /// Whether a rebuild would grow the bounds for an agent here.
     pub fn would_grow_for(&self, point: Vec2) -> bool {
-        self.beyond(point).is_some_and(|open| open.reach.contains(point))
+        self.outside(point).is_some_and(|open| open.reach.contains(point))
     }
 
     /// Whether the bounds grew for a far site that has gone since.
@@ -152,11 +152,11 @@ impl Terrain {
 
     /// A point of the domain with the same connections.
     pub(super) fn brought_in(&self, point: Vec2) -> Vec2 {
-        self.beyond(point).map_or(point, |open| point.clamp(open.inner.min(), open.inner.max()))
+        self.outside(point).map_or(point, |open| point.clamp(open.inner.min(), open.inner.max()))
     }
 
     pub fn check(&self, point: Vec2) -> Result<(), NavError> {
-        self.beyond(point).map_or_else(|| self.domain.check(point), |_| Ok(()))
+        self.outside(point).map_or_else(|| self.domain.check(point), |_| Ok(()))
     }
 
     pub fn connected(&self, a: Vec2, b: Vec2) -> Result<bool, NavError> {
@@ -164,18 +164,18 @@ impl Terrain {
     }
 
     pub fn nearest_free(&self, point: Vec2) -> Result<Vec2, NavError> {
-        self.beyond(point).map_or_else(|| self.domain.nearest_free(point), |_| Ok(point))
+        self.outside(point).map_or_else(|| self.domain.nearest_free(point), |_| Ok(point))
     }
 
     pub fn nearest_reachable(&self, from: Vec2, point: Vec2) -> Result<Vec2, NavError> {
-        if self.beyond(point).is_some() && self.connected(from, point)? {
+        if self.outside(point).is_some() && self.connected(from, point)? {
             return Ok(point);
         }
         self.domain.nearest_reachable(self.brought_in(from), point)
     }
 
     pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
-        let Some(open) = self.beyond(from).or(self.beyond(to)) else {
+        let Some(open) = self.outside(from).or(self.outside(to)) else {
             return self.domain.line_of_sight(from, to);
         };
         self.check(from).and(self.check(to))?;
@@ -189,21 +189,21 @@ impl Terrain {
 
     /// Where a short step from a free point ends, once walls have turned it aside.
     pub fn slide(&self, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
-        match self.beyond(from).or(self.beyond(to)) {
+        match self.outside(from).or(self.outside(to)) {
             None => self.domain.slide(from, to),
             Some(_) => Ok(if self.sees(from, to) { to } else { from }),
         }
     }
 
     pub fn path(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
-        match self.beyond(from).or(self.beyond(to)) {
+        match self.outside(from).or(self.outside(to)) {
             None => self.domain.path(from, to),
             Some(open) => open.path_between(self, from, to),
         }
     }
 
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {
-        match path.points().iter().find_map(|&point| self.beyond(point)) {
+        match path.points().iter().find_map(|&point| self.outside(point)) {
             None => self.domain.orient(path),
             Some(open) => open.orient(self, path),
         }

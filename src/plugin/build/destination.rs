@@ -4,15 +4,12 @@ use std::sync::Arc;
 
 use bevy::{platform::collections::HashMap, prelude::*};
 
-use super::{
-    AreaId,
-    job::{Job, Tick},
-};
+use super::{BuiltArea, GoalMap, job::Job, same};
 use crate::{
     BuildError, NavError,
     plugin::{
-        NavPlane, NavTarget,
-        query::{Chart, Request, Terrain, same},
+        components::{NavPlane, NavTarget},
+        sync::{AreaId, Request, Tick},
     },
 };
 
@@ -55,7 +52,7 @@ impl Slot {
 
 /// All that a walking agent reads of its destination on an ordinary tick.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Pulse {
+pub struct ChangeTicks {
     /// A plan made before this may not be the shortest any more.
     pub changed: Tick,
     /// A plan made before this may lead into a wall.
@@ -64,11 +61,11 @@ pub struct Pulse {
     pub stagger: u16,
 }
 
-pub(super) type MapJob = Job<Result<Arc<Chart>, BuildError>>;
+pub(super) type MapJob = Job<Result<Arc<GoalMap>, BuildError>>;
 
 pub struct Destination {
     pub key: Key,
-    pub pulse: Pulse,
+    pub ticks: ChangeTicks,
     pub plane: NavPlane,
     pub agents: usize,
     /// Whether it gets a map. If not, each agent searches for itself.
@@ -76,9 +73,9 @@ pub struct Destination {
     pub may_expand: bool,
     /// The sites as they are now.
     pub request: Result<Arc<Request>, NavError>,
-    pub terrain: Option<Arc<Terrain>>,
-    /// On `terrain`, but perhaps for an earlier request.
-    pub chart: Option<Arc<Chart>>,
+    pub built: Option<Arc<BuiltArea>>,
+    /// On `built`, but perhaps for an earlier request.
+    pub goal_map: Option<Arc<GoalMap>>,
     pub(super) progress: Progress,
 }
 
@@ -88,24 +85,29 @@ pub(super) struct Progress {
     pub expansion: Option<MapJob>,
     /// The request that a map was last started for. One that failed is not tried again.
     pub mapped: Option<Arc<Request>>,
-    /// The request that the latest survey made room for.
-    pub surveyed: Option<Arc<Request>>,
-    /// Whether the chart's expansion has been started.
+    /// The request that the latest domain build made room for.
+    pub made_room_for: Option<Arc<Request>>,
+    /// Whether the map's expansion has been started.
     pub expanding: bool,
 }
 
 impl Destination {
-    pub fn chart(&self) -> Option<&Chart> {
-        self.chart.as_deref()
+    pub fn goal_map(&self) -> Option<&GoalMap> {
+        self.goal_map.as_deref()
     }
 
-    /// Whether its sites have changed since the chart was started.
+    /// Whether its sites have changed since the map was started.
     pub fn is_outdated(&self) -> bool {
-        let charted = self.chart.as_ref().map(|chart| &chart.request);
-        self.is_mapped && !same(charted, self.request.as_ref().ok())
+        let mapped = self.goal_map.as_ref().map(|goal_map| &goal_map.request);
+        self.is_mapped && !same(mapped, self.request.as_ref().ok())
     }
 
-    /// Whether the chart is that of the point which its agents sought before.
+    /// Whether a new map is being built for it.
+    pub fn is_mapping(&self) -> bool {
+        self.progress.mapping.is_some()
+    }
+
+    /// Whether the map is that of the point which its agents sought before.
     pub fn is_inherited(&self) -> bool {
         matches!(self.key.aim, Aim::Point(_)) && self.is_outdated()
     }
@@ -116,19 +118,19 @@ impl Destination {
         }
         self.request = request.map(Arc::new);
         if self.request.is_err() {
-            (self.chart, self.progress) = (None, Progress::default());
+            (self.goal_map, self.progress) = (None, Progress::default());
         }
-        if self.chart.is_none() {
-            self.pulse = Pulse { changed: now, stagger: 0, ..self.pulse };
+        if self.goal_map.is_none() {
+            self.ticks = ChangeTicks { changed: now, stagger: 0, ..self.ticks };
         }
     }
 
-    /// Starts over on another terrain, or on none.
-    pub fn set_terrain(&mut self, terrain: Option<Arc<Terrain>>, now: Tick) {
-        self.terrain = terrain;
-        self.chart = None;
-        self.progress = Progress { surveyed: self.progress.surveyed.take(), ..default() };
-        self.pulse = Pulse { changed: now, walls_changed: now, stagger: 0 };
+    /// Starts over on another build of the area, or on none.
+    pub fn set_built_area(&mut self, built: Option<Arc<BuiltArea>>, now: Tick) {
+        self.built = built;
+        self.goal_map = None;
+        self.progress = Progress { made_room_for: self.progress.made_room_for.take(), ..default() };
+        self.ticks = ChangeTicks { changed: now, walls_changed: now, stagger: 0 };
     }
 }
 
@@ -168,14 +170,14 @@ impl Destinations {
         });
         self.slots[slot.0 as usize] = Some(Destination {
             key,
-            pulse: Pulse { changed: now, walls_changed: now, stagger: 0 },
+            ticks: ChangeTicks { changed: now, walls_changed: now, stagger: 0 },
             plane: NavPlane::Xy,
             agents: 0,
             is_mapped: matches!(key.aim, Aim::Goal(_)),
             may_expand: true,
             request: Err(NavError::NotBuilt),
-            terrain: None,
-            chart: None,
+            built: None,
+            goal_map: None,
             progress: Progress::default(),
         });
         self.by_key.insert(key, slot);
@@ -193,10 +195,9 @@ impl Destinations {
         let are_points = matches!((old.key.aim, new.key.aim), (Aim::Point(_), Aim::Point(_)));
         let is_vacated = old.is_mapped && old.agents == 0 && old.key.area == new.key.area;
         let wants_one = !new.is_mapped && new.agents >= AGENTS_FOR_A_MAP && new.request.is_ok();
-        if are_points && is_vacated && wants_one && same(old.terrain.as_ref(), new.terrain.as_ref())
-        {
+        if are_points && is_vacated && wants_one && same(old.built.as_ref(), new.built.as_ref()) {
             (old.is_mapped, new.is_mapped) = (false, true);
-            new.chart = old.chart.take();
+            new.goal_map = old.goal_map.take();
             new.progress = std::mem::take(&mut old.progress);
         }
     }
@@ -227,7 +228,7 @@ impl Destinations {
         self.slots.len()
     }
 
-    pub(super) fn mapped(&self) -> impl Iterator<Item = &Destination> {
+    pub fn mapped(&self) -> impl Iterator<Item = &Destination> {
         self.mapped.iter().filter_map(|&slot| self.get(slot))
     }
 

@@ -5,17 +5,20 @@ use std::{
 
 use bevy::prelude::*;
 
-use super::{Request, Terrain, WantedSite};
-use crate::{NavError, NavPath, ShortestPathMap, Site, Subdivision};
+use super::BuiltArea;
+use crate::{
+    NavError, NavPath, ShortestPathMap, Site, Subdivision,
+    plugin::sync::{Request, WantedSite},
+};
 
-/// One build of a map: a [`Request`] on a [`Terrain`].
+/// One build of a map: a [`Request`] on a [`BuiltArea`].
 #[derive(Debug)]
-pub struct Chart {
-    pub terrain: Arc<Terrain>,
+pub struct GoalMap {
+    pub built: Arc<BuiltArea>,
     pub request: Arc<Request>,
     pub map: Result<ShortestPathMap, NavError>,
     /// For each of the map's sites, what it stands for.
-    pub sites: Vec<ChartedSite>,
+    pub sites: Vec<MappedSite>,
     /// Whether any site has a shortfall.
     pub falls_short: bool,
     pub build_time: Duration,
@@ -32,16 +35,16 @@ const MAX_MEMO: usize = 1 << 16;
 const MEMO_PROBES: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
-pub struct ChartedSite {
+pub struct MappedSite {
     pub wanted: WantedSite,
     /// Why the site was moved to the nearest free point, if it was.
     pub shortfall: Option<NavError>,
 }
 
-impl Chart {
-    pub fn build(terrain: Arc<Terrain>, request: Arc<Request>, clock: fn() -> Duration) -> Self {
+impl GoalMap {
+    pub fn build(built: Arc<BuiltArea>, request: Arc<Request>, clock: fn() -> Duration) -> Self {
         let start = clock();
-        let domain = &terrain.domain;
+        let domain = &built.domain;
         let (mut sites, mut placed, mut refusal) = (Vec::new(), Vec::new(), None);
         for &wanted in request.sites() {
             let shortfall = domain.check(wanted.position).err();
@@ -49,12 +52,12 @@ impl Chart {
                 None => Ok(wanted.position),
                 Some(cause) if request.strict => Err(cause),
                 Some(cause) => {
-                    domain.nearest_free(terrain.off_center(wanted.position)).or(Err(cause))
+                    domain.nearest_free(built.off_center(wanted.position)).or(Err(cause))
                 }
             };
             match position {
                 Ok(position) => {
-                    sites.push(ChartedSite { wanted, shortfall });
+                    sites.push(MappedSite { wanted, shortfall });
                     placed.push(Site::new(position).with_cost(wanted.cost));
                 }
                 Err(cause) => refusal = refusal.or(Some(cause)),
@@ -67,7 +70,7 @@ impl Chart {
             expansion_time: None,
             subdivision: OnceLock::new(),
             memo: OnceLock::new(),
-            terrain,
+            built,
             request,
             map,
             sites,
@@ -78,7 +81,7 @@ impl Chart {
         let start = clock();
         let map = self.map().map(ShortestPathMap::expand);
         Self {
-            terrain: self.terrain.clone(),
+            built: self.built.clone(),
             request: self.request.clone(),
             map,
             sites: self.sites.clone(),
@@ -99,14 +102,14 @@ impl Chart {
     }
 
     pub fn distance(&self, point: Vec2) -> Result<f32, NavError> {
-        match self.terrain.beyond(point) {
+        match self.built.outside(point) {
             None => self.map()?.distance(point),
-            Some(open) => open.distance(&self.terrain, self.map()?, point),
+            Some(open) => open.distance(&self.built, self.map()?, point),
         }
     }
 
     pub fn next_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
-        match self.terrain.beyond(point) {
+        match self.built.outside(point) {
             None => self.map()?.next_waypoint(point),
             Some(_) => Ok(self.path(point)?.points()[1]),
         }
@@ -115,7 +118,7 @@ impl Chart {
     /// The same as `next_waypoint`, for a corner that many ask about.
     pub fn waypoint_after(&self, corner: Vec2) -> Option<Vec2> {
         let memo = self.memo.get_or_init(|| {
-            let size = (2 * self.terrain.domain.stats().vertices).next_power_of_two();
+            let size = (2 * self.built.domain.stats().vertices).next_power_of_two();
             vec![OnceLock::new(); size.min(MAX_MEMO)].into()
         });
         let first = usize::from(scatter(corner));
@@ -134,14 +137,14 @@ impl Chart {
     }
 
     pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
-        match self.terrain.beyond(point) {
+        match self.built.outside(point) {
             None => self.map()?.path(point),
-            Some(open) => open.path(&self.terrain, self.map()?, point),
+            Some(open) => open.path(&self.built, self.map()?, point),
         }
     }
 
-    pub fn nearest_site(&self, point: Vec2) -> Result<ChartedSite, NavError> {
-        let site = match self.terrain.beyond(point) {
+    pub fn nearest_site(&self, point: Vec2) -> Result<MappedSite, NavError> {
+        let site = match self.built.outside(point) {
             None => self.map()?.nearest_site(point)?,
             Some(_) => self.path(point)?.site().ok_or(NavError::Unreachable)?,
         };

@@ -7,19 +7,7 @@ use bevy::{
     },
 };
 
-use crate::plugin::RebuildMode;
-
-/// How often the plugin's schedule has run. Zero comes before every tick.
-#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Tick(pub u64);
-
-impl Tick {
-    pub const NEVER: Self = Self(0);
-
-    pub fn after(self, ticks: u32) -> Self {
-        Self(self.0 + u64::from(ticks))
-    }
-}
+use crate::plugin::{settings::RebuildMode, sync::Tick};
 
 pub struct Job<T> {
     task: Option<Task<T>>,

@@ -3,31 +3,37 @@
 //! An area runs one rebuild at a time, and changes that arrive meanwhile gather for the next:
 //!
 //! ```text
-//!  Idle --change--> Surveying --terrain--> Mapping --all maps--> swap, Idle
-//!  \__ moved goals get new maps on the old terrain __/
+//!  Idle --change--> Triangulating --new domain--> Mapping --all its maps--> swap, Idle
+//!  \__ moved goals get new maps on the old domain __/
 //! ```
+//!
+//! The results are immutable and shared: a [`BuiltArea`] for each area, and a [`GoalMap`] for each
+//! [`Destination`] that has one.
 
 mod area;
+mod built_area;
 mod destination;
+mod goal_map;
+mod intake;
 mod job;
-mod publish;
+mod outside;
 mod rebuild;
 #[cfg(test)]
 mod tests;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
-pub(super) use area::{Area, AreaId, Areas};
-pub(super) use destination::{Aim, Destination, Destinations, Key, Pulse, Slot};
-pub(super) use job::{Tick, in_parallel};
+pub(super) use area::{Area, Areas};
+pub(super) use built_area::{AreaInput, BuiltArea, same};
+pub(super) use destination::{Aim, ChangeTicks, Destination, Destinations, Key, Slot};
+pub(super) use goal_map::{GoalMap, MappedSite, scatter};
+pub(super) use job::{discard, in_parallel};
 
-use super::NavSystems;
+use super::schedule::{BuildStep, SyncStep};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
-    app.init_resource::<Areas>().init_resource::<Destinations>().init_resource::<Tick>();
-    // Commands wait for both, so that an observer of `NavRebuilt` finds the new maps published.
-    app.add_systems(
+    app.init_resource::<Areas>().init_resource::<Destinations>().add_systems(
         schedule,
-        (rebuild::rebuild, publish::publish).chain_ignore_deferred().in_set(NavSystems::Build),
+        (intake::take_changes.in_set(SyncStep::Apply), rebuild::rebuild.in_set(BuildStep::Rebuild)),
     );
 }

@@ -1,4 +1,4 @@
-//! Paths that start or end beyond automatic bounds.
+//! Paths that start or end outside automatic bounds.
 //!
 //! ```text
 //!              +-----------------+     From outside, a shortest path heads straight for a corner
@@ -10,7 +10,7 @@
 
 use bevy::prelude::*;
 
-use super::terrain::{OpenGround, Terrain};
+use super::built_area::{BuiltArea, OpenGround};
 use crate::{Metric, NavError, NavPath, ShortestPathMap, Site};
 
 /// Lengths within this fraction of each other tie: a few roundings of an `f32`.
@@ -42,9 +42,9 @@ impl OpenGround {
         Some([entry(from, to)?, entry(to, from)?])
     }
 
-    fn corners(&self, terrain: &Terrain) -> &[Vec2] {
+    fn corners(&self, built: &BuiltArea) -> &[Vec2] {
         self.corners.get_or_init(|| {
-            let vertices = terrain.domain.triangles().flatten();
+            let vertices = built.domain.triangles().flatten();
             let mut corners: Vec<Vec2> = vertices.filter(|&p| self.inner.contains(p)).collect();
             corners.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
             corners.dedup();
@@ -55,45 +55,45 @@ impl OpenGround {
     /// Each entry that a shortest path from an outside point may use, and that path's length.
     fn entries(
         &self,
-        terrain: &Terrain,
+        built: &BuiltArea,
         map: &ShortestPathMap,
         from: Vec2,
     ) -> Result<Vec<(Vec2, f64)>, NavError> {
-        let nearest = terrain.brought_in(from);
+        let nearest = built.brought_in(from);
         map.distance(nearest)?;
         let sites = map.sites().iter().map(|site| site.position());
-        let aims = self.corners(terrain).iter().copied().chain(sites);
+        let aims = self.corners(built).iter().copied().chain(sites);
         let entries = aims.filter_map(|aim| self.clip(from, aim)).map(|[entry, _]| entry);
         entries
             .chain([nearest])
-            .map(|entry| Ok((entry, terrain.length(from, entry) + f64::from(map.distance(entry)?))))
+            .map(|entry| Ok((entry, built.length(from, entry) + f64::from(map.distance(entry)?))))
             .collect()
     }
 
     pub(super) fn distance(
         &self,
-        terrain: &Terrain,
+        built: &BuiltArea,
         map: &ShortestPathMap,
         from: Vec2,
     ) -> Result<f32, NavError> {
-        if terrain.area.metric == Metric::L1 {
+        if built.area.metric == Metric::L1 {
             // Any way in is as long as going to the nearest point of the edge first.
-            let entry = terrain.brought_in(from);
-            return finite(terrain.length(from, entry) + f64::from(map.distance(entry)?));
+            let entry = built.brought_in(from);
+            return finite(built.length(from, entry) + f64::from(map.distance(entry)?));
         }
-        finite(shortest(&self.entries(terrain, map, from)?))
+        finite(shortest(&self.entries(built, map, from)?))
     }
 
     /// Of the shortest paths, one that is straight where it enters and short by Euclid.
     pub(super) fn path(
         &self,
-        terrain: &Terrain,
+        built: &BuiltArea,
         map: &ShortestPathMap,
         from: Vec2,
     ) -> Result<NavPath, NavError> {
-        let entries = self.entries(terrain, map, from)?;
+        let entries = self.entries(built, map, from)?;
         let length = shortest(&entries);
-        let tie = length + length.abs() * TIE + f64::from(terrain.domain.tolerance());
+        let tie = length + length.abs() * TIE + f64::from(built.domain.tolerance());
         let mut bends = Vec::new();
         for (entry, _) in entries.into_iter().filter(|&(_, length)| length <= tie) {
             let [before, after] = [entry - from, map.next_waypoint(entry)? - entry]
@@ -110,41 +110,41 @@ impl OpenGround {
             .filter_map(|&(entry, _)| map.path(entry).ok())
             .min_by(|a, b| by_euclid(a).total_cmp(&by_euclid(b)))
             .ok_or(NavError::Unreachable)?;
-        Ok(NavPath::new(led_by(terrain, from, inside.points()), finite(length)?, inside.site()))
+        Ok(NavPath::new(led_by(built, from, inside.points()), finite(length)?, inside.site()))
     }
 
     pub(super) fn path_between(
         &self,
-        terrain: &Terrain,
+        built: &BuiltArea,
         from: Vec2,
         to: Vec2,
     ) -> Result<NavPath, NavError> {
-        if terrain.line_of_sight(from, to)? {
-            return Ok(NavPath::new(vec![from, to], finite(terrain.length(from, to))?, None));
+        if built.line_of_sight(from, to)? {
+            return Ok(NavPath::new(vec![from, to], finite(built.length(from, to))?, None));
         }
-        if terrain.beyond(from).is_none() {
-            let back = self.path_between(terrain, to, from)?;
+        if built.outside(from).is_none() {
+            let back = self.path_between(built, to, from)?;
             return Ok(NavPath::new(reversed(back.points()), back.length(), None));
         }
-        if terrain.beyond(to).is_none() {
-            let path = self.path(terrain, &terrain.domain.map(to)?, from)?;
+        if built.outside(to).is_none() {
+            let path = self.path(built, &built.domain.map(to)?, from)?;
             return Ok(NavPath::new(path.points().to_vec(), path.length(), None));
         }
         // The ways out toward the end become sites, each costing what is left from there.
-        let exits = self.corners(terrain).iter().filter_map(|&corner| self.clip(to, corner));
-        let exits = exits.filter(|&[exit, corner]| terrain.sees(exit, corner));
-        let nearest = terrain.brought_in(to);
-        let offset = terrain.length(to, nearest);
+        let exits = self.corners(built).iter().filter_map(|&corner| self.clip(to, corner));
+        let exits = exits.filter(|&[exit, corner]| built.sees(exit, corner));
+        let nearest = built.brought_in(to);
+        let offset = built.length(to, nearest);
         let sites = exits.map(|[exit, _]| exit).chain([nearest]);
         let sites =
-            sites.map(|exit| Site::new(exit).with_cost((terrain.length(to, exit) - offset) as f32));
-        let path = self.path(terrain, &terrain.domain.map_of(sites)?, from)?;
-        let points = reversed(&led_by(terrain, to, &reversed(path.points())));
+            sites.map(|exit| Site::new(exit).with_cost((built.length(to, exit) - offset) as f32));
+        let path = self.path(built, &built.domain.map_of(sites)?, from)?;
+        let points = reversed(&led_by(built, to, &reversed(path.points())));
         Ok(NavPath::new(points, finite(f64::from(path.length()) + offset)?, None))
     }
 
     /// Orients the part inside by the domain, and each step outside by two moves.
-    pub(super) fn orient(&self, terrain: &Terrain, path: &NavPath) -> Result<NavPath, NavError> {
+    pub(super) fn orient(&self, built: &BuiltArea, path: &NavPath) -> Result<NavPath, NavError> {
         let taut = path.points();
         let (first, last) = (taut[0], taut[taut.len() - 1]);
         let steps = taut.windows(2).filter_map(|step| self.clip(step[0], step[1]));
@@ -152,10 +152,10 @@ impl OpenGround {
         inside.dedup();
         let mut points = vec![first];
         if let [entry, _, ..] = inside[..] {
-            points.push(elbow(terrain, first, entry)?);
-            points.extend(terrain.domain.orient(&NavPath::new(inside, 0.0, None))?.points());
+            points.push(elbow(built, first, entry)?);
+            points.extend(built.domain.orient(&NavPath::new(inside, 0.0, None))?.points());
         }
-        points.extend([elbow(terrain, points[points.len() - 1], last)?, last]);
+        points.extend([elbow(built, points[points.len() - 1], last)?, last]);
         points.dedup();
         points.resize(points.len().max(2), last);
         Ok(NavPath::new(points, path.length(), path.site()))
@@ -175,14 +175,14 @@ fn reversed(points: &[Vec2]) -> Vec<Vec2> {
 }
 
 /// `from`, then the points less those at the front that it can do without.
-fn led_by(terrain: &Terrain, from: Vec2, points: &[Vec2]) -> Vec<Vec2> {
-    let skipped = points[1..].iter().take_while(|&&point| terrain.sees(from, point)).count();
+fn led_by(built: &BuiltArea, from: Vec2, points: &[Vec2]) -> Vec<Vec2> {
+    let skipped = points[1..].iter().take_while(|&&point| built.sees(from, point)).count();
     [from].into_iter().chain(points[skipped..].iter().copied()).collect()
 }
 
 /// The turn of a shortest way in two oriented moves, for a step that stays outside.
-fn elbow(terrain: &Terrain, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
-    let orientations = terrain.area.metric.orientations();
+fn elbow(built: &BuiltArea, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
+    let orientations = built.area.metric.orientations();
     let turn = orientations.iter().copied().chain(orientations.iter().map(|&unit| -unit));
     let headings: Vec<_> = turn.map(|unit| unit.as_dvec2()).collect();
     let step = to.as_dvec2() - from.as_dvec2();
@@ -193,6 +193,6 @@ fn elbow(terrain: &Terrain, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
             let along = a * (step.perp_dot(b) / a.perp_dot(b));
             [from.as_dvec2() + along, to.as_dvec2() - along].map(|point| point.as_vec2())
         })
-        .find(|&elbow| terrain.sees(from, elbow) && terrain.sees(elbow, to))
+        .find(|&elbow| built.sees(from, elbow) && built.sees(elbow, to))
         .ok_or(NavError::NoStaircase)
 }

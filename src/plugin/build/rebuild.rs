@@ -4,15 +4,17 @@ use std::{any::Any, mem, sync::Arc, time::Duration};
 
 use bevy::{diagnostic::DiagnosticsStore, prelude::*};
 
-use super::{Aim, Area, Areas, Destination, Destinations, Tick, area::Stage, job::Job};
+use super::{
+    Aim, Area, Areas, BuiltArea, Destination, Destinations, GoalMap, area::Stage,
+    intake::AgentPlaces, job::Job, same,
+};
 use crate::{
     Bounds, BuildError,
     plugin::{
-        NavRebuilt, NavSettings, RebuildMode,
-        agents::Visitors,
         diagnostics::{DOMAIN_BUILD, MAP_BUILD, MAP_EXPANSION, record},
-        messages::announce,
-        query::{Chart, Request, Terrain, same},
+        messages::{NavRebuilt, announce},
+        settings::{NavSettings, RebuildMode},
+        sync::{Request, Tick},
     },
 };
 
@@ -30,11 +32,11 @@ pub fn rebuild(
     (settings, now): (Res<NavSettings>, Res<Tick>),
     mut areas: ResMut<Areas>,
     mut destinations: ResMut<Destinations>,
-    visitors: Visitors,
+    agents: AgentPlaces,
     mut diagnostics: ResMut<DiagnosticsStore>,
     mut commands: Commands,
 ) {
-    let Areas { list, held_back, retired, clock } = &mut *areas;
+    let Areas { list, held_back, retired, clock, .. } = &mut *areas;
     let mut landed = Vec::new();
     for area in list {
         let mut step = Rebuild {
@@ -48,7 +50,7 @@ pub fn rebuild(
         };
         step.check_bounds(&destinations.mapped_in(step.area.id));
         if step.area.is_idle() && step.area.stale && !*held_back {
-            step.start_survey(&mut destinations, &visitors);
+            step.start_domain(&mut destinations, &agents);
         }
         step.advance(&mut destinations);
     }
@@ -60,13 +62,13 @@ pub fn rebuild(
 
 /// Spreads the agents of all maps that landed on this tick over enough ticks to keep the budget.
 fn stagger(destinations: &mut Destinations, settings: &NavSettings, now: Tick) {
-    let is_new = |entry: &Destination| entry.pulse.changed == now && entry.chart.is_some();
+    let is_new = |entry: &Destination| entry.ticks.changed == now && entry.goal_map.is_some();
     let agents: usize = destinations.mapped().filter(|d| is_new(d)).map(|d| d.agents).sum();
     let ticks = agents.div_ceil(settings.refreshes_per_tick.max(1)).next_power_of_two();
     for index in 0..destinations.mapped.len() {
         let slot = destinations.mapped[index];
         if let Some(destination) = destinations.get_mut(slot).filter(|d| is_new(d)) {
-            destination.pulse.stagger = u16::try_from(ticks - 1).unwrap_or(u16::MAX);
+            destination.ticks.stagger = u16::try_from(ticks - 1).unwrap_or(u16::MAX);
         }
     }
 }
@@ -90,35 +92,36 @@ fn sites_of(mapped: &[&mut Destination]) -> Option<Bounds> {
 impl Rebuild<'_> {
     /// Asks for a rebuild if the sites have outgrown automatic bounds, or shrunk far inside them.
     fn check_bounds(&mut self, mapped: &[&mut Destination]) {
-        let Some(terrain) = self.area.terrain.as_ref().filter(|_| self.area.is_idle()) else {
+        let Some(built) = self.area.built.as_ref().filter(|_| self.area.is_idle()) else {
             return;
         };
-        let is_new =
-            |d: &&mut Destination| !same(d.progress.surveyed.as_ref(), d.request.as_ref().ok());
+        let is_new = |d: &&mut Destination| {
+            !same(d.progress.made_room_for.as_ref(), d.request.as_ref().ok())
+        };
         let sites = sites_of(mapped);
         // A build that failed would fail again for the same sites.
         if self.area.error.is_none() || mapped.iter().any(is_new) {
-            self.area.stale |= !terrain.holds(sites) || terrain.is_too_wide(sites);
+            self.area.stale |= !built.holds(sites) || built.is_too_wide(sites);
         }
     }
 
-    fn start_survey(&mut self, destinations: &mut Destinations, visitors: &Visitors) {
-        let visitors = match self.area.settings.bounds {
+    fn start_domain(&mut self, destinations: &mut Destinations, agents: &AgentPlaces) {
+        let agents = match self.area.settings.bounds {
             Some(_) => Vec::new(),
-            None => visitors.of(self.area, destinations),
+            None => agents.of(self.area, destinations),
         };
         let mut mapped = destinations.mapped_in(self.area.id);
         for destination in &mut mapped {
-            destination.progress.surveyed = destination.request.clone().ok();
+            destination.progress.made_room_for = destination.request.clone().ok();
         }
         let timing = (self.settings.rebuilds, self.now);
-        self.area.start_survey(timing, sites_of(&mapped), visitors, self.clock);
+        self.area.start_domain(timing, sites_of(&mapped), agents, self.clock);
     }
 
     fn advance(&mut self, destinations: &mut Destinations) {
         let mut mapped = destinations.mapped_in(self.area.id);
-        match self.area.finish_survey(self.now) {
-            Some(Ok(terrain)) => self.map_new_terrain(&terrain, &mut mapped),
+        match self.area.finish_domain(self.now) {
+            Some(Ok(built)) => self.map_new_area(&built, &mut mapped),
             Some(Err(error)) => self.area.error = Some(error),
             None => {}
         }
@@ -136,49 +139,49 @@ impl Rebuild<'_> {
         self.land_maps(&mut mapped);
     }
 
-    fn map_new_terrain(&mut self, terrain: &Arc<Terrain>, mapped: &mut [&mut Destination]) {
+    fn map_new_area(&mut self, built: &Arc<BuiltArea>, mapped: &mut [&mut Destination]) {
         let wanted = mapped.iter_mut().filter_map(|destination| {
             (destination.progress.mapping, destination.progress.expansion) = (None, None);
-            // Sites that left the new bounds meanwhile are mapped where the survey saw them.
+            // Sites that left the new bounds meanwhile are mapped where the domain build saw them.
             let requests =
-                [destination.request.as_ref().ok(), destination.progress.surveyed.as_ref()];
-            let request = requests.into_iter().flatten().find(|r| terrain.holds(r.bounds()))?;
+                [destination.request.as_ref().ok(), destination.progress.made_room_for.as_ref()];
+            let request = requests.into_iter().flatten().find(|r| built.holds(r.bounds()))?;
             Some((request.clone(), &mut **destination))
         });
         let mode = match self.settings.rebuilds {
             RebuildMode::Background => RebuildMode::Background,
             RebuildMode::AfterTicks(_) => RebuildMode::BLOCKING,
         };
-        self.start_maps(mode, terrain, wanted.collect());
+        self.start_maps(mode, built, wanted.collect());
     }
 
     fn map_moved_sites(&mut self, mapped: &mut [&mut Destination]) {
-        let Some(terrain) = self.area.terrain.clone() else { return };
+        let Some(built) = self.area.built.clone() else { return };
         let wanted = mapped.iter_mut().filter_map(|destination| {
             let (request, progress) = (destination.request.as_ref().ok()?, &destination.progress);
             let is_due =
                 progress.mapping.is_none() && !same(progress.mapped.as_ref(), Some(request));
-            let request = (is_due && terrain.holds(request.bounds())).then(|| request.clone())?;
+            let request = (is_due && built.holds(request.bounds())).then(|| request.clone())?;
             Some((request, &mut **destination))
         });
-        self.start_maps(self.settings.rebuilds, &terrain, wanted.collect());
+        self.start_maps(self.settings.rebuilds, &built, wanted.collect());
     }
 
     fn start_maps(
         &self,
         mode: RebuildMode,
-        terrain: &Arc<Terrain>,
+        built: &Arc<BuiltArea>,
         wanted: Vec<(Arc<Request>, &mut Destination)>,
     ) {
         let work = wanted.iter().map(|(request, destination)| {
             let readers = destination.agents.min(self.settings.refreshes_per_tick);
-            let pays_at_once = readers * TRIANGLES_PER_AGENT >= terrain.domain.stats().triangles;
+            let pays_at_once = readers * TRIANGLES_PER_AGENT >= built.domain.stats().triangles;
             let expand = destination.may_expand && readers >= AGENTS_FOR_EXPANSION && pays_at_once;
-            let (terrain, request, clock) = (terrain.clone(), request.clone(), self.clock);
+            let (built, request, clock) = (built.clone(), request.clone(), self.clock);
             move || {
                 BuildError::guard(|| {
-                    let chart = Chart::build(terrain, request, clock);
-                    Arc::new(if expand { chart.expanded(clock) } else { chart })
+                    let goal_map = GoalMap::build(built, request, clock);
+                    Arc::new(if expand { goal_map.expanded(clock) } else { goal_map })
                 })
             }
         });
@@ -189,49 +192,48 @@ impl Rebuild<'_> {
         }
     }
 
-    /// Puts the new terrain and all its maps in use, or none of them if a map failed.
+    /// Puts the new domain and all its maps in use, or none of them if a map failed.
     fn swap(&mut self, destinations: &mut Destinations) {
-        let Stage::Mapping(terrain) = mem::replace(&mut self.area.stage, Stage::Idle) else {
+        let Stage::Mapping(built) = mem::replace(&mut self.area.stage, Stage::Idle) else {
             return;
         };
         let mut mapped = destinations.mapped_in(self.area.id);
         let results = mapped.iter_mut().map(|d| d.progress.mapping.take()?.poll(self.now));
         let results: Vec<_> = results.collect();
-        let charts: Result<Vec<_>, BuildError> =
-            results.into_iter().map(Option::transpose).collect();
-        let charts = match charts {
-            Ok(charts) => charts,
+        let maps: Result<Vec<_>, BuildError> = results.into_iter().map(Option::transpose).collect();
+        let maps = match maps {
+            Ok(maps) => maps,
             Err(error) => return self.area.error = Some(error),
         };
-        self.retired.extend(mapped.iter_mut().filter_map(|d| Some(d.chart.take()? as _)));
-        self.retired.extend(self.area.terrain.replace(terrain.clone()).map(|old| old as _));
+        self.retired.extend(mapped.iter_mut().filter_map(|d| Some(d.goal_map.take()? as _)));
+        self.retired.extend(self.area.built.replace(built.clone()).map(|old| old as _));
         for destination in destinations.iter_mut().filter(|d| d.key.area == self.area.id) {
-            destination.set_terrain(Some(terrain.clone()), self.now);
+            destination.set_built_area(Some(built.clone()), self.now);
         }
-        for (destination, chart) in destinations.mapped_in(self.area.id).into_iter().zip(charts) {
-            if let Some(chart) = chart {
-                destination.progress.mapped = Some(chart.request.clone());
-                self.adopt(destination, chart);
+        for (destination, goal_map) in destinations.mapped_in(self.area.id).into_iter().zip(maps) {
+            if let Some(goal_map) = goal_map {
+                destination.progress.mapped = Some(goal_map.request.clone());
+                self.adopt(destination, goal_map);
             }
         }
         self.area.error = None;
-        record(self.diagnostics, &DOMAIN_BUILD, terrain.domain.stats().total_time());
+        record(self.diagnostics, &DOMAIN_BUILD, built.domain.stats().total_time());
         self.landed.push(NavRebuilt { area: self.area.id, goal: None });
     }
 
-    fn adopt(&mut self, destination: &mut Destination, chart: Arc<Chart>) {
-        record(self.diagnostics, &MAP_BUILD, chart.build_time);
+    fn adopt(&mut self, destination: &mut Destination, goal_map: Arc<GoalMap>) {
+        record(self.diagnostics, &MAP_BUILD, goal_map.build_time);
         destination.progress.expansion = None;
-        destination.pulse.changed = self.now;
-        self.replace_chart(destination, chart);
+        destination.ticks.changed = self.now;
+        self.replace_map(destination, goal_map);
     }
 
-    fn replace_chart(&mut self, destination: &mut Destination, chart: Arc<Chart>) {
-        if let Some(time) = chart.expansion_time {
+    fn replace_map(&mut self, destination: &mut Destination, goal_map: Arc<GoalMap>) {
+        if let Some(time) = goal_map.expansion_time {
             record(self.diagnostics, &MAP_EXPANSION, time);
         }
-        destination.progress.expanding = chart.expansion_time.is_some();
-        let old = destination.chart.replace(chart);
+        destination.progress.expanding = goal_map.expansion_time.is_some();
+        let old = destination.goal_map.replace(goal_map);
         self.retired.extend(old.filter(|old| old.expansion_time.is_some()).map(|old| old as _));
     }
 
@@ -240,13 +242,13 @@ impl Rebuild<'_> {
         let take = |job: &mut Option<Job<_>>| job.take_if(|job| job.is_ready(now))?.poll(now);
         for destination in mapped {
             match take(&mut destination.progress.expansion) {
-                Some(Ok(chart)) => self.replace_chart(destination, chart),
+                Some(Ok(goal_map)) => self.replace_map(destination, goal_map),
                 Some(Err(error)) => self.area.error = Some(error),
                 None => {}
             }
             match take(&mut destination.progress.mapping) {
-                Some(Ok(chart)) => {
-                    self.adopt(destination, chart);
+                Some(Ok(goal_map)) => {
+                    self.adopt(destination, goal_map);
                     if let Aim::Goal(goal) = destination.key.aim {
                         self.landed.push(NavRebuilt { area: self.area.id, goal: Some(goal) });
                     }
@@ -266,16 +268,16 @@ impl Rebuild<'_> {
         };
         let is_due = |d: &Destination| {
             let is_worth_it = matches!(d.key.aim, Aim::Goal(_)) || d.agents >= AGENTS_FOR_EXPANSION;
-            let is_still = d.pulse.changed.after(STILL_TICKS) <= self.now && !d.is_outdated();
+            let is_still = d.ticks.changed.after(STILL_TICKS) <= self.now && !d.is_outdated();
             d.may_expand && is_worth_it && is_still && !d.progress.expanding
         };
         let due = mapped.iter_mut().filter(|destination| is_due(destination));
-        let due = due.filter_map(|d| Some((d.chart.clone().filter(|c| c.map.is_ok())?, d)));
-        let (charts, due): (Vec<_>, Vec<_>) = due.take(room).unzip();
+        let due = due.filter_map(|d| Some((d.goal_map.clone().filter(|c| c.map.is_ok())?, d)));
+        let (maps, due): (Vec<_>, Vec<_>) = due.take(room).unzip();
         let clock = self.clock;
-        let work = charts
+        let work = maps
             .into_iter()
-            .map(|chart| move || BuildError::guard(|| Arc::new(chart.expanded(clock))));
+            .map(|goal_map| move || BuildError::guard(|| Arc::new(goal_map.expanded(clock))));
         let jobs = Job::start_all(self.settings.rebuilds, self.now, work.collect());
         for (destination, job) in due.into_iter().zip(jobs) {
             destination.progress.expansion = Some(job);

@@ -1,9 +1,6 @@
 use bevy::prelude::*;
 
-use crate::{
-    NavError, PathStyle,
-    plugin::agents::{Course, Journey},
-};
+use crate::{NavError, PathStyle};
 
 /// An entity that walks shortest paths to its [`NavTarget`].
 ///
@@ -11,7 +8,7 @@ use crate::{
 /// nearest way out. [`NavStatus`] says what it is doing. Its size is its area's clearance.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
-#[require(Transform, NavStatus, NavVelocity, Course, Journey)]
+#[require(Transform, NavStatus, NavVelocity)]
 #[non_exhaustive]
 pub struct NavAgent {
     /// World units a second, along the path as drawn, whatever the metric.

@@ -10,13 +10,19 @@ use avian2d::{
 };
 use bevy::{ecs::schedule::InternedScheduleLabel, math::Affine2, prelude::*};
 
-use super::{NavObstacle, SyncStep, components::rounded, world::ImportedShapes};
-use crate::{Bounds, Obstacle};
+use crate::{
+    Bounds, Obstacle,
+    plugin::{
+        components::{NavObstacle, rounded},
+        schedule::SyncStep,
+        sync::ImportedShapes,
+    },
+};
 
 /// Makes the entity's avian2d `Collider` an obstacle, unless it has `ColliderDisabled`.
 ///
 /// It follows the collider and the transform as a [`NavObstacle`] would, and heeds
-/// [`NavLayers`](super::NavLayers). A half-space blocks along its edge, for a million units each
+/// [`NavLayers`](crate::plugin::NavLayers). A half-space blocks along its edge, for a million units each
 /// way, so give the area bounds. A custom shape blocks its bounding box.
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
 #[reflect(Component, Clone, Debug, Default)]

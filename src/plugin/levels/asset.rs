@@ -8,7 +8,11 @@ use bevy::{
 use super::spawn::Spawned;
 use crate::{
     level::{Level, MAX_FILE_BYTES},
-    plugin::{Pathfinder, Rejection, build::Areas, messages::Role, query::same},
+    plugin::{
+        build::{Areas, same},
+        messages::{Rejection, Role},
+        query::Pathfinder,
+    },
 };
 
 /// A [`Level`] as an asset, loaded from a `.nav.ron` or `.map` file.
@@ -104,7 +108,7 @@ pub fn follow(
             }
             LoadState::Loading => areas.held_back |= loaded.is_none(),
             _ if std::mem::take(&mut shown.has_failed) => {
-                pathfinder.acquit(Some(root), Role::Level)
+                pathfinder.clear_rejection(Some(root), Role::Level)
             }
             _ => {}
         }
@@ -117,7 +121,7 @@ pub fn unload(
     mut pathfinder: ResMut<Pathfinder>,
     mut commands: Commands,
 ) {
-    pathfinder.acquit(Some(event.entity), Role::Level);
+    pathfinder.clear_rejection(Some(event.entity), Role::Level);
     if let Ok(mut shown) = levels.get_mut(event.entity) {
         std::mem::take(&mut *shown).entities.despawn(&mut commands);
     }

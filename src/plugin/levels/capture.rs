@@ -8,9 +8,11 @@ use crate::{
     Bounds, Site,
     level::{Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle},
     plugin::{
-        InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavSite,
-        NavTarget, Pathfinder,
-        world::{ObstacleParts, Placements},
+        components::{
+            InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavSite,
+            NavTarget,
+        },
+        sync::{ObstacleParts, Placements, WantedAreas},
     },
 };
 
@@ -25,7 +27,7 @@ pub fn capture_level(world: &mut World) -> Level {
 
 #[derive(SystemParam)]
 struct Scene<'w, 's> {
-    pathfinder: Option<Res<'w, Pathfinder>>,
+    known_areas: Option<Res<'w, WantedAreas>>,
     placements: Placements<'w, 's>,
     areas: Query<'w, 's, (Entity, (&'static NavArea, Option<&'static NavLayers>))>,
     obstacles: Query<'w, 's, (Entity, ObstacleParts)>,
@@ -57,7 +59,7 @@ fn numbered<T>(items: &[(Entity, T)]) -> EntityHashMap<usize> {
 impl Scene<'_, '_> {
     fn level(&self) -> Level {
         let mut areas = in_order(self.areas.iter());
-        let ages = self.pathfinder.as_ref().map_or(&[][..], |known| &known.spawned_areas);
+        let ages = self.known_areas.as_ref().map_or(&[][..], |known| &known.spawned);
         areas.sort_by_key(|(entity, _)| ages.iter().position(|area| area == entity));
         let area_numbers = numbered(&areas);
         let area_number = |area: Option<&InNavArea>| {

@@ -11,7 +11,7 @@ pub use asset::{LevelAsset, NavLevel};
 pub use capture::capture_level;
 pub use spawn::spawn_level;
 
-use super::{NavPlane, SyncStep};
+use super::{components::NavPlane, schedule::SyncStep};
 use crate::level::{Level, LevelPlane};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {

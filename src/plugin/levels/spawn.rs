@@ -4,7 +4,7 @@ use super::{plane_for_layers, plane_of_area};
 use crate::{
     Obstacle, ObstacleShape,
     level::{Level, LevelAgent, LevelArea, LevelObstacle},
-    plugin::{
+    plugin::components::{
         InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavObstacle,
         NavPlane, NavSite, NavTarget, NavTiles,
     },

@@ -2,10 +2,12 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 
-use super::Terrain;
 use crate::{
     BuildError, Domain, NavError, NavPath, Obstacle,
-    plugin::{NavArea, NavLayers, NavPlane},
+    plugin::{
+        build::BuiltArea,
+        components::{NavArea, NavLayers, NavPlane},
+    },
 };
 
 /// An area as last built, and the questions that need no goal.
@@ -17,7 +19,7 @@ pub struct AreaState {
     pub(in crate::plugin) entity: Option<Entity>,
     pub(in crate::plugin) settings: NavArea,
     pub(in crate::plugin) layers: NavLayers,
-    pub(in crate::plugin) terrain: Option<Arc<Terrain>>,
+    pub(in crate::plugin) built: Option<Arc<BuiltArea>>,
     pub(in crate::plugin) building: bool,
     pub(in crate::plugin) error: Option<BuildError>,
 }
@@ -44,12 +46,12 @@ impl AreaState {
     /// # Errors
     /// [`NavError::NotBuilt`] before the first build.
     pub fn domain(&self) -> Result<&Domain, NavError> {
-        Ok(&self.terrain()?.domain)
+        Ok(&self.built()?.domain)
     }
 
     /// The obstacles that the domain in use was built from, in world space and in no set order.
     pub fn obstacles(&self) -> &[Obstacle] {
-        self.terrain.as_ref().map_or(&[], |terrain| &terrain.obstacles)
+        self.built.as_ref().map_or(&[], |built| &built.obstacles)
     }
 
     /// Whether a change has yet to reach the domain or one of its maps.
@@ -64,35 +66,35 @@ impl AreaState {
 
     /// A shortest taut path, found by a search of its own. For many paths to one place, use a goal.
     pub fn path_between(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
-        self.terrain()?.path(from, to)
+        self.built()?.path(from, to)
     }
 
     /// A taut path of this area, redrawn at the same length along the metric's orientations.
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {
-        self.terrain()?.orient(path)
+        self.built()?.orient(path)
     }
 
     /// The point itself if an agent can stand there, or else the nearest where it can.
     pub fn nearest_free(&self, point: Vec2) -> Result<Vec2, NavError> {
-        self.terrain()?.nearest_free(point)
+        self.built()?.nearest_free(point)
     }
 
     /// The point nearest to `point` that can be reached from `from`.
     pub fn nearest_reachable(&self, from: Vec2, point: Vec2) -> Result<Vec2, NavError> {
-        self.terrain()?.nearest_reachable(from, point)
+        self.built()?.nearest_reachable(from, point)
     }
 
     /// Whether an agent can walk straight from one free point to another.
     pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
-        self.terrain()?.line_of_sight(from, to)
+        self.built()?.line_of_sight(from, to)
     }
 
     /// Whether any path joins two free points.
     pub fn connected(&self, a: Vec2, b: Vec2) -> Result<bool, NavError> {
-        self.terrain()?.connected(a, b)
+        self.built()?.connected(a, b)
     }
 
-    fn terrain(&self) -> Result<&Terrain, NavError> {
-        self.terrain.as_deref().ok_or(NavError::NotBuilt)
+    fn built(&self) -> Result<&BuiltArea, NavError> {
+        self.built.as_deref().ok_or(NavError::NotBuilt)
     }
 }

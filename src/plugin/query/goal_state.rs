@@ -2,9 +2,12 @@ use std::{sync::Arc, time::Duration};
 
 use bevy::prelude::*;
 
-use super::{Blueprint, Chart};
 use crate::{
-    Bounds, NavError, NavPolygon, ShortestPathMap, SiteId, UnionCache, plugin::diagnostics::clock,
+    Bounds, NavError, NavPolygon, ShortestPathMap, SiteId, UnionCache,
+    plugin::{
+        build::{AreaInput, GoalMap},
+        diagnostics::clock,
+    },
 };
 
 /// A goal's map as last built. A clone is cheap, and can go to another thread.
@@ -12,13 +15,13 @@ use crate::{
 pub struct GoalState {
     pub(in crate::plugin) entity: Entity,
     pub(in crate::plugin) area: Option<Entity>,
-    pub(in crate::plugin) chart: Result<Arc<Chart>, NavError>,
+    pub(in crate::plugin) goal_map: Result<Arc<GoalMap>, NavError>,
     pub(in crate::plugin) building: bool,
 }
 
 impl GoalState {
     pub(in crate::plugin) fn unbuilt(entity: Entity) -> Self {
-        Self { entity, area: None, chart: Err(NavError::NotBuilt), building: true }
+        Self { entity, area: None, goal_map: Err(NavError::NotBuilt), building: true }
     }
 
     /// The [`NavGoal`](crate::plugin::NavGoal).
@@ -37,17 +40,20 @@ impl GoalState {
     /// # Errors
     /// With the reason why the goal has no map.
     pub fn map(&self) -> Result<&ShortestPathMap, NavError> {
-        self.chart()?.map()
+        self.goal_map()?.map()
     }
 
     /// The entity that one of the map's sites stands for.
     pub fn site_entity(&self, site: SiteId) -> Option<Entity> {
-        self.chart().ok()?.sites.get(site.index())?.wanted.entity
+        self.goal_map().ok()?.sites.get(site.index())?.wanted.entity
     }
 
     /// The entities that the map's sites stand for, in their order.
     pub fn site_entities(&self) -> impl Iterator<Item = Entity> {
-        self.chart.iter().flat_map(|chart| &chart.sites).filter_map(|site| site.wanted.entity)
+        self.goal_map
+            .iter()
+            .flat_map(|goal_map| &goal_map.sites)
+            .filter_map(|site| site.wanted.entity)
     }
 
     /// Whether a change of its sites has yet to reach the map.
@@ -57,40 +63,42 @@ impl GoalState {
 
     /// How long the map in use took to build.
     pub fn build_time(&self) -> Option<Duration> {
-        Some(self.chart().ok()?.build_time)
+        Some(self.goal_map().ok()?.build_time)
     }
 
     /// How long it took to expand, once it has been.
     pub fn expansion_time(&self) -> Option<Duration> {
-        self.chart().ok()?.expansion_time
+        self.goal_map().ok()?.expansion_time
     }
 
-    pub(super) fn chart(&self) -> Result<&Chart, NavError> {
-        self.chart.as_deref().map_err(|&cause| cause)
+    pub(super) fn goal_map(&self) -> Result<&GoalMap, NavError> {
+        self.goal_map.as_deref().map_err(|&cause| cause)
     }
 
     pub(super) fn range(&self, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
-        let chart = self.chart()?;
+        let goal_map = self.goal_map()?;
         if !distance.is_finite() {
             return Err(NavError::NotFinite);
         }
-        let sites = chart.map()?.sites();
+        let sites = goal_map.map()?.sites();
         // No metric is shorter than Euclid, so these squares hold the range.
         let squares = sites.iter().map(|site| {
             Bounds::new(site.position(), site.position()).grown((distance - site.cost()).max(0.0))
         });
         let covered = squares.reduce(Bounds::union);
-        if chart.terrain.holds(covered) {
-            return chart.subdivision()?.range(distance);
+        if goal_map.built.holds(covered) {
+            return goal_map.subdivision()?.range(distance);
         }
-        let wider = Blueprint {
-            area: chart.terrain.area.clone(),
-            obstacles: chart.terrain.obstacles.clone(),
+        let wider = AreaInput {
+            area: goal_map.built.area.clone(),
+            obstacles: goal_map.built.obstacles.clone(),
             sites: covered,
-            visitors: Vec::new(),
+            agents: Vec::new(),
             clock,
         };
         let wider = wider.build(&mut UnionCache::default()).or(Err(NavError::OutOfBounds))?;
-        Chart::build(Arc::new(wider), chart.request.clone(), clock).subdivision()?.range(distance)
+        GoalMap::build(Arc::new(wider), goal_map.request.clone(), clock)
+            .subdivision()?
+            .range(distance)
     }
 }

@@ -1,18 +1,25 @@
-//! Finished builds, and the questions that they answer.
+//! The [`Pathfinder`]: finished builds, and the questions that they answer.
 
 mod area_state;
-mod beyond;
-mod chart;
 mod goal_state;
 mod pathfinder;
-mod placed;
-mod request;
-mod terrain;
+mod publish;
+
+use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
 pub use area_state::AreaState;
-pub(super) use chart::{Chart, ChartedSite, scatter};
 pub use goal_state::GoalState;
 pub use pathfinder::Pathfinder;
-pub(super) use placed::Placed;
-pub(super) use request::{Request, WantedSite};
-pub(super) use terrain::{Blueprint, Terrain, same};
+
+use super::schedule::{BuildStep, SyncStep};
+
+pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
+    app.init_resource::<Pathfinder>().add_systems(
+        schedule,
+        (
+            publish::publish_changes.in_set(SyncStep::Apply),
+            publish::publish_builds.in_set(BuildStep::Publish),
+        ),
+    );
+    publish::watch(app.world_mut());
+}

@@ -6,13 +6,15 @@ use bevy::{
     prelude::*,
 };
 
-use super::{AreaState, Blueprint, Chart, GoalState, Placed};
+use super::{AreaState, GoalState};
 use crate::{
     Bounds, NavError, NavPath, NavPolygon, Obstacle, ObstacleShape, UnionCache,
     plugin::{
-        NavPlane, NavRejected, Rejection,
+        build::{AreaInput, GoalMap},
+        components::NavPlane,
         diagnostics::clock,
-        messages::{Role, announce},
+        messages::{NavRejected, Rejection, Role, announce},
+        sync::Placed,
     },
 };
 
@@ -48,7 +50,7 @@ use crate::{
 pub struct Pathfinder {
     /// The default area first.
     pub(in crate::plugin) areas: Vec<AreaState>,
-    /// Every entity with a `NavArea`, the oldest first, whether a tick has seen it or not.
+    /// Every entity with a `NavArea`, whether a tick has seen it or not.
     pub(in crate::plugin) spawned_areas: Vec<Entity>,
     pub(in crate::plugin) goals: EntityHashMap<GoalState>,
     /// The sound obstacles as of the last tick, built in or not.
@@ -60,23 +62,23 @@ impl Pathfinder {
     /// The length of a shortest path from a point to the goal, by the area's metric, with the
     /// starting cost of the site that it ends at.
     pub fn distance(&self, goal: Entity, from: Vec2) -> Result<f32, NavError> {
-        self.chart(goal)?.distance(from)
+        self.goal_map(goal)?.distance(from)
     }
 
     /// The next corner of that path, or the site once it is in sight.
     pub fn next_waypoint(&self, goal: Entity, from: Vec2) -> Result<Vec2, NavError> {
-        self.chart(goal)?.next_waypoint(from)
+        self.goal_map(goal)?.next_waypoint(from)
     }
 
     /// That path, pulled taut: the point, each corner, and the site.
     pub fn path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
-        self.chart(goal)?.path(from)
+        self.goal_map(goal)?.path(from)
     }
 
     /// A path of the same length whose steps follow the metric's orientations.
     pub fn oriented_path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
-        let chart = self.chart(goal)?;
-        chart.terrain.orient(&chart.path(from)?)
+        let goal_map = self.goal_map(goal)?;
+        goal_map.built.orient(&goal_map.path(from)?)
     }
 
     /// Every tile of the [`NavTiles`](crate::plugin::NavTiles) entity `tiles` along that path.
@@ -90,12 +92,12 @@ impl Pathfinder {
         from: Vec2,
         tiles: Entity,
     ) -> Result<Vec<UVec2>, NavError> {
-        let chart = self.chart(goal)?;
-        let path = chart.path(from)?;
-        self.obstacles_of(tiles, chart.terrain.area.plane)
+        let goal_map = self.goal_map(goal)?;
+        let path = goal_map.path(from)?;
+        self.obstacles_of(tiles, goal_map.built.area.plane)
             .find_map(|obstacle| match obstacle.shape() {
                 ObstacleShape::Tiles(grid) => {
-                    Some(chart.terrain.domain.tile_path(&path, grid, obstacle.transform()))
+                    Some(goal_map.built.domain.tile_path(&path, grid, obstacle.transform()))
                 }
                 _ => None,
             })
@@ -105,7 +107,7 @@ impl Pathfinder {
     /// The entity that the path ends at: the goal itself, or one of its
     /// [`NavSite`](crate::plugin::NavSite)s.
     pub fn nearest_site(&self, goal: Entity, from: Vec2) -> Result<Entity, NavError> {
-        Ok(self.chart(goal)?.nearest_site(from)?.wanted.entity.unwrap_or(goal))
+        Ok(self.goal_map(goal)?.nearest_site(from)?.wanted.entity.unwrap_or(goal))
     }
 
     /// Everywhere within `distance` of the goal: a unit's movement range, if it is the goal.
@@ -132,18 +134,18 @@ impl Pathfinder {
         points: impl IntoIterator<Item = Vec2>,
     ) -> Result<bool, NavError> {
         let (state, obstacle) = (self.goal(goal)?, obstacle.into());
-        let chart = state.chart()?;
-        let sites = chart.map()?.sites().iter().map(|site| site.position());
+        let goal_map = state.goal_map()?;
+        let sites = goal_map.map()?.sites().iter().map(|site| site.position());
         let area = state.area.map_or_else(|| self.default_area(), |area| self.area(area))?;
         let mut points: Vec<Vec2> = points.into_iter().collect();
         if obstacle.validate().is_err() || points.iter().any(|point| !point.is_finite()) {
             return Err(NavError::NotFinite);
         }
-        points.retain(|&point| chart.distance(point).is_ok());
+        points.retain(|&point| goal_map.distance(point).is_ok());
 
-        let margin = 2.0 * (area.settings.clearance.size() + chart.terrain.domain.tolerance());
+        let margin = 2.0 * (area.settings.clearance.size() + goal_map.built.domain.tolerance());
         let covered = obstacle.bounds().ok_or(NavError::NotFinite)?.grown(margin);
-        let is_safe = |&point: &Vec2| chart.path(point).is_ok_and(|path| misses(&path, covered));
+        let is_safe = |&point: &Vec2| goal_map.path(point).is_ok_and(|path| misses(&path, covered));
         if !area.building && points.iter().all(is_safe) {
             return Ok(false);
         }
@@ -151,14 +153,14 @@ impl Pathfinder {
         let counted =
             self.obstacles.values().filter(|placed| placed.layers.intersects(area.layers));
         let obstacles = counted.flat_map(|placed| placed.in_plane(area.plane()));
-        let blueprint = Blueprint {
+        let input = AreaInput {
             area: area.settings.clone(),
             obstacles: obstacles.chain([obstacle]).collect(),
             sites: Bounds::around(sites.clone()),
-            visitors: Vec::new(),
+            agents: Vec::new(),
             clock,
         };
-        let after = blueprint.build(&mut UnionCache::default()).or(Err(NavError::NotBuilt))?;
+        let after = input.build(&mut UnionCache::default()).or(Err(NavError::NotBuilt))?;
         let reaches = |point| sites.clone().any(|site| after.connected(point, site) == Ok(true));
         Ok(!points.into_iter().all(reaches))
     }
@@ -237,8 +239,8 @@ impl Pathfinder {
         self.rejected.iter().filter_map(|(&(entity, _), reason)| Some((entity?, reason)))
     }
 
-    fn chart(&self, goal: Entity) -> Result<&Chart, NavError> {
-        self.goal(goal)?.chart()
+    fn goal_map(&self, goal: Entity) -> Result<&GoalMap, NavError> {
+        self.goal(goal)?.goal_map()
     }
 
     /// Lists a fault, and announces it unless it is listed already.
@@ -259,7 +261,7 @@ impl Pathfinder {
         }
     }
 
-    pub(in crate::plugin) fn acquit(&mut self, entity: Option<Entity>, role: Role) {
+    pub(in crate::plugin) fn clear_rejection(&mut self, entity: Option<Entity>, role: Role) {
         self.rejected.remove(&(entity, role));
     }
 }

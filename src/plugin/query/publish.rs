@@ -4,15 +4,62 @@ use std::mem;
 
 use bevy::prelude::*;
 
-use super::{Aim, Area, Areas, Destination, Destinations, Key, job::discard};
+use super::{AreaState, GoalState, Pathfinder};
 use crate::{
     NavError,
     plugin::{
-        AreaState, GoalState, Pathfinder, Rejection, messages::Role, query::same, world::Goals,
+        build::{Aim, Area, Areas, Destination, Destinations, Key, discard, same},
+        components::{NavArea, NavGoal},
+        messages::{Rejection, Role},
+        sync::{Changes, Goals, WantedAreas},
     },
 };
 
-pub fn publish(
+/// Keeps the errors for "not built yet" and "unknown" true between ticks.
+pub fn watch(world: &mut World) {
+    world.add_observer(|event: On<Add, NavGoal>, mut pathfinder: ResMut<Pathfinder>| {
+        pathfinder.goals.insert(event.entity, GoalState::unbuilt(event.entity));
+    });
+    world.add_observer(|event: On<Remove, NavGoal>, mut pathfinder: ResMut<Pathfinder>| {
+        pathfinder.goals.remove(&event.entity);
+    });
+    world.add_observer(|event: On<Add, NavArea>, mut pathfinder: ResMut<Pathfinder>| {
+        pathfinder.spawned_areas.push(event.entity);
+    });
+    world.add_observer(|event: On<Remove, NavArea>, mut pathfinder: ResMut<Pathfinder>| {
+        pathfinder.spawned_areas.retain(|&area| area != event.entity);
+    });
+}
+
+/// Publishes what needs no build: obstacles, faults, and goals that were disabled.
+pub fn publish_changes(
+    (changes, goals, areas): (Res<Changes>, Res<Goals>, Res<WantedAreas>),
+    mut pathfinder: ResMut<Pathfinder>,
+    mut commands: Commands,
+) {
+    if changes.areas && pathfinder.spawned_areas != areas.spawned {
+        pathfinder.spawned_areas.clone_from(&areas.spawned);
+    }
+    for edit in &changes.obstacles {
+        match &edit.after {
+            Some(placed) => pathfinder.obstacles.insert(edit.entity, placed.clone()),
+            None => pathfinder.obstacles.remove(&edit.entity),
+        };
+    }
+    for &(entity, role, ref fault) in &changes.checked {
+        match fault {
+            Some(reason) => pathfinder.reject(&mut commands, Some(entity), reason.clone()),
+            None => pathfinder.bypass_change_detection().clear_rejection(Some(entity), role),
+        }
+    }
+    for &entity in &changes.tracked {
+        if goals.home(entity).is_none() && pathfinder.goals.contains_key(&entity) {
+            pathfinder.goals.remove(&entity);
+        }
+    }
+}
+
+pub fn publish_builds(
     mut areas: ResMut<Areas>,
     destinations: Res<Destinations>,
     goals: Res<Goals>,
@@ -26,7 +73,7 @@ pub fn publish(
     let is_current = |(area, state): (&Area, &AreaState)| {
         // A change of settings always starts a rebuild, and errors are compared by text for NaN's sake.
         (area.id, area.layers, is_building(area)) == (state.entity, state.layers, state.building)
-            && same(area.terrain.as_ref(), state.terrain.as_ref())
+            && same(area.built.as_ref(), state.built.as_ref())
             && area.error.as_ref().map(ToString::to_string)
                 == state.error.as_ref().map(ToString::to_string)
             && (!state.building || area.settings == state.settings)
@@ -34,11 +81,16 @@ pub fn publish(
     if areas.list.len() != pathfinder.areas.len()
         || !areas.list.iter().zip(&pathfinder.areas).all(is_current)
     {
-        pathfinder.areas = areas.list.iter().map(|a| area_state(a, is_building(a))).collect();
+        let states = areas.list.iter().map(|area| area_state(area, is_building(area))).collect();
+        for old in mem::replace(&mut pathfinder.areas, states) {
+            if areas.get(old.entity).is_none() {
+                pathfinder.clear_rejection(old.entity, Role::Area);
+            }
+        }
         for area in &areas.list {
             match area.error.clone() {
                 Some(error) => pathfinder.reject(&mut commands, area.id, Rejection::Area(error)),
-                None => pathfinder.acquit(area.id, Role::Area),
+                None => pathfinder.clear_rejection(area.id, Role::Area),
             }
         }
     }
@@ -63,7 +115,7 @@ pub fn publish(
 
 /// After a failure nothing is under way but what has been started.
 fn awaits_map(destination: &Destination, area: &Area) -> bool {
-    destination.progress.mapping.is_some() || destination.is_outdated() && area.error.is_none()
+    destination.is_mapping() || destination.is_outdated() && area.error.is_none()
 }
 
 fn area_state(area: &Area, building: bool) -> AreaState {
@@ -71,7 +123,7 @@ fn area_state(area: &Area, building: bool) -> AreaState {
         entity: area.id,
         settings: area.settings.clone(),
         layers: area.layers,
-        terrain: area.terrain.clone(),
+        built: area.built.clone(),
         building,
         error: area.error.clone(),
     }
@@ -85,13 +137,14 @@ fn goal_state(
 ) -> GoalState {
     let building = area.is_some_and(|area| awaits_map(destination, area));
     // A goal that changes area keeps its old map until the new one lands.
-    let old_chart = old.filter(|_| building).and_then(|old| old.chart.clone().ok());
-    let chart = destination.chart.clone().or(old_chart).ok_or(NavError::NotBuilt);
-    let chart = destination.request.as_ref().map_err(|&cause| cause).and(chart);
-    GoalState { entity, area: destination.key.area, chart, building }
+    let old_map = old.filter(|_| building).and_then(|old| old.goal_map.clone().ok());
+    let goal_map = destination.goal_map.clone().or(old_map).ok_or(NavError::NotBuilt);
+    let goal_map = destination.request.as_ref().map_err(|&cause| cause).and(goal_map);
+    GoalState { entity, area: destination.key.area, goal_map, building }
 }
 
 fn is_same_goal(a: &GoalState, b: &GoalState) -> bool {
-    (a.area, a.building, a.chart.as_ref().err()) == (b.area, b.building, b.chart.as_ref().err())
-        && same(a.chart.as_ref().ok(), b.chart.as_ref().ok())
+    (a.area, a.building, a.goal_map.as_ref().err())
+        == (b.area, b.building, b.goal_map.as_ref().err())
+        && same(a.goal_map.as_ref().ok(), b.goal_map.as_ref().ok())
 }

@@ -1,63 +1,63 @@
-use std::mem;
-
 use bevy::prelude::*;
 
 use super::{Changes, Placements};
-use crate::plugin::{
-    NavArea, NavLayers, Pathfinder,
-    build::{Area, AreaId, Areas},
-    messages::Role,
-};
+use crate::plugin::components::{NavArea, NavLayers};
+
+/// A `NavArea`, or `None` for the area of a world without one.
+pub type AreaId = Option<Entity>;
+
+/// The areas as the game describes them on this tick.
+#[derive(Resource, Default)]
+pub struct WantedAreas {
+    /// The enabled ones, the default area first. Never empty after the first tick.
+    pub list: Vec<WantedArea>,
+    /// Every entity with a `NavArea`, the oldest first, whether a tick has seen it or not.
+    pub spawned: Vec<Entity>,
+}
+
+pub struct WantedArea {
+    pub id: AreaId,
+    /// In world space.
+    pub settings: NavArea,
+    pub layers: NavLayers,
+}
+
+pub fn watch(world: &mut World) {
+    world.add_observer(|event: On<Add, NavArea>, mut areas: ResMut<WantedAreas>| {
+        areas.spawned.push(event.entity);
+    });
+    world.add_observer(|event: On<Remove, NavArea>, mut areas: ResMut<WantedAreas>| {
+        areas.spawned.retain(|&area| area != event.entity);
+    });
+}
 
 pub fn read(
     mut changes: ResMut<Changes>,
     components: Query<(&NavArea, Option<&NavLayers>)>,
     placements: Placements,
-    mut areas: ResMut<Areas>,
-    mut pathfinder: ResMut<Pathfinder>,
+    mut areas: ResMut<WantedAreas>,
 ) {
-    changes.areas = false;
-    let is_area =
-        |&entity: &Entity| components.contains(entity) || areas.get(Some(entity)).is_some();
+    let was_area = |entity| areas.list.iter().any(|area| area.id == Some(entity));
+    let is_area = |&entity: &Entity| components.contains(entity) || was_area(entity);
     let changed: Vec<Entity> = changes.tracked.iter().copied().filter(is_area).collect();
-    if changed.is_empty() && !areas.list.is_empty() {
+    changes.areas = !changed.is_empty() || areas.list.is_empty();
+    if !changes.areas {
         return;
     }
-    for &entity in &changed {
-        // One that was spawned before the plugin was added.
-        if components.contains(entity) && !pathfinder.spawned_areas.contains(&entity) {
-            pathfinder.spawned_areas.push(entity);
+    for entity in changed {
+        // No observer has seen an area that was spawned before the plugin was added.
+        if components.contains(entity) && !areas.spawned.contains(&entity) {
+            areas.spawned.push(entity);
         }
     }
 
-    let enabled = pathfinder.spawned_areas.iter().filter(|&&area| components.contains(area));
-    let mut ids: Vec<AreaId> = enabled.copied().map(Some).collect();
-    if ids.is_empty() {
-        ids.push(None);
-    }
-    let mut before = mem::take(&mut areas.list);
-    changes.areas = !ids.iter().eq(before.iter().map(|area| &area.id));
-    for id in ids {
-        let (settings, layers) = id
-            .and_then(|entity| Some((components.get(entity).ok()?, placements.of(entity))))
-            .map(|((area, layers), at)| (area.placed(at), layers.copied().unwrap_or_default()))
-            .unwrap_or_default();
-        // Nothing built in one plane means anything in the other.
-        let is_same = |area: &Area| area.id == id && area.settings.plane == settings.plane;
-        let mut area = match before.iter().position(is_same) {
-            Some(index) => before.swap_remove(index),
-            None => {
-                changes.areas = true;
-                Area::new(id, settings.clone())
-            }
-        };
-        if area.settings != settings {
-            (area.settings, area.stale) = (settings, true);
-        }
-        area.set_layers(layers, &pathfinder.obstacles);
-        areas.list.push(area);
-    }
-    for gone in before {
-        pathfinder.acquit(gone.id, Role::Area);
+    let enabled = areas.spawned.iter().filter_map(|&entity| {
+        let (area, layers) = components.get(entity).ok()?;
+        let (settings, layers) = (area.placed(placements.of(entity)), layers.copied());
+        Some(WantedArea { id: Some(entity), settings, layers: layers.unwrap_or_default() })
+    });
+    areas.list = enabled.collect();
+    if areas.list.is_empty() {
+        areas.list.push(WantedArea { id: None, settings: default(), layers: default() });
     }
 }

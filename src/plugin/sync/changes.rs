@@ -13,23 +13,37 @@ use bevy::{
     prelude::*,
 };
 
-use super::{ImportedShapes, Placements};
+use super::{ImportedShapes, Placed, Placements, Tick};
 use crate::plugin::{
-    GoalState, InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavObstacle,
-    NavSite, NavTarget, NavTiles, Pathfinder, build::Tick, components::Tracked,
+    components::{
+        InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavObstacle, NavSite,
+        NavTarget, NavTiles, Tracked,
+    },
+    messages::{Rejection, Role},
 };
 
+/// What differs from the last tick.
 #[derive(Resource, Default)]
 pub struct Changes {
     /// The tracked entities that may differ on this tick.
     pub tracked: Vec<Entity>,
     /// The agents that lost a component, or were disabled or enabled.
     pub agents: Vec<Entity>,
-    /// Whether an area came or went, or changed its plane, on this tick.
+    /// Whether the [`WantedAreas`](super::WantedAreas) may differ on this tick.
     pub areas: bool,
+    /// The obstacles that came, went or changed on this tick.
+    pub obstacles: Vec<ObstacleEdit>,
+    /// The entities that were checked on this tick, each with its fault if it has one.
+    pub checked: Vec<(Entity, Role, Option<Rejection>)>,
     /// Tracked entities that lost a component, or were disabled or enabled, since the last tick.
     pending: Vec<Entity>,
     watched_disablers: Vec<ComponentId>,
+}
+
+pub struct ObstacleEdit {
+    pub entity: Entity,
+    pub before: Option<Placed>,
+    pub after: Option<Placed>,
 }
 
 type Removable = (
@@ -41,19 +55,6 @@ type Removable = (
 pub fn watch(world: &mut World) {
     world.add_observer(|event: On<Remove, Removable>, world: DeferredWorld| {
         note(event.entity, world);
-    });
-    // These keep the errors for "not built yet" and "unknown" true between ticks.
-    world.add_observer(|event: On<Add, NavGoal>, mut pathfinder: ResMut<Pathfinder>| {
-        pathfinder.goals.insert(event.entity, GoalState::unbuilt(event.entity));
-    });
-    world.add_observer(|event: On<Remove, NavGoal>, mut pathfinder: ResMut<Pathfinder>| {
-        pathfinder.goals.remove(&event.entity);
-    });
-    world.add_observer(|event: On<Add, NavArea>, mut pathfinder: ResMut<Pathfinder>| {
-        pathfinder.spawned_areas.push(event.entity);
-    });
-    world.add_observer(|event: On<Remove, NavArea>, mut pathfinder: ResMut<Pathfinder>| {
-        pathfinder.spawned_areas.retain(|&area| area != event.entity);
     });
     watch_disabling(world);
 }
@@ -106,8 +107,10 @@ pub fn find(
     mut commands: Commands,
 ) {
     *now = now.after(1);
-    let Changes { tracked: found, pending, .. } = &mut *changes;
+    let Changes { tracked: found, pending, obstacles, checked, .. } = &mut *changes;
     found.clear();
+    obstacles.clear();
+    checked.clear();
     edited.iter().for_each(|entity| pending.push(entity));
     let (mut seen, mut marked) = (EntityHashSet::new(), EntityHashSet::new());
     while let Some(entity) = pending.pop() {
@@ -115,6 +118,7 @@ pub fn find(
             continue;
         }
         found.push(entity);
+        // A moved entity moves its children, and its ancestors are tracked so that it hears of theirs.
         let children = tracked.get(entity).ok().flatten().into_iter().flatten();
         pending.extend(children.filter(|&&child| tracked.contains(child)));
         for ancestor in placements.ancestors(entity) {

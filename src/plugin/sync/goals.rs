@@ -3,13 +3,12 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Changes, Placements};
+use super::{Changes, Placements, Request, WantedSite};
 use crate::{
     NavError,
     plugin::{
-        InNavArea, NavGoal, NavPlane, NavSite, Pathfinder, Rejection,
-        messages::Role,
-        query::{Request, WantedSite},
+        components::{InNavArea, NavGoal, NavPlane, NavSite},
+        messages::{Rejection, Role},
     },
 };
 
@@ -23,7 +22,7 @@ pub struct Goals {
     /// The goals whose sites or settings may differ on this tick.
     pub changed: EntityHashSet,
     /// Whether a goal came, went or named another area on this tick.
-    pub rehomed: bool,
+    pub relocated: bool,
 }
 
 struct Goal {
@@ -79,7 +78,7 @@ impl Goals {
     fn set_goal(&mut self, entity: Entity, goal: Option<Goal>) {
         let area = goal.as_ref().map(|goal| goal.area);
         let before = self.goals.remove(&entity).map(|goal| goal.area);
-        self.rehomed |= area != before;
+        self.relocated |= area != before;
         self.changed.extend(area.or(before).map(|_| entity));
         self.goals.extend(goal.map(|goal| (entity, goal)));
     }
@@ -103,29 +102,23 @@ impl Goals {
 }
 
 pub fn read(
-    changes: Res<Changes>,
+    mut changes: ResMut<Changes>,
     components: Query<(Option<&NavGoal>, Option<&NavSite>, Option<&InNavArea>)>,
     placements: Placements,
     mut goals: ResMut<Goals>,
-    mut pathfinder: ResMut<Pathfinder>,
-    mut commands: Commands,
 ) {
     goals.changed.clear();
-    goals.rehomed = false;
-    for &entity in &changes.tracked {
+    goals.relocated = false;
+    let Changes { tracked, checked, .. } = &mut *changes;
+    for &entity in &*tracked {
         let (goal, site, area) = components.get(entity).unwrap_or_default();
         let spot = |cost| Spot { position: placements.position(entity), cost };
         let own_site = goal.and_then(|goal| goal.cost).map(spot);
         let site = site.map(|site| (site.goal, spot(site.cost)));
 
-        if own_site.iter().chain(site.iter().map(|(_, spot)| spot)).all(Spot::is_finite) {
-            pathfinder.bypass_change_detection().acquit(Some(entity), Role::Site);
-        } else {
-            pathfinder.reject(&mut commands, Some(entity), Rejection::Site);
-        }
-        if goal.is_none() && pathfinder.goals.contains_key(&entity) {
-            pathfinder.goals.remove(&entity);
-        }
+        let is_sound =
+            own_site.iter().chain(site.iter().map(|(_, spot)| spot)).all(Spot::is_finite);
+        checked.push((entity, Role::Site, (!is_sound).then_some(Rejection::Site)));
         let area = area.map(|area| area.0);
         goals.set_goal(entity, goal.map(|&settings| Goal { settings, area, own_site }));
         goals.set_site(entity, site);

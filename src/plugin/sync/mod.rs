@@ -1,23 +1,38 @@
 //! Reads obstacles, areas and goals from the world. A tick looks only at those that changed.
+//!
+//! The results are plain resources: what the world holds now ([`Obstacles`], [`WantedAreas`],
+//! [`Goals`]), and what differs from the last tick ([`Changes`]). Nothing here knows of builds.
 
 mod areas;
 mod changes;
 mod goals;
 mod obstacles;
+mod placed;
 mod placements;
+mod request;
+mod tick;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
+pub(super) use areas::{AreaId, WantedAreas};
 pub(super) use changes::{Changes, watch_disabling};
 pub(super) use goals::Goals;
-pub(super) use obstacles::{ImportedShapes, ObstacleParts};
+pub(super) use obstacles::{ImportedShapes, ObstacleParts, Obstacles};
+pub(super) use placed::Placed;
 pub(super) use placements::Placements;
+pub(super) use request::{Request, WantedSite};
+pub(super) use tick::Tick;
 
-use super::SyncStep;
+use super::schedule::SyncStep;
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
-    app.init_resource::<Changes>().init_resource::<Goals>();
+    app.init_resource::<Changes>()
+        .init_resource::<Goals>()
+        .init_resource::<Obstacles>()
+        .init_resource::<Tick>()
+        .init_resource::<WantedAreas>();
     changes::watch(app.world_mut());
+    areas::watch(app.world_mut());
     let systems = (changes::find, areas::read, obstacles::read, goals::read);
     app.add_systems(schedule, systems.chain_ignore_deferred().in_set(SyncStep::Read));
 }

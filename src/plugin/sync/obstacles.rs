@@ -1,13 +1,20 @@
-use bevy::{ecs::query::QueryData, prelude::*};
+use bevy::{
+    ecs::{entity::EntityHashMap, query::QueryData},
+    prelude::*,
+};
 
-use super::{Changes, Placements};
+use super::{Changes, Placed, Placements, changes::ObstacleEdit};
 use crate::{
     Obstacle,
     plugin::{
-        NavLayers, NavObstacle, NavTiles, Pathfinder, Rejection, build::Areas, components::Tracked,
-        messages::Role, query::Placed,
+        components::{NavLayers, NavObstacle, NavTiles, Tracked},
+        messages::{Rejection, Role},
     },
 };
+
+/// The sound obstacles as of this tick, built in or not.
+#[derive(Resource, Default, Deref)]
+pub struct Obstacles(EntityHashMap<Placed>);
 
 /// Obstacles that stand for another crate's component, such as a collider.
 #[derive(Component, PartialEq)]
@@ -35,32 +42,27 @@ impl ObstaclePartsItem<'_, '_> {
 }
 
 pub fn read(
-    changes: Res<Changes>,
+    mut changes: ResMut<Changes>,
     parts: Query<ObstacleParts>,
     placements: Placements,
-    mut areas: ResMut<Areas>,
-    mut pathfinder: ResMut<Pathfinder>,
-    mut commands: Commands,
+    mut known: ResMut<Obstacles>,
 ) {
-    for &entity in &changes.tracked {
-        let mut after = parts.get(entity).ok().map(|parts| parts.placed(entity, &placements));
-        if after.is_some() && after.as_ref() == pathfinder.obstacles.get(&entity) {
+    let Changes { tracked, obstacles: edits, checked, .. } = &mut *changes;
+    for &entity in &*tracked {
+        let after = parts.get(entity).ok().map(|parts| parts.placed(entity, &placements));
+        if after.is_some() && after.as_ref() == known.get(&entity) {
             continue;
         }
-        match after.as_ref().map_or(Ok(()), Placed::validate) {
-            Ok(()) => pathfinder.bypass_change_detection().acquit(Some(entity), Role::Obstacle),
-            Err(cause) => {
-                pathfinder.reject(&mut commands, Some(entity), Rejection::Obstacle(cause));
-                after = None;
-            }
+        // A malformed obstacle counts as gone, so that the others still build.
+        let fault = after.as_ref().and_then(|placed| placed.validate().err());
+        let after = after.filter(|_| fault.is_none());
+        checked.push((entity, Role::Obstacle, fault.map(Rejection::Obstacle)));
+        let before = match &after {
+            Some(placed) => known.0.insert(entity, placed.clone()),
+            None => known.0.remove(&entity),
+        };
+        if before.is_some() || after.is_some() {
+            edits.push(ObstacleEdit { entity, before, after });
         }
-        if after.is_none() && !pathfinder.obstacles.contains_key(&entity) {
-            continue;
-        }
-        let before = pathfinder.obstacles.remove(&entity);
-        for area in &mut areas.list {
-            area.edit(entity, before.as_ref(), after.as_ref());
-        }
-        pathfinder.obstacles.extend(after.map(|placed| (entity, placed)));
     }
 }

@@ -3,7 +3,7 @@ use smallvec::SmallVec;
 
 use crate::{
     Obstacle, ShapeError,
-    plugin::{NavLayers, NavPlane},
+    plugin::components::{NavLayers, NavPlane},
 };
 
 /// All that one entity blocks, and where the entity is.

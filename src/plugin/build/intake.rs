@@ -1,0 +1,83 @@
+//! What a rebuild takes from the world: this tick's changes, and where the agents are.
+
+use std::mem;
+
+use bevy::{ecs::system::SystemParam, prelude::*};
+
+use super::{Aim, Area, Areas, Destinations, Key};
+use crate::plugin::{
+    components::{InNavArea, NavAgent, NavTarget},
+    sync::{Changes, Obstacles, Placements, WantedAreas},
+};
+
+pub fn take_changes(
+    changes: Res<Changes>,
+    (wanted, obstacles): (Res<WantedAreas>, Res<Obstacles>),
+    mut areas: ResMut<Areas>,
+) {
+    for edit in &changes.obstacles {
+        for area in &mut areas.list {
+            area.edit(edit.entity, edit.before.as_ref(), edit.after.as_ref());
+        }
+    }
+    areas.rearranged = false;
+    if !changes.areas {
+        return;
+    }
+    let mut before = mem::take(&mut areas.list);
+    areas.rearranged = !wanted.list.iter().map(|area| area.id).eq(before.iter().map(|a| a.id));
+    for wanted in &wanted.list {
+        // Nothing built in one plane means anything in the other.
+        let is_same =
+            |area: &Area| area.id == wanted.id && area.settings.plane == wanted.settings.plane;
+        let kept = before.iter().position(is_same).map(|index| before.swap_remove(index));
+        areas.rearranged |= kept.is_none();
+        let mut area = kept.unwrap_or_else(|| Area::new(wanted.id, wanted.settings.clone()));
+        if area.settings != wanted.settings {
+            (area.settings, area.stale) = (wanted.settings.clone(), true);
+        }
+        area.set_layers(wanted.layers, &obstacles);
+        areas.list.push(area);
+    }
+}
+
+type AgentParts = (
+    Entity,
+    &'static Transform,
+    Has<ChildOf>,
+    Option<&'static InNavArea>,
+    Option<&'static NavTarget>,
+);
+
+/// The agents, as things that automatic bounds grow for.
+#[derive(SystemParam)]
+pub struct AgentPlaces<'w, 's> {
+    agents: Query<'w, 's, AgentParts, With<NavAgent>>,
+    wanted: Res<'w, WantedAreas>,
+    placements: Placements<'w, 's>,
+}
+
+impl AgentPlaces<'_, '_> {
+    /// Where an area's agents are, and the points that they search for.
+    pub fn of(&self, area: &Area, destinations: &Destinations) -> Vec<Vec2> {
+        let default_area = self.wanted.list.first().and_then(|area| area.id);
+        let mut points = Vec::new();
+        for (entity, transform, has_parent, named_area, target) in &self.agents {
+            if named_area.map(|area| area.0).or(default_area) != area.id {
+                continue;
+            }
+            let position =
+                if has_parent { self.placements.position(entity) } else { transform.translation };
+            points.push(area.settings.plane.project(position));
+            // Goals always have a map, and the bounds hold every map's sites already.
+            if let aim @ (Aim::Point(_) | Aim::Entity(_)) = target.into()
+                && let Some(slot) = destinations.find(Key { area: area.id, aim })
+                && let Some(destination) = destinations.get(slot).filter(|found| !found.is_mapped)
+            {
+                let sites = destination.request.iter().flat_map(|request| request.sites());
+                points.extend(sites.map(|site| site.position));
+            }
+        }
+        points
+    }
+}

@@ -1,0 +1,3 @@
+//! Other crates' components as obstacles, each behind a feature.
+
+pub(super) mod avian;

@@ -1,0 +1,46 @@
+//! The order of the plugin's systems.
+
+use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+
+/// The plugin's steps, which run in this order in its schedule.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NavSystems {
+    /// Spawns levels, and reads what changed among obstacles, areas, goals and targets.
+    Sync,
+    /// Starts rebuilds, and hands finished ones to the [`Pathfinder`](super::Pathfinder).
+    Build,
+    /// Moves agents, and sets their [`NavStatus`](super::NavStatus) and
+    /// [`NavVelocity`](super::NavVelocity).
+    Move,
+}
+
+/// The parts of [`NavSystems::Sync`].
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum SyncStep {
+    /// Turns levels and colliders into components.
+    Import,
+    /// Reads obstacles, areas and goals.
+    Read,
+    /// Hands what was read to the builds and the [`Pathfinder`](super::Pathfinder).
+    Apply,
+    /// Matches agents with destinations.
+    Bind,
+}
+
+/// The parts of [`NavSystems::Build`].
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum BuildStep {
+    Rebuild,
+    Publish,
+}
+
+pub(super) fn configure(app: &mut App, schedule: InternedScheduleLabel) {
+    let steps = (NavSystems::Sync, NavSystems::Build, NavSystems::Move);
+    let sync_steps = (SyncStep::Import, SyncStep::Read, SyncStep::Apply, SyncStep::Bind);
+    // Commands wait for both, so that an observer of `NavRebuilt` finds the new maps published.
+    let build_steps = (BuildStep::Rebuild, BuildStep::Publish).chain_ignore_deferred();
+    app.configure_sets(schedule, steps.chain().before(TransformSystems::Propagate))
+        .configure_sets(schedule, sync_steps.chain().in_set(NavSystems::Sync))
+        .configure_sets(schedule, build_steps.in_set(NavSystems::Build));
+}

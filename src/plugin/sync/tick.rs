@@ -1,0 +1,13 @@
+use bevy::prelude::*;
+
+/// How often the plugin's schedule has run. Zero comes before every tick.
+#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Tick(pub u64);
+
+impl Tick {
+    pub const NEVER: Self = Self(0);
+
+    pub fn after(self, ticks: u32) -> Self {
+        Self(self.0 + u64::from(ticks))
+    }
+}
