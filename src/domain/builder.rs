@@ -12,7 +12,9 @@ use super::{
 };
 use crate::{
     Bounds, BuildError, Clearance, Metric, NavPolygon, Obstacle, UnionCache,
-    geometry::{lattice::Lattice, mesh::Mesh, space::FreeSpace, walls::Walls},
+    geometry::{
+        lattice::Lattice, locate::space::FreeSpace, triangulation::mesh::Mesh, union::walls::Walls,
+    },
     limits::{MAX_COORDINATE, MAX_TRIANGLE_LANES},
 };
 

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     Metric,
-    geometry::mesh::{EdgeId, Mesh},
+    geometry::{ids::EdgeId, triangulation::mesh::Mesh},
 };
 
 #[derive(Debug)]

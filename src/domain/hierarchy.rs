@@ -14,7 +14,10 @@
 
 use glam::IVec2;
 
-use crate::geometry::mesh::{EdgeId, Mesh, TriangleId};
+use crate::geometry::{
+    ids::{EdgeId, TriangleId},
+    triangulation::mesh::Mesh,
+};
 
 /// A diagonal or a run of diagonals, in one of its two directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

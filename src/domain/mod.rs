@@ -23,7 +23,7 @@ pub use structure::{Bay, Canal, Corridor, CorridorStructure, Hourglass};
 
 use crate::{
     Bounds, Clearance, Metric, NavError, NavPolygon,
-    geometry::{
+    geometry::locate::{
         Lookup,
         space::{FreeSpace, Place},
     },

@@ -16,9 +16,10 @@ use super::{Domain, funnel::Funnel, hierarchy::Link};
 use crate::{
     NavPolygon,
     geometry::{
-        mesh::{EdgeId, Mesh, VertexId},
+        ids::{EdgeId, VertexId},
+        locate::space::FreeSpace,
         predicates::gap_squared,
-        space::FreeSpace,
+        triangulation::mesh::Mesh,
     },
 };
 

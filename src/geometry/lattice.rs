@@ -8,7 +8,7 @@
 
 use glam::{DVec2, IVec2, Vec2};
 
-use super::Bounds;
+use super::shapes::Bounds;
 
 /// True coordinates are multiples of this, which frees two bits to record a nudge.
 pub(crate) const GRAIN: i32 = 4;

@@ -1,36 +1,19 @@
-//! From shapes to a triangulation of free space.
+//! From shapes to a triangulation of free space. Each folder imports only those before it.
 //!
 //! ```text
-//! Obstacle ─solid→ snapped rings ─groups→ overlapping sets ─grow, walls→ rings of walls
-//!          ─delaunay, constrain→ Mesh ─locate→ FreeSpace
+//! shapes ──→ union ──→ triangulation ──→ locate
+//! Obstacle   Walls     Mesh              FreeSpace
 //! ```
+//!
+//! All but `shapes` compute on the `lattice`, with its `predicates`.
 
-mod bounds;
-mod clearance;
-mod constrain;
-mod delaunay;
-mod groups;
-mod grow;
-mod hilbert;
+pub(crate) mod ids;
 pub(crate) mod lattice;
-mod locate;
-pub(crate) mod merge;
-pub(crate) mod mesh;
-mod nearby;
-mod obstacle;
-pub(crate) mod polygon;
+pub(crate) mod locate;
 pub(crate) mod predicates;
-mod sides;
-mod slabs;
-pub(crate) mod solid;
-pub(crate) mod space;
-mod tiles;
-pub(crate) mod walls;
+pub(crate) mod shapes;
+pub(crate) mod triangulation;
+pub(crate) mod union;
 
-pub use bounds::Bounds;
-pub use clearance::Clearance;
-pub(crate) use locate::Lookup;
-pub use obstacle::{Obstacle, ObstacleShape};
-pub use polygon::NavPolygon;
-pub use tiles::TileGrid;
-pub use walls::UnionCache;
+pub use shapes::{Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape, TileGrid};
+pub use union::walls::UnionCache;

@@ -70,7 +70,7 @@ pub(crate) fn segments_meet(first: [DVec2; 2], second: [DVec2; 2], reach: f64) -
 /// The part of a ring where the affine `height` is at most zero.
 pub(crate) fn clip_ring(ring: &[DVec2], height: impl Fn(DVec2) -> f64) -> Vec<DVec2> {
     let mut kept = Vec::with_capacity(ring.len() + 1);
-    for (from, to) in super::polygon::ring_edges(ring) {
+    for (from, to) in super::shapes::polygon::ring_edges(ring) {
         let (before, after) = (height(from), height(to));
         if before.min(after) < 0.0 && before.max(after) > 0.0 {
             // Starting from the nearer end keeps precision when the other is very far away.

@@ -6,20 +6,24 @@
 use std::{fmt::Debug, sync::Arc};
 
 use super::{
-    beams::Beams,
-    crowd::CROWDED,
-    descent::{Source, descend},
-    labels::{Arrival, LabelId, Labels, Record},
-    network::{Network, NodeId, Opened},
-    rise::{Risen, rise},
-    wavefront::{Everywhere, Seed, State, Workspace, tie_margin},
+    profiles::{
+        beams::Beams,
+        descent::{Source, descend},
+        rise::{Risen, rise},
+    },
+    search::{
+        label_tree::CROWDED,
+        labels::{Arrival, LabelId, Labels, Record},
+        network::{Network, NodeId, Opened},
+        wavefront::{Everywhere, Seed, State, Workspace, tie_margin},
+    },
 };
 use crate::{
     Domain, NavError,
     domain::{core::Label, cores::Cores, hierarchy::Way, lanes::breaks_ties},
     geometry::{
-        mesh::{EdgeId, TriangleId},
-        space::Place,
+        ids::{EdgeId, TriangleId},
+        locate::space::Place,
     },
 };
 

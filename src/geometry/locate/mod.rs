@@ -1,0 +1,8 @@
+//! Finds the triangle that holds a point, and what lies near it.
+
+mod grid;
+mod nearby;
+mod slabs;
+pub(crate) mod space;
+
+pub(crate) use grid::Lookup;

@@ -1,0 +1,210 @@
+//! Free space, and where a point lies in it.
+
+use std::ops::ControlFlow;
+
+use glam::{DVec2, IVec2, Vec2};
+
+use super::{
+    Lookup,
+    grid::{Locator, walk},
+};
+use crate::{
+    NavError,
+    geometry::{
+        ids::{EdgeId, TriangleId, VertexId},
+        lattice::{DRIFT_TOLERANCES, Lattice, WEDGE_REACH},
+        predicates::{gap_squared, nearest_on, turn},
+        shapes::{NavPolygon, polygon::signed_area},
+        triangulation::mesh::Mesh,
+        union::walls::Walls,
+    },
+};
+
+#[derive(Debug)]
+pub(crate) struct FreeSpace {
+    pub(crate) lattice: Lattice,
+    pub(crate) mesh: Mesh,
+    locator: Locator,
+    /// How deep behind a nudged wall a point still counts as free, in steps.
+    pub(crate) tolerance: f64,
+}
+
+/// A point of free space, in steps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    pub(crate) triangle: TriangleId,
+    /// The point as given, which lengths are measured from.
+    pub(crate) exact: DVec2,
+    /// A lattice point beside it that is in the triangle, for exact predicates.
+    pub(crate) nudged: IVec2,
+}
+
+impl FreeSpace {
+    pub(crate) fn new(lattice: Lattice, walls: &Walls, mesh: Mesh) -> Self {
+        let locator = Locator::new(&mesh, lattice.frame());
+        Self { lattice, mesh, locator, tolerance: lattice.tolerance() + f64::from(walls.nudge) }
+    }
+
+    /// Makes [`Lookup::Bounded`] take effect.
+    pub(crate) fn bound_lookups(&self) {
+        self.locator.prepare(&self.mesh);
+    }
+
+    /// The triangle, free or not, at the point of the frame that is nearest to `point`.
+    #[inline]
+    pub(crate) fn triangle_at(&self, point: DVec2, lookup: Lookup) -> (TriangleId, IVec2) {
+        let [min, max] = self.lattice.frame();
+        let point = point.as_ivec2().clamp(min, max);
+        (self.locator.find(&self.mesh, point, lookup), point)
+    }
+
+    #[inline]
+    pub(crate) fn to_steps(&self, point: Vec2) -> Result<DVec2, NavError> {
+        if point.is_finite() {
+            Ok(self.lattice.to_steps(point.as_dvec2()))
+        } else {
+            Err(NavError::NotFinite)
+        }
+    }
+
+    /// A vertex's true place in the world.
+    #[inline]
+    pub(crate) fn world(&self, vertex: VertexId) -> Vec2 {
+        self.lattice.to_world(self.mesh.exact(vertex))
+    }
+
+    pub(crate) fn world_corners(&self, triangle: TriangleId) -> [Vec2; 3] {
+        self.mesh.triangle(triangle).corners.map(|corner| self.world(corner))
+    }
+
+    #[inline]
+    pub(crate) fn place(&self, point: Vec2, lookup: Lookup) -> Result<Place, NavError> {
+        self.place_within(self.to_steps(point)?, self.tolerance, lookup)
+    }
+
+    /// [`Self::place`] for a walker, who may have drifted into a wall by adding up roundings.
+    #[inline]
+    pub(crate) fn place_walker(&self, point: Vec2, lookup: Lookup) -> Result<Place, NavError> {
+        let drift = (DRIFT_TOLERANCES * self.tolerance).min(WEDGE_REACH / 8.0);
+        self.place_within(self.to_steps(point)?, drift.max(self.tolerance), lookup)
+    }
+
+    #[inline]
+    pub(crate) fn place_within(
+        &self,
+        exact: DVec2,
+        depth: f64,
+        lookup: Lookup,
+    ) -> Result<Place, NavError> {
+        let (triangle, rounded) = self.triangle_at(exact, lookup);
+        if self.mesh.is_free(triangle) {
+            return Ok(Place { triangle, exact, nudged: rounded });
+        }
+        self.place_behind_wall(exact, triangle, depth)
+    }
+
+    #[cold]
+    fn place_behind_wall(
+        &self,
+        exact: DVec2,
+        blocked: TriangleId,
+        depth: f64,
+    ) -> Result<Place, NavError> {
+        // The wider search is for the tips of wedges. Most points are done after the narrow one.
+        for reach in [depth, WEDGE_REACH] {
+            let gap = |edge| {
+                Some(gap_squared(self.mesh.segment(edge), exact))
+                    .filter(|&gap| gap <= reach * reach)
+            };
+            let found = self.spread(blocked, gap, |wall, gap| {
+                if self.mesh.is_free(wall.triangle()) {
+                    if gap <= depth * depth || self.is_in_wedge_tip(wall, exact) {
+                        return ControlFlow::Break(wall);
+                    }
+                    return ControlFlow::Continue(false);
+                }
+                ControlFlow::Continue(true)
+            });
+            if let Some(wall) = found {
+                return Ok(self.place_beside(wall, exact));
+            }
+        }
+        let inside = exact.clamp(self.lattice.min.as_dvec2(), self.lattice.max.as_dvec2()) == exact;
+        Err(if inside { NavError::InsideObstacle } else { NavError::OutOfBounds })
+    }
+
+    /// Whether the point is in the tip that the nudge cut off a wedge at an end of this wall.
+    fn is_in_wedge_tip(&self, wall: EdgeId, point: DVec2) -> bool {
+        let mesh = &self.mesh;
+        let is_close = |wall: EdgeId| {
+            let [a, b] = mesh.segment(wall);
+            turn(a, b, point) >= -self.tolerance * a.distance(b)
+        };
+        [(mesh.previous_wall(wall), wall), (wall, mesh.next_wall(wall))].into_iter().any(
+            |(first, second)| {
+                let ([a, tip], [_, b]) = (mesh.segment(first), mesh.segment(second));
+                let is_past = |end: DVec2| (point - tip).dot(end - tip) <= 0.0;
+                turn(a, tip, b) > 0.0
+                    && is_past(a)
+                    && is_past(b)
+                    && is_close(first)
+                    && is_close(second)
+            },
+        )
+    }
+
+    /// The place of a point behind a wall: a free lattice point at its foot on that wall.
+    fn place_beside(&self, wall: EdgeId, exact: DVec2) -> Place {
+        let foot = nearest_on(self.mesh.segment(wall), exact).floor().as_ivec2();
+        let around =
+            [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].into_iter().map(|step| foot + step);
+        let mut places = around.map(|nudged| Place {
+            triangle: walk(&self.mesh, wall.triangle(), nudged, |_| None),
+            exact,
+            nudged,
+        });
+        places.find(|place| self.mesh.is_free(place.triangle)).unwrap_or_else(|| {
+            // Free space is narrower than a step here, so only its vertices are sure to be in it.
+            let [a, b] = self.mesh.portal_points(wall);
+            let nudged = std::cmp::min_by_key(a, b, |end| end.chebyshev_distance(foot));
+            Place { triangle: wall.triangle(), exact, nudged }
+        })
+    }
+
+    /// One polygon for each component.
+    pub(crate) fn polygons(&self) -> Vec<NavPolygon> {
+        let mesh = &self.mesh;
+        let mut rings = vec![Vec::new(); mesh.component_count()];
+        let mut traced = vec![false; 4 * mesh.free_count()];
+        for start in mesh.free_triangles().flat_map(TriangleId::edges) {
+            let (mut wall, mut ring) = (start, Vec::new());
+            while mesh.open_twin(wall).is_none()
+                && !std::mem::replace(&mut traced[wall.bits() as usize], true)
+            {
+                ring.push(mesh.origin(wall));
+                wall = mesh.next_wall(wall);
+            }
+            if !ring.is_empty() {
+                let is_hole = signed_area(ring.iter().map(|&vertex| mesh.nudged(vertex))) < 0.0;
+                rings[mesh.component(start.triangle()).0 as usize]
+                    .push((is_hole, self.world_points(&ring)));
+            }
+        }
+        let polygon = |mut rings: Vec<(bool, Vec<Vec2>)>| {
+            rings.sort_by_key(|&(is_hole, _)| is_hole);
+            NavPolygon::from_rings(rings.into_iter().map(|(_, ring)| ring))
+        };
+        rings.into_iter().map(polygon).collect()
+    }
+
+    /// The vertices' true places, with neighbours that share one given once.
+    pub(crate) fn world_points(&self, vertices: &[VertexId]) -> Vec<Vec2> {
+        let mut points: Vec<Vec2> = vertices.iter().map(|&vertex| self.world(vertex)).collect();
+        points.dedup();
+        points
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.mesh.bytes() + self.locator.bytes()
+    }
+}

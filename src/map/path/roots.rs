@@ -1,0 +1,255 @@
+//! The tree of roots, and each label's funnel in it.
+//!
+//! A root is a site or a vertex, with the next root on the way to the site as its parent. A label's
+//! funnel is the two branches from the ends of its door up to their common apex, so it takes three
+//! ids however long they are. Jump pointers find the root that a point hangs on in O(log n).
+
+use glam::{DVec2, IVec2};
+
+use super::taut::{Corners, is_straight};
+use crate::{
+    Domain,
+    domain::{
+        funnel::{OUTWARD, is_on},
+        hierarchy::Portal,
+    },
+    geometry::{ids::TriangleId, lattice::unnudged, locate::space::Place, predicates::orient},
+    map::{
+        front::Front,
+        search::{
+            labels::LabelId,
+            wavefront::{Seed, State},
+        },
+    },
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct BranchId(u32);
+
+impl BranchId {
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A root with its way to the site. The first branches are the sites, each its own parent.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch {
+    pub(crate) nudged: IVec2,
+    pub(crate) parent: BranchId,
+    /// An ancestor at a skew-binary distance.
+    jump: BranchId,
+    /// The first ancestor where the path truly turns, or the site.
+    pub(crate) onward: BranchId,
+    depth: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Fork {
+    /// The door's left and right end.
+    pub(crate) tips: [BranchId; 2],
+    pub(crate) apex: BranchId,
+}
+
+impl Fork {
+    const NONE: Self = Self::at(BranchId(u32::MAX));
+
+    const fn at(root: BranchId) -> Self {
+        Self { tips: [root; 2], apex: root }
+    }
+
+    #[inline]
+    fn if_any(self) -> Option<Self> {
+        (self.apex != Self::NONE.apex).then_some(self)
+    }
+}
+
+/// A point, known by how far to the left of any line it is.
+pub(crate) trait Probe: Fn(IVec2, IVec2) -> i64 + Copy {}
+
+impl<F: Fn(IVec2, IVec2) -> i64 + Copy> Probe for F {}
+
+#[derive(Debug)]
+pub(crate) struct Roots {
+    branches: Vec<Branch>,
+    sites: Vec<DVec2>,
+    /// By label.
+    forks: Vec<Fork>,
+    /// By triangle, where it has only one label. Most queries read no label at all.
+    sole_forks: Vec<Fork>,
+}
+
+impl Roots {
+    /// Carries each label's funnel from its parent's. Every triangle must be open.
+    pub(crate) fn new(domain: &Domain, front: &dyn Front, seeds: &[Seed]) -> Self {
+        let (space, hierarchy) = (domain.space(), domain.hierarchy());
+        let lineage = front.lineage();
+        let mut this = Self {
+            branches: Vec::with_capacity(lineage.len() + 3 * seeds.len()),
+            sites: seeds.iter().map(|seed| seed.place.exact).collect(),
+            forks: vec![Fork::NONE; lineage.len()],
+            sole_forks: Vec::new(),
+        };
+        for (id, seed) in (0..).map(BranchId).zip(seeds) {
+            this.branches.push(Branch {
+                nudged: seed.place.nudged,
+                parent: id,
+                jump: id,
+                onward: id,
+                depth: 0,
+            });
+        }
+        let (beams, mut pending) = (front.beams(), Vec::new());
+        let labels = (0..).map(LabelId).zip(front.states());
+        for (mut label, _) in labels.filter(|&(_, &state)| state == State::Settled) {
+            let mut fork = loop {
+                if let Some(fork) = this.fork(label) {
+                    break fork;
+                }
+                let (parent, way) = lineage[label.index()];
+                if parent == LabelId::NONE {
+                    this.forks[label.index()] = Fork::at(BranchId(front.site(label)));
+                } else {
+                    pending.push((std::mem::replace(&mut label, parent), way));
+                }
+            };
+            while let Some((label, way)) = pending.pop() {
+                let mut advance = |portal| {
+                    this.advance(&mut fork, portal);
+                    true
+                };
+                match way.is_run().then(|| beams.landing(label)).flatten() {
+                    Some(portal) => advance(portal),
+                    None => hierarchy.cross(&space.mesh, way, advance),
+                };
+                this.forks[label.index()] = fork;
+            }
+        }
+        let sole = |triangle| this.fork(front.sole_label(triangle)?);
+        this.sole_forks = space
+            .mesh
+            .free_triangles()
+            .map(|triangle| sole(triangle).unwrap_or(Fork::NONE))
+            .collect();
+        this.branches.shrink_to_fit();
+        this
+    }
+
+    #[inline]
+    pub(crate) fn fork(&self, label: LabelId) -> Option<Fork> {
+        self.forks[label.index()].if_any()
+    }
+
+    #[inline]
+    pub(crate) fn sole_fork(&self, triangle: TriangleId) -> Option<Fork> {
+        self.sole_forks[triangle.index()].if_any()
+    }
+
+    #[inline]
+    pub(crate) fn branch(&self, id: BranchId) -> &Branch {
+        &self.branches[id.index()]
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.branches.len()
+    }
+
+    #[inline]
+    pub(crate) fn is_site(&self, id: BranchId) -> bool {
+        id.index() < self.sites.len()
+    }
+
+    #[inline]
+    pub(crate) fn exact(&self, id: BranchId) -> DVec2 {
+        let vertex = || unnudged(self.branch(id).nudged).as_dvec2();
+        self.sites.get(id.index()).copied().unwrap_or_else(vertex)
+    }
+
+    fn advance(&mut self, fork: &mut Fork, portal: Portal) {
+        let before = *fork;
+        if before.tips[0] == before.tips[1] && is_on(portal, self.branch(before.apex).nudged) {
+            return;
+        }
+        for (side, end) in portal.into_iter().enumerate() {
+            if self.branch(before.tips[side]).nudged == end {
+                continue;
+            }
+            let point = |from, to| orient(from, to, end);
+            let other = self.shade(before, 1 - side, point);
+            fork.apex = other.unwrap_or(fork.apex);
+            let parent = other.or_else(|| self.shade(before, side, point)).unwrap_or(before.apex);
+            fork.tips[side] = self.grow(parent, end);
+        }
+    }
+
+    fn grow(&mut self, parent: BranchId, nudged: IVec2) -> BranchId {
+        let above = *self.branch(parent);
+        let landing = *self.branch(above.jump);
+        let doubles =
+            above.depth - landing.depth == landing.depth - self.branch(landing.jump).depth;
+        let jump = if doubles { landing.jump } else { parent };
+        let here = unnudged(nudged).as_dvec2();
+        let onward = if is_straight(here, self.exact(parent), self.exact(above.onward)) {
+            above.onward
+        } else {
+            parent
+        };
+        self.branches.push(Branch { nudged, parent, jump, onward, depth: above.depth + 1 });
+        BranchId(self.branches.len() as u32 - 1)
+    }
+
+    /// Whether a root on one side of a funnel hides the point from its parent.
+    #[inline]
+    fn hides(&self, id: BranchId, side: usize, point: impl Probe) -> bool {
+        let branch = self.branch(id);
+        OUTWARD[side] * point(self.branch(branch.parent).nudged, branch.nudged) > 0
+    }
+
+    /// The last root on one side of a funnel that hides the point from its parent.
+    #[inline(always)]
+    fn shade(&self, fork: Fork, side: usize, point: impl Probe) -> Option<BranchId> {
+        let mut id = fork.tips[side];
+        while id != fork.apex {
+            if self.hides(id, side, point) {
+                return Some(id);
+            }
+            // Ancestors have lower ids, so this tells whether the jump stays below the apex.
+            let Branch { parent, jump, .. } = *self.branch(id);
+            let leaps = jump != parent && jump > fork.apex && !self.hides(jump, side, point);
+            id = if leaps { self.branch(jump).parent } else { parent };
+        }
+        None
+    }
+
+    /// The root that a point behind a funnel's door goes to first.
+    #[inline]
+    pub(crate) fn root(&self, fork: Fork, point: impl Probe) -> BranchId {
+        self.shade(fork, 0, point).or_else(|| self.shade(fork, 1, point)).unwrap_or(fork.apex)
+    }
+
+    /// Gives `accept` the corners from a place behind a funnel's door, until it wants no more.
+    /// Returns the last root looked at, which is the site if it wanted them all.
+    #[inline]
+    pub(crate) fn trace(
+        &self,
+        domain: &Domain,
+        fork: Fork,
+        place: &Place,
+        accept: impl FnMut(DVec2) -> bool,
+    ) -> BranchId {
+        let mut id = self.root(fork, |from, to| orient(from, to, place.nudged));
+        let mut corners = Corners::new(domain, place.exact, accept);
+        while corners.add(self.exact(id)) && !self.is_site(id) {
+            id = self.branch(id).onward;
+        }
+        id
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.branches[..])
+            + size_of_val(&self.sites[..])
+            + size_of_val(&self.forks[..])
+            + size_of_val(&self.sole_forks[..])
+    }
+}

@@ -1,0 +1,50 @@
+//! The quick way through a run or a dead end that only one label enters, which most are.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Descent, rays::End};
+use crate::{
+    domain::hierarchy::Way,
+    geometry::ids::TriangleId,
+    map::search::{
+        labels::Arrival,
+        network::{NodeId, Port},
+    },
+};
+
+impl<const P: usize> Descent<'_, P> {
+    /// Gives each triangle behind `near`, up to `far`, a child of the one label that enters there.
+    /// Does nothing and returns false if there may be any other.
+    pub(super) fn flood(
+        &mut self,
+        middle: TriangleId,
+        near: &End<P>,
+        far: Option<&End<P>>,
+    ) -> bool {
+        let &[only] = near.profile.windows() else { return false };
+        if near.receives(&self.relay, only.label)
+            || far.is_some_and(|far| far.sent(&self.relay).next().is_some())
+            || self.source.opened.node(self.hierarchy, middle).is_some()
+        {
+            return false;
+        }
+        let (mesh, cores) = (self.relay.mesh, self.relay.cores);
+        let mut pending: SmallVec<[_; 32]> = smallvec![(only.label, near.edge)];
+        while let Some((parent, exit)) = pending.pop() {
+            let (Some(entry), way) = (mesh.open_twin(exit), Way::diagonal(exit)) else { continue };
+            if let Some(far) = far.filter(|far| far.edge == entry) {
+                for label in far.profile.labels() {
+                    if self.relay.arrival(label).parent == only.label {
+                        self.relay.labels.reroute(label, parent, way);
+                    }
+                }
+            } else {
+                let label = cores.apply(mesh, way, *self.relay.labels.label(parent));
+                let label = self.relay.add(label, Arrival { parent, way, port: Port::of(entry) });
+                self.relay.list(NodeId::of(entry.triangle()), std::iter::once(label));
+                pending.extend([(label, entry.next()), (label, entry.previous())]);
+            }
+        }
+        true
+    }
+}

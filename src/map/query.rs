@@ -1,0 +1,291 @@
+//! A goal's map, and the queries that it answers.
+
+use std::{fmt, sync::Arc};
+
+use glam::{DVec2, Vec2};
+use smallvec::SmallVec;
+
+use super::{
+    front::{Choice, Front, Wavefront},
+    path::{NavPath, roots::Roots, taut},
+    search::{seeds, wavefront::Seed},
+    site::{Site, SiteId},
+};
+use crate::{
+    Domain, NavError,
+    domain::{cores::with_cores, hierarchy::Way},
+    geometry::locate::{Lookup, space::Place},
+};
+
+/// The shortest way from every point to the nearest of some sites.
+///
+/// It is immutable, `Send` and `Sync`, and clones share it. Its size follows the domain's
+/// junctions, not its vertices. Where several sites are equally near, the first wins.
+///
+/// - One point: [`distance`](Self::distance), [`nearest_site`](Self::nearest_site),
+///   [`next_waypoint`](Self::next_waypoint), [`path`](Self::path),
+///   [`nearest_reachable`](Self::nearest_reachable)
+/// - Many points: [`distances`](Self::distances), [`next_waypoints`](Self::next_waypoints)
+/// - Faster waypoints: [`expand`](Self::expand)
+/// - Cells, Voronoi regions and ranges: [`subdivision`](Self::subdivision)
+///
+/// A query fails with [`NavError::Unreachable`] if no path leads to a site, and with the cause if
+/// the point is not free.
+///
+/// ```
+/// use bevy_l1_path::{Bounds, Domain, glam::vec2};
+///
+/// let domain = Domain::builder(Bounds::new(vec2(0.0, 0.0), vec2(10.0, 10.0)))
+///     .obstacle(Bounds::new(vec2(4.0, 0.0), vec2(6.0, 8.0)))
+///     .build()?;
+/// let exits = domain.map_of([vec2(9.0, 1.0), vec2(9.0, 9.0)])?;
+/// let here = vec2(1.0, 1.0);
+/// assert_eq!(exits.nearest_site(here)?.index(), 1);
+/// assert_eq!(exits.distance(here)?, 16.0);
+/// assert_eq!(exits.next_waypoint(here)?, vec2(4.0, 8.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct ShortestPathMap(pub(super) Arc<Shared>);
+
+pub(super) struct Shared {
+    pub(super) domain: Domain,
+    pub(super) sites: Vec<Site>,
+    pub(super) seeds: Vec<Seed>,
+    pub(super) front: Box<dyn Front>,
+    /// Present once expanded.
+    pub(super) roots: Option<Roots>,
+}
+
+/// The size of a [`ShortestPathMap`].
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct MapStats {
+    /// Routes that the wavefront stored.
+    pub labels: usize,
+    /// Entries in the tree of roots: none before expanding.
+    pub roots: usize,
+    /// Memory held, without the domain's.
+    pub bytes: usize,
+}
+
+impl Domain {
+    /// The shortest path map of one site.
+    ///
+    /// # Errors
+    /// If the site is not in free space.
+    pub fn map(&self, site: Vec2) -> Result<ShortestPathMap, NavError> {
+        self.map_of([site])
+    }
+
+    /// The map that leads to the nearest of several sites: their geodesic Voronoi diagram. Without
+    /// sites, every point is unreachable.
+    ///
+    /// # Errors
+    /// If a site is not in free space or its cost is not finite, or the map needs too many labels.
+    pub fn map_of(
+        &self,
+        sites: impl IntoIterator<Item = impl Into<Site>>,
+    ) -> Result<ShortestPathMap, NavError> {
+        ShortestPathMap::new(self, sites.into_iter().map(Into::into).collect())
+    }
+}
+
+impl ShortestPathMap {
+    fn new(domain: &Domain, sites: Vec<Site>) -> Result<Self, NavError> {
+        let seeds = seeds::seeds(domain, &sites)?;
+        let front =
+            with_cores!(domain.cores(), cores => Wavefront::over_junctions(domain, cores, &seeds))?;
+        Ok(Self(Arc::new(Shared { domain: domain.clone(), sites, seeds, front, roots: None })))
+    }
+
+    /// The domain that it was built on.
+    pub fn domain(&self) -> &Domain {
+        &self.0.domain
+    }
+
+    /// The sites, as they were given.
+    pub fn sites(&self) -> &[Site] {
+        &self.0.sites
+    }
+
+    /// Counts and memory.
+    pub fn stats(&self) -> MapStats {
+        let Shared { sites, seeds, front, roots, .. } = &*self.0;
+        let own = size_of::<Shared>() + size_of_val(&sites[..]) + size_of_val(&seeds[..]);
+        MapStats {
+            labels: front.states().len(),
+            roots: roots.as_ref().map_or(0, Roots::len),
+            bytes: own + front.bytes() + roots.as_ref().map_or(0, Roots::bytes),
+        }
+    }
+
+    /// Whether both are clones of one build.
+    pub fn ptr_eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// The length of the shortest path to the nearest site, plus that site's starting cost.
+    pub fn distance(&self, point: Vec2) -> Result<f32, NavError> {
+        let choice = self.choose(&self.place(point)?)?;
+        Ok(self.in_units(choice.length, choice.site) as f32)
+    }
+
+    /// The site with the least distance.
+    pub fn nearest_site(&self, point: Vec2) -> Result<SiteId, NavError> {
+        Ok(SiteId(self.choose(&self.place(point)?)?.site))
+    }
+
+    /// The next corner on the way, never the one stood on, or the site once it is in sight.
+    ///
+    /// A walker who adds up `f32` steps along a slanted wall can drift into it. This query alone
+    /// forgives that, up to a ten-thousandth of the scene's size.
+    pub fn next_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
+        let space = self.domain().space();
+        let place = space.place_walker(point, self.lookup())?;
+        let mut corner = None;
+        let first = |found| {
+            corner = Some(found);
+            false
+        };
+        let site = match self
+            .0
+            .roots
+            .as_ref()
+            .and_then(|roots| Some((roots, roots.sole_fork(place.triangle)?)))
+        {
+            Some((roots, fork)) => roots.trace(self.domain(), fork, &place, first).index(),
+            None => {
+                let choice = self.choose(&place)?;
+                self.follow(&place, choice, first);
+                choice.site as usize
+            }
+        };
+        Ok(corner
+            .map_or_else(|| self.0.sites[site].position(), |corner| space.lattice.to_world(corner)))
+    }
+
+    /// The shortest taut path from the point to its nearest site.
+    pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
+        let place = self.place(point)?;
+        let choice = self.choose(&place)?;
+        let ends = [point, self.0.sites[choice.site as usize].position()];
+        let points =
+            taut::collect_points(self.domain(), ends, |accept| self.follow(&place, choice, accept));
+        Ok(NavPath {
+            points,
+            length: self.in_units(choice.length, choice.site) as f32,
+            site: Some(SiteId(choice.site)),
+        })
+    }
+
+    /// Replaces the contents of `out` with each point's [`distance`](Self::distance).
+    pub fn distances(&self, points: &[Vec2], out: &mut Vec<Result<f32, NavError>>) {
+        out.clear();
+        out.extend(points.iter().map(|&point| self.distance(point)));
+    }
+
+    /// Replaces the contents of `out` with each point's [`next_waypoint`](Self::next_waypoint).
+    pub fn next_waypoints(&self, points: &[Vec2], out: &mut Vec<Result<Vec2, NavError>>) {
+        out.clear();
+        out.extend(points.iter().map(|&point| self.next_waypoint(point)));
+    }
+
+    /// The point nearest to `point` by Euclid from which a site can be reached.
+    pub fn nearest_reachable(&self, point: Vec2) -> Result<Vec2, NavError> {
+        let space = self.domain().space();
+        let homes: rustc_hash::FxHashSet<_> =
+            self.0.seeds.iter().map(|seed| space.mesh.component(seed.place.triangle)).collect();
+        space.nearest(point, |component| homes.contains(&component))
+    }
+
+    /// The full shortest path map, with the same lengths. It finds a waypoint in O(log n), and a
+    /// path of k corners in O(log n + k). Its time and memory follow the domain's vertices.
+    ///
+    /// Routes that run side by side through a bay or a canal are stored together, so m of them among
+    /// n vertices cost about n + m log n.
+    #[must_use]
+    pub fn expand(&self) -> Self {
+        self.try_expand().unwrap_or_else(|_| self.clone())
+    }
+
+    /// Whether this map came from [`expand`](Self::expand). It did not if that would have passed
+    /// [`MAX_LABEL_LANES`](crate::limits::MAX_LABEL_LANES).
+    pub fn is_expanded(&self) -> bool {
+        self.0.roots.is_some()
+    }
+
+    pub(super) fn try_expand(&self) -> Result<Self, NavError> {
+        let Shared { domain, sites, seeds, front, roots: None } = &*self.0 else {
+            return Ok(self.clone());
+        };
+        let front = front.expand(domain, seeds)?;
+        let roots = Roots::new(domain, &*front, seeds);
+        domain.space().bound_lookups();
+        let (domain, sites, seeds) = (domain.clone(), sites.clone(), seeds.clone());
+        Ok(Self(Arc::new(Shared { domain, sites, seeds, front, roots: Some(roots) })))
+    }
+
+    #[inline]
+    fn lookup(&self) -> Lookup {
+        if self.is_expanded() { Lookup::Bounded } else { Lookup::Walk }
+    }
+
+    #[inline]
+    fn place(&self, point: Vec2) -> Result<Place, NavError> {
+        self.domain().space().place(point, self.lookup())
+    }
+
+    #[inline]
+    pub(super) fn choose(&self, place: &Place) -> Result<Choice, NavError> {
+        self.0.front.choose(self.domain(), place).ok_or(NavError::Unreachable)
+    }
+
+    /// A label's length as a distance in the world, with the site's own starting cost.
+    pub(super) fn in_units(&self, length: f64, site: u32) -> f64 {
+        let travelled = (length - self.0.seeds[site as usize].cost).max(0.0);
+        self.domain().space().lattice.units(travelled)
+            + f64::from(self.0.sites[site as usize].cost())
+    }
+
+    /// Gives `accept` the corners between a place and its site, until it wants no more.
+    fn follow(&self, place: &Place, choice: Choice, accept: impl FnMut(DVec2) -> bool) {
+        let Shared { domain, seeds, front, roots, .. } = &*self.0;
+        if let Some(roots) = roots
+            && let Some(fork) = roots.fork(choice.label)
+        {
+            roots.trace(domain, fork, place, accept);
+            return;
+        }
+        let mut to_gate = SmallVec::<[Way; 16]>::new();
+        if let Some(gate) = choice.gate {
+            let extend = |mut ways: SmallVec<_>, way| {
+                ways.push(way);
+                ways
+            };
+            domain.hierarchy().climb(place.triangle, SmallVec::new(), extend, |found, ways| {
+                if found == gate {
+                    to_gate = ways.clone();
+                }
+                to_gate.is_empty()
+            });
+        }
+        let mut label = choice.label;
+        let to_site = std::iter::from_fn(|| {
+            let arrival = front.arrival(label);
+            label = arrival.parent;
+            arrival.port.side().map(|_| arrival.way.reversed())
+        });
+        let ends = [place, &seeds[choice.site as usize].place];
+        taut::pull_taut(domain, ends, to_gate.into_iter().chain(to_site), accept);
+    }
+}
+
+impl fmt::Debug for ShortestPathMap {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ShortestPathMap")
+            .field("sites", &self.0.sites.len())
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}

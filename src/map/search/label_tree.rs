@@ -1,0 +1,205 @@
+//! The labels of a node that has too many to scan: a forest of k-d trees over their lanes.
+//!
+//! Trees double in size and merge like the digits of a binary counter, so adding a label costs
+//! O(log² m) amortised. Finding the shortest to a point takes about log m steps.
+
+use smallvec::SmallVec;
+use wide::f64x2;
+
+use super::labels::{LabelId, Record};
+use crate::domain::lanes::{Lanes, Packed, lane, sum};
+
+/// A node with more labels than this keeps them in a [`Crowd`].
+pub(crate) const CROWDED: usize = 32;
+
+/// Labels in a leaf.
+const LEAF: usize = 8;
+
+#[derive(Debug)]
+pub(crate) struct Crowd<const P: usize> {
+    /// The members of each tree in turn, then fewer than a leaf's worth that are in none.
+    members: Vec<LabelId>,
+    /// Largest first. Each is a complete tree in heap order, with its root at index 0.
+    trees: Vec<Vec<Floor<P>>>,
+}
+
+/// A label's length is a plane in each of the 2c sectors between the orientations, and is nowhere
+/// below any of them. For some labels, this is the height at the origin of each sector's lowest plane:
+/// first for the sectors of [`slopes`], then for those opposite.
+#[derive(Clone, Copy, Debug)]
+struct Floor<const P: usize>([Lanes<P>; 2]);
+
+/// For each sector of a half turn, how far its planes rise from the origin to a point. From one
+/// sector to the next, one more lane counts against it.
+#[inline]
+fn slopes<const P: usize>(point: &Lanes<P>) -> Lanes<P> {
+    let mut rise = sum::<f64x2, P>(|i| point[i]);
+    std::array::from_fn(|i| {
+        let ([first, second], before) = (point[i].to_array(), rise);
+        rise -= 2.0 * (first + second);
+        f64x2::from_array([before, before - 2.0 * first])
+    })
+}
+
+impl<const P: usize> Floor<P> {
+    const EMPTY: Self = Self([[f64x2::INFINITY; P]; 2]);
+
+    fn under(members: &[LabelId], records: &[Record<P>]) -> Self {
+        members.iter().map(|id| &records[id.index()].label).fold(Self::EMPTY, |floor, label| {
+            let (cost, slopes) = (f64x2::splat(label.cost), slopes(&label.at));
+            floor.with(&Self([slopes.map(|rise| cost - rise), slopes.map(|rise| cost + rise)]))
+        })
+    }
+
+    #[inline]
+    fn with(self, other: &Self) -> Self {
+        let lowest =
+            |half: usize| std::array::from_fn(|i| self.0[half][i].lesser(other.0[half][i]));
+        Self([lowest(0), lowest(1)])
+    }
+
+    /// None of the labels reaches the point of these slopes in less.
+    #[inline]
+    fn least_length(&self, slopes: &Lanes<P>) -> f64 {
+        let planes = (0..P).map(|i| (self.0[0][i] + slopes[i]).greater(self.0[1][i] - slopes[i]));
+        let [a, b] = planes.fold(f64x2::NEG_INFINITY, Packed::greater).to_array();
+        a.max(b)
+    }
+}
+
+impl<const P: usize> Crowd<P> {
+    /// Any order gives right answers. Labels in their order along doors make good trees as they are,
+    /// in linear time, so only sites are arranged.
+    pub(crate) fn new(mut members: Vec<LabelId>, records: &[Record<P>]) -> Self {
+        let is_site = |id: &&LabelId| records[id.index()].arrival.parent == LabelId::NONE;
+        let is_scattered = members.iter().filter(is_site).count() > LEAF;
+        let (mut trees, mut rest) = (Vec::new(), &mut members[..]);
+        while rest.len() >= LEAF {
+            let first;
+            (first, rest) = rest.split_at_mut(1 << rest.len().ilog2());
+            if is_scattered {
+                arrange(first, records);
+            }
+            trees.push(tree(first, records));
+        }
+        Self { members, trees }
+    }
+
+    pub(crate) fn members(&self) -> &[LabelId] {
+        &self.members
+    }
+
+    pub(crate) fn add(&mut self, id: LabelId, records: &[Record<P>]) {
+        self.members.push(id);
+        let count = self.members.len();
+        if !count.is_multiple_of(LEAF) {
+            return;
+        }
+        let merged = (count / LEAF).trailing_zeros();
+        self.trees.truncate(self.trees.len() - merged as usize);
+        let newest = &mut self.members[count - (LEAF << merged)..];
+        arrange(newest, records);
+        self.trees.push(tree(newest, records));
+    }
+
+    /// The shortest label to a point of those that `admits` lets in, if it is shorter than `limit`.
+    pub(crate) fn shortest(
+        &self,
+        records: &[Record<P>],
+        point: &Lanes<P>,
+        limit: f64,
+        admits: impl Fn(&Record<P>) -> bool,
+    ) -> LabelId {
+        let slopes = slopes(point);
+        let mut search = Search { records, point, slopes, admits, best: (limit, LabelId::NONE) };
+        let mut rest = &self.members[..];
+        let mut trees = SmallVec::<[_; 16]>::new();
+        for tree in &self.trees {
+            let members;
+            (members, rest) = rest.split_at(tree.len().div_ceil(2) * LEAF);
+            trees.push((tree[0].least_length(&slopes), tree, members));
+        }
+        // The likeliest tree mostly rules out all others.
+        trees.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (least, tree, members) in trees {
+            search.descend(tree, 0, members, least);
+        }
+        search.scan(rest);
+        search.best.1
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.members[..])
+            + self.trees.iter().map(|tree| size_of_val(&tree[..])).sum::<usize>()
+    }
+}
+
+/// The floors of a power of two of labels, as they lie.
+fn tree<const P: usize>(members: &[LabelId], records: &[Record<P>]) -> Vec<Floor<P>> {
+    let forks = members.len() / LEAF - 1;
+    let leaves = members.chunks(LEAF).map(|leaf| Floor::under(leaf, records));
+    let mut tree: Vec<_> = std::iter::repeat_n(Floor::EMPTY, forks).chain(leaves).collect();
+    for index in (0..forks).rev() {
+        tree[index] = tree[2 * index + 1].with(&tree[2 * index + 2]);
+    }
+    tree
+}
+
+/// Halves some labels in their widest lane, and so on down to the leaves.
+fn arrange<const P: usize>(members: &mut [LabelId], records: &[Record<P>]) {
+    if members.len() == LEAF {
+        return;
+    }
+    let (mut low, mut high) = ([f64x2::INFINITY; P], [f64x2::NEG_INFINITY; P]);
+    for at in members.iter().map(|id| &records[id.index()].label.at) {
+        for i in 0..P {
+            (low[i], high[i]) = (low[i].lesser(at[i]), high[i].greater(at[i]));
+        }
+    }
+    let width = |&j: &usize| lane(&high, j) - lane(&low, j);
+    let widest = (0..2 * P).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
+    let value = |id: &LabelId| lane(&records[id.index()].label.at, widest);
+    let half = members.len() / 2;
+    members.select_nth_unstable_by(half, |a, b| value(a).total_cmp(&value(b)).then(a.cmp(b)));
+    let (low, high) = members.split_at_mut(half);
+    arrange(low, records);
+    arrange(high, records);
+}
+
+struct Search<'a, const P: usize, F> {
+    admits: F,
+    records: &'a [Record<P>],
+    point: &'a Lanes<P>,
+    slopes: Lanes<P>,
+    best: (f64, LabelId),
+}
+
+impl<const P: usize, F: Fn(&Record<P>) -> bool> Search<'_, P, F> {
+    fn scan(&mut self, members: &[LabelId]) {
+        for &id in members {
+            let candidate = (self.records[id.index()].label.length_to(self.point), id);
+            if candidate < self.best && (self.admits)(&self.records[id.index()]) {
+                self.best = candidate;
+            }
+        }
+    }
+
+    fn descend(&mut self, tree: &[Floor<P>], index: usize, members: &[LabelId], least: f64) {
+        if least >= self.best.0 {
+            return;
+        }
+        if members.len() == LEAF {
+            return self.scan(members);
+        }
+        let (low, high) = members.split_at(members.len() / 2);
+        let child =
+            |index: usize, members| (index, members, tree[index].least_length(&self.slopes));
+        let mut children = [child(2 * index + 1, low), child(2 * index + 2, high)];
+        if children[1].2 < children[0].2 {
+            children.reverse();
+        }
+        for (index, members, least) in children {
+            self.descend(tree, index, members, least);
+        }
+    }
+}

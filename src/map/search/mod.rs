@@ -1,0 +1,10 @@
+//! Dijkstra's algorithm over labels: the graph that it runs on, and which labels it keeps.
+
+mod dominance;
+pub(super) mod door;
+pub(super) mod label_tree;
+pub(super) mod labels;
+pub(super) mod network;
+pub(super) mod queue;
+pub(super) mod seeds;
+pub(super) mod wavefront;

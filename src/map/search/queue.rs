@@ -1,0 +1,108 @@
+//! Priority queues of labels.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use super::labels::LabelId;
+
+pub(crate) trait Queue: Default {
+    type Key;
+    fn push(&mut self, key: Self::Key, label: LabelId);
+    fn pop(&mut self) -> Option<LabelId>;
+}
+
+/// For a search that stops early: most labels are never taken out, and a heap adds one in O(1).
+#[derive(Default)]
+pub(crate) struct Heap(BinaryHeap<Reverse<u128>>);
+
+impl Queue for Heap {
+    type Key = (u64, u32);
+
+    #[inline(always)]
+    fn push(&mut self, (first, second): (u64, u32), label: LabelId) {
+        if self.0.capacity() == 0 {
+            self.0.reserve(128);
+        }
+        self.0.push(Reverse(
+            u128::from(first) << 64 | u128::from(second) << 32 | u128::from(label.0),
+        ));
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<LabelId> {
+        self.0.pop().map(|Reverse(key)| LabelId(key as u32))
+    }
+}
+
+/// For a search that takes every label out. A change replays one path from leaf to root, whose
+/// addresses are known in advance, with no branch that depends on a key.
+pub(crate) struct Tournament {
+    /// The winner at index 1, and the slots in the second half. A key's low bits name its slot.
+    tree: Vec<u64>,
+    /// For a slot in use its label, and for a free one the next free slot.
+    slots: Vec<u32>,
+    free: u32,
+}
+
+impl Default for Tournament {
+    fn default() -> Self {
+        const SLOTS: u32 = 32;
+        Self { tree: vec![Self::VACANT; 2 * SLOTS as usize], slots: (1..=SLOTS).collect(), free: 0 }
+    }
+}
+
+impl Queue for Tournament {
+    /// Not negative. Only its leading 26 binary digits count.
+    type Key = f64;
+
+    #[inline(always)]
+    fn push(&mut self, key: f64, label: LabelId) {
+        if self.free as usize == self.slots.len() {
+            self.grow();
+        }
+        let slot = self.free;
+        self.free = std::mem::replace(&mut self.slots[slot as usize], label.0);
+        self.replay(slot, key.to_bits() & !Self::SLOT_MASK | u64::from(slot));
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<LabelId> {
+        let slot =
+            (Some(self.tree[1]).filter(|&key| key != Self::VACANT)? & Self::SLOT_MASK) as u32;
+        self.replay(slot, Self::VACANT);
+        let label = std::mem::replace(&mut self.slots[slot as usize], self.free);
+        self.free = slot;
+        Some(LabelId(label))
+    }
+}
+
+impl Tournament {
+    const VACANT: u64 = u64::MAX;
+    /// Twice as many slots as a map may have labels.
+    const SLOT_MASK: u64 = (1 << 26) - 1;
+
+    #[inline(always)]
+    fn replay(&mut self, slot: u32, mut key: u64) {
+        let (pairs, _) = self.tree.as_chunks_mut::<2>();
+        let mut index = pairs.len() + slot as usize;
+        while index > 1 {
+            let pair = &mut pairs[index / 2];
+            pair[index % 2] = key;
+            let other = pair[1 - index % 2];
+            key = std::hint::select_unpredictable(other < key, other, key);
+            index /= 2;
+        }
+        pairs[0][1] = key;
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let count = self.slots.len();
+        let mut tree = vec![Self::VACANT; 4 * count];
+        tree[2 * count..3 * count].copy_from_slice(&self.tree[count..]);
+        for index in (1..2 * count).rev() {
+            tree[index] = tree[2 * index].min(tree[2 * index + 1]);
+        }
+        self.tree = tree;
+        self.slots.extend(count as u32 + 1..=2 * count as u32);
+    }
+}
