@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     core::{Core, Label},
-    hierarchy::{Join, Stretch, Way},
+    hierarchy::{Join, Stretch, StretchKind},
     lanes::Basis,
 };
 use crate::{
@@ -35,20 +35,20 @@ impl<const P: usize> Cores<P> {
     }
 
     #[inline(always)]
-    pub(crate) fn core(&self, mesh: &Mesh, way: Way) -> Core<P> {
-        match way.stretch() {
-            Stretch::Diagonal(edge) => self.diagonal(mesh, edge),
-            Stretch::Run(run) if way.is_reversed() => self.runs[run].reversed(),
-            Stretch::Run(run) => self.runs[run],
+    pub(crate) fn core(&self, mesh: &Mesh, stretch: Stretch) -> Core<P> {
+        match stretch.kind() {
+            StretchKind::Diagonal(edge) => self.diagonal(mesh, edge),
+            StretchKind::Run(run) if stretch.is_reversed() => self.runs[run].reversed(),
+            StretchKind::Run(run) => self.runs[run],
         }
     }
 
-    /// The label at the far end of a way.
+    /// The label at the far end of a stretch.
     #[inline(always)]
-    pub(crate) fn apply(&self, mesh: &Mesh, way: Way, label: Label<P>) -> Label<P> {
-        match way.stretch() {
-            Stretch::Diagonal(edge) => self.diagonal(mesh, edge).apply(false, label),
-            Stretch::Run(run) => self.runs[run].apply(way.is_reversed(), label),
+    pub(crate) fn apply(&self, mesh: &Mesh, stretch: Stretch, label: Label<P>) -> Label<P> {
+        match stretch.kind() {
+            StretchKind::Diagonal(edge) => self.diagonal(mesh, edge).apply(false, label),
+            StretchKind::Run(run) => self.runs[run].apply(stretch.is_reversed(), label),
         }
     }
 

@@ -9,7 +9,7 @@
 //!           d              a, c and d removed      b removed
 //! ```
 //!
-//! A removed triangle keeps its links to the one or two that outlasted it. Following links from
+//! A removed triangle keeps its shortcuts to the one or two that outlasted it. Following shortcuts from
 //! anywhere reaches junctions in O(log n) steps, and sums up the way there in as many cores.
 
 use glam::IVec2;
@@ -21,15 +21,15 @@ use crate::geometry::{
 
 /// A diagonal or a run of diagonals, in one of its two directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Way(u32);
+pub(crate) struct Stretch(u32);
 
-pub(crate) enum Stretch {
+pub(crate) enum StretchKind {
     /// Forward is out of the edge's triangle.
     Diagonal(EdgeId),
     Run(usize),
 }
 
-impl Way {
+impl Stretch {
     #[inline]
     pub(crate) fn diagonal(exit: EdgeId) -> Self {
         Self(exit.bits() << 2)
@@ -40,17 +40,17 @@ impl Way {
     }
 
     #[inline]
-    pub(crate) fn stretch(self) -> Stretch {
+    pub(crate) fn kind(self) -> StretchKind {
         if self.0 & 2 == 0 {
-            Stretch::Diagonal(EdgeId::from_bits(self.0 >> 2))
+            StretchKind::Diagonal(EdgeId::from_bits(self.0 >> 2))
         } else {
-            Stretch::Run((self.0 >> 2) as usize)
+            StretchKind::Run((self.0 >> 2) as usize)
         }
     }
 
     #[inline]
     pub(crate) fn is_run(self) -> bool {
-        matches!(self.stretch(), Stretch::Run(_))
+        matches!(self.kind(), StretchKind::Run(_))
     }
 
     #[inline]
@@ -66,21 +66,21 @@ impl Way {
 
 /// Where a triangle's side leads.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Link {
+pub(crate) struct Shortcut {
     /// The side by which the far triangle is entered: [`EdgeId::NONE`] for a wall or a dead end.
     pub(crate) to: EdgeId,
-    pub(crate) way: Way,
+    pub(crate) stretch: Stretch,
 }
 
 /// What a run is made of. One that only repeats a corridor has no second part.
 pub(super) struct Join {
-    pub(super) first: Way,
-    pub(super) second: Option<Way>,
+    pub(super) first: Stretch,
+    pub(super) second: Option<Stretch>,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Node {
-    links: [Link; 3],
+    shortcuts: [Shortcut; 3],
     /// The round that removed the triangle, or [`FIRST_JUNCTION`] plus its index among junctions.
     rank: u32,
 }
@@ -108,13 +108,13 @@ pub(crate) struct Hierarchy {
 
 impl Hierarchy {
     pub(super) fn new(mesh: &Mesh) -> (Self, Vec<Join>) {
-        let link = |edge| Link {
+        let shortcut = |edge| Shortcut {
             to: mesh.open_twin(edge).unwrap_or(EdgeId::NONE),
-            way: Way::diagonal(edge),
+            stretch: Stretch::diagonal(edge),
         };
         let node = |triangle: TriangleId| {
             let [a, b, c] = triangle.edges();
-            Node { links: [link(a), link(b), link(c)], rank: FIRST_JUNCTION }
+            Node { shortcuts: [shortcut(a), shortcut(b), shortcut(c)], rank: FIRST_JUNCTION }
         };
         let nodes = mesh.free_triangles().map(node).collect();
         let mut this = Self {
@@ -144,11 +144,12 @@ impl Hierarchy {
                     continue;
                 }
                 let (first, second) = {
-                    let mut exits = self.exits(triangle).map(|(_, link)| link);
+                    let mut exits = self.exits(triangle).map(|(_, shortcut)| shortcut);
                     (exits.next(), exits.next())
                 };
                 // One triangle stays in each component and on each bare cycle.
-                let Some(first) = first.filter(|link| link.to.triangle() != triangle) else {
+                let Some(first) = first.filter(|shortcut| shortcut.to.triangle() != triangle)
+                else {
                     continue;
                 };
                 self.nodes[triangle.index()].rank = round.into();
@@ -158,10 +159,10 @@ impl Hierarchy {
                     self.join(
                         joins,
                         [first.to, second.to],
-                        Join { first: first.way.reversed(), second: Some(second.way) },
+                        Join { first: first.stretch.reversed(), second: Some(second.stretch) },
                     );
                 } else {
-                    self.link_mut(first.to).to = EdgeId::NONE;
+                    self.shortcut_mut(first.to).to = EdgeId::NONE;
                     if self.exits(first.to.triangle()).count() == 2 {
                         postponed.push(first.to.triangle());
                     }
@@ -172,12 +173,12 @@ impl Hierarchy {
     }
 
     fn join(&mut self, joins: &mut Vec<Join>, [from, to]: [EdgeId; 2], join: Join) {
-        let way = Way::run(joins.len());
+        let stretch = Stretch::run(joins.len());
         let len = self.len(join.first) + join.second.map_or(0, |second| self.len(second));
         self.runs.push(Run { start: u32::MAX, len: len as u32, stored_reversed: false });
         joins.push(join);
-        *self.link_mut(from) = Link { to, way };
-        *self.link_mut(to) = Link { to: from, way: way.reversed() };
+        *self.shortcut_mut(from) = Shortcut { to, stretch };
+        *self.shortcut_mut(to) = Shortcut { to: from, stretch: stretch.reversed() };
     }
 
     /// Also makes every corridor a run, so that the wavefront finds all their cores ready. Where
@@ -191,11 +192,15 @@ impl Hierarchy {
             }
             self.nodes[triangle.index()].rank += self.junctions.len() as u32;
             self.junctions.push(triangle);
-            for (edge, link) in self.exits(triangle) {
-                if edge < link.to
-                    && (is_sparse || matches!(link.way.stretch(), Stretch::Diagonal(_)))
+            for (edge, shortcut) in self.exits(triangle) {
+                if edge < shortcut.to
+                    && (is_sparse || matches!(shortcut.stretch.kind(), StretchKind::Diagonal(_)))
                 {
-                    self.join(joins, [edge, link.to], Join { first: link.way, second: None });
+                    self.join(
+                        joins,
+                        [edge, shortcut.to],
+                        Join { first: shortcut.stretch, second: None },
+                    );
                 }
             }
         }
@@ -217,9 +222,9 @@ impl Hierarchy {
                 let start =
                     run.start + if run.stored_reversed { run.len - offset - len } else { offset };
                 let stored_reversed = run.stored_reversed != part.is_reversed();
-                match part.stretch() {
-                    Stretch::Run(part) => self.runs[part] = Run { start, len, stored_reversed },
-                    Stretch::Diagonal(edge) => {
+                match part.kind() {
+                    StretchKind::Run(part) => self.runs[part] = Run { start, len, stored_reversed },
+                    StretchKind::Diagonal(edge) => {
                         self.portals[start as usize] =
                             facing(mesh.portal_points(edge), stored_reversed)
                     }
@@ -229,13 +234,13 @@ impl Hierarchy {
         }
     }
 
-    fn link_mut(&mut self, edge: EdgeId) -> &mut Link {
-        &mut self.nodes[edge.triangle().index()].links[edge.side()]
+    fn shortcut_mut(&mut self, edge: EdgeId) -> &mut Shortcut {
+        &mut self.nodes[edge.triangle().index()].shortcuts[edge.side()]
     }
 
     #[inline]
-    pub(crate) fn link(&self, edge: EdgeId) -> Link {
-        self.nodes[edge.triangle().index()].links[edge.side()]
+    pub(crate) fn shortcut(&self, edge: EdgeId) -> Shortcut {
+        self.nodes[edge.triangle().index()].shortcuts[edge.side()]
     }
 
     /// The sides that lead to a junction or to a triangle that outlasted this one.
@@ -243,9 +248,13 @@ impl Hierarchy {
     pub(crate) fn exits(
         &self,
         triangle: TriangleId,
-    ) -> impl Iterator<Item = (EdgeId, Link)> + use<> {
-        let links = self.nodes[triangle.index()].links;
-        triangle.edges().into_iter().zip(links).filter(|(_, link)| link.to != EdgeId::NONE)
+    ) -> impl Iterator<Item = (EdgeId, Shortcut)> + use<> {
+        let shortcuts = self.nodes[triangle.index()].shortcuts;
+        triangle
+            .edges()
+            .into_iter()
+            .zip(shortcuts)
+            .filter(|(_, shortcut)| shortcut.to != EdgeId::NONE)
     }
 
     pub(crate) fn junctions(&self) -> &[TriangleId] {
@@ -257,31 +266,31 @@ impl Hierarchy {
         self.nodes[triangle.index()].rank.checked_sub(FIRST_JUNCTION)
     }
 
-    /// How many diagonals a way crosses.
+    /// How many diagonals a stretch crosses.
     #[inline]
-    pub(crate) fn len(&self, way: Way) -> usize {
-        match way.stretch() {
-            Stretch::Diagonal(_) => 1,
-            Stretch::Run(run) => self.runs[run].len as usize,
+    pub(crate) fn len(&self, stretch: Stretch) -> usize {
+        match stretch.kind() {
+            StretchKind::Diagonal(_) => 1,
+            StretchKind::Run(run) => self.runs[run].len as usize,
         }
     }
 
-    /// Visits a way's diagonals in order, for as long as `visit` returns true.
+    /// Visits a stretch's diagonals in order, for as long as `visit` returns true.
     #[inline]
     pub(crate) fn cross(
         &self,
         mesh: &Mesh,
-        way: Way,
+        stretch: Stretch,
         mut visit: impl FnMut(Portal) -> bool,
     ) -> bool {
-        let Run { start, len, stored_reversed } = match way.stretch() {
-            Stretch::Diagonal(edge) => {
-                return visit(facing(mesh.portal_points(edge), way.is_reversed()));
+        let Run { start, len, stored_reversed } = match stretch.kind() {
+            StretchKind::Diagonal(edge) => {
+                return visit(facing(mesh.portal_points(edge), stretch.is_reversed()));
             }
-            Stretch::Run(run) => self.runs[run],
+            StretchKind::Run(run) => self.runs[run],
         };
         let mut portals = self.portals[start as usize..][..len as usize].iter();
-        if stored_reversed != way.is_reversed() {
+        if stored_reversed != stretch.is_reversed() {
             portals.rev().all(|&portal| visit(facing(portal, true)))
         } else {
             portals.all(|&portal| visit(portal))
@@ -294,14 +303,14 @@ impl Hierarchy {
         self.nodes[triangle.index()].rank
     }
 
-    /// By side, the last removed triangle that links to it: the middle of the run that starts there,
+    /// By side, the last removed triangle with a shortcut to it: the middle of the run that starts there,
     /// or the top of the dead end.
     pub(crate) fn middles(&self) -> Vec<Option<TriangleId>> {
         let mut middles = vec![None; 4 * self.nodes.len()];
         let all = (0..self.nodes.len() as u32).map(TriangleId);
         for triangle in all.filter(|&triangle| self.junction_index(triangle).is_none()) {
-            for (_, link) in self.exits(triangle) {
-                let middle = &mut middles[link.to.bits() as usize];
+            for (_, shortcut) in self.exits(triangle) {
+                let middle = &mut middles[shortcut.to.bits() as usize];
                 if middle.is_none_or(|other| self.rank(other) < self.rank(triangle)) {
                     *middle = Some(triangle);
                 }
@@ -310,7 +319,7 @@ impl Hierarchy {
         middles
     }
 
-    /// Follows links from a triangle that is no junction to the one or two junctions that enclose it.
+    /// Follows shortcuts from a triangle that is no junction to the one or two junctions that enclose it.
     /// Gives `visit` the side by which each triangle on the way is entered, and `seed` as `extend`
     /// has carried it there. It goes on from a triangle only if `visit` returns true.
     #[inline(always)]
@@ -318,11 +327,12 @@ impl Hierarchy {
         &self,
         start: TriangleId,
         seed: T,
-        extend: impl Fn(T, Way) -> T,
+        extend: impl Fn(T, Stretch) -> T,
         mut visit: impl FnMut(EdgeId, &T) -> bool,
     ) {
-        let follow = |link: Link, from: &T| (link.to, extend(from.clone(), link.way));
-        let mut exits = self.exits(start).map(|(_, link)| follow(link, &seed));
+        let follow =
+            |shortcut: Shortcut, from: &T| (shortcut.to, extend(from.clone(), shortcut.stretch));
+        let mut exits = self.exits(start).map(|(_, shortcut)| follow(shortcut, &seed));
         let (Some(mut lower), mut upper) = (exits.next(), exits.next()) else { return };
         let rank = |edge: EdgeId| self.rank(edge.triangle());
         loop {
@@ -331,8 +341,8 @@ impl Hierarchy {
             }
             let goes_on = visit(lower.0, &lower.1) && rank(lower.0) < FIRST_JUNCTION;
             // The side entered by leads to `upper`, if anywhere.
-            let onward = [self.link(lower.0.next()), self.link(lower.0.previous())];
-            match onward.map(|link| goes_on && link.to != EdgeId::NONE) {
+            let onward = [self.shortcut(lower.0.next()), self.shortcut(lower.0.previous())];
+            match onward.map(|shortcut| goes_on && shortcut.to != EdgeId::NONE) {
                 [true, true] => {
                     upper = Some(follow(onward[1], &lower.1));
                     lower = follow(onward[0], &lower.1);

@@ -12,7 +12,7 @@
 
 use glam::{DVec2, IVec2, Vec2};
 
-use super::{Domain, funnel::Funnel, hierarchy::Link};
+use super::{Domain, funnel::Funnel, hierarchy::Shortcut};
 use crate::{
     NavPolygon,
     geometry::{
@@ -108,11 +108,11 @@ struct Sleeve {
 }
 
 impl Sleeve {
-    fn new(domain: &Domain, door: EdgeId, link: Link) -> Self {
+    fn new(domain: &Domain, door: EdgeId, shortcut: Shortcut) -> Self {
         let mesh = &domain.space().mesh;
         let (mut walls, mut portals, mut exit) =
             (mesh.portal(door).map(|end| vec![end]), Vec::new(), door);
-        domain.hierarchy().cross(mesh, link.way, |[left, _]| {
+        domain.hierarchy().cross(mesh, shortcut.stretch, |[left, _]| {
             if !portals.is_empty() {
                 let entry = mesh.twin(exit);
                 if left == mesh.point(mesh.origin(entry)) {
@@ -184,11 +184,11 @@ impl CorridorStructure {
             Self { junctions, corridors: Vec::new(), ocean, bays: Vec::new(), canals: Vec::new() };
         let lanes = domain.metric().lane_normals();
         for door in hierarchy.junctions().iter().flat_map(|junction| junction.edges()) {
-            let link = hierarchy.link(door);
-            if link.to == EdgeId::NONE {
+            let shortcut = hierarchy.shortcut(door);
+            if shortcut.to == EdgeId::NONE {
                 this.add_bay(space, 1, &pocket(&space.mesh, door));
-            } else if door < link.to {
-                this.add_corridor(space, &Sleeve::new(domain, door, link), &lanes);
+            } else if door < shortcut.to {
+                this.add_corridor(space, &Sleeve::new(domain, door, shortcut), &lanes);
             }
         }
         this
@@ -317,15 +317,15 @@ mod tests {
             let exits =
                 hierarchy.junctions().iter().flat_map(|&junction| hierarchy.exits(junction));
             let corridors = domain.corridor_structure().corridors;
-            for ((door, link), corridor) in
-                exits.filter(|(door, link)| *door < link.to).zip(&corridors)
+            for ((door, shortcut), corridor) in
+                exits.filter(|(door, shortcut)| *door < shortcut.to).zip(&corridors)
             {
                 closed += usize::from(corridor.hourglass.corridor_path.is_some());
                 for (side, path) in corridor.hourglass.sides.iter().enumerate() {
                     let from = space.mesh.exact(space.mesh.portal(door)[side]);
-                    let to = space.mesh.exact(space.mesh.portal(link.to)[1 - side]);
+                    let to = space.mesh.exact(space.mesh.portal(shortcut.to)[1 - side]);
                     let by_core = with_cores!(domain.cores(), cores => cores
-                        .apply(&space.mesh, link.way, Label::start(&cores.basis, from))
+                        .apply(&space.mesh, shortcut.stretch, Label::start(&cores.basis, from))
                         .length_to(&cores.basis.lanes(to)));
                     let by_side: f32 =
                         path.windows(2).map(|step| metric.length(step[1] - step[0])).sum();

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     Domain, NavError,
-    domain::{core::Label, cores::Cores, hierarchy::Way, lanes::breaks_ties},
+    domain::{core::Label, cores::Cores, hierarchy::Stretch, lanes::breaks_ties},
     geometry::{
         ids::{EdgeId, TriangleId},
         locate::space::Place,
@@ -48,8 +48,8 @@ pub(super) trait Front: Debug + Send + Sync {
     fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError>;
     fn beams(&self) -> &Beams;
     fn arrival(&self, label: LabelId) -> Arrival;
-    /// Each label's parent and its way from there, packed so that following them stays in the cache.
-    fn lineage(&self) -> Vec<(LabelId, Way)>;
+    /// Each label's parent and its stretch from there, packed so that following them stays in the cache.
+    fn lineage(&self) -> Vec<(LabelId, Stretch)>;
     fn states(&self) -> &[State];
     fn labels_at(&self, node: NodeId) -> Vec<LabelId>;
     /// An open triangle's label, if all of it has that one.
@@ -87,11 +87,11 @@ impl<const P: usize> Wavefront<P> {
                 space.run(domain, cores, seeds, &Everywhere)?;
                 Risen::default()
             };
-            let Labels { records, heads, crowds } = &mut space.labels;
+            let Labels { records, heads, trees } = &mut space.labels;
             let labels = Labels {
                 records: records.clone(),
                 heads: heads.clone(),
-                crowds: std::mem::take(crowds),
+                trees: std::mem::take(trees),
             };
             let (opened, states) = (space.network.opened.clone(), space.states.clone());
             let (cores, beams) = (Arc::clone(cores), Beams::default());
@@ -142,13 +142,13 @@ impl<const P: usize> Wavefront<P> {
                 }
             }
         };
-        if let Some(crowd) = self.labels.crowd(node) {
+        if let Some(tree) = self.labels.tree(node) {
             let (records, point) = (&self.labels.records, &from_point.at);
-            let mut id = crowd.shortest(records, point, limit, |_| true);
+            let mut id = tree.shortest(records, point, limit, |_| true);
             if let Some(back) = records.get(id.index()).filter(|record| !goes_on(record)) {
                 // Its length keeps the search for one that ties with it short.
                 let length = back.label.length_to(point);
-                id = crowd.shortest(
+                id = tree.shortest(
                     records,
                     point,
                     length + tie_margin(&self.cores.basis, length),
@@ -181,7 +181,7 @@ impl<const P: usize> Front for Wavefront<P> {
         if matches!(self.opened, Opened::Some(_))
             && hierarchy.junction_index(place.triangle).is_none()
         {
-            let extend = |label, way| self.cores.apply(&domain.space().mesh, way, label);
+            let extend = |label, stretch| self.cores.apply(&domain.space().mesh, stretch, label);
             hierarchy.climb(place.triangle, start, extend, |gate, label| {
                 let may_win = label.cost <= best.0.length + self.cores.basis.tie_margin;
                 if may_win && let Some(node) = self.node(domain, gate.triangle()) {
@@ -195,7 +195,7 @@ impl<const P: usize> Front for Wavefront<P> {
 
     fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError> {
         let Self { opened, labels, risen, .. } = self;
-        let spread = labels.crowds.is_empty().then(|| self.spread_over_triangles(domain, seeds));
+        let spread = labels.trees.is_empty().then(|| self.spread_over_triangles(domain, seeds));
         let (mut labels, states, beams) = match spread {
             Some(Ok((labels, states))) => (labels, states, Beams::default()),
             _ => descend(domain, &self.cores, Source { opened, labels, risen, seeds })?,
@@ -220,9 +220,9 @@ impl<const P: usize> Front for Wavefront<P> {
         self.labels.arrival(label)
     }
 
-    fn lineage(&self) -> Vec<(LabelId, Way)> {
+    fn lineage(&self) -> Vec<(LabelId, Stretch)> {
         let records = self.labels.records.iter();
-        records.map(|record| (record.arrival.parent, record.arrival.way)).collect()
+        records.map(|record| (record.arrival.parent, record.arrival.stretch)).collect()
     }
 
     fn states(&self) -> &[State] {

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     Domain, NavError,
-    domain::{cores::with_cores, hierarchy::Way},
+    domain::{cores::with_cores, hierarchy::Stretch},
     geometry::locate::{Lookup, space::Place},
 };
 
@@ -257,24 +257,29 @@ impl ShortestPathMap {
             roots.trace(domain, fork, place, accept);
             return;
         }
-        let mut to_gate = SmallVec::<[Way; 16]>::new();
+        let mut to_gate = SmallVec::<[Stretch; 16]>::new();
         if let Some(gate) = choice.gate {
-            let extend = |mut ways: SmallVec<_>, way| {
-                ways.push(way);
-                ways
+            let extend = |mut stretches: SmallVec<_>, stretch| {
+                stretches.push(stretch);
+                stretches
             };
-            domain.hierarchy().climb(place.triangle, SmallVec::new(), extend, |found, ways| {
-                if found == gate {
-                    to_gate = ways.clone();
-                }
-                to_gate.is_empty()
-            });
+            domain.hierarchy().climb(
+                place.triangle,
+                SmallVec::new(),
+                extend,
+                |found, stretches| {
+                    if found == gate {
+                        to_gate = stretches.clone();
+                    }
+                    to_gate.is_empty()
+                },
+            );
         }
         let mut label = choice.label;
         let to_site = std::iter::from_fn(|| {
             let arrival = front.arrival(label);
             label = arrival.parent;
-            arrival.port.side().map(|_| arrival.way.reversed())
+            arrival.port.side().map(|_| arrival.stretch.reversed())
         });
         let ends = [place, &seeds[choice.site as usize].place];
         taut::pull_taut(domain, ends, to_gate.into_iter().chain(to_site), accept);

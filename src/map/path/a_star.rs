@@ -11,7 +11,7 @@ use crate::{
     domain::{
         core::Label,
         cores::{Cores, with_cores},
-        hierarchy::Way,
+        hierarchy::Stretch,
         lanes::{Basis, TieLanes, breaks_ties, distance},
     },
     geometry::locate::space::Place,
@@ -88,7 +88,7 @@ impl Domain {
 }
 
 /// Turns a length, the two ends and the route between them into a result.
-type Report<'a, T> = &'a mut dyn FnMut(f32, [&Place; 2], &mut dyn Iterator<Item = Way>) -> T;
+type Report<'a, T> = &'a mut dyn FnMut(f32, [&Place; 2], &mut dyn Iterator<Item = Stretch>) -> T;
 
 /// Searches from the end, so that following parents gives the route from the start.
 fn search<const P: usize, T>(
@@ -107,7 +107,7 @@ fn search<const P: usize, T>(
         let mut route = std::iter::from_fn(|| {
             let arrival = space.labels.arrival(id);
             id = arrival.parent;
-            arrival.port.side().map(|_| arrival.way.reversed())
+            arrival.port.side().map(|_| arrival.stretch.reversed())
         });
         Ok(report(length as f32, [from, to], &mut route))
     })

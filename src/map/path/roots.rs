@@ -107,21 +107,21 @@ impl Roots {
                 if let Some(fork) = this.fork(label) {
                     break fork;
                 }
-                let (parent, way) = lineage[label.index()];
+                let (parent, stretch) = lineage[label.index()];
                 if parent == LabelId::NONE {
                     this.forks[label.index()] = Fork::at(BranchId(front.site(label)));
                 } else {
-                    pending.push((std::mem::replace(&mut label, parent), way));
+                    pending.push((std::mem::replace(&mut label, parent), stretch));
                 }
             };
-            while let Some((label, way)) = pending.pop() {
+            while let Some((label, stretch)) = pending.pop() {
                 let mut advance = |portal| {
                     this.advance(&mut fork, portal);
                     true
                 };
-                match way.is_run().then(|| beams.landing(label)).flatten() {
+                match stretch.is_run().then(|| beams.landing(label)).flatten() {
                     Some(portal) => advance(portal),
-                    None => hierarchy.cross(&space.mesh, way, advance),
+                    None => hierarchy.cross(&space.mesh, stretch, advance),
                 };
                 this.forks[label.index()] = fork;
             }

@@ -6,7 +6,7 @@ use glam::{DVec2, IVec2, Vec2};
 
 use crate::{
     Domain,
-    domain::{funnel::Funnel, hierarchy::Way},
+    domain::{funnel::Funnel, hierarchy::Stretch},
     geometry::{
         lattice::{GRAIN, unnudged},
         locate::space::Place,
@@ -58,7 +58,7 @@ thread_local!(static FUNNEL: Cell<Funnel<IVec2>> = Cell::default());
 pub(crate) fn pull_taut(
     domain: &Domain,
     [from, to]: [&Place; 2],
-    mut route: impl Iterator<Item = Way>,
+    mut route: impl Iterator<Item = Stretch>,
     accept: impl FnMut(DVec2) -> bool,
 ) {
     let space = domain.space();
@@ -66,8 +66,8 @@ pub(crate) fn pull_taut(
     let settle = &mut |vertex| corners.add(unnudged(vertex).as_dvec2());
     let mut funnel = FUNNEL.take();
     funnel.reset(from.nudged);
-    if route.all(|way| {
-        domain.hierarchy().cross(&space.mesh, way, |portal| funnel.cross(portal, settle))
+    if route.all(|stretch| {
+        domain.hierarchy().cross(&space.mesh, stretch, |portal| funnel.cross(portal, settle))
     }) && funnel.finish(to.nudged, settle)
     {
         corners.add(to.exact);

@@ -1,9 +1,9 @@
-//! Hands whole profiles on: across a triangle, and along a link to another.
+//! Hands whole profiles on: across a triangle, and along a shortcut to another.
 
-use super::profile::{Profile, Sill, Tie, Window};
+use super::profile::{Profile, ProfileBuilder, Tie, Window};
 use crate::{
     NavError,
-    domain::{core::Label, cores::Cores, hierarchy::Way},
+    domain::{core::Label, cores::Cores, hierarchy::Stretch},
     geometry::{
         ids::{EdgeId, TriangleId},
         triangulation::mesh::Mesh,
@@ -25,7 +25,7 @@ pub(crate) struct Inflow<'a, const P: usize> {
     pub(crate) tie: Tie,
 }
 
-pub(crate) struct Relay<'a, const P: usize> {
+pub(crate) struct ProfileCarrier<'a, const P: usize> {
     pub(crate) mesh: &'a Mesh,
     pub(crate) cores: &'a Cores<P>,
     pub(crate) labels: &'a mut Labels<P>,
@@ -34,7 +34,7 @@ pub(crate) struct Relay<'a, const P: usize> {
     states: Vec<State>,
 }
 
-impl<'a, const P: usize> Relay<'a, P> {
+impl<'a, const P: usize> ProfileCarrier<'a, P> {
     pub(crate) fn new(mesh: &'a Mesh, cores: &'a Cores<P>, labels: &'a mut Labels<P>) -> Self {
         let count = labels.records.len();
         let (children, states) = (vec![LabelId::NONE; count], vec![State::Dropped; count]);
@@ -47,8 +47,8 @@ impl<'a, const P: usize> Relay<'a, P> {
     }
 
     #[inline]
-    pub(crate) fn sill<'s>(&'s self, door: &'s Door<P>) -> Sill<'s, P> {
-        Sill { basis: &self.cores.basis, records: &self.labels.records, door }
+    pub(crate) fn builder<'s>(&'s self, door: &'s Door<P>) -> ProfileBuilder<'s, P> {
+        ProfileBuilder { basis: &self.cores.basis, records: &self.labels.records, door }
     }
 
     /// Equally short routes into a triangle are compared at its middle.
@@ -85,29 +85,30 @@ impl<'a, const P: usize> Relay<'a, P> {
 
     /// The profile on one side of all that does not come in by it.
     pub(crate) fn outflow(&self, inflow: &Inflow<P>, side: usize) -> Profile {
-        let sill = self.sill(&inflow.doors[side]);
+        let builder = self.builder(&inflow.doors[side]);
         let across = |other: usize| {
-            sill.carry(&inflow.doors[other], inflow.profiles[other].windows().iter(), |label| label)
+            builder
+                .carry(&inflow.doors[other], inflow.profiles[other].windows().iter(), |label| label)
         };
-        let passing = sill.merge(across((side + 1) % 3), across((side + 2) % 3), inflow.tie);
-        sill.merge(passing, sill.of(inflow.sites, inflow.tie), inflow.tie)
+        let passing = builder.merge(across((side + 1) % 3), across((side + 2) % 3), inflow.tie);
+        builder.merge(passing, builder.of(inflow.sites, inflow.tie), inflow.tie)
     }
 
-    /// The profile that windows on one door make at the far end of a way. It has their own labels.
+    /// The profile that windows on one door make at the far end of a stretch. It has their own labels.
     pub(crate) fn send<'w>(
         &self,
         windows: impl DoubleEndedIterator<Item = &'w Window>,
         [from, to]: [&Door<P>; 2],
-        way: Way,
+        stretch: Stretch,
     ) -> Profile {
-        self.sill(to).carry(from, windows, |label| self.cores.apply(self.mesh, way, label))
+        self.builder(to).carry(from, windows, |label| self.cores.apply(self.mesh, stretch, label))
     }
 
     /// Replaces a sent profile's labels with their children at the far end.
-    pub(crate) fn receive(&mut self, profile: &mut Profile, way: Way, port: Port) {
+    pub(crate) fn receive(&mut self, profile: &mut Profile, stretch: Stretch, port: Port) {
         let (mesh, cores) = (self.mesh, self.cores);
         profile.relabel(|parent| {
-            self.child(Arrival { parent, way, port }, |label| cores.apply(mesh, way, label))
+            self.child(Arrival { parent, stretch, port }, |label| cores.apply(mesh, stretch, label))
         });
     }
 
@@ -156,7 +157,7 @@ impl<'a, const P: usize> Relay<'a, P> {
     /// Makes these a node's labels, though they may be another's too.
     pub(crate) fn share(&mut self, node: NodeId, labels: Vec<LabelId>) {
         labels.iter().for_each(|id| self.states[id.index()] = State::Settled);
-        self.labels.set_crowd(node, labels);
+        self.labels.set_tree(node, labels);
     }
 
     pub(crate) fn check_limit(&self) -> Result<(), NavError> {

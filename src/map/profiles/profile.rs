@@ -95,13 +95,13 @@ pub(crate) enum Tie {
 
 /// Makes profiles on one door.
 #[derive(Clone, Copy)]
-pub(crate) struct Sill<'a, const P: usize> {
+pub(crate) struct ProfileBuilder<'a, const P: usize> {
     pub(crate) basis: &'a Basis<P>,
     pub(crate) records: &'a [Record<P>],
     pub(crate) door: &'a Door<P>,
 }
 
-impl<const P: usize> Sill<'_, P> {
+impl<const P: usize> ProfileBuilder<'_, P> {
     #[inline]
     fn label(&self, id: LabelId) -> &Label<P> {
         &self.records[id.index()].label

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{carrier::Relay, profile::Profile};
+use super::{carrier::ProfileCarrier, profile::Profile};
 use crate::{
     Domain, NavError,
     domain::{core::Label, cores::Cores},
@@ -54,45 +54,48 @@ pub(crate) fn rise<const P: usize>(
 ) -> Result<(Risen, Starts<P>), NavError> {
     let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
     let Workspace { network, labels, states, .. } = space;
-    let mut relay = Relay::new(mesh, cores, labels);
+    let mut carrier = ProfileCarrier::new(mesh, cores, labels);
     // The nodes still to do, with their sites.
     let mut waiting = BTreeMap::<NodeId, (TriangleId, Vec<LabelId>)>::new();
     for (site, seed) in (0..).zip(seeds) {
         let node = network.open(domain, seed.place.triangle);
         let (label, arrival) = seed.start(&cores.basis, site, node);
         let (_, sites) = waiting.entry(node).or_insert((seed.place.triangle, Vec::new()));
-        sites.push(relay.add(label, arrival));
+        sites.push(carrier.add(label, arrival));
     }
-    relay.labels.heads.resize(network.nodes.len(), Head::EMPTY);
+    carrier.labels.heads.resize(network.nodes.len(), Head::EMPTY);
     let (mut risen, mut starts) = (Risen::default(), Vec::new());
-    // A node is opened after those that it links to.
+    // A node is opened after those that its shortcuts lead to.
     while let Some((node, (triangle, sites))) = waiting.pop_last() {
         let entering = risen.profiles.remove(&node).unwrap_or_default();
-        let inflow = relay.inflow(triangle, &entering, &sites);
-        for (exit, link) in hierarchy.exits(triangle) {
+        let inflow = carrier.inflow(triangle, &entering, &sites);
+        for (exit, shortcut) in hierarchy.exits(triangle) {
             let (side, port) = (exit.side(), network.nodes[node.index()].hops[exit.side()].to);
-            let (leaving, door) = (relay.outflow(&inflow, side), relay.door(link.to));
-            let mut sent =
-                relay.send(leaving.windows().iter(), [&inflow.doors[side], &door], link.way);
+            let (leaving, door) = (carrier.outflow(&inflow, side), carrier.door(shortcut.to));
+            let mut sent = carrier.send(
+                leaving.windows().iter(),
+                [&inflow.doors[side], &door],
+                shortcut.stretch,
+            );
             if hierarchy.junction_index(triangle).is_some() {
                 starts.extend(sent.labels().map(|parent| {
-                    let label = cores.apply(mesh, link.way, *relay.labels.label(parent));
-                    (label, Arrival { parent, way: link.way, port })
+                    let label = cores.apply(mesh, shortcut.stretch, *carrier.labels.label(parent));
+                    (label, Arrival { parent, stretch: shortcut.stretch, port })
                 }));
             } else if !sent.windows().is_empty() {
-                relay.receive(&mut sent, link.way, port);
-                let there = &mut risen.profiles.entry(port.node()).or_default()[link.to.side()];
-                *there = relay.sill(&door).merge(std::mem::take(there), sent, inflow.tie);
-                waiting.entry(port.node()).or_insert((link.to.triangle(), Vec::new()));
+                carrier.receive(&mut sent, shortcut.stretch, port);
+                let there = &mut risen.profiles.entry(port.node()).or_default()[shortcut.to.side()];
+                *there = carrier.builder(&door).merge(std::mem::take(there), sent, inflow.tie);
+                waiting.entry(port.node()).or_insert((shortcut.to.triangle(), Vec::new()));
             }
         }
-        relay.list(node, entering.iter().flat_map(Profile::labels).chain(sites));
-        relay.check_limit()?;
+        carrier.list(node, entering.iter().flat_map(Profile::labels).chain(sites));
+        carrier.check_limit()?;
         if entering.iter().any(|profile| !profile.windows().is_empty()) {
             risen.profiles.insert(node, entering);
         }
     }
-    states.extend(relay.into_states());
+    states.extend(carrier.into_states());
     risen.labels = states.len();
     Ok((risen, starts))
 }

@@ -9,14 +9,14 @@ use wide::f64x2;
 use super::labels::{LabelId, Record};
 use crate::domain::lanes::{Lanes, Packed, lane, sum};
 
-/// A node with more labels than this keeps them in a [`Crowd`].
+/// A node with more labels than this keeps them in a [`LabelTree`].
 pub(crate) const CROWDED: usize = 32;
 
 /// Labels in a leaf.
 const LEAF: usize = 8;
 
 #[derive(Debug)]
-pub(crate) struct Crowd<const P: usize> {
+pub(crate) struct LabelTree<const P: usize> {
     /// The members of each tree in turn, then fewer than a leaf's worth that are in none.
     members: Vec<LabelId>,
     /// Largest first. Each is a complete tree in heap order, with its root at index 0.
@@ -67,7 +67,7 @@ impl<const P: usize> Floor<P> {
     }
 }
 
-impl<const P: usize> Crowd<P> {
+impl<const P: usize> LabelTree<P> {
     /// Any order gives right answers. Labels in their order along doors make good trees as they are,
     /// in linear time, so only sites are arranged.
     pub(crate) fn new(mut members: Vec<LabelId>, records: &[Record<P>]) -> Self {

@@ -3,10 +3,10 @@
 use smallvec::SmallVec;
 
 use super::{
-    label_tree::{CROWDED, Crowd},
+    label_tree::{CROWDED, LabelTree},
     network::{NodeId, Port},
 };
-use crate::domain::{core::Label, hierarchy::Way, lanes::Lanes};
+use crate::domain::{core::Label, hierarchy::Stretch, lanes::Lanes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct LabelId(pub(crate) u32);
@@ -20,11 +20,11 @@ impl LabelId {
     }
 }
 
-/// How a label came to its node. One at a site has no parent, and its way means nothing.
+/// How a label came to its node. One at a site has no parent, and its stretch means nothing.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Arrival {
     pub(crate) parent: LabelId,
-    pub(crate) way: Way,
+    pub(crate) stretch: Stretch,
     pub(crate) port: Port,
 }
 
@@ -42,22 +42,20 @@ pub(crate) struct Head(u32);
 
 impl Head {
     pub(crate) const EMPTY: Self = Self(u32::MAX);
-    const FIRST_CROWD: u32 = 1 << 31;
+    const FIRST_TREE: u32 = 1 << 31;
 
     #[inline]
     pub(crate) fn list(first: LabelId) -> Self {
         Self(first.0)
     }
 
-    pub(crate) fn of_crowd(index: usize) -> Self {
-        Self(Self::FIRST_CROWD + index as u32)
+    pub(crate) fn of_tree(index: usize) -> Self {
+        Self(Self::FIRST_TREE + index as u32)
     }
 
     #[inline]
-    pub(crate) fn crowd(self) -> Option<usize> {
-        (Self::FIRST_CROWD..u32::MAX)
-            .contains(&self.0)
-            .then(|| (self.0 - Self::FIRST_CROWD) as usize)
+    pub(crate) fn tree(self) -> Option<usize> {
+        (Self::FIRST_TREE..u32::MAX).contains(&self.0).then(|| (self.0 - Self::FIRST_TREE) as usize)
     }
 
     /// The start of the list, if the node is not crowded.
@@ -72,7 +70,7 @@ pub(crate) struct Labels<const P: usize> {
     /// Dropped labels stay here, in no list.
     pub(crate) records: Vec<Record<P>>,
     pub(crate) heads: Vec<Head>,
-    pub(crate) crowds: Vec<Crowd<P>>,
+    pub(crate) trees: Vec<LabelTree<P>>,
 }
 
 impl<const P: usize> Labels<P> {
@@ -86,11 +84,11 @@ impl<const P: usize> Labels<P> {
         self.records[id.index()].arrival
     }
 
-    /// Gives a label another parent or way along the same route.
+    /// Gives a label another parent or stretch along the same route.
     #[inline]
-    pub(crate) fn reroute(&mut self, id: LabelId, parent: LabelId, way: Way) {
+    pub(crate) fn reroute(&mut self, id: LabelId, parent: LabelId, stretch: Stretch) {
         let arrival = &mut self.records[id.index()].arrival;
-        (arrival.parent, arrival.way) = (parent, way);
+        (arrival.parent, arrival.stretch) = (parent, stretch);
     }
 
     /// A node's list. Empty for a crowded node.
@@ -104,20 +102,20 @@ impl<const P: usize> Labels<P> {
     }
 
     #[inline]
-    pub(crate) fn crowd(&self, node: NodeId) -> Option<&Crowd<P>> {
-        self.heads[node.index()].crowd().map(|index| &self.crowds[index])
+    pub(crate) fn tree(&self, node: NodeId) -> Option<&LabelTree<P>> {
+        self.heads[node.index()].tree().map(|index| &self.trees[index])
     }
 
     /// All of a node's labels.
     pub(crate) fn at(&self, node: NodeId) -> impl Iterator<Item = LabelId> {
-        let crowd = self.crowd(node).map_or(&[][..], Crowd::members);
-        crowd.iter().copied().chain(self.list(node).map(|(id, _)| id))
+        let tree = self.tree(node).map_or(&[][..], LabelTree::members);
+        tree.iter().copied().chain(self.list(node).map(|(id, _)| id))
     }
 
     /// Gives an empty node its labels.
     pub(crate) fn set(&mut self, node: NodeId, members: SmallVec<[LabelId; CROWDED]>) {
         if members.len() > CROWDED {
-            return self.set_crowd(node, members.into_vec());
+            return self.set_tree(node, members.into_vec());
         }
         self.heads[node.index()] =
             Head::list(members.into_iter().fold(LabelId::NONE, |next, id| {
@@ -126,10 +124,10 @@ impl<const P: usize> Labels<P> {
             }));
     }
 
-    /// Gives an empty node a crowd. A label can be in only one list, but in any number of crowds.
-    pub(crate) fn set_crowd(&mut self, node: NodeId, members: Vec<LabelId>) {
-        self.heads[node.index()] = Head::of_crowd(self.crowds.len());
-        self.crowds.push(Crowd::new(members, &self.records));
+    /// Gives an empty node a label tree. A label can be in only one list, but in any number of label trees.
+    pub(crate) fn set_tree(&mut self, node: NodeId, members: Vec<LabelId>) {
+        self.heads[node.index()] = Head::of_tree(self.trees.len());
+        self.trees.push(LabelTree::new(members, &self.records));
     }
 
     /// A node's shortest label to a point, other than `except`, if it is shorter than `limit`.
@@ -141,8 +139,8 @@ impl<const P: usize> Labels<P> {
         limit: f64,
         except: LabelId,
     ) -> LabelId {
-        if let Some(crowd) = self.crowd(node) {
-            return crowd.shortest(&self.records, point, limit, |_| true);
+        if let Some(tree) = self.tree(node) {
+            return tree.shortest(&self.records, point, limit, |_| true);
         }
         let mut best = (limit, LabelId::NONE);
         for (id, record) in self.list(node) {
@@ -167,7 +165,7 @@ impl<const P: usize> Labels<P> {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        let crowds: usize = self.crowds.iter().map(Crowd::bytes).sum();
-        size_of_val(&self.records[..]) + size_of_val(&self.heads[..]) + crowds
+        let trees: usize = self.trees.iter().map(LabelTree::bytes).sum();
+        size_of_val(&self.records[..]) + size_of_val(&self.heads[..]) + trees
     }
 }

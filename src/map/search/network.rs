@@ -1,7 +1,7 @@
 //! The graph that a wavefront runs on: the junctions, and the triangles opened for its sites.
 //!
-//! Opening a triangle also opens the O(log n) that it links to. Labels leave them only upward, along
-//! those links, and a query meets them on its own way up. A search's target is spliced into its
+//! Opening a triangle also opens the O(log n) that its shortcuts lead to. Labels leave them only upward, along
+//! those shortcuts, and a query meets them on its own way up. A search's target is spliced into its
 //! corridor instead, so that labels come down to it.
 
 use glam::IVec2;
@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     Domain,
-    domain::hierarchy::{Hierarchy, Way},
+    domain::hierarchy::{Hierarchy, Stretch},
     geometry::{
         ids::{EdgeId, TriangleId},
         lattice::unnudged,
@@ -88,7 +88,7 @@ impl Port {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hop {
     pub(crate) to: Port,
-    pub(crate) way: Way,
+    pub(crate) stretch: Stretch,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -169,7 +169,7 @@ impl Network {
     pub(crate) fn of_all_triangles(mesh: &Mesh) -> Self {
         let hop = |exit| Hop {
             to: mesh.open_twin(exit).map_or(Port::NONE, Port::of),
-            way: Way::diagonal(exit),
+            stretch: Stretch::diagonal(exit),
         };
         let nodes = mesh.free_triangles().map(|triangle| Node::new(mesh, triangle, hop));
         Self { nodes: nodes.collect(), opened: Opened::All, replaced: Vec::new() }
@@ -180,8 +180,8 @@ impl Network {
         if let Some(node) = self.opened.node(hierarchy, triangle) {
             return node;
         }
-        for (_, link) in hierarchy.exits(triangle) {
-            self.open(domain, link.to.triangle());
+        for (_, shortcut) in hierarchy.exits(triangle) {
+            self.open(domain, shortcut.to.triangle());
         }
         let id = NodeId::new(self.nodes.len());
         self.nodes.push(linked(domain, &self.opened, triangle));
@@ -195,9 +195,9 @@ impl Network {
     pub(crate) fn splice(&mut self, domain: &Domain, target: TriangleId) -> NodeId {
         let (target, junctions) = (self.open(domain, target), domain.hierarchy().junctions().len());
         for id in (junctions..self.nodes.len()).map(NodeId::new) {
-            for (side, Hop { to, way }) in self.nodes[id.index()].hops.into_iter().enumerate() {
+            for (side, Hop { to, stretch }) in self.nodes[id.index()].hops.into_iter().enumerate() {
                 let Some(entry) = to.side() else { continue };
-                let back = Hop { to: id.port(side), way: way.reversed() };
+                let back = Hop { to: id.port(side), stretch: stretch.reversed() };
                 let old = std::mem::replace(&mut self.nodes[to.node().index()].hops[entry], back);
                 if to.node().index() < junctions {
                     self.replaced.push((to.node(), entry, old));
@@ -221,14 +221,18 @@ impl Network {
     }
 }
 
-/// A triangle's node, given that all it links to are open.
+/// A triangle's node, given that all that its shortcuts lead to are open.
 fn linked(domain: &Domain, opened: &Opened, triangle: TriangleId) -> Node {
     let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
     let hop = |exit| {
-        let link = hierarchy.link(exit);
-        let far =
-            (link.to != EdgeId::NONE).then(|| opened.node(hierarchy, link.to.triangle())).flatten();
-        Hop { to: far.map_or(Port::NONE, |far| far.port(link.to.side())), way: link.way }
+        let shortcut = hierarchy.shortcut(exit);
+        let far = (shortcut.to != EdgeId::NONE)
+            .then(|| opened.node(hierarchy, shortcut.to.triangle()))
+            .flatten();
+        Hop {
+            to: far.map_or(Port::NONE, |far| far.port(shortcut.to.side())),
+            stretch: shortcut.stretch,
+        }
     };
     Node::new(mesh, triangle, hop)
 }

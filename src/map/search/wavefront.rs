@@ -19,7 +19,7 @@ use crate::{
     domain::{
         core::Label,
         cores::Cores,
-        hierarchy::Way,
+        hierarchy::Stretch,
         lanes::{Basis, TieLanes, breaks_ties, distance},
     },
     geometry::{locate::space::Place, triangulation::mesh::Mesh},
@@ -89,8 +89,8 @@ impl Seed {
         node: NodeId,
     ) -> (Label<P>, Arrival) {
         let label = Label { cost: self.cost, site, ..Label::start(basis, self.place.exact) };
-        let way = Way::diagonal(self.place.triangle.edge(0));
-        (label, Arrival { parent: LabelId::NONE, way, port: node.within() })
+        let stretch = Stretch::diagonal(self.place.triangle.edge(0));
+        (label, Arrival { parent: LabelId::NONE, stretch, port: node.within() })
     }
 }
 
@@ -116,11 +116,11 @@ impl<const P: usize> Workspace<P> {
         let new = || Self::new(Network::of_junctions(domain));
         domain.with_workspace(new, |this| {
             let result = work(this);
-            let Labels { records, heads, crowds } = &mut this.labels;
+            let Labels { records, heads, trees } = &mut this.labels;
             for record in records.drain(..) {
                 heads[record.arrival.port.node().index()] = Head::EMPTY;
             }
-            crowds.clear();
+            trees.clear();
             this.states.clear();
             this.network.close(domain.hierarchy());
             result
@@ -186,8 +186,8 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
             for side in port.onward_sides() {
                 let hop = self.space.network.nodes[port.node().index()].hops[side];
                 if hop.to != Port::NONE {
-                    let onward = self.cores.apply(self.mesh, hop.way, label);
-                    self.offer(&onward, Arrival { parent: id, way: hop.way, port: hop.to });
+                    let onward = self.cores.apply(self.mesh, hop.stretch, label);
+                    self.offer(&onward, Arrival { parent: id, stretch: hop.stretch, port: hop.to });
                 }
             }
             if self.space.states.len() > self.space.limit {
@@ -223,11 +223,11 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
             id = next;
         }
         if rivals >= CROWDED {
-            self.make_crowd(node);
+            self.make_tree(node);
         }
         let Workspace { labels, states, .. } = &mut *self.space;
         let (id, head) = (LabelId(states.len() as u32), &mut labels.heads[node.index()]);
-        let next = if head.crowd().is_some() {
+        let next = if head.tree().is_some() {
             LabelId::NONE
         } else {
             std::mem::replace(head, Head::list(id)).first()
@@ -246,13 +246,13 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
         }
     }
 
-    /// A crowd holds settled labels only. The waiting ones join it as they settle.
+    /// A label tree holds settled labels only. The waiting ones join it as they settle.
     #[cold]
-    fn make_crowd(&mut self, node: NodeId) {
+    fn make_tree(&mut self, node: NodeId) {
         let Workspace { labels, states, .. } = &mut *self.space;
         let listed = labels.list(node).map(|(id, _)| id);
         let settled = listed.filter(|id| states[id.index()] == State::Settled).collect();
-        labels.set_crowd(node, settled);
+        labels.set_tree(node, settled);
     }
 
     /// Tests a label against all its rivals together, and keeps or drops it.
@@ -268,11 +268,11 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
             let rival = labels.shortest(node, point, label.length_to(point) + margin, id);
             Some(&labels.records.get(rival.index())?.label)
         };
-        let is_crowded = labels.crowd(node).is_some();
+        let is_crowded = labels.tree(node).is_some();
         let wins = is_crowded && wins_at_a_kink(label, &ends, rival_at)
             || wins_on_door(label, &ends, margin, rival_at);
-        match (wins, labels.heads[node.index()].crowd()) {
-            (true, Some(crowd)) => labels.crowds[crowd].add(id, &labels.records),
+        match (wins, labels.heads[node.index()].tree()) {
+            (true, Some(tree)) => labels.trees[tree].add(id, &labels.records),
             (false, None) => {
                 let before = labels.list(node).find(|(_, record)| record.next == id);
                 labels.unlink(node, before.map_or(LabelId::NONE, |(before, _)| before), id);

@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Descent, rays::End};
 use crate::{
-    domain::hierarchy::Way,
+    domain::hierarchy::Stretch,
     geometry::ids::TriangleId,
     map::search::{
         labels::Arrival,
@@ -22,26 +22,29 @@ impl<const P: usize> Descent<'_, P> {
         far: Option<&End<P>>,
     ) -> bool {
         let &[only] = near.profile.windows() else { return false };
-        if near.receives(&self.relay, only.label)
-            || far.is_some_and(|far| far.sent(&self.relay).next().is_some())
+        if near.receives(&self.carrier, only.label)
+            || far.is_some_and(|far| far.sent(&self.carrier).next().is_some())
             || self.source.opened.node(self.hierarchy, middle).is_some()
         {
             return false;
         }
-        let (mesh, cores) = (self.relay.mesh, self.relay.cores);
+        let (mesh, cores) = (self.carrier.mesh, self.carrier.cores);
         let mut pending: SmallVec<[_; 32]> = smallvec![(only.label, near.edge)];
         while let Some((parent, exit)) = pending.pop() {
-            let (Some(entry), way) = (mesh.open_twin(exit), Way::diagonal(exit)) else { continue };
+            let (Some(entry), stretch) = (mesh.open_twin(exit), Stretch::diagonal(exit)) else {
+                continue;
+            };
             if let Some(far) = far.filter(|far| far.edge == entry) {
                 for label in far.profile.labels() {
-                    if self.relay.arrival(label).parent == only.label {
-                        self.relay.labels.reroute(label, parent, way);
+                    if self.carrier.arrival(label).parent == only.label {
+                        self.carrier.labels.reroute(label, parent, stretch);
                     }
                 }
             } else {
-                let label = cores.apply(mesh, way, *self.relay.labels.label(parent));
-                let label = self.relay.add(label, Arrival { parent, way, port: Port::of(entry) });
-                self.relay.list(NodeId::of(entry.triangle()), std::iter::once(label));
+                let label = cores.apply(mesh, stretch, *self.carrier.labels.label(parent));
+                let label =
+                    self.carrier.add(label, Arrival { parent, stretch, port: Port::of(entry) });
+                self.carrier.list(NodeId::of(entry.triangle()), std::iter::once(label));
                 pending.extend([(label, entry.next()), (label, entry.previous())]);
             }
         }

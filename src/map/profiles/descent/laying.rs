@@ -7,7 +7,7 @@ use super::{
     rays::{End, Ray, Run},
 };
 use crate::{
-    domain::hierarchy::{Portal, Way},
+    domain::hierarchy::{Portal, Stretch},
     geometry::{
         ids::{EdgeId, TriangleId},
         lattice::snap,
@@ -64,16 +64,16 @@ impl<const P: usize> Descent<'_, P> {
         ends: &[End<P>; 2],
         beam: Option<BeamId>,
     ) -> SmallVec<[(Cover, Cover); 2]> {
-        let (relay, mut plans) = (&self.relay, SmallVec::new());
-        let way = self.hierarchy.link(ends[1].edge).way.reversed();
-        let least = WORTH_A_BEAM.div_ceil(self.hierarchy.len(way));
+        let (carrier, mut plans) = (&self.carrier, SmallVec::new());
+        let stretch = self.hierarchy.shortcut(ends[1].edge).stretch.reversed();
+        let least = WORTH_A_BEAM.div_ceil(self.hierarchy.len(stretch));
         // The labels of the outermost rays stay on in the triangles.
         if ends.iter().any(|end| end.profile.windows().len() < least + 2) {
             return plans;
         }
-        let run = Run { relay, ends, core: relay.cores.core(relay.mesh, way) };
+        let run = Run { carrier, ends, core: carrier.cores.core(carrier.mesh, stretch) };
         let (rays, doors) =
-            (run.rays(&self.normals), [0, 1].map(|end| relay.mesh.exact_segment(ends[end].edge)));
+            (run.rays(&self.normals), [0, 1].map(|end| carrier.mesh.exact_segment(ends[end].edge)));
         let Some(beam) = beam else {
             let inner = rays.len().saturating_sub(least + 1);
             if let Some(low) = run.first_proven(rays[..inner].iter())
@@ -114,7 +114,7 @@ impl<const P: usize> Descent<'_, P> {
         cover: Cover,
         beside: Option<BeamId>,
     ) -> BeamId {
-        let mesh = self.relay.mesh;
+        let mesh = self.carrier.mesh;
         let [first, second] = [0, 1].map(|end| mesh.segment(ends[end].edge));
         let [low, high] = sides.in_order(first);
         let corners = [
@@ -136,14 +136,15 @@ impl<const P: usize> Descent<'_, P> {
         for (index, end) in ends.iter_mut().enumerate() {
             let span = sides.span(mesh.exact_segment(end.edge));
             for &Window { label, .. } in end.profile.within(span) {
-                if end.receives(&self.relay, label) {
+                if end.receives(&self.carrier, label) {
                     passing[index].push(label);
                 } else if self.serves_as_it_is(label, passage(index)) {
                     members.push(label);
                 } else {
-                    let (way, port) = (Way::diagonal(end.edge), node.port(index));
+                    let (stretch, port) = (Stretch::diagonal(end.edge), node.port(index));
                     let narrow = |parent| end.door.narrow(&parent, span);
-                    members.push(self.relay.child(Arrival { parent: label, way, port }, narrow));
+                    members
+                        .push(self.carrier.child(Arrival { parent: label, stretch, port }, narrow));
                 }
             }
             self.uncover(&mut end.profile, end.edge, Some(beam));
@@ -161,26 +162,26 @@ impl<const P: usize> Descent<'_, P> {
     /// Whether a label of the triangle before a beam needs no child in it. Its routes must keep
     /// between the beam's sides by themselves, and its funnel must be able to take the far door.
     fn serves_as_it_is(&self, label: LabelId, Passage { near, far, sides, .. }: Passage) -> bool {
-        let (mesh, port) = (self.relay.mesh, self.relay.arrival(label).port);
+        let (mesh, port) = (self.carrier.mesh, self.carrier.arrival(label).port);
         let takes_far_door = |side| {
             let [right, left] = mesh.portal_points(near.triangle().edge(side));
             mesh.portal_points(far).into_iter().all(|end| orient(left, right, end) >= 0)
         };
         port.node() == NodeId::of(near.triangle())
-            && sides.flanks(self.relay.labels.label(label))
+            && sides.flanks(self.carrier.labels.label(label))
             && port.side().is_none_or(takes_far_door)
     }
 
     /// Those of some labels that are as short as the best nowhere on a door beside its cover. Their
     /// paths keep within the cover, and so touch no wall of the run.
     fn confined(&mut self, end: &End<P>, mut labels: Vec<LabelId>) -> Vec<LabelId> {
-        let stored = &self.relay.labels;
+        let stored = &self.carrier.labels;
         let rank = |label| rank(stored.label(label).site as usize);
         self.covered_doors += 1;
         end.profile.labels().for_each(|label| self.beside_cover[rank(label)] = self.covered_doors);
         labels.retain(|&id| {
             let label = stored.label(id);
-            let margin = tie_margin(&self.relay.cores.basis, label.cost);
+            let margin = tie_margin(&self.carrier.cores.basis, label.cost);
             let ties = |window: &Window| {
                 let mut places = end.door.kinks(label, window.span).chain(window.span);
                 places
@@ -197,7 +198,7 @@ impl<const P: usize> Descent<'_, P> {
     /// A funnel can take only points beyond its door. If an end of the far door is not beyond the
     /// near one, this is the portal with the cover's corner in its place.
     fn stand_in(&self, Passage { near, far, .. }: Passage, cover: Cover) -> Option<Portal> {
-        let mesh = self.relay.mesh;
+        let mesh = self.carrier.mesh;
         let ([left, right], door) = (mesh.portal_points(near), mesh.segment(far));
         let (ends, lines) = (door.map(|end| end.as_ivec2()), cover.in_order(door));
         let portal = [0, 1].map(|side| match ends[side] {
@@ -215,21 +216,21 @@ impl<const P: usize> Descent<'_, P> {
         passage: Passage,
         stand_in: Option<Portal>,
     ) {
-        let (mesh, arrival) = (self.relay.mesh, self.relay.arrival(label));
-        let (parent, way) = (arrival.parent, Way::diagonal(mesh.twin(passage.far)));
-        let home = self.relay.arrival(parent).port.node().index();
+        let (mesh, arrival) = (self.carrier.mesh, self.carrier.arrival(label));
+        let (parent, stretch) = (arrival.parent, Stretch::diagonal(mesh.twin(passage.far)));
+        let home = self.carrier.arrival(parent).port.node().index();
         let starts_within = home < mesh.free_count()
             && self.hierarchy.rank(TriangleId(home as u32)) <= self.hierarchy.rank(middle);
-        let (parent, way) = match (self.relay.child_at(parent, passage.entry), stand_in) {
-            (Some(child), None) => (child, way),
+        let (parent, stretch) = match (self.carrier.child_at(parent, passage.entry), stand_in) {
+            (Some(child), None) => (child, stretch),
             (Some(child), Some(portal)) => {
                 self.beams.land(label, portal);
-                (child, arrival.way)
+                (child, arrival.stretch)
             }
-            _ if self.serves_as_it_is(parent, passage) => (parent, way),
-            _ if starts_within => (self.relay.first(label), way),
+            _ if self.serves_as_it_is(parent, passage) => (parent, stretch),
+            _ if starts_within => (self.carrier.first(label), stretch),
             _ => return,
         };
-        self.relay.labels.reroute(label, parent, way);
+        self.carrier.labels.reroute(label, parent, stretch);
     }
 }

@@ -16,7 +16,7 @@ use smallvec::SmallVec;
 
 use super::{
     beams::{BeamId, Beams},
-    carrier::Relay,
+    carrier::ProfileCarrier,
     profile::{Profile, Tie},
     rise::Risen,
 };
@@ -24,7 +24,7 @@ use crate::{
     Domain, NavError,
     domain::{
         cores::Cores,
-        hierarchy::{Hierarchy, Way},
+        hierarchy::{Hierarchy, Stretch},
     },
     geometry::ids::{EdgeId, TriangleId},
     map::search::{
@@ -45,7 +45,7 @@ pub(crate) struct Source<'a, const P: usize> {
 struct Descent<'a, const P: usize> {
     source: Source<'a, P>,
     hierarchy: &'a Hierarchy,
-    relay: Relay<'a, P>,
+    carrier: ProfileCarrier<'a, P>,
     normals: Vec<DVec2>,
     middles: Vec<Option<TriangleId>>,
     beams: Beams,
@@ -66,7 +66,7 @@ pub(crate) fn descend<const P: usize>(
     let mut labels = Labels {
         records: source.labels.records.clone(),
         heads: vec![Head::EMPTY; mesh.free_count()],
-        crowds: Vec::new(),
+        trees: Vec::new(),
     };
     let triangles = source.opened.triangles(hierarchy);
     for Arrival { port, .. } in labels.records.iter_mut().map(|record| &mut record.arrival) {
@@ -77,19 +77,19 @@ pub(crate) fn descend<const P: usize>(
         covered_doors: 0,
         source,
         hierarchy,
-        relay: Relay::new(mesh, cores, &mut labels),
+        carrier: ProfileCarrier::new(mesh, cores, &mut labels),
         normals: domain.metric().lane_normals(),
         middles: hierarchy.middles(),
         beams: Beams::new(mesh.free_count()),
         members: Vec::new(),
     };
     descent.open_corridors()?;
-    let Descent { mut relay, beams, members, .. } = descent;
-    relay.labels.heads.resize(mesh.free_count() + members.len(), Head::EMPTY);
+    let Descent { mut carrier, beams, members, .. } = descent;
+    carrier.labels.heads.resize(mesh.free_count() + members.len(), Head::EMPTY);
     for ((node, _), members) in beams.all().zip(members) {
-        relay.share(node, members);
+        carrier.share(node, members);
     }
-    let states = relay.into_states();
+    let states = carrier.into_states();
     Ok((labels, states, beams))
 }
 
@@ -98,7 +98,7 @@ impl<const P: usize> Descent<'_, P> {
         let mut waiting = FxHashMap::default();
         for &junction in self.hierarchy.junctions() {
             for end in self.settle(junction, Default::default(), None).into_iter().flatten() {
-                let (edge, far) = (end.edge, self.hierarchy.link(end.edge).to);
+                let (edge, far) = (end.edge, self.hierarchy.shortcut(end.edge).to);
                 if far == EdgeId::NONE {
                     self.open_dead_end(end)?;
                 } else if let Some(other) = waiting.remove(&far) {
@@ -137,23 +137,25 @@ impl<const P: usize> Descent<'_, P> {
         outer: &mut [Option<End<P>>; 2],
         beam: Option<BeamId>,
     ) -> Result<(), NavError> {
-        let links = middle.edges().map(|edge| self.hierarchy.link(edge));
-        let mut outer = links
-            .map(|link| outer.iter_mut().find_map(|end| end.take_if(|end| end.edge == link.to)));
+        let shortcuts = middle.edges().map(|edge| self.hierarchy.shortcut(edge));
+        let mut outer = shortcuts.map(|shortcut| {
+            outer.iter_mut().find_map(|end| end.take_if(|end| end.edge == shortcut.to))
+        });
         let mut inflow = <[Profile; 3]>::default();
         for (side, end) in outer.iter().enumerate() {
             let Some(end) = end else { continue };
-            let (edge, way) = (middle.edge(side), links[side].way.reversed());
-            let door = self.relay.door(edge);
-            inflow[side] = self.relay.send(end.sent(&self.relay), [&end.door, &door], way);
+            let (edge, stretch) = (middle.edge(side), shortcuts[side].stretch.reversed());
+            let door = self.carrier.door(edge);
+            inflow[side] = self.carrier.send(end.sent(&self.carrier), [&end.door, &door], stretch);
             self.uncover(&mut inflow[side], edge, beam);
-            self.relay.receive(&mut inflow[side], way, Port::of(edge));
+            self.carrier.receive(&mut inflow[side], stretch, Port::of(edge));
             for (onward, far) in outer.iter().enumerate().filter(|&(onward, _)| onward != side) {
-                far.iter().for_each(|far| self.relink(far, Port::of(edge), links[onward].way));
+                far.iter()
+                    .for_each(|far| self.reparent(far, Port::of(edge), shortcuts[onward].stretch));
             }
         }
         let inner = self.settle(middle, inflow, beam);
-        self.relay.check_limit()?;
+        self.carrier.check_limit()?;
         for (outer, inner) in outer.iter_mut().zip(inner) {
             match (outer.take(), inner) {
                 (Some(outer), Some(inner)) => self.open_run([outer, inner], beam)?,
@@ -166,12 +168,13 @@ impl<const P: usize> Descent<'_, P> {
 
     /// Makes the labels that passed the middle on their way to `far` children of their stops there.
     /// In the end each funnel is then carried across one diagonal only.
-    fn relink(&mut self, far: &End<P>, stop: Port, way: Way) {
+    fn reparent(&mut self, far: &End<P>, stop: Port, stretch: Stretch) {
         for label in far.profile.labels() {
-            if far.receives(&self.relay, label)
-                && let Some(parent) = self.relay.child_at(self.relay.arrival(label).parent, stop)
+            if far.receives(&self.carrier, label)
+                && let Some(parent) =
+                    self.carrier.child_at(self.carrier.arrival(label).parent, stop)
             {
-                self.relay.labels.reroute(label, parent, way);
+                self.carrier.labels.reroute(label, parent, stretch);
             }
         }
     }
@@ -180,7 +183,7 @@ impl<const P: usize> Descent<'_, P> {
     #[inline]
     fn uncover(&self, profile: &mut Profile, edge: EdgeId, beam: Option<BeamId>) {
         if let Some(beam) = beam {
-            profile.clear(self.beams.cover(beam).span(self.relay.mesh.exact_segment(edge)));
+            profile.clear(self.beams.cover(beam).span(self.carrier.mesh.exact_segment(edge)));
         }
     }
 
@@ -192,14 +195,14 @@ impl<const P: usize> Descent<'_, P> {
         beam: Option<BeamId>,
     ) -> [Option<End<P>>; 3] {
         self.beams.cross(triangle, beam);
-        // Beams go from link to link, and pass dead ends by.
+        // Beams go from shortcut to shortcut, and pass dead ends by.
         let beams = triangle
             .edges()
-            .map(|edge| beam.filter(|_| self.hierarchy.link(edge).to != EdgeId::NONE));
+            .map(|edge| beam.filter(|_| self.hierarchy.shortcut(edge).to != EdgeId::NONE));
         let sites = self.add_own(triangle, &mut profiles, beams);
-        let inflow = self.relay.inflow(triangle, &profiles, &sites);
+        let inflow = self.carrier.inflow(triangle, &profiles, &sites);
         let leaving = triangle.edges().map(|edge| {
-            self.relay.mesh.open_twin(edge).map(|_| self.relay.outflow(&inflow, edge.side()))
+            self.carrier.mesh.open_twin(edge).map(|_| self.carrier.outflow(&inflow, edge.side()))
         });
         let (doors, mut ends) = (inflow.doors, [None, None, None]);
         for (side, (leaving, entering)) in leaving.into_iter().zip(profiles).enumerate() {
@@ -209,11 +212,11 @@ impl<const P: usize> Descent<'_, P> {
             };
             self.uncover(&mut leaving, edge, beams[side]);
             // If both ends of a run gave a tie to the label that enters, neither would send one.
-            let profile = self.relay.sill(&door).merge(leaving, entering, Tie::First);
+            let profile = self.carrier.builder(&door).merge(leaving, entering, Tie::First);
             ends[side] = Some(End { edge, door, profile });
         }
         let winners = ends.iter().flatten().flat_map(|end| end.profile.labels());
-        self.relay.list(NodeId::of(triangle), winners.chain(sites));
+        self.carrier.list(NodeId::of(triangle), winners.chain(sites));
         ends
     }
 
@@ -230,26 +233,26 @@ impl<const P: usize> Descent<'_, P> {
         };
         let (mut entering, mut sites) = (<[SmallVec<[LabelId; 8]>; 3]>::default(), Vec::new());
         for label in self.source.labels.at(node) {
-            let place = || &self.source.seeds[self.relay.labels.label(label).site as usize].place;
-            match self.relay.arrival(label).port.side() {
+            let place = || &self.source.seeds[self.carrier.labels.label(label).site as usize].place;
+            match self.carrier.arrival(label).port.side() {
                 Some(_) if self.source.risen.includes(label) => {}
                 Some(side) => entering[side].push(label),
                 None => match self.beams.node_at(place()) {
                     Some(beam) => {
-                        self.members[beam.index() - self.relay.mesh.free_count()].push(label)
+                        self.members[beam.index() - self.carrier.mesh.free_count()].push(label)
                     }
                     None => sites.push(label),
                 },
             }
         }
-        let tie = self.relay.tie(triangle);
+        let tie = self.carrier.tie(triangle);
         for (side, edge) in triangle.edges().into_iter().enumerate() {
-            let door = self.relay.door(edge);
-            let sill = self.relay.sill(&door);
+            let door = self.carrier.door(edge);
+            let builder = self.carrier.builder(&door);
             let risen = self.source.risen.profile(node, side);
-            let mut own = sill.merge(risen, sill.of(&entering[side], tie), tie);
+            let mut own = builder.merge(risen, builder.of(&entering[side], tie), tie);
             self.uncover(&mut own, edge, beams[side]);
-            profiles[side] = sill.merge(std::mem::take(&mut profiles[side]), own, tie);
+            profiles[side] = builder.merge(std::mem::take(&mut profiles[side]), own, tie);
         }
         sites
     }

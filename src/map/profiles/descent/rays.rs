@@ -12,7 +12,7 @@ use crate::{
     map::{
         profiles::{
             beams::Line,
-            carrier::Relay,
+            carrier::ProfileCarrier,
             profile::{Profile, Window},
         },
         search::{door::Door, labels::LabelId, network::Port, wavefront::tie_margin},
@@ -37,13 +37,16 @@ pub(super) struct End<const P: usize> {
 impl<const P: usize> End<P> {
     /// Whether a label of its profile comes out of the run.
     #[inline]
-    pub(super) fn receives(&self, relay: &Relay<P>, label: LabelId) -> bool {
-        relay.arrival(label).port == Port::of(self.edge)
+    pub(super) fn receives(&self, carrier: &ProfileCarrier<P>, label: LabelId) -> bool {
+        carrier.arrival(label).port == Port::of(self.edge)
     }
 
     /// The windows whose labels go into the run.
-    pub(super) fn sent(&self, relay: &Relay<P>) -> impl DoubleEndedIterator<Item = &Window> {
-        self.profile.windows().iter().filter(|window| !self.receives(relay, window.label))
+    pub(super) fn sent(
+        &self,
+        carrier: &ProfileCarrier<P>,
+    ) -> impl DoubleEndedIterator<Item = &Window> {
+        self.profile.windows().iter().filter(|window| !self.receives(carrier, window.label))
     }
 }
 
@@ -66,7 +69,7 @@ impl Ray {
 }
 
 pub(super) struct Run<'a, const P: usize> {
-    pub(super) relay: &'a Relay<'a, P>,
+    pub(super) carrier: &'a ProfileCarrier<'a, P>,
     pub(super) ends: &'a [End<P>; 2],
     /// From the first end to the second.
     pub(super) core: Core<P>,
@@ -75,18 +78,18 @@ pub(super) struct Run<'a, const P: usize> {
 impl<const P: usize> Run<'_, P> {
     /// The rays that end in their labels' windows, in order. They are not yet proven.
     pub(super) fn rays(&self, normals: &[DVec2]) -> Vec<Ray> {
-        let doors = [0, 1].map(|end| self.relay.mesh.exact_segment(self.ends[end].edge));
+        let doors = [0, 1].map(|end| self.carrier.mesh.exact_segment(self.ends[end].edge));
         let mut rays = Vec::new();
         for (lane, (&normal, [low, high])) in normals.iter().zip(self.core.openings()).enumerate() {
             let clearance = CLEARANCE * normal.abs().element_sum();
             let open = low + clearance..high - clearance;
             for (far, end) in self.ends.iter().enumerate().filter(|_| !open.is_empty()) {
                 for &Window { span: [from, to], label } in end.profile.windows() {
-                    let stored = self.relay.labels.label(label);
+                    let stored = self.carrier.labels.label(label);
                     let line = Line::of(stored, lane, normal);
                     if open.contains(&lanes::lane(&stored.at, lane))
                         && (from..to).contains(&line.along(doors[far]))
-                        && end.receives(self.relay, label)
+                        && end.receives(self.carrier, label)
                     {
                         let along = doors.map(|door| line.along(door));
                         let line =
@@ -108,24 +111,24 @@ impl<const P: usize> Run<'_, P> {
 
     /// Whether the label's parent owns the ray's start, and the ray is as long as the label's route.
     fn is_shortest(&self, &Ray { along, far, label, .. }: &Ray) -> bool {
-        let (labels, near) = (&self.relay.labels, 1 - far);
-        let parent = self.relay.arrival(label).parent;
+        let (labels, near) = (&self.carrier.labels, 1 - far);
+        let parent = self.carrier.arrival(label).parent;
         self.ends[near].profile.label_at(along[near]) == Some(parent) && {
             let [start, end] = [near, far].map(|end| self.ends[end].door.point(along[end]));
             let length = labels.label(label).length_to(&end);
             let straight = labels.label(parent).length_to(&start) + distance(&start, &end);
-            (straight - length).abs() <= tie_margin(&self.relay.cores.basis, length)
+            (straight - length).abs() <= tie_margin(&self.carrier.cores.basis, length)
         }
     }
 
     /// A route that ties with the label anywhere on the ray also ties at its end.
     fn is_unrivalled(&self, &Ray { along, far, label, .. }: &Ray) -> bool {
-        let (labels, end) = (&self.relay.labels, self.ends[far].door.point(along[far]));
+        let (labels, end) = (&self.carrier.labels, self.ends[far].door.point(along[far]));
         let (length, parent) =
-            (labels.label(label).length_to(&end), self.relay.arrival(label).parent);
-        let limit = length + tie_margin(&self.relay.cores.basis, length);
+            (labels.label(label).length_to(&end), self.carrier.arrival(label).parent);
+        let limit = length + tie_margin(&self.carrier.cores.basis, length);
         let there = self.ends[far].profile.labels().filter(|&rival| rival != label);
-        let sent = self.ends[1 - far].sent(self.relay).filter(|window| window.label != parent);
+        let sent = self.ends[1 - far].sent(self.carrier).filter(|window| window.label != parent);
         there
             .map(|rival| *labels.label(rival))
             .chain(sent.map(|window| self.core.apply(far == 0, *labels.label(window.label))))
