@@ -6,6 +6,8 @@ pub(crate) mod cores;
 pub(crate) mod funnel;
 pub(crate) mod hierarchy;
 pub(crate) mod lanes;
+#[cfg(feature = "plugin")]
+mod steering;
 mod structure;
 
 use std::{

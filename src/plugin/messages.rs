@@ -6,6 +6,10 @@ use thiserror::Error;
 use crate::{BuildError, NavError, ShapeError};
 
 /// An agent came to the end of its way. Read it as a message, or observe it on the agent.
+///
+/// One order gives one arrival, however the agent is pushed about afterwards. It comes again only
+/// if the target moved away and the agent followed, if the game moved the agent farther than it
+/// walks in a second, or if a way opened to a target that it had only come near.
 #[derive(Message, EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NavArrived {
@@ -24,6 +28,16 @@ pub struct NavPathLost {
     pub entity: Entity,
     /// Why there is no path.
     pub cause: NavError,
+}
+
+/// An agent has made no progress for [`NavAgent::stuck_after`](super::NavAgent::stuck_after) seconds.
+/// It keeps trying, and this comes again only after it has got on. Read it as a message, or observe
+/// it on the agent.
+#[derive(Message, EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavStuck {
+    /// The agent.
+    pub entity: Entity,
 }
 
 /// A rebuild took effect in the [`Pathfinder`](super::Pathfinder). Read it as a message, or observe
@@ -67,6 +81,9 @@ pub enum Rejection {
     /// The file of a [`NavLevel`](super::NavLevel) did not load.
     #[error("the level did not load: {0}")]
     Level(String),
+    /// Agents do not see the [`NavAvoidance`](super::NavAvoidance) of this entity, which is no agent.
+    #[error("the body is left out: its transform is not finite, or a setting is negative or NaN")]
+    Body,
 }
 
 impl Rejection {
@@ -75,7 +92,7 @@ impl Rejection {
             Self::Obstacle(_) => Role::Obstacle,
             Self::Area(_) => Role::Area,
             Self::Site => Role::Site,
-            Self::Agent => Role::Agent,
+            Self::Agent | Self::Body => Role::Agent,
             Self::Level(_) => Role::Level,
         }
     }
@@ -105,6 +122,7 @@ where
 pub(super) fn register(app: &mut App) {
     app.add_message::<NavArrived>()
         .add_message::<NavPathLost>()
+        .add_message::<NavStuck>()
         .add_message::<NavRebuilt>()
         .add_message::<NavRejected>();
 }

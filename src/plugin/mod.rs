@@ -5,10 +5,10 @@
 //! | block the way | [`NavObstacle`], [`NavTiles`], [`NavLayers`] |
 //! | set bounds, metric, clearance or plane | [`NavArea`], [`InNavArea`] |
 //! | mark where to go | [`NavGoal`], [`NavSite`] |
-//! | move entities | [`NavAgent`], [`NavTarget`], [`NavAvoidance`] |
+//! | move entities | [`NavAgent`], [`NavTarget`], [`NavAvoidance`], [`NavFacing`] |
 //! | see what agents do | [`NavStatus`], [`NavVelocity`], [`AgentPaths`] |
 //! | ask for paths and distances | [`Pathfinder`] |
-//! | react | [`NavArrived`], [`NavPathLost`], [`NavRebuilt`], [`NavRejected`] |
+//! | react | [`NavArrived`], [`NavPathLost`], [`NavStuck`], [`NavRebuilt`], [`NavRejected`] |
 //! | load and save | [`NavLevel`], [`spawn_level`], [`capture_level`] |
 //! | order and tune | [`NavSystems`], [`NavSettings`] |
 //!
@@ -35,13 +35,13 @@ use bevy::{
 
 pub use agents::AgentPaths;
 pub use components::{
-    InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavObstacle,
-    NavPlane, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
+    InNavArea, NavAgent, NavArea, NavAvoidance, NavFacing, NavGoal, NavLayers, NavMotion,
+    NavObstacle, NavPlane, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
 };
 #[cfg(feature = "avian2d")]
 pub use integrations::avian::NavCollider;
 pub use levels::{LevelAsset, NavLevel, capture_level, spawn_level};
-pub use messages::{NavArrived, NavPathLost, NavRebuilt, NavRejected, Rejection};
+pub use messages::{NavArrived, NavPathLost, NavRebuilt, NavRejected, NavStuck, Rejection};
 pub use query::{AreaState, GoalState, Pathfinder};
 pub use schedule::NavSystems;
 pub use settings::{NavSettings, RebuildMode};
@@ -51,10 +51,10 @@ pub(crate) mod prelude {
     #[cfg(feature = "avian2d")]
     pub use super::NavCollider;
     pub use super::{
-        AgentPaths, InNavArea, L1PathPlugin, NavAgent, NavArea, NavArrived, NavAvoidance, NavGoal,
-        NavLayers, NavLevel, NavMotion, NavObstacle, NavPathLost, NavPlane, NavRebuilt,
-        NavRejected, NavSettings, NavSite, NavStatus, NavSystems, NavTarget, NavTiles, NavVelocity,
-        Pathfinder, RebuildMode,
+        AgentPaths, InNavArea, L1PathPlugin, NavAgent, NavArea, NavArrived, NavAvoidance,
+        NavFacing, NavGoal, NavLayers, NavLevel, NavMotion, NavObstacle, NavPathLost, NavPlane,
+        NavRebuilt, NavRejected, NavSettings, NavSite, NavStatus, NavStuck, NavSystems, NavTarget,
+        NavTiles, NavVelocity, Pathfinder, RebuildMode,
     };
 }
 

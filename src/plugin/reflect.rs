@@ -7,8 +7,12 @@ use bevy::{math::Affine2, prelude::*, reflect::impl_reflect_opaque};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{
-    InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavLevel, NavObstacle,
-    NavSettings, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
+    components::{
+        InNavArea, NavAgent, NavArea, NavAvoidance, NavFacing, NavGoal, NavLayers, NavObstacle,
+        NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
+    },
+    levels::NavLevel,
+    settings::NavSettings,
 };
 use crate::{
     Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, ObstacleShape, PathStyle, TileGrid,
@@ -19,6 +23,7 @@ pub(super) fn register(app: &mut App) {
         .register_type::<NavAgent>()
         .register_type::<NavArea>()
         .register_type::<NavAvoidance>()
+        .register_type::<NavFacing>()
         .register_type::<NavGoal>()
         .register_type::<NavLayers>()
         .register_type::<NavLevel>()

@@ -13,7 +13,8 @@ pub struct NavSettings {
     pub rebuilds: RebuildMode,
     /// How many agents get a search of their own in one tick, longest waiting first. An agent needs
     /// one when few others share its point or entity target, or when it cannot reach its target.
-    /// The default is 64, and 0 counts as 1.
+    /// The default is 64, and 0 counts as 1. Searches for a way round standing bodies have a budget
+    /// of their own, in proportion to this one.
     pub searches_per_tick: usize,
     /// About how many walking agents switch to a rebuilt map in one tick. The rest keep their
     /// heading for a few ticks more, unless it leads into a wall. The default is 4096.

@@ -95,10 +95,10 @@ fn agents_spawned_on_one_spot_spread_out_the_same_way_every_time() {
 }
 
 #[test]
-fn a_paused_agent_is_walked_around_and_one_in_another_area_is_not_noticed() {
+fn a_paused_agent_is_walked_around_and_one_on_another_layer_is_not_noticed() {
     let mut game = Game::new();
-    game.spawn(NavArea::default());
-    let upstairs = InNavArea(game.spawn(NavArea::default()));
+    game.spawn((NavArea::default(), NavLayers(1)));
+    let upstairs = InNavArea(game.spawn((NavArea::default(), NavLayers(2))));
     let statue = avoider(&mut game, Vec2::ZERO, NavTarget::Point(GOAL));
     game.edit::<NavAgent>(statue).paused = true;
     let walker = avoider(&mut game, START, NavTarget::Point(GOAL));

@@ -175,6 +175,11 @@ impl Churn {
                 assert_eq!(status, NavStatus::NoPath(NavError::UnknownArea));
                 continue;
             };
+            // One that was shut in where it was buried has no way out that crosses no wall.
+            if status == NavStatus::NoPath(NavError::InsideObstacle) {
+                assert_eq!(domain.check(position), Err(NavError::InsideObstacle));
+                continue;
+            }
             assert_at(domain.nearest_free(position).unwrap(), position);
             let may_be_jostled = self.game.world().get::<NavAvoidance>(agent).is_some();
             let is_done =

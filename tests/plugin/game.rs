@@ -53,6 +53,7 @@ impl Game {
     pub fn around(mut app: App) -> Self {
         listen::<NavArrived>(&mut app);
         listen::<NavPathLost>(&mut app);
+        listen::<NavStuck>(&mut app);
         listen::<NavRebuilt>(&mut app);
         listen::<NavRejected>(&mut app);
         app.finish();

@@ -6,6 +6,7 @@ mod avian;
 mod avoidance;
 mod bad_values;
 mod churn;
+mod crowds;
 mod determinism;
 mod game;
 mod goals;

@@ -59,6 +59,13 @@ impl TileGrid {
         true
     }
 
+    /// The tiles that are blocked here and free in another grid of the same size.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn without(&self, other: &Self) -> Self {
+        let words = self.blocked.iter().zip(&other.blocked);
+        Self { size: self.size, blocked: words.map(|(own, other)| own & !other).collect() }
+    }
+
     fn words_per_row(&self) -> usize {
         self.size.x as usize / 64 + 1
     }
@@ -146,7 +153,8 @@ impl TileGrid {
     pub(crate) fn rectangles(&self) -> Vec<Bounds> {
         let mut rectangles: Vec<Bounds> = Vec::new();
         let mut latest_from = vec![usize::MAX; self.size.x as usize];
-        for y in 0..self.size.y {
+        let rows = (0..).zip(self.blocked.chunks(self.words_per_row()));
+        for (y, _) in rows.filter(|(_, words)| words.iter().any(|&word| word != 0)) {
             let mut x = 0;
             while x < self.size.x {
                 let start = x;

@@ -11,15 +11,15 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Course, Journey, course::Gait, journey::Way};
-use crate::plugin::{build::same, sync::Request, sync::Tick, sync::WantedSite};
+use super::state::{Leg, NextTick, State, Told};
 use crate::{
     NavError,
     plugin::{
-        InNavArea, NavAgent, NavAvoidance, NavStatus, NavTarget, Pathfinder,
-        build::{Aim, Areas, Destination, Destinations, Key, Slot},
+        build::{Aim, Areas, Destination, Destinations, Key, Slot, same},
+        components::{InNavArea, NavAgent, NavAvoidance, NavTarget},
         messages::Role,
-        sync::{Changes, Goals, Placements},
+        query::Pathfinder,
+        sync::{Changes, Goals, Obstacles, Placements, Request, Tick, WantedSite},
     },
 };
 
@@ -67,10 +67,10 @@ impl Edits<'_, '_> {
 }
 
 type Binding = (
-    Option<&'static NavTarget>,
+    Option<Ref<'static, NavTarget>>,
     Option<&'static InNavArea>,
-    &'static mut Course,
-    &'static mut Journey,
+    &'static mut Leg,
+    &'static mut State,
 );
 
 /// What a destination's sites are read from.
@@ -79,6 +79,7 @@ pub struct Sources<'w, 's> {
     now: Res<'w, Tick>,
     areas: Res<'w, Areas>,
     goals: Res<'w, Goals>,
+    obstacles: Res<'w, Obstacles>,
     placements: Placements<'w, 's>,
     placed: Query<'w, 's, (), With<Transform>>,
 }
@@ -95,16 +96,13 @@ pub fn bind(
         Binder { sources: &sources, destinations: &mut destinations, moves: Vec::new() };
     let noted = mem::take(&mut changes.agents);
     for &entity in &noted {
-        match agents.get_mut(entity) {
-            // While it was disabled, its slot may have gone to another destination.
-            Ok((.., mut course, _)) => course.planned = Tick::NEVER,
-            Err(_) => {
-                pathfinder.bypass_change_detection().clear_rejection(Some(entity), Role::Agent)
-            }
+        // If it is still an agent or a body, and still malformed, its next tick says so again.
+        if !agents.contains(entity) {
+            pathfinder.bypass_change_detection().clear_rejection(Some(entity), Role::Agent);
         }
     }
-    let mut rebind = |(target, area, course, journey): QueryItem<Binding>| {
-        binder.bind(target, area, course.into_inner(), journey.into_inner());
+    let mut rebind = |(target, area, leg, state): QueryItem<Binding>| {
+        binder.bind(target, area, leg.into_inner(), state.into_inner());
     };
     if sources.areas.rearranged {
         agents.iter_mut().for_each(rebind);
@@ -119,7 +117,7 @@ pub fn bind(
         || !noted.is_empty()
         || !binder.moves.is_empty()
     {
-        binder.recount(agents.iter().map(|(.., course, _)| course.slot));
+        binder.recount(agents.iter().map(|(.., leg, _)| leg.slot));
     }
     if sources.areas.rearranged {
         destinations.iter_mut().for_each(|destination| sources.refresh(destination));
@@ -146,31 +144,33 @@ struct Binder<'a, 'w, 's> {
 impl Binder<'_, '_, '_> {
     fn bind(
         &mut self,
-        target: Option<&NavTarget>,
+        target: Option<Ref<NavTarget>>,
         area: Option<&InNavArea>,
-        course: &mut Course,
-        journey: &mut Journey,
+        leg: &mut Leg,
+        state: &mut State,
     ) {
-        course.gait = Gait::Thinking;
+        leg.next_tick = NextTick::FullStep;
         let area = self.sources.areas.resolve(area.map(|area| area.0));
-        let key = Key { area, aim: target.into() };
-        let before = self.destinations.get(course.slot).map(|destination| destination.key);
-        if before != Some(key) {
+        let key = Key { area, aim: target.as_deref().into() };
+        // While an agent was disabled, its slot may have gone to another destination.
+        if self.destinations.get(leg.slot).map(|destination| destination.key) != Some(key) {
             let slot = self.slot_for(key);
-            if self.moves.last() != Some(&(course.slot, slot)) {
-                self.moves.push((course.slot, slot));
+            if self.moves.last() != Some(&(leg.slot, slot)) {
+                self.moves.push((leg.slot, slot));
             }
-            (course.slot, course.planned) = (slot, Tick::NEVER);
+            leg.slot = slot;
         }
-        if journey.key != Some(key) {
-            // It keeps walking until the new plan is there, so that a target that is set anew on
-            // every tick does not hold it still.
-            let keeps_walking = journey.key.is_some_and(|before| before.area == area);
-            if !keeps_walking || journey.way.waypoint().is_none() {
-                journey.way = Way::Unplanned;
-            }
-            (journey.key, journey.status, journey.had_path) =
-                (Some(key), NavStatus::Pending, false);
+        let before = state.key.replace(key);
+        if before.is_some_and(|before| before.area != area) {
+            (state.plan, state.motion.room) = default();
+        }
+        // Writing the same target again is no new order, but removing it and giving it anew is.
+        if before.map(|before| before.aim) != Some(key.aim) || target.is_some_and(|t| t.is_added())
+        {
+            let was_loaded_at_rest = state.told.was_loaded_at_rest && before.is_none();
+            state.told = Told { is_stuck: state.told.is_stuck, was_loaded_at_rest, ..default() };
+            state.plan.made_for = None;
+            (state.motion.post, state.motion.gained) = (None, state.motion.gained.max(0.0));
         }
     }
 
@@ -192,7 +192,7 @@ impl Binder<'_, '_, '_> {
         for slot in slots {
             self.destinations.get_mut(slot).into_iter().for_each(|entry| entry.agents += 1);
         }
-        // Where a crowd splits or merges, the points rather than the spawn order pick the heir.
+        // Where a crowd splits or merges, the points rather than the spawn order pick which gets the map.
         let point = |slot| match self.destinations.get(slot)?.key.aim {
             Aim::Point(bits) => Some(bits),
             _ => None,
@@ -221,15 +221,16 @@ impl Sources<'_, '_> {
         };
         let plane = area.settings.plane;
         destination.plane = plane;
-        let single = |position: Vec2, entity| {
-            let sites = vec![WantedSite { position, cost: 0.0, entity }];
+        let single = |position: Vec2, entity: Option<Entity>| {
+            let extent = entity.and_then(|entity| self.obstacles.extent(entity, plane));
+            let sites = vec![WantedSite { position, cost: 0.0, entity, extent }];
             position.is_finite().then(|| Request::new(sites, false)).ok_or(NavError::NotFinite)
         };
         let request = match destination.key.aim {
             Aim::Nowhere => Ok(Request::new(Vec::new(), false)),
             Aim::Goal(goal) => {
                 destination.may_expand = self.goals.may_expand(goal);
-                self.goals.request(goal, plane)
+                self.goals.request(goal, plane, &self.obstacles)
             }
             Aim::Point(bits) => single(bits.map(f32::from_bits).into(), None),
             Aim::Entity(entity) if self.placed.contains(entity) => {

@@ -1,57 +1,110 @@
-//! Agents: matching them with destinations, planning, walking and avoiding each other.
+//! Agents: matching them with destinations, planning, avoiding each other, and moving.
 //!
-//! An agent's state is split by how often it is read. Its [`Course`] is the straight leg that it is
-//! on, and is all that an ordinary tick touches. Its [`Journey`] is read at corners, and when the
-//! agent, its target or the world has changed.
+//! One tick of one agent:
+//!
+//! ```text
+//!  bind            which destination is its target?
+//!   |
+//!   +- fast step   nothing has changed: go on along the straight leg. Done.
+//!   |
+//!  full step
+//!   |- planning    in a wall? Find the way out. Else `reason_to_replan`, and if so a new way.
+//!   |- follow      the step that the way asks for
+//!   |- avoidance   bodies only: that step, turned aside by the neighbours
+//!   |- make_move   the one place that moves the entity, or sets its controller's velocity
+//!   |- arrive      the one place that ends a way
+//!   '- reports     the status, and any events
+//!   |
+//!  searches        for those that asked, within the tick's budget. They walk it next tick.
+//! ```
+//!
+//! Imports run one way: `state`, then `avoidance`, `planning` and `movement`, then the files here.
 
-mod avoid;
+mod avoidance;
 mod bind;
-mod course;
-mod crowd;
-mod cruise;
-mod frame;
-mod journey;
-mod neighbours;
+mod full_step;
+mod movement;
 mod paths;
-mod plan;
+mod planning;
 mod reports;
-mod search;
-mod step;
-mod walk;
+mod state;
 
-use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+use bevy::{
+    ecs::{entity_disabling::Disabled, schedule::InternedScheduleLabel},
+    prelude::*,
+};
 
-use course::Course;
-use journey::Journey;
 pub use paths::AgentPaths;
 
 use super::{
-    components::NavAgent,
+    components::{NavAgent, NavAvoidance, NavStatus, NavVelocity},
     schedule::{NavSystems, SyncStep},
 };
+use avoidance::Steering;
+use state::{Leg, State, Told};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
-    app.init_resource::<frame::Carriers>()
-        .init_resource::<cruise::Thinkers>()
-        .init_resource::<reports::Reports>();
+    app.init_resource::<avoidance::Crowd>()
+        .init_resource::<movement::Carriers>()
+        .init_resource::<movement::NeedFullStep>()
+        .init_resource::<planning::Searches>()
+        .init_resource::<reports::Reports>()
+        .add_observer(forget_agent)
+        .add_observer(forget_body);
     let moving = (
-        frame::find_carriers,
-        cruise::cruise,
-        walk::walk,
-        search::search,
-        avoid::avoid,
+        movement::find_carriers,
+        movement::fast_step,
+        full_step::step_plain_agents,
+        full_step::read_other_bodies,
+        full_step::step_bodies,
+        planning::search_paths,
+        planning::search_detours,
+        movement::turn_to_face,
         reports::deliver,
     );
     app.add_systems(
         schedule,
         (
-            (add_state, bind::bind).chain().in_set(SyncStep::Bind),
+            add_state.in_set(SyncStep::Apply),
+            bind::bind.in_set(SyncStep::Bind),
             moving.chain_ignore_deferred().in_set(NavSystems::Move),
         ),
     );
 }
 
-fn add_state(new: Query<Entity, (With<NavAgent>, Without<Course>)>, mut commands: Commands) {
-    let states = new.iter().map(|entity| (entity, (Course::default(), Journey::default())));
-    commands.try_insert_batch(states.collect::<Vec<_>>());
+/// The private components are added here rather than required, so that scenes and clones hold only
+/// what the game wrote.
+fn add_state(
+    agents: Query<(Entity, &NavStatus), (With<NavAgent>, Without<Leg>)>,
+    bodies: Query<Entity, (With<NavAvoidance>, Without<Steering>)>,
+    mut commands: Commands,
+) {
+    if !agents.is_empty() {
+        let states = agents.iter().map(|(agent, status)| {
+            let told = Told { was_loaded_at_rest: status.has_arrived(), ..default() };
+            (agent, (Leg::default(), State { told, ..default() }))
+        });
+        commands.try_insert_batch(states.collect::<Vec<_>>());
+    }
+    if !bodies.is_empty() {
+        let states = bodies.iter().map(|body| (body, Steering::default()));
+        commands.try_insert_batch(states.collect::<Vec<_>>());
+    }
+}
+
+/// An entity that is no agent any more must not keep its controller pushing.
+fn forget_agent(
+    event: On<Remove, NavAgent>,
+    mut outputs: Query<(&mut NavVelocity, &mut NavStatus), Allow<Disabled>>,
+    mut commands: Commands,
+) {
+    if let Ok((mut velocity, mut status)) = outputs.get_mut(event.entity) {
+        velocity.set_if_neq(NavVelocity::default());
+        status.set_if_neq(NavStatus::Idle);
+    }
+    commands.entity(event.entity).try_remove::<(Leg, State, Steering)>();
+}
+
+fn forget_body(event: On<Remove, NavAvoidance>, mut commands: Commands) {
+    commands.entity(event.entity).try_remove::<Steering>();
 }

@@ -2,8 +2,8 @@
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
-use super::{Course, Journey, journey::Way};
-use crate::plugin::{NavAgent, build::Destinations};
+use super::state::{Leg, State, Way};
+use crate::plugin::{build::Destinations, components::NavAgent};
 
 /// A system parameter that tells where agents are about to walk.
 ///
@@ -19,32 +19,35 @@ use crate::plugin::{NavAgent, build::Destinations};
 /// ```
 #[derive(SystemParam)]
 pub struct AgentPaths<'w, 's> {
-    agents: Query<'w, 's, (&'static Course, &'static Journey), With<NavAgent>>,
+    agents: Query<'w, 's, (&'static Leg, &'static State), With<NavAgent>>,
     destinations: Res<'w, Destinations>,
 }
 
 impl AgentPaths<'_, '_> {
     /// The point that the agent is walking straight toward, if it has one.
     pub fn next_waypoint(&self, agent: Entity) -> Option<Vec2> {
-        let (course, journey) = self.agents.get(agent).ok()?;
-        journey.way.waypoint().map(|waypoint| course.map_waypoint().unwrap_or(waypoint))
+        let (leg, State { plan, .. }) = self.agents.get(agent).ok()?;
+        let waypoint = plan.way.waypoint()?;
+        Some(plan.detour.last().copied().or(leg.map_waypoint()).unwrap_or(waypoint))
     }
 
     /// Where the agent was on the last tick, then each waypoint. Empty if it has none.
     pub fn remaining(&self, agent: Entity) -> Vec<Vec2> {
-        let Ok((course, journey)) = self.agents.get(agent) else { return Vec::new() };
-        let waypoints = match &journey.way {
-            Way::Route(route) => route.iter().rev().copied().collect(),
-            &Way::Map(waypoint) => {
-                let waypoint = course.map_waypoint().unwrap_or(waypoint);
-                let goal_map =
-                    self.destinations.get(course.slot).and_then(|entry| entry.goal_map());
-                let path = goal_map.and_then(|goal_map| goal_map.path(waypoint).ok());
-                path.map_or_else(|| vec![waypoint], |path| path.into_points())
-            }
-            _ => return Vec::new(),
+        let Ok((leg, State { plan, .. })) = self.agents.get(agent) else { return Vec::new() };
+        let destination = self.destinations.get(leg.slot);
+        let map = destination.and_then(|destination| destination.map());
+        let mut waypoints = match leg.map_waypoint() {
+            Some(waypoint) => Way::Map(waypoint).waypoints(map),
+            None => plan.way.waypoints(map),
         };
-        let mut points: Vec<Vec2> = [course.position()].into_iter().chain(waypoints).collect();
+        let Some(&end) = waypoints.last() else { return Vec::new() };
+        if let Some(&rejoin) = plan.detour.first()
+            && let Some(Ok(path)) =
+                destination.and_then(|d| Some(d.built.as_ref()?.path(rejoin, end)))
+        {
+            waypoints = plan.detour.iter().rev().chain(path.points()).copied().collect();
+        }
+        let mut points: Vec<Vec2> = [leg.position()].into_iter().chain(waypoints).collect();
         points.dedup();
         points
     }

@@ -1,50 +1,120 @@
-//! What agents have to tell the rest of the plugin and the game, gathered from all threads.
+//! What agents have to tell the game and the rest of the plugin, gathered from all threads.
 
 use bevy::{prelude::*, utils::Parallel};
 
-use crate::plugin::{sync::AreaId, sync::Tick};
+use super::state::{Agent, Ending, Shift, Told, Way};
 use crate::{
     NavError,
     plugin::{
-        NavArrived, NavPathLost, Pathfinder, Rejection,
         build::Areas,
-        messages::{Role, announce},
+        components::NavStatus,
+        messages::{NavArrived, NavPathLost, NavStuck, Rejection, Role, announce},
+        query::Pathfinder,
+        sync::AreaId,
     },
 };
 
-#[derive(Resource, Default)]
-pub struct Reports {
-    pub news: Parallel<Vec<Report>>,
-    pub searches: Parallel<Vec<SearchOrder>>,
-}
+/// A body that was saved at rest is on a new trip once it has walked this many of its radii.
+const LOADED_RADII: f32 = 16.0;
 
-pub struct Report {
-    pub entity: Entity,
-    pub position: Vec2,
-    pub news: News,
-}
+#[derive(Resource, Default)]
+pub struct Reports(Parallel<Vec<(Entity, Vec2, News)>>);
 
 pub enum News {
     Arrived {
         exact: bool,
     },
     PathLost(NavError),
-    Invalid,
+    Stuck,
+    Invalid(Rejection),
     ValidAgain,
     /// The agent or its target is outside this area's automatic bounds.
     Outgrew(AreaId),
 }
 
-pub struct SearchOrder {
-    pub entity: Entity,
-    pub since: Tick,
-    pub from: Vec2,
-    pub to: Vec2,
+impl Reports {
+    pub fn add(&self, entity: Entity, position: Vec2, news: News) {
+        self.0.borrow_local_mut().push((entity, position, news));
+    }
 }
 
-/// Sorts points in some order that depends on nothing else.
-pub fn sort_key(point: Vec2) -> [u32; 2] {
-    point.to_array().map(f32::to_bits)
+/// The status that an agent's plan amounts to.
+pub fn status_of(agent: &Agent, told: &Told) -> NavStatus {
+    let is_exact = agent.plan.ending.shortfall.is_none();
+    match (&agent.plan.way, told.status) {
+        (Way::Idle, _) => NavStatus::Idle,
+        (Way::Map(_) | Way::Route(_), _) if is_exact => NavStatus::Moving,
+        (Way::Map(_) | Way::Route(_), _) => NavStatus::MovingNear,
+        (Way::Rest(_), _) if is_exact => NavStatus::Arrived,
+        (Way::Rest(_), _) => NavStatus::ArrivedNear,
+        (Way::Blocked(cause), _) => NavStatus::NoPath(*cause),
+        (Way::Escape(escape), _) => match escape.trapped {
+            Some(cause) => NavStatus::NoPath(cause),
+            None if escape.route.is_empty() && agent.motion.step.to == agent.motion.start => {
+                NavStatus::Pending
+            }
+            None => NavStatus::Escaping,
+        },
+        // Most often the search that it waits for confirms this.
+        (Way::Unplanned, last @ NavStatus::NoPath(_)) => last,
+        (Way::Unplanned, _) => NavStatus::Pending,
+    }
+}
+
+/// Reports an arrival, the loss of a path and being stuck, each once.
+pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: impl Fn(News)) {
+    let (is_new, ending) = (status != told.status, agent.plan.ending);
+    told.status = status;
+    let lost = match status {
+        NavStatus::Moving | NavStatus::Arrived => {
+            told.had_path = true;
+            None
+        }
+        NavStatus::MovingNear | NavStatus::ArrivedNear => {
+            ending.shortfall.filter(|_| told.had_path)
+        }
+        NavStatus::NoPath(cause) => Some(cause).filter(|_| is_new),
+        _ => None,
+    };
+    if let Some(cause) = lost {
+        told.had_path = false;
+        report(News::PathLost(cause));
+    }
+
+    if told.was_loaded_at_rest && agent.plan.way.waypoint().is_some() {
+        // One of a crowd shuffles a little until the crowd has settled again. Any other has set off.
+        told.walked += agent.motion.start.distance(agent.motion.step.to) as f32;
+        told.was_loaded_at_rest = told.walked < LOADED_RADII * agent.radius();
+    }
+    if status.has_arrived() {
+        let was_heard = std::mem::take(&mut told.was_loaded_at_rest);
+        let exact = status == NavStatus::Arrived;
+        if told.arrival.map_or(!was_heard, |earlier| exact && earlier.shortfall.is_some()) {
+            report(News::Arrived { exact });
+        }
+        let shortfall = told
+            .arrival
+            .map_or(ending.shortfall, |earlier| earlier.shortfall.and(ending.shortfall));
+        told.arrival = Some(Ending { shortfall, ..ending });
+    } else if told.arrival.is_some_and(|arrival| is_a_new_trip(agent, arrival)) {
+        told.arrival = None;
+    }
+
+    let is_stuck = agent.settings.stuck_after.is_some_and(|most| agent.motion.stalled > most);
+    if is_stuck && !told.is_stuck {
+        report(News::Stuck);
+    }
+    told.is_stuck = is_stuck;
+}
+
+/// Whether an agent that has left its rest is on a trip that earns another arrival. Being pushed
+/// away is none, and nor is keeping up with a quarry that creeps on.
+fn is_a_new_trip(agent: &Agent, arrival: Ending) -> bool {
+    let creep = if agent.is_steered() { agent.jump_distance() } else { 0.0 };
+    let slack = creep + agent.built.tolerance_at(arrival.site);
+    let mut requests = agent.destination.request.iter();
+    let has_site_left = !requests.any(|request| request.near(arrival.site, slack).next().is_some());
+    has_site_left || agent.motion.shift == Shift::Teleported
 }
 
 pub fn deliver(
@@ -53,13 +123,15 @@ pub fn deliver(
     mut pathfinder: ResMut<Pathfinder>,
     mut commands: Commands,
 ) {
-    let mut all: Vec<Report> = reports.news.drain().collect();
-    all.sort_by_key(|report| (sort_key(report.position), report.entity));
-    for Report { entity, news, .. } in all {
+    let mut all: Vec<_> = reports.0.drain().collect();
+    // By position first, so that neither the threads nor the spawn order decide the order.
+    all.sort_by_key(|&(entity, position, _)| (position.to_array().map(f32::to_bits), entity));
+    for (entity, _, news) in all {
         match news {
             News::Arrived { exact } => announce(&mut commands, NavArrived { entity, exact }),
             News::PathLost(cause) => announce(&mut commands, NavPathLost { entity, cause }),
-            News::Invalid => pathfinder.reject(&mut commands, Some(entity), Rejection::Agent),
+            News::Stuck => announce(&mut commands, NavStuck { entity }),
+            News::Invalid(reason) => pathfinder.reject(&mut commands, Some(entity), reason),
             News::ValidAgain => pathfinder.clear_rejection(Some(entity), Role::Agent),
             News::Outgrew(id) => {
                 areas.list.iter_mut().filter(|area| area.id == id).for_each(|area| area.grow());

@@ -1,10 +1,15 @@
 //! An area's inputs, and the first half of its rebuild.
 
-use std::{any::Any, mem, sync::Arc, time::Duration};
+use std::{
+    any::Any,
+    mem,
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
-use super::{AreaInput, BuiltArea, job::Job};
+use super::{AreaInput, BuiltArea, PendingWalls, job::Job};
 use crate::{
     Bounds, BuildError, UnionCache,
     plugin::{
@@ -57,14 +62,28 @@ pub struct Area {
     pub settings: NavArea,
     pub layers: NavLayers,
     pub built: Option<Arc<BuiltArea>>,
+    /// The build before `built`, on the tick of the swap alone. It tells an agent that a new wall
+    /// has landed on which ground was free.
+    pub replaced: Option<Arc<BuiltArea>>,
     pub error: Option<BuildError>,
     /// Whether something changed since the last domain build started.
     pub stale: bool,
     /// What became of each obstacle since then.
     edits: EntityHashMap<Option<Placed>>,
+    /// Each obstacle that `built` has in another state than the world, as built and as it is now.
+    unbuilt: EntityHashMap<Unbuilt>,
+    /// The same for agents to test their steps against, made when the first one asks.
+    pending: OnceLock<PendingWalls>,
     pub(super) stage: Stage,
     /// Away with the task during a domain build.
     cache: BuildCache,
+}
+
+struct Unbuilt {
+    built: Option<Placed>,
+    /// The state that the running rebuild will put in use, unless it started before the change.
+    building: Option<Option<Placed>>,
+    now: Option<Placed>,
 }
 
 pub(super) enum Stage {
@@ -93,9 +112,12 @@ impl Area {
             settings,
             layers: NavLayers::NONE,
             built: None,
+            replaced: None,
             error: None,
             stale: true,
             edits: EntityHashMap::default(),
+            unbuilt: EntityHashMap::default(),
+            pending: OnceLock::new(),
             stage: Stage::Idle,
             cache: BuildCache::default(),
         }
@@ -110,9 +132,44 @@ impl Area {
             a.shapes == b.shapes && plane.flatten(a.placement) == plane.flatten(b.placement)
         };
         if before.or(after).is_some() && !before.zip(after).is_some_and(is_same) {
-            self.edits.insert(entity, after.cloned());
-            self.stale = true;
+            self.record(entity, before, after);
         }
+    }
+
+    fn record(&mut self, entity: Entity, before: Option<&Placed>, after: Option<&Placed>) {
+        self.edits.insert(entity, after.cloned());
+        let unbuilt = || Unbuilt { built: before.cloned(), building: None, now: None };
+        self.unbuilt.entry(entity).or_insert_with(unbuilt).now = after.cloned();
+        (self.stale, self.pending) = (true, OnceLock::new());
+    }
+
+    pub fn set_settings(&mut self, settings: &NavArea) {
+        if self.settings != *settings {
+            (self.settings, self.stale, self.pending) = (settings.clone(), true, OnceLock::new());
+        }
+    }
+
+    /// What the game has changed that the build in use does not show yet, if anything.
+    pub fn pending_walls(&self) -> Option<&PendingWalls> {
+        let built = self.built.as_ref()?;
+        let is_current = !self.stale && self.is_idle() && self.unbuilt.is_empty();
+        let edits = self.unbuilt.values().map(|edit| [edit.built.as_ref(), edit.now.as_ref()]);
+        // Settings that failed to build will never bound anything.
+        let settings = if self.error.is_some() { &built.area } else { &self.settings };
+        (!is_current)
+            .then(|| self.pending.get_or_init(|| PendingWalls::new(built, settings, edits)))
+    }
+
+    /// Swaps in the result of the running rebuild.
+    pub(super) fn put_in_use(&mut self, built: Arc<BuiltArea>) {
+        self.replaced = self.built.replace(built);
+        self.pending = OnceLock::new();
+        self.unbuilt.retain(|entity, edit| {
+            if let Some(state) = edit.building.take() {
+                edit.built = state;
+            }
+            self.edits.contains_key(entity)
+        });
     }
 
     pub fn set_layers(&mut self, layers: NavLayers, obstacles: &EntityHashMap<Placed>) {
@@ -122,8 +179,7 @@ impl Area {
         for (&entity, placed) in obstacles {
             let counts = placed.layers.intersects(layers);
             if counts != placed.layers.intersects(self.layers) {
-                self.edits.insert(entity, counts.then(|| placed.clone()));
-                self.stale = true;
+                self.record(entity, (!counts).then_some(placed), counts.then_some(placed));
             }
         }
         self.layers = layers;
@@ -146,6 +202,7 @@ impl Area {
         clock: fn() -> Duration,
     ) {
         self.stale = false;
+        self.unbuilt.values_mut().for_each(|edit| edit.building = Some(edit.now.clone()));
         let (mut cache, edits) = (mem::take(&mut self.cache), mem::take(&mut self.edits));
         let area = self.settings.clone();
         self.stage = Stage::Triangulating(Box::new(Job::start(mode, now, move || {

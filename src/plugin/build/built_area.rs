@@ -188,10 +188,22 @@ impl BuiltArea {
     }
 
     /// Where a short step from a free point ends, once walls have turned it aside.
-    pub fn slide(&self, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
-        match self.outside(from).or(self.outside(to)) {
-            None => self.domain.slide(from, to),
-            Some(_) => Ok(if self.sees(from, to) { to } else { from }),
+    pub fn slide(&self, from: DVec2, to: DVec2) -> DVec2 {
+        let (start, end) = (from.as_vec2(), to.as_vec2());
+        if self.outside(start).or(self.outside(end)).is_none() {
+            self.domain.slide_exactly(from, to)
+        } else if self.sees(start, end) {
+            to
+        } else {
+            from
+        }
+    }
+
+    /// A distance from a free point within which there is no wall.
+    pub fn room_around(&self, point: Vec2) -> f32 {
+        match self.outside(point) {
+            None => self.domain.distance_to_wall(point) - self.tolerance_at(point),
+            Some(_) => point.distance(self.brought_in(point)),
         }
     }
 

@@ -43,7 +43,7 @@ pub struct Key {
 }
 
 /// A destination's place among the [`Destinations`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slot(u32);
 
 impl Slot {
@@ -92,8 +92,9 @@ pub(super) struct Progress {
 }
 
 impl Destination {
-    pub fn goal_map(&self) -> Option<&GoalMap> {
-        self.goal_map.as_deref()
+    /// The map that its agents follow.
+    pub fn map(&self) -> Option<&GoalMap> {
+        self.goal_map.as_deref().map(GoalMap::for_agents)
     }
 
     /// Whether its sites have changed since the map was started.

@@ -5,7 +5,7 @@ use std::{
 
 use bevy::prelude::*;
 
-use super::BuiltArea;
+use super::{BuiltArea, Outline};
 use crate::{
     NavError, NavPath, ShortestPathMap, Site, Subdivision,
     plugin::sync::{Request, WantedSite},
@@ -24,6 +24,8 @@ pub struct GoalMap {
     pub build_time: Duration,
     pub expansion_time: Option<Duration>,
     subdivision: OnceLock<Result<Subdivision, NavError>>,
+    /// The map to the sides of buildings, if any site is one. See [`Self::for_agents`].
+    to_sides: OnceLock<Option<Arc<GoalMap>>>,
     /// A hash table of corners and the waypoints after them, filled as a crowd turns them.
     memo: OnceLock<Box<[OnceLock<[Vec2; 2]>]>>,
 }
@@ -34,11 +36,15 @@ const MAX_MEMO: usize = 1 << 16;
 /// How many places a corner may take in a memo. One that finds them all taken is not remembered.
 const MEMO_PROBES: usize = 4;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct MappedSite {
     pub wanted: WantedSite,
+    /// Where the map has it.
+    pub position: Vec2,
     /// Why the site was moved to the nearest free point, if it was.
     pub shortfall: Option<NavError>,
+    /// The building that it is one point of, in a map for agents.
+    pub outline: Option<Arc<Outline>>,
 }
 
 impl GoalMap {
@@ -57,24 +63,82 @@ impl GoalMap {
             };
             match position {
                 Ok(position) => {
-                    sites.push(MappedSite { wanted, shortfall });
+                    sites.push(MappedSite { wanted, position, shortfall, outline: None });
                     placed.push(Site::new(position).with_cost(wanted.cost));
                 }
                 Err(cause) => refusal = refusal.or(Some(cause)),
             }
         }
         let map = refusal.filter(|_| placed.is_empty()).map_or_else(|| domain.map_of(placed), Err);
+        let build_time = clock().saturating_sub(start);
+        Self { build_time, ..Self::new(built, request, map, sites) }
+    }
+
+    fn new(
+        built: Arc<BuiltArea>,
+        request: Arc<Request>,
+        map: Result<ShortestPathMap, NavError>,
+        sites: Vec<MappedSite>,
+    ) -> Self {
         Self {
             falls_short: sites.iter().any(|site| site.shortfall.is_some()),
-            build_time: clock().saturating_sub(start),
+            build_time: Duration::ZERO,
             expansion_time: None,
             subdivision: OnceLock::new(),
+            to_sides: OnceLock::new(),
             memo: OnceLock::new(),
             built,
             request,
             map,
             sites,
         }
+    }
+
+    /// The map that agents follow. The game's questions count a site in a building from the nearest
+    /// free point, while agents go to any side of its [`Outline`]. It is built on first use.
+    pub fn for_agents(&self) -> &Self {
+        if !self.falls_short {
+            return self;
+        }
+        let with_sides = || Self::with_sides(&self.built, &self.request, &self.sites).map(Arc::new);
+        let to_sides = self.to_sides.get_or_init(with_sides);
+        to_sides.as_deref().unwrap_or(self)
+    }
+
+    /// A map for agents to one blocked site, if that stands for a building.
+    pub fn to_building(built: &Arc<BuiltArea>, wanted: WantedSite) -> Option<Self> {
+        let shortfall = Some(built.check(wanted.position).err()?);
+        let position = built.domain.nearest_free(wanted.position).ok()?;
+        let request = Arc::new(Request::new(vec![wanted], false));
+        Self::with_sides(
+            built,
+            &request,
+            &[MappedSite { wanted, position, shortfall, outline: None }],
+        )
+    }
+
+    /// A map of the sites, with each one in a building spread round its outline. `None` if none is.
+    fn with_sides(
+        built: &Arc<BuiltArea>,
+        request: &Arc<Request>,
+        singles: &[MappedSite],
+    ) -> Option<Self> {
+        let mut sites = Vec::new();
+        for site in singles {
+            let outline =
+                site.shortfall.and_then(|_| Outline::around(built, &site.wanted)).map(Arc::new);
+            let sides = outline.iter().flat_map(|outline| outline.sites());
+            let sides = sides.filter(|&side| built.domain.check(side).is_ok());
+            let positions = [site.position].into_iter().chain(sides);
+            sites.extend(positions.map(|position| MappedSite {
+                position,
+                outline: outline.clone(),
+                ..*site
+            }));
+        }
+        let placed = sites.iter().map(|site| Site::new(site.position).with_cost(site.wanted.cost));
+        let map = (sites.len() > singles.len()).then(|| built.domain.map_of(placed).ok())??;
+        Some(Self::new(built.clone(), request.clone(), Ok(map), sites))
     }
 
     pub fn expanded(&self, clock: fn() -> Duration) -> Self {
@@ -87,6 +151,7 @@ impl GoalMap {
             sites: self.sites.clone(),
             expansion_time: Some(clock().saturating_sub(start)),
             subdivision: self.subdivision.clone(),
+            to_sides: self.to_sides.clone(),
             memo: OnceLock::new(),
             ..*self
         }
@@ -115,7 +180,12 @@ impl GoalMap {
         }
     }
 
-    /// The same as `next_waypoint`, for a corner that many ask about.
+    /// The waypoint that an agent at this point walks to.
+    pub fn walking_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
+        self.next_waypoint(point)
+    }
+
+    /// The same as `walking_waypoint`, for a corner that many ask about.
     pub fn waypoint_after(&self, corner: Vec2) -> Option<Vec2> {
         let memo = self.memo.get_or_init(|| {
             let size = (2 * self.built.domain.stats().vertices).next_power_of_two();
@@ -129,7 +199,7 @@ impl GoalMap {
         {
             return Some(next);
         }
-        let next = self.next_waypoint(corner).ok()?;
+        let next = self.walking_waypoint(corner).ok()?;
         if let Some(place) = place {
             place.get_or_init(|| [corner, next]);
         }
@@ -143,12 +213,12 @@ impl GoalMap {
         }
     }
 
-    pub fn nearest_site(&self, point: Vec2) -> Result<MappedSite, NavError> {
+    pub fn nearest_site(&self, point: Vec2) -> Result<&MappedSite, NavError> {
         let site = match self.built.outside(point) {
             None => self.map()?.nearest_site(point)?,
             Some(_) => self.path(point)?.site().ok_or(NavError::Unreachable)?,
         };
-        Ok(self.sites[site.index()])
+        Ok(&self.sites[site.index()])
     }
 }
 

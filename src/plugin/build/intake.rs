@@ -33,9 +33,7 @@ pub fn take_changes(
         let kept = before.iter().position(is_same).map(|index| before.swap_remove(index));
         areas.rearranged |= kept.is_none();
         let mut area = kept.unwrap_or_else(|| Area::new(wanted.id, wanted.settings.clone()));
-        if area.settings != wanted.settings {
-            (area.settings, area.stale) = (wanted.settings.clone(), true);
-        }
+        area.set_settings(&wanted.settings);
         area.set_layers(wanted.layers, &obstacles);
         areas.list.push(area);
     }

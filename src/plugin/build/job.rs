@@ -66,15 +66,19 @@ pub fn discard(value: impl Send + 'static) {
     background().spawn(async move { drop(value) }).detach();
 }
 
-/// Maps the items on the compute threads and this one, keeping their order.
+/// Maps the items on the compute threads and this one, keeping their order. The other threads
+/// start on the first items while this one still produces the rest.
 pub fn in_parallel<I: Send, T: Send + 'static>(
-    items: Vec<I>,
+    items: impl IntoIterator<Item = I>,
     work: impl Fn(I) -> T + Sync,
 ) -> Vec<T> {
-    if items.len() < 2 {
-        return items.into_iter().map(work).collect();
+    let mut items = items.into_iter().peekable();
+    let Some(first) = items.next() else { return Vec::new() };
+    let is_alone = items.peek().is_none();
+    let (items, work) = ([first].into_iter().chain(items), &work);
+    if is_alone || !bevy::tasks::cfg::multi_threaded!() {
+        return items.map(work).collect();
     }
-    let work = &work;
     ComputeTaskPool::get_or_init(TaskPool::default).scope(|scope| {
         for item in items {
             scope.spawn(async move { work(item) });

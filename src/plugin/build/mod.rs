@@ -16,8 +16,11 @@ mod destination;
 mod goal_map;
 mod intake;
 mod job;
+mod outline;
 mod outside;
+mod pending;
 mod rebuild;
+pub(super) mod segments;
 #[cfg(test)]
 mod tests;
 
@@ -28,6 +31,8 @@ pub(super) use built_area::{AreaInput, BuiltArea, same};
 pub(super) use destination::{Aim, ChangeTicks, Destination, Destinations, Key, Slot};
 pub(super) use goal_map::{GoalMap, MappedSite, scatter};
 pub(super) use job::{discard, in_parallel};
+pub(super) use outline::Outline;
+pub(super) use pending::PendingWalls;
 
 use super::schedule::{BuildStep, SyncStep};
 

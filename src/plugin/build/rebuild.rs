@@ -39,6 +39,7 @@ pub fn rebuild(
     let Areas { list, held_back, retired, clock, .. } = &mut *areas;
     let mut landed = Vec::new();
     for area in list {
+        retired.extend(area.replaced.take().map(|old| old as _));
         let mut step = Rebuild {
             area,
             settings: &settings,
@@ -178,9 +179,14 @@ impl Rebuild<'_> {
             let pays_at_once = readers * TRIANGLES_PER_AGENT >= built.domain.stats().triangles;
             let expand = destination.may_expand && readers >= AGENTS_FOR_EXPANSION && pays_at_once;
             let (built, request, clock) = (built.clone(), request.clone(), self.clock);
+            let has_agents = destination.agents > 0;
             move || {
                 BuildError::guard(|| {
                     let goal_map = GoalMap::build(built, request, clock);
+                    if has_agents {
+                        // Here rather than in the first agent's tick.
+                        goal_map.for_agents();
+                    }
                     Arc::new(if expand { goal_map.expanded(clock) } else { goal_map })
                 })
             }
@@ -206,7 +212,7 @@ impl Rebuild<'_> {
             Err(error) => return self.area.error = Some(error),
         };
         self.retired.extend(mapped.iter_mut().filter_map(|d| Some(d.goal_map.take()? as _)));
-        self.retired.extend(self.area.built.replace(built.clone()).map(|old| old as _));
+        self.area.put_in_use(built.clone());
         for destination in destinations.iter_mut().filter(|d| d.key.area == self.area.id) {
             destination.set_built_area(Some(built.clone()), self.now);
         }

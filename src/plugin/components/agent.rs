@@ -24,6 +24,14 @@ pub struct NavAgent {
     pub strict: bool,
     /// A paused agent keeps its target and does not move.
     pub paused: bool,
+    /// How fast it gains speed along its path, and loses it before its target, in units a second
+    /// squared. By default it starts and stops at once.
+    #[reflect(default)]
+    pub acceleration: Option<f32>,
+    /// After this many seconds without progress it announces [`NavStuck`](crate::plugin::NavStuck).
+    /// By default it never does.
+    #[reflect(default)]
+    pub stuck_after: Option<f32>,
 }
 
 impl NavAgent {
@@ -36,6 +44,8 @@ impl NavAgent {
             motion: NavMotion::Transform,
             strict: false,
             paused: false,
+            acceleration: None,
+            stuck_after: None,
         }
     }
 
@@ -57,10 +67,29 @@ impl NavAgent {
         Self { motion, ..self }
     }
 
+    /// The agent, with this [`acceleration`](Self::acceleration).
+    #[must_use]
+    pub fn with_acceleration(self, acceleration: f32) -> Self {
+        Self { acceleration: Some(acceleration), ..self }
+    }
+
+    /// The agent, announcing that it is stuck after this many seconds without progress.
+    #[must_use]
+    pub fn with_stuck_after(self, seconds: f32) -> Self {
+        Self { stuck_after: Some(seconds), ..self }
+    }
+
     /// The agent, made [`strict`](field@Self::strict).
     #[must_use]
     pub fn strict(self) -> Self {
         Self { strict: true, ..self }
+    }
+
+    pub(in crate::plugin) fn is_valid(&self) -> bool {
+        self.speed >= 0.0
+            && self.arrival_distance >= 0.0
+            && self.acceleration.is_none_or(|acceleration| acceleration > 0.0)
+            && self.stuck_after.is_none_or(|seconds| seconds >= 0.0)
     }
 }
 
@@ -112,18 +141,19 @@ pub enum NavStatus {
     Moving,
     /// It cannot reach its target, and walks as near as it can.
     MovingNear,
-    /// It is in an obstacle or out of bounds, and takes the nearest way out.
+    /// It is in an obstacle or out of bounds, and takes the nearest way out that crosses no other.
     Escaping,
     /// It is [paused](NavAgent::paused).
     Paused,
-    /// It is at its target, and sets off again if that moves.
+    /// It is at its target, or in the crowd there. It sets off again if that moves, and steps back
+    /// if it is pushed aside.
     Arrived,
     /// It is as near to its target as it can get, and sets off again if a way opens.
     ArrivedNear,
     /// It stands still for this reason, and sets off again once that is gone.
     NoPath(NavError),
-    /// Its transform is not finite, or a number of its [`NavAgent`] or [`NavAvoidance`] is negative
-    /// or NaN.
+    /// Its transform is not finite, or a number of its [`NavAgent`] or
+    /// [`NavAvoidance`](super::NavAvoidance) is negative or NaN, or its acceleration is zero.
     Invalid,
 }
 
@@ -136,36 +166,41 @@ impl NavStatus {
 
 /// An agent's velocity in its area's plane, in world units a second. The plugin writes it.
 ///
-/// Under [`NavMotion::Velocity`] it is what the controller should apply. It slows so that a tick as
-/// long as the last ends on the next corner, not past it.
+/// Under [`NavMotion::Velocity`] it is what the controller should apply. It slows at a sharp
+/// corner, so that a tick as long as the last does not carry the agent off its path. Removing
+/// [`NavAgent`] sets it to zero.
 #[derive(Component, Clone, Copy, Debug, Default, Deref, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 pub struct NavVelocity(pub Vec2);
 
-/// Makes an agent steer around the others in its area that have this component too.
-///
-/// It never steers into a wall. Agents that have arrived make way for others, and a crowd counts as
-/// arrived once it has gathered round its target. Walls are kept at the area's clearance, which
-/// should usually be as large as the radius.
+/// Turns an agent to face the way that it moves, about the normal of its area's plane.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct NavAvoidance {
-    /// The radius of the agent's body.
-    pub radius: f32,
-    /// How many seconds ahead it avoids a collision. The default is 0.5.
-    pub horizon: f32,
+pub struct NavFacing {
+    /// Radians a second. Infinity turns at once, and a rate that is negative or NaN not at all.
+    pub rate: f32,
+    /// The entity's front, in its own space. By default that is +Y in [`NavPlane::Xy`](super::NavPlane::Xy),
+    /// and Bevy's forward, −Z, in [`NavPlane::Xz`](super::NavPlane::Xz).
+    pub front: Option<Dir3>,
 }
 
-impl NavAvoidance {
-    /// Avoidance for a body of this radius.
-    pub fn new(radius: f32) -> Self {
-        Self { radius, horizon: 0.5 }
+impl NavFacing {
+    /// Turns at this many radians a second.
+    pub fn new(rate: f32) -> Self {
+        Self { rate, front: None }
     }
 
-    /// The avoidance, looking this many seconds ahead.
+    /// The same for an entity whose front is in this direction.
     #[must_use]
-    pub fn with_horizon(self, horizon: f32) -> Self {
-        Self { horizon, ..self }
+    pub fn with_front(self, front: Dir3) -> Self {
+        Self { front: Some(front), ..self }
+    }
+}
+
+/// One full turn a second.
+impl Default for NavFacing {
+    fn default() -> Self {
+        Self::new(std::f32::consts::TAU)
     }
 }

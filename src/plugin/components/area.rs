@@ -171,7 +171,7 @@ impl NavPlane {
     }
 }
 
-/// Puts a goal or an agent in a [`NavArea`].
+/// Puts a goal, an agent or a [`NavAvoidance`](super::NavAvoidance) body in a [`NavArea`].
 ///
 /// Without it they are in the default area: the oldest `NavArea`. An agent may seek a goal of
 /// another area, and then gets a map of that goal for its own.

@@ -2,6 +2,7 @@
 
 mod agent;
 mod area;
+mod avoidance;
 mod goal;
 mod obstacle;
 mod primitives;
@@ -9,8 +10,9 @@ mod tiles;
 
 use bevy::prelude::*;
 
-pub use agent::{NavAgent, NavAvoidance, NavMotion, NavStatus, NavTarget, NavVelocity};
+pub use agent::{NavAgent, NavFacing, NavMotion, NavStatus, NavTarget, NavVelocity};
 pub use area::{InNavArea, NavArea, NavLayers, NavPlane};
+pub use avoidance::NavAvoidance;
 pub use goal::{NavGoal, NavSite};
 pub use obstacle::NavObstacle;
 #[cfg(feature = "avian2d")]

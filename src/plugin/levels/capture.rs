@@ -125,7 +125,7 @@ impl Scene<'_, '_> {
             }
             _ => (None, None),
         };
-        let &NavAgent { speed, arrival_distance, style, motion, strict, paused } = parts.agent;
+        let &NavAgent { speed, arrival_distance, style, motion, strict, paused, .. } = parts.agent;
         LevelAgent {
             position: plane.project(position),
             height: plane.height(position),

@@ -97,7 +97,7 @@ impl Spawned {
         let &LevelAgent { speed, arrival_distance, style, strict, paused, .. } = agent;
         let motion = if agent.velocity_only { NavMotion::Velocity } else { NavMotion::Transform };
         entity.remove::<(NavTarget, NavAvoidance)>().insert((
-            NavAgent { speed, arrival_distance, style, motion, strict, paused },
+            NavAgent { speed, arrival_distance, style, motion, strict, paused, ..default() },
             Transform::from_translation(plane.lift(agent.position, agent.height)),
             self.area(agent.area),
         ));
@@ -107,7 +107,7 @@ impl Spawned {
             entity.insert(target);
         }
         if let Some((radius, horizon)) = agent.avoidance {
-            entity.insert(NavAvoidance { radius, horizon });
+            entity.insert(NavAvoidance::new(radius).with_horizon(horizon));
         }
     }
 }

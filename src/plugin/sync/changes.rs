@@ -27,7 +27,7 @@ use crate::plugin::{
 pub struct Changes {
     /// The tracked entities that may differ on this tick.
     pub tracked: Vec<Entity>,
-    /// The agents that lost a component, or were disabled or enabled.
+    /// The agents and bodies that lost a component, or were disabled or enabled.
     pub agents: Vec<Entity>,
     /// Whether the [`WantedAreas`](super::WantedAreas) may differ on this tick.
     pub areas: bool,
@@ -76,7 +76,8 @@ pub fn watch_disabling(world: &mut World) {
 
 fn note(entity: Entity, mut world: DeferredWorld) {
     let is_tracked = world.get::<Tracked>(entity).is_some();
-    let is_agent = world.get::<NavAgent>(entity).is_some();
+    let is_agent =
+        world.get::<NavAgent>(entity).is_some() || world.get::<NavAvoidance>(entity).is_some();
     if let Some(mut changes) = world.get_resource_mut::<Changes>() {
         changes.pending.extend(is_tracked.then_some(entity));
         changes.agents.extend(is_agent.then_some(entity));

@@ -3,7 +3,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Changes, Placements, Request, WantedSite};
+use super::{Changes, Obstacles, Placements, Request, WantedSite};
 use crate::{
     NavError,
     plugin::{
@@ -57,7 +57,12 @@ impl Goals {
         self.goals.get(&goal).is_some_and(|goal| goal.settings.expand)
     }
 
-    pub fn request(&self, entity: Entity, plane: NavPlane) -> Result<Request, NavError> {
+    pub fn request(
+        &self,
+        entity: Entity,
+        plane: NavPlane,
+        obstacles: &Obstacles,
+    ) -> Result<Request, NavError> {
         let goal = self.goals.get(&entity).ok_or(NavError::UnknownGoal)?;
         let members = self.members.get(&entity).into_iter().flatten();
         let spots = members.chain(goal.own_site.as_ref().map(|spot| (&entity, spot)));
@@ -67,6 +72,7 @@ impl Goals {
                 position: plane.project(position),
                 cost,
                 entity: Some(site),
+                extent: obstacles.extent(site, plane),
             })
             .collect();
         if sites.is_empty() && spots.count() > 0 {

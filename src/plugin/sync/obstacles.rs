@@ -5,9 +5,9 @@ use bevy::{
 
 use super::{Changes, Placed, Placements, changes::ObstacleEdit};
 use crate::{
-    Obstacle,
+    Bounds, Obstacle,
     plugin::{
-        components::{NavLayers, NavObstacle, NavTiles, Tracked},
+        components::{NavLayers, NavObstacle, NavPlane, NavTiles, Tracked},
         messages::{Rejection, Role},
     },
 };
@@ -15,6 +15,14 @@ use crate::{
 /// The sound obstacles as of this tick, built in or not.
 #[derive(Resource, Default, Deref)]
 pub struct Obstacles(EntityHashMap<Placed>);
+
+impl Obstacles {
+    /// The rectangle around what an entity blocks.
+    pub fn extent(&self, entity: Entity, plane: NavPlane) -> Option<Bounds> {
+        let shapes = self.get(&entity)?.in_plane(plane);
+        shapes.filter_map(|shape| shape.bounds()).reduce(Bounds::union)
+    }
+}
 
 /// Obstacles that stand for another crate's component, such as a collider.
 #[derive(Component, PartialEq)]

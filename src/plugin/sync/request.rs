@@ -12,6 +12,8 @@ pub struct WantedSite {
     pub cost: f32,
     /// `None` for a point target.
     pub entity: Option<Entity>,
+    /// What the entity blocks, if it is an obstacle itself, such as a building.
+    pub extent: Option<Bounds>,
 }
 
 /// The sites that a map is wanted for.
@@ -53,9 +55,9 @@ impl Request {
             .filter(move |site| site.distance(point) <= radius)
     }
 
-    /// The position that would be nearest if there were no walls.
-    pub fn nearest(&self, point: Vec2) -> Option<Vec2> {
+    /// The site that would be nearest if there were no walls.
+    pub fn nearest(&self, point: Vec2) -> Option<WantedSite> {
         let cost = |site: &&WantedSite| site.position.distance(point) + site.cost;
-        self.sites.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).map(|site| site.position)
+        self.sites.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).copied()
     }
 }

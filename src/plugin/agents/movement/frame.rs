@@ -2,8 +2,11 @@
 
 use bevy::{ecs::entity::EntityHashMap, math::Affine3A, prelude::*};
 
-use super::{Course, course::Gait};
-use crate::plugin::{NavPlane, sync::Placements};
+use crate::plugin::{
+    agents::state::{Leg, NextTick},
+    components::NavPlane,
+    sync::Placements,
+};
 
 /// The parents of agents, or `None` for those that leave their children where they are.
 #[derive(Resource, Default)]
@@ -52,6 +55,11 @@ impl Frame<'_> {
         self.plane.project(self.carrier.map_or(translation, to_world))
     }
 
+    /// A direction of the world, in the space that the agent's transform is in.
+    pub fn to_local(self, direction: Vec3) -> Vec3 {
+        self.carrier.map_or(direction, |carrier| carrier.to_local * direction)
+    }
+
     /// Moves the agent to a point, at its height. It is not marked as changed if it is there.
     pub fn move_to(self, transform: &mut Mut<Transform>, point: Vec2) {
         let (plane, translation) = (self.plane, transform.translation);
@@ -65,14 +73,16 @@ impl Frame<'_> {
     }
 }
 
+/// The fast step reads an agent's translation as its position, so it must skip those whose parents
+/// move, turn or scale them.
 pub fn find_carriers(
     mut carriers: ResMut<Carriers>,
-    mut agents: Query<(&ChildOf, &mut Course)>,
+    mut agents: Query<(&ChildOf, &mut Leg)>,
     placements: Placements,
 ) {
     carriers.0.clear();
     let mut last = (Entity::PLACEHOLDER, false);
-    agents.iter_mut().for_each(|(&ChildOf(parent), mut course)| {
+    agents.iter_mut().for_each(|(&ChildOf(parent), mut leg)| {
         if parent != last.0 {
             let carrier = carriers.0.entry(parent).or_insert_with(|| {
                 Some(placements.of(parent)).filter(|&at| at != Affine3A::IDENTITY).map(Carrier::new)
@@ -80,7 +90,7 @@ pub fn find_carriers(
             last = (parent, carrier.is_some());
         }
         if last.1 {
-            course.gait = Gait::Thinking;
+            leg.next_tick = NextTick::FullStep;
         }
     });
 }

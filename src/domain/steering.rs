@@ -1,0 +1,62 @@
+//! Questions about nearby walls that only the plugin's agents ask.
+
+use std::ops::ControlFlow;
+
+use glam::{DVec2, Vec2};
+
+use super::Domain;
+use crate::geometry::{ids::EdgeId, locate::Lookup, predicates::gap_squared};
+
+impl Domain {
+    /// [`Domain::slide`] in double precision, for steps that an `f32` position would round away. A
+    /// step that starts in a wall goes nowhere.
+    pub(crate) fn slide_exactly(&self, from: DVec2, to: DVec2) -> DVec2 {
+        let (space, lattice) = (self.space(), self.space().lattice);
+        let [start, end] = [from, to].map(|point| lattice.to_steps(point));
+        // Rounding may leave `from` a hair deeper in a wall than the `f32` that was found free.
+        let Ok(place) = space.place_within(start, 2.0 * space.tolerance, Lookup::Walk) else {
+            return from;
+        };
+        space.slide(place, end).map_or(to, |stop| to + (stop - end) * lattice.units(1.0))
+    }
+
+    /// How far the nearest wall is from a point. Zero if the point is not free.
+    pub(crate) fn distance_to_wall(&self, point: Vec2) -> f32 {
+        let (space, mesh) = (self.space(), &self.space().mesh);
+        let Ok(place) = self.place(point) else { return 0.0 };
+        let gap = |exit| Some(gap_squared(mesh.segment(exit), place.exact));
+        let enter = |entry: EdgeId, gap| {
+            if mesh.is_free(entry.triangle()) {
+                ControlFlow::Continue(true)
+            } else {
+                ControlFlow::Break(gap)
+            }
+        };
+        let squared = space.spread(place.triangle, gap, enter).unwrap_or(0.0);
+        space.lattice.units(squared.sqrt()) as f32
+    }
+
+    /// The walls within `radius` of a blocked point that bound the solid ground which it is in, and
+    /// whether those are all the walls of that ground.
+    pub(crate) fn walls_around(&self, point: Vec2, radius: f32) -> (Vec<[Vec2; 2]>, bool) {
+        let (space, mesh) = (self.space(), &self.space().mesh);
+        let center = space.lattice.to_steps(point.as_dvec2());
+        let limit = space.lattice.steps(radius.into()).powi(2);
+        let (mut walls, mut are_all) = (Vec::new(), true);
+        let gap = |exit: EdgeId| {
+            let ends = mesh.segment(exit);
+            are_all &= ends.iter().all(|end| end.distance_squared(center) <= limit);
+            let gap = Some(gap_squared(ends, center)).filter(|&gap| gap <= limit)?;
+            if mesh.is_free(mesh.twin(exit).triangle()) {
+                walls.push(mesh.portal(exit).map(|end| space.world(end)));
+                return None;
+            }
+            Some(gap)
+        };
+        let start = space.triangle_at(center, Lookup::Walk).0;
+        if !mesh.is_free(start) {
+            space.spread(start, gap, |_, _| ControlFlow::<(), _>::Continue(true));
+        }
+        (walls, are_all)
+    }
+}

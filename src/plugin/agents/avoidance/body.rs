@@ -1,0 +1,364 @@
+//! What a body remembers between ticks, and what it shows its neighbours.
+
+use bevy::{math::DVec2, prelude::*};
+
+use super::{patience::Patience, right_of_way::Rank, waiting::Wait};
+use crate::plugin::{
+    agents::state::{Agent, Way},
+    build::{Aim, Area, Slot},
+    components::{NavAvoidance, NavLayers, NavPlane},
+    sync::{AreaId, Tick},
+};
+
+/// A body asks those in its way to clear the ground that it wants to cover in this many seconds.
+const NOTICE_SECONDS: f32 = 0.1;
+
+/// Bodies keep this share of the sum of their radii apart. The rest lets them stand on spots that
+/// are exactly two radii apart.
+pub const SOLID: f32 = 0.99;
+
+/// How long an agent waits to ask for a detour again, after one was found and after none was.
+const DETOUR_SECONDS: [f32; 2] = [0.5, 2.0];
+
+#[derive(Component, Debug, Default)]
+#[component(clone_behavior = Ignore)]
+pub struct Steering {
+    /// How it really moved on the last tick.
+    pub(super) velocity: Vec2,
+    /// The sideways velocity that it adds to get round others, which changes gradually.
+    pub(super) swerve: Vec2,
+    /// The velocity that it pressed on with in the last tick, if that was not the one it wanted.
+    pub(super) pressing: Option<Vec2>,
+    /// The rank that it has from the body that it gave way to in the last tick.
+    pub(super) passed_on: Option<Rank>,
+    pub(super) patience: Patience,
+    pub(super) wait: Wait,
+    /// The seconds that it has pressed on the crowd at its end without getting on.
+    pub(super) pressed: f32,
+    /// How far it must look to see about ten neighbours.
+    pub(super) sight: f32,
+    /// The seconds until it may ask for a detour.
+    pub(super) detour_wait: f32,
+    /// What lies beyond its next waypoint, kept until that or the plan changes.
+    beyond: Option<Beyond>,
+    /// Where a body that is no agent was last seen.
+    seen_at: Option<Vec2>,
+    is_invalid: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Beyond {
+    waypoint: Vec2,
+    slot: Slot,
+    planned: Tick,
+    /// By the metric, from the waypoint on.
+    length: f32,
+    end: Vec2,
+    site: Vec2,
+}
+
+impl Steering {
+    /// Takes the velocity of a body that the game moves from where it is now.
+    pub fn watch(&mut self, position: Vec2, seconds: f32) {
+        if seconds > 0.0 {
+            self.velocity =
+                self.seen_at.replace(position).map_or(Vec2::ZERO, |old| (position - old) / seconds);
+        }
+    }
+
+    /// Returns whether that is news.
+    pub fn set_validity(&mut self, is_valid: bool) -> bool {
+        std::mem::replace(&mut self.is_invalid, !is_valid) == is_valid
+    }
+
+    pub fn note_detour_search(&mut self, was_found: bool) {
+        self.detour_wait = DETOUR_SECONDS[usize::from(!was_found)];
+    }
+
+    fn beyond(&mut self, agent: &Agent, waypoint: Vec2) -> Option<Beyond> {
+        let planned = agent.leg.planned;
+        // Looking at the same waypoint of the same map again changes nothing beyond it.
+        let is_current = |old: &Beyond| match &agent.plan.way {
+            Way::Route(route) => old.planned == planned && old.end == route[0],
+            _ => old.planned >= agent.destination.ticks.changed && old.slot == agent.leg.slot,
+        };
+        if !self.beyond.is_some_and(|old| old.waypoint == waypoint && is_current(&old)) {
+            let (length, end, site) = if let Way::Route(route) = &agent.plan.way {
+                let steps = route.windows(2).map(|step| agent.built.length(step[0], step[1]));
+                (steps.sum::<f64>() as f32, route[0], agent.plan.ending.site)
+            } else {
+                let map = agent.destination.map()?;
+                let site = map.nearest_site(waypoint).ok()?;
+                (
+                    map.distance(waypoint).ok()? - site.wanted.cost,
+                    site.position,
+                    site.wanted.position,
+                )
+            };
+            self.beyond =
+                Some(Beyond { waypoint, slot: agent.leg.slot, planned, length, end, site });
+        }
+        self.beyond
+    }
+}
+
+/// A body as its neighbours see it on this tick.
+#[derive(Clone, Copy, Debug)]
+pub struct Body {
+    pub entity: Entity,
+    pub position: DVec2,
+    pub radius: f32,
+    pub goal: Option<Goal>,
+    pub(super) role: Role,
+    pub(super) kind: Kind,
+    pub(super) velocity: Vec2,
+    /// The ground that it wants cleared, as an offset.
+    pub(super) push: Vec2,
+    pub(super) rank: Rank,
+    /// The spot that a resting body belongs on.
+    pub(super) spot: Vec2,
+    /// Whether that is the end of its own way, rather than a place in a crowd.
+    pub(super) owns_spot: bool,
+    /// The direction that its way leads in.
+    pub(super) heading: Vec2,
+    pub(super) wait: Wait,
+    /// How much of its size it gives up to squeeze past, from 0 to 1.
+    pub(super) squeeze: f32,
+    pub(super) is_solid: bool,
+    /// Whether it has arrived on this order, or has none, however far it was pushed since.
+    pub(super) has_arrived: bool,
+    pub(super) sight: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Nobody sees it: it is malformed, or its area has no build.
+    Absent,
+    /// It never gives way: it is paused, escaping, without speed, or no agent.
+    Fixed,
+    /// It has arrived, or has nowhere to go.
+    Resting,
+    Walking,
+}
+
+/// Where a body's way ends, or ended.
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    /// The site as the game placed it. Bodies with one site gather round it.
+    pub site: Vec2,
+    pub end: Vec2,
+    /// Its arrival distance.
+    pub near: f32,
+    /// How far it has to go. At rest, how far from the end it may be.
+    pub(super) distance: f32,
+    /// The entity that it seeks, which may be a body itself.
+    pub(super) entity: Option<Entity>,
+    /// Whether it walks to a free spot at a building, and so past the others there.
+    pub(super) is_own: bool,
+}
+
+/// What decides whom a body avoids. Bodies of one kind share a grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Kind {
+    layers: u32,
+    is_flat: bool,
+    /// The area of one without layers, whose bodies avoid only each other.
+    only_area: Option<AreaId>,
+    /// Radii within a factor of four share this, so that one giant does not widen everyone's search.
+    size: u8,
+}
+
+impl Kind {
+    fn new(settings: &NavAvoidance, area: &Area) -> Self {
+        let is_shut_off = settings.mask.is_none() && area.layers == NavLayers::NONE;
+        Self {
+            layers: settings.mask.unwrap_or(area.layers).0,
+            is_flat: area.settings.plane == NavPlane::Xy,
+            only_area: is_shut_off.then_some(area.id),
+            size: (settings.radius.to_bits() >> 24) as u8,
+        }
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        let shares_an_area = self.only_area.is_some() && self.only_area == other.only_area;
+        self.is_flat == other.is_flat && (self.layers & other.layers != 0 || shares_an_area)
+    }
+}
+
+/// How many seconds of a body's way are cleared for it. Under two ticks, a body that gives way
+/// would overshoot and come back.
+pub fn notice(seconds: f32) -> f32 {
+    NOTICE_SECONDS.max(2.0 * seconds)
+}
+
+impl Body {
+    pub const ABSENT: Self = Self {
+        entity: Entity::PLACEHOLDER,
+        position: DVec2::ZERO,
+        radius: 0.0,
+        goal: None,
+        role: Role::Absent,
+        kind: Kind { layers: 0, is_flat: true, only_area: None, size: 0 },
+        velocity: Vec2::ZERO,
+        push: Vec2::ZERO,
+        rank: Rank::FIXED,
+        spot: Vec2::ZERO,
+        owns_spot: false,
+        heading: Vec2::ZERO,
+        wait: Wait::NONE,
+        squeeze: 0.0,
+        is_solid: false,
+        has_arrived: true,
+        sight: 0.0,
+    };
+
+    /// A body that goes where it likes.
+    pub fn fixed(
+        entity: Entity,
+        settings: &NavAvoidance,
+        area: &Area,
+        position: DVec2,
+        steering: &Steering,
+    ) -> Self {
+        Self {
+            entity,
+            position,
+            radius: settings.radius,
+            role: Role::Fixed,
+            kind: Kind::new(settings, area),
+            velocity: steering.velocity,
+            push: (steering.velocity * NOTICE_SECONDS).clamp_length_max(2.0 * settings.radius),
+            spot: position.as_vec2(),
+            is_solid: settings.solid,
+            sight: settings.radius,
+            ..Self::ABSENT
+        }
+    }
+
+    /// An agent that has chosen its step. `has_arrived` is whether it did so before, on this order.
+    pub fn of_agent(
+        entity: Entity,
+        agent: &Agent,
+        has_arrived: bool,
+        steering: &mut Steering,
+    ) -> Self {
+        let Some(settings) = agent.avoidance else { return Self::ABSENT };
+        let (motion, seconds) = (&*agent.motion, agent.seconds as f32);
+        let wanted = (motion.step.to - motion.at).as_vec2();
+        let wanted = if seconds > 0.0 { wanted / seconds } else { Vec2::ZERO };
+        let is_escaping = matches!(agent.plan.way, Way::Escape(_));
+        if agent.stride() == 0.0 || is_escaping || settings.radius == 0.0 {
+            (steering.velocity, steering.pressing, steering.passed_on) = (wanted, None, None);
+            return Self::fixed(entity, settings, agent.area, motion.at, steering);
+        }
+
+        let (at, near) = (agent.at(), agent.settings.arrival_distance);
+        let target = match agent.destination.key.aim {
+            Aim::Goal(target) | Aim::Entity(target) => Some(target),
+            _ => None,
+        };
+        let goal =
+            |site, end, distance| Goal { site, end, near, distance, entity: target, is_own: false };
+        let (waypoint, spot) = (agent.plan.way.waypoint(), agent.spot_to_return_to());
+        let goal = match (&agent.plan.way, waypoint) {
+            (Way::Rest(rest), _) => Some(goal(agent.plan.ending.site, rest.end, rest.reach)),
+            (_, Some(next)) => steering.beyond(agent, next).map(|beyond| {
+                // On the last leg Euclid measures, so that a crowd gathers in a disc.
+                let leg = if beyond.end == next {
+                    at.distance(next)
+                } else {
+                    agent.built.length(at, next) as f32
+                };
+                Goal {
+                    is_own: agent.plan.has_own_side,
+                    ..goal(beyond.site, beyond.end, leg + beyond.length)
+                }
+            }),
+            _ => None,
+        };
+        let left = match waypoint {
+            Some(_) => goal.map_or(f32::MAX, |goal| (goal.distance - near).max(0.0)),
+            None => spot.map_or(0.0, |spot| at.distance(spot)),
+        };
+        if !has_arrived && waypoint.is_some() {
+            steering.patience.forget_restlessness();
+        }
+        let claimed = steering.patience.claimed_level();
+        if waypoint.is_none() || claimed.is_some() {
+            steering.wait = Wait::NONE;
+        }
+        let wanted = if steering.wait.is_on() { Vec2::ZERO } else { wanted };
+        let level = match waypoint {
+            Some(_) if steering.wait.is_on() => Rank::WAITING,
+            Some(_) if !has_arrived => Rank::WALKING,
+            _ if wanted != Vec2::ZERO => Rank::RETURNING,
+            _ => Rank::RESTING,
+        };
+        // Only a body that wants to move has a use for its claim.
+        let level = claimed.filter(|_| level > Rank::RESTING).unwrap_or(level);
+        let own_rank = Rank::new(settings.priority, level, left);
+        let rank = steering.passed_on.map_or(own_rank, |passed_on| own_rank.max(passed_on));
+        let push = steering.pressing.unwrap_or(wanted) * notice(seconds);
+        let push = if steering.passed_on.is_some() { push } else { push.clamp_length_max(left) };
+        Self {
+            entity,
+            position: motion.at,
+            radius: settings.radius,
+            goal,
+            role: match waypoint {
+                Some(_) if steering.patience.is_held_by_the_game() => Role::Fixed,
+                Some(_) => Role::Walking,
+                None => Role::Resting,
+            },
+            kind: Kind::new(settings, agent.area),
+            velocity: steering.velocity,
+            push: push.clamp_length_max(2.0 * settings.radius),
+            rank,
+            spot: spot.unwrap_or(at),
+            owns_spot: matches!(agent.plan.way, Way::Rest(rest) if rest.owns_end),
+            heading: motion.heading,
+            wait: steering.wait,
+            squeeze: steering.patience.squeeze(),
+            is_solid: settings.solid,
+            has_arrived: has_arrived || waypoint.is_none(),
+            sight: steering.sight.max(settings.radius),
+        }
+    }
+
+    /// Orders bodies on one spot by what the game gave them, and only then by entity.
+    pub(super) fn sort_key(&self) -> impl Ord + use<> {
+        let end = self.goal.map_or(Vec2::ZERO, |goal| goal.end);
+        ([self.radius, self.push.x, self.push.y, end.x, end.y].map(f32::to_bits), self.entity)
+    }
+
+    /// How near the centres of two bodies may come.
+    pub(super) fn spacing(&self, other: &Self) -> f32 {
+        let squeeze =
+            if self.is_solid || other.is_solid { 0.0 } else { self.squeeze.max(other.squeeze) };
+        SOLID * (self.radius + other.radius) * (1.0 - squeeze)
+    }
+
+    /// Whether it pushes the way that it wants to go, rather than being driven back.
+    pub(super) fn is_pushing_ahead(&self) -> bool {
+        self.heading.dot(self.push) > 0.0
+    }
+
+    /// Whether it stays where it is unless it is pushed.
+    pub(super) fn is_standing(&self) -> bool {
+        self.role == Role::Resting || self.role == Role::Fixed && self.velocity == Vec2::ZERO
+    }
+
+    /// Whether it stays on its spot for a body that has come for it, or for its site.
+    pub(super) fn stands_firm_for(&self, other: &Self) -> bool {
+        let is_rival = |theirs: Goal| {
+            theirs.entity == Some(self.entity) || self.goal.is_some_and(|g| g.site == theirs.site)
+        };
+        self.owns_spot && other.goal.is_some_and(is_rival)
+    }
+
+    /// Whether both are of one crowd: bound for one site, or at rest there.
+    pub(super) fn shares_site_with(&self, other: &Self) -> bool {
+        let mut goals = self.goal.zip(other.goal).into_iter();
+        goals.any(|(own, other)| own.site == other.site && !own.is_own && !other.is_own)
+    }
+}

@@ -1,0 +1,136 @@
+//! When bodies that got there first end an agent's way.
+//!
+//! Only one body can stand on a point. A latecomer stops beside the body that holds its end, or at
+//! the edge of the crowd round its site. While that crowd is lopsided it presses on, and the others
+//! shuffle along, so that the crowd ends up round the site rather than in a queue before it.
+
+use bevy::prelude::*;
+
+use super::{
+    Crowd, Steering,
+    body::{Body, Goal, Role, SOLID},
+    neighbours::Contact,
+};
+use crate::plugin::agents::state::Agent;
+
+/// Bodies touch when the gap between them is under this share of their spacing.
+const TOUCH: f32 = 0.15;
+
+/// `n` loosely packed bodies fill a disc of about this many spacings, times one more than the root of `n`.
+const CROWD_SPREAD: f32 = 0.6;
+
+/// An agent has found the edge of a crowd once it has pressed on that for the first of these times
+/// without moving, or has moved along it for the second without getting on.
+const PRESSING_SECONDS: [f32; 2] = [0.3, 2.0];
+
+/// The end of a way, short of its end point.
+#[derive(Clone, Copy, Debug)]
+pub struct Stop {
+    pub end: Vec2,
+    /// How long the agent's way may grow before it sets off again.
+    pub reach: f32,
+    /// Whether it should move up once the end is free.
+    pub owns_end: bool,
+    /// Whether it has pressed on in vain, so that it should try nothing else.
+    pub is_last_resort: bool,
+}
+
+impl Body {
+    /// Whether this body keeps `other` off a point for good: it stands on it and will not move, or has
+    /// as good a claim to it.
+    fn holds(&self, point: Vec2, other: &Self) -> bool {
+        let spacing = SOLID * (self.radius + other.radius);
+        let is_sought = other.goal.is_some_and(|goal| goal.entity == Some(self.entity));
+        let has_claim = self.role == Role::Resting && self.spot.distance(point) < spacing;
+        (self.role == Role::Fixed || is_sought || has_claim)
+            && self.position.as_vec2().distance(point) < spacing
+    }
+}
+
+impl Crowd {
+    /// Whether another body keeps `body` off a point for good. One that merely ended up on another's
+    /// own spot does not: it is asked to step aside.
+    pub fn is_taken(&self, body: &Body, point: Vec2) -> bool {
+        self.any_at(body, point, SOLID, |other| {
+            let is_stray =
+                other.role == Role::Resting && !other.owns_spot && !other.shares_site_with(body);
+            other.holds(point, body) && !(body.owns_spot && is_stray)
+        })
+    }
+
+    /// Whether a walker, with this gap left, will stop when it touches another body. That one then
+    /// has no need to give way.
+    pub(super) fn will_stop_at(&self, walker: &Body, other: &Body, gap: f32) -> bool {
+        let Some(goal) = walker.goal.filter(|_| walker.role == Role::Walking) else { return false };
+        let spacing = walker.radius + other.radius;
+        if other.role == Role::Resting && other.shares_site_with(walker) {
+            let count = self.gathered_at(goal.site) as f32;
+            let crowd_radius = spacing * CROWD_SPREAD * (1.0 + count.sqrt());
+            return goal.distance - gap.max(0.0) <= crowd_radius && crowd_radius > goal.near;
+        }
+        // One that only stands idle is asked to step aside.
+        let has_reason = other.role != Role::Resting || other.goal.is_some();
+        let covers_the_range = other.position.as_vec2().distance(goal.end) + goal.near < spacing;
+        has_reason
+            && covers_the_range
+            && other.holds(goal.end, walker)
+            && goal.distance - gap <= 2.0 * spacing
+    }
+
+    /// Whether other bodies end a walker's way. `is_still` is whether this tick's step came to nothing.
+    pub(super) fn stop(
+        &self,
+        agent: &Agent,
+        own: &Body,
+        contacts: &[Contact],
+        steering: &mut Steering,
+        is_still: bool,
+    ) -> Option<Stop> {
+        let goal = own.goal.filter(|_| own.role == Role::Walking)?;
+        // The slack keeps jostling, or a site that drifts a little, from setting it off again.
+        let reach_in_a_crowd = 1.25 * goal.distance + 2.0 * own.radius;
+        let in_a_crowd =
+            Stop { end: goal.end, reach: reach_in_a_crowd, owns_end: false, is_last_resort: true };
+        if steering.patience.should_stop_returning() {
+            return Some(in_a_crowd);
+        }
+        let touched = contacts.iter().filter(|contact| contact.gap < TOUCH * contact.spacing);
+        let mut touched = touched.map(|contact| self.body(contact.id));
+        let is_pressing =
+            is_still && touched.clone().any(|other| self.is_crowd_at(own, goal, other));
+        let pressed = steering.pressed + if is_pressing { self.seconds } else { -self.seconds };
+        steering.pressed = pressed.max(0.0);
+        let is_last_resort =
+            pressed > PRESSING_SECONDS[0] || agent.motion.stalled > PRESSING_SECONDS[1];
+        let other = touched.find(|other| {
+            (self.will_stop_at(own, other, 0.0)
+                || is_last_resort && self.is_crowd_at(own, goal, other))
+                && is_beside(agent, other)
+        })?;
+        if other.shares_site_with(own) {
+            return Some(Stop { is_last_resort, ..in_a_crowd });
+        }
+        let reach = goal.distance + (own.radius + other.radius) / 2.0;
+        Some(Stop { end: goal.end, reach, owns_end: true, is_last_resort })
+    }
+
+    /// Whether `other` rests in a crowd that covers the walker's end, or came for the same site.
+    fn is_crowd_at(&self, walker: &Body, goal: Goal, other: &Body) -> bool {
+        let reaches_the_end = |theirs: Goal| {
+            theirs.end.distance(goal.end) <= theirs.distance + walker.radius + other.radius
+        };
+        other.role == Role::Resting
+            && (other.shares_site_with(walker)
+                || other.goal.is_some_and(reaches_the_end) && self.is_taken(walker, goal.end))
+    }
+}
+
+/// Whether a body that the agent touches is on its side of the walls, perhaps just round a corner.
+fn is_beside(agent: &Agent, other: &Body) -> bool {
+    let (at, position) = (agent.at(), other.position.as_vec2());
+    // A body of another area may stand where this agent cannot.
+    let position = agent.built.nearest_free(position).unwrap_or(position);
+    let is_short = |length| length <= 2.0 * at.distance(position);
+    agent.sees(position)
+        || agent.built.path(at, position).is_ok_and(|path| is_short(path.euclidean_length()))
+}

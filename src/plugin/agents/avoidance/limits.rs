@@ -1,0 +1,99 @@
+//! The hard limits on a step, which keep bodies from overlapping.
+//!
+//! Two bodies may each use half of the gap between them. That needs no guess at what the other will
+//! do, and standing still always keeps to it, so the limits can always be met.
+
+use bevy::{math::DVec2, prelude::*};
+use smallvec::SmallVec;
+
+use crate::plugin::agents::state::Agent;
+
+/// A step that goes past a limit by this share of its length still keeps to it, but for rounding.
+const ROUNDING: f32 = 1e-4;
+
+/// For each neighbour, the direction to it and how far a step may go that way.
+#[derive(Default)]
+pub struct Limits(SmallVec<[(Vec2, f32); 12]>);
+
+impl Limits {
+    pub fn add(&mut self, toward: Vec2, room: f32) {
+        debug_assert!(room >= 0.0, "standing still must keep to every limit");
+        self.0.push((toward, room));
+    }
+
+    /// The step nearest to `wanted` that keeps to all limits. Each limit that the best step so far
+    /// breaks has the next best on its line, within the stretch that the earlier limits leave.
+    pub fn nearest(&self, wanted: Vec2) -> Vec2 {
+        let mut step = wanted;
+        for (index, &(toward, room)) in self.0.iter().enumerate() {
+            if step.dot(toward) <= room {
+                continue;
+            }
+            let (foot, along) = (toward * room, toward.perp());
+            let (mut least, mut most) = (f32::MIN, f32::MAX);
+            for &(other, other_room) in &self.0[..index] {
+                let (slope, slack) = (along.dot(other), other_room - foot.dot(other));
+                if slope > ROUNDING {
+                    most = most.min(slack / slope);
+                } else if slope < -ROUNDING {
+                    least = least.max(slack / slope);
+                }
+            }
+            // Rounding can leave no stretch where the limits only just meet, which is at rest.
+            step = if least <= most {
+                foot + along * wanted.dot(along).clamp(least, most)
+            } else {
+                Vec2::ZERO
+            };
+        }
+        step
+    }
+
+    /// Where a step toward `wanted` ends that keeps to the limits and slides along walls.
+    pub fn along_walls(&mut self, agent: &Agent, wanted: Vec2) -> DVec2 {
+        let at = agent.motion.at;
+        let mut slid = Vec2::ZERO;
+        // The first wall becomes a limit too, so that the step can run between it and a body.
+        for _ in 0..2 {
+            let step = self.nearest(wanted);
+            let aim = at + step.as_dvec2();
+            let to = agent.slide(at, aim);
+            slid = (to - at).as_vec2();
+            if to == aim || self.share_allowed(slid) == 1.0 {
+                return to;
+            }
+            let into_wall = (step - slid).normalize_or_zero();
+            self.add(into_wall, slid.dot(into_wall).max(0.0));
+        }
+        agent.slide(at, at + (slid * self.share_allowed(slid)).as_dvec2())
+    }
+
+    /// How much of a step keeps to the limits, from 0 to 1.
+    fn share_allowed(&self, step: Vec2) -> f32 {
+        let slack = 100.0 * ROUNDING * step.length();
+        let broken = self.0.iter().filter(|&&(toward, room)| step.dot(toward) > room + slack);
+        broken.map(|&(toward, room)| room / step.dot(toward)).fold(1.0, f32::min)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_allowed_step_is_nearer_to_the_wanted_one() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut point = || vec2(rng.f32(), rng.f32()) * 2.0 - 1.0;
+        for count in (0..600).map(|scene| scene % 7) {
+            let mut limits = Limits::default();
+            (0..count).for_each(|_| limits.add(point().normalize(), point().x.max(0.0)));
+            let wanted = point();
+            let step = limits.nearest(wanted);
+            let keeps = |step: Vec2, slack| limits.0.iter().all(|l| step.dot(l.0) <= l.1 + slack);
+            assert!(keeps(step, 1e-3));
+            let rivals = (0..500).map(|_| point()).filter(|&rival| keeps(rival, 0.0));
+            rivals
+                .for_each(|rival| assert!(rival.distance(wanted) >= step.distance(wanted) - 1e-3));
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! Keeps bodies apart, and lets them get past each other.
+//!
+//! Each tick every body publishes what it wants, and then decides alone from what all published. So
+//! the result is the same on any number of threads. In `steer.rs` the wanted step passes these stages:
+//!
+//! ```text
+//!  swerve     aside from bodies that it would meet within its horizon      neighbours.rs
+//!  wait       at a narrow place, while an oncoming stream passes           waiting.rs
+//!  give way   out of the lane of a body that has the right of way          right_of_way.rs
+//!  limit      to half the gap to each neighbour, and along walls           limits.rs
+//! ```
+//!
+//! The limits alone keep bodies from overlapping. The right of way ends most deadlocks: of any two
+//! bodies exactly one has it, and one that gives way passes it on to those behind. `patience.rs` has
+//! what a body tries when that fails, `gathering.rs` how crowds arrive, and `spot.rs` how they stay.
+
+mod body;
+mod crowd;
+mod gathering;
+mod grid;
+mod limits;
+mod neighbours;
+mod patience;
+mod right_of_way;
+mod spot;
+mod steer;
+mod waiting;
+
+pub use body::{Body, Steering};
+pub use crowd::{BodyId, Crowd, Ground};
+pub use gathering::Stop;
+pub use steer::steer;

@@ -1,0 +1,147 @@
+//! What a body sees round it: those that it touches, and those that it must swerve for.
+
+use bevy::prelude::*;
+use smallvec::SmallVec;
+
+use super::{
+    BodyId, Crowd, Steering,
+    body::{Body, Role},
+    grid::Probe,
+};
+use crate::{metric::direction, plugin::agents::state::Agent};
+
+/// A walker looks far enough to see this many neighbours, itself included, or to its horizon.
+const IN_SIGHT: std::ops::RangeInclusive<u32> = 11..=14;
+
+/// In a heap of bodies, each heeds only this many, so that a tick stays linear.
+const MOST_CONTACTS: usize = 48;
+
+/// A walker aims to pass at this many times the sum of the radii.
+const BERTH: f32 = 1.1;
+
+/// Two that meet nearly head-on both keep right, unless they are already this share of their berth
+/// to the left. Agreeing on a side is what forms lanes.
+const KEEP_RIGHT: f32 = 0.25;
+
+/// A neighbour that is near enough to limit a step, or to push.
+#[derive(Clone, Copy)]
+pub struct Contact {
+    pub id: BodyId,
+    pub toward: Vec2,
+    /// How near their centres may come, and how much farther apart they are.
+    pub spacing: f32,
+    pub gap: f32,
+}
+
+#[derive(Default)]
+pub struct Neighbours {
+    pub contacts: SmallVec<[Contact; 12]>,
+    /// The sideways velocity that would clear all those ahead.
+    pub swerve: Vec2,
+    /// How many of those stand still.
+    pub standing_ahead: u32,
+}
+
+/// Also lets the body's wait run down, or take in the bodies ahead.
+pub fn look_around(
+    crowd: &Crowd,
+    id: BodyId,
+    agent: &mut Agent,
+    steering: &mut Steering,
+    wanted: Vec2,
+) -> Neighbours {
+    let (own, seconds) = (crowd.body(id), crowd.seconds);
+    let (velocity, stride) = (wanted / seconds, wanted.length());
+    // What lies past the end of its way is no danger.
+    let left = own.goal.map_or(f32::MAX, |goal| goal.distance - goal.near);
+    let horizon = agent.avoidance.map_or(0.0, |settings| settings.horizon).max(seconds);
+    let is_walking = own.role != Role::Resting && stride > 0.0;
+    let horizon = if is_walking { horizon.min(left * seconds / stride) } else { 0.0 };
+    let farthest = own.radius + 2.0 * stride * horizon / seconds;
+    let sight = steering.sight.max(2.0 * own.radius).min(farthest);
+
+    steering.wait = steering.wait.after(seconds);
+    let (mut found, mut in_sight) = (Neighbours::default(), 0);
+    let most_stride = stride.max((agent.stride() as f32).min(2.0 * own.radius));
+    for grid in crowd.grids_for(own) {
+        // Close bodies are those whose push or step can reach this one, and those that it may touch.
+        let reach =
+            grid.longest_push.max(2.0 * most_stride).max(0.3 * (own.radius + grid.largest_radius));
+        let probe = Probe {
+            position: own.position.as_vec2(),
+            close: own.radius + reach,
+            sight,
+            radius: BERTH * own.radius + (BERTH - 1.0) * grid.largest_radius,
+            velocity,
+            horizon,
+        };
+        in_sight += grid.scan(&probe, |hit| {
+            if hit.id == id {
+                return true;
+            }
+            let other = crowd.body(hit.id);
+            let offset = (other.position - own.position).as_vec2();
+            let (distance, spacing) = (offset.length(), own.spacing(other));
+            if hit.is_close {
+                let toward =
+                    if distance > spacing * 1e-4 { offset / distance } else { parting(crowd, id) };
+                found.contacts.push(Contact {
+                    id: hit.id,
+                    toward,
+                    spacing,
+                    gap: distance - spacing,
+                });
+            }
+            if hit.would_meet && is_walking && heeds(crowd, agent, own, other, distance - spacing) {
+                steering.wait.meet(own, other, seconds);
+                found.swerve += swerve(velocity, other, offset, BERTH * spacing, horizon);
+                found.standing_ahead +=
+                    u32::from(other.is_standing() && !other.shares_site_with(own));
+            }
+            found.contacts.len() < MOST_CONTACTS
+        });
+    }
+    found.swerve = found.swerve.clamp_length_max(stride / seconds);
+    let change = match in_sight {
+        count if count < *IN_SIGHT.start() => 1.15,
+        count if count > *IN_SIGHT.end() => 0.93,
+        _ => 1.0,
+    };
+    steering.sight = sight * change;
+    agent.motion.has_company = in_sight > 1 || !found.contacts.is_empty();
+    found
+}
+
+/// Whether a walker swerves for a body on its course.
+fn heeds(crowd: &Crowd, agent: &Agent, own: &Body, other: &Body, gap: f32) -> bool {
+    let must_dodge_itself = other.role == Role::Walking && other.rank.priority < own.rank.priority;
+    let is_in_sight = || {
+        // The other's centre may be within this area's clearance of a wall.
+        let edge = other.position.as_vec2().move_towards(agent.at(), other.radius);
+        agent.sees(edge) || agent.built.sees(agent.at(), other.position.as_vec2())
+    };
+    !must_dodge_itself
+        && (other.role == Role::Walking || !crowd.will_stop_at(own, other, gap))
+        && (gap + own.radius + other.radius < agent.room() || is_in_sight())
+}
+
+/// The sideways velocity that clears one body by `berth`, fading out toward the horizon.
+fn swerve(velocity: Vec2, other: &Body, offset: Vec2, berth: f32, horizon: f32) -> Vec2 {
+    let closing = velocity - other.velocity;
+    let speed = closing.length();
+    let course = closing / speed;
+    let (ahead, to_the_left) = (offset.dot(course), course.perp_dot(offset));
+    let is_oncoming = velocity.dot(other.velocity) < 0.0;
+    let goes_right = to_the_left >= if is_oncoming { -KEEP_RIGHT * berth } else { 0.0 };
+    let side = if goes_right { -1.0 } else { 1.0 };
+    let needed = (berth + side * to_the_left).max(0.0);
+    let urgency = (1.0 - (ahead - berth) / (speed * horizon)).clamp(0.0, 1.0);
+    let swerve = course.perp() * (side * urgency * needed * speed / ahead.max(berth / 2.0));
+    if swerve.is_finite() { swerve } else { Vec2::ZERO }
+}
+
+/// Bodies on one spot have no direction between them, so each takes one of its own.
+fn parting(crowd: &Crowd, id: BodyId) -> Vec2 {
+    const GOLDEN_ANGLE: f64 = 137.507_764;
+    direction(GOLDEN_ANGLE * f64::from(crowd.place(id))).as_vec2()
+}

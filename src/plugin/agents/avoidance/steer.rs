@@ -1,0 +1,195 @@
+//! One body's tick: from the step that its way asks for to the one that it may take.
+
+use bevy::prelude::*;
+
+use super::{
+    BodyId, Crowd, Steering, Stop,
+    body::{Body, Role},
+    limits::Limits,
+    neighbours::{Contact, look_around},
+    patience::{Attempt, Retreat, SLOW},
+    right_of_way::{GivingWay, Rank},
+    spot,
+    waiting::Wait,
+};
+use crate::plugin::agents::state::{Agent, Step};
+
+/// A swerve builds up and dies down over about this long, which keeps two bodies from each
+/// answering the other's last swerve for ever.
+const SWERVE_SECONDS: f32 = 0.1;
+
+/// Bodies part if they overlap by more than this share of their spacing.
+const OVERLAP: f32 = 0.01;
+
+/// A resting body does not shuffle by less than this share of its stride.
+const SHUFFLE: f32 = 0.02;
+
+/// An agent asks for a detour once a standing body has blocked it this long.
+const DETOUR_SECONDS: f32 = 0.2;
+
+/// A step that covers less than this share of what was meant is as good as none.
+const STILL: f32 = 0.1;
+
+#[derive(Default)]
+pub struct Outcome {
+    pub stop: Option<Stop>,
+    pub wants_detour: bool,
+}
+
+/// Turns `agent.motion.step` aside as far as the neighbours require.
+pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steering) -> Outcome {
+    let (own, seconds) = (crowd.body(id), crowd.seconds);
+    if own.rank == Rank::FIXED {
+        return Outcome::default();
+    }
+    let wanted = (agent.motion.step.to - agent.motion.at).as_vec2();
+    let neighbours = look_around(crowd, id, agent, steering, wanted);
+    let contacts = &neighbours.contacts[..];
+    // Even an infinitely fast body gives way by no more than its own size in a tick.
+    let stride = (agent.stride() as f32).min(wanted.length().max(2.0 * own.radius));
+
+    let mut meant = swerved(own, &mut steering.swerve, neighbours.swerve, wanted, seconds);
+    let giving_way = crowd.give_way(id, contacts, stride, &mut meant);
+    if let Some(given) = &giving_way {
+        meant = given.beside_walls(agent, meant, stride);
+    }
+    let may_shuffle = wanted != Vec2::ZERO || giving_way.is_some();
+    let taken = take_step(crowd, contacts, agent, meant, stride, may_shuffle);
+
+    steering.velocity = taken / seconds;
+    steering.passed_on = giving_way.as_ref().and_then(|given| given.passed_on);
+    let is_held_back = taken.length_squared() < meant.length_squared() / 4.0;
+    let pressing = is_held_back.then(|| pressing(crowd, id, agent, contacts, meant)).flatten();
+    steering.pressing = pressing.or(giving_way.as_ref().map(|_| meant)).map(|step| step / seconds);
+
+    let leader = giving_way.as_ref().map(|given| crowd.body(given.to));
+    let retreat = giving_way
+        .as_ref()
+        .map_or(Retreat::Free, |given| retreat(crowd, agent, contacts, given, [meant, taken]));
+    let (stalled, has_controller) = (agent.motion.stalled, agent.has_controller());
+    let attempt = Attempt { wanted, taken, leader, retreat, stalled, has_controller };
+    if steering.patience.note(crowd, id, contacts, &attempt) {
+        steering.wait = Wait::for_stream(-own.heading);
+    } else if let Some(leader) = leader {
+        steering.wait.give_way(own, leader, agent);
+    }
+    if own.role == Role::Resting {
+        spot::hold(crowd, own, agent, &steering.patience, leader);
+        return Outcome::default();
+    }
+
+    (agent.motion.post, agent.motion.is_spot_taken) = (None, false);
+    let is_in_the_way = |contact: &Contact| {
+        let other = crowd.body(contact.id);
+        attempt.is_up_against(contact) && other.is_standing() && !other.shares_site_with(own)
+    };
+    let is_blocked =
+        stalled > DETOUR_SECONDS && attempt.is_slow() && contacts.iter().any(is_in_the_way);
+    let sees_a_group = neighbours.standing_ahead > 1 && agent.plan.detour.is_empty();
+    steering.detour_wait = (steering.detour_wait - seconds).max(0.0);
+    Outcome {
+        stop: crowd.stop(agent, own, contacts, steering, taken.length() < STILL * stride),
+        wants_detour: steering.detour_wait == 0.0 && (sees_a_group || is_blocked),
+    }
+}
+
+/// Moves `swerve` toward the one that the neighbours call for, and turns the wanted step by it.
+fn swerved(own: &Body, swerve: &mut Vec2, called_for: Vec2, wanted: Vec2, seconds: f32) -> Vec2 {
+    *swerve = swerve.lerp(called_for, (seconds / SWERVE_SECONDS).min(1.0));
+    let is_ending = own.goal.is_some_and(|goal| goal.distance - goal.near < own.radius);
+    let has_died_down = called_for == Vec2::ZERO
+        && (*swerve * seconds).length_squared() <= wanted.length_squared() * SHUFFLE * SHUFFLE;
+    if own.role == Role::Resting || is_ending || has_died_down || own.wait.is_on() {
+        *swerve = Vec2::ZERO;
+        return if own.wait.is_on() { Vec2::ZERO } else { wanted };
+    }
+    (wanted + *swerve * seconds).clamp_length_max(wanted.length())
+}
+
+/// Makes as much of `meant` the agent's step as the limits and the walls allow, and gives that.
+fn take_step(
+    crowd: &Crowd,
+    contacts: &[Contact],
+    agent: &mut Agent,
+    meant: Vec2,
+    stride: f32,
+    may_shuffle: bool,
+) -> Vec2 {
+    let (at, planned) = (agent.motion.at, agent.motion.step);
+    let (wanted, mut limits) = ((planned.to - at).as_vec2(), Limits::default());
+    let step = meant + part_and_limit(crowd, contacts, &mut limits);
+    if step == wanted && planned.is_clear && limits.nearest(step) == step {
+        return wanted;
+    }
+    let mut to = limits.along_walls(agent, step.clamp_length_max(stride));
+    let is_as_planned = (to - at).as_vec2() == wanted
+        || planned.reaches.is_some()
+            && to.distance(planned.to) <= agent.built.tolerance_at(agent.at()).into();
+    if is_as_planned || !may_shuffle && to.distance(at) < f64::from(SHUFFLE * stride) {
+        to = planned.to;
+    }
+    let is_deflected = planned.is_deflected || to != planned.to;
+    agent.motion.step = Step { to, is_clear: true, is_deflected, ..planned };
+    let taken = (to - at).as_vec2();
+    if taken != wanted {
+        agent.motion.pace = agent.motion.pace.min(taken.length() / crowd.seconds);
+    }
+    taken
+}
+
+/// Adds each neighbour's limit, and gives the step that parts the body from those it overlaps.
+fn part_and_limit(crowd: &Crowd, contacts: &[Contact], limits: &mut Limits) -> Vec2 {
+    let mut parting = Vec2::ZERO;
+    // An overlap in the middle of a crowd must be passed on, to reach the edge and end there.
+    let deepest = contacts.iter().map(|c| -c.gap - OVERLAP * c.spacing).fold(0.0, f32::max);
+    for contact in contacts {
+        let other = crowd.body(contact.id);
+        let share =
+            if other.role == Role::Fixed && other.velocity == Vec2::ZERO { 1.0 } else { 0.5 };
+        if contact.gap < -OVERLAP * contact.spacing {
+            parting += contact.toward * contact.gap * share;
+        }
+        // A heap of bodies would hold each other fast, so deep overlaps only push.
+        if contact.gap > -contact.spacing / 2.0 && contact.spacing > 0.0 {
+            let give = if other.role == Role::Fixed { 0.0 } else { deepest };
+            limits.add(contact.toward, (contact.gap + give).max(0.0) * share);
+        }
+    }
+    parting
+}
+
+/// The step that the body could take if only the walls and the `firm` neighbours were there.
+fn step_past<'a>(agent: &Agent, firm: impl Iterator<Item = &'a Contact>, meant: Vec2) -> Vec2 {
+    let mut limits = Limits::default();
+    firm.for_each(|contact| limits.add(contact.toward, contact.gap.max(0.0)));
+    (limits.along_walls(agent, meant) - agent.motion.at).as_vec2()
+}
+
+/// The step that a body which is held back asks others to make room for. Wedged between a wall and
+/// a neighbour, it needs the ground along that wall rather than the ground that its way leads over.
+fn pressing(
+    crowd: &Crowd,
+    id: BodyId,
+    agent: &Agent,
+    contacts: &[Contact],
+    meant: Vec2,
+) -> Option<Vec2> {
+    let firm = contacts.iter().filter(|contact| crowd.outranks(contact.id, id));
+    let free = step_past(agent, firm, meant);
+    (free.length() > STILL * meant.length()).then(|| free.normalize() * meant.length())
+}
+
+fn retreat(
+    crowd: &Crowd,
+    agent: &Agent,
+    contacts: &[Contact],
+    given: &GivingWay,
+    [meant, taken]: [Vec2; 2],
+) -> Retreat {
+    if given.needed <= SLOW * agent.stride() as f32 || taken.length() >= SLOW * given.needed {
+        return Retreat::Free;
+    }
+    let is_firm = |c: &&Contact| c.id == given.to || crowd.body(c.id).role == Role::Fixed;
+    let free = step_past(agent, contacts.iter().filter(is_firm), meant);
+    if free.length() < SLOW * meant.length() { Retreat::WalledIn } else { Retreat::HemmedIn }
+}

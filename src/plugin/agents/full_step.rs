@@ -1,0 +1,275 @@
+//! The full step, in two halves: an agent plans and chooses a step, and then makes it.
+//!
+//! A plain agent takes both halves at once. Bodies all take the first before any takes the second,
+//! since each must see what its neighbours want.
+
+use bevy::{
+    ecs::{query::QueryData, system::SystemParam},
+    prelude::*,
+};
+
+use super::{
+    avoidance::{self, Body, BodyId, Crowd, Steering},
+    movement::{self, Carriers, Frame, NeedFullStep},
+    planning::{self, DetourOrder, PathOrder, Searches},
+    reports::{self, News, Reports},
+    state::{Agent, Leg, NextTick, State, Step, Told, Way},
+};
+use crate::plugin::{
+    build::{Aim, Area, Areas, Destination, Destinations, in_parallel, scatter},
+    components::{InNavArea, NavAgent, NavAvoidance, NavStatus, NavVelocity},
+    messages::Rejection,
+    sync::{Placements, Tick},
+};
+
+/// Agents for each task. Fewer are done sooner than another thread could wake.
+const BATCH: usize = 256;
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Stepper {
+    entity: Entity,
+    settings: &'static NavAgent,
+    avoidance: Option<&'static NavAvoidance>,
+    parent: Option<&'static ChildOf>,
+    leg: &'static mut Leg,
+    state: &'static mut State,
+    transform: &'static mut Transform,
+    status: &'static mut NavStatus,
+    velocity: &'static mut NavVelocity,
+}
+
+/// What every agent reads, or adds to from any thread.
+#[derive(SystemParam)]
+pub struct Shared<'w> {
+    now: Res<'w, Tick>,
+    time: Res<'w, Time>,
+    areas: Res<'w, Areas>,
+    destinations: Res<'w, Destinations>,
+    carriers: Res<'w, Carriers>,
+    searches: Res<'w, Searches>,
+    reports: Res<'w, Reports>,
+}
+
+pub fn step_plain_agents(needed: Res<NeedFullStep>, mut agents: Query<Stepper>, shared: Shared) {
+    // Bevy's `par_iter_many_unique_mut` takes quadratic time to check the entities.
+    in_parallel(batches(agents.iter_many_unique_mut(&needed.0)), |batch| {
+        for mut item in batch {
+            item.choose_step(&shared, |_, _| {});
+            item.make_step(&shared, |_| None);
+        }
+    });
+}
+
+type OtherBody = (Entity, &'static NavAvoidance, Option<&'static InNavArea>, &'static mut Steering);
+
+/// Reads where the bodies that are no agents stand, while agents' transforms are not being written.
+pub fn read_other_bodies(
+    mut bodies: Query<OtherBody, Without<NavAgent>>,
+    placements: Placements,
+    shared: Shared,
+    mut crowd: ResMut<Crowd>,
+) {
+    crowd.others.clear();
+    for (entity, settings, named_area, mut steering) in &mut bodies {
+        let Some(area) = shared.areas.get(shared.areas.resolve(named_area.map(|area| area.0)))
+        else {
+            continue;
+        };
+        let position = area.settings.plane.project(placements.position(entity));
+        let is_valid = position.is_finite() && settings.is_valid();
+        if steering.set_validity(is_valid) {
+            let news = if is_valid { News::ValidAgain } else { News::Invalid(Rejection::Body) };
+            shared.reports.add(entity, position, news);
+        }
+        if is_valid {
+            steering.watch(position, shared.time.delta_secs());
+            crowd.others.push(Body::fixed(entity, settings, area, position.into(), &steering));
+        }
+    }
+}
+
+pub fn step_bodies(
+    mut agents: Query<(Stepper, &mut Steering), With<NavAvoidance>>,
+    shared: Shared,
+    mut crowd: ResMut<Crowd>,
+) {
+    let bodies = crowd.begin(agents.iter().len(), shared.time.delta_secs());
+    in_parallel(batches(agents.iter_mut()).zip(bodies.chunks_mut(BATCH)), |(batch, bodies)| {
+        for ((mut item, mut steering), body) in batch.into_iter().zip(bodies) {
+            let (entity, steering) = (item.entity, &mut *steering);
+            *body = Body::ABSENT;
+            item.choose_step(&shared, |agent, told| {
+                *body = Body::of_agent(entity, agent, told.arrival.is_some(), steering);
+            });
+        }
+    });
+    crowd.index();
+    let crowd = &*crowd;
+    in_parallel(batches(agents.iter_mut()).zip((0..).step_by(BATCH)), |(batch, first)| {
+        for ((mut item, mut steering), id) in batch.into_iter().zip((first..).map(BodyId)) {
+            item.make_step(&shared, |agent| {
+                let outcome = avoidance::steer(crowd, id, agent, &mut steering);
+                if outcome.wants_detour {
+                    let order = DetourOrder { body: id, stalled: agent.motion.stalled };
+                    shared.searches.detours.borrow_local_mut().push(order);
+                }
+                planning::seek_free_side(agent, crowd, id, outcome.stop)
+            });
+        }
+    });
+}
+
+fn batches<T>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {
+    let batches = std::iter::repeat_with(move || {
+        let mut batch = Vec::with_capacity(BATCH.min(items.size_hint().1.unwrap_or(BATCH)));
+        batch.extend(items.by_ref().take(BATCH));
+        batch
+    });
+    batches.take_while(|batch| !batch.is_empty())
+}
+
+/// The parts of a [`Stepper`] that an [`Agent`] does not hold.
+struct Outputs<'a, 'w> {
+    told: &'a mut Told,
+    frame: Frame<'a>,
+    transform: &'a mut Mut<'w, Transform>,
+    velocity: &'a mut Mut<'w, NavVelocity>,
+}
+
+impl<'w> StepperItem<'w, '_> {
+    /// The agent on its area's build. If it cannot take a step at all, its status instead.
+    fn agent<'a>(
+        &'a mut self,
+        shared: &'a Shared,
+    ) -> Result<(Agent<'a>, Outputs<'a, 'w>), NavStatus> {
+        let destination: &Destination =
+            shared.destinations.get(self.leg.slot).ok_or(NavStatus::Pending)?;
+        let frame = shared.carriers.frame(self.parent, destination.plane);
+        let is_valid = frame.is_sound()
+            && frame.position(self.transform.translation).is_finite()
+            && self.settings.is_valid()
+            && self.avoidance.is_none_or(NavAvoidance::is_valid);
+        if !is_valid {
+            return Err(NavStatus::Invalid);
+        }
+        let area: Option<&Area> = shared.areas.get(destination.key.area);
+        let Some((area, built)) = area.zip(destination.built.as_deref()) else {
+            return Err(match &destination.request {
+                _ if self.settings.paused => NavStatus::Paused,
+                Err(cause) => NavStatus::NoPath(*cause),
+                Ok(_) if destination.key.aim == Aim::Nowhere => NavStatus::Idle,
+                Ok(_) => NavStatus::Pending,
+            });
+        };
+        let State { plan, motion, told, .. } = &mut *self.state;
+        let agent = Agent {
+            settings: self.settings,
+            avoidance: self.avoidance,
+            leg: &mut self.leg,
+            pending: area.pending_walls(),
+            now: *shared.now,
+            seconds: if self.settings.paused { 0.0 } else { shared.time.delta_secs_f64() },
+            plan,
+            motion,
+            destination,
+            area,
+            built,
+        };
+        Ok((
+            agent,
+            Outputs { told, frame, transform: &mut self.transform, velocity: &mut self.velocity },
+        ))
+    }
+
+    /// Brings the plan up to date and leaves the step that it asks for in `motion.step`.
+    fn choose_step(&mut self, shared: &Shared, then: impl FnOnce(&mut Agent, &Told)) {
+        let Ok((mut agent, outputs)) = self.agent(shared) else { return };
+        let position = outputs.frame.position(outputs.transform.translation);
+        if agent.leg.end.is_nan() {
+            // A turn drawn from the entity would depend on the spawn order.
+            agent.leg.turn = scatter(position);
+        }
+        if let (Way::Map(waypoint), Some(next)) = (&mut agent.plan.way, agent.leg.map_waypoint()) {
+            *waypoint = next;
+        }
+        (agent.leg.plane, agent.leg.follows_map) = (agent.destination.plane, false);
+
+        agent.read_position(position);
+        if agent.is_steered() {
+            agent.measure_room();
+        }
+        // A paused agent plans too: only this tick knows which ground was free before a new wall.
+        if planning::leave_walls(&mut agent) {
+            planning::keep_plan_current(&mut agent);
+        }
+        agent.motion.step = if agent.settings.paused {
+            Step::stay(agent.motion.start)
+        } else {
+            movement::wanted_step(&mut agent)
+        };
+        movement::note_progress(&mut agent);
+        then(&mut agent, outputs.told);
+    }
+
+    /// Lets `avoid` change the step, makes it, and reports what came of it.
+    fn make_step(
+        &mut self,
+        shared: &Shared,
+        avoid: impl FnOnce(&mut Agent) -> Option<avoidance::Stop>,
+    ) {
+        let entity = self.entity;
+        let status = match self.agent(shared) {
+            Ok((mut agent, Outputs { told, frame, transform, velocity })) => {
+                let stop = avoid(&mut agent);
+                movement::make_move(&mut agent, frame, transform, velocity);
+                if agent.settings.paused {
+                    NavStatus::Paused
+                } else {
+                    movement::arrive(&mut agent, stop);
+                    let (status, at) = (reports::status_of(&agent, told), agent.at());
+                    reports::note_status(&agent, told, status, |news| {
+                        shared.reports.add(entity, at, news)
+                    });
+                    ask_for_work(entity, &agent, shared);
+                    status
+                }
+            }
+            Err(status) => self.halt(status, shared),
+        };
+        let was_invalid = *self.status == NavStatus::Invalid;
+        if self.status.set_if_neq(status) && (was_invalid || status == NavStatus::Invalid) {
+            let news = if was_invalid { News::ValidAgain } else { News::Invalid(Rejection::Agent) };
+            shared.reports.add(entity, self.leg.position(), news);
+        }
+    }
+
+    /// The tick of an agent that is malformed, or whose area has no build.
+    fn halt(&mut self, status: NavStatus, shared: &Shared) -> NavStatus {
+        self.leg.next_tick = NextTick::FullStep;
+        self.velocity.set_if_neq(NavVelocity(Vec2::ZERO));
+        self.state.plan = default();
+        self.leg.follows_map = false;
+        if let NavStatus::NoPath(cause) = status
+            && self.state.told.status != status
+        {
+            shared.reports.add(self.entity, self.transform.translation.xy(), News::PathLost(cause));
+        }
+        self.state.told.status = status;
+        status
+    }
+}
+
+/// Orders the search that an agent waits for, and wider automatic bounds if it needs them.
+fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
+    let (from, request) = (agent.at(), agent.destination.request.as_ref().ok());
+    let search = agent.plan.waiting.and_then(|since| Some((since, request?.nearest(from)?)));
+    if let Some((since, to)) = search {
+        let order = PathOrder { entity, since, order: agent.order(), from, to };
+        shared.searches.paths.borrow_local_mut().push(order);
+    }
+    let is_outside = |point| agent.built.would_grow_for(point);
+    if is_outside(from) || search.is_some_and(|(_, to)| is_outside(to.position)) {
+        shared.reports.add(entity, from, News::Outgrew(agent.area.id));
+    }
+}

@@ -1,0 +1,53 @@
+//! The one place where a way ends.
+//!
+//! An agent arrives when its step reaches the end, or when bodies that have settled there leave it
+//! no way to get nearer. The game hears of it in `reports`, once for each order.
+
+use crate::plugin::agents::{
+    avoidance::Stop,
+    state::{Agent, Ending, Rest, Way},
+};
+
+/// A steered agent at rest steps straight back from as far as it walks in this many seconds, or from
+/// this many of its radii. From farther off it plans a way.
+const LEEWAY_SECONDS: f32 = 0.25;
+const LEEWAY_RADII: f32 = 4.0;
+
+/// Brings the agent to rest if its step reaches the way's end, or if other bodies `stop` it.
+pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
+    let reached = agent.motion.step.reaches.filter(|_| !agent.motion.step.is_deflected);
+    let Some(end) = reached.or(stop.map(|stop| stop.end)) else { return };
+    if let (Way::Map(_), Some(map)) = (&agent.plan.way, agent.destination.map())
+        && let Ok(site) = map.nearest_site(end)
+    {
+        agent.plan.ending = site.into();
+    }
+    let (settings, at) = (agent.settings, agent.motion.step.to.as_vec2());
+    let near = settings.arrival_distance + 2.0 * agent.built.tolerance_at(end);
+    let leeway = (LEEWAY_SECONDS * settings.speed).max(LEEWAY_RADII * agent.radius());
+    let leeway = if agent.is_steered() { leeway } else { 0.0 };
+    let rest = match stop.filter(|_| reached.is_none()) {
+        Some(Stop { reach, owns_end, .. }) => {
+            Rest { end, reach: reach.max(near), leeway, owns_end }
+        }
+        // Round a corner from the end, no straight step leads back to it.
+        None => Rest {
+            end,
+            reach: near,
+            leeway,
+            owns_end: !agent.is_steered() || agent.built.sees(at, end),
+        },
+    };
+    let is_refused = settings.strict && agent.plan.ending.shortfall.is_some();
+    let has_arrived = is_site_still_there(agent, agent.plan.ending, rest.reach) && !is_refused;
+    agent.plan.way = if has_arrived { Way::Rest(rest) } else { Way::Unplanned };
+    agent.motion.post = None;
+}
+
+/// The way may be some ticks old, and lead to where a moving site was.
+fn is_site_still_there(agent: &Agent, ending: Ending, reach: f32) -> bool {
+    let walked = agent.motion.start.distance(agent.motion.step.to) as f32;
+    let slack = if ending.shortfall.is_some() { agent.jump_distance() } else { walked };
+    let mut requests = agent.destination.request.iter();
+    requests.any(|request| request.near(ending.site, reach + slack).next().is_some())
+}

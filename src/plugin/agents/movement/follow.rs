@@ -1,0 +1,187 @@
+//! The step that an agent's plan asks for on this tick, before any neighbour has a say.
+
+use bevy::{math::DVec2, prelude::*};
+
+use super::pace::{note_overshoot, paced_stride};
+use crate::{
+    PathStyle,
+    limits::MAX_ORIENTED_STEPS,
+    plugin::agents::state::{Agent, Step, Stretch, Way},
+};
+
+/// The most corners that one agent turns in one tick: as many as the longest oriented path has.
+const MAX_CORNERS: usize = MAX_ORIENTED_STEPS;
+
+pub fn wanted_step(agent: &mut Agent) -> Step {
+    let (at, reached) = (agent.at(), agent.radius() / 2.0 + agent.stride() as f32);
+    if agent.plan.way.waypoint().is_none() {
+        agent.plan.detour.clear();
+    }
+    while agent.plan.detour.pop_if(|point| point.distance(at) <= reached).is_some() {}
+
+    let (step, stride) = if let Some(&point) = agent.plan.detour.last() {
+        let stride = paced_stride(agent, point, |_| None);
+        (straight_toward(agent, point, stride), stride)
+    } else if let Some(waypoint) = agent.plan.way.waypoint() {
+        along_way(agent, waypoint)
+    } else if let Some(spot) = agent.spot_to_return_to().filter(|_| !agent.motion.is_spot_taken) {
+        let end = if let Way::Rest(rest) = agent.plan.way { rest.end } else { spot };
+        note_overshoot(agent, end);
+        let stride = paced_stride(agent, spot, |_| Some((end, at.distance(spot).into())));
+        (straight_toward(agent, spot, stride), stride)
+    } else {
+        (out_of_wall(agent), 0.0)
+    };
+    if agent.seconds > 0.0 {
+        agent.motion.pace = (stride / agent.seconds) as f32;
+    }
+    step
+}
+
+fn straight_toward(agent: &Agent, point: Vec2, stride: f64) -> Step {
+    Step {
+        to: toward(agent.motion.at, point.into(), stride),
+        is_deflected: !agent.plan.detour.is_empty(),
+        ..default()
+    }
+}
+
+/// An escaping agent's step. Any other agent stays.
+fn out_of_wall(agent: &mut Agent) -> Step {
+    let (at, stride) = (agent.motion.at, agent.stride());
+    let Way::Escape(escape) = &mut agent.plan.way else { return Step::stay(at) };
+    let Some(&next) = escape.route.last() else { return Step::stay(at) };
+    let wanted = toward(at, next.into(), stride);
+    let to = agent.pending.map_or(wanted, |walls| walls.slide(at, wanted, true));
+    escape.route.pop_if(|_| to == next.into());
+    Step::stay(to)
+}
+
+/// Like `move_towards`, without its snap over the last ten-thousandth of a unit, which in a small
+/// world is a long way.
+fn toward(from: DVec2, to: DVec2, stride: f64) -> DVec2 {
+    let distance = from.distance(to);
+    if distance <= stride { to } else { from + (to - from) * (stride / distance) }
+}
+
+/// Walks from waypoint to waypoint until the stride or the way ends. Gives the stride too.
+fn along_way(agent: &mut Agent, first: Vec2) -> (Step, f64) {
+    let (start, near) = (agent.motion.at, f64::from(agent.settings.arrival_distance));
+    let to_first = start.distance(first.into());
+    if agent.has_controller()
+        && to_first < agent.settings.speed.into()
+        && let Some((end, _)) = end_within(agent, [start.as_vec2(), first], near)
+    {
+        note_overshoot(agent, end);
+    }
+    let stride = paced_stride(agent, first, |reach| {
+        let (end, beyond) = end_within(agent, [start.as_vec2(), first], reach + near - to_first)?;
+        Some((end, (to_first + beyond - near).max(0.0)))
+    });
+    // A velocity is one straight step, and so is a step that neighbours may turn aside.
+    let is_straight = agent.has_controller() || agent.motion.has_company;
+    let mut budget = (stride - agent.motion.start.distance(start)).max(0.0);
+    let mut step = Step::stay(start);
+    for _ in 0..MAX_CORNERS {
+        let Some(waypoint) = agent.plan.way.waypoint() else { break };
+        let (from, tolerance) = (step.to, f64::from(agent.built.tolerance_at(waypoint)));
+        let offset = waypoint.as_dvec2() - from;
+        let length = offset.length();
+        let heading = if length > 0.0 { offset / length } else { DVec2::ZERO };
+        // A plain agent's leg runs to where it stops, so it must know that in advance.
+        let lookout = if agent.is_steered() { near + budget + tolerance } else { f64::INFINITY };
+        let may_end = if near > 0.0 { length <= lookout } else { length <= budget + tolerance };
+        let end = may_end.then(|| end_within(agent, [from.as_vec2(), waypoint], near)).flatten();
+        let run = (length - end.map_or(0.0, |(_, beyond)| near - beyond)).max(0.0);
+        let stop = if run == length { waypoint.as_dvec2() } else { from + heading * run };
+
+        let gets_there = run <= budget + tolerance;
+        step.to = if gets_there { stop } else { from + heading * budget };
+        if !is_clear(agent, from, step.to) {
+            (step.to, step.is_deflected) = (agent.slide(from, step.to), true);
+            break;
+        }
+        if !gets_there {
+            let (end, heading) = (stop.as_vec2(), heading.as_vec2());
+            step.stretch = Some(Stretch { end, heading, left: run - budget });
+            break;
+        }
+        budget = (budget - run).max(0.0);
+        let has_moved = run > tolerance;
+        if let Some((end, _)) = end {
+            // A controller has only been told to go there.
+            step.reaches = (!(has_moved && agent.has_controller())).then_some(end);
+            break;
+        }
+        if is_straight && has_moved {
+            step.to = run_on(agent, waypoint, heading, budget);
+            step.is_deflected = true;
+            break;
+        }
+        pass(agent, waypoint);
+    }
+    (step, stride)
+}
+
+fn is_clear(agent: &Agent, from: DVec2, to: DVec2) -> bool {
+    (!agent.is_way_in_doubt() || agent.built.sees(from.as_vec2(), to.as_vec2()))
+        && agent.pending.is_none_or(|walls| walls.allow(from, to))
+}
+
+/// Where a straight step ends that has `spare` left at a corner. Stopping on each corner of a rounded
+/// wall would be a crawl, so it runs on for as long as the way beyond still leads in its direction.
+fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 {
+    let (mut last, mut left, mut run) = (corner, spare, 0f64);
+    let is_taut = agent.settings.style == PathStyle::Taut;
+    for skipped in (1..MAX_CORNERS).take_while(|_| is_taut) {
+        let next = agent.plan.way.waypoint_after(agent.destination.map(), skipped, last);
+        let (Ok(Some(next)), true) = (next, left > 0.0) else { break };
+        let reached = toward(last.into(), next.into(), left);
+        run = run.max((reached - corner.as_dvec2()).dot(heading));
+        (last, left) = (next, left - f64::from(last.distance(next)));
+    }
+    // A controller that was told to slow for this corner and has not got there lags. Slowing it
+    // again and again would leave it creeping up to the corner, so it now keeps its speed.
+    if agent.has_controller() && agent.motion.braked_for.replace(corner) == Some(corner) {
+        run = spare;
+    }
+    let (corner, past) = (corner.as_dvec2(), corner.as_dvec2() + heading * run);
+    let is_free =
+        agent.built.sees(corner.as_vec2(), past.as_vec2()) && is_clear(agent, corner, past);
+    if is_free { past } else { corner }
+}
+
+/// The way's end and how far it is past the next waypoint, if that is no more than `reach`.
+fn end_within(agent: &Agent, [from, waypoint]: [Vec2; 2], reach: f64) -> Option<(Vec2, f64)> {
+    let (mut last, mut length) = (waypoint, 0.0);
+    // A new wall between the agent and the end never counts as near.
+    let is_clear = |from: Vec2, to: Vec2| is_clear(agent, from.into(), to.into());
+    for skipped in 1..MAX_CORNERS {
+        if length > reach {
+            break;
+        }
+        match agent.plan.way.waypoint_after(agent.destination.map(), skipped, last).ok()? {
+            Some(next) if is_clear(last, next) => {
+                (last, length) = (next, length + f64::from(last.distance(next)));
+            }
+            Some(_) => break,
+            None => {
+                let is_open = agent.settings.arrival_distance == 0.0 || is_clear(from, waypoint);
+                return is_open.then_some((last, length));
+            }
+        }
+    }
+    None
+}
+
+fn pass(agent: &mut Agent, waypoint: Vec2) {
+    if let Way::Route(route) = &mut agent.plan.way {
+        route.pop();
+        if !route.is_empty() {
+            return;
+        }
+    }
+    let map = agent.destination.map().filter(|_| matches!(agent.plan.way, Way::Map(_)));
+    let next = map.and_then(|map| map.walking_waypoint(waypoint).ok());
+    agent.plan.way = next.filter(|&next| next != waypoint).map_or(Way::Unplanned, Way::Map);
+}

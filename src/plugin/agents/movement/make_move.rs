@@ -1,0 +1,65 @@
+//! The one place where a full step moves an agent, or tells its controller how to.
+
+use bevy::prelude::*;
+
+use super::Frame;
+use crate::plugin::{
+    agents::state::{Agent, NextTick, Shift, Way},
+    components::NavVelocity,
+};
+
+/// An agent is getting on if it gains what it would walk in this many seconds.
+const PROGRESS_SECONDS: f32 = 0.1;
+
+/// Carries out `motion.step`, and leaves the fast step a leg if the next ticks need no thought.
+pub fn make_move(
+    agent: &mut Agent,
+    frame: Frame,
+    transform: &mut Mut<Transform>,
+    velocity: &mut Mut<NavVelocity>,
+) {
+    let (step, start) = (agent.motion.step, agent.motion.start);
+    let to = if step.is_clear { step.to } else { agent.slide(agent.motion.at, step.to) };
+    let is_plain = agent.avoidance.is_none() && agent.plan.waiting.is_none() && !frame.is_carried();
+    let keeps_its_speed = agent.settings.acceleration.is_none() && agent.stride() > 0.0;
+
+    if let Some(stretch) =
+        step.stretch.filter(|_| is_plain && keeps_its_speed && !agent.has_controller())
+    {
+        let leg = &mut *agent.leg;
+        (leg.end, leg.heading, leg.left) = (stretch.end, stretch.heading, stretch.left);
+        (leg.speed, leg.next_tick) = (agent.settings.speed, NextTick::Walk);
+        leg.follows_map = matches!(agent.plan.way, Way::Map(waypoint) if waypoint == leg.end)
+            && agent.settings.arrival_distance == 0.0;
+        velocity.set_if_neq(NavVelocity(leg.heading * leg.speed));
+        frame.move_to(transform, leg.position());
+        agent.motion.at = to;
+        return;
+    }
+    let moved = if agent.seconds > 0.0 { (to - start) / agent.seconds } else { default() };
+    velocity.set_if_neq(NavVelocity(moved.as_vec2()));
+    if !agent.has_controller() {
+        frame.move_to(transform, to.as_vec2());
+        agent.motion.at = to;
+    }
+    let is_done = matches!(agent.plan.way, Way::Idle | Way::Rest(_) | Way::Blocked(_));
+    let stands = is_plain && is_done && to == start && agent.seconds > 0.0;
+    let next_tick = if stands { NextTick::Stand } else { NextTick::FullStep };
+    agent.leg.stand_at(frame.position(transform.translation), next_tick);
+}
+
+/// Measures the last tick's progress by where it really took the agent, whatever was asked for, and
+/// notes the direction of this one's step.
+pub fn note_progress(agent: &mut Agent) {
+    let (enough, seconds) = (agent.settings.speed * PROGRESS_SECONDS, agent.seconds as f32);
+    let was_on_course = agent.leg.left != 0.0 && agent.motion.shift == Shift::None;
+    let motion = &mut *agent.motion;
+    motion.gained += (motion.start.as_vec2() - motion.before).dot(motion.heading);
+    let is_walking = agent.plan.way.waypoint().is_some();
+    if !is_walking || was_on_course || motion.gained > enough || motion.shift >= Shift::Jumped {
+        (motion.gained, motion.stalled) = (0.0, 0.0);
+    } else {
+        motion.stalled += seconds;
+    }
+    motion.heading = (motion.step.to - motion.at).as_vec2().normalize_or(motion.heading);
+}

@@ -1,0 +1,16 @@
+//! Following a way, moving the entity, and arriving.
+
+mod arrival;
+mod facing;
+mod fast_step;
+mod follow;
+mod frame;
+mod make_move;
+mod pace;
+
+pub use arrival::arrive;
+pub use facing::turn_to_face;
+pub use fast_step::{NeedFullStep, fast_step};
+pub use follow::wanted_step;
+pub use frame::{Carriers, Frame, find_carriers};
+pub use make_move::{make_move, note_progress};

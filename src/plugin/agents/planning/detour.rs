@@ -1,0 +1,177 @@
+//! A way round bodies that stand still, which the maps know nothing of.
+//!
+//! Steering gets past one body, but not out of a pocket between two, and pushing through a resting
+//! crowd is slow. So A* runs on a lattice of points a radius apart, from the agent to the first
+//! clear stretch of its path. Bodies that will not give way block it, and those that will cost more.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use bevy::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::plugin::{
+    agents::avoidance::{Body, Crowd, Ground},
+    build::BuiltArea,
+};
+
+/// How many radii of the path are checked for standing bodies.
+const LOOK_AHEAD: usize = 64;
+
+/// The detour rejoins the path where this many points in a row are clear.
+const CLEAR_STRETCH: usize = 3;
+
+/// The most points that one search visits: enough to round a row of about forty bodies.
+const MOST_POINTS: usize = 6000;
+
+/// Pushing through resting bodies takes about this many times as long as walking.
+const PUSHING: f32 = 4.0;
+
+/// Overrating the way still to go narrows the search, for a slightly longer detour.
+const HASTE: f32 = 1.3;
+
+struct Search<'a> {
+    crowd: &'a Crowd,
+    body: &'a Body,
+    built: &'a BuiltArea,
+}
+
+#[derive(Clone, Copy)]
+struct Point {
+    /// On the lattice, or beside it where a wall turned the step there aside.
+    position: Vec2,
+    cost: f32,
+    ground: Ground,
+    parent: Option<IVec2>,
+    is_visited: bool,
+}
+
+/// The points of a detour from a path, the next one last, and how many points finding it took.
+/// There are none if the path is clear, or if no way round is near.
+pub fn find(crowd: &Crowd, body: &Body, built: &BuiltArea, path: &[Vec2]) -> (Vec<Vec2>, usize) {
+    let search = Search { crowd, body, built };
+    let ahead = search.ahead(path);
+    let Some(first) = ahead.iter().position(|&(_, ground)| ground != Ground::Free) else {
+        return (Vec::new(), ahead.len().max(1));
+    };
+    let is_clear = |stretch: &&[(Vec2, Ground)]| stretch.iter().all(|p| p.1 == Ground::Free);
+    let clear = ahead[first..].windows(CLEAR_STRETCH).find(is_clear);
+    let end = ahead.last().filter(|_| ahead.len() < LOOK_AHEAD);
+    let Some(&target) = clear.and_then(<[_]>::last).or(end) else {
+        return (Vec::new(), ahead.len());
+    };
+    let (points, visited) = search.run(path[0], target);
+    (search.straighten(&points, path[path.len() - 1]), ahead.len() + visited)
+}
+
+/// Points along a path, `spacing` apart, and its end.
+fn points_along(path: &[Vec2], spacing: f32) -> impl Iterator<Item = Vec2> {
+    path.windows(2).flat_map(move |step| {
+        let count = (step[0].distance(step[1]) / spacing).ceil();
+        (1..=count as u32).map(move |index| step[0].lerp(step[1], index as f32 / count))
+    })
+}
+
+impl Search<'_> {
+    /// What stands on the first part of a path, up to where the agent would stop.
+    fn ahead(&self, path: &[Vec2]) -> Vec<(Vec2, Ground)> {
+        let (end, near) = (path[path.len() - 1], self.body.goal.map_or(0.0, |goal| goal.near));
+        let points = points_along(path, self.body.radius).take(LOOK_AHEAD);
+        let points = points.take_while(|point| point.distance(end) >= near);
+        points.map(|point| (point, self.crowd.ground(self.body, point))).collect()
+    }
+
+    /// The cheapest points from `start` to the target, and how many were visited.
+    fn run(
+        &self,
+        start: Vec2,
+        (target, under_target): (Vec2, Ground),
+    ) -> (Vec<(Vec2, Ground)>, usize) {
+        let spacing = self.body.radius;
+        // A body that stands on the target is as near as the agent can get.
+        let near = spacing * if under_target == Ground::Blocked { 4.0 } else { 1.5 };
+        let first = Point {
+            position: start,
+            cost: 0.0,
+            ground: Ground::Free,
+            parent: None,
+            is_visited: false,
+        };
+        let mut points = FxHashMap::from_iter([(IVec2::ZERO, first)]);
+        let mut queue = BinaryHeap::from([Reverse((0, [0, 0]))]);
+        let mut visited = 0;
+        while let Some(Reverse((_, cell))) = queue.pop().filter(|_| visited < MOST_POINTS) {
+            let cell = IVec2::from(cell);
+            let Some(point) = points.get_mut(&cell).filter(|point| !point.is_visited) else {
+                continue;
+            };
+            (point.is_visited, visited) = (true, visited + 1);
+            let Point { position, cost, .. } = *point;
+            if position.distance(target) <= near && self.built.sees(position, target) {
+                let back = std::iter::successors(Some(points[&cell]), |p| Some(points[&p.parent?]));
+                let mut way: Vec<_> = back.map(|point| (point.position, point.ground)).collect();
+                way.reverse();
+                return (way, visited);
+            }
+            let is_in_the_open = self.built.room_around(position) > 3.0 * spacing;
+            for offset in [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]] {
+                let mut next = start + (cell + IVec2::from(offset)).as_vec2() * spacing;
+                // Sliding finds doors that are narrower than the lattice.
+                if !is_in_the_open {
+                    next = self.built.slide(position.into(), next.into()).as_vec2();
+                }
+                let next_cell = ((next - start) / spacing).round().as_ivec2();
+                let known = points.get(&next_cell).copied();
+                if known.is_some_and(|known| known.is_visited) {
+                    continue;
+                }
+                let same = known.filter(|known| known.position == next);
+                let ground = same.map_or_else(|| self.crowd.ground(self.body, next), |p| p.ground);
+                let price = if ground == Ground::Free { 1.0 } else { PUSHING };
+                let cost = cost + price * position.distance(next);
+                if ground != Ground::Blocked && known.is_none_or(|known| cost < known.cost) {
+                    let point = Point {
+                        position: next,
+                        cost,
+                        ground,
+                        parent: Some(cell),
+                        is_visited: false,
+                    };
+                    points.insert(next_cell, point);
+                    let estimate = cost + HASTE * next.distance(target);
+                    queue.push(Reverse((estimate.to_bits(), next_cell.to_array())));
+                }
+            }
+        }
+        (Vec::new(), visited)
+    }
+
+    /// Keeps the points where the way must turn, up to the first from which the agent's own path to
+    /// `end` is clear. The next one is last.
+    fn straighten(&self, way: &[(Vec2, Ground)], end: Vec2) -> Vec<Vec2> {
+        let (mut turns, mut from) = (Vec::new(), 0);
+        while from + 1 < way.len() {
+            let (start, mut to, worst) = (way[from].0, from + 1, way[from + 1].1);
+            while let Some(&(next, ground)) = way.get(to + 1) {
+                // A straight line may push through resting bodies only where the way does anyway.
+                let is_as_clear = |point| self.crowd.ground(self.body, point) <= worst;
+                if ground != worst
+                    || !self.built.sees(start, next)
+                    || !points_along(&[start, next], self.body.radius).all(is_as_clear)
+                {
+                    break;
+                }
+                to += 1;
+            }
+            turns.push(way[to].0);
+            from = to;
+            let is_free = |path: &[Vec2]| {
+                self.ahead(path).iter().take(LOOK_AHEAD / 2).all(|point| point.1 == Ground::Free)
+            };
+            if self.built.path(way[to].0, end).is_ok_and(|path| is_free(path.points())) {
+                break;
+            }
+        }
+        turns.reverse();
+        turns
+    }
+}

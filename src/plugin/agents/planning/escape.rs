@@ -1,0 +1,173 @@
+//! The way out of a wall.
+//!
+//! The nearest free point may lie behind another wall. So an agent leaves the way it came if it was
+//! pushed in, and over ground that was free if the wall landed on it:
+//!
+//! ```text
+//!   ..........#....      # old wall     + new wall     a the agent
+//!   ......++++#....      Free ground is nearest on the right, through the old wall.
+//!   ......+++a#....      The agent goes up or down instead.
+//!   ......++++#....
+//! ```
+
+use std::{mem, sync::Arc};
+
+use bevy::{math::DVec2, prelude::*};
+
+use crate::{
+    Bounds, NavError, NavPolygon, Obstacle, ObstacleShape,
+    geometry::{predicates::segments_meet, shapes::polygon::ring_edges},
+    plugin::{
+        agents::state::{Agent, Escape, Shift, Way},
+        build::{
+            BuiltArea, PendingWalls,
+            segments::{foot, overlap},
+        },
+    },
+};
+
+/// An agent that was shut in looks for a new opening this many times as far as free ground is.
+const EXIT_SEARCH: f32 = 8.0;
+
+/// Gives an agent in a wall a [`Way::Escape`], unless this tick's stride takes it out and so may go
+/// on from there. Returns whether it is free.
+pub fn leave_walls(agent: &mut Agent) -> bool {
+    let at = agent.at();
+    let Some(cause) = (agent.room() <= 0.0).then(|| agent.built.check(at).err()).flatten() else {
+        if matches!(agent.plan.way, Way::Escape(_)) {
+            agent.plan.way = Way::Unplanned;
+        }
+        return true;
+    };
+    let (earlier, way) = match mem::take(&mut agent.plan.way) {
+        Way::Escape(escape) => {
+            (Some(escape).filter(|_| agent.motion.shift < Shift::Jumped), Way::Unplanned)
+        }
+        way => (None, way),
+    };
+    let escape = match earlier {
+        Some(escape) if still_serves(agent, &escape) => escape,
+        Some(escape) => find_escape(agent, cause, escape.ground),
+        None => find_escape(agent, cause, agent.area.replaced.clone()),
+    };
+    if let [exit] = escape.route[..]
+        && f64::from(at.distance(exit) - agent.built.tolerance_at(exit)) <= agent.stride()
+        && agent
+            .pending
+            .is_none_or(|walls| walls.slide(at.into(), exit.into(), true) == exit.into())
+    {
+        (agent.motion.at, agent.plan.way) = (exit.into(), way);
+        agent.motion.shift = agent.motion.shift.max(Shift::Pushed);
+        return true;
+    }
+    (agent.plan.way, agent.plan.waiting, agent.leg.planned) =
+        (Way::Escape(escape), None, agent.now);
+    agent.plan.detour.clear();
+    false
+}
+
+fn still_serves(agent: &Agent, escape: &Escape) -> bool {
+    let is_current = agent.leg.planned >= agent.destination.ticks.walls_changed;
+    let is_on_course = agent.motion.shift == Shift::None && !escape.route.is_empty();
+    is_current && (escape.trapped.is_some() || is_on_course && agent.pending.is_none())
+}
+
+fn find_escape(agent: &Agent, cause: NavError, ground: Option<Arc<BuiltArea>>) -> Box<Escape> {
+    let (at, built) = (agent.at(), agent.built);
+    // An agent that was in a wall of the older build too has no ground to go back over.
+    let grazed = agent.jump_distance() / 4.0 + built.tolerance_at(at);
+    let start = ground.as_ref().and_then(|old| old.nearest_free(at).ok());
+    let start = start.filter(|start| start.distance(at) <= grazed);
+    let ground = ground.filter(|_| start.is_some());
+    let is_wall_going = |walls: &PendingWalls| walls.may_free(at, cause == NavError::OutOfBounds);
+    if agent.pending.is_some_and(is_wall_going) {
+        return Box::new(Escape { ground, route: Vec::new(), trapped: None });
+    }
+    let before = agent.motion.before;
+    let route = if agent.motion.shift == Shift::Pushed && built.check(before).is_ok() {
+        Some(vec![built.slide(before.into(), at.into()).as_vec2()])
+    } else if let Some((old, start)) = ground.as_ref().zip(start) {
+        route_over(old, built, start, at).or_else(|| way_opened_since(old, built, at))
+    } else {
+        built.nearest_free(at).ok().map(|exit| vec![exit])
+    };
+    Box::new(Escape {
+        ground,
+        trapped: route.is_none().then_some(cause),
+        route: route.unwrap_or_default(),
+    })
+}
+
+/// The shortest way in the `old` build from `start` to a point that is free in the `new` one, with
+/// the exit first. `at` is the agent itself, which is blocked in the new one.
+fn route_over(old: &BuiltArea, new: &BuiltArea, start: Vec2, at: Vec2) -> Option<Vec<Vec2>> {
+    let nearest = new.nearest_free(at).ok()?;
+    if old.sees(start, nearest) {
+        return Some(vec![nearest]);
+    }
+    let farthest = new.domain.bounds().union(old.domain.bounds()).size().length();
+    let mut radius = nearest.distance(at).max(new.domain.tolerance());
+    loop {
+        radius *= 2.0;
+        let (exits, are_all) = exits(new, at, radius);
+        let mut best: Option<(f32, Vec<Vec2>)> = None;
+        for exit in exits {
+            let shortest = best.as_ref().map_or(f32::INFINITY, |best| best.0);
+            if exit.distance(start) >= shortest {
+                break;
+            }
+            if let Ok(path) = new.check(exit).and_then(|()| old.path(start, exit))
+                && path.euclidean_length() < shortest
+            {
+                best = Some((path.euclidean_length(), path.into_points()));
+            }
+        }
+        // A wall beyond the radius could still be nearer by walking than a long way round.
+        if are_all || radius > farthest || best.as_ref().is_some_and(|best| best.0 <= radius) {
+            return best.map(|(_, points)| points[1..].iter().rev().copied().collect());
+        }
+    }
+}
+
+/// The way out for an agent that was shut in where it was buried, if that has been opened since: a
+/// straight step to an exit, past no obstacle but those on top of the agent.
+fn way_opened_since(old: &BuiltArea, new: &BuiltArea, at: Vec2) -> Option<Vec<Vec2>> {
+    let radius = EXIT_SEARCH * new.nearest_free(at).ok()?.distance(at);
+    let around = Bounds::new(at, at).grown(radius);
+    let is_near = |obstacle: &&Obstacle| obstacle.bounds().is_some_and(|b| overlap(b, around));
+    let mut walls: Vec<NavPolygon> = Vec::new();
+    for obstacle in new.obstacles.iter().filter(is_near) {
+        let ObstacleShape::Tiles(grid) = obstacle.shape() else {
+            walls.extend(obstacle.polygons().into_iter().filter(|polygon| !polygon.contains(at)));
+            continue;
+        };
+        // New tiles merge with old ones, so only the old grid tells the heap from the walls.
+        let before = old.obstacles.iter().find_map(|other| match other.shape() {
+            ObstacleShape::Tiles(before) if other.transform() == obstacle.transform() => {
+                Some(before).filter(|before| before.size() == grid.size())
+            }
+            _ => None,
+        });
+        let kept =
+            before.map_or_else(|| grid.clone(), |before| grid.without(&grid.without(before)));
+        walls.extend(Obstacle::from(kept).transformed(obstacle.transform()).polygons());
+    }
+    let is_open = |exit: &Vec2| {
+        let step = [at, *exit].map(DVec2::from);
+        let mut edges = walls.iter().flat_map(NavPolygon::rings).flat_map(ring_edges);
+        new.check(*exit).is_ok()
+            && !edges.any(|(from, to)| segments_meet([from.into(), to.into()], step, 0.0))
+    };
+    exits(new, at, radius).0.into_iter().find(is_open).map(|exit| vec![exit])
+}
+
+/// Points on the edge of the solid ground round `at`, the nearest first, and whether `radius` takes
+/// in all of that edge.
+fn exits(built: &BuiltArea, at: Vec2, radius: f32) -> (Vec<Vec2>, bool) {
+    let (walls, are_all) = built.domain.walls_around(at, radius);
+    let mut exits: Vec<Vec2> =
+        walls.into_iter().flat_map(|wall| [foot(wall, at), wall[0], wall[1]]).collect();
+    exits.sort_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));
+    exits.dedup();
+    (exits, are_all)
+}

@@ -1,0 +1,13 @@
+//! When an agent keeps its way, and how it gets a new one. Start at `replan.rs`.
+
+mod detour;
+mod escape;
+mod replan;
+mod search;
+mod sides;
+mod ways;
+
+pub use escape::leave_walls;
+pub use replan::keep_plan_current;
+pub use search::{DetourOrder, PathOrder, Searches, search_detours, search_paths};
+pub use sides::seek_free_side;

@@ -1,0 +1,212 @@
+//! The one decision whether an agent replans, and the cheapest way to act on each reason.
+
+use bevy::prelude::*;
+
+use super::ways;
+use crate::{
+    NavError, PathStyle,
+    plugin::{
+        agents::state::{Agent, Rest, Shift, Way},
+        build::{Aim, GoalMap},
+        sync::Request,
+    },
+};
+
+/// In open ground a steered agent checks its waypoint on one tick in this many, less one. It cannot
+/// meet a wall in between, so all that it risks is a slightly longer way.
+const LOOK_MASK: u16 = 15;
+
+/// Why an agent's way needs another look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Replan {
+    /// Its target, or a setting that shapes its way, has changed.
+    NewOrder,
+    /// It has no way, or still waits for the search that it asked for.
+    NoWay,
+    /// The walls or the target's sites have changed.
+    Outdated,
+    /// It is not where its way left it.
+    OffWay,
+}
+
+fn reason_to_replan(agent: &Agent) -> Option<Replan> {
+    let (plan, ticks) = (&*agent.plan, agent.destination.ticks);
+    if plan.made_for != Some(agent.order()) {
+        return Some(Replan::NewOrder);
+    }
+    if matches!(plan.way, Way::Unplanned) || plan.waiting.is_some() {
+        return Some(Replan::NoWay);
+    }
+    // A large crowd takes turns, except that nobody waits for its turn in front of a new wall.
+    let (at, stride, waypoint) = (agent.at(), agent.stride() as f32, plan.way.waypoint());
+    let is_barred = |next| agent.is_way_in_doubt() && !agent.sees(at.move_towards(next, stride));
+    if agent.leg.planned < ticks.changed
+        && (agent.leg.has_turn(ticks.stagger, agent.now) || waypoint.is_some_and(is_barred))
+    {
+        return Some(Replan::Outdated);
+    }
+    let may_look_later = |next: Vec2| {
+        agent.room() > 2.0 * stride
+            && at.distance_squared(next) > (2.0 * stride + agent.radius()).powi(2)
+            && !agent.leg.has_turn(LOOK_MASK, agent.now)
+    };
+    match agent.motion.shift {
+        Shift::None => None,
+        Shift::Pushed if waypoint.is_some_and(may_look_later) => None,
+        _ => Some(Replan::OffWay),
+    }
+}
+
+/// Brings the plan up to date, or leaves it `waiting` for a search. An agent that waits walks on
+/// along its old way, so that a target which changes on every tick does not hold it still.
+pub fn keep_plan_current(agent: &mut Agent) {
+    let Some(reason) = reason_to_replan(agent) else { return };
+    let request = match &agent.destination.request {
+        Err(cause) => return settle(agent, Way::Blocked(*cause)),
+        Ok(_) if agent.destination.key.aim == Aim::Nowhere => return settle(agent, Way::Idle),
+        Ok(request) => request,
+    };
+    let was_at_the_end = match &agent.plan.way {
+        Way::Route(route) => route.len() == 1,
+        way => matches!(way, Way::Rest(_)),
+    };
+    if repair(agent, request, reason) {
+        return;
+    }
+    let is_answered = match agent.destination.map() {
+        // A map that lags behind a moving site would lead to where the site was, for ever.
+        Some(_) if agent.destination.is_outdated() && head_straight(agent, request, true) => true,
+        Some(map) => read_map(agent, map),
+        None if agent.destination.is_mapped => return agent.plan.waiting = None,
+        None => was_at_the_end && head_straight(agent, request, false),
+    };
+    if is_answered {
+        mark_current(agent);
+    } else {
+        agent.plan.waiting.get_or_insert(agent.now);
+    }
+}
+
+fn settle(agent: &mut Agent, way: Way) {
+    agent.plan.way = way;
+    mark_current(agent);
+}
+
+fn mark_current(agent: &mut Agent) {
+    (agent.plan.made_for, agent.plan.waiting) = (Some(agent.order()), None);
+    agent.leg.planned = agent.now;
+}
+
+/// Keeps what can be kept of the old way. Returns whether that is all of it.
+fn repair(agent: &mut Agent, request: &Request, reason: Replan) -> bool {
+    if reason != Replan::OffWay || agent.motion.shift >= Shift::Jumped {
+        drop_stale_detour(agent, request);
+    }
+    match agent.plan.way {
+        Way::Rest(rest) if reason != Replan::NewOrder => review_rest(agent, request, rest, reason),
+        Way::Map(_) | Way::Route(_) => {
+            if agent.plan.made_for.is_some_and(|old| old.style != agent.settings.style) {
+                agent.plan.way = Way::Unplanned;
+            }
+            agent.motion.shift != Shift::None && rejoin_route(agent) && reason == Replan::OffWay
+        }
+        _ if reason == Replan::NewOrder => {
+            agent.plan.way = Way::Unplanned;
+            false
+        }
+        _ => false,
+    }
+}
+
+/// A detour outlasts a target that drifts, but not one that is set elsewhere, a jump or a new wall.
+fn drop_stale_detour(agent: &mut Agent, request: &Request) {
+    let Some(&next) = agent.plan.detour.last() else { return };
+    let is_same_site = request.near(agent.plan.ending.site, 4.0 * agent.radius()).next().is_some();
+    if !(is_same_site && agent.motion.shift < Shift::Jumped && agent.sees(next)) {
+        agent.plan.detour.clear();
+    }
+}
+
+/// Returns whether an agent at rest is sure to stay so. If only a new way can tell, it rests on until
+/// that is found, and [`ways::adopt`] decides.
+fn review_rest(agent: &mut Agent, request: &Request, rest: Rest, reason: Replan) -> bool {
+    let (at, ending) = (agent.at(), agent.plan.ending);
+    let has_site_stayed = request.near(ending.site, 0.0).next().is_some();
+    let range = rest.reach + if has_site_stayed { rest.leeway } else { 0.0 };
+    if reason == Replan::OffWay && has_site_stayed {
+        // A few straight steps must lead back to a spot of its own.
+        let may_be_hidden = !rest.owns_end && agent.motion.shift == Shift::Pushed;
+        if at.distance(rest.end) <= range && (may_be_hidden || agent.sees(rest.end)) {
+            return true;
+        }
+    } else if ending.shortfall.is_some() {
+        return false;
+    } else if request.near(at, range).next().is_some() {
+        let seen = request.near(at, range).filter(|&site| agent.sees(site));
+        let gap = |site: &Vec2| site.distance(ending.site);
+        let Some(site) = seen.min_by(|a, b| gap(a).total_cmp(&gap(b))) else { return false };
+        agent.plan.ending.site = site;
+        settle(agent, Way::Rest(Rest { end: site, ..rest }));
+        return true;
+    }
+    agent.plan.way = Way::Unplanned;
+    false
+}
+
+/// Fits a route to an agent that is off it. Returns whether the route still serves.
+fn rejoin_route(agent: &mut Agent) -> bool {
+    let (at, before, radius) = (agent.at(), agent.motion.before, agent.radius());
+    let is_taut = agent.settings.style == PathStyle::Taut;
+    let Way::Route(route) = &mut agent.plan.way else { return false };
+    while let [.., after, next] = route[..] {
+        // In a crowd nobody may get to stand on an oriented path's very corner.
+        let has_passed =
+            (at - next).dot(next - before) >= 0.0 && at != before || at.distance(next) <= radius;
+        if !((is_taut || has_passed) && agent.built.sees(at, after)) {
+            break;
+        }
+        route.pop();
+    }
+    let sees_next = route.last().is_some_and(|&next| agent.built.sees(at, next));
+    let has_jumped = agent.motion.shift >= Shift::Jumped;
+    if has_jumped && !sees_next {
+        agent.plan.way = Way::Unplanned;
+    }
+    sees_next && !has_jumped
+}
+
+/// Spares a chaser the search while its quarry is in plain sight.
+fn head_straight(agent: &mut Agent, request: &Request, only_if_near: bool) -> bool {
+    let [site] = request.sites() else { return false };
+    let (site, settings) = (site.position, agent.settings);
+    let a_seconds_walk = settings.speed + settings.arrival_distance;
+    let is_near_enough = !only_if_near || agent.at().distance(site) <= a_seconds_walk;
+    let is_straight = settings.style == PathStyle::Taut && is_near_enough && agent.sees(site);
+    if is_straight {
+        let found = ways::Found::exact(vec![agent.at(), site]);
+        ways::adopt(agent.plan, agent.built, found, settings.style);
+    }
+    is_straight
+}
+
+/// Returns `false` if the map does not reach the agent, which must search for the nearest point.
+fn read_map(agent: &mut Agent, map: &GoalMap) -> bool {
+    let may_search = !agent.settings.strict && !map.sites.is_empty();
+    let Err(cause) = ways::take_from_map(agent, map) else { return true };
+    agent.plan.way = match cause {
+        NavError::Unreachable if may_search => {
+            if matches!(agent.plan.way, Way::Map(_)) {
+                agent.plan.way = Way::Unplanned;
+            }
+            return false;
+        }
+        // A map inherited from another point says nothing about this one.
+        _ if agent.destination.is_inherited() => Way::Unplanned,
+        // Where a lone site was moved to says less than why it had to be.
+        NavError::Unreachable if map.request.sites().len() == 1 => {
+            Way::Blocked(map.sites.first().and_then(|site| site.shortfall).unwrap_or(cause))
+        }
+        _ => Way::Blocked(cause),
+    };
+    true
+}

@@ -1,0 +1,48 @@
+//! Spreads workers and attackers along the walls of the building that they were sent to.
+
+use bevy::prelude::*;
+
+use super::ways::{Found, adopt};
+use crate::plugin::agents::{
+    avoidance::{BodyId, Crowd, Stop},
+    state::Agent,
+};
+
+/// An agent whose spot at a building is taken looks for another this many of its radii away.
+const SIDE_STEP_RADII: f32 = 16.0;
+
+/// Sends an agent on to a free spot if others `stop` it short of a building, or have taken the spot
+/// that it chose. Gives the stop back if it stands.
+pub fn seek_free_side(
+    agent: &mut Agent,
+    crowd: &Crowd,
+    id: BodyId,
+    stop: Option<Stop>,
+) -> Option<Stop> {
+    let body = crowd.body(id);
+    let is_taken = |point| crowd.is_taken(body, point);
+    let has_lost_its_spot = agent.plan.has_own_side
+        && agent.plan.way.waypoint().is_some()
+        && body.goal.is_some_and(|goal| is_taken(goal.end));
+    if has_lost_its_spot || stop.is_some_and(|stop| !stop.is_last_resort) {
+        let found = path_to_free_side(agent, is_taken);
+        let is_found = found.is_some();
+        if let Some(found) = found {
+            adopt(agent.plan, agent.built, found, agent.settings.style);
+        }
+        agent.plan.has_own_side = is_found;
+        return stop.filter(|_| !is_found);
+    }
+    stop
+}
+
+fn path_to_free_side(agent: &Agent, is_taken: impl Fn(Vec2) -> bool) -> Option<Found> {
+    let outline = agent.plan.outline.clone()?;
+    let (at, reach) = (agent.at(), SIDE_STEP_RADII * agent.radius());
+    let mut sides: Vec<Vec2> =
+        outline.points(agent.radius() / 2.0).filter(|side| side.distance(at) <= reach).collect();
+    sides.sort_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));
+    let side = sides.into_iter().find(|&side| !is_taken(side))?;
+    let path = agent.built.path(at, side).ok().filter(|p| p.euclidean_length() <= 2.0 * reach)?;
+    Some(Found { points: path.into_points(), ending: agent.plan.ending, outline: Some(outline) })
+}

@@ -1,0 +1,133 @@
+//! Turns a map's or a search's answer into an agent's way.
+
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use crate::{
+    NavError, NavPath, PathStyle,
+    plugin::{
+        agents::state::{Agent, Ending, Plan, Rest, Way},
+        build::{BuiltArea, GoalMap, Outline, segments::walked_length},
+    },
+};
+
+/// A new way of the same length replaces the old one only if it is this much shorter by Euclid.
+/// Otherwise every rebuild could send an agent round the other side of a tie.
+const WORTH_A_CHANGE: f32 = 0.999;
+
+/// A taut path from an agent to its target, or to as near as it can get.
+pub struct Found {
+    pub points: Vec<Vec2>,
+    pub ending: Ending,
+    pub outline: Option<Arc<Outline>>,
+}
+
+impl Found {
+    /// A path that ends on the target itself.
+    pub fn exact(points: Vec<Vec2>) -> Self {
+        let ending = Ending { site: points[points.len() - 1], shortfall: None };
+        Self { points, ending, outline: None }
+    }
+
+    pub fn on_map(map: &GoalMap, from: Vec2) -> Result<Self, NavError> {
+        let (site, mut points) = (map.nearest_site(from)?, map.path(from)?.into_points());
+        if let Some(outline) = &site.outline {
+            end_at_nearest_side(&map.built, outline, &mut points);
+        }
+        Ok(Self { points, ending: site.into(), outline: site.outline.clone() })
+    }
+}
+
+/// A map knows an outline by a few of its points only. The start, or one of the last corners, may
+/// see a nearer one.
+fn end_at_nearest_side(built: &BuiltArea, outline: &Outline, points: &mut Vec<Vec2>) {
+    let last = points.len() - 1;
+    for index in [0].into_iter().chain(last.saturating_sub(2).max(1)..last) {
+        let (corner, side) = (points[index], outline.nearest(points[index]));
+        if built.sees(corner, side) {
+            points.truncate(index + 1);
+            return points.push(side);
+        }
+    }
+}
+
+pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
+    let (at, style) = (agent.at(), agent.settings.style);
+    // Where all sites are exact, an agent that follows the map learns which it was on arriving.
+    let site = map.falls_short.then(|| map.nearest_site(at)).transpose()?;
+    if let Some(cause) = site.and_then(|site| site.shortfall).filter(|_| agent.settings.strict) {
+        return Err(cause);
+    }
+    let is_resting = matches!(agent.plan.way, Way::Rest(_));
+    if style != PathStyle::Taut || is_resting || site.is_some_and(|site| site.outline.is_some()) {
+        adopt(agent.plan, agent.built, Found::on_map(map, at)?, style);
+        return Ok(());
+    }
+    let next = map.walking_waypoint(at)?;
+    let keeps = |old| old == next || is_as_good_a_waypoint(map, at, old, next) == Ok(true);
+    if !matches!(agent.plan.way, Way::Map(old) if keeps(old)) {
+        agent.plan.way = Way::Map(next);
+    }
+    agent.plan.ending = site.map_or(Ending { shortfall: None, ..agent.plan.ending }, Ending::from);
+    (agent.plan.outline, agent.plan.has_own_side) = (None, false);
+    Ok(())
+}
+
+/// Takes a path in the given style, unless the agent may stay at rest or its route is as good.
+pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, style: PathStyle) {
+    let Found { points, ending, outline } = found;
+    let (end, old_ending) = (points[points.len() - 1], plan.ending);
+    (plan.ending, plan.outline, plan.has_own_side) = (ending, outline, false);
+    if let Way::Rest(rest) = plan.way
+        && ending.shortfall.is_some() == old_ending.shortfall.is_some()
+    {
+        let leeway = if ending.site == old_ending.site { rest.leeway } else { 0.0 };
+        if walked_length(&points) <= rest.reach + leeway + built.tolerance_at(end) {
+            let owns_end = rest.owns_end && points.len() == 2;
+            return plan.way = Way::Rest(Rest { end, owns_end, ..rest });
+        }
+    }
+    let mut points = in_style(built, points, style);
+    if let Way::Route(route) = &plan.way
+        && route.first() == Some(&end)
+    {
+        let old: Vec<Vec2> = [points[0]].into_iter().chain(route.iter().rev().copied()).collect();
+        if is_as_good_a_path(built, &old, &points) {
+            return;
+        }
+    }
+    points.reverse();
+    points.pop();
+    plan.way = Way::Route(points);
+}
+
+fn in_style(built: &BuiltArea, taut: Vec<Vec2>, style: PathStyle) -> Vec<Vec2> {
+    let taut = NavPath::new(taut, 0.0, None);
+    let oriented = (style == PathStyle::Oriented).then(|| built.orient(&taut).ok());
+    oriented.flatten().unwrap_or(taut).into_points()
+}
+
+/// Whether an old waypoint begins another route than the map's, which is as good.
+fn is_as_good_a_waypoint(map: &GoalMap, at: Vec2, old: Vec2, new: Vec2) -> Result<bool, NavError> {
+    let built = &*map.built;
+    let through_old = built.length(at, old) + f64::from(map.distance(old)?);
+    Ok(ties(built, through_old, map.distance(at)?.into())
+        && map.walking_waypoint(old)? != new
+        && built.sees(at, old)
+        && map.path(at)?.euclidean_length()
+            >= WORTH_A_CHANGE * (at.distance(old) + map.path(old)?.euclidean_length()))
+}
+
+/// Whether an old path is still clear, and the new one from the same start gains nothing on it.
+fn is_as_good_a_path(built: &BuiltArea, old: &[Vec2], new: &[Vec2]) -> bool {
+    let by_metric = |path: &[Vec2]| path.windows(2).map(|s| built.length(s[0], s[1])).sum::<f64>();
+    ties(built, by_metric(old), by_metric(new))
+        && walked_length(new) >= WORTH_A_CHANGE * walked_length(old)
+        && old.windows(2).all(|step| built.sees(step[0], step[1]))
+}
+
+/// Whether an old length by the metric is no more than a new one, but for rounding.
+fn ties(built: &BuiltArea, old: f64, new: f64) -> bool {
+    old <= new + new.abs() * f64::from(4.0 * f32::EPSILON) + f64::from(built.domain.tolerance())
+}

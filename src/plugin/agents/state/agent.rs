@@ -1,0 +1,148 @@
+use bevy::{math::DVec2, prelude::*};
+
+use super::{Leg, Motion, Order, Plan, Shift, Way, motion::Room};
+use crate::plugin::{
+    build::{Area, BuiltArea, Destination, PendingWalls},
+    components::{NavAgent, NavAvoidance, NavMotion},
+    sync::Tick,
+};
+
+/// An agent that is found this many strides from where it was left has jumped. A shorter way off is
+/// its controller's or the crowd's doing.
+const STRIDES_OF_A_JUMP: f32 = 4.0;
+
+/// Physics may run on a clock of its own, so a jump is measured in strides at least this long.
+const SHORTEST_TICK: f32 = 1.0 / 64.0;
+
+/// One agent on one tick, with all that its full step reads.
+pub struct Agent<'a> {
+    pub settings: &'a NavAgent,
+    pub avoidance: Option<&'a NavAvoidance>,
+    pub leg: &'a mut Leg,
+    pub plan: &'a mut Plan,
+    pub motion: &'a mut Motion,
+    pub destination: &'a Destination,
+    pub area: &'a Area,
+    pub built: &'a BuiltArea,
+    pub pending: Option<&'a PendingWalls>,
+    pub now: Tick,
+    /// How long the tick is for this agent: zero while it is paused.
+    pub seconds: f64,
+}
+
+impl Agent<'_> {
+    pub fn at(&self) -> Vec2 {
+        self.motion.at.as_vec2()
+    }
+
+    pub fn order(&self) -> Order {
+        let &NavAgent { style, strict, arrival_distance, .. } = self.settings;
+        Order { key: self.destination.key, style, strict, arrival_distance }
+    }
+
+    pub fn radius(&self) -> f32 {
+        self.avoidance.map_or(0.0, |body| body.radius)
+    }
+
+    /// How far it goes in this tick at full speed.
+    pub fn stride(&self) -> f64 {
+        if self.seconds > 0.0 { f64::from(self.settings.speed) * self.seconds } else { 0.0 }
+    }
+
+    /// The distance beyond which a move that the plugin did not make is a jump.
+    pub fn jump_distance(&self) -> f32 {
+        STRIDES_OF_A_JUMP * self.settings.speed * (self.seconds as f32).max(SHORTEST_TICK)
+    }
+
+    /// Whether the game's controller moves it, which may not do as it is told.
+    pub fn has_controller(&self) -> bool {
+        self.settings.motion == NavMotion::Velocity
+    }
+
+    /// Whether avoidance or a controller moves it, rather than its way alone.
+    pub fn is_steered(&self) -> bool {
+        self.avoidance.is_some() || self.has_controller()
+    }
+
+    /// Whether a wall may stand on its way: the way is older than the walls, or is to be replaced.
+    pub fn is_way_in_doubt(&self) -> bool {
+        self.leg.planned < self.destination.ticks.walls_changed || self.plan.waiting.is_some()
+    }
+
+    /// Where a resting agent wants to stand, if it has been moved off that.
+    pub fn spot_to_return_to(&self) -> Option<Vec2> {
+        match self.plan.way {
+            Way::Rest(rest) if rest.owns_end && self.is_steered() => {
+                let (at, near) = (self.at(), self.settings.arrival_distance);
+                let is_away = at.distance(rest.end) > near + self.built.tolerance_at(at);
+                is_away.then(|| rest.end.move_towards(at, near))
+            }
+            Way::Rest(_) | Way::Idle => self.motion.post,
+            _ => None,
+        }
+    }
+
+    /// Notes where the tick finds the agent, and how it got there.
+    pub fn read_position(&mut self, position: Vec2) {
+        let (left_at, jump) = (self.leg.position(), self.jump_distance());
+        let (took_fast_steps, is_moved) = (self.leg.left != 0.0, position != left_at);
+        let (has_controller, motion) = (self.has_controller(), &mut *self.motion);
+        let moved = if is_moved { position.distance(left_at) } else { 0.0 };
+        motion.shift = match moved {
+            _ if moved > jump.max(self.settings.speed) => Shift::Teleported,
+            _ if moved > jump || left_at.is_nan() => Shift::Jumped,
+            _ if is_moved || motion.step.is_deflected => Shift::Pushed,
+            _ => Shift::None,
+        };
+        if took_fast_steps {
+            motion.start = left_at.into();
+        }
+        motion.before = motion.start.as_vec2();
+        if is_moved || took_fast_steps || has_controller {
+            motion.at = position.into();
+        }
+        motion.start = motion.at;
+    }
+
+    /// How far the agent is at least from every built wall. Negative if that is not known.
+    pub fn room(&self) -> f32 {
+        let room = self.motion.room;
+        if room.measured < self.destination.ticks.walls_changed {
+            return -1.0;
+        }
+        room.radius - room.center.distance(self.at())
+    }
+
+    /// Measures the room anew once half of it is used up, so that in open ground one search for the
+    /// nearest wall serves many ticks.
+    pub fn measure_room(&mut self) {
+        let (center, room) = (self.at(), self.room());
+        if room < 0.0 || room < self.motion.room.radius / 2.0 {
+            let radius = self.built.room_around(center).max(0.0);
+            self.motion.room = Room { center, radius, measured: self.now };
+        }
+    }
+
+    /// Whether no built wall stands between the agent and a point.
+    pub fn sees(&self, point: Vec2) -> bool {
+        self.at().distance(point) < self.room() || self.built.sees(self.at(), point)
+    }
+
+    /// Where a short step ends once the walls, built or pending, have turned it aside.
+    pub fn slide(&self, from: DVec2, to: DVec2) -> DVec2 {
+        let along_built_walls = |to: DVec2| {
+            let reach =
+                self.motion.at.distance_squared(to).max(self.motion.at.distance_squared(from));
+            let is_in_the_open = (reach.sqrt() as f32) < self.room();
+            if is_in_the_open { to } else { self.built.slide(from, to) }
+        };
+        let to = along_built_walls(to);
+        let Some(pending) = self.pending else { return to };
+        match pending.slide(from, to, false) {
+            slid if slid == to => to,
+            slid => {
+                Some(along_built_walls(slid)).filter(|&to| pending.allow(from, to)).unwrap_or(from)
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+use bevy::prelude::*;
+
+use crate::plugin::{
+    build::{ChangeTicks, Slot},
+    components::NavPlane,
+    sync::Tick,
+};
+
+/// The straight leg that an agent is on. Kept small: every tick reads it for every agent.
+#[derive(Component, Debug)]
+#[component(clone_behavior = Ignore)]
+pub struct Leg {
+    pub slot: Slot,
+    /// When the agent's way was last found to be the best.
+    pub planned: Tick,
+    pub end: Vec2,
+    pub heading: Vec2,
+    /// How far from the end the agent is. Counting this down, rather than adding up steps, keeps
+    /// rounding from carrying it off its line and into the wall beside it.
+    pub left: f64,
+    pub speed: f32,
+    /// Which of a crowd's turns to replan is this agent's.
+    pub turn: u16,
+    pub plane: NavPlane,
+    pub next_tick: NextTick,
+    /// Whether the fast step takes further legs from the map, without telling the plan.
+    pub follows_map: bool,
+}
+
+/// What the fast step does with an agent for as long as nothing changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NextTick {
+    Walk,
+    Stand,
+    FullStep,
+}
+
+impl Default for Leg {
+    fn default() -> Self {
+        Self {
+            slot: Slot::NONE,
+            planned: Tick::NEVER,
+            end: Vec2::NAN,
+            heading: Vec2::ZERO,
+            left: 0.0,
+            speed: 0.0,
+            turn: 0,
+            plane: NavPlane::Xy,
+            next_tick: NextTick::FullStep,
+            follows_map: false,
+        }
+    }
+}
+
+impl Leg {
+    /// Where the plugin left the agent. NaN before its first tick.
+    #[inline]
+    pub fn position(&self) -> Vec2 {
+        self.end - self.heading * self.left as f32
+    }
+
+    /// The map's waypoint, if the plan's may be out of date.
+    pub fn map_waypoint(&self) -> Option<Vec2> {
+        self.follows_map.then_some(self.end)
+    }
+
+    /// True on one tick in every `mask + 1`, which must be a power of two.
+    #[inline]
+    pub fn has_turn(&self, mask: u16, now: Tick) -> bool {
+        self.turn.wrapping_add(now.0 as u16) & mask == 0
+    }
+
+    /// Whether the plan is current, or still clear of walls while others take their turn.
+    #[inline]
+    pub fn stands_by_plan(&self, ticks: ChangeTicks, now: Tick) -> bool {
+        self.planned >= ticks.changed
+            || self.planned >= ticks.walls_changed && !self.has_turn(ticks.stagger, now)
+    }
+
+    pub fn stand_at(&mut self, position: Vec2, next_tick: NextTick) {
+        (self.end, self.heading, self.left) = (position, Vec2::ZERO, 0.0);
+        self.next_tick = next_tick;
+    }
+}

@@ -1,0 +1,44 @@
+//! What an agent remembers between ticks, split by how often it is read.
+//!
+//! Its [`Leg`] is all that the fast step touches. Its [`State`] is read at corners, when the agent,
+//! its target or the world has changed, and on every tick if something else steers it.
+
+mod agent;
+mod leg;
+mod motion;
+mod plan;
+
+use bevy::prelude::*;
+
+pub use agent::Agent;
+pub use leg::{Leg, NextTick};
+pub use motion::{Motion, Shift, Step, Stretch};
+pub use plan::{Ending, Escape, Order, Plan, Rest, Way};
+
+use crate::plugin::{build::Key, components::NavStatus};
+
+#[derive(Component, Debug, Default)]
+#[component(clone_behavior = Ignore)]
+pub struct State {
+    /// The area and the target that the game has given it.
+    pub key: Option<Key>,
+    pub plan: Plan,
+    pub motion: Motion,
+    pub told: Told,
+}
+
+/// What the game has heard about the present order, so that it hears nothing twice.
+#[derive(Debug, Default)]
+pub struct Told {
+    /// The last status, pauses aside.
+    pub status: NavStatus,
+    /// Whether the last plan led all the way to the target.
+    pub had_path: bool,
+    /// What it was last announced to have arrived at.
+    pub arrival: Option<Ending>,
+    pub is_stuck: bool,
+    /// Whether it came from a saved world in which it had arrived, and may be there still.
+    pub was_loaded_at_rest: bool,
+    /// How far it has walked since then.
+    pub walked: f32,
+}

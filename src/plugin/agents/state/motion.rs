@@ -1,0 +1,86 @@
+use bevy::{math::DVec2, prelude::*};
+
+use crate::plugin::sync::Tick;
+
+/// Where an agent is, and how it has been getting on.
+#[derive(Debug, Default)]
+pub struct Motion {
+    /// Where it stood when this tick began. The transform holds this rounded, and far from the
+    /// origin would lose a slow agent's whole step.
+    pub start: DVec2,
+    /// Where this tick's step sets out from: `start`, or the way out of a wall that it only grazed.
+    pub at: DVec2,
+    /// Where it stood when the last tick began.
+    pub before: Vec2,
+    pub shift: Shift,
+    pub step: Step,
+    /// A disc without walls. Steps within it need no test against them.
+    pub room: Room,
+    /// The speed along its path that it has accelerated to.
+    pub pace: f32,
+    /// The corner that its controller was last told to slow for.
+    pub braked_for: Option<Vec2>,
+    /// The end that its controller has overshot, and so is led back to slowly.
+    pub overshot: Option<Vec2>,
+    /// Where it stood before it gave way, if it has no spot of its own to return to.
+    pub post: Option<Vec2>,
+    /// Whether another body has settled on the spot that it would return to.
+    pub is_spot_taken: bool,
+    /// Whether any other body was near on the last tick.
+    pub has_company: bool,
+    /// How far it has come along its way since it last counted as getting on. Negative if it was
+    /// pushed back.
+    pub gained: f32,
+    /// The seconds since then.
+    pub stalled: f32,
+    /// The direction in which it last wanted to go.
+    pub heading: Vec2,
+}
+
+/// How an agent came to be where this tick found it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Shift {
+    /// By its way.
+    #[default]
+    None,
+    /// By a short step off its way: a neighbour's doing, its controller's or the game's.
+    Pushed,
+    /// By a jump of several strides.
+    Jumped,
+    /// By a jump of more than a second's walk.
+    Teleported,
+}
+
+/// One tick's move.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Step {
+    pub to: DVec2,
+    /// Whether it is known to keep out of all walls.
+    pub is_clear: bool,
+    /// Whether a neighbour or a wall has turned it off the way.
+    pub is_deflected: bool,
+    /// The way's end, if the step gets within the arrival distance of it.
+    pub reaches: Option<Vec2>,
+    /// What is left of the straight stretch that it ends on.
+    pub stretch: Option<Stretch>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Stretch {
+    pub end: Vec2,
+    pub heading: Vec2,
+    pub left: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Room {
+    pub center: Vec2,
+    pub radius: f32,
+    pub measured: Tick,
+}
+
+impl Step {
+    pub fn stay(at: DVec2) -> Self {
+        Self { to: at, is_clear: true, ..default() }
+    }
+}

@@ -1,0 +1,129 @@
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use crate::{
+    NavError, PathStyle,
+    plugin::{
+        build::{BuiltArea, GoalMap, Key, MappedSite, Outline},
+        sync::Tick,
+    },
+};
+
+/// Where an agent means to go, and by which way.
+#[derive(Debug, Default)]
+pub struct Plan {
+    /// The order that the way answers. It differs from the agent's until the new way is found.
+    pub made_for: Option<Order>,
+    pub way: Way,
+    pub ending: Ending,
+    /// The building at whose side the way ends, if it does.
+    pub outline: Option<Arc<Outline>>,
+    /// Whether it is bound for a free spot on that, which is then its own rather than the crowd's.
+    pub has_own_side: bool,
+    /// Points to walk to first, round bodies that stand in the way. The next one is last.
+    pub detour: Vec<Vec2>,
+    /// Since when it has waited for a search.
+    pub waiting: Option<Tick>,
+}
+
+/// The target, and the settings that shape the way there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Order {
+    pub key: Key,
+    pub style: PathStyle,
+    pub strict: bool,
+    pub arrival_distance: f32,
+}
+
+#[derive(Debug, Default)]
+pub enum Way {
+    #[default]
+    Unplanned,
+    /// It has no target.
+    Idle,
+    /// To this waypoint, and from there as the destination's map says.
+    Map(Vec2),
+    /// Through these waypoints, the next one last.
+    Route(Vec<Vec2>),
+    Escape(Box<Escape>),
+    Rest(Rest),
+    Blocked(NavError),
+}
+
+/// The way out of a wall.
+#[derive(Debug)]
+pub struct Escape {
+    /// The last build in which the agent stood free, if a newer one has put the wall on it.
+    pub ground: Option<Arc<BuiltArea>>,
+    /// The waypoints, the next one last. Without any, the agent stands still.
+    pub route: Vec<Vec2>,
+    /// Why it stands still for good, rather than until the next build.
+    pub trapped: Option<NavError>,
+}
+
+/// An agent that has arrived.
+#[derive(Clone, Copy, Debug)]
+pub struct Rest {
+    /// Where its way ended.
+    pub end: Vec2,
+    /// How long a way to the target may be, with the agent still counting as arrived.
+    pub reach: f32,
+    /// How much farther it may be pushed before it needs a new way, rather than a few steps back.
+    pub leeway: f32,
+    /// Whether `end` is its own spot to return to. One of a crowd round a target has none.
+    pub owns_end: bool,
+}
+
+/// What a way leads to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Ending {
+    /// The site as the game placed it.
+    pub site: Vec2,
+    /// Why the way ends elsewhere, if it does.
+    pub shortfall: Option<NavError>,
+}
+
+impl From<&MappedSite> for Ending {
+    fn from(site: &MappedSite) -> Self {
+        Self { site: site.wanted.position, shortfall: site.shortfall }
+    }
+}
+
+impl Way {
+    /// The next point on the way to the target.
+    pub fn waypoint(&self) -> Option<Vec2> {
+        match self {
+            Self::Map(waypoint) => Some(*waypoint),
+            Self::Route(route) => route.last().copied(),
+            _ => None,
+        }
+    }
+
+    /// The waypoint `skipped` places after the next, given the one before it. At the way's end that
+    /// is `Ok(None)`.
+    pub fn waypoint_after(
+        &self,
+        map: Option<&GoalMap>,
+        skipped: usize,
+        before: Vec2,
+    ) -> Result<Option<Vec2>, NavError> {
+        if let Self::Route(route) = self {
+            return Ok(route.iter().nth_back(skipped).copied());
+        }
+        let next = map.ok_or(NavError::NotBuilt)?.walking_waypoint(before)?;
+        Ok((next != before).then_some(next))
+    }
+
+    /// Every waypoint, the next one first.
+    pub fn waypoints(&self, map: Option<&GoalMap>) -> Vec<Vec2> {
+        match self {
+            Self::Route(route) => route.iter().rev().copied().collect(),
+            &Self::Map(waypoint) => {
+                let path = map.and_then(|map| map.path(waypoint).ok());
+                path.map_or_else(|| vec![waypoint], |path| path.into_points())
+            }
+            _ => Vec::new(),
+        }
+    }
+}

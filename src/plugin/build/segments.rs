@@ -1,0 +1,36 @@
+//! Measures between points and segments, in world space.
+
+use bevy::{math::DVec2, prelude::*};
+
+use crate::{Bounds, geometry::predicates::nearest_on};
+
+/// The point of a segment that is nearest to `point`.
+pub fn foot(segment: [Vec2; 2], point: Vec2) -> Vec2 {
+    nearest_on(segment.map(DVec2::from), point.into()).as_vec2()
+}
+
+/// The part of a segment that lies in a rectangle.
+pub fn clip([from, to]: [Vec2; 2], bounds: Bounds) -> Option<[Vec2; 2]> {
+    let (start, offset) = (from.as_dvec2(), to.as_dvec2() - from.as_dvec2());
+    let (mut enters, mut leaves) = (0f64, 1f64);
+    for axis in 0..2 {
+        let [low, high] = [bounds.min(), bounds.max()].map(|p| f64::from(p[axis]) - start[axis]);
+        if offset[axis] != 0.0 {
+            let (a, b) = (low / offset[axis], high / offset[axis]);
+            (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+        } else if low > 0.0 || high < 0.0 {
+            return None;
+        }
+    }
+    (enters <= leaves).then(|| [enters, leaves].map(|share| (start + offset * share).as_vec2()))
+}
+
+/// The length of a polyline by Euclid.
+pub fn walked_length(points: &[Vec2]) -> f32 {
+    points.windows(2).map(|step| step[0].distance(step[1])).sum()
+}
+
+/// Whether two rectangles share a point.
+pub fn overlap(a: Bounds, b: Bounds) -> bool {
+    a.min().cmple(b.max()).all() && b.min().cmple(a.max()).all()
+}

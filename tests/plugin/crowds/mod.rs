@@ -1,0 +1,9 @@
+//! Situations that players watch: passing, arriving, new walls and the look of movement.
+
+mod arriving;
+mod lab;
+mod moving;
+mod passing;
+mod random;
+mod scene;
+mod walls;
