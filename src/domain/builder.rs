@@ -1,5 +1,5 @@
 use std::{
-    sync::{Arc, Mutex},
+    sync::{Arc, Mutex, OnceLock},
     time::Duration,
 };
 
@@ -13,7 +13,10 @@ use super::{
 use crate::{
     Bounds, BuildError, Clearance, Metric, NavPolygon, Obstacle, UnionCache,
     geometry::{
-        lattice::Lattice, locate::space::FreeSpace, triangulation::mesh::Mesh, union::walls::Walls,
+        lattice::Lattice,
+        locate::space::FreeSpace,
+        triangulation::mesh::{Mesh, Vertices},
+        union::walls::Walls,
     },
     limits::{MAX_COORDINATE, MAX_TRIANGLE_LANES},
 };
@@ -104,22 +107,33 @@ impl DomainBuilder {
     }
 
     fn assemble(&self, cache: &mut UnionCache) -> Result<Domain, BuildError> {
+        let (start, lattice) = ((self.clock)(), Lattice::new(self.bounds));
+        let walls =
+            Walls::new(lattice, &self.obstacles, self.outline.as_ref(), self.clearance, cache)?;
+        let union_time = (self.clock)().saturating_sub(start);
+        let mut shared = self.triangulate(&walls, Vertices::WithAdded)?;
+        shared.stats.union_time = union_time;
+        if !shared.space.mesh.added().is_empty() {
+            shared.stats.bytes += size_of_val(&walls.points[..]) + size_of_val(&walls.ends[..]);
+            shared.plain = Some(Plain { walls, domain: OnceLock::new() });
+        }
+        Ok(Domain(Arc::new(shared)))
+    }
+
+    /// All stages after the union.
+    fn triangulate(&self, walls: &Walls, vertices: Vertices) -> Result<Shared, BuildError> {
         let mut last = (self.clock)();
         let mut lap = || {
             let now = (self.clock)();
             now.saturating_sub(std::mem::replace(&mut last, now))
         };
         let lattice = Lattice::new(self.bounds);
-        let walls =
-            Walls::new(lattice, &self.obstacles, self.outline.as_ref(), self.clearance, cache)?;
-        let union_time = lap();
-
-        let mesh = Mesh::new(&walls, lattice)?;
+        let mesh = Mesh::new(walls, lattice, vertices)?;
         let triangle_lanes = mesh.free_count() * AnyCores::width(&self.metric);
         BuildError::check_limit("triangles times lanes", triangle_lanes, MAX_TRIANGLE_LANES)?;
         let triangulation_time = lap();
 
-        let space = FreeSpace::new(lattice, &walls, mesh);
+        let space = FreeSpace::new(lattice, walls, mesh);
         let location_time = lap();
 
         let (hierarchy, joins) = Hierarchy::new(&space.mesh);
@@ -135,12 +149,12 @@ impl DomainBuilder {
             corridors: doors / 2,
             components: space.mesh.component_count(),
             bytes: space.bytes() + hierarchy.bytes() + with_cores!(&cores, cores => cores.bytes()),
-            union_time,
+            union_time: Duration::ZERO,
             triangulation_time,
             location_time,
             corridor_time: lap(),
         };
-        Ok(Domain(Arc::new(Shared {
+        Ok(Shared {
             bounds: self.bounds,
             metric: self.metric.clone(),
             clearance: self.clearance,
@@ -149,7 +163,30 @@ impl DomainBuilder {
             hierarchy,
             cores,
             workspaces: Mutex::default(),
-        })))
+            plain: None,
+        })
+    }
+}
+
+/// What a domain with added vertices needs to build itself again without them.
+pub(super) struct Plain {
+    walls: Walls,
+    domain: OnceLock<Option<Domain>>,
+}
+
+impl Domain {
+    /// The same free space, triangulated with the vertices of its walls alone. Results that name
+    /// the corners of triangles come from it, so that they show no added vertex. It is built on
+    /// first use, unless it is this domain itself.
+    pub(crate) fn without_added_vertices(&self) -> &Self {
+        let Some(Plain { walls, domain }) = &self.0.plain else { return self };
+        let build = || {
+            let builder = Self::builder(self.bounds()).metric(self.metric().clone());
+            let shared = builder.clearance(self.clearance()).triangulate(walls, Vertices::OfWalls);
+            debug_assert!(shared.is_ok(), "it repeats steps that succeeded, with fewer triangles");
+            Some(Self(Arc::new(shared.ok()?)))
+        };
+        domain.get_or_init(build).as_ref().unwrap_or(self)
     }
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod cores;
 pub(crate) mod funnel;
 pub(crate) mod hierarchy;
 pub(crate) mod lanes;
+pub(crate) mod release;
 mod structure;
 
 use std::{
@@ -68,6 +69,8 @@ struct Shared {
     space: FreeSpace,
     hierarchy: Hierarchy,
     cores: AnyCores,
+    /// Present if the mesh has added vertices.
+    plain: Option<builder::Plain>,
     /// Buffers that searches hand on to one another: one for each that has run at the same time.
     workspaces: Mutex<Vec<Box<dyn Any + Send>>>,
 }
@@ -83,7 +86,8 @@ pub struct DomainStats {
     pub united_obstacles: usize,
     /// Vertices of free space.
     pub vertices: usize,
-    /// Triangles of free space.
+    /// Triangles of free space, as searches see it. Open ground beside many obstacles is divided
+    /// further than [`Domain::triangles`] shows, which also adds junctions and corridors.
     pub triangles: usize,
     /// Triangles where corridors meet. A goal's time and memory follow this count.
     pub junctions: usize,
@@ -213,13 +217,13 @@ impl Domain {
     /// The triangles of free space, counter-clockwise. Those in a gap without width, or at a sharp
     /// corner, may have no area.
     pub fn triangles(&self) -> impl Iterator<Item = [Vec2; 3]> {
-        let space = self.space();
+        let space = self.without_added_vertices().space();
         space.mesh.free_triangles().map(|triangle| space.world_corners(triangle))
     }
 
     /// The junctions, corridors, hourglasses, ocean, bays and canals, computed anew in O(n).
     pub fn corridor_structure(&self) -> CorridorStructure {
-        CorridorStructure::new(self)
+        CorridorStructure::new(self.without_added_vertices())
     }
 
     #[inline]

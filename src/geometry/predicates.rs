@@ -16,6 +16,14 @@ pub(crate) fn sides_beyond([a, b, c]: [IVec2; 3], point: IVec2) -> u32 {
     beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2
 }
 
+/// Which of the [`sides_beyond`] a walk crosses at this step. Among walls, a fixed choice between
+/// two sides can go in a circle forever, so the choice varies irregularly.
+#[inline(always)]
+pub(crate) fn side_to_cross(beyond: u32, step: u32) -> usize {
+    let first = step.wrapping_mul(step).wrapping_mul(0x9E37_79B9) >> 31 == 0;
+    (if first { beyond.trailing_zeros() } else { beyond.ilog2() }) as usize
+}
+
 /// Whether `d` is strictly inside the circle through the counter-clockwise `abc`. Exact while the
 /// points span at most 2³⁰ steps.
 #[inline]

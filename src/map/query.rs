@@ -215,7 +215,16 @@ impl ShortestPathMap {
         self.0.roots.is_some()
     }
 
-    pub(super) fn try_expand(&self) -> Result<Self, NavError> {
+    /// The expanded map in which every root is a site or a corner of a wall, as cells need it.
+    pub(super) fn try_expand_for_cells(&self) -> Result<Self, NavError> {
+        let plain = self.domain().without_added_vertices();
+        if plain.ptr_eq(self.domain()) {
+            return self.try_expand();
+        }
+        Self::new(plain, self.0.sites.clone())?.try_expand()
+    }
+
+    fn try_expand(&self) -> Result<Self, NavError> {
         let Shared { domain, sites, seeds, front, roots: None } = &*self.0 else {
             return Ok(self.clone());
         };

@@ -3,10 +3,12 @@
 //! `L1_SCENES=1000000` runs that many scenes in place of CI's few, shared among the random tests,
 //! and `L1_SEED` picks the first. A failure prints its seed.
 
+mod added_vertices;
 mod bad_values;
 mod crowds;
 mod gates;
 mod grids;
+mod growth;
 mod hard_cases;
 mod oracle;
 mod paths;

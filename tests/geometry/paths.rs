@@ -11,14 +11,14 @@ use crate::{
     scenes::{Placement, Scene, TOLERANCE, assert_near, for_seeds},
 };
 
-struct Trial {
-    scene: Scene,
-    oracle: Oracle,
-    domain: Domain,
+pub struct Trial {
+    pub scene: Scene,
+    pub oracle: Oracle,
+    pub domain: Domain,
 }
 
 impl Trial {
-    fn new(scene: Scene) -> Self {
+    pub fn new(scene: Scene) -> Self {
         let domain = scene.builder().build().unwrap_or_else(|error| panic!("{error} in {scene:?}"));
         Self { oracle: scene.oracle(), domain, scene }
     }
@@ -80,7 +80,7 @@ impl Trial {
         self.check_points(&points, [start, goal], truth);
     }
 
-    fn check_all(&self, rng: &mut Rng) {
+    pub fn check_all(&self, rng: &mut Rng) {
         let points = self.scene.free_points(&self.oracle, rng, 8);
         let (sites, points) = points.split_at(points.len().min(rng.usize(1..=3)));
         let costs: Vec<f64> = sites.iter().map(|_| rng.i8(-2..6).max(0).into()).collect();

@@ -11,7 +11,7 @@ use glam::{DVec2, IVec2};
 use super::slabs::Slabs;
 use crate::geometry::{
     ids::{EdgeId, TriangleId},
-    predicates::sides_beyond,
+    predicates::{side_to_cross, sides_beyond},
     triangulation::mesh::Mesh,
 };
 
@@ -159,9 +159,6 @@ pub(super) fn walk(
         {
             return found;
         }
-        // Among walls a fixed choice between two sides can go in a circle; an irregular one cannot.
-        let first = steps.wrapping_mul(steps).wrapping_mul(0x9E37_79B9) >> 31 == 0;
-        let side = if first { beyond.trailing_zeros() } else { beyond.ilog2() };
-        triangle = mesh.twin(triangle.edge(side as usize)).triangle();
+        triangle = mesh.twin(triangle.edge(side_to_cross(beyond, steps))).triangle();
     }
 }

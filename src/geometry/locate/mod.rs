@@ -4,5 +4,6 @@ mod grid;
 mod nearby;
 mod slabs;
 pub(crate) mod space;
+mod sweep;
 
 pub(crate) use grid::Lookup;

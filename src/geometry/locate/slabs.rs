@@ -170,7 +170,7 @@ mod tests {
     use super::*;
     use crate::{
         Bounds, Clearance, Obstacle, UnionCache,
-        geometry::{lattice::Lattice, union::walls::Walls},
+        geometry::{lattice::Lattice, triangulation::mesh::Vertices, union::walls::Walls},
     };
 
     fn balanced_height(slabs: &Slabs, tree: Tree) -> u8 {
@@ -192,7 +192,7 @@ mod tests {
         let lattice = Lattice::new(Bounds::new(Vec2::ZERO, Vec2::splat(20.0)));
         let walls =
             Walls::new(lattice, &obstacles, None, Clearance::None, &mut UnionCache::default());
-        let mesh = Mesh::new(&walls.unwrap(), lattice).unwrap();
+        let mesh = Mesh::new(&walls.unwrap(), lattice, Vertices::OfWalls).unwrap();
         let triangles: Vec<TriangleId> = mesh.all_triangles().collect();
         let slabs = Slabs::new(&mesh, &triangles);
         for &(_, tree) in &slabs.slabs {

@@ -181,7 +181,8 @@ impl FreeSpace {
             while mesh.open_twin(wall).is_none()
                 && !std::mem::replace(&mut traced[wall.bits() as usize], true)
             {
-                ring.push(mesh.origin(wall));
+                let corner = mesh.origin(wall);
+                ring.extend(mesh.added().at(mesh.point(corner)).is_none().then_some(corner));
                 wall = mesh.next_wall(wall);
             }
             if !ring.is_empty() {

@@ -6,9 +6,13 @@
 use glam::{DVec2, IVec2};
 
 use super::{
+    added::{Added, AddedVertices},
+    busy::busy_cells,
     constrain::Constrainer,
     delaunay::{Face, Triangulation},
     hilbert,
+    long_walls::divide_long_walls,
+    open_ground::add_open_vertices,
 };
 use crate::{
     BuildError,
@@ -27,10 +31,20 @@ pub(crate) struct Triangle {
     pub(crate) twins: [EdgeId; 3],
 }
 
+/// Which vertices a mesh has.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Vertices {
+    OfWalls,
+    /// Also open vertices and stops, which keep a map's labels few.
+    WithAdded,
+}
+
 #[derive(Debug)]
 pub(crate) struct Mesh {
-    /// Nudged. The frame's four corners are last.
+    /// Nudged: those on walls, the frame's four corners, and then the open vertices.
     points: Vec<IVec2>,
+    wall_vertex_count: usize,
+    added: AddedVertices,
     triangles: Vec<Triangle>,
     /// One for each free triangle.
     components: Vec<ComponentId>,
@@ -38,7 +52,35 @@ pub(crate) struct Mesh {
 }
 
 impl Mesh {
-    pub(crate) fn new(walls: &Walls, lattice: Lattice) -> Result<Self, BuildError> {
+    pub(crate) fn new(
+        walls: &Walls,
+        lattice: Lattice,
+        vertices: Vertices,
+    ) -> Result<Self, BuildError> {
+        let busy = match vertices {
+            Vertices::OfWalls => Vec::new(),
+            Vertices::WithAdded => busy_cells(walls, lattice),
+        };
+        let divided = divide_long_walls(walls, &busy);
+        let (walls, stops) =
+            divided.as_ref().map_or((walls, &[][..]), |(walls, stops)| (walls, stops));
+        let mut triangulation = Self::triangulate(walls, lattice)?;
+        let first_open = triangulation.points.len();
+        add_open_vertices(&mut triangulation, &busy, lattice);
+        let (components, count) = flood(&triangulation)?;
+        let mut this = Self::free_first(triangulation, &components, count);
+        this.wall_vertex_count = first_open - 4 - stops.len();
+        this.added.extend(stops.iter().copied(), Added::Stop);
+        if this.points.len() > first_open {
+            let free = &this.triangles[..this.components.len()];
+            let corners = free.iter().flat_map(|triangle| triangle.corners.map(VertexId::index));
+            let open = corners.filter(|&corner| corner >= first_open);
+            this.added.extend(open.map(|corner| this.points[corner]), Added::Open);
+        }
+        Ok(this)
+    }
+
+    fn triangulate(walls: &Walls, lattice: Lattice) -> Result<Triangulation, BuildError> {
         let frame = lattice.frame();
         let (points, places) = hilbert::sort(&walls.points, frame[0]);
         // In vertex order, so that the result does not depend on the order of the rings.
@@ -61,8 +103,7 @@ impl Mesh {
         for (from, to) in edges.chain(shared) {
             constrainer.add_wall(from, to)?;
         }
-        let (components, count) = flood(&triangulation)?;
-        Ok(Self::free_first(triangulation, &components, count))
+        Ok(triangulation)
     }
 
     fn free_first(
@@ -87,12 +128,18 @@ impl Mesh {
             let twins = [twin(0), twin(1), twin(2)];
             triangles[id.index()] = Triangle { corners: face.corners, twins };
         }
-        Self { points: source.points, triangles, components: free, component_count }
+        let (points, (wall_vertex_count, added)) = (source.points, Default::default());
+        Self { points, wall_vertex_count, added, triangles, components: free, component_count }
     }
 
-    /// Vertices on walls.
+    /// The vertices of the walls, without any that were added.
     pub(crate) fn vertex_count(&self) -> usize {
-        self.points.len() - 4
+        self.wall_vertex_count
+    }
+
+    #[inline]
+    pub(crate) fn added(&self) -> &AddedVertices {
+        &self.added
     }
 
     #[inline]
@@ -136,6 +183,12 @@ impl Mesh {
     #[inline]
     pub(crate) fn open_twin(&self, edge: EdgeId) -> Option<EdgeId> {
         Some(self.twin(edge)).filter(|twin| self.is_free(twin.triangle()))
+    }
+
+    /// Whether an edge of any triangle has free space on just one side.
+    #[inline]
+    pub(crate) fn is_wall(&self, edge: EdgeId) -> bool {
+        self.is_free(edge.triangle()) != self.is_free(self.twin(edge).triangle())
     }
 
     /// The wall that follows a wall, with free space on the left of both.
@@ -218,6 +271,7 @@ impl Mesh {
         size_of_val(&self.points[..])
             + size_of_val(&self.triangles[..])
             + size_of_val(&self.components[..])
+            + self.added.bytes()
     }
 }
 
@@ -235,7 +289,7 @@ fn flood(source: &Triangulation) -> Result<(Vec<Option<ComponentId>>, usize), Bu
             for across in
                 source.faces[index].across.into_iter().filter(|across| !across.is_free_side())
             {
-                let Some(twin) = across.twin().filter(|_| !across.is_wall()) else {
+                let Some(twin) = across.open_twin() else {
                     return Err(BuildError::Internal("free space leaks into an obstacle".into()));
                 };
                 if components[twin.triangle().index()].replace(ComponentId(count)).is_none() {

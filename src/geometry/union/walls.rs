@@ -81,6 +81,11 @@ impl Walls {
         Ok(walls)
     }
 
+    pub(crate) fn rings(&self) -> impl Iterator<Item = &[IVec2]> {
+        let starts = std::iter::once(&0).chain(&self.ends);
+        starts.zip(&self.ends).map(|(&start, &end)| &self.points[start..end])
+    }
+
     fn add(&mut self, ring: impl IntoIterator<Item = IVec2>) {
         self.points.extend(ring);
         self.ends.push(self.points.len());

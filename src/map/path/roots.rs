@@ -12,8 +12,12 @@ use crate::{
     domain::{
         funnel::{OUTWARD, is_on},
         hierarchy::Portal,
+        release::Release,
     },
-    geometry::{ids::TriangleId, lattice::unnudged, locate::space::Place, predicates::orient},
+    geometry::{
+        ids::TriangleId, lattice::unnudged, locate::space::Place, predicates::orient,
+        triangulation::added::AddedVertices,
+    },
     map::{
         front::Front,
         search::{
@@ -78,6 +82,8 @@ pub(crate) struct Roots {
     forks: Vec<Fork>,
     /// By triangle, where it has only one label. Most queries read no label at all.
     sole_forks: Vec<Fork>,
+    /// By branch, whether it or an ancestor is an added vertex. Empty if the mesh has none.
+    passes_added: Vec<bool>,
 }
 
 impl Roots {
@@ -90,6 +96,7 @@ impl Roots {
             sites: seeds.iter().map(|seed| seed.place.exact).collect(),
             forks: vec![Fork::NONE; lineage.len()],
             sole_forks: Vec::new(),
+            passes_added: Vec::new(),
         };
         for (id, seed) in (0..).map(BranchId).zip(seeds) {
             this.branches.push(Branch {
@@ -133,7 +140,18 @@ impl Roots {
             .map(|triangle| sole(triangle).unwrap_or(Fork::NONE))
             .collect();
         this.branches.shrink_to_fit();
+        this.mark_added(space.mesh.added());
         this
+    }
+
+    fn mark_added(&mut self, added: &AddedVertices) {
+        if !added.is_empty() {
+            self.passes_added = vec![false; self.branches.len()];
+            for (index, branch) in self.branches.iter().enumerate().skip(self.sites.len()) {
+                self.passes_added[index] =
+                    self.passes_added[branch.parent.index()] || added.at(branch.nudged).is_some();
+            }
+        }
     }
 
     #[inline]
@@ -240,8 +258,35 @@ impl Roots {
     ) -> BranchId {
         let mut id = self.root(fork, |from, to| orient(from, to, place.nudged));
         let mut corners = Corners::new(domain, place.exact, accept);
+        if self.passes_added.get(id.index()) == Some(&true) {
+            return self.trace_released(domain, id, place, &mut |corner| corners.add(corner));
+        }
         while corners.add(self.exact(id)) && !self.is_site(id) {
             id = self.branch(id).onward;
+        }
+        id
+    }
+
+    /// [`Self::trace`] from a root whose path bends at an added vertex. It takes every parent, since
+    /// releasing needs steps that are free between the nudged vertices.
+    #[cold]
+    fn trace_released(
+        &self,
+        domain: &Domain,
+        mut id: BranchId,
+        place: &Place,
+        add: &mut dyn FnMut(DVec2) -> bool,
+    ) -> BranchId {
+        let Some(mut release) = Release::if_needed(domain.space(), place.nudged) else { return id };
+        let corner = &mut |vertex| add(unnudged(vertex).as_dvec2());
+        while !self.is_site(id) {
+            if !release.add(self.branch(id).nudged, corner) {
+                return id;
+            }
+            id = self.branch(id).parent;
+        }
+        if release.finish(self.branch(id).nudged, corner) {
+            add(self.exact(id));
         }
         id
     }
@@ -251,5 +296,6 @@ impl Roots {
             + size_of_val(&self.sites[..])
             + size_of_val(&self.forks[..])
             + size_of_val(&self.sole_forks[..])
+            + self.passes_added.len()
     }
 }

@@ -6,7 +6,7 @@ use glam::{DVec2, IVec2, Vec2};
 
 use crate::{
     Domain,
-    domain::{funnel::Funnel, hierarchy::Stretch},
+    domain::{funnel::Funnel, hierarchy::Stretch, release::Release},
     geometry::{
         lattice::{GRAIN, unnudged},
         locate::space::Place,
@@ -63,12 +63,18 @@ pub(crate) fn pull_taut(
 ) {
     let space = domain.space();
     let mut corners = Corners::new(domain, from.exact, accept);
-    let settle = &mut |vertex| corners.add(unnudged(vertex).as_dvec2());
+    let corner = &mut |vertex| corners.add(unnudged(vertex).as_dvec2());
+    let mut release = Release::if_needed(space, from.nudged);
+    let settle = &mut |vertex| match &mut release {
+        Some(release) => release.add(vertex, corner),
+        None => corner(vertex),
+    };
     let mut funnel = FUNNEL.take();
     funnel.reset(from.nudged);
     if route.all(|stretch| {
         domain.hierarchy().cross(&space.mesh, stretch, |portal| funnel.cross(portal, settle))
     }) && funnel.finish(to.nudged, settle)
+        && release.is_none_or(|release| release.finish(to.nudged, corner))
     {
         corners.add(to.exact);
     }

@@ -1,0 +1,83 @@
+//! Ten times the level may take at most 15 times the labels and the memory.
+
+use bevy_l1_path::{
+    Bounds, Clearance, Domain, Metric, NavPolygon,
+    glam::{Vec2, vec2},
+};
+
+type Level = (Bounds, Vec<NavPolygon>);
+
+pub fn metrics() -> [Metric; 3] {
+    [Metric::L1, Metric::OCTILE, Metric::euclidean(0.01).unwrap()]
+}
+
+fn post(corner: Vec2) -> NavPolygon {
+    Bounds::new(corner, corner + 1.0).into()
+}
+
+/// A row at an angle through the middle of a square that it nearly spans.
+pub fn row_of_posts(count: u16, degrees: f32) -> Level {
+    let bounds = Bounds::new(Vec2::ZERO, Vec2::splat(3.0 * f32::from(count) + 8.0));
+    let step = 3.0 * Vec2::from_angle(degrees.to_radians());
+    let corner = |i| bounds.center() + step * (f32::from(i) - f32::from(count / 2));
+    (bounds, (0..count).map(corner).map(post).collect())
+}
+
+/// Compares the labels and bytes of a map, before and after expanding, at two sizes.
+#[track_caller]
+fn assert_near_linear(count: u16, build: impl Fn(u16, Metric) -> (Domain, Vec<Vec2>)) {
+    for metric in metrics() {
+        let [small, large] = [count, 10 * count].map(|count| {
+            let (domain, sites) = build(count, metric.clone());
+            let map = domain.map_of(sites).unwrap();
+            let expanded = map.expand();
+            assert!(expanded.is_expanded());
+            let [short, full] = [map.stats(), expanded.stats()];
+            [domain.stats().bytes, short.labels, short.bytes, full.labels, full.bytes]
+        });
+        let fits = small.iter().zip(large).all(|(&small, large)| large <= 15 * small);
+        assert!(fits, "{small:?} grows to {large:?} under {metric}");
+    }
+}
+
+/// [`assert_near_linear`] for one site near the low side of the bounds.
+#[track_caller]
+fn assert_near_linear_for_one_site(clearance: Clearance, level: impl Fn(u16) -> Level) {
+    assert_near_linear(300, |count, metric| {
+        let (bounds, obstacles) = level(count);
+        let builder = Domain::builder(bounds).metric(metric).clearance(clearance);
+        (builder.obstacles(obstacles).build().unwrap(), vec![vec2(0.3 * bounds.max().x, 1.0)])
+    });
+}
+
+#[test]
+fn a_row_of_posts_at_any_angle() {
+    for degrees in [0.0, 17.0, 45.0, 90.0] {
+        assert_near_linear_for_one_site(Clearance::None, |count| row_of_posts(count, degrees));
+    }
+}
+
+#[test]
+fn a_row_of_posts_with_a_clearance() {
+    assert_near_linear_for_one_site(Clearance::Square(0.5), |count| row_of_posts(count, 5.0));
+}
+
+#[test]
+fn a_row_of_posts_close_beside_one_long_wall() {
+    assert_near_linear_for_one_site(Clearance::None, |count| {
+        let (bounds, mut obstacles) = row_of_posts(count, 0.0);
+        let low = vec2(1.0, bounds.center().y + 3.0);
+        obstacles.push(Bounds::new(low, vec2(bounds.max().x - 1.0, low.y + 1.0)).into());
+        (bounds, obstacles)
+    });
+}
+
+#[test]
+fn a_ring_of_posts() {
+    assert_near_linear_for_one_site(Clearance::None, |count| {
+        let (radius, turn) = (0.6 * f32::from(count), std::f32::consts::TAU / f32::from(count));
+        let corner = |i| radius * (Vec2::from_angle(turn * f32::from(i)) + 2.0);
+        let bounds = Bounds::new(Vec2::ZERO, Vec2::splat(4.0 * radius));
+        (bounds, (0..count).map(corner).map(post).collect())
+    });
+}
