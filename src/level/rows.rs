@@ -8,15 +8,16 @@ use crate::{
     limits::{MAX_GRID_SIDE, MAX_GRID_TILES},
 };
 
-const FREE: &str = ".GS";
+/// `E` marks an endpoint in the maps of the League of Robot Runners. Letters come in either case.
+const FREE: &str = ".GSE";
 const BLOCKED: &str = "@OTW";
 
 fn is_blocked(tile: u8) -> bool {
-    BLOCKED.bytes().any(|blocked| blocked == tile)
+    BLOCKED.bytes().any(|blocked| blocked == tile.to_ascii_uppercase())
 }
 
 fn is_tile(tile: u8) -> bool {
-    FREE.bytes().any(|free| free == tile) || is_blocked(tile)
+    FREE.bytes().any(|free| free == tile.to_ascii_uppercase()) || is_blocked(tile)
 }
 
 /// Refuses a size before anything is allocated for it.

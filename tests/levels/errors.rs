@@ -14,7 +14,7 @@ fn a_bad_map_names_its_line_and_cause() {
         ("G@O.W", "G@x.W", 6, "unknown tile `x`"),
         ("G@O.W", "G@é.W", 6, "unknown tile `é`"),
         ("G@O.W", "G@ .W", 6, "unknown tile ` `"),
-        ("G@O.W", "g@O.W", 6, "unknown tile `g`"),
+        ("G@O.W", "q@O.W", 6, "unknown tile `q`"),
         ("G@O.W", "#...#", 6, "unknown tile `#`"),
         ("G@O.W", "G@O.W#", 6, "unknown tile `#`"),
         ("height 3", "height 4", 7, "ends after 3 rows, but the height is 4"),

@@ -70,6 +70,13 @@ fn map_headers_come_in_any_case_and_order() {
 }
 
 #[test]
+fn map_tiles_come_in_any_case_and_endpoints_are_free() {
+    let row = |tiles: &str| map(&format!("height 1\nwidth 8\nmap\n{tiles}")).unwrap();
+    assert_eq!(row(".GSE@OTW"), row("....@@@@"));
+    assert_eq!(row(".gse@otw"), row("....@@@@"));
+}
+
+#[test]
 fn the_extension_picks_the_format_in_any_case() {
     let read = |text: &str, name| Level::from_bytes(text.as_bytes(), name);
     assert_eq!(read(ROOM, "ROOM.MAP"), Ok(map(ROOM).unwrap()));
