@@ -32,6 +32,17 @@ pub(crate) const DRIFT_TOLERANCES: f64 = 128.0;
 /// reach, in steps, restores tips down to a seventieth of a degree.
 pub(crate) const WEDGE_REACH: f64 = 8192.0 * NUDGE as f64;
 
+/// A line of sight may cut a corner by this many steps, so that corners which were in line before
+/// `f32` rounded them still are. It is less than [`MIN_HAIRLINE`].
+pub(crate) const GRAZE: f64 = 96.0;
+
+/// The least half width of a wall without thickness. Its two sides are then more than a
+/// [footprint](Lattice::footprint) apart, and `f32` rounds a point of one side to that same side.
+const MIN_HAIRLINE: i32 = 128;
+
+/// The most, far from the origin. A point on the wall must stay within the tolerance of a side.
+pub(crate) const MAX_HAIRLINE: i32 = 320;
+
 /// Lengths closer than this, in steps, are equal: well above the noise of `f64` sums on the lattice.
 pub(crate) const TIE: f64 = 1.0 / 512.0;
 
@@ -99,6 +110,11 @@ impl Lattice {
     #[inline]
     pub(crate) fn footprint(self) -> f64 {
         (0.75 * self.rounding).max(NUDGE.into())
+    }
+
+    /// Half the width of a wall without thickness, in steps.
+    pub(crate) fn hairline(self) -> i32 {
+        (self.rounding as i32).clamp(MIN_HAIRLINE, MAX_HAIRLINE)
     }
 
     /// The corners of a rectangle a little outside the bounds. Nothing beyond it matters.

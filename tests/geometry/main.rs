@@ -14,3 +14,5 @@ mod oracle;
 mod paths;
 mod regions;
 mod scenes;
+mod touching;
+mod unions;

@@ -81,6 +81,18 @@ fn swept([a, b]: Segment, half_width: f64) -> Vec<DVec2> {
 impl Oracle {
     /// The scene is the square from the origin to `size`. `degrees` must be sorted.
     pub fn new(size: f32, obstacles: &[NavPolygon], half_width: f32, degrees: &[f32]) -> Self {
+        let mut this = Self::for_sight(size, obstacles, half_width, degrees);
+        this.connect();
+        this
+    }
+
+    /// An oracle without the graph, which is quick to build and knows no distance round a corner.
+    pub fn for_sight(
+        size: f32,
+        obstacles: &[NavPolygon],
+        half_width: f32,
+        degrees: &[f32],
+    ) -> Self {
         let rings = |polygon: &NavPolygon| {
             polygon.rings().map(|ring| ring.iter().map(|p| p.as_dvec2()).collect()).collect()
         };
@@ -103,10 +115,7 @@ impl Oracle {
             .into_iter()
             .flat_map(|half| degrees.iter().map(move |&d| f64::from(d).to_radians() + half));
         let headings = angles.map(DVec2::from_angle).collect();
-        let mut this =
-            Self { size, solids, edges, inset, headings, nodes: Vec::new(), lengths: Vec::new() };
-        this.connect();
-        this
+        Self { size, solids, edges, inset, headings, nodes: Vec::new(), lengths: Vec::new() }
     }
 
     fn connect(&mut self) {
@@ -190,6 +199,22 @@ impl Oracle {
 
     pub fn sees(&self, a: DVec2, b: DVec2) -> bool {
         !self.edges.iter().any(|&edge| meets(edge, [a, b]))
+    }
+
+    /// Whether one point sees another, directly or by way of the corners that lie on the line.
+    pub fn sees_past_corners(&self, a: DVec2, b: DVec2) -> bool {
+        let corners = self.edges.iter().map(|edge| edge[0]);
+        let on_line = corners.filter(|&corner| gap([a, b], corner) < 2.0 * HAIR);
+        let sectors = on_line.flat_map(|corner| self.free_sectors(corner));
+        let mut stops: Vec<DVec2> = sectors.map(|(_, points)| points[1]).collect();
+        stops.sort_by(|p, q| p.distance(a).total_cmp(&q.distance(a)));
+        let mut reached = vec![a];
+        for stop in stops {
+            if reached.iter().any(|&from| self.sees(from, stop)) {
+                reached.push(stop);
+            }
+        }
+        reached.iter().any(|&from| self.sees(from, b))
     }
 
     /// Whether a segment passes within `reach` of a corner.

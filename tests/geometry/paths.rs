@@ -1,7 +1,7 @@
 //! Lengths, paths, waypoints and sight lines against the oracle.
 
 use bevy_l1_path::{
-    Clearance, Domain, NavError, NavPath, ShortestPathMap, Site,
+    Clearance, Domain, NavError, NavPath, NavPolygon, ShortestPathMap, Site,
     glam::{DVec2, Vec2},
 };
 use fastrand::Rng;
@@ -134,9 +134,27 @@ fn tiny_huge_and_distant_worlds_match_the_oracle() {
 
 #[test]
 fn walls_that_abut_stay_shut_after_rotation_and_rounding() {
-    for_seeds(1200, |rng| {
-        let placement = Placement::Turned(f32::from(rng.u16(1..1440)) / 4.0);
-        Trial::new(Scene { placement, half_width: 0.0, ..Scene::random(rng) }).check_all(rng);
+    for_seeds(1200, check_turned_scene);
+}
+
+fn check_turned_scene(rng: &mut Rng) {
+    let placement = Placement::Turned(f32::from(rng.u16(1..1440)) / 4.0);
+    Trial::new(Scene { placement, half_width: 0.0, ..Scene::random(rng) }).check_all(rng);
+}
+
+#[test]
+fn paths_round_several_walls_without_thickness_match_the_oracle() {
+    let rng = &mut Rng::with_seed(2_138_321);
+    Trial::new(Scene::random(rng)).check_all(rng);
+    for seed in [2_000_896, 2_012_854, 2_081_467, 2_100_322] {
+        check_turned_scene(&mut Rng::with_seed(seed));
+    }
+    for_seeds(300, |rng| {
+        let mut point = || Vec2::new(rng.u8(..=8).into(), rng.u8(..=8).into());
+        let walls = [(); 6].map(|()| [point(), point()]).into_iter().filter(|[a, b]| a != b);
+        let obstacles = walls.map(NavPolygon::new).collect();
+        Trial::new(Scene { size: 8.0, obstacles, half_width: 0.0, ..Scene::random(rng) })
+            .check_all(rng);
     });
 }
 

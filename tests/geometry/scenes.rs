@@ -11,7 +11,7 @@ use fastrand::Rng;
 use crate::oracle::{Oracle, Spot, gap};
 
 /// The counts that the random tests give [`for_seeds`], added up.
-const CI_SCENES: u64 = 10_260;
+const CI_SCENES: u64 = 11_400;
 
 /// Runs a check on `count` seeds, or on its share of `L1_SCENES`.
 pub fn for_seeds(count: u64, check: impl Fn(&mut Rng)) {
@@ -158,6 +158,10 @@ impl Scene {
 
     pub fn oracle(&self) -> Oracle {
         Oracle::new(self.size, &self.obstacles, self.half_width, &self.degrees)
+    }
+
+    pub fn oracle_for_sight(&self) -> Oracle {
+        Oracle::for_sight(self.size, &self.obstacles, self.half_width, &self.degrees)
     }
 
     /// A vertex, or a point of the half-unit grid, which is often on a wall.

@@ -5,6 +5,7 @@ mod grids;
 mod polygons;
 mod scaling;
 mod sites;
+mod unions;
 
 use anyhow::Result;
 
@@ -57,6 +58,8 @@ pub fn jobs(scenes: &[Scene]) -> Vec<Job<'_>> {
             scaling::obstacles(count, t)
         }));
     }
+    jobs.push(job("union/fences", |t| unions::growth(unions::fences, t)));
+    jobs.push(job("union/coast", |t| unions::growth(unions::coast, t)));
     jobs.push(job("round/6-to-600", scaling::vertices));
     for (size, counts) in [("small", [200, 20]), ("large", [1000, 100]), ("dense", [1000, 1000])] {
         for (name, pocket) in Pocket::ALL {

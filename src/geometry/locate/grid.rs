@@ -28,6 +28,9 @@ const CROWDED_BLOCK: u32 = 512;
 /// After this many steps the tree is the quicker way.
 const LONG_WALK: u32 = 24;
 
+/// How many rows of cells are searched for one in line with long slivers.
+const ROWS_IN_LINE: i32 = 32;
+
 /// Whether a query may use the tree. One that runs before every expansion must not, or a point
 /// on an edge could land on either side depending on what another thread has done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,11 +65,38 @@ impl Locator {
             for step in 0..this.size.x {
                 let cell = IVec2::new(if y % 2 == 0 { step } else { this.size.x - 1 - step }, y);
                 let middle = origin + ((cell.as_dvec2() + 0.5) * side).min(extent).as_ivec2();
-                triangle = walk(mesh, triangle, middle, |_| None);
+                triangle = walk(mesh, triangle, middle, |_| {
+                    let start = this.start_in_line(mesh, triangle, cell, side)?;
+                    Some(walk(mesh, start, middle, |_| None))
+                });
                 this.starts[(y * this.size.x + cell.x) as usize] = triangle;
             }
         }
         this
+    }
+
+    /// Among long slivers side by side, a walk to the next cell crosses hundreds, but a cell in line
+    /// with them is only a few away. This is the start of the best such cell in the rows below.
+    #[cold]
+    fn start_in_line(
+        &self,
+        mesh: &Mesh,
+        sliver: TriangleId,
+        cell: IVec2,
+        side: f64,
+    ) -> Option<TriangleId> {
+        let edges = sliver.edges().map(|edge| mesh.segment(edge)).map(|[from, to]| to - from);
+        let along = edges.into_iter().max_by(|a, b| a.y.abs().total_cmp(&b.y.abs()))?;
+        let rows = ((along.y.abs() / side / 2.0) as i32).min(cell.y).min(ROWS_IN_LINE);
+        let slope = along.x / along.y;
+        let in_row = |down: i32| {
+            let x = f64::from(cell.x) - slope * f64::from(down) + 0.5;
+            let miss = (x - f64::from(x as i32) - 0.5).abs();
+            let index = ((cell.y - down) * self.size.x).wrapping_add(x as i32);
+            (0.0..f64::from(self.size.x)).contains(&x).then_some((miss, index))
+        };
+        let (_, index) = (1..=rows).filter_map(in_row).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(self.starts[index as usize])
     }
 
     #[inline]

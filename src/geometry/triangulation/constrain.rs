@@ -22,6 +22,8 @@ pub(super) struct Constrainer<'a> {
     /// The edges around the cavity, on the wall's right and on its left.
     rims: [Vec<EdgeId>; 2],
     suspects: Vec<EdgeId>,
+    /// How many triangles the walls have crossed so far.
+    crossed: usize,
 }
 
 /// An edge of what is left of a cavity.
@@ -41,7 +43,7 @@ impl<'a> Constrainer<'a> {
     pub(super) fn new(mesh: &'a mut Triangulation) -> Self {
         let leaving = vec![TriangleId(0).edge(0); mesh.points.len()];
         let (spare, removed, rims, suspects) = Default::default();
-        let mut this = Self { mesh, leaving, spare, removed, rims, suspects };
+        let mut this = Self { mesh, leaving, spare, removed, rims, suspects, crossed: 0 };
         (0..this.mesh.faces.len()).for_each(|index| this.register(TriangleId(index as u32)));
         this
     }
@@ -70,8 +72,26 @@ impl<'a> Constrainer<'a> {
         }
     }
 
+    /// Adds walls in their order, which suits the cache, for as long as they cross few triangles.
+    ///
+    /// Long walls side by side, taken in turn, would each cross all the triangles that the one before
+    /// made. In a scattered order each halves the space between two others, for O(n log n) in all.
+    pub(super) fn add_walls(
+        &mut self,
+        mut walls: impl Iterator<Item = (VertexId, VertexId)>,
+    ) -> Result<(), BuildError> {
+        while self.crossed <= 2 * self.mesh.points.len()
+            && let Some((from, to)) = walls.next()
+        {
+            self.add_wall(from, to)?;
+        }
+        let mut rest: Vec<_> = (0u32..).zip(walls).collect();
+        rest.sort_unstable_by_key(|(index, _)| index.reverse_bits());
+        rest.into_iter().try_for_each(|(_, (from, to))| self.add_wall(from, to))
+    }
+
     /// Adds a wall with free space on its left, split at any vertices that lie on it.
-    pub(super) fn add_wall(&mut self, mut from: VertexId, to: VertexId) -> Result<(), BuildError> {
+    fn add_wall(&mut self, mut from: VertexId, to: VertexId) -> Result<(), BuildError> {
         while from != to {
             let (start, end) = (self.mesh.point(from), self.mesh.point(to));
             let mut edge = self.leaving[from.index()];
@@ -122,6 +142,7 @@ impl<'a> Constrainer<'a> {
         };
         self.mesh.join(free, blocked);
         self.mesh.make_wall(free);
+        self.crossed += self.removed.len();
         for triangle in self.removed.drain(..) {
             self.mesh.faces[triangle.index()] = Face::UNUSED;
             self.spare.push(triangle);

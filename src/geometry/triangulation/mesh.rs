@@ -100,9 +100,7 @@ impl Mesh {
         let mut constrainer = Constrainer::new(&mut triangulation);
         constrainer.mark_present(&mut following);
         let edges = (0..).map(VertexId).zip(following).filter_map(|(from, to)| Some((from, to?)));
-        for (from, to) in edges.chain(shared) {
-            constrainer.add_wall(from, to)?;
-        }
+        constrainer.add_walls(edges.chain(shared))?;
         Ok(triangulation)
     }
 

@@ -10,8 +10,9 @@ const CROWDED_CELL: usize = 48;
 
 /// For each box, the lowest index in its group. The groups do not depend on the boxes' order.
 pub(super) fn group(boxes: &[[IVec2; 2]]) -> Vec<usize> {
-    let mut leaders: Vec<usize> = (0..boxes.len()).collect();
-    let Some(cells) = Cells::over(boxes) else { return leaders };
+    let Some(cells) = Cells::over(boxes) else { return Vec::new() };
+    let mut sets = Sets::new(boxes.len());
+    // A counting sort lists the boxes cell by cell.
     let mut ends = vec![0u32; cells.count() + 1];
     boxes.iter().flat_map(|&extent| cells.under(extent)).for_each(|cell| ends[cell + 1] += 1);
     for cell in 1..ends.len() {
@@ -33,22 +34,34 @@ pub(super) fn group(boxes: &[[IVec2; 2]]) -> Vec<usize> {
             for &b in &cell[..if crowded { 1 } else { position }] {
                 let ([a_min, a_max], [b_min, b_max]) = (boxes[a as usize], boxes[b as usize]);
                 if crowded || a_min.cmple(b_max).all() && b_min.cmple(a_max).all() {
-                    let (a, b) =
-                        (leader(&mut leaders, a as usize), leader(&mut leaders, b as usize));
-                    leaders[a.max(b)] = a.min(b);
+                    sets.join(a as usize, b as usize);
                 }
             }
         }
     }
-    (0..boxes.len()).map(|index| leader(&mut leaders, index)).collect()
+    (0..boxes.len()).map(|index| sets.leader(index)).collect()
 }
 
-fn leader(leaders: &mut [usize], mut index: usize) -> usize {
-    while leaders[index] != index {
-        leaders[index] = leaders[leaders[index]];
-        index = leaders[index];
+/// Disjoint sets of indices. Each is led by its lowest, whatever the order of the joins.
+pub(super) struct Sets(Vec<usize>);
+
+impl Sets {
+    pub(super) fn new(count: usize) -> Self {
+        Self((0..count).collect())
     }
-    index
+
+    pub(super) fn leader(&mut self, mut index: usize) -> usize {
+        while self.0[index] != index {
+            self.0[index] = self.0[self.0[index]];
+            index = self.0[index];
+        }
+        index
+    }
+
+    pub(super) fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.leader(a), self.leader(b));
+        self.0[a.max(b)] = a.min(b);
+    }
 }
 
 /// A grid just coarse enough that the boxes cover a few cells each on average.

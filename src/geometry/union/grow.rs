@@ -7,10 +7,10 @@
 
 use glam::{DVec2, IVec2};
 
-use super::solid::{Ring, Untangled, without_repeats};
+use super::solid::{Ring, without_repeats};
 use crate::{
     geometry::{
-        lattice::{Lattice, NUDGE, rectangle, snap},
+        lattice::{Lattice, MAX_HAIRLINE, NUDGE, rectangle, snap},
         shapes::Clearance,
     },
     metric::direction,
@@ -19,10 +19,8 @@ use crate::{
 /// Tangents around a round brush: every 15°, which includes the axes and diagonals.
 const TANGENTS: usize = 24;
 
-/// Half the width given to a wall that has none. More than a nudge, so that its two sides stay
-/// apart in true coordinates and a walker is always on one of them. Under the tolerance even on a
-/// slant, so that a point on the wall is free.
-const HAIRLINE: i32 = 2 * NUDGE + 2;
+/// A smaller clearance would be mostly nudge, and counts as none.
+const LEAST_CLEARANCE: i32 = 4 * NUDGE + 2;
 
 /// The agent's shape on the lattice, nudge included.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,7 +45,7 @@ impl Brush {
             return None;
         }
         let brush = match clearance {
-            _ if size < f64::from(HAIRLINE + 2 * NUDGE) => Self::Seal,
+            _ if size < f64::from(LEAST_CLEARANCE) => Self::Seal,
             Clearance::Round(_) => {
                 let tangent = |i| direction(360.0 * i as f64 / TANGENTS as f64);
                 Self::Round { radius: size, tangents: Box::new(std::array::from_fn(tangent)) }
@@ -68,16 +66,37 @@ impl Brush {
 
     /// More than any ring moves along an axis, even after a union has rounded it.
     pub(crate) fn reach(&self) -> i32 {
-        self.inset() + HAIRLINE + NUDGE
+        self.inset() + 2 * (MAX_HAIRLINE + NUDGE)
     }
 
-    pub(crate) fn grow(&self, solid: Untangled, rings: &mut Vec<Ring>) {
-        match solid {
-            Untangled::Area(area) => rings.extend(area.iter().map(|ring| self.grow_ring(ring))),
-            Untangled::Line(line) if *self == Self::Seal => {
-                rings.push(Self::Square { half_width: HAIRLINE }.grow_ring(&line));
+    /// Adds each ring, grown. What it encloses must be on its left.
+    pub(crate) fn grow(&self, rings: &[Ring], grown: &mut Vec<Ring>) {
+        grown.extend(rings.iter().map(|ring| self.grow_ring(ring)));
+    }
+
+    /// A ring round the strips and wedges of some edges in a row, and nothing else of their solid.
+    pub(super) fn grow_run(&self, run: &[IVec2]) -> Ring {
+        let mut before = Side::new(run[0], run[1]);
+        let mut grown = vec![run[0] + self.offset(before)];
+        for edge in run[1..].windows(2) {
+            let after = Side::new(edge[0], edge[1]);
+            self.corner(before, after, |offset| grown.push(edge[0] + offset));
+            before = after;
+        }
+        grown.push(run[run.len() - 1] + self.offset(before));
+        grown.extend(run.iter().rev());
+        without_repeats(grown)
+    }
+
+    /// A ring just inside the brush at a point. It never shows in a union with that point's solid.
+    pub(super) fn filler(&self, point: IVec2) -> Ring {
+        let reach = self.inset() - 2 * NUDGE;
+        debug_assert!(reach > 0, "only a clearance has room for a filler");
+        match self {
+            Self::Round { tangents, .. } => {
+                tangents.iter().map(|way| point + (way * f64::from(reach)).as_ivec2()).collect()
             }
-            Untangled::Line(line) => rings.push(self.grow_ring(&line)),
+            _ => rectangle([point - reach, point + reach]).to_vec(),
         }
     }
 

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::{
     grow::Brush,
-    solid::{Ring, Untangled, subtract_polygons},
+    solid::{Ring, subtract_polygons},
 };
 use crate::geometry::{
     lattice::{Lattice, OUTLINE_DETAIL},
@@ -24,7 +24,7 @@ pub(crate) type Merged = Vec<Vec<DVec2>>;
 
 pub(crate) fn merge(pieces: impl Iterator<Item = impl AsRef<[DVec2]>>) -> Vec<Merged> {
     let mut grown = Vec::new();
-    Brush::Square { half_width: 2 }.grow(Untangled::Area(unshared_edges(pieces)), &mut grown);
+    Brush::Square { half_width: 2 }.grow(&unshared_edges(pieces), &mut grown);
     let polygon = |rings: Vec<Ring>| {
         let mut rings = rings.into_iter().map(simplified);
         let outer = rings.next().flatten()?;

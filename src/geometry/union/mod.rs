@@ -3,10 +3,19 @@
 //! ```text
 //! Obstacle ─solid→ snapped rings ─groups→ overlapping sets ─grow, walls→ rings of walls
 //! ```
+//!
+//! `weld` and `hairline` prepare holes and walls without thickness. `slanted` and `dense` keep long
+//! solids and fine detail from making the union quadratic.
 
+mod crossings;
+mod dense;
 mod groups;
 mod grow;
+mod hairline;
 pub(crate) mod merge;
+mod point_tree;
 mod sides;
+mod slanted;
 pub(crate) mod solid;
 pub(crate) mod walls;
+mod weld;

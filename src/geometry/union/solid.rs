@@ -11,8 +11,9 @@ use i_overlay::{
     i_float::int::point::IntPoint,
 };
 
+use super::weld::weld;
 use crate::geometry::{
-    lattice::{Lattice, rectangle, snap},
+    lattice::{GRAZE, Lattice, rectangle, snap},
     predicates::{clip_ring, orient},
     shapes::{
         NavPolygon, Obstacle, ObstacleShape, obstacle::wall_pieces, polygon::ring_edges,
@@ -56,7 +57,8 @@ impl Solid {
                 add(Self::Plain(place(polygon.outer())));
             }
             ObstacleShape::Polygon(polygon) => {
-                add(Self::Holed(polygon.rings().map(place).collect()))
+                let reach = lattice.steps(rounding(polygon, transform)).max(GRAZE);
+                add(Self::Holed(weld(polygon.rings().map(place).collect(), reach)));
             }
             ObstacleShape::Wall { points, thickness } => {
                 wall_pieces(points, *thickness).for_each(|piece| add(Self::Plain(place(&piece))));
@@ -91,8 +93,7 @@ impl Solid {
     }
 
     pub(crate) fn extent(&self) -> [IVec2; 2] {
-        let widen = |[min, max]: [IVec2; 2], &p: &IVec2| [min.min(p), max.max(p)];
-        self.rings().iter().flatten().fold([IVec2::MAX, IVec2::MIN], widen)
+        extent(self.rings().iter().flatten().copied())
     }
 
     pub(crate) fn untangled(&self) -> Untangled {
@@ -111,6 +112,19 @@ impl Solid {
         }
         Untangled::Area(area)
     }
+}
+
+/// The least and the greatest coordinates among some points.
+pub(super) fn extent(points: impl Iterator<Item = IVec2>) -> [IVec2; 2] {
+    points.fold([IVec2::MAX, IVec2::MIN], |[min, max], point| [min.min(point), max.max(point)])
+}
+
+/// How far `f32` may have moved a vertex of a hole off the edge that it was meant to lie on.
+fn rounding(polygon: &NavPolygon, transform: DAffine2) -> f64 {
+    // The holes alone, because an outer ring may reach far beyond the scene.
+    let largest = polygon.holes().iter().flatten().fold(Vec2::ZERO, |max, p| max.max(p.abs()));
+    let placed = transform.matrix2.abs() * largest.as_dvec2();
+    1.5 * f64::from(f32::EPSILON) * placed.max_element()
 }
 
 fn place_ring(

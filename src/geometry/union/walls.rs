@@ -1,31 +1,34 @@
 //! The walls of free space: rings that never cross, with free space on their left.
 
-use std::sync::Arc;
+use std::{cell::LazyCell, sync::Arc};
 
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
 
 use super::{
-    groups,
+    crossings::check_crossings,
+    dense, groups,
     grow::Brush,
+    hairline,
+    point_tree::PointTree,
     sides::Stops,
+    slanted,
     solid::{Ring, Solid, Untangled, Winding, counter_clockwise, simple_winding, subtract},
 };
 use crate::{
     BuildError,
     geometry::{
         lattice::{Lattice, NUDGE, rectangle, snap},
-        predicates::orient,
         shapes::{
             Clearance, NavPolygon, Obstacle, ObstacleShape, polygon::ring_edges, tiles::Tiles,
         },
     },
-    limits::{MAX_CROSSINGS, MAX_VERTICES},
+    limits::MAX_VERTICES,
 };
 
 /// Keeps the unions of overlapping obstacles from one build for the next.
 ///
-/// Obstacles whose bounding boxes overlap, directly or through others, are united as one group, and
+/// Obstacles that lie close, as their bounding boxes tell, directly or through others, are united as one group, and
 /// so are all that reach the bounds. A group is redone only when one of its members changes. A
 /// cache never changes a result.
 #[derive(Debug, Default)]
@@ -163,7 +166,7 @@ impl Walls {
                 Some(rings) => Arc::clone(rings),
                 None => {
                     self.united += group.solids.len();
-                    group.walls(&brush, room)?.into()
+                    group.walls(&brush, lattice, room)?.into()
                 }
             };
             rings.iter().for_each(|ring| self.add(ring.iter().copied()));
@@ -205,7 +208,8 @@ fn places(solids: &[Solid], brush: &Brush, [min, max]: [IVec2; 2]) -> Vec<Place>
     let reach = brush.reach();
     let boxes: Vec<_> =
         solids.iter().map(Solid::extent).map(|[a, b]| [a - reach, b + reach]).collect();
-    let leaders = groups::group(&boxes);
+    let mut leaders = groups::group(&boxes);
+    slanted::split(solids, &boxes, reach, &mut leaders);
     let mut places = vec![Place::Alone; solids.len()];
     for (index, &leader) in leaders.iter().enumerate() {
         if boxes[index][0].cmple(min).any() || boxes[index][1].cmpge(max).any() {
@@ -223,7 +227,7 @@ fn grow_if_simple(solid: &Solid, brush: &Brush, grown: &mut Vec<Ring>) -> bool {
     if let Solid::Plain(ring) = solid
         && let Some(ring) = counter_clockwise(ring)
     {
-        brush.grow(Untangled::Area(vec![ring]), grown);
+        brush.grow(&[ring], grown);
     }
     matches!(&grown[..], [ring] if simple_winding(ring) == Some(Winding::CounterClockwise))
 }
@@ -238,15 +242,34 @@ impl Group {
         self.solids.dedup();
     }
 
-    fn walls(&self, brush: &Brush, room: [IVec2; 2]) -> Result<Vec<Ring>, BuildError> {
+    fn walls(
+        &self,
+        brush: &Brush,
+        lattice: Lattice,
+        room: [IVec2; 2],
+    ) -> Result<Vec<Ring>, BuildError> {
         check_crossings(self.solids.iter().flat_map(Solid::rings))?;
-        let (mut grown, mut vertices) = (Vec::new(), 0);
+        let corners = LazyCell::new(|| {
+            let corners = self.solids.iter().flat_map(Solid::rings).flatten();
+            PointTree::new(corners.map(|&corner| (corner, ())).collect())
+        });
+        let (mut pieces, mut vertices) = (Vec::with_capacity(self.solids.len()), 0);
         for solid in &self.solids {
-            let before = grown.len();
-            brush.grow(solid.untangled(), &mut grown);
-            vertices += grown[before..].iter().map(Vec::len).sum::<usize>();
+            let mut piece = Vec::new();
+            match solid.untangled() {
+                Untangled::Area(area) => piece = dense::grow(brush, area)?,
+                Untangled::Line(line) if *brush == Brush::Seal => {
+                    // The same nudge on both sides, so that the middle of the wall stays its middle.
+                    let outlines = hairline::outlines(&line, lattice.hairline(), &corners);
+                    Brush::Square { half_width: NUDGE }.grow(&outlines, &mut piece);
+                }
+                Untangled::Line(line) => piece = dense::grow(brush, vec![line])?,
+            }
+            vertices += piece.iter().map(Vec::len).sum::<usize>();
             BuildError::check_limit("vertices", vertices, MAX_VERTICES)?;
+            pieces.push(piece);
         }
+        let grown = dense::flatten(brush, pieces)?;
         check_crossings(grown.iter())?;
         if self.reaches_bounds {
             return Ok(subtract(&[rectangle(room).to_vec()], &grown));
@@ -255,29 +278,4 @@ impl Group {
         rings.iter_mut().for_each(|ring| ring.reverse());
         Ok(rings)
     }
-}
-
-/// Refuses rings that cross so often that their union would exhaust time and memory. Tests enough
-/// pairs of edges to expect a few dozen crossings at the limit.
-fn check_crossings<'a>(rings: impl Iterator<Item = &'a Ring> + Clone) -> Result<(), BuildError> {
-    const EXPECTED_HITS: f64 = 32.0;
-    let count: usize = rings.clone().map(Vec::len).sum();
-    let pairs = (count as f64).powi(2) / 2.0;
-    if pairs <= MAX_CROSSINGS as f64 {
-        return Ok(());
-    }
-    let edges: Vec<(IVec2, IVec2)> = rings.flat_map(|ring| ring_edges(ring)).collect();
-    let samples = ((EXPECTED_HITS * pairs / MAX_CROSSINGS as f64) as usize).min(4 * count);
-    let parts = |(a, b), (c, d)| orient(a, b, c).signum() * orient(a, b, d).signum() < 0;
-    let mut state = 0u64;
-    let mut pick = || {
-        state =
-            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        edges[(((state >> 32) * count as u64) >> 32) as usize]
-    };
-    let hits =
-        (0..samples).map(|_| (pick(), pick())).filter(|&(a, b)| parts(a, b) && parts(b, a)).count();
-    // A handful of hits is too few to refuse on.
-    let estimate = if hits < 8 { 0.0 } else { hits as f64 * pairs / samples as f64 };
-    BuildError::check_limit("edge crossings", estimate as usize, MAX_CROSSINGS)
 }

@@ -1,0 +1,37 @@
+//! The limit on how often edges may cross.
+
+use glam::IVec2;
+
+use super::solid::Ring;
+use crate::{
+    BuildError,
+    geometry::{predicates::orient, shapes::polygon::ring_edges},
+    limits::MAX_CROSSINGS,
+};
+
+/// Refuses rings that cross so often that their union would exhaust time and memory. Tests enough
+/// pairs of edges to expect a few dozen crossings at the limit.
+pub(super) fn check_crossings<'a>(
+    rings: impl Iterator<Item = &'a Ring> + Clone,
+) -> Result<(), BuildError> {
+    const EXPECTED_HITS: f64 = 32.0;
+    let count: usize = rings.clone().map(Vec::len).sum();
+    let pairs = (count as f64).powi(2) / 2.0;
+    if pairs <= MAX_CROSSINGS as f64 {
+        return Ok(());
+    }
+    let edges: Vec<(IVec2, IVec2)> = rings.flat_map(|ring| ring_edges(ring)).collect();
+    let samples = ((EXPECTED_HITS * pairs / MAX_CROSSINGS as f64) as usize).min(4 * count);
+    let parts = |(a, b), (c, d)| orient(a, b, c).signum() * orient(a, b, d).signum() < 0;
+    let mut state = 0u64;
+    let mut pick = || {
+        state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        edges[(((state >> 32) * count as u64) >> 32) as usize]
+    };
+    let hits =
+        (0..samples).map(|_| (pick(), pick())).filter(|&(a, b)| parts(a, b) && parts(b, a)).count();
+    // A handful of hits is too few to refuse on.
+    let estimate = if hits < 8 { 0.0 } else { hits as f64 * pairs / samples as f64 };
+    BuildError::check_limit("edge crossings", estimate as usize, MAX_CROSSINGS)
+}
