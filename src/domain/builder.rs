@@ -162,6 +162,7 @@ impl DomainBuilder {
             space,
             hierarchy,
             cores,
+            corners: OnceLock::new(),
             workspaces: Mutex::default(),
             plain: None,
         })

@@ -3,6 +3,7 @@
 mod builder;
 pub(crate) mod core;
 pub(crate) mod cores;
+pub(crate) mod corners;
 pub(crate) mod funnel;
 pub(crate) mod hierarchy;
 pub(crate) mod lanes;
@@ -12,12 +13,13 @@ mod structure;
 use std::{
     any::Any,
     fmt,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
     time::Duration,
 };
 
 pub use builder::DomainBuilder;
 use cores::AnyCores;
+use corners::CornerTable;
 use glam::Vec2;
 use hierarchy::Hierarchy;
 pub use structure::{Bay, Canal, Corridor, CorridorStructure, Hourglass};
@@ -69,6 +71,7 @@ struct Shared {
     space: FreeSpace,
     hierarchy: Hierarchy,
     cores: AnyCores,
+    corners: OnceLock<CornerTable>,
     /// Present if the mesh has added vertices.
     plain: Option<builder::Plain>,
     /// Buffers that searches hand on to one another: one for each that has run at the same time.
@@ -244,6 +247,12 @@ impl Domain {
     #[inline]
     pub(crate) fn cores(&self) -> &AnyCores {
         &self.0.cores
+    }
+
+    /// Built in O(n) on first use, because lengths never need it.
+    #[inline]
+    pub(crate) fn corners(&self) -> &CornerTable {
+        self.0.corners.get_or_init(|| CornerTable::new(&self.space().mesh))
     }
 
     /// Lends `work` buffers that an earlier search left behind, or else new ones.

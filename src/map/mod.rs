@@ -3,7 +3,7 @@
 //! Each part imports only those before it.
 //!
 //! ```text
-//! site ──→ search ──→ profiles ──→ front ──→ path ──→ query ──→ regions
+//! site ──→ search ──→ profiles ──→ front ──→ path ──→ query ──→ walks, regions
 //! ```
 
 mod front;
@@ -13,6 +13,7 @@ mod query;
 mod regions;
 mod search;
 mod site;
+mod walks;
 
 pub use path::{NavPath, PathStyle};
 pub use query::{MapStats, ShortestPathMap};

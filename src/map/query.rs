@@ -2,14 +2,20 @@
 
 use std::{fmt, sync::Arc};
 
-use glam::{DVec2, Vec2};
+use glam::Vec2;
 use smallvec::SmallVec;
 
 use super::{
     front::{Choice, Front, Wavefront},
-    path::{NavPath, roots::Roots, taut},
+    path::{
+        NavPath,
+        roots::Roots,
+        straighten::{Stops, WAYPOINT_CORNERS, WAYPOINT_TRIANGLES},
+        taut::{self, Corner},
+    },
     search::{seeds, wavefront::Seed},
     site::{Site, SiteId},
+    walks::Walks,
 };
 use crate::{
     Domain, NavError,
@@ -55,6 +61,7 @@ pub(super) struct Shared {
     pub(super) front: Box<dyn Front>,
     /// Present once expanded.
     pub(super) roots: Option<Roots>,
+    pub(super) walks: Walks,
 }
 
 /// The size of a [`ShortestPathMap`].
@@ -96,7 +103,8 @@ impl ShortestPathMap {
         let seeds = seeds::seeds(domain, &sites)?;
         let front =
             with_cores!(domain.cores(), cores => Wavefront::over_junctions(domain, cores, &seeds))?;
-        Ok(Self(Arc::new(Shared { domain: domain.clone(), sites, seeds, front, roots: None })))
+        let (domain, walks) = (domain.clone(), Walks::default());
+        Ok(Self(Arc::new(Shared { domain, sites, seeds, front, roots: None, walks })))
     }
 
     /// The domain that it was built on.
@@ -138,31 +146,23 @@ impl ShortestPathMap {
 
     /// The next corner on the way, never the one stood on, or the site once it is in sight.
     ///
+    /// It is the second point of [`path`](Self::path), unless a shortcut lies more than 16 corners or
+    /// 512 triangles ahead. It is then an earlier corner of an equally short path.
+    ///
     /// A walker who adds up `f32` steps along a slanted wall can drift into it. This query alone
     /// forgives that, up to a ten-thousandth of the scene's size.
     pub fn next_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
-        let space = self.domain().space();
-        let place = space.place_walker(point, self.lookup())?;
-        let mut corner = None;
-        let first = |found| {
-            corner = Some(found);
-            false
-        };
-        let site = match self
-            .0
-            .roots
-            .as_ref()
-            .and_then(|roots| Some((roots, roots.sole_fork(place.triangle)?)))
-        {
-            Some((roots, fork)) => roots.trace(self.domain(), fork, &place, first).index(),
-            None => {
-                let choice = self.choose(&place)?;
-                self.follow(&place, choice, first);
-                choice.site as usize
-            }
-        };
-        Ok(corner
-            .map_or_else(|| self.0.sites[site].position(), |corner| space.lattice.to_world(corner)))
+        let place = self.place_walker(point)?;
+        let (mut stops, mut goes_on) = (Stops::new(self.domain(), &place), true);
+        let site = self.trace(&place, |corner| {
+            goes_on = stops.push_if_tied(corner) && stops.count() <= WAYPOINT_CORNERS;
+            goes_on
+        })?;
+        let has_site = goes_on && stops.push_if_tied((&self.0.seeds[site].place).into());
+        Ok(match stops.last_in_sight(WAYPOINT_TRIANGLES) {
+            last if has_site && last == stops.count() => self.0.sites[site].position(),
+            index => self.domain().space().lattice.to_world(stops.corner(index).exact),
+        })
     }
 
     /// The shortest taut path from the point to its nearest site.
@@ -170,10 +170,14 @@ impl ShortestPathMap {
         let place = self.place(point)?;
         let choice = self.choose(&place)?;
         let ends = [point, self.0.sites[choice.site as usize].position()];
-        let points =
-            taut::collect_points(self.domain(), ends, |accept| self.follow(&place, choice, accept));
+        let mut stops = Stops::new(self.domain(), &place);
+        self.follow(&place, choice, |corner| {
+            stops.push(corner);
+            true
+        });
+        stops.push((&self.0.seeds[choice.site as usize].place).into());
         Ok(NavPath {
-            points,
+            points: stops.straightened(ends),
             length: self.in_units(choice.length, choice.site) as f32,
             site: Some(SiteId(choice.site)),
         })
@@ -225,14 +229,17 @@ impl ShortestPathMap {
     }
 
     fn try_expand(&self) -> Result<Self, NavError> {
-        let Shared { domain, sites, seeds, front, roots: None } = &*self.0 else {
+        let Shared { domain, sites, seeds, front, roots: None, .. } = &*self.0 else {
             return Ok(self.clone());
         };
         let front = front.expand(domain, seeds)?;
         let roots = Roots::new(domain, &*front, seeds);
+        // Both are built once for the domain, here so that no waypoint query has to.
         domain.space().bound_lookups();
+        domain.corners();
         let (domain, sites, seeds) = (domain.clone(), sites.clone(), seeds.clone());
-        Ok(Self(Arc::new(Shared { domain, sites, seeds, front, roots: Some(roots) })))
+        let (roots, walks) = (Some(roots), Walks::default());
+        Ok(Self(Arc::new(Shared { domain, sites, seeds, front, roots, walks })))
     }
 
     #[inline]
@@ -243,6 +250,11 @@ impl ShortestPathMap {
     #[inline]
     fn place(&self, point: Vec2) -> Result<Place, NavError> {
         self.domain().space().place(point, self.lookup())
+    }
+
+    #[inline]
+    pub(super) fn place_walker(&self, point: Vec2) -> Result<Place, NavError> {
+        self.domain().space().place_walker(point, self.lookup())
     }
 
     #[inline]
@@ -257,8 +269,26 @@ impl ShortestPathMap {
             + f64::from(self.0.sites[site as usize].cost())
     }
 
+    /// [`Self::follow`] for a place's shortest route. Returns the index of its site, which means
+    /// nothing if `accept` stopped early.
+    #[inline]
+    pub(super) fn trace(
+        &self,
+        place: &Place,
+        accept: impl FnMut(Corner) -> bool,
+    ) -> Result<usize, NavError> {
+        if let Some(roots) = &self.0.roots
+            && let Some(fork) = roots.sole_fork(place.triangle)
+        {
+            return Ok(roots.trace(self.domain(), fork, place, accept).index());
+        }
+        let choice = self.choose(place)?;
+        self.follow(place, choice, accept);
+        Ok(choice.site as usize)
+    }
+
     /// Gives `accept` the corners between a place and its site, until it wants no more.
-    fn follow(&self, place: &Place, choice: Choice, accept: impl FnMut(DVec2) -> bool) {
+    fn follow(&self, place: &Place, choice: Choice, accept: impl FnMut(Corner) -> bool) {
         let Shared { domain, seeds, front, roots, .. } = &*self.0;
         if let Some(roots) = roots
             && let Some(fork) = roots.fork(choice.label)

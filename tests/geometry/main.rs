@@ -6,6 +6,7 @@
 mod added_vertices;
 mod bad_values;
 mod crowds;
+mod detours;
 mod gates;
 mod grids;
 mod growth;
@@ -14,5 +15,6 @@ mod oracle;
 mod paths;
 mod regions;
 mod scenes;
+mod staircases;
 mod touching;
 mod unions;

@@ -48,7 +48,7 @@ fn answer_all<const N: usize>(
     input::for_each_question(out, |Question { line, points }, out| {
         let path = match style {
             Style::Taut => taut_path(points),
-            Style::Oriented => taut_path(points).and_then(|path| domain.orient(&path)),
+            Style::Oriented => taut_path(points).and_then(|path| domain.orient_or_reroute(&path)),
         };
         match path {
             Ok(path) => write_path(&path, out)?,

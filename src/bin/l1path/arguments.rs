@@ -37,7 +37,7 @@ pub enum Command {
 pub struct Options {
     #[command(flatten)]
     pub level: LevelOptions,
-    /// The shape of the paths; both have the same length
+    /// The shape of the paths
     #[arg(long, value_enum, default_value = "taut", ignore_case = true)]
     pub style: Style,
 }
@@ -75,7 +75,7 @@ pub struct LevelOptions {
 pub enum Style {
     /// Straight from corner to corner
     Taut,
-    /// Every step along one of the metric's orientations
+    /// Every step along one of the metric's orientations; longer only where no staircase fits
     Oriented,
 }
 

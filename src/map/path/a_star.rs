@@ -2,10 +2,7 @@
 
 use glam::Vec2;
 
-use super::{
-    NavPath,
-    taut::{collect_points, pull_taut},
-};
+use super::{NavPath, straighten::Stops, taut::pull_taut};
 use crate::{
     Domain, NavError,
     domain::{
@@ -14,9 +11,13 @@ use crate::{
         hierarchy::Stretch,
         lanes::{Basis, TieLanes, breaks_ties, distance},
     },
-    geometry::locate::space::Place,
+    geometry::{
+        ids::{EdgeId, TriangleId},
+        locate::space::Place,
+    },
     map::search::{
-        network::{Node, NodeId},
+        labels::LabelId,
+        network::{Network, Node, NodeId, Port},
         queue::Heap,
         wavefront::{Guide, Seed, Workspace},
     },
@@ -66,10 +67,13 @@ impl Domain {
     /// [`NavError::Unreachable`] if no path joins them, and the cause if either is not free.
     pub fn path(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
         self.search(from, to, &mut |length, [start, end], route| {
-            let points = collect_points(self, [from, to], |accept| {
-                pull_taut(self, [start, end], route, accept)
+            let mut stops = Stops::new(self, start);
+            pull_taut(self, [start, end], route, |corner| {
+                stops.push(corner);
+                true
             });
-            NavPath { points, length, site: None }
+            stops.push(end.into());
+            NavPath { points: stops.straightened([from, to]), length, site: None }
         })
     }
 
@@ -90,25 +94,69 @@ impl Domain {
 /// Turns a length, the two ends and the route between them into a result.
 type Report<'a, T> = &'a mut dyn FnMut(f32, [&Place; 2], &mut dyn Iterator<Item = Stretch>) -> T;
 
-/// Searches from the end, so that following parents gives the route from the start.
 fn search<const P: usize, T>(
     domain: &Domain,
     cores: &Cores<P>,
-    [from, to]: [&Place; 2],
+    ends: [&Place; 2],
     report: Report<T>,
 ) -> Result<T, NavError> {
     Workspace::borrow(domain, |space| {
-        let node = space.network.splice(domain, from.triangle);
-        let guide = Toward { target: Label::start(&cores.basis, from.exact), node };
-        let found = space.run(domain, cores, &[Seed { place: *to, cost: 0.0 }], &guide)?;
-        let mut id = found.ok_or(NavError::Unreachable)?;
-        let length =
-            domain.space().lattice.units(space.labels.label(id).length_to(&guide.target.at));
-        let mut route = std::iter::from_fn(|| {
-            let arrival = space.labels.arrival(id);
-            id = arrival.parent;
-            arrival.port.side().map(|_| arrival.stretch.reversed())
+        let node = space.network.splice(domain, ends[0].triangle);
+        let (length, id) = run(domain, cores, space, ends, node)?.ok_or(NavError::Unreachable)?;
+        Ok(report(length as f32, ends, &mut route(space, id)))
+    })
+}
+
+/// The points of the shortest taut path that crosses no diagonal for which `is_shut` holds on
+/// either side. It searches triangle by triangle, so its time follows the domain's size.
+pub(super) fn path_avoiding(
+    domain: &Domain,
+    [from, to]: [Vec2; 2],
+    is_shut: &dyn Fn(EdgeId) -> bool,
+) -> Result<Option<Vec<Vec2>>, NavError> {
+    let (mesh, ends) = (&domain.space().mesh, [&domain.place(from)?, &domain.place(to)?]);
+    let mut network = Network::of_all_triangles(mesh);
+    // A point on a wall may be placed in a pinch's flat triangle, and yet lie well clear of the pinch.
+    let holds_no_end = |&triangle: &TriangleId| ends.iter().all(|end| end.triangle != triangle);
+    let exits = mesh.free_triangles().filter(holds_no_end).flat_map(TriangleId::edges);
+    for edge in exits.filter(|&exit| is_shut(exit)).flat_map(|exit| [exit, mesh.twin(exit)]) {
+        network.nodes[edge.triangle().index()].hops[edge.side()].to = Port::NONE;
+    }
+    let node = NodeId::of(ends[0].triangle);
+    let stretches: Option<Vec<Stretch>> = with_cores!(domain.cores(), cores => {
+        let mut space = Workspace::new(network);
+        run(domain, cores, &mut space, ends, node)?.map(|(_, id)| route(&space, id).collect())
+    });
+    Ok(stretches.map(|route| {
+        let mut points = vec![from];
+        pull_taut(domain, ends, route.into_iter(), |corner| {
+            points.push(domain.space().lattice.to_world(corner.exact));
+            true
         });
-        Ok(report(length as f32, [from, to], &mut route))
+        points.push(to);
+        points
+    }))
+}
+
+/// Searches from the end to the start's node, so that following parents gives the route from the
+/// start. Returns the length in the world, and the last label.
+fn run<const P: usize>(
+    domain: &Domain,
+    cores: &Cores<P>,
+    space: &mut Workspace<P>,
+    [from, to]: [&Place; 2],
+    node: NodeId,
+) -> Result<Option<(f64, LabelId)>, NavError> {
+    let guide = Toward { target: Label::start(&cores.basis, from.exact), node };
+    let found = space.run(domain, cores, &[Seed { place: *to, cost: 0.0 }], &guide)?;
+    let length = |id| space.labels.label(id).length_to(&guide.target.at);
+    Ok(found.map(|id| (domain.space().lattice.units(length(id)), id)))
+}
+
+fn route<const P: usize>(space: &Workspace<P>, mut id: LabelId) -> impl Iterator<Item = Stretch> {
+    std::iter::from_fn(move || {
+        let arrival = space.labels.arrival(id);
+        id = arrival.parent;
+        arrival.port.side().map(|_| arrival.stretch.reversed())
     })
 }

@@ -1,8 +1,16 @@
 //! Paths, and how a route through the triangles becomes one.
+//!
+//! ```text
+//! route ─taut, roots→ corners ─straighten→ taut path ─oriented→ staircase
+//! ```
 
 mod a_star;
 mod oriented;
+mod pinches;
 pub(super) mod roots;
+mod sight;
+mod stairs;
+pub(super) mod straighten;
 pub(super) mod taut;
 
 use glam::Vec2;
@@ -16,7 +24,7 @@ pub enum PathStyle {
     /// Straight from corner to corner, like a string pulled tight.
     #[default]
     Taut,
-    /// Only along the metric's orientations: see [`Domain::orient`].
+    /// Only along the metric's orientations: see [`Domain::orient`](crate::Domain::orient).
     Oriented,
 }
 

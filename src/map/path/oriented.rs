@@ -1,28 +1,20 @@
-//! Paths that keep to the metric's orientations.
-//!
-//! A taut step lies between two neighbouring orientations, and any staircase along those two is as
-//! long. One corner is tried on either side; if walls block both, the step is halved. Each new leg
-//! is then swapped with the one before it where that saves a turn.
+//! Paths that keep to the metric's orientations, and paths from tile to tile.
 
-use glam::{Affine2, DVec2, UVec2, Vec2};
+use glam::{Affine2, UVec2, Vec2};
 
-use super::NavPath;
-use crate::{
-    Clearance, Domain, Metric, NavError, TileGrid,
-    geometry::locate::{
-        Lookup,
-        space::{FreeSpace, Place},
-    },
-    limits::MAX_ORIENTED_STEPS,
-    metric::direction,
+use super::{
+    NavPath,
+    a_star::path_avoiding,
+    pinches::is_shut,
+    stairs::{headings, staircase},
 };
-
-/// A stair lower than this many tolerances is not halved again. A lower one could fit in a gap
-/// without width, by the tolerance alone.
-const LOWEST_STAIR: f64 = 4.0;
+use crate::{Domain, NavError, TileGrid, metric::length_in_lanes};
 
 /// How far from a tile's centre, in tiles, a corner may be and count as on it.
 const OFF_CENTRE: f32 = 0.01;
+
+/// Two ways are equally long within this many tolerances, which covers rounding their corners.
+const EQUALLY_LONG: f32 = 4.0;
 
 impl Domain {
     /// The same path with every step along one of the metric's orientations, and few turns:
@@ -30,46 +22,52 @@ impl Domain {
     ///
     /// With a square clearance of half a tile, a path between tile centres turns only at tile centres.
     ///
+    /// If no staircase fits along the path, it takes another way between its ends that is as short.
+    ///
     /// # Errors
-    /// [`NavError::NoStaircase`] if the path passes through a slanted gap without width, or ends
-    /// in a wedge that holds no orientation. [`NavError::TooManySteps`] if the staircase adds more
-    /// than [`MAX_ORIENTED_STEPS`] steps. The cause if a point of the path is not free here.
+    /// [`NavError::NoStaircase`] if every such way passes a gap without width, or ends in a wedge,
+    /// that holds no orientation. [`NavError::TooManySteps`] if the staircase adds more than
+    /// [`MAX_ORIENTED_STEPS`](crate::limits::MAX_ORIENTED_STEPS) steps. The cause if a point of the
+    /// path is not free here.
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {
-        let places =
-            path.points.iter().map(|&point| self.place(point)).collect::<Result<Vec<_>, _>>()?;
-        let degrees = self.metric().degrees();
-        let mut stairs = Stairs {
-            space: self.space(),
-            headings: [0.0, 180.0]
-                .iter()
-                .flat_map(|half| degrees.iter().map(move |angle| direction(angle + half)))
-                .collect(),
-            start: places[0],
-            legs: Vec::new(),
-            max_legs: MAX_ORIENTED_STEPS + places.len(),
-        };
-        let tile = match self.clearance() {
-            Clearance::Square(half) if [Metric::L1, Metric::OCTILE].contains(self.metric()) => {
-                2.0 * f64::from(half)
-            }
-            _ => 0.0,
-        };
-        for step in places.windows(2) {
-            stairs.add_step(step[0], step[1], self.space().lattice.steps(tile))?;
+        self.orient_within(path, 0.0)
+    }
+
+    /// [`orient`](Self::orient), but it goes a longer way round rather than fail, and the length is
+    /// then that of the longer way. Under hex, for one, no staircase fits through an upright
+    /// doorway exactly as wide as the agent.
+    ///
+    /// # Errors
+    /// [`NavError::NoStaircase`] if no staircase at all joins the path's ends, and otherwise as for
+    /// [`orient`](Self::orient).
+    pub fn orient_or_reroute(&self, path: &NavPath) -> Result<NavPath, NavError> {
+        self.orient_within(path, f32::INFINITY)
+    }
+
+    /// A staircase that is at most `extra` longer than the path.
+    fn orient_within(&self, path: &NavPath, extra: f32) -> Result<NavPath, NavError> {
+        let (length, site) = (path.length, path.site);
+        match staircase(self, &path.points) {
+            Err(NavError::NoStaircase) => {}
+            points => return Ok(NavPath::new(points?, length, site)),
         }
-        let corners = stairs
-            .legs
-            .iter()
-            .rev()
-            .skip(1)
-            .rev()
-            .map(|leg| self.space().lattice.to_world(leg.end.exact));
-        let (first, last) = (path.points[0], path.points[path.points.len() - 1]);
-        Ok(NavPath::new(
-            [first].into_iter().chain(corners).chain([last]).collect(),
-            path.length,
-            path.site,
-        ))
+        let (mesh, headings) = (&self.space().mesh, headings(self.metric()));
+        let ends = [path.points[0], path.points[path.points.len() - 1]];
+        let other = path_avoiding(self, ends, &|exit| is_shut(mesh, exit, &headings))?
+            .ok_or(NavError::NoStaircase)?;
+        // A path's own length may include a site's cost, so both are measured between their points.
+        let travel = |points: &[Vec2]| {
+            let lanes = self.metric().lane_normals();
+            let steps = points.windows(2).map(|step| step[1].as_dvec2() - step[0].as_dvec2());
+            steps.map(|step| length_in_lanes(&lanes, step)).sum::<f64>()
+        };
+        let added = Some((travel(&other) - travel(&path.points)) as f32)
+            .filter(|added| added.abs() > EQUALLY_LONG * self.tolerance())
+            .unwrap_or(0.0);
+        if added > extra {
+            return Err(NavError::NoStaircase);
+        }
+        Ok(NavPath::new(staircase(self, &other)?, length + added, site))
     }
 
     /// Every tile along a path, from its start to its end. The path must run between tile centres,
@@ -105,149 +103,6 @@ impl Domain {
             Err(NavError::OffGrid)
         } else {
             Ok(tiles)
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Leg {
-    /// An index into [`Stairs::headings`].
-    heading: usize,
-    end: Place,
-}
-
-struct Stairs<'a> {
-    space: &'a FreeSpace,
-    /// Both ways along each orientation, counter-clockwise.
-    headings: Vec<DVec2>,
-    start: Place,
-    legs: Vec<Leg>,
-    max_legs: usize,
-}
-
-/// A step as the sum of two neighbouring headings.
-struct Split {
-    /// The heading and the offset of the longer part, then of the shorter.
-    parts: [(usize, DVec2); 2],
-    /// How far the step strays from its longer part's heading.
-    rise: f64,
-}
-
-impl Stairs<'_> {
-    fn split(&self, step: DVec2) -> Split {
-        let after = |i: usize| (i + 1) % self.headings.len();
-        let holds = |&i: &usize| {
-            self.headings[i].perp_dot(step) >= 0.0 && step.perp_dot(self.headings[after(i)]) > 0.0
-        };
-        let first = (0..self.headings.len()).find(holds).unwrap_or(0);
-        let (a, b) = (self.headings[first], self.headings[after(first)]);
-        let (off_b, off_a) = (step.perp_dot(b), a.perp_dot(step));
-        let mut parts =
-            [(first, a * off_b / a.perp_dot(b)), (after(first), b * off_a / a.perp_dot(b))];
-        if off_a > off_b {
-            parts.reverse();
-        }
-        Split { parts, rise: off_a.min(off_b) }
-    }
-
-    fn add_step(&mut self, from: Place, to: Place, tile: f64) -> Result<(), NavError> {
-        let step = to.exact - from.exact;
-        let split = self.split(step);
-        if split.rise <= self.space.tolerance {
-            if step != DVec2::ZERO {
-                self.push(Leg { heading: split.parts[0].0, end: to });
-            }
-            return Ok(());
-        }
-        let tiles = (step / tile).round();
-        let count = tiles.abs().max_element();
-        let mut legs = Vec::new();
-        // The tile centres nearest to a free line between two centres are free, and joined.
-        let by_tiles =
-            |along: f64| from.exact + (tiles * (along * count).round() / count).round() * tile;
-        let on_grid = step.abs_diff_eq(tiles * tile, 2.0 * self.space.lattice.tolerance());
-        if !on_grid || self.climb([(0.0, from), (1.0, to)], &by_tiles, &mut legs).is_err() {
-            legs.clear();
-            self.climb([(0.0, from), (1.0, to)], &|along| from.exact + step * along, &mut legs)?;
-        }
-        legs.into_iter().for_each(|leg| self.push(leg));
-        Ok(())
-    }
-
-    /// Adds the legs between two points of a step, each given with how far along the step it is.
-    fn climb(
-        &self,
-        [from, to]: [(f64, Place); 2],
-        point_at: &dyn Fn(f64) -> DVec2,
-        legs: &mut Vec<Leg>,
-    ) -> Result<(), NavError> {
-        if self.legs.len() + legs.len() > self.max_legs {
-            return Err(NavError::TooManySteps);
-        }
-        let Split { mut parts, rise } = self.split(to.1.exact - from.1.exact);
-        if rise <= self.space.lattice.footprint() && self.space.sees(from.1, to.1) {
-            legs.extend(
-                (from.1.exact != to.1.exact).then_some(Leg { heading: parts[0].0, end: to.1 }),
-            );
-            return Ok(());
-        }
-        if legs.last().or(self.legs.last()).is_some_and(|leg| leg.heading == parts[1].0) {
-            parts.reverse();
-        }
-        if let Some(both) = self.corner(from.1, to.1, parts) {
-            legs.extend(both);
-            return Ok(());
-        }
-        let along = f64::midpoint(from.0, to.0);
-        let height = parts[0].1.perp_dot(parts[1].1).abs() / from.1.exact.distance(to.1.exact);
-        // A whole step may pass a corner on either side, and then needs two stairs however low.
-        let is_high =
-            height > LOWEST_STAIR * self.space.lattice.tolerance() || to.0 - from.0 == 1.0;
-        let is_divisible = is_high && from.0 < along && along < to.0;
-        let middle = self
-            .place(point_at(along), 1.0)
-            .filter(|_| is_divisible)
-            .ok_or(NavError::NoStaircase)?;
-        self.climb([from, (along, middle)], point_at, legs)?;
-        self.climb([(along, middle), to], point_at, legs)
-    }
-
-    fn place(&self, point: DVec2, tolerances: f64) -> Option<Place> {
-        self.space.place_within(point, tolerances * self.space.tolerance, Lookup::Walk).ok()
-    }
-
-    /// Two free legs between the places: the parts in their order, or else the other way round.
-    fn corner(
-        &self,
-        from: Place,
-        to: Place,
-        [first, second]: [(usize, DVec2); 2],
-    ) -> Option<[Leg; 2]> {
-        [(first, second.0), (second, first.0)].into_iter().find_map(|((heading, offset), next)| {
-            // Short of the tolerance, to leave room for rounding to `f32`.
-            let corner = self.place(from.exact + offset, 0.75)?;
-            let is_clear = self.space.sees(from, corner) && self.space.sees(corner, to);
-            is_clear.then_some([Leg { heading, end: corner }, Leg { heading: next, end: to }])
-        })
-    }
-
-    fn extend(&mut self, leg: Leg) {
-        self.legs.pop_if(|last| last.heading == leg.heading);
-        self.legs.push(leg);
-    }
-
-    fn push(&mut self, leg: Leg) {
-        self.extend(leg);
-        while let [ref earlier @ .., first, across, last] = self.legs[..]
-            && first.heading == last.heading
-        {
-            let from = earlier.last().map_or(self.start, |leg| leg.end);
-            let shift = across.end.exact - first.end.exact;
-            let parts =
-                [(across.heading, shift), (first.heading, last.end.exact - from.exact - shift)];
-            let Some(both) = self.corner(from, last.end, parts) else { break };
-            self.legs.truncate(self.legs.len() - 3);
-            both.into_iter().for_each(|leg| self.extend(leg));
         }
     }
 }

@@ -6,7 +6,7 @@
 
 use glam::{DVec2, IVec2};
 
-use super::taut::{Corners, is_straight};
+use super::taut::{Corner, Corners, is_straight};
 use crate::{
     Domain,
     domain::{
@@ -184,6 +184,11 @@ impl Roots {
         self.sites.get(id.index()).copied().unwrap_or_else(vertex)
     }
 
+    #[inline]
+    fn corner(&self, id: BranchId) -> Corner {
+        Corner { exact: self.exact(id), nudged: self.branch(id).nudged }
+    }
+
     fn advance(&mut self, fork: &mut Fork, portal: Portal) {
         let before = *fork;
         if before.tips[0] == before.tips[1] && is_on(portal, self.branch(before.apex).nudged) {
@@ -254,14 +259,14 @@ impl Roots {
         domain: &Domain,
         fork: Fork,
         place: &Place,
-        accept: impl FnMut(DVec2) -> bool,
+        accept: impl FnMut(Corner) -> bool,
     ) -> BranchId {
         let mut id = self.root(fork, |from, to| orient(from, to, place.nudged));
         let mut corners = Corners::new(domain, place.exact, accept);
         if self.passes_added.get(id.index()) == Some(&true) {
             return self.trace_released(domain, id, place, &mut |corner| corners.add(corner));
         }
-        while corners.add(self.exact(id)) && !self.is_site(id) {
+        while corners.add(self.corner(id)) && !self.is_site(id) {
             id = self.branch(id).onward;
         }
         id
@@ -275,10 +280,10 @@ impl Roots {
         domain: &Domain,
         mut id: BranchId,
         place: &Place,
-        add: &mut dyn FnMut(DVec2) -> bool,
+        add: &mut dyn FnMut(Corner) -> bool,
     ) -> BranchId {
         let Some(mut release) = Release::if_needed(domain.space(), place.nudged) else { return id };
-        let corner = &mut |vertex| add(unnudged(vertex).as_dvec2());
+        let corner = &mut |vertex: IVec2| add(vertex.into());
         while !self.is_site(id) {
             if !release.add(self.branch(id).nudged, corner) {
                 return id;
@@ -286,7 +291,7 @@ impl Roots {
             id = self.branch(id).parent;
         }
         if release.finish(self.branch(id).nudged, corner) {
-            add(self.exact(id));
+            add(self.corner(id));
         }
         id
     }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use glam::{DVec2, IVec2, Vec2};
+use glam::{DVec2, IVec2};
 
 use crate::{
     Domain,
@@ -14,6 +14,27 @@ use crate::{
     },
 };
 
+/// A point of a path, in steps: a vertex of a wall, or one of the path's ends.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Corner {
+    pub(crate) exact: DVec2,
+    pub(crate) nudged: IVec2,
+}
+
+impl From<IVec2> for Corner {
+    #[inline]
+    fn from(nudged: IVec2) -> Self {
+        Self { exact: unnudged(nudged).as_dvec2(), nudged }
+    }
+}
+
+impl From<&Place> for Corner {
+    #[inline]
+    fn from(place: &Place) -> Self {
+        Self { exact: place.exact, nudged: place.nudged }
+    }
+}
+
 /// Whether a path from `a` to `c` has no need of `b`.
 #[inline]
 pub(crate) fn is_straight(a: DVec2, b: DVec2, c: DVec2) -> bool {
@@ -24,27 +45,28 @@ pub(crate) fn is_straight(a: DVec2, b: DVec2, c: DVec2) -> bool {
 /// Passes on a path's true corners: not the one stood on, no repeats, and none that is only grazed.
 pub(crate) struct Corners<F> {
     last: DVec2,
-    undecided: Option<DVec2>,
+    undecided: Option<Corner>,
     /// Points this near along each axis are the same.
     reach: f64,
     /// Takes each corner, and returns whether it wants more.
     accept: F,
 }
 
-impl<F: FnMut(DVec2) -> bool> Corners<F> {
+impl<F: FnMut(Corner) -> bool> Corners<F> {
     #[inline]
     pub(crate) fn new(domain: &Domain, start: DVec2, accept: F) -> Self {
         Self { last: start, undecided: None, reach: domain.space().lattice.footprint(), accept }
     }
 
     #[inline]
-    pub(crate) fn add(&mut self, point: DVec2) -> bool {
-        if point.abs_diff_eq(self.undecided.unwrap_or(self.last), self.reach) {
+    pub(crate) fn add(&mut self, point: Corner) -> bool {
+        let latest = self.undecided.map_or(self.last, |corner| corner.exact);
+        if point.exact.abs_diff_eq(latest, self.reach) {
             return true;
         }
         match self.undecided.replace(point) {
-            Some(corner) if !is_straight(self.last, corner, point) => {
-                self.last = corner;
+            Some(corner) if !is_straight(self.last, corner.exact, point.exact) => {
+                self.last = corner.exact;
                 (self.accept)(corner)
             }
             _ => true,
@@ -59,11 +81,11 @@ pub(crate) fn pull_taut(
     domain: &Domain,
     [from, to]: [&Place; 2],
     mut route: impl Iterator<Item = Stretch>,
-    accept: impl FnMut(DVec2) -> bool,
+    accept: impl FnMut(Corner) -> bool,
 ) {
     let space = domain.space();
     let mut corners = Corners::new(domain, from.exact, accept);
-    let corner = &mut |vertex| corners.add(unnudged(vertex).as_dvec2());
+    let corner = &mut |vertex: IVec2| corners.add(vertex.into());
     let mut release = Release::if_needed(space, from.nudged);
     let settle = &mut |vertex| match &mut release {
         Some(release) => release.add(vertex, corner),
@@ -76,23 +98,7 @@ pub(crate) fn pull_taut(
     }) && funnel.finish(to.nudged, settle)
         && release.is_none_or(|release| release.finish(to.nudged, corner))
     {
-        corners.add(to.exact);
+        corners.add(to.into());
     }
     FUNNEL.set(funnel);
-}
-
-/// A path's points: its ends as given, and between them the corners that `trace` gives its argument.
-pub(crate) fn collect_points(
-    domain: &Domain,
-    [from, to]: [Vec2; 2],
-    trace: impl FnOnce(&mut dyn FnMut(DVec2) -> bool),
-) -> Vec<Vec2> {
-    let mut points = Vec::with_capacity(32);
-    points.push(from);
-    trace(&mut |corner| {
-        points.push(domain.space().lattice.to_world(corner));
-        true
-    });
-    points.push(to);
-    points
 }

@@ -1,0 +1,211 @@
+//! Turns a taut path into a staircase along the metric's orientations.
+//!
+//! A taut step lies between two neighbouring orientations, and any staircase along those two is as
+//! long. One corner is tried on either side; if walls block both, the step is halved. Each new leg
+//! is then swapped with the one before it where that saves a turn.
+
+use glam::{DVec2, Vec2};
+
+use super::pinches::grazed;
+use crate::{
+    Clearance, Domain, Metric, NavError,
+    geometry::locate::{
+        Lookup,
+        space::{FreeSpace, Place},
+    },
+    limits::MAX_ORIENTED_STEPS,
+    metric::direction,
+};
+
+/// A stair lower than this many tolerances is not halved again. A lower one could fit in a gap
+/// without width, by the tolerance alone.
+const LOWEST_STAIR: f64 = 4.0;
+
+/// Both ways along each orientation, counter-clockwise.
+pub(super) fn headings(metric: &Metric) -> Vec<DVec2> {
+    let degrees = metric.degrees();
+    let half_turn = |half: f64| degrees.iter().map(move |angle| direction(angle + half));
+    half_turn(0.0).chain(half_turn(180.0)).collect()
+}
+
+/// The points of a staircase that follows a taut path, and is as long.
+pub(super) fn staircase(domain: &Domain, points: &[Vec2]) -> Result<Vec<Vec2>, NavError> {
+    let places = points.iter().map(|&point| domain.place(point)).collect::<Result<Vec<_>, _>>()?;
+    let (space, metric) = (domain.space(), domain.metric());
+    let mut stairs = Stairs {
+        space,
+        headings: headings(metric),
+        start: places[0],
+        legs: Vec::new(),
+        max_legs: MAX_ORIENTED_STEPS + places.len(),
+    };
+    let tile = match domain.clearance() {
+        Clearance::Square(half) if [Metric::L1, Metric::OCTILE].contains(metric) => {
+            space.lattice.steps(2.0 * f64::from(half))
+        }
+        _ => 0.0,
+    };
+    for step in places.windows(2) {
+        match stairs.add_step(step[0], step[1], tile) {
+            // A step may run straight through a pinch, which its stairs must then meet exactly.
+            Err(NavError::NoStaircase) => {
+                let reach = 2.0 * LOWEST_STAIR * space.lattice.tolerance();
+                let mut from = step[0];
+                for to in grazed(space, [step[0], step[1]], reach).into_iter().chain([step[1]]) {
+                    stairs.add_step(std::mem::replace(&mut from, to), to, tile)?;
+                }
+            }
+            other => other?,
+        }
+    }
+    // The path's own ends stand in for the first leg's start and the last leg's end.
+    stairs.legs.pop();
+    let corners = stairs.legs.iter().map(|leg| space.lattice.to_world(leg.end.exact));
+    Ok([points[0]].into_iter().chain(corners).chain([points[points.len() - 1]]).collect())
+}
+
+#[derive(Clone, Copy)]
+struct Leg {
+    /// An index into [`Stairs::headings`].
+    heading: usize,
+    end: Place,
+}
+
+struct Stairs<'a> {
+    space: &'a FreeSpace,
+    /// Both ways along each orientation, counter-clockwise.
+    headings: Vec<DVec2>,
+    start: Place,
+    legs: Vec<Leg>,
+    max_legs: usize,
+}
+
+/// A step as the sum of two neighbouring headings.
+struct Split {
+    /// The heading and the offset of the longer part, then of the shorter.
+    parts: [(usize, DVec2); 2],
+    /// How far the step strays from its longer part's heading.
+    rise: f64,
+}
+
+impl Stairs<'_> {
+    fn split(&self, step: DVec2) -> Split {
+        let after = |i: usize| (i + 1) % self.headings.len();
+        let holds = |&i: &usize| {
+            self.headings[i].perp_dot(step) >= 0.0 && step.perp_dot(self.headings[after(i)]) > 0.0
+        };
+        let first = (0..self.headings.len()).find(holds).unwrap_or(0);
+        let (a, b) = (self.headings[first], self.headings[after(first)]);
+        let (off_b, off_a) = (step.perp_dot(b), a.perp_dot(step));
+        let mut parts =
+            [(first, a * off_b / a.perp_dot(b)), (after(first), b * off_a / a.perp_dot(b))];
+        if off_a > off_b {
+            parts.reverse();
+        }
+        Split { parts, rise: off_a.min(off_b) }
+    }
+
+    /// Adds the legs of one taut step, or none if it fails. `tile` is a tile's width, or zero.
+    fn add_step(&mut self, from: Place, to: Place, tile: f64) -> Result<(), NavError> {
+        let step = to.exact - from.exact;
+        let split = self.split(step);
+        if split.rise <= self.space.tolerance {
+            if step != DVec2::ZERO {
+                self.push(Leg { heading: split.parts[0].0, end: to });
+            }
+            return Ok(());
+        }
+        let tiles = (step / tile).round();
+        let count = tiles.abs().max_element();
+        let mut legs = Vec::new();
+        // The tile centres nearest to a free line between two centres are free, and joined.
+        let by_tiles =
+            |along: f64| from.exact + (tiles * (along * count).round() / count).round() * tile;
+        let on_grid = step.abs_diff_eq(tiles * tile, 2.0 * self.space.lattice.tolerance());
+        if !on_grid || self.climb([(0.0, from), (1.0, to)], &by_tiles, &mut legs).is_err() {
+            legs.clear();
+            self.climb([(0.0, from), (1.0, to)], &|along| from.exact + step * along, &mut legs)?;
+        }
+        legs.into_iter().for_each(|leg| self.push(leg));
+        Ok(())
+    }
+
+    /// Adds the legs between two points of a step, each given with how far along the step it is.
+    fn climb(
+        &self,
+        [from, to]: [(f64, Place); 2],
+        point_at: &dyn Fn(f64) -> DVec2,
+        legs: &mut Vec<Leg>,
+    ) -> Result<(), NavError> {
+        if self.legs.len() + legs.len() > self.max_legs {
+            return Err(NavError::TooManySteps);
+        }
+        let Split { mut parts, rise } = self.split(to.1.exact - from.1.exact);
+        if rise <= self.space.lattice.footprint() && self.space.sees(from.1, to.1) {
+            legs.extend(
+                (from.1.exact != to.1.exact).then_some(Leg { heading: parts[0].0, end: to.1 }),
+            );
+            return Ok(());
+        }
+        if legs.last().or(self.legs.last()).is_some_and(|leg| leg.heading == parts[1].0) {
+            parts.reverse();
+        }
+        if let Some(both) = self.corner(from.1, to.1, parts) {
+            legs.extend(both);
+            return Ok(());
+        }
+        let along = f64::midpoint(from.0, to.0);
+        let height = parts[0].1.perp_dot(parts[1].1).abs() / from.1.exact.distance(to.1.exact);
+        // A whole step may pass a corner on either side, and then needs two stairs however low.
+        let is_high =
+            height > LOWEST_STAIR * self.space.lattice.tolerance() || to.0 - from.0 == 1.0;
+        let is_divisible = is_high && from.0 < along && along < to.0;
+        let middle = self
+            .place(point_at(along), 1.0)
+            .filter(|_| is_divisible)
+            .ok_or(NavError::NoStaircase)?;
+        self.climb([from, (along, middle)], point_at, legs)?;
+        self.climb([(along, middle), to], point_at, legs)
+    }
+
+    fn place(&self, point: DVec2, tolerances: f64) -> Option<Place> {
+        self.space.place_within(point, tolerances * self.space.tolerance, Lookup::Walk).ok()
+    }
+
+    /// Two free legs between the places: the parts in their order, or else the other way round.
+    fn corner(
+        &self,
+        from: Place,
+        to: Place,
+        [first, second]: [(usize, DVec2); 2],
+    ) -> Option<[Leg; 2]> {
+        [(first, second.0), (second, first.0)].into_iter().find_map(|((heading, offset), next)| {
+            // Short of the tolerance, to leave room for rounding to `f32`.
+            let corner = self.place(from.exact + offset, 0.75)?;
+            let is_clear = self.space.sees(from, corner) && self.space.sees(corner, to);
+            is_clear.then_some([Leg { heading, end: corner }, Leg { heading: next, end: to }])
+        })
+    }
+
+    /// Adds a leg, or lengthens the last one if that has the same heading.
+    fn extend(&mut self, leg: Leg) {
+        self.legs.pop_if(|last| last.heading == leg.heading);
+        self.legs.push(leg);
+    }
+
+    /// Adds a leg, and turns right-up-right into up-right or right-up wherever that is free.
+    fn push(&mut self, leg: Leg) {
+        self.extend(leg);
+        while let [ref earlier @ .., first, across, last] = self.legs[..]
+            && first.heading == last.heading
+        {
+            let from = earlier.last().map_or(self.start, |leg| leg.end);
+            let shift = across.end.exact - first.end.exact;
+            let parts =
+                [(across.heading, shift), (first.heading, last.end.exact - from.exact - shift)];
+            let Some(both) = self.corner(from, last.end, parts) else { break };
+            self.legs.truncate(self.legs.len() - 3);
+            both.into_iter().for_each(|leg| self.extend(leg));
+        }
+    }
+}

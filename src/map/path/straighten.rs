@@ -1,0 +1,229 @@
+//! Takes the detours out of a shortest path.
+//!
+//! Under L1 a path round an obstacle can be exactly as long as the straight line past it, and the
+//! search keeps only one of the two. So from each corner the path goes to the last one in sight.
+//!
+//! ```text
+//!                 ● c        a → b → c ties with a → c
+//!            ╱   ╱
+//!       ╱  ▒▒▒  ╱
+//!   a ●────────● b
+//! ```
+//!
+//! The straight line is never longer, so a corner can see a later one only along a *tied* stretch:
+//! one that is as long as the line between its ends. Nothing else is tested, and the corners' own
+//! obstacles settle most of those tests before any line is followed through the triangles.
+
+use glam::{DVec2, Vec2};
+use smallvec::{SmallVec, smallvec};
+
+use super::{sight::Viewer, taut::Corner};
+use crate::{
+    Domain,
+    domain::{cores::with_cores, corners::WallCorner, lanes::distance},
+    geometry::{
+        lattice::{GRAZE, TIE},
+        locate::space::Place,
+        predicates::{gap_squared, turn},
+    },
+};
+
+/// A waypoint query looks past at most this many corners, and enters at most this many triangles to
+/// do so. That keeps its time independent of the level's size.
+pub(crate) const WAYPOINT_CORNERS: usize = 16;
+pub(crate) const WAYPOINT_TRIANGLES: usize = 512;
+
+/// A path that strays less than this from a line of sight keeps its corners.
+const STRAY: f64 = 2.0 * GRAZE;
+
+/// Up to this many corners are tested one by one, and more are first tested together.
+const FEW_CORNERS: usize = 8;
+
+/// A line is tested against the obstacles of this many corners. Following it is quicker than more.
+const MOST_OBSTACLES: usize = 16;
+
+#[derive(Clone, Copy)]
+struct Stop<'a> {
+    corner: Corner,
+    /// Looked up only for a stop in a tied stretch. An end of the path seldom has any.
+    walls: Option<&'a WallCorner>,
+    /// The path's length up to here by the metric.
+    length: f64,
+    /// The same by Euclid.
+    walked: f64,
+}
+
+/// A shortest path as far as it is known: its start, its corners, and at last its end.
+pub(crate) struct Stops<'a> {
+    domain: &'a Domain,
+    start: Place,
+    stops: SmallVec<[Stop<'a>; 32]>,
+    /// The stops before this one need no more looking up.
+    looked_up: usize,
+}
+
+impl<'a> Stops<'a> {
+    #[inline]
+    pub(crate) fn new(domain: &'a Domain, start: &Place) -> Self {
+        let stops = smallvec![Stop { corner: start.into(), walls: None, length: 0.0, walked: 0.0 }];
+        Self { domain, start: *start, stops, looked_up: 1 }
+    }
+
+    /// How many stops follow the start.
+    #[inline]
+    pub(crate) fn count(&self) -> usize {
+        self.stops.len() - 1
+    }
+
+    #[inline]
+    pub(crate) fn corner(&self, index: usize) -> Corner {
+        self.stops[index].corner
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, corner: Corner) {
+        let last = self.stops[self.count()];
+        let step = corner.exact - last.corner.exact;
+        let length = last.length + self.measure(step).0;
+        self.stops.push(Stop { corner, walls: None, length, walked: last.walked + step.length() });
+        let end = self.count();
+        if end >= 2 && self.is_tied(end - 2, end) {
+            let table = self.domain.corners();
+            for stop in &mut self.stops[self.looked_up.max(end - 2)..] {
+                stop.walls = table.get(stop.corner.nudged);
+            }
+            self.looked_up = end + 1;
+        }
+    }
+
+    /// Adds a stop if the whole path up to it is tied, and returns whether it is.
+    #[inline]
+    pub(crate) fn push_if_tied(&mut self, corner: Corner) -> bool {
+        let last = &self.stops[self.count()];
+        let length = last.length + self.measure(corner.exact - last.corner.exact).0;
+        let (straight, margin) = self.measure(corner.exact - self.start.exact);
+        let is_tied = length <= straight + margin;
+        if is_tied {
+            self.push(corner);
+        }
+        is_tied
+    }
+
+    /// The index of the last stop that the start sees, when all were added by [`Self::push_if_tied`].
+    /// If that takes more triangles than `effort`, it is an earlier stop in sight.
+    #[inline]
+    pub(crate) fn last_in_sight(&self, effort: usize) -> usize {
+        if self.count() == 1 {
+            return 1;
+        }
+        self.after(&mut self.viewer_at_start(effort), 0, self.count())
+    }
+
+    /// The points of the finished path, in which no point sees any but its neighbours.
+    pub(crate) fn straightened(&self, [from, to]: [Vec2; 2]) -> Vec<Vec2> {
+        let (space, end) = (self.domain.space(), self.count());
+        let mut points = Vec::with_capacity(end + 1);
+        points.push(from);
+        let (mut here, mut tied) = (0, 0);
+        loop {
+            tied = tied.max(here + 1);
+            while tied < end && self.is_tied(here, tied + 1) {
+                tied += 1;
+            }
+            let mut viewer = match here {
+                _ if tied == here + 1 => None,
+                0 => Some(self.viewer_at_start(usize::MAX)),
+                _ => self.stops[here]
+                    .walls
+                    .map(|walls| Viewer::on_corner(&space.mesh, self.corner(here).exact, walls)),
+            };
+            here = viewer.as_mut().map_or(here + 1, |viewer| self.after(viewer, here, tied));
+            if here == end {
+                points.push(to);
+                return points;
+            }
+            points.push(space.lattice.to_world(self.corner(here).exact));
+        }
+    }
+
+    fn viewer_at_start(&self, effort: usize) -> Viewer<'a> {
+        Viewer::new(&self.domain.space().mesh, self.start.exact, self.start.triangle, effort)
+    }
+
+    /// An offset's length by the metric, and how much grazing corners could add to it.
+    #[inline]
+    fn measure(&self, offset: DVec2) -> (f64, f64) {
+        with_cores!(self.domain.cores(), cores => {
+            let basis = &cores.basis;
+            let length = distance(&basis.lanes(offset), &basis.lanes(DVec2::ZERO));
+            (length, basis.tie_margin * (16.0 * GRAZE / TIE))
+        })
+    }
+
+    #[inline]
+    fn is_tied(&self, from: usize, to: usize) -> bool {
+        let (from, to) = (&self.stops[from], &self.stops[to]);
+        let (straight, margin) = self.measure(to.corner.exact - from.corner.exact);
+        to.length - from.length <= straight + margin
+    }
+
+    /// The stop to go to from the viewer's own, which is `here`. None after `last` is in sight.
+    fn after(&self, viewer: &mut Viewer, here: usize, last: usize) -> usize {
+        // The corners of a fine curve can be grazed too, but they are no detour and must stay.
+        let is_detour = |&seen: &usize| {
+            let line = [here, seen].map(|index| self.corner(index).exact);
+            (here + 1..seen)
+                .any(|index| gap_squared(line, self.corner(index).exact) > STRAY * STRAY)
+        };
+        self.last_seen(viewer, here, [here + 2, last]).filter(is_detour).unwrap_or(here + 1)
+    }
+
+    /// The last of the stops from `first` to `last` that the viewer sees.
+    fn last_seen(
+        &self,
+        viewer: &mut Viewer,
+        here: usize,
+        [first, last]: [usize; 2],
+    ) -> Option<usize> {
+        if last - first < FEW_CORNERS {
+            return (first..=last).rev().find(|&index| {
+                let corner = self.corner(index);
+                !viewer.rules_out([corner.exact; 2], 0.0)
+                    && !self.is_hidden(here, index)
+                    && viewer.sees(corner)
+            });
+        }
+        // A string of this length between the two ends keeps within an ellipse, half as wide as this.
+        let (from, to) = (&self.stops[first], &self.stops[last]);
+        let ends = [from.corner.exact, to.corner.exact];
+        let string = to.walked - from.walked;
+        let width = (string * string - ends[0].distance_squared(ends[1])).max(0.0).sqrt();
+        if viewer.rules_out(ends, width / 2.0 + GRAZE) {
+            return None;
+        }
+        let middle = first.midpoint(last);
+        self.last_seen(viewer, here, [middle + 1, last])
+            .or_else(|| self.last_seen(viewer, here, [first, middle]))
+    }
+
+    /// Whether the obstacles that the path turns round are enough to hide one stop from another.
+    #[inline]
+    fn is_hidden(&self, from: usize, to: usize) -> bool {
+        let (start, end) = (self.corner(from).exact, self.corner(to).exact);
+        if self.stops[to].walls.is_some_and(|walls| walls.blocks(start - end)) {
+            return true;
+        }
+        // A free line that passes a corner on its obstacle's side has that obstacle between itself
+        // and the path. So no part of the obstacle can lie beyond the line.
+        let (table, left) = (self.domain.corners(), (end - start).perp());
+        let margin = 2.0 * GRAZE * left.abs().element_sum();
+        self.stops[from..=to].windows(3).take(MOST_OBSTACLES).any(|stops| {
+            let [before, at, after] = [0, 1, 2].map(|index| stops[index].corner.exact);
+            let inward = left * turn(before, at, after).signum();
+            inward.dot(start - at) > margin
+                && stops[1]
+                    .walls
+                    .is_some_and(|walls| table.reaches(walls, inward, inward.dot(start) + margin))
+        })
+    }
+}
