@@ -20,6 +20,7 @@ pub struct Home(pub Vec2);
 pub struct Crowd {
     pub count: usize,
     pub style: PathStyle,
+    pub avoidance: bool,
     pub paused: bool,
     pub looping: bool,
     restarting: bool,
@@ -35,6 +36,7 @@ impl Crowd {
         Self {
             count: options.agents,
             style: options.style,
+            avoidance: options.avoidance,
             paused: options.paused,
             looping: true,
             restarting: false,
@@ -111,6 +113,29 @@ fn scatter(map: &ShortestPathMap, count: usize, random: &mut fastrand::Rng) -> V
     // Any first few are then spread evenly too, when the count is lowered.
     random.shuffle(&mut points);
     points
+}
+
+/// Gives the members bodies, or takes them away. A body is as wide as the clearance, or where there
+/// is none about as wide as its dot.
+pub fn switch_avoidance(
+    mut commands: Commands,
+    (crowd, document): (Res<Crowd>, Res<Document>),
+    bodies: Query<Option<&NavAvoidance>>,
+) {
+    let area = &document.level().area;
+    let radius = match area.clearance {
+        Clearance::Round(size) | Clearance::Square(size) if size > 0.0 => size,
+        _ => area.bounds.size().max_element() / 240.0,
+    };
+    let wanted = crowd.avoidance.then(|| NavAvoidance::new(radius));
+    for &member in &crowd.members {
+        if bodies.get(member).is_ok_and(|body| body != wanted.as_ref()) {
+            match wanted {
+                Some(body) => commands.entity(member).insert(body),
+                None => commands.entity(member).remove::<NavAvoidance>(),
+            };
+        }
+    }
 }
 
 /// Applies the panel's settings to every agent, and sends home those that start again.

@@ -109,7 +109,7 @@ fn add_level(app: &mut App, document: Document, options: &Options) {
         .insert_resource(crowd::Crowd::new(options))
         .init_resource::<editor::Editor>()
         .init_resource::<stage::Stage>()
-        .add_systems(Update, (sync_stage, crowd::direct).chain())
+        .add_systems(Update, (sync_stage, crowd::direct, crowd::switch_avoidance).chain())
         .add_systems(PostUpdate, crowd::gather.after(NavSystems::Move));
 }
 

@@ -21,6 +21,7 @@ LEVEL is a .nav.ron or .map file, or one of: town, dungeon, maze, lagoon, exits,
   --metric METRIC      l1, octile, hex, euclid:DELTA or angles:DEG,DEG,...
   --clearance SHAPE    none, square:HALF_WIDTH or round:RADIUS
   --style STYLE        taut or oriented
+  --avoidance          give the agents bodies that keep out of each other's way
   --paused             start with the agents standing
   --no-panels          show only the map and its legend
   --size WIDTHxHEIGHT  the window's size (default 1440x860)
@@ -39,6 +40,7 @@ pub struct Options {
     pub metric: Option<Metric>,
     pub clearance: Option<Clearance>,
     pub style: PathStyle,
+    pub avoidance: bool,
     pub paused: bool,
     pub panels: bool,
     pub size: UVec2,
@@ -56,6 +58,7 @@ impl Options {
             metric: None,
             clearance: None,
             style: PathStyle::Taut,
+            avoidance: false,
             paused: false,
             panels: true,
             size: UVec2::new(1440, 860),
@@ -67,6 +70,7 @@ impl Options {
         let mut arguments = arguments.into_iter();
         while let Some(argument) = arguments.next() {
             match &*argument.to_string_lossy() {
+                "--avoidance" => options.avoidance = true,
                 "--paused" => options.paused = true,
                 "--no-panels" => options.panels = false,
                 "--headless" => options.headless = true,

@@ -247,6 +247,7 @@ fn crowd(ui: &mut Ui, crowd: &mut Crowd) {
         }
         ui.checkbox(&mut crowd.looping, "Loop").on_hover_text("Agents that arrive start again");
     });
+    ui.checkbox(&mut crowd.avoidance, "Avoid each other");
 }
 
 fn shortcuts(ui: &mut Ui) {

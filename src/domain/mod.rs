@@ -3,9 +3,11 @@
 mod builder;
 pub(crate) mod core;
 pub(crate) mod cores;
+pub(crate) mod corners;
 pub(crate) mod funnel;
 pub(crate) mod hierarchy;
 pub(crate) mod lanes;
+pub(crate) mod release;
 #[cfg(feature = "plugin")]
 mod steering;
 mod structure;
@@ -13,12 +15,13 @@ mod structure;
 use std::{
     any::Any,
     fmt,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
     time::Duration,
 };
 
 pub use builder::DomainBuilder;
 use cores::AnyCores;
+use corners::CornerTable;
 use glam::Vec2;
 use hierarchy::Hierarchy;
 pub use structure::{Bay, Canal, Corridor, CorridorStructure, Hourglass};
@@ -70,6 +73,9 @@ struct Shared {
     space: FreeSpace,
     hierarchy: Hierarchy,
     cores: AnyCores,
+    corners: OnceLock<CornerTable>,
+    /// Present if the mesh has added vertices.
+    plain: Option<builder::Plain>,
     /// Buffers that searches hand on to one another: one for each that has run at the same time.
     workspaces: Mutex<Vec<Box<dyn Any + Send>>>,
 }
@@ -85,7 +91,8 @@ pub struct DomainStats {
     pub united_obstacles: usize,
     /// Vertices of free space.
     pub vertices: usize,
-    /// Triangles of free space.
+    /// Triangles of free space, as searches see it. Open ground beside many obstacles is divided
+    /// further than [`Domain::triangles`] shows, which also adds junctions and corridors.
     pub triangles: usize,
     /// Triangles where corridors meet. A goal's time and memory follow this count.
     pub junctions: usize,
@@ -215,13 +222,13 @@ impl Domain {
     /// The triangles of free space, counter-clockwise. Those in a gap without width, or at a sharp
     /// corner, may have no area.
     pub fn triangles(&self) -> impl Iterator<Item = [Vec2; 3]> {
-        let space = self.space();
+        let space = self.without_added_vertices().space();
         space.mesh.free_triangles().map(|triangle| space.world_corners(triangle))
     }
 
     /// The junctions, corridors, hourglasses, ocean, bays and canals, computed anew in O(n).
     pub fn corridor_structure(&self) -> CorridorStructure {
-        CorridorStructure::new(self)
+        CorridorStructure::new(self.without_added_vertices())
     }
 
     #[inline]
@@ -242,6 +249,12 @@ impl Domain {
     #[inline]
     pub(crate) fn cores(&self) -> &AnyCores {
         &self.0.cores
+    }
+
+    /// Built in O(n) on first use, because lengths never need it.
+    #[inline]
+    pub(crate) fn corners(&self) -> &CornerTable {
+        self.0.corners.get_or_init(|| CornerTable::new(&self.space().mesh))
     }
 
     /// Lends `work` buffers that an earlier search left behind, or else new ones.

@@ -10,7 +10,7 @@ use bevy::{
 };
 use bevy_egui::{EguiContexts, EguiTextureHandle, egui};
 
-use super::Inspector;
+use super::{Inspector, main_camera};
 use crate::plugin::{NavPlane, Pathfinder};
 
 /// The twin's render layer: one that games are unlikely to use.
@@ -81,13 +81,8 @@ pub(super) fn follow(
     cameras: Query<GameCamera, Without<Twin>>,
     transforms: Query<&GlobalTransform>,
 ) {
-    let first = cameras
-        .iter()
-        .filter(|(camera, target, ..)| {
-            camera.is_active && matches!(target, RenderTarget::Window(_))
-        })
-        .min_by_key(|(camera, ..)| camera.order);
-    let Some((camera, _, eye, projection, layers, is_2d)) = first else { return };
+    let main = main_camera::choose(cameras.iter().map(|found| (found, found.0, found.1)));
+    let Some((camera, _, eye, projection, layers, is_2d)) = main else { return };
     let Some(area) = inspector.area_in(&pathfinder) else { return };
 
     let plane = area.plane();

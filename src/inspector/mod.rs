@@ -17,6 +17,7 @@ mod drawing;
 mod history;
 mod layers;
 mod legend;
+mod main_camera;
 mod material;
 mod overlay;
 mod palette;
@@ -40,8 +41,8 @@ use crate::plugin::Pathfinder;
 /// Add it after `DefaultPlugins`, and after `EguiPlugin` if the game has that. Otherwise it adds
 /// egui itself, with a theme of its own. In an app without a renderer it draws nothing.
 ///
-/// It draws through the window's first camera. If that is not a `Camera2d`, it keeps a second
-/// camera, which renders to an image, for as long as it is visible.
+/// It draws through the camera with the largest viewport on the window, the first of equals. If that
+/// is not a `Camera2d`, it keeps a second camera, which renders to an image, for as long as it is visible.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct InspectorPlugin;
@@ -68,6 +69,7 @@ impl Plugin for InspectorPlugin {
             .init_resource::<history::History>()
             .init_resource::<probe::PickedAgent>()
             .add_systems(Update, settings::toggle)
+            .add_systems(First, main_camera::keep_panels_on_it)
             .add_systems(
                 PostUpdate,
                 (draw.chain().run_if(is_visible), put_away.run_if(was_just_hidden))

@@ -8,10 +8,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{
     components::{
-        InNavArea, NavAgent, NavArea, NavAvoidance, NavFacing, NavGoal, NavLayers, NavObstacle,
-        NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
+        AreaOrder, InNavArea, NavAgent, NavArea, NavAvoidance, NavFacing, NavGoal, NavLayers,
+        NavObstacle, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
     },
-    levels::NavLevel,
     settings::NavSettings,
 };
 use crate::{
@@ -19,14 +18,14 @@ use crate::{
 };
 
 pub(super) fn register(app: &mut App) {
-    app.register_type::<InNavArea>()
+    app.register_type::<AreaOrder>()
+        .register_type::<InNavArea>()
         .register_type::<NavAgent>()
         .register_type::<NavArea>()
         .register_type::<NavAvoidance>()
         .register_type::<NavFacing>()
         .register_type::<NavGoal>()
         .register_type::<NavLayers>()
-        .register_type::<NavLevel>()
         .register_type::<NavObstacle>()
         .register_type::<NavSettings>()
         .register_type::<NavSite>()

@@ -245,3 +245,19 @@ fn it_recovers_from_pushes_and_teleports() {
         assert_eq!((game.status(agent), game.position(agent)), (NavStatus::Arrived, GOAL));
     });
 }
+
+#[test]
+fn no_agent_walks_round_a_corner_when_its_end_is_in_sight() {
+    let end = vec2(120.0, 100.0);
+    for (is_goal, (from, to)) in [true, false]
+        .into_iter()
+        .flat_map(|is_goal| [(is_goal, (Vec2::ZERO, end)), (is_goal, (end, Vec2::ZERO))])
+    {
+        let mut game = Game::new();
+        game.block(Rect::new(40.0, 0.0, 80.0, 20.0));
+        game.block(Rect::new(100.0, 190.0, 130.0, 220.0));
+        let target = if is_goal { NavTarget::Goal(game.goal(to)) } else { NavTarget::Point(to) };
+        let agent = game.agent(NavAgent::new(60.0), from, target);
+        assert_length(Ok(length(&[vec![from], game.walk(agent)].concat())), end.length());
+    }
+}

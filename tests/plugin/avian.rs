@@ -1,7 +1,7 @@
 //! Colliders as obstacles.
 
-use avian2d::prelude::*;
-use bevy::prelude::*;
+use avian2d::{physics_transform::PhysicsTransformConfig, prelude::*};
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use bevy_l1_path::prelude::*;
 
 use crate::game::*;
@@ -61,6 +61,75 @@ fn every_shape_blocks_where_avian_says_it_is() {
         }
         assert!(covered > 10, "shape {index}");
     }
+}
+
+fn game_with_physics() -> Game {
+    let mut app = App::new();
+    let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
+    app.add_plugins((MinimalPlugins, TransformPlugin, PhysicsPlugins::default(), plugin));
+    let mut game = Game::around(app);
+    game.spawn(NavArea::new(square(200.0)));
+    game
+}
+
+/// Lets physics catch up, and compares what it collides with and what the area blocks.
+#[track_caller]
+fn assert_blocks_as_physics_does(game: &mut Game, entity: Entity, case: &str) {
+    game.run(4);
+    let (&position, &rotation) = (game.get::<Position>(entity), game.get::<Rotation>(entity));
+    let (mut rng, mut covered) = (fastrand::Rng::with_seed(3), 0);
+    for point in (0..1500).map(|_| position.0 + random_point(&mut rng, 70.0)) {
+        let depth = game.pathfinder().nearest_free(point).unwrap().distance(point);
+        if game.get::<Collider>(entity).contains_point(position, rotation, point) {
+            covered += 1;
+            assert!(depth > 0.0, "{case} leaves {point} free");
+        } else {
+            assert!(depth < 0.6, "{case} covers {point}");
+        }
+    }
+    assert!(covered > 5, "{case}");
+}
+
+#[test]
+fn a_scaled_collider_blocks_what_physics_collides_with() {
+    let part = (vec2(10.0, 5.0), Rotation::degrees(50.0), Collider::rectangle(30.0, 10.0));
+    let colliders = [
+        Collider::triangle(vec2(-20.0, -10.0), vec2(25.0, -15.0), vec2(15.0, 25.0)),
+        Collider::round_rectangle(20.0, 10.0, 8.0),
+        Collider::capsule(8.0, 20.0),
+        Collider::compound(vec![part]),
+    ];
+    let scales = [vec2(-1.0, 1.0), vec2(1.0, -1.5), vec2(2.0, 0.7), vec2(2.0, 2.0)];
+    for (index, collider) in colliders.into_iter().enumerate() {
+        for (scale, is_child) in scales.into_iter().flat_map(|s| [(s, false), (s, true)]) {
+            let mut game = game_with_physics();
+            let turned = at(vec2(12.0, -7.0)).with_rotation(Quat::from_rotation_z(0.6));
+            let body = game.spawn((RigidBody::Static, turned.with_scale(scale.extend(1.0))));
+            let entity = if is_child { game.spawn((turned, ChildOf(body))) } else { body };
+            game.entity(entity).insert((collider.clone(), NavCollider));
+            let case = format!("shape {index} at {scale}, child: {is_child}");
+            assert_blocks_as_physics_does(&mut game, entity, &case);
+            game.put(body, vec2(-30.0, 20.0));
+            assert_blocks_as_physics_does(&mut game, entity, &case);
+        }
+    }
+}
+
+#[test]
+fn a_collider_that_is_scaled_by_hand_or_replaced_while_disabled_is_followed() {
+    let mut game = game_with_physics();
+    game.world_mut().resource_mut::<PhysicsTransformConfig>().transform_to_collider_scale = false;
+    let wall = game.spawn((RigidBody::Static, Collider::rectangle(20.0, 20.0), NavCollider));
+    assert_blocks_as_physics_does(&mut game, wall, "as spawned");
+    game.edit::<Collider>(wall).set_scale(vec2(3.0, 1.5), 8);
+    assert_blocks_as_physics_does(&mut game, wall, "scaled");
+    assert!(game.pathfinder().connected(vec2(25.0, 0.0), GOAL).is_err());
+    game.entity(wall).insert(Disabled);
+    game.run(2);
+    *game.edit::<Collider>(wall) = Collider::circle(40.0);
+    game.run(4);
+    game.entity(wall).remove::<Disabled>();
+    assert_blocks_as_physics_does(&mut game, wall, "replaced");
 }
 
 #[test]

@@ -17,7 +17,7 @@ use bevy_l1_path::{
 
 use crate::game::*;
 
-fn wall_level(half_height: i32) -> String {
+pub fn wall_level(half_height: i32) -> String {
     format!(
         "(version: 1, bounds: (min: (-99, -99), max: (99, 99)), goals: [(sites: [(position: (50, 0))])],
         obstacles: [Polygon(outer: [(-10, -{0}), (10, -{0}), (10, {0}), (-10, {0})])])",
@@ -26,7 +26,7 @@ fn wall_level(half_height: i32) -> String {
 }
 
 /// A game whose `AssetPlugin` comes after ours and reads this one file from memory.
-fn game_with(name: &'static str, text: &str) -> (Game, Dir, Entity) {
+pub fn game_reading(name: &'static str, text: &str) -> (Game, Dir) {
     let (mut app, folder) = (App::new(), Dir::default());
     folder.insert_asset_text(Path::new(name), text);
     let root = folder.clone();
@@ -35,13 +35,18 @@ fn game_with(name: &'static str, text: &str) -> (Game, Dir, Entity) {
     app.register_asset_source(AssetSourceId::Default, source);
     let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
     app.add_plugins((MinimalPlugins, TransformPlugin, plugin, AssetPlugin::default()));
-    let mut game = Game::around(app);
+    (Game::around(app), folder)
+}
+
+/// The same, with the file as its level.
+pub fn game_with(name: &'static str, text: &str) -> (Game, Dir, Entity) {
+    let (mut game, folder) = game_reading(name, text);
     let handle = game.world().resource::<AssetServer>().load(name);
     let level = game.spawn(NavLevel(handle));
     (game, folder, level)
 }
 
-fn rewrite(game: &Game, folder: &Dir, name: &'static str, text: &str) {
+pub fn rewrite(game: &Game, folder: &Dir, name: &'static str, text: &str) {
     folder.insert_asset_text(Path::new(name), text);
     game.world().resource::<AssetServer>().reload(name);
 }
@@ -126,4 +131,22 @@ fn a_world_saves_and_loads_without_loss() {
     let expected = distances(&mut game);
     assert!(expected[0] > 125.0 && expected[1] > 179.0, "both ways lead round an obstacle");
     assert_eq!(distances(&mut copy), expected);
+}
+
+#[test]
+fn a_cloned_level_has_each_part_once() {
+    for is_deep in [true, false] {
+        let (mut game, _, level) = game_with("wall.nav.ron", &wall_level(50));
+        game.wait_for(|game| game.all::<NavObstacle>().len() == 1);
+        let area = game.pathfinder().default_area().unwrap().entity();
+        let clone = game.entity(level).clone_and_spawn_with_opt_out(move |builder| {
+            builder.linked_cloning(is_deep);
+        });
+        game.run(3);
+        assert_eq!(game.all::<NavObstacle>().len(), 2);
+        assert_eq!(game.pathfinder().default_area().unwrap().entity(), area);
+        game.entity(clone).remove::<NavLevel>();
+        game.run(3);
+        assert_eq!(game.all::<NavObstacle>().len(), 1);
+    }
 }

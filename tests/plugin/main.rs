@@ -14,6 +14,8 @@ mod integration;
 mod levels;
 mod obstacles;
 mod queries;
+#[cfg(feature = "_scene_tests")]
+mod scenes;
 mod targets;
 mod unbounded;
 mod worlds;

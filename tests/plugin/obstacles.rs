@@ -240,3 +240,41 @@ fn bevys_primitives_block_what_they_cover() {
         assert!(game.distance(goal, on_circle * 1.009).is_ok());
     }
 }
+
+#[test]
+fn a_parent_that_the_game_has_disabled_its_own_way_still_places_its_children() {
+    #[derive(Component)]
+    struct Asleep;
+
+    let mut app = App::new();
+    app.world_mut().register_disabling_component::<Asleep>();
+    let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
+    app.add_plugins((MinimalPlugins, TransformPlugin, plugin));
+    let mut game = Game::around(app);
+    let (goal, top) = (game.goal(GOAL), game.spawn(at(vec2(0.0, 5.0))));
+    let parent = game.spawn((at(vec2(0.0, 15.0)), ChildOf(top)));
+    game.spawn((NavObstacle::from(WALL), ChildOf(parent)));
+    assert_length(game.distance(goal, START), 160.0);
+    game.entity(parent).insert(Asleep);
+    assert_length(game.distance(goal, START), 160.0);
+    for (moved, y, expected) in [(parent, 25.0, 140.0), (top, 15.0, 120.0)] {
+        game.put(moved, vec2(0.0, y));
+        assert_length(game.distance(goal, START), expected);
+    }
+    game.entity(parent).remove::<Asleep>();
+    game.put(top, Vec2::ZERO);
+    assert_length(game.distance(goal, START), 150.0);
+}
+
+#[test]
+fn nothing_above_an_ancestor_without_a_transform_places_an_obstacle() {
+    let (mut game, wall, goal) = Game::walled();
+    let top = game.spawn(at(vec2(0.0, 20.0)));
+    let folder = game.spawn(ChildOf(top));
+    game.entity(wall).insert(ChildOf(folder));
+    assert_length(game.distance(goal, START), 200.0);
+    game.entity(folder).insert(Transform::default());
+    assert_length(game.distance(goal, START), 160.0);
+    game.entity(folder).remove::<Transform>();
+    assert_length(game.distance(goal, START), 200.0);
+}

@@ -180,9 +180,12 @@ impl GoalMap {
         }
     }
 
-    /// The waypoint that an agent at this point walks to.
+    /// The waypoint that an agent at this point walks to: the last corner in sight, however far on.
     pub fn walking_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
-        self.next_waypoint(point)
+        match self.built.outside(point) {
+            None => self.map()?.walking_waypoint(point),
+            Some(_) => self.next_waypoint(point),
+        }
     }
 
     /// The same as `walking_waypoint`, for a corner that many ask about.

@@ -5,7 +5,7 @@ use crate::{NavError, PathStyle};
 /// An entity that walks shortest paths to its [`NavTarget`].
 ///
 /// Move its `Transform` yourself at any time: it carries on from there, and leaves a wall by the
-/// nearest way out. [`NavStatus`] says what it is doing. Its size is its area's clearance.
+/// nearest way out that crosses no other. [`NavStatus`] says what it is doing. Its size is its area's clearance.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, NavStatus, NavVelocity)]
@@ -115,13 +115,14 @@ pub enum NavMotion {
 /// Where a [`NavAgent`] is going. Change it at any time, or remove it to stop.
 ///
 /// Agents with equal targets share one map.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum NavTarget {
     /// The nearest site of a [`NavGoal`](super::NavGoal).
     Goal(#[entities] Entity),
     /// A point of the area's plane.
+    #[default]
     Point(Vec2),
     /// Any entity with a `Transform`, followed as it moves.
     Entity(#[entities] Entity),

@@ -1,3 +1,5 @@
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use bevy::{
     math::{Affine2, Affine3A},
     prelude::*,
@@ -16,7 +18,7 @@ use crate::{Bounds, Clearance, Metric, NavPolygon};
 /// positions stay in world space.
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
-#[require(Transform, Tracked)]
+#[require(Transform, Tracked, AreaOrder)]
 #[non_exhaustive]
 pub struct NavArea {
     /// Free space stays inside this rectangle. With neither bounds nor an outline it has no edge.
@@ -171,11 +173,25 @@ impl NavPlane {
     }
 }
 
+/// An area's place among the areas, the oldest first. Scenes hold it, since they spawn their
+/// entities in another order than the game did.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+pub(in crate::plugin) struct AreaOrder(pub u64);
+
+/// After all areas so far, in any world. The next tick numbers a world's areas from zero.
+impl Default for AreaOrder {
+    fn default() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1 << 32);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
 /// Puts a goal, an agent or a [`NavAvoidance`](super::NavAvoidance) body in a [`NavArea`].
 ///
 /// Without it they are in the default area: the oldest `NavArea`. An agent may seek a goal of
 /// another area, and then gets a map of that goal for its own.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 pub struct InNavArea(#[entities] pub Entity);
 

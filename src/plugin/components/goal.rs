@@ -5,7 +5,8 @@ use super::Tracked;
 /// A place with a shortest path map, which any number of agents and queries share.
 ///
 /// A goal's *sites* are its own position and those of the [`NavSite`]s that name it. Paths lead to
-/// the nearest. Moving a site rebuilds this goal's map and nothing else.
+/// the nearest. Moving a site rebuilds this goal's map, and the area too if the site leaves its
+/// automatic bounds.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Tracked)]
@@ -53,7 +54,7 @@ impl NavGoal {
 }
 
 /// Makes this entity's position one of a [`NavGoal`]'s sites.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[require(Transform, Tracked)]
 #[non_exhaustive]

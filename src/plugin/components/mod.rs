@@ -11,6 +11,7 @@ mod tiles;
 use bevy::prelude::*;
 
 pub use agent::{NavAgent, NavFacing, NavMotion, NavStatus, NavTarget, NavVelocity};
+pub(super) use area::AreaOrder;
 pub use area::{InNavArea, NavArea, NavLayers, NavPlane};
 pub use avoidance::NavAvoidance;
 pub use goal::{NavGoal, NavSite};
@@ -20,5 +21,7 @@ pub(super) use primitives::rounded;
 pub use tiles::NavTiles;
 
 /// Marks obstacles, areas, goals, sites and their ancestors: the entities whose moves matter.
+/// Scenes and clones leave it out, and it comes back with the components that require it.
 #[derive(Component, Default)]
+#[component(clone_behavior = Ignore)]
 pub(super) struct Tracked;

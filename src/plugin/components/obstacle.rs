@@ -13,7 +13,7 @@ use crate::{NavPolygon, Obstacle};
 /// Spawning, moving, replacing, reparenting, disabling or removing it rebuilds the areas that it
 /// counts in. A malformed one is left out and reported as [`NavRejected`](crate::plugin::NavRejected).
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Tracked)]
 pub struct NavObstacle(Obstacle);
 
@@ -37,6 +37,13 @@ impl NavObstacle {
     /// [`Pathfinder::would_cut_off`](crate::plugin::Pathfinder::would_cut_off).
     pub fn placed(&self, plane: super::NavPlane, transform: Transform) -> Obstacle {
         self.0.clone().transformed(plane.flatten(transform.compute_affine()))
+    }
+}
+
+/// A square one unit wide, round the entity.
+impl Default for NavObstacle {
+    fn default() -> Self {
+        Rectangle::default().into()
     }
 }
 

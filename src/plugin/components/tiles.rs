@@ -9,7 +9,7 @@ use crate::{Obstacle, ShapeError, TileGrid};
 /// free, so give the [`NavArea`](super::NavArea) the grid's [`rect`](Self::rect) to keep agents on
 /// it. With a square clearance of half a tile, lengths equal those of a grid search.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Tracked)]
 pub struct NavTiles {
     grid: TileGrid,
@@ -70,6 +70,13 @@ impl NavTiles {
 
     pub(in crate::plugin) fn to_obstacle(&self) -> Obstacle {
         Obstacle::from(self.grid.clone()).transformed(Affine2::from_scale(self.tile_size))
+    }
+}
+
+/// One free tile.
+impl Default for NavTiles {
+    fn default() -> Self {
+        Self::new(1, 1).expect("one tile is within every limit")
     }
 }
 

@@ -1,12 +1,14 @@
 //! Avian's colliders as obstacles.
 
+use std::sync::Arc;
+
 use avian2d::{
     collision::collider::{EllipseColliderShape, RegularPolygonColliderShape},
     parry::{
         math::Vector,
-        shape::{Shape, TypedShape},
+        shape::{Shape, SharedShape, TypedShape},
     },
-    prelude::{Collider, ColliderDisabled},
+    prelude::{Collider, ColliderDisabled, Position, Rotation},
 };
 use bevy::{ecs::schedule::InternedScheduleLabel, math::Affine2, prelude::*};
 
@@ -21,7 +23,8 @@ use crate::{
 
 /// Makes the entity's avian2d `Collider` an obstacle, unless it has `ColliderDisabled`.
 ///
-/// It follows the collider and the transform as a [`NavObstacle`] would, and heeds
+/// It has the shape and the place that physics uses, and so follows its transform once physics has.
+/// Without avian's plugins the transform places it, as it would a [`NavObstacle`]. It heeds
 /// [`NavLayers`](crate::plugin::NavLayers). A half-space blocks along its edge, for a million units each
 /// way, so give the area bounds. A custom shape blocks its bounding box.
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
@@ -35,27 +38,50 @@ const HALF_SPACE_REACH: f32 = 1e6;
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.register_type::<NavCollider>().add_systems(schedule, import.in_set(SyncStep::Import));
     app.add_observer(|event: On<Remove, (NavCollider, Collider)>, mut commands: Commands| {
-        commands.entity(event.entity).try_remove::<ImportedShapes>();
+        commands.entity(event.entity).try_remove::<(ImportedShapes, Source)>();
     });
 }
 
-type Stale = (With<NavCollider>, Or<(Changed<Collider>, Without<ImportedShapes>)>);
-type Import = (Entity, &'static Collider, Option<&'static ImportedShapes>);
+/// The shape that was imported. Comparing with it finds the changes that were made while the entity
+/// was disabled too, which change detection would miss.
+#[derive(Component)]
+#[component(clone_behavior = Ignore)]
+struct Source(SharedShape);
 
-fn import(
-    colliders: Query<Import, (Stale, Without<ColliderDisabled>)>,
-    disabled: Query<Entity, (With<ImportedShapes>, With<ColliderDisabled>)>,
-    mut commands: Commands,
-) {
-    for (entity, collider, before) in &colliders {
-        // Unscaled, since the entity's transform applies its scale.
-        let shapes = ImportedShapes(obstacles(&*collider.shape().0));
-        if before != Some(&shapes) {
-            commands.entity(entity).try_insert(shapes);
+type Import = (
+    Entity,
+    (&'static Collider, &'static Transform, Has<ColliderDisabled>),
+    Option<(&'static Position, &'static Rotation)>,
+    Option<(&'static Source, &'static mut ImportedShapes)>,
+);
+
+fn import(mut colliders: Query<Import, With<NavCollider>>, mut commands: Commands) {
+    for (entity, (collider, transform, is_off), physics, imported) in &mut colliders {
+        if is_off {
+            if imported.is_some() {
+                commands.entity(entity).try_remove::<(ImportedShapes, Source)>();
+            }
+            continue;
         }
-    }
-    for entity in &disabled {
-        commands.entity(entity).try_remove::<ImportedShapes>();
+        let is_placed = |&(position, rotation): &(&Position, &Rotation)| {
+            *position != Position::PLACEHOLDER && *rotation != Rotation::PLACEHOLDER
+        };
+        let pose = physics.filter(is_placed).map(|(position, rotation)| {
+            let x_axis = Vec2::new(rotation.cos, rotation.sin);
+            Affine2::from_cols(x_axis, x_axis.perp(), position.0)
+        });
+        // Without a pose the transform applies its scale, which must not count twice.
+        let is_scaled_later = pose.is_none() && transform.scale.xy() != Vec2::ONE;
+        let shape = if is_scaled_later { collider.shape() } else { collider.shape_scaled() };
+        match imported {
+            Some((source, imported)) if Arc::ptr_eq(&source.0.0, &shape.0) => {
+                imported.map_unchanged(|imported| &mut imported.pose).set_if_neq(pose);
+            }
+            _ => {
+                let imported = ImportedShapes { shapes: obstacles(&*shape.0), pose };
+                commands.entity(entity).try_insert((imported, Source(shape.clone())));
+            }
+        }
     }
 }
 

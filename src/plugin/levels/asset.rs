@@ -2,10 +2,11 @@ use std::sync::Arc;
 
 use bevy::{
     asset::{AssetLoader, AsyncReadExt, LoadContext, LoadState, io::Reader},
+    ecs::entity_disabling::Disabled,
     prelude::*,
 };
 
-use super::spawn::Spawned;
+use super::spawn::{LevelPart, Spawned};
 use crate::{
     level::{Level, MAX_FILE_BYTES},
     plugin::{
@@ -37,13 +38,17 @@ impl From<Level> for LevelAsset {
 /// No area rebuilds while a level is loading, so nobody walks through its walls meanwhile. A reload
 /// keeps the entities of areas and goals, and leaves agents alone unless their entry changed. A file
 /// that fails to load is reported as [`NavRejected`](crate::plugin::NavRejected) and changes nothing.
-#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+///
+/// If the entity comes with its level's children, from a saved world or a deep clone, it keeps them
+/// as they are until the next reload.
+#[derive(Component, FromTemplate, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Shown)]
 pub struct NavLevel(pub Handle<LevelAsset>);
 
 /// The version of the level that the children stand for.
 #[derive(Component, Default)]
+#[component(clone_behavior = Ignore)]
 pub struct Shown {
     level: Option<Arc<Level>>,
     entities: Spawned,
@@ -86,19 +91,25 @@ pub fn register_asset(app: &mut App) {
 
 pub fn follow(
     (server, assets): (Option<Res<AssetServer>>, Option<Res<Assets<LevelAsset>>>),
-    mut levels: Query<(Entity, &NavLevel, &mut Shown)>,
+    mut levels: Query<(Entity, &NavLevel, &mut Shown, Option<&Children>)>,
+    parts: Query<(Entity, &LevelPart), Allow<Disabled>>,
     mut areas: ResMut<Areas>,
     mut pathfinder: ResMut<Pathfinder>,
     mut commands: Commands,
 ) {
     areas.held_back = false;
     let (Some(server), Some(assets)) = (server, assets) else { return };
-    for (root, NavLevel(handle), mut shown) in &mut levels {
+    for (root, NavLevel(handle), mut shown, children) in &mut levels {
         let shown = &mut *shown;
+        if shown.level.is_none() && shown.entities.is_empty() {
+            shown.entities = Spawned::found(parts.iter_many(children.into_iter().flatten()));
+        }
         let loaded = assets.get(handle).map(|asset| &asset.0);
         if let Some(level) = loaded.filter(|_| !same(loaded, shown.level.as_ref())) {
             let before = shown.level.replace(level.clone());
-            shown.entities.update(&mut commands, root, before.as_deref(), level);
+            if before.is_some() || shown.entities.is_empty() {
+                shown.entities.update(&mut commands, root, before.as_deref(), level);
+            }
         }
         match server.load_state(handle) {
             LoadState::Failed(error) => {

@@ -4,7 +4,7 @@ mod asset;
 mod capture;
 mod spawn;
 
-use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+use bevy::{asset::ReflectHandle, ecs::schedule::InternedScheduleLabel, prelude::*};
 
 pub(super) use asset::register_asset;
 pub use asset::{LevelAsset, NavLevel};
@@ -16,6 +16,10 @@ use crate::level::{Level, LevelPlane};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     register_asset(app);
+    // Saved worlds store a handle as its path only if they can tell it from other values.
+    app.register_type::<NavLevel>()
+        .register_type::<spawn::LevelPart>()
+        .register_type_data::<Handle<LevelAsset>, ReflectHandle>();
     app.add_observer(asset::unload).add_systems(schedule, asset::follow.in_set(SyncStep::Import));
 }
 

@@ -4,6 +4,7 @@ use super::{plane_for_layers, plane_of_area};
 use crate::{
     Obstacle, ObstacleShape,
     level::{Level, LevelAgent, LevelArea, LevelObstacle},
+    limits::MAX_VERTICES,
     plugin::components::{
         InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavObstacle,
         NavPlane, NavSite, NavTarget, NavTiles,
@@ -28,7 +29,45 @@ pub struct Spawned {
     agents: Vec<Entity>,
 }
 
+/// Which entry of its parent's level an entity stands for. Scenes and clones hold this, so that a
+/// [`NavLevel`](super::NavLevel) knows the children that it comes with.
+#[derive(Component, Clone, Copy, Debug, Reflect)]
+#[reflect(Component, Clone, Debug)]
+pub enum LevelPart {
+    Area(usize),
+    Obstacle(usize),
+    Goal(usize),
+    Site(usize),
+    Agent(usize),
+}
+
 impl Spawned {
+    /// The entities that say which parts they are. Those that are missing were despawned.
+    pub fn found<'a>(parts: impl Iterator<Item = (Entity, &'a LevelPart)>) -> Self {
+        let mut found = Self::default();
+        for (entity, &part) in parts {
+            let (list, index) = match part {
+                LevelPart::Area(index) => (&mut found.areas, index),
+                LevelPart::Obstacle(index) => (&mut found.obstacles, index),
+                LevelPart::Goal(index) => (&mut found.goals, index),
+                LevelPart::Site(index) => (&mut found.sites, index),
+                LevelPart::Agent(index) => (&mut found.agents, index),
+            };
+            // A damaged save must not make the list as long as it likes.
+            if index < MAX_VERTICES {
+                list.resize(list.len().max(index + 1), Entity::PLACEHOLDER);
+                list[index] = entity;
+            }
+        }
+        found
+    }
+
+    pub fn is_empty(&self) -> bool {
+        [&self.areas, &self.obstacles, &self.goals, &self.sites, &self.agents]
+            .iter()
+            .all(|list| list.is_empty())
+    }
+
     /// Makes the entities stand for `level` rather than `before`, reusing them in order.
     pub fn update(
         &mut self,
@@ -39,11 +78,11 @@ impl Spawned {
     ) {
         let groups = level.goals.iter().filter(|goal| goal.sites.len() != 1);
         let site_count = groups.map(|goal| goal.sites.len()).sum();
-        resize(commands, root, &mut self.areas, level.areas().count());
-        resize(commands, root, &mut self.obstacles, level.obstacles.len());
-        resize(commands, root, &mut self.goals, level.goals.len());
-        resize(commands, root, &mut self.sites, site_count);
-        let kept = resize(commands, root, &mut self.agents, level.agents.len());
+        resize(commands, root, LevelPart::Area, &mut self.areas, level.areas().count());
+        resize(commands, root, LevelPart::Obstacle, &mut self.obstacles, level.obstacles.len());
+        resize(commands, root, LevelPart::Goal, &mut self.goals, level.goals.len());
+        resize(commands, root, LevelPart::Site, &mut self.sites, site_count);
+        let kept = resize(commands, root, LevelPart::Agent, &mut self.agents, level.agents.len());
 
         for (&entity, area) in self.areas.iter().zip(level.areas()) {
             commands.entity(entity).insert((nav_area(area), NavLayers(area.layers)));
@@ -116,6 +155,7 @@ impl Spawned {
 fn resize(
     commands: &mut Commands,
     root: Entity,
+    part: fn(usize) -> LevelPart,
     list: &mut Vec<Entity>,
     count: usize,
 ) -> Vec<bool> {
@@ -123,14 +163,14 @@ fn resize(
         commands.entity(surplus).try_despawn();
     }
     list.resize(count, Entity::PLACEHOLDER);
-    let keep_or_spawn = |entity: &mut Entity| {
+    let keep_or_spawn = |(index, entity): (usize, &mut Entity)| {
         let is_alive = commands.get_spawned_entity(*entity).is_ok();
         if !is_alive {
-            *entity = commands.spawn((Transform::default(), ChildOf(root))).id();
+            *entity = commands.spawn((Transform::default(), ChildOf(root), part(index))).id();
         }
         is_alive
     };
-    list.iter_mut().map(keep_or_spawn).collect()
+    list.iter_mut().enumerate().map(keep_or_spawn).collect()
 }
 
 fn nav_area(area: &LevelArea) -> NavArea {

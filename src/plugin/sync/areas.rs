@@ -1,7 +1,7 @@
-use bevy::prelude::*;
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use super::{Changes, Placements};
-use crate::plugin::components::{NavArea, NavLayers};
+use crate::plugin::components::{AreaOrder, NavArea, NavLayers};
 
 /// A `NavArea`, or `None` for the area of a world without one.
 pub type AreaId = Option<Entity>;
@@ -13,6 +13,8 @@ pub struct WantedAreas {
     pub list: Vec<WantedArea>,
     /// Every entity with a `NavArea`, the oldest first, whether a tick has seen it or not.
     pub spawned: Vec<Entity>,
+    /// How many of those, at the end, no tick has put in order.
+    unsorted: usize,
 }
 
 pub struct WantedArea {
@@ -25,15 +27,20 @@ pub struct WantedArea {
 pub fn watch(world: &mut World) {
     world.add_observer(|event: On<Add, NavArea>, mut areas: ResMut<WantedAreas>| {
         areas.spawned.push(event.entity);
+        areas.unsorted += 1;
     });
     world.add_observer(|event: On<Remove, NavArea>, mut areas: ResMut<WantedAreas>| {
-        areas.spawned.retain(|&area| area != event.entity);
+        if let Some(index) = areas.spawned.iter().position(|&area| area == event.entity) {
+            areas.spawned.remove(index);
+            areas.unsorted -= usize::from(index + areas.unsorted > areas.spawned.len());
+        }
     });
 }
 
 pub fn read(
     mut changes: ResMut<Changes>,
     components: Query<(&NavArea, Option<&NavLayers>)>,
+    mut orders: Query<&mut AreaOrder, Allow<Disabled>>,
     placements: Placements,
     mut areas: ResMut<WantedAreas>,
 ) {
@@ -48,7 +55,16 @@ pub fn read(
         // No observer has seen an area that was spawned before the plugin was added.
         if components.contains(entity) && !areas.spawned.contains(&entity) {
             areas.spawned.push(entity);
+            areas.unsorted += 1;
         }
+    }
+    let first_new = areas.spawned.len() - std::mem::take(&mut areas.unsorted);
+    areas.spawned[first_new..].sort_by_key(|&area| orders.get(area).map_or(u64::MAX, |o| o.0));
+    for (number, &area) in (0..).zip(&areas.spawned) {
+        orders
+            .get_mut(area)
+            .into_iter()
+            .for_each(|mut order| _ = order.set_if_neq(AreaOrder(number)));
     }
 
     let enabled = areas.spawned.iter().filter_map(|&entity| {

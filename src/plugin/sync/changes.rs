@@ -47,7 +47,7 @@ pub struct ObstacleEdit {
 }
 
 type Removable = (
-    (NavObstacle, NavTiles, ImportedShapes, NavLayers, ChildOf),
+    (NavObstacle, NavTiles, ImportedShapes, NavLayers, ChildOf, Transform),
     (NavArea, InNavArea, NavGoal, NavSite),
     (NavAgent, NavTarget, NavAvoidance),
 );
@@ -113,6 +113,8 @@ pub fn find(
     obstacles.clear();
     checked.clear();
     edited.iter().for_each(|entity| pending.push(entity));
+    pending
+        .extend(placements.under_hidden_parents().iter().filter(|&&child| tracked.contains(child)));
     let (mut seen, mut marked) = (EntityHashSet::new(), EntityHashSet::new());
     while let Some(entity) = pending.pop() {
         if !seen.insert(entity) {

@@ -28,11 +28,13 @@ use super::schedule::SyncStep;
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<Changes>()
         .init_resource::<Goals>()
+        .init_resource::<placements::HiddenParents>()
         .init_resource::<Obstacles>()
         .init_resource::<Tick>()
         .init_resource::<WantedAreas>();
     changes::watch(app.world_mut());
     areas::watch(app.world_mut());
-    let systems = (changes::find, areas::read, obstacles::read, goals::read);
+    let hidden = placements::read_hidden_parents.run_if(placements::has_own_disablers);
+    let systems = (hidden, changes::find, areas::read, obstacles::read, goals::read);
     app.add_systems(schedule, systems.chain_ignore_deferred().in_set(SyncStep::Read));
 }

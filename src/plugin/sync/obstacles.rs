@@ -1,7 +1,9 @@
 use bevy::{
     ecs::{entity::EntityHashMap, query::QueryData},
+    math::{Affine2, Affine3A},
     prelude::*,
 };
+use smallvec::SmallVec;
 
 use super::{Changes, Placed, Placements, changes::ObstacleEdit};
 use crate::{
@@ -26,8 +28,13 @@ impl Obstacles {
 
 /// Obstacles that stand for another crate's component, such as a collider.
 #[derive(Component, PartialEq)]
+#[component(clone_behavior = Ignore)]
 #[require(Transform, Tracked)]
-pub struct ImportedShapes(pub Vec<Obstacle>);
+pub struct ImportedShapes {
+    pub shapes: Vec<Obstacle>,
+    /// Where the other crate has them in the XY plane, if that is not for the transform to say.
+    pub pose: Option<Affine2>,
+}
 
 /// The components that make an entity an obstacle.
 #[derive(QueryData)]
@@ -41,11 +48,18 @@ impl ObstaclePartsItem<'_, '_> {
         let (obstacle, tiles, imported) = self.shapes;
         let shapes = obstacle.map(|obstacle| obstacle.local().clone()).into_iter();
         let shapes = shapes.chain(tiles.map(NavTiles::to_obstacle));
-        Placed {
-            shapes: shapes.chain(imported.into_iter().flat_map(|all| all.0.clone())).collect(),
-            placement: placements.of(entity),
-            layers: self.layers.copied().unwrap_or_default(),
+        let (mut shapes, mut placement): (SmallVec<_>, _) =
+            (shapes.collect(), placements.of(entity));
+        if let Some(pose) = imported.and_then(|imported| imported.pose) {
+            let own = NavPlane::Xy.flatten(placement);
+            shapes.iter_mut().for_each(|shape| *shape = shape.clone().transformed(own));
+            placement = Affine3A::IDENTITY;
+            let posed = imported.iter().flat_map(|imported| imported.shapes.iter().cloned());
+            shapes.extend(posed.map(|shape| shape.transformed(pose)));
+        } else {
+            shapes.extend(imported.into_iter().flat_map(|imported| imported.shapes.clone()));
         }
+        Placed { shapes, placement, layers: self.layers.copied().unwrap_or_default() }
     }
 }
 

@@ -1,5 +1,12 @@
+//! Where entities are in the world, on this very tick.
+
 use bevy::{
-    ecs::{entity_disabling::Disabled, system::SystemParam},
+    ecs::{
+        component::ComponentId,
+        entity::EntityHashMap,
+        entity_disabling::{DefaultQueryFilters, Disabled},
+        system::SystemParam,
+    },
     math::Affine3A,
     prelude::*,
 };
@@ -13,21 +20,76 @@ const MAX_DEPTH: usize = 4096;
 pub struct Placements<'w, 's> {
     transforms: Query<'w, 's, &'static Transform, Allow<Disabled>>,
     parents: Query<'w, 's, &'static ChildOf, Allow<Disabled>>,
+    hidden: Res<'w, HiddenParents>,
+}
+
+/// The placements of parents that have a disabling component of the game's own. A query can allow
+/// only the components that it names, so none of ours sees these entities.
+#[derive(Resource, Default)]
+pub struct HiddenParents {
+    placements: EntityHashMap<Affine3A>,
+    /// The children of those that came, went or moved on this tick.
+    pub(super) moved_children: Vec<Entity>,
 }
 
 impl Placements<'_, '_> {
     pub fn of(&self, entity: Entity) -> Affine3A {
         let chain = [entity].into_iter().chain(self.ancestors(entity));
-        let steps = chain.filter_map(|link| self.transforms.get(link).ok());
-        let placed = steps.map(Transform::compute_affine).reduce(|inner, outer| outer * inner);
-        placed.unwrap_or(Affine3A::IDENTITY)
+        compose(chain, |link| {
+            let own = self.transforms.get(link).ok().map(Transform::compute_affine);
+            own.or_else(|| self.hidden.placements.get(&link).copied())
+        })
     }
 
     pub fn position(&self, entity: Entity) -> Vec3 {
         self.of(entity).translation.into()
     }
 
+    /// Up to the first hidden one.
     pub fn ancestors(&self, entity: Entity) -> impl Iterator<Item = Entity> {
         self.parents.iter_ancestors(entity).take(MAX_DEPTH)
     }
+
+    pub(super) fn under_hidden_parents(&self) -> &[Entity] {
+        &self.hidden.moved_children
+    }
+}
+
+/// As in Bevy, nothing above an ancestor without a `Transform` counts.
+fn compose(
+    chain: impl Iterator<Item = Entity>,
+    own: impl Fn(Entity) -> Option<Affine3A>,
+) -> Affine3A {
+    chain.map_while(own).reduce(|inner, outer| outer * inner).unwrap_or(Affine3A::IDENTITY)
+}
+
+pub fn has_own_disablers(filters: Option<Res<DefaultQueryFilters>>) -> bool {
+    filters.is_some_and(|filters| filters.disabling_ids().count() > 1)
+}
+
+pub fn read_hidden_parents(world: &mut World) {
+    let (Some(children), disabled) =
+        (world.component_id::<Children>(), world.component_id::<Disabled>())
+    else {
+        return;
+    };
+    let disablers = world.resource::<DefaultQueryFilters>().disabling_ids();
+    let own: Vec<ComponentId> = disablers.filter(|&id| Some(id) != disabled).collect();
+    let tables = world.archetypes().iter();
+    let tables = tables.filter(|t| t.contains(children) && own.iter().any(|&id| t.contains(id)));
+    let place = |parent: Entity| {
+        let chain =
+            std::iter::successors(Some(parent), |&link| Some(world.get::<ChildOf>(link)?.0));
+        let own = |link| world.get::<Transform>(link).map(Transform::compute_affine);
+        (parent, compose(chain.take(MAX_DEPTH), own))
+    };
+    let placements: EntityHashMap<Affine3A> =
+        tables.flat_map(|table| table.entities()).map(|row| place(row.id())).collect();
+
+    let before = &world.resource::<HiddenParents>().placements;
+    let moved = before.keys().chain(placements.keys());
+    let moved = moved.filter(|&parent| before.get(parent) != placements.get(parent));
+    let moved_children = moved.filter_map(|&parent| world.get::<Children>(parent)).flatten();
+    let moved_children = moved_children.copied().collect();
+    *world.resource_mut::<HiddenParents>() = HiddenParents { placements, moved_children };
 }
