@@ -48,7 +48,7 @@ impl ObstaclePartsItem<'_, '_> {
         let (obstacle, tiles, imported) = self.shapes;
         let shapes = obstacle.map(|obstacle| obstacle.local().clone()).into_iter();
         let shapes = shapes.chain(tiles.map(NavTiles::to_obstacle));
-        let (mut shapes, mut placement): (SmallVec<_>, _) =
+        let (mut shapes, mut placement): (SmallVec<[Obstacle; 1]>, _) =
             (shapes.collect(), placements.of(entity));
         if let Some(pose) = imported.and_then(|imported| imported.pose) {
             let own = NavPlane::Xy.flatten(placement);
