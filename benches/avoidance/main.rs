@@ -24,7 +24,7 @@ const SPEED: f32 = 60.0;
 const TICKS_A_SECOND: usize = 60;
 
 /// With the way clear, the walk takes 24 seconds.
-const SECONDS: usize = 45;
+const SECONDS: usize = 60;
 
 /// The seconds in which half or more of each block is within the other, and frames are timed.
 const MINGLING: std::ops::Range<usize> = 6..18;

@@ -9,8 +9,8 @@ use bevy::{
 };
 
 use super::{
-    avoidance::{self, Body, BodyId, Crowd, Steering},
-    movement::{self, Carriers, Frame, NeedFullStep},
+    avoidance::{self, Body, BodyId, Crowd, LARGE_CROWD, Steering},
+    movement::{self, Carriers, Frame, LongSteps, NeedFullStep},
     planning::{self, DetourOrder, PathOrder, Searches},
     reports::{self, News, Reports},
     state::{Agent, Leg, NextTick, State, Step, Told, Way},
@@ -55,7 +55,7 @@ pub fn step_plain_agents(needed: Res<NeedFullStep>, mut agents: Query<Stepper>, 
     // Bevy's `par_iter_many_unique_mut` takes quadratic time to check the entities.
     in_parallel(batches(agents.iter_many_unique_mut(&needed.0)), |batch| {
         for mut item in batch {
-            item.choose_step(&shared, |_, _| {});
+            item.choose_step(&shared, false, |_, _| {});
             item.make_step(&shared, |_| None);
         }
     });
@@ -94,22 +94,38 @@ pub fn step_bodies(
     shared: Shared,
     mut crowd: ResMut<Crowd>,
 ) {
-    let bodies = crowd.begin(agents.iter().len(), shared.time.delta_secs());
-    in_parallel(batches(agents.iter_mut()).zip(bodies.chunks_mut(BATCH)), |(batch, bodies)| {
-        for ((mut item, mut steering), body) in batch.into_iter().zip(bodies) {
-            let (entity, steering) = (item.entity, &mut *steering);
+    let (count, seconds) = (agents.iter().len(), shared.time.delta_secs());
+    let long_steps = LongSteps::new(&shared.areas, seconds);
+    let mut batches: Vec<Vec<_>> = (0..count.div_ceil(BATCH)).map(|_| Vec::new()).collect();
+    let mut agents = agents.iter_mut();
+    // This thread moves those that are in a long step, while others start on the rest.
+    let sorted = batches.iter_mut().zip(crowd.begin(count, seconds).chunks_mut(BATCH));
+    let sorted = sorted.map(|(batch, bodies)| {
+        for ((row, body), (mut item, steering)) in bodies.iter_mut().enumerate().zip(&mut agents) {
+            let leg = item.leg.bypass_change_detection();
+            if body.entity != item.entity || !long_steps.go_on(leg, &mut item.transform, body) {
+                batch.reserve(if batch.is_empty() { BATCH / 2 } else { 0 });
+                batch.push((item, steering, row));
+            }
+        }
+        (batch, bodies)
+    });
+    in_parallel(sorted, |(batch, bodies)| {
+        for (item, steering, row) in batch {
+            let (entity, body) = (item.entity, &mut bodies[*row]);
             *body = Body::ABSENT;
-            item.choose_step(&shared, |agent, told| {
+            item.choose_step(&shared, count >= LARGE_CROWD, |agent, told| {
                 *body = Body::of_agent(entity, agent, told.arrival.is_some(), steering);
             });
         }
     });
     crowd.index();
     let crowd = &*crowd;
-    in_parallel(batches(agents.iter_mut()).zip((0..).step_by(BATCH)), |(batch, first)| {
-        for ((mut item, mut steering), id) in batch.into_iter().zip((first..).map(BodyId)) {
+    in_parallel(batches.iter_mut().enumerate(), |(index, batch)| {
+        for (item, steering, row) in batch {
+            let id = BodyId((index * BATCH + *row) as u32);
             item.make_step(&shared, |agent| {
-                let outcome = avoidance::steer(crowd, id, agent, &mut steering);
+                let outcome = avoidance::steer(crowd, id, agent, steering);
                 if outcome.wants_detour {
                     let order = DetourOrder { body: id, stalled: agent.motion.stalled };
                     shared.searches.detours.borrow_local_mut().push(order);
@@ -163,13 +179,14 @@ impl<'w> StepperItem<'w, '_> {
             });
         };
         let State { plan, motion, told, .. } = &mut *self.state;
+        let seconds = shared.time.delta_secs_f64() * (1.0 + f64::from(motion.more_ticks));
         let agent = Agent {
             settings: self.settings,
             avoidance: self.avoidance,
             leg: &mut self.leg,
             pending: area.pending_walls(),
             now: *shared.now,
-            seconds: if self.settings.paused { 0.0 } else { shared.time.delta_secs_f64() },
+            seconds: if self.settings.paused { 0.0 } else { seconds },
             plan,
             motion,
             destination,
@@ -183,7 +200,13 @@ impl<'w> StepperItem<'w, '_> {
     }
 
     /// Brings the plan up to date and leaves the step that it asks for in `motion.step`.
-    fn choose_step(&mut self, shared: &Shared, then: impl FnOnce(&mut Agent, &Told)) {
+    fn choose_step(
+        &mut self,
+        shared: &Shared,
+        is_in_a_large_crowd: bool,
+        then: impl FnOnce(&mut Agent, &Told),
+    ) {
+        self.state.motion.more_ticks = 0;
         let Ok((mut agent, outputs)) = self.agent(shared) else { return };
         let position = outputs.frame.position(outputs.transform.translation);
         if agent.leg.end.is_nan() {
@@ -202,6 +225,11 @@ impl<'w> StepperItem<'w, '_> {
         // A paused agent plans too: only this tick knows which ground was free before a new wall.
         if planning::leave_walls(&mut agent) {
             planning::keep_plan_current(&mut agent);
+        }
+        if is_in_a_large_crowd && !outputs.frame.is_carried() {
+            let ticks = movement::ticks_for_step(&agent);
+            (agent.motion.more_ticks, agent.seconds) =
+                (ticks - 1, agent.seconds * f64::from(ticks));
         }
         agent.motion.step = if agent.settings.paused {
             Step::stay(agent.motion.start)

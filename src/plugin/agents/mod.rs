@@ -6,6 +6,7 @@
 //!  bind            which destination is its target?
 //!   |
 //!   +- fast step   nothing has changed: go on along the straight leg. Done.
+//!   +- long step   a body of a large crowd, between two decisions: go on too. Done.
 //!   |
 //!  full step
 //!   |- planning    in a wall? Find the way out. Else `reason_to_replan`, and if so a new way.

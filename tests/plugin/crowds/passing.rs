@@ -66,6 +66,32 @@ fn a_ring_of_walkers_crosses_its_middle() {
 }
 
 #[test]
+fn large_crowds_pass_through_each_other_at_any_angle() {
+    for (first, second, most) in [(0.0, 180.0, 25.0), (22.0, 202.0, 25.0), (10.0, 100.0, 35.0)] {
+        let area = NavArea::new(square(1000.0)).with_clearance(Clearance::Round(RADIUS));
+        let mut scene = Scene::with(RebuildMode::BLOCKING, area);
+        let distance = if second - first == 180.0 { 190.0 } else { 370.0 };
+        for heading in [first, second].map(|degrees: f32| Vec2::from_angle(degrees.to_radians())) {
+            for place in block_of(Vec2::ZERO, uvec2(17, 17), 20.0).map(|at| heading.rotate(at)) {
+                scene.walker(place - heading * distance, place + heading * distance);
+            }
+        }
+        scene.forbid_squeezing();
+        scene.play(3.0);
+        // A wall in their midst must stop those who have already decided on their next ticks.
+        let wall = Rect::from_center_size(Vec2::ZERO, vec2(2.0, 30.0));
+        assert!(scene.deepest < 0.1, "{}", scene.deepest);
+        scene.wall(wall);
+        scene.play(1.0);
+        // Those that it landed on walked out through whoever was there.
+        scene.deepest = 0.0;
+        scene.arrive_within(most);
+        assert!(scene.deepest < 0.1, "{}", scene.deepest);
+        scene.assert_one_arrival_each();
+    }
+}
+
+#[test]
 fn four_streams_get_through_a_crossing_of_narrow_streets() {
     let mut scene = Scene::new();
     for corner in Bounds::from(square(1.0)).corners() {

@@ -21,7 +21,6 @@ pub struct Scene {
     pub deepest: f32,
     pub seconds: f32,
     tick: f32,
-    trace: Option<std::io::BufWriter<std::fs::File>>,
 }
 
 /// The velocity of a body that gains at most `acceleration` a second toward its `NavVelocity`.
@@ -73,11 +72,6 @@ impl Scene {
         let mut game = Game::with(rebuilds);
         game.add_systems(Update, drive);
         game.spawn(area);
-        let trace = std::env::var("TRACE").ok().map(|_| {
-            static N: std::sync::atomic::AtomicU32 = std::sync::atomic::AtomicU32::new(0);
-            let n = N.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
-            std::io::BufWriter::new(std::fs::File::create(format!("/tmp/trace/{n}")).unwrap())
-        });
         let mut scene = Self {
             game,
             walls: Vec::new(),
@@ -85,7 +79,6 @@ impl Scene {
             deepest: 0.0,
             seconds: 0.0,
             tick: 0.0,
-            trace,
         };
         scene.set_rate(60.0);
         scene
@@ -135,34 +128,6 @@ impl Scene {
         self.update();
         self.seconds += self.tick;
         let after = self.positions();
-        if let Some(mut trace) = self.trace.take() {
-            use std::io::Write;
-            let rects: Vec<_> =
-                self.walls.iter().map(|w| [w.min.x, w.min.y, w.max.x, w.max.y]).collect();
-            let bodies: Vec<_> = self
-                .walkers
-                .iter()
-                .zip(&after)
-                .map(|(&w, p)| {
-                    let to = match self.world().get::<NavTarget>(w) {
-                        Some(NavTarget::Point(p)) => *p,
-                        _ => *p,
-                    };
-                    [
-                        p.x,
-                        p.y,
-                        self.world().get::<NavAvoidance>(w).map_or(0.0, |b| b.radius),
-                        self.world()
-                            .get::<NavStatus>(w)
-                            .map_or(2.0, |s| f32::from(s.has_arrived())),
-                        to.x,
-                        to.y,
-                    ]
-                })
-                .collect();
-            writeln!(trace, "[{},{rects:?},{bodies:?}]", self.seconds).unwrap();
-            self.trace = Some(trace);
-        }
         for (&from, &to) in before.iter().zip(&after).filter(|(from, to)| from != to) {
             let is_crossed = |&&wall: &&Rect| !wall.contains(from) && enters(wall, from, to);
             if let Some(wall) = self.walls.iter().find(is_crossed) {
@@ -171,9 +136,11 @@ impl Scene {
         }
         let radius = |&walker| Some(self.world().get::<NavAvoidance>(walker)?.radius);
         let bodies = after.into_iter().zip(self.walkers.iter().map(radius));
-        let bodies: Vec<_> = bodies.filter_map(|(at, radius)| Some((at, radius?))).collect();
+        let mut bodies: Vec<_> = bodies.filter_map(|(at, radius)| Some((at, radius?))).collect();
+        bodies.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
+        let largest = bodies.iter().map(|body| body.1).fold(0.0, f32::max);
         for (index, a) in bodies.iter().enumerate() {
-            for b in &bodies[..index] {
+            for b in bodies[index + 1..].iter().take_while(|b| b.0.x - a.0.x < a.1 + largest) {
                 self.deepest = self.deepest.max(1.0 - a.0.distance(b.0) / (a.1 + b.1));
             }
         }
@@ -205,14 +172,6 @@ impl Scene {
                 panic!("after {most} s these are under way: {:?}", late.collect::<Vec<_>>());
             }
             self.step();
-        }
-        if std::env::var("TIMES").is_ok() {
-            eprintln!(
-                "{}: {:.1} s of {most}, overlap {:.2}",
-                std::panic::Location::caller(),
-                self.seconds - start,
-                self.deepest
-            );
         }
         self.seconds - start
     }

@@ -2,7 +2,7 @@
 
 use bevy::{math::DVec2, prelude::*};
 
-use super::{patience::Patience, right_of_way::Rank, waiting::Wait};
+use super::{lanes::Lanes, patience::Patience, right_of_way::Rank, waiting::Wait};
 use crate::plugin::{
     agents::state::{Agent, Way},
     build::{Aim, Area, Slot},
@@ -32,6 +32,7 @@ pub struct Steering {
     /// The rank that it has from the body that it gave way to in the last tick.
     pub(super) passed_on: Option<Rank>,
     pub(super) patience: Patience,
+    pub(super) lanes: Lanes,
     pub(super) wait: Wait,
     /// The seconds that it has pressed on the crowd at its end without getting on.
     pub(super) pressed: f32,
@@ -108,10 +109,14 @@ pub struct Body {
     pub entity: Entity,
     pub position: DVec2,
     pub radius: f32,
+    /// For how many seconds, this tick's included, it goes on at its velocity whatever others do.
+    pub committed: f32,
+    /// How long the step is that it decides on in this tick.
+    pub(super) seconds: f32,
     pub goal: Option<Goal>,
     pub(super) role: Role,
     pub(super) kind: Kind,
-    pub(super) velocity: Vec2,
+    pub velocity: Vec2,
     /// The ground that it wants cleared, as an offset.
     pub(super) push: Vec2,
     pub(super) rank: Rank,
@@ -121,6 +126,7 @@ pub struct Body {
     pub(super) owns_spot: bool,
     /// The direction that its way leads in.
     pub(super) heading: Vec2,
+    pub(super) lanes: Lanes,
     pub(super) wait: Wait,
     /// How much of its size it gives up to squeeze past, from 0 to 1.
     pub(super) squeeze: f32,
@@ -196,6 +202,8 @@ impl Body {
         entity: Entity::PLACEHOLDER,
         position: DVec2::ZERO,
         radius: 0.0,
+        committed: 0.0,
+        seconds: 0.0,
         goal: None,
         role: Role::Absent,
         kind: Kind { layers: 0, is_flat: true, only_area: None, size: 0 },
@@ -205,6 +213,7 @@ impl Body {
         spot: Vec2::ZERO,
         owns_spot: false,
         heading: Vec2::ZERO,
+        lanes: Lanes::NONE,
         wait: Wait::NONE,
         squeeze: 0.0,
         is_solid: false,
@@ -304,6 +313,8 @@ impl Body {
             entity,
             position: motion.at,
             radius: settings.radius,
+            committed: 0.0,
+            seconds,
             goal,
             role: match waypoint {
                 Some(_) if steering.patience.is_held_by_the_game() => Role::Fixed,
@@ -317,6 +328,7 @@ impl Body {
             spot: spot.unwrap_or(at),
             owns_spot: matches!(agent.plan.way, Way::Rest(rest) if rest.owns_end),
             heading: motion.heading,
+            lanes: steering.lanes,
             wait: steering.wait,
             squeeze: steering.patience.squeeze(),
             is_solid: settings.solid,

@@ -12,6 +12,9 @@ use super::{
 /// apart, and must not step over the place where two bodies' margins meet.
 const DETOUR_MARGIN: f32 = 1.08;
 
+/// From this many bodies on, those in open ground decide on several ticks at a time.
+pub const LARGE_CROWD: usize = 512;
+
 /// A body's place in this tick's [`Crowd`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct BodyId(pub u32);
@@ -42,13 +45,15 @@ pub struct Crowd {
     places: Vec<u32>,
     /// How many bodies rest at each site.
     gathered: FxHashMap<[u32; 2], u32>,
-    pub(super) seconds: f32,
+    /// The seconds that the game has run for.
+    pub(super) clock: f64,
 }
 
 impl Crowd {
-    /// Starts a tick, and gives room for each agent to publish its body.
+    /// Starts a tick, and gives room for each agent to publish its body. Each place still holds
+    /// the body that had it on the last tick.
     pub fn begin(&mut self, agents: usize, seconds: f32) -> &mut [Body] {
-        self.seconds = seconds;
+        self.clock += f64::from(seconds);
         self.bodies.resize(agents, Body::ABSENT);
         &mut self.bodies
     }
@@ -80,6 +85,11 @@ impl Crowd {
         for (place, entry) in (0..).zip(self.grids.iter().flat_map(|(_, grid)| &grid.entries)) {
             self.places[entry.id.index()] = place;
         }
+    }
+
+    /// Whether its bodies may take long steps.
+    pub(super) fn is_large(&self) -> bool {
+        self.bodies.len() >= LARGE_CROWD
     }
 
     pub fn body(&self, id: BodyId) -> &Body {

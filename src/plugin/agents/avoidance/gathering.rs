@@ -98,7 +98,7 @@ impl Crowd {
         let mut touched = touched.map(|contact| self.body(contact.id));
         let is_pressing =
             is_still && touched.clone().any(|other| self.is_crowd_at(own, goal, other));
-        let pressed = steering.pressed + if is_pressing { self.seconds } else { -self.seconds };
+        let pressed = steering.pressed + if is_pressing { own.seconds } else { -own.seconds };
         steering.pressed = pressed.max(0.0);
         let is_last_resort =
             pressed > PRESSING_SECONDS[0] || agent.motion.stalled > PRESSING_SECONDS[1];

@@ -5,6 +5,7 @@
 //!
 //! ```text
 //!  swerve     aside from bodies that it would meet within its horizon      neighbours.rs
+//!  keep lane  where crowds meet in open ground                             lanes.rs
 //!  wait       at a narrow place, while an oncoming stream passes           waiting.rs
 //!  give way   out of the lane of a body that has the right of way          right_of_way.rs
 //!  limit      to half the gap to each neighbour, and along walls           limits.rs
@@ -18,6 +19,7 @@ mod body;
 mod crowd;
 mod gathering;
 mod grid;
+mod lanes;
 mod limits;
 mod neighbours;
 mod patience;
@@ -27,6 +29,6 @@ mod steer;
 mod waiting;
 
 pub use body::{Body, Steering};
-pub use crowd::{BodyId, Crowd, Ground};
+pub use crowd::{BodyId, Crowd, Ground, LARGE_CROWD};
 pub use gathering::Stop;
 pub use steer::steer;

@@ -7,6 +7,7 @@ use super::{
     BodyId, Crowd, Steering,
     body::{Body, Role},
     grid::Probe,
+    lanes::Traffic,
 };
 use crate::{metric::direction, plugin::agents::state::Agent};
 
@@ -40,6 +41,7 @@ pub struct Neighbours {
     pub swerve: Vec2,
     /// How many of those stand still.
     pub standing_ahead: u32,
+    pub traffic: Traffic,
 }
 
 /// Also lets the body's wait run down, or take in the bodies ahead.
@@ -50,7 +52,7 @@ pub fn look_around(
     steering: &mut Steering,
     wanted: Vec2,
 ) -> Neighbours {
-    let (own, seconds) = (crowd.body(id), crowd.seconds);
+    let (own, seconds) = (crowd.body(id), crowd.body(id).seconds);
     let (velocity, stride) = (wanted / seconds, wanted.length());
     // What lies past the end of its way is no danger.
     let left = own.goal.map_or(f32::MAX, |goal| goal.distance - goal.near);
@@ -91,6 +93,9 @@ pub fn look_around(
                     spacing,
                     gap: distance - spacing,
                 });
+            }
+            if is_walking && other.role == Role::Walking {
+                found.traffic.see(own, other, offset, distance, stride / seconds);
             }
             if hit.would_meet && is_walking && heeds(crowd, agent, own, other, distance - spacing) {
                 steering.wait.meet(own, other, seconds);

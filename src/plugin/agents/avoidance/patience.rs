@@ -5,6 +5,7 @@
 //! | is asked to give way, and has no room to | [`CORNERED_SECONDS`] | claims the right of way |
 //! | keeps giving way to oncoming bodies | [`WAITING_SECONDS`] | claims it too |
 //! | has the right of way, and still gets nowhere | [`BLOCKED_SECONDS`] | squeezes past |
+//! | gets nowhere in lanes | [`GRIDLOCK_SECONDS`] | squeezes past too |
 //! | may not squeeze | [`DEADLOCK_SECONDS`] | lets the other side try |
 //! | cannot get back to its spot among resting bodies | [`RESTLESS_SECONDS`] | squeezes, then rests where it is |
 
@@ -21,6 +22,7 @@ const CORNERED_SECONDS: f32 = 0.7;
 const WAITING_SECONDS: f32 = 15.0;
 const BLOCKED_SECONDS: f32 = 3.0;
 const DEADLOCK_SECONDS: f32 = 4.5;
+const GRIDLOCK_SECONDS: f32 = 12.0;
 const RESTLESS_SECONDS: [f32; 2] = [5.0, 8.0];
 
 /// Being cornered by other bodies counts for this share of the time, since those give way in turn.
@@ -121,7 +123,7 @@ impl Patience {
         contacts: &[Contact],
         attempt: &Attempt,
     ) -> bool {
-        let (own, seconds) = (crowd.body(id), crowd.seconds);
+        let (own, seconds) = (crowd.body(id), crowd.body(id).seconds);
         let overlaps = |contact: &Contact| {
             contact.gap + contact.spacing < SOLID * (own.radius + crowd.body(contact.id).radius)
         };
@@ -178,7 +180,10 @@ impl Patience {
             (self.claim, self.cornered, self.waiting) = ((level, CLAIM_SECONDS), 0.0, 0.0);
         }
 
-        let must_squeeze = is_blocked && self.blocked > BLOCKED_SECONDS
+        let is_gridlocked =
+            own.lanes.are_on() && meets_oncoming && attempt.stalled > GRIDLOCK_SECONDS;
+        let must_squeeze = is_gridlocked
+            || is_blocked && self.blocked > BLOCKED_SECONDS
             || is_restless && self.restless > RESTLESS_SECONDS[0];
         let shrunk = (self.squeeze + SHRINKING * seconds).min(1.0);
         self.squeeze = if must_squeeze && !own.is_solid { shrunk } else { grown };

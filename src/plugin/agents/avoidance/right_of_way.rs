@@ -94,7 +94,8 @@ impl Crowd {
         stride: f32,
         step: &mut Vec2,
     ) -> Option<GivingWay> {
-        let (own, share) = (self.body(id), self.seconds / notice(self.seconds));
+        let own = self.body(id);
+        let share = own.seconds / notice(own.seconds);
         let mut answer: Option<GivingWay> = None;
         for contact in contacts {
             let (other, away) = (self.body(contact.id), -contact.toward);

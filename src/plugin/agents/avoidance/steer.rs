@@ -5,6 +5,7 @@ use bevy::prelude::*;
 use super::{
     BodyId, Crowd, Steering, Stop,
     body::{Body, Role},
+    lanes::{self, Lanes},
     limits::Limits,
     neighbours::{Contact, look_around},
     patience::{Attempt, Retreat, SLOW},
@@ -27,6 +28,9 @@ const SHUFFLE: f32 = 0.02;
 /// An agent asks for a detour once a standing body has blocked it this long.
 const DETOUR_SECONDS: f32 = 0.2;
 
+/// Two bodies split their gap as if they moved on together for this long. Both must use one value.
+const SHARING_SECONDS: f32 = 0.05;
+
 /// A step that covers less than this share of what was meant is as good as none.
 const STILL: f32 = 0.1;
 
@@ -38,7 +42,7 @@ pub struct Outcome {
 
 /// Turns `agent.motion.step` aside as far as the neighbours require.
 pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steering) -> Outcome {
-    let (own, seconds) = (crowd.body(id), crowd.seconds);
+    let (own, seconds) = (crowd.body(id), crowd.body(id).seconds);
     if own.rank == Rank::FIXED {
         return Outcome::default();
     }
@@ -49,12 +53,18 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     let stride = (agent.stride() as f32).min(wanted.length().max(2.0 * own.radius));
 
     let mut meant = swerved(own, &mut steering.swerve, neighbours.swerve, wanted, seconds);
+    steering.lanes = Lanes::NONE;
+    if lanes::are_for(own, agent) {
+        let (traffic, stride) = (&neighbours.traffic, wanted.length());
+        steering.lanes = traffic.lanes_for(own, crowd.place(id), stride / seconds, crowd.clock);
+        meant = traffic.keep_lane(own, meant, stride, crowd.clock);
+    }
     let giving_way = crowd.give_way(id, contacts, stride, &mut meant);
     if let Some(given) = &giving_way {
         meant = given.beside_walls(agent, meant, stride);
     }
     let may_shuffle = wanted != Vec2::ZERO || giving_way.is_some();
-    let taken = take_step(crowd, contacts, agent, meant, stride, may_shuffle);
+    let taken = take_step(crowd, own, contacts, agent, meant, stride, may_shuffle);
 
     steering.velocity = taken / seconds;
     steering.passed_on = giving_way.as_ref().and_then(|given| given.passed_on);
@@ -109,6 +119,7 @@ fn swerved(own: &Body, swerve: &mut Vec2, called_for: Vec2, wanted: Vec2, second
 /// Makes as much of `meant` the agent's step as the limits and the walls allow, and gives that.
 fn take_step(
     crowd: &Crowd,
+    own: &Body,
     contacts: &[Contact],
     agent: &mut Agent,
     meant: Vec2,
@@ -117,7 +128,7 @@ fn take_step(
 ) -> Vec2 {
     let (at, planned) = (agent.motion.at, agent.motion.step);
     let (wanted, mut limits) = ((planned.to - at).as_vec2(), Limits::default());
-    let step = meant + part_and_limit(crowd, contacts, &mut limits);
+    let step = meant + part_and_limit(crowd, own, contacts, &mut limits);
     if step == wanted && planned.is_clear && limits.nearest(step) == step {
         return wanted;
     }
@@ -132,13 +143,13 @@ fn take_step(
     agent.motion.step = Step { to, is_clear: true, is_deflected, ..planned };
     let taken = (to - at).as_vec2();
     if taken != wanted {
-        agent.motion.pace = agent.motion.pace.min(taken.length() / crowd.seconds);
+        agent.motion.pace = agent.motion.pace.min(taken.length() / agent.seconds as f32);
     }
     taken
 }
 
 /// Adds each neighbour's limit, and gives the step that parts the body from those it overlaps.
-fn part_and_limit(crowd: &Crowd, contacts: &[Contact], limits: &mut Limits) -> Vec2 {
+fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut Limits) -> Vec2 {
     let mut parting = Vec2::ZERO;
     // An overlap in the middle of a crowd must be passed on, to reach the edge and end there.
     let deepest = contacts.iter().map(|c| -c.gap - OVERLAP * c.spacing).fold(0.0, f32::max);
@@ -152,10 +163,23 @@ fn part_and_limit(crowd: &Crowd, contacts: &[Contact], limits: &mut Limits) -> V
         // A heap of bodies would hold each other fast, so deep overlaps only push.
         if contact.gap > -contact.spacing / 2.0 && contact.spacing > 0.0 {
             let give = if other.role == Role::Fixed { 0.0 } else { deepest };
-            limits.add(contact.toward, (contact.gap + give).max(0.0) * share);
+            let gap = (contact.gap + give).max(0.0);
+            let room = match crowd.is_large() && other.role != Role::Fixed {
+                true => room_for_a_long_step(own, other, contact.toward, gap),
+                false => gap * share,
+            };
+            limits.add(contact.toward, room);
         }
     }
     parting
+}
+
+/// Half the gap to a neighbour would slow a body that must make it last several ticks. So where both
+/// move one way, the one behind gets up to all of it, and what the other is committed to counts first.
+fn room_for_a_long_step(own: &Body, other: &Body, toward: Vec2, gap: f32) -> f32 {
+    let gap = (gap + other.velocity.dot(toward) * other.committed.min(own.seconds)).max(0.0);
+    let shared = (own.velocity + other.velocity).dot(toward) / 2.0 * SHARING_SECONDS;
+    (gap / 2.0 + shared).clamp(0.0, gap)
 }
 
 /// The step that the body could take if only the walls and the `firm` neighbours were there.

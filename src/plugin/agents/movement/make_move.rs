@@ -38,6 +38,15 @@ pub fn make_move(
     }
     let moved = if agent.seconds > 0.0 { (to - start) / agent.seconds } else { default() };
     velocity.set_if_neq(NavVelocity(moved.as_vec2()));
+    if let ticks @ 1.. = agent.motion.more_ticks {
+        let (leg, share) = (&mut *agent.leg, f64::from(ticks) / (f64::from(ticks) + 1.0));
+        (leg.end, leg.left) = (to.as_vec2(), share * start.distance(to));
+        (leg.heading, leg.speed) = moved.as_vec2().normalize_and_length();
+        leg.next_tick = NextTick::LongStep(ticks);
+        frame.move_to(transform, leg.position());
+        agent.motion.at = to;
+        return;
+    }
     if !agent.has_controller() {
         frame.move_to(transform, to.as_vec2());
         agent.motion.at = to;
@@ -52,7 +61,8 @@ pub fn make_move(
 /// notes the direction of this one's step.
 pub fn note_progress(agent: &mut Agent) {
     let (enough, seconds) = (agent.settings.speed * PROGRESS_SECONDS, agent.seconds as f32);
-    let was_on_course = agent.leg.left != 0.0 && agent.motion.shift == Shift::None;
+    let was_on_course =
+        agent.avoidance.is_none() && agent.leg.left != 0.0 && agent.motion.shift == Shift::None;
     let motion = &mut *agent.motion;
     motion.gained += (motion.start.as_vec2() - motion.before).dot(motion.heading);
     let is_walking = agent.plan.way.waypoint().is_some();

@@ -5,6 +5,7 @@ mod facing;
 mod fast_step;
 mod follow;
 mod frame;
+mod long_step;
 mod make_move;
 mod pace;
 
@@ -13,4 +14,5 @@ pub use facing::turn_to_face;
 pub use fast_step::{NeedFullStep, fast_step};
 pub use follow::wanted_step;
 pub use frame::{Carriers, Frame, find_carriers};
+pub use long_step::{LongSteps, ticks_for_step};
 pub use make_move::{make_move, note_progress};

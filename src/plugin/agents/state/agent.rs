@@ -26,7 +26,7 @@ pub struct Agent<'a> {
     pub built: &'a BuiltArea,
     pub pending: Option<&'a PendingWalls>,
     pub now: Tick,
-    /// How long the tick is for this agent: zero while it is paused.
+    /// How long its step is: a tick, or several in a large crowd, or zero while it is paused.
     pub seconds: f64,
 }
 

@@ -32,6 +32,8 @@ pub struct Leg {
 pub enum NextTick {
     Walk,
     Stand,
+    /// A body of a large crowd goes on along its leg for this many more ticks.
+    LongStep(u8),
     FullStep,
 }
 

@@ -14,6 +14,8 @@ pub struct Motion {
     pub before: Vec2,
     pub shift: Shift,
     pub step: Step,
+    /// How many ticks after this one the step lasts.
+    pub more_ticks: u8,
     /// A disc without walls. Steps within it need no test against them.
     pub room: Room,
     /// The speed along its path that it has accelerated to.
