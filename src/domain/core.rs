@@ -52,6 +52,8 @@ impl<V: Packed, const N: usize> Span<V, N> {
     fn extend(&mut self, next: &Self) -> V::Scalar {
         sum::<V, N>(|i| {
             let clamp = |value: V, width: V| value.greater(V::ZERO).lesser(width);
+            // The joined run is open where this exit interval overlaps the next entry interval. For
+            // 0..4 and 3..9 that is 3..4. For 0..4 and 6..9 it is closed, and the travel is 2.
             let offset = next.ends[0][i] - self.ends[1][i];
             let low = clamp(offset, self.width[i]);
             let within = clamp(low - offset, next.width[i]);

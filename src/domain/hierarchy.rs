@@ -136,9 +136,11 @@ impl Hierarchy {
         let mut pending: Vec<TriangleId> =
             all.filter(|&triangle| self.exits(triangle).count() < 3).collect();
         let (mut postponed, mut spared_in) = (Vec::new(), vec![0u8; self.nodes.len()]);
-        // A round removes at least a sixth of what can go, so these are far more than enough.
+        // A round removes at least a sixth of the triangles that can go, so 255 rounds are enough for
+        // any mesh.
         for round in 1..=u8::MAX {
             for triangle in pending.drain(..) {
+                // Neighbours never go in the same round, so that shortcuts lead to a greater rank.
                 if spared_in[triangle.index()] == round {
                     postponed.push(triangle);
                     continue;
@@ -170,6 +172,7 @@ impl Hierarchy {
             }
             std::mem::swap(&mut pending, &mut postponed);
         }
+        debug_assert!(pending.is_empty(), "the contraction must finish within its rounds");
     }
 
     fn join(&mut self, joins: &mut Vec<Join>, [from, to]: [EdgeId; 2], join: Join) {

@@ -80,6 +80,9 @@ impl<'a> Release<'a> {
                     if bend.is_open || bend.turn * orient(from.at, bend.at, to.at) < 0 =>
                 {
                     self.held.pop();
+                    if self.space.is_plainly_in_sight(from.at, to.at) {
+                        continue;
+                    }
                     let (turn, first) = (orient(from.at, bend.at, to.at).signum(), pending.len());
                     let catch = |&from: &IVec2| self.space.first_catch([from, bend.at, to.at]);
                     let caught = std::iter::successors(catch(&from.at), catch);

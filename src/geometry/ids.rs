@@ -21,6 +21,7 @@ impl TriangleId {
 
     #[inline]
     pub(crate) fn edge(self, side: usize) -> EdgeId {
+        debug_assert!(side < 3);
         EdgeId(self.0 << 2 | side as u32)
     }
 

@@ -16,14 +16,6 @@ pub(crate) fn sides_beyond([a, b, c]: [IVec2; 3], point: IVec2) -> u32 {
     beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2
 }
 
-/// Which of the [`sides_beyond`] a walk crosses at this step. Among walls, a fixed choice between
-/// two sides can go in a circle forever, so the choice varies irregularly.
-#[inline(always)]
-pub(crate) fn side_to_cross(beyond: u32, step: u32) -> usize {
-    let first = step.wrapping_mul(step).wrapping_mul(0x9E37_79B9) >> 31 == 0;
-    (if first { beyond.trailing_zeros() } else { beyond.ilog2() }) as usize
-}
-
 /// Whether `d` is strictly inside the circle through the counter-clockwise `abc`. Exact while the
 /// points span at most 2³⁰ steps.
 #[inline]
@@ -73,6 +65,16 @@ pub(crate) fn segments_meet(first: [DVec2; 2], second: [DVec2; 2], reach: f64) -
         ends.into_iter().any(|end| gap_squared(segment, end) <= reach * reach)
     };
     parts(first, second) && parts(second, first) || near(first, second) || near(second, first)
+}
+
+/// Whether a segment meets the box between two corners.
+#[inline]
+pub(crate) fn touches_box([a, b]: [DVec2; 2], [min, max]: [DVec2; 2]) -> bool {
+    // How far the box reaches from its middle toward either side of the line, as `turn` measures.
+    let reach = (b - a).perp().abs().dot(max - min) / 2.0;
+    a.min(b).cmple(max).all()
+        && a.max(b).cmpge(min).all()
+        && turn(a, b, min.midpoint(max)).abs() <= reach
 }
 
 /// The part of a ring where the affine `height` is at most zero.

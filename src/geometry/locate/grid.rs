@@ -1,17 +1,17 @@
 //! Point location: a grid names a nearby triangle, and a short walk finds the right one.
 //!
-//! Where thousands of edges crowd a few cells the walk is long. A search tree over just those
-//! places then bounds it by O(log n). Few scenes need the tree, so it waits for the first
+//! Where thousands of edges crowd a few cells the walk is long. Finer cells and a search tree over
+//! just those places then bound it by O(log n). Few scenes need them, so they wait for the first
 //! expanded map.
 
-use std::sync::OnceLock;
+use std::{collections::BTreeMap, sync::OnceLock};
 
 use glam::{DVec2, IVec2};
 
-use super::slabs::Slabs;
+use super::{quarters::Quarters, slabs::Slabs};
 use crate::geometry::{
     ids::{EdgeId, TriangleId},
-    predicates::{side_to_cross, sides_beyond},
+    predicates::sides_beyond,
     triangulation::mesh::Mesh,
 };
 
@@ -23,7 +23,10 @@ const CHEAP_CELLS: usize = 8192;
 const BLOCK: i32 = 4;
 
 /// A block that more edges touch is crowded. An average one has at most about 150.
-const CROWDED_BLOCK: u32 = 512;
+pub(super) const CROWDED_BLOCK: u32 = 512;
+
+/// If edges touch more crowded blocks than this on average, they are too long for quarters to part.
+const BLOCKS_AN_EDGE: usize = 4;
 
 /// After this many steps the tree is the quicker way.
 const LONG_WALK: u32 = 24;
@@ -46,7 +49,9 @@ pub(super) struct Locator {
     density: i64,
     size: IVec2,
     starts: Vec<TriangleId>,
-    slabs: OnceLock<Slabs>,
+    /// The corners of the frame.
+    frame: [IVec2; 2],
+    crowded: OnceLock<(Quarters, Slabs)>,
 }
 
 impl Locator {
@@ -55,11 +60,11 @@ impl Locator {
         let vertices = mesh.vertex_count() + 4;
         let cells = (vertices / 2 + (3 * vertices / 2).min(CHEAP_CELLS)) as f64;
         let density = ((cells / extent.element_product()).sqrt() * 2f64.powi(32)).ceil() as i64;
-        let mut this =
-            Self { origin, density, size: IVec2::ZERO, starts: Vec::new(), slabs: OnceLock::new() };
+        let (size, starts, crowded) = Default::default();
+        let mut this = Self { origin, density, size, starts, frame: [origin, max], crowded };
         this.size = this.cell(max) + 1;
         this.starts = vec![TriangleId(0); this.size.element_product() as usize];
-        let side = 2f64.powi(32) / density as f64;
+        let side = this.cell_side();
         let mut triangle = TriangleId(0);
         for y in 0..this.size.y {
             for step in 0..this.size.x {
@@ -73,6 +78,16 @@ impl Locator {
             }
         }
         this
+    }
+
+    /// In steps.
+    fn cell_side(&self) -> f64 {
+        2f64.powi(32) / self.density as f64
+    }
+
+    /// The index of a block, given its column and row.
+    fn block_index(&self, block: IVec2) -> usize {
+        (block.y * (self.size.x / BLOCK + 1) + block.x) as usize
     }
 
     /// Among long slivers side by side, a walk to the next cell crosses hundreds, but a cell in line
@@ -107,44 +122,75 @@ impl Locator {
     /// A triangle that holds a point of the frame.
     #[inline]
     pub(super) fn find(&self, mesh: &Mesh, point: IVec2, lookup: Lookup) -> TriangleId {
+        debug_assert_eq!(point.clamp(self.frame[0], self.frame[1]), point);
         let cell = self.cell(point);
         let start = self.starts[(cell.y * self.size.x + cell.x) as usize];
         walk(mesh, start, point, |point| {
-            let slabs = self.slabs.get().filter(|_| lookup == Lookup::Bounded)?;
+            let (quarters, slabs) = self.crowded.get().filter(|_| lookup == Lookup::Bounded)?;
+            if let Some(nearer) = quarters.start(self.block_index(cell / BLOCK), point) {
+                return Some(walk(mesh, nearer, point, |_| None));
+            }
             slabs
                 .above(mesh, point)
                 .filter(|&found| sides_beyond(mesh.corner_points(found), point) == 0)
         })
     }
 
-    /// Builds the tree for [`Lookup::Bounded`], once.
+    /// Builds what [`Lookup::Bounded`] needs, once.
     pub(super) fn prepare(&self, mesh: &Mesh) {
-        self.slabs.get_or_init(|| {
-            let edges = || {
-                mesh.all_triangles()
-                    .flat_map(TriangleId::edges)
-                    .filter(|&edge| edge < mesh.twin(edge))
-            };
-            let mut counts = vec![0u32; (self.size / BLOCK + 1).element_product() as usize];
-            edges().for_each(|edge| self.blocks_along(mesh, edge, |block| counts[block] += 1));
-            let mut triangles = Vec::new();
-            if counts.iter().any(|&count| count > CROWDED_BLOCK) {
-                for edge in edges() {
-                    let mut crowded = false;
-                    self.blocks_along(mesh, edge, |block| crowded |= counts[block] > CROWDED_BLOCK);
-                    let sides = [edge, mesh.twin(edge)]
-                        .into_iter()
-                        .filter(|&side| crowded && side != EdgeId::NONE);
-                    triangles.extend(sides.map(EdgeId::triangle));
-                }
-            }
+        self.crowded.get_or_init(|| {
+            let (quarters, edges) = self.cut_crowded_blocks(mesh);
+            let sides = edges.into_iter().flat_map(|edge| [edge, mesh.twin(edge)]);
+            let mut triangles: Vec<_> =
+                sides.filter(|&side| side != EdgeId::NONE).map(EdgeId::triangle).collect();
             triangles.sort_unstable();
             triangles.dedup();
-            Slabs::new(mesh, &triangles)
+            (quarters, Slabs::new(mesh, &triangles))
         });
     }
 
-    fn blocks_along(&self, mesh: &Mesh, edge: EdgeId, mut visit: impl FnMut(usize)) {
+    /// Also returns the edges in the places that are crowded even so.
+    fn cut_crowded_blocks(&self, mesh: &Mesh) -> (Quarters, Vec<EdgeId>) {
+        let edges = || {
+            mesh.all_triangles().flat_map(TriangleId::edges).filter(|&edge| edge < mesh.twin(edge))
+        };
+        let mut counts = vec![0u32; (self.size / BLOCK + 1).element_product() as usize];
+        for edge in edges() {
+            self.blocks_along(mesh, edge, |block| counts[self.block_index(block)] += 1);
+        }
+        let is_crowded = |block| counts[self.block_index(block)] > CROWDED_BLOCK;
+        let touches: usize = counts
+            .iter()
+            .filter(|&&count| count > CROWDED_BLOCK)
+            .map(|&count| count as usize)
+            .sum();
+        let (mut quarters, mut left) = (Quarters::default(), Vec::new());
+        if touches == 0 {
+            return (quarters, left);
+        }
+        let are_long = touches > BLOCKS_AN_EDGE * edges().count();
+        let mut by_block = BTreeMap::<[i32; 2], Vec<EdgeId>>::new();
+        for edge in edges() {
+            self.blocks_along(mesh, edge, |block| match is_crowded(block) {
+                true if are_long => left.extend((left.last() != Some(&edge)).then_some(edge)),
+                true => by_block.entry(block.into()).or_default().push(edge),
+                false => {}
+            });
+        }
+        let side = f64::from(BLOCK) * self.cell_side();
+        let corner = |block: IVec2| {
+            (self.origin.as_dvec2() + block.as_dvec2() * side).min(self.frame[1].into())
+        };
+        for (block, edges) in by_block {
+            let block = IVec2::from(block);
+            let square = (self.block_index(block), [corner(block), corner(block + 1)]);
+            quarters.add(mesh, square, &edges, &mut left);
+        }
+        (quarters, left)
+    }
+
+    /// Visits the column and row of each block that an edge touches.
+    fn blocks_along(&self, mesh: &Mesh, edge: EdgeId, mut visit: impl FnMut(IVec2)) {
         let scale = self.density as f64 / 2f64.powi(32) / f64::from(BLOCK);
         let [a, b] = mesh.segment(edge).map(|end| (end - self.origin.as_dvec2()) * scale);
         let (low, high): (DVec2, DVec2) = if a.y <= b.y { (a, b) } else { (b, a) };
@@ -158,7 +204,7 @@ impl Locator {
                 low.x + (high.x - low.x) * (top - low.y) / (high.y - low.y)
             };
             for x in from.min(to) as i32..=(from.max(to) as i32).min(last.x) {
-                visit((y * (last.x + 1) + x) as usize);
+                visit(IVec2::new(x, y));
             }
             from = to;
         }
@@ -189,6 +235,10 @@ pub(super) fn walk(
         {
             return found;
         }
-        triangle = mesh.twin(triangle.edge(side_to_cross(beyond, steps))).triangle();
+        // Among walls, always leaving by the first of two sides can go in a circle forever. So the
+        // choice varies irregularly from step to step.
+        let first = steps.wrapping_mul(steps).wrapping_mul(0x9E37_79B9) >> 31 == 0;
+        let side = if first { beyond.trailing_zeros() } else { beyond.ilog2() };
+        triangle = mesh.twin(triangle.edge(side as usize)).triangle();
     }
 }

@@ -2,6 +2,7 @@
 
 mod grid;
 mod nearby;
+mod quarters;
 mod slabs;
 pub(crate) mod space;
 mod sweep;

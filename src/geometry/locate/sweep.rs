@@ -17,6 +17,39 @@ use super::{Lookup, space::FreeSpace};
 use crate::geometry::{ids::EdgeId, predicates::orient};
 
 impl FreeSpace {
+    /// Whether the line between two nudged points is free and passes through no other vertex. One
+    /// walk tells, which is far quicker than [`Self::first_catch`].
+    pub(crate) fn is_plainly_in_sight(&self, from: IVec2, to: IVec2) -> bool {
+        let mesh = &self.mesh;
+        let side = |edge: EdgeId| orient(from, to, mesh.point(mesh.origin(edge)));
+        let is_exit = |&edge: &EdgeId| side(edge) < 0 && side(edge.next()) > 0;
+        let edges = self.triangle_at(from.into(), Lookup::Walk).0.edges();
+        let exit = match edges.into_iter().find(|&edge| mesh.point(mesh.origin(edge)) == from) {
+            // From a vertex, the line may leave through any of the triangles around it.
+            Some(first) => {
+                let turn =
+                    |edge: &EdgeId| Some(mesh.twin(edge.previous())).filter(|&it| it != first);
+                std::iter::successors(Some(first), turn).map(EdgeId::next).find(is_exit)
+            }
+            None => edges.into_iter().find(is_exit),
+        };
+        let Some(mut exit) = exit.filter(|exit| mesh.is_free(exit.triangle())) else {
+            return false;
+        };
+        loop {
+            let [left, right] = mesh.portal_points(exit);
+            if orient(right, left, to) >= 0 {
+                return true;
+            }
+            let Some(entry) = mesh.open_twin(exit) else { return false };
+            exit = match side(entry.previous()) {
+                0 => return mesh.point(mesh.origin(entry.previous())) == to,
+                1.. => entry.next(),
+                _ => entry.previous(),
+            };
+        }
+    }
+
     /// The first corner of the shortest way from `from` to `to` that passes every wall on the same
     /// side as the way by `released` does. Both steps of that way must be in free space.
     ///

@@ -33,6 +33,13 @@ pub(super) struct BusyCells {
     pub(super) cells: Vec<IVec2>,
 }
 
+impl BusyCells {
+    #[inline]
+    pub(super) fn cell_of(&self, point: IVec2) -> IVec2 {
+        ((I64Vec2::from(point) - self.origin) >> self.shift).as_ivec2()
+    }
+}
+
 /// The busy cells of each size that has any, from large to small. Each size is half the one before.
 pub(super) fn busy_cells(walls: &Walls, lattice: Lattice) -> Vec<BusyCells> {
     if 2 * walls.ends.len() < BUSY {

@@ -120,7 +120,8 @@ impl<'a> Constrainer<'a> {
         self.removed.push(first.triangle());
         let mut crossed = first.next();
         let reached = loop {
-            let entry = mesh.across(crossed).open_twin().ok_or_else(crossing)?;
+            let across = Some(mesh.across(crossed)).filter(|across| !across.is_wall());
+            let entry = across.and_then(|across| across.twin()).ok_or_else(crossing)?;
             self.removed.push(entry.triangle());
             let apex = mesh.origin(entry.previous());
             let side = orient(start, end, mesh.point(apex));

@@ -8,7 +8,7 @@ use glam::IVec2;
 use crate::geometry::{
     ids::{EdgeId, TriangleId, VertexId},
     lattice::rectangle,
-    predicates::{in_circle, orient, side_to_cross, sides_beyond},
+    predicates::{in_circle, orient, sides_beyond},
 };
 
 /// What is across an edge, and whether the edge is a wall.
@@ -26,10 +26,9 @@ impl Across {
         (self.0 & Self::TWIN != Self::TWIN).then(|| EdgeId::from_bits(self.0 & Self::TWIN))
     }
 
-    /// The twin, unless the edge is a wall.
     #[inline]
-    pub(super) fn open_twin(self) -> Option<EdgeId> {
-        (self.0 < Self::TWIN).then(|| EdgeId::from_bits(self.0))
+    pub(super) fn is_wall(self) -> bool {
+        self.0 & Self::WALL != 0
     }
 
     /// Whether this is a wall with free space on the near side.
@@ -61,8 +60,7 @@ pub(super) struct Triangulation {
 }
 
 /// Buffers for one insertion.
-#[derive(Default)]
-pub(super) struct Cavity {
+struct Cavity {
     /// Edges of removed triangles, in the order that they are tested.
     edges: Vec<EdgeId>,
     /// The ends of each edge that stays, and what is across it.
@@ -86,15 +84,19 @@ impl Triangulation {
         this.join(lower.edge(0), upper.edge(0));
 
         let mut near = lower;
-        let mut cavity = Cavity { fan: vec![lower; count + 4], ..Cavity::default() };
+        let mut cavity = Cavity {
+            edges: Vec::new(),
+            rim: Vec::new(),
+            slots: Vec::new(),
+            fan: vec![lower; count + 4],
+        };
         let coarsest = count.max(1).ilog2() / 3 * 3;
         for level in (0..=coarsest).rev().step_by(3) {
             let is_new = |&(i, _): &(usize, usize)| level == coarsest || i % 8 != 0;
             for (_, vertex) in (0..count).step_by(1 << level).enumerate().filter(is_new) {
                 near = this.walk(near, this.points[vertex]);
-                let spare = TriangleId(2 * vertex as u32);
-                this.insert(VertexId(vertex as u32), [near, spare], &mut cavity);
-                near = spare;
+                this.insert(VertexId(vertex as u32), near, &mut cavity);
+                near = TriangleId(2 * vertex as u32);
             }
         }
         this
@@ -158,43 +160,10 @@ impl Triangulation {
         }
     }
 
-    /// [`Self::walk`] once walls are in, from any triangle if none is given.
-    pub(super) fn walk_among_walls(&self, start: Option<TriangleId>, point: IVec2) -> TriangleId {
-        let any = || TriangleId(self.faces.iter().position(Face::is_used).unwrap_or(0) as u32);
-        let (mut triangle, mut steps) = (start.unwrap_or_else(any), 0u32);
-        loop {
-            let face = &self.faces[triangle.index()];
-            let beyond = sides_beyond(face.corners.map(|corner| self.point(corner)), point);
-            steps = steps.wrapping_add(1);
-            match (beyond != 0).then(|| face.across[side_to_cross(beyond, steps)].twin()).flatten()
-            {
-                Some(twin) => triangle = twin.triangle(),
-                None => return triangle,
-            }
-        }
-    }
-
-    /// Adds a point of a triangle, once walls are in. It must be on no wall and no vertex.
-    pub(super) fn add_vertex(&mut self, point: IVec2, triangle: TriangleId, cavity: &mut Cavity) {
-        let (vertex, spare) = (self.points.len() as u32, self.faces.len() as u32);
-        self.points.push(point);
-        self.faces.extend([Face::UNUSED; 2]);
-        cavity.fan.resize(self.points.len(), triangle);
-        self.insert(VertexId(vertex), [triangle, TriangleId(spare)], cavity);
-    }
-
-    /// Removes the triangles whose circles hold the vertex, up to any wall, and fans out from the
-    /// vertex to their rim. That takes two more triangles: `spare` and the one after it.
-    ///
-    /// A circle test's outcome only moves counters, because a branch on it would be mispredicted
-    /// half of the time.
-    #[inline(always)]
-    fn insert(
-        &mut self,
-        vertex: VertexId,
-        [triangle, spare]: [TriangleId; 2],
-        cavity: &mut Cavity,
-    ) {
+    /// Removes the triangles whose circles hold the vertex, and fans out from it to their rim. A
+    /// circle test's outcome only moves counters, because a branch on it would be mispredicted half
+    /// of the time.
+    fn insert(&mut self, vertex: VertexId, triangle: TriangleId, cavity: &mut Cavity) {
         let Cavity { edges, rim, slots, fan } = cavity;
         let point = self.point(vertex);
         let (mut tested, mut removed) = (0, 1);
@@ -212,7 +181,7 @@ impl Triangulation {
             let (ends, across) = ([self.origin(edge), self.origin(edge.next())], self.across(edge));
             rim[tested + 1 - removed] = (ends, across);
             tested += 1;
-            if let Some(twin) = across.open_twin() {
+            if let Some(twin) = across.twin() {
                 let far = self.point(self.origin(twin.previous()));
                 edges[2 * removed + 1..][..2].copy_from_slice(&[twin.next(), twin.previous()]);
                 slots[removed] = twin.triangle();
@@ -220,10 +189,14 @@ impl Triangulation {
                     usize::from(in_circle(self.point(ends[1]), self.point(ends[0]), far, point));
             }
         }
-        slots[removed..][..2].copy_from_slice(&[spare, TriangleId(spare.0 + 1)]);
+        slots[removed..][..2]
+            .copy_from_slice(&[TriangleId(2 * vertex.0), TriangleId(2 * vertex.0 + 1)]);
         let parts = rim[..removed + 2].iter().zip(&*slots);
         for (&([from, to], across), &part) in parts.clone() {
-            debug_assert!(orient(self.point(from), self.point(to), point) > 0);
+            debug_assert!(
+                orient(self.point(from), self.point(to), point) > 0,
+                "the vertex sees its rim"
+            );
             self.faces[part.index()].corners = [from, to, vertex];
             self.adopt(part.edge(0), across);
             fan[from.index()] = part;
@@ -237,7 +210,7 @@ impl Triangulation {
     /// have the corner that faced `edge` last, and their side 0 is one that the other triangle had.
     #[inline]
     pub(super) fn flip_if_illegal(&mut self, edge: EdgeId) -> Option<TriangleId> {
-        let twin = self.across(edge).open_twin()?;
+        let twin = Some(self.across(edge)).filter(|across| !across.is_wall())?.twin()?;
         let outer = [edge.next(), edge.previous(), twin.next(), twin.previous()];
         let [b, near, a, far] = outer.map(|edge| self.origin(edge));
         if !in_circle(self.point(a), self.point(b), self.point(near), self.point(far)) {

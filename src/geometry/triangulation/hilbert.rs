@@ -4,6 +4,12 @@ use glam::IVec2;
 
 use crate::geometry::ids::VertexId;
 
+/// A sort key has the point's index in this many low bits.
+const INDEX_BITS: u32 = 24;
+
+/// The most points that can be sorted.
+pub(super) const MAX_POINTS: usize = 1 << INDEX_BITS;
+
 /// For a turn of the curve and four bits each of x and y: eight bits of position, and the next turn.
 const STEPS: [u16; 1024] = {
     let mut table = [0; 1024];
@@ -40,8 +46,8 @@ fn position(point: IVec2) -> u64 {
 
 /// The distinct points in curve order, whatever order they came in, and where each input went.
 pub(super) fn sort(points: &[IVec2], origin: IVec2) -> (Vec<IVec2>, Vec<VertexId>) {
-    const INDEX_BITS: u32 = 24;
-    const { assert!(crate::limits::MAX_VERTICES < (1 << INDEX_BITS) - (1 << 19)) };
+    const { assert!(crate::limits::MAX_VERTICES < MAX_POINTS - (1 << 19)) };
+    debug_assert!(points.len() <= MAX_POINTS);
     let index = |key: u64| (key & ((1 << INDEX_BITS) - 1)) as usize;
     let key =
         |(i, &point): (usize, &IVec2)| position((point - origin) >> 10) << INDEX_BITS | i as u64;

@@ -11,7 +11,7 @@
 //! A wall gets a stop where it enters the next column of cells, or the next row if it is steep,
 //! provided that a busy cell is next to that place.
 
-use glam::{DVec2, I64Vec2, IVec2};
+use glam::{DVec2, IVec2};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::busy::BusyCells;
@@ -98,12 +98,6 @@ fn candidates(walls: &Walls, busy: &[BusyCells]) -> Vec<Candidate> {
 fn with_neighbours(busy: &BusyCells) -> FxHashSet<IVec2> {
     let around = |&cell: &IVec2| (0..9).map(move |i| cell + IVec2::new(i % 3 - 1, i / 3 - 1));
     busy.cells.iter().flat_map(around).collect()
-}
-
-impl BusyCells {
-    fn cell_of(&self, point: IVec2) -> IVec2 {
-        ((I64Vec2::from(point) - self.origin) >> self.shift).as_ivec2()
-    }
 }
 
 struct Wall {

@@ -12,7 +12,7 @@ use super::{
     delaunay::{Face, Triangulation},
     hilbert,
     long_walls::divide_long_walls,
-    open_ground::add_open_vertices,
+    open_ground::open_vertices,
 };
 use crate::{
     BuildError,
@@ -41,7 +41,7 @@ pub(crate) enum Vertices {
 
 #[derive(Debug)]
 pub(crate) struct Mesh {
-    /// Nudged: those on walls, the frame's four corners, and then the open vertices.
+    /// Nudged. The frame's four corners are last.
     points: Vec<IVec2>,
     wall_vertex_count: usize,
     added: AddedVertices,
@@ -61,28 +61,45 @@ impl Mesh {
             Vertices::OfWalls => Vec::new(),
             Vertices::WithAdded => busy_cells(walls, lattice),
         };
-        let divided = divide_long_walls(walls, &busy);
-        let (walls, stops) =
+        let (divided, open) =
+            (divide_long_walls(walls, &busy), open_vertices(walls, &busy, lattice));
+        let (divided, stops) =
             divided.as_ref().map_or((walls, &[][..]), |(walls, stops)| (walls, stops));
-        let mut triangulation = Self::triangulate(walls, lattice)?;
-        let first_open = triangulation.points.len();
-        add_open_vertices(&mut triangulation, &busy, lattice);
+        if divided.points.len() + open.len() > hilbert::MAX_POINTS && !busy.is_empty() {
+            return Self::new(walls, lattice, Vertices::OfWalls);
+        }
+        let (triangulation, open) = Self::triangulate(divided, &open, lattice)?;
         let (components, count) = flood(&triangulation)?;
         let mut this = Self::free_first(triangulation, &components, count);
-        this.wall_vertex_count = first_open - 4 - stops.len();
+        debug_assert!(
+            this.all_triangles().flat_map(TriangleId::edges).all(|edge| {
+                this.twin(edge) == EdgeId::NONE || this.twin(this.twin(edge)) == edge
+            })
+        );
+        this.wall_vertex_count = this.points.len() - 4 - stops.len() - open.len();
         this.added.extend(stops.iter().copied(), Added::Stop);
-        if this.points.len() > first_open {
-            let free = &this.triangles[..this.components.len()];
-            let corners = free.iter().flat_map(|triangle| triangle.corners.map(VertexId::index));
-            let open = corners.filter(|&corner| corner >= first_open);
-            this.added.extend(open.map(|corner| this.points[corner]), Added::Open);
+        if !open.is_empty() {
+            // Those inside obstacles are on no path, and a mesh with only those counts as without any.
+            let mut is_free = vec![false; this.points.len()];
+            let corners = this.triangles[..this.components.len()].iter().flat_map(|it| it.corners);
+            corners.for_each(|corner| is_free[corner.index()] = true);
+            let free = open.into_iter().map(VertexId::index).filter(|&index| is_free[index]);
+            this.added.extend(free.map(|index| this.points[index]), Added::Open);
         }
         Ok(this)
     }
 
-    fn triangulate(walls: &Walls, lattice: Lattice) -> Result<Triangulation, BuildError> {
+    /// Also returns the ids that the open vertices got.
+    fn triangulate(
+        walls: &Walls,
+        open: &[IVec2],
+        lattice: Lattice,
+    ) -> Result<(Triangulation, Vec<VertexId>), BuildError> {
         let frame = lattice.frame();
-        let (points, places) = hilbert::sort(&walls.points, frame[0]);
+        let (points, places) = match open {
+            [] => hilbert::sort(&walls.points, frame[0]),
+            _ => hilbert::sort(&[&walls.points, open].concat(), frame[0]),
+        };
         // In vertex order, so that the result does not depend on the order of the rings.
         let mut following = vec![None; points.len() + 4];
         let (mut shared, mut start) = (Vec::new(), 0);
@@ -101,7 +118,7 @@ impl Mesh {
         constrainer.mark_present(&mut following);
         let edges = (0..).map(VertexId).zip(following).filter_map(|(from, to)| Some((from, to?)));
         constrainer.add_walls(edges.chain(shared))?;
-        Ok(triangulation)
+        Ok((triangulation, places[walls.points.len()..].to_vec()))
     }
 
     fn free_first(
@@ -287,7 +304,7 @@ fn flood(source: &Triangulation) -> Result<(Vec<Option<ComponentId>>, usize), Bu
             for across in
                 source.faces[index].across.into_iter().filter(|across| !across.is_free_side())
             {
-                let Some(twin) = across.open_twin() else {
+                let Some(twin) = across.twin().filter(|_| !across.is_wall()) else {
                     return Err(BuildError::Internal("free space leaks into an obstacle".into()));
                 };
                 if components[twin.triangle().index()].replace(ComponentId(count)).is_none() {

@@ -1,10 +1,11 @@
 //! Triangulates the frame so that every wall is an edge.
 //!
 //! ```text
-//! Walls ─long_walls, hilbert→ ordered vertices ─delaunay→ triangles ─constrain, open_ground→ Mesh
+//! Walls ─hilbert→ ordered vertices ─delaunay→ triangles ─constrain→ Mesh
 //! ```
 //!
-//! `long_walls` and `open_ground` add vertices where `busy` finds many obstacles close together.
+//! Before that, `long_walls` and `open_ground` add vertices where `busy` finds many obstacles close
+//! together.
 
 pub(crate) mod added;
 mod busy;

@@ -22,6 +22,7 @@ impl Stops {
         let shift = (spacing as u32).max(GRAIN as u32).ilog2().min(30);
         let along = [0, 1].map(|axis| {
             let origin = room[0][axis] & -GRAIN;
+            // For each bucket along the axis: how near a vertex comes to the low and the high side.
             let mut gaps = vec![[i32::MAX; 2]; ((room[1][axis] - origin) >> shift) as usize + 1];
             for vertex in vertices
                 .iter()
