@@ -40,8 +40,13 @@ pub enum NavError {
     /// A path asked for as tiles does not run from tile centre to tile centre.
     #[error("the path does not follow the centres of free tiles")]
     OffGrid,
-    /// A map would pass [`MAX_LABEL_LANES`](crate::limits::MAX_LABEL_LANES).
-    #[error("the map needs too many labels; use fewer sites or orientations")]
+    /// A map would pass [`MAX_LABELS`](crate::limits::MAX_LABELS) or
+    /// [`MAX_LABEL_LANES`](crate::limits::MAX_LABEL_LANES).
+    #[error(
+        "the map needs too many labels: too many routes run side by side past separate obstacles; \
+         join obstacles that stand in rows, thin out any dense line of sites, \
+         or use a metric with fewer orientations"
+    )]
     TooManyLabels,
 }
 

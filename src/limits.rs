@@ -18,7 +18,11 @@ pub const MAX_TRIANGLE_LANES: usize = 64_000_000;
 /// Crossings between the edges of one group of overlapping obstacles, as estimated by sampling.
 pub const MAX_CROSSINGS: usize = 4_000_000;
 
-/// Labels times lanes in one map. Each costs up to 32 bytes.
+/// Labels in one map, or three for each of the domain's triangles if that is more. Refusing a map
+/// there takes about 1 GB. [`MAX_LABEL_LANES`] holds as well.
+pub const MAX_LABELS: usize = 8_000_000;
+
+/// Labels times lanes in one map. A label costs about 8 bytes a lane, and 60 more.
 pub const MAX_LABEL_LANES: usize = 64_000_000;
 
 /// Steps that orienting may add to one path.

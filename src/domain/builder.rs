@@ -18,7 +18,7 @@ use crate::{
         triangulation::mesh::{Mesh, Vertices},
         union::walls::Walls,
     },
-    limits::{MAX_COORDINATE, MAX_TRIANGLE_LANES},
+    limits::{MAX_COORDINATE, MAX_LABEL_LANES, MAX_LABELS, MAX_TRIANGLE_LANES},
 };
 
 /// The settings and obstacles of a [`Domain`]. Start with [`Domain::builder`].
@@ -154,6 +154,9 @@ impl DomainBuilder {
             location_time,
             corridor_time: lap(),
         };
+        let label_limit = MAX_LABELS
+            .max(3 * stats.triangles)
+            .min(MAX_LABEL_LANES / AnyCores::width(&self.metric));
         Ok(Shared {
             bounds: self.bounds,
             metric: self.metric.clone(),
@@ -164,6 +167,7 @@ impl DomainBuilder {
             cores,
             corners: OnceLock::new(),
             workspaces: Mutex::default(),
+            label_limit,
             plain: None,
         })
     }

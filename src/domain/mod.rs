@@ -72,6 +72,8 @@ struct Shared {
     hierarchy: Hierarchy,
     cores: AnyCores,
     corners: OnceLock<CornerTable>,
+    /// The most labels that one map or search may have.
+    label_limit: usize,
     /// Present if the mesh has added vertices.
     plain: Option<builder::Plain>,
     /// Buffers that searches hand on to one another: one for each that has run at the same time.
@@ -253,6 +255,17 @@ impl Domain {
     #[inline]
     pub(crate) fn corners(&self) -> &CornerTable {
         self.0.corners.get_or_init(|| CornerTable::new(&self.space().mesh))
+    }
+
+    pub(crate) fn label_limit(&self) -> usize {
+        self.0.label_limit
+    }
+
+    /// A new domain with a limit that a small test can reach.
+    #[cfg(test)]
+    pub(crate) fn with_label_limit(mut self, limit: usize) -> Self {
+        Arc::get_mut(&mut self.0).expect("the domain has no clones yet").label_limit = limit;
+        self
     }
 
     /// Lends `work` buffers that an earlier search left behind, or else new ones.

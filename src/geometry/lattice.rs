@@ -46,6 +46,9 @@ pub(crate) const MAX_HAIRLINE: i32 = 320;
 /// Lengths closer than this, in steps, are equal: well above the noise of `f64` sums on the lattice.
 pub(crate) const TIE: f64 = 1.0 / 512.0;
 
+/// A route that is shorter than another by this many steps stays so if walls move by their nudge.
+pub(crate) const CLEAR_LEAD: f64 = 8.0 * NUDGE as f64;
+
 /// Outlines of cells and regions drop detail under this many steps, which `f32` cannot show.
 pub(crate) const OUTLINE_DETAIL: f64 = 12.0;
 

@@ -12,9 +12,10 @@ use super::{
         rise::{Risen, rise},
     },
     search::{
+        bundles::{Bundles, Member},
         label_tree::CROWDED,
         labels::{Arrival, LabelId, Labels, Record},
-        network::{Network, NodeId, Opened},
+        network::{Network, NodeId, Opened, Port},
         wavefront::{Everywhere, Seed, State, Workspace, tie_margin},
     },
 };
@@ -30,13 +31,18 @@ use crate::{
 /// Past about this many, expanding label by label is slower than by profiles.
 const LABELS_A_TRIANGLE: usize = 4;
 
+/// With fewer junctions than this, routes stay side by side too briefly for bundles to pay.
+const JUNCTIONS_FOR_BUNDLES: usize = 32;
+
 /// The shortest route to a point.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Choice {
     /// In steps, with the seed's cost.
     pub(super) length: f64,
     pub(super) site: u32,
+    /// For a member of a bundle, this is the label at its site.
     pub(super) label: LabelId,
+    pub(super) member: Option<Member>,
     /// The side of the label's triangle that faces the point, unless the point is in that triangle.
     pub(super) gate: Option<EdgeId>,
 }
@@ -47,6 +53,10 @@ pub(super) trait Front: Debug + Send + Sync {
     /// The wavefront of the same seeds with every triangle open.
     fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError>;
     fn beams(&self) -> &Beams;
+    /// How many bundles it stores. If there are any, some routes have no labels.
+    fn bundle_count(&self) -> usize;
+    /// A member's route from its junction to its site.
+    fn route_of(&self, domain: &Domain, member: Member) -> Vec<Stretch>;
     fn arrival(&self, label: LabelId) -> Arrival;
     /// Each label's parent and its stretch from there, packed so that following them stays in the cache.
     fn lineage(&self) -> Vec<(LabelId, Stretch)>;
@@ -69,6 +79,8 @@ pub(super) struct Wavefront<const P: usize> {
     /// What rose from many sites, for the expansion to start from.
     risen: Risen,
     beams: Beams,
+    /// At the junctions. A map and its expansion share them.
+    bundles: Option<Arc<Bundles<P>>>,
 }
 
 impl<const P: usize> Wavefront<P> {
@@ -77,25 +89,28 @@ impl<const P: usize> Wavefront<P> {
         domain: &Domain,
         cores: &Arc<Cores<P>>,
         seeds: &[Seed],
+        may_bundle: bool,
     ) -> Result<Box<dyn Front>, NavError> {
+        let may_bundle = may_bundle && domain.stats().junctions >= JUNCTIONS_FOR_BUNDLES;
         Workspace::borrow(domain, |space| {
             let risen = if seeds.len() > CROWDED {
-                let (risen, starts) = rise(space, domain, cores, seeds)?;
+                let (risen, starts) = rise(space, domain, cores, seeds, may_bundle)?;
                 space.run_from(domain, cores, &starts, &Everywhere)?;
                 risen
             } else {
                 space.run(domain, cores, seeds, &Everywhere)?;
                 Risen::default()
             };
-            let Labels { records, heads, trees } = &mut space.labels;
-            let labels = Labels {
-                records: records.clone(),
-                heads: heads.clone(),
-                trees: std::mem::take(trees),
-            };
-            let (opened, states) = (space.network.opened.clone(), space.states.clone());
-            let (cores, beams) = (Arc::clone(cores), Beams::default());
-            Ok(Box::new(Self { cores, opened, labels, states, risen, beams }) as Box<dyn Front>)
+            let has_bundles = space.bundles.labels_saved() > 0;
+            Ok(Box::new(Self {
+                cores: Arc::clone(cores),
+                opened: space.network.opened.clone(),
+                labels: space.take_labels(),
+                states: space.states.clone(),
+                risen,
+                beams: Beams::default(),
+                bundles: has_bundles.then(|| Arc::new(std::mem::take(&mut space.bundles))),
+            }) as Box<dyn Front>)
         })
     }
 
@@ -106,12 +121,68 @@ impl<const P: usize> Wavefront<P> {
         domain: &Domain,
         seeds: &[Seed],
     ) -> Result<(Labels<P>, Vec<State>), NavError> {
-        let mut space = Workspace::new(Network::of_all_triangles(&domain.space().mesh));
+        let mut space =
+            Workspace::new(Network::of_all_triangles(&domain.space().mesh), domain.label_limit());
         let triangles = space.network.nodes.len();
         space.limit = space.limit.min(LABELS_A_TRIANGLE * triangles + 2 * self.states.len());
         space.labels.records.reserve(space.limit.min(2 * triangles));
         space.run(domain, &self.cores, seeds, &Everywhere)?;
         Ok((space.labels, space.states))
+    }
+
+    /// Replaces `best` if the route where two labels meet is shorter, or as short and straighter.
+    #[inline(always)]
+    fn consider(
+        &self,
+        [from_point, label]: [&Label<P>; 2],
+        (id, member): (LabelId, Option<Member>),
+        gate: Option<EdgeId>,
+        best: &mut (Choice, f32),
+    ) {
+        let length = from_point.cost + label.length_to(&from_point.at);
+        let margin = tie_margin(&self.cores.basis, length);
+        if length <= best.0.length + margin {
+            let tie_length = if breaks_ties(P) {
+                from_point.tie_cost + label.tie_length_to(&from_point.tie_at)
+            } else {
+                0.0
+            };
+            if length < best.0.length - margin || tie_length < best.1 {
+                *best = (Choice { length, site: label.site, label: id, member, gate }, tie_length);
+            }
+        }
+    }
+
+    /// Improves on `best` with the bundles at the one or two junctions that enclose a place.
+    #[inline(never)]
+    fn meet_bundles(
+        &self,
+        domain: &Domain,
+        bundles: &Bundles<P>,
+        place: &Place,
+        best: &mut (Choice, f32),
+    ) {
+        let (hierarchy, basis) = (domain.hierarchy(), &self.cores.basis);
+        let mut meet = |triangle, from_point: &Label<P>, gate: Option<EdgeId>| {
+            let Some(index) = hierarchy.junction_index(triangle) else { return false };
+            let node = NodeId::new(index as usize);
+            let back = gate.map_or(Port::NONE, |gate| node.port(gate.side()));
+            // A label that is as short wins, because it may have a funnel ready.
+            let limit = best.0.length - basis.tie_margin;
+            for (member, label) in bundles.shortest_of_each(node, back, *from_point, limit) {
+                // The sites' labels come first, in the sites' order.
+                let route = (LabelId(label.site), Some(member));
+                self.consider([from_point, &label], route, gate, best);
+            }
+            true
+        };
+        let start = Label::start(basis, place.exact);
+        if !meet(place.triangle, &start, None) {
+            let extend = |label, stretch| self.cores.apply(&domain.space().mesh, stretch, label);
+            hierarchy.climb(place.triangle, start, extend, |gate, label| {
+                !meet(gate.triangle(), label, Some(gate))
+            });
+        }
     }
 
     /// Improves on `best` with the labels of a node, which `from_point` has reached.
@@ -129,24 +200,14 @@ impl<const P: usize> Wavefront<P> {
         };
         let limit = best.0.length + tie_margin(&self.cores.basis, best.0.length) - from_point.cost;
         let mut consider = |id: LabelId, label: &Label<P>| {
-            let length = from_point.cost + label.length_to(&from_point.at);
-            let margin = tie_margin(&self.cores.basis, length);
-            if length <= best.0.length + margin {
-                let tie_length = if breaks_ties(P) {
-                    from_point.tie_cost + label.tie_length_to(&from_point.tie_at)
-                } else {
-                    0.0
-                };
-                if length < best.0.length - margin || tie_length < best.1 {
-                    *best = (Choice { length, site: label.site, label: id, gate }, tie_length);
-                }
-            }
+            self.consider([from_point, label], (id, None), gate, best);
         };
         if let Some(tree) = self.labels.tree(node) {
             let (records, point) = (&self.labels.records, &from_point.at);
             let mut id = tree.shortest(records, point, limit, |_| true);
             if let Some(back) = records.get(id.index()).filter(|record| !goes_on(record)) {
-                // Its length keeps the search for one that ties with it short.
+                // The shortest label doubles back, so only one that ties with it is of use. Its
+                // length as the limit keeps this second search short.
                 let length = back.label.length_to(point);
                 id = tree.shortest(
                     records,
@@ -171,8 +232,8 @@ impl<const P: usize> Wavefront<P> {
 impl<const P: usize> Front for Wavefront<P> {
     fn choose(&self, domain: &Domain, place: &Place) -> Option<Choice> {
         let start = Label::start(&self.cores.basis, place.exact);
-        let mut best =
-            (Choice { length: f64::INFINITY, site: 0, label: LabelId::NONE, gate: None }, 0.0);
+        let (length, label) = (f64::INFINITY, LabelId::NONE);
+        let mut best = (Choice { length, site: 0, label, member: None, gate: None }, 0.0);
         let hierarchy = domain.hierarchy();
         if let Some(node) = self.beams.node_at(place).or_else(|| self.node(domain, place.triangle))
         {
@@ -190,12 +251,21 @@ impl<const P: usize> Front for Wavefront<P> {
                 may_win
             });
         }
+        if let Some(bundles) = &self.bundles {
+            self.meet_bundles(domain, bundles, place, &mut best);
+        }
         Some(best.0).filter(|choice| choice.label != LabelId::NONE)
     }
 
     fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError> {
-        let Self { opened, labels, risen, .. } = self;
-        let spread = labels.trees.is_empty().then(|| self.spread_over_triangles(domain, seeds));
+        let Self { opened, labels, risen, bundles, .. } = self;
+        // Where it can be afforded, each member gets labels, so that it also gets beams and funnels.
+        let affordable = self.states.len() + domain.stats().triangles;
+        if bundles.as_ref().is_some_and(|bundles| bundles.labels_saved() <= affordable) {
+            return Self::over_junctions(domain, &self.cores, seeds, false)?.expand(domain, seeds);
+        }
+        let is_sparse = labels.trees.is_empty() && bundles.is_none();
+        let spread = is_sparse.then(|| self.spread_over_triangles(domain, seeds));
         let (mut labels, states, beams) = match spread {
             Some(Ok((labels, states))) => (labels, states, Beams::default()),
             _ => descend(domain, &self.cores, Source { opened, labels, risen, seeds })?,
@@ -209,11 +279,22 @@ impl<const P: usize> Front for Wavefront<P> {
             states,
             risen: Risen::default(),
             beams,
+            bundles: bundles.clone(),
         }))
     }
 
     fn beams(&self) -> &Beams {
         &self.beams
+    }
+
+    fn bundle_count(&self) -> usize {
+        self.bundles.as_ref().map_or(0, |bundles| bundles.len())
+    }
+
+    fn route_of(&self, domain: &Domain, member: Member) -> Vec<Stretch> {
+        let route =
+            |bundles: &Bundles<P>| bundles.route(&domain.space().mesh, &self.cores.basis, member);
+        self.bundles.as_deref().map(route).unwrap_or_default()
     }
 
     fn arrival(&self, label: LabelId) -> Arrival {
@@ -235,7 +316,8 @@ impl<const P: usize> Front for Wavefront<P> {
 
     fn sole_label(&self, triangle: TriangleId) -> Option<LabelId> {
         let (id, record) = self.labels.list(NodeId::of(triangle)).next()?;
-        (record.next == LabelId::NONE && self.beams.cover_of(triangle).is_none()).then_some(id)
+        let has_others = self.beams.cover_of(triangle).is_some() || self.bundles.is_some();
+        (record.next == LabelId::NONE && !has_others).then_some(id)
     }
 
     fn site(&self, label: LabelId) -> u32 {
@@ -249,6 +331,7 @@ impl<const P: usize> Front for Wavefront<P> {
 
     fn bytes(&self) -> usize {
         let own = self.labels.bytes() + self.opened.bytes() + self.states.len();
-        own + self.risen.bytes() + self.beams.bytes()
+        let bundles = self.bundles.as_ref().map_or(0, |bundles| bundles.bytes());
+        own + self.risen.bytes() + self.beams.bytes() + bundles
     }
 }

@@ -7,6 +7,8 @@
 //! ```
 
 mod front;
+#[cfg(test)]
+mod limit_tests;
 mod path;
 mod profiles;
 mod query;

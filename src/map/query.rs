@@ -68,7 +68,7 @@ pub(super) struct Shared {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct MapStats {
-    /// Routes that the wavefront stored.
+    /// Routes that the wavefront stored. Those that it stored together count as one.
     pub labels: usize,
     /// Entries in the tree of roots: none before expanding.
     pub roots: usize,
@@ -94,15 +94,16 @@ impl Domain {
         &self,
         sites: impl IntoIterator<Item = impl Into<Site>>,
     ) -> Result<ShortestPathMap, NavError> {
-        ShortestPathMap::new(self, sites.into_iter().map(Into::into).collect())
+        ShortestPathMap::new(self, sites.into_iter().map(Into::into).collect(), true)
     }
 }
 
 impl ShortestPathMap {
-    fn new(domain: &Domain, sites: Vec<Site>) -> Result<Self, NavError> {
+    fn new(domain: &Domain, sites: Vec<Site>, may_bundle: bool) -> Result<Self, NavError> {
         let seeds = seeds::seeds(domain, &sites)?;
-        let front =
-            with_cores!(domain.cores(), cores => Wavefront::over_junctions(domain, cores, &seeds))?;
+        let front = with_cores!(domain.cores(), cores => {
+            Wavefront::over_junctions(domain, cores, &seeds, may_bundle)
+        })?;
         let (domain, walks) = (domain.clone(), Walks::default());
         Ok(Self(Arc::new(Shared { domain, sites, seeds, front, roots: None, walks })))
     }
@@ -122,7 +123,7 @@ impl ShortestPathMap {
         let Shared { sites, seeds, front, roots, .. } = &*self.0;
         let own = size_of::<Shared>() + size_of_val(&sites[..]) + size_of_val(&seeds[..]);
         MapStats {
-            labels: front.states().len(),
+            labels: front.states().len() + front.bundle_count(),
             roots: roots.as_ref().map_or(0, Roots::len),
             bytes: own + front.bytes() + roots.as_ref().map_or(0, Roots::bytes),
         }
@@ -214,18 +215,18 @@ impl ShortestPathMap {
     }
 
     /// Whether this map came from [`expand`](Self::expand). It did not if that would have passed
-    /// [`MAX_LABEL_LANES`](crate::limits::MAX_LABEL_LANES).
+    /// the [limit on labels](crate::limits::MAX_LABELS), and then gives the same answers more slowly.
     pub fn is_expanded(&self) -> bool {
         self.0.roots.is_some()
     }
 
-    /// The expanded map in which every root is a site or a corner of a wall, as cells need it.
-    pub(super) fn try_expand_for_cells(&self) -> Result<Self, NavError> {
-        let plain = self.domain().without_added_vertices();
-        if plain.ptr_eq(self.domain()) {
+    /// The expanded map of the same sites in which every route has labels, as facets need it.
+    /// `domain` is this map's own, or another with the same free space.
+    pub(super) fn try_expand_unbundled(&self, domain: &Domain) -> Result<Self, NavError> {
+        if domain.ptr_eq(self.domain()) && self.0.front.bundle_count() == 0 {
             return self.try_expand();
         }
-        Self::new(plain, self.0.sites.clone())?.try_expand()
+        Self::new(domain, self.0.sites.clone(), false)?.try_expand()
     }
 
     fn try_expand(&self) -> Result<Self, NavError> {
@@ -290,7 +291,7 @@ impl ShortestPathMap {
     /// Gives `accept` the corners between a place and its site, until it wants no more.
     fn follow(&self, place: &Place, choice: Choice, accept: impl FnMut(Corner) -> bool) {
         let Shared { domain, seeds, front, roots, .. } = &*self.0;
-        if let Some(roots) = roots
+        if let (Some(roots), None) = (roots, choice.member)
             && let Some(fork) = roots.fork(choice.label)
         {
             roots.trace(domain, fork, place, accept);
@@ -313,6 +314,9 @@ impl ShortestPathMap {
                     to_gate.is_empty()
                 },
             );
+        }
+        if let Some(member) = choice.member {
+            to_gate.extend(front.route_of(domain, member));
         }
         let mut label = choice.label;
         let to_site = std::iter::from_fn(|| {

@@ -81,3 +81,36 @@ fn a_ring_of_posts() {
         (bounds, (0..count).map(corner).map(post).collect())
     });
 }
+
+/// Pillars of 4 by 4 at these corners, and a line of sites across the low end of the bounds.
+fn facing_pillars(
+    bounds: Bounds,
+    corners: impl Iterator<Item = Vec2>,
+    sites: u16,
+    metric: Metric,
+) -> (Domain, Vec<Vec2>) {
+    let pillars = corners.map(|corner| Bounds::new(corner, corner + 4.0));
+    let domain = Domain::builder(bounds).metric(metric).obstacles(pillars).build().unwrap();
+    let site = |i| vec2(1.0, bounds.max().y * (f32::from(i) + 0.5) / f32::from(sites));
+    (domain, (0..sites).map(site).collect())
+}
+
+#[test]
+fn a_line_of_sites_at_the_end_of_a_hall_of_pillars() {
+    assert_near_linear(300, |count, metric| {
+        let bounds = Bounds::new(Vec2::ZERO, vec2(40.0 + 5.0 * f32::from(count), 1040.0));
+        let corner =
+            |i: u16| vec2(20.0 + 10.0 * f32::from(i / 2), 16.0 + 1004.0 * f32::from(i % 2));
+        facing_pillars(bounds, (0..count).map(corner), count, metric)
+    });
+}
+
+#[test]
+fn a_line_of_sites_along_a_field_of_pillars() {
+    assert_near_linear(1000, |count, metric| {
+        let side = f32::from(count).sqrt().round() as u16;
+        let bounds = Bounds::new(Vec2::ZERO, Vec2::splat(10.0 * f32::from(side) + 10.0));
+        let corner = |i: u16| 10.0 * vec2((i % side).into(), (i / side).into()) + 8.0;
+        facing_pillars(bounds, (0..side * side).map(corner), count, metric)
+    });
+}

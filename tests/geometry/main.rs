@@ -5,6 +5,7 @@
 
 mod added_vertices;
 mod bad_values;
+mod bundles;
 mod crowds;
 mod detours;
 mod gates;

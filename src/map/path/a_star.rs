@@ -124,7 +124,7 @@ pub(super) fn path_avoiding(
     }
     let node = NodeId::of(ends[0].triangle);
     let stretches: Option<Vec<Stretch>> = with_cores!(domain.cores(), cores => {
-        let mut space = Workspace::new(network);
+        let mut space = Workspace::new(network, domain.label_limit());
         run(domain, cores, &mut space, ends, node)?.map(|(_, id)| route(&space, id).collect())
     });
     Ok(stretches.map(|route| {

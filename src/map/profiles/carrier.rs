@@ -2,7 +2,7 @@
 
 use super::profile::{Profile, ProfileBuilder, Tie, Window};
 use crate::{
-    NavError,
+    Domain, NavError,
     domain::{core::Label, cores::Cores, hierarchy::Stretch},
     geometry::{
         ids::{EdgeId, TriangleId},
@@ -12,7 +12,7 @@ use crate::{
         door::Door,
         labels::{Arrival, LabelId, Labels, Record},
         network::{NodeId, Port},
-        wavefront::{State, Workspace},
+        wavefront::State,
     },
 };
 
@@ -32,13 +32,15 @@ pub(crate) struct ProfileCarrier<'a, const P: usize> {
     /// Each label's latest child, so that one with several windows has only one at each port.
     children: Vec<LabelId>,
     states: Vec<State>,
+    limit: usize,
 }
 
 impl<'a, const P: usize> ProfileCarrier<'a, P> {
-    pub(crate) fn new(mesh: &'a Mesh, cores: &'a Cores<P>, labels: &'a mut Labels<P>) -> Self {
+    pub(crate) fn new(domain: &'a Domain, cores: &'a Cores<P>, labels: &'a mut Labels<P>) -> Self {
         let count = labels.records.len();
         let (children, states) = (vec![LabelId::NONE; count], vec![State::Dropped; count]);
-        Self { mesh, cores, labels, children, states }
+        let (mesh, limit) = (&domain.space().mesh, domain.label_limit());
+        Self { mesh, cores, labels, children, states, limit }
     }
 
     #[inline]
@@ -161,7 +163,7 @@ impl<'a, const P: usize> ProfileCarrier<'a, P> {
     }
 
     pub(crate) fn check_limit(&self) -> Result<(), NavError> {
-        let fits = self.children.len() <= Workspace::<P>::MAX_LABELS;
+        let fits = self.children.len() <= self.limit;
         if fits { Ok(()) } else { Err(NavError::TooManyLabels) }
     }
 

@@ -73,6 +73,10 @@ impl Profile {
 
     #[inline]
     fn push(&mut self, span: [f64; 2], label: LabelId) {
+        debug_assert!(
+            span[0] >= span[1] || self.0.last().is_none_or(|last| last.span[1] <= span[0]),
+            "windows must come in order"
+        );
         match self.0.last_mut() {
             _ if span[0] >= span[1] => {}
             Some(last) if last.label == label && last.span[1] == span[0] => last.span[1] = span[1],
@@ -121,7 +125,8 @@ impl<const P: usize> ProfileBuilder<'_, P> {
             if stack.is_empty() && windows.peek().is_none() {
                 return Profile::whole(window.label);
             }
-            // Held to its window, a label gains on every earlier one all along this door.
+            // Routes that keep to their windows cannot cross. So this label's lead over an earlier one
+            // only grows from this door's start to its end, and it overtakes that one at most once.
             let label = travel(source.narrow(self.label(window.label), window.span));
             let (margin, mut start) = (tie_margin(self.basis, label.cost), 0.0);
             while let Some((from, _, top)) = stack.last() {
@@ -163,7 +168,8 @@ impl<const P: usize> ProfileBuilder<'_, P> {
         if labels.is_empty() {
             return Profile::default();
         }
-        // Any order would do. In this one two halves seldom interleave, so they merge quickly.
+        // Any order gives the same lengths. Sorted along the door, the windows of two halves seldom
+        // interleave, so merging them is quick.
         let place = |&id: &LabelId| (self.door.facing(self.label(id)), id);
         let mut placed: SmallVec<[_; 4]> = labels.iter().map(place).collect();
         placed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
@@ -202,7 +208,8 @@ impl<const P: usize> ProfileBuilder<'_, P> {
         let margin = tie_margin(self.basis, first.cost);
         let sample = |along| (along, self.door.lead(second, first, along));
         let ends = [sample(span[0]), sample(span[1])];
-        // Neither length changes faster than the door's own, which settles most spans at once.
+        // Over the span each label's length changes by at most the span's own length. So a lead
+        // greater than that holds all along it, which settles most spans without finding kinks.
         let mean = ends[0].1.midpoint(ends[1].1);
         if mean.abs() > self.door.length() * (span[1] - span[0]) + margin {
             return merged.push(span, ids[usize::from(mean > 0.0)]);

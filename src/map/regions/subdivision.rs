@@ -77,7 +77,7 @@ impl ShortestPathMap {
     /// # Errors
     /// [`NavError::TooManyLabels`] if the map cannot be expanded.
     pub fn subdivision(&self) -> Result<Subdivision, NavError> {
-        self.try_expand_for_cells().map(Subdivision::new)
+        self.try_expand_unbundled(self.domain()).map(Subdivision::new)
     }
 }
 
@@ -95,6 +95,13 @@ impl Subdivision {
     fn cells_and_roots(&self) -> &Cells {
         let Shared { map, pieces, cells } = &*self.0;
         cells.get_or_init(|| {
+            // A root must be a corner of a wall. Only if the map is too large without its added
+            // vertices do those serve as roots too.
+            let plain = map.domain().without_added_vertices();
+            let other = (!plain.ptr_eq(map.domain())).then(|| map.try_expand_unbundled(plain));
+            let other = other.and_then(Result::ok).map(Self::new);
+            let (map, pieces) =
+                other.as_ref().map_or((map, pieces), |it| (&it.0.map, &it.0.pieces));
             map.0.roots.as_ref().map(|roots| Cells::new(map, roots, pieces)).unwrap_or_default()
         })
     }

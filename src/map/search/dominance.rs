@@ -3,6 +3,8 @@
 //! Along a door every label's length is piecewise linear. A probe moves from one end to the other.
 //! Wherever it stands it meets the best rival, and leaps to where that rival first loses.
 
+use std::borrow::Borrow;
+
 use smallvec::SmallVec;
 
 use super::door::{Door, zero_between};
@@ -14,18 +16,18 @@ const MAX_LEAPS: usize = 64;
 
 /// `rival_at` gives the best rival at a point, unless the label beats it by the margin.
 #[inline]
-pub(super) fn wins_on_door<'a, const P: usize>(
+pub(super) fn wins_on_door<const P: usize, R: Borrow<Label<P>>>(
     label: &Label<P>,
     ends: &[Lanes<P>; 2],
     margin: f64,
-    rival_at: impl Fn(&Lanes<P>) -> Option<&'a Label<P>>,
+    rival_at: impl Fn(&Lanes<P>) -> Option<R>,
 ) -> bool {
     let (Some(mut rival), Some(_)) = (rival_at(&ends[0]), rival_at(&ends[1])) else { return true };
     let door = Door::new(ends);
     let mut probe = 0.0;
     for _ in 0..MAX_LEAPS {
         // Twice the margin, so that rounding cannot bring the same rival back.
-        let Some(next) = first_lead(&door, [label, rival], probe, 2.0 * margin) else {
+        let Some(next) = first_lead(&door, [label, rival.borrow()], probe, 2.0 * margin) else {
             return false;
         };
         let Some(next_rival) = rival_at(&door.point(next)) else { return true };
@@ -35,10 +37,10 @@ pub(super) fn wins_on_door<'a, const P: usize>(
 }
 
 /// A quick way to say yes among many rivals, where a label that wins at all mostly wins straight ahead.
-pub(super) fn wins_at_a_kink<'a, const P: usize>(
+pub(super) fn wins_at_a_kink<const P: usize, R>(
     label: &Label<P>,
     ends: &[Lanes<P>; 2],
-    rival_at: impl Fn(&Lanes<P>) -> Option<&'a Label<P>>,
+    rival_at: impl Fn(&Lanes<P>) -> Option<R>,
 ) -> bool {
     let door = Door::new(ends);
     door.kinks(label, [0.0, 1.0]).any(|along| rival_at(&door.point(along)).is_none())

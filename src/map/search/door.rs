@@ -26,7 +26,7 @@ impl<const P: usize> Door<P> {
         sum::<f64x2, P>(|i| self.span[i].abs())
     }
 
-    /// Rises with the place on the door that a label stands in front of.
+    /// A key that sorts labels from the door's start to its end, by where their lane values lie.
     #[inline]
     pub(crate) fn facing(&self, label: &Label<P>) -> f64 {
         sum::<f64x2, P>(|i| label.at[i] * self.span[i])

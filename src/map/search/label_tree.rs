@@ -110,8 +110,36 @@ impl<const P: usize> LabelTree<P> {
         limit: f64,
         admits: impl Fn(&Record<P>) -> bool,
     ) -> LabelId {
+        let may_hold = |members: &[LabelId]| match members {
+            [only] => admits(&records[only.index()]),
+            _ => true,
+        };
+        self.search(records, point, limit, may_hold)
+    }
+
+    /// [`Self::shortest`] among the labels from one id to another. The members must be in order.
+    pub(crate) fn shortest_within(
+        &self,
+        records: &[Record<P>],
+        point: &Lanes<P>,
+        limit: f64,
+        [first, last]: [LabelId; 2],
+    ) -> LabelId {
+        let may_hold =
+            |members: &[LabelId]| members[0] <= last && first <= members[members.len() - 1];
+        self.search(records, point, limit, may_hold)
+    }
+
+    /// `may_hold` tells whether a subtree's labels, or a single one, may include the answer.
+    fn search(
+        &self,
+        records: &[Record<P>],
+        point: &Lanes<P>,
+        limit: f64,
+        may_hold: impl Fn(&[LabelId]) -> bool,
+    ) -> LabelId {
         let slopes = slopes(point);
-        let mut search = Search { records, point, slopes, admits, best: (limit, LabelId::NONE) };
+        let mut search = Search { records, point, slopes, may_hold, best: (limit, LabelId::NONE) };
         let mut rest = &self.members[..];
         let mut trees = SmallVec::<[_; 16]>::new();
         for tree in &self.trees {
@@ -119,7 +147,7 @@ impl<const P: usize> LabelTree<P> {
             (members, rest) = rest.split_at(tree.len().div_ceil(2) * LEAF);
             trees.push((tree[0].least_length(&slopes), tree, members));
         }
-        // The likeliest tree mostly rules out all others.
+        // The tree with the lowest floor mostly holds the answer, which then rules out all others.
         trees.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (least, tree, members) in trees {
             search.descend(tree, 0, members, least);
@@ -136,6 +164,7 @@ impl<const P: usize> LabelTree<P> {
 
 /// The floors of a power of two of labels, as they lie.
 fn tree<const P: usize>(members: &[LabelId], records: &[Record<P>]) -> Vec<Floor<P>> {
+    debug_assert!(members.len().is_power_of_two() && members.len() >= LEAF);
     let forks = members.len() / LEAF - 1;
     let leaves = members.chunks(LEAF).map(|leaf| Floor::under(leaf, records));
     let mut tree: Vec<_> = std::iter::repeat_n(Floor::EMPTY, forks).chain(leaves).collect();
@@ -167,25 +196,25 @@ fn arrange<const P: usize>(members: &mut [LabelId], records: &[Record<P>]) {
 }
 
 struct Search<'a, const P: usize, F> {
-    admits: F,
+    may_hold: F,
     records: &'a [Record<P>],
     point: &'a Lanes<P>,
     slopes: Lanes<P>,
     best: (f64, LabelId),
 }
 
-impl<const P: usize, F: Fn(&Record<P>) -> bool> Search<'_, P, F> {
+impl<const P: usize, F: Fn(&[LabelId]) -> bool> Search<'_, P, F> {
     fn scan(&mut self, members: &[LabelId]) {
         for &id in members {
             let candidate = (self.records[id.index()].label.length_to(self.point), id);
-            if candidate < self.best && (self.admits)(&self.records[id.index()]) {
+            if candidate < self.best && (self.may_hold)(&[id]) {
                 self.best = candidate;
             }
         }
     }
 
     fn descend(&mut self, tree: &[Floor<P>], index: usize, members: &[LabelId], least: f64) {
-        if least >= self.best.0 {
+        if least >= self.best.0 || !(self.may_hold)(members) {
             return;
         }
         if members.len() == LEAF {

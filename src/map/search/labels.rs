@@ -114,6 +114,7 @@ impl<const P: usize> Labels<P> {
 
     /// Gives an empty node its labels.
     pub(crate) fn set(&mut self, node: NodeId, members: SmallVec<[LabelId; CROWDED]>) {
+        debug_assert_eq!(self.heads[node.index()], Head::EMPTY);
         if members.len() > CROWDED {
             return self.set_tree(node, members.into_vec());
         }
@@ -124,7 +125,8 @@ impl<const P: usize> Labels<P> {
             }));
     }
 
-    /// Gives an empty node a label tree. A label can be in only one list, but in any number of label trees.
+    /// Replaces a node's list with a label tree. A label can be in only one list, but in any number
+    /// of trees.
     pub(crate) fn set_tree(&mut self, node: NodeId, members: Vec<LabelId>) {
         self.heads[node.index()] = Head::of_tree(self.trees.len());
         self.trees.push(LabelTree::new(members, &self.records));

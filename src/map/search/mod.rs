@@ -1,5 +1,7 @@
 //! Dijkstra's algorithm over labels: the graph that it runs on, and which labels it keeps.
 
+pub(crate) mod bundles;
+pub(crate) mod bundling;
 mod dominance;
 pub(super) mod door;
 pub(super) mod label_tree;

@@ -1,10 +1,10 @@
 //! The graph that a wavefront runs on: the junctions, and the triangles opened for its sites.
 //!
-//! Opening a triangle also opens the O(log n) that its shortcuts lead to. Labels leave them only upward, along
-//! those shortcuts, and a query meets them on its own way up. A search's target is spliced into its
-//! corridor instead, so that labels come down to it.
+//! Opening a triangle also opens the O(log n) that its shortcuts lead to. Labels leave them only
+//! upward, along those shortcuts, and a query meets them on its own way up. A search's target is
+//! spliced into its corridor instead, so that labels come down to it.
 
-use glam::IVec2;
+use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -175,12 +175,20 @@ impl Network {
         Self { nodes: nodes.collect(), opened: Opened::All, replaced: Vec::new() }
     }
 
+    /// The true ends of a port's side. The inside of a node has none.
+    #[inline]
+    pub(crate) fn door(&self, port: Port) -> Option<[DVec2; 2]> {
+        let (corners, side) = (&self.nodes[port.node().index()].corners, port.side()?);
+        Some([corners[side].into(), corners[(side + 1) % 3].into()])
+    }
+
     pub(crate) fn open(&mut self, domain: &Domain, triangle: TriangleId) -> NodeId {
         let hierarchy = domain.hierarchy();
         if let Some(node) = self.opened.node(hierarchy, triangle) {
             return node;
         }
         for (_, shortcut) in hierarchy.exits(triangle) {
+            debug_assert!(hierarchy.rank(shortcut.to.triangle()) > hierarchy.rank(triangle));
             self.open(domain, shortcut.to.triangle());
         }
         let id = NodeId::new(self.nodes.len());

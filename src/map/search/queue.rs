@@ -56,6 +56,7 @@ impl Queue for Tournament {
 
     #[inline(always)]
     fn push(&mut self, key: f64, label: LabelId) {
+        debug_assert!(key.is_sign_positive(), "keys are compared by their bits");
         if self.free as usize == self.slots.len() {
             self.grow();
         }

@@ -2,12 +2,16 @@
 //!
 //! Invariant: at the end, the shortest of a junction's labels to any point of its triangle is that
 //! point's true distance, and so for every node if all triangles are open. A label is dropped only if
-//! others at its node are as short all along the door that it came in by.
+//! others at its node are as short all along the door that it came in by. The members of bundles
+//! count as labels in both.
 
 use glam::DVec2;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
+    bundles::{BundleId, Bundles, Member},
+    bundling::LABELS_A_BUNDLE,
     dominance::{wins_at_a_kink, wins_on_door},
     label_tree::CROWDED,
     labels::{Arrival, Head, LabelId, Labels, Record},
@@ -19,11 +23,10 @@ use crate::{
     domain::{
         core::Label,
         cores::Cores,
-        hierarchy::Stretch,
+        hierarchy::{Hierarchy, Stretch},
         lanes::{Basis, TieLanes, breaks_ties, distance},
     },
     geometry::{locate::space::Place, triangulation::mesh::Mesh},
-    limits::MAX_LABEL_LANES,
 };
 
 /// Rounding in a sum grows with the sum, so the margin for a tie does too.
@@ -37,6 +40,8 @@ pub(crate) fn tie_margin<const P: usize>(basis: &Basis<P>, length: f64) -> f64 {
 /// What orders a search and ends it.
 pub(crate) trait Guide<const P: usize> {
     type Queue: Queue;
+    /// Whether the search can meet bundles. Others compile without the tests for them.
+    const HAS_BUNDLES: bool = false;
     fn key(&self, label: &Label<P>) -> <Self::Queue as Queue>::Key;
     fn is_goal(&self, node: NodeId) -> bool;
     /// The point toward which equally short routes into a triangle are compared.
@@ -48,6 +53,7 @@ pub(crate) struct Everywhere;
 
 impl<const P: usize> Guide<P> for Everywhere {
     type Queue = Tournament;
+    const HAS_BUNDLES: bool = true;
 
     #[inline]
     fn key(&self, label: &Label<P>) -> f64 {
@@ -100,27 +106,47 @@ pub(crate) struct Workspace<const P: usize> {
     pub(crate) network: Network,
     pub(crate) labels: Labels<P>,
     pub(crate) states: Vec<State>,
+    pub(crate) bundles: Bundles<P>,
+    /// The label that a member has been given at a bundle's node.
+    pub(super) unbundled: FxHashMap<Member, LabelId>,
     /// A search fails past this many labels.
     pub(crate) limit: usize,
 }
 
 impl<const P: usize> Workspace<P> {
-    pub(crate) const MAX_LABELS: usize = MAX_LABEL_LANES / (2 * P);
+    /// The domain keeps room for this many labels, 64 MB, after a search that needed more.
+    const KEPT_LABELS: usize = (64 << 20) / size_of::<Record<P>>();
 
-    pub(crate) fn new(network: Network) -> Self {
-        Self { network, labels: Labels::default(), states: Vec::new(), limit: Self::MAX_LABELS }
+    pub(crate) fn new(network: Network, limit: usize) -> Self {
+        let (labels, states, bundles, unbundled) = Default::default();
+        Self { network, labels, states, bundles, unbundled, limit }
+    }
+
+    /// The labels of a finished search. Few are copied, so that the next search finds its buffers
+    /// ready. Many are moved, so that they never take their memory twice.
+    pub(crate) fn take_labels(&mut self) -> Labels<P> {
+        if self.labels.records.len() > Self::KEPT_LABELS {
+            self.labels.records.shrink_to_fit();
+            return std::mem::take(&mut self.labels);
+        }
+        let Labels { records, heads, trees } = &mut self.labels;
+        Labels { records: records.clone(), heads: heads.clone(), trees: std::mem::take(trees) }
     }
 
     /// Lends `work` an empty workspace of the domain's junctions.
     pub(crate) fn borrow<T>(domain: &Domain, work: impl FnOnce(&mut Self) -> T) -> T {
-        let new = || Self::new(Network::of_junctions(domain));
+        let new = || Self::new(Network::of_junctions(domain), domain.label_limit());
         domain.with_workspace(new, |this| {
             let result = work(this);
             let Labels { records, heads, trees } = &mut this.labels;
             for record in records.drain(..) {
                 heads[record.arrival.port.node().index()] = Head::EMPTY;
             }
+            records.shrink_to(Self::KEPT_LABELS);
             trees.clear();
+            if !this.unbundled.is_empty() || this.bundles.len() > 0 {
+                (this.bundles, this.unbundled) = Default::default();
+            }
             this.states.clear();
             this.network.close(domain.hierarchy());
             result
@@ -142,7 +168,7 @@ impl<const P: usize> Workspace<P> {
         self.run_from(domain, cores, &starts, guide)
     }
 
-    /// Spreads from labels whose nodes are open.
+    /// Spreads from labels whose nodes are open, and from the workspace's bundles.
     pub(crate) fn run_from<G: Guide<P>>(
         &mut self,
         domain: &Domain,
@@ -151,24 +177,34 @@ impl<const P: usize> Workspace<P> {
         guide: &G,
     ) -> Result<Option<LabelId>, NavError> {
         self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
-        let mesh = &domain.space().mesh;
-        let mut search = Search { space: self, mesh, cores, guide, queue: G::Queue::default() };
+        let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
+        let mut search =
+            Search { space: self, mesh, hierarchy, cores, guide, queue: G::Queue::default() };
         starts.iter().for_each(|(label, arrival)| search.offer(label, *arrival));
+        if G::HAS_BUNDLES {
+            search.space.bundles.ids().for_each(|id| search.offer_bundle(id));
+        }
         search.spread()
     }
 }
 
-struct Search<'a, const P: usize, G: Guide<P>> {
-    space: &'a mut Workspace<P>,
-    mesh: &'a Mesh,
-    cores: &'a Cores<P>,
-    guide: &'a G,
-    queue: G::Queue,
+pub(super) struct Search<'a, const P: usize, G: Guide<P>> {
+    pub(super) space: &'a mut Workspace<P>,
+    pub(super) mesh: &'a Mesh,
+    pub(super) hierarchy: &'a Hierarchy,
+    pub(super) cores: &'a Cores<P>,
+    pub(super) guide: &'a G,
+    pub(super) queue: G::Queue,
 }
 
 impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     fn spread(&mut self) -> Result<Option<LabelId>, NavError> {
         while let Some(id) = self.queue.pop() {
+            if let Some(bundle) = BundleId::from_queued(id).filter(|_| G::HAS_BUNDLES) {
+                self.spread_bundle(bundle);
+                self.check_limit(LABELS_A_BUNDLE * self.space.bundles.len())?;
+                continue;
+            }
             if self.space.states[id.index()] == State::Dropped {
                 continue;
             }
@@ -177,11 +213,14 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
             if self.guide.is_goal(port.node()) {
                 return Ok(Some(id));
             }
+            // Most labels have no rival at their node, and need no test.
             let alone = next == LabelId::NONE
-                && self.space.labels.heads[port.node().index()] == Head::list(id);
+                && self.space.labels.heads[port.node().index()] == Head::list(id)
+                && !self.has_bundles(port.node());
             if !alone && !self.survives(id) {
                 continue;
             }
+            debug_assert_eq!(self.space.states[id.index()], State::Waiting, "a label settles once");
             self.space.states[id.index()] = State::Settled;
             for side in port.onward_sides() {
                 let hop = self.space.network.nodes[port.node().index()].hops[side];
@@ -190,17 +229,27 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
                     self.offer(&onward, Arrival { parent: id, stretch: hop.stretch, port: hop.to });
                 }
             }
-            if self.space.states.len() > self.space.limit {
-                return Err(NavError::TooManyLabels);
-            }
+            self.check_limit(0)?;
         }
         Ok(None)
+    }
+
+    #[inline]
+    fn has_bundles(&self, node: NodeId) -> bool {
+        G::HAS_BUNDLES && self.space.bundles.count_at(node) > 0
+    }
+
+    /// Fails if the labels, and memory as for `more` of them, pass the limit.
+    #[inline]
+    fn check_limit(&self, more: usize) -> Result<(), NavError> {
+        let fits = self.space.states.len() + more <= self.space.limit;
+        if fits { Ok(()) } else { Err(NavError::TooManyLabels) }
     }
 
     /// Queues a label unless one rival is as short everywhere, and drops the waiting rivals that it
     /// is as short as everywhere.
     #[inline(always)]
-    fn offer(&mut self, label: &Label<P>, arrival: Arrival) {
+    pub(super) fn offer(&mut self, label: &Label<P>, arrival: Arrival) {
         let node = arrival.port.node();
         let margin = tie_margin(&self.cores.basis, label.cost);
         let (mut before, mut id, mut rivals) =
@@ -208,6 +257,8 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
         while let Some(Record { label: rival, next, .. }) =
             self.space.labels.records.get(id.index())
         {
+            // One label is as short as another everywhere if its cost is lower by at least the length
+            // between their lane values. `lead` is how much lower the new label's cost is.
             let (gap, lead, next) =
                 (distance(&rival.at, &label.at) - margin, rival.cost - label.cost, *next);
             let replaces = gap <= lead && self.space.states[id.index()] == State::Waiting;
@@ -232,6 +283,7 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
         } else {
             std::mem::replace(head, Head::list(id)).first()
         };
+        debug_assert_eq!(labels.records.len(), states.len(), "each label has a state");
         labels.records.push(Record { label: *label, arrival, next });
         states.push(State::Waiting);
         self.queue.push(self.guide.key(label), id);
@@ -258,19 +310,15 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     /// Tests a label against all its rivals together, and keeps or drops it.
     #[inline(never)]
     fn survives(&mut self, id: LabelId) -> bool {
-        let Workspace { network, labels, states, .. } = &mut *self.space;
-        let Record { label, arrival: Arrival { port, .. }, .. } = &labels.records[id.index()];
-        let (node, basis) = (port.node(), &self.cores.basis);
-        let corner = |side: usize| basis.lanes(network.nodes[node.index()].corners[side].into());
-        let ends = port.side().map_or([label.at; 2], |side| [corner(side), corner((side + 1) % 3)]);
-        let margin = tie_margin(basis, label.cost);
-        let rival_at = |point: &_| {
-            let rival = labels.shortest(node, point, label.length_to(point) + margin, id);
-            Some(&labels.records.get(rival.index())?.label)
+        let Record { label, arrival: Arrival { port, .. }, .. } =
+            &self.space.labels.records[id.index()];
+        let node = port.node();
+        let wins = if self.has_bundles(node) {
+            self.wins_among_bundles(label, *port, id)
+        } else {
+            self.wins_among_labels(label, *port, id)
         };
-        let is_crowded = labels.tree(node).is_some();
-        let wins = is_crowded && wins_at_a_kink(label, &ends, rival_at)
-            || wins_on_door(label, &ends, margin, rival_at);
+        let Workspace { labels, states, .. } = &mut *self.space;
         match (wins, labels.heads[node.index()].tree()) {
             (true, Some(tree)) => labels.trees[tree].add(id, &labels.records),
             (false, None) => {
@@ -283,5 +331,21 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
             states[id.index()] = State::Dropped;
         }
         wins
+    }
+
+    /// Whether a label beats all others at its node somewhere on its door.
+    #[inline]
+    fn wins_among_labels(&self, label: &Label<P>, port: Port, id: LabelId) -> bool {
+        let Workspace { network, labels, .. } = &*self.space;
+        let (node, basis) = (port.node(), &self.cores.basis);
+        let ends =
+            network.door(port).map_or([label.at; 2], |[a, b]| [basis.lanes(a), basis.lanes(b)]);
+        let margin = tie_margin(basis, label.cost);
+        let rival_at = |point: &_| {
+            let rival = labels.shortest(node, point, label.length_to(point) + margin, id);
+            Some(&labels.records.get(rival.index())?.label)
+        };
+        labels.tree(node).is_some() && wins_at_a_kink(label, &ends, rival_at)
+            || wins_on_door(label, &ends, margin, rival_at)
     }
 }

@@ -67,7 +67,8 @@ impl<const P: usize> Descent<'_, P> {
         let (carrier, mut plans) = (&self.carrier, SmallVec::new());
         let stretch = self.hierarchy.shortcut(ends[1].edge).stretch.reversed();
         let least = WORTH_A_BEAM.div_ceil(self.hierarchy.len(stretch));
-        // The labels of the outermost rays stay on in the triangles.
+        // The two outermost rays are the beam's sides. Their labels stay in the triangles too, so
+        // they save nothing.
         if ends.iter().any(|end| end.profile.windows().len() < least + 2) {
             return plans;
         }
@@ -187,7 +188,8 @@ impl<const P: usize> Descent<'_, P> {
                 places
                     .any(|along| end.door.lead(label, stored.label(window.label), along) >= -margin)
             };
-            // Sites of different ranks never tie.
+            // Sites of different ranks start different handicaps behind, so only labels of the same
+            // rank can tie with this one.
             let mut kin =
                 end.profile.windows().iter().filter(|window| rank(window.label) == rank(id));
             self.beside_cover[rank(id)] != self.covered_doors || !kin.any(ties)

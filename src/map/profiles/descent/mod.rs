@@ -77,7 +77,7 @@ pub(crate) fn descend<const P: usize>(
         covered_doors: 0,
         source,
         hierarchy,
-        carrier: ProfileCarrier::new(mesh, cores, &mut labels),
+        carrier: ProfileCarrier::new(domain, cores, &mut labels),
         normals: domain.metric().lane_normals(),
         middles: hierarchy.middles(),
         beams: Beams::new(mesh.free_count()),
@@ -195,7 +195,7 @@ impl<const P: usize> Descent<'_, P> {
         beam: Option<BeamId>,
     ) -> [Option<End<P>>; 3] {
         self.beams.cross(triangle, beam);
-        // Beams go from shortcut to shortcut, and pass dead ends by.
+        // A beam crosses only the sides that have shortcuts, never one that leads to a dead end.
         let beams = triangle
             .edges()
             .map(|edge| beam.filter(|_| self.hierarchy.shortcut(edge).to != EdgeId::NONE));
@@ -211,7 +211,8 @@ impl<const P: usize> Descent<'_, P> {
                 continue;
             };
             self.uncover(&mut leaving, edge, beams[side]);
-            // If both ends of a run gave a tie to the label that enters, neither would send one.
+            // The leaving label wins ties. If the entering one did at both ends of a run, neither end
+            // would send a label into the run, and its triangles would get none.
             let profile = self.carrier.builder(&door).merge(leaving, entering, Tie::First);
             ends[side] = Some(End { edge, door, profile });
         }
