@@ -4,6 +4,7 @@ mod builds;
 mod grids;
 mod polygons;
 mod scaling;
+mod side_by_side;
 mod sites;
 mod unions;
 
@@ -69,6 +70,9 @@ pub fn jobs(scenes: &[Scene]) -> Vec<Job<'_>> {
     }
     for (size, count) in [("small", 20), ("large", 100)] {
         jobs.push(job(format!("hall/{size}"), move |t| sites::hall(count, t)));
+    }
+    for (name, layout) in side_by_side::LAYOUTS {
+        jobs.push(job(format!("side-by-side/{name}"), move |t| side_by_side::tenfold(layout, t)));
     }
     jobs.push(job("voronoi/open", |t| {
         sites::voronoi(&shapes::level(shapes::square(1000.0), []), t)

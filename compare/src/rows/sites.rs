@@ -129,7 +129,7 @@ pub fn crowded_gates(pocket: Pocket, [vertices, sites]: [usize; 2], timer: Timer
     Ok(rows)
 }
 
-/// Ten times both the pillars and the sites, from `sites` of each. Labels can grow a hundredfold.
+/// Ten times both the pillars and the sites, from `sites` of each.
 pub fn hall(sites: usize, timer: Timer) -> Rows {
     let mut rows = Vec::new();
     for metric in [Metric::L1, Metric::euclidean(DELTA)?] {
