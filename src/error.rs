@@ -122,12 +122,15 @@ pub enum BuildError {
         limit: usize,
     },
     /// The build hit a fault in this crate or a dependency. Please report it with the level.
+    ///
+    /// A panic becomes this error only where panics unwind: not on the web, and not with
+    /// `panic = "abort"`.
     #[error("internal fault: {0}")]
     Internal(String),
 }
 
 impl BuildError {
-    /// Runs a build, and turns a panic in it or in a dependency into an error.
+    /// Runs a build, and turns a panic in it or in a dependency into an error, if panics unwind.
     pub(crate) fn guard<T>(work: impl FnOnce() -> T) -> Result<T, Self> {
         catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);

@@ -5,6 +5,7 @@
 
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
+use wide::f32x4;
 
 use crate::geometry::{
     ids::{EdgeId, TriangleId},
@@ -38,8 +39,9 @@ impl WallCorner {
 pub(crate) struct CornerTable {
     /// By the nudged vertex.
     corners: FxHashMap<u64, WallCorner>,
-    /// For each ring of walls, its outermost true vertices along the axes and the diagonals.
-    extremes: Vec<[IVec2; 8]>,
+    /// For each ring of walls, its outermost true vertices along the axes and the diagonals: all their
+    /// x, then all their y.
+    extremes: Vec<[[f32x4; 2]; 2]>,
 }
 
 #[inline]
@@ -93,10 +95,16 @@ impl CornerTable {
             self.corners.insert(key(nudged), corner);
         }
         let ways = [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
-        self.extremes.push(ways.map(|way| {
+        let extremes = ways.map(|way| {
             let reach = |point: &IVec2| point.as_i64vec2().dot(way.into());
             unnudged(ring.iter().map(|vertex| vertex.0).max_by_key(reach).unwrap_or_default())
-        }));
+        });
+        let packed = |axis: usize| {
+            [0, 4].map(|first| {
+                f32x4::from_array([0, 1, 2, 3].map(|i| extremes[first + i][axis] as f32))
+            })
+        };
+        self.extremes.push([packed(0), packed(1)]);
     }
 
     #[inline]
@@ -107,7 +115,13 @@ impl CornerTable {
     /// Whether the corner's obstacle surely has a point whose dot product with `normal` passes `limit`.
     #[inline]
     pub(crate) fn reaches(&self, corner: &WallCorner, normal: DVec2, limit: f64) -> bool {
-        let extremes = &self.extremes[corner.ring as usize];
-        extremes.iter().fold(false, |any, point| any | (normal.dot(point.as_dvec2()) > limit))
+        let [x, y] = &self.extremes[corner.ring as usize];
+        let dot = |half: usize| {
+            x[half] * f32x4::splat(normal.x as f32) + y[half] * f32x4::splat(normal.y as f32)
+        };
+        let [a, b, c, d] = dot(0).fast_max(dot(1)).to_array();
+        // More than `f32` can add to a product of lattice coordinates.
+        let limit = limit + 2.0 * GRAZE * normal.abs().element_sum();
+        f64::from(a.max(b).max(c.max(d))) > limit
     }
 }

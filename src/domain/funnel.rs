@@ -51,6 +51,7 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
         {
             return true;
         }
+        // Neighbouring portals share an end, which is in its chain already.
         let before = std::mem::replace(&mut self.latest, portal);
         (portal[0] == before[0] || self.add::<0>(portal[0], settle))
             && (portal[1] == before[1] || self.add::<1>(portal[1], settle))
@@ -76,6 +77,8 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
         let [left, right] = &mut self.chains;
         let (own, other) = if SIDE == 0 { (left, right) } else { (right, left) };
         let apex = self.apexes[SIDE];
+        debug_assert!(own[apex] == other[self.apexes[1 - SIDE]], "both chains start at the apex");
+        // Drop the corners of this side that the string to the new vertex no longer touches.
         while let [.., before, last] = own[apex..] {
             if outward(before, last) > 0 {
                 own.push(vertex);
@@ -83,6 +86,8 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
             }
             own.pop();
         }
+        // This side is now straight from the apex. Where it crosses the other side, the path must
+        // turn at that side's corners, and the apex moves past them.
         while let [from, next, ..] = other[self.apexes[1 - SIDE]..]
             && outward(from, next) < 0
         {

@@ -17,6 +17,9 @@ pub(crate) const GRAIN: i32 = 4;
 /// still meet, and far more than the lattice's own rounding of crossings.
 pub(crate) const NUDGE: i32 = 48 * GRAIN + 1;
 
+const _: () =
+    assert!(NUDGE % GRAIN == 1 && 2 * MIN_HAIRLINE > NUDGE && GRAZE < MIN_HAIRLINE as f64);
+
 /// The most steps across a scene. A clearance may add as much again, and `i_overlay` and the exact
 /// predicates need coordinates under 2³⁰.
 const MAX_SPAN: f64 = 0.9 * (1 << 30) as f64;
@@ -52,6 +55,16 @@ pub(crate) const CLEAR_LEAD: f64 = 8.0 * NUDGE as f64;
 /// Outlines of cells and regions drop detail under this many steps, which `f32` cannot show.
 pub(crate) const OUTLINE_DETAIL: f64 = 12.0;
 
+/// Two regions' versions of one border are this near each other, in steps. No wall is as thin.
+pub(crate) const BORDER_GAP: f64 = 4.0 * OUTLINE_DETAIL;
+
+/// A line through a true vertex passes the nudged one this near along each axis. No facet is cut
+/// where that would take off less.
+pub(crate) const HAIR: f64 = 1.25 * NUDGE as f64;
+
+/// A facet whose area is under its girth times this many steps is only the rounding of a cut.
+pub(crate) const SLIVER: f64 = 1.0 / 64.0;
+
 /// A power-of-two scale about the middle of the scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Lattice {
@@ -70,6 +83,7 @@ impl Lattice {
         let (min, max) = (bounds.min().as_dvec2(), bounds.max().as_dvec2());
         let finest = MAX_SPAN / (max - min).max_element();
         let steps_per_unit = libm::scalbn(1.0, libm::ilogb(finest));
+        // The origin is a whole number of grains, so that whole coordinates stay true ones.
         let grains = steps_per_unit / f64::from(GRAIN);
         let origin = (min.midpoint(max) * grains).round() / grains;
         let magnitude = min.abs().max(max.abs()).max_element();

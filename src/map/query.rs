@@ -166,7 +166,8 @@ impl ShortestPathMap {
         })
     }
 
-    /// The shortest taut path from the point to its nearest site.
+    /// The shortest path from the point to its nearest site. No corner of it sees a later one, except
+    /// along the path itself.
     pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
         let place = self.place(point)?;
         let choice = self.choose(&place)?;
@@ -205,7 +206,8 @@ impl ShortestPathMap {
     }
 
     /// The full shortest path map, with the same lengths. It finds a waypoint in O(log n), and a
-    /// path of k corners in O(log n + k). Its time and memory follow the domain's vertices.
+    /// path of k corners in O(log n + k) plus its test for detours. Its time and memory follow the
+    /// domain's vertices.
     ///
     /// Routes that run side by side through a bay or a canal are stored together, so m of them among
     /// n vertices cost about n + m log n.
@@ -297,6 +299,8 @@ impl ShortestPathMap {
             roots.trace(domain, fork, place, accept);
             return;
         }
+        // The route has two parts: up the shortcuts from the place to the label's triangle, and from
+        // there along the label's parents to the site.
         let mut to_gate = SmallVec::<[Stretch; 16]>::new();
         if let Some(gate) = choice.gate {
             let extend = |mut stretches: SmallVec<_>, stretch| {

@@ -78,9 +78,15 @@ fn stairs_among_tiles_are_refused_only_where_none_exist() {
         }
         let oracle = Oracle::new(SIDE as f32, &solids, 0.0, degrees);
         let domain = tiles(SIDE, &blocked, metric);
-        let mut point = || vec2(rng.u8(5..=65).into(), rng.u8(5..=65).into()) / 10.0;
-        let is_clear =
-            |at: Vec2| !oracle.is_blocked(at.into()) && oracle.gap_to_walls(at.into()) > 0.01;
+        // Tile centres often lie on walls and in gaps. Other points keep clear of them.
+        let mut point = || match rng.bool() {
+            true => centre(rng.u32(..SIDE), rng.u32(..SIDE)),
+            false => vec2(rng.u8(5..=65).into(), rng.u8(5..=65).into()) / 10.0,
+        };
+        let is_clear = |at: Vec2| {
+            let is_centre = at.fract() == Vec2::splat(0.5);
+            !oracle.is_blocked(at.into()) && (is_centre || oracle.gap_to_walls(at.into()) > 0.01)
+        };
         for [from, to] in [(); 40].map(|()| [point(), point()]) {
             let Ok(taut) = domain.path(from, to) else { continue };
             if !is_clear(from) || !is_clear(to) {

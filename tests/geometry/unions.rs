@@ -29,6 +29,36 @@ fn slanted_fences_are_united_only_with_what_they_touch() {
 }
 
 #[test]
+fn slanted_fences_may_end_in_the_bounds_or_cross_them() {
+    for_seeds(60, |rng| {
+        let (lean, half_width) =
+            (rng.choice([-8.0, 4.0, 16.0]).unwrap(), rng.choice([0.0, 0.05]).unwrap());
+        let fence = |i: i8| {
+            let ends = [[-1.0, 0.0, 1.0], [15.0, 16.0, 17.0]].map(|ys| rng.choice(ys).unwrap());
+            let [foot, top] = ends.map(|y| vec2(f32::from(i) / 2.0 + lean * y / 16.0, y));
+            NavPolygon::new([foot, foot + 0.125 * Vec2::X, top + 0.125 * Vec2::X, top])
+        };
+        let fences: Vec<NavPolygon> = (-32..48).map(fence).collect();
+        let builder = Domain::builder(Bounds::new(Vec2::ZERO, Vec2::splat(16.0)))
+            .clearance(Clearance::Square(half_width))
+            .obstacles(fences.clone());
+        // An outline meets every fence, so that they all go through one union.
+        let outline = Bounds::new(Vec2::NEG_ONE / 64.0, Vec2::splat(16.0 + 1.0 / 64.0));
+        let [apart, whole] =
+            [builder.clone(), builder.outline(outline.into())].map(|it| it.build().unwrap());
+        let oracle = Oracle::for_sight(16.0, &fences, half_width, &[]);
+        for [from, to] in [(); 50].map(|()| [(); 2].map(|()| 16.0 * vec2(rng.f32(), rng.f32()))) {
+            let is_right = apart.check(from).is_err() == oracle.is_blocked(from.into());
+            assert!(is_right || oracle.gap_to_walls(from.into()) < 1e-4);
+            match [&apart, &whole].map(|domain| domain.distance(from, to)) {
+                [Ok(apart), Ok(whole)] => assert!((apart - whole).abs() < 1e-4),
+                [apart, whole] => assert_eq!(apart, whole),
+            }
+        }
+    });
+}
+
+#[test]
 fn fine_detail_grows_by_just_the_clearance() {
     for_seeds(40, |rng| {
         let (size, roughness) = (0.5 + rng.f32(), 0.5 * rng.f32().powi(3));

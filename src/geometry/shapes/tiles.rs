@@ -88,6 +88,8 @@ impl TileGrid {
             let mut carry = [0, 0];
             for index in 0..self.words_per_row() {
                 let rows = [y - 1, y].map(|y| self.word(Tiles::Blocked, y, index));
+                // A bit is set where a row changes between free and blocked. An outline turns where
+                // only one of two rows does, and twice where they change in opposite ways.
                 let [below, above] = [0, 1].map(|i| rows[i] ^ (rows[i] << 1 | carry[i]));
                 let pinches = below & above & (rows[0] ^ rows[1]);
                 count += ((below ^ above).count_ones() + 2 * pinches.count_ones()) as usize;
@@ -123,6 +125,7 @@ impl TileGrid {
                     }
                     let right = -heading.perp();
                     let corner = tile + (heading + right + 1) / 2;
+                    // The outline turns left at an outer corner, and right at an inner one.
                     if !holds(tile + heading) {
                         ring.push(corner);
                         heading = -right;

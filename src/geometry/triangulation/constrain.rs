@@ -75,7 +75,7 @@ impl<'a> Constrainer<'a> {
     /// Adds walls in their order, which suits the cache, for as long as they cross few triangles.
     ///
     /// Long walls side by side, taken in turn, would each cross all the triangles that the one before
-    /// made. In a scattered order each halves the space between two others, for O(n log n) in all.
+    /// made. Taken middle first, each halves the space between two others, for O(n log n) in all.
     pub(super) fn add_walls(
         &mut self,
         mut walls: impl Iterator<Item = (VertexId, VertexId)>,
@@ -85,9 +85,16 @@ impl<'a> Constrainer<'a> {
         {
             self.add_wall(from, to)?;
         }
-        let mut rest: Vec<_> = (0u32..).zip(walls).collect();
-        rest.sort_unstable_by_key(|(index, _)| index.reverse_bits());
-        rest.into_iter().try_for_each(|(_, (from, to))| self.add_wall(from, to))
+        self.add_by_halves(&walls.collect::<Vec<_>>())
+    }
+
+    /// Finishing one half before the other keeps its triangles in the cache.
+    fn add_by_halves(&mut self, walls: &[(VertexId, VertexId)]) -> Result<(), BuildError> {
+        let (before, after) = walls.split_at(walls.len() / 2);
+        let Some((&(from, to), after)) = after.split_first() else { return Ok(()) };
+        self.add_wall(from, to)?;
+        self.add_by_halves(before)?;
+        self.add_by_halves(after)
     }
 
     /// Adds a wall with free space on its left, split at any vertices that lie on it.

@@ -23,6 +23,7 @@ pub(super) fn check_crossings<'a>(
     let edges: Vec<(IVec2, IVec2)> = rings.flat_map(|ring| ring_edges(ring)).collect();
     let samples = ((EXPECTED_HITS * pairs / MAX_CROSSINGS as f64) as usize).min(4 * count);
     let parts = |(a, b), (c, d)| orient(a, b, c).signum() * orient(a, b, d).signum() < 0;
+    // A fixed sequence of samples, so that a level is refused on every machine or on none.
     let mut state = 0u64;
     let mut pick = || {
         state =

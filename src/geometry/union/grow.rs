@@ -114,6 +114,7 @@ impl Brush {
         without_repeats(grown)
     }
 
+    /// The brush itself, at a solid that is one point.
     fn around(&self, point: IVec2) -> Ring {
         let Self::Round { radius, tangents } = self else {
             let half_width = self.inset().max(NUDGE);
@@ -132,6 +133,7 @@ impl Brush {
         }
     }
 
+    /// Gives `emit` the offsets that a grown ring passes between two sides of a vertex.
     fn corner(&self, before: Side, after: Side, mut emit: impl FnMut(IVec2)) {
         if *self == Self::Seal
             && let Some(offset) = single_nudge(before, after)
@@ -156,6 +158,7 @@ impl Brush {
             {
                 emit(from + to);
             }
+            // Through the vertex itself, so that the ring never winds negatively.
             _ => [from, IVec2::ZERO, to].into_iter().for_each(emit),
         }
     }
@@ -225,6 +228,7 @@ fn mitre(a: DVec2, b: DVec2, radius: f64) -> IVec2 {
     nudged_in((a + b) * (radius / (1.0 + a.dot(b))))
 }
 
+/// An offset on the lattice, shortened by the nudge that opens a gap as wide as the agent.
 fn nudged_in(offset: DVec2) -> IVec2 {
     let offset = snap(offset);
     offset - offset.signum() * NUDGE

@@ -4,8 +4,8 @@
 //! Obstacle ─solid→ snapped rings ─groups→ overlapping sets ─grow, walls→ rings of walls
 //! ```
 //!
-//! `weld` and `hairline` prepare holes and walls without thickness. `slanted` and `dense` keep long
-//! solids and fine detail from making the union quadratic.
+//! `weld` and `hairline` prepare holes and walls without thickness. `slanted`, `stitch` and `dense`
+//! keep long solids and fine detail from making the union quadratic.
 
 mod crossings;
 mod dense;
@@ -17,5 +17,6 @@ mod point_tree;
 mod sides;
 mod slanted;
 pub(crate) mod solid;
+mod stitch;
 pub(crate) mod walls;
 mod weld;

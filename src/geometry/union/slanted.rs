@@ -19,8 +19,13 @@ const SMALL_GROUP: usize = 16;
 const DEEP_OVERLAP: f64 = 4.0;
 
 /// Gives the solids of each group that is worth splitting the leaders of its parts. `boxes` are the
-/// upright ones, with `reach` added.
-pub(super) fn split(solids: &[Solid], boxes: &[[IVec2; 2]], reach: i32, leaders: &mut [usize]) {
+/// upright ones, with `reach` added. Returns whether any group was worth it.
+pub(super) fn split(
+    solids: &[Solid],
+    boxes: &[[IVec2; 2]],
+    reach: i32,
+    leaders: &mut [usize],
+) -> bool {
     let square = |[min, max]: [IVec2; 2]| i128::from((max - min).max_element()).pow(2);
     let mut members: Vec<usize> = (0..solids.len()).filter(|&i| leaders[i] != i).collect();
     members.sort_by_key(|&i| leaders[i]);
@@ -29,12 +34,14 @@ pub(super) fn split(solids: &[Solid], boxes: &[[IVec2; 2]], reach: i32, leaders:
         .filter(|followers| followers.len() >= SMALL_GROUP)
         .map(|followers| [&[leaders[followers[0]]], followers].concat())
         .collect();
+    let mut is_split = false;
     for group in groups {
         let whole = extent(group.iter().flat_map(|&i| boxes[i]));
         let covered: i128 = group.iter().map(|&i| square(boxes[i])).sum();
         if (covered as f64) < DEEP_OVERLAP * square(whole) as f64 {
             continue;
         }
+        is_split = true;
         let mut leaves: Vec<_> =
             group.iter().map(|&i| TurnedBox::around(&solids[i], reach)).zip(0..).collect();
         let mut tree = Tree { nodes: Vec::new(), sets: Sets::new(group.len()) };
@@ -43,6 +50,7 @@ pub(super) fn split(solids: &[Solid], boxes: &[[IVec2; 2]], reach: i32, leaders:
             leaders[member] = group[tree.sets.leader(position)];
         }
     }
+    is_split
 }
 
 #[derive(Clone, Copy)]

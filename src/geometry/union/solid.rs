@@ -96,6 +96,7 @@ impl Solid {
         extent(self.rings().iter().flatten().copied())
     }
 
+    /// The solid as rings that do not cross, or as a line if it has no area.
     pub(crate) fn untangled(&self) -> Untangled {
         let (outer, holes) = match self {
             Self::Traced(rings) => return Untangled::Area(rings.clone()),
@@ -127,6 +128,7 @@ fn rounding(polygon: &NavPolygon, transform: DAffine2) -> f64 {
     1.5 * f64::from(f32::EPSILON) * placed.max_element()
 }
 
+/// A ring on the lattice, cut off at the frame so that its coordinates fit.
 fn place_ring(
     ring: impl Iterator<Item = DVec2> + Clone,
     transform: DAffine2,
@@ -167,6 +169,7 @@ pub(crate) fn counter_clockwise(ring: &Ring) -> Option<Ring> {
     })
 }
 
+/// Snaps the crossings that a union made, whose low bits would otherwise read as a nudge.
 fn on_grain(rings: Vec<Ring>) -> Vec<Ring> {
     let snapped = |ring: Ring| without_repeats(ring.iter().map(|p| snap(p.as_dvec2())).collect());
     rings.into_iter().map(snapped).collect()

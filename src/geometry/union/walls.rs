@@ -14,6 +14,7 @@ use super::{
     sides::Stops,
     slanted,
     solid::{Ring, Solid, Untangled, Winding, counter_clockwise, simple_winding, subtract},
+    stitch,
 };
 use crate::{
     BuildError,
@@ -90,7 +91,9 @@ impl Walls {
     }
 
     fn add(&mut self, ring: impl IntoIterator<Item = IVec2>) {
+        let start = self.points.len();
         self.points.extend(ring);
+        debug_assert!(self.points.len() >= start + 3, "a ring of walls encloses an area");
         self.ends.push(self.points.len());
     }
 
@@ -105,6 +108,7 @@ impl Walls {
         let matches = |corner: DVec2, bound: IVec2| {
             place(corner).abs_diff_eq(bound.as_dvec2(), 0.5 * f64::from(NUDGE))
         };
+        // The grid must be upright, fill the bounds, and have tiles at least as wide as the agent.
         let fits = !matches!(brush, Brush::Round { .. })
             && transform.matrix2.x_axis.y == 0.0
             && transform.matrix2.y_axis.x == 0.0
@@ -124,6 +128,7 @@ impl Walls {
         true
     }
 
+    /// Adds the walls of all solids: the lone ones as they are, and the rest group by group.
     fn unite(
         &mut self,
         solids: Vec<Solid>,
@@ -132,6 +137,7 @@ impl Walls {
         cache: &mut UnionCache,
     ) -> Result<(), BuildError> {
         let room = [lattice.min + brush.inset(), lattice.max - brush.inset()];
+        // The first group is all that reach the bounds, which must be cut out of them together.
         let mut groups = vec![Group { reaches_bounds: true, solids: Vec::new() }];
         let mut group_of_leader = FxHashMap::default();
         let mut grown = Vec::new();
@@ -153,6 +159,7 @@ impl Walls {
             groups[group].solids.push(solid);
         }
 
+        // The cache keeps only this build's groups, so it never grows past one level.
         let setting = Some((lattice, brush.clone()));
         let known = if cache.setting == setting {
             std::mem::take(&mut cache.groups)
@@ -204,12 +211,16 @@ enum Place {
     AtBounds,
 }
 
-fn places(solids: &[Solid], brush: &Brush, [min, max]: [IVec2; 2]) -> Vec<Place> {
+/// Each solid's upright box, with room to grow.
+fn boxes(solids: &[Solid], brush: &Brush) -> Vec<[IVec2; 2]> {
     let reach = brush.reach();
-    let boxes: Vec<_> =
-        solids.iter().map(Solid::extent).map(|[a, b]| [a - reach, b + reach]).collect();
+    solids.iter().map(Solid::extent).map(|[min, max]| [min - reach, max + reach]).collect()
+}
+
+fn places(solids: &[Solid], brush: &Brush, [min, max]: [IVec2; 2]) -> Vec<Place> {
+    let boxes = boxes(solids, brush);
     let mut leaders = groups::group(&boxes);
-    slanted::split(solids, &boxes, reach, &mut leaders);
+    slanted::split(solids, &boxes, brush.reach(), &mut leaders);
     let mut places = vec![Place::Alone; solids.len()];
     for (index, &leader) in leaders.iter().enumerate() {
         if boxes[index][0].cmple(min).any() || boxes[index][1].cmpge(max).any() {
@@ -242,6 +253,7 @@ impl Group {
         self.solids.dedup();
     }
 
+    /// The group's rings, with free space on their left. `room` is the bounds less the clearance.
     fn walls(
         &self,
         brush: &Brush,
@@ -269,6 +281,12 @@ impl Group {
             BuildError::check_limit("vertices", vertices, MAX_VERTICES)?;
             pieces.push(piece);
         }
+        if self.reaches_bounds
+            && let Some(parts) = self.slanted_parts(brush, &pieces)?
+            && let Some(rings) = stitch::room_without(&parts, room)
+        {
+            return Ok(rings);
+        }
         let grown = dense::flatten(brush, pieces)?;
         check_crossings(grown.iter())?;
         if self.reaches_bounds {
@@ -277,5 +295,29 @@ impl Group {
         let mut rings = subtract(&grown, &[]);
         rings.iter_mut().for_each(|ring| ring.reverse());
         Ok(rings)
+    }
+
+    /// The grown solids in parts that do not meet, if they are long ones with overlapping boxes.
+    fn slanted_parts(
+        &self,
+        brush: &Brush,
+        pieces: &[dense::Piece],
+    ) -> Result<Option<Vec<Vec<Ring>>>, BuildError> {
+        let boxes = boxes(&self.solids, brush);
+        let mut leaders = groups::group(&boxes);
+        if !slanted::split(&self.solids, &boxes, brush.reach(), &mut leaders) {
+            return Ok(None);
+        }
+        let mut parts = vec![Vec::new(); pieces.len()];
+        pieces.iter().zip(leaders).for_each(|(piece, leader)| parts[leader].push(piece.clone()));
+        parts.retain(|part| !part.is_empty());
+        if parts.len() == 1 {
+            return Ok(None);
+        }
+        let flatten = |part| {
+            let rings = dense::flatten(brush, part)?;
+            check_crossings(rings.iter()).map(|()| rings)
+        };
+        parts.into_iter().map(flatten).collect::<Result<_, _>>().map(Some)
     }
 }

@@ -23,8 +23,9 @@ use crate::{
     },
 };
 
-/// Under few lanes whole fields of labels tie. Among those, overrating the way still to go finds
-/// the target after a narrow band of them, at a small price in straightness and none in length.
+/// Under L1 every route across a field of pillars is equally long, and plain A* would visit them all.
+/// Among such ties the way still to go counts this many times, which heads straight for the target.
+/// That costs a little straightness, and no length.
 const HASTE: f32 = 1.5;
 
 struct Toward<const P: usize> {
@@ -116,9 +117,7 @@ pub(super) fn path_avoiding(
 ) -> Result<Option<Vec<Vec2>>, NavError> {
     let (mesh, ends) = (&domain.space().mesh, [&domain.place(from)?, &domain.place(to)?]);
     let mut network = Network::of_all_triangles(mesh);
-    // A point on a wall may be placed in a pinch's flat triangle, and yet lie well clear of the pinch.
-    let holds_no_end = |&triangle: &TriangleId| ends.iter().all(|end| end.triangle != triangle);
-    let exits = mesh.free_triangles().filter(holds_no_end).flat_map(TriangleId::edges);
+    let exits = mesh.free_triangles().flat_map(TriangleId::edges);
     for edge in exits.filter(|&exit| is_shut(exit)).flat_map(|exit| [exit, mesh.twin(exit)]) {
         network.nodes[edge.triangle().index()].hops[edge.side()].to = Port::NONE;
     }

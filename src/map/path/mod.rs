@@ -21,7 +21,7 @@ use super::site::SiteId;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PathStyle {
-    /// Straight from corner to corner, like a string pulled tight.
+    /// Straight from corner to corner, with no detour between two that see each other.
     #[default]
     Taut,
     /// Only along the metric's orientations: see [`Domain::orient`](crate::Domain::orient).

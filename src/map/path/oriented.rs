@@ -51,10 +51,11 @@ impl Domain {
             Err(NavError::NoStaircase) => {}
             points => return Ok(NavPath::new(points?, length, site)),
         }
-        let (mesh, headings) = (&self.space().mesh, headings(self.metric()));
+        let headings = headings(self.metric());
         let ends = [path.points[0], path.points[path.points.len() - 1]];
-        let other = path_avoiding(self, ends, &|exit| is_shut(mesh, exit, &headings))?
-            .ok_or(NavError::NoStaircase)?;
+        let places = [self.place(ends[0])?, self.place(ends[1])?];
+        let is_shut = |exit| is_shut(self.space(), exit, &headings, &places);
+        let other = path_avoiding(self, ends, &is_shut)?.ok_or(NavError::NoStaircase)?;
         // A path's own length may include a site's cost, so both are measured between their points.
         let travel = |points: &[Vec2]| {
             let lanes = self.metric().lane_normals();

@@ -41,7 +41,14 @@ pub(super) fn grazed(space: &FreeSpace, [from, to]: [Place; 2], reach: f64) -> V
 }
 
 /// Whether a diagonal lies in a pinch, and no heading leads from there into the triangle beyond it.
-pub(super) fn is_shut(mesh: &Mesh, exit: EdgeId, headings: &[DVec2]) -> bool {
+/// `ends` are those of the path.
+pub(super) fn is_shut(
+    space: &FreeSpace,
+    exit: EdgeId,
+    headings: &[DVec2],
+    ends: &[Place; 2],
+) -> bool {
+    let mesh = &space.mesh;
     let Some(entry) = mesh.open_twin(exit) else { return false };
     let [right, left] = mesh.exact_segment(exit);
     let is_on_wall = |point: DVec2, wall: EdgeId| {
@@ -56,25 +63,35 @@ pub(super) fn is_shut(mesh: &Mesh, exit: EdgeId, headings: &[DVec2]) -> bool {
     };
     let on_left = || onward(left, Mesh::previous_wall, 0);
     let on_right = || onward(right, Mesh::next_wall, 1);
-    let sides = if left.distance(right) <= GRAZE {
-        on_left().zip(on_right())
+    let (pinch, sides) = if left.distance(right) <= GRAZE {
+        (left, on_left().zip(on_right()))
     } else if is_on_wall(left, exit.previous()) {
-        on_left().zip(Some(right - left))
+        (left, on_left().zip(Some(right - left)))
     } else if is_on_wall(right, exit.next()) {
-        Some(left - right).zip(on_right())
+        (right, Some(left - right).zip(on_right()))
     } else {
-        None
+        return false;
     };
-    sides.is_some_and(|(left, right)| {
-        let fits = |heading: &DVec2| {
-            right.perp_dot(*heading) >= -GRAZE
-                && heading.perp_dot(left) >= -GRAZE
-                && (heading.dot(left) > 0.0 || heading.dot(right) > 0.0)
-        };
-        // A wedge of half a turn or more holds one way along every orientation.
-        let is_narrow = right.perp_dot(left) > 0.0
-            || right.dot(left) > 0.0
-                && right.perp_dot(left) >= -GRAZE * left.length().max(right.length());
-        is_narrow && !headings.iter().any(fits)
-    })
+    // An end may be placed across the diagonal from its way out: in the flat triangle although it
+    // lies well past the pinch, or in the gap although it stands just at its mouth.
+    let is_misplaced = |end: &Place| {
+        let is_at_pinch = end.exact.distance(pinch) <= space.lattice.tolerance();
+        if end.triangle != exit.triangle() {
+            return is_at_pinch;
+        }
+        !is_at_pinch && gap_squared([left, right], end.exact).sqrt() <= space.lattice.tolerance()
+    };
+    !ends.iter().any(is_misplaced)
+        && sides.is_some_and(|(left, right)| {
+            let fits = |heading: &DVec2| {
+                right.perp_dot(*heading) >= -GRAZE
+                    && heading.perp_dot(left) >= -GRAZE
+                    && (heading.dot(left) > 0.0 || heading.dot(right) > 0.0)
+            };
+            // A wedge of half a turn or more holds one way along every orientation.
+            let is_narrow = right.perp_dot(left) > 0.0
+                || right.dot(left) > 0.0
+                    && right.perp_dot(left) >= -GRAZE * left.length().max(right.length());
+            is_narrow && !headings.iter().any(fits)
+        })
 }

@@ -110,6 +110,7 @@ impl Roots {
         let (beams, mut pending) = (front.beams(), Vec::new());
         let labels = (0..).map(LabelId).zip(front.states());
         for (mut label, _) in labels.filter(|&(_, &state)| state == State::Settled) {
+            // Climb to the nearest ancestor that has a funnel, then carry that back down.
             let mut fork = loop {
                 if let Some(fork) = this.fork(label) {
                     break fork;
@@ -189,6 +190,7 @@ impl Roots {
         Corner { exact: self.exact(id), nudged: self.branch(id).nudged }
     }
 
+    /// Carries a funnel across the next diagonal, with a new branch for each end that is new.
     fn advance(&mut self, fork: &mut Fork, portal: Portal) {
         let before = *fork;
         if before.tips[0] == before.tips[1] && is_on(portal, self.branch(before.apex).nudged) {
@@ -206,9 +208,11 @@ impl Roots {
         }
     }
 
+    /// Adds a vertex whose path goes on to `parent`.
     fn grow(&mut self, parent: BranchId, nudged: IVec2) -> BranchId {
         let above = *self.branch(parent);
         let landing = *self.branch(above.jump);
+        // Two jumps of one length in a row merge into one, so that any ancestor is O(log n) away.
         let doubles =
             above.depth - landing.depth == landing.depth - self.branch(landing.jump).depth;
         let jump = if doubles { landing.jump } else { parent };
@@ -218,6 +222,7 @@ impl Roots {
         } else {
             parent
         };
+        debug_assert!(jump <= parent && onward <= parent, "ancestors have lower ids");
         self.branches.push(Branch { nudged, parent, jump, onward, depth: above.depth + 1 });
         BranchId(self.branches.len() as u32 - 1)
     }

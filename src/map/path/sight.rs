@@ -91,13 +91,15 @@ impl<'a> Viewer<'a> {
         // A line that grazes a vertex may pass it on either side, so several exits can be pending.
         let mut pending = SmallVec::<[EdgeId; 16]>::new();
         let mut grazed = SmallVec::<[EdgeId; 16]>::new();
-        let corners =
-            mesh.triangle(self.triangle).corners.map(|corner| line.mark(mesh.exact(corner)));
+        let ([a, b, c], mark) =
+            (mesh.triangle(self.triangle).corners, |at| line.mark(mesh.exact(at)));
+        let corners = [mark(a), mark(b), mark(c)];
         for (side, exit) in self.triangle.edges().into_iter().enumerate() {
             pending.extend(line.passes(corners[(side + 1) % 3], corners[side]).then_some(exit));
         }
         while let Some(mut exit) = pending.pop() {
-            let [mut right, mut left] = mesh.exact_segment(exit).map(|end| line.mark(end));
+            let [left, right] = mesh.portal(exit);
+            let (mut left, mut right) = (mark(left), mark(right));
             loop {
                 let is_crossed = line.crosses(left, right);
                 let Some(entry) = mesh.open_twin(exit) else {
@@ -115,7 +117,7 @@ impl<'a> Viewer<'a> {
                 }
                 let Some(effort) = self.effort.checked_sub(1) else { return false };
                 self.effort = effort;
-                let apex = line.mark(mesh.exact(mesh.origin(entry.previous())));
+                let apex = mark(mesh.origin(entry.previous()));
                 let is_far = left.along.max(right.along).max(apex.along) >= line.near_end;
                 if is_far && line.ends_in(mesh, entry.triangle()) {
                     return true;

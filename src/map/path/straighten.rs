@@ -15,12 +15,16 @@
 //! obstacles settle most of those tests before any line is followed through the triangles.
 
 use glam::{DVec2, Vec2};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::{sight::Viewer, taut::Corner};
 use crate::{
     Domain,
-    domain::{cores::with_cores, corners::WallCorner, lanes::distance},
+    domain::{
+        cores::with_cores,
+        corners::WallCorner,
+        lanes::{Lanes, Packed, sum},
+    },
     geometry::{
         lattice::{GRAZE, TIE},
         locate::space::Place,
@@ -51,6 +55,8 @@ struct Stop<'a> {
     length: f64,
     /// The same by Euclid.
     walked: f64,
+    /// 1 for a left turn and -1 for a right one, once the next stop is known.
+    turn: f64,
 }
 
 /// A shortest path as far as it is known: its start, its corners, and at last its end.
@@ -60,13 +66,20 @@ pub(crate) struct Stops<'a> {
     stops: SmallVec<[Stop<'a>; 32]>,
     /// The stops before this one need no more looking up.
     looked_up: usize,
+    /// How much longer than the straight line a path can be that only grazes corners.
+    tie_margin: f64,
 }
 
 impl<'a> Stops<'a> {
     #[inline]
     pub(crate) fn new(domain: &'a Domain, start: &Place) -> Self {
-        let stops = smallvec![Stop { corner: start.into(), walls: None, length: 0.0, walked: 0.0 }];
-        Self { domain, start: *start, stops, looked_up: 1 }
+        let tie_margin =
+            with_cores!(domain.cores(), cores => cores.basis.tie_margin) * (16.0 * GRAZE / TIE);
+        let mut this =
+            Self { domain, start: *start, stops: SmallVec::new(), looked_up: 1, tie_margin };
+        let corner = start.into();
+        this.stops.push(Stop { corner, walls: None, length: 0.0, walked: 0.0, turn: 0.0 });
+        this
     }
 
     /// How many stops follow the start.
@@ -80,33 +93,46 @@ impl<'a> Stops<'a> {
         self.stops[index].corner
     }
 
-    #[inline]
     pub(crate) fn push(&mut self, corner: Corner) {
-        let last = self.stops[self.count()];
-        let step = corner.exact - last.corner.exact;
-        let length = last.length + self.measure(step).0;
-        self.stops.push(Stop { corner, walls: None, length, walked: last.walked + step.length() });
+        self.stops.push(self.next_stop(corner));
         let end = self.count();
-        if end >= 2 && self.is_tied(end - 2, end) {
-            let table = self.domain.corners();
-            for stop in &mut self.stops[self.looked_up.max(end - 2)..] {
-                stop.walls = table.get(stop.corner.nudged);
-            }
-            self.looked_up = end + 1;
+        if end >= 2 && self.is_tied(&self.stops[end - 2], &self.stops[end]) {
+            self.prepare_last_three();
         }
     }
 
     /// Adds a stop if the whole path up to it is tied, and returns whether it is.
-    #[inline]
     pub(crate) fn push_if_tied(&mut self, corner: Corner) -> bool {
-        let last = &self.stops[self.count()];
-        let length = last.length + self.measure(corner.exact - last.corner.exact).0;
-        let (straight, margin) = self.measure(corner.exact - self.start.exact);
-        let is_tied = length <= straight + margin;
-        if is_tied {
-            self.push(corner);
+        let (stop, is_first) = (self.next_stop(corner), self.count() == 0);
+        if !is_first && !self.is_tied(&self.stops[0], &stop) {
+            return false;
         }
-        is_tied
+        self.stops.push(stop);
+        if !is_first {
+            self.prepare_last_three();
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn next_stop(&self, corner: Corner) -> Stop<'a> {
+        let last = &self.stops[self.count()];
+        let step = corner.exact - last.corner.exact;
+        let (length, walked) = (last.length + self.measure(step), last.walked + step.length());
+        Stop { corner, walls: None, length, walked, turn: 0.0 }
+    }
+
+    /// Finds what [`Self::is_hidden`] needs to know of three stops that are tied.
+    #[inline]
+    fn prepare_last_three(&mut self) {
+        let (table, count, stops) = (self.domain.corners(), self.stops.len(), &mut self.stops[..]);
+        for stop in &mut stops[self.looked_up.max(count - 3)..] {
+            stop.walls = table.get(stop.corner.nudged);
+        }
+        self.looked_up = count;
+        if let [.., before, at, after] = stops {
+            at.turn = 1f64.copysign(turn(before.corner.exact, at.corner.exact, after.corner.exact));
+        }
     }
 
     /// The index of the last stop that the start sees, when all were added by [`Self::push_if_tied`].
@@ -127,7 +153,7 @@ impl<'a> Stops<'a> {
         let (mut here, mut tied) = (0, 0);
         loop {
             tied = tied.max(here + 1);
-            while tied < end && self.is_tied(here, tied + 1) {
+            while tied < end && self.is_tied(&self.stops[here], &self.stops[tied + 1]) {
                 tied += 1;
             }
             let mut viewer = match here {
@@ -150,21 +176,19 @@ impl<'a> Stops<'a> {
         Viewer::new(&self.domain.space().mesh, self.start.exact, self.start.triangle, effort)
     }
 
-    /// An offset's length by the metric, and how much grazing corners could add to it.
-    #[inline]
-    fn measure(&self, offset: DVec2) -> (f64, f64) {
-        with_cores!(self.domain.cores(), cores => {
-            let basis = &cores.basis;
-            let length = distance(&basis.lanes(offset), &basis.lanes(DVec2::ZERO));
-            (length, basis.tie_margin * (16.0 * GRAZE / TIE))
-        })
+    /// An offset's length by the metric.
+    #[inline(always)]
+    fn measure(&self, offset: DVec2) -> f64 {
+        fn length<const P: usize>(lanes: Lanes<P>) -> f64 {
+            sum::<_, P>(|pair| lanes[pair].magnitude())
+        }
+        with_cores!(self.domain.cores(), cores => length(cores.basis.lanes(offset)))
     }
 
-    #[inline]
-    fn is_tied(&self, from: usize, to: usize) -> bool {
-        let (from, to) = (&self.stops[from], &self.stops[to]);
-        let (straight, margin) = self.measure(to.corner.exact - from.corner.exact);
-        to.length - from.length <= straight + margin
+    #[inline(always)]
+    fn is_tied(&self, from: &Stop, to: &Stop) -> bool {
+        to.length - from.length
+            <= self.measure(to.corner.exact - from.corner.exact) + self.tie_margin
     }
 
     /// The stop to go to from the viewer's own, which is `here`. None after `last` is in sight.
@@ -186,12 +210,16 @@ impl<'a> Stops<'a> {
         [first, last]: [usize; 2],
     ) -> Option<usize> {
         if last - first < FEW_CORNERS {
-            return (first..=last).rev().find(|&index| {
+            for index in (first..last + 1).rev() {
                 let corner = self.corner(index);
-                !viewer.rules_out([corner.exact; 2], 0.0)
+                if !viewer.rules_out([corner.exact; 2], 0.0)
                     && !self.is_hidden(here, index)
                     && viewer.sees(corner)
-            });
+                {
+                    return Some(index);
+                }
+            }
+            return None;
         }
         // A string of this length between the two ends keeps within an ellipse, half as wide as this.
         let (from, to) = (&self.stops[first], &self.stops[last]);
@@ -217,11 +245,10 @@ impl<'a> Stops<'a> {
         // and the path. So no part of the obstacle can lie beyond the line.
         let (table, left) = (self.domain.corners(), (end - start).perp());
         let margin = 2.0 * GRAZE * left.abs().element_sum();
-        self.stops[from..=to].windows(3).take(MOST_OBSTACLES).any(|stops| {
-            let [before, at, after] = [0, 1, 2].map(|index| stops[index].corner.exact);
-            let inward = left * turn(before, at, after).signum();
-            inward.dot(start - at) > margin
-                && stops[1]
+        self.stops[from + 1..to.min(from + 1 + MOST_OBSTACLES)].iter().any(|stop| {
+            let inward = left * stop.turn;
+            inward.dot(start - stop.corner.exact) > margin
+                && stop
                     .walls
                     .is_some_and(|walls| table.reaches(walls, inward, inward.dot(start) + margin))
         })

@@ -45,6 +45,7 @@ pub(crate) fn is_straight(a: DVec2, b: DVec2, c: DVec2) -> bool {
 /// Passes on a path's true corners: not the one stood on, no repeats, and none that is only grazed.
 pub(crate) struct Corners<F> {
     last: DVec2,
+    /// The point after the last corner, until a later one shows whether the path turns there.
     undecided: Option<Corner>,
     /// Points this near along each axis are the same.
     reach: f64,
@@ -58,6 +59,8 @@ impl<F: FnMut(Corner) -> bool> Corners<F> {
         Self { last: start, undecided: None, reach: domain.space().lattice.footprint(), accept }
     }
 
+    /// Takes the next point, which shows whether the one before is a corner. Returns false once
+    /// `accept` wants no more.
     #[inline]
     pub(crate) fn add(&mut self, point: Corner) -> bool {
         let latest = self.undecided.map_or(self.last, |corner| corner.exact);

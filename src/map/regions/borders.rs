@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::Border;
 use crate::{
     geometry::{
-        lattice::{NUDGE, OUTLINE_DETAIL},
+        lattice::{BORDER_GAP, NUDGE},
         locate::{Lookup, space::Place},
         predicates::gap_squared,
         shapes::polygon::ring_edges,
@@ -13,9 +13,6 @@ use crate::{
     },
     map::{query::ShortestPathMap, site::SiteId},
 };
-
-/// Two regions' versions of one border are this near each other, in steps. No wall is as thin.
-const NEAR: f64 = 4.0 * OUTLINE_DETAIL;
 
 /// Cuts each region's edges at the other regions' corners, and asks who is just across each part.
 pub(super) fn borders(map: &ShortestPathMap, regions: &[Vec<Merged>]) -> Vec<Border> {
@@ -34,7 +31,7 @@ pub(super) fn borders(map: &ShortestPathMap, regions: &[Vec<Merged>]) -> Vec<Bor
                 let segment = [part[0], part[1]].map(|end| space.lattice.to_world(end));
                 let probe = |depth: f64| site_at(part[0].midpoint(part[1]) + across * depth);
                 // A border along a door follows the nudged door, and the true one may be a little farther.
-                match probe(NEAR).and_then(|near| {
+                match probe(BORDER_GAP).and_then(|near| {
                     if near == site { probe(3.0 * f64::from(NUDGE)) } else { Some(near) }
                 }) {
                     Some(other) if other > site && segment[0] != segment[1] => {
@@ -64,10 +61,12 @@ impl Corners {
     fn along(&self, [from, to]: [DVec2; 2]) -> Vec<DVec2> {
         let [by_x, by_y] = [0, 1].map(|axis| {
             let index = |bound: f64| self.0[axis].partition_point(|point| point[axis] < bound);
-            &self.0[axis][index(from.min(to)[axis] - NEAR)..index(from.max(to)[axis] + NEAR)]
+            &self.0[axis]
+                [index(from.min(to)[axis] - BORDER_GAP)..index(from.max(to)[axis] + BORDER_GAP)]
         });
         let is_between = |point: &DVec2| {
-            gap_squared([from, to], *point) <= NEAR * NEAR && point.distance(to) > NEAR
+            gap_squared([from, to], *point) <= BORDER_GAP * BORDER_GAP
+                && point.distance(to) > BORDER_GAP
         };
         let mut points = vec![from];
         points.extend(
@@ -77,7 +76,7 @@ impl Corners {
                 .filter(is_between),
         );
         points.sort_by(|a, b| a.distance_squared(from).total_cmp(&b.distance_squared(from)));
-        points.dedup_by(|next, kept| next.distance(*kept) <= NEAR);
+        points.dedup_by(|next, kept| next.distance(*kept) <= BORDER_GAP);
         points.push(to);
         points
     }

@@ -196,6 +196,7 @@ struct Tree<'a> {
 }
 
 impl Tree<'_> {
+    /// The root of a branch. If it is new, its new ancestors are added first.
     fn keep(&mut self, branch: BranchId) -> RootId {
         let (mut missing, mut at) = (Vec::new(), branch);
         let mut id = loop {
@@ -222,6 +223,7 @@ impl Tree<'_> {
             let (parent, distance) = self.kept[id.index()];
             let here = self.roots.exact(branch);
             let step = here - self.roots.exact(self.roots.branch(branch).parent);
+            // The nudged vertices of one sharp corner are one root.
             if step == DVec2::ZERO {
                 self.ids[branch.index()] = Some(id);
                 continue;
@@ -247,6 +249,7 @@ impl Tree<'_> {
         site: SiteId,
     ) -> RootId {
         let id = RootId(self.kept.len() as u32);
+        debug_assert!(parent < Some(id), "a parent comes before its children");
         self.kept.push((Root { position, distance: distance as f32, parent, site }, distance));
         self.ids[branch.index()] = Some(id);
         id

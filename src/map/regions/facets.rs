@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use crate::{
     Domain,
     geometry::{
-        lattice::{NUDGE, TIE},
+        lattice::{HAIR, SLIVER, TIE},
         predicates::clip_ring,
         shapes::polygon::{ring_edges, signed_area},
     },
@@ -20,10 +20,6 @@ use crate::{
         search::{labels::LabelId, network::NodeId},
     },
 };
-
-/// A line through a true vertex passes the nudged one this near along each axis. No cut is made
-/// that would take off less.
-const HAIR: f64 = 1.25 * NUDGE as f64;
 
 /// An affine function of a point.
 #[derive(Clone, Copy, Debug)]
@@ -88,7 +84,7 @@ fn middle(polygon: &[DVec2]) -> DVec2 {
 /// False for what is left of a polygon that a cut only grazed.
 fn has_area(polygon: &[DVec2]) -> bool {
     let girth: f64 = ring_edges(polygon).map(|(a, b)| (b - a).abs().element_sum()).sum();
-    signed_area(polygon.iter().copied()) > girth / 64.0
+    signed_area(polygon.iter().copied()) > girth * SLIVER
 }
 
 fn halves(polygon: &[DVec2], height: impl Fn(DVec2) -> f64) -> impl Iterator<Item = Vec<DVec2>> {
@@ -123,6 +119,7 @@ impl Cutter<'_> {
         self.tangent(rival, point).at(point)
     }
 
+    /// Cuts a convex polygon until the lengths of all labels that can win in it are linear.
     fn cut(&mut self, polygon: &[DVec2], mut rivals: Vec<&Rival>) {
         let middle = middle(polygon);
         let floors: SmallVec<[Plane; 4]> =
@@ -130,6 +127,7 @@ impl Cutter<'_> {
         let lengths = floors.iter().map(|floor| floor.at(middle)).zip(&rivals);
         let Some((_, &best)) = lengths.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
         if rivals.len() > 1 {
+            // Lengths are convex, so a rival whose tangent loses at every corner loses everywhere.
             let ceiling: SmallVec<[f64; 8]> =
                 polygon.iter().map(|&corner| self.length(best, corner) - TIE).collect();
             let mut may_win = floors.iter().map(|floor| {
@@ -163,6 +161,7 @@ impl Cutter<'_> {
         deepest.1
     }
 
+    /// Shares a polygon out among labels whose lengths are linear all over it.
     fn cut_between_planes(&mut self, polygon: &[DVec2], rivals: &[&Rival]) {
         let middle = middle(polygon);
         let mut planes: Vec<(LabelId, Plane)> = Vec::new();

@@ -82,8 +82,8 @@ impl ShortestPathMap {
 }
 
 impl Subdivision {
-    /// The map must be expanded.
-    pub(super) fn new(map: ShortestPathMap) -> Self {
+    fn new(map: ShortestPathMap) -> Self {
+        debug_assert!(map.is_expanded(), "facets need the labels of every triangle");
         let pieces = facets::cut(map.domain(), &*map.0.front, map.sites().len());
         Self(Arc::new(Shared { map, pieces, cells: OnceLock::new() }))
     }
