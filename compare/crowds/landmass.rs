@@ -21,7 +21,8 @@ fn main() -> Result<()> {
 
     // landmass takes all neighbours within a distance. Where the blocks mingle, this holds about ten.
     let neighbourhood = 3.5 * radius;
-    let options = ArchipelagoOptions { neighbourhood, ..FromAgentRadius::from_agent_radius(radius) };
+    let options =
+        ArchipelagoOptions { neighbourhood, ..FromAgentRadius::from_agent_radius(radius) };
     let mut world = Archipelago::<XY>::new(options);
     let corners = [vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(1.0, 1.0), vec2(-1.0, 1.0)];
     let ground = NavigationMesh {

@@ -3,6 +3,8 @@
 //! A plain agent takes both halves at once. Bodies all take the first before any takes the second,
 //! since each must see what its neighbours want.
 
+use std::hint::black_box;
+
 use bevy::{
     ecs::{query::QueryData, system::SystemParam},
     prelude::*,
@@ -111,6 +113,7 @@ pub fn step_bodies(
         (batch, bodies)
     });
     in_parallel(sorted, |(batch, bodies)| {
+        load_into_cache(batch, &shared);
         for (item, steering, row) in batch {
             let (entity, body) = (item.entity, &mut bodies[*row]);
             *body = Body::ABSENT;
@@ -122,6 +125,7 @@ pub fn step_bodies(
     crowd.index();
     let crowd = &*crowd;
     in_parallel(batches.iter_mut().enumerate(), |(index, batch)| {
+        load_into_cache(batch, &shared);
         for (item, steering, row) in batch {
             let id = BodyId((index * BATCH + *row) as u32);
             item.make_step(&shared, |agent| {
@@ -134,6 +138,21 @@ pub fn step_bodies(
             });
         }
     });
+}
+
+/// Reads a little of all that a batch's full steps will. Here the waits for memory overlap, where in
+/// the steps each would come after the last.
+fn load_into_cache(batch: &[(StepperItem, Mut<Steering>, usize)], shared: &Shared) {
+    for (item, steering, _) in batch {
+        let (State { key, plan, motion, told }, leg) = (&*item.state, &*item.leg);
+        let destination = shared.destinations.get(leg.slot);
+        black_box((
+            destination.map(|entry| (entry.key, entry.ticks, entry.built.is_some(), entry.plane)),
+            (*key, plan.made_for, plan.ending.site, plan.way.waypoint(), told.status),
+            (motion.start, motion.step.to, motion.room.radius, motion.heading, motion.post),
+            (item.settings.speed, item.transform.translation.x, steering.sample()),
+        ));
+    }
 }
 
 fn batches<T>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {

@@ -186,6 +186,7 @@ impl Rebuild<'_> {
                     if has_agents {
                         // Here rather than in the first agent's tick.
                         goal_map.for_agents();
+                        goal_map.built.domain.corners();
                     }
                     Arc::new(if expand { goal_map.expanded(clock) } else { goal_map })
                 })

@@ -1,7 +1,6 @@
 //! Situations that players watch: passing, arriving, new walls and the look of movement.
 
 mod arriving;
-mod lab;
 mod moving;
 mod passing;
 mod random;

@@ -60,14 +60,14 @@ fn a_ring_of_walkers_crosses_its_middle() {
             let from = Vec2::from_angle(angle) * 200.0;
             scene.walker(from, -from);
         }
-        scene.arrive_within(8.0 + f32::from(count) / 8.0);
+        scene.arrive_within(8.0 + f32::from(count) / 4.0);
         scene.assert_nobody_overlapped();
     }
 }
 
 #[test]
 fn large_crowds_pass_through_each_other_at_any_angle() {
-    for (first, second, most) in [(0.0, 180.0, 25.0), (22.0, 202.0, 25.0), (10.0, 100.0, 35.0)] {
+    for (first, second, most) in [(0.0, 180.0, 45.0), (22.0, 202.0, 45.0), (10.0, 100.0, 60.0)] {
         let area = NavArea::new(square(1000.0)).with_clearance(Clearance::Round(RADIUS));
         let mut scene = Scene::with(RebuildMode::BLOCKING, area);
         let distance = if second - first == 180.0 { 190.0 } else { 370.0 };

@@ -72,6 +72,17 @@ impl Steering {
         std::mem::replace(&mut self.is_invalid, !is_valid) == is_valid
     }
 
+    /// Values from all over it, for loading it into the cache.
+    pub fn sample(&self) -> impl Sized + use<> {
+        (
+            self.velocity,
+            self.sight,
+            self.lanes.are_on(),
+            self.patience.squeeze(),
+            self.beyond.is_some(),
+        )
+    }
+
     pub fn note_detour_search(&mut self, was_found: bool) {
         self.detour_wait = DETOUR_SECONDS[usize::from(!was_found)];
     }

@@ -25,6 +25,10 @@ const THICK: u32 = 2;
 const CROSSING: f32 = 0.4;
 const IN_FRONT: f32 = 0.7;
 
+/// Lanes are laid out only for bodies whose mean heading is this long. Among walkers from all sides
+/// they would be in the way.
+const PARALLEL: f32 = 0.9995;
+
 /// Lanes suit a body if the part of its heading across them is within this of their slant.
 const FIT: f32 = 0.35;
 
@@ -144,7 +148,8 @@ impl Traffic {
         };
         let keeps_own = own.lanes.suit(own.heading) && own.lanes.seniority >= self.lanes.seniority;
         let mut lanes = if keeps_own { own.lanes } else { self.lanes };
-        if !lanes.are_on() && is_in_the_thick {
+        let is_one_crowd = self.crossing.1.length() > PARALLEL * self.crossing.0 as f32;
+        if !lanes.are_on() && is_in_the_thick && is_one_crowd {
             let across = (own.heading - self.crossing.1.normalize_or_zero()).normalize().perp();
             let (slant, period) = (own.heading.dot(across), PERIOD_RADII * own.radius);
             let (drift, seniority) = (DRIFT * slant * speed, (!(clock as f32).to_bits(), place));
