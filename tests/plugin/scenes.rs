@@ -109,8 +109,8 @@ fn every_component_can_be_written_in_bsn() {
             (template_value(tiles)),
             (#Exit NavGoal::group() InNavArea(#Ground)),
             (#Door NavSite { goal: #Exit, cost: 5.0 } Transform::from_xyz(50.0, 0.0, 0.0)),
-            (NavAgent::new(60.0) NavTarget::Goal(#Exit) Transform::from_xyz(-50.0, 0.0, 0.0)),
-            (NavAgent::new(60.0) NavTarget::Entity(#Door) Transform::from_xyz(-50.0, 0.0, 0.0)),
+            (NavAgent::new(60.0) NavTarget::goal(#Exit) Transform::from_xyz(-50.0, 0.0, 0.0)),
+            (NavAgent::new(60.0) NavTarget::entity(#Door) Transform::from_xyz(-50.0, 0.0, 0.0)),
             (
                 NavAgent { speed: 60.0 } NavAvoidance { radius: 2.0 } NavFacing NavTarget::Point(GOAL)
                 Transform::from_xyz(-50.0, 0.0, 0.0)

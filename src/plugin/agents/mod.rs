@@ -73,10 +73,12 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     );
 }
 
+type NewAgent = (With<NavAgent>, Without<Leg>);
+
 /// The private components are added here rather than required, so that scenes and clones hold only
 /// what the game wrote.
 fn add_state(
-    agents: Query<(Entity, &NavStatus), (With<NavAgent>, Without<Leg>)>,
+    agents: Query<(Entity, &NavStatus), NewAgent>,
     bodies: Query<Entity, (With<NavAvoidance>, Without<Steering>)>,
     mut commands: Commands,
 ) {

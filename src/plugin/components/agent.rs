@@ -1,4 +1,4 @@
-use bevy::prelude::*;
+use bevy::{ecs::template::EntityTemplate, prelude::*};
 
 use crate::{NavError, PathStyle};
 
@@ -114,7 +114,8 @@ pub enum NavMotion {
 
 /// Where a [`NavAgent`] is going. Change it at any time, or remove it to stop.
 ///
-/// Agents with equal targets share one map.
+/// Agents with equal targets share one map. In `bsn!`, name an entity with `NavTarget::goal(#Exit)`
+/// or `NavTarget::entity(#Leader)`, since that macro takes no names in an enum's variants.
 #[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -126,6 +127,18 @@ pub enum NavTarget {
     Point(Vec2),
     /// Any entity with a `Transform`, followed as it moves.
     Entity(#[entities] Entity),
+}
+
+impl NavTargetTemplate {
+    /// [`NavTarget::Goal`] for an entity of the scene.
+    pub fn goal(goal: impl Into<EntityTemplate>) -> Self {
+        Self::Goal(goal.into())
+    }
+
+    /// [`NavTarget::Entity`] for an entity of the scene.
+    pub fn entity(entity: impl Into<EntityTemplate>) -> Self {
+        Self::Entity(entity.into())
+    }
 }
 
 /// Why an agent is or is not moving. The plugin writes it, and only when it changes.

@@ -35,7 +35,7 @@ pub struct NavCollider;
 /// How far a half-space reaches.
 const HALF_SPACE_REACH: f32 = 1e6;
 
-pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
+pub fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.register_type::<NavCollider>().add_systems(schedule, import.in_set(SyncStep::Import));
     app.add_observer(|event: On<Remove, (NavCollider, Collider)>, mut commands: Commands| {
         commands.entity(event.entity).try_remove::<(ImportedShapes, Source)>();

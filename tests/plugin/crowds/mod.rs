@@ -4,5 +4,5 @@ mod arriving;
 mod moving;
 mod passing;
 mod random;
-mod scene;
 mod walls;
+mod yard;

@@ -5,27 +5,27 @@ use std::f32::consts::{FRAC_PI_2, PI};
 use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
 
-use super::scene::*;
+use super::yard::*;
 use crate::game::*;
 
 #[test]
 fn steered_agents_round_a_thin_wall_about_as_fast_as_plain_ones() {
     let ticks = |rate, speed, has_body, motion, has_company| {
-        let mut scene = Scene::new();
-        scene.set_rate(rate);
-        scene.wall(Rect::new(-1.0, -300.0, 1.0, 60.0));
+        let mut yard = Yard::new();
+        yard.set_rate(rate);
+        yard.wall(Rect::new(-1.0, -300.0, 1.0, 60.0));
         let settings = NavAgent::new(speed).with_motion(motion);
-        let runner = scene.add(vec2(-20.0, 0.0), (settings, NavTarget::Point(vec2(20.0, 0.0))));
+        let runner = yard.add(vec2(-20.0, 0.0), (settings, NavTarget::Point(vec2(20.0, 0.0))));
         if has_body {
-            scene.entity(runner).insert(body());
+            yard.entity(runner).insert(body());
         }
         if motion == NavMotion::Velocity {
-            scene.entity(runner).insert(controller(f32::INFINITY));
+            yard.entity(runner).insert(controller(f32::INFINITY));
         }
         if has_company {
-            scene.add(vec2(0.0, 90.0), body());
+            yard.add(vec2(0.0, 90.0), body());
         }
-        (scene.arrive_within(4.0) * rate).round()
+        (yard.arrive_within(4.0) * rate).round()
     };
     for (rate, speed) in [(30.0, 300.0), (60.0, 300.0), (15.0, 100.0), (60.0, 60.0)] {
         let plain = ticks(rate, speed, false, NavMotion::Transform, false);
@@ -51,21 +51,21 @@ fn whatever_ends_an_agents_walk_stops_its_controller() {
         |entity| entity.get_mut::<NavAgent>().unwrap().speed = f32::NAN,
     ];
     for (end, has_body) in endings.into_iter().flat_map(|end| [(end, false), (end, true)]) {
-        let mut scene = Scene::new();
+        let mut yard = Yard::new();
         let settings = agent().with_motion(NavMotion::Velocity);
         let target = NavTarget::Point(vec2(300.0, 0.0));
-        let driven = scene.add(Vec2::ZERO, (settings, controller(f32::INFINITY), target));
+        let driven = yard.add(Vec2::ZERO, (settings, controller(f32::INFINITY), target));
         if has_body {
-            scene.entity(driven).insert(body());
+            yard.entity(driven).insert(body());
         }
-        scene.play(1.0);
-        assert_at(**scene.get::<NavVelocity>(driven), Vec2::X * SPEED);
-        end(&mut scene.entity(driven));
-        scene.step();
-        scene.stay_still(1.0);
+        yard.play(1.0);
+        assert_at(**yard.get::<NavVelocity>(driven), Vec2::X * SPEED);
+        end(&mut yard.entity(driven));
+        yard.step();
+        yard.stay_still(1.0);
 
-        scene.entity(driven).insert((settings, target));
-        scene.arrive_within(4.5);
+        yard.entity(driven).insert((settings, target));
+        yard.arrive_within(4.5);
     }
 }
 
@@ -152,20 +152,20 @@ fn an_agent_gains_speed_and_brakes_before_its_target() {
 
 #[test]
 fn an_agent_that_gets_nowhere_says_so_once_each_time() {
-    let mut scene = Scene::new();
+    let mut yard = Yard::new();
     let settings = agent().with_motion(NavMotion::Velocity).with_stuck_after(1.0);
     let target = NavTarget::Point(vec2(300.0, 0.0));
-    let held = scene.add(Vec2::ZERO, (settings, target));
-    scene.add(Vec2::ZERO, (agent().with_motion(NavMotion::Velocity), target));
-    scene.add(Vec2::ZERO, (NavAgent::new(0.5).with_stuck_after(1.0), target));
-    scene.add(Vec2::ZERO, agent().with_stuck_after(1.0));
+    let held = yard.add(Vec2::ZERO, (settings, target));
+    yard.add(Vec2::ZERO, (agent().with_motion(NavMotion::Velocity), target));
+    yard.add(Vec2::ZERO, (NavAgent::new(0.5).with_stuck_after(1.0), target));
+    yard.add(Vec2::ZERO, agent().with_stuck_after(1.0));
     for _ in 0..2 {
-        scene.play(0.8);
-        assert_eq!(scene.heard::<NavStuck>(), []);
-        scene.play(3.0);
-        assert!(scene.heard::<NavStuck>().iter().map(|event| event.entity).eq([held]));
-        scene.entity(held).insert(controller(f32::INFINITY));
-        scene.play(1.0);
-        scene.entity(held).remove::<Controller>();
+        yard.play(0.8);
+        assert_eq!(yard.heard::<NavStuck>(), []);
+        yard.play(3.0);
+        assert!(yard.heard::<NavStuck>().iter().map(|event| event.entity).eq([held]));
+        yard.entity(held).insert(controller(f32::INFINITY));
+        yard.play(1.0);
+        yard.entity(held).remove::<Controller>();
     }
 }

@@ -128,7 +128,8 @@ impl Grid {
         }
         for (index, column) in self.columns.iter_mut().enumerate() {
             column.clear();
-            column.extend(self.entries.iter().map(|entry| entry.values[index]).chain([0.0; 3]));
+            column.extend(self.entries.iter().map(|entry| entry.values[index]));
+            column.extend([0.0; 3]);
         }
     }
 

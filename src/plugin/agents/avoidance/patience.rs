@@ -4,8 +4,8 @@
 //! | --- | --- | --- |
 //! | is asked to give way, and has no room to | [`CORNERED_SECONDS`] | claims the right of way |
 //! | keeps giving way to oncoming bodies | [`WAITING_SECONDS`] | claims it too |
-//! | has the right of way, and still gets nowhere | [`BLOCKED_SECONDS`] | squeezes past |
-//! | gets nowhere in lanes | [`GRIDLOCK_SECONDS`] | squeezes past too |
+//! | has the right of way, and gets nowhere beside a wall | [`BLOCKED_SECONDS`] | squeezes past |
+//! | gets nowhere in open ground | [`GRIDLOCK_SECONDS`] | squeezes past too |
 //! | may not squeeze | [`DEADLOCK_SECONDS`] | lets the other side try |
 //! | cannot get back to its spot among resting bodies | [`RESTLESS_SECONDS`] | squeezes, then rests where it is |
 
@@ -73,6 +73,8 @@ pub struct Attempt<'a> {
     /// The seconds since it last made progress.
     pub stalled: f32,
     pub has_controller: bool,
+    /// Whether no wall is near, so that there is a way round whatever blocks it.
+    pub is_in_the_open: bool,
 }
 
 impl Attempt<'_> {
@@ -129,6 +131,10 @@ impl Patience {
         };
         let stays_small = self.squeeze > 0.0 && contacts.iter().any(overlaps);
         let grown = if stays_small { (self.squeeze - GROWING * seconds).max(0.0) } else { 0.0 };
+        // A body that passing traffic shoves about has not failed to get back to its spot.
+        if self.restless > 0.0 && contacts.iter().any(|c| !crowd.body(c.id).has_arrived) {
+            self.restless = (self.restless - 2.0 * seconds).max(0.0);
+        }
         if attempt.wanted == Vec2::ZERO {
             // Resting between shoves must not hide a cycle of them, so only real rest calms a body.
             let calm = if attempt.taken == Vec2::ZERO { SLOW * seconds } else { 0.0 };
@@ -183,7 +189,9 @@ impl Patience {
         let is_gridlocked =
             own.lanes.are_on() && meets_oncoming && attempt.stalled > GRIDLOCK_SECONDS;
         let must_squeeze = is_gridlocked
-            || is_blocked && self.blocked > BLOCKED_SECONDS
+            || is_blocked
+                && self.blocked
+                    > if attempt.is_in_the_open { GRIDLOCK_SECONDS } else { BLOCKED_SECONDS }
             || is_restless && self.restless > RESTLESS_SECONDS[0];
         let shrunk = (self.squeeze + SHRINKING * seconds).min(1.0);
         self.squeeze = if must_squeeze && !own.is_solid { shrunk } else { grown };

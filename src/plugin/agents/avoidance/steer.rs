@@ -77,7 +77,9 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
         .as_ref()
         .map_or(Retreat::Free, |given| retreat(crowd, agent, contacts, given, [meant, taken]));
     let (stalled, has_controller) = (agent.motion.stalled, agent.has_controller());
-    let attempt = Attempt { wanted, taken, leader, retreat, stalled, has_controller };
+    let is_in_the_open = agent.room() > 4.0 * own.radius;
+    let attempt =
+        Attempt { wanted, taken, leader, retreat, stalled, has_controller, is_in_the_open };
     if steering.patience.note(crowd, id, contacts, &attempt) {
         steering.wait = Wait::for_stream(-own.heading);
     } else if let Some(leader) = leader {

@@ -12,7 +12,7 @@ pub const RADIUS: f32 = 6.0;
 pub const TOUCHING: f32 = 0.03;
 
 #[derive(Deref, DerefMut)]
-pub struct Scene {
+pub struct Yard {
     #[deref]
     pub game: Game,
     pub walls: Vec<Rect>,
@@ -57,7 +57,7 @@ pub fn block_of(center: Vec2, size: UVec2, spacing: f32) -> impl Iterator<Item =
     (0..size.x * size.y).map(move |i| corner + uvec2(i % size.x, i / size.x).as_vec2() * spacing)
 }
 
-impl Scene {
+impl Yard {
     /// 800 by 600, with a round clearance of the usual radius, at 60 ticks a second.
     pub fn new() -> Self {
         Self::with(RebuildMode::BLOCKING, Self::area())
@@ -72,7 +72,7 @@ impl Scene {
         let mut game = Game::with(rebuilds);
         game.add_systems(Update, drive);
         game.spawn(area);
-        let mut scene = Self {
+        let mut yard = Self {
             game,
             walls: Vec::new(),
             walkers: Vec::new(),
@@ -80,8 +80,8 @@ impl Scene {
             seconds: 0.0,
             tick: 0.0,
         };
-        scene.set_rate(60.0);
-        scene
+        yard.set_rate(60.0);
+        yard
     }
 
     pub fn set_rate(&mut self, ticks_a_second: f32) {
