@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use bevy::{
-    ecs::{component::Mutable, system::RunSystemOnce},
+    ecs::{component::Mutable, schedule::SingleThreadedExecutor, system::RunSystemOnce},
     prelude::*,
     time::TimeUpdateStrategy,
 };
@@ -57,6 +57,10 @@ impl Game {
         listen::<NavRebuilt>(&mut app);
         listen::<NavRejected>(&mut app);
         app.finish();
+        // Handing each system to another thread would take most of a small test's time.
+        for (_, schedule) in app.world_mut().resource_mut::<Schedules>().iter_mut() {
+            schedule.set_executor(SingleThreadedExecutor::new());
+        }
         app.world_mut().resource_mut::<Time<Virtual>>().set_max_delta(Duration::from_secs(1000));
         let mut game = Self(app);
         game.set_frame(FRAME);
