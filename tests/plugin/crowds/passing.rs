@@ -286,3 +286,15 @@ fn slow_small_bodies_pass_each_other_far_from_the_origin() {
         assert!(yard.deepest < 0.05, "{}", yard.deepest);
     }
 }
+
+#[test]
+fn solid_crowds_part_in_a_long_passage_of_any_width() {
+    for_seeds(6, |rng| {
+        let (mut yard, length) = (Yard::new(), f32::from(rng.u8(60..200)));
+        yard.door(rng.u8(14..38).into(), length);
+        swap_sides(&mut yard, uvec2(4, 5), length / 2.0 + f32::from(rng.u8(90..110)));
+        yard.forbid_squeezing();
+        yard.arrive_within(60.0);
+        yard.assert_nobody_overlapped();
+    });
+}

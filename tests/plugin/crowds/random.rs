@@ -1,7 +1,5 @@
 //! Seeded rooms, doors and crowds. `L1_SCENES` sets how many, and `L1_SEED` the first.
 
-use std::{env, panic};
-
 use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
 use fastrand::Rng;
@@ -44,8 +42,7 @@ fn free_point(yard: &Yard, rng: &mut Rng, near: Vec2, taken: &mut Vec<Vec2>, apa
     point.unwrap()
 }
 
-fn play(seed: u64) {
-    let rng = &mut Rng::with_seed(seed);
+fn play(rng: &mut Rng) {
     let size = ROOMS.as_vec2() * ROOM;
     let metric = [Metric::L1, Metric::OCTILE][rng.usize(..2)].clone();
     let area = NavArea::new(Rect::from_corners(Vec2::ZERO, size))
@@ -91,10 +88,5 @@ fn play(seed: u64) {
 
 #[test]
 fn everyone_arrives_without_crossing_a_wall_and_is_then_still() {
-    let number = |name, usual| env::var(name).map_or(usual, |text| text.parse().unwrap());
-    let first = number("L1_SEED", 0);
-    let seeds = first..first + number("L1_SCENES", 24);
-    let failed: Vec<u64> =
-        seeds.filter(|&seed| panic::catch_unwind(|| play(seed)).is_err()).collect();
-    assert!(failed.is_empty(), "these seeds fail: {failed:?}");
+    for_seeds(24, play);
 }

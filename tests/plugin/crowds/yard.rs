@@ -1,7 +1,10 @@
 //! A game with walls and walkers, which checks on every tick that no walker crosses a wall.
 
+use std::{env, panic};
+
 use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
+use fastrand::Rng;
 
 use crate::game::*;
 
@@ -41,6 +44,15 @@ fn drive(time: Res<Time>, mut bodies: Query<(&NavVelocity, &mut Controller, &mut
             if most.is_finite() { body.velocity.move_towards(**wanted, most) } else { **wanted };
         transform.translation += body.velocity.extend(0.0) * time.delta_secs();
     }
+}
+
+/// Runs a check on `count` seeds, or on `L1_SCENES` of them from `L1_SEED` on.
+pub fn for_seeds(count: u64, check: fn(&mut Rng)) {
+    let number = |name, usual| env::var(name).map_or(usual, |text| text.parse().unwrap());
+    let first = number("L1_SEED", 0);
+    let fails = |&seed: &u64| panic::catch_unwind(|| check(&mut Rng::with_seed(seed))).is_err();
+    let failed: Vec<u64> = (first..first + number("L1_SCENES", count)).filter(fails).collect();
+    assert!(failed.is_empty(), "these seeds fail: {failed:?}");
 }
 
 pub fn agent() -> NavAgent {

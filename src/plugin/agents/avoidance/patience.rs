@@ -180,7 +180,12 @@ impl Patience {
 
         let keeps_claim = meets_oncoming && self.claim.1 > 0.0;
         self.claim.1 = if keeps_claim { CLAIM_SECONDS } else { (self.claim.1 - seconds).max(0.0) };
-        if (self.cornered > CORNERED_SECONDS || rival.is_some() && self.waiting > WAITING_SECONDS)
+        // Claiming a turn from a stream that is stuck itself would only undo what it has cleared.
+        let is_passing = |rival: &Body| {
+            2.0 * rival.velocity.dot(rival.heading) * rival.seconds > attempt.wanted.length()
+        };
+        let has_waited = self.waiting > WAITING_SECONDS && rival.is_some_and(is_passing);
+        if (self.cornered > CORNERED_SECONDS || has_waited)
             && let Some(level) = attempt.leader.and_then(|leader| leader.rank.level_above())
         {
             (self.claim, self.cornered, self.waiting) = ((level, CLAIM_SECONDS), 0.0, 0.0);

@@ -53,6 +53,7 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     let stride = (agent.stride() as f32).min(wanted.length().max(2.0 * own.radius));
 
     let mut meant = swerved(own, &mut steering.swerve, neighbours.swerve, wanted, seconds);
+    meant += own.wait.retreat(contacts, stride);
     steering.lanes = Lanes::NONE;
     if lanes::are_for(own, agent) {
         let (traffic, stride) = (&neighbours.traffic, wanted.length());

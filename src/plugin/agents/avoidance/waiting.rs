@@ -2,11 +2,15 @@
 //!
 //! Giving way one by one would leave two crowds pressed against a door from both sides. So a body
 //! that is driven back there stops wanting to go on, and so do those that come up behind it. They
-//! all rank below any walker, and so part as a resting crowd does, until the stream has passed.
+//! all rank below any walker, and so part as a resting crowd does, until the stream has passed. One
+//! that is touched from upstream backs off by itself, since a packed queue wedges when it is pushed.
 
 use bevy::prelude::*;
 
-use super::body::{Body, Role};
+use super::{
+    body::{Body, Role},
+    neighbours::Contact,
+};
 use crate::plugin::agents::state::Agent;
 
 /// A body waits this long after the last of the stream.
@@ -17,6 +21,14 @@ const STALLED_SECONDS: f32 = 0.2;
 
 /// Each body of a queue waits this much less than the one before it, so a ring of waits runs out.
 const LESS_SECONDS: f32 = 0.02;
+
+/// A body is no part of a stream if the cosine between their headings is under this. That takes in
+/// those that come along the wall beside a door.
+const ACROSS: f32 = 0.2;
+
+/// A waiting body backs off at this share of its speed, from those within this share of their spacing.
+const RETREAT: f32 = 0.3;
+const TOUCHING: f32 = 0.15;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Wait {
@@ -41,13 +53,22 @@ impl Wait {
         Self { seconds: (self.seconds - seconds).max(0.0), ..self }
     }
 
+    /// The step by which a waiting body makes room for those that touch it from upstream.
+    pub fn retreat(self, contacts: &[Contact], stride: f32) -> Vec2 {
+        let presses =
+            |it: &Contact| it.gap < TOUCHING * it.spacing && it.toward.dot(self.stream) < 0.0;
+        let is_pressed = self.is_on() && contacts.iter().any(presses);
+        if is_pressed { self.stream * stride * RETREAT } else { Vec2::ZERO }
+    }
+
     /// Starts or renews the wait if an oncoming walker drives `own` back beside a wall.
     pub fn give_way(&mut self, own: &Body, leader: &Body, agent: &Agent) {
         let leads_a_stream = leader.role == Role::Walking
             && !leader.wait.is_on()
             && leader.is_pushing_ahead()
             && leader.heading.dot(own.heading) < 0.0;
-        let is_in_a_narrow = agent.motion.stalled > STALLED_SECONDS && agent.room() < own.radius;
+        let is_in_a_narrow =
+            agent.motion.stalled > STALLED_SECONDS && agent.room() < 2.0 * own.radius;
         if leads_a_stream && (own.wait.is_on() || is_in_a_narrow) {
             *self = Self::for_stream(leader.heading);
         }
@@ -59,7 +80,7 @@ impl Wait {
             return;
         }
         let wait = if other.wait.is_on() {
-            let is_behind = own.heading.dot(other.wait.stream) < 0.0
+            let is_behind = own.heading.dot(other.wait.stream) < ACROSS
                 && own.rank.priority <= other.rank.priority;
             Some(other.wait.after(tick + LESS_SECONDS)).filter(|_| is_behind)
         } else {

@@ -12,12 +12,20 @@ use crate::{
 /// The most corners that one agent turns in one tick: as many as the longest oriented path has.
 const MAX_CORNERS: usize = MAX_ORIENTED_STEPS;
 
+/// A crowd can push an agent round a corner from its detour. Sliding along the wall often brings the
+/// detour back in sight, so the agent gives it up only after this long without progress.
+const HIDDEN_DETOUR_SECONDS: f32 = 0.3;
+
 pub fn wanted_step(agent: &mut Agent) -> Step {
     let (at, reached) = (agent.at(), agent.radius() / 2.0 + agent.stride() as f32);
     if agent.plan.way.waypoint().is_none() {
         agent.plan.detour.clear();
     }
     while agent.plan.detour.pop_if(|point| point.distance(at) <= reached).is_some() {}
+    let is_stuck = agent.motion.stalled > HIDDEN_DETOUR_SECONDS;
+    if is_stuck && agent.plan.detour.last().is_some_and(|&point| !agent.sees(point)) {
+        agent.plan.detour.clear();
+    }
 
     let (step, stride) = if let Some(&point) = agent.plan.detour.last() {
         let stride = paced_stride(agent, point, |_| None);
