@@ -30,7 +30,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`level`] reads and writes level files, and [`limits`] lists the sizes that are refused.
+//! A [`DomainEditor`] makes one domain after another while obstacles change, each at the cost of the
+//! change. [`level`] reads and writes level files, and [`limits`] lists the sizes that are refused.
 
 mod domain;
 mod error;
@@ -45,10 +46,11 @@ mod metric;
 pub mod plugin;
 
 pub use domain::{
-    Bay, Canal, Corridor, CorridorStructure, Domain, DomainBuilder, DomainStats, Hourglass,
+    Bay, Canal, Corridor, CorridorStructure, Domain, DomainBuilder, DomainEditor, DomainStats,
+    Hourglass, ObstacleId, UnionCache,
 };
 pub use error::{BuildError, NavError, ShapeError};
-pub use geometry::{Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape, TileGrid, UnionCache};
+pub use geometry::{Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape, TileGrid};
 pub use glam;
 pub use map::{
     Border, Cell, Facet, MapStats, NavPath, PathStyle, Root, RootId, ShortestPathMap, Site, SiteId,
@@ -80,6 +82,9 @@ mod manual {
     #[cfg(feature = "inspector")]
     #[doc = include_str!("../docs/inspector.md")]
     struct Inspector;
+
+    #[doc = include_str!("../docs/edits.md")]
+    struct Edits;
 
     #[doc = include_str!("../docs/level-format.md")]
     struct LevelFormat;

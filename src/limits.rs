@@ -15,7 +15,7 @@ pub const MAX_ORIENTATIONS: usize = 64;
 /// Triangles times lanes in one domain. Each costs up to 48 bytes.
 pub const MAX_TRIANGLE_LANES: usize = 64_000_000;
 
-/// Crossings between the edges of one group of overlapping obstacles, as estimated by sampling.
+/// Crossings between the edges of one group of overlapping obstacles or of one edit, as estimated by sampling.
 pub const MAX_CROSSINGS: usize = 4_000_000;
 
 /// Labels in one map, or three for each of the domain's triangles if that is more. Refusing a map

@@ -6,16 +6,19 @@ use std::{
 use glam::Vec2;
 
 use super::{
-    Domain, DomainStats, Shared,
+    Domain, DomainEditor, DomainStats, Shared,
     cores::{AnyCores, with_cores},
     hierarchy::Hierarchy,
+    twins::Twins,
 };
 use crate::{
     Bounds, BuildError, Clearance, Metric, NavPolygon, Obstacle, UnionCache,
     geometry::{
         lattice::Lattice,
         locate::space::FreeSpace,
-        triangulation::mesh::{Mesh, Vertices},
+        logged::Logged,
+        threads::Threads,
+        triangulation::{build::Vertices, mesh::Mesh},
         union::walls::Walls,
     },
     limits::{MAX_COORDINATE, MAX_LABEL_LANES, MAX_LABELS, MAX_TRIANGLE_LANES},
@@ -25,18 +28,27 @@ use crate::{
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct DomainBuilder {
-    bounds: Bounds,
+    pub(super) bounds: Bounds,
     metric: Metric,
-    clearance: Clearance,
-    outline: Option<NavPolygon>,
-    obstacles: Vec<Obstacle>,
+    pub(super) clearance: Clearance,
+    pub(super) outline: Option<NavPolygon>,
+    pub(super) obstacles: Vec<Obstacle>,
     clock: fn() -> Duration,
+    threads: Threads,
 }
 
 impl DomainBuilder {
     pub(super) fn new(bounds: Bounds) -> Self {
         let (metric, clearance, outline, obstacles) = Default::default();
-        Self { bounds, metric, clearance, outline, obstacles, clock: system_clock }
+        Self {
+            bounds,
+            metric,
+            clearance,
+            outline,
+            obstacles,
+            clock: system_clock,
+            threads: Threads::Two,
+        }
     }
 
     /// How length is measured. The default is [`Metric::L1`].
@@ -72,26 +84,48 @@ impl DomainBuilder {
         Self { clock, ..self }
     }
 
+    /// Whether a large build shares its work with a second thread, where there is a core for one. It
+    /// does by default. The result is the same either way.
+    pub fn parallel(self, parallel: bool) -> Self {
+        Self { threads: if parallel { Threads::Two } else { Threads::One }, ..self }
+    }
+
     /// Builds the domain. One without free space is valid, and answers every query with an error.
     ///
     /// # Errors
     /// If the bounds, the clearance or a shape is malformed, or one of the
     /// [`limits`](crate::limits) is passed.
     pub fn build(&self) -> Result<Domain, BuildError> {
-        self.build_cached(&mut UnionCache::default())
+        self.validate()?;
+        BuildError::guard(|| self.assemble(&self.obstacles))?.map(|shared| Domain(Arc::new(shared)))
     }
 
-    /// Builds the domain, and reuses the unions that the cache's last build has in common with it.
+    /// Builds the domain as an edit of the cache's last one, if the settings are the same. That compares
+    /// all obstacles, which an [`editor`](Self::editor) has no need to.
     ///
     /// # Errors
     /// As for [`Self::build`].
     pub fn build_cached(&self, cache: &mut UnionCache) -> Result<Domain, BuildError> {
         self.validate()?;
-        // The cache holds only finished unions, so it stays sound after a panic.
-        BuildError::guard(|| self.assemble(cache))?
+        cache.build(self)
     }
 
-    fn validate(&self) -> Result<(), BuildError> {
+    /// An editor with these settings and obstacles, for a world that changes.
+    pub fn editor(self) -> DomainEditor {
+        DomainEditor::new(self)
+    }
+
+    pub(super) fn without_obstacles(&self) -> Self {
+        let (metric, outline) = (self.metric.clone(), self.outline.clone());
+        Self { metric, outline, obstacles: Vec::new(), ..*self }
+    }
+
+    pub(super) fn has_settings_of(&self, other: &Self) -> bool {
+        (self.bounds, &self.metric, self.clearance, &self.outline)
+            == (other.bounds, &other.metric, other.clearance, &other.outline)
+    }
+
+    pub(super) fn validate(&self) -> Result<(), BuildError> {
         let (min, max) = (self.bounds.min(), self.bounds.max());
         let fits = |corner: Vec2| corner.abs().cmple(Vec2::splat(MAX_COORDINATE)).all();
         if !(fits(min) && fits(max) && min.cmplt(max).all()) {
@@ -106,58 +140,50 @@ impl DomainBuilder {
         })
     }
 
-    fn assemble(&self, cache: &mut UnionCache) -> Result<Domain, BuildError> {
-        let (start, lattice) = ((self.clock)(), Lattice::new(self.bounds));
+    pub(super) fn stopwatch(&self) -> Stopwatch {
+        Stopwatch { clock: self.clock, last: (self.clock)() }
+    }
+
+    /// A full build with these settings, of valid obstacles.
+    pub(super) fn assemble(&self, obstacles: &[Obstacle]) -> Result<Shared, BuildError> {
+        let (mut stopwatch, lattice) = (self.stopwatch(), Lattice::new(self.bounds));
         let walls =
-            Walls::new(lattice, &self.obstacles, self.outline.as_ref(), self.clearance, cache)?;
-        let union_time = (self.clock)().saturating_sub(start);
+            Walls::new(lattice, obstacles, self.outline.as_ref(), self.clearance, self.threads)?;
+        let union_time = stopwatch.lap();
         let mut shared = self.triangulate(&walls, Vertices::WithAdded)?;
-        shared.stats.union_time = union_time;
-        if !shared.space.mesh.added().is_empty() {
-            shared.stats.bytes += size_of_val(&walls.points[..]) + size_of_val(&walls.ends[..]);
-            shared.plain = Some(Plain { walls, domain: OnceLock::new() });
-        }
-        Ok(Domain(Arc::new(shared)))
+        (shared.stats.obstacles, shared.stats.union_time) = (obstacles.len(), union_time);
+        Ok(shared)
     }
 
     /// All stages after the union.
-    fn triangulate(&self, walls: &Walls, vertices: Vertices) -> Result<Shared, BuildError> {
-        let mut last = (self.clock)();
-        let mut lap = || {
-            let now = (self.clock)();
-            now.saturating_sub(std::mem::replace(&mut last, now))
-        };
-        let lattice = Lattice::new(self.bounds);
-        let mesh = Mesh::new(walls, lattice, vertices)?;
-        let triangle_lanes = mesh.free_count() * AnyCores::width(&self.metric);
-        BuildError::check_limit("triangles times lanes", triangle_lanes, MAX_TRIANGLE_LANES)?;
-        let triangulation_time = lap();
+    pub(super) fn triangulate(
+        &self,
+        walls: &Walls,
+        vertices: Vertices,
+    ) -> Result<Shared, BuildError> {
+        let (mut stopwatch, lattice) = (self.stopwatch(), Lattice::new(self.bounds));
+        let mut stats = DomainStats { united_obstacles: walls.united, ..DomainStats::default() };
+        let threads = self.threads.for_size(walls.points.len());
+        let mesh = Mesh::new(walls, lattice, vertices, threads)?;
+        check_size(&mesh, &self.metric)?;
+        stats.triangulation_time = stopwatch.lap();
 
-        let space = FreeSpace::new(lattice, walls, mesh);
-        let location_time = lap();
+        // Location counts for the time that it takes beyond the contraction.
+        let (space, mut hierarchy) = FreeSpace::new(lattice, walls, mesh, threads, |mesh| {
+            let hierarchy = Hierarchy::contracted(mesh);
+            stats.corridor_time = stopwatch.lap();
+            hierarchy
+        });
+        stats.location_time = stopwatch.lap();
 
-        let (hierarchy, joins) = Hierarchy::new(&space.mesh);
-        let cores = AnyCores::new(&self.metric, &space.mesh, &joins);
-        let doors: usize =
-            hierarchy.junctions().iter().map(|&junction| hierarchy.exits(junction).count()).sum();
-        let stats = DomainStats {
-            obstacles: self.obstacles.len(),
-            united_obstacles: walls.united,
-            vertices: space.mesh.vertex_count(),
-            triangles: space.mesh.free_count(),
-            junctions: hierarchy.junctions().len(),
-            corridors: doors / 2,
-            components: space.mesh.component_count(),
-            bytes: space.bytes() + hierarchy.bytes() + with_cores!(&cores, cores => cores.bytes()),
-            union_time: Duration::ZERO,
-            triangulation_time,
-            location_time,
-            corridor_time: lap(),
-        };
-        let label_limit = MAX_LABELS
-            .max(3 * stats.triangles)
-            .min(MAX_LABEL_LANES / AnyCores::width(&self.metric));
-        Ok(Shared {
+        let (parts, runs) = (hierarchy.all_parts(), hierarchy.most_runs());
+        let (mut cores, ()) = threads.both(
+            || AnyCores::new(&self.metric, &space.mesh, &parts, runs),
+            || hierarchy.finish(&space.mesh),
+        );
+        cores.compute(&space.mesh, &hierarchy, parts.len()..hierarchy.run_count());
+        stats.corridor_time += stopwatch.lap();
+        let mut shared = Shared {
             bounds: self.bounds,
             metric: self.metric.clone(),
             clearance: self.clearance,
@@ -166,32 +192,50 @@ impl DomainBuilder {
             hierarchy,
             cores,
             corners: OnceLock::new(),
+            label_limit: 0,
+            obstacles: Logged::default(),
+            edited_parts: None,
+            twins: Twins::default(),
             workspaces: Mutex::default(),
-            label_limit,
-            plain: None,
-        })
+        };
+        shared.count().map(|()| shared)
     }
 }
 
-/// What a domain with added vertices needs to build itself again without them.
-pub(super) struct Plain {
-    walls: Walls,
-    domain: OnceLock<Option<Domain>>,
+impl Shared {
+    /// Works out the counts and limits that follow from the parts.
+    pub(super) fn count(&mut self) -> Result<(), BuildError> {
+        let (mesh, lanes) = (&self.space.mesh, AnyCores::width(&self.metric));
+        let cores = with_cores!(&self.cores, cores => cores.bytes());
+        self.stats = DomainStats {
+            vertices: mesh.vertex_count(),
+            triangles: mesh.free_count(),
+            junctions: self.hierarchy.junctions().len(),
+            corridors: self.hierarchy.corridor_count(),
+            components: mesh.component_count(),
+            bytes: self.space.bytes() + self.hierarchy.bytes() + cores,
+            ..self.stats
+        };
+        self.label_limit = MAX_LABELS.max(3 * mesh.free_count()).min(MAX_LABEL_LANES / lanes);
+        check_size(mesh, &self.metric)
+    }
 }
 
-impl Domain {
-    /// The same free space, triangulated with the vertices of its walls alone. Results that name
-    /// the corners of triangles come from it, so that they show no added vertex. It is built on
-    /// first use, unless it is this domain itself.
-    pub(crate) fn without_added_vertices(&self) -> &Self {
-        let Some(Plain { walls, domain }) = &self.0.plain else { return self };
-        let build = || {
-            let builder = Self::builder(self.bounds()).metric(self.metric().clone());
-            let shared = builder.clearance(self.clearance()).triangulate(walls, Vertices::OfWalls);
-            debug_assert!(shared.is_ok(), "it repeats steps that succeeded, with fewer triangles");
-            Some(Self(Arc::new(shared.ok()?)))
-        };
-        domain.get_or_init(build).as_ref().unwrap_or(self)
+fn check_size(mesh: &Mesh, metric: &Metric) -> Result<(), BuildError> {
+    let triangle_lanes = mesh.free_count() * AnyCores::width(metric);
+    BuildError::check_limit("triangles times lanes", triangle_lanes, MAX_TRIANGLE_LANES)
+}
+
+/// Times one stage after another.
+pub(super) struct Stopwatch {
+    clock: fn() -> Duration,
+    last: Duration,
+}
+
+impl Stopwatch {
+    pub(super) fn lap(&mut self) -> Duration {
+        let now = (self.clock)();
+        now.saturating_sub(std::mem::replace(&mut self.last, now))
     }
 }
 

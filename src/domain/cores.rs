@@ -1,32 +1,40 @@
 //! The core of every run in the hierarchy, for the metric's number of lanes.
 
-use std::sync::Arc;
+use std::{any::Any, sync::Arc};
 
 use super::{
     core::{Core, Label},
-    hierarchy::{Join, Stretch, StretchKind},
+    hierarchy::{Hierarchy, Stretch, StretchKind},
     lanes::Basis,
 };
 use crate::{
     Metric,
-    geometry::{ids::EdgeId, triangulation::mesh::Mesh},
+    geometry::{
+        ids::EdgeId,
+        logged::{Editable, Logged},
+        triangulation::mesh::Mesh,
+    },
 };
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Cores<const P: usize> {
     pub(crate) basis: Basis<P>,
-    runs: Vec<Core<P>>,
+    runs: Logged<Core<P>>,
 }
 
 impl<const P: usize> Cores<P> {
-    fn new(metric: &Metric, mesh: &Mesh, joins: &[Join]) -> Arc<Self> {
-        let mut this = Self { basis: Basis::new(metric), runs: Vec::with_capacity(joins.len()) };
-        for join in joins {
-            let first = this.core(mesh, join.first);
-            let core = join.second.map_or(first, |second| first.then(&this.core(mesh, second)));
-            this.runs.push(core);
+    fn new(metric: &Metric, mesh: &Mesh, parts: &[[Stretch; 2]], room: usize) -> Arc<Self> {
+        let mut this = Self { basis: Basis::new(metric), runs: Vec::with_capacity(room).into() };
+        for (run, &[first, second]) in parts.iter().enumerate() {
+            this.compute(mesh, run, (first, Some(second)));
         }
         Arc::new(this)
+    }
+
+    #[inline(always)]
+    fn compute(&mut self, mesh: &Mesh, run: usize, (first, second): (Stretch, Option<Stretch>)) {
+        let first = self.core(mesh, first);
+        self.runs.put(run, second.map_or(first, |second| first.then(&self.core(mesh, second))));
     }
 
     #[inline(always)]
@@ -53,12 +61,12 @@ impl<const P: usize> Cores<P> {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        size_of_val(&self.runs[..])
+        self.runs.bytes()
     }
 }
 
 /// The lane counts that the engine is compiled for. A metric takes the first that holds it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum AnyCores {
     Lanes2(Arc<Cores<1>>),
     Lanes4(Arc<Cores<2>>),
@@ -75,15 +83,44 @@ impl AnyCores {
         [2, 4, 8, 12, 24].into_iter().find(|&width| lanes <= width).unwrap_or(64)
     }
 
-    pub(super) fn new(metric: &Metric, mesh: &Mesh, joins: &[Join]) -> Self {
+    /// The cores of the runs with these parts, with room for more.
+    pub(super) fn new(metric: &Metric, mesh: &Mesh, parts: &[[Stretch; 2]], room: usize) -> Self {
         match Self::width(metric) {
-            2 => Self::Lanes2(Cores::new(metric, mesh, joins)),
-            4 => Self::Lanes4(Cores::new(metric, mesh, joins)),
-            8 => Self::Lanes8(Cores::new(metric, mesh, joins)),
-            12 => Self::Lanes12(Cores::new(metric, mesh, joins)),
-            24 => Self::Lanes24(Cores::new(metric, mesh, joins)),
-            _ => Self::Lanes64(Cores::new(metric, mesh, joins)),
+            2 => Self::Lanes2(Cores::new(metric, mesh, parts, room)),
+            4 => Self::Lanes4(Cores::new(metric, mesh, parts, room)),
+            8 => Self::Lanes8(Cores::new(metric, mesh, parts, room)),
+            12 => Self::Lanes12(Cores::new(metric, mesh, parts, room)),
+            24 => Self::Lanes24(Cores::new(metric, mesh, parts, room)),
+            _ => Self::Lanes64(Cores::new(metric, mesh, parts, room)),
         }
+    }
+
+    /// Gives cores to new runs. Each must come after its parts, and one past the end right after the last.
+    pub(super) fn compute(
+        &mut self,
+        mesh: &Mesh,
+        hierarchy: &Hierarchy,
+        runs: impl Iterator<Item = usize>,
+    ) {
+        with_cores!(self, cores => {
+            let cores = Arc::make_mut(cores);
+            runs.for_each(|run| cores.compute(mesh, run, hierarchy.parts(run)));
+        });
+    }
+}
+
+impl Editable for AnyCores {
+    fn begin_edit(&mut self) {
+        with_cores!(self, cores => Arc::make_mut(cores).runs.begin_edit());
+    }
+
+    fn catch_up(&mut self, newer: &Self) {
+        fn follow<const P: usize>(own: &mut Arc<Cores<P>>, newer: &dyn Any) {
+            let newer: &Cores<P> = newer.downcast_ref().expect("an edit keeps the metric");
+            Arc::make_mut(own).runs.catch_up(&newer.runs);
+        }
+        let newer = with_cores!(newer, cores => &**cores as &dyn Any);
+        with_cores!(self, cores => follow(cores, newer));
     }
 }
 

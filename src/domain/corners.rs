@@ -9,10 +9,19 @@ use wide::f32x4;
 
 use crate::geometry::{
     ids::{EdgeId, TriangleId},
-    lattice::{GRAZE, unnudged},
+    lattice::{GRAZE, pack, unnudged},
+    locate::{Lookup, space::FreeSpace},
+    logged::{Logged, LoggedMap, editable},
     predicates::orient,
-    triangulation::mesh::Mesh,
+    triangulation::{mesh::Mesh, splice::Spliced},
+    union::{
+        rings::{self, Extremes, RingId},
+        wall_graph::{Links, Wall, WallChange, WallId},
+    },
 };
+
+/// A sharp corner is up to this many nudged vertices with one true place.
+const SHARP: usize = 3;
 
 /// A convex vertex of an obstacle.
 #[derive(Clone, Copy, Debug)]
@@ -20,12 +29,30 @@ pub(crate) struct WallCorner {
     /// The true offsets along its two walls. Seen from the corner, the obstacle lies between them.
     pub(crate) left: IVec2,
     pub(crate) right: IVec2,
-    /// A free triangle that has this vertex.
+    /// The free triangle along the wall that leaves it.
     pub(crate) triangle: TriangleId,
-    ring: u32,
+    ring: RingId,
 }
 
 impl WallCorner {
+    /// `None` unless the vertex is convex. `around` has the vertices before it and those after it,
+    /// the nearest first.
+    #[inline]
+    fn new(
+        at: IVec2,
+        [before, after]: [[IVec2; SHARP]; 2],
+        triangle: impl FnOnce() -> TriangleId,
+        ring: RingId,
+    ) -> Option<Self> {
+        let offset = |neighbours: [IVec2; SHARP]| {
+            let mut offsets = neighbours.into_iter().map(|other| unnudged(other) - unnudged(at));
+            offsets.find(|&offset| offset != IVec2::ZERO).unwrap_or_default()
+        };
+        let corner =
+            || Self { left: offset(after), right: offset(before), triangle: triangle(), ring };
+        (orient(before[0], at, after[0]) < 0).then(corner)
+    }
+
     /// Whether a line that leaves the corner with this offset enters the obstacle, more than grazing.
     #[inline]
     pub(crate) fn blocks(&self, offset: DVec2) -> bool {
@@ -35,87 +62,124 @@ impl WallCorner {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct CornerTable {
-    /// By the nudged vertex.
-    corners: FxHashMap<u64, WallCorner>,
-    /// For each ring of walls, its outermost true vertices along the axes and the diagonals: all their
-    /// x, then all their y.
-    extremes: Vec<[[f32x4; 2]; 2]>,
+    /// By the packed nudged vertex.
+    corners: LoggedMap<i64, WallCorner>,
+    /// For each ring of walls, its outermost true vertices: all their x, then all their y.
+    extremes: Logged<[[f32x4; 2]; 2]>,
 }
 
-#[inline]
-fn key(nudged: IVec2) -> u64 {
-    u64::from(nudged.x as u32) << 32 | u64::from(nudged.y as u32)
+editable!(CornerTable: corners, extremes);
+
+fn packed(extremes: Extremes) -> [[f32x4; 2]; 2] {
+    let four = |axis: usize, first: usize| {
+        f32x4::from_array([0, 1, 2, 3].map(|i| unnudged(extremes[first + i])[axis] as f32))
+    };
+    [0, 1].map(|axis| [four(axis, 0), four(axis, 4)])
+}
+
+/// The triangle of the convex corner at the start of an edge.
+fn triangle_at(mesh: &Mesh, edge: EdgeId) -> TriangleId {
+    let is_convex = |wall: EdgeId| {
+        let [after, at] = mesh.portal_points(wall);
+        orient(mesh.point(mesh.origin(mesh.previous_wall(wall))), at, after) < 0
+    };
+    let walls = mesh.fan(edge).filter(|&edge| mesh.is_free(edge.triangle()) && mesh.is_wall(edge));
+    // Where two rings touch, only one has a convex corner.
+    walls
+        .reduce(|wall, other| if is_convex(other) { other } else { wall })
+        .unwrap_or(edge)
+        .triangle()
 }
 
 impl CornerTable {
+    /// The rings are numbered in the order of [`Mesh::rings`].
     pub(super) fn new(mesh: &Mesh) -> Self {
-        let mut this = Self { corners: FxHashMap::default(), extremes: Vec::new() };
-        this.corners.reserve(mesh.vertex_count() / 2);
-        let (mut traced, mut ring) = (vec![false; 4 * mesh.free_count()], Vec::new());
-        for mut wall in mesh.free_triangles().flat_map(TriangleId::edges) {
-            while mesh.open_twin(wall).is_none()
-                && !std::mem::replace(&mut traced[wall.bits() as usize], true)
-            {
-                ring.push((mesh.point(mesh.origin(wall)), wall));
-                wall = mesh.next_wall(wall);
+        let mut corners =
+            FxHashMap::with_capacity_and_hasher(mesh.vertex_count() / 2, Default::default());
+        let (mut extremes, mut points) = (Vec::new(), Vec::new());
+        mesh.rings(|walls| {
+            let (ring, count) = (RingId(extremes.len() as u32), walls.len());
+            points.clear();
+            points.extend(walls.iter().map(|&wall| mesh.point(mesh.origin(wall))));
+            extremes.push(packed(rings::extremes(&points, [0, 1, 2, 3, 4, 5, 6, 7])));
+            // The ring goes on past its end, so that each vertex has a window round it.
+            (0..2 * SHARP).for_each(|index| points.push(points[index]));
+            for (index, &[a, b, c, at, d, e, f]) in points.array_windows().enumerate() {
+                let triangle = || walls[(index + SHARP) % count].triangle();
+                let corner = WallCorner::new(at, [[c, b, a], [d, e, f]], triangle, ring);
+                corners.extend(corner.map(|corner| (pack(at), corner)));
             }
-            if !ring.is_empty() {
-                this.add_ring(&ring);
-                ring.clear();
-            }
-        }
-        this
+        });
+        Self { corners: corners.into(), extremes: extremes.into() }
     }
 
-    /// `ring` has each nudged vertex with the wall that leaves it, and free space on its left.
-    fn add_ring(&mut self, ring: &[(IVec2, EdgeId)]) {
-        let count = ring.len();
-        debug_assert!(count >= 3);
-        let point = |index: usize| ring[if index < count { index } else { index % count }].0;
-        for (index, &(nudged, wall)) in ring.iter().enumerate() {
-            let before = |steps: usize| {
-                point(if steps <= index { index - steps } else { index + count - steps })
-            };
-            if orient(before(1), nudged, point(index + 1)) >= 0 {
-                continue;
+    /// Follows an edit of the walls, once the mesh has.
+    pub(super) fn repair(
+        &mut self,
+        space: &FreeSpace,
+        links: &Links,
+        walls: &WallChange,
+        triangles: &Spliced,
+    ) {
+        let mesh = &space.mesh;
+        for &(RingId(ring), extremes) in &walls.rings.extremes.added {
+            while self.extremes.len() <= ring as usize {
+                self.extremes.push(packed(extremes));
             }
-            // A sharp corner is up to three nudged vertices with one true place.
-            let offset = |neighbours: [IVec2; 3]| {
-                let mut offsets = neighbours.into_iter().map(|at| unnudged(at) - unnudged(nudged));
-                offsets.find(|&offset| offset != IVec2::ZERO).unwrap_or_default()
-            };
-            let corner = WallCorner {
-                left: offset([point(index + 1), point(index + 2), point(index + 3)]),
-                right: offset([before(1), before(2), before(3)]),
-                triangle: wall.triangle(),
-                ring: self.extremes.len() as u32,
-            };
-            self.corners.insert(key(nudged), corner);
+            self.extremes.put(ring as usize, packed(extremes));
         }
-        let ways = [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
-        let extremes = ways.map(|way| {
-            let reach = |point: &IVec2| point.as_i64vec2().dot(way.into());
-            unnudged(ring.iter().map(|vertex| vertex.0).max_by_key(reach).unwrap_or_default())
-        });
-        let packed = |axis: usize| {
-            [0, 4].map(|first| {
-                f32x4::from_array([0, 1, 2, 3].map(|i| extremes[first + i][axis] as f32))
-            })
+        walls.points.iter().for_each(|&point| _ = self.corners.set(pack(point), None));
+        for edge in
+            triangles.created.iter().filter(|&&id| mesh.is_free(id)).flat_map(|id| id.edges())
+        {
+            let key = pack(mesh.point(mesh.origin(edge)));
+            if let Some(&corner) = mesh.is_wall(edge).then(|| self.corners.get(&key)).flatten() {
+                self.corners
+                    .set(key, Some(WallCorner { triangle: triangle_at(mesh, edge), ..corner }));
+            }
+        }
+        let around = |id: WallId| {
+            let walk = |step: fn(&Wall) -> WallId| {
+                let mut at = id;
+                [(); SHARP].map(|()| {
+                    at = step(&links[at]);
+                    at
+                })
+            };
+            [walk(|wall| wall.previous), walk(|wall| wall.next)]
         };
-        self.extremes.push([packed(0), packed(1)]);
+        let mut stale = walls.rings.moved.clone();
+        stale.extend(
+            walls.starting.iter().flat_map(|&id| around(id).into_iter().flatten().chain([id])),
+        );
+        stale.sort_unstable();
+        stale.dedup();
+        for id in stale {
+            let (at, known) = (links[id].ends[0], self.get(links[id].ends[0]));
+            let triangle = || {
+                known.map(|corner| corner.triangle).unwrap_or_else(|| {
+                    let triangle = space.triangle_at(at.into(), Lookup::Walk).0;
+                    mesh.side_from(triangle, at).map_or(triangle, |edge| triangle_at(mesh, edge))
+                })
+            };
+            let points = around(id).map(|walls| walls.map(|wall| links[wall].ends[0]));
+            if let corner @ Some(_) = WallCorner::new(at, points, triangle, links[id].ring) {
+                self.corners.set(pack(at), corner);
+            }
+        }
     }
 
     #[inline]
     pub(crate) fn get(&self, nudged: IVec2) -> Option<&WallCorner> {
-        self.corners.get(&key(nudged))
+        self.corners.get(&pack(nudged))
     }
 
     /// Whether the corner's obstacle surely has a point whose dot product with `normal` passes `limit`.
     #[inline]
     pub(crate) fn reaches(&self, corner: &WallCorner, normal: DVec2, limit: f64) -> bool {
-        let [x, y] = &self.extremes[corner.ring as usize];
+        let [x, y] = &self.extremes[corner.ring.0 as usize];
         let dot = |half: usize| {
             x[half] * f32x4::splat(normal.x as f32) + y[half] * f32x4::splat(normal.y as f32)
         };

@@ -4,6 +4,7 @@ mod builder;
 pub(crate) mod core;
 pub(crate) mod cores;
 pub(crate) mod corners;
+mod edits;
 pub(crate) mod funnel;
 pub(crate) mod hierarchy;
 pub(crate) mod lanes;
@@ -11,6 +12,7 @@ pub(crate) mod release;
 #[cfg(feature = "plugin")]
 mod steering;
 mod structure;
+mod twins;
 
 use std::{
     any::Any,
@@ -22,21 +24,25 @@ use std::{
 pub use builder::DomainBuilder;
 use cores::AnyCores;
 use corners::CornerTable;
+pub use edits::{DomainEditor, ObstacleId, UnionCache};
 use glam::Vec2;
 use hierarchy::Hierarchy;
 pub use structure::{Bay, Canal, Corridor, CorridorStructure, Hourglass};
 
 use crate::{
-    Bounds, Clearance, Metric, NavError, NavPolygon,
-    geometry::locate::{
-        Lookup,
-        space::{FreeSpace, Place},
+    Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle,
+    geometry::{
+        locate::{
+            Lookup,
+            space::{FreeSpace, Place},
+        },
+        logged::Logged,
     },
 };
 
 /// Free space among obstacles, prepared for shortest paths under one metric and clearance.
 ///
-/// It is immutable, `Send` and `Sync`, and clones share it.
+/// It is immutable, `Send` and `Sync`, and clones share it. A [`DomainEditor`] makes changed ones.
 ///
 /// - Many paths to one goal: [`map`](Self::map), [`map_of`](Self::map_of)
 /// - One path: [`path`](Self::path), [`distance`](Self::distance), [`orient`](Self::orient),
@@ -76,20 +82,23 @@ struct Shared {
     corners: OnceLock<CornerTable>,
     /// The most labels that one map or search may have.
     label_limit: usize,
-    /// Present if the mesh has added vertices.
-    plain: Option<builder::Plain>,
+    /// What it was built from, if an editor built it.
+    obstacles: Logged<Obstacle>,
+    /// `None` after a full build.
+    edited_parts: Option<Vec<Bounds>>,
+    twins: twins::Twins,
     /// Buffers that searches hand on to one another: one for each that has run at the same time.
     workspaces: Mutex<Vec<Box<dyn Any + Send>>>,
 }
 
-/// The size of a [`Domain`], and how long its build took.
+/// The size of a [`Domain`], and how long its build or its edit took.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct DomainStats {
     /// Obstacles given to the builder.
     pub obstacles: usize,
-    /// Obstacles that went through a polygon union: those that neither stand alone nor were cached.
-    /// Each segment of a wall counts as one.
+    /// Obstacles that this build or edit united with another. Each segment of a wall counts as one,
+    /// and so does each chunk of a grid.
     pub united_obstacles: usize,
     /// Vertices of free space.
     pub vertices: usize,
@@ -145,6 +154,12 @@ impl Domain {
     /// Counts, memory and build times.
     pub fn stats(&self) -> DomainStats {
         self.0.stats
+    }
+
+    /// Rectangles round the triangles that the edit which made this domain replaced, one for each place
+    /// that it touched. `None` if the domain was built whole.
+    pub fn edited_parts(&self) -> Option<&[Bounds]> {
+        self.0.edited_parts.as_deref()
     }
 
     /// How far outside free space a point may lie and still count as in it: just under a millionth
@@ -218,7 +233,7 @@ impl Domain {
 
     /// One polygon for each component. A gap exactly as wide as the agent has no width here.
     pub fn free_space(&self) -> Vec<NavPolygon> {
-        self.space().polygons()
+        self.unedited().space().polygons()
     }
 
     /// The triangles of free space, counter-clockwise. Those in a gap without width, or at a sharp
@@ -257,6 +272,12 @@ impl Domain {
     #[inline]
     pub(crate) fn corners(&self) -> &CornerTable {
         self.0.corners.get_or_init(|| CornerTable::new(&self.space().mesh))
+    }
+
+    /// In no set order, and only if an editor built the domain.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn obstacles(&self) -> &[Obstacle] {
+        &self.0.obstacles
     }
 
     pub(crate) fn label_limit(&self) -> usize {

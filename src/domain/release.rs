@@ -29,11 +29,11 @@ pub(crate) struct Release<'a> {
 }
 
 impl<'a> Release<'a> {
-    /// `None` if the mesh has no added vertex.
+    /// `None` if the mesh has no added vertex that a funnel may bend at.
     #[inline]
     pub(crate) fn if_needed(space: &'a FreeSpace, start: IVec2) -> Option<Self> {
         let held = || smallvec![Bend { at: start, turn: 0, is_open: false }];
-        (!space.mesh.added().is_empty()).then(|| Self { space, held: held(), before: start })
+        space.mesh.added().may_bend_a_path().then(|| Self { space, held: held(), before: start })
     }
 
     /// Takes the path's next vertex. Gives `settle` each corner that can no longer change, and stops

@@ -65,6 +65,12 @@ impl EdgeId {
         Self(self.0 & !3 | 0b00_10_01 >> (2 * (self.0 & 3)) & 3)
     }
 
+    /// The side that is zero, one or two further round.
+    #[inline]
+    pub(crate) fn turned(self, sides: usize) -> Self {
+        Self(self.0 & !3 | 0b01_00_10_01_00 >> (2 * ((self.0 & 3) + sides as u32)) & 3)
+    }
+
     #[inline]
     pub(crate) fn previous(self) -> Self {
         Self(self.0 & !3 | 0b01_00_10 >> (2 * (self.0 & 3)) & 3)
@@ -74,3 +80,8 @@ impl EdgeId {
 /// A connected part of free space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ComponentId(pub(crate) u32);
+
+impl ComponentId {
+    /// Of a free slot that holds no triangle, or one that an edit has yet to label.
+    pub(crate) const NONE: Self = Self(u32::MAX);
+}

@@ -165,3 +165,9 @@ pub(crate) fn unnudged(vertex: IVec2) -> IVec2 {
 pub(crate) fn rectangle([min, max]: [IVec2; 2]) -> [IVec2; 4] {
     [min, IVec2::new(max.x, min.y), max, IVec2::new(min.x, max.y)]
 }
+
+/// A point as one number, for hashing, and for sorting by x and then by y.
+#[inline]
+pub(crate) fn pack(point: IVec2) -> i64 {
+    (i64::from(point.x) << 32) + i64::from(point.y)
+}

@@ -5,15 +5,21 @@
 //! Obstacle   Walls     Mesh              FreeSpace
 //! ```
 //!
-//! All but `shapes` compute on the `lattice`, with its `predicates`.
+//! All but `shapes` compute on the `lattice`, with its `predicates` and `extent`s. Each stage can also
+//! redo just the place of an `edit`, and writes that into `logged` lists.
 
+pub(crate) mod box_tree;
+pub(crate) mod edit;
+pub(crate) mod extent;
 pub(crate) mod ids;
 pub(crate) mod lattice;
 pub(crate) mod locate;
+pub(crate) mod logged;
 pub(crate) mod predicates;
+pub(crate) mod sets;
 pub(crate) mod shapes;
+pub(crate) mod threads;
 pub(crate) mod triangulation;
 pub(crate) mod union;
 
 pub use shapes::{Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape, TileGrid};
-pub use union::walls::UnionCache;

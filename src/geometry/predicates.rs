@@ -2,6 +2,11 @@
 
 use glam::{DVec2, IVec2};
 
+use super::{
+    extent::{Extent, Segment},
+    lattice::pack,
+};
+
 /// Twice the signed area of `abc`: positive if `c` is left of `a → b`.
 #[inline]
 pub(crate) fn orient(a: IVec2, b: IVec2, c: IVec2) -> i64 {
@@ -16,17 +21,46 @@ pub(crate) fn sides_beyond([a, b, c]: [IVec2; 3], point: IVec2) -> u32 {
     beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2
 }
 
-/// Whether `d` is strictly inside the circle through the counter-clockwise `abc`. Exact while the
-/// points span at most 2³⁰ steps.
+/// [`sides_beyond`] for the point moved a hair to the right, and far less up. So exactly one triangle
+/// holds it, even if it lies on an edge or a vertex.
+#[inline(always)]
+pub(crate) fn sides_beyond_or_on([a, b, c]: [IVec2; 3], point: IVec2) -> u32 {
+    let mut sides = [orient(a, b, point), orient(b, c, point), orient(c, a, point)];
+    if (sides[0] == 0) | (sides[1] == 0) | (sides[2] == 0) {
+        for (side, step) in sides.iter_mut().zip([b - a, c - b, a - c]) {
+            *side -= i64::from(pack(step.perp()) < 0);
+        }
+    }
+    u32::from(sides[0] < 0) | u32::from(sides[1] < 0) << 1 | u32::from(sides[2] < 0) << 2
+}
+
+/// Whether `d` is inside the circle through the counter-clockwise `abc`. Exact while the points span
+/// at most 2³⁰ steps.
+///
+/// Of four points on one circle, the last by x and then y counts as a hair outside the others' circle.
+/// Any points then have just one Delaunay triangulation, whatever order they come in.
 #[inline]
 pub(crate) fn in_circle(a: IVec2, b: IVec2, c: IVec2, d: IVec2) -> bool {
     let from_d = |point: IVec2| point.as_i64vec2() - d.as_i64vec2();
-    let (a, b, c) = (from_d(a), from_d(b), from_d(c));
+    let (u, v, w) = (from_d(a), from_d(b), from_d(c));
+    let areas = [v.perp_dot(w), w.perp_dot(u), u.perp_dot(v)];
     let term = |lift: i64, area: i64| i128::from(lift) * i128::from(area);
-    term(a.length_squared(), b.perp_dot(c))
-        + term(b.length_squared(), c.perp_dot(a))
-        + term(c.length_squared(), a.perp_dot(b))
-        > 0
+    let depth = term(u.length_squared(), areas[0])
+        + term(v.length_squared(), areas[1])
+        + term(w.length_squared(), areas[2]);
+    if depth != 0 {
+        return depth > 0;
+    }
+    let (a, b, c, d) = (pack(a), pack(b), pack(c), pack(d));
+    let last = a.max(b).max(c.max(d));
+    (a == last) & (areas[0] > 0) | (b == last) & (areas[1] > 0) | (c == last) & (areas[2] > 0)
+}
+
+/// Whether two segments on the lattice have a point in common.
+#[inline]
+pub(crate) fn touch([a, b]: Segment, [c, d]: Segment) -> bool {
+    let parts = |a, b, c, d| orient(a, b, c).signum() * orient(a, b, d).signum() <= 0;
+    Extent::of([a, b]).meets(Extent::of([c, d])) && parts(a, b, c, d) && parts(c, d, a, b)
 }
 
 /// [`orient`] for points off the lattice.

@@ -123,7 +123,7 @@ impl<const P: usize> Wavefront<P> {
     ) -> Result<(Labels<P>, Vec<State>), NavError> {
         let mut space =
             Workspace::new(Network::of_all_triangles(&domain.space().mesh), domain.label_limit());
-        let triangles = space.network.nodes.len();
+        let triangles = domain.stats().triangles;
         space.limit = space.limit.min(LABELS_A_TRIANGLE * triangles + 2 * self.states.len());
         space.labels.records.reserve(space.limit.min(2 * triangles));
         space.run(domain, &self.cores, seeds, &Everywhere)?;

@@ -6,8 +6,10 @@
 mod added_vertices;
 mod bad_values;
 mod bundles;
+mod changing;
 mod crowds;
 mod detours;
+mod edits;
 mod gates;
 mod grids;
 mod growth;

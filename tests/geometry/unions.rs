@@ -99,3 +99,21 @@ fn fine_detail_grows_by_just_the_clearance() {
         }
     });
 }
+
+#[test]
+fn a_second_thread_changes_no_triangle() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let mut triangle = || {
+        let at = 400.0 * vec2(rng.f32(), rng.f32());
+        Obstacle::polygon([(); 3].map(|()| at + 6.0 * vec2(rng.f32(), rng.f32())))
+    };
+    let builder = Domain::builder(Bounds::new(Vec2::ZERO, Vec2::splat(400.0)))
+        .obstacles((0..2500).map(|_| triangle()));
+    // A wide clearance makes one large group of many small ones.
+    for clearance in [Clearance::None, Clearance::Round(2.5)] {
+        let build =
+            |parallel| builder.clone().clearance(clearance).parallel(parallel).build().unwrap();
+        let [one, two] = [false, true].map(build);
+        assert!(one.stats().vertices > 8192 && one.triangles().eq(two.triangles()));
+    }
+}

@@ -11,13 +11,17 @@ use glam::{DVec2, IVec2};
 use super::{quarters::Quarters, slabs::Slabs};
 use crate::geometry::{
     ids::{EdgeId, TriangleId},
-    predicates::sides_beyond,
+    logged::{Editable, Logged},
+    predicates::{sides_beyond, sides_beyond_or_on},
     triangulation::mesh::Mesh,
 };
 
 /// The grid has a cell for every two vertices, and three more up to this many. More cells shorten the
 /// walk little, and lengthen the build in proportion.
 const CHEAP_CELLS: usize = 8192;
+
+/// More than rounding moves the middle of a cell, as a share of the cell.
+const LEEWAY: f64 = 1.0 / 64.0;
 
 /// Crowding is counted in blocks of this many cells a side.
 const BLOCK: i32 = 4;
@@ -34,8 +38,7 @@ const LONG_WALK: u32 = 24;
 /// How many rows of cells are searched for one in line with long slivers.
 const ROWS_IN_LINE: i32 = 32;
 
-/// Whether a query may use the tree. One that runs before every expansion must not, or a point
-/// on an edge could land on either side depending on what another thread has done.
+/// Whether a query may use the tree, once an expansion has built it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lookup {
     Walk,
@@ -48,36 +51,102 @@ pub(super) struct Locator {
     /// Cells per step, times 2³².
     density: i64,
     size: IVec2,
-    starts: Vec<TriangleId>,
-    /// The corners of the frame.
+    /// The triangle at the middle of each cell.
+    starts: Logged<TriangleId>,
+    /// The least and the greatest point that a triangle holds.
     frame: [IVec2; 2],
     crowded: OnceLock<(Quarters, Slabs)>,
 }
 
+impl Clone for Locator {
+    fn clone(&self) -> Self {
+        Self { starts: self.starts.clone(), crowded: OnceLock::new(), ..*self }
+    }
+}
+
+impl Editable for Locator {
+    fn begin_edit(&mut self) {
+        self.starts.begin_edit();
+        self.crowded = OnceLock::new();
+    }
+
+    fn catch_up(&mut self, newer: &Self) {
+        self.starts.catch_up(&newer.starts);
+    }
+}
+
+fn cell_count(mesh: &Mesh) -> usize {
+    let vertices = mesh.vertex_count() + 4;
+    vertices / 2 + (3 * vertices / 2).min(CHEAP_CELLS)
+}
+
 impl Locator {
-    pub(super) fn new(mesh: &Mesh, [origin, max]: [IVec2; 2]) -> Self {
-        let extent = (max - origin).as_dvec2();
-        let vertices = mesh.vertex_count() + 4;
-        let cells = (vertices / 2 + (3 * vertices / 2).min(CHEAP_CELLS)) as f64;
-        let density = ((cells / extent.element_product()).sqrt() * 2f64.powi(32)).ceil() as i64;
+    pub(super) fn new(mesh: &Mesh, frame @ [origin, max]: [IVec2; 2]) -> Self {
+        let area = (max - origin).as_dvec2().element_product();
+        let density = ((cell_count(mesh) as f64 / area).sqrt() * 2f64.powi(32)).ceil() as i64;
         let (size, starts, crowded) = Default::default();
-        let mut this = Self { origin, density, size, starts, frame: [origin, max], crowded };
+        let mut this = Self { origin, density, size, starts, frame, crowded };
         this.size = this.cell(max) + 1;
-        this.starts = vec![TriangleId(0); this.size.element_product() as usize];
+        this.starts = vec![TriangleId(0); this.size.element_product() as usize].into();
         let side = this.cell_side();
         let mut triangle = TriangleId(0);
         for y in 0..this.size.y {
             for step in 0..this.size.x {
                 let cell = IVec2::new(if y % 2 == 0 { step } else { this.size.x - 1 - step }, y);
-                let middle = origin + ((cell.as_dvec2() + 0.5) * side).min(extent).as_ivec2();
+                let middle = this.middle(cell, side);
                 triangle = walk(mesh, triangle, middle, |_| {
-                    let start = this.start_in_line(mesh, triangle, cell, side)?;
-                    Some(walk(mesh, start, middle, |_| None))
+                    this.start_in_line(mesh, triangle, cell, side)
                 });
-                this.starts[(y * this.size.x + cell.x) as usize] = triangle;
+                *this.starts.at((y * this.size.x + cell.x) as usize) = triangle;
             }
         }
         this
+    }
+
+    #[inline]
+    fn middle(&self, cell: IVec2, side: f64) -> IVec2 {
+        let extent = (self.frame[1] - self.origin).as_dvec2();
+        self.origin + ((cell.as_dvec2() + 0.5) * side).min(extent).as_ivec2()
+    }
+
+    /// Whether edits have left the mesh several times as large or small as the grid was made for.
+    pub(super) fn is_outgrown(&self, mesh: &Mesh) -> bool {
+        let (has, needs) = (self.starts.len(), cell_count(mesh));
+        has.max(needs) > 4 * has.min(needs) + CHEAP_CELLS / 2
+    }
+
+    /// Makes a new triangle the start of the cells whose middles it holds.
+    pub(super) fn claim_cells(&mut self, mesh: &Mesh, triangle: TriangleId) {
+        let (corners, side) = (mesh.corner_points(triangle), self.cell_side());
+        let mut ends = corners;
+        ends.sort_unstable_by_key(|corner| corner.y);
+        let [low, middle, high] = ends;
+        let cells =
+            |steps: f64, axis: usize| (steps - f64::from(self.origin[axis])) * side.recip() - 0.5;
+        // The rounding of a middle, and a last one that is moved into the frame, need some leeway.
+        let span = |from: f64, to: f64, count: i32| {
+            let last =
+                if to >= f64::from(count - 2) { count - 1 } else { (to + 1.0 + LEEWAY) as i32 - 1 };
+            ((from + 1.0 - LEEWAY) as i32).min(count - 1)..=last
+        };
+        for y in span(cells(low.y.into(), 1), cells(high.y.into(), 1), self.size.y) {
+            let height = self.middle(IVec2::new(0, y), side).y;
+            if !(low.y..high.y).contains(&height) {
+                continue;
+            }
+            let crossing = |from: IVec2, to: IVec2| {
+                let share = f64::from(height - from.y) / f64::from(to.y - from.y);
+                cells(f64::from(from.x) + share * f64::from(to.x - from.x), 0)
+            };
+            let across = crossing(low, high);
+            let other =
+                if height < middle.y { crossing(low, middle) } else { crossing(middle, high) };
+            for x in span(across.min(other), across.max(other), self.size.x) {
+                if sides_beyond_or_on(corners, self.middle(IVec2::new(x, y), side)) == 0 {
+                    *self.starts.at((y * self.size.x + x) as usize) = triangle;
+                }
+            }
+        }
     }
 
     /// In steps.
@@ -119,7 +188,7 @@ impl Locator {
         (((point - self.origin).as_i64vec2() * self.density) >> 32_i32).as_ivec2()
     }
 
-    /// A triangle that holds a point of the frame.
+    /// The one triangle that holds a point of the frame.
     #[inline]
     pub(super) fn find(&self, mesh: &Mesh, point: IVec2, lookup: Lookup) -> TriangleId {
         debug_assert_eq!(point.clamp(self.frame[0], self.frame[1]), point);
@@ -127,12 +196,9 @@ impl Locator {
         let start = self.starts[(cell.y * self.size.x + cell.x) as usize];
         walk(mesh, start, point, |point| {
             let (quarters, slabs) = self.crowded.get().filter(|_| lookup == Lookup::Bounded)?;
-            if let Some(nearer) = quarters.start(self.block_index(cell / BLOCK), point) {
-                return Some(walk(mesh, nearer, point, |_| None));
-            }
-            slabs
-                .above(mesh, point)
-                .filter(|&found| sides_beyond(mesh.corner_points(found), point) == 0)
+            let holds = |&found: &TriangleId| sides_beyond(mesh.corner_points(found), point) == 0;
+            let nearer = quarters.start(self.block_index(cell / BLOCK), point);
+            nearer.or_else(|| slabs.above(mesh, point).filter(holds))
         })
     }
 
@@ -211,29 +277,46 @@ impl Locator {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.starts[..])
+        self.starts.bytes()
     }
 }
 
-/// The triangle that holds a point of the frame. `shortcut` is asked once if the walk gets long.
+/// The one triangle that holds a point of the frame, wherever the walk starts. `shortcut` is asked
+/// once for a better start, if the walk gets long.
 #[inline]
 pub(super) fn walk(
     mesh: &Mesh,
-    mut triangle: TriangleId,
+    start: TriangleId,
     point: IVec2,
     shortcut: impl Fn(IVec2) -> Option<TriangleId>,
 ) -> TriangleId {
+    walk_by(mesh, start, |corners| sides_beyond_or_on(corners, point), || shortcut(point))
+}
+
+/// The first triangle on the way that holds a point, be it on its edge.
+pub(super) fn walk_to_edge(mesh: &Mesh, start: TriangleId, point: IVec2) -> TriangleId {
+    walk_by(mesh, start, |corners| sides_beyond(corners, point), || None)
+}
+
+#[inline(always)]
+fn walk_by(
+    mesh: &Mesh,
+    mut triangle: TriangleId,
+    sides_beyond: impl Fn([IVec2; 3]) -> u32,
+    shortcut: impl Fn() -> Option<TriangleId>,
+) -> TriangleId {
     let mut steps = 0u32;
     loop {
-        let beyond = sides_beyond(mesh.corner_points(triangle), point);
+        let beyond = sides_beyond(mesh.corner_points(triangle));
         if beyond == 0 {
             return triangle;
         }
         steps = steps.wrapping_add(1);
         if steps == LONG_WALK
-            && let Some(found) = shortcut(point)
+            && let Some(found) = shortcut()
         {
-            return found;
+            triangle = found;
+            continue;
         }
         // Among walls, always leaving by the first of two sides can go in a circle forever. So the
         // choice varies irregularly from step to step.

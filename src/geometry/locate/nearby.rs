@@ -24,7 +24,8 @@ const KEPT_CAPACITY: usize = 2048;
 #[derive(Default)]
 struct Buffers {
     seen: FxHashSet<TriangleId>,
-    pending: BinaryHeap<Reverse<(u64, EdgeId)>>,
+    /// Equal ranks go in the order that they came, since ids depend on the edits that made them.
+    pending: BinaryHeap<Reverse<(u64, u32, EdgeId)>>,
 }
 
 thread_local!(static BUFFERS: Cell<Buffers> = Cell::default());
@@ -41,7 +42,7 @@ impl FreeSpace {
     ) -> Option<T> {
         let Buffers { mut seen, mut pending } = BUFFERS.take();
         seen.insert(start);
-        let mut current = Some(start);
+        let (mut current, mut count) = (Some(start), 0);
         let found = loop {
             for exit in current.take().into_iter().flat_map(TriangleId::edges) {
                 let entry = self.mesh.twin(exit);
@@ -49,10 +50,11 @@ impl FreeSpace {
                     && !seen.contains(&entry.triangle())
                     && let Some(rank) = rank(exit)
                 {
-                    pending.push(Reverse((rank.to_bits(), entry)));
+                    pending.push(Reverse((rank.to_bits(), count, entry)));
+                    count += 1;
                 }
             }
-            let Some(Reverse((rank, entry))) = pending.pop() else { break None };
+            let Some(Reverse((rank, _, entry))) = pending.pop() else { break None };
             if seen.contains(&entry.triangle()) {
                 continue;
             }

@@ -169,8 +169,10 @@ mod tests {
 
     use super::*;
     use crate::{
-        Bounds, Clearance, Obstacle, UnionCache,
-        geometry::{lattice::Lattice, triangulation::mesh::Vertices, union::walls::Walls},
+        Bounds, Clearance, Obstacle,
+        geometry::{
+            lattice::Lattice, threads::Threads, triangulation::build::Vertices, union::walls::Walls,
+        },
     };
 
     fn balanced_height(slabs: &Slabs, tree: Tree) -> u8 {
@@ -190,9 +192,8 @@ mod tests {
         };
         let obstacles: Vec<Obstacle> = (0..12).map(|_| triangle()).collect();
         let lattice = Lattice::new(Bounds::new(Vec2::ZERO, Vec2::splat(20.0)));
-        let walls =
-            Walls::new(lattice, &obstacles, None, Clearance::None, &mut UnionCache::default());
-        let mesh = Mesh::new(&walls.unwrap(), lattice, Vertices::OfWalls).unwrap();
+        let walls = Walls::new(lattice, &obstacles, None, Clearance::None, Threads::One);
+        let mesh = Mesh::new(&walls.unwrap(), lattice, Vertices::OfWalls, Threads::One).unwrap();
         let triangles: Vec<TriangleId> = mesh.all_triangles().collect();
         let slabs = Slabs::new(&mesh, &triangles);
         for &(_, tree) in &slabs.slabs {

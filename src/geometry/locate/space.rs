@@ -6,21 +6,27 @@ use glam::{DVec2, IVec2, Vec2};
 
 use super::{
     Lookup,
-    grid::{Locator, walk},
+    grid::{Locator, walk_to_edge},
 };
 use crate::{
     NavError,
     geometry::{
         ids::{EdgeId, TriangleId, VertexId},
         lattice::{DRIFT_TOLERANCES, Lattice, WEDGE_REACH},
+        logged::editable,
         predicates::{gap_squared, nearest_on, turn},
         shapes::{NavPolygon, polygon::signed_area},
-        triangulation::mesh::Mesh,
+        threads::Threads,
+        triangulation::{
+            cavity::MeshEdit,
+            mesh::Mesh,
+            splice::{Spliced, Vacancies},
+        },
         union::walls::Walls,
     },
 };
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct FreeSpace {
     pub(crate) lattice: Lattice,
     pub(crate) mesh: Mesh,
@@ -28,6 +34,8 @@ pub(crate) struct FreeSpace {
     /// How deep behind a nudged wall a point still counts as free, in steps.
     pub(crate) tolerance: f64,
 }
+
+editable!(FreeSpace: mesh, locator);
 
 /// A point of free space, in steps.
 #[derive(Clone, Copy, Debug)]
@@ -39,10 +47,62 @@ pub(crate) struct Place {
     pub(crate) nudged: IVec2,
 }
 
+/// When free slots run out, this many more are made than an edit needs.
+const SPARE_SLOTS: usize = 128;
+
+/// The least and the greatest point that a triangle holds. None holds its own right or top side.
+#[inline]
+fn held(lattice: Lattice) -> [IVec2; 2] {
+    let [min, max] = lattice.frame();
+    [min, max - 1]
+}
+
 impl FreeSpace {
-    pub(crate) fn new(lattice: Lattice, walls: &Walls, mesh: Mesh) -> Self {
-        let locator = Locator::new(&mesh, lattice.frame());
-        Self { lattice, mesh, locator, tolerance: lattice.tolerance() + f64::from(walls.nudge) }
+    /// Prepares point location, while `meanwhile` does other work on the mesh.
+    pub(crate) fn new<T>(
+        lattice: Lattice,
+        walls: &Walls,
+        mesh: Mesh,
+        threads: Threads,
+        meanwhile: impl FnOnce(&Mesh) -> T,
+    ) -> (Self, T) {
+        let (done, locator) =
+            threads.both(|| meanwhile(&mesh), || Locator::new(&mesh, held(lattice)));
+        (
+            Self {
+                lattice,
+                mesh,
+                locator,
+                tolerance: lattice.tolerance() + f64::from(walls.nudge),
+            },
+            done,
+        )
+    }
+
+    /// Changes the walls and the added vertices. `None` if the edit does not fit.
+    pub(crate) fn edit(&mut self, edit: &MeshEdit, vacancies: &mut Vacancies) -> Option<Spliced> {
+        let mut needed = 2 * edit.walls.added.len();
+        let patch = loop {
+            if let Some(lack @ 1..) = needed.checked_sub(vacancies.free_count()) {
+                let moved = self.mesh.add_free_slots(lack + SPARE_SLOTS, vacancies);
+                moved.into_iter().for_each(|id| self.locator.claim_cells(&self.mesh, id));
+            }
+            let locate = |point| self.locator.find(&self.mesh, point, Lookup::Walk);
+            let patch = self.mesh.patch(edit, self.lattice.frame(), locate)?;
+            needed = patch.new_free_count();
+            if needed <= vacancies.free_count() {
+                break patch;
+            }
+        };
+        let done = self.mesh.splice(patch, edit, vacancies);
+        done.created.iter().for_each(|&id| self.locator.claim_cells(&self.mesh, id));
+        Some(done)
+    }
+
+    /// Whether edits have changed its size so much that a full build would serve it better.
+    pub(crate) fn is_outgrown(&self) -> bool {
+        let is_sparse = self.mesh.free_slots() > 4 * self.mesh.free_count() + 32 * SPARE_SLOTS;
+        is_sparse || self.locator.is_outgrown(&self.mesh)
     }
 
     /// Makes [`Lookup::Bounded`] take effect.
@@ -53,7 +113,7 @@ impl FreeSpace {
     /// The triangle, free or not, at the point of the frame that is nearest to `point`.
     #[inline]
     pub(crate) fn triangle_at(&self, point: DVec2, lookup: Lookup) -> (TriangleId, IVec2) {
-        let [min, max] = self.lattice.frame();
+        let [min, max] = held(self.lattice);
         let point = point.as_ivec2().clamp(min, max);
         (self.locator.find(&self.mesh, point, lookup), point)
     }
@@ -159,7 +219,7 @@ impl FreeSpace {
         let around =
             [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].into_iter().map(|step| foot + step);
         let mut places = around.map(|nudged| Place {
-            triangle: walk(&self.mesh, wall.triangle(), nudged, |_| None),
+            triangle: walk_to_edge(&self.mesh, wall.triangle(), nudged),
             exact,
             nudged,
         });
@@ -171,26 +231,16 @@ impl FreeSpace {
         })
     }
 
-    /// One polygon for each component.
+    /// One polygon for each component. The mesh must not have been edited, so that their ids have no gaps.
     pub(crate) fn polygons(&self) -> Vec<NavPolygon> {
         let mesh = &self.mesh;
         let mut rings = vec![Vec::new(); mesh.component_count()];
-        let mut traced = vec![false; 4 * mesh.free_count()];
-        for start in mesh.free_triangles().flat_map(TriangleId::edges) {
-            let (mut wall, mut ring) = (start, Vec::new());
-            while mesh.open_twin(wall).is_none()
-                && !std::mem::replace(&mut traced[wall.bits() as usize], true)
-            {
-                let corner = mesh.origin(wall);
-                ring.extend(mesh.added().at(mesh.point(corner)).is_none().then_some(corner));
-                wall = mesh.next_wall(wall);
-            }
-            if !ring.is_empty() {
-                let is_hole = signed_area(ring.iter().map(|&vertex| mesh.nudged(vertex))) < 0.0;
-                rings[mesh.component(start.triangle()).0 as usize]
-                    .push((is_hole, self.world_points(&ring)));
-            }
-        }
+        mesh.rings(|walls| {
+            let ring: Vec<VertexId> = walls.iter().map(|&wall| mesh.origin(wall)).collect();
+            let is_hole = signed_area(ring.iter().map(|&vertex| mesh.nudged(vertex))) < 0.0;
+            let component = mesh.component(walls[0].triangle());
+            rings[component.0 as usize].push((is_hole, self.world_points(&ring)));
+        });
         let polygon = |mut rings: Vec<(bool, Vec<Vec2>)>| {
             rings.sort_by_key(|&(is_hole, _)| is_hole);
             NavPolygon::from_rings(rings.into_iter().map(|(_, ring)| ring))

@@ -23,15 +23,11 @@ impl FreeSpace {
         let mesh = &self.mesh;
         let side = |edge: EdgeId| orient(from, to, mesh.point(mesh.origin(edge)));
         let is_exit = |&edge: &EdgeId| side(edge) < 0 && side(edge.next()) > 0;
-        let edges = self.triangle_at(from.into(), Lookup::Walk).0.edges();
-        let exit = match edges.into_iter().find(|&edge| mesh.point(mesh.origin(edge)) == from) {
+        let start = self.triangle_at(from.into(), Lookup::Walk).0;
+        let exit = match mesh.side_from(start, from) {
             // From a vertex, the line may leave through any of the triangles around it.
-            Some(first) => {
-                let turn =
-                    |edge: &EdgeId| Some(mesh.twin(edge.previous())).filter(|&it| it != first);
-                std::iter::successors(Some(first), turn).map(EdgeId::next).find(is_exit)
-            }
-            None => edges.into_iter().find(is_exit),
+            Some(first) => mesh.fan(first).map(EdgeId::next).find(is_exit),
+            None => start.edges().into_iter().find(is_exit),
         };
         let Some(mut exit) = exit.filter(|exit| mesh.is_free(exit.triangle())) else {
             return false;

@@ -128,6 +128,23 @@ impl Obstacle {
         }
     }
 
+    /// At most how many vertices come or go when one obstacle replaces another.
+    pub(crate) fn changed_vertices([old, new]: [Option<&Self>; 2]) -> usize {
+        match old.zip(new).and_then(|(old, new)| old.grids_in_one_place(new)) {
+            Some([old, new]) => old.changed_corners(new),
+            None => old.into_iter().chain(new).map(Self::vertex_bound).sum(),
+        }
+    }
+
+    /// The grids of both obstacles, if they are grids with the same tiles in the same places.
+    pub(crate) fn grids_in_one_place<'a>(&'a self, other: &'a Self) -> Option<[&'a TileGrid; 2]> {
+        let (ObstacleShape::Tiles(a), ObstacleShape::Tiles(b)) = (self.shape(), other.shape())
+        else {
+            return None;
+        };
+        ((a.size(), self.transform) == (b.size(), other.transform)).then_some([a, b])
+    }
+
     /// The transform in double precision, so that placing a vertex adds no rounding of its own.
     pub(crate) fn exact_transform(&self) -> DAffine2 {
         self.transform.as_daffine2()

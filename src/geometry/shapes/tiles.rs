@@ -1,5 +1,7 @@
 //! Tile grids, and the outlines between their free and blocked tiles.
 
+use std::sync::Arc;
+
 use glam::{IVec2, UVec2, Vec2};
 
 use super::Bounds;
@@ -8,15 +10,24 @@ use crate::{
     limits::{MAX_GRID_SIDE, MAX_GRID_TILES},
 };
 
-/// A rectangle of free and blocked tiles.
+/// A grid is stored in bands of this many rows, and built in square chunks as wide.
+const CHUNK: u32 = 16;
+
+/// A rectangle of free and blocked tiles. A clone shares the rows that neither changes.
 ///
 /// Tile `(x, y)` covers the unit square from `(x, y)` to `(x + 1, y + 1)`, so `y` counts up from
 /// the bottom. Give its [`Obstacle`](crate::Obstacle) a transform for another size or place.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct TileGrid {
     size: UVec2,
-    /// One bit a tile. Each row has at least one spare bit, always clear.
-    blocked: Vec<u64>,
+    /// One bit a tile, row by row. Each row has at least one spare bit, always clear.
+    bands: Vec<Arc<[u64]>>,
+}
+
+impl PartialEq for TileGrid {
+    fn eq(&self, other: &Self) -> bool {
+        self.size == other.size && self.chunks_unlike(other).next().is_none()
+    }
 }
 
 impl TileGrid {
@@ -29,8 +40,9 @@ impl TileGrid {
         if !fits(width) || !fits(height) || u64::from(width) * u64::from(height) > MAX_GRID_TILES {
             return Err(ShapeError::BadGridSize(width, height));
         }
-        let blocked = vec![0; (width as usize / 64 + 1) * height as usize];
-        Ok(Self { size: UVec2::new(width, height), blocked })
+        let band: Arc<[u64]> = vec![0; (width as usize / 64 + 1) * CHUNK as usize].into();
+        let bands = vec![band; height.div_ceil(CHUNK) as usize];
+        Ok(Self { size: UVec2::new(width, height), bands })
     }
 
     /// Width and height in tiles.
@@ -45,16 +57,14 @@ impl TileGrid {
 
     /// Whether the tile is blocked. Tiles outside the grid are not.
     pub fn is_blocked(&self, tile: UVec2) -> bool {
-        self.bit(tile).is_some_and(|(word, mask)| self.blocked[word] & mask != 0)
+        self.bit(tile).is_some_and(|(band, word, mask)| self.bands[band][word] & mask != 0)
     }
 
     /// Blocks or clears a tile. Returns `false`, and changes nothing, if it is outside the grid.
     pub fn set_blocked(&mut self, tile: UVec2, blocked: bool) -> bool {
-        let Some((word, mask)) = self.bit(tile) else { return false };
-        if blocked {
-            self.blocked[word] |= mask;
-        } else {
-            self.blocked[word] &= !mask;
+        let Some((band, word, mask)) = self.bit(tile) else { return false };
+        if (self.bands[band][word] & mask != 0) != blocked {
+            Arc::make_mut(&mut self.bands[band])[word] ^= mask;
         }
         true
     }
@@ -62,17 +72,71 @@ impl TileGrid {
     /// The tiles that are blocked here and free in another grid of the same size.
     #[cfg(feature = "plugin")]
     pub(crate) fn without(&self, other: &Self) -> Self {
-        let words = self.blocked.iter().zip(&other.blocked);
-        Self { size: self.size, blocked: words.map(|(own, other)| own & !other).collect() }
+        let band = |(own, other): (&Arc<[u64]>, &Arc<[u64]>)| {
+            own.iter().zip(&**other).map(|(own, other)| own & !other).collect()
+        };
+        Self { size: self.size, bands: self.bands.iter().zip(&other.bands).map(band).collect() }
+    }
+
+    /// The first tile of each chunk that differs in another grid of the same size.
+    pub(crate) fn chunks_unlike<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = UVec2> {
+        let bands = self.bands.iter().zip(&other.bands).enumerate();
+        let changed = bands.filter(|(_, (own, other))| !Arc::ptr_eq(own, other));
+        changed.flat_map(|(band, (own, other))| self.chunks_with(band, |at| own[at] ^ other[at]))
+    }
+
+    /// At most how many corners of the outlines differ in another grid of the same size.
+    pub(crate) fn changed_corners(&self, other: &Self) -> usize {
+        let in_chunk = |first: UVec2| {
+            let (own, other) = (self.chunk(first), other.chunk(first));
+            let tiles: u32 =
+                (0..CHUNK).map(|y| (own.row(y)[0] ^ other.row(y)[0]).count_ones()).sum();
+            (4 * tiles as usize).min(own.corner_bound() + other.corner_bound())
+        };
+        self.chunks_unlike(other).map(in_chunk).sum()
+    }
+
+    /// The first tile of each chunk that has a blocked one.
+    pub(crate) fn blocked_chunks(&self) -> impl Iterator<Item = UVec2> {
+        self.bands
+            .iter()
+            .enumerate()
+            .flat_map(|(band, words)| self.chunks_with(band, |at| words[at]))
+    }
+
+    /// The chunks of a band in which `word` has any bit set.
+    fn chunks_with(&self, band: usize, word: impl Fn(usize) -> u64) -> impl Iterator<Item = UVec2> {
+        let words = self.words_per_row();
+        (0..words).flat_map(move |index| {
+            let bits = (0..CHUNK as usize).fold(0, |bits, row| bits | word(row * words + index));
+            let starts = (0..64).step_by(CHUNK as usize);
+            let set = starts.filter(move |start| bits >> start & ((1 << CHUNK) - 1) != 0);
+            set.map(move |start| UVec2::new(64 * index as u32 + start, band as u32 * CHUNK))
+        })
+    }
+
+    /// The chunk that starts at a tile, as a grid of its own.
+    pub(crate) fn chunk(&self, first: UVec2) -> Self {
+        let rows = self.bands[(first.y / CHUNK) as usize].chunks(self.words_per_row());
+        let band =
+            rows.map(|row| row[first.x as usize / 64] >> (first.x % 64) & ((1 << CHUNK) - 1));
+        Self { size: UVec2::splat(CHUNK), bands: vec![band.collect()] }
     }
 
     fn words_per_row(&self) -> usize {
         self.size.x as usize / 64 + 1
     }
 
-    fn bit(&self, tile: UVec2) -> Option<(usize, u64)> {
-        let word = || tile.y as usize * self.words_per_row() + tile.x as usize / 64;
-        tile.cmplt(self.size).all().then(|| (word(), 1 << (tile.x % 64)))
+    /// A tile's band, its word there, and its bit in that.
+    fn bit(&self, tile: UVec2) -> Option<(usize, usize, u64)> {
+        let word = (tile.y % CHUNK) as usize * self.words_per_row() + tile.x as usize / 64;
+        tile.cmplt(self.size).all().then(|| ((tile.y / CHUNK) as usize, word, 1 << (tile.x % 64)))
+    }
+
+    #[inline]
+    fn row(&self, y: u32) -> &[u64] {
+        let words = self.words_per_row();
+        &self.bands[(y / CHUNK) as usize][(y % CHUNK) as usize * words..][..words]
     }
 
     /// One word of the blocked tiles or of the free ones. Outside the grid there are neither.
@@ -80,7 +144,7 @@ impl TileGrid {
         if y < 0 || y >= self.size.y as i32 {
             return 0;
         }
-        let bits = self.blocked[y as usize * self.words_per_row() + index];
+        let bits = self.row(y as u32)[index];
         match of {
             Tiles::Blocked => bits,
             Tiles::Free if index + 1 < self.words_per_row() => !bits,
@@ -109,15 +173,18 @@ impl TileGrid {
     /// The corners of every outline, with the chosen tiles on the left. Tiles that touch only at a
     /// corner are kept apart.
     pub(crate) fn outlines(&self, of: Tiles) -> Vec<Vec<IVec2>> {
-        let holds = |tile: IVec2| {
-            let inside = (0..self.size.x as i32).contains(&tile.x);
-            inside && self.word(of, tile.y, tile.x as usize / 64) >> (tile.x % 64) & 1 != 0
-        };
         let words = self.words_per_row();
+        // With a spare row below and above.
+        let rows = -1..=self.size.y as i32;
+        let mut chosen = Vec::with_capacity((self.size.y as usize + 2) * words);
+        rows.for_each(|y| chosen.extend((0..words).map(|index| self.word(of, y, index))));
+        let holds = |tile: IVec2| {
+            let index = || (tile.y + 1) as usize * words + tile.x as usize / 64;
+            tile.x >= 0 && chosen[index()] >> (tile.x % 64) & 1 != 0
+        };
         // Every outline runs east under some tile, so these edges find them all.
-        let mut untraced: Vec<u64> = (0..self.size.y as i32)
-            .flat_map(|y| (0..words).map(move |i| self.word(of, y, i) & !self.word(of, y - 1, i)))
-            .collect();
+        let mut untraced: Vec<u64> =
+            chosen[words..].iter().zip(&chosen).map(|(own, below)| own & !below).collect();
         let mut rings = Vec::new();
         for index in 0..untraced.len() {
             while untraced[index] != 0 {
@@ -156,8 +223,7 @@ impl TileGrid {
     pub(crate) fn rectangles(&self) -> Vec<Bounds> {
         let mut rectangles: Vec<Bounds> = Vec::new();
         let mut latest_from = vec![usize::MAX; self.size.x as usize];
-        let rows = (0..).zip(self.blocked.chunks(self.words_per_row()));
-        for (y, _) in rows.filter(|(_, words)| words.iter().any(|&word| word != 0)) {
+        for y in (0..self.size.y).filter(|&y| self.row(y).iter().any(|&word| word != 0)) {
             let mut x = 0;
             while x < self.size.x {
                 let start = x;

@@ -1,7 +1,11 @@
 //! Forces the walls into a Delaunay triangulation.
 //!
 //! The triangles that a wall crosses are removed. The two cavities beside it are seen whole from
-//! the wall, so one scan along each triangulates it. Flips then restore the Delaunay property.
+//! the wall, so any convex vertex of theirs is an ear that can be cut off. Flips then restore the Delaunay property.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use glam::IVec2;
 
 use super::delaunay::{Face, Triangulation};
 use crate::{
@@ -9,6 +13,7 @@ use crate::{
     geometry::{
         ids::{EdgeId, TriangleId, VertexId},
         predicates::orient,
+        threads::Threads,
     },
 };
 
@@ -21,6 +26,8 @@ pub(super) struct Constrainer<'a> {
     removed: Vec<TriangleId>,
     /// The edges around the cavity, on the wall's right and on its left.
     rims: [Vec<EdgeId>; 2],
+    sides: Vec<Side>,
+    ears: BinaryHeap<Ear>,
     suspects: Vec<EdgeId>,
     /// How many triangles the walls have crossed so far.
     crossed: usize,
@@ -35,35 +42,52 @@ enum Rim {
     New(EdgeId),
 }
 
+/// A side of what is left of a cavity.
+#[derive(Clone, Copy)]
+struct Side {
+    ends: [VertexId; 2],
+    rim: Rim,
+    /// The indices of the sides before and after it, which are out of range at the wall.
+    neighbours: [usize; 2],
+}
+
+/// The size of an ear's circle, and the index of its second side.
+type Ear = Reverse<(u64, usize)>;
+
 fn crossing() -> BuildError {
     BuildError::Internal("two walls of free space cross".into())
 }
 
 impl<'a> Constrainer<'a> {
-    pub(super) fn new(mesh: &'a mut Triangulation) -> Self {
-        let leaving = vec![TriangleId(0).edge(0); mesh.points.len()];
-        let (spare, removed, rims, suspects) = Default::default();
-        let mut this = Self { mesh, leaving, spare, removed, rims, suspects, crossed: 0 };
-        (0..this.mesh.faces.len()).for_each(|index| this.register(TriangleId(index as u32)));
-        this
-    }
-
-    /// Marks the walls that are edges already, which is nearly all, and takes them out of `walls`.
-    /// That has the end of the wall that starts at each vertex.
-    pub(super) fn mark_present(&mut self, walls: &mut [Option<VertexId>]) {
-        let mut present = vec![EdgeId::NONE; walls.len() + 1];
-        let mut count = 0;
-        for (triangle, face) in (0..).map(TriangleId).zip(&self.mesh.faces) {
+    /// `walls` may have the end of the wall that starts at each vertex. Those that are edges already,
+    /// which is nearly all, are marked and taken out of it.
+    pub(super) fn new(
+        mesh: &'a mut Triangulation,
+        walls: &mut [Option<VertexId>],
+        threads: Threads,
+    ) -> Self {
+        let sides = |(triangle, face): (TriangleId, &Face)| {
             let [a, b, c] = face.corners;
-            for (edge, (from, to)) in triangle.edges().into_iter().zip([(a, b), (b, c), (c, a)]) {
+            [(triangle.edge(0), a, b), (triangle.edge(1), b, c), (triangle.edge(2), c, a)]
+        };
+        let edges = || (0..).map(TriangleId).zip(&mesh.faces).flat_map(sides);
+        let (mut leaving, mut present) =
+            (vec![TriangleId(0).edge(0); mesh.points.len()], vec![EdgeId::NONE; walls.len() + 1]);
+        let find_present = || {
+            edges().fold(0, |count, (edge, from, to)| {
                 present[count] = edge;
-                count += usize::from(walls[from.index()] == Some(to));
-            }
-        }
+                count + usize::from(walls.get(from.index()) == Some(&Some(to)))
+            })
+        };
+        let (count, ()) = threads.both(find_present, || {
+            edges().for_each(|(edge, from, _)| leaving[from.index()] = edge)
+        });
         for &edge in &present[..count] {
-            walls[self.mesh.origin(edge).index()] = None;
-            self.mesh.make_wall(edge);
+            walls[mesh.origin(edge).index()] = None;
+            mesh.make_wall(edge);
         }
+        let (spare, removed, rims, sides, ears, suspects) = Default::default();
+        Self { mesh, leaving, spare, removed, rims, sides, ears, suspects, crossed: 0 }
     }
 
     fn register(&mut self, triangle: TriangleId) {
@@ -163,26 +187,54 @@ impl<'a> Constrainer<'a> {
     }
 
     /// Triangulates the cavity inside a counter-clockwise rim, and returns its edge along the wall.
+    ///
+    /// The ear with the smallest circle goes first. That is close to Delaunay, where ears taken in
+    /// their order along a row of obstacles can need a flip for each pair of vertices.
     fn fill(&mut self, rim: &[EdgeId]) -> Option<EdgeId> {
-        let mut open = smallvec::SmallVec::<[(VertexId, Rim); 16]>::new();
-        for &edge in rim {
-            let tip = self.mesh.origin(edge.next());
-            let mut last = (self.mesh.origin(edge), Rim::Old(edge));
-            while let Some(&before) = open.last() {
-                let corners = [before.0, last.0, tip];
-                let [a, b, c] = corners.map(|corner| self.mesh.point(corner));
-                if orient(a, b, c) <= 0 {
-                    break;
-                }
-                open.pop();
-                last = (before.0, Rim::New(self.add_ear(corners, [before.1, last.1]).edge(2)));
+        let (mut sides, mut ears) =
+            (std::mem::take(&mut self.sides), std::mem::take(&mut self.ears));
+        sides.clear();
+        sides.extend(rim.iter().enumerate().map(|(index, &edge)| Side {
+            ends: [self.mesh.origin(edge), self.mesh.origin(edge.next())],
+            rim: Rim::Old(edge),
+            neighbours: [index.wrapping_sub(1), index + 1],
+        }));
+        ears.extend((1..rim.len()).filter_map(|index| self.ear(&sides, index)));
+        while let Some(queued @ Reverse((_, index))) = ears.pop() {
+            // An ear that has changed since it was queued is there again with its new circle.
+            if self.ear(&sides, index) != Some(queued) {
+                continue;
             }
-            open.push(last);
+            let (first, second) = (sides[index].neighbours[0], sides[index]);
+            let Side { ends: [from, _], rim, neighbours: [before, _] } = sides[first];
+            let ear = self.add_ear([from, second.ends[0], second.ends[1]], [rim, second.rim]);
+            let (ends, after) = ([from, second.ends[1]], second.neighbours[1]);
+            sides[first] = Side { ends, rim: Rim::New(ear.edge(2)), neighbours: [before, after] };
+            sides[index].neighbours[0] = usize::MAX;
+            sides.get_mut(after).into_iter().for_each(|side| side.neighbours[0] = first);
+            ears.extend([first, after].into_iter().filter_map(|index| self.ear(&sides, index)));
         }
-        match open[..] {
-            [(_, Rim::New(edge))] => Some(edge),
+        let Side { rim: last, neighbours: [_, after], .. } = sides[0];
+        (self.sides, self.ears) = (sides, ears);
+        match last {
+            Rim::New(edge) if after == rim.len() => Some(edge),
             _ => None,
         }
+    }
+
+    /// The ear at the start of a side, if the rim is convex there.
+    fn ear(&self, sides: &[Side], index: usize) -> Option<Ear> {
+        let side = sides.get(index)?;
+        let point = |vertex| self.mesh.point(vertex);
+        let (a, b, c) = (
+            point(sides.get(side.neighbours[0])?.ends[0]),
+            point(side.ends[0]),
+            point(side.ends[1]),
+        );
+        let area = Some(orient(a, b, c)).filter(|&area| area > 0)? as f64;
+        let squared = |from: IVec2, to: IVec2| from.as_dvec2().distance_squared(to.into());
+        let size = squared(a, b) * squared(b, c) * squared(c, a) / (area * area);
+        Some(Reverse((size.to_bits(), index)))
     }
 
     fn add_ear(&mut self, corners: [VertexId; 3], sides: [Rim; 2]) -> TriangleId {

@@ -2,7 +2,7 @@
 
 use glam::IVec2;
 
-use crate::geometry::ids::VertexId;
+use crate::geometry::{ids::VertexId, threads::Threads};
 
 /// A sort key has the point's index in this many low bits.
 const INDEX_BITS: u32 = 24;
@@ -45,14 +45,23 @@ fn position(point: IVec2) -> u64 {
 }
 
 /// The distinct points in curve order, whatever order they came in, and where each input went.
-pub(super) fn sort(points: &[IVec2], origin: IVec2) -> (Vec<IVec2>, Vec<VertexId>) {
+pub(super) fn sort(
+    points: &[IVec2],
+    origin: IVec2,
+    threads: Threads,
+) -> (Vec<IVec2>, Vec<VertexId>) {
     const { assert!(crate::limits::MAX_VERTICES < MAX_POINTS - (1 << 19)) };
     debug_assert!(points.len() <= MAX_POINTS);
     let index = |key: u64| (key & ((1 << INDEX_BITS) - 1)) as usize;
     let key =
         |(i, &point): (usize, &IVec2)| position((point - origin) >> 10) << INDEX_BITS | i as u64;
     let mut keys: Vec<u64> = points.iter().enumerate().map(key).collect();
-    keys.sort_unstable();
+    let middle = if threads == Threads::Two { keys.len() / 2 } else { 0 };
+    if middle > 0 {
+        keys.select_nth_unstable(middle);
+    }
+    let (low, high) = keys.split_at_mut(middle);
+    threads.both(|| low.sort_unstable(), || high.sort_unstable());
     let (mut sorted, mut places) =
         (Vec::with_capacity(points.len() + 4), vec![VertexId(0); points.len()]);
     for run in keys.chunk_by_mut(|a, b| a >> INDEX_BITS == b >> INDEX_BITS) {

@@ -12,10 +12,11 @@
 //! provided that a busy cell is next to that place.
 
 use glam::{DVec2, IVec2};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::busy::BusyCells;
+use super::{added::Added, busy::Level};
 use crate::geometry::{
+    extent::{Extent, Segment},
     lattice::{GRAIN, NUDGE},
     predicates::orient,
     shapes::polygon::ring_edges,
@@ -25,84 +26,64 @@ use crate::geometry::{
 /// A wall is long if it spans this many cells. A shorter one is the foot of only a small fan.
 const LONG: i64 = 16;
 
+/// The same for a wall along a side of the bounds, where a stop costs paths nothing.
+pub(super) const LONG_SIDE: i64 = 2;
+
+/// A side of the bounds gets this many stops in a column, since routes along it are common.
+const SIDE_STOPS: i32 = 4;
+
 /// Where more long walls pass one cell, most hide behind each other, and none gets a stop. That
 /// keeps the number of stops in proportion to the number of obstacles.
-const MOST_WALLS: u32 = 4;
+pub(super) const MOST_WALLS: usize = 4;
 
-/// A stop, with what decides whether it is kept.
-struct Candidate {
-    /// Where its wall ends in [`Walls::points`].
-    wall: usize,
+/// The size and the place of a cell.
+pub(super) type Cell = (u32, IVec2);
+
+/// A stop, unless its cell has too many.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
     point: IVec2,
-    /// The size and the place of its cell.
-    cell: (u32, IVec2),
+    pub(super) cell: Cell,
 }
 
 /// The walls with their stops, and the stops alone. `None` if there are none.
-pub(super) fn divide_long_walls(walls: &Walls, busy: &[BusyCells]) -> Option<(Walls, Vec<IVec2>)> {
-    let mut stops = candidates(walls, busy);
-    let mut counts = FxHashMap::<_, u32>::default();
-    stops.iter().for_each(|stop| *counts.entry(stop.cell).or_default() += 1);
-    stops.retain(|stop| counts[&stop.cell] <= MOST_WALLS);
-    if stops.is_empty() {
+pub(super) fn divide_long_walls(
+    walls: &Walls,
+    busy: &[Level],
+) -> Option<(Walls, Vec<(IVec2, Added)>)> {
+    let least = LONG_SIDE * busy.last()?.width();
+    let edges = walls.rings().flat_map(ring_edges).map(Segment::from).enumerate();
+    let long = edges.filter(|(_, [from, to])| i64::from(from.chebyshev_distance(*to)) >= least);
+    let long = long.map(|(index, ends)| (index, Wall::new(ends, walls.nudge, walls.room)));
+    let mut long: Vec<_> = long.map(|(index, wall)| (index, wall.candidates(busy), wall)).collect();
+    long.retain(|(_, candidates, _)| !candidates.is_empty());
+    if long.is_empty() {
         return None;
     }
-    // Along each wall, toward its end. Cells of several sizes may give the same stop.
-    let to_go = |stop: &Candidate| stop.point.chebyshev_distance(walls.points[stop.wall]);
-    stops.sort_unstable_by_key(|stop| (stop.wall, std::cmp::Reverse(to_go(stop))));
-    stops.dedup_by_key(|stop| (stop.wall, stop.point));
+    let mut counts = FxHashMap::<Cell, usize>::default();
+    long.iter().flat_map(|it| &it.1).for_each(|stop| *counts.entry(stop.cell).or_default() += 1);
 
-    let mut divided = Walls { nudge: walls.nudge, ..Walls::default() };
-    let (mut rest, mut points) = (stops.iter().peekable(), walls.points.iter().enumerate());
+    let mut divided = Walls { points: Vec::new(), ends: Vec::new(), ..*walls };
+    let (mut long, mut points) = (long.into_iter().peekable(), walls.points.iter().enumerate());
+    let mut added = Vec::new();
     for ring in walls.rings() {
         for (index, &point) in points.by_ref().take(ring.len()) {
-            let before = std::iter::from_fn(|| rest.next_if(|stop| stop.wall == index));
-            divided.points.extend(before.map(|stop| stop.point).chain([point]));
+            if let Some((_, candidates, wall)) = long.next_if(|long| long.0 == index) {
+                let stops = wall.stops(&candidates, |cell| counts[&cell]);
+                added.extend(stops.iter().map(|&stop| (stop, wall.kind)));
+                divided.points.extend(stops);
+            }
+            divided.points.push(point);
         }
         divided.ends.push(divided.points.len());
     }
-    Some((divided, stops.into_iter().map(|stop| stop.point).collect()))
+    Some((divided, added))
 }
 
-fn candidates(walls: &Walls, busy: &[BusyCells]) -> Vec<Candidate> {
-    let (mut found, mut near_busy, mut index) = (Vec::new(), Vec::new(), 0);
-    let Some(finest) = busy.last() else { return found };
-    for ring in walls.rings() {
-        for (at, (from, to)) in ring_edges(ring).enumerate() {
-            let length = i64::from(from.chebyshev_distance(to));
-            if length < 2 << finest.shift {
-                continue;
-            }
-            debug_assert_eq!(to, ring[at]);
-            // The sides of the bounds come in pieces already, and each piece is part of a long wall.
-            let [before, after] = [ring.len() - 2, 1].map(|step| ring[(at + step) % ring.len()]);
-            let is_piece = orient(from, to, before) == 0 || orient(from, to, after) == 0;
-            let cells = if is_piece { 2 } else { LONG };
-            let Some(first) = busy.iter().position(|size| length >= cells << size.shift) else {
-                continue;
-            };
-            if near_busy.is_empty() {
-                near_busy = busy.iter().map(with_neighbours).collect();
-            }
-            let wall = Wall::new(index + at, [from, to], walls.nudge);
-            let [low, high] = [from.min(to), from.max(to)].map(|end| busy[first].cell_of(end));
-            for column in low[wall.axis]..=high[wall.axis] {
-                wall.search(&busy[first..], &near_busy[first..], column, &mut found);
-            }
-        }
-        index += ring.len();
-    }
-    found
-}
-
-fn with_neighbours(busy: &BusyCells) -> FxHashSet<IVec2> {
-    let around = |&cell: &IVec2| (0..9).map(move |i| cell + IVec2::new(i % 3 - 1, i / 3 - 1));
-    busy.cells.iter().flat_map(around).collect()
-}
-
-struct Wall {
-    index: usize,
-    ends: [IVec2; 2],
+pub(super) struct Wall {
+    ends: Segment,
+    /// What its stops are.
+    pub(super) kind: Added,
     /// The axis along which it is longer. A *column* is a line of cells across that axis.
     axis: usize,
     /// The low bits of a stop's coordinates, which tell how it is nudged.
@@ -110,26 +91,59 @@ struct Wall {
 }
 
 impl Wall {
-    fn new(index: usize, [from, to]: [IVec2; 2], nudge: i32) -> Self {
+    /// `nudge` and `room` are those of [`Walls`].
+    pub(super) fn new([from, to]: Segment, nudge: i32, room: Extent) -> Self {
         let step = to - from;
         let axis = usize::from(step.y.abs() > step.x.abs());
         // A stop's true place must not stand out from the true wall, or it would lengthen paths. So
         // it is nudged like a wall that is nudged into free space, and not at all on any other.
         let inward = step.perp().signum() * nudge.max(0);
         const { assert!(NUDGE % GRAIN == 1) };
-        Self { index, ends: [from, to], axis, low_bits: inward & (GRAIN - 1) }
+        let is_along = |side: IVec2| (from.cmpeq(side) & to.cmpeq(side)).any();
+        let kind = if is_along(room.min) || is_along(room.max) { Added::Side } else { Added::Stop };
+        Self { ends: [from, to], kind, axis, low_bits: inward & (GRAIN - 1) }
+    }
+
+    pub(super) fn candidates(&self, busy: &[Level]) -> Vec<Candidate> {
+        let (extent, mut found) = (Extent::of(self.ends), Vec::new());
+        let cells = if self.kind == Added::Side { LONG_SIDE } else { LONG };
+        let is_long = |level: &Level| i64::from(extent.longer_side()) >= cells * level.width();
+        if let Some(first) = busy.iter().position(is_long) {
+            let [low, high] = [extent.min, extent.max].map(|end| busy[first].cell_of(end));
+            for column in low[self.axis]..=high[self.axis] {
+                self.search(&busy[first..], column, &mut found);
+            }
+        }
+        found
+    }
+
+    /// The candidates that are kept, in order. `count` tells how many all walls have in a cell.
+    pub(super) fn stops(
+        &self,
+        candidates: &[Candidate],
+        count: impl Fn(Cell) -> usize,
+    ) -> Vec<IVec2> {
+        let kept = candidates.iter().filter(|stop| count(stop.cell) <= MOST_WALLS);
+        let (count, end) =
+            (if self.kind == Added::Side { SIDE_STOPS } else { 1 }, Extent::of(self.ends).max);
+        let in_column = |&Candidate { point, cell: (shift, _) }: &Candidate| {
+            let step = IVec2::AXES[self.axis] * ((1 << shift) / count);
+            let fits = move |&index: &i32| {
+                index == 0 || index < (end - point)[self.axis] / step[self.axis]
+            };
+            (0..count).filter(fits).map(move |index| point + step * index)
+        };
+        let mut stops: Vec<IVec2> = kept.flat_map(in_column).collect();
+        stops.sort_unstable_by_key(|stop| stop[self.axis].abs_diff(self.ends[0][self.axis]));
+        // Cells of several sizes may give the same stop.
+        stops.dedup();
+        stops
     }
 
     /// Looks for a stop at the start of a column of `busy[0]`, and then in both of its halves.
-    fn search(
-        &self,
-        busy: &[BusyCells],
-        near_busy: &[FxHashSet<IVec2>],
-        column: i32,
-        found: &mut Vec<Candidate>,
-    ) {
+    fn search(&self, busy: &[Level], column: i32, found: &mut Vec<Candidate>) {
         let Some(size) = busy.first() else { return };
-        let (width, [a, b]) = (1i64 << size.shift, self.ends.map(|end| i64::from(end[self.axis])));
+        let (width, [a, b]) = (size.width(), self.ends.map(|end| i64::from(end[self.axis])));
         let (start, [low, high]) =
             (size.origin[self.axis] + i64::from(column) * width, [a.min(b), a.max(b)]);
         if start + width <= low || start >= high {
@@ -137,14 +151,14 @@ impl Wall {
         }
         let points = [start.max(low), (start + width - 1).min(high)].map(|at| self.point_at(at));
         let cells = points.map(|point| size.cell_of(point));
-        let is_near = cells.map(|cell| near_busy[0].contains(&cell));
+        let is_near = cells.map(|cell| size.is_near(cell));
         // A wall's own ends make cells busy, and serve as vertices there.
         if is_near[0] && (start - low).min(high - start) >= ((high - low) / 4).min(3 * width) {
             let (point, cell) = (self.stop_beside(points[0]), (size.shift, cells[0]));
-            found.push(Candidate { wall: self.index, point, cell });
+            found.push(Candidate { point, cell });
         }
         for half in (0..2).filter(|_| is_near[0] || is_near[1]) {
-            self.search(&busy[1..], &near_busy[1..], 2 * column + half, found);
+            self.search(&busy[1..], 2 * column + half, found);
         }
     }
 

@@ -1,155 +1,63 @@
 //! The constrained Delaunay triangulation of the whole frame.
 //!
 //! Free triangles come first. Blocked ones are kept so that point location and the search for the
-//! nearest free point can walk through obstacles.
+//! nearest free point can walk through obstacles. After an edit, some slots of both kinds are vacant.
+//!
+//! Invariant: the triangles, and which corner of each is first, depend on the walls alone. Only their
+//! ids depend on the edits that led to them.
 
 use glam::{DVec2, IVec2};
 
-use super::{
-    added::{Added, AddedVertices},
-    busy::busy_cells,
-    constrain::Constrainer,
-    delaunay::{Face, Triangulation},
-    hilbert,
-    long_walls::divide_long_walls,
-    open_ground::open_vertices,
-};
-use crate::{
-    BuildError,
-    geometry::{
-        ids::{ComponentId, EdgeId, TriangleId, VertexId},
-        lattice::{Lattice, unnudged},
-        shapes::polygon::ring_edges,
-        union::walls::Walls,
-    },
+use super::added::AddedVertices;
+use crate::geometry::{
+    ids::{ComponentId, EdgeId, TriangleId, VertexId},
+    lattice::{pack, unnudged},
+    logged::{Logged, editable},
 };
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Triangle {
     pub(crate) corners: [VertexId; 3],
     /// [`EdgeId::NONE`] along the frame.
     pub(crate) twins: [EdgeId; 3],
 }
 
-/// Which vertices a mesh has.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Vertices {
-    OfWalls,
-    /// Also open vertices and stops, which keep a map's labels few.
-    WithAdded,
+impl Triangle {
+    pub(super) const VACANT: Self = Self { corners: [VertexId(0); 3], twins: [EdgeId::NONE; 3] };
+
+    #[inline]
+    pub(super) fn is_vacant(&self) -> bool {
+        self.corners[0] == self.corners[1]
+    }
 }
 
-#[derive(Debug)]
-pub(crate) struct Mesh {
-    /// Nudged. The frame's four corners are last.
-    points: Vec<IVec2>,
-    wall_vertex_count: usize,
-    added: AddedVertices,
-    triangles: Vec<Triangle>,
-    /// One for each free triangle.
-    components: Vec<ComponentId>,
-    component_count: usize,
+/// Which of a triangle's corners comes first in the mesh: the least by x and then y.
+#[inline]
+pub(super) fn first_corner([a, b, c]: [IVec2; 3]) -> usize {
+    let (a, b, c) = (pack(a), pack(b), pack(c));
+    usize::from(b < a.min(c)) + 2 * usize::from(c < a.min(b))
 }
+
+#[derive(Clone, Debug)]
+pub(crate) struct Mesh {
+    /// Nudged.
+    pub(super) points: Logged<IVec2>,
+    pub(super) added: AddedVertices,
+    pub(super) triangles: Logged<Triangle>,
+    /// One for each free slot.
+    pub(super) components: Logged<ComponentId>,
+    /// Of those that are in use.
+    pub(super) point_count: usize,
+    pub(super) free_count: usize,
+    pub(super) component_count: usize,
+}
+
+editable!(Mesh: points, added, triangles, components; point_count, free_count, component_count);
 
 impl Mesh {
-    pub(crate) fn new(
-        walls: &Walls,
-        lattice: Lattice,
-        vertices: Vertices,
-    ) -> Result<Self, BuildError> {
-        let busy = match vertices {
-            Vertices::OfWalls => Vec::new(),
-            Vertices::WithAdded => busy_cells(walls, lattice),
-        };
-        let (divided, open) =
-            (divide_long_walls(walls, &busy), open_vertices(walls, &busy, lattice));
-        let (divided, stops) =
-            divided.as_ref().map_or((walls, &[][..]), |(walls, stops)| (walls, stops));
-        if divided.points.len() + open.len() > hilbert::MAX_POINTS && !busy.is_empty() {
-            return Self::new(walls, lattice, Vertices::OfWalls);
-        }
-        let (triangulation, open) = Self::triangulate(divided, &open, lattice)?;
-        let (components, count) = flood(&triangulation)?;
-        let mut this = Self::free_first(triangulation, &components, count);
-        debug_assert!(
-            this.all_triangles().flat_map(TriangleId::edges).all(|edge| {
-                this.twin(edge) == EdgeId::NONE || this.twin(this.twin(edge)) == edge
-            })
-        );
-        this.wall_vertex_count = this.points.len() - 4 - stops.len() - open.len();
-        this.added.extend(stops.iter().copied(), Added::Stop);
-        if !open.is_empty() {
-            // Those inside obstacles are on no path, and a mesh with only those counts as without any.
-            let mut is_free = vec![false; this.points.len()];
-            let corners = this.triangles[..this.components.len()].iter().flat_map(|it| it.corners);
-            corners.for_each(|corner| is_free[corner.index()] = true);
-            let free = open.into_iter().map(VertexId::index).filter(|&index| is_free[index]);
-            this.added.extend(free.map(|index| this.points[index]), Added::Open);
-        }
-        Ok(this)
-    }
-
-    /// Also returns the ids that the open vertices got.
-    fn triangulate(
-        walls: &Walls,
-        open: &[IVec2],
-        lattice: Lattice,
-    ) -> Result<(Triangulation, Vec<VertexId>), BuildError> {
-        let frame = lattice.frame();
-        let (points, places) = match open {
-            [] => hilbert::sort(&walls.points, frame[0]),
-            _ => hilbert::sort(&[&walls.points, open].concat(), frame[0]),
-        };
-        // In vertex order, so that the result does not depend on the order of the rings.
-        let mut following = vec![None; points.len() + 4];
-        let (mut shared, mut start) = (Vec::new(), 0);
-        for &end in &walls.ends {
-            for (from, to) in ring_edges(&places[start..end]) {
-                if let Some(other) = following[from.index()].replace(to) {
-                    following[from.index()] = Some(to.min(other));
-                    shared.push((from, to.max(other)));
-                }
-            }
-            start = end;
-        }
-        shared.sort_unstable();
-        let mut triangulation = Triangulation::new(points, frame);
-        let mut constrainer = Constrainer::new(&mut triangulation);
-        constrainer.mark_present(&mut following);
-        let edges = (0..).map(VertexId).zip(following).filter_map(|(from, to)| Some((from, to?)));
-        constrainer.add_walls(edges.chain(shared))?;
-        Ok((triangulation, places[walls.points.len()..].to_vec()))
-    }
-
-    fn free_first(
-        source: Triangulation,
-        components: &[Option<ComponentId>],
-        component_count: usize,
-    ) -> Self {
-        let free: Vec<ComponentId> = components.iter().flatten().copied().collect();
-        let mut next = [free.len() as u32, 0];
-        let number = |(face, component): (&Face, &Option<ComponentId>)| {
-            let next = &mut next[usize::from(component.is_some())];
-            let id = TriangleId(*next);
-            *next += u32::from(face.is_used());
-            id
-        };
-        let ids: Vec<TriangleId> = source.faces.iter().zip(components).map(number).collect();
-        let blank = Triangle { corners: [VertexId(0); 3], twins: [EdgeId::NONE; 3] };
-        let mut triangles = vec![blank; next[0] as usize];
-        let renumbered = |twin: EdgeId| ids[twin.triangle().index()].edge(twin.side());
-        for (face, id) in source.faces.iter().zip(&ids).filter(|(face, _)| face.is_used()) {
-            let twin = |side: usize| face.across[side].twin().map_or(EdgeId::NONE, renumbered);
-            let twins = [twin(0), twin(1), twin(2)];
-            triangles[id.index()] = Triangle { corners: face.corners, twins };
-        }
-        let (points, (wall_vertex_count, added)) = (source.points, Default::default());
-        Self { points, wall_vertex_count, added, triangles, components: free, component_count }
-    }
-
-    /// The vertices of the walls, without any that were added.
+    /// The vertices of the walls, without the frame's corners and any that were added.
     pub(crate) fn vertex_count(&self) -> usize {
-        self.wall_vertex_count
+        self.point_count - 4 - self.added.len()
     }
 
     #[inline]
@@ -157,8 +65,13 @@ impl Mesh {
         &self.added
     }
 
-    #[inline]
     pub(crate) fn free_count(&self) -> usize {
+        self.free_count
+    }
+
+    /// The size of a table by free triangle.
+    #[inline]
+    pub(crate) fn free_slots(&self) -> usize {
         self.components.len()
     }
 
@@ -166,17 +79,68 @@ impl Mesh {
         self.component_count
     }
 
-    pub(crate) fn free_triangles(&self) -> impl Iterator<Item = TriangleId> + use<> {
-        (0..self.free_count() as u32).map(TriangleId)
+    /// The ids for free triangles. A vacant one has only walls, and no area.
+    pub(crate) fn free_ids(&self) -> impl ExactSizeIterator<Item = TriangleId> + use<> {
+        (0..self.free_slots() as u32).map(TriangleId)
     }
 
-    pub(crate) fn all_triangles(&self) -> impl Iterator<Item = TriangleId> + use<> {
-        (0..self.triangles.len() as u32).map(TriangleId)
+    pub(crate) fn free_triangles(&self) -> impl Iterator<Item = TriangleId> {
+        self.free_ids().filter(|&id| !self.triangle(id).is_vacant())
+    }
+
+    pub(crate) fn all_triangles(&self) -> impl Iterator<Item = TriangleId> {
+        (0..self.triangles.len() as u32)
+            .map(TriangleId)
+            .filter(|&id| !self.triangle(id).is_vacant())
     }
 
     #[inline]
     pub(crate) fn is_free(&self, triangle: TriangleId) -> bool {
-        triangle.index() < self.free_count()
+        triangle.index() < self.free_slots()
+    }
+
+    pub(crate) fn set_component(&mut self, free: TriangleId, component: ComponentId) {
+        *self.components.at(free.index()) = component;
+    }
+
+    pub(crate) fn set_component_count(&mut self, count: usize) {
+        self.component_count = count;
+    }
+
+    /// A number for a triangle that no other has, and that depends on its corners alone.
+    #[inline]
+    pub(crate) fn key(&self, triangle: TriangleId) -> i64 {
+        // Three times the centroid, which lies in no other triangle.
+        let [a, b, c] = self.corner_points(triangle);
+        pack(a) + pack(b) + pack(c)
+    }
+
+    /// The edges that leave a vertex, counter-clockwise from one of them. It must be no corner of the frame.
+    pub(crate) fn fan(&self, first: EdgeId) -> impl Iterator<Item = EdgeId> {
+        let turn = move |edge: &EdgeId| Some(self.twin(edge.previous())).filter(|&it| it != first);
+        std::iter::successors(Some(first), turn)
+    }
+
+    /// The side of a triangle that starts at a point.
+    pub(crate) fn side_from(&self, triangle: TriangleId, point: IVec2) -> Option<EdgeId> {
+        triangle.edges().into_iter().find(|&edge| self.point(self.origin(edge)) == point)
+    }
+
+    /// Visits each ring of walls, as the edges that start at its vertices. Added ones are left out.
+    pub(crate) fn rings(&self, mut visit: impl FnMut(&[EdgeId])) {
+        let (mut traced, mut ring) = (vec![false; 4 * self.free_slots()], Vec::new());
+        for mut wall in self.free_triangles().flat_map(TriangleId::edges) {
+            while self.open_twin(wall).is_none()
+                && !std::mem::replace(&mut traced[wall.bits() as usize], true)
+            {
+                ring.extend(self.added.at(self.point(self.origin(wall))).is_none().then_some(wall));
+                wall = self.next_wall(wall);
+            }
+            if !ring.is_empty() {
+                visit(&ring);
+                ring.clear();
+            }
+        }
     }
 
     #[inline]
@@ -283,36 +247,6 @@ impl Mesh {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        size_of_val(&self.points[..])
-            + size_of_val(&self.triangles[..])
-            + size_of_val(&self.components[..])
-            + self.added.bytes()
+        self.points.bytes() + self.triangles.bytes() + self.components.bytes() + self.added.bytes()
     }
-}
-
-/// The component of each free face, and how many components there are.
-fn flood(source: &Triangulation) -> Result<(Vec<Option<ComponentId>>, usize), BuildError> {
-    let mut components = vec![None; source.faces.len()];
-    let (mut count, mut pending) = (0, Vec::new());
-    for (seed, face) in source.faces.iter().enumerate() {
-        if components[seed].is_some() || !face.across.iter().any(|across| across.is_free_side()) {
-            continue;
-        }
-        components[seed] = Some(ComponentId(count));
-        pending.push(seed);
-        while let Some(index) = pending.pop() {
-            for across in
-                source.faces[index].across.into_iter().filter(|across| !across.is_free_side())
-            {
-                let Some(twin) = across.twin().filter(|_| !across.is_wall()) else {
-                    return Err(BuildError::Internal("free space leaks into an obstacle".into()));
-                };
-                if components[twin.triangle().index()].replace(ComponentId(count)).is_none() {
-                    pending.push(twin.triangle().index());
-                }
-            }
-        }
-        count += 1;
-    }
-    Ok((components, count as usize))
 }

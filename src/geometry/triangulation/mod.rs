@@ -1,17 +1,27 @@
 //! Triangulates the frame so that every wall is an edge.
 //!
 //! ```text
-//! Walls ─hilbert→ ordered vertices ─delaunay→ triangles ─constrain→ Mesh
+//! Walls ─hilbert→ ordered vertices ─insertion→ triangles ─constrain→ Mesh
 //! ```
 //!
 //! Before that, `long_walls` and `open_ground` add vertices where `busy` finds many obstacles close
-//! together.
+//! together. An edit redoes a part:
+//!
+//! ```text
+//! WallChange ─added_plan→ MeshEdit ─cavity, patch→ new triangles ─splice→ Mesh
+//! ```
 
 pub(crate) mod added;
+pub(crate) mod added_plan;
+pub(crate) mod build;
 mod busy;
+pub(crate) mod cavity;
 mod constrain;
 mod delaunay;
 mod hilbert;
+mod insertion;
 mod long_walls;
 pub(crate) mod mesh;
 mod open_ground;
+mod patch;
+pub(crate) mod splice;

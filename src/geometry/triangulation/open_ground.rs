@@ -15,46 +15,75 @@
 //! A corner of a busy cell or of its eight neighbours becomes a vertex if the four cells around it
 //! hold no vertex of a wall, and no wall comes within half a cell of it along both axes.
 
-use glam::{DVec2, IVec2};
+use glam::IVec2;
 
-use super::busy::{BusyCells, z_order};
+use super::busy::{Level, z_order};
 use crate::geometry::{
-    lattice::Lattice, predicates::touches_box, shapes::polygon::ring_edges, union::walls::Walls,
+    extent::{Extent, Segment},
+    lattice::Lattice,
+    shapes::polygon::ring_edges,
+    union::{wall_graph::WallGraph, walls::Walls},
 };
 
+/// The steps from a cell's low corner to each of its corners.
+pub(super) const CORNERS: [IVec2; 4] = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE];
+
+/// A corner of a cell, unless it is less than a cell from the bounds.
+pub(super) fn place(size: &Level, corner: IVec2, lattice: Lattice) -> Option<IVec2> {
+    let (point, width) = (size.corner(corner), size.width());
+    let (min, max) = (lattice.min.as_i64vec2() + width, lattice.max.as_i64vec2() - width);
+    (point.cmpge(min).all() && point.cmple(max).all()).then(|| point.as_ivec2())
+}
+
+/// Whether one point is among the [`open_vertices`].
+pub(super) fn is_open(point: IVec2, walls: &WallGraph, busy: &[Level], lattice: Lattice) -> bool {
+    busy.iter().rev().any(|size| {
+        let corner = size.cell_of(point);
+        place(size, corner, lattice) == Some(point)
+            && CORNERS.into_iter().any(|step| size.is_near(corner - step))
+            && {
+                let (at, width) = (Extent::of([point; 2]), size.width() as i32);
+                let cells = Extent { min: point - width, max: point + (width - 1) };
+                let is_close = |wall: Segment| {
+                    cells.contains(wall[0]) || at.grown(width / 2).meets_segment(wall)
+                };
+                !walls.any_near(cells, 0, is_close)
+            }
+    })
+}
+
 /// The open vertices, each once. Some lie inside large obstacles, where no route meets them.
-pub(super) fn open_vertices(walls: &Walls, busy: &[BusyCells], lattice: Lattice) -> Vec<IVec2> {
+pub(super) fn open_vertices(walls: &Walls, busy: &[Level], lattice: Lattice) -> Vec<IVec2> {
     let Some(finest) = busy.last() else { return Vec::new() };
     let occupied = occupied_cells(walls, finest);
     let (mut found, mut long_walls) = (Vec::new(), None);
     for size in busy {
         let holds_vertex = |cell: IVec2| {
+            if size.is_busy(cell) {
+                return true;
+            }
             // Sorted in z-order, the finest cells within this one lie together.
             let (key, shift) = (z_order(cell), 2 * (size.shift - finest.shift));
             let first = occupied.partition_point(|&finer| finer >> shift < key);
             occupied.get(first).is_some_and(|&finer| finer >> shift == key)
         };
-        let width = 1i64 << size.shift;
-        let (min, max) = (lattice.min.as_i64vec2() + width, lattice.max.as_i64vec2() - width);
-        let place = |corner: IVec2| {
-            let point = size.origin + corner.as_i64vec2() * width;
-            let mut around = (0..4).map(|i| corner - IVec2::new(i % 2, i / 2));
-            let is_inside = point.cmpge(min).all() && point.cmple(max).all();
-            (is_inside && !around.any(holds_vertex)).then(|| point.as_ivec2())
+        let if_empty = |corner: IVec2| {
+            let is_empty = |_: &IVec2| !CORNERS.into_iter().any(|step| holds_vertex(corner - step));
+            place(size, corner, lattice).filter(is_empty)
         };
-        let points: Vec<IVec2> = corners_around(&size.cells).filter_map(place).collect();
+        let points: Vec<IVec2> = near_corners(size).filter_map(if_empty).collect();
         if points.is_empty() {
             continue;
         }
         // A wall that comes near a point, but has no end in the cells around it, spans a whole cell.
-        let spans =
-            |shift: u32, &(from, to): &(IVec2, IVec2)| from.chebyshev_distance(to) >> shift > 0;
+        let spans = |shift: u32, [from, to]: &Segment| from.chebyshev_distance(*to) >> shift > 0;
         let long_walls: &Vec<_> = long_walls.get_or_insert_with(|| {
-            walls.rings().flat_map(ring_edges).filter(|wall| spans(finest.shift, wall)).collect()
+            let edges = walls.rings().flat_map(ring_edges).map(Segment::from);
+            edges.filter(|wall| spans(finest.shift, wall)).collect()
         });
-        let long_walls = long_walls.iter().filter(|wall| spans(size.shift, wall));
-        let long_walls: Vec<_> = long_walls.map(|&(from, to)| [from.into(), to.into()]).collect();
-        keep_clear(&points, &long_walls, (width / 2) as f64, &mut found);
+        let long_walls: Vec<_> =
+            long_walls.iter().copied().filter(|it| spans(size.shift, it)).collect();
+        keep_clear(&points, &long_walls, (size.width() / 2) as i32, &mut found);
     }
     found.sort_unstable_by_key(IVec2::to_array);
     found.dedup();
@@ -62,7 +91,7 @@ pub(super) fn open_vertices(walls: &Walls, busy: &[BusyCells], lattice: Lattice)
 }
 
 /// The cells of one size that hold a vertex, sorted in z-order.
-fn occupied_cells(walls: &Walls, size: &BusyCells) -> Vec<u64> {
+fn occupied_cells(walls: &Walls, size: &Level) -> Vec<u64> {
     let mut cells: Vec<IVec2> = walls.points.iter().map(|&point| size.cell_of(point)).collect();
     cells.dedup();
     let mut keys: Vec<u64> = cells.into_iter().map(z_order).collect();
@@ -71,11 +100,10 @@ fn occupied_cells(walls: &Walls, size: &BusyCells) -> Vec<u64> {
     keys
 }
 
-/// The corners of some cells and of their neighbours, each once, and mostly near the one before.
-fn corners_around(cells: &[IVec2]) -> impl Iterator<Item = IVec2> + use<> {
-    let around = |&cell: &IVec2| (0..16).map(move |i| cell + IVec2::new(i % 4, i / 4));
-    let mut corners: Vec<_> =
-        cells.iter().flat_map(around).map(|at| (z_order(at), at - 1)).collect();
+/// The corners of the near cells, each once, and mostly close to the one before.
+fn near_corners(size: &Level) -> impl Iterator<Item = IVec2> + use<> {
+    let corners = size.near_cells().flat_map(|cell| CORNERS.map(|step| cell + step));
+    let mut corners: Vec<_> = corners.map(|at| (z_order(at + 1), at)).collect();
     corners.sort_unstable_by_key(|&(order, _)| order);
     corners.dedup();
     corners.into_iter().map(|(_, corner)| corner)
@@ -83,11 +111,9 @@ fn corners_around(cells: &[IVec2]) -> impl Iterator<Item = IVec2> + use<> {
 
 /// Gives `clear` those points that no wall comes within `reach` of along both axes. It halves the
 /// points, and tests each half against only the walls that come near it.
-fn keep_clear(points: &[IVec2], walls: &[[DVec2; 2]], reach: f64, clear: &mut Vec<IVec2>) {
-    let widen = |[min, max]: [IVec2; 2], &point: &IVec2| [min.min(point), max.max(point)];
-    let [min, max] = points.iter().fold([IVec2::MAX, IVec2::MIN], widen).map(DVec2::from);
-    let mut near =
-        walls.iter().copied().filter(|&wall| touches_box(wall, [min - reach, max + reach]));
+fn keep_clear(points: &[IVec2], walls: &[Segment], reach: i32, clear: &mut Vec<IVec2>) {
+    let around = Extent::around(points.iter().copied()).grown(reach);
+    let mut near = walls.iter().copied().filter(|&wall| around.meets_segment(wall));
     let Some(first) = near.next() else { return clear.extend(points) };
     if points.len() > 1 {
         let near: Vec<_> = std::iter::once(first).chain(near).collect();

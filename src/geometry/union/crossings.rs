@@ -1,28 +1,35 @@
 //! The limit on how often edges may cross.
 
-use glam::IVec2;
-
 use super::solid::Ring;
 use crate::{
     BuildError,
-    geometry::{predicates::orient, shapes::polygon::ring_edges},
+    geometry::{extent::Segment, predicates::orient, shapes::polygon::ring_edges},
     limits::MAX_CROSSINGS,
 };
 
-/// Refuses rings that cross so often that their union would exhaust time and memory. Tests enough
-/// pairs of edges to expect a few dozen crossings at the limit.
-pub(super) fn check_crossings<'a>(
-    rings: impl Iterator<Item = &'a Ring> + Clone,
-) -> Result<(), BuildError> {
-    const EXPECTED_HITS: f64 = 32.0;
-    let count: usize = rings.clone().map(Vec::len).sum();
-    let pairs = (count as f64).powi(2) / 2.0;
-    if pairs <= MAX_CROSSINGS as f64 {
+/// Fewer edges than this cannot pass the limit.
+const FEW_EDGES: usize = (2 * MAX_CROSSINGS).isqrt();
+
+/// [`check_crossings`] for the edges of rings.
+pub(super) fn check_ring_crossings(rings: &[Ring]) -> Result<(), BuildError> {
+    if rings.iter().map(Vec::len).sum::<usize>() < FEW_EDGES {
         return Ok(());
     }
-    let edges: Vec<(IVec2, IVec2)> = rings.flat_map(|ring| ring_edges(ring)).collect();
+    let edges = rings.iter().flat_map(|ring| ring_edges(ring)).map(Segment::from);
+    check_crossings(&edges.collect::<Vec<_>>())
+}
+
+/// Refuses edges that cross so often that their union would exhaust time and memory. Tests enough
+/// pairs to expect a few dozen crossings at the limit.
+pub(super) fn check_crossings(edges: &[Segment]) -> Result<(), BuildError> {
+    const EXPECTED_HITS: f64 = 32.0;
+    let (count, pairs) = (edges.len(), (edges.len() as f64).powi(2) / 2.0);
+    if count < FEW_EDGES {
+        return Ok(());
+    }
     let samples = ((EXPECTED_HITS * pairs / MAX_CROSSINGS as f64) as usize).min(4 * count);
-    let parts = |(a, b), (c, d)| orient(a, b, c).signum() * orient(a, b, d).signum() < 0;
+    let parts =
+        |[a, b]: Segment, [c, d]: Segment| orient(a, b, c).signum() * orient(a, b, d).signum() < 0;
     // A fixed sequence of samples, so that a level is refused on every machine or on none.
     let mut state = 0u64;
     let mut pick = || {

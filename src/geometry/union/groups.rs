@@ -1,15 +1,17 @@
 //! Sorts boxes into groups such that boxes of different groups never meet.
 //!
-//! Each group is then united alone, so a lone obstacle needs no union, and a change to one group
-//! leaves the others' unions as they were.
+//! Each group is then united alone, so a lone obstacle needs no union. Edits that lie apart are
+//! grouped the same way.
 
 use glam::{DVec2, IVec2};
+
+use crate::geometry::{extent::Extent, sets::Sets};
 
 /// A cell with more boxes joins them all untested. Too large a group only costs a larger union.
 const CROWDED_CELL: usize = 48;
 
 /// For each box, the lowest index in its group. The groups do not depend on the boxes' order.
-pub(super) fn group(boxes: &[[IVec2; 2]]) -> Vec<usize> {
+pub(super) fn group(boxes: &[Extent]) -> Vec<usize> {
     let Some(cells) = Cells::over(boxes) else { return Vec::new() };
     let mut sets = Sets::new(boxes.len());
     // A counting sort lists the boxes cell by cell.
@@ -32,8 +34,7 @@ pub(super) fn group(boxes: &[[IVec2; 2]]) -> Vec<usize> {
         for (position, &a) in cell.iter().enumerate() {
             let crowded = cell.len() > CROWDED_CELL;
             for &b in &cell[..if crowded { 1 } else { position }] {
-                let ([a_min, a_max], [b_min, b_max]) = (boxes[a as usize], boxes[b as usize]);
-                if crowded || a_min.cmple(b_max).all() && b_min.cmple(a_max).all() {
+                if crowded || boxes[a as usize].meets(boxes[b as usize]) {
                     sets.join(a as usize, b as usize);
                 }
             }
@@ -42,42 +43,17 @@ pub(super) fn group(boxes: &[[IVec2; 2]]) -> Vec<usize> {
     (0..boxes.len()).map(|index| sets.leader(index)).collect()
 }
 
-/// Disjoint sets of indices. Each is led by its lowest, whatever the order of the joins.
-pub(super) struct Sets(Vec<usize>);
-
-impl Sets {
-    pub(super) fn new(count: usize) -> Self {
-        Self((0..count).collect())
-    }
-
-    pub(super) fn leader(&mut self, mut index: usize) -> usize {
-        while self.0[index] != index {
-            self.0[index] = self.0[self.0[index]];
-            index = self.0[index];
-        }
-        index
-    }
-
-    pub(super) fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.leader(a), self.leader(b));
-        self.0[a.max(b)] = a.min(b);
-    }
-}
-
 /// A grid just coarse enough that the boxes cover a few cells each on average.
 struct Cells {
     origin: IVec2,
-    /// A power of two, so that a small move seldom changes the grid.
     side_log2: u32,
     size: IVec2,
 }
 
 impl Cells {
-    fn over(boxes: &[[IVec2; 2]]) -> Option<Self> {
-        let [origin, max] =
-            boxes.iter().copied().reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
-        let sizes =
-            || boxes.iter().copied().chain([[origin, max]]).map(|[a, b]| (b - a).as_i64vec2());
+    fn over(boxes: &[Extent]) -> Option<Self> {
+        let all @ Extent { min: origin, max } = boxes.iter().copied().reduce(Extent::union)?;
+        let sizes = || boxes.iter().chain([&all]).map(|it| (it.max - it.min).as_i64vec2());
         let area: i128 = sizes().map(|size| i128::from(size.element_product())).sum();
         let length: i64 = sizes().map(|size| size.max_element()).sum();
         let means = DVec2::new(area as f64, length as f64) / boxes.len() as f64;
@@ -89,8 +65,9 @@ impl Cells {
         self.size.element_product() as usize
     }
 
-    fn under(&self, extent: [IVec2; 2]) -> impl Iterator<Item = usize> {
-        let [min, max] = extent.map(|corner| (corner - self.origin) >> self.side_log2);
+    fn under(&self, extent: Extent) -> impl Iterator<Item = usize> {
+        let [min, max] =
+            [extent.min, extent.max].map(|corner| (corner - self.origin) >> self.side_log2);
         (min.y..=max.y)
             .flat_map(move |y| (min.x..=max.x).map(move |x| (y * self.size.x + x) as usize))
     }

@@ -23,21 +23,26 @@ use crate::geometry::{
 const TAPER: f64 = 32.0;
 
 /// An end with another vertex this near is a joint. Solids this near are always united together.
-const JOINT_REACH: f64 = 2.0 * (MAX_HAIRLINE + NUDGE) as f64;
+pub(super) const JOINT_REACH: f64 = 2.0 * (MAX_HAIRLINE + NUDGE) as f64;
 
-/// A convex ring for each segment of a closed line, in true coordinates. `vertices` holds those of
-/// every solid that is united with the line, its own included.
-pub(super) fn outlines(line: &[IVec2], half_width: i32, vertices: &PointTree<()>) -> Vec<Ring> {
+/// A convex ring for each segment of a closed line, in true coordinates. `is_joint` tells whether
+/// another solid has a vertex within [`JOINT_REACH`] of an end.
+pub(super) fn outlines(
+    line: &[IVec2],
+    half_width: i32,
+    is_joint: impl Fn(IVec2) -> bool,
+) -> Vec<Ring> {
     if line.len() == 1 {
         return vec![line.to_vec()];
     }
     let half_width = f64::from(half_width);
+    let own = PointTree::new(line.iter().map(|&vertex| (vertex, ())).collect());
     let is_free = |end: IVec2| {
         let mut count = 0;
-        vertices.near([end; 2], JOINT_REACH, &mut |_, ()| {
+        own.near([end; 2], JOINT_REACH, &mut |_, ()| {
             count += 1;
             count < 2
-        })
+        }) && !is_joint(end)
     };
     let outline = |(from, to): (IVec2, IVec2)| {
         let offset = (to - from).as_dvec2();

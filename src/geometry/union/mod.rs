@@ -1,22 +1,29 @@
 //! Grows obstacles by the clearance and unites them into the walls of free space.
 //!
 //! ```text
-//! Obstacle ─solid→ snapped rings ─groups→ overlapping sets ─grow, walls→ rings of walls
+//! Obstacle ─solid→ snapped rings ─grow, piece→ edges ─snap→ fragments ─boundary→ walls
 //! ```
 //!
-//! `weld` and `hairline` prepare holes and walls without thickness. `slanted`, `stitch` and `dense`
-//! keep long solids and fine detail from making the union quadratic.
+//! `walls` runs that for a whole domain, and `pieces` for the place of an edit. `wall_graph` keeps the
+//! walls between edits. `weld` and `hairline` prepare holes and walls without thickness. `near_pairs`,
+//! `piece_tree` and `dense` keep long solids and fine detail from making the union quadratic.
 
+mod boundary;
 mod crossings;
 mod dense;
 mod groups;
 mod grow;
 mod hairline;
 pub(crate) mod merge;
+mod near_pairs;
+mod piece;
+mod piece_tree;
+pub(crate) mod pieces;
 mod point_tree;
-mod sides;
-mod slanted;
+pub(crate) mod rings;
+mod simple;
+mod snap;
 pub(crate) mod solid;
-mod stitch;
+pub(crate) mod wall_graph;
 pub(crate) mod walls;
 mod weld;

@@ -2,8 +2,8 @@
 
 use glam::IVec2;
 
-use super::solid::extent;
 use crate::geometry::{
+    extent::Extent,
     lattice::rectangle,
     predicates::{gap_squared, orient},
 };
@@ -25,8 +25,8 @@ impl<T: Copy> PointTree<T> {
             }
         }
         part(&mut points, 0);
-        let extent = extent(points.iter().map(|point| point.0));
-        Self { points, extent }
+        let Extent { min, max } = Extent::around(points.iter().map(|point| point.0));
+        Self { points, extent: [min, max] }
     }
 
     /// Visits the points within `reach` of a segment in no set order, while `visit` returns true.

@@ -1,6 +1,8 @@
 //! Obstacles on the lattice: clipped to the frame, snapped, and untangled on request.
 
-use glam::{DAffine2, DVec2, IVec2, Vec2};
+use std::cmp::Ordering;
+
+use glam::{DAffine2, DVec2, IVec2, UVec2, Vec2};
 use i_overlay::{
     core::{
         fill_rule::FillRule,
@@ -11,20 +13,23 @@ use i_overlay::{
     i_float::int::point::IntPoint,
 };
 
-use super::weld::weld;
+use super::{simple::counter_clockwise, weld::weld};
 use crate::geometry::{
-    lattice::{GRAZE, Lattice, rectangle, snap},
-    predicates::{clip_ring, orient},
+    edit::Edit,
+    extent::Extent,
+    lattice::{GRAZE, Lattice, pack, rectangle, snap},
+    predicates::clip_ring,
     shapes::{
-        NavPolygon, Obstacle, ObstacleShape, obstacle::wall_pieces, polygon::ring_edges,
-        tiles::Tiles,
+        NavPolygon, Obstacle, ObstacleShape,
+        obstacle::wall_pieces,
+        tiles::{TileGrid, Tiles},
     },
 };
 
 pub(crate) type Ring = Vec<IVec2>;
 
 /// Something that blocks, in true lattice coordinates.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Solid {
     /// One ring that may wind either way and cross itself.
     Plain(Ring),
@@ -32,6 +37,28 @@ pub(crate) enum Solid {
     Holed(Vec<Ring>),
     /// Rings known not to cross, with the solid on their left.
     Traced(Vec<Ring>),
+}
+
+/// An order that depends on the solids alone, so that the order of obstacles changes no result.
+impl Ord for Solid {
+    fn cmp(&self, other: &Self) -> Ordering {
+        fn key(solid: &Solid) -> impl Iterator<Item = i64> {
+            let kind = match solid {
+                Solid::Plain(_) => 0,
+                Solid::Holed(_) => 1,
+                Solid::Traced(_) => 2,
+            };
+            let lengths = solid.rings().iter().map(|ring| ring.len() as i64);
+            solid.vertices().map(pack).chain(lengths).chain([kind])
+        }
+        key(self).cmp(key(other))
+    }
+}
+
+impl PartialOrd for Solid {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// A solid in the form that growing needs.
@@ -43,8 +70,59 @@ pub(crate) enum Untangled {
 }
 
 impl Solid {
+    /// The solids of valid obstacles, and of all that lies outside an outline.
+    pub(crate) fn collect_all(
+        obstacles: &[Obstacle],
+        outline: Option<&NavPolygon>,
+        lattice: Lattice,
+    ) -> Vec<Self> {
+        let mut solids = Vec::with_capacity(obstacles.len());
+        obstacles.iter().for_each(|obstacle| Self::collect(obstacle, lattice, &mut solids));
+        if let Some(outline) = outline {
+            Self::collect_outside(outline, lattice, &mut solids);
+        }
+        solids
+    }
+
+    /// Adds what changes when one valid obstacle replaces another. Of a grid that stays in its place,
+    /// that is only the chunks that differ.
+    pub(crate) fn collect_edit(
+        [old, new]: [Option<&Obstacle>; 2],
+        lattice: Lattice,
+        edit: &mut Edit<Self>,
+    ) {
+        if let (Some(old), Some(new)) = (old, new)
+            && let Some([before, after]) = old.grids_in_one_place(new)
+        {
+            for chunk in before.chunks_unlike(after) {
+                edit.removed.extend(Self::of_chunk(before, chunk, old.exact_transform(), lattice));
+                edit.added.extend(Self::of_chunk(after, chunk, new.exact_transform(), lattice));
+            }
+            return;
+        }
+        old.into_iter().for_each(|old| Self::collect(old, lattice, &mut edit.removed));
+        new.into_iter().for_each(|new| Self::collect(new, lattice, &mut edit.added));
+    }
+
+    /// The blocked tiles of the chunk that starts at a tile, if any lie in the frame.
+    fn of_chunk(
+        grid: &TileGrid,
+        first: UVec2,
+        transform: DAffine2,
+        lattice: Lattice,
+    ) -> Option<Self> {
+        let outlines = grid.chunk(first).outlines(Tiles::Blocked).into_iter().map(|mut ring| {
+            if transform.matrix2.determinant() < 0.0 {
+                ring.reverse();
+            }
+            place_ring(ring.iter().map(|p| p.as_dvec2() + first.as_dvec2()), transform, lattice)
+        });
+        let rings: Vec<Ring> = outlines.filter(|ring| !ring.is_empty()).collect();
+        (!rings.is_empty()).then_some(Self::Traced(rings))
+    }
+
     /// Adds the parts of a valid obstacle that lie in the frame.
-    pub(crate) fn collect(obstacle: &Obstacle, lattice: Lattice, solids: &mut Vec<Self>) {
+    fn collect(obstacle: &Obstacle, lattice: Lattice, solids: &mut Vec<Self>) {
         let transform = obstacle.exact_transform();
         let place =
             |ring: &[Vec2]| place_ring(ring.iter().map(|p| p.as_dvec2()), transform, lattice);
@@ -64,19 +142,14 @@ impl Solid {
                 wall_pieces(points, *thickness).for_each(|piece| add(Self::Plain(place(&piece))));
             }
             ObstacleShape::Tiles(grid) => {
-                let outlines = grid.outlines(Tiles::Blocked).into_iter().map(|mut ring| {
-                    if transform.matrix2.determinant() < 0.0 {
-                        ring.reverse();
-                    }
-                    place_ring(ring.iter().map(|p| p.as_dvec2()), transform, lattice)
-                });
-                add(Self::Traced(outlines.filter(|ring| !ring.is_empty()).collect()));
+                let chunks = grid.blocked_chunks();
+                solids.extend(chunks.filter_map(|at| Self::of_chunk(grid, at, transform, lattice)));
             }
         }
     }
 
     /// Adds everything outside an area's outline, and the outline's holes.
-    pub(crate) fn collect_outside(outline: &NavPolygon, lattice: Lattice, solids: &mut Vec<Self>) {
+    fn collect_outside(outline: &NavPolygon, lattice: Lattice, solids: &mut Vec<Self>) {
         let mut rings = outline
             .rings()
             .map(|ring| place_ring(ring.iter().map(|p| p.as_dvec2()), DAffine2::IDENTITY, lattice));
@@ -92,8 +165,12 @@ impl Solid {
         }
     }
 
-    pub(crate) fn extent(&self) -> [IVec2; 2] {
-        extent(self.rings().iter().flatten().copied())
+    pub(crate) fn vertices(&self) -> impl Iterator<Item = IVec2> {
+        self.rings().iter().flatten().copied()
+    }
+
+    pub(crate) fn extent(&self) -> Extent {
+        Extent::around(self.vertices())
     }
 
     /// The solid as rings that do not cross, or as a line if it has no area.
@@ -113,11 +190,6 @@ impl Solid {
         }
         Untangled::Area(area)
     }
-}
-
-/// The least and the greatest coordinates among some points.
-pub(super) fn extent(points: impl Iterator<Item = IVec2>) -> [IVec2; 2] {
-    points.fold([IVec2::MAX, IVec2::MIN], |[min, max], point| [min.min(point), max.max(point)])
 }
 
 /// How far `f32` may have moved a vertex of a hole off the edge that it was meant to lie on.
@@ -161,71 +233,10 @@ fn filled(ring: &Ring) -> Vec<Ring> {
     counter_clockwise(ring).map_or_else(by_union, |ring| vec![ring])
 }
 
-/// The ring with its inside on the left, if it is quickly seen not to touch itself.
-pub(crate) fn counter_clockwise(ring: &Ring) -> Option<Ring> {
-    Some(match simple_winding(ring)? {
-        Winding::CounterClockwise => ring.clone(),
-        Winding::Clockwise => ring.iter().rev().copied().collect(),
-    })
-}
-
 /// Snaps the crossings that a union made, whose low bits would otherwise read as a nudge.
 fn on_grain(rings: Vec<Ring>) -> Vec<Ring> {
     let snapped = |ring: Ring| without_repeats(ring.iter().map(|p| snap(p.as_dvec2())).collect());
     rings.into_iter().map(snapped).collect()
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Winding {
-    CounterClockwise,
-    Clockwise,
-}
-
-/// The winding of a ring that is quickly seen not to touch itself. That spares most obstacles a
-/// polygon union.
-pub(crate) fn simple_winding(ring: &[IVec2]) -> Option<Winding> {
-    star_winding(ring).or_else(|| short_winding(ring))
-}
-
-/// Tests all pairs of edges, for a ring short enough that this beats a union.
-fn short_winding(ring: &[IVec2]) -> Option<Winding> {
-    const SHORT: usize = 48;
-    let count = Some(ring.len()).filter(|count| (4..=SHORT).contains(count))?;
-    let edge = |i: usize| [ring[i], ring[(i + 1) % count]];
-    let reaches = |[a, b]: [IVec2; 2], [c, d]: [IVec2; 2]| {
-        orient(a, b, c).signum() * orient(a, b, d).signum() <= 0
-    };
-    for i in 0..count {
-        // An edge that turns back along its neighbour touches the one beyond, so neighbours need no test.
-        let first @ [a, b] = edge(i);
-        for second @ [c, d] in (i + 2..count - usize::from(i == 0)).map(edge) {
-            let is_near = a.min(b).cmple(c.max(d)).all() && c.min(d).cmple(a.max(b)).all();
-            if is_near && reaches(first, second) && reaches(second, first) {
-                return None;
-            }
-        }
-    }
-    let lowest = (0..count).min_by_key(|&i| ring[i].to_array())?;
-    let turn = orient(ring[(lowest + count - 1) % count], ring[lowest], edge(lowest)[1]);
-    Some(if turn > 0 { Winding::CounterClockwise } else { Winding::Clockwise })
-}
-
-/// For a ring that circles its mean vertex once and never turns back.
-fn star_winding(ring: &[IVec2]) -> Option<Winding> {
-    let sum: glam::I64Vec2 = ring.iter().map(|point| point.as_i64vec2()).sum();
-    let middle = (sum / (ring.len() as i64).max(1)).as_ivec2();
-    let (mut left, mut right, mut laps) = (0, 0, 0);
-    for (from, to) in ring_edges(ring) {
-        let side = orient(from, to, middle);
-        left += usize::from(side > 0);
-        right += usize::from(side < 0);
-        laps += usize::from(from.y <= middle.y && to.y > middle.y);
-    }
-    match laps {
-        1 if left == ring.len() => Some(Winding::CounterClockwise),
-        1 if right == ring.len() => Some(Winding::Clockwise),
-        _ => None,
-    }
 }
 
 /// What `kept` winds around and `removed` does not, as polygons: an outer ring, then its holes.

@@ -1,51 +1,43 @@
 //! The walls of free space: rings that never cross, with free space on their left.
+//!
+//! Walls depend on the set of solids alone. The two shortcuts here, for a grid that fills the bounds
+//! and for a solid that stands alone, give the very walls that `boundary` would.
 
-use std::{cell::LazyCell, sync::Arc};
+use std::sync::LazyLock;
 
 use glam::{DVec2, IVec2};
-use rustc_hash::FxHashMap;
 
 use super::{
+    boundary::{Boundary, Edges},
     crossings::check_crossings,
     dense, groups,
     grow::Brush,
-    hairline,
+    hairline::JOINT_REACH,
+    piece::{Piece, cell},
+    piece_tree::PieceTree,
     point_tree::PointTree,
-    sides::Stops,
-    slanted,
-    solid::{Ring, Solid, Untangled, Winding, counter_clockwise, simple_winding, subtract},
-    stitch,
+    simple::{counter_clockwise, is_plain_star},
+    solid::{Ring, Solid},
 };
 use crate::{
     BuildError,
     geometry::{
-        lattice::{Lattice, NUDGE, rectangle, snap},
+        extent::Extent,
+        lattice::{Lattice, NUDGE, snap},
+        predicates::orient,
         shapes::{
             Clearance, NavPolygon, Obstacle, ObstacleShape, polygon::ring_edges, tiles::Tiles,
         },
+        threads::Threads,
     },
     limits::MAX_VERTICES,
 };
 
-/// Keeps the unions of overlapping obstacles from one build for the next.
-///
-/// Obstacles that lie close, as their bounding boxes tell, directly or through others, are united as one group, and
-/// so are all that reach the bounds. A group is redone only when one of its members changes. A
-/// cache never changes a result.
-#[derive(Debug, Default)]
-pub struct UnionCache {
-    setting: Option<(Lattice, Brush)>,
-    groups: FxHashMap<Group, Arc<[Ring]>>,
-}
-
-#[derive(Debug, PartialEq, Eq, Hash)]
-struct Group {
-    reaches_bounds: bool,
-    solids: Vec<Solid>,
-}
+/// Groups go to the two threads in runs of this many, which tend to lie together.
+const RUN: usize = 32;
 
 /// The boundary of free space, in nudged lattice coordinates.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Walls {
     /// All rings, one after another.
     pub(crate) points: Vec<IVec2>,
@@ -53,7 +45,9 @@ pub(crate) struct Walls {
     pub(crate) ends: Vec<usize>,
     /// How far the walls were nudged into free space: negative with a clearance.
     pub(crate) nudge: i32,
-    /// How many solids went through a union.
+    /// The bounds less the clearance.
+    pub(crate) room: Extent,
+    /// How many solids meet another.
     pub(crate) united: usize,
 }
 
@@ -64,25 +58,32 @@ impl Walls {
         obstacles: &[Obstacle],
         outline: Option<&NavPolygon>,
         clearance: Clearance,
-        cache: &mut UnionCache,
+        threads: Threads,
     ) -> Result<Self, BuildError> {
         let size = obstacles.iter().map(Obstacle::vertex_bound).sum();
         BuildError::check_limit("vertices", size, MAX_VERTICES)?;
-        let Some(brush) = Brush::new(clearance, lattice) else { return Ok(Self::default()) };
-        let nudge = if brush == Brush::Seal { NUDGE } else { -NUDGE };
-        let mut walls = Self { nudge, ..Self::default() };
+        let mut walls = Self::none(lattice, clearance);
+        let Some(brush) = Brush::new(clearance, lattice) else { return Ok(walls) };
         if let ([obstacle], None) = (obstacles, outline)
             && walls.trace_lone_grid(obstacle, lattice, &brush)
         {
             return Ok(walls);
         }
-        let mut solids = Vec::with_capacity(obstacles.len());
-        obstacles.iter().for_each(|obstacle| Solid::collect(obstacle, lattice, &mut solids));
-        if let Some(outline) = outline {
-            Solid::collect_outside(outline, lattice, &mut solids);
-        }
-        walls.unite(solids, lattice, brush, cache)?;
+        walls.unite(
+            Solid::collect_all(obstacles, outline, lattice),
+            lattice,
+            &brush,
+            threads.for_size(size),
+        )?;
         Ok(walls)
+    }
+
+    /// No walls yet, for these bounds and this clearance.
+    pub(crate) fn none(lattice: Lattice, clearance: Clearance) -> Self {
+        let brush = Brush::new(clearance, lattice).unwrap_or(Brush::Seal);
+        let nudge = if brush == Brush::Seal { NUDGE } else { -NUDGE };
+        let room = Extent { min: lattice.min, max: lattice.max }.grown(-brush.inset());
+        Self { points: Vec::new(), ends: Vec::new(), nudge, room, united: 0 }
     }
 
     pub(crate) fn rings(&self) -> impl Iterator<Item = &[IVec2]> {
@@ -90,7 +91,7 @@ impl Walls {
         starts.zip(&self.ends).map(|(&start, &end)| &self.points[start..end])
     }
 
-    fn add(&mut self, ring: impl IntoIterator<Item = IVec2>) {
+    pub(crate) fn add(&mut self, ring: impl IntoIterator<Item = IVec2>) {
         let start = self.points.len();
         self.points.extend(ring);
         debug_assert!(self.points.len() >= start + 3, "a ring of walls encloses an area");
@@ -106,7 +107,7 @@ impl Walls {
         let tile = (lattice.max - lattice.min).as_dvec2() / grid.size().as_dvec2();
         let inset = brush.inset().max(NUDGE);
         let matches = |corner: DVec2, bound: IVec2| {
-            place(corner).abs_diff_eq(bound.as_dvec2(), 0.5 * f64::from(NUDGE))
+            place(corner).abs_diff_eq(bound.as_dvec2(), 0.25 * f64::from(NUDGE))
         };
         // The grid must be upright, fill the bounds, and have tiles at least as wide as the agent.
         let fits = !matches!(brush, Brush::Round { .. })
@@ -118,206 +119,150 @@ impl Walls {
         if !fits {
             return false;
         }
+        let (room, size) = (self.room, grid.size().as_ivec2());
         for ring in grid.outlines(Tiles::Free) {
             let following = ring.iter().cycle().skip(1);
             self.add(ring_edges(&ring).zip(following).map(|((before, corner), &after)| {
                 let inward = ((corner - before).signum() + (after - corner).signum()).perp();
-                snap(place(corner.as_dvec2())) + inward * inset
+                let point = snap(place(corner.as_dvec2())) + inward * inset;
+                let point = IVec2::select(corner.cmpeq(IVec2::ZERO), room.min, point);
+                IVec2::select(corner.cmpeq(size), room.max, point)
             }));
         }
         true
     }
 
-    /// Adds the walls of all solids: the lone ones as they are, and the rest group by group.
+    /// Adds the walls of all solids, in groups whose boxes do not meet.
     fn unite(
         &mut self,
         solids: Vec<Solid>,
         lattice: Lattice,
-        brush: Brush,
-        cache: &mut UnionCache,
+        brush: &Brush,
+        threads: Threads,
     ) -> Result<(), BuildError> {
-        let room = [lattice.min + brush.inset(), lattice.max - brush.inset()];
-        // The first group is all that reach the bounds, which must be cut out of them together.
-        let mut groups = vec![Group { reaches_bounds: true, solids: Vec::new() }];
-        let mut group_of_leader = FxHashMap::default();
-        let mut grown = Vec::new();
-        let places = places(&solids, &brush, room);
-        for (solid, place) in solids.into_iter().zip(places) {
-            let group = match place {
-                Place::AtBounds => 0,
-                Place::Alone if grow_if_simple(&solid, &brush, &mut grown) => {
-                    self.add(grown[0].iter().rev().copied());
-                    BuildError::check_limit("vertices", self.points.len(), MAX_VERTICES)?;
-                    continue;
-                }
-                Place::Alone => groups.len(),
-                Place::With(leader) => *group_of_leader.entry(leader).or_insert(groups.len()),
-            };
-            if group == groups.len() {
-                groups.push(Group { reaches_bounds: false, solids: Vec::new() });
+        let boxes: Vec<_> =
+            solids.iter().map(|solid| solid.extent().grown(brush.reach())).collect();
+        let leaders = groups::group(&boxes);
+        let (mut sizes, mut is_at_bounds) = (vec![0u32; boxes.len()], vec![false; boxes.len()]);
+        for (&leader, &extent) in leaders.iter().zip(&boxes) {
+            sizes[leader] += 1;
+            is_at_bounds[leader] |= self.room.union(extent) != self.room;
+        }
+        let (mut at_bounds, mut halves) = (Vec::new(), [Vec::new(), Vec::new()]);
+        for (solid, leader) in solids.into_iter().zip(leaders) {
+            if is_at_bounds[leader] {
+                at_bounds.push(solid);
+            } else {
+                halves[leader / RUN % 2].push((leader, solid));
             }
-            groups[group].solids.push(solid);
         }
+        self.add_group(at_bounds, Some(Piece::outside(self.room)), lattice, brush, threads)?;
+        let ([first, second], mut more) =
+            (halves, Self { points: Vec::new(), ends: Vec::new(), united: 0, ..*self });
+        let (own, other) = threads.both(
+            || self.add_groups(first, &sizes, lattice, brush),
+            || more.add_groups(second, &sizes, lattice, brush),
+        );
+        own.and(other)?;
+        more.rings().for_each(|ring| self.add(ring.iter().copied()));
+        self.united += more.united;
+        BuildError::check_limit("vertices", self.points.len(), MAX_VERTICES)
+    }
 
-        // The cache keeps only this build's groups, so it never grows past one level.
-        let setting = Some((lattice, brush.clone()));
-        let known = if cache.setting == setting {
-            std::mem::take(&mut cache.groups)
-        } else {
-            FxHashMap::default()
-        };
-        *cache = UnionCache { setting, groups: FxHashMap::default() };
-        for mut group in groups {
-            group.normalise();
-            let rings = match known.get(&group) {
-                Some(rings) => Arc::clone(rings),
-                None => {
-                    self.united += group.solids.len();
-                    group.walls(&brush, lattice, room)?.into()
-                }
-            };
-            rings.iter().for_each(|ring| self.add(ring.iter().copied()));
+    /// Each solid comes with the leader of its group, and `sizes` has each leader's count.
+    fn add_groups(
+        &mut self,
+        solids: Vec<(usize, Solid)>,
+        sizes: &[u32],
+        lattice: Lattice,
+        brush: &Brush,
+    ) -> Result<(), BuildError> {
+        let (mut others, mut grown) = (Vec::new(), Vec::new());
+        for (leader, solid) in solids {
+            if sizes[leader] > 1 || !self.add_if_plain(&solid, brush, &mut grown) {
+                others.push((leader, solid));
+            }
             BuildError::check_limit("vertices", self.points.len(), MAX_VERTICES)?;
-            cache.groups.insert(group, rings);
         }
-        self.divide_sides(room);
+        others.sort_unstable_by_key(|&(leader, _)| leader);
+        let mut others = others.into_iter().peekable();
+        while let Some(&(leader, _)) = others.peek() {
+            let group = std::iter::from_fn(|| others.next_if(|other| other.0 == leader));
+            self.add_group(
+                group.map(|(_, solid)| solid).collect(),
+                None,
+                lattice,
+                brush,
+                Threads::One,
+            )?;
+        }
         Ok(())
     }
 
-    /// Adds vertices to the bounds where many others line them. Without these, long triangles fan
-    /// out from the corners; many routes cross each, and point location walks through them all.
-    fn divide_sides(&mut self, room: [IVec2; 2]) {
-        let stops = Stops::new(&self.points, room);
-        let (points, ends) = (std::mem::take(&mut self.points), std::mem::take(&mut self.ends));
-        self.points.reserve(points.len());
-        let mut start = 0;
-        for end in ends {
-            for (from, to) in ring_edges(&points[start..end]) {
-                stops.between(from, to, &mut self.points);
-                self.points.push(to);
-            }
-            self.ends.push(self.points.len());
-            start = end;
+    /// Adds a lone solid if it grows to one ring that snapping would not change.
+    fn add_if_plain(&mut self, solid: &Solid, brush: &Brush, grown: &mut Vec<Ring>) -> bool {
+        let Solid::Plain(ring) = solid else { return false };
+        let Some(ring) = counter_clockwise(ring) else { return false };
+        let Some(ring) = dense::grow_if_sparse(brush, ring, grown) else { return false };
+        if !is_plain_star(ring) {
+            return false;
         }
-    }
-}
-
-/// What a solid must be united with.
-#[derive(Clone, Copy, PartialEq)]
-enum Place {
-    Alone,
-    /// The others that name the same solid.
-    With(usize),
-    AtBounds,
-}
-
-/// Each solid's upright box, with room to grow.
-fn boxes(solids: &[Solid], brush: &Brush) -> Vec<[IVec2; 2]> {
-    let reach = brush.reach();
-    solids.iter().map(Solid::extent).map(|[min, max]| [min - reach, max + reach]).collect()
-}
-
-fn places(solids: &[Solid], brush: &Brush, [min, max]: [IVec2; 2]) -> Vec<Place> {
-    let boxes = boxes(solids, brush);
-    let mut leaders = groups::group(&boxes);
-    slanted::split(solids, &boxes, brush.reach(), &mut leaders);
-    let mut places = vec![Place::Alone; solids.len()];
-    for (index, &leader) in leaders.iter().enumerate() {
-        if boxes[index][0].cmple(min).any() || boxes[index][1].cmpge(max).any() {
-            places[leader] = Place::AtBounds;
-        } else if leader != index && places[leader] == Place::Alone {
-            places[leader] = Place::With(leader);
-        }
-    }
-    leaders.into_iter().map(|leader| places[leader]).collect()
-}
-
-/// Leaves the grown solid in `grown` if it is plainly one simple ring.
-fn grow_if_simple(solid: &Solid, brush: &Brush, grown: &mut Vec<Ring>) -> bool {
-    grown.clear();
-    if let Solid::Plain(ring) = solid
-        && let Some(ring) = counter_clockwise(ring)
-    {
-        brush.grow(&[ring], grown);
-    }
-    matches!(&grown[..], [ring] if simple_winding(ring) == Some(Winding::CounterClockwise))
-}
-
-impl Group {
-    /// Makes the group the same for any order of the obstacles, and drops duplicates.
-    fn normalise(&mut self) {
-        fn key(solid: &Solid) -> impl Iterator<Item = [i32; 2]> {
-            solid.rings().iter().flatten().map(IVec2::to_array)
-        }
-        self.solids.sort_unstable_by(|a, b| key(a).cmp(key(b)));
-        self.solids.dedup();
+        let (start, following) = (self.points.len(), ring.iter().cycle().skip(1));
+        let corners = ring_edges(ring).zip(following).filter(|&((a, b), &c)| orient(a, b, c) != 0);
+        self.add(corners.map(|((_, corner), _)| corner));
+        self.points[start..].reverse();
+        true
     }
 
-    /// The group's rings, with free space on their left. `room` is the bounds less the clearance.
-    fn walls(
-        &self,
-        brush: &Brush,
+    fn add_group(
+        &mut self,
+        solids: Vec<Solid>,
+        outside: Option<Piece>,
         lattice: Lattice,
-        room: [IVec2; 2],
-    ) -> Result<Vec<Ring>, BuildError> {
-        check_crossings(self.solids.iter().flat_map(Solid::rings))?;
-        let corners = LazyCell::new(|| {
-            let corners = self.solids.iter().flat_map(Solid::rings).flatten();
-            PointTree::new(corners.map(|&corner| (corner, ())).collect())
-        });
-        let (mut pieces, mut vertices) = (Vec::with_capacity(self.solids.len()), 0);
-        for solid in &self.solids {
-            let mut piece = Vec::new();
-            match solid.untangled() {
-                Untangled::Area(area) => piece = dense::grow(brush, area)?,
-                Untangled::Line(line) if *brush == Brush::Seal => {
-                    // The same nudge on both sides, so that the middle of the wall stays its middle.
-                    let outlines = hairline::outlines(&line, lattice.hairline(), &corners);
-                    Brush::Square { half_width: NUDGE }.grow(&outlines, &mut piece);
-                }
-                Untangled::Line(line) => piece = dense::grow(brush, vec![line])?,
-            }
-            vertices += piece.iter().map(Vec::len).sum::<usize>();
-            BuildError::check_limit("vertices", vertices, MAX_VERTICES)?;
-            pieces.push(piece);
-        }
-        if self.reaches_bounds
-            && let Some(parts) = self.slanted_parts(brush, &pieces)?
-            && let Some(rings) = stitch::room_without(&parts, room)
-        {
-            return Ok(rings);
-        }
-        let grown = dense::flatten(brush, pieces)?;
-        check_crossings(grown.iter())?;
-        if self.reaches_bounds {
-            return Ok(subtract(&[rectangle(room).to_vec()], &grown));
-        }
-        let mut rings = subtract(&grown, &[]);
-        rings.iter_mut().for_each(|ring| ring.reverse());
-        Ok(rings)
-    }
-
-    /// The grown solids in parts that do not meet, if they are long ones with overlapping boxes.
-    fn slanted_parts(
-        &self,
         brush: &Brush,
-        pieces: &[dense::Piece],
-    ) -> Result<Option<Vec<Vec<Ring>>>, BuildError> {
-        let boxes = boxes(&self.solids, brush);
-        let mut leaders = groups::group(&boxes);
-        if !slanted::split(&self.solids, &boxes, brush.reach(), &mut leaders) {
-            return Ok(None);
-        }
-        let mut parts = vec![Vec::new(); pieces.len()];
-        pieces.iter().zip(leaders).for_each(|(piece, leader)| parts[leader].push(piece.clone()));
-        parts.retain(|part| !part.is_empty());
-        if parts.len() == 1 {
-            return Ok(None);
-        }
-        let flatten = |part| {
-            let rings = dense::flatten(brush, part)?;
-            check_crossings(rings.iter()).map(|()| rings)
+        threads: Threads,
+    ) -> Result<(), BuildError> {
+        let mut solids: Vec<_> =
+            solids.into_iter().map(|it| (cell(&it, brush).to_array(), it)).collect();
+        solids.sort_unstable();
+        solids.dedup();
+        let vertices = LazyLock::new(|| {
+            let owned = solids.iter().flat_map(|(_, it)| it.vertices().map(move |at| (at, it)));
+            PointTree::new(owned.collect())
+        });
+        let is_joint = |own: &Solid, end: IVec2| {
+            !vertices.near([end; 2], JOINT_REACH, &mut |_, owner| std::ptr::eq(owner, own))
         };
-        parts.into_iter().map(flatten).collect::<Result<_, _>>().map(Some)
+        let cells: Vec<_> = solids.chunk_by(|a, b| a.0 == b.0).collect();
+        let grow = |cells: &[&[([i32; 4], Solid)]]| {
+            let mut count = 0;
+            let piece = |cell: &&[(_, Solid)]| {
+                let piece =
+                    Piece::new(cell.iter().map(|(_, it)| it), brush, lattice.hairline(), is_joint)?;
+                count += piece.edges().len();
+                BuildError::check_limit("vertices", count, MAX_VERTICES).map(|()| piece)
+            };
+            cells.iter().map(piece).collect::<Result<Vec<_>, _>>()
+        };
+        let (first, second) = cells.split_at(cells.len() / 2);
+        let (first, second) =
+            threads.for_size(8 * cells.len()).both(|| grow(first), || grow(second));
+        let (mut pieces, mut edges) = (first?, Edges::default());
+        pieces.extend(second?);
+        (0..).zip(&pieces).for_each(|(number, piece)| edges.add_piece(piece, number));
+        BuildError::check_limit("vertices", edges.all().len(), MAX_VERTICES)?;
+        outside.iter().for_each(|outside| edges.add_piece(outside, u32::MAX));
+        check_crossings(edges.all())?;
+        let tree = PieceTree::new(&pieces);
+        let mut boundary = Boundary::new(&edges, threads.for_size(edges.all().len()), |point| {
+            tree.winding(point) + outside.as_ref().map_or(0, |outside| outside.winding(point))
+        });
+        let touching = boundary.touching();
+        let is_united = |&(number, cell): &(u32, &&[_])| {
+            cell.len() > 1 || touching.binary_search(&number).is_ok()
+        };
+        self.united += (0..).zip(&cells).filter(is_united).map(|(_, it)| it.len()).sum::<usize>();
+        boundary.trace(&mut self.points, &mut self.ends);
+        BuildError::check_limit("vertices", self.points.len(), MAX_VERTICES)
     }
 }

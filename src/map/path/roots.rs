@@ -135,18 +135,15 @@ impl Roots {
             }
         }
         let sole = |triangle| this.fork(front.sole_label(triangle)?);
-        this.sole_forks = space
-            .mesh
-            .free_triangles()
-            .map(|triangle| sole(triangle).unwrap_or(Fork::NONE))
-            .collect();
+        this.sole_forks =
+            space.mesh.free_ids().map(|triangle| sole(triangle).unwrap_or(Fork::NONE)).collect();
         this.branches.shrink_to_fit();
         this.mark_added(space.mesh.added());
         this
     }
 
     fn mark_added(&mut self, added: &AddedVertices) {
-        if !added.is_empty() {
+        if added.may_bend_a_path() {
             self.passes_added = vec![false; self.branches.len()];
             for (index, branch) in self.branches.iter().enumerate().skip(self.sites.len()) {
                 self.passes_added[index] =

@@ -148,7 +148,10 @@ impl<const P: usize> Rise<'_, P> {
     fn leave_junctions(&mut self, waiting: &Waiting, may_join: bool) -> Result<(), NavError> {
         // Parents come before their children. Each but a root has the side that leads to its parent.
         let (mut order, mut upward) = (Vec::new(), FxHashMap::default());
-        for &root in waiting.keys().rev() {
+        // The order settles ties, so the junctions' numbers must not decide it.
+        let mut roots: Vec<NodeId> = waiting.keys().copied().collect();
+        roots.sort_by_cached_key(|node| self.carrier.mesh.key(waiting[node].0));
+        for root in roots {
             let mut pending = vec![(root, EdgeId::NONE)];
             while let Some((node, side)) = pending.pop() {
                 let (Some(home), Entry::Vacant(slot)) = (waiting.get(&node), upward.entry(node))

@@ -77,7 +77,7 @@ impl ShortestPathMap {
     /// # Errors
     /// [`NavError::TooManyLabels`] if the map cannot be expanded.
     pub fn subdivision(&self) -> Result<Subdivision, NavError> {
-        self.try_expand_unbundled(self.domain()).map(Subdivision::new)
+        self.try_expand_unbundled(self.domain().unedited()).map(Subdivision::new)
     }
 }
 

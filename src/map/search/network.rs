@@ -171,7 +171,7 @@ impl Network {
             to: mesh.open_twin(exit).map_or(Port::NONE, Port::of),
             stretch: Stretch::diagonal(exit),
         };
-        let nodes = mesh.free_triangles().map(|triangle| Node::new(mesh, triangle, hop));
+        let nodes = mesh.free_ids().map(|triangle| Node::new(mesh, triangle, hop));
         Self { nodes: nodes.collect(), opened: Opened::All, replaced: Vec::new() }
     }
 

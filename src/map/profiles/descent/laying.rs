@@ -221,7 +221,7 @@ impl<const P: usize> Descent<'_, P> {
         let (mesh, arrival) = (self.carrier.mesh, self.carrier.arrival(label));
         let (parent, stretch) = (arrival.parent, Stretch::diagonal(mesh.twin(passage.far)));
         let home = self.carrier.arrival(parent).port.node().index();
-        let starts_within = home < mesh.free_count()
+        let starts_within = home < mesh.free_slots()
             && self.hierarchy.rank(TriangleId(home as u32)) <= self.hierarchy.rank(middle);
         let (parent, stretch) = match (self.carrier.child_at(parent, passage.entry), stand_in) {
             (Some(child), None) => (child, stretch),

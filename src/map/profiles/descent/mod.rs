@@ -65,7 +65,7 @@ pub(crate) fn descend<const P: usize>(
     let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
     let mut labels = Labels {
         records: source.labels.records.clone(),
-        heads: vec![Head::EMPTY; mesh.free_count()],
+        heads: vec![Head::EMPTY; mesh.free_slots()],
         trees: Vec::new(),
     };
     let triangles = source.opened.triangles(hierarchy);
@@ -80,12 +80,12 @@ pub(crate) fn descend<const P: usize>(
         carrier: ProfileCarrier::new(domain, cores, &mut labels),
         normals: domain.metric().lane_normals(),
         middles: hierarchy.middles(),
-        beams: Beams::new(mesh.free_count()),
+        beams: Beams::new(mesh.free_slots()),
         members: Vec::new(),
     };
     descent.open_corridors()?;
     let Descent { mut carrier, beams, members, .. } = descent;
-    carrier.labels.heads.resize(mesh.free_count() + members.len(), Head::EMPTY);
+    carrier.labels.heads.resize(mesh.free_slots() + members.len(), Head::EMPTY);
     for ((node, _), members) in beams.all().zip(members) {
         carrier.share(node, members);
     }
@@ -96,7 +96,10 @@ pub(crate) fn descend<const P: usize>(
 impl<const P: usize> Descent<'_, P> {
     fn open_corridors(&mut self) -> Result<(), NavError> {
         let mut waiting = FxHashMap::default();
-        for &junction in self.hierarchy.junctions() {
+        // Which end of a corridor comes first settles ties, so ids must not decide it.
+        let mut junctions = self.hierarchy.junctions().to_vec();
+        junctions.sort_by_cached_key(|&junction| self.carrier.mesh.key(junction));
+        for junction in junctions {
             for end in self.settle(junction, Default::default(), None).into_iter().flatten() {
                 let (edge, far) = (end.edge, self.hierarchy.shortcut(end.edge).to);
                 if far == EdgeId::NONE {
@@ -240,7 +243,7 @@ impl<const P: usize> Descent<'_, P> {
                 Some(side) => entering[side].push(label),
                 None => match self.beams.node_at(place()) {
                     Some(beam) => {
-                        self.members[beam.index() - self.carrier.mesh.free_count()].push(label)
+                        self.members[beam.index() - self.carrier.mesh.free_slots()].push(label)
                     }
                     None => sites.push(label),
                 },

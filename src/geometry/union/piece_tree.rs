@@ -1,0 +1,111 @@
+//! Finds the pieces that may wind round a point, among those of one full build.
+//!
+//! Each node halves its pieces along one direction, and keeps how far either half reaches along it.
+//! For long slanted pieces that is the direction across them, where upright boxes would all overlap.
+
+use glam::{DVec2, IVec2};
+
+use super::piece::Piece;
+
+/// A node with this few pieces is not halved.
+const FEW: usize = 8;
+
+pub(super) struct PieceTree<'a> {
+    /// A node is a range of this list, and its halves are those of the range.
+    pieces: Vec<Boxed<'a>>,
+    /// By the index that a node's second half starts at.
+    cuts: Vec<Cut>,
+}
+
+struct Boxed<'a> {
+    piece: &'a Piece,
+    /// A rectangle round it, as its middle and the offsets to the middles of two sides.
+    middle: DVec2,
+    arms: [DVec2; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cut {
+    normal: DVec2,
+    /// The greatest dot product of the normal with the first half, and the least with the second.
+    limits: [f64; 2],
+}
+
+impl<'a> Boxed<'a> {
+    /// The rectangle lies along the longest edge.
+    fn new(piece: &'a Piece) -> Option<Self> {
+        let [from, to] = *piece.edges().iter().max_by_key(|[a, b]| a.chebyshev_distance(*b))?;
+        let along = (to - from).as_dvec2().normalize();
+        let (mut min, mut max) = (DVec2::MAX, DVec2::MIN);
+        for point in piece.edges().iter().map(|edge| edge[0].as_dvec2()) {
+            let turned = DVec2::new(along.dot(point), along.perp_dot(point));
+            (min, max) = (min.min(turned), max.max(turned));
+        }
+        let half = (max - min) / 2.0 + 2.0;
+        Some(Self {
+            piece,
+            middle: along.rotate(min.midpoint(max)),
+            arms: [along * half.x, along.perp() * half.y],
+        })
+    }
+
+    fn reach(&self, normal: DVec2) -> f64 {
+        normal.dot(self.arms[0]).abs() + normal.dot(self.arms[1]).abs()
+    }
+}
+
+impl<'a> PieceTree<'a> {
+    pub(super) fn new(pieces: &'a [Piece]) -> Self {
+        let mut pieces: Vec<_> = pieces.iter().filter_map(Boxed::new).collect();
+        let mut cuts = vec![Cut::default(); pieces.len()];
+        halve(&mut pieces, &mut cuts);
+        Self { pieces, cuts }
+    }
+
+    /// The sum of [`Piece::winding`] over all pieces.
+    pub(super) fn winding(&self, point: IVec2) -> i32 {
+        winding(&self.pieces, &self.cuts, point)
+    }
+}
+
+fn halve(pieces: &mut [Boxed], cuts: &mut [Cut]) {
+    if pieces.len() <= FEW {
+        return;
+    }
+    let (middle, samples) = (pieces.len() / 2, pieces.iter().step_by(pieces.len() / FEW));
+    // How wide the pieces are along a direction, against how far they lie apart.
+    let overlap = |normal: &DVec2| {
+        let apart = samples.clone().map(|it| normal.dot(it.middle - pieces[middle].middle).abs());
+        samples.clone().map(|it| it.reach(*normal)).sum::<f64>() / apart.sum::<f64>()
+    };
+    let normals = [DVec2::X, DVec2::Y, pieces[middle].arms[1].normalize()];
+    let normal =
+        normals.into_iter().min_by(|a, b| overlap(a).total_cmp(&overlap(b))).unwrap_or(DVec2::X);
+    pieces.select_nth_unstable_by(middle, |a, b| {
+        normal.dot(a.middle).total_cmp(&normal.dot(b.middle))
+    });
+    let (low, high) = pieces.split_at_mut(middle);
+    let limits = [
+        low.iter().map(|it| normal.dot(it.middle) + it.reach(normal)).fold(f64::MIN, f64::max),
+        high.iter().map(|it| normal.dot(it.middle) - it.reach(normal)).fold(f64::MAX, f64::min),
+    ];
+    cuts[middle] = Cut { normal, limits };
+    halve(low, &mut cuts[..middle]);
+    halve(high, &mut cuts[middle..]);
+}
+
+fn winding(pieces: &[Boxed], cuts: &[Cut], point: IVec2) -> i32 {
+    if pieces.len() <= FEW {
+        let near = pieces.iter().filter(|it| it.piece.extent().contains(point));
+        return near.map(|it| it.piece.winding(point)).sum();
+    }
+    let middle = pieces.len() / 2;
+    let (Cut { normal, limits }, mut sum) = (cuts[middle], 0);
+    if normal.dot(point.into()) <= limits[0] {
+        sum += winding(&pieces[..middle], &cuts[..middle], point);
+    }
+    if normal.dot(point.into()) >= limits[1] {
+        sum += winding(&pieces[middle..], &cuts[middle..], point);
+    }
+    sum
+}
