@@ -16,7 +16,7 @@ Usage: sandbox [LEVEL] [OPTIONS]
 LEVEL is a .nav.ron or .map file, or one of: town, dungeon, maze, lagoon, exits, islands.
 
   --overlays A,B,...   what to draw besides obstacles: distance, voronoi, cells, bays, corridors,
-                       hourglasses, triangulation, tree, paths, agents
+                       hourglasses, triangulation, tree, paths, agents, edit
   --agents COUNT       agents to scatter, up to 100000 (default 60)
   --metric METRIC      l1, octile, hex, euclid:DELTA or angles:DEG,DEG,...
   --clearance SHAPE    none, square:HALF_WIDTH or round:RADIUS

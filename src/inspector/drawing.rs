@@ -65,6 +65,11 @@ impl Model for DomainModel {
             Overlay::Corridors => corridors(structure(), &mut drawing),
             Overlay::Hourglasses => hourglasses(&structure().corridors, &mut drawing),
             Overlay::Bays => waters(structure(), &mut drawing),
+            Overlay::Edit => {
+                let whole = [domain.bounds()];
+                let parts = domain.edited_parts().unwrap_or(&whole);
+                parts.iter().for_each(|part| drawing.over.outline(pen::EDITED, &part.corners()));
+            }
             _ => {}
         }
         Ok(drawing)

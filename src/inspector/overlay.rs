@@ -36,6 +36,8 @@ pub enum Overlay {
     Paths,
     /// The agents.
     Agents,
+    /// The parts that the last edit rebuilt, or the bounds after a full build.
+    Edit,
 }
 
 pub(super) const GROUND: Pen = Pen::fill(tint::GROUND);
@@ -64,6 +66,7 @@ pub(super) const TREE: Pen = Pen::line(tint::TREE, 1.5);
 pub(super) const PATH: Pen = Pen::line(tint::PATH.alpha(0.4), 1.0);
 pub(super) const AGENT: Pen = Pen::disc(tint::AGENT, 9.0);
 pub(super) const IDLE_AGENT: Pen = Pen::disc(tint::IDLE_AGENT, 7.0);
+pub(super) const EDITED: Pen = Pen::dashed(tint::HIGHLIGHT, 2.0);
 pub(super) const SITE: Pen = Pen::disc(tint::SITE, 13.0);
 pub(super) const OTHER_SITE: Pen = Pen::disc(tint::SITE, 9.0);
 /// The rings that mark a site of the inspected goal.
@@ -88,6 +91,7 @@ impl Overlay {
         Self::Tree,
         Self::Paths,
         Self::Agents,
+        Self::Edit,
     ];
 
     /// The name of its check box.
@@ -104,6 +108,7 @@ impl Overlay {
             Self::Tree => "Shortest path tree",
             Self::Paths => "Agents' paths",
             Self::Agents => "Agents",
+            Self::Edit => "Last edit",
         }
     }
 
@@ -127,6 +132,7 @@ impl Overlay {
             Self::Tree => vec![(TREE, "shortest path tree")],
             Self::Paths => vec![(PATH, "path")],
             Self::Agents => vec![(AGENT, "agent"), (IDLE_AGENT, "stopped")],
+            Self::Edit => vec![(EDITED, "rebuilt by the last edit")],
         }
     }
 
@@ -161,7 +167,7 @@ impl FromStr for Overlay {
         Self::ALL.iter().copied().find(named).ok_or_else(|| BuildError::Unreadable {
             text: text.to_owned(),
             expected: "obstacles, distance, voronoi, cells, bays, corridors, hourglasses, \
-                       triangulation, tree, paths or agents",
+                       triangulation, tree, paths, agents or edit",
         })
     }
 }

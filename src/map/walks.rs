@@ -101,6 +101,13 @@ fn first_waypoint(map: &ShortestPathMap, place: &Place) -> Result<(Waypoint, boo
 }
 
 impl ShortestPathMap {
+    /// The first corner on a walker's route, with no test for a detour. `None` if that is the site.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn first_corner(&self, point: Vec2) -> Result<Option<Vec2>, NavError> {
+        let (first, is_site) = first_waypoint(self, &self.place_walker(point)?)?;
+        Ok((!is_site).then_some(first.point))
+    }
+
     /// [`next_waypoint`](Self::next_waypoint) without its limit on looking ahead. A walk that asks
     /// again at each answer has no detour.
     ///

@@ -8,6 +8,7 @@ mod bad_values;
 mod churn;
 mod crowds;
 mod determinism;
+mod edits;
 mod game;
 mod goals;
 mod integration;

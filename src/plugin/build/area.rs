@@ -9,9 +9,9 @@ use std::{
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
-use super::{AreaInput, BuiltArea, PendingWalls, job::Job};
+use super::{AreaBuilder, AreaInput, BuiltArea, PendingWalls, job::Job};
 use crate::{
-    Bounds, BuildError, UnionCache,
+    Bounds, BuildError,
     plugin::{
         components::{NavArea, NavLayers},
         diagnostics,
@@ -75,8 +75,10 @@ pub struct Area {
     /// The same for agents to test their steps against, made when the first one asks.
     pending: OnceLock<PendingWalls>,
     pub(super) stage: Stage,
-    /// Away with the task during a domain build.
-    cache: BuildCache,
+    /// Away with the task during a domain build, so that the main thread hands over edits alone.
+    builder: Option<Box<AreaBuilder>>,
+    /// The tick of the last swap, if there was one, and how many more must pass before maps are expanded.
+    pub(super) swapped: Option<(Tick, u32)>,
 }
 
 struct Unbuilt {
@@ -93,15 +95,8 @@ pub(super) enum Stage {
     Mapping(Arc<BuiltArea>),
 }
 
-/// What passes from one domain build to the next, so that the main thread hands over edits alone.
-#[derive(Default)]
-struct BuildCache {
-    obstacles: EntityHashMap<Placed>,
-    unions: UnionCache,
-}
-
 pub(super) struct DomainBuild {
-    cache: BuildCache,
+    builder: Box<AreaBuilder>,
     built: Result<Arc<BuiltArea>, BuildError>,
 }
 
@@ -119,7 +114,8 @@ impl Area {
             unbuilt: EntityHashMap::default(),
             pending: OnceLock::new(),
             stage: Stage::Idle,
-            cache: BuildCache::default(),
+            builder: None,
+            swapped: None,
         }
     }
 
@@ -203,25 +199,18 @@ impl Area {
     ) {
         self.stale = false;
         self.unbuilt.values_mut().for_each(|edit| edit.building = Some(edit.now.clone()));
-        let (mut cache, edits) = (mem::take(&mut self.cache), mem::take(&mut self.edits));
+        let (mut builder, edits) =
+            (self.builder.take().unwrap_or_default(), mem::take(&mut self.edits));
         let area = self.settings.clone();
         self.stage = Stage::Triangulating(Box::new(Job::start(mode, now, move || {
-            for (entity, edit) in edits {
-                match edit {
-                    Some(placed) => cache.obstacles.insert(entity, placed),
-                    None => cache.obstacles.remove(&entity),
-                };
-            }
             let built = BuildError::guard(|| {
-                let placed = cache.obstacles.values();
-                let obstacles = placed.flat_map(|placed| placed.in_plane(area.plane)).collect();
-                AreaInput { area, obstacles, sites, agents, clock }.build(&mut cache.unions)
+                for (entity, placed) in edits {
+                    builder
+                        .set(entity, placed.iter().flat_map(|placed| placed.in_plane(area.plane)));
+                }
+                builder.build(AreaInput { area, sites, agents, clock })
             });
-            let built = built.flatten().map(Arc::new);
-            if built.is_err() {
-                cache.unions = UnionCache::default();
-            }
-            DomainBuild { cache, built }
+            DomainBuild { builder, built: built.flatten().map(Arc::new) }
         })));
     }
 
@@ -231,8 +220,8 @@ impl Area {
         now: Tick,
     ) -> Option<Result<Arc<BuiltArea>, BuildError>> {
         let Stage::Triangulating(job) = &mut self.stage else { return None };
-        let DomainBuild { cache, built } = job.poll(now)?;
-        self.cache = cache;
+        let DomainBuild { builder, built } = job.poll(now)?;
+        self.builder = Some(builder);
         self.stage = built.clone().map_or(Stage::Idle, Stage::Mapping);
         Some(built)
     }

@@ -1,15 +1,12 @@
 //! One build of an area. Where the game set no bounds, its answers hold for the whole plane.
 
-use std::{
-    sync::{Arc, OnceLock},
-    time::Duration,
-};
+use std::sync::{Arc, OnceLock};
 
 use bevy::{math::DVec2, prelude::*};
 
 use crate::{
-    Bounds, BuildError, Domain, NavError, NavPath, Obstacle, UnionCache, limits::MAX_COORDINATE,
-    metric::length_in_lanes, plugin::components::NavArea,
+    Bounds, Domain, NavError, NavPath, limits::MAX_COORDINATE, metric::length_in_lanes,
+    plugin::components::NavArea,
 };
 
 /// Automatic bounds grow for an agent up to this many times the size of the obstacles and goals
@@ -21,23 +18,10 @@ const AGENT_REACH: f32 = 16.0;
 /// stay well under it, agents included.
 const TOO_WIDE: f32 = 256.0;
 
-/// What a [`BuiltArea`] is built from.
-pub struct AreaInput {
-    /// In world space.
-    pub area: NavArea,
-    pub obstacles: Vec<Obstacle>,
-    /// What automatic bounds must hold besides the obstacles.
-    pub sites: Option<Bounds>,
-    /// What they hold if it is within reach.
-    pub agents: Vec<Vec2>,
-    pub clock: fn() -> Duration,
-}
-
 #[derive(Debug)]
 pub struct BuiltArea {
     pub domain: Domain,
     pub area: NavArea,
-    pub obstacles: Vec<Obstacle>,
     pub(super) open: Option<OpenGround>,
     lanes: Vec<DVec2>,
 }
@@ -54,38 +38,21 @@ pub(super) struct OpenGround {
     pub corners: OnceLock<Vec<Vec2>>,
 }
 
-impl AreaInput {
-    pub fn build(self, cache: &mut UnionCache) -> Result<BuiltArea, BuildError> {
-        let clearance = self.area.clearance.checked()?;
-        let (bounds, open) = match self.area.bounds {
-            Some(bounds) => (bounds, None),
-            None => {
-                let (bounds, open) = self.open_ground();
-                (bounds, Some(open))
-            }
-        };
-        let mut builder = Domain::builder(bounds)
-            .metric(self.area.metric.clone())
-            .clearance(clearance)
-            .clock(self.clock)
-            .obstacles(self.obstacles.iter().cloned());
-        if let Some(outline) = &self.area.outline {
-            builder = builder.outline(outline.clone());
-        }
-        let domain = builder.build_cached(cache)?;
-        let lanes = self.area.metric.lane_normals();
-        Ok(BuiltArea { domain, area: self.area, obstacles: self.obstacles, open, lanes })
-    }
-
-    /// Bounds on a coarse power-of-two grid, so that they seldom change as things move.
-    fn open_ground(&self) -> (Bounds, OpenGround) {
-        let padding = 2.0 * self.area.clearance.size();
-        let obstacles = self.obstacles.iter().filter_map(Obstacle::bounds).reduce(Bounds::union);
+impl OpenGround {
+    /// Bounds on a coarse power-of-two grid, so that they seldom change as things move: a change costs
+    /// a full build. Agents count only within reach of the obstacles and sites.
+    pub(super) fn around(
+        obstacles: Option<Bounds>,
+        sites: Option<Bounds>,
+        agents: &[Vec2],
+        clearance: f32,
+    ) -> (Bounds, Self) {
+        let padding = 2.0 * clearance;
         let obstacles = obstacles.map(|bounds| bounds.grown(padding));
-        let core = obstacles.into_iter().chain(self.sites).reduce(Bounds::union);
+        let core = obstacles.into_iter().chain(sites).reduce(Bounds::union);
         let core = core.unwrap_or(Bounds::new(Vec2::ZERO, Vec2::ZERO));
         let reach = core.grown(AGENT_REACH * extent(core));
-        let agents = self.agents.iter().copied().filter(|&point| reach.contains(point));
+        let agents = agents.iter().copied().filter(|&point| reach.contains(point));
         let held = Bounds::around(agents).map_or(core, |agents| core.union(agents));
 
         let cell = libm::exp2f(libm::log2f(extent(held)).ceil()) / 4.0;
@@ -94,7 +61,7 @@ impl AreaInput {
         let outer = inner.grown(cell + padding);
         let limit = Vec2::splat(MAX_COORDINATE);
         let outer = Bounds::new(outer.min().max(-limit), outer.max().min(limit));
-        (outer, OpenGround { inner, reach, obstacles, corners: OnceLock::new() })
+        (outer, Self { inner, reach, obstacles, corners: OnceLock::new() })
     }
 }
 
@@ -111,6 +78,10 @@ pub fn same<T>(a: Option<&Arc<T>>, b: Option<&Arc<T>>) -> bool {
 }
 
 impl BuiltArea {
+    pub(super) fn new(domain: Domain, area: NavArea, open: Option<OpenGround>) -> Self {
+        Self { lanes: area.metric.lane_normals(), domain, area, open }
+    }
+
     /// The ground that the point is outside of, if it is a finite point outside automatic bounds.
     pub(super) fn outside(&self, point: Vec2) -> Option<&OpenGround> {
         self.open.as_ref().filter(|open| !open.inner.contains(point) && point.is_finite())

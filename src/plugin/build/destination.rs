@@ -87,6 +87,8 @@ pub(super) struct Progress {
     pub mapped: Option<Arc<Request>>,
     /// The request that the latest domain build made room for.
     pub made_room_for: Option<Arc<Request>>,
+    /// The tick on which its last map landed.
+    pub adopted: Option<Tick>,
     /// Whether the map's expansion has been started.
     pub expanding: bool,
 }

@@ -1,5 +1,8 @@
 use std::{
-    sync::{Arc, OnceLock},
+    sync::{
+        Arc, OnceLock,
+        atomic::{AtomicBool, Ordering},
+    },
     time::Duration,
 };
 
@@ -23,6 +26,8 @@ pub struct GoalMap {
     pub falls_short: bool,
     pub build_time: Duration,
     pub expansion_time: Option<Duration>,
+    /// See [`Self::is_short_lived`]. The map to the sides shares it.
+    short_lived: Arc<AtomicBool>,
     subdivision: OnceLock<Result<Subdivision, NavError>>,
     /// The map to the sides of buildings, if any site is one. See [`Self::for_agents`].
     to_sides: OnceLock<Option<Arc<GoalMap>>>,
@@ -84,6 +89,7 @@ impl GoalMap {
             falls_short: sites.iter().any(|site| site.shortfall.is_some()),
             build_time: Duration::ZERO,
             expansion_time: None,
+            short_lived: Arc::default(),
             subdivision: OnceLock::new(),
             to_sides: OnceLock::new(),
             memo: OnceLock::new(),
@@ -100,7 +106,10 @@ impl GoalMap {
         if !self.falls_short {
             return self;
         }
-        let with_sides = || Self::with_sides(&self.built, &self.request, &self.sites).map(Arc::new);
+        let with_sides = || {
+            let map = Self::with_sides(&self.built, &self.request, &self.sites)?;
+            Some(Arc::new(Self { short_lived: self.short_lived.clone(), ..map }))
+        };
         let to_sides = self.to_sides.get_or_init(with_sides);
         to_sides.as_deref().unwrap_or(self)
     }
@@ -150,11 +159,23 @@ impl GoalMap {
             map,
             sites: self.sites.clone(),
             expansion_time: Some(clock().saturating_sub(start)),
+            short_lived: self.short_lived.clone(),
             subdivision: self.subdivision.clone(),
             to_sides: self.to_sides.clone(),
             memo: OnceLock::new(),
             ..*self
         }
+    }
+
+    /// Whether it follows hard on another, and so will likely be replaced as soon. Working out whole
+    /// walks on such a map would cost far more than the few steps that agents take on it.
+    pub fn is_short_lived(&self) -> bool {
+        self.short_lived.load(Ordering::Relaxed)
+    }
+
+    /// Only between the agents' steps, so that all of one tick see the same.
+    pub(super) fn set_short_lived(&self, is_short_lived: bool) {
+        self.short_lived.store(is_short_lived, Ordering::Relaxed);
     }
 
     pub fn map(&self) -> Result<&ShortestPathMap, NavError> {
@@ -181,10 +202,11 @@ impl GoalMap {
     }
 
     /// The waypoint that an agent at this point walks to: the last corner in sight, however far on.
+    /// On a short-lived map it looks only as far as `next_waypoint` does.
     pub fn walking_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
         match self.built.outside(point) {
-            None => self.map()?.walking_waypoint(point),
-            Some(_) => self.next_waypoint(point),
+            None if !self.is_short_lived() => self.map()?.walking_waypoint(point),
+            _ => self.next_waypoint(point),
         }
     }
 

@@ -11,6 +11,7 @@
 //! [`Destination`] that has one.
 
 mod area;
+mod area_builder;
 mod built_area;
 mod destination;
 mod goal_map;
@@ -27,7 +28,8 @@ mod tests;
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
 pub(super) use area::{Area, Areas};
-pub(super) use built_area::{AreaInput, BuiltArea, same};
+pub(super) use area_builder::{AreaBuilder, AreaInput};
+pub(super) use built_area::{BuiltArea, same};
 pub(super) use destination::{Aim, ChangeTicks, Destination, Destinations, Key, Slot};
 pub(super) use goal_map::{GoalMap, MappedSite, scatter};
 pub(super) use job::{discard, in_parallel};

@@ -11,7 +11,7 @@
 use bevy::prelude::*;
 
 use super::built_area::{BuiltArea, OpenGround};
-use crate::{Metric, NavError, NavPath, ShortestPathMap, Site};
+use crate::{Metric, NavError, NavPath, ShortestPathMap, Site, geometry::lattice::unnudged};
 
 /// Lengths within this fraction of each other tie: a few roundings of an `f32`.
 const TIE: f64 = 4.0 * f32::EPSILON as f64;
@@ -44,7 +44,8 @@ impl OpenGround {
 
     fn corners(&self, built: &BuiltArea) -> &[Vec2] {
         self.corners.get_or_init(|| {
-            let vertices = built.domain.triangles().flatten();
+            let (walls, lattice) = (built.domain.walls(), built.domain.space().lattice);
+            let vertices = walls.points.iter().map(|&at| lattice.to_world(unnudged(at).into()));
             let mut corners: Vec<Vec2> = vertices.filter(|&p| self.inner.contains(p)).collect();
             corners.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
             corners.dedup();

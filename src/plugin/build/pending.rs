@@ -7,7 +7,7 @@ use bevy::{math::DVec2, prelude::*};
 
 use super::{BuiltArea, segments::overlap};
 use crate::{
-    Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape,
+    Bounds, Clearance, NavPolygon, Obstacle,
     geometry::{
         predicates::{nearest_on, segments_meet},
         shapes::polygon::ring_edges,
@@ -86,9 +86,7 @@ impl PendingWalls {
 
     fn add_edit(&mut self, before: Option<&Obstacle>, after: Option<&Obstacle>) {
         if let (Some(before), Some(after)) = (before, after)
-            && let (ObstacleShape::Tiles(old), ObstacleShape::Tiles(new)) =
-                (before.shape(), after.shape())
-            && (old.size(), before.transform()) == (new.size(), after.transform())
+            && let Some([old, new]) = before.grids_in_one_place(after)
         {
             let placed = |grid| Obstacle::from(grid).transformed(after.transform()).polygons();
             self.add(placed(old.without(new)), Change::Removed);

@@ -22,6 +22,10 @@ use crate::{
 /// starts does not pay for expansions that nobody uses.
 const STILL_TICKS: u32 = 8;
 
+/// Edits fewer than this many ticks apart count as a series. Maps then wait twice as long as the
+/// longest pause so far, since the next edit would throw an expansion away.
+const SERIES_TICKS: u32 = 120;
+
 /// A point or an entity is worth an expanded map from this many agents on. A goal always is.
 const AGENTS_FOR_EXPANSION: usize = 256;
 
@@ -214,6 +218,13 @@ impl Rebuild<'_> {
         };
         self.retired.extend(mapped.iter_mut().filter_map(|d| Some(d.goal_map.take()? as _)));
         self.area.put_in_use(built.clone());
+        let wait = match self.area.swapped {
+            Some((last, wait)) if self.now < last.after(SERIES_TICKS.max(wait)) => {
+                wait.max(2 * self.now.since(last).min(SERIES_TICKS))
+            }
+            _ => 0,
+        };
+        self.area.swapped = Some((self.now, wait));
         for destination in destinations.iter_mut().filter(|d| d.key.area == self.area.id) {
             destination.set_built_area(Some(built.clone()), self.now);
         }
@@ -231,6 +242,8 @@ impl Rebuild<'_> {
     fn adopt(&mut self, destination: &mut Destination, goal_map: Arc<GoalMap>) {
         record(self.diagnostics, &MAP_BUILD, goal_map.build_time);
         destination.progress.expansion = None;
+        let last = destination.progress.adopted.replace(self.now);
+        goal_map.set_short_lived(last.is_some_and(|last| self.now < last.after(STILL_TICKS)));
         destination.ticks.changed = self.now;
         self.replace_map(destination, goal_map);
     }
@@ -248,6 +261,9 @@ impl Rebuild<'_> {
         let now = self.now;
         let take = |job: &mut Option<Job<_>>| job.take_if(|job| job.is_ready(now))?.poll(now);
         for destination in mapped {
+            if destination.progress.adopted.is_some_and(|last| last.after(STILL_TICKS) <= now) {
+                destination.goal_map.iter().for_each(|map| map.set_short_lived(false));
+            }
             match take(&mut destination.progress.expansion) {
                 Some(Ok(goal_map)) => self.replace_map(destination, goal_map),
                 Some(Err(error)) => self.area.error = Some(error),
@@ -267,9 +283,11 @@ impl Rebuild<'_> {
     }
 
     fn expand_still_maps(&mut self, mapped: &mut [&mut Destination]) {
+        let expects_an_edit =
+            self.area.swapped.is_some_and(|(last, wait)| self.now < last.after(wait));
         // In the background one at a time, so that a rebuild never queues behind many.
         let room = match self.settings.rebuilds {
-            _ if self.area.stale || !self.area.is_idle() => 0,
+            _ if self.area.stale || !self.area.is_idle() || expects_an_edit => 0,
             RebuildMode::Background => mapped.iter().all(|d| d.progress.expansion.is_none()).into(),
             RebuildMode::AfterTicks(_) => usize::MAX,
         };

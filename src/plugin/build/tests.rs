@@ -21,10 +21,12 @@ fn settle(app: &mut App) -> &Pathfinder {
 
 #[test]
 fn a_panic_at_any_point_of_a_rebuild_is_reported_and_the_last_good_map_answers() {
-    /// The clock is read throughout a domain's build and a map's, and panics when this runs out.
+    /// The clock is read throughout a domain's build and a map's, and panics once this has run out.
     static READS_LEFT: AtomicUsize = AtomicUsize::new(usize::MAX);
     fn failing_clock() -> Duration {
-        assert_ne!(READS_LEFT.fetch_sub(1, Ordering::SeqCst), 0, "the clock broke");
+        let read =
+            READS_LEFT.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |left| left.checked_sub(1));
+        assert!(read.is_ok(), "the clock broke");
         Duration::ZERO
     }
 
@@ -40,7 +42,12 @@ fn a_panic_at_any_point_of_a_rebuild_is_reported_and_the_last_good_map_answers()
         |pathfinder: &Pathfinder| pathfinder.distance(goal, vec2(-50.0, 0.0)).map(f32::round);
     assert_eq!(distance(settle(&mut app)), Ok(200.0));
 
-    let reads = usize::MAX - READS_LEFT.load(Ordering::SeqCst);
+    let before = READS_LEFT.load(Ordering::SeqCst);
+    app.world_mut().entity_mut(wall).insert(Transform::from_xyz(0.0, 20.0, 0.0));
+    settle(&mut app);
+    let reads = before - READS_LEFT.load(Ordering::SeqCst);
+    app.world_mut().entity_mut(wall).insert(Transform::default());
+    settle(&mut app);
     assert!(reads > 2, "the map reads the clock twice, and the domain the rest");
     for fuse in 0..reads {
         READS_LEFT.store(fuse, Ordering::SeqCst);
@@ -53,6 +60,7 @@ fn a_panic_at_any_point_of_a_rebuild_is_reported_and_the_last_good_map_answers()
             matches!(reason, Rejection::Area(BuildError::Internal(text)) if text.contains("broke"))
         );
 
+        READS_LEFT.store(usize::MAX, Ordering::SeqCst);
         app.world_mut().entity_mut(wall).insert(Transform::default());
         assert_eq!(settle(&mut app).rejected().count(), 0);
     }

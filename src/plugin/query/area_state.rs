@@ -51,7 +51,7 @@ impl AreaState {
 
     /// The obstacles that the domain in use was built from, in world space and in no set order.
     pub fn obstacles(&self) -> &[Obstacle] {
-        self.built.as_ref().map_or(&[], |built| &built.obstacles)
+        self.built.as_ref().map_or(&[], |built| built.domain.obstacles())
     }
 
     /// Whether a change has yet to reach the domain or one of its maps.

@@ -3,9 +3,9 @@ use std::{sync::Arc, time::Duration};
 use bevy::prelude::*;
 
 use crate::{
-    Bounds, NavError, NavPolygon, ShortestPathMap, SiteId, UnionCache,
+    Bounds, NavError, NavPolygon, ShortestPathMap, SiteId,
     plugin::{
-        build::{AreaInput, GoalMap},
+        build::{AreaBuilder, AreaInput, GoalMap},
         diagnostics::clock,
     },
 };
@@ -89,14 +89,10 @@ impl GoalState {
         if goal_map.built.holds(covered) {
             return goal_map.subdivision()?.range(distance);
         }
-        let wider = AreaInput {
-            area: goal_map.built.area.clone(),
-            obstacles: goal_map.built.obstacles.clone(),
-            sites: covered,
-            agents: Vec::new(),
-            clock,
-        };
-        let wider = wider.build(&mut UnionCache::default()).or(Err(NavError::OutOfBounds))?;
+        let (mut builder, area) = (AreaBuilder::default(), goal_map.built.area.clone());
+        builder.set(Entity::PLACEHOLDER, goal_map.built.domain.obstacles().iter().cloned());
+        let wider = AreaInput { area, sites: covered, agents: Vec::new(), clock };
+        let wider = builder.build(wider).or(Err(NavError::OutOfBounds))?;
         GoalMap::build(Arc::new(wider), goal_map.request.clone(), clock)
             .subdivision()?
             .range(distance)

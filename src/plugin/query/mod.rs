@@ -4,6 +4,7 @@ mod area_state;
 mod goal_state;
 mod pathfinder;
 mod publish;
+mod trials;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 

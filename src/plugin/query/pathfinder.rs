@@ -6,13 +6,12 @@ use bevy::{
     prelude::*,
 };
 
-use super::{AreaState, GoalState};
+use super::{AreaState, GoalState, trials::Trials};
 use crate::{
-    Bounds, NavError, NavPath, NavPolygon, Obstacle, ObstacleShape, UnionCache,
+    Bounds, NavError, NavPath, NavPolygon, Obstacle, ObstacleShape,
     plugin::{
-        build::{AreaInput, GoalMap},
+        build::GoalMap,
         components::NavPlane,
-        diagnostics::clock,
         messages::{NavRejected, Rejection, Role, announce},
         sync::Placed,
     },
@@ -55,6 +54,7 @@ pub struct Pathfinder {
     pub(in crate::plugin) goals: EntityHashMap<GoalState>,
     /// The sound obstacles as of the last tick, built in or not.
     pub(in crate::plugin) obstacles: EntityHashMap<Placed>,
+    pub(super) trials: Trials,
     rejected: BTreeMap<(Option<Entity>, Role), Rejection>,
 }
 
@@ -121,8 +121,9 @@ impl Pathfinder {
     /// Whether adding an obstacle, given in world space, would leave any of the points without a
     /// path to the goal. Covering a point, or the goal's last site, cuts it off too.
     ///
-    /// Points that have no path now are ignored. Obstacles that are still being built in count. If
-    /// the obstacle is near one of the paths, the call builds the area once.
+    /// Points that have no path now are ignored. Obstacles that are still being built in count. It
+    /// is cheap enough to ask about the pointer in every frame: an obstacle near one of the paths costs
+    /// one edit of a copy of the area. The first two such calls make that copy, at a full build each.
     ///
     /// # Errors
     /// If the goal has no map, if a point is not finite or the obstacle is malformed
@@ -150,17 +151,9 @@ impl Pathfinder {
             return Ok(false);
         }
 
-        let counted =
-            self.obstacles.values().filter(|placed| placed.layers.intersects(area.layers));
-        let obstacles = counted.flat_map(|placed| placed.in_plane(area.plane()));
-        let input = AreaInput {
-            area: area.settings.clone(),
-            obstacles: obstacles.chain([obstacle]).collect(),
-            sites: Bounds::around(sites.clone()),
-            agents: Vec::new(),
-            clock,
-        };
-        let after = input.build(&mut UnionCache::default()).or(Err(NavError::NotBuilt))?;
+        let after =
+            self.trials.build(area, &self.obstacles, obstacle, Bounds::around(sites.clone()));
+        let after = after.or(Err(NavError::NotBuilt))?;
         let reaches = |point| sites.clone().any(|site| after.connected(point, site) == Ok(true));
         Ok(!points.into_iter().all(reaches))
     }

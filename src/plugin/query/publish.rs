@@ -46,6 +46,11 @@ pub fn publish_changes(
             None => pathfinder.obstacles.remove(&edit.entity),
         };
     }
+    let Pathfinder { trials, obstacles, .. } = pathfinder.bypass_change_detection();
+    trials.note(changes.obstacles.iter().map(|edit| edit.entity), obstacles.len());
+    if changes.areas {
+        trials.clear();
+    }
     for &(entity, role, ref fault) in &changes.checked {
         match fault {
             Some(reason) => pathfinder.reject(&mut commands, Some(entity), reason.clone()),

@@ -10,4 +10,9 @@ impl Tick {
     pub fn after(self, ticks: u32) -> Self {
         Self(self.0 + u64::from(ticks))
     }
+
+    /// How many ticks have passed since an earlier one.
+    pub fn since(self, earlier: Self) -> u32 {
+        u32::try_from(self.0 - earlier.0).unwrap_or(u32::MAX)
+    }
 }

@@ -1,0 +1,101 @@
+//! Builds one [`BuiltArea`] after another from the obstacles of entities, each as an edit of the last.
+
+use std::time::Duration;
+
+use bevy::{ecs::entity::EntityHashMap, prelude::*};
+use smallvec::SmallVec;
+
+use super::built_area::{BuiltArea, OpenGround};
+use crate::{
+    Bounds, BuildError, Domain, DomainEditor, Obstacle, ObstacleId, plugin::components::NavArea,
+};
+
+/// What a [`BuiltArea`] is built from, besides obstacles.
+pub struct AreaInput {
+    /// In world space.
+    pub area: NavArea,
+    /// What automatic bounds must hold besides the obstacles.
+    pub sites: Option<Bounds>,
+    /// What they hold if it is within reach.
+    pub agents: Vec<Vec2>,
+    pub clock: fn() -> Duration,
+}
+
+#[derive(Debug)]
+pub struct AreaBuilder {
+    editor: DomainEditor,
+    ids: EntityHashMap<SmallVec<[ObstacleId; 1]>>,
+    /// The rectangle round all obstacles, if that is known. Only automatic bounds ask for it.
+    extent: Option<Bounds>,
+}
+
+impl Default for AreaBuilder {
+    fn default() -> Self {
+        // Each build brings its own settings.
+        let editor = Domain::builder(Bounds::new(Vec2::ZERO, Vec2::ONE)).editor();
+        Self { editor, ids: EntityHashMap::default(), extent: None }
+    }
+}
+
+impl AreaBuilder {
+    /// Replaces all that an entity blocks. The obstacles must be valid.
+    pub fn set(&mut self, entity: Entity, obstacles: impl IntoIterator<Item = Obstacle>) {
+        let (mut old_ids, mut ids) =
+            (self.ids.remove(&entity).unwrap_or_default().into_iter(), SmallVec::new());
+        for obstacle in obstacles {
+            let bounds = self.extent.and_then(|_| obstacle.bounds());
+            ids.push(match old_ids.next() {
+                Some(id) => {
+                    let old = self.editor.replace(id, obstacle);
+                    self.note_gone(old, bounds);
+                    id
+                }
+                None => self.editor.insert(obstacle),
+            });
+            self.extent = self.extent.zip(bounds).map(|(extent, bounds)| extent.union(bounds));
+        }
+        for id in old_ids {
+            let old = self.editor.remove(id);
+            self.note_gone(old, None);
+        }
+        if !ids.is_empty() {
+            self.ids.insert(entity, ids);
+        }
+    }
+
+    /// Forgets the extent if an obstacle on its edge has gone, and none as large takes its place.
+    fn note_gone(&mut self, old: Option<Obstacle>, new: Option<Bounds>) {
+        self.extent.take_if(|all| {
+            let is_on_edge =
+                |old: Bounds| (old.min().cmpeq(all.min()) | old.max().cmpeq(all.max())).any();
+            old.and_then(|old| old.bounds()).is_some_and(|old| is_on_edge(old) && Some(old) != new)
+        });
+    }
+
+    pub fn extent(&mut self) -> Option<Bounds> {
+        let all =
+            || self.editor.obstacles().filter_map(|(_, it)| it.bounds()).reduce(Bounds::union);
+        self.extent = self.extent.or_else(all);
+        self.extent
+    }
+
+    pub fn build(&mut self, input: AreaInput) -> Result<BuiltArea, BuildError> {
+        let AreaInput { area, sites, agents, clock } = input;
+        let clearance = area.clearance.checked()?;
+        let (bounds, open) = match area.bounds {
+            Some(bounds) => (bounds, None),
+            None => {
+                let (bounds, open) =
+                    OpenGround::around(self.extent(), sites, &agents, clearance.size());
+                (bounds, Some(open))
+            }
+        };
+        let mut settings =
+            Domain::builder(bounds).metric(area.metric.clone()).clearance(clearance).clock(clock);
+        if let Some(outline) = &area.outline {
+            settings = settings.outline(outline.clone());
+        }
+        self.editor.set_settings(&settings);
+        Ok(BuiltArea::new(self.editor.build()?, area, open))
+    }
+}
