@@ -5,7 +5,7 @@ pub mod bfs;
 pub mod navmesh;
 pub mod node;
 #[cfg(feature = "northstar")]
-mod northstar;
+pub mod northstar;
 pub mod triangulators;
 
 use std::convert::Infallible;

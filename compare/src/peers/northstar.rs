@@ -8,7 +8,7 @@ use bevy_l1_path::{
 use bevy_northstar::prelude::{CardinalGrid, GridSettingsBuilder, Nav, Path, PathfindArgs};
 
 use super::{GridPeer, per_search};
-use crate::verify::Answer;
+use crate::{rows::edits::Peer, verify::Answer};
 
 struct Northstar {
     grid: CardinalGrid,
@@ -18,6 +18,23 @@ struct Northstar {
 pub fn settings(tiles: &TileGrid) -> impl Iterator<Item = Box<dyn GridPeer>> {
     let sizes = if tiles.size().max_element() >= 512 { [16, 32, 64] } else { [8, 16, 32] };
     sizes.into_iter().map(|chunk_size| Box::new(Northstar::new(tiles, chunk_size)) as _)
+}
+
+/// The same at each size, for rebuilds after one tile has changed.
+pub fn editors(tiles: &TileGrid) -> impl Iterator<Item = Peer> {
+    [8, 16, 32, 64].into_iter().map(|chunk_size| {
+        let mut peer = Northstar::new(tiles, chunk_size);
+        let name = peer.name();
+        let edit = move |places: &[Vec2]| {
+            let edits: Vec<_> = places.iter().flat_map(|&at| [(at, true), (at, false)]).collect();
+            per_search(&edits, |(at, blocks)| {
+                let nav = if blocks { Nav::Impassable } else { Nav::Passable(1) };
+                peer.grid.set_nav(at.as_uvec2().extend(0), nav);
+                peer.grid.build();
+            })
+        };
+        (name, Box::new(edit) as _)
+    })
 }
 
 impl Northstar {

@@ -35,7 +35,7 @@ pub fn from_scene(scene: &Scene, timer: Timer) -> Rows {
 /// A large generated level, whose true lengths come from polyanya's best mesh.
 pub fn from_many(level: &Level, timer: Timer) -> Rows {
     let navmesh = Navmesh::for_queries(level)?;
-    let pairs = Places::new(&level.builder().build()?, Kind::Polygons)?.pairs(0, 8);
+    let pairs = Places::new(&level.builder().parallel(false).build()?, Kind::Polygons)?.pairs(0, 8);
     let case = |ends| Case { ends, l1: None, euclid: navmesh.search(ends).map(|path| path.length) };
     let cases = pairs.into_iter().map(case).collect();
     let judge = Judge { walls: Walls::of(level), cases, ruler: Ruler::Euclid { delta: DELTA } };
@@ -43,7 +43,10 @@ pub fn from_many(level: &Level, timer: Timer) -> Rows {
 }
 
 fn from_polygons(level: &Level, judge: &Judge, lead: Option<f64>, timer: Timer) -> Rows {
-    let builders = [level.builder(), level.builder().metric(Metric::euclidean(DELTA)?)];
+    let builders = [
+        level.builder().parallel(false),
+        level.builder().parallel(false).metric(Metric::euclidean(DELTA)?),
+    ];
     let domain = builders[1].build()?;
     judge.require(|[from, to]| verify::our_answer(domain.path(from, to)))?;
     let [whole, geometry] = timer.medians(|_| {
@@ -86,7 +89,7 @@ pub fn after_one_move(timer: Timer) -> Rows {
         let step = Affine2::from_translation(Vec2::new(rng.f32(), rng.f32()));
         let moved = &mut level.obstacles[index].obstacle;
         *moved = moved.clone().transformed(step);
-        let builder = level.builder();
+        let builder = level.builder().parallel(false);
         let (cached, cached_time) = timed(|| builder.build_cached(&mut cache));
         let (full, full_time) = timed(|| builder.build());
         let (cached, full) = (cached?, full?);
@@ -103,7 +106,7 @@ pub fn after_one_move(timer: Timer) -> Rows {
 /// Our triangulation against the peers', on the same free space. It has no clearance, because
 /// they cannot hold a gap of no width.
 pub fn triangulate(level: &Level, timer: Timer) -> Rows {
-    let builder = level.builder().clearance(Clearance::None);
+    let builder = level.builder().parallel(false).clearance(Clearance::None);
     let domain = builder.build()?;
     let free_space = domain.free_space();
     let free_area: f64 = free_space.iter().map(|part| f64::from(part.area())).sum();
@@ -134,7 +137,7 @@ pub fn expand(scene: &Scene, timer: Timer) -> Rows {
     let mut metrics = vec![Metric::L1];
     metrics.extend((scene.kind == Kind::Polygons).then_some(Metric::euclidean(DELTA)?));
     let row = |metric: Metric| -> Result<Row> {
-        let builder = scene.level()?.builder().metric(metric.clone());
+        let builder = scene.level()?.builder().parallel(false).metric(metric.clone());
         let domain = builder.build()?;
         let places = scene.places(&domain)?;
         let expanded = domain.map(places.anchor())?.expand();

@@ -110,7 +110,7 @@ fn heat(peer: &mut dyn GridPeer, places: &Places) -> Result<f64> {
 
 /// A domain from tiles, against l1-path-finder's build.
 pub fn build(scene: &Scene, timer: Timer) -> Rows {
-    let (builder, judge) = (scene.level()?.builder(), scene.judge(Ruler::L1)?);
+    let (builder, judge) = (scene.level()?.builder().parallel(false), scene.judge(Ruler::L1)?);
     let mut peer = L1PathFinder::start(scene.grid()?)?;
     let mut warm_up = 0.0;
     while warm_up < WARM_UP_SECONDS {

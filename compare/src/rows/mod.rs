@@ -1,6 +1,7 @@
 //! Every measurement, by name.
 
 mod builds;
+pub mod edits;
 mod grids;
 mod polygons;
 mod scaling;
@@ -46,6 +47,9 @@ pub fn jobs(scenes: &[Scene]) -> Vec<Job<'_>> {
     jobs.push(job("build/10000-overlapping", |t| builds::from_many(&shapes::heaps(10_000), t)));
     jobs.extend(each("tiles", GRIDS, grids::build));
     jobs.push(job("rebuild/10000-overlapping", builds::after_one_move));
+    jobs.extend(each("edit", GRIDS, edits::tiles));
+    jobs.push(job("edit/10000-crates", edits::crates));
+    jobs.push(job("edit/a-million", edits::memory));
     jobs.extend(each("triangulate", ALL, |scene, t| builds::triangulate(scene.level()?, t)));
     jobs.push(job("triangulate/10000-apart", |t| {
         builds::triangulate(&shapes::rounds(10_000, 6), t)

@@ -21,7 +21,7 @@ struct Built {
 
 impl Built {
     fn new(level: &Level) -> Result<Self> {
-        let builder = level.builder();
+        let builder = level.builder().parallel(false);
         let (domain, memory) = measure::cold_memory(|| builder.build());
         let domain = domain?;
         let places = Places::new(&domain, Kind::Polygons)?;

@@ -55,7 +55,7 @@ struct Case {
 
 impl Case {
     fn new((level, sites): (Level, Vec<Vec2>), metric: &Metric) -> Result<Self> {
-        let case = Self { builder: level.builder().metric(metric.clone()), sites };
+        let case = Self { builder: level.builder().parallel(false).metric(metric.clone()), sites };
         let map = case.map()?;
         let (walls, expanded) = (Walls::of(&level), map.expand());
         let points = Places::new(map.domain(), Kind::Polygons)?.points(0, 8);

@@ -24,7 +24,7 @@ struct Crowd {
 
 impl Crowd {
     fn new((level, sites): (Level, Vec<Vec2>), metric: &Metric) -> Result<Self> {
-        let domain = level.builder().metric(metric.clone()).build()?;
+        let domain = level.builder().parallel(false).metric(metric.clone()).build()?;
         let vertices =
             scenes::polygons_of(&level).iter().flat_map(|it| it.rings()).flatten().count();
         let crowd = Self { places: Places::new(&domain, Kind::Polygons)?, domain, vertices, sites };
@@ -142,7 +142,7 @@ pub fn hall(sites: usize, timer: Timer) -> Rows {
 
 /// 10,000 sites at random against 1,000: the map, and every site's region as polygons.
 pub fn voronoi(level: &Level, timer: Timer) -> Rows {
-    let domain = level.builder().build()?;
+    let domain = level.builder().parallel(false).build()?;
     let mut free = Places::new(&domain, Kind::Polygons)?.points(0, 40_000);
     let mut seen = HashSet::new();
     let stays_free = |site: Vec2| {

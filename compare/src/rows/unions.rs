@@ -48,7 +48,8 @@ pub fn coast(count: usize) -> Level {
 
 /// The build of a level of size 10,000 against one of size 1,000.
 pub fn growth(level: fn(usize) -> Level, timer: Timer) -> Rows {
-    let (small, large) = (level(1000).builder(), level(10_000).builder());
+    let (small, large) =
+        (level(1000).builder().parallel(false), level(10_000).builder().parallel(false));
     let (small_domain, small_memory) = measure::cold_memory(|| small.build());
     let (large_domain, large_memory) = measure::cold_memory(|| large.build());
     let (small_domain, large_domain) = (small_domain?, large_domain?);

@@ -100,7 +100,7 @@ impl Scene {
     }
 
     pub fn domain(&self, metric: Metric) -> Result<Domain> {
-        Ok(self.level()?.builder().metric(metric).build()?)
+        Ok(self.level()?.builder().parallel(false).metric(metric).build()?)
     }
 
     pub fn places(&self, domain: &Domain) -> Result<Places> {
