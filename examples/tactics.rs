@@ -1,5 +1,6 @@
 //! A unit's movement range. The unit is a goal, so one map gives the range, and the cost and the
-//! path to any point in it. Click inside the range to move.
+//! path to any point in it. Click inside the range to move. The road stretches it, and the swamp
+//! shrinks it.
 
 use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
@@ -43,8 +44,19 @@ fn setup(mut commands: Commands) -> Result {
                 .with_rotation(Quat::from_rotation_z(angle)),
         ));
     }
+    let (road, swamp) = (Color::srgb(0.36, 0.33, 0.27), Color::srgb(0.14, 0.3, 0.24));
+    for (center, size, cost, color) in [
+        (vec2(-260.0, -25.0), vec2(300.0, 50.0), 0.5, road),
+        (vec2(20.0, 180.0), vec2(170.0, 200.0), 3.0, swamp),
+    ] {
+        commands.spawn((
+            NavZone::new(Rectangle::from_size(size), cost),
+            Sprite::from_color(color, size),
+            Transform::from_translation(center.extend(-1.0)),
+        ));
+    }
     let sprite = Sprite::from_color(Color::srgb(0.95, 0.7, 0.2), Vec2::splat(1.4 * RADIUS));
-    commands.spawn((NavAgent::new(300.0), NavGoal::default(), sprite));
+    commands.spawn((NavAgent::new(300.0).with_speed_by_ground(), NavGoal::default(), sprite));
     Ok(())
 }
 

@@ -4,7 +4,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use thiserror::Error;
 
-use crate::limits::{MAX_COORDINATE, MAX_GRID_SIDE, MAX_GRID_TILES, MAX_ORIENTED_STEPS};
+use crate::limits::{
+    MAX_COORDINATE, MAX_COST, MAX_GRID_GROUNDS, MAX_GRID_SIDE, MAX_GRID_TILES, MAX_ORIENTED_STEPS,
+    MIN_COST,
+};
 
 /// Why a query has no answer.
 #[derive(Clone, Copy, Debug, Error, PartialEq, Eq, Hash)]
@@ -48,6 +51,11 @@ pub enum NavError {
          or use a metric with fewer orientations"
     )]
     TooManyLabels,
+    /// Cells and roots were asked of a map with terrain costs.
+    #[error(
+        "a map with terrain costs has no cells or roots, because its paths also turn on borders"
+    )]
+    NoCellsAmongCosts,
 }
 
 /// What is wrong with one shape.
@@ -72,6 +80,15 @@ pub enum ShapeError {
          and {MAX_GRID_TILES} in all"
     )]
     BadGridSize(u32, u32),
+    /// A zone's cost is NaN, or is finite and not between [`MIN_COST`] and [`MAX_COST`].
+    #[error("its cost must be from {MIN_COST} to {MAX_COST}, or infinite")]
+    BadCost,
+    /// The cost of the tile in this column and row is as in [`Self::BadCost`].
+    #[error("the cost of tile ({0}, {1}) must be from {MIN_COST} to {MAX_COST}, or infinite")]
+    BadTileCost(u32, u32),
+    /// A grid passes [`MAX_GRID_GROUNDS`].
+    #[error("its tiles have more than {MAX_GRID_GROUNDS} kinds of ground: round their costs")]
+    TooManyGrounds,
 }
 
 /// Why a [`Metric`](crate::Metric) or a [`Domain`](crate::Domain) cannot be built.
@@ -107,6 +124,16 @@ pub enum BuildError {
         index: usize,
         /// What is wrong with it.
         cause: ShapeError,
+    },
+    /// One of the [`Prices`](crate::Prices) is as in [`ShapeError::BadCost`].
+    #[error(
+        "the price of {ground} must be from {MIN_COST} to {MAX_COST}, or infinite, but is {cost}"
+    )]
+    BadPrice {
+        /// Which ground, in words.
+        ground: String,
+        /// The price as given.
+        cost: f32,
     },
     /// The outline is malformed.
     #[error("the outline: {0}")]

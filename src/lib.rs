@@ -30,6 +30,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! Zones and tiles can make [`Ground`] cheap or dear, and every length is then a cost.
 //! A [`DomainEditor`] makes one domain after another while obstacles change, each at the cost of the
 //! change. [`level`] reads and writes level files, and [`limits`] lists the sizes that are refused.
 
@@ -50,7 +51,9 @@ pub use domain::{
     Hourglass, ObstacleId, UnionCache,
 };
 pub use error::{BuildError, NavError, ShapeError};
-pub use geometry::{Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape, TileGrid};
+pub use geometry::{
+    Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid,
+};
 pub use glam;
 pub use map::{
     Border, Cell, Facet, MapStats, NavPath, PathStyle, Root, RootId, ShortestPathMap, Site, SiteId,
@@ -82,6 +85,10 @@ mod manual {
     #[cfg(feature = "inspector")]
     #[doc = include_str!("../docs/inspector.md")]
     struct Inspector;
+
+    #[cfg(feature = "plugin")]
+    #[doc = include_str!("../docs/costs.md")]
+    struct Costs;
 
     #[doc = include_str!("../docs/edits.md")]
     struct Edits;

@@ -30,3 +30,13 @@ pub const MAX_ORIENTED_STEPS: usize = 20_000;
 
 /// The magnitude of a coordinate, so that any path's length still fits an `f32`.
 pub const MAX_COORDINATE: f32 = 1e18;
+
+/// The least cost of ground.
+pub const MIN_COST: f32 = 0.001;
+
+/// The greatest cost of ground, other than infinity. An answer is exact to about a millionth of the
+/// scene's size times the dearest ground that its path touches.
+pub const MAX_COST: f32 = 10_000.0;
+
+/// Kinds of [`Ground`](crate::Ground) in one grid, beside the plain one. Zones have no such limit.
+pub const MAX_GRID_GROUNDS: usize = 255;

@@ -28,6 +28,9 @@ struct Arguments {
     /// A folder of levels, each with a `.cases` file [default: a generated set]
     #[arg(long, value_name = "FOLDER")]
     levels: Option<PathBuf>,
+    /// A folder of `.map` grids with terrain costs, each with a `.cases` file that names those
+    #[arg(long, value_name = "FOLDER")]
+    costs: Option<PathBuf>,
     /// How long to repeat each measurement, beyond its least number of rounds
     #[arg(long, default_value_t = 0.5)]
     seconds: f64,
@@ -37,10 +40,11 @@ struct Arguments {
 }
 
 fn main() -> Result<ExitCode> {
-    let Arguments { filters, levels, seconds, list } = Arguments::parse();
+    let Arguments { filters, levels, costs, seconds, list } = Arguments::parse();
     let scenes =
         levels.map_or_else(|| Ok(scenes::generated()), |folder| scenes::in_folder(&folder))?;
-    let mut jobs = rows::jobs(&scenes);
+    let with_costs = costs.map_or(Ok(Vec::new()), |folder| scenes::terrain::in_folder(&folder))?;
+    let mut jobs = rows::jobs(&scenes, &with_costs);
     for filter in &filters {
         let matches = jobs.iter().any(|job| job.name.contains(filter));
         ensure!(matches, "no row's name holds `{filter}`; --list prints them");

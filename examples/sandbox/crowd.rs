@@ -87,7 +87,9 @@ pub fn gather(
     crowd.homeless = homes.is_empty();
     let speed = walking_speed(document.level());
     for home in homes {
-        let agent = NavAgent::new(speed * (0.7 + 0.6 * random.f32())).with_style(crowd.style);
+        let agent = NavAgent::new(speed * (0.7 + 0.6 * random.f32()))
+            .with_style(crowd.style)
+            .with_speed_by_ground();
         crowd.members.push(commands.spawn((agent, errand, at(home), Home(home))).id());
     }
 }

@@ -29,8 +29,9 @@ macro_rules! sample {
     };
 }
 
-pub const SAMPLES: [Sample; 6] = [
+pub const SAMPLES: [Sample; 7] = [
     sample!("town", "streets, a river and its bridges"),
+    sample!("marsh", "roads, swamps and a ford"),
     sample!("dungeon", "tiles, with half a tile of clearance"),
     sample!("maze", "thin walls in rings"),
     sample!("lagoon", "bays and canals"),
@@ -48,6 +49,7 @@ pub enum Origin {
 
 #[derive(Resource)]
 pub struct Document {
+    /// Its zones are among its obstacles, so that one set of tools serves both.
     level: Level,
     /// The level after the last finished edit. A drag moves `level` away from it.
     committed: Level,
@@ -66,6 +68,7 @@ impl Document {
             Origin::Sample(sample) => Level::from_bytes(sample.text.as_bytes(), sample.name)?,
             Origin::File(path) => Level::load(path)?,
         };
+        level.obstacles.append(&mut level.zones);
         if level.goals.is_empty() {
             level.goals.extend(central_point(&level).map(|point| LevelGoal::new([point])));
         }
@@ -168,7 +171,11 @@ impl Document {
 
     pub fn save(&mut self, path: &Path) -> Result<(), LevelError> {
         self.commit();
-        self.level.save(path)?;
+        let mut level = self.level.clone();
+        level
+            .zones
+            .extend(level.obstacles.extract_if(.., |entry| entry.obstacle.ground().is_some()));
+        level.save(path)?;
         self.saved = self.level.clone();
         self.unsaved = false;
         self.origin = Origin::File(path.to_owned());

@@ -8,7 +8,7 @@ use bevy_l1_path::{
 
 use crate::{
     document::Document,
-    shapes::{self, VertexId},
+    shapes::{self, Paint, VertexId},
 };
 
 /// Pixels within which the pointer takes hold of a handle.
@@ -53,8 +53,27 @@ pub enum Gesture {
     Rectangle,
     Paint {
         obstacle: usize,
-        blocked: bool,
+        paint: Paint,
     },
+}
+
+/// What the drawing tools make: obstacles, or ground of some cost.
+#[derive(Clone, Copy, Debug)]
+pub struct Material {
+    pub is_ground: bool,
+    pub cost: f32,
+}
+
+impl Default for Material {
+    fn default() -> Self {
+        Self { is_ground: false, cost: 3.0 }
+    }
+}
+
+impl Material {
+    fn cost(self) -> Option<f32> {
+        self.is_ground.then_some(self.cost)
+    }
 }
 
 /// The pointer, in the world.
@@ -85,6 +104,7 @@ impl Pointer {
 #[derive(Resource, Default)]
 pub struct Editor {
     pub tool: Tool,
+    pub material: Material,
     pub selection: Option<Selection>,
     pub gesture: Option<Gesture>,
     /// The corners so far of a polygon or wall.
@@ -134,7 +154,7 @@ impl Editor {
         self.gesture = match self.tool {
             Tool::Select => Some(self.grab(document, pointer)),
             Tool::Rectangle => Some(Gesture::Rectangle),
-            Tool::Tiles => start_painting(document, pointer.at),
+            Tool::Tiles => start_painting(document, pointer.at, self.material),
             Tool::Polygon | Tool::Wall => {
                 self.extend_draft(document, pointer);
                 None
@@ -161,8 +181,8 @@ impl Editor {
                 let before = &document.committed().obstacles[obstacle].obstacle;
                 *obstacle_mut(document, obstacle) = shapes::rotated(before, pivot, -angle);
             }
-            Some(Gesture::Paint { obstacle, blocked }) => {
-                shapes::paint(obstacle_mut(document, obstacle), [last, pointer.at], blocked);
+            Some(Gesture::Paint { obstacle, paint }) => {
+                shapes::paint(obstacle_mut(document, obstacle), [last, pointer.at], paint);
             }
             Some(Gesture::Pan | Gesture::Rectangle) | None => {}
         }
@@ -219,6 +239,7 @@ impl Editor {
 
     fn add(&mut self, document: &mut Document, obstacle: Obstacle) {
         self.selection = Some(Selection::Obstacle(document.level().obstacles.len()));
+        let obstacle = self.material.cost().into_iter().fold(obstacle, Obstacle::with_ground);
         document.edit().obstacles.push(LevelObstacle::new(obstacle));
         document.commit();
     }
@@ -373,12 +394,16 @@ fn pick(level: &Level, pointer: Pointer) -> Option<Selection> {
     let agent = || level.agents.iter().rposition(|agent| pointer.reaches(agent.position));
     let hit =
         |entry: &LevelObstacle| shapes::hits(&entry.obstacle, pointer.at, 3.0 * pointer.pixel);
-    site.or_else(|| agent().map(Selection::Agent))
-        .or_else(|| level.obstacles.iter().rposition(hit).map(Selection::Obstacle))
+    // An obstacle lies on top of all zones, and a bridge on top of its river.
+    let height = |(_, it): &(usize, &LevelObstacle)| {
+        (it.obstacle.ground().is_none(), it.obstacle.priority())
+    };
+    let shape = || level.obstacles.iter().enumerate().filter(|it| hit(it.1)).max_by_key(height);
+    site.or_else(|| agent().map(Selection::Agent)).or_else(|| Some(Selection::Obstacle(shape()?.0)))
 }
 
 /// Flips the tile under the point, first laying a grid over the level if none is there.
-fn start_painting(document: &mut Document, point: Vec2) -> Option<Gesture> {
+fn start_painting(document: &mut Document, point: Vec2, material: Material) -> Option<Gesture> {
     let level = document.level();
     if tile_under(level, point).is_none() && level.area.bounds.contains(point) {
         let (bounds, tile) = (level.area.bounds, Vec2::splat(tile_size(level)));
@@ -389,9 +414,9 @@ fn start_painting(document: &mut Document, point: Vec2) -> Option<Gesture> {
     }
     let (index, tile) = tile_under(document.level(), point)?;
     let obstacle = obstacle_mut(document, index);
-    let blocked = !shapes::grid(obstacle)?.is_blocked(tile);
-    shapes::paint(obstacle, [point; 2], blocked);
-    Some(Gesture::Paint { obstacle: index, blocked })
+    let paint = Paint::toggling(shapes::grid(obstacle)?, tile, material.cost());
+    shapes::paint(obstacle, [point; 2], paint);
+    Some(Gesture::Paint { obstacle: index, paint })
 }
 
 /// A goal goes with its last site, and its agents are left without one.

@@ -73,6 +73,7 @@ impl Hands {
             (true, "n") => desk.leave(Leave::Open(Origin::Blank)),
             (true, "q") => desk.leave(Leave::Quit),
             (true, _) => {}
+            (false, "c") => editor.material.is_ground ^= true,
             (false, "f") => desk.fit(),
             (false, "h") => desk.view.panels ^= true,
             (false, "q") => editor.rotate_selection(document, ANGLE_STEP),

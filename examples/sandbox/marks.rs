@@ -86,7 +86,9 @@ pub fn fill_overhangs(mut commands: Commands, mut filled: Local<Filled>, documen
     let level = document.level();
     let overhangs = |obstacle: &&Obstacle| {
         let beyond = |own: Bounds| own.union(level.area.bounds) != level.area.bounds;
-        shapes::grid(obstacle).is_none() && obstacle.bounds().is_some_and(beyond)
+        shapes::grid(obstacle).is_none()
+            && obstacle.ground().is_none()
+            && obstacle.bounds().is_some_and(beyond)
     };
     let obstacles = level.obstacles.iter().map(|entry| &entry.obstacle).filter(overhangs);
     filled.set(&mut commands, obstacles.flat_map(Obstacle::polygons).collect(), OUT_OF_BOUNDS, 0.0);

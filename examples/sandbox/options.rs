@@ -13,10 +13,10 @@ use crate::{
 pub const USAGE: &str = "\
 Usage: sandbox [LEVEL] [OPTIONS]
 
-LEVEL is a .nav.ron or .map file, or one of: town, dungeon, maze, lagoon, exits, islands.
+LEVEL is a .nav.ron or .map file, or one of: town, marsh, dungeon, maze, lagoon, exits, islands.
 
   --overlays A,B,...   what to draw besides obstacles: distance, voronoi, cells, bays, corridors,
-                       hourglasses, triangulation, tree, paths, agents, edit
+                       hourglasses, triangulation, tree, paths, agents, edit, costs
   --agents COUNT       agents to scatter, up to 100000 (default 60)
   --metric METRIC      l1, octile, hex, euclid:DELTA or angles:DEG,DEG,...
   --clearance SHAPE    none, square:HALF_WIDTH or round:RADIUS
@@ -53,7 +53,7 @@ impl Options {
     pub fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Self, String> {
         let mut options = Self {
             level: Origin::Sample(SAMPLES[0]),
-            overlays: vec![Overlay::Distance, Overlay::Paths, Overlay::Agents],
+            overlays: vec![Overlay::Distance, Overlay::Costs, Overlay::Paths, Overlay::Agents],
             agents: 60,
             metric: None,
             clearance: None,

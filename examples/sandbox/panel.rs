@@ -5,7 +5,11 @@ use bevy_egui::{
     EguiContexts,
     egui::{self, Button, Ui},
 };
-use bevy_l1_path::{ObstacleShape, prelude::*};
+use bevy_l1_path::{
+    Ground, ObstacleShape,
+    limits::{MAX_COST, MIN_COST},
+    prelude::*,
+};
 
 use crate::{
     browser::Purpose,
@@ -13,6 +17,7 @@ use crate::{
     document::{Document, Origin, SAMPLES},
     editor::{Selection, Tool},
     files::{Desk, Leave},
+    shapes,
 };
 
 const WIDTH: f32 = 216.0;
@@ -62,6 +67,7 @@ pub fn show_panel(mut contexts: EguiContexts, mut desk: Desk) -> Result {
                 header(ui, &mut desk);
                 section(ui, "Tools");
                 tools(ui, &mut desk);
+                ground(ui, &mut desk);
                 selection(ui, &mut desk);
                 section(ui, "Metric");
                 metric(ui, &mut desk.document);
@@ -143,6 +149,40 @@ fn tools(ui: &mut Ui, desk: &mut Desk) {
     });
 }
 
+/// The cost and priority of the selected zone, or else what the tools draw.
+fn ground(ui: &mut Ui, Desk { editor, document, .. }: &mut Desk) {
+    let selected = editor
+        .selected_obstacle()
+        .map(|index| (index, document.level().obstacles[index].obstacle.clone()));
+    let Some((index, zone, old)) = selected
+        .and_then(|(index, it)| Some((index, it.clone(), it.ground()?.clone())))
+        .filter(|_| editor.tool == Tool::Select)
+    else {
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut editor.material.is_ground, "Draw ground (C)");
+            editor.material.cost = cost_field(ui, editor.material.cost);
+        });
+        return;
+    };
+    let (mut cost, mut priority) = (old.cost(), zone.priority());
+    ui.horizontal(|ui| {
+        cost = cost_field(ui, cost);
+        ui.add(egui::DragValue::new(&mut priority).speed(0.05).prefix("priority "));
+    });
+    if (cost, priority) != (old.cost(), zone.priority()) {
+        let ground = old.name().map_or(Ground::new(cost), |name| Ground::named(name, cost));
+        document.edit().obstacles[index].obstacle =
+            zone.with_ground(ground).with_priority(priority);
+    }
+}
+
+fn cost_field(ui: &mut Ui, old: f32) -> f32 {
+    let mut cost = old;
+    let field = egui::DragValue::new(&mut cost).range(MIN_COST..=f32::INFINITY).prefix("cost ");
+    ui.add(field.speed(0.01 * old.min(MAX_COST)).max_decimals(3).update_while_editing(false));
+    if cost.is_infinite() { cost } else { cost.min(MAX_COST) }
+}
+
 /// The one number of the selection that no handle sets, if it has one.
 fn selection(ui: &mut Ui, Desk { editor, document, .. }: &mut Desk) {
     let level = document.level();
@@ -152,7 +192,7 @@ fn selection(ui: &mut Ui, Desk { editor, document, .. }: &mut Desk) {
         && let ObstacleShape::Wall { points, thickness } = old.shape()
     {
         if let Some(thickness) = number(ui, "Thickness", *thickness, size) {
-            let wall = Obstacle::wall(points.clone(), thickness).transformed(old.transform());
+            let wall = shapes::in_place_of(old, Obstacle::wall(points.clone(), thickness));
             document.edit().obstacles[index].obstacle = wall;
         }
     } else if let Some(Selection::Site { goal, site }) = editor.selection {

@@ -1,7 +1,7 @@
 //! Picking and reshaping obstacles. Points are in the world unless called local.
 
 use bevy::{math::Affine2, prelude::*};
-use bevy_l1_path::{ObstacleShape, prelude::*};
+use bevy_l1_path::{Ground, ObstacleShape, prelude::*};
 
 /// A vertex, by its ring (0 for the outer one, or for a wall's line) and its place there.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,17 +95,44 @@ pub fn remove_vertex(obstacle: &mut Obstacle, vertex: VertexId) {
     });
 }
 
-/// Blocks or clears the tiles under a stroke of the pointer.
-pub fn paint(obstacle: &mut Obstacle, [from, to]: [Vec2; 2], blocked: bool) {
+/// What a stroke makes of the tiles under it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Paint {
+    Blocked(bool),
+    Cost(f32),
+}
+
+impl Paint {
+    /// The paint that gives a tile a cost, or else a wall. If the tile has that already, it takes it away.
+    pub fn toggling(grid: &TileGrid, tile: UVec2, cost: Option<f32>) -> Self {
+        match cost {
+            Some(cost) if grid.ground(tile).cost() == cost => Self::Cost(Ground::PLAIN.cost()),
+            Some(cost) => Self::Cost(cost),
+            None => Self::Blocked(!grid.is_blocked(tile)),
+        }
+    }
+}
+
+/// Paints the tiles under a stroke of the pointer.
+pub fn paint(obstacle: &mut Obstacle, [from, to]: [Vec2; 2], paint: Paint) {
     let Some(mut tiles) = grid(obstacle).cloned() else { return };
     let length = to_local(obstacle, from).distance(to_local(obstacle, to));
     let steps = (4.0 * length).clamp(1.0, 1e5) as u32;
     for step in 0..=steps {
         if let Some(tile) = tile_at(obstacle, from.lerp(to, step as f32 / steps as f32)) {
-            tiles.set_blocked(tile, blocked);
+            match paint {
+                Paint::Blocked(blocked) => tiles.set_blocked(tile, blocked),
+                Paint::Cost(cost) => tiles.set_ground(tile, cost),
+            };
         }
     }
-    *obstacle = Obstacle::from(tiles).transformed(obstacle.transform());
+    *obstacle = in_place_of(obstacle, tiles.into());
+}
+
+/// A new shape with the transform, the ground and the priority of an old one.
+pub fn in_place_of(old: &Obstacle, shape: Obstacle) -> Obstacle {
+    let placed = shape.transformed(old.transform()).with_priority(old.priority());
+    old.ground().into_iter().cloned().fold(placed, Obstacle::with_ground)
 }
 
 fn local_rings(obstacle: &Obstacle) -> Vec<Vec<Vec2>> {
@@ -124,5 +151,5 @@ fn reshape(obstacle: &mut Obstacle, ring: usize, change: impl FnOnce(&mut Vec<Ve
         ObstacleShape::Wall { thickness, .. } => Obstacle::wall(outer, *thickness),
         _ => rings.into_iter().fold(NavPolygon::new(outer), NavPolygon::with_hole).into(),
     };
-    *obstacle = reshaped.transformed(obstacle.transform());
+    *obstacle = in_place_of(obstacle, reshaped);
 }

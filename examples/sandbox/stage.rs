@@ -72,7 +72,9 @@ impl Stage {
     fn sync(&mut self, commands: &mut Commands, level: &Level) {
         let Self { areas, obstacles, goals, sites, agents } = self;
         areas.sync(commands, "area", level.areas(), |area, entity| {
-            let mut nav = NavArea::new(area.bounds).with_clearance(area.clearance);
+            let mut nav = NavArea::new(area.bounds)
+                .with_clearance(area.clearance)
+                .with_prices(area.prices.clone());
             (nav.metric, nav.outline) = (area.metric.clone(), area.outline.clone());
             entity.insert((nav, NavLayers(area.layers)));
         });
@@ -98,7 +100,8 @@ impl Stage {
         });
         agents.sync(commands, "agent", &level.agents, |agent, entity| {
             let mut nav = NavAgent::new(agent.speed).with_arrival_distance(agent.arrival_distance);
-            (nav.strict, nav.paused) = (agent.strict, agent.paused);
+            (nav.strict, nav.paused, nav.speed_by_ground) =
+                (agent.strict, agent.paused, agent.speed_by_ground);
             entity.insert((nav, at(agent.position), Home(agent.position)));
             let goal = agent.goal.and_then(|goal| goals.entity(goal)).map(NavTarget::Goal);
             set(entity, goal.or(agent.point.map(NavTarget::Point)));

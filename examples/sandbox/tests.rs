@@ -128,6 +128,24 @@ fn a_quick_stroke_paints_every_tile_on_its_way() {
 }
 
 #[test]
+fn ground_is_drawn_painted_reshaped_and_saved() {
+    let mut bench = Bench::with_square();
+    bench.editor.material.is_ground = true;
+    bench.choose(Tool::Rectangle).drag([40.0, 10.0], [60.0, 30.0]);
+    bench.choose(Tool::Select).click([50.0, 20.0]).drag([60.0, 30.0], [80.0, 30.0]);
+    bench.editor.material.cost = 0.5;
+    bench.choose(Tool::Tiles).drag([41.0, 61.0], [79.0, 61.0]).click([61.0, 61.0]);
+
+    let file = std::env::temp_dir().join(format!("ground-{}.nav.ron", std::process::id()));
+    bench.document.save(&file).unwrap();
+    let saved = Document::open(Origin::File(file.clone()));
+    std::fs::remove_file(file).unwrap();
+    let domain = saved.unwrap().level().builder().build().unwrap();
+    let costs = [[70.0, 28.0], [51.0, 61.0], [61.0, 61.0]].map(|at| domain.cost_at(at.into()));
+    assert_eq!(costs, [Ok(3.0), Ok(0.5), Ok(1.0)]);
+}
+
+#[test]
 fn agents_keep_their_goal_when_another_is_deleted() {
     let mut bench = Bench::with_square();
     bench.choose(Tool::Agent).click([5.0, 80.0]).choose(Tool::Goal).click([100.0, 80.0]);

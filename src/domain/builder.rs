@@ -12,14 +12,15 @@ use super::{
     twins::Twins,
 };
 use crate::{
-    Bounds, BuildError, Clearance, Metric, NavPolygon, Obstacle, UnionCache,
+    Bounds, BuildError, Clearance, Ground, Metric, NavPolygon, Obstacle, Prices, UnionCache,
     geometry::{
+        cost::CostBorder,
         lattice::Lattice,
         locate::space::FreeSpace,
         logged::Logged,
         threads::Threads,
         triangulation::{build::Vertices, mesh::Mesh},
-        union::walls::Walls,
+        union::{borders::Borders, walls::Walls},
     },
     limits::{MAX_COORDINATE, MAX_LABEL_LANES, MAX_LABELS, MAX_TRIANGLE_LANES},
 };
@@ -33,19 +34,21 @@ pub struct DomainBuilder {
     pub(super) clearance: Clearance,
     pub(super) outline: Option<NavPolygon>,
     pub(super) obstacles: Vec<Obstacle>,
+    pub(super) prices: Prices,
     clock: fn() -> Duration,
     threads: Threads,
 }
 
 impl DomainBuilder {
     pub(super) fn new(bounds: Bounds) -> Self {
-        let (metric, clearance, outline, obstacles) = Default::default();
+        let (metric, clearance, outline, obstacles, prices) = Default::default();
         Self {
             bounds,
             metric,
             clearance,
             outline,
             obstacles,
+            prices,
             clock: system_clock,
             threads: Threads::Two,
         }
@@ -78,6 +81,17 @@ impl DomainBuilder {
         self
     }
 
+    /// Adds a shape that can be crossed at a cost: short for an obstacle
+    /// [`with_ground`](Obstacle::with_ground).
+    pub fn zone(self, shape: impl Into<Obstacle>, ground: impl Into<Ground>) -> Self {
+        self.obstacle(shape.into().with_ground(ground))
+    }
+
+    /// What this kind of agent pays for named and for plain ground.
+    pub fn prices(self, prices: Prices) -> Self {
+        Self { prices, ..self }
+    }
+
     /// The clock for [`DomainStats`], as the time since any fixed moment. The default is the
     /// standard library's, and stands still on the web, which has none.
     pub fn clock(self, clock: fn() -> Duration) -> Self {
@@ -93,7 +107,7 @@ impl DomainBuilder {
     /// Builds the domain. One without free space is valid, and answers every query with an error.
     ///
     /// # Errors
-    /// If the bounds, the clearance or a shape is malformed, or one of the
+    /// If the bounds, the clearance, a shape or a cost is malformed, or one of the
     /// [`limits`](crate::limits) is passed.
     pub fn build(&self) -> Result<Domain, BuildError> {
         self.validate()?;
@@ -117,12 +131,12 @@ impl DomainBuilder {
 
     pub(super) fn without_obstacles(&self) -> Self {
         let (metric, outline) = (self.metric.clone(), self.outline.clone());
-        Self { metric, outline, obstacles: Vec::new(), ..*self }
+        Self { metric, outline, obstacles: Vec::new(), prices: self.prices.clone(), ..*self }
     }
 
     pub(super) fn has_settings_of(&self, other: &Self) -> bool {
-        (self.bounds, &self.metric, self.clearance, &self.outline)
-            == (other.bounds, &other.metric, other.clearance, &other.outline)
+        (self.bounds, &self.metric, self.clearance, &self.outline, &self.prices)
+            == (other.bounds, &other.metric, other.clearance, &other.outline, &other.prices)
     }
 
     pub(super) fn validate(&self) -> Result<(), BuildError> {
@@ -132,6 +146,7 @@ impl DomainBuilder {
             return Err(BuildError::BadBounds);
         }
         self.clearance.checked()?;
+        self.prices.validate()?;
         if let Some(outline) = &self.outline {
             Obstacle::from(outline.clone()).validate().map_err(BuildError::BadOutline)?;
         }
@@ -147,29 +162,72 @@ impl DomainBuilder {
     /// A full build with these settings, of valid obstacles.
     pub(super) fn assemble(&self, obstacles: &[Obstacle]) -> Result<Shared, BuildError> {
         let (mut stopwatch, lattice) = (self.stopwatch(), Lattice::new(self.bounds));
-        let walls =
-            Walls::new(lattice, obstacles, self.outline.as_ref(), self.clearance, self.threads)?;
-        let union_time = stopwatch.lap();
-        let mut shared = self.triangulate(&walls, Vertices::WithAdded)?;
+        let union_time;
+        let mut shared = if self.has_costs(obstacles.iter().any(Obstacle::has_ground)) {
+            let borders = self.borders(obstacles)?.map(|(_, borders)| borders).unwrap_or_default();
+            union_time = stopwatch.lap();
+            Shared { obstacles: obstacles.to_vec().into(), ..self.triangulate_borders(&borders)? }
+        } else {
+            let walls = Walls::new(
+                lattice,
+                obstacles,
+                self.outline.as_ref(),
+                self.clearance,
+                self.threads,
+            )?;
+            union_time = stopwatch.lap();
+            let mut shared = self.triangulate(&walls, Vertices::WithAdded)?;
+            shared.stats.united_obstacles = walls.united;
+            shared
+        };
         (shared.stats.obstacles, shared.stats.union_time) = (obstacles.len(), union_time);
         Ok(shared)
     }
 
-    /// All stages after the union.
+    /// Whether the domain has costs, given whether any obstacle has ground.
+    pub(super) fn has_costs(&self, has_ground: bool) -> bool {
+        has_ground || self.prices.plain() != Ground::PLAIN.cost()
+    }
+
+    /// The union of a domain with costs. `None` if the agent does not fit in the bounds.
+    pub(super) fn borders(
+        &self,
+        obstacles: &[Obstacle],
+    ) -> Result<Option<(Borders, Vec<CostBorder>)>, BuildError> {
+        let (lattice, agent) = (Lattice::new(self.bounds), (self.clearance, &self.prices));
+        Borders::new(lattice, obstacles, self.outline.as_ref(), agent, self.threads)
+    }
+
+    /// All stages after the union, without costs.
     pub(super) fn triangulate(
         &self,
         walls: &Walls,
         vertices: Vertices,
     ) -> Result<Shared, BuildError> {
+        self.prepare(walls.points.len(), |lattice, threads| {
+            Mesh::new(walls, lattice, vertices, threads)
+        })
+    }
+
+    /// All stages after the union, with costs.
+    pub(super) fn triangulate_borders(&self, borders: &[CostBorder]) -> Result<Shared, BuildError> {
+        self.prepare(borders.len(), |lattice, threads| Mesh::with_costs(borders, lattice, threads))
+    }
+
+    fn prepare(
+        &self,
+        vertices: usize,
+        triangulate: impl FnOnce(Lattice, Threads) -> Result<Mesh, BuildError>,
+    ) -> Result<Shared, BuildError> {
         let (mut stopwatch, lattice) = (self.stopwatch(), Lattice::new(self.bounds));
-        let mut stats = DomainStats { united_obstacles: walls.united, ..DomainStats::default() };
-        let threads = self.threads.for_size(walls.points.len());
-        let mesh = Mesh::new(walls, lattice, vertices, threads)?;
+        let (mut stats, threads) = (DomainStats::default(), self.threads.for_size(vertices));
+        let (mesh, nudge) =
+            (triangulate(lattice, threads)?, Walls::none(lattice, self.clearance).nudge);
         check_size(&mesh, &self.metric)?;
         stats.triangulation_time = stopwatch.lap();
 
         // Location counts for the time that it takes beyond the contraction.
-        let (space, mut hierarchy) = FreeSpace::new(lattice, walls, mesh, threads, |mesh| {
+        let (space, mut hierarchy) = FreeSpace::new(lattice, nudge, mesh, threads, |mesh| {
             let hierarchy = Hierarchy::contracted(mesh);
             stats.corridor_time = stopwatch.lap();
             hierarchy
@@ -187,6 +245,7 @@ impl DomainBuilder {
             bounds: self.bounds,
             metric: self.metric.clone(),
             clearance: self.clearance,
+            prices: self.prices.clone(),
             stats,
             space,
             hierarchy,

@@ -47,6 +47,20 @@ impl<V: Packed, const N: usize> Span<V, N> {
         })
     }
 
+    /// [`Self::carry`] where each lane's travel counts by a mass.
+    #[inline(always)]
+    fn carry_masses(&self, at: &mut [V; N], mass: &[V; N]) -> V::Scalar
+    where
+        V: std::ops::Mul<Output = V>,
+    {
+        sum::<V, N>(|i| {
+            let offset = at[i] - self.ends[0][i];
+            let within = offset.greater(V::ZERO).lesser(self.width[i]);
+            at[i] = self.ends[1][i] + within;
+            (offset - within).magnitude() * mass[i]
+        })
+    }
+
     /// Extends the run by another, and returns the travel forced between the two.
     #[inline(always)]
     fn extend(&mut self, next: &Self) -> V::Scalar {
@@ -107,6 +121,24 @@ impl<const P: usize> Core<P> {
     pub(crate) fn openings(&self) -> impl Iterator<Item = [f64; 2]> {
         let lanes = |packed: Lanes<P>| packed.into_iter().flat_map(f64x2::to_array);
         lanes(self.span.ends[0]).zip(lanes(self.span.width)).map(|(low, width)| [low, low + width])
+    }
+
+    /// The travel that the run forces on every path, wherever that enters.
+    #[inline(always)]
+    pub(crate) fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    /// Moves one value in each lane through the run. Returns their travel to reach it, by their masses.
+    #[inline(always)]
+    pub(crate) fn carry(&self, at: &mut Lanes<P>, mass: &Lanes<P>) -> f64 {
+        self.span.carry_masses(at, mass)
+    }
+
+    /// Moves the lanes that break ties through the run, and returns all their travel.
+    #[inline(always)]
+    pub(crate) fn carry_ties(&self, at: &mut TieLanes) -> f32 {
+        if breaks_ties(P) { self.tie_cost + self.tie_span.carry(false, at) } else { 0.0 }
     }
 
     /// The label at the run's far end.

@@ -6,6 +6,7 @@ pub(crate) mod cores;
 pub(crate) mod corners;
 mod edits;
 pub(crate) mod funnel;
+mod ground;
 pub(crate) mod hierarchy;
 pub(crate) mod lanes;
 pub(crate) mod release;
@@ -30,7 +31,7 @@ use hierarchy::Hierarchy;
 pub use structure::{Bay, Canal, Corridor, CorridorStructure, Hourglass};
 
 use crate::{
-    Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle,
+    Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, Prices,
     geometry::{
         locate::{
             Lookup,
@@ -50,6 +51,8 @@ use crate::{
 /// - Points: [`check`](Self::check), [`connected`](Self::connected),
 ///   [`line_of_sight`](Self::line_of_sight), [`nearest_free`](Self::nearest_free),
 ///   [`nearest_reachable`](Self::nearest_reachable)
+/// - Terrain costs: [`has_costs`](Self::has_costs), [`cost_at`](Self::cost_at),
+///   [`ground_at`](Self::ground_at)
 /// - Steering: [`slide`](Self::slide), [`walls_near`](Self::walls_near)
 /// - Drawing: [`free_space`](Self::free_space), [`triangles`](Self::triangles),
 ///   [`corridor_structure`](Self::corridor_structure), [`stats`](Self::stats)
@@ -75,6 +78,7 @@ struct Shared {
     bounds: Bounds,
     metric: Metric,
     clearance: Clearance,
+    prices: Prices,
     stats: DomainStats,
     space: FreeSpace,
     hierarchy: Hierarchy,
@@ -82,7 +86,7 @@ struct Shared {
     corners: OnceLock<CornerTable>,
     /// The most labels that one map or search may have.
     label_limit: usize,
-    /// What it was built from, if an editor built it.
+    /// What it was built from, if it has costs or an editor built it.
     obstacles: Logged<Obstacle>,
     /// `None` after a full build.
     edited_parts: Option<Vec<Bounds>>,
@@ -98,14 +102,14 @@ pub struct DomainStats {
     /// Obstacles given to the builder.
     pub obstacles: usize,
     /// Obstacles that this build or edit united with another. Each segment of a wall counts as one,
-    /// and so does each chunk of a grid.
+    /// and so does each chunk of a grid. Zero in a domain with costs.
     pub united_obstacles: usize,
     /// Vertices of free space.
     pub vertices: usize,
     /// Triangles of free space, as searches see it. Open ground beside many obstacles is divided
     /// further than [`Domain::triangles`] shows, which also adds junctions and corridors.
     pub triangles: usize,
-    /// Triangles where corridors meet. A goal's time and memory follow this count.
+    /// Triangles where corridors meet, or that lie at a border between costs. A goal's time and memory follow this count.
     pub junctions: usize,
     /// Chains of triangles between junctions.
     pub corridors: usize,
@@ -186,6 +190,7 @@ impl Domain {
     }
 
     /// Whether the straight line between two free points stays in free space. It may run along a wall.
+    /// Among costs it need not be the cheapest way.
     pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
         Ok(self.space().sees(self.place(from)?, self.place(to)?))
     }
@@ -253,6 +258,14 @@ impl Domain {
         self.space().place(point, Lookup::Walk)
     }
 
+    /// The places of two points that a path joins.
+    #[inline]
+    pub(crate) fn place_joined(&self, [from, to]: [Vec2; 2]) -> Result<[Place; 2], NavError> {
+        let (from, to, mesh) = (self.place(from)?, self.place(to)?, &self.space().mesh);
+        let is_joined = mesh.component(from.triangle) == mesh.component(to.triangle);
+        if is_joined { Ok([from, to]) } else { Err(NavError::Unreachable) }
+    }
+
     #[inline]
     pub(crate) fn space(&self) -> &FreeSpace {
         &self.0.space
@@ -271,7 +284,15 @@ impl Domain {
     /// Built in O(n) on first use, because lengths never need it.
     #[inline]
     pub(crate) fn corners(&self) -> &CornerTable {
+        debug_assert!(!self.has_costs(), "edits among costs keep no table up to date");
         self.0.corners.get_or_init(|| CornerTable::new(&self.space().mesh))
+    }
+
+    /// Builds now what the first path would have to.
+    pub(crate) fn prepare_for_paths(&self) {
+        if !self.has_costs() {
+            self.corners();
+        }
     }
 
     /// In no set order, and only if an editor built the domain.

@@ -1,4 +1,4 @@
-//! Questions about nearby walls that only the plugin's agents ask.
+//! Questions about nearby walls and ground that only the plugin's agents ask.
 
 use std::ops::ControlFlow;
 
@@ -18,6 +18,12 @@ impl Domain {
             return from;
         };
         space.slide(place, end).map_or(to, |stop| to + (stop - end) * lattice.units(1.0))
+    }
+
+    /// The mean cost along a straight step between free points, and whether that is the same all along.
+    pub(crate) fn mean_cost(&self, from: Vec2, to: Vec2) -> Option<(f64, bool)> {
+        let place = |point| self.space().place_walker(point, Lookup::Walk).ok();
+        Some(self.space().mean_cost(place(from)?, place(to)?))
     }
 
     /// How far the nearest wall is from a point. Zero if the point is not free.

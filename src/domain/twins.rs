@@ -35,7 +35,11 @@ impl Domain {
     fn twin<'a>(&'a self, twin: &'a OnceLock<Option<Self>>, vertices: Vertices) -> &'a Self {
         let build = || {
             let builder = Self::builder(self.bounds()).metric(self.metric().clone());
-            let shared = builder.clearance(self.clearance()).triangulate(&self.walls(), vertices);
+            let builder = builder.clearance(self.clearance());
+            let shared = match self.has_costs() {
+                true => builder.triangulate_borders(&self.space().mesh.borders()),
+                false => builder.triangulate(&self.walls(), vertices),
+            };
             debug_assert!(shared.is_ok(), "these walls have been triangulated before");
             Some(Self(Arc::new(shared.ok()?)))
         };

@@ -9,6 +9,7 @@
 //! redo just the place of an `edit`, and writes that into `logged` lists.
 
 pub(crate) mod box_tree;
+pub(crate) mod cost;
 pub(crate) mod edit;
 pub(crate) mod extent;
 pub(crate) mod ids;
@@ -22,4 +23,6 @@ pub(crate) mod threads;
 pub(crate) mod triangulation;
 pub(crate) mod union;
 
-pub use shapes::{Bounds, Clearance, NavPolygon, Obstacle, ObstacleShape, TileGrid};
+pub use shapes::{
+    Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid,
+};

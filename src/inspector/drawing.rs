@@ -41,6 +41,26 @@ pub(super) trait Model: Send + Sync + 'static {
 pub(super) struct DomainModel {
     area: AreaState,
     structure: OnceLock<CorridorStructure>,
+    bare: OnceLock<Option<Domain>>,
+}
+
+impl DomainModel {
+    /// The domain without its clearance, if it has one. That shows shapes as the game placed them.
+    fn bare(&self, domain: &Domain) -> Option<&Domain> {
+        let build = || {
+            let bare = Domain::builder(domain.bounds()).prices(domain.prices().clone());
+            let bare = bare.obstacles(self.area.obstacles().iter().cloned());
+            self.area
+                .settings()
+                .outline
+                .iter()
+                .cloned()
+                .fold(bare, DomainBuilder::outline)
+                .build()
+                .ok()
+        };
+        self.bare.get_or_init(|| (domain.clearance().size() > 0.0).then(build).flatten()).as_ref()
+    }
 }
 
 impl Model for DomainModel {
@@ -48,7 +68,7 @@ impl Model for DomainModel {
     const SOURCE: Source = Source::Domain;
 
     fn new(area: &AreaState) -> Self {
-        Self { area: area.clone(), structure: OnceLock::new() }
+        Self { area: area.clone(), structure: OnceLock::new(), bare: OnceLock::new() }
     }
 
     fn shows(&self, area: &AreaState) -> bool {
@@ -60,7 +80,8 @@ impl Model for DomainModel {
         let structure = || self.structure.get_or_init(|| domain.corridor_structure());
         let mut drawing = Drawing::default();
         match overlay {
-            Overlay::Obstacles => obstacles(&self.area, domain, &mut drawing),
+            Overlay::Obstacles => obstacles(domain, self.bare(domain), &mut drawing),
+            Overlay::Costs if domain.has_costs() => costs(domain, self.bare(domain), &mut drawing),
             Overlay::Triangulation => diagonals(domain, &mut drawing.over),
             Overlay::Corridors => corridors(structure(), &mut drawing),
             Overlay::Hourglasses => hourglasses(&structure().corridors, &mut drawing),
@@ -118,6 +139,9 @@ impl Model for MapModel {
                 facets.for_each(|facet| drawing.under.facet(pen::DISTANCE, facet.corners));
             }
             Overlay::Voronoi => regions(subdivision, &mut drawing),
+            Overlay::Cells | Overlay::Tree if self.map.domain().has_costs() => {
+                return Err(NavError::NoCellsAmongCosts);
+            }
             Overlay::Cells => cells(subdivision, &mut drawing),
             Overlay::Tree => tree(subdivision, &mut drawing.over),
             _ => {}
@@ -145,22 +169,35 @@ fn dot_pen(pen: Pen, count: usize) -> Pen {
 }
 
 /// Draws the obstacles as what free space leaves of the bounds, so that overlaps show no seams.
-fn obstacles(area: &AreaState, domain: &Domain, Drawing { under, over }: &mut Drawing) {
+fn obstacles(domain: &Domain, bare: Option<&Domain>, Drawing { under, over }: &mut Drawing) {
     let frame = domain.bounds().corners();
     under.convex(pen::GROUND, &frame);
     let mut floor = domain.free_space();
-    if domain.clearance().size() > 0.0 {
-        let bare = Domain::builder(domain.bounds()).obstacles(area.obstacles().iter().cloned());
-        let outline = area.settings().outline.iter().cloned();
-        if let Ok(bare) = outline.fold(bare, DomainBuilder::outline).build() {
-            let walkable = std::mem::replace(&mut floor, bare.free_space());
-            under.even_odd(pen::CLEARANCE, rings(&floor).chain(rings(&walkable)));
-            rings(&walkable).for_each(|ring| over.outline(pen::CLEARANCE_EDGE, ring));
-        }
+    if let Some(bare) = bare {
+        let walkable = std::mem::replace(&mut floor, bare.free_space());
+        under.even_odd(pen::CLEARANCE, rings(&floor).chain(rings(&walkable)));
+        rings(&walkable).for_each(|ring| over.outline(pen::CLEARANCE_EDGE, ring));
     }
     over.even_odd(pen::SOLID, rings(&floor).chain([&frame[..]]));
     over.outline(pen::CLEARANCE_EDGE, &frame);
     rings(&floor).for_each(|ring| over.outline(pen::WALL, ring));
+}
+
+/// Fills the ground as it lies, and draws the borders where an agent's body meets it.
+fn costs(domain: &Domain, bare: Option<&Domain>, Drawing { under, over }: &mut Drawing) {
+    for (corners, cost) in bare.unwrap_or(domain).triangle_costs() {
+        pen::ground(cost, domain.prices().plain())
+            .into_iter()
+            .for_each(|pen| under.convex(pen, &corners));
+    }
+    let mut beside = HashMap::new();
+    for ([a, b, c], cost) in domain.triangle_costs() {
+        for edge in [[a, b], [b, c], [c, a]] {
+            if beside.insert(segment_key(edge), cost).is_some_and(|other| other != cost) {
+                over.segment(pen::COST_BORDER, edge);
+            }
+        }
+    }
 }
 
 /// A diagonal is an edge that two triangles share, or more where slivers round to nothing.

@@ -15,7 +15,7 @@ use super::{
     sketch::{Kind, Pen},
     widgets::{self, MARGIN},
 };
-use crate::plugin::Pathfinder;
+use crate::{Domain, plugin::Pathfinder};
 
 const SWATCH: egui::Vec2 = vec2(18.0, 12.0);
 const RAMP_WIDTH: f32 = 84.0;
@@ -31,6 +31,8 @@ pub(super) fn show(
     let area = inspector.area_in(&pathfinder);
     let has_clearance = area.is_some_and(|area| area.settings().clearance.size() > 0.0);
     let overlays = inspector.shown().filter(|overlay| has_goal || overlay.source() != Source::Map);
+    let has_costs = area.is_some_and(|area| area.domain().is_ok_and(Domain::has_costs));
+    let overlays = overlays.filter(|&overlay| has_costs || overlay != Overlay::Costs);
     let entries = overlays.flat_map(Overlay::legend).chain(has_goal.then_some((pen::SITE, "goal")));
     let entries = entries.filter(|&(pen, _)| has_clearance || pen != pen::CLEARANCE);
     let side = if inspector.panel { panel::OUTER_WIDTH + MARGIN } else { 0.0 };

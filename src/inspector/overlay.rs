@@ -38,6 +38,8 @@ pub enum Overlay {
     Agents,
     /// The parts that the last edit rebuilt, or the bounds after a full build.
     Edit,
+    /// Cheap and dear ground, and the lines where an agent's cost changes.
+    Costs,
 }
 
 pub(super) const GROUND: Pen = Pen::fill(tint::GROUND);
@@ -46,6 +48,9 @@ pub(super) const WALL: Pen = Pen::line(tint::WALL, 1.0);
 pub(super) const CLEARANCE: Pen = Pen { kind: Kind::Hatched, ..Pen::fill(tint::CLEARANCE) };
 pub(super) const CLEARANCE_EDGE: Pen = Pen::line(tint::CLEARANCE, 1.0);
 pub(super) const DISTANCE: Pen = Pen { kind: Kind::Distance, ..GROUND };
+pub(super) const CHEAP: Pen = Pen::fill(tint::CHEAP);
+pub(super) const DEAR: Pen = Pen { kind: Kind::Hatched, ..Pen::fill(tint::DEAR) };
+pub(super) const COST_BORDER: Pen = Pen::line(tint::COST_BORDER, 1.0);
 pub(super) const BORDER: Pen = Pen::line(tint::BORDER, 2.0);
 pub(super) const CELL_EDGE: Pen = Pen::line(tint::CELL_EDGE, 1.0);
 pub(super) const ROOT: Pen = Pen::disc(tint::ROOT, 7.0);
@@ -77,11 +82,20 @@ pub(super) fn category(index: usize) -> Pen {
     Pen::fill(tint::CATEGORIES[index].alpha(0.78))
 }
 
+/// Ground shows more strongly the farther its cost is from that of plain ground, up to eight times.
+pub(super) fn ground(cost: f32, plain: f32) -> Option<Pen> {
+    let doublings = (cost / if plain.is_finite() { plain } else { 1.0 }).log2();
+    let (pen, strength) = if doublings < 0.0 { (CHEAP, 0.6) } else { (DEAR, 1.0) };
+    let alpha = strength * (0.3 + 0.7 * (doublings.abs() / 3.0).min(1.0));
+    (doublings != 0.0).then_some(Pen { tint: pen.tint.alpha(alpha), ..pen })
+}
+
 impl Overlay {
     /// Every overlay, from the one drawn lowest to the one on top.
     pub const ALL: &[Self] = &[
         Self::Obstacles,
         Self::Distance,
+        Self::Costs,
         Self::Voronoi,
         Self::Cells,
         Self::Bays,
@@ -109,6 +123,7 @@ impl Overlay {
             Self::Paths => "Agents' paths",
             Self::Agents => "Agents",
             Self::Edit => "Last edit",
+            Self::Costs => "Terrain costs",
         }
     }
 
@@ -133,6 +148,7 @@ impl Overlay {
             Self::Paths => vec![(PATH, "path")],
             Self::Agents => vec![(AGENT, "agent"), (IDLE_AGENT, "stopped")],
             Self::Edit => vec![(EDITED, "rebuilt by the last edit")],
+            Self::Costs => vec![(CHEAP, "cheap"), (DEAR, "dear"), (COST_BORDER, "cost changes")],
         }
     }
 
@@ -167,7 +183,7 @@ impl FromStr for Overlay {
         Self::ALL.iter().copied().find(named).ok_or_else(|| BuildError::Unreadable {
             text: text.to_owned(),
             expected: "obstacles, distance, voronoi, cells, bays, corridors, hourglasses, \
-                       triangulation, tree, paths, agents or edit",
+                       triangulation, tree, paths, agents, edit or costs",
         })
     }
 }

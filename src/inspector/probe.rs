@@ -85,6 +85,9 @@ impl Probe<'_> {
         self.card("l1_path_point", point, |ui| {
             fact(ui, "Point", widgets::point(point));
             fact(ui, "Distance", widgets::number(path.length()));
+            if goal.map().is_ok_and(|map| map.domain().has_costs()) {
+                fact(ui, "Cost here", widgets::number(path.step_costs().next().unwrap_or(1.0)));
+            }
             if let Some(site) = path.site().and_then(|site| goal.site_entity(site)) {
                 fact(ui, "Nearest site", (self.names)(site));
             }

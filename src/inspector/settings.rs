@@ -32,13 +32,13 @@ pub struct Inspector {
     pub(super) up_to_date: bool,
 }
 
-/// Visible, with the panel, obstacles, agents and their paths.
+/// Visible, with the panel, obstacles, costs, agents and their paths.
 impl Default for Inspector {
     fn default() -> Self {
         Self {
             visible: true,
             panel: true,
-            overlays: [Overlay::Obstacles, Overlay::Paths, Overlay::Agents].into(),
+            overlays: [Overlay::Obstacles, Overlay::Costs, Overlay::Paths, Overlay::Agents].into(),
             opacity: 0.7,
             toggle_key: Some(KeyCode::F12),
             area: None,

@@ -16,6 +16,7 @@
 
 mod disk;
 mod error;
+mod legend;
 mod moving_ai;
 mod parts;
 mod read;
@@ -28,13 +29,14 @@ mod write;
 use std::path::Path;
 
 pub use error::LevelError;
+pub use legend::Legend;
 pub use parts::{ALL_LAYERS, LevelAgent, LevelArea, LevelGoal, LevelObstacle, LevelPlane};
 
-use crate::{Bounds, Domain, DomainBuilder};
+use crate::{Bounds, Domain, DomainBuilder, Prices};
 use error::Fault;
 
-/// The version of `.nav.ron` that is written, and the newest that is read.
-pub const VERSION: u32 = 1;
+/// The newest version of `.nav.ron`. A level is saved in the oldest that holds it.
+pub const VERSION: u32 = 2;
 
 /// Bytes in one level file: room for about ten million vertices, or for the largest grid as UTF-16.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
@@ -47,7 +49,7 @@ pub const MAX_BRACKETS: usize = 16_000_000;
 /// stack. No valid level is this deep.
 pub const MAX_NESTING: usize = 32;
 
-/// Areas, obstacles, goals and agents, as plain data.
+/// Areas, obstacles, zones, goals and agents, as plain data.
 ///
 /// - Read: [`load`](Self::load), [`from_bytes`](Self::from_bytes).
 /// - Write: [`save`](Self::save), [`to_ron`](Self::to_ron).
@@ -61,6 +63,8 @@ pub struct Level {
     pub more_areas: Vec<LevelArea>,
     /// The obstacles of all areas.
     pub obstacles: Vec<LevelObstacle>,
+    /// The zones of all areas: obstacles [with ground](crate::Obstacle::with_ground).
+    pub zones: Vec<LevelObstacle>,
     /// The goals, numbered from 0.
     pub goals: Vec<LevelGoal>,
     /// The agents.
@@ -74,6 +78,7 @@ impl Level {
             area: LevelArea::new(bounds),
             more_areas: Vec::new(),
             obstacles: Vec::new(),
+            zones: Vec::new(),
             goals: Vec::new(),
             agents: Vec::new(),
         }
@@ -84,9 +89,17 @@ impl Level {
     /// # Errors
     /// If the file cannot be read, is malformed or passes a limit.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, LevelError> {
+        Self::load_with(path, &Legend::default())
+    }
+
+    /// [`load`](Self::load), with costs for the letters of its tiles.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn load_with(path: impl AsRef<Path>, legend: &Legend) -> Result<Self, LevelError> {
         let name = path.as_ref().to_string_lossy();
         let bytes = disk::read(path.as_ref()).map_err(|fault| fault.in_file(&name))?;
-        Self::from_bytes(&bytes, &name)
+        Self::from_bytes_with(&bytes, &name, legend)
     }
 
     /// Reads UTF-8 or UTF-16 text. `name` appears in errors, and its extension, `.ron` or `.map`
@@ -95,11 +108,20 @@ impl Level {
     /// # Errors
     /// If the text is malformed or passes a limit.
     pub fn from_bytes(bytes: &[u8], name: &str) -> Result<Self, LevelError> {
+        Self::from_bytes_with(bytes, name, &Legend::default())
+    }
+
+    /// [`from_bytes`](Self::from_bytes), with costs for the letters of its tiles.
+    ///
+    /// # Errors
+    /// As for [`from_bytes`](Self::from_bytes).
+    pub fn from_bytes_with(bytes: &[u8], name: &str, legend: &Legend) -> Result<Self, LevelError> {
         check_file_size(bytes.len() as u64).map_err(|fault| fault.in_file(name))?;
         let text = decode(bytes).map_err(|fault| fault.in_file(name))?;
         let is_grid = has_extension(name, "map")
             || !has_extension(name, "ron") && moving_ai::has_header(&text);
-        let level = if is_grid { moving_ai::parse(&text) } else { read::parse(&text) };
+        let level =
+            if is_grid { moving_ai::parse(&text, legend) } else { read::parse(&text, legend) };
         level.map_err(|fault| fault.in_file(name))
     }
 
@@ -135,17 +157,35 @@ impl Level {
         self.builder_for(&self.area)
     }
 
-    /// A builder with the area's settings, and the obstacles that share a layer with it.
+    /// A builder with the area's settings, and the obstacles and zones that share a layer with it.
     pub fn builder_for(&self, area: &LevelArea) -> DomainBuilder {
-        let obstacles = self.obstacles.iter().filter(|entry| entry.layers & area.layers != 0);
+        let obstacles = self
+            .obstacles
+            .iter()
+            .chain(&self.zones)
+            .filter(|entry| entry.layers & area.layers != 0);
         let builder = Domain::builder(area.bounds)
             .metric(area.metric.clone())
             .clearance(area.clearance)
+            .prices(area.prices.clone())
             .obstacles(obstacles.map(|entry| entry.obstacle.clone()));
         match &area.outline {
             Some(outline) => builder.outline(outline.clone()),
             None => builder,
         }
+    }
+
+    /// The oldest version of `.nav.ron` that holds it.
+    fn least_version(&self) -> u32 {
+        let is_new =
+            |entry: &LevelObstacle| entry.obstacle.has_ground() || entry.obstacle.priority() != 0;
+        let has_new_shapes = !self.zones.is_empty() || self.obstacles.iter().any(is_new);
+        if has_new_shapes || self.has_settings_of_version_2() { 2 } else { 1 }
+    }
+
+    fn has_settings_of_version_2(&self) -> bool {
+        self.areas().any(|area| area.prices != Prices::default())
+            || self.agents.iter().any(|agent| agent.speed_by_ground)
     }
 }
 

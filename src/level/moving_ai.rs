@@ -4,7 +4,11 @@ use std::num::IntErrorKind;
 
 use glam::UVec2;
 
-use super::{Level, LevelObstacle, error::Fault, rows};
+use super::{
+    Legend, Level, LevelObstacle,
+    error::Fault,
+    rows::{self, Letters},
+};
 use crate::limits::MAX_GRID_SIDE;
 
 const KEYWORDS: [&str; 4] = ["type", "height", "width", "map"];
@@ -33,8 +37,9 @@ impl<'a> Line<'a> {
         self.text.starts_with('#')
     }
 
-    fn check_row(self, width: usize) -> Result<(), Fault> {
-        rows::check(self.text, width)
+    fn check_row(self, letters: &Letters, width: usize) -> Result<(), Fault> {
+        letters
+            .check(self.text, width)
             .map_err(|fault| fault.indented(self.indent).on_line(self.number))
     }
 }
@@ -60,7 +65,8 @@ pub(super) fn has_header(text: &str) -> bool {
     lines(text).find(|line| !line.is_comment()).and_then(Line::header).is_some()
 }
 
-pub(super) fn parse(text: &str) -> Result<Level, Fault> {
+pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
+    let letters = &Letters::new(legend);
     let at_end = |cause: String| Fault::new(cause).on_line(text.lines().count().max(1));
     let mut lines = lines(text);
     let size = parse_header(&mut lines)?
@@ -69,23 +75,24 @@ pub(super) fn parse(text: &str) -> Result<Level, Fault> {
     let mut tiles = Vec::new();
     let mut suspect = None;
     for line in lines {
-        if line.is_comment() {
+        // A legend may make `#` a tile.
+        if line.is_comment() && line.check_row(letters, width).is_err() {
             suspect = suspect.or((line.text.len() == width).then_some(line));
         } else if tiles.len() == height {
             return Err(line.fault(format!("more rows than the height of {height}")));
         } else {
-            line.check_row(width)?;
+            line.check_row(letters, width)?;
             tiles.push(line.text);
         }
     }
     if tiles.len() < height {
-        suspect.map_or(Ok(()), |line| line.check_row(width))?;
+        suspect.map_or(Ok(()), |line| line.check_row(letters, width))?;
         let found = tiles.len();
         return Err(at_end(format!(
             "the file ends after {found} rows, but the height is {height}"
         )));
     }
-    let grid = rows::to_grid(&tiles)?;
+    let grid = letters.grid(&tiles)?;
     let mut level = Level::new(grid.bounds());
     level.obstacles.push(LevelObstacle::new(grid));
     Ok(level)

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use crate::{Bounds, Clearance, Metric, NavPolygon, Obstacle, PathStyle, Site};
+use crate::{Bounds, Clearance, Metric, NavPolygon, Obstacle, PathStyle, Prices, Site};
 
 /// The layer mask of areas and obstacles that name none.
 pub const ALL_LAYERS: u32 = u32::MAX;
@@ -36,6 +36,8 @@ pub struct LevelArea {
     pub grows: bool,
     /// Where the area lies in a Bevy world.
     pub plane: LevelPlane,
+    /// What its agents pay for named and for plain ground.
+    pub prices: Prices,
 }
 
 impl LevelArea {
@@ -49,11 +51,12 @@ impl LevelArea {
             layers: ALL_LAYERS,
             grows: false,
             plane: LevelPlane::Xy,
+            prices: Prices::default(),
         }
     }
 }
 
-/// An obstacle and the areas it counts in.
+/// An obstacle or a zone, and the areas it counts in.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LevelObstacle {
@@ -120,6 +123,8 @@ pub struct LevelAgent {
     pub velocity_only: bool,
     /// Its radius and how many seconds it looks ahead, if it avoids other agents.
     pub avoidance: Option<(f32, f32)>,
+    /// Its speed is divided by the cost of the ground that it is on.
+    pub speed_by_ground: bool,
 }
 
 impl LevelAgent {
@@ -138,6 +143,7 @@ impl LevelAgent {
             paused: false,
             velocity_only: false,
             avoidance: None,
+            speed_by_ground: false,
         }
     }
 }

@@ -4,19 +4,18 @@ use ron::{error::SpannedError, extensions::Extensions, value::RawValue};
 use serde::Deserialize;
 
 use super::{
-    Level, LevelAgent, LevelArea, LevelGoal, LevelPlane, MAX_BRACKETS, MAX_NESTING,
+    Legend, Level, LevelAgent, LevelArea, LevelGoal, LevelPlane, MAX_BRACKETS, MAX_NESTING,
     error::Fault,
     shapes::{CheckedShape, Outline},
-    values::{Layers, Number, Parsed, Point, Rectangle, Size, Version},
+    values::{Cost, Layers, Number, Parsed, Point, Rectangle, Size, Version, fault_at},
 };
-use crate::{Clearance, Metric, PathStyle, Site};
+use crate::{Clearance, Metric, PathStyle, Prices, Site};
 
 /// It repeats the fields of [`Area`], because serde cannot both flatten and refuse unknown fields.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Level")]
 struct File<'a> {
-    #[serde(rename = "version")]
-    _version: Version,
+    version: Version,
     bounds: Rectangle,
     outline: Option<Outline>,
     #[serde(default)]
@@ -29,10 +28,15 @@ struct File<'a> {
     grows: bool,
     #[serde(default, with = "Plane")]
     plane: LevelPlane,
+    plain_cost: Option<Cost>,
+    #[serde(default)]
+    prices: PriceList,
     #[serde(default)]
     areas: Vec<Area>,
-    #[serde(default)]
-    obstacles: Vec<CheckedShape>,
+    #[serde(default, borrow)]
+    obstacles: Vec<CheckedShape<'a, false>>,
+    #[serde(default, borrow)]
+    zones: Vec<CheckedShape<'a, true>>,
     #[serde(default, borrow)]
     goals: Vec<Goal<'a>>,
     #[serde(default, borrow)]
@@ -62,6 +66,9 @@ struct Area {
     grows: bool,
     #[serde(default, with = "Plane")]
     plane: LevelPlane,
+    plain_cost: Option<Cost>,
+    #[serde(default)]
+    prices: PriceList,
 }
 
 impl From<Area> for LevelArea {
@@ -74,7 +81,34 @@ impl From<Area> for LevelArea {
             layers: area.layers.0,
             grows: area.grows,
             plane: area.plane,
+            prices: area.prices.0.with_plain(area.plain_cost.map_or(1.0, |cost| cost.0)),
         }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Price {
+    name: String,
+    cost: Cost,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(try_from = "Vec<Price>")]
+struct PriceList(Prices);
+
+impl TryFrom<Vec<Price>> for PriceList {
+    type Error = String;
+
+    fn try_from(list: Vec<Price>) -> Result<Self, String> {
+        let mut prices = Prices::default();
+        for (count, Price { name, cost }) in list.iter().enumerate() {
+            prices = prices.with(name.as_str(), cost.0);
+            if prices.named().len() == count {
+                return Err(format!("`{name:.60}` has two prices"));
+            }
+        }
+        Ok(Self(prices))
     }
 }
 
@@ -146,6 +180,8 @@ struct Agent<'a> {
     #[serde(default)]
     velocity_only: bool,
     avoidance: Option<Avoidance>,
+    #[serde(default)]
+    speed_by_ground: bool,
 }
 
 impl Agent<'_> {
@@ -166,6 +202,7 @@ impl Agent<'_> {
             paused: self.paused,
             velocity_only: self.velocity_only,
             avoidance: self.avoidance.map(|avoidance| (avoidance.radius.0, avoidance.horizon.0)),
+            speed_by_ground: self.speed_by_ground,
         })
     }
 }
@@ -201,13 +238,11 @@ impl References<'_> {
     }
 
     fn fault(&self, reference: &RawValue, cause: &str) -> Fault {
-        let start = reference.trim().get_ron().as_ptr().addr();
-        let before = self.text.bytes().take(start.saturating_sub(self.text.as_ptr().addr()));
-        Fault::new(cause).on_line(1 + before.filter(|&byte| byte == b'\n').count())
+        fault_at(self.text, reference, Fault::new(cause))
     }
 }
 
-pub(super) fn parse(text: &str) -> Result<Level, Fault> {
+pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
     let brackets = text.bytes().filter(|byte| matches!(byte, b'(' | b'[')).count();
     if brackets > MAX_BRACKETS {
         let cause =
@@ -220,18 +255,40 @@ pub(super) fn parse(text: &str) -> Result<Level, Fault> {
     let file: File = options().from_str(text).map_err(|error| explain(error, text))?;
     let areas = References { text, noun: "area", count: 1 + file.areas.len() };
     let goals = References { text, noun: "goal", count: file.goals.len() };
-    let File { bounds, outline, metric, clearance, layers, grows, plane, .. } = file;
-    Ok(Level {
-        area: Area { bounds, outline, metric, clearance, layers, grows, plane }.into(),
+    let has_new_shapes =
+        !file.zones.is_empty() || file.obstacles.iter().any(|it| it.is_of_version_2());
+    let File {
+        bounds, outline, metric, clearance, layers, grows, plane, plain_cost, prices, ..
+    } = file;
+    let level = Level {
+        area: Area { bounds, outline, metric, clearance, layers, grows, plane, plain_cost, prices }
+            .into(),
         more_areas: file.areas.into_iter().map(LevelArea::from).collect(),
-        obstacles: file.obstacles.into_iter().map(|shape| shape.0).collect(),
+        obstacles: file
+            .obstacles
+            .into_iter()
+            .map(|it| it.resolve(text, legend))
+            .collect::<Result<_, _>>()?,
+        zones: file
+            .zones
+            .into_iter()
+            .map(|it| it.resolve(text, legend))
+            .collect::<Result<_, _>>()?,
         goals: file.goals.into_iter().map(|goal| goal.resolve(&areas)).collect::<Result<_, _>>()?,
         agents: file
             .agents
             .into_iter()
             .map(|agent| agent.resolve(&areas, &goals))
             .collect::<Result<_, _>>()?,
-    })
+    };
+    if file.version.0 < 2 && (has_new_shapes || level.has_settings_of_version_2()) {
+        let line = text
+            .lines()
+            .position(|line| line.split("//").take(1).any(|it| it.contains("version")))
+            .unwrap_or(0);
+        return Err(Fault::new("a level with terrain costs needs `version: 2`").on_line(line + 1));
+    }
+    Ok(level)
 }
 
 fn options() -> ron::Options {

@@ -1,12 +1,15 @@
-//! The obstacles and outlines of a `.nav.ron` file, checked as a build would check them.
+//! The obstacles, zones and outlines of a `.nav.ron` file, checked as a build would check them.
 
 use serde::Deserialize;
 
 use super::{
-    LevelObstacle,
-    values::{Layers, Point, Rows, Size, Transform},
+    Legend, LevelObstacle,
+    error::Fault,
+    legend::Tile,
+    rows::{self, Letters},
+    values::{Cost, Layers, Point, Rows, Size, Transform, fault_at},
 };
-use crate::{NavPolygon, Obstacle};
+use crate::{Ground, NavPolygon, Obstacle, TileGrid};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,9 +40,10 @@ impl TryFrom<Polygon> for Outline {
     }
 }
 
+/// The variants repeat their last fields, because serde cannot both flatten and refuse unknown fields.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Obstacle")]
-enum Shape {
+enum Shape<'a> {
     Polygon {
         outer: Vec<Point>,
         #[serde(default)]
@@ -48,6 +52,10 @@ enum Shape {
         transform: Transform,
         #[serde(default)]
         layers: Layers,
+        cost: Option<Cost>,
+        name: Option<String>,
+        #[serde(default)]
+        priority: i32,
     },
     Wall {
         points: Vec<Point>,
@@ -56,36 +64,122 @@ enum Shape {
         transform: Transform,
         #[serde(default)]
         layers: Layers,
+        cost: Option<Cost>,
+        name: Option<String>,
+        #[serde(default)]
+        priority: i32,
     },
     Tiles {
-        rows: Rows,
+        #[serde(borrow)]
+        rows: Rows<'a>,
+        #[serde(default)]
+        legend: CheckedLegend,
         #[serde(default)]
         transform: Transform,
         #[serde(default)]
         layers: Layers,
+        cost: Option<Cost>,
+        name: Option<String>,
+        #[serde(default)]
+        priority: i32,
     },
 }
 
 #[derive(Deserialize)]
-#[serde(try_from = "Shape")]
-pub(super) struct CheckedShape(pub LevelObstacle);
+#[serde(deny_unknown_fields, rename = "Letter")]
+struct Entry {
+    tile: char,
+    cost: Cost,
+    name: Option<String>,
+    #[serde(default)]
+    blocked: bool,
+}
 
-impl TryFrom<Shape> for CheckedShape {
+#[derive(Default, Deserialize)]
+#[serde(try_from = "Vec<Entry>")]
+struct CheckedLegend(Legend);
+
+impl TryFrom<Vec<Entry>> for CheckedLegend {
     type Error = String;
 
-    fn try_from(shape: Shape) -> Result<Self, String> {
-        let (obstacle, transform, Layers(layers)): (Obstacle, _, _) = match shape {
-            Shape::Polygon { outer, holes, transform, layers } => {
-                (NavPolygon::from(Polygon { outer, holes }).into(), transform, layers)
+    fn try_from(entries: Vec<Entry>) -> Result<Self, String> {
+        let mut legend = Legend::default();
+        for Entry { tile, cost, name, blocked } in entries {
+            if !legend.insert(tile, Tile { ground: ground(cost, name), is_blocked: blocked }) {
+                return Err(format!("the legend has the tile `{tile}` twice"));
             }
-            Shape::Wall { points, thickness, transform, layers } => {
-                let points = points.into_iter().map(|point| point.0);
-                (Obstacle::wall(points, thickness.0), transform, layers)
-            }
-            Shape::Tiles { rows, transform, layers } => (rows.0.into(), transform, layers),
+        }
+        Ok(Self(legend))
+    }
+}
+
+fn ground(Cost(cost): Cost, name: Option<String>) -> Ground {
+    name.map_or(Ground::new(cost), |name| Ground::named(name, cost))
+}
+
+/// An entry of `zones` if `IS_ZONE`, and otherwise of `obstacles`.
+#[derive(Deserialize)]
+#[serde(try_from = "Shape<'a>", bound(deserialize = "'de: 'a"))]
+pub(super) struct CheckedShape<'a, const IS_ZONE: bool> {
+    /// For tiles, as yet with an empty grid of their size.
+    entry: LevelObstacle,
+    tiles: Option<(Rows<'a>, Legend)>,
+}
+
+impl<'a, const IS_ZONE: bool> TryFrom<Shape<'a>> for CheckedShape<'a, IS_ZONE> {
+    type Error = String;
+
+    fn try_from(shape: Shape<'a>) -> Result<Self, String> {
+        let mut tiles = None;
+        let (obstacle, (transform, Layers(layers), cost, name, priority)): (Obstacle, _) =
+            match shape {
+                Shape::Polygon { outer, holes, transform, layers, cost, name, priority } => {
+                    let polygon = NavPolygon::from(Polygon { outer, holes });
+                    (polygon.into(), (transform, layers, cost, name, priority))
+                }
+                Shape::Wall { points, thickness, transform, layers, cost, name, priority } => {
+                    let points = points.into_iter().map(|point| point.0);
+                    (Obstacle::wall(points, thickness.0), (transform, layers, cost, name, priority))
+                }
+                Shape::Tiles { rows, legend, transform, layers, cost, name, priority } => {
+                    let width = rows.rows.first().map_or(0, |row| row.chars().count());
+                    let size =
+                        rows::check_size(width, rows.rows.len()).map_err(|fault| fault.cause)?;
+                    tiles = Some((rows, legend.0));
+                    let grid = TileGrid::new(size.x, size.y).map_err(|cause| cause.to_string())?;
+                    (grid.into(), (transform, layers, cost, name, priority))
+                }
+            };
+        let obstacle = obstacle.transformed(transform.into()).with_priority(priority);
+        let obstacle = match (cost, name) {
+            (Some(cost), name) if IS_ZONE => obstacle.with_ground(ground(cost, name)),
+            (None, None) if !IS_ZONE => obstacle,
+            _ if IS_ZONE => return Err("a zone needs a `cost`".to_owned()),
+            _ => return Err("a shape with a `cost` or a `name` belongs in `zones`".to_owned()),
         };
-        let obstacle = obstacle.transformed(transform.into());
-        obstacle.validate().map_err(|cause| format!("bad obstacle: {cause}"))?;
-        Ok(Self(LevelObstacle { obstacle, layers }))
+        let noun = if IS_ZONE { "zone" } else { "obstacle" };
+        obstacle.validate().map_err(|cause| format!("bad {noun}: {cause}"))?;
+        Ok(Self { entry: LevelObstacle { obstacle, layers }, tiles })
+    }
+}
+
+impl<const IS_ZONE: bool> CheckedShape<'_, IS_ZONE> {
+    /// Whether it has a field that version 1 lacks.
+    pub(super) fn is_of_version_2(&self) -> bool {
+        let has_legend = self.tiles.as_ref().is_some_and(|(_, legend)| legend.entries().len() > 0);
+        has_legend || self.entry.obstacle.priority() != 0
+    }
+
+    /// Fills in a grid's tiles. `text` is the whole file, and `given` overrides the grid's legend.
+    pub(super) fn resolve(mut self, text: &str, given: &Legend) -> Result<LevelObstacle, Fault> {
+        let Some((Rows { rows, sources }, legend)) = self.tiles else { return Ok(self.entry) };
+        let legend = legend.overridden_by(given);
+        let (letters, width) = (Letters::new(&legend), rows[0].chars().count());
+        for (row, source) in rows.iter().zip(&sources) {
+            letters.check(row, width).map_err(|fault| fault_at(text, source, fault))?;
+        }
+        let grid = letters.grid(&rows).map_err(|fault| fault_at(text, sources[0], fault))?;
+        self.entry.obstacle = self.entry.obstacle.with_shape(Obstacle::from(grid));
+        Ok(self.entry)
     }
 }

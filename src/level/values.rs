@@ -4,18 +4,23 @@
 use std::{fmt, str::FromStr};
 
 use glam::{Affine2, Vec2};
+use ron::value::RawValue;
 use serde::{
     Deserialize, Deserializer,
     de::{self, SeqAccess, Visitor},
 };
 
-use super::{ALL_LAYERS, VERSION, rows};
-use crate::{Bounds, BuildError, TileGrid, limits::MAX_COORDINATE};
+use super::{ALL_LAYERS, VERSION, error::Fault, rows};
+use crate::{
+    Bounds, BuildError,
+    geometry::shapes::ground::is_valid_cost,
+    limits::{MAX_COORDINATE, MAX_COST, MIN_COST},
+};
 
 /// A version that this crate reads.
 #[derive(Deserialize)]
 #[serde(try_from = "u64")]
-pub(super) struct Version;
+pub(super) struct Version(pub u32);
 
 impl TryFrom<u64> for Version {
     type Error = String;
@@ -26,7 +31,7 @@ impl TryFrom<u64> for Version {
             _ if version > VERSION.into() => Err(format!(
                 "version {version} is newer than version {VERSION}, the newest that this program reads"
             )),
-            _ => Ok(Self),
+            _ => Ok(Self(version as u32)),
         }
     }
 }
@@ -60,6 +65,25 @@ impl TryFrom<Number> for Size {
             return Err(format!("expected a number that is not negative, found {size}"));
         }
         Ok(Self(size))
+    }
+}
+
+/// The cost of some ground.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "f64")]
+pub(super) struct Cost(pub f32);
+
+impl TryFrom<f64> for Cost {
+    type Error = String;
+
+    fn try_from(cost: f64) -> Result<Self, String> {
+        // A number too large for an `f32` must not pass as infinity.
+        if !is_valid_cost(cost as f32) || cost.is_finite() != (cost as f32).is_finite() {
+            return Err(format!(
+                "a cost must be from {MIN_COST} to {MAX_COST}, or `inf`, but is {cost:?}"
+            ));
+        }
+        Ok(Self(cost as f32))
     }
 }
 
@@ -135,10 +159,14 @@ impl<'de, T: FromStr<Err = BuildError>> Deserialize<'de> for Parsed<T> {
     }
 }
 
-/// A grid, as a list of rows as wide as the first.
-pub(super) struct Rows(pub TileGrid);
+/// A list of rows. Their letters can be checked only once the legend is read too,
+/// so each keeps its slice of the file, which remembers its line.
+pub(super) struct Rows<'a> {
+    pub rows: Vec<String>,
+    pub sources: Vec<&'a RawValue>,
+}
 
-impl<'de> Deserialize<'de> for Rows {
+impl<'de: 'a, 'a> Deserialize<'de> for Rows<'a> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_seq(RowsVisitor)
     }
@@ -147,18 +175,19 @@ impl<'de> Deserialize<'de> for Rows {
 struct RowsVisitor;
 
 impl<'de> Visitor<'de> for RowsVisitor {
-    type Value = Rows;
+    type Value = Rows<'de>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a list of rows")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Rows, A::Error> {
-        let mut tiles: Vec<String> = Vec::new();
-        while let Some(row) = list.next_element_seed(NextRow(&tiles))? {
-            tiles.push(row);
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Rows<'de>, A::Error> {
+        let (mut rows, mut sources) = (Vec::<String>::new(), Vec::new());
+        while let Some((row, source)) = list.next_element_seed(NextRow(&rows))? {
+            rows.push(row);
+            sources.push(source);
         }
-        rows::to_grid(&tiles).map(Rows).map_err(|fault| de::Error::custom(fault.cause))
+        Ok(Rows { rows, sources })
     }
 }
 
@@ -166,14 +195,21 @@ impl<'de> Visitor<'de> for RowsVisitor {
 struct NextRow<'a>(&'a [String]);
 
 impl<'de> de::DeserializeSeed<'de> for NextRow<'_> {
-    type Value = String;
+    type Value = (String, &'de RawValue);
 
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<String, D::Error> {
-        let row = String::deserialize(deserializer)?;
-        let width = self.0.first().unwrap_or(&row).len();
-        rows::check(&row, width)
-            .and_then(|()| rows::check_size(width, self.0.len() + 1))
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        let source = <&RawValue>::deserialize(deserializer)?;
+        let row: String = source.into_rust().map_err(|error| de::Error::custom(error.code))?;
+        rows::check_size(self.0.first().unwrap_or(&row).chars().count(), self.0.len() + 1)
             .map_err(|fault| de::Error::custom(fault.cause))?;
-        Ok(row)
+        Ok((row, source))
     }
+}
+
+/// Gives a fault the line where a value starts. Its column, if it has one, counts from within a string.
+pub(super) fn fault_at(text: &str, value: &RawValue, fault: Fault) -> Fault {
+    let start = value.trim().get_ron().as_ptr().addr().saturating_sub(text.as_ptr().addr());
+    let before = text.get(..start).unwrap_or(text);
+    let indent = before.rsplit('\n').next().map_or(0, |line| line.chars().count());
+    fault.on_line(1 + before.bytes().filter(|&byte| byte == b'\n').count()).indented(indent + 1)
 }

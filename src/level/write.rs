@@ -6,16 +6,16 @@ use std::fmt::{self, Display, Formatter};
 use glam::{Affine2, Vec2};
 
 use super::{
-    ALL_LAYERS, Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle, LevelPlane, VERSION,
+    ALL_LAYERS, Legend, Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle, LevelPlane,
     check_file_size, error::Fault, read, rows,
 };
-use crate::{Clearance, Metric, NavPolygon, ObstacleShape, PathStyle, Site};
+use crate::{Clearance, Ground, Metric, NavPolygon, ObstacleShape, PathStyle, Site};
 
 /// The text, once the reader has accepted it: a level's rules are stated there alone.
 pub(super) fn checked_text(level: &Level) -> Result<String, Fault> {
     let text = Ron(level).to_string();
     check_file_size(text.len() as u64)?;
-    read::parse(&text).map_err(|fault| {
+    read::parse(&text, &Legend::default()).map_err(|fault| {
         let line = fault.line.and_then(|line| text.lines().nth(line - 1));
         let place = line.map(|line| format!(", in `{}`", line.trim())).unwrap_or_default();
         Fault::new(format!("cannot be saved: {}{place}", fault.cause))
@@ -57,6 +57,11 @@ fn ring(points: &[Vec2]) -> impl Display {
     list(points.iter().map(Ron))
 }
 
+/// Any text, with the escapes that RON reads.
+fn quoted(text: &str) -> String {
+    ron::to_string(text).unwrap_or_default()
+}
+
 /// Writes an area's fields with `separator` between them.
 fn area_fields(f: &mut Formatter<'_>, area: &LevelArea, separator: &str) -> fmt::Result {
     write!(f, "bounds: (min: {}, max: {})", Ron(&area.bounds.min()), Ron(&area.bounds.max()))?;
@@ -78,16 +83,25 @@ fn area_fields(f: &mut Formatter<'_>, area: &LevelArea, separator: &str) -> fmt:
     if area.plane != LevelPlane::Xy {
         write!(f, "{separator}plane: {:?}", area.plane)?;
     }
+    if area.prices.plain() != Ground::PLAIN.cost() {
+        write!(f, "{separator}plain_cost: {:?}", area.prices.plain())?;
+    }
+    let price = |(name, cost)| format!("(name: {}, cost: {cost:?})", quoted(name));
+    let prices: Vec<String> = area.prices.named().map(price).collect();
+    if !prices.is_empty() {
+        write!(f, "{separator}prices: {}", list(prices.iter()))?;
+    }
     Ok(())
 }
 
 impl Display for Ron<'_, Level> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "(\n    version: {VERSION},\n    ")?;
+        write!(f, "(\n    version: {},\n    ", self.0.least_version())?;
         area_fields(f, &self.0.area, ",\n    ")?;
         writeln!(f, ",")?;
         section(f, "areas", &self.0.more_areas)?;
         section(f, "obstacles", &self.0.obstacles)?;
+        section(f, "zones", &self.0.zones)?;
         section(f, "goals", &self.0.goals)?;
         section(f, "agents", &self.0.agents)?;
         writeln!(f, ")")
@@ -111,15 +125,33 @@ impl Display for Ron<'_, LevelObstacle> {
                 write!(f, "Wall(points: {}, thickness: {thickness:?}", ring(points))?;
             }
             ObstacleShape::Tiles(grid) => {
+                let (rows, legend) = rows::from_grid(grid);
                 writeln!(f, "Tiles(rows: [")?;
-                rows::from_grid(grid).try_for_each(|row| writeln!(f, "            \"{row}\","))?;
+                rows.iter().try_for_each(|row| writeln!(f, "            \"{row}\","))?;
+                if legend.entries().len() > 0 {
+                    writeln!(f, "        ], legend: [")?;
+                }
+                for (letter, tile) in legend.entries() {
+                    write!(f, "            (tile: '{letter}', {}", Ron(&tile.ground))?;
+                    optional(f, "blocked", true, tile.is_blocked)?;
+                    writeln!(f, "),")?;
+                }
                 f.write_str("        ]")?;
             }
         }
+        obstacle.ground().map_or(Ok(()), |ground| write!(f, ", {}", Ron(ground)))?;
+        optional(f, "priority", obstacle.priority(), obstacle.priority() != 0)?;
         let transform = obstacle.transform();
         optional(f, "transform", Ron(&transform), transform != Affine2::IDENTITY)?;
         optional(f, "layers", format_args!("{layers:#b}"), *layers != ALL_LAYERS)?;
         f.write_str(")")
+    }
+}
+
+impl Display for Ron<'_, Ground> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "cost: {:?}", self.0.cost())?;
+        self.0.name().map_or(Ok(()), |name| write!(f, ", name: {}", quoted(name)))
     }
 }
 
@@ -175,6 +207,7 @@ impl Display for Ron<'_, LevelAgent> {
         optional(f, "strict", true, agent.strict)?;
         optional(f, "paused", true, agent.paused)?;
         optional(f, "velocity_only", true, agent.velocity_only)?;
+        optional(f, "speed_by_ground", true, agent.speed_by_ground)?;
         if let Some((radius, horizon)) = agent.avoidance {
             write!(f, ", avoidance: (radius: {radius:?}, horizon: {horizon:?})")?;
         }

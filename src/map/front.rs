@@ -3,7 +3,7 @@
 //! A point in a corridor or a dead end sends a label of its own up to the one or two junctions, and
 //! meets the labels there and on the way. That is the paper's extension into a bay or a canal.
 
-use std::{fmt::Debug, sync::Arc};
+use std::{any::Any, fmt::Debug, sync::Arc};
 
 use super::{
     profiles::{
@@ -11,6 +11,7 @@ use super::{
         descent::{Source, descend},
         rise::{Risen, rise},
     },
+    refraction::kinks::{Kink, Row},
     search::{
         bundles::{Bundles, Member},
         label_tree::CROWDED,
@@ -47,26 +48,40 @@ pub(super) struct Choice {
     pub(super) gate: Option<EdgeId>,
 }
 
+impl Choice {
+    pub(super) const NONE: Self =
+        Self { length: f64::INFINITY, site: 0, label: LabelId::NONE, member: None, gate: None };
+}
+
 /// A wavefront with its lane count hidden.
-pub(super) trait Front: Debug + Send + Sync {
+pub(super) trait Front: Any + Debug + Send + Sync {
     fn choose(&self, domain: &Domain, place: &Place) -> Option<Choice>;
     /// The wavefront of the same seeds with every triangle open.
     fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError>;
     fn beams(&self) -> &Beams;
     /// How many bundles it stores. If there are any, some routes have no labels.
-    fn bundle_count(&self) -> usize;
+    fn bundle_count(&self) -> usize {
+        0
+    }
     /// A member's route from its junction to its site.
-    fn route_of(&self, domain: &Domain, member: Member) -> Vec<Stretch>;
+    fn route_of(&self, _: &Domain, _: Member) -> Vec<Stretch> {
+        Vec::new()
+    }
     fn arrival(&self, label: LabelId) -> Arrival;
     /// Each label's parent and its stretch from there, packed so that following them stays in the cache.
-    fn lineage(&self) -> Vec<(LabelId, Stretch)>;
+    fn lineage(&self) -> Vec<(LabelId, Stretch)> {
+        let arrivals = (0..self.states().len() as u32).map(|id| self.arrival(LabelId(id)));
+        arrivals.map(|arrival| (arrival.parent, arrival.stretch)).collect()
+    }
     fn states(&self) -> &[State];
     fn labels_at(&self, node: NodeId) -> Vec<LabelId>;
-    /// An open triangle's label, if all of it has that one.
-    fn sole_label(&self, triangle: TriangleId) -> Option<LabelId>;
+    /// An open triangle's label, if all of it is known to have that one.
+    fn sole_label(&self, _: TriangleId) -> Option<LabelId> {
+        None
+    }
     fn site(&self, label: LabelId) -> u32;
-    /// A label's cost, and its value in each lane.
-    fn cost_and_lanes(&self, label: LabelId) -> (f64, Vec<f64>);
+    /// What a label costs before its kinks are added, and those.
+    fn cost_and_kinks(&self, label: LabelId) -> (f64, Vec<Kink>);
     fn bytes(&self) -> usize;
 }
 
@@ -232,8 +247,7 @@ impl<const P: usize> Wavefront<P> {
 impl<const P: usize> Front for Wavefront<P> {
     fn choose(&self, domain: &Domain, place: &Place) -> Option<Choice> {
         let start = Label::start(&self.cores.basis, place.exact);
-        let (length, label) = (f64::INFINITY, LabelId::NONE);
-        let mut best = (Choice { length, site: 0, label, member: None, gate: None }, 0.0);
+        let mut best = (Choice::NONE, 0.0);
         let hierarchy = domain.hierarchy();
         if let Some(node) = self.beams.node_at(place).or_else(|| self.node(domain, place.triangle))
         {
@@ -301,11 +315,6 @@ impl<const P: usize> Front for Wavefront<P> {
         self.labels.arrival(label)
     }
 
-    fn lineage(&self) -> Vec<(LabelId, Stretch)> {
-        let records = self.labels.records.iter();
-        records.map(|record| (record.arrival.parent, record.arrival.stretch)).collect()
-    }
-
     fn states(&self) -> &[State] {
         &self.states
     }
@@ -324,9 +333,9 @@ impl<const P: usize> Front for Wavefront<P> {
         self.labels.label(label).site
     }
 
-    fn cost_and_lanes(&self, label: LabelId) -> (f64, Vec<f64>) {
+    fn cost_and_kinks(&self, label: LabelId) -> (f64, Vec<Kink>) {
         let label = self.labels.label(label);
-        (label.cost, label.at.iter().flat_map(|pair| pair.to_array()).collect())
+        (label.cost, Row::at_point(label.at, 1.0).kinks().collect())
     }
 
     fn bytes(&self) -> usize {

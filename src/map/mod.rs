@@ -3,15 +3,17 @@
 //! Each part imports only those before it.
 //!
 //! ```text
-//! site ──→ search ──→ profiles ──→ front ──→ path ──→ query ──→ walks, regions
+//! site ─→ search ─→ profiles, refraction ─→ front ─→ path ─→ cost_front ─→ query ─→ walks, regions
 //! ```
 
+mod cost_front;
 mod front;
 #[cfg(test)]
 mod limit_tests;
 mod path;
 mod profiles;
 mod query;
+mod refraction;
 mod regions;
 mod search;
 mod site;

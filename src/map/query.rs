@@ -6,10 +6,13 @@ use glam::Vec2;
 use smallvec::SmallVec;
 
 use super::{
+    cost_front::{CostFront, trace_route},
     front::{Choice, Front, Wavefront},
     path::{
         NavPath,
+        crossings::Route,
         roots::Roots,
+        steps::Steps,
         straighten::{Stops, WAYPOINT_CORNERS, WAYPOINT_TRIANGLES},
         taut::{self, Corner},
     },
@@ -59,7 +62,8 @@ pub(super) struct Shared {
     pub(super) sites: Vec<Site>,
     pub(super) seeds: Vec<Seed>,
     pub(super) front: Box<dyn Front>,
-    /// Present once expanded.
+    is_expanded: bool,
+    /// Present once expanded, unless the domain has costs.
     pub(super) roots: Option<Roots>,
     pub(super) walks: Walks,
 }
@@ -101,11 +105,20 @@ impl Domain {
 impl ShortestPathMap {
     fn new(domain: &Domain, sites: Vec<Site>, may_bundle: bool) -> Result<Self, NavError> {
         let seeds = seeds::seeds(domain, &sites)?;
-        let front = with_cores!(domain.cores(), cores => {
-            Wavefront::over_junctions(domain, cores, &seeds, may_bundle)
+        let front = with_cores!(domain.cores(), cores => match domain.has_costs() {
+            true => CostFront::over_junctions(domain, cores, &seeds),
+            false => Wavefront::over_junctions(domain, cores, &seeds, may_bundle),
         })?;
         let (domain, walks) = (domain.clone(), Walks::default());
-        Ok(Self(Arc::new(Shared { domain, sites, seeds, front, roots: None, walks })))
+        Ok(Self(Arc::new(Shared {
+            domain,
+            sites,
+            seeds,
+            front,
+            is_expanded: false,
+            roots: None,
+            walks,
+        })))
     }
 
     /// The domain that it was built on.
@@ -145,7 +158,8 @@ impl ShortestPathMap {
         Ok(SiteId(self.choose(&self.place(point)?)?.site))
     }
 
-    /// The next corner on the way, never the one stood on, or the site once it is in sight.
+    /// The next corner on the way, never the one stood on, or the site once it is in sight. Among
+    /// costs it may also be the place where the way enters other ground.
     ///
     /// It is the second point of [`path`](Self::path), unless a shortcut lies more than 16 corners or
     /// 512 triangles ahead. It is then an earlier corner of an equally short path.
@@ -154,6 +168,12 @@ impl ShortestPathMap {
     /// forgives that, up to a ten-thousandth of the scene's size.
     pub fn next_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
         let place = self.place_walker(point)?;
+        if self.domain().has_costs() {
+            let (choice, mut steps) =
+                (self.choose(&place)?, Steps::for_waypoint(self.domain(), &place));
+            self.follow_among_costs(&place, choice, &mut steps);
+            return Ok(steps.waypoint().unwrap_or(self.0.sites[choice.site as usize].position()));
+        }
         let (mut stops, mut goes_on) = (Stops::new(self.domain(), &place), true);
         let site = self.trace(&place, |corner| {
             goes_on = stops.push_if_tied(corner) && stops.count() <= WAYPOINT_CORNERS;
@@ -172,17 +192,20 @@ impl ShortestPathMap {
         let place = self.place(point)?;
         let choice = self.choose(&place)?;
         let ends = [point, self.0.sites[choice.site as usize].position()];
+        let (length, site) =
+            (self.in_units(choice.length, choice.site) as f32, SiteId(choice.site));
+        if self.domain().has_costs() {
+            let mut steps = Steps::new(self.domain(), &place);
+            self.follow_among_costs(&place, choice, &mut steps);
+            return Ok(steps.into_path(ends, length, Some(site)));
+        }
         let mut stops = Stops::new(self.domain(), &place);
         self.follow(&place, choice, |corner| {
             stops.push(corner);
             true
         });
         stops.push((&self.0.seeds[choice.site as usize].place).into());
-        Ok(NavPath {
-            points: stops.straightened(ends),
-            length: self.in_units(choice.length, choice.site) as f32,
-            site: Some(SiteId(choice.site)),
-        })
+        Ok(NavPath::new(stops.straightened(ends), length, Some(site)))
     }
 
     /// Replaces the contents of `out` with each point's [`distance`](Self::distance).
@@ -210,7 +233,8 @@ impl ShortestPathMap {
     /// domain's vertices.
     ///
     /// Routes that run side by side through a bay or a canal are stored together, so m of them among
-    /// n vertices cost about n + m log n.
+    /// n vertices cost about n + m log n. Among costs, expanding only spares a query its climb to the
+    /// junctions.
     #[must_use]
     pub fn expand(&self) -> Self {
         self.try_expand().unwrap_or_else(|_| self.clone())
@@ -219,7 +243,7 @@ impl ShortestPathMap {
     /// Whether this map came from [`expand`](Self::expand). It did not if that would have passed
     /// the [limit on labels](crate::limits::MAX_LABELS), and then gives the same answers more slowly.
     pub fn is_expanded(&self) -> bool {
-        self.0.roots.is_some()
+        self.0.is_expanded
     }
 
     /// The expanded map of the same sites in which every route has labels, as facets need it.
@@ -232,17 +256,17 @@ impl ShortestPathMap {
     }
 
     fn try_expand(&self) -> Result<Self, NavError> {
-        let Shared { domain, sites, seeds, front, roots: None, .. } = &*self.0 else {
+        let Shared { domain, sites, seeds, front, is_expanded: false, .. } = &*self.0 else {
             return Ok(self.clone());
         };
         let front = front.expand(domain, seeds)?;
-        let roots = Roots::new(domain, &*front, seeds);
         // Both are built once for the domain, here so that no waypoint query has to.
         domain.space().bound_lookups();
-        domain.corners();
+        domain.prepare_for_paths();
+        let roots = (!domain.has_costs()).then(|| Roots::new(domain, &*front, seeds));
         let (domain, sites, seeds) = (domain.clone(), sites.clone(), seeds.clone());
-        let (roots, walks) = (Some(roots), Walks::default());
-        Ok(Self(Arc::new(Shared { domain, sites, seeds, front, roots, walks })))
+        let (is_expanded, walks) = (true, Walks::default());
+        Ok(Self(Arc::new(Shared { domain, sites, seeds, front, is_expanded, roots, walks })))
     }
 
     #[inline]
@@ -290,24 +314,16 @@ impl ShortestPathMap {
         Ok(choice.site as usize)
     }
 
-    /// Gives `accept` the corners between a place and its site, until it wants no more.
-    fn follow(&self, place: &Place, choice: Choice, accept: impl FnMut(Corner) -> bool) {
-        let Shared { domain, seeds, front, roots, .. } = &*self.0;
-        if let (Some(roots), None) = (roots, choice.member)
-            && let Some(fork) = roots.fork(choice.label)
-        {
-            roots.trace(domain, fork, place, accept);
-            return;
-        }
-        // The route has two parts: up the shortcuts from the place to the label's triangle, and from
-        // there along the label's parents to the site.
+    /// The stretches from a place up the shortcuts to the triangle of its label.
+    #[inline]
+    fn to_gate(&self, place: &Place, choice: Choice) -> SmallVec<[Stretch; 16]> {
         let mut to_gate = SmallVec::<[Stretch; 16]>::new();
         if let Some(gate) = choice.gate {
             let extend = |mut stretches: SmallVec<_>, stretch| {
                 stretches.push(stretch);
                 stretches
             };
-            domain.hierarchy().climb(
+            self.domain().hierarchy().climb(
                 place.triangle,
                 SmallVec::new(),
                 extend,
@@ -319,6 +335,32 @@ impl ShortestPathMap {
                 },
             );
         }
+        to_gate
+    }
+
+    fn follow_among_costs(&self, place: &Place, choice: Choice, steps: &mut Steps) {
+        let (to_gate, site) =
+            (&self.to_gate(place, choice), &self.0.seeds[choice.site as usize].place);
+        trace_route(
+            self.domain(),
+            &*self.0.front,
+            Route { to_gate, label: choice.label, site },
+            steps,
+        );
+    }
+
+    /// Gives `accept` the corners between a place and its site, until it wants no more.
+    fn follow(&self, place: &Place, choice: Choice, accept: impl FnMut(Corner) -> bool) {
+        let Shared { domain, seeds, front, roots, .. } = &*self.0;
+        if let (Some(roots), None) = (roots, choice.member)
+            && let Some(fork) = roots.fork(choice.label)
+        {
+            roots.trace(domain, fork, place, accept);
+            return;
+        }
+        // The route has two parts: up the shortcuts from the place to the label's triangle, and from
+        // there along the label's parents to the site.
+        let mut to_gate = self.to_gate(place, choice);
         if let Some(member) = choice.member {
             to_gate.extend(front.route_of(domain, member));
         }

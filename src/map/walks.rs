@@ -104,6 +104,11 @@ impl ShortestPathMap {
     /// The first corner on a walker's route, with no test for a detour. `None` if that is the site.
     #[cfg(feature = "plugin")]
     pub(crate) fn first_corner(&self, point: Vec2) -> Result<Option<Vec2>, NavError> {
+        if self.domain().has_costs() {
+            let next = self.next_waypoint(point)?;
+            let site = self.sites()[self.choose(&self.place_walker(point)?)?.site as usize];
+            return Ok((next != site.position()).then_some(next));
+        }
         let (first, is_site) = first_waypoint(self, &self.place_walker(point)?)?;
         Ok((!is_site).then_some(first.point))
     }
@@ -115,6 +120,10 @@ impl ShortestPathMap {
     /// pays a waypoint query and a look ahead for each of its corners.
     #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
     pub(crate) fn walking_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
+        // Walkers cross a border each at a place of their own, so they have no waypoints to share.
+        if self.domain().has_costs() {
+            return self.next_waypoint(point);
+        }
         let known = self.0.walks.0.read().unwrap_or_else(PoisonError::into_inner);
         if let Some(next) = known.corners.get(&key(point)).and_then(|&at| known.get(at).next) {
             return Ok(known.get(next).point);

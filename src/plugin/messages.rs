@@ -66,7 +66,7 @@ pub struct NavRejected {
 #[derive(Clone, Debug, Error, PartialEq)]
 #[non_exhaustive]
 pub enum Rejection {
-    /// The obstacle is malformed. The others still build.
+    /// The obstacle, zone or grid is malformed, or has a faulty cost. The others still build.
     #[error("the obstacle is left out: {0}")]
     Obstacle(ShapeError),
     /// The area cannot be built. Its last good build keeps answering.

@@ -3,6 +3,7 @@
 //! | to | use |
 //! | --- | --- |
 //! | block the way | [`NavObstacle`], [`NavTiles`], [`NavLayers`] |
+//! | make ground cheap or dear | [`NavZone`], [`NavTiles::set_ground`], [`NavArea::prices`] |
 //! | set bounds, metric, clearance or plane | [`NavArea`], [`InNavArea`] |
 //! | mark where to go | [`NavGoal`], [`NavSite`] |
 //! | move entities | [`NavAgent`], [`NavTarget`], [`NavAvoidance`], [`NavFacing`] |
@@ -36,7 +37,7 @@ use bevy::{
 pub use agents::AgentPaths;
 pub use components::{
     InNavArea, NavAgent, NavArea, NavAvoidance, NavFacing, NavGoal, NavLayers, NavMotion,
-    NavObstacle, NavPlane, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
+    NavObstacle, NavPlane, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity, NavZone,
 };
 #[cfg(feature = "avian2d")]
 pub use integrations::avian::NavCollider;
@@ -54,7 +55,7 @@ pub(crate) mod prelude {
         AgentPaths, InNavArea, L1PathPlugin, NavAgent, NavArea, NavArrived, NavAvoidance,
         NavFacing, NavGoal, NavLayers, NavLevel, NavMotion, NavObstacle, NavPathLost, NavPlane,
         NavRebuilt, NavRejected, NavSettings, NavSite, NavStatus, NavStuck, NavSystems, NavTarget,
-        NavTiles, NavVelocity, Pathfinder, RebuildMode,
+        NavTiles, NavVelocity, NavZone, Pathfinder, RebuildMode,
     };
 }
 

@@ -9,12 +9,13 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::{
     components::{
         AreaOrder, InNavArea, NavAgent, NavArea, NavAvoidance, NavFacing, NavGoal, NavLayers,
-        NavObstacle, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity,
+        NavObstacle, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity, NavZone,
     },
     settings::NavSettings,
 };
 use crate::{
-    Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, ObstacleShape, PathStyle, TileGrid,
+    Bounds, Clearance, Ground, Metric, NavError, NavPolygon, Obstacle, ObstacleShape, PathStyle,
+    Prices, TileGrid,
 };
 
 pub(super) fn register(app: &mut App) {
@@ -32,7 +33,8 @@ pub(super) fn register(app: &mut App) {
         .register_type::<NavStatus>()
         .register_type::<NavTarget>()
         .register_type::<NavTiles>()
-        .register_type::<NavVelocity>();
+        .register_type::<NavVelocity>()
+        .register_type::<NavZone>();
 }
 
 /// A type that is stored as a simpler one.
@@ -61,7 +63,9 @@ macro_rules! reflect_as_stored {
     )*};
 }
 
-reflect_as_stored!(Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, PathStyle, TileGrid);
+reflect_as_stored!(
+    Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, PathStyle, Prices, TileGrid
+);
 
 macro_rules! store_as_text {
     ($($name:ident),*) => {$(
@@ -104,7 +108,7 @@ macro_rules! store_by_name {
 
 store_by_name!(PathStyle: Taut, Oriented);
 store_by_name!(NavError: NotBuilt, UnknownGoal, UnknownArea, InsideObstacle, OutOfBounds,
-    Unreachable, NotFinite, NoStaircase, TooManySteps, OffGrid, TooManyLabels);
+    Unreachable, NotFinite, NoStaircase, TooManySteps, OffGrid, TooManyLabels, NoCellsAmongCosts);
 
 type Points = Vec<[f32; 2]>;
 
@@ -143,17 +147,54 @@ impl Stored for NavPolygon {
     }
 }
 
-/// Rows of `.` and `@`, the top one first.
+/// The plain price, then each name with its own.
+impl Stored for Prices {
+    type Form = (f32, Vec<(String, f32)>);
+
+    fn store(&self) -> Self::Form {
+        (self.plain(), self.named().map(|(name, cost)| (name.to_owned(), cost)).collect())
+    }
+
+    fn restore((plain, named): Self::Form) -> Result<Self, String> {
+        Ok(named
+            .into_iter()
+            .fold(Self::default().with_plain(plain), |all, it| all.with(it.0, it.1)))
+    }
+}
+
+/// A cost, and after a colon any name.
+fn stored_ground(ground: &Ground) -> String {
+    ground.name().map_or(ground.cost().to_string(), |name| format!("{}:{name}", ground.cost()))
+}
+
+fn restored_ground(text: &str) -> Result<Ground, String> {
+    let (cost, name) = text.split_once(':').map_or((text, None), |(cost, name)| (cost, Some(name)));
+    let cost = cost.parse().map_err(|_| format!("`{cost}` is not a cost"))?;
+    Ok(name.map_or(Ground::new(cost), |name| Ground::named(name, cost)))
+}
+
+/// Starts the line that stores the tiles of one ground.
+const GROUND_MARK: char = '=';
+
+/// Rows of `.` and `@`, the top one first. Then a line for each ground: its mark, the rectangles of its
+/// tiles as four numbers each, its mark again, and the ground.
 impl Stored for TileGrid {
     type Form = Vec<String>;
 
     fn store(&self) -> Self::Form {
         let symbol = |x, y| if self.is_blocked(UVec2::new(x, y)) { '@' } else { '.' };
         let row = |y| (0..self.size().x).map(|x| symbol(x, y)).collect();
-        (0..self.size().y).rev().map(row).collect()
+        let layer = |(ground, tiles): (&Ground, &Self)| {
+            let corners = tiles.rectangles().into_iter().flat_map(|it| [it.min(), it.max()]);
+            let numbers: Vec<String> = corners.map(|it| format!("{} {}", it.x, it.y)).collect();
+            format!("{GROUND_MARK}{}{GROUND_MARK}{}", numbers.join(" "), stored_ground(ground))
+        };
+        (0..self.size().y).rev().map(row).chain(self.layers().map(layer)).collect()
     }
 
-    fn restore(rows: Self::Form) -> Result<Self, String> {
+    fn restore(lines: Self::Form) -> Result<Self, String> {
+        let (layers, rows): (Vec<_>, Vec<_>) =
+            lines.into_iter().partition(|it| it.starts_with(GROUND_MARK));
         let width = rows.first().map_or(0, String::len);
         let side = |length: usize| u32::try_from(length).unwrap_or(u32::MAX);
         let mut grid = Self::new(side(width), side(rows.len())).map_err(|e| e.to_string())?;
@@ -165,6 +206,18 @@ impl Stored for TileGrid {
                 grid.set_blocked(UVec2::new(x, y), symbol == '@');
             }
         }
+        for layer in layers {
+            let fault = || format!("`{layer:.60}` is not a ground with its tiles");
+            let (numbers, ground) = layer[1..].split_once(GROUND_MARK).ok_or_else(fault)?;
+            let numbers: Result<Vec<u32>, _> = numbers.split(' ').map(str::parse).collect();
+            let (numbers, ground) = (numbers.map_err(|_| fault())?, restored_ground(ground)?);
+            for &[left, bottom, right, top] in numbers.as_chunks().0 {
+                let end = UVec2::new(right, top).min(grid.size());
+                let tiles =
+                    (bottom..end.y).flat_map(|y| (left..end.x).map(move |x| UVec2::new(x, y)));
+                tiles.for_each(|tile| _ = grid.set_ground(tile, ground.clone()));
+            }
+        }
         Ok(grid)
     }
 }
@@ -174,6 +227,24 @@ enum StoredShape {
     Polygon(NavPolygon),
     Wall(Points, f32),
     Tiles(TileGrid),
+    /// Another shape, with its ground if it is a zone, and its priority.
+    Ranked(Box<StoredShape>, Option<String>, i32),
+}
+
+impl StoredShape {
+    fn restore(self) -> Result<Obstacle, String> {
+        Ok(match self {
+            Self::Polygon(polygon) => polygon.into(),
+            Self::Wall(points, thickness) => Obstacle::wall(restored_points(points), thickness),
+            Self::Tiles(grid) => grid.into(),
+            Self::Ranked(shape, ground, priority) => {
+                let ground = ground.as_deref().map(restored_ground).transpose()?;
+                ground
+                    .into_iter()
+                    .fold(shape.restore()?.with_priority(priority), Obstacle::with_ground)
+            }
+        })
+    }
 }
 
 /// The shape, then the columns of its transform.
@@ -188,15 +259,16 @@ impl Stored for Obstacle {
             }
             ObstacleShape::Tiles(grid) => StoredShape::Tiles(grid.clone()),
         };
+        let shape = match (self.ground(), self.priority()) {
+            (None, 0) => shape,
+            (ground, priority) => {
+                StoredShape::Ranked(shape.into(), ground.map(stored_ground), priority)
+            }
+        };
         (shape, self.transform().to_cols_array())
     }
 
     fn restore((shape, columns): Self::Form) -> Result<Self, String> {
-        let obstacle = match shape {
-            StoredShape::Polygon(polygon) => polygon.into(),
-            StoredShape::Wall(points, thickness) => Self::wall(restored_points(points), thickness),
-            StoredShape::Tiles(grid) => grid.into(),
-        };
-        Ok(obstacle.transformed(Affine2::from_cols_array(&columns)))
+        Ok(shape.restore()?.transformed(Affine2::from_cols_array(&columns)))
     }
 }

@@ -1,6 +1,6 @@
 //! What the program answers.
 
-use crate::{ROOM, VERSION_1, WALL, edited, output};
+use crate::{ROOM, VERSION_1, VERSION_2, WALL, edited, output, run};
 
 fn numbers(line: &str) -> Vec<f32> {
     line.split_whitespace().map(|word| word.parse().unwrap()).collect()
@@ -17,6 +17,23 @@ fn path_gives_the_length_then_both_ends_and_the_corners() {
     let found = numbers(&output(&["path", WALL], "-5 0 5 0\n"));
     assert_near(&found, &[18.0, -5.0, 0.0, -1.0, 4.0, 1.0, 4.0, 5.0, 0.0]);
     assert_eq!(output(&["path", WALL], "3 3 3 3\n"), "0 3 3 3 3\n");
+}
+
+#[test]
+fn a_cost_prices_a_letter_or_named_ground() {
+    let ask = |costs: &[&str]| {
+        numbers(&output(&[&["path", VERSION_2], costs].concat(), "26 58 32 58\n"))[0]
+    };
+    assert_near(
+        &[ask(&[]), ask(&["--cost=mud=1.5"]), ask(&["--cost=m=1.2", "--cost", ".=0.5"])],
+        &[12.0, 8.0, 5.8],
+    );
+    for (cost, status, cause) in
+        [("m=0", 2, "from 0.001 to 10000"), ("m", 2, "LETTER=COST"), ("mad=2", 1, "`mad`")]
+    {
+        let run = run(&["path", VERSION_2, "--cost", cost], "");
+        assert!(run.status == Some(status) && run.errors.contains(cause), "{}", run.errors);
+    }
 }
 
 #[test]

@@ -2,12 +2,15 @@
 
 use bevy_l1_path::{
     Bounds, BuildError, Clearance, Domain, DomainBuilder, DomainEditor, Metric, NavPolygon,
-    Obstacle, ObstacleId, ShapeError, TileGrid,
+    Obstacle, ObstacleId, Prices, ShapeError, TileGrid,
     glam::{Affine2, UVec2, Vec2, uvec2, vec2},
 };
 use fastrand::Rng;
 
-use crate::scenes::{Scene, assert_near, for_seeds};
+use crate::{
+    costs::tiles::{any_ground, random_grid},
+    scenes::{Scene, assert_near, for_seeds},
+};
 
 /// All that a domain says about some points, bit for bit.
 fn answers(domain: &Domain, points: &[Vec2]) -> Vec<String> {
@@ -177,6 +180,50 @@ fn edits_of_tiles_among_polygons_equal_a_fresh_build() {
                 Some(id) => _ = world.editor.remove(id),
                 None if rng.u8(..3) == 0 => crate_id = Some(world.editor.insert(any_shape(rng))),
                 None => {}
+            }
+            world.build(rng);
+        }
+    });
+}
+
+#[test]
+fn edits_of_zones_and_tile_costs_equal_a_fresh_build() {
+    for_seeds(100, |rng| {
+        let mut grid = random_grid(rng);
+        let (size, plain) = (grid.size(), rng.choice([0.6, 1.5, f32::INFINITY]).unwrap());
+        let settings = Domain::builder(grid.bounds())
+            .metric(any_metric(rng))
+            .clearance(any_clearance(rng))
+            .prices(Prices::default().with_plain(plain));
+        let turn = Affine2::from_angle(if rng.u8(..5) == 0 { rng.f32() } else { 0.0 });
+        let placed = |grid: &TileGrid| Obstacle::from(grid.clone()).transformed(turn);
+        let zone = |rng: &mut Rng| {
+            let shift = Affine2::from_translation(points(rng, size, 1)[0].round() - 8.0);
+            let shape = Obstacle::from(any_shape(rng)).transformed(shift);
+            if rng.u8(..5) == 0 {
+                shape
+            } else {
+                shape.with_ground(any_ground(rng)).with_priority(rng.i32(-1..2))
+            }
+        };
+        let zones = (0..rng.choice([0, 3, 30]).unwrap()).map(|_| zone(rng)).collect();
+        let mut world = World::new(settings, zones, points(rng, size, 12));
+        let tiles = rng.bool().then(|| world.editor.insert(placed(&grid)));
+        world.editor.build().unwrap();
+        for _ in 0..10 {
+            if let Some(tiles) = tiles {
+                let tile = uvec2(rng.u32(..size.x), rng.u32(..size.y));
+                grid.set_ground(tile, any_ground(rng));
+                grid.set_blocked(tile + uvec2(rng.u32(..2), 0), rng.bool());
+                world.editor.replace(tiles, placed(&grid));
+            }
+            let new = zone(rng);
+            match world.any(rng).filter(|&(id, _)| Some(id) != tiles) {
+                Some((id, _)) if rng.u8(..3) == 0 => _ = world.editor.remove(id),
+                Some((id, old)) if rng.bool() => {
+                    _ = world.editor.replace(id, old.with_ground(any_ground(rng)))
+                }
+                _ => _ = world.editor.insert(new),
             }
             world.build(rng);
         }

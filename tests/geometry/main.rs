@@ -7,6 +7,7 @@ mod added_vertices;
 mod bad_values;
 mod bundles;
 mod changing;
+mod costs;
 mod crowds;
 mod detours;
 mod edits;

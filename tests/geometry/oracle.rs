@@ -37,7 +37,7 @@ pub enum Spot {
     Free(DVec2),
 }
 
-fn edges_of(ring: &[DVec2]) -> impl Iterator<Item = Segment> {
+pub fn edges_of(ring: &[DVec2]) -> impl Iterator<Item = Segment> {
     (0..ring.len()).map(|i| [ring[i], ring[(i + 1) % ring.len()]])
 }
 
@@ -46,7 +46,7 @@ pub fn gap([a, b]: Segment, point: DVec2) -> f64 {
     a.lerp(b, along.clamp(0.0, 1.0)).distance(point)
 }
 
-fn covers(ring: &[DVec2], point: DVec2) -> bool {
+pub fn covers(ring: &[DVec2], point: DVec2) -> bool {
     let crossing = |[a, b]: Segment| {
         let crosses = (a.y > point.y) != (b.y > point.y)
             && point.x < a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y);

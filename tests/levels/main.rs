@@ -1,5 +1,6 @@
 //! Level files, through the public API.
 
+mod costs;
 mod errors;
 mod forms;
 mod limits;

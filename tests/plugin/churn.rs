@@ -21,13 +21,20 @@ pub struct Churn {
     entities: [Vec<Entity>; 5],
     /// Every build holds on to its obstacles' shapes, so a leaked build keeps one of these alive.
     shapes: Vec<Weak<ObstacleShape>>,
+    has_zones: bool,
 }
 
 impl Churn {
     pub fn new(rebuilds: RebuildMode, seed: u64) -> Self {
         let mut game = Game::with(rebuilds);
         (game.settings().searches_per_tick, game.settings().refreshes_per_tick) = (3, 4);
-        Self { game, rng: Rng::with_seed(seed), entities: default(), shapes: Vec::new() }
+        Self {
+            game,
+            rng: Rng::with_seed(seed),
+            entities: default(),
+            shapes: Vec::new(),
+            has_zones: false,
+        }
     }
 
     pub fn agents(&self) -> &[Entity] {
@@ -85,7 +92,12 @@ impl Churn {
                 let corners = (0..rng.usize(2..6)).map(|_| random_point(rng, 30.0));
                 let shape = Arc::new(ObstacleShape::Polygon(NavPolygon::new(corners)));
                 self.shapes.push(Arc::downgrade(&shape));
-                entity.insert((NavObstacle::from(Obstacle::new(shape)), NavLayers(rng.u32(1..4))))
+                let mut obstacle = Obstacle::new(shape);
+                if self.has_zones && rng.bool() {
+                    let cost = rng.choice([0.4, 2.0, 9.0, f32::INFINITY]).unwrap();
+                    obstacle = obstacle.with_ground(cost).with_priority(rng.i32(0..2));
+                }
+                entity.insert((NavObstacle::from(obstacle), NavLayers(rng.u32(1..4))))
             }
             GOALS => entity.insert(NavGoal::default().with_cost(rng.f32() * 20.0)),
             SITES => entity.insert(NavSite::of(goal).with_cost(rng.f32() * 20.0)),
@@ -194,8 +206,11 @@ impl Churn {
 
 #[test]
 fn after_any_churn_answers_equal_a_fresh_build_and_nothing_is_kept() {
-    for (rebuilds, seed) in [(RebuildMode::Background, 6), (RebuildMode::AfterTicks(2), 7)] {
-        let mut churn = Churn::new(rebuilds, seed);
+    let after_two = RebuildMode::AfterTicks(2);
+    for (rebuilds, seed, has_zones) in
+        [(RebuildMode::Background, 6, false), (after_two, 7, false), (after_two, 8, true)]
+    {
+        let mut churn = Churn { has_zones, ..Churn::new(rebuilds, seed) };
         let (entities_before, mut compared) = (churn.game.world().entities().count_spawned(), 0);
         for _ in 0..40 {
             (0..250).for_each(|_| churn.frame());

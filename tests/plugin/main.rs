@@ -6,6 +6,7 @@ mod avian;
 mod avoidance;
 mod bad_values;
 mod churn;
+mod costs;
 mod crowds;
 mod determinism;
 mod edits;

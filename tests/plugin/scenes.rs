@@ -4,7 +4,7 @@ use bevy::{
     ecs::entity::EntityHashMap, prelude::*, scene::ScenePlugin,
     transform::components::TransformTreeChanged, world_serialization::serde::WorldDeserializer,
 };
-use bevy_l1_path::prelude::*;
+use bevy_l1_path::{Ground, Prices, prelude::*};
 use serde::de::DeserializeSeed;
 
 use crate::{game::*, levels::*};
@@ -54,6 +54,26 @@ fn a_world_asset_with_every_component_spawns() {
     assert_eq!(game.pathfinder().default_area().unwrap().entity(), Some(entities[&area]));
     assert_clear_of(WALL, &game.walk(entities[&agent]));
     assert_at(game.position(entities[&agent]), GOAL);
+}
+
+#[test]
+fn zones_prices_and_tile_costs_are_saved_and_loaded() {
+    let ([(mut game, ..), (mut loaded, ..)], mud) =
+        ([(); 2].map(|()| game_with("wall.nav.ron", &wall_level(50))), Ground::named("a:=b", 3.0));
+    let mut tiles = NavTiles::new(5, 4).unwrap().with_priority(2);
+    for (tile, ground) in
+        [((1, 1), mud.clone()), ((2, 1), mud.clone()), ((4, 3), f32::INFINITY.into())]
+    {
+        tiles.set_ground(tile.into(), ground);
+    }
+    let area = NavArea::default().with_prices(Prices::default().with("a:=b", 0.1).with_plain(2.0));
+    let parts = (tiles, area, NavZone::new(WALL, mud).with_priority(-1));
+    let entity = game.spawn(parts.clone());
+    let entity = save_into(&mut game, &mut loaded)[&entity];
+    assert_eq!(
+        (loaded.get(entity), loaded.get(entity), loaded.get(entity)),
+        (&parts.0, &parts.1, &parts.2)
+    );
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod astar;
 pub mod bfs;
+pub mod dijkstra;
 pub mod navmesh;
 pub mod node;
 #[cfg(feature = "northstar")]

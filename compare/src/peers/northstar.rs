@@ -7,7 +7,7 @@ use bevy_l1_path::{
 };
 use bevy_northstar::prelude::{CardinalGrid, GridSettingsBuilder, Nav, Path, PathfindArgs};
 
-use super::{GridPeer, per_search};
+use super::{GridPeer, dijkstra::PARTS, per_search};
 use crate::{rows::edits::Peer, verify::Answer};
 
 struct Northstar {
@@ -43,8 +43,13 @@ impl Northstar {
         let settings = GridSettingsBuilder::new_2d(width, height).chunk_size(chunk_size).build();
         let mut grid = CardinalGrid::new(&settings);
         let all = (0..height).flat_map(|y| (0..width).map(move |x| UVec2::new(x, y)));
-        for tile in all.filter(|&tile| tiles.is_blocked(tile)) {
-            grid.set_nav(tile.extend(0), Nav::Impassable);
+        let parts = if tiles.grounds().len() > 0 { PARTS } else { 1.0 };
+        for tile in all {
+            let cost = Nav::Passable((tiles.ground(tile).cost() * parts) as u32);
+            grid.set_nav(
+                tile.extend(0),
+                if tiles.is_blocked(tile) { Nav::Impassable } else { cost },
+            );
         }
         grid.build();
         Self { grid }

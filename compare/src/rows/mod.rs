@@ -1,6 +1,7 @@
 //! Every measurement, by name.
 
 mod builds;
+mod costs;
 pub mod edits;
 mod grids;
 mod polygons;
@@ -10,10 +11,11 @@ mod sites;
 mod unions;
 
 use anyhow::Result;
+use bevy_l1_path::TileGrid;
 
 use crate::{
     measure::Timer,
-    scenes::{Kind, Scene, pockets::Pocket, shapes},
+    scenes::{Kind, Scene, pockets::Pocket, shapes, terrain},
     table::Row,
 };
 
@@ -29,7 +31,7 @@ fn job<'a>(name: impl Into<String>, run: impl Fn(Timer) -> Rows + 'a) -> Job<'a>
     Job { name: name.into(), run: Box::new(run) }
 }
 
-pub fn jobs(scenes: &[Scene]) -> Vec<Job<'_>> {
+pub fn jobs<'a>(scenes: &'a [Scene], with_costs: &'a [(String, TileGrid)]) -> Vec<Job<'a>> {
     const GRIDS: &[Kind] = &[Kind::Grid];
     const POLYGONS: &[Kind] = &[Kind::Polygons];
     const ALL: &[Kind] = &[Kind::Grid, Kind::Polygons];
@@ -61,6 +63,19 @@ pub fn jobs(scenes: &[Scene]) -> Vec<Job<'_>> {
     for count in [1_000, 10_000] {
         jobs.push(job(format!("scale/{count}-to-{}", 10 * count), move |t| {
             scaling::obstacles(count, t)
+        }));
+    }
+    for (name, is_ragged) in [("estates", false), ("patches", true)] {
+        jobs.push(job(format!("costs/{name}"), move |t| {
+            costs::on_tiles(name, &terrain::world(is_ragged), t)
+        }));
+    }
+    for (name, grid) in with_costs {
+        jobs.push(job(format!("costs/{name}"), move |t| costs::on_tiles(name, grid, t)));
+    }
+    for count in [100, 1_000] {
+        jobs.push(job(format!("costs/{count}-to-{}", 10 * count), move |t| {
+            costs::tenfold(count, t)
         }));
     }
     jobs.push(job("union/fences", |t| unions::growth(unions::fences, t)));

@@ -3,6 +3,7 @@
 pub mod pockets;
 pub mod shapes;
 mod stand_ins;
+pub mod terrain;
 
 use std::{
     cell::OnceCell,

@@ -1,11 +1,12 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::{collections::BTreeSet, path::PathBuf};
 
 use bevy_l1_path::{
-    Clearance, Domain, Metric, Site,
+    Clearance, Domain, Ground, Metric, ObstacleShape, Site,
     glam::Vec2,
-    level::{Level, LevelArea},
+    level::{Legend, Level, LevelArea},
+    limits::{MAX_COST, MIN_COST},
 };
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -66,6 +67,9 @@ pub struct LevelOptions {
     /// square:HALF_WIDTH, round:RADIUS or none [default: the level's own, or none]
     #[arg(long)]
     clearance: Option<Clearance>,
+    /// Makes a letter of the tiles walkable at a cost, or prices named ground. Repeat it for more
+    #[arg(long = "cost", value_name = "LETTER=COST", value_parser = parse_cost, allow_hyphen_values = true)]
+    costs: Vec<(String, f32)>,
     /// Which of the level's areas, from 0 [default: 0, and all for `check`]
     #[arg(long, value_name = "NUMBER")]
     pub area: Option<usize>,
@@ -81,7 +85,24 @@ pub enum Style {
 
 impl LevelOptions {
     pub fn load(&self) -> Result<Level, Failure> {
-        Level::load(&self.file).map_err(Failure::new)
+        let mut legend = Legend::default();
+        for (name, cost) in &self.costs {
+            if let Ok(letter) = name.parse() {
+                legend = legend.with(letter, *cost).map_err(Failure::new)?;
+            }
+        }
+        let level = Level::load_with(&self.file, &legend).map_err(Failure::new)?;
+        let names = ground_names(&level);
+        match self
+            .costs
+            .iter()
+            .find(|(name, _)| name.chars().count() > 1 && !names.contains(&**name))
+        {
+            Some((name, _)) => Err(self.failure(format_args!(
+                "--cost: no ground is named `{name}`; the names are {names:?}"
+            ))),
+            None => Ok(level),
+        }
     }
 
     /// One of the level's areas, with the options in place of its own settings.
@@ -92,6 +113,9 @@ impl LevelOptions {
         })?;
         area.metric = self.metric.clone().unwrap_or(area.metric);
         area.clearance = self.clearance.unwrap_or(area.clearance);
+        for (name, cost) in &self.costs {
+            area.prices = area.prices.with(name.as_str(), *cost);
+        }
         Ok(area)
     }
 
@@ -104,6 +128,27 @@ impl LevelOptions {
     pub fn failure(&self, cause: impl std::fmt::Display) -> Failure {
         Failure::new(format_args!("{}: {cause}", self.file.display()))
     }
+}
+
+fn ground_names(level: &Level) -> BTreeSet<&str> {
+    let mut grounds = Vec::new();
+    for obstacle in level.obstacles.iter().chain(&level.zones).map(|entry| &entry.obstacle) {
+        grounds.extend(obstacle.ground());
+        if let ObstacleShape::Tiles(grid) = obstacle.shape() {
+            grounds.extend(grid.grounds());
+        }
+    }
+    grounds.into_iter().filter_map(Ground::name).collect()
+}
+
+fn parse_cost(text: &str) -> Result<(String, f32), String> {
+    let parts = text.rsplit_once('=').filter(|(name, _)| !name.is_empty());
+    let (name, number) = parts.ok_or("expected LETTER=COST or NAME=COST")?;
+    let cost: f64 = number.trim().parse().map_err(|_| format!("`{number}` is not a number"))?;
+    if !(MIN_COST..=MAX_COST).contains(&(cost as f32)) && cost != f64::INFINITY {
+        return Err(format!("a cost must be from {MIN_COST} to {MAX_COST}, or `inf`"));
+    }
+    Ok((name.to_owned(), cost as f32))
 }
 
 fn parse_site(text: &str) -> Result<Site, String> {

@@ -29,6 +29,9 @@ pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failur
     let level = options.load()?;
     writeln!(out, "{}", options.file.display())?;
     row(out, "read in", milliseconds(start.elapsed()))?;
+    if !level.zones.is_empty() {
+        row(out, "zones", level.zones.len())?;
+    }
     row(out, "goals", level.goals.len())?;
     row(out, "agents", level.agents.len())?;
     let mut findings = Findings::default();
@@ -79,12 +82,15 @@ impl Findings {
             count => self.notes.push(format!("area {number} has {count} parts that no path joins")),
         }
         let reach = area.bounds.grown(area.clearance.size());
-        for (index, entry) in level.obstacles.iter().enumerate() {
+        let obstacles = level.obstacles.iter().enumerate().map(|it| ("obstacle", it));
+        for (noun, (index, entry)) in
+            obstacles.chain(level.zones.iter().enumerate().map(|it| ("zone", it)))
+        {
             let is_outside = entry.obstacle.bounds().is_some_and(|bounds| {
                 bounds.min().cmpgt(reach.max()).any() || bounds.max().cmplt(reach.min()).any()
             });
             if is_outside && entry.layers & area.layers != 0 {
-                self.notes.push(format!("obstacle {index} lies outside area {number}"));
+                self.notes.push(format!("{noun} {index} lies outside area {number}"));
             }
         }
     }

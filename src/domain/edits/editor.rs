@@ -11,7 +11,7 @@ use crate::{
     geometry::{
         edit::Edit,
         logged::{Editable, Logged},
-        union::{pieces, solid::Solid},
+        union::{pieces, solid::Solid, zones::Zone},
     },
     limits::MAX_VERTICES,
 };
@@ -66,6 +66,8 @@ pub struct DomainEditor {
     ids: Vec<ObstacleId>,
     indices: FxHashMap<ObstacleId, usize>,
     next_id: ObstacleId,
+    /// How many obstacles are zones, or grids with costs.
+    with_ground: usize,
     /// What the last domain has in place of each obstacle that has changed since.
     built: BTreeMap<ObstacleId, Option<Obstacle>>,
     versions: Versions,
@@ -77,8 +79,18 @@ impl DomainEditor {
     pub(in crate::domain) fn new(mut settings: DomainBuilder) -> Self {
         let given = std::mem::take(&mut settings.obstacles);
         let (obstacles, ids, indices, built, versions, local) = Default::default();
-        let next_id = ObstacleId(0);
-        let mut this = Self { settings, obstacles, ids, indices, next_id, built, versions, local };
+        let (next_id, with_ground) = (ObstacleId(0), 0);
+        let mut this = Self {
+            settings,
+            obstacles,
+            ids,
+            indices,
+            next_id,
+            with_ground,
+            built,
+            versions,
+            local,
+        };
         given.into_iter().for_each(|obstacle| _ = this.insert(obstacle));
         this
     }
@@ -102,7 +114,7 @@ impl DomainEditor {
         self.indices.get(&id).map(|&index| &self.obstacles[index])
     }
 
-    /// Adds an obstacle.
+    /// Adds an obstacle or a zone.
     pub fn insert(&mut self, obstacle: impl Into<Obstacle>) -> ObstacleId {
         let id = self.next_id;
         self.next_id.0 += 1;
@@ -135,6 +147,9 @@ impl DomainEditor {
     }
 
     fn note(&mut self, id: ObstacleId, before: Option<&Obstacle>) {
+        let count =
+            |obstacle: Option<&Obstacle>| usize::from(obstacle.is_some_and(Obstacle::has_ground));
+        self.with_ground = self.with_ground + count(self.get(id)) - count(before);
         if self.versions.latest().is_some() {
             self.built.entry(id).or_insert_with(|| before.cloned());
         }
@@ -194,14 +209,26 @@ impl DomainEditor {
         if latest.stats().vertices > MAX_VERTICES / 4 || space.is_outgrown() {
             return None;
         }
-        let mut solids = Edit::default();
-        changes().for_each(|change| Solid::collect_edit(change, space.lattice, &mut solids));
+        if latest.has_costs() != self.settings.has_costs(self.with_ground > 0) {
+            return None;
+        }
+        let (mut solids, mut zones) = (Edit::default(), Edit::default());
+        for change in changes() {
+            let blocking = change.map(|obstacle| obstacle.filter(|it| it.ground().is_none()));
+            Solid::collect_edit(blocking, space.lattice, &mut solids);
+            Zone::collect_edit(change, latest.prices(), space.lattice, &mut zones);
+        }
+        // A failed edit must leave no half-changed state behind.
+        let mut local = self.local.take();
+        if !zones.is_empty() {
+            local = local.or_else(|| self.prepare(latest));
+            local.as_mut()?.settle_zones(zones, &mut solids)?;
+        }
         let places = pieces::split(solids, space.lattice, latest.clearance())?;
         if PLACE_COST * places.len() > budget {
             return None;
         }
-        // A failed edit must leave no half-changed state behind.
-        let mut local = self.local.take().or_else(|| self.prepare(latest))?;
+        let mut local = local.or_else(|| self.prepare(latest))?;
         let mut version = self.versions.copy_of_latest()?;
         let shared = Arc::get_mut(&mut version)?;
         shared.obstacles.catch_up(&self.obstacles);
@@ -217,8 +244,7 @@ impl DomainEditor {
         if latest.edited_parts().is_some() {
             return None;
         }
-        let (outline, lattice) = (self.settings.outline.as_ref(), latest.space().lattice);
-        Local::new(latest, Solid::collect_all(&latest.0.obstacles, outline, lattice)).map(Box::new)
+        Local::new(latest, &self.settings).map(Box::new)
     }
 }
 

@@ -2,40 +2,66 @@
 
 use super::components::Components;
 use crate::{
-    Bounds, Domain,
+    Bounds, Domain, DomainBuilder,
     domain::{Shared, builder::Stopwatch, hierarchy::Spares},
     geometry::{
         edit::Edit,
         extent::Extent,
-        triangulation::{added_plan::AddedPlan, splice::Vacancies},
-        union::{pieces::Pieces, solid::Solid, wall_graph::WallGraph},
+        triangulation::{added_plan::AddedPlan, cavity::MeshEdit, splice::Vacancies},
+        union::{
+            borders::Borders, pieces::Pieces, solid::Solid, wall_graph::WallGraph, zones::Zone,
+        },
     },
 };
 
 /// What edits need to know of the latest domain, and queries do not.
 pub(super) struct Local {
-    pieces: Pieces,
-    walls: WallGraph,
-    added: AddedPlan,
+    union: Union,
     vacancies: Vacancies,
     spares: Spares,
     components: Components,
 }
 
+enum Union {
+    Plain(Box<Plain>),
+    WithCosts(Box<Borders>),
+}
+
+struct Plain {
+    pieces: Pieces,
+    walls: WallGraph,
+    added: AddedPlan,
+}
+
 impl Local {
-    /// The domain must be a full build of these solids.
-    pub(super) fn new(domain: &Domain, solids: Vec<Solid>) -> Option<Self> {
-        let (walls, space) = (domain.walls(), domain.space());
-        // Edits keep the table up to date, which costs far less than building it for each domain.
-        domain.corners();
-        Some(Self {
-            pieces: Pieces::new(space.lattice, domain.clearance(), walls.room, solids)?,
-            walls: WallGraph::new(&walls),
-            added: AddedPlan::new(&walls, space.mesh.added(), space.lattice),
-            vacancies: Vacancies::default(),
-            spares: Spares::default(),
-            components: Components::new(&space.mesh),
-        })
+    /// The domain must be an editor's full build with these settings.
+    pub(super) fn new(domain: &Domain, settings: &DomainBuilder) -> Option<Self> {
+        let (space, obstacles) = (domain.space(), &domain.0.obstacles);
+        let union = if domain.has_costs() {
+            Union::WithCosts(Box::new(settings.borders(obstacles).ok()??.0))
+        } else {
+            let (walls, lattice) = (domain.walls(), space.lattice);
+            let solids = Solid::collect_all(obstacles, settings.outline.as_ref(), lattice);
+            // Edits keep the table up to date, which costs far less than building it for each domain.
+            domain.corners();
+            Union::Plain(Box::new(Plain {
+                pieces: Pieces::new(lattice, domain.clearance(), walls.room, solids).ok()??,
+                walls: WallGraph::new(&walls),
+                added: AddedPlan::new(&walls, space.mesh.added(), lattice),
+            }))
+        };
+        let (vacancies, spares) = Default::default();
+        Some(Self { union, vacancies, spares, components: Components::new(&space.mesh) })
+    }
+
+    /// Adds the solids that change with some zones. `None` leaves this of no further use.
+    pub(super) fn settle_zones(
+        &mut self,
+        zones: Edit<Zone>,
+        solids: &mut Edit<Solid>,
+    ) -> Option<()> {
+        let Union::WithCosts(borders) = &mut self.union else { return None };
+        borders.zones.apply(zones, solids).ok()
     }
 
     /// `None` leaves both this and the domain of no further use.
@@ -46,15 +72,26 @@ impl Local {
         stopwatch: &mut Stopwatch,
     ) -> Option<()> {
         let Shared { space, hierarchy, cores, corners, stats, edited_parts, .. } = domain;
-        let (fragments, united) = self.pieces.apply(solids).ok()?;
-        let walls = self.walls.apply(&fragments)?;
-        stats.united_obstacles += united;
-        stats.union_time += stopwatch.lap();
-        if walls.walls.is_empty() {
-            return Some(());
-        }
-
-        let edit = self.added.update(&self.walls, &walls);
+        let (edit, walls) = match &mut self.union {
+            Union::Plain(plain) => {
+                let (fragments, united) = plain.pieces.apply(solids).ok()?;
+                let walls = plain.walls.apply(&fragments)?;
+                stats.united_obstacles += united;
+                stats.union_time += stopwatch.lap();
+                if walls.walls.is_empty() {
+                    return Some(());
+                }
+                (plain.added.update(&plain.walls, &walls), Some((&plain.walls.links, walls)))
+            }
+            Union::WithCosts(borders) => {
+                let borders = borders.apply(solids)?;
+                stats.union_time += stopwatch.lap();
+                if borders.is_empty() {
+                    return Some(());
+                }
+                (MeshEdit::of_borders(&borders), None)
+            }
+        };
         let triangles = match edit.is_empty() {
             true => Default::default(),
             false => space.edit(&edit, &mut self.vacancies)?,
@@ -64,11 +101,14 @@ impl Local {
         let runs = hierarchy.repair(&space.mesh, &triangles, &mut self.spares);
         cores.compute(&space.mesh, hierarchy, runs.into_iter());
         self.components.repair(&mut space.mesh, hierarchy, &triangles);
-        corners.get_mut()?.repair(space, &self.walls.links, &walls, &triangles);
+        if let Some((links, walls)) = &walls {
+            corners.get_mut()?.repair(space, links, walls, &triangles);
+        }
         stats.corridor_time += stopwatch.lap();
 
+        let changed = walls.as_ref().map_or(&edit.walls, |(_, change)| &change.walls).extent();
         let corners = triangles.created.iter().flat_map(|&id| space.mesh.corner_points(id));
-        let Extent { min, max } = Extent::around(corners).union(walls.walls.extent());
+        let Extent { min, max } = Extent::around(corners).union(changed);
         let world = |at: glam::IVec2| {
             space.lattice.to_world(at.clamp(space.lattice.min, space.lattice.max).into())
         };

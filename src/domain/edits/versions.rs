@@ -51,6 +51,7 @@ impl Shared {
     fn copy(&self) -> Self {
         Self {
             metric: self.metric.clone(),
+            prices: self.prices.clone(),
             space: self.space.clone(),
             hierarchy: self.hierarchy.clone(),
             cores: self.cores.clone(),

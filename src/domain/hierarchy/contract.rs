@@ -23,12 +23,12 @@ pub(super) struct Ticket(u64);
 impl Ticket {
     #[inline]
     pub(super) fn new(mesh: &Mesh, triangle: TriangleId, node: &Node) -> Self {
-        Self(mix(mesh.key(triangle) as u64)).renewed(triangle, node)
+        Self(mix(mesh.key(triangle) as u64)).renewed(mesh, triangle, node)
     }
 
     #[inline]
-    fn renewed(self, triangle: TriangleId, node: &Node) -> Self {
-        Self(self.0 & !3 | node.urgency(triangle))
+    fn renewed(self, mesh: &Mesh, triangle: TriangleId, node: &Node) -> Self {
+        Self(self.0 & !3 | node.urgency(mesh, triangle))
     }
 
     #[inline]
@@ -77,9 +77,13 @@ impl Node {
     }
 
     /// 2 for a dead end, 1 for a triangle between two others, and 0 for one that stays. One triangle
-    /// stays in each component and on each bare cycle.
+    /// stays in each component and on each bare cycle. So do those at a border between costs,
+    /// because no core can sum up a way across one.
     #[inline]
-    pub(super) fn urgency(&self, own: TriangleId) -> u64 {
+    pub(super) fn urgency(&self, mesh: &Mesh, own: TriangleId) -> u64 {
+        if mesh.is_at_a_border(own) {
+            return 0;
+        }
         let (mut exits, mut is_cycle) = (0, false);
         for side in &self.shortcuts {
             exits += u64::from(side.to != EdgeId::NONE);
@@ -146,7 +150,7 @@ impl Hierarchy {
             for &id in &going[..count] {
                 for neighbour in self.remove(id, round, self.runs.len()).into_iter().flatten() {
                     let before = tickets[neighbour.index()];
-                    let ticket = before.renewed(neighbour, &self.nodes[neighbour.index()]);
+                    let ticket = before.renewed(mesh, neighbour, &self.nodes[neighbour.index()]);
                     tickets[neighbour.index()] = ticket;
                     pending.extend((ticket.may_go() && !before.may_go()).then_some(neighbour));
                 }

@@ -129,7 +129,7 @@ impl Repair<'_> {
             return known;
         }
         let node = self.node(id);
-        let score = if node.urgency(id) > 0 {
+        let score = if node.urgency(self.mesh, id) > 0 {
             Ticket::new(self.mesh, id, &node).score(self.round)
         } else {
             0
@@ -154,7 +154,7 @@ impl Repair<'_> {
         for index in 0..self.affected.len() {
             let (id, went) = self.affected[index];
             // A triangle that cannot go, and never could, has no say in when its neighbours do.
-            if went == NEVER_WENT && self.hierarchy.nodes[id.index()].urgency(id) == 0 {
+            if went == NEVER_WENT && self.hierarchy.nodes[id.index()].urgency(self.mesh, id) == 0 {
                 continue;
             }
             let own @ (score, node) = self.standing(id);

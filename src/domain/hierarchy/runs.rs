@@ -116,6 +116,12 @@ impl Hierarchy {
         }
     }
 
+    /// The diagonal that a run only repeats, in the same direction.
+    pub(crate) fn as_diagonal(&self, stretch: Stretch) -> Option<Stretch> {
+        let StretchKind::Run(run) = stretch.kind() else { return None };
+        Some(self.parts_along(run, stretch.is_reversed()).0).filter(|_| self.runs[run].len == 1)
+    }
+
     pub(crate) fn run_count(&self) -> usize {
         self.runs.len()
     }

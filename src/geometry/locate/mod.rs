@@ -1,6 +1,7 @@
 //! Finds the triangle that holds a point, and what lies near it.
 
 mod grid;
+mod ground;
 mod nearby;
 mod quarters;
 mod slabs;

@@ -13,7 +13,7 @@ use crate::{
     NavError,
     geometry::{
         ids::{ComponentId, EdgeId, TriangleId},
-        predicates::{gap_squared, nearest_on, orient, segments_meet},
+        predicates::{gap_squared, nearest_on, segments_meet},
         triangulation::mesh::Mesh,
     },
 };
@@ -179,12 +179,7 @@ impl FreeSpace {
         let share = (min / step).max(max / step).min_element().min(1.0);
         let end = start + (step * share).as_ivec2();
         loop {
-            let exit = triangle.edges().into_iter().find(|&edge| {
-                let [left, right] = self.mesh.portal_points(edge);
-                orient(right, left, end) < 0
-                    && orient(start, end, right) <= 0
-                    && orient(start, end, left) >= 0
-            })?;
+            let exit = self.mesh.exit_toward(triangle, start, end)?;
             match self.mesh.open_twin(exit) {
                 Some(entry) => triangle = entry.triangle(),
                 None => return Some(exit),

@@ -22,7 +22,6 @@ use crate::{
             mesh::Mesh,
             splice::{Spliced, Vacancies},
         },
-        union::walls::Walls,
     },
 };
 
@@ -58,25 +57,17 @@ fn held(lattice: Lattice) -> [IVec2; 2] {
 }
 
 impl FreeSpace {
-    /// Prepares point location, while `meanwhile` does other work on the mesh.
+    /// Prepares point location, while `meanwhile` does other work on the mesh. `nudge` is that of the walls.
     pub(crate) fn new<T>(
         lattice: Lattice,
-        walls: &Walls,
+        nudge: i32,
         mesh: Mesh,
         threads: Threads,
         meanwhile: impl FnOnce(&Mesh) -> T,
     ) -> (Self, T) {
         let (done, locator) =
             threads.both(|| meanwhile(&mesh), || Locator::new(&mesh, held(lattice)));
-        (
-            Self {
-                lattice,
-                mesh,
-                locator,
-                tolerance: lattice.tolerance() + f64::from(walls.nudge),
-            },
-            done,
-        )
+        (Self { lattice, mesh, locator, tolerance: lattice.tolerance() + f64::from(nudge) }, done)
     }
 
     /// Changes the walls and the added vertices. `None` if the edit does not fit.

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, DAffine2, Vec2};
 
-use super::{Bounds, NavPolygon, TileGrid};
+use super::{Bounds, Ground, NavPolygon, TileGrid, ground::is_valid_cost};
 use crate::{ShapeError, limits::MAX_COORDINATE};
 
 /// What an [`Obstacle`] covers, before its transform.
@@ -19,21 +19,25 @@ pub enum ObstacleShape {
         /// The full width, which may be zero.
         thickness: f32,
     },
-    /// The blocked tiles of a grid.
+    /// The blocked tiles of a grid. Its tiles also bring their own ground.
     Tiles(TileGrid),
 }
 
-/// A shape placed in the plane. Clones share the shape.
+/// A shape placed in the plane. It blocks, unless [`with_ground`](Self::with_ground) makes it a *zone*,
+/// which can be crossed at a cost. Clones share the shape.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Obstacle {
     shape: Arc<ObstacleShape>,
     transform: Affine2,
+    /// Shared, so that an obstacle without one stays small.
+    ground: Option<Arc<Ground>>,
+    priority: i32,
 }
 
 impl Obstacle {
     /// The shape, untransformed.
     pub fn new(shape: impl Into<Arc<ObstacleShape>>) -> Self {
-        Self { shape: shape.into(), transform: Affine2::IDENTITY }
+        Self { shape: shape.into(), transform: Affine2::IDENTITY, ground: None, priority: 0 }
     }
 
     /// A polygon without holes.
@@ -51,6 +55,72 @@ impl Obstacle {
     pub fn transformed(mut self, transform: Affine2) -> Self {
         self.transform = transform * self.transform;
         self
+    }
+
+    /// The shape as a zone of this cost, or of this named ground.
+    #[must_use]
+    pub fn with_ground(self, ground: impl Into<Ground>) -> Self {
+        Self { ground: Some(Arc::new(ground.into())), ..self }
+    }
+
+    /// Where zones or tiles with costs overlap, the highest priority wins, and then the dearest. The
+    /// default is 0. No zone opens an obstacle: for water under a bridge, use a zone of infinite cost.
+    #[must_use]
+    pub fn with_priority(self, priority: i32) -> Self {
+        Self { priority, ..self }
+    }
+
+    /// The ground of a zone. `None` for a shape that blocks.
+    pub fn ground(&self) -> Option<&Ground> {
+        self.ground.as_deref()
+    }
+
+    /// The priority of a zone, or of a grid's costs.
+    pub fn priority(&self) -> i32 {
+        self.priority
+    }
+
+    /// The obstacle with another's shape.
+    pub(crate) fn with_shape(self, other: Self) -> Self {
+        Self { shape: other.shape, ..self }
+    }
+
+    /// What of it has no finite price, as an obstacle without ground. Other zones may yet bridge that.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn impassable_part(&self, prices: &super::Prices) -> Option<Self> {
+        let blocks = |ground: &Ground| prices.of(ground).is_infinite();
+        let is_solid = self.ground().is_none_or(blocks);
+        let bare = Self { ground: None, priority: 0, ..self.clone() };
+        let Some(grid) = self.grid().filter(|_| self.has_ground()) else {
+            return is_solid.then_some(bare);
+        };
+        let own = if is_solid { grid.clone() } else { TileGrid::free(grid.size()) };
+        let tiles = grid.layers().filter(|it| blocks(it.0)).fold(own, |all, it| all.united(it.1));
+        Some(bare.with_shape(tiles.into()))
+    }
+
+    /// Whether it is a zone, or a grid with costs.
+    pub(crate) fn has_ground(&self) -> bool {
+        self.ground.is_some() || self.grid().is_some_and(|grid| grid.grounds().len() > 0)
+    }
+
+    pub(crate) fn grid(&self) -> Option<&TileGrid> {
+        if let ObstacleShape::Tiles(grid) = self.shape() { Some(grid) } else { None }
+    }
+
+    /// Its grounds at a point: that of the zone, and that of the tile.
+    pub(crate) fn grounds_at(&self, point: Vec2) -> impl Iterator<Item = &Ground> {
+        let local = self.exact_transform().inverse().transform_point2(point.as_dvec2());
+        let tile = (local.min_element() >= 0.0).then(|| local.as_uvec2());
+        let is_covered = || match self.shape() {
+            ObstacleShape::Polygon(polygon) => polygon.contains(local.as_vec2()),
+            ObstacleShape::Wall { points, thickness } => wall_pieces(points, *thickness)
+                .any(|piece| NavPolygon::new(piece).contains(local.as_vec2())),
+            ObstacleShape::Tiles(grid) => tile.is_some_and(|tile| grid.is_blocked(tile)),
+        };
+        let of_tile = self.grid().zip(tile).map(|(grid, tile)| grid.ground(tile));
+        let of_zone = self.ground().filter(|_| is_covered());
+        of_zone.into_iter().chain(of_tile.filter(|&ground| *ground != Ground::PLAIN))
     }
 
     /// The shape before the transform.
@@ -71,6 +141,10 @@ impl Obstacle {
         if !self.transform.is_finite() {
             return Err(ShapeError::BadTransform);
         }
+        if self.ground().is_some_and(|ground| !is_valid_cost(ground.cost())) {
+            return Err(ShapeError::BadCost);
+        }
+        self.grid().map_or(Ok(()), TileGrid::validate_grounds)?;
         let fits = |point| self.place(point).abs().cmple(Vec2::splat(MAX_COORDINATE)).all();
         let bad_vertex = match self.shape() {
             ObstacleShape::Polygon(polygon) if polygon.outer().is_empty() => {
@@ -124,25 +198,31 @@ impl Obstacle {
         match self.shape() {
             ObstacleShape::Polygon(polygon) => polygon.rings().map(<[Vec2]>::len).sum(),
             ObstacleShape::Wall { points, .. } => 4 * points.len(),
-            ObstacleShape::Tiles(grid) => grid.corner_bound(),
+            ObstacleShape::Tiles(grid) => {
+                grid.corner_bound() + grid.layers().map(|it| it.1.corner_bound()).sum::<usize>()
+            }
         }
     }
 
     /// At most how many vertices come or go when one obstacle replaces another.
     pub(crate) fn changed_vertices([old, new]: [Option<&Self>; 2]) -> usize {
         match old.zip(new).and_then(|(old, new)| old.grids_in_one_place(new)) {
-            Some([old, new]) => old.changed_corners(new),
+            Some([old, new]) => {
+                let of_layer = |(_, tiles): (_, [Option<&TileGrid>; 2])| match tiles {
+                    [Some(old), Some(new)] => old.changed_corners(new),
+                    _ => tiles.into_iter().flatten().map(TileGrid::corner_bound).sum(),
+                };
+                old.changed_corners(new) + old.layers_beside(new).map(of_layer).sum::<usize>()
+            }
             None => old.into_iter().chain(new).map(Self::vertex_bound).sum(),
         }
     }
 
-    /// The grids of both obstacles, if they are grids with the same tiles in the same places.
+    /// The grids of both obstacles, if they are grids that differ only in what their tiles are.
     pub(crate) fn grids_in_one_place<'a>(&'a self, other: &'a Self) -> Option<[&'a TileGrid; 2]> {
-        let (ObstacleShape::Tiles(a), ObstacleShape::Tiles(b)) = (self.shape(), other.shape())
-        else {
-            return None;
-        };
-        ((a.size(), self.transform) == (b.size(), other.transform)).then_some([a, b])
+        let (a, b) = (self.grid()?, other.grid()?);
+        let rest = |it: &'a Self| (it.transform, it.ground(), it.priority);
+        (a.size() == b.size() && rest(self) == rest(other)).then_some([a, b])
     }
 
     /// The transform in double precision, so that placing a vertex adds no rounding of its own.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{IVec2, UVec2, Vec2};
 
-use super::Bounds;
+use super::{Bounds, tile_grounds::Layer};
 use crate::{
     ShapeError,
     limits::{MAX_GRID_SIDE, MAX_GRID_TILES},
@@ -13,7 +13,7 @@ use crate::{
 /// A grid is stored in bands of this many rows, and built in square chunks as wide.
 const CHUNK: u32 = 16;
 
-/// A rectangle of free and blocked tiles. A clone shares the rows that neither changes.
+/// A rectangle of free and blocked tiles, each of some [`Ground`](super::Ground). A clone shares the rows that neither changes.
 ///
 /// Tile `(x, y)` covers the unit square from `(x, y)` to `(x + 1, y + 1)`, so `y` counts up from
 /// the bottom. Give its [`Obstacle`](crate::Obstacle) a transform for another size or place.
@@ -22,11 +22,15 @@ pub struct TileGrid {
     size: UVec2,
     /// One bit a tile, row by row. Each row has at least one spare bit, always clear.
     bands: Vec<Arc<[u64]>>,
+    /// One for each ground that a tile has, other than the plain one, in a fixed order.
+    pub(super) layers: Vec<Arc<Layer>>,
 }
 
 impl PartialEq for TileGrid {
     fn eq(&self, other: &Self) -> bool {
-        self.size == other.size && self.chunks_unlike(other).next().is_none()
+        self.size == other.size
+            && self.chunks_unlike(other).next().is_none()
+            && self.layers == other.layers
     }
 }
 
@@ -40,9 +44,12 @@ impl TileGrid {
         if !fits(width) || !fits(height) || u64::from(width) * u64::from(height) > MAX_GRID_TILES {
             return Err(ShapeError::BadGridSize(width, height));
         }
-        let band: Arc<[u64]> = vec![0; (width as usize / 64 + 1) * CHUNK as usize].into();
-        let bands = vec![band; height.div_ceil(CHUNK) as usize];
-        Ok(Self { size: UVec2::new(width, height), bands })
+        Ok(Self::free(UVec2::new(width, height)))
+    }
+
+    pub(super) fn free(size: UVec2) -> Self {
+        let band: Arc<[u64]> = vec![0; (size.x as usize / 64 + 1) * CHUNK as usize].into();
+        Self { size, bands: vec![band; size.y.div_ceil(CHUNK) as usize], layers: Vec::new() }
     }
 
     /// Width and height in tiles.
@@ -72,10 +79,22 @@ impl TileGrid {
     /// The tiles that are blocked here and free in another grid of the same size.
     #[cfg(feature = "plugin")]
     pub(crate) fn without(&self, other: &Self) -> Self {
+        self.combined(other, |own, other| own & !other)
+    }
+
+    /// The tiles that are blocked here or in another grid of the same size, without their ground.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn united(&self, other: &Self) -> Self {
+        self.combined(other, |own, other| own | other)
+    }
+
+    #[cfg(feature = "plugin")]
+    fn combined(&self, other: &Self, word: impl Fn(u64, u64) -> u64) -> Self {
         let band = |(own, other): (&Arc<[u64]>, &Arc<[u64]>)| {
-            own.iter().zip(&**other).map(|(own, other)| own & !other).collect()
+            own.iter().zip(&**other).map(|(&own, &other)| word(own, other)).collect()
         };
-        Self { size: self.size, bands: self.bands.iter().zip(&other.bands).map(band).collect() }
+        let bands = self.bands.iter().zip(&other.bands).map(band).collect();
+        Self { size: self.size, bands, layers: Vec::new() }
     }
 
     /// The first tile of each chunk that differs in another grid of the same size.
@@ -120,7 +139,7 @@ impl TileGrid {
         let rows = self.bands[(first.y / CHUNK) as usize].chunks(self.words_per_row());
         let band =
             rows.map(|row| row[first.x as usize / 64] >> (first.x % 64) & ((1 << CHUNK) - 1));
-        Self { size: UVec2::splat(CHUNK), bands: vec![band.collect()] }
+        Self { size: UVec2::splat(CHUNK), bands: vec![band.collect()], layers: Vec::new() }
     }
 
     fn words_per_row(&self) -> usize {

@@ -86,7 +86,7 @@ impl AddedPlan {
         self.update_open(graph, change.walls.extent(), &flipped, &mut edit);
         let vertices =
             edit.vertices.cancelled_by(|a, b| (pack(a.0), a.1 as u8).cmp(&(pack(b.0), b.1 as u8)));
-        MeshEdit { walls: edit.walls.cancelled(), vertices }
+        MeshEdit { walls: edit.walls.cancelled(), costs: Vec::new(), vertices }
     }
 
     fn find_candidates(&mut self, wall: Segment, changed: &mut Vec<Segment>) {

@@ -17,6 +17,7 @@ use crate::{
     geometry::{
         ids::{ComponentId, EdgeId, TriangleId, VertexId},
         lattice::Lattice,
+        logged::Logged,
         shapes::polygon::ring_edges,
         threads::Threads,
         union::walls::Walls,
@@ -50,7 +51,8 @@ impl Mesh {
             return Self::new(walls, lattice, Vertices::OfWalls, threads);
         }
         let (triangulation, open) = Self::triangulate(divided, &open, lattice, threads)?;
-        let mut this = Self::free_first(triangulation, threads)?;
+        let mut this = Self::free_first(&triangulation, flood, threads)?;
+        this.points = triangulation.points.into();
         debug_assert!(
             this.all_triangles().flat_map(TriangleId::edges).all(|edge| {
                 this.twin(edge) == EdgeId::NONE || this.twin(this.twin(edge)) == edge
@@ -100,13 +102,18 @@ impl Mesh {
         Ok((triangulation, places[walls.points.len()..].to_vec()))
     }
 
-    fn free_first(source: Triangulation, threads: Threads) -> Result<Self, BuildError> {
+    /// The mesh of a triangulation, as yet without its points.
+    pub(super) fn free_first(
+        source: &Triangulation,
+        flood: impl FnOnce(&Triangulation) -> Flooded + Send,
+        threads: Threads,
+    ) -> Result<Self, BuildError> {
         let first_of = |face: &Face| {
             let [a, b, c] = face.corners;
             first_corner([source.point(a), source.point(b), source.point(c)]) as u8
         };
         let (flooded, firsts) = threads
-            .both(|| flood(&source), || source.faces.iter().map(first_of).collect::<Vec<_>>());
+            .both(|| flood(source), || source.faces.iter().map(first_of).collect::<Vec<_>>());
         let (components, component_count) = flooded?;
         let free: Vec<ComponentId> =
             components.iter().copied().filter(|&id| id != ComponentId::NONE).collect();
@@ -138,7 +145,9 @@ impl Mesh {
         Ok(Self {
             point_count: source.points.len(),
             free_count: free.len(),
-            points: source.points.into(),
+            points: Logged::default(),
+            costs: Logged::default(),
+            has_costs: false,
             added: AddedVertices::default(),
             triangles: triangles.into(),
             components: free.into(),
@@ -148,7 +157,9 @@ impl Mesh {
 }
 
 /// The component of each free face, and how many components there are.
-fn flood(source: &Triangulation) -> Result<(Vec<ComponentId>, usize), BuildError> {
+pub(super) type Flooded = Result<(Vec<ComponentId>, usize), BuildError>;
+
+fn flood(source: &Triangulation) -> Flooded {
     let mut components = vec![ComponentId::NONE; source.faces.len()];
     let (mut count, mut pending) = (0, Vec::new());
     for (seed, face) in source.faces.iter().enumerate() {

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{added::Added, mesh::Mesh, patch::Patch};
 use crate::geometry::{
+    cost::{Cost, CostBorder},
     edit::Edit,
     extent::Segment,
     ids::{EdgeId, TriangleId},
@@ -22,12 +23,24 @@ const MOST_REVISITS: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct MeshEdit {
-    /// Cancelled, and divided at their stops.
+    /// Sorted, and divided at their stops. Borders between costs count as walls here.
     pub(crate) walls: Edit<Segment>,
+    /// The costs on the left and the right of each wall that comes. Empty in a mesh without costs.
+    pub(crate) costs: Vec<[Cost; 2]>,
     pub(crate) vertices: Edit<(IVec2, Added)>,
 }
 
 impl MeshEdit {
+    /// The borders must have been cancelled. One that only changes its costs both goes and comes.
+    pub(crate) fn of_borders(borders: &Edit<CostBorder>) -> Self {
+        let ends = |borders: &[CostBorder]| borders.iter().map(|border| border.ends).collect();
+        Self {
+            walls: Edit { removed: ends(&borders.removed), added: ends(&borders.added) },
+            costs: borders.added.iter().map(|border| border.costs).collect(),
+            vertices: Edit::default(),
+        }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.walls.is_empty() && self.vertices.is_empty()
     }
@@ -49,7 +62,7 @@ pub(super) struct Cavity<'a> {
 pub(super) enum Misfit {
     /// That triangle's circle holds this vertex.
     Circle(EdgeId, IVec2),
-    /// It is free where it should be blocked, or the other way round.
+    /// It has another cost than it should, or is free where it should be blocked.
     Ground(EdgeId),
 }
 
@@ -135,8 +148,8 @@ impl<'a> Cavity<'a> {
     /// Whether an edge of any triangle is a wall that stays.
     pub(super) fn is_kept_wall(&self, edge: EdgeId) -> bool {
         let [to, from] = self.mesh.portal_points(edge);
-        let wall = if self.mesh.is_free(edge.triangle()) { [from, to] } else { [to, from] };
-        self.mesh.is_wall(edge) && !self.edit.walls.removes(wall)
+        let [own, other] = [edge, self.mesh.twin(edge)].map(|it| self.mesh.cost(it.triangle()));
+        own != other && !self.edit.walls.removes(if own < other { [from, to] } else { [to, from] })
     }
 
     /// Takes in a triangle, and returns whether the current search had yet to enter it.

@@ -10,9 +10,11 @@ use glam::{DVec2, IVec2};
 
 use super::added::AddedVertices;
 use crate::geometry::{
+    cost::{Cost, CostBorder},
     ids::{ComponentId, EdgeId, TriangleId, VertexId},
     lattice::{pack, unnudged},
     logged::{Logged, editable},
+    predicates::orient,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,13 +48,16 @@ pub(crate) struct Mesh {
     pub(super) triangles: Logged<Triangle>,
     /// One for each free slot.
     pub(super) components: Logged<ComponentId>,
+    /// One for each free slot, or none in a mesh without costs.
+    pub(super) costs: Logged<Cost>,
+    pub(super) has_costs: bool,
     /// Of those that are in use.
     pub(super) point_count: usize,
     pub(super) free_count: usize,
     pub(super) component_count: usize,
 }
 
-editable!(Mesh: points, added, triangles, components; point_count, free_count, component_count);
+editable!(Mesh: points, added, triangles, components, costs; point_count, free_count, component_count);
 
 impl Mesh {
     /// The vertices of the walls, without the frame's corners and any that were added.
@@ -121,6 +126,22 @@ impl Mesh {
         std::iter::successors(Some(first), turn)
     }
 
+    /// The side by which a segment leaves a triangle that it passes, unless it ends there.
+    #[inline]
+    pub(crate) fn exit_toward(
+        &self,
+        triangle: TriangleId,
+        start: IVec2,
+        end: IVec2,
+    ) -> Option<EdgeId> {
+        triangle.edges().into_iter().find(|&edge| {
+            let [left, right] = self.portal_points(edge);
+            orient(right, left, end) < 0
+                && orient(start, end, right) <= 0
+                && orient(start, end, left) >= 0
+        })
+    }
+
     /// The side of a triangle that starts at a point.
     pub(crate) fn side_from(&self, triangle: TriangleId, point: IVec2) -> Option<EdgeId> {
         triangle.edges().into_iter().find(|&edge| self.point(self.origin(edge)) == point)
@@ -168,6 +189,38 @@ impl Mesh {
     #[inline]
     pub(crate) fn is_wall(&self, edge: EdgeId) -> bool {
         self.is_free(edge.triangle()) != self.is_free(self.twin(edge).triangle())
+    }
+
+    #[inline]
+    pub(crate) fn has_costs(&self) -> bool {
+        self.has_costs
+    }
+
+    /// The cost of any triangle's ground.
+    #[inline]
+    pub(crate) fn cost(&self, triangle: TriangleId) -> Cost {
+        let otherwise = if self.is_free(triangle) { Cost::ONE } else { Cost::BLOCKED };
+        self.costs.get(triangle.index()).copied().unwrap_or(otherwise)
+    }
+
+    /// Whether a free triangle has a free neighbour of another cost.
+    #[inline]
+    pub(crate) fn is_at_a_border(&self, free: TriangleId) -> bool {
+        let differs = |entry: EdgeId| self.cost(entry.triangle()) != self.cost(free);
+        self.has_costs && free.edges().into_iter().filter_map(|it| self.open_twin(it)).any(differs)
+    }
+
+    /// The walls and the borders between costs, sorted.
+    pub(crate) fn borders(&self) -> Vec<CostBorder> {
+        let border = |edge: EdgeId| {
+            let costs = [edge, self.twin(edge)].map(|side| self.cost(side.triangle()));
+            let [to, from] = self.portal_points(edge);
+            (costs[0] < costs[1]).then_some(CostBorder { ends: [from, to], costs })
+        };
+        let edges = self.free_triangles().flat_map(TriangleId::edges);
+        let mut borders: Vec<_> = edges.filter_map(border).collect();
+        borders.sort_unstable_by(CostBorder::order);
+        borders
     }
 
     /// The wall that follows a wall, with free space on the left of both.
@@ -247,6 +300,7 @@ impl Mesh {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.points.bytes() + self.triangles.bytes() + self.components.bytes() + self.added.bytes()
+        let by_triangle = self.triangles.bytes() + self.components.bytes() + self.costs.bytes();
+        self.points.bytes() + by_triangle + self.added.bytes()
     }
 }

@@ -1,4 +1,4 @@
-//! Triangulates the frame so that every wall is an edge.
+//! Triangulates the frame so that every wall, and every border between costs, is an edge.
 //!
 //! ```text
 //! Walls ─hilbert→ ordered vertices ─insertion→ triangles ─constrain→ Mesh
@@ -14,6 +14,7 @@
 pub(crate) mod added;
 pub(crate) mod added_plan;
 pub(crate) mod build;
+mod build_with_costs;
 mod busy;
 pub(crate) mod cavity;
 mod constrain;

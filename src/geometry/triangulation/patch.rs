@@ -11,6 +11,7 @@ use super::{
     mesh::first_corner,
 };
 use crate::geometry::{
+    cost::Cost,
     ids::{EdgeId, TriangleId, VertexId},
     lattice::{pack, rectangle},
     predicates::in_circle,
@@ -30,9 +31,15 @@ pub(super) enum Neighbour {
 pub(super) struct Part {
     pub(super) corners: [IVec2; 3],
     pub(super) neighbours: [Neighbour; 3],
-    pub(super) is_free: bool,
+    pub(super) cost: Cost,
     /// The triangle of the cavity that is the very same.
     pub(super) kept: Option<TriangleId>,
+}
+
+impl Part {
+    pub(super) fn is_free(&self) -> bool {
+        self.cost != Cost::BLOCKED
+    }
 }
 
 pub(crate) struct Patch {
@@ -49,8 +56,8 @@ pub(crate) struct Patch {
 struct Mark {
     /// On the rim, with the cavity on its left: what lies across.
     outer: Option<EdgeId>,
-    /// On a wall: whether its left is free.
-    is_free: Option<bool>,
+    /// On a wall or a border: the cost on its left.
+    cost: Option<Cost>,
 }
 
 impl Patch {
@@ -86,13 +93,13 @@ impl Patch {
         Some(Ok(this))
     }
 
-    /// Makes a part of each face within the rim. Returns, for each side, whether a wall there has free
-    /// space on the part's side.
+    /// Makes a part of each face within the rim. Returns, for each side, the cost that a wall
+    /// or a border there gives the part.
     fn collect_parts(
         &mut self,
         source: &Triangulation,
         marks: &[[Mark; 3]],
-    ) -> Vec<[Option<bool>; 3]> {
+    ) -> Vec<[Option<Cost>; 3]> {
         let has_rim = |&face: &usize| marks[face].iter().any(|mark| mark.outer.is_some());
         let mut faces: Vec<usize> = (0..marks.len()).filter(has_rim).collect();
         // For each face within the rim, the name of its side 0 as a side of a part.
@@ -121,18 +128,18 @@ impl Patch {
                 Neighbour::Part(names[behind].turned(twin.side()))
             });
             let corners = sides.map(|side| corners(face)[side]);
-            self.parts.push(Part { corners, neighbours, is_free: false, kept: None });
-            grounds.push(sides.map(|side| marks[face][side].is_free));
+            self.parts.push(Part { corners, neighbours, cost: Cost::BLOCKED, kept: None });
+            grounds.push(sides.map(|side| marks[face][side].cost));
         }
         grounds
     }
 
-    /// Tells the free parts from the blocked: by the walls, and where there are none by the rim.
-    fn flood_ground(&mut self, cavity: &Cavity, grounds: &[[Option<bool>; 3]]) -> Option<()> {
+    /// Gives the parts their costs: by the walls, and where there are none by the rim.
+    fn flood_ground(&mut self, cavity: &Cavity, grounds: &[[Option<Cost>; 3]]) -> Option<()> {
         let by_wall = |part: usize| Some((part, grounds[part].into_iter().flatten().next()?));
         let by_rim = |(index, part): (usize, &Part)| {
             part.neighbours.iter().find_map(|neighbour| match neighbour {
-                Neighbour::Outer(edge) => Some((index, cavity.mesh.is_free(edge.triangle()))),
+                Neighbour::Outer(edge) => Some((index, cavity.mesh.cost(edge.triangle()))),
                 Neighbour::Part(_) => None,
             })
         };
@@ -140,18 +147,16 @@ impl Patch {
         let mut pending: Vec<_> = self.parts.iter().enumerate().filter_map(by_rim).collect();
         pending.extend((0..grounds.len()).filter_map(by_wall));
         let mut is_known = vec![false; grounds.len()];
-        while let Some((index, is_free)) = pending.pop() {
+        while let Some((index, cost)) = pending.pop() {
             if std::mem::replace(&mut is_known[index], true) {
                 continue;
             }
-            self.parts[index].is_free = is_free;
+            self.parts[index].cost = cost;
             for (neighbour, ground) in self.parts[index].neighbours.into_iter().zip(grounds[index])
             {
                 match (neighbour, ground) {
-                    (_, Some(ground)) if ground != is_free => return None,
-                    (Neighbour::Part(edge), None) => {
-                        pending.push((edge.triangle().index(), is_free))
-                    }
+                    (_, Some(ground)) if ground != cost => return None,
+                    (Neighbour::Part(edge), None) => pending.push((edge.triangle().index(), cost)),
                     _ => {}
                 }
             }
@@ -159,7 +164,7 @@ impl Patch {
         Some(())
     }
 
-    fn misfits(&self, cavity: &Cavity, grounds: &[[Option<bool>; 3]]) -> Vec<Misfit> {
+    fn misfits(&self, cavity: &Cavity, grounds: &[[Option<Cost>; 3]]) -> Vec<Misfit> {
         let (mesh, mut misfits) = (cavity.mesh, Vec::new());
         for (part, grounds) in self.parts.iter().zip(grounds) {
             for (side, &neighbour) in part.neighbours.iter().enumerate() {
@@ -168,7 +173,7 @@ impl Patch {
                     continue;
                 }
                 let ([a, b, c], is_wall) = (part.corners, grounds[side].is_some());
-                if (mesh.is_free(outer.triangle()) != part.is_free) != is_wall {
+                if (mesh.cost(outer.triangle()) != part.cost) != is_wall {
                     misfits.push(Misfit::Ground(outer));
                 } else if !is_wall && in_circle(a, b, c, mesh.point(mesh.origin(outer.previous())))
                 {
@@ -187,7 +192,7 @@ impl Patch {
         for part in &mut self.parts {
             let key = part.corners.into_iter().map(pack).sum();
             let is_same = |&id: &TriangleId| {
-                mesh.corner_points(id) == part.corners && mesh.is_free(id) == part.is_free
+                mesh.corner_points(id) == part.corners && mesh.cost(id) == part.cost
             };
             if old.get(&key).is_some_and(is_same) {
                 part.kept = old.remove(&key);
@@ -198,7 +203,7 @@ impl Patch {
 
     /// How many new ids its free parts need.
     pub(crate) fn new_free_count(&self) -> usize {
-        self.parts.iter().filter(|part| part.is_free && part.kept.is_none()).count()
+        self.parts.iter().filter(|part| part.is_free() && part.kept.is_none()).count()
     }
 }
 
@@ -219,15 +224,16 @@ fn triangulate(
     marks.reserve(cavity.triangles.len() + 2 * cavity.edit.walls.added.len());
     for edge in cavity.triangles.iter().flat_map(|id| id.edges()) {
         let outer = Some(mesh.twin(edge)).filter(|twin| !cavity.holds(twin.triangle()));
-        let is_free = cavity.is_kept_wall(edge).then(|| mesh.is_free(edge.triangle()));
-        if outer.is_some() || is_free.is_some() {
+        let cost = cavity.is_kept_wall(edge).then(|| mesh.cost(edge.triangle()));
+        if outer.is_some() || cost.is_some() {
             let [to, from] = mesh.portal_points(edge);
-            marks.insert(ends(from, to)?, Mark { outer, is_free });
+            marks.insert(ends(from, to)?, Mark { outer, cost });
         }
     }
-    for &[from, to] in &cavity.edit.walls.added {
-        marks.entry(ends(from, to)?).or_default().is_free = Some(true);
-        marks.entry(ends(to, from)?).or_default().is_free = Some(false);
+    for (index, &[from, to]) in cavity.edit.walls.added.iter().enumerate() {
+        let [left, right] = *cavity.edit.costs.get(index).unwrap_or(&[Cost::ONE, Cost::BLOCKED]);
+        marks.entry(ends(from, to)?).or_default().cost = Some(left);
+        marks.entry(ends(to, from)?).or_default().cost = Some(right);
     }
     // A constraint cannot start at a corner of the frame, and those have the highest ids.
     let mut edges: Vec<_> = marks.keys().map(|&(a, b)| (a.min(b), a.max(b))).collect();

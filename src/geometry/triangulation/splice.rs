@@ -7,6 +7,7 @@ use super::{
     patch::{Neighbour, Patch},
 };
 use crate::geometry::{
+    cost::Cost,
     ids::{ComponentId, EdgeId, TriangleId, VertexId},
     lattice::pack,
 };
@@ -60,6 +61,9 @@ impl Mesh {
         let (first, mut moved) = (self.free_slots(), Vec::new());
         for index in first..first + count {
             self.components.push(ComponentId::NONE);
+            if self.has_costs {
+                self.costs.push(Cost::ONE);
+            }
             if index == self.triangles.len() {
                 self.triangles.push(Triangle::VACANT);
             }
@@ -103,7 +107,9 @@ impl Mesh {
         for part in &patch.parts {
             ids.push(match part.kept {
                 Some(id) => id,
-                None if part.is_free => vacancies.free.pop().expect("there are enough free slots"),
+                None if part.is_free() => {
+                    vacancies.free.pop().expect("there are enough free slots")
+                }
                 None => vacancies.blocked_slot(self),
             });
         }
@@ -131,8 +137,11 @@ impl Mesh {
                 *self.triangles.at(id.index()) = triangle;
                 if part.kept.is_some() { &mut done.rewired } else { &mut done.created }.push(id);
             }
-            self.free_count += usize::from(part.is_free && part.kept.is_none());
-            let kind = if part.is_free { Added::Open } else { Added::Buried };
+            if self.has_costs && part.is_free() {
+                *self.costs.at(id.index()) = part.cost;
+            }
+            self.free_count += usize::from(part.is_free() && part.kept.is_none());
+            let kind = if part.is_free() { Added::Open } else { Added::Buried };
             for point in part.corners {
                 if self.added.at(point).is_some_and(|old| !old.is_on_a_wall() && old != kind) {
                     self.added.set(point, Some(kind));

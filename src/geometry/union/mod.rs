@@ -7,7 +7,10 @@
 //! `walls` runs that for a whole domain, and `pieces` for the place of an edit. `wall_graph` keeps the
 //! walls between edits. `weld` and `hairline` prepare holes and walls without thickness. `near_pairs`,
 //! `piece_tree` and `dense` keep long solids and fine detail from making the union quadratic.
+//! Where ground has costs, `borders` takes the place of `walls` and `wall_graph`.
 
+mod border_graph;
+pub(crate) mod borders;
 mod boundary;
 mod crossings;
 mod dense;
@@ -24,6 +27,8 @@ pub(crate) mod rings;
 mod simple;
 mod snap;
 pub(crate) mod solid;
+mod uncover;
 pub(crate) mod wall_graph;
 pub(crate) mod walls;
 mod weld;
+pub(crate) mod zones;

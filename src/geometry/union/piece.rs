@@ -1,4 +1,4 @@
-//! Solids grown by the clearance. Free space is what no piece winds round.
+//! Solids grown by the clearance. Ground costs as much as the dearest piece that winds round it.
 //!
 //! Most pieces are one solid. Solids smaller than the agent share a piece with the others in their
 //! *cell*, so that a heap of them is united there once, and hides few edges from the rest.
@@ -16,6 +16,7 @@ use super::{
 use crate::{
     BuildError,
     geometry::{
+        cost::Cost,
         extent::{Extent, Segment},
         lattice::{NUDGE, rectangle},
         predicates::orient,
@@ -55,6 +56,7 @@ pub(super) struct Piece {
     is_outside: bool,
     /// Whether its shape depends on the vertices of other solids.
     has_line: bool,
+    cost: Cost,
 }
 
 impl Piece {
@@ -64,6 +66,7 @@ impl Piece {
         extent: Extent::EMPTY,
         is_outside: false,
         has_line: false,
+        cost: Cost::BLOCKED,
     };
 
     /// All that lies outside `room`.
@@ -73,7 +76,7 @@ impl Piece {
         Self { extent, is_outside: true, ..Self::of_rings(&[ring]) }
     }
 
-    /// The solids must be those of one cell, sorted and distinct. `is_joint` tells whether another
+    /// The solids must be those of one cell and one cost, sorted and distinct. `is_joint` tells whether another
     /// solid has a vertex at an end of a wall without thickness.
     pub(super) fn new<'a>(
         solids: impl Iterator<Item = &'a Solid>,
@@ -81,8 +84,9 @@ impl Piece {
         half_width: i32,
         is_joint: impl Fn(&Solid, IVec2) -> bool,
     ) -> Result<Self, BuildError> {
-        let (mut parts, mut has_line) = (Vec::new(), false);
+        let (mut parts, mut has_line, mut cost) = (Vec::new(), false, Cost::BLOCKED);
         for solid in solids {
+            cost = solid.cost();
             check_ring_crossings(solid.rings())?;
             parts.push(match solid.untangled() {
                 Untangled::Area(area) => dense::grow(brush, area)?,
@@ -104,7 +108,7 @@ impl Piece {
             true => dense::unite(&mut parts)?,
             false => parts.into_iter().flatten().collect(),
         };
-        Ok(Self { has_line, ..Self::of_rings(&rings) })
+        Ok(Self { has_line, cost, ..Self::of_rings(&rings) })
     }
 
     fn of_rings(rings: &[Ring]) -> Self {
@@ -123,6 +127,10 @@ impl Piece {
         }
         let extent = Extent::around(edges.iter().map(|edge| edge[0]));
         Self { edges, boxes, extent, ..Self::NONE }
+    }
+
+    pub(super) fn cost(&self) -> Cost {
+        self.cost
     }
 
     pub(super) fn has_line(&self) -> bool {

@@ -1,4 +1,5 @@
-//! All pieces of a domain that is being edited, and the walls that an edit of them changes.
+//! All pieces of a domain that is being edited or has costs, and the walls or borders that an edit of
+//! them changes.
 
 use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -6,7 +7,7 @@ use slab::Slab;
 use smallvec::SmallVec;
 
 use super::{
-    boundary::{Boundary, CONTEXT, Edges},
+    boundary::{Boundary, CONTEXT, Edges, costs::Windings},
     crossings::check_crossings,
     groups,
     grow::Brush,
@@ -18,11 +19,13 @@ use crate::{
     BuildError, Clearance,
     geometry::{
         box_tree::BoxTree,
+        cost::{Cost, CostBorder},
         edit::Edit,
         extent::{Extent, Segment},
         lattice::Lattice,
         threads::Threads,
     },
+    limits::MAX_VERTICES,
 };
 
 /// Splits an edit into those that lie apart, and drops the solids that both go and come. `None` if the
@@ -53,30 +56,43 @@ pub(crate) struct Pieces {
     brush: Brush,
     half_width: i32,
     cells: Slab<Cell>,
-    by_box: FxHashMap<Extent, usize>,
+    by_box: FxHashMap<(Extent, Cost), usize>,
     /// The cells whose pieces have edges.
     tree: BoxTree<usize>,
 }
 
 impl Pieces {
-    /// `None` if the agent does not fit in the bounds, or a limit is passed.
+    /// `None` if the agent does not fit in the bounds.
     pub(crate) fn new(
         lattice: Lattice,
         clearance: Clearance,
         room: Extent,
         solids: Vec<Solid>,
-    ) -> Option<Self> {
-        let brush = Brush::new(clearance, lattice)?;
+    ) -> Result<Option<Self>, BuildError> {
+        let Some(brush) = Brush::new(clearance, lattice) else { return Ok(None) };
         let (cells, by_box, tree) = Default::default();
         let half_width = lattice.hairline();
         let mut this = Self { brush, half_width, cells, by_box, tree };
         let outside = this.cells.insert(Cell { solids: SmallVec::new(), piece: Piece::NONE });
         this.set_piece(outside, Piece::outside(room));
         let ids = this.sort_in(Edit { removed: Vec::new(), added: solids });
-        for (id, piece) in this.grow_all(ids).ok()? {
+        for (id, piece) in this.grow_all(ids)? {
             this.set_piece(id, piece);
         }
-        Some(this)
+        Ok(Some(this))
+    }
+
+    /// The fragments of all borders between costs.
+    pub(crate) fn all_borders(
+        &self,
+        plain: Cost,
+        threads: Threads,
+    ) -> Result<Vec<CostBorder>, BuildError> {
+        let mut edges = Edges::default();
+        self.cells.iter().for_each(|(id, cell)| edges.add_piece(&cell.piece, id as u32));
+        BuildError::check_limit("vertices", edges.all().len(), MAX_VERTICES)?;
+        check_crossings(edges.all())?;
+        Ok(self.borders(&edges, plain, threads.for_size(edges.all().len())))
     }
 
     /// Returns the fragments of walls that change, and how many solids were united for that. After an
@@ -85,6 +101,27 @@ impl Pieces {
         &mut self,
         edit: Edit<Solid>,
     ) -> Result<(Edit<Segment>, usize), BuildError> {
+        let [(removed, _), (added, united)] = self.change(edit, Self::walls)?;
+        Ok((Edit { removed, added }.cancelled(), united))
+    }
+
+    /// [`Self::apply`] where solids have costs.
+    pub(crate) fn apply_with_costs(
+        &mut self,
+        edit: Edit<Solid>,
+        plain: Cost,
+    ) -> Result<Edit<CostBorder>, BuildError> {
+        let [removed, added] =
+            self.change(edit, |it, edges| it.borders(edges, plain, Threads::One))?;
+        Ok(Edit { removed, added }.cancelled_by(CostBorder::order))
+    }
+
+    /// Makes an edit. Returns what `trace` finds along the edges that it touches, before and after.
+    fn change<T>(
+        &mut self,
+        edit: Edit<Solid>,
+        trace: impl Fn(&Self, &Edges) -> T,
+    ) -> Result<[T; 2], BuildError> {
         let reach = |solid: &Solid| solid.extent().grown(self.brush.reach());
         let around = edit.all().map(reach).fold(Extent::EMPTY, Extent::union);
         let mut ids = self.sort_in(edit);
@@ -95,22 +132,24 @@ impl Pieces {
                 .each(|extent| extent.meets(around), |id| ids.extend(Some(id).filter(is_line)));
         }
         let grown = self.grow_all(ids)?;
-        let mut edges = Edit::<Segment>::default();
-        for (id, piece) in &grown {
-            edges.removed.extend(self.cells[*id].piece.edges());
-            edges.added.extend(piece.edges());
+        // The edges of one cost that change close up into rings, so winding numbers change only in
+        // their box.
+        let mut edges = FxHashMap::<Cost, Edit<Segment>>::default();
+        for (id, new) in &grown {
+            let old = &self.cells[*id].piece;
+            edges.entry(old.cost()).or_default().removed.extend(old.edges());
+            edges.entry(new.cost()).or_default().added.extend(new.edges());
         }
-        // The edges that change close up into rings, so winding numbers change only in their box.
-        let window = edges.cancelled().extent().grown(CONTEXT / 2);
-        let (removed, _) = self.walls_through(window)?;
+        let boxes = edges.into_values().map(|edges| edges.cancelled().extent());
+        let window = boxes.fold(Extent::EMPTY, Extent::union).grown(CONTEXT / 2);
+        let before = trace(self, &self.edges_through(window)?);
         for (id, piece) in grown {
             self.set_piece(id, piece);
             if self.cells[id].solids.is_empty() {
                 self.cells.remove(id);
             }
         }
-        let (added, united) = self.walls_through(window)?;
-        Ok((Edit { removed, added }.cancelled(), united))
+        Ok([before, trace(self, &self.edges_through(window)?)])
     }
 
     /// Changes the cells' solids, but not yet their pieces. Returns those cells.
@@ -118,13 +157,14 @@ impl Pieces {
         let mut ids = Vec::with_capacity(removed.len() + added.len());
         for solid in added {
             let new = || self.cells.insert(Cell { solids: SmallVec::new(), piece: Piece::NONE });
-            let id = *self.by_box.entry(cell(&solid, &self.brush)).or_insert_with(new);
+            let id =
+                *self.by_box.entry((cell(&solid, &self.brush), solid.cost())).or_insert_with(new);
             let solids = &mut self.cells[id].solids;
             solids.insert(solids.partition_point(|other| *other < solid), solid);
             ids.push(id);
         }
         for solid in removed {
-            let key = cell(&solid, &self.brush);
+            let key = (cell(&solid, &self.brush), solid.cost());
             let (id, solids) = (self.by_box[&key], &mut self.cells[self.by_box[&key]].solids);
             solids.remove(solids.binary_search(&solid).expect("only what was added is removed"));
             if solids.is_empty() {
@@ -152,7 +192,9 @@ impl Pieces {
             let near = Extent::of([end; 2]).grown(JOINT_REACH as i32);
             let is_near =
                 |at: IVec2| at.as_dvec2().distance_squared(end.into()) <= JOINT_REACH.powi(2);
-            let meets = |other: &Solid| other != own && other.vertices().any(is_near);
+            let meets = |other: &Solid| {
+                other != own && other.cost() == Cost::BLOCKED && other.vertices().any(is_near)
+            };
             [&self.tree, &*unlisted].into_iter().any(|tree| {
                 tree.any(
                     0,
@@ -190,13 +232,12 @@ impl Pieces {
         });
     }
 
-    /// The walls along all edges that meet a box, over their whole length, and how many solids meet
-    /// another on those edges.
-    fn walls_through(&self, window: Extent) -> Result<(Vec<Segment>, usize), BuildError> {
-        if window.is_empty() {
-            return Ok((Vec::new(), 0));
-        }
+    /// The edges that meet a box as the wanted ones, with their context over their whole length.
+    fn edges_through(&self, window: Extent) -> Result<Edges, BuildError> {
         let mut edges = Edges::default();
+        if window.is_empty() {
+            return Ok(edges);
+        }
         self.edges_near(
             |extent| extent.meets(window),
             |id, _, edge| {
@@ -231,14 +272,32 @@ impl Pieces {
             );
         }
         check_crossings(edges.all())?;
-        let mut boundary = Boundary::new(&edges, Threads::One, |point| {
+        Ok(edges)
+    }
+
+    /// Visits the pieces that may wind round a point.
+    fn pieces_at(&self, point: IVec2, mut visit: impl FnMut(&Piece)) {
+        self.tree.each(|extent| extent.contains(point), |id| visit(&self.cells[id].piece));
+    }
+
+    /// The walls along the wanted edges, and how many solids meet another on those.
+    fn walls(&self, edges: &Edges) -> (Vec<Segment>, usize) {
+        let mut boundary = Boundary::new(edges, Threads::One, |point| {
             let mut winding = 0;
-            let add = |id: usize| winding += self.cells[id].piece.winding(point);
-            self.tree.each(|extent| extent.contains(point), add);
+            self.pieces_at(point, |piece| winding += piece.winding(point));
             winding
         });
         let united =
             boundary.touching().iter().map(|&id| self.cells[id as usize].solids.len()).sum();
-        Ok((boundary.fragments(), united))
+        (boundary.fragments(), united)
+    }
+
+    fn borders(&self, edges: &Edges, plain: Cost, threads: Threads) -> Vec<CostBorder> {
+        let cost = |id: u32| self.cells[id as usize].piece.cost();
+        Boundary::cost_borders(edges, threads, plain, cost, |point| {
+            let mut windings = Windings::default();
+            self.pieces_at(point, |piece| windings.add(piece.cost(), piece.winding(point)));
+            windings
+        })
     }
 }

@@ -15,6 +15,7 @@ use i_overlay::{
 
 use super::{simple::counter_clockwise, weld::weld};
 use crate::geometry::{
+    cost::Cost,
     edit::Edit,
     extent::Extent,
     lattice::{GRAZE, Lattice, pack, rectangle, snap},
@@ -28,7 +29,7 @@ use crate::geometry::{
 
 pub(crate) type Ring = Vec<IVec2>;
 
-/// Something that blocks, in true lattice coordinates.
+/// Something that blocks or costs, in true lattice coordinates.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Solid {
     /// One ring that may wind either way and cross itself.
@@ -37,6 +38,8 @@ pub(crate) enum Solid {
     Holed(Vec<Ring>),
     /// Rings known not to cross, with the solid on their left.
     Traced(Vec<Ring>),
+    /// Such rings round ground that can be crossed, at this cost or at that of a dearer solid there.
+    Passable(Vec<Ring>, Cost),
 }
 
 /// An order that depends on the solids alone, so that the order of obstacles changes no result.
@@ -47,11 +50,12 @@ impl Ord for Solid {
                 Solid::Plain(_) => 0,
                 Solid::Holed(_) => 1,
                 Solid::Traced(_) => 2,
+                Solid::Passable(..) => 3,
             };
             let lengths = solid.rings().iter().map(|ring| ring.len() as i64);
             solid.vertices().map(pack).chain(lengths).chain([kind])
         }
-        key(self).cmp(key(other))
+        key(self).cmp(key(other)).then_with(|| self.cost().cmp(&other.cost()))
     }
 }
 
@@ -70,14 +74,16 @@ pub(crate) enum Untangled {
 }
 
 impl Solid {
-    /// The solids of valid obstacles, and of all that lies outside an outline.
+    /// The solids of the valid obstacles that are no zones, and of all that lies outside an outline.
     pub(crate) fn collect_all(
         obstacles: &[Obstacle],
         outline: Option<&NavPolygon>,
         lattice: Lattice,
     ) -> Vec<Self> {
         let mut solids = Vec::with_capacity(obstacles.len());
-        obstacles.iter().for_each(|obstacle| Self::collect(obstacle, lattice, &mut solids));
+        for obstacle in obstacles.iter().filter(|obstacle| obstacle.ground().is_none()) {
+            Self::collect(obstacle, lattice, &mut solids);
+        }
         if let Some(outline) = outline {
             Self::collect_outside(outline, lattice, &mut solids);
         }
@@ -92,16 +98,30 @@ impl Solid {
         edit: &mut Edit<Self>,
     ) {
         if let (Some(old), Some(new)) = (old, new)
-            && let Some([before, after]) = old.grids_in_one_place(new)
+            && let Some(grids) = old.grids_in_one_place(new)
         {
-            for chunk in before.chunks_unlike(after) {
-                edit.removed.extend(Self::of_chunk(before, chunk, old.exact_transform(), lattice));
-                edit.added.extend(Self::of_chunk(after, chunk, new.exact_transform(), lattice));
-            }
-            return;
+            return Self::collect_tiles(grids.map(Some), new.exact_transform(), lattice, edit);
         }
         old.into_iter().for_each(|old| Self::collect(old, lattice, &mut edit.removed));
         new.into_iter().for_each(|new| Self::collect(new, lattice, &mut edit.added));
+    }
+
+    /// Adds the chunks of blocked tiles that differ between two grids of one size in one place.
+    pub(super) fn collect_tiles(
+        [old, new]: [Option<&TileGrid>; 2],
+        transform: DAffine2,
+        lattice: Lattice,
+        edit: &mut Edit<Self>,
+    ) {
+        let chunks: Vec<UVec2> = match (old, new) {
+            (Some(old), Some(new)) => old.chunks_unlike(new).collect(),
+            _ => old.into_iter().chain(new).flat_map(TileGrid::blocked_chunks).collect(),
+        };
+        for chunk in chunks {
+            let solid = |grid| Self::of_chunk(grid, chunk, transform, lattice);
+            edit.removed.extend(old.and_then(solid));
+            edit.added.extend(new.and_then(solid));
+        }
     }
 
     /// The blocked tiles of the chunk that starts at a tile, if any lie in the frame.
@@ -161,8 +181,12 @@ impl Solid {
     pub(crate) fn rings(&self) -> &[Ring] {
         match self {
             Self::Plain(ring) => std::slice::from_ref(ring),
-            Self::Holed(rings) | Self::Traced(rings) => rings,
+            Self::Holed(rings) | Self::Traced(rings) | Self::Passable(rings, _) => rings,
         }
+    }
+
+    pub(crate) fn cost(&self) -> Cost {
+        if let Self::Passable(_, cost) = self { *cost } else { Cost::BLOCKED }
     }
 
     pub(crate) fn vertices(&self) -> impl Iterator<Item = IVec2> {
@@ -176,7 +200,9 @@ impl Solid {
     /// The solid as rings that do not cross, or as a line if it has no area.
     pub(crate) fn untangled(&self) -> Untangled {
         let (outer, holes) = match self {
-            Self::Traced(rings) => return Untangled::Area(rings.clone()),
+            Self::Traced(rings) | Self::Passable(rings, _) => {
+                return Untangled::Area(rings.clone());
+            }
             Self::Plain(ring) => (ring, &[][..]),
             Self::Holed(rings) => (&rings[0], &rings[1..]),
         };
@@ -234,7 +260,7 @@ fn filled(ring: &Ring) -> Vec<Ring> {
 }
 
 /// Snaps the crossings that a union made, whose low bits would otherwise read as a nudge.
-fn on_grain(rings: Vec<Ring>) -> Vec<Ring> {
+pub(super) fn on_grain(rings: Vec<Ring>) -> Vec<Ring> {
     let snapped = |ring: Ring| without_repeats(ring.iter().map(|p| snap(p.as_dvec2())).collect());
     rings.into_iter().map(snapped).collect()
 }

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::{NavPath, straighten::Stops, taut::pull_taut};
+use super::{NavPath, cheapest, straighten::Stops, taut::pull_taut};
 use crate::{
     Domain, NavError,
     domain::{
@@ -19,14 +19,9 @@ use crate::{
         labels::LabelId,
         network::{Network, Node, NodeId, Port},
         queue::Heap,
-        wavefront::{Guide, Seed, Workspace},
+        wavefront::{Guide, HASTE, Seed, Workspace},
     },
 };
-
-/// Under L1 every route across a field of pillars is equally long, and plain A* would visit them all.
-/// Among such ties the way still to go counts this many times, which heads straight for the target.
-/// That costs a little straightness, and no length.
-const HASTE: f32 = 1.5;
 
 struct Toward<const P: usize> {
     target: Label<P>,
@@ -67,6 +62,9 @@ impl Domain {
     /// # Errors
     /// [`NavError::Unreachable`] if no path joins them, and the cause if either is not free.
     pub fn path(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
+        if self.has_costs() {
+            return cheapest::path(self, [from, to]);
+        }
         self.search(from, to, &mut |length, [start, end], route| {
             let mut stops = Stops::new(self, start);
             pull_taut(self, [start, end], route, |corner| {
@@ -74,20 +72,20 @@ impl Domain {
                 true
             });
             stops.push(end.into());
-            NavPath { points: stops.straightened([from, to]), length, site: None }
+            NavPath::new(stops.straightened([from, to]), length, None)
         })
     }
 
     /// The length of [`path`](Self::path), without its corners.
     pub fn distance(&self, from: Vec2, to: Vec2) -> Result<f32, NavError> {
+        if self.has_costs() {
+            return cheapest::cost(self, [from, to]);
+        }
         self.search(from, to, &mut |length, _, _| length)
     }
 
     fn search<T>(&self, from: Vec2, to: Vec2, report: Report<T>) -> Result<T, NavError> {
-        let (from, to, mesh) = (self.place(from)?, self.place(to)?, &self.space().mesh);
-        if mesh.component(from.triangle) != mesh.component(to.triangle) {
-            return Err(NavError::Unreachable);
-        }
+        let [from, to] = self.place_joined([from, to])?;
         with_cores!(self.cores(), cores => search(self, cores, [&from, &to], report))
     }
 }

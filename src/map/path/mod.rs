@@ -2,14 +2,18 @@
 //!
 //! ```text
 //! route ─taut, roots→ corners ─straighten→ taut path ─oriented→ staircase
+//!       ─crossings→   corners ─steps→      (among costs)
 //! ```
 
 mod a_star;
+mod cheapest;
+pub(super) mod crossings;
 mod oriented;
 mod pinches;
 pub(super) mod roots;
 mod sight;
 mod stairs;
+pub(super) mod steps;
 pub(super) mod straighten;
 pub(super) mod taut;
 
@@ -34,14 +38,29 @@ pub struct NavPath {
     pub(super) points: Vec<Vec2>,
     pub(super) length: f32,
     pub(super) site: Option<SiteId>,
+    /// One for each step, or none in a domain without costs.
+    pub(super) costs: Vec<f32>,
 }
 
 impl NavPath {
     pub(crate) fn new(points: Vec<Vec2>, length: f32, site: Option<SiteId>) -> Self {
-        Self { points, length, site }
+        Self { points, length, site, costs: Vec::new() }
     }
 
-    /// The start, each corner and the end: always at least two points.
+    /// The path with the cost of each step's ground, or with none.
+    pub(crate) fn with_costs(self, costs: Vec<f32>) -> Self {
+        debug_assert!(costs.is_empty() || costs.len() + 1 == self.points.len());
+        Self { costs, ..self }
+    }
+
+    /// For each step from one point to the next, what a unit of length costs along it. All are 1 in a
+    /// domain without costs.
+    pub fn step_costs(&self) -> impl ExactSizeIterator<Item = f32> {
+        (0..self.points.len() - 1).map(|step| self.costs.get(step).copied().unwrap_or(1.0))
+    }
+
+    /// The start, each corner and the end: always at least two points. Among costs it also has a point
+    /// wherever the cost changes.
     pub fn points(&self) -> &[Vec2] {
         &self.points
     }
@@ -51,7 +70,7 @@ impl NavPath {
         self.points
     }
 
-    /// The length in the domain's metric, plus the starting cost of the site that it ends at.
+    /// The length in the domain's metric, with each step times its cost, plus the starting cost of the site that it ends at.
     pub fn length(&self) -> f32 {
         self.length
     }

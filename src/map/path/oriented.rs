@@ -8,7 +8,7 @@ use super::{
     pinches::is_shut,
     stairs::{headings, staircase},
 };
-use crate::{Domain, NavError, TileGrid, metric::length_in_lanes};
+use crate::{Domain, NavError, TileGrid, geometry::cost::Cost, metric::length_in_lanes};
 
 /// How far from a tile's centre, in tiles, a corner may be and count as on it.
 const OFF_CENTRE: f32 = 0.01;
@@ -23,6 +23,7 @@ impl Domain {
     /// With a square clearance of half a tile, a path between tile centres turns only at tile centres.
     ///
     /// If no staircase fits along the path, it takes another way between its ends that is as short.
+    /// Among costs each staircase keeps to the ground of its step, and no other way is tried.
     ///
     /// # Errors
     /// [`NavError::NoStaircase`] if every such way passes a gap without width, or ends in a wedge,
@@ -46,8 +47,11 @@ impl Domain {
 
     /// A staircase that is at most `extra` longer than the path.
     fn orient_within(&self, path: &NavPath, extra: f32) -> Result<NavPath, NavError> {
+        if self.has_costs() {
+            return self.orient_among_costs(path);
+        }
         let (length, site) = (path.length, path.site);
-        match staircase(self, &path.points) {
+        match staircase(self, &path.points, None) {
             Err(NavError::NoStaircase) => {}
             points => return Ok(NavPath::new(points?, length, site)),
         }
@@ -68,7 +72,24 @@ impl Domain {
         if added > extra {
             return Err(NavError::NoStaircase);
         }
-        Ok(NavPath::new(staircase(self, &other)?, length + added, site))
+        Ok(NavPath::new(staircase(self, &other, None)?, length + added, site))
+    }
+
+    /// A staircase for each run of steps on one ground.
+    fn orient_among_costs(&self, path: &NavPath) -> Result<NavPath, NavError> {
+        let (mut points, mut costs, mut first) = (vec![path.points[0]], Vec::new(), 0);
+        let under = |step: &[Vec2]| self.cost_at(step[0].midpoint(step[1]));
+        let grounds = match path.costs.is_empty() {
+            true => path.points.windows(2).map(under).collect::<Result<_, _>>()?,
+            false => path.costs.clone(),
+        };
+        for run in grounds.chunk_by(|a, b| a == b) {
+            let taut = &path.points[first..=first + run.len()];
+            points.extend(&staircase(self, taut, Some(Cost::new(run[0])))?[1..]);
+            costs.resize(points.len() - 1, run[0]);
+            first += run.len();
+        }
+        Ok(NavPath::new(points, path.length, path.site).with_costs(costs))
     }
 
     /// Every tile along a path, from its start to its end. The path must run between tile centres,

@@ -9,9 +9,12 @@ use glam::{DVec2, Vec2};
 use super::pinches::grazed;
 use crate::{
     Clearance, Domain, Metric, NavError,
-    geometry::locate::{
-        Lookup,
-        space::{FreeSpace, Place},
+    geometry::{
+        cost::Cost,
+        locate::{
+            Lookup,
+            space::{FreeSpace, Place},
+        },
     },
     limits::MAX_ORIENTED_STEPS,
     metric::direction,
@@ -28,23 +31,34 @@ pub(super) fn headings(metric: &Metric) -> Vec<DVec2> {
     half_turn(0.0).chain(half_turn(180.0)).collect()
 }
 
-/// The points of a staircase that follows a taut path, and is as long.
-pub(super) fn staircase(domain: &Domain, points: &[Vec2]) -> Result<Vec<Vec2>, NavError> {
+/// In steps, if the agent may be walking from tile to tile, and otherwise zero.
+pub(super) fn tile_width(domain: &Domain) -> f64 {
+    match domain.clearance() {
+        Clearance::Square(half) if [Metric::L1, Metric::OCTILE].contains(domain.metric()) => {
+            domain.space().lattice.steps(2.0 * f64::from(half))
+        }
+        _ => 0.0,
+    }
+}
+
+/// The points of a staircase that follows a taut path, and is as long. It keeps off ground that is
+/// dearer than `ground`.
+pub(super) fn staircase(
+    domain: &Domain,
+    points: &[Vec2],
+    ground: Option<Cost>,
+) -> Result<Vec<Vec2>, NavError> {
     let places = points.iter().map(|&point| domain.place(point)).collect::<Result<Vec<_>, _>>()?;
     let (space, metric) = (domain.space(), domain.metric());
     let mut stairs = Stairs {
         space,
+        ground,
         headings: headings(metric),
         start: places[0],
         legs: Vec::new(),
         max_legs: MAX_ORIENTED_STEPS + places.len(),
     };
-    let tile = match domain.clearance() {
-        Clearance::Square(half) if [Metric::L1, Metric::OCTILE].contains(metric) => {
-            space.lattice.steps(2.0 * f64::from(half))
-        }
-        _ => 0.0,
-    };
+    let tile = tile_width(domain);
     for step in places.windows(2) {
         match stairs.add_step(step[0], step[1], tile) {
             // A step may run straight through a pinch, which its stairs must then meet exactly.
@@ -73,6 +87,7 @@ struct Leg {
 
 struct Stairs<'a> {
     space: &'a FreeSpace,
+    ground: Option<Cost>,
     /// Both ways along each orientation, counter-clockwise.
     headings: Vec<DVec2>,
     start: Place,
@@ -141,7 +156,7 @@ impl Stairs<'_> {
             return Err(NavError::TooManySteps);
         }
         let Split { mut parts, rise } = self.split(to.1.exact - from.1.exact);
-        if rise <= self.space.lattice.footprint() && self.space.sees(from.1, to.1) {
+        if rise <= self.space.lattice.footprint() && self.sees(from.1, to.1) {
             legs.extend(
                 (from.1.exact != to.1.exact).then_some(Leg { heading: parts[0].0, end: to.1 }),
             );
@@ -168,6 +183,13 @@ impl Stairs<'_> {
         self.climb([(along, middle), to], point_at, legs)
     }
 
+    fn sees(&self, from: Place, to: Place) -> bool {
+        match self.ground {
+            Some(ground) => self.space.sees_within(from, to.exact, ground),
+            None => self.space.sees(from, to),
+        }
+    }
+
     fn place(&self, point: DVec2, tolerances: f64) -> Option<Place> {
         self.space.place_within(point, tolerances * self.space.tolerance, Lookup::Walk).ok()
     }
@@ -182,7 +204,7 @@ impl Stairs<'_> {
         [(first, second.0), (second, first.0)].into_iter().find_map(|((heading, offset), next)| {
             // Short of the tolerance, to leave room for rounding to `f32`.
             let corner = self.place(from.exact + offset, 0.75)?;
-            let is_clear = self.space.sees(from, corner) && self.space.sees(corner, to);
+            let is_clear = self.sees(from, corner) && self.sees(corner, to);
             is_clear.then_some([Leg { heading, end: corner }, Leg { heading: next, end: to }])
         })
     }

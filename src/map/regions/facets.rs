@@ -17,6 +17,7 @@ use crate::{
     map::{
         front::Front,
         profiles::beams::Cover,
+        refraction::kinks::Kink,
         search::{labels::LabelId, network::NodeId},
     },
 };
@@ -47,7 +48,7 @@ pub(super) struct Piece {
 struct Rival {
     id: LabelId,
     cost: f64,
-    at: Vec<f64>,
+    kinks: Vec<Kink>,
 }
 
 struct Cutter<'a> {
@@ -97,8 +98,9 @@ fn halves(polygon: &[DVec2], height: impl Fn(DVec2) -> f64) -> impl Iterator<Ite
 impl Cutter<'_> {
     fn cut_node(&mut self, node: NodeId, corners: &[DVec2]) {
         let rival = |id| {
-            let (cost, at) = self.front.cost_and_lanes(id);
-            Rival { id, cost, at }
+            let (cost, mut kinks) = self.front.cost_and_kinks(id);
+            kinks.retain(|kink| kink.lane < self.normals.len());
+            Rival { id, cost, kinks }
         };
         let rivals: Vec<Rival> = self.front.labels_at(node).into_iter().map(rival).collect();
         self.cut(corners, rivals.iter().collect());
@@ -107,10 +109,10 @@ impl Cutter<'_> {
     /// The plane that touches a label's length from below at a point.
     fn tangent(&self, rival: &Rival, point: DVec2) -> Plane {
         let mut plane = Plane { slope: DVec2::ZERO, offset: rival.cost };
-        for (&normal, &at) in self.normals.iter().zip(&rival.at) {
-            let sign = (normal.dot(point) - at).signum();
-            plane.slope += sign * normal;
-            plane.offset -= sign * at;
+        for &Kink { lane, at, mass } in &rival.kinks {
+            let weight = mass.copysign(self.normals[lane].dot(point) - at);
+            plane.slope += weight * self.normals[lane];
+            plane.offset -= weight * at;
         }
         plane
     }
@@ -151,7 +153,8 @@ impl Cutter<'_> {
             let (low, high) = values
                 .fold((f64::MAX, f64::MIN), |(low, high), value| (value.min(low), value.max(high)));
             let (hair, weight) = (HAIR * normal.abs().element_sum(), normal.length());
-            for at in rivals.iter().map(|rival| rival.at[lane]) {
+            let kinks = rivals.iter().flat_map(|rival| &rival.kinks);
+            for &Kink { at, .. } in kinks.filter(|kink| kink.lane == lane) {
                 let depth = (at - low).min(high - at);
                 if depth > hair && depth / weight > deepest.0 {
                     deepest = (depth / weight, Some(Plane { slope: normal, offset: -at }));
@@ -167,7 +170,9 @@ impl Cutter<'_> {
         let mut planes: Vec<(LabelId, Plane)> = Vec::new();
         for rival in rivals {
             let plane = self.tangent(rival, middle);
-            match planes.iter_mut().find(|(_, other)| other.slope == plane.slope) {
+            // Masses add up to the same slope only to within rounding.
+            let noise = 1e-13 * plane.slope.abs().max_element();
+            match planes.iter_mut().find(|(_, other)| other.slope.abs_diff_eq(plane.slope, noise)) {
                 Some(parallel) if plane.offset < parallel.1.offset - TIE => {
                     *parallel = (rival.id, plane)
                 }

@@ -106,7 +106,8 @@ impl Subdivision {
         })
     }
 
-    /// The roots of all cells and their ancestors. A parent comes before its children.
+    /// The roots of all cells and their ancestors. A parent comes before its children. Among costs there
+    /// are none.
     pub fn roots(&self) -> &[Root] {
         &self.cells_and_roots().roots
     }
@@ -119,7 +120,20 @@ impl Subdivision {
         self.roots()[id.index()]
     }
 
-    /// The cells. A root may have several, or none.
+    /// [`cells`](Self::cells), or why there are none.
+    ///
+    /// # Errors
+    /// [`NavError::NoCellsAmongCosts`] if the domain has costs.
+    pub fn try_cells(&self) -> Result<Vec<Cell>, NavError> {
+        if self.0.map.domain().has_costs() {
+            Err(NavError::NoCellsAmongCosts)
+        } else {
+            Ok(self.cells())
+        }
+    }
+
+    /// The cells. A root may have several, or none. Among costs there are none at all, which
+    /// [`try_cells`](Self::try_cells) reports.
     pub fn cells(&self) -> Vec<Cell> {
         self.cells_and_roots().cells.clone()
     }

@@ -4,7 +4,7 @@ use wide::f64x2;
 
 use crate::domain::{
     core::Label,
-    lanes::{Lanes, sum},
+    lanes::{Lanes, lane, sum},
 };
 
 #[derive(Clone, Copy)]
@@ -35,7 +35,30 @@ impl<const P: usize> Door<P> {
     /// For each lane, the place where it has the label's value. That may be off the door.
     #[inline]
     pub(crate) fn crossings(&self, label: &Label<P>) -> impl Iterator<Item = f64> {
-        (0..P).flat_map(|i| ((label.at[i] - self.start[i]) * self.per_span[i]).to_array())
+        self.crossings_of(&label.at)
+    }
+
+    #[inline]
+    pub(crate) fn crossings_of(&self, at: &Lanes<P>) -> impl Iterator<Item = f64> {
+        (0..P).flat_map(|i| ((at[i] - self.start[i]) * self.per_span[i]).to_array())
+    }
+
+    /// [`Self::crossings_of`], still packed.
+    #[inline(always)]
+    pub(crate) fn crossings_in_lanes(&self, at: &Lanes<P>) -> Lanes<P> {
+        std::array::from_fn(|i| (at[i] - self.start[i]) * self.per_span[i])
+    }
+
+    /// One lane's value at two places.
+    #[inline(always)]
+    pub(crate) fn lane_at(&self, index: usize, along: f64x2) -> f64x2 {
+        along * lane(&self.span, index) + lane(&self.start, index)
+    }
+
+    /// How much a lane changes from the door's start to its end.
+    #[inline]
+    pub(crate) fn span(&self, index: usize) -> f64 {
+        lane(&self.span, index)
     }
 
     /// Where a label's length bends, between two places.

@@ -14,6 +14,14 @@ pub(crate) trait Queue: Default {
 #[derive(Default)]
 pub(crate) struct Heap(BinaryHeap<Reverse<u128>>);
 
+impl Heap {
+    /// The next label, and the first part of its key.
+    #[inline(always)]
+    pub(crate) fn pop_with_key(&mut self) -> Option<(u64, LabelId)> {
+        self.0.pop().map(|Reverse(key)| ((key >> 64) as u64, LabelId(key as u32)))
+    }
+}
+
 impl Queue for Heap {
     type Key = (u64, u32);
 
@@ -29,7 +37,7 @@ impl Queue for Heap {
 
     #[inline(always)]
     fn pop(&mut self) -> Option<LabelId> {
-        self.0.pop().map(|Reverse(key)| LabelId(key as u32))
+        self.pop_with_key().map(|(_, label)| label)
     }
 }
 

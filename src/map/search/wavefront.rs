@@ -37,6 +37,11 @@ pub(crate) fn tie_margin<const P: usize>(basis: &Basis<P>, length: f64) -> f64 {
     basis.tie_margin + length * RELATIVE_MARGIN
 }
 
+/// Under L1 every route across a field of pillars is equally long, and plain A* would visit them all.
+/// Among such ties the way still to go counts this many times, which heads straight for the target.
+/// That costs a little straightness, and no length.
+pub(crate) const HASTE: f32 = 1.5;
+
 /// What orders a search and ends it.
 pub(crate) trait Guide<const P: usize> {
     type Queue: Queue;

@@ -245,6 +245,8 @@ impl<'w> StepperItem<'w, '_> {
         if planning::leave_walls(&mut agent) {
             planning::keep_plan_current(&mut agent);
         }
+        let next = agent.plan.detour.last().copied().or(agent.plan.way.waypoint());
+        agent.measure_ground(agent.at(), next);
         if is_in_a_large_crowd && !outputs.frame.is_carried() {
             let ticks = movement::ticks_for_step(&agent);
             (agent.motion.more_ticks, agent.seconds) =

@@ -87,11 +87,15 @@ impl AreaBuilder {
             None => {
                 let (bounds, open) =
                     OpenGround::around(self.extent(), sites, &agents, clearance.size());
-                (bounds, Some(open))
+                // Where plain ground blocks, nothing outside the bounds is free.
+                (bounds, area.prices.plain().is_finite().then_some(open))
             }
         };
-        let mut settings =
-            Domain::builder(bounds).metric(area.metric.clone()).clearance(clearance).clock(clock);
+        let mut settings = Domain::builder(bounds)
+            .metric(area.metric.clone())
+            .clearance(clearance)
+            .prices(area.prices.clone())
+            .clock(clock);
         if let Some(outline) = &area.outline {
             settings = settings.outline(outline.clone());
         }

@@ -121,6 +121,54 @@ impl BuiltArea {
         length_in_lanes(&self.lanes, to.as_dvec2() - from.as_dvec2())
     }
 
+    /// What a unit of length costs an agent at a free point.
+    pub fn cost_at(&self, point: Vec2) -> Result<f32, NavError> {
+        self.outside(point)
+            .map_or_else(|| self.domain.cost_at(point), |_| Ok(self.area.prices.plain()))
+    }
+
+    /// What a straight step costs if no wall bars it, and whether it keeps to ground of one cost.
+    pub fn price(&self, from: Vec2, to: Vec2) -> (f64, bool) {
+        let (length, plain) = (self.length(from, to), f64::from(self.area.prices.plain()));
+        if !self.domain.has_costs() {
+            return (length, true);
+        }
+        let open = self.outside(from).or(self.outside(to));
+        let Some([a, b]) = open.map_or(Some([from, to]), |open| open.clip(from, to)) else {
+            return (plain * length, true);
+        };
+        let (mean, is_even) = self.domain.mean_cost(a, b).unwrap_or((f64::INFINITY, false));
+        let outside = open.map_or(0.0, |_| plain * (length - self.length(a, b)));
+        (mean * self.length(a, b) + outside, is_even)
+    }
+
+    /// What a step of a planned way costs. Each such step keeps to one ground, so that agents change their
+    /// speed only at waypoints. One that no longer does is of infinite cost.
+    pub fn leg_cost(&self, from: Vec2, to: Vec2) -> f64 {
+        let (cost, is_even) = self.price(from, to);
+        if is_even { cost } else { f64::INFINITY }
+    }
+
+    /// Whether the step from the first of some points to the last is free, and can be a leg that costs no
+    /// more than the way by the others.
+    pub fn is_a_shortcut(&self, points: &[Vec2], to: Vec2) -> bool {
+        let by_points = || {
+            let ends = points[1..].iter().chain([&to]);
+            points.iter().zip(ends).map(|(&from, &to)| self.price(from, to).0).sum::<f64>()
+        };
+        self.sees(points[0], to)
+            && (!self.domain.has_costs() || self.ties(self.leg_cost(points[0], to), by_points()))
+    }
+
+    /// Whether one cost is no more than another, but for rounding.
+    pub fn ties(&self, cost: f64, other: f64) -> bool {
+        cost.is_finite()
+            && cost
+                <= other
+                    + other.abs() * f64::from(4.0 * f32::EPSILON)
+                    + f64::from(self.domain.tolerance())
+    }
+
     /// A point of the domain with the same connections.
     pub(super) fn brought_in(&self, point: Vec2) -> Vec2 {
         self.outside(point).map_or(point, |open| point.clamp(open.inner.min(), open.inner.max()))

@@ -7,17 +7,26 @@
 //!              |   |###|  ` site |     path. The best of them is exact, for one distance query a
 //!              +-----------------+     corner.
 //! ```
+//!
+//! Among costs a path may head for the middle of a border instead. The best entry is then improved a few
+//! times, which gives a real path that need not be the very cheapest. Under L1 its cost is exact.
 
 use bevy::prelude::*;
 
 use super::built_area::{BuiltArea, OpenGround};
-use crate::{Metric, NavError, NavPath, ShortestPathMap, Site, geometry::lattice::unnudged};
+use crate::{
+    Metric, NavError, NavPath, ShortestPathMap, Site, SiteId,
+    geometry::{lattice::unnudged, locate::space::FreeSpace},
+};
 
 /// Lengths within this fraction of each other tie: a few roundings of an `f32`.
 const TIE: f64 = 4.0 * f32::EPSILON as f64;
 
 /// Bends within this distance between unit headings count as equally straight.
 const EQUALLY_STRAIGHT: f32 = 1e-4;
+
+/// How often the best entry is aimed anew at its own waypoint, among costs.
+const IMPROVEMENTS: usize = 8;
 
 impl OpenGround {
     /// The part of a segment that is inside.
@@ -44,8 +53,12 @@ impl OpenGround {
 
     fn corners(&self, built: &BuiltArea) -> &[Vec2] {
         self.corners.get_or_init(|| {
-            let (walls, lattice) = (built.domain.walls(), built.domain.space().lattice);
-            let vertices = walls.points.iter().map(|&at| lattice.to_world(unnudged(at).into()));
+            let FreeSpace { mesh, lattice, .. } = built.domain.space();
+            let points = match built.domain.has_costs() {
+                true => mesh.borders().iter().map(|border| border.ends[0]).collect(),
+                false => built.domain.walls().points,
+            };
+            let vertices = points.iter().map(|&at| lattice.to_world(unnudged(at).into()));
             let mut corners: Vec<Vec2> = vertices.filter(|&p| self.inner.contains(p)).collect();
             corners.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
             corners.dedup();
@@ -65,10 +78,15 @@ impl OpenGround {
         let sites = map.sites().iter().map(|site| site.position());
         let aims = self.corners(built).iter().copied().chain(sites);
         let entries = aims.filter_map(|aim| self.clip(from, aim)).map(|[entry, _]| entry);
-        entries
-            .chain([nearest])
-            .map(|entry| Ok((entry, built.length(from, entry) + f64::from(map.distance(entry)?))))
-            .collect()
+        let priced =
+            |entry| Ok((entry, over_plain(built, from, entry) + f64::from(map.distance(entry)?)));
+        let mut entries = entries.chain([nearest]).map(priced).collect::<Result<Vec<_>, _>>()?;
+        let mut best = entries.iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(nearest, |it| it.0);
+        for _ in (0..IMPROVEMENTS).take_while(|_| built.domain.has_costs()) {
+            best = self.clip(from, map.next_waypoint(best)?).map_or(best, |[entry, _]| entry);
+            entries.push(priced(best)?);
+        }
+        Ok(entries)
     }
 
     pub(super) fn distance(
@@ -80,7 +98,7 @@ impl OpenGround {
         if built.area.metric == Metric::L1 {
             // Any way in is as long as going to the nearest point of the edge first.
             let entry = built.brought_in(from);
-            return finite(built.length(from, entry) + f64::from(map.distance(entry)?));
+            return finite(over_plain(built, from, entry) + f64::from(map.distance(entry)?));
         }
         finite(shortest(&self.entries(built, map, from)?))
     }
@@ -111,7 +129,7 @@ impl OpenGround {
             .filter_map(|&(entry, _)| map.path(entry).ok())
             .min_by(|a, b| by_euclid(a).total_cmp(&by_euclid(b)))
             .ok_or(NavError::Unreachable)?;
-        Ok(NavPath::new(led_by(built, from, inside.points()), finite(length)?, inside.site()))
+        Ok(with_costs(built, led_by(built, from, inside.points()), finite(length)?, inside.site()))
     }
 
     pub(super) fn path_between(
@@ -120,28 +138,43 @@ impl OpenGround {
         from: Vec2,
         to: Vec2,
     ) -> Result<NavPath, NavError> {
-        if built.line_of_sight(from, to)? {
-            return Ok(NavPath::new(vec![from, to], finite(built.length(from, to))?, None));
+        let is_in_sight = built.line_of_sight(from, to)?;
+        let straight =
+            || Ok(with_costs(built, vec![from, to], finite(built.leg_cost(from, to))?, None));
+        if is_in_sight && !built.domain.has_costs() {
+            return straight();
         }
+        let other = self.path_by_corners(built, from, to)?;
+        let is_straight =
+            is_in_sight && built.ties(built.leg_cost(from, to), other.length().into());
+        if is_straight { straight() } else { Ok(other) }
+    }
+
+    fn path_by_corners(
+        &self,
+        built: &BuiltArea,
+        from: Vec2,
+        to: Vec2,
+    ) -> Result<NavPath, NavError> {
         if built.outside(from).is_none() {
-            let back = self.path_between(built, to, from)?;
-            return Ok(NavPath::new(reversed(back.points()), back.length(), None));
+            let back = self.path_by_corners(built, to, from)?;
+            return Ok(with_costs(built, reversed(back.points()), back.length(), None));
         }
         if built.outside(to).is_none() {
             let path = self.path(built, &built.domain.map(to)?, from)?;
-            return Ok(NavPath::new(path.points().to_vec(), path.length(), None));
+            return Ok(with_costs(built, path.points().to_vec(), path.length(), None));
         }
         // The ways out toward the end become sites, each costing what is left from there.
         let exits = self.corners(built).iter().filter_map(|&corner| self.clip(to, corner));
         let exits = exits.filter(|&[exit, corner]| built.sees(exit, corner));
         let nearest = built.brought_in(to);
-        let offset = built.length(to, nearest);
+        let offset = over_plain(built, to, nearest);
         let sites = exits.map(|[exit, _]| exit).chain([nearest]);
-        let sites =
-            sites.map(|exit| Site::new(exit).with_cost((built.length(to, exit) - offset) as f32));
+        let sites = sites
+            .map(|exit| Site::new(exit).with_cost((over_plain(built, to, exit) - offset) as f32));
         let path = self.path(built, &built.domain.map_of(sites)?, from)?;
         let points = reversed(&led_by(built, to, &reversed(path.points())));
-        Ok(NavPath::new(points, finite(f64::from(path.length()) + offset)?, None))
+        Ok(with_costs(built, points, finite(f64::from(path.length()) + offset)?, None))
     }
 
     /// Orients the part inside by the domain, and each step outside by two moves.
@@ -159,8 +192,20 @@ impl OpenGround {
         points.extend([elbow(built, points[points.len() - 1], last)?, last]);
         points.dedup();
         points.resize(points.len().max(2), last);
-        Ok(NavPath::new(points, path.length(), path.site()))
+        Ok(with_costs(built, points, path.length(), path.site()))
     }
+}
+
+/// The cost of a step that keeps to plain ground.
+fn over_plain(built: &BuiltArea, from: Vec2, to: Vec2) -> f64 {
+    f64::from(built.area.prices.plain()) * built.length(from, to)
+}
+
+/// A path whose steps each keep to one ground.
+fn with_costs(built: &BuiltArea, points: Vec<Vec2>, length: f32, site: Option<SiteId>) -> NavPath {
+    let under = |step: &[Vec2]| built.cost_at(step[0].midpoint(step[1])).unwrap_or(1.0);
+    let costs = points.windows(2).take_while(|_| built.domain.has_costs()).map(under).collect();
+    NavPath::new(points, length, site).with_costs(costs)
 }
 
 fn shortest(entries: &[(Vec2, f64)]) -> f64 {
@@ -177,7 +222,8 @@ fn reversed(points: &[Vec2]) -> Vec<Vec2> {
 
 /// `from`, then the points less those at the front that it can do without.
 fn led_by(built: &BuiltArea, from: Vec2, points: &[Vec2]) -> Vec<Vec2> {
-    let skipped = points[1..].iter().take_while(|&&point| built.sees(from, point)).count();
+    let is_needless = |pair: &&[Vec2]| built.is_a_shortcut(&[from, pair[0]], pair[1]);
+    let skipped = points.windows(2).take_while(is_needless).count();
     [from].into_iter().chain(points[skipped..].iter().copied()).collect()
 }
 

@@ -66,7 +66,8 @@ impl PendingWalls {
         };
         for edit in edits {
             let [before, after] = edit.map(|placed| {
-                placed.iter().flat_map(|placed| placed.in_plane(settings.plane)).collect::<Vec<_>>()
+                let shapes = placed.iter().flat_map(|placed| placed.in_plane(settings.plane));
+                shapes.filter_map(|it| it.impassable_part(&settings.prices)).collect::<Vec<_>>()
             });
             for index in 0..before.len().max(after.len()) {
                 walls.add_edit(before.get(index), after.get(index));

@@ -190,7 +190,7 @@ impl Rebuild<'_> {
                     if has_agents {
                         // Here rather than in the first agent's tick.
                         goal_map.for_agents();
-                        goal_map.built.domain.corners();
+                        goal_map.built.domain.prepare_for_paths();
                     }
                     Arc::new(if expand { goal_map.expanded(clock) } else { goal_map })
                 })

@@ -32,6 +32,10 @@ pub struct NavAgent {
     /// By default it never does.
     #[reflect(default)]
     pub stuck_after: Option<f32>,
+    /// Whether its speed is divided by the cost of the ground that it is on, so that it hurries on a road
+    /// and wades in a swamp. It takes the cheapest way either way.
+    #[reflect(default)]
+    pub speed_by_ground: bool,
 }
 
 impl NavAgent {
@@ -46,6 +50,7 @@ impl NavAgent {
             paused: false,
             acceleration: None,
             stuck_after: None,
+            speed_by_ground: false,
         }
     }
 
@@ -77,6 +82,12 @@ impl NavAgent {
     #[must_use]
     pub fn with_stuck_after(self, seconds: f32) -> Self {
         Self { stuck_after: Some(seconds), ..self }
+    }
+
+    /// The agent, with [`speed_by_ground`](Self::speed_by_ground).
+    #[must_use]
+    pub fn with_speed_by_ground(self) -> Self {
+        Self { speed_by_ground: true, ..self }
     }
 
     /// The agent, made [`strict`](field@Self::strict).

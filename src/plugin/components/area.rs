@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::Tracked;
-use crate::{Bounds, Clearance, Metric, NavPolygon};
+use crate::{Bounds, Clearance, Metric, NavPolygon, Prices};
 
 /// Where agents of one size may walk, and how their paths are measured.
 ///
@@ -31,6 +31,9 @@ pub struct NavArea {
     pub clearance: Clearance,
     /// The plane that agents walk in.
     pub plane: NavPlane,
+    /// What its agents pay for named and for plain ground.
+    #[reflect(default)]
+    pub prices: Prices,
 }
 
 impl NavArea {
@@ -61,6 +64,12 @@ impl NavArea {
     #[must_use]
     pub fn with_plane(self, plane: NavPlane) -> Self {
         Self { plane, ..self }
+    }
+
+    /// The area with other prices for the ground.
+    #[must_use]
+    pub fn with_prices(self, prices: Prices) -> Self {
+        Self { prices, ..self }
     }
 
     /// The same area in world space. Bounds that end up askew become an outline.
@@ -195,7 +204,7 @@ impl Default for AreaOrder {
 #[reflect(Component, Clone, Debug, PartialEq)]
 pub struct InNavArea(#[entities] pub Entity);
 
-/// A mask of 32 layers, on obstacles and on areas. An obstacle counts in the areas that share a
+/// A mask of 32 layers, on obstacles, zones and areas. An obstacle or a zone counts in the areas that share a
 /// layer with it. Without this component an entity is on every layer.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq, Hash)]

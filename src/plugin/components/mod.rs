@@ -7,6 +7,7 @@ mod goal;
 mod obstacle;
 mod primitives;
 mod tiles;
+mod zone;
 
 use bevy::prelude::*;
 
@@ -19,6 +20,7 @@ pub use obstacle::NavObstacle;
 #[cfg(feature = "avian2d")]
 pub(super) use primitives::rounded;
 pub use tiles::NavTiles;
+pub use zone::NavZone;
 
 /// Marks obstacles, areas, goals, sites and their ancestors: the entities whose moves matter.
 /// Scenes and clones leave it out, and it comes back with the components that require it.

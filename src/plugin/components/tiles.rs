@@ -1,9 +1,10 @@
 use bevy::{math::Affine2, prelude::*};
 
 use super::Tracked;
-use crate::{Obstacle, ShapeError, TileGrid};
+use crate::{Ground, Obstacle, ShapeError, TileGrid};
 
-/// A grid whose blocked tiles are obstacles, beside any [`NavObstacle`](super::NavObstacle)s.
+/// A grid whose blocked tiles are obstacles, beside any [`NavObstacle`](super::NavObstacle)s. Free
+/// tiles may have costs.
 ///
 /// The lower left corner of tile `(0, 0)` is the entity's origin. The ground around the grid is
 /// free, so give the [`NavArea`](super::NavArea) the grid's [`rect`](Self::rect) to keep agents on
@@ -14,6 +15,8 @@ use crate::{Obstacle, ShapeError, TileGrid};
 pub struct NavTiles {
     grid: TileGrid,
     tile_size: Vec2,
+    #[reflect(default)]
+    priority: i32,
 }
 
 impl NavTiles {
@@ -29,6 +32,12 @@ impl NavTiles {
     #[must_use]
     pub fn with_tile_size(self, tile_size: Vec2) -> Self {
         Self { tile_size, ..self }
+    }
+
+    /// The grid with a priority for its costs, against those of [`NavZone`](super::NavZone)s and other grids.
+    #[must_use]
+    pub fn with_priority(self, priority: i32) -> Self {
+        Self { priority, ..self }
     }
 
     /// The width and height of a tile.
@@ -51,6 +60,16 @@ impl NavTiles {
         self.grid.set_blocked(tile, blocked)
     }
 
+    /// A tile's ground. It is plain outside the grid.
+    pub fn ground(&self, tile: UVec2) -> &Ground {
+        self.grid.ground(tile)
+    }
+
+    /// Gives a tile a cost, or named ground. Returns `false`, and changes nothing, if it is outside the grid.
+    pub fn set_ground(&mut self, tile: UVec2, ground: impl Into<Ground>) -> bool {
+        self.grid.set_ground(tile, ground)
+    }
+
     /// What the grid covers, in the entity's own space.
     pub fn rect(&self) -> Rect {
         Rect::from_corners(Vec2::ZERO, self.grid.size().as_vec2() * self.tile_size)
@@ -69,7 +88,8 @@ impl NavTiles {
     }
 
     pub(in crate::plugin) fn to_obstacle(&self) -> Obstacle {
-        Obstacle::from(self.grid.clone()).transformed(Affine2::from_scale(self.tile_size))
+        let tiles = Obstacle::from(self.grid.clone()).with_priority(self.priority);
+        tiles.transformed(Affine2::from_scale(self.tile_size))
     }
 }
 
@@ -82,6 +102,6 @@ impl Default for NavTiles {
 
 impl From<TileGrid> for NavTiles {
     fn from(grid: TileGrid) -> Self {
-        Self { grid, tile_size: Vec2::ONE }
+        Self { grid, tile_size: Vec2::ONE, priority: 0 }
     }
 }

@@ -16,7 +16,7 @@ use crate::{
     },
 };
 
-/// The world's enabled areas, obstacles, goals and agents as a level, in world space.
+/// The world's enabled areas, obstacles, zones, goals and agents as a level, in world space.
 ///
 /// An agent that follows an entity gets that entity's present position as its target. A malformed
 /// obstacle is kept, so that [`Level::save`] names it rather than losing it.
@@ -76,7 +76,14 @@ impl Scene<'_, '_> {
             let placed = parts.placed(entity, &self.placements);
             let layers = placed.layers.0;
             let obstacles = placed.in_plane(plane_for_layers(&level, layers));
-            level.obstacles.extend(obstacles.map(|obstacle| LevelObstacle { obstacle, layers }));
+            for obstacle in obstacles {
+                let list = if obstacle.ground().is_some() {
+                    &mut level.zones
+                } else {
+                    &mut level.obstacles
+                };
+                list.push(LevelObstacle { obstacle, layers });
+            }
         }
 
         let goals = in_order(self.goals.iter());
@@ -139,6 +146,7 @@ impl Scene<'_, '_> {
             style,
             strict,
             paused,
+            speed_by_ground: parts.agent.speed_by_ground,
         }
     }
 }
@@ -152,12 +160,14 @@ fn level_area(area: NavArea, layers: NavLayers) -> LevelArea {
         clearance: area.clearance,
         layers: layers.0,
         plane: area.plane.into(),
+        prices: area.prices,
     }
 }
 
 /// Gives areas without bounds ones that hold the whole level, for readers that need some.
 fn fit_growing_bounds(level: &mut Level) {
-    let corners = level.obstacles.iter().filter_map(|entry| entry.obstacle.bounds());
+    let corners =
+        level.obstacles.iter().chain(&level.zones).filter_map(|entry| entry.obstacle.bounds());
     let sites = level.goals.iter().flat_map(|goal| &goal.sites).map(|site| site.position());
     let agents =
         level.agents.iter().flat_map(|agent| [agent.position].into_iter().chain(agent.point));

@@ -7,11 +7,11 @@ use crate::{
     limits::MAX_VERTICES,
     plugin::components::{
         InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavObstacle,
-        NavPlane, NavSite, NavTarget, NavTiles,
+        NavPlane, NavSite, NavTarget, NavTiles, NavZone,
     },
 };
 
-/// Spawns a level's areas, obstacles, goals and agents as the children of a new entity, and returns
+/// Spawns a level's areas, obstacles, zones, goals and agents as the children of a new entity, and returns
 /// that. Upright tile grids become [`NavTiles`]. For a file, see [`NavLevel`](super::NavLevel).
 pub fn spawn_level(commands: &mut Commands, level: &Level) -> Entity {
     let root = commands.spawn(Transform::default()).id();
@@ -24,6 +24,7 @@ pub fn spawn_level(commands: &mut Commands, level: &Level) -> Entity {
 pub struct Spawned {
     areas: Vec<Entity>,
     obstacles: Vec<Entity>,
+    zones: Vec<Entity>,
     goals: Vec<Entity>,
     sites: Vec<Entity>,
     agents: Vec<Entity>,
@@ -39,6 +40,7 @@ pub enum LevelPart {
     Goal(usize),
     Site(usize),
     Agent(usize),
+    Zone(usize),
 }
 
 impl Spawned {
@@ -49,6 +51,7 @@ impl Spawned {
             let (list, index) = match part {
                 LevelPart::Area(index) => (&mut found.areas, index),
                 LevelPart::Obstacle(index) => (&mut found.obstacles, index),
+                LevelPart::Zone(index) => (&mut found.zones, index),
                 LevelPart::Goal(index) => (&mut found.goals, index),
                 LevelPart::Site(index) => (&mut found.sites, index),
                 LevelPart::Agent(index) => (&mut found.agents, index),
@@ -63,7 +66,7 @@ impl Spawned {
     }
 
     pub fn is_empty(&self) -> bool {
-        [&self.areas, &self.obstacles, &self.goals, &self.sites, &self.agents]
+        [&self.areas, &self.obstacles, &self.zones, &self.goals, &self.sites, &self.agents]
             .iter()
             .all(|list| list.is_empty())
     }
@@ -80,6 +83,7 @@ impl Spawned {
         let site_count = groups.map(|goal| goal.sites.len()).sum();
         resize(commands, root, LevelPart::Area, &mut self.areas, level.areas().count());
         resize(commands, root, LevelPart::Obstacle, &mut self.obstacles, level.obstacles.len());
+        resize(commands, root, LevelPart::Zone, &mut self.zones, level.zones.len());
         resize(commands, root, LevelPart::Goal, &mut self.goals, level.goals.len());
         resize(commands, root, LevelPart::Site, &mut self.sites, site_count);
         let kept = resize(commands, root, LevelPart::Agent, &mut self.agents, level.agents.len());
@@ -87,7 +91,9 @@ impl Spawned {
         for (&entity, area) in self.areas.iter().zip(level.areas()) {
             commands.entity(entity).insert((nav_area(area), NavLayers(area.layers)));
         }
-        for (&entity, entry) in self.obstacles.iter().zip(&level.obstacles) {
+        for (&entity, entry) in
+            self.obstacles.iter().zip(&level.obstacles).chain(self.zones.iter().zip(&level.zones))
+        {
             insert_obstacle(commands.entity(entity), entry, plane_for_layers(level, entry.layers));
         }
         self.insert_goals(commands, level);
@@ -99,7 +105,9 @@ impl Spawned {
     }
 
     pub fn despawn(self, commands: &mut Commands) {
-        for entity in [self.areas, self.obstacles, self.goals, self.sites, self.agents].concat() {
+        for entity in
+            [self.areas, self.obstacles, self.zones, self.goals, self.sites, self.agents].concat()
+        {
             commands.entity(entity).try_despawn();
         }
     }
@@ -133,10 +141,20 @@ impl Spawned {
     }
 
     fn insert_agent(&self, mut entity: EntityCommands, agent: &LevelAgent, plane: NavPlane) {
-        let &LevelAgent { speed, arrival_distance, style, strict, paused, .. } = agent;
+        let &LevelAgent { speed, arrival_distance, style, strict, paused, speed_by_ground, .. } =
+            agent;
         let motion = if agent.velocity_only { NavMotion::Velocity } else { NavMotion::Transform };
         entity.remove::<(NavTarget, NavAvoidance)>().insert((
-            NavAgent { speed, arrival_distance, style, motion, strict, paused, ..default() },
+            NavAgent {
+                speed,
+                arrival_distance,
+                style,
+                motion,
+                strict,
+                paused,
+                speed_by_ground,
+                ..default()
+            },
             Transform::from_translation(plane.lift(agent.position, agent.height)),
             self.area(agent.area),
         ));
@@ -180,6 +198,7 @@ fn nav_area(area: &LevelArea) -> NavArea {
         metric: area.metric.clone(),
         clearance: area.clearance,
         plane: area.plane.into(),
+        prices: area.prices.clone(),
     }
 }
 
@@ -191,15 +210,20 @@ fn insert_obstacle(mut entity: EntityCommands, entry: &LevelObstacle, plane: Nav
         Transform::from_translation(plane.lift(translation, 0.0)),
         NavLayers(entry.layers),
     ));
-    match entry.obstacle.shape() {
-        ObstacleShape::Tiles(grid) if matrix2 == Mat2::from_diagonal(scale) => {
-            entity
-                .remove::<NavObstacle>()
-                .insert(NavTiles::from(grid.clone()).with_tile_size(scale));
+    let (shape, priority) = (entry.obstacle.shape(), entry.obstacle.priority());
+    let local = || {
+        Obstacle::new(shape.clone())
+            .transformed(Affine2::from_mat2(matrix2))
+            .with_priority(priority)
+    };
+    match (shape, entry.obstacle.ground()) {
+        (_, Some(ground)) => {
+            entity.remove::<(NavObstacle, NavTiles)>().insert(NavZone::new(local(), ground.clone()))
         }
-        shape => {
-            let local = Obstacle::new(shape.clone()).transformed(Affine2::from_mat2(matrix2));
-            entity.remove::<NavTiles>().insert(NavObstacle::from(local));
+        (ObstacleShape::Tiles(grid), None) if matrix2 == Mat2::from_diagonal(scale) => {
+            let tiles = NavTiles::from(grid.clone()).with_tile_size(scale).with_priority(priority);
+            entity.remove::<(NavObstacle, NavZone)>().insert(tiles)
         }
-    }
+        _ => entity.remove::<(NavTiles, NavZone)>().insert(NavObstacle::from(local())),
+    };
 }

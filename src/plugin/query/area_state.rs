@@ -3,7 +3,7 @@ use std::sync::Arc;
 use bevy::prelude::*;
 
 use crate::{
-    BuildError, Domain, NavError, NavPath, Obstacle,
+    BuildError, Domain, Ground, NavError, NavPath, Obstacle,
     plugin::{
         build::BuiltArea,
         components::{NavArea, NavLayers, NavPlane},
@@ -49,7 +49,7 @@ impl AreaState {
         Ok(&self.built()?.domain)
     }
 
-    /// The obstacles that the domain in use was built from, in world space and in no set order.
+    /// The obstacles and zones that the domain in use was built from, in world space and in no set order.
     pub fn obstacles(&self) -> &[Obstacle] {
         self.built.as_ref().map_or(&[], |built| built.domain.obstacles())
     }
@@ -87,6 +87,16 @@ impl AreaState {
     /// Whether an agent can walk straight from one free point to another.
     pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
         self.built()?.line_of_sight(from, to)
+    }
+
+    /// What a unit of length costs an agent at a free point: the dearest ground that its body overlaps.
+    pub fn cost_at(&self, point: Vec2) -> Result<f32, NavError> {
+        self.built()?.cost_at(point)
+    }
+
+    /// The ground at the very point, with its name and this area's price. It looks at every zone in turn.
+    pub fn ground_at(&self, point: Vec2) -> Result<Ground, NavError> {
+        self.domain()?.ground_at(point)
     }
 
     /// Whether any path joins two free points.

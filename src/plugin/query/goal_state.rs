@@ -82,10 +82,18 @@ impl GoalState {
         }
         let sites = goal_map.map()?.sites();
         // No metric is shorter than Euclid, so these squares hold the range.
+        let cheapest = goal_map.built.domain.least_cost();
         let squares = sites.iter().map(|site| {
-            Bounds::new(site.position(), site.position()).grown((distance - site.cost()).max(0.0))
+            let reach = (distance - site.cost()).max(0.0) / cheapest;
+            Bounds::new(site.position(), site.position()).grown(reach)
         });
-        let covered = squares.reduce(Bounds::union);
+        // Cheap ground lies within the bounds, and beyond those the range spreads over plain ground.
+        let budget = sites.iter().map(|site| distance - site.cost()).fold(0.0, f32::max);
+        let farthest =
+            goal_map.built.domain.bounds().grown(budget / goal_map.built.area.prices.plain());
+        let within =
+            |it: Bounds| Bounds::new(it.min().max(farthest.min()), it.max().min(farthest.max()));
+        let covered = squares.reduce(Bounds::union).map(within);
         if goal_map.built.holds(covered) {
             return goal_map.subdivision()?.range(distance);
         }

@@ -8,7 +8,7 @@ use bevy::{
 
 use super::{AreaState, GoalState, trials::Trials};
 use crate::{
-    Bounds, NavError, NavPath, NavPolygon, Obstacle, ObstacleShape,
+    Bounds, Ground, NavError, NavPath, NavPolygon, Obstacle, ObstacleShape,
     plugin::{
         build::GoalMap,
         components::NavPlane,
@@ -25,7 +25,8 @@ use crate::{
 ///   [`would_cut_off`](Self::would_cut_off).
 /// - Between points of the default area: [`path_between`](Self::path_between),
 ///   [`nearest_free`](Self::nearest_free), [`line_of_sight`](Self::line_of_sight),
-///   [`connected`](Self::connected). [`area`](Self::area) offers them for any other.
+///   [`connected`](Self::connected), [`cost_at`](Self::cost_at), [`ground_at`](Self::ground_at).
+///   [`area`](Self::area) offers them for any other.
 /// - On the builds: [`is_settled`](Self::is_settled), [`areas`](Self::areas),
 ///   [`goals`](Self::goals), [`rejected`](Self::rejected).
 ///
@@ -59,8 +60,8 @@ pub struct Pathfinder {
 }
 
 impl Pathfinder {
-    /// The length of a shortest path from a point to the goal, by the area's metric, with the
-    /// starting cost of the site that it ends at.
+    /// The length of a shortest path from a point to the goal, by the area's metric and the ground's
+    /// costs, with the starting cost of the site that it ends at.
     pub fn distance(&self, goal: Entity, from: Vec2) -> Result<f32, NavError> {
         self.goal_map(goal)?.distance(from)
     }
@@ -173,6 +174,16 @@ impl Pathfinder {
         self.default_area()?.line_of_sight(from, to)
     }
 
+    /// [`AreaState::cost_at`] in the default area.
+    pub fn cost_at(&self, point: Vec2) -> Result<f32, NavError> {
+        self.default_area()?.cost_at(point)
+    }
+
+    /// [`AreaState::ground_at`] in the default area.
+    pub fn ground_at(&self, point: Vec2) -> Result<Ground, NavError> {
+        self.default_area()?.ground_at(point)
+    }
+
     /// [`AreaState::connected`] in the default area.
     pub fn connected(&self, a: Vec2, b: Vec2) -> Result<bool, NavError> {
         self.default_area()?.connected(a, b)
@@ -222,7 +233,7 @@ impl Pathfinder {
         self.goals.values()
     }
 
-    /// What an entity blocks, in world space, as of the last tick. Nothing if it was rejected.
+    /// What an entity blocks or gives a cost, in world space, as of the last tick. Nothing if it was rejected.
     pub fn obstacles_of(&self, entity: Entity, plane: NavPlane) -> impl Iterator<Item = Obstacle> {
         self.obstacles.get(&entity).into_iter().flat_map(move |placed| placed.in_plane(plane))
     }

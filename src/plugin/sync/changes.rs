@@ -17,7 +17,7 @@ use super::{ImportedShapes, Placed, Placements, Tick};
 use crate::plugin::{
     components::{
         InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavObstacle, NavSite,
-        NavTarget, NavTiles, Tracked,
+        NavTarget, NavTiles, NavZone, Tracked,
     },
     messages::{Rejection, Role},
 };
@@ -47,7 +47,7 @@ pub struct ObstacleEdit {
 }
 
 type Removable = (
-    (NavObstacle, NavTiles, ImportedShapes, NavLayers, ChildOf, Transform),
+    (NavObstacle, NavTiles, NavZone, ImportedShapes, NavLayers, ChildOf, Transform),
     (NavArea, InNavArea, NavGoal, NavSite),
     (NavAgent, NavTarget, NavAvoidance),
 );
@@ -89,6 +89,7 @@ type Edited = Or<(
     Changed<ChildOf>,
     Changed<NavObstacle>,
     Changed<NavTiles>,
+    Changed<NavZone>,
     Changed<ImportedShapes>,
     Changed<NavLayers>,
     Changed<NavArea>,

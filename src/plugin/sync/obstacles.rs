@@ -9,7 +9,7 @@ use super::{Changes, Placed, Placements, changes::ObstacleEdit};
 use crate::{
     Bounds, Obstacle,
     plugin::{
-        components::{NavLayers, NavObstacle, NavPlane, NavTiles, Tracked},
+        components::{NavLayers, NavObstacle, NavPlane, NavTiles, NavZone, Tracked},
         messages::{Rejection, Role},
     },
 };
@@ -22,7 +22,10 @@ impl Obstacles {
     /// The rectangle around what an entity blocks.
     pub fn extent(&self, entity: Entity, plane: NavPlane) -> Option<Bounds> {
         let shapes = self.get(&entity)?.in_plane(plane);
-        shapes.filter_map(|shape| shape.bounds()).reduce(Bounds::union)
+        shapes
+            .filter(|it| it.ground().is_none())
+            .filter_map(|shape| shape.bounds())
+            .reduce(Bounds::union)
     }
 }
 
@@ -36,18 +39,20 @@ pub struct ImportedShapes {
     pub pose: Option<Affine2>,
 }
 
-/// The components that make an entity an obstacle.
+/// The components that make an entity an obstacle or a zone.
 #[derive(QueryData)]
 pub struct ObstacleParts {
-    shapes: AnyOf<(&'static NavObstacle, &'static NavTiles, &'static ImportedShapes)>,
+    shapes:
+        AnyOf<(&'static NavObstacle, &'static NavTiles, &'static ImportedShapes, &'static NavZone)>,
     layers: Option<&'static NavLayers>,
 }
 
 impl ObstaclePartsItem<'_, '_> {
     pub fn placed(&self, entity: Entity, placements: &Placements) -> Placed {
-        let (obstacle, tiles, imported) = self.shapes;
+        let (obstacle, tiles, imported, zone) = self.shapes;
         let shapes = obstacle.map(|obstacle| obstacle.local().clone()).into_iter();
-        let shapes = shapes.chain(tiles.map(NavTiles::to_obstacle));
+        let shapes =
+            shapes.chain(tiles.map(NavTiles::to_obstacle)).chain(zone.map(|it| it.local().clone()));
         let (mut shapes, mut placement): (SmallVec<[Obstacle; 1]>, _) =
             (shapes.collect(), placements.of(entity));
         if let Some(pose) = imported.and_then(|imported| imported.pose) {

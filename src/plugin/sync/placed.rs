@@ -6,7 +6,7 @@ use crate::{
     plugin::components::{NavLayers, NavPlane},
 };
 
-/// All that one entity blocks, and where the entity is.
+/// All that one entity blocks or gives a cost, and where the entity is.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Placed {
     pub shapes: SmallVec<[Obstacle; 1]>,

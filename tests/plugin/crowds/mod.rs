@@ -5,4 +5,4 @@ mod moving;
 mod passing;
 mod random;
 mod walls;
-mod yard;
+pub mod yard;

@@ -101,11 +101,13 @@ impl Steering {
             } else {
                 let map = agent.destination.map()?;
                 let site = map.nearest_site(waypoint).ok()?;
-                (
-                    map.distance(waypoint).ok()? - site.wanted.cost,
-                    site.position,
-                    site.wanted.position,
-                )
+                let mut length = map.distance(waypoint).ok()? - site.wanted.cost;
+                // Bodies measure their room to gather by this, so near the site it must be a length.
+                if agent.built.domain.has_costs() {
+                    length /= agent.built.cost_at(site.position).ok()?;
+                    length = length.max(waypoint.distance(site.position));
+                }
+                (length, site.position, site.wanted.position)
             };
             self.beyond =
                 Some(Beyond { waypoint, slot: agent.leg.slot, planned, length, end, site });

@@ -127,6 +127,11 @@ fn along_way(agent: &mut Agent, first: Vec2) -> (Step, f64) {
             break;
         }
         pass(agent, waypoint);
+        // What is left of the tick goes at the next ground's speed.
+        if let Some(before) = agent.motion.ground {
+            agent.measure_ground(waypoint, agent.plan.way.waypoint());
+            budget *= f64::from(before / agent.motion.ground.unwrap_or(before));
+        }
     }
     (step, stride)
 }

@@ -26,11 +26,12 @@ pub fn make_move(
     if let Some(stretch) =
         step.stretch.filter(|_| is_plain && keeps_its_speed && !agent.has_controller())
     {
-        let leg = &mut *agent.leg;
+        let (speed, leg) = (agent.speed(), &mut *agent.leg);
         (leg.end, leg.heading, leg.left) = (stretch.end, stretch.heading, stretch.left);
-        (leg.speed, leg.next_tick) = (agent.settings.speed, NextTick::Walk);
+        (leg.speed, leg.next_tick) = (speed, NextTick::Walk);
         leg.follows_map = matches!(agent.plan.way, Way::Map(waypoint) if waypoint == leg.end)
-            && agent.settings.arrival_distance == 0.0;
+            && agent.settings.arrival_distance == 0.0
+            && agent.motion.ground.is_none();
         velocity.set_if_neq(NavVelocity(leg.heading * leg.speed));
         frame.move_to(transform, leg.position());
         agent.motion.at = to;
@@ -60,7 +61,7 @@ pub fn make_move(
 /// Measures the last tick's progress by where it really took the agent, whatever was asked for, and
 /// notes the direction of this one's step.
 pub fn note_progress(agent: &mut Agent) {
-    let (enough, seconds) = (agent.settings.speed * PROGRESS_SECONDS, agent.seconds as f32);
+    let (enough, seconds) = (agent.speed() * PROGRESS_SECONDS, agent.seconds as f32);
     let was_on_course =
         agent.avoidance.is_none() && agent.leg.left != 0.0 && agent.motion.shift == Shift::None;
     let motion = &mut *agent.motion;

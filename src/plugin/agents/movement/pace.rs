@@ -19,7 +19,7 @@ pub fn paced_stride(
     stop_within: impl Fn(f64) -> Option<(Vec2, f64)>,
 ) -> f64 {
     let (motion, seconds) = (&*agent.motion, agent.seconds);
-    let mut speed = f64::from(agent.settings.speed);
+    let mut speed = f64::from(agent.speed());
     if seconds == 0.0 {
         return 0.0;
     }

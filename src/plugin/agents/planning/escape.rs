@@ -136,14 +136,18 @@ fn way_opened_since(old: &BuiltArea, new: &BuiltArea, at: Vec2) -> Option<Vec<Ve
     let around = Bounds::new(at, at).grown(radius);
     let is_near = |obstacle: &&Obstacle| obstacle.bounds().is_some_and(|b| overlap(b, around));
     let mut walls: Vec<NavPolygon> = Vec::new();
-    for obstacle in new.domain.obstacles().iter().filter(is_near) {
+    let solid = |built: &BuiltArea| -> Vec<Obstacle> {
+        let near = built.domain.obstacles().iter().filter(is_near);
+        near.filter_map(|it| it.impassable_part(&built.area.prices)).collect()
+    };
+    let earlier = solid(old);
+    for obstacle in &solid(new) {
         let ObstacleShape::Tiles(grid) = obstacle.shape() else {
             walls.extend(obstacle.polygons().into_iter().filter(|polygon| !polygon.contains(at)));
             continue;
         };
         // New tiles merge with old ones, so only the old grid tells the heap from the walls.
-        let before =
-            old.domain.obstacles().iter().find_map(|it| Some(it.grids_in_one_place(obstacle)?[0]));
+        let before = earlier.iter().find_map(|it| Some(it.grids_in_one_place(obstacle)?[0]));
         let kept =
             before.map_or_else(|| grid.clone(), |before| grid.without(&grid.without(before)));
         walls.extend(Obstacle::from(kept).transformed(obstacle.transform()).polygons());

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::ways;
 use crate::{
-    NavError, PathStyle,
+    NavError, NavPath, PathStyle,
     plugin::{
         agents::state::{Agent, Rest, Shift, Way},
         build::{Aim, GoalMap},
@@ -162,7 +162,11 @@ fn rejoin_route(agent: &mut Agent) -> bool {
         // In a crowd nobody may get to stand on an oriented path's very corner.
         let has_passed =
             (at - next).dot(next - before) >= 0.0 && at != before || at.distance(next) <= radius;
-        if !((is_taut || has_passed) && agent.built.sees(at, after)) {
+        let may_skip = match has_passed {
+            true => agent.built.sees(at, after),
+            false => is_taut && agent.built.is_a_shortcut(&[at, next], after),
+        };
+        if !may_skip {
             break;
         }
         route.pop();
@@ -182,11 +186,16 @@ fn head_straight(agent: &mut Agent, request: &Request, only_if_near: bool) -> bo
     let a_seconds_walk = settings.speed + settings.arrival_distance;
     let is_near_enough = !only_if_near || agent.at().distance(site) <= a_seconds_walk;
     let is_straight = settings.style == PathStyle::Taut && is_near_enough && agent.sees(site);
-    if is_straight {
-        let found = ways::Found::exact(vec![agent.at(), site]);
-        ways::adopt(agent.plan, agent.built, found, settings.style);
-    }
-    is_straight
+    // Among costs a quarry in sight may be cheaper to reach by a bend. So near, that search is short.
+    let points = match agent.built.domain.has_costs() {
+        _ if !is_straight => None,
+        false => Some(vec![agent.at(), site]),
+        true if only_if_near => agent.built.path(agent.at(), site).ok().map(NavPath::into_points),
+        true => None,
+    };
+    let Some(points) = points else { return false };
+    ways::adopt(agent.plan, agent.built, ways::Found::exact(points), settings.style);
+    true
 }
 
 /// Returns `false` if the map does not reach the agent, which must search for the nearest point.

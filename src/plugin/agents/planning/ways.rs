@@ -44,8 +44,8 @@ impl Found {
 fn end_at_nearest_side(built: &BuiltArea, outline: &Outline, points: &mut Vec<Vec2>) {
     let last = points.len() - 1;
     for index in [0].into_iter().chain(last.saturating_sub(2).max(1)..last) {
-        let (corner, side) = (points[index], outline.nearest(points[index]));
-        if built.sees(corner, side) {
+        let side = outline.nearest(points[index]);
+        if built.is_a_shortcut(&points[index..], side) {
             points.truncate(index + 1);
             return points.push(side);
         }
@@ -86,8 +86,8 @@ fn may_walk_on(agent: &Agent, map: &GoalMap) -> Result<bool, NavError> {
         return Ok(false);
     }
     let is_as_short = || {
-        let through_old = map.built.length(at, old) + f64::from(map.distance(old)?);
-        Ok::<_, NavError>(ties(&map.built, through_old, map.distance(at)?.into()))
+        let through_old = map.built.leg_cost(at, old) + f64::from(map.distance(old)?);
+        Ok::<_, NavError>(map.built.ties(through_old, map.distance(at)?.into()))
     };
     Ok(map.map()?.first_corner(at)?.is_some_and(|first| {
         first == old || is_as_short() == Ok(true) && (!agent.is_way_in_doubt() || agent.sees(old))
@@ -131,8 +131,8 @@ fn in_style(built: &BuiltArea, taut: Vec<Vec2>, style: PathStyle) -> Vec<Vec2> {
 /// Whether an old waypoint begins another route than the map's, which is as good.
 fn is_as_good_a_waypoint(map: &GoalMap, at: Vec2, old: Vec2, new: Vec2) -> Result<bool, NavError> {
     let built = &*map.built;
-    let through_old = built.length(at, old) + f64::from(map.distance(old)?);
-    Ok(ties(built, through_old, map.distance(at)?.into())
+    let through_old = built.leg_cost(at, old) + f64::from(map.distance(old)?);
+    Ok(built.ties(through_old, map.distance(at)?.into())
         && map.walking_waypoint(old)? != new
         && built.sees(at, old)
         && map.path(at)?.euclidean_length()
@@ -141,13 +141,8 @@ fn is_as_good_a_waypoint(map: &GoalMap, at: Vec2, old: Vec2, new: Vec2) -> Resul
 
 /// Whether an old path is still clear, and the new one from the same start gains nothing on it.
 fn is_as_good_a_path(built: &BuiltArea, old: &[Vec2], new: &[Vec2]) -> bool {
-    let by_metric = |path: &[Vec2]| path.windows(2).map(|s| built.length(s[0], s[1])).sum::<f64>();
-    ties(built, by_metric(old), by_metric(new))
+    let cost = |path: &[Vec2]| path.windows(2).map(|s| built.leg_cost(s[0], s[1])).sum::<f64>();
+    built.ties(cost(old), cost(new))
         && walked_length(new) >= WORTH_A_CHANGE * walked_length(old)
         && old.windows(2).all(|step| built.sees(step[0], step[1]))
-}
-
-/// Whether an old length by the metric is no more than a new one, but for rounding.
-fn ties(built: &BuiltArea, old: f64, new: f64) -> bool {
-    old <= new + new.abs() * f64::from(4.0 * f32::EPSILON) + f64::from(built.domain.tolerance())
 }

@@ -44,14 +44,35 @@ impl Agent<'_> {
         self.avoidance.map_or(0.0, |body| body.radius)
     }
 
+    /// Its full speed on the ground ahead.
+    pub fn speed(&self) -> f32 {
+        self.motion.ground.map_or(self.settings.speed, |cost| self.settings.speed / cost)
+    }
+
+    /// Notes the ground on the way from a point to a waypoint, if its speed follows that.
+    pub fn measure_ground(&mut self, from: Vec2, waypoint: Option<Vec2>) {
+        let follows = self.settings.speed_by_ground && self.built.domain.has_costs();
+        let cost = || {
+            // A border costs as its cheaper side, so the ground is read a little way on. An undisturbed
+            // agent's leg keeps to one ground, and its middle is farthest from any border.
+            let middle = from.midpoint(waypoint.unwrap_or(from));
+            let ahead =
+                if self.is_steered() { self.settings.speed * SHORTEST_TICK } else { f32::MAX };
+            self.built.cost_at(from.move_towards(middle, ahead)).ok().or(self.motion.ground)
+        };
+        self.motion.ground = follows.then(cost).flatten();
+    }
+
     /// How far it goes in this tick at full speed.
     pub fn stride(&self) -> f64 {
-        if self.seconds > 0.0 { f64::from(self.settings.speed) * self.seconds } else { 0.0 }
+        if self.seconds > 0.0 { f64::from(self.speed()) * self.seconds } else { 0.0 }
     }
 
     /// The distance beyond which a move that the plugin did not make is a jump.
     pub fn jump_distance(&self) -> f32 {
-        STRIDES_OF_A_JUMP * self.settings.speed * (self.seconds as f32).max(SHORTEST_TICK)
+        STRIDES_OF_A_JUMP
+            * self.speed().max(self.settings.speed)
+            * (self.seconds as f32).max(SHORTEST_TICK)
     }
 
     /// Whether the game's controller moves it, which may not do as it is told.

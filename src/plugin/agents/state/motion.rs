@@ -18,6 +18,8 @@ pub struct Motion {
     pub more_ticks: u8,
     /// A disc without walls. Steps within it need no test against them.
     pub room: Room,
+    /// The cost of the ground ahead, if its speed follows that.
+    pub ground: Option<f32>,
     /// The speed along its path that it has accelerated to.
     pub pace: f32,
     /// The corner that its controller was last told to slow for.

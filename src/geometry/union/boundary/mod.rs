@@ -4,6 +4,8 @@
 //! solids is counted once, beside one end of a fragment. From there it passes round each end and
 //! along each fragment. Where it is zero on just one side, the fragment is a wall.
 
+pub(super) mod costs;
+
 use std::cmp::Ordering;
 
 use glam::IVec2;
@@ -178,17 +180,14 @@ impl<'a> Boundary<'a> {
 
     /// Goes round a node, and passes the winding number on along its wanted fragments.
     fn visit(&mut self, node: u32, known: Known, pending: &mut Vec<(u32, i32)>) {
-        let Node { point, first, .. } = self.nodes[node as usize];
-        let sibling = |&half: &u32| Some(self.halves[half as usize].sibling).filter(|&h| h != NONE);
-        let with_end = |half: u32| (self.start(half ^ 1).point, half);
-        let mut around: SmallVec<[(IVec2, u32); 8]> =
-            std::iter::successors(Some(first), sibling).map(with_end).collect();
-        around.sort_unstable_by(|a, b| by_angle(point, a.0, b.0).then(a.1.cmp(&b.1)));
+        let (point, around) = (self.nodes[node as usize].point, self.around(node));
         if around.len() > 2 {
             self.note_touching(&around);
         }
         let mut right = match known {
-            Known::OnTheLeft(winding) => winding + self.missed_by_ray(point, &around),
+            Known::OnTheLeft(winding) => {
+                winding - self.missed_by_ray(point, &around).map(|it| self.rise(it)).sum::<i32>()
+            }
             Known::RightOf(half, winding) => {
                 let before =
                     around.iter().take_while(|(end, _)| *end != self.start(half ^ 1).point);
@@ -216,6 +215,18 @@ impl<'a> Boundary<'a> {
         node.is_done = true;
     }
 
+    /// The halves that leave a node, each with its far end, in the order of [`by_angle`].
+    #[inline]
+    fn around(&self, node: u32) -> SmallVec<[(IVec2, u32); 8]> {
+        let Node { point, first, .. } = self.nodes[node as usize];
+        let sibling = |&half: &u32| Some(self.halves[half as usize].sibling).filter(|&h| h != NONE);
+        let with_end = |half: u32| (self.start(half ^ 1).point, half);
+        let mut around: SmallVec<[(IVec2, u32); 8]> =
+            std::iter::successors(Some(first), sibling).map(with_end).collect();
+        around.sort_unstable_by(|a, b| by_angle(point, a.0, b.0).then(a.1.cmp(&b.1)));
+        around
+    }
+
     fn note_touching(&mut self, around: &[(IVec2, u32)]) {
         let piece = |half: u32| self.edges.pieces[self.halves[half as usize].segment as usize].1;
         let pieces = around.iter().map(|&(_, half)| piece(half));
@@ -226,12 +237,12 @@ impl<'a> Boundary<'a> {
 
     /// [`Piece::winding`] leaves out the edges that pass the node. One of those crosses its ray if
     /// snapping has laid it along the ray before it rises.
-    fn missed_by_ray(&self, point: IVec2, around: &[(IVec2, u32)]) -> i32 {
-        let rises_later = |&&(end, half): &&(IVec2, u32)| {
+    fn missed_by_ray(&self, point: IVec2, around: &[(IVec2, u32)]) -> impl Iterator<Item = u32> {
+        let rises_later = move |&&(end, half): &&(IVec2, u32)| {
             let ends = self.edges.segments[self.halves[half as usize].segment as usize];
             end.y == point.y && end.x < point.x && ends[1 - half as usize % 2].y > point.y
         };
-        -around.iter().filter(rises_later).map(|&(_, half)| self.rise(half)).sum::<i32>()
+        around.iter().filter(rises_later).map(|&(_, half)| half)
     }
 
     /// The numbers of the pieces that meet another, each once.

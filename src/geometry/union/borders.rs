@@ -1,0 +1,61 @@
+//! The walls and the borders between costs of a domain that has costs, built whole or edited.
+//!
+//! ```text
+//! Obstacle ─zones→ solids with costs ─pieces→ fragments ─border_graph→ borders
+//! ```
+
+use super::{
+    border_graph::BorderGraph,
+    pieces::Pieces,
+    solid::Solid,
+    walls::Walls,
+    zones::{Zone, Zones},
+};
+use crate::{
+    BuildError,
+    geometry::{
+        cost::{Cost, CostBorder},
+        edit::Edit,
+        lattice::Lattice,
+        shapes::{Clearance, NavPolygon, Obstacle, Prices},
+        threads::Threads,
+    },
+    limits::MAX_VERTICES,
+};
+
+/// What the borders were made from.
+pub(crate) struct Borders {
+    pub(crate) zones: Zones,
+    pieces: Pieces,
+    graph: BorderGraph,
+}
+
+impl Borders {
+    /// Also returns all borders. `None` if the agent does not fit in the bounds. All input must be valid.
+    pub(crate) fn new(
+        lattice: Lattice,
+        obstacles: &[Obstacle],
+        outline: Option<&NavPolygon>,
+        (clearance, prices): (Clearance, &Prices),
+        threads: Threads,
+    ) -> Result<Option<(Self, Vec<CostBorder>)>, BuildError> {
+        let size = obstacles.iter().map(Obstacle::vertex_bound).sum();
+        BuildError::check_limit("vertices", size, MAX_VERTICES)?;
+        let mut zones = Edit::default();
+        obstacles
+            .iter()
+            .for_each(|it| Zone::collect_edit([None, Some(it)], prices, lattice, &mut zones));
+        let (zones, mut solids) = Zones::new(zones.added, Cost::new(prices.plain()), lattice)?;
+        solids.extend(Solid::collect_all(obstacles, outline, lattice));
+        let room = Walls::none(lattice, clearance).room;
+        let Some(pieces) = Pieces::new(lattice, clearance, room, solids)? else { return Ok(None) };
+        let (graph, borders) = BorderGraph::new(&pieces.all_borders(zones.plain, threads)?);
+        BuildError::check_limit("vertices", borders.len(), MAX_VERTICES / 2)?;
+        Ok(Some((Self { zones, pieces, graph }, borders)))
+    }
+
+    /// The borders that an edit of the solids changes. `None` leaves this of no further use.
+    pub(crate) fn apply(&mut self, solids: Edit<Solid>) -> Option<Edit<CostBorder>> {
+        self.graph.apply(&self.pieces.apply_with_costs(solids, self.zones.plain).ok()?)
+    }
+}

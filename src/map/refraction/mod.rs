@@ -1,0 +1,14 @@
+//! The wavefront over ground with costs.
+//!
+//! It runs on the same junctions and cores as `search`. A label here has several values in a lane, and
+//! *refracts* where it crosses a border between costs.
+//!
+//! ```text
+//! kinks ──→ refract, dominance, labels ──→ wavefront
+//! ```
+
+mod dominance;
+pub(super) mod kinks;
+pub(super) mod labels;
+mod refract;
+pub(super) mod wavefront;

@@ -1,0 +1,321 @@
+//! Dijkstra's algorithm over labels with kinks, for a map or, with a target, as A*.
+//!
+//! Invariant: at the end, the cheapest of a junction's labels to any point of its triangle is that
+//! point's true cost, and so for every node if all triangles are open. A label is dropped only if others
+//! at its node are as cheap all along the door that it came in by.
+
+use glam::DVec2;
+use wide::f64x2;
+
+use super::{
+    dominance::Profile,
+    kinks::{self, Kinks, Row},
+    labels::{CostLabel, CostLabels},
+    refract::{Scratch, refract},
+};
+use crate::{
+    Domain, NavError,
+    domain::{
+        core::{Core, Label},
+        cores::Cores,
+        lanes::{breaks_ties, distance},
+    },
+    geometry::{cost::Cost, predicates::turn, triangulation::mesh::Mesh},
+    map::search::{
+        door::Door,
+        labels::{Arrival, LabelId},
+        network::{Network, NodeId, Port},
+        queue::{Heap, Queue},
+        wavefront::{HASTE, Seed, State, tie_margin},
+    },
+};
+
+/// A label here takes about as much memory as this many plain ones.
+const SIZE: usize = 2;
+
+/// The buffers of one search, which the next reuses.
+pub(crate) struct CostWorkspace<const P: usize> {
+    pub(crate) network: Network,
+    /// The ground of each node that is always open. One that is opened lies within one cost.
+    grounds: Vec<Cost>,
+    cheapest: Cost,
+    pub(crate) labels: CostLabels<P>,
+}
+
+/// Where a search heads.
+pub(crate) struct Target<const P: usize> {
+    pub(crate) label: Label<P>,
+    pub(crate) node: NodeId,
+}
+
+impl<const P: usize> CostWorkspace<P> {
+    fn new(network: Network, grounds: Vec<Cost>) -> Self {
+        let cheapest = grounds.iter().copied().min().unwrap_or(Cost::ONE);
+        Self { network, grounds, cheapest, labels: CostLabels::default() }
+    }
+
+    pub(crate) fn of_all_triangles(mesh: &Mesh) -> Self {
+        Self::new(
+            Network::of_all_triangles(mesh),
+            mesh.free_ids().map(|id| mesh.cost(id)).collect(),
+        )
+    }
+
+    /// Lends `work` an empty workspace of the domain's junctions.
+    pub(crate) fn borrow<T>(domain: &Domain, work: impl FnOnce(&mut Self) -> T) -> T {
+        let new = || {
+            let grounds =
+                domain.hierarchy().junctions().iter().map(|&id| domain.space().mesh.cost(id));
+            let mut network = Network::of_junctions(domain);
+            // Most corridors here are one diagonal, whose core is quicker to compute than to fetch.
+            for hop in network.nodes.iter_mut().flat_map(|node| &mut node.hops) {
+                if hop.to != Port::NONE {
+                    hop.stretch =
+                        domain.hierarchy().as_diagonal(hop.stretch).unwrap_or(hop.stretch);
+                }
+            }
+            Self::new(network, grounds.collect())
+        };
+        domain.with_workspace(new, |this| {
+            let result = work(this);
+            this.labels.clear();
+            this.network.close(domain.hierarchy());
+            result
+        })
+    }
+
+    /// Spreads from the seeds. With a target it stops early, and returns the best label and its cost.
+    pub(crate) fn run(
+        &mut self,
+        domain: &Domain,
+        cores: &Cores<P>,
+        seeds: &[Seed],
+        target: Option<&Target<P>>,
+    ) -> Result<Option<(LabelId, f64)>, NavError> {
+        let nodes: Vec<_> =
+            seeds.iter().map(|seed| self.network.open(domain, seed.place.triangle)).collect();
+        self.labels.heads.resize(self.network.nodes.len(), LabelId::NONE);
+        let (mesh, limit) = (&domain.space().mesh, domain.label_limit() / SIZE);
+        let (queue, profile, scratch, rows, best) = Default::default();
+        let mut search =
+            Search { space: self, mesh, cores, target, queue, profile, scratch, rows, best };
+        for (site, (seed, node)) in (0..).zip(seeds.iter().zip(nodes)) {
+            let (start, arrival) = seed.start(&cores.basis, site, node);
+            let ground = mesh.cost(seed.place.triangle);
+            search.rows = [ground.to_f64(), 0.0].map(|mass| Row::at_point(start.at, mass)).into();
+            let Label { cost: base, tie_at, tie_cost, .. } = start;
+            let (rows, next) = ([0; 2], LabelId::NONE);
+            let label = CostLabel {
+                base,
+                least: base,
+                tie_at,
+                tie_cost,
+                rows,
+                ground,
+                site,
+                arrival,
+                next,
+            };
+            search.offer(label, &Door::new(&[start.at; 2]));
+        }
+        search.spread(limit)?;
+        Ok(search.best)
+    }
+}
+
+struct Search<'a, const P: usize> {
+    space: &'a mut CostWorkspace<P>,
+    mesh: &'a Mesh,
+    cores: &'a Cores<P>,
+    target: Option<&'a Target<P>>,
+    queue: Heap,
+    profile: Profile,
+    scratch: Scratch,
+    /// The kinks of the label that is being offered.
+    rows: Vec<Row<P>>,
+    /// The cheapest label at the target so far. A cheaper one may yet come by way of a road.
+    best: Option<(LabelId, f64)>,
+}
+
+impl<const P: usize> Search<'_, P> {
+    fn spread(&mut self, limit: usize) -> Result<(), NavError> {
+        while let Some((key, id)) = self.queue.pop_with_key() {
+            if self.best.is_some_and(|(_, best)| key >= self.key(best)) {
+                break;
+            }
+            if self.space.labels.states[id.index()] == State::Dropped || !self.survives(id) {
+                continue;
+            }
+            self.space.labels.states[id.index()] = State::Settled;
+            let label = *self.space.labels.get(id);
+            let port = label.arrival.port;
+            for side in 0..3 {
+                let to = self.space.network.nodes[port.node().index()].hops[side].to;
+                let ground = *self.space.grounds.get(to.node().index()).unwrap_or(&label.ground);
+                // A route from dearer ground may ride along the border, and go back in farther on.
+                if to != Port::NONE && (port.side() != Some(side) || ground > label.ground) {
+                    self.pass_on(id, label, side, ground);
+                }
+            }
+            if self.space.labels.size() > limit {
+                return Err(NavError::TooManyLabels);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whole steps on the cheapest ground, so that rounding noise does not hide a tie.
+    #[inline]
+    fn key(&self, cost: f64) -> u64 {
+        (cost / self.space.cheapest.to_f64() + 0.3) as i64 as u64
+    }
+
+    #[inline]
+    fn door(&self, [a, b]: [DVec2; 2]) -> Door<P> {
+        Door::new(&[self.cores.basis.lanes(a), self.cores.basis.lanes(b)])
+    }
+
+    /// Offers a label to the node behind one side of its own.
+    #[inline]
+    fn pass_on(&mut self, parent: LabelId, mut label: CostLabel, side: usize, ground: Cost) {
+        let CostWorkspace { network, labels, .. } = &*self.space;
+        let hop = network.nodes[label.arrival.port.node().index()].hops[side];
+        let (Some(ends), Some(entry)) = (network.door(hop.to), hop.to.side()) else { return };
+        let core = match hop.stretch.is_run() {
+            true => self.cores.core(self.mesh, hop.stretch),
+            false => Core::diagonal(&self.cores.basis, ends),
+        };
+        let door = self.door(ends);
+        let old = labels.kinks(&label);
+        if ground == label.ground {
+            label.base +=
+                ground.to_f64() * core.cost() + kinks::carry(&core, old.rows, &mut self.rows);
+        } else {
+            let apex = network.nodes[hop.to.node().index()].corners[(entry + 2) % 3];
+            label.base = refract(old, &door, ground.to_f64(), &mut self.rows, &mut self.scratch)
+                + ground.to_f64() * overhang(ends, apex.into());
+        }
+        label.tie_cost += core.carry_ties(&mut label.tie_at);
+        let arrival = Arrival { parent, stretch: hop.stretch, port: hop.to };
+        self.offer(CostLabel { ground, arrival, ..label }, &door);
+    }
+
+    /// Queues a label unless its rivals are as cheap all along its door.
+    #[inline(always)]
+    fn offer(&mut self, mut label: CostLabel, door: &Door<P>) {
+        let node = label.arrival.port.node();
+        let (labels, margin) =
+            (&self.space.labels, tie_margin(&self.cores.basis, label.base.abs()));
+        let least = self.profile.measure(Kinks { base: label.base, rows: &self.rows }, door);
+        // No step makes a route cheaper, except by rounding in a knot of slivers. It would circle there.
+        if least < label.least {
+            label.base += label.least - least;
+            self.profile.raise(label.least - least);
+        } else {
+            label.least = least;
+        }
+        let mut replaced = None;
+        for (id, rival) in labels.at(node) {
+            let [least, most] = self.profile.meet(labels.kinks(rival), door);
+            if most <= margin {
+                if least < -margin || !self.may_replace(&label, id, door, margin) {
+                    return;
+                }
+                replaced = Some(id);
+                break;
+            }
+        }
+        let rivals = || labels.at(node).map(|it| labels.kinks(it.1));
+        if replaced.is_none() && !self.profile.may_win(door, rivals(), margin) {
+            return;
+        }
+        let key = self.rank(&label, door);
+
+        let labels = &mut self.space.labels;
+        replaced.into_iter().for_each(|id| labels.drop_waiting(id));
+        let id = labels.add(label, &self.rows);
+        self.queue.push(key, id);
+        if let Some(target) = self.target.filter(|target| target.node == node) {
+            let cost = labels.kinks(labels.get(id)).cost_to(&target.label.at);
+            let tie = |label: &CostLabel| label.tie_length_to(&target.label.tie_at);
+            let beats = |(id, best): (LabelId, f64)| {
+                cost < best - margin || cost <= best + margin && tie(&label) < tie(labels.get(id))
+            };
+            self.best = self.best.filter(|&best| !beats(best)).or(Some((id, cost)));
+        }
+    }
+
+    /// Whether the label being offered is straighter than a waiting rival, and as cheap all along the
+    /// door by which that came in.
+    #[inline(never)]
+    fn may_replace(&self, label: &CostLabel, id: LabelId, door: &Door<P>, margin: f64) -> bool {
+        let CostWorkspace { network, labels, .. } = &*self.space;
+        let (rival, node) = (labels.get(id), &network.nodes[label.arrival.port.node().index()]);
+        if !breaks_ties(P) || labels.states[id.index()] != State::Waiting {
+            return false;
+        }
+        let middle = || node.corners.into_iter().map(DVec2::from).sum::<DVec2>() / 3.0;
+        let point =
+            self.target.map_or_else(|| self.cores.basis.tie_lanes(middle()), |it| it.label.tie_at);
+        let Some(ends) = network.door(rival.arrival.port) else { return false };
+        label.tie_length_to(&point) < rival.tie_length_to(&point) && {
+            let door =
+                if rival.arrival.port == label.arrival.port { *door } else { self.door(ends) };
+            let mut profile = Profile::default();
+            profile.measure(labels.kinks(rival), &door);
+            profile.meet(Kinks { base: label.base, rows: &self.rows }, &door)[1] <= margin
+        }
+    }
+
+    /// The queue's key for the label being offered: the least that a route through its door can cost.
+    #[inline]
+    fn rank(&self, label: &CostLabel, door: &Door<P>) -> (u64, u32) {
+        let Some(Target { label: target, .. }) = self.target else {
+            return (self.key(label.least), label.tie_cost.to_bits());
+        };
+        let rows = [self.space.cheapest.to_f64(), 0.0].map(|mass| Row::at_point(target.at, mass));
+        let (own, to_go) =
+            (Kinks { base: label.base, rows: &self.rows }, Kinks { base: 0.0, rows: &rows });
+        let mut least = self.profile.least_with(to_go, door);
+        for along in door.crossings_in_lanes(&target.at) {
+            // A lane that runs along the door has no crossing, and any place may stand in.
+            let along = along.max(f64x2::ZERO).min(f64x2::ONE);
+            let [a, b] = (own.costs_on(door, along) + to_go.costs_on(door, along)).to_array();
+            least = least.min(a).min(b);
+        }
+        let tie = label.tie_cost + HASTE * distance(&label.tie_at, &target.tie_at);
+        (self.key(least), tie.to_bits())
+    }
+
+    /// Tests a label again if rivals have come since it did, and keeps or drops it.
+    #[inline]
+    fn survives(&mut self, id: LabelId) -> bool {
+        let CostWorkspace { network, labels, .. } = &*self.space;
+        let label = labels.get(id);
+        let node = label.arrival.port.node();
+        let Some(ends) =
+            network.door(label.arrival.port).filter(|_| labels.heads[node.index()] != id)
+        else {
+            return true;
+        };
+        let (door, margin) = (self.door(ends), tie_margin(&self.cores.basis, label.base.abs()));
+        let rivals = || labels.at(node).filter(|it| it.0 != id).map(|it| labels.kinks(it.1));
+        self.profile.measure(labels.kinks(label), &door);
+        let wins = rivals().all(|rival| self.profile.meet(rival, &door)[1] > margin)
+            && self.profile.may_win(&door, rivals(), margin);
+        if !wins {
+            self.space.labels.drop_waiting(id);
+        }
+        wins
+    }
+}
+
+/// A toll in steps for entering a sliver that its true corners turn inside out. Kinks undercut the true
+/// cost behind their border, so a route could otherwise gain by crossing such a sliver again and again.
+#[inline]
+fn overhang([a, b]: [DVec2; 2], apex: DVec2) -> f64 {
+    match turn(a, b, apex) {
+        area @ ..0.0 => 4.0 * (-area / a.distance(b)).min(a.distance(b)),
+        _ => 0.0,
+    }
+}

@@ -1,0 +1,6 @@
+//! Terrain costs: against a price list for polygons, against Dijkstra for tiles, and by hand.
+
+mod by_hand;
+mod polygons;
+mod price_list;
+pub mod tiles;
