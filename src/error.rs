@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use thiserror::Error;
 
 use crate::limits::{
-    MAX_COORDINATE, MAX_COST, MAX_GRID_GROUNDS, MAX_GRID_SIDE, MAX_GRID_TILES, MAX_ORIENTED_STEPS,
-    MIN_COST,
+    MAX_COORDINATE, MAX_COST, MAX_GRID_GROUNDS, MAX_GRID_SIDE, MAX_GRID_TILES, MAX_LINK_COST,
+    MAX_ORIENTED_STEPS, MIN_COST,
 };
 
 /// Why a query has no answer.
@@ -56,6 +56,30 @@ pub enum NavError {
         "a map with terrain costs has no cells or roots, because its paths also turn on borders"
     )]
     NoCellsAmongCosts,
+    /// A point lies on a floor that the domain does not have.
+    #[error("there is no such floor")]
+    UnknownFloor,
+    /// A path that crosses links was given to the domain of one floor.
+    #[error("the path crosses a link, so only its linked domain can redraw it")]
+    PathHasLinks,
+}
+
+/// What is wrong with one link.
+#[derive(Clone, Copy, Debug, Error, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LinkError {
+    /// An end holds NaN or infinity.
+    #[error("an end is not a finite point")]
+    BadEnd,
+    /// Its cost is negative, NaN, or finite and past [`MAX_LINK_COST`].
+    #[error("its cost must be from 0 to {MAX_LINK_COST:e}, or infinite")]
+    BadCost,
+    /// Nobody can stand on its first end.
+    #[error("its first end is blocked: {0}")]
+    FromBlocked(NavError),
+    /// Nobody can stand on its second end.
+    #[error("its second end is blocked: {0}")]
+    ToBlocked(NavError),
 }
 
 /// What is wrong with one shape.
@@ -135,6 +159,17 @@ pub enum BuildError {
         /// The price as given.
         cost: f32,
     },
+    /// A link is malformed.
+    #[error("link {index}: {cause}")]
+    BadLink {
+        /// Its place among the links, from 0.
+        index: usize,
+        /// What is wrong with it.
+        cause: LinkError,
+    },
+    /// A floor was given twice, or has another metric than the others.
+    #[error("floor {0} is given twice, or has another metric than the others")]
+    BadFloor(i16),
     /// The outline is malformed.
     #[error("the outline: {0}")]
     BadOutline(ShapeError),

@@ -31,6 +31,7 @@
 //! ```
 //!
 //! Zones and tiles can make [`Ground`] cheap or dear, and every length is then a cost.
+//! A [`LinkedDomain`] joins domains as floors, by [`Link`]s such as stairs and teleports.
 //! A [`DomainEditor`] makes one domain after another while obstacles change, each at the cost of the
 //! change. [`level`] reads and writes level files, and [`limits`] lists the sizes that are refused.
 
@@ -50,14 +51,14 @@ pub use domain::{
     Bay, Canal, Corridor, CorridorStructure, Domain, DomainBuilder, DomainEditor, DomainStats,
     Hourglass, ObstacleId, UnionCache,
 };
-pub use error::{BuildError, NavError, ShapeError};
+pub use error::{BuildError, LinkError, NavError, ShapeError};
 pub use geometry::{
     Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid,
 };
 pub use glam;
 pub use map::{
-    Border, Cell, Facet, MapStats, NavPath, PathStyle, Root, RootId, ShortestPathMap, Site, SiteId,
-    Subdivision,
+    Border, Cell, Facet, Floor, FloorPoint, Link, LinkId, LinkStep, LinkedDomain, LinkedMap,
+    MapStats, NavPath, PathStyle, Root, RootId, ShortestPathMap, Site, SiteId, Subdivision,
 };
 pub use metric::Metric;
 
@@ -89,6 +90,10 @@ mod manual {
     #[cfg(feature = "plugin")]
     #[doc = include_str!("../docs/costs.md")]
     struct Costs;
+
+    #[cfg(feature = "plugin")]
+    #[doc = include_str!("../docs/links.md")]
+    struct Links;
 
     #[doc = include_str!("../docs/edits.md")]
     struct Edits;

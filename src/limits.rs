@@ -40,3 +40,13 @@ pub const MAX_COST: f32 = 10_000.0;
 
 /// Kinds of [`Ground`](crate::Ground) in one grid, beside the plain one. Zones have no such limit.
 pub const MAX_GRID_GROUNDS: usize = 255;
+
+/// The greatest cost of a link, other than infinity. Beyond a dearer one, a step would be lost in the
+/// rounding of the sum.
+pub const MAX_LINK_COST: f32 = 1e9;
+
+/// Links in one domain. Each costs about a kilobyte.
+pub const MAX_LINKS: usize = 1_000_000;
+
+/// Floors in one area of a level or of a Bevy world.
+pub const MAX_FLOORS: usize = 1024;

@@ -1,7 +1,7 @@
 //! Agents that are scattered over the level to show it at work. They are not saved.
 
 use bevy::prelude::*;
-use bevy_l1_path::prelude::*;
+use bevy_l1_path::{FloorPoint, LinkedMap, prelude::*};
 
 use crate::{
     document::Document,
@@ -14,7 +14,13 @@ pub const MAX_CROWD: usize = 100_000;
 
 /// Where an agent starts, and starts again.
 #[derive(Component)]
-pub struct Home(pub Vec2);
+pub struct Home(pub FloorPoint);
+
+impl Home {
+    pub fn place(&self) -> (Transform, NavFloor) {
+        (at(self.0.position), self.0.floor.into())
+    }
+}
 
 #[derive(Resource)]
 pub struct Crowd {
@@ -82,7 +88,7 @@ pub fn gather(
     }
     let mut random = fastrand::Rng::with_seed(crowd.members.len() as u64);
     let missing = crowd.count - crowd.members.len();
-    let map = pathfinder.goal(goal).and_then(|goal| goal.map());
+    let map = pathfinder.goal(goal).and_then(|goal| goal.linked_map());
     let homes = map.map_or(Vec::new(), |map| scatter(map, missing, &mut random));
     crowd.homeless = homes.is_empty();
     let speed = walking_speed(document.level());
@@ -90,28 +96,35 @@ pub fn gather(
         let agent = NavAgent::new(speed * (0.7 + 0.6 * random.f32()))
             .with_style(crowd.style)
             .with_speed_by_ground();
-        crowd.members.push(commands.spawn((agent, errand, at(home), Home(home))).id());
+        crowd.members.push(commands.spawn((agent, errand, Home(home).place(), Home(home))).id());
     }
 }
 
 /// Points spread evenly over the space from which the goal can be reached.
-fn scatter(map: &ShortestPathMap, count: usize, random: &mut fastrand::Rng) -> Vec<Vec2> {
+fn scatter(map: &LinkedMap, count: usize, random: &mut fastrand::Rng) -> Vec<FloorPoint> {
     let mut total = 0.0;
     let mut triangles = Vec::new();
-    for [a, b, c] in map.domain().triangles() {
+    let floors = map.domain().floors();
+    for (floor, [a, b, c]) in
+        floors.flat_map(|(floor, domain)| domain.triangles().map(move |it| (floor, it)))
+    {
         let (u, v) = (b - a, c - a);
-        if map.distance(a + (u + v) / 3.0).is_ok() {
+        if map.distance(floor.at(a + (u + v) / 3.0)).is_ok() {
             total += u.as_dvec2().perp_dot(v.as_dvec2()).abs();
-            triangles.push((total, [a, u, v]));
+            triangles.push((total, floor, [a, u, v]));
         }
     }
     let place = |index: usize| {
         let share = total * (index as f64 + random.f64()) / count as f64;
-        let &(_, [a, u, v]) = triangles.get(triangles.partition_point(|t| t.0 < share))?;
+        let &(_, floor, [a, u, v]) = triangles.get(triangles.partition_point(|t| t.0 < share))?;
         let (s, t) = (random.f32(), random.f32());
-        Some(if s + t > 1.0 { a + u * (1.0 - s) + v * (1.0 - t) } else { a + u * s + v * t })
+        Some(floor.at(if s + t > 1.0 {
+            a + u * (1.0 - s) + v * (1.0 - t)
+        } else {
+            a + u * s + v * t
+        }))
     };
-    let mut points: Vec<Vec2> = (0..count).filter_map(place).collect();
+    let mut points: Vec<FloorPoint> = (0..count).filter_map(place).collect();
     // Any first few are then spread evenly too, when the count is lowered.
     random.shuffle(&mut points);
     points
@@ -145,7 +158,7 @@ pub fn direct(
     mut commands: Commands,
     mut crowd: ResMut<Crowd>,
     mut time: ResMut<Time<Virtual>>,
-    mut agents: Query<(&mut NavAgent, &mut Transform, &NavStatus, &Home)>,
+    mut agents: Query<(Entity, &mut NavAgent, &NavStatus, &Home)>,
 ) {
     let restarting = std::mem::take(&mut crowd.restarting);
     if restarting {
@@ -158,12 +171,12 @@ pub fn direct(
     } else {
         time.unpause()
     }
-    for (mut agent, mut transform, status, home) in &mut agents {
+    for (entity, mut agent, status, home) in &mut agents {
         if agent.style != style {
             agent.style = style;
         }
         if restarting || looping && *status == NavStatus::Arrived {
-            transform.set_if_neq(at(home.0));
+            commands.entity(entity).try_remove::<NavCrossing>().try_insert(home.place());
         }
     }
 }

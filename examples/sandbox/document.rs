@@ -29,9 +29,10 @@ macro_rules! sample {
     };
 }
 
-pub const SAMPLES: [Sample; 7] = [
+pub const SAMPLES: [Sample; 8] = [
     sample!("town", "streets, a river and its bridges"),
     sample!("marsh", "roads, swamps and a ford"),
+    sample!("keep", "three floors, with stairs and teleports"),
     sample!("dungeon", "tiles, with half a tile of clearance"),
     sample!("maze", "thin walls in rings"),
     sample!("lagoon", "bays and canals"),

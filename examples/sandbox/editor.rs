@@ -2,17 +2,17 @@
 
 use bevy::{math::Affine2, prelude::*};
 use bevy_l1_path::{
+    Floor, FloorPoint,
     level::{Level, LevelAgent, LevelGoal, LevelObstacle},
     prelude::*,
 };
 
 use crate::{
     document::Document,
+    links,
+    picking::{Handles, Pointer, Selection, pick, pivot, tile_under},
     shapes::{self, Paint, VertexId},
 };
-
-/// Pixels within which the pointer takes hold of a handle.
-const REACH: f32 = 8.0;
 
 /// Pixels that the pointer must travel before a press becomes a drag.
 const SLACK: f32 = 3.0;
@@ -31,14 +31,7 @@ pub enum Tool {
     Goal,
     Site,
     Agent,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Selection {
-    Obstacle(usize),
-    Vertex(usize, VertexId),
-    Site { goal: usize, site: usize },
-    Agent(usize),
+    Link,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,31 +69,6 @@ impl Material {
     }
 }
 
-/// The pointer, in the world.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Pointer {
-    pub at: Vec2,
-    /// The size of a pixel.
-    pub pixel: f32,
-    pub shift: bool,
-}
-
-impl Pointer {
-    /// Rounds to a power of two of a few pixels, so that edges meet and files stay readable.
-    pub fn snap(self, point: Vec2) -> Vec2 {
-        let step = (2.0 * self.pixel).log2().ceil().exp2();
-        (point / step).round() * step
-    }
-
-    pub fn snapped(self) -> Vec2 {
-        self.snap(self.at)
-    }
-
-    fn reaches(self, point: Vec2) -> bool {
-        self.at.distance(point) <= REACH * self.pixel
-    }
-}
-
 #[derive(Resource, Default)]
 pub struct Editor {
     pub tool: Tool,
@@ -109,6 +77,10 @@ pub struct Editor {
     pub gesture: Option<Gesture>,
     /// The corners so far of a polygon or wall.
     pub draft: Vec<Vec2>,
+    /// The floor that is shown and edited.
+    pub floor: Floor,
+    /// The first end of a link that is being placed.
+    pub link_start: Option<FloorPoint>,
     /// The goal that new sites and agents belong to.
     pub goal: usize,
     /// Where the gesture began.
@@ -129,7 +101,14 @@ impl Editor {
             document.cancel();
         }
         self.draft.clear();
-        self.selection = None;
+        (self.selection, self.link_start) = (None, None);
+    }
+
+    /// Shows another floor. A link that is half placed can end there.
+    pub fn go_to_floor(&mut self, floor: Floor, document: &mut Document) {
+        let link_start = self.link_start;
+        self.escape(document);
+        (self.floor, self.link_start) = (floor, link_start);
     }
 
     /// Undoes or redoes, by [`Document::undo`] or [`Document::redo`].
@@ -154,9 +133,20 @@ impl Editor {
         self.gesture = match self.tool {
             Tool::Select => Some(self.grab(document, pointer)),
             Tool::Rectangle => Some(Gesture::Rectangle),
-            Tool::Tiles => start_painting(document, pointer.at, self.material),
+            Tool::Tiles => start_painting(document, self.floor.at(pointer.at), self.material),
             Tool::Polygon | Tool::Wall => {
                 self.extend_draft(document, pointer);
+                None
+            }
+            Tool::Link => {
+                let end = self.floor.at(pointer.snapped());
+                self.selection = match self.link_start.take() {
+                    Some(start) => links::add(document, [start, end]),
+                    None => {
+                        self.link_start = Some(end);
+                        None
+                    }
+                };
                 None
             }
             Tool::Goal | Tool::Site | Tool::Agent => {
@@ -232,6 +222,7 @@ impl Editor {
             }
             Some(Selection::Site { goal, site }) => remove_site(document.edit(), goal, site),
             Some(Selection::Agent(index)) => drop(document.edit().agents.remove(index)),
+            Some(Selection::Link { link, .. }) => _ = document.edit().links.remove(link),
             None => {}
         }
         document.commit();
@@ -240,7 +231,7 @@ impl Editor {
     fn add(&mut self, document: &mut Document, obstacle: Obstacle) {
         self.selection = Some(Selection::Obstacle(document.level().obstacles.len()));
         let obstacle = self.material.cost().into_iter().fold(obstacle, Obstacle::with_ground);
-        document.edit().obstacles.push(LevelObstacle::new(obstacle));
+        document.edit().obstacles.push(on_floor(obstacle, self.floor));
         document.commit();
     }
 
@@ -257,6 +248,7 @@ impl Editor {
     fn place(&mut self, level: &mut Level, point: Vec2) -> Selection {
         if self.tool == Tool::Agent {
             let mut agent = LevelAgent::new(point, walking_speed(level));
+            agent.floor = self.floor;
             if let Some(goal) = level.goals.get(self.goal) {
                 (agent.goal, agent.area) = (Some(self.goal), goal.area);
             }
@@ -264,10 +256,10 @@ impl Editor {
             return Selection::Agent(level.agents.len() - 1);
         }
         match level.goals.get_mut(self.goal) {
-            Some(goal) if self.tool == Tool::Site => goal.sites.push(point.into()),
+            Some(goal) if self.tool == Tool::Site => goal.sites.push(self.floor.at(point).into()),
             _ => {
                 self.goal = level.goals.len();
-                level.goals.push(LevelGoal::new([point]));
+                level.goals.push(LevelGoal::new([self.floor.at(point)]));
             }
         }
         Selection::Site { goal: self.goal, site: level.goals[self.goal].sites.len() - 1 }
@@ -277,7 +269,8 @@ impl Editor {
         if let Some(gesture) = self.grab_handle(document, pointer) {
             return gesture;
         }
-        let before = std::mem::replace(&mut self.selection, pick(document.level(), pointer));
+        let before =
+            std::mem::replace(&mut self.selection, pick(document.level(), self.floor, pointer));
         match self.selection {
             None => Gesture::Pan,
             // A grid may be the whole level, so it moves only once it is selected.
@@ -328,32 +321,13 @@ impl Editor {
             }
             Some(Selection::Site { goal, site }) => {
                 let site = &mut document.edit().goals[goal].sites[site];
-                *site = Site::new(to).with_cost(site.cost());
+                *site = Site::new(to).with_cost(site.cost()).on_floor(site.floor());
             }
             Some(Selection::Agent(index)) => document.edit().agents[index].position = to,
+            Some(Selection::Link { link, end }) => {
+                links::move_end(&mut document.edit().links[link], end, to)
+            }
             None => {}
-        }
-    }
-}
-
-/// What can be dragged on a selected obstacle.
-pub struct Handles {
-    pub vertices: Vec<(VertexId, Vec2)>,
-    pub midpoints: Vec<(VertexId, Vec2)>,
-    /// The top of the obstacle, from which the knob sticks up.
-    pub stem: Vec2,
-    pub knob: Vec2,
-}
-
-impl Handles {
-    pub fn of(obstacle: &Obstacle, pixel: f32) -> Self {
-        let top = |bounds: Bounds| bounds.center().with_y(bounds.max().y);
-        let stem = obstacle.bounds().map_or(Vec2::ZERO, top);
-        Self {
-            vertices: shapes::vertices(obstacle),
-            midpoints: shapes::midpoints(obstacle, 5.0 * REACH * pixel),
-            stem,
-            knob: stem + Vec2::Y * 3.0 * REACH * pixel,
         }
     }
 }
@@ -363,56 +337,32 @@ pub fn walking_speed(level: &Level) -> f32 {
     level.area.bounds.size().max_element() / 16.0
 }
 
-/// The topmost grid under a point, by its place among the obstacles, and the tile there.
-pub fn tile_under(level: &Level, point: Vec2) -> Option<(usize, UVec2)> {
-    let mut obstacles = level.obstacles.iter().enumerate().rev();
-    obstacles.find_map(|(index, entry)| Some((index, shapes::tile_at(&entry.obstacle, point)?)))
-}
-
 /// The tiles of a new grid: a power of two, 32 to 64 of which span the level.
 fn tile_size(level: &Level) -> f32 {
     (level.area.bounds.size().max_element() / 64.0).log2().ceil().exp2()
+}
+
+fn on_floor(obstacle: Obstacle, floor: Floor) -> LevelObstacle {
+    let mut entry = LevelObstacle::new(obstacle);
+    entry.floor = floor;
+    entry
 }
 
 fn obstacle_mut(document: &mut Document, index: usize) -> &mut Obstacle {
     &mut document.edit().obstacles[index].obstacle
 }
 
-/// The mean of the vertices, which turning about it leaves in place. For a grid, its middle.
-fn pivot(obstacle: &Obstacle) -> Vec2 {
-    let middle = obstacle.bounds().map_or(Vec2::ZERO, Bounds::center);
-    let vertices = shapes::vertices(obstacle);
-    let offsets: Vec2 = vertices.iter().map(|&(_, point)| point - middle).sum();
-    middle + offsets / vertices.len().max(1) as f32
-}
-
-fn pick(level: &Level, pointer: Pointer) -> Option<Selection> {
-    let site = level.goals.iter().enumerate().find_map(|(goal, entry)| {
-        let site = entry.sites.iter().position(|site| pointer.reaches(site.position()))?;
-        Some(Selection::Site { goal, site })
-    });
-    let agent = || level.agents.iter().rposition(|agent| pointer.reaches(agent.position));
-    let hit =
-        |entry: &LevelObstacle| shapes::hits(&entry.obstacle, pointer.at, 3.0 * pointer.pixel);
-    // An obstacle lies on top of all zones, and a bridge on top of its river.
-    let height = |(_, it): &(usize, &LevelObstacle)| {
-        (it.obstacle.ground().is_none(), it.obstacle.priority())
-    };
-    let shape = || level.obstacles.iter().enumerate().filter(|it| hit(it.1)).max_by_key(height);
-    site.or_else(|| agent().map(Selection::Agent)).or_else(|| Some(Selection::Obstacle(shape()?.0)))
-}
-
 /// Flips the tile under the point, first laying a grid over the level if none is there.
-fn start_painting(document: &mut Document, point: Vec2, material: Material) -> Option<Gesture> {
-    let level = document.level();
-    if tile_under(level, point).is_none() && level.area.bounds.contains(point) {
+fn start_painting(document: &mut Document, at: FloorPoint, material: Material) -> Option<Gesture> {
+    let (level, floor, point) = (document.level(), at.floor, at.position);
+    if tile_under(level, floor, point).is_none() && level.area.bounds.contains(point) {
         let (bounds, tile) = (level.area.bounds, Vec2::splat(tile_size(level)));
         let size = (bounds.size() / tile).ceil().as_uvec2();
         let place = Affine2::from_scale_angle_translation(tile, 0.0, bounds.min());
         let grid = Obstacle::from(TileGrid::new(size.x, size.y).ok()?).transformed(place);
-        document.edit().obstacles.push(LevelObstacle::new(grid));
+        document.edit().obstacles.push(on_floor(grid, floor));
     }
-    let (index, tile) = tile_under(document.level(), point)?;
+    let (index, tile) = tile_under(document.level(), floor, point)?;
     let obstacle = obstacle_mut(document, index);
     let paint = Paint::toggling(shapes::grid(obstacle)?, tile, material.cost());
     shapes::paint(obstacle, [point; 2], paint);

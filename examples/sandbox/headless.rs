@@ -25,8 +25,8 @@ pub fn run(document: Document, options: &Options) -> AppExit {
 
     let mut statuses = app.world_mut().query::<&NavStatus>();
     let is_busy = |status: &NavStatus| {
-        use NavStatus::{Escaping, Moving, MovingNear, Pending};
-        matches!(status, Pending | Moving | MovingNear | Escaping)
+        use NavStatus::{Crossing, Escaping, HandedOver, Moving, MovingNear, Pending};
+        matches!(status, Pending | Moving | MovingNear | Escaping | Crossing | HandedOver)
     };
     // The crowd is spawned in the first tick, and sets off in the second.
     app.update();

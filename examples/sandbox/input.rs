@@ -16,9 +16,10 @@ use bevy_egui::{EguiContexts, egui};
 use crate::{
     browser::Purpose,
     document::{Document, Origin},
-    editor::{ANGLE_STEP, Gesture, Pointer, Tool},
+    editor::{ANGLE_STEP, Gesture, Tool},
     files::{Desk, Leave},
     panel::TOOLS,
+    picking::Pointer,
     view::View,
 };
 
@@ -61,6 +62,11 @@ impl Hands {
             Key::Escape => return editor.escape(document),
             Key::Enter => return editor.finish_draft(document),
             Key::Delete | Key::Backspace => return editor.delete(document),
+            Key::PageUp | Key::PageDown => {
+                let step = if key.logical_key == Key::PageUp { 1 } else { -1 };
+                let floor = editor.floor.number().saturating_add(step);
+                return editor.go_to_floor(floor.into(), document);
+            }
             Key::Space => return crowd.paused ^= !key.repeat,
             _ => return,
         };

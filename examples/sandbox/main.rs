@@ -10,9 +10,11 @@ mod editor;
 mod files;
 mod headless;
 mod input;
+mod links;
 mod marks;
 mod options;
 mod panel;
+mod picking;
 mod screenshot;
 mod shapes;
 mod stage;
@@ -110,6 +112,7 @@ fn add_level(app: &mut App, document: Document, options: &Options) {
         .init_resource::<editor::Editor>()
         .init_resource::<stage::Stage>()
         .add_systems(Update, (sync_stage, crowd::direct, crowd::switch_avoidance).chain())
+        .add_systems(Update, links::finish_manual_crossings)
         .add_systems(PostUpdate, crowd::gather.after(NavSystems::Move));
 }
 
@@ -131,6 +134,7 @@ fn run_editor(mut app: App, document: Document, options: &Options) -> AppExit {
             (
                 view::move_camera,
                 stage::share_goal,
+                stage::share_floor,
                 marks::fill_shape_in_hand,
                 marks::fill_overhangs,
             )
@@ -143,6 +147,7 @@ fn run_editor(mut app: App, document: Document, options: &Options) -> AppExit {
             (panel::show_panel.run_if(|view: Res<View>| view.panels), files::show_dialog).chain(),
         );
     add_level(&mut app, document, options);
+    app.world_mut().resource_mut::<editor::Editor>().floor = options.floor.into();
     if let Some(file) = &options.screenshot {
         app.world_mut().resource_mut::<crowd::Crowd>().paused = true;
         let mut egui = app.world_mut().resource_mut::<EguiGlobalSettings>();

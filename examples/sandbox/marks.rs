@@ -8,13 +8,14 @@ use bevy_egui::{
     EguiContexts,
     egui::{self, Color32, Painter, Pos2, Stroke},
 };
-use bevy_l1_path::{level::Level, prelude::*};
+use bevy_l1_path::{Floor, level::Level, prelude::*};
 use bevy_prototype_lyon::prelude::{Fill, FillOptions, ShapeBuilder, ShapeBuilderBase, ShapePath};
 
 use crate::{
     document::Document,
-    editor::{Editor, Gesture, Handles, Pointer, Selection, Tool, tile_under},
+    editor::{Editor, Gesture, Tool},
     input::Hands,
+    picking::{Handles, Pointer, Selection, tile_under},
     shapes,
     stage::Stage,
     view::View,
@@ -82,7 +83,11 @@ pub fn fill_shape_in_hand(
 }
 
 /// The inspector draws only what lies within the bounds. This keeps the rest in sight, under it.
-pub fn fill_overhangs(mut commands: Commands, mut filled: Local<Filled>, document: Res<Document>) {
+pub fn fill_overhangs(
+    mut commands: Commands,
+    mut filled: Local<Filled>,
+    (editor, document): (Res<Editor>, Res<Document>),
+) {
     let level = document.level();
     let overhangs = |obstacle: &&Obstacle| {
         let beyond = |own: Bounds| own.union(level.area.bounds) != level.area.bounds;
@@ -90,7 +95,8 @@ pub fn fill_overhangs(mut commands: Commands, mut filled: Local<Filled>, documen
             && obstacle.ground().is_none()
             && obstacle.bounds().is_some_and(beyond)
     };
-    let obstacles = level.obstacles.iter().map(|entry| &entry.obstacle).filter(overhangs);
+    let obstacles = level.obstacles.iter().filter(|it| it.floor == editor.floor);
+    let obstacles = obstacles.map(|entry| &entry.obstacle).filter(overhangs);
     filled.set(&mut commands, obstacles.flat_map(Obstacle::polygons).collect(), OUT_OF_BOUNDS, 0.0);
 }
 
@@ -132,12 +138,19 @@ impl Brush<'_> {
 
 /// A site in a wall counts from the nearest free point, where the inspector draws it. This marks
 /// where it was put, which is where it can be dragged from.
-fn mark_displaced_sites(brush: &Brush, level: &Level, stage: &Stage, pathfinder: &Pathfinder) {
+fn mark_displaced_sites(
+    brush: &Brush,
+    (level, floor): (&Level, Floor),
+    stage: &Stage,
+    pathfinder: &Pathfinder,
+) {
     for (index, goal) in level.goals.iter().enumerate() {
         let Some(Ok(area)) = stage.goal(index).map(|(_, area)| pathfinder.area(area)) else {
             return;
         };
-        for put in goal.sites.iter().take(MOST_RINGS).map(|site| site.position()) {
+        let (area, sites) =
+            (area.on_floor(floor), goal.sites.iter().filter(|site| site.floor() == floor));
+        for put in sites.take(MOST_RINGS).map(|site| site.position()) {
             if let Some(free) = area.nearest_free(put).ok().filter(|&free| free != put) {
                 brush.line([put, free].iter());
                 brush.handle(put, 5.0, DARK);
@@ -158,20 +171,25 @@ pub fn paint_marks(
     if editor.tool == Tool::Wall {
         brush.line(editor.draft.iter().chain([&pointer.snapped()]));
     }
+    if let Some(start) = editor.link_start {
+        brush.line([start.position, pointer.snapped()].iter());
+        brush.handle(start.position, 5.0, DARK);
+    }
     editor.draft.iter().for_each(|&corner| brush.handle(corner, 3.5, DARK));
     if editor.tool == Tool::Tiles
-        && let Some((index, tile)) = tile_under(level, pointer.at)
+        && let Some((index, tile)) = tile_under(level, editor.floor, pointer.at)
     {
         let tile = Obstacle::from(Bounds::new(tile.as_vec2(), tile.as_vec2() + 1.0));
         brush.outlines(&tile.transformed(level.obstacles[index].obstacle.transform()).polygons());
     }
-    for agent in level.agents.iter().take(MOST_RINGS) {
+    for agent in level.agents.iter().filter(|it| it.floor == editor.floor).take(MOST_RINGS) {
         brush.painter.circle_stroke(brush.at(agent.position), 6.0, (1.0, ACCENT));
     }
-    mark_displaced_sites(&brush, level, &stage, &pathfinder);
+    mark_displaced_sites(&brush, (level, editor.floor), &stage, &pathfinder);
     let ring = |point| brush.handle(point, 11.0, Color32::TRANSPARENT);
     match editor.selection {
         Some(Selection::Site { goal, site }) => ring(level.goals[goal].sites[site].position()),
+        Some(Selection::Link { link, end }) => ring(level.links[link].link.ends()[end].position),
         Some(Selection::Agent(index)) => ring(level.agents[index].position),
         Some(Selection::Obstacle(index) | Selection::Vertex(index, _)) => {
             let handles = Handles::of(&level.obstacles[index].obstacle, view.pixel);

@@ -13,10 +13,11 @@ use crate::{
 pub const USAGE: &str = "\
 Usage: sandbox [LEVEL] [OPTIONS]
 
-LEVEL is a .nav.ron or .map file, or one of: town, marsh, dungeon, maze, lagoon, exits, islands.
+LEVEL is a .nav.ron or .map file, or one of: town, marsh, keep, dungeon, maze, lagoon, exits, islands.
 
   --overlays A,B,...   what to draw besides obstacles: distance, voronoi, cells, bays, corridors,
-                       hourglasses, triangulation, tree, paths, agents, edit, costs
+                       hourglasses, triangulation, tree, paths, agents, edit, costs, links
+  --floor NUMBER       the floor to show first (default 0)
   --agents COUNT       agents to scatter, up to 100000 (default 60)
   --metric METRIC      l1, octile, hex, euclid:DELTA or angles:DEG,DEG,...
   --clearance SHAPE    none, square:HALF_WIDTH or round:RADIUS
@@ -36,6 +37,7 @@ const WINDOW_SIDES: std::ops::RangeInclusive<u32> = 320..=8192;
 pub struct Options {
     pub level: Origin,
     pub overlays: Vec<Overlay>,
+    pub floor: i16,
     pub agents: usize,
     pub metric: Option<Metric>,
     pub clearance: Option<Clearance>,
@@ -53,7 +55,14 @@ impl Options {
     pub fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Self, String> {
         let mut options = Self {
             level: Origin::Sample(SAMPLES[0]),
-            overlays: vec![Overlay::Distance, Overlay::Costs, Overlay::Paths, Overlay::Agents],
+            overlays: vec![
+                Overlay::Distance,
+                Overlay::Costs,
+                Overlay::Links,
+                Overlay::Paths,
+                Overlay::Agents,
+            ],
+            floor: 0,
             agents: 60,
             metric: None,
             clearance: None,
@@ -105,6 +114,7 @@ impl Options {
                 let count = text?.parse().ok().filter(|&count| count <= MAX_CROWD);
                 self.agents = count.ok_or(format!("expected a number from 0 to {MAX_CROWD}"))?;
             }
+            "--floor" => self.floor = read(&text?)?,
             "--metric" => self.metric = Some(read(&text?)?),
             "--clearance" => self.clearance = Some(read(&text?)?),
             "--style" => {

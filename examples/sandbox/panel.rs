@@ -15,8 +15,10 @@ use crate::{
     browser::Purpose,
     crowd::{Crowd, MAX_CROWD},
     document::{Document, Origin, SAMPLES},
-    editor::{Selection, Tool},
+    editor::Tool,
     files::{Desk, Leave},
+    links,
+    picking::Selection,
     shapes,
 };
 
@@ -28,7 +30,7 @@ pub struct ToolEntry {
     hint: &'static str,
 }
 
-pub const TOOLS: [ToolEntry; 8] = {
+pub const TOOLS: [ToolEntry; 9] = {
     const fn entry(tool: Tool, key: &'static str, hint: &'static str) -> ToolEntry {
         ToolEntry { tool, key, hint }
     }
@@ -41,12 +43,14 @@ pub const TOOLS: [ToolEntry; 8] = {
         entry(Tool::Goal, "G", "Click to place another goal, with a map of its own."),
         entry(Tool::Site, "S", "Click to add a site to the goal. Agents seek the nearest."),
         entry(Tool::Agent, "A", "Click to place an agent that is saved with the level."),
+        entry(Tool::Link, "L", "Click one end, change floor if you like, and click the other."),
     ]
 };
 
-const SHORTCUTS: [(&str, &str); 9] = [
+const SHORTCUTS: [(&str, &str); 10] = [
     ("Pan", "drag the ground"),
     ("Zoom, fit", "wheel, F"),
+    ("Floor", "PgUp, PgDn"),
     ("Rotate", "Q, E"),
     ("Delete, cancel", "Del, Esc"),
     ("Undo, redo", "Ctrl+Z, Ctrl+Y"),
@@ -140,6 +144,14 @@ fn tools(ui: &mut Ui, desk: &mut Desk) {
                     desk.editor.choose(tool, &mut desk.document);
                 }
             }
+            let mut floor = desk.editor.floor.number();
+            if pair.len() == 1
+                && ui
+                    .add_sized(size, egui::DragValue::new(&mut floor).speed(0.02).prefix("floor "))
+                    .changed()
+            {
+                desk.editor.go_to_floor(floor.into(), &mut desk.document);
+            }
         });
     }
     let hint = TOOLS.iter().find(|entry| entry.tool == desk.editor.tool).map(|entry| entry.hint);
@@ -183,7 +195,7 @@ fn cost_field(ui: &mut Ui, old: f32) -> f32 {
     if cost.is_infinite() { cost } else { cost.min(MAX_COST) }
 }
 
-/// The one number of the selection that no handle sets, if it has one.
+/// The settings of the selection that no handle sets, if it has any.
 fn selection(ui: &mut Ui, Desk { editor, document, .. }: &mut Desk) {
     let level = document.level();
     let size = level.area.bounds.size().max_element();
@@ -195,6 +207,8 @@ fn selection(ui: &mut Ui, Desk { editor, document, .. }: &mut Desk) {
             let wall = shapes::in_place_of(old, Obstacle::wall(points.clone(), thickness));
             document.edit().obstacles[index].obstacle = wall;
         }
+    } else if let Some(Selection::Link { link, .. }) = editor.selection {
+        links::show_settings(ui, document, link);
     } else if let Some(Selection::Site { goal, site }) = editor.selection {
         let old = level.goals[goal].sites[site];
         if let Some(cost) = number(ui, "Starting cost", old.cost(), 10.0 * size) {

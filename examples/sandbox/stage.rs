@@ -2,8 +2,9 @@
 
 use bevy::prelude::*;
 use bevy_l1_path::{
+    Floor,
     inspector::Inspector,
-    level::{Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle},
+    level::{Level, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelObstacle},
     prelude::*,
 };
 
@@ -56,6 +57,7 @@ impl<T: Clone + PartialEq> Mirror<T> {
 pub struct Stage {
     areas: Mirror<LevelArea>,
     obstacles: Mirror<LevelObstacle>,
+    links: Mirror<LevelLink>,
     /// Each goal with its area.
     goals: Mirror<(NavGoal, Option<Entity>)>,
     sites: Mirror<(Entity, Site)>,
@@ -70,7 +72,7 @@ impl Stage {
     }
 
     fn sync(&mut self, commands: &mut Commands, level: &Level) {
-        let Self { areas, obstacles, goals, sites, agents } = self;
+        let Self { areas, obstacles, links, goals, sites, agents } = self;
         areas.sync(commands, "area", level.areas(), |area, entity| {
             let mut nav = NavArea::new(area.bounds)
                 .with_clearance(area.clearance)
@@ -79,7 +81,14 @@ impl Stage {
             entity.insert((nav, NavLayers(area.layers)));
         });
         obstacles.sync(commands, "obstacle", &level.obstacles, |entry, entity| {
-            entity.insert((NavObstacle::from(entry.obstacle.clone()), NavLayers(entry.layers)));
+            entity.insert((
+                NavObstacle::from(entry.obstacle.clone()),
+                NavLayers(entry.layers),
+                NavFloor::from(entry.floor),
+            ));
+        });
+        links.sync(commands, "link", &level.links, |entry, entity| {
+            entity.insert((NavLink::from(entry), NavLayers(entry.layers)));
         });
         let settings = |goal: &LevelGoal| {
             let mut nav = NavGoal::group();
@@ -96,15 +105,21 @@ impl Stage {
         };
         let all_sites: Vec<_> = level.goals.iter().zip(&goals.0).flat_map(owned).collect();
         sites.sync(commands, "site", &all_sites, |&(goal, site), entity| {
-            entity.insert((NavSite::of(goal).with_cost(site.cost()), at(site.position())));
+            entity.insert((
+                NavSite::of(goal).with_cost(site.cost()),
+                at(site.position()),
+                NavFloor::from(site.floor()),
+            ));
         });
         agents.sync(commands, "agent", &level.agents, |agent, entity| {
             let mut nav = NavAgent::new(agent.speed).with_arrival_distance(agent.arrival_distance);
             (nav.strict, nav.paused, nav.speed_by_ground) =
                 (agent.strict, agent.paused, agent.speed_by_ground);
-            entity.insert((nav, at(agent.position), Home(agent.position)));
+            let home = Home(agent.floor.at(agent.position));
+            entity.remove::<NavCrossing>().insert((nav, home.place(), home));
             let goal = agent.goal.and_then(|goal| goals.entity(goal)).map(NavTarget::Goal);
-            set(entity, goal.or(agent.point.map(NavTarget::Point)));
+            let floor = agent.point_floor.unwrap_or(agent.floor).into();
+            set(entity, goal.or(agent.point.map(|point| NavTarget::PointOn(point, floor))));
             set(entity, areas.entity(agent.area).map(InNavArea));
             let avoidance = |(radius, horizon)| NavAvoidance::new(radius).with_horizon(horizon);
             set(entity, agent.avoidance.map(avoidance));
@@ -142,4 +157,25 @@ pub fn share_goal(
     if let Some(index) = stage.goals.0.iter().position(|&(_, g)| Some(g) == inspector.goal()) {
         editor.goal = index;
     }
+}
+
+/// The same for the floor. The one in view is built even while it is empty, so that it can be drawn on.
+pub fn share_floor(
+    mut commands: Commands,
+    (mut editor, mut document): (ResMut<Editor>, ResMut<Document>),
+    mut inspector: ResMut<Inspector>,
+    mut shared: Local<(Floor, Option<Entity>)>,
+) {
+    let floor = if editor.floor == shared.0 { inspector.floor() } else { editor.floor };
+    if floor == shared.0 {
+        return;
+    }
+    editor.go_to_floor(floor, &mut document);
+    inspector.select_floor(floor);
+    let marker = *shared.1.get_or_insert_with(|| commands.spawn_empty().id());
+    // A grid of one free tile blocks nothing.
+    commands
+        .entity(marker)
+        .insert((NavTiles::new(1, 1).expect("a grid may have one tile"), NavFloor::from(floor)));
+    shared.0 = floor;
 }

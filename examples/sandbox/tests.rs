@@ -5,8 +5,9 @@ use bevy_l1_path::{ObstacleShape, prelude::*};
 
 use crate::{
     document::{Document, Origin, SAMPLES},
-    editor::{Editor, Handles, Pointer, Tool},
+    editor::{Editor, Tool},
     options::Options,
+    picking::{Handles, Pointer},
     shapes,
 };
 
@@ -161,8 +162,29 @@ fn every_sample_is_one_connected_space_with_free_sites() {
         let document = Document::open(Origin::Sample(sample)).unwrap();
         let domain = document.level().builder().build().unwrap();
         assert_eq!(domain.stats().components, 1, "{}", sample.name);
-        domain.map_of(document.level().goals[0].sites.clone()).expect(sample.name);
+        let linked = document.level().linked_domain(&document.level().area).unwrap();
+        let map = linked.map_of(document.level().goals[0].sites.clone()).expect(sample.name);
+        for end in linked.links().iter().flat_map(|link| link.ends()) {
+            map.distance(end).expect(sample.name);
+        }
     }
+}
+
+#[test]
+fn a_link_is_placed_across_floors_and_each_floor_keeps_its_own_shapes() {
+    let mut bench = Bench::with_square();
+    bench.choose(Tool::Link).click([40.0, 40.0]);
+    bench.editor.go_to_floor(1.into(), &mut bench.document);
+    bench.click([20.0, 20.0]).choose(Tool::Select).drag([20.0, 20.0], [24.0, 20.0]);
+    bench.drag([15.0, 15.0], [55.0, 25.0]);
+    assert_eq!(bench.corners()[0], [10.0, 10.0], "the square is on the floor below");
+    bench.choose(Tool::Rectangle).drag([50.0, 50.0], [60.0, 60.0]);
+    let level = bench.document.level();
+    let ends = level.links[0].link.ends().map(|end| (end.floor.number(), end.position));
+    assert_eq!(ends, [(0, vec2(40.0, 40.0)), (1, vec2(24.0, 20.0))]);
+    assert_eq!(level.obstacles[1].floor.number(), 1);
+    bench.choose(Tool::Select).click([24.0, 20.0]).delete();
+    assert_eq!(bench.document.level().links, []);
 }
 
 #[test]

@@ -43,8 +43,10 @@ impl Domain {
     }
 
     /// The cost of the cheapest ground that an agent can stand on, found in O(n).
-    #[cfg(feature = "plugin")]
     pub(crate) fn least_cost(&self) -> f32 {
+        if !self.has_costs() {
+            return 1.0;
+        }
         let mesh = &self.space().mesh;
         self.hierarchy()
             .junctions()

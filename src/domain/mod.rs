@@ -312,18 +312,15 @@ impl Domain {
         self
     }
 
-    /// Lends `work` buffers that an earlier search left behind, or else new ones.
-    pub(crate) fn with_workspace<W: Any + Send, T>(
-        &self,
-        new: impl FnOnce() -> W,
-        work: impl FnOnce(&mut W) -> T,
-    ) -> T {
-        let shelf = || self.0.workspaces.lock().unwrap_or_else(PoisonError::into_inner);
-        let spare = shelf().pop().and_then(|spare| spare.downcast().ok());
-        let mut workspace = spare.unwrap_or_else(|| Box::new(new()));
-        let result = work(&mut workspace);
-        shelf().push(workspace);
-        result
+    /// Buffers that an earlier search left behind, or else new ones.
+    pub(crate) fn take_workspace<W: Any + Send>(&self, new: impl FnOnce() -> W) -> Box<W> {
+        let spare = self.0.workspaces.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        spare.and_then(|spare| spare.downcast().ok()).unwrap_or_else(|| Box::new(new()))
+    }
+
+    /// Keeps an emptied workspace for the next search.
+    pub(crate) fn return_workspace(&self, workspace: Box<dyn Any + Send>) {
+        self.0.workspaces.lock().unwrap_or_else(PoisonError::into_inner).push(workspace);
     }
 }
 

@@ -1,4 +1,4 @@
-//! What moves, and so is drawn anew each frame: agents, their paths and the goals' sites.
+//! What moves, and so is drawn anew each frame: agents, their paths, links and the goals' sites.
 
 use std::collections::HashMap;
 
@@ -9,10 +9,11 @@ use super::{
     camera::OverlayCamera,
     drawing::segment_key,
     layers::{Layers, Slot},
+    links,
     overlay::{self as pen, Overlay},
     sketch::{Pen, Sketch},
 };
-use crate::plugin::{AgentPaths, InNavArea, NavStatus, Pathfinder};
+use crate::plugin::{AgentPaths, InNavArea, NavFloor, NavStatus, Pathfinder};
 
 /// Agents in view beyond which they shrink to small dots, and beyond which to single pixels.
 const CROWDS: [usize; 2] = [1_000, 12_000];
@@ -21,7 +22,7 @@ const CROWDS: [usize; 2] = [1_000, 12_000];
 const MOST_PATHS: usize = 200;
 const MOST_SEGMENTS: usize = 3_000;
 
-/// The agents of the inspected area.
+/// The agents of the inspected area and floor.
 #[derive(SystemParam)]
 pub(super) struct Agents<'w, 's> {
     pub inspector: Res<'w, Inspector>,
@@ -31,15 +32,23 @@ pub(super) struct Agents<'w, 's> {
     query: Query<'w, 's, AgentData>,
 }
 
-type AgentData = (Entity, &'static GlobalTransform, &'static NavStatus, Option<&'static InNavArea>);
+type AgentData = (
+    Entity,
+    &'static GlobalTransform,
+    &'static NavStatus,
+    Option<&'static InNavArea>,
+    Option<&'static NavFloor>,
+);
 
 impl Agents<'_, '_> {
     pub fn iter(&self) -> impl Iterator<Item = (Entity, Vec2, NavStatus)> {
         let inspected = self.inspector.area_in(&self.pathfinder).and_then(|area| area.entity());
         let default = self.pathfinder.default_area().ok().and_then(|area| area.entity());
-        self.query.iter().filter_map(move |(entity, transform, &status, area)| {
+        self.query.iter().filter_map(move |(entity, transform, &status, area, floor)| {
             let point = self.camera.plane.project(transform.translation());
-            (area.map(|area| area.0).or(default) == inspected).then_some((entity, point, status))
+            let is_on_the_floor = self.inspector.floor == floor.copied().unwrap_or_default().into();
+            (is_on_the_floor && area.map(|area| area.0).or(default) == inspected)
+                .then_some((entity, point, status))
         })
     }
 
@@ -89,10 +98,10 @@ impl Agents<'_, '_> {
         let inspected = self.inspector.goal_in(&self.pathfinder).map(|goal| goal.entity());
         let mut sketch = Sketch::default();
         for goal in self.inspector.goals_in(&self.pathfinder) {
-            let sites = goal.map().map_or(&[][..], |map| map.sites());
+            let sites = goal.linked_map().map_or(&[][..], |map| map.sites());
             let stands_out = Some(goal.entity()) == inspected && sites.len() <= CROWDS[0];
             let pens: &[Pen] = if stands_out { &pen::TARGET } else { &[pen::OTHER_SITE] };
-            for site in sites {
+            for site in sites.iter().filter(|site| site.floor() == self.inspector.floor) {
                 pens.iter().for_each(|&pen| sketch.dot(pen, site.position()));
             }
         }
@@ -101,8 +110,8 @@ impl Agents<'_, '_> {
 }
 
 fn is_under_way(status: NavStatus) -> bool {
-    use NavStatus::{Escaping, Moving, MovingNear, Pending};
-    matches!(status, Moving | MovingNear | Escaping | Pending)
+    use NavStatus::{Crossing, Escaping, Moving, MovingNear, Pending};
+    matches!(status, Moving | MovingNear | Escaping | Pending | Crossing)
 }
 
 pub(super) fn draw(agents: Agents, mut layers: ResMut<Layers>) {
@@ -112,5 +121,12 @@ pub(super) fn draw(agents: Agents, mut layers: ResMut<Layers>) {
     };
     put(Overlay::Agents, &|| agents.dots());
     put(Overlay::Paths, &|| agents.routes());
+    let linked =
+        agents.inspector.area_in(&agents.pathfinder).and_then(|area| area.linked_domain().ok());
+    put(Overlay::Links, &|| {
+        linked
+            .map(|it| links::sketch(it, agents.inspector.floor, &agents.camera))
+            .unwrap_or_default()
+    });
     layers.put(Slot::Sites, agents.sites().into_mesh());
 }

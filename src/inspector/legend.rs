@@ -28,11 +28,15 @@ pub(super) fn show(
 ) {
     let Ok(context) = contexts.ctx_mut() else { return };
     let has_goal = inspector.goal_in(&pathfinder).is_some_and(|goal| goal.map().is_ok());
-    let area = inspector.area_in(&pathfinder);
+    let area = inspector.floor_in(&pathfinder);
+    let area = area.as_ref();
     let has_clearance = area.is_some_and(|area| area.settings().clearance.size() > 0.0);
     let overlays = inspector.shown().filter(|overlay| has_goal || overlay.source() != Source::Map);
     let has_costs = area.is_some_and(|area| area.domain().is_ok_and(Domain::has_costs));
     let overlays = overlays.filter(|&overlay| has_costs || overlay != Overlay::Costs);
+    let has_links =
+        area.is_some_and(|area| area.linked_domain().is_ok_and(|it| !it.links().is_empty()));
+    let overlays = overlays.filter(|&overlay| has_links || overlay != Overlay::Links);
     let entries = overlays.flat_map(Overlay::legend).chain(has_goal.then_some((pen::SITE, "goal")));
     let entries = entries.filter(|&(pen, _)| has_clearance || pen != pen::CLEARANCE);
     let side = if inspector.panel { panel::OUTER_WIDTH + MARGIN } else { 0.0 };

@@ -17,6 +17,7 @@ mod drawing;
 mod history;
 mod layers;
 mod legend;
+mod links;
 mod main_camera;
 mod material;
 mod overlay;

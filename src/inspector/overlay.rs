@@ -40,6 +40,8 @@ pub enum Overlay {
     Edit,
     /// Cheap and dear ground, and the lines where an agent's cost changes.
     Costs,
+    /// The links with an end on the floor, and those that lead nowhere.
+    Links,
 }
 
 pub(super) const GROUND: Pen = Pen::fill(tint::GROUND);
@@ -68,6 +70,9 @@ pub(super) const CORE_EDGE: Pen = Pen::dashed(tint::CORE, 1.0);
 pub(super) const CORE_VERTEX: Pen = Pen::disc(tint::CORE, 7.0);
 pub(super) const DIAGONAL: Pen = Pen::line(tint::DIAGONAL, 1.0);
 pub(super) const TREE: Pen = Pen::line(tint::TREE, 1.5);
+pub(super) const LINK: Pen = Pen::line(tint::LINK, 2.0);
+pub(super) const FLOOR_LINK: Pen = Pen::dashed(tint::FLOOR_LINK, 2.0);
+pub(super) const SHUT_LINK: Pen = Pen::dashed(tint::IDLE_AGENT, 1.2);
 pub(super) const PATH: Pen = Pen::line(tint::PATH.alpha(0.4), 1.0);
 pub(super) const AGENT: Pen = Pen::disc(tint::AGENT, 9.0);
 pub(super) const IDLE_AGENT: Pen = Pen::disc(tint::IDLE_AGENT, 7.0);
@@ -103,6 +108,7 @@ impl Overlay {
         Self::Hourglasses,
         Self::Triangulation,
         Self::Tree,
+        Self::Links,
         Self::Paths,
         Self::Agents,
         Self::Edit,
@@ -124,6 +130,7 @@ impl Overlay {
             Self::Agents => "Agents",
             Self::Edit => "Last edit",
             Self::Costs => "Terrain costs",
+            Self::Links => "Links",
         }
     }
 
@@ -149,13 +156,16 @@ impl Overlay {
             Self::Agents => vec![(AGENT, "agent"), (IDLE_AGENT, "stopped")],
             Self::Edit => vec![(EDITED, "rebuilt by the last edit")],
             Self::Costs => vec![(CHEAP, "cheap"), (DEAR, "dear"), (COST_BORDER, "cost changes")],
+            Self::Links => {
+                vec![(LINK, "link"), (FLOOR_LINK, "to another floor"), (SHUT_LINK, "shut")]
+            }
         }
     }
 
     pub(super) fn source(self) -> Source {
         match self {
             Self::Distance | Self::Voronoi | Self::Cells | Self::Tree => Source::Map,
-            Self::Paths | Self::Agents => Source::Agents,
+            Self::Paths | Self::Agents | Self::Links => Source::Agents,
             _ => Source::Domain,
         }
     }
@@ -183,7 +193,7 @@ impl FromStr for Overlay {
         Self::ALL.iter().copied().find(named).ok_or_else(|| BuildError::Unreadable {
             text: text.to_owned(),
             expected: "obstacles, distance, voronoi, cells, bays, corridors, hourglasses, \
-                       triangulation, tree, paths, agents, edit or costs",
+                       triangulation, tree, paths, agents, edit, costs or links",
         })
     }
 }

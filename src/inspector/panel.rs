@@ -40,6 +40,7 @@ pub(super) fn show(
             egui::ScrollArea::vertical().show(ui, |ui| {
                 header(ui, inspector, &pathfinder);
                 subject(ui, inspector, &pathfinder, &name);
+                floors(ui, inspector, &pathfinder);
                 problems(ui, inspector, &pathfinder, &redraw, &name);
                 section(ui, "Overlays");
                 overlays(ui, inspector);
@@ -96,6 +97,21 @@ fn subject(
         let goals = inspector.goals_in(pathfinder).iter().map(|goal| goal.entity()).collect();
         inspector.goal = pick(ui, "goal", goal, goals).or(inspector.goal);
     });
+}
+
+/// A button for each floor, unless the area has only the one that is shown.
+fn floors(ui: &mut Ui, inspector: &mut Inspector, pathfinder: &Pathfinder) {
+    let Some(Ok(linked)) = inspector.area_in(pathfinder).map(|area| area.linked_domain()) else {
+        return;
+    };
+    if linked.floors().any(|(floor, _)| floor != inspector.floor) {
+        ui.horizontal_wrapped(|ui| {
+            ui.weak("Floor");
+            for (floor, _) in linked.floors() {
+                ui.selectable_value(&mut inspector.floor, floor, floor.to_string());
+            }
+        });
+    }
 }
 
 fn problems(
@@ -159,13 +175,14 @@ fn fraction(ui: &mut Ui, value: &mut f32, spare: f32) -> egui::Response {
 }
 
 fn counts(ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder, agents: usize) {
-    let Some(Ok(domain)) = inspector.area_in(pathfinder).map(|area| area.domain()) else { return };
+    let area = inspector.floor_in(pathfinder);
+    let Some(Ok(domain)) = area.as_ref().map(|area| area.domain()) else { return };
     let stats = domain.stats();
     let pair = |first, second| format!("{}  ·  {}", count(first), count(second));
     fact(ui, "Obstacles · vertices", pair(stats.obstacles, stats.vertices));
     fact(ui, "Triangles · parts", pair(stats.triangles, stats.components));
     fact(ui, "Junctions · corridors", pair(stats.junctions, stats.corridors));
-    let map = inspector.goal_in(pathfinder).and_then(|goal| goal.map().ok());
+    let map = inspector.map_in(pathfinder);
     if let Some(map) = map {
         fact(ui, "Sites · labels", pair(map.sites().len(), map.stats().labels));
     }

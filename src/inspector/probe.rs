@@ -13,7 +13,7 @@ use super::{
     widgets::{self, fact},
 };
 use crate::{
-    NavError,
+    Floor, NavError,
     plugin::{GoalState, NavStatus, NavTarget, Pathfinder},
 };
 
@@ -67,9 +67,9 @@ impl Probe<'_> {
         });
     }
 
-    fn point(&self, point: Vec2, goal: &GoalState, pathfinder: &Pathfinder) {
+    fn point(&self, floor: Floor, point: Vec2, goal: &GoalState, pathfinder: &Pathfinder) {
         // Off free space there is nothing to tell that the map does not show.
-        let path = match pathfinder.path(goal.entity(), point) {
+        let path = match pathfinder.on_floor(floor).path(goal.entity(), point) {
             Ok(path) => path,
             Err(error @ NavError::Unreachable) => {
                 return self.card("l1_path_point", point, |ui| _ = ui.label(error.to_string()));
@@ -77,7 +77,7 @@ impl Probe<'_> {
             Err(_) => return,
         };
         let root = path.points()[1];
-        self.path(path.points());
+        path.legs().filter(|leg| leg.0 == floor).for_each(|leg| self.path(leg.1.points()));
         self.ring(root, 5.0);
         if self.context.input(|input| input.pointer.time_since_last_movement()) < CARD_DELAY {
             return;
@@ -85,7 +85,11 @@ impl Probe<'_> {
         self.card("l1_path_point", point, |ui| {
             fact(ui, "Point", widgets::point(point));
             fact(ui, "Distance", widgets::number(path.length()));
-            if goal.map().is_ok_and(|map| map.domain().has_costs()) {
+            if goal
+                .linked_map()
+                .and_then(|map| map.floor(floor))
+                .is_ok_and(|map| map.domain().has_costs())
+            {
                 fact(ui, "Cost here", widgets::number(path.step_costs().next().unwrap_or(1.0)));
             }
             if let Some(site) = path.site().and_then(|site| goal.site_entity(site)) {
@@ -93,6 +97,9 @@ impl Probe<'_> {
             }
             fact(ui, "Root", widgets::point(root));
             fact(ui, "Turns", widgets::count(path.points().len() - 2));
+            if path.links().len() > 0 {
+                fact(ui, "Links", widgets::count(path.links().len()));
+            }
         });
     }
 
@@ -105,6 +112,9 @@ impl Probe<'_> {
                     (self.names)(entity)
                 }
                 Some(&NavTarget::Point(point)) => widgets::point(point),
+                Some(&NavTarget::PointOn(point, floor)) => {
+                    format!("{}, floor {}", widgets::point(point), floor.0)
+                }
                 None => "none".into(),
             };
             fact(ui, "Target", target);
@@ -150,6 +160,6 @@ pub(super) fn show(
     } else if let Some(point) = cursor.filter(|_| !held).and_then(|cursor| camera.to_plane(cursor))
         && let Some(goal) = inspector.goal_in(pathfinder)
     {
-        probe.point(point, goal, pathfinder);
+        probe.point(inspector.floor, point, goal, pathfinder);
     }
 }

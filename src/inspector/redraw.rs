@@ -125,10 +125,9 @@ pub(super) fn refresh(
         *scale = map.model.as_ref().and_then(|model| model.scale()).unwrap_or(*scale);
     }
     let wanted: Vec<_> = inspector.shown().filter(|o| o.source() != Source::Agents).collect();
-    let area = inspector.area_in(&pathfinder).filter(|area| area.domain().is_ok());
-    domain.start(area, &wanted, &mut layers);
-    let goal = inspector.goal_in(&pathfinder).and_then(|goal| goal.map().ok());
-    map.start(goal, &wanted, &mut layers);
+    let area = inspector.floor_in(&pathfinder).filter(|area| area.domain().is_ok());
+    domain.start(area.as_ref(), &wanted, &mut layers);
+    map.start(inspector.map_in(&pathfinder), &wanted, &mut layers);
     let up_to_date = domain.task.is_none() && map.task.is_none();
     inspector.reborrow().map_unchanged(|own| &mut own.up_to_date).set_if_neq(up_to_date);
 }

@@ -5,7 +5,10 @@ use std::collections::BTreeSet;
 use bevy::prelude::*;
 
 use super::Overlay;
-use crate::plugin::{AreaState, GoalState, Pathfinder};
+use crate::{
+    Floor, ShortestPathMap,
+    plugin::{AreaState, GoalState, Pathfinder},
+};
 
 /// What the inspector shows. Its panel changes the same settings.
 ///
@@ -26,23 +29,32 @@ pub struct Inspector {
     toggle_key: Option<KeyCode>,
     pub(super) area: Option<Entity>,
     pub(super) goal: Option<Entity>,
+    pub(super) floor: Floor,
     /// How far the wavefront has spread, from 0 at the goal to 1 at the farthest point.
     pub(super) front: f32,
     pub(super) playing: bool,
     pub(super) up_to_date: bool,
 }
 
-/// Visible, with the panel, obstacles, costs, agents and their paths.
+/// Visible, with the panel, obstacles, costs, links, agents and their paths.
 impl Default for Inspector {
     fn default() -> Self {
         Self {
             visible: true,
             panel: true,
-            overlays: [Overlay::Obstacles, Overlay::Costs, Overlay::Paths, Overlay::Agents].into(),
+            overlays: [
+                Overlay::Obstacles,
+                Overlay::Costs,
+                Overlay::Links,
+                Overlay::Paths,
+                Overlay::Agents,
+            ]
+            .into(),
             opacity: 0.7,
             toggle_key: Some(KeyCode::F12),
             area: None,
             goal: None,
+            floor: Floor::GROUND,
             front: 1.0,
             playing: false,
             up_to_date: false,
@@ -95,6 +107,16 @@ impl Inspector {
         self.goal = goal;
     }
 
+    /// The floor that was picked, here or in the panel.
+    pub fn floor(&self) -> Floor {
+        self.floor
+    }
+
+    /// Picks the floor that the overlays show.
+    pub fn select_floor(&mut self, floor: impl Into<Floor>) {
+        self.floor = floor.into();
+    }
+
     /// Whether the overlays show the latest builds. They are drawn in the background, so wait for
     /// this before taking a picture.
     pub fn is_up_to_date(&self) -> bool {
@@ -119,6 +141,16 @@ impl Inspector {
     pub(super) fn goal_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a GoalState> {
         let picked = self.goal.and_then(|goal| pathfinder.goal(goal).ok());
         picked.or_else(|| self.goals_in(pathfinder).into_iter().next())
+    }
+
+    /// The inspected area on the inspected floor.
+    pub(super) fn floor_in(&self, pathfinder: &Pathfinder) -> Option<AreaState> {
+        Some(self.area_in(pathfinder)?.on_floor(self.floor))
+    }
+
+    /// The inspected floor's part of the inspected goal's map.
+    pub(super) fn map_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a ShortestPathMap> {
+        self.goal_in(pathfinder)?.linked_map().ok()?.floor(self.floor).ok()
     }
 
     /// The goals of the inspected area, in a steady order.

@@ -17,6 +17,7 @@
 mod disk;
 mod error;
 mod legend;
+mod links;
 mod moving_ai;
 mod parts;
 mod read;
@@ -26,13 +27,16 @@ mod text;
 mod values;
 mod write;
 
-use std::path::Path;
+use std::{collections::BTreeSet, path::Path};
 
 pub use error::LevelError;
 pub use legend::Legend;
-pub use parts::{ALL_LAYERS, LevelAgent, LevelArea, LevelGoal, LevelObstacle, LevelPlane};
+pub use parts::{
+    ALL_LAYERS, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelLinkMotion, LevelObstacle,
+    LevelPlane,
+};
 
-use crate::{Bounds, Domain, DomainBuilder, Prices};
+use crate::{Bounds, BuildError, Domain, DomainBuilder, Floor, Link, LinkedDomain, Prices};
 use error::Fault;
 
 /// The newest version of `.nav.ron`. A level is saved in the oldest that holds it.
@@ -49,11 +53,12 @@ pub const MAX_BRACKETS: usize = 16_000_000;
 /// stack. No valid level is this deep.
 pub const MAX_NESTING: usize = 32;
 
-/// Areas, obstacles, zones, goals and agents, as plain data.
+/// Areas, obstacles, zones, links, goals and agents, as plain data.
 ///
 /// - Read: [`load`](Self::load), [`from_bytes`](Self::from_bytes).
 /// - Write: [`save`](Self::save), [`to_ron`](Self::to_ron).
-/// - Navigate: [`builder`](Self::builder), [`builder_for`](Self::builder_for).
+/// - Navigate: [`builder`](Self::builder), [`builder_for`](Self::builder_for), and with links and
+///   floors [`linked_domain`](Self::linked_domain).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Level {
@@ -65,6 +70,8 @@ pub struct Level {
     pub obstacles: Vec<LevelObstacle>,
     /// The zones of all areas: obstacles [with ground](crate::Obstacle::with_ground).
     pub zones: Vec<LevelObstacle>,
+    /// The links of all areas, numbered from 0.
+    pub links: Vec<LevelLink>,
     /// The goals, numbered from 0.
     pub goals: Vec<LevelGoal>,
     /// The agents.
@@ -79,6 +86,7 @@ impl Level {
             more_areas: Vec::new(),
             obstacles: Vec::new(),
             zones: Vec::new(),
+            links: Vec::new(),
             goals: Vec::new(),
             agents: Vec::new(),
         }
@@ -152,18 +160,50 @@ impl Level {
         std::iter::once(&self.area).chain(&self.more_areas)
     }
 
-    /// A builder for the main area's domain.
+    /// A builder for the main area's ground floor.
     pub fn builder(&self) -> DomainBuilder {
         self.builder_for(&self.area)
     }
 
-    /// A builder with the area's settings, and the obstacles and zones that share a layer with it.
+    /// A builder with the area's settings, and the obstacles and zones of the ground floor that share a
+    /// layer with it.
     pub fn builder_for(&self, area: &LevelArea) -> DomainBuilder {
+        self.builder_on(area, Floor::GROUND)
+    }
+
+    /// The ground floor, and every other that anything in the level names.
+    pub fn floors(&self) -> BTreeSet<Floor> {
+        let shapes = self.obstacles.iter().chain(&self.zones).map(|entry| entry.floor);
+        let ends = self.links.iter().flat_map(|entry| entry.link.ends()).map(|end| end.floor);
+        let sites = self.goals.iter().flat_map(|goal| &goal.sites).map(|site| site.floor());
+        let agents =
+            self.agents.iter().flat_map(|agent| agent.point_floor.into_iter().chain([agent.floor]));
+        shapes.chain(ends).chain(sites).chain(agents).chain([Floor::GROUND]).collect()
+    }
+
+    /// Builds every floor of an area, and joins them by the links. A link's id is its place in
+    /// [`links`](Self::links). Those that are switched off or share no layer with the area are shut.
+    ///
+    /// # Errors
+    /// If a floor does not build, or a link is malformed.
+    pub fn linked_domain(&self, area: &LevelArea) -> Result<LinkedDomain, BuildError> {
+        let floors = self.floors();
+        BuildError::check_limit("floors", floors.len(), crate::limits::MAX_FLOORS)?;
+        let build = |floor| Ok((floor, self.builder_on(area, floor).build()?));
+        let link = |entry: &LevelLink| -> Link {
+            let is_open = entry.enabled && entry.layers & area.layers != 0;
+            if is_open { entry.link } else { entry.link.with_cost(f32::INFINITY) }
+        };
+        let floors = floors.into_iter().map(build).collect::<Result<Vec<_>, BuildError>>()?;
+        LinkedDomain::new(floors, self.links.iter().map(link))
+    }
+
+    fn builder_on(&self, area: &LevelArea, floor: Floor) -> DomainBuilder {
         let obstacles = self
             .obstacles
             .iter()
             .chain(&self.zones)
-            .filter(|entry| entry.layers & area.layers != 0);
+            .filter(|entry| entry.layers & area.layers != 0 && entry.floor == floor);
         let builder = Domain::builder(area.bounds)
             .metric(area.metric.clone())
             .clearance(area.clearance)
@@ -185,7 +225,9 @@ impl Level {
 
     fn has_settings_of_version_2(&self) -> bool {
         self.areas().any(|area| area.prices != Prices::default())
-            || self.agents.iter().any(|agent| agent.speed_by_ground)
+            || self.agents.iter().any(|agent| agent.speed_by_ground || agent.point_floor.is_some())
+            || !self.links.is_empty()
+            || self.floors().len() > 1
     }
 }
 

@@ -2,7 +2,9 @@
 
 use glam::Vec2;
 
-use crate::{Bounds, Clearance, Metric, NavPolygon, Obstacle, PathStyle, Prices, Site};
+use crate::{
+    Bounds, Clearance, Floor, Link, Metric, NavPolygon, Obstacle, PathStyle, Prices, Site,
+};
 
 /// The layer mask of areas and obstacles that name none.
 pub const ALL_LAYERS: u32 = u32::MAX;
@@ -64,12 +66,59 @@ pub struct LevelObstacle {
     pub obstacle: Obstacle,
     /// It counts in each area whose mask shares a bit with this one.
     pub layers: u32,
+    /// The floor that it is on.
+    pub floor: Floor,
 }
 
 impl LevelObstacle {
-    /// An obstacle on every layer.
+    /// An obstacle of the ground floor, on every layer.
     pub fn new(obstacle: impl Into<Obstacle>) -> Self {
-        Self { obstacle: obstacle.into(), layers: ALL_LAYERS }
+        Self { obstacle: obstacle.into(), layers: ALL_LAYERS, floor: Floor::GROUND }
+    }
+}
+
+/// How agents in a Bevy world get across a link.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LevelLinkMotion {
+    /// In a straight line, at their own speed.
+    #[default]
+    Glide,
+    /// At once.
+    Instant,
+    /// The game takes them across.
+    Manual,
+}
+
+/// A link, the areas it counts in, and how agents cross it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LevelLink {
+    /// Its ends, cost and direction.
+    pub link: Link,
+    /// It counts in each area whose mask shares a bit with this one.
+    pub layers: u32,
+    /// No path takes it while this is false.
+    pub enabled: bool,
+    /// How agents get across.
+    pub motion: LevelLinkMotion,
+    /// How much higher its second end is than its first, off the area's plane.
+    pub rise: f32,
+    /// How many agents may be on it at once, if not any number.
+    pub capacity: Option<u32>,
+}
+
+impl LevelLink {
+    /// A level link on every layer, across which any number of agents glide.
+    pub fn new(link: Link) -> Self {
+        Self {
+            link,
+            layers: ALL_LAYERS,
+            enabled: true,
+            motion: LevelLinkMotion::Glide,
+            rise: 0.0,
+            capacity: None,
+        }
     }
 }
 
@@ -77,7 +126,7 @@ impl LevelObstacle {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LevelGoal {
-    /// The sites, with their starting costs.
+    /// The sites, with their starting costs and floors.
     pub sites: Vec<Site>,
     /// The area's place in [`Level::areas`](super::Level::areas).
     pub area: usize,
@@ -125,6 +174,10 @@ pub struct LevelAgent {
     pub avoidance: Option<(f32, f32)>,
     /// Its speed is divided by the cost of the ground that it is on.
     pub speed_by_ground: bool,
+    /// The floor that it stands on.
+    pub floor: Floor,
+    /// The floor of its `point`, if that is not its own.
+    pub point_floor: Option<Floor>,
 }
 
 impl LevelAgent {
@@ -144,6 +197,8 @@ impl LevelAgent {
             velocity_only: false,
             avoidance: None,
             speed_by_ground: false,
+            floor: Floor::GROUND,
+            point_floor: None,
         }
     }
 }

@@ -6,8 +6,11 @@ use serde::Deserialize;
 use super::{
     Legend, Level, LevelAgent, LevelArea, LevelGoal, LevelPlane, MAX_BRACKETS, MAX_NESTING,
     error::Fault,
+    links,
     shapes::{CheckedShape, Outline},
-    values::{Cost, Layers, Number, Parsed, Point, Rectangle, Size, Version, fault_at},
+    values::{
+        Cost, FloorNumber, Layers, Number, Parsed, Point, Rectangle, Size, Version, fault_at,
+    },
 };
 use crate::{Clearance, Metric, PathStyle, Prices, Site};
 
@@ -37,6 +40,8 @@ struct File<'a> {
     obstacles: Vec<CheckedShape<'a, false>>,
     #[serde(default, borrow)]
     zones: Vec<CheckedShape<'a, true>>,
+    #[serde(default)]
+    links: Vec<links::Entry>,
     #[serde(default, borrow)]
     goals: Vec<Goal<'a>>,
     #[serde(default, borrow)]
@@ -139,7 +144,9 @@ struct Goal<'a> {
 
 impl Goal<'_> {
     fn resolve(self, areas: &References) -> Result<LevelGoal, Fault> {
-        let site = |point: CostedPoint| Site::new(point.position.0).with_cost(point.cost.0);
+        let site = |point: CostedPoint| {
+            Site::new(point.position.0).with_cost(point.cost.0).on_floor(point.floor.0)
+        };
         Ok(LevelGoal {
             sites: self.sites.into_iter().map(site).collect(),
             area: areas.resolve(self.area)?.unwrap_or(0),
@@ -155,6 +162,8 @@ struct CostedPoint {
     position: Point,
     #[serde(default)]
     cost: Number,
+    #[serde(default)]
+    floor: FloorNumber,
 }
 
 #[derive(Deserialize)]
@@ -182,6 +191,9 @@ struct Agent<'a> {
     avoidance: Option<Avoidance>,
     #[serde(default)]
     speed_by_ground: bool,
+    #[serde(default)]
+    floor: FloorNumber,
+    point_floor: Option<FloorNumber>,
 }
 
 impl Agent<'_> {
@@ -203,6 +215,8 @@ impl Agent<'_> {
             velocity_only: self.velocity_only,
             avoidance: self.avoidance.map(|avoidance| (avoidance.radius.0, avoidance.horizon.0)),
             speed_by_ground: self.speed_by_ground,
+            floor: self.floor.0,
+            point_floor: self.point_floor.map(|floor| floor.0),
         })
     }
 }
@@ -274,6 +288,7 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
             .into_iter()
             .map(|it| it.resolve(text, legend))
             .collect::<Result<_, _>>()?,
+        links: file.links.into_iter().map(Into::into).collect(),
         goals: file.goals.into_iter().map(|goal| goal.resolve(&areas)).collect::<Result<_, _>>()?,
         agents: file
             .agents
@@ -286,7 +301,8 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
             .lines()
             .position(|line| line.split("//").take(1).any(|it| it.contains("version")))
             .unwrap_or(0);
-        return Err(Fault::new("a level with terrain costs needs `version: 2`").on_line(line + 1));
+        return Err(Fault::new("a level with terrain costs, links or floors needs `version: 2`")
+            .on_line(line + 1));
     }
     Ok(level)
 }

@@ -7,7 +7,7 @@ use super::{
     error::Fault,
     legend::Tile,
     rows::{self, Letters},
-    values::{Cost, Layers, Point, Rows, Size, Transform, fault_at},
+    values::{Cost, FloorNumber, Layers, Point, Rows, Size, Transform, fault_at},
 };
 use crate::{Ground, NavPolygon, Obstacle, TileGrid};
 
@@ -56,6 +56,8 @@ enum Shape<'a> {
         name: Option<String>,
         #[serde(default)]
         priority: i32,
+        #[serde(default)]
+        floor: FloorNumber,
     },
     Wall {
         points: Vec<Point>,
@@ -68,6 +70,8 @@ enum Shape<'a> {
         name: Option<String>,
         #[serde(default)]
         priority: i32,
+        #[serde(default)]
+        floor: FloorNumber,
     },
     Tiles {
         #[serde(borrow)]
@@ -82,6 +86,8 @@ enum Shape<'a> {
         name: Option<String>,
         #[serde(default)]
         priority: i32,
+        #[serde(default)]
+        floor: FloorNumber,
     },
 }
 
@@ -131,23 +137,35 @@ impl<'a, const IS_ZONE: bool> TryFrom<Shape<'a>> for CheckedShape<'a, IS_ZONE> {
 
     fn try_from(shape: Shape<'a>) -> Result<Self, String> {
         let mut tiles = None;
-        let (obstacle, (transform, Layers(layers), cost, name, priority)): (Obstacle, _) =
+        let (obstacle, (transform, Layers(layers), cost, name, priority, floor)): (Obstacle, _) =
             match shape {
-                Shape::Polygon { outer, holes, transform, layers, cost, name, priority } => {
+                Shape::Polygon { outer, holes, transform, layers, cost, name, priority, floor } => {
                     let polygon = NavPolygon::from(Polygon { outer, holes });
-                    (polygon.into(), (transform, layers, cost, name, priority))
+                    (polygon.into(), (transform, layers, cost, name, priority, floor))
                 }
-                Shape::Wall { points, thickness, transform, layers, cost, name, priority } => {
+                Shape::Wall {
+                    points,
+                    thickness,
+                    transform,
+                    layers,
+                    cost,
+                    name,
+                    priority,
+                    floor,
+                } => {
                     let points = points.into_iter().map(|point| point.0);
-                    (Obstacle::wall(points, thickness.0), (transform, layers, cost, name, priority))
+                    (
+                        Obstacle::wall(points, thickness.0),
+                        (transform, layers, cost, name, priority, floor),
+                    )
                 }
-                Shape::Tiles { rows, legend, transform, layers, cost, name, priority } => {
+                Shape::Tiles { rows, legend, transform, layers, cost, name, priority, floor } => {
                     let width = rows.rows.first().map_or(0, |row| row.chars().count());
                     let size =
                         rows::check_size(width, rows.rows.len()).map_err(|fault| fault.cause)?;
                     tiles = Some((rows, legend.0));
                     let grid = TileGrid::new(size.x, size.y).map_err(|cause| cause.to_string())?;
-                    (grid.into(), (transform, layers, cost, name, priority))
+                    (grid.into(), (transform, layers, cost, name, priority, floor))
                 }
             };
         let obstacle = obstacle.transformed(transform.into()).with_priority(priority);
@@ -159,7 +177,7 @@ impl<'a, const IS_ZONE: bool> TryFrom<Shape<'a>> for CheckedShape<'a, IS_ZONE> {
         };
         let noun = if IS_ZONE { "zone" } else { "obstacle" };
         obstacle.validate().map_err(|cause| format!("bad {noun}: {cause}"))?;
-        Ok(Self { entry: LevelObstacle { obstacle, layers }, tiles })
+        Ok(Self { entry: LevelObstacle { obstacle, layers, floor: floor.0 }, tiles })
     }
 }
 

@@ -12,7 +12,7 @@ use serde::{
 
 use super::{ALL_LAYERS, VERSION, error::Fault, rows};
 use crate::{
-    Bounds, BuildError,
+    Bounds, BuildError, Floor,
     geometry::shapes::ground::is_valid_cost,
     limits::{MAX_COORDINATE, MAX_COST, MIN_COST},
 };
@@ -146,6 +146,21 @@ pub(super) struct Layers(pub u32);
 impl Default for Layers {
     fn default() -> Self {
         Self(ALL_LAYERS)
+    }
+}
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(try_from = "i64")]
+pub(super) struct FloorNumber(pub Floor);
+
+impl TryFrom<i64> for FloorNumber {
+    type Error = String;
+
+    fn try_from(number: i64) -> Result<Self, String> {
+        let floor = i16::try_from(number).map(|number| Self(Floor::new(number)));
+        floor.map_err(|_| {
+            format!("a floor must be from {} to {}, but is {number}", i16::MIN, i16::MAX)
+        })
     }
 }
 

@@ -6,10 +6,10 @@ use std::fmt::{self, Display, Formatter};
 use glam::{Affine2, Vec2};
 
 use super::{
-    ALL_LAYERS, Legend, Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle, LevelPlane,
-    check_file_size, error::Fault, read, rows,
+    ALL_LAYERS, Legend, Level, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelLinkMotion,
+    LevelObstacle, LevelPlane, check_file_size, error::Fault, read, rows,
 };
-use crate::{Clearance, Ground, Metric, NavPolygon, ObstacleShape, PathStyle, Site};
+use crate::{Clearance, Floor, Ground, Metric, NavPolygon, ObstacleShape, PathStyle, Site};
 
 /// The text, once the reader has accepted it: a level's rules are stated there alone.
 pub(super) fn checked_text(level: &Level) -> Result<String, Fault> {
@@ -28,6 +28,10 @@ struct Ron<'a, T: ?Sized>(&'a T);
 /// Writes `, name: value` unless the value is the default.
 fn optional(f: &mut Formatter<'_>, name: &str, value: impl Display, given: bool) -> fmt::Result {
     if given { write!(f, ", {name}: {value}") } else { Ok(()) }
+}
+
+fn floor(f: &mut Formatter<'_>, name: &str, floor: Floor) -> fmt::Result {
+    optional(f, name, floor, floor != Floor::GROUND)
 }
 
 /// Writes a top-level list with a line for each item, unless it is empty.
@@ -102,6 +106,7 @@ impl Display for Ron<'_, Level> {
         section(f, "areas", &self.0.more_areas)?;
         section(f, "obstacles", &self.0.obstacles)?;
         section(f, "zones", &self.0.zones)?;
+        section(f, "links", &self.0.links)?;
         section(f, "goals", &self.0.goals)?;
         section(f, "agents", &self.0.agents)?;
         writeln!(f, ")")
@@ -118,7 +123,7 @@ impl Display for Ron<'_, LevelArea> {
 
 impl Display for Ron<'_, LevelObstacle> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let LevelObstacle { obstacle, layers } = self.0;
+        let LevelObstacle { obstacle, layers, .. } = self.0;
         match obstacle.shape() {
             ObstacleShape::Polygon(polygon) => write!(f, "Polygon({}", Ron(polygon))?,
             ObstacleShape::Wall { points, thickness } => {
@@ -144,6 +149,30 @@ impl Display for Ron<'_, LevelObstacle> {
         let transform = obstacle.transform();
         optional(f, "transform", Ron(&transform), transform != Affine2::IDENTITY)?;
         optional(f, "layers", format_args!("{layers:#b}"), *layers != ALL_LAYERS)?;
+        floor(f, "floor", self.0.floor)?;
+        f.write_str(")")
+    }
+}
+
+impl Display for Ron<'_, LevelLink> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let &LevelLink { link, layers, enabled, motion, rise, capacity } = self.0;
+        let [from, to] = link.ends();
+        write!(
+            f,
+            "(from: {}, to: {}, cost: {:?}",
+            Ron(&from.position),
+            Ron(&to.position),
+            link.cost()
+        )?;
+        optional(f, "one_way", true, link.is_one_way())?;
+        floor(f, "from_floor", from.floor)?;
+        floor(f, "to_floor", to.floor)?;
+        optional(f, "layers", format_args!("{layers:#b}"), layers != ALL_LAYERS)?;
+        optional(f, "enabled", false, !enabled)?;
+        optional(f, "motion", format_args!("{motion:?}"), motion != LevelLinkMotion::Glide)?;
+        optional(f, "rise", format_args!("{rise:?}"), rise != 0.0)?;
+        optional(f, "capacity", capacity.unwrap_or_default(), capacity.is_some())?;
         f.write_str(")")
     }
 }
@@ -189,6 +218,7 @@ impl Display for Ron<'_, Site> {
         let cost = self.0.cost();
         write!(f, "(position: {}", Ron(&self.0.position()))?;
         optional(f, "cost", format_args!("{cost:?}"), cost != 0.0)?;
+        floor(f, "floor", self.0.floor())?;
         f.write_str(")")
     }
 }
@@ -200,6 +230,13 @@ impl Display for Ron<'_, LevelAgent> {
         write!(f, "(position: {}, speed: {:?}", Ron(&agent.position), agent.speed)?;
         optional(f, "goal", goal.unwrap_or_default(), goal.is_some())?;
         optional(f, "point", Ron(&point.unwrap_or_default()), point.is_some())?;
+        floor(f, "floor", agent.floor)?;
+        optional(
+            f,
+            "point_floor",
+            agent.point_floor.unwrap_or_default(),
+            agent.point_floor.is_some(),
+        )?;
         optional(f, "area", agent.area, agent.area != 0)?;
         optional(f, "height", format_args!("{height:?}"), height != 0.0)?;
         optional(f, "arrival_distance", format_args!("{near:?}"), near != 0.0)?;

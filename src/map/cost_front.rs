@@ -46,8 +46,13 @@ impl<const P: usize> CostFront<P> {
     ) -> Result<Box<dyn Front>, NavError> {
         CostWorkspace::borrow(domain, |space| {
             space.run(domain, cores, seeds, None)?;
-            Ok(Self::boxed(cores, space.network.opened.clone(), space.labels.clone()))
+            Ok(Self::copied(cores, space))
         })
+    }
+
+    /// The labels of a finished search over the junctions.
+    pub(super) fn copied(cores: &Arc<Cores<P>>, space: &CostWorkspace<P>) -> Box<dyn Front> {
+        Self::boxed(cores, space.network.opened.clone(), space.labels.clone())
     }
 
     fn boxed(cores: &Arc<Cores<P>>, opened: Opened, labels: CostLabels<P>) -> Box<dyn Front> {

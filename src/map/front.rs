@@ -116,16 +116,25 @@ impl<const P: usize> Wavefront<P> {
                 space.run(domain, cores, seeds, &Everywhere)?;
                 Risen::default()
             };
-            let has_bundles = space.bundles.labels_saved() > 0;
-            Ok(Box::new(Self {
-                cores: Arc::clone(cores),
-                opened: space.network.opened.clone(),
-                labels: space.take_labels(),
-                states: space.states.clone(),
-                risen,
-                beams: Beams::default(),
-                bundles: has_bundles.then(|| Arc::new(std::mem::take(&mut space.bundles))),
-            }) as Box<dyn Front>)
+            Ok(Self::taken(cores, space, risen))
+        })
+    }
+
+    /// The labels of a finished search over the junctions.
+    pub(super) fn taken(
+        cores: &Arc<Cores<P>>,
+        space: &mut Workspace<P>,
+        risen: Risen,
+    ) -> Box<dyn Front> {
+        let has_bundles = space.bundles.labels_saved() > 0;
+        Box::new(Self {
+            cores: Arc::clone(cores),
+            opened: space.network.opened.clone(),
+            labels: space.take_labels(),
+            states: space.states.clone(),
+            risen,
+            beams: Beams::default(),
+            bundles: has_bundles.then(|| Arc::new(std::mem::take(&mut space.bundles))),
         })
     }
 

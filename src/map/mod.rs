@@ -3,13 +3,17 @@
 //! Each part imports only those before it.
 //!
 //! ```text
-//! site ─→ search ─→ profiles, refraction ─→ front ─→ path ─→ cost_front ─→ query ─→ walks, regions
+//! floor, link, site ─→ search ─→ profiles, refraction ─→ front ─→ path ─→ cost_front
+//!                   ─→ query ─→ walks, regions ─→ linked
 //! ```
 
 mod cost_front;
+mod floor;
 mod front;
 #[cfg(test)]
 mod limit_tests;
+mod link;
+mod linked;
 mod path;
 mod profiles;
 mod query;
@@ -19,6 +23,9 @@ mod search;
 mod site;
 mod walks;
 
+pub use floor::{Floor, FloorPoint};
+pub use link::{Link, LinkId, LinkStep};
+pub use linked::{LinkedDomain, LinkedMap};
 pub use path::{NavPath, PathStyle};
 pub use query::{MapStats, ShortestPathMap};
 pub use regions::{Border, Cell, Facet, Root, RootId, Subdivision};

@@ -105,12 +105,30 @@ impl Domain {
 impl ShortestPathMap {
     fn new(domain: &Domain, sites: Vec<Site>, may_bundle: bool) -> Result<Self, NavError> {
         let seeds = seeds::seeds(domain, &sites)?;
+        Self::from_seeds(domain, sites, seeds, may_bundle)
+    }
+
+    pub(super) fn from_seeds(
+        domain: &Domain,
+        sites: Vec<Site>,
+        seeds: Vec<Seed>,
+        may_bundle: bool,
+    ) -> Result<Self, NavError> {
         let front = with_cores!(domain.cores(), cores => match domain.has_costs() {
             true => CostFront::over_junctions(domain, cores, &seeds),
             false => Wavefront::over_junctions(domain, cores, &seeds, may_bundle),
         })?;
+        Ok(Self::from_front(domain, sites, seeds, front))
+    }
+
+    pub(super) fn from_front(
+        domain: &Domain,
+        sites: Vec<Site>,
+        seeds: Vec<Seed>,
+        front: Box<dyn Front>,
+    ) -> Self {
         let (domain, walks) = (domain.clone(), Walks::default());
-        Ok(Self(Arc::new(Shared {
+        Self(Arc::new(Shared {
             domain,
             sites,
             seeds,
@@ -118,7 +136,7 @@ impl ShortestPathMap {
             is_expanded: false,
             roots: None,
             walks,
-        })))
+        }))
     }
 
     /// The domain that it was built on.

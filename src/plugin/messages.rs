@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use thiserror::Error;
 
-use crate::{BuildError, NavError, ShapeError};
+use crate::{BuildError, LinkError, NavError, ShapeError};
 
 /// An agent came to the end of its way. Read it as a message, or observe it on the agent.
 ///
@@ -38,6 +38,31 @@ pub struct NavPathLost {
 pub struct NavStuck {
     /// The agent.
     pub entity: Entity,
+}
+
+/// An agent has stepped onto a [`NavLink`](super::NavLink). Unless it is across at once, it now has a
+/// [`NavCrossing`](super::NavCrossing). Read it as a message, or observe it on the agent.
+#[derive(Message, EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavLinkEntered {
+    /// The agent.
+    pub entity: Entity,
+    /// The link.
+    pub link: Entity,
+}
+
+/// The plugin has taken an agent off a [`NavLink`](super::NavLink). Read it as a message, or observe it on
+/// the agent.
+#[derive(Message, EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NavLinkLeft {
+    /// The agent.
+    pub entity: Entity,
+    /// The link, which may be gone.
+    pub link: Entity,
+    /// Whether it came out at the far end. It does not if the game moves it away in mid-glide, or if a
+    /// manual link vanishes while it is nearer to the start.
+    pub crossed: bool,
 }
 
 /// A rebuild took effect in the [`Pathfinder`](super::Pathfinder). Read it as a message, or observe
@@ -84,6 +109,9 @@ pub enum Rejection {
     /// Agents do not see the [`NavAvoidance`](super::NavAvoidance) of this entity, which is no agent.
     #[error("the body is left out: its transform is not finite, or a setting is negative or NaN")]
     Body,
+    /// The link is malformed, or has an end on which the agents of some area cannot stand.
+    #[error("the link is left out: {0}")]
+    Link(LinkError),
 }
 
 impl Rejection {
@@ -94,6 +122,8 @@ impl Rejection {
             Self::Site => Role::Site,
             Self::Agent | Self::Body => Role::Agent,
             Self::Level(_) => Role::Level,
+            Self::Link(LinkError::FromBlocked(_) | LinkError::ToBlocked(_)) => Role::LinkEnd,
+            Self::Link(_) => Role::Link,
         }
     }
 }
@@ -106,6 +136,9 @@ pub(super) enum Role {
     Site,
     Agent,
     Level,
+    Link,
+    /// Only a build can tell whether a link's end is blocked.
+    LinkEnd,
 }
 
 /// Hands the event to message readers and to observers.
@@ -123,6 +156,8 @@ pub(super) fn register(app: &mut App) {
     app.add_message::<NavArrived>()
         .add_message::<NavPathLost>()
         .add_message::<NavStuck>()
+        .add_message::<NavLinkEntered>()
+        .add_message::<NavLinkLeft>()
         .add_message::<NavRebuilt>()
         .add_message::<NavRejected>();
 }

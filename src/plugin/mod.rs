@@ -4,12 +4,13 @@
 //! | --- | --- |
 //! | block the way | [`NavObstacle`], [`NavTiles`], [`NavLayers`] |
 //! | make ground cheap or dear | [`NavZone`], [`NavTiles::set_ground`], [`NavArea::prices`] |
+//! | add stairs, teleports and floors | [`NavLink`], [`NavFloor`], [`NavCrossing`] |
 //! | set bounds, metric, clearance or plane | [`NavArea`], [`InNavArea`] |
 //! | mark where to go | [`NavGoal`], [`NavSite`] |
 //! | move entities | [`NavAgent`], [`NavTarget`], [`NavAvoidance`], [`NavFacing`] |
 //! | see what agents do | [`NavStatus`], [`NavVelocity`], [`AgentPaths`] |
 //! | ask for paths and distances | [`Pathfinder`] |
-//! | react | [`NavArrived`], [`NavPathLost`], [`NavStuck`], [`NavRebuilt`], [`NavRejected`] |
+//! | react | [`NavArrived`], [`NavPathLost`], [`NavStuck`], [`NavLinkEntered`], [`NavLinkLeft`], [`NavRebuilt`], [`NavRejected`] |
 //! | load and save | [`NavLevel`], [`spawn_level`], [`capture_level`] |
 //! | order and tune | [`NavSystems`], [`NavSettings`] |
 //!
@@ -36,14 +37,18 @@ use bevy::{
 
 pub use agents::AgentPaths;
 pub use components::{
-    InNavArea, NavAgent, NavArea, NavAvoidance, NavFacing, NavGoal, NavLayers, NavMotion,
-    NavObstacle, NavPlane, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity, NavZone,
+    InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFacing, NavFloor, NavGoal,
+    NavLayers, NavLink, NavLinkMotion, NavMotion, NavObstacle, NavPlane, NavSite, NavStatus,
+    NavTarget, NavTiles, NavVelocity, NavZone,
 };
 #[cfg(feature = "avian2d")]
 pub use integrations::avian::NavCollider;
 pub use levels::{LevelAsset, NavLevel, capture_level, spawn_level};
-pub use messages::{NavArrived, NavPathLost, NavRebuilt, NavRejected, NavStuck, Rejection};
-pub use query::{AreaState, GoalState, Pathfinder};
+pub use messages::{
+    NavArrived, NavLinkEntered, NavLinkLeft, NavPathLost, NavRebuilt, NavRejected, NavStuck,
+    Rejection,
+};
+pub use query::{AreaState, FloorView, GoalState, Pathfinder};
 pub use schedule::NavSystems;
 pub use settings::{NavSettings, RebuildMode};
 
@@ -53,9 +58,10 @@ pub(crate) mod prelude {
     pub use super::NavCollider;
     pub use super::{
         AgentPaths, InNavArea, L1PathPlugin, NavAgent, NavArea, NavArrived, NavAvoidance,
-        NavFacing, NavGoal, NavLayers, NavLevel, NavMotion, NavObstacle, NavPathLost, NavPlane,
-        NavRebuilt, NavRejected, NavSettings, NavSite, NavStatus, NavStuck, NavSystems, NavTarget,
-        NavTiles, NavVelocity, NavZone, Pathfinder, RebuildMode,
+        NavCrossing, NavFacing, NavFloor, NavGoal, NavLayers, NavLevel, NavLink, NavLinkEntered,
+        NavLinkLeft, NavLinkMotion, NavMotion, NavObstacle, NavPathLost, NavPlane, NavRebuilt,
+        NavRejected, NavSettings, NavSite, NavStatus, NavStuck, NavSystems, NavTarget, NavTiles,
+        NavVelocity, NavZone, Pathfinder, RebuildMode,
     };
 }
 

@@ -8,8 +8,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{
     components::{
-        AreaOrder, InNavArea, NavAgent, NavArea, NavAvoidance, NavFacing, NavGoal, NavLayers,
-        NavObstacle, NavSite, NavStatus, NavTarget, NavTiles, NavVelocity, NavZone,
+        AreaOrder, InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFacing, NavFloor,
+        NavGoal, NavLayers, NavLink, NavObstacle, NavSite, NavStatus, NavTarget, NavTiles,
+        NavVelocity, NavZone,
     },
     settings::NavSettings,
 };
@@ -24,9 +25,12 @@ pub(super) fn register(app: &mut App) {
         .register_type::<NavAgent>()
         .register_type::<NavArea>()
         .register_type::<NavAvoidance>()
+        .register_type::<NavCrossing>()
         .register_type::<NavFacing>()
+        .register_type::<NavFloor>()
         .register_type::<NavGoal>()
         .register_type::<NavLayers>()
+        .register_type::<NavLink>()
         .register_type::<NavObstacle>()
         .register_type::<NavSettings>()
         .register_type::<NavSite>()
@@ -108,7 +112,8 @@ macro_rules! store_by_name {
 
 store_by_name!(PathStyle: Taut, Oriented);
 store_by_name!(NavError: NotBuilt, UnknownGoal, UnknownArea, InsideObstacle, OutOfBounds,
-    Unreachable, NotFinite, NoStaircase, TooManySteps, OffGrid, TooManyLabels, NoCellsAmongCosts);
+    Unreachable, NotFinite, NoStaircase, TooManySteps, OffGrid, TooManyLabels, NoCellsAmongCosts,
+    UnknownFloor, PathHasLinks);
 
 type Points = Vec<[f32; 2]>;
 

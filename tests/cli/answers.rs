@@ -105,3 +105,28 @@ fn check_counts_each_area_and_passes_a_sound_level() {
     assert!(out.contains("note: obstacle 3 lies outside area 0"), "{out}");
     assert!(out.ends_with("no problems"), "{out}");
 }
+
+#[test]
+fn paths_cross_links_and_floors() {
+    let links = crate::LINKS;
+    assert_eq!(
+        output(&["path", links], "5 4 95 56\n95 56 5 4"),
+        "5 5 4 5 5 95 55 95 56\n142 95 56 5 4\n"
+    );
+    let answers =
+        output(&["path", links, "--floors"], "90 50 0 80 45 1\n50 9 1 5 5 0\n5 5 7 5 5 0");
+    assert_eq!(answers, "17 90 50 0 80 50 1 80 45 1\nblocked\nblocked\n");
+    assert_eq!(output(&["map", links, "--site=80,45,2@1"], "90 50"), "19 0 90 50 80 50 80 45\n");
+    assert!(
+        crate::run(&["path", links, "--floors"], "1 1 0.5 2 2 0")
+            .errors
+            .contains("`0.5` is not the number of a floor")
+    );
+    assert!(output(&["check", links], "").contains("area 0, floor -1"));
+    let walled = edited(links, "walled.nav.ron", "to: (80.0, 50.0)", "to: (50.0, 10.0)");
+    assert!(
+        crate::run(&["check", &walled], "")
+            .out
+            .contains("problem: link 1 in area 0: its second end is blocked")
+    );
+}

@@ -15,6 +15,7 @@ const WALL: &str = "tests/fixtures/wall.nav.ron";
 const ROOM: &str = "tests/fixtures/room.map";
 const VERSION_1: &str = "tests/fixtures/version-1.nav.ron";
 const VERSION_2: &str = "tests/fixtures/version-2.nav.ron";
+const LINKS: &str = "tests/fixtures/version-2-links.nav.ron";
 
 struct Run {
     status: Option<i32>,

@@ -15,6 +15,7 @@ mod gates;
 mod grids;
 mod growth;
 mod hard_cases;
+mod links;
 mod oracle;
 mod paths;
 mod regions;

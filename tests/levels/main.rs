@@ -4,6 +4,7 @@ mod costs;
 mod errors;
 mod forms;
 mod limits;
+mod links;
 mod saving;
 
 use bevy_l1_path::{

@@ -54,6 +54,8 @@ impl Game {
         listen::<NavArrived>(&mut app);
         listen::<NavPathLost>(&mut app);
         listen::<NavStuck>(&mut app);
+        listen::<NavLinkEntered>(&mut app);
+        listen::<NavLinkLeft>(&mut app);
         listen::<NavRebuilt>(&mut app);
         listen::<NavRejected>(&mut app);
         app.finish();

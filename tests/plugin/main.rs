@@ -14,6 +14,7 @@ mod game;
 mod goals;
 mod integration;
 mod levels;
+mod links;
 mod obstacles;
 mod queries;
 #[cfg(feature = "_scene_tests")]

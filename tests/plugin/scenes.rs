@@ -77,6 +77,22 @@ fn zones_prices_and_tile_costs_are_saved_and_loaded() {
 }
 
 #[test]
+fn a_world_that_is_saved_in_mid_crossing_goes_on() {
+    let [(mut game, ..), (mut loaded, ..)] =
+        [(); 2].map(|()| game_with("wall.nav.ron", &wall_level(50)));
+    let link =
+        game.spawn(NavLink::new(START, START + 30.0, 1.0).between_floors(0, 3).with_capacity(1));
+    let agent = game.agent(NavAgent::new(30.0), START, NavTarget::PointOn(GOAL, NavFloor(3)));
+    game.wait_for(|game| game.status(agent) == NavStatus::Crossing);
+    game.run(10);
+    let entities = save_into(&mut game, &mut loaded);
+    assert_eq!(loaded.get::<NavCrossing>(entities[&agent]).link(), entities[&link]);
+    loaded.walk(entities[&agent]);
+    assert_at(loaded.position(entities[&agent]), GOAL);
+    assert_eq!(loaded.get::<NavFloor>(entities[&agent]), &NavFloor(3));
+}
+
+#[test]
 fn a_running_world_is_saved_and_loaded_whole() {
     let file = ("wall.nav.ron", wall_level(50));
     let (mut game, ..) = game_with(file.0, &file.1);

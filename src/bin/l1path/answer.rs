@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use bevy_l1_path::{Domain, NavError, NavPath, ShortestPathMap, glam::Vec2};
+use bevy_l1_path::{FloorPoint, LinkedDomain, LinkedMap, NavError, NavPath, Site};
 
 use crate::{
     Failure,
@@ -12,22 +12,23 @@ use crate::{
 
 pub fn paths(options: &Options, out: &mut impl Write) -> Result<(), Failure> {
     let domain = options.level.domain()?;
-    answer_all(&domain, options.style, out, |[from, to]| domain.path(from, to))
+    answer_all(&domain, options, out, |[from, to]| domain.path(from, to))
 }
 
 pub fn map(options: &MapOptions, out: &mut impl Write) -> Result<(), Failure> {
     let map = build_map(options)?;
-    answer_all(map.domain(), options.common.style, out, |[point]| map.path(point))
+    answer_all(map.domain(), &options.common, out, |[point]| map.path(point))
 }
 
 /// A blocked site is an error. Leaving it out would send points to another site without a word.
-fn build_map(options: &MapOptions) -> Result<ShortestPathMap, Failure> {
+fn build_map(options: &MapOptions) -> Result<LinkedMap, Failure> {
     let level = &options.common.level;
     let domain = level.domain()?;
     let map = domain.map_of(options.sites.iter().copied()).map_err(|error| {
-        let positions = options.sites.iter().map(|site| site.position());
-        match positions.enumerate().find(|&(_, position)| domain.check(position) == Err(error)) {
-            Some((index, at)) => {
+        let check = |site: &Site| domain.floor(site.floor())?.check(site.position());
+        match options.sites.iter().enumerate().find(|(_, site)| check(site) == Err(error)) {
+            Some((index, site)) => {
+                let at = site.position();
                 level.failure(format_args!("site {index} at {},{} is blocked: {error}", at.x, at.y))
             }
             None => level.failure(error),
@@ -39,21 +40,23 @@ fn build_map(options: &MapOptions) -> Result<ShortestPathMap, Failure> {
 /// A sound question without an answer, such as a staircase out of a sharp wedge, fails the run only
 /// at its end, so that it costs no other line its answer.
 fn answer_all<const N: usize>(
-    domain: &Domain,
-    style: Style,
+    domain: &LinkedDomain,
+    options: &Options,
     out: &mut impl Write,
-    taut_path: impl Fn([Vec2; N]) -> Result<NavPath, NavError>,
+    taut_path: impl Fn([FloorPoint; N]) -> Result<NavPath, NavError>,
 ) -> Result<(), Failure> {
     let mut unanswered = 0;
-    input::for_each_question(out, |Question { line, points }, out| {
-        let path = match style {
+    input::for_each_question(options.floors, out, |Question { line, points }, out| {
+        let path = match options.style {
             Style::Taut => taut_path(points),
             Style::Oriented => taut_path(points).and_then(|path| domain.orient_or_reroute(&path)),
         };
         match path {
-            Ok(path) => write_path(&path, out)?,
+            Ok(path) => write_path(&path, options.floors, out)?,
             Err(NavError::Unreachable) => writeln!(out, "inf")?,
-            Err(NavError::InsideObstacle | NavError::OutOfBounds) => writeln!(out, "blocked")?,
+            Err(NavError::InsideObstacle | NavError::OutOfBounds | NavError::UnknownFloor) => {
+                writeln!(out, "blocked")?
+            }
             Err(error) => {
                 unanswered += 1;
                 input::failure(line, error).report();
@@ -68,14 +71,17 @@ fn answer_all<const N: usize>(
     }
 }
 
-fn write_path(path: &NavPath, out: &mut impl Write) -> io::Result<()> {
+fn write_path(path: &NavPath, has_floors: bool, out: &mut impl Write) -> io::Result<()> {
     write!(out, "{}", path.length())?;
     if let Some(site) = path.site() {
         write!(out, " {}", site.index())?;
     }
-    for point in path.points() {
+    for (point, floor) in path.points().iter().zip(path.floors()) {
         // Adding zero turns -0 into 0.
         write!(out, " {} {}", point.x + 0.0, point.y + 0.0)?;
+        if has_floors {
+            write!(out, " {floor}")?;
+        }
     }
     writeln!(out)
 }

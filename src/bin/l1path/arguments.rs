@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, path::PathBuf};
 
 use bevy_l1_path::{
-    Clearance, Domain, Ground, Metric, ObstacleShape, Site,
+    Clearance, Floor, Ground, LinkedDomain, Metric, ObstacleShape, Site,
     glam::Vec2,
     level::{Legend, Level, LevelArea},
     limits::{MAX_COST, MIN_COST},
@@ -41,12 +41,20 @@ pub struct Options {
     /// The shape of the paths
     #[arg(long, value_enum, default_value = "taut", ignore_case = true)]
     pub style: Style,
+    /// Read and write each point as `x y floor`. Otherwise questions are about floor 0
+    #[arg(long)]
+    pub floors: bool,
 }
 
 #[derive(Args)]
 pub struct MapOptions {
-    /// A site, with an optional starting cost. Repeat it for more; they count from 0
-    #[arg(long = "site", value_name = "X,Y[,COST]", required = true, allow_hyphen_values = true)]
+    /// A site, with an optional starting cost and floor. Repeat it for more; they count from 0
+    #[arg(
+        long = "site",
+        value_name = "X,Y[,COST][@FLOOR]",
+        required = true,
+        allow_hyphen_values = true
+    )]
     #[arg(value_parser = parse_site)]
     pub sites: Vec<Site>,
     /// Answer from the expanded map
@@ -119,10 +127,10 @@ impl LevelOptions {
         Ok(area)
     }
 
-    pub fn domain(&self) -> Result<Domain, Failure> {
+    pub fn domain(&self) -> Result<LinkedDomain, Failure> {
         let level = self.load()?;
         let area = self.area(&level, self.area.unwrap_or(0))?;
-        level.builder_for(&area).build().map_err(|error| self.failure(error))
+        level.linked_domain(&area).map_err(|error| self.failure(error))
     }
 
     pub fn failure(&self, cause: impl std::fmt::Display) -> Failure {
@@ -152,11 +160,15 @@ fn parse_cost(text: &str) -> Result<(String, f32), String> {
 }
 
 fn parse_site(text: &str) -> Result<Site, String> {
+    let (text, floor) = text.split_once('@').unwrap_or((text, "0"));
     let mut numbers = Vec::new();
     input::parse_numbers(text, &mut numbers)?;
-    match numbers[..] {
-        [x, y] => Ok(Site::new(Vec2::new(x, y))),
-        [x, y, cost] => Ok(Site::new(Vec2::new(x, y)).with_cost(cost)),
-        _ => Err("expected X,Y or X,Y,COST".to_owned()),
-    }
+    let site = match numbers[..] {
+        [x, y] => Site::new(Vec2::new(x, y)),
+        [x, y, cost] => Site::new(Vec2::new(x, y)).with_cost(cost),
+        _ => return Err("expected X,Y or X,Y,COST".to_owned()),
+    };
+    let floor =
+        floor.trim().parse().map_err(|_| format!("`{floor}` is not the number of a floor"))?;
+    Ok(site.on_floor(Floor::new(floor)))
 }

@@ -7,7 +7,7 @@ use std::{
 };
 
 use bevy_l1_path::{
-    Domain, ShortestPathMap,
+    Domain, LinkedDomain, LinkedMap,
     level::{Level, LevelArea},
 };
 
@@ -32,17 +32,28 @@ pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failur
     if !level.zones.is_empty() {
         row(out, "zones", level.zones.len())?;
     }
+    if !level.links.is_empty() {
+        row(out, "links", level.links.len())?;
+    }
     row(out, "goals", level.goals.len())?;
     row(out, "agents", level.agents.len())?;
     let mut findings = Findings::default();
     for number in options.area.map_or(0..=level.more_areas.len(), |number| number..=number) {
         let area = options.area(&level, number)?;
-        let built = level.builder_for(&area).build();
+        let built = level.linked_domain(&area);
         let domain =
             built.map_err(|error| options.failure(format_args!("area {number}: {error}")))?;
-        writeln!(out, "area {number}")?;
-        describe(&domain, out)?;
-        findings.inspect_space(&level, &area, number, &domain);
+        for (floor, part) in domain.floors() {
+            let name = match domain.floors().len() {
+                1 => format!("area {number}"),
+                _ => format!("area {number}, floor {floor}"),
+            };
+            writeln!(out, "{name}")?;
+            describe(part, out)?;
+            findings.inspect_space(&name, part, !level.links.is_empty());
+        }
+        findings.inspect_shapes(&level, &area, number);
+        findings.inspect_links(&level, &area, number, &domain);
         let maps = findings.inspect_goals(&level, number, &domain);
         findings.inspect_agents(&level, number, &domain, &maps);
     }
@@ -75,12 +86,30 @@ fn describe(domain: &Domain, out: &mut impl Write) -> io::Result<()> {
 }
 
 impl Findings {
-    fn inspect_space(&mut self, level: &Level, area: &LevelArea, number: usize, domain: &Domain) {
+    fn inspect_space(&mut self, name: &str, domain: &Domain, has_links: bool) {
+        let joins = if has_links { "only links can join" } else { "no path joins" };
         match domain.stats().components {
-            0 => self.notes.push(format!("area {number} has no free space")),
+            0 => self.notes.push(format!("{name} has no free space")),
             1 => {}
-            count => self.notes.push(format!("area {number} has {count} parts that no path joins")),
+            count => self.notes.push(format!("{name} has {count} parts that {joins}")),
         }
+    }
+
+    fn inspect_links(
+        &mut self,
+        level: &Level,
+        area: &LevelArea,
+        number: usize,
+        domain: &LinkedDomain,
+    ) {
+        for (link, cause) in domain.broken_links() {
+            if level.links[link.index()].layers & area.layers != 0 {
+                self.problems.push(format!("link {} in area {number}: {cause}", link.index()));
+            }
+        }
+    }
+
+    fn inspect_shapes(&mut self, level: &Level, area: &LevelArea, number: usize) {
         let reach = area.bounds.grown(area.clearance.size());
         let obstacles = level.obstacles.iter().enumerate().map(|it| ("obstacle", it));
         for (noun, (index, entry)) in
@@ -100,13 +129,15 @@ impl Findings {
         &mut self,
         level: &Level,
         area: usize,
-        domain: &Domain,
-    ) -> Vec<Option<ShortestPathMap>> {
+        domain: &LinkedDomain,
+    ) -> Vec<Option<LinkedMap>> {
         let mut maps = vec![None; level.goals.len()];
         for (index, goal) in level.goals.iter().enumerate().filter(|(_, goal)| goal.area == area) {
             let known = self.problems.len();
-            for (site, at) in goal.sites.iter().map(|site| site.position()).enumerate() {
-                if let Err(error) = domain.check(at) {
+            for (site, (floor, at)) in
+                goal.sites.iter().map(|site| (site.floor(), site.position())).enumerate()
+            {
+                if let Err(error) = domain.floor(floor).and_then(|floor| floor.check(at)) {
                     self.problems.push(format!("goal {index}, site {site} at {at}: {error}"));
                 }
             }
@@ -123,15 +154,16 @@ impl Findings {
         &mut self,
         level: &Level,
         area: usize,
-        domain: &Domain,
-        maps: &[Option<ShortestPathMap>],
+        domain: &LinkedDomain,
+        maps: &[Option<LinkedMap>],
     ) {
         for (index, agent) in level.agents.iter().enumerate().filter(|(_, it)| it.area == area) {
             let at = agent.position;
-            if let Err(error) = domain.check(at) {
+            if let Err(error) = domain.floor(agent.floor).and_then(|floor| floor.check(at)) {
                 self.problems.push(format!("agent {index} at {at}: {error}"));
             } else if let Some(goal) = agent.goal
-                && let Some(Err(error)) = maps[goal].as_ref().map(|map| map.distance(at))
+                && let Some(Err(error)) =
+                    maps[goal].as_ref().map(|map| map.distance(agent.floor.at(at)))
             {
                 self.problems.push(format!("agent {index} at {at} and goal {goal}: {error}"));
             }

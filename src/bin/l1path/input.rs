@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 
-use bevy_l1_path::glam::Vec2;
+use bevy_l1_path::{Floor, FloorPoint, glam::Vec2};
 
 use crate::{Failure, text::Decoder};
 
@@ -19,7 +19,7 @@ const FAILED_CELLS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", 
 /// The `N` points of one line.
 pub struct Question<const N: usize> {
     pub line: usize,
-    pub points: [Vec2; N],
+    pub points: [FloorPoint; N],
 }
 
 pub fn failure(line: usize, cause: impl std::fmt::Display) -> Failure {
@@ -29,10 +29,11 @@ pub fn failure(line: usize, cause: impl std::fmt::Display) -> Failure {
 /// Calls `answer` for each question. `out` is flushed only before waiting for more input: a
 /// program that asks one question gets its answer at once, and a file costs few writes.
 pub fn for_each_question<const N: usize, W: Write>(
+    has_floors: bool,
     out: &mut W,
     mut answer: impl FnMut(Question<N>, &mut W) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    let mut lines = Lines::default();
+    let mut lines = Lines { has_floors, ..Lines::default() };
     let mut decoder = Decoder::default();
     let mut piece = vec![0; 1 << 16];
     loop {
@@ -54,6 +55,8 @@ pub fn for_each_question<const N: usize, W: Write>(
 struct Lines {
     unread: Vec<u8>,
     count: usize,
+    /// Whether each point has a third number.
+    has_floors: bool,
 }
 
 impl Lines {
@@ -67,7 +70,7 @@ impl Lines {
             self.count += 1;
             let line = self.count;
             if let Some(points) =
-                parse_line(text, &mut numbers).map_err(|why| failure(line, why))?
+                parse_line(text, self.has_floors, &mut numbers).map_err(|why| failure(line, why))?
             {
                 answer(Question { line, points })?;
             }
@@ -84,22 +87,33 @@ impl Lines {
 /// `None` for a blank line or a comment.
 fn parse_line<const N: usize>(
     line: &str,
+    has_floors: bool,
     numbers: &mut Vec<f32>,
-) -> Result<Option<[Vec2; N]>, String> {
+) -> Result<Option<[FloorPoint; N]>, String> {
     let (text, comment) = line.split_at(line.find('#').unwrap_or(line.len()));
     if let Some(cell) = FAILED_CELLS.into_iter().find(|cell| comment.starts_with(cell)) {
         return Err(format!("`{cell}` is not a finite number"));
     }
     parse_numbers(text, numbers)?;
-    match numbers.len() {
-        0 => Ok(None),
-        found if found == 2 * N => {
-            Ok(Some(std::array::from_fn(|point| Vec2::from_slice(&numbers[2 * point..]))))
-        }
-        found => {
-            Err(format!("expected {} numbers, `{}`, found {found}", 2 * N, ["x y"; N].join(" ")))
-        }
+    let (width, form) = if has_floors { (3, "x y floor") } else { (2, "x y") };
+    if numbers.is_empty() {
+        return Ok(None);
+    } else if numbers.len() != width * N {
+        let (expected, found) = (width * N, numbers.len());
+        return Err(format!(
+            "expected {expected} numbers, `{}`, found {found}",
+            [form; N].join(" ")
+        ));
     }
+    let mut points = [FloorPoint::from(Vec2::ZERO); N];
+    for (point, numbers) in points.iter_mut().zip(numbers.chunks(width)) {
+        let floor = numbers.get(2).copied().unwrap_or(0.0);
+        if f32::from(floor as i16) != floor {
+            return Err(format!("`{floor}` is not the number of a floor"));
+        }
+        *point = Floor::new(floor as i16).at(Vec2::from_slice(numbers));
+    }
+    Ok(Some(points))
 }
 
 /// Fills `numbers` from text that separates them by spaces, tabs, commas or semicolons.

@@ -39,8 +39,7 @@ impl<const P: usize> Guide<P> for Toward<P> {
         } else {
             to_go as f32
         };
-        // Whole steps, so that rounding noise does not hide a tie.
-        let length = (label.cost + to_go + 0.3) as i64;
+        let length = (label.cost + to_go + Heap::ROUNDING) as i64;
         (length as u64, tie.to_bits())
     }
 

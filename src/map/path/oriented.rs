@@ -29,9 +29,9 @@ impl Domain {
     /// [`NavError::NoStaircase`] if every such way passes a gap without width, or ends in a wedge,
     /// that holds no orientation. [`NavError::TooManySteps`] if the staircase adds more than
     /// [`MAX_ORIENTED_STEPS`](crate::limits::MAX_ORIENTED_STEPS) steps. The cause if a point of the
-    /// path is not free here.
+    /// path is not free here. [`NavError::PathHasLinks`] if it crosses a link.
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {
-        self.orient_within(path, 0.0)
+        Ok(self.orient_within(path, 0.0)?.on_floor(path.floor))
     }
 
     /// [`orient`](Self::orient), but it goes a longer way round rather than fail, and the length is
@@ -42,11 +42,14 @@ impl Domain {
     /// [`NavError::NoStaircase`] if no staircase at all joins the path's ends, and otherwise as for
     /// [`orient`](Self::orient).
     pub fn orient_or_reroute(&self, path: &NavPath) -> Result<NavPath, NavError> {
-        self.orient_within(path, f32::INFINITY)
+        Ok(self.orient_within(path, f32::INFINITY)?.on_floor(path.floor))
     }
 
     /// A staircase that is at most `extra` longer than the path.
     fn orient_within(&self, path: &NavPath, extra: f32) -> Result<NavPath, NavError> {
+        if !path.links.is_empty() {
+            return Err(NavError::PathHasLinks);
+        }
         if self.has_costs() {
             return self.orient_among_costs(path);
         }
@@ -103,6 +106,18 @@ impl Domain {
         grid: &TileGrid,
         transform: Affine2,
     ) -> Result<Vec<UVec2>, NavError> {
+        let tiles = self.tiles_along(path, grid, transform)?;
+        let is_free = !tiles.iter().any(|&tile| grid.is_blocked(tile));
+        if is_free { Ok(tiles) } else { Err(NavError::OffGrid) }
+    }
+
+    /// [`Self::tile_path`], which takes only its size from the grid.
+    pub(crate) fn tiles_along(
+        &self,
+        path: &NavPath,
+        grid: &TileGrid,
+        transform: Affine2,
+    ) -> Result<Vec<UVec2>, NavError> {
         let to_grid = transform.inverse();
         let tile_at = |point: &Vec2| {
             let local = to_grid.transform_point2(*point);
@@ -121,10 +136,6 @@ impl Domain {
             }
             tiles.extend((1..=count).map(|i| (leg[0] + heading * i).as_uvec2()));
         }
-        if tiles.iter().any(|&tile| grid.is_blocked(tile)) {
-            Err(NavError::OffGrid)
-        } else {
-            Ok(tiles)
-        }
+        Ok(tiles)
     }
 }

@@ -23,6 +23,7 @@ use crate::{
     geometry::{cost::Cost, predicates::turn, triangulation::mesh::Mesh},
     map::search::{
         door::Door,
+        estimate::Estimate,
         labels::{Arrival, LabelId},
         network::{Network, NodeId, Port},
         queue::{Heap, Queue},
@@ -42,7 +43,25 @@ pub(crate) struct CostWorkspace<const P: usize> {
     pub(crate) labels: CostLabels<P>,
 }
 
-/// Where a search heads.
+/// What a search holds besides its workspace.
+#[derive(Default)]
+pub(crate) struct Buffers<const P: usize> {
+    queue: Heap,
+    profile: Profile,
+    scratch: Scratch,
+    rows: Vec<Row<P>>,
+}
+
+/// What orders a search.
+#[derive(Clone, Copy)]
+pub(crate) enum Heading<'a, const P: usize> {
+    Everywhere,
+    To(&'a Target<P>),
+    /// To a target that links may lead to. Whoever runs the search ends it.
+    By(&'a Estimate<P>),
+}
+
+/// A point of the floor that a search heads for.
 pub(crate) struct Target<const P: usize> {
     pub(crate) label: Label<P>,
     pub(crate) node: NodeId,
@@ -63,7 +82,14 @@ impl<const P: usize> CostWorkspace<P> {
 
     /// Lends `work` an empty workspace of the domain's junctions.
     pub(crate) fn borrow<T>(domain: &Domain, work: impl FnOnce(&mut Self) -> T) -> T {
-        let new = || {
+        let mut this = Self::take(domain);
+        let result = work(&mut this);
+        this.give_back(domain);
+        result
+    }
+
+    pub(crate) fn take(domain: &Domain) -> Box<Self> {
+        domain.take_workspace(|| {
             let grounds =
                 domain.hierarchy().junctions().iter().map(|&id| domain.space().mesh.cost(id));
             let mut network = Network::of_junctions(domain);
@@ -75,13 +101,44 @@ impl<const P: usize> CostWorkspace<P> {
                 }
             }
             Self::new(network, grounds.collect())
-        };
-        domain.with_workspace(new, |this| {
-            let result = work(this);
-            this.labels.clear();
-            this.network.close(domain.hierarchy());
-            result
         })
+    }
+
+    pub(crate) fn give_back(mut self: Box<Self>, domain: &Domain) {
+        self.labels.clear();
+        self.network.close(domain.hierarchy());
+        domain.return_workspace(self);
+    }
+
+    /// The least cost, with its estimate, of any label that is waiting.
+    pub(crate) fn least_waiting(&self, buffers: &Buffers<P>) -> f64 {
+        buffers.queue.least() * self.cheapest.to_f64()
+    }
+
+    /// A search that goes on with the labels that wait in `buffers`.
+    pub(crate) fn resume<'a>(
+        &'a mut self,
+        domain: &'a Domain,
+        cores: &'a Cores<P>,
+        heading: Heading<'a, P>,
+        buffers: Buffers<P>,
+    ) -> Search<'a, P> {
+        self.labels.heads.resize(self.network.nodes.len(), LabelId::NONE);
+        let (Buffers { queue, profile, scratch, rows }, limit) =
+            (buffers, domain.label_limit() / SIZE);
+        let mesh = &domain.space().mesh;
+        Search {
+            space: self,
+            mesh,
+            cores,
+            heading,
+            limit,
+            queue,
+            profile,
+            scratch,
+            rows,
+            best: None,
+        }
     }
 
     /// Spreads from the seeds. With a target it stops early, and returns the best label and its cost.
@@ -94,40 +151,22 @@ impl<const P: usize> CostWorkspace<P> {
     ) -> Result<Option<(LabelId, f64)>, NavError> {
         let nodes: Vec<_> =
             seeds.iter().map(|seed| self.network.open(domain, seed.place.triangle)).collect();
-        self.labels.heads.resize(self.network.nodes.len(), LabelId::NONE);
-        let (mesh, limit) = (&domain.space().mesh, domain.label_limit() / SIZE);
-        let (queue, profile, scratch, rows, best) = Default::default();
-        let mut search =
-            Search { space: self, mesh, cores, target, queue, profile, scratch, rows, best };
+        let heading = target.map_or(Heading::Everywhere, Heading::To);
+        let mut search = self.resume(domain, cores, heading, Buffers::default());
         for (site, (seed, node)) in (0..).zip(seeds.iter().zip(nodes)) {
-            let (start, arrival) = seed.start(&cores.basis, site, node);
-            let ground = mesh.cost(seed.place.triangle);
-            search.rows = [ground.to_f64(), 0.0].map(|mass| Row::at_point(start.at, mass)).into();
-            let Label { cost: base, tie_at, tie_cost, .. } = start;
-            let (rows, next) = ([0; 2], LabelId::NONE);
-            let label = CostLabel {
-                base,
-                least: base,
-                tie_at,
-                tie_cost,
-                rows,
-                ground,
-                site,
-                arrival,
-                next,
-            };
-            search.offer(label, &Door::new(&[start.at; 2]));
+            search.start(seed, site, node);
         }
-        search.spread(limit)?;
+        search.advance(usize::MAX, |_, _| {})?;
         Ok(search.best)
     }
 }
 
-struct Search<'a, const P: usize> {
+pub(crate) struct Search<'a, const P: usize> {
     space: &'a mut CostWorkspace<P>,
     mesh: &'a Mesh,
     cores: &'a Cores<P>,
-    target: Option<&'a Target<P>>,
+    heading: Heading<'a, P>,
+    limit: usize,
     queue: Heap,
     profile: Profile,
     scratch: Scratch,
@@ -138,8 +177,33 @@ struct Search<'a, const P: usize> {
 }
 
 impl<const P: usize> Search<'_, P> {
-    fn spread(&mut self, limit: usize) -> Result<(), NavError> {
-        while let Some((key, id)) = self.queue.pop_with_key() {
+    pub(crate) fn into_buffers(self) -> Buffers<P> {
+        let Self { queue, profile, scratch, rows, .. } = self;
+        Buffers { queue, profile, scratch, rows }
+    }
+
+    /// Offers a site's first label to its node, which must be open.
+    pub(crate) fn start(&mut self, seed: &Seed, site: u32, node: NodeId) {
+        let (start, arrival) = seed.start(&self.cores.basis, site, node);
+        let ground = self.mesh.cost(seed.place.triangle);
+        self.rows.clear();
+        self.rows.extend([ground.to_f64(), 0.0].map(|mass| Row::at_point(start.at, mass)));
+        let Label { cost: base, tie_at, tie_cost, .. } = start;
+        let (rows, next) = ([0; 2], LabelId::NONE);
+        let label =
+            CostLabel { base, least: base, tie_at, tie_cost, rows, ground, site, arrival, next };
+        self.offer(label, &Door::new(&[start.at; 2]));
+    }
+
+    /// Takes up to `count` labels from the queue, and shows `report` those that settle.
+    #[inline]
+    pub(crate) fn advance(
+        &mut self,
+        count: usize,
+        mut report: impl FnMut(&CostLabel, Kinks<P>),
+    ) -> Result<(), NavError> {
+        for _ in 0..count {
+            let Some((key, id)) = self.queue.pop_with_key() else { break };
             if self.best.is_some_and(|(_, best)| key >= self.key(best)) {
                 break;
             }
@@ -148,6 +212,7 @@ impl<const P: usize> Search<'_, P> {
             }
             self.space.labels.states[id.index()] = State::Settled;
             let label = *self.space.labels.get(id);
+            report(&label, self.space.labels.kinks(&label));
             let port = label.arrival.port;
             for side in 0..3 {
                 let to = self.space.network.nodes[port.node().index()].hops[side].to;
@@ -157,17 +222,17 @@ impl<const P: usize> Search<'_, P> {
                     self.pass_on(id, label, side, ground);
                 }
             }
-            if self.space.labels.size() > limit {
+            if self.space.labels.size() > self.limit {
                 return Err(NavError::TooManyLabels);
             }
         }
         Ok(())
     }
 
-    /// Whole steps on the cheapest ground, so that rounding noise does not hide a tie.
+    /// Whole steps on the cheapest ground.
     #[inline]
     fn key(&self, cost: f64) -> u64 {
-        (cost / self.space.cheapest.to_f64() + 0.3) as i64 as u64
+        (cost / self.space.cheapest.to_f64() + Heap::ROUNDING) as i64 as u64
     }
 
     #[inline]
@@ -235,7 +300,9 @@ impl<const P: usize> Search<'_, P> {
         replaced.into_iter().for_each(|id| labels.drop_waiting(id));
         let id = labels.add(label, &self.rows);
         self.queue.push(key, id);
-        if let Some(target) = self.target.filter(|target| target.node == node) {
+        if let Heading::To(target) = self.heading
+            && target.node == node
+        {
             let cost = labels.kinks(labels.get(id)).cost_to(&target.label.at);
             let tie = |label: &CostLabel| label.tie_length_to(&target.label.tie_at);
             let beats = |(id, best): (LabelId, f64)| {
@@ -255,8 +322,10 @@ impl<const P: usize> Search<'_, P> {
             return false;
         }
         let middle = || node.corners.into_iter().map(DVec2::from).sum::<DVec2>() / 3.0;
-        let point =
-            self.target.map_or_else(|| self.cores.basis.tie_lanes(middle()), |it| it.label.tie_at);
+        let point = match self.heading {
+            Heading::To(target) => target.label.tie_at,
+            _ => self.cores.basis.tie_lanes(middle()),
+        };
         let Some(ends) = network.door(rival.arrival.port) else { return false };
         label.tie_length_to(&point) < rival.tie_length_to(&point) && {
             let door =
@@ -270,8 +339,14 @@ impl<const P: usize> Search<'_, P> {
     /// The queue's key for the label being offered: the least that a route through its door can cost.
     #[inline]
     fn rank(&self, label: &CostLabel, door: &Door<P>) -> (u64, u32) {
-        let Some(Target { label: target, .. }) = self.target else {
-            return (self.key(label.least), label.tie_cost.to_bits());
+        let target = match self.heading {
+            Heading::Everywhere => return (self.key(label.least), label.tie_cost.to_bits()),
+            Heading::To(target) => &target.label,
+            Heading::By(estimate) => {
+                let ends = [door.point(0.0), door.point(1.0)];
+                let to_go = estimate.beyond_door(ends, self.space.cheapest.to_f64());
+                return (self.key(label.least + to_go), (to_go as f32).to_bits());
+            }
         };
         let rows = [self.space.cheapest.to_f64(), 0.0].map(|mass| Row::at_point(target.at, mass));
         let (own, to_go) =

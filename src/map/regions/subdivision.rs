@@ -154,6 +154,19 @@ impl Subdivision {
         self.merged_regions().iter().map(|region| self.polygons(region)).collect()
     }
 
+    /// For each of `count` groups of sites, the points that one of them is nearest to.
+    pub(crate) fn regions_of(
+        &self,
+        count: usize,
+        group: impl Fn(usize) -> usize,
+    ) -> Vec<Vec<NavPolygon>> {
+        let mut groups = vec![Vec::new(); count];
+        for (site, own) in self.0.pieces.iter().enumerate() {
+            groups[group(site)].extend(own.iter().map(|piece| &piece.corners));
+        }
+        groups.into_iter().map(|pieces| self.polygons(&merge(pieces.into_iter()))).collect()
+    }
+
     /// The lines between regions, each given once. Walls are not borders.
     pub fn borders(&self) -> Vec<Border> {
         borders::borders(&self.0.map, &self.merged_regions())

@@ -4,6 +4,7 @@ pub(crate) mod bundles;
 pub(crate) mod bundling;
 mod dominance;
 pub(super) mod door;
+pub(super) mod estimate;
 pub(super) mod label_tree;
 pub(super) mod labels;
 pub(super) mod network;

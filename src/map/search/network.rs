@@ -183,14 +183,25 @@ impl Network {
     }
 
     pub(crate) fn open(&mut self, domain: &Domain, triangle: TriangleId) -> NodeId {
+        self.open_and_tell(domain, triangle, &mut |_| {})
+    }
+
+    /// [`Self::open`], which gives `tell` the triangle of each new node in turn.
+    pub(crate) fn open_and_tell(
+        &mut self,
+        domain: &Domain,
+        triangle: TriangleId,
+        tell: &mut impl FnMut(TriangleId),
+    ) -> NodeId {
         let hierarchy = domain.hierarchy();
         if let Some(node) = self.opened.node(hierarchy, triangle) {
             return node;
         }
         for (_, shortcut) in hierarchy.exits(triangle) {
             debug_assert!(hierarchy.rank(shortcut.to.triangle()) > hierarchy.rank(triangle));
-            self.open(domain, shortcut.to.triangle());
+            self.open_and_tell(domain, shortcut.to.triangle(), tell);
         }
+        tell(triangle);
         let id = NodeId::new(self.nodes.len());
         self.nodes.push(linked(domain, &self.opened, triangle));
         if let Opened::Some(opened) = &mut self.opened {

@@ -8,6 +8,8 @@ pub(crate) trait Queue: Default {
     type Key;
     fn push(&mut self, key: Self::Key, label: LabelId);
     fn pop(&mut self) -> Option<LabelId>;
+    /// No key in it stands for a shorter length than this. Infinite if it is empty.
+    fn least(&self) -> f64;
 }
 
 /// For a search that stops early: most labels are never taken out, and a heap adds one in O(1).
@@ -15,6 +17,10 @@ pub(crate) trait Queue: Default {
 pub(crate) struct Heap(BinaryHeap<Reverse<u128>>);
 
 impl Heap {
+    /// Keys are whole steps, so that rounding noise does not hide a tie. Lengths are often whole, so this
+    /// is added before their fraction is cut off.
+    pub(crate) const ROUNDING: f64 = 0.3;
+
     /// The next label, and the first part of its key.
     #[inline(always)]
     pub(crate) fn pop_with_key(&mut self) -> Option<(u64, LabelId)> {
@@ -38,6 +44,12 @@ impl Queue for Heap {
     #[inline(always)]
     fn pop(&mut self) -> Option<LabelId> {
         self.pop_with_key().map(|(_, label)| label)
+    }
+
+    fn least(&self) -> f64 {
+        self.0
+            .peek()
+            .map_or(f64::INFINITY, |Reverse(key)| (key >> 64) as u64 as f64 - Self::ROUNDING)
     }
 }
 
@@ -81,6 +93,13 @@ impl Queue for Tournament {
         let label = std::mem::replace(&mut self.slots[slot as usize], self.free);
         self.free = slot;
         Some(LabelId(label))
+    }
+
+    fn least(&self) -> f64 {
+        match self.tree[1] {
+            Self::VACANT => f64::INFINITY,
+            key => f64::from_bits(key & !Self::SLOT_MASK),
+        }
     }
 }
 

@@ -20,6 +20,11 @@ pub(crate) fn rank(site: usize) -> usize {
     if site < RANKED_SITES { site } else { RANKED_SITES + site % SHARED_RANKS }
 }
 
+/// One handicap, in steps.
+pub(crate) fn handicap(domain: &Domain) -> f64 {
+    HANDICAP * with_cores!(domain.cores(), cores => cores.basis.tie_margin)
+}
+
 /// The sites as the wavefront takes them. Costs count from the least in each component, so a huge
 /// one takes no precision from lengths.
 pub(crate) fn seeds(domain: &Domain, sites: &[Site]) -> Result<Vec<Seed>, NavError> {
@@ -42,7 +47,7 @@ pub(crate) fn seeds(domain: &Domain, sites: &[Site]) -> Result<Vec<Seed>, NavErr
                 .or_insert(seed.cost);
         }
     }
-    let handicap = HANDICAP * with_cores!(domain.cores(), cores => cores.basis.tie_margin);
+    let handicap = handicap(domain);
     for (index, seed) in seeds.iter_mut().enumerate() {
         let own = seed.cost - least.get(&component(seed)).unwrap_or(&0.0);
         seed.cost = domain.space().lattice.steps(own) + handicap * rank(index) as f64;

@@ -139,23 +139,45 @@ impl<const P: usize> Workspace<P> {
     }
 
     /// Lends `work` an empty workspace of the domain's junctions.
+    #[inline]
     pub(crate) fn borrow<T>(domain: &Domain, work: impl FnOnce(&mut Self) -> T) -> T {
-        let new = || Self::new(Network::of_junctions(domain), domain.label_limit());
-        domain.with_workspace(new, |this| {
-            let result = work(this);
-            let Labels { records, heads, trees } = &mut this.labels;
-            for record in records.drain(..) {
-                heads[record.arrival.port.node().index()] = Head::EMPTY;
-            }
-            records.shrink_to(Self::KEPT_LABELS);
-            trees.clear();
-            if !this.unbundled.is_empty() || this.bundles.len() > 0 {
-                (this.bundles, this.unbundled) = Default::default();
-            }
-            this.states.clear();
-            this.network.close(domain.hierarchy());
-            result
-        })
+        let mut this = Self::take(domain);
+        let result = work(&mut this);
+        this.give_back(domain);
+        result
+    }
+
+    pub(crate) fn take(domain: &Domain) -> Box<Self> {
+        domain.take_workspace(|| Self::new(Network::of_junctions(domain), domain.label_limit()))
+    }
+
+    pub(crate) fn give_back(mut self: Box<Self>, domain: &Domain) {
+        let Labels { records, heads, trees } = &mut self.labels;
+        for record in records.drain(..) {
+            heads[record.arrival.port.node().index()] = Head::EMPTY;
+        }
+        records.shrink_to(Self::KEPT_LABELS);
+        trees.clear();
+        if !self.unbundled.is_empty() || self.bundles.len() > 0 {
+            (self.bundles, self.unbundled) = Default::default();
+        }
+        self.states.clear();
+        self.network.close(domain.hierarchy());
+        domain.return_workspace(self);
+    }
+
+    /// A search that goes on with the labels in `queue`.
+    #[inline]
+    pub(crate) fn resume<'a, G: Guide<P>>(
+        &'a mut self,
+        domain: &'a Domain,
+        cores: &'a Cores<P>,
+        guide: &'a G,
+        queue: G::Queue,
+    ) -> Search<'a, P, G> {
+        self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
+        let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
+        Search { space: self, mesh, hierarchy, cores, guide, queue }
     }
 
     /// Spreads from the seeds, and returns the first label to reach the guide's goal.
@@ -181,10 +203,7 @@ impl<const P: usize> Workspace<P> {
         starts: &[(Label<P>, Arrival)],
         guide: &G,
     ) -> Result<Option<LabelId>, NavError> {
-        self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
-        let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
-        let mut search =
-            Search { space: self, mesh, hierarchy, cores, guide, queue: G::Queue::default() };
+        let mut search = self.resume(domain, cores, guide, G::Queue::default());
         starts.iter().for_each(|(label, arrival)| search.offer(label, *arrival));
         if G::HAS_BUNDLES {
             search.space.bundles.ids().for_each(|id| search.offer_bundle(id));
@@ -193,13 +212,13 @@ impl<const P: usize> Workspace<P> {
     }
 }
 
-pub(super) struct Search<'a, const P: usize, G: Guide<P>> {
+pub(crate) struct Search<'a, const P: usize, G: Guide<P>> {
     pub(super) space: &'a mut Workspace<P>,
     pub(super) mesh: &'a Mesh,
     pub(super) hierarchy: &'a Hierarchy,
     pub(super) cores: &'a Cores<P>,
     pub(super) guide: &'a G,
-    pub(super) queue: G::Queue,
+    pub(crate) queue: G::Queue,
 }
 
 impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
@@ -213,30 +232,55 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
             if self.space.states[id.index()] == State::Dropped {
                 continue;
             }
-            let Record { label, arrival: Arrival { port, .. }, next } =
-                self.space.labels.records[id.index()];
-            if self.guide.is_goal(port.node()) {
+            if self.guide.is_goal(self.space.labels.arrival(id).port.node()) {
                 return Ok(Some(id));
             }
-            // Most labels have no rival at their node, and need no test.
-            let alone = next == LabelId::NONE
-                && self.space.labels.heads[port.node().index()] == Head::list(id)
-                && !self.has_bundles(port.node());
-            if !alone && !self.survives(id) {
-                continue;
-            }
-            debug_assert_eq!(self.space.states[id.index()], State::Waiting, "a label settles once");
-            self.space.states[id.index()] = State::Settled;
-            for side in port.onward_sides() {
-                let hop = self.space.network.nodes[port.node().index()].hops[side];
-                if hop.to != Port::NONE {
-                    let onward = self.cores.apply(self.mesh, hop.stretch, label);
-                    self.offer(&onward, Arrival { parent: id, stretch: hop.stretch, port: hop.to });
-                }
-            }
+            self.settle(id);
             self.check_limit(0)?;
         }
         Ok(None)
+    }
+
+    /// Takes up to `count` labels from the queue of a search without bundles, and shows `report` those
+    /// that settle.
+    #[inline]
+    pub(crate) fn advance(
+        &mut self,
+        count: usize,
+        mut report: impl FnMut(&Label<P>, Port),
+    ) -> Result<(), NavError> {
+        for _ in 0..count {
+            let Some(id) = self.queue.pop() else { break };
+            if self.space.states[id.index()] != State::Dropped && self.settle(id) {
+                let Record { label, arrival, .. } = &self.space.labels.records[id.index()];
+                report(label, arrival.port);
+            }
+        }
+        self.check_limit(0)
+    }
+
+    /// Sends a waiting label on from its node, unless its rivals there beat it.
+    #[inline(always)]
+    fn settle(&mut self, id: LabelId) -> bool {
+        let Record { label, arrival: Arrival { port, .. }, next } =
+            self.space.labels.records[id.index()];
+        // Most labels have no rival at their node, and need no test.
+        let alone = next == LabelId::NONE
+            && self.space.labels.heads[port.node().index()] == Head::list(id)
+            && !self.has_bundles(port.node());
+        if !alone && !self.survives(id) {
+            return false;
+        }
+        debug_assert_eq!(self.space.states[id.index()], State::Waiting, "a label settles once");
+        self.space.states[id.index()] = State::Settled;
+        for side in port.onward_sides() {
+            let hop = self.space.network.nodes[port.node().index()].hops[side];
+            if hop.to != Port::NONE {
+                let onward = self.cores.apply(self.mesh, hop.stretch, label);
+                self.offer(&onward, Arrival { parent: id, stretch: hop.stretch, port: hop.to });
+            }
+        }
+        true
     }
 
     #[inline]
@@ -254,7 +298,7 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     /// Queues a label unless one rival is as short everywhere, and drops the waiting rivals that it
     /// is as short as everywhere.
     #[inline(always)]
-    pub(super) fn offer(&mut self, label: &Label<P>, arrival: Arrival) {
+    pub(crate) fn offer(&mut self, label: &Label<P>, arrival: Arrival) {
         let node = arrival.port.node();
         let margin = tie_margin(&self.cores.basis, label.cost);
         let (mut before, mut id, mut rivals) =

@@ -13,10 +13,10 @@ use bevy::{
 
 use super::state::{Leg, NextTick, State, Told};
 use crate::{
-    NavError,
+    Floor, NavError,
     plugin::{
         build::{Aim, Areas, Destination, Destinations, Key, Slot, same},
-        components::{InNavArea, NavAgent, NavAvoidance, NavTarget},
+        components::{InNavArea, NavAgent, NavAvoidance, NavFloor, NavTarget},
         messages::Role,
         query::Pathfinder,
         sync::{Changes, Goals, Obstacles, Placements, Request, Tick, WantedSite},
@@ -29,6 +29,7 @@ type Orders = (
     Option<Ref<'static, NavTarget>>,
     Option<Ref<'static, InNavArea>>,
     Option<Ref<'static, NavAvoidance>>,
+    Option<Ref<'static, NavFloor>>,
 );
 
 /// Finds the agents whose components the game has changed.
@@ -47,12 +48,13 @@ impl Edits<'_, '_> {
         let (last_run, this_run) = (self.ticks.last_run(), self.ticks.this_run());
         let is_new = |tick: &ChangeTick| tick.is_newer_than(last_run, this_run);
         let mut edited = Vec::new();
-        for (entities, agents, targets, areas, avoidances) in tables {
+        for (entities, agents, targets, areas, avoidances, floors) in tables {
             let columns = [
                 Some(agents.changed_ticks_slice()),
                 targets.map(|column| column.changed_ticks_slice()),
                 areas.map(|column| column.changed_ticks_slice()),
                 avoidances.map(|column| column.changed_ticks_slice()),
+                floors.map(|column| column.changed_ticks_slice()),
             ];
             for ticks in columns.into_iter().flatten() {
                 // Without an early exit, this vectorises.
@@ -68,7 +70,7 @@ impl Edits<'_, '_> {
 
 type Binding = (
     Option<Ref<'static, NavTarget>>,
-    Option<&'static InNavArea>,
+    (Option<&'static InNavArea>, Option<&'static NavFloor>),
     &'static mut Leg,
     &'static mut State,
 );
@@ -81,7 +83,7 @@ pub struct Sources<'w, 's> {
     goals: Res<'w, Goals>,
     obstacles: Res<'w, Obstacles>,
     placements: Placements<'w, 's>,
-    placed: Query<'w, 's, (), With<Transform>>,
+    placed: Query<'w, 's, Option<&'static NavFloor>, With<Transform>>,
 }
 
 pub fn bind(
@@ -145,13 +147,24 @@ impl Binder<'_, '_, '_> {
     fn bind(
         &mut self,
         target: Option<Ref<NavTarget>>,
-        area: Option<&InNavArea>,
+        (area, floor): (Option<&InNavArea>, Option<&NavFloor>),
         leg: &mut Leg,
         state: &mut State,
     ) {
         leg.next_tick = NextTick::FullStep;
         let area = self.sources.areas.resolve(area.map(|area| area.0));
-        let key = Key { area, aim: target.as_deref().into() };
+        let (floor, is_given_anew) =
+            (NavFloor::of(floor), target.as_ref().is_some_and(|it| it.is_added()));
+        // A point stays on the floor where the order was given, wherever the way there leads.
+        let aim = match state.key.map(|key| key.aim) {
+            Some(old @ Aim::Point(_, own))
+                if Aim::new(target.as_deref(), own) == old && !is_given_anew =>
+            {
+                old
+            }
+            _ => Aim::new(target.as_deref(), floor),
+        };
+        let key = Key { area, aim };
         // While an agent was disabled, its slot may have gone to another destination.
         if self.destinations.get(leg.slot).map(|destination| destination.key) != Some(key) {
             let slot = self.slot_for(key);
@@ -161,12 +174,13 @@ impl Binder<'_, '_, '_> {
             leg.slot = slot;
         }
         let before = state.key.replace(key);
-        if before.is_some_and(|before| before.area != area) {
-            (state.plan, state.motion.room) = default();
+        if mem::replace(&mut leg.floor, floor) != floor
+            || before.is_some_and(|before| before.area != area)
+        {
+            (state.plan, state.motion.room, state.motion.post, leg.follows_map) = default();
         }
         // Writing the same target again is no new order, but removing it and giving it anew is.
-        if before.map(|before| before.aim) != Some(key.aim) || target.is_some_and(|t| t.is_added())
-        {
+        if before.map(|before| before.aim) != Some(key.aim) || is_given_anew {
             let was_loaded_at_rest = state.told.was_loaded_at_rest && before.is_none();
             state.told = Told { is_stuck: state.told.is_stuck, was_loaded_at_rest, ..default() };
             state.plan.made_for = None;
@@ -194,7 +208,7 @@ impl Binder<'_, '_, '_> {
         }
         // Where a crowd splits or merges, the points rather than the spawn order pick which gets the map.
         let point = |slot| match self.destinations.get(slot)?.key.aim {
-            Aim::Point(bits) => Some(bits),
+            Aim::Point(bits, floor) => Some((bits, floor)),
             _ => None,
         };
         self.moves.retain(|&(from, to)| point(from).and(point(to)).is_some());
@@ -221,9 +235,9 @@ impl Sources<'_, '_> {
         };
         let plane = area.settings.plane;
         destination.plane = plane;
-        let single = |position: Vec2, entity: Option<Entity>| {
+        let single = |position: Vec2, floor: Floor, entity: Option<Entity>| {
             let extent = entity.and_then(|entity| self.obstacles.extent(entity, plane));
-            let sites = vec![WantedSite { position, cost: 0.0, entity, extent }];
+            let sites = vec![WantedSite { position, floor, cost: 0.0, entity, extent }];
             position.is_finite().then(|| Request::new(sites, false)).ok_or(NavError::NotFinite)
         };
         let request = match destination.key.aim {
@@ -232,11 +246,16 @@ impl Sources<'_, '_> {
                 destination.may_expand = self.goals.may_expand(goal);
                 self.goals.request(goal, plane, &self.obstacles)
             }
-            Aim::Point(bits) => single(bits.map(f32::from_bits).into(), None),
-            Aim::Entity(entity) if self.placed.contains(entity) => {
-                single(plane.project(self.placements.position(entity)), Some(entity))
+            Aim::Point(bits, floor) => single(bits.map(f32::from_bits).into(), floor, None),
+            Aim::Entity(entity) => {
+                self.placed.get(entity).or(Err(NavError::UnknownGoal)).and_then(|floor| {
+                    single(
+                        plane.project(self.placements.position(entity)),
+                        NavFloor::of(floor),
+                        Some(entity),
+                    )
+                })
             }
-            Aim::Entity(_) => Err(NavError::UnknownGoal),
         };
         destination.set_request(request, *self.now);
     }

@@ -12,6 +12,7 @@ use bevy::{
 
 use super::{
     avoidance::{self, Body, BodyId, Crowd, LARGE_CROWD, Steering},
+    crossing::{self, Entries, Entry},
     movement::{self, Carriers, Frame, LongSteps, NeedFullStep},
     planning::{self, DetourOrder, PathOrder, Searches},
     reports::{self, News, Reports},
@@ -19,7 +20,9 @@ use super::{
 };
 use crate::plugin::{
     build::{Aim, Area, Areas, Destination, Destinations, in_parallel, scatter},
-    components::{InNavArea, NavAgent, NavAvoidance, NavStatus, NavVelocity},
+    components::{
+        InNavArea, NavAgent, NavAvoidance, NavCrossing, NavFloor, NavStatus, NavVelocity,
+    },
     messages::Rejection,
     sync::{Placements, Tick},
 };
@@ -34,6 +37,7 @@ pub struct Stepper {
     settings: &'static NavAgent,
     avoidance: Option<&'static NavAvoidance>,
     parent: Option<&'static ChildOf>,
+    crossing: Option<&'static NavCrossing>,
     leg: &'static mut Leg,
     state: &'static mut State,
     transform: &'static mut Transform,
@@ -50,6 +54,7 @@ pub struct Shared<'w> {
     destinations: Res<'w, Destinations>,
     carriers: Res<'w, Carriers>,
     searches: Res<'w, Searches>,
+    entries: Res<'w, Entries>,
     reports: Res<'w, Reports>,
 }
 
@@ -63,7 +68,13 @@ pub fn step_plain_agents(needed: Res<NeedFullStep>, mut agents: Query<Stepper>, 
     });
 }
 
-type OtherBody = (Entity, &'static NavAvoidance, Option<&'static InNavArea>, &'static mut Steering);
+type OtherBody = (
+    Entity,
+    &'static NavAvoidance,
+    Option<&'static InNavArea>,
+    Option<&'static NavFloor>,
+    &'static mut Steering,
+);
 
 /// Reads where the bodies that are no agents stand, while agents' transforms are not being written.
 pub fn read_other_bodies(
@@ -73,7 +84,7 @@ pub fn read_other_bodies(
     mut crowd: ResMut<Crowd>,
 ) {
     crowd.others.clear();
-    for (entity, settings, named_area, mut steering) in &mut bodies {
+    for (entity, settings, named_area, floor, mut steering) in &mut bodies {
         let Some(area) = shared.areas.get(shared.areas.resolve(named_area.map(|area| area.0)))
         else {
             continue;
@@ -86,7 +97,13 @@ pub fn read_other_bodies(
         }
         if is_valid {
             steering.watch(position, shared.time.delta_secs());
-            crowd.others.push(Body::fixed(entity, settings, area, position.into(), &steering));
+            crowd.others.push(Body::fixed(
+                entity,
+                settings,
+                (area, NavFloor::of(floor)),
+                position.into(),
+                &steering,
+            ));
         }
     }
 }
@@ -188,8 +205,11 @@ impl<'w> StepperItem<'w, '_> {
         if !is_valid {
             return Err(NavStatus::Invalid);
         }
+        if let Some(crossing) = self.crossing {
+            return Err(crossing::status(crossing, self.settings));
+        }
         let area: Option<&Area> = shared.areas.get(destination.key.area);
-        let Some((area, built)) = area.zip(destination.built.as_deref()) else {
+        let Some((area, built)) = area.zip(destination.built_on(self.leg.floor)) else {
             return Err(match &destination.request {
                 _ if self.settings.paused => NavStatus::Paused,
                 Err(cause) => NavStatus::NoPath(*cause),
@@ -202,8 +222,8 @@ impl<'w> StepperItem<'w, '_> {
         let agent = Agent {
             settings: self.settings,
             avoidance: self.avoidance,
+            pending: area.pending_walls(self.leg.floor),
             leg: &mut self.leg,
-            pending: area.pending_walls(),
             now: *shared.now,
             seconds: if self.settings.paused { 0.0 } else { seconds },
             plan,
@@ -245,6 +265,7 @@ impl<'w> StepperItem<'w, '_> {
         if planning::leave_walls(&mut agent) {
             planning::keep_plan_current(&mut agent);
         }
+        movement::merge_onto_road(&mut agent);
         let next = agent.plan.detour.last().copied().or(agent.plan.way.waypoint());
         agent.measure_ground(agent.at(), next);
         if is_in_a_large_crowd && !outputs.frame.is_carried() {
@@ -252,7 +273,8 @@ impl<'w> StepperItem<'w, '_> {
             (agent.motion.more_ticks, agent.seconds) =
                 (ticks - 1, agent.seconds * f64::from(ticks));
         }
-        agent.motion.step = if agent.settings.paused {
+        crossing::join_queue(&mut agent, &shared.entries);
+        agent.motion.step = if agent.settings.paused || agent.motion.is_queuing {
             Step::stay(agent.motion.start)
         } else {
             movement::wanted_step(&mut agent)
@@ -293,12 +315,22 @@ impl<'w> StepperItem<'w, '_> {
         }
     }
 
-    /// The tick of an agent that is malformed, or whose area has no build.
+    /// The tick of an agent that is malformed or on a link, or whose floor has no build.
     fn halt(&mut self, status: NavStatus, shared: &Shared) -> NavStatus {
         self.leg.next_tick = NextTick::FullStep;
         self.velocity.set_if_neq(NavVelocity(Vec2::ZERO));
         self.state.plan = default();
         self.leg.follows_map = false;
+        if let Some(destination) =
+            shared.destinations.get(self.leg.slot).filter(|it| it.built.is_some())
+            && destination.built_on(self.leg.floor).is_none()
+        {
+            shared.reports.add(
+                self.entity,
+                Vec2::ZERO,
+                News::NeedsFloor(destination.key.area, self.leg.floor),
+            );
+        }
         if let NavStatus::NoPath(cause) = status
             && self.state.told.status != status
         {
@@ -309,16 +341,31 @@ impl<'w> StepperItem<'w, '_> {
     }
 }
 
-/// Orders the search that an agent waits for, and wider automatic bounds if it needs them.
+/// Orders the search that an agent waits for, its entry into a link, and wider automatic bounds if it
+/// needs them.
 fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
     let (from, request) = (agent.at(), agent.destination.request.as_ref().ok());
-    let search = agent.plan.waiting.and_then(|since| Some((since, request?.nearest(from)?)));
+    let search = agent
+        .plan
+        .waiting
+        .and_then(|since| Some((since, request?.nearest(agent.leg.floor, from)?)));
     if let Some((since, to)) = search {
-        let order = PathOrder { entity, since, order: agent.order(), from, to };
+        let order =
+            PathOrder { entity, since, order: agent.order(), from: agent.leg.floor.at(from), to };
         shared.searches.paths.borrow_local_mut().push(order);
     }
+    if let Some(entrance) = crossing::entrance_reached(agent) {
+        shared.entries.ask(Entry {
+            entity,
+            entrance,
+            at: from,
+            gap: from.distance(agent.plan.ending.site),
+        });
+    }
     let is_outside = |point| agent.built.would_grow_for(point);
-    if is_outside(from) || search.is_some_and(|(_, to)| is_outside(to.position)) {
+    if is_outside(from)
+        || search.is_some_and(|(_, to)| to.floor == agent.leg.floor && is_outside(to.position))
+    {
         shared.reports.add(entity, from, News::Outgrew(agent.area.id));
     }
 }

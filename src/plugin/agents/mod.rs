@@ -17,12 +17,14 @@
 //!   '- reports     the status, and any events
 //!   |
 //!  searches        for those that asked, within the tick's budget. They walk it next tick.
+//!  crossing        takes over at a link's entrance, and hands the agent back at its far end
 //! ```
 //!
-//! Imports run one way: `state`, then `avoidance`, `planning` and `movement`, then the files here.
+//! Imports run one way: `state`, then `avoidance`, `planning` and `movement`, then `crossing`, then the files here.
 
 mod avoidance;
 mod bind;
+mod crossing;
 mod full_step;
 mod movement;
 mod paths;
@@ -38,7 +40,7 @@ use bevy::{
 pub use paths::AgentPaths;
 
 use super::{
-    components::{NavAgent, NavAvoidance, NavStatus, NavVelocity},
+    components::{NavAgent, NavAvoidance, NavCrossing, NavStatus, NavVelocity},
     schedule::{NavSystems, SyncStep},
 };
 use avoidance::Steering;
@@ -46,6 +48,7 @@ use state::{Leg, State, Told};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<avoidance::Crowd>()
+        .init_resource::<crossing::Entries>()
         .init_resource::<movement::Carriers>()
         .init_resource::<movement::NeedFullStep>()
         .init_resource::<planning::Searches>()
@@ -60,6 +63,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
         full_step::step_bodies,
         planning::search_paths,
         planning::search_detours,
+        crossing::cross_links,
         movement::turn_to_face,
         reports::deliver,
     );
@@ -105,7 +109,7 @@ fn forget_agent(
         velocity.set_if_neq(NavVelocity::default());
         status.set_if_neq(NavStatus::Idle);
     }
-    commands.entity(event.entity).try_remove::<(Leg, State, Steering)>();
+    commands.entity(event.entity).try_remove::<(Leg, State, Steering, NavCrossing)>();
 }
 
 fn forget_body(event: On<Remove, NavAvoidance>, mut commands: Commands) {

@@ -31,11 +31,12 @@ impl AgentPaths<'_, '_> {
         Some(plan.detour.last().copied().or(leg.map_waypoint()).unwrap_or(waypoint))
     }
 
-    /// Where the agent was on the last tick, then each waypoint. Empty if it has none.
+    /// Where the agent was on the last tick, then each waypoint up to its target or its next link.
+    /// Empty if it has none.
     pub fn remaining(&self, agent: Entity) -> Vec<Vec2> {
         let Ok((leg, State { plan, .. })) = self.agents.get(agent) else { return Vec::new() };
         let destination = self.destinations.get(leg.slot);
-        let map = destination.and_then(|destination| destination.map());
+        let map = destination.and_then(|destination| destination.map(leg.floor));
         let mut waypoints = match leg.map_waypoint() {
             Some(waypoint) => Way::Map(waypoint).waypoints(map),
             None => plan.way.waypoints(map),
@@ -43,7 +44,7 @@ impl AgentPaths<'_, '_> {
         let Some(&end) = waypoints.last() else { return Vec::new() };
         if let Some(&rejoin) = plan.detour.first()
             && let Some(Ok(path)) =
-                destination.and_then(|d| Some(d.built.as_ref()?.path(rejoin, end)))
+                destination.and_then(|d| Some(d.built_on(leg.floor)?.path(rejoin, end)))
         {
             waypoints = plan.detour.iter().rev().chain(path.points()).copied().collect();
         }

@@ -4,7 +4,7 @@ use bevy::{prelude::*, utils::Parallel};
 
 use super::state::{Agent, Ending, Shift, Told, Way};
 use crate::{
-    NavError,
+    Floor, NavError,
     plugin::{
         build::Areas,
         components::NavStatus,
@@ -30,6 +30,8 @@ pub enum News {
     ValidAgain,
     /// The agent or its target is outside this area's automatic bounds.
     Outgrew(AreaId),
+    /// The agent is on a floor that this area has not built.
+    NeedsFloor(AreaId, Floor),
 }
 
 impl Reports {
@@ -113,7 +115,8 @@ fn is_a_new_trip(agent: &Agent, arrival: Ending) -> bool {
     let creep = if agent.is_steered() { agent.jump_distance() } else { 0.0 };
     let slack = creep + agent.built.tolerance_at(arrival.site);
     let mut requests = agent.destination.request.iter();
-    let has_site_left = !requests.any(|request| request.near(arrival.site, slack).next().is_some());
+    let has_site_left = !requests
+        .any(|request| request.near(agent.leg.floor, arrival.site, slack).next().is_some());
     has_site_left || agent.motion.shift == Shift::Teleported
 }
 
@@ -135,6 +138,13 @@ pub fn deliver(
             News::ValidAgain => pathfinder.clear_rejection(Some(entity), Role::Agent),
             News::Outgrew(id) => {
                 areas.list.iter_mut().filter(|area| area.id == id).for_each(|area| area.grow());
+            }
+            News::NeedsFloor(id, floor) => {
+                areas
+                    .list
+                    .iter_mut()
+                    .filter(|area| area.id == id)
+                    .for_each(|area| area.add_floor(floor));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::{
     any::Any,
+    collections::BTreeSet,
     mem,
     sync::{Arc, OnceLock},
     time::Duration,
@@ -9,14 +10,17 @@ use std::{
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
-use super::{AreaBuilder, AreaInput, BuiltArea, PendingWalls, job::Job};
+use super::{
+    AreaInput, AreaLinks, BuiltFloors, PendingWalls, area_builder::FloorBuilders, job::Job,
+};
 use crate::{
-    Bounds, BuildError,
+    Bounds, BuildError, Floor, FloorPoint, Link,
+    limits::MAX_FLOORS,
     plugin::{
         components::{NavArea, NavLayers},
         diagnostics,
         settings::RebuildMode,
-        sync::{AreaId, Placed, Tick},
+        sync::{AreaId, Links, Placed, Request, Tick, WantedSite},
     },
 };
 
@@ -61,22 +65,29 @@ pub struct Area {
     /// In world space.
     pub settings: NavArea,
     pub layers: NavLayers,
-    pub built: Option<Arc<BuiltArea>>,
+    pub built: Option<Arc<BuiltFloors>>,
     /// The build before `built`, on the tick of the swap alone. It tells an agent that a new wall
     /// has landed on which ground was free.
-    pub replaced: Option<Arc<BuiltArea>>,
+    pub replaced: Option<Arc<BuiltFloors>>,
     pub error: Option<BuildError>,
     /// Whether something changed since the last domain build started.
     pub stale: bool,
+    links: AreaLinks,
+    /// The links' ends, which the build must hold as it does sites.
+    pub(super) link_ends: Request,
+    /// Whether the links have changed since the last build started. That alone needs no new domain.
+    pub has_new_links: bool,
+    /// The floors that agents have asked for, which may have nothing else on them.
+    asked_floors: BTreeSet<Floor>,
     /// What became of each obstacle since then.
     edits: EntityHashMap<Option<Placed>>,
     /// Each obstacle that `built` has in another state than the world, as built and as it is now.
     unbuilt: EntityHashMap<Unbuilt>,
     /// The same for agents to test their steps against, made when the first one asks.
-    pending: OnceLock<PendingWalls>,
+    pending: OnceLock<Vec<(Floor, PendingWalls)>>,
     pub(super) stage: Stage,
     /// Away with the task during a domain build, so that the main thread hands over edits alone.
-    builder: Option<Box<AreaBuilder>>,
+    builder: Option<Box<FloorBuilders>>,
     /// The tick of the last swap, if there was one, and how many more must pass before maps are expanded.
     pub(super) swapped: Option<(Tick, u32)>,
 }
@@ -92,12 +103,12 @@ pub(super) enum Stage {
     Idle,
     Triangulating(Box<Job<DomainBuild>>),
     /// The new domain waits for its maps.
-    Mapping(Arc<BuiltArea>),
+    Mapping(Arc<BuiltFloors>),
 }
 
 pub(super) struct DomainBuild {
-    builder: Box<AreaBuilder>,
-    built: Result<Arc<BuiltArea>, BuildError>,
+    builder: Box<FloorBuilders>,
+    built: Result<Arc<BuiltFloors>, BuildError>,
 }
 
 impl Area {
@@ -110,6 +121,10 @@ impl Area {
             replaced: None,
             error: None,
             stale: true,
+            links: AreaLinks::default(),
+            link_ends: Request::new(Vec::new(), false),
+            has_new_links: false,
+            asked_floors: BTreeSet::new(),
             edits: EntityHashMap::default(),
             unbuilt: EntityHashMap::default(),
             pending: OnceLock::new(),
@@ -125,7 +140,9 @@ impl Area {
         let (before, after) = (before.filter(counts), after.filter(counts));
         let is_same = |(a, b): (&Placed, &Placed)| {
             let plane = self.settings.plane;
-            a.shapes == b.shapes && plane.flatten(a.placement) == plane.flatten(b.placement)
+            a.shapes == b.shapes
+                && a.floor == b.floor
+                && plane.flatten(a.placement) == plane.flatten(b.placement)
         };
         if before.or(after).is_some() && !before.zip(after).is_some_and(is_same) {
             self.record(entity, before, after);
@@ -145,19 +162,56 @@ impl Area {
         }
     }
 
-    /// What the game has changed that the build in use does not show yet, if anything.
-    pub fn pending_walls(&self) -> Option<&PendingWalls> {
-        let built = self.built.as_ref()?;
+    pub fn set_links(&mut self, all: &Links) {
+        let own = all.iter().filter(|(_, placed)| placed.layers.intersects(self.layers));
+        let mut links: Vec<(Entity, Link)> = own
+            .map(|(&entity, placed)| {
+                let link = placed.in_plane(self.settings.plane);
+                (entity, if placed.settings.enabled { link } else { link.with_cost(f32::INFINITY) })
+            })
+            .collect();
+        links.sort_unstable_by_key(|&(entity, link)| {
+            let ends =
+                link.ends().map(|end| (end.floor, end.position.to_array().map(f32::to_bits)));
+            (ends, link.is_one_way(), link.cost().to_bits(), entity)
+        });
+        if links[..] != self.links[..] {
+            let site = |FloorPoint { floor, position }| WantedSite {
+                position,
+                floor,
+                cost: 0.0,
+                entity: None,
+                extent: None,
+            };
+            self.link_ends =
+                Request::new(links.iter().flat_map(|it| it.1.ends()).map(site).collect(), false);
+            (self.links, self.has_new_links) = (links.into(), true);
+        }
+    }
+
+    /// For each floor, what the game has changed that the build in use does not show yet, if anything.
+    pub fn all_pending_walls(&self) -> &[(Floor, PendingWalls)] {
         let is_current = !self.stale && self.is_idle() && self.unbuilt.is_empty();
-        let edits = self.unbuilt.values().map(|edit| [edit.built.as_ref(), edit.now.as_ref()]);
-        // Settings that failed to build will never bound anything.
-        let settings = if self.error.is_some() { &built.area } else { &self.settings };
-        (!is_current)
-            .then(|| self.pending.get_or_init(|| PendingWalls::new(built, settings, edits)))
+        let Some(built) = self.built.as_ref().filter(|_| !is_current) else { return &[] };
+        let on_floor = |&(floor, ref built): &(Floor, Arc<super::BuiltArea>)| {
+            let edits = self.unbuilt.values().map(|edit| {
+                [&edit.built, &edit.now]
+                    .map(|placed| placed.as_ref().filter(|it| it.floor == floor))
+            });
+            // Settings that failed to build will never bound anything.
+            let settings = if self.error.is_some() { &built.area } else { &self.settings };
+            (floor, PendingWalls::new(built, settings, edits))
+        };
+        self.pending.get_or_init(|| built.floors.iter().map(on_floor).collect())
+    }
+
+    #[inline]
+    pub fn pending_walls(&self, floor: Floor) -> Option<&PendingWalls> {
+        self.all_pending_walls().iter().find(|it| it.0 == floor).map(|it| &it.1)
     }
 
     /// Swaps in the result of the running rebuild.
-    pub(super) fn put_in_use(&mut self, built: Arc<BuiltArea>) {
+    pub(super) fn put_in_use(&mut self, built: Arc<BuiltFloors>) {
         self.replaced = self.built.replace(built);
         self.pending = OnceLock::new();
         self.unbuilt.retain(|entity, edit| {
@@ -186,6 +240,20 @@ impl Area {
         self.stale |= self.is_idle() && self.error.is_none();
     }
 
+    /// Asks for a floor that an agent stands on and the build lacks.
+    pub fn add_floor(&mut self, floor: Floor) {
+        // Floors that agents have long left must not add up to the limit. Those in use are asked for again.
+        if self.asked_floors.len() >= MAX_FLOORS / 2 {
+            self.asked_floors.clear();
+        }
+        self.stale |= self.asked_floors.insert(floor);
+    }
+
+    /// Whether a change has yet to reach a build.
+    pub fn wants_rebuild(&self) -> bool {
+        self.stale || self.has_new_links
+    }
+
     pub fn is_idle(&self) -> bool {
         matches!(self.stage, Stage::Idle)
     }
@@ -193,22 +261,38 @@ impl Area {
     pub(super) fn start_domain(
         &mut self,
         (mode, now): (RebuildMode, Tick),
-        sites: Option<Bounds>,
-        agents: Vec<Vec2>,
+        (sites, mut floors): (Option<Bounds>, BTreeSet<Floor>),
+        agents: Vec<FloorPoint>,
         clock: fn() -> Duration,
     ) {
-        self.stale = false;
+        // A build that failed may have left edits in the builder.
+        let unchanged = self
+            .built
+            .clone()
+            .filter(|_| !self.stale && self.unbuilt.is_empty() && self.error.is_none());
+        (self.stale, self.has_new_links) = (false, false);
         self.unbuilt.values_mut().for_each(|edit| edit.building = Some(edit.now.clone()));
         let (mut builder, edits) =
             (self.builder.take().unwrap_or_default(), mem::take(&mut self.edits));
-        let area = self.settings.clone();
+        let (area, links) = (self.settings.clone(), self.links.clone());
+        floors.extend(self.asked_floors.iter().chain([&Floor::GROUND]));
         self.stage = Stage::Triangulating(Box::new(Job::start(mode, now, move || {
             let built = BuildError::guard(|| {
-                for (entity, placed) in edits {
-                    builder
-                        .set(entity, placed.iter().flat_map(|placed| placed.in_plane(area.plane)));
+                if let Some(unchanged) = unchanged {
+                    return BuiltFloors::new(unchanged.floors.clone(), links);
                 }
-                builder.build(AreaInput { area, sites, agents, clock })
+                edits
+                    .iter()
+                    .for_each(|(&entity, placed)| builder.set(entity, placed.as_ref(), area.plane));
+                let input = |floor| {
+                    let agents = agents
+                        .iter()
+                        .filter(|it| it.floor == floor)
+                        .map(|it| it.position)
+                        .collect();
+                    AreaInput { area: area.clone(), sites, agents, clock }
+                };
+                BuiltFloors::new(builder.build(&floors, input)?, links)
             });
             DomainBuild { builder, built: built.flatten().map(Arc::new) }
         })));
@@ -218,7 +302,7 @@ impl Area {
     pub(super) fn finish_domain(
         &mut self,
         now: Tick,
-    ) -> Option<Result<Arc<BuiltArea>, BuildError>> {
+    ) -> Option<Result<Arc<BuiltFloors>, BuildError>> {
         let Stage::Triangulating(job) = &mut self.stage else { return None };
         let DomainBuild { builder, built } = job.poll(now)?;
         self.builder = Some(builder);

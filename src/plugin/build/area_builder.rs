@@ -1,13 +1,22 @@
 //! Builds one [`BuiltArea`] after another from the obstacles of entities, each as an edit of the last.
 
-use std::time::Duration;
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+    time::Duration,
+};
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 use smallvec::SmallVec;
 
 use super::built_area::{BuiltArea, OpenGround};
 use crate::{
-    Bounds, BuildError, Domain, DomainEditor, Obstacle, ObstacleId, plugin::components::NavArea,
+    Bounds, BuildError, Domain, DomainEditor, Floor, Obstacle, ObstacleId,
+    limits::MAX_FLOORS,
+    plugin::{
+        components::{NavArea, NavPlane},
+        sync::Placed,
+    },
 };
 
 /// What a [`BuiltArea`] is built from, besides obstacles.
@@ -101,5 +110,41 @@ impl AreaBuilder {
         }
         self.editor.set_settings(&settings);
         Ok(BuiltArea::new(self.editor.build()?, area, open))
+    }
+}
+
+/// A builder for each floor of an area.
+#[derive(Debug, Default)]
+pub(super) struct FloorBuilders {
+    builders: BTreeMap<Floor, AreaBuilder>,
+    /// The floor of each entity that is not on the ground floor.
+    floors: EntityHashMap<Floor>,
+}
+
+impl FloorBuilders {
+    pub(super) fn set(&mut self, entity: Entity, placed: Option<&Placed>, plane: NavPlane) {
+        let before = self.floors.remove(&entity).unwrap_or_default();
+        if placed.is_none_or(|placed| placed.floor != before) {
+            self.builders.entry(before).or_default().set(entity, []);
+        }
+        if let Some(placed) = placed {
+            self.floors.extend((placed.floor != Floor::GROUND).then_some((entity, placed.floor)));
+            self.builders.entry(placed.floor).or_default().set(entity, placed.in_plane(plane));
+        }
+    }
+
+    /// Builds the floors that have obstacles or are `needed`. One that has not changed keeps its domain.
+    pub(super) fn build(
+        &mut self,
+        needed: &BTreeSet<Floor>,
+        input: impl Fn(Floor) -> AreaInput,
+    ) -> Result<Vec<(Floor, Arc<BuiltArea>)>, BuildError> {
+        self.builders.retain(|floor, builder| needed.contains(floor) || !builder.ids.is_empty());
+        needed.iter().for_each(|&floor| _ = self.builders.entry(floor).or_default());
+        BuildError::check_limit("floors", self.builders.len(), MAX_FLOORS)?;
+        let build = |(&floor, builder): (&Floor, &mut AreaBuilder)| {
+            Ok((floor, Arc::new(builder.build(input(floor))?)))
+        };
+        self.builders.iter_mut().map(build).collect()
     }
 }

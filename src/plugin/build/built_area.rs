@@ -1,4 +1,4 @@
-//! One build of an area. Where the game set no bounds, its answers hold for the whole plane.
+//! One build of one floor of an area. Where the game set no bounds, its answers hold for the whole plane.
 
 use std::sync::{Arc, OnceLock};
 
@@ -178,19 +178,8 @@ impl BuiltArea {
         self.outside(point).map_or_else(|| self.domain.check(point), |_| Ok(()))
     }
 
-    pub fn connected(&self, a: Vec2, b: Vec2) -> Result<bool, NavError> {
-        self.domain.connected(self.brought_in(a), self.brought_in(b))
-    }
-
     pub fn nearest_free(&self, point: Vec2) -> Result<Vec2, NavError> {
         self.outside(point).map_or_else(|| self.domain.nearest_free(point), |_| Ok(point))
-    }
-
-    pub fn nearest_reachable(&self, from: Vec2, point: Vec2) -> Result<Vec2, NavError> {
-        if self.outside(point).is_some() && self.connected(from, point)? {
-            return Ok(point);
-        }
-        self.domain.nearest_reachable(self.brought_in(from), point)
     }
 
     pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use bevy::{platform::collections::HashMap, prelude::*};
 
-use super::{BuiltArea, GoalMap, job::Job, same};
+use super::{BuiltArea, BuiltFloors, GoalMap, GoalMaps, job::Job, same};
 use crate::{
-    BuildError, NavError,
+    BuildError, Floor, NavError,
     plugin::{
         components::{NavPlane, NavTarget},
         sync::{AreaId, Request, Tick},
@@ -21,16 +21,22 @@ const AGENTS_FOR_A_MAP: usize = 4;
 pub enum Aim {
     Nowhere,
     Goal(Entity),
-    Point([u32; 2]),
+    Point([u32; 2], Floor),
     Entity(Entity),
 }
 
-impl From<Option<&NavTarget>> for Aim {
-    fn from(target: Option<&NavTarget>) -> Self {
+impl Aim {
+    /// A point that names no floor is on `floor`.
+    pub fn new(target: Option<&NavTarget>, floor: Floor) -> Self {
         match target {
             None => Self::Nowhere,
             Some(&NavTarget::Goal(goal)) => Self::Goal(goal),
-            Some(&NavTarget::Point(point)) => Self::Point(point.to_array().map(f32::to_bits)),
+            Some(&NavTarget::Point(point)) => {
+                Self::Point(point.to_array().map(f32::to_bits), floor)
+            }
+            Some(&NavTarget::PointOn(point, floor)) => {
+                Self::Point(point.to_array().map(f32::to_bits), floor.into())
+            }
             Some(&NavTarget::Entity(entity)) => Self::Entity(entity),
         }
     }
@@ -61,7 +67,7 @@ pub struct ChangeTicks {
     pub stagger: u16,
 }
 
-pub(super) type MapJob = Job<Result<Arc<GoalMap>, BuildError>>;
+pub(super) type MapJob = Job<Result<Arc<GoalMaps>, BuildError>>;
 
 pub struct Destination {
     pub key: Key,
@@ -73,9 +79,9 @@ pub struct Destination {
     pub may_expand: bool,
     /// The sites as they are now.
     pub request: Result<Arc<Request>, NavError>,
-    pub built: Option<Arc<BuiltArea>>,
+    pub built: Option<Arc<BuiltFloors>>,
     /// On `built`, but perhaps for an earlier request.
-    pub goal_map: Option<Arc<GoalMap>>,
+    pub goal_map: Option<Arc<GoalMaps>>,
     pub(super) progress: Progress,
 }
 
@@ -94,9 +100,15 @@ pub(super) struct Progress {
 }
 
 impl Destination {
-    /// The map that its agents follow.
-    pub fn map(&self) -> Option<&GoalMap> {
-        self.goal_map.as_deref().map(GoalMap::for_agents)
+    /// The map that its agents follow on one floor.
+    #[inline]
+    pub fn map(&self, floor: Floor) -> Option<&GoalMap> {
+        self.goal_map.as_ref()?.for_agents().floor(floor).ok()
+    }
+
+    #[inline]
+    pub fn built_on(&self, floor: Floor) -> Option<&Arc<BuiltArea>> {
+        self.built.as_ref()?.floor(floor).ok()
     }
 
     /// Whether its sites have changed since the map was started.
@@ -112,7 +124,7 @@ impl Destination {
 
     /// Whether the map is that of the point which its agents sought before.
     pub fn is_inherited(&self) -> bool {
-        matches!(self.key.aim, Aim::Point(_)) && self.is_outdated()
+        matches!(self.key.aim, Aim::Point(..)) && self.is_outdated()
     }
 
     pub fn set_request(&mut self, request: Result<Request, NavError>, now: Tick) {
@@ -129,7 +141,7 @@ impl Destination {
     }
 
     /// Starts over on another build of the area, or on none.
-    pub fn set_built_area(&mut self, built: Option<Arc<BuiltArea>>, now: Tick) {
+    pub fn set_built_area(&mut self, built: Option<Arc<BuiltFloors>>, now: Tick) {
         self.built = built;
         self.goal_map = None;
         self.progress = Progress { made_room_for: self.progress.made_room_for.take(), ..default() };
@@ -195,7 +207,7 @@ impl Destinations {
         else {
             return;
         };
-        let are_points = matches!((old.key.aim, new.key.aim), (Aim::Point(_), Aim::Point(_)));
+        let are_points = matches!((old.key.aim, new.key.aim), (Aim::Point(..), Aim::Point(..)));
         let is_vacated = old.is_mapped && old.agents == 0 && old.key.area == new.key.area;
         let wants_one = !new.is_mapped && new.agents >= AGENTS_FOR_A_MAP && new.request.is_ok();
         if are_points && is_vacated && wants_one && same(old.built.as_ref(), new.built.as_ref()) {

@@ -1,36 +1,31 @@
-use std::{
-    sync::{
-        Arc, OnceLock,
-        atomic::{AtomicBool, Ordering},
-    },
-    time::Duration,
+//! One floor's part of a goal's map, and the waypoints that agents take from it.
+
+use std::sync::{
+    Arc, OnceLock,
+    atomic::{AtomicBool, Ordering},
 };
 
 use bevy::prelude::*;
 
-use super::{BuiltArea, Outline};
+use super::{BuiltArea, Entrance, Outline};
 use crate::{
-    NavError, NavPath, ShortestPathMap, Site, Subdivision,
+    NavError, NavPath, ShortestPathMap, Subdivision,
     plugin::sync::{Request, WantedSite},
 };
 
-/// One build of a map: a [`Request`] on a [`BuiltArea`].
+/// Its distances are the true ones, and its paths end at their first link.
 #[derive(Debug)]
 pub struct GoalMap {
     pub built: Arc<BuiltArea>,
     pub request: Arc<Request>,
-    pub map: Result<ShortestPathMap, NavError>,
+    map: Result<ShortestPathMap, NavError>,
     /// For each of the map's sites, what it stands for.
     pub sites: Vec<MappedSite>,
-    /// Whether any site has a shortfall.
-    pub falls_short: bool,
-    pub build_time: Duration,
-    pub expansion_time: Option<Duration>,
-    /// See [`Self::is_short_lived`]. The map to the sides shares it.
+    /// Whether no site has a shortfall or is the entrance of a link.
+    pub is_plain: bool,
+    /// See [`Self::is_short_lived`]. All floors share it, and so does the map to the sides.
     short_lived: Arc<AtomicBool>,
     subdivision: OnceLock<Result<Subdivision, NavError>>,
-    /// The map to the sides of buildings, if any site is one. See [`Self::for_agents`].
-    to_sides: OnceLock<Option<Arc<GoalMap>>>,
     /// A hash table of corners and the waypoints after them, filled as a crowd turns them.
     memo: OnceLock<Box<[OnceLock<[Vec2; 2]>]>>,
 }
@@ -50,120 +45,37 @@ pub struct MappedSite {
     pub shortfall: Option<NavError>,
     /// The building that it is one point of, in a map for agents.
     pub outline: Option<Arc<Outline>>,
+    /// The link that it is the entrance of. The entity and the shortfall are then those of the site beyond.
+    pub entrance: Option<Entrance>,
 }
 
 impl GoalMap {
-    pub fn build(built: Arc<BuiltArea>, request: Arc<Request>, clock: fn() -> Duration) -> Self {
-        let start = clock();
-        let domain = &built.domain;
-        let (mut sites, mut placed, mut refusal) = (Vec::new(), Vec::new(), None);
-        for &wanted in request.sites() {
-            let shortfall = domain.check(wanted.position).err();
-            let position = match shortfall {
-                None => Ok(wanted.position),
-                Some(cause) if request.strict => Err(cause),
-                Some(cause) => {
-                    domain.nearest_free(built.off_center(wanted.position)).or(Err(cause))
-                }
-            };
-            match position {
-                Ok(position) => {
-                    sites.push(MappedSite { wanted, position, shortfall, outline: None });
-                    placed.push(Site::new(position).with_cost(wanted.cost));
-                }
-                Err(cause) => refusal = refusal.or(Some(cause)),
-            }
-        }
-        let map = refusal.filter(|_| placed.is_empty()).map_or_else(|| domain.map_of(placed), Err);
-        let build_time = clock().saturating_sub(start);
-        Self { build_time, ..Self::new(built, request, map, sites) }
-    }
-
-    fn new(
+    pub(super) fn new(
         built: Arc<BuiltArea>,
         request: Arc<Request>,
         map: Result<ShortestPathMap, NavError>,
         sites: Vec<MappedSite>,
+        short_lived: Arc<AtomicBool>,
     ) -> Self {
         Self {
-            falls_short: sites.iter().any(|site| site.shortfall.is_some()),
-            build_time: Duration::ZERO,
-            expansion_time: None,
-            short_lived: Arc::default(),
+            is_plain: sites.iter().all(|site| site.shortfall.is_none() && site.entrance.is_none()),
             subdivision: OnceLock::new(),
-            to_sides: OnceLock::new(),
             memo: OnceLock::new(),
             built,
             request,
             map,
             sites,
+            short_lived,
         }
     }
 
-    /// The map that agents follow. The game's questions count a site in a building from the nearest
-    /// free point, while agents go to any side of its [`Outline`]. It is built on first use.
-    pub fn for_agents(&self) -> &Self {
-        if !self.falls_short {
-            return self;
-        }
-        let with_sides = || {
-            let map = Self::with_sides(&self.built, &self.request, &self.sites)?;
-            Some(Arc::new(Self { short_lived: self.short_lived.clone(), ..map }))
-        };
-        let to_sides = self.to_sides.get_or_init(with_sides);
-        to_sides.as_deref().unwrap_or(self)
-    }
-
-    /// A map for agents to one blocked site, if that stands for a building.
-    pub fn to_building(built: &Arc<BuiltArea>, wanted: WantedSite) -> Option<Self> {
-        let shortfall = Some(built.check(wanted.position).err()?);
-        let position = built.domain.nearest_free(wanted.position).ok()?;
-        let request = Arc::new(Request::new(vec![wanted], false));
-        Self::with_sides(
-            built,
-            &request,
-            &[MappedSite { wanted, position, shortfall, outline: None }],
-        )
-    }
-
-    /// A map of the sites, with each one in a building spread round its outline. `None` if none is.
-    fn with_sides(
-        built: &Arc<BuiltArea>,
-        request: &Arc<Request>,
-        singles: &[MappedSite],
-    ) -> Option<Self> {
-        let mut sites = Vec::new();
-        for site in singles {
-            let outline =
-                site.shortfall.and_then(|_| Outline::around(built, &site.wanted)).map(Arc::new);
-            let sides = outline.iter().flat_map(|outline| outline.sites());
-            let sides = sides.filter(|&side| built.domain.check(side).is_ok());
-            let positions = [site.position].into_iter().chain(sides);
-            sites.extend(positions.map(|position| MappedSite {
-                position,
-                outline: outline.clone(),
-                ..*site
-            }));
-        }
-        let placed = sites.iter().map(|site| Site::new(site.position).with_cost(site.wanted.cost));
-        let map = (sites.len() > singles.len()).then(|| built.domain.map_of(placed).ok())??;
-        Some(Self::new(built.clone(), request.clone(), Ok(map), sites))
-    }
-
-    pub fn expanded(&self, clock: fn() -> Duration) -> Self {
-        let start = clock();
-        let map = self.map().map(ShortestPathMap::expand);
+    /// The same floor of an expansion of the map.
+    pub(super) fn with_map(&self, map: Result<ShortestPathMap, NavError>) -> Self {
+        let (built, request, sites) =
+            (self.built.clone(), self.request.clone(), self.sites.clone());
         Self {
-            built: self.built.clone(),
-            request: self.request.clone(),
-            map,
-            sites: self.sites.clone(),
-            expansion_time: Some(clock().saturating_sub(start)),
-            short_lived: self.short_lived.clone(),
             subdivision: self.subdivision.clone(),
-            to_sides: self.to_sides.clone(),
-            memo: OnceLock::new(),
-            ..*self
+            ..Self::new(built, request, map, sites, self.short_lived.clone())
         }
     }
 
@@ -171,11 +83,6 @@ impl GoalMap {
     /// walks on such a map would cost far more than the few steps that agents take on it.
     pub fn is_short_lived(&self) -> bool {
         self.short_lived.load(Ordering::Relaxed)
-    }
-
-    /// Only between the agents' steps, so that all of one tick see the same.
-    pub(super) fn set_short_lived(&self, is_short_lived: bool) {
-        self.short_lived.store(is_short_lived, Ordering::Relaxed);
     }
 
     pub fn map(&self) -> Result<&ShortestPathMap, NavError> {

@@ -5,14 +5,17 @@ use std::mem;
 use bevy::{ecs::system::SystemParam, prelude::*};
 
 use super::{Aim, Area, Areas, Destinations, Key};
-use crate::plugin::{
-    components::{InNavArea, NavAgent, NavTarget},
-    sync::{Changes, Obstacles, Placements, WantedAreas},
+use crate::{
+    FloorPoint,
+    plugin::{
+        components::{InNavArea, NavAgent, NavFloor, NavTarget},
+        sync::{Changes, Links, Obstacles, Placements, WantedAreas},
+    },
 };
 
 pub fn take_changes(
     changes: Res<Changes>,
-    (wanted, obstacles): (Res<WantedAreas>, Res<Obstacles>),
+    (wanted, obstacles, links): (Res<WantedAreas>, Res<Obstacles>, Res<Links>),
     mut areas: ResMut<Areas>,
 ) {
     for edit in &changes.obstacles {
@@ -21,9 +24,15 @@ pub fn take_changes(
         }
     }
     areas.rearranged = false;
-    if !changes.areas {
-        return;
+    if changes.areas {
+        take_areas(&mut areas, &wanted, &obstacles);
     }
+    if changes.areas || changes.links {
+        areas.list.iter_mut().for_each(|area| area.set_links(&links));
+    }
+}
+
+fn take_areas(areas: &mut Areas, wanted: &WantedAreas, obstacles: &Obstacles) {
     let mut before = mem::take(&mut areas.list);
     areas.rearranged = !wanted.list.iter().map(|area| area.id).eq(before.iter().map(|a| a.id));
     for wanted in &wanted.list {
@@ -34,7 +43,7 @@ pub fn take_changes(
         areas.rearranged |= kept.is_none();
         let mut area = kept.unwrap_or_else(|| Area::new(wanted.id, wanted.settings.clone()));
         area.set_settings(&wanted.settings);
-        area.set_layers(wanted.layers, &obstacles);
+        area.set_layers(wanted.layers, obstacles);
         areas.list.push(area);
     }
 }
@@ -45,6 +54,7 @@ type AgentParts = (
     Has<ChildOf>,
     Option<&'static InNavArea>,
     Option<&'static NavTarget>,
+    Option<&'static NavFloor>,
 );
 
 /// The agents, as things that automatic bounds grow for.
@@ -57,23 +67,30 @@ pub struct AgentPlaces<'w, 's> {
 
 impl AgentPlaces<'_, '_> {
     /// Where an area's agents are, and the points that they search for.
-    pub fn of(&self, area: &Area, destinations: &Destinations) -> Vec<Vec2> {
+    pub fn of(&self, area: &Area, destinations: &Destinations) -> Vec<FloorPoint> {
         let default_area = self.wanted.list.first().and_then(|area| area.id);
         let mut points = Vec::new();
-        for (entity, transform, has_parent, named_area, target) in &self.agents {
+        for (entity, transform, has_parent, named_area, target, floor) in &self.agents {
             if named_area.map(|area| area.0).or(default_area) != area.id {
                 continue;
             }
             let position =
                 if has_parent { self.placements.position(entity) } else { transform.translation };
-            points.push(area.settings.plane.project(position));
+            let floor = NavFloor::of(floor);
+            points.push(floor.at(area.settings.plane.project(position)));
             // Goals always have a map, and the bounds hold every map's sites already.
-            if let aim @ (Aim::Point(_) | Aim::Entity(_)) = target.into()
-                && let Some(slot) = destinations.find(Key { area: area.id, aim })
-                && let Some(destination) = destinations.get(slot).filter(|found| !found.is_mapped)
-            {
-                let sites = destination.request.iter().flat_map(|request| request.sites());
-                points.extend(sites.map(|site| site.position));
+            match Aim::new(target, floor) {
+                Aim::Point(bits, floor) => points.push(floor.at(bits.map(f32::from_bits).into())),
+                aim @ Aim::Entity(_) => {
+                    let found = destinations
+                        .find(Key { area: area.id, aim })
+                        .and_then(|it| destinations.get(it));
+                    let request =
+                        found.filter(|it| !it.is_mapped).and_then(|it| it.request.as_ref().ok());
+                    let sites = request.into_iter().flat_map(|request| request.sites());
+                    points.extend(sites.map(|site| site.floor.at(site.position)));
+                }
+                Aim::Goal(_) | Aim::Nowhere => {}
             }
         }
         points

@@ -7,14 +7,17 @@
 //!  \__ moved goals get new maps on the old domain __/
 //! ```
 //!
-//! The results are immutable and shared: a [`BuiltArea`] for each area, and a [`GoalMap`] for each
-//! [`Destination`] that has one.
+//! The results are immutable and shared: [`BuiltFloors`] for each area, and [`GoalMaps`] for each
+//! [`Destination`] that has any. Their parts for one floor are a [`BuiltArea`] and a [`GoalMap`].
+//! A change of links takes the same steps, and keeps the floors' domains.
 
 mod area;
 mod area_builder;
 mod built_area;
+mod built_floors;
 mod destination;
 mod goal_map;
+mod goal_maps;
 mod intake;
 mod job;
 mod outline;
@@ -30,8 +33,10 @@ use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 pub(super) use area::{Area, Areas};
 pub(super) use area_builder::{AreaBuilder, AreaInput};
 pub(super) use built_area::{BuiltArea, same};
+pub(super) use built_floors::{AreaLinks, BuiltFloors, Entrance};
 pub(super) use destination::{Aim, ChangeTicks, Destination, Destinations, Key, Slot};
 pub(super) use goal_map::{GoalMap, MappedSite, scatter};
+pub(super) use goal_maps::GoalMaps;
 pub(super) use job::{discard, in_parallel};
 pub(super) use outline::Outline;
 pub(super) use pending::PendingWalls;

@@ -1,15 +1,15 @@
 //! Takes each area one step through its rebuild.
 
-use std::{any::Any, mem, sync::Arc, time::Duration};
+use std::{any::Any, collections::BTreeSet, mem, sync::Arc, time::Duration};
 
 use bevy::{diagnostic::DiagnosticsStore, prelude::*};
 
 use super::{
-    Aim, Area, Areas, BuiltArea, Destination, Destinations, GoalMap, area::Stage,
+    Aim, Area, Areas, BuiltFloors, Destination, Destinations, GoalMaps, area::Stage,
     intake::AgentPlaces, job::Job, same,
 };
 use crate::{
-    Bounds, BuildError,
+    Bounds, BuildError, Floor,
     plugin::{
         diagnostics::{DOMAIN_BUILD, MAP_BUILD, MAP_EXPANSION, record},
         messages::{NavRebuilt, announce},
@@ -54,7 +54,7 @@ pub fn rebuild(
             landed: &mut landed,
         };
         step.check_bounds(&destinations.mapped_in(step.area.id));
-        if step.area.is_idle() && step.area.stale && !*held_back {
+        if step.area.is_idle() && step.area.wants_rebuild() && !*held_back {
             step.start_domain(&mut destinations, &agents);
         }
         step.advance(&mut destinations);
@@ -89,13 +89,22 @@ struct Rebuild<'a> {
     landed: &'a mut Vec<NavRebuilt>,
 }
 
-fn sites_of(mapped: &[&mut Destination]) -> Option<Bounds> {
-    let requests = mapped.iter().filter_map(|destination| destination.request.as_ref().ok());
-    requests.filter_map(|request| request.bounds()).reduce(Bounds::union)
+/// All that a build must hold: the maps' sites, and the links' ends.
+fn requests<'a>(
+    area: &'a Area,
+    mapped: &'a [&mut Destination],
+) -> impl Iterator<Item = &'a Request> {
+    let sites = mapped.iter().filter_map(|destination| destination.request.as_deref().ok());
+    sites.chain([&area.link_ends])
+}
+
+fn sites_of(area: &Area, mapped: &[&mut Destination]) -> Option<Bounds> {
+    requests(area, mapped).filter_map(Request::bounds).reduce(Bounds::union)
 }
 
 impl Rebuild<'_> {
-    /// Asks for a rebuild if the sites have outgrown automatic bounds, or shrunk far inside them.
+    /// Asks for a rebuild if the sites need another floor, have outgrown automatic bounds, or have shrunk
+    /// far inside them.
     fn check_bounds(&mut self, mapped: &[&mut Destination]) {
         let Some(built) = self.area.built.as_ref().filter(|_| self.area.is_idle()) else {
             return;
@@ -103,24 +112,29 @@ impl Rebuild<'_> {
         let is_new = |d: &&mut Destination| {
             !same(d.progress.made_room_for.as_ref(), d.request.as_ref().ok())
         };
-        let sites = sites_of(mapped);
+        let sites = sites_of(self.area, mapped);
         // A build that failed would fail again for the same sites.
-        if self.area.error.is_none() || mapped.iter().any(is_new) {
-            self.area.stale |= !built.holds(sites) || built.is_too_wide(sites);
+        if self.area.error.is_none() || self.area.has_new_links || mapped.iter().any(is_new) {
+            let fits = requests(self.area, mapped).all(|request| built.holds(request));
+            self.area.stale |= !fits || built.all().any(|floor| floor.is_too_wide(sites));
         }
     }
 
     fn start_domain(&mut self, destinations: &mut Destinations, agents: &AgentPlaces) {
         let agents = match self.area.settings.bounds {
-            Some(_) => Vec::new(),
-            None => agents.of(self.area, destinations),
+            None if self.area.stale || self.area.error.is_some() => {
+                agents.of(self.area, destinations)
+            }
+            _ => Vec::new(),
         };
         let mut mapped = destinations.mapped_in(self.area.id);
         for destination in &mut mapped {
             destination.progress.made_room_for = destination.request.clone().ok();
         }
         let timing = (self.settings.rebuilds, self.now);
-        self.area.start_domain(timing, sites_of(&mapped), agents, self.clock);
+        let floors: BTreeSet<Floor> =
+            requests(self.area, &mapped).flat_map(Request::floors).collect();
+        self.area.start_domain(timing, (sites_of(self.area, &mapped), floors), agents, self.clock);
     }
 
     fn advance(&mut self, destinations: &mut Destinations) {
@@ -144,13 +158,13 @@ impl Rebuild<'_> {
         self.land_maps(&mut mapped);
     }
 
-    fn map_new_area(&mut self, built: &Arc<BuiltArea>, mapped: &mut [&mut Destination]) {
+    fn map_new_area(&mut self, built: &Arc<BuiltFloors>, mapped: &mut [&mut Destination]) {
         let wanted = mapped.iter_mut().filter_map(|destination| {
             (destination.progress.mapping, destination.progress.expansion) = (None, None);
             // Sites that left the new bounds meanwhile are mapped where the domain build saw them.
             let requests =
                 [destination.request.as_ref().ok(), destination.progress.made_room_for.as_ref()];
-            let request = requests.into_iter().flatten().find(|r| built.holds(r.bounds()))?;
+            let request = requests.into_iter().flatten().find(|r| built.holds(r))?;
             Some((request.clone(), &mut **destination))
         });
         let mode = match self.settings.rebuilds {
@@ -166,7 +180,7 @@ impl Rebuild<'_> {
             let (request, progress) = (destination.request.as_ref().ok()?, &destination.progress);
             let is_due =
                 progress.mapping.is_none() && !same(progress.mapped.as_ref(), Some(request));
-            let request = (is_due && built.holds(request.bounds())).then(|| request.clone())?;
+            let request = (is_due && built.holds(request)).then(|| request.clone())?;
             Some((request, &mut **destination))
         });
         self.start_maps(self.settings.rebuilds, &built, wanted.collect());
@@ -175,22 +189,23 @@ impl Rebuild<'_> {
     fn start_maps(
         &self,
         mode: RebuildMode,
-        built: &Arc<BuiltArea>,
+        built: &Arc<BuiltFloors>,
         wanted: Vec<(Arc<Request>, &mut Destination)>,
     ) {
         let work = wanted.iter().map(|(request, destination)| {
             let readers = destination.agents.min(self.settings.refreshes_per_tick);
-            let pays_at_once = readers * TRIANGLES_PER_AGENT >= built.domain.stats().triangles;
+            let triangles: usize = built.all().map(|floor| floor.domain.stats().triangles).sum();
+            let pays_at_once = readers * TRIANGLES_PER_AGENT >= triangles;
             let expand = destination.may_expand && readers >= AGENTS_FOR_EXPANSION && pays_at_once;
             let (built, request, clock) = (built.clone(), request.clone(), self.clock);
             let has_agents = destination.agents > 0;
             move || {
                 BuildError::guard(|| {
-                    let goal_map = GoalMap::build(built, request, clock);
+                    let goal_map = GoalMaps::build(built, request, clock);
                     if has_agents {
                         // Here rather than in the first agent's tick.
                         goal_map.for_agents();
-                        goal_map.built.domain.prepare_for_paths();
+                        goal_map.built.all().for_each(|floor| floor.domain.prepare_for_paths());
                     }
                     Arc::new(if expand { goal_map.expanded(clock) } else { goal_map })
                 })
@@ -235,11 +250,28 @@ impl Rebuild<'_> {
             }
         }
         self.area.error = None;
-        record(self.diagnostics, &DOMAIN_BUILD, built.domain.stats().total_time());
-        self.landed.push(NavRebuilt { area: self.area.id, goal: None });
+        let (area, earlier) = (self.area.id, self.area.replaced.as_deref());
+        if earlier.is_some_and(|earlier| built.has_floors_of(earlier)) {
+            let goals =
+                destinations.mapped().filter(|d| d.key.area == area).filter_map(|d| {
+                    match d.key.aim {
+                        Aim::Goal(goal) => Some(goal),
+                        _ => None,
+                    }
+                });
+            return self.landed.extend(goals.map(|goal| NavRebuilt { area, goal: Some(goal) }));
+        }
+        let is_new = |(floor, own): &&(Floor, Arc<super::BuiltArea>)| {
+            earlier
+                .and_then(|it| it.floor(*floor).ok())
+                .is_none_or(|old| !old.domain.ptr_eq(&own.domain))
+        };
+        let times = built.floors.iter().filter(is_new).map(|it| it.1.domain.stats().total_time());
+        record(self.diagnostics, &DOMAIN_BUILD, times.sum());
+        self.landed.push(NavRebuilt { area, goal: None });
     }
 
-    fn adopt(&mut self, destination: &mut Destination, goal_map: Arc<GoalMap>) {
+    fn adopt(&mut self, destination: &mut Destination, goal_map: Arc<GoalMaps>) {
         record(self.diagnostics, &MAP_BUILD, goal_map.build_time);
         destination.progress.expansion = None;
         let last = destination.progress.adopted.replace(self.now);
@@ -248,7 +280,7 @@ impl Rebuild<'_> {
         self.replace_map(destination, goal_map);
     }
 
-    fn replace_map(&mut self, destination: &mut Destination, goal_map: Arc<GoalMap>) {
+    fn replace_map(&mut self, destination: &mut Destination, goal_map: Arc<GoalMaps>) {
         if let Some(time) = goal_map.expansion_time {
             record(self.diagnostics, &MAP_EXPANSION, time);
         }
@@ -287,7 +319,7 @@ impl Rebuild<'_> {
             self.area.swapped.is_some_and(|(last, wait)| self.now < last.after(wait));
         // In the background one at a time, so that a rebuild never queues behind many.
         let room = match self.settings.rebuilds {
-            _ if self.area.stale || !self.area.is_idle() || expects_an_edit => 0,
+            _ if self.area.wants_rebuild() || !self.area.is_idle() || expects_an_edit => 0,
             RebuildMode::Background => mapped.iter().all(|d| d.progress.expansion.is_none()).into(),
             RebuildMode::AfterTicks(_) => usize::MAX,
         };
@@ -297,7 +329,7 @@ impl Rebuild<'_> {
             d.may_expand && is_worth_it && is_still && !d.progress.expanding
         };
         let due = mapped.iter_mut().filter(|destination| is_due(destination));
-        let due = due.filter_map(|d| Some((d.goal_map.clone().filter(|c| c.map.is_ok())?, d)));
+        let due = due.filter_map(|d| Some((d.goal_map.clone().filter(|c| c.linked.is_ok())?, d)));
         let (maps, due): (Vec<_>, Vec<_>) = due.take(room).unzip();
         let clock = self.clock;
         let work = maps

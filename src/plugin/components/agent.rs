@@ -1,5 +1,6 @@
 use bevy::{ecs::template::EntityTemplate, prelude::*};
 
+use super::NavFloor;
 use crate::{NavError, PathStyle};
 
 /// An entity that walks shortest paths to its [`NavTarget`].
@@ -133,11 +134,13 @@ pub enum NavMotion {
 pub enum NavTarget {
     /// The nearest site of a [`NavGoal`](super::NavGoal).
     Goal(#[entities] Entity),
-    /// A point of the area's plane.
+    /// A point of the area's plane, on the floor where the agent is when it gets this order.
     #[default]
     Point(Vec2),
-    /// Any entity with a `Transform`, followed as it moves.
+    /// Any entity with a `Transform`, followed as it moves and changes its [`NavFloor`].
     Entity(#[entities] Entity),
+    /// A point of one floor.
+    PointOn(Vec2, NavFloor),
 }
 
 impl NavTargetTemplate {
@@ -180,6 +183,11 @@ pub enum NavStatus {
     /// Its transform is not finite, or a number of its [`NavAgent`] or
     /// [`NavAvoidance`](super::NavAvoidance) is negative or NaN, or its acceleration is zero.
     Invalid,
+    /// The plugin is taking it across a [`NavLink`](super::NavLink).
+    Crossing,
+    /// It is on a [manual](super::NavLinkMotion::Manual) link, and waits for the game to
+    /// [`finish`](super::NavCrossing::finish) the crossing.
+    HandedOver,
 }
 
 impl NavStatus {

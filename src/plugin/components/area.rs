@@ -11,7 +11,7 @@ use crate::{Bounds, Clearance, Metric, NavPolygon, Prices};
 /// Where agents of one size may walk, and how their paths are measured.
 ///
 /// A world without one behaves as if it held `NavArea::default()`: L1, no clearance, the XY plane,
-/// and bounds that grow to hold everything. Spawn several for agent sizes, teams or floors, choose
+/// and bounds that grow to hold everything. Spawn several for agent sizes or teams, choose
 /// their obstacles with [`NavLayers`], and put goals and agents in them with [`InNavArea`].
 ///
 /// The entity's transform places the bounds and the outline. The metric, the clearance and all
@@ -204,7 +204,7 @@ impl Default for AreaOrder {
 #[reflect(Component, Clone, Debug, PartialEq)]
 pub struct InNavArea(#[entities] pub Entity);
 
-/// A mask of 32 layers, on obstacles, zones and areas. An obstacle or a zone counts in the areas that share a
+/// A mask of 32 layers, on obstacles, zones, links and areas. Each of the former counts in the areas that share a
 /// layer with it. Without this component an entity is on every layer.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq, Hash)]

@@ -4,6 +4,7 @@ mod agent;
 mod area;
 mod avoidance;
 mod goal;
+mod link;
 mod obstacle;
 mod primitives;
 mod tiles;
@@ -16,13 +17,14 @@ pub(super) use area::AreaOrder;
 pub use area::{InNavArea, NavArea, NavLayers, NavPlane};
 pub use avoidance::NavAvoidance;
 pub use goal::{NavGoal, NavSite};
+pub use link::{NavCrossing, NavFloor, NavLink, NavLinkMotion};
 pub use obstacle::NavObstacle;
 #[cfg(feature = "avian2d")]
 pub(super) use primitives::rounded;
 pub use tiles::NavTiles;
 pub use zone::NavZone;
 
-/// Marks obstacles, areas, goals, sites and their ancestors: the entities whose moves matter.
+/// Marks obstacles, links, areas, goals, sites and their ancestors: the entities whose moves matter.
 /// Scenes and clones leave it out, and it comes back with the components that require it.
 #[derive(Component, Default)]
 #[component(clone_behavior = Ignore)]

@@ -5,20 +5,21 @@ use bevy::{
 
 use super::{plane_for_layers, plane_of_area};
 use crate::{
-    Bounds, Site,
-    level::{Level, LevelAgent, LevelArea, LevelGoal, LevelObstacle},
+    Bounds, Floor, Site,
+    level::{Level, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelObstacle},
     plugin::{
         components::{
-            InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavSite,
-            NavTarget,
+            InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFloor, NavGoal, NavLayers,
+            NavLink, NavMotion, NavSite, NavTarget,
         },
-        sync::{ObstacleParts, Placements, WantedAreas},
+        sync::{LinkParts, ObstacleParts, Placements, WantedAreas},
     },
 };
 
-/// The world's enabled areas, obstacles, zones, goals and agents as a level, in world space.
+/// The world's enabled areas, obstacles, zones, links, goals and agents as a level, in world space.
 ///
-/// An agent that follows an entity gets that entity's present position as its target. A malformed
+/// An agent that follows an entity gets that entity's present position as its target, and one on
+/// a link is put back at its entrance. A malformed
 /// obstacle is kept, so that [`Level::save`] names it rather than losing it.
 pub fn capture_level(world: &mut World) -> Level {
     let mut state = bevy::ecs::system::SystemState::<Scene>::new(world);
@@ -31,6 +32,8 @@ struct Scene<'w, 's> {
     placements: Placements<'w, 's>,
     areas: Query<'w, 's, (Entity, (&'static NavArea, Option<&'static NavLayers>))>,
     obstacles: Query<'w, 's, (Entity, ObstacleParts)>,
+    links: Query<'w, 's, (Entity, LinkParts)>,
+    floors: Query<'w, 's, &'static NavFloor>,
     goals: Query<'w, 's, (Entity, (&'static NavGoal, Option<&'static InNavArea>))>,
     sites: Query<'w, 's, (Entity, &'static NavSite)>,
     agents: Query<'w, 's, (Entity, AgentParts)>,
@@ -43,6 +46,7 @@ struct AgentParts {
     target: Option<&'static NavTarget>,
     avoidance: Option<&'static NavAvoidance>,
     area: Option<&'static InNavArea>,
+    crossing: Option<&'static NavCrossing>,
 }
 
 /// Sorted by entity, which keeps the order of a file from one save to the next.
@@ -82,8 +86,24 @@ impl Scene<'_, '_> {
                 } else {
                     &mut level.obstacles
                 };
-                list.push(LevelObstacle { obstacle, layers });
+                list.push(LevelObstacle { obstacle, layers, floor: placed.floor });
             }
+        }
+
+        for (entity, parts) in in_order(self.links.iter()) {
+            let placed = parts.placed(entity, &self.placements);
+            let (NavLink { enabled, motion, rise, capacity, .. }, layers) =
+                (placed.settings, placed.layers.0);
+            let (link, capacity) =
+                (placed.in_plane(plane_for_layers(&level, layers)), capacity.map(Into::into));
+            level.links.push(LevelLink {
+                link,
+                layers,
+                enabled,
+                motion: motion.into(),
+                rise,
+                capacity,
+            });
         }
 
         let goals = in_order(self.goals.iter());
@@ -112,7 +132,13 @@ impl Scene<'_, '_> {
     fn add_site(&self, level: &mut Level, goal: usize, entity: Entity, cost: f32) {
         let plane = plane_of_area(level, level.goals[goal].area);
         let position = plane.project(self.placements.position(entity));
-        level.goals[goal].sites.push(Site::new(position).with_cost(cost));
+        level.goals[goal]
+            .sites
+            .push(Site::new(position).with_cost(cost).on_floor(self.floor(entity)));
+    }
+
+    fn floor(&self, entity: Entity) -> Floor {
+        NavFloor::of(self.floors.get(entity).ok())
     }
 
     fn agent(
@@ -123,12 +149,15 @@ impl Scene<'_, '_> {
         area: usize,
         goal_numbers: &EntityHashMap<usize>,
     ) -> LevelAgent {
-        let (plane, position) = (plane_of_area(level, area), self.placements.position(entity));
+        let (plane, floor) = (plane_of_area(level, area), self.floor(entity));
+        let position =
+            parts.crossing.map_or_else(|| self.placements.position(entity), |it| it.from());
         let (goal, point) = match parts.target {
             Some(NavTarget::Goal(goal)) => (goal_numbers.get(goal).copied(), None),
-            Some(&NavTarget::Point(point)) => (None, Some(point)),
+            Some(&NavTarget::Point(point)) => (None, Some(floor.at(point))),
+            Some(&NavTarget::PointOn(point, floor)) => (None, Some(Floor::from(floor).at(point))),
             Some(&NavTarget::Entity(quarry)) if self.placed.contains(quarry) => {
-                (None, Some(plane.project(self.placements.position(quarry))))
+                (None, Some(self.floor(quarry).at(plane.project(self.placements.position(quarry)))))
             }
             _ => (None, None),
         };
@@ -140,7 +169,9 @@ impl Scene<'_, '_> {
             avoidance: parts.avoidance.map(|avoidance| (avoidance.radius, avoidance.horizon)),
             speed,
             goal,
-            point,
+            point: point.map(|point| point.position),
+            point_floor: point.map(|point| point.floor).filter(|&own| own != floor),
+            floor,
             area,
             arrival_distance,
             style,
@@ -171,7 +202,8 @@ fn fit_growing_bounds(level: &mut Level) {
     let sites = level.goals.iter().flat_map(|goal| &goal.sites).map(|site| site.position());
     let agents =
         level.agents.iter().flat_map(|agent| [agent.position].into_iter().chain(agent.point));
-    let points = corners.flat_map(Bounds::corners).chain(sites).chain(agents);
+    let ends = level.links.iter().flat_map(|entry| entry.link.ends()).map(|end| end.position);
+    let points = corners.flat_map(Bounds::corners).chain(sites).chain(agents).chain(ends);
     let Some(content) = Bounds::around(points.filter(|point| point.is_finite())) else { return };
     let side = content.size().max_element();
     let margin = if side > 0.0 { side / 4.0 } else { content.max().abs().max_element().max(1.0) };

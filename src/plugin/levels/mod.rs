@@ -11,8 +11,11 @@ pub use asset::{LevelAsset, NavLevel};
 pub use capture::capture_level;
 pub use spawn::spawn_level;
 
-use super::{components::NavPlane, schedule::SyncStep};
-use crate::level::{Level, LevelPlane};
+use super::{
+    components::{NavLinkMotion, NavPlane},
+    schedule::SyncStep,
+};
+use crate::level::{Level, LevelLinkMotion, LevelPlane};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     register_asset(app);
@@ -37,6 +40,26 @@ impl From<NavPlane> for LevelPlane {
         match plane {
             NavPlane::Xy => Self::Xy,
             NavPlane::Xz => Self::Xz,
+        }
+    }
+}
+
+impl From<LevelLinkMotion> for NavLinkMotion {
+    fn from(motion: LevelLinkMotion) -> Self {
+        match motion {
+            LevelLinkMotion::Glide => Self::Glide,
+            LevelLinkMotion::Instant => Self::Instant,
+            LevelLinkMotion::Manual => Self::Manual,
+        }
+    }
+}
+
+impl From<NavLinkMotion> for LevelLinkMotion {
+    fn from(motion: NavLinkMotion) -> Self {
+        match motion {
+            NavLinkMotion::Glide => Self::Glide,
+            NavLinkMotion::Instant => Self::Instant,
+            NavLinkMotion::Manual => Self::Manual,
         }
     }
 }

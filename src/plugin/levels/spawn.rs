@@ -2,16 +2,16 @@ use bevy::{math::Affine2, prelude::*};
 
 use super::{plane_for_layers, plane_of_area};
 use crate::{
-    Obstacle, ObstacleShape,
-    level::{Level, LevelAgent, LevelArea, LevelObstacle},
+    Floor, Obstacle, ObstacleShape,
+    level::{Level, LevelAgent, LevelArea, LevelLink, LevelObstacle},
     limits::MAX_VERTICES,
     plugin::components::{
-        InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavMotion, NavObstacle,
-        NavPlane, NavSite, NavTarget, NavTiles, NavZone,
+        InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFloor, NavGoal, NavLayers,
+        NavLink, NavMotion, NavObstacle, NavPlane, NavSite, NavTarget, NavTiles, NavZone,
     },
 };
 
-/// Spawns a level's areas, obstacles, zones, goals and agents as the children of a new entity, and returns
+/// Spawns a level's areas, obstacles, zones, links, goals and agents as the children of a new entity, and returns
 /// that. Upright tile grids become [`NavTiles`]. For a file, see [`NavLevel`](super::NavLevel).
 pub fn spawn_level(commands: &mut Commands, level: &Level) -> Entity {
     let root = commands.spawn(Transform::default()).id();
@@ -25,6 +25,7 @@ pub struct Spawned {
     areas: Vec<Entity>,
     obstacles: Vec<Entity>,
     zones: Vec<Entity>,
+    links: Vec<Entity>,
     goals: Vec<Entity>,
     sites: Vec<Entity>,
     agents: Vec<Entity>,
@@ -41,6 +42,7 @@ pub enum LevelPart {
     Site(usize),
     Agent(usize),
     Zone(usize),
+    Link(usize),
 }
 
 impl Spawned {
@@ -52,6 +54,7 @@ impl Spawned {
                 LevelPart::Area(index) => (&mut found.areas, index),
                 LevelPart::Obstacle(index) => (&mut found.obstacles, index),
                 LevelPart::Zone(index) => (&mut found.zones, index),
+                LevelPart::Link(index) => (&mut found.links, index),
                 LevelPart::Goal(index) => (&mut found.goals, index),
                 LevelPart::Site(index) => (&mut found.sites, index),
                 LevelPart::Agent(index) => (&mut found.agents, index),
@@ -66,9 +69,17 @@ impl Spawned {
     }
 
     pub fn is_empty(&self) -> bool {
-        [&self.areas, &self.obstacles, &self.zones, &self.goals, &self.sites, &self.agents]
-            .iter()
-            .all(|list| list.is_empty())
+        [
+            &self.areas,
+            &self.obstacles,
+            &self.zones,
+            &self.links,
+            &self.goals,
+            &self.sites,
+            &self.agents,
+        ]
+        .iter()
+        .all(|list| list.is_empty())
     }
 
     /// Makes the entities stand for `level` rather than `before`, reusing them in order.
@@ -84,6 +95,7 @@ impl Spawned {
         resize(commands, root, LevelPart::Area, &mut self.areas, level.areas().count());
         resize(commands, root, LevelPart::Obstacle, &mut self.obstacles, level.obstacles.len());
         resize(commands, root, LevelPart::Zone, &mut self.zones, level.zones.len());
+        resize(commands, root, LevelPart::Link, &mut self.links, level.links.len());
         resize(commands, root, LevelPart::Goal, &mut self.goals, level.goals.len());
         resize(commands, root, LevelPart::Site, &mut self.sites, site_count);
         let kept = resize(commands, root, LevelPart::Agent, &mut self.agents, level.agents.len());
@@ -96,6 +108,9 @@ impl Spawned {
         {
             insert_obstacle(commands.entity(entity), entry, plane_for_layers(level, entry.layers));
         }
+        for (&entity, entry) in self.links.iter().zip(&level.links) {
+            commands.entity(entity).insert((NavLink::from(entry), NavLayers(entry.layers)));
+        }
         self.insert_goals(commands, level);
         for (index, (&entity, agent)) in self.agents.iter().zip(&level.agents).enumerate() {
             if !kept[index] || before.and_then(|level| level.agents.get(index)) != Some(agent) {
@@ -105,8 +120,16 @@ impl Spawned {
     }
 
     pub fn despawn(self, commands: &mut Commands) {
-        for entity in
-            [self.areas, self.obstacles, self.zones, self.goals, self.sites, self.agents].concat()
+        for entity in [
+            self.areas,
+            self.obstacles,
+            self.zones,
+            self.links,
+            self.goals,
+            self.sites,
+            self.agents,
+        ]
+        .concat()
         {
             commands.entity(entity).try_despawn();
         }
@@ -132,10 +155,14 @@ impl Spawned {
                 at(own.map_or(Vec2::ZERO, |site| site.position())),
                 self.area(goal.area),
             ));
+            set_floor(&mut commands.entity(entity), own.map_or(Floor::GROUND, |site| site.floor()));
             let members = goal.sites.iter().filter(|_| own.is_none());
             for (site, &member) in members.zip(&mut site_entities) {
                 let component = NavSite::of(entity).with_cost(site.cost());
-                commands.entity(member).insert((component, at(site.position())));
+                set_floor(
+                    commands.entity(member).insert((component, at(site.position()))),
+                    site.floor(),
+                );
             }
         }
     }
@@ -144,7 +171,8 @@ impl Spawned {
         let &LevelAgent { speed, arrival_distance, style, strict, paused, speed_by_ground, .. } =
             agent;
         let motion = if agent.velocity_only { NavMotion::Velocity } else { NavMotion::Transform };
-        entity.remove::<(NavTarget, NavAvoidance)>().insert((
+        set_floor(&mut entity, agent.floor);
+        entity.remove::<(NavTarget, NavAvoidance, NavCrossing)>().insert((
             NavAgent {
                 speed,
                 arrival_distance,
@@ -160,7 +188,12 @@ impl Spawned {
         ));
         let goal =
             agent.goal.map(|goal| self.goals.get(goal).copied().unwrap_or(Entity::PLACEHOLDER));
-        if let Some(target) = goal.map(NavTarget::Goal).or(agent.point.map(NavTarget::Point)) {
+        let point = |point| {
+            agent
+                .point_floor
+                .map_or(NavTarget::Point(point), |floor| NavTarget::PointOn(point, floor.into()))
+        };
+        if let Some(target) = goal.map(NavTarget::Goal).or(agent.point.map(point)) {
             entity.insert(target);
         }
         if let Some((radius, horizon)) = agent.avoidance {
@@ -191,6 +224,30 @@ fn resize(
     list.iter_mut().enumerate().map(keep_or_spawn).collect()
 }
 
+/// What is on the ground floor gets no component, as in a world without floors.
+fn set_floor(entity: &mut EntityCommands, floor: Floor) {
+    match floor {
+        Floor::GROUND => entity.remove::<NavFloor>(),
+        _ => entity.insert(NavFloor::from(floor)),
+    };
+}
+
+/// The link, for an entity at the origin.
+impl From<&LevelLink> for NavLink {
+    fn from(entry: &LevelLink) -> Self {
+        let [from, to] = entry.link.ends();
+        Self {
+            one_way: entry.link.is_one_way(),
+            floors: Some([from.floor.into(), to.floor.into()]),
+            enabled: entry.enabled,
+            motion: entry.motion.into(),
+            rise: entry.rise,
+            ..Self::new(from.position, to.position, entry.link.cost())
+                .with_capacity(entry.capacity.unwrap_or(0))
+        }
+    }
+}
+
 fn nav_area(area: &LevelArea) -> NavArea {
     NavArea {
         bounds: (!area.grows).then_some(area.bounds),
@@ -210,6 +267,7 @@ fn insert_obstacle(mut entity: EntityCommands, entry: &LevelObstacle, plane: Nav
         Transform::from_translation(plane.lift(translation, 0.0)),
         NavLayers(entry.layers),
     ));
+    set_floor(&mut entity, entry.floor);
     let (shape, priority) = (entry.obstacle.shape(), entry.obstacle.priority());
     let local = || {
         Obstacle::new(shape.clone())

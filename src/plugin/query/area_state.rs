@@ -3,9 +3,10 @@ use std::sync::Arc;
 use bevy::prelude::*;
 
 use crate::{
-    BuildError, Domain, Ground, NavError, NavPath, Obstacle,
+    BuildError, Domain, Floor, FloorPoint, Ground, LinkId, LinkedDomain, NavError, NavPath,
+    Obstacle,
     plugin::{
-        build::BuiltArea,
+        build::{BuiltArea, BuiltFloors},
         components::{NavArea, NavLayers, NavPlane},
     },
 };
@@ -13,13 +14,15 @@ use crate::{
 /// An area as last built, and the questions that need no goal.
 ///
 /// Every question fails with [`NavError::NotBuilt`] before the first build, and with the cause if a
-/// point that must be free is not.
+/// point that must be free is not. Points are on the ground floor, unless [`on_floor`](Self::on_floor)
+/// chose another.
 #[derive(Clone, Debug)]
 pub struct AreaState {
     pub(in crate::plugin) entity: Option<Entity>,
     pub(in crate::plugin) settings: NavArea,
     pub(in crate::plugin) layers: NavLayers,
-    pub(in crate::plugin) built: Option<Arc<BuiltArea>>,
+    pub(in crate::plugin) built: Option<Arc<BuiltFloors>>,
+    pub(in crate::plugin) floor: Floor,
     pub(in crate::plugin) building: bool,
     pub(in crate::plugin) error: Option<BuildError>,
 }
@@ -40,7 +43,29 @@ impl AreaState {
         &self.settings
     }
 
-    /// The domain in use, which has counts and build times. Unlike the questions here, it ends at
+    /// The same area, with questions about another floor. They fail with [`NavError::UnknownFloor`] if
+    /// nothing is on it.
+    #[must_use]
+    pub fn on_floor(&self, floor: impl Into<Floor>) -> Self {
+        Self { floor: floor.into(), ..self.clone() }
+    }
+
+    /// All floors in use, with their links. Unlike the questions here, they end at their bounds even if
+    /// those are automatic.
+    ///
+    /// # Errors
+    /// [`NavError::NotBuilt`] before the first build.
+    pub fn linked_domain(&self) -> Result<&LinkedDomain, NavError> {
+        Ok(&self.floors()?.linked)
+    }
+
+    /// The [`NavLink`](crate::plugin::NavLink) that a step of a path crosses. Links are numbered anew when
+    /// any changes, so ask in the tick that gave the path.
+    pub fn link_entity(&self, link: LinkId) -> Option<Entity> {
+        Some(self.floors().ok()?.links.get(link.index())?.0)
+    }
+
+    /// The floor's domain in use, which has counts and build times. Unlike the questions here, it ends at
     /// its bounds even if those are automatic.
     ///
     /// # Errors
@@ -51,7 +76,7 @@ impl AreaState {
 
     /// The obstacles and zones that the domain in use was built from, in world space and in no set order.
     pub fn obstacles(&self) -> &[Obstacle] {
-        self.built.as_ref().map_or(&[], |built| built.domain.obstacles())
+        self.built().map_or(&[], |built| built.domain.obstacles())
     }
 
     /// Whether a change has yet to reach the domain or one of its maps.
@@ -64,14 +89,20 @@ impl AreaState {
         self.error.as_ref()
     }
 
-    /// A shortest taut path, found by a search of its own. For many paths to one place, use a goal.
+    /// A shortest taut path, by any links, found by a search of its own. For many paths to one place, use
+    /// a goal.
     pub fn path_between(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
-        self.built()?.path(from, to)
+        self.path_across(self.floor.at(from), self.floor.at(to))
+    }
+
+    /// [`path_between`](Self::path_between) for points of any floors.
+    pub fn path_across(&self, from: FloorPoint, to: FloorPoint) -> Result<NavPath, NavError> {
+        self.floors()?.path(from, to)
     }
 
     /// A taut path of this area, redrawn at the same length along the metric's orientations.
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {
-        self.built()?.orient(path)
+        self.floors()?.orient(path)
     }
 
     /// The point itself if an agent can stand there, or else the nearest where it can.
@@ -81,7 +112,7 @@ impl AreaState {
 
     /// The point nearest to `point` that can be reached from `from`.
     pub fn nearest_reachable(&self, from: Vec2, point: Vec2) -> Result<Vec2, NavError> {
-        self.built()?.nearest_reachable(from, point)
+        self.floors()?.nearest_reachable(self.floor.at(from), self.floor.at(point))
     }
 
     /// Whether an agent can walk straight from one free point to another.
@@ -99,12 +130,21 @@ impl AreaState {
         self.domain()?.ground_at(point)
     }
 
-    /// Whether any path joins two free points.
+    /// Whether any path leads from one free point to another. Past a one-way link none need lead back.
     pub fn connected(&self, a: Vec2, b: Vec2) -> Result<bool, NavError> {
-        self.built()?.connected(a, b)
+        self.can_reach(self.floor.at(a), self.floor.at(b))
+    }
+
+    /// [`connected`](Self::connected) for points of any floors.
+    pub fn can_reach(&self, from: FloorPoint, to: FloorPoint) -> Result<bool, NavError> {
+        self.floors()?.can_reach(from, to)
+    }
+
+    pub(super) fn floors(&self) -> Result<&BuiltFloors, NavError> {
+        self.built.as_deref().ok_or(NavError::NotBuilt)
     }
 
     fn built(&self) -> Result<&BuiltArea, NavError> {
-        self.built.as_deref().ok_or(NavError::NotBuilt)
+        Ok(self.floors()?.floor(self.floor)?)
     }
 }

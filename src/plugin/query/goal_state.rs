@@ -3,9 +3,9 @@ use std::{sync::Arc, time::Duration};
 use bevy::prelude::*;
 
 use crate::{
-    Bounds, NavError, NavPolygon, ShortestPathMap, SiteId,
+    Bounds, Floor, LinkedMap, NavError, NavPolygon, ShortestPathMap, SiteId,
     plugin::{
-        build::{AreaBuilder, AreaInput, GoalMap},
+        build::{AreaBuilder, AreaInput, GoalMaps},
         diagnostics::clock,
     },
 };
@@ -15,7 +15,7 @@ use crate::{
 pub struct GoalState {
     pub(in crate::plugin) entity: Entity,
     pub(in crate::plugin) area: Option<Entity>,
-    pub(in crate::plugin) goal_map: Result<Arc<GoalMap>, NavError>,
+    pub(in crate::plugin) goal_map: Result<Arc<GoalMaps>, NavError>,
     pub(in crate::plugin) building: bool,
 }
 
@@ -36,14 +36,23 @@ impl GoalState {
 
     /// The map in use, which offers batch queries, cells and Voronoi regions. Unlike the
     /// [`Pathfinder`](super::Pathfinder), it ends at the area's bounds even if those are automatic.
+    /// In a world with links it is the [ground floor's part](LinkedMap::floor) of the whole.
     ///
     /// # Errors
     /// With the reason why the goal has no map.
     pub fn map(&self) -> Result<&ShortestPathMap, NavError> {
-        self.goal_map()?.map()
+        self.linked_map()?.floor(Floor::GROUND)
     }
 
-    /// The entity that one of the map's sites stands for.
+    /// The map in use, over all floors and links.
+    ///
+    /// # Errors
+    /// With the reason why the goal has no map.
+    pub fn linked_map(&self) -> Result<&LinkedMap, NavError> {
+        self.goal_map()?.linked()
+    }
+
+    /// The entity that one of the whole map's sites stands for, such as the one that a path ends at.
     pub fn site_entity(&self, site: SiteId) -> Option<Entity> {
         self.goal_map().ok()?.sites.get(site.index())?.wanted.entity
     }
@@ -71,12 +80,12 @@ impl GoalState {
         self.goal_map().ok()?.expansion_time
     }
 
-    pub(super) fn goal_map(&self) -> Result<&GoalMap, NavError> {
+    pub(super) fn goal_map(&self) -> Result<&GoalMaps, NavError> {
         self.goal_map.as_deref().map_err(|&cause| cause)
     }
 
-    pub(super) fn range(&self, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
-        let goal_map = self.goal_map()?;
+    pub(super) fn range(&self, floor: Floor, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
+        let goal_map = self.goal_map()?.outward().floor(floor)?;
         if !distance.is_finite() {
             return Err(NavError::NotFinite);
         }
@@ -101,8 +110,6 @@ impl GoalState {
         builder.set(Entity::PLACEHOLDER, goal_map.built.domain.obstacles().iter().cloned());
         let wider = AreaInput { area, sites: covered, agents: Vec::new(), clock };
         let wider = builder.build(wider).or(Err(NavError::OutOfBounds))?;
-        GoalMap::build(Arc::new(wider), goal_map.request.clone(), clock)
-            .subdivision()?
-            .range(distance)
+        wider.domain.map_of(sites.iter().copied())?.subdivision()?.range(distance)
     }
 }

@@ -1,6 +1,7 @@
 //! The [`Pathfinder`]: finished builds, and the questions that they answer.
 
 mod area_state;
+mod floor_view;
 mod goal_state;
 mod pathfinder;
 mod publish;
@@ -9,6 +10,7 @@ mod trials;
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
 pub use area_state::AreaState;
+pub use floor_view::FloorView;
 pub use goal_state::GoalState;
 pub use pathfinder::Pathfinder;
 

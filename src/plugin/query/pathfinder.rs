@@ -1,16 +1,11 @@
 use std::collections::BTreeMap;
 
-use bevy::{
-    ecs::entity::EntityHashMap,
-    math::bounding::{Aabb2d, RayCast2d},
-    prelude::*,
-};
+use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
-use super::{AreaState, GoalState, trials::Trials};
+use super::{AreaState, FloorView, GoalState, trials::Trials};
 use crate::{
-    Bounds, Ground, NavError, NavPath, NavPolygon, Obstacle, ObstacleShape,
+    Floor, FloorPoint, Ground, NavError, NavPath, NavPolygon, Obstacle,
     plugin::{
-        build::GoalMap,
         components::NavPlane,
         messages::{NavRejected, Rejection, Role, announce},
         sync::Placed,
@@ -22,7 +17,8 @@ use crate::{
 /// - Toward a goal: [`distance`](Self::distance), [`next_waypoint`](Self::next_waypoint),
 ///   [`path`](Self::path), [`oriented_path`](Self::oriented_path), [`tile_path`](Self::tile_path),
 ///   [`nearest_site`](Self::nearest_site), [`range`](Self::range),
-///   [`would_cut_off`](Self::would_cut_off).
+///   [`would_cut_off`](Self::would_cut_off). [`on_floor`](Self::on_floor) offers them for other
+///   floors than the ground floor.
 /// - Between points of the default area: [`path_between`](Self::path_between),
 ///   [`nearest_free`](Self::nearest_free), [`line_of_sight`](Self::line_of_sight),
 ///   [`connected`](Self::connected), [`cost_at`](Self::cost_at), [`ground_at`](Self::ground_at).
@@ -60,26 +56,31 @@ pub struct Pathfinder {
 }
 
 impl Pathfinder {
+    /// The questions about goals, for points of one floor.
+    pub fn on_floor(&self, floor: impl Into<Floor>) -> FloorView<'_> {
+        FloorView { pathfinder: self, floor: floor.into() }
+    }
+
     /// The length of a shortest path from a point to the goal, by the area's metric and the ground's
     /// costs, with the starting cost of the site that it ends at.
     pub fn distance(&self, goal: Entity, from: Vec2) -> Result<f32, NavError> {
-        self.goal_map(goal)?.distance(from)
+        self.on_floor(Floor::GROUND).distance(goal, from)
     }
 
-    /// The next corner of that path, or the site once it is in sight.
+    /// The next corner of that path, or the site once it is in sight. On the entrance of a link it is
+    /// the far end.
     pub fn next_waypoint(&self, goal: Entity, from: Vec2) -> Result<Vec2, NavError> {
-        self.goal_map(goal)?.next_waypoint(from)
+        Ok(self.on_floor(Floor::GROUND).next_waypoint(goal, from)?.position)
     }
 
     /// That path, pulled taut: the point, each corner, and the site.
     pub fn path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
-        self.goal_map(goal)?.path(from)
+        self.on_floor(Floor::GROUND).path(goal, from)
     }
 
     /// A path of the same length whose steps follow the metric's orientations.
     pub fn oriented_path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
-        let goal_map = self.goal_map(goal)?;
-        goal_map.built.orient(&goal_map.path(from)?)
+        self.on_floor(Floor::GROUND).oriented_path(goal, from)
     }
 
     /// Every tile of the [`NavTiles`](crate::plugin::NavTiles) entity `tiles` along that path.
@@ -93,30 +94,23 @@ impl Pathfinder {
         from: Vec2,
         tiles: Entity,
     ) -> Result<Vec<UVec2>, NavError> {
-        let goal_map = self.goal_map(goal)?;
-        let path = goal_map.path(from)?;
-        self.obstacles_of(tiles, goal_map.built.area.plane)
-            .find_map(|obstacle| match obstacle.shape() {
-                ObstacleShape::Tiles(grid) => {
-                    Some(goal_map.built.domain.tile_path(&path, grid, obstacle.transform()))
-                }
-                _ => None,
-            })
-            .unwrap_or(Err(NavError::OffGrid))
+        let tiles = self.on_floor(Floor::GROUND).tile_path(goal, from, tiles)?;
+        Ok(tiles.into_iter().map(|(_, tile)| tile).collect())
     }
 
     /// The entity that the path ends at: the goal itself, or one of its
     /// [`NavSite`](crate::plugin::NavSite)s.
     pub fn nearest_site(&self, goal: Entity, from: Vec2) -> Result<Entity, NavError> {
-        Ok(self.goal_map(goal)?.nearest_site(from)?.wanted.entity.unwrap_or(goal))
+        self.on_floor(Floor::GROUND).nearest_site(goal, from)
     }
 
-    /// Everywhere within `distance` of the goal: a unit's movement range, if it is the goal.
+    /// Everywhere within `distance` of the goal: a unit's movement range, if it is the goal. One-way links
+    /// count as they lead from the goal.
     ///
     /// The first call on a map costs about as much as building the area, and so does every call for
     /// a range that passes automatic bounds. Keep the result until [`NavRebuilt`](crate::plugin::NavRebuilt).
     pub fn range(&self, goal: Entity, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
-        self.goal(goal)?.range(distance)
+        self.on_floor(Floor::GROUND).range(goal, distance)
     }
 
     /// Whether adding an obstacle, given in world space, would leave any of the points without a
@@ -135,28 +129,11 @@ impl Pathfinder {
         obstacle: impl Into<Obstacle>,
         points: impl IntoIterator<Item = Vec2>,
     ) -> Result<bool, NavError> {
-        let (state, obstacle) = (self.goal(goal)?, obstacle.into());
-        let goal_map = state.goal_map()?;
-        let sites = goal_map.map()?.sites().iter().map(|site| site.position());
-        let area = state.area.map_or_else(|| self.default_area(), |area| self.area(area))?;
-        let mut points: Vec<Vec2> = points.into_iter().collect();
-        if obstacle.validate().is_err() || points.iter().any(|point| !point.is_finite()) {
-            return Err(NavError::NotFinite);
-        }
-        points.retain(|&point| goal_map.distance(point).is_ok());
-
-        let margin = 2.0 * (area.settings.clearance.size() + goal_map.built.domain.tolerance());
-        let covered = obstacle.bounds().ok_or(NavError::NotFinite)?.grown(margin);
-        let is_safe = |&point: &Vec2| goal_map.path(point).is_ok_and(|path| misses(&path, covered));
-        if !area.building && points.iter().all(is_safe) {
-            return Ok(false);
-        }
-
-        let after =
-            self.trials.build(area, &self.obstacles, obstacle, Bounds::around(sites.clone()));
-        let after = after.or(Err(NavError::NotBuilt))?;
-        let reaches = |point| sites.clone().any(|site| after.connected(point, site) == Ok(true));
-        Ok(!points.into_iter().all(reaches))
+        self.on_floor(Floor::GROUND).would_cut_off(
+            goal,
+            obstacle,
+            points.into_iter().map(FloorPoint::from),
+        )
     }
 
     /// [`AreaState::path_between`] in the default area.
@@ -243,10 +220,6 @@ impl Pathfinder {
         self.rejected.iter().filter_map(|(&(entity, _), reason)| Some((entity?, reason)))
     }
 
-    fn goal_map(&self, goal: Entity) -> Result<&GoalMap, NavError> {
-        self.goal(goal)?.goal_map()
-    }
-
     /// Lists a fault, and announces it unless it is listed already.
     pub(in crate::plugin) fn reject(
         &mut self,
@@ -268,15 +241,9 @@ impl Pathfinder {
     pub(in crate::plugin) fn clear_rejection(&mut self, entity: Option<Entity>, role: Role) {
         self.rejected.remove(&(entity, role));
     }
-}
 
-/// Whether the path stays out of the rectangle.
-fn misses(path: &NavPath, bounds: Bounds) -> bool {
-    let rectangle = Aabb2d { min: bounds.min(), max: bounds.max() };
-    path.points().windows(2).all(|step| match Dir2::new_and_length(step[1] - step[0]) {
-        Ok((heading, length)) => {
-            RayCast2d::new(step[0], heading, length).aabb_intersection_at(&rectangle).is_none()
-        }
-        Err(_) => !bounds.contains(step[0]),
-    })
+    /// Clears the rejections of one role, except those of the entities that `keep` accepts.
+    pub(super) fn clear_rejections(&mut self, role: Role, keep: impl Fn(Entity) -> bool) {
+        self.rejected.retain(|&(entity, own), _| own != role || entity.is_some_and(&keep));
+    }
 }

@@ -1,12 +1,12 @@
 //! Copies what changed into the [`Pathfinder`], and leaves it untouched otherwise.
 
-use std::mem;
+use std::{collections::BTreeMap, mem};
 
 use bevy::prelude::*;
 
 use super::{AreaState, GoalState, Pathfinder};
 use crate::{
-    NavError,
+    Floor, NavError,
     plugin::{
         build::{Aim, Area, Areas, Destination, Destinations, Key, discard, same},
         components::{NavArea, NavGoal},
@@ -73,7 +73,10 @@ pub fn publish_builds(
 ) {
     let is_building = |area: &Area| {
         let awaits_map = |d: &Destination| d.key.area == area.id && awaits_map(d, area);
-        areas.held_back || area.stale || !area.is_idle() || destinations.mapped().any(awaits_map)
+        areas.held_back
+            || area.wants_rebuild()
+            || !area.is_idle()
+            || destinations.mapped().any(awaits_map)
     };
     let is_current = |(area, state): (&Area, &AreaState)| {
         // A change of settings always starts a rebuild, and errors are compared by text for NaN's sake.
@@ -98,6 +101,7 @@ pub fn publish_builds(
                 None => pathfinder.clear_rejection(area.id, Role::Area),
             }
         }
+        report_broken_links(&areas, &mut pathfinder, &mut commands);
     }
 
     for (goal, named_area) in goals.homes() {
@@ -118,6 +122,23 @@ pub fn publish_builds(
     }
 }
 
+/// A link that is switched off may well stand in a wall, as behind a shut door.
+fn report_broken_links(areas: &Areas, pathfinder: &mut Pathfinder, commands: &mut Commands) {
+    let mut broken = BTreeMap::new();
+    for built in areas.list.iter().filter_map(|area| area.built.as_ref()) {
+        for &(link, cause) in built.linked.broken_links() {
+            let (entity, link) = built.links[link.index()];
+            if link.cost().is_finite() {
+                broken.entry(entity).or_insert(cause);
+            }
+        }
+    }
+    pathfinder.clear_rejections(Role::LinkEnd, |entity| broken.contains_key(&entity));
+    for (entity, cause) in broken {
+        pathfinder.reject(commands, Some(entity), Rejection::Link(cause));
+    }
+}
+
 /// After a failure nothing is under way but what has been started.
 fn awaits_map(destination: &Destination, area: &Area) -> bool {
     destination.is_mapping() || destination.is_outdated() && area.error.is_none()
@@ -129,6 +150,7 @@ fn area_state(area: &Area, building: bool) -> AreaState {
         settings: area.settings.clone(),
         layers: area.layers,
         built: area.built.clone(),
+        floor: Floor::GROUND,
         building,
         error: area.error.clone(),
     }

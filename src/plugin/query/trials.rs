@@ -12,7 +12,7 @@ use bevy::{
 
 use super::AreaState;
 use crate::{
-    Bounds, BuildError, Obstacle,
+    Bounds, BuildError, Floor, Obstacle,
     plugin::{
         build::{AreaBuilder, AreaInput, BuiltArea},
         components::{NavLayers, NavPlane},
@@ -34,7 +34,7 @@ pub struct Trials(Mutex<Vec<Trial>>);
 
 #[derive(Debug)]
 struct Trial {
-    area: (AreaId, NavLayers, NavPlane),
+    area: (AreaId, NavLayers, NavPlane, Floor),
     builder: AreaBuilder,
     /// The entities whose obstacles it has yet to read.
     changed: EntityHashSet,
@@ -56,16 +56,16 @@ impl Trials {
         *self = Self::default();
     }
 
-    /// The area as it would be with all of the world's obstacles, and one more.
+    /// A floor of the area as it would be with all of the world's obstacles, and one more.
     pub fn build(
         &self,
-        area: &AreaState,
+        (area, floor): (&AreaState, Floor),
         world: &EntityHashMap<Placed>,
         obstacle: Obstacle,
         sites: Option<Bounds>,
     ) -> Result<BuiltArea, BuildError> {
         let mut trials = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = (area.entity, area.layers, area.plane());
+        let key = (area.entity, area.layers, area.plane(), floor);
         let index = trials.iter().position(|trial| trial.area == key).unwrap_or_else(|| {
             let changed = world.keys().copied().collect();
             trials.push(Trial { area: key, builder: AreaBuilder::default(), changed, held: None });
@@ -73,7 +73,9 @@ impl Trials {
         });
         let Trial { builder, changed, held, .. } = &mut trials[index];
         for entity in std::mem::take(changed) {
-            let placed = world.get(&entity).filter(|placed| placed.layers.intersects(area.layers));
+            let placed = world
+                .get(&entity)
+                .filter(|placed| placed.layers.intersects(area.layers) && placed.floor == floor);
             builder.set(entity, placed.iter().flat_map(|placed| placed.in_plane(area.plane())));
         }
         builder.set(Entity::PLACEHOLDER, [obstacle]);

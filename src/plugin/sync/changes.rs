@@ -16,8 +16,8 @@ use bevy::{
 use super::{ImportedShapes, Placed, Placements, Tick};
 use crate::plugin::{
     components::{
-        InNavArea, NavAgent, NavArea, NavAvoidance, NavGoal, NavLayers, NavObstacle, NavSite,
-        NavTarget, NavTiles, NavZone, Tracked,
+        InNavArea, NavAgent, NavArea, NavAvoidance, NavFloor, NavGoal, NavLayers, NavLink,
+        NavObstacle, NavSite, NavTarget, NavTiles, NavZone, Tracked,
     },
     messages::{Rejection, Role},
 };
@@ -31,6 +31,8 @@ pub struct Changes {
     pub agents: Vec<Entity>,
     /// Whether the [`WantedAreas`](super::WantedAreas) may differ on this tick.
     pub areas: bool,
+    /// Whether any of the [`Links`](super::Links) came, went or changed on this tick.
+    pub links: bool,
     /// The obstacles that came, went or changed on this tick.
     pub obstacles: Vec<ObstacleEdit>,
     /// The entities that were checked on this tick, each with its fault if it has one.
@@ -48,7 +50,7 @@ pub struct ObstacleEdit {
 
 type Removable = (
     (NavObstacle, NavTiles, NavZone, ImportedShapes, NavLayers, ChildOf, Transform),
-    (NavArea, InNavArea, NavGoal, NavSite),
+    (NavArea, InNavArea, NavGoal, NavSite, NavLink, NavFloor),
     (NavAgent, NavTarget, NavAvoidance),
 );
 
@@ -96,6 +98,8 @@ type Edited = Or<(
     Changed<InNavArea>,
     Changed<NavGoal>,
     Changed<NavSite>,
+    Changed<NavLink>,
+    Changed<NavFloor>,
 )>;
 
 type AnyTracked = (With<Tracked>, Allow<Disabled>);

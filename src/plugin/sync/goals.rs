@@ -5,9 +5,9 @@ use bevy::{
 
 use super::{Changes, Obstacles, Placements, Request, WantedSite};
 use crate::{
-    NavError,
+    Floor, NavError,
     plugin::{
-        components::{InNavArea, NavGoal, NavPlane, NavSite},
+        components::{InNavArea, NavFloor, NavGoal, NavPlane, NavSite},
         messages::{Rejection, Role},
     },
 };
@@ -34,6 +34,7 @@ struct Goal {
 #[derive(Clone, Copy)]
 struct Spot {
     position: Vec3,
+    floor: Floor,
     cost: f32,
 }
 
@@ -68,7 +69,8 @@ impl Goals {
         let spots = members.chain(goal.own_site.as_ref().map(|spot| (&entity, spot)));
         let finite = spots.clone().filter(|(_, spot)| spot.is_finite());
         let sites: Vec<_> = finite
-            .map(|(&site, &Spot { position, cost })| WantedSite {
+            .map(|(&site, &Spot { position, floor, cost })| WantedSite {
+                floor,
                 position: plane.project(position),
                 cost,
                 entity: Some(site),
@@ -110,6 +112,7 @@ impl Goals {
 pub fn read(
     mut changes: ResMut<Changes>,
     components: Query<(Option<&NavGoal>, Option<&NavSite>, Option<&InNavArea>)>,
+    floors: Query<&NavFloor>,
     placements: Placements,
     mut goals: ResMut<Goals>,
 ) {
@@ -118,7 +121,11 @@ pub fn read(
     let Changes { tracked, checked, .. } = &mut *changes;
     for &entity in &*tracked {
         let (goal, site, area) = components.get(entity).unwrap_or_default();
-        let spot = |cost| Spot { position: placements.position(entity), cost };
+        let spot = |cost| Spot {
+            position: placements.position(entity),
+            floor: NavFloor::of(floors.get(entity).ok()),
+            cost,
+        };
         let own_site = goal.and_then(|goal| goal.cost).map(spot);
         let site = site.map(|site| (site.goal, spot(site.cost)));
 

@@ -1,11 +1,12 @@
-//! Reads obstacles, areas and goals from the world. A tick looks only at those that changed.
+//! Reads obstacles, links, areas and goals from the world. A tick looks only at those that changed.
 //!
-//! The results are plain resources: what the world holds now ([`Obstacles`], [`WantedAreas`],
+//! The results are plain resources: what the world holds now ([`Obstacles`], [`Links`], [`WantedAreas`],
 //! [`Goals`]), and what differs from the last tick ([`Changes`]). Nothing here knows of builds.
 
 mod areas;
 mod changes;
 mod goals;
+mod links;
 mod obstacles;
 mod placed;
 mod placements;
@@ -17,6 +18,7 @@ use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 pub(super) use areas::{AreaId, WantedAreas};
 pub(super) use changes::{Changes, watch_disabling};
 pub(super) use goals::Goals;
+pub(super) use links::{LinkParts, Links};
 pub(super) use obstacles::{ImportedShapes, ObstacleParts, Obstacles};
 pub(super) use placed::Placed;
 pub(super) use placements::Placements;
@@ -29,12 +31,13 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<Changes>()
         .init_resource::<Goals>()
         .init_resource::<placements::HiddenParents>()
+        .init_resource::<Links>()
         .init_resource::<Obstacles>()
         .init_resource::<Tick>()
         .init_resource::<WantedAreas>();
     changes::watch(app.world_mut());
     areas::watch(app.world_mut());
     let hidden = placements::read_hidden_parents.run_if(placements::has_own_disablers);
-    let systems = (hidden, changes::find, areas::read, obstacles::read, goals::read);
+    let systems = (hidden, changes::find, areas::read, obstacles::read, links::read, goals::read);
     app.add_systems(schedule, systems.chain_ignore_deferred().in_set(SyncStep::Read));
 }

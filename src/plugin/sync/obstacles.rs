@@ -9,7 +9,7 @@ use super::{Changes, Placed, Placements, changes::ObstacleEdit};
 use crate::{
     Bounds, Obstacle,
     plugin::{
-        components::{NavLayers, NavObstacle, NavPlane, NavTiles, NavZone, Tracked},
+        components::{NavFloor, NavLayers, NavObstacle, NavPlane, NavTiles, NavZone, Tracked},
         messages::{Rejection, Role},
     },
 };
@@ -45,6 +45,7 @@ pub struct ObstacleParts {
     shapes:
         AnyOf<(&'static NavObstacle, &'static NavTiles, &'static ImportedShapes, &'static NavZone)>,
     layers: Option<&'static NavLayers>,
+    floor: Option<&'static NavFloor>,
 }
 
 impl ObstaclePartsItem<'_, '_> {
@@ -64,7 +65,12 @@ impl ObstaclePartsItem<'_, '_> {
         } else {
             shapes.extend(imported.into_iter().flat_map(|imported| imported.shapes.clone()));
         }
-        Placed { shapes, placement, layers: self.layers.copied().unwrap_or_default() }
+        Placed {
+            shapes,
+            placement,
+            layers: self.layers.copied().unwrap_or_default(),
+            floor: NavFloor::of(self.floor),
+        }
     }
 }
 

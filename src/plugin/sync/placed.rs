@@ -2,7 +2,7 @@ use bevy::math::Affine3A;
 use smallvec::SmallVec;
 
 use crate::{
-    Obstacle, ShapeError,
+    Floor, Obstacle, ShapeError,
     plugin::components::{NavLayers, NavPlane},
 };
 
@@ -12,6 +12,7 @@ pub struct Placed {
     pub shapes: SmallVec<[Obstacle; 1]>,
     pub placement: Affine3A,
     pub layers: NavLayers,
+    pub floor: Floor,
 }
 
 impl Placed {

@@ -1,6 +1,6 @@
 use bevy::prelude::*;
 
-use crate::{Bounds, limits::MAX_COORDINATE};
+use crate::{Bounds, Floor, limits::MAX_COORDINATE};
 
 /// Automatic bounds leave out points farther than this, so that their margin keeps to the limit.
 const FARTHEST_HELD: f32 = MAX_COORDINATE / 16.0;
@@ -9,6 +9,7 @@ const FARTHEST_HELD: f32 = MAX_COORDINATE / 16.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WantedSite {
     pub position: Vec2,
+    pub floor: Floor,
     pub cost: f32,
     /// `None` for a point target.
     pub entity: Option<Entity>,
@@ -19,16 +20,21 @@ pub struct WantedSite {
 /// The sites that a map is wanted for.
 #[derive(Debug, PartialEq)]
 pub struct Request {
-    /// By rising x, then y, then cost, so that the spawn order breaks no tie.
+    /// By floor with the ground floor first, then by rising x, y and cost, so that the spawn order breaks no tie.
     sites: Vec<WantedSite>,
     bounds: Option<Bounds>,
     pub strict: bool,
 }
 
+fn order(floor: Floor) -> u16 {
+    floor.number().cast_unsigned()
+}
+
 impl Request {
     pub fn new(mut sites: Vec<WantedSite>, strict: bool) -> Self {
         sites.sort_unstable_by(|a, b| {
-            let by_position = a.position.x.total_cmp(&b.position.x);
+            let by_position =
+                order(a.floor).cmp(&order(b.floor)).then(a.position.x.total_cmp(&b.position.x));
             let by_position = by_position.then(a.position.y.total_cmp(&b.position.y));
             by_position.then(a.cost.total_cmp(&b.cost)).then(a.entity.cmp(&b.entity))
         });
@@ -46,18 +52,30 @@ impl Request {
         self.bounds
     }
 
-    /// The positions within `radius` of a point.
-    pub fn near(&self, point: Vec2, radius: f32) -> impl Iterator<Item = Vec2> {
-        let first = self.sites.partition_point(|site| site.position.x < point.x - radius);
-        let positions = self.sites[first..].iter().map(|site| site.position);
-        positions
-            .take_while(move |site| site.x <= point.x + radius)
+    /// The floors of the sites, each once.
+    pub fn floors(&self) -> impl Iterator<Item = Floor> {
+        let after = |&first: &usize| {
+            let floor = self.sites.get(first)?.floor;
+            Some(self.sites.partition_point(|site| order(site.floor) <= order(floor)))
+        };
+        std::iter::successors(Some(0), after).filter_map(|first| Some(self.sites.get(first)?.floor))
+    }
+
+    /// The positions on a floor within `radius` of a point.
+    pub fn near(&self, floor: Floor, point: Vec2, radius: f32) -> impl Iterator<Item = Vec2> {
+        let start = (order(floor), point.x - radius);
+        let first = self.sites.partition_point(|site| (order(site.floor), site.position.x) < start);
+        let sites = self.sites[first..].iter();
+        sites
+            .take_while(move |site| site.floor == floor && site.position.x <= point.x + radius)
+            .map(|site| site.position)
             .filter(move |site| site.distance(point) <= radius)
     }
 
-    /// The site that would be nearest if there were no walls.
-    pub fn nearest(&self, point: Vec2) -> Option<WantedSite> {
+    /// The site that would be nearest if there were no walls, on the same floor if that has any.
+    pub fn nearest(&self, floor: Floor, point: Vec2) -> Option<WantedSite> {
         let cost = |site: &&WantedSite| site.position.distance(point) + site.cost;
-        self.sites.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).copied()
+        let by_floor = |a: &WantedSite, b: &WantedSite| (a.floor != floor).cmp(&(b.floor != floor));
+        self.sites.iter().min_by(|a, b| by_floor(a, b).then(cost(a).total_cmp(&cost(b)))).copied()
     }
 }

@@ -37,13 +37,13 @@ pub fn random_grid(rng: &mut Rng) -> TileGrid {
     grid
 }
 
-struct Field<'a> {
-    grid: &'a TileGrid,
-    prices: &'a Prices,
+pub struct Field<'a> {
+    pub grid: &'a TileGrid,
+    pub prices: &'a Prices,
 }
 
 impl Field<'_> {
-    fn step(&self, from: IVec2, to: IVec2) -> f64 {
+    pub fn step(&self, from: IVec2, to: IVec2) -> f64 {
         let cost = |tile: IVec2| match UVec2::try_from(tile) {
             Ok(tile) if tile.cmplt(self.grid.size()).all() && !self.grid.is_blocked(tile) => {
                 let ground = self.grid.ground(tile);

@@ -2,12 +2,14 @@
 
 use bevy::{math::DVec2, prelude::*};
 
+use super::kind::Kind;
 use super::{lanes::Lanes, patience::Patience, right_of_way::Rank, waiting::Wait};
+use crate::Floor;
 use crate::plugin::{
     agents::state::{Agent, Way},
     build::{Aim, Area, Slot},
-    components::{NavAvoidance, NavLayers, NavPlane},
-    sync::{AreaId, Tick},
+    components::NavAvoidance,
+    sync::Tick,
 };
 
 /// A body asks those in its way to clear the ground that it wants to cover in this many seconds.
@@ -99,7 +101,7 @@ impl Steering {
                 let steps = route.windows(2).map(|step| agent.built.length(step[0], step[1]));
                 (steps.sum::<f64>() as f32, route[0], agent.plan.ending.site)
             } else {
-                let map = agent.destination.map()?;
+                let map = agent.map()?;
                 let site = map.nearest_site(waypoint).ok()?;
                 let mut length = map.distance(waypoint).ok()? - site.wanted.cost;
                 // Bodies measure their room to gather by this, so near the site it must be a length.
@@ -174,34 +176,8 @@ pub struct Goal {
     pub(super) entity: Option<Entity>,
     /// Whether it walks to a free spot at a building, and so past the others there.
     pub(super) is_own: bool,
-}
-
-/// What decides whom a body avoids. Bodies of one kind share a grid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Kind {
-    layers: u32,
-    is_flat: bool,
-    /// The area of one without layers, whose bodies avoid only each other.
-    only_area: Option<AreaId>,
-    /// Radii within a factor of four share this, so that one giant does not widen everyone's search.
-    size: u8,
-}
-
-impl Kind {
-    fn new(settings: &NavAvoidance, area: &Area) -> Self {
-        let is_shut_off = settings.mask.is_none() && area.layers == NavLayers::NONE;
-        Self {
-            layers: settings.mask.unwrap_or(area.layers).0,
-            is_flat: area.settings.plane == NavPlane::Xy,
-            only_area: is_shut_off.then_some(area.id),
-            size: (settings.radius.to_bits() >> 24) as u8,
-        }
-    }
-
-    pub fn meets(self, other: Self) -> bool {
-        let shares_an_area = self.only_area.is_some() && self.only_area == other.only_area;
-        self.is_flat == other.is_flat && (self.layers & other.layers != 0 || shares_an_area)
-    }
+    /// Whether it is the entrance of a link, where no crowd ends its way.
+    pub(super) is_entrance: bool,
 }
 
 /// How many seconds of a body's way are cleared for it. Under two ticks, a body that gives way
@@ -219,7 +195,7 @@ impl Body {
         seconds: 0.0,
         goal: None,
         role: Role::Absent,
-        kind: Kind { layers: 0, is_flat: true, only_area: None, size: 0 },
+        kind: Kind::NONE,
         velocity: Vec2::ZERO,
         push: Vec2::ZERO,
         rank: Rank::FIXED,
@@ -238,7 +214,7 @@ impl Body {
     pub fn fixed(
         entity: Entity,
         settings: &NavAvoidance,
-        area: &Area,
+        area: (&Area, Floor),
         position: DVec2,
         steering: &Steering,
     ) -> Self {
@@ -271,16 +247,29 @@ impl Body {
         let is_escaping = matches!(agent.plan.way, Way::Escape(_));
         if agent.stride() == 0.0 || is_escaping || settings.radius == 0.0 {
             (steering.velocity, steering.pressing, steering.passed_on) = (wanted, None, None);
-            return Self::fixed(entity, settings, agent.area, motion.at, steering);
+            return Self::fixed(
+                entity,
+                settings,
+                (agent.area, agent.leg.floor),
+                motion.at,
+                steering,
+            );
         }
 
-        let (at, near) = (agent.at(), agent.settings.arrival_distance);
+        let (at, near) = (agent.at(), agent.arrival_distance());
         let target = match agent.destination.key.aim {
             Aim::Goal(target) | Aim::Entity(target) => Some(target),
             _ => None,
         };
-        let goal =
-            |site, end, distance| Goal { site, end, near, distance, entity: target, is_own: false };
+        let goal = |site, end, distance| Goal {
+            site,
+            end,
+            near,
+            distance,
+            entity: target,
+            is_own: false,
+            is_entrance: agent.entrance().is_some(),
+        };
         let (waypoint, spot) = (agent.plan.way.waypoint(), agent.spot_to_return_to());
         let goal = match (&agent.plan.way, waypoint) {
             (Way::Rest(rest), _) => Some(goal(agent.plan.ending.site, rest.end, rest.reach)),
@@ -311,7 +300,7 @@ impl Body {
         }
         let wanted = if steering.wait.is_on() { Vec2::ZERO } else { wanted };
         let level = match waypoint {
-            Some(_) if steering.wait.is_on() => Rank::WAITING,
+            Some(_) if steering.wait.is_on() || motion.is_queuing => Rank::WAITING,
             Some(_) if !has_arrived => Rank::WALKING,
             _ if wanted != Vec2::ZERO => Rank::RETURNING,
             _ => Rank::RESTING,
@@ -334,7 +323,7 @@ impl Body {
                 Some(_) => Role::Walking,
                 None => Role::Resting,
             },
-            kind: Kind::new(settings, agent.area),
+            kind: Kind::new(settings, (agent.area, agent.leg.floor)),
             velocity: steering.velocity,
             push: push.clamp_length_max(2.0 * settings.radius),
             rank,
@@ -376,7 +365,9 @@ impl Body {
     /// Whether it stays on its spot for a body that has come for it, or for its site.
     pub(super) fn stands_firm_for(&self, other: &Self) -> bool {
         let is_rival = |theirs: Goal| {
-            theirs.entity == Some(self.entity) || self.goal.is_some_and(|g| g.site == theirs.site)
+            !theirs.is_entrance
+                && (theirs.entity == Some(self.entity)
+                    || self.goal.is_some_and(|g| g.site == theirs.site))
         };
         self.owns_spot && other.goal.is_some_and(is_rival)
     }
@@ -384,6 +375,11 @@ impl Body {
     /// Whether both are of one crowd: bound for one site, or at rest there.
     pub(super) fn shares_site_with(&self, other: &Self) -> bool {
         let mut goals = self.goal.zip(other.goal).into_iter();
-        goals.any(|(own, other)| own.site == other.site && !own.is_own && !other.is_own)
+        goals.any(|(own, other)| {
+            own.site == other.site
+                && own.is_entrance == other.is_entrance
+                && !own.is_own
+                && !other.is_own
+        })
     }
 }

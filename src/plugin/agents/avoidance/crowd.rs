@@ -4,9 +4,11 @@ use bevy::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{
-    body::{Body, Kind, Role},
+    body::{Body, Role},
     grid::{Grid, Hit, Probe},
+    kind::Kind,
 };
+use crate::Floor;
 
 /// A detour keeps this many times the sum of two radii from a standing body. Its points are a radius
 /// apart, and must not step over the place where two bodies' margins meet.
@@ -44,7 +46,7 @@ pub struct Crowd {
     /// For each body, its rank in an order that depends on positions alone.
     places: Vec<u32>,
     /// How many bodies rest at each site.
-    gathered: FxHashMap<[u32; 2], u32>,
+    gathered: FxHashMap<(Floor, [u32; 2]), u32>,
     /// The seconds that the game has run for.
     pub(super) clock: f64,
 }
@@ -77,7 +79,10 @@ impl Crowd {
             }
             self.grids[current].1.add(id, body);
             if let (Role::Resting, Some(goal)) = (body.role, &body.goal) {
-                *self.gathered.entry(goal.site.to_array().map(f32::to_bits)).or_default() += 1;
+                *self
+                    .gathered
+                    .entry((body.kind.floor, goal.site.to_array().map(f32::to_bits)))
+                    .or_default() += 1;
             }
         }
         self.grids.iter_mut().for_each(|(_, grid)| grid.index(&self.bodies));
@@ -101,8 +106,11 @@ impl Crowd {
         self.places[id.index()]
     }
 
-    pub(super) fn gathered_at(&self, site: Vec2) -> u32 {
-        self.gathered.get(&site.to_array().map(f32::to_bits)).copied().unwrap_or(0)
+    pub(super) fn gathered_at(&self, body: &Body, site: Vec2) -> u32 {
+        self.gathered
+            .get(&(body.kind.floor, site.to_array().map(f32::to_bits)))
+            .copied()
+            .unwrap_or(0)
     }
 
     /// The grids of the bodies that one must avoid.
@@ -131,6 +139,11 @@ impl Crowd {
             });
         }
         is_found
+    }
+
+    /// Whether a body could stand at a point, once those that `have_left` are gone.
+    pub fn has_room(&self, body: &Body, point: Vec2, have_left: impl Fn(Entity) -> bool) -> bool {
+        !self.any_at(body, point, super::body::SOLID, |other| !have_left(other.entity))
     }
 
     /// The bodies of its own gathering do not count, since an agent joins those.

@@ -61,10 +61,14 @@ impl Crowd {
     /// Whether a walker, with this gap left, will stop when it touches another body. That one then
     /// has no need to give way.
     pub(super) fn will_stop_at(&self, walker: &Body, other: &Body, gap: f32) -> bool {
-        let Some(goal) = walker.goal.filter(|_| walker.role == Role::Walking) else { return false };
+        let Some(goal) =
+            walker.goal.filter(|goal| walker.role == Role::Walking && !goal.is_entrance)
+        else {
+            return false;
+        };
         let spacing = walker.radius + other.radius;
         if other.role == Role::Resting && other.shares_site_with(walker) {
-            let count = self.gathered_at(goal.site) as f32;
+            let count = self.gathered_at(walker, goal.site) as f32;
             let crowd_radius = spacing * CROWD_SPREAD * (1.0 + count.sqrt());
             return goal.distance - gap.max(0.0) <= crowd_radius && crowd_radius > goal.near;
         }
@@ -86,7 +90,7 @@ impl Crowd {
         steering: &mut Steering,
         is_still: bool,
     ) -> Option<Stop> {
-        let goal = own.goal.filter(|_| own.role == Role::Walking)?;
+        let goal = own.goal.filter(|goal| own.role == Role::Walking && !goal.is_entrance)?;
         // The slack keeps jostling, or a site that drifts a little, from setting it off again.
         let reach_in_a_crowd = 1.25 * goal.distance + 2.0 * own.radius;
         let in_a_crowd =

@@ -19,6 +19,7 @@ mod body;
 mod crowd;
 mod gathering;
 mod grid;
+mod kind;
 mod lanes;
 mod limits;
 mod neighbours;

@@ -119,7 +119,10 @@ pub fn look_around(
 
 /// Whether a walker swerves for a body on its course.
 fn heeds(crowd: &Crowd, agent: &Agent, own: &Body, other: &Body, gap: f32) -> bool {
-    let must_dodge_itself = other.role == Role::Walking && other.rank.priority < own.rank.priority;
+    // A body that swerved for the traffic behind it would never get onto a road.
+    let lets_it_in = agent.motion.is_merging && other.rank < own.rank;
+    let must_dodge_itself =
+        other.role == Role::Walking && (other.rank.priority < own.rank.priority || lets_it_in);
     let is_in_sight = || {
         // The other's centre may be within this area's clearance of a wall.
         let edge = other.position.as_vec2().move_towards(agent.at(), other.radius);

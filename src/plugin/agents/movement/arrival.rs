@@ -17,10 +17,14 @@ const LEEWAY_RADII: f32 = 4.0;
 pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
     let reached = agent.motion.step.reaches.filter(|_| !agent.motion.step.is_deflected);
     let Some(end) = reached.or(stop.map(|stop| stop.end)) else { return };
-    if let (Way::Map(_), Some(map)) = (&agent.plan.way, agent.destination.map())
+    if let (Way::Map(_), Some(map)) = (&agent.plan.way, agent.map())
         && let Ok(site) = map.nearest_site(end)
     {
         agent.plan.ending = site.into();
+    }
+    // The way goes on across the link, in `crossing`.
+    if agent.entrance().is_some() {
+        return;
     }
     let (settings, at) = (agent.settings, agent.motion.step.to.as_vec2());
     let near = settings.arrival_distance + 2.0 * agent.built.tolerance_at(end);
@@ -49,5 +53,6 @@ fn is_site_still_there(agent: &Agent, ending: Ending, reach: f32) -> bool {
     let walked = agent.motion.start.distance(agent.motion.step.to) as f32;
     let slack = if ending.shortfall.is_some() { agent.jump_distance() } else { walked };
     let mut requests = agent.destination.request.iter();
-    requests.any(|request| request.near(ending.site, reach + slack).next().is_some())
+    requests
+        .any(|request| request.near(agent.leg.floor, ending.site, reach + slack).next().is_some())
 }

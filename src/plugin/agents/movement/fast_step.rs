@@ -11,6 +11,7 @@ use bevy::{
     prelude::*,
 };
 
+use crate::Floor;
 use crate::plugin::{
     agents::state::{Leg, NextTick},
     build::{Areas, ChangeTicks, Destination, Destinations, Slot, in_parallel},
@@ -81,14 +82,16 @@ impl Batch<'_> {
         seconds: f64,
     ) -> Vec<Entity> {
         let mut left_over = Vec::new();
-        let (mut slot, mut ticks, mut pending) = (Slot::NONE, ChangeTicks::default(), None);
+        let (mut place, mut ticks, mut pending) =
+            ((Slot::NONE, Floor::GROUND), ChangeTicks::default(), None);
         let rows = self.legs.iter_mut().zip(self.transforms.0).zip(self.transforms.1);
         for (row, ((leg, transform), changed)) in rows.enumerate() {
-            if leg.slot != slot {
-                slot = leg.slot;
-                let destination = destinations.get(slot);
+            if (leg.slot, leg.floor) != place {
+                place = (leg.slot, leg.floor);
+                let destination = destinations.get(leg.slot);
                 ticks = destination.map(|entry| entry.ticks).unwrap_or_default();
-                pending = destination.and_then(|entry| areas.get(entry.key.area)?.pending_walls());
+                pending = destination
+                    .and_then(|entry| areas.get(entry.key.area)?.pending_walls(leg.floor));
             }
             let is_on_course = leg.stands_by_plan(ticks, now)
                 && leg.plane.project(transform.translation) == leg.position();
@@ -106,7 +109,7 @@ impl Batch<'_> {
             let left = leg.left - stride;
             if left > 0.0 {
                 leg.left = left;
-            } else if turn_corner(leg, destinations.get(slot), -left).is_some() {
+            } else if turn_corner(leg, destinations.get(place.0), -left).is_some() {
                 self.velocities.0[row] = NavVelocity(leg.heading * leg.speed);
                 self.velocities.1[row] = self.this_run;
             } else {
@@ -125,8 +128,8 @@ impl Batch<'_> {
 fn turn_corner(leg: &mut Leg, destination: Option<&Destination>, overrun: f64) -> Option<()> {
     let destination = destination.filter(|_| leg.follows_map)?;
     let next = match destination.agents {
-        AGENTS_FOR_A_MEMO.. => destination.map()?.waypoint_after(leg.end)?,
-        _ => destination.map()?.walking_waypoint(leg.end).ok()?,
+        AGENTS_FOR_A_MEMO.. => destination.map(leg.floor)?.waypoint_after(leg.end)?,
+        _ => destination.map(leg.floor)?.walking_waypoint(leg.end).ok()?,
     };
     let offset = next.as_dvec2() - leg.end.as_dvec2();
     let length = offset.length();

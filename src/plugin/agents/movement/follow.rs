@@ -16,6 +16,9 @@ const MAX_CORNERS: usize = MAX_ORIENTED_STEPS;
 /// detour back in sight, so the agent gives it up only after this long without progress.
 const HIDDEN_DETOUR_SECONDS: f32 = 0.3;
 
+/// A body merges from within the first of these many radii of a road, at a point the second farther along it.
+const MERGE_RADII: [f32; 2] = [4.0, 8.0];
+
 pub fn wanted_step(agent: &mut Agent) -> Step {
     let (at, reached) = (agent.at(), agent.radius() / 2.0 + agent.stride() as f32);
     if agent.plan.way.waypoint().is_none() {
@@ -46,6 +49,33 @@ pub fn wanted_step(agent: &mut Agent) -> Step {
     step
 }
 
+/// A cheapest way joins a road at a steep angle and rides its very edge. In a crowd each body would cut
+/// across the stream, and again whenever it is pushed off. So one in company merges at a shallow angle.
+pub fn merge_onto_road(agent: &mut Agent) {
+    let (at, built, [near, ahead]) =
+        (agent.at(), agent.built, MERGE_RADII.map(|it| it * agent.radius()));
+    agent.motion.is_merging &= !agent.plan.detour.is_empty();
+    if built.domain.has_costs()
+        && agent.motion.has_company
+        && agent.plan.detour.is_empty()
+        && let Some(edge) = agent.plan.way.waypoint().filter(|edge| edge.distance(at) <= near)
+        && let Ok(Some(next)) = agent.plan.way.waypoint_after(agent.map(), 1, edge)
+        && edge.distance(next) > ahead
+        && let merge = edge.move_towards(next, ahead)
+        && let (Ok(here), Ok(there)) = (built.cost_at(at), built.cost_at(merge))
+        && there < here
+        && agent.sees(merge)
+    {
+        pass(agent, edge);
+        // A radius inside the edge, a small push does not put it off the road again.
+        let inside =
+            merge + (edge - at).reject_from(next - edge).normalize_or_zero() * agent.radius();
+        let has_room = built.cost_at(inside) == Ok(there) && agent.sees(inside);
+        agent.plan.detour.push(if has_room { inside } else { merge });
+        agent.motion.is_merging = true;
+    }
+}
+
 fn straight_toward(agent: &Agent, point: Vec2, stride: f64) -> Step {
     Step {
         to: toward(agent.motion.at, point.into(), stride),
@@ -74,7 +104,7 @@ fn toward(from: DVec2, to: DVec2, stride: f64) -> DVec2 {
 
 /// Walks from waypoint to waypoint until the stride or the way ends. Gives the stride too.
 fn along_way(agent: &mut Agent, first: Vec2) -> (Step, f64) {
-    let (start, near) = (agent.motion.at, f64::from(agent.settings.arrival_distance));
+    let (start, near) = (agent.motion.at, f64::from(agent.arrival_distance()));
     let to_first = start.distance(first.into());
     if agent.has_controller()
         && to_first < agent.settings.speed.into()
@@ -83,6 +113,10 @@ fn along_way(agent: &mut Agent, first: Vec2) -> (Step, f64) {
         note_overshoot(agent, end);
     }
     let stride = paced_stride(agent, first, |reach| {
+        // It does not brake for a link, since its way goes on.
+        if agent.entrance().is_some() {
+            return None;
+        }
         let (end, beyond) = end_within(agent, [start.as_vec2(), first], reach + near - to_first)?;
         Some((end, (to_first + beyond - near).max(0.0)))
     });
@@ -147,7 +181,7 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
     let (mut last, mut left, mut run) = (corner, spare, 0f64);
     let is_taut = agent.settings.style == PathStyle::Taut;
     for skipped in (1..MAX_CORNERS).take_while(|_| is_taut) {
-        let next = agent.plan.way.waypoint_after(agent.destination.map(), skipped, last);
+        let next = agent.plan.way.waypoint_after(agent.map(), skipped, last);
         let (Ok(Some(next)), true) = (next, left > 0.0) else { break };
         let reached = toward(last.into(), next.into(), left);
         run = run.max((reached - corner.as_dvec2()).dot(heading));
@@ -173,13 +207,13 @@ fn end_within(agent: &Agent, [from, waypoint]: [Vec2; 2], reach: f64) -> Option<
         if length > reach {
             break;
         }
-        match agent.plan.way.waypoint_after(agent.destination.map(), skipped, last).ok()? {
+        match agent.plan.way.waypoint_after(agent.map(), skipped, last).ok()? {
             Some(next) if is_clear(last, next) => {
                 (last, length) = (next, length + f64::from(last.distance(next)));
             }
             Some(_) => break,
             None => {
-                let is_open = agent.settings.arrival_distance == 0.0 || is_clear(from, waypoint);
+                let is_open = agent.arrival_distance() == 0.0 || is_clear(from, waypoint);
                 return is_open.then_some((last, length));
             }
         }
@@ -194,7 +228,7 @@ fn pass(agent: &mut Agent, waypoint: Vec2) {
             return;
         }
     }
-    let map = agent.destination.map().filter(|_| matches!(agent.plan.way, Way::Map(_)));
+    let map = agent.map().filter(|_| matches!(agent.plan.way, Way::Map(_)));
     let next = map.and_then(|map| map.walking_waypoint(waypoint).ok());
     agent.plan.way = next.filter(|&next| next != waypoint).map_or(Way::Unplanned, Way::Map);
 }

@@ -51,8 +51,20 @@ impl Frame<'_> {
     }
 
     pub fn position(self, translation: Vec3) -> Vec2 {
-        let to_world = |carrier: &Carrier| carrier.to_world.transform_point3(translation);
-        self.plane.project(self.carrier.map_or(translation, to_world))
+        self.plane.project(self.to_world(translation))
+    }
+
+    pub fn to_world(self, translation: Vec3) -> Vec3 {
+        self.carrier.map_or(translation, |carrier| carrier.to_world.transform_point3(translation))
+    }
+
+    /// Moves the agent to a position in the world, whatever its height was.
+    pub fn put(self, transform: &mut Mut<Transform>, position: Vec3) {
+        let offset = position - self.to_world(transform.translation);
+        if offset != Vec3::ZERO {
+            transform.translation =
+                self.carrier.map_or(position, |it| transform.translation + it.to_local * offset);
+        }
     }
 
     /// A direction of the world, in the space that the agent's transform is in.

@@ -27,7 +27,7 @@ pub fn ticks_for_step(agent: &Agent) -> u8 {
     let reach = 2.0 * f32::from(most) * stride as f32;
     let is_far_from_a_turn = match agent.plan.way.waypoint() {
         Some(next) => {
-            let margin = reach + radius + agent.settings.arrival_distance;
+            let margin = reach + radius + agent.arrival_distance();
             agent.plan.detour.is_empty() && at.distance(next) > margin
         }
         None => matches!(agent.plan.way, Way::Rest(_) | Way::Idle),
@@ -56,7 +56,8 @@ pub struct LongSteps<'a> {
 impl<'a> LongSteps<'a> {
     pub fn new(areas: &'a Areas, seconds: f32) -> Self {
         let have_walls_changed = areas.list.iter().any(|area| area.replaced.is_some());
-        let pending = areas.list.iter().filter_map(|area| area.pending_walls()).collect();
+        let pending =
+            areas.list.iter().flat_map(|area| area.all_pending_walls()).map(|it| &it.1).collect();
         Self { seconds, have_walls_changed, pending }
     }
 

@@ -26,11 +26,11 @@ pub fn make_move(
     if let Some(stretch) =
         step.stretch.filter(|_| is_plain && keeps_its_speed && !agent.has_controller())
     {
-        let (speed, leg) = (agent.speed(), &mut *agent.leg);
+        let (speed, near, leg) = (agent.speed(), agent.arrival_distance(), &mut *agent.leg);
         (leg.end, leg.heading, leg.left) = (stretch.end, stretch.heading, stretch.left);
         (leg.speed, leg.next_tick) = (speed, NextTick::Walk);
         leg.follows_map = matches!(agent.plan.way, Way::Map(waypoint) if waypoint == leg.end)
-            && agent.settings.arrival_distance == 0.0
+            && near == 0.0
             && agent.motion.ground.is_none();
         velocity.set_if_neq(NavVelocity(leg.heading * leg.speed));
         frame.move_to(transform, leg.position());
@@ -66,7 +66,7 @@ pub fn note_progress(agent: &mut Agent) {
         agent.avoidance.is_none() && agent.leg.left != 0.0 && agent.motion.shift == Shift::None;
     let motion = &mut *agent.motion;
     motion.gained += (motion.start.as_vec2() - motion.before).dot(motion.heading);
-    let is_walking = agent.plan.way.waypoint().is_some();
+    let is_walking = agent.plan.way.waypoint().is_some() && !motion.is_queuing;
     if !is_walking || was_on_course || motion.gained > enough || motion.shift >= Shift::Jumped {
         (motion.gained, motion.stalled) = (0.0, 0.0);
     } else {

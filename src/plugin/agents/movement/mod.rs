@@ -12,7 +12,7 @@ mod pace;
 pub use arrival::arrive;
 pub use facing::turn_to_face;
 pub use fast_step::{NeedFullStep, fast_step};
-pub use follow::wanted_step;
+pub use follow::{merge_onto_road, wanted_step};
 pub use frame::{Carriers, Frame, find_carriers};
 pub use long_step::{LongSteps, ticks_for_step};
 pub use make_move::{make_move, note_progress};

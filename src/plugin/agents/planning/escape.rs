@@ -48,7 +48,11 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
     let escape = match earlier {
         Some(escape) if still_serves(agent, &escape) => escape,
         Some(escape) => find_escape(agent, cause, escape.ground),
-        None => find_escape(agent, cause, agent.area.replaced.clone()),
+        None => find_escape(
+            agent,
+            cause,
+            agent.area.replaced.as_ref().and_then(|old| old.floor(agent.leg.floor).ok().cloned()),
+        ),
     };
     if let [exit] = escape.route[..]
         && f64::from(at.distance(exit) - agent.built.tolerance_at(exit)) <= agent.stride()

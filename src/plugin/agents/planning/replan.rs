@@ -73,7 +73,7 @@ pub fn keep_plan_current(agent: &mut Agent) {
     if repair(agent, request, reason) {
         return;
     }
-    let is_answered = match agent.destination.map() {
+    let is_answered = match agent.map() {
         // A map that lags behind a moving site would lead to where the site was, for ever.
         Some(_) if agent.destination.is_outdated() && head_straight(agent, request, true) => true,
         Some(map) => read_map(agent, map),
@@ -99,7 +99,9 @@ fn mark_current(agent: &mut Agent) {
 
 /// Keeps what can be kept of the old way. Returns whether that is all of it.
 fn repair(agent: &mut Agent, request: &Request, reason: Replan) -> bool {
-    if reason != Replan::OffWay || agent.motion.shift >= Shift::Jumped {
+    if reason == Replan::NewOrder && agent.entrance().is_some() {
+        agent.plan.detour.clear();
+    } else if reason != Replan::OffWay || agent.motion.shift >= Shift::Jumped {
         drop_stale_detour(agent, request);
     }
     match agent.plan.way {
@@ -121,7 +123,11 @@ fn repair(agent: &mut Agent, request: &Request, reason: Replan) -> bool {
 /// A detour outlasts a target that drifts, but not one that is set elsewhere, a jump or a new wall.
 fn drop_stale_detour(agent: &mut Agent, request: &Request) {
     let Some(&next) = agent.plan.detour.last() else { return };
-    let is_same_site = request.near(agent.plan.ending.site, 4.0 * agent.radius()).next().is_some();
+    let is_same_site = agent.entrance().is_some()
+        || request
+            .near(agent.leg.floor, agent.plan.ending.site, 4.0 * agent.radius())
+            .next()
+            .is_some();
     if !(is_same_site && agent.motion.shift < Shift::Jumped && agent.sees(next)) {
         agent.plan.detour.clear();
     }
@@ -130,8 +136,8 @@ fn drop_stale_detour(agent: &mut Agent, request: &Request) {
 /// Returns whether an agent at rest is sure to stay so. If only a new way can tell, it rests on until
 /// that is found, and [`ways::adopt`] decides.
 fn review_rest(agent: &mut Agent, request: &Request, rest: Rest, reason: Replan) -> bool {
-    let (at, ending) = (agent.at(), agent.plan.ending);
-    let has_site_stayed = request.near(ending.site, 0.0).next().is_some();
+    let (floor, at, ending) = (agent.leg.floor, agent.at(), agent.plan.ending);
+    let has_site_stayed = request.near(floor, ending.site, 0.0).next().is_some();
     let range = rest.reach + if has_site_stayed { rest.leeway } else { 0.0 };
     if reason == Replan::OffWay && has_site_stayed {
         // A few straight steps must lead back to a spot of its own.
@@ -141,8 +147,8 @@ fn review_rest(agent: &mut Agent, request: &Request, rest: Rest, reason: Replan)
         }
     } else if ending.shortfall.is_some() {
         return false;
-    } else if request.near(at, range).next().is_some() {
-        let seen = request.near(at, range).filter(|&site| agent.sees(site));
+    } else if request.near(floor, at, range).next().is_some() {
+        let seen = request.near(floor, at, range).filter(|&site| agent.sees(site));
         let gap = |site: &Vec2| site.distance(ending.site);
         let Some(site) = seen.min_by(|a, b| gap(a).total_cmp(&gap(b))) else { return false };
         agent.plan.ending.site = site;
@@ -182,6 +188,11 @@ fn rejoin_route(agent: &mut Agent) -> bool {
 /// Spares a chaser the search while its quarry is in plain sight.
 fn head_straight(agent: &mut Agent, request: &Request, only_if_near: bool) -> bool {
     let [site] = request.sites() else { return false };
+    // From afar, a link may be quicker than the straight way.
+    let has_links = agent.destination.built.as_ref().is_some_and(|built| !built.links.is_empty());
+    if site.floor != agent.leg.floor || has_links && !only_if_near {
+        return false;
+    }
     let (site, settings) = (site.position, agent.settings);
     let a_seconds_walk = settings.speed + settings.arrival_distance;
     let is_near_enough = !only_if_near || agent.at().distance(site) <= a_seconds_walk;
@@ -200,7 +211,7 @@ fn head_straight(agent: &mut Agent, request: &Request, only_if_near: bool) -> bo
 
 /// Returns `false` if the map does not reach the agent, which must search for the nearest point.
 fn read_map(agent: &mut Agent, map: &GoalMap) -> bool {
-    let may_search = !agent.settings.strict && !map.sites.is_empty();
+    let may_search = !agent.settings.strict && !map.request.sites().is_empty();
     let Err(cause) = ways::take_from_map(agent, map) else { return true };
     agent.plan.way = match cause {
         NavError::Unreachable if may_search => {

@@ -9,13 +9,13 @@ use super::{
     ways::{Found, adopt},
 };
 use crate::{
-    NavError,
+    FloorPoint, NavError,
     plugin::{
         agents::{
             avoidance::{BodyId, Crowd, Steering},
             state::{Leg, Order, State, Way},
         },
-        build::{BuiltArea, Destinations, GoalMap, in_parallel},
+        build::{BuiltFloors, Destinations, GoalMaps, in_parallel},
         settings::NavSettings,
         sync::{Tick, WantedSite},
     },
@@ -36,7 +36,7 @@ pub struct PathOrder {
     pub entity: Entity,
     pub since: Tick,
     pub order: Order,
-    pub from: Vec2,
+    pub from: FloorPoint,
     pub to: WantedSite,
 }
 
@@ -57,7 +57,8 @@ pub fn search_paths(
     if orders.len() > budget {
         // Points rather than entities break ties, so that the spawn order changes nothing.
         orders.select_nth_unstable_by_key(budget, |order| {
-            let points = [order.from, order.to.position].map(|p| p.to_array().map(f32::to_bits));
+            let points =
+                [order.from.position, order.to.position].map(|p| p.to_array().map(f32::to_bits));
             (order.since, points, order.entity)
         });
         orders.truncate(budget);
@@ -65,17 +66,19 @@ pub fn search_paths(
     let work = orders.into_iter().filter_map(|order| {
         let (leg, mut state) = agents.get_mut(order.entity).ok()?;
         let built = destinations.get(leg.slot)?.built.as_ref()?;
-        Some((order, built, mem::take(&mut state.plan)))
+        Some((order, (built, built.floor(leg.floor).ok()?), mem::take(&mut state.plan)))
     });
-    let plans =
-        in_parallel(work, |(PathOrder { entity, order, from, to, .. }, built, mut plan)| {
+    let plans = in_parallel(
+        work,
+        |(PathOrder { entity, order, from, to, .. }, (built, floor), mut plan)| {
             match find_path(built, from, to, order.strict) {
-                Ok(found) => adopt(&mut plan, built, found, order.style),
+                Ok(found) => adopt(&mut plan, floor, found, order.style),
                 Err(cause) => plan.way = Way::Blocked(cause),
             }
             (plan.made_for, plan.waiting) = (Some(order), None);
             (entity, plan)
-        });
+        },
+    );
     for (entity, plan) in plans {
         if let Ok((mut leg, mut state)) = agents.get_mut(entity) {
             (state.plan, leg.planned) = (plan, *now);
@@ -85,26 +88,40 @@ pub fn search_paths(
 
 /// A path to the site, or else to the building that it is in, or else to the nearest reachable point.
 fn find_path(
-    built: &Arc<BuiltArea>,
-    from: Vec2,
+    built: &Arc<BuiltFloors>,
+    from: FloorPoint,
     to: WantedSite,
     strict: bool,
 ) -> Result<Found, NavError> {
+    let (floor, target) =
+        (built.floor(to.floor).or(Err(NavError::Unreachable))?, to.floor.at(to.position));
     let cause =
-        match built.path(from, to.position) {
+        match first_leg(built, from, target) {
             Err(
                 cause @ (NavError::InsideObstacle | NavError::OutOfBounds | NavError::Unreachable),
             ) if !strict => cause,
-            result => return Ok(Found::exact(result?.into_points())),
+            result => return result,
         };
-    if let Some(map) = GoalMap::to_building(built, to)
-        && let Ok(found) = Found::on_map(&map, from)
+    if let Some(maps) = GoalMaps::to_building(built, to)
+        && let Ok(found) = Found::on_map(maps.floor(from.floor)?, from.position)
     {
         return Ok(found);
     }
-    let nearest = built.nearest_reachable(from, built.off_center(to.position))?;
-    let mut found = Found::exact(built.path(from, nearest)?.into_points());
-    (found.ending.site, found.ending.shortfall) = (to.position, Some(cause));
+    let nearest = built.nearest_reachable(from, to.floor.at(floor.off_center(to.position)))?;
+    let mut found = first_leg(built, from, to.floor.at(nearest))?;
+    found.ending.shortfall = Some(cause);
+    if found.ending.entrance.is_none() {
+        found.ending.site = to.position;
+    }
+    Ok(found)
+}
+
+/// A path as far as its first link. Beyond that the agent searches again.
+fn first_leg(built: &BuiltFloors, from: FloorPoint, to: FloorPoint) -> Result<Found, NavError> {
+    let link = built.links_between(from, to)?.first().copied();
+    let end = link.map_or(to, |link| link.from).position;
+    let mut found = Found::exact(built.floor(from.floor)?.path(from.position, end)?.into_points());
+    found.ending.entrance = link.map(|link| built.entrance(link));
     Ok(found)
 }
 
@@ -124,9 +141,9 @@ pub fn search_detours(
         if budget > 0
             && let Ok((leg, mut state, mut steering)) = agents.get_mut(body.entity)
             && let Some(destination) = destinations.get(leg.slot)
-            && let Some(built) = &destination.built
+            && let Some(built) = destination.built_on(leg.floor)
         {
-            let mut path = state.plan.way.waypoints(destination.map());
+            let mut path = state.plan.way.waypoints(destination.map(leg.floor));
             path.insert(0, state.motion.at.as_vec2());
             let (points, visited) = detour::find(&crowd, body, built, &path);
             budget = budget.saturating_sub(visited);

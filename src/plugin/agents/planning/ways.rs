@@ -26,7 +26,7 @@ pub struct Found {
 impl Found {
     /// A path that ends on the target itself.
     pub fn exact(points: Vec<Vec2>) -> Self {
-        let ending = Ending { site: points[points.len() - 1], shortfall: None };
+        let ending = Ending { site: points[points.len() - 1], ..default() };
         Self { points, ending, outline: None }
     }
 
@@ -54,8 +54,8 @@ fn end_at_nearest_side(built: &BuiltArea, outline: &Outline, points: &mut Vec<Ve
 
 pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
     let (at, style) = (agent.at(), agent.settings.style);
-    // Where all sites are exact, an agent that follows the map learns which it was on arriving.
-    let site = map.falls_short.then(|| map.nearest_site(at)).transpose()?;
+    // Where all sites are exact and none is a link, an agent that follows the map learns which it was on arriving.
+    let site = (!map.is_plain).then(|| map.nearest_site(at)).transpose()?;
     if let Some(cause) = site.and_then(|site| site.shortfall).filter(|_| agent.settings.strict) {
         return Err(cause);
     }
@@ -71,7 +71,8 @@ pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
             agent.plan.way = Way::Map(next);
         }
     }
-    agent.plan.ending = site.map_or(Ending { shortfall: None, ..agent.plan.ending }, Ending::from);
+    agent.plan.ending =
+        site.map_or(Ending { site: agent.plan.ending.site, ..default() }, Ending::from);
     (agent.plan.outline, agent.plan.has_own_side) = (None, false);
     Ok(())
 }
@@ -100,6 +101,7 @@ pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, style: PathStyle)
     let (end, old_ending) = (points[points.len() - 1], plan.ending);
     (plan.ending, plan.outline, plan.has_own_side) = (ending, outline, false);
     if let Way::Rest(rest) = plan.way
+        && ending.entrance.is_none()
         && ending.shortfall.is_some() == old_ending.shortfall.is_some()
     {
         let leeway = if ending.site == old_ending.site { rest.leeway } else { 0.0 };

@@ -2,7 +2,7 @@ use bevy::{math::DVec2, prelude::*};
 
 use super::{Leg, Motion, Order, Plan, Shift, Way, motion::Room};
 use crate::plugin::{
-    build::{Area, BuiltArea, Destination, PendingWalls},
+    build::{Area, BuiltArea, Destination, Entrance, GoalMap, PendingWalls},
     components::{NavAgent, NavAvoidance, NavMotion},
     sync::Tick,
 };
@@ -13,6 +13,9 @@ const STRIDES_OF_A_JUMP: f32 = 4.0;
 
 /// Physics may run on a clock of its own, so a jump is measured in strides at least this long.
 const SHORTEST_TICK: f32 = 1.0 / 64.0;
+
+/// A controller seldom hits a point, so it is at a link's entrance from as far as it walks in this long.
+const ENTRANCE_SECONDS: f32 = 1.0 / 30.0;
 
 /// One agent on one tick, with all that its full step reads.
 pub struct Agent<'a> {
@@ -30,7 +33,28 @@ pub struct Agent<'a> {
     pub seconds: f64,
 }
 
-impl Agent<'_> {
+impl<'a> Agent<'a> {
+    /// The map that it follows on its floor.
+    pub fn map(&self) -> Option<&'a GoalMap> {
+        self.destination.map(self.leg.floor)
+    }
+
+    /// The link that its way leads to, if it is on one.
+    pub fn entrance(&self) -> Option<Entrance> {
+        self.plan.ending.entrance.filter(|_| self.plan.way.waypoint().is_some())
+    }
+
+    /// How far short of its way's end it stops.
+    pub fn arrival_distance(&self) -> f32 {
+        match self.entrance() {
+            None => self.settings.arrival_distance,
+            Some(_) if self.has_controller() => {
+                self.radius().max(ENTRANCE_SECONDS * self.settings.speed)
+            }
+            Some(_) => self.radius(),
+        }
+    }
+
     pub fn at(&self) -> Vec2 {
         self.motion.at.as_vec2()
     }
@@ -58,7 +82,15 @@ impl Agent<'_> {
             let middle = from.midpoint(waypoint.unwrap_or(from));
             let ahead =
                 if self.is_steered() { self.settings.speed * SHORTEST_TICK } else { f32::MAX };
-            self.built.cost_at(from.move_towards(middle, ahead)).ok().or(self.motion.ground)
+            let point = from.move_towards(middle, ahead);
+            // A body in a crowd cannot keep to a border, so it goes by the cheapest ground that it covers.
+            let side = (middle - from).normalize_or_zero().perp() * self.radius();
+            let points = [point, point + side, point - side].into_iter();
+            let points = points.take(if self.motion.has_company { 3 } else { 1 });
+            points
+                .filter_map(|it| self.built.cost_at(it).ok())
+                .reduce(f32::min)
+                .or(self.motion.ground)
         };
         self.motion.ground = follows.then(cost).flatten();
     }

@@ -1,9 +1,12 @@
 use bevy::prelude::*;
 
-use crate::plugin::{
-    build::{ChangeTicks, Slot},
-    components::NavPlane,
-    sync::Tick,
+use crate::{
+    Floor,
+    plugin::{
+        build::{ChangeTicks, Slot},
+        components::NavPlane,
+        sync::Tick,
+    },
 };
 
 /// The straight leg that an agent is on. Kept small: every tick reads it for every agent.
@@ -21,6 +24,7 @@ pub struct Leg {
     pub speed: f32,
     /// Which of a crowd's turns to replan is this agent's.
     pub turn: u16,
+    pub floor: Floor,
     pub plane: NavPlane,
     pub next_tick: NextTick,
     /// Whether the fast step takes further legs from the map, without telling the plan.
@@ -47,6 +51,7 @@ impl Default for Leg {
             left: 0.0,
             speed: 0.0,
             turn: 0,
+            floor: Floor::GROUND,
             plane: NavPlane::Xy,
             next_tick: NextTick::FullStep,
             follows_map: false,

@@ -30,6 +30,10 @@ pub struct Motion {
     pub post: Option<Vec2>,
     /// Whether another body has settled on the spot that it would return to.
     pub is_spot_taken: bool,
+    /// Whether it stands in the queue for a link that is full.
+    pub is_queuing: bool,
+    /// Whether its detour leads onto a road.
+    pub is_merging: bool,
     /// Whether any other body was near on the last tick.
     pub has_company: bool,
     /// How far it has come along its way since it last counted as getting on. Negative if it was

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use crate::{
     NavError, PathStyle,
     plugin::{
-        build::{BuiltArea, GoalMap, Key, MappedSite, Outline},
+        build::{BuiltArea, Entrance, GoalMap, Key, MappedSite, Outline},
         sync::Tick,
     },
 };
@@ -78,15 +78,17 @@ pub struct Rest {
 /// What a way leads to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ending {
-    /// The site as the game placed it.
+    /// The site as the game placed it, or the entrance of the next link.
     pub site: Vec2,
     /// Why the way ends elsewhere, if it does.
     pub shortfall: Option<NavError>,
+    /// The link that it crosses from there, if the target lies beyond one.
+    pub entrance: Option<Entrance>,
 }
 
 impl From<&MappedSite> for Ending {
     fn from(site: &MappedSite) -> Self {
-        Self { site: site.wanted.position, shortfall: site.shortfall }
+        Self { site: site.wanted.position, shortfall: site.shortfall, entrance: site.entrance }
     }
 }
 

@@ -1,0 +1,24 @@
+//! Floors joined by links.
+//!
+//! Each floor has a wavefront of its own, and all advance together. When one reaches the end at which a
+//! link is left, the link's entrance becomes one more site of its own floor, with the cost so far:
+//!
+//! ```text
+//!   floor 1    site <--- 30 --- exit                 A floor's finished map is an ordinary one. Its
+//!                                 ^ link of cost 5   sites are the true ones on that floor, and the
+//!   floor 0    point --- 12 --> entrance: 35         entrances that are worth taking.
+//! ```
+//!
+//! Each part imports only those before it:
+//! `ends`, `watches`, `optimism`, `floor_search`, `spread`, `domain`, `map`.
+
+mod domain;
+mod ends;
+mod floor_search;
+mod map;
+mod optimism;
+mod spread;
+mod watches;
+
+pub use domain::LinkedDomain;
+pub use map::LinkedMap;

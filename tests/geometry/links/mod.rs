@@ -1,0 +1,5 @@
+//! Links and floors.
+
+mod by_hand;
+mod polygons;
+mod tiles;
