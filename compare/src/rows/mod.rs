@@ -4,6 +4,7 @@ mod builds;
 mod costs;
 pub mod edits;
 mod grids;
+mod links;
 mod polygons;
 mod scaling;
 mod side_by_side;
@@ -78,6 +79,10 @@ pub fn jobs<'a>(scenes: &'a [Scene], with_costs: &'a [(String, TileGrid)]) -> Ve
             costs::tenfold(count, t)
         }));
     }
+    jobs.push(job("links/far", |t| links::on_one_floor(2.0, 0.2, t)));
+    jobs.push(job("links/near", |t| links::on_one_floor(0.03, 0.2, t)));
+    jobs.push(job("links/jumps", |t| links::on_one_floor(0.03, 1.5, t)));
+    jobs.push(job("links/ten-floors", links::ten_floors));
     jobs.push(job("union/fences", |t| unions::growth(unions::fences, t)));
     jobs.push(job("union/coast", |t| unions::growth(unions::coast, t)));
     jobs.push(job("round/6-to-600", scaling::vertices));
