@@ -3,6 +3,7 @@
 mod crossing;
 mod queries;
 mod queues;
+mod random;
 
 use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
