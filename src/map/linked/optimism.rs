@@ -6,6 +6,7 @@
 //! of those two, or less by the links that were found.
 
 use glam::{DVec2, Vec2};
+use wide::f64x2;
 
 use super::ends::{EndId, Ends, FloorIndex, Floors};
 use crate::metric::length_in_lanes;
@@ -13,12 +14,26 @@ use crate::metric::length_in_lanes;
 /// Each link that is found costs a pass over its floor's links, and then a little for every label.
 const MOST_LINKS: usize = 64;
 
+/// A value for each of sixteen entrances. A block's least is kept, so that finding a floor's takes few steps.
+type Block = [f64x2; BLOCK / 2];
+const BLOCK: usize = 16;
+
+/// The values in blocks, with the last filled up by infinity.
+fn blocks(values: impl Iterator<Item = f64>) -> Vec<Block> {
+    let values: Vec<f64> = values.collect();
+    let block = |own: &[f64]| {
+        let value = |index: usize| own.get(index).copied().unwrap_or(f64::INFINITY);
+        std::array::from_fn(|pair| f64x2::from_array([value(2 * pair), value(2 * pair + 1)]))
+    };
+    values.chunks(BLOCK).map(block).collect()
+}
+
 /// One floor's entrances, in columns so that a pass over them takes vector instructions.
 pub(super) struct Entrances {
     ids: Vec<EndId>,
-    costs: Vec<f64>,
+    costs: Vec<Block>,
     /// For each lane of the metric, its normal and each entrance's value.
-    lanes: Vec<(DVec2, Vec<f64>)>,
+    lanes: Vec<(DVec2, Vec<Block>)>,
     /// The cost of the floor's cheapest ground.
     rate: f64,
     /// The least that a unit of length in the plane costs, by that ground or by any of these links.
@@ -39,14 +54,11 @@ impl Entrances {
             cost.is_finite() && (far != floor || cost < rate * span(id))
         };
         let ids: Vec<_> = ends.on(floor).iter().copied().filter(is_a_gain).collect();
-        let values = |normal: DVec2| {
-            (
-                normal,
-                ids.iter().map(|&id| normal.dot(ends.get(id).point.position.as_dvec2())).collect(),
-            )
-        };
+        let position = |&id: &EndId| ends.get(id).point.position.as_dvec2();
+        let values =
+            |normal: DVec2| (normal, blocks(ids.iter().map(|id| normal.dot(position(id)))));
         Self {
-            costs: ids.iter().map(|&id| ends.get(id).cost).collect(),
+            costs: blocks(ids.iter().map(|&id| ends.get(id).cost)),
             lanes: normals.iter().copied().map(values).collect(),
             best_rate: ids.iter().map(|&id| ends.get(id).cost / span(id)).fold(rate, f64::min),
             rate,
@@ -78,39 +90,62 @@ pub(super) struct LowerBound {
 /// What is known of one floor's entrances.
 #[derive(Clone, Default)]
 struct Tentative {
-    /// The least cost at each link's exit so far. NaN once the link is found, which no minimum picks.
-    costs: Vec<f64>,
-    best: Option<usize>,
+    /// Each link's own cost, or infinity once it is found.
+    own: Vec<Block>,
+    /// The least cost at each link's exit so far, and the least of each block.
+    costs: Vec<Block>,
+    by_block: Vec<f64>,
+    best_block: usize,
+}
+
+fn least_of(block: &Block) -> f64 {
+    let [a, b] = block.iter().fold(block[0], |least, &pair| least.fast_min(pair)).to_array();
+    if b < a { b } else { a }
 }
 
 impl Tentative {
     fn least(&self) -> f64 {
-        self.best.map_or(f64::INFINITY, |index| self.costs[index])
+        self.by_block.get(self.best_block).copied().unwrap_or(f64::INFINITY)
     }
 
     fn find_best(&mut self) {
-        let mut least = [f64::INFINITY; 8];
-        for chunk in self.costs.chunks(least.len()) {
-            least
-                .iter_mut()
-                .zip(chunk)
-                .for_each(|(it, &cost)| *it = if cost < *it { cost } else { *it });
-        }
-        let least = least.into_iter().fold(f64::INFINITY, f64::min);
-        self.best = self.costs.iter().position(|&cost| cost == least);
+        let blocks = self.by_block.iter().enumerate();
+        self.best_block = blocks.min_by(|a, b| a.1.total_cmp(b.1)).map_or(0, |it| it.0);
     }
 
-    fn add_point(&mut self, entrances: &Entrances, point: Vec2, cost: f64, lengths: &mut Vec<f64>) {
-        lengths.clear();
-        lengths.resize(entrances.ids.len(), 0.0);
-        for (normal, values) in &entrances.lanes {
-            let own = normal.dot(point.as_dvec2());
-            lengths.iter_mut().zip(values).for_each(|(sum, value)| *sum += (value - own).abs());
+    /// Takes out the link with the least cost, and gives its place among the entrances.
+    fn take_best(&mut self) -> Option<usize> {
+        let (least, block) = (Some(self.least()).filter(|it| it.is_finite())?, self.best_block);
+        let index =
+            self.costs[block].iter().flat_map(|pair| pair.to_array()).position(|it| it == least)?;
+        for column in [&mut self.own, &mut self.costs] {
+            column[block][index / 2].as_mut_array()[index % 2] = f64::INFINITY;
         }
-        self.costs.resize(lengths.len(), f64::INFINITY);
-        for ((known, length), own) in self.costs.iter_mut().zip(&*lengths).zip(&entrances.costs) {
-            let new = cost + entrances.rate * length + own;
-            *known = if new < *known { new } else { *known };
+        self.by_block[block] = least_of(&self.costs[block]);
+        self.find_best();
+        Some(block * BLOCK + index)
+    }
+
+    fn add_point(&mut self, entrances: &Entrances, point: Vec2, cost: f64) {
+        if self.own.is_empty() {
+            self.own.clone_from(&entrances.costs);
+            self.costs = vec![[f64x2::splat(f64::INFINITY); BLOCK / 2]; self.own.len()];
+            self.by_block = vec![f64::INFINITY; self.own.len()];
+        }
+        let (cost, rate) = (f64x2::splat(cost), f64x2::splat(entrances.rate));
+        for (block, (known, own)) in self.costs.iter_mut().zip(&self.own).enumerate() {
+            let mut lengths = [f64x2::ZERO; BLOCK / 2];
+            for (normal, values) in &entrances.lanes {
+                let at = f64x2::splat(normal.dot(point.as_dvec2()));
+                lengths
+                    .iter_mut()
+                    .zip(&values[block])
+                    .for_each(|(sum, &value)| *sum += (value - at).abs());
+            }
+            for ((known, length), &own) in known.iter_mut().zip(lengths).zip(own) {
+                *known = known.fast_min(cost + rate * length + own);
+            }
+            self.by_block[block] = least_of(known);
         }
         self.find_best();
     }
@@ -132,27 +167,23 @@ impl LowerBound {
         let rate = entrances.iter().map(|it| it.best_rate).fold(f64::INFINITY, f64::min);
         let mut this =
             Self { points: vec![Vec::new(); entrances.len()], limit: f64::INFINITY, start, rate };
-        let (mut floors, mut lengths) = (vec![Tentative::default(); entrances.len()], Vec::new());
+        let mut floors = vec![Tentative::default(); entrances.len()];
         this.points[floor.0].push((start, 0.0));
-        floors[floor.0].add_point(&entrances[floor.0], start, 0.0, &mut lengths);
+        floors[floor.0].add_point(&entrances[floor.0], start, 0.0);
         for found in 0.. {
             let nearest =
                 floors.iter_mut().zip(entrances).min_by(|a, b| a.0.least().total_cmp(&b.0.least()));
             let Some((near, own)) = nearest else { break };
             this.limit = near.least();
-            let Some(index) = near.best.filter(|_| found < MOST_LINKS) else { break };
-            near.costs[index] = f64::NAN;
+            let Some(index) = near.take_best().filter(|_| found < MOST_LINKS) else { break };
             let exit = ends.get(own.ids[index].other());
             let (far, point) = (exit.spot.floor.0, exit.point.position);
             let is_a_gain = this.points[far]
                 .iter()
                 .all(|&(known, cost)| this.limit < cost + entrances[far].straight(known, point));
-            if !is_a_gain || ends.get(own.ids[index]).spot.floor.0 != far {
-                near.find_best();
-            }
             if is_a_gain {
                 this.points[far].push((point, this.limit));
-                floors[far].add_point(&entrances[far], point, this.limit, &mut lengths);
+                floors[far].add_point(&entrances[far], point, this.limit);
             }
         }
         this
