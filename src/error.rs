@@ -8,6 +8,7 @@ use crate::limits::{
     MAX_COORDINATE, MAX_COST, MAX_GRID_GROUNDS, MAX_GRID_SIDE, MAX_GRID_TILES, MAX_LINK_COST,
     MAX_ORIENTED_STEPS, MIN_COST,
 };
+use crate::{TileMoves, TileShape};
 
 /// Why a query has no answer.
 #[derive(Clone, Copy, Debug, Error, PartialEq, Eq, Hash)]
@@ -133,6 +134,22 @@ pub enum BuildError {
     /// An angle is not finite, or fewer than two differ by a tenth of a degree.
     #[error("a metric needs at least two finite orientations, a tenth of a degree or more apart")]
     BadOrientations,
+    /// The moves are not those of the tiles' shape.
+    #[error(
+        "{0}-way moves do not fit {1:?} tiles: hexagons have six ways, and others four or eight"
+    )]
+    BadTileMoves(TileMoves, TileShape),
+    /// The transform of the tiles for tile moves is not finite, or leaves them no area.
+    #[error("tile moves need tiles of a finite size above zero, at a finite place")]
+    BadTileSize,
+    /// The bounds are more than about 65,000 tiles across, or 100,000 tiles from the origin.
+    #[error(
+        "the tiles are too small for tile moves, against the size of the bounds or their distance from the origin"
+    )]
+    TilesTooSmall,
+    /// A domain has both tile moves and a clearance.
+    #[error("with tile moves an agent is one tile, so the clearance must be none")]
+    ClearanceOnTiles,
     /// The text names no metric or clearance.
     #[error("cannot read `{text}`: expected {expected}")]
     Unreadable {

@@ -53,7 +53,8 @@ pub use domain::{
 };
 pub use error::{BuildError, LinkError, NavError, ShapeError};
 pub use geometry::{
-    Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid,
+    Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid, TileMoves,
+    TileShape,
 };
 pub use glam;
 pub use map::{
@@ -68,7 +69,7 @@ pub mod prelude {
     pub use crate::plugin::prelude::*;
     pub use crate::{
         Bounds, Clearance, Domain, Metric, NavError, NavPath, NavPolygon, Obstacle, PathStyle,
-        ShortestPathMap, Site, TileGrid,
+        ShortestPathMap, Site, TileGrid, TileMoves, TileShape,
     };
 }
 
@@ -82,6 +83,22 @@ mod manual {
     #[cfg(feature = "plugin")]
     #[doc = include_str!("../docs/guide.md")]
     struct Guide;
+
+    #[cfg(feature = "plugin")]
+    #[doc = include_str!("../docs/moving.md")]
+    struct Moving;
+
+    #[cfg(feature = "plugin")]
+    #[doc = include_str!("../docs/grids.md")]
+    struct Grids;
+
+    #[cfg(all(feature = "ldtk", feature = "rapier2d", feature = "tiled"))]
+    #[doc = include_str!("../docs/integrations.md")]
+    struct Integrations;
+
+    #[cfg(feature = "plugin")]
+    #[doc = include_str!("../docs/saving.md")]
+    struct Saving;
 
     #[cfg(feature = "inspector")]
     #[doc = include_str!("../docs/inspector.md")]

@@ -3,12 +3,18 @@
 //! With `g_j` the gap from orientation `θ_j` to the next, lane `j` of a point is
 //! `(tan(g_{j-1} / 2) + tan(g_j / 2)) / 2 · (y cos θ_j − x sin θ_j)`. The shortest path along the
 //! orientations that spans a vector is as long as the absolute values of its lanes add up to.
+//!
+//! The angles and lanes of tile moves are those in the plane of `geometry::tile_space`, not in the world.
 
 use std::{f64::consts::PI, fmt, str::FromStr, sync::Arc};
 
-use glam::{DVec2, Vec2};
+use glam::{Affine2, DVec2, Vec2};
 
-use crate::{BuildError, limits::MAX_ORIENTATIONS};
+use crate::{
+    BuildError,
+    geometry::shapes::{TileMoves, TileShape, TileSteps},
+    limits::MAX_ORIENTATIONS,
+};
 
 /// Orientations closer than this many degrees count as one. Two alone that close would make a
 /// step sideways a thousand times as long as it looks, and rounding with it.
@@ -16,7 +22,8 @@ const LEAST_GAP: f64 = 0.0999;
 
 /// The directions that paths are measured along.
 ///
-/// A metric prints and parses as `l1`, `octile`, `hex`, `euclid:DELTA` or `angles:DEG,DEG,...`.
+/// A metric prints and parses as `l1`, `octile`, `hex`, `euclid:DELTA` or `angles:DEG,DEG,...`. Tile moves are
+/// `four:`, `eight:` or `six:`, then `AX,AY,BX,BY,X,Y`: two neighbouring steps, and any tile's centre.
 ///
 /// ```
 /// use bevy_l1_path::{Metric, glam::Vec2};
@@ -37,6 +44,7 @@ enum Kind {
     Octile,
     Euclidean(f32),
     Angles(Arc<[f32]>),
+    Tiles(Arc<TileSteps>),
 }
 
 impl Metric {
@@ -83,15 +91,67 @@ impl Metric {
         Ok(Self(Kind::Angles(angles.into())))
     }
 
+    /// Moves from tile to tile, on a grid of this shape that `transform` places.
+    ///
+    /// Lengths count steps, and equal those of a breadth-first search on the tiles. Among costs they equal
+    /// Dijkstra's, where a step pays for the dearer of its two tiles, and one across a corner for the dearest of four.
+    ///
+    /// An agent is one tile, and takes no clearance. Other shapes count in whole tiles: each takes the tiles
+    /// whose centres it covers or touches. An obstacle also blocks each step that it crosses, such as a thin
+    /// wall between two tiles. Among hexagons it blocks the nearer tile of that step instead.
+    ///
+    /// # Errors
+    /// If the moves are not those of the shape, or the transform is not finite or flattens the tiles.
+    pub fn tiles(
+        moves: TileMoves,
+        shape: TileShape,
+        transform: Affine2,
+    ) -> Result<Self, BuildError> {
+        TileSteps::on_grid(moves, shape, transform).map(Self::of_tiles)
+    }
+
+    fn of_tiles(steps: TileSteps) -> Self {
+        Self(Kind::Tiles(Arc::new(steps)))
+    }
+
+    /// Its moves, if it is one of [`tiles`](Self::tiles).
+    pub fn tile_moves(&self) -> Option<TileMoves> {
+        self.tile_steps().map(|steps| steps.moves)
+    }
+
+    /// With tile moves, the centre of the tile that holds a point. Otherwise the point itself.
+    pub fn tile_center(&self, point: Vec2) -> Vec2 {
+        self.tile_steps().filter(|_| point.is_finite()).map_or(point, |it| it.center_near(point))
+    }
+
+    #[inline]
+    pub(crate) fn tile_steps(&self) -> Option<TileSteps> {
+        if let Kind::Tiles(steps) = &self.0 { Some(**steps) } else { None }
+    }
+
+    /// Tile moves go where their tiles go. Any other metric stays as it is.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn placed(&self, transform: Affine2) -> Self {
+        self.tile_steps()
+            .map_or_else(|| self.clone(), |it| Self::of_tiles(it.transformed(transform)))
+    }
+
     /// One unit vector for each orientation, by rising angle in `[0°, 180°)`.
     pub fn orientations(&self) -> Vec<Vec2> {
         let directions = self.degrees().into_iter().map(direction);
-        directions.map(|unit| unit.as_vec2()).collect()
+        let Some(steps) = self.tile_steps() else {
+            return directions.map(|unit| unit.as_vec2()).collect();
+        };
+        let in_world = directions.map(|it| steps.to_world().transform_vector2(it).normalize());
+        let upward = |way: DVec2| if (way.y, way.x) < (0.0, 0.0) { -way } else { way };
+        let mut ways: Vec<Vec2> = in_world.map(|way| upward(way).as_vec2() + 0.0).collect();
+        ways.sort_by(|a, b| b.x.total_cmp(&a.x));
+        ways
     }
 
     /// The length of the shortest unobstructed path that spans `offset`.
     pub fn length(&self, offset: Vec2) -> f32 {
-        length_in_lanes(&self.lane_normals(), offset.as_dvec2()) as f32
+        length_in_lanes(&self.world_normals(), offset.as_dvec2()) as f32
     }
 
     pub(crate) fn degrees(&self) -> Vec<f64> {
@@ -102,12 +162,28 @@ impl Metric {
             Kind::Octile => even(4),
             Kind::Euclidean(delta) => even(euclidean_count(*delta)),
             Kind::Angles(angles) => angles.iter().map(|&angle| angle.into()).collect(),
+            Kind::Tiles(steps) => match steps.moves {
+                TileMoves::Four => even(2),
+                TileMoves::Eight => even(4),
+                TileMoves::Six => vec![0.0, 90.0, 135.0],
+            },
         }
     }
 
     /// For each lane, the vector whose dot product with a point is that lane's value.
     pub(crate) fn lane_normals(&self) -> Vec<DVec2> {
-        lane_normals(&self.degrees())
+        match self.tile_moves() {
+            // The diagonal step is as long as the other two.
+            Some(TileMoves::Six) => [[0.0, 0.5], [-0.5, 0.0], [-0.5, -0.5]].map(DVec2::from).into(),
+            _ => lane_normals(&self.degrees()),
+        }
+    }
+
+    /// [`Self::lane_normals`] for offsets in the world rather than on the lattice.
+    pub(crate) fn world_normals(&self) -> Vec<DVec2> {
+        let Some(steps) = self.tile_steps() else { return self.lane_normals() };
+        let to_world = steps.to_world().matrix2.inverse().transpose();
+        self.lane_normals().into_iter().map(|normal| to_world * normal).collect()
     }
 
     /// Lanes for four more orientations, spread over the widest gaps. Among routes of equal length,
@@ -177,6 +253,10 @@ impl fmt::Display for Metric {
                 let angles: Vec<String> = angles.iter().map(f32::to_string).collect();
                 write!(f, "angles:{}", angles.join(","))
             }
+            Kind::Tiles(steps) => {
+                let numbers = steps.axes.to_cols_array().map(|number| (number + 0.0).to_string());
+                write!(f, "{}:{}", steps.moves, numbers.join(","))
+            }
         }
     }
 }
@@ -187,7 +267,7 @@ impl FromStr for Metric {
     fn from_str(text: &str) -> Result<Self, BuildError> {
         let unreadable = || BuildError::Unreadable {
             text: text.to_owned(),
-            expected: "l1, octile, hex, euclid:DELTA or angles:DEG,DEG,...",
+            expected: "l1, octile, hex, euclid:DELTA, angles:DEG,DEG,... or four, eight or six:AX,AY,BX,BY,X,Y",
         };
         let number = |word: &str| word.trim().parse::<f32>().map_err(|_| unreadable());
         let lower = text.trim().to_ascii_lowercase();
@@ -198,6 +278,16 @@ impl FromStr for Metric {
             (_, Some(("euclid", delta))) => Self::euclidean(number(delta)?),
             (_, Some(("angles", list))) => {
                 Self::from_degrees(list.split(',').map(number).collect::<Result<Vec<_>, _>>()?)
+            }
+            (_, Some((name, list))) => {
+                let named = TileMoves::NAMES.into_iter().find(|it| it.1 == name);
+                let moves = named.ok_or_else(unreadable)?.0;
+                let numbers = list.split(',').map(number).collect::<Result<Vec<_>, _>>()?;
+                let axes = Affine2::from_cols_array(&numbers.try_into().map_err(|_| unreadable())?);
+                TileSteps { moves, axes: Affine2::IDENTITY }
+                    .transformed(axes)
+                    .checked()
+                    .map(Self::of_tiles)
             }
             _ => Err(unreadable()),
         }

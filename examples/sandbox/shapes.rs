@@ -23,9 +23,7 @@ pub fn grid(obstacle: &Obstacle) -> Option<&TileGrid> {
 
 /// The tile under a point, if the obstacle is a grid that reaches there.
 pub fn tile_at(obstacle: &Obstacle, point: Vec2) -> Option<UVec2> {
-    let size = grid(obstacle)?.size().as_vec2();
-    let local = to_local(obstacle, point);
-    (local.cmpge(Vec2::ZERO).all() && local.cmplt(size).all()).then(|| local.as_uvec2())
+    grid(obstacle)?.tile_at(to_local(obstacle, point))
 }
 
 /// Whether the point is on the obstacle, or within `reach` of an edge so that thin walls count.

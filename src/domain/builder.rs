@@ -146,6 +146,15 @@ impl DomainBuilder {
             return Err(BuildError::BadBounds);
         }
         self.clearance.checked()?;
+        if let Some(steps) = self.metric.tile_steps() {
+            steps.checked()?;
+            if self.clearance.size() > 0.0 {
+                return Err(BuildError::ClearanceOnTiles);
+            }
+            if self.lattice().blurs_tiles() {
+                return Err(BuildError::TilesTooSmall);
+            }
+        }
         self.prices.validate()?;
         if let Some(outline) = &self.outline {
             Obstacle::from(outline.clone()).validate().map_err(BuildError::BadOutline)?;
@@ -155,13 +164,18 @@ impl DomainBuilder {
         })
     }
 
+    fn lattice(&self) -> Lattice {
+        let for_tiles = |steps| Lattice::for_tiles(self.bounds, steps);
+        self.metric.tile_steps().map_or_else(|| Lattice::new(self.bounds), for_tiles)
+    }
+
     pub(super) fn stopwatch(&self) -> Stopwatch {
         Stopwatch { clock: self.clock, last: (self.clock)() }
     }
 
     /// A full build with these settings, of valid obstacles.
     pub(super) fn assemble(&self, obstacles: &[Obstacle]) -> Result<Shared, BuildError> {
-        let (mut stopwatch, lattice) = (self.stopwatch(), Lattice::new(self.bounds));
+        let (mut stopwatch, lattice) = (self.stopwatch(), self.lattice());
         let union_time;
         let mut shared = if self.has_costs(obstacles.iter().any(Obstacle::has_ground)) {
             let borders = self.borders(obstacles)?.map(|(_, borders)| borders).unwrap_or_default();
@@ -194,7 +208,7 @@ impl DomainBuilder {
         &self,
         obstacles: &[Obstacle],
     ) -> Result<Option<(Borders, Vec<CostBorder>)>, BuildError> {
-        let (lattice, agent) = (Lattice::new(self.bounds), (self.clearance, &self.prices));
+        let (lattice, agent) = (self.lattice(), (self.clearance, &self.prices));
         Borders::new(lattice, obstacles, self.outline.as_ref(), agent, self.threads)
     }
 
@@ -219,7 +233,7 @@ impl DomainBuilder {
         vertices: usize,
         triangulate: impl FnOnce(Lattice, Threads) -> Result<Mesh, BuildError>,
     ) -> Result<Shared, BuildError> {
-        let (mut stopwatch, lattice) = (self.stopwatch(), Lattice::new(self.bounds));
+        let (mut stopwatch, lattice) = (self.stopwatch(), self.lattice());
         let (mut stats, threads) = (DomainStats::default(), self.threads.for_size(vertices));
         let (mesh, nudge) =
             (triangulate(lattice, threads)?, Walls::none(lattice, self.clearance).nudge);

@@ -26,12 +26,13 @@ pub use builder::DomainBuilder;
 use cores::AnyCores;
 use corners::CornerTable;
 pub use edits::{DomainEditor, ObstacleId, UnionCache};
-use glam::Vec2;
+use glam::{Affine2, Vec2};
 use hierarchy::Hierarchy;
 pub use structure::{Bay, Canal, Corridor, CorridorStructure, Hourglass};
 
 use crate::{
-    Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, Prices,
+    Bounds, BuildError, Clearance, Metric, NavError, NavPolygon, Obstacle, Prices, TileGrid,
+    TileMoves,
     geometry::{
         locate::{
             Lookup,
@@ -140,6 +141,24 @@ impl Domain {
         DomainBuilder::new(bounds)
     }
 
+    /// Starts a domain for moving from tile to tile on a grid, which `transform` places. The grid is its first
+    /// obstacle and its outline, and its metric is [`Metric::tiles`].
+    ///
+    /// # Errors
+    /// As for [`Metric::tiles`].
+    pub fn on_tiles(
+        grid: TileGrid,
+        transform: Affine2,
+        moves: TileMoves,
+    ) -> Result<DomainBuilder, BuildError> {
+        let metric = Metric::tiles(moves, grid.shape(), transform)?;
+        let outline = grid.outline().map(|corner| transform.transform_point2(corner));
+        let bounds =
+            Bounds::around(outline.outer().iter().copied()).ok_or(BuildError::BadBounds)?;
+        let grid = Obstacle::from(grid).transformed(transform);
+        Ok(Self::builder(bounds).metric(metric).outline(outline).obstacle(grid))
+    }
+
     /// The bounds, before any clearance.
     pub fn bounds(&self) -> Bounds {
         self.0.bounds
@@ -170,7 +189,7 @@ impl Domain {
     /// of the scene's size, or one `f32` rounding of its coordinates if that is more.
     pub fn tolerance(&self) -> f32 {
         let lattice = self.space().lattice;
-        lattice.units(lattice.tolerance()) as f32
+        lattice.radius_to_world(lattice.tolerance()) as f32
     }
 
     /// Whether both are clones of one build.
@@ -195,7 +214,8 @@ impl Domain {
         Ok(self.space().sees(self.place(from)?, self.place(to)?))
     }
 
-    /// The point itself if it is free, and otherwise the free point nearest to it by Euclid.
+    /// The point itself if it is free, and otherwise the free point nearest to it by Euclid. With
+    /// [tile moves](Metric::tiles) that is the centre of a free tile nearby.
     ///
     /// # Errors
     /// [`NavError::Unreachable`] if there is no free space.
@@ -218,7 +238,7 @@ impl Domain {
     }
 
     /// The walls that can be reached from a free point without going farther than `radius` from it.
-    /// Each has free space on its left.
+    /// Each has free space on its left. On tiles that are not square, some farther ones may come too.
     pub fn walls_near(&self, point: Vec2, radius: f32) -> Result<Vec<[Vec2; 2]>, NavError> {
         if !radius.is_finite() {
             return Err(NavError::NotFinite);
@@ -227,7 +247,7 @@ impl Domain {
         space.walls_in_disc(
             place.triangle,
             place.nudged.into(),
-            space.lattice.steps(radius.max(0.0).into()),
+            space.lattice.radius_to_steps(radius.max(0.0).into()),
             |wall| {
                 let [to, from] = space.mesh.portal(wall).map(|end| space.world(end));
                 walls.extend((from != to).then_some([from, to]));

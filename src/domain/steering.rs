@@ -17,7 +17,12 @@ impl Domain {
         let Ok(place) = space.place_within(start, 2.0 * space.tolerance, Lookup::Walk) else {
             return from;
         };
-        space.slide(place, end).map_or(to, |stop| to + (stop - end) * lattice.units(1.0))
+        space.slide(place, end).map_or(to, |stop| to + lattice.offset_to_world(stop - end))
+    }
+
+    /// [`Domain::tolerance`] as a length by the metric, which differs for tile moves.
+    pub(crate) fn length_tolerance(&self) -> f64 {
+        self.space().lattice.units(self.space().lattice.tolerance())
     }
 
     /// The mean cost along a straight step between free points, and whether that is the same all along.
@@ -39,7 +44,7 @@ impl Domain {
             }
         };
         let squared = space.spread(place.triangle, gap, enter).unwrap_or(0.0);
-        space.lattice.units(squared.sqrt()) as f32
+        space.lattice.radius_to_world(squared.sqrt()) as f32
     }
 
     /// The walls within `radius` of a blocked point that bound the solid ground which it is in, and
@@ -47,7 +52,7 @@ impl Domain {
     pub(crate) fn walls_around(&self, point: Vec2, radius: f32) -> (Vec<[Vec2; 2]>, bool) {
         let (space, mesh) = (self.space(), &self.space().mesh);
         let center = space.lattice.to_steps(point.as_dvec2());
-        let limit = space.lattice.steps(radius.into()).powi(2);
+        let limit = space.lattice.radius_to_steps(radius.into()).powi(2);
         let (mut walls, mut are_all) = (Vec::new(), true);
         let gap = |exit: EdgeId| {
             let ends = mesh.segment(exit);

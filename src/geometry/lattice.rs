@@ -8,7 +8,10 @@
 
 use glam::{DVec2, IVec2, Vec2};
 
-use super::shapes::Bounds;
+use super::{
+    shapes::{Bounds, TileSteps},
+    tile_space::TileSpace,
+};
 
 /// True coordinates are multiples of this, which frees two bits to record a nudge.
 pub(crate) const GRAIN: i32 = 4;
@@ -65,7 +68,11 @@ pub(crate) const HAIR: f64 = 1.25 * NUDGE as f64;
 /// A facet whose area is under its girth times this many steps is only the rounding of a cut.
 pub(crate) const SLIVER: f64 = 1.0 / 64.0;
 
-/// A power-of-two scale about the middle of the scene.
+/// The most that the tolerance may be, in tiles. Beyond that, a tile's centre could be taken for its edge.
+const MAX_TILE_TOLERANCE: f64 = 1.0 / 16.0;
+
+/// A power-of-two scale about the middle of the scene. Its *units* are those of the metric: the world's, or
+/// for tile moves, tiles.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Lattice {
     origin: DVec2,
@@ -76,17 +83,46 @@ pub(crate) struct Lattice {
     pub(crate) max: IVec2,
     /// One `f32` rounding at the scene's largest coordinate, in steps.
     rounding: f64,
+    /// What lies between the world and the scale, for tile moves.
+    pub(crate) tiles: Option<TileSpace>,
 }
 
+#[expect(clippy::wrong_self_convention, reason = "a lattice is too large to copy for each point")]
 impl Lattice {
     pub(crate) fn new(bounds: Bounds) -> Self {
         let (min, max) = (bounds.min().as_dvec2(), bounds.max().as_dvec2());
+        Self::over([min, max], min.abs().max(max.abs()).max_element())
+    }
+
+    pub(crate) fn for_tiles(bounds: Bounds, steps: TileSteps) -> Self {
+        let tiles = TileSpace::new(steps, bounds);
+        let corners = bounds.min().abs().max(bounds.max().abs());
+        let magnitude = f64::from(corners.max(steps.axes.translation.abs()).max_element());
+        // Both a point and the tiles' own place are rounded.
+        Self {
+            tiles: Some(tiles),
+            ..Self::over(tiles.corners(), 2.0 * magnitude * tiles.sensitivity())
+        }
+    }
+
+    /// Whether it is too coarse for its tiles.
+    pub(crate) fn blurs_tiles(&self) -> bool {
+        self.tiles.is_some() && !(0.0..=MAX_TILE_TOLERANCE).contains(&self.units(self.tolerance()))
+    }
+
+    /// The low bits that no true vertex has. With tile moves all lie on centres. Where a hexagon's slanted
+    /// border ends on an upright one, it does so three nudges away, which the nudge's own record cannot tell.
+    pub(crate) fn noise_bits(&self) -> i32 {
+        if self.tiles.is_some() { self.steps(0.5) as i32 - 1 } else { 0 }
+    }
+
+    /// `magnitude` is that of the coordinates which `f32` rounds, in units.
+    fn over([min, max]: [DVec2; 2], magnitude: f64) -> Self {
         let finest = MAX_SPAN / (max - min).max_element();
         let steps_per_unit = libm::scalbn(1.0, libm::ilogb(finest));
         // The origin is a whole number of grains, so that whole coordinates stay true ones.
         let grains = steps_per_unit / f64::from(GRAIN);
         let origin = (min.midpoint(max) * grains).round() / grains;
-        let magnitude = min.abs().max(max.abs()).max_element();
         Self {
             origin,
             steps_per_unit,
@@ -94,17 +130,54 @@ impl Lattice {
             min: snap((min - origin) * steps_per_unit),
             max: snap((max - origin) * steps_per_unit),
             rounding: magnitude * f64::from(f32::EPSILON) * steps_per_unit,
+            tiles: None,
         }
     }
 
     #[inline]
-    pub(crate) fn to_steps(self, point: DVec2) -> DVec2 {
+    pub(crate) fn to_steps(&self, point: DVec2) -> DVec2 {
+        let point = self.tiles.as_ref().map_or(point, |tiles| self.among_tiles(tiles, point));
         (point - self.origin) * self.steps_per_unit
     }
 
+    /// A coordinate that only rounding keeps from a tile's centre or edge becomes that, so that lengths
+    /// are whole on any grid.
+    #[inline(never)]
+    fn among_tiles(&self, tiles: &TileSpace, point: DVec2) -> DVec2 {
+        let point = tiles.from_world.transform_point2(point);
+        let half = (2.0 * point).round() / 2.0;
+        let is_near = (point - half).abs().cmple(DVec2::splat(self.units(self.tolerance())));
+        DVec2::select(is_near, half, point)
+    }
+
+    /// The centre of the tile that holds a point, for tile moves. Both are in steps.
+    pub(crate) fn tile_center(&self, point: DVec2) -> Option<DVec2> {
+        let center = self.tiles?.center_near(point * self.units_per_step + self.origin);
+        Some((center - self.origin) * self.steps_per_unit)
+    }
+
     #[inline]
-    pub(crate) fn to_world(self, point: DVec2) -> Vec2 {
-        (point * self.units_per_step + self.origin).as_vec2()
+    pub(crate) fn to_world(&self, point: DVec2) -> Vec2 {
+        let point = point * self.units_per_step + self.origin;
+        self.tiles.as_ref().map_or(point, |tiles| tiles.to_world.transform_point2(point)).as_vec2()
+    }
+
+    /// An offset in steps, in the world.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn offset_to_world(&self, offset: DVec2) -> DVec2 {
+        let offset = offset * self.units_per_step;
+        self.tiles.map_or(offset, |tiles| tiles.to_world.transform_vector2(offset))
+    }
+
+    /// The radius in steps of a disc that holds one of the world.
+    pub(crate) fn radius_to_steps(&self, radius: f64) -> f64 {
+        self.steps(radius) / self.tiles.map_or(1.0, |tiles| tiles.least_stretch)
+    }
+
+    /// The radius in the world of a disc that lies within one in steps.
+    #[inline]
+    pub(crate) fn radius_to_world(&self, radius: f64) -> f64 {
+        self.units(radius) * self.tiles.as_ref().map_or(1.0, |tiles| tiles.least_stretch)
     }
 
     #[inline]

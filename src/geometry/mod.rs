@@ -20,9 +20,11 @@ pub(crate) mod predicates;
 pub(crate) mod sets;
 pub(crate) mod shapes;
 pub(crate) mod threads;
+pub(crate) mod tile_space;
 pub(crate) mod triangulation;
 pub(crate) mod union;
 
 pub use shapes::{
-    Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid,
+    Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid, TileMoves,
+    TileShape,
 };

@@ -45,7 +45,7 @@ pub(super) struct DomainModel {
 }
 
 impl DomainModel {
-    /// The domain without its clearance, if it has one. That shows shapes as the game placed them.
+    /// The domain without its clearance or its tile moves, if it has either. That shows shapes as the game placed them.
     fn bare(&self, domain: &Domain) -> Option<&Domain> {
         let build = || {
             let bare = Domain::builder(domain.bounds()).prices(domain.prices().clone());
@@ -59,7 +59,7 @@ impl DomainModel {
                 .build()
                 .ok()
         };
-        self.bare.get_or_init(|| (domain.clearance().size() > 0.0).then(build).flatten()).as_ref()
+        self.bare.get_or_init(|| self.area.settings().grows_walls().then(build).flatten()).as_ref()
     }
 }
 

@@ -23,7 +23,7 @@ pub(super) struct History(VecDeque<Times>);
 
 /// The times of the builds in use.
 fn current(inspector: &Inspector, pathfinder: &Pathfinder) -> Option<Times> {
-    let stats = inspector.area_in(pathfinder)?.domain().ok()?.stats();
+    let stats = inspector.floor_in(pathfinder)?.domain().ok()?.stats();
     let map = inspector.goal_in(pathfinder).and_then(|goal| goal.build_time()).unwrap_or_default();
     Some([
         stats.union_time,

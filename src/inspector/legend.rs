@@ -30,7 +30,7 @@ pub(super) fn show(
     let has_goal = inspector.goal_in(&pathfinder).is_some_and(|goal| goal.map().is_ok());
     let area = inspector.floor_in(&pathfinder);
     let area = area.as_ref();
-    let has_clearance = area.is_some_and(|area| area.settings().clearance.size() > 0.0);
+    let has_clearance = area.is_some_and(|area| area.settings().grows_walls());
     let overlays = inspector.shown().filter(|overlay| has_goal || overlay.source() != Source::Map);
     let has_costs = area.is_some_and(|area| area.domain().is_ok_and(Domain::has_costs));
     let overlays = overlays.filter(|&overlay| has_costs || overlay != Overlay::Costs);

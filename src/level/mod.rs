@@ -36,7 +36,9 @@ pub use parts::{
     LevelPlane,
 };
 
-use crate::{Bounds, BuildError, Domain, DomainBuilder, Floor, Link, LinkedDomain, Prices};
+use crate::{
+    Bounds, BuildError, Domain, DomainBuilder, Floor, Link, LinkedDomain, Prices, TileShape,
+};
 use error::Fault;
 
 /// The newest version of `.nav.ron`. A level is saved in the oldest that holds it.
@@ -217,17 +219,25 @@ impl Level {
 
     /// The oldest version of `.nav.ron` that holds it.
     fn least_version(&self) -> u32 {
-        let is_new =
-            |entry: &LevelObstacle| entry.obstacle.has_ground() || entry.obstacle.priority() != 0;
-        let has_new_shapes = !self.zones.is_empty() || self.obstacles.iter().any(is_new);
+        let has_new_shapes =
+            !self.zones.is_empty() || self.obstacles.iter().any(LevelObstacle::needs_version_2);
         if has_new_shapes || self.has_settings_of_version_2() { 2 } else { 1 }
     }
 
     fn has_settings_of_version_2(&self) -> bool {
-        self.areas().any(|area| area.prices != Prices::default())
+        self.areas()
+            .any(|area| area.prices != Prices::default() || area.metric.tile_moves().is_some())
             || self.agents.iter().any(|agent| agent.speed_by_ground || agent.point_floor.is_some())
             || !self.links.is_empty()
             || self.floors().len() > 1
+    }
+}
+
+impl LevelObstacle {
+    fn needs_version_2(&self) -> bool {
+        let has_shaped_tiles =
+            self.obstacle.grid().is_some_and(|it| it.shape() != TileShape::Rectangle);
+        self.obstacle.has_ground() || self.obstacle.priority() != 0 || has_shaped_tiles
     }
 }
 

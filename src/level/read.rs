@@ -301,7 +301,7 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
             .lines()
             .position(|line| line.split("//").take(1).any(|it| it.contains("version")))
             .unwrap_or(0);
-        return Err(Fault::new("a level with terrain costs, links or floors needs `version: 2`")
+        return Err(Fault::new("a level with terrain costs, links, floors, tile shapes or tile moves needs `version: 2`")
             .on_line(line + 1));
     }
     Ok(level)

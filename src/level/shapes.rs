@@ -9,7 +9,7 @@ use super::{
     rows::{self, Letters},
     values::{Cost, FloorNumber, Layers, Point, Rows, Size, Transform, fault_at},
 };
-use crate::{Ground, NavPolygon, Obstacle, TileGrid};
+use crate::{Ground, NavPolygon, Obstacle, TileGrid, TileShape};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -78,6 +78,8 @@ enum Shape<'a> {
         rows: Rows<'a>,
         #[serde(default)]
         legend: CheckedLegend,
+        #[serde(default)]
+        shape: TileShape,
         #[serde(default)]
         transform: Transform,
         #[serde(default)]
@@ -159,13 +161,26 @@ impl<'a, const IS_ZONE: bool> TryFrom<Shape<'a>> for CheckedShape<'a, IS_ZONE> {
                         (transform, layers, cost, name, priority, floor),
                     )
                 }
-                Shape::Tiles { rows, legend, transform, layers, cost, name, priority, floor } => {
+                Shape::Tiles {
+                    rows,
+                    legend,
+                    shape,
+                    transform,
+                    layers,
+                    cost,
+                    name,
+                    priority,
+                    floor,
+                } => {
                     let width = rows.rows.first().map_or(0, |row| row.chars().count());
                     let size =
                         rows::check_size(width, rows.rows.len()).map_err(|fault| fault.cause)?;
                     tiles = Some((rows, legend.0));
                     let grid = TileGrid::new(size.x, size.y).map_err(|cause| cause.to_string())?;
-                    (grid.into(), (transform, layers, cost, name, priority, floor))
+                    (
+                        grid.with_shape(shape).into(),
+                        (transform, layers, cost, name, priority, floor),
+                    )
                 }
             };
         let obstacle = obstacle.transformed(transform.into()).with_priority(priority);
@@ -185,7 +200,7 @@ impl<const IS_ZONE: bool> CheckedShape<'_, IS_ZONE> {
     /// Whether it has a field that version 1 lacks.
     pub(super) fn is_of_version_2(&self) -> bool {
         let has_legend = self.tiles.as_ref().is_some_and(|(_, legend)| legend.entries().len() > 0);
-        has_legend || self.entry.obstacle.priority() != 0
+        has_legend || self.entry.needs_version_2()
     }
 
     /// Fills in a grid's tiles. `text` is the whole file, and `given` overrides the grid's legend.
@@ -197,7 +212,8 @@ impl<const IS_ZONE: bool> CheckedShape<'_, IS_ZONE> {
             letters.check(row, width).map_err(|fault| fault_at(text, source, fault))?;
         }
         let grid = letters.grid(&rows).map_err(|fault| fault_at(text, sources[0], fault))?;
-        self.entry.obstacle = self.entry.obstacle.with_shape(Obstacle::from(grid));
+        let shape = self.entry.obstacle.grid().map(TileGrid::shape).unwrap_or_default();
+        self.entry.obstacle = self.entry.obstacle.with_shape(grid.with_shape(shape).into());
         Ok(self.entry)
     }
 }

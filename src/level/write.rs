@@ -9,7 +9,9 @@ use super::{
     ALL_LAYERS, Legend, Level, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelLinkMotion,
     LevelObstacle, LevelPlane, check_file_size, error::Fault, read, rows,
 };
-use crate::{Clearance, Floor, Ground, Metric, NavPolygon, ObstacleShape, PathStyle, Site};
+use crate::{
+    Clearance, Floor, Ground, Metric, NavPolygon, ObstacleShape, PathStyle, Site, TileShape,
+};
 
 /// The text, once the reader has accepted it: a level's rules are stated there alone.
 pub(super) fn checked_text(level: &Level) -> Result<String, Fault> {
@@ -142,6 +144,8 @@ impl Display for Ron<'_, LevelObstacle> {
                     writeln!(f, "),")?;
                 }
                 f.write_str("        ]")?;
+                let shape = grid.shape();
+                optional(f, "shape", format_args!("{shape:?}"), shape != TileShape::Rectangle)?;
             }
         }
         obstacle.ground().map_or(Ok(()), |ground| write!(f, ", {}", Ron(ground)))?;

@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! floor, link, site ─→ search ─→ profiles, refraction ─→ front ─→ path ─→ cost_front
-//!                   ─→ query ─→ walks, regions ─→ linked
+//!                   ─→ query ─→ walks, tile_range, regions ─→ linked
 //! ```
 
 mod cost_front;
@@ -21,6 +21,7 @@ mod refraction;
 mod regions;
 mod search;
 mod site;
+mod tile_range;
 mod walks;
 
 pub use floor::{Floor, FloorPoint};

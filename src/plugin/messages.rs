@@ -112,6 +112,12 @@ pub enum Rejection {
     /// The link is malformed, or has an end on which the agents of some area cannot stand.
     #[error("the link is left out: {0}")]
     Link(LinkError),
+    /// The [`NavTileArea`](super::NavTileArea) does not fit its tiles. The area stays as it was.
+    #[error("the area cannot follow its tiles: {0}")]
+    TileArea(BuildError),
+    /// A rule names a layer that the map lacks, or the map is too large. The rest of it still counts.
+    #[error("part of the map is left out: {0}")]
+    Map(String),
 }
 
 impl Rejection {
@@ -124,6 +130,8 @@ impl Rejection {
             Self::Level(_) => Role::Level,
             Self::Link(LinkError::FromBlocked(_) | LinkError::ToBlocked(_)) => Role::LinkEnd,
             Self::Link(_) => Role::Link,
+            Self::TileArea(_) => Role::TileArea,
+            Self::Map(_) => Role::Map,
         }
     }
 }
@@ -139,6 +147,8 @@ pub(super) enum Role {
     Link,
     /// Only a build can tell whether a link's end is blocked.
     LinkEnd,
+    TileArea,
+    Map,
 }
 
 /// Hands the event to message readers and to observers.

@@ -6,6 +6,8 @@
 //! | make ground cheap or dear | [`NavZone`], [`NavTiles::set_ground`], [`NavArea::prices`] |
 //! | add stairs, teleports and floors | [`NavLink`], [`NavFloor`], [`NavCrossing`] |
 //! | set bounds, metric, clearance or plane | [`NavArea`], [`InNavArea`] |
+//! | move from tile to tile | [`NavTileArea`] |
+//! | use tilemaps, Tiled, LDtk or colliders | `NavTilemap`, `NavTiled`, `NavLdtk`, `NavCollider`, each with its feature |
 //! | mark where to go | [`NavGoal`], [`NavSite`] |
 //! | move entities | [`NavAgent`], [`NavTarget`], [`NavAvoidance`], [`NavFacing`] |
 //! | see what agents do | [`NavStatus`], [`NavVelocity`], [`AgentPaths`] |
@@ -20,7 +22,6 @@ mod agents;
 mod build;
 mod components;
 pub mod diagnostics;
-#[cfg(feature = "avian2d")]
 mod integrations;
 mod levels;
 mod messages;
@@ -39,10 +40,16 @@ pub use agents::AgentPaths;
 pub use components::{
     InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFacing, NavFloor, NavGoal,
     NavLayers, NavLink, NavLinkMotion, NavMotion, NavObstacle, NavPlane, NavSite, NavStatus,
-    NavTarget, NavTiles, NavVelocity, NavZone,
+    NavTarget, NavTileArea, NavTiles, NavVelocity, NavZone,
 };
-#[cfg(feature = "avian2d")]
-pub use integrations::avian::NavCollider;
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+pub use integrations::colliders::NavCollider;
+#[cfg(feature = "ldtk")]
+pub use integrations::ldtk::NavLdtk;
+#[cfg(feature = "tiled")]
+pub use integrations::tiled::NavTiled;
+#[cfg(feature = "tilemap")]
+pub use integrations::tilemap::{NavTile, NavTilemap};
 pub use levels::{LevelAsset, NavLevel, capture_level, spawn_level};
 pub use messages::{
     NavArrived, NavLinkEntered, NavLinkLeft, NavPathLost, NavRebuilt, NavRejected, NavStuck,
@@ -54,15 +61,21 @@ pub use settings::{NavSettings, RebuildMode};
 
 /// What the crate prelude takes from the plugin.
 pub(crate) mod prelude {
-    #[cfg(feature = "avian2d")]
+    #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
     pub use super::NavCollider;
+    #[cfg(feature = "ldtk")]
+    pub use super::NavLdtk;
+    #[cfg(feature = "tiled")]
+    pub use super::NavTiled;
     pub use super::{
         AgentPaths, InNavArea, L1PathPlugin, NavAgent, NavArea, NavArrived, NavAvoidance,
         NavCrossing, NavFacing, NavFloor, NavGoal, NavLayers, NavLevel, NavLink, NavLinkEntered,
         NavLinkLeft, NavLinkMotion, NavMotion, NavObstacle, NavPathLost, NavPlane, NavRebuilt,
-        NavRejected, NavSettings, NavSite, NavStatus, NavStuck, NavSystems, NavTarget, NavTiles,
-        NavVelocity, NavZone, Pathfinder, RebuildMode,
+        NavRejected, NavSettings, NavSite, NavStatus, NavStuck, NavSystems, NavTarget, NavTileArea,
+        NavTiles, NavVelocity, NavZone, Pathfinder, RebuildMode,
     };
+    #[cfg(feature = "tilemap")]
+    pub use super::{NavTile, NavTilemap};
 }
 
 /// Keeps shortest path maps in step with the world, and walks agents along them.
@@ -121,8 +134,7 @@ impl Plugin for L1PathPlugin {
         query::register(app, schedule);
         agents::register(app, schedule);
         levels::register(app, schedule);
-        #[cfg(feature = "avian2d")]
-        integrations::avian::register(app, schedule);
+        integrations::register(app, schedule);
     }
 
     /// Picks up what plugins added after this one have brought.

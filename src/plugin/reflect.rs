@@ -9,14 +9,14 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::{
     components::{
         AreaOrder, InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFacing, NavFloor,
-        NavGoal, NavLayers, NavLink, NavObstacle, NavSite, NavStatus, NavTarget, NavTiles,
-        NavVelocity, NavZone,
+        NavGoal, NavLayers, NavLink, NavObstacle, NavSite, NavStatus, NavTarget, NavTileArea,
+        NavTiles, NavVelocity, NavZone,
     },
     settings::NavSettings,
 };
 use crate::{
     Bounds, Clearance, Ground, Metric, NavError, NavPolygon, Obstacle, ObstacleShape, PathStyle,
-    Prices, TileGrid,
+    Prices, TileGrid, TileMoves, TileShape,
 };
 
 pub(super) fn register(app: &mut App) {
@@ -36,6 +36,7 @@ pub(super) fn register(app: &mut App) {
         .register_type::<NavSite>()
         .register_type::<NavStatus>()
         .register_type::<NavTarget>()
+        .register_type::<NavTileArea>()
         .register_type::<NavTiles>()
         .register_type::<NavVelocity>()
         .register_type::<NavZone>();
@@ -68,7 +69,8 @@ macro_rules! reflect_as_stored {
 }
 
 reflect_as_stored!(
-    Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, PathStyle, Prices, TileGrid
+    Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, PathStyle, Prices, TileGrid,
+    TileMoves
 );
 
 macro_rules! store_as_text {
@@ -111,6 +113,7 @@ macro_rules! store_by_name {
 }
 
 store_by_name!(PathStyle: Taut, Oriented);
+store_by_name!(TileMoves: Four, Eight, Six);
 store_by_name!(NavError: NotBuilt, UnknownGoal, UnknownArea, InsideObstacle, OutOfBounds,
     Unreachable, NotFinite, NoStaircase, TooManySteps, OffGrid, TooManyLabels, NoCellsAmongCosts,
     UnknownFloor, PathHasLinks);
@@ -181,7 +184,10 @@ fn restored_ground(text: &str) -> Result<Ground, String> {
 /// Starts the line that stores the tiles of one ground.
 const GROUND_MARK: char = '=';
 
-/// Rows of `.` and `@`, the top one first. Then a line for each ground: its mark, the rectangles of its
+/// Starts the line that names the shape of tiles that are not rectangles.
+const SHAPE_MARK: char = '#';
+
+/// Rows of `.` and `@`, the top one first, and any shape. Then a line for each ground: its mark, the rectangles of its
 /// tiles as four numbers each, its mark again, and the ground.
 impl Stored for TileGrid {
     type Form = Vec<String>;
@@ -194,12 +200,18 @@ impl Stored for TileGrid {
             let numbers: Vec<String> = corners.map(|it| format!("{} {}", it.x, it.y)).collect();
             format!("{GROUND_MARK}{}{GROUND_MARK}{}", numbers.join(" "), stored_ground(ground))
         };
-        (0..self.size().y).rev().map(row).chain(self.layers().map(layer)).collect()
+        let shape = Some(self.shape()).filter(|&shape| shape != TileShape::Rectangle);
+        let shape = shape.map(|shape| format!("{SHAPE_MARK}{shape:?}"));
+        (0..self.size().y).rev().map(row).chain(shape).chain(self.layers().map(layer)).collect()
     }
 
     fn restore(lines: Self::Form) -> Result<Self, String> {
-        let (layers, rows): (Vec<_>, Vec<_>) =
+        let (layers, mut rows): (Vec<_>, Vec<_>) =
             lines.into_iter().partition(|it| it.starts_with(GROUND_MARK));
+        let named = |line: String| {
+            ron::from_str(&line[1..]).or(Err(format!("`{line:.60}` is no tile shape")))
+        };
+        let shape = rows.pop_if(|it| it.starts_with(SHAPE_MARK)).map(named).transpose()?;
         let width = rows.first().map_or(0, String::len);
         let side = |length: usize| u32::try_from(length).unwrap_or(u32::MAX);
         let mut grid = Self::new(side(width), side(rows.len())).map_err(|e| e.to_string())?;
@@ -223,7 +235,7 @@ impl Stored for TileGrid {
                 tiles.for_each(|tile| _ = grid.set_ground(tile, ground.clone()));
             }
         }
-        Ok(grid)
+        Ok(grid.with_shape(shape.unwrap_or_default()))
     }
 }
 

@@ -20,6 +20,8 @@ pub enum NavSystems {
 pub(super) enum SyncStep {
     /// Turns levels and colliders into components.
     Import,
+    /// Brings the grids of tilemaps up to date, which an import may have just added.
+    Tilemaps,
     /// Reads obstacles, areas and goals.
     Read,
     /// Hands what was read to the builds and the [`Pathfinder`](super::Pathfinder).
@@ -37,7 +39,8 @@ pub(super) enum BuildStep {
 
 pub(super) fn configure(app: &mut App, schedule: InternedScheduleLabel) {
     let steps = (NavSystems::Sync, NavSystems::Build, NavSystems::Move);
-    let sync_steps = (SyncStep::Import, SyncStep::Read, SyncStep::Apply, SyncStep::Bind);
+    let sync_steps =
+        (SyncStep::Import, SyncStep::Tilemaps, SyncStep::Read, SyncStep::Apply, SyncStep::Bind);
     // Commands wait for both, so that an observer of `NavRebuilt` finds the new maps published.
     let build_steps = (BuildStep::Rebuild, BuildStep::Publish).chain_ignore_deferred();
     app.configure_sets(schedule, steps.chain().before(TransformSystems::Propagate))

@@ -21,5 +21,6 @@ mod paths;
 mod regions;
 mod scenes;
 mod staircases;
+mod tile_moves;
 mod touching;
 mod unions;

@@ -6,6 +6,7 @@ mod forms;
 mod limits;
 mod links;
 mod saving;
+mod tile_moves;
 
 use bevy_l1_path::{
     Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, PathStyle, Site, TileGrid,

@@ -15,10 +15,17 @@ mod goals;
 mod integration;
 mod levels;
 mod links;
+#[cfg(all(feature = "_examples", feature = "ldtk", feature = "tiled"))]
+mod maps;
 mod obstacles;
 mod queries;
+#[cfg(feature = "rapier2d")]
+mod rapier;
 #[cfg(feature = "_scene_tests")]
 mod scenes;
 mod targets;
+mod tile_areas;
+#[cfg(feature = "tilemap")]
+mod tilemap;
 mod unbounded;
 mod worlds;

@@ -77,6 +77,20 @@ fn zones_prices_and_tile_costs_are_saved_and_loaded() {
 }
 
 #[test]
+fn tile_shapes_and_moves_are_saved_and_loaded() {
+    let [(mut game, ..), (mut loaded, ..)] =
+        [(); 2].map(|()| game_with("wall.nav.ron", &wall_level(50)));
+    let mut tiles = NavTiles::new(5, 4).unwrap().with_shape(TileShape::HexColumnEven);
+    tiles.set_ground(uvec2(1, 2), 3.0);
+    let entity = game.spawn((tiles.clone(), NavTileArea::new(TileMoves::Six)));
+    game.settle();
+    let area = game.get::<NavArea>(entity).clone();
+    let entity = save_into(&mut game, &mut loaded)[&entity];
+    assert_eq!((loaded.get(entity), loaded.get(entity)), (&tiles, &area));
+    assert_eq!(loaded.get::<NavTileArea>(entity).moves(), area.metric.tile_moves());
+}
+
+#[test]
 fn a_world_that_is_saved_in_mid_crossing_goes_on() {
     let [(mut game, ..), (mut loaded, ..)] =
         [(); 2].map(|()| game_with("wall.nav.ron", &wall_level(50)));

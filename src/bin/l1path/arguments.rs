@@ -69,7 +69,7 @@ pub struct LevelOptions {
     /// A `.nav.ron` file or a Moving AI `.map` file
     #[arg(value_name = "LEVEL")]
     pub file: PathBuf,
-    /// l1, octile, hex, euclid:DELTA or angles:DEG,DEG,... [default: the level's own, or l1]
+    /// l1, octile, hex, euclid:DELTA, angles:DEG,DEG,... or tile moves such as four:1,0,0,1,0.5,0.5 [default: the level's own, or l1]
     #[arg(long)]
     metric: Option<Metric>,
     /// square:HALF_WIDTH, round:RADIUS or none [default: the level's own, or none]

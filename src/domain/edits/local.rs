@@ -7,6 +7,7 @@ use crate::{
     geometry::{
         edit::Edit,
         extent::Extent,
+        lattice::rectangle,
         triangulation::{added_plan::AddedPlan, cavity::MeshEdit, splice::Vacancies},
         union::{
             borders::Borders, pieces::Pieces, solid::Solid, wall_graph::WallGraph, zones::Zone,
@@ -112,7 +113,7 @@ impl Local {
         let world = |at: glam::IVec2| {
             space.lattice.to_world(at.clamp(space.lattice.min, space.lattice.max).into())
         };
-        edited_parts.as_mut()?.push(Bounds::new(world(min), world(max)));
+        edited_parts.as_mut()?.extend(Bounds::around(rectangle([min, max]).map(world)));
         Some(())
     }
 }

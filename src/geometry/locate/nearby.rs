@@ -120,10 +120,9 @@ impl FreeSpace {
             let inward = mesh.centroid(wall.triangle()) - on_wall;
             let depths =
                 [0.0, 1.0, 4.0, 16.0].map(|depth| inward.clamp_length_max(depth * self.tolerance));
-            let found = depths
-                .map(|step| self.lattice.to_world(on_wall + step))
-                .into_iter()
-                .find(|&p| holds(p));
+            let near = self.lattice.tile_center(on_wall).into_iter();
+            let near = near.chain(depths.map(|step| on_wall + step));
+            let found = near.map(|it| self.lattice.to_world(it)).find(|&p| holds(p));
             found.map_or(ControlFlow::Continue(true), ControlFlow::Break)
         };
         self.spread(self.triangle_at(exact, Lookup::Walk).0, rank, enter)

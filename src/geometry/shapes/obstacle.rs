@@ -94,7 +94,7 @@ impl Obstacle {
         let Some(grid) = self.grid().filter(|_| self.has_ground()) else {
             return is_solid.then_some(bare);
         };
-        let own = if is_solid { grid.clone() } else { TileGrid::free(grid.size()) };
+        let own = if is_solid { grid.clone() } else { TileGrid::free(grid.size(), grid.shape()) };
         let tiles = grid.layers().filter(|it| blocks(it.0)).fold(own, |all, it| all.united(it.1));
         Some(bare.with_shape(tiles.into()))
     }
@@ -111,7 +111,7 @@ impl Obstacle {
     /// Its grounds at a point: that of the zone, and that of the tile.
     pub(crate) fn grounds_at(&self, point: Vec2) -> impl Iterator<Item = &Ground> {
         let local = self.exact_transform().inverse().transform_point2(point.as_dvec2());
-        let tile = (local.min_element() >= 0.0).then(|| local.as_uvec2());
+        let tile = self.grid().and_then(|grid| grid.exact_tile_at(local));
         let is_covered = || match self.shape() {
             ObstacleShape::Polygon(polygon) => polygon.contains(local.as_vec2()),
             ObstacleShape::Wall { points, thickness } => wall_pieces(points, *thickness)
@@ -188,7 +188,7 @@ impl Obstacle {
                 wall_pieces(points, *thickness).map(quad).collect()
             }
             ObstacleShape::Tiles(grid) => {
-                grid.rectangles().into_iter().map(|run| quad(run.corners())).collect()
+                grid.polygons().iter().map(|polygon| polygon.map(|p| self.place(p))).collect()
             }
         }
     }
@@ -222,7 +222,8 @@ impl Obstacle {
     pub(crate) fn grids_in_one_place<'a>(&'a self, other: &'a Self) -> Option<[&'a TileGrid; 2]> {
         let (a, b) = (self.grid()?, other.grid()?);
         let rest = |it: &'a Self| (it.transform, it.ground(), it.priority);
-        (a.size() == b.size() && rest(self) == rest(other)).then_some([a, b])
+        ((a.size(), a.shape()) == (b.size(), b.shape()) && rest(self) == rest(other))
+            .then_some([a, b])
     }
 
     /// The transform in double precision, so that placing a vertex adds no rounding of its own.

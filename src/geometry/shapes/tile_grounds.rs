@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
-use super::{Ground, TileGrid, ground::is_valid_cost};
+use super::{Ground, TileGrid, TileShape, ground::is_valid_cost};
 use crate::{ShapeError, limits::MAX_GRID_GROUNDS};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +24,14 @@ fn order(ground: &Ground) -> (u32, Option<&str>) {
 }
 
 impl TileGrid {
+    /// The same tiles in another shape.
+    #[must_use]
+    pub fn with_shape(mut self, shape: TileShape) -> Self {
+        self.layers.iter_mut().for_each(|layer| Arc::make_mut(layer).tiles.shape = shape);
+        self.shape = shape;
+        self
+    }
+
     /// A tile's ground, whether it is blocked or not. It is plain outside the grid.
     pub fn ground(&self, tile: UVec2) -> &Ground {
         self.layer_of(tile).map_or(&PLAIN, |index| &self.layers[index].ground)
@@ -51,7 +59,7 @@ impl TileGrid {
         }
         if ground != Ground::PLAIN {
             let index = self.find_layer(&ground).unwrap_or_else(|index| {
-                let tiles = Self::free(size);
+                let tiles = Self::free(size, self.shape);
                 self.layers.insert(index, Arc::new(Layer { ground, tiles, count: 0 }));
                 index
             });

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{IVec2, UVec2, Vec2};
 
-use super::{Bounds, tile_grounds::Layer};
+use super::{Bounds, TileShape, tile_grounds::Layer};
 use crate::{
     ShapeError,
     limits::{MAX_GRID_SIDE, MAX_GRID_TILES},
@@ -16,10 +16,11 @@ const CHUNK: u32 = 16;
 /// A rectangle of free and blocked tiles, each of some [`Ground`](super::Ground). A clone shares the rows that neither changes.
 ///
 /// Tile `(x, y)` covers the unit square from `(x, y)` to `(x + 1, y + 1)`, so `y` counts up from
-/// the bottom. Give its [`Obstacle`](crate::Obstacle) a transform for another size or place.
+/// the bottom, unless the tiles have [another shape](Self::with_shape). Give its [`Obstacle`](crate::Obstacle) a transform for another size or place.
 #[derive(Clone, Debug, Eq)]
 pub struct TileGrid {
     size: UVec2,
+    pub(super) shape: TileShape,
     /// One bit a tile, row by row. Each row has at least one spare bit, always clear.
     bands: Vec<Arc<[u64]>>,
     /// One for each ground that a tile has, other than the plain one, in a fixed order.
@@ -28,7 +29,7 @@ pub struct TileGrid {
 
 impl PartialEq for TileGrid {
     fn eq(&self, other: &Self) -> bool {
-        self.size == other.size
+        (self.size, self.shape) == (other.size, other.shape)
             && self.chunks_unlike(other).next().is_none()
             && self.layers == other.layers
     }
@@ -44,22 +45,17 @@ impl TileGrid {
         if !fits(width) || !fits(height) || u64::from(width) * u64::from(height) > MAX_GRID_TILES {
             return Err(ShapeError::BadGridSize(width, height));
         }
-        Ok(Self::free(UVec2::new(width, height)))
+        Ok(Self::free(UVec2::new(width, height), TileShape::Rectangle))
     }
 
-    pub(super) fn free(size: UVec2) -> Self {
+    pub(super) fn free(size: UVec2, shape: TileShape) -> Self {
         let band: Arc<[u64]> = vec![0; (size.x as usize / 64 + 1) * CHUNK as usize].into();
-        Self { size, bands: vec![band; size.y.div_ceil(CHUNK) as usize], layers: Vec::new() }
+        Self { size, shape, bands: vec![band; size.y.div_ceil(CHUNK) as usize], layers: Vec::new() }
     }
 
     /// Width and height in tiles.
     pub fn size(&self) -> UVec2 {
         self.size
-    }
-
-    /// The rectangle that the tiles cover.
-    pub fn bounds(&self) -> Bounds {
-        Bounds::new(Vec2::ZERO, self.size.as_vec2())
     }
 
     /// Whether the tile is blocked. Tiles outside the grid are not.
@@ -88,13 +84,29 @@ impl TileGrid {
         self.combined(other, |own, other| own | other)
     }
 
+    /// The free tiles as blocked ones and the other way round, without their ground.
+    #[cfg(feature = "tiled")]
+    pub(crate) fn inverted(&self) -> Self {
+        let words = self.words_per_row();
+        let band = |first: u32| {
+            let rows = (first..first + CHUNK).map(|y| y as i32);
+            rows.flat_map(|y| (0..words).map(move |index| self.word(Tiles::Free, y, index)))
+                .collect()
+        };
+        Self {
+            bands: (0..self.size.y).step_by(CHUNK as usize).map(band).collect(),
+            layers: Vec::new(),
+            ..*self
+        }
+    }
+
     #[cfg(feature = "plugin")]
     fn combined(&self, other: &Self, word: impl Fn(u64, u64) -> u64) -> Self {
         let band = |(own, other): (&Arc<[u64]>, &Arc<[u64]>)| {
             own.iter().zip(&**other).map(|(&own, &other)| word(own, other)).collect()
         };
         let bands = self.bands.iter().zip(&other.bands).map(band).collect();
-        Self { size: self.size, bands, layers: Vec::new() }
+        Self { bands, layers: Vec::new(), ..*self }
     }
 
     /// The first tile of each chunk that differs in another grid of the same size.
@@ -139,7 +151,7 @@ impl TileGrid {
         let rows = self.bands[(first.y / CHUNK) as usize].chunks(self.words_per_row());
         let band =
             rows.map(|row| row[first.x as usize / 64] >> (first.x % 64) & ((1 << CHUNK) - 1));
-        Self { size: UVec2::splat(CHUNK), bands: vec![band.collect()], layers: Vec::new() }
+        Self { size: UVec2::splat(CHUNK), bands: vec![band.collect()], layers: Vec::new(), ..*self }
     }
 
     fn words_per_row(&self) -> usize {
@@ -171,7 +183,8 @@ impl TileGrid {
         }
     }
 
-    /// An upper bound on the corners of the outlines, at most twice too high, without tracing them.
+    /// An upper bound on the corners of the outlines, at most twice too high, without tracing them. For
+    /// other shapes than rectangles, whose straight runs have corners too, it is only an estimate.
     pub(crate) fn corner_bound(&self) -> usize {
         let mut count = 0;
         for y in 0..=self.size.y as i32 {
@@ -189,7 +202,7 @@ impl TileGrid {
         count
     }
 
-    /// The corners of every outline, with the chosen tiles on the left. Tiles that touch only at a
+    /// The corners of every outline as if the tiles were squares, with the chosen tiles on the left. Tiles that touch only at a
     /// corner are kept apart.
     pub(crate) fn outlines(&self, of: Tiles) -> Vec<Vec<IVec2>> {
         let words = self.words_per_row();
@@ -238,7 +251,7 @@ impl TileGrid {
         rings
     }
 
-    /// Rectangles that cover the blocked tiles without overlap: equal runs of stacked rows are one.
+    /// Rectangles of columns and rows that cover the blocked tiles without overlap: equal runs of stacked rows are one.
     pub(crate) fn rectangles(&self) -> Vec<Bounds> {
         let mut rectangles: Vec<Bounds> = Vec::new();
         let mut latest_from = vec![usize::MAX; self.size.x as usize];

@@ -148,6 +148,7 @@ impl Mesh {
             points: Logged::default(),
             costs: Logged::default(),
             has_costs: false,
+            noise_bits: 0,
             added: AddedVertices::default(),
             triangles: triangles.into(),
             components: free.into(),

@@ -35,6 +35,7 @@ impl Mesh {
         // Free triangles keep the order of their faces.
         let free: Vec<Cost> = costs.into_iter().filter(|&cost| cost != Cost::BLOCKED).collect();
         (this.points, this.costs, this.has_costs) = (source.points.into(), free.into(), true);
+        this.noise_bits = lattice.noise_bits();
         Ok(this)
     }
 }

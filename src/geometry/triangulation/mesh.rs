@@ -51,6 +51,8 @@ pub(crate) struct Mesh {
     /// One for each free slot, or none in a mesh without costs.
     pub(super) costs: Logged<Cost>,
     pub(super) has_costs: bool,
+    /// See [`Lattice::noise_bits`](crate::geometry::lattice::Lattice::noise_bits).
+    pub(super) noise_bits: i32,
     /// Of those that are in use.
     pub(super) point_count: usize,
     pub(super) free_count: usize,
@@ -263,7 +265,13 @@ impl Mesh {
 
     #[inline]
     pub(crate) fn exact(&self, vertex: VertexId) -> DVec2 {
-        unnudged(self.point(vertex)).as_dvec2()
+        self.true_place(self.point(vertex)).as_dvec2()
+    }
+
+    /// Where one of its vertices would be without the nudge.
+    #[inline(always)]
+    pub(crate) fn true_place(&self, nudged: IVec2) -> IVec2 {
+        (unnudged(nudged) + (self.noise_bits >> 1)) & !self.noise_bits
     }
 
     /// An edge's nudged origin and end.

@@ -39,7 +39,8 @@ pub(crate) enum Brush {
 impl Brush {
     /// `None` if the agent does not fit in the bounds.
     pub(crate) fn new(clearance: Clearance, lattice: Lattice) -> Option<Self> {
-        let size = lattice.steps(clearance.size().into());
+        let size = lattice.tiles.map_or(clearance.size().into(), |tiles| tiles.half_width());
+        let size = lattice.steps(size);
         let narrowest = f64::from((lattice.max - lattice.min).min_element());
         if size > narrowest / 2.0 + f64::from(NUDGE) {
             return None;

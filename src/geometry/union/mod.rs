@@ -7,7 +7,8 @@
 //! `walls` runs that for a whole domain, and `pieces` for the place of an edit. `wall_graph` keeps the
 //! walls between edits. `weld` and `hairline` prepare holes and walls without thickness. `near_pairs`,
 //! `piece_tree` and `dense` keep long solids and fine detail from making the union quadratic.
-//! Where ground has costs, `borders` takes the place of `walls` and `wall_graph`.
+//! Where ground has costs, `borders` takes the place of `walls` and `wall_graph`. For tile moves,
+//! `whole_tiles` rounds each solid before it grows.
 
 mod border_graph;
 pub(crate) mod borders;
@@ -31,4 +32,5 @@ mod uncover;
 pub(crate) mod wall_graph;
 pub(crate) mod walls;
 mod weld;
+mod whole_tiles;
 pub(crate) mod zones;

@@ -14,6 +14,7 @@ use super::{
     hairline::JOINT_REACH,
     piece::{Piece, cell},
     solid::Solid,
+    whole_tiles,
 };
 use crate::{
     BuildError, Clearance,
@@ -35,6 +36,8 @@ pub(crate) fn split(
     lattice: Lattice,
     clearance: Clearance,
 ) -> Option<Vec<Edit<Solid>>> {
+    let [removed, added] = [edit.removed, edit.added].map(|it| whole_tiles::rounded(it, lattice));
+    let edit = Edit { removed, added };
     let (edit, reach) = (edit.cancelled_by(Solid::cmp), Brush::new(clearance, lattice)?.reach());
     let boxes: Vec<Extent> = edit.all().map(|solid| solid.extent().grown(reach)).collect();
     let mut leaders = groups::group(&boxes).into_iter();
@@ -75,7 +78,8 @@ impl Pieces {
         let mut this = Self { brush, half_width, cells, by_box, tree };
         let outside = this.cells.insert(Cell { solids: SmallVec::new(), piece: Piece::NONE });
         this.set_piece(outside, Piece::outside(room));
-        let ids = this.sort_in(Edit { removed: Vec::new(), added: solids });
+        let ids = this
+            .sort_in(Edit { removed: Vec::new(), added: whole_tiles::rounded(solids, lattice) });
         for (id, piece) in this.grow_all(ids)? {
             this.set_piece(id, piece);
         }

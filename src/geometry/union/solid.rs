@@ -20,11 +20,7 @@ use crate::geometry::{
     extent::Extent,
     lattice::{GRAZE, Lattice, pack, rectangle, snap},
     predicates::clip_ring,
-    shapes::{
-        NavPolygon, Obstacle, ObstacleShape,
-        obstacle::wall_pieces,
-        tiles::{TileGrid, Tiles},
-    },
+    shapes::{NavPolygon, Obstacle, ObstacleShape, obstacle::wall_pieces, tiles::TileGrid},
 };
 
 pub(crate) type Ring = Vec<IVec2>;
@@ -84,7 +80,9 @@ impl Solid {
         for obstacle in obstacles.iter().filter(|obstacle| obstacle.ground().is_none()) {
             Self::collect(obstacle, lattice, &mut solids);
         }
-        if let Some(outline) = outline {
+        // The lattice of tile moves reaches beyond the bounds, which are an outline there.
+        let bounds = lattice.tiles.map(|tiles| NavPolygon::from(tiles.bounds));
+        for outline in outline.into_iter().chain(&bounds) {
             Self::collect_outside(outline, lattice, &mut solids);
         }
         solids
@@ -131,11 +129,11 @@ impl Solid {
         transform: DAffine2,
         lattice: Lattice,
     ) -> Option<Self> {
-        let outlines = grid.chunk(first).outlines(Tiles::Blocked).into_iter().map(|mut ring| {
+        let outlines = grid.chunk_outlines(first).into_iter().map(|mut ring| {
             if transform.matrix2.determinant() < 0.0 {
                 ring.reverse();
             }
-            place_ring(ring.iter().map(|p| p.as_dvec2() + first.as_dvec2()), transform, lattice)
+            place_ring(ring.iter().copied(), transform, lattice)
         });
         let rings: Vec<Ring> = outlines.filter(|ring| !ring.is_empty()).collect();
         (!rings.is_empty()).then_some(Self::Traced(rings))

@@ -18,6 +18,7 @@ use super::{
     point_tree::PointTree,
     simple::{counter_clockwise, is_plain_star},
     solid::{Ring, Solid},
+    whole_tiles,
 };
 use crate::{
     BuildError,
@@ -26,7 +27,8 @@ use crate::{
         lattice::{Lattice, NUDGE, snap},
         predicates::orient,
         shapes::{
-            Clearance, NavPolygon, Obstacle, ObstacleShape, polygon::ring_edges, tiles::Tiles,
+            Clearance, NavPolygon, Obstacle, ObstacleShape, TileShape, polygon::ring_edges,
+            tiles::Tiles,
         },
         threads::Threads,
     },
@@ -70,7 +72,7 @@ impl Walls {
             return Ok(walls);
         }
         walls.unite(
-            Solid::collect_all(obstacles, outline, lattice),
+            whole_tiles::rounded(Solid::collect_all(obstacles, outline, lattice), lattice),
             lattice,
             &brush,
             threads.for_size(size),
@@ -111,6 +113,7 @@ impl Walls {
         };
         // The grid must be upright, fill the bounds, and have tiles at least as wide as the agent.
         let fits = !matches!(brush, Brush::Round { .. })
+            && (grid.shape(), lattice.tiles) == (TileShape::Rectangle, None)
             && transform.matrix2.x_axis.y == 0.0
             && transform.matrix2.y_axis.x == 0.0
             && matches(DVec2::ZERO, lattice.min)

@@ -21,6 +21,7 @@ use super::{
     grow::Brush,
     solid::{Ring, Solid, Untangled, on_grain, subtract},
     uncover::uncovered,
+    whole_tiles::rounded_piece,
 };
 use crate::{
     BuildError,
@@ -107,6 +108,7 @@ struct Entry {
 
 pub(crate) struct Zones {
     pub(super) plain: Cost,
+    lattice: Lattice,
     frame: Extent,
     entries: Slab<Entry>,
     tree: BoxTree<usize>,
@@ -123,7 +125,7 @@ impl Zones {
     ) -> Result<(Self, Vec<Solid>), BuildError> {
         let (frame, (entries, tree, sheets)) = (Extent::of(lattice.frame()), Default::default());
         let (mut this, mut solids) =
-            (Self { plain, frame, entries, tree, sheets }, Edit::default());
+            (Self { plain, lattice, frame, entries, tree, sheets }, Edit::default());
         let ids: Vec<usize> =
             zones.into_iter().map(|zone| this.insert(zone)).collect::<Result<_, _>>()?;
         ids.into_iter().try_for_each(|id| this.settle(id, &mut solids))?;
@@ -218,7 +220,10 @@ impl Zones {
     fn settle_sheet(&mut self, sheet: Extent, solids: &mut Edit<Solid>) -> Result<(), BuildError> {
         let covers = self.find(sheet, |other| other.zone.cost < self.plain);
         let whole = vec![rectangle([sheet.min, sheet.max]).to_vec()];
-        let visible = self.visible(whole, self.plain, covers)?;
+        let mut visible = self.visible(whole, self.plain, covers)?;
+        if self.plain == Cost::BLOCKED {
+            visible = visible.and_then(|solid| rounded_piece(solid, self.lattice));
+        }
         solids.added.extend(visible.clone());
         solids.removed.extend(self.sheets.insert(sheet, visible).flatten());
         Ok(())

@@ -43,7 +43,7 @@ pub(super) struct Entrances {
 impl Entrances {
     pub(super) fn new(floors: &Floors, ends: &Ends, floor: FloorIndex) -> Self {
         let domain = floors.domain(floor);
-        let (normals, rate) = (domain.metric().lane_normals(), f64::from(domain.least_cost()));
+        let (normals, rate) = (domain.metric().world_normals(), f64::from(domain.least_cost()));
         let span = |id: EndId| {
             let [near, far] = [id, id.other()].map(|end| ends.get(end).point.position.as_dvec2());
             length_in_lanes(&normals, far - near)

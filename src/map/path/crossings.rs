@@ -22,11 +22,7 @@ use crate::{
         funnel::Funnel,
         hierarchy::{Portal, Stretch},
     },
-    geometry::{
-        lattice::{NUDGE, unnudged},
-        locate::space::Place,
-        predicates::orient,
-    },
+    geometry::{lattice::NUDGE, locate::space::Place, predicates::orient},
     map::{
         refraction::{
             kinks::{Kinks, Places, Row},
@@ -57,6 +53,8 @@ pub(crate) struct Route<'a> {
 /// The places on a border where a route is cheapest.
 struct Crossing<'a> {
     portal: Portal,
+    /// The portal's true ends.
+    exact: [DVec2; 2],
     /// From 0 at the portal's left end to 1 at its right.
     range: [f64; 2],
     rest: Route<'a>,
@@ -65,7 +63,7 @@ struct Crossing<'a> {
 impl Crossing<'_> {
     fn corner(&self, along: f64) -> Corner {
         let [left, right] = self.portal;
-        let exact = DVec2::from(unnudged(left)).lerp(unnudged(right).into(), along);
+        let exact = self.exact[0].lerp(self.exact[1], along);
         Corner { exact, nudged: DVec2::from(left).lerp(right.into(), along).round().as_ivec2() }
     }
 
@@ -131,8 +129,8 @@ impl<'a, const P: usize> Tracer<'a, P> {
             (SmallVec::<[Portal; 16]>::new(), false, from.exact);
         funnel.reset(from.nudged);
         let mut settle = |vertex: IVec2| {
-            last = unnudged(vertex).into();
-            steps.add_corner(vertex.into(), ground)
+            last = self.domain.space().mesh.true_place(vertex).into();
+            steps.add_corner(Corner { exact: last, nudged: vertex }, ground)
         };
         // A crossing is rounded to the lattice, which may put it just past the diagonals beside it. The
         // funnel would turn back for those, so they are left out.
@@ -180,7 +178,8 @@ impl<'a, const P: usize> Tracer<'a, P> {
             portal = found;
             true
         });
-        let door = Door::new(&portal.map(|end| basis.lanes(unnudged(end).into())));
+        let exact = portal.map(|end| DVec2::from(mesh.true_place(end)));
+        let door = Door::new(&exact.map(|end| basis.lanes(end)));
         let (ground, rest) = (self.labels.get(route.label).ground, self.labels.get(behind));
         let mut rows = SmallVec::<[Row<P>; 4]>::from_slice(self.labels.kinks(rest).rows);
         rows.push(Row::at_point(plain.at, ground.to_f64()));
@@ -194,7 +193,7 @@ impl<'a, const P: usize> Tracer<'a, P> {
             |&cost: &f64| cost <= least * (1.0 + 1e-13) + ground.min(rest.ground).to_f64();
         let range = [costs.iter().position(is_tied)?, costs.iter().rposition(is_tied)?];
         let rest = Route { to_gate: &[], label: behind, site: route.site };
-        Some(Crossing { portal, range: range.map(|index| places[index]), rest })
+        Some(Crossing { portal, exact, range: range.map(|index| places[index]), rest })
     }
 
     /// The place in a crossing's range that bends the path from `before` least.

@@ -8,6 +8,7 @@
 mod a_star;
 mod cheapest;
 pub(super) mod crossings;
+mod hex_walk;
 mod legs;
 mod oriented;
 mod pinches;
@@ -17,6 +18,7 @@ mod stairs;
 pub(super) mod steps;
 pub(super) mod straighten;
 pub(super) mod taut;
+mod tiles;
 
 use glam::Vec2;
 
@@ -33,7 +35,8 @@ pub enum PathStyle {
     /// Straight from corner to corner, with no detour between two that see each other.
     #[default]
     Taut,
-    /// Only along the metric's orientations: see [`Domain::orient`](crate::Domain::orient).
+    /// Only along the metric's orientations: see [`Domain::orient`](crate::Domain::orient). With
+    /// [tile moves](crate::Metric::tiles) that is from centre to centre.
     Oriented,
 }
 

@@ -7,11 +7,9 @@ use super::{
     a_star::path_avoiding,
     pinches::is_shut,
     stairs::{headings, staircase},
+    tiles::tiles_on_legs,
 };
 use crate::{Domain, NavError, TileGrid, geometry::cost::Cost, metric::length_in_lanes};
-
-/// How far from a tile's centre, in tiles, a corner may be and count as on it.
-const OFF_CENTRE: f32 = 0.01;
 
 /// Two ways are equally long within this many tolerances, which covers rounding their corners.
 const EQUALLY_LONG: f32 = 4.0;
@@ -20,7 +18,7 @@ impl Domain {
     /// The same path with every step along one of the metric's orientations, and few turns:
     /// rectilinear for L1, eight-way for octile. Beside a slanted wall that is a staircase.
     ///
-    /// With a square clearance of half a tile, a path between tile centres turns only at tile centres.
+    /// With [tile moves](crate::Metric::tiles), or a square clearance of half a tile, a path between tile centres turns only at tile centres.
     ///
     /// If no staircase fits along the path, it takes another way between its ends that is as short.
     /// Among costs each staircase keeps to the ground of its step, and no other way is tried.
@@ -50,6 +48,9 @@ impl Domain {
         if !path.links.is_empty() {
             return Err(NavError::PathHasLinks);
         }
+        if let Some(walk) = self.hex_walk(path) {
+            return walk;
+        }
         if self.has_costs() {
             return self.orient_among_costs(path);
         }
@@ -65,7 +66,7 @@ impl Domain {
         let other = path_avoiding(self, ends, &is_shut)?.ok_or(NavError::NoStaircase)?;
         // A path's own length may include a site's cost, so both are measured between their points.
         let travel = |points: &[Vec2]| {
-            let lanes = self.metric().lane_normals();
+            let lanes = self.metric().world_normals();
             let steps = points.windows(2).map(|step| step[1].as_dvec2() - step[0].as_dvec2());
             steps.map(|step| length_in_lanes(&lanes, step)).sum::<f64>()
         };
@@ -95,8 +96,8 @@ impl Domain {
         Ok(NavPath::new(points, path.length, path.site).with_costs(costs))
     }
 
-    /// Every tile along a path, from its start to its end. The path must run between tile centres,
-    /// under L1 or octile with a square clearance of half a tile. `transform` places the grid.
+    /// Every tile along a path, from its start to its end. The path must run between tile centres, with
+    /// [tile moves](crate::Metric::tiles), or under L1 or octile with a square clearance of half a tile. `transform` places the grid.
     ///
     /// # Errors
     /// [`NavError::OffGrid`] if that is not so, and otherwise as for [`orient`](Self::orient).
@@ -118,24 +119,6 @@ impl Domain {
         grid: &TileGrid,
         transform: Affine2,
     ) -> Result<Vec<UVec2>, NavError> {
-        let to_grid = transform.inverse();
-        let tile_at = |point: &Vec2| {
-            let local = to_grid.transform_point2(*point);
-            let on_grid =
-                grid.bounds().contains(local) && local.abs_diff_eq(local.floor() + 0.5, OFF_CENTRE);
-            on_grid.then(|| local.as_ivec2()).ok_or(NavError::OffGrid)
-        };
-        let corners =
-            self.orient(path)?.points.iter().map(tile_at).collect::<Result<Vec<_>, _>>()?;
-        let mut tiles = vec![corners[0].as_uvec2()];
-        for leg in corners.windows(2) {
-            let (heading, count) =
-                ((leg[1] - leg[0]).signum(), (leg[1] - leg[0]).abs().max_element());
-            if leg[0] + heading * count != leg[1] {
-                return Err(NavError::OffGrid);
-            }
-            tiles.extend((1..=count).map(|i| (leg[0] + heading * i).as_uvec2()));
-        }
-        Ok(tiles)
+        tiles_on_legs(&self.orient(path)?.points, grid, transform)
     }
 }

@@ -34,6 +34,7 @@ pub(super) fn headings(metric: &Metric) -> Vec<DVec2> {
 /// In steps, if the agent may be walking from tile to tile, and otherwise zero.
 pub(super) fn tile_width(domain: &Domain) -> f64 {
     match domain.clearance() {
+        _ if domain.metric().tile_moves().is_some() => domain.space().lattice.steps(1.0),
         Clearance::Square(half) if [Metric::L1, Metric::OCTILE].contains(domain.metric()) => {
             domain.space().lattice.steps(2.0 * f64::from(half))
         }

@@ -12,7 +12,6 @@ use crate::{
     domain::hierarchy::{Hierarchy, Stretch},
     geometry::{
         ids::{EdgeId, TriangleId},
-        lattice::unnudged,
         triangulation::mesh::Mesh,
     },
 };
@@ -102,7 +101,7 @@ impl Node {
     #[inline(always)]
     fn new(mesh: &Mesh, triangle: TriangleId, hop: impl Fn(EdgeId) -> Hop) -> Self {
         let ([a, b, c], corner) =
-            (triangle.edges(), |edge| unnudged(mesh.point(mesh.origin(edge))));
+            (triangle.edges(), |edge| mesh.true_place(mesh.point(mesh.origin(edge))));
         Self { corners: [corner(a), corner(b), corner(c)], hops: [hop(a), hop(b), hop(c)] }
     }
 }

@@ -237,6 +237,7 @@ impl Sources<'_, '_> {
         destination.plane = plane;
         let single = |position: Vec2, floor: Floor, entity: Option<Entity>| {
             let extent = entity.and_then(|entity| self.obstacles.extent(entity, plane));
+            let position = area.settings.metric.tile_center(position);
             let sites = vec![WantedSite { position, floor, cost: 0.0, entity, extent }];
             position.is_finite().then(|| Request::new(sites, false)).ok_or(NavError::NotFinite)
         };
@@ -244,7 +245,7 @@ impl Sources<'_, '_> {
             Aim::Nowhere => Ok(Request::new(Vec::new(), false)),
             Aim::Goal(goal) => {
                 destination.may_expand = self.goals.may_expand(goal);
-                self.goals.request(goal, plane, &self.obstacles)
+                self.goals.request(goal, &area.settings, &self.obstacles)
             }
             Aim::Point(bits, floor) => single(bits.map(f32::from_bits).into(), floor, None),
             Aim::Entity(entity) => {

@@ -28,9 +28,9 @@ use crate::{
 pub struct Areas {
     /// The default area first. Never empty after the first tick.
     pub list: Vec<Area>,
-    /// Whether an area came or went, or changed its plane, on this tick.
+    /// Whether an area came or went, or changed its plane or its tile moves, on this tick.
     pub rearranged: bool,
-    /// Whether a level is loading. A build without it would lead agents through its walls.
+    /// Whether a level or a map is loading, as each import tells anew on every tick. A build without it would lead agents through its walls.
     pub held_back: bool,
     /// Builds that were just replaced.
     pub retired: Vec<Arc<dyn Any + Send + Sync>>,
@@ -166,7 +166,7 @@ impl Area {
         let own = all.iter().filter(|(_, placed)| placed.layers.intersects(self.layers));
         let mut links: Vec<(Entity, Link)> = own
             .map(|(&entity, placed)| {
-                let link = placed.in_plane(self.settings.plane);
+                let link = placed.in_area(&self.settings);
                 (entity, if placed.settings.enabled { link } else { link.with_cost(f32::INFINITY) })
             })
             .collect();

@@ -93,6 +93,10 @@ impl AreaBuilder {
         let clearance = area.clearance.checked()?;
         let (bounds, open) = match area.bounds {
             Some(bounds) => (bounds, None),
+            // Steps between tiles do not carry on beyond the bounds, so those end with the obstacles.
+            None if area.metric.tile_moves().is_some() => {
+                (self.extent().ok_or(BuildError::BadBounds)?, None)
+            }
             None => {
                 let (bounds, open) =
                     OpenGround::around(self.extent(), sites, &agents, clearance.size());

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use bevy::{math::DVec2, prelude::*};
 
+use super::segments::foot;
 use crate::{
     Bounds, Domain, NavError, NavPath, limits::MAX_COORDINATE, metric::length_in_lanes,
     plugin::components::NavArea,
@@ -17,6 +18,9 @@ const AGENT_REACH: f32 = 16.0;
 /// Automatic bounds this many times wider than the obstacles and goals need are rebuilt. Fresh ones
 /// stay well under it, agents included.
 const TOO_WIDE: f32 = 256.0;
+
+/// An agent this many tolerances from a leg walks along it.
+const ON_LEG: f32 = 16.0;
 
 #[derive(Debug)]
 pub struct BuiltArea {
@@ -79,7 +83,7 @@ pub fn same<T>(a: Option<&Arc<T>>, b: Option<&Arc<T>>) -> bool {
 
 impl BuiltArea {
     pub(super) fn new(domain: Domain, area: NavArea, open: Option<OpenGround>) -> Self {
-        Self { lanes: area.metric.lane_normals(), domain, area, open }
+        Self { lanes: area.metric.world_normals(), domain, area, open }
     }
 
     /// The ground that the point is outside of, if it is a finite point outside automatic bounds.
@@ -119,6 +123,11 @@ impl BuiltArea {
     /// The metric's length of a straight step.
     pub fn length(&self, from: Vec2, to: Vec2) -> f64 {
         length_in_lanes(&self.lanes, to.as_dvec2() - from.as_dvec2())
+    }
+
+    /// How far a unit of length reaches in the world at most. That is 1, unless lengths count tiles.
+    pub fn reach_of_a_unit(&self) -> f32 {
+        self.area.metric.tile_steps().map_or(1.0, |steps| steps.stretches()[1] as f32)
     }
 
     /// What a unit of length costs an agent at a free point.
@@ -166,7 +175,7 @@ impl BuiltArea {
             && cost
                 <= other
                     + other.abs() * f64::from(4.0 * f32::EPSILON)
-                    + f64::from(self.domain.tolerance())
+                    + self.domain.length_tolerance()
     }
 
     /// A point of the domain with the same connections.
@@ -220,6 +229,24 @@ impl BuiltArea {
             None => self.domain.path(from, to),
             Some(open) => open.path_between(self, from, to),
         }
+    }
+
+    /// A staircase for an agent. With tile moves, one between two centres goes by that of the tile that it is
+    /// on, unless it is on its way to the next already.
+    pub fn staircase_for(&self, taut: &NavPath) -> Result<Vec<Vec2>, NavError> {
+        let (from, to) = (taut.points()[0], taut.points()[taut.points().len() - 1]);
+        let (center, near) = (self.area.metric.tile_center(from), self.tolerance_at(from));
+        if center.distance(from) <= near {
+            return self.orient(taut).map(NavPath::into_points);
+        }
+        let mut points = self.orient(&self.path(center, to)?)?.into_points();
+        if foot([center, points[1]], from).distance(from) <= ON_LEG * near {
+            points[0] = from;
+        } else {
+            points.dedup();
+            points.insert(0, from);
+        }
+        Ok(points)
     }
 
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {

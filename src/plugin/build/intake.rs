@@ -40,7 +40,10 @@ fn take_areas(areas: &mut Areas, wanted: &WantedAreas, obstacles: &Obstacles) {
         let is_same =
             |area: &Area| area.id == wanted.id && area.settings.plane == wanted.settings.plane;
         let kept = before.iter().position(is_same).map(|index| before.swap_remove(index));
-        areas.rearranged |= kept.is_none();
+        // Sites stand on the centres of tiles, which may have moved.
+        let has_same_tiles =
+            |area: &Area| area.settings.metric.tile_steps() == wanted.settings.metric.tile_steps();
+        areas.rearranged |= !kept.as_ref().is_some_and(has_same_tiles);
         let mut area = kept.unwrap_or_else(|| Area::new(wanted.id, wanted.settings.clone()));
         area.set_settings(&wanted.settings);
         area.set_layers(wanted.layers, obstacles);

@@ -10,7 +10,7 @@ use super::{
     BuiltArea,
     segments::{clip, foot},
 };
-use crate::{Bounds, plugin::sync::WantedSite};
+use crate::{Bounds, geometry::shapes::TileSteps, plugin::sync::WantedSite};
 
 /// An obstacle is a building if all of it lies within this many times the target's depth in it.
 /// That takes in the middle of a rectangle almost four times as long as it is wide.
@@ -31,6 +31,9 @@ impl Outline {
     /// The outline that a blocked site stands for, if it stands for more than one point.
     pub fn around(built: &BuiltArea, site: &WantedSite) -> Option<Self> {
         let (domain, center) = (&built.domain, site.position);
+        if let Some(steps) = built.area.metric.tile_steps() {
+            return Self::of_tiles(built, site, steps);
+        }
         let nearest = domain.nearest_free(center).ok()?;
         let depth = nearest.distance(center);
         let within = |walls: Vec<[Vec2; 2]>, bounds| {
@@ -54,6 +57,28 @@ impl Outline {
         };
         let near = Bounds::new(center, center).grown(MIDDLE * depth);
         walls.iter().any(is_far_side).then(|| within(walls, near))?
+    }
+
+    /// With tile moves: the free centres beside the site's own tile, or beside any that its obstacle covers.
+    fn of_tiles(built: &BuiltArea, site: &WantedSite, steps: TileSteps) -> Option<Self> {
+        let (domain, center) = (&built.domain, site.position);
+        let extent = site
+            .extent
+            .filter(|extent| extent.contains(center))
+            .unwrap_or(Bounds::new(center, center));
+        let extent = extent.grown(2.0 * built.tolerance_at(center));
+        let walls = domain.walls_around(center, extent.size().length() + built.area.reach()).0;
+        let centers = walls.into_iter().flat_map(|[from, to]| {
+            let count = built.length(from, to).round().max(1.0) as f32;
+            (0..=count as u32)
+                .map(move |index| steps.center_near(from.lerp(to, index as f32 / count)))
+        });
+        let is_covered = |point: Vec2| extent.contains(point) && domain.check(point).is_err();
+        let beside = centers.filter(|&it| steps.sides().any(|step| is_covered(it + step)));
+        let mut points: Vec<[Vec2; 2]> = beside.map(|point| [point; 2]).collect();
+        points.sort_unstable_by_key(|it| it[0].to_array().map(f32::to_bits));
+        points.dedup();
+        (!points.is_empty()).then_some(Self(points))
     }
 
     /// The point of the outline that is nearest by Euclid.

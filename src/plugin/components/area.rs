@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::Tracked;
-use crate::{Bounds, Clearance, Metric, NavPolygon, Prices};
+use crate::{Bounds, Clearance, Metric, NavPolygon, Prices, geometry::shapes::TileSteps};
 
 /// Where agents of one size may walk, and how their paths are measured.
 ///
@@ -14,8 +14,8 @@ use crate::{Bounds, Clearance, Metric, NavPolygon, Prices};
 /// and bounds that grow to hold everything. Spawn several for agent sizes or teams, choose
 /// their obstacles with [`NavLayers`], and put goals and agents in them with [`InNavArea`].
 ///
-/// The entity's transform places the bounds and the outline. The metric, the clearance and all
-/// positions stay in world space.
+/// The entity's transform places the bounds, the outline and any [tile moves](Metric::tiles). Other metrics,
+/// the clearance and all positions stay in world space.
 #[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Tracked, AreaOrder)]
@@ -72,6 +72,18 @@ impl NavArea {
         Self { prices, ..self }
     }
 
+    /// How far beyond a shape its walls may lie: the clearance, or with tile moves the cells round it.
+    pub(in crate::plugin) fn reach(&self) -> f32 {
+        let of_tiles = |steps: TileSteps| 2.0 * steps.stretches()[1] as f32;
+        self.metric.tile_steps().map_or(self.clearance.size(), of_tiles)
+    }
+
+    /// Whether agents keep some way off the shapes.
+    #[cfg(feature = "inspector")]
+    pub(crate) fn grows_walls(&self) -> bool {
+        self.reach() > 0.0
+    }
+
     /// The same area in world space. Bounds that end up askew become an outline.
     pub(in crate::plugin) fn placed(&self, placement: Affine3A) -> Self {
         let transform = self.plane.flatten(placement);
@@ -98,7 +110,7 @@ impl NavArea {
             let around = Bounds::around(outline.as_ref()?.outer().iter().copied());
             Some(around.unwrap_or(Bounds::new(Vec2::ZERO, Vec2::ZERO)))
         });
-        Self { bounds, outline, ..self.clone() }
+        Self { bounds, outline, metric: self.metric.placed(transform), ..self.clone() }
     }
 }
 

@@ -7,6 +7,7 @@ mod goal;
 mod link;
 mod obstacle;
 mod primitives;
+mod tile_area;
 mod tiles;
 mod zone;
 
@@ -19,8 +20,10 @@ pub use avoidance::NavAvoidance;
 pub use goal::{NavGoal, NavSite};
 pub use link::{NavCrossing, NavFloor, NavLink, NavLinkMotion};
 pub use obstacle::NavObstacle;
-#[cfg(feature = "avian2d")]
+#[cfg(any(feature = "avian2d", feature = "rapier2d", feature = "tiled"))]
 pub(super) use primitives::rounded;
+pub(super) use tile_area::ImportedTiles;
+pub use tile_area::NavTileArea;
 pub use tiles::NavTiles;
 pub use zone::NavZone;
 

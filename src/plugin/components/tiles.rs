@@ -1,14 +1,13 @@
 use bevy::{math::Affine2, prelude::*};
 
 use super::Tracked;
-use crate::{Ground, Obstacle, ShapeError, TileGrid};
+use crate::{Ground, Obstacle, ShapeError, TileGrid, TileShape};
 
 /// A grid whose blocked tiles are obstacles, beside any [`NavObstacle`](super::NavObstacle)s. Free
 /// tiles may have costs.
 ///
-/// The lower left corner of tile `(0, 0)` is the entity's origin. The ground around the grid is
-/// free, so give the [`NavArea`](super::NavArea) the grid's [`rect`](Self::rect) to keep agents on
-/// it. With a square clearance of half a tile, lengths equal those of a grid search.
+/// The lower left corner of the rectangle round tile `(0, 0)` is the entity's origin. The ground around the
+/// grid is free: add a [`NavTileArea`](super::NavTileArea) to keep agents on it, or to move them from tile to tile.
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Tracked)]
@@ -32,6 +31,12 @@ impl NavTiles {
     #[must_use]
     pub fn with_tile_size(self, tile_size: Vec2) -> Self {
         Self { tile_size, ..self }
+    }
+
+    /// The grid with isometric or hexagonal tiles. The tile size is that of the rectangle round one.
+    #[must_use]
+    pub fn with_shape(self, shape: TileShape) -> Self {
+        Self { grid: self.grid.with_shape(shape), ..self }
     }
 
     /// The grid with a priority for its costs, against those of [`NavZone`](super::NavZone)s and other grids.
@@ -70,21 +75,21 @@ impl NavTiles {
         self.grid.set_ground(tile, ground)
     }
 
-    /// What the grid covers, in the entity's own space.
+    /// The rectangle round the grid, in the entity's own space.
     pub fn rect(&self) -> Rect {
-        Rect::from_corners(Vec2::ZERO, self.grid.size().as_vec2() * self.tile_size)
+        let bounds = self.grid.bounds();
+        Rect::from_corners(bounds.min() * self.tile_size, bounds.max() * self.tile_size)
     }
 
-    /// What one tile covers, in the entity's own space.
+    /// The rectangle round one tile, in the entity's own space.
     pub fn tile_rect(&self, tile: UVec2) -> Rect {
-        Rect::from_corners(tile.as_vec2() * self.tile_size, (tile.as_vec2() + 1.0) * self.tile_size)
+        let center = self.grid.center(tile);
+        Rect::from_corners((center - 0.5) * self.tile_size, (center + 0.5) * self.tile_size)
     }
 
     /// The tile under a point of the entity's own space.
     pub fn tile_at(&self, point: Vec2) -> Option<UVec2> {
-        let tile = (point / self.tile_size).floor();
-        let inside = tile.cmpge(Vec2::ZERO) & tile.cmplt(self.grid.size().as_vec2());
-        inside.all().then(|| tile.as_uvec2())
+        self.grid.tile_at(point / self.tile_size)
     }
 
     pub(in crate::plugin) fn to_obstacle(&self) -> Obstacle {

@@ -97,7 +97,6 @@ pub fn follow(
     mut pathfinder: ResMut<Pathfinder>,
     mut commands: Commands,
 ) {
-    areas.held_back = false;
     let (Some(server), Some(assets)) = (server, assets) else { return };
     for (root, NavLevel(handle), mut shown, children) in &mut levels {
         let shown = &mut *shown;

@@ -12,7 +12,7 @@ use crate::{
             InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFloor, NavGoal, NavLayers,
             NavLink, NavMotion, NavSite, NavTarget,
         },
-        sync::{LinkParts, ObstacleParts, Placements, WantedAreas},
+        sync::{Inherited, LinkParts, ObstacleParts, Placements, WantedAreas},
     },
 };
 
@@ -38,6 +38,7 @@ struct Scene<'w, 's> {
     sites: Query<'w, 's, (Entity, &'static NavSite)>,
     agents: Query<'w, 's, (Entity, AgentParts)>,
     placed: Query<'w, 's, (), With<Transform>>,
+    inherited: Inherited<'w, 's>,
 }
 
 #[derive(QueryData)]
@@ -77,7 +78,7 @@ impl Scene<'_, '_> {
         (level.area, level.more_areas) = (main, areas.collect());
 
         for (entity, parts) in in_order(self.obstacles.iter()) {
-            let placed = parts.placed(entity, &self.placements);
+            let placed = parts.placed(entity, &self.placements, &self.inherited);
             let layers = placed.layers.0;
             let obstacles = placed.in_plane(plane_for_layers(&level, layers));
             for obstacle in obstacles {

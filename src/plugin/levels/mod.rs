@@ -12,8 +12,9 @@ pub use capture::capture_level;
 pub use spawn::spawn_level;
 
 use super::{
+    build::Areas,
     components::{NavLinkMotion, NavPlane},
-    schedule::SyncStep,
+    schedule::{NavSystems, SyncStep},
 };
 use crate::level::{Level, LevelLinkMotion, LevelPlane};
 
@@ -23,6 +24,8 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.register_type::<NavLevel>()
         .register_type::<spawn::LevelPart>()
         .register_type_data::<Handle<LevelAsset>, ReflectHandle>();
+    let release = |mut areas: ResMut<Areas>| areas.held_back = false;
+    app.add_systems(schedule, release.in_set(NavSystems::Sync).before(SyncStep::Import));
     app.add_observer(asset::unload).add_systems(schedule, asset::follow.in_set(SyncStep::Import));
 }
 

@@ -9,7 +9,7 @@ use bevy::{
 
 use super::Pathfinder;
 use crate::{
-    Bounds, Floor, FloorPoint, NavError, NavPath, NavPolygon, Obstacle, ObstacleShape,
+    Bounds, Floor, FloorPoint, NavError, NavPath, NavPolygon, Obstacle,
     plugin::build::{BuiltFloors, GoalMap, GoalMaps},
 };
 
@@ -64,23 +64,28 @@ impl FloorView<'_> {
         from: Vec2,
         tiles: Entity,
     ) -> Result<Vec<(Floor, UVec2)>, NavError> {
-        let (path, plane) = (self.path(goal, from)?, self.map(goal)?.built.area.plane);
+        let area = &self.map(goal)?.built.area;
+        let path = self.path(goal, area.metric.tile_center(from))?;
         let own_floor = self.pathfinder.obstacles.get(&tiles).map(|placed| placed.floor);
-        for obstacle in self.pathfinder.obstacles_of(tiles, plane) {
-            if let ObstacleShape::Tiles(grid) = obstacle.shape() {
-                let tiles =
-                    self.maps(goal)?.built.linked.tile_path(&path, grid, obstacle.transform())?;
-                let is_blocked = |&(floor, tile): &(Floor, UVec2)| {
-                    Some(floor) == own_floor && grid.is_blocked(tile)
-                };
-                return if tiles.iter().any(is_blocked) {
-                    Err(NavError::OffGrid)
-                } else {
-                    Ok(tiles)
-                };
-            }
-        }
-        Err(NavError::OffGrid)
+        self.pathfinder.with_grid(tiles, area.plane, |grid, transform| {
+            let tiles = self.maps(goal)?.built.linked.tile_path(&path, grid, transform)?;
+            let is_blocked =
+                |&(floor, tile): &(Floor, UVec2)| Some(floor) == own_floor && grid.is_blocked(tile);
+            if tiles.iter().any(is_blocked) { Err(NavError::OffGrid) } else { Ok(tiles) }
+        })
+    }
+
+    /// This floor's part of [`Pathfinder::tile_range`].
+    pub fn tile_range(
+        &self,
+        goal: Entity,
+        distance: f32,
+        tiles: Entity,
+    ) -> Result<Vec<(UVec2, f32)>, NavError> {
+        let map = self.maps(goal)?.outward().floor(self.floor)?;
+        self.pathfinder.with_grid(tiles, map.built.area.plane, |grid, transform| {
+            map.map()?.tile_range(distance, grid, transform)
+        })
     }
 
     /// As [`Pathfinder::nearest_site`].
@@ -116,8 +121,7 @@ impl FloorView<'_> {
             maps.floor(point.floor).and_then(|map| map.distance(point.position)).is_ok()
         });
 
-        let margin =
-            2.0 * (area.settings.clearance.size() + maps.built.floor(floor)?.domain.tolerance());
+        let margin = 2.0 * (area.settings.reach() + maps.built.floor(floor)?.domain.tolerance());
         let covered = obstacle.bounds().ok_or(NavError::NotFinite)?.grown(margin);
         let is_safe =
             |&point: &FloorPoint| maps.path(point).is_ok_and(|path| misses(&path, floor, covered));

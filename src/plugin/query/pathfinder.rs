@@ -1,10 +1,10 @@
 use std::collections::BTreeMap;
 
-use bevy::{ecs::entity::EntityHashMap, prelude::*};
+use bevy::{ecs::entity::EntityHashMap, math::Affine2, prelude::*};
 
 use super::{AreaState, FloorView, GoalState, trials::Trials};
 use crate::{
-    Floor, FloorPoint, Ground, NavError, NavPath, NavPolygon, Obstacle,
+    Floor, FloorPoint, Ground, NavError, NavPath, NavPolygon, Obstacle, TileGrid,
     plugin::{
         components::NavPlane,
         messages::{NavRejected, Rejection, Role, announce},
@@ -16,13 +16,14 @@ use crate::{
 ///
 /// - Toward a goal: [`distance`](Self::distance), [`next_waypoint`](Self::next_waypoint),
 ///   [`path`](Self::path), [`oriented_path`](Self::oriented_path), [`tile_path`](Self::tile_path),
-///   [`nearest_site`](Self::nearest_site), [`range`](Self::range),
+///   [`nearest_site`](Self::nearest_site), [`range`](Self::range), [`tile_range`](Self::tile_range),
 ///   [`would_cut_off`](Self::would_cut_off). [`on_floor`](Self::on_floor) offers them for other
 ///   floors than the ground floor.
 /// - Between points of the default area: [`path_between`](Self::path_between),
 ///   [`nearest_free`](Self::nearest_free), [`line_of_sight`](Self::line_of_sight),
 ///   [`connected`](Self::connected), [`cost_at`](Self::cost_at), [`ground_at`](Self::ground_at).
 ///   [`area`](Self::area) offers them for any other.
+/// - On a grid: [`tile_at`](Self::tile_at), [`tile_center`](Self::tile_center).
 /// - On the builds: [`is_settled`](Self::is_settled), [`areas`](Self::areas),
 ///   [`goals`](Self::goals), [`rejected`](Self::rejected).
 ///
@@ -83,11 +84,13 @@ impl Pathfinder {
         self.on_floor(Floor::GROUND).oriented_path(goal, from)
     }
 
-    /// Every tile of the [`NavTiles`](crate::plugin::NavTiles) entity `tiles` along that path.
+    /// Every tile along that path, from the one that holds the point. `tiles` counts them: an entity with
+    /// [`NavTiles`](crate::plugin::NavTiles), a tilemap, a Tiled map, or an LDtk level or world.
     ///
     /// # Errors
-    /// [`NavError::OffGrid`] unless the path joins the centres of two of its tiles. The area needs
-    /// the L1 or octile metric and a square clearance of half a tile.
+    /// [`NavError::OffGrid`] unless the path keeps to the centres of that entity's tiles. It does with a
+    /// [`NavTileArea`](crate::plugin::NavTileArea)'s moves. It also does under L1 or octile with a square
+    /// clearance of half a tile, if the point and the goal are centres.
     pub fn tile_path(
         &self,
         goal: Entity,
@@ -96,6 +99,51 @@ impl Pathfinder {
     ) -> Result<Vec<UVec2>, NavError> {
         let tiles = self.on_floor(Floor::GROUND).tile_path(goal, from, tiles)?;
         Ok(tiles.into_iter().map(|(_, tile)| tile).collect())
+    }
+
+    /// The tiles within `distance` of the goal, each with its own distance, the nearest first. That is
+    /// [`range`](Self::range) for tile moves, counted as in [`tile_path`](Self::tile_path).
+    pub fn tile_range(
+        &self,
+        goal: Entity,
+        distance: f32,
+        tiles: Entity,
+    ) -> Result<Vec<(UVec2, f32)>, NavError> {
+        self.on_floor(Floor::GROUND).tile_range(goal, distance, tiles)
+    }
+
+    /// The tile under a point of the default area's plane, counted as in [`tile_path`](Self::tile_path).
+    ///
+    /// # Errors
+    /// [`NavError::OffGrid`] if the entity has no tile there.
+    pub fn tile_at(&self, tiles: Entity, point: Vec2) -> Result<UVec2, NavError> {
+        self.with_grid(tiles, self.default_area()?.plane(), |grid, transform| {
+            let local = transform.as_daffine2().inverse().transform_point2(point.into());
+            grid.exact_tile_at(local).ok_or(NavError::OffGrid)
+        })
+    }
+
+    /// The centre of a tile in the default area's plane, counted as in [`tile_path`](Self::tile_path).
+    ///
+    /// # Errors
+    /// [`NavError::OffGrid`] if the entity has no such tile.
+    pub fn tile_center(&self, tiles: Entity, tile: UVec2) -> Result<Vec2, NavError> {
+        self.with_grid(tiles, self.default_area()?.plane(), |grid, transform| {
+            let center = transform.as_daffine2().transform_point2(grid.center(tile).into());
+            tile.cmplt(grid.size()).all().then(|| center.as_vec2()).ok_or(NavError::OffGrid)
+        })
+    }
+
+    /// Asks about an entity's first grid, and what places that.
+    pub(super) fn with_grid<T>(
+        &self,
+        tiles: Entity,
+        plane: NavPlane,
+        ask: impl FnOnce(&TileGrid, Affine2) -> Result<T, NavError>,
+    ) -> Result<T, NavError> {
+        let obstacle = self.obstacles_of(tiles, plane).find(|it| it.grid().is_some());
+        let found = obstacle.as_ref().and_then(|it| Some((it.grid()?, it.transform())));
+        found.map_or(Err(NavError::OffGrid), |(grid, transform)| ask(grid, transform))
     }
 
     /// The entity that the path ends at: the goal itself, or one of its

@@ -7,7 +7,7 @@ use super::{Changes, Obstacles, Placements, Request, WantedSite};
 use crate::{
     Floor, NavError,
     plugin::{
-        components::{InNavArea, NavFloor, NavGoal, NavPlane, NavSite},
+        components::{InNavArea, NavArea, NavFloor, NavGoal, NavSite},
         messages::{Rejection, Role},
     },
 };
@@ -61,7 +61,7 @@ impl Goals {
     pub fn request(
         &self,
         entity: Entity,
-        plane: NavPlane,
+        area: &NavArea,
         obstacles: &Obstacles,
     ) -> Result<Request, NavError> {
         let goal = self.goals.get(&entity).ok_or(NavError::UnknownGoal)?;
@@ -71,10 +71,10 @@ impl Goals {
         let sites: Vec<_> = finite
             .map(|(&site, &Spot { position, floor, cost })| WantedSite {
                 floor,
-                position: plane.project(position),
+                position: area.metric.tile_center(area.plane.project(position)),
                 cost,
                 entity: Some(site),
-                extent: obstacles.extent(site, plane),
+                extent: obstacles.extent(site, area.plane),
             })
             .collect();
         if sites.is_empty() && spots.count() > 0 {

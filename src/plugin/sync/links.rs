@@ -8,7 +8,7 @@ use super::{Changes, Placements};
 use crate::{
     Floor, Link, LinkError,
     plugin::{
-        components::{NavFloor, NavLayers, NavLink, NavPlane},
+        components::{NavArea, NavFloor, NavLayers, NavLink, NavPlane},
         messages::{Rejection, Role},
     },
 };
@@ -36,6 +36,14 @@ impl PlacedLink {
             cost,
         );
         if one_way { link.one_way() } else { link }
+    }
+
+    /// [`Self::in_plane`], with each end on the centre of its tile if the area has tile moves.
+    pub fn in_area(&self, area: &NavArea) -> Link {
+        let link = self.in_plane(area.plane);
+        let [from, to] = link.ends().map(|end| end.floor.at(area.metric.tile_center(end.position)));
+        let centred = Link::new(from, to, link.cost());
+        if link.is_one_way() { centred.one_way() } else { centred }
     }
 
     /// Checks both planes, so that no area can meet a malformed link.

@@ -12,6 +12,7 @@ mod placed;
 mod placements;
 mod request;
 mod tick;
+mod tile_areas;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
@@ -19,7 +20,7 @@ pub(super) use areas::{AreaId, WantedAreas};
 pub(super) use changes::{Changes, watch_disabling};
 pub(super) use goals::Goals;
 pub(super) use links::{LinkParts, Links};
-pub(super) use obstacles::{ImportedShapes, ObstacleParts, Obstacles};
+pub(super) use obstacles::{ImportedShapes, Inherited, ObstacleParts, Obstacles};
 pub(super) use placed::Placed;
 pub(super) use placements::Placements;
 pub(super) use request::{Request, WantedSite};
@@ -38,6 +39,14 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     changes::watch(app.world_mut());
     areas::watch(app.world_mut());
     let hidden = placements::read_hidden_parents.run_if(placements::has_own_disablers);
-    let systems = (hidden, changes::find, areas::read, obstacles::read, links::read, goals::read);
+    let systems = (
+        hidden,
+        changes::find,
+        tile_areas::fit,
+        areas::read,
+        obstacles::read,
+        links::read,
+        goals::read,
+    );
     app.add_systems(schedule, systems.chain_ignore_deferred().in_set(SyncStep::Read));
 }

@@ -37,7 +37,20 @@ pub struct ImportedShapes {
     pub shapes: Vec<Obstacle>,
     /// Where the other crate has them in the XY plane, if that is not for the transform to say.
     pub pose: Option<Affine2>,
+    /// Whether the other crate spawned the entity. It then takes its layers and its floor from its nearest
+    /// ancestors that have them, since the game has no good moment to give it its own.
+    pub inherits: bool,
 }
+
+#[cfg(feature = "tilemap")]
+impl ImportedShapes {
+    pub fn of_map(shapes: Vec<Obstacle>) -> Self {
+        Self { shapes, pose: None, inherits: true }
+    }
+}
+
+/// What [`ImportedShapes::inherits`] takes from ancestors.
+pub type Inherited<'w, 's> = Query<'w, 's, (Option<&'static NavLayers>, Option<&'static NavFloor>)>;
 
 /// The components that make an entity an obstacle or a zone.
 #[derive(QueryData)]
@@ -49,7 +62,7 @@ pub struct ObstacleParts {
 }
 
 impl ObstaclePartsItem<'_, '_> {
-    pub fn placed(&self, entity: Entity, placements: &Placements) -> Placed {
+    pub fn placed(&self, entity: Entity, placements: &Placements, inherited: &Inherited) -> Placed {
         let (obstacle, tiles, imported, zone) = self.shapes;
         let shapes = obstacle.map(|obstacle| obstacle.local().clone()).into_iter();
         let shapes =
@@ -65,11 +78,17 @@ impl ObstaclePartsItem<'_, '_> {
         } else {
             shapes.extend(imported.into_iter().flat_map(|imported| imported.shapes.clone()));
         }
+        let (mut layers, mut floor) = (self.layers, self.floor);
+        if imported.is_some_and(|imported| imported.inherits) {
+            for above in inherited.iter_many(placements.ancestors(entity)) {
+                (layers, floor) = (layers.or(above.0), floor.or(above.1));
+            }
+        }
         Placed {
             shapes,
             placement,
-            layers: self.layers.copied().unwrap_or_default(),
-            floor: NavFloor::of(self.floor),
+            layers: layers.copied().unwrap_or_default(),
+            floor: NavFloor::of(floor),
         }
     }
 }
@@ -77,12 +96,13 @@ impl ObstaclePartsItem<'_, '_> {
 pub fn read(
     mut changes: ResMut<Changes>,
     parts: Query<ObstacleParts>,
-    placements: Placements,
+    (placements, inherited): (Placements, Inherited),
     mut known: ResMut<Obstacles>,
 ) {
     let Changes { tracked, obstacles: edits, checked, .. } = &mut *changes;
     for &entity in &*tracked {
-        let after = parts.get(entity).ok().map(|parts| parts.placed(entity, &placements));
+        let after =
+            parts.get(entity).ok().map(|parts| parts.placed(entity, &placements, &inherited));
         if after.is_some() && after.as_ref() == known.get(&entity) {
             continue;
         }

@@ -99,11 +99,16 @@ impl Steering {
         if !self.beyond.is_some_and(|old| old.waypoint == waypoint && is_current(&old)) {
             let (length, end, site) = if let Way::Route(route) = &agent.plan.way {
                 let steps = route.windows(2).map(|step| agent.built.length(step[0], step[1]));
-                (steps.sum::<f64>() as f32, route[0], agent.plan.ending.site)
+                (
+                    steps.sum::<f64>() as f32 * agent.built.reach_of_a_unit(),
+                    route[0],
+                    agent.plan.ending.site,
+                )
             } else {
                 let map = agent.map()?;
                 let site = map.nearest_site(waypoint).ok()?;
                 let mut length = map.distance(waypoint).ok()? - site.wanted.cost;
+                length *= agent.built.reach_of_a_unit();
                 // Bodies measure their room to gather by this, so near the site it must be a length.
                 if agent.built.domain.has_costs() {
                     length /= agent.built.cost_at(site.position).ok()?;
@@ -278,7 +283,7 @@ impl Body {
                 let leg = if beyond.end == next {
                     at.distance(next)
                 } else {
-                    agent.built.length(at, next) as f32
+                    agent.built.length(at, next) as f32 * agent.built.reach_of_a_unit()
                 };
                 Goal {
                     is_own: agent.plan.has_own_side,

@@ -163,7 +163,7 @@ impl CrosserItem<'_, '_> {
     ) -> Option<NavCrossing> {
         let ((area, frame), placed) = (self.place(shared)?, shared.links.get(&link)?);
         let (plane, settings) = (area.settings.plane, placed.settings);
-        let ends = placed.in_plane(plane).ends();
+        let ends = placed.in_area(&area.settings).ends();
         let (near, far) = (ends[usize::from(is_backward)], ends[usize::from(!is_backward)]);
         let is_open = settings.enabled
             && settings.cost.is_finite()
@@ -203,7 +203,7 @@ impl CrosserItem<'_, '_> {
         let ([from, planned], link) = (crossing.ends, shared.links.get(&crossing.link));
         if let Some(link) = link {
             // The far end may ride on something.
-            let far = link.in_plane(plane).ends()[usize::from(!crossing.is_backward)];
+            let far = link.in_area(&area.settings).ends()[usize::from(!crossing.is_backward)];
             if NavFloor::from(far.floor) == crossing.to_floor {
                 plane.place(&mut crossing.ends[1], far.position);
             }

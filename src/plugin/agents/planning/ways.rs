@@ -126,8 +126,8 @@ pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, style: PathStyle)
 
 fn in_style(built: &BuiltArea, taut: Vec<Vec2>, style: PathStyle) -> Vec<Vec2> {
     let taut = NavPath::new(taut, 0.0, None);
-    let oriented = (style == PathStyle::Oriented).then(|| built.orient(&taut).ok());
-    oriented.flatten().unwrap_or(taut).into_points()
+    let oriented = (style == PathStyle::Oriented).then(|| built.staircase_for(&taut).ok());
+    oriented.flatten().unwrap_or_else(|| taut.into_points())
 }
 
 /// Whether an old waypoint begins another route than the map's, which is as good.

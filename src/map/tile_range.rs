@@ -1,0 +1,51 @@
+//! The tiles within a range of a map's sites.
+
+use glam::{Affine2, IVec2, UVec2, Vec2};
+use rustc_hash::FxHashSet;
+
+use super::ShortestPathMap;
+use crate::{NavError, TileGrid};
+
+/// A tile is within a range that it passes by this share or less, which covers the rounding of costs.
+const RANGE_SLACK: f32 = 1e-4;
+
+impl ShortestPathMap {
+    /// The tiles of a grid whose centres are within `distance` of a site, each with its own distance, the
+    /// nearest first. `transform` places the grid. It takes about one [`distance`](Self::distance) for each tile.
+    ///
+    /// It is meant for [tile moves](crate::Metric::tiles). With others, it finds only the tiles that are joined
+    /// to a site's by more such tiles.
+    ///
+    /// # Errors
+    /// [`NavError::NotFinite`] if the distance or the transform is not.
+    pub fn tile_range(
+        &self,
+        distance: f32,
+        grid: &TileGrid,
+        transform: Affine2,
+    ) -> Result<Vec<(UVec2, f32)>, NavError> {
+        let (shape, to_world) = (grid.shape(), transform.as_daffine2());
+        if !(distance.is_finite() && to_world.inverse().is_finite()) {
+            return Err(NavError::NotFinite);
+        }
+        let tile_of =
+            |point: Vec2| shape.tile_at(to_world.inverse().transform_point2(point.into()));
+        // The search goes on beyond the grid, since a range may leave it and come back.
+        let mut pending: Vec<IVec2> =
+            self.sites().iter().map(|it| tile_of(it.position())).collect();
+        let (mut seen, mut tiles) = (FxHashSet::default(), Vec::new());
+        while let Some(tile) = pending.pop() {
+            let center = to_world.transform_point2(shape.center(tile)).as_vec2();
+            if seen.insert(tile)
+                && let Ok(own) = self.distance(center)
+                && own <= distance + RANGE_SLACK * distance.abs()
+            {
+                tiles.extend(grid.holds(tile).then_some((tile.as_uvec2(), own)));
+                pending.extend(shape.neighbours(tile).filter(|it| !seen.contains(it)));
+            }
+        }
+        let place = |tile: UVec2| (tile.y, tile.x);
+        tiles.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(place(a.0).cmp(&place(b.0))));
+        Ok(tiles)
+    }
+}

@@ -1,0 +1,56 @@
+use bevy::{math::Affine2, prelude::*};
+
+use super::NavArea;
+use crate::{TileGrid, TileMoves};
+
+/// Fits the entity's [`NavArea`] to the tiles on that entity and below it, and keeps it so.
+///
+/// Put it on [`NavTiles`](super::NavTiles), a tilemap, a Tiled map or an LDtk world, or on a parent of several.
+/// It sets the area's bounds and outline, and with [`new`](Self::new) its metric. The rest of the area is the
+/// game's. Until there are tiles the area stays as it is.
+///
+/// With tile moves, lengths count steps as [`Metric::tiles`](crate::Metric::tiles) tells, and each goal, target
+/// and end of a link stands on the centre of its tile. Agents whose style is
+/// [`Oriented`](crate::PathStyle::Oriented) walk from centre to centre. Of several grids, the one with the
+/// smallest tiles gives the steps.
+///
+/// ```
+/// use bevy::prelude::*;
+/// use bevy_l1_path::prelude::*;
+///
+/// fn setup(mut commands: Commands) -> Result {
+///     let tiles = NavTiles::new(20, 12)?.with_shape(TileShape::HexRowOdd).with_tile_size(vec2(28.0, 32.0));
+///     commands.spawn((tiles, NavTileArea::new(TileMoves::Six)));
+///     Ok(())
+/// }
+/// ```
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[require(NavArea)]
+pub struct NavTileArea {
+    moves: Option<TileMoves>,
+}
+
+impl NavTileArea {
+    /// Agents stay on the tiles, and move by the area's own metric and clearance. This is the default.
+    pub const FREE: Self = Self { moves: None };
+
+    /// Agents move from tile to tile.
+    pub const fn new(moves: TileMoves) -> Self {
+        Self { moves: Some(moves) }
+    }
+
+    /// `None` for [`FREE`](Self::FREE).
+    pub const fn moves(self) -> Option<TileMoves> {
+        self.moves
+    }
+}
+
+/// The tiles that another crate's map gives a [`NavTileArea`]. Only the grid's size and shape count.
+#[derive(Component, Clone, PartialEq)]
+#[component(clone_behavior = Ignore)]
+pub(in crate::plugin) struct ImportedTiles {
+    pub grid: TileGrid,
+    /// Into the entity's own space.
+    pub transform: Affine2,
+}

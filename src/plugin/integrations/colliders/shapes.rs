@@ -1,0 +1,98 @@
+//! Parry's shapes as obstacles.
+
+use bevy::{math::Affine2, prelude::*};
+
+use crate::{
+    Obstacle,
+    plugin::components::{NavObstacle, rounded},
+};
+
+/// How far a half-space reaches.
+pub const HALF_SPACE_REACH: f32 = 1e6;
+
+/// Defines `obstacles` for the shapes of one version of parry. It is a macro because avian and rapier each
+/// bring their own. `$custom` converts the shapes that such a crate adds.
+macro_rules! obstacles_of_shapes {
+    ($parry:ident, $custom:expr) => {
+        fn obstacles(shape: &dyn $parry::shape::Shape) -> Vec<Obstacle> {
+            use $crate::{
+                Bounds,
+                plugin::integrations::colliders::shapes::{HALF_SPACE_REACH, grown},
+            };
+            use $parry::shape::TypedShape;
+            let polygon = |points: &[Vec2]| Obstacle::polygon(points.iter().copied());
+            let cuboid = |half: Vec2| Bounds::new(-half, half).corners();
+            let single: Obstacle = match shape.as_typed_shape() {
+                TypedShape::Ball(ball) => grown(&[Vec2::ZERO], ball.radius),
+                TypedShape::Cuboid(shape) => polygon(&cuboid(shape.half_extents)),
+                TypedShape::Capsule(shape) => {
+                    grown(&[shape.segment.a, shape.segment.b], shape.radius)
+                }
+                TypedShape::Segment(segment) => Obstacle::wall([segment.a, segment.b], 0.0),
+                TypedShape::Triangle(triangle) => polygon(triangle.vertices()),
+                TypedShape::ConvexPolygon(shape) => polygon(shape.points()),
+                TypedShape::RoundCuboid(shape) => {
+                    grown(&cuboid(shape.inner_shape.half_extents), shape.border_radius)
+                }
+                TypedShape::RoundTriangle(shape) => {
+                    grown(shape.inner_shape.vertices(), shape.border_radius)
+                }
+                TypedShape::RoundConvexPolygon(shape) => {
+                    grown(shape.inner_shape.points(), shape.border_radius)
+                }
+                TypedShape::HalfSpace(half) => {
+                    let (along, depth) = (half.normal.perp(), -half.normal);
+                    polygon(
+                        &[along, along + depth, depth - along, -along]
+                            .map(|p| p * HALF_SPACE_REACH),
+                    )
+                }
+                TypedShape::TriMesh(mesh) => {
+                    return mesh.triangles().map(|t| polygon(t.vertices())).collect();
+                }
+                TypedShape::Polyline(line) => {
+                    return line.segments().flat_map(|s| obstacles(&s)).collect()
+                }
+                TypedShape::HeightField(field) => {
+                    return field.segments().flat_map(|s| obstacles(&s)).collect();
+                }
+                TypedShape::Voxels(voxels) => {
+                    let half = voxels.voxel_size() / 2.0;
+                    let filled = voxels.voxels().filter(|voxel| !voxel.state.is_empty());
+                    return filled
+                        .map(|v| Bounds::new(v.center - half, v.center + half).into())
+                        .collect();
+                }
+                TypedShape::Compound(compound) => {
+                    let parts = compound.shapes().iter().flat_map(|(pose, part)| {
+                        let x_axis = Vec2::new(pose.rotation.re, pose.rotation.im);
+                        let pose = Affine2::from_cols(x_axis, x_axis.perp(), pose.translation);
+                        obstacles(&*part.0)
+                            .into_iter()
+                            .map(move |obstacle| obstacle.transformed(pose))
+                    });
+                    return parts.collect();
+                }
+                TypedShape::Custom(_) => $custom(shape).unwrap_or_else(|| {
+                    let aabb = shape.compute_local_aabb();
+                    Bounds::new(aabb.mins, aabb.maxs).into()
+                }),
+            };
+            vec![single]
+        }
+    };
+}
+
+pub(super) use obstacles_of_shapes;
+
+/// A convex ring of either winding, grown by a radius.
+pub fn grown(ring: &[Vec2], radius: f32) -> Obstacle {
+    let mut ring = ring.to_vec();
+    ring.dedup();
+    match ring[..] {
+        [center] => Obstacle::from(NavObstacle::from(Circle { radius }))
+            .transformed(Affine2::from_translation(center)),
+        [a, b, c] if (b - a).perp_dot(c - a) < 0.0 => rounded(&[a, c, b], radius).into(),
+        _ => rounded(&ring, radius).into(),
+    }
+}

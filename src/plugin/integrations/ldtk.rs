@@ -1,0 +1,281 @@
+//! The IntGrid layers of bevy_ecs_ldtk as grids.
+//!
+//! That crate takes some frames to respawn a world whose file has changed, and agents would walk through its walls
+//! meanwhile. So each level's grids go on a *stand-in*: a child of the world that keeps the level's last transform,
+//! for as long as the level is in the world's `LevelSet`. A change of the file is then a local edit too.
+
+use std::collections::BTreeMap;
+
+use bevy::{
+    ecs::{schedule::InternedScheduleLabel, system::SystemParam},
+    math::Affine2,
+    prelude::*,
+};
+use bevy_ecs_ldtk::{
+    LdtkProjectHandle, LevelIid, LevelSet,
+    assets::{LdtkExternalLevel, LdtkProject, LdtkProjectData},
+    ldtk::{LayerInstance, Type, loaded_level::LoadedLevel},
+};
+
+use super::{
+    files::{is_loading, unknown},
+    tilemap::{NavTile, forget, report, tile::LayerGrid},
+};
+use crate::{
+    Bounds, Obstacle, ShapeError, TileGrid,
+    plugin::{build::Areas, components::ImportedTiles, schedule::SyncStep, sync::ImportedShapes},
+};
+
+/// Says which cells of a bevy_ecs_ldtk world's IntGrid layers are walls, or ground with costs. Put it beside the
+/// `LdtkProjectHandle`.
+///
+/// Of the rules that match a cell, the last one counts. Costs of a layer cover those of the layers below it. A
+/// layer or a value that the project lacks is listed by
+/// [`Pathfinder::rejected`](crate::plugin::Pathfinder::rejected), and logged with those that there are.
+///
+/// Navigation follows the file, and each level that is loaded, wherever it lies. For cells that the game changes
+/// while it runs, put a [`NavTilemap`](crate::plugin::NavTilemap) on the layer instead.
+///
+/// ```
+/// use bevy_l1_path::prelude::*;
+///
+/// let rules = NavLdtk::default().with_layer("Terrain", NavTile::Wall).with_value("Terrain", 2, 4.0);
+/// ```
+#[derive(Component, Clone, Debug, Default)]
+#[require(StandIns)]
+pub struct NavLdtk {
+    rules: Vec<Rule>,
+}
+
+#[derive(Clone, Debug)]
+struct Rule {
+    layer: String,
+    /// `None` for all but the empty one.
+    value: Option<i32>,
+    kind: NavTile,
+}
+
+impl NavLdtk {
+    /// Adds a rule for every cell of a layer that is not empty.
+    #[must_use]
+    pub fn with_layer(mut self, layer: impl Into<String>, kind: impl Into<NavTile>) -> Self {
+        self.rules.push(Rule { layer: layer.into(), value: None, kind: kind.into() });
+        self
+    }
+
+    /// Adds a rule for the cells of a layer with one value. Empty cells have the value 0.
+    #[must_use]
+    pub fn with_value(
+        mut self,
+        layer: impl Into<String>,
+        value: i32,
+        kind: impl Into<NavTile>,
+    ) -> Self {
+        self.rules.push(Rule { layer: layer.into(), value: Some(value), kind: kind.into() });
+        self
+    }
+
+    fn of_layer(&self, layer: &str) -> Vec<&Rule> {
+        self.rules.iter().filter(|rule| rule.layer == layer).collect()
+    }
+
+    fn unknown_names(&self, project: &LdtkProject) -> Option<String> {
+        let layers = &project.json_data().defs.layers;
+        let layers = layers.iter().filter(|layer| layer.purple_type == Type::IntGrid);
+        let wanted = self.rules.iter().map(|rule| rule.layer.as_str());
+        let of_layers = unknown("IntGrid layer", wanted, layers.clone().map(|it| &it.identifier));
+        let of_values = layers.filter_map(|layer| {
+            let wanted = self.of_layer(&layer.identifier).into_iter().filter_map(|rule| rule.value);
+            let wanted: Vec<String> =
+                wanted.filter(|&value| value != 0).map(|it| it.to_string()).collect();
+            let known = layer.int_grid_values.iter().map(|it| it.value.to_string());
+            unknown(
+                &format!("{} value", layer.identifier),
+                wanted.iter().map(String::as_str),
+                known,
+            )
+        });
+        of_layers.into_iter().chain(of_values).reduce(|first, second| format!("{first}; {second}"))
+    }
+
+    /// The cells of the level's finest layer that a rule names, or else of any, and its grids.
+    fn import(
+        &self,
+        level: &LoadedLevel,
+    ) -> Result<(Option<ImportedTiles>, Vec<Obstacle>), ShapeError> {
+        let (layers, mut shapes) = (level.layer_instances(), Vec::new());
+        // LDtk lists the top layer first.
+        for (priority, layer) in (1..).zip(layers.iter().rev()) {
+            let rules = self.of_layer(&layer.identifier);
+            if rules.is_empty() || layer.layer_instance_type != Type::IntGrid {
+                continue;
+            }
+            let mut grid = LayerGrid::new(&cells_of(layer)?, priority);
+            let rows = layer.int_grid_csv.chunks(grid.size().x as usize);
+            for (y, row) in (0..grid.size().y).rev().zip(rows) {
+                for (x, &value) in (0..).zip(row) {
+                    let rule =
+                        rules.iter().rfind(|rule| rule.value.map_or(value != 0, |it| it == value));
+                    grid.set(uvec2(x, y), rule.map(|rule| &rule.kind));
+                }
+            }
+            shapes.extend(grid.obstacles());
+        }
+        let finest =
+            layers.iter().min_by_key(|it| (self.of_layer(&it.identifier).is_empty(), it.grid_size));
+        Ok((finest.map(cells_of).transpose()?, shapes))
+    }
+}
+
+/// In the level's own space.
+fn cells_of(layer: &LayerInstance) -> Result<ImportedTiles, ShapeError> {
+    let grid =
+        TileGrid::new(layer.c_wid.max(0).cast_unsigned(), layer.c_hei.max(0).cast_unsigned())?;
+    let offset =
+        ivec2(layer.px_total_offset_x, layer.px_total_offset_y).as_vec2() * vec2(1.0, -1.0);
+    let size = Vec2::splat(layer.grid_size as f32);
+    Ok(ImportedTiles { grid, transform: Affine2::from_scale_angle_translation(size, 0.0, offset) })
+}
+
+/// On a world, by the iid of each level.
+#[derive(Component, Default)]
+#[component(clone_behavior = Ignore)]
+struct StandIns(BTreeMap<String, StandIn>);
+
+struct StandIn {
+    entity: Entity,
+    /// The level's own entity, which a reload replaces.
+    level: Entity,
+    transform: Transform,
+    cells: Option<ImportedTiles>,
+}
+
+pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
+    let import = import.run_if(resource_exists::<Assets<LdtkProject>>);
+    app.add_systems(schedule, import.in_set(SyncStep::Import)).add_observer(forget::<NavLdtk>);
+    app.add_observer(
+        |event: On<Remove, NavLdtk>, mut worlds: Query<&mut StandIns>, mut commands: Commands| {
+            let all = worlds.get_mut(event.entity).map(|mut all| std::mem::take(&mut all.0));
+            all.into_iter().flatten().for_each(|(_, it)| commands.entity(it.entity).try_despawn());
+        },
+    );
+}
+
+#[derive(SystemParam)]
+struct Files<'w, 's> {
+    server: Res<'w, AssetServer>,
+    projects: Res<'w, Assets<LdtkProject>>,
+    levels: Res<'w, Assets<LdtkExternalLevel>>,
+    project_events: MessageReader<'w, 's, AssetEvent<LdtkProject>>,
+    level_events: MessageReader<'w, 's, AssetEvent<LdtkExternalLevel>>,
+}
+
+impl Files<'_, '_> {
+    fn level<'a>(&'a self, project: &'a LdtkProject, iid: &String) -> Option<LoadedLevel<'a>> {
+        match project.data() {
+            LdtkProjectData::Standalone(project) => project.get_loaded_level_by_iid(iid),
+            LdtkProjectData::Parent(project) => {
+                project.get_external_level_by_iid(&self.levels, iid)
+            }
+        }
+    }
+}
+
+type LdtkWorld = (
+    Entity,
+    Ref<'static, NavLdtk>,
+    (Ref<'static, LdtkProjectHandle>, &'static LevelSet, Option<&'static Children>),
+    &'static mut StandIns,
+);
+
+fn import(
+    mut worlds: Query<LdtkWorld>,
+    levels: Query<(Entity, &LevelIid, &Transform)>,
+    (mut files, mut areas): (Files, ResMut<Areas>),
+    mut commands: Commands,
+) {
+    let has_file_changed =
+        files.project_events.read().count() + files.level_events.read().count() > 0;
+    for (world, rules, (handle, wanted, children), mut stand_ins) in &mut worlds {
+        // Levels are chosen later in the frame in which their file arrives.
+        let is_coming = has_file_changed || is_loading(&files.server, handle.handle.id().untyped());
+        areas.held_back |= is_coming && stand_ins.0.is_empty();
+        let Some(project) = files.projects.get(&handle.handle) else { continue };
+        let is_stale = has_file_changed || rules.is_changed() || handle.is_changed();
+        let (StandIns(all), mut has_changed, mut fault) = (&mut *stand_ins, is_stale, None);
+        all.retain(|iid, stand_in| {
+            let stays =
+                wanted.iids.contains(&LevelIid::new(iid)) && files.level(project, iid).is_some();
+            if !stays {
+                commands.entity(stand_in.entity).try_despawn();
+            }
+            has_changed |= !stays;
+            stays
+        });
+        let mut fresh = Vec::new();
+        for (level, iid, &transform) in levels.iter_many(children.into_iter().flatten()) {
+            if !wanted.iids.contains(iid) || files.level(project, iid.get()).is_none() {
+                continue;
+            }
+            let stand_in = all.entry(iid.get().clone()).or_insert_with(|| {
+                let entity =
+                    commands.spawn((Name::new("NavLdtk level"), transform, ChildOf(world))).id();
+                StandIn { entity, level: Entity::PLACEHOLDER, transform, cells: None }
+            });
+            if std::mem::replace(&mut stand_in.transform, transform) != transform {
+                commands.entity(stand_in.entity).try_insert(transform);
+                has_changed = true;
+            }
+            fresh.extend((std::mem::replace(&mut stand_in.level, level) != level).then_some(level));
+        }
+        for (iid, stand_in) in all.iter_mut().filter(|it| is_stale || fresh.contains(&it.1.level)) {
+            has_changed = true;
+            match files.level(project, iid).map(|level| rules.import(&level)) {
+                Some(Ok((cells, shapes))) => stand_in.fill(cells, shapes, &mut commands),
+                Some(Err(cause)) => fault = Some(format!("level {iid}: {cause}")),
+                None => {}
+            }
+        }
+        if has_changed {
+            report(&mut commands, world, fault.or_else(|| rules.unknown_names(project)));
+            commands
+                .entity(world)
+                .try_insert(ImportedShapes::of_map(grid_over(all.values()).into_iter().collect()));
+        }
+    }
+}
+
+impl StandIn {
+    fn fill(
+        &mut self,
+        cells: Option<ImportedTiles>,
+        shapes: Vec<Obstacle>,
+        commands: &mut Commands,
+    ) {
+        commands.entity(self.entity).try_insert(ImportedShapes::of_map(shapes));
+        if let Some(cells) = &cells {
+            commands.entity(self.entity).try_insert(cells.clone());
+            // A grid without walls lets a game ask for tiles by the level's own entity.
+            let free = Obstacle::from(cells.grid.clone()).transformed(cells.transform);
+            commands.entity(self.level).try_insert(ImportedShapes::of_map(vec![free]));
+        }
+        self.cells = cells;
+    }
+}
+
+/// A grid without walls round all levels, by which a game can ask for tiles across them.
+fn grid_over<'a>(levels: impl Iterator<Item = &'a StandIn>) -> Option<Obstacle> {
+    let placed = levels.filter_map(|level| {
+        let cells = level.cells.as_ref()?;
+        let transform =
+            Affine2::from_translation(level.transform.translation.xy()) * cells.transform;
+        Some((
+            Obstacle::from(cells.grid.clone()).transformed(transform).bounds()?,
+            transform.x_axis.x,
+        ))
+    });
+    let (bounds, cell): (Bounds, f32) = placed.reduce(|a, b| (a.0.union(b.0), a.1.min(b.1)))?;
+    let size = (bounds.size() / cell).round().as_uvec2();
+    let transform = Affine2::from_scale_angle_translation(Vec2::splat(cell), 0.0, bounds.min());
+    Some(Obstacle::from(TileGrid::new(size.x, size.y).ok()?).transformed(transform))
+}

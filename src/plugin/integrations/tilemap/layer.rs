@@ -1,0 +1,166 @@
+//! Keeps a tilemap's grid in step with its tiles.
+//!
+//! It goes by the tiles' entities, as the renderer does, and not by the `TileStorage`, which a game may leave stale.
+
+use bevy::{
+    ecs::{
+        component::ComponentId,
+        entity::{EntityHashMap, EntityHashSet},
+        entity_disabling::Disabled,
+        schedule::InternedScheduleLabel,
+        world::DeferredWorld,
+    },
+    platform::collections::HashMap,
+    prelude::*,
+};
+use bevy_ecs_tilemap::{
+    map::TilemapId,
+    tiles::{TilePos, TileTextureIndex},
+};
+use smallvec::SmallVec;
+
+use super::{NavTilemap, rules::RuleIndex, tile::LayerGrid};
+use crate::plugin::{components::ImportedTiles, schedule::SyncStep, sync::ImportedShapes};
+
+/// The tiles on one place, with the rule that each matches. A tile that is being replaced shares its place.
+type Stack = SmallVec<[(Entity, Option<RuleIndex>); 1]>;
+
+#[derive(Component)]
+#[component(clone_behavior = Ignore)]
+pub struct TileLayer {
+    rules: NavTilemap,
+    grid: LayerGrid,
+    /// Only the tiles that make a difference.
+    stacks: HashMap<UVec2, Stack>,
+    places: EntityHashMap<UVec2>,
+    /// Whether its tiles are yet to be found.
+    is_new: bool,
+}
+
+impl TileLayer {
+    pub fn new(rules: NavTilemap, tiles: &ImportedTiles) -> Self {
+        let mut grid = LayerGrid::new(tiles, rules.priority);
+        if let (Some(empty), size) = (&rules.empty, grid.size()) {
+            let places = (0..size.y).flat_map(|y| (0..size.x).map(move |x| uvec2(x, y)));
+            places.for_each(|place| grid.set(place, Some(empty)));
+        }
+        Self { rules, grid, stacks: default(), places: default(), is_new: true }
+    }
+
+    /// Returns whether the tile made a difference.
+    fn remove(&mut self, tile: Entity) -> bool {
+        let Some(place) = self.places.remove(&tile) else { return false };
+        self.stacks.entry(place).or_default().retain(|it| it.0 != tile);
+        self.settle(place);
+        true
+    }
+
+    fn add(&mut self, tile: Entity, place: UVec2, rule: Option<RuleIndex>) -> bool {
+        let makes_a_difference = rule.is_some() || self.rules.empty.is_some();
+        if makes_a_difference {
+            self.places.insert(tile, place);
+            self.stacks.entry(place).or_default().push((tile, rule));
+            self.settle(place);
+        }
+        makes_a_difference
+    }
+
+    fn settle(&mut self, place: UVec2) {
+        let stack = &self.stacks[&place];
+        if stack.is_empty() {
+            self.stacks.remove(&place);
+            return self.grid.set(place, self.rules.empty.as_ref());
+        }
+        let kinds = stack.iter().filter_map(|it| Some(self.rules.kind(it.1?)));
+        self.grid.set(place, kinds.max_by_key(|kind| kind.rank()));
+    }
+}
+
+#[derive(Resource, Default)]
+struct Watch {
+    /// The tiles that were despawned, or lost or gained a component, since the last tick, each with its tilemap then.
+    noted: Vec<(Entity, Entity)>,
+    markers: Vec<ComponentId>,
+}
+
+pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
+    app.init_resource::<Watch>().add_systems(schedule, follow_tiles.in_set(SyncStep::Tilemaps));
+    app.add_observer(|on: On<Discard, (TilePos, TilemapId)>, world: DeferredWorld| {
+        note(on.entity, world)
+    });
+}
+
+fn note(tile: Entity, mut world: DeferredWorld) {
+    if let Some(&TilemapId(map)) = world.get(tile)
+        && world.get::<TileLayer>(map).is_some()
+        && let Some(mut watch) = world.get_resource_mut::<Watch>()
+    {
+        watch.noted.push((tile, map));
+    }
+}
+
+fn watch_marker(world: &mut World, marker: ComponentId) {
+    if !world.resource::<Watch>().markers.contains(&marker) {
+        let on_add = Observer::new(|on: On<Add>, world: DeferredWorld| note(on.entity, world));
+        let on_remove =
+            Observer::new(|on: On<Remove>, world: DeferredWorld| note(on.entity, world));
+        world.spawn(on_add.with_component(marker));
+        world.spawn(on_remove.with_component(marker));
+        world.resource_mut::<Watch>().markers.push(marker);
+    }
+}
+
+type Edited = Or<(Changed<TilePos>, Changed<TilemapId>, Changed<TileTextureIndex>)>;
+type Tile = (Entity, Ref<'static, TilemapId>);
+
+/// It has the world to itself because a rule may ask about any component.
+fn follow_tiles(
+    world: &mut World,
+    layers: &mut QueryState<(Entity, &TileLayer), Allow<Disabled>>,
+    all_tiles: &mut QueryState<Tile, Allow<Disabled>>,
+    edited: &mut QueryState<Tile, (Edited, Allow<Disabled>)>,
+) {
+    let mut pending = std::mem::take(&mut world.resource_mut::<Watch>().noted);
+    let maps: Vec<Entity> = layers.iter(world).map(|it| it.0).collect();
+    if maps.is_empty() {
+        return;
+    }
+    let new = layers.iter(world).filter(|it| it.1.is_new);
+    let (mut changed, markers): (EntityHashSet, Vec<Vec<_>>) =
+        new.map(|(map, layer)| (map, layer.rules.markers().collect())).unzip();
+    for register in markers.into_iter().flatten() {
+        let marker = register(world);
+        watch_marker(world, marker);
+    }
+    if !changed.is_empty() {
+        let own = all_tiles.iter(world).filter(|it| changed.contains(&it.1.0));
+        pending.extend(own.map(|(tile, map)| (tile, map.0)));
+    }
+    for (tile, map) in edited.iter(world) {
+        // A tile that was handed to another tilemap may have left any of them.
+        let is_handed = map.is_changed() && !map.is_added();
+        if !is_handed && changed.contains(&map.0) {
+            continue;
+        }
+        let asked = if is_handed { &maps[..] } else { std::slice::from_ref(&map.0) };
+        pending.extend(asked.iter().map(|&map| (tile, map)));
+    }
+
+    for (tile, map) in pending {
+        let Some(layer) = world.get::<TileLayer>(map) else { continue };
+        let own = world.get_entity(tile).ok().filter(|it| it.get() == Some(&TilemapId(map)));
+        let now =
+            own.and_then(|it| Some((UVec2::from(it.get::<TilePos>()?), layer.rules.rule_for(it))));
+        let Some(mut layer) = world.get_mut::<TileLayer>(map) else { continue };
+        if layer.remove(tile) | now.is_some_and(|(place, rule)| layer.add(tile, place, rule)) {
+            changed.insert(map);
+        }
+    }
+    for map in changed {
+        let mut map = world.entity_mut(map);
+        let Some(mut layer) = map.get_mut::<TileLayer>() else { continue };
+        layer.is_new = false;
+        let shapes = ImportedShapes::of_map(layer.grid.obstacles());
+        map.insert(shapes);
+    }
+}

@@ -1,0 +1,66 @@
+//! What a rule makes of a tile, and a grid that holds the outcome.
+
+use bevy::{math::Affine2, prelude::*};
+
+use crate::{Ground, Obstacle, TileGrid, plugin::components::ImportedTiles};
+
+/// What a tile or an object of a map is to agents. A cost or a [`Ground`] converts into it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum NavTile {
+    /// It blocks.
+    Wall,
+    /// It can be crossed at this cost. Plain ground also covers the costs of layers below, as a bridge does.
+    Ground(Ground),
+}
+
+impl<T: Into<Ground>> From<T> for NavTile {
+    fn from(ground: T) -> Self {
+        Self::Ground(ground.into())
+    }
+}
+
+impl NavTile {
+    /// Orders tiles from the cheapest to walls.
+    pub(in crate::plugin) fn rank(&self) -> (bool, u32, Option<&str>) {
+        match self {
+            Self::Wall => (true, 0, None),
+            Self::Ground(ground) => (false, ground.cost().to_bits(), ground.name()),
+        }
+    }
+}
+
+/// The walls and the ground of one layer.
+pub struct LayerGrid {
+    grid: TileGrid,
+    /// A grid cannot tell plain ground from none, so these blocked tiles are those that are plain on purpose.
+    plain: TileGrid,
+    transform: Affine2,
+    priority: i32,
+}
+
+impl LayerGrid {
+    pub fn new(ImportedTiles { grid, transform }: &ImportedTiles, priority: i32) -> Self {
+        Self { grid: grid.clone(), plain: grid.clone(), transform: *transform, priority }
+    }
+
+    pub fn size(&self) -> UVec2 {
+        self.grid.size()
+    }
+
+    pub fn set(&mut self, tile: UVec2, kind: Option<&NavTile>) {
+        let ground = if let Some(NavTile::Ground(ground)) = kind { Some(ground) } else { None };
+        self.grid.set_blocked(tile, kind == Some(&NavTile::Wall));
+        self.grid.set_ground(tile, ground.cloned().unwrap_or(Ground::PLAIN));
+        // Without a priority it covers nothing, and would only make the area one with costs.
+        self.plain.set_blocked(tile, self.priority > 0 && ground == Some(&Ground::PLAIN));
+    }
+
+    pub fn obstacles(&self) -> Vec<Obstacle> {
+        let has_plain = self.plain.blocked_chunks().next().is_some();
+        let plain =
+            has_plain.then(|| Obstacle::from(self.plain.clone()).with_ground(Ground::PLAIN));
+        let all = [Obstacle::from(self.grid.clone())].into_iter().chain(plain);
+        all.map(|it| it.transformed(self.transform).with_priority(self.priority)).collect()
+    }
+}

@@ -1,0 +1,5 @@
+//! Grids of every shape, and moves from tile to tile, against Dijkstra on the tiles.
+
+mod by_hand;
+mod random;
+mod search;
