@@ -1,4 +1,4 @@
-//! Colliders of bevy_rapier2d as obstacles: scaled, compound, and one that physics turns. Rapier draws their
+//! Colliders of bevy_rapier2d as obstacles: scaled, compound, and one that turns. Rapier draws their
 //! outlines, and the inspector what agents keep clear of. F12 hides the inspector.
 
 use bevy::prelude::*;
@@ -11,6 +11,7 @@ fn main() {
         .add_plugins(RapierPhysicsPlugin::<NoUserData>::pixels_per_meter(100.0))
         .add_plugins(RapierDebugRenderPlugin::default())
         .add_systems(Startup, setup)
+        .add_systems(Update, turn_paddle)
         .add_observer(turn_back)
         .run();
 }
@@ -36,8 +37,7 @@ fn setup(mut commands: Commands) {
     ] {
         commands.spawn((collider, NavCollider, transform));
     }
-    let paddle = (RigidBody::KinematicVelocityBased, Velocity::angular(0.2), Sleeping::disabled());
-    commands.spawn((Collider::cuboid(130.0, 12.0), NavCollider, paddle));
+    commands.spawn((Collider::cuboid(130.0, 12.0), NavCollider, RigidBody::KinematicPositionBased));
 
     for y in [-200.0, 0.0, 200.0] {
         commands.spawn((
@@ -47,6 +47,10 @@ fn setup(mut commands: Commands) {
             Transform::from_xyz(-410.0, y, 1.0),
         ));
     }
+}
+
+fn turn_paddle(time: Res<Time>, mut paddle: Single<&mut Transform, With<RigidBody>>) {
+    paddle.rotate_z(0.2 * time.delta_secs());
 }
 
 fn turn_back(arrived: On<NavArrived>, places: Query<&Transform>, mut commands: Commands) -> Result {

@@ -156,7 +156,8 @@ impl Domain {
         let bounds =
             Bounds::around(outline.outer().iter().copied()).ok_or(BuildError::BadBounds)?;
         let grid = Obstacle::from(grid).transformed(transform);
-        Ok(Self::builder(bounds).metric(metric).outline(outline).obstacle(grid))
+        let builder = Self::builder(bounds).metric(metric).obstacle(grid);
+        Ok(if bounds.is_filled_by(&outline) { builder } else { builder.outline(outline) })
     }
 
     /// The bounds, before any clearance.

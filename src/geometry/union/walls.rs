@@ -31,6 +31,7 @@ use crate::{
             tiles::Tiles,
         },
         threads::Threads,
+        tile_space::TileSpace,
     },
     limits::MAX_VERTICES,
 };
@@ -106,23 +107,40 @@ impl Walls {
         let ObstacleShape::Tiles(grid) = obstacle.shape() else { return false };
         let transform = obstacle.exact_transform();
         let place = |corner: DVec2| lattice.to_steps(transform.transform_point2(corner));
-        let tile = (lattice.max - lattice.min).as_dvec2() / grid.size().as_dvec2();
         let inset = brush.inset().max(NUDGE);
+        let Extent { min, max } = match lattice.tiles {
+            None => Extent { min: lattice.min, max: lattice.max },
+            // The lattice of tile moves reaches beyond the bounds.
+            Some(tiles) => {
+                let [min, max] = [tiles.bounds.min(), tiles.bounds.max()];
+                Extent::of([min, max].map(|corner| snap(lattice.to_steps(corner.into()))))
+            }
+        };
+        let tile = (max - min).as_dvec2() / grid.size().as_dvec2();
         let matches = |corner: DVec2, bound: IVec2| {
             place(corner).abs_diff_eq(bound.as_dvec2(), 0.25 * f64::from(NUDGE))
         };
+        // With tile moves its tiles must be the very ones that agents step on, which are not rounded.
+        let are_its_own = |tiles: TileSpace| {
+            let (axes, center) = (tiles.to_world.matrix2, min.as_dvec2() + tile / 2.0);
+            !tiles.is_hex()
+                && (axes.x_axis.y, axes.y_axis.x) == (0.0, 0.0)
+                && tile == DVec2::splat(lattice.steps(1.0))
+                && lattice.tile_center(center) == Some(center)
+        };
         // The grid must be upright, fill the bounds, and have tiles at least as wide as the agent.
         let fits = !matches!(brush, Brush::Round { .. })
-            && (grid.shape(), lattice.tiles) == (TileShape::Rectangle, None)
+            && grid.shape() == TileShape::Rectangle
+            && lattice.tiles.is_none_or(are_its_own)
             && transform.matrix2.x_axis.y == 0.0
             && transform.matrix2.y_axis.x == 0.0
-            && matches(DVec2::ZERO, lattice.min)
-            && matches(grid.size().as_dvec2(), lattice.max)
+            && matches(DVec2::ZERO, min)
+            && matches(grid.size().as_dvec2(), max)
             && f64::from(2 * inset + NUDGE) < tile.min_element();
         if !fits {
             return false;
         }
-        let (room, size) = (self.room, grid.size().as_ivec2());
+        let (room, size) = (Extent { min, max }.grown(-brush.inset()), grid.size().as_ivec2());
         for ring in grid.outlines(Tiles::Free) {
             let following = ring.iter().cycle().skip(1);
             self.add(ring_edges(&ring).zip(following).map(|((before, corner), &after)| {

@@ -99,10 +99,9 @@ fn fitted_area(
         Some(ring)
     }));
     let bounds = Bounds::around(outline.outer().iter().copied()).ok_or(BuildError::BadTileSize)?;
-    let is_the_bounds = outline.rings().flatten().all(|corner| bounds.corners().contains(corner));
     Ok(NavArea {
         bounds: Some(bounds),
-        outline: (!is_the_bounds).then_some(outline),
+        outline: (!bounds.is_filled_by(&outline)).then_some(outline),
         metric,
         ..area.clone()
     })

@@ -117,6 +117,28 @@ fn it_follows_the_file_the_rules_and_what_the_game_despawns() {
 }
 
 #[test]
+fn the_rules_of_a_world_hold_for_all_its_maps() {
+    let files = Files::of_examples();
+    let map = |x| {
+        format!(r#"{{"fileName": "{VILLAGE}", "x": {x}, "y": 0, "width": 704, "height": 416}}"#)
+    };
+    files
+        .write("two.world", &format!(r#"{{"type": "world", "maps": [{}, {}]}}"#, map(0), map(704)));
+    let mut game = files.game(TiledPlugin::default());
+    let handle = game.world().resource::<AssetServer>().load("two.world");
+    game.spawn((
+        TiledWorld(handle),
+        TilemapAnchor::TopLeft,
+        village_rules(),
+        NavTileArea::new(TileMoves::Four),
+    ));
+    game.settle();
+    assert_eq!([1.5, 23.5].map(|x| cost(&game, place(x, 1.5))), [None; 2]);
+    let goal = game.goal(place(23.5, 0.5));
+    assert_eq!(game.distance(goal, place(20.5, 0.5)), Ok(3.0));
+}
+
+#[test]
 fn a_name_that_matches_nothing_is_reported_with_those_there_are() {
     let rules = NavTiled::default().with_layer("walls", NavTile::Wall).with_class("lava", 9.0);
     let (mut game, map) = village(&Files::of_examples(), rules.with_layer("Rocks", NavTile::Wall));
