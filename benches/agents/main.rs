@@ -3,7 +3,12 @@
 //! `cargo bench --bench agents` runs on one thread. Add `--features bevy/multi_threaded` for the
 //! rows that need threads: builds in the background, and what a second core gains.
 //! `-- edits [FILE.map...]` runs only the rows for edits, on those grids as well.
+//! `-- cores [RUNS]` runs only the rows that compare one core with two, as ranges over several runs.
+//!
+//! With `multi_threaded` the main thread works beside the compute pool. So the first rows, whose pool
+//! has one thread, use two cores where the bare system uses one.
 
+mod cores;
 mod edits;
 
 use std::{
@@ -30,6 +35,9 @@ const SPACING: f32 = 10.0;
 const THREADS: &str = "L1_PATH_BENCH_THREADS";
 
 fn main() {
+    if cores::run_as_child() {
+        return;
+    }
     let threads = env::var(THREADS).ok().and_then(|count| count.parse().ok());
     let pool = || TaskPoolBuilder::new().num_threads(threads.unwrap_or(1)).build();
     ComputeTaskPool::get_or_init(pool);
@@ -38,12 +46,15 @@ fn main() {
             .thread_num()
             > 1;
     if threads.is_some() {
-        let mut crowd = crowd(32);
+        let mut crowd = crowd(32, AGENTS);
         return println!("{}", median((0..FRAMES).map(|_| frame(&mut crowd.0))));
     }
 
     if env::args().any(|word| word == "edits") {
         return edits::all();
+    }
+    if env::args().any(|word| word == "cores") {
+        return cores::all(has_threads);
     }
     walking();
     for side in [32, 100] {
@@ -53,6 +64,7 @@ fn main() {
     if has_threads {
         second_core();
     }
+    cores::all(has_threads);
     edits::all();
 }
 
@@ -112,14 +124,14 @@ fn field(side: u16, rebuilds: RebuildMode) -> (App, Entity, Vec<Entity>) {
 }
 
 /// The field with agents all over it, under way on an expanded map.
-fn crowd(side: u16) -> (App, Entity) {
+fn crowd(side: u16, agents: usize) -> (App, Entity) {
     let (mut app, goal, _) = field(side, RebuildMode::BLOCKING);
     let mut rng = fastrand::Rng::with_seed(2);
     let places = std::iter::repeat_with(|| vec2(rng.f32(), rng.f32()) * f32::from(side) * SPACING);
     // None is near enough to arrive and stand still while frames are timed.
     let is_far =
         |&place: &Vec2| pathfinder(&app).distance(goal, place).is_ok_and(|d| d > 8.0 * SPACING);
-    let places: Vec<Vec2> = places.filter(is_far).take(AGENTS).collect();
+    let places: Vec<Vec2> = places.filter(is_far).take(agents).collect();
     let agent = |place| (NavAgent::new(SPACING), NavTarget::Goal(goal), at(place));
     app.world_mut().spawn_batch(places.into_iter().map(agent));
     (0..20).for_each(|_| app.update());
@@ -127,7 +139,7 @@ fn crowd(side: u16) -> (App, Entity) {
 }
 
 /// A system that only adds a velocity to each transform.
-fn bare() -> App {
+fn bare(agents: usize) -> App {
     #[derive(Component)]
     struct Velocity(Vec3);
 
@@ -141,13 +153,13 @@ fn bare() -> App {
             });
         },
     );
-    app.world_mut().spawn_batch((0..AGENTS).map(|_| (Transform::default(), Velocity(Vec3::ONE))));
+    app.world_mut().spawn_batch((0..agents).map(|_| (Transform::default(), Velocity(Vec3::ONE))));
     app
 }
 
 /// The medians of both, timed in alternating runs so that they meet the same load.
-fn against_bare(mut timed: impl FnMut() -> f64) -> (f64, f64) {
-    let (mut bare, mut ours, mut theirs) = (bare(), Vec::new(), Vec::new());
+fn against_bare(agents: usize, mut timed: impl FnMut() -> f64) -> (f64, f64) {
+    let (mut bare, mut ours, mut theirs) = (bare(agents), Vec::new(), Vec::new());
     for _ in 0..FRAMES / 20 {
         ours.extend((0..20).map(|_| timed()));
         theirs.extend((0..20).map(|_| frame(&mut bare)));
@@ -156,8 +168,8 @@ fn against_bare(mut timed: impl FnMut() -> f64) -> (f64, f64) {
 }
 
 fn walking() {
-    let (mut app, _) = crowd(32);
-    let (ours, bare) = against_bare(|| frame(&mut app));
+    let (mut app, _) = crowd(32, AGENTS);
+    let (ours, bare) = against_bare(AGENTS, || frame(&mut app));
     let mut statuses = app.world_mut().query::<&NavStatus>();
     assert!(statuses.iter(app.world()).all(|&status| status == NavStatus::Moving));
     println!(
@@ -166,18 +178,29 @@ fn walking() {
     );
 }
 
-/// Each frame builds the goal's map and waits for it, which a game would leave to the background.
+/// Milliseconds for a frame without its goal's map, and for that map. The frame builds the map and
+/// waits for it, which a game would leave to the background.
+fn frame_and_map(app: &mut App, goal: Entity) -> (f64, f64) {
+    let whole = frame(app);
+    let state = pathfinder(app).goal(goal).unwrap();
+    let build = state.build_time().unwrap() + state.expansion_time().unwrap_or_default();
+    (whole - build.as_secs_f64() * 1e3, build.as_secs_f64() * 1e3)
+}
+
+/// Moves the goal one frame further on its way to and fro.
+fn sway(app: &mut App, goal: Entity, step: &mut f32) {
+    *step += 0.05;
+    app.world_mut().get_mut::<Transform>(goal).unwrap().translation.x += 0.1 * step.cos();
+}
+
 fn moving_goal(side: u16) {
-    let (mut app, goal) = crowd(side);
-    let (mut step, mut builds) = (0.0f32, Vec::new());
-    let (ours, bare) = against_bare(|| {
-        step += 0.05;
-        app.world_mut().get_mut::<Transform>(goal).unwrap().translation.x += 0.1 * step.cos();
-        let whole = frame(&mut app);
-        let state = pathfinder(&app).goal(goal).unwrap();
-        let build = state.build_time().unwrap() + state.expansion_time().unwrap_or_default();
-        builds.push(build.as_secs_f64() * 1e3);
-        whole - build.as_secs_f64() * 1e3
+    let (mut app, goal) = crowd(side, AGENTS);
+    let (mut step, mut builds) = (0.0, Vec::new());
+    let (ours, bare) = against_bare(AGENTS, || {
+        sway(&mut app, goal, &mut step);
+        let (rest, build) = frame_and_map(&mut app, goal);
+        builds.push(build);
+        rest
     });
     println!(
         "their goal moving every frame among {} obstacles: {ours:.3} ms a frame, {:.1} times a bare system, and {:.3} ms for its map",
