@@ -101,6 +101,13 @@ fn first_waypoint(map: &ShortestPathMap, place: &Place) -> Result<(Waypoint, boo
 }
 
 impl ShortestPathMap {
+    /// A place's distance, and the index of its nearest site, for the price of one query.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn distance_and_site(&self, place: &Place) -> Result<(f64, usize), NavError> {
+        let choice = self.choose(place)?;
+        Ok((self.in_units(choice.length, choice.site), choice.site as usize))
+    }
+
     /// The first corner on a walker's route, with no test for a detour. `None` if that is the site.
     #[cfg(feature = "plugin")]
     pub(crate) fn first_corner(&self, point: Vec2) -> Result<Option<Vec2>, NavError> {

@@ -15,6 +15,7 @@ mod goals;
 mod integration;
 mod levels;
 mod links;
+mod moving_goals;
 mod obstacles;
 mod queries;
 #[cfg(feature = "_scene_tests")]

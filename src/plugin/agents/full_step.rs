@@ -303,6 +303,12 @@ impl<'w> StepperItem<'w, '_> {
                         shared.reports.add(entity, at, news)
                     });
                     ask_for_work(entity, &agent, shared);
+                    if let NextTick::Walk { is_routine } = &mut agent.leg.next_tick {
+                        *is_routine = agent.leg.follows_map
+                            && status == NavStatus::Moving
+                            && agent.plan.ending.entrance.is_none()
+                            && told.arrival.is_none();
+                    }
                     status
                 }
             }

@@ -5,7 +5,7 @@
 //! ```text
 //!  bind            which destination is its target?
 //!   |
-//!   +- fast step   nothing has changed: go on along the straight leg. Done.
+//!   +- fast step   nothing has changed, or a moved site leaves its corner right: walk on. Done.
 //!   +- long step   a body of a large crowd, between two decisions: go on too. Done.
 //!   |
 //!  full step
@@ -50,6 +50,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<avoidance::Crowd>()
         .init_resource::<crossing::Entries>()
         .init_resource::<movement::Carriers>()
+        .init_resource::<movement::KnownCorners>()
         .init_resource::<movement::NeedFullStep>()
         .init_resource::<planning::Searches>()
         .init_resource::<reports::Reports>()

@@ -10,6 +10,7 @@ use bevy::prelude::*;
 use super::{BuiltArea, Entrance, Outline};
 use crate::{
     NavError, NavPath, ShortestPathMap, Subdivision,
+    geometry::locate::{Lookup, space::Place},
     plugin::sync::{Request, WantedSite},
 };
 
@@ -26,15 +27,11 @@ pub struct GoalMap {
     /// See [`Self::is_short_lived`]. All floors share it, and so does the map to the sides.
     short_lived: Arc<AtomicBool>,
     subdivision: OnceLock<Result<Subdivision, NavError>>,
-    /// A hash table of corners and the waypoints after them, filled as a crowd turns them.
-    memo: OnceLock<Box<[OnceLock<[Vec2; 2]>]>>,
 }
 
-/// The most corners that a memo holds, which keeps it near the size of a core's cache.
-const MAX_MEMO: usize = 1 << 16;
-
-/// How many places a corner may take in a memo. One that finds them all taken is not remembered.
-const MEMO_PROBES: usize = 4;
+/// A site this many times as far beyond a corner as the agent is before it lies in much the same direction
+/// from both. An agent that came to see such a site would gain little by heading straight for it.
+const LEGS_TO_A_FAR_SITE: f32 = 2.0;
 
 #[derive(Clone, Debug)]
 pub struct MappedSite {
@@ -60,7 +57,6 @@ impl GoalMap {
         Self {
             is_plain: sites.iter().all(|site| site.shortfall.is_none() && site.entrance.is_none()),
             subdivision: OnceLock::new(),
-            memo: OnceLock::new(),
             built,
             request,
             map,
@@ -117,25 +113,43 @@ impl GoalMap {
         }
     }
 
-    /// The same as `walking_waypoint`, for a corner that many ask about.
-    pub fn waypoint_after(&self, corner: Vec2) -> Option<Vec2> {
-        let memo = self.memo.get_or_init(|| {
-            let size = (2 * self.built.domain.stats().vertices).next_power_of_two();
-            vec![OnceLock::new(); size.min(MAX_MEMO)].into()
-        });
-        let first = usize::from(scatter(corner));
-        let mut places = (0..MEMO_PROBES).map(|probe| &memo[(first + probe) & (memo.len() - 1)]);
-        let place = places.find(|place| place.get().is_none_or(|&[known, _]| known == corner));
-        if let Some(&[known, next]) = place.and_then(OnceLock::get)
-            && known == corner
-        {
-            return Some(next);
-        }
-        let next = self.walking_waypoint(corner).ok()?;
-        if let Some(place) = place {
-            place.get_or_init(|| [corner, next]);
-        }
-        Some(next)
+    /// Whether an agent that walks from a point to a corner in sight may keep that corner. While one map
+    /// follows hard on another it does so if the corner still lies on a shortest way, unless the site
+    /// is near and the map leads straight there. It looked for a detour when it chose the corner.
+    ///
+    /// `place` gives the corner's [`Self::place`], which the caller may know already.
+    pub(crate) fn keeps(
+        &self,
+        from: Vec2,
+        corner: Vec2,
+        place: impl FnOnce() -> Option<Place>,
+    ) -> bool {
+        let built = &*self.built;
+        let keeps = |place| {
+            let map = self.map()?;
+            let (beyond, site) = map.distance_and_site(&place)?;
+            let (site, through) = (map.sites()[site], built.leg_cost(from, corner) + beyond);
+            // No way beats the straight line to a lone site. Under L1 most are as short, which saves a query.
+            let is_straight = map.sites().len() == 1
+                && !built.domain.has_costs()
+                && built
+                    .ties(through, built.length(from, site.position()) + f64::from(site.cost()));
+            let is_far =
+                corner.distance(site.position()) >= LEGS_TO_A_FAR_SITE * from.distance(corner);
+            Ok::<_, NavError>(
+                (is_straight || built.ties(through, map.distance(from)?.into()))
+                    && (is_far || map.first_corner(from)?.is_some()),
+            )
+        };
+        self.is_short_lived()
+            && built.outside(from).is_none()
+            && place().is_some_and(|place| keeps(place) == Ok(true))
+    }
+
+    /// Where a free point within the bounds lies among the triangles, for any map of the same build.
+    pub(crate) fn place(&self, point: Vec2) -> Option<Place> {
+        let place = || self.built.domain.space().place_walker(point, Lookup::Bounded).ok();
+        self.built.outside(point).is_none().then(place)?
     }
 
     pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
@@ -146,11 +160,15 @@ impl GoalMap {
     }
 
     pub fn nearest_site(&self, point: Vec2) -> Result<&MappedSite, NavError> {
+        Ok(&self.sites[self.nearest_site_index(point)?])
+    }
+
+    pub fn nearest_site_index(&self, point: Vec2) -> Result<usize, NavError> {
         let site = match self.built.outside(point) {
             None => self.map()?.nearest_site(point)?,
             Some(_) => self.path(point)?.site().ok_or(NavError::Unreachable)?,
         };
-        Ok(&self.sites[site.index()])
+        Ok(site.index())
     }
 }
 

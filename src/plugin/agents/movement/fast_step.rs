@@ -1,33 +1,43 @@
 //! An ordinary tick: plain agents move along their legs, and turn the corners of a shared map.
 //!
-//! It works on whole columns, which is several times as fast as a query's items. It decides
-//! nothing: an agent for which anything has changed is left as it is, for the full step.
+//! It works on whole columns, which is several times as fast as a query's items. One short loop moves
+//! nearly all agents two at a time, and those that it stops at are taken singly. Neither makes a plan:
+//! an agent whose way must change is left as it is, for the full step.
 
 use bevy::{
     ecs::{
         change_detection::{ContiguousMut, Tick as ChangeTick},
         entity::EntityIndexSet,
     },
+    math::dvec2,
     prelude::*,
 };
 
-use crate::Floor;
+use super::corners::{KnownCorners, NewCorners};
 use crate::plugin::{
     agents::state::{Leg, NextTick},
-    build::{Areas, ChangeTicks, Destination, Destinations, Slot, in_parallel},
-    components::{NavAgent, NavAvoidance, NavVelocity},
+    build::{Areas, Destination, Destinations, in_parallel},
+    components::{NavAgent, NavAvoidance, NavPlane, NavVelocity},
     sync::Tick,
 };
 
 /// Agents for each task: enough that starting it costs next to nothing.
-const BATCH: usize = 16_384;
-
-/// From this many agents on, so many turn each corner that the map should remember what follows.
-const AGENTS_FOR_A_MEMO: usize = 256;
+const BATCH: usize = 8192;
 
 /// The plain agents that need more than their legs on this tick.
 #[derive(Resource, Default)]
 pub struct NeedFullStep(pub EntityIndexSet);
+
+/// What all agents of a tick read.
+struct Shared<'a> {
+    areas: &'a Areas,
+    destinations: &'a Destinations,
+    corners: &'a KnownCorners,
+    now: Tick,
+    seconds: f64,
+    this_run: ChangeTick,
+    has_pending_walls: bool,
+}
 
 /// A stretch of one table.
 struct Batch<'a> {
@@ -35,7 +45,6 @@ struct Batch<'a> {
     legs: &'a mut [Leg],
     transforms: (&'a mut [Transform], &'a mut [ChangeTick]),
     velocities: (&'a mut [NavVelocity], &'a mut [ChangeTick]),
-    this_run: ChangeTick,
 }
 
 type Plain = (With<NavAgent>, Without<NavAvoidance>);
@@ -43,17 +52,28 @@ type Plain = (With<NavAgent>, Without<NavAvoidance>);
 pub fn fast_step(
     (now, time): (Res<Tick>, Res<Time>),
     (areas, destinations): (Res<Areas>, Res<Destinations>),
+    mut corners: ResMut<KnownCorners>,
     mut left_over: ResMut<NeedFullStep>,
     mut agents: Query<(Entity, &mut Leg, &mut Transform, &mut NavVelocity), Plain>,
 ) {
     left_over.0.clear();
-    let (now, seconds, destinations) = (*now, time.delta_secs_f64(), &*destinations);
+    corners.forget_old_walls(&destinations);
     // A disabling component with sparse storage leaves the query without columns.
     let Ok(tables) = agents.contiguous_iter_mut() else {
         return left_over.0.extend(agents.iter().map(|(entity, ..)| entity));
     };
+    let has_pending_walls = areas.list.iter().any(|area| !area.all_pending_walls().is_empty());
+    let mut learned = Vec::new();
     for (entities, mut legs, transforms, velocities) in tables {
-        let this_run = transforms.this_run_tick();
+        let shared = Shared {
+            areas: &areas,
+            destinations: &destinations,
+            corners: &corners,
+            now: *now,
+            seconds: time.delta_secs_f64(),
+            this_run: transforms.this_run_tick(),
+            has_pending_walls,
+        };
         let (transforms, mut moved) = ContiguousMut::bypass_change_detection_split(transforms);
         let (velocities, mut turned) = ContiguousMut::bypass_change_detection_split(velocities);
         let batches = (entities.chunks(BATCH))
@@ -65,72 +85,145 @@ pub fn fast_step(
                 legs,
                 transforms,
                 velocities,
-                this_run,
             });
-        let left = in_parallel(batches, |batch| batch.advance(&areas, destinations, now, seconds));
-        left_over.0.extend(left.into_iter().flatten());
+        for (left, new) in in_parallel(batches, |batch| batch.advance(&shared)) {
+            left_over.0.extend(left);
+            learned.push(new);
+        }
     }
+    corners.add(learned, &destinations);
 }
 
 impl Batch<'_> {
-    /// Gives the agents that it left as they were.
-    fn advance(
-        self,
-        areas: &Areas,
-        destinations: &Destinations,
-        now: Tick,
-        seconds: f64,
-    ) -> Vec<Entity> {
-        let mut left_over = Vec::new();
-        let (mut place, mut ticks, mut pending) =
-            ((Slot::NONE, Floor::GROUND), ChangeTicks::default(), None);
-        let rows = self.legs.iter_mut().zip(self.transforms.0).zip(self.transforms.1);
-        for (row, ((leg, transform), changed)) in rows.enumerate() {
-            if (leg.slot, leg.floor) != place {
-                place = (leg.slot, leg.floor);
-                let destination = destinations.get(leg.slot);
-                ticks = destination.map(|entry| entry.ticks).unwrap_or_default();
-                pending = destination
-                    .and_then(|entry| areas.get(entry.key.area)?.pending_walls(leg.floor));
+    /// Gives the agents that it left as they were, and the corners that it had to ask a map about.
+    fn advance(mut self, shared: &Shared) -> (Vec<Entity>, NewCorners) {
+        let (mut left_over, mut learned, mut row) = (Vec::new(), NewCorners::default(), 0);
+        while let Some(first) = self.legs.get(row) {
+            if matches!(first.next_tick, NextTick::Walk { .. }) && !shared.has_pending_walls {
+                let walk_in_pairs = match first.plane {
+                    NavPlane::Xy => walk_in_pairs::<true>,
+                    NavPlane::Xz => walk_in_pairs::<false>,
+                };
+                row += walk_in_pairs(
+                    &mut self.legs[row..],
+                    &mut self.transforms.0[row..],
+                    &mut self.transforms.1[row..],
+                    shared.destinations,
+                    shared,
+                );
             }
-            let is_on_course = leg.stands_by_plan(ticks, now)
-                && leg.plane.project(transform.translation) == leg.position();
-            if leg.next_tick != NextTick::Walk || !is_on_course {
-                if leg.next_tick != NextTick::Stand || !is_on_course {
+            for row in row..self.legs.len().min(row + 2) {
+                if self.step(row, shared, &mut learned).is_none() {
                     left_over.push(self.entities[row]);
                 }
-                continue;
             }
-            let stride = f64::from(leg.speed) * seconds;
-            if pending.is_some_and(|walls| walls.are_near(leg.position(), stride as f32)) {
-                left_over.push(self.entities[row]);
-                continue;
-            }
-            let left = leg.left - stride;
-            if left > 0.0 {
-                leg.left = left;
-            } else if turn_corner(leg, destinations.get(place.0), -left).is_some() {
-                self.velocities.0[row] = NavVelocity(leg.heading * leg.speed);
-                self.velocities.1[row] = self.this_run;
-            } else {
-                left_over.push(self.entities[row]);
-                continue;
-            }
-            leg.plane.place(&mut transform.translation, leg.position());
-            *changed = self.this_run;
+            row += 2;
         }
-        left_over
+        (left_over, learned)
+    }
+
+    /// One agent's tick. `None` leaves it for the full step.
+    #[inline]
+    fn step(&mut self, row: usize, shared: &Shared, learned: &mut NewCorners) -> Option<()> {
+        let (leg, translation) = (&mut self.legs[row], &mut self.transforms.0[row].translation);
+        let (at, stride) = (leg.position(), f64::from(leg.speed) * shared.seconds);
+        let destination = shared.destinations.get(leg.slot)?;
+        let is_current = leg.stands_by_plan(destination.ticks, shared.now);
+        if leg.plane.project(*translation) != at {
+            return None;
+        }
+        let NextTick::Walk { is_routine } = leg.next_tick else {
+            return (leg.next_tick == NextTick::Stand && is_current).then_some(());
+        };
+        let pending = || shared.areas.get(destination.key.area)?.pending_walls(leg.floor);
+        if shared.has_pending_walls && pending().is_some_and(|it| it.are_near(at, stride as f32)) {
+            return None;
+        }
+        if !is_current {
+            if !(is_routine && keeps_its_corner(leg, destination, shared.corners, learned)) {
+                return None;
+            }
+            leg.planned = shared.now;
+        }
+        if leg.left > stride {
+            leg.left -= stride;
+        } else {
+            let destination = leg.follows_map.then_some(destination)?;
+            let next = shared.corners.after(leg, destination, learned)?;
+            turn_corner(leg, next, stride - leg.left)?;
+            self.velocities.0[row] = NavVelocity(leg.heading * leg.speed);
+            self.velocities.1[row] = shared.this_run;
+        }
+        leg.plane.place(translation, leg.position());
+        self.transforms.1[row] = shared.this_run;
+        Some(())
     }
 }
 
-/// Starts the map's next leg, `overrun` along it, unless that would reach its end too.
-#[cold]
-fn turn_corner(leg: &mut Leg, destination: Option<&Destination>, overrun: f64) -> Option<()> {
-    let destination = destination.filter(|_| leg.follows_map)?;
-    let next = match destination.agents {
-        AGENTS_FOR_A_MEMO.. => destination.map(leg.floor)?.waypoint_after(leg.end)?,
-        _ => destination.map(leg.floor)?.walking_waypoint(leg.end).ok()?,
+/// Moves agents along their legs, up to the first pair that needs more than that. Returns how many it
+/// moved. It rounds exactly as [`Batch::step`] does, so an agent's place in the table changes nothing.
+///
+/// A large crowd spends most of its time here, bound by instructions rather than by memory. Two
+/// positions fill a vector register, and a function that calls nothing keeps all else in registers.
+#[inline(never)]
+fn walk_in_pairs<const IS_XY: bool>(
+    legs: &mut [Leg],
+    transforms: &mut [Transform],
+    moved: &mut [ChangeTick],
+    destinations: &Destinations,
+    &Shared { now, seconds, this_run, .. }: &Shared,
+) -> usize {
+    let plane = if IS_XY { NavPlane::Xy } else { NavPlane::Xz };
+    let walks_on = |leg: &Leg| {
+        matches!(leg.next_tick, NextTick::Walk { .. })
+            && leg.plane == plane
+            && destinations.get(leg.slot).is_some_and(|it| leg.stands_by_plan(it.ticks, now))
     };
+    let both = |a: Vec2, b: Vec2| vec4(a.x, a.y, b.x, b.y);
+    let pairs = (legs.as_chunks_mut().0.iter_mut())
+        .zip(transforms.as_chunks_mut().0)
+        .zip(moved.as_chunks_mut().0);
+    let mut count = 0;
+    for (([a, b], [at_a, at_b]), moved) in pairs {
+        if !(walks_on(a) && walks_on(b)) {
+            break;
+        }
+        let (ends, headings) = (both(a.end, b.end), both(a.heading, b.heading));
+        let before = dvec2(a.left, b.left);
+        let after = before - vec2(a.speed, b.speed).as_dvec2() * seconds;
+        let [left_before, left_after] = [before, after].map(|left| left.as_vec2().xxyy());
+        let found = both(plane.project(at_a.translation), plane.project(at_b.translation));
+        if !(found.cmpeq(ends - headings * left_before) & left_after.cmpgt(Vec4::ZERO)).all() {
+            break;
+        }
+        let positions = ends - headings * left_after;
+        plane.place(&mut at_a.translation, positions.xy());
+        plane.place(&mut at_b.translation, positions.zw());
+        (a.left, b.left, *moved) = (after.x, after.y, [this_run; 2]);
+        count += 2;
+    }
+    count
+}
+
+/// Whether the full step would find that a moved site leaves the agent's plan as it is.
+fn keeps_its_corner(
+    leg: &Leg,
+    destination: &Destination,
+    corners: &KnownCorners,
+    learned: &mut NewCorners,
+) -> bool {
+    let at = leg.position();
+    // Within a second's walk of a site that the map lags behind, an agent heads for the site itself.
+    let is_chasing = destination.is_outdated()
+        && destination.request.iter().any(|it| it.near(leg.floor, at, leg.speed).next().is_some());
+    let map = destination.map(leg.floor).filter(|map| map.is_plain);
+    leg.planned >= destination.ticks.walls_changed
+        && !is_chasing
+        && map.is_some_and(|map| corners.keeps(leg, map, [at, leg.end], learned))
+}
+
+/// Starts the leg to `next`, `overrun` along it, unless that would reach its end too.
+fn turn_corner(leg: &mut Leg, next: Vec2, overrun: f64) -> Option<()> {
     let offset = next.as_dvec2() - leg.end.as_dvec2();
     let length = offset.length();
     (length > overrun).then(|| {

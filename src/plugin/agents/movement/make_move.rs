@@ -28,7 +28,7 @@ pub fn make_move(
     {
         let (speed, near, leg) = (agent.speed(), agent.arrival_distance(), &mut *agent.leg);
         (leg.end, leg.heading, leg.left) = (stretch.end, stretch.heading, stretch.left);
-        (leg.speed, leg.next_tick) = (speed, NextTick::Walk);
+        (leg.speed, leg.next_tick) = (speed, NextTick::Walk { is_routine: false });
         leg.follows_map = matches!(agent.plan.way, Way::Map(waypoint) if waypoint == leg.end)
             && near == 0.0
             && agent.motion.ground.is_none();

@@ -1,6 +1,7 @@
 //! Following a way, moving the entity, and arriving.
 
 mod arrival;
+mod corners;
 mod facing;
 mod fast_step;
 mod follow;
@@ -10,6 +11,7 @@ mod make_move;
 mod pace;
 
 pub use arrival::arrive;
+pub use corners::KnownCorners;
 pub use facing::turn_to_face;
 pub use fast_step::{NeedFullStep, fast_step};
 pub use follow::{merge_onto_road, wanted_step};

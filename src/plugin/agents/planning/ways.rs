@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::prelude::*;
 
 use crate::{
-    Bounds, NavError, NavPath, PathStyle,
+    NavError, NavPath, PathStyle,
     plugin::{
         agents::state::{Agent, Ending, Plan, Rest, Shift, Way},
         build::{BuiltArea, GoalMap, Outline, segments::walked_length},
@@ -64,7 +64,7 @@ pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
         adopt(agent.plan, agent.built, Found::on_map(map, at)?, style);
         return Ok(());
     }
-    if !may_walk_on(agent, map)? {
+    if !may_walk_on(agent, map) {
         let next = map.walking_waypoint(at)?;
         let keeps = |old| old == next || is_as_good_a_waypoint(map, at, old, next) == Ok(true);
         if !matches!(agent.plan.way, Way::Map(old) if keeps(old)) {
@@ -77,22 +77,13 @@ pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
     Ok(())
 }
 
-/// While one map follows hard on another, an undisturbed agent keeps a corner that still lies on a
-/// shortest way. It looked for a detour when it chose that corner, and looks again when it gets there.
-fn may_walk_on(agent: &Agent, map: &GoalMap) -> Result<bool, NavError> {
-    let (&Way::Map(old), at) = (&agent.plan.way, agent.at()) else { return Ok(false) };
-    let is_undisturbed =
-        agent.motion.shift == Shift::None && agent.plan.made_for == Some(agent.order());
-    if !(map.is_short_lived() && is_undisturbed && map.built.holds(Some(Bounds::new(at, at)))) {
-        return Ok(false);
-    }
-    let is_as_short = || {
-        let through_old = map.built.leg_cost(at, old) + f64::from(map.distance(old)?);
-        Ok::<_, NavError>(map.built.ties(through_old, map.distance(at)?.into()))
-    };
-    Ok(map.map()?.first_corner(at)?.is_some_and(|first| {
-        first == old || is_as_short() == Ok(true) && (!agent.is_way_in_doubt() || agent.sees(old))
-    }))
+/// Whether an undisturbed agent may keep its corner, as the fast step lets a plain one.
+fn may_walk_on(agent: &Agent, map: &GoalMap) -> bool {
+    let Way::Map(old) = agent.plan.way else { return false };
+    agent.motion.shift == Shift::None
+        && agent.plan.made_for == Some(agent.order())
+        && map.keeps(agent.at(), old, || map.place(old))
+        && (!agent.is_way_in_doubt() || agent.sees(old))
 }
 
 /// Takes a path in the given style, unless the agent may stay at rest or its route is as good.

@@ -34,7 +34,11 @@ pub struct Leg {
 /// What the fast step does with an agent for as long as nothing changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NextTick {
-    Walk,
+    Walk {
+        /// Whether it follows a map to an exact site, with nothing to tell the game. If a new map
+        /// keeps its corner, the full step would then change nothing.
+        is_routine: bool,
+    },
     Stand,
     /// A body of a large crowd goes on along its leg for this many more ticks.
     LongStep(u8),
