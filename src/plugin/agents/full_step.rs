@@ -5,10 +5,7 @@
 
 use std::hint::black_box;
 
-use bevy::{
-    ecs::{query::QueryData, system::SystemParam},
-    prelude::*,
-};
+use bevy::{ecs::system::SystemParam, prelude::*};
 
 use super::{
     avoidance::{self, Body, BodyId, Crowd, LARGE_CROWD, Steering},
@@ -16,34 +13,17 @@ use super::{
     movement::{self, Carriers, Frame, LongSteps, NeedFullStep},
     planning::{self, DetourOrder, PathOrder, Searches},
     reports::{self, News, Reports},
-    state::{Agent, Leg, NextTick, State, Step, Told, Way},
+    state::{Agent, NextTick, State, Step, Stepper, StepperItem, Told, Way},
 };
 use crate::plugin::{
     build::{Aim, Area, Areas, Destination, Destinations, in_parallel, scatter},
-    components::{
-        InNavArea, NavAgent, NavAvoidance, NavCrossing, NavFloor, NavStatus, NavVelocity,
-    },
+    components::{InNavArea, NavAgent, NavAvoidance, NavFloor, NavStatus, NavVelocity},
     messages::Rejection,
     sync::{Placements, Tick},
 };
 
 /// Agents for each task. Fewer are done sooner than another thread could wake.
 const BATCH: usize = 256;
-
-#[derive(QueryData)]
-#[query_data(mutable)]
-pub struct Stepper {
-    entity: Entity,
-    settings: &'static NavAgent,
-    avoidance: Option<&'static NavAvoidance>,
-    parent: Option<&'static ChildOf>,
-    crossing: Option<&'static NavCrossing>,
-    leg: &'static mut Leg,
-    state: &'static mut State,
-    transform: &'static mut Transform,
-    status: &'static mut NavStatus,
-    velocity: &'static mut NavVelocity,
-}
 
 /// What every agent reads, or adds to from any thread.
 #[derive(SystemParam)]

@@ -11,10 +11,7 @@
 mod entries;
 mod landing;
 
-use bevy::{
-    ecs::{query::QueryData, system::SystemParam},
-    prelude::*,
-};
+use bevy::{ecs::system::SystemParam, prelude::*};
 
 use entries::Traffic;
 pub use entries::{Entries, Entry, entrance_reached, join_queue};
@@ -23,13 +20,12 @@ use landing::Landings;
 use super::{
     avoidance::Crowd,
     movement::{Carriers, Frame},
-    state::{Leg, NextTick, State},
+    state::{NextTick, Stepper, StepperItem},
 };
 use crate::plugin::{
     build::{Area, Areas, Destinations, Entrance},
     components::{
-        NavAgent, NavAvoidance, NavCrossing, NavFloor, NavLinkMotion, NavMotion, NavStatus,
-        NavVelocity,
+        NavAgent, NavCrossing, NavFloor, NavLinkMotion, NavMotion, NavStatus, NavVelocity,
     },
     messages::{NavLinkEntered, NavLinkLeft, announce},
     sync::Links,
@@ -42,20 +38,6 @@ pub fn status(crossing: &NavCrossing, agent: &NavAgent) -> NavStatus {
         _ if agent.paused => NavStatus::Paused,
         _ => NavStatus::Crossing,
     }
-}
-
-#[derive(QueryData)]
-#[query_data(mutable)]
-pub struct Crosser {
-    entity: Entity,
-    settings: &'static NavAgent,
-    avoidance: Option<&'static NavAvoidance>,
-    parent: Option<&'static ChildOf>,
-    leg: &'static mut Leg,
-    state: &'static mut State,
-    transform: &'static mut Transform,
-    status: &'static mut NavStatus,
-    velocity: &'static mut NavVelocity,
 }
 
 #[derive(SystemParam)]
@@ -79,16 +61,18 @@ enum Outcome {
 }
 
 pub fn cross_links(
-    mut agents: Query<Crosser>,
-    mut crossings: Query<(Entity, &mut NavCrossing)>,
+    mut queries: ParamSet<(Query<Stepper>, Query<&mut NavCrossing>)>,
+    crossers: Query<Entity, With<NavCrossing>>,
     mut entries: ResMut<Entries>,
     shared: Shared,
     mut commands: Commands,
 ) {
-    let mut traffic = Traffic::default();
+    let (mut agents, mut traffic) = (queries.p0(), Traffic::default());
     let mut on_links: Vec<(Entity, NavCrossing, bool)> = Vec::new();
-    for (entity, crossing) in &crossings {
-        if let Ok(agent) = agents.get(entity) {
+    for entity in &crossers {
+        if let Ok(agent) = agents.get(entity)
+            && let Some(crossing) = agent.crossing
+        {
             traffic.add(crossing, agent.avoidance);
             on_links.push((entity, *crossing, false));
         }
@@ -111,6 +95,7 @@ pub fn cross_links(
 
     let mut after = Traffic::default();
     for (entity, mut crossing, is_new) in on_links {
+        let mut agents = queries.p0();
         let Ok(mut agent) = agents.get_mut(entity) else { continue };
         // An agent that has just entered has used this tick's stride to get there.
         let seconds = if is_new { 0.0 } else { shared.time.delta_secs() };
@@ -142,14 +127,14 @@ pub fn cross_links(
         }
         if is_new {
             agent.start_afresh(status(&crossing, agent.settings));
-        } else if let Ok((_, mut own)) = crossings.get_mut(entity) {
+        } else if let Ok(mut own) = queries.p1().get_mut(entity) {
             own.set_if_neq(crossing);
         }
     }
     entries.note_full_links(&after, &shared.links);
 }
 
-impl CrosserItem<'_, '_> {
+impl StepperItem<'_, '_> {
     fn place<'a>(&self, shared: &'a Shared) -> Option<(&'a Area, Frame<'a>)> {
         let area = shared.areas.get(shared.destinations.get(self.leg.slot)?.key.area)?;
         Some((area, shared.carriers.frame(self.parent, area.settings.plane)))
@@ -182,7 +167,7 @@ impl CrosserItem<'_, '_> {
             to_floor: NavFloor::from(far.floor),
             glided: 0.0,
             waited: 0.0,
-            is_finished: settings.motion == NavLinkMotion::Instant,
+            is_finished: false,
         })
     }
 

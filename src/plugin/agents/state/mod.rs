@@ -8,14 +8,33 @@ mod leg;
 mod motion;
 mod plan;
 
-use bevy::prelude::*;
+use bevy::{ecs::query::QueryData, prelude::*};
 
 pub use agent::Agent;
 pub use leg::{Leg, NextTick};
 pub use motion::{Motion, Shift, Step, Stretch};
 pub use plan::{Ending, Escape, Order, Plan, Rest, Way};
 
-use crate::plugin::{build::Key, components::NavStatus};
+use crate::plugin::{
+    build::Key,
+    components::{NavAgent, NavAvoidance, NavCrossing, NavStatus, NavVelocity},
+};
+
+/// The components of an agent that a full step or a crossing reads and writes.
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub struct Stepper {
+    pub entity: Entity,
+    pub settings: &'static NavAgent,
+    pub avoidance: Option<&'static NavAvoidance>,
+    pub parent: Option<&'static ChildOf>,
+    pub crossing: Option<&'static NavCrossing>,
+    pub leg: &'static mut Leg,
+    pub state: &'static mut State,
+    pub transform: &'static mut Transform,
+    pub status: &'static mut NavStatus,
+    pub velocity: &'static mut NavVelocity,
+}
 
 #[derive(Component, Debug, Default)]
 #[component(clone_behavior = Ignore)]
