@@ -117,33 +117,36 @@ impl GoalMap {
     /// follows hard on another it does so if the corner still lies on a shortest way, unless the site
     /// is near and the map leads straight there. It looked for a detour when it chose the corner.
     ///
-    /// `place` gives the corner's [`Self::place`], which the caller may know already.
-    pub(crate) fn keeps(
+    /// `beyond` gives [`Self::distance_and_site`] for the corner, which the caller may know a quick way to.
+    pub fn keeps(
         &self,
         from: Vec2,
         corner: Vec2,
-        place: impl FnOnce() -> Option<Place>,
+        beyond: impl FnOnce() -> Option<(f64, Vec2)>,
     ) -> bool {
-        let built = &*self.built;
-        let keeps = |place| {
-            let map = self.map()?;
-            let (beyond, site) = map.distance_and_site(&place)?;
-            let (site, through) = (map.sites()[site], built.leg_cost(from, corner) + beyond);
-            // No way beats the straight line to a lone site. Under L1 most are as short, which saves a query.
-            let is_straight = map.sites().len() == 1
-                && !built.domain.has_costs()
-                && built
-                    .ties(through, built.length(from, site.position()) + f64::from(site.cost()));
-            let is_far =
-                corner.distance(site.position()) >= LEGS_TO_A_FAR_SITE * from.distance(corner);
-            Ok::<_, NavError>(
-                (is_straight || built.ties(through, map.distance(from)?.into()))
-                    && (is_far || map.first_corner(from)?.is_some()),
-            )
+        let is_asked = self.is_short_lived() && self.built.outside(from).is_none();
+        let (Ok(map), Some((beyond, site))) = (self.map(), is_asked.then(beyond).flatten()) else {
+            return false;
         };
-        self.is_short_lived()
-            && built.outside(from).is_none()
-            && place().is_some_and(|place| keeps(place) == Ok(true))
+        let through = self.built.leg_cost(from, corner) + beyond;
+        let ties = || map.distance(from).is_ok_and(|least| self.built.ties(through, least.into()));
+        let is_far = corner.distance(site) >= LEGS_TO_A_FAR_SITE * from.distance(corner);
+        (self.is_straight(from, through) || ties())
+            && (is_far || matches!(map.first_corner(from), Ok(Some(_))))
+    }
+
+    /// Whether a way of this length is as short as the straight line to a lone site, so that none is
+    /// shorter. Under L1 most ways among small obstacles are.
+    pub fn is_straight(&self, from: Vec2, length: f64) -> bool {
+        let Ok([site]) = self.map().map(ShortestPathMap::sites) else { return false };
+        let straight = self.built.length(from, site.position()) + f64::from(site.cost());
+        !self.built.domain.has_costs() && self.built.ties(length, straight)
+    }
+
+    /// A place's distance, and where its nearest site is.
+    pub(crate) fn distance_and_site(&self, place: &Place) -> Option<(f64, Vec2)> {
+        let (distance, site) = self.map().ok()?.distance_and_site(place).ok()?;
+        Some((distance, self.sites[site].position))
     }
 
     /// Where a free point within the bounds lies among the triangles, for any map of the same build.

@@ -1,10 +1,18 @@
-//! The waypoint after each corner that a crowd has turned, so that a map is asked about it once.
+//! What a crowd has found out about the corners that it turns, so that its map is asked less.
 //!
 //! The answers outlast their map. While a goal keeps moving, a corner keeps its waypoint for as long as
 //! that lies on a shortest way, which is several times as cheap to check as to find.
 //!
-//! Invariant: what a tick learns is added after that tick. So an answer depends on the ticks before,
-//! and never on the thread or the agent that asked first.
+//! That check needs the corner's distance, and in a large map such a query mostly waits for memory. So a
+//! corner also keeps a later point of its way, which many corners share:
+//!
+//! ```text
+//!   a --- b --- c --- d ----- site      If the way from `a` by `d` is as short as the straight line,
+//!        e ----'                        no way is shorter. `a`, `b`, `c` and `e` all ask about `d`.
+//! ```
+//!
+//! Invariant: what a tick learns depends only on the corner, the map and the ticks before, and is added
+//! after the tick. So no answer depends on the thread or the agent that asked first.
 
 use bevy::prelude::*;
 use rustc_hash::FxHashMap;
@@ -22,6 +30,10 @@ use crate::{
 /// A waypoint is chosen anew once its site has moved by this share of its distance from the corner. Under
 /// L1 the old one may still be on a shortest way, but it would no longer point toward the site.
 const MOST_DRIFT: f32 = 1.0 / 8.0;
+
+/// Shared points stay this share of the area's size away from the site, so that it can move a while before
+/// it has passed them.
+const SHARED_POINT_GAP: f32 = 1.0 / 16.0;
 
 /// A floor, and the bits of a point.
 type Corner = (Floor, [u32; 2]);
@@ -41,10 +53,26 @@ struct MapVersion {
 #[derive(Clone, Copy)]
 struct Onward {
     waypoint: Vec2,
-    /// The last map that gave or confirmed the waypoint.
+    /// The map that gave it.
     version: MapVersion,
     /// The index of the site that it was chosen for, and where that was.
     site: (u32, Vec2),
+}
+
+/// The point whose distance a corner asks for: a later corner of its way, or at first itself.
+#[derive(Clone, Copy)]
+struct Via {
+    point: Vec2,
+    /// Kept because locating a point is half the cost of a distance.
+    place: Place,
+    /// The length of a free way from the corner to the point.
+    length: f64,
+}
+
+impl Via {
+    fn new(map: &GoalMap, corner: Vec2, point: Vec2) -> Option<Self> {
+        Some(Self { point, place: map.place(point)?, length: map.built.length(corner, point) })
+    }
 }
 
 #[derive(Default)]
@@ -52,8 +80,7 @@ struct Table {
     /// When the walls were built that all of this holds for.
     walls: Tick,
     onward: FxHashMap<Corner, Onward>,
-    /// Where each corner lies among the triangles. Finding that is half the cost of a distance.
-    places: FxHashMap<Corner, Place>,
+    vias: FxHashMap<Corner, Via>,
 }
 
 #[derive(Resource, Default)]
@@ -63,7 +90,7 @@ pub struct KnownCorners(FxHashMap<Slot, Table>);
 #[derive(Default)]
 pub struct NewCorners {
     onward: FxHashMap<(Slot, Corner), Onward>,
-    places: Vec<((Slot, Corner), Place)>,
+    vias: Vec<((Slot, Corner), Via)>,
 }
 
 impl KnownCorners {
@@ -88,27 +115,23 @@ impl KnownCorners {
             is_short_lived: map.is_short_lived(),
         };
         let corner = key(leg.floor, leg.end);
-        let known = self.0.get(&leg.slot).and_then(|table| table.onward.get(&corner));
+        let known = self.onward(leg, leg.end);
         let current = known.filter(|known| known.version == version);
         if let Some(current) = current.or_else(|| new.onward.get(&(leg.slot, corner))) {
             return Some(current.waypoint);
         }
-        let still_serves = |known: &&Onward| {
-            let (index, was_at) = known.site;
-            let is_near = |at: Vec2| at.distance(was_at) <= MOST_DRIFT * leg.end.distance(was_at);
-            map.sites.get(index as usize).is_some_and(|site| is_near(site.position))
-                && self.keeps(leg, map, [leg.end, known.waypoint], new)
-        };
-        let onward = match known.into_iter().find(still_serves) {
-            Some(&known) => Onward { version, ..known },
-            None => {
-                let waypoint = map.walking_waypoint(leg.end).ok()?;
-                let site = map.nearest_site_index(leg.end).ok()?;
-                Onward { waypoint, version, site: (site as u32, map.sites[site].position) }
-            }
-        };
-        new.onward.insert((leg.slot, corner), onward);
-        Some(onward.waypoint)
+        if let Some(&Onward { waypoint, site: (index, was_at), .. }) = known
+            && let Some(site) = map.sites.get(index as usize)
+            && site.position.distance(was_at) <= MOST_DRIFT * leg.end.distance(was_at)
+            && self.keeps(leg, map, [leg.end, waypoint], new)
+        {
+            return Some(waypoint);
+        }
+        let waypoint = map.walking_waypoint(leg.end).ok()?;
+        let index = map.nearest_site_index(leg.end).ok()?;
+        let site = (index as u32, map.sites[index].position);
+        new.onward.insert((leg.slot, corner), Onward { waypoint, version, site });
+        Some(waypoint)
     }
 
     /// [`GoalMap::keeps`] for the step from a point to a corner, on the map of a leg.
@@ -116,16 +139,69 @@ impl KnownCorners {
         &self,
         leg: &Leg,
         map: &GoalMap,
-        [from, to]: [Vec2; 2],
+        [from, corner]: [Vec2; 2],
         new: &mut NewCorners,
     ) -> bool {
-        let corner = key(leg.floor, to);
-        map.keeps(from, to, || {
-            let known = self.0.get(&leg.slot).and_then(|table| table.places.get(&corner));
-            known.copied().or_else(|| {
-                map.place(to).inspect(|&place| new.places.push(((leg.slot, corner), place)))
-            })
-        })
+        map.keeps(from, corner, || self.distance(leg, map, corner, new))
+    }
+
+    /// A corner's distance, and where its site is.
+    fn distance(
+        &self,
+        leg: &Leg,
+        map: &GoalMap,
+        corner: Vec2,
+        new: &mut NewCorners,
+    ) -> Option<(f64, Vec2)> {
+        let mut learn = |via| new.vias.push(((leg.slot, key(leg.floor, corner)), via));
+        if let Some(via) = self.via(leg, corner)
+            && let Some((beyond, site)) = map.distance_and_site(&via.place)
+        {
+            let distance = via.length + beyond;
+            if map.is_straight(corner, distance) {
+                self.later_via(leg, map, corner, via, site).into_iter().for_each(learn);
+                return Some((distance, site));
+            } else if via.point == corner {
+                return Some((distance, site));
+            }
+        }
+        let own = Via::new(map, corner, corner)?;
+        learn(own);
+        map.distance_and_site(&own.place)
+    }
+
+    /// Goes on from a corner's point to that point's own, which doubles the reach, or else to its waypoint.
+    fn later_via(
+        &self,
+        leg: &Leg,
+        map: &GoalMap,
+        corner: Vec2,
+        via: &Via,
+        site: Vec2,
+    ) -> Option<Via> {
+        let gap = SHARED_POINT_GAP * map.built.domain.bounds().size().max_element();
+        let is_of_use = |point: Vec2| point != via.point && point.distance(site) >= gap;
+        // A point that no agent heads for any more keeps an old way, which the site may have left.
+        let is_straight = |later: &&Via| {
+            let beyond = map.distance_and_site(&later.place);
+            beyond.is_some_and(|it| map.is_straight(corner, via.length + later.length + it.0))
+        };
+        let leap = self.via(leg, via.point).filter(|it| is_of_use(it.point)).filter(is_straight);
+        let later = leap.copied().or_else(|| {
+            let waypoint = self.onward(leg, via.point)?.waypoint;
+            is_of_use(waypoint).then(|| Via::new(map, via.point, waypoint))?
+        })?;
+        Some(Via { length: via.length + later.length, ..later })
+    }
+
+    #[inline]
+    fn onward(&self, leg: &Leg, corner: Vec2) -> Option<&Onward> {
+        self.0.get(&leg.slot)?.onward.get(&key(leg.floor, corner))
+    }
+
+    #[inline]
+    fn via(&self, leg: &Leg, corner: Vec2) -> Option<&Via> {
+        self.0.get(&leg.slot)?.vias.get(&key(leg.floor, corner))
     }
 
     pub fn add(&mut self, learned: Vec<NewCorners>, destinations: &Destinations) {
@@ -133,8 +209,8 @@ impl KnownCorners {
             for ((slot, corner), onward) in new.onward {
                 self.table(slot, destinations).onward.insert(corner, onward);
             }
-            for ((slot, corner), place) in new.places {
-                self.table(slot, destinations).places.insert(corner, place);
+            for ((slot, corner), via) in new.vias {
+                self.table(slot, destinations).vias.insert(corner, via);
             }
         }
         // The places where a site was, and where agents cross a border among costs, would pile up.
@@ -142,7 +218,7 @@ impl KnownCorners {
             let floors = destinations.get(slot).into_iter().flat_map(|it| &it.built);
             let vertices =
                 floors.flat_map(|built| built.all()).map(|it| it.domain.stats().vertices);
-            table.onward.len().max(table.places.len()) <= 2 * vertices.sum::<usize>()
+            table.onward.len().max(table.vias.len()) <= 2 * vertices.sum::<usize>()
         });
     }
 

@@ -82,7 +82,7 @@ fn may_walk_on(agent: &Agent, map: &GoalMap) -> bool {
     let Way::Map(old) = agent.plan.way else { return false };
     agent.motion.shift == Shift::None
         && agent.plan.made_for == Some(agent.order())
-        && map.keeps(agent.at(), old, || map.place(old))
+        && map.keeps(agent.at(), old, || map.distance_and_site(&map.place(old)?))
         && (!agent.is_way_in_doubt() || agent.sees(old))
 }
 
