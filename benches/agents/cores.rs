@@ -69,6 +69,7 @@ pub fn run_as_child() -> bool {
 fn run_child(row: usize, cores: usize) -> [f64; 2] {
     let mut command = Command::new(env::current_exe().unwrap());
     let output = command.env(CHILD, format!("{row} {cores}")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let text = String::from_utf8(output.stdout).unwrap();
     let (ours, bare) = text.trim().split_once(' ').unwrap();
     [ours, bare].map(|word| word.parse().unwrap())
