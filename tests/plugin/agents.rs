@@ -261,3 +261,38 @@ fn no_agent_walks_round_a_corner_when_its_end_is_in_sight() {
         assert_length(Ok(length(&[vec![from], game.walk(agent)].concat())), end.length());
     }
 }
+
+#[test]
+fn an_agent_walks_alike_in_either_plane_and_beside_any_others() {
+    let trail = |plane: NavPlane, others: usize| {
+        let mut game = Game::new();
+        let place = |point| Transform::from_translation(plane.lift(point, 7.0));
+        game.spawn(NavArea::default().with_plane(plane));
+        game.block(WALL);
+        let target = NavTarget::Goal(game.spawn((NavGoal::default(), place(GOAL))));
+        // The fast step takes neighbours in the table two at a time, unless one needs more.
+        for other in 0..others {
+            let start = place(START - Vec2::Y * other as f32);
+            game.spawn((NavAgent::new(20.0 + other as f32), target, start));
+        }
+        let agent = game.spawn((NavAgent::new(61.3), target, place(START + Vec2::Y)));
+        game.spawn((NavAgent::new(5.0), target, place(START)));
+        let trail = (0..170).map(|frame| {
+            if frame == 30 {
+                game.edit::<Transform>(agent).translation += plane.lift(Vec2::Y, 0.0);
+            }
+            game.update();
+            let translation = game.get::<Transform>(agent).translation;
+            assert_eq!(plane.height(translation), 7.0);
+            plane.project(translation)
+        });
+        trail.collect::<Vec<_>>()
+    };
+    let first = trail(NavPlane::Xy, 0);
+    assert_eq!(first.last(), Some(&GOAL));
+    assert_clear_of(WALL, &first);
+    assert!(first[30].y - first[29].y > 1.0, "the push is kept");
+    for (plane, others) in [NavPlane::Xy, NavPlane::Xz].map(|it| [(it, 1), (it, 4)]).concat() {
+        assert_eq!(trail(plane, others), first, "{plane:?} after {others} others");
+    }
+}
