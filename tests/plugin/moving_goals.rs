@@ -81,7 +81,7 @@ fn each_leg_is_free_and_on_a_shortest_way_to_where_the_goal_is_now() {
 #[test]
 fn a_new_wall_between_two_corners_that_others_have_turned_is_not_crossed() {
     let (mut game, _, goal) = Game::walled();
-    let places: Vec<Vec2> = (0..40).map(|i| vec2(-20.0 - 3.0 * i as f32, 45.0)).collect();
+    let places: Vec<Vec2> = (0..40).map(|i| vec2(-20.0 - 3.0 * i as f32, 20.0)).collect();
     let agents = crowd(&mut game, goal, &places);
     // It stands on the wall, across the leg from corner to corner.
     let chimney = Rect::new(-0.5, 49.0, 0.5, 53.0);
