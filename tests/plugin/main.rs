@@ -17,6 +17,7 @@ mod levels;
 mod links;
 #[cfg(all(feature = "_examples", feature = "ldtk", feature = "tiled"))]
 mod maps;
+mod moving_goals;
 mod obstacles;
 mod queries;
 #[cfg(feature = "rapier2d")]

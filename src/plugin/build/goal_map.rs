@@ -10,6 +10,7 @@ use bevy::prelude::*;
 use super::{BuiltArea, Entrance, Outline};
 use crate::{
     NavError, NavPath, ShortestPathMap, Subdivision,
+    geometry::locate::{Lookup, space::Place},
     plugin::sync::{Request, WantedSite},
 };
 
@@ -26,15 +27,11 @@ pub struct GoalMap {
     /// See [`Self::is_short_lived`]. All floors share it, and so does the map to the sides.
     short_lived: Arc<AtomicBool>,
     subdivision: OnceLock<Result<Subdivision, NavError>>,
-    /// A hash table of corners and the waypoints after them, filled as a crowd turns them.
-    memo: OnceLock<Box<[OnceLock<[Vec2; 2]>]>>,
 }
 
-/// The most corners that a memo holds, which keeps it near the size of a core's cache.
-const MAX_MEMO: usize = 1 << 16;
-
-/// How many places a corner may take in a memo. One that finds them all taken is not remembered.
-const MEMO_PROBES: usize = 4;
+/// A site this many times as far beyond a corner as the agent is before it lies in much the same direction
+/// from both. An agent that came to see such a site would gain little by heading straight for it.
+const LEGS_TO_A_FAR_SITE: f32 = 2.0;
 
 #[derive(Clone, Debug)]
 pub struct MappedSite {
@@ -60,7 +57,6 @@ impl GoalMap {
         Self {
             is_plain: sites.iter().all(|site| site.shortfall.is_none() && site.entrance.is_none()),
             subdivision: OnceLock::new(),
-            memo: OnceLock::new(),
             built,
             request,
             map,
@@ -117,25 +113,46 @@ impl GoalMap {
         }
     }
 
-    /// The same as `walking_waypoint`, for a corner that many ask about.
-    pub fn waypoint_after(&self, corner: Vec2) -> Option<Vec2> {
-        let memo = self.memo.get_or_init(|| {
-            let size = (2 * self.built.domain.stats().vertices).next_power_of_two();
-            vec![OnceLock::new(); size.min(MAX_MEMO)].into()
-        });
-        let first = usize::from(scatter(corner));
-        let mut places = (0..MEMO_PROBES).map(|probe| &memo[(first + probe) & (memo.len() - 1)]);
-        let place = places.find(|place| place.get().is_none_or(|&[known, _]| known == corner));
-        if let Some(&[known, next]) = place.and_then(OnceLock::get)
-            && known == corner
-        {
-            return Some(next);
-        }
-        let next = self.walking_waypoint(corner).ok()?;
-        if let Some(place) = place {
-            place.get_or_init(|| [corner, next]);
-        }
-        Some(next)
+    /// Whether an agent that walks from a point to a corner in sight may keep that corner. While one map
+    /// follows hard on another it does so if the corner still lies on a shortest way, unless the site
+    /// is near and the map leads straight there. It looked for a detour when it chose the corner.
+    ///
+    /// `beyond` gives [`Self::distance_and_site`] for the corner, which the caller may know a quick way to.
+    pub fn keeps(
+        &self,
+        from: Vec2,
+        corner: Vec2,
+        beyond: impl FnOnce() -> Option<(f64, Vec2)>,
+    ) -> bool {
+        let is_asked = self.is_short_lived() && self.built.outside(from).is_none();
+        let (Ok(map), Some((beyond, site))) = (self.map(), is_asked.then(beyond).flatten()) else {
+            return false;
+        };
+        let through = self.built.leg_cost(from, corner) + beyond;
+        let ties = || map.distance(from).is_ok_and(|least| self.built.ties(through, least.into()));
+        let is_far = corner.distance(site) >= LEGS_TO_A_FAR_SITE * from.distance(corner);
+        (self.is_straight(from, through) || ties())
+            && (is_far || matches!(map.first_corner(from), Ok(Some(_))))
+    }
+
+    /// Whether a way of this length is as short as the straight line to a lone site, so that none is
+    /// shorter. Under L1 most ways among small obstacles are.
+    pub fn is_straight(&self, from: Vec2, length: f64) -> bool {
+        let Ok([site]) = self.map().map(ShortestPathMap::sites) else { return false };
+        let straight = self.built.length(from, site.position()) + f64::from(site.cost());
+        !self.built.domain.has_costs() && self.built.ties(length, straight)
+    }
+
+    /// A place's distance, and where its nearest site is.
+    pub(crate) fn distance_and_site(&self, place: &Place) -> Option<(f64, Vec2)> {
+        let (distance, site) = self.map().ok()?.distance_and_site(place).ok()?;
+        Some((distance, self.sites[site].position))
+    }
+
+    /// Where a free point within the bounds lies among the triangles, for any map of the same build.
+    pub(crate) fn place(&self, point: Vec2) -> Option<Place> {
+        let place = || self.built.domain.space().place_walker(point, Lookup::Bounded).ok();
+        self.built.outside(point).is_none().then(place)?
     }
 
     pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
@@ -146,11 +163,15 @@ impl GoalMap {
     }
 
     pub fn nearest_site(&self, point: Vec2) -> Result<&MappedSite, NavError> {
+        Ok(&self.sites[self.nearest_site_index(point)?])
+    }
+
+    pub fn nearest_site_index(&self, point: Vec2) -> Result<usize, NavError> {
         let site = match self.built.outside(point) {
             None => self.map()?.nearest_site(point)?,
             Some(_) => self.path(point)?.site().ok_or(NavError::Unreachable)?,
         };
-        Ok(&self.sites[site.index()])
+        Ok(site.index())
     }
 }
 

@@ -1,0 +1,231 @@
+//! What a crowd has found out about the corners that it turns, so that its map is asked less.
+//!
+//! The answers outlast their map. While a goal keeps moving, a corner keeps its waypoint for as long as
+//! that lies on a shortest way, which is several times as cheap to check as to find.
+//!
+//! That check needs the corner's distance, and in a large map such a query mostly waits for memory. So a
+//! corner also keeps a later point of its way, which many corners share:
+//!
+//! ```text
+//!   a --- b --- c --- d ----- site      If the way from `a` by `d` is as short as the straight line,
+//!        e ----'                        no way is shorter. `a`, `b`, `c` and `e` all ask about `d`.
+//! ```
+//!
+//! Invariant: what a tick learns depends only on the corner, the map and the ticks before, and is added
+//! after the tick. So no answer depends on the thread or the agent that asked first.
+
+use bevy::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::{
+    Floor,
+    geometry::locate::space::Place,
+    plugin::{
+        agents::state::Leg,
+        build::{Destination, Destinations, GoalMap, Slot},
+        sync::Tick,
+    },
+};
+
+/// A waypoint is chosen anew once its site has moved by this share of its distance from the corner. Under
+/// L1 the old one may still be on a shortest way, but it would no longer point toward the site.
+const MOST_DRIFT: f32 = 1.0 / 8.0;
+
+/// Shared points stay this share of the area's size away from the site, so that it can move a while before
+/// it has passed them.
+const SHARED_POINT_GAP: f32 = 1.0 / 16.0;
+
+/// A floor, and the bits of a point.
+type Corner = (Floor, [u32; 2]);
+
+fn key(floor: Floor, point: Vec2) -> Corner {
+    (floor, point.to_array().map(f32::to_bits))
+}
+
+/// Tells apart the maps of one destination that may give different waypoints.
+#[derive(Clone, Copy, PartialEq)]
+struct MapVersion {
+    landed: Tick,
+    is_expanded: bool,
+    is_short_lived: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Onward {
+    waypoint: Vec2,
+    /// The map that gave it.
+    version: MapVersion,
+    /// The index of the site that it was chosen for, and where that was.
+    site: (u32, Vec2),
+}
+
+/// The point whose distance a corner asks for: a later corner of its way, or at first itself.
+#[derive(Clone, Copy)]
+struct Via {
+    point: Vec2,
+    /// Kept because locating a point is half the cost of a distance.
+    place: Place,
+    /// The length of a free way from the corner to the point.
+    length: f64,
+}
+
+impl Via {
+    fn new(map: &GoalMap, corner: Vec2, point: Vec2) -> Option<Self> {
+        Some(Self { point, place: map.place(point)?, length: map.built.length(corner, point) })
+    }
+}
+
+#[derive(Default)]
+struct Table {
+    /// When the walls were built that all of this holds for.
+    walls: Tick,
+    onward: FxHashMap<Corner, Onward>,
+    vias: FxHashMap<Corner, Via>,
+}
+
+#[derive(Resource, Default)]
+pub struct KnownCorners(FxHashMap<Slot, Table>);
+
+/// What one batch of agents has learned on this tick.
+#[derive(Default)]
+pub struct NewCorners {
+    onward: FxHashMap<(Slot, Corner), Onward>,
+    vias: Vec<((Slot, Corner), Via)>,
+}
+
+impl KnownCorners {
+    /// A slot that has gone to another destination counts as having new walls too.
+    pub fn forget_old_walls(&mut self, destinations: &Destinations) {
+        self.0.retain(|&slot, table| {
+            destinations.get(slot).is_some_and(|it| it.ticks.walls_changed == table.walls)
+        });
+    }
+
+    /// The waypoint after the end of a leg.
+    pub fn after(
+        &self,
+        leg: &Leg,
+        destination: &Destination,
+        new: &mut NewCorners,
+    ) -> Option<Vec2> {
+        let map = destination.map(leg.floor)?;
+        let version = MapVersion {
+            landed: destination.ticks.changed,
+            is_expanded: map.map().ok()?.is_expanded(),
+            is_short_lived: map.is_short_lived(),
+        };
+        let corner = key(leg.floor, leg.end);
+        let known = self.onward(leg, leg.end);
+        let current = known.filter(|known| known.version == version);
+        if let Some(current) = current.or_else(|| new.onward.get(&(leg.slot, corner))) {
+            return Some(current.waypoint);
+        }
+        if let Some(&Onward { waypoint, site: (index, was_at), .. }) = known
+            && let Some(site) = map.sites.get(index as usize)
+            && site.position.distance(was_at) <= MOST_DRIFT * leg.end.distance(was_at)
+            && self.keeps(leg, map, [leg.end, waypoint], new)
+        {
+            return Some(waypoint);
+        }
+        let waypoint = map.walking_waypoint(leg.end).ok()?;
+        let index = map.nearest_site_index(leg.end).ok()?;
+        let site = (index as u32, map.sites[index].position);
+        new.onward.insert((leg.slot, corner), Onward { waypoint, version, site });
+        Some(waypoint)
+    }
+
+    /// [`GoalMap::keeps`] for the step from a point to a corner, on the map of a leg.
+    pub fn keeps(
+        &self,
+        leg: &Leg,
+        map: &GoalMap,
+        [from, corner]: [Vec2; 2],
+        new: &mut NewCorners,
+    ) -> bool {
+        map.keeps(from, corner, || self.distance(leg, map, corner, new))
+    }
+
+    /// A corner's distance, and where its site is.
+    fn distance(
+        &self,
+        leg: &Leg,
+        map: &GoalMap,
+        corner: Vec2,
+        new: &mut NewCorners,
+    ) -> Option<(f64, Vec2)> {
+        let mut learn = |via| new.vias.push(((leg.slot, key(leg.floor, corner)), via));
+        if let Some(via) = self.via(leg, corner)
+            && let Some((beyond, site)) = map.distance_and_site(&via.place)
+        {
+            let distance = via.length + beyond;
+            if map.is_straight(corner, distance) {
+                self.later_via(leg, map, corner, via, site).into_iter().for_each(learn);
+                return Some((distance, site));
+            } else if via.point == corner {
+                return Some((distance, site));
+            }
+        }
+        let own = Via::new(map, corner, corner)?;
+        learn(own);
+        map.distance_and_site(&own.place)
+    }
+
+    /// Goes on from a corner's point to that point's own, which doubles the reach, or else to its waypoint.
+    fn later_via(
+        &self,
+        leg: &Leg,
+        map: &GoalMap,
+        corner: Vec2,
+        via: &Via,
+        site: Vec2,
+    ) -> Option<Via> {
+        let gap = SHARED_POINT_GAP * map.built.domain.bounds().size().max_element();
+        let is_of_use = |point: Vec2| point != via.point && point.distance(site) >= gap;
+        // A point that no agent heads for any more keeps an old way, which the site may have left.
+        let is_straight = |later: &&Via| {
+            let beyond = map.distance_and_site(&later.place);
+            beyond.is_some_and(|it| map.is_straight(corner, via.length + later.length + it.0))
+        };
+        let leap = self.via(leg, via.point).filter(|it| is_of_use(it.point)).filter(is_straight);
+        let later = leap.copied().or_else(|| {
+            let waypoint = self.onward(leg, via.point)?.waypoint;
+            is_of_use(waypoint).then(|| Via::new(map, via.point, waypoint))?
+        })?;
+        Some(Via { length: via.length + later.length, ..later })
+    }
+
+    #[inline]
+    fn onward(&self, leg: &Leg, corner: Vec2) -> Option<&Onward> {
+        self.0.get(&leg.slot)?.onward.get(&key(leg.floor, corner))
+    }
+
+    #[inline]
+    fn via(&self, leg: &Leg, corner: Vec2) -> Option<&Via> {
+        self.0.get(&leg.slot)?.vias.get(&key(leg.floor, corner))
+    }
+
+    pub fn add(&mut self, learned: Vec<NewCorners>, destinations: &Destinations) {
+        for new in learned {
+            for ((slot, corner), onward) in new.onward {
+                self.table(slot, destinations).onward.insert(corner, onward);
+            }
+            for ((slot, corner), via) in new.vias {
+                self.table(slot, destinations).vias.insert(corner, via);
+            }
+        }
+        // The places where a site was, and where agents cross a border among costs, would pile up.
+        self.0.retain(|&slot, table| {
+            let floors = destinations.get(slot).into_iter().flat_map(|it| &it.built);
+            let vertices =
+                floors.flat_map(|built| built.all()).map(|it| it.domain.stats().vertices);
+            table.onward.len().max(table.vias.len()) <= 2 * vertices.sum::<usize>()
+        });
+    }
+
+    fn table(&mut self, slot: Slot, destinations: &Destinations) -> &mut Table {
+        self.0.entry(slot).or_insert_with(|| {
+            let ticks = destinations.get(slot).map(|it| it.ticks).unwrap_or_default();
+            Table { walls: ticks.walls_changed, ..default() }
+        })
+    }
+}
