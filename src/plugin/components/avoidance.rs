@@ -18,7 +18,7 @@ use super::NavLayers;
 ///     commands.spawn((NavAgent::new(60.0), NavAvoidance::new(6.0)));
 ///     // Others make way for the tank, and nobody ever squeezes through the player.
 ///     commands.spawn((NavAgent::new(30.0), NavAvoidance::new(20.0).with_priority(1)));
-///     commands.spawn((Name::new("player"), NavAvoidance::new(8.0).without_squeezing()));
+///     commands.spawn((Name::new("player"), NavAvoidance::new(8.0).solid()));
 /// }
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
@@ -35,7 +35,7 @@ pub struct NavAvoidance {
     pub priority: i16,
     /// Layers that count for this body in place of its area's. [`NavLayers::NONE`] makes a ghost.
     #[reflect(default)]
-    pub mask: Option<NavLayers>,
+    pub layers: Option<NavLayers>,
     /// By default an agent that has found no way past a body for some seconds squeezes through it.
     /// A solid body never does that, and never has it done to it.
     #[reflect(default)]
@@ -45,7 +45,7 @@ pub struct NavAvoidance {
 impl NavAvoidance {
     /// Avoidance for a body of this radius.
     pub fn new(radius: f32) -> Self {
-        Self { radius, horizon: 0.5, priority: 0, mask: None, solid: false }
+        Self { radius, horizon: 0.5, priority: 0, layers: None, solid: false }
     }
 
     /// The avoidance, looking this many seconds ahead.
@@ -60,15 +60,15 @@ impl NavAvoidance {
         Self { priority, ..self }
     }
 
-    /// The avoidance with this [`mask`](Self::mask).
+    /// The avoidance with these [`layers`](Self::layers).
     #[must_use]
-    pub fn with_mask(self, mask: NavLayers) -> Self {
-        Self { mask: Some(mask), ..self }
+    pub fn with_layers(self, layers: NavLayers) -> Self {
+        Self { layers: Some(layers), ..self }
     }
 
-    /// The avoidance for a [`solid`](Self::solid) body.
+    /// The avoidance for a [`solid`](field@Self::solid) body.
     #[must_use]
-    pub fn without_squeezing(self) -> Self {
+    pub fn solid(self) -> Self {
         Self { solid: true, ..self }
     }
 

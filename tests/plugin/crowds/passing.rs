@@ -218,7 +218,7 @@ fn overlap_across_areas([small, large]: [(u32, Option<u32>); 2]) -> f32 {
         let area = InNavArea(yard.spawn((area, NavLayers(layers))));
         let walker = yard.walker(Vec2::X * side * 100.0, Vec2::X * side * -100.0);
         let mut body = NavAvoidance::new(radius);
-        body.mask = mask.map(NavLayers);
+        body.layers = mask.map(NavLayers);
         yard.entity(walker).insert((area, body));
     }
     yard.arrive_within(4.5);

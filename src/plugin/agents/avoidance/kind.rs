@@ -26,10 +26,10 @@ impl Kind {
         Self { floor: Floor::GROUND, layers: 0, is_flat: true, only_area: None, size: 0 };
 
     pub(super) fn new(settings: &NavAvoidance, (area, floor): (&Area, Floor)) -> Self {
-        let is_shut_off = settings.mask.is_none() && area.layers == NavLayers::NONE;
+        let is_shut_off = settings.layers.is_none() && area.layers == NavLayers::NONE;
         Self {
             floor,
-            layers: settings.mask.unwrap_or(area.layers).0,
+            layers: settings.layers.unwrap_or(area.layers).0,
             is_flat: area.settings.plane == NavPlane::Xy,
             only_area: is_shut_off.then_some(area.id),
             size: (settings.radius.to_bits() >> 24) as u8,
