@@ -2,6 +2,8 @@
 
 use std::{any::Any, sync::Arc};
 
+use glam::DVec2;
+
 use super::{
     core::{Core, Label},
     hierarchy::{Hierarchy, Stretch, StretchKind},
@@ -14,17 +16,23 @@ use crate::{
         logged::{Editable, Logged},
         triangulation::mesh::Mesh,
     },
+    metric::direction,
 };
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cores<const P: usize> {
     pub(crate) basis: Basis<P>,
+    headings: Vec<DVec2>,
     runs: Logged<Core<P>>,
 }
 
 impl<const P: usize> Cores<P> {
     fn new(metric: &Metric, mesh: &Mesh, parts: &[[Stretch; 2]], room: usize) -> Arc<Self> {
-        let mut this = Self { basis: Basis::new(metric), runs: Vec::with_capacity(room).into() };
+        let degrees = metric.degrees();
+        let half_turn = |half: f64| degrees.iter().map(move |angle| direction(angle + half));
+        let headings = half_turn(0.0).chain(half_turn(180.0)).collect();
+        let runs = Vec::with_capacity(room).into();
+        let mut this = Self { basis: Basis::new(metric), headings, runs };
         for (run, &[first, second]) in parts.iter().enumerate() {
             this.compute(mesh, run, (first, Some(second)));
         }
@@ -93,6 +101,11 @@ impl AnyCores {
             24 => Self::Lanes24(Cores::new(metric, mesh, parts, room)),
             _ => Self::Lanes64(Cores::new(metric, mesh, parts, room)),
         }
+    }
+
+    /// Both ways along each orientation, counter-clockwise.
+    pub(crate) fn headings(&self) -> &[DVec2] {
+        with_cores!(self, cores => &cores.headings)
     }
 
     /// Gives cores to new runs. Each must come after its parts, and one past the end right after the last.

@@ -3,7 +3,7 @@
 //! Straightening a path asks of many pairs of corners whether they see each other. A corner's two
 //! walls, and the extent of its obstacle, settle most pairs without a walk through the triangles.
 
-use glam::{DVec2, IVec2};
+use glam::{DVec2, IVec2, Vec2};
 use rustc_hash::FxHashMap;
 use wide::f32x4;
 
@@ -176,16 +176,30 @@ impl CornerTable {
         self.corners.get(&pack(nudged))
     }
 
+    /// Whether the corner's obstacle lies in a box, as far as `f32` can tell.
+    #[inline]
+    pub(crate) fn fits(&self, corner: &WallCorner, [min, max]: [DVec2; 2]) -> bool {
+        // The first of each four is the outermost along x, and the third along y.
+        let [x, y] = self.extremes[corner.ring.0 as usize].map(|it| it.map(f32x4::to_array));
+        let [low, high] = [1, 0].map(|half| Vec2::new(x[half][0], y[half][2]));
+        (min.as_vec2().cmple(low) & high.cmple(max.as_vec2())).all()
+    }
+
     /// Whether the corner's obstacle surely has a point whose dot product with `normal` passes `limit`.
     #[inline]
     pub(crate) fn reaches(&self, corner: &WallCorner, normal: DVec2, limit: f64) -> bool {
+        // More than `f32` can add to a product of lattice coordinates.
+        self.reach(corner, normal) > limit + 2.0 * GRAZE * normal.abs().element_sum()
+    }
+
+    /// The greatest dot product with `normal` among the outermost points of the corner's obstacle.
+    #[inline]
+    pub(crate) fn reach(&self, corner: &WallCorner, normal: DVec2) -> f64 {
         let [x, y] = &self.extremes[corner.ring.0 as usize];
         let dot = |half: usize| {
             x[half] * f32x4::splat(normal.x as f32) + y[half] * f32x4::splat(normal.y as f32)
         };
         let [a, b, c, d] = dot(0).fast_max(dot(1)).to_array();
-        // More than `f32` can add to a product of lattice coordinates.
-        let limit = limit + 2.0 * GRAZE * normal.abs().element_sum();
-        f64::from(a.max(b).max(c.max(d))) > limit
+        a.max(b).max(c.max(d)).into()
     }
 }

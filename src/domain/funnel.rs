@@ -65,6 +65,22 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
         }
     }
 
+    /// Settles the way to some corners that every path passes in turn, and those. The first is behind
+    /// the latest portal or on it. The funnel goes on from the last.
+    #[inline]
+    pub(crate) fn pass_through(
+        &mut self,
+        corners: &[T],
+        settle: &mut impl FnMut(T) -> bool,
+    ) -> bool {
+        let (first, last) = (corners[0], corners[corners.len() - 1]);
+        let stands_on_first = self.chains[0][self.apexes[0]] == first;
+        let goes_on = (stands_on_first || self.finish(first, settle) && settle(first))
+            && corners[1..].iter().all(|&corner| settle(corner));
+        self.reset(last);
+        goes_on
+    }
+
     /// A side's chain after the apex.
     pub(crate) fn chain(&self, side: usize) -> &[T] {
         &self.chains[side][self.apexes[side] + 1..]

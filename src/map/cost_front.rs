@@ -107,7 +107,7 @@ impl<const P: usize> Front for CostFront<P> {
         if let Some(node) = self.opened.node(hierarchy, place.triangle) {
             self.meet(node, &start, None, &mut best);
         }
-        if matches!(self.opened, Opened::Some(_))
+        if matches!(self.opened, Opened::Some(..))
             && hierarchy.junction_index(place.triangle).is_none()
         {
             let extend = |label, stretch| self.cores.apply(&domain.space().mesh, stretch, label);

@@ -5,6 +5,8 @@
 
 use std::{any::Any, fmt::Debug, sync::Arc};
 
+use glam::DVec2;
+
 use super::{
     profiles::{
         beams::Beams,
@@ -17,8 +19,10 @@ use super::{
         label_tree::CROWDED,
         labels::{Arrival, LabelId, Labels, Record},
         network::{Network, NodeId, Opened, Port},
-        wavefront::{Everywhere, Seed, State, Workspace, tie_margin},
+        wavefront::{Everywhere, Seed, State, tie_margin},
+        workspace::{Nodes, Workspace},
     },
+    shared_labels::{Reach, SharedLabels},
 };
 use crate::{
     Domain, NavError,
@@ -56,9 +60,15 @@ impl Choice {
 /// A wavefront with its lane count hidden.
 pub(super) trait Front: Any + Debug + Send + Sync {
     fn choose(&self, domain: &Domain, place: &Place) -> Option<Choice>;
+    /// Adds the shortest route to each of a triangle's points, or none if they are best asked one by one.
+    fn reach_all(&self, _: &Domain, _: TriangleId, _: &[DVec2], _: &mut Vec<Reach>) {}
     /// The wavefront of the same seeds with every triangle open.
     fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError>;
     fn beams(&self) -> &Beams;
+    /// Whether every triangle is open, and has just the settled labels that arrived at it.
+    fn has_own_labels(&self) -> bool {
+        false
+    }
     /// How many bundles it stores. If there are any, some routes have no labels.
     fn bundle_count(&self) -> usize {
         0
@@ -96,6 +106,7 @@ pub(super) struct Wavefront<const P: usize> {
     beams: Beams,
     /// At the junctions. A map and its expansion share them.
     bundles: Option<Arc<Bundles<P>>>,
+    has_own_labels: bool,
 }
 
 impl<const P: usize> Wavefront<P> {
@@ -107,7 +118,8 @@ impl<const P: usize> Wavefront<P> {
         may_bundle: bool,
     ) -> Result<Box<dyn Front>, NavError> {
         let may_bundle = may_bundle && domain.stats().junctions >= JUNCTIONS_FOR_BUNDLES;
-        Workspace::borrow(domain, |space| {
+        let nodes = if seeds.len() > CROWDED { Nodes::Junctions } else { Nodes::Pairs };
+        Workspace::borrow(domain, nodes, |space| {
             let risen = if seeds.len() > CROWDED {
                 let (risen, starts) = rise(space, domain, cores, seeds, may_bundle)?;
                 space.run_from(domain, cores, &starts, &Everywhere)?;
@@ -135,6 +147,7 @@ impl<const P: usize> Wavefront<P> {
             risen,
             beams: Beams::default(),
             bundles: has_bundles.then(|| Arc::new(std::mem::take(&mut space.bundles))),
+            has_own_labels: false,
         })
     }
 
@@ -215,13 +228,12 @@ impl<const P: usize> Wavefront<P> {
         &self,
         node: NodeId,
         from_point: &Label<P>,
-        gate: Option<EdgeId>,
+        gate: Option<(EdgeId, Port)>,
         best: &mut (Choice, f32),
     ) {
         // A route that came in by the point's own gate doubles back, and is met earlier on its way.
-        let goes_on = |record: &Record<P>| {
-            gate.is_none_or(|gate| record.arrival.port != node.port(gate.side()))
-        };
+        let goes_on = |record: &Record<P>| gate.is_none_or(|(_, port)| record.arrival.port != port);
+        let gate = gate.map(|(edge, _)| edge);
         let limit = best.0.length + tie_margin(&self.cores.basis, best.0.length) - from_point.cost;
         let mut consider = |id: LabelId, label: &Label<P>| {
             self.consider([from_point, label], (id, None), gate, best);
@@ -262,14 +274,14 @@ impl<const P: usize> Front for Wavefront<P> {
         {
             self.meet(node, &start, None, &mut best);
         }
-        if matches!(self.opened, Opened::Some(_))
+        if matches!(self.opened, Opened::Some(..))
             && hierarchy.junction_index(place.triangle).is_none()
         {
             let extend = |label, stretch| self.cores.apply(&domain.space().mesh, stretch, label);
             hierarchy.climb(place.triangle, start, extend, |gate, label| {
                 let may_win = label.cost <= best.0.length + self.cores.basis.tie_margin;
-                if may_win && let Some(node) = self.node(domain, gate.triangle()) {
-                    self.meet(node, label, Some(gate), &mut best);
+                if may_win && let Some(port) = self.opened.port(hierarchy, gate) {
+                    self.meet(port.node(), label, Some((gate, port)), &mut best);
                 }
                 may_win
             });
@@ -278,6 +290,22 @@ impl<const P: usize> Front for Wavefront<P> {
             self.meet_bundles(domain, bundles, place, &mut best);
         }
         Some(best.0).filter(|choice| choice.label != LabelId::NONE)
+    }
+
+    fn reach_all(
+        &self,
+        domain: &Domain,
+        triangle: TriangleId,
+        points: &[DVec2],
+        out: &mut Vec<Reach>,
+    ) {
+        if self.bundles.is_none()
+            && self.beams.cover_of(triangle).is_none()
+            && let Some(shared) =
+                SharedLabels::gather(domain, &self.cores, (&self.opened, &self.labels), triangle)
+        {
+            shared.reach_all(points, out);
+        }
     }
 
     fn expand(&self, domain: &Domain, seeds: &[Seed]) -> Result<Box<dyn Front>, NavError> {
@@ -289,8 +317,15 @@ impl<const P: usize> Front for Wavefront<P> {
         }
         let is_sparse = labels.trees.is_empty() && bundles.is_none();
         let spread = is_sparse.then(|| self.spread_over_triangles(domain, seeds));
+        let has_own_labels = matches!(spread, Some(Ok(_)));
         let (mut labels, states, beams) = match spread {
             Some(Ok((labels, states))) => (labels, states, Beams::default()),
+            // Profiles start from each junction's own labels.
+            _ if opened.has_pairs() => Workspace::borrow(domain, Nodes::Junctions, |space| {
+                space.run(domain, &self.cores, seeds, &Everywhere)?;
+                let (opened, labels) = (&space.network.opened, &space.labels);
+                descend(domain, &self.cores, Source { opened, labels, risen, seeds })
+            })?,
             _ => descend(domain, &self.cores, Source { opened, labels, risen, seeds })?,
         };
         labels.records.shrink_to_fit();
@@ -303,11 +338,16 @@ impl<const P: usize> Front for Wavefront<P> {
             risen: Risen::default(),
             beams,
             bundles: bundles.clone(),
+            has_own_labels,
         }))
     }
 
     fn beams(&self) -> &Beams {
         &self.beams
+    }
+
+    fn has_own_labels(&self) -> bool {
+        self.has_own_labels
     }
 
     fn bundle_count(&self) -> usize {

@@ -3,12 +3,14 @@
 //! Each part imports only those before it.
 //!
 //! ```text
-//! floor, link, site ─→ search ─→ profiles, refraction ─→ front ─→ path ─→ cost_front
-//!                   ─→ query ─→ walks, regions ─→ linked
+//! floor, link, site ─→ search ─→ profiles, refraction, shared_labels ─→ front ─→ path ─→ cost_front
+//!                   ─→ query with follow, waypoint and batch ─→ walks, regions ─→ linked
 //! ```
 
+mod batch;
 mod cost_front;
 mod floor;
+mod follow;
 mod front;
 #[cfg(test)]
 mod limit_tests;
@@ -20,8 +22,10 @@ mod query;
 mod refraction;
 mod regions;
 mod search;
+mod shared_labels;
 mod site;
 mod walks;
+mod waypoint;
 
 pub use floor::{Floor, FloorPoint};
 pub use link::{Link, LinkId, LinkStep};

@@ -3,26 +3,18 @@
 use std::{fmt, sync::Arc};
 
 use glam::Vec2;
-use smallvec::SmallVec;
 
 use super::{
-    cost_front::{CostFront, trace_route},
+    cost_front::CostFront,
     front::{Choice, Front, Wavefront},
-    path::{
-        NavPath,
-        crossings::Route,
-        roots::Roots,
-        steps::Steps,
-        straighten::{Stops, WAYPOINT_CORNERS, WAYPOINT_TRIANGLES},
-        taut::{self, Corner},
-    },
+    path::{NavPath, roots::Roots, sightlines::Sightlines, steps::Steps, straighten::Stops},
     search::{seeds, wavefront::Seed},
     site::{Site, SiteId},
     walks::Walks,
 };
 use crate::{
     Domain, NavError,
-    domain::{cores::with_cores, hierarchy::Stretch},
+    domain::cores::with_cores,
     geometry::locate::{Lookup, space::Place},
 };
 
@@ -65,6 +57,8 @@ pub(super) struct Shared {
     is_expanded: bool,
     /// Present once expanded, unless the domain has costs.
     pub(super) roots: Option<Roots>,
+    /// Most maps that have roots also have these.
+    pub(super) sightlines: Option<Sightlines>,
     pub(super) walks: Walks,
 }
 
@@ -135,6 +129,7 @@ impl ShortestPathMap {
             front,
             is_expanded: false,
             roots: None,
+            sightlines: None,
             walks,
         }))
     }
@@ -151,8 +146,11 @@ impl ShortestPathMap {
 
     /// Counts and memory.
     pub fn stats(&self) -> MapStats {
-        let Shared { sites, seeds, front, roots, .. } = &*self.0;
-        let own = size_of::<Shared>() + size_of_val(&sites[..]) + size_of_val(&seeds[..]);
+        let Shared { sites, seeds, front, roots, sightlines, .. } = &*self.0;
+        let own = size_of::<Shared>()
+            + sightlines.as_ref().map_or(0, Sightlines::bytes)
+            + size_of_val(&sites[..])
+            + size_of_val(&seeds[..]);
         MapStats {
             labels: front.states().len() + front.bundle_count(),
             roots: roots.as_ref().map_or(0, Roots::len),
@@ -167,7 +165,12 @@ impl ShortestPathMap {
 
     /// The length of the shortest path to the nearest site, plus that site's starting cost.
     pub fn distance(&self, point: Vec2) -> Result<f32, NavError> {
-        let choice = self.choose(&self.place(point)?)?;
+        self.distance_at(&self.place(point)?)
+    }
+
+    #[inline]
+    pub(super) fn distance_at(&self, place: &Place) -> Result<f32, NavError> {
+        let choice = self.choose(place)?;
         Ok(self.in_units(choice.length, choice.site) as f32)
     }
 
@@ -185,23 +188,7 @@ impl ShortestPathMap {
     /// A walker who adds up `f32` steps along a slanted wall can drift into it. This query alone
     /// forgives that, up to a ten-thousandth of the scene's size.
     pub fn next_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
-        let place = self.place_walker(point)?;
-        if self.domain().has_costs() {
-            let (choice, mut steps) =
-                (self.choose(&place)?, Steps::for_waypoint(self.domain(), &place));
-            self.follow_among_costs(&place, choice, &mut steps);
-            return Ok(steps.waypoint().unwrap_or(self.0.sites[choice.site as usize].position()));
-        }
-        let (mut stops, mut goes_on) = (Stops::new(self.domain(), &place), true);
-        let site = self.trace(&place, |corner| {
-            goes_on = stops.push_if_tied(corner) && stops.count() <= WAYPOINT_CORNERS;
-            goes_on
-        })?;
-        let has_site = goes_on && stops.push_if_tied((&self.0.seeds[site].place).into());
-        Ok(match stops.last_in_sight(WAYPOINT_TRIANGLES) {
-            last if has_site && last == stops.count() => self.0.sites[site].position(),
-            index => self.domain().space().lattice.to_world(stops.corner(index).exact),
-        })
+        self.waypoint_at(&self.place_walker(point)?)
     }
 
     /// The shortest path from the point to its nearest site. No corner of it sees a later one, except
@@ -226,16 +213,16 @@ impl ShortestPathMap {
         Ok(NavPath::new(stops.straightened(ends), length, Some(site)))
     }
 
-    /// Replaces the contents of `out` with each point's [`distance`](Self::distance).
+    /// Replaces the contents of `out` with each point's [`distance`](Self::distance). From a few thousand
+    /// points on that is faster than single calls, and it allocates.
     pub fn distances(&self, points: &[Vec2], out: &mut Vec<Result<f32, NavError>>) {
-        out.clear();
-        out.extend(points.iter().map(|&point| self.distance(point)));
+        self.all_distances(points, out);
     }
 
-    /// Replaces the contents of `out` with each point's [`next_waypoint`](Self::next_waypoint).
+    /// Replaces the contents of `out` with each point's [`next_waypoint`](Self::next_waypoint). From a few
+    /// thousand points on that is faster than single calls, and it allocates.
     pub fn next_waypoints(&self, points: &[Vec2], out: &mut Vec<Result<Vec2, NavError>>) {
-        out.clear();
-        out.extend(points.iter().map(|&point| self.next_waypoint(point)));
+        self.all_waypoints(points, out);
     }
 
     /// The point nearest to `point` by Euclid from which a site can be reached.
@@ -255,7 +242,12 @@ impl ShortestPathMap {
     /// junctions.
     #[must_use]
     pub fn expand(&self) -> Self {
-        self.try_expand().unwrap_or_else(|_| self.clone())
+        self.expand_with(true)
+    }
+
+    /// [`Self::expand`]. Sightlines take much of its time, and only [`Self::next_waypoint`] reads them.
+    pub(crate) fn expand_with(&self, sightlines: bool) -> Self {
+        self.try_expand(sightlines).unwrap_or_else(|_| self.clone())
     }
 
     /// Whether this map came from [`expand`](Self::expand). It did not if that would have passed
@@ -268,12 +260,12 @@ impl ShortestPathMap {
     /// `domain` is this map's own, or another with the same free space.
     pub(super) fn try_expand_unbundled(&self, domain: &Domain) -> Result<Self, NavError> {
         if domain.ptr_eq(self.domain()) && self.0.front.bundle_count() == 0 {
-            return self.try_expand();
+            return self.try_expand(false);
         }
-        Self::new(domain, self.0.sites.clone(), false)?.try_expand()
+        Self::new(domain, self.0.sites.clone(), false)?.try_expand(false)
     }
 
-    fn try_expand(&self) -> Result<Self, NavError> {
+    fn try_expand(&self, sightlines: bool) -> Result<Self, NavError> {
         let Shared { domain, sites, seeds, front, is_expanded: false, .. } = &*self.0 else {
             return Ok(self.clone());
         };
@@ -282,13 +274,26 @@ impl ShortestPathMap {
         domain.space().bound_lookups();
         domain.prepare_for_paths();
         let roots = (!domain.has_costs()).then(|| Roots::new(domain, &*front, seeds));
+        let sightlines = roots
+            .as_ref()
+            .filter(|_| sightlines)
+            .and_then(|it| Sightlines::new(domain, &*front, it, seeds));
         let (domain, sites, seeds) = (domain.clone(), sites.clone(), seeds.clone());
         let (is_expanded, walks) = (true, Walks::default());
-        Ok(Self(Arc::new(Shared { domain, sites, seeds, front, is_expanded, roots, walks })))
+        Ok(Self(Arc::new(Shared {
+            domain,
+            sites,
+            seeds,
+            front,
+            is_expanded,
+            roots,
+            sightlines,
+            walks,
+        })))
     }
 
     #[inline]
-    fn lookup(&self) -> Lookup {
+    pub(super) fn lookup(&self) -> Lookup {
         if self.is_expanded() { Lookup::Bounded } else { Lookup::Walk }
     }
 
@@ -308,88 +313,11 @@ impl ShortestPathMap {
     }
 
     /// A label's length as a distance in the world, with the site's own starting cost.
+    #[inline]
     pub(super) fn in_units(&self, length: f64, site: u32) -> f64 {
         let travelled = (length - self.0.seeds[site as usize].cost).max(0.0);
         self.domain().space().lattice.units(travelled)
             + f64::from(self.0.sites[site as usize].cost())
-    }
-
-    /// [`Self::follow`] for a place's shortest route. Returns the index of its site, which means
-    /// nothing if `accept` stopped early.
-    #[inline]
-    pub(super) fn trace(
-        &self,
-        place: &Place,
-        accept: impl FnMut(Corner) -> bool,
-    ) -> Result<usize, NavError> {
-        if let Some(roots) = &self.0.roots
-            && let Some(fork) = roots.sole_fork(place.triangle)
-        {
-            return Ok(roots.trace(self.domain(), fork, place, accept).index());
-        }
-        let choice = self.choose(place)?;
-        self.follow(place, choice, accept);
-        Ok(choice.site as usize)
-    }
-
-    /// The stretches from a place up the shortcuts to the triangle of its label.
-    #[inline]
-    fn to_gate(&self, place: &Place, choice: Choice) -> SmallVec<[Stretch; 16]> {
-        let mut to_gate = SmallVec::<[Stretch; 16]>::new();
-        if let Some(gate) = choice.gate {
-            let extend = |mut stretches: SmallVec<_>, stretch| {
-                stretches.push(stretch);
-                stretches
-            };
-            self.domain().hierarchy().climb(
-                place.triangle,
-                SmallVec::new(),
-                extend,
-                |found, stretches| {
-                    if found == gate {
-                        to_gate = stretches.clone();
-                    }
-                    to_gate.is_empty()
-                },
-            );
-        }
-        to_gate
-    }
-
-    fn follow_among_costs(&self, place: &Place, choice: Choice, steps: &mut Steps) {
-        let (to_gate, site) =
-            (&self.to_gate(place, choice), &self.0.seeds[choice.site as usize].place);
-        trace_route(
-            self.domain(),
-            &*self.0.front,
-            Route { to_gate, label: choice.label, site },
-            steps,
-        );
-    }
-
-    /// Gives `accept` the corners between a place and its site, until it wants no more.
-    fn follow(&self, place: &Place, choice: Choice, accept: impl FnMut(Corner) -> bool) {
-        let Shared { domain, seeds, front, roots, .. } = &*self.0;
-        if let (Some(roots), None) = (roots, choice.member)
-            && let Some(fork) = roots.fork(choice.label)
-        {
-            roots.trace(domain, fork, place, accept);
-            return;
-        }
-        // The route has two parts: up the shortcuts from the place to the label's triangle, and from
-        // there along the label's parents to the site.
-        let mut to_gate = self.to_gate(place, choice);
-        if let Some(member) = choice.member {
-            to_gate.extend(front.route_of(domain, member));
-        }
-        let mut label = choice.label;
-        let to_site = std::iter::from_fn(|| {
-            let arrival = front.arrival(label);
-            label = arrival.parent;
-            arrival.port.side().map(|_| arrival.stretch.reversed())
-        });
-        let ends = [place, &seeds[choice.site as usize].place];
-        taut::pull_taut(domain, ends, to_gate.into_iter().chain(to_site), accept);
     }
 }
 

@@ -11,6 +11,7 @@ mod costs;
 mod crowds;
 mod detours;
 mod edits;
+mod fast_paths;
 mod gates;
 mod grids;
 mod growth;

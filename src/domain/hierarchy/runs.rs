@@ -12,7 +12,7 @@ use crate::geometry::{ids::EdgeId, triangulation::mesh::Mesh};
 pub(super) const SLICE: usize = 128;
 
 /// A diagonal or a run of diagonals, in one of its two directions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Stretch(u32);
 
 pub(crate) enum StretchKind {

@@ -35,6 +35,10 @@ const BLOCKS_AN_EDGE: usize = 4;
 /// After this many steps the tree is the quicker way.
 const LONG_WALK: u32 = 24;
 
+/// How many points walk together, and for how many steps.
+const WALKERS: usize = 256;
+const STEPS_TOGETHER: usize = 8;
+
 /// How many rows of cells are searched for one in line with long slivers.
 const ROWS_IN_LINE: i32 = 32;
 
@@ -200,6 +204,50 @@ impl Locator {
             let nearer = quarters.start(self.block_index(cell / BLOCK), point);
             nearer.or_else(|| slabs.above(mesh, point).filter(holds))
         })
+    }
+
+    /// [`Self::find`] for many points. They take each step together, so that no branch depends on a point
+    /// and no read waits for the one before.
+    #[inline]
+    pub(super) fn find_all(
+        &self,
+        mesh: &Mesh,
+        mut points: impl ExactSizeIterator<Item = IVec2>,
+        lookup: Lookup,
+    ) -> Vec<TriangleId> {
+        let (mut found, mut walkers) =
+            (Vec::with_capacity(points.len()), Vec::with_capacity(points.len().min(WALKERS)));
+        while points.len() > 0 {
+            walkers.extend(points.by_ref().take(WALKERS).zip(found.len() as u32..).map(
+                |(point, index)| {
+                    let cell = self.cell(point);
+                    (point, index, self.starts[(cell.y * self.size.x + cell.x) as usize])
+                },
+            ));
+            found.resize(found.len() + walkers.len(), TriangleId(0));
+            let mut goes_on = [false; WALKERS];
+            for _ in 0..STEPS_TOGETHER {
+                for ((point, _, triangle), goes_on) in walkers.iter_mut().zip(&mut goes_on) {
+                    let beyond = sides_beyond_or_on(mesh.corner_points(*triangle), *point);
+                    let next = mesh.twin(triangle.edge((beyond | 4).trailing_zeros() as usize));
+                    *goes_on = beyond != 0;
+                    *triangle =
+                        std::hint::select_unpredictable(*goes_on, next.triangle(), *triangle);
+                }
+                // In a loop of its own, because some processors hold reads back behind a write whose place is unknown.
+                let (all, mut kept) = (&mut walkers[..], 0);
+                for (at, &goes_on) in (0..all.len()).zip(&goes_on) {
+                    let walker @ (_, index, triangle) = all[at];
+                    (found[index as usize], all[kept]) = (triangle, walker);
+                    kept += usize::from(goes_on);
+                }
+                walkers.truncate(kept);
+            }
+            for (point, index, _) in walkers.drain(..) {
+                found[index as usize] = self.find(mesh, point, lookup);
+            }
+        }
+        found
     }
 
     /// Builds what [`Lookup::Bounded`] needs, once.

@@ -2,6 +2,7 @@
 
 mod grid;
 mod ground;
+pub(crate) mod line;
 mod nearby;
 mod quarters;
 mod slabs;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Lookup,
+    line::Sight,
     space::{FreeSpace, Place},
 };
 use crate::{
@@ -77,6 +78,14 @@ impl FreeSpace {
 
     /// Whether the segment between two places stays in free space, or within rounding of it.
     pub(crate) fn sees(&self, from: Place, to: Place) -> bool {
+        match self.follow_line(&from, to.nudged) {
+            Sight::Free(_) => true,
+            Sight::Blocked => false,
+            Sight::Unsure => self.sees_past_corners(from, to),
+        }
+    }
+
+    fn sees_past_corners(&self, from: Place, to: Place) -> bool {
         let line = [from.nudged, to.nudged].map(DVec2::from);
         // Under the tolerance, so that a point rounded off a clear line still counts as free.
         let reach = 0.75 * self.tolerance;

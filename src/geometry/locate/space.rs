@@ -133,6 +133,32 @@ impl FreeSpace {
         self.place_within(self.to_steps(point)?, self.tolerance, lookup)
     }
 
+    /// Each point's triangle, free or not. One that is not in the frame gets a blocked one.
+    pub(crate) fn triangles_at(&self, points: &[Vec2], lookup: Lookup) -> Vec<TriangleId> {
+        let [min, max] = held(self.lattice).map(DVec2::from);
+        // The frame's rim is outside the bounds, and so blocked. NaN ends up there too.
+        let in_frame = |&point: &Vec2| {
+            let steps = self.lattice.to_steps(point.as_dvec2());
+            let above = DVec2::select(steps.cmpgt(min), steps, min);
+            DVec2::select(above.cmplt(max), above, max).as_ivec2()
+        };
+        self.locator.find_all(&self.mesh, points.iter().map(in_frame), lookup)
+    }
+
+    /// [`Self::place`] for a point whose triangle is known, and free.
+    #[inline(always)]
+    pub(crate) fn place_in(&self, triangle: TriangleId, point: Vec2) -> Place {
+        let exact = self.lattice.to_steps(point.as_dvec2());
+        Place { triangle, exact, nudged: exact.as_ivec2() }
+    }
+
+    /// The lattice point that a point is located by, unless it is outside the frame.
+    #[inline]
+    pub(crate) fn in_frame(&self, point: DVec2) -> Option<IVec2> {
+        let ([min, max], rounded) = (held(self.lattice), point.as_ivec2());
+        (rounded.cmpge(min) & rounded.cmple(max)).all().then_some(rounded)
+    }
+
     /// [`Self::place`] for a walker, who may have drifted into a wall by adding up roundings.
     #[inline]
     pub(crate) fn place_walker(&self, point: Vec2, lookup: Lookup) -> Result<Place, NavError> {

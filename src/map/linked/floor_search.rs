@@ -21,7 +21,8 @@ use crate::{
             estimate::Estimate,
             network::{Network, NodeId, Port},
             queue::Queue,
-            wavefront::{Everywhere, Guide, Seed, Workspace},
+            wavefront::{Everywhere, Guide, Seed},
+            workspace::{Nodes, Workspace},
         },
     },
 };
@@ -98,7 +99,7 @@ fn begin_in_lanes<'a, const P: usize>(
         let (space, buffers) = (CostWorkspace::take(domain), Buffers::default());
         return Box::new(AmongCosts { watcher, space, estimate, buffers });
     }
-    let space = Workspace::take(domain);
+    let space = Workspace::take(domain, Nodes::Junctions);
     match estimate {
         Some(guide) => Box::new(Plain { watcher, space, guide, queue: None }),
         None => Box::new(Plain { watcher, space, guide: Everywhere, queue: None }),

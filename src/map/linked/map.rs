@@ -159,9 +159,14 @@ impl LinkedMap {
     /// The map with every floor [expanded](ShortestPathMap::expand).
     #[must_use]
     pub fn expand(&self) -> Self {
+        self.expand_with(true)
+    }
+
+    /// [`ShortestPathMap::expand_with`] on every floor.
+    pub(crate) fn expand_with(&self, sightlines: bool) -> Self {
         Self {
             shared: self.shared.clone(),
-            maps: self.maps.iter().map(ShortestPathMap::expand).collect(),
+            maps: self.maps.iter().map(|map| map.expand_with(sightlines)).collect(),
         }
     }
 

@@ -16,10 +16,12 @@ use crate::{
         locate::space::Place,
     },
     map::search::{
-        labels::LabelId,
+        hourglasses::Hourglasses,
+        labels::{LabelId, Labels},
         network::{Network, Node, NodeId, Port},
         queue::Heap,
-        wavefront::{Guide, HASTE, Seed, Workspace},
+        wavefront::{Guide, HASTE, Seed},
+        workspace::{Nodes, Workspace},
     },
 };
 
@@ -64,9 +66,9 @@ impl Domain {
         if self.has_costs() {
             return cheapest::path(self, [from, to]);
         }
-        self.search(from, to, &mut |length, [start, end], route| {
+        self.search(from, to, &mut |length, [start, end], route, hourglasses| {
             let mut stops = Stops::new(self, start);
-            pull_taut(self, [start, end], route, |corner| {
+            pull_taut(self, [start, end], route, Some(hourglasses), |corner| {
                 stops.push(corner);
                 true
             });
@@ -80,7 +82,7 @@ impl Domain {
         if self.has_costs() {
             return cheapest::cost(self, [from, to]);
         }
-        self.search(from, to, &mut |length, _, _| length)
+        self.search(from, to, &mut |length, _, _, _| length)
     }
 
     fn search<T>(&self, from: Vec2, to: Vec2, report: Report<T>) -> Result<T, NavError> {
@@ -90,7 +92,8 @@ impl Domain {
 }
 
 /// Turns a length, the two ends and the route between them into a result.
-type Report<'a, T> = &'a mut dyn FnMut(f32, [&Place; 2], &mut dyn Iterator<Item = Stretch>) -> T;
+type Report<'a, T> =
+    &'a mut dyn FnMut(f32, [&Place; 2], &mut dyn Iterator<Item = Stretch>, &mut Hourglasses) -> T;
 
 fn search<const P: usize, T>(
     domain: &Domain,
@@ -98,10 +101,10 @@ fn search<const P: usize, T>(
     ends: [&Place; 2],
     report: Report<T>,
 ) -> Result<T, NavError> {
-    Workspace::borrow(domain, |space| {
+    Workspace::borrow(domain, Nodes::Pairs, |space| {
         let node = space.network.splice(domain, ends[0].triangle);
         let (length, id) = run(domain, cores, space, ends, node)?.ok_or(NavError::Unreachable)?;
-        Ok(report(length as f32, ends, &mut route(space, id)))
+        Ok(report(length as f32, ends, &mut route(&space.labels, id), &mut space.hourglasses))
     })
 }
 
@@ -121,11 +124,11 @@ pub(super) fn path_avoiding(
     let node = NodeId::of(ends[0].triangle);
     let stretches: Option<Vec<Stretch>> = with_cores!(domain.cores(), cores => {
         let mut space = Workspace::new(network, domain.label_limit());
-        run(domain, cores, &mut space, ends, node)?.map(|(_, id)| route(&space, id).collect())
+        run(domain, cores, &mut space, ends, node)?.map(|(_, id)| route(&space.labels, id).collect())
     });
     Ok(stretches.map(|route| {
         let mut points = vec![from];
-        pull_taut(domain, ends, route.into_iter(), |corner| {
+        pull_taut(domain, ends, route.into_iter(), None, |corner| {
             points.push(domain.space().lattice.to_world(corner.exact));
             true
         });
@@ -149,9 +152,9 @@ fn run<const P: usize>(
     Ok(found.map(|id| (domain.space().lattice.units(length(id)), id)))
 }
 
-fn route<const P: usize>(space: &Workspace<P>, mut id: LabelId) -> impl Iterator<Item = Stretch> {
+fn route<const P: usize>(labels: &Labels<P>, mut id: LabelId) -> impl Iterator<Item = Stretch> {
     std::iter::from_fn(move || {
-        let arrival = space.labels.arrival(id);
+        let arrival = labels.arrival(id);
         id = arrival.parent;
         arrival.port.side().map(|_| arrival.stretch.reversed())
     })

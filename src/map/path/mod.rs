@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! route ─taut, roots→ corners ─straighten→ taut path ─oriented→ staircase
+//!       ─roots→       corners ─sightlines→ waypoint
 //!       ─crossings→   corners ─steps→      (among costs)
 //! ```
 
@@ -12,7 +13,9 @@ mod legs;
 mod oriented;
 mod pinches;
 pub(super) mod roots;
+mod routes;
 mod sight;
+pub(super) mod sightlines;
 mod stairs;
 pub(super) mod steps;
 pub(super) mod straighten;

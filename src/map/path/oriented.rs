@@ -2,12 +2,7 @@
 
 use glam::{Affine2, UVec2, Vec2};
 
-use super::{
-    NavPath,
-    a_star::path_avoiding,
-    pinches::is_shut,
-    stairs::{headings, staircase},
-};
+use super::{NavPath, a_star::path_avoiding, pinches::is_shut, stairs::staircase};
 use crate::{Domain, NavError, TileGrid, geometry::cost::Cost, metric::length_in_lanes};
 
 /// How far from a tile's centre, in tiles, a corner may be and count as on it.
@@ -58,10 +53,10 @@ impl Domain {
             Err(NavError::NoStaircase) => {}
             points => return Ok(NavPath::new(points?, length, site)),
         }
-        let headings = headings(self.metric());
+        let headings = self.cores().headings();
         let ends = [path.points[0], path.points[path.points.len() - 1]];
         let places = [self.place(ends[0])?, self.place(ends[1])?];
-        let is_shut = |exit| is_shut(self.space(), exit, &headings, &places);
+        let is_shut = |exit| is_shut(self.space(), exit, headings, &places);
         let other = path_avoiding(self, ends, &is_shut)?.ok_or(NavError::NoStaircase)?;
         // A path's own length may include a site's cost, so both are measured between their points.
         let travel = |points: &[Vec2]| {
@@ -127,14 +122,16 @@ impl Domain {
         };
         let corners =
             self.orient(path)?.points.iter().map(tile_at).collect::<Result<Vec<_>, _>>()?;
-        let mut tiles = vec![corners[0].as_uvec2()];
+        let moves = corners.windows(2).map(|leg| leg[0].chebyshev_distance(leg[1]) as usize);
+        let mut tiles = Vec::with_capacity(1 + moves.sum::<usize>());
+        tiles.push(corners[0].as_uvec2());
         for leg in corners.windows(2) {
             let (heading, count) =
                 ((leg[1] - leg[0]).signum(), (leg[1] - leg[0]).abs().max_element());
             if leg[0] + heading * count != leg[1] {
                 return Err(NavError::OffGrid);
             }
-            tiles.extend((1..=count).map(|i| (leg[0] + heading * i).as_uvec2()));
+            tiles.extend((1..count + 1).map(|i| (leg[0] + heading * i).as_uvec2()));
         }
         Ok(tiles)
     }

@@ -42,6 +42,8 @@ impl BranchId {
 pub(crate) struct Branch {
     pub(crate) nudged: IVec2,
     pub(crate) parent: BranchId,
+    /// The parent's place, which spares a search of the funnel a read.
+    behind: IVec2,
     /// An ancestor at a skew-binary distance.
     jump: BranchId,
     /// The first ancestor where the path truly turns, or the site.
@@ -102,6 +104,7 @@ impl Roots {
             this.branches.push(Branch {
                 nudged: seed.place.nudged,
                 parent: id,
+                behind: seed.place.nudged,
                 jump: id,
                 onward: id,
                 depth: 0,
@@ -167,6 +170,11 @@ impl Roots {
         &self.branches[id.index()]
     }
 
+    /// Ancestors come first.
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = BranchId> + use<> {
+        (0..self.branches.len() as u32).map(BranchId)
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.branches.len()
     }
@@ -174,6 +182,12 @@ impl Roots {
     #[inline]
     pub(crate) fn is_site(&self, id: BranchId) -> bool {
         id.index() < self.sites.len()
+    }
+
+    /// Whether a root or one of its ancestors is an added vertex.
+    #[inline]
+    pub(crate) fn passes_added(&self, id: BranchId) -> bool {
+        self.passes_added.get(id.index()) == Some(&true)
     }
 
     #[inline]
@@ -220,7 +234,8 @@ impl Roots {
             parent
         };
         debug_assert!(jump <= parent && onward <= parent, "ancestors have lower ids");
-        self.branches.push(Branch { nudged, parent, jump, onward, depth: above.depth + 1 });
+        let (behind, depth) = (above.nudged, above.depth + 1);
+        self.branches.push(Branch { nudged, parent, behind, jump, onward, depth });
         BranchId(self.branches.len() as u32 - 1)
     }
 
@@ -228,7 +243,7 @@ impl Roots {
     #[inline]
     fn hides(&self, id: BranchId, side: usize, point: impl Probe) -> bool {
         let branch = self.branch(id);
-        OUTWARD[side] * point(self.branch(branch.parent).nudged, branch.nudged) > 0
+        OUTWARD[side] * point(branch.behind, branch.nudged) > 0
     }
 
     /// The last root on one side of a funnel that hides the point from its parent.
@@ -265,7 +280,7 @@ impl Roots {
     ) -> BranchId {
         let mut id = self.root(fork, |from, to| orient(from, to, place.nudged));
         let mut corners = Corners::new(domain, place.exact, accept);
-        if self.passes_added.get(id.index()) == Some(&true) {
+        if self.passes_added(id) {
             return self.trace_released(domain, id, place, &mut |corner| corners.add(corner));
         }
         while corners.add(self.corner(id)) && !self.is_site(id) {

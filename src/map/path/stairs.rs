@@ -5,6 +5,7 @@
 //! is then swapped with the one before it where that saves a turn.
 
 use glam::{DVec2, Vec2};
+use smallvec::SmallVec;
 
 use super::pinches::grazed;
 use crate::{
@@ -13,23 +14,16 @@ use crate::{
         cost::Cost,
         locate::{
             Lookup,
+            line::Sight,
             space::{FreeSpace, Place},
         },
     },
     limits::MAX_ORIENTED_STEPS,
-    metric::direction,
 };
 
 /// A stair lower than this many tolerances is not halved again. A lower one could fit in a gap
 /// without width, by the tolerance alone.
 const LOWEST_STAIR: f64 = 4.0;
-
-/// Both ways along each orientation, counter-clockwise.
-pub(super) fn headings(metric: &Metric) -> Vec<DVec2> {
-    let degrees = metric.degrees();
-    let half_turn = |half: f64| degrees.iter().map(move |angle| direction(angle + half));
-    half_turn(0.0).chain(half_turn(180.0)).collect()
-}
 
 /// In steps, if the agent may be walking from tile to tile, and otherwise zero.
 pub(super) fn tile_width(domain: &Domain) -> f64 {
@@ -48,14 +42,19 @@ pub(super) fn staircase(
     points: &[Vec2],
     ground: Option<Cost>,
 ) -> Result<Vec<Vec2>, NavError> {
-    let places = points.iter().map(|&point| domain.place(point)).collect::<Result<Vec<_>, _>>()?;
-    let (space, metric) = (domain.space(), domain.metric());
+    let space = domain.space();
+    let place = |(&point, triangle)| match space.mesh.is_free(triangle) {
+        true => Ok(space.place_in(triangle, point)),
+        false => domain.place(point),
+    };
+    let triangles = space.triangles_at(points, Lookup::Walk);
+    let places = points.iter().zip(triangles).map(place).collect::<Result<Vec<_>, _>>()?;
     let mut stairs = Stairs {
         space,
         ground,
-        headings: headings(metric),
+        headings: domain.cores().headings(),
         start: places[0],
-        legs: Vec::new(),
+        legs: Vec::with_capacity(2 * places.len()),
         max_legs: MAX_ORIENTED_STEPS + places.len(),
     };
     let tile = tile_width(domain);
@@ -83,13 +82,24 @@ struct Leg {
     /// An index into [`Stairs::headings`].
     heading: usize,
     end: Place,
+    /// Whether a wall is known to keep it from moving back along the leg before it, and on along the next.
+    is_stuck: [bool; 2],
 }
+
+impl Leg {
+    fn new(heading: usize, end: Place) -> Self {
+        Self { heading, end, is_stuck: [false; 2] }
+    }
+}
+
+/// The legs of one taut step.
+type Legs = SmallVec<[Leg; 8]>;
 
 struct Stairs<'a> {
     space: &'a FreeSpace,
     ground: Option<Cost>,
     /// Both ways along each orientation, counter-clockwise.
-    headings: Vec<DVec2>,
+    headings: &'a [DVec2],
     start: Place,
     legs: Vec<Leg>,
     max_legs: usize,
@@ -105,7 +115,7 @@ struct Split {
 
 impl Stairs<'_> {
     fn split(&self, step: DVec2) -> Split {
-        let after = |i: usize| (i + 1) % self.headings.len();
+        let after = |i: usize| if i + 1 == self.headings.len() { 0 } else { i + 1 };
         let holds = |&i: &usize| {
             self.headings[i].perp_dot(step) >= 0.0 && step.perp_dot(self.headings[after(i)]) > 0.0
         };
@@ -126,13 +136,13 @@ impl Stairs<'_> {
         let split = self.split(step);
         if split.rise <= self.space.tolerance {
             if step != DVec2::ZERO {
-                self.push(Leg { heading: split.parts[0].0, end: to });
+                self.push(Leg::new(split.parts[0].0, to));
             }
             return Ok(());
         }
         let tiles = (step / tile).round();
         let count = tiles.abs().max_element();
-        let mut legs = Vec::new();
+        let mut legs = Legs::new();
         // The tile centres nearest to a free line between two centres are free, and joined.
         let by_tiles =
             |along: f64| from.exact + (tiles * (along * count).round() / count).round() * tile;
@@ -150,16 +160,14 @@ impl Stairs<'_> {
         &self,
         [from, to]: [(f64, Place); 2],
         point_at: &dyn Fn(f64) -> DVec2,
-        legs: &mut Vec<Leg>,
+        legs: &mut Legs,
     ) -> Result<(), NavError> {
         if self.legs.len() + legs.len() > self.max_legs {
             return Err(NavError::TooManySteps);
         }
         let Split { mut parts, rise } = self.split(to.1.exact - from.1.exact);
         if rise <= self.space.lattice.footprint() && self.sees(from.1, to.1) {
-            legs.extend(
-                (from.1.exact != to.1.exact).then_some(Leg { heading: parts[0].0, end: to.1 }),
-            );
+            legs.extend((from.1.exact != to.1.exact).then_some(Leg::new(parts[0].0, to.1)));
             return Ok(());
         }
         if legs.last().or(self.legs.last()).is_some_and(|leg| leg.heading == parts[1].0) {
@@ -194,6 +202,25 @@ impl Stairs<'_> {
         self.space.place_within(point, tolerances * self.space.tolerance, Lookup::Walk).ok()
     }
 
+    /// The place of a point, if it is free and `from` sees it.
+    fn place_in_sight(&self, from: Place, exact: DVec2) -> Option<Place> {
+        if let Some(nudged) = self.space.in_frame(exact).filter(|_| self.ground.is_none()) {
+            match self.space.follow_line(&from, nudged) {
+                Sight::Free(triangle) => return Some(Place { triangle, exact, nudged }),
+                Sight::Blocked => return None,
+                Sight::Unsure => {}
+            }
+        }
+        // Short of the tolerance, to leave room for rounding to `f32`.
+        self.place(exact, 0.75).filter(|&place| self.sees(from, place))
+    }
+
+    /// The place of a point, if it is free and in sight of both others.
+    #[inline]
+    fn corner_between(&self, from: Place, exact: DVec2, to: Place) -> Option<Place> {
+        self.place_in_sight(from, exact).filter(|&corner| self.sees(corner, to))
+    }
+
     /// Two free legs between the places: the parts in their order, or else the other way round.
     fn corner(
         &self,
@@ -202,10 +229,8 @@ impl Stairs<'_> {
         [first, second]: [(usize, DVec2); 2],
     ) -> Option<[Leg; 2]> {
         [(first, second.0), (second, first.0)].into_iter().find_map(|((heading, offset), next)| {
-            // Short of the tolerance, to leave room for rounding to `f32`.
-            let corner = self.place(from.exact + offset, 0.75)?;
-            let is_clear = self.sees(from, corner) && self.sees(corner, to);
-            is_clear.then_some([Leg { heading, end: corner }, Leg { heading: next, end: to }])
+            let corner = self.corner_between(from, from.exact + offset, to)?;
+            Some([Leg::new(heading, corner), Leg::new(next, to)])
         })
     }
 
@@ -218,16 +243,33 @@ impl Stairs<'_> {
     /// Adds a leg, and turns right-up-right into up-right or right-up wherever that is free.
     fn push(&mut self, leg: Leg) {
         self.extend(leg);
-        while let [ref earlier @ .., first, across, last] = self.legs[..]
-            && first.heading == last.heading
-        {
-            let from = earlier.last().map_or(self.start, |leg| leg.end);
-            let shift = across.end.exact - first.end.exact;
-            let parts =
-                [(across.heading, shift), (first.heading, last.end.exact - from.exact - shift)];
-            let Some(both) = self.corner(from, last.end, parts) else { break };
+        while let Some(both) = self.without_last_turn() {
             self.legs.truncate(self.legs.len() - 3);
             both.into_iter().for_each(|leg| self.extend(leg));
         }
+    }
+
+    /// Two legs in place of the last three. The middle one moves back to the start of the first, or on to
+    /// the end of the last. Each way has two new lines, and is otherwise on the old legs.
+    fn without_last_turn(&mut self) -> Option<[Leg; 2]> {
+        let [ref earlier @ .., first, across, last] = self.legs[..] else { return None };
+        if first.heading != last.heading {
+            return None;
+        }
+        let (from, index) = (earlier.last().map_or(self.start, |leg| leg.end), earlier.len() + 1);
+        let (shift, [is_stuck_back, is_stuck_on]) =
+            (across.end.exact - first.end.exact, across.is_stuck);
+        if !is_stuck_back
+            && let Some(corner) = self.corner_between(from, from.exact + shift, across.end)
+        {
+            return Some([Leg::new(across.heading, corner), last]);
+        }
+        let corner = (!is_stuck_on)
+            .then(|| self.place_in_sight(first.end, last.end.exact - shift))
+            .flatten();
+        // The last leg may yet grow, but what has blocked the first leg's line will block it then too.
+        self.legs[index].is_stuck = [true, corner.is_none()];
+        let corner = corner.filter(|&corner| self.sees(corner, last.end))?;
+        Some([Leg::new(first.heading, corner), Leg::new(across.heading, last.end)])
     }
 }

@@ -49,36 +49,65 @@ const MOST_OBSTACLES: usize = 16;
 #[derive(Clone, Copy)]
 struct Stop<'a> {
     corner: Corner,
-    /// Looked up only for a stop in a tied stretch. An end of the path seldom has any.
+    /// Looked up only once it is needed. An end of the path seldom has any.
     walls: Option<&'a WallCorner>,
     /// The path's length up to here by the metric.
     length: f64,
     /// The same by Euclid.
     walked: f64,
+    /// The same along each axis.
+    travel: DVec2,
     /// 1 for a left turn and -1 for a right one, once the next stop is known.
     turn: f64,
+}
+
+/// How much longer than the straight line a path can be that only grazes corners.
+#[inline]
+fn tie_margin(domain: &Domain) -> f64 {
+    with_cores!(domain.cores(), cores => cores.basis.tie_margin) * (16.0 * GRAZE / TIE)
+}
+
+/// An offset's length by the metric.
+#[inline(always)]
+fn measure(domain: &Domain, offset: DVec2) -> f64 {
+    fn length<const P: usize>(lanes: Lanes<P>) -> f64 {
+        sum::<_, P>(|pair| lanes[pair].magnitude())
+    }
+    with_cores!(domain.cores(), cores => length(cores.basis.lanes(offset)))
+}
+
+/// Whether a path of two steps is not tied, so that its start sees nothing past its corner.
+#[inline]
+pub(crate) fn exceeds_line(domain: &Domain, [from, at, to]: [DVec2; 3]) -> bool {
+    measure(domain, at - from) + measure(domain, to - at)
+        > measure(domain, to - from) + tie_margin(domain)
 }
 
 /// A shortest path as far as it is known: its start, its corners, and at last its end.
 pub(crate) struct Stops<'a> {
     domain: &'a Domain,
     start: Place,
-    stops: SmallVec<[Stop<'a>; 32]>,
+    stops: SmallVec<[Stop<'a>; 64]>,
     /// The stops before this one need no more looking up.
     looked_up: usize,
-    /// How much longer than the straight line a path can be that only grazes corners.
     tie_margin: f64,
 }
 
 impl<'a> Stops<'a> {
     #[inline]
     pub(crate) fn new(domain: &'a Domain, start: &Place) -> Self {
-        let tie_margin =
-            with_cores!(domain.cores(), cores => cores.basis.tie_margin) * (16.0 * GRAZE / TIE);
+        let tie_margin = tie_margin(domain);
         let mut this =
             Self { domain, start: *start, stops: SmallVec::new(), looked_up: 1, tie_margin };
         let corner = start.into();
-        this.stops.push(Stop { corner, walls: None, length: 0.0, walked: 0.0, turn: 0.0 });
+        this.stops.push(Stop {
+            corner,
+            walls: None,
+            length: 0.0,
+            walked: 0.0,
+            travel: DVec2::ZERO,
+            turn: 0.0,
+        });
         this
     }
 
@@ -93,12 +122,9 @@ impl<'a> Stops<'a> {
         self.stops[index].corner
     }
 
+    #[inline]
     pub(crate) fn push(&mut self, corner: Corner) {
         self.stops.push(self.next_stop(corner));
-        let end = self.count();
-        if end >= 2 && self.is_tied(&self.stops[end - 2], &self.stops[end]) {
-            self.prepare_last_three();
-        }
     }
 
     /// Adds a stop if the whole path up to it is tied, and returns whether it is.
@@ -109,7 +135,7 @@ impl<'a> Stops<'a> {
         }
         self.stops.push(stop);
         if !is_first {
-            self.prepare_last_three();
+            self.prepare();
         }
         true
     }
@@ -118,21 +144,24 @@ impl<'a> Stops<'a> {
     fn next_stop(&self, corner: Corner) -> Stop<'a> {
         let last = &self.stops[self.count()];
         let step = corner.exact - last.corner.exact;
-        let (length, walked) = (last.length + self.measure(step), last.walked + step.length());
-        Stop { corner, walls: None, length, walked, turn: 0.0 }
+        let (length, walked) =
+            (last.length + measure(self.domain, step), last.walked + step.length());
+        Stop { corner, walls: None, length, walked, travel: last.travel + step.abs(), turn: 0.0 }
     }
 
-    /// Finds what [`Self::is_hidden`] needs to know of three stops that are tied.
+    /// Finds what [`Self::is_hidden`] needs to know of the stops that are new. Many at once overlap
+    /// their cache misses.
     #[inline]
-    fn prepare_last_three(&mut self) {
+    fn prepare(&mut self) {
         let (table, count, stops) = (self.domain.corners(), self.stops.len(), &mut self.stops[..]);
-        for stop in &mut stops[self.looked_up.max(count - 3)..] {
+        for stop in &mut stops[self.looked_up..] {
             stop.walls = table.get(stop.corner.nudged);
         }
-        self.looked_up = count;
-        if let [.., before, at, after] = stops {
-            at.turn = 1f64.copysign(turn(before.corner.exact, at.corner.exact, after.corner.exact));
+        for at in (self.looked_up - 1).max(1)..count - 1 {
+            let [before, here, after] = [at - 1, at, at + 1].map(|index| stops[index].corner.exact);
+            stops[at].turn = 1f64.copysign(turn(before, here, after));
         }
+        self.looked_up = count;
     }
 
     /// The index of the last stop that the start sees, when all were added by [`Self::push_if_tied`].
@@ -142,11 +171,21 @@ impl<'a> Stops<'a> {
         if self.count() == 1 {
             return 1;
         }
-        self.after(&mut self.viewer_at_start(effort), 0, self.count())
+        self.after(&mut self.viewer_at_start(effort), 0, [2, self.count()])
+    }
+
+    /// [`Self::last_in_sight`], but sooner, if the path turns round each of its corners.
+    #[inline]
+    pub(crate) fn last_in_sight_if_taut(&self, effort: usize) -> usize {
+        let Some(first) = self.first_past_an_island(0, self.count()) else { return 1 };
+        self.after(&mut self.viewer_at_start(effort), 0, [first, self.count()])
     }
 
     /// The points of the finished path, in which no point sees any but its neighbours.
-    pub(crate) fn straightened(&self, [from, to]: [Vec2; 2]) -> Vec<Vec2> {
+    pub(crate) fn straightened(&mut self, [from, to]: [Vec2; 2]) -> Vec<Vec2> {
+        if self.count() > 1 {
+            self.prepare();
+        }
         let (space, end) = (self.domain.space(), self.count());
         let mut points = Vec::with_capacity(end + 1);
         points.push(from);
@@ -156,14 +195,18 @@ impl<'a> Stops<'a> {
             while tied < end && self.is_tied(&self.stops[here], &self.stops[tied + 1]) {
                 tied += 1;
             }
-            let mut viewer = match here {
-                _ if tied == here + 1 => None,
-                0 => Some(self.viewer_at_start(usize::MAX)),
-                _ => self.stops[here]
-                    .walls
-                    .map(|walls| Viewer::on_corner(&space.mesh, self.corner(here).exact, walls)),
-            };
-            here = viewer.as_mut().map_or(here + 1, |viewer| self.after(viewer, here, tied));
+            let shortcut = self.first_past_an_island(here, tied).and_then(|first| {
+                let mut viewer = match here {
+                    0 => self.viewer_at_start(usize::MAX),
+                    _ => Viewer::on_corner(
+                        &space.mesh,
+                        self.corner(here).exact,
+                        self.stops[here].walls?,
+                    ),
+                };
+                Some(self.after(&mut viewer, here, [first, tied]))
+            });
+            here = shortcut.unwrap_or(here + 1);
             if here == end {
                 points.push(to);
                 return points;
@@ -176,30 +219,41 @@ impl<'a> Stops<'a> {
         Viewer::new(&self.domain.space().mesh, self.start.exact, self.start.triangle, effort)
     }
 
-    /// An offset's length by the metric.
-    #[inline(always)]
-    fn measure(&self, offset: DVec2) -> f64 {
-        fn length<const P: usize>(lanes: Lanes<P>) -> f64 {
-            sum::<_, P>(|pair| lanes[pair].magnitude())
-        }
-        with_cores!(self.domain.cores(), cores => length(cores.basis.lanes(offset)))
-    }
-
     #[inline(always)]
     fn is_tied(&self, from: &Stop, to: &Stop) -> bool {
         to.length - from.length
-            <= self.measure(to.corner.exact - from.corner.exact) + self.tie_margin
+            <= measure(self.domain, to.corner.exact - from.corner.exact) + self.tie_margin
     }
 
-    /// The stop to go to from the viewer's own, which is `here`. None after `last` is in sight.
-    fn after(&self, viewer: &mut Viewer, here: usize, last: usize) -> usize {
+    /// The first stop up to `last` that `here` may see by a shortcut. A shortcut and a taut path enclose an
+    /// obstacle that the path turns round, so that obstacle must fit in the box round the path. A long
+    /// wall does not.
+    #[inline]
+    fn first_past_an_island(&self, here: usize, last: usize) -> Option<usize> {
+        if last < here + 2 {
+            return None;
+        }
+        let (from, to) = (&self.stops[here], &self.stops[last]);
+        let (a, b) = (from.corner.exact, to.corner.exact);
+        // To leave the box between its ends, a path must go out and come back.
+        let beyond = (to.travel - from.travel - (b - a).abs()) / 2.0 + 4.0 * GRAZE;
+        let (table, around) = (self.domain.corners(), [a.min(b) - beyond, a.max(b) + beyond]);
+        let may_fit = |&index: &usize| {
+            index > here + MOST_OBSTACLES
+                || self.stops[index].walls.is_none_or(|walls| table.fits(walls, around))
+        };
+        (here + 1..last).find(may_fit).map(|island| island + 1)
+    }
+
+    /// The stop to go to from the viewer's own, which is `here`. Only those in `range` may be in sight.
+    fn after(&self, viewer: &mut Viewer, here: usize, range: [usize; 2]) -> usize {
         // The corners of a fine curve can be grazed too, but they are no detour and must stay.
         let is_detour = |&seen: &usize| {
             let line = [here, seen].map(|index| self.corner(index).exact);
             (here + 1..seen)
                 .any(|index| gap_squared(line, self.corner(index).exact) > STRAY * STRAY)
         };
-        self.last_seen(viewer, here, [here + 2, last]).filter(is_detour).unwrap_or(here + 1)
+        self.last_seen(viewer, here, range).filter(is_detour).unwrap_or(here + 1)
     }
 
     /// The last of the stops from `first` to `last` that the viewer sees.

@@ -12,6 +12,7 @@ use crate::{
         locate::space::Place,
         predicates::turn,
     },
+    map::search::hourglasses::Hourglasses,
 };
 
 /// A point of a path, in steps: a vertex of a wall, or one of the path's ends.
@@ -84,6 +85,7 @@ pub(crate) fn pull_taut(
     domain: &Domain,
     [from, to]: [&Place; 2],
     mut route: impl Iterator<Item = Stretch>,
+    mut hourglasses: Option<&mut Hourglasses>,
     accept: impl FnMut(Corner) -> bool,
 ) {
     let space = domain.space();
@@ -96,8 +98,9 @@ pub(crate) fn pull_taut(
     };
     let mut funnel = FUNNEL.take();
     funnel.reset(from.nudged);
-    if route.all(|stretch| {
-        domain.hierarchy().cross(&space.mesh, stretch, |portal| funnel.cross(portal, settle))
+    if route.all(|stretch| match &mut hourglasses {
+        Some(hourglasses) => hourglasses.cross(domain, stretch, &mut funnel, settle),
+        None => domain.hierarchy().cross(&space.mesh, stretch, |it| funnel.cross(it, settle)),
     }) && funnel.finish(to.nudged, settle)
         && release.is_none_or(|release| release.finish(to.nudged, corner))
     {

@@ -24,7 +24,8 @@ use crate::{
         bundling::LABELS_A_BUNDLE,
         labels::{Arrival, Head, LabelId},
         network::{Network, NodeId, Port},
-        wavefront::{Seed, Workspace},
+        wavefront::Seed,
+        workspace::Workspace,
     },
 };
 

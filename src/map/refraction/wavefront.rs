@@ -106,7 +106,7 @@ impl<const P: usize> CostWorkspace<P> {
 
     pub(crate) fn give_back(mut self: Box<Self>, domain: &Domain) {
         self.labels.clear();
-        self.network.close(domain.hierarchy());
+        self.network.close();
         domain.return_workspace(self);
     }
 
@@ -321,10 +321,9 @@ impl<const P: usize> Search<'_, P> {
         if !breaks_ties(P) || labels.states[id.index()] != State::Waiting {
             return false;
         }
-        let middle = || node.corners.into_iter().map(DVec2::from).sum::<DVec2>() / 3.0;
         let point = match self.heading {
             Heading::To(target) => target.label.tie_at,
-            _ => self.cores.basis.tie_lanes(middle()),
+            _ => self.cores.basis.tie_lanes(node.middle.into()),
         };
         let Some(ends) = network.door(rival.arrival.port) else { return false };
         label.tie_length_to(&point) < rival.tie_length_to(&point) && {

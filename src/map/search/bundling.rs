@@ -6,7 +6,8 @@ use super::{
     labels::{Arrival, LabelId, Record},
     network::Port,
     queue::Queue,
-    wavefront::{Guide, Search, State, Workspace, tie_margin},
+    wavefront::{Guide, Search, State, tie_margin},
+    workspace::Workspace,
 };
 use crate::domain::core::Label;
 
@@ -46,7 +47,7 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
                 .for_each(|index| self.offer_member(Member { bundle: id, index }));
         }
         self.space.bundles.settle(id, [first, last]);
-        for side in port.onward_sides() {
+        for side in self.space.network.nodes[node.index()].onward_sides(port) {
             let hop = self.space.network.nodes[node.index()].hops[side];
             if let Some(entry) = hop.to.side() {
                 let entry = self.hierarchy.junctions()[hop.to.node().index()].edge(entry);

@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use super::labels::LabelId;
 
 pub(crate) trait Queue: Default {
-    type Key;
+    type Key: PartialOrd;
     fn push(&mut self, key: Self::Key, label: LabelId);
     fn pop(&mut self) -> Option<LabelId>;
     /// No key in it stands for a shorter length than this. Infinite if it is empty.
@@ -14,7 +14,12 @@ pub(crate) trait Queue: Default {
 
 /// For a search that stops early: most labels are never taken out, and a heap adds one in O(1).
 #[derive(Default)]
-pub(crate) struct Heap(BinaryHeap<Reverse<u128>>);
+pub(crate) struct Heap {
+    /// The least key that came since the last label left. A* often goes on with that very label, which
+    /// then never enters the heap.
+    newest: Option<u128>,
+    rest: BinaryHeap<Reverse<u128>>,
+}
 
 impl Heap {
     /// Keys are whole steps, so that rounding noise does not hide a tie. Lengths are often whole, so this
@@ -24,7 +29,14 @@ impl Heap {
     /// The next label, and the first part of its key.
     #[inline(always)]
     pub(crate) fn pop_with_key(&mut self) -> Option<(u64, LabelId)> {
-        self.0.pop().map(|Reverse(key)| ((key >> 64) as u64, LabelId(key as u32)))
+        let key = match self.newest.take() {
+            Some(newest) => match self.rest.peek_mut() {
+                Some(mut least) if least.0 < newest => std::mem::replace(&mut least.0, newest),
+                _ => newest,
+            },
+            None => self.rest.pop()?.0,
+        };
+        Some(((key >> 64) as u64, LabelId(key as u32)))
     }
 }
 
@@ -33,12 +45,13 @@ impl Queue for Heap {
 
     #[inline(always)]
     fn push(&mut self, (first, second): (u64, u32), label: LabelId) {
-        if self.0.capacity() == 0 {
-            self.0.reserve(128);
+        let key = u128::from(first) << 64 | u128::from(second) << 32 | u128::from(label.0);
+        let Some(other) = self.newest.replace(key) else { return };
+        self.newest = Some(key.min(other));
+        if self.rest.capacity() == 0 {
+            self.rest.reserve(128);
         }
-        self.0.push(Reverse(
-            u128::from(first) << 64 | u128::from(second) << 32 | u128::from(label.0),
-        ));
+        self.rest.push(Reverse(key.max(other)));
     }
 
     #[inline(always)]
@@ -47,9 +60,8 @@ impl Queue for Heap {
     }
 
     fn least(&self) -> f64 {
-        self.0
-            .peek()
-            .map_or(f64::INFINITY, |Reverse(key)| (key >> 64) as u64 as f64 - Self::ROUNDING)
+        let least = self.rest.peek().map(|key| key.0).into_iter().chain(self.newest).min();
+        least.map_or(f64::INFINITY, |key| (key >> 64) as u64 as f64 - Self::ROUNDING)
     }
 }
 
@@ -61,12 +73,19 @@ pub(crate) struct Tournament {
     /// For a slot in use its label, and for a free one the next free slot.
     slots: Vec<u32>,
     free: u32,
+    /// The last label to come, with its key. The next to leave hands it its slot, in one replay for both.
+    newest: Option<(u64, LabelId)>,
 }
 
 impl Default for Tournament {
     fn default() -> Self {
         const SLOTS: u32 = 32;
-        Self { tree: vec![Self::VACANT; 2 * SLOTS as usize], slots: (1..=SLOTS).collect(), free: 0 }
+        Self {
+            tree: vec![Self::VACANT; 2 * SLOTS as usize],
+            slots: (1..=SLOTS).collect(),
+            free: 0,
+            newest: None,
+        }
     }
 }
 
@@ -77,26 +96,35 @@ impl Queue for Tournament {
     #[inline(always)]
     fn push(&mut self, key: f64, label: LabelId) {
         debug_assert!(key.is_sign_positive(), "keys are compared by their bits");
+        let Some((key, label)) = self.newest.replace((key.to_bits() & !Self::SLOT_MASK, label))
+        else {
+            return;
+        };
         if self.free as usize == self.slots.len() {
             self.grow();
         }
         let slot = self.free;
         self.free = std::mem::replace(&mut self.slots[slot as usize], label.0);
-        self.replay(slot, key.to_bits() & !Self::SLOT_MASK | u64::from(slot));
+        self.replay(slot, key | u64::from(slot));
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Option<LabelId> {
-        let slot =
-            (Some(self.tree[1]).filter(|&key| key != Self::VACANT)? & Self::SLOT_MASK) as u32;
-        self.replay(slot, Self::VACANT);
-        let label = std::mem::replace(&mut self.slots[slot as usize], self.free);
-        self.free = slot;
+        let least = self.tree[1];
+        let slot = (least & Self::SLOT_MASK) as u32;
+        let (key, content) = match self.newest.take() {
+            Some((key, label)) if key < least & !Self::SLOT_MASK => return Some(label),
+            Some((key, label)) => (key | u64::from(slot), label.0),
+            None if least == Self::VACANT => return None,
+            None => (Self::VACANT, std::mem::replace(&mut self.free, slot)),
+        };
+        let label = std::mem::replace(&mut self.slots[slot as usize], content);
+        self.replay(slot, key);
         Some(LabelId(label))
     }
 
     fn least(&self) -> f64 {
-        match self.tree[1] {
+        match self.newest.map_or(Self::VACANT, |(key, _)| key).min(self.tree[1]) {
             Self::VACANT => f64::INFINITY,
             key => f64::from_bits(key & !Self::SLOT_MASK),
         }

@@ -5,21 +5,18 @@
 //! others at its node are as short all along the door that it came in by. The members of bundles
 //! count as labels in both.
 
-use glam::DVec2;
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
-
 use super::{
-    bundles::{BundleId, Bundles, Member},
+    bundles::BundleId,
     bundling::LABELS_A_BUNDLE,
     dominance::{wins_at_a_kink, wins_on_door},
     label_tree::CROWDED,
-    labels::{Arrival, Head, LabelId, Labels, Record},
-    network::{Network, Node, NodeId, Port},
+    labels::{Arrival, Head, LabelId, Record},
+    network::{Node, NodeId, Port},
     queue::{Queue, Tournament},
+    workspace::Workspace,
 };
 use crate::{
-    Domain, NavError,
+    NavError,
     domain::{
         core::Label,
         cores::Cores,
@@ -72,7 +69,7 @@ impl<const P: usize> Guide<P> for Everywhere {
 
     #[inline]
     fn tie_point(&self, basis: &Basis<P>, node: &Node) -> TieLanes {
-        basis.tie_lanes(node.corners.into_iter().map(DVec2::from).sum::<DVec2>() / 3.0)
+        basis.tie_lanes(node.middle.into())
     }
 }
 
@@ -105,113 +102,6 @@ impl Seed {
     }
 }
 
-/// The buffers of one search, which the next reuses.
-#[derive(Debug)]
-pub(crate) struct Workspace<const P: usize> {
-    pub(crate) network: Network,
-    pub(crate) labels: Labels<P>,
-    pub(crate) states: Vec<State>,
-    pub(crate) bundles: Bundles<P>,
-    /// The label that a member has been given at a bundle's node.
-    pub(super) unbundled: FxHashMap<Member, LabelId>,
-    /// A search fails past this many labels.
-    pub(crate) limit: usize,
-}
-
-impl<const P: usize> Workspace<P> {
-    /// The domain keeps room for this many labels, 64 MB, after a search that needed more.
-    const KEPT_LABELS: usize = (64 << 20) / size_of::<Record<P>>();
-
-    pub(crate) fn new(network: Network, limit: usize) -> Self {
-        let (labels, states, bundles, unbundled) = Default::default();
-        Self { network, labels, states, bundles, unbundled, limit }
-    }
-
-    /// The labels of a finished search. Few are copied, so that the next search finds its buffers
-    /// ready. Many are moved, so that they never take their memory twice.
-    pub(crate) fn take_labels(&mut self) -> Labels<P> {
-        if self.labels.records.len() > Self::KEPT_LABELS {
-            self.labels.records.shrink_to_fit();
-            return std::mem::take(&mut self.labels);
-        }
-        let Labels { records, heads, trees } = &mut self.labels;
-        Labels { records: records.clone(), heads: heads.clone(), trees: std::mem::take(trees) }
-    }
-
-    /// Lends `work` an empty workspace of the domain's junctions.
-    #[inline]
-    pub(crate) fn borrow<T>(domain: &Domain, work: impl FnOnce(&mut Self) -> T) -> T {
-        let mut this = Self::take(domain);
-        let result = work(&mut this);
-        this.give_back(domain);
-        result
-    }
-
-    pub(crate) fn take(domain: &Domain) -> Box<Self> {
-        domain.take_workspace(|| Self::new(Network::of_junctions(domain), domain.label_limit()))
-    }
-
-    pub(crate) fn give_back(mut self: Box<Self>, domain: &Domain) {
-        let Labels { records, heads, trees } = &mut self.labels;
-        for record in records.drain(..) {
-            heads[record.arrival.port.node().index()] = Head::EMPTY;
-        }
-        records.shrink_to(Self::KEPT_LABELS);
-        trees.clear();
-        if !self.unbundled.is_empty() || self.bundles.len() > 0 {
-            (self.bundles, self.unbundled) = Default::default();
-        }
-        self.states.clear();
-        self.network.close(domain.hierarchy());
-        domain.return_workspace(self);
-    }
-
-    /// A search that goes on with the labels in `queue`.
-    #[inline]
-    pub(crate) fn resume<'a, G: Guide<P>>(
-        &'a mut self,
-        domain: &'a Domain,
-        cores: &'a Cores<P>,
-        guide: &'a G,
-        queue: G::Queue,
-    ) -> Search<'a, P, G> {
-        self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
-        let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
-        Search { space: self, mesh, hierarchy, cores, guide, queue }
-    }
-
-    /// Spreads from the seeds, and returns the first label to reach the guide's goal.
-    pub(crate) fn run<G: Guide<P>>(
-        &mut self,
-        domain: &Domain,
-        cores: &Cores<P>,
-        seeds: &[Seed],
-        guide: &G,
-    ) -> Result<Option<LabelId>, NavError> {
-        let start = |(site, seed): (u32, &Seed)| {
-            seed.start(&cores.basis, site, self.network.open(domain, seed.place.triangle))
-        };
-        let starts: SmallVec<[_; 1]> = (0..).zip(seeds).map(start).collect();
-        self.run_from(domain, cores, &starts, guide)
-    }
-
-    /// Spreads from labels whose nodes are open, and from the workspace's bundles.
-    pub(crate) fn run_from<G: Guide<P>>(
-        &mut self,
-        domain: &Domain,
-        cores: &Cores<P>,
-        starts: &[(Label<P>, Arrival)],
-        guide: &G,
-    ) -> Result<Option<LabelId>, NavError> {
-        let mut search = self.resume(domain, cores, guide, G::Queue::default());
-        starts.iter().for_each(|(label, arrival)| search.offer(label, *arrival));
-        if G::HAS_BUNDLES {
-            search.space.bundles.ids().for_each(|id| search.offer_bundle(id));
-        }
-        search.spread()
-    }
-}
-
 pub(crate) struct Search<'a, const P: usize, G: Guide<P>> {
     pub(super) space: &'a mut Workspace<P>,
     pub(super) mesh: &'a Mesh,
@@ -222,14 +112,14 @@ pub(crate) struct Search<'a, const P: usize, G: Guide<P>> {
 }
 
 impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
-    fn spread(&mut self) -> Result<Option<LabelId>, NavError> {
+    pub(super) fn spread(&mut self) -> Result<Option<LabelId>, NavError> {
         while let Some(id) = self.queue.pop() {
             if let Some(bundle) = BundleId::from_queued(id).filter(|_| G::HAS_BUNDLES) {
                 self.spread_bundle(bundle);
                 self.check_limit(LABELS_A_BUNDLE * self.space.bundles.len())?;
                 continue;
             }
-            if self.space.states[id.index()] == State::Dropped {
+            if self.space.states[id.index()] != State::Waiting {
                 continue;
             }
             if self.guide.is_goal(self.space.labels.arrival(id).port.node()) {
@@ -251,7 +141,7 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     ) -> Result<(), NavError> {
         for _ in 0..count {
             let Some(id) = self.queue.pop() else { break };
-            if self.space.states[id.index()] != State::Dropped && self.settle(id) {
+            if self.space.states[id.index()] == State::Waiting && self.settle(id) {
                 let Record { label, arrival, .. } = &self.space.labels.records[id.index()];
                 report(label, arrival.port);
             }
@@ -273,7 +163,7 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
         }
         debug_assert_eq!(self.space.states[id.index()], State::Waiting, "a label settles once");
         self.space.states[id.index()] = State::Settled;
-        for side in port.onward_sides() {
+        for side in self.space.network.nodes[port.node().index()].onward_sides(port) {
             let hop = self.space.network.nodes[port.node().index()].hops[side];
             if hop.to != Port::NONE {
                 let onward = self.cores.apply(self.mesh, hop.stretch, label);
@@ -296,13 +186,14 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     }
 
     /// Queues a label unless one rival is as short everywhere, and drops the waiting rivals that it
-    /// is as short as everywhere.
+    /// is as short as everywhere. It may take the id of one of those, so a parent's id can be above its child's.
     #[inline(always)]
     pub(crate) fn offer(&mut self, label: &Label<P>, arrival: Arrival) {
         let node = arrival.port.node();
         let margin = tie_margin(&self.cores.basis, label.cost);
         let (mut before, mut id, mut rivals) =
             (LabelId::NONE, self.space.labels.heads[node.index()].first(), 0);
+        let mut replaced = LabelId::NONE;
         while let Some(Record { label: rival, next, .. }) =
             self.space.labels.records.get(id.index())
         {
@@ -317,6 +208,7 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
             if replaces {
                 self.space.states[id.index()] = State::Dropped;
                 self.space.labels.unlink(node, before, id);
+                replaced = id;
             } else {
                 (before, rivals) = (id, rivals + 1);
             }
@@ -326,16 +218,27 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
             self.make_tree(node);
         }
         let Workspace { labels, states, .. } = &mut *self.space;
-        let (id, head) = (LabelId(states.len() as u32), &mut labels.heads[node.index()]);
+        debug_assert_eq!(labels.records.len(), states.len(), "each label has a state");
+        let (id, head) =
+            (replaced.min(LabelId(states.len() as u32)), &mut labels.heads[node.index()]);
         let next = if head.tree().is_some() {
             LabelId::NONE
         } else {
             std::mem::replace(head, Head::list(id)).first()
         };
-        debug_assert_eq!(labels.records.len(), states.len(), "each label has a state");
-        labels.records.push(Record { label: *label, arrival, next });
-        states.push(State::Waiting);
-        self.queue.push(self.guide.key(label), id);
+        let (record, key) = (Record { label: *label, arrival, next }, self.guide.key(label));
+        // A waiting label has no children, so the new one can take its id, and its place in the queue.
+        if let Some(old) = labels.records.get_mut(id.index()) {
+            let is_queued = self.guide.key(&old.label) <= key;
+            (*old, states[id.index()]) = (record, State::Waiting);
+            if is_queued {
+                return;
+            }
+        } else {
+            labels.records.push(record);
+            states.push(State::Waiting);
+        }
+        self.queue.push(key, id);
     }
 
     #[inline]

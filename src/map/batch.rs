@@ -1,0 +1,107 @@
+//! Answers many points triangle by triangle.
+//!
+//! A lone query spends most of its time on branches that the processor guesses wrong, and on memory that
+//! is not in its cache. So all points are located together, and then sorted by their triangles. Those in
+//! one triangle share its labels. The answers are those of single queries, to the last bit.
+
+use glam::{DVec2, Vec2};
+
+use super::{ShortestPathMap, shared_labels::Reach};
+use crate::{NavError, geometry::ids::TriangleId};
+
+/// Sorting pays from this many points on, if there is also one for every few triangles.
+const LEAST_POINTS: usize = 512;
+const TRIANGLES_A_POINT: usize = 4;
+
+/// Points are sorted this many at a time, which bounds the memory that it takes.
+const MOST_POINTS: usize = 1 << 17;
+
+/// Fewer points than this are answered sooner one by one than by gathering their triangle's labels.
+const POINTS_TO_SHARE: usize = 3;
+
+/// A point, and its index among all.
+type Numbered = (Vec2, u32);
+
+impl ShortestPathMap {
+    pub(super) fn all_distances(&self, points: &[Vec2], out: &mut Vec<Result<f32, NavError>>) {
+        let (domain, mut exact, mut reaches) = (self.domain(), Vec::<DVec2>::new(), Vec::new());
+        let space = domain.space();
+        let single = |point| self.distance(point);
+        self.answer_all(points, out, single, |triangle, points, out| {
+            exact.clear();
+            exact.extend(points.iter().map(|&(point, _)| space.place_in(triangle, point).exact));
+            reaches.clear();
+            if points.len() >= POINTS_TO_SHARE {
+                self.0.front.reach_all(domain, triangle, &exact, &mut reaches);
+            }
+            for (at, &(point, index)) in points.iter().enumerate() {
+                let shared = reaches.get(at).and_then(|reach| self.rounded(reach));
+                out[index as usize] =
+                    shared.map_or_else(|| self.distance_at(&space.place_in(triangle, point)), Ok);
+            }
+        });
+    }
+
+    pub(super) fn all_waypoints(&self, points: &[Vec2], out: &mut Vec<Result<Vec2, NavError>>) {
+        let space = self.domain().space();
+        let single = |point| self.next_waypoint(point);
+        self.answer_all(points, out, single, |triangle, points, out| {
+            for &(point, index) in points {
+                out[index as usize] = self.waypoint_at(&space.place_in(triangle, point));
+            }
+        });
+    }
+
+    /// The distance that a single query gives, unless that may round the other way.
+    #[inline(always)]
+    fn rounded(&self, &Reach { length, doubt, site }: &Reach) -> Option<f32> {
+        let low = self.in_units(length - doubt, site) as f32;
+        (doubt == 0.0 || low == self.in_units(length + doubt, site) as f32).then_some(low)
+    }
+
+    /// Replaces the contents of `out` with each point's answer. `group` answers the points of a free
+    /// triangle, and `single` any other.
+    #[inline]
+    fn answer_all<T: Copy>(
+        &self,
+        points: &[Vec2],
+        out: &mut Vec<Result<T, NavError>>,
+        single: impl Fn(Vec2) -> Result<T, NavError>,
+        mut group: impl FnMut(TriangleId, &[Numbered], &mut [Result<T, NavError>]),
+    ) {
+        out.clear();
+        let slots = self.domain().space().mesh.free_slots();
+        if points.len().min(MOST_POINTS) < LEAST_POINTS.max(slots / TRIANGLES_A_POINT) {
+            return out.extend(points.iter().map(|&point| single(point)));
+        }
+        out.resize(points.len(), Err(NavError::Unreachable));
+        for (points, out) in points.chunks(MOST_POINTS).zip(out.chunks_mut(MOST_POINTS)) {
+            let (sorted, ends) = self.by_triangle(points);
+            let mut start = 0;
+            for (triangle, &end) in (0..).map(TriangleId).zip(&ends[..slots]) {
+                if end as usize > start {
+                    group(triangle, &sorted[start..end as usize], out);
+                    start = end as usize;
+                }
+            }
+            sorted[start..].iter().for_each(|&(point, index)| out[index as usize] = single(point));
+        }
+    }
+
+    /// The points in the order of their free triangles, with all others last, and where each triangle's end.
+    fn by_triangle(&self, points: &[Vec2]) -> (Vec<Numbered>, Vec<u32>) {
+        let space = self.domain().space();
+        let (triangles, last) =
+            (space.triangles_at(points, self.lookup()), space.mesh.free_slots());
+        let mut ends = vec![0u32; last + 1];
+        triangles.iter().for_each(|triangle| ends[triangle.index().min(last)] += 1);
+        ends.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+        let mut sorted = vec![(Vec2::ZERO, 0); points.len()];
+        for ((&point, index), triangle) in points.iter().zip(0..).zip(&triangles) {
+            let end = &mut ends[triangle.index().min(last)];
+            sorted[*end as usize] = (point, index);
+            *end += 1;
+        }
+        (sorted, ends)
+    }
+}
