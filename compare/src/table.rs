@@ -96,7 +96,10 @@ impl fmt::Display for Row {
                     (ours / theirs, "worse")
                 };
                 write!(f, "{peer} | {} | {}× {word}", unit.show(*theirs), three_digits(ratio))?;
-                target.map(|target| format!("≥ {target}× better"))
+                target.map(|target| match target {
+                    ..1.0 => format!("≤ {}× worse", three_digits(target.recip())),
+                    _ => format!("≥ {target}× better"),
+                })
             }
             Reading::Cost(baseline, base) => {
                 write!(f, "{baseline} | {} | {}×", unit.show(*base), three_digits(ours / base))?;

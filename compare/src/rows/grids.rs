@@ -12,6 +12,8 @@ use crate::{
     verify::{self, Ruler, Verdict},
 };
 
+const WAREHOUSE: &str = "warehouse-20-40-10-2-1";
+
 /// Enough that caches and predictors are warm for a contestant that takes only microseconds.
 const GOALS_A_ROUND: usize = 256;
 const PATHS_A_ROUND: usize = 256;
@@ -47,16 +49,25 @@ pub fn goal(scene: &Scene, timer: Timer) -> Rows {
         },
     ])?;
     let bytes = goals(1).into_iter().map(|goal| measure::memory(|| domain.map(goal)).1.kept as f64);
-    let targets = [("Cauldron", 200.0), ("Berlin_0_256", 50.0), ("warehouse-20-40-10-2-1", 1.0)];
-    Ok(vec![
+    let targets = [
+        ("Cauldron", 200.0),
+        ("Berlin_0_256", 50.0),
+        (WAREHOUSE, 1.0),
+        ("random-64-64-20", 1.0 / 1.5),
+    ];
+    let bytes = measure::median(bytes.collect());
+    let mut rows = vec![
         Row::new("a goal's L1 map", Unit::Seconds, ours)
             .against("BFS field", with_branches.min(without))
             .target(scene.target(&targets))
             .note(format!("{} junctions", domain.stats().junctions)),
-        Row::new("its memory", Unit::Bytes, measure::median(bytes.collect()))
+        Row::new("its memory", Unit::Bytes, bytes)
             .against("u32 field", 4.0 * f64::from(grid.size().element_product()))
             .target(scene.target(&[("Cauldron", 100.0)])),
-    ])
+    ];
+    let most = scene.target(&[(WAREHOUSE, 63_500.0)]);
+    rows.extend(most.map(|most| Row::new("its memory", Unit::Bytes, bytes).target(most)));
+    Ok(rows)
 }
 
 /// One path with its corners, against the fastest grid peer.
@@ -87,7 +98,11 @@ pub fn path(scene: &Scene, timer: Timer) -> Rows {
     let is_large = grid.size().min_element() >= 256;
     let mut row = Row::new("one L1 path", Unit::Seconds, times[0])
         .against(entrants[0].peer.name(), entrants[0].seconds)
-        .target(scene.target(&[("Cauldron", 20.0)]).or(is_large.then_some(3.0)))
+        .target(
+            scene
+                .target(&[("Cauldron", 60.0), ("Berlin_0_256", 20.0), (WAREHOUSE, 3.0)])
+                .or(is_large.then_some(3.0)),
+        )
         .note(entrants[0].verdict.to_string());
     for Entrant { peer, seconds, verdict } in &entrants[1..] {
         row = row.note(format!("{} {} ({verdict})", peer.name(), Unit::Seconds.show(*seconds)));

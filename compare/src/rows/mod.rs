@@ -1,8 +1,10 @@
 //! Every measurement, by name.
 
+mod batches;
 mod builds;
 mod costs;
 pub mod edits;
+mod eight_ways;
 mod grids;
 mod links;
 mod polygons;
@@ -42,8 +44,10 @@ pub fn jobs<'a>(scenes: &'a [Scene], with_costs: &'a [(String, TileGrid)]) -> Ve
     };
     let mut jobs = each("goal", GRIDS, grids::goal);
     jobs.extend(each("path", GRIDS, grids::path));
+    jobs.extend(each("eight-way", GRIDS, eight_ways::against_taut));
     jobs.extend(each("any-angle", POLYGONS, polygons::any_angle));
     jobs.extend(each("waypoint", POLYGONS, polygons::waypoint));
+    jobs.extend(each("batch", ALL, batches::against_single_calls));
     jobs.extend(each("natural", POLYGONS, polygons::natural));
     jobs.extend(each("build", POLYGONS, builds::from_scene));
     jobs.push(job("build/10000-apart", |t| builds::from_many(&shapes::rounds(10_000, 6), t)));

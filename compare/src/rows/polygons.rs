@@ -44,7 +44,7 @@ pub fn any_angle(scene: &Scene, timer: Timer) -> Rows {
     Ok(vec![
         Row::new("one path at δ = 1%", Unit::Seconds, ours)
             .against("polyanya", theirs)
-            .target(scene.target(&[("iron-harvest", 10.0)]))
+            .target(scene.target(&[("iron-harvest", 20.0)]))
             .note(verdict),
     ])
 }
@@ -73,21 +73,24 @@ pub fn waypoint(scene: &Scene, timer: Timer) -> Rows {
         let map = domain.map(points[0])?.expand();
         per_input(&points[1..], |point| map.next_waypoint(point))
     };
-    let [l1, euclid, theirs] = timer.race([
+    let [l1, euclid, location, theirs] = timer.race([
         &mut |round| ours(&domains[0], round),
         &mut |round| ours(&domains[1], round),
+        &mut |round| per_input(&places.points(round, WAYPOINTS_A_ROUND), |at| domains[0].check(at)),
         &mut |round| {
             let points = places.points(round, PATHS_A_ROUND + 1);
             per_search(&points[1..], |point| navmesh.search([point, points[0]]))
         },
     ])?;
-    let target = scene.target(&[("iron-harvest", 10_000.0)]);
     let row = |metric: &str, ours| {
         let row = Row::new(format!("next waypoint, {metric}"), Unit::Seconds, ours);
-        row.against("one polyanya search", theirs).target(target).note(&verdict)
+        row.against("one polyanya search", theirs).note(&verdict)
     };
     let allocation = Row::new("allocated by waypoints", Unit::Bytes, allocated as f64).target(0.0);
-    Ok(vec![row("L1", l1), row("δ = 1%", euclid), allocation])
+    let located = Row::new("next waypoint, L1", Unit::Seconds, l1)
+        .over("point location", location)
+        .target(scene.target(&[("iron-harvest", 2.0)]));
+    Ok(vec![row("L1", l1), located, row("δ = 1%", euclid), allocation])
 }
 
 /// A waypoint is right if it is in sight, and going by it costs nothing extra.
