@@ -3,11 +3,7 @@
 use glam::{Affine2, UVec2, Vec2};
 
 use super::{
-    NavPath,
-    a_star::path_avoiding,
-    pinches::is_shut,
-    stairs::{headings, staircase},
-    tiles::tiles_on_legs,
+    NavPath, a_star::path_avoiding, pinches::is_shut, stairs::staircase, tiles::tiles_on_legs,
 };
 use crate::{Domain, NavError, TileGrid, geometry::cost::Cost, metric::length_in_lanes};
 
@@ -59,10 +55,10 @@ impl Domain {
             Err(NavError::NoStaircase) => {}
             points => return Ok(NavPath::new(points?, length, site)),
         }
-        let headings = headings(self.metric());
+        let headings = self.cores().headings();
         let ends = [path.points[0], path.points[path.points.len() - 1]];
         let places = [self.place(ends[0])?, self.place(ends[1])?];
-        let is_shut = |exit| is_shut(self.space(), exit, &headings, &places);
+        let is_shut = |exit| is_shut(self.space(), exit, headings, &places);
         let other = path_avoiding(self, ends, &is_shut)?.ok_or(NavError::NoStaircase)?;
         // A path's own length may include a site's cost, so both are measured between their points.
         let travel = |points: &[Vec2]| {

@@ -1,8 +1,8 @@
 //! The tiles that a path from centre to centre passes.
 
-use glam::{Affine2, UVec2, Vec2};
+use glam::{Affine2, IVec2, UVec2, Vec2};
 
-use crate::{NavError, TileGrid};
+use crate::{NavError, TileGrid, TileShape};
 
 /// How far from a tile's centre, in tiles, a corner may be and count as on it.
 const OFF_CENTRE: f64 = 0.01;
@@ -14,22 +14,36 @@ pub(super) fn tiles_on_legs(
     transform: Affine2,
 ) -> Result<Vec<UVec2>, NavError> {
     let (shape, to_grid) = (grid.shape(), transform.as_daffine2().inverse());
-    let mut tiles: Vec<UVec2> = Vec::new();
-    for corner in corners {
+    let tile_of = |corner: &Vec2| {
         let local = to_grid.transform_point2(corner.as_dvec2());
-        let is_centred = |it: &UVec2| local.abs_diff_eq(shape.center(it.as_ivec2()), OFF_CENTRE);
-        let end = grid.exact_tile_at(local).filter(is_centred).ok_or(NavError::OffGrid)?;
-        let Some(start) = tiles.last().map(|it| it.as_ivec2()) else {
-            tiles.push(end);
-            continue;
-        };
-        let leg = shape.axial(end.as_ivec2()) - shape.axial(start);
+        let is_centred = |it: &IVec2| local.abs_diff_eq(shape.center(*it), OFF_CENTRE);
+        grid.exact_tile_at(local)
+            .map(|it| it.as_ivec2())
+            .filter(is_centred)
+            .ok_or(NavError::OffGrid)
+    };
+    let corners = corners.iter().map(tile_of).collect::<Result<Vec<_>, _>>()?;
+    let legs =
+        corners.windows(2).map(|ends| (ends[0], shape.axial(ends[1]) - shape.axial(ends[0])));
+    let steps: i32 = legs.clone().map(|it| it.1.abs().max_element()).sum();
+    let mut tiles = Vec::with_capacity(1 + steps as usize);
+    tiles.push(corners[0].as_uvec2());
+    for (start, leg) in legs {
         let (heading, count) = (leg.signum(), leg.abs().max_element());
         if heading * count != leg || shape.is_hex() && heading.x * heading.y > 0 {
             return Err(NavError::OffGrid);
         }
-        for tile in (1..=count).map(|steps| shape.after_step(start, heading * steps)) {
-            tiles.push(grid.holds(tile).then(|| tile.as_uvec2()).ok_or(NavError::OffGrid)?);
+        let first = tiles.len();
+        // Rectangles need no shift, and a leg between two of them stays on the grid.
+        if shape == TileShape::Rectangle {
+            tiles.extend((1..count + 1).map(|steps| (start + heading * steps).as_uvec2()));
+            continue;
+        }
+        tiles.extend(
+            (1..count + 1).map(|steps| shape.after_step(start, heading * steps).as_uvec2()),
+        );
+        if !tiles[first..].iter().all(|tile| grid.holds(tile.as_ivec2())) {
+            return Err(NavError::OffGrid);
         }
     }
     Ok(tiles)
