@@ -204,9 +204,10 @@ impl GoalMaps {
         Some(Self::new(built.clone(), request.clone(), Ok(map), sites, short_lived))
     }
 
-    pub fn expanded(&self, clock: fn() -> Duration) -> Self {
+    /// Only the game's own questions read `sightlines`, so a map that a crowd is waiting for goes without.
+    pub fn expanded(&self, sightlines: bool, clock: fn() -> Duration) -> Self {
         let start = clock();
-        let linked = self.linked().map(LinkedMap::expand);
+        let linked = self.linked().map(|map| map.expand_with(sightlines));
         Self {
             built: self.built.clone(),
             request: self.request.clone(),

@@ -207,7 +207,7 @@ impl Rebuild<'_> {
                         goal_map.for_agents();
                         goal_map.built.all().for_each(|floor| floor.domain.prepare_for_paths());
                     }
-                    Arc::new(if expand { goal_map.expanded(clock) } else { goal_map })
+                    Arc::new(if expand { goal_map.expanded(false, clock) } else { goal_map })
                 })
             }
         });
@@ -334,7 +334,7 @@ impl Rebuild<'_> {
         let clock = self.clock;
         let work = maps
             .into_iter()
-            .map(|goal_map| move || BuildError::guard(|| Arc::new(goal_map.expanded(clock))));
+            .map(|goal_map| move || BuildError::guard(|| Arc::new(goal_map.expanded(true, clock))));
         let jobs = Job::start_all(self.settings.rebuilds, self.now, work.collect());
         for (destination, job) in due.into_iter().zip(jobs) {
             destination.progress.expansion = Some(job);
