@@ -34,14 +34,23 @@ impl ShortestPathMap {
         let mut pending: Vec<IVec2> =
             self.sites().iter().map(|it| tile_of(it.position())).collect();
         let (mut seen, mut tiles) = (FxHashSet::default(), Vec::new());
+        let (most, mut is_flooding) = (2 * grid.size().element_product() as usize, true);
         while let Some(tile) = pending.pop() {
+            if is_flooding && seen.len() > most {
+                // Asking each tile is then less work than following the range beyond the grid.
+                let size = grid.size().as_ivec2();
+                pending
+                    .extend((0..size.y).flat_map(|y| (0..size.x).map(move |x| IVec2::new(x, y))));
+                is_flooding = false;
+            }
             let center = to_world.transform_point2(shape.center(tile)).as_vec2();
             if seen.insert(tile)
                 && let Ok(own) = self.distance(center)
                 && own <= distance + RANGE_SLACK * distance.abs()
             {
                 tiles.extend(grid.holds(tile).then_some((tile.as_uvec2(), own)));
-                pending.extend(shape.neighbours(tile).filter(|it| !seen.contains(it)));
+                pending
+                    .extend(shape.neighbours(tile).filter(|it| is_flooding && !seen.contains(it)));
             }
         }
         let place = |tile: UVec2| (tile.y, tile.x);

@@ -70,6 +70,14 @@ fn a_post_on_a_corner_blocks_only_the_steps_across_it() {
 }
 
 #[test]
+fn a_range_far_beyond_its_grid_costs_no_more_than_the_grid() {
+    let domain = Domain::builder(Bounds::new(Vec2::ZERO, Vec2::splat(1e6))).build().unwrap();
+    let map = domain.map(vec2(500.5, 0.5)).unwrap();
+    let range = map.tile_range(1e9, &open(TileShape::Rectangle, 2, 1), Affine2::IDENTITY);
+    assert_eq!(range, Ok(vec![(uvec2(1, 0), 499.0), (uvec2(0, 0), 500.0)]));
+}
+
+#[test]
 fn links_cost_steps_too() {
     let (grid, scale) =
         (open(TileShape::HexColumnEven, 30, 4), Affine2::from_scale(vec2(0.2, 0.1)));

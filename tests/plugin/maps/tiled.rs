@@ -136,6 +136,12 @@ fn the_rules_of_a_world_hold_for_all_its_maps() {
     assert_eq!([1.5, 23.5].map(|x| cost(&game, place(x, 1.5))), [None; 2]);
     let goal = game.goal(place(23.5, 0.5));
     assert_eq!(game.distance(goal, place(20.5, 0.5)), Ok(3.0));
+
+    files.edit(&game, "two.world", r#""x": 704"#, r#""x": 736"#);
+    game.wait_for(|game| {
+        assert_eq!(cost(game, place(1.5, 1.5)), None, "no frame is without the walls");
+        game.pathfinder().distance(goal, place(20.5, 0.5)) == Err(NavError::Unreachable)
+    });
 }
 
 #[test]

@@ -9,8 +9,8 @@ mod shapes;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 use bevy_ecs_tiled::prelude::{
-    RespawnTiledMap, RespawnTiledWorld, TiledMap, TiledMapAsset, TiledMapStorage, TiledWorld,
-    TilemapAnchor,
+    RespawnTiledWorld, TiledEvent, TiledMap, TiledMapAsset, TiledMapStorage, TiledWorld,
+    TilemapAnchor, WorldCreated,
 };
 
 use import::{Import, Parts};
@@ -32,27 +32,27 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
 #[component(clone_behavior = Ignore)]
 struct Imported(Vec<Entity>);
 
-type Unspawned = (
-    Entity,
-    AnyOf<(&'static TiledMap, &'static TiledWorld)>,
-    (Has<RespawnTiledMap>, Has<RespawnTiledWorld>),
-    Option<&'static ChildOf>,
-);
-
-/// Keeps the areas from being built without a map or a world that is yet to be spawned.
+/// Keeps the areas from being built without a map that is yet to be spawned. A world takes some frames for
+/// that, after each reload too.
 fn hold_back(
-    maps: Query<Unspawned, Without<Imported>>,
+    maps: Query<(Entity, &TiledMap, Option<&ChildOf>), Without<Imported>>,
+    worlds: Query<(&TiledWorld, Has<RespawnTiledWorld>), With<NavTiled>>,
     rules: Query<(), With<NavTiled>>,
-    server: Res<AssetServer>,
+    (server, assets): (Res<AssetServer>, Res<Assets<TiledMapAsset>>),
+    mut created: MessageReader<TiledEvent<WorldCreated>>,
     mut areas: ResMut<Areas>,
 ) {
-    for (entity, (map, world), (is_map_due, is_world_due), parent) in &maps {
-        let file = map.map(|it| it.0.id().untyped()).or(world.map(|it| it.0.id().untyped()));
-        let is_coming =
-            is_map_due || is_world_due || file.is_some_and(|it| is_loading(&server, it));
+    for (entity, TiledMap(file), parent) in &maps {
+        let has_layers = assets.get(file).is_some_and(|it| it.map.layers().len() > 0);
+        let is_coming = is_loading(&server, file.id().untyped())
+            || has_layers && server.is_loaded_with_dependencies(file);
         let has_rules = rules.contains(entity) || parent.is_some_and(|it| rules.contains(it.0));
         areas.held_back |= is_coming && has_rules;
     }
+    for (TiledWorld(file), is_due) in &worlds {
+        areas.held_back |= is_due || is_loading(&server, file.id().untyped());
+    }
+    areas.held_back |= created.read().filter(|it| rules.contains(it.origin)).count() > 0;
 }
 
 type Map = (
