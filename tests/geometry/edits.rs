@@ -313,6 +313,16 @@ fn edits_far_apart_each_rebuild_their_own_place() {
 }
 
 #[test]
+fn an_agent_too_large_for_the_bounds_needs_no_full_build() {
+    let bounds = Bounds::new(Vec2::ZERO, Vec2::splat(2.0));
+    let mut editor = Domain::builder(bounds).clearance(Clearance::Square(1.3)).editor();
+    editor.build().unwrap();
+    editor.insert(Bounds::new(Vec2::ZERO, Vec2::ONE));
+    let domain = editor.build().unwrap();
+    assert_eq!((domain.edited_parts(), domain.stats().obstacles), (Some(&[][..]), 1));
+}
+
+#[test]
 fn a_malformed_obstacle_is_named_and_no_other_change_is_lost() {
     let mut editor = field();
     editor.build().unwrap();

@@ -49,6 +49,25 @@ fn hex_goes_round_an_upright_doorway_only_when_asked() {
     assert_staircase(&domain, &domain.orient_or_reroute(&taut).unwrap(), round);
 }
 
+/// The gaps are shut at a mouth where the path ends, beside the bounds, and between two side gaps.
+#[test]
+fn hex_goes_round_upright_gaps_of_every_kind() {
+    let cases: [(&[[u32; 2]], &[[f32; 2]]); 3] = [
+        (&[[1, 3], [2, 3], [5, 3], [5, 4]], &[[1.6, 1.0], [3.5, 2.5], [3.5, 4.5], [0.5, 4.5]]),
+        (&[[5, 2], [5, 4]], &[[5.5, 3.5], [4.5, 3.5], [4.5, 1.5], [6.5, 1.5]]),
+        (&[[4, 4], [4, 2], [2, 3], [2, 5]], &[[2.9, 1.5], [1.5, 2.5], [1.5, 4.5], [3.5, 4.5]]),
+    ];
+    for (blocked, way) in cases {
+        let domain = tiles(7, blocked, Metric::HEX);
+        let way: Vec<Vec2> = way.iter().copied().map(Vec2::from).collect();
+        let length = way.windows(2).map(|step| domain.metric().length(step[1] - step[0])).sum();
+        for [from, to] in [[way[0], way[3]], [way[3], way[0]]] {
+            let taut = domain.path(from, to).unwrap();
+            assert_staircase(&domain, &domain.orient_or_reroute(&taut).unwrap(), length);
+        }
+    }
+}
+
 /// Under L1 and octile every gap between tiles holds an orientation. Under hex the upright ones do
 /// not, so the truth comes from the oracle with a thin wall across each of those.
 #[test]

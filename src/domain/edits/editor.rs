@@ -11,7 +11,7 @@ use crate::{
     geometry::{
         edit::Edit,
         logged::{Editable, Logged},
-        union::{pieces, solid::Solid, zones::Zone},
+        union::{grow::Brush, pieces, solid::Solid, zones::Zone},
     },
     limits::MAX_VERTICES,
 };
@@ -212,6 +212,10 @@ impl DomainEditor {
         if latest.has_costs() != self.settings.has_costs(self.with_ground > 0) {
             return None;
         }
+        // An agent that does not fit in the bounds has no free space for an edit to change.
+        let Some(brush) = Brush::new(latest.clearance(), space.lattice) else {
+            return self.next_version(|_| Some(()));
+        };
         let (mut solids, mut zones) = (Edit::default(), Edit::default());
         for change in changes() {
             let blocking = change.map(|obstacle| obstacle.filter(|it| it.ground().is_none()));
@@ -224,18 +228,29 @@ impl DomainEditor {
             local = local.or_else(|| self.prepare(latest));
             local.as_mut()?.settle_zones(zones, &mut solids)?;
         }
-        let places = pieces::split(solids, space.lattice, latest.clearance())?;
+        let places = pieces::split(solids, space.lattice, &brush);
         if PLACE_COST * places.len() > budget {
             return None;
         }
         let mut local = local.or_else(|| self.prepare(latest))?;
+        let version = self.next_version(|shared| {
+            places.into_iter().try_for_each(|place| local.edit(shared, place, &mut stopwatch))
+        })?;
+        self.local = Some(local);
+        Some(version)
+    }
+
+    /// A copy of the latest domain, with today's obstacles and the change that they make.
+    fn next_version(
+        &mut self,
+        change: impl FnOnce(&mut Shared) -> Option<()>,
+    ) -> Option<Arc<Shared>> {
         let mut version = self.versions.copy_of_latest()?;
         let shared = Arc::get_mut(&mut version)?;
         shared.obstacles.catch_up(&self.obstacles);
         shared.stats.obstacles = self.obstacles.len();
-        places.into_iter().try_for_each(|place| local.edit(shared, place, &mut stopwatch))?;
+        change(shared)?;
         shared.count().ok()?;
-        self.local = Some(local);
         Some(version)
     }
 

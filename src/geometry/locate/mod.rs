@@ -3,7 +3,7 @@
 mod grid;
 mod ground;
 pub(crate) mod line;
-mod nearby;
+pub(crate) mod nearby;
 mod quarters;
 mod slabs;
 pub(crate) mod space;

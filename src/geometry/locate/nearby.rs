@@ -22,6 +22,15 @@ use crate::{
 /// Clearing a set costs its capacity, so buffers larger than this are not kept.
 const KEPT_CAPACITY: usize = 2048;
 
+/// How deep a line of sight may cut a corner.
+#[derive(Clone, Copy)]
+pub(crate) enum Leeway {
+    /// Under the tolerance, so that a point rounded off a clear line still counts as free.
+    Usual,
+    /// Less again, so that the line passes with the usual leeway after `f32` has rounded its ends.
+    Small,
+}
+
 #[derive(Default)]
 struct Buffers {
     seen: FxHashSet<TriangleId>,
@@ -78,17 +87,28 @@ impl FreeSpace {
 
     /// Whether the segment between two places stays in free space, or within rounding of it.
     pub(crate) fn sees(&self, from: Place, to: Place) -> bool {
+        self.sees_with(from, to, Leeway::Usual)
+    }
+
+    #[inline]
+    pub(crate) fn sees_with(&self, from: Place, to: Place, leeway: Leeway) -> bool {
         match self.follow_line(&from, to.nudged) {
             Sight::Free(_) => true,
             Sight::Blocked => false,
-            Sight::Unsure => self.sees_past_corners(from, to),
+            Sight::Unsure => self.sees_past_corners(from, to, self.depth(leeway)),
         }
     }
 
-    fn sees_past_corners(&self, from: Place, to: Place) -> bool {
+    /// In steps.
+    pub(crate) fn depth(&self, leeway: Leeway) -> f64 {
+        match leeway {
+            Leeway::Usual => 0.75 * self.tolerance,
+            Leeway::Small => 0.5 * self.tolerance,
+        }
+    }
+
+    fn sees_past_corners(&self, from: Place, to: Place, reach: f64) -> bool {
         let line = [from.nudged, to.nudged].map(DVec2::from);
-        // Under the tolerance, so that a point rounded off a clear line still counts as free.
-        let reach = 0.75 * self.tolerance;
         let rank = |exit: EdgeId| {
             self.mesh.open_twin(exit)?;
             let door = self.mesh.segment(exit);

@@ -16,7 +16,7 @@ mod boundary;
 mod crossings;
 mod dense;
 mod groups;
-mod grow;
+pub(crate) mod grow;
 mod hairline;
 pub(crate) mod merge;
 mod near_pairs;

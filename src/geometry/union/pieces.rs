@@ -29,23 +29,18 @@ use crate::{
     limits::MAX_VERTICES,
 };
 
-/// Splits an edit into those that lie apart, and drops the solids that both go and come. `None` if the
-/// agent does not fit in the bounds.
-pub(crate) fn split(
-    edit: Edit<Solid>,
-    lattice: Lattice,
-    clearance: Clearance,
-) -> Option<Vec<Edit<Solid>>> {
+/// Splits an edit into those that lie apart, and drops the solids that both go and come.
+pub(crate) fn split(edit: Edit<Solid>, lattice: Lattice, brush: &Brush) -> Vec<Edit<Solid>> {
     let [removed, added] = [edit.removed, edit.added].map(|it| whole_tiles::rounded(it, lattice));
     let edit = Edit { removed, added };
-    let (edit, reach) = (edit.cancelled_by(Solid::cmp), Brush::new(clearance, lattice)?.reach());
+    let (edit, reach) = (edit.cancelled_by(Solid::cmp), brush.reach());
     let boxes: Vec<Extent> = edit.all().map(|solid| solid.extent().grown(reach)).collect();
     let mut leaders = groups::group(&boxes).into_iter();
     let mut parts: Vec<_> = boxes.iter().map(|_| Edit::default()).collect();
     edit.removed.into_iter().zip(&mut leaders).for_each(|(it, at)| parts[at].removed.push(it));
     edit.added.into_iter().zip(leaders).for_each(|(it, at)| parts[at].added.push(it));
     parts.retain(|part| !part.is_empty());
-    Some(parts)
+    parts
 }
 
 /// The solids of one cell, and what they grow to.

@@ -11,10 +11,7 @@ use crate::{
         hierarchy::Stretch,
         lanes::{Basis, TieLanes, breaks_ties, distance},
     },
-    geometry::{
-        ids::{EdgeId, TriangleId},
-        locate::space::Place,
-    },
+    geometry::{ids::EdgeId, locate::space::Place},
     map::search::{
         hourglasses::Hourglasses,
         labels::{LabelId, Labels},
@@ -108,17 +105,16 @@ fn search<const P: usize, T>(
     })
 }
 
-/// The points of the shortest taut path that crosses no diagonal for which `is_shut` holds on
-/// either side. It searches triangle by triangle, so its time follows the domain's size.
-pub(super) fn path_avoiding(
+/// The corners of the shortest taut path that crosses none of some diagonals. It searches triangle by
+/// triangle, so its time follows the domain's size.
+pub(super) fn corners_avoiding(
     domain: &Domain,
-    [from, to]: [Vec2; 2],
-    is_shut: &dyn Fn(EdgeId) -> bool,
+    ends: [&Place; 2],
+    shut: &[EdgeId],
 ) -> Result<Option<Vec<Vec2>>, NavError> {
-    let (mesh, ends) = (&domain.space().mesh, [&domain.place(from)?, &domain.place(to)?]);
+    let mesh = &domain.space().mesh;
     let mut network = Network::of_all_triangles(mesh);
-    let exits = mesh.free_triangles().flat_map(TriangleId::edges);
-    for edge in exits.filter(|&exit| is_shut(exit)).flat_map(|exit| [exit, mesh.twin(exit)]) {
+    for edge in shut.iter().flat_map(|&exit| [exit, mesh.twin(exit)]) {
         network.nodes[edge.triangle().index()].hops[edge.side()].to = Port::NONE;
     }
     let node = NodeId::of(ends[0].triangle);
@@ -127,13 +123,12 @@ pub(super) fn path_avoiding(
         run(domain, cores, &mut space, ends, node)?.map(|(_, id)| route(&space.labels, id).collect())
     });
     Ok(stretches.map(|route| {
-        let mut points = vec![from];
+        let mut corners = Vec::new();
         pull_taut(domain, ends, route.into_iter(), None, |corner| {
-            points.push(domain.space().lattice.to_world(corner.exact));
+            corners.push(domain.space().lattice.to_world(corner.exact));
             true
         });
-        points.push(to);
-        points
+        corners
     }))
 }
 

@@ -3,7 +3,11 @@
 use glam::{Affine2, UVec2, Vec2};
 
 use super::{
-    NavPath, a_star::path_avoiding, pinches::is_shut, stairs::staircase, tiles::tiles_on_legs,
+    NavPath,
+    a_star::corners_avoiding,
+    pinches::{shut_diagonals, ways_out},
+    stairs::staircase,
+    tiles::tiles_on_legs,
 };
 use crate::{Domain, NavError, TileGrid, geometry::cost::Cost, metric::length_in_lanes};
 
@@ -55,24 +59,42 @@ impl Domain {
             Err(NavError::NoStaircase) => {}
             points => return Ok(NavPath::new(points?, length, site)),
         }
-        let headings = self.cores().headings();
-        let ends = [path.points[0], path.points[path.points.len() - 1]];
-        let places = [self.place(ends[0])?, self.place(ends[1])?];
-        let is_shut = |exit| is_shut(self.space(), exit, headings, &places);
-        let other = path_avoiding(self, ends, &is_shut)?.ok_or(NavError::NoStaircase)?;
         // A path's own length may include a site's cost, so both are measured between their points.
+        let lanes = self.metric().world_normals();
         let travel = |points: &[Vec2]| {
-            let lanes = self.metric().world_normals();
             let steps = points.windows(2).map(|step| step[1].as_dvec2() - step[0].as_dvec2());
             steps.map(|step| length_in_lanes(&lanes, step)).sum::<f64>()
         };
-        let added = Some((travel(&other) - travel(&path.points)) as f32)
-            .filter(|added| added.abs() > EQUALLY_LONG * self.tolerance())
-            .unwrap_or(0.0);
-        if added > extra {
-            return Err(NavError::NoStaircase);
+        let mut others = self.ways_round([path.points[0], path.points[path.points.len() - 1]])?;
+        others.sort_by(|a, b| travel(a).total_cmp(&travel(b)));
+        for other in others {
+            let added = Some((travel(&other) - travel(&path.points)) as f32)
+                .filter(|added| added.abs() > EQUALLY_LONG * self.tolerance())
+                .unwrap_or(0.0);
+            if added > extra {
+                break;
+            }
+            match staircase(self, &other, None) {
+                Err(NavError::NoStaircase) => {}
+                points => return Ok(NavPath::new(points?, length + added, site)),
+            }
         }
-        Ok(NavPath::new(staircase(self, &other, None)?, length + added, site))
+        Err(NavError::NoStaircase)
+    }
+
+    /// The points of the shortest taut path round all gaps that hold no staircase, for each way out of
+    /// its two ends. Only an end at such a gap has more than one.
+    fn ways_round(&self, [from, to]: [Vec2; 2]) -> Result<Vec<Vec<Vec2>>, NavError> {
+        let (space, headings) = (self.space(), self.cores().headings());
+        let shut = shut_diagonals(space, headings);
+        let (ends, mut ways) = (ways_out(space, self.place(to)?, headings, &shut), Vec::new());
+        for start in ways_out(space, self.place(from)?, headings, &shut) {
+            for end in &ends {
+                let corners = corners_avoiding(self, [&start, end], &shut)?;
+                ways.extend(corners.map(|corners| [&[from], &corners[..], &[to]].concat()));
+            }
+        }
+        Ok(ways)
     }
 
     /// A staircase for each run of steps on one ground.

@@ -15,6 +15,7 @@ use crate::{
         locate::{
             Lookup,
             line::Sight,
+            nearby::Leeway,
             space::{FreeSpace, Place},
         },
     },
@@ -53,6 +54,7 @@ pub(super) fn staircase(
     let mut stairs = Stairs {
         space,
         ground,
+        leeway: Leeway::Usual,
         headings: domain.cores().headings(),
         start: places[0],
         legs: Vec::with_capacity(2 * places.len()),
@@ -60,13 +62,13 @@ pub(super) fn staircase(
     };
     let tile = tile_width(domain);
     for step in places.windows(2) {
-        match stairs.add_step(step[0], step[1], tile) {
-            // A step may run straight through a pinch, which its stairs must then meet exactly.
+        match stairs.add_step([step[0], step[1]], tile, Leeway::Small) {
+            // A step may graze a corner or run through a pinch, which its stairs must then meet exactly.
             Err(NavError::NoStaircase) => {
                 let reach = 2.0 * LOWEST_STAIR * space.lattice.tolerance();
                 let mut from = step[0];
                 for to in grazed(space, [step[0], step[1]], reach).into_iter().chain([step[1]]) {
-                    stairs.add_step(std::mem::replace(&mut from, to), to, tile)?;
+                    stairs.add_step([std::mem::replace(&mut from, to), to], tile, Leeway::Usual)?;
                 }
             }
             other => other?,
@@ -99,6 +101,9 @@ type Legs = SmallVec<[Leg; 8]>;
 struct Stairs<'a> {
     space: &'a FreeSpace,
     ground: Option<Cost>,
+    /// That of the legs being tried. Halving closes in on any corner that a step grazes, until a leg
+    /// uses up its leeway, so it is small wherever there is another way.
+    leeway: Leeway,
     /// Both ways along each orientation, counter-clockwise.
     headings: &'a [DVec2],
     start: Place,
@@ -132,7 +137,12 @@ impl Stairs<'_> {
     }
 
     /// Adds the legs of one taut step, or none if it fails. `tile` is a tile's width, or zero.
-    fn add_step(&mut self, from: Place, to: Place, tile: f64) -> Result<(), NavError> {
+    fn add_step(
+        &mut self,
+        [from, to]: [Place; 2],
+        tile: f64,
+        leeway: Leeway,
+    ) -> Result<(), NavError> {
         let step = to.exact - from.exact;
         let split = self.split(step);
         if split.rise <= self.space.tolerance {
@@ -148,8 +158,10 @@ impl Stairs<'_> {
         let by_tiles =
             |along: f64| from.exact + (tiles * (along * count).round() / count).round() * tile;
         let on_grid = step.abs_diff_eq(tiles * tile, 2.0 * self.space.lattice.tolerance());
+        self.leeway = Leeway::Usual;
         if !on_grid || self.climb([(0.0, from), (1.0, to)], &by_tiles, &mut legs).is_err() {
             legs.clear();
+            self.leeway = leeway;
             self.climb([(0.0, from), (1.0, to)], &|along| from.exact + step * along, &mut legs)?;
         }
         legs.into_iter().for_each(|leg| self.push(leg));
@@ -185,7 +197,7 @@ impl Stairs<'_> {
             height > LOWEST_STAIR * self.space.lattice.tolerance() || to.0 - from.0 == 1.0;
         let is_divisible = is_high && from.0 < along && along < to.0;
         let middle = self
-            .place(point_at(along), 1.0)
+            .place(point_at(along), self.space.tolerance)
             .filter(|_| is_divisible)
             .ok_or(NavError::NoStaircase)?;
         self.climb([from, (along, middle)], point_at, legs)?;
@@ -195,12 +207,12 @@ impl Stairs<'_> {
     fn sees(&self, from: Place, to: Place) -> bool {
         match self.ground {
             Some(ground) => self.space.sees_within(from, to.exact, ground),
-            None => self.space.sees(from, to),
+            None => self.space.sees_with(from, to, self.leeway),
         }
     }
 
-    fn place(&self, point: DVec2, tolerances: f64) -> Option<Place> {
-        self.space.place_within(point, tolerances * self.space.tolerance, Lookup::Walk).ok()
+    fn place(&self, point: DVec2, depth: f64) -> Option<Place> {
+        self.space.place_within(point, depth, Lookup::Walk).ok()
     }
 
     /// The place of a point, if it is free and `from` sees it.
@@ -212,8 +224,7 @@ impl Stairs<'_> {
                 Sight::Unsure => {}
             }
         }
-        // Short of the tolerance, to leave room for rounding to `f32`.
-        self.place(exact, 0.75).filter(|&place| self.sees(from, place))
+        self.place(exact, self.space.depth(self.leeway)).filter(|&place| self.sees(from, place))
     }
 
     /// The place of a point, if it is free and in sight of both others.
@@ -244,6 +255,7 @@ impl Stairs<'_> {
     /// Adds a leg, and turns right-up-right into up-right or right-up wherever that is free.
     fn push(&mut self, leg: Leg) {
         self.extend(leg);
+        self.leeway = Leeway::Small;
         while let Some(both) = self.without_last_turn() {
             self.legs.truncate(self.legs.len() - 3);
             both.into_iter().for_each(|leg| self.extend(leg));
