@@ -6,8 +6,20 @@
 
 use glam::{DVec2, Vec2};
 
-use super::{ShortestPathMap, shared_labels::Reach};
-use crate::{NavError, geometry::ids::TriangleId};
+use super::{
+    ShortestPathMap,
+    path::roots::{Fork, Roots},
+    search::labels::LabelId,
+    shared_labels::Reach,
+};
+use crate::{
+    NavError,
+    domain::hierarchy::Stretch,
+    geometry::{
+        ids::{EdgeId, TriangleId},
+        locate::space::Place,
+    },
+};
 
 /// Sorting pays from this many points on, if there is also one for every few triangles.
 const LEAST_POINTS: usize = 512;
@@ -18,6 +30,10 @@ const MOST_POINTS: usize = 1 << 17;
 
 /// Fewer points than this are answered sooner one by one than by gathering their triangle's labels.
 const POINTS_TO_SHARE: usize = 3;
+
+/// Where many routes run side by side, points that need more roots or funnels than these get single queries.
+const ROOTS_A_TRIANGLE: usize = 32;
+const MOST_FORKS: usize = 16;
 
 /// A point, and its index among all.
 type Numbered = (Vec2, u32);
@@ -43,13 +59,48 @@ impl ShortestPathMap {
     }
 
     pub(super) fn all_waypoints(&self, points: &[Vec2], out: &mut Vec<Result<Vec2, NavError>>) {
-        let space = self.domain().space();
+        let (domain, mut roots, mut forks) = (self.domain(), None, Vec::new());
+        let lacks_roots = self.0.roots.is_none() && !domain.has_costs();
         let single = |point| self.next_waypoint(point);
         self.answer_all(points, out, single, |triangle, points, out| {
+            forks.clear();
             for &(point, index) in points {
-                out[index as usize] = self.waypoint_at(&space.place_in(triangle, point));
+                let place = domain.space().place_in(triangle, point);
+                out[index as usize] = if lacks_roots {
+                    let new = || Roots::of_sites(&*self.0.front, &self.0.seeds);
+                    self.waypoint_sharing_funnels(&place, roots.get_or_insert_with(new), &mut forks)
+                } else {
+                    self.waypoint_at(&place)
+                };
             }
         });
+    }
+
+    /// A waypoint on a map that is not expanded. A single query pulls its own route taut. Here all routes
+    /// share `roots`, and those of one triangle share `forks`, each known by its label and its gate.
+    fn waypoint_sharing_funnels(
+        &self,
+        place: &Place,
+        roots: &mut Roots,
+        forks: &mut Vec<((LabelId, Option<EdgeId>), Fork)>,
+    ) -> Result<Vec2, NavError> {
+        let (domain, choice) = (self.domain(), self.choose(place)?);
+        let is_full =
+            roots.len() > ROOTS_A_TRIANGLE * domain.stats().triangles || forks.len() == MOST_FORKS;
+        let route = (choice.label, choice.gate);
+        let fork = match forks.iter().find(|known| known.0 == route) {
+            _ if choice.member.is_some() => return self.waypoint_at(place),
+            Some(&(_, fork)) => fork,
+            None if is_full => return self.waypoint_at(place),
+            None => {
+                let from_gate =
+                    self.to_gate(place, choice).into_iter().rev().map(Stretch::reversed);
+                let fork = roots.fork_beyond(domain, &*self.0.front, choice.label, from_gate);
+                forks.push((route, fork));
+                fork
+            }
+        };
+        self.waypoint_in_funnel(roots, fork, place)
     }
 
     /// The distance that a single query gives, unless that may round the other way.

@@ -36,7 +36,7 @@ impl ShortestPathMap {
 
     /// The stretches from a place up the shortcuts to the triangle of its label.
     #[inline]
-    fn to_gate(&self, place: &Place, choice: Choice) -> SmallVec<[Stretch; 16]> {
+    pub(super) fn to_gate(&self, place: &Place, choice: Choice) -> SmallVec<[Stretch; 16]> {
         let mut to_gate = SmallVec::<[Stretch; 16]>::new();
         if let Some(gate) = choice.gate {
             let extend = |mut stretches: SmallVec<_>, stretch| {

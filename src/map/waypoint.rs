@@ -8,7 +8,7 @@ use glam::{DVec2, IVec2, Vec2};
 use super::{
     ShortestPathMap,
     path::{
-        roots::{BranchId, Roots},
+        roots::{BranchId, Fork, Roots},
         sightlines::Wedge,
         steps::Steps,
         straighten::{Stops, WAYPOINT_CORNERS, WAYPOINT_TRIANGLES, exceeds_line},
@@ -31,28 +31,38 @@ impl ShortestPathMap {
     #[inline]
     pub(super) fn waypoint_at(&self, place: &Place) -> Result<Vec2, NavError> {
         if let Some(roots) = &self.0.roots
-            && let Some(root) = self.root_in_sight(roots, place)
+            && let Some(fork) = roots.sole_fork(place.triangle).or_else(|| {
+                let choice = self.choose(place).ok().filter(|choice| choice.member.is_none())?;
+                roots.fork(choice.label)
+            })
         {
-            let corner = || self.domain().space().lattice.to_world(roots.exact(root));
-            return Ok(self.0.sites.get(root.index()).map_or_else(corner, |site| site.position()));
+            return self.waypoint_in_funnel(roots, fork, place);
         }
-        self.waypoint_by_walking(place)
+        self.waypoint_by_walking(place, None)
+    }
+
+    /// The waypoint of a place whose route has this funnel.
+    #[inline(always)]
+    pub(super) fn waypoint_in_funnel(
+        &self,
+        roots: &Roots,
+        fork: Fork,
+        place: &Place,
+    ) -> Result<Vec2, NavError> {
+        let Some(root) = self.root_in_sight(roots, fork, place) else {
+            return self.waypoint_by_walking(place, Some((roots, fork)));
+        };
+        let corner = || self.domain().space().lattice.to_world(roots.exact(root));
+        Ok(self.0.sites.get(root.index()).map_or_else(corner, |site| site.position()))
     }
 
     /// The last root in sight, if that can be told without following a line.
-    #[inline]
-    fn root_in_sight(&self, roots: &Roots, place: &Place) -> Option<BranchId> {
+    #[inline(always)]
+    fn root_in_sight(&self, roots: &Roots, fork: Fork, place: &Place) -> Option<BranchId> {
         let (domain, point) = (self.domain(), place.exact);
         let corners = domain.space().mesh.corner_points(place.triangle);
         let sightlines = self.0.sightlines.as_ref().filter(|_| is_in_the_open(corners, place));
         let wedges = sightlines.map(|sightlines| sightlines.wedges(place.triangle));
-        let fork = match roots.sole_fork(place.triangle) {
-            Some(fork) => fork,
-            None => {
-                let choice = self.choose(place).ok().filter(|choice| choice.member.is_none())?;
-                roots.fork(choice.label)?
-            }
-        };
         let mut first = roots.root(fork, |from, to| orient(from, to, place.nudged));
         let reach = domain.space().lattice.footprint();
         if roots.passes_added(first) {
@@ -77,8 +87,13 @@ impl ShortestPathMap {
         }
     }
 
+    /// `funnel` is that of the place's route, if it is known.
     #[inline(never)]
-    fn waypoint_by_walking(&self, place: &Place) -> Result<Vec2, NavError> {
+    fn waypoint_by_walking(
+        &self,
+        place: &Place,
+        funnel: Option<(&Roots, Fork)>,
+    ) -> Result<Vec2, NavError> {
         if self.domain().has_costs() {
             let (choice, mut steps) =
                 (self.choose(place)?, Steps::for_waypoint(self.domain(), place));
@@ -86,10 +101,14 @@ impl ShortestPathMap {
             return Ok(steps.waypoint().unwrap_or(self.0.sites[choice.site as usize].position()));
         }
         let (mut stops, mut goes_on) = (Stops::new(self.domain(), place), true);
-        let site = self.trace(place, |corner| {
+        let accept = |corner| {
             goes_on = stops.push_if_tied(corner) && stops.count() <= WAYPOINT_CORNERS;
             goes_on
-        })?;
+        };
+        let site = match funnel {
+            Some((roots, fork)) => roots.trace(self.domain(), fork, place, accept).index(),
+            None => self.trace(place, accept)?,
+        };
         let has_site = goes_on && stops.push_if_tied((&self.0.seeds[site].place).into());
         Ok(match stops.last_in_sight_if_taut(WAYPOINT_TRIANGLES) {
             last if has_site && last == stops.count() => self.0.sites[site].position(),

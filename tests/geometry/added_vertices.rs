@@ -36,6 +36,13 @@ fn has_added_vertices(domain: &Domain) -> bool {
     domain.stats().triangles > domain.triangles().count()
 }
 
+/// A wall without thickness has vertices of its own where it starts to taper toward a free end: 32 half
+/// widths from there, each at most 4 ten-millionths of the scene.
+fn is_at_a_taper(scene: &Scene, point: Vec2) -> bool {
+    let thin = scene.obstacles.iter().map(NavPolygon::outer).filter(|ring| ring.len() == 2);
+    thin.flatten().any(|end| end.distance(point) < 32.0 * 4e-7 * scene.size)
+}
+
 #[test]
 fn scenes_with_added_vertices_match_the_oracle() {
     let with_added = std::cell::Cell::new((0, 0));
@@ -66,6 +73,7 @@ fn scenes_with_added_vertices_match_the_oracle() {
                 let is_corner = |&bend: &Vec2| {
                     let mut corners = scene.obstacles.iter().flat_map(NavPolygon::rings).flatten();
                     corners.any(|corner| corner.distance(bend) < TOLERANCE as f32)
+                        || is_at_a_taper(scene, bend)
                 };
                 assert!(path.points()[1..points.len() - 1].iter().all(is_corner), "{path:?}");
             }

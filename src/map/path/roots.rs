@@ -11,7 +11,7 @@ use crate::{
     Domain,
     domain::{
         funnel::{OUTWARD, is_on},
-        hierarchy::Portal,
+        hierarchy::{Portal, Stretch},
         release::Release,
     },
     geometry::{
@@ -82,75 +82,116 @@ pub(crate) struct Roots {
     sites: Vec<DVec2>,
     /// By label.
     forks: Vec<Fork>,
-    /// By triangle, where it has only one label. Most queries read no label at all.
+    /// By triangle of an expanded map, where it has only one label. Most queries read no label at all.
     sole_forks: Vec<Fork>,
     /// By branch, whether it or an ancestor is an added vertex. Empty if the mesh has none.
     passes_added: Vec<bool>,
 }
 
 impl Roots {
-    /// Carries each label's funnel from its parent's. Every triangle must be open.
-    pub(crate) fn new(domain: &Domain, front: &dyn Front, seeds: &[Seed]) -> Self {
-        let (space, hierarchy) = (domain.space(), domain.hierarchy());
-        let lineage = front.lineage();
-        let mut this = Self {
-            branches: Vec::with_capacity(lineage.len() + 3 * seeds.len()),
+    /// The sites alone. Funnels are added as they are asked for.
+    pub(crate) fn of_sites(front: &dyn Front, seeds: &[Seed]) -> Self {
+        let (labels, nudged) = (front.states().len(), seeds.iter().map(|seed| seed.place.nudged));
+        let site = |(id, nudged)| Branch {
+            nudged,
+            parent: id,
+            behind: nudged,
+            jump: id,
+            onward: id,
+            depth: 0,
+        };
+        let mut branches = Vec::with_capacity(labels + 3 * seeds.len());
+        branches.extend((0..).map(BranchId).zip(nudged).map(site));
+        Self {
+            branches,
             sites: seeds.iter().map(|seed| seed.place.exact).collect(),
-            forks: vec![Fork::NONE; lineage.len()],
+            forks: vec![Fork::NONE; labels],
             sole_forks: Vec::new(),
             passes_added: Vec::new(),
-        };
-        for (id, seed) in (0..).map(BranchId).zip(seeds) {
-            this.branches.push(Branch {
-                nudged: seed.place.nudged,
-                parent: id,
-                behind: seed.place.nudged,
-                jump: id,
-                onward: id,
-                depth: 0,
-            });
         }
-        let (beams, mut pending) = (front.beams(), Vec::new());
-        let labels = (0..).map(LabelId).zip(front.states());
-        for (mut label, _) in labels.filter(|&(_, &state)| state == State::Settled) {
-            // Climb to the nearest ancestor that has a funnel, then carry that back down.
-            let mut fork = loop {
-                if let Some(fork) = this.fork(label) {
-                    break fork;
-                }
-                let (parent, stretch) = lineage[label.index()];
-                if parent == LabelId::NONE {
-                    this.forks[label.index()] = Fork::at(BranchId(front.site(label)));
-                } else {
-                    pending.push((std::mem::replace(&mut label, parent), stretch));
-                }
-            };
-            while let Some((label, stretch)) = pending.pop() {
-                let mut advance = |portal| {
-                    this.advance(&mut fork, portal);
-                    true
-                };
-                match stretch.is_run().then(|| beams.landing(label)).flatten() {
-                    Some(portal) => advance(portal),
-                    None => hierarchy.cross(&space.mesh, stretch, advance),
-                };
-                this.forks[label.index()] = fork;
-            }
+    }
+
+    /// The funnels of all labels. Every triangle must be open.
+    pub(crate) fn new(domain: &Domain, front: &dyn Front, seeds: &[Seed]) -> Self {
+        let (mut this, lineage) = (Self::of_sites(front, seeds), front.lineage());
+        let (labels, pending) = ((0..).map(LabelId).zip(front.states()), &mut Vec::new());
+        for (label, _) in labels.filter(|&(_, &state)| state == State::Settled) {
+            this.carry_to(domain, front, label, |label| lineage[label.index()], pending);
         }
-        let sole = |triangle| this.fork(front.sole_label(triangle)?);
+        let (mesh, sole) =
+            (&domain.space().mesh, |triangle| this.fork(front.sole_label(triangle)?));
         this.sole_forks =
-            space.mesh.free_ids().map(|triangle| sole(triangle).unwrap_or(Fork::NONE)).collect();
+            mesh.free_ids().map(|triangle| sole(triangle).unwrap_or(Fork::NONE)).collect();
         this.branches.shrink_to_fit();
-        this.mark_added(space.mesh.added());
+        this.mark_added(mesh.added());
         this
     }
 
+    /// The funnel of a label's route, carried on across more stretches.
+    pub(crate) fn fork_beyond(
+        &mut self,
+        domain: &Domain,
+        front: &dyn Front,
+        label: LabelId,
+        stretches: impl Iterator<Item = Stretch>,
+    ) -> Fork {
+        let origin = |label| {
+            let arrival = front.arrival(label);
+            (arrival.parent, arrival.stretch)
+        };
+        let mut fork = self.carry_to(domain, front, label, origin, &mut Vec::new());
+        stretches.for_each(|stretch| self.cross(domain, &mut fork, stretch));
+        self.mark_added(domain.space().mesh.added());
+        fork
+    }
+
+    /// Climbs to a label's nearest ancestor that has a funnel, and carries that back down. `origin` gives
+    /// a label's parent and its stretch from there, and `pending` is a buffer.
+    #[inline]
+    fn carry_to(
+        &mut self,
+        domain: &Domain,
+        front: &dyn Front,
+        mut label: LabelId,
+        origin: impl Fn(LabelId) -> (LabelId, Stretch),
+        pending: &mut Vec<(LabelId, Stretch)>,
+    ) -> Fork {
+        let mut fork = loop {
+            if let Some(fork) = self.fork(label) {
+                break fork;
+            }
+            let (parent, stretch) = origin(label);
+            if parent == LabelId::NONE {
+                self.forks[label.index()] = Fork::at(BranchId(front.site(label)));
+            } else {
+                pending.push((std::mem::replace(&mut label, parent), stretch));
+            }
+        };
+        while let Some((label, stretch)) = pending.pop() {
+            match stretch.is_run().then(|| front.beams().landing(label)).flatten() {
+                Some(portal) => self.advance(&mut fork, portal),
+                None => self.cross(domain, &mut fork, stretch),
+            }
+            self.forks[label.index()] = fork;
+        }
+        fork
+    }
+
+    #[inline]
+    fn cross(&mut self, domain: &Domain, fork: &mut Fork, stretch: Stretch) {
+        domain.hierarchy().cross(&domain.space().mesh, stretch, |portal| {
+            self.advance(fork, portal);
+            true
+        });
+    }
+
+    /// Fills `passes_added` for the branches that are new.
     fn mark_added(&mut self, added: &AddedVertices) {
         if added.may_bend_a_path() {
-            self.passes_added = vec![false; self.branches.len()];
-            for (index, branch) in self.branches.iter().enumerate().skip(self.sites.len()) {
-                self.passes_added[index] =
-                    self.passes_added[branch.parent.index()] || added.at(branch.nudged).is_some();
+            self.passes_added.resize(self.passes_added.len().max(self.sites.len()), false);
+            for branch in &self.branches[self.passes_added.len()..] {
+                let passes = self.passes_added[branch.parent.index()];
+                self.passes_added.push(passes || added.at(branch.nudged).is_some());
             }
         }
     }

@@ -4,6 +4,8 @@
 //! long. One corner is tried on either side; if walls block both, the step is halved. Each new leg
 //! is then swapped with the one before it where that saves a turn.
 
+use std::ops::BitOr;
+
 use glam::{DVec2, Vec2};
 use smallvec::SmallVec;
 
@@ -18,6 +20,7 @@ use crate::{
             nearby::Leeway,
             space::{FreeSpace, Place},
         },
+        predicates::turn,
     },
     limits::MAX_ORIENTED_STEPS,
 };
@@ -61,7 +64,12 @@ pub(super) fn staircase(
         max_legs: MAX_ORIENTED_STEPS + places.len(),
     };
     let tile = tile_width(domain);
+    let mut before = places[0].exact;
     for step in places.windows(2) {
+        if let Some(leg) = stairs.legs.last_mut() {
+            leg.wall_at_end = Sides::of_turn(turn(before, step[0].exact, step[1].exact));
+        }
+        before = step[0].exact;
         match stairs.add_step([step[0], step[1]], tile, Leeway::Small) {
             // A step may graze a corner or run through a pinch, which its stairs must then meet exactly.
             Err(NavError::NoStaircase) => {
@@ -87,11 +95,49 @@ struct Leg {
     end: Place,
     /// Whether a wall is known to keep it from moving back along the leg before it, and on along the next.
     is_stuck: [bool; 2],
+    /// The sides on which it touches an obstacle that the taut path turns round, before its end and there.
+    walls_along: Sides,
+    wall_at_end: Sides,
 }
 
 impl Leg {
     fn new(heading: usize, end: Place) -> Self {
-        Self { heading, end, is_stuck: [false; 2] }
+        Self {
+            heading,
+            end,
+            is_stuck: [false; 2],
+            walls_along: Sides::NONE,
+            wall_at_end: Sides::NONE,
+        }
+    }
+
+    fn walls(&self) -> Sides {
+        self.walls_along | self.wall_at_end
+    }
+}
+
+/// One bit for the left of a leg, and one for its right.
+#[derive(Clone, Copy)]
+struct Sides(u8);
+
+impl Sides {
+    const NONE: Self = Self(0);
+
+    /// The inner side of a turn, which is positive to the left.
+    fn of_turn(turn: f64) -> Self {
+        Self(u8::from(turn > 0.0) | u8::from(turn < 0.0) << 1)
+    }
+
+    fn hold_inside_of(self, turn: f64) -> bool {
+        self.0 & Self::of_turn(turn).0 != 0
+    }
+}
+
+impl BitOr for Sides {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
     }
 }
 
@@ -121,11 +167,13 @@ struct Split {
 
 impl Stairs<'_> {
     fn split(&self, step: DVec2) -> Split {
-        let after = |i: usize| if i + 1 == self.headings.len() { 0 } else { i + 1 };
-        let holds = |&i: &usize| {
-            self.headings[i].perp_dot(step) >= 0.0 && step.perp_dot(self.headings[after(i)]) > 0.0
-        };
-        let first = (0..self.headings.len()).find(holds).unwrap_or(0);
+        let (count, half) = (self.headings.len(), self.headings.len() / 2);
+        let after = |i: usize| if i + 1 == count { 0 } else { i + 1 };
+        // The first half of the headings have the step on their left up to its own, and then on their
+        // right, or else the other way round. Counting them takes no branch.
+        let has_on_left = |heading: &&DVec2| heading.perp_dot(step) >= 0.0;
+        let left = self.headings[..half].iter().filter(has_on_left).count();
+        let first = if has_on_left(&&self.headings[0]) { left - 1 } else { count - 1 - left };
         let (a, b) = (self.headings[first], self.headings[after(first)]);
         let (off_b, off_a) = (step.perp_dot(b), a.perp_dot(step));
         let mut parts =
@@ -247,8 +295,10 @@ impl Stairs<'_> {
     }
 
     /// Adds a leg, or lengthens the last one if that has the same heading.
-    fn extend(&mut self, leg: Leg) {
-        self.legs.pop_if(|last| last.heading == leg.heading);
+    fn extend(&mut self, mut leg: Leg) {
+        if let Some(last) = self.legs.pop_if(|last| last.heading == leg.heading) {
+            leg.walls_along = leg.walls_along | last.walls();
+        }
         self.legs.push(leg);
     }
 
@@ -272,9 +322,15 @@ impl Stairs<'_> {
         let (from, index) = (earlier.last().map_or(self.start, |leg| leg.end), earlier.len() + 1);
         let (shift, [is_stuck_back, is_stuck_on]) =
             (across.end.exact - first.end.exact, across.is_stuck);
+        // A move cuts off one turn. An obstacle that touches the inside of that nearly always blocks it.
+        let turn = self.headings[first.heading].perp_dot(shift);
+        let is_stuck_back =
+            is_stuck_back | (first.walls() | across.walls_along).hold_inside_of(turn);
+        let is_stuck_on = is_stuck_on | (across.walls() | last.walls_along).hold_inside_of(-turn);
         if !is_stuck_back
             && let Some(corner) = self.corner_between(from, from.exact + shift, across.end)
         {
+            let last = Leg { walls_along: last.walls_along | across.wall_at_end, ..last };
             return Some([Leg::new(across.heading, corner), last]);
         }
         let corner = (!is_stuck_on)
@@ -283,6 +339,7 @@ impl Stairs<'_> {
         // The last leg may yet grow, but what has blocked the first leg's line will block it then too.
         self.legs[index].is_stuck = [true, corner.is_none()];
         let corner = corner.filter(|&corner| self.sees(corner, last.end))?;
-        Some([Leg::new(first.heading, corner), Leg::new(across.heading, last.end)])
+        let first = Leg { walls_along: first.walls(), ..Leg::new(first.heading, corner) };
+        Some([first, Leg::new(across.heading, last.end)])
     }
 }

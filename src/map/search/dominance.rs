@@ -22,7 +22,9 @@ pub(super) fn wins_on_door<const P: usize, R: Borrow<Label<P>>>(
     margin: f64,
     rival_at: impl Fn(&Lanes<P>) -> Option<R>,
 ) -> bool {
-    let (Some(mut rival), Some(_)) = (rival_at(&ends[0]), rival_at(&ends[1])) else { return true };
+    let Some(mut rival) = rival_at(&ends[0]).filter(|_| rival_at(&ends[1]).is_some()) else {
+        return true;
+    };
     let door = Door::new(ends);
     let mut probe = 0.0;
     for _ in 0..MAX_LEAPS {

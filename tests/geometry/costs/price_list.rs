@@ -116,8 +116,9 @@ impl PriceList {
     pub fn price(&self, from: DVec2, to: DVec2, slack: f64) -> f64 {
         let aside = (to - from).perp().normalize_or_zero() * slack;
         let lines = match self.half_width == 0.0 && slack > 0.0 {
-            true => [DVec2::ZERO, aside, -aside]
-                .map(|by| self.overlaps(from + by, to + by, 0.0))
+            // Near its tip a wedge of cheap ground is narrower than the slack.
+            true => [0.0, 1.0, -1.0, 0.125, -0.125]
+                .map(|share| self.overlaps(from + share * aside, to + share * aside, 0.0))
                 .to_vec(),
             false => vec![self.overlaps(from, to, slack)],
         };
