@@ -188,46 +188,54 @@ fn edits_of_tiles_among_polygons_equal_a_fresh_build() {
 
 #[test]
 fn edits_of_zones_and_tile_costs_equal_a_fresh_build() {
-    for_seeds(100, |rng| {
-        let mut grid = random_grid(rng);
-        let (size, plain) = (grid.size(), rng.choice([0.6, 1.5, f32::INFINITY]).unwrap());
-        let settings = Domain::builder(grid.bounds())
-            .metric(any_metric(rng))
-            .clearance(any_clearance(rng))
-            .prices(Prices::default().with_plain(plain));
-        let turn = Affine2::from_angle(if rng.u8(..5) == 0 { rng.f32() } else { 0.0 });
-        let placed = |grid: &TileGrid| Obstacle::from(grid.clone()).transformed(turn);
-        let zone = |rng: &mut Rng| {
-            let shift = Affine2::from_translation(points(rng, size, 1)[0].round() - 8.0);
-            let shape = Obstacle::from(any_shape(rng)).transformed(shift);
-            if rng.u8(..5) == 0 {
-                shape
-            } else {
-                shape.with_ground(any_ground(rng)).with_priority(rng.i32(-1..2))
-            }
-        };
-        let zones = (0..rng.choice([0, 3, 30]).unwrap()).map(|_| zone(rng)).collect();
-        let mut world = World::new(settings, zones, points(rng, size, 12));
-        let tiles = rng.bool().then(|| world.editor.insert(placed(&grid)));
-        world.editor.build().unwrap();
-        for _ in 0..10 {
-            if let Some(tiles) = tiles {
-                let tile = uvec2(rng.u32(..size.x), rng.u32(..size.y));
-                grid.set_ground(tile, any_ground(rng));
-                grid.set_blocked(tile + uvec2(rng.u32(..2), 0), rng.bool());
-                world.editor.replace(tiles, placed(&grid));
-            }
-            let new = zone(rng);
-            match world.any(rng).filter(|&(id, _)| Some(id) != tiles) {
-                Some((id, _)) if rng.u8(..3) == 0 => _ = world.editor.remove(id),
-                Some((id, old)) if rng.bool() => {
-                    _ = world.editor.replace(id, old.with_ground(any_ground(rng)))
-                }
-                _ => _ = world.editor.insert(new),
-            }
-            world.build(rng);
+    for_seeds(100, check_edits_of_costs);
+}
+
+/// These edits leave slots vacant whose last cost is below all that are in use.
+#[test]
+fn ground_that_an_edit_removed_leaves_no_trace_in_a_search() {
+    [2_000_348, 2_000_661].into_iter().for_each(|it| check_edits_of_costs(&mut Rng::with_seed(it)));
+}
+
+fn check_edits_of_costs(rng: &mut Rng) {
+    let mut grid = random_grid(rng);
+    let (size, plain) = (grid.size(), rng.choice([0.6, 1.5, f32::INFINITY]).unwrap());
+    let settings = Domain::builder(grid.bounds())
+        .metric(any_metric(rng))
+        .clearance(any_clearance(rng))
+        .prices(Prices::default().with_plain(plain));
+    let turn = Affine2::from_angle(if rng.u8(..5) == 0 { rng.f32() } else { 0.0 });
+    let placed = |grid: &TileGrid| Obstacle::from(grid.clone()).transformed(turn);
+    let zone = |rng: &mut Rng| {
+        let shift = Affine2::from_translation(points(rng, size, 1)[0].round() - 8.0);
+        let shape = Obstacle::from(any_shape(rng)).transformed(shift);
+        if rng.u8(..5) == 0 {
+            shape
+        } else {
+            shape.with_ground(any_ground(rng)).with_priority(rng.i32(-1..2))
         }
-    });
+    };
+    let zones = (0..rng.choice([0, 3, 30]).unwrap()).map(|_| zone(rng)).collect();
+    let mut world = World::new(settings, zones, points(rng, size, 12));
+    let tiles = rng.bool().then(|| world.editor.insert(placed(&grid)));
+    world.editor.build().unwrap();
+    for _ in 0..10 {
+        if let Some(tiles) = tiles {
+            let tile = uvec2(rng.u32(..size.x), rng.u32(..size.y));
+            grid.set_ground(tile, any_ground(rng));
+            grid.set_blocked(tile + uvec2(rng.u32(..2), 0), rng.bool());
+            world.editor.replace(tiles, placed(&grid));
+        }
+        let new = zone(rng);
+        match world.any(rng).filter(|&(id, _)| Some(id) != tiles) {
+            Some((id, _)) if rng.u8(..3) == 0 => _ = world.editor.remove(id),
+            Some((id, old)) if rng.bool() => {
+                _ = world.editor.replace(id, old.with_ground(any_ground(rng)))
+            }
+            _ => _ = world.editor.insert(new),
+        }
+        world.build(rng);
+    }
 }
 
 /// Rows of posts beside long walls get added vertices, and many sites get profiles and bundles.

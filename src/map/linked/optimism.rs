@@ -9,7 +9,7 @@ use glam::{DVec2, Vec2};
 use wide::f64x2;
 
 use super::ends::{EndId, Ends, FloorIndex, Floors};
-use crate::metric::length_in_lanes;
+use crate::{map::search::estimate::lesser, metric::length_in_lanes};
 
 /// Each link that is found costs a pass over its floor's links, and then a little for every label.
 const MOST_LINKS: usize = 64;
@@ -100,7 +100,7 @@ struct Tentative {
 
 fn least_of(block: &Block) -> f64 {
     let [a, b] = block.iter().fold(block[0], |least, &pair| least.fast_min(pair)).to_array();
-    if b < a { b } else { a }
+    lesser(a, b)
 }
 
 impl Tentative {

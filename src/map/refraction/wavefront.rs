@@ -74,10 +74,10 @@ impl<const P: usize> CostWorkspace<P> {
     }
 
     pub(crate) fn of_all_triangles(mesh: &Mesh) -> Self {
-        Self::new(
-            Network::of_all_triangles(mesh),
-            mesh.free_ids().map(|id| mesh.cost(id)).collect(),
-        )
+        // A vacant slot's cost is left over from an edit, and must not count as the cheapest.
+        let mut grounds = vec![Cost::BLOCKED; mesh.free_slots()];
+        mesh.free_triangles().for_each(|id| grounds[id.index()] = mesh.cost(id));
+        Self::new(Network::of_all_triangles(mesh), grounds)
     }
 
     /// Lends `work` an empty workspace of the domain's junctions.

@@ -42,7 +42,7 @@ impl<const P: usize> Estimate<P> {
 
 /// `f64::min` without its care for NaN, which takes several instructions.
 #[inline(always)]
-fn lesser(a: f64, b: f64) -> f64 {
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
     if b < a { b } else { a }
 }
 

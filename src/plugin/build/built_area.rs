@@ -27,6 +27,8 @@ pub struct BuiltArea {
     pub domain: Domain,
     pub area: NavArea,
     pub(super) open: Option<OpenGround>,
+    /// How far a unit of length reaches in the world at most. That is 1, unless lengths count tiles.
+    pub reach_of_a_unit: f32,
     lanes: Vec<DVec2>,
 }
 
@@ -83,7 +85,9 @@ pub fn same<T>(a: Option<&Arc<T>>, b: Option<&Arc<T>>) -> bool {
 
 impl BuiltArea {
     pub(super) fn new(domain: Domain, area: NavArea, open: Option<OpenGround>) -> Self {
-        Self { lanes: area.metric.world_normals(), domain, area, open }
+        let (lanes, reach_of_a_unit) =
+            (area.metric.world_normals(), area.reach_of_a_tile().unwrap_or(1.0));
+        Self { domain, area, open, reach_of_a_unit, lanes }
     }
 
     /// The ground that the point is outside of, if it is a finite point outside automatic bounds.
@@ -123,11 +127,6 @@ impl BuiltArea {
     /// The metric's length of a straight step.
     pub fn length(&self, from: Vec2, to: Vec2) -> f64 {
         length_in_lanes(&self.lanes, to.as_dvec2() - from.as_dvec2())
-    }
-
-    /// How far a unit of length reaches in the world at most. That is 1, unless lengths count tiles.
-    pub fn reach_of_a_unit(&self) -> f32 {
-        self.area.metric.tile_steps().map_or(1.0, |steps| steps.stretches()[1] as f32)
     }
 
     /// What a unit of length costs an agent at a free point.

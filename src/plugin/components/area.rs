@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::Tracked;
-use crate::{Bounds, Clearance, Metric, NavPolygon, Prices, geometry::shapes::TileSteps};
+use crate::{Bounds, Clearance, Metric, NavPolygon, Prices};
 
 /// Where agents of one size may walk, and how their paths are measured.
 ///
@@ -74,8 +74,12 @@ impl NavArea {
 
     /// How far beyond a shape its walls may lie: the clearance, or with tile moves the cells round it.
     pub(in crate::plugin) fn reach(&self) -> f32 {
-        let of_tiles = |steps: TileSteps| 2.0 * steps.stretches()[1] as f32;
-        self.metric.tile_steps().map_or(self.clearance.size(), of_tiles)
+        self.reach_of_a_tile().map_or(self.clearance.size(), |reach| 2.0 * reach)
+    }
+
+    /// With tile moves, the most that a length of one tile can be in the world.
+    pub(in crate::plugin) fn reach_of_a_tile(&self) -> Option<f32> {
+        Some(self.metric.tile_steps()?.stretches()[1] as f32)
     }
 
     /// Whether agents keep some way off the shapes.

@@ -98,8 +98,8 @@ impl NavLink {
 
     /// The link with its first end on one floor and its second on another.
     #[must_use]
-    pub fn between_floors(self, from: i16, to: i16) -> Self {
-        Self { floors: Some([NavFloor(from), NavFloor(to)]), ..self }
+    pub fn between_floors(self, from: impl Into<Floor>, to: impl Into<Floor>) -> Self {
+        Self { floors: Some([from.into(), to.into()].map(NavFloor::from)), ..self }
     }
 
     /// The link with [`NavLinkMotion::Instant`].

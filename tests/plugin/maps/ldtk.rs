@@ -5,7 +5,7 @@ use bevy_ecs_ldtk::{ldtk::Type, prelude::*};
 use bevy_ecs_tilemap::prelude::*;
 use bevy_l1_path::prelude::*;
 
-use super::{Files, complaints, cost};
+use super::{Files, assert_follows_in_fixed_steps, complaints, cost};
 use crate::{game::*, tile_areas::all_tiles, tilemap::drawn_center};
 
 const CAVES: &str = "caves.ldtk";
@@ -86,6 +86,27 @@ fn an_edit_of_the_file_is_local_and_no_frame_is_without_walls() {
     game.entity(world).remove::<NavLdtk>();
     game.settle();
     assert_eq!(cost(&game, cell(3, 3)), Some(1.0));
+}
+
+#[test]
+fn a_project_is_followed_in_fixed_steps() {
+    let spawn = |game: &mut Game, server: &AssetServer| {
+        let level_spawn_behavior =
+            LevelSpawnBehavior::UseWorldTranslation { load_level_neighbors: true };
+        game.insert_resource(LdtkSettings { level_spawn_behavior, ..default() });
+        game.insert_resource(LevelSelection::index(0));
+        game.spawn((
+            LdtkWorldBundle { ldtk_handle: server.load(CAVES).into(), ..default() },
+            NavLdtk::default().with_layer("Terrain", NavTile::Wall),
+            NavTileArea::FREE,
+        ));
+    };
+    assert_follows_in_fixed_steps(
+        (Files::of_examples, || LdtkPlugin),
+        spawn,
+        [cell(1, 1), cell(3, 3), cell(7, 1)],
+        [CAVES, "1,0,0,0,0,0,0,1,0", "1,0,0,0,0,0,0,0,0"],
+    );
 }
 
 #[test]

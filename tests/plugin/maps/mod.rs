@@ -74,6 +74,10 @@ impl Files {
 
     /// A game without a window that loads from these files.
     fn game(&self, editor: impl Plugin) -> Game {
+        self.game_with(editor, L1PathPlugin::default())
+    }
+
+    fn game_with(&self, editor: impl Plugin, navigation: L1PathPlugin) -> Game {
         let source = match self {
             Self::InMemory(root) => {
                 let root = root.clone();
@@ -98,8 +102,37 @@ impl Files {
         app.add_plugins(SyncWorldPlugin).init_asset::<Shader>().init_resource::<ClearColor>();
         app.insert_sub_app(RenderApp, SubApp::new());
         app.add_plugins(editor).remove_sub_app(RenderApp);
-        app.add_plugins(L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING));
+        app.add_plugins(navigation.with_rebuilds(RebuildMode::BLOCKING));
         Game::around(app)
+    }
+}
+
+/// Loads a map and edits its file, with several ticks to a frame and with several frames to a tick. The edit
+/// must change the cost at `edited`, and no frame may have `wall` free.
+fn assert_follows_in_fixed_steps<P: Plugin>(
+    (files, editor): (impl Fn() -> Files, impl Fn() -> P),
+    spawn: impl Fn(&mut Game, &AssetServer),
+    [free, wall, edited]: [Vec2; 3],
+    [name, old, new]: [&'static str; 3],
+) {
+    for frames in [0.3, 1.7, 5.0] {
+        let files = files();
+        let mut game = files.game_with(editor(), L1PathPlugin::new(FixedUpdate));
+        game.insert_resource(Time::<Fixed>::from_seconds(frames * f64::from(FRAME)));
+        let server = game.world().resource::<AssetServer>().clone();
+        spawn(&mut game, &server);
+        let has_walls = |game: &mut Game| {
+            assert_eq!(cost(game, wall), None, "{name} with {frames} frames a tick");
+            cost(game, free).is_some()
+        };
+        game.wait_for(|game| has_walls(game) && game.pathfinder().is_settled());
+        let before = cost(&game, edited);
+        files.edit(&game, name, old, new);
+        game.wait_for(|game| has_walls(game) && cost(game, edited) != before);
+        for _ in 0..40 {
+            game.update();
+            assert!(has_walls(&mut game) && cost(&game, edited) != before);
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use bevy_ecs_tiled::prelude::{
 };
 use bevy_l1_path::prelude::*;
 
-use super::{Files, complaints, cost};
+use super::{Files, assert_follows_in_fixed_steps, complaints, cost};
 use crate::{game::*, tilemap::drawn_center};
 
 const VILLAGE: &str = "village.tmx";
@@ -116,14 +116,41 @@ fn it_follows_the_file_the_rules_and_what_the_game_despawns() {
     assert_eq!(cost(&game, fence), Some(1.0));
 }
 
-#[test]
-fn the_rules_of_a_world_hold_for_all_its_maps() {
+/// The examples, and a world of two villages side by side.
+fn with_a_world() -> Files {
     let files = Files::of_examples();
     let map = |x| {
         format!(r#"{{"fileName": "{VILLAGE}", "x": {x}, "y": 0, "width": 704, "height": 416}}"#)
     };
     files
         .write("two.world", &format!(r#"{{"type": "world", "maps": [{}, {}]}}"#, map(0), map(704)));
+    files
+}
+
+#[test]
+fn a_map_and_a_world_are_followed_in_fixed_steps() {
+    let (setup, rest) =
+        ((with_a_world, TiledPlugin::default), || (TilemapAnchor::TopLeft, village_rules()));
+    let (free, wall) = (place(3.5, 0.5), place(1.5, 1.5));
+    assert_follows_in_fixed_steps(
+        setup,
+        |game, server| _ = game.spawn((TiledMap(server.load(VILLAGE)), rest(), NavTileArea::FREE)),
+        [free, wall, place(3.5, 1.5)],
+        [VILLAGE, "0,4,4,4,4,4,4,0", "0,4,4,0,4,4,4,0"],
+    );
+    assert_follows_in_fixed_steps(
+        setup,
+        |game, server| {
+            _ = game.spawn((TiledWorld(server.load("two.world")), rest(), NavTileArea::FREE))
+        },
+        [free, wall, place(23.5, 1.5)],
+        ["two.world", r#""x": 704"#, r#""x": 736"#],
+    );
+}
+
+#[test]
+fn the_rules_of_a_world_hold_for_all_its_maps() {
+    let files = with_a_world();
     let mut game = files.game(TiledPlugin::default());
     let handle = game.world().resource::<AssetServer>().load("two.world");
     game.spawn((

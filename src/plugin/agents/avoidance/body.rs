@@ -100,7 +100,7 @@ impl Steering {
             let (length, end, site) = if let Way::Route(route) = &agent.plan.way {
                 let steps = route.windows(2).map(|step| agent.built.length(step[0], step[1]));
                 (
-                    steps.sum::<f64>() as f32 * agent.built.reach_of_a_unit(),
+                    steps.sum::<f64>() as f32 * agent.built.reach_of_a_unit,
                     route[0],
                     agent.plan.ending.site,
                 )
@@ -108,7 +108,7 @@ impl Steering {
                 let map = agent.map()?;
                 let site = map.nearest_site(waypoint).ok()?;
                 let mut length = map.distance(waypoint).ok()? - site.wanted.cost;
-                length *= agent.built.reach_of_a_unit();
+                length *= agent.built.reach_of_a_unit;
                 // Bodies measure their room to gather by this, so near the site it must be a length.
                 if agent.built.domain.has_costs() {
                     length /= agent.built.cost_at(site.position).ok()?;
@@ -283,7 +283,7 @@ impl Body {
                 let leg = if beyond.end == next {
                     at.distance(next)
                 } else {
-                    agent.built.length(at, next) as f32 * agent.built.reach_of_a_unit()
+                    agent.built.length(at, next) as f32 * agent.built.reach_of_a_unit
                 };
                 Goal {
                     is_own: agent.plan.has_own_side,

@@ -1,51 +1,36 @@
 //! Avian's colliders as obstacles.
 
-use std::sync::Arc;
-
 use avian2d::{
     collision::collider::{EllipseColliderShape, RegularPolygonColliderShape},
-    parry::{
-        self,
-        shape::{Shape, SharedShape},
-    },
+    parry::{self, shape::Shape},
     prelude::{Collider, ColliderDisabled, Position, Rotation},
 };
 use bevy::{ecs::schedule::InternedScheduleLabel, math::Affine2, prelude::*};
 
-use super::{NavCollider, shapes::obstacles_of_shapes};
+use super::{
+    NavCollider,
+    import::{Earlier, forget, update},
+    shapes::obstacles_of_shapes,
+};
 use crate::{
     Obstacle,
-    plugin::{components::NavObstacle, schedule::SyncStep, sync::ImportedShapes},
+    plugin::{components::NavObstacle, schedule::SyncStep},
 };
 
 pub fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.add_systems(schedule, import.in_set(SyncStep::Import));
-    app.add_observer(|event: On<Remove, (NavCollider, Collider)>, mut commands: Commands| {
-        commands.entity(event.entity).try_remove::<(ImportedShapes, Source)>();
-    });
+    app.add_observer(forget::<Collider, dyn Shape>);
 }
-
-/// The shape that was imported. Comparing with it finds the changes that were made while the entity
-/// was disabled too, which change detection would miss.
-#[derive(Component)]
-#[component(clone_behavior = Ignore)]
-struct Source(SharedShape);
 
 type Import = (
     Entity,
     (&'static Collider, &'static Transform, Has<ColliderDisabled>),
     Option<(&'static Position, &'static Rotation)>,
-    Option<(&'static Source, &'static mut ImportedShapes)>,
+    Earlier<dyn Shape>,
 );
 
 fn import(mut colliders: Query<Import, With<NavCollider>>, mut commands: Commands) {
-    for (entity, (collider, transform, is_off), physics, imported) in &mut colliders {
-        if is_off {
-            if imported.is_some() {
-                commands.entity(entity).try_remove::<(ImportedShapes, Source)>();
-            }
-            continue;
-        }
+    for (entity, (collider, transform, is_off), physics, earlier) in &mut colliders {
         let is_placed = |&(position, rotation): &(&Position, &Rotation)| {
             *position != Position::PLACEHOLDER && *rotation != Rotation::PLACEHOLDER
         };
@@ -56,16 +41,8 @@ fn import(mut colliders: Query<Import, With<NavCollider>>, mut commands: Command
         // Without a pose the transform applies its scale, which must not count twice.
         let is_scaled_later = pose.is_none() && transform.scale.xy() != Vec2::ONE;
         let shape = if is_scaled_later { collider.shape() } else { collider.shape_scaled() };
-        match imported {
-            Some((source, imported)) if Arc::ptr_eq(&source.0.0, &shape.0) => {
-                imported.map_unchanged(|imported| &mut imported.pose).set_if_neq(pose);
-            }
-            _ => {
-                let imported =
-                    ImportedShapes { shapes: obstacles(&*shape.0), pose, inherits: false };
-                commands.entity(entity).try_insert((imported, Source(shape.clone())));
-            }
-        }
+        let wanted = (!is_off).then_some((&shape.0, pose));
+        update(commands.entity(entity), earlier, wanted, obstacles);
     }
 }
 

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "avian2d")]
 mod avian;
+mod import;
 #[cfg(feature = "rapier2d")]
 mod rapier;
 mod shapes;

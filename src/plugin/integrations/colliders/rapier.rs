@@ -1,20 +1,19 @@
 //! Rapier's colliders as obstacles.
 
-use std::sync::Arc;
-
 use bevy::{ecs::schedule::InternedScheduleLabel, math::Affine2, prelude::*};
 use bevy_rapier2d::{
-    parry::{self, shape::SharedShape},
+    parry::{self, shape::Shape},
     prelude::{Collider, ColliderDisabled, ColliderScale},
 };
 
-use super::{NavCollider, shapes::obstacles_of_shapes};
+use super::{
+    NavCollider,
+    import::{Earlier, forget, update},
+    shapes::obstacles_of_shapes,
+};
 use crate::{
     Obstacle,
-    plugin::{
-        schedule::SyncStep,
-        sync::{ImportedShapes, Placements},
-    },
+    plugin::{schedule::SyncStep, sync::Placements},
 };
 
 /// Rapier rounds each scale to a ten-thousandth, and leaves a shape alone that is scaled that nearly.
@@ -22,20 +21,13 @@ const SCALE_ROUNDING: f32 = 1e-4;
 
 pub fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.add_systems(schedule, import.in_set(SyncStep::Import));
-    app.add_observer(|event: On<Remove, (NavCollider, Collider)>, mut commands: Commands| {
-        commands.entity(event.entity).try_remove::<(ImportedShapes, Source)>();
-    });
+    app.add_observer(forget::<Collider, dyn Shape>);
 }
-
-/// The shape that was imported, as for avian.
-#[derive(Component)]
-#[component(clone_behavior = Ignore)]
-struct Source(SharedShape);
 
 type Import = (
     Entity,
     (&'static Collider, Option<&'static ColliderScale>, Has<ColliderDisabled>),
-    Option<(&'static Source, &'static mut ImportedShapes)>,
+    Earlier<dyn Shape>,
 );
 
 fn import(
@@ -43,24 +35,10 @@ fn import(
     placements: Placements,
     mut commands: Commands,
 ) {
-    for (entity, (collider, own_scale, is_off), imported) in &mut colliders {
-        if is_off {
-            if imported.is_some() {
-                commands.entity(entity).try_remove::<(ImportedShapes, Source)>();
-            }
-            continue;
-        }
+    for (entity, (collider, own_scale, is_off), earlier) in &mut colliders {
         let pose = Some(pose(GlobalTransform::from(placements.of(entity)), collider, own_scale));
-        match imported {
-            Some((source, imported)) if Arc::ptr_eq(&source.0.0, &collider.raw.0) => {
-                imported.map_unchanged(|imported| &mut imported.pose).set_if_neq(pose);
-            }
-            _ => {
-                let imported =
-                    ImportedShapes { shapes: obstacles(&*collider.raw.0), pose, inherits: false };
-                commands.entity(entity).try_insert((imported, Source(collider.raw.clone())));
-            }
-        }
+        let wanted = (!is_off).then_some((&collider.raw.0, pose));
+        update(commands.entity(entity), earlier, wanted, obstacles);
     }
 }
 

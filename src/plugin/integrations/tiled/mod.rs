@@ -10,7 +10,7 @@ mod shapes;
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 use bevy_ecs_tiled::prelude::{
     RespawnTiledWorld, TiledEvent, TiledMap, TiledMapAsset, TiledMapStorage, TiledWorld,
-    TilemapAnchor, WorldCreated,
+    TiledWorldAsset, TiledWorldChunking, TiledWorldStorage, TilemapAnchor, WorldCreated,
 };
 
 use import::{Import, Parts};
@@ -23,7 +23,8 @@ use super::{
 use crate::plugin::{build::Areas, schedule::SyncStep, sync::ImportedShapes};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
-    let import = (hold_back, import).run_if(resource_exists::<Assets<TiledMapAsset>>);
+    let import = (hold_back_for_maps, hold_back_for_worlds, import)
+        .run_if(resource_exists::<Assets<TiledMapAsset>>);
     app.add_systems(schedule, import.in_set(SyncStep::Import)).add_observer(forget::<Imported>);
 }
 
@@ -32,14 +33,11 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
 #[component(clone_behavior = Ignore)]
 struct Imported(Vec<Entity>);
 
-/// Keeps the areas from being built without a map that is yet to be spawned. A world takes some frames for
-/// that, after each reload too.
-fn hold_back(
+/// Keeps the areas from being built without a map that is yet to be spawned.
+fn hold_back_for_maps(
     maps: Query<(Entity, &TiledMap, Option<&ChildOf>), Without<Imported>>,
-    worlds: Query<(&TiledWorld, Has<RespawnTiledWorld>), With<NavTiled>>,
     rules: Query<(), With<NavTiled>>,
     (server, assets): (Res<AssetServer>, Res<Assets<TiledMapAsset>>),
-    mut created: MessageReader<TiledEvent<WorldCreated>>,
     mut areas: ResMut<Areas>,
 ) {
     for (entity, TiledMap(file), parent) in &maps {
@@ -49,10 +47,29 @@ fn hold_back(
         let has_rules = rules.contains(entity) || parent.is_some_and(|it| rules.contains(it.0));
         areas.held_back |= is_coming && has_rules;
     }
-    for (TiledWorld(file), is_due) in &worlds {
-        areas.held_back |= is_due || is_loading(&server, file.id().untyped());
+}
+
+type WorldParts = (
+    &'static TiledWorld,
+    &'static TiledWorldStorage,
+    &'static TiledWorldChunking,
+    Has<RespawnTiledWorld>,
+);
+
+/// The same for a world, which takes some frames to spawn its maps, after each reload too.
+fn hold_back_for_worlds(
+    worlds: Query<WorldParts, With<NavTiled>>,
+    (server, assets): (Res<AssetServer>, Res<Assets<TiledWorldAsset>>),
+    mut created: MessageReader<TiledEvent<WorldCreated>>,
+    mut areas: ResMut<Areas>,
+) {
+    // A world in chunks may rightly stay without maps, so it is waited for only when it is new.
+    areas.held_back |= created.read().filter(|it| worlds.contains(it.origin)).count() > 0;
+    for (TiledWorld(file), storage, TiledWorldChunking(chunks), is_due) in &worlds {
+        let has_maps = assets.get(file).is_some_and(|it| !it.maps.is_empty());
+        let lacks_them = has_maps && chunks.is_none() && storage.maps().len() == 0;
+        areas.held_back |= is_due || lacks_them || is_loading(&server, file.id().untyped());
     }
-    areas.held_back |= created.read().filter(|it| rules.contains(it.origin)).count() > 0;
 }
 
 type Map = (
