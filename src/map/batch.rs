@@ -2,7 +2,7 @@
 //!
 //! A lone query spends most of its time on branches that the processor guesses wrong, and on memory that
 //! is not in its cache. So all points are located together, and then sorted by their triangles. Those in
-//! one triangle share its labels. The answers are those of single queries, to the last bit.
+//! one triangle share its labels or its roots. The answers are those of single queries, to the last bit.
 
 use glam::{DVec2, Vec2};
 
@@ -11,6 +11,7 @@ use super::{
     path::roots::{Fork, Roots},
     search::labels::LabelId,
     shared_labels::Reach,
+    shared_roots::SharedRoots,
 };
 use crate::{
     NavError,
@@ -64,13 +65,17 @@ impl ShortestPathMap {
         let single = |point| self.next_waypoint(point);
         self.answer_all(points, out, single, |triangle, points, out| {
             forks.clear();
+            let shared = (points.len() >= POINTS_TO_SHARE)
+                .then(|| SharedRoots::gather(self, triangle))
+                .flatten();
             for &(point, index) in points {
                 let place = domain.space().place_in(triangle, point);
                 out[index as usize] = if lacks_roots {
                     let new = || Roots::of_sites(&*self.0.front, &self.0.seeds);
                     self.waypoint_sharing_funnels(&place, roots.get_or_insert_with(new), &mut forks)
                 } else {
-                    self.waypoint_at(&place)
+                    let plain = shared.as_ref().and_then(|shared| shared.waypoint(&place));
+                    plain.map_or_else(|| self.waypoint_at(&place), Ok)
                 };
             }
         });

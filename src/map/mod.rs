@@ -23,6 +23,7 @@ mod refraction;
 mod regions;
 mod search;
 mod shared_labels;
+mod shared_roots;
 mod site;
 mod tile_range;
 mod walks;

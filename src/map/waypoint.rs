@@ -49,11 +49,16 @@ impl ShortestPathMap {
         fork: Fork,
         place: &Place,
     ) -> Result<Vec2, NavError> {
-        let Some(root) = self.root_in_sight(roots, fork, place) else {
-            return self.waypoint_by_walking(place, Some((roots, fork)));
-        };
+        match self.root_in_sight(roots, fork, place) {
+            Some(root) => Ok(self.root_in_world(roots, root)),
+            None => self.waypoint_by_walking(place, Some((roots, fork))),
+        }
+    }
+
+    #[inline]
+    pub(super) fn root_in_world(&self, roots: &Roots, root: BranchId) -> Vec2 {
         let corner = || self.domain().space().lattice.to_world(roots.exact(root));
-        Ok(self.0.sites.get(root.index()).map_or_else(corner, |site| site.position()))
+        self.0.sites.get(root.index()).map_or_else(corner, |site| site.position())
     }
 
     /// The last root in sight, if that can be told without following a line.
@@ -119,7 +124,7 @@ impl ShortestPathMap {
 
 /// The last root in sight of a point whose path turns at `first`, unless a wedge leaves that in doubt.
 #[inline(always)]
-fn last_in_a_wedge(
+pub(super) fn last_in_a_wedge(
     roots: &Roots,
     wedges: &[Wedge],
     first: BranchId,
@@ -148,7 +153,7 @@ fn last_in_a_wedge(
 /// Whether a path has a corner at the second point, however its neighbours are rounded. Points within
 /// `reach` of each other are one.
 #[inline(always)]
-fn clearly_turns([before, at, after]: [DVec2; 3], reach: f64) -> bool {
+pub(super) fn clearly_turns([before, at, after]: [DVec2; 3], reach: f64) -> bool {
     // A point within reach of either end is at most this far from the line between them.
     let least = CLEAR + 2.0 * reach;
     turn(before, at, after).abs() > least * (after - before).abs().element_sum()
@@ -157,7 +162,7 @@ fn clearly_turns([before, at, after]: [DVec2; 3], reach: f64) -> bool {
 /// Whether a place is behind no wall, and [clear](CLEAR) of its triangle's corners. A line to a corner
 /// need not enter each triangle round it.
 #[inline(always)]
-fn is_in_the_open([a, b, c]: [IVec2; 3], place: &Place) -> bool {
+pub(super) fn is_in_the_open([a, b, c]: [IVec2; 3], place: &Place) -> bool {
     let clears = |corner: IVec2| corner.chebyshev_distance(place.nudged) > CLEAR as u32;
     clears(a) & clears(b) & clears(c) & place.exact.abs_diff_eq(place.nudged.into(), 1.0)
 }

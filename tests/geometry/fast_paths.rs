@@ -83,6 +83,23 @@ fn many_points_at_once_get_the_answers_of_single_queries() {
     });
 }
 
+/// The wall's first piece is so short that a point just off its line is in line with that piece, but
+/// not with the whole wall.
+#[test]
+fn many_waypoints_merge_corners_that_are_nearly_in_line_as_single_queries_do() {
+    let wall = [[20.0, 10.0], [20.01, 10.0], [40.0, 9.9999], [40.0, -1.0], [20.0, -1.0]];
+    let domain = Domain::builder(Bounds::new(Vec2::ZERO, Vec2::splat(SIDE.into())))
+        .obstacle(NavPolygon::new(wall.map(Vec2::from)))
+        .build()
+        .unwrap();
+    let (map, mut waypoints) = (domain.map(vec2(45.0, 1.0)).unwrap(), Vec::new());
+    let points: Vec<Vec2> = (0..2000_i16).map(|i| vec2(1.0, 10.0 - 1e-6 * f32::from(i))).collect();
+    map.next_waypoints(&points, &mut waypoints);
+    for (&point, waypoint) in points.iter().zip(waypoints) {
+        assert_eq!(waypoint, map.next_waypoint(point), "from {point}");
+    }
+}
+
 #[test]
 fn a_path_does_not_depend_on_the_searches_before_it() {
     for_seeds(60, |rng| {

@@ -46,7 +46,7 @@ pub(crate) struct Branch {
     behind: IVec2,
     /// An ancestor at a skew-binary distance.
     jump: BranchId,
-    /// The first ancestor where the path truly turns, or the site.
+    /// In an expanded map the first ancestor where the path truly turns, or the site. Otherwise the parent.
     pub(crate) onward: BranchId,
     depth: u32,
 }
@@ -123,8 +123,21 @@ impl Roots {
         this.sole_forks =
             mesh.free_ids().map(|triangle| sole(triangle).unwrap_or(Fork::NONE)).collect();
         this.branches.shrink_to_fit();
+        this.skip_straight_roots();
         this.mark_added(mesh.added());
         this
+    }
+
+    /// Roots that are nearly in line may so merge otherwise than in a funnel's path. A map that is not
+    /// expanded must answer as its funnels do, and does without this.
+    fn skip_straight_roots(&mut self) {
+        for id in self.ids().skip(self.sites.len()) {
+            let parent = self.branch(id).parent;
+            let beyond = self.branch(parent).onward;
+            if is_straight(self.exact(id), self.exact(parent), self.exact(beyond)) {
+                self.branches[id.index()].onward = beyond;
+            }
+        }
     }
 
     /// The funnel of a label's route, carried on across more stretches.
@@ -268,15 +281,9 @@ impl Roots {
         let doubles =
             above.depth - landing.depth == landing.depth - self.branch(landing.jump).depth;
         let jump = if doubles { landing.jump } else { parent };
-        let here = unnudged(nudged).as_dvec2();
-        let onward = if is_straight(here, self.exact(parent), self.exact(above.onward)) {
-            above.onward
-        } else {
-            parent
-        };
-        debug_assert!(jump <= parent && onward <= parent, "ancestors have lower ids");
+        debug_assert!(jump <= parent, "ancestors have lower ids");
         let (behind, depth) = (above.nudged, above.depth + 1);
-        self.branches.push(Branch { nudged, parent, behind, jump, onward, depth });
+        self.branches.push(Branch { nudged, parent, behind, jump, onward: parent, depth });
         BranchId(self.branches.len() as u32 - 1)
     }
 
@@ -307,6 +314,19 @@ impl Roots {
     #[inline]
     pub(crate) fn root(&self, fork: Fork, point: impl Probe) -> BranchId {
         self.shade(fork, 0, point).or_else(|| self.shade(fork, 1, point)).unwrap_or(fork.apex)
+    }
+
+    /// A funnel's roots in the order that [`Self::root`] tries them, each with a line that has on its left
+    /// the points which that root hides from its parent.
+    pub(crate) fn shading_lines(&self, fork: Fork) -> impl Iterator<Item = (BranchId, [IVec2; 2])> {
+        [0, 1].into_iter().flat_map(move |side| {
+            let chain =
+                std::iter::successors(Some(fork.tips[side]), |&id| Some(self.branch(id).parent));
+            chain.take_while(move |&id| id != fork.apex).map(move |id| {
+                let Branch { behind, nudged, .. } = *self.branch(id);
+                (id, if OUTWARD[side] > 0 { [behind, nudged] } else { [nudged, behind] })
+            })
+        })
     }
 
     /// Gives `accept` the corners from a place behind a funnel's door, until it wants no more.
