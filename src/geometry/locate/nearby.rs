@@ -99,7 +99,7 @@ impl FreeSpace {
         }
     }
 
-    /// In steps.
+    /// How deep a leeway lets a line cut, in steps.
     pub(crate) fn depth(&self, leeway: Leeway) -> f64 {
         match leeway {
             Leeway::Usual => 0.75 * self.tolerance,

@@ -128,8 +128,9 @@ impl Roots {
         this
     }
 
-    /// Roots that are nearly in line may so merge otherwise than in a funnel's path. A map that is not
-    /// expanded must answer as its funnels do, and does without this.
+    /// Lets each root's `onward` skip the ancestors that are in line. Where they are only nearly so, that
+    /// can leave another corner than a funnel would. So batches on a map that is not expanded, which must
+    /// agree with its funnels, skip none.
     fn skip_straight_roots(&mut self) {
         for id in self.ids().skip(self.sites.len()) {
             let parent = self.branch(id).parent;
