@@ -138,14 +138,65 @@ fn a_map_and_a_world_are_followed_in_fixed_steps() {
         [free, wall, place(3.5, 1.5)],
         [VILLAGE, "0,4,4,4,4,4,4,0", "0,4,4,0,4,4,4,0"],
     );
-    assert_follows_in_fixed_steps(
-        setup,
-        |game, server| {
-            _ = game.spawn((TiledWorld(server.load("two.world")), rest(), NavTileArea::FREE))
-        },
-        [free, wall, place(23.5, 1.5)],
-        ["two.world", r#""x": 704"#, r#""x": 736"#],
-    );
+    for chunks in [TiledWorldChunking(None), TiledWorldChunking::new(2000.0, 2000.0)] {
+        assert_follows_in_fixed_steps(
+            setup,
+            |game, server| {
+                add_camera(game);
+                let world = TiledWorld(server.load("two.world"));
+                game.spawn((world, chunks, rest(), NavTileArea::FREE));
+            },
+            [free, wall, place(23.5, 1.5)],
+            ["two.world", r#""x": 704"#, r#""x": 736"#],
+        );
+    }
+}
+
+/// bevy_ecs_tiled keeps a world's chunks only round the cameras that have just moved.
+fn add_camera(game: &mut Game) -> Entity {
+    game.add_systems(Update, |mut camera: Single<&mut Transform, With<Camera>>| {
+        camera.set_changed();
+    });
+    game.spawn((Camera::default(), Transform::default()))
+}
+
+#[test]
+fn a_world_in_chunks_has_the_maps_round_its_camera() {
+    let mut game = with_a_world().game(TiledPlugin::default());
+    let camera = add_camera(&mut game);
+    let world = TiledWorld(game.world().resource::<AssetServer>().load("two.world"));
+    let chunks = TiledWorldChunking::new(100.0, 100.0);
+    game.spawn((world, chunks, TilemapAnchor::TopLeft, village_rules(), NavTileArea::FREE));
+    for (x, [west, east]) in [(5.0, [true, false]), (22.0, [true, true]), (35.0, [false, true])] {
+        game.put(camera, place(x, 5.0));
+        game.wait_for(|game| {
+            assert_eq!([1.5, 23.5].map(|x| cost(game, place(x, 1.5))), [None; 2], "walls stay");
+            [0.5, 22.5].map(|x| cost(game, place(x, 0.5)).is_some()) == [west, east]
+        });
+    }
+    // No map is coming for a camera that is far away, so no build waits for one.
+    game.put(camera, place(500.0, 5.0));
+    game.run(3);
+    game.settle();
+    assert!(game.all::<TiledMap>().is_empty());
+}
+
+#[test]
+fn a_map_that_is_laid_on_the_ground_of_a_3d_world_has_the_same_ways() {
+    let lying = Transform::from_rotation(Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2));
+    let area = (NavArea::default().with_plane(NavPlane::Xz), NavTileArea::new(TileMoves::Four));
+    let rest = (village_rules(), TilemapAnchor::TopLeft, area, lying);
+    let (mut game, map) = load(&Files::of_examples(), VILLAGE, rest);
+    assert_eq!(complaints(&game), [""; 0]);
+    let on_ground = |x, y| lying * place(x, y).extend(0.0);
+    let costs = [(1.5, 1.5), (14.5, 3.5), (14.2, 6.2)].map(|(x, y)| on_ground(x, y).xz());
+    assert_eq!(costs.map(|it| cost(&game, it)), [None, Some(4.0), None]);
+    let goal = game.spawn((NavGoal::default(), Transform::from_translation(on_ground(3.5, 0.5))));
+    let start = on_ground(3.5, 2.5).xz();
+    // Down by the door, left, up and right again: 3 + 3 + 5 + 3 tiles.
+    assert_eq!(game.distance(goal, start), Ok(14.0));
+    let tiles = game.pathfinder().tile_path(goal, start, map).unwrap();
+    assert_eq!([tiles[0], tiles[14]], [uvec2(3, 10), uvec2(3, 12)]);
 }
 
 #[test]

@@ -10,7 +10,7 @@ mod shapes;
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 use bevy_ecs_tiled::prelude::{
     RespawnTiledWorld, TiledEvent, TiledMap, TiledMapAsset, TiledMapStorage, TiledWorld,
-    TiledWorldAsset, TiledWorldChunking, TiledWorldStorage, TilemapAnchor, WorldCreated,
+    TilemapAnchor, WorldCreated,
 };
 
 use import::{Import, Parts};
@@ -26,6 +26,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     let import = (hold_back_for_maps, hold_back_for_worlds, import)
         .run_if(resource_exists::<Assets<TiledMapAsset>>);
     app.add_systems(schedule, import.in_set(SyncStep::Import)).add_observer(forget::<Imported>);
+    app.add_observer(mark_cleared).add_systems(Last, unmark_cleared);
 }
 
 /// On a map: its entities that were given shapes.
@@ -49,26 +50,29 @@ fn hold_back_for_maps(
     }
 }
 
-type WorldParts = (
-    &'static TiledWorld,
-    &'static TiledWorldStorage,
-    &'static TiledWorldChunking,
-    Has<RespawnTiledWorld>,
-);
+/// On a world from when bevy_ecs_tiled clears its maps until the end of that frame, by which it has spawned the new
+/// ones. Any number of fixed steps may run in between.
+#[derive(Component)]
+struct Cleared;
 
-/// The same for a world, which takes some frames to spawn its maps, after each reload too.
+fn mark_cleared(event: On<TiledEvent<WorldCreated>>, mut commands: Commands) {
+    commands.entity(event.origin).try_insert(Cleared);
+}
+
+fn unmark_cleared(worlds: Query<Entity, With<Cleared>>, mut commands: Commands) {
+    worlds.iter().for_each(|world| _ = commands.entity(world).try_remove::<Cleared>());
+}
+
+type WorldState = (&'static TiledWorld, Has<RespawnTiledWorld>, Has<Cleared>);
+
+/// Keeps the areas from being built without a world, which takes some frames to spawn its maps after each load.
 fn hold_back_for_worlds(
-    worlds: Query<WorldParts, With<NavTiled>>,
-    (server, assets): (Res<AssetServer>, Res<Assets<TiledWorldAsset>>),
-    mut created: MessageReader<TiledEvent<WorldCreated>>,
+    worlds: Query<WorldState, With<NavTiled>>,
+    server: Res<AssetServer>,
     mut areas: ResMut<Areas>,
 ) {
-    // A world in chunks may rightly stay without maps, so it is waited for only when it is new.
-    areas.held_back |= created.read().filter(|it| worlds.contains(it.origin)).count() > 0;
-    for (TiledWorld(file), storage, TiledWorldChunking(chunks), is_due) in &worlds {
-        let has_maps = assets.get(file).is_some_and(|it| !it.maps.is_empty());
-        let lacks_them = has_maps && chunks.is_none() && storage.maps().len() == 0;
-        areas.held_back |= is_due || lacks_them || is_loading(&server, file.id().untyped());
+    for (TiledWorld(file), is_due, is_cleared) in &worlds {
+        areas.held_back |= is_due || is_cleared || is_loading(&server, file.id().untyped());
     }
 }
 
