@@ -105,31 +105,36 @@ fn search<const P: usize, T>(
     })
 }
 
-/// The corners of the shortest taut path that crosses none of some diagonals. It searches triangle by
-/// triangle, so its time follows the domain's size.
-pub(super) fn corners_avoiding(
+/// For each pair of ends that is still joined, the corners of the shortest taut path that crosses none of
+/// some diagonals. It searches triangle by triangle, so its time follows the domain's size.
+pub(super) fn corners_avoiding<'a>(
     domain: &Domain,
-    ends: [&Place; 2],
+    pairs: impl Iterator<Item = [&'a Place; 2]>,
     shut: &[EdgeId],
-) -> Result<Option<Vec<Vec2>>, NavError> {
+) -> Result<Vec<Vec<Vec2>>, NavError> {
     let mesh = &domain.space().mesh;
     let mut network = Network::of_all_triangles(mesh);
     for edge in shut.iter().flat_map(|&exit| [exit, mesh.twin(exit)]) {
         network.nodes[edge.triangle().index()].hops[edge.side()].to = Port::NONE;
     }
-    let node = NodeId::of(ends[0].triangle);
-    let stretches: Option<Vec<Stretch>> = with_cores!(domain.cores(), cores => {
+    let mut routes: Vec<(_, Vec<Stretch>)> = Vec::new();
+    with_cores!(domain.cores(), cores => {
         let mut space = Workspace::new(network, domain.label_limit());
-        run(domain, cores, &mut space, ends, node)?.map(|(_, id)| route(&space.labels, id).collect())
+        for ends in pairs {
+            let found = run(domain, cores, &mut space, ends, NodeId::of(ends[0].triangle))?;
+            routes.extend(found.map(|(_, id)| (ends, route(&space.labels, id).collect())));
+            space.clear_labels();
+        }
     });
-    Ok(stretches.map(|route| {
+    let corners = |(ends, route): (_, Vec<Stretch>)| {
         let mut corners = Vec::new();
         pull_taut(domain, ends, route.into_iter(), None, |corner| {
             corners.push(domain.space().lattice.to_world(corner.exact));
             true
         });
         corners
-    }))
+    };
+    Ok(routes.into_iter().map(corners).collect())
 }
 
 /// Searches from the end to the start's node, so that following parents gives the route from the

@@ -65,16 +65,18 @@ impl Domain {
             let steps = points.windows(2).map(|step| step[1].as_dvec2() - step[0].as_dvec2());
             steps.map(|step| length_in_lanes(&lanes, step)).sum::<f64>()
         };
-        let mut others = self.ways_round([path.points[0], path.points[path.points.len() - 1]])?;
-        others.sort_by(|a, b| travel(a).total_cmp(&travel(b)));
-        for other in others {
-            let added = Some((travel(&other) - travel(&path.points)) as f32)
+        let ways = self.ways_round([path.points[0], path.points[path.points.len() - 1]])?;
+        let mut others: Vec<_> = ways.iter().map(|way| (travel(way), way)).collect();
+        others.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let own_travel = travel(&path.points);
+        for (other_travel, other) in others {
+            let added = Some((other_travel - own_travel) as f32)
                 .filter(|added| added.abs() > EQUALLY_LONG * self.tolerance())
                 .unwrap_or(0.0);
             if added > extra {
                 break;
             }
-            match staircase(self, &other, None) {
+            match staircase(self, other, None) {
                 Err(NavError::NoStaircase) => {}
                 points => return Ok(NavPath::new(points?, length + added, site)),
             }
@@ -87,14 +89,11 @@ impl Domain {
     fn ways_round(&self, [from, to]: [Vec2; 2]) -> Result<Vec<Vec<Vec2>>, NavError> {
         let (space, headings) = (self.space(), self.cores().headings());
         let shut = shut_diagonals(space, headings);
-        let (ends, mut ways) = (ways_out(space, self.place(to)?, headings, &shut), Vec::new());
-        for start in ways_out(space, self.place(from)?, headings, &shut) {
-            for end in &ends {
-                let corners = corners_avoiding(self, [&start, end], &shut)?;
-                ways.extend(corners.map(|corners| [&[from], &corners[..], &[to]].concat()));
-            }
-        }
-        Ok(ways)
+        let [starts, ends] =
+            [self.place(from)?, self.place(to)?].map(|end| ways_out(space, end, headings, &shut));
+        let pairs = starts.iter().flat_map(|start| ends.iter().map(move |end| [start, end]));
+        let ways = corners_avoiding(self, pairs, &shut)?;
+        Ok(ways.iter().map(|corners| [&[from], &corners[..], &[to]].concat()).collect())
     }
 
     /// A staircase for each run of steps on one ground.

@@ -101,6 +101,14 @@ impl<const P: usize> Workspace<P> {
     }
 
     pub(crate) fn give_back(mut self: Box<Self>, domain: &Domain) {
+        self.clear_labels();
+        self.network.close();
+        domain.return_workspace(self);
+    }
+
+    /// Makes ready for another search of the same network.
+    #[inline]
+    pub(crate) fn clear_labels(&mut self) {
         let Labels { records, heads, trees } = &mut self.labels;
         for record in records.drain(..) {
             heads[record.arrival.port.node().index()] = Head::EMPTY;
@@ -111,8 +119,6 @@ impl<const P: usize> Workspace<P> {
             (self.bundles, self.unbundled) = Default::default();
         }
         self.states.clear();
-        self.network.close();
-        domain.return_workspace(self);
     }
 
     /// A search that goes on with the labels in `queue`.
