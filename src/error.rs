@@ -63,6 +63,9 @@ pub enum NavError {
     /// A path that crosses links was given to the domain of one floor.
     #[error("the path crosses a link, so only its linked domain can redraw it")]
     PathHasLinks,
+    /// The entity is not an agent.
+    #[error("the entity is not an agent")]
+    UnknownAgent,
 }
 
 /// What is wrong with one link.

@@ -116,7 +116,7 @@ store_by_name!(PathStyle: Taut, Oriented);
 store_by_name!(TileMoves: Four, Eight, Six);
 store_by_name!(NavError: NotBuilt, UnknownGoal, UnknownArea, InsideObstacle, OutOfBounds,
     Unreachable, NotFinite, NoStaircase, TooManySteps, OffGrid, TooManyLabels, NoCellsAmongCosts,
-    UnknownFloor, PathHasLinks);
+    UnknownFloor, PathHasLinks, UnknownAgent);
 
 type Points = Vec<[f32; 2]>;
 
