@@ -116,6 +116,11 @@ impl<'a, const P: usize> Tracer<'a, P> {
         self.domain.hierarchy().cross(&self.domain.space().mesh, stretch, visit)
     }
 
+    /// Only the mesh knows a vertex's true place: among hexagons it may be several nudges away.
+    fn corner_at(&self, vertex: IVec2) -> Corner {
+        Corner { exact: self.domain.space().mesh.true_place(vertex).into(), nudged: vertex }
+    }
+
     /// Adds the steps up to the next border. Returns the crossing and the rest, if more steps are wanted.
     fn pull_taut(
         &self,
@@ -129,8 +134,9 @@ impl<'a, const P: usize> Tracer<'a, P> {
             (SmallVec::<[Portal; 16]>::new(), false, from.exact);
         funnel.reset(from.nudged);
         let mut settle = |vertex: IVec2| {
-            last = self.domain.space().mesh.true_place(vertex).into();
-            steps.add_corner(Corner { exact: last, nudged: vertex }, ground)
+            let corner = self.corner_at(vertex);
+            last = corner.exact;
+            steps.add_corner(corner, ground)
         };
         // A crossing is rounded to the lattice, which may put it just past the diagonals beside it. The
         // funnel would turn back for those, so they are left out.
@@ -152,7 +158,7 @@ impl<'a, const P: usize> Tracer<'a, P> {
         while held.last().is_some_and(|&portal| ahead(portal, end.nudged) <= 0) {
             held.pop();
         }
-        let settle = &mut |vertex: IVec2| steps.add_corner(vertex.into(), ground);
+        let settle = &mut |vertex: IVec2| steps.add_corner(self.corner_at(vertex), ground);
         if !(held.into_iter().all(|it| funnel.cross(it, settle))
             && funnel.finish(end.nudged, settle))
         {

@@ -21,6 +21,9 @@ use crate::{
     map::site::SiteId,
 };
 
+/// A first step of at most this many tolerances may be only the effect of rounding.
+const TINY_STEP: f64 = 64.0;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Corner,
@@ -80,7 +83,9 @@ impl<'a> Steps<'a> {
             if is_crossing { 2.0 * footprint.max(2.0 * f64::from(NUDGE)) } else { footprint };
         let count = self.steps.len();
         let (before, latest) = (self.point(count.saturating_sub(1)).exact, self.point(count).exact);
+        let makes_first_needless = self.makes_first_needless(&step);
         match self.steps.last_mut() {
+            Some(first) if makes_first_needless => *first = step,
             Some(last) if step.to.exact.abs_diff_eq(latest, reach) => {
                 if step.kind != Kind::Crossing {
                     *last = Step { ground: last.ground, ..step };
@@ -96,6 +101,17 @@ impl<'a> Steps<'a> {
         }
         let is_open = |last: &Step| last.ground == self.steps[0].ground;
         self.wants_all || self.steps.last().is_none_or(is_open) && count <= WAYPOINT_CORNERS + 1
+    }
+
+    /// Whether the only step so far is a tiny one, and the start sees the end of `next` on that step's ground.
+    ///
+    /// A walker on a border is often rounded to its dear side. Sent back onto the border, it would be
+    /// rounded off it again, and so creep along it or flip between two points for ever.
+    fn makes_first_needless(&self, next: &Step) -> bool {
+        let [first] = self.steps[..] else { return false };
+        let space = self.domain.space();
+        first.to.exact.abs_diff_eq(self.start.exact, TINY_STEP * space.lattice.tolerance())
+            && space.sees_within(self.start, next.to.exact, next.ground)
     }
 
     /// The start, and then the end of each step.

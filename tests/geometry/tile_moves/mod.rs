@@ -3,3 +3,4 @@
 mod by_hand;
 mod random;
 mod search;
+mod walks;

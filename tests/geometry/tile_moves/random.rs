@@ -12,14 +12,14 @@ use crate::{
 
 /// Where a grid lies, and how agents move on it.
 #[derive(Clone, Copy, Debug)]
-struct Layout {
-    shape: TileShape,
-    moves: TileMoves,
-    transform: Affine2,
+pub struct Layout {
+    pub shape: TileShape,
+    pub moves: TileMoves,
+    pub transform: Affine2,
 }
 
 impl Layout {
-    fn any(rng: &mut Rng) -> Self {
+    pub fn any(rng: &mut Rng) -> Self {
         let shape = *rng.choice(TileShape::ALL).unwrap();
         let square = if rng.bool() { TileMoves::Four } else { TileMoves::Eight };
         let sizes = [
@@ -37,23 +37,23 @@ impl Layout {
         Self { shape, moves: if shape.is_hex() { TileMoves::Six } else { square }, transform }
     }
 
-    fn center(&self, tile: UVec2) -> Vec2 {
+    pub fn center(&self, tile: UVec2) -> Vec2 {
         self.transform.transform_point2(center(self.shape, tile))
     }
 
-    fn walls(&self, rng: &mut Rng) -> TileGrid {
+    pub fn walls(&self, rng: &mut Rng) -> TileGrid {
         let grid = TileGrid::new(rng.u32(1..40), rng.u32(1..40)).unwrap();
         let (mut grid, share) = (grid.with_shape(self.shape), rng.f32() * 0.5);
         all_tiles(grid.size()).for_each(|tile| _ = grid.set_blocked(tile, rng.f32() < share));
         grid
     }
 
-    fn board(&self, size: UVec2, cost: impl Fn(UVec2) -> f32) -> Board {
+    pub fn board(&self, size: UVec2, cost: impl Fn(UVec2) -> f32) -> Board {
         Board::new(self.shape, size, self.moves, cost)
     }
 
     /// Checks lengths from every tile to one, some tile paths, and a range.
-    fn check(&self, domain: &Domain, grid: &TileGrid, board: &Board, rng: &mut Rng) {
+    pub fn check(&self, domain: &Domain, grid: &TileGrid, board: &Board, rng: &mut Rng) {
         let free: Vec<UVec2> = all_tiles(grid.size()).filter(|&tile| board.is_free(tile)).collect();
         let Some(&goal) = rng.choice(&free) else { return };
         let (distances, map) = (board.distances(goal), domain.map(self.center(goal)).unwrap());
