@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::Domain;
-use crate::{Ground, NavError, Obstacle, Prices};
+use crate::{Ground, NavError, Prices};
 
 impl Domain {
     /// Whether it has a zone, a tile with a cost, or another price for plain ground than 1. Every length
@@ -34,7 +34,8 @@ impl Domain {
         let ranked = |(priority, ground): &(i32, &'_ Ground)| {
             (*priority, self.prices().of(ground).to_bits(), ground.name().map(str::to_owned))
         };
-        let with_ground = self.0.obstacles.iter().filter(|it| Obstacle::has_ground(it));
+        let with_ground =
+            self.0.obstacles.iter().filter(|it| it.ground().is_some() || it.grid().is_some());
         let found = with_ground.flat_map(|it| it.grounds_at(point).map(|at| (it.priority(), at)));
         Ok(match found.max_by_key(ranked) {
             Some((_, ground)) => ground.at_cost(self.prices().of(ground)),

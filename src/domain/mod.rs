@@ -144,6 +144,10 @@ impl Domain {
     /// Starts a domain for moving from tile to tile on a grid, which `transform` places. The grid is its first
     /// obstacle and its outline, and its metric is [`Metric::tiles`].
     ///
+    /// Free space ends at the centres of the tiles beside a wall. Any other point of a free tile counts as the nearest
+    /// point of a step from its centre, in all but [`check`](Self::check), [`nearest_free`](Self::nearest_free),
+    /// [`line_of_sight`](Self::line_of_sight) and [`slide`](Self::slide).
+    ///
     /// # Errors
     /// As for [`Metric::tiles`].
     pub fn on_tiles(
@@ -200,7 +204,7 @@ impl Domain {
 
     /// Succeeds if the point is in free space.
     pub fn check(&self, point: Vec2) -> Result<(), NavError> {
-        self.place(point).map(drop)
+        self.place_strictly(point).map(drop)
     }
 
     /// Whether any path joins two free points. It takes no search.
@@ -212,7 +216,7 @@ impl Domain {
     /// Whether the straight line between two free points stays in free space. It may run along a wall.
     /// Among costs it need not be the cheapest way.
     pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
-        Ok(self.space().sees(self.place(from)?, self.place(to)?))
+        Ok(self.space().sees(self.place_strictly(from)?, self.place_strictly(to)?))
     }
 
     /// The point itself if it is free, and otherwise the free point nearest to it by Euclid. With
@@ -234,7 +238,7 @@ impl Domain {
     /// that it meets. The result is free, and never beyond a wall.
     pub fn slide(&self, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
         let space = self.space();
-        let stop = space.slide(self.place(from)?, space.to_steps(to)?);
+        let stop = space.slide(self.place_strictly(from)?, space.to_steps(to)?);
         Ok(stop.map_or(to, |stop| space.lattice.to_world(stop)))
     }
 
@@ -277,6 +281,13 @@ impl Domain {
     #[inline]
     pub(crate) fn place(&self, point: Vec2) -> Result<Place, NavError> {
         self.space().place(point, Lookup::Walk)
+    }
+
+    /// [`Self::place`] without its leave for the rim of a free tile, for questions about free space itself.
+    #[inline]
+    fn place_strictly(&self, point: Vec2) -> Result<Place, NavError> {
+        let space = self.space();
+        space.place_within(space.to_steps(point)?, space.tolerance, Lookup::Walk)
     }
 
     /// The places of two points that a path joins.

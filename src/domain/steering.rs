@@ -34,7 +34,7 @@ impl Domain {
     /// How far the nearest wall is from a point. Zero if the point is not free.
     pub(crate) fn distance_to_wall(&self, point: Vec2) -> f32 {
         let (space, mesh) = (self.space(), &self.space().mesh);
-        let Ok(place) = self.place(point) else { return 0.0 };
+        let Ok(place) = self.place_strictly(point) else { return 0.0 };
         let gap = |exit| Some(gap_squared(mesh.segment(exit), place.exact));
         let enter = |entry: EdgeId, gap| {
             if mesh.is_free(entry.triangle()) {

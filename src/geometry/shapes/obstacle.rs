@@ -120,7 +120,8 @@ impl Obstacle {
         };
         let of_tile = self.grid().zip(tile).map(|(grid, tile)| grid.ground(tile));
         let of_zone = self.ground().filter(|_| is_covered());
-        of_zone.into_iter().chain(of_tile.filter(|&ground| *ground != Ground::PLAIN))
+        let is_set = |ground: &&Ground| self.grid().is_some_and(|it| it.tiles_of(ground).is_some());
+        of_zone.into_iter().chain(of_tile.filter(is_set))
     }
 
     /// The shape before the transform.
