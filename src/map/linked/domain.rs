@@ -175,6 +175,21 @@ impl LinkedDomain {
             .nearest(point.position, |component| reached.contains(&(floor, component)))
     }
 
+    /// [`Self::nearest_reachable`] among the points from which a path leads back to `from`.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn nearest_with_a_way_back(
+        &self,
+        from: FloorPoint,
+        point: FloorPoint,
+    ) -> Result<Vec2, NavError> {
+        let Shared { floors, ends, .. } = &*self.0;
+        let start = floors.part(&floors.spot(from)?);
+        let floor = floors.find(point.floor)?;
+        let both_ways = &ends.reached_from(start) & &self.reversed().0.ends.reached_from(start);
+        let is_accepted = |component| both_ways.contains(&(floor, component));
+        floors.domain(floor).space().nearest(point.position, is_accepted)
+    }
+
     /// The shortest taut path between two points, by A*.
     ///
     /// # Errors

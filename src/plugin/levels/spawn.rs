@@ -256,6 +256,7 @@ fn nav_area(area: &LevelArea) -> NavArea {
         clearance: area.clearance,
         plane: area.plane.into(),
         prices: area.prices.clone(),
+        ..default()
     }
 }
 
