@@ -11,6 +11,7 @@ mod crowds;
 mod determinism;
 mod edits;
 mod game;
+mod generated;
 mod goals;
 mod integration;
 mod levels;

@@ -1,0 +1,89 @@
+//! Agents are told what has happened to them, once, and nothing that has not.
+
+use bevy_l1_path::prelude::*;
+
+use super::{Fault, Moment, Rule, Verdict, answers, require};
+use crate::generated::{
+    sight::Sight,
+    units::{Aim, Unit},
+};
+
+/// What an agent has been told since its last order.
+#[derive(Clone, Default)]
+pub struct Arrivals {
+    has_arrived: bool,
+    has_fallen_short: bool,
+}
+
+impl Arrivals {
+    pub fn check(&mut self, moment: &Moment, index: usize, unit: &Unit, now: &Sight) -> Verdict {
+        let stage = moment.stage;
+        if unit.ordered_at == stage.tick {
+            *self = Self::default();
+        }
+        self.has_fallen_short |= now.has_lost_its_path || now.arrived == Some(false);
+        if now.arrived != Some(true) {
+            return Ok(());
+        }
+        require!(
+            is_there(moment, index, unit, now),
+            ArrivesFalsely,
+            "unit {index} at {:?}",
+            now.spot
+        );
+        let may_move = match unit.aim {
+            Aim::Goal(goal) | Aim::Entity(goal) => stage.layout.goals[goal].moves_at.is_some(),
+            aim => matches!(aim, Aim::Unit(_)),
+        };
+        // Only an agent that is saved while it rests remembers its arrival.
+        let may_repeat = may_move || self.has_fallen_short || !stage.layout.saves.is_empty();
+        require!(!self.has_arrived || may_repeat, ArrivesTwice, "unit {index}");
+        self.has_arrived = true;
+        Ok(())
+    }
+
+    /// `had_a_way` says whether it had one when the changes ended.
+    pub fn check_at_rest(&self, moment: &Moment, index: usize, had_a_way: bool) -> Verdict {
+        let unit = &moment.stage.units[index];
+        let Some(now) = moment.now[index].filter(|_| unit.aim != Aim::Nothing) else {
+            return Ok(());
+        };
+        let Sight { status, spot, .. } = now;
+        if status == NavStatus::Arrived {
+            let is_there = is_there(moment, index, unit, &now);
+            require!(is_there, ArrivesFalsely, "unit {index} rests at {spot:?}");
+            require!(self.has_arrived, IsNotTold, "unit {index} has arrived");
+            return Ok(());
+        }
+        let sites = moment.stage.sites(unit.aim);
+        let has_a_way = had_a_way || answers::cheapest_way(moment.stage, spot, &sites).is_some();
+        let is_crowded_out =
+            status == NavStatus::ArrivedNear && is_in_the_crowd(moment, index, unit, &now);
+        require!(!has_a_way || is_crowded_out, GivesUp, "unit {index} is {status:?} at {spot:?}");
+        let is_told = self.has_fallen_short || self.has_arrived;
+        require!(is_told && status != NavStatus::Idle, IsNotTold, "unit {index} is {status:?}");
+        Ok(())
+    }
+}
+
+fn distance_left(moment: &Moment, unit: &Unit, now: &Sight) -> f32 {
+    let sites = moment.stage.sites(unit.aim);
+    let left = sites.iter().map(|site| site.0.distance(now.spot)).fold(f32::INFINITY, f32::min);
+    let Aim::Unit(leader) = unit.aim else { return left };
+    // A leader walks on in the tick of the arrival, or takes a link. With tile moves its tile's centre counts.
+    let was = moment.before[leader].map_or(left, |leader| leader.spot.distance(now.spot));
+    let to_center = if moment.stage.layout.has_tile_moves() { 0.8 } else { 0.0 };
+    left.min(was) - to_center - moment.stride(unit)
+}
+
+fn is_there(moment: &Moment, index: usize, unit: &Unit, now: &Sight) -> bool {
+    distance_left(moment, unit, now) <= unit.arrival_distance + 2.0 * moment.slack()
+        || is_in_the_crowd(moment, index, unit, now)
+}
+
+/// Whether it is a body that stands at another, no farther from its target than all bodies reach in a row.
+fn is_in_the_crowd(moment: &Moment, index: usize, unit: &Unit, now: &Sight) -> bool {
+    let row: f32 = moment.bodies().map(|(_, radius, _)| 3.0 * radius).sum();
+    let widest = moment.units().map(|it| it.1.arrival_distance).fold(0.0, f32::max);
+    moment.has_company(index) && distance_left(moment, unit, now) <= widest + row
+}

@@ -1,0 +1,59 @@
+//! A solid body overlaps no other, and no body comes to rest in another.
+
+use bevy_l1_path::prelude::*;
+
+use super::{Fault, Moment, Rule, Verdict, require};
+use crate::crowds::yard::TOUCHING;
+
+/// Each pair of bodies that more than touch, with the share of their two radii that they overlap by.
+fn overlaps(moment: &Moment) -> Vec<([usize; 2], f32)> {
+    let mut bodies: Vec<_> = moment.bodies().collect();
+    bodies.sort_by(|a, b| a.2.spot.at.x.total_cmp(&b.2.spot.at.x));
+    let largest = bodies.iter().map(|body| body.1).fold(0.0, f32::max);
+    let mut pairs = Vec::new();
+    for (rank, &(index, radius, sight)) in bodies.iter().enumerate() {
+        let reach = sight.spot.at.x + radius + largest;
+        for other in bodies[rank + 1..].iter().take_while(|it| it.2.spot.at.x < reach) {
+            let gap = sight.spot.distance(other.2.spot) + moment.slack();
+            let share = 1.0 - gap / (radius + other.1);
+            if share > TOUCHING {
+                pairs.push(([index.min(other.0), index.max(other.0)], share));
+            }
+        }
+    }
+    pairs
+}
+
+#[derive(Default)]
+pub struct Bodies {
+    /// Pairs that a wall has pushed together, until they have parted. Leaving a wall comes first.
+    forced: Vec<[usize; 2]>,
+}
+
+impl Bodies {
+    pub fn check(&mut self, moment: &Moment) -> Verdict {
+        let escapes = |index: usize| {
+            let mut sights = [moment.before[index], moment.now[index]].into_iter().flatten();
+            sights.any(|sight| sight.status == NavStatus::Escaping)
+        };
+        let mut forced = Vec::new();
+        for (pair, share) in overlaps(moment) {
+            if self.forced.contains(&pair) || pair.into_iter().any(escapes) {
+                forced.push(pair);
+                continue;
+            }
+            let is_solid = pair.iter().any(|&index| moment.stage.units[index].is_solid);
+            require!(!is_solid, SolidsOverlap, "units {pair:?} overlap by {share}");
+        }
+        self.forced = forced;
+        Ok(())
+    }
+
+    pub fn check_at_rest(&self, moment: &Moment) -> Verdict {
+        // One that has given up squeezing back to its spot may rest a little way into its neighbours.
+        let merged =
+            overlaps(moment).into_iter().find(|it| it.1 > 0.5 && !self.forced.contains(&it.0));
+        require!(merged.is_none(), RestsInAnother, "units and their overlap: {merged:?}");
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+//! What must hold in every scene. Each file watches one matter, and keeps what it needs from tick to tick.
+
+pub mod answers;
+pub mod arrivals;
+pub mod bodies;
+pub mod steps;
+pub mod trips;
+
+use super::{
+    sight::{Sight, Sights},
+    stage::Stage,
+    terrain::Terrain,
+    units::Unit,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rule {
+    Panics,
+    RejectsSoundInput,
+    CrossesAWall,
+    Jumps,
+    SolidsOverlap,
+    RestsInAnother,
+    ArrivesFalsely,
+    ArrivesTwice,
+    IsLate,
+    GivesUp,
+    IsNotTold,
+    NeverRests,
+    RestsOnDearGround,
+    PaysMoreThanStated,
+    OutrunsTheGround,
+    StatesAWrongCost,
+    WaypointsGoAstray,
+    RunsPart,
+}
+
+#[derive(Debug)]
+pub struct Fault {
+    pub rule: Rule,
+    pub story: String,
+}
+
+pub type Verdict<T = ()> = Result<T, Fault>;
+
+/// Returns a [`Fault`] unless the condition holds.
+macro_rules! require {
+    ($holds:expr, $rule:ident, $($story:tt)*) => {
+        let holds: bool = $holds;
+        if !holds {
+            return Err(Fault { rule: Rule::$rule, story: format!($($story)*) });
+        }
+    };
+}
+pub(super) use require;
+
+/// All that rules know after a tick.
+pub struct Moment<'a> {
+    pub stage: &'a Stage<'a>,
+    pub terrain: &'a Terrain<'a>,
+    pub before: &'a Sights,
+    pub now: &'a Sights,
+}
+
+impl Moment<'_> {
+    /// Each unit that is still there.
+    pub fn units(&self) -> impl Iterator<Item = (usize, &Unit<'_>, &Sight)> {
+        let all = self.stage.units.iter().zip(self.now).enumerate();
+        all.filter_map(|(index, (unit, sight))| Some((index, unit, sight.as_ref()?)))
+    }
+
+    /// Each unit that is a body now, with its radius.
+    pub fn bodies(&self) -> impl Iterator<Item = (usize, f32, &Sight)> {
+        let off_links = self.units().filter(|it| !it.2.is_on_a_link);
+        off_links.filter_map(|(index, unit, sight)| Some((index, unit.radius?, sight)))
+    }
+
+    /// Whether a unit is a body that stands at another, with less than its own width between them.
+    pub fn has_company(&self, index: usize) -> bool {
+        let Some((own, sight)) = self.stage.units[index].radius.zip(self.now[index]) else {
+            return false;
+        };
+        let mut others = self.bodies().filter(|other| other.0 != index);
+        others.any(|(_, radius, other)| other.spot.distance(sight.spot) < 3.0 * own + radius)
+    }
+
+    pub fn slack(&self) -> f32 {
+        self.stage.layout.slack(self.stage.tick)
+    }
+
+    /// The most that a unit walks in a tick. Old ground counts until a change is built in.
+    pub fn stride(&self, unit: &Unit) -> f32 {
+        let layout = self.stage.layout;
+        let soils =
+            layout.tiles.iter().map(|it| it.soil).chain(layout.shapes.iter().map(|it| it.soil));
+        let cheapest = || soils.map(|soil| layout.price(soil)).fold(1.0, f32::min);
+        unit.speed * layout.tick_seconds() / if unit.has_speed_by_ground { cheapest() } else { 1.0 }
+    }
+}
