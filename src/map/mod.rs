@@ -4,13 +4,14 @@
 //!
 //! ```text
 //! floor, link, site ─→ search ─→ profiles, refraction, shared_labels ─→ front ─→ path ─→ cost_front
-//!                   ─→ query with follow, waypoint and batch ─→ walks, tile_range, regions ─→ linked
+//!                   ─→ query with follow, waypoint and batch ─→ walks, tile_range, regions, foothold ─→ linked
 //! ```
 
 mod batch;
 mod cost_front;
 mod floor;
 mod follow;
+mod foothold;
 mod front;
 #[cfg(test)]
 mod limit_tests;

@@ -115,6 +115,19 @@ pub enum Rejection {
     /// The [`NavTileArea`](super::NavTileArea) does not fit its tiles. The area stays as it was.
     #[error("the area cannot follow its tiles: {0}")]
     TileArea(BuildError),
+    /// With tile moves, a grid of the [`NavTileArea`](super::NavTileArea) is out of line with the one that
+    /// gives the steps. It still counts, but its passages may be shut.
+    #[error(
+        "the tile at {center} lies between the tiles that agents step on, {offset} from the nearest: \
+         move its grid by that much, or use `NavTileArea::FREE`"
+    )]
+    #[non_exhaustive]
+    GridOutOfLine {
+        /// The centre of that grid's first tile, in the area's own space.
+        center: Vec2,
+        /// From there to the nearest centre that agents step on.
+        offset: Vec2,
+    },
     /// A rule names a layer that the map lacks, or the map is too large. The rest of it still counts.
     #[error("part of the map is left out: {0}")]
     Map(String),
@@ -130,7 +143,7 @@ impl Rejection {
             Self::Level(_) => Role::Level,
             Self::Link(LinkError::FromBlocked(_) | LinkError::ToBlocked(_)) => Role::LinkEnd,
             Self::Link(_) => Role::Link,
-            Self::TileArea(_) => Role::TileArea,
+            Self::TileArea(_) | Self::GridOutOfLine { .. } => Role::TileArea,
             Self::Map(_) => Role::Map,
         }
     }

@@ -12,6 +12,7 @@
 //! | move entities | [`NavAgent`], [`NavTarget`], [`NavAvoidance`], [`NavFacing`] |
 //! | see what agents do | [`NavStatus`], [`NavVelocity`], [`AgentPaths`] |
 //! | ask for paths and distances | [`Pathfinder`] |
+//! | check a build before it is made | [`Trial`] |
 //! | react | [`NavArrived`], [`NavPathLost`], [`NavStuck`], [`NavLinkEntered`], [`NavLinkLeft`], [`NavRebuilt`], [`NavRejected`] |
 //! | load and save | [`NavLevel`], [`spawn_level`], [`capture_level`] |
 //! | order and tune | [`NavSystems`], [`NavSettings`] |
@@ -55,7 +56,7 @@ pub use messages::{
     NavArrived, NavLinkEntered, NavLinkLeft, NavPathLost, NavRebuilt, NavRejected, NavStuck,
     Rejection,
 };
-pub use query::{AreaState, FloorView, GoalState, Pathfinder};
+pub use query::{AreaState, FloorView, GoalState, Pathfinder, Trial};
 pub use schedule::NavSystems;
 pub use settings::{NavSettings, RebuildMode};
 

@@ -71,6 +71,39 @@ fn a_map_is_expanded_once_its_goal_holds_still_unless_it_opts_out() {
     assert!(!map(&game, plain).is_expanded());
 }
 
+/// Expansions land in the background after `is_settled`, so they must not choose among equal paths anew.
+#[test]
+fn the_path_of_a_settled_world_stays_the_same_as_time_passes() {
+    for seed in 0..24 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let has_costs = seed % 2 == 0;
+        let mut game = Game::new();
+        let mut tiles = NavTiles::new(12, 12).unwrap();
+        let mut any_tile = || uvec2(rng.u32(..12), rng.u32(..12));
+        for _ in 0..15 {
+            tiles.set_blocked(any_tile(), true);
+            if has_costs {
+                tiles.set_ground(any_tile(), 2.0);
+            }
+        }
+        game.spawn(NavArea::new(tiles.rect()));
+        game.spawn(tiles);
+        let mut any_point = || any_tile().as_vec2() + 0.5;
+        (0..seed % 3).for_each(|_| _ = game.spawn(NavLink::new(any_point(), any_point(), 2.0)));
+        let goal = game.goal(any_point());
+        let answers = |game: &Game| {
+            let points = (0..144).map(|index| uvec2(index % 12, index / 12).as_vec2() + 0.5);
+            let waypoint = |point| has_costs.then(|| game.pathfinder().next_waypoint(goal, point));
+            Vec::from_iter(points.map(|it| (game.pathfinder().path(goal, it), waypoint(it))))
+        };
+        game.settle();
+        let first = answers(&game);
+        game.run(20);
+        assert_eq!(map(&game, goal).is_expanded(), !has_costs);
+        assert!(answers(&game) == first, "seed {seed}");
+    }
+}
+
 #[test]
 fn several_entities_form_one_goal_and_a_query_names_the_winner() {
     let mut game = Game::new();

@@ -1,5 +1,7 @@
 //! What the `Pathfinder` answers besides distances.
 
+mod kinds;
+
 use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
 

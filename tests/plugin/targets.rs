@@ -1,5 +1,8 @@
 //! What agents seek, and what they do when they cannot get there.
 
+mod by_links;
+mod own_shapes;
+
 use bevy::prelude::*;
 use bevy_l1_path::{plugin::diagnostics::MAP_BUILD, prelude::*};
 
@@ -194,4 +197,48 @@ fn a_crowd_takes_turns_to_replan_but_nobody_walks_into_a_new_wall() {
         assert!(agents.iter().all(|&agent| !is_inside(screen, game.position(agent))));
     }
     assert_eq!(count(&game, &agents, NavStatus::Arrived), 160);
+}
+
+#[test]
+fn agents_pass_over_a_site_that_a_wall_lands_on_while_they_can_get_to_another() {
+    let mut game = Game::new();
+    game.spawn(NavArea::new(square(200.0)).with_clearance(Clearance::Square(2.0)));
+    let exits = game.spawn(NavGoal::group());
+    let places = [vec2(20.0, 0.0), vec2(0.0, 90.0), vec2(-150.0, 0.0)];
+    let sites = places.map(|place| game.spawn((NavSite::of(exits), at(place))));
+    let walker = NavAgent::new(100.0);
+    let early = game.agent(walker, vec2(19.0, 0.0), NavTarget::Goal(exits));
+    let late =
+        [walker, walker.strict()].map(|it| game.agent(it, Vec2::ZERO, NavTarget::Goal(exits)));
+    game.run(5);
+    game.block(Rect::from_center_size(places[0], Vec2::splat(10.0)));
+    game.run(128);
+    for agent in late.into_iter().chain([early]) {
+        assert_eq!(game.status(agent), NavStatus::Arrived);
+        assert_at(game.position(agent), places[1]);
+    }
+    let pathfinder = game.pathfinder();
+    assert_eq!(pathfinder.for_agent(early).nearest_site(exits, Vec2::ZERO), Ok(sites[1]));
+    assert_eq!(pathfinder.nearest_site(exits, Vec2::ZERO), Ok(sites[0]));
+
+    // With the others sealed off, the buried site is the best that is left.
+    places[1..].iter().for_each(|&place| _ = game.room(place, 10.0));
+    let last = game.agent(walker, Vec2::ZERO, NavTarget::Goal(exits));
+    assert_at(*game.walk(last).last().unwrap(), vec2(13.0, 0.0));
+}
+
+#[test]
+fn a_site_that_is_a_building_or_beside_a_wall_or_off_the_map_is_not_passed_over() {
+    for (place, is_building) in
+        [(Vec2::ZERO, true), (vec2(-11.0, 0.0), false), (vec2(-105.0, 0.0), false)]
+    {
+        let mut game = Game::new();
+        game.spawn(NavArea::new(square(100.0)).with_clearance(Clearance::Round(3.0)));
+        let goal = game.goal(vec2(90.0, 90.0));
+        let site = game.spawn((NavSite::of(goal), at(place)));
+        let wall = if is_building { site } else { game.spawn(()) };
+        game.entity(wall).insert(NavObstacle::from(WALL));
+        let agent = game.agent(NavAgent::new(200.0), START, NavTarget::Goal(goal));
+        assert!(game.walk(agent).last().unwrap().distance(place) < 14.0, "{place}");
+    }
 }

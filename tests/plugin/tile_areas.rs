@@ -205,3 +205,45 @@ fn a_saved_level_keeps_its_tiles_and_moves() {
     let goal = loaded.all::<NavGoal>()[0];
     assert_eq!(loaded.distance(goal, from), Ok(expected));
 }
+
+#[test]
+fn each_floor_ends_where_its_own_grids_do() {
+    for area in [NavTileArea::FREE, NavTileArea::new(TileMoves::Four)] {
+        let mut game = Game::new();
+        let world = game.spawn((area, at(vec2(100.0, 0.0))));
+        game.spawn((NavTiles::new(10, 10).unwrap(), ChildOf(world)));
+        // The upper floor juts out over the ground's edge, and a wall parts it.
+        let mut upper = NavTiles::new(6, 3).unwrap();
+        (0..3).for_each(|y| _ = upper.set_blocked(uvec2(2, y), true));
+        let upper = game.spawn((upper, NavFloor(1), at(vec2(6.0, 3.0)), ChildOf(world)));
+        let stairs = vec2(106.5, 4.5);
+        game.spawn(NavLink::new(stairs, stairs, 1.0).between_floors(0, 1));
+        let balcony = vec2(111.5, 4.5);
+        let goal = game.spawn((NavGoal::default(), NavFloor(1), at(balcony)));
+        let start = vec2(100.5, 4.5);
+        assert_eq!(game.distance(goal, start), Err(NavError::Unreachable));
+        assert_eq!(game.distance(goal, balcony), Err(NavError::InsideObstacle));
+
+        game.edit::<NavTiles>(upper).set_blocked(uvec2(2, 1), false);
+        assert_length(game.distance(goal, start), 12.0);
+        let gap = Bounds::new(vec2(108.0, 4.0), vec2(109.0, 5.0));
+        let above = game.pathfinder().on_floor(NavFloor(1));
+        assert_eq!(above.would_cut_off(goal, gap, [start.into()]), Ok(true));
+    }
+}
+
+#[test]
+fn a_grid_between_the_tiles_of_the_others_is_reported_until_it_is_in_line() {
+    let mut game = Game::new();
+    let world = game.spawn(NavTileArea::new(TileMoves::Four));
+    let chunk = |corner| (NavTiles::new(4, 4).unwrap(), at(corner), ChildOf(world));
+    game.spawn(chunk(Vec2::ZERO));
+    let second = game.spawn(chunk(vec2(4.0, 0.25)));
+    game.settle();
+    let (entity, reason) = game.pathfinder().rejected().next().unwrap();
+    let &Rejection::GridOutOfLine { center, offset, .. } = reason else { panic!("{reason}") };
+    assert_eq!((entity, center, offset), (world, vec2(4.5, 0.75), vec2(0.0, -0.25)));
+    game.put(second, vec2(4.0, 1.0));
+    game.settle();
+    assert_eq!(game.pathfinder().rejected().count(), 0);
+}

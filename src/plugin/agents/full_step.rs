@@ -197,6 +197,9 @@ impl<'w> StepperItem<'w, '_> {
                 Ok(_) => NavStatus::Pending,
             });
         };
+        if let Some(&status) = area.parked.get(&self.entity) {
+            return Err(status);
+        }
         let State { plan, motion, told, .. } = &mut *self.state;
         let seconds = shared.time.delta_secs_f64() * (1.0 + f64::from(motion.more_ticks));
         let agent = Agent {
@@ -301,7 +304,7 @@ impl<'w> StepperItem<'w, '_> {
         }
     }
 
-    /// The tick of an agent that is malformed or on a link, or whose floor has no build.
+    /// The tick of an agent that is malformed, on a link or parked in its own shape, or whose floor has no build.
     fn halt(&mut self, status: NavStatus, shared: &Shared) -> NavStatus {
         self.leg.next_tick = NextTick::FullStep;
         self.velocity.set_if_neq(NavVelocity(Vec2::ZERO));

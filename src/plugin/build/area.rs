@@ -8,7 +8,10 @@ use std::{
     time::Duration,
 };
 
-use bevy::{ecs::entity::EntityHashMap, prelude::*};
+use bevy::{
+    ecs::entity::{EntityHashMap, EntityHashSet},
+    prelude::*,
+};
 
 use super::{
     AreaInput, AreaLinks, BuiltFloors, PendingWalls, area_builder::FloorBuilders, job::Job,
@@ -17,7 +20,7 @@ use crate::{
     Bounds, BuildError, Floor, FloorPoint, Link,
     limits::MAX_FLOORS,
     plugin::{
-        components::{NavArea, NavLayers},
+        components::{NavArea, NavLayers, NavStatus},
         diagnostics,
         settings::RebuildMode,
         sync::{AreaId, Links, Placed, Request, Tick, WantedSite},
@@ -72,6 +75,10 @@ pub struct Area {
     pub error: Option<BuildError>,
     /// Whether something changed since the last domain build started.
     pub stale: bool,
+    /// The obstacles that do not count here for now, because the agent that carries them is under way.
+    pub lifted: Arc<EntityHashSet>,
+    /// The agents that must stand still because their own shape is a wall, each with its status.
+    pub parked: EntityHashMap<NavStatus>,
     links: AreaLinks,
     /// The links' ends, which the build must hold as it does sites.
     pub(super) link_ends: Request,
@@ -121,6 +128,8 @@ impl Area {
             replaced: None,
             error: None,
             stale: true,
+            lifted: Arc::default(),
+            parked: EntityHashMap::default(),
             links: AreaLinks::default(),
             link_ends: Request::new(Vec::new(), false),
             has_new_links: false,
@@ -136,7 +145,8 @@ impl Area {
 
     /// Notes that an entity's obstacle went from one state to another.
     pub fn edit(&mut self, entity: Entity, before: Option<&Placed>, after: Option<&Placed>) {
-        let counts = |placed: &&Placed| placed.layers.intersects(self.layers);
+        let is_lifted = self.lifted.contains(&entity);
+        let counts = |placed: &&Placed| !is_lifted && placed.layers.intersects(self.layers);
         let (before, after) = (before.filter(counts), after.filter(counts));
         let is_same = |(a, b): (&Placed, &Placed)| {
             let plane = self.settings.plane;
@@ -189,6 +199,12 @@ impl Area {
         }
     }
 
+    /// Where agents step onto a link and off it, given the link as it is now. An end within a wall's
+    /// clearance is moved as the build in use has moved it.
+    pub fn ends_of(&self, entity: Entity, link: Link) -> [FloorPoint; 2] {
+        self.built.as_ref().map_or(link.ends(), |built| built.moved_ends(entity, link))
+    }
+
     /// For each floor, what the game has changed that the build in use does not show yet, if anything.
     pub fn all_pending_walls(&self) -> &[(Floor, PendingWalls)] {
         let is_current = !self.stale && self.is_idle() && self.unbuilt.is_empty();
@@ -199,7 +215,8 @@ impl Area {
                     .map(|placed| placed.as_ref().filter(|it| it.floor == floor))
             });
             // Settings that failed to build will never bound anything.
-            let settings = if self.error.is_some() { &built.area } else { &self.settings };
+            let wanted = self.settings.on_floor(floor);
+            let settings = if self.error.is_some() { &built.area } else { &wanted };
             (floor, PendingWalls::new(built, settings, edits))
         };
         self.pending.get_or_init(|| built.floors.iter().map(on_floor).collect())
@@ -228,11 +245,32 @@ impl Area {
         }
         for (&entity, placed) in obstacles {
             let counts = placed.layers.intersects(layers);
-            if counts != placed.layers.intersects(self.layers) {
+            if counts != placed.layers.intersects(self.layers) && !self.lifted.contains(&entity) {
                 self.record(entity, (!counts).then_some(placed), counts.then_some(placed));
             }
         }
         self.layers = layers;
+    }
+
+    pub(super) fn set_lifted(&mut self, lifted: EntityHashSet, obstacles: &EntityHashMap<Placed>) {
+        if lifted == *self.lifted {
+            return;
+        }
+        let before = mem::replace(&mut self.lifted, Arc::new(lifted));
+        for &entity in before.symmetric_difference(&self.lifted.clone()) {
+            if let Some(placed) =
+                obstacles.get(&entity).filter(|it| it.layers.intersects(self.layers))
+            {
+                let counts = before.contains(&entity);
+                self.record(entity, (!counts).then_some(placed), counts.then_some(placed));
+            }
+        }
+    }
+
+    /// Whether a lifted obstacle is still in the build in use, or in the one that is under way.
+    pub(super) fn still_has(&self, entity: Entity) -> bool {
+        let has = |edit: &Unbuilt| edit.built.is_some() || matches!(edit.building, Some(Some(_)));
+        self.unbuilt.get(&entity).is_some_and(has)
     }
 
     /// Asks for wider automatic bounds, unless a rebuild is under way or would only fail again.
@@ -290,7 +328,7 @@ impl Area {
                         .filter(|it| it.floor == floor)
                         .map(|it| it.position)
                         .collect();
-                    AreaInput { area: area.clone(), sites, agents, clock }
+                    AreaInput { area: area.on_floor(floor), sites, agents, clock }
                 };
                 BuiltFloors::new(builder.build(&floors, input)?, links)
             });

@@ -15,6 +15,7 @@ use crate::{
     limits::MAX_FLOORS,
     plugin::{
         components::{NavArea, NavPlane},
+        diagnostics,
         sync::Placed,
     },
 };
@@ -47,6 +48,17 @@ impl Default for AreaBuilder {
 }
 
 impl AreaBuilder {
+    /// A full build for one question that reaches beyond the build in use.
+    pub fn build_once(
+        area: NavArea,
+        obstacles: &[Obstacle],
+        sites: Option<Bounds>,
+    ) -> Result<BuiltArea, BuildError> {
+        let mut builder = Self::default();
+        builder.set(Entity::PLACEHOLDER, obstacles.iter().cloned());
+        builder.build(AreaInput { area, sites, agents: Vec::new(), clock: diagnostics::clock })
+    }
+
     /// Replaces all that an entity blocks. The obstacles must be valid.
     pub fn set(&mut self, entity: Entity, obstacles: impl IntoIterator<Item = Obstacle>) {
         let (mut old_ids, mut ids) =

@@ -190,6 +190,19 @@ impl BuiltArea {
         self.outside(point).map_or_else(|| self.domain.nearest_free(point), |_| Ok(point))
     }
 
+    /// Whether a point lies beyond the bounds or the outline, as on a chunk of tiles that is not loaded.
+    pub fn is_off_the_ground(&self, point: Vec2) -> bool {
+        self.area.bounds.is_some_and(|bounds| !bounds.contains(point))
+            || self.area.outline.as_ref().is_some_and(|outline| !outline.contains(point))
+    }
+
+    /// Whether a point is inside a wall itself, rather than free, just beside a wall or off the ground.
+    pub fn is_buried(&self, point: Vec2) -> bool {
+        self.check(point).is_err()
+            && !self.is_off_the_ground(point)
+            && self.domain.foothold(point, self.area.outline.as_ref()).is_none()
+    }
+
     pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
         let Some(open) = self.outside(from).or(self.outside(to)) else {
             return self.domain.line_of_sight(from, to);

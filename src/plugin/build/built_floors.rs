@@ -1,13 +1,13 @@
 //! One build of a whole area: each floor, and the links between them.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
-use bevy::prelude::*;
+use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
-use super::BuiltArea;
+use super::{AreaBuilder, BuiltArea};
 use crate::{
-    BuildError, Floor, FloorPoint, Link, LinkStep, LinkedDomain, NavError, NavPath,
-    plugin::sync::Request,
+    Bounds, BuildError, Floor, FloorPoint, Link, LinkStep, LinkedDomain, NavError, NavPath,
+    plugin::{components::NavArea, sync::Request},
 };
 
 /// An area's links in world space, in an order that does not depend on how they were spawned. Those that
@@ -26,14 +26,38 @@ pub struct Entrance {
 pub struct BuiltFloors {
     /// By rising number. The ground floor is always among them.
     pub floors: Vec<(Floor, Arc<BuiltArea>)>,
+    /// As the game placed them.
     pub links: AreaLinks,
+    /// Its links have their ends moved out of the walls' clearance.
     pub linked: LinkedDomain,
+    /// The places in the list of the links that have such an end.
+    moved_links: EntityHashMap<usize>,
 }
 
 impl BuiltFloors {
     pub fn new(floors: Vec<(Floor, Arc<BuiltArea>)>, links: AreaLinks) -> Result<Self, BuildError> {
         let domains = floors.iter().map(|(floor, built)| (*floor, built.domain.clone()));
-        Ok(Self { linked: LinkedDomain::new(domains, links.iter().map(|it| it.1))?, floors, links })
+        let ground_of = |floor| {
+            let built = &floors[floors.binary_search_by_key(&floor, |it| it.0).ok()?].1;
+            Some((&built.domain, built.area.outline.as_ref()))
+        };
+        let linked =
+            LinkedDomain::new(domains, links.iter().map(|it| it.1.on_footholds(ground_of)))?;
+        let pairs = links.iter().zip(linked.links()).enumerate();
+        let moved = pairs.filter(|(_, (placed, built))| placed.1 != **built);
+        let moved_links = moved.map(|(index, (placed, _))| (placed.0, index)).collect();
+        Ok(Self { floors, links, linked, moved_links })
+    }
+
+    /// The ends of an entity's link as it is now, each shifted as far as this build has shifted it.
+    pub(super) fn moved_ends(&self, entity: Entity, link: Link) -> [FloorPoint; 2] {
+        let Some(&index) = self.moved_links.get(&entity) else { return link.ends() };
+        let placed = self.links[index].1.ends();
+        let built = self.linked.links()[index].ends();
+        [0, 1].map(|side| {
+            let now = link.ends()[side];
+            now.floor.at(now.position - placed[side].position + built[side].position)
+        })
     }
 
     #[inline]
@@ -46,10 +70,34 @@ impl BuiltFloors {
         self.floors.iter().map(|(_, built)| built)
     }
 
+    /// Whether its maps are worth expanding. Among costs that would hardly speed a waypoint up, and could
+    /// change it for another of an equally cheap way.
+    pub fn gains_by_expansion(&self) -> bool {
+        !self.all().any(|built| built.domain.has_costs())
+    }
+
     /// Whether a map can be built for these sites without a new floor or wider bounds.
     pub fn holds(&self, request: &Request) -> bool {
         request.floors().all(|floor| self.floor(floor).is_ok())
             && self.all().all(|built| built.holds(request.bounds()))
+    }
+
+    /// A copy that [holds](Self::holds) these sites. A floor that it lacks is empty, and gets `settings`.
+    pub fn with_room_for(&self, request: &Request, settings: &NavArea) -> Result<Self, BuildError> {
+        let ends = self.links.iter().flat_map(|it| it.1.ends()).map(|end| end.position);
+        let held = Bounds::around(ends).into_iter().chain(request.bounds()).reduce(Bounds::union);
+        let numbers: BTreeSet<_> =
+            self.floors.iter().map(|it| it.0).chain(request.floors()).collect();
+        BuildError::check_limit("floors", numbers.len(), crate::limits::MAX_FLOORS)?;
+        let floors = numbers.into_iter().map(|floor| {
+            let built = match self.floor(floor) {
+                Ok(old) if old.holds(request.bounds()) => return Ok((floor, old.clone())),
+                Ok(old) => AreaBuilder::build_once(old.area.clone(), old.domain.obstacles(), held),
+                Err(_) => AreaBuilder::build_once(settings.on_floor(floor), &[], held),
+            };
+            Ok((floor, Arc::new(built?)))
+        });
+        Self::new(floors.collect::<Result<_, BuildError>>()?, self.links.clone())
     }
 
     /// Whether it differs from an earlier build in its links alone.
@@ -58,8 +106,8 @@ impl BuiltFloors {
     }
 
     pub fn entrance(&self, step: LinkStep) -> Entrance {
-        let (entity, link) = self.links[step.link.index()];
-        Entrance { link: entity, is_backward: step.from != link.ends()[0] }
+        let first_end = self.linked.links()[step.link.index()].ends()[0];
+        Entrance { link: self.links[step.link.index()].0, is_backward: step.from != first_end }
     }
 
     /// A point of the floor's domain with the same connections.
@@ -76,6 +124,20 @@ impl BuiltFloors {
             return Ok(point.position);
         }
         self.linked.nearest_reachable(self.brought_in(from)?, point)
+    }
+
+    /// Where an agent goes that has no path to a point. That is the nearest free point if it can get there.
+    /// If not, a door may yet open, so it takes no one-way link from which it could not come back.
+    pub fn nearest_to_wait_at(
+        &self,
+        from: FloorPoint,
+        point: FloorPoint,
+    ) -> Result<Vec2, NavError> {
+        let beside = self.floor(point.floor)?.nearest_free(point.position)?;
+        if self.can_reach(from, point.floor.at(beside))? {
+            return Ok(beside);
+        }
+        self.linked.nearest_with_a_way_back(self.brought_in(from)?, point)
     }
 
     /// The links of a shortest path. An end outside automatic bounds counts from their edge, which is

@@ -20,6 +20,9 @@ pub struct GoalMap {
     pub built: Arc<BuiltArea>,
     pub request: Arc<Request>,
     map: Result<ShortestPathMap, NavError>,
+    /// `map` as it was before any expansion, which may choose otherwise among equally short paths. Whole
+    /// paths come from this one, so that the moment when an expansion lands does not change them.
+    unexpanded: Result<ShortestPathMap, NavError>,
     /// For each of the map's sites, what it stands for.
     pub sites: Vec<MappedSite>,
     /// Whether no site has a shortfall or is the entrance of a link.
@@ -59,6 +62,7 @@ impl GoalMap {
             subdivision: OnceLock::new(),
             built,
             request,
+            unexpanded: map.clone(),
             map,
             sites,
             short_lived,
@@ -71,6 +75,7 @@ impl GoalMap {
             (self.built.clone(), self.request.clone(), self.sites.clone());
         Self {
             subdivision: self.subdivision.clone(),
+            unexpanded: self.unexpanded.clone(),
             ..Self::new(built, request, map, sites, self.short_lived.clone())
         }
     }
@@ -156,9 +161,10 @@ impl GoalMap {
     }
 
     pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
+        let map = self.unexpanded.as_ref().map_err(|&cause| cause)?;
         match self.built.outside(point) {
-            None => self.map()?.path(point),
-            Some(open) => open.path(&self.built, self.map()?, point),
+            None => map.path(point),
+            Some(open) => open.path(&self.built, map, point),
         }
     }
 

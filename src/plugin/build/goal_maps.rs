@@ -19,6 +19,8 @@ pub struct GoalMaps {
     pub built: Arc<BuiltFloors>,
     pub request: Arc<Request>,
     pub linked: Result<LinkedMap, NavError>,
+    /// `linked` as it was before any expansion. Whole paths come from it, as they do in a [`GoalMap`].
+    unexpanded: Result<LinkedMap, NavError>,
     /// For each of the linked map's sites, what it stands for.
     pub sites: Vec<MappedSite>,
     /// In the order of the build's floors.
@@ -28,8 +30,8 @@ pub struct GoalMaps {
     pub build_time: Duration,
     pub expansion_time: Option<Duration>,
     short_lived: Arc<AtomicBool>,
-    /// The map to the sides of buildings, if any site is one. See [`Self::for_agents`].
-    to_sides: OnceLock<Option<Arc<Self>>>,
+    /// See [`Self::for_agents`]. `None` if that is this map itself.
+    walked: OnceLock<Option<Arc<Self>>>,
     /// See [`Self::outward`].
     outward: OnceLock<Arc<Self>>,
 }
@@ -58,6 +60,25 @@ fn placed(
         }
     };
     Ok(MappedSite { wanted, position, shortfall, outline: None, entrance: None })
+}
+
+/// The sites, with each one in a building spread round its outline.
+fn with_sides(built: &BuiltFloors, singles: &[MappedSite]) -> Vec<MappedSite> {
+    let mut sites = Vec::new();
+    for site in singles {
+        let Ok(floor) = built.floor(site.wanted.floor) else { continue };
+        let outline =
+            site.shortfall.and_then(|_| Outline::around(floor, &site.wanted)).map(Arc::new);
+        let sides = outline.iter().flat_map(|outline| outline.sites());
+        let sides = sides.filter(|&side| floor.domain.check(side).is_ok());
+        let positions = [site.position].into_iter().chain(sides);
+        sites.extend(positions.map(|position| MappedSite {
+            position,
+            outline: outline.clone(),
+            ..*site
+        }));
+    }
+    sites
 }
 
 impl GoalMaps {
@@ -108,10 +129,11 @@ impl GoalMaps {
             falls_short: sites.iter().any(|site| site.shortfall.is_some()),
             build_time: Duration::ZERO,
             expansion_time: None,
-            to_sides: OnceLock::new(),
+            walked: OnceLock::new(),
             outward: OnceLock::new(),
             built,
             request,
+            unexpanded: linked.clone(),
             linked,
             sites,
             short_lived,
@@ -130,21 +152,48 @@ impl GoalMaps {
 
     /// The whole path, by whatever links.
     pub fn path(&self, from: FloorPoint) -> Result<NavPath, NavError> {
-        self.linked()?.completed(from.floor, self.floor(from.floor)?.path(from.position)?)
+        let linked = self.unexpanded.as_ref().map_err(|&cause| cause)?;
+        linked.completed(from.floor, self.floor(from.floor)?.path(from.position)?)
     }
 
-    /// The map that agents follow. The game's questions count a site in a building from the nearest
-    /// free point, while agents go to any side of its [`Outline`]. It is built on first use.
+    /// The map that agents follow. The game's questions count a blocked site from the nearest free point.
+    /// Agents go to any side of its [`Outline`] instead, and pass over a site that a wall has buried if they
+    /// can get to another. It is built on first use.
     #[inline]
     pub fn for_agents(&self) -> &Self {
         if !self.falls_short {
             return self;
         }
-        let with_sides = || {
-            Self::with_sides(&self.built, &self.request, &self.sites, self.short_lived.clone())
-                .map(Arc::new)
+        let build = || {
+            let wanted = self.sites_worth_walking_to();
+            let sites = with_sides(&self.built, &wanted);
+            let is_the_same = wanted.len() == self.sites.len() && sites.len() == wanted.len();
+            let map = (!is_the_same).then(|| map_of(&self.built.linked, &sites).ok())??;
+            let short_lived = self.short_lived.clone();
+            let maps =
+                Self::new(self.built.clone(), self.request.clone(), Ok(map), sites, short_lived);
+            Some(Arc::new(maps))
         };
-        self.to_sides.get_or_init(with_sides).as_deref().unwrap_or(self)
+        self.walked.get_or_init(build).as_deref().unwrap_or(self)
+    }
+
+    /// All sites but the buried ones from beside which a path leads to one that is not. A site that is an
+    /// obstacle itself is not buried by its own shape.
+    fn sites_worth_walking_to(&self) -> Vec<MappedSite> {
+        let is_buried = |site: &MappedSite| {
+            let WantedSite { position, floor, extent, .. } = site.wanted;
+            !extent.is_some_and(|extent| extent.contains(position))
+                && self.built.floor(floor).is_ok_and(|floor| floor.is_buried(position))
+        };
+        let (buried, mut sites): (Vec<_>, Vec<_>) = self.sites.iter().cloned().partition(is_buried);
+        let has_both = !buried.is_empty() && !sites.is_empty();
+        let Some(Ok(to_others)) = has_both.then(|| map_of(&self.built.linked, &sites)) else {
+            return self.sites.clone();
+        };
+        let is_alone =
+            |it: &MappedSite| to_others.distance(it.wanted.floor.at(it.position)).is_err();
+        sites.extend(buried.into_iter().filter(is_alone));
+        sites
     }
 
     /// The map of the costs from the sites rather than to them, which differ across one-way links. It is
@@ -171,37 +220,10 @@ impl GoalMaps {
         let shortfall = Some(floor.check(wanted.position).err()?);
         let position = floor.domain.nearest_free(wanted.position).ok()?;
         let site = MappedSite { wanted, position, shortfall, outline: None, entrance: None };
-        Self::with_sides(
-            built,
-            &Arc::new(Request::new(vec![wanted], false)),
-            &[site],
-            Arc::default(),
-        )
-    }
-
-    /// A map of the sites, with each one in a building spread round its outline. `None` if none is.
-    fn with_sides(
-        built: &Arc<BuiltFloors>,
-        request: &Arc<Request>,
-        singles: &[MappedSite],
-        short_lived: Arc<AtomicBool>,
-    ) -> Option<Self> {
-        let mut sites = Vec::new();
-        for site in singles {
-            let floor = built.floor(site.wanted.floor).ok()?;
-            let outline =
-                site.shortfall.and_then(|_| Outline::around(floor, &site.wanted)).map(Arc::new);
-            let sides = outline.iter().flat_map(|outline| outline.sites());
-            let sides = sides.filter(|&side| floor.domain.check(side).is_ok());
-            let positions = [site.position].into_iter().chain(sides);
-            sites.extend(positions.map(|position| MappedSite {
-                position,
-                outline: outline.clone(),
-                ..*site
-            }));
-        }
-        let map = (sites.len() > singles.len()).then(|| map_of(&built.linked, &sites).ok())??;
-        Some(Self::new(built.clone(), request.clone(), Ok(map), sites, short_lived))
+        let sites = with_sides(built, &[site]);
+        let map = (sites.len() > 1).then(|| map_of(&built.linked, &sites).ok())??;
+        let request = Arc::new(Request::new(vec![wanted], false));
+        Some(Self::new(built.clone(), request, Ok(map), sites, Arc::default()))
     }
 
     /// Only the game's own questions read `sightlines`, so a map that a crowd is waiting for goes without.
@@ -217,10 +239,11 @@ impl GoalMaps {
                 .map(|(floor, map)| (*floor, map.with_map(part(&linked, *floor))))
                 .collect(),
             linked,
+            unexpanded: self.unexpanded.clone(),
             sites: self.sites.clone(),
             expansion_time: Some(clock().saturating_sub(start)),
             short_lived: self.short_lived.clone(),
-            to_sides: self.to_sides.clone(),
+            walked: self.walked.clone(),
             outward: self.outward.clone(),
             ..*self
         }

@@ -22,6 +22,7 @@ mod intake;
 mod job;
 mod outline;
 mod outside;
+mod own_shapes;
 mod pending;
 mod rebuild;
 pub(super) mod segments;
@@ -44,8 +45,9 @@ pub(super) use pending::PendingWalls;
 use super::schedule::{BuildStep, SyncStep};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
+    let intake = (intake::take_changes, own_shapes::lift_or_park).chain_ignore_deferred();
     app.init_resource::<Areas>().init_resource::<Destinations>().add_systems(
         schedule,
-        (intake::take_changes.in_set(SyncStep::Apply), rebuild::rebuild.in_set(BuildStep::Rebuild)),
+        (intake.in_set(SyncStep::Apply), rebuild::rebuild.in_set(BuildStep::Rebuild)),
     );
 }

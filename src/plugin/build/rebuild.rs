@@ -196,7 +196,8 @@ impl Rebuild<'_> {
             let readers = destination.agents.min(self.settings.refreshes_per_tick);
             let triangles: usize = built.all().map(|floor| floor.domain.stats().triangles).sum();
             let pays_at_once = readers * TRIANGLES_PER_AGENT >= triangles;
-            let expand = destination.may_expand && readers >= AGENTS_FOR_EXPANSION && pays_at_once;
+            let may_expand = destination.may_expand && built.gains_by_expansion();
+            let expand = may_expand && readers >= AGENTS_FOR_EXPANSION && pays_at_once;
             let (built, request, clock) = (built.clone(), request.clone(), self.clock);
             let has_agents = destination.agents > 0;
             move || {
@@ -326,7 +327,8 @@ impl Rebuild<'_> {
         let is_due = |d: &Destination| {
             let is_worth_it = matches!(d.key.aim, Aim::Goal(_)) || d.agents >= AGENTS_FOR_EXPANSION;
             let is_still = d.ticks.changed.after(STILL_TICKS) <= self.now && !d.is_outdated();
-            d.may_expand && is_worth_it && is_still && !d.progress.expanding
+            let gains = || d.built.as_ref().is_some_and(|built| built.gains_by_expansion());
+            d.may_expand && is_worth_it && is_still && !d.progress.expanding && gains()
         };
         let due = mapped.iter_mut().filter(|destination| is_due(destination));
         let due = due.filter_map(|d| Some((d.goal_map.clone().filter(|c| c.linked.is_ok())?, d)));

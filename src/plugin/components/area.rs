@@ -5,8 +5,8 @@ use bevy::{
     prelude::*,
 };
 
-use super::Tracked;
-use crate::{Bounds, Clearance, Metric, NavPolygon, Prices};
+use super::{NavFloor, Tracked};
+use crate::{Bounds, Clearance, Floor, Metric, NavPolygon, Obstacle, Prices};
 
 /// Where agents of one size may walk, and how their paths are measured.
 ///
@@ -34,6 +34,9 @@ pub struct NavArea {
     /// What its agents pay for named and for plain ground.
     #[reflect(default)]
     pub prices: Prices,
+    /// The floors that have an outline of their own, in the place of [`outline`](Self::outline).
+    #[reflect(default)]
+    pub floor_outlines: Vec<(NavFloor, NavPolygon)>,
 }
 
 impl NavArea {
@@ -88,11 +91,39 @@ impl NavArea {
         self.reach() > 0.0
     }
 
+    /// The settings that one floor is built with. The area must be in world space.
+    pub(in crate::plugin) fn on_floor(&self, floor: Floor) -> Self {
+        let own = self.floor_outlines.iter().find(|it| it.0 == floor.into()).map(|it| &it.1);
+        Self {
+            bounds: self.bounds.or_else(|| own.map(bounds_round)),
+            outline: own.or(self.outline.as_ref()).cloned(),
+            metric: self.metric.clone(),
+            prices: self.prices.clone(),
+            floor_outlines: Vec::new(),
+            ..*self
+        }
+    }
+
+    /// Obstacles that fill what lies outside the floors' own outlines, for a level file, which has one
+    /// outline for all floors. The area must be in world space.
+    pub(in crate::plugin) fn walls_round_floors(&self) -> impl Iterator<Item = (Floor, Obstacle)> {
+        self.floor_outlines.iter().flat_map(|(floor, outline)| {
+            let own = bounds_round(outline);
+            let all = self.bounds.map_or(own, |bounds| bounds.union(own));
+            let frame = all.grown(all.size().max_element() / 16.0);
+            let outside = NavPolygon::from(frame).with_hole(outline.outer().iter().copied());
+            let holes = outline.holes().iter().map(|hole| NavPolygon::new(hole.iter().copied()));
+            [outside].into_iter().chain(holes).map(|wall| (Floor::from(*floor), wall.into()))
+        })
+    }
+
     /// The same area in world space. Bounds that end up askew become an outline.
     pub(in crate::plugin) fn placed(&self, placement: Affine3A) -> Self {
         let transform = self.plane.flatten(placement);
         let place = |point| transform.transform_point2(point);
         let mut outline = self.outline.as_ref().map(|outline| outline.map(place));
+        let mut floor_outlines: Vec<_> =
+            self.floor_outlines.iter().map(|(floor, own)| (*floor, own.map(place))).collect();
         // Bounds that are inside out or not finite stay so, for the build to refuse.
         let bounds = self.bounds.map(|bounds| {
             let corners = NavPolygon::from(bounds).map(place);
@@ -103,6 +134,7 @@ impl NavArea {
                 return bounds;
             }
             if !corners.outer().iter().all(|corner| around.corners().contains(corner)) {
+                floor_outlines.iter_mut().for_each(|(_, own)| *own = within(own, &corners, around));
                 outline = Some(match &outline {
                     Some(outline) => within(outline, &corners, around),
                     None => corners,
@@ -110,12 +142,15 @@ impl NavArea {
             }
             around
         });
-        let bounds = bounds.or_else(|| {
-            let around = Bounds::around(outline.as_ref()?.outer().iter().copied());
-            Some(around.unwrap_or(Bounds::new(Vec2::ZERO, Vec2::ZERO)))
-        });
-        Self { bounds, outline, metric: self.metric.placed(transform), ..self.clone() }
+        let bounds = bounds.or_else(|| outline.as_ref().map(bounds_round));
+        let metric = self.metric.placed(transform);
+        Self { bounds, outline, floor_outlines, metric, ..self.clone() }
     }
+}
+
+/// An outline without vertices gets bounds that the build refuses.
+fn bounds_round(outline: &NavPolygon) -> Bounds {
+    Bounds::around(outline.outer().iter().copied()).unwrap_or(Bounds::new(Vec2::ZERO, Vec2::ZERO))
 }
 
 /// The outline with a hole beyond each side of a parallelogram that fits in `around`.

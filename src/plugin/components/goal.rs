@@ -16,9 +16,12 @@ pub struct NavGoal {
     pub cost: Option<f32>,
     /// By default a site inside an obstacle or out of bounds counts from the nearest free point. A
     /// strict goal leaves it out, and answers with that error if no site remains.
+    ///
+    /// Either way, agents pass over a site inside another entity's obstacle if they can get to one that is not.
     pub strict: bool,
     /// Whether the map is expanded once the goal holds still, as by default. That makes waypoints
-    /// much cheaper, and takes memory in proportion to the area's vertices.
+    /// much cheaper, and takes memory in proportion to the area's vertices. A map among terrain costs would
+    /// gain little, and never is.
     pub expand: bool,
 }
 

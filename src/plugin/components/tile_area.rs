@@ -7,7 +7,8 @@ use crate::{TileGrid, TileMoves};
 ///
 /// Put it on [`NavTiles`](super::NavTiles), a tilemap, a Tiled map or an LDtk world, or on a parent of several.
 /// It sets the area's bounds and outline, and with [`new`](Self::new) its metric. The rest of the area is the
-/// game's. Until there are tiles the area stays as it is.
+/// game's. Until there are tiles the area stays as it is. A [floor](super::NavFloor) that has grids ends where
+/// they do, and any other has the whole area.
 ///
 /// With tile moves, lengths count steps as [`Metric::tiles`](crate::Metric::tiles) tells, and each goal, target
 /// and end of a link stands on the centre of its tile. Agents whose style is

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use bevy::prelude::*;
+use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
 use crate::{
     BuildError, Domain, Floor, FloorPoint, Ground, LinkId, LinkedDomain, NavError, NavPath,
@@ -21,6 +21,7 @@ pub struct AreaState {
     pub(in crate::plugin) entity: Option<Entity>,
     pub(in crate::plugin) settings: NavArea,
     pub(in crate::plugin) layers: NavLayers,
+    pub(in crate::plugin) lifted: Arc<EntityHashSet>,
     pub(in crate::plugin) built: Option<Arc<BuiltFloors>>,
     pub(in crate::plugin) floor: Floor,
     pub(in crate::plugin) building: bool,

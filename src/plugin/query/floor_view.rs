@@ -1,21 +1,20 @@
-//! The questions about goals, asked from one floor.
+//! The questions about goals, asked from one floor of one area.
 
-use std::sync::Arc;
+use bevy::prelude::*;
 
-use bevy::{
-    math::bounding::{Aabb2d, RayCast2d},
-    prelude::*,
-};
-
-use super::Pathfinder;
+use super::{AreaState, GoalState, Pathfinder, Trial};
 use crate::{
-    Bounds, Floor, FloorPoint, NavError, NavPath, NavPolygon, Obstacle,
-    plugin::build::{BuiltFloors, GoalMap, GoalMaps},
+    Floor, FloorPoint, NavError, NavPath, NavPolygon, Obstacle,
+    plugin::{
+        build::{GoalMap, GoalMaps},
+        components::NavLayers,
+    },
 };
 
 /// The [`Pathfinder`]'s questions about goals, for points of one floor. Goals may be on any floor.
 ///
-/// Each fails with [`NavError::UnknownFloor`] if the goal's area has nothing on that floor.
+/// It answers for the area that [`Pathfinder::for_area`] or [`Pathfinder::for_agent`] chose, or else for
+/// each goal's own. A question fails with [`NavError::UnknownFloor`] if that area has nothing on the floor.
 ///
 /// ```
 /// use bevy::prelude::*;
@@ -30,10 +29,43 @@ use crate::{
 #[derive(Clone, Copy, Debug)]
 pub struct FloorView<'a> {
     pub(super) pathfinder: &'a Pathfinder,
+    pub(super) asker: Asker,
     pub(super) floor: Floor,
 }
 
-impl FloorView<'_> {
+/// Whom the answers are for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Asker {
+    /// The agents of the area that the goal in question is in.
+    GoalsArea,
+    Area(Entity),
+    /// An agent that names this area, or none.
+    Agent(Option<Entity>),
+    /// An entity that was given as an agent, and is none.
+    NoAgent,
+}
+
+impl<'a> FloorView<'a> {
+    /// The same questions for another floor.
+    #[must_use]
+    pub fn on_floor(self, floor: impl Into<Floor>) -> Self {
+        Self { floor: floor.into(), ..self }
+    }
+
+    /// The chosen area, or else the default one, on this floor. It has the questions between points.
+    pub fn area(&self) -> Result<AreaState, NavError> {
+        Ok(self.area_state()?.on_floor(self.floor))
+    }
+
+    /// As [`Pathfinder::goal`], with the goal's map for the chosen area.
+    #[inline]
+    pub fn goal(&self, goal: Entity) -> Result<&'a GoalState, NavError> {
+        match self.asker {
+            Asker::GoalsArea => self.pathfinder.goal(goal),
+            _ => self.pathfinder.goal_in(goal, self.area_state()?),
+        }
+    }
+
     /// As [`Pathfinder::distance`].
     pub fn distance(&self, goal: Entity, from: Vec2) -> Result<f32, NavError> {
         self.map(goal)?.distance(from)
@@ -82,9 +114,25 @@ impl FloorView<'_> {
         distance: f32,
         tiles: Entity,
     ) -> Result<Vec<(UVec2, f32)>, NavError> {
-        let map = self.maps(goal)?.outward().floor(self.floor)?;
+        let map = self.goal(goal)?.goal_map()?.outward().floor(self.floor)?;
         self.pathfinder.with_grid(tiles, map.built.area.plane, |grid, transform| {
             map.map()?.tile_range(distance, grid, transform)
+        })
+    }
+
+    /// As [`Pathfinder::tile_at`], in the plane of [`area`](Self::area).
+    pub fn tile_at(&self, tiles: Entity, point: Vec2) -> Result<UVec2, NavError> {
+        self.pathfinder.with_grid(tiles, self.area_state()?.plane(), |grid, transform| {
+            let local = transform.as_daffine2().inverse().transform_point2(point.into());
+            grid.exact_tile_at(local).ok_or(NavError::OffGrid)
+        })
+    }
+
+    /// As [`Pathfinder::tile_center`], in the plane of [`area`](Self::area).
+    pub fn tile_center(&self, tiles: Entity, tile: UVec2) -> Result<Vec2, NavError> {
+        self.pathfinder.with_grid(tiles, self.area_state()?.plane(), |grid, transform| {
+            let center = transform.as_daffine2().transform_point2(grid.center(tile).into());
+            tile.cmplt(grid.size()).all().then(|| center.as_vec2()).ok_or(NavError::OffGrid)
         })
     }
 
@@ -95,69 +143,41 @@ impl FloorView<'_> {
 
     /// This floor's part of [`Pathfinder::range`].
     pub fn range(&self, goal: Entity, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
-        self.pathfinder.goal(goal)?.range(self.floor, distance)
+        self.goal(goal)?.range(self.floor, distance)
     }
 
     /// As [`Pathfinder::would_cut_off`], for an obstacle on this floor and points on any. Covering an end
-    /// of a link shuts it. Other floors and the links count as they were last built.
+    /// of a link shuts it. The links count as they were last built.
     pub fn would_cut_off(
         &self,
         goal: Entity,
         obstacle: impl Into<Obstacle>,
         points: impl IntoIterator<Item = FloorPoint>,
     ) -> Result<bool, NavError> {
-        let (Self { pathfinder, floor }, maps, obstacle) =
-            (*self, self.maps(goal)?, obstacle.into());
-        let sites = maps.linked()?.sites().iter().map(|site| site.floor().at(site.position()));
-        let area = pathfinder
-            .goal(goal)?
-            .area
-            .map_or_else(|| pathfinder.default_area(), |area| pathfinder.area(area))?;
-        let mut points: Vec<FloorPoint> = points.into_iter().collect();
-        if obstacle.validate().is_err() || points.iter().any(|point| !point.position.is_finite()) {
-            return Err(NavError::NotFinite);
-        }
-        points.retain(|point| {
-            maps.floor(point.floor).and_then(|map| map.distance(point.position)).is_ok()
-        });
+        let trial = self.trial(goal).with_obstacles([obstacle], NavLayers::ALL);
+        trial.with_floor_points(points).cuts_off_in_one_area()
+    }
 
-        let margin = 2.0 * (area.settings.reach() + maps.built.floor(floor)?.domain.tolerance());
-        let covered = obstacle.bounds().ok_or(NavError::NotFinite)?.grown(margin);
-        let is_safe =
-            |&point: &FloorPoint| maps.path(point).is_ok_and(|path| misses(&path, floor, covered));
-        if !area.building && points.iter().all(is_safe) {
-            return Ok(false);
-        }
+    /// As [`Pathfinder::trial`], starting on this floor. If an area was chosen, it checks that one alone.
+    pub fn trial(&self, goal: Entity) -> Trial<'a> {
+        Trial::new(*self, goal)
+    }
 
-        let ends = maps.built.links.iter().flat_map(|it| it.1.ends());
-        let held = Bounds::around(sites.clone().chain(ends).map(|point| point.position));
-        let tried = pathfinder.trials.build((area, floor), &pathfinder.obstacles, obstacle, held);
-        let (tried, mut floors) =
-            (Arc::new(tried.or(Err(NavError::NotBuilt))?), maps.built.floors.clone());
-        floors.iter_mut().filter(|it| it.0 == floor).for_each(|it| it.1 = tried.clone());
-        let after =
-            BuiltFloors::new(floors, maps.built.links.clone()).or(Err(NavError::NotBuilt))?;
-        let reaches = |point| sites.clone().any(|site| after.can_reach(point, site) == Ok(true));
-        Ok(!points.into_iter().all(reaches))
+    pub(super) fn area_state(&self) -> Result<&'a AreaState, NavError> {
+        match self.asker {
+            Asker::GoalsArea => self.pathfinder.default_area(),
+            Asker::Area(area) => self.pathfinder.area(area),
+            Asker::Agent(area) => self.pathfinder.named_area(area),
+            Asker::NoAgent => Err(NavError::UnknownAgent),
+        }
     }
 
     fn maps(&self, goal: Entity) -> Result<&GoalMaps, NavError> {
-        self.pathfinder.goal(goal)?.goal_map()
+        let maps = self.goal(goal)?.goal_map()?;
+        Ok(if let Asker::Agent(_) = self.asker { maps.for_agents() } else { maps })
     }
 
     fn map(&self, goal: Entity) -> Result<&GoalMap, NavError> {
         self.maps(goal)?.floor(self.floor)
     }
-}
-
-/// Whether the path stays out of a rectangle on one floor.
-fn misses(path: &NavPath, floor: Floor, bounds: Bounds) -> bool {
-    let rectangle = Aabb2d { min: bounds.min(), max: bounds.max() };
-    let is_clear = |step: &[Vec2]| match Dir2::new_and_length(step[1] - step[0]) {
-        Ok((heading, length)) => {
-            RayCast2d::new(step[0], heading, length).aabb_intersection_at(&rectangle).is_none()
-        }
-        Err(_) => !bounds.contains(step[0]),
-    };
-    path.legs().all(|(own, leg)| own != floor || leg.points().windows(2).all(is_clear))
 }

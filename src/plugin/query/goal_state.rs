@@ -4,10 +4,7 @@ use bevy::prelude::*;
 
 use crate::{
     Bounds, Floor, LinkedMap, NavError, NavPolygon, ShortestPathMap, SiteId,
-    plugin::{
-        build::{AreaBuilder, AreaInput, GoalMaps},
-        diagnostics::clock,
-    },
+    plugin::build::{AreaBuilder, GoalMaps},
 };
 
 /// A goal's map as last built. A clone is cheap, and can go to another thread.
@@ -29,7 +26,7 @@ impl GoalState {
         self.entity
     }
 
-    /// The [`AreaState::entity`](super::AreaState::entity) of its area.
+    /// The [`AreaState::entity`](super::AreaState::entity) of the area that the map is for.
     pub fn area(&self) -> Option<Entity> {
         self.area
     }
@@ -106,10 +103,9 @@ impl GoalState {
         if goal_map.built.holds(covered) {
             return goal_map.subdivision()?.range(distance);
         }
-        let (mut builder, area) = (AreaBuilder::default(), goal_map.built.area.clone());
-        builder.set(Entity::PLACEHOLDER, goal_map.built.domain.obstacles().iter().cloned());
-        let wider = AreaInput { area, sites: covered, agents: Vec::new(), clock };
-        let wider = builder.build(wider).or(Err(NavError::OutOfBounds))?;
+        let built = &goal_map.built;
+        let wider = AreaBuilder::build_once(built.area.clone(), built.domain.obstacles(), covered);
+        let wider = wider.or(Err(NavError::OutOfBounds))?;
         wider.domain.map_of(sites.iter().copied())?.subdivision()?.range(distance)
     }
 }

@@ -3,9 +3,12 @@
 mod area_state;
 mod floor_view;
 mod goal_state;
+mod known_agents;
 mod pathfinder;
 mod publish;
-mod trials;
+mod shared_goals;
+mod trial;
+mod trial_areas;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
@@ -13,16 +16,27 @@ pub use area_state::AreaState;
 pub use floor_view::FloorView;
 pub use goal_state::GoalState;
 pub use pathfinder::Pathfinder;
+pub use trial::Trial;
 
-use super::schedule::{BuildStep, SyncStep};
+use super::{
+    components::{InNavArea, NavFloor},
+    schedule::{BuildStep, SyncStep},
+};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
+    let changes = (
+        publish::publish_changes,
+        known_agents::read_edits::<InNavArea>,
+        known_agents::read_edits::<NavFloor>,
+    );
+    let builds = (publish::publish_builds, publish::publish_shared_goals);
     app.init_resource::<Pathfinder>().add_systems(
         schedule,
         (
-            publish::publish_changes.in_set(SyncStep::Apply),
-            publish::publish_builds.in_set(BuildStep::Publish),
+            changes.chain_ignore_deferred().in_set(SyncStep::Apply),
+            builds.chain_ignore_deferred().in_set(BuildStep::Publish),
         ),
     );
     publish::watch(app.world_mut());
+    known_agents::watch(app.world_mut());
 }

@@ -2,7 +2,10 @@ use std::collections::BTreeMap;
 
 use bevy::{ecs::entity::EntityHashMap, math::Affine2, prelude::*};
 
-use super::{AreaState, FloorView, GoalState, trials::Trials};
+use super::{
+    AreaState, FloorView, GoalState, Trial, floor_view::Asker, known_agents::KnownAgents,
+    shared_goals::SharedGoals, trial_areas::TrialAreas,
+};
 use crate::{
     Floor, FloorPoint, Ground, NavError, NavPath, NavPolygon, Obstacle, TileGrid,
     plugin::{
@@ -17,8 +20,10 @@ use crate::{
 /// - Toward a goal: [`distance`](Self::distance), [`next_waypoint`](Self::next_waypoint),
 ///   [`path`](Self::path), [`oriented_path`](Self::oriented_path), [`tile_path`](Self::tile_path),
 ///   [`nearest_site`](Self::nearest_site), [`range`](Self::range), [`tile_range`](Self::tile_range),
-///   [`would_cut_off`](Self::would_cut_off). [`on_floor`](Self::on_floor) offers them for other
-///   floors than the ground floor.
+///   [`would_cut_off`](Self::would_cut_off). They answer for the goal's own area and the ground floor.
+///   [`for_area`](Self::for_area), [`for_agent`](Self::for_agent) and [`on_floor`](Self::on_floor)
+///   offer them for any other.
+/// - Before building, for all areas at once: [`trial`](Self::trial).
 /// - Between points of the default area: [`path_between`](Self::path_between),
 ///   [`nearest_free`](Self::nearest_free), [`line_of_sight`](Self::line_of_sight),
 ///   [`connected`](Self::connected), [`cost_at`](Self::cost_at), [`ground_at`](Self::ground_at).
@@ -52,14 +57,41 @@ pub struct Pathfinder {
     pub(in crate::plugin) goals: EntityHashMap<GoalState>,
     /// The sound obstacles as of the last tick, built in or not.
     pub(in crate::plugin) obstacles: EntityHashMap<Placed>,
-    pub(super) trials: Trials,
+    pub(super) shared_goals: SharedGoals,
+    pub(super) agents: KnownAgents,
+    pub(super) trial_areas: TrialAreas,
     rejected: BTreeMap<(Option<Entity>, Role), Rejection>,
 }
 
 impl Pathfinder {
     /// The questions about goals, for points of one floor.
     pub fn on_floor(&self, floor: impl Into<Floor>) -> FloorView<'_> {
-        FloorView { pathfinder: self, floor: floor.into() }
+        FloorView { pathfinder: self, asker: Asker::GoalsArea, floor: floor.into() }
+    }
+
+    /// The questions about goals, answered for the agents of one area, whichever area the goal is in.
+    ///
+    /// While no agent of that area seeks a goal of another, the first question after each change of the
+    /// area or the goal builds the map that it needs, and so takes longer.
+    pub fn for_area(&self, area: Entity) -> FloorView<'_> {
+        FloorView { pathfinder: self, asker: Asker::Area(area), floor: Floor::GROUND }
+    }
+
+    /// [`for_area`](Self::for_area) for an agent's area and floor. Its paths are those that agents walk: to
+    /// any side of a building, and past a site that a wall has buried. The questions fail with
+    /// [`NavError::UnknownAgent`] if the entity is no agent.
+    pub fn for_agent(&self, agent: Entity) -> FloorView<'_> {
+        let known = self.agents.get(&agent);
+        FloorView {
+            pathfinder: self,
+            asker: known.map_or(Asker::NoAgent, |known| Asker::Agent(known.area)),
+            floor: known.map_or(Floor::GROUND, |known| known.floor),
+        }
+    }
+
+    /// Starts to check whether some obstacles would cut agents of any area off from a goal.
+    pub fn trial(&self, goal: Entity) -> Trial<'_> {
+        self.on_floor(Floor::GROUND).trial(goal)
     }
 
     /// The length of a shortest path from a point to the goal, by the area's metric and the ground's
@@ -69,12 +101,14 @@ impl Pathfinder {
     }
 
     /// The next corner of that path, or the site once it is in sight. On the entrance of a link it is
-    /// the far end.
+    /// the far end. Where paths tie, an [expanded](crate::plugin::NavGoal::expand) map may lead along
+    /// another than [`path`](Self::path) gives.
     pub fn next_waypoint(&self, goal: Entity, from: Vec2) -> Result<Vec2, NavError> {
         Ok(self.on_floor(Floor::GROUND).next_waypoint(goal, from)?.position)
     }
 
-    /// That path, pulled taut: the point, each corner, and the site.
+    /// That path, pulled taut: the point, each corner, and the site. Of equally short ones it stays the same
+    /// until the area or the goal changes.
     pub fn path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
         self.on_floor(Floor::GROUND).path(goal, from)
     }
@@ -117,10 +151,7 @@ impl Pathfinder {
     /// # Errors
     /// [`NavError::OffGrid`] if the entity has no tile there.
     pub fn tile_at(&self, tiles: Entity, point: Vec2) -> Result<UVec2, NavError> {
-        self.with_grid(tiles, self.default_area()?.plane(), |grid, transform| {
-            let local = transform.as_daffine2().inverse().transform_point2(point.into());
-            grid.exact_tile_at(local).ok_or(NavError::OffGrid)
-        })
+        self.on_floor(Floor::GROUND).tile_at(tiles, point)
     }
 
     /// The centre of a tile in the default area's plane, counted as in [`tile_path`](Self::tile_path).
@@ -128,10 +159,7 @@ impl Pathfinder {
     /// # Errors
     /// [`NavError::OffGrid`] if the entity has no such tile.
     pub fn tile_center(&self, tiles: Entity, tile: UVec2) -> Result<Vec2, NavError> {
-        self.with_grid(tiles, self.default_area()?.plane(), |grid, transform| {
-            let center = transform.as_daffine2().transform_point2(grid.center(tile).into());
-            tile.cmplt(grid.size()).all().then(|| center.as_vec2()).ok_or(NavError::OffGrid)
-        })
+        self.on_floor(Floor::GROUND).tile_center(tiles, tile)
     }
 
     /// Asks about an entity's first grid, and what places that.
@@ -162,9 +190,11 @@ impl Pathfinder {
     }
 
     /// Whether adding an obstacle, given in world space, would leave any of the points without a
-    /// path to the goal. Covering a point, or the goal's last site, cuts it off too.
+    /// path to the goal in the goal's own area. Covering a point, or the goal's last site, cuts it off too.
+    /// [`trial`](Self::trial) asks about several obstacles, and for all areas.
     ///
-    /// Points that have no path now are ignored. Obstacles that are still being built in count. It
+    /// A point off the map or in a wall's clearance counts from the nearest free point, and one that has no
+    /// path anyway is ignored. Obstacles that are still being built in count. It
     /// is cheap enough to ask about the pointer in every frame: an obstacle near one of the paths costs
     /// one edit of a copy of the area. The first two such calls make that copy, at a full build each.
     ///
@@ -240,6 +270,11 @@ impl Pathfinder {
         self.areas.iter().find(|state| state.entity == Some(area)).ok_or_else(missing)
     }
 
+    /// The area that an `InNavArea` names, or the default one.
+    pub(super) fn named_area(&self, area: Option<Entity>) -> Result<&AreaState, NavError> {
+        area.map_or_else(|| self.default_area(), |area| self.area(area))
+    }
+
     /// Every area, the oldest first.
     pub fn areas(&self) -> impl Iterator<Item = &AreaState> {
         self.areas.iter()
@@ -251,6 +286,16 @@ impl Pathfinder {
     /// [`NavError::UnknownGoal`] if the entity is none, or is disabled.
     pub fn goal(&self, goal: Entity) -> Result<&GoalState, NavError> {
         self.goals.get(&goal).ok_or(NavError::UnknownGoal)
+    }
+
+    /// A goal with its map for any area.
+    pub(crate) fn goal_in(&self, goal: Entity, area: &AreaState) -> Result<&GoalState, NavError> {
+        let own = self.goal(goal)?;
+        match self.shared_goals.get(&(goal, area.entity)) {
+            Some(shared) => Ok(shared.state(goal, area)),
+            None if own.area == area.entity => Ok(own),
+            None => Err(NavError::NotBuilt),
+        }
     }
 
     /// Every goal, in no set order.

@@ -1,17 +1,17 @@
 //! Copies what changed into the [`Pathfinder`], and leaves it untouched otherwise.
 
-use std::{collections::BTreeMap, mem};
+use std::{collections::BTreeMap, mem, sync::Arc};
 
 use bevy::prelude::*;
 
-use super::{AreaState, GoalState, Pathfinder};
+use super::{AreaState, GoalState, Pathfinder, shared_goals::SharedGoal};
 use crate::{
     Floor, NavError,
     plugin::{
         build::{Aim, Area, Areas, Destination, Destinations, Key, discard, same},
         components::{NavArea, NavGoal},
         messages::{Rejection, Role},
-        sync::{Changes, Goals, WantedAreas},
+        sync::{Changes, Goals, Obstacles, WantedAreas},
     },
 };
 
@@ -46,10 +46,15 @@ pub fn publish_changes(
             None => pathfinder.obstacles.remove(&edit.entity),
         };
     }
-    let Pathfinder { trials, obstacles, .. } = pathfinder.bypass_change_detection();
-    trials.note(changes.obstacles.iter().map(|edit| edit.entity), obstacles.len());
+    let is_all_built =
+        !pathfinder.areas.is_empty() && !pathfinder.areas().any(AreaState::is_building);
+    let Pathfinder { trial_areas, obstacles, .. } = pathfinder.bypass_change_detection();
+    if is_all_built {
+        trial_areas.note_all_built();
+    }
+    trial_areas.note(&changes.obstacles, obstacles.len());
     if changes.areas {
-        trials.clear();
+        trial_areas.clear();
     }
     for &(entity, role, ref fault) in &changes.checked {
         match fault {
@@ -81,6 +86,7 @@ pub fn publish_builds(
     let is_current = |(area, state): (&Area, &AreaState)| {
         // A change of settings always starts a rebuild, and errors are compared by text for NaN's sake.
         (area.id, area.layers, is_building(area)) == (state.entity, state.layers, state.building)
+            && Arc::ptr_eq(&area.lifted, &state.lifted)
             && same(area.built.as_ref(), state.built.as_ref())
             && area.error.as_ref().map(ToString::to_string)
                 == state.error.as_ref().map(ToString::to_string)
@@ -122,6 +128,47 @@ pub fn publish_builds(
     }
 }
 
+/// Keeps each goal ready for questions from each area but its own.
+pub fn publish_shared_goals(
+    (areas, destinations): (Res<Areas>, Res<Destinations>),
+    (goals, obstacles): (Res<Goals>, Res<Obstacles>),
+    mut pathfinder: ResMut<Pathfinder>,
+) {
+    if areas.rearranged || goals.relocated {
+        let is_away = |goal, area| goals.home(goal).is_some_and(|home| areas.resolve(home) != area);
+        let shared = &mut pathfinder.bypass_change_detection().shared_goals;
+        shared.retain(|&(goal, area), _| is_away(goal, area) && areas.get(area).is_some());
+    }
+    for (goal, home) in goals.homes() {
+        for area in areas.list.iter().filter(|area| area.id != areas.resolve(home)) {
+            let old = pathfinder.shared_goals.get(&(goal, area.id));
+            let slot = destinations.find(Key { area: area.id, aim: Aim::Goal(goal) });
+            let destination = slot.and_then(|slot| destinations.get(slot));
+            let new = match destination.and_then(|it| Some((it, it.goal_map.as_ref()?))) {
+                Some((destination, maps)) => {
+                    let state = goal_state(goal, destination, Some(area), None);
+                    let known = old.and_then(SharedGoal::known_state);
+                    let is_known = known.is_some_and(|known| is_same_goal(known, &state));
+                    (!is_known).then(|| SharedGoal::of_agents(state, maps))
+                }
+                None => {
+                    let old = old.filter(|old| old.is_current_on(area.built.as_ref()));
+                    let may_differ =
+                        old.is_none() || areas.rearranged || goals.changed.contains(&goal);
+                    let request =
+                        may_differ.then(|| goals.request(goal, &area.settings, &obstacles));
+                    request
+                        .filter(|request| !old.is_some_and(|old| old.has_request(request)))
+                        .map(|request| SharedGoal::unasked(area.built.clone(), request))
+                }
+            };
+            if let Some(new) = new {
+                pathfinder.shared_goals.insert((goal, area.id), new);
+            }
+        }
+    }
+}
+
 /// A link that is switched off may well stand in a wall, as behind a shut door.
 fn report_broken_links(areas: &Areas, pathfinder: &mut Pathfinder, commands: &mut Commands) {
     let mut broken = BTreeMap::new();
@@ -149,6 +196,7 @@ fn area_state(area: &Area, building: bool) -> AreaState {
         entity: area.id,
         settings: area.settings.clone(),
         layers: area.layers,
+        lifted: area.lifted.clone(),
         built: area.built.clone(),
         floor: Floor::GROUND,
         building,

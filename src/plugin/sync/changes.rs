@@ -100,6 +100,7 @@ type Edited = Or<(
     Changed<NavSite>,
     Changed<NavLink>,
     Changed<NavFloor>,
+    Added<NavAgent>,
 )>;
 
 type AnyTracked = (With<Tracked>, Allow<Disabled>);

@@ -17,7 +17,7 @@ mod tile_areas;
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
 pub(super) use areas::{AreaId, WantedAreas};
-pub(super) use changes::{Changes, watch_disabling};
+pub(super) use changes::{Changes, ObstacleEdit, watch_disabling};
 pub(super) use goals::Goals;
 pub(super) use links::{LinkParts, Links};
 pub(super) use obstacles::{ImportedShapes, Inherited, ObstacleParts, Obstacles};

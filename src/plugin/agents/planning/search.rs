@@ -107,7 +107,7 @@ fn find_path(
     {
         return Ok(found);
     }
-    let nearest = built.nearest_reachable(from, to.floor.at(floor.off_center(to.position)))?;
+    let nearest = built.nearest_to_wait_at(from, to.floor.at(floor.off_center(to.position)))?;
     let mut found = first_leg(built, from, to.floor.at(nearest))?;
     found.ending.shortfall = Some(cause);
     if found.ending.entrance.is_none() {

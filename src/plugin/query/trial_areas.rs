@@ -1,0 +1,127 @@
+//! Copies of areas on which a game can try obstacles out.
+//!
+//! A copy is made when the game first asks, and then follows the world by edits. What is on trial
+//! stays in it, so asking about a pointer that moves costs one small edit a frame.
+
+use std::{
+    collections::BTreeSet,
+    sync::{Arc, Mutex, PoisonError},
+};
+
+use bevy::{
+    ecs::entity::{EntityHashMap, EntityHashSet},
+    prelude::*,
+};
+
+use super::AreaState;
+use crate::{
+    Bounds, BuildError, Floor, Obstacle,
+    plugin::{
+        build::{AreaBuilder, AreaInput, BuiltArea},
+        components::{NavLayers, NavPlane},
+        diagnostics::clock,
+        sync::{AreaId, ObstacleEdit, Placed},
+    },
+};
+
+/// A copy that this many more entities have changed under than there are obstacles is dropped, since
+/// the game has stopped asking.
+const MOST_CHANGES: usize = 1024;
+
+/// Automatic bounds that have held a far obstacle or site are given up once they are this many times
+/// too wide, because they cost precision.
+const TOO_WIDE: f32 = 8.0;
+
+#[derive(Debug, Default)]
+pub struct TrialAreas {
+    copies: Mutex<Vec<FloorCopy>>,
+    /// The floors on which obstacles have changed since all areas were last built. `None` stands for all.
+    outdated: Option<BTreeSet<Floor>>,
+}
+
+#[derive(Debug)]
+struct FloorCopy {
+    area: (AreaId, NavLayers, NavPlane, Floor),
+    builder: AreaBuilder,
+    /// The entities whose obstacles it has yet to read.
+    changed: EntityHashSet,
+    /// The obstacles that it leaves out, as the area did, because their agents were under way.
+    lifted: Arc<EntityHashSet>,
+    /// All that its automatic bounds have had to hold. They only grow, since each change is a full build.
+    held: Option<Bounds>,
+}
+
+impl TrialAreas {
+    /// Notes the obstacles that have changed, among `count` that there are.
+    pub fn note(&mut self, edits: &[ObstacleEdit], count: usize) {
+        self.copies.get_mut().unwrap_or_else(PoisonError::into_inner).retain_mut(|copy| {
+            copy.changed.extend(edits.iter().map(|edit| edit.entity));
+            copy.changed.len() <= count + MOST_CHANGES
+        });
+        if let Some(outdated) = &mut self.outdated {
+            let states = edits.iter().flat_map(|edit| edit.before.iter().chain(&edit.after));
+            outdated.extend(states.map(|placed| placed.floor));
+        }
+    }
+
+    pub fn note_all_built(&mut self) {
+        self.outdated = Some(BTreeSet::new());
+    }
+
+    /// Whether the builds in use may lack a change to this floor.
+    pub fn may_be_outdated(&self, floor: Floor) -> bool {
+        self.outdated.as_ref().is_none_or(|outdated| outdated.contains(&floor))
+    }
+
+    /// Drops all copies, for when the areas have changed.
+    pub fn clear(&mut self) {
+        *self = Self::default();
+    }
+
+    /// A floor of the area as it would be with all of the world's obstacles, and some more.
+    pub fn build(
+        &self,
+        (area, floor): (&AreaState, Floor),
+        world: &EntityHashMap<Placed>,
+        added: Vec<Obstacle>,
+        sites: Option<Bounds>,
+    ) -> Result<BuiltArea, BuildError> {
+        let mut copies = self.copies.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (area.entity, area.layers, area.plane(), floor);
+        let index = copies.iter().position(|copy| copy.area == key).unwrap_or_else(|| {
+            copies.push(FloorCopy {
+                area: key,
+                builder: AreaBuilder::default(),
+                changed: world.keys().copied().collect(),
+                lifted: Arc::default(),
+                held: None,
+            });
+            copies.len() - 1
+        });
+        let FloorCopy { builder, changed, lifted, held, .. } = &mut copies[index];
+        changed.extend(lifted.symmetric_difference(&area.lifted));
+        *lifted = area.lifted.clone();
+        for entity in std::mem::take(changed) {
+            let counts = |placed: &&Placed| {
+                placed.layers.intersects(area.layers)
+                    && placed.floor == floor
+                    && !lifted.contains(&entity)
+            };
+            let placed = world.get(&entity).filter(counts);
+            builder.set(entity, placed.iter().flat_map(|placed| placed.in_plane(area.plane())));
+        }
+        builder.set(Entity::PLACEHOLDER, added);
+        if let Some(needed) = sites.into_iter().chain(builder.extent()).reduce(Bounds::union) {
+            let fits =
+                |held: &Bounds| held.size().max_element() <= TOO_WIDE * needed.size().max_element();
+            let roomy = needed.grown(2.0 * area.settings.clearance.size());
+            *held = Some(held.filter(fits).map_or(roomy, |held| held.union(roomy)));
+        }
+        builder.build(AreaInput {
+            area: area.settings.on_floor(floor),
+            sites: *held,
+            agents: Vec::new(),
+            clock,
+        })
+    }
+}
