@@ -117,6 +117,12 @@ pub enum ShapeError {
     /// A grid passes [`MAX_GRID_GROUNDS`].
     #[error("its tiles have more than {MAX_GRID_GROUNDS} kinds of ground: round their costs")]
     TooManyGrounds,
+    /// The ground of the tile in this column and row is a kind past [`MAX_GRID_GROUNDS`].
+    #[error(
+        "tile ({0}, {1}) has one more than the {MAX_GRID_GROUNDS} kinds of ground that a grid can hold: \
+         round the costs"
+    )]
+    ExtraGround(u32, u32),
 }
 
 /// Why a [`Metric`](crate::Metric) or a [`Domain`](crate::Domain) cannot be built.

@@ -3,6 +3,10 @@
 /// Vertices in one domain, before and after growing by the clearance. About 300 bytes each under L1.
 pub const MAX_VERTICES: usize = 16_000_000;
 
+/// Vertices of the borders between costs in one domain, before and after growing by the clearance. Each
+/// crossing of two zones' edges counts as one. About 600 bytes each under L1, and twice that for a map.
+pub const MAX_BORDER_VERTICES: usize = 1_600_000;
+
 /// Tiles along one side of a grid.
 pub const MAX_GRID_SIDE: u32 = 16_384;
 

@@ -14,7 +14,7 @@ use super::{
 use crate::{
     Bounds, BuildError, Clearance, Ground, Metric, NavPolygon, Obstacle, Prices, UnionCache,
     geometry::{
-        cost::CostBorder,
+        cost::{Cost, CostBorder},
         lattice::Lattice,
         locate::space::FreeSpace,
         logged::Logged,
@@ -218,6 +218,8 @@ impl DomainBuilder {
         walls: &Walls,
         vertices: Vertices,
     ) -> Result<Shared, BuildError> {
+        // A ring gives at least two triangles fewer than it has vertices.
+        check_size(walls.points.len().saturating_sub(2 * walls.ends.len()), &self.metric)?;
         self.prepare(walls.points.len(), |lattice, threads| {
             Mesh::new(walls, lattice, vertices, threads)
         })
@@ -225,6 +227,9 @@ impl DomainBuilder {
 
     /// All stages after the union, with costs.
     pub(super) fn triangulate_borders(&self, borders: &[CostBorder]) -> Result<Shared, BuildError> {
+        // Each border is the side of a triangle, and of two unless it is a wall.
+        let sides = borders.iter().map(|it| if it.costs[1] == Cost::BLOCKED { 1 } else { 2 });
+        check_size(sides.sum::<usize>() / 3, &self.metric)?;
         self.prepare(borders.len(), |lattice, threads| Mesh::with_costs(borders, lattice, threads))
     }
 
@@ -237,7 +242,7 @@ impl DomainBuilder {
         let (mut stats, threads) = (DomainStats::default(), self.threads.for_size(vertices));
         let (mesh, nudge) =
             (triangulate(lattice, threads)?, Walls::none(lattice, self.clearance).nudge);
-        check_size(&mesh, &self.metric)?;
+        check_size(mesh.free_count(), &self.metric)?;
         stats.triangulation_time = stopwatch.lap();
 
         // Location counts for the time that it takes beyond the contraction.
@@ -290,12 +295,12 @@ impl Shared {
             ..self.stats
         };
         self.label_limit = MAX_LABELS.max(3 * mesh.free_count()).min(MAX_LABEL_LANES / lanes);
-        check_size(mesh, &self.metric)
+        check_size(mesh.free_count(), &self.metric)
     }
 }
 
-fn check_size(mesh: &Mesh, metric: &Metric) -> Result<(), BuildError> {
-    let triangle_lanes = mesh.free_count() * AnyCores::width(metric);
+fn check_size(triangles: usize, metric: &Metric) -> Result<(), BuildError> {
+    let triangle_lanes = triangles * AnyCores::width(metric);
     BuildError::check_limit("triangles times lanes", triangle_lanes, MAX_TRIANGLE_LANES)
 }
 

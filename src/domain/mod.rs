@@ -244,6 +244,9 @@ impl Domain {
 
     /// The walls that can be reached from a free point without going farther than `radius` from it.
     /// Each has free space on its left. On tiles that are not square, some farther ones may come too.
+    ///
+    /// With [tile moves](Self::on_tiles), a point of a free tile that is outside free space always has a wall.
+    /// On a tile with no free neighbour, that is one of no length at its centre.
     pub fn walls_near(&self, point: Vec2, radius: f32) -> Result<Vec<[Vec2; 2]>, NavError> {
         if !radius.is_finite() {
             return Err(NavError::NotFinite);
@@ -258,6 +261,9 @@ impl Domain {
                 walls.extend((from != to).then_some([from, to]));
             },
         );
+        if walls.is_empty() {
+            walls.extend(space.footing_in_world(point).map(|footing| [footing; 2]));
+        }
         Ok(walls)
     }
 

@@ -6,7 +6,7 @@
 
 use glam::{DAffine2, DVec2};
 
-use super::shapes::{Bounds, TileMoves, TileSteps, tile_shape::nearest_center};
+use super::shapes::{Bounds, TileMoves, TileShape, TileSteps, tile_shape::nearest_center};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct TileSpace {
@@ -28,6 +28,17 @@ impl TileSpace {
 
     pub(crate) fn is_hex(&self) -> bool {
         self.moves == TileMoves::Six
+    }
+
+    /// The steps across a tile's sides.
+    pub(crate) fn sides(&self) -> impl Iterator<Item = DVec2> {
+        let shape = if self.is_hex() { TileShape::HexRow } else { TileShape::Rectangle };
+        shape.sides().iter().map(|step| step.as_dvec2())
+    }
+
+    /// The dot product of two vectors here, as it is where the tiles are regular and a step is 1 long.
+    pub(crate) fn dot(&self, a: DVec2, b: DVec2) -> f64 {
+        a.dot(b) + if self.is_hex() { (a.x * b.y + a.y * b.x) / 2.0 } else { 0.0 }
     }
 
     /// Half the side of the square by which walls grow here. See `union::whole_tiles`.

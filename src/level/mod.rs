@@ -16,6 +16,7 @@
 
 mod disk;
 mod error;
+mod fields;
 mod legend;
 mod links;
 mod moving_ai;
@@ -25,6 +26,7 @@ mod rows;
 mod shapes;
 mod text;
 mod values;
+mod warnings;
 mod write;
 
 use std::{collections::BTreeSet, path::Path};
@@ -35,6 +37,7 @@ pub use parts::{
     ALL_LAYERS, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelLinkMotion, LevelObstacle,
     LevelPlane,
 };
+pub use warnings::LevelWarning;
 
 use crate::{
     Bounds, BuildError, Domain, DomainBuilder, Floor, Link, LinkedDomain, Prices, TileShape,
@@ -235,9 +238,11 @@ impl Level {
 
 impl LevelObstacle {
     fn needs_version_2(&self) -> bool {
-        let has_shaped_tiles =
-            self.obstacle.grid().is_some_and(|it| it.shape() != TileShape::Rectangle);
-        self.obstacle.has_ground() || self.obstacle.priority() != 0 || has_shaped_tiles
+        let has_new_tiles = self
+            .obstacle
+            .grid()
+            .is_some_and(|it| it.shape() != TileShape::Rectangle || it.layers().next().is_some());
+        self.obstacle.has_ground() || self.obstacle.priority() != 0 || has_new_tiles
     }
 }
 

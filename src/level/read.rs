@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::{
     Legend, Level, LevelAgent, LevelArea, LevelGoal, LevelPlane, MAX_BRACKETS, MAX_NESTING,
     error::Fault,
-    links,
+    fields, links,
     shapes::{CheckedShape, Outline},
     values::{
         Cost, FloorNumber, Layers, Number, Parsed, Point, Rectangle, Size, Version, fault_at,
@@ -244,8 +244,9 @@ impl References<'_> {
             Ok(index) if index < count => Ok(Some(index)),
             _ => {
                 let word = reference.trim().get_ron();
-                let cause =
-                    format!("no {noun} `{word:.60}`: the level has {count}, counted from 0");
+                let cause = format!(
+                    "no {noun} `{word:.60}`: the level has {count}, counted in whole numbers from 0"
+                );
                 Err(self.fault(reference, &cause))
             }
         }
@@ -329,7 +330,20 @@ fn explain(error: SpannedError, text: &str) -> Fault {
         ron::Error::ExceededRecursionLimit => {
             Fault::new(format!("values nest deeper than the limit of {MAX_NESTING}"))
         }
-        code => Fault::new(code),
+        code @ (ron::Error::Message(_)
+        | ron::Error::NoSuchStructField { .. }
+        | ron::Error::NoSuchEnumVariant { .. }
+        | ron::Error::MissingStructField { .. }
+        | ron::Error::DuplicateStructField { .. }
+        | ron::Error::UnclosedBlockComment
+        | ron::Error::TrailingCharacters) => Fault::new(code),
+        code => {
+            let lines = text.split_inclusive('\n');
+            let before: usize = lines.take(error.span.end.line - 1).map(str::len).sum();
+            let letters = text[before..].chars().take(error.span.end.col - 1);
+            let at = before + letters.map(char::len_utf8).sum::<usize>();
+            Fault::new(fields::explain(text, at, &code.to_string()))
+        }
     };
     fault.on_line(error.span.end.line).at_column(error.span.end.col)
 }

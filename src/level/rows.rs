@@ -56,7 +56,7 @@ impl<'a> Letters<'a> {
                 if tile.is_blocked {
                     grid.set_blocked(UVec2::new(x, y), true);
                 }
-                if tile.ground != Ground::PLAIN {
+                if !tile.ground.is_plain() {
                     grid.set_ground(UVec2::new(x, y), tile.ground.clone());
                 }
             }
@@ -83,7 +83,7 @@ pub(super) fn from_grid(grid: &TileGrid) -> (Vec<String>, Legend) {
     let mut spare = ('a'..='z').chain('0'..='9').filter(|it| !is_taken(it)).chain('\u{100}'..);
     let (mut legend, mut known) = (Legend::default(), Vec::<(&Ground, bool, char)>::new());
     let mut letter = |at: UVec2| match (grid.ground(at), grid.is_blocked(at)) {
-        (ground, is_blocked) if *ground == Ground::PLAIN => {
+        (ground, is_blocked) if ground.is_plain() => {
             if is_blocked {
                 '@'
             } else {

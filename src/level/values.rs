@@ -10,7 +10,7 @@ use serde::{
     de::{self, SeqAccess, Visitor},
 };
 
-use super::{ALL_LAYERS, VERSION, error::Fault, rows};
+use super::{ALL_LAYERS, VERSION, error::Fault, fields::has_decimal_comma, rows};
 use crate::{
     Bounds, BuildError, Floor,
     geometry::shapes::ground::is_valid_cost,
@@ -170,7 +170,11 @@ pub(super) struct Parsed<T>(pub T);
 
 impl<'de, T: FromStr<Err = BuildError>> Deserialize<'de> for Parsed<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map(Self).map_err(de::Error::custom)
+        let text = String::deserialize(deserializer)?;
+        text.parse().map(Self).map_err(|cause| {
+            let hint = if has_decimal_comma(&text) { "; decimals take a point" } else { "" };
+            de::Error::custom(format_args!("{cause}{hint}"))
+        })
     }
 }
 
@@ -214,7 +218,12 @@ impl<'de> de::DeserializeSeed<'de> for NextRow<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
         let source = <&RawValue>::deserialize(deserializer)?;
-        let row: String = source.into_rust().map_err(|error| de::Error::custom(error.code))?;
+        let row: String = source.into_rust().map_err(|_| {
+            let found = source.trim().get_ron();
+            de::Error::custom(format_args!(
+                "`rows` takes text in double quotes, but found `{found:.40}`"
+            ))
+        })?;
         rows::check_size(self.0.first().unwrap_or(&row).chars().count(), self.0.len() + 1)
             .map_err(|fault| de::Error::custom(fault.cause))?;
         Ok((row, source))

@@ -11,6 +11,7 @@ mod batch;
 mod cost_front;
 mod floor;
 mod follow;
+#[cfg(feature = "plugin")]
 mod foothold;
 mod front;
 #[cfg(test)]

@@ -117,10 +117,15 @@ impl ShortestPathMap {
 
     pub(super) fn from_front(
         domain: &Domain,
-        sites: Vec<Site>,
+        mut sites: Vec<Site>,
         seeds: Vec<Seed>,
         front: Box<dyn Front>,
     ) -> Self {
+        for site in &mut sites {
+            if let Some(footing) = domain.space().footing_in_world(site.position()) {
+                *site = Site::new(footing).with_cost(site.cost()).on_floor(site.floor());
+            }
+        }
         let (domain, walks) = (domain.clone(), Walks::default());
         Self(Arc::new(Shared {
             domain,
@@ -139,7 +144,8 @@ impl ShortestPathMap {
         &self.0.domain
     }
 
-    /// The sites, as they were given.
+    /// The sites, as they were given. With [tile moves](Domain::on_tiles), one on a free tile but outside free
+    /// space is moved to the point that it counts as.
     pub fn sites(&self) -> &[Site] {
         &self.0.sites
     }
@@ -188,12 +194,29 @@ impl ShortestPathMap {
     /// A walker who adds up `f32` steps along a slanted wall can drift into it. This query alone
     /// forgives that, up to a ten-thousandth of the scene's size.
     pub fn next_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
-        self.waypoint_at(&self.place_walker(point)?)
+        match self.place_walker(point) {
+            Ok(place) => self.waypoint_at(&place),
+            Err(cause) => self.waypoint_from_rim(point).unwrap_or(Err(cause)),
+        }
+    }
+
+    /// The waypoint of a point outside free space. `None` unless it is on a free tile.
+    #[cold]
+    fn waypoint_from_rim(&self, point: Vec2) -> Option<Result<Vec2, NavError>> {
+        let space = self.domain().space();
+        let footing = space.footing(space.to_steps(point).ok()?, self.lookup())?;
+        Some(self.waypoint_at(&footing).map(|next| space.far_footing(point).unwrap_or(next)))
     }
 
     /// The shortest path from the point to its nearest site. No corner of it sees a later one, except
     /// along the path itself.
     pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
+        Ok(self.domain().by_far_footings(self.straight_path(point)?))
+    }
+
+    /// [`Self::path`], which leaves the rim of a tile straight for its first corner.
+    #[inline]
+    fn straight_path(&self, point: Vec2) -> Result<NavPath, NavError> {
         let place = self.place(point)?;
         let choice = self.choose(&place)?;
         let ends = [point, self.0.sites[choice.site as usize].position()];

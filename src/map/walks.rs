@@ -135,7 +135,7 @@ impl ShortestPathMap {
         if let Some(next) = known.corners.get(&key(point)).and_then(|&at| known.get(at).next) {
             return Ok(known.get(next).point);
         }
-        let place = self.place_walker(point)?;
+        let Ok(place) = self.place_walker(point) else { return self.next_waypoint(point) };
         let (first, is_site) = first_waypoint(self, &place)?;
         if is_site {
             return Ok(first.point);

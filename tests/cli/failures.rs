@@ -1,6 +1,6 @@
 //! Errors name their place and cause, and the exit status tells.
 
-use crate::{ROOM, Run, VERSION_1, WALL, edited, run};
+use crate::{ROOM, Run, VERSION_1, VERSION_2, WALL, edited, run};
 
 #[track_caller]
 fn assert_fails(run: &Run, status: i32, message: &str) {
@@ -81,5 +81,19 @@ fn check_fails_on_goals_and_agents_that_cannot_work() {
         let run = run(&["check", &edited(VERSION_1, "problem.nav.ron", old, new)], "");
         assert!(run.out.contains(problem), "{}", run.out);
         assert_fails(&run, 1, "problem.nav.ron: 1 problem");
+    }
+}
+
+#[test]
+fn a_price_that_matches_no_ground_gets_a_word_and_the_level_still_answers() {
+    for (name, finding, status) in [("Mud", "problem", 1), ("lava", "note", 0)] {
+        let level = edited(VERSION_2, "price.nav.ron", "\"mud\"", &format!("{name:?}"));
+        let words = format!("the price of {name:?} matches no ground: the names are \"mud\"");
+        let checked = run(&["check", &level], "");
+        assert!(checked.out.contains(&format!("{finding}: area 0: {words}")), "{}", checked.out);
+        assert_eq!(checked.status, Some(status));
+        let asked = run(&["path", &level], "1 1 2 1\n");
+        assert_fails(&asked, 0, &format!("warning: {words}"));
+        assert_eq!(asked.out, "1 1 1 2 1\n");
     }
 }

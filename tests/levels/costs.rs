@@ -93,3 +93,14 @@ fn any_letter_of_a_map_can_be_given_a_cost() {
     assert_eq!(domain.distance(vec2(0.0, 1.5), vec2(6.0, 1.5)), Ok(13.5));
     assert!(domain.check(vec2(3.0, 0.5)).is_err());
 }
+
+#[test]
+fn tiles_of_cost_one_keep_it_through_loading_and_saving() {
+    let text = "(version: 2, bounds: (min: (0, 0), max: (4, 1)), plain_cost: 3,
+        obstacles: [Tiles(rows: [\"rr.r\"], legend: [(tile: 'r', cost: 1)])])";
+    let mut level = read(&read(text).unwrap().to_ron().unwrap()).unwrap();
+    assert_eq!(level.builder().build().unwrap().distance(vec2(0.0, 0.5), vec2(4.0, 0.5)), Ok(6.0));
+    // A game may price plain ground later, so they are saved even where they change nothing.
+    level.area.prices = Default::default();
+    assert_eq!(read(&level.to_ron().unwrap()), Ok(level));
+}

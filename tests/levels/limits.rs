@@ -3,9 +3,9 @@
 use std::fs::File;
 
 use bevy_l1_path::{
-    Bounds, Obstacle,
+    Bounds, BuildError, Domain, Obstacle,
     glam::{Vec2, vec2},
-    level::{Level, LevelObstacle, MAX_BRACKETS, MAX_FILE_BYTES},
+    level::{Legend, Level, LevelObstacle, MAX_BRACKETS, MAX_FILE_BYTES},
 };
 
 use crate::{VERSION_1, WALL, assert_refused, edit, grid, map, ron, saving::folder};
@@ -83,4 +83,20 @@ fn a_file_past_the_size_limit_is_refused() {
     std::fs::remove_file(path).unwrap();
     assert_refused(outcome, None, "limit of 256 MiB");
     assert_refused(Level::from_bytes(&vec![0; MAX_FILE_BYTES + 1], "a.map"), None, "256 MiB");
+}
+
+#[test]
+fn too_many_borders_between_costs_are_refused_before_any_is_traced() {
+    let rows = (".".repeat(1600) + "\n" + &".S".repeat(800) + "\n").repeat(800);
+    let text = format!("height 1600\nwidth 1600\nmap\n{rows}");
+    let legend = Legend::default().with('S', 3.0).unwrap();
+    let level = Level::from_bytes_with(text.as_bytes(), "dots.map", &legend).unwrap();
+    let refusal = level.builder().build().unwrap_err();
+    assert!(matches!(refusal, BuildError::TooLarge { count: 2_560_000, .. }), "{refusal}");
+
+    let along = (0..700).map(|index| [0.0, 7000.0].map(|x| vec2(x, 5.0 + 10.0 * index as f32)));
+    let roads = along.flat_map(|ends| [ends, ends.map(|end| vec2(end.y, end.x))]);
+    let town = Domain::builder(Bounds::new(Vec2::ZERO, Vec2::splat(7000.0)))
+        .obstacles(roads.map(|ends| Obstacle::wall(ends, 2.0).with_ground(0.5)));
+    assert!(matches!(town.build(), Err(BuildError::TooLarge { what: "edge crossings", .. })));
 }

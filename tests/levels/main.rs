@@ -5,6 +5,7 @@ mod errors;
 mod forms;
 mod limits;
 mod links;
+mod messages;
 mod saving;
 mod tile_moves;
 

@@ -1,11 +1,11 @@
 //! The command line.
 
-use std::{collections::BTreeSet, path::PathBuf};
+use std::path::PathBuf;
 
 use bevy_l1_path::{
-    Clearance, Floor, Ground, LinkedDomain, Metric, ObstacleShape, Site,
+    Clearance, Floor, LinkedDomain, Metric, Site,
     glam::Vec2,
-    level::{Legend, Level, LevelArea},
+    level::{Legend, Level, LevelArea, LevelWarning},
     limits::{MAX_COST, MIN_COST},
 };
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -100,7 +100,7 @@ impl LevelOptions {
             }
         }
         let level = Level::load_with(&self.file, &legend).map_err(Failure::new)?;
-        let names = ground_names(&level);
+        let names = level.ground_names();
         match self
             .costs
             .iter()
@@ -127,9 +127,24 @@ impl LevelOptions {
         Ok(area)
     }
 
+    /// The level's warnings for one area, under the chosen metric. The prices of `--cost` have none, because
+    /// a letter need be no name.
+    pub fn warnings(&self, level: &Level, number: usize) -> Vec<LevelWarning> {
+        let Some(mut area) = level.areas().nth(number).cloned() else { return Vec::new() };
+        area.metric = self.metric.clone().unwrap_or(area.metric);
+        let warnings = level.warnings(&area);
+        // `--cost=m=2` takes the name from the ground of that letter, which is no slip of the file's.
+        let may_be_unnamed = !warnings.is_empty() && !self.costs.is_empty() && self.file.is_file();
+        let as_written = may_be_unnamed.then(|| Level::load(&self.file).ok()).flatten();
+        as_written.map_or(warnings, |level| level.warnings(&area))
+    }
+
     pub fn domain(&self) -> Result<LinkedDomain, Failure> {
         let level = self.load()?;
         let area = self.area(&level, self.area.unwrap_or(0))?;
+        for warning in self.warnings(&level, self.area.unwrap_or(0)) {
+            self.failure(format_args!("warning: {warning}")).report();
+        }
         level.linked_domain(&area).map_err(|error| self.failure(error))
     }
 
@@ -138,21 +153,13 @@ impl LevelOptions {
     }
 }
 
-fn ground_names(level: &Level) -> BTreeSet<&str> {
-    let mut grounds = Vec::new();
-    for obstacle in level.obstacles.iter().chain(&level.zones).map(|entry| &entry.obstacle) {
-        grounds.extend(obstacle.ground());
-        if let ObstacleShape::Tiles(grid) = obstacle.shape() {
-            grounds.extend(grid.grounds());
-        }
-    }
-    grounds.into_iter().filter_map(Ground::name).collect()
-}
-
 fn parse_cost(text: &str) -> Result<(String, f32), String> {
     let parts = text.rsplit_once('=').filter(|(name, _)| !name.is_empty());
     let (name, number) = parts.ok_or("expected LETTER=COST or NAME=COST")?;
-    let cost: f64 = number.trim().parse().map_err(|_| format!("`{number}` is not a number"))?;
+    let cost: f64 = number.trim().parse().map_err(|_| {
+        let hint = if number.contains(',') { ": decimals take a point" } else { "" };
+        format!("`{number}` is not a number{hint}")
+    })?;
     if !(MIN_COST..=MAX_COST).contains(&(cost as f32)) && cost != f64::INFINITY {
         return Err(format!("a cost must be from {MIN_COST} to {MAX_COST}, or `inf`"));
     }

@@ -20,7 +20,7 @@ const MOST_LISTED: usize = 20;
 struct Findings {
     /// What is allowed but may be a slip.
     notes: Vec<String>,
-    /// What keeps a goal or an agent of the level from working.
+    /// What keeps a goal, an agent or a setting of the level from working.
     problems: Vec<String>,
 }
 
@@ -51,6 +51,11 @@ pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failur
             writeln!(out, "{name}")?;
             describe(part, out)?;
             findings.inspect_space(&name, part, !level.links.is_empty());
+        }
+        for warning in options.warnings(&level, number) {
+            let kind =
+                if warning.is_mistake() { &mut findings.problems } else { &mut findings.notes };
+            kind.push(format!("area {number}: {warning}"));
         }
         findings.inspect_shapes(&level, &area, number);
         findings.inspect_links(&level, &area, number, &domain);

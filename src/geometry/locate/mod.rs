@@ -1,5 +1,6 @@
 //! Finds the triangle that holds a point, and what lies near it.
 
+mod footing;
 mod grid;
 mod ground;
 pub(crate) mod line;

@@ -132,8 +132,8 @@ impl FreeSpace {
     ) -> Result<Vec2, NavError> {
         let mesh = &self.mesh;
         let is_accepted = |triangle| mesh.is_free(triangle) && accept(mesh.component(triangle));
-        let holds =
-            |point| self.place(point, Lookup::Walk).is_ok_and(|place| is_accepted(place.triangle));
+        let place = |point| self.place_within(self.to_steps(point)?, self.tolerance, Lookup::Walk);
+        let holds = |point| place(point).is_ok_and(|place| is_accepted(place.triangle));
         if holds(point) {
             return Ok(point);
         }

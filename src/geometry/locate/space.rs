@@ -128,9 +128,12 @@ impl FreeSpace {
         self.mesh.triangle(triangle).corners.map(|corner| self.world(corner))
     }
 
+    /// With tile moves, a point on the rim of a free tile gets the place of its [footing](Self::footing).
     #[inline]
     pub(crate) fn place(&self, point: Vec2, lookup: Lookup) -> Result<Place, NavError> {
-        self.place_within(self.to_steps(point)?, self.tolerance, lookup)
+        let exact = self.to_steps(point)?;
+        let place = self.place_within(exact, self.tolerance, lookup);
+        place.or_else(|cause| self.footing(exact, lookup).ok_or(cause))
     }
 
     /// Each point's triangle, free or not. One that is not in the frame gets a blocked one.
@@ -159,7 +162,7 @@ impl FreeSpace {
         (rounded.cmpge(min) & rounded.cmple(max)).all().then_some(rounded)
     }
 
-    /// [`Self::place`] for a walker, who may have drifted into a wall by adding up roundings.
+    /// The place of a walker in free space, who may have drifted into a wall by adding up roundings.
     #[inline]
     pub(crate) fn place_walker(&self, point: Vec2, lookup: Lookup) -> Result<Place, NavError> {
         let drift = (DRIFT_TOLERANCES * self.tolerance).min(WEDGE_REACH / 8.0);

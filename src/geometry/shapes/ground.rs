@@ -15,20 +15,22 @@ use crate::{
 pub struct Ground {
     name: Option<Arc<str>>,
     cost: f32,
+    is_plain: bool,
 }
 
 impl Ground {
-    /// The ground wherever no zone or tile says otherwise.
-    pub const PLAIN: Self = Self::new(1.0);
+    /// The ground wherever no zone or tile says otherwise. A tile that is given this has no cost of its
+    /// own, and costs the [plain price](Prices::with_plain). One that is given the number 1 costs 1.
+    pub const PLAIN: Self = Self { name: None, cost: 1.0, is_plain: true };
 
     /// Ground that costs every agent the same.
     pub const fn new(cost: f32) -> Self {
-        Self { name: None, cost }
+        Self { name: None, cost, is_plain: false }
     }
 
     /// Ground that costs this much unless [`Prices`] list its name.
     pub fn named(name: impl Into<Arc<str>>, cost: f32) -> Self {
-        Self { name: Some(name.into()), cost }
+        Self { name: Some(name.into()), cost, is_plain: false }
     }
 
     /// The name that [`Prices`] know it by.
@@ -41,8 +43,14 @@ impl Ground {
         self.cost
     }
 
+    /// Whether it is [`Self::PLAIN`] itself, as for a tile without a cost. `==` compares only names and
+    /// costs, so it cannot tell that from a cost of 1.
+    pub const fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
     pub(crate) fn at_cost(&self, cost: f32) -> Self {
-        Self { name: self.name.clone(), cost }
+        Self { name: self.name.clone(), cost, is_plain: false }
     }
 }
 

@@ -3,7 +3,7 @@
 //! Each ground has a grid of its own, whose blocked tiles are those of that ground. So outlines and
 //! the search for changed chunks serve costs just as they serve walls.
 
-use std::sync::Arc;
+use std::{cmp::Reverse, sync::Arc};
 
 use glam::UVec2;
 
@@ -17,10 +17,19 @@ pub(super) struct Layer {
     count: usize,
 }
 
+impl Layer {
+    /// A fault that names the column and the row of its first tile.
+    fn fault(&self, kind: fn(u32, u32) -> ShapeError) -> ShapeError {
+        let first = self.tiles.rectangles().first().map_or(UVec2::ZERO, |it| it.min().as_uvec2());
+        kind(first.x, first.y)
+    }
+}
+
 static PLAIN: Ground = Ground::PLAIN;
 
-fn order(ground: &Ground) -> (u32, Option<&str>) {
-    (ground.cost().to_bits(), ground.name())
+/// A bare cost of 1 comes first, so that [`TileGrid::grounds`] can skip it.
+fn order(ground: &Ground) -> (bool, u32, Option<&str>) {
+    (*ground != Ground::PLAIN, ground.cost().to_bits(), ground.name())
 }
 
 impl TileGrid {
@@ -38,7 +47,7 @@ impl TileGrid {
     }
 
     /// Gives a tile a cost, or named ground. Returns `false`, and changes nothing, if it is outside the
-    /// grid. A blocked tile stays blocked.
+    /// grid. A blocked tile stays blocked. [`Ground::PLAIN`] takes a tile's cost away again.
     ///
     /// A build refuses a faulty cost, and more than [`MAX_GRID_GROUNDS`] kinds of ground.
     pub fn set_ground(&mut self, tile: UVec2, ground: impl Into<Ground>) -> bool {
@@ -47,7 +56,7 @@ impl TileGrid {
             return false;
         }
         if let Some(index) = self.layer_of(tile) {
-            if self.layers[index].ground == ground {
+            if self.layers[index].ground == ground && !ground.is_plain() {
                 return true;
             }
             let layer = Arc::make_mut(&mut self.layers[index]);
@@ -57,7 +66,7 @@ impl TileGrid {
                 self.layers.remove(index);
             }
         }
-        if ground != Ground::PLAIN {
+        if !ground.is_plain() {
             let index = self.find_layer(&ground).unwrap_or_else(|index| {
                 let tiles = Self::free(size, self.shape);
                 self.layers.insert(index, Arc::new(Layer { ground, tiles, count: 0 }));
@@ -70,17 +79,20 @@ impl TileGrid {
         true
     }
 
-    /// Each ground that a tile has, other than the plain one.
+    /// Each ground that a tile has, other than the plain one and a cost of 1 without a name.
     pub fn grounds(&self) -> impl ExactSizeIterator<Item = &Ground> {
-        self.layers.iter().map(|layer| &layer.ground)
+        // Tiles of cost 1 alone change no length, so they must not put a domain on the slower search.
+        let has_ones = self.layers.first().is_some_and(|layer| layer.ground == Ground::PLAIN);
+        self.layers[usize::from(has_ones)..].iter().map(|layer| &layer.ground)
     }
 
     /// A grid whose blocked tiles are those of one ground, unless there are none.
     pub(crate) fn tiles_of(&self, ground: &Ground) -> Option<&Self> {
-        self.find_layer(ground).ok().map(|index| &self.layers[index].tiles)
+        let index = self.find_layer(ground).ok().filter(|_| !ground.is_plain())?;
+        Some(&self.layers[index].tiles)
     }
 
-    /// [`Self::tiles_of`] for each of [`Self::grounds`].
+    /// [`Self::tiles_of`] for each ground that a tile has been given, a cost of 1 included.
     pub(crate) fn layers(&self) -> impl Iterator<Item = (&Ground, &Self)> {
         self.layers.iter().map(|layer| (&layer.ground, &layer.tiles))
     }
@@ -90,18 +102,31 @@ impl TileGrid {
         &'a self,
         other: &'a Self,
     ) -> impl Iterator<Item = (&'a Ground, [Option<&'a Self>; 2])> {
-        let new = other.grounds().filter(|ground| self.tiles_of(ground).is_none());
-        self.grounds().chain(new).map(|it| (it, [self.tiles_of(it), other.tiles_of(it)]))
+        let new = other.layers().filter(|it| self.tiles_of(it.0).is_none());
+        self.layers().chain(new).map(|(it, _)| (it, [self.tiles_of(it), other.tiles_of(it)]))
     }
 
     pub(super) fn validate_grounds(&self) -> Result<(), ShapeError> {
-        if self.layers.len() > MAX_GRID_GROUNDS {
+        if self.grounds().len() > MAX_GRID_GROUNDS {
             return Err(ShapeError::TooManyGrounds);
         }
-        let faulty = self.layers().find(|(ground, _)| !is_valid_cost(ground.cost()));
-        let first = faulty.and_then(|(_, tiles)| tiles.rectangles().first().copied());
-        first
-            .map_or(Ok(()), |at| Err(ShapeError::BadTileCost(at.min().x as u32, at.min().y as u32)))
+        let faulty = self.layers.iter().find(|layer| !is_valid_cost(layer.ground.cost()));
+        faulty.map_or(Ok(()), |layer| Err(layer.fault(ShapeError::BadTileCost)))
+    }
+
+    /// Makes plain the tiles whose ground a build would refuse, and returns a fault that names one of them.
+    /// Of too many kinds of ground it keeps those that block, then the commonest, then the cheapest.
+    #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
+    pub(crate) fn drop_faulty_grounds(&mut self) -> Option<ShapeError> {
+        let (mut sound, faulty): (Vec<_>, Vec<_>) =
+            self.layers.drain(..).partition(|layer| is_valid_cost(layer.ground.cost()));
+        self.layers.extend(sound.extract_if(.., |layer| layer.ground == Ground::PLAIN));
+        sound.sort_by_key(|layer| (layer.ground.cost().is_finite(), Reverse(layer.count)));
+        let excess = sound.split_off(sound.len().min(MAX_GRID_GROUNDS));
+        sound.sort_by(|a, b| order(&a.ground).cmp(&order(&b.ground)));
+        self.layers.extend(sound);
+        let bad_cost = faulty.first().map(|layer| layer.fault(ShapeError::BadTileCost));
+        bad_cost.or_else(|| excess.first().map(|layer| layer.fault(ShapeError::ExtraGround)))
     }
 
     fn layer_of(&self, tile: UVec2) -> Option<usize> {

@@ -87,7 +87,7 @@ impl TileShape {
         tile + self.shift(tile)
     }
 
-    pub(super) fn sides(self) -> &'static [IVec2] {
+    pub(crate) fn sides(self) -> &'static [IVec2] {
         if self.is_hex() { &SIX_SIDES } else { &FOUR_SIDES }
     }
 

@@ -186,20 +186,35 @@ impl TileGrid {
     /// An upper bound on the corners of the outlines, at most twice too high, without tracing them. For
     /// other shapes than rectangles, whose straight runs have corners too, it is only an estimate.
     pub(crate) fn corner_bound(&self) -> usize {
-        let mut count = 0;
-        for y in 0..=self.size.y as i32 {
+        let turns = self.turns().map(|[once, twice]| once.count_ones() + 2 * twice.count_ones());
+        turns.map(|count| count as usize).sum()
+    }
+
+    /// How many corners the outlines of some grids of one size have, if those in one place count once.
+    pub(crate) fn shared_corners<'a>(grids: impl Iterator<Item = &'a Self>) -> usize {
+        let mut all = Vec::new();
+        for grid in grids {
+            all.resize((grid.size.y as usize + 1) * grid.words_per_row(), 0);
+            all.iter_mut()
+                .zip(grid.turns())
+                .for_each(|(word, [once, twice])| *word |= once | twice);
+        }
+        all.into_iter().map(|word: u64| word.count_ones() as usize).sum()
+    }
+
+    /// Word by word, a bit for each corner of a tile at which an outline turns once, and twice.
+    fn turns(&self) -> impl Iterator<Item = [u64; 2]> {
+        (0..=self.size.y as i32).flat_map(move |y| {
             let mut carry = [0, 0];
-            for index in 0..self.words_per_row() {
+            (0..self.words_per_row()).map(move |index| {
                 let rows = [y - 1, y].map(|y| self.word(Tiles::Blocked, y, index));
                 // A bit is set where a row changes between free and blocked. An outline turns where
                 // only one of two rows does, and twice where they change in opposite ways.
                 let [below, above] = [0, 1].map(|i| rows[i] ^ (rows[i] << 1 | carry[i]));
-                let pinches = below & above & (rows[0] ^ rows[1]);
-                count += ((below ^ above).count_ones() + 2 * pinches.count_ones()) as usize;
                 carry = rows.map(|row| row >> 63);
-            }
-        }
-        count
+                [below ^ above, below & above & (rows[0] ^ rows[1])]
+            })
+        })
     }
 
     /// The corners of every outline as if the tiles were squares, with the chosen tiles on the left. Tiles that touch only at a

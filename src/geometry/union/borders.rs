@@ -16,11 +16,11 @@ use crate::{
     geometry::{
         cost::{Cost, CostBorder},
         edit::Edit,
-        lattice::Lattice,
-        shapes::{Clearance, NavPolygon, Obstacle, Prices},
+        lattice::{Lattice, pack},
+        shapes::{Clearance, NavPolygon, Obstacle, Prices, TileGrid},
         threads::Threads,
     },
-    limits::MAX_VERTICES,
+    limits::{MAX_BORDER_VERTICES, MAX_VERTICES},
 };
 
 /// What the borders were made from.
@@ -41,6 +41,9 @@ impl Borders {
     ) -> Result<Option<(Self, Vec<CostBorder>)>, BuildError> {
         let size = obstacles.iter().map(Obstacle::vertex_bound).sum();
         BuildError::check_limit("vertices", size, MAX_VERTICES)?;
+        if size > MAX_BORDER_VERTICES {
+            check_border_vertices(obstacles.iter().map(|it| passable_vertices(it, prices)).sum())?;
+        }
         let mut zones = Edit::default();
         obstacles
             .iter()
@@ -51,6 +54,12 @@ impl Borders {
         let Some(pieces) = Pieces::new(lattice, clearance, room, solids)? else { return Ok(None) };
         let (graph, borders) = BorderGraph::new(&pieces.all_borders(zones.plain, threads)?);
         BuildError::check_limit("vertices", borders.len(), MAX_VERTICES / 2)?;
+        if borders.len() > MAX_BORDER_VERTICES / 2 {
+            let passable = borders.iter().filter(|border| border.costs[1] != Cost::BLOCKED);
+            let mut ends: Vec<i64> = passable.flat_map(|border| border.ends.map(pack)).collect();
+            ends.sort_unstable();
+            check_border_vertices(ends.chunk_by(|a, b| a == b).count())?;
+        }
         Ok(Some((Self { zones, pieces, graph }, borders)))
     }
 
@@ -58,4 +67,17 @@ impl Borders {
     pub(crate) fn apply(&mut self, solids: Edit<Solid>) -> Option<Edit<CostBorder>> {
         self.graph.apply(&self.pieces.apply_with_costs(solids, self.zones.plain).ok()?)
     }
+}
+
+fn check_border_vertices(count: usize) -> Result<(), BuildError> {
+    BuildError::check_limit("vertices of borders between costs", count, MAX_BORDER_VERTICES)
+}
+
+/// About how many vertices an obstacle's passable ground has, found without tracing a grid.
+fn passable_vertices(obstacle: &Obstacle, prices: &Prices) -> usize {
+    if obstacle.ground().is_some_and(|ground| prices.of(ground).is_finite()) {
+        return obstacle.vertex_bound();
+    }
+    let layers = obstacle.grid().into_iter().flat_map(TileGrid::layers);
+    TileGrid::shared_corners(layers.filter(|it| prices.of(it.0).is_finite()).map(|it| it.1))
 }

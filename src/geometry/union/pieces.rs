@@ -202,9 +202,12 @@ impl Pieces {
                 )
             })
         };
+        let mut edges = 0;
         let grow = |&id: &usize| {
             let distinct = self.cells[id].solids.chunk_by(|a, b| a == b).map(|same| &same[0]);
-            Ok((id, Piece::new(distinct, &self.brush, self.half_width, is_joint)?))
+            let piece = Piece::new(distinct, &self.brush, self.half_width, is_joint)?;
+            edges += piece.edges().len();
+            BuildError::check_limit("vertices", edges, MAX_VERTICES).map(|()| (id, piece))
         };
         ids.iter().map(grow).collect()
     }

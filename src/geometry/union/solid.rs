@@ -70,6 +70,11 @@ pub(crate) enum Untangled {
 }
 
 impl Solid {
+    /// Rings known not to cross, round ground of a cost that may be infinite.
+    pub(super) fn with_cost(rings: Vec<Ring>, cost: Cost) -> Self {
+        if cost == Cost::BLOCKED { Self::Traced(rings) } else { Self::Passable(rings, cost) }
+    }
+
     /// The solids of the valid obstacles that are no zones, and of all that lies outside an outline.
     pub(crate) fn collect_all(
         obstacles: &[Obstacle],

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::{
     crossings::check_ring_crossings,
     grow::Brush,
-    solid::{Ring, subtract, without_repeats},
+    solid::{Ring, on_grain, subtract, without_repeats},
 };
 use crate::{
     BuildError,
@@ -24,6 +24,9 @@ use crate::{
 
 /// A crossing that the cut has rounded lies this near the edges that made it, in steps.
 const ROUNDING: i32 = 4;
+
+/// No vertex goes back farther than this, in steps, so only an edge under twice as long can have turned round.
+const FARTHEST_BACK: i32 = 64 * NUDGE;
 
 /// All rings must be in true coordinates, with their area on their left.
 pub(super) fn uncovered<'a>(
@@ -51,7 +54,14 @@ pub(super) fn uncovered<'a>(
     let restored = |ring: Ring| {
         without_repeats(ring_edges(&ring).zip(ring.iter().cycle().skip(1)).map(restore).collect())
     };
-    Ok(subtract(ground, &nudged).into_iter().map(restored).filter(|ring| ring.len() > 2).collect())
+    let rings: Vec<Ring> =
+        subtract(ground, &nudged).into_iter().map(restored).filter(|ring| ring.len() > 2).collect();
+    // A cover that stops just short of a corner notches it only by its nudge. Going back turns that notch
+    // into a tiny loop that winds the wrong way, which would grow into a hole as wide as the agent.
+    let is_tiny =
+        |(from, to): (IVec2, IVec2)| from.chebyshev_distance(to) < 2 * FARTHEST_BACK as u32;
+    let may_be_tangled = rings.iter().flat_map(|ring| ring_edges(ring)).any(is_tiny);
+    Ok(if may_be_tangled { on_grain(subtract(&rings, &[])) } else { rings })
 }
 
 /// Where the true edges cross that a ring follows before and after a vertex.
@@ -74,7 +84,7 @@ fn true_crossing([before, at, after]: [IVec2; 3], edges: &BoxTree<Segment>) -> O
     let crossing = a + (b - a) * ((c - a).perp_dot(d - c) / (b - a).perp_dot(d - c));
     let is_on = |edge| gap_squared(edge, crossing) <= f64::from(NUDGE * NUDGE);
     // Edges that run along each other, or only come near, cross far away or nowhere.
-    let is_near = crossing.distance(at.into()) <= f64::from(64 * NUDGE);
+    let is_near = crossing.distance(at.into()) <= f64::from(FARTHEST_BACK);
     let foot = || nearest_on(first, nearest_on(second, at.into()));
     Some(if is_near && is_on(first) && is_on(second) { crossing } else { foot() })
 }

@@ -31,20 +31,36 @@ use crate::geometry::{
 
 /// The solids as they are in a domain without tile moves, and otherwise rounded.
 pub(super) fn rounded(solids: Vec<Solid>, lattice: Lattice) -> Vec<Solid> {
-    let Some(tiles) = lattice.tiles else { return solids };
-    let rounder = Rounder::new(lattice, tiles.is_hex());
+    if lattice.tiles.is_none() {
+        return solids;
+    }
+    let rounder = Rounder::new(lattice);
     let mut all = Vec::with_capacity(solids.len());
-    solids.iter().for_each(|solid| rounder.round(solid, solid.cost() == Cost::BLOCKED, &mut all));
+    solids.iter().for_each(|solid| rounder.round(solid, &mut all));
     all
 }
 
-/// [`rounded`] for a piece that was cut from a larger solid at will, so that its edges block no step. Rounding
-/// the result again changes nothing.
-pub(super) fn rounded_piece(solid: Solid, lattice: Lattice) -> Option<Solid> {
-    let Some(tiles) = lattice.tiles else { return Some(solid) };
-    let mut all = Vec::new();
-    Rounder::new(lattice, tiles.is_hex()).round(&solid, false, &mut all);
-    all.pop()
+/// The tiles that some ground takes and its covers do not, as solids that rounding again does not change.
+/// Cutting the shapes first would leave scraps of a tile beside a narrow bridge, which would shut it.
+///
+/// `barrier` is what the covers leave of ground that blocks the steps which it crosses.
+pub(super) fn uncovered_tiles<'a>(
+    (ground, cost): (&[Ring], Cost),
+    barrier: &[Ring],
+    covers: impl Iterator<Item = &'a [Ring]>,
+    lattice: Lattice,
+) -> Vec<Solid> {
+    let rounder = Rounder::new(lattice);
+    let mut runs = rounder.covered(&rounder.rings_in_tiles(ground), true);
+    let mut solids = Vec::new();
+    rounder.block_steps(&rounder.rings_in_tiles(barrier), &mut runs, &mut solids);
+    for (y, taken) in covers.flat_map(|it| rounder.covered(&rounder.rings_in_tiles(it), true)) {
+        if let Some(row) = runs.get_mut(&y) {
+            taken.into_iter().for_each(|run| remove(row, run));
+        }
+    }
+    solids.extend(rounder.solid(&runs, cost));
+    solids
 }
 
 /// Works in coordinates in which the centres are whole numbers, counted from the lattice's first.
@@ -62,7 +78,8 @@ struct Rounder {
 type Runs = BTreeMap<i32, Vec<[i32; 2]>>;
 
 impl Rounder {
-    fn new(lattice: Lattice, is_hex: bool) -> Self {
+    fn new(lattice: Lattice) -> Self {
+        let is_hex = lattice.tiles.is_some_and(|tiles| tiles.is_hex());
         let width = lattice.steps(1.0);
         let last = ((lattice.max - lattice.min).as_dvec2() / width).as_ivec2() - 1;
         let origin = lattice.min.as_dvec2() + width / 2.0;
@@ -77,31 +94,32 @@ impl Rounder {
         snap(point * self.width + self.origin)
     }
 
-    fn round(&self, solid: &Solid, blocks_steps: bool, all: &mut Vec<Solid>) {
+    fn rings_in_tiles(&self, rings: &[Ring]) -> Vec<Vec<DVec2>> {
+        rings.iter().map(|ring| ring.iter().map(|&point| self.to_tiles(point)).collect()).collect()
+    }
+
+    fn round(&self, solid: &Solid, all: &mut Vec<Solid>) {
         let cost = solid.cost();
-        let with_cost = |rings: Vec<Ring>| match cost {
-            Cost::BLOCKED => Solid::Traced(rings),
-            _ => Solid::Passable(rings, cost),
-        };
         if let Some(rings) = self.as_whole_squares(solid) {
-            return all.push(with_cost(rings));
+            return all.push(Solid::with_cost(rings, cost));
         }
         let (rings, has_area) = match solid.untangled() {
             Untangled::Area(rings) => (rings, true),
             Untangled::Line(line) => (vec![line], false),
         };
-        let in_tiles = |ring: &Ring| ring.iter().map(|&point| self.to_tiles(point)).collect();
-        let rings: Vec<Vec<DVec2>> = rings.iter().map(in_tiles).collect();
+        let rings = self.rings_in_tiles(&rings);
         let mut runs = self.covered(&rings, has_area);
-        if blocks_steps {
+        if cost == Cost::BLOCKED {
             self.block_steps(&rings, &mut runs, all);
         }
-        let shapes: Vec<Ring> = rectangles(&runs).into_iter().map(|it| self.shape(it)).collect();
-        match shapes.len() {
-            0 => {}
-            1 => all.push(with_cost(shapes)),
-            _ => all.push(with_cost(on_grain(subtract(&shapes, &[])))),
-        }
+        all.extend(self.solid(&runs, cost));
+    }
+
+    /// What grows to the cells round some centres, if there are any.
+    fn solid(&self, runs: &Runs, cost: Cost) -> Option<Solid> {
+        let shapes: Vec<Ring> = rectangles(runs).into_iter().map(|it| self.shape(it)).collect();
+        let rings = if shapes.len() > 1 { on_grain(subtract(&shapes, &[])) } else { shapes };
+        (!rings.is_empty()).then(|| Solid::with_cost(rings, cost))
     }
 
     /// The rings of a solid that is made of whole square tiles already, as a grid's own are.
@@ -235,6 +253,15 @@ fn merge(row: &mut Vec<[i32; 2]>) {
         kept[1] = if is_joined { kept[1].max(next[1]) } else { kept[1] };
         is_joined
     });
+}
+
+/// Takes some centres out of a row's sorted runs.
+fn remove(row: &mut Vec<[i32; 2]>, [first, last]: [i32; 2]) {
+    let met = row.partition_point(|run| run[1] < first)..row.partition_point(|run| run[0] <= last);
+    if !met.is_empty() {
+        let rests = [[row[met.start][0], first - 1], [last + 1, row[met.end - 1][1]]];
+        row.splice(met, rests.into_iter().filter(|run| run[0] <= run[1]));
+    }
 }
 
 /// The least and greatest centre of rectangles that cover the runs: equal runs of stacked rows are one.

@@ -11,17 +11,19 @@
 //! Plain ground lies under all zones, so every cheaper one covers it. It is cut into *sheets*, the leaves
 //! of a quadtree over those zones, so that an edit redoes only a few.
 //!
+//! With tile moves each zone first takes whole tiles, and the covers then take theirs from it.
+//!
 //! Invariant: the solids depend on the set of zones alone.
 
 use rustc_hash::FxHashMap;
 use slab::Slab;
 
 use super::{
-    crossings::check_ring_crossings,
+    crossings::{check_ring_crossings, check_zone_crossings},
     grow::Brush,
     solid::{Ring, Solid, Untangled, on_grain, subtract},
     uncover::uncovered,
-    whole_tiles::rounded_piece,
+    whole_tiles::uncovered_tiles,
 };
 use crate::{
     BuildError,
@@ -103,7 +105,7 @@ struct Entry {
     rings: Vec<Ring>,
     extent: Extent,
     /// What its covers leave of it.
-    visible: Option<Solid>,
+    visible: Vec<Solid>,
 }
 
 pub(crate) struct Zones {
@@ -113,7 +115,7 @@ pub(crate) struct Zones {
     entries: Slab<Entry>,
     tree: BoxTree<usize>,
     /// What the cheap zones leave of each sheet.
-    sheets: FxHashMap<Extent, Option<Solid>>,
+    sheets: FxHashMap<Extent, Vec<Solid>>,
 }
 
 impl Zones {
@@ -128,6 +130,7 @@ impl Zones {
             (Self { plain, lattice, frame, entries, tree, sheets }, Edit::default());
         let ids: Vec<usize> =
             zones.into_iter().map(|zone| this.insert(zone)).collect::<Result<_, _>>()?;
+        check_zone_crossings(this.entries.iter().flat_map(|(_, entry)| &entry.rings))?;
         ids.into_iter().try_for_each(|id| this.settle(id, &mut solids))?;
         let sheets = this.sheets_near(&[frame]);
         sheets.into_iter().try_for_each(|sheet| this.settle_sheet(sheet, &mut solids))?;
@@ -141,7 +144,8 @@ impl Zones {
         solids: &mut Edit<Solid>,
     ) -> Result<(), BuildError> {
         let edit = edit.cancelled_by(Zone::cmp);
-        let reach = |zone: &Zone| zone.shape.extent().grown(LINE_HALF_WIDTH + 2 * NUDGE);
+        let margin = self.margin();
+        let reach = |zone: &Zone| zone.shape.extent().grown(margin + NUDGE);
         let cheap: Vec<_> = edit.all().filter(|zone| zone.cost < self.plain).map(reach).collect();
         let old_sheets = self.sheets_near(&cheap);
         let mut stale = Vec::new();
@@ -156,7 +160,10 @@ impl Zones {
             stale.push(self.insert(zone.clone())?);
         }
         for zone in edit.all() {
-            stale.extend(self.find(reach(zone), |other| zone.covers(&other.zone)));
+            let depends = |other: &Entry| {
+                zone.covers(&other.zone) || zone.cost < self.plain && self.is_as_plain(&other.zone)
+            };
+            stale.extend(self.find(reach(zone), depends));
         }
         stale.sort_unstable();
         stale.dedup();
@@ -192,11 +199,21 @@ impl Zones {
                 on_grain(subtract(&rings, &[]))
             }
         };
-        // Nudged, as it is when it covers another.
-        let extent = zone.shape.extent().grown(LINE_HALF_WIDTH + NUDGE);
-        let id = self.entries.insert(Entry { zone, rings, extent, visible: None });
+        let extent = zone.shape.extent().grown(self.margin());
+        let id = self.entries.insert(Entry { zone, rings, extent, visible: Vec::new() });
         self.tree.insert(extent, id);
         Ok(id)
+    }
+
+    /// How far beyond its shape a zone may count: it is nudged when it covers another, and rounded to tiles.
+    fn margin(&self) -> i32 {
+        let half_a_tile = self.lattice.tiles.map_or(0, |_| self.lattice.steps(0.5) as i32);
+        LINE_HALF_WIDTH + NUDGE + half_a_tile
+    }
+
+    /// Whether the sheets already give a zone's cost, except where a cheaper zone cuts them.
+    fn is_as_plain(&self, zone: &Zone) -> bool {
+        zone.cost == self.plain && zone.cost != Cost::BLOCKED
     }
 
     fn find(&self, near: Extent, accept: impl Fn(&Entry) -> bool) -> Vec<usize> {
@@ -210,40 +227,57 @@ impl Zones {
 
     fn settle(&mut self, id: usize, solids: &mut Edit<Solid>) -> Result<(), BuildError> {
         let Entry { zone, rings, extent, .. } = &self.entries[id];
-        let covers = self.find(*extent, |other| other.zone.covers(zone));
-        let visible = self.visible(rings.clone(), zone.cost, covers)?;
-        solids.added.extend(visible.clone());
+        let is_idle = self.is_as_plain(zone)
+            && self.find(*extent, |other| other.zone.cost < self.plain).is_empty();
+        let visible = if is_idle {
+            Vec::new()
+        } else {
+            let covers = self.rings_of(self.find(*extent, |other| other.zone.covers(zone)));
+            self.visible(rings, zone.cost, &covers)?
+        };
+        solids.added.extend(visible.iter().cloned());
         solids.removed.extend(std::mem::replace(&mut self.entries[id].visible, visible));
         Ok(())
     }
 
     fn settle_sheet(&mut self, sheet: Extent, solids: &mut Edit<Solid>) -> Result<(), BuildError> {
-        let covers = self.find(sheet, |other| other.zone.cost < self.plain);
-        let whole = vec![rectangle([sheet.min, sheet.max]).to_vec()];
-        let mut visible = self.visible(whole, self.plain, covers)?;
-        if self.plain == Cost::BLOCKED {
-            visible = visible.and_then(|solid| rounded_piece(solid, self.lattice));
-        }
-        solids.added.extend(visible.clone());
-        solids.removed.extend(self.sheets.insert(sheet, visible).flatten());
+        let covers = self.rings_of(self.find(sheet, |other| other.zone.cost < self.plain));
+        let whole = [rectangle([sheet.min, sheet.max]).to_vec()];
+        let visible = match self.lattice.tiles {
+            // A sheet was cut at will, so its edges must block no step.
+            Some(_) => uncovered_tiles((&whole, self.plain), &[], covers.into_iter(), self.lattice),
+            None => self.visible(&whole, self.plain, &covers)?,
+        };
+        solids.added.extend(visible.iter().cloned());
+        solids.removed.extend(self.sheets.insert(sheet, visible).into_iter().flatten());
         Ok(())
+    }
+
+    /// The rings of some zones, in an order that depends on the zones alone.
+    fn rings_of(&self, mut ids: Vec<usize>) -> Vec<&[Ring]> {
+        ids.sort_unstable_by_key(|&id| &self.entries[id].zone);
+        ids.into_iter().map(|id| &self.entries[id].rings[..]).collect()
     }
 
     /// What some covers leave of an area.
     fn visible(
         &self,
-        mut rings: Vec<Ring>,
+        rings: &[Ring],
         cost: Cost,
-        mut covers: Vec<usize>,
-    ) -> Result<Option<Solid>, BuildError> {
-        if !covers.is_empty() {
-            covers.sort_unstable_by_key(|&id| &self.entries[id].zone);
-            rings = uncovered(&rings, covers.iter().map(|&id| &self.entries[id].rings[..]))?;
+        covers: &[&[Ring]],
+    ) -> Result<Vec<Solid>, BuildError> {
+        let cut = || uncovered(rings, covers.iter().copied());
+        if self.lattice.tiles.is_some() && !covers.is_empty() {
+            let barrier = if cost == Cost::BLOCKED { cut()? } else { Vec::new() };
+            return Ok(uncovered_tiles(
+                (rings, cost),
+                &barrier,
+                covers.iter().copied(),
+                self.lattice,
+            ));
         }
-        Ok((!rings.is_empty()).then_some(match cost {
-            Cost::BLOCKED => Solid::Traced(rings),
-            _ => Solid::Passable(rings, cost),
-        }))
+        let rest = if covers.is_empty() { rings.to_vec() } else { cut()? };
+        Ok(if rest.is_empty() { Vec::new() } else { vec![Solid::with_cost(rest, cost)] })
     }
 
     /// The sheets, as the zones are now, that meet any of some boxes.

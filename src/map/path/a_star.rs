@@ -60,6 +60,12 @@ impl Domain {
     /// # Errors
     /// [`NavError::Unreachable`] if no path joins them, and the cause if either is not free.
     pub fn path(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
+        Ok(self.by_far_footings(self.straight_path(from, to)?))
+    }
+
+    /// [`Self::path`], which leaves and enters the rim of a tile in a straight line.
+    #[inline]
+    fn straight_path(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
         if self.has_costs() {
             return cheapest::path(self, [from, to]);
         }

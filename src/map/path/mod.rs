@@ -13,6 +13,7 @@ mod hex_walk;
 mod legs;
 mod oriented;
 mod pinches;
+mod rims;
 pub(super) mod roots;
 mod routes;
 mod sight;

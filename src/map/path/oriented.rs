@@ -48,6 +48,10 @@ impl Domain {
         if !path.links.is_empty() {
             return Err(NavError::PathHasLinks);
         }
+        self.redraw_between_footings(path, |inner| self.orient_in_free_space(inner, extra))
+    }
+
+    fn orient_in_free_space(&self, path: &NavPath, extra: f32) -> Result<NavPath, NavError> {
         if let Some(walk) = self.hex_walk(path) {
             return walk;
         }
@@ -65,7 +69,7 @@ impl Domain {
             let steps = points.windows(2).map(|step| step[1].as_dvec2() - step[0].as_dvec2());
             steps.map(|step| length_in_lanes(&lanes, step)).sum::<f64>()
         };
-        let ways = self.ways_round([path.points[0], path.points[path.points.len() - 1]])?;
+        let ways = self.ways_round(path.ends())?;
         let mut others: Vec<_> = ways.iter().map(|way| (travel(way), way)).collect();
         others.sort_by(|a, b| a.0.total_cmp(&b.0));
         let own_travel = travel(&path.points);
@@ -113,8 +117,9 @@ impl Domain {
         Ok(NavPath::new(points, path.length, path.site).with_costs(costs))
     }
 
-    /// Every tile along a path, from its start to its end. The path must run between tile centres, with
-    /// [tile moves](crate::Metric::tiles), or under L1 or octile with a square clearance of half a tile. `transform` places the grid.
+    /// Every tile along a path, from its start to its end. With [tile moves](crate::Metric::tiles) an end
+    /// stands for the centre of its tile. Otherwise the path must run between tile centres, under L1 or octile
+    /// with a square clearance of half a tile. `transform` places the grid.
     ///
     /// # Errors
     /// [`NavError::OffGrid`] if that is not so, and otherwise as for [`orient`](Self::orient).
@@ -136,6 +141,12 @@ impl Domain {
         grid: &TileGrid,
         transform: Affine2,
     ) -> Result<Vec<UVec2>, NavError> {
+        let centers = path.ends().map(|end| self.metric().tile_center(end));
+        let is_off = |(end, center): (&Vec2, Vec2)| end.distance(center) > self.tolerance();
+        if path.links.is_empty() && path.ends().iter().zip(centers).any(is_off) {
+            let between_centers = self.path(centers[0], centers[1])?;
+            return tiles_on_legs(&self.orient(&between_centers)?.points, grid, transform);
+        }
         tiles_on_legs(&self.orient(path)?.points, grid, transform)
     }
 }

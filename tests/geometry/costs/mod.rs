@@ -3,4 +3,5 @@
 mod by_hand;
 mod polygons;
 mod price_list;
+mod priorities;
 pub mod tiles;

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use super::{random::Layout, search::all_tiles};
 use crate::{costs::tiles::random_grid, scenes::for_seeds};
 
-/// Walks to the site, asking again after each stride. The cost that is left must never rise.
+/// Walks to the site, asking again after each stride.
 #[track_caller]
 fn walk(map: &ShortestPathMap, start: Vec2, stride: f32) {
     let (goal, domain) = (map.sites()[0].position(), map.domain());
