@@ -21,7 +21,7 @@ impl Domain {
     /// What a unit of length costs an agent at a free point: the dearest ground that its body overlaps.
     /// On a border that is the cheaper side. It takes about as long as [`check`](Self::check).
     pub fn cost_at(&self, point: Vec2) -> Result<f32, NavError> {
-        Ok(self.space().cost_at(&self.place(point)?).to_f32())
+        Ok(self.space().cost_at(&self.place_strictly(point)?).to_f32())
     }
 
     /// The ground at the very point, whatever the clearance and under obstacles too, with its name and

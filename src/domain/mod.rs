@@ -146,7 +146,7 @@ impl Domain {
     ///
     /// Free space ends at the centres of the tiles beside a wall. Any other point of a free tile counts as the nearest
     /// point of a step from its centre, in all but [`check`](Self::check), [`nearest_free`](Self::nearest_free),
-    /// [`line_of_sight`](Self::line_of_sight) and [`slide`](Self::slide).
+    /// [`line_of_sight`](Self::line_of_sight), [`cost_at`](Self::cost_at) and [`slide`](Self::slide).
     ///
     /// # Errors
     /// As for [`Metric::tiles`].

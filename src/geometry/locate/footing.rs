@@ -20,6 +20,9 @@ use super::{
 /// of a hexagon comes within 0.29 of a step that passes it.
 const SAFE_GAP: f64 = 0.25;
 
+/// A point that counts as free only by the tolerance is nearer to its footing than this, in tiles.
+const HAIR: f64 = 1.0 / 64.0;
+
 impl FreeSpace {
     /// The footing of a point in steps that is not free. `None` unless it is on a free tile.
     #[cold]
@@ -54,8 +57,21 @@ impl FreeSpace {
 
     /// A point's footing, if it is so far away that a way must lead by it.
     pub(crate) fn far_footing(&self, point: Vec2) -> Option<Vec2> {
-        let (tiles, footing) = (self.lattice.tiles?, self.footing_in_world(point)?);
-        let gap = tiles.from_world.transform_vector2(point.as_dvec2() - footing.as_dvec2());
-        (tiles.dot(gap, gap) > SAFE_GAP * SAFE_GAP).then_some(footing)
+        self.footing_in_world(point).filter(|&it| self.are_tiles_apart(point, it, SAFE_GAP))
+    }
+
+    /// The centre, or else the footing, that a point misses by a hair, even if the point counts as free.
+    pub(crate) fn close_footing(&self, point: Vec2) -> Option<Vec2> {
+        let exact = self.to_steps(point).ok()?;
+        let nearby = [self.lattice.tile_center(exact)?, self.footing(exact, Lookup::Walk)?.exact];
+        let nearby = nearby.map(|it| self.lattice.to_world(it));
+        nearby.into_iter().find(|&it| !self.are_tiles_apart(point, it, HAIR))
+    }
+
+    fn are_tiles_apart(&self, a: Vec2, b: Vec2, count: f64) -> bool {
+        self.lattice.tiles.is_some_and(|tiles| {
+            let gap = tiles.from_world.transform_vector2(a.as_dvec2() - b.as_dvec2());
+            tiles.dot(gap, gap) > count * count
+        })
     }
 }

@@ -35,6 +35,27 @@ impl NavPath {
             }
         }
     }
+
+    /// Redraws the path between other ends, where there are any, and joins its own ends to that.
+    fn redrawn_between(
+        &self,
+        [start, end]: [Option<Vec2>; 2],
+        redraw: impl Fn(&Self) -> Result<Self, NavError>,
+    ) -> Result<Self, NavError> {
+        let [from, to] = self.ends();
+        if start.or(end).is_none() {
+            return redraw(self);
+        }
+        let mut inner = self.clone();
+        inner.points[0] = start.unwrap_or(from);
+        inner.points[self.points.len() - 1] = end.unwrap_or(to);
+        inner.drop_empty_steps();
+        let mut redrawn = redraw(&inner)?;
+        redrawn.insert(0, from);
+        redrawn.insert(redrawn.points.len(), to);
+        redrawn.drop_empty_steps();
+        Ok(redrawn)
+    }
 }
 
 impl Domain {
@@ -53,21 +74,16 @@ impl Domain {
     pub(super) fn redraw_between_footings(
         &self,
         path: &NavPath,
-        redraw: impl FnOnce(&NavPath) -> Result<NavPath, NavError>,
+        redraw: impl Fn(&NavPath) -> Result<NavPath, NavError>,
     ) -> Result<NavPath, NavError> {
-        let [from, to] = path.ends();
-        let [start, end] = [from, to].map(|end| self.space().footing_in_world(end));
-        if start.or(end).is_none() {
-            return redraw(path);
+        let space = self.space();
+        let footings = path.ends().map(|end| space.footing_in_world(end));
+        let redrawn = path.redrawn_between(footings, &redraw);
+        if !matches!(redrawn, Err(NavError::NoStaircase)) {
+            return redrawn;
         }
-        let mut inner = path.clone();
-        inner.points[0] = start.unwrap_or(from);
-        inner.points[path.points.len() - 1] = end.unwrap_or(to);
-        inner.drop_empty_steps();
-        let mut redrawn = redraw(&inner)?;
-        redrawn.insert(0, from);
-        redrawn.insert(redrawn.points.len(), to);
-        redrawn.drop_empty_steps();
-        Ok(redrawn)
+        // An end a hair beside a passage or a road of no width counts as on it, but no staircase reaches it.
+        let closer = [0, 1].map(|i| footings[i].or_else(|| space.close_footing(path.ends()[i])));
+        if closer == footings { redrawn } else { path.redrawn_between(closer, &redraw) }
     }
 }

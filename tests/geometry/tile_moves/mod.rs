@@ -3,5 +3,6 @@
 mod bridges;
 mod by_hand;
 mod random;
+mod rims;
 mod search;
 mod walks;
