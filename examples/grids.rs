@@ -56,7 +56,9 @@ fn next_grid(
     for (y, row) in (0..).zip(LEVEL.iter().rev()) {
         for (x, letter) in (0..).zip(row.chars()) {
             tiles.set_blocked(uvec2(x, y), letter == '#');
-            tiles.set_ground(uvec2(x, y), if letter == '~' { 3.0 } else { 1.0 });
+            if letter == '~' {
+                tiles.set_ground(uvec2(x, y), 3.0);
+            }
         }
     }
     let origin = vec2(-130.0, 0.0) - tiles.rect().center();

@@ -98,13 +98,15 @@ pub fn remove_vertex(obstacle: &mut Obstacle, vertex: VertexId) {
 pub enum Paint {
     Blocked(bool),
     Cost(f32),
+    Plain,
 }
 
 impl Paint {
     /// The paint that gives a tile a cost, or else a wall. If the tile has that already, it takes it away.
     pub fn toggling(grid: &TileGrid, tile: UVec2, cost: Option<f32>) -> Self {
+        let ground = grid.ground(tile);
         match cost {
-            Some(cost) if grid.ground(tile).cost() == cost => Self::Cost(Ground::PLAIN.cost()),
+            Some(cost) if !ground.is_plain() && ground.cost() == cost => Self::Plain,
             Some(cost) => Self::Cost(cost),
             None => Self::Blocked(!grid.is_blocked(tile)),
         }
@@ -121,6 +123,7 @@ pub fn paint(obstacle: &mut Obstacle, [from, to]: [Vec2; 2], paint: Paint) {
             match paint {
                 Paint::Blocked(blocked) => tiles.set_blocked(tile, blocked),
                 Paint::Cost(cost) => tiles.set_ground(tile, cost),
+                Paint::Plain => tiles.set_ground(tile, Ground::PLAIN),
             };
         }
     }

@@ -91,8 +91,9 @@ pub struct NavRejected {
 #[derive(Clone, Debug, Error, PartialEq)]
 #[non_exhaustive]
 pub enum Rejection {
-    /// The obstacle, zone or grid is malformed, or has a faulty cost. The others still build.
-    #[error("the obstacle is left out: {0}")]
+    /// The obstacle, zone or grid is malformed, or has a faulty cost. The others still build. A faulty cost of
+    /// a tile makes only the tiles with that cost plain.
+    #[error("{part} is left out: {0}", part = faulty_part(*.0))]
     Obstacle(ShapeError),
     /// The area cannot be built. Its last good build keeps answering.
     #[error("the area cannot be built: {0}")]
@@ -131,6 +132,13 @@ pub enum Rejection {
     /// A rule names a layer that the map lacks, or the map is too large. The rest of it still counts.
     #[error("part of the map is left out: {0}")]
     Map(String),
+}
+
+fn faulty_part(cause: ShapeError) -> &'static str {
+    match cause {
+        ShapeError::BadTileCost(..) | ShapeError::ExtraGround(..) => "the cost of a tile",
+        _ => "the obstacle",
+    }
 }
 
 impl Rejection {

@@ -265,3 +265,103 @@ fn a_level_with_costs_spawns_and_is_captured_whole() {
     game.world_mut().flush();
     assert_eq!(capture_level(game.world_mut()), level);
 }
+
+/// Twenty by twenty tiles, with a wall that makes a way of 10 into one of 48.
+fn walled_tiles() -> NavTiles {
+    let mut tiles = NavTiles::new(20, 20).unwrap();
+    (0..19).for_each(|y| _ = tiles.set_blocked(uvec2(5, y), true));
+    tiles
+}
+
+#[test]
+fn a_faulty_cost_of_one_tile_leaves_its_grid_the_walls_and_the_other_costs() {
+    let mut game = Game::new();
+    let grid = game.spawn((walled_tiles(), NavTileArea::new(TileMoves::Four)));
+    let goal = game.goal(vec2(10.5, 0.5));
+    let mut expect = |tile: UVec2, ground: Ground, length: f32, fault: Option<ShapeError>| {
+        game.edit::<NavTiles>(grid).set_ground(tile, ground);
+        assert_length(game.distance(goal, vec2(0.5, 0.5)), length);
+        let rejected: Vec<_> =
+            game.pathfinder().rejected().map(|it| (it.0, it.1.clone())).collect();
+        assert_eq!(rejected, Vec::from_iter(fault.map(|it| (grid, Rejection::Obstacle(it)))));
+    };
+    expect(uvec2(5, 19), 2.0.into(), 50.0, None);
+    for cost in [0.0, f32::NAN, 1e9] {
+        expect(uvec2(12, 3), cost.into(), 50.0, Some(ShapeError::BadTileCost(12, 3)));
+    }
+    expect(uvec2(12, 3), Ground::PLAIN, 50.0, None);
+    assert_eq!(
+        Rejection::Obstacle(ShapeError::BadTileCost(12, 3)).to_string(),
+        "the cost of a tile is left out: the cost of tile (12, 3) must be from 0.001 to 10000, or infinite"
+    );
+}
+
+#[test]
+fn a_256th_cost_is_refused_alone_and_so_is_a_faulty_zone_on_the_same_entity() {
+    let mut game = Game::new();
+    let mut tiles = NavTiles::new(256, 2).unwrap();
+    (0..256).for_each(|x| _ = tiles.set_ground(uvec2(x, 1), 2.0 + x as f32));
+    tiles.set_blocked(uvec2(3, 0), true);
+    let grid = game.spawn(tiles);
+    let both = game.spawn((walled_tiles(), NavZone::new(square(1.0), -1.0), at(vec2(0.0, 9.0))));
+    game.settle();
+    let pathfinder = game.pathfinder();
+    let costs = [(254.5, 1.5), (255.5, 1.5), (3.5, 0.5), (5.5, 12.0)];
+    let wall = Err(NavError::InsideObstacle);
+    assert_eq!(costs.map(|it| pathfinder.cost_at(it.into())), [Ok(256.0), Ok(1.0), wall, wall]);
+    for (entity, cause) in [(grid, ShapeError::ExtraGround(255, 1)), (both, ShapeError::BadCost)] {
+        assert!(pathfinder.rejected().any(|it| it == (entity, &Rejection::Obstacle(cause))));
+    }
+}
+
+#[test]
+fn tiles_of_cost_one_are_a_road_where_plain_ground_is_dear() {
+    let mut game = Game::new();
+    let mut tiles = NavTiles::new(4, 1).unwrap();
+    (0..4).for_each(|x| _ = tiles.set_ground(uvec2(x, 0), 1.0));
+    game.spawn(NavArea::new(tiles.rect()).with_prices(Prices::default().with_plain(3.0)));
+    let grid = game.spawn(tiles);
+    let goal = game.goal(vec2(4.0, 0.5));
+    assert_length(game.distance(goal, vec2(0.0, 0.5)), 4.0);
+    game.edit::<NavTiles>(grid).set_ground(uvec2(1, 0), Ground::PLAIN);
+    assert_length(game.distance(goal, vec2(0.0, 0.5)), 6.0);
+}
+
+#[test]
+fn a_point_of_a_free_tile_beside_a_wall_gets_answers() {
+    let mut game = Game::new();
+    game.spawn((walled_tiles(), NavTileArea::new(TileMoves::Four)));
+    let (goal, point) = (game.goal(vec2(10.5, 0.5)), vec2(4.6, 0.5));
+    assert_length(game.distance(goal, point), 44.0);
+    let pathfinder = game.pathfinder();
+    assert_eq!(pathfinder.next_waypoint(goal, point), Ok(vec2(4.5, 19.5)));
+    assert_length(pathfinder.oriented_path(goal, point).map(|it| it.length()), 44.0);
+    assert_length(pathfinder.path_between(point, vec2(6.4, 0.5)).map(|it| it.length()), 40.0);
+    assert_eq!(pathfinder.connected(point, vec2(6.4, 0.5)), Ok(true));
+}
+
+#[test]
+fn agents_on_hexagons_with_costs_arrive_at_their_goal_far_from_the_origin() {
+    for seed in 0..36 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let any_tile = |rng: &mut fastrand::Rng| uvec2(rng.u32(..20), rng.u32(..20));
+        let tiles = NavTiles::new(20, 20).unwrap().with_shape(TileShape::HexRowOdd);
+        let mut tiles = tiles.with_tile_size(vec2(28.0, 32.0));
+        for _ in 0..rng.u32(4..200) {
+            tiles.set_ground(any_tile(rng), rng.choice([0.5, 3.0]).unwrap());
+        }
+        let origin = Vec2::splat([3000.0, 0.0, -20_000.0][seed as usize % 3]);
+        let [end, starts @ ..] = [(); 7].map(|()| tiles.tile_rect(any_tile(rng)).center() + origin);
+        let mut game = Game::new();
+        game.spawn((tiles, NavTileArea::new(TileMoves::Six), at(origin)));
+        let target = NavTarget::Goal(game.goal(end));
+        let agents = starts.map(|start| {
+            let style = rng.choice([PathStyle::Taut, PathStyle::Oriented]).unwrap();
+            game.agent(NavAgent::new(600.0).with_style(style), start, target)
+        });
+        for agent in agents {
+            game.walk(agent);
+            assert!(game.position(agent).distance(end) < 0.1, "seed {seed}");
+        }
+    }
+}

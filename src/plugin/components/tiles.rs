@@ -71,6 +71,9 @@ impl NavTiles {
     }
 
     /// Gives a tile a cost, or named ground. Returns `false`, and changes nothing, if it is outside the grid.
+    /// [`Ground::PLAIN`] takes a tile's cost away again.
+    ///
+    /// A tile with a faulty cost counts as plain, and is reported as [`NavRejected`](crate::plugin::NavRejected).
     pub fn set_ground(&mut self, tile: UVec2, ground: impl Into<Ground>) -> bool {
         self.grid.set_ground(tile, ground)
     }

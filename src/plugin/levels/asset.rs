@@ -72,7 +72,14 @@ impl AssetLoader for LevelLoader {
         // One byte past the limit is enough for the refusal.
         let mut bytes = Vec::new();
         AsyncReadExt::read_to_end(&mut reader.take(MAX_FILE_BYTES as u64 + 1), &mut bytes).await?;
-        Ok(Level::from_bytes(&bytes, &context.path().path().to_string_lossy())?.into())
+        let name = context.path().path().to_string_lossy();
+        let level = Level::from_bytes(&bytes, &name)?;
+        for (number, area) in level.areas().enumerate() {
+            for warning in level.warnings(area) {
+                warn!("{name}: area {number}: {warning}");
+            }
+        }
+        Ok(level.into())
     }
 
     fn extensions(&self) -> &[&str] {

@@ -101,21 +101,21 @@ pub fn read(
 ) {
     let Changes { tracked, obstacles: edits, checked, .. } = &mut *changes;
     for &entity in &*tracked {
-        let after =
+        let mut after =
             parts.get(entity).ok().map(|parts| parts.placed(entity, &placements, &inherited));
-        if after.is_some() && after.as_ref() == known.get(&entity) {
+        let is_known = |after: &Option<Placed>| after.as_ref() == known.get(&entity);
+        let fault =
+            if is_known(&after) { None } else { after.as_mut().and_then(Placed::drop_faults) };
+        checked.push((entity, Role::Obstacle, fault.map(Rejection::Obstacle)));
+        // An obstacle with nothing sound left counts as gone.
+        let after = after.filter(|placed| fault.is_none() || !placed.shapes.is_empty());
+        if is_known(&after) {
             continue;
         }
-        // A malformed obstacle counts as gone, so that the others still build.
-        let fault = after.as_ref().and_then(|placed| placed.validate().err());
-        let after = after.filter(|_| fault.is_none());
-        checked.push((entity, Role::Obstacle, fault.map(Rejection::Obstacle)));
         let before = match &after {
             Some(placed) => known.0.insert(entity, placed.clone()),
             None => known.0.remove(&entity),
         };
-        if before.is_some() || after.is_some() {
-            edits.push(ObstacleEdit { entity, before, after });
-        }
+        edits.push(ObstacleEdit { entity, before, after });
     }
 }

@@ -21,9 +21,28 @@ impl Placed {
         self.shapes.iter().map(move |shape| shape.clone().transformed(transform))
     }
 
-    /// Checks both planes, so that no area can meet a malformed obstacle.
-    pub fn validate(&self) -> Result<(), ShapeError> {
-        let mut placed = self.in_plane(NavPlane::Xy).chain(self.in_plane(NavPlane::Xz));
-        placed.try_for_each(|obstacle| obstacle.validate())
+    /// Leaves out each malformed shape and each faulty cost of a tile, and returns the first fault. All else
+    /// still counts. It checks both planes, so that no area can meet a malformed obstacle.
+    pub fn drop_faults(&mut self) -> Option<ShapeError> {
+        let transforms = [NavPlane::Xy, NavPlane::Xz].map(|plane| plane.flatten(self.placement));
+        let check = |shape: &Obstacle| {
+            transforms.iter().try_for_each(|&it| shape.clone().transformed(it).validate())
+        };
+        let mut first = None;
+        self.shapes.retain(|shape| {
+            let Err(mut fault) = check(shape) else { return true };
+            let mut is_mended = false;
+            if let Some(mut grid) = shape.grid().cloned()
+                && let Some(of_tile) = grid.drop_faulty_grounds()
+            {
+                *shape = shape.clone().with_shape(grid.into());
+                let other = check(shape).err();
+                is_mended = other.is_none();
+                fault = other.unwrap_or(of_tile);
+            }
+            first = first.or(Some(fault));
+            is_mended
+        });
+        first
     }
 }

@@ -33,15 +33,13 @@ impl NavTile {
 /// The walls and the ground of one layer.
 pub struct LayerGrid {
     grid: TileGrid,
-    /// A grid cannot tell plain ground from none, so these blocked tiles are those that are plain on purpose.
-    plain: TileGrid,
     transform: Affine2,
     priority: i32,
 }
 
 impl LayerGrid {
     pub fn new(ImportedTiles { grid, transform }: &ImportedTiles, priority: i32) -> Self {
-        Self { grid: grid.clone(), plain: grid.clone(), transform: *transform, priority }
+        Self { grid: grid.clone(), transform: *transform, priority }
     }
 
     pub fn size(&self) -> UVec2 {
@@ -49,18 +47,18 @@ impl LayerGrid {
     }
 
     pub fn set(&mut self, tile: UVec2, kind: Option<&NavTile>) {
-        let ground = if let Some(NavTile::Ground(ground)) = kind { Some(ground) } else { None };
+        let ground = match kind {
+            // A grid takes plain ground for none, but here it must cover the layers below.
+            Some(NavTile::Ground(ground)) if self.priority > 0 => ground.at_cost(ground.cost()),
+            Some(NavTile::Ground(ground)) => ground.clone(),
+            _ => Ground::PLAIN,
+        };
         self.grid.set_blocked(tile, kind == Some(&NavTile::Wall));
-        self.grid.set_ground(tile, ground.cloned().unwrap_or(Ground::PLAIN));
-        // Without a priority it covers nothing, and would only make the area one with costs.
-        self.plain.set_blocked(tile, self.priority > 0 && ground == Some(&Ground::PLAIN));
+        self.grid.set_ground(tile, ground);
     }
 
     pub fn obstacles(&self) -> Vec<Obstacle> {
-        let has_plain = self.plain.blocked_chunks().next().is_some();
-        let plain =
-            has_plain.then(|| Obstacle::from(self.plain.clone()).with_ground(Ground::PLAIN));
-        let all = [Obstacle::from(self.grid.clone())].into_iter().chain(plain);
-        all.map(|it| it.transformed(self.transform).with_priority(self.priority)).collect()
+        let grid = Obstacle::from(self.grid.clone());
+        vec![grid.transformed(self.transform).with_priority(self.priority)]
     }
 }
