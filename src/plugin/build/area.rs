@@ -68,6 +68,8 @@ pub struct Area {
     /// In world space.
     pub settings: NavArea,
     pub layers: NavLayers,
+    /// Whether it is a `NavTileArea`, whose ground comes and goes in chunks.
+    pub follows_tiles: bool,
     pub built: Option<Arc<BuiltFloors>>,
     /// The build before `built`, on the tick of the swap alone. It tells an agent that a new wall
     /// has landed on which ground was free.
@@ -124,6 +126,7 @@ impl Area {
             id,
             settings,
             layers: NavLayers::NONE,
+            follows_tiles: false,
             built: None,
             replaced: None,
             error: None,

@@ -47,6 +47,7 @@ fn take_areas(areas: &mut Areas, wanted: &WantedAreas, obstacles: &Obstacles) {
         let mut area = kept.unwrap_or_else(|| Area::new(wanted.id, wanted.settings.clone()));
         area.set_settings(&wanted.settings);
         area.set_layers(wanted.layers, obstacles);
+        area.follows_tiles = wanted.follows_tiles;
         areas.list.push(area);
     }
 }

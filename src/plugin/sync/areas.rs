@@ -1,7 +1,7 @@
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use super::{Changes, Placements};
-use crate::plugin::components::{AreaOrder, NavArea, NavLayers};
+use crate::plugin::components::{AreaOrder, NavArea, NavLayers, NavTileArea};
 
 /// A `NavArea`, or `None` for the area of a world without one.
 pub type AreaId = Option<Entity>;
@@ -22,6 +22,7 @@ pub struct WantedArea {
     /// In world space.
     pub settings: NavArea,
     pub layers: NavLayers,
+    pub follows_tiles: bool,
 }
 
 pub fn watch(world: &mut World) {
@@ -39,7 +40,7 @@ pub fn watch(world: &mut World) {
 
 pub fn read(
     mut changes: ResMut<Changes>,
-    components: Query<(&NavArea, Option<&NavLayers>)>,
+    components: Query<(&NavArea, Option<&NavLayers>, Has<NavTileArea>)>,
     mut orders: Query<&mut AreaOrder, Allow<Disabled>>,
     placements: Placements,
     mut areas: ResMut<WantedAreas>,
@@ -68,12 +69,22 @@ pub fn read(
     }
 
     let enabled = areas.spawned.iter().filter_map(|&entity| {
-        let (area, layers) = components.get(entity).ok()?;
+        let (area, layers, follows_tiles) = components.get(entity).ok()?;
         let (settings, layers) = (area.placed(placements.of(entity)), layers.copied());
-        Some(WantedArea { id: Some(entity), settings, layers: layers.unwrap_or_default() })
+        Some(WantedArea {
+            id: Some(entity),
+            settings,
+            layers: layers.unwrap_or_default(),
+            follows_tiles,
+        })
     });
     areas.list = enabled.collect();
     if areas.list.is_empty() {
-        areas.list.push(WantedArea { id: None, settings: default(), layers: default() });
+        areas.list.push(WantedArea {
+            id: None,
+            settings: default(),
+            layers: default(),
+            follows_tiles: false,
+        });
     }
 }

@@ -17,7 +17,7 @@ use super::{ImportedShapes, Placed, Placements, Tick};
 use crate::plugin::{
     components::{
         InNavArea, NavAgent, NavArea, NavAvoidance, NavFloor, NavGoal, NavLayers, NavLink,
-        NavObstacle, NavSite, NavTarget, NavTiles, NavZone, Tracked,
+        NavObstacle, NavSite, NavTarget, NavTileArea, NavTiles, NavZone, Tracked,
     },
     messages::{Rejection, Role},
 };
@@ -50,7 +50,7 @@ pub struct ObstacleEdit {
 
 type Removable = (
     (NavObstacle, NavTiles, NavZone, ImportedShapes, NavLayers, ChildOf, Transform),
-    (NavArea, InNavArea, NavGoal, NavSite, NavLink, NavFloor),
+    (NavArea, NavTileArea, InNavArea, NavGoal, NavSite, NavLink, NavFloor),
     (NavAgent, NavTarget, NavAvoidance),
 );
 
@@ -100,7 +100,7 @@ type Edited = Or<(
     Changed<NavSite>,
     Changed<NavLink>,
     Changed<NavFloor>,
-    Added<NavAgent>,
+    Or<(Added<NavAgent>, Added<NavTileArea>)>,
 )>;
 
 type AnyTracked = (With<Tracked>, Allow<Disabled>);
