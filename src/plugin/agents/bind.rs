@@ -16,7 +16,8 @@ use crate::{
     Floor, NavError,
     plugin::{
         build::{Aim, Areas, Destination, Destinations, Key, Slot, same},
-        components::{InNavArea, NavAgent, NavAvoidance, NavFloor, NavTarget},
+        components::{InNavArea, NavAgent, NavAvoidance, NavCrossing, NavFloor, NavTarget},
+        levels::PointFloor,
         messages::Role,
         query::Pathfinder,
         sync::{Changes, Goals, Obstacles, Placements, Request, Tick, WantedSite},
@@ -69,11 +70,13 @@ impl Edits<'_, '_> {
 }
 
 type Binding = (
-    Option<Ref<'static, NavTarget>>,
+    (Entity, Option<Ref<'static, NavTarget>>, Option<&'static PointFloor>),
     (Option<&'static InNavArea>, Option<&'static NavFloor>),
     &'static mut Leg,
     &'static mut State,
 );
+
+type Whereabouts = (Option<&'static NavFloor>, Option<&'static NavCrossing>);
 
 /// What a destination's sites are read from.
 #[derive(SystemParam)]
@@ -83,7 +86,7 @@ pub struct Sources<'w, 's> {
     goals: Res<'w, Goals>,
     obstacles: Res<'w, Obstacles>,
     placements: Placements<'w, 's>,
-    placed: Query<'w, 's, Option<&'static NavFloor>, With<Transform>>,
+    placed: Query<'w, 's, Whereabouts, With<Transform>>,
 }
 
 pub fn bind(
@@ -93,6 +96,7 @@ pub fn bind(
     mut pathfinder: ResMut<Pathfinder>,
     mut agents: Query<Binding, With<NavAgent>>,
     edits: Edits,
+    mut commands: Commands,
 ) {
     let mut binder =
         Binder { sources: &sources, destinations: &mut destinations, moves: Vec::new() };
@@ -103,8 +107,14 @@ pub fn bind(
             pathfinder.bypass_change_detection().clear_rejection(Some(entity), Role::Agent);
         }
     }
-    let mut rebind = |(target, area, leg, state): QueryItem<Binding>| {
-        binder.bind(target, area, leg.into_inner(), state.into_inner());
+    let mut rebind = |((entity, target, noted), area, leg, state): QueryItem<Binding>| {
+        let wanted = binder.bind(target, noted, area, leg.into_inner(), state);
+        if wanted.as_ref() != noted {
+            match wanted {
+                Some(wanted) => commands.entity(entity).try_insert(wanted),
+                None => commands.entity(entity).try_remove::<PointFloor>(),
+            };
+        }
     };
     if sources.areas.rearranged {
         agents.iter_mut().for_each(rebind);
@@ -144,25 +154,28 @@ struct Binder<'a, 'w, 's> {
 }
 
 impl Binder<'_, '_, '_> {
+    /// Returns what a saved game must hold so that the agent's target keeps its floor.
     fn bind(
         &mut self,
         target: Option<Ref<NavTarget>>,
+        noted: Option<&PointFloor>,
         (area, floor): (Option<&InNavArea>, Option<&NavFloor>),
         leg: &mut Leg,
-        state: &mut State,
-    ) {
+        state: Mut<State>,
+    ) -> Option<PointFloor> {
+        // A new agent may come from a saved game, and be bound more than once on its first tick.
+        let is_new = state.is_added();
+        let state = state.into_inner();
         leg.next_tick = NextTick::FullStep;
         let area = self.sources.areas.resolve(area.map(|area| area.0));
-        let (floor, is_given_anew) =
-            (NavFloor::of(floor), target.as_ref().is_some_and(|it| it.is_added()));
+        let floor = NavFloor::of(floor);
+        let is_given_anew = !is_new && target.as_ref().is_some_and(|it| it.is_added());
+        let noted_floor = noted.zip(target.as_deref()).and_then(|(noted, target)| noted.of(target));
         // A point stays on the floor where the order was given, wherever the way there leads.
         let aim = match state.key.map(|key| key.aim) {
-            Some(old @ Aim::Point(_, own))
-                if Aim::new(target.as_deref(), own) == old && !is_given_anew =>
-            {
-                old
-            }
-            _ => Aim::new(target.as_deref(), floor),
+            _ if is_given_anew => Aim::new(target.as_deref(), floor),
+            Some(old @ Aim::Point(_, own)) if Aim::new(target.as_deref(), own) == old => old,
+            _ => Aim::new(target.as_deref(), noted_floor.unwrap_or(floor)),
         };
         let key = Key { area, aim };
         // While an agent was disabled, its slot may have gone to another destination.
@@ -185,6 +198,12 @@ impl Binder<'_, '_, '_> {
             state.told = Told { is_stuck: state.told.is_stuck, was_loaded_at_rest, ..default() };
             state.plan.made_for = None;
             (state.motion.post, state.motion.gained) = (None, state.motion.gained.max(0.0));
+        }
+        match (target.as_deref(), aim) {
+            (Some(&NavTarget::Point(point)), Aim::Point(_, own)) if own != floor => {
+                Some(PointFloor::new(point, own))
+            }
+            _ => None,
         }
     }
 
@@ -249,12 +268,16 @@ impl Sources<'_, '_> {
             }
             Aim::Point(bits, floor) => single(bits.map(f32::from_bits).into(), floor, None),
             Aim::Entity(entity) => {
-                self.placed.get(entity).or(Err(NavError::UnknownGoal)).and_then(|floor| {
-                    single(
-                        plane.project(self.placements.position(entity)),
-                        NavFloor::of(floor),
-                        Some(entity),
-                    )
+                self.placed.get(entity).or(Err(NavError::UnknownGoal)).and_then(|placed| {
+                    // A quarry on the stairs is on neither floor, so it is sought where it will step off.
+                    let (position, floor) = match placed {
+                        (_, Some(crossing)) => (
+                            crossing.carried_ends(|deck| self.placements.of(deck))[1],
+                            crossing.to_floor().into(),
+                        ),
+                        (floor, None) => (self.placements.position(entity), NavFloor::of(floor)),
+                    };
+                    single(plane.project(position), floor, Some(entity))
                 })
             }
         };

@@ -9,7 +9,7 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 
 use super::{
     avoidance::{self, Body, BodyId, Crowd, LARGE_CROWD, Steering},
-    crossing::{self, Entries, Entry},
+    crossing::{self, Entries},
     movement::{self, Carriers, Frame, LongSteps, NeedFullStep},
     planning::{self, DetourOrder, PathOrder, Searches},
     reports::{self, News, Reports},
@@ -229,6 +229,7 @@ impl<'w> StepperItem<'w, '_> {
         then: impl FnOnce(&mut Agent, &Told),
     ) {
         self.state.motion.more_ticks = 0;
+        let entity = self.entity;
         let Ok((mut agent, outputs)) = self.agent(shared) else { return };
         let position = outputs.frame.position(outputs.transform.translation);
         if agent.leg.end.is_nan() {
@@ -256,7 +257,7 @@ impl<'w> StepperItem<'w, '_> {
             (agent.motion.more_ticks, agent.seconds) =
                 (ticks - 1, agent.seconds * f64::from(ticks));
         }
-        crossing::join_queue(&mut agent, &shared.entries);
+        crossing::join_queue(entity, &mut agent, &shared.entries);
         agent.motion.step = if agent.settings.paused || agent.motion.is_queuing {
             Step::stay(agent.motion.start)
         } else {
@@ -282,6 +283,8 @@ impl<'w> StepperItem<'w, '_> {
                 } else {
                     movement::arrive(&mut agent, stop);
                     let (status, at) = (reports::status_of(&agent, told), agent.at());
+                    let status =
+                        crossing::status_while_waiting(entity, &mut agent, &shared.entries, status);
                     reports::note_status(&agent, told, status, |news| {
                         shared.reports.add(entity, at, news)
                     });
@@ -343,14 +346,7 @@ fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
             PathOrder { entity, since, order: agent.order(), from: agent.leg.floor.at(from), to };
         shared.searches.paths.borrow_local_mut().push(order);
     }
-    if let Some(entrance) = crossing::entrance_reached(agent) {
-        shared.entries.ask(Entry {
-            entity,
-            entrance,
-            at: from,
-            gap: from.distance(agent.plan.ending.site),
-        });
-    }
+    crossing::ask_to_enter(entity, agent, &shared.entries);
     let is_outside = |point| agent.built.would_grow_for(point);
     if is_outside(from)
         || search.is_some_and(|(_, to)| to.floor == agent.leg.floor && is_outside(to.position))

@@ -1,6 +1,6 @@
 use std::num::NonZeroU32;
 
-use bevy::prelude::*;
+use bevy::{math::Affine3A, prelude::*};
 
 use super::Tracked;
 use crate::Floor;
@@ -160,7 +160,15 @@ pub struct NavCrossing {
     /// Whether it goes from the link's second end to its first.
     pub(in crate::plugin) is_backward: bool,
     pub(in crate::plugin) motion: NavLinkMotion,
+    /// In world space, as of the last tick.
     pub(in crate::plugin) ends: [Vec3; 2],
+    /// The parent that the agent had when it entered, such as a ship, which carries the ends along.
+    #[entities]
+    #[reflect(default)]
+    pub(in crate::plugin) deck: Option<Entity>,
+    /// The ends in the space of `deck`, if there is one.
+    #[reflect(default)]
+    pub(in crate::plugin) ends_on_deck: [Vec3; 2],
     pub(in crate::plugin) to_floor: NavFloor,
     /// How far it has glided.
     pub(in crate::plugin) glided: f32,
@@ -183,6 +191,35 @@ impl NavCrossing {
     /// The far end in world space, at the height that the agent will have there.
     pub fn to(&self) -> Vec3 {
         self.ends[1]
+    }
+
+    /// [`from`](Self::from) in the space of the parent that the agent had when it entered.
+    pub fn local_from(&self) -> Vec3 {
+        self.local_ends()[0]
+    }
+
+    /// [`to`](Self::to) in the space of the parent that the agent had when it entered. On a ship this is
+    /// where to move its `Transform`, however the ship has moved since the last tick.
+    pub fn local_to(&self) -> Vec3 {
+        self.local_ends()[1]
+    }
+
+    fn local_ends(&self) -> [Vec3; 2] {
+        if self.deck.is_some() { self.ends_on_deck } else { self.ends }
+    }
+
+    /// The ends in world space, given where an entity is now.
+    pub(in crate::plugin) fn carried_ends(
+        &self,
+        placement_of: impl FnOnce(Entity) -> Affine3A,
+    ) -> [Vec3; 2] {
+        let Some(deck) = self.deck.map(placement_of) else { return self.ends };
+        self.ends_on_deck.map(|end| deck.transform_point3(end))
+    }
+
+    /// How far it still has to glide.
+    pub(in crate::plugin) fn left(&self) -> f32 {
+        (self.from().distance(self.to()) - self.glided).max(0.0)
     }
 
     /// The floor of the far end.

@@ -3,7 +3,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{plane_for_layers, plane_of_area};
+use super::{PointFloor, plane_for_layers, plane_of_area};
 use crate::{
     Bounds, Floor, Site,
     level::{Level, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelObstacle},
@@ -34,6 +34,7 @@ struct Scene<'w, 's> {
     obstacles: Query<'w, 's, (Entity, ObstacleParts)>,
     links: Query<'w, 's, (Entity, LinkParts)>,
     floors: Query<'w, 's, &'static NavFloor>,
+    crossings: Query<'w, 's, &'static NavCrossing>,
     goals: Query<'w, 's, (Entity, (&'static NavGoal, Option<&'static InNavArea>))>,
     sites: Query<'w, 's, (Entity, &'static NavSite)>,
     agents: Query<'w, 's, (Entity, AgentParts)>,
@@ -47,7 +48,7 @@ struct AgentParts {
     target: Option<&'static NavTarget>,
     avoidance: Option<&'static NavAvoidance>,
     area: Option<&'static InNavArea>,
-    crossing: Option<&'static NavCrossing>,
+    point_floor: Option<&'static PointFloor>,
 }
 
 /// Sorted by entity, which keeps the order of a file from one save to the next.
@@ -89,6 +90,17 @@ impl Scene<'_, '_> {
                 };
                 list.push(LevelObstacle { obstacle, layers, floor: placed.floor });
             }
+        }
+
+        for (entity, (area, layers)) in in_order(self.areas.iter()) {
+            let layers = layers.copied().unwrap_or_default().0;
+            let area = area.placed(self.placements.of(entity));
+            let walls = area.walls_round_floors();
+            level.obstacles.extend(walls.map(|(floor, obstacle)| LevelObstacle {
+                obstacle,
+                layers,
+                floor,
+            }));
         }
 
         for (entity, parts) in in_order(self.links.iter()) {
@@ -151,14 +163,24 @@ impl Scene<'_, '_> {
         goal_numbers: &EntityHashMap<usize>,
     ) -> LevelAgent {
         let (plane, floor) = (plane_of_area(level, area), self.floor(entity));
-        let position =
-            parts.crossing.map_or_else(|| self.placements.position(entity), |it| it.from());
+        let ends = |crossing: &NavCrossing| crossing.carried_ends(|deck| self.placements.of(deck));
+        let position = match self.crossings.get(entity) {
+            Ok(crossing) => ends(crossing)[0],
+            Err(_) => self.placements.position(entity),
+        };
         let (goal, point) = match parts.target {
             Some(NavTarget::Goal(goal)) => (goal_numbers.get(goal).copied(), None),
-            Some(&NavTarget::Point(point)) => (None, Some(floor.at(point))),
+            Some(target @ &NavTarget::Point(point)) => {
+                let noted = parts.point_floor.and_then(|noted| noted.of(target));
+                (None, Some(noted.unwrap_or(floor).at(point)))
+            }
             Some(&NavTarget::PointOn(point, floor)) => (None, Some(Floor::from(floor).at(point))),
             Some(&NavTarget::Entity(quarry)) if self.placed.contains(quarry) => {
-                (None, Some(self.floor(quarry).at(plane.project(self.placements.position(quarry)))))
+                let (floor, position) = match self.crossings.get(quarry) {
+                    Ok(crossing) => (crossing.to_floor().into(), ends(crossing)[1]),
+                    Err(_) => (self.floor(quarry), self.placements.position(quarry)),
+                };
+                (None, Some(floor.at(plane.project(position))))
             }
             _ => (None, None),
         };

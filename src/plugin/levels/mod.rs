@@ -2,6 +2,7 @@
 
 mod asset;
 mod capture;
+mod point_floor;
 mod spawn;
 
 use bevy::{asset::ReflectHandle, ecs::schedule::InternedScheduleLabel, prelude::*};
@@ -9,6 +10,7 @@ use bevy::{asset::ReflectHandle, ecs::schedule::InternedScheduleLabel, prelude::
 pub(super) use asset::register_asset;
 pub use asset::{LevelAsset, NavLevel};
 pub use capture::capture_level;
+pub(super) use point_floor::PointFloor;
 pub use spawn::spawn_level;
 
 use super::{
@@ -23,6 +25,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     // Saved worlds store a handle as its path only if they can tell it from other values.
     app.register_type::<NavLevel>()
         .register_type::<spawn::LevelPart>()
+        .register_type::<PointFloor>()
         .register_type_data::<Handle<LevelAsset>, ReflectHandle>();
     let release = |mut areas: ResMut<Areas>| areas.held_back = false;
     app.add_systems(schedule, release.in_set(NavSystems::Sync).before(SyncStep::Import));

@@ -1,6 +1,6 @@
 use bevy::{math::Affine2, prelude::*};
 
-use super::{plane_for_layers, plane_of_area};
+use super::{PointFloor, plane_for_layers, plane_of_area};
 use crate::{
     Floor, Obstacle, ObstacleShape,
     level::{Level, LevelAgent, LevelArea, LevelLink, LevelObstacle},
@@ -172,7 +172,7 @@ impl Spawned {
             agent;
         let motion = if agent.velocity_only { NavMotion::Velocity } else { NavMotion::Transform };
         set_floor(&mut entity, agent.floor);
-        entity.remove::<(NavTarget, NavAvoidance, NavCrossing)>().insert((
+        entity.remove::<(NavTarget, NavAvoidance, NavCrossing, PointFloor)>().insert((
             NavAgent {
                 speed,
                 arrival_distance,

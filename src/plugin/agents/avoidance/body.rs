@@ -350,6 +350,11 @@ impl Body {
         ([self.radius, self.push.x, self.push.y, end.x, end.y].map(f32::to_bits), self.entity)
     }
 
+    /// Whether two bodies avoid each other.
+    pub fn meets(&self, other: &Self) -> bool {
+        self.kind.meets(other.kind)
+    }
+
     /// How near the centres of two bodies may come.
     pub(super) fn spacing(&self, other: &Self) -> f32 {
         let squeeze =

@@ -120,7 +120,7 @@ impl Crowd {
 
     /// Whether `accept` holds for any other body that `body` would touch at a point, if both were
     /// `margin` times as large.
-    pub(super) fn any_at(
+    pub fn any_at(
         &self,
         body: &Body,
         point: Vec2,
@@ -139,11 +139,6 @@ impl Crowd {
             });
         }
         is_found
-    }
-
-    /// Whether a body could stand at a point, once those that `have_left` are gone.
-    pub fn has_room(&self, body: &Body, point: Vec2, have_left: impl Fn(Entity) -> bool) -> bool {
-        !self.any_at(body, point, super::body::SOLID, |other| !have_left(other.entity))
     }
 
     /// The bodies of its own gathering do not count, since an agent joins those.

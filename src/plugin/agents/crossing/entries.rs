@@ -1,12 +1,17 @@
-//! Who may step onto a link, and who queues for it.
+//! What an agent does before a link: it asks to enter, and stands in the queue until it may.
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*, utils::Parallel};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::{
+    landing::PATIENCE_SECONDS,
+    queue::{Queues, Ticket},
+    traffic::{Traffic, opposite},
+};
 use crate::plugin::{
-    agents::state::Agent,
+    agents::state::{Agent, NextTick},
     build::Entrance,
-    components::{NavAvoidance, NavCrossing, NavLinkMotion},
+    components::NavStatus,
     sync::Links,
 };
 
@@ -14,118 +19,237 @@ use crate::plugin::{
 /// that gets no nearer, as when a player stands there, enters from the second.
 const REACH_RADII: [f32; 2] = [1.5, 2.5];
 
+/// A body is at a queue from this many radii beyond the place where it would stand in it.
+const QUEUE_MARGIN_RADII: f32 = 3.0;
+
 /// A body counts as held up after this long without progress.
 const HELD_UP_SECONDS: f32 = 0.25;
 
-/// Bodies glide this many of their radii apart.
-const SPACING_RADII: f32 = 2.2;
-
-/// A link may have moved as far as an agent walks in this long since its map was built.
-pub const DRIFT_SECONDS: f32 = 0.25;
+/// A body that is shut out looks for room at the far end this often.
+const LOOK_SECONDS: f32 = 0.5;
 
 /// An agent that asks to enter a link.
 pub struct Entry {
     pub entity: Entity,
     pub entrance: Entrance,
-    pub at: Vec2,
-    /// How far it is from the entrance.
-    pub gap: f32,
+    /// Whether it is near enough to step onto the link.
+    is_in_reach: bool,
+    /// Whether it is among those that wait at the entrance, and sees that.
+    pub is_at_the_queue: bool,
+    /// How long it would take to the entrance.
+    pub walk_seconds: f32,
+    /// Orders those that come on the same tick by what the game gave them, the nearest first.
+    order: [u32; 7],
+}
+
+/// A body that does not enter a link, because resting bodies leave it no room beyond.
+struct ShutOut {
+    entrance: Entrance,
+    /// For how long that has been so.
+    seconds: f32,
+    /// The seconds since it last looked.
+    unchecked: f32,
 }
 
 #[derive(Resource, Default)]
 pub struct Entries {
     asked: Parallel<Vec<Entry>>,
-    /// The entrances that could take nobody at the end of the last tick.
-    full: FxHashSet<Entrance>,
-    /// For a link that is full, the entrance that was used last. The other has the next turn.
-    last_used: EntityHashMap<Entrance>,
-}
-
-/// Who is on the links.
-#[derive(Default)]
-pub struct Traffic {
-    counts: EntityHashMap<u32>,
-    /// Entrances whose last body has not glided clear of them.
-    occupied: FxHashSet<Entrance>,
-    /// Entrances at whose far end a body waits for room.
-    blocked: FxHashSet<Entrance>,
-    used: EntityHashMap<Entrance>,
-}
-
-fn entrance_of(crossing: &NavCrossing) -> Entrance {
-    Entrance { link: crossing.link, is_backward: crossing.is_backward }
-}
-
-impl Traffic {
-    pub fn add(&mut self, crossing: &NavCrossing, body: Option<&NavAvoidance>) {
-        *self.counts.entry(crossing.link).or_default() += 1;
-        let used = self.used.entry(crossing.link).or_insert(entrance_of(crossing));
-        used.is_backward |= crossing.is_backward;
-        let is_in_the_way = |body: &NavAvoidance| crossing.glided < SPACING_RADII * body.radius;
-        if crossing.motion != NavLinkMotion::Manual && body.is_some_and(is_in_the_way) {
-            self.occupied.insert(entrance_of(crossing));
-        }
-    }
-
-    pub fn block(&mut self, crossing: &NavCrossing) {
-        self.blocked.insert(entrance_of(crossing));
-    }
-
-    fn is_at_capacity(&self, link: Entity, links: &Links) -> bool {
-        let capacity = links.get(&link).and_then(|link| link.settings.capacity);
-        capacity
-            .is_some_and(|most| self.counts.get(&link).is_some_and(|&count| count >= most.get()))
-    }
+    queues: Queues,
+    shut_out: EntityHashMap<ShutOut>,
+    /// Who was on the links at the end of the last tick.
+    traffic: Traffic,
+    /// The entrances at which a newcomer must wait, each with whether any body there is shut out.
+    busy: FxHashMap<Entrance, bool>,
+    /// The entrances that somebody went through on the last tick, so that their queues move up.
+    used: FxHashSet<Entrance>,
 }
 
 impl Entries {
-    pub fn ask(&self, entry: Entry) {
-        self.asked.borrow_local_mut().push(entry);
-    }
-
-    /// This tick's entries in the order of their turns, which no thread or spawn order decides.
-    pub(super) fn take(&mut self) -> Vec<Entry> {
+    /// Gives this tick's entries in the order of their turns, which no thread or spawn order decides.
+    pub(super) fn begin_tick(
+        &mut self,
+        traffic: &Traffic,
+        links: &Links,
+        seconds: f32,
+    ) -> Vec<Entry> {
         let mut entries: Vec<Entry> = self.asked.drain().collect();
-        entries.sort_by_key(|entry| {
-            let has_had_its_turn =
-                self.last_used.get(&entry.entrance.link) == Some(&entry.entrance);
-            (has_had_its_turn, [entry.gap, entry.at.x, entry.at.y].map(f32::to_bits), entry.entity)
+        entries
+            .sort_unstable_by_key(|entry| (entry.order, entry.entrance.is_backward, entry.entity));
+        self.used.clear();
+        self.shut_out.retain(|_, it| {
+            // One that has stopped looking has gone elsewhere.
+            let is_still_there = it.unchecked <= 2.0 * LOOK_SECONDS;
+            it.seconds += seconds;
+            it.unchecked += seconds;
+            is_still_there
         });
+        let hopeful = entries.iter().filter(|entry| !self.shut_out.contains_key(&entry.entity));
+        self.queues.renew(hopeful, links, seconds);
+        self.queues.call(traffic, links);
+        entries.sort_by_key(|it| self.queues.ticket(it.entity, it.entrance).map(|it| it.place));
         entries
     }
 
-    pub(super) fn admits(&self, entrance: Entrance, traffic: &Traffic, links: &Links) -> bool {
-        !(self.full.contains(&entrance)
-            || traffic.occupied.contains(&entrance)
-            || traffic.is_at_capacity(entrance.link, links))
+    pub(super) fn admits(&self, entry: &Entry, traffic: &Traffic, links: &Links) -> bool {
+        let Entry { entity, entrance, is_in_reach, is_at_the_queue, .. } = *entry;
+        // A called body that cannot get through the queue enters from where it stands.
+        let may_use = |ticket: Ticket| {
+            ticket.is_called() && (is_in_reach || is_at_the_queue && ticket.is_overdue(entry))
+        };
+        let is_its_turn = match traffic.free_places(entrance.link, links) {
+            None => is_in_reach,
+            Some(_) => self.queues.ticket(entity, entrance).is_some_and(may_use),
+        };
+        is_its_turn
+            && self.shut_out(entity, entrance).is_none()
+            && !self.traffic.blocked.contains(&entrance)
+            && !traffic.occupied.contains(&entrance)
     }
 
-    pub(super) fn note_full_links(&mut self, traffic: &Traffic, links: &Links) {
-        self.full.clone_from(&traffic.blocked);
-        self.last_used.retain(|link, _| links.contains_key(link));
-        for (&link, &used) in traffic.used.iter().filter(|it| traffic.is_at_capacity(*it.0, links))
-        {
-            self.full.extend([false, true].map(|is_backward| Entrance { link, is_backward }));
-            self.last_used.insert(link, used);
+    fn shut_out(&self, entity: Entity, entrance: Entrance) -> Option<&ShutOut> {
+        self.shut_out.get(&entity).filter(|it| it.entrance == entrance)
+    }
+
+    /// Whether an agent that cannot enter now should find out if the far end has room for it.
+    pub(super) fn must_look_across(&self, entry: &Entry) -> bool {
+        match self.shut_out(entry.entity, entry.entrance) {
+            Some(shut_out) => shut_out.unchecked >= LOOK_SECONDS,
+            None => self.busy.get(&entry.entrance) == Some(&true),
         }
     }
+
+    pub(super) fn note_shut_out(&mut self, entry: &Entry, is_shut_out: bool) {
+        let Entry { entity, entrance, .. } = *entry;
+        if is_shut_out {
+            let seconds = self.shut_out(entity, entrance).map_or(0.0, |it| it.seconds);
+            self.shut_out.insert(entity, ShutOut { entrance, seconds, unchecked: 0.0 });
+            self.queues.leave(entity);
+        } else {
+            self.shut_out.remove(&entity);
+        }
+    }
+
+    pub(super) fn note_entry(&mut self, entry: &Entry) {
+        self.queues.serve(entry);
+        self.used.insert(entry.entrance);
+    }
+
+    /// Whether anybody queues at the far end for a place on the link.
+    pub(super) fn is_awaited_across(&self, entrance: Entrance) -> bool {
+        self.queues.length(opposite(entrance)) > 0
+    }
+
+    pub(super) fn end_tick(&mut self, traffic: Traffic, links: &Links) {
+        let calls = self.queues.calls();
+        let is_full = |link: &Entity| {
+            let called = calls.get(link).copied().unwrap_or(0);
+            traffic.free_places(*link, links).is_some_and(|free| free <= called)
+        };
+        let full = traffic.links_in_use().chain(calls.keys().copied()).filter(is_full);
+        let full =
+            full.flat_map(|link| [false, true].map(|is_backward| Entrance { link, is_backward }));
+        self.busy.clear();
+        self.busy.extend(full.chain(traffic.blocked.iter().copied()).map(|it| (it, false)));
+        self.busy.extend(self.shut_out.values().map(|it| (it.entrance, true)));
+        self.traffic = traffic;
+    }
 }
 
-/// The link whose entrance an agent is near enough to step onto.
-pub fn entrance_reached(agent: &Agent) -> Option<Entrance> {
-    let (entrance, end) = (agent.entrance()?, agent.plan.ending.site);
+/// Whether an agent is near enough to the entrance that its way leads to, to step onto the link.
+fn is_in_reach(agent: &Agent) -> bool {
+    let end = agent.plan.ending.site;
     let radii = REACH_RADII[usize::from(agent.motion.stalled > HELD_UP_SECONDS)];
-    let (gap, tolerance) = (agent.at().distance(end), 2.0 * agent.built.tolerance_at(end));
-    (gap <= tolerance || gap <= radii * agent.arrival_distance() && agent.sees(end))
-        .then_some(entrance)
+    agent.at().distance(end) <= 2.0 * agent.built.tolerance_at(end)
+        || is_within(agent, radii * agent.arrival_distance())
 }
 
-/// Lets an agent stand still once it can get no nearer to a link that is full. Pressing on would count as
-/// being stuck, and end in squeezing.
-pub fn join_queue(agent: &mut Agent, entries: &Entries) {
-    let is_full = agent.entrance().is_some_and(|entrance| entries.full.contains(&entrance));
+fn is_within(agent: &Agent, distance: f32) -> bool {
+    let end = agent.plan.ending.site;
+    agent.at().distance(end) <= distance && agent.sees(end)
+}
+
+/// How many radii from the entrance a body stands that has `place` others before it: outside the disc
+/// that those fill, so that they can all get to the entrance without passing it.
+fn radii_in_queue(place: u32) -> f32 {
+    REACH_RADII[0] + 2.0 * (place as f32).sqrt()
+}
+
+/// Asks for a turn at the link that the agent's way leads to, if it is near that or waits for it.
+pub fn ask_to_enter(entity: Entity, agent: &Agent, entries: &Entries) {
+    let Some(entrance) = agent.entrance() else { return };
+    let is_in_reach = is_in_reach(agent);
+    let has_ticket = entries.queues.ticket(entity, entrance).is_some();
+    let radii = radii_in_queue(entries.queues.length(entrance)) + QUEUE_MARGIN_RADII;
+    let has_a_queue = has_ticket || entries.busy.contains_key(&entrance);
+    let is_at_the_queue = is_in_reach || has_a_queue && is_within(agent, radii * agent.radius());
+    if !(is_at_the_queue || has_ticket || agent.motion.is_queuing) {
+        return;
+    }
+    let at = agent.at();
+    let gap = at.distance(agent.plan.ending.site);
+    let speed = agent.settings.speed;
+    let sites = agent.destination.request.iter().flat_map(|request| request.sites().first());
+    let target = sites.map(|site| site.position).next().unwrap_or_default();
+    entries.asked.borrow_local_mut().push(Entry {
+        entity,
+        entrance,
+        is_in_reach,
+        is_at_the_queue,
+        walk_seconds: gap / agent.speed(),
+        order: [gap, at.x, at.y, speed, agent.radius(), target.x, target.y].map(f32::to_bits),
+    });
+}
+
+/// Lets an agent stand still at its place before a link that is busy, or where it can get no nearer.
+/// Pressing on would count as being stuck, and end in squeezing.
+pub fn join_queue(entity: Entity, agent: &mut Agent, entries: &Entries) {
+    let Some(entrance) = agent.entrance().filter(|it| entries.busy.contains_key(it)) else {
+        agent.motion.is_queuing = false;
+        return;
+    };
+    let ticket = entries.queues.ticket(entity, entrance);
+    let is_called =
+        ticket.is_some_and(Ticket::is_called) && !entries.traffic.blocked.contains(&entrance);
+    let is_at_its_place =
+        |ticket: Ticket| is_within(agent, radii_in_queue(ticket.place) * agent.radius());
     let motion = &*agent.motion;
+    let stays = motion.is_queuing && !entries.used.contains(&entrance);
     let is_held_up = motion.has_company && motion.stalled > HELD_UP_SECONDS;
-    agent.motion.is_queuing =
-        is_full && (motion.is_queuing || is_held_up || entrance_reached(agent).is_some());
+    agent.motion.is_queuing = entries.shut_out(entity, entrance).is_some()
+        || !is_called
+            && (stays || is_held_up || is_in_reach(agent) || ticket.is_some_and(is_at_its_place));
+}
+
+/// Corrects the status of an agent that stands still because of a link.
+///
+/// One that is shut out is as near to its target as it can get. One that has got to where its quarry will
+/// step off a link has not arrived before the quarry has.
+pub fn status_while_waiting(
+    entity: Entity,
+    agent: &mut Agent,
+    entries: &Entries,
+    status: NavStatus,
+) -> NavStatus {
+    if let Some(entrance) = agent.entrance() {
+        let shut_out = entries.shut_out(entity, entrance);
+        let is_for_good = shut_out.is_some_and(|it| it.seconds > PATIENCE_SECONDS);
+        return if is_for_good { NavStatus::ArrivedNear } else { status };
+    }
+    let riders = &entries.traffic.riders;
+    if riders.is_empty() || !status.has_arrived() {
+        return status;
+    }
+    let mut sites = agent.destination.request.iter().flat_map(|request| request.sites());
+    let awaits_a_rider = sites.any(|site| {
+        site.position == agent.plan.ending.site
+            && site.entity.is_some_and(|it| riders.contains(&it))
+    });
+    if !awaits_a_rider {
+        return status;
+    }
+    // The quarry may step off on the very point, and then nothing else would wake the agent.
+    if agent.leg.next_tick == NextTick::Stand {
+        agent.leg.next_tick = NextTick::FullStep;
+    }
+    NavStatus::Moving
 }

@@ -1,92 +1,279 @@
-//! Where an agent steps off a link.
+//! Where an agent steps off a link: never in a wall, never beyond one, and never on another body.
+//!
+//! If the end is taken, a search spreads from it over free ground, nearest spots first. It passes over
+//! bodies, so a newcomer to a crowd that rests on the end comes out at the edge of that crowd.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
 
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
+use rustc_hash::FxHashSet;
 
+use super::{Shared, ride::Side};
 use crate::{
     Floor,
-    metric::direction,
     plugin::{
-        agents::avoidance::{Body, Crowd, Steering},
-        build::Area,
-        components::{NavAgent, NavAvoidance, NavCrossing, NavLinkMotion},
+        agents::{
+            avoidance::Body,
+            planning::way_out_from_under,
+            state::{NextTick, Stepper},
+        },
+        build::{BuiltArea, Destination, Entrance, PendingWalls, segments::foot},
+        components::{NavCrossing, NavLinkMotion, NavMotion, NavStatus},
     },
 };
 
-/// A gliding body waits this long for the far end itself, since a spot beside that is a visible jump.
-const SIDESTEP_SECONDS: f32 = 0.3;
+/// A body waits this long for walkers to clear the spots near the end, before it takes a farther one.
+pub const PATIENCE_SECONDS: f32 = 1.5;
 
-/// After this long a body lands on whoever is there, and avoidance parts them. Otherwise two crowds could
-/// each wait for the other to clear its end.
-const MOST_SECONDS: f32 = 1.5;
+/// A spot is near the end within this many radii.
+const NEAR_RADII: f32 = 4.0;
 
-/// Spots beside the far end lie on this many rings round it, a radius apart.
-const RINGS: u32 = 4;
+/// The crowd has bodies where the tick found them. Those within this many times the sum of two radii
+/// may have stepped near enough to touch.
+const STEP_MARGIN: f32 = 4.0;
 
-/// This tick's changes to the crowd, which was indexed before them.
-pub struct Landings<'a> {
-    crowd: &'a Crowd,
-    /// The length of the tick.
-    seconds: f32,
-    gone: EntityHashSet,
-    landed: Vec<(Floor, Circle, Vec2)>,
+/// Two bodies touch within this share of the sum of their radii. The rest allows for rounding.
+const TOUCHING: f32 = 0.999;
+
+/// One search looks at no more spots than this, which cover a crowd of several thousand bodies.
+const MOST_SPOTS: usize = 1 << 15;
+
+/// A search gives up after this many free spots that would send the agent back, as each may cost a path.
+const MOST_WRONG_SPOTS: usize = 64;
+
+/// Why an agent cannot step off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoSpot {
+    /// It waits for walkers to move on, or for a build.
+    NotYet,
+    /// Resting bodies take all the room that there is.
+    Full,
+    /// A wall covers the end, and other walls bar every way out of that.
+    WalledIn,
 }
 
-impl<'a> Landings<'a> {
-    pub fn new(crowd: &'a Crowd, seconds: f32) -> Self {
-        Self { crowd, seconds, gone: EntityHashSet::new(), landed: Vec::new() }
+/// What keeps a body off a point.
+#[derive(Clone, Copy)]
+struct Occupant {
+    radius: f32,
+    is_at_rest: bool,
+}
+
+/// This tick's changes to the crowd, which was indexed before them.
+pub struct Landings<'a, 'w> {
+    shared: &'a Shared<'w>,
+    gone: EntityHashSet,
+    landed: Vec<Body>,
+}
+
+/// One floor as a landing body finds it.
+struct Surroundings<'a> {
+    built: &'a BuiltArea,
+    pending: Option<&'a PendingWalls>,
+}
+
+impl Surroundings<'_> {
+    fn allow(&self, from: Vec2, to: Vec2) -> bool {
+        self.pending.is_none_or(|walls| walls.allow(from.into(), to.into()))
+    }
+}
+
+/// The floor of one end of a crossing, and where that end is.
+fn end_of(crossing: &NavCrossing, side: Side, own_floor: Floor) -> (Floor, Vec3) {
+    match side {
+        Side::Near => (own_floor, crossing.from()),
+        Side::Far => (crossing.to_floor.into(), crossing.to()),
+    }
+}
+
+impl<'a, 'w> Landings<'a, 'w> {
+    pub fn new(shared: &'a Shared<'w>) -> Self {
+        Self { shared, gone: EntityHashSet::new(), landed: Vec::new() }
     }
 
     pub fn note_gone(&mut self, entity: Entity) {
         self.gone.insert(entity);
     }
 
-    /// Takes a spot for an agent that is at `at`, unless it must wait for one.
+    /// The spot at one end of its crossing where an agent can be put down now.
     pub fn find(
-        &mut self,
-        (entity, agent, body): (Entity, &NavAgent, Option<&NavAvoidance>),
+        &self,
+        agents: &Query<Stepper>,
+        entity: Entity,
         crossing: &NavCrossing,
-        area: &Area,
-        at: Vec2,
-    ) -> Option<Vec2> {
-        let (floor, end) =
-            (Floor::from(crossing.to_floor), area.settings.plane.project(crossing.to()));
-        let built = area.built.as_ref().and_then(|built| built.floor(floor).ok());
-        let is_open = |point: Vec2| {
-            built.is_some_and(|built| built.sees(end, point))
-                && area
-                    .pending_walls(floor)
-                    .is_none_or(|walls| walls.allow(end.into(), point.into()))
+        side: Side,
+    ) -> Result<Vec2, NoSpot> {
+        let agent = agents.get(entity).or(Err(NoSpot::NotYet))?;
+        let (area, frame) = agent.place(self.shared).ok_or(NoSpot::NotYet)?;
+        let (floor, end) = end_of(crossing, side, agent.leg.floor);
+        let end = area.settings.plane.project(end);
+        // A game that was just loaded knows neither its walls nor its bodies yet. A floor that the build
+        // lacks has nothing on it.
+        let floors = area.built.as_ref().ok_or(NoSpot::NotYet)?;
+        let Ok(built) = floors.floor(floor) else { return Ok(end) };
+        let around = Surroundings { built, pending: area.pending_walls(floor) };
+        let end = match built.check(end) {
+            Ok(()) => end,
+            Err(_) => way_out_from_under(built, end).ok_or(NoSpot::WalledIn)?,
         };
-        let was_brought = crossing.motion == NavLinkMotion::Manual
-            && at != area.settings.plane.project(crossing.from())
-            && at.distance(end) <= agent.speed
-            && is_open(at);
-        let wanted = if was_brought { at } else { end };
-        let Some(settings) = body else { return Some(wanted) };
+        if !around.allow(end, end) {
+            return Err(NoSpot::NotYet);
+        }
 
-        let mut own =
-            Body::fixed(entity, settings, (area, floor), wanted.into(), &Steering::default());
-        // The crowd has the others where this tick found them, and each may have taken a step since.
-        own.radius += (agent.speed * self.seconds).min(own.radius / 2.0);
-        let has_room = |point: Vec2| {
-            let touches = |&(other, size, center): &(Floor, Circle, Vec2)| {
-                other == floor && center.distance(point) < size.radius + own.radius
-            };
-            !self.landed.iter().any(touches)
-                && self.crowd.has_room(&own, point, |other| self.gone.contains(&other))
+        // Beside the end of a short teleport, the best way may be to take that teleport again.
+        let destination = self.shared.destinations.get(agent.leg.slot);
+        let link_from = |point| next_link(destination?, floor, point);
+        let leads_on = |point: Vec2| {
+            side == Side::Near
+                || point == end
+                || link_from(point).is_none_or(|link| Some(link) == link_from(end))
         };
-        let may_sidestep =
-            crossing.motion != NavLinkMotion::Glide || crossing.waited > SIDESTEP_SECONDS;
-        let ring = |number: u32| {
-            let turn =
-                move |index: u32| direction(f64::from(60 * index) / f64::from(number)).as_vec2();
-            (0..6 * number).map(move |index| wanted + turn(index) * number as f32 * own.radius)
-        };
-        let beside = || (1..=RINGS).flat_map(ring).find(|&point| has_room(point) && is_open(point));
-        let spot =
-            has_room(wanted).then_some(wanted).or_else(|| may_sidestep.then(beside).flatten());
-        let spot = spot.or((crossing.waited > MOST_SECONDS).then_some(wanted))?;
-        self.landed.push((floor, Circle::new(own.radius), spot));
-        Some(spot)
+        let at = frame.position(agent.transform.translation);
+        let was_brought = side == Side::Far
+            && crossing.motion == NavLinkMotion::Manual
+            && at.distance(area.settings.plane.project(crossing.from())) > built.tolerance_at(at)
+            && at.distance(end) <= agent.settings.speed
+            && built.sees(end, at)
+            && around.allow(end, at)
+            && leads_on(at);
+        let wanted = if was_brought { at } else { end };
+        let Some(body) = agent.body_at(area, floor, wanted) else { return Ok(wanted) };
+        let occupant = |point| self.occupant(agents, &body, point);
+        nearest_spot(&around, &body, crossing.waited > PATIENCE_SECONDS, occupant, leads_on)
     }
+
+    /// Moves an agent to the spot that [`Self::find`] gave, and keeps later ones off that.
+    pub fn put_down(
+        &mut self,
+        agents: &mut Query<Stepper>,
+        entity: Entity,
+        crossing: &NavCrossing,
+        side: Side,
+        spot: Vec2,
+    ) {
+        let Ok(agent) = agents.get(entity) else { return };
+        let Some((area, frame)) = agent.place(self.shared) else { return };
+        let (floor, end) = end_of(crossing, side, agent.leg.floor);
+        self.landed.extend(agent.body_at(area, floor, spot));
+        let plane = area.settings.plane;
+        if let Ok(mut agent) = agents.get_mut(entity) {
+            frame.put(&mut agent.transform, plane.lift(spot, plane.height(end)));
+        }
+    }
+
+    /// Whether a body would touch another at a point.
+    pub fn is_taken(&self, agents: &Query<Stepper>, body: &Body, point: Vec2) -> bool {
+        self.occupant(agents, body, point).is_some()
+    }
+
+    /// A body that `own` would touch at a point, and a walking one if there is any.
+    fn occupant(&self, agents: &Query<Stepper>, own: &Body, point: Vec2) -> Option<Occupant> {
+        let touches =
+            |other: &Body, at: Vec2| at.distance(point) < TOUCHING * (own.radius + other.radius);
+        let mut landed = self.landed.iter().filter(|other| own.meets(other));
+        if let Some(other) = landed.find(|other| touches(other, other.position.as_vec2())) {
+            return Some(Occupant { radius: other.radius, is_at_rest: false });
+        }
+        let mut found = None;
+        self.shared.crowd.any_at(own, point, STEP_MARGIN, |other| {
+            let (step, is_at_rest) = self.next_step(agents, other);
+            let nearest = if step[0] == step[1] { step[0] } else { foot(step, point) };
+            if self.gone.contains(&other.entity) || !touches(other, nearest) {
+                return false;
+            }
+            found = Some(Occupant { radius: other.radius, is_at_rest });
+            !is_at_rest
+        });
+        found
+    }
+
+    /// Where a body is now and where it will be before it can see a newcomer, and whether it is at rest.
+    fn next_step(&self, agents: &Query<Stepper>, body: &Body) -> ([Vec2; 2], bool) {
+        let seconds = self.shared.time.delta_secs();
+        let Ok(agent) = agents.get(body.entity) else {
+            let at = body.position.as_vec2();
+            return ([at, at + body.velocity * seconds], body.velocity == Vec2::ZERO);
+        };
+        let frame = self.shared.carriers.frame(agent.parent, agent.leg.plane);
+        let at = frame.position(agent.transform.translation);
+        let next = match agent.leg.next_tick {
+            NextTick::LongStep(_) => agent.leg.end,
+            _ if agent.settings.motion == NavMotion::Velocity => at + **agent.velocity * seconds,
+            _ => at,
+        };
+        let is_walking = matches!(
+            agent.status,
+            NavStatus::Moving | NavStatus::MovingNear | NavStatus::Escaping | NavStatus::Pending
+        );
+        ([at, next], !is_walking)
+    }
+}
+
+/// The first link on the way from a point to a destination, if that way has any.
+fn next_link(destination: &Destination, floor: Floor, point: Vec2) -> Option<Entrance> {
+    if let Some(map) = destination.map(floor) {
+        return map.nearest_site(point).ok()?.entrance;
+    }
+    let built = destination.built.as_ref()?;
+    let site = destination.request.as_ref().ok()?.nearest(floor, point)?;
+    let from = floor.at(point);
+    let links = built.links_between(from, site.floor.at(site.position)).or_else(|_| {
+        let nearest = built.nearest_reachable(from, site.floor.at(site.position))?;
+        built.links_between(from, site.floor.at(nearest))
+    });
+    Some(built.entrance(*links.ok()?.first()?))
+}
+
+/// The free spot that is nearest by walking to where a body wants to be, among those that lead on.
+///
+/// The search steps from cell to cell of a square lattice. Steps slide along walls, so it also follows
+/// a corridor that is too narrow to hold a point of the lattice.
+fn nearest_spot(
+    around: &Surroundings,
+    body: &Body,
+    may_pass_walkers: bool,
+    occupant: impl Fn(Vec2) -> Option<Occupant>,
+    leads_on: impl Fn(Vec2) -> bool,
+) -> Result<Vec2, NoSpot> {
+    let start = body.position.as_vec2();
+    let Some(first) = occupant(start) else { return Ok(start) };
+    // A mouse must not need a million steps to get out from under a giant.
+    let pitch = body.radius.max(first.radius / 8.0);
+    let cell_of = |point: Vec2| ((point - start) / pitch).round().as_ivec2();
+    // Dearer ground counts as farther, so that nobody is put down in a swamp beside a causeway.
+    let cost_at = |point| around.built.cost_at(point).unwrap_or(1.0);
+    let usual_cost = cost_at(start);
+
+    let bits = |point: Vec2| point.to_array().map(f32::to_bits);
+    let mut open = BinaryHeap::from([Reverse((0f32.to_bits(), bits(start)))]);
+    let mut visited = FxHashSet::default();
+    let mut has_met_a_walker = false;
+    let mut wrong_spots = 0;
+    while let Some(Reverse((walked, point))) = open.pop() {
+        let walked = f32::from_bits(walked);
+        let point = Vec2::from(point.map(f32::from_bits));
+        let must_wait = has_met_a_walker && !may_pass_walkers && walked > NEAR_RADII * pitch;
+        if must_wait || visited.len() == MOST_SPOTS || wrong_spots == MOST_WRONG_SPOTS {
+            break;
+        }
+        let cell = cell_of(point);
+        if !visited.insert(cell) {
+            continue;
+        }
+        match occupant(point) {
+            Some(occupant) => has_met_a_walker |= !occupant.is_at_rest,
+            None if leads_on(point) => return Ok(point),
+            None => wrong_spots += 1,
+        }
+        let cells = (-1..=1).flat_map(|y| (-1..=1).map(move |x| cell + ivec2(x, y)));
+        for cell in cells.filter(|cell| !visited.contains(cell)) {
+            let aim = start + cell.as_vec2() * pitch;
+            let next = around.built.slide(point.into(), aim.into()).as_vec2();
+            if around.built.check(next).is_ok() && around.allow(point, next) {
+                let step = point.distance(next) * (cost_at(next) / usual_cost).max(1.0);
+                open.push(Reverse(((walked + step).to_bits(), bits(next))));
+            }
+        }
+    }
+    Err(if has_met_a_walker { NoSpot::NotYet } else { NoSpot::Full })
 }

@@ -1,34 +1,47 @@
 //! Takes agents across links.
 //!
 //! ```text
-//!  walking --at the entrance--> asks --the link has room--> NavCrossing --far end has room--> walking
-//!                                 '--- queues                glides, or waits for the game
+//!  walking --at the entrance--> asks --it is its turn--> NavCrossing --the far end has room--> walking
+//!                                 '--- queues            glides, or waits for the game
 //! ```
+//!
+//! | file | decides |
+//! | --- | --- |
+//! | `entries.rs` | what an agent does before a link: ask to enter, or stand in the queue |
+//! | `queue.rs` | whose turn it is |
+//! | `ride.rs` | how an agent moves while it is on the link |
+//! | `landing.rs` | where it is put down |
 //!
 //! All that a crossing needs is in its [`NavCrossing`], so it outlives its link and a saved game. How full
 //! a link is, is counted from those anew on each tick, so no despawn can leave a link shut.
 
 mod entries;
 mod landing;
+mod queue;
+mod ride;
+mod traffic;
 
-use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy::{
+    ecs::{entity_disabling::Disabled, system::SystemParam},
+    prelude::*,
+};
 
-use entries::Traffic;
-pub use entries::{Entries, Entry, entrance_reached, join_queue};
-use landing::Landings;
+pub use entries::{Entries, ask_to_enter, join_queue, status_while_waiting};
+use landing::{Landings, NoSpot, PATIENCE_SECONDS};
+use ride::{Files, Progress, Side};
+use traffic::{Traffic, entrance_of};
 
 use super::{
     avoidance::Crowd,
-    movement::{Carriers, Frame},
-    state::{NextTick, Stepper, StepperItem},
+    movement::Carriers,
+    state::{Stepper, StepperItem},
 };
 use crate::plugin::{
-    build::{Area, Areas, Destinations, Entrance},
-    components::{
-        NavAgent, NavCrossing, NavFloor, NavLinkMotion, NavMotion, NavStatus, NavVelocity,
-    },
+    build::{Aim, Areas, Destinations},
+    components::{NavAgent, NavCrossing, NavLinkMotion, NavStatus},
+    levels::PointFloor,
     messages::{NavLinkEntered, NavLinkLeft, announce},
-    sync::Links,
+    sync::{Links, Placements},
 };
 
 /// The status of an agent on a link.
@@ -50,10 +63,19 @@ pub struct Shared<'w> {
     crowd: Res<'w, Crowd>,
 }
 
+/// An agent that is on a link during this tick.
+struct Rider {
+    entity: Entity,
+    crossing: NavCrossing,
+    /// Whether it entered on this tick, and so does not have the component yet.
+    is_new: bool,
+}
+
 /// How a tick on a link ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Outcome {
     GoesOn,
-    /// It is at the far end, where other bodies leave it no room.
+    /// It is at the far end, and has no place to step off.
     Blocked,
     Left {
         crossed: bool,
@@ -61,186 +83,153 @@ enum Outcome {
 }
 
 pub fn cross_links(
-    mut queries: ParamSet<(Query<Stepper>, Query<&mut NavCrossing>)>,
-    crossers: Query<Entity, With<NavCrossing>>,
+    mut queries: ParamSet<(Query<Stepper>, Query<&mut NavCrossing>, Placements)>,
+    crossings: Query<Entity, (With<NavCrossing>, With<NavAgent>)>,
+    placed: Query<(), (With<Transform>, Allow<Disabled>)>,
     mut entries: ResMut<Entries>,
     shared: Shared,
     mut commands: Commands,
 ) {
-    let (mut agents, mut traffic) = (queries.p0(), Traffic::default());
-    let mut on_links: Vec<(Entity, NavCrossing, bool)> = Vec::new();
-    for entity in &crossers {
-        if let Ok(agent) = agents.get(entity)
-            && let Some(crossing) = agent.crossing
-        {
-            traffic.add(crossing, agent.avoidance);
-            on_links.push((entity, *crossing, false));
-        }
+    let mut riders = Vec::new();
+    for entity in &crossings {
+        let Ok(mut crossing) = queries.p1().get(entity).copied() else { continue };
+        crossing.deck = crossing.deck.filter(|deck| placed.contains(*deck));
+        crossing.ends = crossing.carried_ends(|deck| queries.p2().of(deck));
+        riders.push(Rider { entity, crossing, is_new: false });
     }
-    // Those that have waited longest land first, and the spawn order decides nothing.
-    on_links.sort_by_key(|(entity, it, _)| {
-        (!it.waited.to_bits(), it.ends[0].to_array().map(f32::to_bits), *entity)
+    // Those that have waited longest land first, and on each link the foremost moves first.
+    riders.sort_by_key(|Rider { entity, crossing, .. }| {
+        let ends = crossing.ends.map(|end| end.to_array().map(f32::to_bits));
+        (!crossing.waited.to_bits(), crossing.left().to_bits(), ends, crossing.to_floor, *entity)
     });
-    let mut landings = Landings::new(&shared.crowd, shared.time.delta_secs());
-    for Entry { entity, entrance, .. } in entries.take() {
-        if let Ok(mut agent) = agents.get_mut(entity)
-            && entries.admits(entrance, &traffic, &shared.links)
-            && let Some(crossing) = agent.enter(entrance, &shared)
-        {
-            traffic.add(&crossing, agent.avoidance);
-            landings.note_gone(entity);
-            on_links.push((entity, crossing, true));
-        }
-    }
+    let mut landings = Landings::new(&shared);
+    admit(&mut riders, &queries.p0(), &mut entries, &mut landings, &shared);
 
-    let mut after = Traffic::default();
-    for (entity, mut crossing, is_new) in on_links {
+    let mut files = Files::default();
+    let mut traffic = Traffic::default();
+    for mut rider in riders {
         let mut agents = queries.p0();
-        let Ok(mut agent) = agents.get_mut(entity) else { continue };
-        // An agent that has just entered has used this tick's stride to get there.
-        let seconds = if is_new { 0.0 } else { shared.time.delta_secs() };
-        let (outcome, link) =
-            (agent.go_on(&mut crossing, seconds, &shared, &mut landings), crossing.link);
-        if is_new {
-            // An observer of the entry must find the component, unless the agent is across already.
-            if !matches!(outcome, Outcome::Left { .. }) {
-                commands.entity(entity).try_insert(crossing);
-            }
-            announce(&mut commands, NavLinkEntered { entity, link });
-        }
-        if let Outcome::Left { crossed } = outcome {
-            agent.start_afresh(if agent.settings.paused {
-                NavStatus::Paused
-            } else {
-                NavStatus::Moving
-            });
-            commands.entity(entity).try_remove::<NavCrossing>();
-            if crossed && agent.leg.floor != crossing.to_floor.into() {
-                commands.entity(entity).try_insert(crossing.to_floor);
-            }
-            announce(&mut commands, NavLinkLeft { entity, link, crossed });
+        let outcome = rider.go_on(&mut agents, &mut files, &mut landings, &entries, &shared);
+        let Ok(mut agent) = agents.get_mut(rider.entity) else { continue };
+        rider.report(&mut agent, outcome, &mut commands);
+        if let Outcome::Left { .. } = outcome {
             continue;
         }
-        after.add(&crossing, agent.avoidance);
-        if matches!(outcome, Outcome::Blocked) {
-            after.block(&crossing);
+        traffic.add(rider.entity, &rider.crossing, agent.settings, agent.avoidance);
+        if outcome == Outcome::Blocked {
+            traffic.block(&rider.crossing);
         }
-        if is_new {
-            agent.start_afresh(status(&crossing, agent.settings));
-        } else if let Ok(mut own) = queries.p1().get_mut(entity) {
-            own.set_if_neq(crossing);
+        if let Ok(mut crossing) = queries.p1().get_mut(rider.entity) {
+            crossing.set_if_neq(rider.crossing);
         }
     }
-    entries.note_full_links(&after, &shared.links);
+    entries.end_tick(traffic, &shared.links);
 }
 
-impl StepperItem<'_, '_> {
-    fn place<'a>(&self, shared: &'a Shared) -> Option<(&'a Area, Frame<'a>)> {
-        let area = shared.areas.get(shared.destinations.get(self.leg.slot)?.key.area)?;
-        Some((area, shared.carriers.frame(self.parent, area.settings.plane)))
+/// Adds to the riders those agents that ask to enter a link, and whose turn it is.
+fn admit(
+    riders: &mut Vec<Rider>,
+    agents: &Query<Stepper>,
+    entries: &mut Entries,
+    landings: &mut Landings,
+    shared: &Shared,
+) {
+    let mut traffic = Traffic::default();
+    for rider in &*riders {
+        if let Ok(agent) = agents.get(rider.entity) {
+            traffic.add(rider.entity, &rider.crossing, agent.settings, agent.avoidance);
+        }
     }
-
-    /// Its crossing, if the link is still as its way has it. If not, it waits for the maps to catch up.
-    fn enter(
-        &mut self,
-        Entrance { link, is_backward }: Entrance,
-        shared: &Shared,
-    ) -> Option<NavCrossing> {
-        let ((area, frame), placed) = (self.place(shared)?, shared.links.get(&link)?);
-        let (plane, settings) = (area.settings.plane, placed.settings);
-        let ends = placed.in_area(&area.settings).ends();
-        let (near, far) = (ends[usize::from(is_backward)], ends[usize::from(!is_backward)]);
-        let is_open = settings.enabled
-            && settings.cost.is_finite()
-            && !(is_backward && settings.one_way)
-            && placed.layers.intersects(area.layers);
-        let has_stayed = near.floor == self.leg.floor
-            && near.position.distance(self.state.plan.ending.site)
-                <= entries::DRIFT_SECONDS * self.settings.speed;
-        let from = frame.to_world(self.transform.translation);
-        let height = plane.height(from) + if is_backward { -settings.rise } else { settings.rise };
-        (is_open && has_stayed).then(|| NavCrossing {
-            link,
-            is_backward,
-            motion: settings.motion,
-            ends: [from, plane.lift(far.position, height)],
-            to_floor: NavFloor::from(far.floor),
-            glided: 0.0,
-            waited: 0.0,
-            is_finished: false,
-        })
+    for entry in entries.begin_tick(&traffic, &shared.links, shared.time.delta_secs()) {
+        let entity = entry.entity;
+        let may_enter = entries.admits(&entry, &traffic, &shared.links);
+        if (may_enter || entries.must_look_across(&entry))
+            && let Ok(agent) = agents.get(entity)
+            && let Some(crossing) = agent.crossing_of(entry.entrance, shared)
+        {
+            let is_shut_out =
+                landings.find(agents, entity, &crossing, Side::Far) == Err(NoSpot::Full);
+            entries.note_shut_out(&entry, is_shut_out);
+            if may_enter && !is_shut_out {
+                entries.note_entry(&entry);
+                traffic.add(entity, &crossing, agent.settings, agent.avoidance);
+                landings.note_gone(entity);
+                riders.push(Rider { entity, crossing, is_new: true });
+            }
+        }
     }
+}
 
+impl Rider {
+    /// Moves it along its link, and puts it down if it is at an end that has room.
     fn go_on(
         &mut self,
-        crossing: &mut NavCrossing,
-        seconds: f32,
-        shared: &Shared,
+        agents: &mut Query<Stepper>,
+        files: &mut Files,
         landings: &mut Landings,
+        entries: &Entries,
+        shared: &Shared,
     ) -> Outcome {
-        // A malformed agent stands still, as it does anywhere.
-        let Some((area, frame)) = self.place(shared).filter(|_| *self.status != NavStatus::Invalid)
-        else {
-            return Outcome::GoesOn;
+        // An agent that has just entered has used this tick's stride to get there.
+        let seconds = if self.is_new { 0.0 } else { shared.time.delta_secs() };
+        let mut side = match self.ride(agents, seconds, files, landings, shared) {
+            Progress::GoesOn => return Outcome::GoesOn,
+            Progress::MovedAway => return Outcome::Left { crossed: false },
+            Progress::At(side) => side,
         };
-        let (plane, at, speed) =
-            (area.settings.plane, frame.to_world(self.transform.translation), self.settings.speed);
-        let ([from, planned], link) = (crossing.ends, shared.links.get(&crossing.link));
-        if let Some(link) = link {
-            // The far end may ride on something.
-            let far = link.in_area(&area.settings).ends()[usize::from(!crossing.is_backward)];
-            if NavFloor::from(far.floor) == crossing.to_floor {
-                plane.place(&mut crossing.ends[1], far.position);
-            }
+        let mut spot = landings.find(agents, self.entity, &self.crossing, side);
+        if side == Side::Far && spot.is_err_and(|cause| self.must_go_back(cause, entries)) {
+            side = Side::Near;
+            spot = landings.find(agents, self.entity, &self.crossing, side);
         }
-        let to = crossing.ends[1];
-        match crossing.motion {
-            _ if crossing.is_finished => {}
-            NavLinkMotion::Manual if link.is_some() => return Outcome::GoesOn,
-            NavLinkMotion::Manual if at.distance(from) <= at.distance(to) => {
-                frame.put(&mut self.transform, from);
-                return Outcome::Left { crossed: false };
-            }
-            NavLinkMotion::Manual | NavLinkMotion::Instant => crossing.finish(),
-            NavLinkMotion::Glide => {
-                let is_moved_away =
-                    at.distance(from.move_towards(planned, crossing.glided)) > speed;
-                if is_moved_away && speed > 0.0 {
-                    return Outcome::Left { crossed: false };
-                } else if self.settings.paused || seconds == 0.0 {
-                    return Outcome::GoesOn;
-                }
-                crossing.glided = (crossing.glided + speed * seconds).min(from.distance(to));
-                let next = from.move_towards(to, crossing.glided);
-                frame.put(&mut self.transform, next);
-                if self.settings.motion != NavMotion::Velocity {
-                    self.velocity.set_if_neq(NavVelocity(plane.project(next - at) / seconds));
-                }
-                if crossing.glided < from.distance(to) {
-                    return Outcome::GoesOn;
-                }
-            }
-        }
-        let lander = (self.entity, self.settings, self.avoidance);
-        match landings.find(lander, crossing, area, plane.project(at)) {
-            Some(point) => {
-                frame.put(&mut self.transform, plane.lift(point, plane.height(to)));
-                Outcome::Left { crossed: true }
-            }
-            None => {
-                crossing.waited += seconds;
-                Outcome::Blocked
-            }
+        let Ok(spot) = spot else {
+            self.crossing.waited += seconds;
+            return Outcome::Blocked;
+        };
+        landings.put_down(agents, self.entity, &self.crossing, side, spot);
+        Outcome::Left { crossed: side == Side::Far }
+    }
+
+    /// Whether waiting at the far end would shut the link for good.
+    fn must_go_back(&self, cause: NoSpot, entries: &Entries) -> bool {
+        let has_waited = self.crossing.waited > PATIENCE_SECONDS;
+        match cause {
+            NoSpot::WalledIn => true,
+            NoSpot::Full => has_waited,
+            // Those that fill the far end may be waiting for this rider's own place on the link.
+            NoSpot::NotYet => has_waited && entries.is_awaited_across(entrance_of(&self.crossing)),
         }
     }
 
-    /// Drops the way, and where the agent was, so that its next full step takes it as it finds it.
-    fn start_afresh(&mut self, status: NavStatus) {
-        (self.state.plan, self.state.motion.room, self.leg.follows_map) = default();
-        self.leg.stand_at(Vec2::NAN, NextTick::FullStep);
-        self.status.set_if_neq(status);
-        if self.settings.motion == NavMotion::Velocity || status == NavStatus::HandedOver {
-            self.velocity.set_if_neq(NavVelocity::default());
+    /// Tells the agent's components and the game what this tick came to.
+    fn report(&self, agent: &mut StepperItem, outcome: Outcome, commands: &mut Commands) {
+        let Self { entity, crossing, is_new } = *self;
+        let link = crossing.link;
+        let Outcome::Left { crossed } = outcome else {
+            if is_new {
+                agent.start_afresh(status(&crossing, agent.settings));
+                // An observer of the entry must find the component.
+                commands.entity(entity).try_insert(crossing);
+                announce(commands, NavLinkEntered { entity, link });
+            }
+            return;
+        };
+        if is_new {
+            announce(commands, NavLinkEntered { entity, link });
         }
+        let is_paused = agent.settings.paused;
+        agent.start_afresh(if is_paused { NavStatus::Paused } else { NavStatus::Moving });
+        commands.entity(entity).try_remove::<NavCrossing>();
+        if crossed && agent.leg.floor != crossing.to_floor.into() {
+            commands.entity(entity).try_insert(crossing.to_floor);
+            // The game may save before the next tick, so the target's floor is noted with the agent's.
+            if let Some(Aim::Point(bits, floor)) = agent.state.key.map(|key| key.aim)
+                && floor != crossing.to_floor.into()
+            {
+                let point = Vec2::from(bits.map(f32::from_bits));
+                commands.entity(entity).try_insert(PointFloor::new(point, floor));
+            }
+        }
+        announce(commands, NavLinkLeft { entity, link, crossed });
     }
 }

@@ -133,18 +133,27 @@ fn route_over(old: &BuiltArea, new: &BuiltArea, start: Vec2, at: Vec2) -> Option
     }
 }
 
-/// The way out for an agent that was shut in where it was buried, if that has been opened since: a
-/// straight step to an exit, past no obstacle but those on top of the agent.
+/// The way out for an agent that was shut in where it was buried, if that has been opened since.
 fn way_opened_since(old: &BuiltArea, new: &BuiltArea, at: Vec2) -> Option<Vec<Vec2>> {
+    open_exit(Some(old), new, at).map(|exit| vec![exit])
+}
+
+/// Where an agent comes out that steps off a link into a wall. It has no earlier ground to go back over.
+pub fn way_out_from_under(built: &BuiltArea, at: Vec2) -> Option<Vec2> {
+    open_exit(None, built, at)
+}
+
+/// The nearest exit that a straight step leads to, past no obstacle but those on top of the agent.
+fn open_exit(old: Option<&BuiltArea>, new: &BuiltArea, at: Vec2) -> Option<Vec2> {
     let radius = EXIT_SEARCH * new.nearest_free(at).ok()?.distance(at);
-    let around = Bounds::new(at, at).grown(radius);
+    let around = Bounds::new(at, at).grown(radius + new.area.clearance.size());
     let is_near = |obstacle: &&Obstacle| obstacle.bounds().is_some_and(|b| overlap(b, around));
     let mut walls: Vec<NavPolygon> = Vec::new();
     let solid = |built: &BuiltArea| -> Vec<Obstacle> {
         let near = built.domain.obstacles().iter().filter(is_near);
         near.filter_map(|it| it.impassable_part(&built.area.prices)).collect()
     };
-    let earlier = solid(old);
+    let earlier = old.map(solid).unwrap_or_default();
     for obstacle in &solid(new) {
         let ObstacleShape::Tiles(grid) = obstacle.shape() else {
             walls.extend(obstacle.polygons().into_iter().filter(|polygon| !polygon.contains(at)));
@@ -152,17 +161,29 @@ fn way_opened_since(old: &BuiltArea, new: &BuiltArea, at: Vec2) -> Option<Vec<Ve
         };
         // New tiles merge with old ones, so only the old grid tells the heap from the walls.
         let before = earlier.iter().find_map(|it| Some(it.grids_in_one_place(obstacle)?[0]));
-        let kept =
+        let mut kept =
             before.map_or_else(|| grid.clone(), |before| grid.without(&grid.without(before)));
+        if old.is_none()
+            && let Some(tile) = grid.tile_at(obstacle.transform().inverse().transform_point2(at))
+        {
+            kept.set_blocked(tile, false);
+        }
         walls.extend(Obstacle::from(kept).transformed(obstacle.transform()).polygons());
     }
-    let is_open = |exit: &Vec2| {
-        let step = [at, *exit].map(DVec2::from);
-        let mut edges = walls.iter().flat_map(NavPolygon::rings).flat_map(ring_edges);
-        new.check(*exit).is_ok()
-            && !edges.any(|(from, to)| segments_meet([from.into(), to.into()], step, 0.0))
+    walls.extend(new.area.outline.clone().filter(|outline| outline.contains(at)));
+    // A gap that is too narrow for the agent is no opening.
+    let clearance = new.area.clearance.size();
+    let bars = |edge: [Vec2; 2], exit: Vec2| {
+        let gap = |segment, point: Vec2| foot(segment, point).distance(point);
+        let least = gap(edge, exit).min(gap([at, exit], edge[0])).min(gap([at, exit], edge[1]));
+        least < clearance.min(gap(edge, at)) - 2.0 * new.tolerance_at(at)
+            || segments_meet(edge.map(DVec2::from), [at, exit].map(DVec2::from), 0.0)
     };
-    exits(new, at, radius).0.into_iter().find(is_open).map(|exit| vec![exit])
+    let is_open = |exit: &Vec2| {
+        let mut edges = walls.iter().flat_map(NavPolygon::rings).flat_map(ring_edges);
+        new.check(*exit).is_ok() && !edges.any(|(from, to)| bars([from, to], *exit))
+    };
+    exits(new, at, radius).0.into_iter().find(is_open)
 }
 
 /// Points on the edge of the solid ground round `at`, the nearest first, and whether `radius` takes

@@ -1,0 +1,216 @@
+//! How an agent steps onto a link, and moves while it is on it.
+
+use bevy::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::{
+    Rider, Shared,
+    landing::Landings,
+    traffic::{SPACING, entrance_of, is_under_way},
+};
+use crate::{
+    Floor,
+    plugin::{
+        agents::{
+            avoidance::{Body, Steering},
+            movement::Frame,
+            state::{NextTick, Stepper, StepperItem, StepperReadOnlyItem},
+        },
+        build::{Area, Entrance},
+        components::{NavCrossing, NavFloor, NavLinkMotion, NavMotion, NavStatus, NavVelocity},
+    },
+};
+
+/// A link may have moved as far as an agent walks in this long since its map was built.
+const DRIFT_SECONDS: f32 = 0.25;
+
+/// A gliding body waits this long for the far end itself, since a spot beside that is a visible jump.
+const SIDESTEP_SECONDS: f32 = 0.3;
+
+/// An end of a crossing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// Where the agent entered.
+    Near,
+    Far,
+}
+
+/// Where a tick's move has left a rider.
+pub enum Progress {
+    GoesOn,
+    /// The game has taken it off the link.
+    MovedAway,
+    /// It wants to step off.
+    At(Side),
+}
+
+/// For each entrance, the bodies that have glided from it on this tick, each with how far it has to go.
+#[derive(Default)]
+pub struct Files(FxHashMap<Entrance, Vec<(Body, f32)>>);
+
+impl Files {
+    /// How far a body that has `left` to go may glide before it runs into the one ahead.
+    fn room(&self, entrance: Entrance, own: &Body, left: f32) -> f32 {
+        let mut file = self.0.get(&entrance).into_iter().flatten().rev();
+        let ahead = file.find(|(other, theirs)| *theirs <= left && own.meets(other));
+        ahead.map_or(f32::INFINITY, |(other, theirs)| {
+            (left - theirs - SPACING * (own.radius + other.radius)).max(0.0)
+        })
+    }
+}
+
+impl StepperReadOnlyItem<'_, '_> {
+    pub(super) fn place<'a>(&self, shared: &'a Shared) -> Option<(&'a Area, Frame<'a>)> {
+        let area = shared.areas.get(shared.destinations.get(self.leg.slot)?.key.area)?;
+        Some((area, shared.carriers.frame(self.parent, area.settings.plane)))
+    }
+
+    /// The body that it would be at a point, if it takes up any room.
+    pub(super) fn body_at(&self, area: &Area, floor: Floor, point: Vec2) -> Option<Body> {
+        let settings = self.avoidance.filter(|it| it.radius > 0.0)?;
+        Some(Body::fixed(self.entity, settings, (area, floor), point.into(), &Steering::default()))
+    }
+
+    /// Its crossing, if the link is still as its way has it. If not, it waits for the maps to catch up.
+    pub(super) fn crossing_of(&self, entrance: Entrance, shared: &Shared) -> Option<NavCrossing> {
+        let Entrance { link, is_backward } = entrance;
+        let (area, frame) = self.place(shared)?;
+        let placed = shared.links.get(&link)?;
+        let plane = area.settings.plane;
+        let settings = placed.settings;
+        let ends = area.ends_of(link, placed.in_area(&area.settings));
+        let near = ends[usize::from(is_backward)];
+        let far = ends[usize::from(!is_backward)];
+        let is_open = settings.enabled
+            && settings.cost.is_finite()
+            && !(is_backward && settings.one_way)
+            && placed.layers.intersects(area.layers);
+        let has_stayed = near.floor == self.leg.floor
+            && near.position.distance(self.state.plan.ending.site)
+                <= DRIFT_SECONDS * self.settings.speed;
+        let start = self.transform.translation;
+        let from = frame.to_world(start);
+        let height = plane.height(from) + if is_backward { -settings.rise } else { settings.rise };
+        let to = plane.lift(far.position, height);
+        (is_open && has_stayed).then(|| NavCrossing {
+            link,
+            is_backward,
+            motion: settings.motion,
+            ends: [from, to],
+            deck: self.parent.map(ChildOf::parent),
+            ends_on_deck: [start, start + frame.to_local(to - from)],
+            to_floor: NavFloor::from(far.floor),
+            glided: 0.0,
+            waited: 0.0,
+            is_finished: false,
+        })
+    }
+}
+
+impl Rider {
+    /// Makes this tick's move along the link, which lasts `seconds`.
+    pub(super) fn ride(
+        &mut self,
+        agents: &mut Query<Stepper>,
+        seconds: f32,
+        files: &mut Files,
+        landings: &Landings,
+        shared: &Shared,
+    ) -> Progress {
+        // A malformed agent stands still, as it does anywhere.
+        let agent = agents.get(self.entity).ok().filter(|it| *it.status != NavStatus::Invalid);
+        let Some(agent) = agent else { return Progress::GoesOn };
+        let Some((area, frame)) = agent.place(shared) else { return Progress::GoesOn };
+        let at = frame.to_world(agent.transform.translation);
+        let crossing = &mut self.crossing;
+        let left_at = crossing.from().move_towards(crossing.to(), crossing.glided);
+        let link = shared.links.get(&crossing.link);
+        // The far end may ride on something else than the agent does.
+        let ends = link.map(|link| area.ends_of(crossing.link, link.in_area(&area.settings)));
+        let far = ends.map(|ends| ends[usize::from(!crossing.is_backward)]);
+        if let Some(far) = far.filter(|far| NavFloor::from(far.floor) == crossing.to_floor) {
+            area.settings.plane.place(&mut crossing.ends[1], far.position);
+            if agent.parent.map(ChildOf::parent) == crossing.deck {
+                let across = frame.to_local(crossing.to() - crossing.from());
+                crossing.ends_on_deck[1] = crossing.ends_on_deck[0] + across;
+            }
+        }
+        let speed = agent.settings.speed;
+        match crossing.motion {
+            _ if crossing.is_finished => Progress::At(Side::Far),
+            NavLinkMotion::Manual if link.is_some() => Progress::GoesOn,
+            NavLinkMotion::Manual if at.distance(crossing.from()) <= at.distance(crossing.to()) => {
+                Progress::At(Side::Near)
+            }
+            NavLinkMotion::Manual | NavLinkMotion::Instant => {
+                crossing.finish();
+                Progress::At(Side::Far)
+            }
+            NavLinkMotion::Glide if at.distance(left_at) > speed && speed > 0.0 => {
+                Progress::MovedAway
+            }
+            NavLinkMotion::Glide if agent.settings.paused || seconds == 0.0 => Progress::GoesOn,
+            NavLinkMotion::Glide => self.glide(agents, (area, frame), seconds, files, landings),
+        }
+    }
+
+    fn glide(
+        &mut self,
+        agents: &mut Query<Stepper>,
+        (area, frame): (&Area, Frame),
+        seconds: f32,
+        files: &mut Files,
+        landings: &Landings,
+    ) -> Progress {
+        let Ok(agent) = agents.get(self.entity) else { return Progress::GoesOn };
+        let crossing = &mut self.crossing;
+        let plane = area.settings.plane;
+        let [from, to] = crossing.ends;
+        let length = from.distance(to);
+        let mut stride = agent.settings.speed * seconds;
+        let mut is_barred = false;
+        if let Some(body) = agent.body_at(area, crossing.to_floor.into(), plane.project(to)) {
+            let entrance = entrance_of(crossing);
+            stride = stride.min(files.room(entrance, &body, crossing.left()));
+            // It stops short of a body that stands on the far end, rather than waiting inside that.
+            let next = from.move_towards(to, crossing.glided + stride);
+            is_barred = stride > 0.0
+                && next.distance(to) <= SPACING * 2.0 * body.radius
+                && landings.is_taken(agents, &body, plane.project(next));
+            stride = if is_barred { 0.0 } else { stride };
+            if is_under_way(agent.settings) {
+                files.0.entry(entrance).or_default().push((body, crossing.left() - stride));
+            }
+        }
+        crossing.glided = (crossing.glided + stride).min(length);
+
+        let Ok(mut agent) = agents.get_mut(self.entity) else { return Progress::GoesOn };
+        let at = frame.to_world(agent.transform.translation);
+        let next = from.move_towards(to, crossing.glided);
+        frame.put(&mut agent.transform, next);
+        if agent.settings.motion != NavMotion::Velocity {
+            agent.velocity.set_if_neq(NavVelocity(plane.project(next - at) / seconds));
+        }
+        if is_barred && crossing.waited <= SIDESTEP_SECONDS {
+            crossing.waited += seconds;
+            Progress::GoesOn
+        } else if is_barred || crossing.glided >= length {
+            Progress::At(Side::Far)
+        } else {
+            Progress::GoesOn
+        }
+    }
+}
+
+impl StepperItem<'_, '_> {
+    /// Drops the way, and where the agent was, so that its next full step takes it as it finds it.
+    pub(super) fn start_afresh(&mut self, status: NavStatus) {
+        (self.state.plan, self.state.motion.room, self.leg.follows_map) = default();
+        self.state.motion.is_queuing = false;
+        self.leg.stand_at(Vec2::NAN, NextTick::FullStep);
+        self.status.set_if_neq(status);
+        if self.settings.motion == NavMotion::Velocity || status == NavStatus::HandedOver {
+            self.velocity.set_if_neq(NavVelocity::default());
+        }
+    }
+}
