@@ -13,7 +13,7 @@ use super::{
     overlay::{self as pen, Overlay},
     sketch::{Pen, Sketch},
 };
-use crate::plugin::{AgentPaths, InNavArea, NavFloor, NavStatus, Pathfinder};
+use crate::plugin::{AgentPaths, GoalState, InNavArea, NavFloor, NavStatus, Pathfinder};
 
 /// Agents in view beyond which they shrink to small dots, and beyond which to single pixels.
 const CROWDS: [usize; 2] = [1_000, 12_000];
@@ -95,11 +95,16 @@ impl Agents<'_, '_> {
     }
 
     fn sites(&self) -> Sketch {
-        let inspected = self.inspector.goal_in(&self.pathfinder).map(|goal| goal.entity());
+        let inspected = self.inspector.goal_in(&self.pathfinder);
+        let is_inspected =
+            |goal: &GoalState| inspected.is_some_and(|it| it.entity() == goal.entity());
+        let area = self.inspector.area_in(&self.pathfinder).map(|area| area.entity());
+        let goals = self.inspector.goals_in(&self.pathfinder).into_iter();
+        let others = goals.filter(|goal| Some(goal.area()) == area && !is_inspected(goal));
         let mut sketch = Sketch::default();
-        for goal in self.inspector.goals_in(&self.pathfinder) {
+        for goal in others.chain(inspected) {
             let sites = goal.linked_map().map_or(&[][..], |map| map.sites());
-            let stands_out = Some(goal.entity()) == inspected && sites.len() <= CROWDS[0];
+            let stands_out = is_inspected(goal) && sites.len() <= CROWDS[0];
             let pens: &[Pen] = if stands_out { &pen::TARGET } else { &[pen::OTHER_SITE] };
             for site in sites.iter().filter(|site| site.floor() == self.inspector.floor) {
                 pens.iter().for_each(|&pen| sketch.dot(pen, site.position()));

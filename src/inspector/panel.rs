@@ -90,12 +90,16 @@ fn subject(
     ui.horizontal(|ui| {
         let area = inspector.area_in(pathfinder).and_then(|area| area.entity());
         let areas = pathfinder.areas().filter_map(|area| area.entity()).collect();
-        if let Some(area) = pick(ui, "area", area, areas) {
-            (inspector.area, inspector.goal) = (Some(area), None);
+        if let Some(picked) = pick(ui, "area", area, areas) {
+            inspector.area = Some(picked);
+            inspector.goal = None;
         }
         let goal = inspector.goal_in(pathfinder).map(|goal| goal.entity());
         let goals = inspector.goals_in(pathfinder).iter().map(|goal| goal.entity()).collect();
-        inspector.goal = pick(ui, "goal", goal, goals).or(inspector.goal);
+        if let Some(picked) = pick(ui, "goal", goal, goals) {
+            inspector.goal = Some(picked);
+            inspector.area = area;
+        }
     });
 }
 

@@ -69,7 +69,8 @@ impl Probe<'_> {
 
     fn point(&self, floor: Floor, point: Vec2, goal: &GoalState, pathfinder: &Pathfinder) {
         // Off free space there is nothing to tell that the map does not show.
-        let path = match pathfinder.on_floor(floor).path(goal.entity(), point) {
+        let view = goal.area().map_or(pathfinder.on_floor(floor), |area| pathfinder.for_area(area));
+        let path = match view.on_floor(floor).path(goal.entity(), point) {
             Ok(path) => path,
             Err(error @ NavError::Unreachable) => {
                 return self.card("l1_path_point", point, |ui| _ = ui.label(error.to_string()));

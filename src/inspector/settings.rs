@@ -105,6 +105,12 @@ impl Inspector {
     /// Picks the goal to inspect, with its area. Without one it takes the area's first.
     pub fn select_goal(&mut self, goal: Option<Entity>) {
         self.goal = goal;
+        self.area.take_if(|_| goal.is_some());
+    }
+
+    /// Picks the area to inspect. The picked goal stays, and shows its map for this area.
+    pub fn select_area(&mut self, area: Option<Entity>) {
+        self.area = area;
     }
 
     /// The floor that was picked, here or in the panel.
@@ -134,13 +140,15 @@ impl Inspector {
 
     pub(super) fn area_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a AreaState> {
         let goal = self.goal.and_then(|goal| pathfinder.goal(goal).ok());
-        let picked = goal.map_or(self.area, GoalState::area);
+        let picked = self.area.or(goal.and_then(GoalState::area));
         pathfinder.areas().find(|area| area.entity() == picked).or(pathfinder.areas().next())
     }
 
+    /// The inspected goal, with its map for the inspected area.
     pub(super) fn goal_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a GoalState> {
         let picked = self.goal.and_then(|goal| pathfinder.goal(goal).ok());
-        picked.or_else(|| self.goals_in(pathfinder).into_iter().next())
+        let goal = picked.or_else(|| self.goals_in(pathfinder).into_iter().next())?;
+        pathfinder.goal_in(goal.entity(), self.area_in(pathfinder)?).ok()
     }
 
     /// The inspected area on the inspected floor.
@@ -153,12 +161,11 @@ impl Inspector {
         self.goal_in(pathfinder)?.linked_map().ok()?.floor(self.floor).ok()
     }
 
-    /// The goals of the inspected area, in a steady order.
+    /// All goals in a steady order, those of the inspected area first. Its agents may seek any of them.
     pub(super) fn goals_in<'a>(&self, pathfinder: &'a Pathfinder) -> Vec<&'a GoalState> {
         let area = self.area_in(pathfinder).map(AreaState::entity);
-        let mut goals: Vec<_> =
-            pathfinder.goals().filter(|goal| Some(goal.area()) == area).collect();
-        goals.sort_by_key(|goal| goal.entity().index_u32());
+        let mut goals: Vec<_> = pathfinder.goals().collect();
+        goals.sort_by_key(|goal| (Some(goal.area()) != area, goal.entity().index_u32()));
         goals
     }
 }

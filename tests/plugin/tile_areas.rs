@@ -229,6 +229,47 @@ fn each_floor_ends_where_its_own_grids_do() {
         let gap = Bounds::new(vec2(108.0, 4.0), vec2(109.0, 5.0));
         let above = game.pathfinder().on_floor(NavFloor(1));
         assert_eq!(above.would_cut_off(goal, gap, [start.into()]), Ok(true));
+
+        let level = capture_level(game.world_mut());
+        let saved = level.linked_domain(&level.area).unwrap();
+        let upstairs = saved.floor(NavFloor(1).into()).unwrap();
+        assert!(upstairs.check(start).is_err() && upstairs.check(balcony).is_ok());
+    }
+}
+
+#[test]
+fn an_agent_with_nowhere_to_go_stays_on_a_chunk_that_is_unloaded() {
+    // The middle chunk leaves a gap in the outline, and the last one lets the bounds shrink.
+    for (unloaded, mode) in [(1, RebuildMode::BLOCKING), (2, RebuildMode::AfterTicks(3))] {
+        let mut game = Game::with(mode);
+        let world = game.spawn(NavTileArea::new(TileMoves::Four));
+        let chunk = |index: usize| {
+            (NavTiles::new(4, 4).unwrap(), at(Vec2::X * 4.0 * index as f32), ChildOf(world))
+        };
+        let chunks = [0, 1, 2].map(|index| game.spawn(chunk(index)));
+        let places = [0.5, 1.5, 2.5].map(|y| vec2(4.0 * unloaded as f32 + 1.5, y));
+        let agents = [
+            game.spawn((walker(8.0), at(places[0]))),
+            game.spawn((walker(8.0), NavAvoidance::new(0.3), at(places[1]))),
+            game.agent(walker(8.0), places[2] + Vec2::X, NavTarget::Point(places[2])),
+        ];
+        game.run(30);
+        game.entity(chunks[unloaded]).despawn();
+        game.run(60);
+        agents
+            .iter()
+            .zip(places)
+            .for_each(|(&agent, place)| assert_at(game.position(agent), place));
+        let statuses = [NavStatus::Idle, NavStatus::Idle, NavStatus::Arrived];
+        assert_eq!(agents.map(|agent| game.status(agent)), statuses);
+
+        // An order still brings one back to the ground.
+        game.entity(agents[0]).insert(NavTarget::Point(Vec2::splat(0.5)));
+        assert_at(*game.walk(agents[0]).last().unwrap(), Vec2::splat(0.5));
+        game.spawn(chunk(unloaded));
+        game.run(30);
+        assert_at(game.position(agents[2]), places[2]);
+        assert_eq!(game.heard::<NavArrived>().len(), 2);
     }
 }
 

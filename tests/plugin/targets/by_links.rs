@@ -84,3 +84,27 @@ fn an_end_in_the_clearance_moves_to_the_nearest_free_point_on_its_own_side() {
         }
     }
 }
+
+#[test]
+fn agents_of_each_size_climb_a_ladder_that_is_drawn_against_its_wall() {
+    let mut game = Game::new();
+    game.block(WALL);
+    game.spawn((NavObstacle::from(WALL), NavFloor(1)));
+    game.spawn(NavLink::new(vec2(-10.0, 0.0), vec2(11.0, 0.0), 5.0).between_floors(0, 1));
+    for radius in [4.0, 12.0] {
+        let area = NavArea::new(square(100.0)).with_clearance(Clearance::Round(radius));
+        let area = InNavArea(game.spawn(area));
+        let agent = game.spawn((NavAgent::new(16.0), area, at(START)));
+        for (target, floor) in [(GOAL, NavFloor(1)), (START, NavFloor(0))] {
+            game.entity(agent).insert(NavTarget::PointOn(target, floor));
+            game.run(2);
+            game.wait_for(|game| {
+                assert_ne!(game.status(agent), NavStatus::Escaping);
+                game.status(agent).has_arrived()
+            });
+            assert_eq!((game.status(agent), *game.get(agent)), (NavStatus::Arrived, floor));
+            assert_at(game.position(agent), target);
+        }
+    }
+    assert_eq!(game.heard::<NavRejected>().len(), 0);
+}

@@ -20,9 +20,10 @@ use crate::{
     plugin::{
         agents::state::{Agent, Escape, Shift, Way},
         build::{
-            BuiltArea, PendingWalls,
+            Aim, BuiltArea, PendingWalls,
             segments::{foot, overlap},
         },
+        sync::Request,
     },
 };
 
@@ -39,6 +40,14 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
         }
         return true;
     };
+    if waits_for_ground(agent) {
+        if agent.destination.key.aim == Aim::Nowhere {
+            agent.plan.way = Way::Idle;
+        }
+        agent.plan.waiting = None;
+        agent.leg.planned = agent.now;
+        return false;
+    }
     let (earlier, way) = match mem::take(&mut agent.plan.way) {
         Way::Escape(escape) => {
             (Some(escape).filter(|_| agent.motion.shift < Shift::Jumped), Way::Unplanned)
@@ -68,6 +77,27 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
         (Way::Escape(escape), None, agent.now);
     agent.plan.detour.clear();
     false
+}
+
+/// Whether an agent that has nowhere to go is off the area's ground, as on a chunk that was unloaded. It stays
+/// there, unless it has just been pushed over the edge.
+fn waits_for_ground(agent: &Agent) -> bool {
+    let site = agent.plan.ending.site;
+    let has_site_stayed = |request: &Arc<Request>| {
+        request.near(agent.leg.floor, site, agent.built.tolerance_at(site)).next().is_some()
+    };
+    let has_nowhere_to_go = match agent.plan.way {
+        _ if agent.destination.key.aim == Aim::Nowhere => !matches!(agent.plan.way, Way::Escape(_)),
+        Way::Rest(_) if agent.area.follows_tiles => {
+            agent.plan.made_for == Some(agent.order())
+                && agent.motion.shift < Shift::Jumped
+                && agent.destination.request.as_ref().is_ok_and(has_site_stayed)
+        }
+        _ => false,
+    };
+    let was_pushed_off =
+        || agent.motion.shift == Shift::Pushed && agent.built.check(agent.motion.before).is_ok();
+    has_nowhere_to_go && agent.built.is_off_the_ground(agent.at()) && !was_pushed_off()
 }
 
 fn still_serves(agent: &Agent, escape: &Escape) -> bool {
