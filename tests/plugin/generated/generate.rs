@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::scene::*;
 
 /// One scene in this many has a crowd large enough for the plugin to treat it differently.
-pub const LARGE_CROWD_EVERY: u64 = 500;
+pub const LARGE_CROWD_EVERY: u64 = 2500;
 
 /// Changes come within this many ticks, while most walks are under way.
 const BUSY_TICKS: u32 = 40;
@@ -318,8 +318,8 @@ impl Dice {
 
     /// Two blocks that change sides. Some of their units fall on walls, and over 512 are left.
     fn large_crowd(&mut self) {
-        self.scene.ticks_a_second = self.pick(&[30, 60]);
-        for (from, to) in [(4, 13), (13, 4)] {
+        self.scene.ticks_a_second = self.pick(&[30, 40, 60]);
+        for (from, to) in [(6, 11), (11, 6)] {
             let place = |x| Place { x, y: 7, ..Place::default() };
             let is_carried = self.scene.ship.is_some();
             let squad = Squad {

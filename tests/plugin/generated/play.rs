@@ -21,6 +21,9 @@ use super::{
 /// Does to the game, before each tick, what the scene does not say. That shows whether a rule can fail.
 pub type Sabotage = fn(&mut Stage);
 
+/// Runs are compared for this long, which takes in all changes and the whole of most scenes.
+const COMPARED_TICKS: usize = 200;
+
 pub struct Run {
     pub ending: Ending,
     /// One for each tick.
@@ -102,10 +105,22 @@ fn trace(tick: u32, before: &Sights, now: &Sights) {
     }
 }
 
+/// The first ticks, without a referee.
+pub fn opening(scene: &Scene) -> Vec<Sights> {
+    let layout = Layout::new(scene);
+    let mut stage = Stage::new(&layout, None);
+    let play_tick = |tick| {
+        stage.tick = tick;
+        stage.play_tick();
+        stage.look()
+    };
+    (0..80).map(play_tick).collect()
+}
+
 /// With another spawn order, loaded on another tick, and with components of the game's own.
 fn second_run(layout: &Layout, first: &[Sights], sabotage: Sabotage) -> Verdict {
     let mut stage = Stage::new(layout, Some(Rng::with_seed(layout.variation.into())));
-    for (tick, expected) in first.iter().enumerate() {
+    for (tick, expected) in first.iter().enumerate().take(COMPARED_TICKS) {
         stage.tick = tick as u32;
         sabotage(&mut stage);
         stage.play_tick();

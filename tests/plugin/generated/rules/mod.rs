@@ -84,6 +84,14 @@ impl Moment<'_> {
         others.any(|(_, radius, other)| other.spot.distance(sight.spot) < 3.0 * own + radius)
     }
 
+    /// Whether the last change of walls or costs may not be built in yet.
+    pub fn is_building(&self) -> bool {
+        let layout = self.stage.layout;
+        layout.rebuild_delay() > 0
+            && self.terrain.since > 0
+            && self.stage.tick < self.terrain.since + layout.lag()
+    }
+
     pub fn slack(&self) -> f32 {
         self.stage.layout.slack(self.stage.tick)
     }

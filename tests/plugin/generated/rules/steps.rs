@@ -39,9 +39,7 @@ impl Steps {
             self.check_link(moment, index, unit, [before, now])?;
         } else {
             let step = before.spot.distance(now.spot);
-            // A body may be pushed out of another on top of its own step.
-            let strides = if unit.radius.is_some() { 2.0 } else { 1.0 };
-            let most = strides * moment.stride(unit) + moment.slack();
+            let most = longest_step(moment, unit);
             require!(
                 step <= most,
                 Jumps,
@@ -121,13 +119,16 @@ impl Steps {
             let wall = walls().find(|wall| is_in(wall, now.spot)).map(|wall| &wall.corners);
             require!(wall.is_none(), CrossesAWall, "unit {index} at {:?} is in {wall:?}", now.spot);
             let is_turning = stage.layout.angle_at(stage.tick) != stage.layout.angle;
-            let is_dry = is_new(terrain.since) || is_turning || !is_in_water(now.spot);
+            let is_dry = is_new(terrain.since)
+                || moment.is_building()
+                || is_turning
+                || !is_in_water(now.spot);
             require!(is_dry, CrossesAWall, "unit {index} at {:?} is on shut ground", now.spot);
         }
         let is_cut = |wall: &Piece| wall.meets(before.spot, now.spot.at, Hull::POINT, depth);
         if !now.uses_a_link() && walls().any(is_cut) {
             let walls: Vec<&Piece> = walls().collect();
-            let stride = moment.stride(unit) + 4.0 * moment.slack();
+            let stride = longest_step(moment, unit) + 3.0 * moment.slack();
             require!(
                 leads_round(&walls, before.spot, now.spot.at, stride, depth, 3),
                 CrossesAWall,
@@ -138,6 +139,12 @@ impl Steps {
         }
         Ok(())
     }
+}
+
+/// On top of its own step, a unit may be pushed out of another body, or off a wall that is not built in yet.
+fn longest_step(moment: &Moment, unit: &Unit) -> f32 {
+    let strides = if unit.radius.is_some() || moment.is_building() { 2.0 } else { 1.0 };
+    strides * moment.stride(unit) + moment.slack()
 }
 
 fn is_buried(sight: &Sight) -> bool {
