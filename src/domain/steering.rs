@@ -5,7 +5,12 @@ use std::ops::ControlFlow;
 use glam::{DVec2, Vec2};
 
 use super::Domain;
-use crate::geometry::{ids::EdgeId, locate::Lookup, predicates::gap_squared};
+use crate::geometry::{
+    cost::Cost,
+    ids::EdgeId,
+    locate::Lookup,
+    predicates::{gap_squared, nearest_on},
+};
 
 impl Domain {
     /// [`Domain::slide`] in double precision, for steps that an `f32` position would round away. A
@@ -31,13 +36,39 @@ impl Domain {
         Some(self.space().mean_cost(place(from)?, place(to)?))
     }
 
-    /// How far the nearest wall is from a point. Zero if the point is not free.
-    pub(crate) fn distance_to_wall(&self, point: Vec2) -> f32 {
+    /// For a point on ground that costs more than `most`, the nearest point of ground that does not.
+    pub(crate) fn nearest_cheaper(&self, point: DVec2, most: f32) -> Option<DVec2> {
+        let (space, mesh) = (self.space(), &self.space().mesh);
+        let most = Cost::new(most);
+        let place =
+            space.place_within(space.lattice.to_steps(point), 2.0 * space.tolerance, Lookup::Walk);
+        // Ground a hair inside the border would count as cheap by the tolerance, and steps could creep in from there.
+        let place = place.ok().filter(|place| mesh.cost(place.triangle) > most)?;
+        let gap = |exit| mesh.open_twin(exit).map(|_| gap_squared(mesh.segment(exit), place.exact));
+        let enter = |entry: EdgeId, _| match mesh.cost(entry.triangle()) <= most {
+            true => ControlFlow::Break(nearest_on(mesh.segment(entry), place.exact)),
+            false => ControlFlow::Continue(true),
+        };
+        let border = space.spread(place.triangle, gap, enter)?;
+        let is_on_it = border.distance(place.exact) <= space.border_reach() / 2.0;
+        (!is_on_it).then(|| point + space.lattice.offset_to_world(border - place.exact))
+    }
+
+    /// How far the nearest wall is from a point. Zero if the point is not free. With `similar`, ground whose
+    /// cost differs from the point's by more than that factor counts as a wall.
+    pub(crate) fn distance_to_wall(&self, point: Vec2, similar: Option<f32>) -> f32 {
         let (space, mesh) = (self.space(), &self.space().mesh);
         let Ok(place) = self.place_strictly(point) else { return 0.0 };
         let gap = |exit| Some(gap_squared(mesh.segment(exit), place.exact));
+        let similar = similar.filter(|_| mesh.has_costs());
+        let is_similar = |triangle| {
+            similar.is_none_or(|factor| {
+                let ratio = mesh.cost(triangle).to_f32() / mesh.cost(place.triangle).to_f32();
+                ratio.max(ratio.recip()) <= factor
+            })
+        };
         let enter = |entry: EdgeId, gap| {
-            if mesh.is_free(entry.triangle()) {
+            if mesh.is_free(entry.triangle()) && is_similar(entry.triangle()) {
                 ControlFlow::Continue(true)
             } else {
                 ControlFlow::Break(gap)

@@ -8,7 +8,7 @@
 
 use glam::{DVec2, Vec2};
 
-use super::{Floor, FloorPoint, Link};
+use super::{FloorPoint, Link};
 use crate::{
     Bounds, Clearance, Domain, NavPolygon, Obstacle,
     geometry::{
@@ -27,6 +27,17 @@ impl Domain {
     /// The point itself if it is free. If only the clearance blocks it, the nearest free point within
     /// [`REACH`] that no wall parts from it. `outline` is the one that the domain was built with.
     pub(crate) fn foothold(&self, point: Vec2, outline: Option<&NavPolygon>) -> Option<Vec2> {
+        self.nearest_foot(point, |foot| {
+            self.body_covers(foot, point) || !self.has_wall_between(point, foot, outline)
+        })
+    }
+
+    /// A foothold no farther off than the clearance. That needs none of the shapes that the domain was built from.
+    pub(crate) fn near_foothold(&self, point: Vec2) -> Option<Vec2> {
+        self.nearest_foot(point, |foot| self.body_covers(foot, point))
+    }
+
+    fn nearest_foot(&self, point: Vec2, accept: impl Fn(Vec2) -> bool) -> Option<Vec2> {
         if self.check(point).is_ok() {
             return Some(point);
         }
@@ -40,9 +51,7 @@ impl Domain {
         // The coordinates settle a tie, so that the order of the walls does not.
         feet.sort_by_key(|foot| [foot.distance(point), foot.x, foot.y].map(f32::to_bits));
         feet.dedup();
-        feet.into_iter().find(|&foot| {
-            self.body_covers(foot, point) || !self.has_wall_between(point, foot, outline)
-        })
+        feet.into_iter().find(|&foot| accept(foot))
     }
 
     /// Whether an agent that stands at a free point covers another. No wall can then lie between them.
@@ -87,16 +96,9 @@ impl Domain {
 
 impl Link {
     /// The link with each end on its [foothold](Domain::foothold). An end that has none stays, and so breaks
-    /// the link. `floor` gives a floor's domain and outline.
-    pub(crate) fn on_footholds<'a>(
-        self,
-        floor: impl Fn(Floor) -> Option<(&'a Domain, Option<&'a NavPolygon>)>,
-    ) -> Self {
-        let moved = |end: FloorPoint| {
-            let (domain, outline) = floor(end.floor)?;
-            Some(end.floor.at(domain.foothold(end.position, outline)?))
-        };
-        let [from, to] = self.ends().map(|end| moved(end).unwrap_or(end));
+    /// the link.
+    pub(crate) fn on_footholds(self, foothold: impl Fn(FloorPoint) -> Option<Vec2>) -> Self {
+        let [from, to] = self.ends().map(|end| end.floor.at(foothold(end).unwrap_or(end.position)));
         let link = Self::new(from, to, self.cost());
         if self.is_one_way() { link.one_way() } else { link }
     }

@@ -12,7 +12,7 @@ use bevy::{
 };
 use bevy_l1_path::prelude::*;
 
-use crate::{churn::Churn, game::*};
+use crate::{churn::Churn, crowds::yard::*, game::*};
 
 #[test]
 fn a_rebuild_lands_on_a_known_tick() {
@@ -104,4 +104,50 @@ fn the_thread_count_changes_nothing() {
         text.split_once("digest ").unwrap().1.lines().next().unwrap().to_owned()
     });
     assert_eq!(digests[0], digests[1]);
+}
+
+/// What differs between two players of one game, and must not matter.
+#[derive(Clone, Copy, Default)]
+struct Player {
+    ticks_before_loading: usize,
+    spawn_order: u64,
+    names_units: bool,
+}
+
+/// Where each body is on every frame, as two crowds change sides and lose some of their units.
+fn battle(size: UVec2, player: Player) -> Vec<Vec2> {
+    let mut game = Game::new();
+    game.run(player.ticks_before_loading);
+    game.spawn(Yard::area());
+    let blocks = [-1.0, 1.0].map(|side| block_of(Vec2::X * side * 7.0 * size.x as f32, size, 13.5));
+    let mut starts: Vec<(usize, Vec2)> = blocks.into_iter().flatten().enumerate().collect();
+    fastrand::Rng::with_seed(player.spawn_order).shuffle(&mut starts);
+    let mut units = vec![Entity::PLACEHOLDER; starts.len()];
+    for (index, start) in starts {
+        let target = NavTarget::Point(start - Vec2::X * 200f32.copysign(start.x));
+        units[index] = game.spawn((agent(), body(), target, at(start)));
+    }
+    let mut trails = Vec::new();
+    for frame in 0..100 {
+        if frame % 10 == 5 {
+            game.entity(units.remove(frame / 5)).despawn();
+        }
+        if frame % 7 == 3 && player.names_units {
+            game.entity(units[frame / 4]).insert(Name::new("selected"));
+        }
+        game.update();
+        trails.extend(units.iter().map(|&unit| game.position(unit)));
+    }
+    trails
+}
+
+#[test]
+fn players_stay_in_step_however_they_load_and_dress_their_units() {
+    // The larger crowd is one whose bodies decide on some ticks only.
+    for size in [uvec2(5, 6), uvec2(10, 30)] {
+        let first = battle(size, Player::default());
+        assert!(first == battle(size, Player { ticks_before_loading: 1, ..default() }));
+        assert!(first == battle(size, Player { spawn_order: 1, ..default() }));
+        assert!(first == battle(size, Player { names_units: true, ..default() }));
+    }
 }

@@ -20,6 +20,7 @@ mod links;
 mod maps;
 mod moving_goals;
 mod obstacles;
+mod orders;
 mod queries;
 #[cfg(feature = "rapier2d")]
 mod rapier;

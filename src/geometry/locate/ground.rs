@@ -16,7 +16,7 @@ use crate::geometry::{
 
 impl FreeSpace {
     /// How far from a nudged border a point on the true one may be, once `f32` has rounded it.
-    fn border_reach(&self) -> f64 {
+    pub(crate) fn border_reach(&self) -> f64 {
         (0.75 * self.tolerance).max(2.0 * f64::from(NUDGE))
     }
 
@@ -41,9 +41,17 @@ impl FreeSpace {
     /// cost. Walls count as the ground before them, since a free line may graze one.
     #[cfg(feature = "plugin")]
     pub(crate) fn mean_cost(&self, from: Place, to: Place) -> (f64, bool) {
-        let middle =
-            self.place_within(from.exact.midpoint(to.exact), self.tolerance, super::Lookup::Walk);
-        let usual = self.cost_at(&middle.unwrap_or(from));
+        // With tile moves the centre of a cheap tile is cheaper than the steps on both sides of it, so the line is
+        // read at two shares of its length that no count of tiles divides.
+        let cost_at_share = |share: f64| {
+            let place = self.place_within(
+                from.exact.lerp(to.exact, share),
+                self.tolerance,
+                super::Lookup::Walk,
+            );
+            self.cost_at(&place.unwrap_or(from))
+        };
+        let usual = cost_at_share(0.381_966).max(cost_at_share(0.707_107));
         let (line, length) =
             ([from.nudged, to.nudged].map(DVec2::from), from.exact.distance(to.exact));
         // Along a border the walk below may take the dearer side.

@@ -20,7 +20,8 @@ use crate::{
 ///
 /// It is immutable, `Send` and `Sync`, and clones share it. Making one with other links takes time for
 /// the links alone. A link with an end in a wall leads nowhere, and is listed by
-/// [`broken_links`](Self::broken_links). Of two equally short ways, paths take the one with fewer links.
+/// [`broken_links`](Self::broken_links). An end that is only in a wall's clearance moves to the nearest free
+/// point, if that is within the clearance. Of two equally short ways, paths take the one with fewer links.
 ///
 /// - Many paths to one goal: [`map`](Self::map), [`map_of`](Self::map_of)
 /// - One path: [`path`](Self::path), [`distance`](Self::distance), [`orient`](Self::orient),
@@ -81,8 +82,12 @@ impl LinkedDomain {
 
     fn of_checked(floors: Vec<(Floor, Domain)>, links: Vec<Link>) -> Self {
         let (floors, (prepared, reversed)) = (Floors(floors), Default::default());
+        let foothold = |end: FloorPoint| {
+            floors.domain(floors.find(end.floor).ok()?).near_foothold(end.position)
+        };
+        let usable: Vec<Link> = links.iter().map(|link| link.on_footholds(foothold)).collect();
         Self(Arc::new(Shared {
-            ends: Ends::new(&floors, &links),
+            ends: Ends::new(&floors, &usable),
             floors,
             links,
             prepared,
@@ -278,12 +283,8 @@ impl LinkedDomain {
         grid: &TileGrid,
         transform: Affine2,
     ) -> Result<Vec<(Floor, UVec2)>, NavError> {
-        let mut tiles = Vec::new();
-        for (floor, leg) in path.legs() {
-            let along = self.floor(floor)?.tiles_along(&leg, grid, transform)?;
-            tiles.extend(along.into_iter().map(|tile| (floor, tile)));
-        }
-        Ok(tiles)
+        path.with_legs_redrawn(|floor, leg| self.floor(floor)?.orient_between_centers(leg))?
+            .tiles(grid, transform)
     }
 }
 

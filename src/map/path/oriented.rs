@@ -129,24 +129,18 @@ impl Domain {
         grid: &TileGrid,
         transform: Affine2,
     ) -> Result<Vec<UVec2>, NavError> {
-        let tiles = self.tiles_along(path, grid, transform)?;
+        let tiles = tiles_on_legs(&self.orient_between_centers(path)?.points, grid, transform)?;
         let is_free = !tiles.iter().any(|&tile| grid.is_blocked(tile));
         if is_free { Ok(tiles) } else { Err(NavError::OffGrid) }
     }
 
-    /// [`Self::tile_path`], which takes only its size from the grid.
-    pub(crate) fn tiles_along(
-        &self,
-        path: &NavPath,
-        grid: &TileGrid,
-        transform: Affine2,
-    ) -> Result<Vec<UVec2>, NavError> {
+    /// [`Self::orient`], from the centre of the path's first tile to that of its last.
+    pub(crate) fn orient_between_centers(&self, path: &NavPath) -> Result<NavPath, NavError> {
         let centers = path.ends().map(|end| self.metric().tile_center(end));
         let is_off = |(end, center): (&Vec2, Vec2)| end.distance(center) > self.tolerance();
         if path.links.is_empty() && path.ends().iter().zip(centers).any(is_off) {
-            let between_centers = self.path(centers[0], centers[1])?;
-            return tiles_on_legs(&self.orient(&between_centers)?.points, grid, transform);
+            return self.orient(&self.path(centers[0], centers[1])?);
         }
-        tiles_on_legs(&self.orient(path)?.points, grid, transform)
+        self.orient(path)
     }
 }

@@ -2,10 +2,35 @@
 
 use glam::{Affine2, IVec2, UVec2, Vec2};
 
-use crate::{NavError, TileGrid, TileShape};
+use super::NavPath;
+use crate::{Floor, NavError, TileGrid, TileShape};
 
 /// How far from a tile's centre, in tiles, a corner may be and count as on it.
 const OFF_CENTRE: f64 = 0.01;
+
+impl NavPath {
+    /// Every tile of a path that is oriented already, with its floor.
+    pub(crate) fn tiles(
+        &self,
+        grid: &TileGrid,
+        transform: Affine2,
+    ) -> Result<Vec<(Floor, UVec2)>, NavError> {
+        let mut tiles = Vec::new();
+        for (floor, leg) in self.legs() {
+            let along = tiles_on_legs(&leg.points, grid, transform)?;
+            tiles.extend(along.into_iter().map(|tile| (floor, tile)));
+        }
+        Ok(tiles)
+    }
+
+    /// A path without links, from its end to its start.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn reversed(mut self) -> Self {
+        self.points.reverse();
+        self.costs.reverse();
+        self
+    }
+}
 
 /// Every tile on straight legs of steps between centres.
 pub(super) fn tiles_on_legs(

@@ -4,14 +4,16 @@ use std::mem;
 
 use bevy::{
     ecs::{
-        change_detection::Tick as ChangeTick,
         query::QueryItem,
         system::{SystemChangeTick, SystemParam},
     },
     prelude::*,
 };
 
-use super::state::{Leg, NextTick, State, Told};
+use super::{
+    changed::changed_rows,
+    state::{Leg, NextTick, State, Told},
+};
 use crate::{
     Floor, NavError,
     plugin::{
@@ -46,8 +48,6 @@ impl Edits<'_, '_> {
         let Ok(tables) = self.agents.contiguous_iter() else {
             return self.agents.iter().map(|(entity, ..)| entity).collect();
         };
-        let (last_run, this_run) = (self.ticks.last_run(), self.ticks.this_run());
-        let is_new = |tick: &ChangeTick| tick.is_newer_than(last_run, this_run);
         let mut edited = Vec::new();
         for (entities, agents, targets, areas, avoidances, floors) in tables {
             let columns = [
@@ -58,11 +58,7 @@ impl Edits<'_, '_> {
                 floors.map(|column| column.changed_ticks_slice()),
             ];
             for ticks in columns.into_iter().flatten() {
-                // Without an early exit, this vectorises.
-                if ticks.iter().fold(false, |any, tick| any | is_new(tick)) {
-                    let rows = entities.iter().zip(ticks).filter(|(_, tick)| is_new(tick));
-                    edited.extend(rows.map(|(&entity, _)| entity));
-                }
+                edited.extend(changed_rows(entities, ticks, &self.ticks));
             }
         }
         edited
@@ -197,7 +193,9 @@ impl Binder<'_, '_, '_> {
             let was_loaded_at_rest = state.told.was_loaded_at_rest && before.is_none();
             state.told = Told { is_stuck: state.told.is_stuck, was_loaded_at_rest, ..default() };
             state.plan.made_for = None;
-            (state.motion.post, state.motion.gained) = (None, state.motion.gained.max(0.0));
+            state.motion.post = None;
+            state.motion.overshoot = None;
+            state.motion.progress.forgive_setback();
         }
         match (target.as_deref(), aim) {
             (Some(&NavTarget::Point(point)), Aim::Point(_, own)) if own != floor => {

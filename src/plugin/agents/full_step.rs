@@ -8,7 +8,7 @@ use std::hint::black_box;
 use bevy::{ecs::system::SystemParam, prelude::*};
 
 use super::{
-    avoidance::{self, Body, BodyId, Crowd, LARGE_CROWD, Steering},
+    avoidance::{self, Body, BodyId, Crowd, Steering},
     crossing::{self, Entries},
     movement::{self, Carriers, Frame, LongSteps, NeedFullStep},
     planning::{self, DetourOrder, PathOrder, Searches},
@@ -96,9 +96,10 @@ pub fn step_bodies(
     let (count, seconds) = (agents.iter().len(), shared.time.delta_secs());
     let long_steps = LongSteps::new(&shared.areas, seconds);
     let mut batches: Vec<Vec<_>> = (0..count.div_ceil(BATCH)).map(|_| Vec::new()).collect();
+    let is_large = crowd.begin(agents.iter().map(|(item, _)| item.entity), shared.time.delta());
     let mut agents = agents.iter_mut();
     // This thread moves those that are in a long step, while others start on the rest.
-    let sorted = batches.iter_mut().zip(crowd.begin(count, seconds).chunks_mut(BATCH));
+    let sorted = batches.iter_mut().zip(crowd.agents_mut().chunks_mut(BATCH));
     let sorted = sorted.map(|(batch, bodies)| {
         for ((row, body), (mut item, steering)) in bodies.iter_mut().enumerate().zip(&mut agents) {
             let leg = item.leg.bypass_change_detection();
@@ -114,7 +115,7 @@ pub fn step_bodies(
         for (item, steering, row) in batch {
             let (entity, body) = (item.entity, &mut bodies[*row]);
             *body = Body::ABSENT;
-            item.choose_step(&shared, count >= LARGE_CROWD, |agent, told| {
+            item.choose_step(&shared, is_large, |agent, told| {
                 *body = Body::of_agent(entity, agent, told.arrival.is_some(), steering);
             });
         }
@@ -234,14 +235,17 @@ impl<'w> StepperItem<'w, '_> {
         let position = outputs.frame.position(outputs.transform.translation);
         if agent.leg.end.is_nan() {
             // A turn drawn from the entity would depend on the spawn order.
-            agent.leg.turn = scatter(position);
+            agent.leg.start_counting(scatter(position), agent.now);
         }
         if let (Way::Map(waypoint), Some(next)) = (&mut agent.plan.way, agent.leg.map_waypoint()) {
             *waypoint = next;
         }
         (agent.leg.plane, agent.leg.follows_map) = (agent.destination.plane, false);
 
-        agent.read_position(position);
+        let frame = outputs.frame;
+        let carried_to = frame.is_carried().then(|| frame.position(agent.motion.translation));
+        agent.motion.dearest = None;
+        agent.read_position(position, carried_to);
         if agent.is_steered() {
             agent.measure_room();
         }
@@ -249,6 +253,7 @@ impl<'w> StepperItem<'w, '_> {
         if planning::leave_walls(&mut agent) {
             planning::keep_plan_current(&mut agent);
         }
+        movement::choose_halt(&mut agent);
         movement::merge_onto_road(&mut agent);
         let next = agent.plan.detour.last().copied().or(agent.plan.way.waypoint());
         agent.measure_ground(agent.at(), next);
@@ -259,11 +264,14 @@ impl<'w> StepperItem<'w, '_> {
         }
         crossing::join_queue(entity, &mut agent, &shared.entries);
         agent.motion.step = if agent.settings.paused || agent.motion.is_queuing {
+            agent.motion.pace = 0.0;
             Step::stay(agent.motion.start)
         } else {
             movement::wanted_step(&mut agent)
         };
-        movement::note_progress(&mut agent);
+        agent.note_progress();
+        let motion = &mut *agent.motion;
+        motion.heading = (motion.step.to - motion.at).as_vec2().normalize_or(motion.heading);
         then(&mut agent, outputs.told);
     }
 
@@ -278,6 +286,10 @@ impl<'w> StepperItem<'w, '_> {
             Ok((mut agent, Outputs { told, frame, transform, velocity })) => {
                 let stop = avoid(&mut agent);
                 movement::make_move(&mut agent, frame, transform, velocity);
+                agent.motion.translation = transform.translation;
+                if agent.seconds > 0.0 {
+                    agent.motion.velocity = velocity.0;
+                }
                 if agent.settings.paused {
                     NavStatus::Paused
                 } else {
@@ -309,6 +321,7 @@ impl<'w> StepperItem<'w, '_> {
 
     /// The tick of an agent that is malformed, on a link or parked in its own shape, or whose floor has no build.
     fn halt(&mut self, status: NavStatus, shared: &Shared) -> NavStatus {
+        self.state.motion.is_carried = false;
         self.leg.next_tick = NextTick::FullStep;
         self.velocity.set_if_neq(NavVelocity(Vec2::ZERO));
         self.state.plan = default();

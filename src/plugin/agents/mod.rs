@@ -24,9 +24,11 @@
 
 mod avoidance;
 mod bind;
+mod changed;
 mod crossing;
 mod full_step;
 mod movement;
+mod orders;
 mod paths;
 mod planning;
 mod reports;
@@ -56,6 +58,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
         .init_resource::<reports::Reports>()
         .add_observer(forget_agent)
         .add_observer(forget_body);
+    orders::register(app);
     let moving = (
         movement::find_carriers,
         movement::fast_step,

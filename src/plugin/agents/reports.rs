@@ -2,7 +2,7 @@
 
 use bevy::{prelude::*, utils::Parallel};
 
-use super::state::{Agent, Ending, Shift, Told, Way};
+use super::state::{Agent, Arrival, Shift, Told, Way};
 use crate::{
     Floor, NavError,
     plugin::{
@@ -47,7 +47,7 @@ pub fn status_of(agent: &Agent, told: &Told) -> NavStatus {
         (Way::Idle, _) => NavStatus::Idle,
         (Way::Map(_) | Way::Route(_), _) if is_exact => NavStatus::Moving,
         (Way::Map(_) | Way::Route(_), _) => NavStatus::MovingNear,
-        (Way::Rest(_), _) if is_exact => NavStatus::Arrived,
+        (Way::Rest(_), _) if is_exact && !agent.is_kept_out_of_range() => NavStatus::Arrived,
         (Way::Rest(_), _) => NavStatus::ArrivedNear,
         (Way::Blocked(cause), _) => NavStatus::NoPath(*cause),
         (Way::Escape(escape), _) => match escape.trapped {
@@ -91,18 +91,20 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
     if status.has_arrived() {
         let was_heard = std::mem::take(&mut told.was_loaded_at_rest);
         let exact = status == NavStatus::Arrived;
-        if told.arrival.map_or(!was_heard, |earlier| exact && earlier.shortfall.is_some()) {
+        if told.arrival.map_or(!was_heard, |earlier| exact && !earlier.is_exact) {
             report(News::Arrived { exact });
         }
-        let shortfall = told
-            .arrival
-            .map_or(ending.shortfall, |earlier| earlier.shortfall.and(ending.shortfall));
-        told.arrival = Some(Ending { shortfall, ..ending });
+        let is_exact = exact || told.arrival.is_some_and(|earlier| earlier.is_exact);
+        told.arrival = Some(Arrival { site: ending.site, is_exact });
     } else if told.arrival.is_some_and(|arrival| is_a_new_trip(agent, arrival)) {
         told.arrival = None;
     }
 
-    let is_stuck = agent.settings.stuck_after.is_some_and(|most| agent.motion.stalled > most);
+    let is_stuck = agent.settings.stuck_after.is_some_and(|most| {
+        let detour_seconds =
+            agent.motion.progress.detour_length / agent.speed().max(f32::MIN_POSITIVE);
+        agent.motion.stalled > most + detour_seconds || told.is_stuck && agent.motion.stalled > 0.0
+    });
     if is_stuck && !told.is_stuck {
         report(News::Stuck);
     }
@@ -111,7 +113,7 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
 
 /// Whether an agent that has left its rest is on a trip that earns another arrival. Being pushed
 /// away is none, and nor is keeping up with a quarry that creeps on.
-fn is_a_new_trip(agent: &Agent, arrival: Ending) -> bool {
+fn is_a_new_trip(agent: &Agent, arrival: Arrival) -> bool {
     let creep = if agent.is_steered() { agent.jump_distance() } else { 0.0 };
     let slack = creep + agent.built.tolerance_at(arrival.site);
     let mut requests = agent.destination.request.iter();

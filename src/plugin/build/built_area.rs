@@ -6,7 +6,7 @@ use bevy::{math::DVec2, prelude::*};
 
 use super::segments::foot;
 use crate::{
-    Bounds, Domain, NavError, NavPath, limits::MAX_COORDINATE, metric::length_in_lanes,
+    Bounds, Clearance, Domain, NavError, NavPath, limits::MAX_COORDINATE, metric::length_in_lanes,
     plugin::components::NavArea,
 };
 
@@ -150,6 +150,17 @@ impl BuiltArea {
         (mean * self.length(a, b) + outside, is_even)
     }
 
+    /// The mean cost of the ground under a straight step between free points, or at one point.
+    pub fn mean_ground(&self, from: Vec2, to: Vec2) -> Option<f32> {
+        if !self.domain.has_costs() {
+            return Some(1.0);
+        }
+        if from.distance(to) <= self.tolerance_at(from) {
+            return self.cost_at(from).ok();
+        }
+        Some((self.price(from, to).0 / self.length(from, to)) as f32).filter(|it| it.is_finite())
+    }
+
     /// What a step of a planned way costs. Each such step keeps to one ground, so that agents change their
     /// speed only at waypoints. One that no longer does is of infinite cost.
     pub fn leg_cost(&self, from: Vec2, to: Vec2) -> f64 {
@@ -228,10 +239,19 @@ impl BuiltArea {
         }
     }
 
-    /// A distance from a free point within which there is no wall.
-    pub fn room_around(&self, point: Vec2) -> f32 {
+    /// Where a short step ends if it must keep to ground that costs at most `most`, which its start does.
+    pub fn keep_to_ground(&self, from: DVec2, to: DVec2, most: f32) -> DVec2 {
+        let Some(border) = self.domain.nearest_cheaper(to, most) else { return to };
+        let slid = self.slide(from, border);
+        let is_kept = slid.distance(from) <= to.distance(from) && slid == border;
+        if is_kept { slid } else { from }
+    }
+
+    /// A distance from a free point within which there is no wall, and with `similar` no ground whose cost
+    /// differs from the point's by more than that factor.
+    pub fn room_around(&self, point: Vec2, similar: Option<f32>) -> f32 {
         match self.outside(point) {
-            None => self.domain.distance_to_wall(point) - self.tolerance_at(point),
+            None => self.domain.distance_to_wall(point, similar) - self.tolerance_at(point),
             Some(_) => point.distance(self.brought_in(point)),
         }
     }
@@ -244,21 +264,52 @@ impl BuiltArea {
     }
 
     /// A staircase for an agent. With tile moves, one between two centres goes by that of the tile that it is
-    /// on, unless it is on its way to the next already.
-    pub fn staircase_for(&self, taut: &NavPath) -> Result<Vec<Vec2>, NavError> {
+    /// on, unless it is on its way to the next already. One that `is_steered` would be sent back to that centre
+    /// after every push, so it takes the shortest way to the corner after.
+    pub fn staircase_for(&self, taut: &NavPath, is_steered: bool) -> Result<Vec<Vec2>, NavError> {
         let (from, to) = (taut.points()[0], taut.points()[taut.points().len() - 1]);
         let (center, near) = (self.area.metric.tile_center(from), self.tolerance_at(from));
-        if center.distance(from) <= near {
+        if center.distance(from) <= near && !self.has_tile_paths() {
             return self.orient(taut).map(NavPath::into_points);
         }
-        let mut points = self.orient(&self.path(center, to)?)?.into_points();
+        let mut points = self.staircase_between(center, to)?.into_points();
         if foot([center, points[1]], from).distance(from) <= ON_LEG * near {
             points[0] = from;
+        } else if is_steered {
+            let first_leg = self.path(from, points[1])?.into_points();
+            points.splice(..2, first_leg);
         } else {
             points.dedup();
             points.insert(0, from);
         }
         Ok(points)
+    }
+
+    /// Whether paths can run from tile to tile here: with tile moves, or for square agents.
+    fn has_tile_paths(&self) -> bool {
+        self.area.metric.tile_steps().is_some()
+            || matches!(self.area.clearance, Clearance::Square(_))
+    }
+
+    /// A shortest path as a staircase. Among tiles it is the one that an agent walks, in either direction.
+    pub fn staircase(&self, taut: &NavPath) -> Result<NavPath, NavError> {
+        let points = taut.points();
+        let between = self
+            .has_tile_paths()
+            .then(|| self.staircase_between(points[0], points[points.len() - 1]));
+        match between {
+            Some(Ok(stairs)) => Ok(stairs.with_result(taut.length(), taut.site())),
+            _ => self.orient(taut),
+        }
+    }
+
+    /// Many staircases are equally short. A game previews one from the pointer to the unit, and the unit walks the
+    /// other way, by a map or a search of its own. So the choice depends on the two ends alone, not on their order.
+    fn staircase_between(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
+        match from.to_array() <= to.to_array() {
+            true => self.orient(&self.path(from, to)?),
+            false => Ok(self.orient(&self.path(to, from)?)?.reversed()),
+        }
     }
 
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {

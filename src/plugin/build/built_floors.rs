@@ -37,12 +37,12 @@ pub struct BuiltFloors {
 impl BuiltFloors {
     pub fn new(floors: Vec<(Floor, Arc<BuiltArea>)>, links: AreaLinks) -> Result<Self, BuildError> {
         let domains = floors.iter().map(|(floor, built)| (*floor, built.domain.clone()));
-        let ground_of = |floor| {
-            let built = &floors[floors.binary_search_by_key(&floor, |it| it.0).ok()?].1;
-            Some((&built.domain, built.area.outline.as_ref()))
+        let foothold = |end: FloorPoint| {
+            let built = &floors[floors.binary_search_by_key(&end.floor, |it| it.0).ok()?].1;
+            built.domain.foothold(end.position, built.area.outline.as_ref())
         };
         let linked =
-            LinkedDomain::new(domains, links.iter().map(|it| it.1.on_footholds(ground_of)))?;
+            LinkedDomain::new(domains, links.iter().map(|it| it.1.on_footholds(foothold)))?;
         let pairs = links.iter().zip(linked.links()).enumerate();
         let moved = pairs.filter(|(_, (placed, built))| placed.1 != **built);
         let moved_links = moved.map(|(index, (placed, _))| (placed.0, index)).collect();
@@ -159,6 +159,11 @@ impl BuiltFloors {
         let walked =
             may_be_shorter.then(|| self.linked.path_by(&[], [from, to], walk).ok()).flatten();
         Ok(walked.filter(|it| it.length() <= by_links.length()).unwrap_or(by_links))
+    }
+
+    /// A shortest path with each leg as the [staircase](BuiltArea::staircase) that agents walk.
+    pub fn staircase(&self, path: &NavPath) -> Result<NavPath, NavError> {
+        path.with_legs_redrawn(|floor, leg| self.floor(floor)?.staircase(leg))
     }
 
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {

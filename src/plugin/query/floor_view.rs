@@ -86,7 +86,7 @@ impl<'a> FloorView<'a> {
 
     /// As [`Pathfinder::oriented_path`].
     pub fn oriented_path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
-        self.maps(goal)?.built.orient(&self.path(goal, from)?)
+        self.maps(goal)?.built.staircase(&self.path(goal, from)?)
     }
 
     /// As [`Pathfinder::tile_path`], with each tile's floor. All floors are counted in the one grid.
@@ -100,7 +100,7 @@ impl<'a> FloorView<'a> {
         let path = self.path(goal, area.metric.tile_center(from))?;
         let own_floor = self.pathfinder.obstacles.get(&tiles).map(|placed| placed.floor);
         self.pathfinder.with_grid(tiles, area.plane, |grid, transform| {
-            let tiles = self.maps(goal)?.built.linked.tile_path(&path, grid, transform)?;
+            let tiles = self.maps(goal)?.built.staircase(&path)?.tiles(grid, transform)?;
             let is_blocked =
                 |&(floor, tile): &(Floor, UVec2)| Some(floor) == own_floor && grid.is_blocked(tile);
             if tiles.iter().any(is_blocked) { Err(NavError::OffGrid) } else { Ok(tiles) }

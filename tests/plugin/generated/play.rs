@@ -13,7 +13,7 @@ use super::{
     referee::{Ending, Referee},
     rules::{Fault, Moment, Rule, Verdict, require},
     scene::Scene,
-    sight::Sights,
+    sight::{Sight, Sights},
     stage::Stage,
     terrain::Terrain,
 };
@@ -131,10 +131,12 @@ fn second_run(layout: &Layout, first: &[Sights], sabotage: Sabotage) -> Verdict 
         // Of two agents with the same position, speed and target, the spawn order says which is served first.
         let unit = &stage.units[index];
         let is_twin = |other: usize| {
-            let met = |sights: &Sights| {
-                sights[other].map(|it| it.spot) == sights[index].map(|it| it.spot)
+            // One position in the world can be two on a ship's deck, by rounding.
+            let are_together = |a: Option<Sight>, b: Option<Sight>| {
+                a.zip(b).is_some_and(|(a, b)| a.spot.distance(b.spot) <= layout.slack(stage.tick))
             };
-            let has_swapped = now[other].map(|it| it.spot) == expected[index].map(|it| it.spot);
+            let met = |sights: &Sights| are_together(sights[other], sights[index]);
+            let has_swapped = are_together(now[other], expected[index]);
             let twin = &stage.units[other];
             (twin.speed, twin.aim) == (unit.speed, unit.aim)
                 && (has_swapped || first[tick.saturating_sub(1)..=tick].iter().any(met))

@@ -19,6 +19,8 @@ pub struct Sight {
     pub arrived: Option<bool>,
     pub entered: Option<usize>,
     pub has_left_a_link: bool,
+    /// Whether it left that by the end that it came from.
+    pub has_turned_back: bool,
     pub has_lost_its_path: bool,
     pub is_stuck: bool,
 }
@@ -43,6 +45,7 @@ impl Stage<'_> {
             arrived: None,
             entered: None,
             has_left_a_link: false,
+            has_turned_back: false,
             has_lost_its_path: false,
             is_stuck: false,
         };
@@ -54,8 +57,10 @@ impl Stage<'_> {
             let Some(Part::Link(link)) = self.part_of(link) else { panic!("{link} is no link") };
             self.sight_of(entity, &mut sights).entered = Some(link);
         }
-        for NavLinkLeft { entity, .. } in self.heard() {
-            self.sight_of(entity, &mut sights).has_left_a_link = true;
+        for NavLinkLeft { entity, crossed, .. } in self.heard() {
+            let sight = self.sight_of(entity, &mut sights);
+            sight.has_left_a_link = true;
+            sight.has_turned_back = !crossed;
         }
         for NavPathLost { entity, .. } in self.heard() {
             self.sight_of(entity, &mut sights).has_lost_its_path = true;

@@ -63,7 +63,9 @@ fn nobody_waits_for_more_than_a_round_of_those_that_keep_coming_back() {
                 let index = yard.walkers.iter().position(|&it| it == entry.entity).unwrap();
                 last_rides[index] = yard.seconds;
             }
-            let is_served = |&last: &f32| yard.seconds - last < 18.0;
+            // The two sides take turns, so with round trips a ride down comes between any two up.
+            let round = if is_round_trip { 22.0 } else { 18.0 };
+            let is_served = |&last: &f32| yard.seconds - last < round;
             assert!(
                 last_rides.iter().all(is_served),
                 "{has_body}, {is_round_trip}: {last_rides:?}"

@@ -3,13 +3,14 @@
 use bevy::{math::DVec2, prelude::*};
 
 use super::kind::Kind;
-use super::{lanes::Lanes, patience::Patience, right_of_way::Rank, waiting::Wait};
+use super::{
+    escalation::Escalation, lanes::Lanes, right_of_way::Rank, spot::Unrest, waiting::Wait,
+};
 use crate::Floor;
 use crate::plugin::{
     agents::state::{Agent, Way},
-    build::{Aim, Area, Slot},
+    build::{Aim, Area},
     components::NavAvoidance,
-    sync::Tick,
 };
 
 /// A body asks those in its way to clear the ground that it wants to cover in this many seconds.
@@ -33,31 +34,19 @@ pub struct Steering {
     pub(super) pressing: Option<Vec2>,
     /// The rank that it has from the body that it gave way to in the last tick.
     pub(super) passed_on: Option<Rank>,
-    pub(super) patience: Patience,
+    pub(super) escalation: Escalation,
+    pub(super) unrest: Unrest,
     pub(super) lanes: Lanes,
     pub(super) wait: Wait,
-    /// The seconds that it has pressed on the crowd at its end without getting on.
-    pub(super) pressed: f32,
     /// How far it must look to see about ten neighbours.
     pub(super) sight: f32,
+    /// For how long it has pressed on a resting crowd without moving, less the time in which it moved.
+    pub(super) pressed: f32,
     /// The seconds until it may ask for a detour.
     pub(super) detour_wait: f32,
-    /// What lies beyond its next waypoint, kept until that or the plan changes.
-    beyond: Option<Beyond>,
     /// Where a body that is no agent was last seen.
     seen_at: Option<Vec2>,
     is_invalid: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Beyond {
-    waypoint: Vec2,
-    slot: Slot,
-    planned: Tick,
-    /// By the metric, from the waypoint on.
-    length: f32,
-    end: Vec2,
-    site: Vec2,
 }
 
 impl Steering {
@@ -76,50 +65,11 @@ impl Steering {
 
     /// Values from all over it, for loading it into the cache.
     pub fn sample(&self) -> impl Sized + use<> {
-        (
-            self.velocity,
-            self.sight,
-            self.lanes.are_on(),
-            self.patience.squeeze(),
-            self.beyond.is_some(),
-        )
+        (self.velocity, self.sight, self.lanes.are_on(), self.escalation.squeeze())
     }
 
     pub fn note_detour_search(&mut self, was_found: bool) {
         self.detour_wait = DETOUR_SECONDS[usize::from(!was_found)];
-    }
-
-    fn beyond(&mut self, agent: &Agent, waypoint: Vec2) -> Option<Beyond> {
-        let planned = agent.leg.planned;
-        // Looking at the same waypoint of the same map again changes nothing beyond it.
-        let is_current = |old: &Beyond| match &agent.plan.way {
-            Way::Route(route) => old.planned == planned && old.end == route[0],
-            _ => old.planned >= agent.destination.ticks.changed && old.slot == agent.leg.slot,
-        };
-        if !self.beyond.is_some_and(|old| old.waypoint == waypoint && is_current(&old)) {
-            let (length, end, site) = if let Way::Route(route) = &agent.plan.way {
-                let steps = route.windows(2).map(|step| agent.built.length(step[0], step[1]));
-                (
-                    steps.sum::<f64>() as f32 * agent.built.reach_of_a_unit,
-                    route[0],
-                    agent.plan.ending.site,
-                )
-            } else {
-                let map = agent.map()?;
-                let site = map.nearest_site(waypoint).ok()?;
-                let mut length = map.distance(waypoint).ok()? - site.wanted.cost;
-                length *= agent.built.reach_of_a_unit;
-                // Bodies measure their room to gather by this, so near the site it must be a length.
-                if agent.built.domain.has_costs() {
-                    length /= agent.built.cost_at(site.position).ok()?;
-                    length = length.max(waypoint.distance(site.position));
-                }
-                (length, site.position, site.wanted.position)
-            };
-            self.beyond =
-                Some(Beyond { waypoint, slot: agent.leg.slot, planned, length, end, site });
-        }
-        self.beyond
     }
 }
 
@@ -151,6 +101,11 @@ pub struct Body {
     /// How much of its size it gives up to squeeze past, from 0 to 1.
     pub(super) squeeze: f32,
     pub(super) is_solid: bool,
+    /// See [`Escalation::is_barred`].
+    pub(super) is_barred: bool,
+    /// The seconds since it made progress, and the part of those in which it had the right of way.
+    pub(super) stalled: f32,
+    pub tried: f32,
     /// Whether it has arrived on this order, or has none, however far it was pushed since.
     pub(super) has_arrived: bool,
     pub(super) sight: f32,
@@ -211,6 +166,9 @@ impl Body {
         wait: Wait::NONE,
         squeeze: 0.0,
         is_solid: false,
+        is_barred: false,
+        stalled: 0.0,
+        tried: 0.0,
         has_arrived: true,
         sight: 0.0,
     };
@@ -278,7 +236,7 @@ impl Body {
         let (waypoint, spot) = (agent.plan.way.waypoint(), agent.spot_to_return_to());
         let goal = match (&agent.plan.way, waypoint) {
             (Way::Rest(rest), _) => Some(goal(agent.plan.ending.site, rest.end, rest.reach)),
-            (_, Some(next)) => steering.beyond(agent, next).map(|beyond| {
+            (_, Some(next)) => motion.progress.ahead.map(|beyond| {
                 // On the last leg Euclid measures, so that a crowd gathers in a disc.
                 let leg = if beyond.end == next {
                     at.distance(next)
@@ -296,10 +254,7 @@ impl Body {
             Some(_) => goal.map_or(f32::MAX, |goal| (goal.distance - near).max(0.0)),
             None => spot.map_or(0.0, |spot| at.distance(spot)),
         };
-        if !has_arrived && waypoint.is_some() {
-            steering.patience.forget_restlessness();
-        }
-        let claimed = steering.patience.claimed_level();
+        let claimed = steering.escalation.claimed_level();
         if waypoint.is_none() || claimed.is_some() {
             steering.wait = Wait::NONE;
         }
@@ -324,7 +279,7 @@ impl Body {
             seconds,
             goal,
             role: match waypoint {
-                Some(_) if steering.patience.is_held_by_the_game() => Role::Fixed,
+                Some(_) if steering.escalation.is_held_by_the_game() => Role::Fixed,
                 Some(_) => Role::Walking,
                 None => Role::Resting,
             },
@@ -337,7 +292,10 @@ impl Body {
             heading: motion.heading,
             lanes: steering.lanes,
             wait: steering.wait,
-            squeeze: steering.patience.squeeze(),
+            squeeze: steering.escalation.squeeze(),
+            is_barred: steering.escalation.is_barred(),
+            stalled: motion.stalled,
+            tried: steering.escalation.tried(),
             is_solid: settings.solid,
             has_arrived: has_arrived || waypoint.is_none(),
             sight: steering.sight.max(settings.radius),
@@ -347,7 +305,8 @@ impl Body {
     /// Orders bodies on one spot by what the game gave them, and only then by entity.
     pub(super) fn sort_key(&self) -> impl Ord + use<> {
         let end = self.goal.map_or(Vec2::ZERO, |goal| goal.end);
-        ([self.radius, self.push.x, self.push.y, end.x, end.y].map(f32::to_bits), self.entity)
+        let vectors = [self.push, end, self.velocity].map(|it| it.to_array().map(f32::to_bits));
+        (self.radius.to_bits(), vectors, self.entity)
     }
 
     /// Whether two bodies avoid each other.
@@ -375,11 +334,24 @@ impl Body {
     /// Whether it stays on its spot for a body that has come for it, or for its site.
     pub(super) fn stands_firm_for(&self, other: &Self) -> bool {
         let is_rival = |theirs: Goal| {
+            // One with a range can step aside for a latecomer and still be within it.
+            let holds_the_site = |own: Goal| own.site == theirs.site && !self.has_range();
             !theirs.is_entrance
                 && (theirs.entity == Some(self.entity)
-                    || self.goal.is_some_and(|g| g.site == theirs.site))
+                    || self.owns_spot && self.goal.is_some_and(holds_the_site))
         };
-        self.owns_spot && other.goal.is_some_and(is_rival)
+        self.role == Role::Resting && other.goal.is_some_and(is_rival)
+    }
+
+    /// Whether its arrival distance leaves room for several bodies, which then spread round the target.
+    pub fn has_range(&self) -> bool {
+        self.goal
+            .is_some_and(|goal| goal.near > 2.0 * self.radius && !goal.is_entrance && !goal.is_own)
+    }
+
+    /// Whether it looks for a way round a body, rather than joining it or waiting for it to move on.
+    pub(super) fn goes_round(&self, other: &Self) -> bool {
+        other.is_standing() && (self.has_range() || !other.shares_site_with(self))
     }
 
     /// Whether both are of one crowd: bound for one site, or at rest there.

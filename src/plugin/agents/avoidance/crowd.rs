@@ -1,6 +1,8 @@
 //! All bodies of one tick, and the questions that agents ask about them.
 
-use bevy::prelude::*;
+use std::time::Duration;
+
+use bevy::{ecs::entity::EntityHashMap, prelude::*};
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -15,7 +17,7 @@ use crate::Floor;
 const DETOUR_MARGIN: f32 = 1.08;
 
 /// From this many bodies on, those in open ground decide on several ticks at a time.
-pub const LARGE_CROWD: usize = 512;
+const LARGE_CROWD: usize = 512;
 
 /// A body's place in this tick's [`Crowd`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,22 +43,40 @@ pub struct Crowd {
     /// The bodies that are no agents, which `index` takes in.
     pub others: Vec<Body>,
     bodies: Vec<Body>,
+    /// The agents among them, which come first.
+    agents: Vec<Entity>,
     /// Sorted by kind.
     grids: Vec<(Kind, Grid)>,
     /// For each body, its rank in an order that depends on positions alone.
     places: Vec<u32>,
     /// How many bodies rest at each site.
     gathered: FxHashMap<(Floor, [u32; 2]), u32>,
-    /// The seconds that the game has run for.
-    pub(super) clock: f64,
+    /// The nanoseconds that the game has run for. Only differences of it may be used, since the players of a
+    /// lockstep game start at different times. Whole numbers keep those exact.
+    pub(super) clock: u64,
+    /// Whether its bodies may take long steps.
+    pub(super) is_large: bool,
 }
 
 impl Crowd {
-    /// Starts a tick, and gives room for each agent to publish its body. Each place still holds
-    /// the body that had it on the last tick.
-    pub fn begin(&mut self, agents: usize, seconds: f32) -> &mut [Body] {
-        self.clock += f64::from(seconds);
-        self.bodies.resize(agents, Body::ABSENT);
+    /// Starts a tick for these agents. Returns whether the crowd is large.
+    pub fn begin(&mut self, agents: impl Iterator<Item = Entity> + Clone, tick: Duration) -> bool {
+        self.clock += tick.as_nanos() as u64;
+        self.bodies.truncate(self.agents.len());
+        // An agent in a long step goes on from the body that it published before. Bevy reorders agents
+        // whenever one gains a component or is despawned, so the bodies must follow.
+        if !agents.clone().eq(self.agents.iter().copied()) {
+            let rows: EntityHashMap<usize> = self.agents.iter().copied().zip(0..).collect();
+            self.agents = agents.collect();
+            let earlier = |agent| rows.get(agent).map_or(Body::ABSENT, |&row| self.bodies[row]);
+            self.bodies = self.agents.iter().map(earlier).collect();
+        }
+        self.is_large = self.agents.len() >= LARGE_CROWD;
+        self.is_large
+    }
+
+    /// Room for each agent to publish its body. Each place still holds what that agent published last.
+    pub fn agents_mut(&mut self) -> &mut [Body] {
         &mut self.bodies
     }
 
@@ -90,11 +110,6 @@ impl Crowd {
         for (place, entry) in (0..).zip(self.grids.iter().flat_map(|(_, grid)| &grid.entries)) {
             self.places[entry.id.index()] = place;
         }
-    }
-
-    /// Whether its bodies may take long steps.
-    pub(super) fn is_large(&self) -> bool {
-        self.bodies.len() >= LARGE_CROWD
     }
 
     pub fn body(&self, id: BodyId) -> &Body {
@@ -141,11 +156,11 @@ impl Crowd {
         is_found
     }
 
-    /// The bodies of its own gathering do not count, since an agent joins those.
+    /// The bodies of its own gathering do not count, since an agent joins those, unless it spreads round them.
     pub fn ground(&self, body: &Body, point: Vec2) -> Ground {
         let mut ground = Ground::Free;
         self.any_at(body, point, DETOUR_MARGIN, |other| {
-            if other.is_standing() && !other.shares_site_with(body) {
+            if body.goes_round(other) {
                 let is_firm = other.role == Role::Fixed
                     || other.rank.priority > body.rank.priority
                     || other.stands_firm_for(body);

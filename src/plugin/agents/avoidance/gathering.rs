@@ -11,7 +11,7 @@ use super::{
     body::{Body, Goal, Role, SOLID},
     neighbours::Contact,
 };
-use crate::plugin::agents::state::Agent;
+use crate::plugin::agents::state::{Agent, StoppedBy};
 
 /// Bodies touch when the gap between them is under this share of their spacing.
 const TOUCH: f32 = 0.15;
@@ -20,7 +20,7 @@ const TOUCH: f32 = 0.15;
 const CROWD_SPREAD: f32 = 0.6;
 
 /// An agent has found the edge of a crowd once it has pressed on that for the first of these times
-/// without moving, or has moved along it for the second without getting on.
+/// without moving, or has been stalled for the second while it moves along the crowd.
 const PRESSING_SECONDS: [f32; 2] = [0.3, 2.0];
 
 /// The end of a way, short of its end point.
@@ -31,6 +31,7 @@ pub struct Stop {
     pub reach: f32,
     /// Whether it should move up once the end is free.
     pub owns_end: bool,
+    pub cause: StoppedBy,
     /// Whether it has pressed on in vain, so that it should try nothing else.
     pub is_last_resort: bool,
 }
@@ -70,10 +71,14 @@ impl Crowd {
         if other.role == Role::Resting && other.shares_site_with(walker) {
             let count = self.gathered_at(walker, goal.site) as f32;
             let crowd_radius = spacing * CROWD_SPREAD * (1.0 + count.sqrt());
-            return goal.distance - gap.max(0.0) <= crowd_radius && crowd_radius > goal.near;
+            // An archer presses on until the range is packed, since only its centre must be within that.
+            let packed = goal.near + if walker.has_range() { 2.0 * spacing } else { 0.0 };
+            return goal.distance - gap.max(0.0) <= crowd_radius && crowd_radius > packed;
         }
-        // One that only stands idle is asked to step aside.
-        let has_reason = other.role != Role::Resting || other.goal.is_some();
+        // One that only stands idle is asked to step aside, unless the walker has come for it.
+        let has_reason = other.role != Role::Resting
+            || other.goal.is_some()
+            || goal.entity == Some(other.entity);
         let covers_the_range = other.position.as_vec2().distance(goal.end) + goal.near < spacing;
         has_reason
             && covers_the_range
@@ -93,19 +98,28 @@ impl Crowd {
         let goal = own.goal.filter(|goal| own.role == Role::Walking && !goal.is_entrance)?;
         // The slack keeps jostling, or a site that drifts a little, from setting it off again.
         let reach_in_a_crowd = 1.25 * goal.distance + 2.0 * own.radius;
-        let in_a_crowd =
-            Stop { end: goal.end, reach: reach_in_a_crowd, owns_end: false, is_last_resort: true };
-        if steering.patience.should_stop_returning() {
+        let in_a_crowd = Stop {
+            end: goal.end,
+            reach: reach_in_a_crowd,
+            owns_end: false,
+            cause: StoppedBy::Others,
+            is_last_resort: true,
+        };
+        if steering.unrest.should_stop_returning() {
             return Some(in_a_crowd);
         }
         let touched = contacts.iter().filter(|contact| contact.gap < TOUCH * contact.spacing);
         let mut touched = touched.map(|contact| self.body(contact.id));
-        let is_pressing =
-            is_still && touched.clone().any(|other| self.is_crowd_at(own, goal, other));
+        let is_pressing = is_still
+            && !own.has_range()
+            && touched.clone().any(|other| self.is_crowd_at(own, goal, other));
         let pressed = steering.pressed + if is_pressing { own.seconds } else { -own.seconds };
         steering.pressed = pressed.max(0.0);
-        let is_last_resort =
-            pressed > PRESSING_SECONDS[0] || agent.motion.stalled > PRESSING_SECONDS[1];
+        // One with a range first walks round the crowd, which takes it no nearer for a while.
+        let walk_round =
+            if own.has_range() { agent.motion.progress.detour_length / agent.speed() } else { 0.0 };
+        let is_last_resort = pressed > PRESSING_SECONDS[0]
+            || agent.motion.stalled > PRESSING_SECONDS[1] + walk_round;
         let other = touched.find(|other| {
             (self.will_stop_at(own, other, 0.0)
                 || is_last_resort && self.is_crowd_at(own, goal, other))
@@ -115,7 +129,9 @@ impl Crowd {
             return Some(Stop { is_last_resort, ..in_a_crowd });
         }
         let reach = goal.distance + (own.radius + other.radius) / 2.0;
-        Some(Stop { end: goal.end, reach, owns_end: true, is_last_resort })
+        let is_at_target = goal.entity == Some(other.entity);
+        let cause = if is_at_target { StoppedBy::Target } else { StoppedBy::Others };
+        Some(Stop { end: goal.end, reach, owns_end: true, cause, is_last_resort })
     }
 
     /// Whether `other` rests in a crowd that covers the walker's end, or came for the same site.

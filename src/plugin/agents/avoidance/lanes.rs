@@ -54,18 +54,19 @@ const END_RADII: f32 = 8.0;
 const ROOM_RADII: f32 = 2.0;
 
 /// The pattern that a body keeps to. All who took it from one body have the same.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Lanes {
     /// How long the body goes on keeping to them.
     seconds: f32,
-    /// Higher the earlier they were laid out, and then by who did so. The greater wins.
-    seniority: (u32, u32),
+    /// The crowd's clock when they were laid out, and the place of the body that did so.
+    laid: u64,
+    founder: u32,
     /// The direction across the lanes, and the part of both crowds' headings that points that way.
     across: Vec2,
     slant: f32,
     /// The width of two lanes.
     period: f32,
-    /// Where across one lane starts at time zero, and how far that moves in a second.
+    /// Where across one lane started at that time, and how far that moves in a second.
     start: f64,
     drift: f32,
 }
@@ -90,10 +91,17 @@ pub fn are_for(own: &Body, agent: &Agent) -> bool {
         && agent.room() > ROOM_RADII * own.radius
 }
 
+impl Default for Lanes {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
 impl Lanes {
     pub const NONE: Self = Self {
         seconds: 0.0,
-        seniority: (0, 0),
+        laid: u64::MAX,
+        founder: 0,
         across: Vec2::ZERO,
         slant: 0.0,
         period: 0.0,
@@ -111,6 +119,11 @@ impl Lanes {
         if self.are_on() { along * along.dot(heading).signum() } else { heading }
     }
 
+    /// Where two patterns meet, the one with the greater seniority wins: the older.
+    fn seniority(&self) -> (u64, u32) {
+        (!self.laid, self.founder)
+    }
+
     fn suit(&self, heading: Vec2) -> bool {
         self.are_on() && (heading.dot(self.across) - self.slant).abs() < FIT
     }
@@ -121,7 +134,7 @@ impl Traffic {
     pub fn see(&mut self, own: &Body, other: &Body, offset: Vec2, distance: f32, speed: f32) {
         let forward = own.lanes.forward(own.heading);
         let ahead = offset.dot(forward);
-        if other.lanes.suit(own.heading) && other.lanes.seniority > self.lanes.seniority {
+        if other.lanes.suit(own.heading) && other.lanes.seniority() > self.lanes.seniority() {
             self.lanes = other.lanes;
         }
         if ahead <= 0.0 {
@@ -140,32 +153,34 @@ impl Traffic {
     }
 
     /// The lanes that the body keeps to from now on. `place` tells it from all other bodies.
-    pub fn lanes_for(&self, own: &Body, place: u32, speed: f32, clock: f64) -> Lanes {
+    pub fn lanes_for(&self, own: &Body, place: u32, speed: f32, clock: u64) -> Lanes {
         let is_in_the_thick = self.crossing.0 >= THICK;
         let seconds = match is_in_the_thick {
             true => KEEP_SECONDS,
             false => own.lanes.seconds.max(self.seconds - LESS_SECONDS) - own.seconds,
         };
-        let keeps_own = own.lanes.suit(own.heading) && own.lanes.seniority >= self.lanes.seniority;
+        let keeps_own =
+            own.lanes.suit(own.heading) && own.lanes.seniority() >= self.lanes.seniority();
         let mut lanes = if keeps_own { own.lanes } else { self.lanes };
         let is_one_crowd = self.crossing.1.length() > PARALLEL * self.crossing.0 as f32;
         if !lanes.are_on() && is_in_the_thick && is_one_crowd {
             let across = (own.heading - self.crossing.1.normalize_or_zero()).normalize().perp();
             let (slant, period) = (own.heading.dot(across), PERIOD_RADII * own.radius);
-            let (drift, seniority) = (DRIFT * slant * speed, (!(clock as f32).to_bits(), place));
-            let start = own.position.dot(across.as_dvec2()) - f64::from(drift) * clock;
-            lanes = Lanes { seconds, seniority, across, slant, period, start, drift };
+            let drift = DRIFT * slant * speed;
+            let start = own.position.dot(across.as_dvec2());
+            lanes =
+                Lanes { seconds, laid: clock, founder: place, across, slant, period, start, drift };
         }
         if lanes.are_on() && seconds > 0.0 { Lanes { seconds, ..lanes } } else { Lanes::NONE }
     }
 
     /// A step, slowed for the body in front and turned toward the nearest lane for its direction.
-    pub fn keep_lane(&self, own: &Body, step: Vec2, stride: f32, clock: f64) -> Vec2 {
-        let Lanes { across, period, start, drift, .. } = own.lanes;
-        let start = start + f64::from(drift) * clock;
+    pub fn keep_lane(&self, own: &Body, step: Vec2, stride: f32, clock: u64) -> Vec2 {
         if !own.lanes.are_on() {
             return step;
         }
+        let Lanes { across, period, start, drift, laid, .. } = own.lanes;
+        let start = start + f64::from(drift) * (clock - laid) as f64 * 1e-9;
         let side = own.heading.perp().dot(across).signum();
         let periods = (own.position.dot(across.as_dvec2()) - start) / f64::from(period)
             + f64::from(side) / 4.0;

@@ -6,6 +6,7 @@
 use bevy::{math::DVec2, prelude::*};
 use smallvec::SmallVec;
 
+use super::neighbours::Contact;
 use crate::plugin::agents::state::Agent;
 
 /// A step that goes past a limit by this share of its length still keeps to it, but for rounding.
@@ -74,6 +75,13 @@ impl Limits {
         let broken = self.0.iter().filter(|&&(toward, room)| step.dot(toward) > room + slack);
         broken.map(|&(toward, room)| room / step.dot(toward)).fold(1.0, f32::min)
     }
+}
+
+/// The step that a body could take if only the walls and the `firm` neighbours were there.
+pub fn step_past<'a>(agent: &Agent, firm: impl Iterator<Item = &'a Contact>, meant: Vec2) -> Vec2 {
+    let mut limits = Limits::default();
+    firm.for_each(|contact| limits.add(contact.toward, contact.gap.max(0.0)));
+    (limits.along_walls(agent, meant) - agent.motion.at).as_vec2()
 }
 
 #[cfg(test)]

@@ -12,24 +12,25 @@
 //! ```
 //!
 //! The limits alone keep bodies from overlapping. The right of way ends most deadlocks: of any two
-//! bodies exactly one has it, and one that gives way passes it on to those behind. `patience.rs` has
+//! bodies exactly one has it, and one that gives way passes it on to those behind. `escalation.rs` has
 //! what a body tries when that fails, `gathering.rs` how crowds arrive, and `spot.rs` how they stay.
 
 mod body;
 mod crowd;
+mod escalation;
 mod gathering;
 mod grid;
 mod kind;
 mod lanes;
 mod limits;
 mod neighbours;
-mod patience;
 mod right_of_way;
 mod spot;
 mod steer;
 mod waiting;
 
 pub use body::{Body, Steering};
-pub use crowd::{BodyId, Crowd, Ground, LARGE_CROWD};
+pub use crowd::{BodyId, Crowd, Ground};
+pub use escalation::{HELD_UP, dearest_ground};
 pub use gathering::Stop;
 pub use steer::steer;

@@ -34,6 +34,14 @@ pub struct Contact {
     pub gap: f32,
 }
 
+impl Contact {
+    /// Whether the neighbour touches a body that wants to take this step, from the front or the side.
+    pub fn is_in_the_way(&self, step: Vec2) -> bool {
+        let stride = step.length();
+        self.gap < self.spacing / 4.0 + stride && self.toward.dot(step) > -0.3 * stride
+    }
+}
+
 #[derive(Default)]
 pub struct Neighbours {
     pub contacts: SmallVec<[Contact; 12]>,
@@ -100,8 +108,7 @@ pub fn look_around(
             if hit.would_meet && is_walking && heeds(crowd, agent, own, other, distance - spacing) {
                 steering.wait.meet(own, other, seconds);
                 found.swerve += swerve(velocity, other, offset, BERTH * spacing, horizon);
-                found.standing_ahead +=
-                    u32::from(other.is_standing() && !other.shares_site_with(own));
+                found.standing_ahead += u32::from(own.goes_round(other));
             }
             found.contacts.len() < MOST_CONTACTS
         });

@@ -3,37 +3,105 @@
 //! The body that reached its way's end owns that spot. Any other, such as an idle one or one in a
 //! crowd, has a *post*: where it stood when it was first asked to give way.
 
-use super::{Crowd, body::Body, patience::Patience};
-use crate::plugin::agents::state::{Agent, Way};
+use bevy::prelude::*;
 
-/// A body stops trying to get back to its post after disturbing others for this many seconds.
+use super::{Crowd, body::Body, neighbours::Contact};
+use crate::plugin::agents::state::{Agent, SLOW, StoppedBy, Way};
+
+/// After disturbing resting bodies for these many seconds, a body gives up its post, squeezes toward a spot
+/// of its own, and gives up that spot.
 const POST_SECONDS: f32 = 1.5;
+const SQUEEZE_SECONDS: f32 = 5.0;
+const SPOT_SECONDS: f32 = 8.0;
+
+/// A shove counts for this long, so that resting between shoves does not hide a cycle of them.
+const SHOVE_SECONDS: f32 = 0.25;
 
 /// A controller seldom stops on the very point, so it is at its post within this share of its radius.
 const CONTROLLER_SLACK: f32 = 0.25;
+
+/// For how many seconds a body that has arrived has pushed other resting bodies about, to get back to its
+/// spot. Progress cannot tell this: two bodies may each get back, and push the other off, for ever.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Unrest {
+    seconds: f32,
+    /// How much longer the last shove counts for.
+    lingering: f32,
+}
+
+impl Unrest {
+    pub fn should_stop_returning(self) -> bool {
+        self.seconds > SPOT_SECONDS
+    }
+
+    /// Counts one tick. Returns whether the body should squeeze to get back.
+    pub fn note(
+        &mut self,
+        crowd: &Crowd,
+        own: &Body,
+        contacts: &[Contact],
+        wanted: Vec2,
+        taken: Vec2,
+    ) -> bool {
+        if !own.has_arrived {
+            *self = default();
+            return false;
+        }
+        // A body that passing traffic shoves about has not failed to get back to its spot.
+        let is_traffic = |contact: &Contact| {
+            let other = crowd.body(contact.id);
+            !other.has_arrived && other.stalled < SPOT_SECONDS
+        };
+        if self.seconds > 0.0 && contacts.iter().any(is_traffic) {
+            self.seconds = (self.seconds - 2.0 * own.seconds).max(0.0);
+        }
+        let disturbs = |it: &Contact| it.is_in_the_way(wanted) && crowd.body(it.id).has_arrived;
+        let is_restless = wanted != Vec2::ZERO && contacts.iter().any(disturbs);
+        self.lingering = if is_restless { SHOVE_SECONDS } else { self.lingering - own.seconds };
+        if self.lingering > 0.0 {
+            self.seconds += own.seconds;
+        } else if wanted == Vec2::ZERO && taken == Vec2::ZERO {
+            self.seconds = (self.seconds - SLOW * own.seconds).max(0.0);
+        }
+        is_restless && self.seconds > SQUEEZE_SECONDS
+    }
+}
 
 /// `leader` is the body that this one gives way to on this tick.
 pub fn hold(
     crowd: &Crowd,
     own: &Body,
     agent: &mut Agent,
-    patience: &Patience,
+    contacts: &[Contact],
+    unrest: Unrest,
     leader: Option<&Body>,
 ) {
     let at = agent.at();
     if let Way::Rest(rest) = &mut agent.plan.way
         && rest.owns_end
-        && patience.should_stop_returning()
+        && unrest.should_stop_returning()
     {
-        let reach = rest.reach.max(rest.end.distance(at) + 2.0 * own.radius);
-        (rest.owns_end, rest.reach) = (false, reach);
+        rest.reach = rest.reach.max(rest.end.distance(at) + 2.0 * own.radius);
+        rest.owns_end = false;
+        rest.stopped_by = Some(StoppedBy::Others);
+    }
+    if let Way::Rest(rest) = agent.plan.way
+        && agent.is_kept_out_of_range()
+    {
+        // An archer that has lost its place looks for another. One in the second row moves up once the one
+        // in front has gone.
+        let has_lost_its_place = rest.stopped_by.is_none() && own.has_range();
+        let is_clear = contacts.iter().all(|contact| contact.toward.dot(rest.end - at) <= 0.0);
+        if has_lost_its_place || is_clear && unrest.seconds == 0.0 {
+            agent.plan.way = Way::Unplanned;
+        }
     }
     let is_done_with = |post| {
         let slack = match agent.has_controller() {
             true => CONTROLLER_SLACK * own.radius,
             false => agent.built.tolerance_at(at),
         };
-        at.distance(post) <= slack || patience.restless() > POST_SECONDS || !agent.sees(post)
+        at.distance(post) <= slack || unrest.seconds > POST_SECONDS || !agent.sees(post)
     };
     agent.motion.post = match leader {
         // One that shuffles along for a latecomer to its own crowd belongs where that leaves it.

@@ -5,15 +5,15 @@ use bevy::prelude::*;
 use super::{
     BodyId, Crowd, Steering, Stop,
     body::{Body, Role},
+    escalation::{Attempt, HELD_UP, Remedy, Retreat, dearest_ground},
     lanes::{self, Lanes},
-    limits::Limits,
+    limits::{Limits, step_past},
     neighbours::{Contact, look_around},
-    patience::{Attempt, Retreat, SLOW},
     right_of_way::{GivingWay, Rank},
     spot,
     waiting::Wait,
 };
-use crate::plugin::agents::state::{Agent, Step};
+use crate::plugin::agents::state::{Agent, SLOW, Step};
 
 /// A swerve builds up and dies down over about this long, which keeps two bodies from each
 /// answering the other's last swerve for ever.
@@ -24,9 +24,6 @@ const OVERLAP: f32 = 0.01;
 
 /// A resting body does not shuffle by less than this share of its stride.
 const SHUFFLE: f32 = 0.02;
-
-/// An agent asks for a detour once a standing body has blocked it this long.
-const DETOUR_SECONDS: f32 = 0.2;
 
 /// Two bodies split their gap as if they moved on together for this long. Both must use one value.
 const SHARING_SECONDS: f32 = 0.05;
@@ -61,49 +58,58 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
         meant = traffic.keep_lane(own, meant, stride, crowd.clock);
     }
     let giving_way = crowd.give_way(id, contacts, stride, &mut meant);
+    let leader = giving_way.as_ref().map(|given| crowd.body(given.to));
+    if agent.built.domain.has_costs() && (meant != wanted || !contacts.is_empty()) {
+        keep_to_cheap_ground(agent, own.tried.max(leader.map_or(0.0, |leader| leader.tried)));
+    }
     if let Some(given) = &giving_way {
         meant = given.beside_walls(agent, meant, stride);
     }
     let may_shuffle = wanted != Vec2::ZERO || giving_way.is_some();
     let taken = take_step(crowd, own, contacts, agent, meant, stride, may_shuffle);
 
-    steering.velocity = taken / seconds;
+    let last_velocity = std::mem::replace(&mut steering.velocity, taken / seconds);
     steering.passed_on = giving_way.as_ref().and_then(|given| given.passed_on);
     let is_held_back = taken.length_squared() < meant.length_squared() / 4.0;
     let pressing = is_held_back.then(|| pressing(crowd, id, agent, contacts, meant)).flatten();
     steering.pressing = pressing.or(giving_way.as_ref().map(|_| meant)).map(|step| step / seconds);
 
-    let leader = giving_way.as_ref().map(|given| crowd.body(given.to));
     let retreat = giving_way
         .as_ref()
         .map_or(Retreat::Free, |given| retreat(crowd, agent, contacts, given, [meant, taken]));
-    let (stalled, has_controller) = (agent.motion.stalled, agent.has_controller());
-    let is_in_the_open = agent.room() > 4.0 * own.radius;
-    let attempt =
-        Attempt { wanted, taken, leader, retreat, stalled, has_controller, is_in_the_open };
-    if steering.patience.note(crowd, id, contacts, &attempt) {
+    let is_shut_out = steering.unrest.note(crowd, own, contacts, wanted, taken);
+    let attempt = Attempt { wanted, taken, last_velocity, leader, retreat, is_shut_out };
+    let remedy = steering.escalation.note(crowd, id, agent, contacts, &attempt);
+    if remedy == Some(Remedy::LetOthersTry) {
         steering.wait = Wait::for_stream(-own.heading);
     } else if let Some(leader) = leader {
         steering.wait.give_way(own, leader, agent);
     }
     if own.role == Role::Resting {
-        spot::hold(crowd, own, agent, &steering.patience, leader);
+        spot::hold(crowd, own, agent, contacts, steering.unrest, leader);
         return Outcome::default();
     }
 
     (agent.motion.post, agent.motion.is_spot_taken) = (None, false);
-    let is_in_the_way = |contact: &Contact| {
-        let other = crowd.body(contact.id);
-        attempt.is_up_against(contact) && other.is_standing() && !other.shares_site_with(own)
-    };
-    let is_blocked =
-        stalled > DETOUR_SECONDS && attempt.is_slow() && contacts.iter().any(is_in_the_way);
+    let is_blocked = remedy == Some(Remedy::Detour);
     let sees_a_group = neighbours.standing_ahead > 1 && agent.plan.detour.is_empty();
+    // Other archers take the free places while this one is on its way to one.
+    let seeks_a_place = own.has_range() && agent.motion.stalled > HELD_UP && !contacts.is_empty();
     steering.detour_wait = (steering.detour_wait - seconds).max(0.0);
     Outcome {
         stop: crowd.stop(agent, own, contacts, steering, taken.length() < STILL * stride),
-        wants_detour: steering.detour_wait == 0.0 && (sees_a_group || is_blocked),
+        wants_detour: steering.detour_wait == 0.0 && (sees_a_group || is_blocked || seeks_a_place),
     }
+}
+
+/// Keeps this tick's step off ground that is much dearer than the way's own.
+fn keep_to_cheap_ground(agent: &mut Agent, tried: f32) {
+    let planned = agent.built.mean_ground(agent.at(), agent.motion.step.to.as_vec2());
+    let ends =
+        [agent.at(), agent.motion.step.to.as_vec2()].map(|end| agent.built.cost_at(end).ok());
+    let own_ground = ends.into_iter().chain([planned]).flatten().reduce(f32::max);
+    agent.motion.dearest = own_ground
+        .and_then(|ground| dearest_ground(ground, tried, agent.settings.speed, agent.radius()));
 }
 
 /// Moves `swerve` toward the one that the neighbours call for, and turns the wanted step by it.
@@ -143,7 +149,8 @@ fn take_step(
         to = planned.to;
     }
     let is_deflected = planned.is_deflected || to != planned.to;
-    agent.motion.step = Step { to, is_clear: true, is_deflected, ..planned };
+    let is_avoiding = planned.is_avoiding || to != planned.to;
+    agent.motion.step = Step { to, is_clear: true, is_deflected, is_avoiding, ..planned };
     let taken = (to - at).as_vec2();
     if taken != wanted {
         agent.motion.pace = agent.motion.pace.min(taken.length() / agent.seconds as f32);
@@ -167,7 +174,8 @@ fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut 
         if contact.gap > -contact.spacing / 2.0 && contact.spacing > 0.0 {
             let give = if other.role == Role::Fixed { 0.0 } else { deepest };
             let gap = (contact.gap + give).max(0.0);
-            let room = match crowd.is_large() && other.role != Role::Fixed {
+            let room = match (crowd.is_large || other.committed > 0.0) && other.role != Role::Fixed
+            {
                 true => room_for_a_long_step(own, other, contact.toward, gap),
                 false => gap * share,
             };
@@ -183,13 +191,6 @@ fn room_for_a_long_step(own: &Body, other: &Body, toward: Vec2, gap: f32) -> f32
     let gap = (gap + other.velocity.dot(toward) * other.committed.min(own.seconds)).max(0.0);
     let shared = (own.velocity + other.velocity).dot(toward) / 2.0 * SHARING_SECONDS;
     (gap / 2.0 + shared).clamp(0.0, gap)
-}
-
-/// The step that the body could take if only the walls and the `firm` neighbours were there.
-fn step_past<'a>(agent: &Agent, firm: impl Iterator<Item = &'a Contact>, meant: Vec2) -> Vec2 {
-    let mut limits = Limits::default();
-    firm.for_each(|contact| limits.add(contact.toward, contact.gap.max(0.0)));
-    (limits.along_walls(agent, meant) - agent.motion.at).as_vec2()
 }
 
 /// The step that a body which is held back asks others to make room for. Wedged between a wall and

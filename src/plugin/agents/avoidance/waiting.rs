@@ -13,11 +13,11 @@ use super::{
 };
 use crate::plugin::agents::state::Agent;
 
+/// A body starts to wait once it has been stalled for this long. Making way for one passer-by takes less.
+const DRIVEN_BACK_SECONDS: f32 = 0.35;
+
 /// A body waits this long after the last of the stream.
 const WAIT_SECONDS: f32 = 0.5;
-
-/// A body starts to wait once giving way has kept it from getting on for this long.
-const STALLED_SECONDS: f32 = 0.2;
 
 /// Each body of a queue waits this much less than the one before it, so a ring of waits runs out.
 const LESS_SECONDS: f32 = 0.02;
@@ -68,7 +68,7 @@ impl Wait {
             && leader.is_pushing_ahead()
             && leader.heading.dot(own.heading) < 0.0;
         let is_in_a_narrow =
-            agent.motion.stalled > STALLED_SECONDS && agent.room() < 2.0 * own.radius;
+            agent.motion.stalled > DRIVEN_BACK_SECONDS && agent.room() < 2.0 * own.radius;
         if leads_a_stream && (own.wait.is_on() || is_in_a_narrow) {
             *self = Self::for_stream(leader.heading);
         }

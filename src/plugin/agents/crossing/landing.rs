@@ -139,7 +139,7 @@ impl<'a, 'w> Landings<'a, 'w> {
         let wanted = if was_brought { at } else { end };
         let Some(body) = agent.body_at(area, floor, wanted) else { return Ok(wanted) };
         let occupant = |point| self.occupant(agents, &body, point);
-        nearest_spot(&around, &body, crossing.waited > PATIENCE_SECONDS, occupant, leads_on)
+        nearest_spot(&around, &body, crossing.waited, occupant, leads_on)
     }
 
     /// Moves an agent to the spot that [`Self::find`] gave, and keeps later ones off that.
@@ -231,7 +231,7 @@ fn next_link(destination: &Destination, floor: Floor, point: Vec2) -> Option<Ent
 fn nearest_spot(
     around: &Surroundings,
     body: &Body,
-    may_pass_walkers: bool,
+    waited: f32,
     occupant: impl Fn(Vec2) -> Option<Occupant>,
     leads_on: impl Fn(Vec2) -> bool,
 ) -> Result<Vec2, NoSpot> {
@@ -244,6 +244,11 @@ fn nearest_spot(
     let cost_at = |point| around.built.cost_at(point).unwrap_or(1.0);
     let usual_cost = cost_at(start);
 
+    let is_narrow = |point: Vec2| {
+        let is_free = |way: Vec2| around.built.sees(point, point + way * 2.0 * pitch);
+        Vec2::AXES.into_iter().any(|axis| !is_free(axis) && !is_free(-axis))
+    };
+
     let bits = |point: Vec2| point.to_array().map(f32::to_bits);
     let mut open = BinaryHeap::from([Reverse((0f32.to_bits(), bits(start)))]);
     let mut visited = FxHashSet::default();
@@ -252,7 +257,8 @@ fn nearest_spot(
     while let Some(Reverse((walked, point))) = open.pop() {
         let walked = f32::from_bits(walked);
         let point = Vec2::from(point.map(f32::from_bits));
-        let must_wait = has_met_a_walker && !may_pass_walkers && walked > NEAR_RADII * pitch;
+        let must_wait =
+            has_met_a_walker && waited <= PATIENCE_SECONDS && walked > NEAR_RADII * pitch;
         if must_wait || visited.len() == MOST_SPOTS || wrong_spots == MOST_WRONG_SPOTS {
             break;
         }
@@ -261,7 +267,14 @@ fn nearest_spot(
             continue;
         }
         match occupant(point) {
-            Some(occupant) => has_met_a_walker |= !occupant.is_at_rest,
+            Some(Occupant { is_at_rest: true, .. }) => {}
+            Some(_) => {
+                has_met_a_walker = true;
+                // In a corridor, a spot beyond a walker would leave the two in each other's way.
+                if waited <= 2.0 * PATIENCE_SECONDS && is_narrow(point) {
+                    continue;
+                }
+            }
             None if leads_on(point) => return Ok(point),
             None => wrong_spots += 1,
         }

@@ -207,6 +207,8 @@ impl StepperItem<'_, '_> {
     pub(super) fn start_afresh(&mut self, status: NavStatus) {
         (self.state.plan, self.state.motion.room, self.leg.follows_map) = default();
         self.state.motion.is_queuing = false;
+        // It keeps its pace beyond the link, but has no course there to skid along.
+        self.state.motion.velocity = Vec2::ZERO;
         self.leg.stand_at(Vec2::NAN, NextTick::FullStep);
         self.status.set_if_neq(status);
         if self.settings.motion == NavMotion::Velocity || status == NavStatus::HandedOver {

@@ -27,12 +27,12 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
         return;
     }
     let (settings, at) = (agent.settings, agent.motion.step.to.as_vec2());
-    let near = settings.arrival_distance + 2.0 * agent.built.tolerance_at(end);
+    let near = agent.arrival_distance() + 2.0 * agent.built.tolerance_at(end);
     let leeway = (LEEWAY_SECONDS * settings.speed).max(LEEWAY_RADII * agent.radius());
     let leeway = if agent.is_steered() { leeway } else { 0.0 };
     let rest = match stop.filter(|_| reached.is_none()) {
-        Some(Stop { reach, owns_end, .. }) => {
-            Rest { end, reach: reach.max(near), leeway, owns_end }
+        Some(Stop { reach, owns_end, cause, .. }) => {
+            Rest { end, reach: reach.max(near), leeway, owns_end, stopped_by: Some(cause) }
         }
         // Round a corner from the end, no straight step leads back to it.
         None => Rest {
@@ -40,6 +40,7 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
             reach: near,
             leeway,
             owns_end: !agent.is_steered() || agent.built.sees(at, end),
+            stopped_by: None,
         },
     };
     let is_refused = settings.strict && agent.plan.ending.shortfall.is_some();

@@ -2,51 +2,64 @@
 
 use bevy::{math::DVec2, prelude::*};
 
-use super::pace::{note_overshoot, paced_stride};
+use super::pace::{note_overshoot, paced_stride, skid};
 use crate::{
     PathStyle,
     limits::MAX_ORIENTED_STEPS,
-    plugin::agents::state::{Agent, Step, Stretch, Way},
+    plugin::agents::state::{Agent, SIMILAR_GROUND, SLOW, Step, Stretch, Way},
 };
 
 /// The most corners that one agent turns in one tick: as many as the longest oriented path has.
 const MAX_CORNERS: usize = MAX_ORIENTED_STEPS;
 
-/// A crowd can push an agent round a corner from its detour. Sliding along the wall often brings the
-/// detour back in sight, so the agent gives it up only after this long without progress.
-const HIDDEN_DETOUR_SECONDS: f32 = 0.3;
-
 /// A body merges from within the first of these many radii of a road, at a point the second farther along it.
 const MERGE_RADII: [f32; 2] = [4.0, 8.0];
 
 pub fn wanted_step(agent: &mut Agent) -> Step {
-    let (at, reached) = (agent.at(), agent.radius() / 2.0 + agent.stride() as f32);
-    if agent.plan.way.waypoint().is_none() {
-        agent.plan.detour.clear();
-    }
-    while agent.plan.detour.pop_if(|point| point.distance(at) <= reached).is_some() {}
-    let is_stuck = agent.motion.stalled > HIDDEN_DETOUR_SECONDS;
-    if is_stuck && agent.plan.detour.last().is_some_and(|&point| !agent.sees(point)) {
-        agent.plan.detour.clear();
-    }
-
-    let (step, stride) = if let Some(&point) = agent.plan.detour.last() {
+    advance_detour(agent);
+    let at = agent.at();
+    let paced = if let Some(&point) = agent.plan.detour.last() {
         let stride = paced_stride(agent, point, |_| None);
-        (straight_toward(agent, point, stride), stride)
+        stride.map(|stride| (straight_toward(agent, point, stride), stride))
     } else if let Some(waypoint) = agent.plan.way.waypoint() {
         along_way(agent, waypoint)
     } else if let Some(spot) = agent.spot_to_return_to().filter(|_| !agent.motion.is_spot_taken) {
         let end = if let Way::Rest(rest) = agent.plan.way { rest.end } else { spot };
         note_overshoot(agent, end);
         let stride = paced_stride(agent, spot, |_| Some((end, at.distance(spot).into())));
-        (straight_toward(agent, spot, stride), stride)
+        stride.map(|stride| (straight_toward(agent, spot, stride), stride))
     } else {
-        (out_of_wall(agent), 0.0)
+        out_of_wall(agent).map(|step| (step, 0.0))
     };
+    let (step, stride) = paced.unwrap_or_else(|| skid(agent));
     if agent.seconds > 0.0 {
         agent.motion.pace = (stride / agent.seconds) as f32;
     }
     step
+}
+
+/// Drops the points of a detour that the agent has reached, and all of one that no longer serves.
+fn advance_detour(agent: &mut Agent) {
+    if agent.plan.detour.is_empty() {
+        return;
+    }
+    let at = agent.at();
+    let reached = agent.radius() / 2.0 + agent.stride() as f32;
+    while agent.plan.detour.pop_if(|point| point.distance(at) <= reached).is_some() {}
+    // A crowd can push an agent round a corner from its detour. Sliding along the wall often brings the
+    // detour back in sight, so the agent keeps it for as long as it slides.
+    let is_stopped =
+        agent.motion.stalled > 0.0 && agent.motion.velocity.length() < SLOW * agent.speed();
+    let is_hidden = is_stopped && agent.plan.detour.last().is_some_and(|&point| !agent.sees(point));
+    if is_hidden || agent.plan.way.waypoint().is_none() {
+        agent.plan.detour.clear();
+    }
+    // The route's next waypoints lie among the bodies that the agent has just gone round.
+    if agent.plan.detour.is_empty()
+        && matches!(&agent.plan.way, Way::Route(route) if route.len() > 1)
+    {
+        agent.plan.waiting.get_or_insert(agent.now);
+    }
 }
 
 /// A cheapest way joins a road at a steep angle and rides its very edge. In a crowd each body would cut
@@ -80,19 +93,21 @@ fn straight_toward(agent: &Agent, point: Vec2, stride: f64) -> Step {
     Step {
         to: toward(agent.motion.at, point.into(), stride),
         is_deflected: !agent.plan.detour.is_empty(),
+        is_avoiding: !agent.plan.detour.is_empty(),
+        is_at_a_corner: !agent.plan.detour.is_empty(),
         ..default()
     }
 }
 
-/// An escaping agent's step. Any other agent stays.
-fn out_of_wall(agent: &mut Agent) -> Step {
+/// The step of an agent that is on its way out of a wall, or that stands in one.
+fn out_of_wall(agent: &mut Agent) -> Option<Step> {
     let (at, stride) = (agent.motion.at, agent.stride());
-    let Way::Escape(escape) = &mut agent.plan.way else { return Step::stay(at) };
-    let Some(&next) = escape.route.last() else { return Step::stay(at) };
+    let Way::Escape(escape) = &mut agent.plan.way else { return None };
+    let Some(&next) = escape.route.last() else { return Some(Step::stay(at)) };
     let wanted = toward(at, next.into(), stride);
     let to = agent.pending.map_or(wanted, |walls| walls.slide(at, wanted, true));
     escape.route.pop_if(|_| to == next.into());
-    Step::stay(to)
+    Some(Step::stay(to))
 }
 
 /// Like `move_towards`, without its snap over the last ten-thousandth of a unit, which in a small
@@ -103,7 +118,7 @@ fn toward(from: DVec2, to: DVec2, stride: f64) -> DVec2 {
 }
 
 /// Walks from waypoint to waypoint until the stride or the way ends. Gives the stride too.
-fn along_way(agent: &mut Agent, first: Vec2) -> (Step, f64) {
+fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
     let (start, near) = (agent.motion.at, f64::from(agent.arrival_distance()));
     let to_first = start.distance(first.into());
     if agent.has_controller()
@@ -119,7 +134,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> (Step, f64) {
         }
         let (end, beyond) = end_within(agent, [start.as_vec2(), first], reach + near - to_first)?;
         Some((end, (to_first + beyond - near).max(0.0)))
-    });
+    })?;
     // A velocity is one straight step, and so is a step that neighbours may turn aside.
     let is_straight = agent.has_controller() || agent.motion.has_company;
     let mut budget = (stride - agent.motion.start.distance(start)).max(0.0);
@@ -143,6 +158,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> (Step, f64) {
             (step.to, step.is_deflected) = (agent.slide(from, step.to), true);
             break;
         }
+        step.is_at_a_corner = gets_there;
         if !gets_there {
             let (end, heading) = (stop.as_vec2(), heading.as_vec2());
             step.stretch = Some(Stretch { end, heading, left: run - budget });
@@ -167,7 +183,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> (Step, f64) {
             budget *= f64::from(before / agent.motion.ground.unwrap_or(before));
         }
     }
-    (step, stride)
+    Some((step, stride))
 }
 
 fn is_clear(agent: &Agent, from: DVec2, to: DVec2) -> bool {
@@ -193,8 +209,14 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
         run = spare;
     }
     let (corner, past) = (corner.as_dvec2(), corner.as_dvec2() + heading * run);
-    let is_free =
-        agent.built.sees(corner.as_vec2(), past.as_vec2()) && is_clear(agent, corner, past);
+    let ground = |from: Vec2, to: Vec2| agent.built.mean_ground(from, to).unwrap_or(1.0);
+    let is_as_cheap = || {
+        let on_the_way = ground(agent.at(), corner.as_vec2()).max(ground(corner.as_vec2(), last));
+        ground(corner.as_vec2(), past.as_vec2()) <= SIMILAR_GROUND * on_the_way
+    };
+    let is_free = agent.built.sees(corner.as_vec2(), past.as_vec2())
+        && is_clear(agent, corner, past)
+        && is_as_cheap();
     if is_free { past } else { corner }
 }
 

@@ -43,7 +43,7 @@ pub fn ticks_for_step(agent: &Agent) -> u8 {
     if !is_simple {
         return 1;
     }
-    most - (agent.leg.turn.wrapping_add(agent.now.0 as u16) % u16::from(most)) as u8
+    most - (agent.leg.own_tick(agent.now) % u16::from(most)) as u8
 }
 
 /// What may cut long steps short on one tick.

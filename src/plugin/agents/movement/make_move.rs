@@ -4,12 +4,9 @@ use bevy::prelude::*;
 
 use super::Frame;
 use crate::plugin::{
-    agents::state::{Agent, NextTick, Shift, Way},
+    agents::state::{Agent, NextTick, Way},
     components::NavVelocity,
 };
-
-/// An agent is getting on if it gains what it would walk in this many seconds.
-const PROGRESS_SECONDS: f32 = 0.1;
 
 /// Carries out `motion.step`, and leaves the fast step a leg if the next ticks need no thought.
 pub fn make_move(
@@ -53,24 +50,8 @@ pub fn make_move(
         agent.motion.at = to;
     }
     let is_done = matches!(agent.plan.way, Way::Idle | Way::Rest(_) | Way::Blocked(_));
-    let stands = is_plain && is_done && to == start && agent.seconds > 0.0;
+    let stands =
+        is_plain && is_done && agent.motion.pace == 0.0 && to == start && agent.seconds > 0.0;
     let next_tick = if stands { NextTick::Stand } else { NextTick::FullStep };
     agent.leg.stand_at(frame.position(transform.translation), next_tick);
-}
-
-/// Measures the last tick's progress by where it really took the agent, whatever was asked for, and
-/// notes the direction of this one's step.
-pub fn note_progress(agent: &mut Agent) {
-    let (enough, seconds) = (agent.speed() * PROGRESS_SECONDS, agent.seconds as f32);
-    let was_on_course =
-        agent.avoidance.is_none() && agent.leg.left != 0.0 && agent.motion.shift == Shift::None;
-    let motion = &mut *agent.motion;
-    motion.gained += (motion.start.as_vec2() - motion.before).dot(motion.heading);
-    let is_walking = agent.plan.way.waypoint().is_some() && !motion.is_queuing;
-    if !is_walking || was_on_course || motion.gained > enough || motion.shift >= Shift::Jumped {
-        (motion.gained, motion.stalled) = (0.0, 0.0);
-    } else {
-        motion.stalled += seconds;
-    }
-    motion.heading = (motion.step.to - motion.at).as_vec2().normalize_or(motion.heading);
 }

@@ -3,6 +3,7 @@
 //! Steering gets past one body, but not out of a pocket between two, and pushing through a resting
 //! crowd is slow. So A* runs on a lattice of points a radius apart, from the agent to the first
 //! clear stretch of its path. Bodies that will not give way block it, and those that will cost more.
+//! Terrain costs what it does on any path. An agent with a range stops at the first free point within it.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -10,7 +11,7 @@ use bevy::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::plugin::{
-    agents::avoidance::{Body, Crowd, Ground},
+    agents::avoidance::{Body, Crowd, Ground, dearest_ground},
     build::BuiltArea,
 };
 
@@ -33,6 +34,18 @@ struct Search<'a> {
     crowd: &'a Crowd,
     body: &'a Body,
     built: &'a BuiltArea,
+    /// The cost of the dearest terrain that the agent's own way crosses nearby, and of the dearest that it may enter.
+    own_terrain: f32,
+    dearest: f32,
+}
+
+/// Where a search may end.
+#[derive(Clone, Copy)]
+struct Target {
+    point: Vec2,
+    near: f32,
+    /// Whether no body may stand where it ends.
+    must_be_free: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -47,8 +60,20 @@ struct Point {
 
 /// The points of a detour from a path, the next one last, and how many points finding it took.
 /// There are none if the path is clear, or if no way round is near.
-pub fn find(crowd: &Crowd, body: &Body, built: &BuiltArea, path: &[Vec2]) -> (Vec<Vec2>, usize) {
-    let search = Search { crowd, body, built };
+pub fn find(
+    crowd: &Crowd,
+    body: &Body,
+    built: &BuiltArea,
+    path: &[Vec2],
+    speed: f32,
+) -> (Vec<Vec2>, usize) {
+    let points = points_along(path, body.radius).take(LOOK_AHEAD / 4);
+    let terrain = points.chain([path[0]]).filter(|_| built.domain.has_costs());
+    let own_terrain =
+        terrain.filter_map(|it| built.cost_at(it).ok()).reduce(f32::max).unwrap_or(1.0);
+    let dearest =
+        dearest_ground(own_terrain, body.tried, speed, body.radius).unwrap_or(f32::INFINITY);
+    let search = Search { crowd, body, built, own_terrain, dearest };
     let ahead = search.ahead(path);
     let Some(first) = ahead.iter().position(|&(_, ground)| ground != Ground::Free) else {
         return (Vec::new(), ahead.len().max(1));
@@ -56,8 +81,18 @@ pub fn find(crowd: &Crowd, body: &Body, built: &BuiltArea, path: &[Vec2]) -> (Ve
     let is_clear = |stretch: &&[(Vec2, Ground)]| stretch.iter().all(|p| p.1 == Ground::Free);
     let clear = ahead[first..].windows(CLEAR_STRETCH).find(is_clear);
     let end = ahead.last().filter(|_| ahead.len() < LOOK_AHEAD);
-    let Some(&target) = clear.and_then(<[_]>::last).or(end) else {
-        return (Vec::new(), ahead.len());
+    let range = body.goal.filter(|_| body.has_range() && clear.is_none() && end.is_some());
+    let target = match (range, clear.and_then(<[_]>::last).or(end)) {
+        // The detour's last point counts as reached from a little way off, which must still be in range.
+        (Some(goal), _) => {
+            Target { point: goal.end, near: goal.near - body.radius / 2.0, must_be_free: true }
+        }
+        (None, Some(&(point, ground))) => {
+            // A body that stands on the target is as near as the agent can get.
+            let radii = if ground == Ground::Blocked { 4.0 } else { 1.5 };
+            Target { point, near: radii * body.radius, must_be_free: false }
+        }
+        (None, None) => return (Vec::new(), ahead.len()),
     };
     let (points, visited) = search.run(path[0], target);
     (search.straighten(&points, path[path.len() - 1]), ahead.len() + visited)
@@ -81,14 +116,8 @@ impl Search<'_> {
     }
 
     /// The cheapest points from `start` to the target, and how many were visited.
-    fn run(
-        &self,
-        start: Vec2,
-        (target, under_target): (Vec2, Ground),
-    ) -> (Vec<(Vec2, Ground)>, usize) {
+    fn run(&self, start: Vec2, target: Target) -> (Vec<(Vec2, Ground)>, usize) {
         let spacing = self.body.radius;
-        // A body that stands on the target is as near as the agent can get.
-        let near = spacing * if under_target == Ground::Blocked { 4.0 } else { 1.5 };
         let first = Point {
             position: start,
             cost: 0.0,
@@ -105,14 +134,17 @@ impl Search<'_> {
                 continue;
             };
             (point.is_visited, visited) = (true, visited + 1);
-            let Point { position, cost, .. } = *point;
-            if position.distance(target) <= near && self.built.sees(position, target) {
+            let Point { position, cost, ground, .. } = *point;
+            if position.distance(target.point) <= target.near
+                && (ground == Ground::Free || !target.must_be_free)
+                && self.built.sees(position, target.point)
+            {
                 let back = std::iter::successors(Some(points[&cell]), |p| Some(points[&p.parent?]));
                 let mut way: Vec<_> = back.map(|point| (point.position, point.ground)).collect();
                 way.reverse();
                 return (way, visited);
             }
-            let is_in_the_open = self.built.room_around(position) > 3.0 * spacing;
+            let is_in_the_open = self.built.room_around(position, None) > 3.0 * spacing;
             for offset in [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]] {
                 let mut next = start + (cell + IVec2::from(offset)).as_vec2() * spacing;
                 // Sliding finds doors that are narrower than the lattice.
@@ -127,8 +159,10 @@ impl Search<'_> {
                 let same = known.filter(|known| known.position == next);
                 let ground = same.map_or_else(|| self.crowd.ground(self.body, next), |p| p.ground);
                 let price = if ground == Ground::Free { 1.0 } else { PUSHING };
-                let cost = cost + price * position.distance(next);
-                if ground != Ground::Blocked && known.is_none_or(|known| cost < known.cost) {
+                let terrain = self.built.mean_ground(position, next).unwrap_or(self.own_terrain);
+                let cost = cost + price * (terrain / self.own_terrain) * position.distance(next);
+                let is_open = ground != Ground::Blocked && terrain <= self.dearest;
+                if is_open && known.is_none_or(|known| cost < known.cost) {
                     let point = Point {
                         position: next,
                         cost,
@@ -137,7 +171,8 @@ impl Search<'_> {
                         is_visited: false,
                     };
                     points.insert(next_cell, point);
-                    let estimate = cost + HASTE * next.distance(target);
+                    let estimate =
+                        cost + HASTE * (next.distance(target.point) - target.near).max(0.0);
                     queue.push(Reverse((estimate.to_bits(), next_cell.to_array())));
                 }
             }
@@ -148,6 +183,11 @@ impl Search<'_> {
     /// Keeps the points where the way must turn, up to the first from which the agent's own path to
     /// `end` is clear. The next one is last.
     fn straighten(&self, way: &[(Vec2, Ground)], end: Vec2) -> Vec<Vec2> {
+        // The dearest terrain on the way between two of its points.
+        let terrain = |from: usize, to: usize| {
+            let steps = way[from..=to].windows(2);
+            steps.filter_map(|it| self.built.mean_ground(it[0].0, it[1].0)).reduce(f32::max)
+        };
         let (mut turns, mut from) = (Vec::new(), 0);
         while from + 1 < way.len() {
             let (start, mut to, worst) = (way[from].0, from + 1, way[from + 1].1);
@@ -156,6 +196,8 @@ impl Search<'_> {
                 let is_as_clear = |point| self.crowd.ground(self.body, point) <= worst;
                 if ground != worst
                     || !self.built.sees(start, next)
+                    || self.built.mean_ground(start, next)
+                        > terrain(from, to + 1).map(|it| 1.01 * it)
                     || !points_along(&[start, next], self.body.radius).all(is_as_clear)
                 {
                     break;

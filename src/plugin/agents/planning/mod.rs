@@ -2,6 +2,7 @@
 
 mod detour;
 mod escape;
+mod rejoin;
 mod replan;
 mod search;
 mod sides;

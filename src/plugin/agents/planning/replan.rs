@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::ways;
+use super::{rejoin::rejoin_route, search::plan_by_search, ways};
 use crate::{
     NavError, NavPath, PathStyle,
     plugin::{
@@ -60,7 +60,9 @@ fn reason_to_replan(agent: &Agent) -> Option<Replan> {
 /// Brings the plan up to date, or leaves it `waiting` for a search. An agent that waits walks on
 /// along its old way, so that a target which changes on every tick does not hold it still.
 pub fn keep_plan_current(agent: &mut Agent) {
-    let Some(reason) = reason_to_replan(agent) else { return };
+    let reason = reason_to_replan(agent);
+    agent.motion.is_way_unchecked = reason.is_none() && agent.motion.shift == Shift::Pushed;
+    let Some(reason) = reason else { return };
     let request = match &agent.destination.request {
         Err(cause) => return settle(agent, Way::Blocked(*cause)),
         Ok(_) if agent.destination.key.aim == Aim::Nowhere => return settle(agent, Way::Idle),
@@ -81,6 +83,14 @@ pub fn keep_plan_current(agent: &mut Agent) {
         None => was_at_the_end && head_straight(agent, request, false),
     };
     if is_answered {
+        mark_current(agent);
+    } else if agent.motion.is_sailing
+        && let Some(floors) = &agent.destination.built
+        && let Some(site) = request.nearest(agent.leg.floor, agent.at())
+    {
+        // A way lies in the world, so on a moving ship one from the last tick would lead astern of the target.
+        let (order, from) = (agent.order(), agent.leg.floor.at(agent.at()));
+        plan_by_search(agent.plan, floors, agent.built, order, from, site);
         mark_current(agent);
     } else {
         agent.plan.waiting.get_or_insert(agent.now);
@@ -159,32 +169,6 @@ fn review_rest(agent: &mut Agent, request: &Request, rest: Rest, reason: Replan)
     false
 }
 
-/// Fits a route to an agent that is off it. Returns whether the route still serves.
-fn rejoin_route(agent: &mut Agent) -> bool {
-    let (at, before, radius) = (agent.at(), agent.motion.before, agent.radius());
-    let is_taut = agent.settings.style == PathStyle::Taut;
-    let Way::Route(route) = &mut agent.plan.way else { return false };
-    while let [.., after, next] = route[..] {
-        // In a crowd nobody may get to stand on an oriented path's very corner.
-        let has_passed =
-            (at - next).dot(next - before) >= 0.0 && at != before || at.distance(next) <= radius;
-        let may_skip = match has_passed {
-            true => agent.built.sees(at, after),
-            false => is_taut && agent.built.is_a_shortcut(&[at, next], after),
-        };
-        if !may_skip {
-            break;
-        }
-        route.pop();
-    }
-    let sees_next = route.last().is_some_and(|&next| agent.built.sees(at, next));
-    let has_jumped = agent.motion.shift >= Shift::Jumped;
-    if has_jumped && !sees_next {
-        agent.plan.way = Way::Unplanned;
-    }
-    sees_next && !has_jumped
-}
-
 /// Spares a chaser the search while its quarry is in plain sight.
 fn head_straight(agent: &mut Agent, request: &Request, only_if_near: bool) -> bool {
     let [site] = request.sites() else { return false };
@@ -205,7 +189,8 @@ fn head_straight(agent: &mut Agent, request: &Request, only_if_near: bool) -> bo
         true => None,
     };
     let Some(points) = points else { return false };
-    ways::adopt(agent.plan, agent.built, ways::Found::exact(points), settings.style);
+    let order = agent.order();
+    ways::adopt(agent.plan, agent.built, ways::Found::exact(points), order);
     true
 }
 

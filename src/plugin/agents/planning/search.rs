@@ -1,6 +1,6 @@
 //! Searches for single agents, within the tick's budget: paths where no map serves, and detours.
 
-use std::{mem, sync::Arc};
+use std::{f32::consts::PI, mem, sync::Arc};
 
 use bevy::{prelude::*, utils::Parallel};
 
@@ -13,9 +13,12 @@ use crate::{
     plugin::{
         agents::{
             avoidance::{BodyId, Crowd, Steering},
-            state::{Leg, Order, State, Way},
+            state::{Leg, Order, Plan, State, Way},
         },
-        build::{BuiltFloors, Destinations, GoalMaps, in_parallel},
+        build::{
+            BuiltArea, BuiltFloors, Destinations, GoalMaps, in_parallel, segments::walked_length,
+        },
+        components::NavAgent,
         settings::NavSettings,
         sync::{Tick, WantedSite},
     },
@@ -71,11 +74,7 @@ pub fn search_paths(
     let plans = in_parallel(
         work,
         |(PathOrder { entity, order, from, to, .. }, (built, floor), mut plan)| {
-            match find_path(built, from, to, order.strict) {
-                Ok(found) => adopt(&mut plan, floor, found, order.style),
-                Err(cause) => plan.way = Way::Blocked(cause),
-            }
-            (plan.made_for, plan.waiting) = (Some(order), None);
+            plan_by_search(&mut plan, built, floor, order, from, to);
             (entity, plan)
         },
     );
@@ -84,6 +83,23 @@ pub fn search_paths(
             (state.plan, leg.planned) = (plan, *now);
         }
     }
+}
+
+/// Answers an order by a search. `floor` is the one of `built` that the agent is on.
+pub(super) fn plan_by_search(
+    plan: &mut Plan,
+    built: &Arc<BuiltFloors>,
+    floor: &BuiltArea,
+    order: Order,
+    from: FloorPoint,
+    to: WantedSite,
+) {
+    match find_path(built, from, to, order.strict) {
+        Ok(found) => adopt(plan, floor, found, order),
+        Err(cause) => plan.way = Way::Blocked(cause),
+    }
+    plan.made_for = Some(order);
+    plan.waiting = None;
 }
 
 /// A path to the site, or else to the building that it is in, or else to the nearest reachable point.
@@ -112,6 +128,7 @@ fn find_path(
     found.ending.shortfall = Some(cause);
     if found.ending.entrance.is_none() {
         found.ending.site = to.position;
+        found.ending.gap = nearest.distance(to.position);
     }
     Ok(found)
 }
@@ -129,7 +146,7 @@ pub fn search_detours(
     (settings, crowd): (Res<NavSettings>, Res<Crowd>),
     destinations: Res<Destinations>,
     mut searches: ResMut<Searches>,
-    mut agents: Query<(&Leg, &mut State, &mut Steering)>,
+    mut agents: Query<(&NavAgent, &Leg, &mut State, &mut Steering)>,
 ) {
     let mut orders: Vec<DetourOrder> = searches.detours.drain().collect();
     orders.sort_unstable_by(|a, b| {
@@ -139,18 +156,22 @@ pub fn search_detours(
     for DetourOrder { body, .. } in orders {
         let body = crowd.body(body);
         if budget > 0
-            && let Ok((leg, mut state, mut steering)) = agents.get_mut(body.entity)
+            && let Ok((settings, leg, mut state, mut steering)) = agents.get_mut(body.entity)
             && let Some(destination) = destinations.get(leg.slot)
             && let Some(built) = destination.built_on(leg.floor)
         {
             let mut path = state.plan.way.waypoints(destination.map(leg.floor));
             path.insert(0, state.motion.at.as_vec2());
-            let (points, visited) = detour::find(&crowd, body, built, &path);
+            let (points, visited) = detour::find(&crowd, body, built, &path, settings.speed);
             budget = budget.saturating_sub(visited);
             steering.note_detour_search(!points.is_empty());
+            if let Some(next) = points.last() {
+                // An archer may have to try place after place, all the way round its range.
+                let range = body.goal.filter(|_| body.has_range()).map_or(0.0, |goal| goal.near);
+                let length = next.distance(path[0]) + walked_length(&points);
+                state.motion.progress.allow_for_detour(length, PI * range);
+            }
             state.plan.detour = points;
-            // The way back out of a pocket of bodies is progress too.
-            state.motion.gained = state.motion.gained.max(0.0);
             if let (Way::Map(_), Some(goal)) = (&state.plan.way, body.goal) {
                 state.plan.ending.site = goal.site;
             }

@@ -28,7 +28,8 @@ pub fn seek_free_side(
         let found = path_to_free_side(agent, is_taken);
         let is_found = found.is_some();
         if let Some(found) = found {
-            adopt(agent.plan, agent.built, found, agent.settings.style);
+            let order = agent.order();
+            adopt(agent.plan, agent.built, found, order);
         }
         agent.plan.has_own_side = is_found;
         return stop.filter(|_| !is_found);

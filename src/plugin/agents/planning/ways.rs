@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use crate::{
     NavError, NavPath, PathStyle,
     plugin::{
-        agents::state::{Agent, Ending, Plan, Rest, Shift, Way},
+        agents::state::{Agent, Ending, Order, Plan, Rest, Shift, Way},
         build::{BuiltArea, GoalMap, Outline, segments::walked_length},
     },
 };
@@ -53,15 +53,18 @@ fn end_at_nearest_side(built: &BuiltArea, outline: &Outline, points: &mut Vec<Ve
 }
 
 pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
-    let (at, style) = (agent.at(), agent.settings.style);
+    let (at, order) = (agent.at(), agent.order());
     // Where all sites are exact and none is a link, an agent that follows the map learns which it was on arriving.
     let site = (!map.is_plain).then(|| map.nearest_site(at)).transpose()?;
     if let Some(cause) = site.and_then(|site| site.shortfall).filter(|_| agent.settings.strict) {
         return Err(cause);
     }
     let is_resting = matches!(agent.plan.way, Way::Rest(_));
-    if style != PathStyle::Taut || is_resting || site.is_some_and(|site| site.outline.is_some()) {
-        adopt(agent.plan, agent.built, Found::on_map(map, at)?, style);
+    if order.style != PathStyle::Taut
+        || is_resting
+        || site.is_some_and(|site| site.outline.is_some())
+    {
+        adopt(agent.plan, agent.built, Found::on_map(map, at)?, order);
         return Ok(());
     }
     if !may_walk_on(agent, map) {
@@ -87,7 +90,7 @@ fn may_walk_on(agent: &Agent, map: &GoalMap) -> bool {
 }
 
 /// Takes a path in the given style, unless the agent may stay at rest or its route is as good.
-pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, style: PathStyle) {
+pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, order: Order) {
     let Found { points, ending, outline } = found;
     let (end, old_ending) = (points[points.len() - 1], plan.ending);
     (plan.ending, plan.outline, plan.has_own_side) = (ending, outline, false);
@@ -96,12 +99,16 @@ pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, style: PathStyle)
         && ending.shortfall.is_some() == old_ending.shortfall.is_some()
     {
         let leeway = if ending.site == old_ending.site { rest.leeway } else { 0.0 };
+        // A target that has stepped deeper into the clearance is that much farther than the way's end.
+        let range = plan.made_for.map_or(0.0, |order| order.arrival_distance);
+        let reach = rest.reach - (old_ending.near(range) - ending.near(range)).max(0.0);
+        let rest = Rest { reach, ..rest };
         if walked_length(&points) <= rest.reach + leeway + built.tolerance_at(end) {
             let owns_end = rest.owns_end && points.len() == 2;
             return plan.way = Way::Rest(Rest { end, owns_end, ..rest });
         }
     }
-    let mut points = in_style(built, points, style);
+    let mut points = in_style(built, points, order);
     if let Way::Route(route) = &plan.way
         && route.first() == Some(&end)
     {
@@ -115,9 +122,10 @@ pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, style: PathStyle)
     plan.way = Way::Route(points);
 }
 
-fn in_style(built: &BuiltArea, taut: Vec<Vec2>, style: PathStyle) -> Vec<Vec2> {
+fn in_style(built: &BuiltArea, taut: Vec<Vec2>, order: Order) -> Vec<Vec2> {
     let taut = NavPath::new(taut, 0.0, None);
-    let oriented = (style == PathStyle::Oriented).then(|| built.staircase_for(&taut).ok());
+    let oriented = (order.style == PathStyle::Oriented)
+        .then(|| built.staircase_for(&taut, order.is_steered).ok());
     oriented.flatten().unwrap_or_else(|| taut.into_points())
 }
 

@@ -1,6 +1,6 @@
 use bevy::{math::DVec2, prelude::*};
 
-use super::{Leg, Motion, Order, Plan, Shift, Way, motion::Room};
+use super::{Leg, Motion, Order, Plan, Shift, StoppedBy, Way, motion::Room};
 use crate::plugin::{
     build::{Area, BuiltArea, Destination, Entrance, GoalMap, PendingWalls},
     components::{NavAgent, NavAvoidance, NavMotion},
@@ -16,6 +16,13 @@ const SHORTEST_TICK: f32 = 1.0 / 64.0;
 
 /// A controller seldom hits a point, so it is at a link's entrance from as far as it walks in this long.
 const ENTRANCE_SECONDS: f32 = 1.0 / 30.0;
+
+/// Ground is similar to other ground if neither costs more than this many times the other. Bodies step
+/// aside onto similar ground without a thought.
+pub const SIMILAR_GROUND: f32 = 2.0;
+
+/// A move by the game is surely a push, and no leap over a wall, up to this many times the distance of a jump.
+const SURE_PUSH: f32 = 2.0;
 
 /// One agent on one tick, with all that its full step reads.
 pub struct Agent<'a> {
@@ -47,7 +54,7 @@ impl<'a> Agent<'a> {
     /// How far short of its way's end it stops.
     pub fn arrival_distance(&self) -> f32 {
         match self.entrance() {
-            None => self.settings.arrival_distance,
+            None => self.plan.ending.near(self.settings.arrival_distance),
             Some(_) if self.has_controller() => {
                 self.radius().max(ENTRANCE_SECONDS * self.settings.speed)
             }
@@ -61,7 +68,13 @@ impl<'a> Agent<'a> {
 
     pub fn order(&self) -> Order {
         let &NavAgent { style, strict, arrival_distance, .. } = self.settings;
-        Order { key: self.destination.key, style, strict, arrival_distance }
+        Order {
+            key: self.destination.key,
+            style,
+            strict,
+            arrival_distance,
+            is_steered: self.is_steered(),
+        }
     }
 
     pub fn radius(&self) -> f32 {
@@ -77,18 +90,18 @@ impl<'a> Agent<'a> {
     pub fn measure_ground(&mut self, from: Vec2, waypoint: Option<Vec2>) {
         let follows = self.settings.speed_by_ground && self.built.domain.has_costs();
         let cost = || {
-            // A border costs as its cheaper side, so the ground is read a little way on. An undisturbed
-            // agent's leg keeps to one ground, and its middle is farthest from any border.
-            let middle = from.midpoint(waypoint.unwrap_or(from));
-            let ahead =
-                if self.is_steered() { self.settings.speed * SHORTEST_TICK } else { f32::MAX };
-            let point = from.move_towards(middle, ahead);
+            // An undisturbed agent's leg keeps to one ground. Single points of it may be cheaper, such as
+            // the centre of a cheap tile between dear ones, so the ground is read along a stretch.
+            let waypoint = waypoint.unwrap_or(from);
+            let stretch = self.settings.speed * SHORTEST_TICK;
+            let to =
+                if self.is_steered() { from.move_towards(waypoint, stretch) } else { waypoint };
             // A body in a crowd cannot keep to a border, so it goes by the cheapest ground that it covers.
-            let side = (middle - from).normalize_or_zero().perp() * self.radius();
-            let points = [point, point + side, point - side].into_iter();
-            let points = points.take(if self.motion.has_company { 3 } else { 1 });
-            points
-                .filter_map(|it| self.built.cost_at(it).ok())
+            let side = (to - from).normalize_or_zero().perp() * self.radius();
+            let offsets = [Vec2::ZERO, side, -side].into_iter();
+            offsets
+                .take(if self.motion.has_company { 3 } else { 1 })
+                .filter_map(|offset| self.built.mean_ground(from + offset, to + offset))
                 .reduce(f32::min)
                 .or(self.motion.ground)
         };
@@ -126,27 +139,47 @@ impl<'a> Agent<'a> {
     pub fn spot_to_return_to(&self) -> Option<Vec2> {
         match self.plan.way {
             Way::Rest(rest) if rest.owns_end && self.is_steered() => {
-                let (at, near) = (self.at(), self.settings.arrival_distance);
+                let (at, near) = (self.at(), self.arrival_distance());
                 let is_away = at.distance(rest.end) > near + self.built.tolerance_at(at);
                 is_away.then(|| rest.end.move_towards(at, near))
             }
-            Way::Rest(_) | Way::Idle => self.motion.post,
+            Way::Rest(_) => self.motion.post,
+            Way::Idle => self.motion.halt.or(self.motion.post),
+            Way::Blocked(_) => self.motion.halt,
             _ => None,
         }
     }
 
-    /// Notes where the tick finds the agent, and how it got there.
-    pub fn read_position(&mut self, position: Vec2) {
+    /// Whether it has an arrival distance, and rests farther off than that because others were in its way.
+    pub fn is_kept_out_of_range(&self) -> bool {
+        let Way::Rest(rest) = self.plan.way else { return false };
+        let near = self.arrival_distance() + 2.0 * self.built.tolerance_at(rest.end);
+        let at = self.motion.step.to.as_vec2();
+        let is_far = at.distance(rest.end) > near;
+        self.settings.arrival_distance > 0.0
+            && match rest.stopped_by {
+                None => is_far && (self.motion.is_spot_taken || self.spot_to_return_to().is_none()),
+                Some(StoppedBy::Others) => is_far || !self.built.sees(at, rest.end),
+                Some(StoppedBy::Target) => false,
+            }
+    }
+
+    /// Notes where the tick finds the agent, and how it got there. `carried_to` is where it would be
+    /// if only a moving parent had moved it since the last tick.
+    pub fn read_position(&mut self, position: Vec2, carried_to: Option<Vec2>) {
         let (left_at, jump) = (self.leg.position(), self.jump_distance());
-        let (took_fast_steps, is_moved) = (self.leg.left != 0.0, position != left_at);
+        let took_fast_steps = self.leg.left != 0.0;
+        let is_moved = position != left_at;
         let (has_controller, motion) = (self.has_controller(), &mut *self.motion);
+        let was_moved_by_the_game = motion.was_moved_by_the_game;
         let moved = if is_moved { position.distance(left_at) } else { 0.0 };
         motion.shift = match moved {
             _ if moved > jump.max(self.settings.speed) => Shift::Teleported,
             _ if moved > jump || left_at.is_nan() => Shift::Jumped,
-            _ if is_moved || motion.step.is_deflected => Shift::Pushed,
+            _ if is_moved || motion.step.is_deflected || motion.is_way_unchecked => Shift::Pushed,
             _ => Shift::None,
         };
+        let stood_at = motion.start.as_vec2();
         if took_fast_steps {
             motion.start = left_at.into();
         }
@@ -155,6 +188,38 @@ impl<'a> Agent<'a> {
             motion.at = position.into();
         }
         motion.start = motion.at;
+
+        let origin = carried_to.filter(|_| motion.is_carried).unwrap_or(left_at);
+        motion.is_carried = carried_to.is_some();
+        motion.is_sailing = origin != left_at && origin.is_finite();
+        motion.own_move = (position - origin) + (left_at - stood_at);
+        if !motion.own_move.is_finite() {
+            motion.own_move = Vec2::ZERO;
+        }
+        motion.was_moved_by_the_game = position != origin && motion.shift < Shift::Teleported;
+        if motion.was_moved_by_the_game
+            && origin.is_finite()
+            && !has_controller
+            && !self.settings.paused
+        {
+            self.keep_push_out_of_walls(origin, was_moved_by_the_game);
+        }
+    }
+
+    /// Slides a knock-back along the walls. A single longer move that ends on free ground is a leap, and stands.
+    fn keep_push_out_of_walls(&mut self, origin: Vec2, is_repeated: bool) {
+        let (at, built) = (self.at(), self.built);
+        let is_allowed = self.pending.is_none_or(|walls| walls.allow(origin.into(), at.into()));
+        if is_allowed && (origin.distance(at) < self.room() || built.sees(origin, at)) {
+            return;
+        }
+        let is_short = origin.distance(at) <= SURE_PUSH * self.jump_distance();
+        let is_push = is_short || is_repeated || built.check(at).is_err();
+        if is_push && built.check(origin).is_ok() {
+            self.motion.at = origin.into();
+            self.motion.at = self.slide(origin.into(), at.into());
+            self.motion.start = self.motion.at;
+        }
     }
 
     /// How far the agent is at least from every built wall. Negative if that is not known.
@@ -171,7 +236,8 @@ impl<'a> Agent<'a> {
     pub fn measure_room(&mut self) {
         let (center, room) = (self.at(), self.room());
         if room < 0.0 || room < self.motion.room.radius / 2.0 {
-            let radius = self.built.room_around(center).max(0.0);
+            let similar = self.avoidance.map(|_| SIMILAR_GROUND);
+            let radius = self.built.room_around(center, similar).max(0.0);
             self.motion.room = Room { center, radius, measured: self.now };
         }
     }
@@ -181,13 +247,17 @@ impl<'a> Agent<'a> {
         self.at().distance(point) < self.room() || self.built.sees(self.at(), point)
     }
 
-    /// Where a short step ends once the walls, built or pending, have turned it aside.
+    /// Where a short step ends once the walls, built or pending, and ground that is too dear have turned it aside.
     pub fn slide(&self, from: DVec2, to: DVec2) -> DVec2 {
         let along_built_walls = |to: DVec2| {
             let reach =
                 self.motion.at.distance_squared(to).max(self.motion.at.distance_squared(from));
             let is_in_the_open = (reach.sqrt() as f32) < self.room();
-            if is_in_the_open { to } else { self.built.slide(from, to) }
+            if is_in_the_open {
+                return to;
+            }
+            let to = self.built.slide(from, to);
+            self.motion.dearest.map_or(to, |most| self.built.keep_to_ground(from, to, most))
         };
         let to = along_built_walls(to);
         let Some(pending) = self.pending else { return to };

@@ -22,8 +22,8 @@ pub struct Leg {
     /// rounding from carrying it off its line and into the wall beside it.
     pub left: f64,
     pub speed: f32,
-    /// Which of a crowd's turns to replan is this agent's.
-    pub turn: u16,
+    /// Which of a crowd's turns is this agent's. See [`Leg::own_tick`].
+    turn: u16,
     pub floor: Floor,
     pub plane: NavPlane,
     pub next_tick: NextTick,
@@ -75,10 +75,22 @@ impl Leg {
         self.follows_map.then_some(self.end)
     }
 
+    /// Starts the agent's own count of ticks at `first`.
+    pub fn start_counting(&mut self, first: u16, now: Tick) {
+        self.turn = first.wrapping_sub(now.0 as u16);
+    }
+
+    /// A count that rises by one on each tick. It does not depend on how long the app ran before the
+    /// agent came, which differs between the players of a lockstep game.
+    #[inline]
+    pub fn own_tick(&self, now: Tick) -> u16 {
+        self.turn.wrapping_add(now.0 as u16)
+    }
+
     /// True on one tick in every `mask + 1`, which must be a power of two.
     #[inline]
     pub fn has_turn(&self, mask: u16, now: Tick) -> bool {
-        self.turn.wrapping_add(now.0 as u16) & mask == 0
+        self.own_tick(now) & mask == 0
     }
 
     /// Whether the plan is current, or still clear of walls while others take their turn.

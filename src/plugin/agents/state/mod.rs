@@ -7,13 +7,15 @@ mod agent;
 mod leg;
 mod motion;
 mod plan;
+mod progress;
 
 use bevy::{ecs::query::QueryData, prelude::*};
 
-pub use agent::Agent;
+pub use agent::{Agent, SIMILAR_GROUND};
 pub use leg::{Leg, NextTick};
-pub use motion::{Motion, Shift, Step, Stretch};
-pub use plan::{Ending, Escape, Order, Plan, Rest, Way};
+pub use motion::{Motion, Overshoot, Shift, Step, Stretch};
+pub use plan::{Ending, Escape, Order, Plan, Rest, StoppedBy, Way};
+pub use progress::{Progress, SLOW};
 
 use crate::plugin::{
     build::Key,
@@ -46,6 +48,13 @@ pub struct State {
     pub told: Told,
 }
 
+/// An arrival that the game has heard of.
+#[derive(Clone, Copy, Debug)]
+pub struct Arrival {
+    pub site: Vec2,
+    pub is_exact: bool,
+}
+
 /// What the game has heard about the present order, so that it hears nothing twice.
 #[derive(Debug, Default)]
 pub struct Told {
@@ -54,7 +63,7 @@ pub struct Told {
     /// Whether the last plan led all the way to the target.
     pub had_path: bool,
     /// What it was last announced to have arrived at.
-    pub arrival: Option<Ending>,
+    pub arrival: Option<Arrival>,
     pub is_stuck: bool,
     /// Whether it came from a saved world in which it had arrived, and may be there still.
     pub was_loaded_at_rest: bool,

@@ -1,5 +1,6 @@
 use bevy::{math::DVec2, prelude::*};
 
+use super::{Agent, Progress};
 use crate::plugin::sync::Tick;
 
 /// Where an agent is, and how it has been getting on.
@@ -12,20 +13,37 @@ pub struct Motion {
     pub at: DVec2,
     /// Where it stood when the last tick began.
     pub before: Vec2,
+    /// How far it has moved since then, leaving out what a moving parent did.
+    pub own_move: Vec2,
+    /// Whether a parent moves, turns or scales it, and its translation at the end of the last tick.
+    pub is_carried: bool,
+    pub translation: Vec3,
+    /// Whether that parent has moved it since the last tick.
+    pub is_sailing: bool,
+    /// Whether the game moved it before the last tick, by less than a teleport.
+    pub was_moved_by_the_game: bool,
+    /// The velocity that the last full step gave it.
+    pub velocity: Vec2,
     pub shift: Shift,
+    /// Whether it has put off the look at its way that a push calls for. It counts as pushed until then.
+    pub is_way_unchecked: bool,
     pub step: Step,
     /// How many ticks after this one the step lasts.
     pub more_ticks: u8,
-    /// A disc without walls. Steps within it need no test against them.
+    /// A disc without walls, and for a body without much dearer or cheaper ground. Steps within it need no test against them.
     pub room: Room,
     /// The cost of the ground ahead, if its speed follows that.
     pub ground: Option<f32>,
+    /// The most that the ground may cost which this tick's step is turned onto.
+    pub dearest: Option<f32>,
     /// The speed along its path that it has accelerated to.
     pub pace: f32,
     /// The corner that its controller was last told to slow for.
     pub braked_for: Option<Vec2>,
-    /// The end that its controller has overshot, and so is led back to slowly.
-    pub overshot: Option<Vec2>,
+    pub overshoot: Option<Overshoot>,
+    /// With tile moves: whether it had a way on the last tick, and the centre that it walks on to after losing that.
+    pub was_walking: bool,
+    pub halt: Option<Vec2>,
     /// Where it stood before it gave way, if it has no spot of its own to return to.
     pub post: Option<Vec2>,
     /// Whether another body has settled on the spot that it would return to.
@@ -36,13 +54,28 @@ pub struct Motion {
     pub is_merging: bool,
     /// Whether any other body was near on the last tick.
     pub has_company: bool,
-    /// How far it has come along its way since it last counted as getting on. Negative if it was
-    /// pushed back.
-    pub gained: f32,
-    /// The seconds since then.
+    pub progress: Progress,
+    /// The seconds since its remaining cost last fell to a new least.
     pub stalled: f32,
     /// The direction in which it last wanted to go.
     pub heading: Vec2,
+}
+
+/// An end that a controller has carried its agent past, so that the agent is led back slowly.
+#[derive(Clone, Copy, Debug)]
+pub struct Overshoot {
+    pub end: Vec2,
+    /// How often that has happened again.
+    pub repeats: u8,
+    pub is_receding: bool,
+}
+
+impl Overshoot {
+    pub const MOST_REPEATS: u8 = 16;
+
+    pub fn is_at(self, end: Vec2, agent: &Agent) -> bool {
+        end.distance(self.end) <= agent.settings.arrival_distance + agent.built.tolerance_at(end)
+    }
 }
 
 /// How an agent came to be where this tick found it.
@@ -67,6 +100,10 @@ pub struct Step {
     pub is_clear: bool,
     /// Whether a neighbour or a wall has turned it off the way.
     pub is_deflected: bool,
+    /// Whether a neighbour has.
+    pub is_avoiding: bool,
+    /// Whether it ends on or just past a waypoint, so that the next step will turn.
+    pub is_at_a_corner: bool,
     /// The way's end, if the step gets within the arrival distance of it.
     pub reaches: Option<Vec2>,
     /// What is left of the straight stretch that it ends on.

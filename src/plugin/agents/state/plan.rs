@@ -34,6 +34,8 @@ pub struct Order {
     pub style: PathStyle,
     pub strict: bool,
     pub arrival_distance: f32,
+    /// Whether neighbours or a controller may keep it off its line.
+    pub is_steered: bool,
 }
 
 #[derive(Debug, Default)]
@@ -73,6 +75,16 @@ pub struct Rest {
     pub leeway: f32,
     /// Whether `end` is its own spot to return to. One of a crowd round a target has none.
     pub owns_end: bool,
+    /// `None` if it got to its end.
+    pub stopped_by: Option<StoppedBy>,
+}
+
+/// Whose bodies have kept an agent from the end of its way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StoppedBy {
+    /// The very entity that it seeks. Touching that is as good as being in range.
+    Target,
+    Others,
 }
 
 /// What a way leads to.
@@ -82,13 +94,24 @@ pub struct Ending {
     pub site: Vec2,
     /// Why the way ends elsewhere, if it does.
     pub shortfall: Option<NavError>,
+    /// How far from the site it then ends. Zero at a building, whose side stands for the site.
+    pub gap: f32,
     /// The link that it crosses from there, if the target lies beyond one.
     pub entrance: Option<Entrance>,
 }
 
 impl From<&MappedSite> for Ending {
     fn from(site: &MappedSite) -> Self {
-        Self { site: site.wanted.position, shortfall: site.shortfall, entrance: site.entrance }
+        let wanted = site.wanted.position;
+        let gap = if site.outline.is_none() { site.position.distance(wanted) } else { 0.0 };
+        Self { site: wanted, shortfall: site.shortfall, gap, entrance: site.entrance }
+    }
+}
+
+impl Ending {
+    /// How far short of the way's end an agent is within its arrival distance of the site itself.
+    pub fn near(&self, arrival_distance: f32) -> f32 {
+        (arrival_distance - self.gap).max(0.0)
     }
 }
 

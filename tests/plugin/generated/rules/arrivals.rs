@@ -4,6 +4,7 @@ use bevy_l1_path::prelude::*;
 
 use super::{Fault, Moment, Rule, Verdict, answers, require};
 use crate::generated::{
+    layout::Spot,
     sight::Sight,
     units::{Aim, Unit},
 };
@@ -50,16 +51,28 @@ impl Arrivals {
         };
         let Sight { status, spot, .. } = now;
         if status == NavStatus::Arrived {
-            let is_there = is_there(moment, index, unit, &now);
+            // One of a crowd may rest where a passer-by has pushed it, unless that is out of its range.
+            let row: f32 = moment.bodies().map(|(_, radius, _)| 3.0 * radius).sum();
+            let is_pushed_aside = unit.radius.is_some()
+                && unit.arrival_distance == 0.0
+                && moment.bodies().count() > 2
+                && distance_left(moment, unit, &now) <= row;
+            let is_there = is_pushed_aside || is_there(moment, index, unit, &now);
             require!(is_there, ArrivesFalsely, "unit {index} rests at {spot:?}");
             require!(self.has_arrived, IsNotTold, "unit {index} has arrived");
             return Ok(());
         }
         let sites = moment.stage.sites(unit.aim);
         let has_a_way = had_a_way || answers::cheapest_way(moment.stage, spot, &sites).is_some();
-        let is_crowded_out =
-            status == NavStatus::ArrivedNear && is_in_the_crowd(moment, index, unit, &now);
-        require!(!has_a_way || is_crowded_out, GivesUp, "unit {index} is {status:?} at {spot:?}");
+        let is_crowded_out = status == NavStatus::ArrivedNear
+            && (is_in_the_crowd(moment, index, unit, &now) || is_shut_out(moment, unit, &now));
+        // A site that only the clearance blocks still counts among a goal's sites.
+        let beside = 2.0 * (moment.stage.layout.clearance + moment.slack()) + unit.arrival_distance;
+        let is_beside = |site: &(Spot, f32)| {
+            site.0.distance(spot) <= beside && !answers::are_free(moment.stage, &[*site])
+        };
+        let is_excused = is_crowded_out || sites.iter().any(is_beside);
+        require!(!has_a_way || is_excused, GivesUp, "unit {index} is {status:?} at {spot:?}");
         let is_told = self.has_fallen_short || self.has_arrived;
         require!(is_told && status != NavStatus::Idle, IsNotTold, "unit {index} is {status:?}");
         Ok(())
@@ -79,6 +92,16 @@ fn distance_left(moment: &Moment, unit: &Unit, now: &Sight) -> f32 {
 fn is_there(moment: &Moment, index: usize, unit: &Unit, now: &Sight) -> bool {
     distance_left(moment, unit, now) <= unit.arrival_distance + 2.0 * moment.slack()
         || is_in_the_crowd(moment, index, unit, now)
+}
+
+/// Whether it is a body, and another stands on the far end of the link that it must take.
+fn is_shut_out(moment: &Moment, unit: &Unit, now: &Sight) -> bool {
+    let stage = moment.stage;
+    let way = answers::cheapest_way(stage, now.spot, &stage.sites(unit.aim));
+    let exit = way.and_then(|way| way.0.links().next());
+    let Some((exit, own)) = exit.zip(unit.radius) else { return false };
+    let exit = stage.layout.in_scene(exit.to, stage.tick);
+    moment.bodies().any(|(_, radius, other)| other.spot.distance(exit) < own + radius)
 }
 
 /// Whether it is a body that stands at another, no farther from its target than all bodies reach in a row.

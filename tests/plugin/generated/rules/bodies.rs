@@ -3,7 +3,7 @@
 use bevy_l1_path::prelude::*;
 
 use super::{Fault, Moment, Rule, Verdict, require};
-use crate::crowds::yard::TOUCHING;
+use crate::{crowds::yard::TOUCHING, generated::layout::Spot};
 
 /// Each pair of bodies that more than touch, with the share of their two radii that they overlap by.
 fn overlaps(moment: &Moment) -> Vec<([usize; 2], f32)> {
@@ -34,11 +34,25 @@ impl Bodies {
     pub fn check(&mut self, moment: &Moment) -> Verdict {
         let escapes = |index: usize| {
             let mut sights = [moment.before[index], moment.now[index]].into_iter().flatten();
-            sights.any(|sight| sight.status == NavStatus::Escaping)
+            // One that a new wall only grazes is out within the tick, and never says that it escapes.
+            let hull = moment.terrain.hull(moment.stage.tick, 0.0);
+            let is_in_a_wall = |spot: Spot| {
+                moment
+                    .terrain
+                    .walls
+                    .iter()
+                    .any(|wall| wall.meets(spot, spot.at, hull, -moment.slack()))
+                    || moment.terrain.least_cost(spot, moment.stage.tick).is_infinite()
+            };
+            let was_at = moment.before[index].map_or(moment.stage.units[index].start, |it| it.spot);
+            sights.any(|sight| sight.status == NavStatus::Escaping) || is_in_a_wall(was_at)
         };
+        // A body that is pressed into passes that on to its neighbours.
+        let is_pressed =
+            |index: usize| self.forced.as_flattened().contains(&index) || escapes(index);
         let mut forced = Vec::new();
         for (pair, share) in overlaps(moment) {
-            if self.forced.contains(&pair) || pair.into_iter().any(escapes) {
+            if pair.into_iter().any(is_pressed) {
                 forced.push(pair);
                 continue;
             }

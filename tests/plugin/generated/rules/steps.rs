@@ -21,6 +21,7 @@ pub struct Steps {
     free_at: Option<u32>,
     /// Where the link that it is on may put it down.
     exits: Vec<Spot>,
+    entered_at: Option<Spot>,
 }
 
 impl Steps {
@@ -72,12 +73,13 @@ impl Steps {
             self.exits = taken.map(|way| way.1).collect();
             let may_enter = link.span.holds(moment.stage.tick) && !self.exits.is_empty();
             require!(may_enter, Jumps, "unit {index} enters {link:?} from {:?}", before.spot);
-            if link.span.until.is_some() {
-                // A manual link that vanishes puts it back.
-                self.exits.push(before.spot);
-            }
+            self.entered_at = Some(before.spot);
         }
-        let is_at_an_exit = self.exits.iter().any(|exit| exit.distance(now.spot) <= reach);
+        // A body comes out at the edge of a crowd that stands on the end.
+        let crowd: f32 = moment.bodies().map(|(_, radius, _)| 2.0 * radius).sum();
+        let reach = reach + if moment.has_company(index) { crowd } else { 0.0 };
+        let exits = if now.has_turned_back { self.entered_at.as_slice() } else { &self.exits };
+        let is_at_an_exit = exits.iter().any(|exit| exit.distance(now.spot) <= reach);
         require!(now.is_on_a_link || is_at_an_exit, Jumps, "unit {index} lands at {:?}", now.spot);
         Ok(())
     }

@@ -136,7 +136,11 @@ impl Trip {
 
     pub fn check_at_rest(&self, moment: &Moment, index: usize, now: &Sight) -> Verdict {
         let cost = moment.terrain.least_cost(now.spot, moment.stage.tick);
-        let is_dry = cost < LAKE || self.wades || now.status != NavStatus::Arrived;
+        let is_in_a_lake =
+            |site: &(Spot, f32)| moment.terrain.least_cost(site.0, moment.stage.tick) >= LAKE;
+        let was_sent_in =
+            moment.stage.sites(moment.stage.units[index].aim).iter().any(is_in_a_lake);
+        let is_dry = cost < LAKE || was_sent_in || self.wades || now.status != NavStatus::Arrived;
         require!(is_dry, RestsOnDearGround, "unit {index} at {:?}", now.spot);
         Ok(())
     }

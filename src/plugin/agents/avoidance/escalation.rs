@@ -1,0 +1,244 @@
+//! What a body tries, one thing after another, while its remaining cost does not fall.
+//!
+//! The clock is `motion.stalled`, which `state/progress.rs` sets. The part of it in which the body had the
+//! right of way, and did not win back lost ground either, is the time that it has *tried*.
+//!
+//! | after | a body that | then |
+//! | --- | --- | --- |
+//! | [`HELD_UP`] | stands before a resting or fixed one | searches for a detour |
+//! | a little more | is driven back beside a wall | waits for the oncoming stream, in `waiting.rs` |
+//! | [`CORNERED`] | must give way, and has no room to | claims the right of way |
+//! | [`WAITED`] | has let a stream pass all that time | claims it too |
+//! | [`BLOCKED`] | has tried beside a wall | squeezes past |
+//! | [`DEADLOCKED`] | has tried, and may not squeeze | lets the other side try |
+//! | [`GRIDLOCKED`] | has tried anywhere | squeezes past, and steps on any ground |
+//! | `stuck_after` | has that setting | announces `NavStuck`, in `reports.rs` |
+
+use bevy::prelude::*;
+
+use super::{
+    BodyId, Crowd,
+    body::{Body, Role, SOLID},
+    limits::step_past,
+    neighbours::Contact,
+    right_of_way::Rank,
+};
+use crate::plugin::agents::state::{Agent, SIMILAR_GROUND, SLOW};
+
+/// The seconds of the table above.
+pub const HELD_UP: f32 = 0.2;
+const CORNERED: f32 = 0.7;
+const BLOCKED: f32 = 3.0;
+const DEADLOCKED: f32 = 4.5;
+const GRIDLOCKED: f32 = 12.0;
+const WAITED: f32 = 15.0;
+
+/// Being cornered by other bodies counts for this share of the time, since those give way in turn.
+const HEMMED_IN: f32 = 0.2;
+
+/// A claim lapses once the body has met no oncoming one for this long.
+const CLAIM_SECONDS: f32 = 1.5;
+
+/// How fast a squeezing body shrinks, and grows again, in shares of its size a second.
+const SHRINKING: f32 = 1.0;
+const GROWING: f32 = 0.4;
+
+/// How far a body has gone down the table.
+#[derive(Debug, Default)]
+pub struct Escalation {
+    tried: f32,
+    /// One tick without room is not being cornered, so such ticks add up here and free ones count down.
+    cornered: f32,
+    /// The level of rank that it has claimed, and for how many more seconds.
+    claim: (u16, f32),
+    squeeze: f32,
+    is_barred: bool,
+    is_held_by_the_game: bool,
+}
+
+/// Whether a body that was asked to give way had the room to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Retreat {
+    Free,
+    HemmedIn,
+    WalledIn,
+}
+
+/// What one tick came to.
+pub struct Attempt<'a> {
+    pub wanted: Vec2,
+    pub taken: Vec2,
+    /// The velocity that it was given on the tick before.
+    pub last_velocity: Vec2,
+    /// The body that it gives way to.
+    pub leader: Option<&'a Body>,
+    pub retreat: Retreat,
+    /// Whether it has long failed to get back to its spot among resting bodies.
+    pub is_shut_out: bool,
+}
+
+/// What a body does next, besides claiming and squeezing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Remedy {
+    Detour,
+    LetOthersTry,
+}
+
+impl Attempt<'_> {
+    fn is_slow(&self, step: Vec2) -> bool {
+        step.dot(self.wanted) < SLOW * self.wanted.length_squared()
+    }
+}
+
+/// The most that the ground may cost which avoidance moves a body onto, given what its way's ground costs.
+/// A step aside onto dearer ground and back is worth it once the body has `tried` for as long as that takes.
+pub fn dearest_ground(own_ground: f32, tried: f32, speed: f32, radius: f32) -> Option<f32> {
+    let widths_lost = tried * speed / (4.0 * radius);
+    (tried < GRIDLOCKED).then_some(own_ground * (SIMILAR_GROUND + widths_lost))
+}
+
+impl Escalation {
+    /// The level that it has claimed, if it has.
+    pub fn claimed_level(&self) -> Option<u16> {
+        (self.claim.1 > 0.0).then_some(self.claim.0)
+    }
+
+    pub fn tried(&self) -> f32 {
+        self.tried
+    }
+
+    pub fn squeeze(&self) -> f32 {
+        self.squeeze
+    }
+
+    /// Whether solid bodies stop it, so that squeezing would only push it into its own companions.
+    pub fn is_barred(&self) -> bool {
+        self.is_barred
+    }
+
+    /// Whether its controller ignores it. Something that only the game knows of holds it, so others go round.
+    pub fn is_held_by_the_game(&self) -> bool {
+        self.is_held_by_the_game
+    }
+
+    /// Counts one tick.
+    pub fn note(
+        &mut self,
+        crowd: &Crowd,
+        id: BodyId,
+        agent: &Agent,
+        contacts: &[Contact],
+        attempt: &Attempt,
+    ) -> Option<Remedy> {
+        let own = crowd.body(id);
+        let overlaps = |contact: &Contact| {
+            contact.gap + contact.spacing < SOLID * (own.radius + crowd.body(contact.id).radius)
+        };
+        let stays_small = self.squeeze > 0.0 && contacts.iter().any(overlaps);
+        let grown = if stays_small { (self.squeeze - GROWING * own.seconds).max(0.0) } else { 0.0 };
+        if attempt.wanted == Vec2::ZERO {
+            *self = Self { squeeze: grown, ..default() };
+            return None;
+        }
+
+        let mut is_pressing = false;
+        let mut meets_oncoming = false;
+        let mut meets_opposed = false;
+        let mut meets_standing = false;
+        let mut is_queuing = attempt.leader.is_some() || own.wait.is_on();
+        for contact in contacts.iter().filter(|contact| contact.is_in_the_way(attempt.wanted)) {
+            let other = crowd.body(contact.id);
+            is_pressing = true;
+            is_queuing |= other.role == Role::Walking && crowd.outranks(contact.id, id);
+            meets_oncoming |= other.push.dot(attempt.wanted) < 0.0;
+            meets_opposed |= other.role == Role::Walking && other.heading.dot(own.heading) < 0.0;
+            meets_standing |= own.goes_round(other);
+        }
+        let stalled = agent.motion.stalled;
+        let is_slow = attempt.is_slow(attempt.taken);
+        if stalled == 0.0 && self.squeeze == 0.0 {
+            self.tried = 0.0;
+        } else if stalled > 0.0 && !is_queuing && !agent.motion.progress.is_gaining {
+            self.tried += own.seconds;
+        } else if is_queuing && !meets_oncoming {
+            // In a long queue every body is jostled now and then, which must not add up.
+            self.tried = (self.tried - 0.5 * own.seconds).max(0.0);
+        }
+        self.claim_if_due(own, stalled, meets_oncoming, attempt);
+
+        let told = attempt.last_velocity * own.seconds;
+        self.is_held_by_the_game = agent.has_controller()
+            && self.tried > DEADLOCKED / 3.0
+            && !is_slow
+            && agent.motion.own_move.length() < SLOW * told.length();
+        self.is_barred = self.tried + stalled > HELD_UP
+            && is_slow
+            && is_barred(crowd, own, agent, contacts, attempt);
+
+        // Away from walls there is a way round whatever blocks it.
+        let is_in_the_open = agent.room() > 4.0 * own.radius;
+        let is_blocked = is_slow && is_pressing && !is_queuing;
+        let must_squeeze = is_blocked && !is_in_the_open && self.tried > BLOCKED
+            || is_pressing && self.tried > GRIDLOCKED
+            || meets_oncoming
+                && meets_opposed
+                && stalled > if own.lanes.are_on() { GRIDLOCKED } else { 4.0 * WAITED }
+            || attempt.is_shut_out;
+        let may_squeeze = !own.is_solid && !self.is_barred;
+        let shrunk = (self.squeeze + SHRINKING * own.seconds).min(1.0);
+        self.squeeze = if must_squeeze && may_squeeze { shrunk } else { grown };
+
+        let has_tried_in_vain = self.tried > if is_blocked { DEADLOCKED } else { GRIDLOCKED };
+        if has_tried_in_vain && meets_oncoming && !stays_small && self.squeeze == 0.0 {
+            self.claim = (Rank::RESTING, 0.0);
+            self.tried = 0.0;
+            return Some(Remedy::LetOthersTry);
+        }
+        // A body that steers to and fro before another is as stuck as one that stands.
+        let is_held_up = stalled > HELD_UP && (is_slow || self.tried > CORNERED);
+        (is_held_up && meets_standing).then_some(Remedy::Detour)
+    }
+
+    fn claim_if_due(&mut self, own: &Body, stalled: f32, meets_oncoming: bool, attempt: &Attempt) {
+        let cornering = match attempt.retreat {
+            Retreat::Free => -1.0,
+            Retreat::HemmedIn => HEMMED_IN,
+            Retreat::WalledIn => 1.0,
+        };
+        self.cornered = (self.cornered + cornering * own.seconds).max(0.0);
+        let keeps_claim = meets_oncoming && self.claim.1 > 0.0;
+        self.claim.1 =
+            if keeps_claim { CLAIM_SECONDS } else { (self.claim.1 - own.seconds).max(0.0) };
+
+        let Some(leader) = attempt.leader else { return };
+        // Claiming a turn from a stream that is stuck itself would only undo what it has cleared.
+        let is_passing = leader.push.dot(attempt.wanted) < 0.0
+            && leader.is_pushing_ahead()
+            && 2.0 * leader.velocity.dot(leader.heading) * leader.seconds > attempt.wanted.length();
+        let has_waited = stalled - self.tried > WAITED && is_passing && leader.stalled < HELD_UP;
+        if (self.cornered > CORNERED || has_waited)
+            && let Some(level) = leader.rank.level_above()
+        {
+            self.claim = (level, CLAIM_SECONDS);
+            self.cornered = 0.0;
+        }
+    }
+}
+
+/// Whether a body would get nowhere even if it squeezed through all that it may.
+fn is_barred(
+    crowd: &Crowd,
+    own: &Body,
+    agent: &Agent,
+    contacts: &[Contact],
+    attempt: &Attempt,
+) -> bool {
+    let is_firm = |contact: &&Contact| {
+        let other = crowd.body(contact.id);
+        other.is_solid || other.is_barred && other.heading.dot(own.heading) > 0.0
+    };
+    let mut firm = contacts.iter().filter(is_firm).peekable();
+    !own.is_solid
+        && firm.peek().is_some()
+        && attempt.is_slow(step_past(agent, firm, attempt.wanted))
+}

@@ -1,0 +1,71 @@
+//! Keeps an agent's `NavStatus` from speaking of an order that the game has replaced.
+//!
+//! A patrol gives the next point when it reads `Arrived`. If it reads again before the plugin's next tick, as it
+//! does in `FixedUpdate`, the old `Arrived` would make it skip that point.
+
+use bevy::{ecs::system::SystemChangeTick, prelude::*};
+
+use super::{changed::changed_rows, state::State};
+use crate::{
+    Floor,
+    plugin::{
+        build::Aim,
+        components::{NavStatus, NavTarget},
+    },
+};
+
+pub fn register(app: &mut App) {
+    app.add_observer(on_inserted_target)
+        .add_observer(on_removed_target)
+        .add_systems(FixedLast, find_written_targets)
+        .add_systems(Last, find_written_targets);
+}
+
+/// Whether a status is the end of an order, which a game may answer with the next.
+fn is_final(status: NavStatus) -> bool {
+    status.has_arrived() || matches!(status, NavStatus::Idle | NavStatus::NoPath(_))
+}
+
+fn note_target(target: &NavTarget, state: &State, status: &mut Mut<NavStatus>) {
+    let Some(key) = state.key.filter(|_| is_final(**status)) else { return };
+    let floor = if let Aim::Point(_, floor) = key.aim { floor } else { Floor::GROUND };
+    if **status == NavStatus::Idle || Aim::new(Some(target), floor) != key.aim {
+        **status = NavStatus::Pending;
+    }
+}
+
+fn on_inserted_target(
+    event: On<Insert, NavTarget>,
+    mut agents: Query<(&NavTarget, &State, &mut NavStatus)>,
+) {
+    if let Ok((target, state, mut status)) = agents.get_mut(event.entity) {
+        note_target(target, state, &mut status);
+    }
+}
+
+fn on_removed_target(event: On<Remove, NavTarget>, mut agents: Query<&mut NavStatus, With<State>>) {
+    if let Ok(mut status) = agents.get_mut(event.entity)
+        && is_final(*status)
+    {
+        status.set_if_neq(NavStatus::Idle);
+    }
+}
+
+/// No observer hears of a target that is written in place.
+fn find_written_targets(
+    targets: Query<(Entity, Ref<NavTarget>)>,
+    mut agents: Query<(&NavTarget, &State, &mut NavStatus)>,
+    ticks: SystemChangeTick,
+) {
+    let mut visit = |entity| {
+        if let Ok((target, state, mut status)) = agents.get_mut(entity) {
+            note_target(target, state, &mut status);
+        }
+    };
+    let Ok(tables) = targets.contiguous_iter() else {
+        return targets.iter().filter(|it| it.1.is_changed()).for_each(|it| visit(it.0));
+    };
+    for (entities, column) in tables {
+        changed_rows(entities, column.changed_ticks_slice(), &ticks).for_each(&mut visit);
+    }
+}

@@ -1,0 +1,78 @@
+//! Fits a route to an agent that a neighbour, its controller or the game has moved off it.
+//!
+//! In a crowd nobody gets to stand on a waypoint, and a resting body may stand there for good. So a waypoint
+//! is passed by progress along the route, not by touching it:
+//!
+//! ```text
+//!        next ------- after        `a` is no farther from `after` than `next` is,
+//!         |     a                  so it has passed `next`. `b` has not.
+//!         |  b
+//! ```
+
+use bevy::prelude::*;
+
+use crate::{
+    PathStyle,
+    plugin::agents::{
+        avoidance::HELD_UP,
+        state::{Agent, Shift, Way},
+    },
+};
+
+/// An oriented agent that is avoiding others cuts the corners within this many of its radii.
+const CORNER_RADII: f32 = 4.0;
+
+/// A leg may get this many times dearer than it was planned before the agent looks for a better one.
+const DEARER: f32 = 1.05;
+
+/// Drops the waypoints that the agent has passed. Returns whether the route still serves.
+pub fn rejoin_route(agent: &mut Agent) -> bool {
+    while let Way::Route(route) = &agent.plan.way
+        && let [.., after, next] = route[..]
+        && may_skip(agent, next, after)
+        && let Way::Route(route) = &mut agent.plan.way
+    {
+        route.pop();
+    }
+    let Way::Route(route) = &agent.plan.way else { return false };
+    let next = route.last().copied().filter(|&next| agent.built.sees(agent.at(), next));
+    let has_jumped = agent.motion.shift >= Shift::Jumped;
+    if has_jumped && next.is_none() {
+        agent.plan.way = Way::Unplanned;
+    }
+    !has_jumped && next.is_some_and(|next| is_as_cheap_as_planned(agent, next))
+}
+
+fn may_skip(agent: &Agent, next: Vec2, after: Vec2) -> bool {
+    let (at, built) = (agent.at(), agent.built);
+    let before = agent.motion.before;
+    let has_stepped_past = at != before && (at - next).dot(next - before) >= 0.0;
+    let is_beyond = || built.ties(built.price(at, after).0, built.price(next, after).0);
+    let is_near = at.distance(next) <= CORNER_RADII * agent.radius();
+    let is_hindered = agent.motion.step.is_avoiding && (is_near || agent.motion.stalled > HELD_UP);
+    let may_cut = agent.settings.style == PathStyle::Taut || is_hindered;
+    let cuts = || {
+        let by_next = built.price(at, next).0 + built.price(next, after).0;
+        // Round a body that stands on the waypoint, a slightly dearer line is still the best there is.
+        let slack = if is_hindered { f64::from(DEARER) } else { 1.0 };
+        built.ties(built.price(at, after).0, slack * by_next)
+    };
+    let is_on_it = at.distance(next) <= agent.radius();
+    let has_costs = built.domain.has_costs();
+    let may_skip = match has_costs {
+        false => may_cut || has_stepped_past || is_on_it || is_beyond(),
+        true => has_stepped_past && is_near || is_beyond() || (may_cut || is_on_it) && cuts(),
+    };
+    may_skip && built.sees(at, after)
+}
+
+/// Whether the ground up to the waypoint costs what it did. An agent that was pushed off a causeway still sees its
+/// waypoint, but should climb back first.
+fn is_as_cheap_as_planned(agent: &Agent, next: Vec2) -> bool {
+    let planned = agent.motion.progress.ahead.filter(|ahead| ahead.waypoint == next);
+    let is_kept = |ground: f32| planned.is_some_and(|ahead| ground <= DEARER * ahead.ground);
+    !agent.built.domain.has_costs()
+        || !agent.plan.detour.is_empty()
+        || agent.built.price(agent.at(), next).1
+            && agent.built.mean_ground(agent.at(), next).is_some_and(is_kept)
+}

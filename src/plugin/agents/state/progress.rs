@@ -1,0 +1,175 @@
+//! Whether an agent is getting anywhere, judged by one number: the least remaining cost that it has reached.
+//!
+//! ```text
+//!  remaining cost
+//!    |\
+//!    | \    /\  /\            The agent is pushed back and comes on again, twice. It has
+//!    |  \__/  \/  \           moved all the while, and is stalled until it gets below
+//!    |  |<-stalled->\         the least cost that it had reached before.
+//!    +---------------\-- time
+//! ```
+//!
+//! A cost cannot fall for ever, so no cycle of steps or plans can pass for progress.
+
+use bevy::prelude::*;
+
+use super::{Agent, Shift, Way};
+use crate::plugin::{build::Slot, sync::Tick};
+
+/// The remaining cost must fall by what the agent walks in this many seconds to count as progress.
+const PROGRESS_SECONDS: f32 = 0.1;
+
+/// A step is slow if it gains less than this share of what was wanted.
+pub const SLOW: f32 = 0.25;
+
+#[derive(Debug, Default)]
+pub struct Progress {
+    /// What the rest of the way costs now, and the least that it has cost.
+    left: f64,
+    least: f64,
+    /// Whether the last step lowered the remaining cost at a fair pace, if not to a new least.
+    pub is_gaining: bool,
+    /// The length of the detours since the agent last got on. A walk round others is not being stuck.
+    pub detour_length: f32,
+    /// `None` while the agent has no way, or nobody asks for its progress.
+    pub ahead: Option<Ahead>,
+}
+
+/// The way from an agent's next waypoint on. It is kept until the waypoint or the plan changes.
+#[derive(Clone, Copy, Debug)]
+pub struct Ahead {
+    pub waypoint: Vec2,
+    basis: Basis,
+    /// When the route was planned. A map's answers do not depend on that.
+    planned: Option<Tick>,
+    /// The mean cost of the ground up to the waypoint, from where the agent set out for it.
+    pub ground: f32,
+    cost: f64,
+    /// In world units.
+    pub length: f32,
+    pub end: Vec2,
+    /// The site as the game placed it.
+    pub site: Vec2,
+}
+
+/// What a remaining cost is measured against. Costs with different bases cannot be compared.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Basis {
+    slot: Slot,
+    changed: Tick,
+    is_plan_current: bool,
+    route_end: Option<Vec2>,
+}
+
+impl Progress {
+    /// The first detour counts whole. Later ones add to it up to `most`, so that failing ones cannot go on for ever.
+    pub fn allow_for_detour(&mut self, length: f32, most: f32) {
+        self.detour_length = match self.detour_length {
+            0.0 => length,
+            earlier => (earlier + length).min(most).max(earlier),
+        };
+    }
+
+    /// For a new order: ground that was lost on the way to the old target is not owed to the new one.
+    pub fn forgive_setback(&mut self) {
+        self.least = self.least.max(self.left);
+    }
+}
+
+impl Agent<'_> {
+    /// Measures where the last tick really took the agent, and sets `motion.stalled`.
+    pub fn note_progress(&mut self) {
+        let is_asked_for = self.is_steered() || self.settings.stuck_after.is_some();
+        let earlier = self.motion.progress.ahead;
+        let waypoint = self.plan.way.waypoint().filter(|_| is_asked_for);
+        let Some(ahead) = waypoint.and_then(|waypoint| self.look_ahead(waypoint)) else {
+            // An agent that loses its way again and again must not start with a clean record each time.
+            if !matches!(self.plan.way, Way::Unplanned) {
+                self.motion.progress = Progress::default();
+                self.motion.stalled = 0.0;
+            }
+            return;
+        };
+        let left =
+            f64::from(ahead.ground) * self.built.length(self.at(), ahead.waypoint) + ahead.cost;
+        let cost_of_a_unit = ahead.ground / self.built.reach_of_a_unit;
+        let cost_a_second = f64::from(cost_of_a_unit * self.speed());
+        let took_fast_steps = self.avoidance.is_none() && self.leg.left != 0.0;
+        let motion = &mut *self.motion;
+        let starts_afresh = earlier.is_none()
+            || motion.is_queuing
+            || motion.shift == Shift::Teleported
+            || motion.shift == Shift::Jumped && !motion.is_carried
+            || motion.shift == Shift::None && took_fast_steps;
+
+        let progress = &mut motion.progress;
+        let mut gain = progress.left - left;
+        if earlier.is_some_and(|earlier| earlier.basis != ahead.basis) {
+            // The world or the target has changed the cost, so only the agent's own step counts.
+            let own_gain = f64::from(motion.own_move.dot(motion.heading) * cost_of_a_unit);
+            progress.least -= gain - own_gain;
+            gain = own_gain;
+        }
+        progress.left = left;
+        progress.ahead = Some(ahead);
+        progress.is_gaining = gain > f64::from(SLOW) * cost_a_second * self.seconds;
+        if starts_afresh || left < progress.least - f64::from(PROGRESS_SECONDS) * cost_a_second {
+            progress.least = left;
+            motion.stalled = 0.0;
+            if self.plan.detour.is_empty() {
+                progress.detour_length = 0.0;
+            }
+        } else {
+            motion.stalled += self.seconds as f32;
+        }
+    }
+
+    fn look_ahead(&self, waypoint: Vec2) -> Option<Ahead> {
+        let route = if let Way::Route(route) = &self.plan.way { Some(route) } else { None };
+        let changed = self.destination.ticks.changed;
+        let basis = Basis {
+            slot: self.leg.slot,
+            changed,
+            is_plan_current: self.leg.planned >= changed,
+            route_end: route.map(|route| route[0]),
+        };
+        let planned = route.map(|_| self.leg.planned);
+        let is_current =
+            |old: &Ahead| (old.waypoint, old.basis, old.planned) == (waypoint, basis, planned);
+        if let Some(known) = self.motion.progress.ahead.filter(is_current) {
+            return Some(known);
+        }
+
+        let built = self.built;
+        let ground = built.mean_ground(self.at(), waypoint).unwrap_or(1.0);
+        let site = self.plan.ending.site;
+        let mut ahead =
+            Ahead { waypoint, basis, planned, ground, cost: 0.0, length: 0.0, end: waypoint, site };
+        if let Some(route) = route {
+            for step in route.windows(2) {
+                let length = built.length(step[0], step[1]);
+                ahead.cost +=
+                    length * f64::from(built.mean_ground(step[1], step[0]).unwrap_or(ground));
+                ahead.length += length as f32 * built.reach_of_a_unit;
+            }
+            ahead.end = route[0];
+            return Some(ahead);
+        }
+        let map = self.map()?;
+        let site = map.nearest_site(waypoint).ok()?;
+        let cost = map.distance(waypoint).ok()?;
+        let mut length = (cost - site.wanted.cost) * built.reach_of_a_unit;
+        // Bodies measure their room to gather by this, so near the site it must be a length.
+        if built.domain.has_costs() {
+            length /= built.cost_at(site.position).ok()?;
+            length = length.max(waypoint.distance(site.position));
+        }
+        Some(Ahead {
+            cost: cost.into(),
+            length,
+            end: site.position,
+            site: site.wanted.position,
+            ..ahead
+        })
+    }
+}
