@@ -19,7 +19,7 @@ use crate::{
         locate::space::FreeSpace,
         logged::Logged,
         threads::Threads,
-        triangulation::{build::Vertices, mesh::Mesh},
+        triangulation::{added_borders::Grading, build::Vertices, mesh::Mesh},
         union::{borders::Borders, walls::Walls},
     },
     limits::{MAX_COORDINATE, MAX_LABEL_LANES, MAX_LABELS, MAX_TRIANGLE_LANES},
@@ -180,7 +180,12 @@ impl DomainBuilder {
         let mut shared = if self.has_costs(obstacles.iter().any(Obstacle::has_ground)) {
             let borders = self.borders(obstacles)?.map(|(_, borders)| borders).unwrap_or_default();
             union_time = stopwatch.lap();
-            Shared { obstacles: obstacles.to_vec().into(), ..self.triangulate_borders(&borders)? }
+            let has_grid = obstacles.iter().any(|it| it.grid().is_some());
+            let vertices = Vertices::among_costs(lattice, self.clearance, has_grid);
+            Shared {
+                obstacles: obstacles.to_vec().into(),
+                ..self.triangulate_borders(&borders, vertices)?
+            }
         } else {
             let walls = Walls::new(
                 lattice,
@@ -226,11 +231,17 @@ impl DomainBuilder {
     }
 
     /// All stages after the union, with costs.
-    pub(super) fn triangulate_borders(&self, borders: &[CostBorder]) -> Result<Shared, BuildError> {
+    pub(super) fn triangulate_borders(
+        &self,
+        borders: &[CostBorder],
+        vertices: Vertices,
+    ) -> Result<Shared, BuildError> {
         // Each border is the side of a triangle, and of two unless it is a wall.
         let sides = borders.iter().map(|it| if it.costs[1] == Cost::BLOCKED { 1 } else { 2 });
         check_size(sides.sum::<usize>() / 3, &self.metric)?;
-        self.prepare(borders.len(), |lattice, threads| Mesh::with_costs(borders, lattice, threads))
+        self.prepare(borders.len(), |lattice, threads| {
+            Mesh::with_costs(borders, &Grading::new(lattice, self.clearance, vertices), threads)
+        })
     }
 
     fn prepare(

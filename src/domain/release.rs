@@ -3,12 +3,15 @@
 //! A funnel holds a path to its route's side of every vertex, also of one in open ground. The route
 //! on the other side is often exactly as long by the metric, so the search may have dropped it. The
 //! path is therefore *released* at each open vertex, and pulled taut against the walls alone. That
-//! never lengthens it in any lane. Stops along walls hold the path, but are no corners either.
+//! never lengthens it in any lane. Stops along walls hold the path, but are no corners either. Among
+//! costs this is done for each ground in turn, and its borders count as walls.
 
 use glam::IVec2;
 use smallvec::{SmallVec, smallvec};
 
-use crate::geometry::{locate::space::FreeSpace, predicates::orient, triangulation::added::Added};
+use crate::geometry::{
+    cost::Cost, locate::space::FreeSpace, predicates::orient, triangulation::added::Added,
+};
 
 #[derive(Clone, Copy)]
 struct Bend {
@@ -21,6 +24,7 @@ struct Bend {
 /// Filters a path's nudged vertices as they come, so that a caller can stop at the first corner.
 pub(crate) struct Release<'a> {
     space: &'a FreeSpace,
+    ground: Cost,
     /// The last vertex that was passed on, and then those that may still change. Only the very last
     /// can be open.
     held: SmallVec<[Bend; 8]>,
@@ -32,8 +36,19 @@ impl<'a> Release<'a> {
     /// `None` if the mesh has no added vertex that a funnel may bend at.
     #[inline]
     pub(crate) fn if_needed(space: &'a FreeSpace, start: IVec2) -> Option<Self> {
+        Self::on_ground(space, start, Cost::ONE)
+    }
+
+    /// [`Self::if_needed`] for the part of a path that keeps to one ground.
+    #[inline]
+    pub(crate) fn on_ground(space: &'a FreeSpace, start: IVec2, ground: Cost) -> Option<Self> {
         let held = || smallvec![Bend { at: start, turn: 0, is_open: false }];
-        space.mesh.added().may_bend_a_path().then(|| Self { space, held: held(), before: start })
+        space.mesh.added().may_bend_a_path().then(|| Self {
+            space,
+            ground,
+            held: held(),
+            before: start,
+        })
     }
 
     /// Takes the path's next vertex. Gives `settle` each corner that can no longer change, and stops
@@ -80,7 +95,7 @@ impl<'a> Release<'a> {
                     if bend.is_open || bend.turn * orient(from.at, bend.at, to.at) < 0 =>
                 {
                     self.held.pop();
-                    if self.space.is_plainly_in_sight(from.at, to.at) {
+                    if self.space.is_plainly_in_sight(from.at, to.at, self.ground) {
                         continue;
                     }
                     let (turn, first) = (orient(from.at, bend.at, to.at).signum(), pending.len());

@@ -19,7 +19,7 @@ impl Domain {
     /// The domain that a full build would give. It is this one, unless an edit made this.
     pub(crate) fn unedited(&self) -> &Self {
         match self.0.edited_parts {
-            Some(_) => self.twin(&self.0.twins.unedited, Vertices::WithAdded),
+            Some(_) => self.twin(&self.0.twins.unedited, self.space().mesh.vertices),
             None => self,
         }
     }
@@ -37,7 +37,7 @@ impl Domain {
             let builder = Self::builder(self.bounds()).metric(self.metric().clone());
             let builder = builder.clearance(self.clearance());
             let shared = match self.has_costs() {
-                true => builder.triangulate_borders(&self.space().mesh.borders()),
+                true => builder.triangulate_borders(&self.space().mesh.borders(), vertices),
                 false => builder.triangulate(&self.walls(), vertices),
             };
             debug_assert!(shared.is_ok(), "these walls have been triangulated before");

@@ -30,7 +30,7 @@ impl Cost {
 }
 
 /// An edge between two costs, with the cheaper on its left. It is a wall if the dearer is infinite.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct CostBorder {
     pub(crate) ends: Segment,
     /// On the left and on the right.

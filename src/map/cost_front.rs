@@ -12,8 +12,13 @@ use super::{
         steps::Steps,
     },
     profiles::beams::Beams,
-    refraction::{kinks::Kink, labels::CostLabels, wavefront::CostWorkspace},
+    refraction::{
+        kinks::Kink,
+        labels::{CostLabel, CostLabels},
+        wavefront::CostWorkspace,
+    },
     search::{
+        label_tree::CROWDED,
         labels::{Arrival, LabelId},
         network::{NodeId, Opened},
         wavefront::{Seed, State, tie_margin},
@@ -46,7 +51,7 @@ impl<const P: usize> CostFront<P> {
     ) -> Result<Box<dyn Front>, NavError> {
         CostWorkspace::borrow(domain, |space| {
             space.run(domain, cores, seeds, None)?;
-            Ok(Self::copied(cores, space))
+            Ok(Self::boxed(cores, space.network.opened.clone(), space.labels.taken()))
         })
     }
 
@@ -68,11 +73,28 @@ impl<const P: usize> CostFront<P> {
         gate: Option<EdgeId>,
         best: &mut (Choice, f32),
     ) {
-        for (id, label) in self.labels.at(node) {
-            // A route that came in by the point's own gate doubles back, and is met earlier on its way.
-            if gate.is_some_and(|gate| label.arrival.port == node.port(gate.side())) {
-                continue;
-            }
+        // A route that came in by the point's own gate doubles back, and is met earlier on its way.
+        let goes_on = |label: &CostLabel| {
+            gate.is_none_or(|gate| label.arrival.port != node.port(gate.side()))
+        };
+        let mut members = self.labels.members(node);
+        let shortest;
+        if members.len() > CROWDED
+            && let Some(tree) = self.labels.tree(node)
+        {
+            let admits = |id| goes_on(self.labels.get(id));
+            let margin = |length| tie_margin(&self.cores.basis, length);
+            shortest = tree.shortest_unless_elsewhere(
+                &self.labels,
+                &from_point.at,
+                f64::MAX,
+                admits,
+                margin,
+            );
+            members = if shortest == LabelId::NONE { &[] } else { std::slice::from_ref(&shortest) };
+        }
+        let members = members.iter().map(|&id| (id, self.labels.get(id)));
+        self.labels.list(node).chain(members).filter(|it| goes_on(it.1)).for_each(|(id, label)| {
             let length = label.ground.to_f64() * from_point.cost
                 + self.labels.kinks(label).cost_to(&from_point.at);
             let tie_length = from_point.tie_cost + label.tie_length_to(&from_point.tie_at);
@@ -85,7 +107,7 @@ impl<const P: usize> CostFront<P> {
                     tie_length,
                 );
             }
-        }
+        });
     }
 }
 
@@ -140,7 +162,8 @@ impl<const P: usize> Front for CostFront<P> {
     }
 
     fn labels_at(&self, node: NodeId) -> Vec<LabelId> {
-        self.labels.at(node).map(|(id, _)| id).collect()
+        let listed = self.labels.list(node).map(|(id, _)| id);
+        listed.chain(self.labels.members(node).iter().copied()).collect()
     }
 
     fn site(&self, label: LabelId) -> u32 {

@@ -239,19 +239,10 @@ impl<const P: usize> Wavefront<P> {
             self.consider([from_point, label], (id, None), gate, best);
         };
         if let Some(tree) = self.labels.tree(node) {
-            let (records, point) = (&self.labels.records, &from_point.at);
-            let mut id = tree.shortest(records, point, limit, |_| true);
-            if let Some(back) = records.get(id.index()).filter(|record| !goes_on(record)) {
-                // The shortest label doubles back, so only one that ties with it is of use. Its
-                // length as the limit keeps this second search short.
-                let length = back.label.length_to(point);
-                id = tree.shortest(
-                    records,
-                    point,
-                    length + tie_margin(&self.cores.basis, length),
-                    goes_on,
-                );
-            }
+            let records = &self.labels.records[..];
+            let admits = |id: LabelId| goes_on(&records[id.index()]);
+            let margin = |length| tie_margin(&self.cores.basis, length);
+            let id = tree.shortest_unless_elsewhere(records, &from_point.at, limit, admits, margin);
             records.get(id.index()).into_iter().for_each(|record| consider(id, &record.label));
         } else {
             let list = self.labels.list(node).filter(|(_, record)| goes_on(record));

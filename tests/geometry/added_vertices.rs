@@ -32,7 +32,7 @@ fn scene_with_posts(rng: &mut Rng) -> Scene {
     scene
 }
 
-fn has_added_vertices(domain: &Domain) -> bool {
+pub fn has_added_vertices(domain: &Domain) -> bool {
     domain.stats().triangles > domain.triangles().count()
 }
 

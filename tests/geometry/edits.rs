@@ -279,6 +279,50 @@ fn edits_among_many_obstacles_equal_a_fresh_build() {
     });
 }
 
+/// Rows of zones get added vertices too, and stops on the borders of long roads. Some zones lie on a
+/// road's very border, which leaves that no room for stops.
+#[test]
+fn edits_among_many_zones_equal_a_fresh_build() {
+    for_seeds(12, |rng| {
+        let slant = rng.choice([0.0, 0.375, 1.0]).unwrap();
+        let on_line = move |x: f32, height: f32| vec2(x, height + slant * x);
+        let any = move |rng: &mut Rng| {
+            let x = f32::from(rng.u16(..400));
+            let (shape, cost) = match rng.u8(..24) {
+                0 => {
+                    let low = f32::from(rng.u8(16..19));
+                    let ring = [(0.0, low), (400.0, low), (400.0, low + 1.0), (0.0, low + 1.0)];
+                    (
+                        Obstacle::polygon(ring.map(|(x, y)| on_line(x, y))),
+                        rng.choice([0.5, 2.0, 4.0]),
+                    )
+                }
+                1 => {
+                    let ring = [on_line(x, 19.0), on_line(x + 1.0, 19.0), on_line(x, 18.5)];
+                    (Obstacle::polygon(ring), Some(2.0))
+                }
+                _ => {
+                    let at = on_line(x, rng.u8(20..23).into());
+                    (Bounds::new(at, at + 0.5).into(), rng.choice([0.5, 3.0, 3.0, f32::INFINITY]))
+                }
+            };
+            shape.with_ground(cost.unwrap())
+        };
+        let bounds = Bounds::new(Vec2::ZERO, Vec2::splat(400.0));
+        let settings =
+            Domain::builder(bounds).metric(any_metric(rng)).clearance(any_clearance(rng));
+        let zones = (0..rng.usize(20..150)).map(|_| any(rng)).collect();
+        let mut world = World::new(settings, zones, points(rng, UVec2::splat(400), 8));
+        for _ in 0..10 {
+            for _ in 0..rng.u8(1..4) {
+                let new = any(rng);
+                world.change(rng, new);
+            }
+            world.build(rng);
+        }
+    });
+}
+
 #[test]
 fn edits_of_a_heap_finer_than_the_agent_equal_a_fresh_build() {
     for_seeds(12, |rng| {
@@ -375,5 +419,45 @@ fn a_change_to_much_of_the_world_is_a_full_build_and_edits_go_on_after_it() {
         assert_eq!(domain.edited_parts().is_some(), count == 2);
         assert_eq!(domain.distance(vec2(0.0, 1.5), vec2(1.0 + step, 1.5)), Ok(1.0 + step));
         assert!(domain.check(vec2(1.9 + step, 1.5)).is_err());
+    }
+}
+
+/// Tiles in chunks that touch are one place, however many they are.
+#[test]
+fn many_scattered_tiles_are_a_full_build_and_a_few_are_an_edit() {
+    for cost in [None, Some(0.5), Some(3.0)] {
+        let rng = &mut Rng::with_seed(1);
+        let mut grid = TileGrid::new(128, 128).unwrap();
+        let mut paint = |grid: &mut TileGrid, count: usize| {
+            for tile in (0..count).map(|_| uvec2(rng.u32(..128), rng.u32(..128))) {
+                match cost {
+                    Some(cost) => _ = grid.set_ground(tile, cost),
+                    None => _ = grid.set_blocked(tile, true),
+                }
+            }
+        };
+        paint(&mut grid, 500);
+        let settings = Domain::builder(grid.bounds()).clearance(Clearance::Square(0.5));
+        let points = points(&mut Rng::with_seed(2), grid.size(), 12);
+        let mut world = World::new(settings, vec![grid.clone().into()], points);
+        let (id, _) = world.any(&mut Rng::with_seed(3)).unwrap();
+        for count in [8, 100, 8, 8, 100] {
+            paint(&mut grid, count);
+            world.editor.replace(id, grid.clone());
+            let domain = world.editor.build().unwrap();
+            assert_eq!(domain.edited_parts().is_some(), count == 8);
+            assert_same(answers(&domain, &world.points), &answers(&world.fresh(), &world.points));
+        }
+    }
+}
+
+#[test]
+fn only_the_second_large_edit_in_a_row_is_worth_preparing_for() {
+    let mut editor = field();
+    editor.build().unwrap();
+    for (row, is_edit) in [(3.0, false), (43.0, true), (83.0, true)] {
+        let corners = (0..14_u8).map(|i| vec2(3.0 + 12.0 * f32::from(i), row));
+        corners.for_each(|at| _ = editor.insert(Bounds::new(at, at + 1.0)));
+        assert_eq!(editor.build().unwrap().edited_parts().is_some(), is_edit);
     }
 }

@@ -1,8 +1,14 @@
 //! Ten times the level may take at most 15 times the labels and the memory.
 
 use bevy_l1_path::{
-    Bounds, Clearance, Domain, Metric, NavPolygon,
+    Bounds, Clearance, Domain, Metric, NavPolygon, Obstacle,
     glam::{Vec2, vec2},
+};
+use fastrand::Rng;
+
+use crate::{
+    crowds::random_point,
+    roads::{circle, wave},
 };
 
 type Level = (Bounds, Vec<NavPolygon>);
@@ -112,5 +118,70 @@ fn a_line_of_sites_along_a_field_of_pillars() {
         let bounds = Bounds::new(Vec2::ZERO, Vec2::splat(10.0 * f32::from(side) + 10.0));
         let corner = |i: u16| 10.0 * vec2((i % side).into(), (i / side).into()) + 8.0;
         facing_pillars(bounds, (0..side * side).map(corner), count, metric)
+    });
+}
+
+/// [`assert_near_linear`] among zones, for one site near the low side of the bounds.
+#[track_caller]
+fn assert_near_linear_among_costs(
+    count: u16,
+    clearance: Clearance,
+    level: impl Fn(u16) -> (Bounds, Vec<Obstacle>),
+) {
+    assert_near_linear(count, |count, metric| {
+        let (bounds, shapes) = level(count);
+        let builder = Domain::builder(bounds).metric(metric).clearance(clearance);
+        (builder.obstacles(shapes).build().unwrap(), vec![vec2(0.3 * bounds.max().x, 1.0)])
+    });
+}
+
+fn field() -> Bounds {
+    Bounds::new(Vec2::ZERO, Vec2::splat(700.0))
+}
+
+#[test]
+fn a_winding_road() {
+    for clearance in [Clearance::None, Clearance::Round(0.5)] {
+        assert_near_linear_among_costs(100, clearance, |count| {
+            (field(), vec![Obstacle::wall(wave(700.0, count), 4.0).with_ground(0.5)])
+        });
+    }
+}
+
+#[test]
+fn a_round_pond() {
+    assert_near_linear_among_costs(300, Clearance::None, |count| {
+        (field(), vec![Obstacle::from(circle(field().center(), 200.0, count)).with_ground(3.0)])
+    });
+}
+
+#[test]
+fn a_row_of_zones_beside_a_slanted_road() {
+    assert_near_linear_among_costs(150, Clearance::None, |count| {
+        let (bounds, squares) = row_of_posts(count, 17.0);
+        let along = Vec2::from_angle(17_f32.to_radians()) * bounds.size().x;
+        let middle = bounds.center() + 8.0 * Vec2::Y;
+        let road = Obstacle::wall([middle - along, middle + along], 4.0).with_ground(0.5);
+        let zones = squares.into_iter().map(|it| Obstacle::from(it).with_ground(3.0));
+        (bounds, zones.chain([road]).collect())
+    });
+}
+
+#[test]
+fn a_row_of_posts_and_one_zone() {
+    assert_near_linear_among_costs(300, Clearance::Square(0.5), |count| {
+        let (bounds, posts) = row_of_posts(count, 0.0);
+        let zone = Bounds::new(bounds.max() * vec2(0.1, 0.8), bounds.max() * vec2(0.2, 0.9));
+        let posts = posts.into_iter().map(Obstacle::from);
+        (bounds, posts.chain([Obstacle::from(zone).with_ground(3.0)]).collect())
+    });
+}
+
+#[test]
+fn many_sites_round_one_zone() {
+    assert_near_linear(1000, |count, metric| {
+        let rng = &mut Rng::with_seed(1);
+        let builder = Domain::builder(field()).metric(metric).zone(field().grown(-250.0), 3.0);
+        (builder.build().unwrap(), (0..count).map(|_| random_point(rng, field())).collect())
     });
 }

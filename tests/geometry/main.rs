@@ -20,6 +20,7 @@ mod links;
 mod oracle;
 mod paths;
 mod regions;
+mod roads;
 mod scenes;
 mod staircases;
 mod tile_moves;

@@ -8,6 +8,7 @@ mod eight_ways;
 mod grids;
 mod links;
 mod polygons;
+mod roads;
 mod scaling;
 mod side_by_side;
 mod sites;
@@ -18,7 +19,7 @@ use bevy_l1_path::TileGrid;
 
 use crate::{
     measure::Timer,
-    scenes::{Kind, Scene, pockets::Pocket, shapes, terrain},
+    scenes::{Kind, Scene, pockets::Pocket, roads::LAYOUTS, shapes, terrain},
     table::Row,
 };
 
@@ -82,6 +83,17 @@ pub fn jobs<'a>(scenes: &'a [Scene], with_costs: &'a [(String, TileGrid)]) -> Ve
         jobs.push(job(format!("costs/{count}-to-{}", 10 * count), move |t| {
             costs::tenfold(count, t)
         }));
+    }
+    for (name, layout) in LAYOUTS {
+        for count in [100, 1_000] {
+            let run = move |t| roads::tenfold(layout, count, t);
+            jobs.push(job(format!("roads/{name}/{count}-to-{}", 10 * count), run));
+        }
+    }
+    jobs.push(job("roads/town", roads::town));
+    jobs.push(job("frames/patches", |t| roads::many_edits(&terrain::world(true), t)));
+    for (name, grid) in with_costs {
+        jobs.push(job(format!("frames/{name}"), move |t| roads::many_edits(grid, t)));
     }
     jobs.push(job("links/far", |t| links::on_one_floor(2.0, 0.2, t)));
     jobs.push(job("links/near", |t| links::on_one_floor(0.03, 0.2, t)));

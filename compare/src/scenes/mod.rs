@@ -1,6 +1,7 @@
 //! Levels with their true answers, from a folder or generated.
 
 pub mod pockets;
+pub mod roads;
 pub mod shapes;
 mod stand_ins;
 pub mod terrain;

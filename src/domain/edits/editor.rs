@@ -4,28 +4,18 @@ use std::{collections::BTreeMap, fmt, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
-use super::{local::Local, versions::Versions};
+use super::{effort::Effort, local::Local, versions::Versions};
 use crate::{
-    BuildError, Clearance, DomainBuilder, Obstacle,
+    BuildError, DomainBuilder, Obstacle,
     domain::{Domain, Shared},
     geometry::{
         edit::Edit,
         logged::{Editable, Logged},
+        triangulation::build::Vertices,
         union::{grow::Brush, pieces, solid::Solid, zones::Zone},
     },
     limits::MAX_VERTICES,
 };
-
-/// An edit takes about as long as a full build takes for this many vertices, for each place that it
-/// touches, and for each vertex that it changes.
-const PLACE_COST: usize = 400;
-const VERTEX_COST: usize = 2;
-
-/// A round clearance makes about this many vertices of each.
-const ROUNDING: usize = 4;
-
-/// An edit that costs less than this is never worth giving up what the editor has prepared.
-const SMALL_COST: usize = 4096;
 
 /// Names one of a [`DomainEditor`]'s obstacles. No other obstacle ever gets the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,11 +58,15 @@ pub struct DomainEditor {
     next_id: ObstacleId,
     /// How many obstacles are zones, or grids with costs.
     with_ground: usize,
+    /// How many are grids.
+    grids: usize,
     /// What the last domain has in place of each obstacle that has changed since.
     built: BTreeMap<ObstacleId, Option<Obstacle>>,
     versions: Versions,
     /// Prepared by the first edit after a full build.
     local: Option<Box<Local>>,
+    /// Whether the last change was [`Effort::Large`].
+    was_large: bool,
 }
 
 impl DomainEditor {
@@ -87,9 +81,11 @@ impl DomainEditor {
             indices,
             next_id,
             with_ground,
+            grids: 0,
             built,
             versions,
             local,
+            was_large: false,
         };
         given.into_iter().for_each(|obstacle| _ = this.insert(obstacle));
         this
@@ -150,6 +146,9 @@ impl DomainEditor {
         let count =
             |obstacle: Option<&Obstacle>| usize::from(obstacle.is_some_and(Obstacle::has_ground));
         self.with_ground = self.with_ground + count(self.get(id)) - count(before);
+        let is_grid =
+            |obstacle: Option<&Obstacle>| usize::from(obstacle.and_then(Obstacle::grid).is_some());
+        self.grids = self.grids + is_grid(self.get(id)) - is_grid(before);
         if self.versions.latest().is_some() {
             self.built.entry(id).or_insert_with(|| before.cloned());
         }
@@ -201,10 +200,14 @@ impl DomainEditor {
     /// `None` if a full build has to do it.
     fn edit(&mut self, latest: &Domain) -> Option<Arc<Shared>> {
         let (mut stopwatch, space) = (self.settings.stopwatch(), latest.space());
-        let changes = || self.built.iter().map(|(&id, before)| [before.as_ref(), self.get(id)]);
-        let rounding = if matches!(latest.clearance(), Clearance::Round(_)) { ROUNDING } else { 1 };
-        let changed = rounding * changes().map(Obstacle::changed_vertices).sum::<usize>();
-        let budget = latest.stats().vertices.max(SMALL_COST).checked_sub(VERTEX_COST * changed)?;
+        let effort = Effort::of(latest, self.changes());
+        let was_large = std::mem::replace(&mut self.was_large, effort == Effort::Large);
+        // Preparing for a large edit pays only if more will follow, which the second in a row suggests.
+        if effort == Effort::TooLarge
+            || effort == Effort::Large && self.local.is_none() && !was_large
+        {
+            return None;
+        }
         // Near the limit only a full build tells exactly whether it is passed.
         if latest.stats().vertices > MAX_VERTICES / 4 || space.is_outgrown() {
             return None;
@@ -212,32 +215,38 @@ impl DomainEditor {
         if latest.has_costs() != self.settings.has_costs(self.with_ground > 0) {
             return None;
         }
+        let vertices = Vertices::among_costs(space.lattice, latest.clearance(), self.grids > 0);
+        if latest.has_costs() && vertices != space.mesh.vertices {
+            return None;
+        }
         // An agent that does not fit in the bounds has no free space for an edit to change.
         let Some(brush) = Brush::new(latest.clearance(), space.lattice) else {
             return self.next_version(|_| Some(()));
         };
         let (mut solids, mut zones) = (Edit::default(), Edit::default());
-        for change in changes() {
+        for change in self.changes() {
             let blocking = change.map(|obstacle| obstacle.filter(|it| it.ground().is_none()));
             Solid::collect_edit(blocking, space.lattice, &mut solids);
-            Zone::collect_edit(change, latest.prices(), space.lattice, &mut zones);
+            if latest.has_costs() {
+                Zone::collect_edit(change, latest.prices(), space.lattice, &mut zones);
+            }
         }
         // A failed edit must leave no half-changed state behind.
-        let mut local = self.local.take();
+        let mut local = self.local.take().or_else(|| self.prepare(latest))?;
         if !zones.is_empty() {
-            local = local.or_else(|| self.prepare(latest));
-            local.as_mut()?.settle_zones(zones, &mut solids)?;
+            local.settle_zones(zones, &mut solids)?;
         }
         let places = pieces::split(solids, space.lattice, &brush);
-        if PLACE_COST * places.len() > budget {
-            return None;
-        }
-        let mut local = local.or_else(|| self.prepare(latest))?;
         let version = self.next_version(|shared| {
             places.into_iter().try_for_each(|place| local.edit(shared, place, &mut stopwatch))
         })?;
         self.local = Some(local);
         Some(version)
+    }
+
+    /// Each changed obstacle as the last domain has it, and as it is now.
+    fn changes(&self) -> impl Iterator<Item = [Option<&Obstacle>; 2]> {
+        self.built.iter().map(|(&id, before)| [before.as_ref(), self.get(id)])
     }
 
     /// A copy of the latest domain, with today's obstacles and the change that they make.

@@ -8,7 +8,11 @@ use crate::{
         edit::Edit,
         extent::Extent,
         lattice::rectangle,
-        triangulation::{added_plan::AddedPlan, cavity::MeshEdit, splice::Vacancies},
+        triangulation::{
+            added_borders::{BorderPlan, Grading},
+            added_plan::AddedPlan,
+            splice::Vacancies,
+        },
         union::{
             borders::Borders, pieces::Pieces, solid::Solid, wall_graph::WallGraph, zones::Zone,
         },
@@ -25,7 +29,12 @@ pub(super) struct Local {
 
 enum Union {
     Plain(Box<Plain>),
-    WithCosts(Box<Borders>),
+    WithCosts(Box<WithCosts>),
+}
+
+struct WithCosts {
+    borders: Borders,
+    added: BorderPlan,
 }
 
 struct Plain {
@@ -39,16 +48,20 @@ impl Local {
     pub(super) fn new(domain: &Domain, settings: &DomainBuilder) -> Option<Self> {
         let (space, obstacles) = (domain.space(), &domain.0.obstacles);
         let union = if domain.has_costs() {
-            Union::WithCosts(Box::new(settings.borders(obstacles).ok()??.0))
+            let (borders, all) = settings.borders(obstacles).ok()??;
+            let grading = Grading::new(space.lattice, domain.clearance(), space.mesh.vertices);
+            let added = BorderPlan::new(grading, &all, space.mesh.added());
+            Union::WithCosts(Box::new(WithCosts { borders, added }))
         } else {
             let (walls, lattice) = (domain.walls(), space.lattice);
             let solids = Solid::collect_all(obstacles, settings.outline.as_ref(), lattice);
             // Edits keep the table up to date, which costs far less than building it for each domain.
             domain.corners();
+            let graph = WallGraph::new(&walls);
             Union::Plain(Box::new(Plain {
                 pieces: Pieces::new(lattice, domain.clearance(), walls.room, solids).ok()??,
-                walls: WallGraph::new(&walls),
-                added: AddedPlan::new(&walls, space.mesh.added(), lattice),
+                added: AddedPlan::new(&walls, &graph, space.mesh.added(), lattice),
+                walls: graph,
             }))
         };
         let (vacancies, spares) = Default::default();
@@ -61,8 +74,8 @@ impl Local {
         zones: Edit<Zone>,
         solids: &mut Edit<Solid>,
     ) -> Option<()> {
-        let Union::WithCosts(borders) = &mut self.union else { return None };
-        borders.zones.apply(zones, solids).ok()
+        let Union::WithCosts(union) = &mut self.union else { return None };
+        union.borders.zones.apply(zones, solids).ok()
     }
 
     /// `None` leaves both this and the domain of no further use.
@@ -84,13 +97,13 @@ impl Local {
                 }
                 (plain.added.update(&plain.walls, &walls), Some((&plain.walls.links, walls)))
             }
-            Union::WithCosts(borders) => {
-                let borders = borders.apply(solids)?;
+            Union::WithCosts(union) => {
+                let borders = union.borders.apply(solids)?;
                 stats.union_time += stopwatch.lap();
                 if borders.is_empty() {
                     return Some(());
                 }
-                (MeshEdit::of_borders(&borders), None)
+                (union.added.update(&borders), None)
             }
         };
         let triangles = match edit.is_empty() {

@@ -12,6 +12,7 @@
 mod cache;
 mod components;
 mod editor;
+mod effort;
 mod local;
 mod versions;
 

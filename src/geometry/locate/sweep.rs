@@ -14,12 +14,12 @@ use std::{cell::Cell, ops::ControlFlow};
 use glam::IVec2;
 
 use super::{Lookup, space::FreeSpace};
-use crate::geometry::{ids::EdgeId, predicates::orient};
+use crate::geometry::{cost::Cost, ids::EdgeId, predicates::orient};
 
 impl FreeSpace {
-    /// Whether the line between two nudged points is free and passes through no other vertex. One
+    /// Whether the line between two nudged points keeps to one ground and passes through no other vertex. One
     /// walk tells, which is far quicker than [`Self::first_catch`].
-    pub(crate) fn is_plainly_in_sight(&self, from: IVec2, to: IVec2) -> bool {
+    pub(crate) fn is_plainly_in_sight(&self, from: IVec2, to: IVec2, ground: Cost) -> bool {
         let mesh = &self.mesh;
         let side = |edge: EdgeId| orient(from, to, mesh.point(mesh.origin(edge)));
         let is_exit = |&edge: &EdgeId| side(edge) < 0 && side(edge.next()) > 0;
@@ -29,7 +29,11 @@ impl FreeSpace {
             Some(first) => mesh.fan(first).map(EdgeId::next).find(is_exit),
             None => start.edges().into_iter().find(is_exit),
         };
-        let Some(mut exit) = exit.filter(|exit| mesh.is_free(exit.triangle())) else {
+        let is_on_ground = |edge: &EdgeId| {
+            mesh.is_free(edge.triangle())
+                && (!mesh.has_costs() || mesh.cost(edge.triangle()) == ground)
+        };
+        let Some(mut exit) = exit.filter(is_on_ground) else {
             return false;
         };
         loop {
@@ -37,7 +41,7 @@ impl FreeSpace {
             if orient(right, left, to) >= 0 {
                 return true;
             }
-            let Some(entry) = mesh.open_twin(exit) else { return false };
+            let Some(entry) = Some(mesh.twin(exit)).filter(is_on_ground) else { return false };
             exit = match side(entry.previous()) {
                 0 => return mesh.point(mesh.origin(entry.previous())) == to,
                 1.. => entry.next(),
@@ -47,7 +51,8 @@ impl FreeSpace {
     }
 
     /// The first corner of the shortest way from `from` to `to` that passes every wall on the same
-    /// side as the way by `released` does. Both steps of that way must be in free space.
+    /// side as the way by `released` does. Both steps of that way must keep to one ground, whose borders
+    /// count as walls.
     ///
     /// It visits only triangles that the string sweeps over.
     pub(crate) fn first_catch(&self, [from, released, to]: [IVec2; 3]) -> Option<IVec2> {
@@ -75,7 +80,7 @@ impl FreeSpace {
             }
         };
         let inspect = |edge: EdgeId| {
-            if mesh.is_wall(edge) {
+            if mesh.ends_a_ground(edge) {
                 let [a, b] = mesh.portal_points(edge);
                 for (corner, other_end) in [(a, b), (b, a)] {
                     if holds(corner, other_end) && comes_first(corner) {

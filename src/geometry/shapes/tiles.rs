@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// A grid is stored in bands of this many rows, and built in square chunks as wide.
-const CHUNK: u32 = 16;
+pub(crate) const CHUNK: u32 = 16;
 
 /// A rectangle of free and blocked tiles, each of some [`Ground`](super::Ground). A clone shares the rows that neither changes.
 ///

@@ -8,14 +8,13 @@ use super::{
     added::{Added, AddedVertices},
     busy::{AXES, Busy, Ends, ends_of},
     cavity::MeshEdit,
-    long_walls::{Candidate, Cell, LONG_SIDE, MOST_WALLS, Wall},
+    long_walls::{Candidate, Cell, Divisible, LONG_SIDE, MOST_WALLS, Wall, parts},
     open_ground::{CORNERS, is_open, place},
 };
 use crate::geometry::{
     edit::Edit,
     extent::{Extent, Segment},
     lattice::{Lattice, pack},
-    shapes::polygon::ring_edges,
     union::{
         rings::{Extremes, RingId},
         wall_graph::{WallChange, WallGraph},
@@ -23,33 +22,53 @@ use crate::geometry::{
     },
 };
 
-pub(crate) struct AddedPlan {
+/// The walls, or the walls and borders, as they are after an edit.
+pub(crate) trait Outlines {
+    type Edge: Divisible;
+
+    /// As [`WallGraph::any_near`].
+    fn any_near(&self, near: Extent, least: i64, accept: impl FnMut(Self::Edge) -> bool) -> bool;
+
+    /// Drops the stops of an edge that would make it cross another. A wall's stops bend it into its own
+    /// obstacle, so all of those are safe.
+    fn keep_safe_stops(&self, _edge: Self::Edge, _stops: &mut Vec<IVec2>) {}
+}
+
+impl Outlines for WallGraph {
+    type Edge = Segment;
+
+    #[inline]
+    fn any_near(&self, near: Extent, least: i64, accept: impl FnMut(Segment) -> bool) -> bool {
+        Self::any_near(self, near, least, accept)
+    }
+}
+
+type VertexEdit = Edit<(IVec2, Added)>;
+
+pub(crate) struct AddedPlan<E: Divisible = Segment> {
     lattice: Lattice,
     nudge: i32,
     room: Extent,
     busy: Busy,
     ends: Ends,
     /// For the walls that have any.
-    candidates: FxHashMap<Segment, Vec<Candidate>>,
-    stops: FxHashMap<Segment, Vec<IVec2>>,
+    candidates: FxHashMap<E, Vec<Candidate>>,
+    stops: FxHashMap<E, Vec<IVec2>>,
     /// The wall of each candidate in a cell.
-    by_cell: FxHashMap<Cell, SmallVec<[Segment; 1]>>,
+    by_cell: FxHashMap<Cell, SmallVec<[E; 1]>>,
     open: FxHashSet<IVec2>,
 }
 
 impl AddedPlan {
     /// `added` are those of a full build with these walls.
-    pub(crate) fn new(walls: &Walls, added: &AddedVertices, lattice: Lattice) -> Self {
-        let ((busy, ends), &Walls { nudge, room, .. }) = (Busy::new(walls, lattice), walls);
-        let ends = ends.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect();
-        let open = added.iter().filter(|(_, kind)| !kind.is_on_a_wall()).map(|it| it.0).collect();
-        let (candidates, stops, by_cell) = Default::default();
-        let mut this = Self { lattice, nudge, room, busy, ends, candidates, stops, by_cell, open };
-        let mut changed = Vec::new();
-        for wall in walls.rings().flat_map(ring_edges).map(Segment::from) {
-            this.find_candidates(wall, &mut changed);
-        }
-        changed.into_iter().for_each(|wall| this.divide(wall, &mut MeshEdit::default()));
+    pub(crate) fn new(
+        walls: &Walls,
+        graph: &WallGraph,
+        added: &AddedVertices,
+        lattice: Lattice,
+    ) -> Self {
+        let mut this = Self::blank(walls, Busy::new(walls, lattice), added, lattice);
+        this.divide_all(graph, walls.edges());
         this
     }
 
@@ -59,43 +78,90 @@ impl AddedPlan {
             rings.iter().flat_map(|(_, extremes)| ends_of(AXES.map(|way| extremes[way]))).collect()
         };
         let Edit { removed, added } = &change.rings.extremes;
-        let ends: Edit<IVec2> = Edit { removed: ends(removed), added: ends(added) };
+        let ends = Edit { removed: ends(removed), added: ends(added) };
+        let (walls, vertices) = self.apply(graph, &change.walls, ends, Vec::new());
+        MeshEdit { walls, costs: Vec::new(), vertices }
+    }
+}
+
+impl<E: Divisible> AddedPlan<E> {
+    /// A plan that has yet to learn of the edges. `walls` gives the nudge and the room.
+    pub(super) fn blank(
+        &Walls { nudge, room, .. }: &Walls,
+        (busy, ends): (Busy, Vec<u64>),
+        added: &AddedVertices,
+        lattice: Lattice,
+    ) -> Self {
+        let ends = ends.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect();
+        let open = added.iter().filter(|(_, kind)| !kind.is_on_a_wall()).map(|it| it.0).collect();
+        let (candidates, stops, by_cell) = Default::default();
+        Self { lattice, nudge, room, busy, ends, candidates, stops, by_cell, open }
+    }
+
+    pub(super) fn divide_all(
+        &mut self,
+        graph: &impl Outlines<Edge = E>,
+        edges: impl Iterator<Item = E>,
+    ) {
+        let mut changed = Vec::new();
+        edges.for_each(|wall| self.find_candidates(wall, &mut changed));
+        let mut unused = Default::default();
+        distinct(changed).for_each(|wall| self.divide(graph, wall, &mut unused));
+    }
+
+    /// The width of the smallest busy cells.
+    pub(super) fn finest_width(&self) -> Option<i64> {
+        self.busy.levels().last().map(|level| level.width())
+    }
+
+    /// The divided edges and the added vertices that change with some whole edges and their ends. The
+    /// edges `beside` stay, but their stops may have become safe, or unsafe.
+    pub(super) fn apply(
+        &mut self,
+        graph: &impl Outlines<Edge = E>,
+        change: &Edit<E>,
+        ends: Edit<IVec2>,
+        beside: Vec<E>,
+    ) -> (Edit<E>, VertexEdit) {
         let ends = ends.cancelled_by(|a, b| pack(*a).cmp(&pack(*b)));
         let flipped = self.busy.update(&mut self.ends, &ends);
 
-        let (mut edit, mut changed) = (MeshEdit::default(), Vec::new());
-        for &wall in &change.walls.removed {
+        let mut changed = beside;
+        changed.retain(|wall| self.candidates.contains_key(wall));
+        for &wall in &change.removed {
             self.set_candidates(wall, Vec::new(), &mut changed);
         }
-        let mut stale = change.walls.added.clone();
+        let mut stale = change.added.clone();
         for &(shift, cell) in &flipped {
             let size = self.busy.level(shift);
             let (extent, least) = (size.extent(cell).grown(2), LONG_SIDE * size.width());
             graph.any_near(extent, least, |wall| {
-                let is_long = i64::from(Extent::of(wall).longer_side()) >= least;
-                stale.extend((is_long && extent.meets_segment(wall)).then_some(wall));
+                let is_long = i64::from(Extent::of(wall.ends()).longer_side()) >= least;
+                stale.extend((is_long && extent.meets_segment(wall.ends())).then_some(wall));
                 false
             });
         }
         distinct(stale).for_each(|wall| self.find_candidates(wall, &mut changed));
         // A wall that comes is divided from a whole one, and one that goes is made whole first. Those
         // whole walls cancel against the change's own.
-        distinct(changed).for_each(|wall| self.divide(wall, &mut edit));
-        edit.walls.removed.extend(&change.walls.removed);
-        edit.walls.added.extend(&change.walls.added);
-        self.update_open(graph, change.walls.extent(), &flipped, &mut edit);
-        let vertices =
-            edit.vertices.cancelled_by(|a, b| (pack(a.0), a.1 as u8).cmp(&(pack(b.0), b.1 as u8)));
-        MeshEdit { walls: edit.walls.cancelled(), costs: Vec::new(), vertices }
+        let mut edit = Default::default();
+        distinct(changed).for_each(|wall| self.divide(graph, wall, &mut edit));
+        let (mut walls, mut vertices) = edit;
+        walls.removed.extend(&change.removed);
+        walls.added.extend(&change.added);
+        let extent = Extent::around(change.all().flat_map(|wall| wall.ends()));
+        self.update_open(graph, extent, &flipped, &mut vertices);
+        let key = |&(point, kind): &(IVec2, Added)| (pack(point), kind as u8);
+        (walls.cancelled_by(E::order), vertices.cancelled_by(|a, b| key(a).cmp(&key(b))))
     }
 
-    fn find_candidates(&mut self, wall: Segment, changed: &mut Vec<Segment>) {
+    fn find_candidates(&mut self, wall: E, changed: &mut Vec<E>) {
         let found = Wall::new(wall, self.nudge, self.room).candidates(self.busy.levels());
         self.set_candidates(wall, found, changed);
     }
 
     /// Gives `changed` the walls whose stops may differ for it.
-    fn set_candidates(&mut self, wall: Segment, new: Vec<Candidate>, changed: &mut Vec<Segment>) {
+    fn set_candidates(&mut self, wall: E, new: Vec<Candidate>, changed: &mut Vec<E>) {
         let old = self.candidates.remove(&wall).unwrap_or_default();
         changed.extend((old.len() + new.len() > 0).then_some(wall));
         for Candidate { cell, .. } in old {
@@ -116,28 +182,31 @@ impl AddedPlan {
     }
 
     /// Replaces the stops of a wall by those that it should have.
-    fn divide(&mut self, ends: Segment, edit: &mut MeshEdit) {
-        let wall = Wall::new(ends, self.nudge, self.room);
-        let candidates = self.candidates.get(&ends).map_or(&[][..], Vec::as_slice);
-        let new = wall.stops(candidates, |cell| self.by_cell[&cell].len());
-        let old = self.stops.remove(&ends).unwrap_or_default();
-        let parts = |stops: &[IVec2], parts: &mut Vec<Segment>, vertices: &mut Vec<_>| {
-            let points = || [ends[0]].into_iter().chain(stops.iter().copied()).chain([ends[1]]);
-            parts.extend(points().zip(points().skip(1)).map(Segment::from));
-            vertices.extend(stops.iter().map(|&stop| (stop, wall.kind)));
-        };
-        parts(&old, &mut edit.walls.removed, &mut edit.vertices.removed);
-        parts(&new, &mut edit.walls.added, &mut edit.vertices.added);
-        self.stops.extend((!new.is_empty()).then_some((ends, new)));
+    fn divide(
+        &mut self,
+        graph: &impl Outlines<Edge = E>,
+        edge: E,
+        (walls, vertices): &mut (Edit<E>, VertexEdit),
+    ) {
+        let wall = Wall::new(edge, self.nudge, self.room);
+        let candidates = self.candidates.get(&edge).map_or(&[][..], Vec::as_slice);
+        let mut new = wall.stops(candidates, |cell| self.by_cell[&cell].len());
+        graph.keep_safe_stops(edge, &mut new);
+        let old = self.stops.remove(&edge).unwrap_or_default();
+        walls.removed.extend(parts(edge, &old));
+        walls.added.extend(parts(edge, &new));
+        vertices.removed.extend(old.iter().map(|&stop| (stop, wall.kind)));
+        vertices.added.extend(new.iter().map(|&stop| (stop, wall.kind)));
+        self.stops.extend((!new.is_empty()).then_some((edge, new)));
     }
 
     /// Looks again at the corners of the cells that flipped, and at those within a cell of `changed`.
     fn update_open(
         &mut self,
-        graph: &WallGraph,
+        graph: &impl Outlines,
         changed: Extent,
         flipped: &[Cell],
-        edit: &mut MeshEdit,
+        edit: &mut VertexEdit,
     ) {
         let (levels, mut points) = (self.busy.levels(), Vec::new());
         for &(shift, cell) in flipped {
@@ -158,16 +227,16 @@ impl AddedPlan {
         points.dedup();
         for point in points {
             if is_open(point, graph, levels, self.lattice) {
-                edit.vertices.added.extend(self.open.insert(point).then_some((point, Added::Open)));
+                edit.added.extend(self.open.insert(point).then_some((point, Added::Open)));
             } else if self.open.remove(&point) {
-                edit.vertices.removed.push((point, Added::Open));
+                edit.removed.push((point, Added::Open));
             }
         }
     }
 }
 
-fn distinct(mut walls: Vec<Segment>) -> impl Iterator<Item = Segment> {
-    walls.sort_unstable_by_key(|wall| wall.map(pack));
+fn distinct<E: Divisible>(mut walls: Vec<E>) -> impl Iterator<Item = E> {
+    walls.sort_unstable_by(E::order);
     walls.dedup();
     walls.into_iter()
 }

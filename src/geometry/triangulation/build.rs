@@ -25,11 +25,13 @@ use crate::{
 };
 
 /// Which vertices a mesh has.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Vertices {
     OfWalls,
     /// Also open vertices and stops, which keep a map's labels few.
     WithAdded,
+    /// Those only where many slanted edges lie close together. It is for a mesh with costs.
+    AddedBesideSlants,
 }
 
 impl Mesh {
@@ -41,10 +43,11 @@ impl Mesh {
     ) -> Result<Self, BuildError> {
         let busy = match vertices {
             Vertices::OfWalls => Busy::none(lattice),
-            Vertices::WithAdded => Busy::new(walls, lattice).0,
+            Vertices::WithAdded | Vertices::AddedBesideSlants => Busy::new(walls, lattice).0,
         };
         let busy = busy.levels();
-        let (divided, open) = (divide_long_walls(walls, busy), open_vertices(walls, busy, lattice));
+        let divided = divide_long_walls(walls, busy);
+        let open = open_vertices(&walls.points, walls.edges(), busy, lattice);
         let (divided, stops) =
             divided.as_ref().map_or((walls, &[][..]), |(walls, stops)| (walls, stops));
         if divided.points.len() + open.len() > hilbert::MAX_POINTS && !busy.is_empty() {
@@ -58,16 +61,26 @@ impl Mesh {
                 this.twin(edge) == EdgeId::NONE || this.twin(this.twin(edge)) == edge
             })
         );
-        stops.iter().for_each(|&(stop, kind)| this.added.set(stop, Some(kind)));
+        this.note_added(vertices, stops, &open);
+        Ok(this)
+    }
+
+    pub(super) fn note_added(
+        &mut self,
+        vertices: Vertices,
+        stops: &[(IVec2, Added)],
+        open: &[VertexId],
+    ) {
+        self.vertices = vertices;
+        stops.iter().for_each(|&(stop, kind)| self.added.set(stop, Some(kind)));
         if !open.is_empty() {
-            let mut kinds = vec![Added::Buried; this.points.len()];
-            let corners = this.triangles[..this.components.len()].iter().flat_map(|it| it.corners);
+            let mut kinds = vec![Added::Buried; self.points.len()];
+            let corners = self.triangles[..self.components.len()].iter().flat_map(|it| it.corners);
             corners.for_each(|corner| kinds[corner.index()] = Added::Open);
-            for index in open.into_iter().map(VertexId::index) {
-                this.added.set(this.points[index], Some(kinds[index]));
+            for index in open.iter().map(|id| id.index()) {
+                self.added.set(self.points[index], Some(kinds[index]));
             }
         }
-        Ok(this)
     }
 
     /// Also returns the ids that the open vertices got.
@@ -149,6 +162,7 @@ impl Mesh {
             costs: Logged::default(),
             has_costs: false,
             noise_bits: 0,
+            vertices: Vertices::OfWalls,
             added: AddedVertices::default(),
             triangles: triangles.into(),
             components: free.into(),

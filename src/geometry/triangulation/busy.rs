@@ -105,7 +105,10 @@ pub(super) type Ends = BTreeMap<u64, usize>;
 
 impl Busy {
     pub(super) fn none(lattice: Lattice) -> Self {
-        let origin = lattice.frame()[0] - OFFSET;
+        Self::starting_at(lattice.frame()[0] - OFFSET)
+    }
+
+    fn starting_at(origin: IVec2) -> Self {
         let level = |shift| {
             let (busy, near) = Default::default();
             Level { origin: origin.into(), shift, busy, near }
@@ -115,8 +118,24 @@ impl Busy {
 
     /// Also returns the ends of the obstacles, sorted.
     pub(super) fn new(walls: &Walls, lattice: Lattice) -> (Self, Vec<u64>) {
-        let mut this = Self::none(lattice);
-        let ends = walls.rings().flat_map(|ring| ends_of(extremes(ring, AXES)));
+        Self::of_ends(walls.rings().flat_map(|ring| ends_of(extremes(ring, AXES))), lattice, None)
+    }
+
+    /// [`Self::new`] for any ends. With an anchor, cells start a power of two before that.
+    pub(super) fn of_ends(
+        ends: impl Iterator<Item = IVec2>,
+        lattice: Lattice,
+        anchor: Option<IVec2>,
+    ) -> (Self, Vec<u64>) {
+        let mut this = anchor.map_or_else(
+            || Self::none(lattice),
+            |anchor| {
+                Self::starting_at(
+                    anchor
+                        - anchor.chebyshev_distance(lattice.frame()[0]).next_power_of_two() as i32,
+                )
+            },
+        );
         let mut ends: Vec<u64> = ends.map(|end| z_order(end - this.origin)).collect();
         ends.sort_unstable();
         let mut busy = vec![(IVec2::ZERO, &ends[..])];

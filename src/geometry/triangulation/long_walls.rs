@@ -11,13 +11,16 @@
 //! A wall gets a stop where it enters the next column of cells, or the next row if it is steep,
 //! provided that a busy cell is next to that place.
 
+use std::{cmp::Ordering, hash::Hash};
+
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
 
 use super::{added::Added, busy::Level};
 use crate::geometry::{
+    cost::{Cost, CostBorder},
     extent::{Extent, Segment},
-    lattice::{GRAIN, NUDGE},
+    lattice::{GRAIN, NUDGE, pack},
     predicates::orient,
     shapes::polygon::ring_edges,
     union::walls::Walls,
@@ -46,31 +49,96 @@ pub(super) struct Candidate {
     pub(super) cell: Cell,
 }
 
+/// What stops can divide: a wall, or a border between costs.
+pub(crate) trait Divisible: Copy + Eq + Hash {
+    fn ends(self) -> Segment;
+    /// The same, between other ends.
+    fn part(self, ends: Segment) -> Self;
+    /// Whether its right side is blocked.
+    fn is_wall(self) -> bool;
+    /// The order of a cancelled edit.
+    fn order(&self, other: &Self) -> Ordering;
+}
+
+impl Divisible for Segment {
+    fn ends(self) -> Segment {
+        self
+    }
+
+    fn part(self, ends: Segment) -> Self {
+        ends
+    }
+
+    fn is_wall(self) -> bool {
+        true
+    }
+
+    fn order(&self, other: &Self) -> Ordering {
+        (pack(self[0]), pack(self[1])).cmp(&(pack(other[0]), pack(other[1])))
+    }
+}
+
+impl Divisible for CostBorder {
+    fn ends(self) -> Segment {
+        self.ends
+    }
+
+    fn part(self, ends: Segment) -> Self {
+        Self { ends, ..self }
+    }
+
+    fn is_wall(self) -> bool {
+        self.costs[1] == Cost::BLOCKED
+    }
+
+    fn order(&self, other: &Self) -> Ordering {
+        Self::order(self, other)
+    }
+}
+
+/// The parts that its stops cut an edge into.
+pub(super) fn parts<E: Divisible>(edge: E, stops: &[IVec2]) -> impl Iterator<Item = E> {
+    let [from, to] = edge.ends();
+    let starts = std::iter::once(from).chain(stops.iter().copied());
+    starts.zip(stops.iter().copied().chain([to])).map(move |ends| edge.part(ends.into()))
+}
+
+/// For each edge that may have stops: its index, what they are, and where. `walls` gives the nudge and the room.
+pub(super) fn stops_of<E: Divisible>(
+    edges: impl Iterator<Item = E>,
+    walls: &Walls,
+    busy: &[Level],
+) -> Vec<(usize, Added, Vec<IVec2>)> {
+    let Some(finest) = busy.last() else { return Vec::new() };
+    let least = LONG_SIDE * finest.width();
+    let long = edges
+        .enumerate()
+        .filter(|(_, edge)| i64::from(Extent::of(edge.ends()).longer_side()) >= least);
+    let long = long.map(|(index, edge)| (index, Wall::new(edge, walls.nudge, walls.room)));
+    let mut long: Vec<_> = long.map(|(index, wall)| (index, wall.candidates(busy), wall)).collect();
+    long.retain(|(_, candidates, _)| !candidates.is_empty());
+    let mut counts = FxHashMap::<Cell, usize>::default();
+    long.iter().flat_map(|it| &it.1).for_each(|stop| *counts.entry(stop.cell).or_default() += 1);
+    let kept = |(index, candidates, wall): (usize, Vec<Candidate>, Wall)| {
+        (index, wall.kind, wall.stops(&candidates, |cell| counts[&cell]))
+    };
+    long.into_iter().map(kept).collect()
+}
+
 /// The walls with their stops, and the stops alone. `None` if there are none.
 pub(super) fn divide_long_walls(
     walls: &Walls,
     busy: &[Level],
 ) -> Option<(Walls, Vec<(IVec2, Added)>)> {
-    let least = LONG_SIDE * busy.last()?.width();
-    let edges = walls.rings().flat_map(ring_edges).map(Segment::from).enumerate();
-    let long = edges.filter(|(_, [from, to])| i64::from(from.chebyshev_distance(*to)) >= least);
-    let long = long.map(|(index, ends)| (index, Wall::new(ends, walls.nudge, walls.room)));
-    let mut long: Vec<_> = long.map(|(index, wall)| (index, wall.candidates(busy), wall)).collect();
-    long.retain(|(_, candidates, _)| !candidates.is_empty());
-    if long.is_empty() {
-        return None;
-    }
-    let mut counts = FxHashMap::<Cell, usize>::default();
-    long.iter().flat_map(|it| &it.1).for_each(|stop| *counts.entry(stop.cell).or_default() += 1);
-
+    let mut long = stops_of(walls.edges(), walls, busy).into_iter().peekable();
+    long.peek()?;
     let mut divided = Walls { points: Vec::new(), ends: Vec::new(), ..*walls };
-    let (mut long, mut points) = (long.into_iter().peekable(), walls.points.iter().enumerate());
+    let mut points = walls.points.iter().enumerate();
     let mut added = Vec::new();
     for ring in walls.rings() {
         for (index, &point) in points.by_ref().take(ring.len()) {
-            if let Some((_, candidates, wall)) = long.next_if(|long| long.0 == index) {
-                let stops = wall.stops(&candidates, |cell| counts[&cell]);
-                added.extend(stops.iter().map(|&stop| (stop, wall.kind)));
+            if let Some((_, kind, stops)) = long.next_if(|long| long.0 == index) {
+                added.extend(stops.iter().map(|&stop| (stop, kind)));
                 divided.points.extend(stops);
             }
             divided.points.push(point);
@@ -78,6 +146,13 @@ pub(super) fn divide_long_walls(
         divided.ends.push(divided.points.len());
     }
     Some((divided, added))
+}
+
+impl Walls {
+    /// Each ring's first edge is the one that ends at its first vertex.
+    pub(super) fn edges(&self) -> impl Iterator<Item = Segment> {
+        self.rings().flat_map(ring_edges).map(Segment::from)
+    }
 }
 
 pub(super) struct Wall {
@@ -92,12 +167,14 @@ pub(super) struct Wall {
 
 impl Wall {
     /// `nudge` and `room` are those of [`Walls`].
-    pub(super) fn new([from, to]: Segment, nudge: i32, room: Extent) -> Self {
+    pub(super) fn new(edge: impl Divisible, nudge: i32, room: Extent) -> Self {
+        let [from, to] = edge.ends();
         let step = to - from;
         let axis = usize::from(step.y.abs() > step.x.abs());
         // A stop's true place must not stand out from the true wall, or it would lengthen paths. So
         // it is nudged like a wall that is nudged into free space, and not at all on any other.
-        let inward = step.perp().signum() * nudge.max(0);
+        // A border is crossed, so there it must not stand back either.
+        let inward = step.perp().signum() * if edge.is_wall() { nudge.max(0) } else { nudge };
         const { assert!(NUDGE % GRAIN == 1) };
         let is_along = |side: IVec2| (from.cmpeq(side) & to.cmpeq(side)).any();
         let kind = if is_along(room.min) || is_along(room.max) { Added::Side } else { Added::Stop };

@@ -7,8 +7,9 @@
 //! ids depend on the edits that led to them.
 
 use glam::{DVec2, IVec2};
+use rustc_hash::FxHashMap;
 
-use super::added::AddedVertices;
+use super::{added::AddedVertices, build::Vertices};
 use crate::geometry::{
     cost::{Cost, CostBorder},
     ids::{ComponentId, EdgeId, TriangleId, VertexId},
@@ -45,6 +46,8 @@ pub(crate) struct Mesh {
     /// Nudged.
     pub(super) points: Logged<IVec2>,
     pub(super) added: AddedVertices,
+    /// The rule that chose those.
+    pub(crate) vertices: Vertices,
     pub(super) triangles: Logged<Triangle>,
     /// One for each free slot.
     pub(super) components: Logged<ComponentId>,
@@ -193,6 +196,13 @@ impl Mesh {
         self.is_free(edge.triangle()) != self.is_free(self.twin(edge).triangle())
     }
 
+    /// Whether an edge of any triangle is a wall, or a border between costs.
+    #[inline]
+    pub(crate) fn ends_a_ground(&self, edge: EdgeId) -> bool {
+        self.is_wall(edge)
+            || self.has_costs && self.cost(edge.triangle()) != self.cost(self.twin(edge).triangle())
+    }
+
     #[inline]
     pub(crate) fn has_costs(&self) -> bool {
         self.has_costs
@@ -212,7 +222,7 @@ impl Mesh {
         self.has_costs && free.edges().into_iter().filter_map(|it| self.open_twin(it)).any(differs)
     }
 
-    /// The walls and the borders between costs, sorted.
+    /// The walls and the borders between costs, sorted. Their stops are left out.
     pub(crate) fn borders(&self) -> Vec<CostBorder> {
         let border = |edge: EdgeId| {
             let costs = [edge, self.twin(edge)].map(|side| self.cost(side.triangle()));
@@ -220,7 +230,14 @@ impl Mesh {
             (costs[0] < costs[1]).then_some(CostBorder { ends: [from, to], costs })
         };
         let edges = self.free_triangles().flat_map(TriangleId::edges);
-        let mut borders: Vec<_> = edges.filter_map(border).collect();
+        let (mut borders, onward): (Vec<_>, Vec<_>) =
+            edges.filter_map(border).partition(|it| self.added.at(it.ends[0]).is_none());
+        let onward: FxHashMap<IVec2, IVec2> = onward.iter().map(|it| it.ends.into()).collect();
+        for CostBorder { ends: [_, end], .. } in &mut borders {
+            while let Some(&next) = onward.get(end) {
+                *end = next;
+            }
+        }
         borders.sort_unstable_by(CostBorder::order);
         borders
     }

@@ -5,13 +5,14 @@
 //! ```
 //!
 //! Before that, `long_walls` and `open_ground` add vertices where `busy` finds many obstacles close
-//! together. An edit redoes a part:
+//! together, and `added_borders` does so among costs. An edit redoes a part:
 //!
 //! ```text
 //! WallChange ─added_plan→ MeshEdit ─cavity, patch→ new triangles ─splice→ Mesh
 //! ```
 
 pub(crate) mod added;
+pub(crate) mod added_borders;
 pub(crate) mod added_plan;
 pub(crate) mod build;
 mod build_with_costs;

@@ -15,14 +15,18 @@
 //! A corner of a busy cell or of its eight neighbours becomes a vertex if the four cells around it
 //! hold no vertex of a wall, and no wall comes within half a cell of it along both axes.
 
+use std::cell::LazyCell;
+
 use glam::IVec2;
 
-use super::busy::{Level, z_order};
+use super::{
+    added_plan::Outlines,
+    busy::{Level, z_order},
+    long_walls::Divisible,
+};
 use crate::geometry::{
     extent::{Extent, Segment},
     lattice::Lattice,
-    shapes::polygon::ring_edges,
-    union::{wall_graph::WallGraph, walls::Walls},
 };
 
 /// The steps from a cell's low corner to each of its corners.
@@ -36,7 +40,12 @@ pub(super) fn place(size: &Level, corner: IVec2, lattice: Lattice) -> Option<IVe
 }
 
 /// Whether one point is among the [`open_vertices`].
-pub(super) fn is_open(point: IVec2, walls: &WallGraph, busy: &[Level], lattice: Lattice) -> bool {
+pub(super) fn is_open(
+    point: IVec2,
+    walls: &impl Outlines,
+    busy: &[Level],
+    lattice: Lattice,
+) -> bool {
     busy.iter().rev().any(|size| {
         let corner = size.cell_of(point);
         place(size, corner, lattice) == Some(point)
@@ -47,16 +56,26 @@ pub(super) fn is_open(point: IVec2, walls: &WallGraph, busy: &[Level], lattice: 
                 let is_close = |wall: Segment| {
                     cells.contains(wall[0]) || at.grown(width / 2).meets_segment(wall)
                 };
-                !walls.any_near(cells, 0, is_close)
+                !walls.any_near(cells, 0, |wall| is_close(wall.ends()))
             }
     })
 }
 
 /// The open vertices, each once. Some lie inside large obstacles, where no route meets them.
-pub(super) fn open_vertices(walls: &Walls, busy: &[Level], lattice: Lattice) -> Vec<IVec2> {
+/// `points` are the vertices of the walls.
+pub(super) fn open_vertices(
+    points: &[IVec2],
+    walls: impl Iterator<Item = Segment>,
+    busy: &[Level],
+    lattice: Lattice,
+) -> Vec<IVec2> {
     let Some(finest) = busy.last() else { return Vec::new() };
-    let occupied = occupied_cells(walls, finest);
-    let (mut found, mut long_walls) = (Vec::new(), None);
+    let occupied = occupied_cells(points, finest);
+    // A wall that comes near a point, but has no end in the cells around it, spans a whole cell.
+    let spans = |shift: u32, [from, to]: &Segment| from.chebyshev_distance(*to) >> shift > 0;
+    let long_walls =
+        LazyCell::new(|| walls.filter(|wall| spans(finest.shift, wall)).collect::<Vec<_>>());
+    let mut found = Vec::new();
     for size in busy {
         let holds_vertex = |cell: IVec2| {
             if size.is_busy(cell) {
@@ -75,12 +94,6 @@ pub(super) fn open_vertices(walls: &Walls, busy: &[Level], lattice: Lattice) -> 
         if points.is_empty() {
             continue;
         }
-        // A wall that comes near a point, but has no end in the cells around it, spans a whole cell.
-        let spans = |shift: u32, [from, to]: &Segment| from.chebyshev_distance(*to) >> shift > 0;
-        let long_walls: &Vec<_> = long_walls.get_or_insert_with(|| {
-            let edges = walls.rings().flat_map(ring_edges).map(Segment::from);
-            edges.filter(|wall| spans(finest.shift, wall)).collect()
-        });
         let long_walls: Vec<_> =
             long_walls.iter().copied().filter(|it| spans(size.shift, it)).collect();
         keep_clear(&points, &long_walls, (size.width() / 2) as i32, &mut found);
@@ -91,8 +104,8 @@ pub(super) fn open_vertices(walls: &Walls, busy: &[Level], lattice: Lattice) -> 
 }
 
 /// The cells of one size that hold a vertex, sorted in z-order.
-fn occupied_cells(walls: &Walls, size: &Level) -> Vec<u64> {
-    let mut cells: Vec<IVec2> = walls.points.iter().map(|&point| size.cell_of(point)).collect();
+fn occupied_cells(points: &[IVec2], size: &Level) -> Vec<u64> {
+    let mut cells: Vec<IVec2> = points.iter().map(|&point| size.cell_of(point)).collect();
     cells.dedup();
     let mut keys: Vec<u64> = cells.into_iter().map(z_order).collect();
     keys.sort_unstable();

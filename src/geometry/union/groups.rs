@@ -43,6 +43,16 @@ pub(super) fn group(boxes: &[Extent]) -> Vec<usize> {
     (0..boxes.len()).map(|index| sets.leader(index)).collect()
 }
 
+/// The box round each group, in the order of the groups' first members.
+pub(crate) fn around_groups(mut boxes: Vec<Extent>) -> Vec<Extent> {
+    for (index, leader) in group(&boxes).into_iter().enumerate() {
+        let own = std::mem::replace(&mut boxes[index], Extent::EMPTY);
+        boxes[leader] = boxes[leader].union(own);
+    }
+    boxes.retain(|extent| !extent.is_empty());
+    boxes
+}
+
 /// A grid just coarse enough that the boxes cover a few cells each on average.
 struct Cells {
     origin: IVec2,

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! `walls` runs that for a whole domain, and `pieces` for the place of an edit. `wall_graph` keeps the
-//! walls between edits. `weld` and `hairline` prepare holes and walls without thickness. `near_pairs`,
+//! walls between edits. `weld` and `hairline` prepare holes and walls without thickness. `thick_lines`, `near_pairs`,
 //! `piece_tree` and `dense` keep long solids and fine detail from making the union quadratic.
 //! Where ground has costs, `borders` takes the place of `walls` and `wall_graph`. For tile moves,
 //! `whole_tiles` rounds each solid before it grows.
@@ -15,7 +15,7 @@ pub(crate) mod borders;
 mod boundary;
 mod crossings;
 mod dense;
-mod groups;
+pub(crate) mod groups;
 pub(crate) mod grow;
 mod hairline;
 pub(crate) mod merge;
@@ -28,6 +28,7 @@ pub(crate) mod rings;
 mod simple;
 mod snap;
 pub(crate) mod solid;
+mod thick_lines;
 mod uncover;
 pub(crate) mod wall_graph;
 pub(crate) mod walls;

@@ -23,7 +23,7 @@ use crate::{
         cost::{Cost, CostBorder},
         edit::Edit,
         extent::{Extent, Segment},
-        lattice::Lattice,
+        lattice::{Lattice, pack},
         threads::Threads,
     },
     limits::MAX_VERTICES,
@@ -41,6 +41,36 @@ pub(crate) fn split(edit: Edit<Solid>, lattice: Lattice, brush: &Brush) -> Vec<E
     edit.added.into_iter().zip(leaders).for_each(|(it, at)| parts[at].added.push(it));
     parts.retain(|part| !part.is_empty());
     parts
+}
+
+/// Boxes outside which no winding number changes. The edges of one cost that change close up into rings, so
+/// the box round each group of them will do. One large solid may change in many small places.
+fn windows(changes: impl Iterator<Item = Edit<Segment>>) -> Vec<Extent> {
+    /// Edges that span a quarter of the box round them all leave too little to gain.
+    const SPREAD: u32 = 4;
+    let mut boxes = Vec::new();
+    for edges in changes {
+        boxes.extend(edges.all().map(|&edge| Extent::of(edge).grown(CONTEXT / 2)));
+    }
+    let Some(all) = boxes.iter().copied().reduce(Extent::union) else { return Vec::new() };
+    match boxes.iter().any(|it| it.longer_side() >= all.longer_side() / SPREAD) {
+        true => vec![all],
+        false => groups::around_groups(boxes),
+    }
+}
+
+/// The fragments of all windows, each once. An edge that meets several windows has them in each.
+fn joined<T>(
+    mut windows: impl ExactSizeIterator<Item = Vec<T>>,
+    key: impl Fn(&T) -> [i64; 2],
+) -> Vec<T> {
+    if windows.len() <= 1 {
+        return windows.next().unwrap_or_default();
+    }
+    let mut all: Vec<T> = windows.flatten().collect();
+    all.sort_unstable_by_key(&key);
+    all.dedup_by_key(|it| key(it));
+    all
 }
 
 /// The solids of one cell, and what they grow to.
@@ -100,7 +130,10 @@ impl Pieces {
         &mut self,
         edit: Edit<Solid>,
     ) -> Result<(Edit<Segment>, usize), BuildError> {
-        let [(removed, _), (added, united)] = self.change(edit, Self::walls)?;
+        let [before, after] = self.change(edit, Self::walls)?;
+        let united = after.iter().map(|it| it.1).sum();
+        let key = |wall: &Segment| wall.map(pack);
+        let [removed, added] = [before, after].map(|it| joined(it.into_iter().map(|it| it.0), key));
         Ok((Edit { removed, added }.cancelled(), united))
     }
 
@@ -110,17 +143,19 @@ impl Pieces {
         edit: Edit<Solid>,
         plain: Cost,
     ) -> Result<Edit<CostBorder>, BuildError> {
-        let [removed, added] =
-            self.change(edit, |it, edges| it.borders(edges, plain, Threads::One))?;
+        let [removed, added] = self
+            .change(edit, |it, edges| it.borders(edges, plain, Threads::One))?
+            .map(|it| joined(it.into_iter(), |border| border.ends.map(pack)));
         Ok(Edit { removed, added }.cancelled_by(CostBorder::order))
     }
 
-    /// Makes an edit. Returns what `trace` finds along the edges that it touches, before and after.
+    /// Makes an edit. Returns what `trace` finds along the edges in each window that it touches, before
+    /// and after.
     fn change<T>(
         &mut self,
         edit: Edit<Solid>,
         trace: impl Fn(&Self, &Edges) -> T,
-    ) -> Result<[T; 2], BuildError> {
+    ) -> Result<[Vec<T>; 2], BuildError> {
         let reach = |solid: &Solid| solid.extent().grown(self.brush.reach());
         let around = edit.all().map(reach).fold(Extent::EMPTY, Extent::union);
         let mut ids = self.sort_in(edit);
@@ -131,24 +166,24 @@ impl Pieces {
                 .each(|extent| extent.meets(around), |id| ids.extend(Some(id).filter(is_line)));
         }
         let grown = self.grow_all(ids)?;
-        // The edges of one cost that change close up into rings, so winding numbers change only in
-        // their box.
         let mut edges = FxHashMap::<Cost, Edit<Segment>>::default();
         for (id, new) in &grown {
             let old = &self.cells[*id].piece;
             edges.entry(old.cost()).or_default().removed.extend(old.edges());
             edges.entry(new.cost()).or_default().added.extend(new.edges());
         }
-        let boxes = edges.into_values().map(|edges| edges.cancelled().extent());
-        let window = boxes.fold(Extent::EMPTY, Extent::union).grown(CONTEXT / 2);
-        let before = trace(self, &self.edges_through(window)?);
+        let windows = windows(edges.into_values().map(Edit::cancelled));
+        let trace_all = |this: &Self| -> Result<Vec<T>, BuildError> {
+            windows.iter().map(|&window| Ok(trace(this, &this.edges_through(window)?))).collect()
+        };
+        let before = trace_all(self)?;
         for (id, piece) in grown {
             self.set_piece(id, piece);
             if self.cells[id].solids.is_empty() {
                 self.cells.remove(id);
             }
         }
-        Ok([before, trace(self, &self.edges_through(window)?)])
+        Ok([before, trace_all(self)?])
     }
 
     /// Changes the cells' solids, but not yet their pieces. Returns those cells.
@@ -237,9 +272,6 @@ impl Pieces {
     /// The edges that meet a box as the wanted ones, with their context over their whole length.
     fn edges_through(&self, window: Extent) -> Result<Edges, BuildError> {
         let mut edges = Edges::default();
-        if window.is_empty() {
-            return Ok(edges);
-        }
         self.edges_near(
             |extent| extent.meets(window),
             |id, _, edge| {

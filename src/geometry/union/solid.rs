@@ -13,14 +13,14 @@ use i_overlay::{
     i_float::int::point::IntPoint,
 };
 
-use super::{simple::counter_clockwise, weld::weld};
+use super::{simple::counter_clockwise, thick_lines, weld::weld};
 use crate::geometry::{
     cost::Cost,
     edit::Edit,
     extent::Extent,
     lattice::{GRAZE, Lattice, pack, rectangle, snap},
     predicates::clip_ring,
-    shapes::{NavPolygon, Obstacle, ObstacleShape, obstacle::wall_pieces, tiles::TileGrid},
+    shapes::{NavPolygon, Obstacle, ObstacleShape, tiles::TileGrid},
 };
 
 pub(crate) type Ring = Vec<IVec2>;
@@ -162,7 +162,7 @@ impl Solid {
                 add(Self::Holed(weld(polygon.rings().map(place).collect(), reach)));
             }
             ObstacleShape::Wall { points, thickness } => {
-                wall_pieces(points, *thickness).for_each(|piece| add(Self::Plain(place(&piece))));
+                thick_lines::collect(points, *thickness, place, add);
             }
             ObstacleShape::Tiles(grid) => {
                 let chunks = grid.blocked_chunks();

@@ -21,6 +21,7 @@ use crate::{
         cores::Cores,
         funnel::Funnel,
         hierarchy::{Portal, Stretch},
+        release::Release,
     },
     geometry::{lattice::NUDGE, locate::space::Place, predicates::orient},
     map::{
@@ -121,6 +122,11 @@ impl<'a, const P: usize> Tracer<'a, P> {
         Corner { exact: self.domain.space().mesh.true_place(vertex).into(), nudged: vertex }
     }
 
+    /// The funnel may turn at an added vertex, but the path does not.
+    fn is_added(&self, vertex: IVec2) -> bool {
+        self.domain.space().mesh.added().at(vertex).is_some()
+    }
+
     /// Adds the steps up to the next border. Returns the crossing and the rest, if more steps are wanted.
     fn pull_taut(
         &self,
@@ -133,10 +139,19 @@ impl<'a, const P: usize> Tracer<'a, P> {
         let (mut held, mut has_left, mut last) =
             (SmallVec::<[Portal; 16]>::new(), false, from.exact);
         funnel.reset(from.nudged);
+        let mut release = Release::on_ground(self.domain.space(), from.nudged, ground);
+        let mut pass = |vertex: IVec2| {
+            let corner = &mut |vertex| steps.add_corner(self.corner_at(vertex), ground);
+            match &mut release {
+                Some(release) => release.add(vertex, corner),
+                None => corner(vertex),
+            }
+        };
         let mut settle = |vertex: IVec2| {
-            let corner = self.corner_at(vertex);
-            last = corner.exact;
-            steps.add_corner(corner, ground)
+            if !self.is_added(vertex) {
+                last = self.corner_at(vertex).exact;
+            }
+            pass(vertex)
         };
         // A crossing is rounded to the lattice, which may put it just past the diagonals beside it. The
         // funnel would turn back for those, so they are left out.
@@ -158,9 +173,11 @@ impl<'a, const P: usize> Tracer<'a, P> {
         while held.last().is_some_and(|&portal| ahead(portal, end.nudged) <= 0) {
             held.pop();
         }
-        let settle = &mut |vertex: IVec2| steps.add_corner(self.corner_at(vertex), ground);
-        if !(held.into_iter().all(|it| funnel.cross(it, settle))
-            && funnel.finish(end.nudged, settle))
+        if !(held.into_iter().all(|it| funnel.cross(it, &mut pass))
+            && funnel.finish(end.nudged, &mut pass)
+            && release.is_none_or(|release| {
+                release.finish(end.nudged, &mut |it| steps.add_corner(self.corner_at(it), ground))
+            }))
         {
             return None;
         }
@@ -239,7 +256,8 @@ impl<'a, const P: usize> Tracer<'a, P> {
         let end = crossing.unwrap_or(route.site.exact);
         let (mut funnel, mut corner, mut count) = (Funnel::default(), None, 0);
         let mut settle = |vertex: IVec2| {
-            corner = Some(DVec2::from(vertex)).filter(|at| !at.abs_diff_eq(from, NARROW));
+            corner = Some(DVec2::from(vertex))
+                .filter(|at| !at.abs_diff_eq(from, NARROW) && !self.is_added(vertex));
             corner.is_none()
         };
         funnel.reset(from.as_ivec2());
@@ -252,7 +270,9 @@ impl<'a, const P: usize> Tracer<'a, P> {
             },
         );
         if corner.is_none() {
-            funnel.finish(end.as_ivec2(), &mut |vertex| corner.replace(vertex.into()).is_some());
+            funnel.finish(end.as_ivec2(), &mut |vertex| {
+                self.is_added(vertex) || corner.replace(vertex.into()).is_some()
+            });
         }
         corner.unwrap_or(end)
     }

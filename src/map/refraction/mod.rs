@@ -4,10 +4,12 @@
 //! *refracts* where it crosses a border between costs.
 //!
 //! ```text
-//! kinks ──→ refract, dominance, labels ──→ wavefront
+//! kinks ──→ refract, dominance, labels ──→ envelope ──→ crowds ──→ wavefront
 //! ```
 
+mod crowds;
 mod dominance;
+mod envelope;
 pub(super) mod kinks;
 pub(super) mod labels;
 mod refract;

@@ -8,6 +8,7 @@ use glam::DVec2;
 use wide::f64x2;
 
 use super::{
+    crowds::{Crowds, Entry},
     dominance::Profile,
     kinks::{self, Kinks, Row},
     labels::{CostLabel, CostLabels},
@@ -24,7 +25,7 @@ use crate::{
     map::search::{
         door::Door,
         estimate::Estimate,
-        labels::{Arrival, LabelId},
+        labels::{Arrival, Head, LabelId},
         network::{Network, NodeId, Port},
         queue::{Heap, Queue},
         wavefront::{HASTE, Seed, State, tie_margin},
@@ -33,6 +34,9 @@ use crate::{
 
 /// A label here takes about as much memory as this many plain ones.
 const SIZE: usize = 2;
+
+/// A node whose list grows longer than this becomes [crowded](super::crowds).
+const LONGEST_LIST: usize = 16;
 
 /// The buffers of one search, which the next reuses.
 pub(crate) struct CostWorkspace<const P: usize> {
@@ -47,6 +51,7 @@ pub(crate) struct CostWorkspace<const P: usize> {
 #[derive(Default)]
 pub(crate) struct Buffers<const P: usize> {
     queue: Heap,
+    crowds: Crowds,
     profile: Profile,
     scratch: Scratch,
     rows: Vec<Row<P>>,
@@ -110,6 +115,10 @@ impl<const P: usize> CostWorkspace<P> {
         domain.return_workspace(self);
     }
 
+    fn entry<'a>(&'a self, port: Port, door: &'a Door<P>, margin: f64) -> Entry<'a, P> {
+        Entry { port, door, margin, network: &self.network, labels: &self.labels }
+    }
+
     /// The least cost, with its estimate, of any label that is waiting.
     pub(crate) fn least_waiting(&self, buffers: &Buffers<P>) -> f64 {
         buffers.queue.least() * self.cheapest.to_f64()
@@ -123,8 +132,8 @@ impl<const P: usize> CostWorkspace<P> {
         heading: Heading<'a, P>,
         buffers: Buffers<P>,
     ) -> Search<'a, P> {
-        self.labels.heads.resize(self.network.nodes.len(), LabelId::NONE);
-        let (Buffers { queue, profile, scratch, rows }, limit) =
+        self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
+        let (Buffers { queue, crowds, profile, scratch, rows }, limit) =
             (buffers, domain.label_limit() / SIZE);
         let mesh = &domain.space().mesh;
         Search {
@@ -134,6 +143,7 @@ impl<const P: usize> CostWorkspace<P> {
             heading,
             limit,
             queue,
+            crowds,
             profile,
             scratch,
             rows,
@@ -168,6 +178,7 @@ pub(crate) struct Search<'a, const P: usize> {
     heading: Heading<'a, P>,
     limit: usize,
     queue: Heap,
+    crowds: Crowds,
     profile: Profile,
     scratch: Scratch,
     /// The kinks of the label that is being offered.
@@ -178,8 +189,8 @@ pub(crate) struct Search<'a, const P: usize> {
 
 impl<const P: usize> Search<'_, P> {
     pub(crate) fn into_buffers(self) -> Buffers<P> {
-        let Self { queue, profile, scratch, rows, .. } = self;
-        Buffers { queue, profile, scratch, rows }
+        let Self { queue, crowds, profile, scratch, rows, .. } = self;
+        Buffers { queue, crowds, profile, scratch, rows }
     }
 
     /// Offers a site's first label to its node, which must be open.
@@ -240,6 +251,11 @@ impl<const P: usize> Search<'_, P> {
         Door::new(&[self.cores.basis.lanes(a), self.cores.basis.lanes(b)])
     }
 
+    #[inline]
+    fn margin(&self, label: &CostLabel) -> f64 {
+        tie_margin(&self.cores.basis, label.base.abs())
+    }
+
     /// Offers a label to the node behind one side of its own.
     #[inline]
     fn pass_on(&mut self, parent: LabelId, mut label: CostLabel, side: usize, ground: Cost) {
@@ -269,8 +285,7 @@ impl<const P: usize> Search<'_, P> {
     #[inline(always)]
     fn offer(&mut self, mut label: CostLabel, door: &Door<P>) {
         let node = label.arrival.port.node();
-        let (labels, margin) =
-            (&self.space.labels, tie_margin(&self.cores.basis, label.base.abs()));
+        let (labels, margin) = (&self.space.labels, self.margin(&label));
         let least = self.profile.measure(Kinks { base: label.base, rows: &self.rows }, door);
         // No step makes a route cheaper, except by rounding in a knot of slivers. It would circle there.
         if least < label.least {
@@ -279,8 +294,13 @@ impl<const P: usize> Search<'_, P> {
         } else {
             label.least = least;
         }
+        if labels.crowd(node).is_some() {
+            return self.offer_to_crowd(label, door, margin);
+        }
         let mut replaced = None;
-        for (id, rival) in labels.at(node) {
+        let mut count = 0;
+        for (id, rival) in labels.list(node) {
+            count += 1;
             let [least, most] = self.profile.meet(labels.kinks(rival), door);
             if most <= margin {
                 if least < -margin || !self.may_replace(&label, id, door, margin) {
@@ -290,23 +310,58 @@ impl<const P: usize> Search<'_, P> {
                 break;
             }
         }
-        let rivals = || labels.at(node).map(|it| labels.kinks(it.1));
+        let rivals = || labels.list(node).map(|it| labels.kinks(it.1));
         if replaced.is_none() && !self.profile.may_win(door, rivals(), margin) {
             return;
         }
-        let key = self.rank(&label, door);
-
         let labels = &mut self.space.labels;
         replaced.into_iter().for_each(|id| labels.drop_waiting(id));
         let id = labels.add(label, &self.rows);
-        self.queue.push(key, id);
+        self.enqueue(id, &label, door, margin);
+        if count >= LONGEST_LIST {
+            self.make_crowded(node, label.ground);
+        }
+    }
+
+    #[inline(never)]
+    fn offer_to_crowd(&mut self, label: CostLabel, door: &Door<P>, margin: f64) {
+        let kinks = Kinks { base: label.base, rows: &self.rows };
+        let port = label.arrival.port;
+        let Some(place) = self.crowds.winning_place(kinks, &self.space.entry(port, door, margin))
+        else {
+            return;
+        };
+        let id = self.space.labels.add_unlisted(label, &self.rows);
+        self.crowds.claim(id, place, &self.space.entry(port, door, margin));
+        self.enqueue(id, &label, door, margin);
+    }
+
+    #[cold]
+    fn make_crowded(&mut self, node: NodeId, ground: Cost) {
+        self.crowds.add_node();
+        for id in self.space.labels.make_crowded(node, ground) {
+            let label = self.space.labels.get(id);
+            let Some(ends) = self.space.network.door(label.arrival.port) else { continue };
+            let door = self.door(ends);
+            let entry = self.space.entry(label.arrival.port, &door, self.margin(label));
+            if let Some(place) = self.crowds.winning_place(self.space.labels.kinks(label), &entry) {
+                self.crowds.claim(id, place, &entry);
+            }
+        }
+    }
+
+    /// Queues the label being offered, which has just been stored.
+    #[inline(always)]
+    fn enqueue(&mut self, id: LabelId, label: &CostLabel, door: &Door<P>, margin: f64) {
+        self.queue.push(self.rank(label, door), id);
+        let labels = &self.space.labels;
         if let Heading::To(target) = self.heading
-            && target.node == node
+            && target.node == label.arrival.port.node()
         {
             let cost = labels.kinks(labels.get(id)).cost_to(&target.label.at);
             let tie = |label: &CostLabel| label.tie_length_to(&target.label.tie_at);
             let beats = |(id, best): (LabelId, f64)| {
-                cost < best - margin || cost <= best + margin && tie(&label) < tie(labels.get(id))
+                cost < best - margin || cost <= best + margin && tie(label) < tie(labels.get(id))
             };
             self.best = self.best.filter(|&best| !beats(best)).or(Some((id, cost)));
         }
@@ -367,13 +422,17 @@ impl<const P: usize> Search<'_, P> {
         let CostWorkspace { network, labels, .. } = &*self.space;
         let label = labels.get(id);
         let node = label.arrival.port.node();
-        let Some(ends) =
-            network.door(label.arrival.port).filter(|_| labels.heads[node.index()] != id)
+        if let Some(crowd) = labels.crowd(node) {
+            return self.survives_in_crowd(id, crowd);
+        }
+        let Some(ends) = network
+            .door(label.arrival.port)
+            .filter(|_| labels.heads[node.index()] != Head::list(id))
         else {
             return true;
         };
-        let (door, margin) = (self.door(ends), tie_margin(&self.cores.basis, label.base.abs()));
-        let rivals = || labels.at(node).filter(|it| it.0 != id).map(|it| labels.kinks(it.1));
+        let (door, margin) = (self.door(ends), self.margin(label));
+        let rivals = || labels.list(node).filter(|it| it.0 != id).map(|it| labels.kinks(it.1));
         self.profile.measure(labels.kinks(label), &door);
         let wins = rivals().all(|rival| self.profile.meet(rival, &door)[1] > margin)
             && self.profile.may_win(&door, rivals(), margin);
@@ -381,6 +440,26 @@ impl<const P: usize> Search<'_, P> {
             self.space.labels.drop_waiting(id);
         }
         wins
+    }
+
+    #[inline(never)]
+    fn survives_in_crowd(&mut self, id: LabelId, crowd: usize) -> bool {
+        let label = self.space.labels.get(id);
+        let door = self.space.network.door(label.arrival.port).map(|ends| self.door(ends));
+        let margin = self.margin(label);
+        let wins = door.is_none_or(|door| {
+            self.crowds.survives(id, &self.space.entry(label.arrival.port, &door, margin))
+        });
+        let labels = &mut self.space.labels;
+        if wins {
+            labels.add_member(crowd, id);
+            return true;
+        }
+        labels.states[id.index()] = State::Dropped;
+        if !self.crowds.owns_a_window(id) && self.best.is_none_or(|(best, _)| best != id) {
+            labels.release(id);
+        }
+        false
     }
 }
 

@@ -15,7 +15,27 @@ pub(crate) const CROWDED: usize = 32;
 /// Labels in a leaf.
 const LEAF: usize = 8;
 
-#[derive(Debug)]
+/// The labels that a tree's ids name.
+pub(crate) trait Store<const P: usize> {
+    fn length(&self, id: LabelId, point: &Lanes<P>) -> f64;
+    /// The cost and the lanes of a plain label that is nowhere longer than this one.
+    fn lower_bound(&self, id: LabelId) -> (f64, Lanes<P>);
+}
+
+impl<const P: usize> Store<P> for [Record<P>] {
+    #[inline(always)]
+    fn length(&self, id: LabelId, point: &Lanes<P>) -> f64 {
+        self[id.index()].label.length_to(point)
+    }
+
+    #[inline(always)]
+    fn lower_bound(&self, id: LabelId) -> (f64, Lanes<P>) {
+        let label = &self[id.index()].label;
+        (label.cost, label.at)
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct LabelTree<const P: usize> {
     /// The members of each tree in turn, then fewer than a leaf's worth that are in none.
     members: Vec<LabelId>,
@@ -44,9 +64,9 @@ fn slopes<const P: usize>(point: &Lanes<P>) -> Lanes<P> {
 impl<const P: usize> Floor<P> {
     const EMPTY: Self = Self([[f64x2::INFINITY; P]; 2]);
 
-    fn under(members: &[LabelId], records: &[Record<P>]) -> Self {
-        members.iter().map(|id| &records[id.index()].label).fold(Self::EMPTY, |floor, label| {
-            let (cost, slopes) = (f64x2::splat(label.cost), slopes(&label.at));
+    fn under(members: &[LabelId], store: &(impl Store<P> + ?Sized)) -> Self {
+        members.iter().map(|&id| store.lower_bound(id)).fold(Self::EMPTY, |floor, (cost, at)| {
+            let (cost, slopes) = (f64x2::splat(cost), slopes(&at));
             floor.with(&Self([slopes.map(|rise| cost - rise), slopes.map(|rise| cost + rise)]))
         })
     }
@@ -70,17 +90,26 @@ impl<const P: usize> Floor<P> {
 impl<const P: usize> LabelTree<P> {
     /// Any order gives right answers. Labels in their order along doors make good trees as they are,
     /// in linear time, so only sites are arranged.
-    pub(crate) fn new(mut members: Vec<LabelId>, records: &[Record<P>]) -> Self {
+    pub(crate) fn new(members: Vec<LabelId>, records: &[Record<P>]) -> Self {
         let is_site = |id: &&LabelId| records[id.index()].arrival.parent == LabelId::NONE;
         let is_scattered = members.iter().filter(is_site).count() > LEAF;
+        Self::of(members, records, is_scattered)
+    }
+
+    /// A tree of any store's labels. Unless they are scattered, they stay in their order.
+    pub(crate) fn of(
+        mut members: Vec<LabelId>,
+        store: &(impl Store<P> + ?Sized),
+        is_scattered: bool,
+    ) -> Self {
         let (mut trees, mut rest) = (Vec::new(), &mut members[..]);
         while rest.len() >= LEAF {
             let first;
             (first, rest) = rest.split_at_mut(1 << rest.len().ilog2());
             if is_scattered {
-                arrange(first, records);
+                arrange(first, store);
             }
-            trees.push(tree(first, records));
+            trees.push(tree(first, store));
         }
         Self { members, trees }
     }
@@ -105,16 +134,36 @@ impl<const P: usize> LabelTree<P> {
     /// The shortest label to a point of those that `admits` lets in, if it is shorter than `limit`.
     pub(crate) fn shortest(
         &self,
-        records: &[Record<P>],
+        store: &(impl Store<P> + ?Sized),
         point: &Lanes<P>,
         limit: f64,
-        admits: impl Fn(&Record<P>) -> bool,
+        admits: impl Fn(LabelId) -> bool,
     ) -> LabelId {
-        let may_hold = |members: &[LabelId]| match members {
-            [only] => admits(&records[only.index()]),
+        let may_hold = |members: &[LabelId]| match *members {
+            [only] => admits(only),
             _ => true,
         };
-        self.search(records, point, limit, may_hold)
+        self.search(store, point, limit, may_hold)
+    }
+
+    /// [`Self::shortest`], where a label that is not admitted stands for a route that is found elsewhere.
+    /// `margin` tells how near to a length another ties with it.
+    #[inline]
+    pub(crate) fn shortest_unless_elsewhere(
+        &self,
+        store: &(impl Store<P> + ?Sized),
+        point: &Lanes<P>,
+        limit: f64,
+        admits: impl Fn(LabelId) -> bool,
+        margin: impl Fn(f64) -> f64,
+    ) -> LabelId {
+        let id = self.shortest(store, point, limit, |_| true);
+        if id == LabelId::NONE || admits(id) {
+            return id;
+        }
+        // Only a label that ties with the shortest is of use. That limit keeps this second search short.
+        let length = store.length(id, point);
+        self.shortest(store, point, length + margin(length), admits)
     }
 
     /// [`Self::shortest`] among the labels from one id to another. The members must be in order.
@@ -133,13 +182,13 @@ impl<const P: usize> LabelTree<P> {
     /// `may_hold` tells whether a subtree's labels, or a single one, may include the answer.
     fn search(
         &self,
-        records: &[Record<P>],
+        store: &(impl Store<P> + ?Sized),
         point: &Lanes<P>,
         limit: f64,
         may_hold: impl Fn(&[LabelId]) -> bool,
     ) -> LabelId {
         let slopes = slopes(point);
-        let mut search = Search { records, point, slopes, may_hold, best: (limit, LabelId::NONE) };
+        let mut search = Search { store, point, slopes, may_hold, best: (limit, LabelId::NONE) };
         let mut rest = &self.members[..];
         let mut trees = SmallVec::<[_; 16]>::new();
         for tree in &self.trees {
@@ -163,10 +212,10 @@ impl<const P: usize> LabelTree<P> {
 }
 
 /// The floors of a power of two of labels, as they lie.
-fn tree<const P: usize>(members: &[LabelId], records: &[Record<P>]) -> Vec<Floor<P>> {
+fn tree<const P: usize>(members: &[LabelId], store: &(impl Store<P> + ?Sized)) -> Vec<Floor<P>> {
     debug_assert!(members.len().is_power_of_two() && members.len() >= LEAF);
     let forks = members.len() / LEAF - 1;
-    let leaves = members.chunks(LEAF).map(|leaf| Floor::under(leaf, records));
+    let leaves = members.chunks(LEAF).map(|leaf| Floor::under(leaf, store));
     let mut tree: Vec<_> = std::iter::repeat_n(Floor::EMPTY, forks).chain(leaves).collect();
     for index in (0..forks).rev() {
         tree[index] = tree[2 * index + 1].with(&tree[2 * index + 2]);
@@ -175,38 +224,38 @@ fn tree<const P: usize>(members: &[LabelId], records: &[Record<P>]) -> Vec<Floor
 }
 
 /// Halves some labels in their widest lane, and so on down to the leaves.
-fn arrange<const P: usize>(members: &mut [LabelId], records: &[Record<P>]) {
+fn arrange<const P: usize>(members: &mut [LabelId], store: &(impl Store<P> + ?Sized)) {
     if members.len() == LEAF {
         return;
     }
     let (mut low, mut high) = ([f64x2::INFINITY; P], [f64x2::NEG_INFINITY; P]);
-    for at in members.iter().map(|id| &records[id.index()].label.at) {
+    for at in members.iter().map(|&id| store.lower_bound(id).1) {
         for i in 0..P {
             (low[i], high[i]) = (low[i].lesser(at[i]), high[i].greater(at[i]));
         }
     }
     let width = |&j: &usize| lane(&high, j) - lane(&low, j);
     let widest = (0..2 * P).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
-    let value = |id: &LabelId| lane(&records[id.index()].label.at, widest);
+    let value = |id: &LabelId| lane(&store.lower_bound(*id).1, widest);
     let half = members.len() / 2;
     members.select_nth_unstable_by(half, |a, b| value(a).total_cmp(&value(b)).then(a.cmp(b)));
     let (low, high) = members.split_at_mut(half);
-    arrange(low, records);
-    arrange(high, records);
+    arrange(low, store);
+    arrange(high, store);
 }
 
-struct Search<'a, const P: usize, F> {
+struct Search<'a, const P: usize, S: ?Sized, F> {
     may_hold: F,
-    records: &'a [Record<P>],
+    store: &'a S,
     point: &'a Lanes<P>,
     slopes: Lanes<P>,
     best: (f64, LabelId),
 }
 
-impl<const P: usize, F: Fn(&[LabelId]) -> bool> Search<'_, P, F> {
+impl<const P: usize, S: Store<P> + ?Sized, F: Fn(&[LabelId]) -> bool> Search<'_, P, S, F> {
     fn scan(&mut self, members: &[LabelId]) {
         for &id in members {
-            let candidate = (self.records[id.index()].label.length_to(self.point), id);
+            let candidate = (self.store.length(id, self.point), id);
             if candidate < self.best && (self.may_hold)(&[id]) {
                 self.best = candidate;
             }

@@ -142,7 +142,7 @@ impl<const P: usize> Labels<P> {
         except: LabelId,
     ) -> LabelId {
         if let Some(tree) = self.tree(node) {
-            return tree.shortest(&self.records, point, limit, |_| true);
+            return tree.shortest(&self.records[..], point, limit, |_| true);
         }
         let mut best = (limit, LabelId::NONE);
         for (id, record) in self.list(node) {

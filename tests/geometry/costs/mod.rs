@@ -2,6 +2,6 @@
 
 mod by_hand;
 mod polygons;
-mod price_list;
+pub mod price_list;
 mod priorities;
 pub mod tiles;
