@@ -10,6 +10,7 @@ mod ground;
 pub(crate) mod hierarchy;
 pub(crate) mod lanes;
 pub(crate) mod release;
+mod solid_ground;
 #[cfg(feature = "plugin")]
 mod steering;
 mod structure;

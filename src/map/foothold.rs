@@ -9,23 +9,24 @@
 use glam::{DVec2, Vec2};
 
 use super::{FloorPoint, Link};
+#[cfg(feature = "plugin")]
 use crate::{
-    Bounds, Clearance, Domain, NavPolygon, Obstacle,
-    geometry::{
-        predicates::{nearest_on, segments_meet},
-        shapes::polygon::ring_edges,
-    },
+    Bounds, NavPolygon, Obstacle,
+    geometry::{predicates::segments_meet, shapes::polygon::ring_edges},
 };
+use crate::{Clearance, Domain, geometry::predicates::nearest_on};
 
 /// A foothold is at most this many times the clearance away. From a square corner it is √2 times.
 const REACH: f32 = 1.5;
 
 /// Tiles and impassable ground are looked for at this many points between a point and its foothold.
+#[cfg(feature = "plugin")]
 const SAMPLES: u8 = 16;
 
 impl Domain {
     /// The point itself if it is free. If only the clearance blocks it, the nearest free point within
     /// [`REACH`] that no wall parts from it. `outline` is the one that the domain was built with.
+    #[cfg(feature = "plugin")]
     pub(crate) fn foothold(&self, point: Vec2, outline: Option<&NavPolygon>) -> Option<Vec2> {
         self.nearest_foot(point, |foot| {
             self.body_covers(foot, point) || !self.has_wall_between(point, foot, outline)
@@ -65,6 +66,7 @@ impl Domain {
 
     /// Whether the step from a point to a free one meets the shapes as they were given, without the
     /// clearance. It may start on a wall's very edge.
+    #[cfg(feature = "plugin")]
     fn has_wall_between(&self, point: Vec2, free: Vec2, outline: Option<&NavPolygon>) -> bool {
         let start = point.move_towards(free, 2.0 * self.tolerance());
         let in_steps = |point: Vec2| self.space().lattice.to_steps(point.as_dvec2());
@@ -95,7 +97,7 @@ impl Domain {
 }
 
 impl Link {
-    /// The link with each end on its [foothold](Domain::foothold). An end that has none stays, and so breaks
+    /// The link with each end on its foothold. An end that has none stays, and so breaks
     /// the link.
     pub(crate) fn on_footholds(self, foothold: impl Fn(FloorPoint) -> Option<Vec2>) -> Self {
         let [from, to] = self.ends().map(|end| end.floor.at(foothold(end).unwrap_or(end.position)));

@@ -11,7 +11,6 @@ mod batch;
 mod cost_front;
 mod floor;
 mod follow;
-#[cfg(feature = "plugin")]
 mod foothold;
 mod front;
 #[cfg(test)]
