@@ -4,7 +4,10 @@ use avian2d::{physics_transform::PhysicsTransformConfig, prelude::*};
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use bevy_l1_path::prelude::*;
 
-use crate::game::*;
+use crate::{
+    game::*,
+    obstacles::{COLLIDER_SCALES, assert_blocks_round, assert_disabled_bodies_do_not_block},
+};
 
 #[test]
 fn a_marked_collider_is_an_obstacle_for_as_long_as_it_collides() {
@@ -24,10 +27,9 @@ fn a_marked_collider_is_an_obstacle_for_as_long_as_it_collides() {
     assert_length(game.distance(goal, START), 100.0);
 }
 
-#[test]
-fn every_shape_blocks_where_avian_says_it_is() {
+fn solids() -> Vec<Collider> {
     let corners = vec![vec2(-20.0, -10.0), vec2(25.0, -15.0), vec2(5.0, 0.0), vec2(0.0, 25.0)];
-    let solids = [
+    vec![
         Collider::circle(20.0),
         Collider::ellipse(25.0, 10.0),
         Collider::round_rectangle(30.0, 10.0, 5.0),
@@ -42,9 +44,13 @@ fn every_shape_blocks_where_avian_says_it_is() {
             (vec2(10.0, 5.0), Rotation::degrees(30.0), Collider::rectangle(30.0, 6.0)),
             (vec2(-15.0, -9.0), Rotation::IDENTITY, Collider::circle(8.0)),
         ]),
-    ];
+    ]
+}
+
+#[test]
+fn every_shape_blocks_where_avian_says_it_is() {
     let mut rng = fastrand::Rng::with_seed(9);
-    for (index, collider) in solids.into_iter().enumerate() {
+    for (index, collider) in solids().into_iter().enumerate() {
         let mut game = Game::new();
         game.spawn(NavArea::new(square(50.0)));
         game.spawn((collider.clone(), NavCollider));
@@ -77,17 +83,66 @@ fn game_with_physics() -> Game {
 fn assert_blocks_as_physics_does(game: &mut Game, entity: Entity, case: &str) {
     game.run(4);
     let (&position, &rotation) = (game.get::<Position>(entity), game.get::<Rotation>(entity));
-    let (mut rng, mut covered) = (fastrand::Rng::with_seed(3), 0);
-    for point in (0..1500).map(|_| position.0 + random_point(&mut rng, 70.0)) {
-        let depth = game.pathfinder().nearest_free(point).unwrap().distance(point);
-        if game.get::<Collider>(entity).contains_point(position, rotation, point) {
-            covered += 1;
-            assert!(depth > 0.0, "{case} leaves {point} free");
-        } else {
-            assert!(depth < 0.6, "{case} covers {point}");
+    let collider = game.get::<Collider>(entity);
+    assert_blocks_round(game, position.0, case, |it| {
+        collider.contains_point(position, rotation, it)
+    });
+}
+
+/// Tries a collider at each scale, on a turned body and on a turned child of one.
+fn at_each_scale(game: &mut Game, collider: &Collider, check: impl Fn(&mut Game, Entity, String)) {
+    let turned = at(vec2(12.0, -7.0)).with_rotation(Quat::from_rotation_z(0.6));
+    for scale in COLLIDER_SCALES {
+        for is_child in [false, true] {
+            let body = game.spawn((RigidBody::Static, turned.with_scale(scale.extend(1.0))));
+            let entity = if is_child { game.spawn((turned, ChildOf(body))) } else { body };
+            game.entity(entity).insert((collider.clone(), NavCollider));
+            check(game, entity, format!("at {scale}, child: {is_child}"));
+            game.entity(body).despawn();
         }
     }
-    assert!(covered > 5, "{case}");
+}
+
+#[test]
+fn every_solid_mirrored_or_stretched_blocks_what_physics_collides_with() {
+    let mut game = game_with_physics();
+    for (index, collider) in solids().iter().enumerate() {
+        at_each_scale(&mut game, collider, |game, entity, case| {
+            assert_blocks_as_physics_does(game, entity, &format!("shape {index} {case}"));
+        });
+    }
+}
+
+#[test]
+fn every_line_mirrored_or_stretched_lies_where_physics_has_it() {
+    let points = vec![vec2(-20.0, -10.0), vec2(25.0, -15.0), vec2(5.0, 20.0)];
+    let lines = [
+        Collider::segment(points[0], points[2]),
+        Collider::polyline(points, None),
+        Collider::heightfield(vec![0.0, 12.0, -4.0, 7.0], vec2(50.0, 1.0)),
+    ];
+    let mut game = game_with_physics();
+    // A line covers no points, but its clearance does.
+    let area = game.all::<NavArea>()[0];
+    *game.edit(area) = NavArea::new(square(200.0)).with_clearance(Clearance::Round(4.0));
+    for (index, collider) in lines.iter().enumerate() {
+        at_each_scale(&mut game, collider, |game, entity, case| {
+            game.run(4);
+            let (&position, &rotation) =
+                (game.get::<Position>(entity), game.get::<Rotation>(entity));
+            let line = game.get::<Collider>(entity);
+            let is_near = |it| line.distance_to_point(position, rotation, it, true) < 4.0;
+            assert_blocks_round(game, position.0, &format!("line {index} {case}"), is_near);
+        });
+    }
+}
+
+#[test]
+fn the_colliders_of_a_disabled_body_do_not_block() {
+    for game in [Game::new(), game_with_physics()] {
+        let wall = Collider::rectangle(20.0, 100.0);
+        assert_disabled_bodies_do_not_block::<RigidBodyDisabled>(game, RigidBody::Static, wall);
+    }
 }
 
 #[test]

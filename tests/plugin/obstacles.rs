@@ -278,3 +278,68 @@ fn nothing_above_an_ancestor_without_a_transform_places_an_obstacle() {
     game.entity(folder).remove::<Transform>();
     assert_length(game.distance(goal, START), 200.0);
 }
+
+/// The scales at which colliders are tried: even and uneven, and mirrored along either axis or both.
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+pub const COLLIDER_SCALES: [Vec2; 7] = [
+    Vec2::ONE,
+    vec2(2.0, 0.7),
+    vec2(-1.0, 1.0),
+    vec2(1.0, -1.0),
+    vec2(-1.0, -1.0),
+    vec2(-0.8, 1.6),
+    vec2(1.5, -0.6),
+];
+
+/// Compares what the area blocks round a point with what a physics engine's point query says is covered.
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+#[track_caller]
+pub fn assert_blocks_round(game: &Game, center: Vec2, case: &str, covers: impl Fn(Vec2) -> bool) {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut covered = 0;
+    for point in (0..1500).map(|_| center + random_point(&mut rng, 70.0)) {
+        let depth = game.pathfinder().nearest_free(point).unwrap().distance(point);
+        if covers(point) {
+            covered += 1;
+            assert!(depth > 0.0, "{case} leaves {point} free");
+        } else {
+            assert!(depth < 0.6, "{case} covers {point}");
+        }
+    }
+    assert!(covered > 5, "{case}");
+}
+
+/// Disables and enables the bodies of a physics engine, with `wall` for a collider that covers [`WALL`].
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+pub fn assert_disabled_bodies_do_not_block<Off: Component + Default>(
+    mut game: Game,
+    body: impl Component + Copy,
+    wall: impl Component + Clone,
+) {
+    let goal = game.goal(GOAL);
+    let wall = || (wall.clone(), NavCollider);
+    let assert_way = |game: &mut Game, length| {
+        game.run(4);
+        assert_length(game.distance(goal, START), length);
+    };
+    let lone = game.spawn((body, Off::default(), wall()));
+    assert_way(&mut game, 100.0);
+    game.entity(lone).remove::<Off>();
+    assert_way(&mut game, 200.0);
+    game.entity(lone).insert(Off::default());
+    assert_way(&mut game, 100.0);
+
+    let parent = game.spawn((body, Transform::default()));
+    let between = game.spawn((Transform::default(), ChildOf(parent)));
+    game.spawn((wall(), ChildOf(between)));
+    assert_way(&mut game, 200.0);
+    game.entity(parent).insert(Off::default());
+    assert_way(&mut game, 100.0);
+    game.entity(parent).remove::<Off>();
+    assert_way(&mut game, 200.0);
+
+    // A child that is a body of its own is not disabled with its parent.
+    game.entity(parent).insert(Off::default());
+    game.spawn((body, wall(), ChildOf(parent)));
+    assert_way(&mut game, 200.0);
+}

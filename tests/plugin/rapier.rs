@@ -2,9 +2,16 @@
 
 use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
-use bevy_rapier2d::prelude::*;
+use bevy_rapier2d::{
+    parry::shape::{Cuboid, SharedShape},
+    prelude::*,
+    rapier::geometry::Collider as Simulated,
+};
 
-use crate::game::*;
+use crate::{
+    game::*,
+    obstacles::{COLLIDER_SCALES, assert_blocks_round, assert_disabled_bodies_do_not_block},
+};
 
 #[test]
 fn without_physics_a_marked_collider_blocks_where_its_transform_puts_it() {
@@ -37,23 +44,129 @@ fn game_with_physics() -> Game {
     game
 }
 
+fn simulated(game: &mut Game, entity: Entity) -> Simulated {
+    let context = game.all::<RapierContextColliders>()[0];
+    let handle = game.get::<RapierColliderHandle>(entity).0;
+    game.get::<RapierContextColliders>(context).colliders[handle].clone()
+}
+
+/// Rapier mirrors a cuboid by giving it a negative size. Its point query then finds nothing in it, although the
+/// cuboid is still where it was. The same goes for a height field.
+fn with_positive_sizes(shape: &SharedShape) -> SharedShape {
+    if let Some(field) = shape.as_heightfield() {
+        return SharedShape::polyline(field.segments().flat_map(|it| [it.a, it.b]).collect(), None);
+    }
+    if let Some(compound) = shape.as_compound() {
+        let parts = compound.shapes().iter().map(|(pose, part)| (*pose, with_positive_sizes(part)));
+        return SharedShape::compound(parts.collect());
+    }
+    let cuboid = shape.as_cuboid().map(|it| SharedShape::new(Cuboid::new(it.half_extents.abs())));
+    cuboid.unwrap_or_else(|| shape.clone())
+}
+
 /// Compares what the physics world holds with what the area blocks.
 #[track_caller]
 fn assert_blocks_as_physics_does(game: &mut Game, entity: Entity, case: &str) {
-    let (handle, context) =
-        (game.get::<RapierColliderHandle>(entity).0, game.all::<RapierContextColliders>()[0]);
-    let collider = &game.get::<RapierContextColliders>(context).colliders[handle];
-    let (mut rng, mut covered) = (fastrand::Rng::with_seed(3), 0);
-    for point in (0..1500).map(|_| collider.translation() + random_point(&mut rng, 70.0)) {
-        let depth = game.pathfinder().nearest_free(point).unwrap().distance(point);
-        if collider.shape().contains_point(collider.position(), point) {
-            covered += 1;
-            assert!(depth > 0.0, "{case} leaves {point} free");
-        } else {
-            assert!(depth < 0.6, "{case} covers {point}");
+    let collider = simulated(game, entity);
+    let shape = with_positive_sizes(collider.shared_shape());
+    let covers = |point| shape.contains_point(collider.position(), point);
+    assert_blocks_round(game, collider.translation(), case, covers);
+}
+
+/// Tries a collider at each scale: alone, on a body, on a child of a scaled body, and on a scaled child of a body.
+fn at_each_scale(game: &mut Game, collider: &Collider, check: impl Fn(&mut Game, Entity, String)) {
+    let turned = at(vec2(12.0, -7.0)).with_rotation(Quat::from_rotation_z(0.7));
+    for scale in COLLIDER_SCALES {
+        let scaled = turned.with_scale(scale.extend(1.0));
+        for (place, is_body, top, child) in [
+            ("alone", false, scaled, None),
+            ("on a body", true, scaled, None),
+            ("below a scaled body", true, scaled, Some(turned)),
+            ("scaled below a body", true, turned, Some(scaled)),
+        ] {
+            let top = game.spawn(top);
+            if is_body {
+                game.entity(top).insert(RigidBody::Fixed);
+            }
+            let entity = child.map_or(top, |child| game.spawn((child, ChildOf(top))));
+            game.entity(entity).insert((collider.clone(), NavCollider));
+            game.run(4);
+            check(game, entity, format!("at {scale} {place}"));
+            game.entity(top).despawn();
         }
     }
-    assert!(covered > 5, "{case}");
+}
+
+#[test]
+fn every_solid_mirrored_or_stretched_blocks_what_physics_collides_with() {
+    let corners = [vec2(-20.0, -10.0), vec2(25.0, -15.0), vec2(22.0, 9.0), vec2(0.0, 25.0)];
+    let [a, b, _, c] = corners;
+    let solids = [
+        Collider::ball(20.0),
+        Collider::cuboid(25.0, 8.0),
+        Collider::round_cuboid(15.0, 5.0, 5.0),
+        Collider::round_cuboid(15.0, 0.0, 8.0),
+        Collider::capsule(vec2(-10.0, -5.0), vec2(15.0, 15.0), 6.0),
+        Collider::triangle(a, b, c),
+        Collider::round_triangle(a, c, b, 5.0),
+        Collider::convex_hull(&corners).unwrap(),
+        Collider::round_convex_hull(&corners, 4.0).unwrap(),
+        Collider::trimesh(corners.to_vec(), vec![[0, 1, 2], [0, 2, 3]]).unwrap(),
+        Collider::halfspace(vec2(0.6, 0.8)).unwrap(),
+        Collider::compound(vec![
+            (vec2(10.0, 5.0), 0.5, Collider::cuboid(15.0, 4.0)),
+            (vec2(-15.0, -9.0), 0.0, Collider::ball(8.0)),
+            (vec2(5.0, -25.0), 2.0, Collider::round_triangle(a / 2.0, b / 2.0, c / 2.0, 2.0)),
+        ]),
+        Collider::voxels(Vec2::splat(10.0), &[ivec2(0, 0), ivec2(-1, 1), ivec2(1, -2)]),
+    ];
+    let mut game = game_with_physics();
+    for (index, collider) in solids.iter().enumerate() {
+        at_each_scale(&mut game, collider, |game, entity, case| {
+            let case = format!("shape {index} {case}");
+            let simulated = simulated(game, entity);
+            // Rapier loses the voxels of a shape that it mirrors.
+            if simulated.shape().as_voxels().is_some_and(|it| it.voxels().next().is_none()) {
+                assert_eq!(
+                    game.pathfinder().obstacles_of(entity, NavPlane::Xy).count(),
+                    0,
+                    "{case}"
+                );
+            } else {
+                assert_blocks_as_physics_does(game, entity, &case);
+            }
+        });
+    }
+}
+
+#[test]
+fn every_line_mirrored_or_stretched_lies_where_physics_has_it() {
+    let points = vec![vec2(-20.0, -10.0), vec2(25.0, -15.0), vec2(5.0, 20.0)];
+    let lines = [
+        Collider::segment(points[0], points[2]),
+        Collider::polyline(points, None),
+        Collider::heightfield(vec![0.0, 12.0, -4.0, 7.0], vec2(50.0, 1.0)),
+    ];
+    let mut game = game_with_physics();
+    // A line covers no points, but its clearance does.
+    let area = game.all::<NavArea>()[0];
+    *game.edit(area) = NavArea::new(square(300.0)).with_clearance(Clearance::Round(4.0));
+    for (index, collider) in lines.iter().enumerate() {
+        at_each_scale(&mut game, collider, |game, entity, case| {
+            let line = simulated(game, entity);
+            let shape = with_positive_sizes(line.shared_shape());
+            let is_near = |it| shape.distance_to_point(line.position(), it, true) < 4.0;
+            assert_blocks_round(game, line.translation(), &format!("line {index} {case}"), is_near);
+        });
+    }
+}
+
+#[test]
+fn the_colliders_of_a_disabled_body_do_not_block() {
+    for game in [Game::new(), game_with_physics()] {
+        let wall = Collider::cuboid(10.0, 50.0);
+        assert_disabled_bodies_do_not_block::<RigidBodyDisabled>(game, RigidBody::Fixed, wall);
+    }
 }
 
 #[test]

@@ -2,7 +2,8 @@
 //!
 //! That crate takes some frames to respawn a world whose file has changed, and agents would walk through its walls
 //! meanwhile. So each level's grids go on a *stand-in*: a child of the world that keeps the level's last transform,
-//! for as long as the level is in the world's `LevelSet`. A change of the file is then a local edit too.
+//! floor and layers, for as long as the level is in the world's `LevelSet`. A change of the file is then a local
+//! edit too.
 
 use std::collections::BTreeMap;
 
@@ -23,7 +24,12 @@ use super::{
 };
 use crate::{
     Bounds, Obstacle, ShapeError, TileGrid,
-    plugin::{build::Areas, components::ImportedTiles, schedule::SyncStep, sync::ImportedShapes},
+    plugin::{
+        build::Areas,
+        components::{ImportedTiles, NavFloor, NavLayers},
+        schedule::SyncStep,
+        sync::{ImportedShapes, Placements},
+    },
 };
 
 /// Says which cells of a bevy_ecs_ldtk world's IntGrid layers are walls, or ground with costs. Put it beside the
@@ -32,6 +38,9 @@ use crate::{
 /// Of the rules that match a cell, the last one counts. Costs of a layer cover those of the layers below it. A
 /// layer or a value that the project lacks is listed by
 /// [`Pathfinder::rejected`](crate::plugin::Pathfinder::rejected), and logged with those that there are.
+///
+/// A level is on the floor of its `worldDepth`, counted from the world's own [`NavFloor`]. A `NavFloor` or
+/// [`NavLayers`] on a level's entity holds for that level instead.
 ///
 /// Navigation follows the file, and each level that is loaded, wherever it lies. For cells that the game changes
 /// while it runs, put a [`NavTilemap`](crate::plugin::NavTilemap) on the layer instead.
@@ -144,10 +153,20 @@ struct StandIns(BTreeMap<String, StandIn>);
 
 struct StandIn {
     entity: Entity,
-    /// The level's own entity, which a reload replaces.
+    /// What the level's own entity last had.
+    seen: Seen,
+    floor: NavFloor,
+    cells: Option<ImportedTiles>,
+    fault: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Seen {
+    /// A reload replaces it.
     level: Entity,
     transform: Transform,
-    cells: Option<ImportedTiles>,
+    floor: Option<NavFloor>,
+    layers: Option<NavLayers>,
 }
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
@@ -188,9 +207,18 @@ type LdtkWorld = (
     &'static mut StandIns,
 );
 
+type Level = (
+    Entity,
+    &'static LevelIid,
+    &'static Transform,
+    Option<&'static NavFloor>,
+    Option<&'static NavLayers>,
+);
+
 fn import(
     mut worlds: Query<LdtkWorld>,
-    levels: Query<(Entity, &LevelIid, &Transform)>,
+    levels: Query<Level>,
+    (floors, placements): (Query<&NavFloor>, Placements),
     (mut files, mut areas): (Files, ResMut<Areas>),
     mut commands: Commands,
 ) {
@@ -202,62 +230,90 @@ fn import(
         areas.held_back |= is_coming && stand_ins.0.is_empty();
         let Some(project) = files.projects.get(&handle.handle) else { continue };
         let is_stale = has_file_changed || rules.is_changed() || handle.is_changed();
-        let (StandIns(all), mut has_changed, mut fault) = (&mut *stand_ins, is_stale, None);
-        all.retain(|iid, stand_in| {
-            let stays =
-                wanted.iids.contains(&LevelIid::new(iid)) && files.level(project, iid).is_some();
-            if !stays {
+        let children: &[Entity] = children.map_or(&[], |children| children);
+        let above = [world].into_iter().chain(placements.ancestors(world));
+        let world_floor = floors.iter_many(above).next().copied().unwrap_or_default();
+
+        let mut now: BTreeMap<&String, Seen> = BTreeMap::new();
+        for (level, iid, &transform, floor, layers) in levels.iter_many(children) {
+            let seen = Seen { level, transform, floor: floor.copied(), layers: layers.copied() };
+            now.insert(iid.get(), seen);
+            if wanted.iids.contains(iid)
+                && !stand_ins.0.contains_key(iid.get())
+                && files.level(project, iid.get()).is_some()
+            {
+                stand_ins.0.insert(iid.get().clone(), StandIn::new(seen));
+            }
+        }
+        let mut has_changed = is_stale;
+        stand_ins.0.retain(|iid, stand_in| {
+            let is_wanted = wanted.iids.contains(&LevelIid::new(iid));
+            let Some(level) = files.level(project, iid).filter(|_| is_wanted) else {
                 commands.entity(stand_in.entity).try_despawn();
+                has_changed = true;
+                return false;
+            };
+            // A game that clears the world's children to start a level anew takes the stand-in too.
+            let is_missing = !children.contains(&stand_in.entity);
+            if is_missing {
+                commands.entity(stand_in.entity).try_despawn();
+                let name = Name::new(format!("NavLdtk level {}", level.identifier()));
+                stand_in.entity = commands.spawn((name, ChildOf(world))).id();
             }
-            has_changed |= !stays;
-            stays
-        });
-        let mut fresh = Vec::new();
-        for (level, iid, &transform) in levels.iter_many(children.into_iter().flatten()) {
-            if !wanted.iids.contains(iid) || files.level(project, iid.get()).is_none() {
-                continue;
-            }
-            let stand_in = all.entry(iid.get().clone()).or_insert_with(|| {
-                let entity =
-                    commands.spawn((Name::new("NavLdtk level"), transform, ChildOf(world))).id();
-                StandIn { entity, level: Entity::PLACEHOLDER, transform, cells: None }
-            });
-            if std::mem::replace(&mut stand_in.transform, transform) != transform {
-                commands.entity(stand_in.entity).try_insert(transform);
+            let seen = now.get(iid).copied().unwrap_or(stand_in.seen);
+            let floor = seen.floor.unwrap_or_else(|| floor_at(*level.world_depth(), world_floor));
+            let needs_cells = is_stale || is_missing || seen.level != stand_in.seen.level;
+            if needs_cells || seen != stand_in.seen || floor != stand_in.floor {
+                stand_in.place(seen, floor, &mut commands);
                 has_changed = true;
             }
-            fresh.extend((std::mem::replace(&mut stand_in.level, level) != level).then_some(level));
-        }
-        for (iid, stand_in) in all.iter_mut().filter(|it| is_stale || fresh.contains(&it.1.level)) {
-            has_changed = true;
-            match files.level(project, iid).map(|level| rules.import(&level)) {
-                Some(Ok((cells, shapes))) => stand_in.fill(cells, shapes, &mut commands),
-                Some(Err(cause)) => fault = Some(format!("level {iid}: {cause}")),
-                None => {}
+            if needs_cells {
+                stand_in.fill(&rules, &level, &mut commands);
             }
-        }
+            true
+        });
         if has_changed {
+            let fault = stand_ins.0.values().find_map(|it| it.fault.clone());
             report(&mut commands, world, fault.or_else(|| rules.unknown_names(project)));
-            commands
-                .entity(world)
-                .try_insert(ImportedShapes::of_map(grid_over(all.values()).into_iter().collect()));
+            let grid = grid_over(stand_ins.0.values());
+            commands.entity(world).try_insert(ImportedShapes::of_map(grid.into_iter().collect()));
         }
     }
 }
 
+fn floor_at(depth: i32, world: NavFloor) -> NavFloor {
+    let floor = depth.saturating_add(world.0.into());
+    NavFloor(floor.clamp(i16::MIN.into(), i16::MAX.into()) as i16)
+}
+
 impl StandIn {
-    fn fill(
-        &mut self,
-        cells: Option<ImportedTiles>,
-        shapes: Vec<Obstacle>,
-        commands: &mut Commands,
-    ) {
+    /// One without an entity yet.
+    fn new(seen: Seen) -> Self {
+        Self { entity: Entity::PLACEHOLDER, seen, floor: default(), cells: None, fault: None }
+    }
+
+    fn place(&mut self, seen: Seen, floor: NavFloor, commands: &mut Commands) {
+        let mut entity = commands.entity(self.entity);
+        entity.try_insert((seen.transform, floor));
+        match seen.layers {
+            Some(layers) => entity.try_insert(layers),
+            None => entity.try_remove::<NavLayers>(),
+        };
+        self.seen = seen;
+        self.floor = floor;
+    }
+
+    /// A level that cannot be read keeps the grids that it had.
+    fn fill(&mut self, rules: &NavLdtk, level: &LoadedLevel, commands: &mut Commands) {
+        let imported = rules.import(level);
+        self.fault = imported.as_ref().err().map(|it| format!("level {}: {it}", level.iid()));
+        let Ok((cells, shapes)) = imported else { return };
         commands.entity(self.entity).try_insert(ImportedShapes::of_map(shapes));
         if let Some(cells) = &cells {
             commands.entity(self.entity).try_insert(cells.clone());
             // A grid without walls lets a game ask for tiles by the level's own entity.
-            let free = Obstacle::from(cells.grid.clone()).transformed(cells.transform);
-            commands.entity(self.level).try_insert(ImportedShapes::of_map(vec![free]));
+            let free = ImportedShapes::of_map(vec![cells.to_obstacle()]);
+            commands.entity(self.seen.level).try_insert(free);
         }
         self.cells = cells;
     }
@@ -268,7 +324,7 @@ fn grid_over<'a>(levels: impl Iterator<Item = &'a StandIn>) -> Option<Obstacle> 
     let placed = levels.filter_map(|level| {
         let cells = level.cells.as_ref()?;
         let transform =
-            Affine2::from_translation(level.transform.translation.xy()) * cells.transform;
+            Affine2::from_translation(level.seen.transform.translation.xy()) * cells.transform;
         Some((
             Obstacle::from(cells.grid.clone()).transformed(transform).bounds()?,
             transform.x_axis.x,

@@ -11,7 +11,7 @@ use crate::{game::*, tile_areas::all_tiles, tilemap::drawn_center};
 const CAVES: &str = "caves.ldtk";
 
 /// With all levels side by side.
-fn load(files: &Files, name: impl Into<PathBuf>, rest: impl Bundle) -> (Game, Entity) {
+pub(super) fn load(files: &Files, name: impl Into<PathBuf>, rest: impl Bundle) -> (Game, Entity) {
     let mut game = files.game(LdtkPlugin);
     let level_spawn_behavior =
         LevelSpawnBehavior::UseWorldTranslation { load_level_neighbors: false };
@@ -86,6 +86,95 @@ fn an_edit_of_the_file_is_local_and_no_frame_is_without_walls() {
     game.entity(world).remove::<NavLdtk>();
     game.settle();
     assert_eq!(cost(&game, cell(3, 3)), Some(1.0));
+}
+
+/// The caves, with the level `East` at another depth and over `West`.
+fn with_an_attic(depth: i32) -> Files {
+    let files = Files::of_examples();
+    let place =
+        |x, depth| format!("\"worldX\": {x},\n\t\t\t\"worldY\": 0,\n\t\t\t\"worldDepth\": {depth}");
+    assert!(files.text(CAVES).contains(&place(256, 0)));
+    files.write(CAVES, &files.text(CAVES).replace(&place(256, 0), &place(0, depth)));
+    files
+}
+
+fn level_named(game: &mut Game, name: &str) -> Entity {
+    let levels = game.all::<LevelIid>();
+    levels.into_iter().find(|&it| game.get::<Name>(it).as_str() == name).unwrap()
+}
+
+/// The costs of 12 by 11 cells of a floor, from a column on.
+fn costs_on(game: &mut Game, floor: i16, left: u8) -> Vec<Option<f32>> {
+    game.settle();
+    let area = game.pathfinder().default_area().unwrap().on_floor(floor);
+    let cells = (0..11).flat_map(|y| (left..left + 12).map(move |x| cell(x, y)));
+    cells.map(|it| area.cost_at(it).ok()).collect()
+}
+
+#[test]
+fn depths_are_floors_counted_from_that_of_the_world() {
+    let (mut apart, _) = caves(&Files::of_examples());
+    let [west, east] = [0, 16].map(|left| costs_on(&mut apart, 0, left));
+    assert_ne!(west, east);
+    for depth in [1, -2] {
+        let (mut game, world) = caves(&with_an_attic(depth.into()));
+        assert_eq!(complaints(&game), [""; 0]);
+        for base in [0, 5] {
+            game.entity(world).insert(NavFloor(base));
+            assert_eq!(costs_on(&mut game, base, 0), west);
+            assert_eq!(costs_on(&mut game, base + depth, 0), east);
+        }
+    }
+}
+
+#[test]
+fn the_floor_and_the_layers_of_a_level_hold_for_its_walls() {
+    let (mut game, _) = caves(&with_an_attic(1));
+    let [west, east] = [0, 1].map(|floor| costs_on(&mut game, floor, 0));
+    let attic = level_named(&mut game, "East");
+    game.entity(attic).insert(NavFloor(3));
+    assert_eq!([0, 3].map(|floor| costs_on(&mut game, floor, 0)), [west.clone(), east.clone()]);
+    assert_ne!(costs_on(&mut game, 1, 0), east);
+    game.entity(attic).remove::<NavFloor>();
+    assert_eq!(costs_on(&mut game, 1, 0), east);
+
+    let hall = level_named(&mut game, "West");
+    game.entity(hall).insert(NavLayers(0));
+    assert_eq!(costs_on(&mut game, 0, 0), [Some(1.0); 132]);
+    game.entity(hall).remove::<NavLayers>();
+    assert_eq!(costs_on(&mut game, 0, 0), west);
+}
+
+#[test]
+fn no_frame_is_without_walls_however_the_levels_are_respawned() {
+    let restarts: [fn(&mut Game, Entity, Entity); 5] = [
+        |game, world, _| _ = game.entity(world).despawn_related::<Children>(),
+        |game, world, _| _ = game.entity(world).insert(Respawn),
+        |game, _, level| game.entity(level).despawn(),
+        |game, _, level| _ = game.entity(level).insert(Respawn),
+        |game, world, _| _ = game.entity(world).detach_all_children(),
+    ];
+    for (index, restart) in restarts.into_iter().enumerate() {
+        let (mut game, world) = caves(&with_an_attic(1));
+        let before = [0, 1].map(|floor| costs_on(&mut game, floor, 0));
+        let level = level_named(&mut game, "West");
+        restart(&mut game, world, level);
+        for _ in 0..5 {
+            assert_eq!([0, 1].map(|floor| costs_on(&mut game, floor, 0)), before, "way {index}");
+        }
+    }
+}
+
+#[test]
+fn a_level_that_lies_between_the_tiles_of_another_is_reported_with_tile_moves() {
+    let files = Files::of_examples();
+    files.write(CAVES, &files.text(CAVES).replace(r#""worldY": 176"#, r#""worldY": 184"#));
+    let (mut game, world) = caves(&files);
+    let all = complaints(&game);
+    assert!(all.len() == 1 && all[0].contains("between the tiles"), "{all:?}");
+    game.entity(world).insert(NavTileArea::FREE);
+    game.settle();
+    assert_eq!(complaints(&game), [""; 0]);
 }
 
 #[test]

@@ -4,6 +4,9 @@
 
 mod ldtk;
 mod tiled;
+mod tiled_places;
+mod tiled_rules;
+mod tmx;
 
 use std::path::{Path, PathBuf};
 

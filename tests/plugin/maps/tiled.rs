@@ -12,7 +12,7 @@ use crate::{game::*, tilemap::drawn_center};
 
 const VILLAGE: &str = "village.tmx";
 
-fn load(files: &Files, name: impl Into<PathBuf>, rest: impl Bundle) -> (Game, Entity) {
+pub(super) fn load(files: &Files, name: impl Into<PathBuf>, rest: impl Bundle) -> (Game, Entity) {
     let mut game = files.game(TiledPlugin::default());
     let handle = game.world().resource::<AssetServer>().load(name.into());
     let map = game.spawn((TiledMap(handle), rest));

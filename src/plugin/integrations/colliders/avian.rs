@@ -3,13 +3,13 @@
 use avian2d::{
     collision::collider::{EllipseColliderShape, RegularPolygonColliderShape},
     parry::{self, shape::Shape},
-    prelude::{Collider, ColliderDisabled, Position, Rotation},
+    prelude::{Collider, ColliderDisabled, Position, RigidBody, RigidBodyDisabled, Rotation},
 };
 use bevy::{ecs::schedule::InternedScheduleLabel, math::Affine2, prelude::*};
 
 use super::{
     NavCollider,
-    import::{Earlier, forget, update},
+    import::{Bodies, Earlier, forget, update},
     shapes::obstacles_of_shapes,
 };
 use crate::{
@@ -29,7 +29,11 @@ type Import = (
     Earlier<dyn Shape>,
 );
 
-fn import(mut colliders: Query<Import, With<NavCollider>>, mut commands: Commands) {
+fn import(
+    mut colliders: Query<Import, With<NavCollider>>,
+    bodies: Bodies<RigidBody, RigidBodyDisabled>,
+    mut commands: Commands,
+) {
     for (entity, (collider, transform, is_off), physics, earlier) in &mut colliders {
         let is_placed = |&(position, rotation): &(&Position, &Rotation)| {
             *position != Position::PLACEHOLDER && *rotation != Rotation::PLACEHOLDER
@@ -41,7 +45,8 @@ fn import(mut colliders: Query<Import, With<NavCollider>>, mut commands: Command
         // Without a pose the transform applies its scale, which must not count twice.
         let is_scaled_later = pose.is_none() && transform.scale.xy() != Vec2::ONE;
         let shape = if is_scaled_later { collider.shape() } else { collider.shape_scaled() };
-        let wanted = (!is_off).then_some((&shape.0, pose));
+        let collides = !is_off && !bodies.disable(entity);
+        let wanted = collides.then_some((&shape.0, pose));
         update(commands.entity(entity), earlier, wanted, obstacles);
     }
 }

@@ -2,10 +2,17 @@
 
 use std::sync::Arc;
 
-use bevy::{math::Affine2, prelude::*};
+use bevy::{
+    ecs::{entity_disabling::Disabled, system::SystemParam},
+    math::Affine2,
+    prelude::*,
+};
 
 use super::NavCollider;
-use crate::{Obstacle, plugin::sync::ImportedShapes};
+use crate::{
+    Obstacle,
+    plugin::sync::{ImportedShapes, Placements},
+};
 
 /// The shape that was imported. Comparing with it finds the changes that were made while the entity
 /// was disabled too, which change detection would miss.
@@ -15,6 +22,21 @@ pub struct Source<S: ?Sized + Send + Sync + 'static>(Arc<S>);
 
 /// The query data for what an entity has from an earlier import.
 pub type Earlier<S> = Option<(&'static Source<S>, &'static mut ImportedShapes)>;
+
+/// The rigid bodies of one physics crate. `Off` is its component that disables a `Body`.
+#[derive(SystemParam)]
+pub struct Bodies<'w, 's, Body: Component, Off: Component> {
+    bodies: Query<'w, 's, Has<Off>, (With<Body>, Allow<Disabled>)>,
+    placements: Placements<'w, 's>,
+}
+
+impl<Body: Component, Off: Component> Bodies<'_, '_, Body, Off> {
+    /// Whether a collider belongs to a disabled body. Its body is the nearest one at or above its entity.
+    pub fn disable(&self, collider: Entity) -> bool {
+        let mut chain = [collider].into_iter().chain(self.placements.ancestors(collider));
+        chain.find_map(|entity| self.bodies.get(entity).ok()).unwrap_or(false)
+    }
+}
 
 /// An observer for colliders of the type `C`.
 pub fn forget<C: Component, S: ?Sized + Send + Sync + 'static>(

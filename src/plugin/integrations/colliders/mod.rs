@@ -9,7 +9,8 @@ mod shapes;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
-/// Makes the entity's avian2d or bevy_rapier2d `Collider` an obstacle, unless it has `ColliderDisabled`.
+/// Makes the entity's avian2d or bevy_rapier2d `Collider` an obstacle, unless it has `ColliderDisabled` or its body
+/// has `RigidBodyDisabled`.
 ///
 /// It has the shape and the place that physics uses, and so follows its transform once physics has.
 /// Without the physics plugins the transform places it, as it would a [`NavObstacle`](crate::plugin::NavObstacle).

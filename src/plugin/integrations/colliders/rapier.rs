@@ -3,12 +3,15 @@
 use bevy::{ecs::schedule::InternedScheduleLabel, math::Affine2, prelude::*};
 use bevy_rapier2d::{
     parry::{self, shape::Shape},
-    prelude::{Collider, ColliderDisabled, ColliderScale},
+    prelude::{
+        Collider, ColliderDisabled, ColliderScale, RapierColliderHandle, RapierContextColliders,
+        RapierContextEntityLink, RigidBody, RigidBodyDisabled,
+    },
 };
 
 use super::{
     NavCollider,
-    import::{Earlier, forget, update},
+    import::{Bodies, Earlier, forget, update},
     shapes::obstacles_of_shapes,
 };
 use crate::{
@@ -27,24 +30,37 @@ pub fn register(app: &mut App, schedule: InternedScheduleLabel) {
 type Import = (
     Entity,
     (&'static Collider, Option<&'static ColliderScale>, Has<ColliderDisabled>),
+    Option<(&'static RapierContextEntityLink, &'static RapierColliderHandle)>,
     Earlier<dyn Shape>,
 );
 
 fn import(
     mut colliders: Query<Import, With<NavCollider>>,
+    contexts: Query<&RapierContextColliders>,
+    bodies: Bodies<RigidBody, RigidBodyDisabled>,
     placements: Placements,
     mut commands: Commands,
 ) {
-    for (entity, (collider, own_scale, is_off), earlier) in &mut colliders {
-        let pose = Some(pose(GlobalTransform::from(placements.of(entity)), collider, own_scale));
-        let wanted = (!is_off).then_some((&collider.raw.0, pose));
+    for (entity, (collider, own_scale, is_off), handle, earlier) in &mut colliders {
+        // The transform cannot tell where physics has a collider: rapier writes a body that is mirrored
+        // along y back to its transform half a turn off.
+        let simulated = handle.and_then(|(context, handle)| {
+            let pose = contexts.get(context.0).ok()?.colliders.get(handle.0)?.position();
+            let x_axis = Vec2::new(pose.rotation.re, pose.rotation.im);
+            Some(Affine2::from_cols(x_axis, x_axis.perp(), pose.translation))
+        });
+        let pose = simulated.unwrap_or_else(|| {
+            pose_by_transform(placements.of(entity).into(), collider, own_scale)
+        });
+        let collides = !is_off && !bodies.disable(entity);
+        let wanted = collides.then_some((&collider.raw.0, Some(pose)));
         update(commands.entity(entity), earlier, wanted, obstacles);
     }
 }
 
-/// Rapier only turns and moves a shape, which it has scaled before. Any scale that it has yet to apply stretches
-/// the shape here meanwhile.
-fn pose(
+/// Where a collider goes that physics does not have yet. Rapier only turns and moves a shape, which it has scaled
+/// before. Any scale that it has yet to apply stretches the shape here meanwhile.
+fn pose_by_transform(
     placement: GlobalTransform,
     collider: &Collider,
     own_scale: Option<&ColliderScale>,

@@ -4,6 +4,7 @@ use bevy::{math::Affine2, prelude::*};
 
 use crate::{
     Obstacle,
+    geometry::shapes::polygon::signed_area,
     plugin::components::{NavObstacle, rounded},
 };
 
@@ -57,7 +58,7 @@ macro_rules! obstacles_of_shapes {
                     return field.segments().flat_map(|s| obstacles(&s)).collect();
                 }
                 TypedShape::Voxels(voxels) => {
-                    let half = voxels.voxel_size() / 2.0;
+                    let half = voxels.voxel_size().abs() / 2.0;
                     let filled = voxels.voxels().filter(|voxel| !voxel.state.is_empty());
                     return filled
                         .map(|v| Bounds::new(v.center - half, v.center + half).into())
@@ -89,10 +90,16 @@ pub(super) use obstacles_of_shapes;
 pub fn grown(ring: &[Vec2], radius: f32) -> Obstacle {
     let mut ring = ring.to_vec();
     ring.dedup();
+    if ring.len() > 1 && ring.first() == ring.last() {
+        ring.pop();
+    }
+    // A mirrored shape winds clockwise.
+    if signed_area(ring.iter().map(|it| it.as_dvec2())) < 0.0 {
+        ring.reverse();
+    }
     match ring[..] {
         [center] => Obstacle::from(NavObstacle::from(Circle { radius }))
             .transformed(Affine2::from_translation(center)),
-        [a, b, c] if (b - a).perp_dot(c - a) < 0.0 => rounded(&[a, c, b], radius).into(),
         _ => rounded(&ring, radius).into(),
     }
 }

@@ -2,55 +2,84 @@
 
 use std::collections::BTreeMap;
 
-use bevy::{ecs::system::SystemParam, math::Affine2, prelude::*};
+use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_ecs_tiled::prelude::{
-    TileFlip, TilePos, TileStorage, TiledLayerId, TiledMapAsset, TiledObjectId, TiledTileId,
-    TiledTilemap, TiledTilesetId, TilemapAnchor, TilemapTileSize, grid_size_from_map, tile_size,
-    tiled::{self, Layer, LayerType, Object, ObjectShape, Orientation, Tile, Tileset},
-    tilemap_type_from_map,
+    TileFlip, TilePos, TileStorage, TiledMapAsset, TiledTileId, TilemapAnchor, tile_size,
+    tiled::{
+        self, LayerType, Object, ObjectData, ObjectShape, Orientation, Tile, TileRenderSize,
+        Tileset,
+    },
 };
 
-use super::{NavTiled, shapes};
+use super::{
+    NavTiled,
+    cells::{Cells, pictures_of, shifted},
+    layers::{self, FileLayer},
+    shapes::{self, Picture, picture_size, tileset_offset},
+    spawned::Spawned,
+    tileset_grids::TilesetGrids,
+    within::{Cover, Within},
+};
 use crate::{
-    Obstacle, ShapeError, TileGrid,
+    Bounds, Obstacle, ShapeError,
     plugin::{
         components::ImportedTiles,
-        integrations::tilemap::{NavTile, NavTilemap, layer::TileLayer, tiles_of},
+        integrations::tilemap::{NavTile, NavTilemap, layer::TileLayer, tile::LayerGrid},
         sync::ImportedShapes,
     },
 };
 
 #[derive(SystemParam)]
 pub struct Parts<'w, 's> {
-    children: Query<'w, 's, &'static Children>,
-    layers: Query<'w, 's, (Entity, &'static TiledLayerId)>,
-    objects: Query<'w, 's, (Entity, &'static TiledObjectId)>,
-    tilemaps:
-        Query<'w, 's, (Entity, &'static TiledTilesetId, Has<TileStorage>), With<TiledTilemap>>,
+    tilemaps: Query<'w, 's, (Option<&'static Children>, Has<TileStorage>)>,
     tiles: Query<'w, 's, (Entity, &'static TiledTileId, &'static TilePos, &'static TileFlip)>,
-}
-
-impl Parts<'_, '_> {
-    fn below(&self, parent: Entity) -> &[Entity] {
-        self.children.get(parent).map_or(&[], |children| children)
-    }
 }
 
 pub struct Import<'a, 'w, 's> {
     asset: &'a TiledMapAsset,
-    anchor: TilemapAnchor,
     rules: &'a NavTiled,
+    spawned: &'a Spawned,
+    grids: &'a TilesetGrids,
     parts: &'a Parts<'w, 's>,
-    commands: Commands<'a, 'a>,
-    /// The names of the layer that it is in, and of the groups round that.
-    names: Vec<String>,
-    /// That layer's number, from the bottom.
+    layers: Vec<FileLayer<'a>>,
+    cells: Cells<'a>,
+}
+
+/// What the rules ask of the layer that a tile or an object is on.
+#[derive(Clone, Copy)]
+struct OnLayer<'a> {
+    /// Its name and those of its groups.
+    names: &'a [String],
+    /// Its number, from the bottom.
     priority: i32,
-    /// The cells of the lowest tiles, in the map's own space.
-    cells: Option<ImportedTiles>,
-    /// The cells that have a tile of the ground's layers, if there are such layers.
-    on_ground: Option<Vec<UVec2>>,
-    shaped: Vec<Entity>,
+    /// Whether agents keep to it.
+    is_ground: bool,
+}
+
+/// Hands components to the map's entities that the game has not despawned, and lists those entities.
+struct Giver<'a, 'w, 's> {
+    commands: &'a mut Commands<'w, 's>,
+    given: Vec<Entity>,
+    /// Those of the layers that agents keep to.
+    covering: Vec<Entity>,
+}
+
+impl Giver<'_, '_, '_> {
+    fn give(&mut self, entity: Entity, bundle: impl Bundle) {
+        self.commands.entity(entity).try_insert(bundle);
+        self.given.push(entity);
+    }
+
+    fn give_shapes(&mut self, entity: Entity, shapes: Vec<Obstacle>) {
+        if !shapes.is_empty() {
+            self.give(entity, ImportedShapes::of_map(shapes));
+        }
+    }
+
+    fn give_cover(&mut self, entity: Entity, shape: Obstacle) {
+        self.give(entity, Cover(shape));
+        self.covering.push(entity);
+    }
 }
 
 impl<'a, 'w, 's> Import<'a, 'w, 's> {
@@ -58,194 +87,216 @@ impl<'a, 'w, 's> Import<'a, 'w, 's> {
         asset: &'a TiledMapAsset,
         anchor: TilemapAnchor,
         rules: &'a NavTiled,
+        spawned: &'a Spawned,
+        grids: &'a TilesetGrids,
         parts: &'a Parts<'w, 's>,
-        commands: Commands<'a, 'a>,
-    ) -> Self {
-        let (names, priority, cells, on_ground, shaped) = default();
-        Self { asset, anchor, rules, parts, commands, names, priority, cells, on_ground, shaped }
+    ) -> Result<Self, ShapeError> {
+        let layers = layers::of_map(&asset.map);
+        let cells = Cells::new(asset, anchor, &layers, rules, spawned)?;
+        Ok(Self { asset, rules, spawned, grids, parts, layers, cells })
     }
 
-    pub fn into_shaped(self) -> Vec<Entity> {
-        self.shaped
-    }
-
-    /// Returns the map's own cells, and a grid of them that blocks those off the ground's layers.
-    pub fn map(&mut self, map: Entity) -> Result<(ImportedTiles, Obstacle), ShapeError> {
-        let cell = self.cell();
-        let plain = self.tiles(TilemapTileSize::new(cell.x, cell.y))?;
-        self.layers(self.asset.map.layers(), map, Vec2::ZERO)?;
-        let cells = self.cells.take().unwrap_or(plain);
-        let mut outside: TileGrid = cells.grid.clone();
-        if let Some(on_ground) = self.on_ground.take() {
-            on_ground.into_iter().for_each(|tile| _ = outside.set_blocked(tile, true));
-            outside = outside.inverted();
-        }
-        let outside = Obstacle::from(outside).transformed(cells.transform);
-        Ok((cells, outside))
-    }
-
-    fn cell(&self) -> Vec2 {
-        grid_size_from_map(&self.asset.map).into()
-    }
-
-    /// The cells of a tilemap whose images have this size, which the anchor depends on.
-    fn tiles(&self, image: TilemapTileSize) -> Result<ImportedTiles, ShapeError> {
-        let (size, map) = (&self.asset.tilemap_size, &self.asset.map);
-        tiles_of(
-            (size, &grid_size_from_map(map), &image),
-            (&tilemap_type_from_map(map), &self.anchor),
-        )
-    }
-
-    fn layers(
-        &mut self,
-        layers: impl Iterator<Item = Layer<'a>>,
-        parent: Entity,
-        offset: Vec2,
-    ) -> Result<(), ShapeError> {
-        let parts = self.parts;
-        for layer in layers {
-            let mut spawned = parts.layers.iter_many(parts.below(parent));
-            let Some((entity, _)) = spawned.find(|it| it.1.0 == layer.id()) else { continue };
-            let offset = offset + vec2(layer.offset_x, -layer.offset_y);
-            self.names.push(layer.name.clone());
-            self.priority += 1;
-            match layer.layer_type() {
-                LayerType::Group(group) => self.layers(group.layers(), entity, offset)?,
-                LayerType::Objects(objects) => self.objects(objects, entity),
-                LayerType::Tiles(_) => {
-                    for (tilemap, tileset, is_drawn) in
-                        parts.tilemaps.iter_many(parts.below(entity))
-                    {
-                        if let Some(tileset) = self.asset.map.tilesets().get(tileset.0 as usize) {
-                            self.tilemap(tilemap, tileset, is_drawn, offset)?;
-                        }
+    /// Returns the entities below the map that were given something.
+    pub fn give_shapes(&self, map: Entity, commands: &mut Commands) -> Vec<Entity> {
+        let mut giver = Giver { commands, given: Vec::new(), covering: Vec::new() };
+        let mut objects = self.spawned.objects.iter();
+        let mut has_ground = false;
+        for ((layer, &entity), priority) in self.layers.iter().zip(&self.spawned.layers).zip(1..) {
+            let is_ground = self.rules.is_ground(&layer.names);
+            let on = OnLayer { names: &layer.names, priority, is_ground };
+            match layer.data.layer_type() {
+                LayerType::Tiles(tiles) => self.tile_layer(&tiles, entity, on, &mut giver),
+                LayerType::Objects(_) => {
+                    for (object, &entity) in layer.objects().zip(&mut objects) {
+                        self.object(&object, entity, on, &mut giver);
                     }
                 }
-                LayerType::Image(_) => {}
+                LayerType::Group(_) => {}
+                LayerType::Image(_) => continue,
             }
-            self.names.pop();
+            has_ground |= is_ground;
         }
-        Ok(())
+        let cells = self.cells.of_map();
+        let mut map = giver.commands.entity(map);
+        map.try_insert((ImportedShapes::of_map(vec![cells.to_obstacle()]), cells));
+        if has_ground {
+            map.try_insert(Within::new(giver.covering));
+        }
+        giver.given
     }
 
-    /// `is_drawn` tells whether bevy_ecs_tiled has given the entity its tileset's offset.
-    fn tilemap(
-        &mut self,
-        entity: Entity,
-        tileset: &Tileset,
-        is_drawn: bool,
-        layer_offset: Vec2,
-    ) -> Result<(), ShapeError> {
-        let parts = self.parts;
-        if parts.below(entity).is_empty() {
-            return Ok(());
+    fn tile_layer(
+        &self,
+        tiles: &tiled::TileLayer<'a>,
+        layer: Entity,
+        on: OnLayer,
+        giver: &mut Giver,
+    ) {
+        let mut are_all_drawn = true;
+        for (index, tileset) in self.asset.map.tilesets().iter().enumerate() {
+            match self.spawned.tilemaps.get(&(layer, index)) {
+                Some(&tilemap) => self.tilemap(tilemap, tileset, on, giver),
+                None => are_all_drawn = false,
+            }
         }
-        let image = uvec2(tileset.tile_width, tileset.tile_height).as_vec2();
-        let anchored = self.tiles(TilemapTileSize::new(image.x, image.y))?;
-        let shifted = |by: Vec2| ImportedTiles {
-            grid: anchored.grid.clone(),
-            transform: Affine2::from_translation(by) * anchored.transform,
-        };
-        let offset = ivec2(tileset.offset_x, -tileset.offset_y).as_vec2();
-        self.cells.get_or_insert_with(|| shifted(layer_offset + offset));
-        let cells = shifted(if is_drawn { Vec2::ZERO } else { offset });
+        if !are_all_drawn {
+            self.undrawn_tiles(tiles, layer, on, giver);
+        }
+    }
 
-        let is_a_cell =
-            self.asset.map.orientation == Orientation::Orthogonal && image == self.cell();
+    fn tilemap(&self, entity: Entity, tileset: &Tileset, on: OnLayer, giver: &mut Giver) {
+        let Ok((children, is_rendered)) = self.parts.tilemaps.get(entity) else { return };
+        // Only with its `render` feature does bevy_ecs_tiled move the entity by the tileset's offset.
+        let to_entity = if is_rendered { -tileset_offset(tileset) } else { Vec2::ZERO };
+        let cells = shifted(&self.cells.of_tileset(tileset), to_entity);
+        let pictures = shifted(&self.cells.of_pictures(tileset), to_entity);
         let mut kinds = BTreeMap::new();
-        for (child, id, place, &flip) in parts.tiles.iter_many(parts.below(entity)) {
+        for (child, id, place, &flip) in self.parts.tiles.iter_many(children.into_iter().flatten())
+        {
             let Some(tile) = tileset.get_tile(id.0) else { continue };
-            if self.rules.is_ground(&self.names) {
-                self.on_ground.get_or_insert_default().push(place.into());
-            }
-            let is_a_wall = |it: &tiled::ObjectData| *self.kind_of_collision(it) == NavTile::Wall;
-            let fills_its_cell = is_a_cell
-                && self.rules.uses_shapes(&self.names)
-                && shapes::collision_objects(&tile)
-                    .any(|it| shapes::fills(it, image) && is_a_wall(it));
-            let kind = self.rules.kind(&self.names, &tile.user_type);
-            kinds.extend(
-                if fills_its_cell { Some(&NavTile::Wall) } else { kind }.map(|it| (id.0, it)),
-            );
-            if !fills_its_cell {
-                let center = cells.transform.transform_point2(cells.grid.center(place.into()));
-                let own = self.collisions(&tile, flip, Rect::from_center_size(center, image));
-                self.give(child, own);
-            }
+            let cell = rect_at(&cells, place, self.cells.size);
+            let drawn = rect_at(&pictures, place, pictures_of(tileset));
+            let (kind, own) = self.tile(&tile, flip, cell, drawn, on);
+            kinds.extend(kind.map(|kind| (id.0, kind)));
+            giver.give_shapes(child, own);
         }
-        if !kinds.is_empty() {
-            let rules = NavTilemap::default().with_priority(self.priority);
-            let rules =
-                kinds.into_iter().fold(rules, |all, it| all.with_tiled_id(it.0, it.1.clone()));
-            self.commands.entity(entity).try_insert(TileLayer::new(rules, &cells));
-            self.shaped.push(entity);
-        }
-        Ok(())
-    }
-
-    fn objects(&mut self, layer: tiled::ObjectLayer, entity: Entity) {
-        let by_id: BTreeMap<u32, Object> = layer.objects().map(|it| (it.id(), it)).collect();
-        let parts = self.parts;
-        for (child, id) in parts.objects.iter_many(parts.below(entity)) {
-            let own = by_id.get(&id.0).map(|object| self.object(object));
-            self.give(child, own.unwrap_or_default());
+        let rules = NavTilemap::default().with_priority(on.priority);
+        let rules = kinds.iter().fold(rules, |all, (&id, &it)| all.with_tiled_id(id, it.clone()));
+        if on.is_ground {
+            giver.give(entity, TileLayer::new(rules, &cells).with_cover(cells));
+            giver.covering.push(entity);
+        } else if !kinds.is_empty() {
+            giver.give(entity, TileLayer::new(rules, &cells));
         }
     }
 
-    fn object(&self, object: &Object) -> Vec<Obstacle> {
-        let (placed, mut whole) = (object.get_tile(), shapes::of_object(object));
+    /// bevy_ecs_tiled spawns nothing for the tiles of a collection whose images differ in size. They come from the
+    /// file, lie where Tiled draws them, and go on the layer's own entity.
+    fn undrawn_tiles(
+        &self,
+        tiles: &tiled::TileLayer<'a>,
+        layer: Entity,
+        on: OnLayer,
+        giver: &mut Giver,
+    ) {
+        let cells = self.cells.of_layer();
+        let mut grid = LayerGrid::new(&cells, on.priority);
+        let mut cover = cells.clone();
+        let mut shapes = Vec::new();
+        let mut has_kinds = false;
+        self.asset.for_each_tile(tiles, |placed, data, place, _| {
+            let is_drawn = self.spawned.tilemaps.contains_key(&(layer, placed.tileset_index()));
+            let Some(tile) = placed.get_tile().filter(|_| !is_drawn) else { return };
+            let flip = TileFlip { x: data.flip_h, y: data.flip_v, d: data.flip_d };
+            let own = if flip.d { picture_size(&tile).yx() } else { picture_size(&tile) };
+            let size = match tile.tileset().tile_render_size {
+                TileRenderSize::Tile => own,
+                TileRenderSize::Grid => self.cells.size,
+            };
+            let corner = rect_at(&self.cells.anchored, &place, self.cells.size).min
+                + tileset_offset(tile.tileset()) * size / own;
+            let drawn = Rect::from_corners(corner, corner + size);
+            let cell = rect_at(&cells, &place, self.cells.size);
+            let (kind, collisions) = self.tile(&tile, flip, cell, drawn, on);
+            grid.set(place.into(), kind);
+            has_kinds |= kind.is_some();
+            shapes.extend(collisions);
+            cover.grid.set_blocked(place.into(), true);
+        });
+        if has_kinds {
+            shapes.extend(grid.obstacles());
+        }
+        giver.give_shapes(layer, shapes);
+        if on.is_ground {
+            giver.give_cover(layer, cover.to_obstacle());
+        }
+    }
+
+    /// What a tile makes of its cell, and its collision shapes in a picture that is drawn over a rectangle.
+    fn tile(
+        &self,
+        tile: &Tile,
+        flip: TileFlip,
+        cell: Rect,
+        drawn: Rect,
+        on: OnLayer,
+    ) -> (Option<&'a NavTile>, Vec<Obstacle>) {
+        let is_a_cell = self.asset.map.orientation == Orientation::Orthogonal && drawn == cell;
+        let is_a_block = |object| {
+            self.kind_of_collision(object, on) == Some(&NavTile::Wall)
+                && self.picture(tile).is_filled_by(object)
+        };
+        // A cell of a grid is much cheaper than a polygon of its own.
+        if is_a_cell && shapes::collision_objects(tile).any(is_a_block) {
+            return (Some(&NavTile::Wall), Vec::new());
+        }
+        (self.rules.kind(on.names, &tile.user_type), self.collisions(tile, flip, drawn, on))
+    }
+
+    fn object(&self, object: &Object, entity: Entity, on: OnLayer, giver: &mut Giver) {
+        let is_isometric = self.asset.map.orientation == Orientation::Isometric;
+        let placed = object.get_tile();
         let tile = placed.as_ref().and_then(|it| it.get_tile());
+        let mut whole = shapes::of_object(object);
         let mut own = Vec::new();
         if let (Some(placed), Some(tile), &ObjectShape::Rect { width, height }) =
             (&placed, &tile, &object.shape)
         {
-            let (size, tileset) = (vec2(width, height), tile.tileset());
-            let offset = ivec2(tileset.offset_x, -tileset.offset_y).as_vec2() * size
-                / Vec2::from(tile_size(tile));
+            // A tile object without a size has that of its picture.
+            let given = vec2(width, height);
+            let size = Vec2::select(given.cmpeq(Vec2::ZERO), picture_size(tile), given);
+            let mut corner = tileset_offset(tile.tileset()) * size / Vec2::from(tile_size(tile));
+            if is_isometric {
+                // It stands on the middle of its lower edge. Its entity is moved by half the given width.
+                corner.x -= (size.x - width) / 2.0;
+            }
+            let drawn = Rect::from_corners(corner, corner + size);
             let flip = TileFlip { x: placed.flip_h, y: placed.flip_v, d: false };
-            own = self.collisions(tile, flip, Rect::from_corners(offset, offset + size));
-            whole = whole.map(|it| it.transformed(Affine2::from_translation(offset)));
-        } else if self.asset.map.orientation == Orientation::Isometric {
-            whole = whole.map(|it| it.transformed(shapes::isometric(self.cell())));
+            own = self.collisions(tile, flip, drawn, on);
+            whole = Some(Bounds::from(drawn).into());
+        } else if is_isometric {
+            whole = whole.map(|it| it.transformed(shapes::isometric(self.cells.size)));
         }
         // A tile object without a class has that of its tile.
         let inherited = tile.as_ref().map_or("", |it| &it.user_type);
         let class = if object.user_type.is_empty() { inherited } else { &object.user_type };
-        own.extend(
-            whole.zip(self.rules.kind(&self.names, class)).map(|it| self.as_kind(it.0, it.1)),
-        );
-        own
-    }
-
-    fn kind_of_collision(&self, object: &tiled::ObjectData) -> &'a NavTile {
-        self.rules.kind(&[], &object.user_type).unwrap_or(&NavTile::Wall)
-    }
-
-    /// A tile's collision shapes, if the layer uses them.
-    fn collisions(&self, tile: &Tile, flip: TileFlip, drawn: Rect) -> Vec<Obstacle> {
-        let objects =
-            shapes::collision_objects(tile).filter(|_| self.rules.uses_shapes(&self.names));
-        let shape = |object| {
-            let shape = shapes::of_collision(object, tile_size(tile).into(), flip, drawn)?;
-            Some(self.as_kind(shape, self.kind_of_collision(object)))
-        };
-        objects.filter_map(shape).collect()
-    }
-
-    fn as_kind(&self, shape: Obstacle, kind: &NavTile) -> Obstacle {
-        match kind {
-            NavTile::Wall => shape,
-            NavTile::Ground(ground) => {
-                shape.with_ground(ground.clone()).with_priority(self.priority)
+        if let Some(whole) = whole {
+            own.extend(self.rules.kind(on.names, class).map(|it| as_kind(whole.clone(), it, on)));
+            if on.is_ground {
+                giver.give_cover(entity, whole);
             }
         }
+        giver.give_shapes(entity, own);
     }
 
-    fn give(&mut self, entity: Entity, shapes: Vec<Obstacle>) {
-        if !shapes.is_empty() {
-            self.commands.entity(entity).try_insert(ImportedShapes::of_map(shapes));
-            self.shaped.push(entity);
-        }
+    fn picture(&self, tile: &Tile) -> Picture {
+        let isometric_cell = self.grids.isometric_cell(tile.tileset());
+        Picture { size: picture_size(tile), isometric_cell }
+    }
+
+    /// A rule for a collision shape's class holds in any layer. Other shapes are walls where the layer uses them.
+    fn kind_of_collision(&self, object: &ObjectData, on: OnLayer) -> Option<&'a NavTile> {
+        let of_layer = || self.rules.uses_shapes(on.names).then_some(&NavTile::Wall);
+        self.rules.kind(&[], &object.user_type).or_else(of_layer)
+    }
+
+    fn collisions(&self, tile: &Tile, flip: TileFlip, drawn: Rect, on: OnLayer) -> Vec<Obstacle> {
+        let shape = |object| {
+            let kind = self.kind_of_collision(object, on)?;
+            Some(as_kind(self.picture(tile).collision(object, flip, drawn)?, kind, on))
+        };
+        shapes::collision_objects(tile).filter_map(shape).collect()
+    }
+}
+
+/// A rectangle round the middle of a cell.
+fn rect_at(cells: &ImportedTiles, place: &TilePos, size: Vec2) -> Rect {
+    Rect::from_center_size(cells.transform.transform_point2(cells.grid.center(place.into())), size)
+}
+
+fn as_kind(shape: Obstacle, kind: &NavTile, on: OnLayer) -> Obstacle {
+    match kind {
+        NavTile::Wall => shape,
+        NavTile::Ground(ground) => shape.with_ground(ground.clone()).with_priority(on.priority),
     }
 }

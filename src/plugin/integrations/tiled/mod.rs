@@ -3,18 +3,25 @@
 //! That crate spawns an entity for each layer, object and tile, and a tilemap for each tileset of a layer. Those
 //! get the shapes, so navigation moves and goes with whatever is drawn. A reload spawns them all anew in one frame.
 
+mod cells;
 mod import;
+mod layers;
 mod rules;
 mod shapes;
+mod spawned;
+mod tileset_grids;
+mod within;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 use bevy_ecs_tiled::prelude::{
-    RespawnTiledWorld, TiledEvent, TiledMap, TiledMapAsset, TiledMapStorage, TiledWorld,
-    TilemapAnchor, WorldCreated,
+    RespawnTiledWorld, TiledEvent, TiledMap, TiledMapAsset, TiledWorld, TilemapAnchor, WorldCreated,
 };
 
 use import::{Import, Parts};
 pub use rules::NavTiled;
+use spawned::Spawned;
+use tileset_grids::AllGrids;
+use within::{Cover, Within};
 
 use super::{
     files::is_loading,
@@ -27,6 +34,9 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
         .run_if(resource_exists::<Assets<TiledMapAsset>>);
     app.add_systems(schedule, import.in_set(SyncStep::Import)).add_observer(forget::<Imported>);
     app.add_observer(mark_cleared).add_systems(Last, unmark_cleared);
+    spawned::register(app);
+    tileset_grids::register(app);
+    within::register(app, schedule);
 }
 
 /// On a map: its entities that were given shapes.
@@ -38,13 +48,12 @@ struct Imported(Vec<Entity>);
 fn hold_back_for_maps(
     maps: Query<(Entity, &TiledMap, Option<&ChildOf>), Without<Imported>>,
     rules: Query<(), With<NavTiled>>,
-    (server, assets): (Res<AssetServer>, Res<Assets<TiledMapAsset>>),
+    server: Res<AssetServer>,
     mut areas: ResMut<Areas>,
 ) {
     for (entity, TiledMap(file), parent) in &maps {
-        let has_layers = assets.get(file).is_some_and(|it| it.map.layers().len() > 0);
-        let is_coming = is_loading(&server, file.id().untyped())
-            || has_layers && server.is_loaded_with_dependencies(file);
+        let is_coming =
+            is_loading(&server, file.id().untyped()) || server.is_loaded_with_dependencies(file);
         let has_rules = rules.contains(entity) || parent.is_some_and(|it| rules.contains(it.0));
         areas.held_back |= is_coming && has_rules;
     }
@@ -78,47 +87,54 @@ fn hold_back_for_worlds(
 
 type Map = (
     Entity,
-    (&'static TiledMap, &'static TilemapAnchor, Ref<'static, TiledMapStorage>),
+    (&'static TiledMap, &'static TilemapAnchor, &'static mut Spawned),
     Option<&'static ChildOf>,
     Option<&'static Imported>,
 );
 
 fn import(
-    maps: Query<Map>,
+    mut maps: Query<Map>,
     all_rules: Query<Ref<NavTiled>>,
-    assets: Res<Assets<TiledMapAsset>>,
+    (assets, mut all_grids): (Res<Assets<TiledMapAsset>>, ResMut<AllGrids>),
     parts: Parts,
+    mut areas: ResMut<Areas>,
     mut commands: Commands,
 ) {
-    for (map, (handle, anchor, storage), parent, imported) in &maps {
+    for (map, (handle, &anchor, mut spawned), parent, imported) in &mut maps {
         // The parent is a Tiled world.
         let rules = all_rules.get(map).ok().or_else(|| all_rules.get(parent?.0).ok());
-        let is_current = match &rules {
-            Some(rules) => imported.is_some() && !rules.is_changed() && !storage.is_changed(),
-            None => imported.is_none(),
-        };
-        let Some(asset) = assets.get(&handle.0).filter(|_| !is_current) else { continue };
-        for &part in imported.into_iter().flat_map(|it| &it.0) {
-            commands.get_entity(part).into_iter().for_each(|mut part| {
-                part.try_remove::<(TileLayer, ImportedShapes)>();
-            });
-        }
         let Some(rules) = rules else {
-            commands.entity(map).try_remove::<Imported>();
+            if let Some(imported) = imported {
+                imported.take_back(map, &mut commands);
+                commands.entity(map).try_remove::<Imported>();
+            }
             continue;
         };
-        // Until the map is spawned, its asset may be of a kind for which that crate's helpers panic.
-        if storage.layers().next().is_none() {
+        spawned.is_due |= imported.is_none() || rules.is_changed();
+        let Some(asset) = assets.get(&handle.0).filter(|_| spawned.is_due) else { continue };
+        let Some(grids) = all_grids.of(handle.0.id()) else {
+            areas.held_back = true;
             continue;
+        };
+        spawned.is_due = false;
+        if let Some(imported) = imported {
+            imported.take_back(map, &mut commands);
         }
-        let mut import = Import::new(asset, *anchor, &rules, &parts, commands.reborrow());
-        let (tiles, shaped) = (import.map(map), import.into_shaped());
-        let fault = tiles.as_ref().err().map(ToString::to_string);
+        let import = Import::new(asset, anchor, &rules, &spawned, grids, &parts);
+        let (given, fault) = match import {
+            Ok(import) => (import.give_shapes(map, &mut commands), grids.fault()),
+            Err(cause) => (Vec::new(), Some(cause.to_string())),
+        };
         report(&mut commands, map, fault.or_else(|| rules.unknown_names(&asset.map)));
-        let mut map = commands.entity(map);
-        map.try_insert(Imported(shaped));
-        if let Ok((tiles, outside)) = tiles {
-            map.try_insert((tiles, ImportedShapes::of_map(vec![outside])));
+        commands.entity(map).try_insert(Imported(given));
+    }
+}
+
+impl Imported {
+    fn take_back(&self, map: Entity, commands: &mut Commands) {
+        commands.entity(map).try_remove::<Within>();
+        for &part in &self.0 {
+            commands.entity(part).try_remove::<(TileLayer, ImportedShapes, Cover)>();
         }
     }
 }

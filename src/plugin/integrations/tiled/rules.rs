@@ -1,6 +1,7 @@
 use bevy::prelude::*;
-use bevy_ecs_tiled::prelude::tiled::{Layer, LayerType, Map, ObjectLayerData};
+use bevy_ecs_tiled::prelude::tiled::Map;
 
+use super::{layers, shapes::collision_objects};
 use crate::plugin::integrations::{files::unknown, tilemap::NavTile};
 
 /// Says which parts of a bevy_ecs_tiled map are walls, or ground with costs. Put it beside the `TiledMap` or the
@@ -67,8 +68,8 @@ impl NavTiled {
         self
     }
 
-    /// Makes a wall of every cell that has no tile in this layer or group, nor in another that is named so. An
-    /// infinite map has such cells round all that is drawn.
+    /// Makes a wall of all of the map that this layer or group does not cover with its tiles' cells or its objects,
+    /// nor another that is named so. An infinite map has such walls round all that is drawn.
     #[must_use]
     pub fn within_layer(mut self, layer: impl Into<String>) -> Self {
         self.ground.push(layer.into());
@@ -93,12 +94,13 @@ impl NavTiled {
     }
 
     pub(super) fn unknown_names(&self, map: &Map) -> Option<String> {
-        let (mut layers, mut classes) = (Vec::new(), Vec::new());
-        map.layers().for_each(|layer| list_names(layer, &mut layers, &mut classes));
-        for (_, tile) in map.tilesets().iter().flat_map(|tileset| tileset.tiles()) {
+        let all = layers::of_map(map);
+        let layers = all.iter().map(|layer| &layer.data.name);
+        let objects = all.iter().flat_map(layers::FileLayer::objects);
+        let mut classes: Vec<String> = objects.map(|object| object.user_type.clone()).collect();
+        for (_, tile) in layers::tilesets(map).into_iter().flat_map(|tileset| tileset.tiles()) {
             classes.push(tile.user_type.clone());
-            let shapes = tile.collision.iter().flat_map(ObjectLayerData::object_data);
-            classes.extend(shapes.map(|shape| shape.user_type.clone()));
+            classes.extend(collision_objects(&tile).map(|shape| shape.user_type.clone()));
         }
         classes.retain(|class| !class.is_empty());
         let (mut wanted_layers, mut wanted_classes) = (Vec::new(), Vec::new());
@@ -112,14 +114,5 @@ impl NavTiled {
         let faults =
             [unknown("layer", wanted_layers, layers), unknown("class", wanted_classes, classes)];
         faults.into_iter().flatten().reduce(|first, second| format!("{first}; {second}"))
-    }
-}
-
-fn list_names(layer: Layer, layers: &mut Vec<String>, classes: &mut Vec<String>) {
-    layers.push(layer.name.clone());
-    match layer.layer_type() {
-        LayerType::Group(group) => group.layers().for_each(|it| list_names(it, layers, classes)),
-        LayerType::Objects(all) => classes.extend(all.objects().map(|it| it.user_type.clone())),
-        _ => {}
     }
 }

@@ -33,6 +33,8 @@ pub struct TileLayer {
     /// Only the tiles that make a difference.
     stacks: HashMap<UVec2, Stack>,
     places: EntityHashMap<UVec2>,
+    /// If it was asked for: a grid that is blocked wherever there is a tile.
+    cover: Option<ImportedTiles>,
     /// Whether its tiles are yet to be found.
     is_new: bool,
 }
@@ -44,7 +46,18 @@ impl TileLayer {
             let places = (0..size.y).flat_map(|y| (0..size.x).map(move |x| uvec2(x, y)));
             places.for_each(|place| grid.set(place, Some(empty)));
         }
-        Self { rules, grid, stacks: default(), places: default(), is_new: true }
+        Self { rules, grid, stacks: default(), places: default(), cover: None, is_new: true }
+    }
+
+    /// The layer, keeping track of which of these cells have a tile at all.
+    #[cfg(feature = "tiled")]
+    pub fn with_cover(self, cells: ImportedTiles) -> Self {
+        Self { cover: Some(cells), ..self }
+    }
+
+    #[cfg(feature = "tiled")]
+    pub fn cover(&self) -> Option<&ImportedTiles> {
+        self.cover.as_ref()
     }
 
     /// Returns whether the tile made a difference.
@@ -56,7 +69,8 @@ impl TileLayer {
     }
 
     fn add(&mut self, tile: Entity, place: UVec2, rule: Option<RuleIndex>) -> bool {
-        let makes_a_difference = rule.is_some() || self.rules.empty.is_some();
+        let makes_a_difference =
+            rule.is_some() || self.rules.empty.is_some() || self.cover.is_some();
         if makes_a_difference {
             self.places.insert(tile, place);
             self.stacks.entry(place).or_default().push((tile, rule));
@@ -67,6 +81,9 @@ impl TileLayer {
 
     fn settle(&mut self, place: UVec2) {
         let stack = &self.stacks[&place];
+        if let Some(cover) = &mut self.cover {
+            cover.grid.set_blocked(place, !stack.is_empty());
+        }
         if stack.is_empty() {
             self.stacks.remove(&place);
             return self.grid.set(place, self.rules.empty.as_ref());
@@ -114,7 +131,7 @@ type Edited = Or<(Changed<TilePos>, Changed<TilemapId>, Changed<TileTextureIndex
 type Tile = (Entity, Ref<'static, TilemapId>);
 
 /// It has the world to itself because a rule may ask about any component.
-fn follow_tiles(
+pub fn follow_tiles(
     world: &mut World,
     layers: &mut QueryState<(Entity, &TileLayer), Allow<Disabled>>,
     all_tiles: &mut QueryState<Tile, Allow<Disabled>>,

@@ -75,6 +75,14 @@ pub(super) fn tiles_of(
     Ok(ImportedTiles { grid, transform: Affine2::from_scale_angle_translation(cell, 0.0, corner) })
 }
 
+#[cfg(any(feature = "ldtk", feature = "tiled"))]
+impl ImportedTiles {
+    /// The grid in the entity's own space.
+    pub(super) fn to_obstacle(&self) -> crate::Obstacle {
+        crate::Obstacle::from(self.grid.clone()).transformed(self.transform)
+    }
+}
+
 type Import = (
     Entity,
     Ref<'static, NavTilemap>,
