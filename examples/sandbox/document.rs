@@ -1,10 +1,15 @@
 //! The level being edited, with its history and its file.
 
-use std::path::{Path, PathBuf};
+use std::{
+    fs,
+    hash::{DefaultHasher, Hasher},
+    io::Read,
+    path::{Path, PathBuf},
+};
 
 use bevy::prelude::*;
 use bevy_l1_path::{
-    level::{Level, LevelError, LevelGoal},
+    level::{Level, LevelError, LevelGoal, MAX_FILE_BYTES},
     prelude::*,
 };
 
@@ -48,6 +53,22 @@ pub enum Origin {
     File(PathBuf),
 }
 
+/// Tells one content of a file from another. Its time cannot: that may stay the same, or change for nothing.
+#[derive(Clone, Copy, PartialEq)]
+struct Fingerprint(u64);
+
+impl Fingerprint {
+    /// `None` if there is no file to read.
+    fn of(path: &Path) -> Option<Self> {
+        let file = path.is_file().then(|| fs::File::open(path))?.ok()?;
+        let mut bytes = Vec::new();
+        file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).ok()?;
+        let mut hasher = DefaultHasher::new();
+        hasher.write(&bytes);
+        Some(Self(hasher.finish()))
+    }
+}
+
 #[derive(Resource)]
 pub struct Document {
     /// Its zones are among its obstacles, so that one set of tools serves both.
@@ -60,10 +81,14 @@ pub struct Document {
     editing: bool,
     unsaved: bool,
     origin: Origin,
+    /// Of its file, when that was last opened or saved.
+    on_disk: Option<Fingerprint>,
 }
 
 impl Document {
     pub fn open(origin: Origin) -> Result<Self, LevelError> {
+        // Taken first, so that a change while the level loads counts as a later one.
+        let on_disk = if let Origin::File(path) = &origin { Fingerprint::of(path) } else { None };
         let mut level = match &origin {
             Origin::Blank => Level::new(Bounds::new(Vec2::ZERO, Vec2::new(120.0, 90.0))),
             Origin::Sample(sample) => Level::from_bytes(sample.text.as_bytes(), sample.name)?,
@@ -82,6 +107,7 @@ impl Document {
             editing: false,
             unsaved: false,
             origin,
+            on_disk,
         })
     }
 
@@ -170,6 +196,14 @@ impl Document {
         }
     }
 
+    /// Whether a path leads to the level's own file, and another program has changed that since it was opened or
+    /// saved. A file that is gone has nothing to lose.
+    pub fn has_changed_on_disk(&self, path: &Path) -> bool {
+        let real = |path: &Path| fs::canonicalize(path).ok();
+        let is_own = self.path().and_then(real).is_some_and(|own| Some(own) == real(path));
+        is_own && Fingerprint::of(path) != self.on_disk
+    }
+
     pub fn save(&mut self, path: &Path) -> Result<(), LevelError> {
         self.commit();
         let mut level = self.level.clone();
@@ -177,6 +211,7 @@ impl Document {
             .zones
             .extend(level.obstacles.extract_if(.., |entry| entry.obstacle.ground().is_some()));
         level.save(path)?;
+        self.on_disk = Fingerprint::of(path);
         self.saved = self.level.clone();
         self.unsaved = false;
         self.origin = Origin::File(path.to_owned());

@@ -24,6 +24,7 @@ enum Dialog {
     Browse(Browser),
     Unsaved,
     Replace(PathBuf),
+    ChangedOnDisk(PathBuf),
     Failure { title: &'static str, cause: String },
 }
 
@@ -78,6 +79,10 @@ impl Desk<'_> {
     pub fn save(&mut self) {
         let is_ron = |path: &&Path| path.extension().is_some_and(|e| e.eq_ignore_ascii_case("ron"));
         match self.document.path().filter(is_ron).map(Path::to_owned) {
+            Some(path) if self.document.has_changed_on_disk(&path) => {
+                self.editor.gesture = None;
+                self.dialogs.open = Some(Dialog::ChangedOnDisk(path));
+            }
             Some(path) => self.save_to(&path),
             None => self.browse(Purpose::Save),
         }
@@ -117,6 +122,7 @@ enum Answer {
     Cancel,
     Save,
     Discard,
+    ChooseName,
     Open(PathBuf),
     SaveAs(PathBuf),
     Replace(PathBuf),
@@ -137,7 +143,11 @@ pub fn show_dialog(mut contexts: EguiContexts, mut desk: Desk) -> Result {
         Some(Answer::Cancel) => *desk.dialogs = Dialogs::default(),
         Some(Answer::Save) => desk.save(),
         Some(Answer::Discard) => desk.proceed(),
+        Some(Answer::ChooseName) => desk.browse(Purpose::Save),
         Some(Answer::Open(path)) => desk.leave(Leave::Open(Origin::File(path))),
+        Some(Answer::SaveAs(path)) if desk.document.has_changed_on_disk(&path) => {
+            desk.dialogs.open = Some(Dialog::ChangedOnDisk(path));
+        }
         Some(Answer::SaveAs(path)) if path.exists() => {
             desk.dialogs.open = Some(Dialog::Replace(path));
         }
@@ -170,6 +180,13 @@ fn ask(ui: &mut egui::Ui, dialog: &mut Dialog, name: &str) -> Option<Answer> {
             ui.heading("Replace the file?");
             ui.label(format!("{} already exists.", path.display()));
             buttons(ui, [("Replace", Answer::Replace(path.clone())), ("Cancel", Answer::Cancel)])
+        }
+        Dialog::ChangedOnDisk(path) => {
+            ui.heading(format!("{name} has changed on disk"));
+            ui.label("Another program has changed it since it was opened or saved here.");
+            ui.label("Those changes are lost if you overwrite it.");
+            let overwrite = ("Overwrite", Answer::Replace(path.clone()));
+            buttons(ui, [("Save as…", Answer::ChooseName), ("Cancel", Answer::Cancel), overwrite])
         }
         Dialog::Failure { title, cause } => {
             ui.heading(*title);

@@ -11,7 +11,7 @@ use bevy::{
     prelude::*,
     window::WindowEvent,
 };
-use bevy_egui::{EguiContexts, egui};
+use bevy_egui::{EguiContexts, EguiInput, PrimaryEguiContext, egui};
 
 use crate::{
     browser::Purpose,
@@ -20,6 +20,7 @@ use crate::{
     files::{Desk, Leave},
     panel::TOOLS,
     picking::Pointer,
+    typing::Postponed,
     view::View,
 };
 
@@ -43,6 +44,25 @@ impl Hands {
     fn is_over_world(&self, context: &egui::Context) -> bool {
         let layer = context.layer_id_at(self.cursor.to_array().into());
         !context.any_popup_open() && layer.is_none_or(|l| l.order == egui::Order::Background)
+    }
+
+    /// Whether an event turns from the field that is being typed in to something else.
+    fn leaves_field(&self, event: &WindowEvent, context: &egui::Context) -> bool {
+        match event {
+            WindowEvent::MouseButtonInput(click) if click.state.is_pressed() => {
+                let field = context.memory(|it| it.focused());
+                let field = field.and_then(|id| context.read_response(id));
+                field.is_some_and(|it| !it.rect.contains(self.cursor.to_array().into()))
+            }
+            WindowEvent::KeyboardInput(key) if self.command && key.state.is_pressed() => {
+                let is_for_files =
+                    |text: &str| ["s", "o", "n", "q"].contains(&&*text.to_lowercase());
+                matches!(&key.logical_key, Key::Character(text) if is_for_files(text))
+            }
+            WindowEvent::FileDragAndDrop(FileDragAndDrop::DroppedFile { .. })
+            | WindowEvent::WindowCloseRequested(_) => true,
+            _ => false,
+        }
     }
 
     fn move_to(&mut self, cursor: Vec2, desk: &mut Desk) {
@@ -96,12 +116,22 @@ impl Hands {
 pub fn handle_input(
     mut events: MessageReader<WindowEvent>,
     mut contexts: EguiContexts,
+    mut egui_input: Single<&mut EguiInput, With<PrimaryEguiContext>>,
+    mut postponed: Local<Postponed>,
     mut hands: ResMut<Hands>,
     mut desk: Desk,
 ) {
     let Ok(context) = contexts.ctx_mut() else { return };
-    for event in events.read() {
+    let mut due = postponed.resume(&mut egui_input.events);
+    let has_just_confirmed = !due.is_empty();
+    due.extend(events.read().cloned());
+    for (index, event) in due.iter().enumerate() {
         let free = !desk.dialogs.is_open();
+        let is_typing = free && context.text_edit_focused() && !has_just_confirmed;
+        if is_typing && hands.leaves_field(event, context) {
+            postponed.confirm_field_before(&due[index..], &mut egui_input.events);
+            break;
+        }
         let over_world = free && hands.is_over_world(context);
         match event {
             WindowEvent::CursorMoved(moved) => hands.move_to(moved.position, &mut desk),

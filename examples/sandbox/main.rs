@@ -20,6 +20,7 @@ mod shapes;
 mod stage;
 #[cfg(test)]
 mod tests;
+mod typing;
 mod view;
 
 use std::panic;

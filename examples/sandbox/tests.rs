@@ -147,6 +147,27 @@ fn ground_is_drawn_painted_reshaped_and_saved() {
 }
 
 #[test]
+fn a_file_that_another_program_has_changed_is_noticed() {
+    let folder = std::env::temp_dir().join(format!("changed-{}", std::process::id()));
+    std::fs::create_dir_all(folder.join("below")).unwrap();
+    let file = folder.join("level.nav.ron");
+    let mut saved = Bench::with_square().document;
+    saved.save(&file).unwrap();
+    let opened = Document::open(Origin::File(file.clone())).unwrap();
+    let text = std::fs::read_to_string(&file).unwrap();
+
+    std::fs::write(&file, &text).unwrap();
+    assert!(!saved.has_changed_on_disk(&file) && !opened.has_changed_on_disk(&file));
+    std::fs::write(&file, text.replace("30", "31")).unwrap();
+    assert!(saved.has_changed_on_disk(&file) && opened.has_changed_on_disk(&file));
+    assert!(opened.has_changed_on_disk(&folder.join("below/../level.nav.ron")));
+    saved.save(&file).unwrap();
+    assert!(!saved.has_changed_on_disk(&file));
+    std::fs::remove_dir_all(folder).unwrap();
+    assert!(!saved.has_changed_on_disk(&file));
+}
+
+#[test]
 fn agents_keep_their_goal_when_another_is_deleted() {
     let mut bench = Bench::with_square();
     bench.choose(Tool::Agent).click([5.0, 80.0]).choose(Tool::Goal).click([100.0, 80.0]);
