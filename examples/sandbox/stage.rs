@@ -152,7 +152,10 @@ pub fn share_goal(
     let edited = stage.goal(editor.goal).map(|(goal, _)| goal);
     if edited != *shared {
         *shared = edited;
-        inspector.select_goal(edited);
+        // Picking a goal again would drop the area that was picked with it.
+        if inspector.goal() != edited {
+            inspector.select_goal(edited);
+        }
     }
     if let Some(index) = stage.goals.0.iter().position(|&(_, g)| Some(g) == inspector.goal()) {
         editor.goal = index;

@@ -155,21 +155,49 @@ mod tests {
         overlays.collect::<BTreeSet<_>>().into_iter().collect()
     }
 
-    #[test]
-    fn an_overlay_is_redrawn_only_when_its_source_changes() {
+    const BOTH: [Overlay; 2] = [Overlay::Obstacles, Overlay::Distance];
+
+    fn inspected_app() -> App {
         let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
-        let both = [Overlay::Obstacles, Overlay::Distance];
         let mut app = App::new();
         app.add_plugins((MinimalPlugins, TransformPlugin, plugin))
-            .insert_resource(Inspector::default().with_overlays(both))
+            .insert_resource(Inspector::default().with_overlays(BOTH))
             .init_resource::<Redraw>()
             .init_resource::<Layers>()
             .add_systems(Last, refresh);
+        app
+    }
+
+    #[test]
+    fn a_goal_shows_its_map_for_whichever_area_is_picked() {
+        let mut app = inspected_app();
+        let world = app.world_mut();
+        let area = NavArea::new(Rect::new(-50.0, -50.0, 50.0, 50.0));
+        let ground = world.spawn((area.clone(), NavLayers(0b01))).id();
+        let air = world.spawn((area, NavLayers(0b10))).id();
+        world.spawn((NavObstacle::from(Rectangle::new(10.0, 40.0)), NavLayers(0b01)));
+        let at_goal = Transform::from_xyz(30.0, 0.0, 0.0);
+        let goal = world.spawn((NavGoal::default(), at_goal, InNavArea(ground))).id();
+        let mut shown_after = |pick: &dyn Fn(&mut Inspector)| {
+            pick(&mut app.world_mut().resource_mut::<Inspector>());
+            assert_eq!(redrawn(&mut app), BOTH);
+            assert_eq!(redrawn(&mut app), []);
+            let map = app.world().resource::<Inspector>().map_in(app.world().resource());
+            map.unwrap().distance(vec2(-30.0, 0.0))
+        };
+        assert_eq!(shown_after(&|it| it.select_goal(Some(goal))), Ok(100.0));
+        assert_eq!(shown_after(&|it| it.select_area(Some(air))), Ok(60.0));
+        assert_eq!(shown_after(&|it| it.select_goal(Some(goal))), Ok(100.0));
+    }
+
+    #[test]
+    fn an_overlay_is_redrawn_only_when_its_source_changes() {
+        let mut app = inspected_app();
         let world = app.world_mut();
         world.spawn(NavArea::new(Rect::new(-50.0, -50.0, 50.0, 50.0)));
         let wall = world.spawn(NavObstacle::from(Rectangle::new(10.0, 40.0))).id();
         let goal = world.spawn((NavGoal::default(), Transform::from_xyz(30.0, 0.0, 0.0))).id();
-        assert_eq!(redrawn(&mut app), both);
+        assert_eq!(redrawn(&mut app), BOTH);
 
         let is_expanded = |app: &App| {
             app.world().resource::<Pathfinder>().goal(goal).unwrap().map().unwrap().is_expanded()

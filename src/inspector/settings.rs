@@ -102,7 +102,7 @@ impl Inspector {
         self.goal
     }
 
-    /// Picks the goal to inspect, with its area. Without one it takes the area's first.
+    /// Picks the goal to inspect, with its area. Without one it takes the area's first, or else any.
     pub fn select_goal(&mut self, goal: Option<Entity>) {
         self.goal = goal;
         self.area.take_if(|_| goal.is_some());
