@@ -59,16 +59,21 @@ impl FreeSpace {
         let (mut triangle, mut cost, mut done, mut total) = (from.triangle, usual, 0.0, 0.0);
         let mut uneven = 0.0;
         loop {
-            cost = Some(self.mesh.cost(triangle))
-                .filter(|&it| it != Cost::BLOCKED)
-                .unwrap_or(cost)
-                .min(most);
             let exit = self.mesh.exit_toward(triangle, from.nudged, to.nudged);
             let share = exit.map_or(1.0, |exit| {
                 let [a, b] = self.mesh.segment(exit);
                 turn(a, b, line[0]) / (turn(a, b, line[0]) - turn(a, b, line[1]))
             });
             let part = share.clamp(done, 1.0) - done;
+            let own = match self.mesh.cost(triangle).min(most) {
+                // A line that passes between a wall and dear ground at a point fails the test above.
+                own if own > usual => {
+                    let exact = from.exact.lerp(to.exact, done + part / 2.0);
+                    self.cost_at(&Place { triangle, exact, ..from })
+                }
+                own => own,
+            };
+            cost = if own == Cost::BLOCKED { cost } else { own };
             (done, total) = (done + part, total + part * cost.to_f64());
             uneven += if cost == usual { 0.0 } else { part * length };
             match exit.map(|exit| self.mesh.twin(exit)).filter(|&entry| entry != EdgeId::NONE) {

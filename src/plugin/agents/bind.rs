@@ -190,8 +190,8 @@ impl Binder<'_, '_, '_> {
         }
         // Writing the same target again is no new order, but removing it and giving it anew is.
         if before.map(|before| before.aim) != Some(key.aim) || is_given_anew {
-            let was_loaded_at_rest = state.told.was_loaded_at_rest && before.is_none();
-            state.told = Told { is_stuck: state.told.is_stuck, was_loaded_at_rest, ..default() };
+            let loaded_as = state.told.loaded_as.filter(|_| before.is_none());
+            state.told = Told { is_stuck: state.told.is_stuck, loaded_as, ..default() };
             state.plan.made_for = None;
             state.motion.post = None;
             state.motion.overshoot = None;

@@ -92,7 +92,7 @@ fn add_state(
 ) {
     if !agents.is_empty() {
         let states = agents.iter().map(|(agent, status)| {
-            let told = Told { was_loaded_at_rest: status.has_arrived(), ..default() };
+            let told = Told { loaded_as: status.has_arrived().then_some(*status), ..default() };
             (agent, (Leg::default(), State { told, ..default() }))
         });
         commands.try_insert_batch(states.collect::<Vec<_>>());

@@ -67,6 +67,10 @@ pub fn status_of(agent: &Agent, told: &Told) -> NavStatus {
 pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: impl Fn(News)) {
     let (is_new, ending) = (status != told.status, agent.plan.ending);
     told.status = status;
+    if let Some(arrival) = &mut told.arrival {
+        // A site that sails with the agent has not moved away.
+        arrival.site += agent.motion.carried_by;
+    }
     let lost = match status {
         NavStatus::Moving | NavStatus::Arrived => {
             told.had_path = true;
@@ -83,18 +87,20 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
         report(News::PathLost(cause));
     }
 
-    if told.was_loaded_at_rest && agent.plan.way.waypoint().is_some() {
+    if told.loaded_as.is_some() && agent.plan.way.waypoint().is_some() {
         // One of a crowd shuffles a little until the crowd has settled again. Any other has set off.
         told.walked += agent.motion.start.distance(agent.motion.step.to) as f32;
-        told.was_loaded_at_rest = told.walked < LOADED_RADII * agent.radius();
+        told.loaded_as.take_if(|_| told.walked >= LOADED_RADII * agent.radius());
     }
     if status.has_arrived() {
-        let was_heard = std::mem::take(&mut told.was_loaded_at_rest);
+        // Whether the arrival that the game last heard of was exact.
+        let loaded = told.loaded_as.take().map(|status| status == NavStatus::Arrived);
+        let heard = told.arrival.map(|earlier| earlier.is_exact).or(loaded);
         let exact = status == NavStatus::Arrived;
-        if told.arrival.map_or(!was_heard, |earlier| exact && !earlier.is_exact) {
+        if heard.is_none_or(|was_exact| exact && !was_exact) {
             report(News::Arrived { exact });
         }
-        let is_exact = exact || told.arrival.is_some_and(|earlier| earlier.is_exact);
+        let is_exact = exact || heard == Some(true);
         told.arrival = Some(Arrival { site: ending.site, is_exact });
     } else if told.arrival.is_some_and(|arrival| is_a_new_trip(agent, arrival)) {
         told.arrival = None;

@@ -32,6 +32,8 @@ pub struct GoalMaps {
     short_lived: Arc<AtomicBool>,
     /// See [`Self::for_agents`]. `None` if that is this map itself.
     walked: OnceLock<Option<Arc<Self>>>,
+    /// See [`Self::of_exact_sites`].
+    exact: OnceLock<Option<Arc<Self>>>,
     /// See [`Self::outward`].
     outward: OnceLock<Arc<Self>>,
 }
@@ -130,6 +132,7 @@ impl GoalMaps {
             build_time: Duration::ZERO,
             expansion_time: None,
             walked: OnceLock::new(),
+            exact: OnceLock::new(),
             outward: OnceLock::new(),
             built,
             request,
@@ -164,35 +167,51 @@ impl GoalMaps {
         if !self.falls_short {
             return self;
         }
-        let build = || {
-            let wanted = self.sites_worth_walking_to();
-            let sites = with_sides(&self.built, &wanted);
-            let is_the_same = wanted.len() == self.sites.len() && sites.len() == wanted.len();
-            let map = (!is_the_same).then(|| map_of(&self.built.linked, &sites).ok())??;
-            let short_lived = self.short_lived.clone();
-            let maps =
-                Self::new(self.built.clone(), self.request.clone(), Ok(map), sites, short_lived);
-            Some(Arc::new(maps))
-        };
+        let build = || self.with_sites(self.sites_worth_walking_to());
         self.walked.get_or_init(build).as_deref().unwrap_or(self)
     }
 
-    /// All sites but the buried ones from beside which a path leads to one that is not. A site that is an
-    /// obstacle itself is not buried by its own shape.
+    /// The map of the sites that are not blocked, for a strict agent whose nearest one is. It is built on first
+    /// use. `None` unless the goal has sites of both sorts.
+    pub fn of_exact_sites(&self) -> Option<&Self> {
+        let exact = || self.sites.iter().filter(|site| site.shortfall.is_none()).cloned().collect();
+        self.exact.get_or_init(|| self.with_sites(exact())).as_deref()
+    }
+
+    /// `None` if there are no sites, or the same ones.
+    fn with_sites(&self, sites: Vec<MappedSite>) -> Option<Arc<Self>> {
+        let place = |site: &MappedSite| (site.wanted.floor, site.position, site.outline.is_some());
+        if sites.is_empty() || sites.iter().map(place).eq(self.sites.iter().map(place)) {
+            return None;
+        }
+        let map = map_of(&self.built.linked, &sites).ok()?;
+        let short_lived = self.short_lived.clone();
+        Some(Arc::new(Self::new(
+            self.built.clone(),
+            self.request.clone(),
+            Ok(map),
+            sites,
+            short_lived,
+        )))
+    }
+
+    /// The sites with their sides, but for those sides of a buried site from which a path leads to a site that
+    /// is not. A site that is an obstacle itself is not buried by its own shape.
     fn sites_worth_walking_to(&self) -> Vec<MappedSite> {
         let is_buried = |site: &MappedSite| {
             let WantedSite { position, floor, extent, .. } = site.wanted;
             !extent.is_some_and(|extent| extent.contains(position))
                 && self.built.floor(floor).is_ok_and(|floor| floor.is_buried(position))
         };
-        let (buried, mut sites): (Vec<_>, Vec<_>) = self.sites.iter().cloned().partition(is_buried);
-        let has_both = !buried.is_empty() && !sites.is_empty();
-        let Some(Ok(to_others)) = has_both.then(|| map_of(&self.built.linked, &sites)) else {
-            return self.sites.clone();
+        let (buried, others): (Vec<_>, Vec<_>) = self.sites.iter().cloned().partition(is_buried);
+        let has_both = !buried.is_empty() && !others.is_empty();
+        let Some(Ok(to_others)) = has_both.then(|| map_of(&self.built.linked, &others)) else {
+            return with_sides(&self.built, &self.sites);
         };
         let is_alone =
             |it: &MappedSite| to_others.distance(it.wanted.floor.at(it.position)).is_err();
-        sites.extend(buried.into_iter().filter(is_alone));
+        let mut sites = with_sides(&self.built, &others);
+        sites.extend(with_sides(&self.built, &buried).into_iter().filter(is_alone));
         sites
     }
 
@@ -244,6 +263,7 @@ impl GoalMaps {
             expansion_time: Some(clock().saturating_sub(start)),
             short_lived: self.short_lived.clone(),
             walked: self.walked.clone(),
+            exact: self.exact.clone(),
             outward: self.outward.clone(),
             ..*self
         }

@@ -25,7 +25,7 @@ pub struct NavAgent {
     pub strict: bool,
     /// A paused agent keeps its target and does not move.
     pub paused: bool,
-    /// How fast it gains speed along its path, and loses it before its target, in units a second
+    /// How fast it gains speed along its path, and loses it before a stop or a reversal, in units a second
     /// squared. By default it starts and stops at once.
     #[reflect(default)]
     pub acceleration: Option<f32>,
@@ -163,7 +163,7 @@ pub enum NavStatus {
     /// It has no target.
     #[default]
     Idle,
-    /// It waits for a build, or for its turn to search.
+    /// It waits for a build, for its turn to search, or for the plugin to take up a new order.
     Pending,
     /// It walks to its target.
     Moving,
@@ -176,7 +176,8 @@ pub enum NavStatus {
     /// It is at its target, or in the crowd there. It sets off again if that moves, and steps back
     /// if it is pushed aside.
     Arrived,
-    /// It is as near to its target as it can get, and sets off again if a way opens.
+    /// It is as near to its target as it can get, and sets off again if a way opens. Walls are in its way, or a
+    /// crowd keeps it out of its arrival distance.
     ArrivedNear,
     /// It stands still for this reason, and sets off again once that is gone.
     NoPath(NavError),

@@ -69,7 +69,6 @@ fn print_smallest(scene: Scene, rule: Rule) {
 }
 
 #[test]
-#[ignore = "finds faults that are not fixed yet"]
 fn every_rule_holds_in_every_world() {
     let mut failures: BTreeMap<Rule, Vec<u64>> = BTreeMap::new();
     let mut endings = BTreeMap::new();

@@ -16,7 +16,7 @@ use super::{
         trips::{LAKE, Trip},
     },
     sight::Sight,
-    units::Aim,
+    units::{Aim, Unit},
 };
 
 /// Agents take up a new build or order within this many ticks: one to search, and one to set off.
@@ -27,6 +27,9 @@ const REST_SECONDS: [f32; 2] = [0.15, 0.6];
 
 /// Bodies may shuffle for this long after the last has arrived.
 const SHUFFLE_SECONDS: f32 = 20.0;
+
+/// No scene lasts this long, whoever waits for whom.
+const MOST_SECONDS: f32 = 400.0;
 
 /// How a scene ended that broke no rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -98,6 +101,8 @@ impl Referee {
         if self.settled_ticks == REACTION_TICKS + 1 {
             answers::check(moment)?;
         }
+        let seconds = stage.tick as f32 * stage.layout.tick_seconds();
+        require!(seconds < MOST_SECONDS, IsLate, "the scene never ends");
         self.follow_trips(moment)?;
         self.ending(moment)
     }
@@ -127,6 +132,18 @@ impl Referee {
     fn ending(&mut self, moment: &Moment) -> Verdict<Option<Ending>> {
         let layout = moment.stage.layout;
         let has_solids = || moment.bodies().any(|it| moment.stage.units[it.0].is_solid);
+        // One that was told to stop walks on to the next centre, which may be in a lake.
+        let halts_in_a_lake = |(_, unit, now): (usize, &Unit, &Sight)| {
+            let cost = moment.terrain.least_cost(now.spot, moment.stage.tick);
+            unit.has_speed_by_ground
+                && is_done(now)
+                && layout.has_tile_moves()
+                && cost >= LAKE
+                && unit.aim == Aim::Nothing
+        };
+        if moment.units().any(halts_in_a_lake) {
+            return Ok(Some(Ending::Wading));
+        }
         let mut is_anyone_barred = false;
         let mut is_anyone_walking = false;
         for (index, unit, now) in moment.units().filter(|it| !is_done(it.2)) {
@@ -177,6 +194,10 @@ impl Referee {
             self.still_seconds = 0.0;
             require!(self.done_seconds < SHUFFLE_SECONDS, NeverRests, "unit {index}: {now:?}");
         }
+        // Squeezed bodies may stand still for a while before they part.
+        if let Err(fault) = self.bodies.check_apart(moment) {
+            return if self.done_seconds < SHUFFLE_SECONDS { Ok(None) } else { Err(fault) };
+        }
         if self.still_seconds < REST_SECONDS[usize::from(moment.bodies().count() > 1)] {
             return Ok(None);
         }
@@ -190,6 +211,6 @@ impl Referee {
             arrivals.check_at_rest(moment, index, trip.stated.is_some())?;
             trip.check_at_rest(moment, index, now)?;
         }
-        self.bodies.check_at_rest(moment)
+        Ok(())
     }
 }

@@ -2,7 +2,10 @@
 //! component is copied, with its entities mapped, and nothing else.
 
 use bevy::{
-    ecs::{entity::EntityHashMap, relationship::RelationshipHookMode},
+    ecs::{
+        entity::{EntityHashMap, SceneEntityMapper},
+        relationship::RelationshipHookMode,
+    },
     prelude::*,
 };
 
@@ -21,13 +24,16 @@ pub fn copy(from: &World, to: &mut World, entities: Vec<&mut Entity>) {
         for component in from.inspect_entity(saved.id()).unwrap() {
             let reflected = component.type_id().and_then(|id| registry.get_type_data(id));
             let Some(reflected): Option<&ReflectComponent> = reflected else { continue };
-            reflected.apply_or_insert_mapped(
-                &mut to.entity_mut(*entity),
-                &*reflected.reflect(saved).unwrap().to_dynamic(),
-                &registry,
-                &mut copies,
-                RelationshipHookMode::Skip,
-            );
+            // This mapper takes an entity that was not saved to one that does not exist.
+            SceneEntityMapper::world_scope(&mut copies, to, |to, mapper| {
+                reflected.apply_or_insert_mapped(
+                    &mut to.entity_mut(*entity),
+                    &*reflected.reflect(saved).unwrap().to_dynamic(),
+                    &registry,
+                    mapper,
+                    RelationshipHookMode::Skip,
+                );
+            });
         }
     }
 }

@@ -82,6 +82,14 @@ impl Unit<'_> {
         self.later.iter().map(|change| change.tick).chain(resumes).chain([0])
     }
 
+    fn orders(&self) -> impl Iterator<Item = Order> {
+        let later = self.later.iter().filter_map(|change| match change.deed {
+            Deed::Order(order) => Some(order),
+            _ => None,
+        });
+        later.chain([self.order])
+    }
+
     fn pauses(&self) -> impl Iterator<Item = std::ops::Range<u32>> {
         self.later.iter().filter_map(|change| match change.deed {
             Deed::Pause(ticks) => Some(change.tick..change.tick + ticks),
@@ -139,10 +147,13 @@ impl Stage<'_> {
             .unwrap()
             .map_unchanged(|it| &mut it.paused)
             .set_if_neq(is_paused);
-        for change in squad.later.iter().filter(|change| change.tick == tick) {
-            if let Deed::Order(order) = change.deed {
-                self.give_order(index, order);
-            }
+        // The plugin only sees the last order of a tick.
+        let last_order = squad.later.iter().rev().find_map(|change| match change.deed {
+            Deed::Order(order) if change.tick == tick => Some(order),
+            _ => None,
+        });
+        if let Some(order) = last_order {
+            self.give_order(index, order);
         }
     }
 
@@ -164,7 +175,14 @@ impl Stage<'_> {
                 let leads = |it: &Unit| {
                     let stays = it.later.iter().all(|change| change.deed != Deed::Despawn);
                     let is_earlier = it.squad_index < unit.squad_index;
-                    it.is_first && stays && is_earlier && it.squad_index <= squad as usize
+                    // A body would push the leader of a follower without one ahead of it for ever.
+                    let follows = it.orders().any(|order| matches!(order, Order::Follow(_)));
+                    let can_be_reached = unit.radius.is_none() || it.radius.is_some() || !follows;
+                    it.is_first
+                        && stays
+                        && is_earlier
+                        && can_be_reached
+                        && it.squad_index <= squad as usize
                 };
                 self.units.iter().rposition(leads).map(Aim::Unit)
             }
@@ -177,7 +195,7 @@ impl Stage<'_> {
         if aim == self.units[index].aim {
             return;
         }
-        self.units[index].aim = aim;
+        let earlier = std::mem::replace(&mut self.units[index].aim, aim);
         self.units[index].ordered_at = self.tick;
         let target = match aim {
             Aim::Nothing => {
@@ -187,8 +205,9 @@ impl Stage<'_> {
             Aim::Spot(spot) => {
                 let point = self.layout.in_world(spot, self.tick);
                 let unit = self.unit(index).unwrap();
-                // The manual asks for the floor in a game that is saved.
+                // The manual asks for the floor in a game that is saved. The same point again keeps its floor.
                 let is_implied = self.spot_of(unit).floor == spot.floor
+                    && !matches!(earlier, Aim::Spot(old) if old.at == spot.at)
                     && !unit.contains::<NavCrossing>()
                     && (self.layout.saves.is_empty() || self.layout.upper_floors == 0);
                 match is_implied {

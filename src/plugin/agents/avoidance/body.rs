@@ -140,6 +140,12 @@ pub struct Goal {
     pub(super) is_entrance: bool,
 }
 
+impl Goal {
+    fn has_range(self, radius: f32) -> bool {
+        self.near > 2.0 * radius && !self.is_entrance && !self.is_own
+    }
+}
+
 /// How many seconds of a body's way are cleared for it. Under two ticks, a body that gives way
 /// would overshoot and come back.
 pub fn notice(seconds: f32) -> f32 {
@@ -270,7 +276,16 @@ impl Body {
         let own_rank = Rank::new(settings.priority, level, left);
         let rank = steering.passed_on.map_or(own_rank, |passed_on| own_rank.max(passed_on));
         let push = steering.pressing.unwrap_or(wanted) * notice(seconds);
-        let push = if steering.passed_on.is_some() { push } else { push.clamp_length_max(left) };
+        // Archers stand on the very edge of their range, and would only creep out of the way of a slighter push.
+        let has_range = goal.is_some_and(|goal| goal.has_range(settings.radius));
+        let most = if has_range && left > 0.0 { left.max(settings.radius / 2.0) } else { left };
+        let push = match steering.passed_on {
+            Some(_) => push,
+            None if has_range => {
+                (push.normalize_or_zero() * agent.speed() * notice(seconds)).clamp_length_max(most)
+            }
+            None => push.clamp_length_max(most),
+        };
         Self {
             entity,
             position: motion.at,
@@ -345,8 +360,7 @@ impl Body {
 
     /// Whether its arrival distance leaves room for several bodies, which then spread round the target.
     pub fn has_range(&self) -> bool {
-        self.goal
-            .is_some_and(|goal| goal.near > 2.0 * self.radius && !goal.is_entrance && !goal.is_own)
+        self.goal.is_some_and(|goal| goal.has_range(self.radius))
     }
 
     /// Whether it looks for a way round a body, rather than joining it or waiting for it to move on.

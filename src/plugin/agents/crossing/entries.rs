@@ -159,7 +159,9 @@ impl Entries {
 fn is_in_reach(agent: &Agent) -> bool {
     let end = agent.plan.ending.site;
     let radii = REACH_RADII[usize::from(agent.motion.stalled > HELD_UP_SECONDS)];
-    agent.at().distance(end) <= 2.0 * agent.built.tolerance_at(end)
+    // One that is near enough by walking stops there, even round a corner.
+    agent.motion.step.reaches.is_some()
+        || agent.at().distance(end) <= 2.0 * agent.built.tolerance_at(end)
         || is_within(agent, radii * agent.arrival_distance())
 }
 

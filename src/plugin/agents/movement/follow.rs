@@ -205,7 +205,11 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
     }
     // A controller that was told to slow for this corner and has not got there lags. Slowing it
     // again and again would leave it creeping up to the corner, so it now keeps its speed.
-    if agent.has_controller() && agent.motion.braked_for.replace(corner) == Some(corner) {
+    let is_coming_back = agent.motion.own_move.as_dvec2().dot(heading) < 0.0;
+    if agent.has_controller()
+        && agent.motion.braked_for.replace(corner) == Some(corner)
+        && !is_coming_back
+    {
         run = spare;
     }
     let (corner, past) = (corner.as_dvec2(), corner.as_dvec2() + heading * run);

@@ -48,7 +48,7 @@ fn may_skip(agent: &Agent, next: Vec2, after: Vec2) -> bool {
     let before = agent.motion.before;
     let has_stepped_past = at != before && (at - next).dot(next - before) >= 0.0;
     let is_beyond = || built.ties(built.price(at, after).0, built.price(next, after).0);
-    let is_near = at.distance(next) <= CORNER_RADII * agent.radius();
+    let is_near = at.distance(next) <= (CORNER_RADII * agent.radius()).max(at.distance(before));
     let is_hindered = agent.motion.step.is_avoiding && (is_near || agent.motion.stalled > HELD_UP);
     let may_cut = agent.settings.style == PathStyle::Taut || is_hindered;
     let cuts = || {
@@ -70,7 +70,7 @@ fn may_skip(agent: &Agent, next: Vec2, after: Vec2) -> bool {
 /// waypoint, but should climb back first.
 fn is_as_cheap_as_planned(agent: &Agent, next: Vec2) -> bool {
     let planned = agent.motion.progress.ahead.filter(|ahead| ahead.waypoint == next);
-    let is_kept = |ground: f32| planned.is_some_and(|ahead| ground <= DEARER * ahead.ground);
+    let is_kept = |ground: f32| planned.is_none_or(|ahead| ground <= DEARER * ahead.ground);
     !agent.built.domain.has_costs()
         || !agent.plan.detour.is_empty()
         || agent.built.price(agent.at(), next).1

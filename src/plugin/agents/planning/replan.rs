@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::{rejoin::rejoin_route, search::plan_by_search, ways};
+use super::{rejoin::rejoin_route, search::plan_by_search, sides::keep_own_side, ways};
 use crate::{
     NavError, NavPath, PathStyle,
     plugin::{
@@ -84,7 +84,7 @@ pub fn keep_plan_current(agent: &mut Agent) {
     };
     if is_answered {
         mark_current(agent);
-    } else if agent.motion.is_sailing
+    } else if agent.motion.carried_by != Vec2::ZERO
         && let Some(floors) = &agent.destination.built
         && let Some(site) = request.nearest(agent.leg.floor, agent.at())
     {
@@ -120,7 +120,8 @@ fn repair(agent: &mut Agent, request: &Request, reason: Replan) -> bool {
             if agent.plan.made_for.is_some_and(|old| old.style != agent.settings.style) {
                 agent.plan.way = Way::Unplanned;
             }
-            agent.motion.shift != Shift::None && rejoin_route(agent) && reason == Replan::OffWay
+            let serves = agent.motion.shift != Shift::None && rejoin_route(agent);
+            reason == Replan::OffWay && (serves || keep_own_side(agent))
         }
         _ if reason == Replan::NewOrder => {
             agent.plan.way = Way::Unplanned;

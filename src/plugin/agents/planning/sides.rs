@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::ways::{Found, adopt};
 use crate::plugin::agents::{
     avoidance::{BodyId, Crowd, Stop},
-    state::Agent,
+    state::{Agent, Way},
 };
 
 /// An agent whose spot at a building is taken looks for another this many of its radii away.
@@ -35,6 +35,19 @@ pub fn seek_free_side(
         return stop.filter(|_| !is_found);
     }
     stop
+}
+
+/// Finds a new way to the spot that an agent has chosen. Its target's nearest side is the one that was taken.
+pub(super) fn keep_own_side(agent: &mut Agent) -> bool {
+    let Way::Route(route) = &agent.plan.way else { return false };
+    let side = route.first().filter(|_| agent.plan.has_own_side);
+    let Some(path) = side.and_then(|&side| agent.built.path(agent.at(), side).ok()) else {
+        return false;
+    };
+    let (ending, outline, order) = (agent.plan.ending, agent.plan.outline.clone(), agent.order());
+    adopt(agent.plan, agent.built, Found { points: path.into_points(), ending, outline }, order);
+    agent.plan.has_own_side = true;
+    true
 }
 
 fn path_to_free_side(agent: &Agent, is_taken: impl Fn(Vec2) -> bool) -> Option<Found> {

@@ -57,7 +57,11 @@ pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
     // Where all sites are exact and none is a link, an agent that follows the map learns which it was on arriving.
     let site = (!map.is_plain).then(|| map.nearest_site(at)).transpose()?;
     if let Some(cause) = site.and_then(|site| site.shortfall).filter(|_| agent.settings.strict) {
-        return Err(cause);
+        let exact = agent.destination.goal_map.as_ref().and_then(|maps| maps.of_exact_sites());
+        let found =
+            exact.and_then(|maps| Found::on_map(maps.floor(agent.leg.floor).ok()?, at).ok());
+        adopt(agent.plan, agent.built, found.ok_or(cause)?, order);
+        return Ok(());
     }
     let is_resting = matches!(agent.plan.way, Way::Rest(_));
     if order.style != PathStyle::Taut

@@ -88,7 +88,9 @@ impl<'a> Agent<'a> {
 
     /// Notes the ground on the way from a point to a waypoint, if its speed follows that.
     pub fn measure_ground(&mut self, from: Vec2, waypoint: Option<Vec2>) {
-        let follows = self.settings.speed_by_ground && self.built.domain.has_costs();
+        let follows = self.settings.speed_by_ground
+            && self.built.domain.has_costs()
+            && !matches!(self.plan.way, Way::Escape(_));
         let cost = || {
             // An undisturbed agent's leg keeps to one ground. Single points of it may be cheaper, such as
             // the centre of a cheap tile between dear ones, so the ground is read along a stretch.
@@ -191,7 +193,10 @@ impl<'a> Agent<'a> {
 
         let origin = carried_to.filter(|_| motion.is_carried).unwrap_or(left_at);
         motion.is_carried = carried_to.is_some();
-        motion.is_sailing = origin != left_at && origin.is_finite();
+        motion.carried_by = Some(origin - left_at).filter(|it| it.is_finite()).unwrap_or_default();
+        // The points that it means to step to are on the same deck.
+        let spots = motion.post.iter_mut().chain(&mut motion.halt).chain(&mut self.plan.detour);
+        spots.for_each(|spot| *spot += motion.carried_by);
         motion.own_move = (position - origin) + (left_at - stood_at);
         if !motion.own_move.is_finite() {
             motion.own_move = Vec2::ZERO;

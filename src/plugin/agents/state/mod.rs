@@ -65,8 +65,8 @@ pub struct Told {
     /// What it was last announced to have arrived at.
     pub arrival: Option<Arrival>,
     pub is_stuck: bool,
-    /// Whether it came from a saved world in which it had arrived, and may be there still.
-    pub was_loaded_at_rest: bool,
+    /// Its status in the saved world that it came from, if it had arrived and may be there still.
+    pub loaded_as: Option<NavStatus>,
     /// How far it has walked since then.
     pub walked: f32,
 }

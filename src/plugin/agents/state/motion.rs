@@ -18,8 +18,8 @@ pub struct Motion {
     /// Whether a parent moves, turns or scales it, and its translation at the end of the last tick.
     pub is_carried: bool,
     pub translation: Vec3,
-    /// Whether that parent has moved it since the last tick.
-    pub is_sailing: bool,
+    /// How far that parent has moved it since the last tick.
+    pub carried_by: Vec2,
     /// Whether the game moved it before the last tick, by less than a teleport.
     pub was_moved_by_the_game: bool,
     /// The velocity that the last full step gave it.

@@ -3,7 +3,7 @@
 use bevy_l1_path::prelude::*;
 
 use super::{Fault, Moment, Rule, Verdict, require};
-use crate::{crowds::yard::TOUCHING, generated::layout::Spot};
+use crate::crowds::yard::TOUCHING;
 
 /// Each pair of bodies that more than touch, with the share of their two radii that they overlap by.
 fn overlaps(moment: &Moment) -> Vec<([usize; 2], f32)> {
@@ -35,17 +35,8 @@ impl Bodies {
         let escapes = |index: usize| {
             let mut sights = [moment.before[index], moment.now[index]].into_iter().flatten();
             // One that a new wall only grazes is out within the tick, and never says that it escapes.
-            let hull = moment.terrain.hull(moment.stage.tick, 0.0);
-            let is_in_a_wall = |spot: Spot| {
-                moment
-                    .terrain
-                    .walls
-                    .iter()
-                    .any(|wall| wall.meets(spot, spot.at, hull, -moment.slack()))
-                    || moment.terrain.least_cost(spot, moment.stage.tick).is_infinite()
-            };
             let was_at = moment.before[index].map_or(moment.stage.units[index].start, |it| it.spot);
-            sights.any(|sight| sight.status == NavStatus::Escaping) || is_in_a_wall(was_at)
+            sights.any(|sight| sight.status == NavStatus::Escaping) || moment.is_blocked(was_at)
         };
         // A body that is pressed into passes that on to its neighbours.
         let is_pressed =
@@ -63,7 +54,7 @@ impl Bodies {
         Ok(())
     }
 
-    pub fn check_at_rest(&self, moment: &Moment) -> Verdict {
+    pub fn check_apart(&self, moment: &Moment) -> Verdict {
         // One that has given up squeezing back to its spot may rest a little way into its neighbours.
         let merged =
             overlaps(moment).into_iter().find(|it| it.1 > 0.5 && !self.forced.contains(&it.0));

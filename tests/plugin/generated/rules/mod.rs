@@ -7,6 +7,7 @@ pub mod steps;
 pub mod trips;
 
 use super::{
+    layout::Spot,
     sight::{Sight, Sights},
     stage::Stage,
     terrain::Terrain,
@@ -67,6 +68,14 @@ impl Moment<'_> {
     pub fn units(&self) -> impl Iterator<Item = (usize, &Unit<'_>, &Sight)> {
         let all = self.stage.units.iter().zip(self.now).enumerate();
         all.filter_map(|(index, (unit, sight))| Some((index, unit, sight.as_ref()?)))
+    }
+
+    /// Whether a wall, its clearance or impassable ground covers a spot.
+    pub fn is_blocked(&self, spot: Spot) -> bool {
+        let Self { stage, terrain, .. } = self;
+        let hull = terrain.hull(stage.tick, 0.0);
+        terrain.walls.iter().any(|wall| wall.meets(spot, spot.at, hull, -self.slack()))
+            || terrain.least_cost(spot, stage.tick).is_infinite()
     }
 
     /// Each unit that is a body now, with its radius.

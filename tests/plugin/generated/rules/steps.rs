@@ -15,6 +15,9 @@ use crate::generated::{
 /// its end.
 const LINK_RADII: f32 = 6.0;
 
+/// One that steps off a link into a wall comes out beside that, at most this many tiles away.
+const WIDEST_WALL: f32 = 3.0;
+
 #[derive(Clone, Default)]
 pub struct Steps {
     /// The last tick on which the unit stood free.
@@ -26,6 +29,10 @@ pub struct Steps {
 
 impl Steps {
     pub fn check(&mut self, moment: &Moment, index: usize, unit: &Unit, now: &Sight) -> Verdict {
+        // A saved game does not hold the build that a buried unit last stood free in.
+        if moment.stage.layout.saves.contains(&moment.stage.tick) && is_buried(now) {
+            self.free_at = None;
+        }
         let first = Sight { spot: unit.start, ..*now };
         let before = moment.before[index].as_ref().unwrap_or(&first);
         if before.spot == now.spot && !now.uses_a_link() && moment.terrain.since < moment.stage.tick
@@ -61,8 +68,10 @@ impl Steps {
         let layout = moment.stage.layout;
         // A controller is not expected to stop on the very point. An end that is too near a wall is moved out
         // of the clearance.
-        let strides = if unit.is_driven { 3.0 } else { 1.0 };
-        let reach = strides * moment.stride(unit)
+        let leeway =
+            if unit.is_driven { 2.0 * moment.stride(unit) + unit.speed / 12.0 } else { 0.0 };
+        let reach = moment.stride(unit)
+            + leeway
             + LINK_RADII * unit.radius.unwrap_or(0.0)
             + 2.0 * layout.clearance
             + moment.slack();
@@ -79,7 +88,10 @@ impl Steps {
         let crowd: f32 = moment.bodies().map(|(_, radius, _)| 2.0 * radius).sum();
         let reach = reach + if moment.has_company(index) { crowd } else { 0.0 };
         let exits = if now.has_turned_back { self.entered_at.as_slice() } else { &self.exits };
-        let is_at_an_exit = exits.iter().any(|exit| exit.distance(now.spot) <= reach);
+        let is_at_an_exit = exits.iter().any(|&exit| {
+            let way_out = if moment.is_blocked(exit) { WIDEST_WALL } else { 0.0 };
+            exit.distance(now.spot) <= reach + way_out
+        });
         require!(now.is_on_a_link || is_at_an_exit, Jumps, "unit {index} lands at {:?}", now.spot);
         Ok(())
     }

@@ -66,6 +66,7 @@ impl Trip {
         let turns =
             unit.acceleration.map_or(0.0, |it| unit.speed / it) * (3 + layout.links.len()) as f32;
         let has_changed = layout.last_change() > 0;
+        let is_off_center = has_changed || unit.start != layout.spot(unit.at);
         Self {
             began_at: stage.tick,
             stated: way.map(|way| way.1),
@@ -73,7 +74,7 @@ impl Trip {
             keeps_to_it: are_free
                 && !is_in_a_crowd
                 && !(has_changed && unit.acceleration.is_some())
-                && !(has_changed && unit.is_oriented && layout.has_tile_moves()),
+                && !(is_off_center && unit.is_oriented && layout.has_tile_moves()),
             wades,
             seconds_allowed: TIME_FACTOR * effort / unit.speed
                 + 1.0
