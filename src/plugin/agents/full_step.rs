@@ -76,7 +76,11 @@ pub fn read_other_bodies(
             shared.reports.add(entity, position, news);
         }
         if is_valid {
-            steering.watch(position, shared.time.delta_secs());
+            // Agents move relative to their ship, so what stands on that must count as standing.
+            let deck = placements.ancestors(entity).find(|&it| shared.carriers.carries(it));
+            let frame = shared.carriers.frame(deck.map(ChildOf).as_ref(), area.settings.plane);
+            let on_deck = placements.position_within(entity, deck);
+            steering.watch((deck, on_deck), |it| frame.position(it), shared.time.delta_secs());
             crowd.others.push(Body::fixed(
                 entity,
                 settings,
@@ -243,9 +247,21 @@ impl<'w> StepperItem<'w, '_> {
         (agent.leg.plane, agent.leg.follows_map) = (agent.destination.plane, false);
 
         let frame = outputs.frame;
+        // A ship that sets sail from the origin has carried nobody so far, and yet it is no push.
+        let translation = outputs.transform.translation;
+        if frame.is_carried()
+            && agent.leg.plane.project(translation) == agent.leg.position()
+            && !agent.motion.is_carried
+        {
+            (agent.motion.is_carried, agent.motion.translation) = (true, translation);
+        }
         let carried_to = frame.is_carried().then(|| frame.position(agent.motion.translation));
         agent.motion.dearest = None;
         agent.read_position(position, carried_to);
+        if let Some(arrival) = &mut outputs.told.arrival {
+            // A site that sails with the agent has not moved away.
+            arrival.site += agent.motion.carried_by;
+        }
         if agent.is_steered() {
             agent.measure_room();
         }

@@ -17,6 +17,7 @@ use crate::{
 pub fn register(app: &mut App) {
     app.add_observer(on_inserted_target)
         .add_observer(on_removed_target)
+        .add_observer(on_replaced_target)
         .add_systems(FixedLast, find_written_targets)
         .add_systems(Last, find_written_targets);
 }
@@ -40,6 +41,18 @@ fn on_inserted_target(
 ) {
     if let Ok((target, state, mut status)) = agents.get_mut(event.entity) {
         note_target(target, state, &mut status);
+    }
+}
+
+/// An agent that was loaded at rest has no tick behind it to compare its order with.
+fn on_replaced_target(
+    event: On<Discard, NavTarget>,
+    mut agents: Query<&mut NavStatus, Without<State>>,
+) {
+    if let Ok(mut status) = agents.get_mut(event.entity)
+        && status.has_arrived()
+    {
+        *status = NavStatus::Pending;
     }
 }
 

@@ -67,10 +67,6 @@ pub fn status_of(agent: &Agent, told: &Told) -> NavStatus {
 pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: impl Fn(News)) {
     let (is_new, ending) = (status != told.status, agent.plan.ending);
     told.status = status;
-    if let Some(arrival) = &mut told.arrival {
-        // A site that sails with the agent has not moved away.
-        arrival.site += agent.motion.carried_by;
-    }
     let lost = match status {
         NavStatus::Moving | NavStatus::Arrived => {
             told.had_path = true;

@@ -10,6 +10,9 @@ use crate::{
     plugin::components::NavArea,
 };
 
+/// How often a step along a wall is shortened, before the agent stays where it is.
+const SLIDE_TRIES: usize = 4;
+
 /// Automatic bounds grow for an agent up to this many times the size of the obstacles and goals
 /// away. One that strays farther is served from outside, as its distance would cost all others
 /// their precision.
@@ -231,7 +234,17 @@ impl BuiltArea {
     pub fn slide(&self, from: DVec2, to: DVec2) -> DVec2 {
         let (start, end) = (from.as_vec2(), to.as_vec2());
         if self.outside(start).or(self.outside(end)).is_none() {
-            self.domain.slide_exactly(from, to)
+            // Over tiles that are not square, a step along a wall can come out longer than it was.
+            let most = from.distance(to) + 2.0 * f64::from(self.tolerance_at(start));
+            let mut aim = to;
+            for _ in 0..SLIDE_TRIES {
+                let slid = self.domain.slide_exactly(from, aim);
+                if slid == to || from.distance(slid) <= most {
+                    return slid;
+                }
+                aim = from.lerp(aim, 0.99 * from.distance(to) / from.distance(slid));
+            }
+            from
         } else if self.sees(start, end) {
             to
         } else {

@@ -34,8 +34,13 @@ pub struct HiddenParents {
 
 impl Placements<'_, '_> {
     pub fn of(&self, entity: Entity) -> Affine3A {
-        let chain = [entity].into_iter().chain(self.ancestors(entity));
-        compose(chain, |link| {
+        self.within(entity, None)
+    }
+
+    /// Relative to an ancestor, or else to the world.
+    fn within(&self, entity: Entity, ancestor: Option<Entity>) -> Affine3A {
+        let between = self.ancestors(entity).take_while(|&it| Some(it) != ancestor);
+        compose([entity].into_iter().chain(between), |link| {
             let own = self.transforms.get(link).ok().map(Transform::compute_affine);
             own.or_else(|| self.hidden.placements.get(&link).copied())
         })
@@ -43,6 +48,10 @@ impl Placements<'_, '_> {
 
     pub fn position(&self, entity: Entity) -> Vec3 {
         self.of(entity).translation.into()
+    }
+
+    pub fn position_within(&self, entity: Entity, ancestor: Option<Entity>) -> Vec3 {
+        self.within(entity, ancestor).translation.into()
     }
 
     /// Up to the first hidden one.

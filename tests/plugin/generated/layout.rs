@@ -3,7 +3,7 @@
 use bevy::{math::DVec2, prelude::*};
 use bevy_l1_path::{Floor, FloorPoint, prelude::*};
 
-use super::scene::*;
+use super::scene::{Scene, *};
 
 /// A point of the scene's own plane.
 #[derive(Clone, Copy, Debug, PartialEq)]

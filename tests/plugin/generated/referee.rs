@@ -132,14 +132,14 @@ impl Referee {
     fn ending(&mut self, moment: &Moment) -> Verdict<Option<Ending>> {
         let layout = moment.stage.layout;
         let has_solids = || moment.bodies().any(|it| moment.stage.units[it.0].is_solid);
-        // One that was told to stop walks on to the next centre, which may be in a lake.
+        // One that was told to stop, or lost its way, walks on to the next centre, which may be in a lake.
         let halts_in_a_lake = |(_, unit, now): (usize, &Unit, &Sight)| {
             let cost = moment.terrain.least_cost(now.spot, moment.stage.tick);
             unit.has_speed_by_ground
                 && is_done(now)
                 && layout.has_tile_moves()
                 && cost >= LAKE
-                && unit.aim == Aim::Nothing
+                && (unit.aim == Aim::Nothing || matches!(now.status, NavStatus::NoPath(_)))
         };
         if moment.units().any(halts_in_a_lake) {
             return Ok(Some(Ending::Wading));

@@ -271,6 +271,10 @@ impl Scene {
         matches!(self.area, Area::SideMoves | Area::CornerMoves)
     }
 
+    pub fn has_a_turning_ship(&self) -> bool {
+        self.ship.as_ref().is_some_and(|ship| ship.turn != 0.0 && ship.turning_ticks > 0)
+    }
+
     pub fn tile_shape(&self) -> TileShape {
         ron::from_str(&self.shape).unwrap()
     }

@@ -173,8 +173,10 @@ impl<'a> Terrain<'a> {
                 }
                 _ => {
                     let size = self.layout.grid_size(floor).as_ivec2();
-                    let all = (-1..=size.y).flat_map(|y| (-1..=size.x).map(move |x| ivec2(x, y)));
-                    let ring = all.filter(|it| it.min_element() < 0 || it.cmpeq(size).any());
+                    // A staggered tile touches the one two rows on.
+                    let all =
+                        (-2..size.y + 2).flat_map(|y| (-2..size.x + 2).map(move |x| ivec2(x, y)));
+                    let ring = all.filter(|it| it.min_element() < 0 || it.cmpge(size).any());
                     ring.map(|tile| self.tile_corners(tile)).collect()
                 }
             };

@@ -52,7 +52,9 @@ pub fn of<'a>(terrain: &Terrain<'a>) -> Vec<Unit<'a>> {
             let at = first.at + vec2(outward(index % side), outward(index / side)) * spacing;
             let start = Spot { at, ..first };
             let hull = terrain.hull(0, 0.0);
-            let is_buried = terrain.walls.iter().any(|wall| wall.meets(start, at, hull, 0.0))
+            let is_buried = terrain.walls.iter().any(|wall| wall.meets(start, at, hull, 1e-4))
+                || layout.area == Area::OnTiles
+                    && terrain.centers().all(|it| it.distance(start) > 1.0)
                 || terrain.least_cost(start, 0).is_infinite();
             let overlaps = |other: &Unit| {
                 let radii = squad.radius.zip(other.radius);

@@ -44,17 +44,25 @@ pub struct Steering {
     pub(super) pressed: f32,
     /// The seconds until it may ask for a detour.
     pub(super) detour_wait: f32,
-    /// Where a body that is no agent was last seen.
-    seen_at: Option<Vec2>,
+    /// For how many ticks it has stood on the very point of another body.
+    pub(super) coincident: u8,
+    /// Where a body that is no agent was last seen: on which deck, if any, and where on that.
+    seen_at: Option<(Option<Entity>, Vec3)>,
     is_invalid: bool,
 }
 
 impl Steering {
     /// Takes the velocity of a body that the game moves from where it is now.
-    pub fn watch(&mut self, position: Vec2, seconds: f32) {
+    pub fn watch(
+        &mut self,
+        (deck, on_deck): (Option<Entity>, Vec3),
+        in_plane: impl Fn(Vec3) -> Vec2,
+        seconds: f32,
+    ) {
         if seconds > 0.0 {
-            self.velocity =
-                self.seen_at.replace(position).map_or(Vec2::ZERO, |old| (position - old) / seconds);
+            let earlier = self.seen_at.replace((deck, on_deck)).filter(|old| old.0 == deck);
+            let moved = earlier.map(|old| in_plane(on_deck) - in_plane(old.1));
+            self.velocity = moved.unwrap_or_default() / seconds;
         }
     }
 
@@ -103,6 +111,8 @@ pub struct Body {
     pub(super) is_solid: bool,
     /// See [`Escalation::is_barred`].
     pub(super) is_barred: bool,
+    /// Whether it has claimed the right of way.
+    pub(super) has_claim: bool,
     /// The seconds since it made progress, and the part of those in which it had the right of way.
     pub(super) stalled: f32,
     pub tried: f32,
@@ -173,6 +183,7 @@ impl Body {
         squeeze: 0.0,
         is_solid: false,
         is_barred: false,
+        has_claim: false,
         stalled: 0.0,
         tried: 0.0,
         has_arrived: true,
@@ -309,6 +320,7 @@ impl Body {
             wait: steering.wait,
             squeeze: steering.escalation.squeeze(),
             is_barred: steering.escalation.is_barred(),
+            has_claim: claimed.is_some(),
             stalled: motion.stalled,
             tried: steering.escalation.tried(),
             is_solid: settings.solid,
@@ -331,9 +343,15 @@ impl Body {
 
     /// How near the centres of two bodies may come.
     pub(super) fn spacing(&self, other: &Self) -> f32 {
-        let squeeze =
-            if self.is_solid || other.is_solid { 0.0 } else { self.squeeze.max(other.squeeze) };
+        let squeeze = self.squeeze_past(other).max(other.squeeze_past(self));
         SOLID * (self.radius + other.radius) * (1.0 - squeeze)
+    }
+
+    /// Nobody squeezes into a solid body, or into the one that it has come for.
+    fn squeeze_past(&self, other: &Self) -> f32 {
+        let seeks_it = || self.goal.is_some_and(|goal| goal.entity == Some(other.entity));
+        let is_firm = self.squeeze == 0.0 || self.is_solid || other.is_solid || seeks_it();
+        if is_firm { 0.0 } else { self.squeeze }
     }
 
     /// Whether it pushes the way that it wants to go, rather than being driven back.

@@ -8,10 +8,11 @@
 //! | [`HELD_UP`] | stands before a resting or fixed one | searches for a detour |
 //! | a little more | is driven back beside a wall | waits for the oncoming stream, in `waiting.rs` |
 //! | [`CORNERED`] | must give way, and has no room to | claims the right of way |
+//! | [`SWERVED`] | has tried, and touches nobody | stops swerving |
 //! | [`WAITED`] | has let a stream pass all that time | claims it too |
 //! | [`BLOCKED`] | has tried beside a wall | squeezes past |
 //! | [`DEADLOCKED`] | has tried, and may not squeeze | lets the other side try |
-//! | [`GRIDLOCKED`] | has tried anywhere | squeezes past, and steps on any ground |
+//! | [`GRIDLOCKED`] | has tried anywhere, or less long in a stall of [`WAITED`] | goes straight over any ground, and squeezes past |
 //! | `stuck_after` | has that setting | announces `NavStuck`, in `reports.rs` |
 
 use bevy::prelude::*;
@@ -28,6 +29,7 @@ use crate::plugin::agents::state::{Agent, SIMILAR_GROUND, SLOW};
 /// The seconds of the table above.
 pub const HELD_UP: f32 = 0.2;
 const CORNERED: f32 = 0.7;
+const SWERVED: f32 = 1.5;
 const BLOCKED: f32 = 3.0;
 const DEADLOCKED: f32 = 4.5;
 const GRIDLOCKED: f32 = 12.0;
@@ -52,6 +54,7 @@ pub struct Escalation {
     /// The level of rank that it has claimed, and for how many more seconds.
     claim: (u16, f32),
     squeeze: f32,
+    is_gridlocked: bool,
     is_barred: bool,
     is_held_by_the_game: bool,
 }
@@ -116,6 +119,16 @@ impl Escalation {
         self.is_barred
     }
 
+    /// Whether going round others has got it nowhere, although none of them touches it.
+    pub fn swerves_in_vain(&self, contacts: &[Contact]) -> bool {
+        self.tried > SWERVED && !contacts.iter().any(Contact::touches)
+    }
+
+    /// Whether all else has failed, so that it squeezes along its own way without swerves or detours.
+    pub fn is_gridlocked(&self) -> bool {
+        self.is_gridlocked
+    }
+
     /// Whether its controller ignores it. Something that only the game knows of holds it, so others go round.
     pub fn is_held_by_the_game(&self) -> bool {
         self.is_held_by_the_game
@@ -137,7 +150,9 @@ impl Escalation {
         let stays_small = self.squeeze > 0.0 && contacts.iter().any(overlaps);
         let grown = if stays_small { (self.squeeze - GROWING * own.seconds).max(0.0) } else { 0.0 };
         if attempt.wanted == Vec2::ZERO {
-            *self = Self { squeeze: grown, ..default() };
+            // A walker that brakes to turn round has not got over what holds it up.
+            let tried = if agent.motion.stalled > 0.0 { self.tried } else { 0.0 };
+            *self = Self { tried, squeeze: grown, ..default() };
             return None;
         }
 
@@ -145,7 +160,9 @@ impl Escalation {
         let mut meets_oncoming = false;
         let mut meets_opposed = false;
         let mut meets_standing = false;
-        let mut is_queuing = attempt.leader.is_some() || own.wait.is_on();
+        // A resting body that has claimed its way out of a dead end will still be there afterwards.
+        let will_pass = |leader: &Body| !(leader.role == Role::Resting && leader.has_claim);
+        let mut is_queuing = attempt.leader.is_some_and(will_pass) || own.wait.is_on();
         for contact in contacts.iter().filter(|contact| contact.is_in_the_way(attempt.wanted)) {
             let other = crowd.body(contact.id);
             is_pressing = true;
@@ -178,13 +195,15 @@ impl Escalation {
         // Away from walls there is a way round whatever blocks it.
         let is_in_the_open = agent.room() > 4.0 * own.radius;
         let is_blocked = is_slow && is_pressing && !is_queuing;
+        let may_squeeze = !own.is_solid && !self.is_barred;
+        let has_tried_all = self.tried > if stalled > WAITED { BLOCKED } else { GRIDLOCKED };
+        self.is_gridlocked = has_tried_all && may_squeeze;
         let must_squeeze = is_blocked && !is_in_the_open && self.tried > BLOCKED
-            || is_pressing && self.tried > GRIDLOCKED
+            || self.is_gridlocked && (is_pressing || stalled > HELD_UP)
             || meets_oncoming
                 && meets_opposed
                 && stalled > if own.lanes.are_on() { GRIDLOCKED } else { 4.0 * WAITED }
             || attempt.is_shut_out;
-        let may_squeeze = !own.is_solid && !self.is_barred;
         let shrunk = (self.squeeze + SHRINKING * own.seconds).min(1.0);
         self.squeeze = if must_squeeze && may_squeeze { shrunk } else { grown };
 

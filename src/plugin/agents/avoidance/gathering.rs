@@ -13,9 +13,6 @@ use super::{
 };
 use crate::plugin::agents::state::{Agent, StoppedBy};
 
-/// Bodies touch when the gap between them is under this share of their spacing.
-const TOUCH: f32 = 0.15;
-
 /// `n` loosely packed bodies fill a disc of about this many spacings, times one more than the root of `n`.
 const CROWD_SPREAD: f32 = 0.6;
 
@@ -108,8 +105,16 @@ impl Crowd {
         if steering.unrest.should_stop_returning() {
             return Some(in_a_crowd);
         }
-        let touched = contacts.iter().filter(|contact| contact.gap < TOUCH * contact.spacing);
+        let touched = contacts.iter().filter(|contact| contact.touches());
         let mut touched = touched.map(|contact| self.body(contact.id));
+        // Among walkers that all press toward one point, none may ever get to stand on it.
+        let is_jostled_at_its_end = goal.distance - goal.near < own.radius / 2.0
+            && agent.motion.stalled > PRESSING_SECONDS[1]
+            && !own.has_range()
+            && touched.clone().next().is_some();
+        if is_jostled_at_its_end {
+            return Some(in_a_crowd);
+        }
         let is_pressing = is_still
             && !own.has_range()
             && touched.clone().any(|other| self.is_crowd_at(own, goal, other));
@@ -122,7 +127,8 @@ impl Crowd {
             || agent.motion.stalled > PRESSING_SECONDS[1] + walk_round;
         let other = touched.find(|other| {
             (self.will_stop_at(own, other, 0.0)
-                || is_last_resort && self.is_crowd_at(own, goal, other))
+                || is_last_resort
+                    && (goal.entity == Some(other.entity) || self.is_crowd_at(own, goal, other)))
                 && is_beside(agent, other)
         })?;
         if other.shares_site_with(own) {

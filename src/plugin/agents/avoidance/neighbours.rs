@@ -24,6 +24,12 @@ const BERTH: f32 = 1.1;
 /// to the left. Agreeing on a side is what forms lanes.
 const KEEP_RIGHT: f32 = 0.25;
 
+/// Bodies touch when the gap between them is under this share of their spacing.
+const TOUCH: f32 = 0.15;
+
+/// Bodies on one spot try each direction to part in for this many ticks.
+const TURN_TICKS: u8 = 4;
+
 /// A neighbour that is near enough to limit a step, or to push.
 #[derive(Clone, Copy)]
 pub struct Contact {
@@ -35,6 +41,10 @@ pub struct Contact {
 }
 
 impl Contact {
+    pub fn touches(&self) -> bool {
+        self.gap < TOUCH * self.spacing
+    }
+
     /// Whether the neighbour touches a body that wants to take this step, from the front or the side.
     pub fn is_in_the_way(&self, step: Vec2) -> bool {
         let stride = step.length();
@@ -93,8 +103,12 @@ pub fn look_around(
             let offset = (other.position - own.position).as_vec2();
             let (distance, spacing) = (offset.length(), own.spacing(other));
             if hit.is_close {
-                let toward =
-                    if distance > spacing * 1e-4 { offset / distance } else { parting(crowd, id) };
+                let toward = if distance > spacing * 1e-4 {
+                    offset / distance
+                } else {
+                    steering.coincident = steering.coincident.wrapping_add(1);
+                    parting(crowd.place(id) + u32::from(steering.coincident / TURN_TICKS))
+                };
                 found.contacts.push(Contact {
                     id: hit.id,
                     toward,
@@ -155,8 +169,9 @@ fn swerve(velocity: Vec2, other: &Body, offset: Vec2, berth: f32, horizon: f32) 
     if swerve.is_finite() { swerve } else { Vec2::ZERO }
 }
 
-/// Bodies on one spot have no direction between them, so each takes one of its own.
-fn parting(crowd: &Crowd, id: BodyId) -> Vec2 {
+/// Bodies on one spot have no direction between them, so each takes one of its own. That changes now and
+/// then, since it may lead into a wall.
+fn parting(number: u32) -> Vec2 {
     const GOLDEN_ANGLE: f64 = 137.507_764;
-    direction(GOLDEN_ANGLE * f64::from(crowd.place(id))).as_vec2()
+    direction(GOLDEN_ANGLE * f64::from(number)).as_vec2()
 }

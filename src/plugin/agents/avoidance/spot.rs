@@ -91,7 +91,9 @@ pub fn hold(
         // An archer that has lost its place looks for another. One in the second row moves up once the one
         // in front has gone.
         let has_lost_its_place = rest.stopped_by.is_none() && own.has_range();
-        let is_clear = contacts.iter().all(|contact| contact.toward.dot(rest.end - at) <= 0.0);
+        let is_in_front =
+            |it: &Contact| it.toward.dot(rest.end - at) > 0.0 && it.gap < 1.5 * own.radius;
+        let is_clear = !contacts.iter().any(is_in_front);
         if has_lost_its_place || is_clear && unrest.seconds == 0.0 {
             agent.plan.way = Way::Unplanned;
         }
@@ -106,7 +108,7 @@ pub fn hold(
     agent.motion.post = match leader {
         // One that shuffles along for a latecomer to its own crowd belongs where that leaves it.
         Some(leader) if leader.shares_site_with(own) => None,
-        Some(_) => agent.motion.post.or(Some(at)),
+        Some(_) => agent.motion.post.or(Some(at)).filter(|_| unrest.seconds <= POST_SECONDS),
         None => agent.motion.post.filter(|&post| !is_done_with(post)),
     };
     agent.motion.is_spot_taken =

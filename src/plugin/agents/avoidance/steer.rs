@@ -49,7 +49,15 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     // Even an infinitely fast body gives way by no more than its own size in a tick.
     let stride = (agent.stride() as f32).min(wanted.length().max(2.0 * own.radius));
 
-    let mut meant = swerved(own, &mut steering.swerve, neighbours.swerve, wanted, seconds);
+    // A swerve would turn each short step up to a corner aside, so that the body never got round that.
+    let is_at_a_corner = agent.motion.step.is_at_a_corner && wanted.length() < stride / 2.0;
+    let mut called_for = neighbours.swerve;
+    let escalation = &steering.escalation;
+    if is_at_a_corner || escalation.is_gridlocked() || escalation.swerves_in_vain(contacts) {
+        steering.swerve = Vec2::ZERO;
+        called_for = Vec2::ZERO;
+    }
+    let mut meant = swerved(own, &mut steering.swerve, called_for, wanted, seconds);
     meant += own.wait.retreat(contacts, stride);
     steering.lanes = Lanes::NONE;
     if lanes::are_for(own, agent) {
@@ -96,9 +104,10 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     // Other archers take the free places while this one is on its way to one.
     let seeks_a_place = own.has_range() && agent.motion.stalled > HELD_UP && !contacts.is_empty();
     steering.detour_wait = (steering.detour_wait - seconds).max(0.0);
+    let may_search = steering.detour_wait == 0.0 && !steering.escalation.is_gridlocked();
     Outcome {
         stop: crowd.stop(agent, own, contacts, steering, taken.length() < STILL * stride),
-        wants_detour: steering.detour_wait == 0.0 && (sees_a_group || is_blocked || seeks_a_place),
+        wants_detour: may_search && (sees_a_group || is_blocked || seeks_a_place),
     }
 }
 
@@ -162,7 +171,10 @@ fn take_step(
 fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut Limits) -> Vec2 {
     let mut parting = Vec2::ZERO;
     // An overlap in the middle of a crowd must be passed on, to reach the edge and end there.
-    let deepest = contacts.iter().map(|c| -c.gap - OVERLAP * c.spacing).fold(0.0, f32::max);
+    let depth = |contact: &Contact| -contact.gap - OVERLAP * contact.spacing;
+    let deepest = contacts.iter().map(depth).fold(0.0, f32::max);
+    // Only a solid body passes an overlap on to a solid one, or squeezing would press others into those.
+    let is_spared = |other: &Body| other.role == Role::Fixed || other.is_solid && !own.is_solid;
     for contact in contacts {
         let other = crowd.body(contact.id);
         let share =
@@ -172,7 +184,7 @@ fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut 
         }
         // A heap of bodies would hold each other fast, so deep overlaps only push.
         if contact.gap > -contact.spacing / 2.0 && contact.spacing > 0.0 {
-            let give = if other.role == Role::Fixed { 0.0 } else { deepest };
+            let give = if is_spared(other) { 0.0 } else { deepest };
             let gap = (contact.gap + give).max(0.0);
             let room = match (crowd.is_large || other.committed > 0.0) && other.role != Role::Fixed
             {

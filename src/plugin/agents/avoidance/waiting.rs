@@ -26,9 +26,8 @@ const LESS_SECONDS: f32 = 0.02;
 /// those that come along the wall beside a door.
 const ACROSS: f32 = 0.2;
 
-/// A waiting body backs off at this share of its speed, from those within this share of their spacing.
+/// A waiting body backs off at this share of its speed.
 const RETREAT: f32 = 0.3;
-const TOUCHING: f32 = 0.15;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Wait {
@@ -55,8 +54,7 @@ impl Wait {
 
     /// The step by which a waiting body makes room for those that touch it from upstream.
     pub fn retreat(self, contacts: &[Contact], stride: f32) -> Vec2 {
-        let presses =
-            |it: &Contact| it.gap < TOUCHING * it.spacing && it.toward.dot(self.stream) < 0.0;
+        let presses = |it: &Contact| it.touches() && it.toward.dot(self.stream) < 0.0;
         let is_pressed = self.is_on() && contacts.iter().any(presses);
         if is_pressed { self.stream * stride * RETREAT } else { Vec2::ZERO }
     }

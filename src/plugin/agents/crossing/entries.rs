@@ -33,7 +33,7 @@ pub struct Entry {
     pub entity: Entity,
     pub entrance: Entrance,
     /// Whether it is near enough to step onto the link.
-    is_in_reach: bool,
+    pub is_in_reach: bool,
     /// Whether it is among those that wait at the entrance, and sees that.
     pub is_at_the_queue: bool,
     /// How long it would take to the entrance.

@@ -95,6 +95,23 @@ impl<'a, 'w> Landings<'a, 'w> {
         self.gone.insert(entity);
     }
 
+    /// Whether a rider could step off at its far end only if another agent were gone.
+    pub fn needs_place_of(
+        &mut self,
+        agents: &Query<Stepper>,
+        rider: Entity,
+        crossing: &NavCrossing,
+        other: Entity,
+    ) -> bool {
+        if self.find(agents, rider, crossing, Side::Far).is_ok() {
+            return false;
+        }
+        self.gone.insert(other);
+        let has_room = self.find(agents, rider, crossing, Side::Far).is_ok();
+        self.gone.remove(&other);
+        has_room
+    }
+
     /// The spot at one end of its crossing where an agent can be put down now.
     pub fn find(
         &self,

@@ -26,10 +26,11 @@ use bevy::{
     prelude::*,
 };
 
+use entries::Entry;
 pub use entries::{Entries, ask_to_enter, join_queue, status_while_waiting};
 use landing::{Landings, NoSpot, PATIENCE_SECONDS};
 use ride::{Files, Progress, Side};
-use traffic::{Traffic, entrance_of};
+use traffic::{Traffic, entrance_of, opposite};
 
 use super::{
     avoidance::Crowd,
@@ -43,6 +44,9 @@ use crate::plugin::{
     messages::{NavLinkEntered, NavLinkLeft, announce},
     sync::{Links, Placements},
 };
+
+/// A rider changes places with an agent that queues on its far end after this long, and so before it turns back.
+const SWAP_SECONDS: f32 = 0.75 * PATIENCE_SECONDS;
 
 /// The status of an agent on a link.
 pub fn status(crossing: &NavCrossing, agent: &NavAgent) -> NavStatus {
@@ -142,7 +146,8 @@ fn admit(
     }
     for entry in entries.begin_tick(&traffic, &shared.links, shared.time.delta_secs()) {
         let entity = entry.entity;
-        let may_enter = entries.admits(&entry, &traffic, &shared.links);
+        let may_enter = entries.admits(&entry, &traffic, &shared.links)
+            || entry.is_in_reach && makes_room_for_a_rider(&entry, riders, agents, landings);
         if (may_enter || entries.must_look_across(&entry))
             && let Ok(agent) = agents.get(entity)
             && let Some(crossing) = agent.crossing_of(entry.entrance, shared)
@@ -158,6 +163,20 @@ fn admit(
             }
         }
     }
+}
+
+/// Whether an agent stands where a rider from the other side has long waited to step off. The two then change
+/// places within the tick, which keeps to the link's capacity.
+fn makes_room_for_a_rider(
+    entry: &Entry,
+    riders: &[Rider],
+    agents: &Query<Stepper>,
+    landings: &mut Landings,
+) -> bool {
+    let mut waiting = riders.iter().take_while(|it| it.crossing.waited > SWAP_SECONDS);
+    let faces_it = |rider: &&Rider| entrance_of(&rider.crossing) == opposite(entry.entrance);
+    let Some(rider) = waiting.find(faces_it) else { return false };
+    landings.needs_place_of(agents, rider.entity, &rider.crossing, entry.entity)
 }
 
 impl Rider {

@@ -207,6 +207,7 @@ impl StepperItem<'_, '_> {
     pub(super) fn start_afresh(&mut self, status: NavStatus) {
         (self.state.plan, self.state.motion.room, self.leg.follows_map) = default();
         self.state.motion.is_queuing = false;
+        self.state.motion.is_carried = false;
         // It keeps its pace beyond the link, but has no course there to skid along.
         self.state.motion.velocity = Vec2::ZERO;
         self.leg.stand_at(Vec2::NAN, NextTick::FullStep);

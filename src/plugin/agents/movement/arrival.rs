@@ -53,7 +53,13 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
 fn is_site_still_there(agent: &Agent, ending: Ending, reach: f32) -> bool {
     let walked = agent.motion.start.distance(agent.motion.step.to) as f32;
     let slack = if ending.shortfall.is_some() { agent.jump_distance() } else { walked };
-    let mut requests = agent.destination.request.iter();
-    requests
-        .any(|request| request.near(agent.leg.floor, ending.site, reach + slack).next().is_some())
+    let Ok(request) = &agent.destination.request else { return false };
+    let has_site_near = |point, reach| request.near(agent.leg.floor, point, reach).next().is_some();
+    // A site that has moved on by a little may have left the agent's range.
+    let is_in_range = || {
+        let at = agent.motion.step.to.as_vec2();
+        has_site_near(at, reach.max(at.distance(ending.site) + agent.built.tolerance_at(at)))
+    };
+    has_site_near(ending.site, reach + slack)
+        && (agent.arrival_distance() == 0.0 || ending.shortfall.is_some() || is_in_range())
 }

@@ -45,7 +45,13 @@ fn advance_detour(agent: &mut Agent) {
     }
     let at = agent.at();
     let reached = agent.radius() / 2.0 + agent.stride() as f32;
-    while agent.plan.detour.pop_if(|point| point.distance(at) <= reached).is_some() {}
+    let on_it = 2.0 * agent.built.tolerance_at(at);
+    while let [ref later @ .., point] = agent.plan.detour[..]
+        && point.distance(at) <= reached
+        && (later.last().is_none_or(|&next| agent.sees(next)) || point.distance(at) <= on_it)
+    {
+        agent.plan.detour.pop();
+    }
     // A crowd can push an agent round a corner from its detour. Sliding along the wall often brings the
     // detour back in sight, so the agent keeps it for as long as it slides.
     let is_stopped =
@@ -216,7 +222,11 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
     let ground = |from: Vec2, to: Vec2| agent.built.mean_ground(from, to).unwrap_or(1.0);
     let is_as_cheap = || {
         let on_the_way = ground(agent.at(), corner.as_vec2()).max(ground(corner.as_vec2(), last));
-        ground(corner.as_vec2(), past.as_vec2()) <= SIMILAR_GROUND * on_the_way
+        let beyond = ground(corner.as_vec2(), past.as_vec2());
+        // After a short leg to a border, running over that would only lead to another short leg back.
+        let is_short = agent.motion.at.distance(corner) < f64::from(SLOW) * spare;
+        beyond <= SIMILAR_GROUND * on_the_way
+            && (!is_short || beyond <= ground(corner.as_vec2(), last))
     };
     let is_free = agent.built.sees(corner.as_vec2(), past.as_vec2())
         && is_clear(agent, corner, past)

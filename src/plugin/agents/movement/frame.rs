@@ -18,6 +18,11 @@ pub struct Carrier {
 }
 
 impl Carriers {
+    /// Whether an entity is a parent that moves, turns or scales any agent.
+    pub fn carries(&self, parent: Entity) -> bool {
+        self.0.get(&parent).is_some_and(Option::is_some)
+    }
+
     pub fn frame(&self, parent: Option<&ChildOf>, plane: NavPlane) -> Frame<'_> {
         Frame { carrier: parent.and_then(|parent| self.0.get(&parent.0)?.as_ref()), plane }
     }

@@ -1,10 +1,13 @@
 //! The one place where a full step moves an agent, or tells its controller how to.
 
-use bevy::prelude::*;
+use bevy::{math::DVec2, prelude::*};
 
 use super::Frame;
 use crate::plugin::{
-    agents::state::{Agent, NextTick, Way},
+    agents::{
+        avoidance::HELD_UP,
+        state::{Agent, NextTick, Way},
+    },
     components::NavVelocity,
 };
 
@@ -34,7 +37,12 @@ pub fn make_move(
         agent.motion.at = to;
         return;
     }
-    let moved = if agent.seconds > 0.0 { (to - start) / agent.seconds } else { default() };
+    let mut offset = to - start;
+    if agent.has_controller() && agent.motion.stalled > HELD_UP && offset != DVec2::ZERO {
+        // Far from the origin, a controller's `f32` position would round a shorter step away on every tick.
+        offset = offset.clamp_length_min(agent.built.tolerance_at(agent.at()).into());
+    }
+    let moved = if agent.seconds > 0.0 { offset / agent.seconds } else { default() };
     velocity.set_if_neq(NavVelocity(moved.as_vec2()));
     if let ticks @ 1.. = agent.motion.more_ticks {
         let (leg, share) = (&mut *agent.leg, f64::from(ticks) / (f64::from(ticks) + 1.0));

@@ -18,7 +18,7 @@ use crate::{
     Bounds, NavError, NavPolygon, Obstacle, ObstacleShape,
     geometry::{predicates::segments_meet, shapes::polygon::ring_edges},
     plugin::{
-        agents::state::{Agent, Escape, Shift, Way},
+        agents::state::{Agent, Escape, OldGround, Shift, Way},
         build::{
             Aim, BuiltArea, PendingWalls,
             segments::{foot, overlap},
@@ -57,11 +57,11 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
     let escape = match earlier {
         Some(escape) if still_serves(agent, &escape) => escape,
         Some(escape) => find_escape(agent, cause, escape.ground),
-        None => find_escape(
-            agent,
-            cause,
-            agent.area.replaced.as_ref().and_then(|old| old.floor(agent.leg.floor).ok().cloned()),
-        ),
+        None => {
+            let replaced = agent.area.replaced.as_ref();
+            let built = replaced.and_then(|old| old.floor(agent.leg.floor).ok().cloned());
+            find_escape(agent, cause, built.map(|built| OldGround { built, drift: Vec2::ZERO }))
+        }
     };
     if let [exit] = escape.route[..]
         && f64::from(at.distance(exit) - agent.built.tolerance_at(exit)) <= agent.stride()
@@ -106,11 +106,14 @@ fn still_serves(agent: &Agent, escape: &Escape) -> bool {
     is_current && (escape.trapped.is_some() || is_on_course && agent.pending.is_none())
 }
 
-fn find_escape(agent: &Agent, cause: NavError, ground: Option<Arc<BuiltArea>>) -> Box<Escape> {
+fn find_escape(agent: &Agent, cause: NavError, ground: Option<OldGround>) -> Box<Escape> {
     let (at, built) = (agent.at(), agent.built);
+    let ground = ground.map(|old| OldGround { drift: old.drift + agent.walls_carried_by(), ..old });
     // An agent that was in a wall of the older build too has no ground to go back over.
     let grazed = agent.jump_distance() / 4.0 + built.tolerance_at(at);
-    let start = ground.as_ref().and_then(|old| old.nearest_free(at).ok());
+    let start = ground
+        .as_ref()
+        .and_then(|old| Some(old.built.nearest_free(at - old.drift).ok()? + old.drift));
     let start = start.filter(|start| start.distance(at) <= grazed);
     let ground = ground.filter(|_| start.is_some());
     let is_wall_going = |walls: &PendingWalls| walls.may_free(at, cause == NavError::OutOfBounds);
@@ -121,7 +124,7 @@ fn find_escape(agent: &Agent, cause: NavError, ground: Option<Arc<BuiltArea>>) -
     let route = if agent.motion.shift == Shift::Pushed && built.check(before).is_ok() {
         Some(vec![built.slide(before.into(), at.into()).as_vec2()])
     } else if let Some((old, start)) = ground.as_ref().zip(start) {
-        route_over(old, built, start, at).or_else(|| way_opened_since(old, built, at))
+        route_over(old, built, start, at).or_else(|| way_opened_since(&old.built, built, at))
     } else {
         built.nearest_free(at).ok().map(|exit| vec![exit])
     };
@@ -134,9 +137,10 @@ fn find_escape(agent: &Agent, cause: NavError, ground: Option<Arc<BuiltArea>>) -
 
 /// The shortest way in the `old` build from `start` to a point that is free in the `new` one, with
 /// the exit first. `at` is the agent itself, which is blocked in the new one.
-fn route_over(old: &BuiltArea, new: &BuiltArea, start: Vec2, at: Vec2) -> Option<Vec<Vec2>> {
+fn route_over(old: &OldGround, new: &BuiltArea, start: Vec2, at: Vec2) -> Option<Vec<Vec2>> {
+    let &OldGround { built: ref old, drift } = old;
     let nearest = new.nearest_free(at).ok()?;
-    if old.sees(start, nearest) {
+    if old.sees(start - drift, nearest - drift) {
         return Some(vec![nearest]);
     }
     let farthest = new.domain.bounds().union(old.domain.bounds()).size().length();
@@ -150,7 +154,7 @@ fn route_over(old: &BuiltArea, new: &BuiltArea, start: Vec2, at: Vec2) -> Option
             if exit.distance(start) >= shortest {
                 break;
             }
-            if let Ok(path) = new.check(exit).and_then(|()| old.path(start, exit))
+            if let Ok(path) = new.check(exit).and_then(|()| old.path(start - drift, exit - drift))
                 && path.euclidean_length() < shortest
             {
                 best = Some((path.euclidean_length(), path.into_points()));
@@ -158,7 +162,8 @@ fn route_over(old: &BuiltArea, new: &BuiltArea, start: Vec2, at: Vec2) -> Option
         }
         // A wall beyond the radius could still be nearer by walking than a long way round.
         if are_all || radius > farthest || best.as_ref().is_some_and(|best| best.0 <= radius) {
-            return best.map(|(_, points)| points[1..].iter().rev().copied().collect());
+            return best
+                .map(|(_, points)| points[1..].iter().rev().map(|&it| it + drift).collect());
         }
     }
 }

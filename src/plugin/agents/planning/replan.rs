@@ -63,11 +63,18 @@ pub fn keep_plan_current(agent: &mut Agent) {
     let reason = reason_to_replan(agent);
     agent.motion.is_way_unchecked = reason.is_none() && agent.motion.shift == Shift::Pushed;
     let Some(reason) = reason else { return };
+    let carried_by = agent.walls_carried_by();
     let request = match &agent.destination.request {
         Err(cause) => return settle(agent, Way::Blocked(*cause)),
         Ok(_) if agent.destination.key.aim == Aim::Nowhere => return settle(agent, Way::Idle),
         Ok(request) => request,
     };
+    if let Way::Route(route) = &mut agent.plan.way
+        && reason == Replan::Outdated
+    {
+        // On a ship the old route, moved with the deck, may be as good as a new one that starts another way.
+        route.iter_mut().for_each(|point| *point += carried_by);
+    }
     let was_at_the_end = match &agent.plan.way {
         Way::Route(route) => route.len() == 1,
         way => matches!(way, Way::Rest(_)),

@@ -113,9 +113,11 @@ pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, order: Order) {
         }
     }
     let mut points = in_style(built, points, order);
-    if let Way::Route(route) = &plan.way
-        && route.first() == Some(&end)
+    if let Way::Route(route) = &mut plan.way
+        && let Some(old_end) = route.first_mut()
+        && old_end.distance(end) <= built.tolerance_at(end)
     {
+        *old_end = end;
         let old: Vec<Vec2> = [points[0]].into_iter().chain(route.iter().rev().copied()).collect();
         if is_as_good_a_path(built, &old, &points) {
             return;

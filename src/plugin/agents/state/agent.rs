@@ -137,6 +137,12 @@ impl<'a> Agent<'a> {
         self.leg.planned < self.destination.ticks.walls_changed || self.plan.waiting.is_some()
     }
 
+    /// How far the walls have moved with it on this tick, as those of a ship do.
+    pub fn walls_carried_by(&self) -> Vec2 {
+        let have_changed = self.destination.ticks.walls_changed == self.now;
+        if have_changed { self.motion.carried_by } else { Vec2::ZERO }
+    }
+
     /// Where a resting agent wants to stand, if it has been moved off that.
     pub fn spot_to_return_to(&self) -> Option<Vec2> {
         match self.plan.way {
@@ -201,14 +207,12 @@ impl<'a> Agent<'a> {
         if !motion.own_move.is_finite() {
             motion.own_move = Vec2::ZERO;
         }
-        motion.was_moved_by_the_game = position != origin && motion.shift < Shift::Teleported;
-        if motion.was_moved_by_the_game
-            && origin.is_finite()
-            && !has_controller
-            && !self.settings.paused
-        {
+        motion.was_moved_by_the_game =
+            origin.is_finite() && position != origin && motion.shift < Shift::Teleported;
+        if motion.was_moved_by_the_game && !has_controller && !self.settings.paused {
             self.keep_push_out_of_walls(origin, was_moved_by_the_game);
         }
+        self.motion.before += self.walls_carried_by();
     }
 
     /// Slides a knock-back along the walls. A single longer move that ends on free ground is a leap, and stands.

@@ -14,7 +14,7 @@ use bevy::{ecs::query::QueryData, prelude::*};
 pub use agent::{Agent, SIMILAR_GROUND};
 pub use leg::{Leg, NextTick};
 pub use motion::{Motion, Overshoot, Shift, Step, Stretch};
-pub use plan::{Ending, Escape, Order, Plan, Rest, StoppedBy, Way};
+pub use plan::{Ending, Escape, OldGround, Order, Plan, Rest, StoppedBy, Way};
 pub use progress::{Progress, SLOW};
 
 use crate::plugin::{

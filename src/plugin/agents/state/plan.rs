@@ -57,11 +57,19 @@ pub enum Way {
 #[derive(Debug)]
 pub struct Escape {
     /// The last build in which the agent stood free, if a newer one has put the wall on it.
-    pub ground: Option<Arc<BuiltArea>>,
+    pub ground: Option<OldGround>,
     /// The waypoints, the next one last. Without any, the agent stands still.
     pub route: Vec<Vec2>,
     /// Why it stands still for good, rather than until the next build.
     pub trapped: Option<NavError>,
+}
+
+/// An earlier build of an agent's floor.
+#[derive(Debug)]
+pub struct OldGround {
+    pub built: Arc<BuiltArea>,
+    /// How far a ship has carried its walls since.
+    pub drift: Vec2,
 }
 
 /// An agent that has arrived.

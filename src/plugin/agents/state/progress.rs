@@ -95,6 +95,8 @@ impl Agent<'_> {
         let cost_of_a_unit = ahead.ground / self.built.reach_of_a_unit;
         let cost_a_second = f64::from(cost_of_a_unit * self.speed());
         let took_fast_steps = self.avoidance.is_none() && self.leg.left != 0.0;
+        let carried_by = self.walls_carried_by();
+        let tolerance = 4.0 * self.built.tolerance_at(self.at());
         let motion = &mut *self.motion;
         let starts_afresh = earlier.is_none()
             || motion.is_queuing
@@ -104,7 +106,14 @@ impl Agent<'_> {
 
         let progress = &mut motion.progress;
         let mut gain = progress.left - left;
-        if earlier.is_some_and(|earlier| earlier.basis != ahead.basis) {
+        // A ship is built anew on each tick, which changes no cost on its deck.
+        let has_only_sailed = |earlier: Ahead| {
+            let own_cost = f64::from((motion.own_move.length() + tolerance) * cost_of_a_unit);
+            carried_by != Vec2::ZERO
+                && ahead.site.distance(earlier.site + carried_by) <= tolerance
+                && gain.abs() <= 2.0 * own_cost
+        };
+        if earlier.is_some_and(|it| it.basis != ahead.basis && !has_only_sailed(it)) {
             // The world or the target has changed the cost, so only the agent's own step counts.
             let own_gain = f64::from(motion.own_move.dot(motion.heading) * cost_of_a_unit);
             progress.least -= gain - own_gain;

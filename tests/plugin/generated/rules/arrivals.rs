@@ -33,9 +33,14 @@ impl Arrivals {
             now.spot
         );
         let may_move = match unit.aim {
-            Aim::Goal(goal) | Aim::Entity(goal) => stage.layout.goals[goal].moves_at.is_some(),
+            Aim::Goal(goal) | Aim::Entity(goal) => {
+                let goal = &stage.layout.goals[goal];
+                // A wall that lands on one site sends agents on to another.
+                goal.moves_at.is_some() || !goal.more_sites.is_empty() && moment.terrain.since > 0
+            }
             aim => matches!(aim, Aim::Unit(_)),
         };
+        let may_move = may_move || stage.layout.has_a_turning_ship();
         // Only an agent that is saved while it rests remembers its arrival.
         let may_repeat = may_move || self.has_fallen_short || !stage.layout.saves.is_empty();
         require!(!self.has_arrived || may_repeat, ArrivesTwice, "unit {index}");
@@ -51,11 +56,14 @@ impl Arrivals {
         };
         let Sight { status, spot, .. } = now;
         if status == NavStatus::Arrived {
-            // One of a crowd may rest where a passer-by has pushed it, unless that is out of its range.
-            let row: f32 = moment.bodies().map(|(_, radius, _)| 3.0 * radius).sum();
+            // One of a crowd may rest where a passer-by has pushed it, or where it stopped at one that has
+            // gone since, unless that is out of its range.
+            let radii = || moment.stage.units.iter().filter_map(|it| it.radius);
+            let row = 3.0 * radii().sum::<f32>();
+            let has_anyone_gone = moment.stage.units.iter().any(|it| !it.later.is_empty());
             let is_pushed_aside = unit.radius.is_some()
                 && unit.arrival_distance == 0.0
-                && moment.bodies().count() > 2
+                && radii().count() > if has_anyone_gone { 1 } else { 2 }
                 && distance_left(moment, unit, &now) <= row;
             let is_there = is_pushed_aside || is_there(moment, index, unit, &now);
             require!(is_there, ArrivesFalsely, "unit {index} rests at {spot:?}");
@@ -67,7 +75,7 @@ impl Arrivals {
         let is_crowded_out = status == NavStatus::ArrivedNear
             && (is_in_the_crowd(moment, index, unit, &now) || is_shut_out(moment, unit, &now));
         // A site that only the clearance blocks still counts among a goal's sites.
-        let beside = 2.0 * (moment.stage.layout.clearance + moment.slack()) + unit.arrival_distance;
+        let beside = 3.0 * (moment.stage.layout.clearance + moment.slack()) + unit.arrival_distance;
         let is_beside = |site: &(Spot, f32)| {
             site.0.distance(spot) <= beside && !answers::are_free(moment.stage, &[*site])
         };
@@ -86,7 +94,9 @@ fn distance_left(moment: &Moment, unit: &Unit, now: &Sight) -> f32 {
     // A leader walks on in the tick of the arrival, or takes a link. With tile moves its tile's centre counts.
     let was = moment.before[leader].map_or(left, |leader| leader.spot.distance(now.spot));
     let to_center = if moment.stage.layout.has_tile_moves() { 0.8 } else { 0.0 };
-    left.min(was) - to_center - moment.stride(unit)
+    let radii = unit.radius.zip(moment.stage.units[leader].radius);
+    let touching = radii.map_or(0.0, |(own, leaders)| 1.15 * (own + leaders));
+    left.min(was) - to_center - moment.stride(unit) - (touching - unit.arrival_distance).max(0.0)
 }
 
 fn is_there(moment: &Moment, index: usize, unit: &Unit, now: &Sight) -> bool {

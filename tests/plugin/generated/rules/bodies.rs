@@ -39,14 +39,17 @@ impl Bodies {
             sights.any(|sight| sight.status == NavStatus::Escaping) || moment.is_blocked(was_at)
         };
         // A body that is pressed into passes that on to its neighbours.
-        let is_pressed =
-            |index: usize| self.forced.as_flattened().contains(&index) || escapes(index);
-        let mut forced = Vec::new();
-        for (pair, share) in overlaps(moment) {
-            if pair.into_iter().any(is_pressed) {
-                forced.push(pair);
-                continue;
-            }
+        let mut others = overlaps(moment);
+        let mut forced: Vec<[usize; 2]> = Vec::new();
+        let is_pressed = |index: usize, forced: &[[usize; 2]]| {
+            self.forced.iter().chain(forced).any(|pair| pair.contains(&index)) || escapes(index)
+        };
+        while let Some(found) =
+            others.iter().position(|it| it.0.iter().any(|&index| is_pressed(index, &forced)))
+        {
+            forced.push(others.swap_remove(found).0);
+        }
+        for (pair, share) in others {
             let is_solid = pair.iter().any(|&index| moment.stage.units[index].is_solid);
             require!(!is_solid, SolidsOverlap, "units {pair:?} overlap by {share}");
         }

@@ -106,10 +106,10 @@ impl Steps {
         let Moment { stage, terrain, .. } = moment;
         let depth = -moment.slack();
         // A square clearance keeps to the world's axes, so only the disc in it is safe on a ship that turns.
+        let is_turned_square =
+            stage.layout.has_square_clearance && stage.layout.has_a_turning_ship();
         let hull = match terrain.hull(stage.tick, 0.0) {
-            Hull::Square(side) if stage.layout.ship.as_ref().is_some_and(|it| it.turn != 0.0) => {
-                Hull::Disc(side.length())
-            }
+            Hull::Square(side) if is_turned_square => Hull::Disc(side.length()),
             hull => hull,
         };
         let is_in = |wall: &Piece, spot: Spot| wall.meets(spot, spot.at, hull, depth);
@@ -121,12 +121,16 @@ impl Steps {
             && (terrain.since < stage.tick || is_free(before.spot));
         let may_escape = !was_free || is_buried(now) || now.uses_a_link();
         let free_at = self.free_at;
+        // As a ship turns, a square clearance grows out of every wall.
         let is_new = |since: u32| {
-            may_escape && free_at.is_none_or(|it| since > 0 && since + stage.layout.lag() > it)
+            let has_come = |free_at| since > 0 && since + stage.layout.lag() > free_at;
+            may_escape && (free_at.is_none_or(has_come) || is_turned_square)
         };
         let walls = || terrain.walls.iter().filter(|wall| !is_new(wall.since));
         let stands_free = is_free(now.spot);
-        if stands_free && !is_buried(now) {
+        // Only the first build shows that an obstacle beside a hexagon's centre blocks that tile.
+        let is_unknown = stage.tick < stage.layout.rebuild_delay();
+        if stands_free && !is_buried(now) && !is_unknown {
             self.free_at = Some(stage.tick);
         }
         if !stands_free {
