@@ -5,7 +5,7 @@
 
 use wide::f64x2;
 
-use super::kinks::{Kinks, Places};
+use super::kinks::{Kinks, NOISE, Places};
 use crate::{
     domain::lanes::{Packed, lane},
     map::search::door::Door,
@@ -14,9 +14,6 @@ use crate::{
 /// A piece that several rivals share is halved at most this often. Past that the label is kept, which
 /// costs time but never correctness.
 const MAX_HALVINGS: u32 = 4;
-
-/// Lanes clamped to an end of the door land this near it by rounding.
-const NOISE: f64 = 1e-12;
 
 /// A label's cost at the ends of a door, and wherever it bends between them.
 #[derive(Default)]

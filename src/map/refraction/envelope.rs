@@ -18,10 +18,13 @@ use std::{collections::BTreeMap, ops::Bound};
 use wide::f64x2;
 
 use super::{
-    kinks::{Kinks, Places},
+    kinks::{Kinks, NOISE, Places},
     labels::CostLabels,
 };
-use crate::map::search::{door::Door, labels::LabelId};
+use crate::{
+    domain::lanes::lane,
+    map::search::{door::Door, labels::LabelId},
+};
 
 /// Shares of the margin for ties. A rival covers a label until the label leads by the whole margin. The
 /// label wins with a little less and claims with less again, so rounding cannot make the three disagree.
@@ -36,14 +39,16 @@ pub(super) struct Envelope(BTreeMap<u64, LabelId>);
 pub(super) struct Curve<'a, const P: usize> {
     kinks: Kinks<'a, P>,
     door: &'a Door<P>,
-    /// The cost is linear from each of these places to the next.
+    /// The places where the cost bends, in no order, and then the door's ends.
     bends: Places<f64>,
 }
 
 impl<'a, const P: usize> Curve<'a, P> {
     pub(super) fn new(kinks: Kinks<'a, P>, door: &'a Door<P>) -> Self {
         let mut bends = Places::new();
-        kinks.bends(door, &mut bends);
+        add_bends(kinks, door, [0.0, 1.0], &mut bends);
+        bends.push(0.0);
+        bends.push(1.0);
         Self { kinks, door, bends }
     }
 
@@ -63,8 +68,7 @@ impl<'a, const P: usize> Curve<'a, P> {
         };
         // A label nearly always wins at a bend, or right beside the bend where it loses by least.
         let mut closest = (f64::INFINITY, 0.0, self.kinks);
-        // The door's start comes last, since few labels win there.
-        for &along in self.bends[1..].iter().chain(&self.bends[..1]) {
+        for &along in &self.bends {
             let Some((rival, gap)) = beater(along) else { return Some(along) };
             if gap < closest.0 {
                 closest = (gap, along, rival);
@@ -92,6 +96,28 @@ impl<'a, const P: usize> Curve<'a, P> {
     }
 }
 
+/// Adds the places between two others where a label's cost bends, in no order and each once.
+#[inline(always)]
+fn add_bends<const P: usize>(
+    kinks: Kinks<P>,
+    door: &Door<P>,
+    [low, high]: [f64; 2],
+    bends: &mut Places<f64>,
+) {
+    for row in kinks.rows {
+        let crossings = door.crossings_in_lanes(&row.at);
+        for index in 0..2 * P {
+            let along = lane(&crossings, index);
+            let is_inside = (along > low + NOISE) & (along < high - NOISE);
+            if is_inside & (lane(&row.mass, index) > 0.0)
+                && bends.iter().all(|other| (other - along).abs() > NOISE)
+            {
+                bends.push(along);
+            }
+        }
+    }
+}
+
 /// The first place on the way from one to another where `upper` costs over `slack` more than `lower`.
 fn first_above<const P: usize>(
     upper: Kinks<P>,
@@ -106,27 +132,30 @@ fn first_above<const P: usize>(
     if first > 0.0 {
         return Some(from);
     }
-    // The last place that is known not to be above, and the first after it that may be.
-    let mut below = (from, first);
-    let mut above = (to, last);
     let mut bends = Places::new();
-    // `upper` is convex, so it stays below between any two bends of `lower` at which it is.
     for kinks in [lower, upper] {
-        kinks.bends(door, &mut bends);
-        bends.retain(|along| (*along - below.0) * (above.0 - *along) > 0.0);
-        if to < from {
-            bends.reverse();
-        }
-        let pairs = bends.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]]);
-        for found in pairs.flat_map(|it| it.into_iter().zip(excess(f64x2::from_array(it)))) {
-            if found.1 > 0.0 {
+        add_bends(kinks, door, [from.min(to), from.max(to)], &mut bends);
+    }
+    // The excess is linear from the first bend that is above back to the bend before it.
+    let is_before = |a: f64, b: f64| (b - a) * (to - from) > 0.0;
+    let mut above = (to, last);
+    let mut others = Places::new();
+    for pair in bends.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]]) {
+        for found in pair.into_iter().zip(excess(f64x2::from_array(pair))) {
+            if found.1 <= 0.0 {
+                others.push(found);
+            } else if is_before(found.0, above.0) {
                 above = found;
-                break;
             }
-            below = found;
         }
-        if above.1 <= 0.0 {
-            return None;
+    }
+    if above.1 <= 0.0 {
+        return None;
+    }
+    let mut below = (from, first);
+    for found in others {
+        if is_before(below.0, found.0) && is_before(found.0, above.0) {
+            below = found;
         }
     }
     let place = below.0 + (above.0 - below.0) * below.1 / (below.1 - above.1);

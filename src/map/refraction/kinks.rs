@@ -21,6 +21,9 @@ use crate::{
     map::search::door::Door,
 };
 
+/// Lanes clamped to an end of a door land this near it by rounding.
+pub(super) const NOISE: f64 = 1e-12;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row<const P: usize> {
     pub(crate) at: Lanes<P>,
@@ -91,8 +94,6 @@ impl<const P: usize> Kinks<'_, P> {
     /// each to the next.
     #[inline]
     pub(crate) fn bends(self, door: &Door<P>, places: &mut Places<f64>) {
-        /// Lanes clamped to an end of the door land this near it by rounding.
-        const NOISE: f64 = 1e-12;
         places.clear();
         places.push(0.0);
         for along in self.rows.iter().flat_map(|row| door.crossings_of(&row.at)) {

@@ -35,8 +35,10 @@ use crate::{
 /// A label here takes about as much memory as this many plain ones.
 const SIZE: usize = 2;
 
-/// A node whose list grows longer than this becomes [crowded](super::crowds).
-const LONGEST_LIST: usize = 16;
+/// A node whose list grows longer than this becomes [crowded](super::crowds). Making the envelopes pays only
+/// if many more labels follow. That is likely in a mesh with added vertices, so there it happens sooner.
+const LONGEST_LIST: usize = 64;
+const LONGEST_LIST_WITH_ADDED: usize = 20;
 
 /// The buffers of one search, which the next reuses.
 pub(crate) struct CostWorkspace<const P: usize> {
@@ -318,7 +320,9 @@ impl<const P: usize> Search<'_, P> {
         replaced.into_iter().for_each(|id| labels.drop_waiting(id));
         let id = labels.add(label, &self.rows);
         self.enqueue(id, &label, door, margin);
-        if count >= LONGEST_LIST {
+        if count >= LONGEST_LIST_WITH_ADDED
+            && (count >= LONGEST_LIST || self.mesh.added().may_bend_a_path())
+        {
             self.make_crowded(node, label.ground);
         }
     }
