@@ -77,24 +77,7 @@ impl<const P: usize> CostFront<P> {
         let goes_on = |label: &CostLabel| {
             gate.is_none_or(|gate| label.arrival.port != node.port(gate.side()))
         };
-        let mut members = self.labels.members(node);
-        let shortest;
-        if members.len() > CROWDED
-            && let Some(tree) = self.labels.tree(node)
-        {
-            let admits = |id| goes_on(self.labels.get(id));
-            let margin = |length| tie_margin(&self.cores.basis, length);
-            shortest = tree.shortest_unless_elsewhere(
-                &self.labels,
-                &from_point.at,
-                f64::MAX,
-                admits,
-                margin,
-            );
-            members = if shortest == LabelId::NONE { &[] } else { std::slice::from_ref(&shortest) };
-        }
-        let members = members.iter().map(|&id| (id, self.labels.get(id)));
-        self.labels.list(node).chain(members).filter(|it| goes_on(it.1)).for_each(|(id, label)| {
+        let mut consider = |id: LabelId, label: &CostLabel| {
             let length = label.ground.to_f64() * from_point.cost
                 + self.labels.kinks(label).cost_to(&from_point.at);
             let tie_length = from_point.tie_cost + label.tie_length_to(&from_point.tie_at);
@@ -107,7 +90,39 @@ impl<const P: usize> CostFront<P> {
                     tie_length,
                 );
             }
-        });
+        };
+        for (id, label) in self.labels.list(node).filter(|it| goes_on(it.1)) {
+            consider(id, label);
+        }
+        if !self.labels.members(node).is_empty() {
+            self.meet_crowd(node, from_point, &goes_on, &mut consider);
+        }
+    }
+
+    /// Shows `consider` the labels of a crowded node that go on and may be the cheapest.
+    #[inline(never)]
+    fn meet_crowd(
+        &self,
+        node: NodeId,
+        from_point: &Label<P>,
+        goes_on: &impl Fn(&CostLabel) -> bool,
+        consider: &mut impl FnMut(LabelId, &CostLabel),
+    ) {
+        let labels = &self.labels;
+        let admits = |id| goes_on(labels.get(id));
+        let members = labels.members(node);
+        if members.len() > CROWDED
+            && let Some(tree) = labels.tree(node)
+        {
+            let margin = |length| tie_margin(&self.cores.basis, length);
+            let id =
+                tree.shortest_unless_elsewhere(labels, &from_point.at, f64::MAX, admits, margin);
+            if id != LabelId::NONE {
+                consider(id, labels.get(id));
+            }
+        } else {
+            members.iter().filter(|&&id| admits(id)).for_each(|&id| consider(id, labels.get(id)));
+        }
     }
 }
 

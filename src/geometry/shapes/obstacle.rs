@@ -211,7 +211,7 @@ impl Obstacle {
             Some([old, new]) => {
                 let of_layer = |(_, tiles): (_, [Option<&TileGrid>; 2])| match tiles {
                     [Some(old), Some(new)] => old.changed_corners(new),
-                    _ => tiles.into_iter().flatten().map(TileGrid::corner_bound).sum(),
+                    _ => tiles.into_iter().flatten().map(TileGrid::corners_by_chunk).sum(),
                 };
                 old.changed_corners(new) + old.layers_beside(new).map(of_layer).sum::<usize>()
             }

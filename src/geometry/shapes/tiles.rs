@@ -127,6 +127,11 @@ impl TileGrid {
         self.chunks_unlike(other).map(in_chunk).sum()
     }
 
+    /// At most how many corners the outlines have, chunk by chunk. It is quick for a nearly empty grid.
+    pub(crate) fn corners_by_chunk(&self) -> usize {
+        self.blocked_chunks().map(|first| self.chunk(first).corner_bound()).sum()
+    }
+
     /// The first tile of each chunk that has a blocked one.
     pub(crate) fn blocked_chunks(&self) -> impl Iterator<Item = UVec2> {
         self.bands

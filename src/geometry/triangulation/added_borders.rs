@@ -118,9 +118,8 @@ impl Grading {
     }
 
     fn busy(&self, borders: &[CostBorder], tally: &mut Tally) -> (Busy, Vec<u64>) {
-        let mut ends = Vec::new();
-        self.counted(borders).for_each(|border| tally.count(border, 1, &mut ends));
-        Busy::of_ends(ends.into_iter(), self.lattice, self.anchor)
+        let ends = self.counted(borders).filter_map(|border| tally.count(border, 1));
+        Busy::of_ends(ends, self.lattice, self.anchor)
     }
 
     fn counted<'a>(&self, borders: &'a [CostBorder]) -> impl Iterator<Item = &'a CostBorder> {
@@ -141,22 +140,21 @@ struct Tally {
 }
 
 impl Tally {
-    /// Gives `ends` those that come with a border if `change` is 1, or that go with it if that is -1.
-    fn count(&mut self, border: &CostBorder, change: i32, ends: &mut Vec<IVec2>) {
+    /// The end that comes with a border if `change` is 1, or that goes with it if that is -1, and how many
+    /// times it counts.
+    fn count(&mut self, border: &CostBorder, change: i32) -> Option<(IVec2, usize)> {
         let [from, to] = border.ends;
         if border.costs[1] != Cost::BLOCKED {
-            let weight = if may_be_of_a_curve(border.ends) { CURVE_WEIGHT } else { 1 };
-            return ends.extend(std::iter::repeat_n(from, weight));
+            return Some((from, if may_be_of_a_curve(border.ends) { CURVE_WEIGHT } else { 1 }));
         }
         let left = if pack(from) < pack(to) { from } else { to };
         let count = self.left_ends.entry(left).or_default();
-        if *count / 2 != (*count + change) / 2 {
-            ends.extend([left; 2]);
-        }
+        let is_tip = *count / 2 != (*count + change) / 2;
         *count += change;
         if *count == 0 {
             self.left_ends.remove(&left);
         }
+        is_tip.then_some((left, 2))
     }
 }
 
@@ -217,9 +215,11 @@ impl BorderPlan {
         let Self { grading, tally, tree, plan } = self;
         change.removed.iter().for_each(|&border| tree.remove(Extent::of(border.ends), border));
         change.added.iter().for_each(|&border| tree.insert(Extent::of(border.ends), border));
-        let mut ends = Edit::default();
-        grading.counted(&change.removed).for_each(|it| tally.count(it, -1, &mut ends.removed));
-        grading.counted(&change.added).for_each(|it| tally.count(it, 1, &mut ends.added));
+        let mut ends_of = |borders: &[CostBorder], change: i32| -> Vec<IVec2> {
+            let ends = grading.counted(borders).filter_map(|border| tally.count(border, change));
+            ends.flat_map(|(end, count)| std::iter::repeat_n(end, count)).collect()
+        };
+        let ends = Edit { removed: ends_of(&change.removed, -1), added: ends_of(&change.added, 1) };
         // The slanted borders that the change may have taken room from, or given room to.
         let mut beside = Vec::new();
         if let Some(finest) = plan.finest_width() {

@@ -118,26 +118,32 @@ impl Busy {
 
     /// Also returns the ends of the obstacles, sorted.
     pub(super) fn new(walls: &Walls, lattice: Lattice) -> (Self, Vec<u64>) {
-        Self::of_ends(walls.rings().flat_map(|ring| ends_of(extremes(ring, AXES))), lattice, None)
+        let ends = walls.rings().flat_map(|ring| ends_of(extremes(ring, AXES)));
+        Self::of_ends(ends.map(|end| (end, 1)), lattice, None)
     }
 
-    /// [`Self::new`] for any ends. With an anchor, cells start a power of two before that.
+    /// [`Self::new`] for any ends, each of which counts up to three times. With an anchor, cells start a
+    /// power of two before that.
     pub(super) fn of_ends(
-        ends: impl Iterator<Item = IVec2>,
+        ends: impl Iterator<Item = (IVec2, usize)>,
         lattice: Lattice,
         anchor: Option<IVec2>,
     ) -> (Self, Vec<u64>) {
-        let mut this = anchor.map_or_else(
-            || Self::none(lattice),
-            |anchor| {
-                Self::starting_at(
-                    anchor
-                        - anchor.chebyshev_distance(lattice.frame()[0]).next_power_of_two() as i32,
-                )
-            },
-        );
-        let mut ends: Vec<u64> = ends.map(|end| z_order(end - this.origin)).collect();
-        ends.sort_unstable();
+        let mut this = match anchor {
+            Some(anchor) => {
+                let lead = anchor.chebyshev_distance(lattice.frame()[0]).next_power_of_two();
+                Self::starting_at(anchor - lead as i32)
+            }
+            None => Self::none(lattice),
+        };
+        // A place in z-order leaves two bits spare for the count, so each end is sorted only once.
+        let key = |(end, count): (IVec2, usize)| z_order(end - this.origin) << 2 | count as u64;
+        let mut keys: Vec<u64> = ends.map(key).collect();
+        keys.sort_unstable();
+        let mut ends = Vec::with_capacity(keys.len());
+        for key in keys {
+            (0..key & 3).for_each(|_| ends.push(key >> 2));
+        }
         let mut busy = vec![(IVec2::ZERO, &ends[..])];
         for level in &mut this.all {
             let quarters = |&(cell, ends)| busy_quarters(cell, ends, level.shift);

@@ -226,16 +226,16 @@ impl Wall {
         if start + width <= low || start >= high {
             return;
         }
-        let points = [start.max(low), (start + width - 1).min(high)].map(|at| self.point_at(at));
-        let cells = points.map(|point| size.cell_of(point));
-        let is_near = cells.map(|cell| size.is_near(cell));
+        let first = self.point_at(start.max(low));
+        let cell = size.cell_of(first);
+        let starts_near = size.is_near(cell);
         // A wall's own ends make cells busy, and serve as vertices there.
-        if is_near[0] && (start - low).min(high - start) >= ((high - low) / 4).min(3 * width) {
-            let (point, cell) = (self.stop_beside(points[0]), (size.shift, cells[0]));
-            found.push(Candidate { point, cell });
+        if starts_near && (start - low).min(high - start) >= ((high - low) / 4).min(3 * width) {
+            found.push(Candidate { point: self.stop_beside(first), cell: (size.shift, cell) });
         }
-        for half in (0..2).filter(|_| is_near[0] || is_near[1]) {
-            self.search(&busy[1..], 2 * column + half, found);
+        let ends_near = || size.is_near(size.cell_of(self.point_at((start + width - 1).min(high))));
+        if busy.len() > 1 && (starts_near || ends_near()) {
+            (0..2).for_each(|half| self.search(&busy[1..], 2 * column + half, found));
         }
     }
 

@@ -20,7 +20,7 @@ impl BorderGraph {
         this.0.reserve(fragments.len());
         fragments.iter().for_each(|&fragment| this.insert(fragment));
         let firsts = fragments.iter().filter(|fragment| this.passing(fragment.ends[0]).is_none());
-        let mut edges: Vec<_> = firsts.map(|&first| this.edge_of(first, drop)).collect();
+        let mut edges: Vec<_> = firsts.map(|&first| this.extended(first, 1, &mut drop)).collect();
         edges.sort_unstable_by(CostBorder::order);
         (this, edges)
     }
@@ -69,12 +69,20 @@ impl BorderGraph {
     }
 
     /// The edge that a fragment is part of. `visit` gets the other parts.
-    fn edge_of(&self, mut edge: CostBorder, mut visit: impl FnMut(CostBorder)) -> CostBorder {
-        for end in 0..2 {
-            while let Some(pair) = self.passing(edge.ends[end]) {
-                visit(pair[end]);
-                edge.ends[end] = pair[end].ends[end];
-            }
+    fn edge_of(&self, fragment: CostBorder, mut visit: impl FnMut(CostBorder)) -> CostBorder {
+        (0..2).fold(fragment, |edge, end| self.extended(edge, end, &mut visit))
+    }
+
+    /// Part of an edge, with all the parts that are joined on at one of its ends.
+    fn extended(
+        &self,
+        mut edge: CostBorder,
+        end: usize,
+        visit: &mut impl FnMut(CostBorder),
+    ) -> CostBorder {
+        while let Some(pair) = self.passing(edge.ends[end]) {
+            visit(pair[end]);
+            edge.ends[end] = pair[end].ends[end];
         }
         edge
     }

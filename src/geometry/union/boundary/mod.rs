@@ -223,7 +223,14 @@ impl<'a> Boundary<'a> {
         let with_end = |half: u32| (self.start(half ^ 1).point, half);
         let mut around: SmallVec<[(IVec2, u32); 8]> =
             std::iter::successors(Some(first), sibling).map(with_end).collect();
-        around.sort_unstable_by(|a, b| by_angle(point, a.0, b.0).then(a.1.cmp(&b.1)));
+        let order =
+            |a: &(IVec2, u32), b: &(IVec2, u32)| by_angle(point, a.0, b.0).then(a.1.cmp(&b.1));
+        match &mut around[..] {
+            // Most nodes have just two, which need no call to a sort.
+            [a, b] if order(a, b).is_gt() => std::mem::swap(a, b),
+            [_, _] => {}
+            more => more.sort_unstable_by(order),
+        }
         around
     }
 
