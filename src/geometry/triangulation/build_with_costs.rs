@@ -33,11 +33,9 @@ impl Mesh {
         let ends = borders.iter().flat_map(|border| border.ends).chain(open.iter().copied());
         let (points, places) = hilbert::sort(&ends.collect::<Vec<_>>(), frame[0], threads);
         let (places, open) = places.split_at(2 * borders.len());
-        let mut edges: Vec<_> = places.chunks(2).map(|ends| (ends[0], ends[1])).collect();
-        let sides = SideCosts::new(&edges, borders, points.len());
-        edges.sort_unstable();
+        let sides = SideCosts::new(places.as_chunks().0, borders, points.len());
         let mut source = Triangulation::new(points, frame, threads);
-        Constrainer::new(&mut source, &mut [], threads).add_walls(edges.into_iter())?;
+        Constrainer::new(&mut source, &mut [], threads).add_walls(sides.borders())?;
 
         let costs = flood_costs(&source, &sides)?;
         let mut this = Self::free_first(&source, |it| flood_components(it, &costs), threads)?;
@@ -55,36 +53,59 @@ impl Mesh {
 struct SideCosts {
     /// Where each vertex's borders start in `onward`.
     starts: Vec<u32>,
-    /// The far end and the cost, sorted for each vertex.
-    onward: Vec<(VertexId, Cost)>,
+    /// Sorted by the far end, for each vertex.
+    onward: Vec<Onward>,
+}
+
+/// A border as seen from one of its ends.
+#[derive(Clone, Copy)]
+struct Onward {
+    to: VertexId,
+    left: Cost,
+    /// Whether the border itself runs this way.
+    is_forward: bool,
 }
 
 impl SideCosts {
-    fn new(edges: &[(VertexId, VertexId)], borders: &[CostBorder], vertices: usize) -> Self {
-        let sides = || {
-            let both =
-                |(&(a, b), it): (&_, &CostBorder)| [(a, b, it.costs[0]), (b, a, it.costs[1])];
-            edges.iter().zip(borders).flat_map(both)
-        };
+    fn new(ends: &[[VertexId; 2]], borders: &[CostBorder], vertices: usize) -> Self {
         let mut starts = vec![0; vertices + 1];
-        sides().for_each(|(from, ..): (VertexId, _, _)| starts[from.index()] += 1);
+        ends.as_flattened().iter().for_each(|end| starts[end.index()] += 1);
         (0..vertices).for_each(|vertex| starts[vertex + 1] += starts[vertex]);
         // Each vertex's range is filled from its end, which leaves `starts` at its start.
-        let mut onward = vec![(VertexId(0), Cost::BLOCKED); 2 * edges.len()];
-        for (from, to, cost) in sides() {
-            starts[from.index()] -= 1;
-            onward[starts[from.index()] as usize] = (to, cost);
+        let blank = Onward { to: VertexId(0), left: Cost::BLOCKED, is_forward: false };
+        let mut onward = vec![blank; 2 * ends.len()];
+        for (ends, border) in ends.iter().zip(borders) {
+            for side in 0..2 {
+                let start = &mut starts[ends[side].index()];
+                *start -= 1;
+                onward[*start as usize] =
+                    Onward { to: ends[1 - side], left: border.costs[side], is_forward: side == 0 };
+            }
         }
         for &[start, end] in starts.array_windows() {
-            onward[start as usize..end as usize].sort_unstable_by_key(|it| it.0.index());
+            onward[start as usize..end as usize].sort_unstable_by_key(|it| it.to);
         }
         Self { starts, onward }
     }
 
+    fn at(&self, from: VertexId) -> &[Onward] {
+        match self.starts.get(from.index()..) {
+            Some(&[start, end, ..]) => &self.onward[start as usize..end as usize],
+            // The corners of the frame come after all others.
+            _ => &[],
+        }
+    }
+
+    /// The ends of each border, sorted.
+    fn borders(&self) -> impl Iterator<Item = (VertexId, VertexId)> {
+        (0..self.starts.len() as u32).map(VertexId).flat_map(|from| {
+            self.at(from).iter().filter(|it| it.is_forward).map(move |it| (from, it.to))
+        })
+    }
+
     fn left_of(&self, from: VertexId, to: VertexId) -> Option<Cost> {
-        let &[start, end] = self.starts.get(from.index()..)?.first_chunk()?;
-        let onward = &self.onward[start as usize..end as usize];
-        Some(onward[onward.binary_search_by_key(&to.index(), |it| it.0.index()).ok()?].1)
+        let onward = self.at(from);
+        Some(onward[onward.binary_search_by_key(&to, |it| it.to).ok()?].left)
     }
 }
 

@@ -186,9 +186,11 @@ impl Wall {
         let cells = if self.kind == Added::Side { LONG_SIDE } else { LONG };
         let is_long = |level: &Level| i64::from(extent.longer_side()) >= cells * level.width();
         if let Some(first) = busy.iter().position(is_long) {
-            let [low, high] = [extent.min, extent.max].map(|end| busy[first].cell_of(end));
+            // Larger cells rule out most of a wall in fewer steps.
+            let start = first.saturating_sub(2);
+            let [low, high] = [extent.min, extent.max].map(|end| busy[start].cell_of(end));
             for column in low[self.axis]..=high[self.axis] {
-                self.search(&busy[first..], column, &mut found);
+                self.search(&busy[start..], busy[first].shift, column, &mut found);
             }
         }
         found
@@ -217,8 +219,9 @@ impl Wall {
         stops
     }
 
-    /// Looks for a stop at the start of a column of `busy[0]`, and then in both of its halves.
-    fn search(&self, busy: &[Level], column: i32, found: &mut Vec<Candidate>) {
+    /// Looks for a stop at the start of a column of `busy[0]`, and then in both of its halves. Cells of a
+    /// greater shift than `largest` get none.
+    fn search(&self, busy: &[Level], largest: u32, column: i32, found: &mut Vec<Candidate>) {
         let Some(size) = busy.first() else { return };
         let (width, [a, b]) = (size.width(), self.ends.map(|end| i64::from(end[self.axis])));
         let (start, [low, high]) =
@@ -230,12 +233,15 @@ impl Wall {
         let cell = size.cell_of(first);
         let starts_near = size.is_near(cell);
         // A wall's own ends make cells busy, and serve as vertices there.
-        if starts_near && (start - low).min(high - start) >= ((high - low) / 4).min(3 * width) {
+        if starts_near
+            && size.shift <= largest
+            && (start - low).min(high - start) >= ((high - low) / 4).min(3 * width)
+        {
             found.push(Candidate { point: self.stop_beside(first), cell: (size.shift, cell) });
         }
         let ends_near = || size.is_near(size.cell_of(self.point_at((start + width - 1).min(high))));
         if busy.len() > 1 && (starts_near || ends_near()) {
-            (0..2).for_each(|half| self.search(&busy[1..], 2 * column + half, found));
+            (0..2).for_each(|half| self.search(&busy[1..], largest, 2 * column + half, found));
         }
     }
 

@@ -63,6 +63,8 @@ pub(crate) struct CostLabels<const P: usize> {
     /// Dropped labels with one pair of rows that nothing refers to, whose room a crowd may use again.
     spares: Vec<LabelId>,
     pub(crate) states: Vec<State>,
+    /// How many labels and rows were last [taken](Self::taken) with their room. The next map needs about as many.
+    expected: [usize; 2],
 }
 
 impl<const P: usize> CostLabels<P> {
@@ -148,10 +150,10 @@ impl<const P: usize> CostLabels<P> {
     fn push(&mut self, mut label: CostLabel, rows: &[Row<P>]) -> LabelId {
         let id = LabelId(self.labels.len() as u32);
         if self.rows.capacity() - self.rows.len() < rows.len() {
-            grow(&mut self.rows, rows.len());
+            grow(&mut self.rows, rows.len().max(std::mem::take(&mut self.expected[1])));
         }
         if self.labels.capacity() == self.labels.len() {
-            grow(&mut self.labels, 1);
+            grow(&mut self.labels, std::mem::take(&mut self.expected[0]));
         }
         label.rows = [self.rows.len() as u32, (self.rows.len() + rows.len()) as u32];
         rows.as_chunks::<2>().0.iter().for_each(|&pair| self.rows.extend(pair));
@@ -174,7 +176,7 @@ impl<const P: usize> CostLabels<P> {
 
     /// Forgets all labels, in time that follows their number, and keeps room for up to 64 MB of them.
     pub(super) fn clear(&mut self) {
-        let Self { labels, rows, heads, crowds, spares, states } = self;
+        let Self { labels, rows, heads, crowds, spares, states, .. } = self;
         labels.drain(..).for_each(|it| heads[it.arrival.port.node().index()] = Head::EMPTY);
         crowds.drain(..).for_each(|it| heads[it.node.index()] = Head::EMPTY);
         spares.clear();
@@ -193,6 +195,7 @@ impl<const P: usize> CostLabels<P> {
             return self.clone();
         }
         let mut taken = std::mem::take(self);
+        self.expected = [taken.labels.len(), taken.rows.len()];
         taken.labels.shrink_to_fit();
         taken.rows.shrink_to_fit();
         taken
