@@ -51,7 +51,7 @@ impl FreeSpace {
             );
             self.cost_at(&place.unwrap_or(from))
         };
-        let usual = cost_at_share(0.381_966).max(cost_at_share(0.707_107));
+        let usual = cost_at_share(0.381_966).max(cost_at_share(std::f64::consts::FRAC_1_SQRT_2));
         let (line, length) =
             ([from.nudged, to.nudged].map(DVec2::from), from.exact.distance(to.exact));
         // Along a border the walk below may take the dearer side.

@@ -56,6 +56,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
         .init_resource::<movement::NeedFullStep>()
         .init_resource::<planning::Searches>()
         .init_resource::<reports::Reports>()
+        .add_observer(crossing::note_rider)
         .add_observer(forget_agent)
         .add_observer(forget_body);
     orders::register(app);

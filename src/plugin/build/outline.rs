@@ -46,6 +46,10 @@ impl Outline {
             let extent = extent.grown(margin);
             return within(domain.walls_around(center, extent.size().length()).0, extent);
         }
+        // A target that only the clearance blocks stands beside the obstacle, however small that is.
+        if depth < domain.clearance().size() - 2.0 * built.tolerance_at(center) {
+            return None;
+        }
         let (walls, are_all) = domain.walls_around(center, BUILDING * depth);
         if are_all && domain.bounds().contains(center) {
             return (!walls.is_empty()).then_some(Self(walls));

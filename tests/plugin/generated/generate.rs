@@ -228,6 +228,13 @@ impl Dice {
             stairs.from.floor = floor;
             stairs.to.floor = floor + 1;
         }
+        // Of two links with the same ends and cost, the spawn order says which is taken.
+        let mut known = Vec::new();
+        links.retain(|link| {
+            let is_new = !known.contains(&(link.from, link.to, link.cost));
+            known.extend([(link.from, link.to, link.cost), (link.to, link.from, link.cost)]);
+            is_new
+        });
         links
     }
 

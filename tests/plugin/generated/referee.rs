@@ -25,8 +25,9 @@ const REACTION_TICKS: u32 = 2;
 /// Units are at rest once none has moved for this long. Among bodies, one may wait to step back.
 const REST_SECONDS: [f32; 2] = [0.15, 0.6];
 
-/// Bodies may shuffle for this long after the last has arrived.
-const SHUFFLE_SECONDS: f32 = 20.0;
+/// Bodies may shuffle for this long after the last has arrived. In a cramped place they give up their spots one
+/// after another, each in up to eight seconds.
+const SHUFFLE_SECONDS: f32 = 60.0;
 
 /// No scene lasts this long, whoever waits for whom.
 const MOST_SECONDS: f32 = 400.0;

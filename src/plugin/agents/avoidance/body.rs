@@ -98,7 +98,7 @@ pub struct Body {
     /// The ground that it wants cleared, as an offset.
     pub(super) push: Vec2,
     pub(super) rank: Rank,
-    /// The spot that a resting body belongs on.
+    /// The spot that a resting body belongs on, or where the tick found a walker.
     pub(super) spot: Vec2,
     /// Whether that is the end of its own way, rather than a place in a crowd.
     pub(super) owns_spot: bool,
@@ -111,8 +111,8 @@ pub struct Body {
     pub(super) is_solid: bool,
     /// See [`Escalation::is_barred`].
     pub(super) is_barred: bool,
-    /// Whether it has claimed the right of way.
-    pub(super) has_claim: bool,
+    /// Whether its rank is its own, rather than that of a body which it gives way to.
+    pub(super) has_own_rank: bool,
     /// The seconds since it made progress, and the part of those in which it had the right of way.
     pub(super) stalled: f32,
     pub tried: f32,
@@ -183,7 +183,7 @@ impl Body {
         squeeze: 0.0,
         is_solid: false,
         is_barred: false,
-        has_claim: false,
+        has_own_rank: true,
         stalled: 0.0,
         tried: 0.0,
         has_arrived: true,
@@ -313,14 +313,14 @@ impl Body {
             velocity: steering.velocity,
             push: push.clamp_length_max(2.0 * settings.radius),
             rank,
-            spot: spot.unwrap_or(at),
+            spot: spot.unwrap_or(if waypoint.is_some() { motion.start.as_vec2() } else { at }),
             owns_spot: matches!(agent.plan.way, Way::Rest(rest) if rest.owns_end),
             heading: motion.heading,
             lanes: steering.lanes,
             wait: steering.wait,
             squeeze: steering.escalation.squeeze(),
             is_barred: steering.escalation.is_barred(),
-            has_claim: claimed.is_some(),
+            has_own_rank: rank == own_rank,
             stalled: motion.stalled,
             tried: steering.escalation.tried(),
             is_solid: settings.solid,
@@ -332,7 +332,8 @@ impl Body {
     /// Orders bodies on one spot by what the game gave them, and only then by entity.
     pub(super) fn sort_key(&self) -> impl Ord + use<> {
         let end = self.goal.map_or(Vec2::ZERO, |goal| goal.end);
-        let vectors = [self.push, end, self.velocity].map(|it| it.to_array().map(f32::to_bits));
+        let vectors =
+            [self.push, end, self.velocity, self.spot].map(|it| it.to_array().map(f32::to_bits));
         (self.radius.to_bits(), vectors, self.entity)
     }
 

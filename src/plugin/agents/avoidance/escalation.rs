@@ -94,10 +94,14 @@ impl Attempt<'_> {
 }
 
 /// The most that the ground may cost which avoidance moves a body onto, given what its way's ground costs.
-/// A step aside onto dearer ground and back is worth it once the body has `tried` for as long as that takes.
+/// `None` once any will do.
 pub fn dearest_ground(own_ground: f32, tried: f32, speed: f32, radius: f32) -> Option<f32> {
-    let widths_lost = tried * speed / (4.0 * radius);
-    (tried < GRIDLOCKED).then_some(own_ground * (SIMILAR_GROUND + widths_lost))
+    (tried < GRIDLOCKED).then(|| tolerated_ground(own_ground, tried, speed, radius))
+}
+
+/// A step aside onto dearer ground and back is worth it once a body has lost as many `seconds` as that takes.
+pub fn tolerated_ground(own_ground: f32, seconds: f32, speed: f32, radius: f32) -> f32 {
+    own_ground * (SIMILAR_GROUND + seconds * speed / (4.0 * radius))
 }
 
 impl Escalation {
@@ -160,8 +164,8 @@ impl Escalation {
         let mut meets_oncoming = false;
         let mut meets_opposed = false;
         let mut meets_standing = false;
-        // A resting body that has claimed its way out of a dead end will still be there afterwards.
-        let will_pass = |leader: &Body| !(leader.role == Role::Resting && leader.has_claim);
+        // A resting body that pushes of its own accord, as out of a dead end, will still be there afterwards.
+        let will_pass = |leader: &Body| !(leader.role == Role::Resting && leader.has_own_rank);
         let mut is_queuing = attempt.leader.is_some_and(will_pass) || own.wait.is_on();
         for contact in contacts.iter().filter(|contact| contact.is_in_the_way(attempt.wanted)) {
             let other = crowd.body(contact.id);
@@ -198,12 +202,15 @@ impl Escalation {
         let may_squeeze = !own.is_solid && !self.is_barred;
         let has_tried_all = self.tried > if stalled > WAITED { BLOCKED } else { GRIDLOCKED };
         self.is_gridlocked = has_tried_all && may_squeeze;
-        let must_squeeze = is_blocked && !is_in_the_open && self.tried > BLOCKED
-            || self.is_gridlocked && (is_pressing || stalled > HELD_UP)
-            || meets_oncoming
-                && meets_opposed
-                && stalled > if own.lanes.are_on() { GRIDLOCKED } else { 4.0 * WAITED }
-            || attempt.is_shut_out;
+        // Half-way into a standing body it is slow no more, and must not grow again for that.
+        let is_squeezing_in = self.squeeze > 0.0 && meets_standing && stalled > HELD_UP;
+        let must_squeeze =
+            (is_blocked || is_squeezing_in) && !is_in_the_open && self.tried > BLOCKED
+                || self.is_gridlocked && (is_pressing || stalled > HELD_UP)
+                || meets_oncoming
+                    && meets_opposed
+                    && stalled > if own.lanes.are_on() { GRIDLOCKED } else { 4.0 * WAITED }
+                || attempt.is_shut_out;
         let shrunk = (self.squeeze + SHRINKING * own.seconds).min(1.0);
         self.squeeze = if must_squeeze && may_squeeze { shrunk } else { grown };
 

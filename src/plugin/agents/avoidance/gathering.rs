@@ -113,7 +113,7 @@ impl Crowd {
             && !own.has_range()
             && touched.clone().next().is_some();
         if is_jostled_at_its_end {
-            return Some(in_a_crowd);
+            return Some(Stop { owns_end: true, ..in_a_crowd });
         }
         let is_pressing = is_still
             && !own.has_range()

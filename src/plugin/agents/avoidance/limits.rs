@@ -66,7 +66,9 @@ impl Limits {
             let into_wall = (step - slid).normalize_or_zero();
             self.add(into_wall, slid.dot(into_wall).max(0.0));
         }
-        agent.slide(at, at + (slid * self.share_allowed(slid)).as_dvec2())
+        // Before a corner, the shortened step may slide along another wall, toward a neighbour.
+        let to = agent.slide(at, at + (slid * self.share_allowed(slid)).as_dvec2());
+        if self.share_allowed((to - at).as_vec2()) == 1.0 { to } else { at }
     }
 
     /// How much of a step keeps to the limits, from 0 to 1.

@@ -31,6 +31,6 @@ mod waiting;
 
 pub use body::{Body, Steering};
 pub use crowd::{BodyId, Crowd, Ground};
-pub use escalation::{HELD_UP, dearest_ground};
+pub use escalation::{HELD_UP, dearest_ground, tolerated_ground};
 pub use gathering::Stop;
 pub use steer::steer;

@@ -8,6 +8,7 @@ use super::{
     body::{Body, Role},
     grid::Probe,
     lanes::Traffic,
+    waiting,
 };
 use crate::{metric::direction, plugin::agents::state::Agent};
 
@@ -120,7 +121,9 @@ pub fn look_around(
                 found.traffic.see(own, other, offset, distance, stride / seconds);
             }
             if hit.would_meet && is_walking && heeds(crowd, agent, own, other, distance - spacing) {
-                steering.wait.meet(own, other, seconds);
+                if waiting::is_near_a_wall(own, agent) {
+                    steering.wait.meet(own, other, seconds);
+                }
                 found.swerve += swerve(velocity, other, offset, BERTH * spacing, horizon);
                 found.standing_ahead += u32::from(own.goes_round(other));
             }

@@ -13,7 +13,7 @@ use super::{
     spot,
     waiting::Wait,
 };
-use crate::plugin::agents::state::{Agent, SLOW, Step};
+use crate::plugin::agents::state::{Agent, SLOW, Step, Way};
 
 /// A swerve builds up and dies down over about this long, which keeps two bodies from each
 /// answering the other's last swerve for ever.
@@ -157,6 +157,11 @@ fn take_step(
     if is_as_planned || !may_shuffle && to.distance(at) < f64::from(SHUFFLE * stride) {
         to = planned.to;
     }
+    // Held back before a corner that it meant to turn, it would cut across whatever ground that went round.
+    let is_on_a_route = matches!(agent.plan.way, Way::Route(_));
+    if planned.has_turned && to != planned.to && is_on_a_route && agent.built.domain.has_costs() {
+        agent.plan.waiting.get_or_insert(agent.now);
+    }
     let is_deflected = planned.is_deflected || to != planned.to;
     let is_avoiding = planned.is_avoiding || to != planned.to;
     agent.motion.step = Step { to, is_clear: true, is_deflected, is_avoiding, ..planned };
@@ -170,6 +175,7 @@ fn take_step(
 /// Adds each neighbour's limit, and gives the step that parts the body from those it overlaps.
 fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut Limits) -> Vec2 {
     let mut parting = Vec2::ZERO;
+    let mut overlaps = 0.0;
     // An overlap in the middle of a crowd must be passed on, to reach the edge and end there.
     let depth = |contact: &Contact| -contact.gap - OVERLAP * contact.spacing;
     let deepest = contacts.iter().map(depth).fold(0.0, f32::max);
@@ -181,6 +187,7 @@ fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut 
             if other.role == Role::Fixed && other.velocity == Vec2::ZERO { 1.0 } else { 0.5 };
         if contact.gap < -OVERLAP * contact.spacing {
             parting += contact.toward * contact.gap * share;
+            overlaps += 1.0;
         }
         // A heap of bodies would hold each other fast, so deep overlaps only push.
         if contact.gap > -contact.spacing / 2.0 && contact.spacing > 0.0 {
@@ -194,7 +201,8 @@ fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut 
             limits.add(contact.toward, room);
         }
     }
-    parting
+    // The full sum of several would overshoot, and a heap that has no room to part would quiver.
+    parting / f32::max(1.0, (overlaps + 1.0) / 2.0)
 }
 
 /// Half the gap to a neighbour would slow a body that must make it last several ticks. So where both

@@ -29,6 +29,14 @@ const ACROSS: f32 = 0.2;
 /// A waiting body backs off at this share of its speed.
 const RETREAT: f32 = 0.3;
 
+/// A wait spreads and lasts only within this many radii of a wall. In open ground, a crowd that waited for a
+/// crossing one would be swept along by that.
+const QUEUE_RADII: f32 = 12.0;
+
+pub fn is_near_a_wall(own: &Body, agent: &Agent) -> bool {
+    agent.room() <= QUEUE_RADII * own.radius
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Wait {
     /// Until the body goes on, unless more of the stream comes.

@@ -11,7 +11,7 @@ use super::{
 use crate::plugin::{
     agents::state::{Agent, NextTick},
     build::Entrance,
-    components::NavStatus,
+    components::{NavCrossing, NavStatus},
     sync::Links,
 };
 
@@ -39,7 +39,7 @@ pub struct Entry {
     /// How long it would take to the entrance.
     pub walk_seconds: f32,
     /// Orders those that come on the same tick by what the game gave them, the nearest first.
-    order: [u32; 7],
+    order: [u32; 9],
 }
 
 /// A body that does not enter a link, because resting bodies leave it no room beyond.
@@ -155,6 +155,11 @@ impl Entries {
     }
 }
 
+/// A game that is loaded has riders before any tick has counted them.
+pub fn note_rider(event: On<Add, NavCrossing>, mut entries: ResMut<Entries>) {
+    entries.traffic.riders.insert(event.entity);
+}
+
 /// Whether an agent is near enough to the entrance that its way leads to, to step onto the link.
 fn is_in_reach(agent: &Agent) -> bool {
     let end = agent.plan.ending.site;
@@ -190,6 +195,7 @@ pub fn ask_to_enter(entity: Entity, agent: &Agent, entries: &Entries) {
     let at = agent.at();
     let gap = at.distance(agent.plan.ending.site);
     let speed = agent.settings.speed;
+    let before = agent.motion.start.as_vec2();
     let sites = agent.destination.request.iter().flat_map(|request| request.sites().first());
     let target = sites.map(|site| site.position).next().unwrap_or_default();
     entries.asked.borrow_local_mut().push(Entry {
@@ -198,7 +204,8 @@ pub fn ask_to_enter(entity: Entity, agent: &Agent, entries: &Entries) {
         is_in_reach,
         is_at_the_queue,
         walk_seconds: gap / agent.speed(),
-        order: [gap, at.x, at.y, speed, agent.radius(), target.x, target.y].map(f32::to_bits),
+        order: [gap, at.x, at.y, speed, agent.radius(), target.x, target.y, before.x, before.y]
+            .map(f32::to_bits),
     });
 }
 
@@ -241,11 +248,9 @@ pub fn status_while_waiting(
     if riders.is_empty() || !status.has_arrived() {
         return status;
     }
-    let mut sites = agent.destination.request.iter().flat_map(|request| request.sites());
-    let awaits_a_rider = sites.any(|site| {
-        site.position == agent.plan.ending.site
-            && site.entity.is_some_and(|it| riders.contains(&it))
-    });
+    let request = agent.destination.request.as_ref().ok();
+    let site = request.and_then(|it| it.nearest(agent.leg.floor, agent.plan.ending.site));
+    let awaits_a_rider = site.and_then(|it| it.entity).is_some_and(|it| riders.contains(&it));
     if !awaits_a_rider {
         return status;
     }

@@ -27,7 +27,7 @@ use bevy::{
 };
 
 use entries::Entry;
-pub use entries::{Entries, ask_to_enter, join_queue, status_while_waiting};
+pub use entries::{Entries, ask_to_enter, join_queue, note_rider, status_while_waiting};
 use landing::{Landings, NoSpot, PATIENCE_SECONDS};
 use ride::{Files, Progress, Side};
 use traffic::{Traffic, entrance_of, opposite};

@@ -6,7 +6,10 @@ use super::pace::{note_overshoot, paced_stride, skid};
 use crate::{
     PathStyle,
     limits::MAX_ORIENTED_STEPS,
-    plugin::agents::state::{Agent, SIMILAR_GROUND, SLOW, Step, Stretch, Way},
+    plugin::agents::{
+        avoidance::tolerated_ground,
+        state::{Agent, SIMILAR_GROUND, SLOW, Step, Stretch, Way},
+    },
 };
 
 /// The most corners that one agent turns in one tick: as many as the longest oriented path has.
@@ -60,11 +63,28 @@ fn advance_detour(agent: &mut Agent) {
     if is_hidden || agent.plan.way.waypoint().is_none() {
         agent.plan.detour.clear();
     }
+    keep_detour_on_cheap_ground(agent);
     // The route's next waypoints lie among the bodies that the agent has just gone round.
     if agent.plan.detour.is_empty()
         && matches!(&agent.plan.way, Way::Route(route) if route.len() > 1)
     {
         agent.plan.waiting.get_or_insert(agent.now);
+    }
+}
+
+/// From where the agent really is, the line to its detour's next point may cut through a swamp that the detour
+/// went round. It then takes the cheapest way to that point.
+fn keep_detour_on_cheap_ground(agent: &mut Agent) {
+    let (at, built) = (agent.at(), agent.built);
+    if built.domain.has_costs()
+        && let Some(&point) = agent.plan.detour.last()
+        && let (Ok(there), Some(on_the_line)) = (built.cost_at(point), built.mean_ground(at, point))
+        && let stalled = agent.motion.stalled
+        && on_the_line > tolerated_ground(there, stalled, agent.settings.speed, agent.radius())
+        && let Ok(path) = built.path(at, point)
+        && let [_, corners @ .., _] = path.points()
+    {
+        agent.plan.detour.extend(corners.iter().rev());
     }
 }
 
@@ -84,6 +104,7 @@ pub fn merge_onto_road(agent: &mut Agent) {
         && let (Ok(here), Ok(there)) = (built.cost_at(at), built.cost_at(merge))
         && there < here
         && agent.sees(merge)
+        && built.mean_ground(at, merge).is_some_and(|between| between <= 1.01 * here)
     {
         pass(agent, edge);
         // A radius inside the edge, a small push does not put it off the road again.
@@ -97,7 +118,7 @@ pub fn merge_onto_road(agent: &mut Agent) {
 
 fn straight_toward(agent: &Agent, point: Vec2, stride: f64) -> Step {
     Step {
-        to: toward(agent.motion.at, point.into(), stride),
+        to: toward(agent.motion.at, point.into(), agent.motion.rest_of(stride)),
         is_deflected: !agent.plan.detour.is_empty(),
         is_avoiding: !agent.plan.detour.is_empty(),
         is_at_a_corner: !agent.plan.detour.is_empty(),
@@ -143,7 +164,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
     })?;
     // A velocity is one straight step, and so is a step that neighbours may turn aside.
     let is_straight = agent.has_controller() || agent.motion.has_company;
-    let mut budget = (stride - agent.motion.start.distance(start)).max(0.0);
+    let mut budget = agent.motion.rest_of(stride);
     let mut step = Step::stay(start);
     for _ in 0..MAX_CORNERS {
         let Some(waypoint) = agent.plan.way.waypoint() else { break };
@@ -183,6 +204,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
             break;
         }
         pass(agent, waypoint);
+        step.has_turned = true;
         // What is left of the tick goes at the next ground's speed.
         if let Some(before) = agent.motion.ground {
             agent.measure_ground(waypoint, agent.plan.way.waypoint());

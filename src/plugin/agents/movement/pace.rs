@@ -78,7 +78,7 @@ pub fn skid(agent: &Agent) -> (Step, f64) {
         return (Step::stay(at), 0.0);
     }
     let stride = speed * agent.seconds;
-    let to = at + agent.motion.velocity.normalize().as_dvec2() * stride;
+    let to = at + agent.motion.velocity.normalize().as_dvec2() * agent.motion.rest_of(stride);
     (Step { to, is_deflected: true, ..default() }, stride)
 }
 

@@ -15,7 +15,7 @@ use std::{mem, sync::Arc};
 use bevy::{math::DVec2, prelude::*};
 
 use crate::{
-    Bounds, NavError, NavPolygon, Obstacle, ObstacleShape,
+    Bounds, Clearance, NavError, NavPolygon, Obstacle, ObstacleShape,
     geometry::{predicates::segments_meet, shapes::polygon::ring_edges},
     plugin::{
         agents::state::{Agent, Escape, OldGround, Shift, Way},
@@ -122,7 +122,11 @@ fn find_escape(agent: &Agent, cause: NavError, ground: Option<OldGround>) -> Box
     }
     let before = agent.motion.before;
     let route = if agent.motion.shift == Shift::Pushed && built.check(before).is_ok() {
-        Some(vec![built.slide(before.into(), at.into()).as_vec2()])
+        // A controller's rounding can take an agent that walks along a wall a hair into that.
+        let hair = 4.0 * built.tolerance_at(at);
+        let mut beside = exits(built, at, hair).0.into_iter();
+        let beside = beside.find(|&it| it.distance(at) <= hair && built.check(it).is_ok());
+        Some(vec![beside.unwrap_or_else(|| built.slide(before.into(), at.into()).as_vec2())])
     } else if let Some((old, start)) = ground.as_ref().zip(start) {
         route_over(old, built, start, at).or_else(|| way_opened_since(&old.built, built, at))
     } else {
@@ -188,10 +192,16 @@ fn open_exit(old: Option<&BuiltArea>, new: &BuiltArea, at: Vec2) -> Option<Vec2>
         let near = built.domain.obstacles().iter().filter(is_near);
         near.filter_map(|it| it.impassable_part(&built.area.prices)).collect()
     };
+    // An agent that stood against a wall may be a hair inside that, and is still not under it.
+    let hair = 4.0 * new.tolerance_at(at);
+    let covers = |polygon: &NavPolygon, point: Vec2| {
+        let mut edges = polygon.rings().flat_map(ring_edges);
+        polygon.contains(point) && edges.all(|edge| foot(edge.into(), point).distance(point) > hair)
+    };
     let earlier = old.map(solid).unwrap_or_default();
     for obstacle in &solid(new) {
         let ObstacleShape::Tiles(grid) = obstacle.shape() else {
-            walls.extend(obstacle.polygons().into_iter().filter(|polygon| !polygon.contains(at)));
+            walls.extend(obstacle.polygons().into_iter().filter(|polygon| !covers(polygon, at)));
             continue;
         };
         // New tiles merge with old ones, so only the old grid tells the heap from the walls.
@@ -208,15 +218,27 @@ fn open_exit(old: Option<&BuiltArea>, new: &BuiltArea, at: Vec2) -> Option<Vec2>
     walls.extend(new.area.outline.clone().filter(|outline| outline.contains(at)));
     // A gap that is too narrow for the agent is no opening.
     let clearance = new.area.clearance.size();
+    let is_square = matches!(new.area.clearance, Clearance::Square(_));
     let bars = |edge: [Vec2; 2], exit: Vec2| {
-        let gap = |segment, point: Vec2| foot(segment, point).distance(point);
+        let gap = |segment, point: Vec2| {
+            let (way, length) = (foot(segment, point) - point).normalize_and_length();
+            // A square reaches farther along its diagonals.
+            if is_square { length / way.abs().element_sum() } else { length }
+        };
         let least = gap(edge, exit).min(gap([at, exit], edge[0])).min(gap([at, exit], edge[1]));
         least < clearance.min(gap(edge, at)) - 2.0 * new.tolerance_at(at)
-            || segments_meet(edge.map(DVec2::from), [at, exit].map(DVec2::from), 0.0)
+            || segments_meet(
+                edge.map(DVec2::from),
+                [at.move_towards(exit, 4.0 * hair), exit].map(DVec2::from),
+                0.0,
+            )
     };
     let is_open = |exit: &Vec2| {
         let mut edges = walls.iter().flat_map(NavPolygon::rings).flat_map(ring_edges);
-        new.check(*exit).is_ok() && !edges.any(|(from, to)| bars([from, to], *exit))
+        // A step from one side of a wall to another crosses neither.
+        let is_within =
+            walls.iter().any(|wall| covers(wall, at.midpoint(*exit)) && !covers(wall, at));
+        new.check(*exit).is_ok() && !is_within && !edges.any(|(from, to)| bars([from, to], *exit))
     };
     exits(new, at, radius).0.into_iter().find(is_open)
 }

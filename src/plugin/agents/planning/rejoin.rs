@@ -15,7 +15,7 @@ use crate::{
     PathStyle,
     plugin::agents::{
         avoidance::HELD_UP,
-        state::{Agent, Shift, Way},
+        state::{Agent, SIMILAR_GROUND, Shift, Way},
     },
 };
 
@@ -25,14 +25,18 @@ const CORNER_RADII: f32 = 4.0;
 /// A leg may get this many times dearer than it was planned before the agent looks for a better one.
 const DEARER: f32 = 1.05;
 
+/// A controller's rounding adds up, so its agent has stood on a waypoint from this many tolerances away.
+const ON_IT: f32 = 16.0;
+
 /// Drops the waypoints that the agent has passed. Returns whether the route still serves.
 pub fn rejoin_route(agent: &mut Agent) -> bool {
+    let mut passed = None;
     while let Way::Route(route) = &agent.plan.way
         && let [.., after, next] = route[..]
         && may_skip(agent, next, after)
         && let Way::Route(route) = &mut agent.plan.way
     {
-        route.pop();
+        passed = route.pop();
     }
     let Way::Route(route) = &agent.plan.way else { return false };
     let next = route.last().copied().filter(|&next| agent.built.sees(agent.at(), next));
@@ -40,13 +44,14 @@ pub fn rejoin_route(agent: &mut Agent) -> bool {
     if has_jumped && next.is_none() {
         agent.plan.way = Way::Unplanned;
     }
-    !has_jumped && next.is_some_and(|next| is_as_cheap_as_planned(agent, next))
+    !has_jumped && next.is_some_and(|next| is_as_cheap_as_planned(agent, passed, next))
 }
 
 fn may_skip(agent: &Agent, next: Vec2, after: Vec2) -> bool {
     let (at, built) = (agent.at(), agent.built);
     let before = agent.motion.before;
-    let has_stepped_past = at != before && (at - next).dot(next - before) >= 0.0;
+    let was_on_it = before.distance(next) <= ON_IT * built.tolerance_at(next);
+    let has_stepped_past = at != before && (was_on_it || (at - next).dot(next - before) >= 0.0);
     let is_beyond = || built.ties(built.price(at, after).0, built.price(next, after).0);
     let is_near = at.distance(next) <= (CORNER_RADII * agent.radius()).max(at.distance(before));
     let is_hindered = agent.motion.step.is_avoiding && (is_near || agent.motion.stalled > HELD_UP);
@@ -68,9 +73,15 @@ fn may_skip(agent: &Agent, next: Vec2, after: Vec2) -> bool {
 
 /// Whether the ground up to the waypoint costs what it did. An agent that was pushed off a causeway still sees its
 /// waypoint, but should climb back first.
-fn is_as_cheap_as_planned(agent: &Agent, next: Vec2) -> bool {
-    let planned = agent.motion.progress.ahead.filter(|ahead| ahead.waypoint == next);
-    let is_kept = |ground: f32| planned.is_none_or(|ahead| ground <= DEARER * ahead.ground);
+fn is_as_cheap_as_planned(agent: &Agent, passed: Option<Vec2>, next: Vec2) -> bool {
+    let most = || match passed {
+        Some(passed) => agent.built.mean_ground(passed, next).map(|it| SIMILAR_GROUND * it),
+        None => {
+            let ahead = agent.motion.progress.ahead.filter(|ahead| ahead.waypoint == next);
+            ahead.map(|ahead| DEARER * ahead.ground)
+        }
+    };
+    let is_kept = |ground: f32| most().is_none_or(|most| ground <= most);
     !agent.built.domain.has_costs()
         || !agent.plan.detour.is_empty()
         || agent.built.price(agent.at(), next).1

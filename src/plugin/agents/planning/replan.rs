@@ -166,7 +166,9 @@ fn review_rest(agent: &mut Agent, request: &Request, rest: Rest, reason: Replan)
     } else if ending.shortfall.is_some() {
         return false;
     } else if request.near(floor, at, range).next().is_some() {
-        let seen = request.near(floor, at, range).filter(|&site| agent.sees(site));
+        // The leeway is for being pushed off its own site, and brings no other within reach.
+        let is_in_reach = |&site: &Vec2| site == ending.site || at.distance(site) <= rest.reach;
+        let seen = request.near(floor, at, range).filter(is_in_reach).filter(|&it| agent.sees(it));
         let gap = |site: &Vec2| site.distance(ending.site);
         let Some(site) = seen.min_by(|a, b| gap(a).total_cmp(&gap(b))) else { return false };
         agent.plan.ending.site = site;

@@ -61,6 +61,13 @@ pub struct Motion {
     pub heading: Vec2,
 }
 
+impl Motion {
+    /// What is left of a stride once the agent is out of a wall that it grazed.
+    pub fn rest_of(&self, stride: f64) -> f64 {
+        (stride - self.start.distance(self.at)).max(0.0)
+    }
+}
+
 /// An end that a controller has carried its agent past, so that the agent is led back slowly.
 #[derive(Clone, Copy, Debug)]
 pub struct Overshoot {
@@ -104,6 +111,8 @@ pub struct Step {
     pub is_avoiding: bool,
     /// Whether it ends on or just past a waypoint, so that the next step will turn.
     pub is_at_a_corner: bool,
+    /// Whether it has turned a corner, which is then gone from the route.
+    pub has_turned: bool,
     /// The way's end, if the step gets within the arrival distance of it.
     pub reaches: Option<Vec2>,
     /// What is left of the straight stretch that it ends on.

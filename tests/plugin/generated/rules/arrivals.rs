@@ -14,6 +14,8 @@ use crate::generated::{
 pub struct Arrivals {
     has_arrived: bool,
     has_fallen_short: bool,
+    /// Whether it has taken a link since it arrived, which begins another trip.
+    has_left: bool,
 }
 
 impl Arrivals {
@@ -23,6 +25,7 @@ impl Arrivals {
             *self = Self::default();
         }
         self.has_fallen_short |= now.has_lost_its_path || now.arrived == Some(false);
+        self.has_left |= self.has_arrived && now.uses_a_link();
         if now.arrived != Some(true) {
             return Ok(());
         }
@@ -42,7 +45,8 @@ impl Arrivals {
         };
         let may_move = may_move || stage.layout.has_a_turning_ship();
         // Only an agent that is saved while it rests remembers its arrival.
-        let may_repeat = may_move || self.has_fallen_short || !stage.layout.saves.is_empty();
+        let may_repeat =
+            may_move || self.has_fallen_short || self.has_left || !stage.layout.saves.is_empty();
         require!(!self.has_arrived || may_repeat, ArrivesTwice, "unit {index}");
         self.has_arrived = true;
         Ok(())
@@ -92,7 +96,9 @@ fn distance_left(moment: &Moment, unit: &Unit, now: &Sight) -> f32 {
     let left = sites.iter().map(|site| site.0.distance(now.spot)).fold(f32::INFINITY, f32::min);
     let Aim::Unit(leader) = unit.aim else { return left };
     // A leader walks on in the tick of the arrival, or takes a link. With tile moves its tile's centre counts.
-    let was = moment.before[leader].map_or(left, |leader| leader.spot.distance(now.spot));
+    let was = moment.before[leader]
+        .map_or(moment.stage.units[leader].start, |it| it.spot)
+        .distance(now.spot);
     let to_center = if moment.stage.layout.has_tile_moves() { 0.8 } else { 0.0 };
     let radii = unit.radius.zip(moment.stage.units[leader].radius);
     let touching = radii.map_or(0.0, |(own, leaders)| 1.15 * (own + leaders));
@@ -118,5 +124,7 @@ fn is_shut_out(moment: &Moment, unit: &Unit, now: &Sight) -> bool {
 fn is_in_the_crowd(moment: &Moment, index: usize, unit: &Unit, now: &Sight) -> bool {
     let row: f32 = moment.bodies().map(|(_, radius, _)| 3.0 * radius).sum();
     let widest = moment.units().map(|it| it.1.arrival_distance).fold(0.0, f32::max);
-    moment.has_company(index) && distance_left(moment, unit, now) <= widest + row
+    // One that rests may be pushed as far as it walks in a quarter of a second before it sets off again.
+    let leeway = unit.speed / 4.0;
+    moment.has_company(index) && distance_left(moment, unit, now) <= widest + row + leeway
 }

@@ -3,7 +3,7 @@
 use bevy_l1_path::prelude::*;
 
 use super::{Fault, Moment, Rule, Verdict, require};
-use crate::crowds::yard::TOUCHING;
+use crate::{crowds::yard::TOUCHING, generated::sight::Sight};
 
 /// Each pair of bodies that more than touch, with the share of their two radii that they overlap by.
 fn overlaps(moment: &Moment) -> Vec<([usize; 2], f32)> {
@@ -59,8 +59,16 @@ impl Bodies {
 
     pub fn check_apart(&self, moment: &Moment) -> Verdict {
         // One that has given up squeezing back to its spot may rest a little way into its neighbours.
-        let merged =
-            overlaps(moment).into_iter().find(|it| it.1 > 0.5 && !self.forced.contains(&it.0));
+        // One that has squeezed in between two others may have no room to part from either.
+        let is_wedged = |&index: &usize| {
+            let own = moment.bodies().find(|it| it.0 == index).unwrap();
+            let touches =
+                |it: &(usize, f32, &Sight)| it.2.spot.distance(own.2.spot) < 1.05 * (it.1 + own.1);
+            moment.bodies().filter(|it| it.0 != index).filter(touches).count() > 1
+        };
+        let merged = overlaps(moment).into_iter().find(|(pair, share)| {
+            *share > 0.5 && !self.forced.contains(pair) && !pair.iter().any(is_wedged)
+        });
         require!(merged.is_none(), RestsInAnother, "units and their overlap: {merged:?}");
         Ok(())
     }

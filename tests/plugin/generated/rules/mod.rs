@@ -84,13 +84,16 @@ impl Moment<'_> {
         off_links.filter_map(|(index, unit, sight)| Some((index, unit.radius?, sight)))
     }
 
-    /// Whether a unit is a body that stands at another, with less than its own width between them.
+    /// Whether a unit is a body that stands at another, with less than its own width between them. One that
+    /// arrives may have been pushed farther off within that very tick.
     pub fn has_company(&self, index: usize) -> bool {
         let Some((own, sight)) = self.stage.units[index].radius.zip(self.now[index]) else {
             return false;
         };
+        let pushed = sight.arrived.map_or(0.0, |_| self.stride(&self.stage.units[index]));
         let mut others = self.bodies().filter(|other| other.0 != index);
-        others.any(|(_, radius, other)| other.spot.distance(sight.spot) < 3.0 * own + radius)
+        others
+            .any(|(_, radius, other)| other.spot.distance(sight.spot) < 3.0 * own + radius + pushed)
     }
 
     /// Whether the last change of walls or costs may not be built in yet.

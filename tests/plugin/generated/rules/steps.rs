@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
 
-use super::{Fault, Moment, Rule, Verdict, require};
+use super::{Fault, Moment, Rule, Verdict, answers, require};
 use crate::generated::{
     layout::Spot,
     sight::Sight,
@@ -30,7 +30,10 @@ pub struct Steps {
 impl Steps {
     pub fn check(&mut self, moment: &Moment, index: usize, unit: &Unit, now: &Sight) -> Verdict {
         // A saved game does not hold the build that a buried unit last stood free in.
-        if moment.stage.layout.saves.contains(&moment.stage.tick) && is_buried(now) {
+        let layout = moment.stage.layout;
+        let is_loading =
+            |&save: &u32| (save..=save + layout.rebuild_delay()).contains(&moment.stage.tick);
+        if layout.saves.iter().any(is_loading) && (is_buried(now) || moment.is_blocked(now.spot)) {
             self.free_at = None;
         }
         let first = Sight { spot: unit.start, ..*now };
@@ -78,7 +81,10 @@ impl Steps {
         if let Some(link) = now.entered.map(|link| &layout.links[link]) {
             let [from, to] = [link.from, link.to].map(|end| layout.spot(end));
             let ways = [(from, to)].into_iter().chain((!link.is_one_way).then_some((to, from)));
-            let taken = ways.filter(|way| way.0.distance(before.spot) <= reach);
+            // A called body that cannot get through the queue enters from where it stands.
+            let waiting = if link.capacity > 0 { moment.bodies().count() as f32 } else { 0.0 };
+            let queue = 2.0 * unit.radius.unwrap_or(0.0) * waiting.sqrt();
+            let taken = ways.filter(|way| way.0.distance(before.spot) <= reach + queue);
             self.exits = taken.map(|way| way.1).collect();
             let may_enter = link.span.holds(moment.stage.tick) && !self.exits.is_empty();
             require!(may_enter, Jumps, "unit {index} enters {link:?} from {:?}", before.spot);
@@ -88,8 +94,11 @@ impl Steps {
         let crowd: f32 = moment.bodies().map(|(_, radius, _)| 2.0 * radius).sum();
         let reach = reach + if moment.has_company(index) { crowd } else { 0.0 };
         let exits = if now.has_turned_back { self.entered_at.as_slice() } else { &self.exits };
+        // An obstacle beside a hexagon's centre can block that tile too.
+        let is_free =
+            |exit| !moment.is_blocked(exit) && answers::are_free(moment.stage, &[(exit, 0.0)]);
         let is_at_an_exit = exits.iter().any(|&exit| {
-            let way_out = if moment.is_blocked(exit) { WIDEST_WALL } else { 0.0 };
+            let way_out = if is_free(exit) { 0.0 } else { WIDEST_WALL };
             exit.distance(now.spot) <= reach + way_out
         });
         require!(now.is_on_a_link || is_at_an_exit, Jumps, "unit {index} lands at {:?}", now.spot);
