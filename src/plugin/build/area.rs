@@ -186,7 +186,9 @@ impl Area {
         links.sort_unstable_by_key(|&(entity, link)| {
             let ends =
                 link.ends().map(|end| (end.floor, end.position.to_array().map(f32::to_bits)));
-            (ends, link.is_one_way(), link.cost().to_bits(), entity)
+            // Of two equally cheap links the first is taken, so how they are crossed must not be left to the entity.
+            let ride = all.get(&entity).map(|it| (it.settings.motion as u8, it.settings.capacity));
+            (ends, link.is_one_way(), link.cost().to_bits(), ride, entity)
         });
         if links[..] != self.links[..] {
             let site = |FloorPoint { floor, position }| WantedSite {

@@ -239,7 +239,10 @@ impl BuiltArea {
             let mut aim = to;
             for _ in 0..SLIDE_TRIES {
                 let slid = self.domain.slide_exactly(from, aim);
-                if slid == to || from.distance(slid) <= most {
+                // From a corner, a step along one of its walls can seem to enter the other.
+                if slid.distance(from) < slid.distance(to) && self.sees(start, end) {
+                    return to;
+                } else if slid == to || from.distance(slid) <= most {
                     return slid;
                 }
                 aim = from.lerp(aim, 0.99 * from.distance(to) / from.distance(slid));

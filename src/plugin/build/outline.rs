@@ -10,7 +10,7 @@ use super::{
     BuiltArea,
     segments::{clip, foot},
 };
-use crate::{Bounds, geometry::shapes::TileSteps, plugin::sync::WantedSite};
+use crate::{Bounds, Clearance, geometry::shapes::TileSteps, plugin::sync::WantedSite};
 
 /// An obstacle is a building if all of it lies within this many times the target's depth in it.
 /// That takes in the middle of a rectangle almost four times as long as it is wide.
@@ -47,7 +47,11 @@ impl Outline {
             return within(domain.walls_around(center, extent.size().length()).0, extent);
         }
         // A target that only the clearance blocks stands beside the obstacle, however small that is.
-        if depth < domain.clearance().size() - 2.0 * built.tolerance_at(center) {
+        let gap = match domain.clearance() {
+            Clearance::Square(_) => (nearest - center).abs().max_element(),
+            _ => depth,
+        };
+        if gap < domain.clearance().size() - 2.0 * built.tolerance_at(center) {
             return None;
         }
         let (walls, are_all) = domain.walls_around(center, BUILDING * depth);

@@ -118,7 +118,7 @@ fn bodies_that_the_game_moves_come_to_rest() {
         let driven = agent().with_motion(NavMotion::Velocity).with_arrival_distance(1.0);
         for start in block_of(vec2(-150.0, 0.0), uvec2(rng.u32(1..4), 2), 20.0) {
             let acceleration = [200.0, 600.0, f32::INFINITY][rng.usize(..3)];
-            yard.add(start, (driven.clone(), body(), controller(acceleration), target.clone()));
+            yard.add(start, (driven, body(), controller(acceleration), target));
         }
         yard.arrive_within(30.0);
         yard.come_to_rest_within(30.0);

@@ -228,11 +228,13 @@ impl Dice {
             stairs.from.floor = floor;
             stairs.to.floor = floor + 1;
         }
-        // Of two links with the same ends and cost, the spawn order says which is taken.
+        // Of two links that are alike, messages may name either.
         let mut known = Vec::new();
         links.retain(|link| {
-            let is_new = !known.contains(&(link.from, link.to, link.cost));
-            known.extend([(link.from, link.to, link.cost), (link.to, link.from, link.cost)]);
+            let ride = (std::mem::discriminant(&link.ride), link.capacity);
+            let key = (link.from, link.to, link.cost, ride);
+            let is_new = !known.contains(&key);
+            known.push(key);
             is_new
         });
         links

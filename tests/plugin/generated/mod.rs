@@ -54,14 +54,6 @@ fn read(text: &str) -> Scene {
     ron::Options::default().with_default_extension(extensions).from_str(text).unwrap()
 }
 
-/// Plays a scene as it was printed.
-#[track_caller]
-fn replay(text: &str) {
-    if let Err(fault) = play(&read(text)) {
-        panic!("{:?}: {}", fault.rule, fault.story);
-    }
-}
-
 fn print_smallest(scene: Scene, rule: Rule) {
     let small = shrunk(scene, |scene| play(scene).is_err_and(|fault| fault.rule == rule));
     let story = play(&small).err().map(|fault| fault.story).unwrap_or_default();
@@ -102,7 +94,15 @@ fn every_rule_holds_in_every_world() {
 #[test]
 #[ignore = "plays the printed scene in the file that L1_WORLD names"]
 fn a_world_from_a_file() {
-    replay(&fs::read_to_string(env::var("L1_WORLD").unwrap()).unwrap());
+    play(&read(&fs::read_to_string(env::var("L1_WORLD").unwrap()).unwrap())).unwrap();
+}
+
+#[test]
+fn found_worlds_keep_every_rule() {
+    let worlds: BTreeMap<String, Scene> = ron::from_str(include_str!("found.ron")).unwrap();
+    let faults = worlds.iter().filter_map(|(name, scene)| Some((name, play(scene).err()?)));
+    let faults: Vec<_> = faults.collect();
+    assert!(!worlds.is_empty() && faults.is_empty(), "{faults:#?}");
 }
 
 #[test]

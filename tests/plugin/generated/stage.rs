@@ -97,7 +97,9 @@ impl<'a> Stage<'a> {
     }
 
     fn vary_components(&mut self) {
-        let Some(rng) = self.variation.as_mut().filter(|_| self.tick % 8 == 0) else { return };
+        let Some(rng) = self.variation.as_mut().filter(|_| self.tick.is_multiple_of(8)) else {
+            return;
+        };
         let entity = *rng.choice(self.entities.values()).unwrap();
         let mut entity = self.app.world_mut().entity_mut(entity);
         match rng.u8(..3) {

@@ -200,7 +200,7 @@ impl Escalation {
         let is_in_the_open = agent.room() > 4.0 * own.radius;
         let is_blocked = is_slow && is_pressing && !is_queuing;
         let may_squeeze = !own.is_solid && !self.is_barred;
-        let has_tried_all = self.tried > if stalled > WAITED { BLOCKED } else { GRIDLOCKED };
+        let has_tried_all = self.tried > if stalled > WAITED { SWERVED } else { GRIDLOCKED };
         self.is_gridlocked = has_tried_all && may_squeeze;
         // Half-way into a standing body it is slow no more, and must not grow again for that.
         let is_squeezing_in = self.squeeze > 0.0 && meets_standing && stalled > HELD_UP;

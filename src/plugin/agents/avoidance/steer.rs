@@ -99,6 +99,9 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     }
 
     (agent.motion.post, agent.motion.is_spot_taken) = (None, false);
+    if steering.escalation.is_gridlocked() {
+        agent.plan.detour.clear();
+    }
     let is_blocked = remedy == Some(Remedy::Detour);
     let sees_a_group = neighbours.standing_ahead > 1 && agent.plan.detour.is_empty();
     // Other archers take the free places while this one is on its way to one.

@@ -5,7 +5,7 @@
 
 use crate::plugin::agents::{
     avoidance::Stop,
-    state::{Agent, Ending, Rest, Way},
+    state::{Agent, Ending, Rest, StoppedBy, Way},
 };
 
 /// A steered agent at rest steps straight back from as far as it walks in this many seconds, or from
@@ -32,6 +32,8 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
     let leeway = if agent.is_steered() { leeway } else { 0.0 };
     let rest = match stop.filter(|_| reached.is_none()) {
         Some(Stop { reach, owns_end, cause, .. }) => {
+            // Its target stands on its end, so no step back leads there. It must set off again instead.
+            let leeway = if cause == StoppedBy::Target { agent.radius() } else { leeway };
             Rest { end, reach: reach.max(near), leeway, owns_end, stopped_by: Some(cause) }
         }
         // Round a corner from the end, no straight step leads back to it.

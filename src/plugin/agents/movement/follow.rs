@@ -234,10 +234,10 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
     // A controller that was told to slow for this corner and has not got there lags. Slowing it
     // again and again would leave it creeping up to the corner, so it now keeps its speed.
     let is_coming_back = agent.motion.own_move.as_dvec2().dot(heading) < 0.0;
-    if agent.has_controller()
+    let lags = agent.has_controller()
         && agent.motion.braked_for.replace(corner) == Some(corner)
-        && !is_coming_back
-    {
+        && !is_coming_back;
+    if lags {
         run = spare;
     }
     let (corner, past) = (corner.as_dvec2(), corner.as_dvec2() + heading * run);
@@ -245,10 +245,9 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
     let is_as_cheap = || {
         let on_the_way = ground(agent.at(), corner.as_vec2()).max(ground(corner.as_vec2(), last));
         let beyond = ground(corner.as_vec2(), past.as_vec2());
-        // After a short leg to a border, running over that would only lead to another short leg back.
-        let is_short = agent.motion.at.distance(corner) < f64::from(SLOW) * spare;
+        // Running over a road that is only a line would lead back to it, and over it again.
         beyond <= SIMILAR_GROUND * on_the_way
-            && (!is_short || beyond <= ground(corner.as_vec2(), last))
+            && (lags || beyond <= 1.01 * ground(corner.as_vec2(), last))
     };
     let is_free = agent.built.sees(corner.as_vec2(), past.as_vec2())
         && is_clear(agent, corner, past)
