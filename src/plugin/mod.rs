@@ -21,6 +21,7 @@
 
 mod agents;
 mod build;
+mod changed;
 mod components;
 pub mod diagnostics;
 mod integrations;

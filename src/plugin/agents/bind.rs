@@ -10,14 +10,12 @@ use bevy::{
     prelude::*,
 };
 
-use super::{
-    changed::changed_rows,
-    state::{Leg, NextTick, State, Told},
-};
+use super::state::{Leg, NextTick, State, Told};
 use crate::{
     Floor, NavError,
     plugin::{
         build::{Aim, Areas, Destination, Destinations, Key, Slot, same},
+        changed::changed_rows,
         components::{InNavArea, NavAgent, NavAvoidance, NavCrossing, NavFloor, NavTarget},
         levels::PointFloor,
         messages::Role,

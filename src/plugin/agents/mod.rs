@@ -24,7 +24,6 @@
 
 mod avoidance;
 mod bind;
-mod changed;
 mod crossing;
 mod full_step;
 mod movement;
@@ -59,7 +58,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
         .add_observer(crossing::note_rider)
         .add_observer(forget_agent)
         .add_observer(forget_body);
-    orders::register(app);
+    orders::register(app, schedule);
     let moving = (
         movement::find_carriers,
         movement::fast_step,

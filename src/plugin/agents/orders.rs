@@ -3,23 +3,44 @@
 //! A patrol gives the next point when it reads `Arrived`. If it reads again before the plugin's next tick, as it
 //! does in `FixedUpdate`, the old `Arrived` would make it skip that point.
 
-use bevy::{ecs::system::SystemChangeTick, prelude::*};
+use bevy::{
+    ecs::{
+        schedule::{InternedScheduleLabel, ScheduleLabel},
+        system::SystemChangeTick,
+    },
+    prelude::*,
+};
 
-use super::{changed::changed_rows, state::State};
+use super::state::State;
 use crate::{
     Floor,
     plugin::{
         build::Aim,
+        changed::changed_rows,
         components::{NavStatus, NavTarget},
     },
 };
 
-pub fn register(app: &mut App) {
+pub fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.add_observer(on_inserted_target)
         .add_observer(on_removed_target)
-        .add_observer(on_replaced_target)
-        .add_systems(FixedLast, find_written_targets)
-        .add_systems(Last, find_written_targets);
+        .add_observer(on_replaced_target);
+    // Looking for written targets reads a tick of every agent, so it runs only where the game's own systems
+    // can run twice between two of the plugin's ticks.
+    let every_frame =
+        [First.intern(), PreUpdate.intern(), Update.intern(), PostUpdate.intern(), Last.intern()];
+    let fixed = [FixedPreUpdate.intern(), FixedUpdate.intern(), FixedPostUpdate.intern()];
+    if every_frame.contains(&schedule) {
+        app.add_systems(FixedPostUpdate, find_written_targets.run_if(is_another_fixed_step_due));
+    } else if fixed.contains(&schedule) {
+        app.add_systems(Last, find_written_targets);
+    } else {
+        app.add_systems(FixedLast, find_written_targets).add_systems(Last, find_written_targets);
+    }
+}
+
+fn is_another_fixed_step_due(time: Option<Res<Time<Fixed>>>) -> bool {
+    time.is_some_and(|time| time.overstep() >= time.timestep())
 }
 
 /// Whether a status is the end of an order, which a game may answer with the next.

@@ -8,7 +8,10 @@ use bevy::{
 use super::Pathfinder;
 use crate::{
     Floor,
-    plugin::components::{InNavArea, NavAgent, NavFloor},
+    plugin::{
+        changed::changed_rows,
+        components::{InNavArea, NavAgent, NavFloor},
+    },
 };
 
 pub type KnownAgents = EntityHashMap<Whereabouts>;
@@ -56,8 +59,7 @@ pub fn watch(world: &mut World) {
     });
 }
 
-/// Finds a component that the game has written in place, which no observer hears of. Scanning its column
-/// costs a fraction of what a `Changed` filter does.
+/// Finds a component that the game has written in place, which no observer hears of.
 pub fn read_edits<C: Component>(
     edited: Query<(Entity, Ref<C>), With<NavAgent>>,
     agents: Query<Parts, AnyAgent>,
@@ -65,12 +67,7 @@ pub fn read_edits<C: Component>(
     mut pathfinder: ResMut<Pathfinder>,
 ) {
     for (entities, column) in edited.contiguous_iter().into_iter().flatten() {
-        let changes = column.changed_ticks_slice().iter();
-        // Without an early exit, this vectorises.
-        let has_any = changes
-            .fold(false, |any, it| any | it.is_newer_than(ticks.last_run(), ticks.this_run()));
-        let changed = column.changed_ticks_slice().iter().zip(entities).take_while(|_| has_any);
-        let changed = changed.filter(|it| it.0.is_newer_than(ticks.last_run(), ticks.this_run()));
-        known(&mut pathfinder).extend(agents.iter_many(changed.map(|it| it.1)).map(entry));
+        let changed = changed_rows(entities, column.changed_ticks_slice(), &ticks);
+        known(&mut pathfinder).extend(agents.iter_many(changed).map(entry));
     }
 }
