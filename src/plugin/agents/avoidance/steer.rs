@@ -31,6 +31,9 @@ const SHARING_SECONDS: f32 = 0.05;
 /// A step that covers less than this share of what was meant is as good as none.
 const STILL: f32 = 0.1;
 
+/// A body is on a border between two costs within this share of its radius.
+const ON_A_BORDER: f32 = 0.05;
+
 #[derive(Default)]
 pub struct Outcome {
     pub stop: Option<Stop>,
@@ -119,7 +122,15 @@ fn keep_to_cheap_ground(agent: &mut Agent, tried: f32) {
     let planned = agent.built.mean_ground(agent.at(), agent.motion.step.to.as_vec2());
     let ends =
         [agent.at(), agent.motion.step.to.as_vec2()].map(|end| agent.built.cost_at(end).ok());
-    let own_ground = ends.into_iter().chain([planned]).flatten().reduce(f32::max);
+    let mut own_ground = ends.into_iter().chain([planned]).flatten().reduce(f32::max);
+    // A body that rests on a border must not be pushed into the dearer side because rounding has put it there.
+    let hair = ON_A_BORDER * agent.radius();
+    if agent.motion.step.to == agent.motion.at && agent.room() < hair {
+        let beside =
+            [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(|way| agent.at() + way * hair);
+        let costs = beside.into_iter().filter_map(|point| agent.built.cost_at(point).ok());
+        own_ground = costs.chain(own_ground).reduce(f32::min);
+    }
     agent.motion.dearest = own_ground
         .and_then(|ground| dearest_ground(ground, tried, agent.settings.speed, agent.radius()));
 }

@@ -28,6 +28,9 @@ pub const PATIENCE_SECONDS: f32 = 1.5;
 /// A spot is near the end within this many radii.
 const NEAR_RADII: f32 = 4.0;
 
+/// A body would rather wait than come out on ground that costs this many times as much as the end's.
+const SWAMP: f32 = 10.0;
+
 /// The crowd has bodies where the tick found them. Those within this many times the sum of two radii
 /// may have stepped near enough to touch.
 const STEP_MARGIN: f32 = 4.0;
@@ -140,10 +143,20 @@ impl<'a, 'w> Landings<'a, 'w> {
         // Beside the end of a short teleport, the best way may be to take that teleport again.
         let destination = self.shared.destinations.get(agent.leg.slot);
         let link_from = |point| next_link(destination?, floor, point);
+        // A spot in a swamp, or beyond one, will do only for an agent whose way leads through that anyway.
+        let is_off_in_a_swamp = |point: Vec2| {
+            let cost_from = |point| remaining_cost(destination?, floor, point);
+            let most = SWAMP * built.cost_at(end).unwrap_or(1.0);
+            match cost_from(point).zip(cost_from(end)) {
+                Some((there, usual)) => there - usual > most * built.length(end, point) as f32,
+                None => built.cost_at(point).is_ok_and(|ground| ground > most),
+            }
+        };
         let leads_on = |point: Vec2| {
             side == Side::Near
                 || point == end
                 || link_from(point).is_none_or(|link| Some(link) == link_from(end))
+                    && !(built.domain.has_costs() && is_off_in_a_swamp(point))
         };
         let at = frame.position(agent.transform.translation);
         let was_brought = side == Side::Far
@@ -239,6 +252,16 @@ fn next_link(destination: &Destination, floor: Floor, point: Vec2) -> Option<Ent
         built.links_between(from, site.floor.at(nearest))
     });
     Some(built.entrance(*links.ok()?.first()?))
+}
+
+/// The cost from a point to a destination on the same floor, or on any if it has a map.
+fn remaining_cost(destination: &Destination, floor: Floor, point: Vec2) -> Option<f32> {
+    if let Some(map) = destination.map(floor) {
+        return map.distance(point).ok();
+    }
+    let site = destination.request.as_ref().ok()?.nearest(floor, point)?;
+    let built = destination.built_on(floor).filter(|_| site.floor == floor)?;
+    Some(built.path(point, site.position).ok()?.length())
 }
 
 /// The free spot that is nearest by walking to where a body wants to be, among those that lead on.

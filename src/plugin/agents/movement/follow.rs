@@ -64,9 +64,11 @@ fn advance_detour(agent: &mut Agent) {
         agent.plan.detour.clear();
     }
     keep_detour_on_cheap_ground(agent);
-    // The route's next waypoints lie among the bodies that the agent has just gone round.
+    // The route's next waypoints lie among the bodies that the agent has just gone round, and the line to its
+    // end may cross other ground from here.
+    let has_costs = agent.built.domain.has_costs();
     if agent.plan.detour.is_empty()
-        && matches!(&agent.plan.way, Way::Route(route) if route.len() > 1)
+        && matches!(&agent.plan.way, Way::Route(route) if route.len() > 1 || has_costs)
     {
         agent.plan.waiting.get_or_insert(agent.now);
     }

@@ -3,7 +3,10 @@
 use bevy_l1_path::prelude::*;
 
 use super::{Fault, Moment, Rule, Verdict, require};
-use crate::{crowds::yard::TOUCHING, generated::sight::Sight};
+use crate::{
+    crowds::yard::TOUCHING,
+    generated::{layout::Spot, sight::Sight, terrain::Piece},
+};
 
 /// Each pair of bodies that more than touch, with the share of their two radii that they overlap by.
 fn overlaps(moment: &Moment) -> Vec<([usize; 2], f32)> {
@@ -32,11 +35,24 @@ pub struct Bodies {
 
 impl Bodies {
     pub fn check(&mut self, moment: &Moment) -> Verdict {
+        let is_grazed = |spot: Spot| {
+            let Moment { stage, terrain, .. } = moment;
+            let is_new =
+                |wall: &&Piece| wall.since > 0 && stage.tick <= wall.since + stage.layout.lag();
+            let hull = terrain.hull(stage.tick, 0.0);
+            terrain
+                .walls
+                .iter()
+                .filter(is_new)
+                .any(|it| it.meets(spot, spot.at, hull, moment.slack()))
+        };
         let escapes = |index: usize| {
             let mut sights = [moment.before[index], moment.now[index]].into_iter().flatten();
             // One that a new wall only grazes is out within the tick, and never says that it escapes.
             let was_at = moment.before[index].map_or(moment.stage.units[index].start, |it| it.spot);
-            sights.any(|sight| sight.status == NavStatus::Escaping) || moment.is_blocked(was_at)
+            sights.any(|sight| sight.status == NavStatus::Escaping)
+                || moment.is_blocked(was_at)
+                || is_grazed(was_at)
         };
         // A body that is pressed into passes that on to its neighbours.
         let mut others = overlaps(moment);
