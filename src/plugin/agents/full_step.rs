@@ -366,9 +366,12 @@ impl<'w> StepperItem<'w, '_> {
 /// needs them.
 fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
     let (from, request) = (agent.at(), agent.destination.request.as_ref().ok());
+    // A search knows only the site that is nearest in a straight line. A map answers better on the next tick.
+    let is_on_the_map = || agent.map().is_some_and(|map| map.distance(from).is_ok());
     let search = agent
         .plan
         .waiting
+        .filter(|_| !is_on_the_map())
         .and_then(|since| Some((since, request?.nearest(agent.leg.floor, from)?)));
     if let Some((since, to)) = search {
         let order =

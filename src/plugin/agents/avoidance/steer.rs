@@ -119,18 +119,20 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
 
 /// Keeps this tick's step off ground that is much dearer than the way's own.
 fn keep_to_cheap_ground(agent: &mut Agent, tried: f32) {
-    let planned = agent.built.mean_ground(agent.at(), agent.motion.step.to.as_vec2());
-    let ends =
-        [agent.at(), agent.motion.step.to.as_vec2()].map(|end| agent.built.cost_at(end).ok());
-    let mut own_ground = ends.into_iter().chain([planned]).flatten().reduce(f32::max);
-    // A body that rests on a border must not be pushed into the dearer side because rounding has put it there.
-    let hair = ON_A_BORDER * agent.radius();
-    if agent.motion.step.to == agent.motion.at && agent.room() < hair {
-        let beside =
-            [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(|way| agent.at() + way * hair);
-        let costs = beside.into_iter().filter_map(|point| agent.built.cost_at(point).ok());
-        own_ground = costs.chain(own_ground).reduce(f32::min);
-    }
+    let cost_at = |point| agent.built.cost_at(point).ok();
+    let (at, to) = (agent.at(), agent.motion.step.to.as_vec2());
+    let own_ground = if agent.plan.way.waypoint().is_some() {
+        let planned = [cost_at(at), cost_at(to), agent.built.mean_ground(at, to)];
+        planned.into_iter().flatten().reduce(f32::max)
+    } else {
+        // A body that rests on a border must not be pushed into the dearer side because rounding has put it there.
+        let hair = ON_A_BORDER * agent.radius();
+        let ways = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].into_iter();
+        let near = ways.take(if agent.room() < hair { 5 } else { 1 });
+        let here = near.filter_map(|way| cost_at(at + way * hair)).reduce(f32::min);
+        // The straight step back to its spot was never planned, so its ground does not count.
+        here.into_iter().chain(agent.spot_to_return_to().and_then(cost_at)).reduce(f32::max)
+    };
     agent.motion.dearest = own_ground
         .and_then(|ground| dearest_ground(ground, tried, agent.settings.speed, agent.radius()));
 }
