@@ -10,6 +10,7 @@ mod changing;
 mod costs;
 mod crowds;
 mod detours;
+mod digests;
 mod edits;
 mod fast_paths;
 mod gates;

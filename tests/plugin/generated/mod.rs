@@ -8,6 +8,7 @@
 //! To add a feature, give it a field in `scene`, draw that in `generate`, and spawn it in `stage` or `units`.
 //! Printing and shrinking follow from the field. `docs/source.md` tells how to run more scenes, or one again.
 
+mod digests;
 mod generate;
 mod layout;
 mod oracle;

@@ -102,7 +102,8 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     }
 
     (agent.motion.post, agent.motion.is_spot_taken) = (None, false);
-    if steering.escalation.is_gridlocked() {
+    // A stream that a body waits for carries it far from where its detour began.
+    if steering.escalation.is_gridlocked() || steering.wait.is_on() {
         agent.plan.detour.clear();
     }
     let is_blocked = remedy == Some(Remedy::Detour);

@@ -14,7 +14,10 @@
 use bevy::prelude::*;
 
 use super::{Agent, Shift, Way};
-use crate::plugin::{build::Slot, sync::Tick};
+use crate::plugin::{
+    build::{GoalMap, Slot},
+    sync::Tick,
+};
 
 /// The remaining cost must fall by what the agent walks in this many seconds to count as progress.
 const PROGRESS_SECONDS: f32 = 0.1;
@@ -97,6 +100,7 @@ impl Agent<'_> {
         let took_fast_steps = self.avoidance.is_none() && self.leg.left != 0.0;
         let carried_by = self.walls_carried_by();
         let tolerance = 4.0 * self.built.tolerance_at(self.at());
+        let map = self.map().filter(|_| matches!(self.plan.way, Way::Map(_)));
         let motion = &mut *self.motion;
         let starts_afresh = earlier.is_none()
             || motion.is_queuing
@@ -109,9 +113,15 @@ impl Agent<'_> {
         // A ship is built anew on each tick, which changes no cost on its deck.
         let has_only_sailed = |earlier: Ahead| {
             let own_cost = f64::from((motion.own_move.length() + tolerance) * cost_of_a_unit);
+            // Beside dear ground the cost also jumps when the agent takes another waypoint. Its last
+            // waypoint then still costs what it did.
+            let is_as_before = |map: &GoalMap| {
+                let cost = map.distance(earlier.waypoint + carried_by);
+                cost.is_ok_and(|cost| (f64::from(cost) - earlier.cost).abs() <= 2.0 * own_cost)
+            };
             carried_by != Vec2::ZERO
                 && ahead.site.distance(earlier.site + carried_by) <= tolerance
-                && gain.abs() <= 2.0 * own_cost
+                && (gain.abs() <= 2.0 * own_cost || map.is_some_and(is_as_before))
         };
         if earlier.is_some_and(|it| it.basis != ahead.basis && !has_only_sailed(it)) {
             // The world or the target has changed the cost, so only the agent's own step counts.

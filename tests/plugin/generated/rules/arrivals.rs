@@ -16,6 +16,8 @@ pub struct Arrivals {
     has_fallen_short: bool,
     /// Whether it has taken a link since it arrived, which begins another trip.
     has_left: bool,
+    /// Whether a wall has stood on one of its sites since it arrived, which sends it on to another.
+    has_lost_a_site: bool,
 }
 
 impl Arrivals {
@@ -26,6 +28,9 @@ impl Arrivals {
         }
         self.has_fallen_short |= now.has_lost_its_path || now.arrived == Some(false);
         self.has_left |= self.has_arrived && now.uses_a_link();
+        if self.has_arrived && moment.terrain.since + stage.layout.lag() >= stage.tick {
+            self.has_lost_a_site |= !answers::are_free(stage, &stage.sites(unit.aim));
+        }
         if now.arrived != Some(true) {
             return Ok(());
         }
@@ -38,8 +43,7 @@ impl Arrivals {
         let may_move = match unit.aim {
             Aim::Goal(goal) | Aim::Entity(goal) => {
                 let goal = &stage.layout.goals[goal];
-                // A wall that lands on one site sends agents on to another.
-                goal.moves_at.is_some() || !goal.more_sites.is_empty() && moment.terrain.since > 0
+                goal.moves_at.is_some() || !goal.more_sites.is_empty() && self.has_lost_a_site
             }
             aim => matches!(aim, Aim::Unit(_)),
         };
@@ -79,7 +83,7 @@ impl Arrivals {
         let is_crowded_out = status == NavStatus::ArrivedNear
             && (is_in_the_crowd(moment, index, unit, &now) || is_shut_out(moment, unit, &now));
         // A site that only the clearance blocks still counts among a goal's sites.
-        let beside = 3.0 * (moment.stage.layout.clearance + moment.slack()) + unit.arrival_distance;
+        let beside = 2.0 * (moment.stage.layout.clearance + moment.slack()) + unit.arrival_distance;
         let is_beside = |site: &(Spot, f32)| {
             site.0.distance(spot) <= beside && !answers::are_free(moment.stage, &[*site])
         };

@@ -130,10 +130,9 @@ impl Steps {
             && (terrain.since < stage.tick || is_free(before.spot));
         let may_escape = !was_free || is_buried(now) || now.uses_a_link();
         let free_at = self.free_at;
-        // As a ship turns, a square clearance grows out of every wall.
         let is_new = |since: u32| {
             let has_come = |free_at| since > 0 && since + stage.layout.lag() > free_at;
-            may_escape && (free_at.is_none_or(has_come) || is_turned_square)
+            may_escape && free_at.is_none_or(has_come)
         };
         let walls = || terrain.walls.iter().filter(|wall| !is_new(wall.since));
         let stands_free = is_free(now.spot);
@@ -143,7 +142,9 @@ impl Steps {
             self.free_at = Some(stage.tick);
         }
         if !stands_free {
+            // As a ship turns, a square clearance grows out of every wall. The unit must still not cross one.
             let wall = walls().find(|wall| is_in(wall, now.spot)).map(|wall| &wall.corners);
+            let wall = wall.filter(|_| !(may_escape && is_turned_square));
             require!(wall.is_none(), CrossesAWall, "unit {index} at {:?} is in {wall:?}", now.spot);
             let is_turning = stage.layout.angle_at(stage.tick) != stage.layout.angle;
             let is_dry = is_new(terrain.since)
