@@ -35,33 +35,36 @@
 //! A [`DomainEditor`] makes one domain after another while obstacles change, each at the cost of the
 //! change. [`level`] reads and writes level files, and [`limits`] lists the sizes that are refused.
 
-mod domain;
-mod error;
-mod geometry;
+mod base;
 #[cfg(feature = "inspector")]
 pub mod inspector;
 pub mod level;
-pub mod limits;
-mod map;
-mod metric;
+mod mesh;
 #[cfg(feature = "plugin")]
 pub mod plugin;
 
-pub use domain::{
-    Bay, Canal, Corridor, CorridorStructure, Domain, DomainBuilder, DomainEditor, DomainStats,
-    Hourglass, ObstacleId, UnionCache,
-};
-pub use error::{BuildError, LinkError, NavError, ShapeError};
-pub use geometry::{
-    Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid, TileMoves,
-    TileShape,
+pub use base::{
+    error::{BuildError, LinkError, NavError, ShapeError},
+    floor::{Floor, FloorPoint},
+    limits,
+    link::{Link, LinkId, LinkStep},
+    metric::Metric,
+    path::{NavPath, PathStyle},
+    shapes::{Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid},
+    site::{Site, SiteId},
+    tile_shape::{TileMoves, TileShape},
 };
 pub use glam;
-pub use map::{
-    Border, Cell, Facet, Floor, FloorPoint, Link, LinkId, LinkStep, LinkedDomain, LinkedMap,
-    MapStats, NavPath, PathStyle, Root, RootId, ShortestPathMap, Site, SiteId, Subdivision,
+pub use mesh::{
+    domain::{
+        Bay, Canal, Corridor, CorridorStructure, Domain, DomainBuilder, DomainEditor, DomainStats,
+        Hourglass, ObstacleId, UnionCache,
+    },
+    map::{
+        Border, Cell, Facet, LinkedDomain, LinkedMap, MapStats, Root, RootId, ShortestPathMap,
+        Subdivision,
+    },
 };
-pub use metric::Metric;
 
 /// The names that most games need.
 pub mod prelude {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Ground, ShapeError, geometry::shapes::ground::is_valid_cost};
+use crate::{Ground, ShapeError, base::shapes::ground::is_valid_cost};
 
 /// `E` marks an endpoint in the maps of the League of Robot Runners.
 pub(super) const FREE: &str = ".GSE";

@@ -8,7 +8,7 @@ use super::{
     LevelLink, LevelLinkMotion,
     values::{FloorNumber, Layers, Number, Point},
 };
-use crate::{Link, LinkError, limits::MAX_LINK_COST};
+use crate::{Link, LinkError, base::limits::MAX_LINK_COST};
 
 #[derive(Deserialize)]
 #[serde(remote = "LevelLinkMotion")]

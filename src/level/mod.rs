@@ -193,7 +193,7 @@ impl Level {
     /// If a floor does not build, or a link is malformed.
     pub fn linked_domain(&self, area: &LevelArea) -> Result<LinkedDomain, BuildError> {
         let floors = self.floors();
-        BuildError::check_limit("floors", floors.len(), crate::limits::MAX_FLOORS)?;
+        BuildError::check_limit("floors", floors.len(), crate::base::limits::MAX_FLOORS)?;
         let build = |floor| Ok((floor, self.builder_on(area, floor).build()?));
         let link = |entry: &LevelLink| -> Link {
             let is_open = entry.enabled && entry.layers & area.layers != 0;

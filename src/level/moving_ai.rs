@@ -9,7 +9,7 @@ use super::{
     error::Fault,
     rows::{self, Letters},
 };
-use crate::limits::MAX_GRID_SIDE;
+use crate::base::limits::MAX_GRID_SIDE;
 
 const KEYWORDS: [&str; 4] = ["type", "height", "width", "map"];
 

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Ground, ShapeError, TileGrid,
-    limits::{MAX_GRID_GROUNDS, MAX_GRID_SIDE, MAX_GRID_TILES},
+    base::limits::{MAX_GRID_GROUNDS, MAX_GRID_SIDE, MAX_GRID_TILES},
 };
 
 /// Refuses a size before anything is allocated for it.

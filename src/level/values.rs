@@ -13,8 +13,10 @@ use serde::{
 use super::{ALL_LAYERS, VERSION, error::Fault, fields::has_decimal_comma, rows};
 use crate::{
     Bounds, BuildError, Floor,
-    geometry::shapes::ground::is_valid_cost,
-    limits::{MAX_COORDINATE, MAX_COST, MIN_COST},
+    base::{
+        limits::{MAX_COORDINATE, MAX_COST, MIN_COST},
+        shapes::ground::is_valid_cost,
+    },
 };
 
 /// A version that this crate reads.

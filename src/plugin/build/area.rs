@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     Bounds, BuildError, Floor, FloorPoint, Link,
-    limits::MAX_FLOORS,
+    base::limits::MAX_FLOORS,
     plugin::{
         components::{NavArea, NavLayers, NavStatus},
         diagnostics,

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::built_area::{BuiltArea, OpenGround};
 use crate::{
     Bounds, BuildError, Domain, DomainEditor, Floor, Obstacle, ObstacleId,
-    limits::MAX_FLOORS,
+    base::limits::MAX_FLOORS,
     plugin::{
         components::{NavArea, NavPlane},
         diagnostics,

@@ -6,7 +6,8 @@ use bevy::{math::DVec2, prelude::*};
 
 use super::segments::foot;
 use crate::{
-    Bounds, Clearance, Domain, NavError, NavPath, limits::MAX_COORDINATE, metric::length_in_lanes,
+    Bounds, Clearance, Domain, NavError, NavPath,
+    base::{limits::MAX_COORDINATE, metric::length_in_lanes},
     plugin::components::NavArea,
 };
 

@@ -88,7 +88,7 @@ impl BuiltFloors {
         let held = Bounds::around(ends).into_iter().chain(request.bounds()).reduce(Bounds::union);
         let numbers: BTreeSet<_> =
             self.floors.iter().map(|it| it.0).chain(request.floors()).collect();
-        BuildError::check_limit("floors", numbers.len(), crate::limits::MAX_FLOORS)?;
+        BuildError::check_limit("floors", numbers.len(), crate::base::limits::MAX_FLOORS)?;
         let floors = numbers.into_iter().map(|floor| {
             let built = match self.floor(floor) {
                 Ok(old) if old.holds(request.bounds()) => return Ok((floor, old.clone())),

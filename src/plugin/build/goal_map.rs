@@ -10,7 +10,7 @@ use bevy::prelude::*;
 use super::{BuiltArea, Entrance, Outline};
 use crate::{
     NavError, NavPath, ShortestPathMap, Subdivision,
-    geometry::locate::{Lookup, space::Place},
+    mesh::locate::{Lookup, space::Place},
     plugin::sync::{Request, WantedSite},
 };
 

@@ -10,7 +10,7 @@ use super::{
     BuiltArea,
     segments::{clip, foot},
 };
-use crate::{Bounds, Clearance, geometry::shapes::TileSteps, plugin::sync::WantedSite};
+use crate::{Bounds, Clearance, base::shapes::TileSteps, plugin::sync::WantedSite};
 
 /// An obstacle is a building if all of it lies within this many times the target's depth in it.
 /// That takes in the middle of a rectangle almost four times as long as it is wide.

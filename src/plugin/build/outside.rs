@@ -15,8 +15,8 @@ use bevy::prelude::*;
 
 use super::built_area::{BuiltArea, OpenGround};
 use crate::{
-    Metric, NavError, NavPath, ShortestPathMap, Site, SiteId,
-    geometry::{lattice::unnudged, locate::space::FreeSpace},
+    Metric, NavError, NavPath, ShortestPathMap, Site, SiteId, base::lattice::unnudged,
+    mesh::locate::space::FreeSpace,
 };
 
 /// Lengths within this fraction of each other tie: a few roundings of an `f32`.

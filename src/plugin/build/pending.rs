@@ -8,7 +8,7 @@ use bevy::{math::DVec2, prelude::*};
 use super::{BuiltArea, segments::overlap};
 use crate::{
     Bounds, Clearance, NavPolygon, Obstacle,
-    geometry::{
+    base::{
         predicates::{nearest_on, segments_meet},
         shapes::polygon::ring_edges,
     },

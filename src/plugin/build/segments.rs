@@ -2,7 +2,7 @@
 
 use bevy::{math::DVec2, prelude::*};
 
-use crate::{Bounds, geometry::predicates::nearest_on};
+use crate::{Bounds, base::predicates::nearest_on};
 
 /// The point of a segment that is nearest to `point`.
 pub fn foot(segment: [Vec2; 2], point: Vec2) -> Vec2 {

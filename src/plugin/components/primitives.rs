@@ -3,7 +3,7 @@
 use bevy::{math::DVec2, prelude::*};
 
 use super::NavObstacle;
-use crate::{NavPolygon, metric::direction};
+use crate::{NavPolygon, base::metric::direction};
 
 /// The most degrees between two tangents of a curve, the same as for a round clearance.
 const TANGENT_STEP: f64 = 15.0;

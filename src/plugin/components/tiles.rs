@@ -22,7 +22,7 @@ impl NavTiles {
     /// A grid of free tiles, each one unit wide.
     ///
     /// # Errors
-    /// If a side is zero, or the grid passes the [`limits`](crate::limits).
+    /// If a side is zero, or the grid passes the [`limits`](crate::base::limits).
     pub fn new(width: u32, height: u32) -> Result<Self, ShapeError> {
         TileGrid::new(width, height).map(Self::from)
     }

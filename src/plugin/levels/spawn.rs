@@ -3,8 +3,8 @@ use bevy::{math::Affine2, prelude::*};
 use super::{PointFloor, plane_for_layers, plane_of_area};
 use crate::{
     Floor, Obstacle, ObstacleShape,
+    base::limits::MAX_VERTICES,
     level::{Level, LevelAgent, LevelArea, LevelLink, LevelObstacle},
-    limits::MAX_VERTICES,
     plugin::components::{
         InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFloor, NavGoal, NavLayers,
         NavLink, NavMotion, NavObstacle, NavPlane, NavSite, NavTarget, NavTiles, NavZone,

@@ -1,6 +1,6 @@
 use bevy::prelude::*;
 
-use crate::{Bounds, Floor, limits::MAX_COORDINATE};
+use crate::{Bounds, Floor, base::limits::MAX_COORDINATE};
 
 /// Automatic bounds leave out points farther than this, so that their margin keeps to the limit.
 const FARTHEST_HELD: f32 = MAX_COORDINATE / 16.0;

@@ -10,7 +10,7 @@ use super::{
     lanes::Traffic,
     waiting,
 };
-use crate::{metric::direction, plugin::agents::state::Agent};
+use crate::{base::metric::direction, plugin::agents::state::Agent};
 
 /// A walker looks far enough to see this many neighbours, itself included, or to its horizon.
 const IN_SIGHT: std::ops::RangeInclusive<u32> = 11..=14;

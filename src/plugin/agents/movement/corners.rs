@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     Floor,
-    geometry::locate::space::Place,
+    mesh::locate::space::Place,
     plugin::{
         agents::state::Leg,
         build::{Destination, Destinations, GoalMap, Slot},

@@ -5,7 +5,7 @@ use bevy::{math::DVec2, prelude::*};
 use super::pace::{note_overshoot, paced_stride, skid};
 use crate::{
     PathStyle,
-    limits::MAX_ORIENTED_STEPS,
+    base::limits::MAX_ORIENTED_STEPS,
     plugin::agents::{
         avoidance::tolerated_ground,
         state::{Agent, SIMILAR_GROUND, SLOW, Step, Stretch, Way},

@@ -16,7 +16,7 @@ use bevy::{math::DVec2, prelude::*};
 
 use crate::{
     Bounds, Clearance, NavError, NavPolygon, Obstacle, ObstacleShape,
-    geometry::{predicates::segments_meet, shapes::polygon::ring_edges},
+    base::{predicates::segments_meet, shapes::polygon::ring_edges},
     plugin::{
         agents::state::{Agent, Escape, OldGround, Shift, Way},
         build::{

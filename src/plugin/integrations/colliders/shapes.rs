@@ -4,7 +4,7 @@ use bevy::{math::Affine2, prelude::*};
 
 use crate::{
     Obstacle,
-    geometry::shapes::polygon::signed_area,
+    base::shapes::polygon::signed_area,
     plugin::components::{NavObstacle, rounded},
 };
 

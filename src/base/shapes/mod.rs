@@ -1,0 +1,19 @@
+//! What a game describes its world with, in world units.
+
+mod bounds;
+mod clearance;
+pub(crate) mod ground;
+pub(crate) mod obstacle;
+pub(crate) mod polygon;
+mod tile_grounds;
+mod tile_places;
+mod tile_steps;
+pub(crate) mod tiles;
+
+pub use bounds::Bounds;
+pub use clearance::Clearance;
+pub use ground::{Ground, Prices};
+pub use obstacle::{Obstacle, ObstacleShape};
+pub use polygon::NavPolygon;
+pub(crate) use tile_steps::TileSteps;
+pub use tiles::TileGrid;

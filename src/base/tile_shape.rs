@@ -1,0 +1,205 @@
+//! The shapes that a grid's tiles can have, where each tile then lies, and the moves between them.
+//!
+//! Whatever the shape, the tiles' centres form a lattice: whole multiples of two steps, from the centre of
+//! tile `(0, 0)`. Those two multiples are a tile's *axial* coordinates. They differ from its column and row
+//! only where every other row or column is shifted.
+
+use std::fmt;
+
+use glam::{DMat2, DVec2, IVec2, dvec2, ivec2};
+use rustc_hash::FxHashSet;
+
+/// Which tiles an agent may step to. A step across a side has length 1, whatever the tiles' size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TileMoves {
+    /// Across the sides of rectangles or isometric tiles.
+    Four,
+    /// Across their corners too, with length √2, where all four tiles at the corner are free.
+    Eight,
+    /// Across the sides of hexagons.
+    Six,
+}
+
+impl TileMoves {
+    pub(crate) const NAMES: [(Self, &str); 3] =
+        [(Self::Four, "four"), (Self::Eight, "eight"), (Self::Six, "six")];
+}
+
+impl fmt::Display for TileMoves {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES.iter().find(|it| it.0 == *self).map_or("", |it| it.1))
+    }
+}
+
+/// How a [`TileGrid`](super::TileGrid)'s tiles are shaped and numbered. These are the map types of
+/// `bevy_ecs_tilemap`.
+///
+/// Every tile is one unit wide and one high, and tile `(0, 0)` has its centre at `(0.5, 0.5)`. Scale the
+/// grid for other sizes: hexagons are regular when they are √3/2 as long across their sides as across
+/// their corners.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Deserialize)]
+#[non_exhaustive]
+pub enum TileShape {
+    /// Squares or oblongs, with `x` to the right and `y` up.
+    #[default]
+    Rectangle,
+    /// Isometric, with `x` down to the right and `y` up to the right.
+    Diamond,
+    /// Isometric, with `x` to the right and `y` up to the right.
+    Staggered,
+    /// Pointy hexagons. Each row starts half a tile to the right of the one below.
+    HexRow,
+    /// Pointy hexagons. Odd rows are shifted half a tile to the right.
+    HexRowOdd,
+    /// Pointy hexagons. Odd rows are shifted half a tile to the left.
+    HexRowEven,
+    /// Flat hexagons. Each column starts half a tile above the one to its left.
+    HexColumn,
+    /// Flat hexagons. Odd columns are shifted half a tile up.
+    HexColumnOdd,
+    /// Flat hexagons. Odd columns are shifted half a tile down.
+    HexColumnEven,
+}
+
+/// The axial steps across each side of a tile, counter-clockwise.
+const FOUR_SIDES: [IVec2; 4] = [IVec2::X, IVec2::Y, IVec2::NEG_X, IVec2::NEG_Y];
+const SIX_SIDES: [IVec2; 6] =
+    [IVec2::X, IVec2::Y, ivec2(-1, 1), IVec2::NEG_X, IVec2::NEG_Y, ivec2(1, -1)];
+
+impl TileShape {
+    /// Every shape.
+    pub const ALL: &[Self] = &[
+        Self::Rectangle,
+        Self::Diamond,
+        Self::Staggered,
+        Self::HexRow,
+        Self::HexRowOdd,
+        Self::HexRowEven,
+        Self::HexColumn,
+        Self::HexColumnOdd,
+        Self::HexColumnEven,
+    ];
+
+    /// Whether its tiles have six sides rather than four.
+    pub fn is_hex(self) -> bool {
+        !matches!(self, Self::Rectangle | Self::Diamond | Self::Staggered)
+    }
+
+    /// The two axial steps, as columns. The second is to the left of the first.
+    pub(crate) fn steps(self) -> DMat2 {
+        DMat2::from_cols_array(&match self {
+            Self::Rectangle => [1.0, 0.0, 0.0, 1.0],
+            Self::Diamond | Self::Staggered => [0.5, -0.5, 0.5, 0.5],
+            Self::HexRow | Self::HexRowOdd | Self::HexRowEven => [1.0, 0.0, 0.5, 0.75],
+            Self::HexColumn | Self::HexColumnOdd | Self::HexColumnEven => [0.75, 0.5, 0.0, 1.0],
+        })
+    }
+
+    /// What to add to a tile for its axial coordinates. It depends only on the one that stays the same.
+    fn shift(self, IVec2 { x, y }: IVec2) -> IVec2 {
+        match self {
+            Self::Staggered => ivec2(0, x),
+            Self::HexRowOdd => ivec2(-(y >> 1), 0),
+            Self::HexRowEven => ivec2(-((y + 1) >> 1), 0),
+            Self::HexColumnOdd => ivec2(0, -(x >> 1)),
+            Self::HexColumnEven => ivec2(0, -((x + 1) >> 1)),
+            _ => IVec2::ZERO,
+        }
+    }
+
+    pub(crate) fn axial(self, tile: IVec2) -> IVec2 {
+        tile + self.shift(tile)
+    }
+
+    pub(crate) fn sides(self) -> &'static [IVec2] {
+        if self.is_hex() { &SIX_SIDES } else { &FOUR_SIDES }
+    }
+
+    /// The tile that an axial step leads to.
+    pub(crate) fn after_step(self, tile: IVec2, step: IVec2) -> IVec2 {
+        let axial = self.axial(tile) + step;
+        axial - self.shift(axial)
+    }
+
+    /// The tiles that share a side with this one.
+    pub(crate) fn neighbours(self, tile: IVec2) -> impl Iterator<Item = IVec2> {
+        self.sides().iter().map(move |&step| self.after_step(tile, step))
+    }
+
+    pub(crate) fn center(self, tile: IVec2) -> DVec2 {
+        self.steps() * self.axial(tile).as_dvec2() + 0.5
+    }
+
+    /// The tile under a finite point. One on a border belongs to the tile to its right or above.
+    pub(crate) fn tile_at(self, point: DVec2) -> IVec2 {
+        // Far beyond any grid, and near enough that shifting cannot overflow.
+        const FARTHEST: DVec2 = DVec2::splat(1e8);
+        let axial = self.steps().inverse() * (point.clamp(-FARTHEST, FARTHEST) - 0.5);
+        let axial = nearest_center(axial, self.is_hex()).as_ivec2();
+        axial - self.shift(axial)
+    }
+
+    /// From a tile's centre to the corner at which a side ends.
+    fn corner(self, side: usize) -> DVec2 {
+        let sides = self.sides();
+        let between = self.steps() * (sides[side] + sides[(side + 1) % sides.len()]).as_dvec2();
+        between / if self.is_hex() { 3.0 } else { 2.0 }
+    }
+
+    /// Counter-clockwise.
+    pub(crate) fn corners(self, tile: IVec2) -> impl Iterator<Item = DVec2> {
+        (0..self.sides().len()).map(move |side| self.center(tile) + self.corner(side))
+    }
+
+    /// The outlines of the tiles that `holds` accepts, with those on their left. Tiles that touch only at a
+    /// corner are kept apart. `starts` must have all such tiles that lie on an outline.
+    pub(crate) fn outlines(
+        self,
+        starts: impl Iterator<Item = IVec2>,
+        holds: impl Fn(IVec2) -> bool,
+    ) -> Vec<Vec<DVec2>> {
+        let (sides, mut traced, mut rings) = (self.sides(), FxHashSet::default(), Vec::new());
+        let across = |tile, side: usize| self.after_step(tile, sides[side]);
+        let is_border = |&(tile, side): &(IVec2, usize)| holds(tile) && !holds(across(tile, side));
+        // Every outline has a side that faces the first step, so those find them all.
+        for start in starts.map(|tile| (tile, 0)).filter(is_border) {
+            let ((mut tile, mut side), mut ring) = (start, Vec::new());
+            while side != 0 || traced.insert(tile) {
+                let (left, right) =
+                    ((side + 1) % sides.len(), (side + sides.len() - 1) % sides.len());
+                let ahead = across(tile, left);
+                let next = match (holds(ahead), self.is_hex()) {
+                    (false, _) => (tile, left),
+                    (true, true) => (ahead, right),
+                    (true, false) if holds(across(ahead, side)) => (across(ahead, side), right),
+                    (true, false) => (ahead, side),
+                };
+                ring.extend((next.1 != side).then(|| self.center(tile) + self.corner(side)));
+                (tile, side) = next;
+            }
+            rings.extend((!ring.is_empty()).then_some(ring));
+        }
+        rings
+    }
+
+    /// The outlines of all tiles from `min` to just before `end`. Only a single staggered row has several.
+    pub(crate) fn block_outlines(self, min: IVec2, end: IVec2) -> Vec<Vec<DVec2>> {
+        let rows = (min.x..end.x).flat_map(|x| [ivec2(x, min.y), ivec2(x, end.y - 1)]);
+        let columns = (min.y..end.y).flat_map(|y| [ivec2(min.x, y), ivec2(end.x - 1, y)]);
+        self.outlines(rows.chain(columns), |tile| (tile.cmpge(min) & tile.cmplt(end)).all())
+    }
+}
+
+/// The whole axial coordinates of the tile that holds a point, given in axial coordinates.
+pub(crate) fn nearest_center(axial: DVec2, is_hex: bool) -> DVec2 {
+    let rounded = (axial + 0.5).floor();
+    let off = axial - rounded;
+    // Rounding gives a rhombus round the centre, whose two sharp ends belong to neighbouring hexagons.
+    let toward = dvec2(2.0 * off.x + off.y, off.x + 2.0 * off.y);
+    match toward.abs() {
+        gaps if !is_hex || gaps.max_element() <= 1.0 => rounded,
+        gaps if gaps.x > gaps.y => rounded + DVec2::X * toward.x.signum(),
+        _ => rounded + DVec2::Y * toward.y.signum(),
+    }
+}

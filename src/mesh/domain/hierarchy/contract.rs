@@ -1,0 +1,228 @@
+//! Which triangles each round removes, and the contraction of a whole mesh.
+//!
+//! A triangle with one or two neighbours goes if it outscores those of them that could go too. Dead
+//! ends score highest, and the rest by a hash of their corners and the round. So each round takes a
+//! third of a corridor, and what it takes depends only on the triangles nearby, not on their ids.
+
+use super::{
+    FIRST_JUNCTION, Hierarchy, Node, Shortcut, Stretch, StretchKind,
+    runs::{Run, SpareSlices, Storage},
+};
+use crate::mesh::{
+    ids::{EdgeId, TriangleId},
+    triangulation::mesh::Mesh,
+};
+
+/// A million triangles take about forty. Any that were left would only count as junctions.
+pub(super) const ROUNDS: std::ops::Range<u32> = 1..FIRST_JUNCTION;
+
+/// A triangle's hash, with its [`Node::urgency`] in the two low bits.
+#[derive(Clone, Copy)]
+pub(super) struct Ticket(u64);
+
+impl Ticket {
+    #[inline]
+    pub(super) fn new(mesh: &Mesh, triangle: TriangleId, node: &Node) -> Self {
+        Self(mix(mesh.key(triangle) as u64)).renewed(mesh, triangle, node)
+    }
+
+    #[inline]
+    fn renewed(self, mesh: &Mesh, triangle: TriangleId, node: &Node) -> Self {
+        Self(self.0 & !3 | node.urgency(mesh, triangle))
+    }
+
+    #[inline]
+    fn may_go(self) -> bool {
+        self.0 & 3 != 0
+    }
+
+    /// Of two neighbours that may both go, the one with the higher score does.
+    #[inline]
+    pub(super) fn score(self, round: u32) -> u64 {
+        self.0 << 62 | (self.0 | 3).wrapping_mul(mix(round.into()) | 1) >> 2
+    }
+}
+
+#[inline]
+fn mix(value: u64) -> u64 {
+    let value = (value ^ value >> 31).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (value ^ value >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
+}
+
+impl Node {
+    /// A triangle before the first round.
+    #[inline]
+    pub(super) fn new(mesh: &Mesh, triangle: TriangleId, rank: u32) -> Self {
+        let shortcut = |edge| Shortcut {
+            to: mesh.open_twin(edge).unwrap_or(EdgeId::NONE),
+            stretch: Stretch::diagonal(edge),
+        };
+        let [a, b, c] = triangle.edges();
+        Self { shortcuts: [shortcut(a), shortcut(b), shortcut(c)], rank }
+    }
+
+    /// The sides in their order, but with one that is no exit last, if there is one.
+    #[inline]
+    pub(super) fn sides_of_exits_first(&self) -> [usize; 3] {
+        // By which of the first two sides are shut: a lookup, because a branch would be mispredicted.
+        const ORDERS: [[usize; 3]; 4] = [[0, 1, 2], [1, 2, 0], [0, 2, 1], [2, 0, 1]];
+        let is_shut = |side: usize| usize::from(self.shortcuts[side].to == EdgeId::NONE);
+        ORDERS[is_shut(0) | is_shut(1) << 1]
+    }
+
+    #[inline]
+    pub(super) fn exits_first(&self) -> [Shortcut; 3] {
+        let [a, b, c] = self.sides_of_exits_first();
+        [self.shortcuts[a], self.shortcuts[b], self.shortcuts[c]]
+    }
+
+    /// 2 for a dead end, 1 for a triangle between two others, and 0 for one that stays. One triangle
+    /// stays in each component and on each bare cycle. So do those at a border between costs,
+    /// because no core can sum up a way across one.
+    #[inline]
+    pub(super) fn urgency(&self, mesh: &Mesh, own: TriangleId) -> u64 {
+        if mesh.is_at_a_border(own) {
+            return 0;
+        }
+        let (mut exits, mut is_cycle) = (0, false);
+        for side in &self.shortcuts {
+            exits += u64::from(side.to != EdgeId::NONE);
+            is_cycle |= side.to.triangle() == own;
+        }
+        (3 - exits) * u64::from((exits > 0) & !is_cycle)
+    }
+}
+
+impl Hierarchy {
+    /// The first half of a full build, which makes all runs but the copies.
+    pub(crate) fn contracted(mesh: &Mesh) -> Self {
+        let nodes: Vec<Node> =
+            mesh.free_ids().map(|id| Node::new(mesh, id, FIRST_JUNCTION)).collect();
+        let mut this = Self {
+            runs: Vec::with_capacity(nodes.len()).into(),
+            portals: Vec::with_capacity(nodes.len() * 3 / 2).into(),
+            nodes: nodes.into(),
+            ..Self::default()
+        };
+        this.contract(mesh);
+        this
+    }
+
+    /// As many runs as there can be after [`Self::finish`], which copies at most each corridor.
+    pub(crate) fn most_runs(&self) -> usize {
+        self.runs.len()
+            + self.nodes.iter().filter(|node| node.rank == FIRST_JUNCTION).count() * 3 / 2
+    }
+
+    /// The second half of a full build.
+    pub(crate) fn finish(&mut self, mesh: &Mesh) {
+        self.store_all(mesh);
+        self.number_junctions(mesh);
+        self.runs.shrink_to_fit();
+        self.portals.shrink_to_fit();
+    }
+
+    fn contract(&mut self, mesh: &Mesh) {
+        let ticket = |id: TriangleId| Ticket::new(mesh, id, &self.nodes[id.index()]);
+        // The last stands for no neighbour.
+        let mut tickets: Vec<Ticket> = mesh.free_ids().map(ticket).chain([Ticket(0)]).collect();
+        let mut pending: Vec<_> =
+            mesh.free_ids().filter(|id| tickets[id.index()].may_go()).collect();
+        let mut going = Vec::new();
+        for round in ROUNDS {
+            if pending.is_empty() {
+                break;
+            }
+            // Outcomes only move counters, because a branch on one would often be mispredicted.
+            going.resize(pending.len(), TriangleId(0));
+            let (mut kept, mut count) = (0, 0);
+            for index in 0..pending.len() {
+                let (id, last) = (pending[index], tickets.len() - 1);
+                let score =
+                    |side: Shortcut| tickets[side.to.triangle().index().min(last)].score(round);
+                let ([a, b, c], own) = (self.nodes[id.index()].shortcuts, tickets[id.index()]);
+                let wins = own.score(round) > score(a).max(score(b)).max(score(c));
+                (pending[kept], going[count]) = (id, id);
+                kept += usize::from(own.may_go() & !wins);
+                count += usize::from(own.may_go() & wins);
+            }
+            pending.truncate(kept);
+            for &id in &going[..count] {
+                for neighbour in self.remove(id, round, self.runs.len()).into_iter().flatten() {
+                    let before = tickets[neighbour.index()];
+                    let ticket = before.renewed(mesh, neighbour, &self.nodes[neighbour.index()]);
+                    tickets[neighbour.index()] = ticket;
+                    pending.extend((ticket.may_go() && !before.may_go()).then_some(neighbour));
+                }
+            }
+        }
+    }
+
+    /// Removes a triangle, and returns its neighbours. Two are joined by a new run with the given index.
+    #[inline]
+    pub(super) fn remove(
+        &mut self,
+        id: TriangleId,
+        round: u32,
+        run: usize,
+    ) -> [Option<TriangleId>; 2] {
+        let node = self.nodes.at(id.index());
+        let ([first, second, _], [.., third]) = (node.exits_first(), node.sides_of_exits_first());
+        node.rank = round;
+        if second.to == EdgeId::NONE {
+            self.shortcut_mut(first.to).to = EdgeId::NONE;
+            return [Some(first.to.triangle()), None];
+        }
+        node.shortcuts[third].stretch = Stretch::run(run);
+        let len = self.len(first.stretch) + self.len(second.stretch);
+        self.runs.put(run, Run::new([first.stretch.reversed(), second.stretch], len));
+        self.connect([first.to, second.to], Stretch::run(run));
+        [Some(first.to.triangle()), Some(second.to.triangle())]
+    }
+
+    #[inline]
+    pub(super) fn connect(&mut self, [from, to]: [EdgeId; 2], stretch: Stretch) {
+        *self.shortcut_mut(from) = Shortcut { to, stretch };
+        *self.shortcut_mut(to) = Shortcut { to: from, stretch: stretch.reversed() };
+    }
+
+    /// Replaces the corridor behind a door by a run with the given index that repeats it.
+    pub(super) fn copy_corridor(
+        &mut self,
+        mesh: &Mesh,
+        door: EdgeId,
+        index: usize,
+        spare: &mut SpareSlices,
+    ) {
+        let Shortcut { to, stretch } = self.shortcut(door);
+        let mut run = Run::new([stretch; 2], 1);
+        if let StretchKind::Run(source) = stretch.kind() {
+            let source = self.runs[source];
+            let storage =
+                if source.storage == Storage::None { Storage::None } else { Storage::Shared };
+            let is_stored_reversed = source.is_stored_reversed != stretch.is_reversed();
+            run = Run { parts: run.parts, storage, is_stored_reversed, ..source };
+        }
+        self.runs.put(index, run);
+        self.store(mesh, index, spare);
+        self.connect([door, to], Stretch::run(index));
+    }
+
+    /// Also makes every corridor a run, so that the wavefront finds all their cores ready. Where
+    /// corridors are few among the runs it copies them all, which stores those cores side by side.
+    fn number_junctions(&mut self, mesh: &Mesh) {
+        let junctions: Vec<_> =
+            mesh.free_ids().filter(|&id| self.rank(id) == FIRST_JUNCTION).collect();
+        let is_sparse = 8 * junctions.len() < self.nodes.len();
+        for (index, &junction) in (0..).zip(&junctions) {
+            self.nodes.at(junction.index()).rank += index;
+            for (door, shortcut) in self.exits(junction) {
+                self.doors += 1;
+                if door < shortcut.to && (is_sparse || !shortcut.stretch.is_run()) {
+                    self.copy_corridor(mesh, door, self.runs.len(), &mut SpareSlices::default());
+                }
+            }
+        }
+        self.junctions = junctions.into();
+    }
+}

@@ -1,0 +1,259 @@
+//! Runs of diagonals, and where their ends are stored for the funnel to read.
+//!
+//! A run is part of at most one longer run, so a short one and all its parts can share one slice of
+//! a list. A long run has no slice, and is crossed part by part. An edit then never rewrites a long one.
+
+use glam::IVec2;
+
+use super::Hierarchy;
+use crate::mesh::{ids::EdgeId, triangulation::mesh::Mesh};
+
+/// The most diagonals in one slice.
+pub(super) const SLICE: usize = 128;
+
+/// A diagonal or a run of diagonals, in one of its two directions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Stretch(u32);
+
+pub(crate) enum StretchKind {
+    /// Forward is out of the edge's triangle.
+    Diagonal(EdgeId),
+    Run(usize),
+}
+
+impl Stretch {
+    #[inline]
+    pub(crate) fn diagonal(exit: EdgeId) -> Self {
+        Self(exit.bits() << 2)
+    }
+
+    pub(super) fn run(index: usize) -> Self {
+        Self((index as u32) << 2 | 2)
+    }
+
+    #[inline]
+    pub(crate) fn kind(self) -> StretchKind {
+        if self.0 & 2 == 0 {
+            StretchKind::Diagonal(EdgeId::from_bits(self.0 >> 2))
+        } else {
+            StretchKind::Run((self.0 >> 2) as usize)
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_run(self) -> bool {
+        matches!(self.kind(), StretchKind::Run(_))
+    }
+
+    #[inline]
+    pub(crate) fn is_reversed(self) -> bool {
+        self.0 & 1 != 0
+    }
+
+    #[inline]
+    pub(crate) fn reversed(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// The nudged left and right ends of a diagonal, for a walker who crosses it.
+pub(crate) type Portal = [IVec2; 2];
+
+/// Where a run's diagonals are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Storage {
+    /// Nowhere: it is long, or has yet to be stored.
+    None,
+    /// In a slice that was made for it.
+    Own,
+    /// In another run's slice.
+    Shared,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    /// What it is made of. One that only repeats a corridor has the same part twice.
+    pub(super) parts: [Stretch; 2],
+    pub(super) len: u32,
+    pub(super) start: u32,
+    pub(super) storage: Storage,
+    pub(super) is_stored_reversed: bool,
+}
+
+impl Run {
+    pub(super) fn new(parts: [Stretch; 2], len: usize) -> Self {
+        Self { parts, len: len as u32, start: 0, storage: Storage::None, is_stored_reversed: false }
+    }
+
+    #[inline]
+    pub(super) fn is_copy(&self) -> bool {
+        self.parts[0] == self.parts[1]
+    }
+}
+
+/// The starts of unused slices, by their length.
+#[derive(Default)]
+pub(super) struct SpareSlices(Vec<Vec<u32>>);
+
+impl SpareSlices {
+    /// Takes a run's slice, if it has its own.
+    #[inline]
+    pub(super) fn take_from(&mut self, run: Run) {
+        if run.storage == Storage::Own {
+            self.0.resize(SLICE + 1, Vec::new());
+            self.0[run.len as usize].push(run.start);
+        }
+    }
+}
+
+impl Hierarchy {
+    /// How many diagonals a stretch crosses.
+    #[inline]
+    pub(crate) fn len(&self, stretch: Stretch) -> usize {
+        match stretch.kind() {
+            StretchKind::Diagonal(_) => 1,
+            StretchKind::Run(run) => self.runs[run].len as usize,
+        }
+    }
+
+    /// The diagonal that a run only repeats, in the same direction.
+    pub(crate) fn as_diagonal(&self, stretch: Stretch) -> Option<Stretch> {
+        let StretchKind::Run(run) = stretch.kind() else { return None };
+        Some(self.parts_along(run, stretch.is_reversed()).0).filter(|_| self.runs[run].len == 1)
+    }
+
+    pub(crate) fn run_count(&self) -> usize {
+        self.runs.len()
+    }
+
+    /// What each run is made of, while none is a copy.
+    pub(crate) fn all_parts(&self) -> Vec<[Stretch; 2]> {
+        self.runs.iter().map(|run| run.parts).collect()
+    }
+
+    /// What a run is made of, in its forward direction.
+    #[inline]
+    pub(crate) fn parts(&self, run: usize) -> (Stretch, Option<Stretch>) {
+        let run = &self.runs[run];
+        (run.parts[0], (!run.is_copy()).then_some(run.parts[1]))
+    }
+
+    /// The parts of a stretch that is this run, in the order and the direction that it crosses them.
+    #[inline]
+    fn parts_along(&self, run: usize, is_reversed: bool) -> (Stretch, Option<Stretch>) {
+        match self.parts(run) {
+            (first, Some(second)) if is_reversed => (second.reversed(), Some(first.reversed())),
+            (first, None) if is_reversed => (first.reversed(), None),
+            parts => parts,
+        }
+    }
+
+    /// Gives a short run a slice of its own, unless it has a place, and all its parts their places.
+    pub(super) fn store(&mut self, mesh: &Mesh, run: usize, spare: &mut SpareSlices) {
+        if self.reserve(run, spare) {
+            let mut pending = smallvec::SmallVec::<[usize; 16]>::from_slice(&[run]);
+            while let Some(run) = pending.pop() {
+                self.place_parts(mesh, run, spare, |part| pending.push(part));
+            }
+        }
+    }
+
+    /// [`Self::store`] for all runs. From long to short, each has its place before its turn.
+    pub(super) fn store_all(&mut self, mesh: &Mesh) {
+        let spare = &mut SpareSlices::default();
+        for run in (0..self.runs.len()).rev() {
+            if self.runs[run].storage == Storage::Shared || self.reserve(run, spare) {
+                self.place_parts(mesh, run, spare, drop);
+            }
+        }
+    }
+
+    /// Gives a run a slice if it is short and has no place. Returns whether it did.
+    #[inline]
+    fn reserve(&mut self, run: usize, spare: &mut SpareSlices) -> bool {
+        let Run { len, storage, .. } = self.runs[run];
+        if storage != Storage::None || len as usize > SLICE {
+            return false;
+        }
+        let start = spare
+            .0
+            .get_mut(len as usize)
+            .and_then(Vec::pop)
+            .unwrap_or_else(|| self.portals.grow(len as usize, [IVec2::ZERO; 2]) as u32);
+        let run = self.runs.at(run);
+        (run.start, run.storage, run.is_stored_reversed) = (start, Storage::Own, false);
+        true
+    }
+
+    /// Writes the parts of a stored run that are diagonals. The others get their places, and go to `placed`.
+    #[inline]
+    fn place_parts(
+        &mut self,
+        mesh: &Mesh,
+        run: usize,
+        spare: &mut SpareSlices,
+        mut placed: impl FnMut(usize),
+    ) {
+        let Run { mut start, is_stored_reversed, .. } = self.runs[run];
+        let (first, second) = self.parts_along(run, is_stored_reversed);
+        for part in std::iter::once(first).chain(second) {
+            match part.kind() {
+                StretchKind::Diagonal(edge) => {
+                    *self.portals.at(start as usize) =
+                        facing(mesh.portal_points(edge), part.is_reversed());
+                    start += 1;
+                }
+                StretchKind::Run(index) => {
+                    let run = self.runs.at(index);
+                    spare.take_from(*run);
+                    (run.start, run.storage, run.is_stored_reversed) =
+                        (start, Storage::Shared, part.is_reversed());
+                    start += run.len;
+                    placed(index);
+                }
+            }
+        }
+    }
+
+    /// Visits a stretch's diagonals in order, for as long as `visit` returns true.
+    #[inline]
+    pub(crate) fn cross(
+        &self,
+        mesh: &Mesh,
+        stretch: Stretch,
+        mut visit: impl FnMut(Portal) -> bool,
+    ) -> bool {
+        let (mut stretch, mut later) = (stretch, smallvec::SmallVec::<[Stretch; 16]>::new());
+        loop {
+            let goes_on = match stretch.kind() {
+                StretchKind::Diagonal(edge) => {
+                    visit(facing(mesh.portal_points(edge), stretch.is_reversed()))
+                }
+                StretchKind::Run(run) if self.runs[run].storage == Storage::None => {
+                    let second;
+                    (stretch, second) = self.parts_along(run, stretch.is_reversed());
+                    later.extend(second);
+                    continue;
+                }
+                StretchKind::Run(run) => {
+                    let Run { start, len, is_stored_reversed, .. } = self.runs[run];
+                    let mut portals = self.portals[start as usize..][..len as usize].iter();
+                    if is_stored_reversed != stretch.is_reversed() {
+                        portals.rev().all(|&portal| visit(facing(portal, true)))
+                    } else {
+                        portals.all(|&portal| visit(portal))
+                    }
+                }
+            };
+            match later.pop() {
+                Some(next) if goes_on => stretch = next,
+                _ => return goes_on,
+            }
+        }
+    }
+}
+
+#[inline]
+fn facing([left, right]: Portal, reversed: bool) -> Portal {
+    if reversed { [right, left] } else { [left, right] }
+}

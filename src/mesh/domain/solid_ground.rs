@@ -1,0 +1,37 @@
+//! Finds the walls round a blocked point, from inside the solid ground.
+
+use std::ops::ControlFlow;
+
+use glam::Vec2;
+
+use super::Domain;
+use crate::{
+    base::predicates::gap_squared,
+    mesh::{ids::EdgeId, locate::Lookup},
+};
+
+impl Domain {
+    /// The walls within `radius` of a blocked point that bound the solid ground which it is in, and
+    /// whether those are all the walls of that ground.
+    pub(crate) fn walls_around(&self, point: Vec2, radius: f32) -> (Vec<[Vec2; 2]>, bool) {
+        let (space, mesh) = (self.space(), &self.space().mesh);
+        let center = space.lattice.to_steps(point.as_dvec2());
+        let limit = space.lattice.radius_to_steps(radius.into()).powi(2);
+        let (mut walls, mut are_all) = (Vec::new(), true);
+        let gap = |exit: EdgeId| {
+            let ends = mesh.segment(exit);
+            are_all &= ends.iter().all(|end| end.distance_squared(center) <= limit);
+            let gap = Some(gap_squared(ends, center)).filter(|&gap| gap <= limit)?;
+            if mesh.is_free(mesh.twin(exit).triangle()) {
+                walls.push(mesh.portal(exit).map(|end| space.world(end)));
+                return None;
+            }
+            Some(gap)
+        };
+        let start = space.triangle_at(center, Lookup::Walk).0;
+        if !mesh.is_free(start) {
+            space.spread(start, gap, |_, _| ControlFlow::<(), _>::Continue(true));
+        }
+        (walls, are_all)
+    }
+}

@@ -1,0 +1,136 @@
+//! The ends of the links that work, placed on their floors, and which parts of free space they join.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{
+    Domain, Floor, FloorPoint, Link, LinkError, LinkStep, NavError,
+    base::link::LinkId,
+    mesh::{ids::ComponentId, locate::space::Place},
+};
+
+/// A floor's place in a list of floors that is sorted by number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct FloorIndex(pub(super) usize);
+
+/// A free point of some floor.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Spot {
+    pub(super) floor: FloorIndex,
+    pub(super) place: Place,
+}
+
+/// A part of a floor's free space.
+pub(super) type Part = (FloorIndex, ComponentId);
+
+/// Sorted by floor.
+pub(super) struct Floors(pub(super) Vec<(Floor, Domain)>);
+
+impl Floors {
+    pub(super) fn find(&self, floor: Floor) -> Result<FloorIndex, NavError> {
+        let index = self.0.binary_search_by_key(&floor, |it| it.0);
+        index.map(FloorIndex).or(Err(NavError::UnknownFloor))
+    }
+
+    pub(super) fn domain(&self, floor: FloorIndex) -> &Domain {
+        &self.0[floor.0].1
+    }
+
+    pub(super) fn spot(&self, point: FloorPoint) -> Result<Spot, NavError> {
+        let floor = self.find(point.floor)?;
+        Ok(Spot { floor, place: self.domain(floor).place(point.position)? })
+    }
+
+    pub(super) fn part(&self, spot: &Spot) -> Part {
+        (spot.floor, self.domain(spot.floor).space().mesh.component(spot.place.triangle))
+    }
+}
+
+/// The two ends of a link have numbers that differ only in the last bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct EndId(pub(super) u32);
+
+impl EndId {
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub(super) fn other(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct End {
+    pub(super) point: FloorPoint,
+    pub(super) spot: Spot,
+    pub(super) link: LinkId,
+    /// What it costs to enter the link here and leave at its other end. Infinite against a one-way link.
+    pub(super) cost: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Ends {
+    ends: Vec<End>,
+    by_floor: Vec<Vec<EndId>>,
+    /// The links with an end on which nobody can stand, shut ones included.
+    pub(super) broken: Vec<(LinkId, LinkError)>,
+    /// For a part of free space, the others to which one link leads from it.
+    onward: FxHashMap<Part, FxHashSet<Part>>,
+}
+
+impl Ends {
+    pub(super) fn new(floors: &Floors, links: &[Link]) -> Self {
+        let mut this = Self { by_floor: vec![Vec::new(); floors.0.len()], ..Self::default() };
+        for (id, link) in (0..).map(LinkId).zip(links) {
+            match link.ends().map(|end| floors.spot(end)) {
+                [Err(cause), _] => this.broken.push((id, LinkError::FromBlocked(cause))),
+                [_, Err(cause)] => this.broken.push((id, LinkError::ToBlocked(cause))),
+                [Ok(from), Ok(to)] if link.cost().is_finite() => {
+                    this.add(floors, id, link, [from, to])
+                }
+                _ => {}
+            }
+        }
+        this
+    }
+
+    fn add(&mut self, floors: &Floors, id: LinkId, link: &Link, spots: [Spot; 2]) {
+        for (side, (point, spot)) in link.ends().into_iter().zip(spots).enumerate() {
+            let is_entrance = side == 0 || !link.is_one_way();
+            let cost = if is_entrance { link.cost().into() } else { f64::INFINITY };
+            self.by_floor[spot.floor.0].push(EndId(self.ends.len() as u32));
+            self.ends.push(End { point, spot, link: id, cost });
+            let [near, far] = [spot, spots[1 - side]].map(|spot| floors.part(&spot));
+            if is_entrance && near != far {
+                self.onward.entry(near).or_default().insert(far);
+            }
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(super) fn get(&self, id: EndId) -> &End {
+        &self.ends[id.index()]
+    }
+
+    pub(super) fn on(&self, floor: FloorIndex) -> &[EndId] {
+        &self.by_floor[floor.0]
+    }
+
+    pub(super) fn step_from(&self, entrance: EndId) -> LinkStep {
+        let (near, far) = (self.get(entrance), self.get(entrance.other()));
+        LinkStep { link: near.link, from: near.point, to: far.point }
+    }
+
+    /// The parts that can be reached from one, itself included.
+    pub(super) fn reached_from(&self, start: Part) -> FxHashSet<Part> {
+        let (mut reached, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
+        while let Some(part) = pending.pop() {
+            let onward = self.onward.get(&part).into_iter().flatten().copied();
+            pending.extend(onward.filter(|&next| reached.insert(next)));
+        }
+        reached
+    }
+}

@@ -1,0 +1,191 @@
+//! A lower bound on the cost from a search's start to any point, which no link can undercut.
+//!
+//! Dijkstra's algorithm runs over the links alone, as if there were no walls and all ground were the
+//! cheapest. It stops after the first few. Any route by a later link costs at least as much as the next
+//! would have, and at least the straight way at the best rate of any link or ground. The bound is the greater
+//! of those two, or less by the links that were found.
+
+use glam::{DVec2, Vec2};
+use wide::f64x2;
+
+use super::ends::{EndId, Ends, FloorIndex, Floors};
+use crate::{base::metric::length_in_lanes, mesh::map::search::estimate::lesser};
+
+/// Each link that is found costs a pass over its floor's links, and then a little for every label.
+const MOST_LINKS: usize = 64;
+
+/// A value for each of sixteen entrances. A block's least is kept, so that finding a floor's takes few steps.
+type Block = [f64x2; BLOCK / 2];
+const BLOCK: usize = 16;
+
+/// The values in blocks, with the last filled up by infinity.
+fn blocks(values: impl Iterator<Item = f64>) -> Vec<Block> {
+    let values: Vec<f64> = values.collect();
+    let block = |own: &[f64]| {
+        let value = |index: usize| own.get(index).copied().unwrap_or(f64::INFINITY);
+        std::array::from_fn(|pair| f64x2::from_array([value(2 * pair), value(2 * pair + 1)]))
+    };
+    values.chunks(BLOCK).map(block).collect()
+}
+
+/// One floor's entrances, in columns so that a pass over them takes vector instructions.
+pub(super) struct Entrances {
+    ids: Vec<EndId>,
+    costs: Vec<Block>,
+    /// For each lane of the metric, its normal and each entrance's value.
+    lanes: Vec<(DVec2, Vec<Block>)>,
+    /// The cost of the floor's cheapest ground.
+    rate: f64,
+    /// The least that a unit of length in the plane costs, by that ground or by any of these links.
+    best_rate: f64,
+}
+
+impl Entrances {
+    pub(super) fn new(floors: &Floors, ends: &Ends, floor: FloorIndex) -> Self {
+        let domain = floors.domain(floor);
+        let (normals, rate) = (domain.metric().world_normals(), f64::from(domain.least_cost()));
+        let span = |id: EndId| {
+            let [near, far] = [id, id.other()].map(|end| ends.get(end).point.position.as_dvec2());
+            length_in_lanes(&normals, far - near)
+        };
+        // A link that costs as much as walking through walls, such as a door or a jump, lowers no bound.
+        let is_a_gain = |&id: &EndId| {
+            let (cost, far) = (ends.get(id).cost, ends.get(id.other()).spot.floor);
+            cost.is_finite() && (far != floor || cost < rate * span(id))
+        };
+        let ids: Vec<_> = ends.on(floor).iter().copied().filter(is_a_gain).collect();
+        let position = |&id: &EndId| ends.get(id).point.position.as_dvec2();
+        let values =
+            |normal: DVec2| (normal, blocks(ids.iter().map(|id| normal.dot(position(id)))));
+        Self {
+            costs: blocks(ids.iter().map(|&id| ends.get(id).cost)),
+            lanes: normals.iter().copied().map(values).collect(),
+            best_rate: ids.iter().map(|&id| ends.get(id).cost / span(id)).fold(rate, f64::min),
+            rate,
+            ids,
+        }
+    }
+
+    fn straight(&self, from: Vec2, to: Vec2) -> f64 {
+        self.rate * self.length(from, to)
+    }
+
+    fn length(&self, from: Vec2, to: Vec2) -> f64 {
+        let step = to.as_dvec2() - from.as_dvec2();
+        self.lanes.iter().map(|(normal, _)| normal.dot(step).abs()).sum::<f64>()
+    }
+}
+
+/// In world units.
+pub(super) struct LowerBound {
+    /// By floor, the start and the exits of the links that were found, each with its least cost.
+    pub(super) points: Vec<Vec<(Vec2, f64)>>,
+    /// The least cost by any other link.
+    pub(super) limit: f64,
+    pub(super) start: Vec2,
+    /// The least that a unit of length from the start costs by any route.
+    pub(super) rate: f64,
+}
+
+/// What is known of one floor's entrances.
+#[derive(Clone, Default)]
+struct Tentative {
+    /// Each link's own cost, or infinity once it is found.
+    own: Vec<Block>,
+    /// The least cost at each link's exit so far, and the least of each block.
+    costs: Vec<Block>,
+    by_block: Vec<f64>,
+    best_block: usize,
+}
+
+fn least_of(block: &Block) -> f64 {
+    let [a, b] = block.iter().fold(block[0], |least, &pair| least.fast_min(pair)).to_array();
+    lesser(a, b)
+}
+
+impl Tentative {
+    fn least(&self) -> f64 {
+        self.by_block.get(self.best_block).copied().unwrap_or(f64::INFINITY)
+    }
+
+    fn find_best(&mut self) {
+        let blocks = self.by_block.iter().enumerate();
+        self.best_block = blocks.min_by(|a, b| a.1.total_cmp(b.1)).map_or(0, |it| it.0);
+    }
+
+    /// Takes out the link with the least cost, and gives its place among the entrances.
+    fn take_best(&mut self) -> Option<usize> {
+        let (least, block) = (Some(self.least()).filter(|it| it.is_finite())?, self.best_block);
+        let index =
+            self.costs[block].iter().flat_map(|pair| pair.to_array()).position(|it| it == least)?;
+        for column in [&mut self.own, &mut self.costs] {
+            column[block][index / 2].as_mut_array()[index % 2] = f64::INFINITY;
+        }
+        self.by_block[block] = least_of(&self.costs[block]);
+        self.find_best();
+        Some(block * BLOCK + index)
+    }
+
+    fn add_point(&mut self, entrances: &Entrances, point: Vec2, cost: f64) {
+        if self.own.is_empty() {
+            self.own.clone_from(&entrances.costs);
+            self.costs = vec![[f64x2::splat(f64::INFINITY); BLOCK / 2]; self.own.len()];
+            self.by_block = vec![f64::INFINITY; self.own.len()];
+        }
+        let (cost, rate) = (f64x2::splat(cost), f64x2::splat(entrances.rate));
+        for (block, (known, own)) in self.costs.iter_mut().zip(&self.own).enumerate() {
+            let mut lengths = [f64x2::ZERO; BLOCK / 2];
+            for (normal, values) in &entrances.lanes {
+                let at = f64x2::splat(normal.dot(point.as_dvec2()));
+                lengths
+                    .iter_mut()
+                    .zip(&values[block])
+                    .for_each(|(sum, &value)| *sum += (value - at).abs());
+            }
+            for ((known, length), &own) in known.iter_mut().zip(lengths).zip(own) {
+                *known = known.fast_min(cost + rate * length + own);
+            }
+            self.by_block[block] = least_of(known);
+        }
+        self.find_best();
+    }
+}
+
+impl LowerBound {
+    pub(super) fn at(&self, entrances: &[Entrances], floor: FloorIndex, point: Vec2) -> f64 {
+        let by = |&(known, cost): &(Vec2, f64)| cost + entrances[floor.0].straight(known, point);
+        let by_others = self.limit.max(self.rate * entrances[floor.0].length(self.start, point));
+        self.points[floor.0].iter().map(by).fold(by_others, f64::min)
+    }
+
+    pub(super) fn new(
+        ends: &Ends,
+        entrances: &[Entrances],
+        floor: FloorIndex,
+        start: Vec2,
+    ) -> Self {
+        let rate = entrances.iter().map(|it| it.best_rate).fold(f64::INFINITY, f64::min);
+        let mut this =
+            Self { points: vec![Vec::new(); entrances.len()], limit: f64::INFINITY, start, rate };
+        let mut floors = vec![Tentative::default(); entrances.len()];
+        this.points[floor.0].push((start, 0.0));
+        floors[floor.0].add_point(&entrances[floor.0], start, 0.0);
+        for found in 0.. {
+            let nearest =
+                floors.iter_mut().zip(entrances).min_by(|a, b| a.0.least().total_cmp(&b.0.least()));
+            let Some((near, own)) = nearest else { break };
+            this.limit = near.least();
+            let Some(index) = near.take_best().filter(|_| found < MOST_LINKS) else { break };
+            let exit = ends.get(own.ids[index].other());
+            let (far, point) = (exit.spot.floor.0, exit.point.position);
+            let is_a_gain = this.points[far]
+                .iter()
+                .all(|&(known, cost)| this.limit < cost + entrances[far].straight(known, point));
+            if is_a_gain {
+                this.points[far].push((point, this.limit));
+                floors[far].add_point(&entrances[far], point, this.limit);
+            }
+        }
+        this
+    }
+}

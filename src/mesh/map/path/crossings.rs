@@ -1,0 +1,282 @@
+//! Finds where a route crosses each border between costs, and pulls it taut from one to the next.
+//!
+//! From a point, a plain label goes to the route's next border, where the label behind it knows the cost
+//! of the rest. The path crosses where their sum is least. If that is a whole stretch, it takes the place
+//! that bends it least.
+//!
+//! ```text
+//!   ●╲      │▒▒▒▒│              Under L1 the path crosses the swamp level, at any height
+//!     ╲─────●────●╲             between its ends. The straightest has equal slopes on
+//!           │▒▒▒▒│ ╲────●       both sides.
+//! ```
+
+use glam::{DVec2, IVec2};
+use smallvec::SmallVec;
+
+use super::{stairs::tile_width, steps::Steps, taut::Corner};
+use crate::{
+    Domain,
+    base::{lattice::NUDGE, predicates::orient},
+    mesh::{
+        domain::{
+            core::Label,
+            cores::Cores,
+            funnel::Funnel,
+            hierarchy::{Portal, Stretch},
+            release::Release,
+        },
+        locate::space::Place,
+        map::{
+            refraction::{
+                kinks::{Kinks, Places, Row},
+                labels::CostLabels,
+            },
+            search::{door::Door, labels::LabelId},
+        },
+    },
+};
+
+/// To choose in a tied stretch, a path looks past at most this many borders, and then this many diagonals.
+const BORDERS_AHEAD: usize = 4;
+const DIAGONALS_AHEAD: usize = 48;
+
+/// The funnel stays this many diagonals behind, so that those at a crossing can still be left out.
+const HELD_BACK: usize = 8;
+
+/// Places this near each other, in steps, are one.
+const NARROW: f64 = 4.0 * NUDGE as f64;
+
+/// The way from a point to a site: up some shortcuts to a label's triangle, then along its parents.
+#[derive(Clone, Copy)]
+pub(crate) struct Route<'a> {
+    pub(crate) to_gate: &'a [Stretch],
+    pub(crate) label: LabelId,
+    pub(crate) site: &'a Place,
+}
+
+/// The places on a border where a route is cheapest.
+struct Crossing<'a> {
+    portal: Portal,
+    /// The portal's true ends.
+    exact: [DVec2; 2],
+    /// From 0 at the portal's left end to 1 at its right.
+    range: [f64; 2],
+    rest: Route<'a>,
+}
+
+impl Crossing<'_> {
+    fn corner(&self, along: f64) -> Corner {
+        let [left, right] = self.portal;
+        let exact = self.exact[0].lerp(self.exact[1], along);
+        Corner { exact, nudged: DVec2::from(left).lerp(right.into(), along).round().as_ivec2() }
+    }
+
+    fn ends(&self) -> [DVec2; 2] {
+        self.range.map(|along| self.corner(along).exact)
+    }
+
+    /// The one place, unless a stretch is tied.
+    fn only(&self) -> Option<DVec2> {
+        let [first, last] = self.ends();
+        first.abs_diff_eq(last, NARROW).then_some(first)
+    }
+}
+
+struct Tracer<'a, const P: usize> {
+    domain: &'a Domain,
+    cores: &'a Cores<P>,
+    labels: &'a CostLabels<P>,
+}
+
+/// Gives `steps` a route's corners and crossings, and at last its site, until it wants no more.
+pub(crate) fn trace<const P: usize>(
+    domain: &Domain,
+    cores: &Cores<P>,
+    labels: &CostLabels<P>,
+    route: Route,
+    steps: &mut Steps,
+) {
+    let tracer = Tracer { domain, cores, labels };
+    let (mut from, mut route, mut funnel) = (steps.start(), route, Funnel::default());
+    while let Some((end, rest)) = tracer.pull_taut(from, route, &mut funnel, steps) {
+        (from, route) = (end, rest);
+    }
+}
+
+impl<'a, const P: usize> Tracer<'a, P> {
+    /// The stretches of a route up to its site, each with whether it is a border and the label behind it.
+    fn stretches(&self, route: Route<'a>) -> impl Iterator<Item = (Stretch, bool, LabelId)> {
+        let mut id = route.label;
+        let to_site = std::iter::from_fn(move || {
+            let label = self.labels.get(id);
+            label.arrival.port.side()?;
+            id = label.arrival.parent;
+            Some((label.arrival.stretch.reversed(), self.labels.get(id).ground != label.ground, id))
+        });
+        route.to_gate.iter().map(move |&stretch| (stretch, false, route.label)).chain(to_site)
+    }
+
+    fn cross(&self, stretch: Stretch, visit: impl FnMut(Portal) -> bool) -> bool {
+        self.domain.hierarchy().cross(&self.domain.space().mesh, stretch, visit)
+    }
+
+    /// Only the mesh knows a vertex's true place: among hexagons it may be several nudges away.
+    fn corner_at(&self, vertex: IVec2) -> Corner {
+        Corner { exact: self.domain.space().mesh.true_place(vertex).into(), nudged: vertex }
+    }
+
+    /// The funnel may turn at an added vertex, but the path does not.
+    fn is_added(&self, vertex: IVec2) -> bool {
+        self.domain.space().mesh.added().at(vertex).is_some()
+    }
+
+    /// Adds the steps up to the next border. Returns the crossing and the rest, if more steps are wanted.
+    fn pull_taut(
+        &self,
+        from: Corner,
+        route: Route<'a>,
+        funnel: &mut Funnel<IVec2>,
+        steps: &mut Steps,
+    ) -> Option<(Corner, Route<'a>)> {
+        let ground = self.labels.get(route.label).ground;
+        let (mut held, mut has_left, mut last) =
+            (SmallVec::<[Portal; 16]>::new(), false, from.exact);
+        funnel.reset(from.nudged);
+        let mut release = Release::on_ground(self.domain.space(), from.nudged, ground);
+        let mut pass = |vertex: IVec2| {
+            let corner = &mut |vertex| steps.add_corner(self.corner_at(vertex), ground);
+            match &mut release {
+                Some(release) => release.add(vertex, corner),
+                None => corner(vertex),
+            }
+        };
+        let mut settle = |vertex: IVec2| {
+            if !self.is_added(vertex) {
+                last = self.corner_at(vertex).exact;
+            }
+            pass(vertex)
+        };
+        // A crossing is rounded to the lattice, which may put it just past the diagonals beside it. The
+        // funnel would turn back for those, so they are left out.
+        let ahead = |[left, right]: Portal, point| orient(left, right, point).signum();
+        let is_wanted = self.stretches(route).take_while(|it| !it.1).all(|(stretch, ..)| {
+            self.cross(stretch, |portal| {
+                has_left |= ahead(portal, from.nudged) < 0;
+                held.extend(has_left.then_some(portal));
+                held.len() <= HELD_BACK || funnel.cross(held.remove(0), &mut settle)
+            })
+        });
+        if !is_wanted {
+            return None;
+        }
+        let crossing = self.next_crossing(from.exact, route);
+        let end = crossing.as_ref().map_or(route.site.into(), |crossing| {
+            crossing.corner(self.straightest(crossing, last))
+        });
+        while held.last().is_some_and(|&portal| ahead(portal, end.nudged) <= 0) {
+            held.pop();
+        }
+        if !(held.into_iter().all(|it| funnel.cross(it, &mut pass))
+            && funnel.finish(end.nudged, &mut pass)
+            && release.is_none_or(|release| {
+                release.finish(end.nudged, &mut |it| steps.add_corner(self.corner_at(it), ground))
+            }))
+        {
+            return None;
+        }
+        let Some(crossing) = crossing else {
+            steps.add_end(end, ground);
+            return None;
+        };
+        steps.add_crossing(end, ground).then_some((end, crossing.rest))
+    }
+
+    /// `None` if the route reaches its site on the ground that it starts on.
+    fn next_crossing(&self, from: DVec2, route: Route<'a>) -> Option<Crossing<'a>> {
+        let (mesh, basis) = (&self.domain.space().mesh, &self.cores.basis);
+        let mut plain = Label::start(basis, from);
+        let (stretch, _, behind) = self.stretches(route).find(|&(stretch, is_border, _)| {
+            plain = self.cores.apply(mesh, stretch, plain);
+            is_border
+        })?;
+        let mut portal = [IVec2::ZERO; 2];
+        self.cross(stretch, |found| {
+            portal = found;
+            true
+        });
+        let exact = portal.map(|end| DVec2::from(mesh.true_place(end)));
+        let door = Door::new(&exact.map(|end| basis.lanes(end)));
+        let (ground, rest) = (self.labels.get(route.label).ground, self.labels.get(behind));
+        let mut rows = SmallVec::<[Row<P>; 4]>::from_slice(self.labels.kinks(rest).rows);
+        rows.push(Row::at_point(plain.at, ground.to_f64()));
+        let (sum, mut places) = (Kinks { base: 0.0, rows: &rows }, Places::new());
+        sum.bends(&door, &mut places);
+        let costs: Places<f64> =
+            places.iter().map(|&along| sum.cost_to(&door.point(along))).collect();
+        // A step on the cheaper ground, beside what rounding does to the sum.
+        let least = costs.iter().copied().fold(f64::MAX, f64::min);
+        let is_tied =
+            |&cost: &f64| cost <= least * (1.0 + 1e-13) + ground.min(rest.ground).to_f64();
+        let range = [costs.iter().position(is_tied)?, costs.iter().rposition(is_tied)?];
+        let rest = Route { to_gate: &[], label: behind, site: route.site };
+        Some(Crossing { portal, exact, range: range.map(|index| places[index]), rest })
+    }
+
+    /// The place in a crossing's range that bends the path from `before` least.
+    fn straightest(&self, crossing: &Crossing<'a>, before: DVec2) -> f64 {
+        let ([low, high], [first, last]) = (crossing.range, crossing.ends());
+        if crossing.only().is_some() {
+            return low;
+        }
+        // The steps that slide along with the crossing keep their shape, so the aim leaves them out.
+        let (mut ends, mut route, mut aim) = ([first, last], crossing.rest, None);
+        for _ in 0..BORDERS_AHEAD {
+            let [Some(a), Some(b)] = ends.map(|end| self.next_crossing(end, route)) else { break };
+            let (Some(first), Some(last)) = (a.only(), b.only()) else { break };
+            if first.abs_diff_eq(last, NARROW) {
+                aim = Some(first);
+                break;
+            }
+            (ends, route) = ([first, last], a.rest);
+        }
+        let middle = ends[0].midpoint(ends[1]);
+        let aim = self.first_corner(middle, route, aim) - (middle - first.midpoint(last));
+        // Mirroring a point in the border changes no length, and also serves a route that turns back.
+        let (along, [before, aim]) = (last - first, [before - first, aim - first]);
+        let [near, far] = [before, aim].map(|point| along.perp_dot(point).abs());
+        let foot = before.lerp(aim, if near + far > 0.0 { near / (near + far) } else { 0.5 });
+        let mut share = (foot.dot(along) / along.length_squared()).clamp(0.0, 1.0);
+        // Between tile centres, a path must cross at a centre to have a tile path.
+        let tiles = along.length() / tile_width(self.domain);
+        if tiles > 0.5 && (tiles - tiles.round()).abs() < 1e-3 {
+            share = (share * tiles).round() / tiles.round();
+        }
+        low + (high - low) * share
+    }
+
+    /// Roughly where a route first turns if it ignores costs. `crossing` is that of its next border.
+    fn first_corner(&self, from: DVec2, route: Route<'a>, crossing: Option<DVec2>) -> DVec2 {
+        let end = crossing.unwrap_or(route.site.exact);
+        let (mut funnel, mut corner, mut count) = (Funnel::default(), None, 0);
+        let mut settle = |vertex: IVec2| {
+            corner = Some(DVec2::from(vertex))
+                .filter(|at| !at.abs_diff_eq(from, NARROW) && !self.is_added(vertex));
+            corner.is_none()
+        };
+        funnel.reset(from.as_ivec2());
+        self.stretches(route).take_while(|it| !(it.1 && crossing.is_some())).all(
+            |(stretch, ..)| {
+                self.cross(stretch, |portal| {
+                    count += 1;
+                    funnel.cross(portal, &mut settle) && count < DIAGONALS_AHEAD
+                })
+            },
+        );
+        if corner.is_none() {
+            funnel.finish(end.as_ivec2(), &mut |vertex| {
+                self.is_added(vertex) || corner.replace(vertex.into()).is_some()
+            });
+        }
+        corner.unwrap_or(end)
+    }
+}

@@ -1,0 +1,81 @@
+//! Turns a path between hexagons' centres into steps from centre to centre, at the same cost.
+//!
+//! Give a point three coordinates, one along each of three steps 120° apart, and let each straight part of the
+//! path change only the two that it lies between. Round all three at one threshold. The rounded point is then a
+//! corner of the triangle that the path is in, and takes a step whenever a coordinate passes the threshold.
+//! Each such step lies on ground no dearer than the path there, and on average over all thresholds there are as
+//! many as the path is long. Since no walk is cheaper than the path, every threshold gives one as cheap.
+
+use glam::{DVec2, DVec3, IVec2, Vec2, ivec2};
+
+use crate::{Domain, NavError, NavPath};
+
+const STEPS: [IVec2; 3] = [IVec2::X, ivec2(-1, 1), IVec2::NEG_Y];
+
+impl Domain {
+    /// The path by way of every centre. `None` unless it joins two centres in a domain for six-way moves.
+    pub(super) fn hex_walk(&self, path: &NavPath) -> Option<Result<NavPath, NavError>> {
+        let lattice = self.space().lattice;
+        let tiles = lattice.tiles.filter(|tiles| tiles.is_hex())?;
+        let axial = |point: &Vec2| tiles.from_world.transform_point2(point.as_dvec2()) - 0.5;
+        let points: Vec<DVec2> = path.points.iter().map(axial).collect();
+        let near = 2.0 * lattice.units(lattice.tolerance());
+        let ends = [points[0], points[points.len() - 1]];
+        if !ends.iter().all(|end| end.abs_diff_eq(end.round(), near)) {
+            return None;
+        }
+        let world = |center: DVec2| tiles.to_world.transform_point2(center + 0.5).as_vec2();
+        let walk = || {
+            path.points.iter().try_for_each(|&point| self.check(point))?;
+            let (mut corners, mut costs, mut last) = (vec![path.points[0]], Vec::new(), None);
+            for step in centers_along(&points).windows(2) {
+                let middle = world((step[0] + step[1]).as_dvec2() / 2.0);
+                let cost = self.has_costs().then(|| self.cost_at(middle)).transpose()?;
+                // A step like the last one lengthens its leg.
+                if last.replace((step[1] - step[0], cost)) == last {
+                    corners.pop();
+                } else {
+                    costs.extend(cost);
+                }
+                corners.push(world(step[1].as_dvec2()));
+            }
+            corners.truncate((corners.len() - 1).max(1));
+            corners.push(path.points[path.points.len() - 1]);
+            Ok(NavPath::new(corners, path.length, path.site).with_costs(costs))
+        };
+        Some(walk())
+    }
+}
+
+/// Every centre along a path, in axial coordinates. The path's ends must be whole numbers.
+fn centers_along(points: &[DVec2]) -> Vec<IVec2> {
+    let mut lifted = vec![DVec3::ZERO];
+    for part in points.windows(2) {
+        let DVec2 { x, y } = part[1] - part[0];
+        let change = DVec3::new(x + y, y, 0.0);
+        let median = change.element_sum() - change.min_element() - change.max_element();
+        lifted.push(lifted[lifted.len() - 1] + change - median);
+    }
+    let threshold = farthest_from(lifted.iter().flat_map(|point| point.to_array()));
+    let (mut centers, mut passes) = (vec![points[0].round().as_ivec2()], Vec::new());
+    for part in lifted.windows(2) {
+        for (axis, step) in STEPS.into_iter().enumerate() {
+            let (from, to) = (part[0][axis] - threshold, part[1][axis] - threshold);
+            let wholes = from.min(to).ceil() as i32..=from.max(to).floor() as i32;
+            let step = if to > from { step } else { -step };
+            passes.extend(wholes.map(|whole| ((f64::from(whole) - from) / (to - from), step)));
+        }
+        passes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        passes.drain(..).for_each(|(_, step)| centers.push(centers[centers.len() - 1] + step));
+    }
+    centers
+}
+
+/// The fraction that is farthest from those of some numbers, so that their rounding errors pass no threshold.
+fn farthest_from(numbers: impl Iterator<Item = f64>) -> f64 {
+    let mut fractions: Vec<f64> = numbers.map(|number| number - number.floor()).collect();
+    fractions.sort_unstable_by(f64::total_cmp);
+    fractions.push(fractions[0] + 1.0);
+    let widest = fractions.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
+    widest.map_or(0.5, |gap| gap[0].midpoint(gap[1]))
+}

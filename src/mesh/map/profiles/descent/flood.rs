@@ -1,0 +1,53 @@
+//! The quick way through a run or a dead end that only one label enters, which most are.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Descent, rays::End};
+use crate::mesh::{
+    domain::hierarchy::Stretch,
+    ids::TriangleId,
+    map::search::{
+        labels::Arrival,
+        network::{NodeId, Port},
+    },
+};
+
+impl<const P: usize> Descent<'_, P> {
+    /// Gives each triangle behind `near`, up to `far`, a child of the one label that enters there.
+    /// Does nothing and returns false if there may be any other.
+    pub(super) fn flood(
+        &mut self,
+        middle: TriangleId,
+        near: &End<P>,
+        far: Option<&End<P>>,
+    ) -> bool {
+        let &[only] = near.profile.windows() else { return false };
+        if near.receives(&self.carrier, only.label)
+            || far.is_some_and(|far| far.sent(&self.carrier).next().is_some())
+            || self.source.opened.node(self.hierarchy, middle).is_some()
+        {
+            return false;
+        }
+        let (mesh, cores) = (self.carrier.mesh, self.carrier.cores);
+        let mut pending: SmallVec<[_; 32]> = smallvec![(only.label, near.edge)];
+        while let Some((parent, exit)) = pending.pop() {
+            let (Some(entry), stretch) = (mesh.open_twin(exit), Stretch::diagonal(exit)) else {
+                continue;
+            };
+            if let Some(far) = far.filter(|far| far.edge == entry) {
+                for label in far.profile.labels() {
+                    if self.carrier.arrival(label).parent == only.label {
+                        self.carrier.labels.reroute(label, parent, stretch);
+                    }
+                }
+            } else {
+                let label = cores.apply(mesh, stretch, *self.carrier.labels.label(parent));
+                let label =
+                    self.carrier.add(label, Arrival { parent, stretch, port: Port::of(entry) });
+                self.carrier.list(NodeId::of(entry.triangle()), std::iter::once(label));
+                pending.extend([(label, entry.next()), (label, entry.previous())]);
+            }
+        }
+        true
+    }
+}

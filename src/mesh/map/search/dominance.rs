@@ -1,0 +1,71 @@
+//! Whether a label is the shortest anywhere on its door.
+//!
+//! Along a door every label's length is piecewise linear. A probe moves from one end to the other.
+//! Wherever it stands it meets the best rival, and leaps to where that rival first loses.
+
+use std::borrow::Borrow;
+
+use smallvec::SmallVec;
+
+use super::door::{Door, zero_between};
+use crate::mesh::domain::{core::Label, lanes::Lanes};
+
+/// Each leap passes a rival for good, and usually half of all that are left. Past this many the
+/// label is kept, which costs time but never correctness.
+const MAX_LEAPS: usize = 64;
+
+/// `rival_at` gives the best rival at a point, unless the label beats it by the margin.
+#[inline]
+pub(super) fn wins_on_door<const P: usize, R: Borrow<Label<P>>>(
+    label: &Label<P>,
+    ends: &[Lanes<P>; 2],
+    margin: f64,
+    rival_at: impl Fn(&Lanes<P>) -> Option<R>,
+) -> bool {
+    let Some(mut rival) = rival_at(&ends[0]).filter(|_| rival_at(&ends[1]).is_some()) else {
+        return true;
+    };
+    let door = Door::new(ends);
+    let mut probe = 0.0;
+    for _ in 0..MAX_LEAPS {
+        // Twice the margin, so that rounding cannot bring the same rival back.
+        let Some(next) = first_lead(&door, [label, rival.borrow()], probe, 2.0 * margin) else {
+            return false;
+        };
+        let Some(next_rival) = rival_at(&door.point(next)) else { return true };
+        (probe, rival) = (next, next_rival);
+    }
+    true
+}
+
+/// A quick way to say yes among many rivals, where a label that wins at all mostly wins straight ahead.
+pub(super) fn wins_at_a_kink<const P: usize, R>(
+    label: &Label<P>,
+    ends: &[Lanes<P>; 2],
+    rival_at: impl Fn(&Lanes<P>) -> Option<R>,
+) -> bool {
+    let door = Door::new(ends);
+    door.kinks(label, [0.0, 1.0]).any(|along| rival_at(&door.point(along)).is_none())
+}
+
+/// The first place after `from` where `label` is shorter than `rival` by `lead`.
+fn first_lead<const P: usize>(
+    door: &Door<P>,
+    [label, rival]: [&Label<P>; 2],
+    from: f64,
+    lead: f64,
+) -> Option<f64> {
+    let (mut kinks, rest) = (SmallVec::<[f64; 16]>::new(), [from, 1.0]);
+    door.kinks(label, rest).chain(door.kinks(rival, rest)).for_each(|along| kinks.push(along));
+    kinks.sort_unstable_by(f64::total_cmp);
+    let lack = |along: f64| lead - door.lead(label, rival, along);
+    let mut last = from;
+    for &along in kinks.iter().chain(&[1.0]) {
+        let here = lack(along);
+        if here < 0.0 {
+            return Some(zero_between([(last, lack(last).max(0.0)), (along, here)]));
+        }
+        last = along;
+    }
+    None
+}

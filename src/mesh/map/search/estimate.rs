@@ -1,0 +1,68 @@
+//! What steers a search on one floor when links may lead to its target.
+
+use super::{
+    network::{Node, NodeId},
+    queue::Heap,
+    wavefront::{Everywhere, Guide},
+};
+use crate::mesh::domain::{
+    core::Label,
+    lanes::{Basis, Lanes, TieLanes},
+};
+
+/// The least that the rest of a route can cost, in steps: the way to one of some points as if there were
+/// no walls, and the least that it can cost from there.
+pub(crate) struct Estimate<const P: usize> {
+    /// The target if it is on this floor, and the ends of links near it, each with the cost from there.
+    pub(crate) points: Vec<Label<P>>,
+    /// The least that a route can cost by any link that is not among the points.
+    pub(crate) limit: f64,
+    /// The target, wherever it is, and the least that any route costs for a unit of length toward it.
+    pub(crate) target: Label<P>,
+    pub(crate) rate: f64,
+}
+
+impl<const P: usize> Estimate<P> {
+    /// From somewhere between two points, on a floor whose cheapest ground costs `rate`.
+    #[inline]
+    pub(crate) fn beyond_door(&self, ends: [Lanes<P>; 2], rate: f64) -> f64 {
+        let by =
+            |point: &Label<P>| point.cost + rate * Label { cost: 0.0, ..*point }.through(ends).cost;
+        let by_others = self.limit.max(self.rate * self.target.through(ends).cost);
+        self.points.iter().map(by).fold(by_others, lesser)
+    }
+
+    /// From a place, on a floor without costs.
+    #[inline]
+    fn beyond(&self, at: &Lanes<P>) -> f64 {
+        let by_others = self.limit.max(self.rate * self.target.length_to(at));
+        self.points.iter().map(|point| point.length_to(at)).fold(by_others, lesser)
+    }
+}
+
+/// `f64::min` without its care for NaN, which takes several instructions.
+#[inline(always)]
+pub(crate) fn lesser(a: f64, b: f64) -> f64 {
+    if b < a { b } else { a }
+}
+
+impl<const P: usize> Guide<P> for Estimate<P> {
+    type Queue = Heap;
+
+    /// Only the links of the route are kept, so ties go to whatever is nearest to its end.
+    #[inline]
+    fn key(&self, label: &Label<P>) -> (u64, u32) {
+        let to_go = self.beyond(&label.at);
+        ((label.cost + to_go + Heap::ROUNDING) as i64 as u64, (to_go as f32).to_bits())
+    }
+
+    #[inline]
+    fn is_goal(&self, _: NodeId) -> bool {
+        false
+    }
+
+    #[inline]
+    fn tie_point(&self, basis: &Basis<P>, node: &Node) -> TieLanes {
+        Everywhere.tie_point(basis, node)
+    }
+}

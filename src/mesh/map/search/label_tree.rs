@@ -1,0 +1,283 @@
+//! The labels of a node that has too many to scan: a forest of k-d trees over their lanes.
+//!
+//! Trees double in size and merge like the digits of a binary counter, so adding a label costs
+//! O(log² m) amortised. Finding the shortest to a point takes about log m steps.
+
+use smallvec::SmallVec;
+use wide::f64x2;
+
+use super::labels::{LabelId, Record};
+use crate::mesh::domain::lanes::{Lanes, Packed, lane, sum};
+
+/// A node with more labels than this keeps them in a [`LabelTree`].
+pub(crate) const CROWDED: usize = 32;
+
+/// Labels in a leaf.
+const LEAF: usize = 8;
+
+/// The labels that a tree's ids name.
+pub(crate) trait Store<const P: usize> {
+    fn length(&self, id: LabelId, point: &Lanes<P>) -> f64;
+    /// The cost and the lanes of a plain label that is nowhere longer than this one.
+    fn lower_bound(&self, id: LabelId) -> (f64, Lanes<P>);
+}
+
+impl<const P: usize> Store<P> for [Record<P>] {
+    #[inline(always)]
+    fn length(&self, id: LabelId, point: &Lanes<P>) -> f64 {
+        self[id.index()].label.length_to(point)
+    }
+
+    #[inline(always)]
+    fn lower_bound(&self, id: LabelId) -> (f64, Lanes<P>) {
+        let label = &self[id.index()].label;
+        (label.cost, label.at)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LabelTree<const P: usize> {
+    /// The members of each tree in turn, then fewer than a leaf's worth that are in none.
+    members: Vec<LabelId>,
+    /// Largest first. Each is a complete tree in heap order, with its root at index 0.
+    trees: Vec<Vec<Floor<P>>>,
+}
+
+/// A label's length is a plane in each of the 2c sectors between the orientations, and is nowhere
+/// below any of them. For some labels, this is the height at the origin of each sector's lowest plane:
+/// first for the sectors of [`slopes`], then for those opposite.
+#[derive(Clone, Copy, Debug)]
+struct Floor<const P: usize>([Lanes<P>; 2]);
+
+/// For each sector of a half turn, how far its planes rise from the origin to a point. From one
+/// sector to the next, one more lane counts against it.
+#[inline]
+fn slopes<const P: usize>(point: &Lanes<P>) -> Lanes<P> {
+    let mut rise = sum::<f64x2, P>(|i| point[i]);
+    std::array::from_fn(|i| {
+        let ([first, second], before) = (point[i].to_array(), rise);
+        rise -= 2.0 * (first + second);
+        f64x2::from_array([before, before - 2.0 * first])
+    })
+}
+
+impl<const P: usize> Floor<P> {
+    const EMPTY: Self = Self([[f64x2::INFINITY; P]; 2]);
+
+    fn under(members: &[LabelId], store: &(impl Store<P> + ?Sized)) -> Self {
+        members.iter().map(|&id| store.lower_bound(id)).fold(Self::EMPTY, |floor, (cost, at)| {
+            let (cost, slopes) = (f64x2::splat(cost), slopes(&at));
+            floor.with(&Self([slopes.map(|rise| cost - rise), slopes.map(|rise| cost + rise)]))
+        })
+    }
+
+    #[inline]
+    fn with(self, other: &Self) -> Self {
+        let lowest =
+            |half: usize| std::array::from_fn(|i| self.0[half][i].lesser(other.0[half][i]));
+        Self([lowest(0), lowest(1)])
+    }
+
+    /// None of the labels reaches the point of these slopes in less.
+    #[inline]
+    fn least_length(&self, slopes: &Lanes<P>) -> f64 {
+        let planes = (0..P).map(|i| (self.0[0][i] + slopes[i]).greater(self.0[1][i] - slopes[i]));
+        let [a, b] = planes.fold(f64x2::NEG_INFINITY, Packed::greater).to_array();
+        a.max(b)
+    }
+}
+
+impl<const P: usize> LabelTree<P> {
+    /// Any order gives right answers. Labels in their order along doors make good trees as they are,
+    /// in linear time, so only sites are arranged.
+    pub(crate) fn new(members: Vec<LabelId>, records: &[Record<P>]) -> Self {
+        let is_site = |id: &&LabelId| records[id.index()].arrival.parent == LabelId::NONE;
+        let is_scattered = members.iter().filter(is_site).count() > LEAF;
+        Self::of(members, records, is_scattered)
+    }
+
+    /// A tree of any store's labels. Unless they are scattered, they stay in their order.
+    pub(crate) fn of(
+        mut members: Vec<LabelId>,
+        store: &(impl Store<P> + ?Sized),
+        is_scattered: bool,
+    ) -> Self {
+        let (mut trees, mut rest) = (Vec::new(), &mut members[..]);
+        while rest.len() >= LEAF {
+            let first;
+            (first, rest) = rest.split_at_mut(1 << rest.len().ilog2());
+            if is_scattered {
+                arrange(first, store);
+            }
+            trees.push(tree(first, store));
+        }
+        Self { members, trees }
+    }
+
+    pub(crate) fn members(&self) -> &[LabelId] {
+        &self.members
+    }
+
+    pub(crate) fn add(&mut self, id: LabelId, records: &[Record<P>]) {
+        self.members.push(id);
+        let count = self.members.len();
+        if !count.is_multiple_of(LEAF) {
+            return;
+        }
+        let merged = (count / LEAF).trailing_zeros();
+        self.trees.truncate(self.trees.len() - merged as usize);
+        let newest = &mut self.members[count - (LEAF << merged)..];
+        arrange(newest, records);
+        self.trees.push(tree(newest, records));
+    }
+
+    /// The shortest label to a point of those that `admits` lets in, if it is shorter than `limit`.
+    pub(crate) fn shortest(
+        &self,
+        store: &(impl Store<P> + ?Sized),
+        point: &Lanes<P>,
+        limit: f64,
+        admits: impl Fn(LabelId) -> bool,
+    ) -> LabelId {
+        let may_hold = |members: &[LabelId]| match *members {
+            [only] => admits(only),
+            _ => true,
+        };
+        self.search(store, point, limit, may_hold)
+    }
+
+    /// [`Self::shortest`], where a label that is not admitted stands for a route that is found elsewhere.
+    /// `margin` tells how near to a length another ties with it.
+    #[inline]
+    pub(crate) fn shortest_unless_elsewhere(
+        &self,
+        store: &(impl Store<P> + ?Sized),
+        point: &Lanes<P>,
+        limit: f64,
+        admits: impl Fn(LabelId) -> bool,
+        margin: impl Fn(f64) -> f64,
+    ) -> LabelId {
+        let id = self.shortest(store, point, limit, |_| true);
+        if id == LabelId::NONE || admits(id) {
+            return id;
+        }
+        // Only a label that ties with the shortest is of use. That limit keeps this second search short.
+        let length = store.length(id, point);
+        self.shortest(store, point, length + margin(length), admits)
+    }
+
+    /// [`Self::shortest`] among the labels from one id to another. The members must be in order.
+    pub(crate) fn shortest_within(
+        &self,
+        records: &[Record<P>],
+        point: &Lanes<P>,
+        limit: f64,
+        [first, last]: [LabelId; 2],
+    ) -> LabelId {
+        let may_hold =
+            |members: &[LabelId]| members[0] <= last && first <= members[members.len() - 1];
+        self.search(records, point, limit, may_hold)
+    }
+
+    /// `may_hold` tells whether a subtree's labels, or a single one, may include the answer.
+    fn search(
+        &self,
+        store: &(impl Store<P> + ?Sized),
+        point: &Lanes<P>,
+        limit: f64,
+        may_hold: impl Fn(&[LabelId]) -> bool,
+    ) -> LabelId {
+        let slopes = slopes(point);
+        let mut search = Search { store, point, slopes, may_hold, best: (limit, LabelId::NONE) };
+        let mut rest = &self.members[..];
+        let mut trees = SmallVec::<[_; 16]>::new();
+        for tree in &self.trees {
+            let members;
+            (members, rest) = rest.split_at(tree.len().div_ceil(2) * LEAF);
+            trees.push((tree[0].least_length(&slopes), tree, members));
+        }
+        // The tree with the lowest floor mostly holds the answer, which then rules out all others.
+        trees.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (least, tree, members) in trees {
+            search.descend(tree, 0, members, least);
+        }
+        search.scan(rest);
+        search.best.1
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.members[..])
+            + self.trees.iter().map(|tree| size_of_val(&tree[..])).sum::<usize>()
+    }
+}
+
+/// The floors of a power of two of labels, as they lie.
+fn tree<const P: usize>(members: &[LabelId], store: &(impl Store<P> + ?Sized)) -> Vec<Floor<P>> {
+    debug_assert!(members.len().is_power_of_two() && members.len() >= LEAF);
+    let forks = members.len() / LEAF - 1;
+    let leaves = members.chunks(LEAF).map(|leaf| Floor::under(leaf, store));
+    let mut tree: Vec<_> = std::iter::repeat_n(Floor::EMPTY, forks).chain(leaves).collect();
+    for index in (0..forks).rev() {
+        tree[index] = tree[2 * index + 1].with(&tree[2 * index + 2]);
+    }
+    tree
+}
+
+/// Halves some labels in their widest lane, and so on down to the leaves.
+fn arrange<const P: usize>(members: &mut [LabelId], store: &(impl Store<P> + ?Sized)) {
+    if members.len() == LEAF {
+        return;
+    }
+    let (mut low, mut high) = ([f64x2::INFINITY; P], [f64x2::NEG_INFINITY; P]);
+    for at in members.iter().map(|&id| store.lower_bound(id).1) {
+        for i in 0..P {
+            (low[i], high[i]) = (low[i].lesser(at[i]), high[i].greater(at[i]));
+        }
+    }
+    let width = |&j: &usize| lane(&high, j) - lane(&low, j);
+    let widest = (0..2 * P).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
+    let value = |id: &LabelId| lane(&store.lower_bound(*id).1, widest);
+    let half = members.len() / 2;
+    members.select_nth_unstable_by(half, |a, b| value(a).total_cmp(&value(b)).then(a.cmp(b)));
+    let (low, high) = members.split_at_mut(half);
+    arrange(low, store);
+    arrange(high, store);
+}
+
+struct Search<'a, const P: usize, S: ?Sized, F> {
+    may_hold: F,
+    store: &'a S,
+    point: &'a Lanes<P>,
+    slopes: Lanes<P>,
+    best: (f64, LabelId),
+}
+
+impl<const P: usize, S: Store<P> + ?Sized, F: Fn(&[LabelId]) -> bool> Search<'_, P, S, F> {
+    fn scan(&mut self, members: &[LabelId]) {
+        for &id in members {
+            let candidate = (self.store.length(id, self.point), id);
+            if candidate < self.best && (self.may_hold)(&[id]) {
+                self.best = candidate;
+            }
+        }
+    }
+
+    fn descend(&mut self, tree: &[Floor<P>], index: usize, members: &[LabelId], least: f64) {
+        if least >= self.best.0 || !(self.may_hold)(members) {
+            return;
+        }
+        if members.len() == LEAF {
+            return self.scan(members);
+        }
+        let (low, high) = members.split_at(members.len() / 2);
+        let child =
+            |index: usize, members| (index, members, tree[index].least_length(&self.slopes));
+        let mut children = [child(2 * index + 1, low), child(2 * index + 2, high)];
+        if children[1].2 < children[0].2 {
+            children.reverse();
+        }
+        for (index, members, least) in children {
+            self.descend(tree, index, members, least);
+        }
+    }
+}

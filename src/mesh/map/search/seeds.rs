@@ -1,0 +1,56 @@
+//! Turns a map's sites into the seeds that its wavefront starts from.
+
+use rustc_hash::FxHashMap;
+
+use super::wavefront::Seed;
+use crate::{Domain, NavError, base::site::Site, mesh::domain::cores::with_cores};
+
+/// Each site starts this many tie margins behind the one before, so that ties go to the first in
+/// every kind of query.
+const HANDICAP: f64 = 4.0;
+
+/// The sites that each have a handicap of their own.
+const RANKED_SITES: usize = 1 << 14;
+
+/// Later sites take turns at this many handicaps, which keeps them under the lattice's tolerances.
+const SHARED_RANKS: usize = 1 << 10;
+
+/// How many handicaps a site starts behind the first. It is never more than the site's index.
+pub(crate) fn rank(site: usize) -> usize {
+    if site < RANKED_SITES { site } else { RANKED_SITES + site % SHARED_RANKS }
+}
+
+/// One handicap, in steps.
+pub(crate) fn handicap(domain: &Domain) -> f64 {
+    HANDICAP * with_cores!(domain.cores(), cores => cores.basis.tie_margin)
+}
+
+/// The sites as the wavefront takes them. Costs count from the least in each component, so a huge
+/// one takes no precision from lengths.
+pub(crate) fn seeds(domain: &Domain, sites: &[Site]) -> Result<Vec<Seed>, NavError> {
+    let seed = |site: &Site| {
+        let place = domain.place(site.position())?;
+        if site.cost().is_finite() {
+            Ok(Seed { place, cost: site.cost().into() })
+        } else {
+            Err(NavError::NotFinite)
+        }
+    };
+    let mut seeds = sites.iter().map(seed).collect::<Result<Vec<_>, _>>()?;
+    let component = |seed: &Seed| domain.space().mesh.component(seed.place.triangle);
+    let mut least = FxHashMap::default();
+    if sites.iter().any(|site| site.cost() != 0.0) {
+        for seed in &seeds {
+            least
+                .entry(component(seed))
+                .and_modify(|least| *least = seed.cost.min(*least))
+                .or_insert(seed.cost);
+        }
+    }
+    let handicap = handicap(domain);
+    for (index, seed) in seeds.iter_mut().enumerate() {
+        let own = seed.cost - least.get(&component(seed)).unwrap_or(&0.0);
+        seed.cost = domain.space().lattice.steps(own) + handicap * rank(index) as f64;
+    }
+    Ok(seeds)
+}

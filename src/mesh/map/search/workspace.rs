@@ -1,0 +1,168 @@
+//! The buffers of a search, which a domain keeps for the next, and how a search starts in them.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{
+    bundles::{Bundles, Member},
+    hourglasses::Hourglasses,
+    labels::{Arrival, Head, LabelId, Labels, Record},
+    network::Network,
+    wavefront::{Guide, Search, Seed, State},
+};
+use crate::{
+    Domain, NavError,
+    mesh::domain::{core::Label, cores::Cores},
+};
+
+/// What a search's nodes are. Profiles, bundles and links need each junction to be one.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Nodes {
+    Junctions,
+    Pairs,
+}
+
+impl Nodes {
+    fn network(self, domain: &Domain) -> Network {
+        match self {
+            Self::Junctions => Network::of_junctions(domain),
+            Self::Pairs => Network::of_pairs(domain),
+        }
+    }
+}
+
+/// The buffers of one search, which the next reuses.
+#[derive(Debug)]
+pub(crate) struct Workspace<const P: usize> {
+    pub(crate) network: Network,
+    /// The one with the other kind of [`Nodes`], once a search has needed both.
+    other_network: Option<Network>,
+    pub(crate) hourglasses: Hourglasses,
+    pub(crate) labels: Labels<P>,
+    pub(crate) states: Vec<State>,
+    pub(crate) bundles: Bundles<P>,
+    /// The label that a member has been given at a bundle's node.
+    pub(super) unbundled: FxHashMap<Member, LabelId>,
+    /// A search fails past this many labels.
+    pub(crate) limit: usize,
+    /// How many labels a search makes room for, after a map has taken the last ones.
+    room: usize,
+}
+
+impl<const P: usize> Workspace<P> {
+    /// The domain keeps room for this many labels, 64 MB, after a search that needed more.
+    const KEPT_LABELS: usize = (64 << 20) / size_of::<Record<P>>();
+
+    pub(crate) fn new(network: Network, limit: usize) -> Self {
+        let (labels, states, bundles, unbundled, other_network, hourglasses) = Default::default();
+        Self {
+            network,
+            other_network,
+            hourglasses,
+            labels,
+            states,
+            bundles,
+            unbundled,
+            limit,
+            room: 0,
+        }
+    }
+
+    /// The labels of a finished search. They are moved, because a copy takes a quarter of a map's time.
+    pub(crate) fn take_labels(&mut self) -> Labels<P> {
+        let count = self.labels.records.len();
+        // Maps of one domain are much alike. A size that seldom changes lets the allocator reuse a block.
+        if !(count..2 * count).contains(&self.room) {
+            self.room = count.min(Self::KEPT_LABELS);
+        }
+        self.labels.records.shrink_to_fit();
+        self.labels.heads.shrink_to_fit();
+        std::mem::take(&mut self.labels)
+    }
+
+    /// Lends `work` an empty workspace of the domain's junctions.
+    #[inline]
+    pub(crate) fn borrow<T>(domain: &Domain, nodes: Nodes, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut this = Self::take(domain, nodes);
+        let result = work(&mut this);
+        this.give_back(domain);
+        result
+    }
+
+    pub(crate) fn take(domain: &Domain, nodes: Nodes) -> Box<Self> {
+        let mut this =
+            domain.take_workspace(|| Self::new(nodes.network(domain), domain.label_limit()));
+        if this.network.opened.has_pairs() != (nodes == Nodes::Pairs) {
+            let other = this.other_network.get_or_insert_with(|| nodes.network(domain));
+            std::mem::swap(&mut this.network, other);
+        }
+        this.labels.records.reserve_exact(this.room);
+        this
+    }
+
+    pub(crate) fn give_back(mut self: Box<Self>, domain: &Domain) {
+        self.clear_labels();
+        self.network.close();
+        domain.return_workspace(self);
+    }
+
+    /// Makes ready for another search of the same network.
+    #[inline]
+    pub(crate) fn clear_labels(&mut self) {
+        let Labels { records, heads, trees } = &mut self.labels;
+        for record in records.drain(..) {
+            heads[record.arrival.port.node().index()] = Head::EMPTY;
+        }
+        records.shrink_to(Self::KEPT_LABELS);
+        trees.clear();
+        if !self.unbundled.is_empty() || self.bundles.len() > 0 {
+            (self.bundles, self.unbundled) = Default::default();
+        }
+        self.states.clear();
+    }
+
+    /// A search that goes on with the labels in `queue`.
+    #[inline]
+    pub(crate) fn resume<'a, G: Guide<P>>(
+        &'a mut self,
+        domain: &'a Domain,
+        cores: &'a Cores<P>,
+        guide: &'a G,
+        queue: G::Queue,
+    ) -> Search<'a, P, G> {
+        self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
+        let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
+        Search { space: self, mesh, hierarchy, cores, guide, queue }
+    }
+
+    /// Spreads from the seeds, and returns the first label to reach the guide's goal.
+    pub(crate) fn run<G: Guide<P>>(
+        &mut self,
+        domain: &Domain,
+        cores: &Cores<P>,
+        seeds: &[Seed],
+        guide: &G,
+    ) -> Result<Option<LabelId>, NavError> {
+        let start = |(site, seed): (u32, &Seed)| {
+            seed.start(&cores.basis, site, self.network.open(domain, seed.place.triangle))
+        };
+        let starts: SmallVec<[_; 1]> = (0..).zip(seeds).map(start).collect();
+        self.run_from(domain, cores, &starts, guide)
+    }
+
+    /// Spreads from labels whose nodes are open, and from the workspace's bundles.
+    pub(crate) fn run_from<G: Guide<P>>(
+        &mut self,
+        domain: &Domain,
+        cores: &Cores<P>,
+        starts: &[(Label<P>, Arrival)],
+        guide: &G,
+    ) -> Result<Option<LabelId>, NavError> {
+        let mut search = self.resume(domain, cores, guide, G::Queue::default());
+        starts.iter().for_each(|(label, arrival)| search.offer(label, *arrival));
+        if G::HAS_BUNDLES {
+            search.space.bundles.ids().for_each(|id| search.offer_bundle(id));
+        }
+        search.spread()
+    }
+}

@@ -1,0 +1,62 @@
+//! The tiles within a range of a map's sites.
+
+use glam::{Affine2, IVec2, UVec2};
+use rustc_hash::FxHashSet;
+
+use super::ShortestPathMap;
+use crate::{NavError, Site, TileGrid};
+
+/// A tile is within a range that it passes by this share or less, which covers the rounding of costs.
+const RANGE_SLACK: f32 = 1e-4;
+
+impl ShortestPathMap {
+    /// The tiles of a grid whose centres are within `distance` of a site, each with its own distance, the
+    /// nearest first. `transform` places the grid. It takes about one [`distance`](Self::distance) for each tile.
+    ///
+    /// It is meant for [tile moves](crate::Metric::tiles). With others, it finds only the tiles that are joined
+    /// to a site's by more such tiles.
+    ///
+    /// # Errors
+    /// [`NavError::NotFinite`] if the distance or the transform is not.
+    pub fn tile_range(
+        &self,
+        distance: f32,
+        grid: &TileGrid,
+        transform: Affine2,
+    ) -> Result<Vec<(UVec2, f32)>, NavError> {
+        let (shape, to_world) = (grid.shape(), transform.as_daffine2());
+        let to_grid = to_world.inverse();
+        if !(distance.is_finite() && to_grid.is_finite()) {
+            return Err(NavError::NotFinite);
+        }
+        let in_range = |tile: IVec2| {
+            let own =
+                self.distance(to_world.transform_point2(shape.center(tile)).as_vec2()).ok()?;
+            (own <= distance + RANGE_SLACK * distance.abs()).then_some(own)
+        };
+        let tile_of = |site: &Site| shape.tile_at(to_grid.transform_point2(site.position().into()));
+        let mut pending: Vec<IVec2> = self.sites().iter().map(tile_of).collect();
+        let (mut seen, mut tiles) = (FxHashSet::default(), Vec::new());
+        // The search goes on beyond the grid, since a range may leave it and come back.
+        while seen.len() <= 2 * grid.size().element_product() as usize
+            && let Some(tile) = pending.pop()
+        {
+            if seen.insert(tile)
+                && let Some(own) = in_range(tile)
+            {
+                tiles.extend(grid.holds(tile).then_some((tile.as_uvec2(), own)));
+                pending.extend(shape.neighbours(tile).filter(|it| !seen.contains(it)));
+            }
+        }
+        // Asking each tile is less work than following so large a range to its end.
+        if !pending.is_empty() {
+            let size = grid.size().as_ivec2();
+            let all = (0..size.y).flat_map(|y| (0..size.x).map(move |x| IVec2::new(x, y)));
+            let unseen = all.filter(|tile| !seen.contains(tile));
+            tiles.extend(unseen.filter_map(|tile| Some((tile.as_uvec2(), in_range(tile)?))));
+        }
+        let place = |tile: UVec2| (tile.y, tile.x);
+        tiles.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(place(a.0).cmp(&place(b.0))));
+        Ok(tiles)
+    }
+}

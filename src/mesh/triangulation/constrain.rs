@@ -1,0 +1,274 @@
+//! Forces the walls into a Delaunay triangulation.
+//!
+//! The triangles that a wall crosses are removed. The two cavities beside it are seen whole from
+//! the wall, so any convex vertex of theirs is an ear that can be cut off. Flips then restore the Delaunay property.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use glam::IVec2;
+
+use super::delaunay::{Face, Triangulation};
+use crate::{
+    BuildError,
+    base::predicates::orient,
+    mesh::{
+        ids::{EdgeId, TriangleId, VertexId},
+        threads::Threads,
+    },
+};
+
+pub(super) struct Constrainer<'a> {
+    mesh: &'a mut Triangulation,
+    /// An edge that leaves each vertex.
+    leaving: Vec<EdgeId>,
+    /// Slots of removed triangles. A cavity's own slots are reused only after it is filled.
+    spare: Vec<TriangleId>,
+    removed: Vec<TriangleId>,
+    /// The edges around the cavity, on the wall's right and on its left.
+    rims: [Vec<EdgeId>; 2],
+    sides: Vec<Side>,
+    ears: BinaryHeap<Ear>,
+    suspects: Vec<EdgeId>,
+    /// How many triangles the walls have crossed so far.
+    crossed: usize,
+}
+
+/// An edge of what is left of a cavity.
+#[derive(Clone, Copy)]
+enum Rim {
+    /// An edge of a removed triangle, to be replaced.
+    Old(EdgeId),
+    /// An edge of a new triangle, to be joined.
+    New(EdgeId),
+}
+
+/// A side of what is left of a cavity.
+#[derive(Clone, Copy)]
+struct Side {
+    ends: [VertexId; 2],
+    rim: Rim,
+    /// The indices of the sides before and after it, which are out of range at the wall.
+    neighbours: [usize; 2],
+}
+
+/// The size of an ear's circle, and the index of its second side.
+type Ear = Reverse<(u64, usize)>;
+
+fn crossing() -> BuildError {
+    BuildError::Internal("two walls of free space cross".into())
+}
+
+impl<'a> Constrainer<'a> {
+    /// `walls` may have the end of the wall that starts at each vertex. Those that are edges already,
+    /// which is nearly all, are marked and taken out of it.
+    pub(super) fn new(
+        mesh: &'a mut Triangulation,
+        walls: &mut [Option<VertexId>],
+        threads: Threads,
+    ) -> Self {
+        let sides = |(triangle, face): (TriangleId, &Face)| {
+            let [a, b, c] = face.corners;
+            [(triangle.edge(0), a, b), (triangle.edge(1), b, c), (triangle.edge(2), c, a)]
+        };
+        let edges = || (0..).map(TriangleId).zip(&mesh.faces).flat_map(sides);
+        let (mut leaving, mut present) =
+            (vec![TriangleId(0).edge(0); mesh.points.len()], vec![EdgeId::NONE; walls.len() + 1]);
+        let find_present = || {
+            edges().fold(0, |count, (edge, from, to)| {
+                present[count] = edge;
+                count + usize::from(walls.get(from.index()) == Some(&Some(to)))
+            })
+        };
+        let (count, ()) = threads.both(find_present, || {
+            edges().for_each(|(edge, from, _)| leaving[from.index()] = edge)
+        });
+        for &edge in &present[..count] {
+            walls[mesh.origin(edge).index()] = None;
+            mesh.make_wall(edge);
+        }
+        let (spare, removed, rims, sides, ears, suspects) = Default::default();
+        Self { mesh, leaving, spare, removed, rims, sides, ears, suspects, crossed: 0 }
+    }
+
+    fn register(&mut self, triangle: TriangleId) {
+        for edge in triangle.edges() {
+            self.leaving[self.mesh.origin(edge).index()] = edge;
+        }
+    }
+
+    /// Adds walls in their order, which suits the cache, for as long as they cross few triangles.
+    ///
+    /// Long walls side by side, taken in turn, would each cross all the triangles that the one before
+    /// made. Taken middle first, each halves the space between two others, for O(n log n) in all.
+    pub(super) fn add_walls(
+        &mut self,
+        mut walls: impl Iterator<Item = (VertexId, VertexId)>,
+    ) -> Result<(), BuildError> {
+        while self.crossed <= 2 * self.mesh.points.len()
+            && let Some((from, to)) = walls.next()
+        {
+            self.add_wall(from, to)?;
+        }
+        self.add_by_halves(&walls.collect::<Vec<_>>())
+    }
+
+    /// Finishing one half before the other keeps its triangles in the cache.
+    fn add_by_halves(&mut self, walls: &[(VertexId, VertexId)]) -> Result<(), BuildError> {
+        let (before, after) = walls.split_at(walls.len() / 2);
+        let Some((&(from, to), after)) = after.split_first() else { return Ok(()) };
+        self.add_wall(from, to)?;
+        self.add_by_halves(before)?;
+        self.add_by_halves(after)
+    }
+
+    /// Adds a wall with free space on its left, split at any vertices that lie on it.
+    fn add_wall(&mut self, mut from: VertexId, to: VertexId) -> Result<(), BuildError> {
+        while from != to {
+            let (start, end) = (self.mesh.point(from), self.mesh.point(to));
+            let mut edge = self.leaving[from.index()];
+            let side = |edge: EdgeId| orient(start, end, self.mesh.point(self.mesh.origin(edge)));
+            // Turn about `from` to the triangle that the wall enters or runs along.
+            while side(edge.next()) > 0 || side(edge.previous()) <= 0 {
+                edge = self.mesh.across(edge.previous()).twin().ok_or_else(crossing)?;
+            }
+            from = if side(edge.next()) == 0 {
+                self.mesh.make_wall(edge);
+                self.mesh.origin(edge.next())
+            } else {
+                self.cut(edge, to)?
+            };
+        }
+        Ok(())
+    }
+
+    /// Builds the wall from the origin of `first` toward `to`, up to the first vertex on it.
+    fn cut(&mut self, first: EdgeId, to: VertexId) -> Result<VertexId, BuildError> {
+        let mesh = &*self.mesh;
+        let (start, end) = (mesh.point(mesh.origin(first)), mesh.point(to));
+        let [mut right, mut left] = std::mem::take(&mut self.rims);
+        right.push(first);
+        left.push(first.previous());
+        self.removed.push(first.triangle());
+        let mut crossed = first.next();
+        let reached = loop {
+            let across = Some(mesh.across(crossed)).filter(|across| !across.is_wall());
+            let entry = across.and_then(|across| across.twin()).ok_or_else(crossing)?;
+            self.removed.push(entry.triangle());
+            let apex = mesh.origin(entry.previous());
+            let side = orient(start, end, mesh.point(apex));
+            if side <= 0 {
+                right.push(entry.next());
+                crossed = entry.previous();
+            }
+            if side >= 0 {
+                left.push(entry.previous());
+                crossed = entry.next();
+            }
+            if side == 0 {
+                break apex;
+            }
+        };
+        left.reverse();
+        let (Some(blocked), Some(free)) = (self.fill(&right), self.fill(&left)) else {
+            return Err(crossing());
+        };
+        self.mesh.join(free, blocked);
+        self.mesh.make_wall(free);
+        self.crossed += self.removed.len();
+        for triangle in self.removed.drain(..) {
+            self.mesh.faces[triangle.index()] = Face::UNUSED;
+            self.spare.push(triangle);
+        }
+        right.clear();
+        left.clear();
+        self.rims = [right, left];
+        self.restore_delaunay();
+        Ok(reached)
+    }
+
+    /// Triangulates the cavity inside a counter-clockwise rim, and returns its edge along the wall.
+    ///
+    /// The ear with the smallest circle goes first. That is close to Delaunay, where ears taken in
+    /// their order along a row of obstacles can need a flip for each pair of vertices.
+    fn fill(&mut self, rim: &[EdgeId]) -> Option<EdgeId> {
+        let (mut sides, mut ears) =
+            (std::mem::take(&mut self.sides), std::mem::take(&mut self.ears));
+        sides.clear();
+        sides.extend(rim.iter().enumerate().map(|(index, &edge)| Side {
+            ends: [self.mesh.origin(edge), self.mesh.origin(edge.next())],
+            rim: Rim::Old(edge),
+            neighbours: [index.wrapping_sub(1), index + 1],
+        }));
+        ears.extend((1..rim.len()).filter_map(|index| self.ear(&sides, index)));
+        while let Some(queued @ Reverse((_, index))) = ears.pop() {
+            // An ear that has changed since it was queued is there again with its new circle.
+            if self.ear(&sides, index) != Some(queued) {
+                continue;
+            }
+            let (first, second) = (sides[index].neighbours[0], sides[index]);
+            let Side { ends: [from, _], rim, neighbours: [before, _] } = sides[first];
+            let ear = self.add_ear([from, second.ends[0], second.ends[1]], [rim, second.rim]);
+            let (ends, after) = ([from, second.ends[1]], second.neighbours[1]);
+            sides[first] = Side { ends, rim: Rim::New(ear.edge(2)), neighbours: [before, after] };
+            sides[index].neighbours[0] = usize::MAX;
+            sides.get_mut(after).into_iter().for_each(|side| side.neighbours[0] = first);
+            ears.extend([first, after].into_iter().filter_map(|index| self.ear(&sides, index)));
+        }
+        let Side { rim: last, neighbours: [_, after], .. } = sides[0];
+        (self.sides, self.ears) = (sides, ears);
+        match last {
+            Rim::New(edge) if after == rim.len() => Some(edge),
+            _ => None,
+        }
+    }
+
+    /// The ear at the start of a side, if the rim is convex there.
+    fn ear(&self, sides: &[Side], index: usize) -> Option<Ear> {
+        let side = sides.get(index)?;
+        let point = |vertex| self.mesh.point(vertex);
+        let (a, b, c) = (
+            point(sides.get(side.neighbours[0])?.ends[0]),
+            point(side.ends[0]),
+            point(side.ends[1]),
+        );
+        let area = Some(orient(a, b, c)).filter(|&area| area > 0)? as f64;
+        let squared = |from: IVec2, to: IVec2| from.as_dvec2().distance_squared(to.into());
+        let size = squared(a, b) * squared(b, c) * squared(c, a) / (area * area);
+        Some(Reverse((size.to_bits(), index)))
+    }
+
+    fn add_ear(&mut self, corners: [VertexId; 3], sides: [Rim; 2]) -> TriangleId {
+        let ear = self.spare.pop().unwrap_or_else(|| {
+            self.mesh.faces.push(Face::UNUSED);
+            TriangleId(self.mesh.faces.len() as u32 - 1)
+        });
+        self.mesh.faces[ear.index()].corners = corners;
+        for (edge, side) in ear.edges().into_iter().zip(sides) {
+            match side {
+                Rim::Old(old) => self.mesh.adopt(edge, self.mesh.across(old)),
+                Rim::New(twin) => {
+                    self.mesh.join(edge, twin);
+                    self.suspects.push(edge);
+                }
+            }
+        }
+        self.register(ear);
+        ear
+    }
+
+    fn restore_delaunay(&mut self) {
+        while let Some(edge) = self.suspects.pop() {
+            if let Some(second) = self.mesh.flip_if_illegal(edge) {
+                let first = edge.triangle();
+                self.suspects.extend([
+                    first.edge(0),
+                    first.edge(2),
+                    second.edge(0),
+                    second.edge(1),
+                ]);
+                self.register(first);
+                self.register(second);
+            }
+        }
+    }
+}

@@ -1,0 +1,273 @@
+//! Adds *stops*: vertices along a long wall that passes many separate obstacles.
+//!
+//! A strip between a row of posts and one long wall may be too narrow for open vertices. Without
+//! stops its triangles all fan out from the wall's two ends, and each gap's route crosses the fan.
+//!
+//! ```text
+//!   ▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪        ▪ post
+//!   ━━━━●━━━●━━━●━━━●━━━●━━━●━━━●━━━━        ● stop
+//! ```
+//!
+//! A wall gets a stop where it enters the next column of cells, or the next row if it is steep,
+//! provided that a busy cell is next to that place.
+
+use std::{cmp::Ordering, hash::Hash};
+
+use glam::{DVec2, IVec2};
+use rustc_hash::FxHashMap;
+
+use super::{added::Added, busy::Level};
+use crate::{
+    base::{
+        extent::{Extent, Segment},
+        lattice::{GRAIN, NUDGE, pack},
+        predicates::orient,
+        shapes::polygon::ring_edges,
+    },
+    mesh::{
+        cost::{Cost, CostBorder},
+        union::walls::Walls,
+    },
+};
+
+/// A wall is long if it spans this many cells. A shorter one is the foot of only a small fan.
+const LONG: i64 = 16;
+
+/// The same for a wall along a side of the bounds, where a stop costs paths nothing.
+pub(super) const LONG_SIDE: i64 = 2;
+
+/// A side of the bounds gets this many stops in a column, since routes along it are common.
+const SIDE_STOPS: i32 = 4;
+
+/// Where more long walls pass one cell, most hide behind each other, and none gets a stop. That
+/// keeps the number of stops in proportion to the number of obstacles.
+pub(super) const MOST_WALLS: usize = 4;
+
+/// The size and the place of a cell.
+pub(super) type Cell = (u32, IVec2);
+
+/// A stop, unless its cell has too many.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    point: IVec2,
+    pub(super) cell: Cell,
+}
+
+/// What stops can divide: a wall, or a border between costs.
+pub(crate) trait Divisible: Copy + Eq + Hash {
+    fn ends(self) -> Segment;
+    /// The same, between other ends.
+    fn part(self, ends: Segment) -> Self;
+    /// Whether its right side is blocked.
+    fn is_wall(self) -> bool;
+    /// The order of a cancelled edit.
+    fn order(&self, other: &Self) -> Ordering;
+}
+
+impl Divisible for Segment {
+    fn ends(self) -> Segment {
+        self
+    }
+
+    fn part(self, ends: Segment) -> Self {
+        ends
+    }
+
+    fn is_wall(self) -> bool {
+        true
+    }
+
+    fn order(&self, other: &Self) -> Ordering {
+        (pack(self[0]), pack(self[1])).cmp(&(pack(other[0]), pack(other[1])))
+    }
+}
+
+impl Divisible for CostBorder {
+    fn ends(self) -> Segment {
+        self.ends
+    }
+
+    fn part(self, ends: Segment) -> Self {
+        Self { ends, ..self }
+    }
+
+    fn is_wall(self) -> bool {
+        self.costs[1] == Cost::BLOCKED
+    }
+
+    fn order(&self, other: &Self) -> Ordering {
+        Self::order(self, other)
+    }
+}
+
+/// The parts that its stops cut an edge into.
+pub(super) fn parts<E: Divisible>(edge: E, stops: &[IVec2]) -> impl Iterator<Item = E> {
+    let [from, to] = edge.ends();
+    let starts = std::iter::once(from).chain(stops.iter().copied());
+    starts.zip(stops.iter().copied().chain([to])).map(move |ends| edge.part(ends.into()))
+}
+
+/// For each edge that may have stops: its index, what they are, and where. `walls` gives the nudge and the room.
+pub(super) fn stops_of<E: Divisible>(
+    edges: impl Iterator<Item = E>,
+    walls: &Walls,
+    busy: &[Level],
+) -> Vec<(usize, Added, Vec<IVec2>)> {
+    let Some(finest) = busy.last() else { return Vec::new() };
+    let least = LONG_SIDE * finest.width();
+    let long = edges
+        .enumerate()
+        .filter(|(_, edge)| i64::from(Extent::of(edge.ends()).longer_side()) >= least);
+    let long = long.map(|(index, edge)| (index, Wall::new(edge, walls.nudge, walls.room)));
+    let mut long: Vec<_> = long.map(|(index, wall)| (index, wall.candidates(busy), wall)).collect();
+    long.retain(|(_, candidates, _)| !candidates.is_empty());
+    let mut counts = FxHashMap::<Cell, usize>::default();
+    long.iter().flat_map(|it| &it.1).for_each(|stop| *counts.entry(stop.cell).or_default() += 1);
+    let kept = |(index, candidates, wall): (usize, Vec<Candidate>, Wall)| {
+        (index, wall.kind, wall.stops(&candidates, |cell| counts[&cell]))
+    };
+    long.into_iter().map(kept).collect()
+}
+
+/// The walls with their stops, and the stops alone. `None` if there are none.
+pub(super) fn divide_long_walls(
+    walls: &Walls,
+    busy: &[Level],
+) -> Option<(Walls, Vec<(IVec2, Added)>)> {
+    let mut long = stops_of(walls.edges(), walls, busy).into_iter().peekable();
+    long.peek()?;
+    let mut divided = Walls { points: Vec::new(), ends: Vec::new(), ..*walls };
+    let mut points = walls.points.iter().enumerate();
+    let mut added = Vec::new();
+    for ring in walls.rings() {
+        for (index, &point) in points.by_ref().take(ring.len()) {
+            if let Some((_, kind, stops)) = long.next_if(|long| long.0 == index) {
+                added.extend(stops.iter().map(|&stop| (stop, kind)));
+                divided.points.extend(stops);
+            }
+            divided.points.push(point);
+        }
+        divided.ends.push(divided.points.len());
+    }
+    Some((divided, added))
+}
+
+impl Walls {
+    /// Each ring's first edge is the one that ends at its first vertex.
+    pub(super) fn edges(&self) -> impl Iterator<Item = Segment> {
+        self.rings().flat_map(ring_edges).map(Segment::from)
+    }
+}
+
+pub(super) struct Wall {
+    ends: Segment,
+    /// What its stops are.
+    pub(super) kind: Added,
+    /// The axis along which it is longer. A *column* is a line of cells across that axis.
+    axis: usize,
+    /// The low bits of a stop's coordinates, which tell how it is nudged.
+    low_bits: IVec2,
+}
+
+impl Wall {
+    /// `nudge` and `room` are those of [`Walls`].
+    pub(super) fn new(edge: impl Divisible, nudge: i32, room: Extent) -> Self {
+        let [from, to] = edge.ends();
+        let step = to - from;
+        let axis = usize::from(step.y.abs() > step.x.abs());
+        // A stop's true place must not stand out from the true wall, or it would lengthen paths. So
+        // it is nudged like a wall that is nudged into free space, and not at all on any other.
+        // A border is crossed, so there it must not stand back either.
+        let inward = step.perp().signum() * if edge.is_wall() { nudge.max(0) } else { nudge };
+        const { assert!(NUDGE % GRAIN == 1) };
+        let is_along = |side: IVec2| (from.cmpeq(side) & to.cmpeq(side)).any();
+        let kind = if is_along(room.min) || is_along(room.max) { Added::Side } else { Added::Stop };
+        Self { ends: [from, to], kind, axis, low_bits: inward & (GRAIN - 1) }
+    }
+
+    pub(super) fn candidates(&self, busy: &[Level]) -> Vec<Candidate> {
+        let (extent, mut found) = (Extent::of(self.ends), Vec::new());
+        let cells = if self.kind == Added::Side { LONG_SIDE } else { LONG };
+        let is_long = |level: &Level| i64::from(extent.longer_side()) >= cells * level.width();
+        if let Some(first) = busy.iter().position(is_long) {
+            // Larger cells rule out most of a wall in fewer steps.
+            let start = first.saturating_sub(2);
+            let [low, high] = [extent.min, extent.max].map(|end| busy[start].cell_of(end));
+            for column in low[self.axis]..=high[self.axis] {
+                self.search(&busy[start..], busy[first].shift, column, &mut found);
+            }
+        }
+        found
+    }
+
+    /// The candidates that are kept, in order. `count` tells how many all walls have in a cell.
+    pub(super) fn stops(
+        &self,
+        candidates: &[Candidate],
+        count: impl Fn(Cell) -> usize,
+    ) -> Vec<IVec2> {
+        let kept = candidates.iter().filter(|stop| count(stop.cell) <= MOST_WALLS);
+        let (count, end) =
+            (if self.kind == Added::Side { SIDE_STOPS } else { 1 }, Extent::of(self.ends).max);
+        let in_column = |&Candidate { point, cell: (shift, _) }: &Candidate| {
+            let step = IVec2::AXES[self.axis] * ((1 << shift) / count);
+            let fits = move |&index: &i32| {
+                index == 0 || index < (end - point)[self.axis] / step[self.axis]
+            };
+            (0..count).filter(fits).map(move |index| point + step * index)
+        };
+        let mut stops: Vec<IVec2> = kept.flat_map(in_column).collect();
+        stops.sort_unstable_by_key(|stop| stop[self.axis].abs_diff(self.ends[0][self.axis]));
+        // Cells of several sizes may give the same stop.
+        stops.dedup();
+        stops
+    }
+
+    /// Looks for a stop at the start of a column of `busy[0]`, and then in both of its halves. Cells of a
+    /// greater shift than `largest` get none.
+    fn search(&self, busy: &[Level], largest: u32, column: i32, found: &mut Vec<Candidate>) {
+        let Some(size) = busy.first() else { return };
+        let (width, [a, b]) = (size.width(), self.ends.map(|end| i64::from(end[self.axis])));
+        let (start, [low, high]) =
+            (size.origin[self.axis] + i64::from(column) * width, [a.min(b), a.max(b)]);
+        if start + width <= low || start >= high {
+            return;
+        }
+        let first = self.point_at(start.max(low));
+        let cell = size.cell_of(first);
+        let starts_near = size.is_near(cell);
+        // A wall's own ends make cells busy, and serve as vertices there.
+        if starts_near
+            && size.shift <= largest
+            && (start - low).min(high - start) >= ((high - low) / 4).min(3 * width)
+        {
+            found.push(Candidate { point: self.stop_beside(first), cell: (size.shift, cell) });
+        }
+        let ends_near = || size.is_near(size.cell_of(self.point_at((start + width - 1).min(high))));
+        if busy.len() > 1 && (starts_near || ends_near()) {
+            (0..2).for_each(|half| self.search(&busy[1..], largest, 2 * column + half, found));
+        }
+    }
+
+    /// The wall's point with this coordinate along its axis, to within a step.
+    fn point_at(&self, along: i64) -> IVec2 {
+        let [from, to] = self.ends.map(DVec2::from);
+        let mut point = from.lerp(to, (along as f64 - from[self.axis]) / (to - from)[self.axis]);
+        point[self.axis] = along as f64;
+        point.round().as_ivec2()
+    }
+
+    /// A stop within a few steps of a point of the wall, and not on its free side. On a wall along
+    /// an axis it is exactly in line.
+    fn stop_beside(&self, point: IVec2) -> IVec2 {
+        let ([from, to], across) = (self.ends, 1 - self.axis);
+        let mut stop = point & -GRAIN | self.low_bits;
+        if from[across] == to[across] {
+            stop[across] = from[across];
+        }
+        while orient(from, to, stop) > 0 {
+            stop[across] -= GRAIN * (to - from).perp()[across].signum();
+        }
+        stop
+    }
+}

@@ -1,0 +1,92 @@
+//! Joins the fragments of borders into the edges that a mesh needs, and follows them through edits.
+//!
+//! Hidden edges cut a straight border into many fragments. Two are joined wherever they are in line and
+//! no third meets them, so a long road has four vertices, whatever lies under it.
+
+use glam::IVec2;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::{
+    base::{lattice::pack, predicates::orient},
+    mesh::{cost::CostBorder, edit::Edit},
+};
+
+/// The fragments that start or end at each point, by [`pack`].
+#[derive(Default)]
+pub(crate) struct BorderGraph(FxHashMap<i64, SmallVec<[CostBorder; 2]>>);
+
+impl BorderGraph {
+    /// The graph and all its edges, sorted.
+    pub(crate) fn new(fragments: &[CostBorder]) -> (Self, Vec<CostBorder>) {
+        let mut this = Self::default();
+        this.0.reserve(fragments.len());
+        fragments.iter().for_each(|&fragment| this.insert(fragment));
+        let firsts = fragments.iter().filter(|fragment| this.passing(fragment.ends[0]).is_none());
+        let mut edges: Vec<_> = firsts.map(|&first| this.extended(first, 1, &mut drop)).collect();
+        edges.sort_unstable_by(CostBorder::order);
+        (this, edges)
+    }
+
+    /// Returns the edges that change. `None` if a fragment that goes is not there.
+    pub(crate) fn apply(&mut self, fragments: &Edit<CostBorder>) -> Option<Edit<CostBorder>> {
+        let removed = self.edges_at(fragments);
+        for fragment in &fragments.removed {
+            for key in fragment.ends.map(pack) {
+                let list = self.0.get_mut(&key)?;
+                list.swap_remove(list.iter().position(|other| other == fragment)?);
+                if list.is_empty() {
+                    self.0.remove(&key);
+                }
+            }
+        }
+        fragments.added.iter().for_each(|&fragment| self.insert(fragment));
+        Some(Edit { removed, added: self.edges_at(fragments) }.cancelled_by(CostBorder::order))
+    }
+
+    fn insert(&mut self, fragment: CostBorder) {
+        fragment
+            .ends
+            .into_iter()
+            .for_each(|end| self.0.entry(pack(end)).or_default().push(fragment));
+    }
+
+    /// The edges that touch an end of any of some fragments, each once.
+    fn edges_at(&self, fragments: &Edit<CostBorder>) -> Vec<CostBorder> {
+        let (mut edges, mut seen) = (Vec::new(), FxHashSet::default());
+        let ends = fragments.all().flat_map(|fragment| fragment.ends);
+        for &fragment in ends.filter_map(|end| self.0.get(&pack(end))).flatten() {
+            if seen.insert(fragment.ends) {
+                edges.push(self.edge_of(fragment, |part| _ = seen.insert(part.ends)));
+            }
+        }
+        edges
+    }
+
+    /// The fragment that ends at a point and the one that starts there, if they are joined.
+    fn passing(&self, point: IVec2) -> Option<[CostBorder; 2]> {
+        let [a, b] = self.0.get(&pack(point))?[..] else { return None };
+        let pair = if a.ends[1] == point { [a, b] } else { [b, a] };
+        (orient(pair[0].ends[0], point, pair[1].ends[1]) == 0 && pair[1].ends[0] == point)
+            .then_some(pair)
+    }
+
+    /// The edge that a fragment is part of. `visit` gets the other parts.
+    fn edge_of(&self, fragment: CostBorder, mut visit: impl FnMut(CostBorder)) -> CostBorder {
+        (0..2).fold(fragment, |edge, end| self.extended(edge, end, &mut visit))
+    }
+
+    /// Part of an edge, with all the parts that are joined on at one of its ends.
+    fn extended(
+        &self,
+        mut edge: CostBorder,
+        end: usize,
+        visit: &mut impl FnMut(CostBorder),
+    ) -> CostBorder {
+        while let Some(pair) = self.passing(edge.ends[end]) {
+            visit(pair[end]);
+            edge.ends[end] = pair[end].ends[end];
+        }
+        edge
+    }
+}

@@ -1,0 +1,91 @@
+//! Finds the fragments that have different costs on their two sides.
+//!
+//! It is the search for walls with one winding number for each cost. The ground costs as much as the
+//! dearest whose number is not zero.
+
+use glam::IVec2;
+use smallvec::SmallVec;
+
+use super::{Boundary, Edges};
+use crate::mesh::{
+    cost::{Cost, CostBorder},
+    threads::Threads,
+};
+
+/// The winding numbers that are not zero, by rising cost.
+#[derive(Clone, Default)]
+pub(in crate::mesh::union) struct Windings(SmallVec<[(Cost, i32); 4]>);
+
+impl Windings {
+    pub(in crate::mesh::union) fn add(&mut self, cost: Cost, turns: i32) {
+        match self.0.binary_search_by_key(&cost, |&(cost, _)| cost) {
+            Ok(index) if self.0[index].1 + turns == 0 => _ = self.0.remove(index),
+            Ok(index) => self.0[index].1 += turns,
+            Err(index) if turns != 0 => self.0.insert(index, (cost, turns)),
+            Err(_) => {}
+        }
+    }
+
+    /// Only a hairline that rounding has left beside a cheap zone has no winding number at all.
+    fn cost(&self, plain: Cost) -> Cost {
+        self.0.last().map_or(plain, |&(cost, _)| cost)
+    }
+}
+
+impl<'a> Boundary<'a> {
+    /// The borders along the wanted edges. `cost_of` gives a piece's cost by its number, and `windings`
+    /// must add up [`Piece::winding`](super::Piece::winding) over all pieces.
+    pub(in crate::mesh::union) fn cost_borders(
+        edges: &'a Edges,
+        threads: Threads,
+        plain: Cost,
+        cost_of: impl Fn(u32) -> Cost,
+        windings: impl Fn(IVec2) -> Windings,
+    ) -> Vec<CostBorder> {
+        let this = Self::snapped(edges, threads);
+        let segment = |half: u32| this.halves[half as usize].segment as usize;
+        let cross = |windings: &mut Windings, half: u32, way: i32| {
+            windings.add(cost_of(edges.pieces[segment(half)].1), way * this.rise(half));
+        };
+        let (mut is_done, mut borders) = (vec![false; this.nodes.len()], Vec::new());
+        // Halves that leave nodes yet to be visited, with the windings on their right if those are known.
+        let mut pending: Vec<(u32, Option<Windings>)> = Vec::new();
+        for first in (0..this.halves.len() as u32).take_while(|&half| segment(half) < edges.wanted)
+        {
+            pending.push((first, None));
+            while let Some((entry, known)) = pending.pop() {
+                let node = this.halves[entry as usize].node;
+                if std::mem::replace(&mut is_done[node as usize], true) {
+                    continue;
+                }
+                let (point, around) = (this.start(entry).point, this.around(node));
+                let mut beside;
+                if let Some(known) = known {
+                    let before = around.iter().take_while(|it| it.0 != this.start(entry ^ 1).point);
+                    beside = known;
+                    before.for_each(|&(_, half)| cross(&mut beside, half, -1));
+                } else {
+                    beside = windings(point);
+                    this.missed_by_ray(point, &around).for_each(|it| cross(&mut beside, it, -1));
+                }
+                for coinciding in around.chunk_by(|a, b| a.0 == b.0) {
+                    let ((end, half), right) = (coinciding[0], beside.cost(plain));
+                    coinciding.iter().for_each(|&(_, half)| cross(&mut beside, half, 1));
+                    if segment(half) >= edges.wanted {
+                        continue;
+                    }
+                    if !is_done[this.halves[half as usize ^ 1].node as usize] {
+                        pending.push((half ^ 1, Some(beside.clone())));
+                    }
+                    if beside.cost(plain) < right {
+                        borders.push(CostBorder {
+                            ends: [point, end],
+                            costs: [beside.cost(plain), right],
+                        });
+                    }
+                }
+            }
+        }
+        borders
+    }
+}

@@ -1,0 +1,301 @@
+//! Finds the parts of some edges that have free space on one side and a solid on the other.
+//!
+//! Snapping cuts the edges into *fragments*, which meet only at their ends. The winding number of the
+//! solids is counted once, beside one end of a fragment. From there it passes round each end and
+//! along each fragment. Where it is zero on just one side, the fragment is a wall.
+
+pub(super) mod costs;
+
+use std::cmp::Ordering;
+
+use glam::IVec2;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{piece::Piece, snap::joints};
+use crate::{
+    base::{extent::Segment, lattice::pack, predicates::orient},
+    mesh::threads::Threads,
+};
+
+/// Edges of pieces. The first `wanted` are those whose walls are asked for. The others must include
+/// every edge that comes within [`CONTEXT`] of one of those.
+#[derive(Default)]
+pub(super) struct Edges {
+    segments: Vec<Segment>,
+    /// For each segment, its piece's weight and number.
+    pieces: Vec<(i32, u32)>,
+    wanted: usize,
+}
+
+/// In steps. Farther edges change neither the fragments of an edge nor what lies beside them.
+pub(super) const CONTEXT: i32 = 8;
+
+impl Edges {
+    pub(super) fn add_piece(&mut self, piece: &Piece, number: u32) {
+        piece.edges().iter().for_each(|&edge| self.add_wanted(edge, piece, number));
+    }
+
+    pub(super) fn add_wanted(&mut self, segment: Segment, piece: &Piece, number: u32) {
+        debug_assert_eq!(self.wanted, self.segments.len(), "wanted edges come first");
+        self.add_context(segment, piece, number);
+        self.wanted += 1;
+    }
+
+    pub(super) fn add_context(&mut self, segment: Segment, piece: &Piece, number: u32) {
+        self.segments.push(segment);
+        self.pieces.push((piece.weight(), number));
+    }
+
+    pub(super) fn wanted(&self) -> &[Segment] {
+        &self.segments[..self.wanted]
+    }
+
+    pub(super) fn all(&self) -> &[Segment] {
+        &self.segments
+    }
+}
+
+const NONE: u32 = u32::MAX;
+
+/// A fragment as seen from one of its ends. Halves `2f` and `2f + 1` are those of fragment `f`, and
+/// the first has the direction of its edge.
+#[derive(Clone, Copy)]
+struct Half {
+    node: u32,
+    /// Another half at the same node.
+    sibling: u32,
+    segment: u32,
+    /// For a half that is a wall, the wall that follows it.
+    onward: u32,
+}
+
+/// An end of fragments.
+struct Node {
+    point: IVec2,
+    first: u32,
+    is_done: bool,
+    /// Whether just one wall passes, and does not turn.
+    is_straight: bool,
+}
+
+pub(super) struct Boundary<'a> {
+    edges: &'a Edges,
+    halves: Vec<Half>,
+    nodes: Vec<Node>,
+    /// The halves that have free space on their left, and a solid on their right.
+    walls: Vec<u32>,
+    /// The numbers of the pieces that meet another, some more than once.
+    touching: Vec<u32>,
+}
+
+impl<'a> Boundary<'a> {
+    /// `winding` must sum [`Piece::winding`] over all pieces.
+    pub(super) fn new(edges: &'a Edges, threads: Threads, winding: impl Fn(IVec2) -> i32) -> Self {
+        let mut this = Self::snapped(edges, threads);
+        let mut pending = Vec::new();
+        for half in 0..this.halves.len() as u32 {
+            let Half { node, segment, .. } = this.halves[half as usize];
+            if segment as usize >= edges.wanted {
+                break;
+            }
+            if !this.nodes[node as usize].is_done {
+                let point = this.nodes[node as usize].point;
+                this.visit(node, Known::OnTheLeft(winding(point)), &mut pending);
+            }
+            while let Some((half, right)) = pending.pop() {
+                let (half, right) = this.pass_plain_nodes(half, right);
+                let node = this.halves[half as usize].node;
+                if !this.nodes[node as usize].is_done {
+                    this.visit(node, Known::RightOf(half, right), &mut pending);
+                }
+            }
+        }
+        this
+    }
+
+    fn snapped(edges: &'a Edges, threads: Threads) -> Self {
+        let joints = joints(&edges.segments, threads);
+        let count = edges.segments.len() + joints.len();
+        let (mut halves, mut nodes) = (Vec::with_capacity(2 * count), Vec::with_capacity(count));
+        let mut known = FxHashMap::with_capacity_and_hasher(count, Default::default());
+        let mut last = (IVec2::MAX, NONE);
+        let mut joints = joints.into_iter().peekable();
+        for (segment, &[from, to]) in (0..).zip(&edges.segments) {
+            let inner = std::iter::from_fn(|| joints.next_if(|joint| joint.segment == segment));
+            let points = inner.flat_map(|joint| [joint.point; 2]);
+            for point in [from].into_iter().chain(points).chain([to]) {
+                if point != last.0 {
+                    let node = *known.entry(pack(point)).or_insert_with(|| {
+                        nodes.push(Node { point, first: NONE, is_done: false, is_straight: false });
+                        nodes.len() as u32 - 1
+                    });
+                    last = (point, node);
+                }
+                let first = &mut nodes[last.1 as usize].first;
+                let sibling = std::mem::replace(first, halves.len() as u32);
+                halves.push(Half { node: last.1, sibling, segment, onward: NONE });
+            }
+        }
+        Self { edges, halves, nodes, walls: Vec::new(), touching: Vec::new() }
+    }
+
+    #[inline]
+    fn start(&self, half: u32) -> &Node {
+        &self.nodes[self.halves[half as usize].node as usize]
+    }
+
+    /// How much the winding number rises from a half's right side to its left.
+    #[inline]
+    fn rise(&self, half: u32) -> i32 {
+        let (weight, _) = self.edges.pieces[self.halves[half as usize].segment as usize];
+        if half.is_multiple_of(2) { weight } else { -weight }
+    }
+
+    /// Does what [`Self::visit`] would for nodes where just two fragments meet, as at most, for as long as
+    /// they follow each other. Returns the half and the winding number that it ends with.
+    #[inline]
+    fn pass_plain_nodes(&mut self, mut half: u32, right: i32) -> (u32, i32) {
+        loop {
+            let node = self.start(half);
+            let (first, second) = (node.first, self.halves[node.first as usize].sibling);
+            if node.is_done || second == NONE || self.halves[second as usize].sibling != NONE {
+                return (half, right);
+            }
+            let onward = first ^ second ^ half;
+            let (before, after) = (self.start(half ^ 1).point, self.start(onward ^ 1).point);
+            let is_wanted = (self.halves[onward as usize].segment as usize) < self.edges.wanted;
+            if before == after || !is_wanted || self.rise(half) != -self.rise(onward) {
+                return (half, right);
+            }
+            let (left, is_straight) =
+                (right + self.rise(half), orient(before, node.point, after) == 0);
+            if right == 0 || left == 0 {
+                let (wall, back) = if left == 0 { (half, onward) } else { (onward, half) };
+                self.halves[back as usize ^ 1].onward = wall;
+                self.walls.push(wall);
+            }
+            let node = &mut self.nodes[self.halves[half as usize].node as usize];
+            (node.is_done, node.is_straight) = (true, is_straight);
+            half = onward ^ 1;
+        }
+    }
+
+    /// Goes round a node, and passes the winding number on along its wanted fragments.
+    fn visit(&mut self, node: u32, known: Known, pending: &mut Vec<(u32, i32)>) {
+        let (point, around) = (self.nodes[node as usize].point, self.around(node));
+        if around.len() > 2 {
+            self.note_touching(&around);
+        }
+        let mut right = match known {
+            Known::OnTheLeft(winding) => {
+                winding - self.missed_by_ray(point, &around).map(|it| self.rise(it)).sum::<i32>()
+            }
+            Known::RightOf(half, winding) => {
+                let before =
+                    around.iter().take_while(|(end, _)| *end != self.start(half ^ 1).point);
+                winding - before.map(|&(_, half)| self.rise(half)).sum::<i32>()
+            }
+        };
+        // Counter-clockwise, each wall that leaves the node is followed by the one that leads to it.
+        let mut walls = SmallVec::<[(IVec2, u32, bool); 4]>::new();
+        for coinciding in around.chunk_by(|a, b| a.0 == b.0) {
+            let (end, half) = coinciding[0];
+            let left = right + coinciding.iter().map(|&(_, half)| self.rise(half)).sum::<i32>();
+            if (self.halves[half as usize].segment as usize) < self.edges.wanted {
+                pending.extend((!self.start(half ^ 1).is_done).then_some((half ^ 1, left)));
+                walls.extend(((left == 0) != (right == 0)).then_some((end, half, left == 0)));
+            }
+            right = left;
+        }
+        for (index, &(_, half, _)) in walls.iter().enumerate().filter(|(_, wall)| wall.2) {
+            let (_, back, _) = *walls.get(index + 1).unwrap_or(&walls[0]);
+            self.halves[back as usize ^ 1].onward = half;
+            self.walls.push(half);
+        }
+        let node = &mut self.nodes[node as usize];
+        node.is_straight = matches!(walls[..], [a, b] if orient(a.0, point, b.0) == 0);
+        node.is_done = true;
+    }
+
+    /// The halves that leave a node, each with its far end, in the order of [`by_angle`].
+    #[inline]
+    fn around(&self, node: u32) -> SmallVec<[(IVec2, u32); 8]> {
+        let Node { point, first, .. } = self.nodes[node as usize];
+        let sibling = |&half: &u32| Some(self.halves[half as usize].sibling).filter(|&h| h != NONE);
+        let with_end = |half: u32| (self.start(half ^ 1).point, half);
+        let mut around: SmallVec<[(IVec2, u32); 8]> =
+            std::iter::successors(Some(first), sibling).map(with_end).collect();
+        let order =
+            |a: &(IVec2, u32), b: &(IVec2, u32)| by_angle(point, a.0, b.0).then(a.1.cmp(&b.1));
+        match &mut around[..] {
+            // Most nodes have just two, which need no call to a sort.
+            [a, b] if order(a, b).is_gt() => std::mem::swap(a, b),
+            [_, _] => {}
+            more => more.sort_unstable_by(order),
+        }
+        around
+    }
+
+    fn note_touching(&mut self, around: &[(IVec2, u32)]) {
+        let piece = |half: u32| self.edges.pieces[self.halves[half as usize].segment as usize].1;
+        let pieces = around.iter().map(|&(_, half)| piece(half));
+        if pieces.clone().any(|other| other != piece(around[0].1)) {
+            self.touching.extend(pieces);
+        }
+    }
+
+    /// [`Piece::winding`] leaves out the edges that pass the node. One of those crosses its ray if
+    /// snapping has laid it along the ray before it rises.
+    fn missed_by_ray(&self, point: IVec2, around: &[(IVec2, u32)]) -> impl Iterator<Item = u32> {
+        let rises_later = move |&&(end, half): &&(IVec2, u32)| {
+            let ends = self.edges.segments[self.halves[half as usize].segment as usize];
+            end.y == point.y && end.x < point.x && ends[1 - half as usize % 2].y > point.y
+        };
+        around.iter().filter(rises_later).map(|&(_, half)| half)
+    }
+
+    /// The numbers of the pieces that meet another, each once.
+    pub(super) fn touching(&mut self) -> &[u32] {
+        self.touching.sort_unstable();
+        self.touching.dedup();
+        &self.touching
+    }
+
+    /// The fragments of wanted edges that are walls, with free space on their left.
+    pub(super) fn fragments(&self) -> Vec<Segment> {
+        self.walls
+            .iter()
+            .map(|&half| [self.start(half).point, self.start(half ^ 1).point])
+            .collect()
+    }
+
+    /// Adds the corners of each ring of walls to `points`, and where it ends to `ends`. All edges must
+    /// have been wanted.
+    pub(super) fn trace(mut self, points: &mut Vec<IVec2>, ends: &mut Vec<usize>) {
+        debug_assert_eq!(self.edges.wanted, self.edges.segments.len());
+        for mut half in std::mem::take(&mut self.walls) {
+            let count = points.len();
+            while self.halves[half as usize].onward != NONE {
+                let node = self.start(half);
+                points.extend((!node.is_straight).then_some(node.point));
+                half = std::mem::replace(&mut self.halves[half as usize].onward, NONE);
+            }
+            ends.extend((points.len() > count).then_some(points.len()));
+        }
+    }
+}
+
+/// Where beside a node the winding number is known.
+enum Known {
+    /// Just above the line that runs left from it.
+    OnTheLeft(i32),
+    RightOf(u32, i32),
+}
+
+/// Orders points counter-clockwise round a centre, starting with those straight to its left.
+#[inline]
+pub(super) fn by_angle(centre: IVec2, a: IVec2, b: IVec2) -> Ordering {
+    let is_upper = |point: IVec2| (point.y, point.x) > (centre.y, centre.x);
+    is_upper(a).cmp(&is_upper(b)).then_with(|| 0.cmp(&orient(centre, a, b)))
+}

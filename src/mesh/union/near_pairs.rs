@@ -1,0 +1,168 @@
+//! Sorts segments into small batches, such that all that come near any one point share a batch.
+//!
+//! The plane is halved again and again. Most cuts are upright or level. Long slanted segments side by
+//! side would all cross such a cut, so there it runs along one of them.
+
+use glam::{DVec2, IVec2};
+
+use crate::{
+    base::extent::{Extent, Segment},
+    mesh::threads::Threads,
+};
+
+/// A batch this small is not halved.
+const BATCH: usize = 24;
+
+/// A segment this near to a cut, in steps, goes to both sides.
+const MARGIN: f64 = 2.0;
+
+/// The share of pairs that is left after a cut, at or under which no better cut is looked for.
+const GOOD: f64 = 0.62;
+
+/// Past this share, a cut saves nothing.
+const USELESS: f64 = 0.97;
+
+/// The part of a segment that lies in the region being halved.
+#[derive(Clone, Copy)]
+struct Part {
+    ends: [DVec2; 2],
+    segment: u32,
+}
+
+/// A line, as a unit normal and the dot product of its points with that.
+#[derive(Clone, Copy)]
+struct Cut(DVec2, f64);
+
+impl Cut {
+    #[inline]
+    fn heights(self, part: &Part) -> [f64; 2] {
+        [self.0.dot(part.ends[0]) - self.1, self.0.dot(part.ends[1]) - self.1]
+    }
+
+    /// The share of all pairs that still have to be tested after the cut.
+    fn pairs_left(self, parts: &[Part]) -> f64 {
+        // Some tell enough. An odd step does not keep meeting the same edge of every obstacle.
+        let parts = parts.iter().step_by((parts.len() / (4 * BATCH)) | 1);
+        let (mut low, mut high) = (0, 0);
+        for [a, b] in parts.clone().map(|part| self.heights(part)) {
+            low += u64::from((a <= MARGIN) | (b <= MARGIN));
+            high += u64::from((a >= -MARGIN) | (b >= -MARGIN));
+        }
+        (low * low + high * high) as f64 / (parts.len() as f64).powi(2)
+    }
+}
+
+/// A segment of a batch, with its box and its index.
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub(super) ends: Segment,
+    pub(super) extent: Extent,
+    pub(super) index: u32,
+}
+
+/// A part of the plane, with what lies there of some segments.
+pub(super) struct Region<'a> {
+    segments: &'a [Segment],
+    parts: Vec<Part>,
+}
+
+impl<'a> Region<'a> {
+    pub(super) fn whole(segments: &'a [Segment]) -> Self {
+        let part =
+            |(segment, &[a, b]): (u32, &Segment)| Part { ends: [a.into(), b.into()], segment };
+        Self { segments, parts: (0..).zip(segments).map(part).collect() }
+    }
+
+    /// A region for each of two threads. For one thread, the second is empty.
+    pub(super) fn halved_for(mut self, threads: Threads) -> (Self, Self) {
+        let middle = (threads == Threads::Two).then(|| self.halve(0)).flatten();
+        let high = Self { parts: self.parts.split_off(middle.unwrap_or(self.parts.len())), ..self };
+        (self, high)
+    }
+
+    /// Gives `visit` each batch. A segment may be in several.
+    pub(super) fn batches(mut self, mut visit: impl FnMut(&[Member])) {
+        // Each region's parts lie at the end of the list in their turn.
+        let (mut starts, mut batch) = (vec![0], Vec::new());
+        while let Some(start) = starts.pop() {
+            if let Some(middle) = self.halve(start) {
+                starts.extend([start, middle]);
+                continue;
+            }
+            batch.clear();
+            batch.extend(self.parts.drain(start..).map(|Part { segment: index, .. }| {
+                let ends = self.segments[index as usize];
+                Member { ends, extent: Extent::of(ends), index }
+            }));
+            visit(&batch);
+        }
+    }
+
+    /// Sorts the parts from `start` on to the two sides of a cut, if one is worth it. Returns where
+    /// the second side starts.
+    fn halve(&mut self, start: usize) -> Option<usize> {
+        let (cut, parts) = (best_cut(&self.parts[start..], self.segments)?, &mut self.parts);
+        let (mut low, mut high) = (start, parts.len());
+        while low < high {
+            let [a, b] = cut.heights(&parts[low]);
+            if (a > MARGIN) & (b > MARGIN) {
+                high -= 1;
+                parts.swap(low, high);
+                continue;
+            }
+            if (a >= -MARGIN) | (b >= -MARGIN) {
+                parts.push(clipped(parts[low], [-a, -b]));
+                parts[low] = clipped(parts[low], [a, b]);
+            }
+            low += 1;
+        }
+        Some(low)
+    }
+}
+
+/// What is left of a part below a cut, given the heights of its ends over that.
+fn clipped(mut part: Part, [a, b]: [f64; 2]) -> Part {
+    if (a > MARGIN) != (b > MARGIN) {
+        part.ends[usize::from(b > MARGIN)] =
+            part.ends[0].lerp(part.ends[1], (MARGIN - a) / (b - a));
+    }
+    part
+}
+
+fn best_cut(parts: &[Part], segments: &[Segment]) -> Option<Cut> {
+    const SAMPLES: usize = 15;
+    if parts.len() <= BATCH {
+        return None;
+    }
+    let samples: [&Part; SAMPLES] = std::array::from_fn(|i| {
+        // Off the even spacing, which could meet the same edge of every obstacle.
+        &parts[(i * parts.len() + i * i * 7919 % parts.len()) / SAMPLES]
+    });
+    let middles = samples.map(|part| part.ends[0].midpoint(part.ends[1]));
+    let through_median = |normal: DVec2| {
+        let mut heights = middles.map(|middle| normal.dot(middle));
+        // Beside the median, so that segments along an axis through it fall on one side.
+        Cut(normal, *heights.select_nth_unstable_by(SAMPLES / 2, f64::total_cmp).1 + 2.0 * MARGIN)
+    };
+    let along = |part: &Part| {
+        let [a, b] = segments[part.segment as usize].map(IVec2::as_dvec2);
+        (b - a).perp().normalize()
+    };
+    let spread =
+        |axis: usize| middles.iter().map(|m| (m[axis] - middles[0][axis]).abs()).sum::<f64>();
+    let axes = if spread(0) > spread(1) { [DVec2::X, DVec2::Y] } else { [DVec2::Y, DVec2::X] };
+    let slants = samples.into_iter().step_by(4).flat_map(|part| {
+        // The second cut parts the spokes of a fan.
+        [through_median(along(part)), Cut(along(part), along(part).dot(part.ends[0]))]
+    });
+    let mut best = (USELESS, None);
+    for cut in axes.into_iter().map(through_median).chain(slants) {
+        match cut.pairs_left(parts) {
+            left if left <= GOOD => return Some(cut),
+            left if left < best.0 => best = (left, Some(cut)),
+            _ => {}
+        }
+    }
+    // Halves that share many parts pay only while the batch is large.
+    best.1.filter(|_| parts.len() > 2 * BATCH)
+}

@@ -1,0 +1,112 @@
+//! Cuts segments where they meet, at lattice points, so that the parts never cross.
+//!
+//! This is snap rounding. A lattice point is *hot* if a segment ends in the unit square round it, or two
+//! cross there. Each segment is led through the hot point of every such square that it passes.
+//!
+//! ```text
+//!    ╲    ╱            ╲   ╱
+//!     ╲┌─╱┐             ╲ ╱
+//!      ╲╱●│      ⇒       ●        ● hot point
+//!     ╱└╲─┘             ╱ ╲
+//! ```
+//!
+//! What becomes of a segment depends only on the segments within a step or two of it. An edit relies
+//! on that to redo one place and get what a full build would.
+
+use glam::IVec2;
+
+use super::{
+    near_pairs::{Member, Region},
+    point_tree::PointTree,
+};
+use crate::{
+    base::{extent::Segment, predicates::orient},
+    mesh::threads::Threads,
+};
+
+/// A batch with more crossings than this looks them up in a tree.
+const FEW_CROSSINGS: usize = 64;
+
+/// A hot point strictly between the ends of a segment.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Joint {
+    pub(super) segment: u32,
+    pub(super) point: IVec2,
+}
+
+/// The joints of all segments, by segment and in order along each.
+pub(super) fn joints(segments: &[Segment], threads: Threads) -> Vec<Joint> {
+    let (low, high) = Region::whole(segments).halved_for(threads);
+    let (mut joints, more) = threads.both(|| joints_in(low), || joints_in(high));
+    joints.extend(more);
+    joints.sort_unstable_by_key(|&Joint { segment, point }| {
+        u64::from(segment) << 32
+            | u64::from(segments[segment as usize][0].manhattan_distance(point))
+    });
+    joints.dedup();
+    joints
+}
+
+/// In no order, and some more than once.
+fn joints_in(region: Region) -> Vec<Joint> {
+    let (mut joints, mut crossings) = (Vec::new(), Vec::new());
+    region.batches(|batch| {
+        let mut lead = |member: &Member, point: IVec2| {
+            if member.extent.contains(point) && passes(member.ends, point) {
+                joints.push(Joint { segment: member.index, point });
+            }
+        };
+        crossings.clear();
+        for (count, a) in batch.iter().enumerate() {
+            for b in batch[..count].iter().filter(|b| a.extent.meets(b.extent)) {
+                b.ends.into_iter().for_each(|end| lead(a, end));
+                a.ends.into_iter().for_each(|end| lead(b, end));
+                crossings.extend(crossing(a.ends, b.ends));
+            }
+        }
+        if crossings.len() <= FEW_CROSSINGS {
+            return batch
+                .iter()
+                .for_each(|member| crossings.iter().for_each(|&at| lead(member, at)));
+        }
+        crossings.sort_unstable_by_key(IVec2::to_array);
+        crossings.dedup();
+        let tree = PointTree::new(crossings.iter().map(|&point| (point, ())).collect());
+        for member in batch {
+            tree.near(member.ends, 1.0, &mut |point, ()| {
+                lead(member, point);
+                true
+            });
+        }
+    });
+    joints
+}
+
+/// Whether a segment meets the unit square round a point of its box, and does not end there. The
+/// square includes its low edges and not its high ones, so that squares never overlap.
+#[inline]
+pub(super) fn passes([a, b]: Segment, point: IVec2) -> bool {
+    if point == a || point == b {
+        return false;
+    }
+    let (side, step) = (orient(a, b, point), b.as_i64vec2() - a.as_i64vec2());
+    let reach = step.abs().element_sum();
+    side.abs() < reach && (2 * side.abs() < reach || 2 * side == step.x - step.y)
+}
+
+/// The hot point of two segments that cross, unless one ends on the other.
+#[inline]
+fn crossing([a, b]: Segment, [c, d]: Segment) -> Option<IVec2> {
+    let (before, after) = (orient(c, d, a), orient(c, d, b));
+    if before.signum() * after.signum() >= 0
+        || orient(a, b, c).signum() * orient(a, b, d).signum() >= 0
+    {
+        return None;
+    }
+    let (part, whole) = (i128::from(before).abs(), (i128::from(before) - i128::from(after)).abs());
+    let nearest = |from: i32, to: i32| {
+        let offset = (2 * (i128::from(to) - i128::from(from)) * part + whole).div_euclid(2 * whole);
+        (i128::from(from) + offset) as i32
+    };
+    Some(IVec2::new(nearest(a.x, b.x), nearest(a.y, b.y)))
+}

@@ -1,0 +1,294 @@
+//! Obstacles on the lattice: clipped to the frame, snapped, and untangled on request.
+
+use std::cmp::Ordering;
+
+use glam::{DAffine2, DVec2, IVec2, UVec2, Vec2};
+use i_overlay::{
+    core::{
+        fill_rule::FillRule,
+        overlay::{Overlay, ShapeType},
+        overlay_rule::OverlayRule,
+        solver::Solver,
+    },
+    i_float::int::point::IntPoint,
+};
+
+use super::{simple::counter_clockwise, thick_lines, weld::weld};
+use crate::{
+    base::{
+        extent::Extent,
+        lattice::{GRAZE, Lattice, pack, rectangle, snap},
+        predicates::clip_ring,
+        shapes::{NavPolygon, Obstacle, ObstacleShape, tiles::TileGrid},
+    },
+    mesh::{cost::Cost, edit::Edit},
+};
+
+pub(crate) type Ring = Vec<IVec2>;
+
+/// Something that blocks or costs, in true lattice coordinates.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Solid {
+    /// One ring that may wind either way and cross itself.
+    Plain(Ring),
+    /// The first ring less the others, each as free in form as a plain one.
+    Holed(Vec<Ring>),
+    /// Rings known not to cross, with the solid on their left.
+    Traced(Vec<Ring>),
+    /// Such rings round ground that can be crossed, at this cost or at that of a dearer solid there.
+    Passable(Vec<Ring>, Cost),
+}
+
+/// An order that depends on the solids alone, so that the order of obstacles changes no result.
+impl Ord for Solid {
+    fn cmp(&self, other: &Self) -> Ordering {
+        fn key(solid: &Solid) -> impl Iterator<Item = i64> {
+            let kind = match solid {
+                Solid::Plain(_) => 0,
+                Solid::Holed(_) => 1,
+                Solid::Traced(_) => 2,
+                Solid::Passable(..) => 3,
+            };
+            let lengths = solid.rings().iter().map(|ring| ring.len() as i64);
+            solid.vertices().map(pack).chain(lengths).chain([kind])
+        }
+        key(self).cmp(key(other)).then_with(|| self.cost().cmp(&other.cost()))
+    }
+}
+
+impl PartialOrd for Solid {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// A solid in the form that growing needs.
+pub(crate) enum Untangled {
+    /// Rings with the solid on their left.
+    Area(Vec<Ring>),
+    /// A closed polyline that encloses nothing.
+    Line(Ring),
+}
+
+impl Solid {
+    /// Rings known not to cross, round ground of a cost that may be infinite.
+    pub(super) fn with_cost(rings: Vec<Ring>, cost: Cost) -> Self {
+        if cost == Cost::BLOCKED { Self::Traced(rings) } else { Self::Passable(rings, cost) }
+    }
+
+    /// The solids of the valid obstacles that are no zones, and of all that lies outside an outline.
+    pub(crate) fn collect_all(
+        obstacles: &[Obstacle],
+        outline: Option<&NavPolygon>,
+        lattice: Lattice,
+    ) -> Vec<Self> {
+        let mut solids = Vec::with_capacity(obstacles.len());
+        for obstacle in obstacles.iter().filter(|obstacle| obstacle.ground().is_none()) {
+            Self::collect(obstacle, lattice, &mut solids);
+        }
+        // The lattice of tile moves reaches beyond the bounds, which are an outline there.
+        let bounds = lattice.tiles.map(|tiles| NavPolygon::from(tiles.bounds));
+        for outline in outline.into_iter().chain(&bounds) {
+            Self::collect_outside(outline, lattice, &mut solids);
+        }
+        solids
+    }
+
+    /// Adds what changes when one valid obstacle replaces another. Of a grid that stays in its place,
+    /// that is only the chunks that differ.
+    pub(crate) fn collect_edit(
+        [old, new]: [Option<&Obstacle>; 2],
+        lattice: Lattice,
+        edit: &mut Edit<Self>,
+    ) {
+        if let (Some(old), Some(new)) = (old, new)
+            && let Some(grids) = old.grids_in_one_place(new)
+        {
+            return Self::collect_tiles(grids.map(Some), new.exact_transform(), lattice, edit);
+        }
+        old.into_iter().for_each(|old| Self::collect(old, lattice, &mut edit.removed));
+        new.into_iter().for_each(|new| Self::collect(new, lattice, &mut edit.added));
+    }
+
+    /// Adds the chunks of blocked tiles that differ between two grids of one size in one place.
+    pub(super) fn collect_tiles(
+        [old, new]: [Option<&TileGrid>; 2],
+        transform: DAffine2,
+        lattice: Lattice,
+        edit: &mut Edit<Self>,
+    ) {
+        let chunks: Vec<UVec2> = match (old, new) {
+            (Some(old), Some(new)) => old.chunks_unlike(new).collect(),
+            _ => old.into_iter().chain(new).flat_map(TileGrid::blocked_chunks).collect(),
+        };
+        for chunk in chunks {
+            let solid = |grid| Self::of_chunk(grid, chunk, transform, lattice);
+            edit.removed.extend(old.and_then(solid));
+            edit.added.extend(new.and_then(solid));
+        }
+    }
+
+    /// The blocked tiles of the chunk that starts at a tile, if any lie in the frame.
+    fn of_chunk(
+        grid: &TileGrid,
+        first: UVec2,
+        transform: DAffine2,
+        lattice: Lattice,
+    ) -> Option<Self> {
+        let outlines = grid.chunk_outlines(first).into_iter().map(|mut ring| {
+            if transform.matrix2.determinant() < 0.0 {
+                ring.reverse();
+            }
+            place_ring(ring.iter().copied(), transform, lattice)
+        });
+        let rings: Vec<Ring> = outlines.filter(|ring| !ring.is_empty()).collect();
+        (!rings.is_empty()).then_some(Self::Traced(rings))
+    }
+
+    /// Adds the parts of a valid obstacle that lie in the frame.
+    fn collect(obstacle: &Obstacle, lattice: Lattice, solids: &mut Vec<Self>) {
+        let transform = obstacle.exact_transform();
+        let place =
+            |ring: &[Vec2]| place_ring(ring.iter().map(|p| p.as_dvec2()), transform, lattice);
+        let mut add = |solid: Self| {
+            solids
+                .extend(solid.rings().first().is_some_and(|ring| !ring.is_empty()).then_some(solid))
+        };
+        match obstacle.shape() {
+            ObstacleShape::Polygon(polygon) if polygon.holes().is_empty() => {
+                add(Self::Plain(place(polygon.outer())));
+            }
+            ObstacleShape::Polygon(polygon) => {
+                let reach = lattice.steps(rounding(polygon, transform)).max(GRAZE);
+                add(Self::Holed(weld(polygon.rings().map(place).collect(), reach)));
+            }
+            ObstacleShape::Wall { points, thickness } => {
+                thick_lines::collect(points, *thickness, place, add);
+            }
+            ObstacleShape::Tiles(grid) => {
+                let chunks = grid.blocked_chunks();
+                solids.extend(chunks.filter_map(|at| Self::of_chunk(grid, at, transform, lattice)));
+            }
+        }
+    }
+
+    /// Adds everything outside an area's outline, and the outline's holes.
+    fn collect_outside(outline: &NavPolygon, lattice: Lattice, solids: &mut Vec<Self>) {
+        let mut rings = outline
+            .rings()
+            .map(|ring| place_ring(ring.iter().map(|p| p.as_dvec2()), DAffine2::IDENTITY, lattice));
+        let frame = rectangle(lattice.frame()).to_vec();
+        solids.push(Self::Holed(std::iter::once(frame).chain(rings.next()).collect()));
+        solids.extend(rings.filter(|hole| !hole.is_empty()).map(Self::Plain));
+    }
+
+    pub(crate) fn rings(&self) -> &[Ring] {
+        match self {
+            Self::Plain(ring) => std::slice::from_ref(ring),
+            Self::Holed(rings) | Self::Traced(rings) | Self::Passable(rings, _) => rings,
+        }
+    }
+
+    pub(crate) fn cost(&self) -> Cost {
+        if let Self::Passable(_, cost) = self { *cost } else { Cost::BLOCKED }
+    }
+
+    pub(crate) fn vertices(&self) -> impl Iterator<Item = IVec2> {
+        self.rings().iter().flatten().copied()
+    }
+
+    pub(crate) fn extent(&self) -> Extent {
+        Extent::around(self.vertices())
+    }
+
+    /// The solid as rings that do not cross, or as a line if it has no area.
+    pub(crate) fn untangled(&self) -> Untangled {
+        let (outer, holes) = match self {
+            Self::Traced(rings) | Self::Passable(rings, _) => {
+                return Untangled::Area(rings.clone());
+            }
+            Self::Plain(ring) => (ring, &[][..]),
+            Self::Holed(rings) => (&rings[0], &rings[1..]),
+        };
+        let mut area = filled(outer);
+        if area.is_empty() {
+            return Untangled::Line(outer.clone());
+        }
+        if !holes.is_empty() {
+            let holes: Vec<Ring> = holes.iter().flat_map(filled).collect();
+            area = on_grain(subtract(&area, &holes));
+        }
+        Untangled::Area(area)
+    }
+}
+
+/// How far `f32` may have moved a vertex of a hole off the edge that it was meant to lie on.
+fn rounding(polygon: &NavPolygon, transform: DAffine2) -> f64 {
+    // The holes alone, because an outer ring may reach far beyond the scene.
+    let largest = polygon.holes().iter().flatten().fold(Vec2::ZERO, |max, p| max.max(p.abs()));
+    let placed = transform.matrix2.abs() * largest.as_dvec2();
+    1.5 * f64::from(f32::EPSILON) * placed.max_element()
+}
+
+/// A ring on the lattice, cut off at the frame so that its coordinates fit.
+fn place_ring(
+    ring: impl Iterator<Item = DVec2> + Clone,
+    transform: DAffine2,
+    lattice: Lattice,
+) -> Ring {
+    let placed = ring.map(|point| lattice.to_steps(transform.transform_point2(point)));
+    let [min, max] = lattice.frame().map(|corner| corner.as_dvec2());
+    if placed.clone().all(|point| point.clamp(min, max) == point) {
+        return without_repeats(placed.map(snap).collect());
+    }
+    let mut clipped: Vec<DVec2> = placed.collect();
+    for axis in 0..2 {
+        clipped = clip_ring(&clipped, |point| min[axis] - point[axis]);
+        clipped = clip_ring(&clipped, |point| point[axis] - max[axis]);
+    }
+    without_repeats(clipped.into_iter().map(|point| snap(point.clamp(min, max))).collect())
+}
+
+pub(crate) fn without_repeats(mut ring: Ring) -> Ring {
+    ring.dedup();
+    if ring.len() > 1 && ring.first() == ring.last() {
+        ring.pop();
+    }
+    ring
+}
+
+/// What a ring winds around, as rings with that on their left.
+fn filled(ring: &Ring) -> Vec<Ring> {
+    let by_union = || on_grain(subtract(std::slice::from_ref(ring), &[]));
+    counter_clockwise(ring).map_or_else(by_union, |ring| vec![ring])
+}
+
+/// Snaps the crossings that a union made, whose low bits would otherwise read as a nudge.
+pub(super) fn on_grain(rings: Vec<Ring>) -> Vec<Ring> {
+    let snapped = |ring: Ring| without_repeats(ring.iter().map(|p| snap(p.as_dvec2())).collect());
+    rings.into_iter().map(snapped).collect()
+}
+
+/// What `kept` winds around and `removed` does not, as polygons: an outer ring, then its holes.
+pub(crate) fn subtract_polygons(kept: &[Ring], removed: &[Ring]) -> Vec<Vec<Ring>> {
+    /// Past this many edges, the solver that `i_overlay` would pick is quadratic on a saw-toothed wall.
+    const MANY_EDGES: usize = 4000;
+    let edges = kept.iter().chain(removed).map(Vec::len).sum();
+    let mut overlay = Overlay::<i32>::new(edges);
+    if edges > MANY_EDGES {
+        overlay.solver = Solver::FRAG;
+    }
+    for (rings, role) in [(kept, ShapeType::Subject), (removed, ShapeType::Clip)] {
+        for ring in rings {
+            overlay.add_path_iter(ring.iter().map(|p| IntPoint::new(p.x, p.y)), role);
+        }
+    }
+    let ring = |ring: Vec<IntPoint<i32>>| ring.into_iter().map(|p| IVec2::new(p.x, p.y)).collect();
+    let polygons = overlay.overlay(OverlayRule::Difference, FillRule::NonZero);
+    polygons.into_iter().map(|rings| rings.into_iter().map(ring).collect()).collect()
+}
+
+/// [`subtract_polygons`] as bare rings, with the result on their left.
+pub(crate) fn subtract(kept: &[Ring], removed: &[Ring]) -> Vec<Ring> {
+    subtract_polygons(kept, removed).into_iter().flatten().collect()
+}

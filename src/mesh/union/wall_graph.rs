@@ -1,0 +1,231 @@
+//! The walls of a domain that is being edited, each linked to the next and found by its place.
+
+use glam::IVec2;
+use rustc_hash::FxHashSet;
+use slab::Slab;
+use smallvec::SmallVec;
+
+use super::{
+    boundary::by_angle,
+    rings::{Relinked, RingChange, RingId, Rings},
+    walls::Walls,
+};
+use crate::{
+    base::{
+        extent::{Extent, Segment},
+        lattice::pack,
+        predicates::orient,
+    },
+    mesh::{box_tree::BoxTree, edit::Edit},
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct WallId(u32);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Wall {
+    /// With free space on the left.
+    pub(crate) ends: Segment,
+    pub(crate) next: WallId,
+    pub(crate) previous: WallId,
+    pub(crate) ring: RingId,
+}
+
+#[derive(Default)]
+pub(crate) struct Links(Slab<Wall>);
+
+impl std::ops::Index<WallId> for Links {
+    type Output = Wall;
+
+    #[inline]
+    fn index(&self, id: WallId) -> &Wall {
+        &self.0[id.0 as usize]
+    }
+}
+
+impl std::ops::IndexMut<WallId> for Links {
+    #[inline]
+    fn index_mut(&mut self, id: WallId) -> &mut Wall {
+        &mut self.0[id.0 as usize]
+    }
+}
+
+impl Links {
+    pub(super) fn get(&self, id: WallId) -> Option<&Wall> {
+        self.0.get(id.0 as usize)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct WallGraph {
+    pub(crate) links: Links,
+    pub(crate) rings: Rings,
+    tree: BoxTree<WallId>,
+}
+
+/// What an edit did to the walls.
+pub(crate) struct WallChange {
+    pub(crate) walls: Edit<Segment>,
+    /// The ends of those walls.
+    pub(crate) points: Vec<IVec2>,
+    /// The walls that now start at those points.
+    pub(crate) starting: Vec<WallId>,
+    pub(crate) rings: RingChange,
+}
+
+impl WallGraph {
+    /// The rings are numbered in their order.
+    pub(crate) fn new(walls: &Walls) -> Self {
+        let mut this = Self::default();
+        this.links.0.reserve(walls.points.len());
+        for ring in walls.rings() {
+            let first = this.links.0.len();
+            let id = |index: usize| WallId((first + index % ring.len()) as u32);
+            for index in 0..ring.len() {
+                let added = this.insert([ring[index], ring[(index + 1) % ring.len()]]);
+                let wall = &mut this.links[added];
+                (wall.next, wall.previous) = (id(index + 1), id(index + ring.len() - 1));
+            }
+            this.rings.add(&mut this.links, id(0));
+        }
+        this
+    }
+
+    fn insert(&mut self, ends: Segment) -> WallId {
+        let id = WallId(self.links.0.vacant_key() as u32);
+        self.links.0.insert(Wall { ends, next: id, previous: id, ring: RingId::NONE });
+        self.tree.insert(Extent::of(ends), id);
+        id
+    }
+
+    /// Whether `accept` holds for any wall whose box meets `extent`. Walls that span less than
+    /// `least_span` along both axes may be left out.
+    pub(crate) fn any_near(
+        &self,
+        extent: Extent,
+        least_span: i64,
+        mut accept: impl FnMut(Segment) -> bool,
+    ) -> bool {
+        self.tree.any(least_span, |other| other.meets(extent), |id| accept(self.links[id].ends))
+    }
+
+    /// The walls that pass through a point or end there.
+    fn walls_at(&self, point: IVec2) -> SmallVec<[WallId; 4]> {
+        let mut found = SmallVec::new();
+        self.tree.each(
+            |extent| extent.contains(point),
+            |id| {
+                let [from, to] = self.links[id].ends;
+                found.extend((orient(from, to, point) == 0).then_some(id));
+            },
+        );
+        found
+    }
+
+    /// Takes some fragments out of the walls and puts others in. `None` if they do not fit, which
+    /// leaves the graph of no further use.
+    pub(crate) fn apply(&mut self, fragments: &Edit<Segment>) -> Option<WallChange> {
+        let cuts = distinct_ends(fragments);
+        let mut met: Vec<(WallId, IVec2)> = Vec::new();
+        for &point in &cuts {
+            met.extend(self.walls_at(point).into_iter().map(|id| (id, point)));
+        }
+        met.sort_unstable_by_key(|&(id, at)| (id, self.links[id].ends[0].manhattan_distance(at)));
+        let (gone, mut loose): (FxHashSet<Segment>, _) =
+            (fragments.removed.iter().copied().collect(), fragments.added.clone());
+        let (mut old, mut found) = (Vec::new(), 0);
+        for on_wall in met.chunk_by(|a, b| a.0 == b.0) {
+            let (id, [from, to]) = (on_wall[0].0, self.links[on_wall[0].0].ends);
+            old.push(id);
+            let mut stops: SmallVec<[IVec2; 8]> = on_wall.iter().map(|&(_, point)| point).collect();
+            stops.insert(0, from);
+            stops.push(to);
+            stops.dedup();
+            let mut at = 0;
+            while at + 1 < stops.len() {
+                // A fragment that goes may span the ends of some that come.
+                match (at + 1..stops.len()).find(|&end| gone.contains(&[stops[at], stops[end]])) {
+                    Some(end) => (at, found) = (end, found + 1),
+                    None => {
+                        loose.push([stops[at], stops[at + 1]]);
+                        at += 1;
+                    }
+                }
+            }
+        }
+        if found != gone.len() {
+            return None;
+        }
+        let removed = old.iter().map(|&id| self.links[id].ends).collect();
+        let walls = Edit { removed, added: join_straight(loose, &cuts) }.cancelled();
+        old.retain(|&id| walls.removes(self.links[id].ends));
+        self.replace(old, walls)
+    }
+
+    fn replace(&mut self, old: Vec<WallId>, walls: Edit<Segment>) -> Option<WallChange> {
+        old.iter().for_each(|&id| self.tree.remove(Extent::of(self.links[id].ends), id));
+        let added = walls.added.iter().map(|&ends| self.insert(ends)).collect();
+        // Only now, so that no new wall has the id of one that an old link or extreme names.
+        let removed = old.into_iter().map(|id| self.links.0.remove(id.0 as usize).ring).collect();
+        let mut relinked = Relinked { added, removed, firsts: Vec::new(), lasts: Vec::new() };
+        let (points, mut starting) = (distinct_ends(&walls), Vec::new());
+        for &point in &points {
+            let far =
+                |id: WallId| self.links[id].ends[usize::from(self.links[id].ends[0] == point)];
+            let mut around = self.walls_at(point);
+            around.retain(|id| self.links[*id].ends.contains(&point));
+            around.sort_unstable_by(|&a, &b| by_angle(point, far(a), far(b)));
+            // Counter-clockwise, each wall that leaves is followed by the one that leads to it.
+            for (index, &leaving) in around.iter().enumerate() {
+                let arriving = around[(index + 1) % around.len()];
+                let leaves = |id: WallId| self.links[id].ends[0] == point;
+                if leaves(leaving) == leaves(arriving) {
+                    return None;
+                }
+                if leaves(leaving) {
+                    starting.push(leaving);
+                    self.link(arriving, leaving, &mut relinked);
+                }
+            }
+        }
+        let rings = self.rings.update(&mut self.links, relinked)?;
+        Some(WallChange { walls, points, starting, rings })
+    }
+
+    fn link(&mut self, arriving: WallId, leaving: WallId, relinked: &mut Relinked) {
+        if std::mem::replace(&mut self.links[arriving].next, leaving) != leaving {
+            self.links[leaving].previous = arriving;
+            let is_old = |&id: &WallId| self.links[id].ring != RingId::NONE;
+            relinked.lasts.extend(Some(arriving).filter(is_old));
+            relinked.firsts.extend(Some(leaving).filter(is_old));
+        }
+    }
+}
+
+/// Sorted by [`pack`].
+fn distinct_ends(edit: &Edit<Segment>) -> Vec<IVec2> {
+    let mut points: Vec<IVec2> = edit.all().flatten().copied().collect();
+    points.sort_unstable_by_key(|&point| pack(point));
+    points.dedup();
+    points
+}
+
+/// Joins two segments wherever they are the only ones at a cut, and in line.
+fn join_straight(mut loose: Vec<Segment>, cuts: &[IVec2]) -> Vec<Segment> {
+    loose.sort_unstable_by_key(|segment| pack(segment[0]));
+    let onward = |&[from, to]: &Segment| {
+        let index = loose.partition_point(|other| pack(other[0]) < pack(to));
+        let leaves = |index: usize| loose.get(index).filter(|other| other[0] == to);
+        let is_cut = cuts.binary_search_by_key(&pack(to), |&cut| pack(cut)).is_ok();
+        let is_straight = orient(from, to, leaves(index)?[1]) == 0;
+        (is_cut && is_straight && leaves(index + 1).is_none()).then_some(index)
+    };
+    let onward: Vec<Option<usize>> = loose.iter().map(onward).collect();
+    let mut is_first = vec![true; loose.len()];
+    onward.iter().flatten().for_each(|&index| is_first[index] = false);
+    let joined = |first: usize| {
+        let last = std::iter::successors(Some(first), |&index| onward[index]).last();
+        [loose[first][0], loose[last.unwrap_or(first)][1]]
+    };
+    (0..loose.len()).filter(|&index| is_first[index]).map(joined).collect()
+}

@@ -1,0 +1,69 @@
+//! Makes the rings of one polygon share their vertices wherever they touch.
+//!
+//! A hole may run along the outer ring, as a doorway does, or along another hole. Rounding a slanted
+//! edge parts the two by a step or so, and the sliver between them would block like any wall. Edges
+//! with the very same ends cancel exactly.
+//!
+//! ```text
+//!   ●───────────────●       ●────●─────●────●
+//!        ●─────●        ⇒        │     │
+//!        │     │
+//! ```
+
+use glam::IVec2;
+
+use super::{
+    point_tree::PointTree,
+    solid::{Ring, without_repeats},
+};
+use crate::base::shapes::polygon::ring_edges;
+
+/// Joins whatever is within `reach` steps and belongs to different rings.
+pub(super) fn weld(mut rings: Vec<Ring>, reach: f64) -> Vec<Ring> {
+    // A vertex moves onto a near one of an earlier ring, so the outer ring keeps its own.
+    let (mut vertices, mut moved) = (owned_vertices(&rings), false);
+    for (index, ring) in rings.iter_mut().enumerate().skip(1) {
+        for vertex in ring {
+            let mut first = (index, vertex.to_array());
+            vertices.near([*vertex; 2], reach, &mut |other, owner| {
+                if owner < index {
+                    first = first.min((owner, other.to_array()));
+                }
+                true
+            });
+            moved |= first.1 != vertex.to_array();
+            *vertex = first.1.into();
+        }
+    }
+    if moved {
+        vertices = owned_vertices(&rings);
+    }
+    let with_neighbours = |(index, ring): (usize, &Ring)| {
+        let mut welded = Vec::with_capacity(ring.len());
+        for (from, to) in ring_edges(ring) {
+            let along = |point: IVec2| (point - from).as_i64vec2().dot((to - from).as_i64vec2());
+            let first = welded.len();
+            vertices.near([from, to], reach, &mut |other, owner| {
+                let is_between = (1..along(to)).contains(&along(other));
+                welded.extend((owner != index && is_between).then_some(other));
+                true
+            });
+            welded[first..].sort_unstable_by_key(|&point| (along(point), point.to_array()));
+            welded.push(to);
+        }
+        without_repeats(welded)
+    };
+    rings.iter().enumerate().map(with_neighbours).collect()
+}
+
+/// Each distinct vertex, with the first ring that has it.
+fn owned_vertices(rings: &[Ring]) -> PointTree<usize> {
+    let mut vertices: Vec<(IVec2, usize)> = rings
+        .iter()
+        .enumerate()
+        .flat_map(|(index, ring)| ring.iter().map(move |&vertex| (vertex, index)))
+        .collect();
+    vertices.sort_unstable_by_key(|&(vertex, index)| (vertex.to_array(), index));
+    vertices.dedup_by_key(|&mut (vertex, _)| vertex);
+    PointTree::new(vertices)
+}

@@ -1,0 +1,310 @@
+//! Settles which ground lies where, and hands it on as solids with costs.
+//!
+//! An agent pays for the dearest ground that it overlaps. So the solids may overlap too, and a zone need
+//! only lose what its *covers* hide: the zones that are cheaper and have a higher priority.
+//!
+//! ```text
+//!    ▒▒▒║▒▒▒        ▒▒▒ ▒▒▒      ║      ▒ swamp
+//!    ▒▒▒║▒▒▒   ⇒    ▒▒▒ ▒▒▒  and ║      ║ bridge
+//! ```
+//!
+//! Plain ground lies under all zones, so every cheaper one covers it. It is cut into *sheets*, the leaves
+//! of a quadtree over those zones, so that an edit redoes only a few.
+//!
+//! With tile moves each zone first takes whole tiles, and the covers then take theirs from it.
+//!
+//! Invariant: the solids depend on the set of zones alone.
+
+use rustc_hash::FxHashMap;
+use slab::Slab;
+
+use super::{
+    crossings::{check_ring_crossings, check_zone_crossings},
+    grow::Brush,
+    solid::{Ring, Solid, Untangled, on_grain, subtract},
+    uncover::uncovered,
+    whole_tiles::uncovered_tiles,
+};
+use crate::{
+    BuildError,
+    base::{
+        extent::Extent,
+        lattice::{GRAIN, Lattice, NUDGE, rectangle},
+        shapes::{Ground, Obstacle, Prices},
+    },
+    mesh::{box_tree::BoxTree, cost::Cost, edit::Edit},
+};
+
+/// A sheet in which more cheap zones than this start is cut into four.
+const ZONES_A_SHEET: usize = 16;
+
+/// In steps: no sheet is cut that is narrower.
+const LEAST_SHEET: u32 = 1 << 16;
+
+/// Half the width that a zone without area gets, so that a road without width stays open for a point
+/// when the ground on both sides is nudged over it.
+const LINE_HALF_WIDTH: i32 = 3 * (NUDGE - 1);
+
+/// A zone, or one ground in one chunk of a grid.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Zone {
+    shape: Solid,
+    priority: i32,
+    cost: Cost,
+}
+
+impl Zone {
+    /// Adds what changes in the zones when one valid obstacle replaces another.
+    pub(crate) fn collect_edit(
+        change: [Option<&Obstacle>; 2],
+        prices: &Prices,
+        lattice: Lattice,
+        edit: &mut Edit<Self>,
+    ) {
+        let grids = change[0].zip(change[1]).and_then(|(old, new)| old.grids_in_one_place(new));
+        if grids.is_none() && change.iter().all(Option::is_some) {
+            Self::collect_edit([change[0], None], prices, lattice, edit);
+            return Self::collect_edit([None, change[1]], prices, lattice, edit);
+        }
+        let Some(obstacle) = change[0].or(change[1]) else { return };
+        let mut add = |ground: &Ground, collect: &dyn Fn(&mut Edit<Solid>)| {
+            let (mut shapes, cost) = (Edit::default(), Cost::new(prices.of(ground)));
+            collect(&mut shapes);
+            let zone = |shape| Self { shape, priority: obstacle.priority(), cost };
+            edit.removed.extend(shapes.removed.into_iter().map(zone));
+            edit.added.extend(shapes.added.into_iter().map(zone));
+        };
+        if let Some(ground) = obstacle.ground() {
+            add(ground, &|shapes| Solid::collect_edit(change, lattice, shapes));
+        }
+        let layers: Vec<_> = match (grids, obstacle.grid()) {
+            (Some([old, new]), _) => old.layers_beside(new).collect(),
+            (None, grid) => {
+                let layers = grid.into_iter().flat_map(|grid| grid.layers());
+                layers
+                    .map(|(ground, tiles)| (ground, change.map(|it| it.and(Some(tiles)))))
+                    .collect()
+            }
+        };
+        for (ground, tiles) in layers {
+            let transform = obstacle.exact_transform();
+            add(ground, &|shapes| Solid::collect_tiles(tiles, transform, lattice, shapes));
+        }
+    }
+
+    fn covers(&self, other: &Self) -> bool {
+        self.priority > other.priority && self.cost < other.cost
+    }
+}
+
+struct Entry {
+    zone: Zone,
+    /// With the zone on their left.
+    rings: Vec<Ring>,
+    extent: Extent,
+    /// What its covers leave of it.
+    visible: Vec<Solid>,
+}
+
+pub(crate) struct Zones {
+    pub(super) plain: Cost,
+    lattice: Lattice,
+    frame: Extent,
+    entries: Slab<Entry>,
+    tree: BoxTree<usize>,
+    /// What the cheap zones leave of each sheet.
+    sheets: FxHashMap<Extent, Vec<Solid>>,
+}
+
+impl Zones {
+    /// The zones, and the solids that they make with the plain ground.
+    pub(crate) fn new(
+        zones: Vec<Zone>,
+        plain: Cost,
+        lattice: Lattice,
+    ) -> Result<(Self, Vec<Solid>), BuildError> {
+        let (frame, (entries, tree, sheets)) = (Extent::of(lattice.frame()), Default::default());
+        let (mut this, mut solids) =
+            (Self { plain, lattice, frame, entries, tree, sheets }, Edit::default());
+        let ids: Vec<usize> =
+            zones.into_iter().map(|zone| this.insert(zone)).collect::<Result<_, _>>()?;
+        check_zone_crossings(this.entries.iter().flat_map(|(_, entry)| &entry.rings))?;
+        ids.into_iter().try_for_each(|id| this.settle(id, &mut solids))?;
+        let sheets = this.sheets_near(&[frame]);
+        sheets.into_iter().try_for_each(|sheet| this.settle_sheet(sheet, &mut solids))?;
+        Ok((this, solids.added))
+    }
+
+    /// Adds the solids that change. After an error the zones are of no further use.
+    pub(crate) fn apply(
+        &mut self,
+        edit: Edit<Zone>,
+        solids: &mut Edit<Solid>,
+    ) -> Result<(), BuildError> {
+        let edit = edit.cancelled_by(Zone::cmp);
+        let margin = self.margin();
+        let reach = |zone: &Zone| zone.shape.extent().grown(margin + NUDGE);
+        let cheap: Vec<_> = edit.all().filter(|zone| zone.cost < self.plain).map(reach).collect();
+        let old_sheets = self.sheets_near(&cheap);
+        let mut stale = Vec::new();
+        for zone in &edit.removed {
+            let same = self.find(reach(zone), |other| other.zone == *zone).pop();
+            let id = same.expect("only what was added is removed");
+            let entry = self.entries.remove(id);
+            self.tree.remove(entry.extent, id);
+            solids.removed.extend(entry.visible);
+        }
+        for zone in &edit.added {
+            stale.push(self.insert(zone.clone())?);
+        }
+        for zone in edit.all() {
+            let depends = |other: &Entry| {
+                zone.covers(&other.zone) || zone.cost < self.plain && self.is_as_plain(&other.zone)
+            };
+            stale.extend(self.find(reach(zone), depends));
+        }
+        stale.sort_unstable();
+        stale.dedup();
+        stale.into_iter().try_for_each(|id| self.settle(id, solids))?;
+
+        // Sheets that are joined or cut also reach beyond the change.
+        let inner = |sheet: &Extent| sheet.grown(-1);
+        let new_sheets = self.sheets_near(&cheap);
+        let both: Vec<Extent> = old_sheets.iter().chain(&new_sheets).map(inner).collect();
+        let (mut pending, mut gone) = (new_sheets, old_sheets);
+        while let Some(square) = pending.pop() {
+            gone.push(square);
+            pending
+                .extend(self.holds_sheets(square).then(|| quarters(square)).into_iter().flatten());
+        }
+        solids.removed.extend(gone.iter().filter_map(|sheet| self.sheets.remove(sheet)).flatten());
+        self.sheets_near(&both).into_iter().try_for_each(|sheet| self.settle_sheet(sheet, solids))
+    }
+
+    /// Whether a square of the quadtree has stored sheets within it, as told by its first corner.
+    fn holds_sheets(&self, square: Extent) -> bool {
+        let smaller = |it: &Extent| (it.longer_side() >= LEAST_SHEET).then(|| quarters(*it)[0]);
+        std::iter::successors(smaller(&square), smaller).any(|it| self.sheets.contains_key(&it))
+    }
+
+    fn insert(&mut self, zone: Zone) -> Result<usize, BuildError> {
+        check_ring_crossings(zone.shape.rings())?;
+        let rings = match zone.shape.untangled() {
+            Untangled::Area(rings) => rings,
+            Untangled::Line(line) => {
+                let mut rings = Vec::new();
+                Brush::Square { half_width: LINE_HALF_WIDTH }.grow(&[line], &mut rings);
+                on_grain(subtract(&rings, &[]))
+            }
+        };
+        let extent = zone.shape.extent().grown(self.margin());
+        let id = self.entries.insert(Entry { zone, rings, extent, visible: Vec::new() });
+        self.tree.insert(extent, id);
+        Ok(id)
+    }
+
+    /// How far beyond its shape a zone may count: it is nudged when it covers another, and rounded to tiles.
+    fn margin(&self) -> i32 {
+        let half_a_tile = self.lattice.tiles.map_or(0, |_| self.lattice.steps(0.5) as i32);
+        LINE_HALF_WIDTH + NUDGE + half_a_tile
+    }
+
+    /// Whether the sheets already give a zone's cost, except where a cheaper zone cuts them.
+    fn is_as_plain(&self, zone: &Zone) -> bool {
+        zone.cost == self.plain && zone.cost != Cost::BLOCKED
+    }
+
+    fn find(&self, near: Extent, accept: impl Fn(&Entry) -> bool) -> Vec<usize> {
+        let mut found = Vec::new();
+        self.tree.each(
+            |extent| extent.meets(near),
+            |id| found.extend(accept(&self.entries[id]).then_some(id)),
+        );
+        found
+    }
+
+    fn settle(&mut self, id: usize, solids: &mut Edit<Solid>) -> Result<(), BuildError> {
+        let Entry { zone, rings, extent, .. } = &self.entries[id];
+        let is_idle = self.is_as_plain(zone)
+            && self.find(*extent, |other| other.zone.cost < self.plain).is_empty();
+        let visible = if is_idle {
+            Vec::new()
+        } else {
+            let covers = self.rings_of(self.find(*extent, |other| other.zone.covers(zone)));
+            self.visible(rings, zone.cost, &covers)?
+        };
+        solids.added.extend(visible.iter().cloned());
+        solids.removed.extend(std::mem::replace(&mut self.entries[id].visible, visible));
+        Ok(())
+    }
+
+    fn settle_sheet(&mut self, sheet: Extent, solids: &mut Edit<Solid>) -> Result<(), BuildError> {
+        let covers = self.rings_of(self.find(sheet, |other| other.zone.cost < self.plain));
+        let whole = [rectangle([sheet.min, sheet.max]).to_vec()];
+        let visible = match self.lattice.tiles {
+            // A sheet was cut at will, so its edges must block no step.
+            Some(_) => uncovered_tiles((&whole, self.plain), &[], covers.into_iter(), self.lattice),
+            None => self.visible(&whole, self.plain, &covers)?,
+        };
+        solids.added.extend(visible.iter().cloned());
+        solids.removed.extend(self.sheets.insert(sheet, visible).into_iter().flatten());
+        Ok(())
+    }
+
+    /// The rings of some zones, in an order that depends on the zones alone.
+    fn rings_of(&self, mut ids: Vec<usize>) -> Vec<&[Ring]> {
+        ids.sort_unstable_by_key(|&id| &self.entries[id].zone);
+        ids.into_iter().map(|id| &self.entries[id].rings[..]).collect()
+    }
+
+    /// What some covers leave of an area.
+    fn visible(
+        &self,
+        rings: &[Ring],
+        cost: Cost,
+        covers: &[&[Ring]],
+    ) -> Result<Vec<Solid>, BuildError> {
+        let cut = || uncovered(rings, covers.iter().copied());
+        if self.lattice.tiles.is_some() && !covers.is_empty() {
+            let barrier = if cost == Cost::BLOCKED { cut()? } else { Vec::new() };
+            return Ok(uncovered_tiles(
+                (rings, cost),
+                &barrier,
+                covers.iter().copied(),
+                self.lattice,
+            ));
+        }
+        let rest = if covers.is_empty() { rings.to_vec() } else { cut()? };
+        Ok(if rest.is_empty() { Vec::new() } else { vec![Solid::with_cost(rest, cost)] })
+    }
+
+    /// The sheets, as the zones are now, that meet any of some boxes.
+    fn sheets_near(&self, boxes: &[Extent]) -> Vec<Extent> {
+        let (mut pending, mut sheets) = (vec![self.frame], Vec::new());
+        while let Some(square) = pending.pop() {
+            if !boxes.iter().any(|extent| extent.meets(square)) {
+                continue;
+            }
+            let mut count = 0;
+            let is_full = |id: usize| {
+                let Entry { zone, extent, .. } = &self.entries[id];
+                count += usize::from(zone.cost < self.plain && square.contains(extent.min));
+                count > ZONES_A_SHEET
+            };
+            if square.longer_side() >= LEAST_SHEET
+                && self.tree.any(0, |extent| extent.meets(square), is_full)
+            {
+                pending.extend(quarters(square));
+            } else {
+                sheets.push(square);
+            }
+        }
+        sheets
+    }
+}
+
+/// The first shares the box's least corner.
+fn quarters(Extent { min, max }: Extent) -> [Extent; 4] {
+    let middle = (min + (max - min) / 2) & -GRAIN;
+    rectangle([min, max]).map(|corner| Extent::of([corner, middle]))
+}
