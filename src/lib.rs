@@ -40,6 +40,8 @@ mod base;
 pub mod inspector;
 pub mod level;
 mod mesh;
+#[cfg_attr(not(feature = "plugin"), allow(dead_code, unused_imports))]
+mod nav;
 #[cfg(feature = "plugin")]
 pub mod plugin;
 

@@ -163,7 +163,6 @@ impl Lattice {
     }
 
     /// An offset in steps, in the world.
-    #[cfg(feature = "plugin")]
     pub(crate) fn offset_to_world(&self, offset: DVec2) -> DVec2 {
         let offset = offset * self.units_per_step;
         self.tiles.map_or(offset, |tiles| tiles.to_world.transform_vector2(offset))

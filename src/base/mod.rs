@@ -11,6 +11,7 @@ pub(crate) mod link;
 pub(crate) mod metric;
 pub(crate) mod path;
 pub(crate) mod predicates;
+pub(crate) mod segments;
 pub(crate) mod shapes;
 pub(crate) mod site;
 pub(crate) mod tile_shape;

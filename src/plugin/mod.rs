@@ -32,6 +32,7 @@ mod reflect;
 mod schedule;
 mod settings;
 mod sync;
+mod tags;
 
 use bevy::{
     ecs::schedule::{InternedScheduleLabel, ScheduleLabel},

@@ -23,7 +23,6 @@ impl NavPath {
     }
 
     /// A path without links, from its end to its start.
-    #[cfg(feature = "plugin")]
     pub(crate) fn reversed(mut self) -> Self {
         self.points.reverse();
         self.costs.reverse();

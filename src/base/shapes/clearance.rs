@@ -1,5 +1,7 @@
 use std::{fmt, str::FromStr};
 
+use glam::Vec2;
+
 use crate::BuildError;
 
 /// The agent's shape, by which every obstacle grows and the bounds shrink.
@@ -24,6 +26,14 @@ impl Clearance {
         match self {
             Self::None => 0.0,
             Self::Square(size) | Self::Round(size) => size,
+        }
+    }
+
+    /// The size that a clearance of this shape must have to reach from its middle to `offset`.
+    pub(crate) fn size_to_reach(self, offset: Vec2) -> f32 {
+        match self {
+            Self::Square(_) => offset.abs().max_element(),
+            Self::None | Self::Round(_) => offset.length(),
         }
     }
 

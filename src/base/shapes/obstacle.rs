@@ -86,7 +86,6 @@ impl Obstacle {
     }
 
     /// What of it has no finite price, as an obstacle without ground. Other zones may yet bridge that.
-    #[cfg(feature = "plugin")]
     pub(crate) fn impassable_part(&self, prices: &super::Prices) -> Option<Self> {
         let blocks = |ground: &Ground| prices.of(ground).is_infinite();
         let is_solid = self.ground().is_none_or(blocks);

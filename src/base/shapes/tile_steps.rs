@@ -54,7 +54,6 @@ impl TileSteps {
     }
 
     /// The steps across a tile's sides, in the world.
-    #[cfg(feature = "plugin")]
     pub(crate) fn sides(self) -> impl Iterator<Item = Vec2> {
         let shape =
             if self.moves == TileMoves::Six { TileShape::HexRow } else { TileShape::Rectangle };

@@ -11,7 +11,6 @@ pub(crate) mod hierarchy;
 pub(crate) mod lanes;
 pub(crate) mod release;
 mod solid_ground;
-#[cfg(feature = "plugin")]
 mod steering;
 mod structure;
 mod twins;
@@ -335,7 +334,6 @@ impl Domain {
     }
 
     /// In no set order, and only if an editor built the domain.
-    #[cfg(feature = "plugin")]
     pub(crate) fn obstacles(&self) -> &[Obstacle] {
         &self.0.obstacles
     }

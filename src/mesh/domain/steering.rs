@@ -1,4 +1,4 @@
-//! Questions about nearby walls and ground that only the plugin's agents ask.
+//! Questions about nearby walls and ground that agents ask, which are no part of the public [`Domain`].
 
 use std::ops::ControlFlow;
 
@@ -6,11 +6,24 @@ use glam::{DVec2, Vec2};
 
 use super::Domain;
 use crate::{
-    base::predicates::{gap_squared, nearest_on},
+    base::{
+        lattice::unnudged,
+        predicates::{gap_squared, nearest_on},
+    },
     mesh::{cost::Cost, ids::EdgeId, locate::Lookup},
 };
 
 impl Domain {
+    /// The vertices at which a path may turn: the corners of walls, and of borders between costs.
+    pub(crate) fn turning_points(&self) -> impl Iterator<Item = Vec2> {
+        let (mesh, lattice) = (&self.space().mesh, self.space().lattice);
+        let points = match self.has_costs() {
+            true => mesh.borders().iter().map(|border| border.ends[0]).collect(),
+            false => self.walls().points,
+        };
+        points.into_iter().map(move |at| lattice.to_world(unnudged(at).into()))
+    }
+
     /// [`Domain::slide`] in double precision, for steps that an `f32` position would round away. A
     /// step that starts in a wall goes nowhere.
     pub(crate) fn slide_exactly(&self, from: DVec2, to: DVec2) -> DVec2 {

@@ -43,7 +43,6 @@ impl FreeSpace {
 
     /// The mean cost of the ground under the segment between two places, and whether all of it has that
     /// cost. Walls count as the ground before them, since a free line may graze one.
-    #[cfg(feature = "plugin")]
     pub(crate) fn mean_cost(&self, from: Place, to: Place) -> (f64, bool) {
         // With tile moves the centre of a cheap tile is cheaper than the steps on both sides of it, so the line is
         // read at two shares of its length that no count of tiles divides.

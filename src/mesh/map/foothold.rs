@@ -8,25 +8,22 @@
 
 use glam::{DVec2, Vec2};
 
-#[cfg(feature = "plugin")]
 use crate::{
     Bounds, NavPolygon, Obstacle,
     base::{predicates::segments_meet, shapes::polygon::ring_edges},
 };
-use crate::{Clearance, Domain, base::predicates::nearest_on};
+use crate::{Domain, base::predicates::nearest_on};
 use crate::{FloorPoint, Link};
 
 /// A foothold is at most this many times the clearance away. From a square corner it is √2 times.
 const REACH: f32 = 1.5;
 
 /// Tiles and impassable ground are looked for at this many points between a point and its foothold.
-#[cfg(feature = "plugin")]
 const SAMPLES: u8 = 16;
 
 impl Domain {
     /// The point itself if it is free. If only the clearance blocks it, the nearest free point within
     /// [`REACH`] that no wall parts from it. `outline` is the one that the domain was built with.
-    #[cfg(feature = "plugin")]
     pub(crate) fn foothold(&self, point: Vec2, outline: Option<&NavPolygon>) -> Option<Vec2> {
         self.nearest_foot(point, |foot| {
             self.body_covers(foot, point) || !self.has_wall_between(point, foot, outline)
@@ -57,16 +54,12 @@ impl Domain {
 
     /// Whether an agent that stands at a free point covers another. No wall can then lie between them.
     fn body_covers(&self, center: Vec2, point: Vec2) -> bool {
-        let gap = match self.clearance() {
-            Clearance::Square(_) => (center - point).abs().max_element(),
-            _ => center.distance(point),
-        };
+        let gap = self.clearance().size_to_reach(center - point);
         gap <= self.clearance().size() + self.tolerance()
     }
 
     /// Whether the step from a point to a free one meets the shapes as they were given, without the
     /// clearance. It may start on a wall's very edge.
-    #[cfg(feature = "plugin")]
     fn has_wall_between(&self, point: Vec2, free: Vec2, outline: Option<&NavPolygon>) -> bool {
         let start = point.move_towards(free, 2.0 * self.tolerance());
         let in_steps = |point: Vec2| self.space().lattice.to_steps(point.as_dvec2());

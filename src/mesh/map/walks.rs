@@ -102,14 +102,12 @@ fn first_waypoint(map: &ShortestPathMap, place: &Place) -> Result<(Waypoint, boo
 
 impl ShortestPathMap {
     /// A place's distance, and the index of its nearest site, for the price of one query.
-    #[cfg(feature = "plugin")]
     pub(crate) fn distance_and_site(&self, place: &Place) -> Result<(f64, usize), NavError> {
         let choice = self.choose(place)?;
         Ok((self.in_units(choice.length, choice.site), choice.site as usize))
     }
 
     /// The first corner on a walker's route, with no test for a detour. `None` if that is the site.
-    #[cfg(feature = "plugin")]
     pub(crate) fn first_corner(&self, point: Vec2) -> Result<Option<Vec2>, NavError> {
         if self.domain().has_costs() {
             let next = self.next_waypoint(point)?;
@@ -125,7 +123,6 @@ impl ShortestPathMap {
     ///
     /// On a corner that any walker has headed for, it is one look-up. The first walker along a route
     /// pays a waypoint query and a look ahead for each of its corners.
-    #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
     pub(crate) fn walking_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
         // Walkers cross a border each at a place of their own, so they have no waypoints to share.
         if self.domain().has_costs() {

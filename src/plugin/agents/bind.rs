@@ -13,6 +13,7 @@ use bevy::{
 use super::state::{Leg, NextTick, State, Told};
 use crate::{
     Floor, NavError,
+    nav::{FieldRequest, WantedSite},
     plugin::{
         build::{Aim, Areas, Destination, Destinations, Key, Slot, same},
         changed::changed_rows,
@@ -20,7 +21,7 @@ use crate::{
         levels::PointFloor,
         messages::Role,
         query::Pathfinder,
-        sync::{Changes, Goals, Obstacles, Placements, Request, Tick, WantedSite},
+        sync::{Changes, Goals, Obstacles, Placements, Tick},
     },
 };
 
@@ -241,9 +242,9 @@ impl Binder<'_, '_, '_> {
 impl Sources<'_, '_> {
     fn refresh(&self, destination: &mut Destination) {
         let area = self.areas.get(destination.key.area);
-        let built = area.and_then(|area| area.built.as_ref());
-        if !same(built, destination.built.as_ref()) {
-            destination.set_built_area(built.cloned(), *self.now);
+        let space = area.and_then(|area| area.space.as_ref());
+        if !same(space, destination.space.as_ref()) {
+            destination.set_space(space.cloned(), *self.now);
         }
         let Some(area) = area else {
             return destination.set_request(Err(NavError::UnknownArea), *self.now);
@@ -253,11 +254,17 @@ impl Sources<'_, '_> {
         let single = |position: Vec2, floor: Floor, entity: Option<Entity>| {
             let extent = entity.and_then(|entity| self.obstacles.extent(entity, plane));
             let position = area.settings.metric.tile_center(position);
-            let sites = vec![WantedSite { position, floor, cost: 0.0, entity, extent }];
-            position.is_finite().then(|| Request::new(sites, false)).ok_or(NavError::NotFinite)
+            let sites = vec![WantedSite {
+                position,
+                floor,
+                cost: 0.0,
+                tag: entity.map(Into::into),
+                extent,
+            }];
+            position.is_finite().then(|| FieldRequest::new(sites, false)).ok_or(NavError::NotFinite)
         };
         let request = match destination.key.aim {
-            Aim::Nowhere => Ok(Request::new(Vec::new(), false)),
+            Aim::Nowhere => Ok(FieldRequest::new(Vec::new(), false)),
             Aim::Goal(goal) => {
                 destination.may_expand = self.goals.may_expand(goal);
                 self.goals.request(goal, &area.settings, &self.obstacles)

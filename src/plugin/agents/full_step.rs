@@ -13,10 +13,10 @@ use super::{
     movement::{self, Carriers, Frame, LongSteps, NeedFullStep},
     planning::{self, DetourOrder, PathOrder, Searches},
     reports::{self, News, Reports},
-    state::{Agent, NextTick, State, Step, Stepper, StepperItem, Told, Way},
+    state::{Agent, NextTick, State, Step, Stepper, StepperItem, Told, Way, scatter},
 };
 use crate::plugin::{
-    build::{Aim, Area, Areas, Destination, Destinations, in_parallel, scatter},
+    build::{Aim, Area, Areas, Destination, Destinations, in_parallel},
     components::{InNavArea, NavAgent, NavAvoidance, NavFloor, NavStatus, NavVelocity},
     messages::Rejection,
     sync::{Placements, Tick},
@@ -149,7 +149,7 @@ fn load_into_cache(batch: &[(StepperItem, Mut<Steering>, usize)], shared: &Share
         let (State { key, plan, motion, told }, leg) = (&*item.state, &*item.leg);
         let destination = shared.destinations.get(leg.slot);
         black_box((
-            destination.map(|entry| (entry.key, entry.ticks, entry.built.is_some(), entry.plane)),
+            destination.map(|entry| (entry.key, entry.ticks, entry.space.is_some(), entry.plane)),
             (*key, plan.made_for, plan.ending.site, plan.way.waypoint(), told.status),
             (motion.start, motion.step.to, motion.room.radius, motion.heading, motion.post),
             (item.settings.speed, item.transform.translation.x, steering.sample()),
@@ -194,7 +194,7 @@ impl<'w> StepperItem<'w, '_> {
             return Err(crossing::status(crossing, self.settings));
         }
         let area: Option<&Area> = shared.areas.get(destination.key.area);
-        let Some((area, built)) = area.zip(destination.built_on(self.leg.floor)) else {
+        let Some((area, space)) = area.zip(destination.space_on(self.leg.floor)) else {
             return Err(match &destination.request {
                 _ if self.settings.paused => NavStatus::Paused,
                 Err(cause) => NavStatus::NoPath(*cause),
@@ -218,7 +218,7 @@ impl<'w> StepperItem<'w, '_> {
             motion,
             destination,
             area,
-            built,
+            space,
         };
         Ok((
             agent,
@@ -343,8 +343,8 @@ impl<'w> StepperItem<'w, '_> {
         self.state.plan = default();
         self.leg.follows_map = false;
         if let Some(destination) =
-            shared.destinations.get(self.leg.slot).filter(|it| it.built.is_some())
-            && destination.built_on(self.leg.floor).is_none()
+            shared.destinations.get(self.leg.slot).filter(|it| it.space.is_some())
+            && destination.space_on(self.leg.floor).is_none()
         {
             shared.reports.add(
                 self.entity,
@@ -367,7 +367,7 @@ impl<'w> StepperItem<'w, '_> {
 fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
     let (from, request) = (agent.at(), agent.destination.request.as_ref().ok());
     // A search knows only the site that is nearest in a straight line. A map answers better on the next tick.
-    let is_on_the_map = || agent.map().is_some_and(|map| map.distance(from).is_ok());
+    let is_on_the_map = || agent.field().is_some_and(|map| map.distance(from).is_ok());
     let search = agent
         .plan
         .waiting
@@ -379,7 +379,7 @@ fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
         shared.searches.paths.borrow_local_mut().push(order);
     }
     crossing::ask_to_enter(entity, agent, &shared.entries);
-    let is_outside = |point| agent.built.would_grow_for(point);
+    let is_outside = |point| agent.space.would_grow_for(point);
     if is_outside(from)
         || search.is_some_and(|(_, to)| to.floor == agent.leg.floor && is_outside(to.position))
     {

@@ -36,7 +36,7 @@ impl AgentPaths<'_, '_> {
     pub fn remaining(&self, agent: Entity) -> Vec<Vec2> {
         let Ok((leg, State { plan, .. })) = self.agents.get(agent) else { return Vec::new() };
         let destination = self.destinations.get(leg.slot);
-        let map = destination.and_then(|destination| destination.map(leg.floor));
+        let map = destination.and_then(|destination| destination.field_on(leg.floor));
         let mut waypoints = match leg.map_waypoint() {
             Some(waypoint) => Way::Map(waypoint).waypoints(map),
             None => plan.way.waypoints(map),
@@ -44,7 +44,7 @@ impl AgentPaths<'_, '_> {
         let Some(&end) = waypoints.last() else { return Vec::new() };
         if let Some(&rejoin) = plan.detour.first()
             && let Some(Ok(path)) =
-                destination.and_then(|d| Some(d.built_on(leg.floor)?.path(rejoin, end)))
+                destination.and_then(|d| Some(d.space_on(leg.floor)?.path(rejoin, end)))
         {
             waypoints = plan.detour.iter().rev().chain(path.points()).copied().collect();
         }

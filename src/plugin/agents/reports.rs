@@ -117,7 +117,7 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
 /// away is none, and nor is keeping up with a quarry that creeps on.
 fn is_a_new_trip(agent: &Agent, arrival: Arrival) -> bool {
     let creep = if agent.is_steered() { agent.jump_distance() } else { 0.0 };
-    let slack = creep + agent.built.tolerance_at(arrival.site);
+    let slack = creep + agent.space.tolerance_at(arrival.site);
     let mut requests = agent.destination.request.iter();
     let has_site_left = !requests
         .any(|request| request.near(agent.leg.floor, arrival.site, slack).next().is_some());

@@ -13,17 +13,19 @@ use bevy::{
     prelude::*,
 };
 
-use super::{
-    AreaInput, AreaLinks, BuiltFloors, PendingWalls, area_builder::FloorBuilders, job::Job,
-};
+use super::job::Job;
 use crate::{
     Bounds, BuildError, Floor, FloorPoint, Link,
     base::limits::MAX_FLOORS,
+    nav::{
+        FieldRequest, FloorInput, PendingWalls, Space, SpaceEditor, SpaceFloor, TaggedLinks,
+        WantedSite,
+    },
     plugin::{
         components::{NavArea, NavLayers, NavStatus},
         diagnostics,
         settings::RebuildMode,
-        sync::{AreaId, Links, Placed, Request, Tick, WantedSite},
+        sync::{AreaId, Links, Placed, Tick},
     },
 };
 
@@ -70,10 +72,10 @@ pub struct Area {
     pub layers: NavLayers,
     /// Whether it is a `NavTileArea`, whose ground comes and goes in chunks.
     pub follows_tiles: bool,
-    pub built: Option<Arc<BuiltFloors>>,
-    /// The build before `built`, on the tick of the swap alone. It tells an agent that a new wall
+    pub space: Option<Arc<Space>>,
+    /// The build before `space`, on the tick of the swap alone. It tells an agent that a new wall
     /// has landed on which ground was free.
-    pub replaced: Option<Arc<BuiltFloors>>,
+    pub replaced: Option<Arc<Space>>,
     pub error: Option<BuildError>,
     /// Whether something changed since the last domain build started.
     pub stale: bool,
@@ -81,22 +83,22 @@ pub struct Area {
     pub lifted: Arc<EntityHashSet>,
     /// The agents that must stand still because their own shape is a wall, each with its status.
     pub parked: EntityHashMap<NavStatus>,
-    links: AreaLinks,
+    links: TaggedLinks,
     /// The links' ends, which the build must hold as it does sites.
-    pub(super) link_ends: Request,
+    pub(super) link_ends: FieldRequest,
     /// Whether the links have changed since the last build started. That alone needs no new domain.
     pub has_new_links: bool,
     /// The floors that agents have asked for, which may have nothing else on them.
     asked_floors: BTreeSet<Floor>,
     /// What became of each obstacle since then.
     edits: EntityHashMap<Option<Placed>>,
-    /// Each obstacle that `built` has in another state than the world, as built and as it is now.
+    /// Each obstacle that `space` has in another state than the world, as built and as it is now.
     unbuilt: EntityHashMap<Unbuilt>,
     /// The same for agents to test their steps against, made when the first one asks.
     pending: OnceLock<Vec<(Floor, PendingWalls)>>,
     pub(super) stage: Stage,
     /// Away with the task during a domain build, so that the main thread hands over edits alone.
-    builder: Option<Box<FloorBuilders>>,
+    editor: Option<Box<SpaceEditor>>,
     /// The tick of the last swap, if there was one, and how many more must pass before maps are expanded.
     pub(super) swapped: Option<(Tick, u32)>,
 }
@@ -110,14 +112,14 @@ struct Unbuilt {
 
 pub(super) enum Stage {
     Idle,
-    Triangulating(Box<Job<DomainBuild>>),
+    Building(Box<Job<SpaceBuild>>),
     /// The new domain waits for its maps.
-    Mapping(Arc<BuiltFloors>),
+    Mapping(Arc<Space>),
 }
 
-pub(super) struct DomainBuild {
-    builder: Box<FloorBuilders>,
-    built: Result<Arc<BuiltFloors>, BuildError>,
+pub(super) struct SpaceBuild {
+    editor: Box<SpaceEditor>,
+    space: Result<Arc<Space>, BuildError>,
 }
 
 impl Area {
@@ -127,21 +129,21 @@ impl Area {
             settings,
             layers: NavLayers::NONE,
             follows_tiles: false,
-            built: None,
+            space: None,
             replaced: None,
             error: None,
             stale: true,
             lifted: Arc::default(),
             parked: EntityHashMap::default(),
-            links: AreaLinks::default(),
-            link_ends: Request::new(Vec::new(), false),
+            links: TaggedLinks::default(),
+            link_ends: FieldRequest::new(Vec::new(), false),
             has_new_links: false,
             asked_floors: BTreeSet::new(),
             edits: EntityHashMap::default(),
             unbuilt: EntityHashMap::default(),
             pending: OnceLock::new(),
             stage: Stage::Idle,
-            builder: None,
+            editor: None,
             swapped: None,
         }
     }
@@ -190,16 +192,19 @@ impl Area {
             let ride = all.get(&entity).map(|it| (it.settings.motion as u8, it.settings.capacity));
             (ends, link.is_one_way(), link.cost().to_bits(), ride, entity)
         });
+        let links: Vec<_> = links.into_iter().map(|(entity, link)| (entity.into(), link)).collect();
         if links[..] != self.links[..] {
             let site = |FloorPoint { floor, position }| WantedSite {
                 position,
                 floor,
                 cost: 0.0,
-                entity: None,
+                tag: None,
                 extent: None,
             };
-            self.link_ends =
-                Request::new(links.iter().flat_map(|it| it.1.ends()).map(site).collect(), false);
+            self.link_ends = FieldRequest::new(
+                links.iter().flat_map(|it| it.1.ends()).map(site).collect(),
+                false,
+            );
             (self.links, self.has_new_links) = (links.into(), true);
         }
     }
@@ -207,24 +212,26 @@ impl Area {
     /// Where agents step onto a link and off it, given the link as it is now. An end within a wall's
     /// clearance is moved as the build in use has moved it.
     pub fn ends_of(&self, entity: Entity, link: Link) -> [FloorPoint; 2] {
-        self.built.as_ref().map_or(link.ends(), |built| built.moved_ends(entity, link))
+        self.space.as_ref().map_or(link.ends(), |space| space.moved_ends(entity.into(), link))
     }
 
     /// For each floor, what the game has changed that the build in use does not show yet, if anything.
     pub fn all_pending_walls(&self) -> &[(Floor, PendingWalls)] {
         let is_current = !self.stale && self.is_idle() && self.unbuilt.is_empty();
-        let Some(built) = self.built.as_ref().filter(|_| !is_current) else { return &[] };
-        let on_floor = |&(floor, ref built): &(Floor, Arc<super::BuiltArea>)| {
+        let Some(space) = self.space.as_ref().filter(|_| !is_current) else { return &[] };
+        let on_floor = |&(floor, ref space): &(Floor, Arc<SpaceFloor>)| {
             let edits = self.unbuilt.values().map(|edit| {
-                [&edit.built, &edit.now]
-                    .map(|placed| placed.as_ref().filter(|it| it.floor == floor))
+                [&edit.built, &edit.now].map(|placed| {
+                    let own = placed.iter().filter(|it| it.floor == floor);
+                    own.flat_map(|it| it.in_plane(self.settings.plane))
+                })
             });
             // Settings that failed to build will never bound anything.
             let wanted = self.settings.on_floor(floor);
-            let settings = if self.error.is_some() { &built.area } else { &wanted };
-            (floor, PendingWalls::new(built, settings, edits))
+            let settings = if self.error.is_some() { &space.settings } else { &wanted };
+            (floor, PendingWalls::new(space, settings, edits))
         };
-        self.pending.get_or_init(|| built.floors.iter().map(on_floor).collect())
+        self.pending.get_or_init(|| space.floors.iter().map(on_floor).collect())
     }
 
     #[inline]
@@ -233,8 +240,8 @@ impl Area {
     }
 
     /// Swaps in the result of the running rebuild.
-    pub(super) fn put_in_use(&mut self, built: Arc<BuiltFloors>) {
-        self.replaced = self.built.replace(built);
+    pub(super) fn put_in_use(&mut self, space: Arc<Space>) {
+        self.replaced = self.space.replace(space);
         self.pending = OnceLock::new();
         self.unbuilt.retain(|entity, edit| {
             if let Some(state) = edit.building.take() {
@@ -301,55 +308,55 @@ impl Area {
         matches!(self.stage, Stage::Idle)
     }
 
-    pub(super) fn start_domain(
+    pub(super) fn start_space(
         &mut self,
         (mode, now): (RebuildMode, Tick),
         (sites, mut floors): (Option<Bounds>, BTreeSet<Floor>),
         agents: Vec<FloorPoint>,
         clock: fn() -> Duration,
     ) {
-        // A build that failed may have left edits in the builder.
+        // A build that failed may have left edits in the editor.
         let unchanged = self
-            .built
+            .space
             .clone()
             .filter(|_| !self.stale && self.unbuilt.is_empty() && self.error.is_none());
         (self.stale, self.has_new_links) = (false, false);
         self.unbuilt.values_mut().for_each(|edit| edit.building = Some(edit.now.clone()));
-        let (mut builder, edits) =
-            (self.builder.take().unwrap_or_default(), mem::take(&mut self.edits));
+        let (mut editor, edits) =
+            (self.editor.take().unwrap_or_default(), mem::take(&mut self.edits));
         let (area, links) = (self.settings.clone(), self.links.clone());
         floors.extend(self.asked_floors.iter().chain([&Floor::GROUND]));
-        self.stage = Stage::Triangulating(Box::new(Job::start(mode, now, move || {
-            let built = BuildError::guard(|| {
+        self.stage = Stage::Building(Box::new(Job::start(mode, now, move || {
+            let space = BuildError::guard(|| {
                 if let Some(unchanged) = unchanged {
-                    return BuiltFloors::new(unchanged.floors.clone(), links);
+                    return Space::new(unchanged.floors.clone(), links);
                 }
-                edits
-                    .iter()
-                    .for_each(|(&entity, placed)| builder.set(entity, placed.as_ref(), area.plane));
+                for (&entity, placed) in &edits {
+                    match placed {
+                        Some(it) => editor.set(entity.into(), it.floor, it.in_plane(area.plane)),
+                        None => editor.remove(entity.into()),
+                    }
+                }
                 let input = |floor| {
                     let agents = agents
                         .iter()
                         .filter(|it| it.floor == floor)
                         .map(|it| it.position)
                         .collect();
-                    AreaInput { area: area.on_floor(floor), sites, agents, clock }
+                    FloorInput { settings: area.on_floor(floor), sites, agents, clock }
                 };
-                BuiltFloors::new(builder.build(&floors, input)?, links)
+                editor.build(&floors, input, links)
             });
-            DomainBuild { builder, built: built.flatten().map(Arc::new) }
+            SpaceBuild { editor, space: space.flatten().map(Arc::new) }
         })));
     }
 
     /// The domain build's result, if it lands on this tick.
-    pub(super) fn finish_domain(
-        &mut self,
-        now: Tick,
-    ) -> Option<Result<Arc<BuiltFloors>, BuildError>> {
-        let Stage::Triangulating(job) = &mut self.stage else { return None };
-        let DomainBuild { builder, built } = job.poll(now)?;
-        self.builder = Some(builder);
-        self.stage = built.clone().map_or(Stage::Idle, Stage::Mapping);
-        Some(built)
+    pub(super) fn finish_space(&mut self, now: Tick) -> Option<Result<Arc<Space>, BuildError>> {
+        let Stage::Building(job) = &mut self.stage else { return None };
+        let SpaceBuild { editor, space } = job.poll(now)?;
+        self.editor = Some(editor);
+        self.stage = space.clone().map_or(Stage::Idle, Stage::Mapping);
+        Some(space)
     }
 }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use bevy::{platform::collections::HashMap, prelude::*};
 
-use super::{BuiltArea, BuiltFloors, GoalMap, GoalMaps, job::Job, same};
+use super::{job::Job, same};
 use crate::{
     BuildError, Floor, NavError,
+    nav::{Field, FieldFloor, FieldRequest, Space, SpaceFloor},
     plugin::{
         components::{NavPlane, NavTarget},
-        sync::{AreaId, Request, Tick},
+        sync::{AreaId, Tick},
     },
 };
 
@@ -67,7 +68,7 @@ pub struct ChangeTicks {
     pub stagger: u16,
 }
 
-pub(super) type MapJob = Job<Result<Arc<GoalMaps>, BuildError>>;
+pub(super) type MapJob = Job<Result<Arc<Field>, BuildError>>;
 
 pub struct Destination {
     pub key: Key,
@@ -78,10 +79,10 @@ pub struct Destination {
     pub is_mapped: bool,
     pub may_expand: bool,
     /// The sites as they are now.
-    pub request: Result<Arc<Request>, NavError>,
-    pub built: Option<Arc<BuiltFloors>>,
-    /// On `built`, but perhaps for an earlier request.
-    pub goal_map: Option<Arc<GoalMaps>>,
+    pub request: Result<Arc<FieldRequest>, NavError>,
+    pub space: Option<Arc<Space>>,
+    /// On `space`, but perhaps for an earlier request.
+    pub field: Option<Arc<Field>>,
     pub(super) progress: Progress,
 }
 
@@ -90,9 +91,9 @@ pub(super) struct Progress {
     pub mapping: Option<MapJob>,
     pub expansion: Option<MapJob>,
     /// The request that a map was last started for. One that failed is not tried again.
-    pub mapped: Option<Arc<Request>>,
+    pub mapped: Option<Arc<FieldRequest>>,
     /// The request that the latest domain build made room for.
-    pub made_room_for: Option<Arc<Request>>,
+    pub made_room_for: Option<Arc<FieldRequest>>,
     /// The tick on which its last map landed.
     pub adopted: Option<Tick>,
     /// Whether the map's expansion has been started.
@@ -102,18 +103,18 @@ pub(super) struct Progress {
 impl Destination {
     /// The map that its agents follow on one floor.
     #[inline]
-    pub fn map(&self, floor: Floor) -> Option<&GoalMap> {
-        self.goal_map.as_ref()?.for_agents().floor(floor).ok()
+    pub fn field_on(&self, floor: Floor) -> Option<&FieldFloor> {
+        self.field.as_ref()?.for_agents().floor(floor).ok()
     }
 
     #[inline]
-    pub fn built_on(&self, floor: Floor) -> Option<&Arc<BuiltArea>> {
-        self.built.as_ref()?.floor(floor).ok()
+    pub fn space_on(&self, floor: Floor) -> Option<&Arc<SpaceFloor>> {
+        self.space.as_ref()?.floor(floor).ok()
     }
 
     /// Whether its sites have changed since the map was started.
     pub fn is_outdated(&self) -> bool {
-        let mapped = self.goal_map.as_ref().map(|goal_map| &goal_map.request);
+        let mapped = self.field.as_ref().map(|field| &field.request);
         self.is_mapped && !same(mapped, self.request.as_ref().ok())
     }
 
@@ -127,23 +128,23 @@ impl Destination {
         matches!(self.key.aim, Aim::Point(..)) && self.is_outdated()
     }
 
-    pub fn set_request(&mut self, request: Result<Request, NavError>, now: Tick) {
+    pub fn set_request(&mut self, request: Result<FieldRequest, NavError>, now: Tick) {
         if self.request.as_deref() == request.as_ref() {
             return;
         }
         self.request = request.map(Arc::new);
         if self.request.is_err() {
-            (self.goal_map, self.progress) = (None, Progress::default());
+            (self.field, self.progress) = (None, Progress::default());
         }
-        if self.goal_map.is_none() {
+        if self.field.is_none() {
             self.ticks = ChangeTicks { changed: now, stagger: 0, ..self.ticks };
         }
     }
 
     /// Starts over on another build of the area, or on none.
-    pub fn set_built_area(&mut self, built: Option<Arc<BuiltFloors>>, now: Tick) {
-        self.built = built;
-        self.goal_map = None;
+    pub fn set_space(&mut self, space: Option<Arc<Space>>, now: Tick) {
+        self.space = space;
+        self.field = None;
         self.progress = Progress { made_room_for: self.progress.made_room_for.take(), ..default() };
         self.ticks = ChangeTicks { changed: now, walls_changed: now, stagger: 0 };
     }
@@ -191,8 +192,8 @@ impl Destinations {
             is_mapped: matches!(key.aim, Aim::Goal(_)),
             may_expand: true,
             request: Err(NavError::NotBuilt),
-            built: None,
-            goal_map: None,
+            space: None,
+            field: None,
             progress: Progress::default(),
         });
         self.by_key.insert(key, slot);
@@ -210,9 +211,9 @@ impl Destinations {
         let are_points = matches!((old.key.aim, new.key.aim), (Aim::Point(..), Aim::Point(..)));
         let is_vacated = old.is_mapped && old.agents == 0 && old.key.area == new.key.area;
         let wants_one = !new.is_mapped && new.agents >= AGENTS_FOR_A_MAP && new.request.is_ok();
-        if are_points && is_vacated && wants_one && same(old.built.as_ref(), new.built.as_ref()) {
+        if are_points && is_vacated && wants_one && same(old.space.as_ref(), new.space.as_ref()) {
             (old.is_mapped, new.is_mapped) = (false, true);
-            new.goal_map = old.goal_map.take();
+            new.field = old.field.take();
             new.progress = std::mem::take(&mut old.progress);
         }
     }

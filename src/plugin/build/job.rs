@@ -1,5 +1,7 @@
 //! Work on Bevy's task pools that lands when the [`RebuildMode`] says.
 
+use std::sync::Arc;
+
 use bevy::{
     prelude::*,
     tasks::{
@@ -84,4 +86,9 @@ pub fn in_parallel<I: Send, T: Send + 'static>(
             scope.spawn(async move { work(item) });
         }
     })
+}
+
+/// Whether both are the same build, or both are missing.
+pub fn same<T>(a: Option<&Arc<T>>, b: Option<&Arc<T>>) -> bool {
+    a.map(Arc::as_ptr) == b.map(Arc::as_ptr)
 }

@@ -120,7 +120,7 @@ impl OwnerItem<'_, '_> {
         let is_a_site_near = || {
             let key = Key { area: area.id, aim: Aim::new(self.target, floor) };
             let destination = destinations.get(destinations.find(key)?)?;
-            let slack = 2.0 * destination.built_on(floor)?.tolerance_at(at);
+            let slack = 2.0 * destination.space_on(floor)?.tolerance_at(at);
             let reach = self.settings.arrival_distance + slack;
             destination.request.as_ref().ok()?.near(floor, at, reach).next()
         };

@@ -5,16 +5,16 @@ use std::{any::Any, collections::BTreeSet, mem, sync::Arc, time::Duration};
 use bevy::{diagnostic::DiagnosticsStore, prelude::*};
 
 use super::{
-    Aim, Area, Areas, BuiltFloors, Destination, Destinations, GoalMaps, area::Stage,
-    intake::AgentPlaces, job::Job, same,
+    Aim, Area, Areas, Destination, Destinations, area::Stage, intake::AgentPlaces, job::Job, same,
 };
 use crate::{
     Bounds, BuildError, Floor,
+    nav::{Field, FieldRequest, Space},
     plugin::{
         diagnostics::{DOMAIN_BUILD, MAP_BUILD, MAP_EXPANSION, record},
         messages::{NavRebuilt, announce},
         settings::{NavSettings, RebuildMode},
-        sync::{Request, Tick},
+        sync::Tick,
     },
 };
 
@@ -55,7 +55,7 @@ pub fn rebuild(
         };
         step.check_bounds(&destinations.mapped_in(step.area.id));
         if step.area.is_idle() && step.area.wants_rebuild() && !*held_back {
-            step.start_domain(&mut destinations, &agents);
+            step.start_space(&mut destinations, &agents);
         }
         step.advance(&mut destinations);
     }
@@ -67,7 +67,7 @@ pub fn rebuild(
 
 /// Spreads the agents of all maps that landed on this tick over enough ticks to keep the budget.
 fn stagger(destinations: &mut Destinations, settings: &NavSettings, now: Tick) {
-    let is_new = |entry: &Destination| entry.ticks.changed == now && entry.goal_map.is_some();
+    let is_new = |entry: &Destination| entry.ticks.changed == now && entry.field.is_some();
     let agents: usize = destinations.mapped().filter(|d| is_new(d)).map(|d| d.agents).sum();
     let ticks = agents.div_ceil(settings.refreshes_per_tick.max(1)).next_power_of_two();
     for index in 0..destinations.mapped.len() {
@@ -93,20 +93,20 @@ struct Rebuild<'a> {
 fn requests<'a>(
     area: &'a Area,
     mapped: &'a [&mut Destination],
-) -> impl Iterator<Item = &'a Request> {
+) -> impl Iterator<Item = &'a FieldRequest> {
     let sites = mapped.iter().filter_map(|destination| destination.request.as_deref().ok());
     sites.chain([&area.link_ends])
 }
 
 fn sites_of(area: &Area, mapped: &[&mut Destination]) -> Option<Bounds> {
-    requests(area, mapped).filter_map(Request::bounds).reduce(Bounds::union)
+    requests(area, mapped).filter_map(FieldRequest::bounds).reduce(Bounds::union)
 }
 
 impl Rebuild<'_> {
     /// Asks for a rebuild if the sites need another floor, have outgrown automatic bounds, or have shrunk
     /// far inside them.
     fn check_bounds(&mut self, mapped: &[&mut Destination]) {
-        let Some(built) = self.area.built.as_ref().filter(|_| self.area.is_idle()) else {
+        let Some(space) = self.area.space.as_ref().filter(|_| self.area.is_idle()) else {
             return;
         };
         let is_new = |d: &&mut Destination| {
@@ -115,12 +115,12 @@ impl Rebuild<'_> {
         let sites = sites_of(self.area, mapped);
         // A build that failed would fail again for the same sites.
         if self.area.error.is_none() || self.area.has_new_links || mapped.iter().any(is_new) {
-            let fits = requests(self.area, mapped).all(|request| built.holds(request));
-            self.area.stale |= !fits || built.all().any(|floor| floor.is_too_wide(sites));
+            let fits = requests(self.area, mapped).all(|request| space.holds(request));
+            self.area.stale |= !fits || space.all().any(|floor| floor.is_too_wide(sites));
         }
     }
 
-    fn start_domain(&mut self, destinations: &mut Destinations, agents: &AgentPlaces) {
+    fn start_space(&mut self, destinations: &mut Destinations, agents: &AgentPlaces) {
         let agents = match self.area.settings.bounds {
             None if self.area.stale || self.area.error.is_some() => {
                 agents.of(self.area, destinations)
@@ -133,14 +133,14 @@ impl Rebuild<'_> {
         }
         let timing = (self.settings.rebuilds, self.now);
         let floors: BTreeSet<Floor> =
-            requests(self.area, &mapped).flat_map(Request::floors).collect();
-        self.area.start_domain(timing, (sites_of(self.area, &mapped), floors), agents, self.clock);
+            requests(self.area, &mapped).flat_map(FieldRequest::floors).collect();
+        self.area.start_space(timing, (sites_of(self.area, &mapped), floors), agents, self.clock);
     }
 
     fn advance(&mut self, destinations: &mut Destinations) {
         let mut mapped = destinations.mapped_in(self.area.id);
-        match self.area.finish_domain(self.now) {
-            Some(Ok(built)) => self.map_new_area(&built, &mut mapped),
+        match self.area.finish_space(self.now) {
+            Some(Ok(space)) => self.map_new_area(&space, &mut mapped),
             Some(Err(error)) => self.area.error = Some(error),
             None => {}
         }
@@ -158,57 +158,55 @@ impl Rebuild<'_> {
         self.land_maps(&mut mapped);
     }
 
-    fn map_new_area(&mut self, built: &Arc<BuiltFloors>, mapped: &mut [&mut Destination]) {
+    fn map_new_area(&mut self, space: &Arc<Space>, mapped: &mut [&mut Destination]) {
         let wanted = mapped.iter_mut().filter_map(|destination| {
             (destination.progress.mapping, destination.progress.expansion) = (None, None);
             // Sites that left the new bounds meanwhile are mapped where the domain build saw them.
             let requests =
                 [destination.request.as_ref().ok(), destination.progress.made_room_for.as_ref()];
-            let request = requests.into_iter().flatten().find(|r| built.holds(r))?;
+            let request = requests.into_iter().flatten().find(|r| space.holds(r))?;
             Some((request.clone(), &mut **destination))
         });
         let mode = match self.settings.rebuilds {
             RebuildMode::Background => RebuildMode::Background,
             RebuildMode::AfterTicks(_) => RebuildMode::BLOCKING,
         };
-        self.start_maps(mode, built, wanted.collect());
+        self.start_maps(mode, space, wanted.collect());
     }
 
     fn map_moved_sites(&mut self, mapped: &mut [&mut Destination]) {
-        let Some(built) = self.area.built.clone() else { return };
+        let Some(space) = self.area.space.clone() else { return };
         let wanted = mapped.iter_mut().filter_map(|destination| {
             let (request, progress) = (destination.request.as_ref().ok()?, &destination.progress);
             let is_due =
                 progress.mapping.is_none() && !same(progress.mapped.as_ref(), Some(request));
-            let request = (is_due && built.holds(request)).then(|| request.clone())?;
+            let request = (is_due && space.holds(request)).then(|| request.clone())?;
             Some((request, &mut **destination))
         });
-        self.start_maps(self.settings.rebuilds, &built, wanted.collect());
+        self.start_maps(self.settings.rebuilds, &space, wanted.collect());
     }
 
     fn start_maps(
         &self,
         mode: RebuildMode,
-        built: &Arc<BuiltFloors>,
-        wanted: Vec<(Arc<Request>, &mut Destination)>,
+        space: &Arc<Space>,
+        wanted: Vec<(Arc<FieldRequest>, &mut Destination)>,
     ) {
         let work = wanted.iter().map(|(request, destination)| {
             let readers = destination.agents.min(self.settings.refreshes_per_tick);
-            let triangles: usize = built.all().map(|floor| floor.domain.stats().triangles).sum();
-            let pays_at_once = readers * TRIANGLES_PER_AGENT >= triangles;
-            let may_expand = destination.may_expand && built.gains_by_expansion();
+
+            let pays_at_once = readers * TRIANGLES_PER_AGENT >= space.expansion_work();
+            let may_expand = destination.may_expand && space.gains_by_expansion();
             let expand = may_expand && readers >= AGENTS_FOR_EXPANSION && pays_at_once;
-            let (built, request, clock) = (built.clone(), request.clone(), self.clock);
+            let (space, request, clock) = (space.clone(), request.clone(), self.clock);
             let has_agents = destination.agents > 0;
             move || {
                 BuildError::guard(|| {
-                    let goal_map = GoalMaps::build(built, request, clock);
+                    let field = Field::build(space, request, clock);
                     if has_agents {
-                        // Here rather than in the first agent's tick.
-                        goal_map.for_agents();
-                        goal_map.built.all().for_each(|floor| floor.domain.prepare_for_paths());
+                        field.prepare_for_agents();
                     }
-                    Arc::new(if expand { goal_map.expanded(false, clock) } else { goal_map })
+                    Arc::new(if expand { field.expanded(false, clock) } else { field })
                 })
             }
         });
@@ -221,7 +219,7 @@ impl Rebuild<'_> {
 
     /// Puts the new domain and all its maps in use, or none of them if a map failed.
     fn swap(&mut self, destinations: &mut Destinations) {
-        let Stage::Mapping(built) = mem::replace(&mut self.area.stage, Stage::Idle) else {
+        let Stage::Mapping(space) = mem::replace(&mut self.area.stage, Stage::Idle) else {
             return;
         };
         let mut mapped = destinations.mapped_in(self.area.id);
@@ -232,8 +230,8 @@ impl Rebuild<'_> {
             Ok(maps) => maps,
             Err(error) => return self.area.error = Some(error),
         };
-        self.retired.extend(mapped.iter_mut().filter_map(|d| Some(d.goal_map.take()? as _)));
-        self.area.put_in_use(built.clone());
+        self.retired.extend(mapped.iter_mut().filter_map(|d| Some(d.field.take()? as _)));
+        self.area.put_in_use(space.clone());
         let wait = match self.area.swapped {
             Some((last, wait)) if self.now < last.after(SERIES_TICKS.max(wait)) => {
                 wait.max(2 * self.now.since(last).min(SERIES_TICKS))
@@ -242,17 +240,17 @@ impl Rebuild<'_> {
         };
         self.area.swapped = Some((self.now, wait));
         for destination in destinations.iter_mut().filter(|d| d.key.area == self.area.id) {
-            destination.set_built_area(Some(built.clone()), self.now);
+            destination.set_space(Some(space.clone()), self.now);
         }
-        for (destination, goal_map) in destinations.mapped_in(self.area.id).into_iter().zip(maps) {
-            if let Some(goal_map) = goal_map {
-                destination.progress.mapped = Some(goal_map.request.clone());
-                self.adopt(destination, goal_map);
+        for (destination, field) in destinations.mapped_in(self.area.id).into_iter().zip(maps) {
+            if let Some(field) = field {
+                destination.progress.mapped = Some(field.request.clone());
+                self.adopt(destination, field);
             }
         }
         self.area.error = None;
         let (area, earlier) = (self.area.id, self.area.replaced.as_deref());
-        if earlier.is_some_and(|earlier| built.has_floors_of(earlier)) {
+        if earlier.is_some_and(|earlier| space.has_floors_of(earlier)) {
             let goals =
                 destinations.mapped().filter(|d| d.key.area == area).filter_map(|d| {
                     match d.key.aim {
@@ -262,31 +260,25 @@ impl Rebuild<'_> {
                 });
             return self.landed.extend(goals.map(|goal| NavRebuilt { area, goal: Some(goal) }));
         }
-        let is_new = |(floor, own): &&(Floor, Arc<super::BuiltArea>)| {
-            earlier
-                .and_then(|it| it.floor(*floor).ok())
-                .is_none_or(|old| !old.domain.ptr_eq(&own.domain))
-        };
-        let times = built.floors.iter().filter(is_new).map(|it| it.1.domain.stats().total_time());
-        record(self.diagnostics, &DOMAIN_BUILD, times.sum());
+        record(self.diagnostics, &DOMAIN_BUILD, space.build_time_since(earlier));
         self.landed.push(NavRebuilt { area, goal: None });
     }
 
-    fn adopt(&mut self, destination: &mut Destination, goal_map: Arc<GoalMaps>) {
-        record(self.diagnostics, &MAP_BUILD, goal_map.build_time);
+    fn adopt(&mut self, destination: &mut Destination, field: Arc<Field>) {
+        record(self.diagnostics, &MAP_BUILD, field.build_time);
         destination.progress.expansion = None;
         let last = destination.progress.adopted.replace(self.now);
-        goal_map.set_short_lived(last.is_some_and(|last| self.now < last.after(STILL_TICKS)));
+        field.set_short_lived(last.is_some_and(|last| self.now < last.after(STILL_TICKS)));
         destination.ticks.changed = self.now;
-        self.replace_map(destination, goal_map);
+        self.replace_map(destination, field);
     }
 
-    fn replace_map(&mut self, destination: &mut Destination, goal_map: Arc<GoalMaps>) {
-        if let Some(time) = goal_map.expansion_time {
+    fn replace_map(&mut self, destination: &mut Destination, field: Arc<Field>) {
+        if let Some(time) = field.expansion_time {
             record(self.diagnostics, &MAP_EXPANSION, time);
         }
-        destination.progress.expanding = goal_map.expansion_time.is_some();
-        let old = destination.goal_map.replace(goal_map);
+        destination.progress.expanding = field.expansion_time.is_some();
+        let old = destination.field.replace(field);
         self.retired.extend(old.filter(|old| old.expansion_time.is_some()).map(|old| old as _));
     }
 
@@ -295,16 +287,16 @@ impl Rebuild<'_> {
         let take = |job: &mut Option<Job<_>>| job.take_if(|job| job.is_ready(now))?.poll(now);
         for destination in mapped {
             if destination.progress.adopted.is_some_and(|last| last.after(STILL_TICKS) <= now) {
-                destination.goal_map.iter().for_each(|map| map.set_short_lived(false));
+                destination.field.iter().for_each(|map| map.set_short_lived(false));
             }
             match take(&mut destination.progress.expansion) {
-                Some(Ok(goal_map)) => self.replace_map(destination, goal_map),
+                Some(Ok(field)) => self.replace_map(destination, field),
                 Some(Err(error)) => self.area.error = Some(error),
                 None => {}
             }
             match take(&mut destination.progress.mapping) {
-                Some(Ok(goal_map)) => {
-                    self.adopt(destination, goal_map);
+                Some(Ok(field)) => {
+                    self.adopt(destination, field);
                     if let Aim::Goal(goal) = destination.key.aim {
                         self.landed.push(NavRebuilt { area: self.area.id, goal: Some(goal) });
                     }
@@ -327,16 +319,16 @@ impl Rebuild<'_> {
         let is_due = |d: &Destination| {
             let is_worth_it = matches!(d.key.aim, Aim::Goal(_)) || d.agents >= AGENTS_FOR_EXPANSION;
             let is_still = d.ticks.changed.after(STILL_TICKS) <= self.now && !d.is_outdated();
-            let gains = || d.built.as_ref().is_some_and(|built| built.gains_by_expansion());
+            let gains = || d.space.as_ref().is_some_and(|space| space.gains_by_expansion());
             d.may_expand && is_worth_it && is_still && !d.progress.expanding && gains()
         };
         let due = mapped.iter_mut().filter(|destination| is_due(destination));
-        let due = due.filter_map(|d| Some((d.goal_map.clone().filter(|c| c.linked.is_ok())?, d)));
+        let due = due.filter_map(|d| Some((d.field.clone().filter(|c| c.check().is_ok())?, d)));
         let (maps, due): (Vec<_>, Vec<_>) = due.take(room).unzip();
         let clock = self.clock;
         let work = maps
             .into_iter()
-            .map(|goal_map| move || BuildError::guard(|| Arc::new(goal_map.expanded(true, clock))));
+            .map(|field| move || BuildError::guard(|| Arc::new(field.expanded(true, clock))));
         let jobs = Job::start_all(self.settings.rebuilds, self.now, work.collect());
         for (destination, job) in due.into_iter().zip(jobs) {
             destination.progress.expansion = Some(job);

@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::{NavFloor, Tracked};
-use crate::{Bounds, Clearance, Floor, Metric, NavPolygon, Obstacle, Prices};
+use crate::{Bounds, Clearance, Floor, Metric, NavPolygon, Obstacle, Prices, nav::FloorSettings};
 
 /// Where agents of one size may walk, and how their paths are measured.
 ///
@@ -75,32 +75,21 @@ impl NavArea {
         Self { prices, ..self }
     }
 
-    /// How far beyond a shape its walls may lie: the clearance, or with tile moves the cells round it.
-    pub(in crate::plugin) fn reach(&self) -> f32 {
-        self.reach_of_a_tile().map_or(self.clearance.size(), |reach| 2.0 * reach)
-    }
-
-    /// With tile moves, the most that a length of one tile can be in the world.
-    pub(in crate::plugin) fn reach_of_a_tile(&self) -> Option<f32> {
-        Some(self.metric.tile_steps()?.stretches()[1] as f32)
-    }
-
     /// Whether agents keep some way off the shapes.
     #[cfg(feature = "inspector")]
     pub(crate) fn grows_walls(&self) -> bool {
-        self.reach() > 0.0
+        self.clearance.size() > 0.0 || self.metric.tile_moves().is_some()
     }
 
     /// The settings that one floor is built with. The area must be in world space.
-    pub(in crate::plugin) fn on_floor(&self, floor: Floor) -> Self {
+    pub(in crate::plugin) fn on_floor(&self, floor: Floor) -> FloorSettings {
         let own = self.floor_outlines.iter().find(|it| it.0 == floor.into()).map(|it| &it.1);
-        Self {
+        FloorSettings {
             bounds: self.bounds.or_else(|| own.map(bounds_round)),
             outline: own.or(self.outline.as_ref()).cloned(),
             metric: self.metric.clone(),
             prices: self.prices.clone(),
-            floor_outlines: Vec::new(),
-            ..*self
+            clearance: self.clearance,
         }
     }
 

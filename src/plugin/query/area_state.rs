@@ -5,10 +5,8 @@ use bevy::{ecs::entity::EntityHashSet, prelude::*};
 use crate::{
     BuildError, Domain, Floor, FloorPoint, Ground, LinkId, LinkedDomain, NavError, NavPath,
     Obstacle,
-    plugin::{
-        build::{BuiltArea, BuiltFloors},
-        components::{NavArea, NavLayers, NavPlane},
-    },
+    nav::{Space, SpaceFloor},
+    plugin::components::{NavArea, NavLayers, NavPlane},
 };
 
 /// An area as last built, and the questions that need no goal.
@@ -22,7 +20,7 @@ pub struct AreaState {
     pub(in crate::plugin) settings: NavArea,
     pub(in crate::plugin) layers: NavLayers,
     pub(in crate::plugin) lifted: Arc<EntityHashSet>,
-    pub(in crate::plugin) built: Option<Arc<BuiltFloors>>,
+    pub(in crate::plugin) space: Option<Arc<Space>>,
     pub(in crate::plugin) floor: Floor,
     pub(in crate::plugin) building: bool,
     pub(in crate::plugin) error: Option<BuildError>,
@@ -57,13 +55,13 @@ impl AreaState {
     /// # Errors
     /// [`NavError::NotBuilt`] before the first build.
     pub fn linked_domain(&self) -> Result<&LinkedDomain, NavError> {
-        Ok(&self.floors()?.linked)
+        Ok(self.space()?.mesh())
     }
 
     /// The [`NavLink`](crate::plugin::NavLink) that a step of a path crosses. Links are numbered anew when
     /// any changes, so ask in the tick that gave the path.
     pub fn link_entity(&self, link: LinkId) -> Option<Entity> {
-        Some(self.floors().ok()?.links.get(link.index())?.0)
+        Some(self.space().ok()?.links.get(link.index())?.0.into())
     }
 
     /// The floor's domain in use, which has counts and build times. Unlike the questions here, it ends at
@@ -72,12 +70,12 @@ impl AreaState {
     /// # Errors
     /// [`NavError::NotBuilt`] before the first build.
     pub fn domain(&self) -> Result<&Domain, NavError> {
-        Ok(&self.built()?.domain)
+        self.linked_domain()?.floor(self.floor)
     }
 
     /// The obstacles and zones that the domain in use was built from, in world space and in no set order.
     pub fn obstacles(&self) -> &[Obstacle] {
-        self.built().map_or(&[], |built| built.domain.obstacles())
+        self.floor().map_or(&[], SpaceFloor::obstacles)
     }
 
     /// Whether a change has yet to reach the domain or one of its maps.
@@ -98,37 +96,37 @@ impl AreaState {
 
     /// [`path_between`](Self::path_between) for points of any floors.
     pub fn path_across(&self, from: FloorPoint, to: FloorPoint) -> Result<NavPath, NavError> {
-        self.floors()?.path(from, to)
+        self.space()?.path(from, to)
     }
 
     /// A taut path of this area, redrawn at the same length along the metric's orientations.
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {
-        self.floors()?.orient(path)
+        self.space()?.orient(path)
     }
 
     /// The point itself if an agent can stand there, or else the nearest where it can.
     pub fn nearest_free(&self, point: Vec2) -> Result<Vec2, NavError> {
-        self.built()?.nearest_free(point)
+        self.floor()?.nearest_free(point)
     }
 
     /// The point nearest to `point` that can be reached from `from`.
     pub fn nearest_reachable(&self, from: Vec2, point: Vec2) -> Result<Vec2, NavError> {
-        self.floors()?.nearest_reachable(self.floor.at(from), self.floor.at(point))
+        self.space()?.nearest_reachable(self.floor.at(from), self.floor.at(point))
     }
 
     /// Whether an agent can walk straight from one free point to another.
     pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
-        self.built()?.line_of_sight(from, to)
+        self.floor()?.line_of_sight(from, to)
     }
 
     /// What a unit of length costs an agent at a free point: the dearest ground that its body overlaps.
     pub fn cost_at(&self, point: Vec2) -> Result<f32, NavError> {
-        self.built()?.cost_at(point)
+        self.floor()?.cost_at(point)
     }
 
     /// The ground at the very point, with its name and this area's price. It looks at every zone in turn.
     pub fn ground_at(&self, point: Vec2) -> Result<Ground, NavError> {
-        self.domain()?.ground_at(point)
+        self.floor()?.ground_at(point)
     }
 
     /// Whether any path leads from one free point to another. Past a one-way link none need lead back.
@@ -138,14 +136,14 @@ impl AreaState {
 
     /// [`connected`](Self::connected) for points of any floors.
     pub fn can_reach(&self, from: FloorPoint, to: FloorPoint) -> Result<bool, NavError> {
-        self.floors()?.can_reach(from, to)
+        self.space()?.can_reach(from, to)
     }
 
-    pub(super) fn floors(&self) -> Result<&BuiltFloors, NavError> {
-        self.built.as_deref().ok_or(NavError::NotBuilt)
+    pub(super) fn space(&self) -> Result<&Space, NavError> {
+        self.space.as_deref().ok_or(NavError::NotBuilt)
     }
 
-    fn built(&self) -> Result<&BuiltArea, NavError> {
-        Ok(self.floors()?.floor(self.floor)?)
+    fn floor(&self) -> Result<&SpaceFloor, NavError> {
+        Ok(self.space()?.floor(self.floor)?)
     }
 }

@@ -5,10 +5,8 @@ use bevy::prelude::*;
 use super::{AreaState, GoalState, Pathfinder, Trial};
 use crate::{
     Floor, FloorPoint, NavError, NavPath, NavPolygon, Obstacle,
-    plugin::{
-        build::{GoalMap, GoalMaps},
-        components::NavLayers,
-    },
+    nav::Field,
+    plugin::components::{NavLayers, NavPlane},
 };
 
 /// The [`Pathfinder`]'s questions about goals, for points of one floor. Goals may be on any floor.
@@ -68,25 +66,22 @@ impl<'a> FloorView<'a> {
 
     /// As [`Pathfinder::distance`].
     pub fn distance(&self, goal: Entity, from: Vec2) -> Result<f32, NavError> {
-        self.map(goal)?.distance(from)
+        self.field(goal)?.distance(self.floor.at(from))
     }
 
     /// As [`Pathfinder::next_waypoint`], with the waypoint's floor.
     pub fn next_waypoint(&self, goal: Entity, from: Vec2) -> Result<FloorPoint, NavError> {
-        match self.map(goal)?.next_waypoint(from)? {
-            next if next == from => self.maps(goal)?.linked()?.next_waypoint(self.floor.at(from)),
-            next => Ok(self.floor.at(next)),
-        }
+        self.field(goal)?.next_waypoint(self.floor.at(from))
     }
 
     /// As [`Pathfinder::path`].
     pub fn path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
-        self.maps(goal)?.path(self.floor.at(from))
+        self.field(goal)?.path(self.floor.at(from))
     }
 
     /// As [`Pathfinder::oriented_path`].
     pub fn oriented_path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
-        self.maps(goal)?.built.staircase(&self.path(goal, from)?)
+        self.field(goal)?.staircase(self.floor.at(from))
     }
 
     /// As [`Pathfinder::tile_path`], with each tile's floor. All floors are counted in the one grid.
@@ -96,11 +91,12 @@ impl<'a> FloorView<'a> {
         from: Vec2,
         tiles: Entity,
     ) -> Result<Vec<(Floor, UVec2)>, NavError> {
-        let area = &self.map(goal)?.built.area;
-        let path = self.path(goal, area.metric.tile_center(from))?;
+        let field = self.field(goal)?;
+        let center = field.space.floor(self.floor)?.tile_center(from);
+        let path = field.path(self.floor.at(center))?;
         let own_floor = self.pathfinder.obstacles.get(&tiles).map(|placed| placed.floor);
-        self.pathfinder.with_grid(tiles, area.plane, |grid, transform| {
-            let tiles = self.maps(goal)?.built.staircase(&path)?.tiles(grid, transform)?;
+        self.pathfinder.with_grid(tiles, self.plane_of(goal)?, |grid, transform| {
+            let tiles = field.space.staircase(&path)?.tiles(grid, transform)?;
             let is_blocked =
                 |&(floor, tile): &(Floor, UVec2)| Some(floor) == own_floor && grid.is_blocked(tile);
             if tiles.iter().any(is_blocked) { Err(NavError::OffGrid) } else { Ok(tiles) }
@@ -114,9 +110,10 @@ impl<'a> FloorView<'a> {
         distance: f32,
         tiles: Entity,
     ) -> Result<Vec<(UVec2, f32)>, NavError> {
-        let map = self.goal(goal)?.goal_map()?.outward().floor(self.floor)?;
-        self.pathfinder.with_grid(tiles, map.built.area.plane, |grid, transform| {
-            map.map()?.tile_range(distance, grid, transform)
+        let field = self.goal(goal)?.field()?;
+        field.floor(self.floor)?;
+        self.pathfinder.with_grid(tiles, self.plane_of(goal)?, |grid, transform| {
+            field.tile_range(self.floor, distance, grid, transform)
         })
     }
 
@@ -138,12 +135,12 @@ impl<'a> FloorView<'a> {
 
     /// As [`Pathfinder::nearest_site`].
     pub fn nearest_site(&self, goal: Entity, from: Vec2) -> Result<Entity, NavError> {
-        Ok(self.map(goal)?.nearest_site(from)?.wanted.entity.unwrap_or(goal))
+        Ok(self.field(goal)?.nearest_site(self.floor.at(from))?.map_or(goal, Into::into))
     }
 
     /// This floor's part of [`Pathfinder::range`].
     pub fn range(&self, goal: Entity, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
-        self.goal(goal)?.range(self.floor, distance)
+        self.goal(goal)?.field()?.range(self.floor, distance)
     }
 
     /// As [`Pathfinder::would_cut_off`], for an obstacle on this floor and points on any. Covering an end
@@ -172,12 +169,13 @@ impl<'a> FloorView<'a> {
         }
     }
 
-    fn maps(&self, goal: Entity) -> Result<&GoalMaps, NavError> {
-        let maps = self.goal(goal)?.goal_map()?;
-        Ok(if let Asker::Agent(_) = self.asker { maps.for_agents() } else { maps })
+    fn field(&self, goal: Entity) -> Result<&Field, NavError> {
+        let field = self.goal(goal)?.field()?;
+        Ok(if let Asker::Agent(_) = self.asker { field.for_agents() } else { field })
     }
 
-    fn map(&self, goal: Entity) -> Result<&GoalMap, NavError> {
-        self.maps(goal)?.floor(self.floor)
+    /// The plane of the area that a goal's answers are for.
+    fn plane_of(&self, goal: Entity) -> Result<NavPlane, NavError> {
+        Ok(self.pathfinder.named_area(self.goal(goal)?.area)?.plane())
     }
 }

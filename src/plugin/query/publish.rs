@@ -87,7 +87,7 @@ pub fn publish_builds(
         // A change of settings always starts a rebuild, and errors are compared by text for NaN's sake.
         (area.id, area.layers, is_building(area)) == (state.entity, state.layers, state.building)
             && Arc::ptr_eq(&area.lifted, &state.lifted)
-            && same(area.built.as_ref(), state.built.as_ref())
+            && same(area.space.as_ref(), state.space.as_ref())
             && area.error.as_ref().map(ToString::to_string)
                 == state.error.as_ref().map(ToString::to_string)
             && (!state.building || area.settings == state.settings)
@@ -144,22 +144,22 @@ pub fn publish_shared_goals(
             let old = pathfinder.shared_goals.get(&(goal, area.id));
             let slot = destinations.find(Key { area: area.id, aim: Aim::Goal(goal) });
             let destination = slot.and_then(|slot| destinations.get(slot));
-            let new = match destination.and_then(|it| Some((it, it.goal_map.as_ref()?))) {
-                Some((destination, maps)) => {
+            let new = match destination.and_then(|it| Some((it, it.field.as_ref()?))) {
+                Some((destination, field)) => {
                     let state = goal_state(goal, destination, Some(area), None);
                     let known = old.and_then(SharedGoal::known_state);
                     let is_known = known.is_some_and(|known| is_same_goal(known, &state));
-                    (!is_known).then(|| SharedGoal::of_agents(state, maps))
+                    (!is_known).then(|| SharedGoal::of_agents(state, field))
                 }
                 None => {
-                    let old = old.filter(|old| old.is_current_on(area.built.as_ref()));
+                    let old = old.filter(|old| old.is_current_on(area.space.as_ref()));
                     let may_differ =
                         old.is_none() || areas.rearranged || goals.changed.contains(&goal);
                     let request =
                         may_differ.then(|| goals.request(goal, &area.settings, &obstacles));
                     request
                         .filter(|request| !old.is_some_and(|old| old.has_request(request)))
-                        .map(|request| SharedGoal::unasked(area.built.clone(), request))
+                        .map(|request| SharedGoal::unasked(area.space.clone(), request))
                 }
             };
             if let Some(new) = new {
@@ -169,15 +169,11 @@ pub fn publish_shared_goals(
     }
 }
 
-/// A link that is switched off may well stand in a wall, as behind a shut door.
 fn report_broken_links(areas: &Areas, pathfinder: &mut Pathfinder, commands: &mut Commands) {
     let mut broken = BTreeMap::new();
-    for built in areas.list.iter().filter_map(|area| area.built.as_ref()) {
-        for &(link, cause) in built.linked.broken_links() {
-            let (entity, link) = built.links[link.index()];
-            if link.cost().is_finite() {
-                broken.entry(entity).or_insert(cause);
-            }
+    for space in areas.list.iter().filter_map(|area| area.space.as_ref()) {
+        for (link, cause) in space.broken_links() {
+            broken.entry(Entity::from(link)).or_insert(cause);
         }
     }
     pathfinder.clear_rejections(Role::LinkEnd, |entity| broken.contains_key(&entity));
@@ -197,7 +193,7 @@ fn area_state(area: &Area, building: bool) -> AreaState {
         settings: area.settings.clone(),
         layers: area.layers,
         lifted: area.lifted.clone(),
-        built: area.built.clone(),
+        space: area.space.clone(),
         floor: Floor::GROUND,
         building,
         error: area.error.clone(),
@@ -212,14 +208,13 @@ fn goal_state(
 ) -> GoalState {
     let building = area.is_some_and(|area| awaits_map(destination, area));
     // A goal that changes area keeps its old map until the new one lands.
-    let old_map = old.filter(|_| building).and_then(|old| old.goal_map.clone().ok());
-    let goal_map = destination.goal_map.clone().or(old_map).ok_or(NavError::NotBuilt);
-    let goal_map = destination.request.as_ref().map_err(|&cause| cause).and(goal_map);
-    GoalState { entity, area: destination.key.area, goal_map, building }
+    let old_map = old.filter(|_| building).and_then(|old| old.field.clone().ok());
+    let field = destination.field.clone().or(old_map).ok_or(NavError::NotBuilt);
+    let field = destination.request.as_ref().map_err(|&cause| cause).and(field);
+    GoalState { entity, area: destination.key.area, field, building }
 }
 
 fn is_same_goal(a: &GoalState, b: &GoalState) -> bool {
-    (a.area, a.building, a.goal_map.as_ref().err())
-        == (b.area, b.building, b.goal_map.as_ref().err())
-        && same(a.goal_map.as_ref().ok(), b.goal_map.as_ref().ok())
+    (a.area, a.building, a.field.as_ref().err()) == (b.area, b.building, b.field.as_ref().err())
+        && same(a.field.as_ref().ok(), b.field.as_ref().ok())
 }

@@ -11,11 +11,8 @@ use bevy::{platform::collections::HashMap, prelude::*};
 use super::{AreaState, GoalState};
 use crate::{
     NavError,
-    plugin::{
-        build::{BuiltFloors, GoalMaps, same},
-        diagnostics::clock,
-        sync::{AreaId, Request},
-    },
+    nav::{Field, FieldRequest, Space},
+    plugin::{build::same, diagnostics::clock, sync::AreaId},
 };
 
 pub type SharedGoals = HashMap<(Entity, AreaId), SharedGoal>;
@@ -23,22 +20,22 @@ pub type SharedGoals = HashMap<(Entity, AreaId), SharedGoal>;
 /// One goal on one build of an area.
 #[derive(Debug)]
 pub struct SharedGoal {
-    built: Option<Arc<BuiltFloors>>,
-    request: Result<Arc<Request>, NavError>,
+    space: Option<Arc<Space>>,
+    request: Result<Arc<FieldRequest>, NavError>,
     state: OnceLock<GoalState>,
 }
 
 impl SharedGoal {
     /// One whose map is built when somebody asks.
-    pub fn unasked(built: Option<Arc<BuiltFloors>>, request: Result<Request, NavError>) -> Self {
-        Self { built, request: request.map(Arc::new), state: OnceLock::new() }
+    pub fn unasked(space: Option<Arc<Space>>, request: Result<FieldRequest, NavError>) -> Self {
+        Self { space, request: request.map(Arc::new), state: OnceLock::new() }
     }
 
     /// One with the map that agents use.
-    pub fn of_agents(state: GoalState, maps: &GoalMaps) -> Self {
+    pub fn of_agents(state: GoalState, field: &Field) -> Self {
         Self {
-            built: Some(maps.built.clone()),
-            request: Ok(maps.request.clone()),
+            space: Some(field.space.clone()),
+            request: Ok(field.request.clone()),
             state: state.into(),
         }
     }
@@ -48,11 +45,11 @@ impl SharedGoal {
     }
 
     /// Whether it was made for this build, and for the sites as they were then.
-    pub fn is_current_on(&self, built: Option<&Arc<BuiltFloors>>) -> bool {
-        same(self.built.as_ref(), built) && self.state.get().is_none_or(|state| !state.building)
+    pub fn is_current_on(&self, space: Option<&Arc<Space>>) -> bool {
+        same(self.space.as_ref(), space) && self.state.get().is_none_or(|state| !state.building)
     }
 
-    pub fn has_request(&self, request: &Result<Request, NavError>) -> bool {
+    pub fn has_request(&self, request: &Result<FieldRequest, NavError>) -> bool {
         self.request.as_deref() == request.as_ref()
     }
 
@@ -60,19 +57,19 @@ impl SharedGoal {
         self.state.get_or_init(|| GoalState {
             entity: goal,
             area: area.entity,
-            goal_map: self.build(area),
+            field: self.build(area),
             building: false,
         })
     }
 
-    fn build(&self, area: &AreaState) -> Result<Arc<GoalMaps>, NavError> {
+    fn build(&self, area: &AreaState) -> Result<Arc<Field>, NavError> {
         let request = self.request.clone()?;
-        let mut built = self.built.clone().ok_or(NavError::NotBuilt)?;
+        let mut space = self.space.clone().ok_or(NavError::NotBuilt)?;
         // The area's own builds make room only for the goals that it has maps of.
-        if !built.holds(&request) {
-            let wider = built.with_room_for(&request, &area.settings);
-            built = Arc::new(wider.or(Err(NavError::OutOfBounds))?);
+        if !space.holds(&request) {
+            let wider = space.with_room_for(&request, |floor| area.settings.on_floor(floor));
+            space = Arc::new(wider.or(Err(NavError::OutOfBounds))?);
         }
-        Ok(Arc::new(GoalMaps::build(built, request, clock)))
+        Ok(Arc::new(Field::build(space, request, clock)))
     }
 }

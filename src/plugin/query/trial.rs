@@ -10,10 +10,8 @@ use bevy::{
 use super::{AreaState, FloorView, floor_view::Asker};
 use crate::{
     Bounds, Floor, FloorPoint, NavError, NavPath, Obstacle,
-    plugin::{
-        build::{BuiltFloors, GoalMaps},
-        components::NavLayers,
-    },
+    nav::{Field, Space},
+    plugin::components::NavLayers,
 };
 
 /// Tries obstacles out before the game builds them, for every kind of agent at once. Start with
@@ -113,9 +111,9 @@ impl<'a> Trial<'a> {
             if self.obstacles_in(area).next().is_none() {
                 continue;
             }
-            let maps = pathfinder.goal_in(self.goal, area)?.goal_map()?;
+            let field = pathfinder.goal_in(self.goal, area)?.field()?;
             // A strict goal may have no site on which this area's agents could stand.
-            if maps.linked.is_ok() && self.cuts_off_in(area, maps)? {
+            if field.check().is_ok() && self.cuts_off_in(area, field)? {
                 return Ok(true);
             }
         }
@@ -125,11 +123,11 @@ impl<'a> Trial<'a> {
     /// For the area that the view names, or else the goal's own.
     pub(super) fn cuts_off_in_one_area(&self) -> Result<bool, NavError> {
         let goal = self.view.goal(self.goal)?;
-        let maps = goal.goal_map()?;
-        maps.linked()?;
+        let field = goal.field()?;
+        field.check()?;
         self.validate()?;
-        self.obstacles.iter().try_for_each(|it| maps.floor(it.0).map(drop))?;
-        self.cuts_off_in(self.view.pathfinder.named_area(goal.area)?, maps)
+        self.obstacles.iter().try_for_each(|it| field.floor(it.0).map(drop))?;
+        self.cuts_off_in(self.view.pathfinder.named_area(goal.area)?, field)
     }
 
     fn validate(&self) -> Result<(), NavError> {
@@ -155,27 +153,27 @@ impl<'a> Trial<'a> {
         Ok(points)
     }
 
-    fn cuts_off_in(&self, area: &AreaState, maps: &GoalMaps) -> Result<bool, NavError> {
+    fn cuts_off_in(&self, area: &AreaState, field: &Field) -> Result<bool, NavError> {
         let mut points = self.points_in(area)?;
         if !area.building {
-            let covered = self.covered_in(area, &maps.built);
+            let covered = self.covered_in(area, &field.space);
             points.retain(|&point| {
-                ways_to(maps).any(|maps| may_lose_its_path(maps, point, &covered))
+                ways_to(field).any(|field| may_lose_its_path(field, point, &covered))
             });
         }
         if points.is_empty() {
             return Ok(false);
         }
-        let after = self.built_with(area, maps, self.obstacles_in(area))?;
-        let goals: Vec<Vec<FloorPoint>> = ways_to(maps).map(sites_of).collect();
+        let after = self.built_with(area, field, self.obstacles_in(area))?;
+        let goals: Vec<Vec<FloorPoint>> = ways_to(field).map(sites_of).collect();
         points.retain(|&point| !goals.iter().all(|sites| reaches(&after, point, sites)));
         if points.is_empty() {
             return Ok(false);
         }
         // Only the obstacles on trial are to blame, and the build in use may lack others.
         let before = match area.building {
-            true => Arc::new(self.built_with(area, maps, std::iter::empty())?),
-            false => maps.built.clone(),
+            true => Arc::new(self.built_with(area, field, std::iter::empty())?),
+            false => field.space.clone(),
         };
         let starts: Vec<_> = points.iter().filter_map(|&point| free_near(&before, point)).collect();
         Ok(goals.iter().any(|sites| {
@@ -185,10 +183,13 @@ impl<'a> Trial<'a> {
     }
 
     /// Rectangles outside which the obstacles change nothing.
-    fn covered_in(&self, area: &AreaState, built: &BuiltFloors) -> Vec<(Floor, Bounds)> {
+    fn covered_in(&self, area: &AreaState, space: &Space) -> Vec<(Floor, Bounds)> {
         let covered = self.obstacles_in(area).filter_map(|(floor, obstacle)| {
-            let tolerance = built.floor(floor).ok()?.domain.tolerance();
-            Some((floor, obstacle.bounds()?.grown(2.0 * (area.settings.reach() + tolerance))))
+            let own = space.floor(floor).ok()?;
+            Some((
+                floor,
+                obstacle.bounds()?.grown(2.0 * (own.settings.wall_reach() + own.tolerance())),
+            ))
         });
         covered.collect()
     }
@@ -197,48 +198,48 @@ impl<'a> Trial<'a> {
     fn built_with<'o>(
         &self,
         area: &AreaState,
-        maps: &GoalMaps,
+        field: &Field,
         added: impl Iterator<Item = (Floor, &'o Obstacle)> + Clone,
-    ) -> Result<BuiltFloors, NavError> {
+    ) -> Result<Space, NavError> {
         let pathfinder = self.view.pathfinder;
-        let ends = maps.built.links.iter().flat_map(|it| it.1.ends());
-        let held = Bounds::around(sites_of(maps).into_iter().chain(ends).map(|it| it.position));
-        let mut floors = maps.built.floors.clone();
-        for (floor, built) in &mut floors {
+        let ends = field.space.links.iter().flat_map(|it| it.1.ends());
+        let held = Bounds::around(sites_of(field).into_iter().chain(ends).map(|it| it.position));
+        let mut floors = field.space.floors.clone();
+        for (floor, space) in &mut floors {
             let own = added.clone().filter(|it| it.0 == *floor).map(|it| it.1.clone());
             let own: Vec<Obstacle> = own.collect();
             if !own.is_empty() || area.building && pathfinder.trial_areas.may_be_outdated(*floor) {
                 let tried =
                     pathfinder.trial_areas.build((area, *floor), &pathfinder.obstacles, own, held);
-                *built = Arc::new(tried.or(Err(NavError::NotBuilt))?);
+                *space = Arc::new(tried.or(Err(NavError::NotBuilt))?);
             }
         }
-        BuiltFloors::new(floors, maps.built.links.clone()).or(Err(NavError::NotBuilt))
+        Space::new(floors, field.space.links.clone()).or(Err(NavError::NotBuilt))
     }
 }
 
 /// The map that questions use, and the one that agents follow if that is another. Neither may be cut off.
-fn ways_to(maps: &GoalMaps) -> impl Iterator<Item = &GoalMaps> {
-    let walked = Some(maps.for_agents()).filter(|&walked| !std::ptr::eq(walked, maps));
-    [maps].into_iter().chain(walked)
+fn ways_to(field: &Field) -> impl Iterator<Item = &Field> {
+    let walked = Some(field.for_agents()).filter(|&walked| !std::ptr::eq(walked, field));
+    [field].into_iter().chain(walked)
 }
 
-fn sites_of(maps: &GoalMaps) -> Vec<FloorPoint> {
-    maps.sites.iter().map(|site| site.wanted.floor.at(site.position)).collect()
+fn sites_of(field: &Field) -> Vec<FloorPoint> {
+    field.sites.iter().map(|site| site.wanted.floor.at(site.position)).collect()
 }
 
 /// Where an agent that is put at a point starts to walk.
-fn free_near(built: &BuiltFloors, point: FloorPoint) -> Option<FloorPoint> {
-    Some(point.floor.at(built.floor(point.floor).ok()?.nearest_free(point.position).ok()?))
+fn free_near(space: &Space, point: FloorPoint) -> Option<FloorPoint> {
+    Some(point.floor.at(space.floor(point.floor).ok()?.nearest_free(point.position).ok()?))
 }
 
-fn reaches(built: &BuiltFloors, from: FloorPoint, sites: &[FloorPoint]) -> bool {
-    sites.iter().any(|&site| built.can_reach(from, site) == Ok(true))
+fn reaches(space: &Space, from: FloorPoint, sites: &[FloorPoint]) -> bool {
+    sites.iter().any(|&site| space.can_reach(from, site) == Ok(true))
 }
 
 /// Whether a point has a path, and that meets one of the rectangles.
-fn may_lose_its_path(maps: &GoalMaps, point: FloorPoint, covered: &[(Floor, Bounds)]) -> bool {
-    let path = free_near(&maps.built, point).and_then(|start| maps.path(start).ok());
+fn may_lose_its_path(field: &Field, point: FloorPoint, covered: &[(Floor, Bounds)]) -> bool {
+    let path = free_near(&field.space, point).and_then(|start| field.path(start).ok());
     path.is_some_and(|path| !covered.iter().all(|&(floor, bounds)| misses(&path, floor, bounds)))
 }
 

@@ -16,8 +16,8 @@ use bevy::{
 use super::AreaState;
 use crate::{
     Bounds, BuildError, Floor, Obstacle,
+    nav::{FloorEditor, FloorInput, SpaceFloor, Tag},
     plugin::{
-        build::{AreaBuilder, AreaInput, BuiltArea},
         components::{NavLayers, NavPlane},
         diagnostics::clock,
         sync::{AreaId, ObstacleEdit, Placed},
@@ -42,7 +42,7 @@ pub struct TrialAreas {
 #[derive(Debug)]
 struct FloorCopy {
     area: (AreaId, NavLayers, NavPlane, Floor),
-    builder: AreaBuilder,
+    builder: FloorEditor,
     /// The entities whose obstacles it has yet to read.
     changed: EntityHashSet,
     /// The obstacles that it leaves out, as the area did, because their agents were under way.
@@ -85,13 +85,13 @@ impl TrialAreas {
         world: &EntityHashMap<Placed>,
         added: Vec<Obstacle>,
         sites: Option<Bounds>,
-    ) -> Result<BuiltArea, BuildError> {
+    ) -> Result<SpaceFloor, BuildError> {
         let mut copies = self.copies.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (area.entity, area.layers, area.plane(), floor);
         let index = copies.iter().position(|copy| copy.area == key).unwrap_or_else(|| {
             copies.push(FloorCopy {
                 area: key,
-                builder: AreaBuilder::default(),
+                builder: FloorEditor::default(),
                 changed: world.keys().copied().collect(),
                 lifted: Arc::default(),
                 held: None,
@@ -108,17 +108,18 @@ impl TrialAreas {
                     && !lifted.contains(&entity)
             };
             let placed = world.get(&entity).filter(counts);
-            builder.set(entity, placed.iter().flat_map(|placed| placed.in_plane(area.plane())));
+            builder
+                .set(entity.into(), placed.iter().flat_map(|placed| placed.in_plane(area.plane())));
         }
-        builder.set(Entity::PLACEHOLDER, added);
+        builder.set(Tag::NOBODY, added);
         if let Some(needed) = sites.into_iter().chain(builder.extent()).reduce(Bounds::union) {
             let fits =
                 |held: &Bounds| held.size().max_element() <= TOO_WIDE * needed.size().max_element();
             let roomy = needed.grown(2.0 * area.settings.clearance.size());
             *held = Some(held.filter(fits).map_or(roomy, |held| held.union(roomy)));
         }
-        builder.build(AreaInput {
-            area: area.settings.on_floor(floor),
+        builder.build(FloorInput {
+            settings: area.settings.on_floor(floor),
             sites: *held,
             agents: Vec::new(),
             clock,

@@ -3,9 +3,10 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Changes, Obstacles, Placements, Request, WantedSite};
+use super::{Changes, Obstacles, Placements};
 use crate::{
     Floor, NavError,
+    nav::{FieldRequest, WantedSite},
     plugin::{
         components::{InNavArea, NavArea, NavFloor, NavGoal, NavSite},
         messages::{Rejection, Role},
@@ -63,7 +64,7 @@ impl Goals {
         entity: Entity,
         area: &NavArea,
         obstacles: &Obstacles,
-    ) -> Result<Request, NavError> {
+    ) -> Result<FieldRequest, NavError> {
         let goal = self.goals.get(&entity).ok_or(NavError::UnknownGoal)?;
         let members = self.members.get(&entity).into_iter().flatten();
         let spots = members.chain(goal.own_site.as_ref().map(|spot| (&entity, spot)));
@@ -73,14 +74,14 @@ impl Goals {
                 floor,
                 position: area.metric.tile_center(area.plane.project(position)),
                 cost,
-                entity: Some(site),
+                tag: Some(site.into()),
                 extent: obstacles.extent(site, area.plane),
             })
             .collect();
         if sites.is_empty() && spots.count() > 0 {
             return Err(NavError::NotFinite);
         }
-        Ok(Request::new(sites, goal.settings.strict))
+        Ok(FieldRequest::new(sites, goal.settings.strict))
     }
 
     fn set_goal(&mut self, entity: Entity, goal: Option<Goal>) {

@@ -10,7 +10,6 @@ mod links;
 mod obstacles;
 mod placed;
 mod placements;
-mod request;
 mod tick;
 mod tile_areas;
 
@@ -23,7 +22,6 @@ pub(super) use links::{LinkParts, Links};
 pub(super) use obstacles::{ImportedShapes, Inherited, ObstacleParts, Obstacles};
 pub(super) use placed::Placed;
 pub(super) use placements::Placements;
-pub(super) use request::{Request, WantedSite};
 pub(super) use tick::Tick;
 
 use super::schedule::SyncStep;

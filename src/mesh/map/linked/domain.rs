@@ -181,7 +181,6 @@ impl LinkedDomain {
     }
 
     /// [`Self::nearest_reachable`] among the points from which a path leads back to `from`.
-    #[cfg(feature = "plugin")]
     pub(crate) fn nearest_with_a_way_back(
         &self,
         from: FloorPoint,

@@ -189,7 +189,6 @@ impl LinkedMap {
     }
 
     /// [`Self::stands_for`] for each site of one floor's map.
-    #[cfg(feature = "plugin")]
     pub(crate) fn floor_sites(
         &self,
         floor: Floor,

@@ -258,7 +258,7 @@ impl Body {
                 let leg = if beyond.end == next {
                     at.distance(next)
                 } else {
-                    agent.built.length(at, next) as f32 * agent.built.reach_of_a_unit
+                    agent.space.length(at, next) as f32 * agent.space.reach_of_a_unit
                 };
                 Goal {
                     is_own: agent.plan.has_own_side,

@@ -155,8 +155,8 @@ impl Crowd {
 fn is_beside(agent: &Agent, other: &Body) -> bool {
     let (at, position) = (agent.at(), other.position.as_vec2());
     // A body of another area may stand where this agent cannot.
-    let position = agent.built.nearest_free(position).unwrap_or(position);
+    let position = agent.space.nearest_free(position).unwrap_or(position);
     let is_short = |length| length <= 2.0 * at.distance(position);
     agent.sees(position)
-        || agent.built.path(at, position).is_ok_and(|path| is_short(path.euclidean_length()))
+        || agent.space.path(at, position).is_ok_and(|path| is_short(path.euclidean_length()))
 }

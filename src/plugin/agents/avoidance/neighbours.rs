@@ -150,7 +150,7 @@ fn heeds(crowd: &Crowd, agent: &Agent, own: &Body, other: &Body, gap: f32) -> bo
     let is_in_sight = || {
         // The other's centre may be within this area's clearance of a wall.
         let edge = other.position.as_vec2().move_towards(agent.at(), other.radius);
-        agent.sees(edge) || agent.built.sees(agent.at(), other.position.as_vec2())
+        agent.sees(edge) || agent.space.sees(agent.at(), other.position.as_vec2())
     };
     !must_dodge_itself
         && (other.role == Role::Walking || !crowd.will_stop_at(own, other, gap))

@@ -101,7 +101,7 @@ pub fn hold(
     let is_done_with = |post| {
         let slack = match agent.has_controller() {
             true => CONTROLLER_SLACK * own.radius,
-            false => agent.built.tolerance_at(at),
+            false => agent.space.tolerance_at(at),
         };
         at.distance(post) <= slack || unrest.seconds > POST_SECONDS || !agent.sees(post)
     };

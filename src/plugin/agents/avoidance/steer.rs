@@ -13,7 +13,10 @@ use super::{
     spot,
     waiting::Wait,
 };
-use crate::plugin::agents::state::{Agent, SLOW, Step, Way};
+use crate::{
+    nav::Terrain,
+    plugin::agents::state::{Agent, SLOW, Step, Way},
+};
 
 /// A swerve builds up and dies down over about this long, which keeps two bodies from each
 /// answering the other's last swerve for ever.
@@ -70,8 +73,14 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     }
     let giving_way = crowd.give_way(id, contacts, stride, &mut meant);
     let leader = giving_way.as_ref().map(|given| crowd.body(given.to));
-    if agent.built.domain.has_costs() && (meant != wanted || !contacts.is_empty()) {
-        keep_to_cheap_ground(agent, own.tried.max(leader.map_or(0.0, |leader| leader.tried)));
+    if let Some(terrain) = agent.space.terrain()
+        && (meant != wanted || !contacts.is_empty())
+    {
+        keep_to_cheap_ground(
+            agent,
+            terrain,
+            own.tried.max(leader.map_or(0.0, |leader| leader.tried)),
+        );
     }
     if let Some(given) = &giving_way {
         meant = given.beside_walls(agent, meant, stride);
@@ -119,11 +128,11 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
 }
 
 /// Keeps this tick's step off ground that is much dearer than the way's own.
-fn keep_to_cheap_ground(agent: &mut Agent, tried: f32) {
-    let cost_at = |point| agent.built.cost_at(point).ok();
+fn keep_to_cheap_ground(agent: &mut Agent, terrain: Terrain, tried: f32) {
+    let cost_at = |point| terrain.cost_at(point);
     let (at, to) = (agent.at(), agent.motion.step.to.as_vec2());
     let own_ground = if agent.plan.way.waypoint().is_some() {
-        let planned = [cost_at(at), cost_at(to), agent.built.mean_ground(at, to)];
+        let planned = [cost_at(at), cost_at(to), terrain.mean_cost(at, to)];
         planned.into_iter().flatten().reduce(f32::max)
     } else {
         // A body that rests on a border must not be pushed into the dearer side because rounding has put it there.
@@ -170,13 +179,13 @@ fn take_step(
     let mut to = limits.along_walls(agent, step.clamp_length_max(stride));
     let is_as_planned = (to - at).as_vec2() == wanted
         || planned.reaches.is_some()
-            && to.distance(planned.to) <= agent.built.tolerance_at(agent.at()).into();
+            && to.distance(planned.to) <= agent.space.tolerance_at(agent.at()).into();
     if is_as_planned || !may_shuffle && to.distance(at) < f64::from(SHUFFLE * stride) {
         to = planned.to;
     }
     // Held back before a corner that it meant to turn, it would cut across whatever ground that went round.
     let is_on_a_route = matches!(agent.plan.way, Way::Route(_));
-    if planned.has_turned && to != planned.to && is_on_a_route && agent.built.domain.has_costs() {
+    if planned.has_turned && to != planned.to && is_on_a_route && agent.space.terrain().is_some() {
         agent.plan.waiting.get_or_insert(agent.now);
     }
     let is_deflected = planned.is_deflected || to != planned.to;

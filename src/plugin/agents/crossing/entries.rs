@@ -8,11 +8,13 @@ use super::{
     queue::{Queues, Ticket},
     traffic::{Traffic, opposite},
 };
-use crate::plugin::{
-    agents::state::{Agent, NextTick},
-    build::Entrance,
-    components::{NavCrossing, NavStatus},
-    sync::Links,
+use crate::{
+    nav::Entrance,
+    plugin::{
+        agents::state::{Agent, NextTick},
+        components::{NavCrossing, NavStatus},
+        sync::Links,
+    },
 };
 
 /// A body enters from this many of its radii, so that a ring of them round the entrance cannot jam. One
@@ -96,7 +98,7 @@ impl Entries {
         let may_use = |ticket: Ticket| {
             ticket.is_called() && (is_in_reach || is_at_the_queue && ticket.is_overdue(entry))
         };
-        let is_its_turn = match traffic.free_places(entrance.link, links) {
+        let is_its_turn = match traffic.free_places(entrance.link.into(), links) {
             None => is_in_reach,
             Some(_) => self.queues.ticket(entity, entrance).is_some_and(may_use),
         };
@@ -146,8 +148,9 @@ impl Entries {
             traffic.free_places(*link, links).is_some_and(|free| free <= called)
         };
         let full = traffic.links_in_use().chain(calls.keys().copied()).filter(is_full);
-        let full =
-            full.flat_map(|link| [false, true].map(|is_backward| Entrance { link, is_backward }));
+        let full = full.flat_map(|link| {
+            [false, true].map(|is_backward| Entrance { link: link.into(), is_backward })
+        });
         self.busy.clear();
         self.busy.extend(full.chain(traffic.blocked.iter().copied()).map(|it| (it, false)));
         self.busy.extend(self.shut_out.values().map(|it| (it.entrance, true)));
@@ -166,7 +169,7 @@ fn is_in_reach(agent: &Agent) -> bool {
     let radii = REACH_RADII[usize::from(agent.motion.stalled > HELD_UP_SECONDS)];
     // One that is near enough by walking stops there, even round a corner.
     agent.motion.step.reaches.is_some()
-        || agent.at().distance(end) <= 2.0 * agent.built.tolerance_at(end)
+        || agent.at().distance(end) <= 2.0 * agent.space.tolerance_at(end)
         || is_within(agent, radii * agent.arrival_distance())
 }
 
@@ -250,7 +253,8 @@ pub fn status_while_waiting(
     }
     let request = agent.destination.request.as_ref().ok();
     let site = request.and_then(|it| it.nearest(agent.leg.floor, agent.plan.ending.site));
-    let awaits_a_rider = site.and_then(|it| it.entity).is_some_and(|it| riders.contains(&it));
+    let awaits_a_rider =
+        site.and_then(|it| it.tag).is_some_and(|it| riders.contains(&Entity::from(it)));
     if !awaits_a_rider {
         return status;
     }

@@ -3,7 +3,7 @@
 //! If the end is taken, a search spreads from it over free ground, nearest spots first. It passes over
 //! bodies, so a newcomer to a crowd that rests on the end comes out at the edge of that crowd.
 
-use std::{cmp::Reverse, collections::BinaryHeap};
+use std::{cell::LazyCell, cmp::Reverse, collections::BinaryHeap};
 
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 use rustc_hash::FxHashSet;
@@ -11,13 +11,14 @@ use rustc_hash::FxHashSet;
 use super::{Shared, ride::Side};
 use crate::{
     Floor,
+    base::segments::foot,
+    nav::{Entrance, PendingWalls, SpaceFloor},
     plugin::{
         agents::{
             avoidance::Body,
-            planning::way_out_from_under,
             state::{NextTick, Stepper},
         },
-        build::{BuiltArea, Destination, Entrance, PendingWalls, segments::foot},
+        build::Destination,
         components::{NavCrossing, NavLinkMotion, NavMotion, NavStatus},
     },
 };
@@ -71,7 +72,7 @@ pub struct Landings<'a, 'w> {
 
 /// One floor as a landing body finds it.
 struct Surroundings<'a> {
-    built: &'a BuiltArea,
+    space: &'a SpaceFloor,
     pending: Option<&'a PendingWalls>,
 }
 
@@ -129,12 +130,12 @@ impl<'a, 'w> Landings<'a, 'w> {
         let end = area.settings.plane.project(end);
         // A game that was just loaded knows neither its walls nor its bodies yet. A floor that the build
         // lacks has nothing on it.
-        let floors = area.built.as_ref().ok_or(NoSpot::NotYet)?;
-        let Ok(built) = floors.floor(floor) else { return Ok(end) };
-        let around = Surroundings { built, pending: area.pending_walls(floor) };
-        let end = match built.check(end) {
+        let floors = area.space.as_ref().ok_or(NoSpot::NotYet)?;
+        let Ok(space) = floors.floor(floor) else { return Ok(end) };
+        let around = Surroundings { space, pending: area.pending_walls(floor) };
+        let end = match space.check(end) {
             Ok(()) => end,
-            Err(_) => way_out_from_under(built, end).ok_or(NoSpot::WalledIn)?,
+            Err(_) => space.open_exit(None, end).ok_or(NoSpot::WalledIn)?,
         };
         if !around.allow(end, end) {
             return Err(NoSpot::NotYet);
@@ -144,26 +145,28 @@ impl<'a, 'w> Landings<'a, 'w> {
         let destination = self.shared.destinations.get(agent.leg.slot);
         let link_from = |point| next_link(destination?, floor, point);
         // A spot in a swamp, or beyond one, will do only for an agent whose way leads through that anyway.
+        let cost_from = |point| remaining_cost(destination?, floor, point);
+        let cost_from_the_end = LazyCell::new(|| cost_from(end));
         let is_off_in_a_swamp = |point: Vec2| {
-            let cost_from = |point| remaining_cost(destination?, floor, point);
-            let most = SWAMP * built.cost_at(end).unwrap_or(1.0);
-            match cost_from(point).zip(cost_from(end)) {
-                Some((there, usual)) => there - usual > most * built.length(end, point) as f32,
-                None => built.cost_at(point).is_ok_and(|ground| ground > most),
+            let Some(terrain) = space.terrain() else { return false };
+            let most = SWAMP * terrain.cost_at(end).unwrap_or(1.0);
+            match cost_from(point).zip(*cost_from_the_end) {
+                Some((there, usual)) => there - usual > most * space.length(end, point) as f32,
+                None => terrain.cost_at(point).is_some_and(|ground| ground > most),
             }
         };
         let leads_on = |point: Vec2| {
             side == Side::Near
                 || point == end
                 || link_from(point).is_none_or(|link| Some(link) == link_from(end))
-                    && !(built.domain.has_costs() && is_off_in_a_swamp(point))
+                    && !is_off_in_a_swamp(point)
         };
         let at = frame.position(agent.transform.translation);
         let was_brought = side == Side::Far
             && crossing.motion == NavLinkMotion::Manual
-            && at.distance(area.settings.plane.project(crossing.from())) > built.tolerance_at(at)
+            && at.distance(area.settings.plane.project(crossing.from())) > space.tolerance_at(at)
             && at.distance(end) <= agent.settings.speed
-            && built.sees(end, at)
+            && space.sees(end, at)
             && around.allow(end, at)
             && leads_on(at);
         let wanted = if was_brought { at } else { end };
@@ -241,27 +244,27 @@ impl<'a, 'w> Landings<'a, 'w> {
 
 /// The first link on the way from a point to a destination, if that way has any.
 fn next_link(destination: &Destination, floor: Floor, point: Vec2) -> Option<Entrance> {
-    if let Some(map) = destination.map(floor) {
+    if let Some(map) = destination.field_on(floor) {
         return map.nearest_site(point).ok()?.entrance;
     }
-    let built = destination.built.as_ref()?;
+    let space = destination.space.as_ref()?;
     let site = destination.request.as_ref().ok()?.nearest(floor, point)?;
     let from = floor.at(point);
-    let links = built.links_between(from, site.floor.at(site.position)).or_else(|_| {
-        let nearest = built.nearest_reachable(from, site.floor.at(site.position))?;
-        built.links_between(from, site.floor.at(nearest))
+    let links = space.links_between(from, site.floor.at(site.position)).or_else(|_| {
+        let nearest = space.nearest_reachable(from, site.floor.at(site.position))?;
+        space.links_between(from, site.floor.at(nearest))
     });
-    Some(built.entrance(*links.ok()?.first()?))
+    Some(space.entrance(*links.ok()?.first()?))
 }
 
 /// The cost from a point to a destination on the same floor, or on any if it has a map.
 fn remaining_cost(destination: &Destination, floor: Floor, point: Vec2) -> Option<f32> {
-    if let Some(map) = destination.map(floor) {
+    if let Some(map) = destination.field_on(floor) {
         return map.distance(point).ok();
     }
     let site = destination.request.as_ref().ok()?.nearest(floor, point)?;
-    let built = destination.built_on(floor).filter(|_| site.floor == floor)?;
-    Some(built.path(point, site.position).ok()?.length())
+    let space = destination.space_on(floor).filter(|_| site.floor == floor)?;
+    Some(space.path(point, site.position).ok()?.length())
 }
 
 /// The free spot that is nearest by walking to where a body wants to be, among those that lead on.
@@ -281,11 +284,11 @@ fn nearest_spot(
     let pitch = body.radius.max(first.radius / 8.0);
     let cell_of = |point: Vec2| ((point - start) / pitch).round().as_ivec2();
     // Dearer ground counts as farther, so that nobody is put down in a swamp beside a causeway.
-    let cost_at = |point| around.built.cost_at(point).unwrap_or(1.0);
+    let cost_at = |point| around.space.cost_at(point).unwrap_or(1.0);
     let usual_cost = cost_at(start);
 
     let is_narrow = |point: Vec2| {
-        let is_free = |way: Vec2| around.built.sees(point, point + way * 2.0 * pitch);
+        let is_free = |way: Vec2| around.space.sees(point, point + way * 2.0 * pitch);
         Vec2::AXES.into_iter().any(|axis| !is_free(axis) && !is_free(-axis))
     };
 
@@ -321,8 +324,8 @@ fn nearest_spot(
         let cells = (-1..=1).flat_map(|y| (-1..=1).map(move |x| cell + ivec2(x, y)));
         for cell in cells.filter(|cell| !visited.contains(cell)) {
             let aim = start + cell.as_vec2() * pitch;
-            let next = around.built.slide(point.into(), aim.into()).as_vec2();
-            if around.built.check(next).is_ok() && around.allow(point, next) {
+            let next = around.space.slide(point.into(), aim.into()).as_vec2();
+            if around.space.check(next).is_ok() && around.allow(point, next) {
                 let step = point.distance(next) * (cost_at(next) / usual_cost).max(1.0);
                 open.push(Reverse(((walked + step).to_bits(), bits(next))));
             }

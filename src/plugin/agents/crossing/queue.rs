@@ -8,7 +8,7 @@ use bevy::{ecs::entity::EntityHashMap, prelude::*};
 use rustc_hash::FxHashMap;
 
 use super::{entries::Entry, traffic::Traffic};
-use crate::plugin::{build::Entrance, sync::Links};
+use crate::{nav::Entrance, plugin::sync::Links};
 
 /// An agent keeps its ticket for this long without asking. One in a large crowd does not ask on each tick.
 const ABSENT_SECONDS: f32 = 0.25;
@@ -74,12 +74,13 @@ impl Queues {
         links: &Links,
         seconds: f32,
     ) {
-        let has_capacity = |link| links.get(&link).is_some_and(|it| it.settings.capacity.is_some());
+        let has_capacity =
+            |link: Entity| links.get(&link).is_some_and(|it| it.settings.capacity.is_some());
         for ticket in self.tickets.values_mut() {
             ticket.absent += seconds;
             ticket.called = ticket.called.map(|called| called + seconds);
         }
-        for entry in entries.filter(|entry| has_capacity(entry.entrance.link)) {
+        for entry in entries.filter(|entry| has_capacity(Entity::from(entry.entrance.link))) {
             match self.ticket(entry.entity, entry.entrance) {
                 // One that was driven out of the queue must not keep the link waiting.
                 Some(ticket) if !entry.is_at_the_queue && ticket.is_overdue(entry) => {
@@ -92,7 +93,9 @@ impl Queues {
                 None => {}
             }
         }
-        self.tickets.retain(|_, it| it.absent <= ABSENT_SECONDS && has_capacity(it.entrance.link));
+        self.tickets.retain(|_, it| {
+            it.absent <= ABSENT_SECONDS && has_capacity(Entity::from(it.entrance.link))
+        });
         self.last_used.retain(|&link, _| has_capacity(link));
     }
 
@@ -120,12 +123,13 @@ impl Queues {
         }
         // The sort is stable, so at a link that nobody has used yet the older ticket goes first.
         tickets.sort_by_key(|ticket| {
-            let was_used_last = self.last_used.get(&ticket.entrance.link) == Some(&ticket.entrance);
+            let was_used_last =
+                self.last_used.get(&Entity::from(ticket.entrance.link)) == Some(&ticket.entrance);
             (ticket.place, was_used_last)
         });
         self.calls.clear();
         for ticket in tickets {
-            let link = ticket.entrance.link;
+            let link = Entity::from(ticket.entrance.link);
             let calls = self.calls.entry(link).or_default();
             let is_called = traffic.free_places(link, links).is_some_and(|free| *calls < free);
             *calls += u32::from(is_called);
@@ -139,7 +143,7 @@ impl Queues {
 
     /// Takes the ticket of an agent that steps onto the link.
     pub fn serve(&mut self, entry: &Entry) {
-        let link = entry.entrance.link;
+        let link = Entity::from(entry.entrance.link);
         if self.tickets.remove(&entry.entity).is_some() {
             self.last_used.insert(link, entry.entrance);
             self.calls.entry(link).and_modify(|calls| *calls = calls.saturating_sub(1));

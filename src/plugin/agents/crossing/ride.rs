@@ -10,13 +10,14 @@ use super::{
 };
 use crate::{
     Floor,
+    nav::Entrance,
     plugin::{
         agents::{
             avoidance::{Body, Steering},
             movement::Frame,
             state::{NextTick, Stepper, StepperItem, StepperReadOnlyItem},
         },
-        build::{Area, Entrance},
+        build::Area,
         components::{NavCrossing, NavFloor, NavLinkMotion, NavMotion, NavStatus, NavVelocity},
     },
 };
@@ -73,7 +74,8 @@ impl StepperReadOnlyItem<'_, '_> {
 
     /// Its crossing, if the link is still as its way has it. If not, it waits for the maps to catch up.
     pub(super) fn crossing_of(&self, entrance: Entrance, shared: &Shared) -> Option<NavCrossing> {
-        let Entrance { link, is_backward } = entrance;
+        let link = Entity::from(entrance.link);
+        let is_backward = entrance.is_backward;
         let (area, frame) = self.place(shared)?;
         let placed = shared.links.get(&link)?;
         let plane = area.settings.plane;

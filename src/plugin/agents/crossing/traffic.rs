@@ -6,10 +6,12 @@ use bevy::{
 };
 use rustc_hash::FxHashSet;
 
-use crate::plugin::{
-    build::Entrance,
-    components::{NavAgent, NavAvoidance, NavCrossing, NavLinkMotion},
-    sync::Links,
+use crate::{
+    nav::Entrance,
+    plugin::{
+        components::{NavAgent, NavAvoidance, NavCrossing, NavLinkMotion},
+        sync::Links,
+    },
 };
 
 /// Bodies glide this many times the sum of their radii apart.
@@ -26,7 +28,7 @@ pub struct Traffic {
 }
 
 pub fn entrance_of(crossing: &NavCrossing) -> Entrance {
-    Entrance { link: crossing.link, is_backward: crossing.is_backward }
+    Entrance { link: crossing.link.into(), is_backward: crossing.is_backward }
 }
 
 /// The entrance at the other end of the same link.

@@ -17,7 +17,7 @@ const LEEWAY_RADII: f32 = 4.0;
 pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
     let reached = agent.motion.step.reaches.filter(|_| !agent.motion.step.is_deflected);
     let Some(end) = reached.or(stop.map(|stop| stop.end)) else { return };
-    if let (Way::Map(_), Some(map)) = (&agent.plan.way, agent.map())
+    if let (Way::Map(_), Some(map)) = (&agent.plan.way, agent.field())
         && let Ok(site) = map.nearest_site(end)
     {
         agent.plan.ending = site.into();
@@ -27,7 +27,7 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
         return;
     }
     let (settings, at) = (agent.settings, agent.motion.step.to.as_vec2());
-    let near = agent.arrival_distance() + 2.0 * agent.built.tolerance_at(end);
+    let near = agent.arrival_distance() + 2.0 * agent.space.tolerance_at(end);
     let leeway = (LEEWAY_SECONDS * settings.speed).max(LEEWAY_RADII * agent.radius());
     let leeway = if agent.is_steered() { leeway } else { 0.0 };
     let rest = match stop.filter(|_| reached.is_none()) {
@@ -41,7 +41,7 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
             end,
             reach: near,
             leeway,
-            owns_end: !agent.is_steered() || agent.built.sees(at, end),
+            owns_end: !agent.is_steered() || agent.space.sees(at, end),
             stopped_by: None,
         },
     };
@@ -60,7 +60,7 @@ fn is_site_still_there(agent: &Agent, ending: Ending, reach: f32) -> bool {
     // A site that has moved on by a little may have left the agent's range.
     let is_in_range = || {
         let at = agent.motion.step.to.as_vec2();
-        has_site_near(at, reach.max(at.distance(ending.site) + agent.built.tolerance_at(at)))
+        has_site_near(at, reach.max(at.distance(ending.site) + agent.space.tolerance_at(at)))
     };
     has_site_near(ending.site, reach + slack)
         && (agent.arrival_distance() == 0.0 || ending.shortfall.is_some() || is_in_range())

@@ -19,10 +19,11 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     Floor,
-    mesh::locate::space::Place,
+    nav::FieldFloor,
+    nav::Located,
     plugin::{
         agents::state::Leg,
-        build::{Destination, Destinations, GoalMap, Slot},
+        build::{Destination, Destinations, Slot},
         sync::Tick,
     },
 };
@@ -63,15 +64,14 @@ struct Onward {
 #[derive(Clone, Copy)]
 struct Via {
     point: Vec2,
-    /// Kept because locating a point is half the cost of a distance.
-    place: Place,
+    place: Located,
     /// The length of a free way from the corner to the point.
     length: f64,
 }
 
 impl Via {
-    fn new(map: &GoalMap, corner: Vec2, point: Vec2) -> Option<Self> {
-        Some(Self { point, place: map.place(point)?, length: map.built.length(corner, point) })
+    fn new(map: &FieldFloor, corner: Vec2, point: Vec2) -> Option<Self> {
+        Some(Self { point, place: map.locate(point)?, length: map.space.length(corner, point) })
     }
 }
 
@@ -108,10 +108,10 @@ impl KnownCorners {
         destination: &Destination,
         new: &mut NewCorners,
     ) -> Option<Vec2> {
-        let map = destination.map(leg.floor)?;
+        let map = destination.field_on(leg.floor)?;
         let version = MapVersion {
             landed: destination.ticks.changed,
-            is_expanded: map.map().ok()?.is_expanded(),
+            is_expanded: map.is_expanded().ok()?,
             is_short_lived: map.is_short_lived(),
         };
         let corner = key(leg.floor, leg.end);
@@ -134,11 +134,11 @@ impl KnownCorners {
         Some(waypoint)
     }
 
-    /// [`GoalMap::keeps`] for the step from a point to a corner, on the map of a leg.
+    /// [`FieldFloor::keeps`] for the step from a point to a corner, on the map of a leg.
     pub fn keeps(
         &self,
         leg: &Leg,
-        map: &GoalMap,
+        map: &FieldFloor,
         [from, corner]: [Vec2; 2],
         new: &mut NewCorners,
     ) -> bool {
@@ -149,7 +149,7 @@ impl KnownCorners {
     fn distance(
         &self,
         leg: &Leg,
-        map: &GoalMap,
+        map: &FieldFloor,
         corner: Vec2,
         new: &mut NewCorners,
     ) -> Option<(f64, Vec2)> {
@@ -174,12 +174,12 @@ impl KnownCorners {
     fn later_via(
         &self,
         leg: &Leg,
-        map: &GoalMap,
+        map: &FieldFloor,
         corner: Vec2,
         via: &Via,
         site: Vec2,
     ) -> Option<Via> {
-        let gap = SHARED_POINT_GAP * map.built.domain.bounds().size().max_element();
+        let gap = SHARED_POINT_GAP * map.space.bounds().size().max_element();
         let is_of_use = |point: Vec2| point != via.point && point.distance(site) >= gap;
         // A point that no agent heads for any more keeps an old way, which the site may have left.
         let is_straight = |later: &&Via| {
@@ -215,10 +215,8 @@ impl KnownCorners {
         }
         // The places where a site was, and where agents cross a border among costs, would pile up.
         self.0.retain(|&slot, table| {
-            let floors = destinations.get(slot).into_iter().flat_map(|it| &it.built);
-            let vertices =
-                floors.flat_map(|built| built.all()).map(|it| it.domain.stats().vertices);
-            table.onward.len().max(table.vias.len()) <= 2 * vertices.sum::<usize>()
+            let space = destinations.get(slot).and_then(|it| it.space.as_ref());
+            table.onward.len().max(table.vias.len()) <= 2 * space.map_or(0, |it| it.corner_count())
         });
     }
 

@@ -216,7 +216,7 @@ fn keeps_its_corner(
     // Within a second's walk of a site that the map lags behind, an agent heads for the site itself.
     let is_chasing = destination.is_outdated()
         && destination.request.iter().any(|it| it.near(leg.floor, at, leg.speed).next().is_some());
-    let map = destination.map(leg.floor).filter(|map| map.is_plain);
+    let map = destination.field_on(leg.floor).filter(|map| map.is_plain);
     leg.planned >= destination.ticks.walls_changed
         && !is_chasing
         && map.is_some_and(|map| corners.keeps(leg, map, [at, leg.end], learned))

@@ -48,7 +48,7 @@ fn advance_detour(agent: &mut Agent) {
     }
     let at = agent.at();
     let reached = agent.radius() / 2.0 + agent.stride() as f32;
-    let on_it = 2.0 * agent.built.tolerance_at(at);
+    let on_it = 2.0 * agent.space.tolerance_at(at);
     while let [ref later @ .., point] = agent.plan.detour[..]
         && point.distance(at) <= reached
         && (later.last().is_none_or(|&next| agent.sees(next)) || point.distance(at) <= on_it)
@@ -66,9 +66,9 @@ fn advance_detour(agent: &mut Agent) {
     keep_detour_on_cheap_ground(agent);
     // The route's next waypoints lie among the bodies that the agent has just gone round, and the line to its
     // end may cross other ground from here.
-    let has_costs = agent.built.domain.has_costs();
+    let has_terrain = agent.space.terrain().is_some();
     if agent.plan.detour.is_empty()
-        && matches!(&agent.plan.way, Way::Route(route) if route.len() > 1 || has_costs)
+        && matches!(&agent.plan.way, Way::Route(route) if route.len() > 1 || has_terrain)
     {
         agent.plan.waiting.get_or_insert(agent.now);
     }
@@ -77,13 +77,13 @@ fn advance_detour(agent: &mut Agent) {
 /// From where the agent really is, the line to its detour's next point may cut through a swamp that the detour
 /// went round. It then takes the cheapest way to that point.
 fn keep_detour_on_cheap_ground(agent: &mut Agent) {
-    let (at, built) = (agent.at(), agent.built);
-    if built.domain.has_costs()
+    let (at, space) = (agent.at(), agent.space);
+    if let Some(terrain) = space.terrain()
         && let Some(&point) = agent.plan.detour.last()
-        && let (Ok(there), Some(on_the_line)) = (built.cost_at(point), built.mean_ground(at, point))
+        && let Some((there, on_the_line)) = terrain.cost_at(point).zip(terrain.mean_cost(at, point))
         && let stalled = agent.motion.stalled
         && on_the_line > tolerated_ground(there, stalled, agent.settings.speed, agent.radius())
-        && let Ok(path) = built.path(at, point)
+        && let Ok(path) = space.path(at, point)
         && let [_, corners @ .., _] = path.points()
     {
         agent.plan.detour.extend(corners.iter().rev());
@@ -93,26 +93,26 @@ fn keep_detour_on_cheap_ground(agent: &mut Agent) {
 /// A cheapest way joins a road at a steep angle and rides its very edge. In a crowd each body would cut
 /// across the stream, and again whenever it is pushed off. So one in company merges at a shallow angle.
 pub fn merge_onto_road(agent: &mut Agent) {
-    let (at, built, [near, ahead]) =
-        (agent.at(), agent.built, MERGE_RADII.map(|it| it * agent.radius()));
+    let (at, space, [near, ahead]) =
+        (agent.at(), agent.space, MERGE_RADII.map(|it| it * agent.radius()));
     agent.motion.is_merging &= !agent.plan.detour.is_empty();
-    if built.domain.has_costs()
+    if let Some(terrain) = space.terrain()
         && agent.motion.has_company
         && agent.plan.detour.is_empty()
         && let Some(edge) = agent.plan.way.waypoint().filter(|edge| edge.distance(at) <= near)
-        && let Ok(Some(next)) = agent.plan.way.waypoint_after(agent.map(), 1, edge)
+        && let Some(Ok(next)) = agent.plan.way.waypoints_after(agent.field(), edge).next()
         && edge.distance(next) > ahead
         && let merge = edge.move_towards(next, ahead)
-        && let (Ok(here), Ok(there)) = (built.cost_at(at), built.cost_at(merge))
+        && let Some((here, there)) = terrain.cost_at(at).zip(terrain.cost_at(merge))
         && there < here
         && agent.sees(merge)
-        && built.mean_ground(at, merge).is_some_and(|between| between <= 1.01 * here)
+        && terrain.mean_cost(at, merge).is_some_and(|between| between <= 1.01 * here)
     {
         pass(agent, edge);
         // A radius inside the edge, a small push does not put it off the road again.
         let inside =
             merge + (edge - at).reject_from(next - edge).normalize_or_zero() * agent.radius();
-        let has_room = built.cost_at(inside) == Ok(there) && agent.sees(inside);
+        let has_room = terrain.cost_at(inside) == Some(there) && agent.sees(inside);
         agent.plan.detour.push(if has_room { inside } else { merge });
         agent.motion.is_merging = true;
     }
@@ -170,7 +170,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
     let mut step = Step::stay(start);
     for _ in 0..MAX_CORNERS {
         let Some(waypoint) = agent.plan.way.waypoint() else { break };
-        let (from, tolerance) = (step.to, f64::from(agent.built.tolerance_at(waypoint)));
+        let (from, tolerance) = (step.to, f64::from(agent.space.tolerance_at(waypoint)));
         let offset = waypoint.as_dvec2() - from;
         let length = offset.length();
         let heading = if length > 0.0 { offset / length } else { DVec2::ZERO };
@@ -217,7 +217,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
 }
 
 fn is_clear(agent: &Agent, from: DVec2, to: DVec2) -> bool {
-    (!agent.is_way_in_doubt() || agent.built.sees(from.as_vec2(), to.as_vec2()))
+    (!agent.is_way_in_doubt() || agent.space.sees(from.as_vec2(), to.as_vec2()))
         && agent.pending.is_none_or(|walls| walls.allow(from, to))
 }
 
@@ -226,9 +226,11 @@ fn is_clear(agent: &Agent, from: DVec2, to: DVec2) -> bool {
 fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 {
     let (mut last, mut left, mut run) = (corner, spare, 0f64);
     let is_taut = agent.settings.style == PathStyle::Taut;
-    for skipped in (1..MAX_CORNERS).take_while(|_| is_taut) {
-        let next = agent.plan.way.waypoint_after(agent.map(), skipped, last);
-        let (Ok(Some(next)), true) = (next, left > 0.0) else { break };
+    let mut later = agent.plan.way.waypoints_after(agent.field(), corner).take(MAX_CORNERS - 1);
+    while is_taut
+        && left > 0.0
+        && let Some(Ok(next)) = later.next()
+    {
         let reached = toward(last.into(), next.into(), left);
         run = run.max((reached - corner.as_dvec2()).dot(heading));
         (last, left) = (next, left - f64::from(last.distance(next)));
@@ -243,7 +245,7 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
         run = spare;
     }
     let (corner, past) = (corner.as_dvec2(), corner.as_dvec2() + heading * run);
-    let ground = |from: Vec2, to: Vec2| agent.built.mean_ground(from, to).unwrap_or(1.0);
+    let ground = |from: Vec2, to: Vec2| agent.ground_under(from, to).unwrap_or(1.0);
     let is_as_cheap = || {
         let on_the_way = ground(agent.at(), corner.as_vec2()).max(ground(corner.as_vec2(), last));
         let beyond = ground(corner.as_vec2(), past.as_vec2());
@@ -251,7 +253,7 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
         beyond <= SIMILAR_GROUND * on_the_way
             && (lags || beyond <= 1.01 * ground(corner.as_vec2(), last))
     };
-    let is_free = agent.built.sees(corner.as_vec2(), past.as_vec2())
+    let is_free = agent.space.sees(corner.as_vec2(), past.as_vec2())
         && is_clear(agent, corner, past)
         && is_as_cheap();
     if is_free { past } else { corner }
@@ -262,11 +264,12 @@ fn end_within(agent: &Agent, [from, waypoint]: [Vec2; 2], reach: f64) -> Option<
     let (mut last, mut length) = (waypoint, 0.0);
     // A new wall between the agent and the end never counts as near.
     let is_clear = |from: Vec2, to: Vec2| is_clear(agent, from.into(), to.into());
-    for skipped in 1..MAX_CORNERS {
+    let mut later = agent.plan.way.waypoints_after(agent.field(), waypoint);
+    for _ in 1..MAX_CORNERS {
         if length > reach {
             break;
         }
-        match agent.plan.way.waypoint_after(agent.map(), skipped, last).ok()? {
+        match later.next().transpose().ok()? {
             Some(next) if is_clear(last, next) => {
                 (last, length) = (next, length + f64::from(last.distance(next)));
             }
@@ -287,7 +290,7 @@ fn pass(agent: &mut Agent, waypoint: Vec2) {
             return;
         }
     }
-    let map = agent.map().filter(|_| matches!(agent.plan.way, Way::Map(_)));
-    let next = map.and_then(|map| map.walking_waypoint(waypoint).ok());
-    agent.plan.way = next.filter(|&next| next != waypoint).map_or(Way::Unplanned, Way::Map);
+    let map = agent.field().filter(|_| matches!(agent.plan.way, Way::Map(_)));
+    let next = map.and_then(|map| map.cursor(waypoint).next()?.ok());
+    agent.plan.way = next.map_or(Way::Unplanned, Way::Map);
 }

@@ -3,9 +3,9 @@
 use bevy::prelude::*;
 
 use super::pace::braking_distance;
-use crate::plugin::{
-    agents::state::{Agent, Shift, Way},
-    build::segments::foot,
+use crate::{
+    base::segments::foot,
+    plugin::agents::state::{Agent, Shift, Way},
 };
 
 /// The line ahead is tried at points this share of a tile apart. No multiple of it is a half, where the
@@ -15,12 +15,12 @@ const SAMPLES: u8 = 12;
 
 /// Sets `motion.halt` when the agent has just lost its way, and clears it once that has served.
 pub fn choose_halt(agent: &mut Agent) {
-    if agent.built.area.metric.tile_steps().is_none() {
+    if agent.space.settings.metric.tile_steps().is_none() {
         return;
     }
     let at = agent.at();
     let near = if agent.has_controller() { agent.stride() as f32 } else { 0.0 };
-    let near = near + agent.built.tolerance_at(at);
+    let near = near + agent.space.tolerance_at(at);
     let was_walking = agent.motion.was_walking;
     let halt = match agent.plan.way {
         Way::Idle | Way::Blocked(_) if was_walking => next_center(agent),
@@ -38,22 +38,22 @@ pub fn choose_halt(agent: &mut Agent) {
 
 /// The first centre on the agent's line at which it can stop, or else that of its own tile.
 fn next_center(agent: &Agent) -> Option<Vec2> {
-    let (at, built) = (agent.at(), agent.built);
+    let (at, space) = (agent.at(), agent.space);
     let heading = match agent.motion.step.stretch {
         _ if agent.avoidance.is_none() && agent.leg.left != 0.0 => agent.leg.heading,
         Some(stretch) => stretch.heading,
         None => agent.motion.heading,
     };
-    let on_line = 16.0 * built.tolerance_at(at);
+    let on_line = 16.0 * space.tolerance_at(at);
     let first_beyond = |distance: f32| {
         let start = at + heading * distance;
-        let line = [start, start + heading * 2.0 * built.reach_of_a_unit];
-        let spacing = SAMPLE / built.length(Vec2::ZERO, heading) as f32;
+        let line = [start, start + heading * 2.0 * space.reach_of_a_unit];
+        let spacing = SAMPLE / space.length(Vec2::ZERO, heading) as f32;
         let points = (0..SAMPLES).map(|index| start + heading * spacing * f32::from(index));
-        let mut centers = points.map(|point| built.area.metric.tile_center(point));
+        let mut centers = points.map(|point| space.tile_center(point));
         centers.find(|&center| foot(line, center).distance(center) <= on_line && agent.sees(center))
     };
-    let own = built.area.metric.tile_center(at);
+    let own = space.tile_center(at);
     let ahead = || first_beyond(braking_distance(agent)).or_else(|| first_beyond(0.0));
     (heading != Vec2::ZERO).then(ahead).flatten().or(Some(own))
 }

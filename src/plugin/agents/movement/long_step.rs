@@ -5,12 +5,15 @@
 
 use bevy::prelude::*;
 
-use crate::plugin::{
-    agents::{
-        avoidance::Body,
-        state::{Agent, Leg, NextTick, Way},
+use crate::{
+    nav::PendingWalls,
+    plugin::{
+        agents::{
+            avoidance::Body,
+            state::{Agent, Leg, NextTick, Way},
+        },
+        build::Areas,
     },
-    build::{Areas, PendingWalls},
 };
 
 /// A long step lasts at most this long, and covers at most this share of the body's radius.
@@ -34,7 +37,7 @@ pub fn ticks_for_step(agent: &Agent) -> u8 {
     };
     let is_simple = most > 1
         && is_far_from_a_turn
-        && stride > LEAST_TOLERANCES * f64::from(agent.built.tolerance_at(at))
+        && stride > LEAST_TOLERANCES * f64::from(agent.space.tolerance_at(at))
         && !agent.has_controller()
         && agent.settings.acceleration.is_none()
         && agent.plan.waiting.is_none()

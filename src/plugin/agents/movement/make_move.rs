@@ -40,7 +40,7 @@ pub fn make_move(
     let mut offset = to - start;
     if agent.has_controller() && agent.motion.stalled > HELD_UP && offset != DVec2::ZERO {
         // Far from the origin, a controller's `f32` position would round a shorter step away on every tick.
-        offset = offset.clamp_length_min(agent.built.tolerance_at(agent.at()).into());
+        offset = offset.clamp_length_min(agent.space.tolerance_at(agent.at()).into());
     }
     let moved = if agent.seconds > 0.0 { offset / agent.seconds } else { default() };
     velocity.set_if_neq(NavVelocity(moved.as_vec2()));

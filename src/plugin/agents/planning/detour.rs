@@ -10,9 +10,9 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use bevy::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::plugin::{
-    agents::avoidance::{Body, Crowd, Ground, dearest_ground},
-    build::BuiltArea,
+use crate::{
+    nav::{SpaceFloor, Terrain},
+    plugin::agents::avoidance::{Body, Crowd, Ground, dearest_ground},
 };
 
 /// How many radii of the path are checked for standing bodies.
@@ -33,7 +33,7 @@ const HASTE: f32 = 1.3;
 struct Search<'a> {
     crowd: &'a Crowd,
     body: &'a Body,
-    built: &'a BuiltArea,
+    space: &'a SpaceFloor,
     /// The cost of the dearest terrain that the agent's own way crosses nearby, and of the dearest that it may enter.
     own_terrain: f32,
     dearest: f32,
@@ -63,17 +63,18 @@ struct Point {
 pub fn find(
     crowd: &Crowd,
     body: &Body,
-    built: &BuiltArea,
+    space: &SpaceFloor,
     path: &[Vec2],
     speed: f32,
 ) -> (Vec<Vec2>, usize) {
     let points = points_along(path, body.radius).take(LOOK_AHEAD / 4);
-    let terrain = points.chain([path[0]]).filter(|_| built.domain.has_costs());
-    let own_terrain =
-        terrain.filter_map(|it| built.cost_at(it).ok()).reduce(f32::max).unwrap_or(1.0);
+    let dearest_under = |terrain: Terrain| {
+        points.chain([path[0]]).filter_map(|it| terrain.cost_at(it)).reduce(f32::max)
+    };
+    let own_terrain = space.terrain().and_then(dearest_under).unwrap_or(1.0);
     let dearest =
         dearest_ground(own_terrain, body.tried, speed, body.radius).unwrap_or(f32::INFINITY);
-    let search = Search { crowd, body, built, own_terrain, dearest };
+    let search = Search { crowd, body, space, own_terrain, dearest };
     let ahead = search.ahead(path);
     let Some(first) = ahead.iter().position(|&(_, ground)| ground != Ground::Free) else {
         return (Vec::new(), ahead.len().max(1));
@@ -107,6 +108,11 @@ fn points_along(path: &[Vec2], spacing: f32) -> impl Iterator<Item = Vec2> {
 }
 
 impl Search<'_> {
+    /// The mean cost of the terrain under a step. `None` on a floor without costs.
+    fn terrain_under(&self, from: Vec2, to: Vec2) -> Option<f32> {
+        self.space.terrain()?.mean_cost(from, to)
+    }
+
     /// What stands on the first part of a path, up to where the agent would stop.
     fn ahead(&self, path: &[Vec2]) -> Vec<(Vec2, Ground)> {
         let (end, near) = (path[path.len() - 1], self.body.goal.map_or(0.0, |goal| goal.near));
@@ -137,19 +143,19 @@ impl Search<'_> {
             let Point { position, cost, ground, .. } = *point;
             if position.distance(target.point) <= target.near
                 && (ground == Ground::Free || !target.must_be_free)
-                && self.built.sees(position, target.point)
+                && self.space.sees(position, target.point)
             {
                 let back = std::iter::successors(Some(points[&cell]), |p| Some(points[&p.parent?]));
                 let mut way: Vec<_> = back.map(|point| (point.position, point.ground)).collect();
                 way.reverse();
                 return (way, visited);
             }
-            let is_in_the_open = self.built.room_around(position, None) > 3.0 * spacing;
+            let is_in_the_open = self.space.room_around(position, None) > 3.0 * spacing;
             for offset in [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]] {
                 let mut next = start + (cell + IVec2::from(offset)).as_vec2() * spacing;
                 // Sliding finds doors that are narrower than the lattice.
                 if !is_in_the_open {
-                    next = self.built.slide(position.into(), next.into()).as_vec2();
+                    next = self.space.slide(position.into(), next.into()).as_vec2();
                 }
                 let next_cell = ((next - start) / spacing).round().as_ivec2();
                 let known = points.get(&next_cell).copied();
@@ -159,7 +165,7 @@ impl Search<'_> {
                 let same = known.filter(|known| known.position == next);
                 let ground = same.map_or_else(|| self.crowd.ground(self.body, next), |p| p.ground);
                 let price = if ground == Ground::Free { 1.0 } else { PUSHING };
-                let terrain = self.built.mean_ground(position, next).unwrap_or(self.own_terrain);
+                let terrain = self.terrain_under(position, next).unwrap_or(self.own_terrain);
                 let cost = cost + price * (terrain / self.own_terrain) * position.distance(next);
                 let is_open = ground != Ground::Blocked && terrain <= self.dearest;
                 if is_open && known.is_none_or(|known| cost < known.cost) {
@@ -186,7 +192,7 @@ impl Search<'_> {
         // The dearest terrain on the way between two of its points.
         let terrain = |from: usize, to: usize| {
             let steps = way[from..=to].windows(2);
-            steps.filter_map(|it| self.built.mean_ground(it[0].0, it[1].0)).reduce(f32::max)
+            steps.filter_map(|it| self.terrain_under(it[0].0, it[1].0)).reduce(f32::max)
         };
         let (mut turns, mut from) = (Vec::new(), 0);
         while from + 1 < way.len() {
@@ -195,9 +201,8 @@ impl Search<'_> {
                 // A straight line may push through resting bodies only where the way does anyway.
                 let is_as_clear = |point| self.crowd.ground(self.body, point) <= worst;
                 if ground != worst
-                    || !self.built.sees(start, next)
-                    || self.built.mean_ground(start, next)
-                        > terrain(from, to + 1).map(|it| 1.01 * it)
+                    || !self.space.sees(start, next)
+                    || self.terrain_under(start, next) > terrain(from, to + 1).map(|it| 1.01 * it)
                     || !points_along(&[start, next], self.body.radius).all(is_as_clear)
                 {
                     break;
@@ -209,7 +214,7 @@ impl Search<'_> {
             let is_free = |path: &[Vec2]| {
                 self.ahead(path).iter().take(LOOK_AHEAD / 2).all(|point| point.1 == Ground::Free)
             };
-            if self.built.path(way[to].0, end).is_ok_and(|path| is_free(path.points())) {
+            if self.space.path(way[to].0, end).is_ok_and(|path| is_free(path.points())) {
                 break;
             }
         }

@@ -8,7 +8,7 @@ mod search;
 mod sides;
 mod ways;
 
-pub use escape::{leave_walls, way_out_from_under};
+pub use escape::leave_walls;
 pub use replan::keep_plan_current;
 pub use search::{DetourOrder, PathOrder, Searches, search_detours, search_paths};
 pub use sides::seek_free_side;

@@ -39,7 +39,7 @@ pub fn rejoin_route(agent: &mut Agent) -> bool {
         passed = route.pop();
     }
     let Way::Route(route) = &agent.plan.way else { return false };
-    let next = route.last().copied().filter(|&next| agent.built.sees(agent.at(), next));
+    let next = route.last().copied().filter(|&next| agent.space.sees(agent.at(), next));
     let has_jumped = agent.motion.shift >= Shift::Jumped;
     if has_jumped && next.is_none() {
         agent.plan.way = Way::Unplanned;
@@ -48,42 +48,41 @@ pub fn rejoin_route(agent: &mut Agent) -> bool {
 }
 
 fn may_skip(agent: &Agent, next: Vec2, after: Vec2) -> bool {
-    let (at, built) = (agent.at(), agent.built);
+    let (at, space) = (agent.at(), agent.space);
     let before = agent.motion.before;
-    let was_on_it = before.distance(next) <= ON_IT * built.tolerance_at(next);
+    let was_on_it = before.distance(next) <= ON_IT * space.tolerance_at(next);
     let has_stepped_past = at != before && (was_on_it || (at - next).dot(next - before) >= 0.0);
-    let is_beyond = || built.ties(built.price(at, after).0, built.price(next, after).0);
+    let is_beyond = || space.ties(space.price(at, after).0, space.price(next, after).0);
     let is_near = at.distance(next) <= (CORNER_RADII * agent.radius()).max(at.distance(before));
     let is_hindered = agent.motion.step.is_avoiding && (is_near || agent.motion.stalled > HELD_UP);
     let may_cut = agent.settings.style == PathStyle::Taut || is_hindered;
     let cuts = || {
-        let by_next = built.price(at, next).0 + built.price(next, after).0;
+        let by_next = space.price(at, next).0 + space.price(next, after).0;
         // Round a body that stands on the waypoint, a slightly dearer line is still the best there is.
         let slack = if is_hindered { f64::from(DEARER) } else { 1.0 };
-        built.ties(built.price(at, after).0, slack * by_next)
+        space.ties(space.price(at, after).0, slack * by_next)
     };
     let is_on_it = at.distance(next) <= agent.radius();
-    let has_costs = built.domain.has_costs();
-    let may_skip = match has_costs {
-        false => may_cut || has_stepped_past || is_on_it || is_beyond(),
-        true => has_stepped_past && is_near || is_beyond() || (may_cut || is_on_it) && cuts(),
+    let may_skip = match space.terrain() {
+        None => may_cut || has_stepped_past || is_on_it || is_beyond(),
+        Some(_) => has_stepped_past && is_near || is_beyond() || (may_cut || is_on_it) && cuts(),
     };
-    may_skip && built.sees(at, after)
+    may_skip && space.sees(at, after)
 }
 
 /// Whether the ground up to the waypoint costs what it did. An agent that was pushed off a causeway still sees its
 /// waypoint, but should climb back first.
 fn is_as_cheap_as_planned(agent: &Agent, passed: Option<Vec2>, next: Vec2) -> bool {
+    let Some(terrain) = agent.space.terrain() else { return true };
     let most = || match passed {
-        Some(passed) => agent.built.mean_ground(passed, next).map(|it| SIMILAR_GROUND * it),
+        Some(passed) => terrain.mean_cost(passed, next).map(|it| SIMILAR_GROUND * it),
         None => {
             let ahead = agent.motion.progress.ahead.filter(|ahead| ahead.waypoint == next);
             ahead.map(|ahead| DEARER * ahead.ground)
         }
     };
     let is_kept = |ground: f32| most().is_none_or(|most| ground <= most);
-    !agent.built.domain.has_costs()
-        || !agent.plan.detour.is_empty()
-        || agent.built.price(agent.at(), next).1
-            && agent.built.mean_ground(agent.at(), next).is_some_and(is_kept)
+    !agent.plan.detour.is_empty()
+        || terrain.is_even(agent.at(), next)
+            && terrain.mean_cost(agent.at(), next).is_some_and(is_kept)
 }

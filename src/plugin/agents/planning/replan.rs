@@ -5,10 +5,10 @@ use bevy::prelude::*;
 use super::{rejoin::rejoin_route, search::plan_by_search, sides::keep_own_side, ways};
 use crate::{
     NavError, NavPath, PathStyle,
+    nav::{FieldFloor, FieldRequest},
     plugin::{
         agents::state::{Agent, Rest, Shift, Way},
-        build::{Aim, GoalMap},
-        sync::Request,
+        build::Aim,
     },
 };
 
@@ -82,7 +82,7 @@ pub fn keep_plan_current(agent: &mut Agent) {
     if repair(agent, request, reason) {
         return;
     }
-    let is_answered = match agent.map() {
+    let is_answered = match agent.field() {
         // A map that lags behind a moving site would lead to where the site was, for ever.
         Some(_) if agent.destination.is_outdated() && head_straight(agent, request, true) => true,
         Some(map) => read_map(agent, map),
@@ -92,12 +92,12 @@ pub fn keep_plan_current(agent: &mut Agent) {
     if is_answered {
         mark_current(agent);
     } else if agent.motion.carried_by != Vec2::ZERO
-        && let Some(floors) = &agent.destination.built
+        && let Some(floors) = &agent.destination.space
         && let Some(site) = request.nearest(agent.leg.floor, agent.at())
     {
         // A way lies in the world, so on a moving ship one from the last tick would lead astern of the target.
         let (order, from) = (agent.order(), agent.leg.floor.at(agent.at()));
-        plan_by_search(agent.plan, floors, agent.built, order, from, site);
+        plan_by_search(agent.plan, floors, agent.space, order, from, site);
         mark_current(agent);
     } else {
         agent.plan.waiting.get_or_insert(agent.now);
@@ -115,7 +115,7 @@ fn mark_current(agent: &mut Agent) {
 }
 
 /// Keeps what can be kept of the old way. Returns whether that is all of it.
-fn repair(agent: &mut Agent, request: &Request, reason: Replan) -> bool {
+fn repair(agent: &mut Agent, request: &FieldRequest, reason: Replan) -> bool {
     if reason == Replan::NewOrder && agent.entrance().is_some() {
         agent.plan.detour.clear();
     } else if reason != Replan::OffWay || agent.motion.shift >= Shift::Jumped {
@@ -139,7 +139,7 @@ fn repair(agent: &mut Agent, request: &Request, reason: Replan) -> bool {
 }
 
 /// A detour outlasts a target that drifts, but not one that is set elsewhere, a jump or a new wall.
-fn drop_stale_detour(agent: &mut Agent, request: &Request) {
+fn drop_stale_detour(agent: &mut Agent, request: &FieldRequest) {
     let Some(&next) = agent.plan.detour.last() else { return };
     let is_same_site = agent.entrance().is_some()
         || request
@@ -153,7 +153,7 @@ fn drop_stale_detour(agent: &mut Agent, request: &Request) {
 
 /// Returns whether an agent at rest is sure to stay so. If only a new way can tell, it rests on until
 /// that is found, and [`ways::adopt`] decides.
-fn review_rest(agent: &mut Agent, request: &Request, rest: Rest, reason: Replan) -> bool {
+fn review_rest(agent: &mut Agent, request: &FieldRequest, rest: Rest, reason: Replan) -> bool {
     let (floor, at, ending) = (agent.leg.floor, agent.at(), agent.plan.ending);
     let has_site_stayed = request.near(floor, ending.site, 0.0).next().is_some();
     let range = rest.reach + if has_site_stayed { rest.leeway } else { 0.0 };
@@ -180,10 +180,10 @@ fn review_rest(agent: &mut Agent, request: &Request, rest: Rest, reason: Replan)
 }
 
 /// Spares a chaser the search while its quarry is in plain sight.
-fn head_straight(agent: &mut Agent, request: &Request, only_if_near: bool) -> bool {
+fn head_straight(agent: &mut Agent, request: &FieldRequest, only_if_near: bool) -> bool {
     let [site] = request.sites() else { return false };
     // From afar, a link may be quicker than the straight way.
-    let has_links = agent.destination.built.as_ref().is_some_and(|built| !built.links.is_empty());
+    let has_links = agent.destination.space.as_ref().is_some_and(|space| !space.links.is_empty());
     if site.floor != agent.leg.floor || has_links && !only_if_near {
         return false;
     }
@@ -192,20 +192,22 @@ fn head_straight(agent: &mut Agent, request: &Request, only_if_near: bool) -> bo
     let is_near_enough = !only_if_near || agent.at().distance(site) <= a_seconds_walk;
     let is_straight = settings.style == PathStyle::Taut && is_near_enough && agent.sees(site);
     // Among costs a quarry in sight may be cheaper to reach by a bend. So near, that search is short.
-    let points = match agent.built.domain.has_costs() {
+    let points = match agent.space.terrain() {
         _ if !is_straight => None,
-        false => Some(vec![agent.at(), site]),
-        true if only_if_near => agent.built.path(agent.at(), site).ok().map(NavPath::into_points),
-        true => None,
+        None => Some(vec![agent.at(), site]),
+        Some(_) if only_if_near => {
+            agent.space.path(agent.at(), site).ok().map(NavPath::into_points)
+        }
+        Some(_) => None,
     };
     let Some(points) = points else { return false };
     let order = agent.order();
-    ways::adopt(agent.plan, agent.built, ways::Found::exact(points), order);
+    ways::adopt(agent.plan, agent.space, ways::Found::exact(points), order);
     true
 }
 
 /// Returns `false` if the map does not reach the agent, which must search for the nearest point.
-fn read_map(agent: &mut Agent, map: &GoalMap) -> bool {
+fn read_map(agent: &mut Agent, map: &FieldFloor) -> bool {
     let may_search = !agent.settings.strict && !map.request.sites().is_empty();
     let Err(cause) = ways::take_from_map(agent, map) else { return true };
     agent.plan.way = match cause {

@@ -10,17 +10,17 @@ use super::{
 };
 use crate::{
     FloorPoint, NavError,
+    base::segments::walked_length,
+    nav::{Field, Space, SpaceFloor, WantedSite},
     plugin::{
         agents::{
             avoidance::{BodyId, Crowd, Steering},
             state::{Leg, Order, Plan, State, Way},
         },
-        build::{
-            BuiltArea, BuiltFloors, Destinations, GoalMaps, in_parallel, segments::walked_length,
-        },
+        build::{Destinations, in_parallel},
         components::NavAgent,
         settings::NavSettings,
-        sync::{Tick, WantedSite},
+        sync::Tick,
     },
 };
 
@@ -68,13 +68,13 @@ pub fn search_paths(
     }
     let work = orders.into_iter().filter_map(|order| {
         let (leg, mut state) = agents.get_mut(order.entity).ok()?;
-        let built = destinations.get(leg.slot)?.built.as_ref()?;
-        Some((order, (built, built.floor(leg.floor).ok()?), mem::take(&mut state.plan)))
+        let space = destinations.get(leg.slot)?.space.as_ref()?;
+        Some((order, (space, space.floor(leg.floor).ok()?), mem::take(&mut state.plan)))
     });
     let plans = in_parallel(
         work,
-        |(PathOrder { entity, order, from, to, .. }, (built, floor), mut plan)| {
-            plan_by_search(&mut plan, built, floor, order, from, to);
+        |(PathOrder { entity, order, from, to, .. }, (space, floor), mut plan)| {
+            plan_by_search(&mut plan, space, floor, order, from, to);
             (entity, plan)
         },
     );
@@ -85,16 +85,16 @@ pub fn search_paths(
     }
 }
 
-/// Answers an order by a search. `floor` is the one of `built` that the agent is on.
+/// Answers an order by a search. `floor` is the one of `space` that the agent is on.
 pub(super) fn plan_by_search(
     plan: &mut Plan,
-    built: &Arc<BuiltFloors>,
-    floor: &BuiltArea,
+    space: &Arc<Space>,
+    floor: &SpaceFloor,
     order: Order,
     from: FloorPoint,
     to: WantedSite,
 ) {
-    match find_path(built, from, to, order.strict) {
+    match find_path(space, from, to, order.strict) {
         Ok(found) => adopt(plan, floor, found, order),
         Err(cause) => plan.way = Way::Blocked(cause),
     }
@@ -104,27 +104,27 @@ pub(super) fn plan_by_search(
 
 /// A path to the site, or else to the building that it is in, or else to the nearest reachable point.
 fn find_path(
-    built: &Arc<BuiltFloors>,
+    space: &Arc<Space>,
     from: FloorPoint,
     to: WantedSite,
     strict: bool,
 ) -> Result<Found, NavError> {
     let (floor, target) =
-        (built.floor(to.floor).or(Err(NavError::Unreachable))?, to.floor.at(to.position));
+        (space.floor(to.floor).or(Err(NavError::Unreachable))?, to.floor.at(to.position));
     let cause =
-        match first_leg(built, from, target) {
+        match first_leg(space, from, target) {
             Err(
                 cause @ (NavError::InsideObstacle | NavError::OutOfBounds | NavError::Unreachable),
             ) if !strict => cause,
             result => return result,
         };
-    if let Some(maps) = GoalMaps::to_building(built, to)
+    if let Some(maps) = Field::to_building(space, to)
         && let Ok(found) = Found::on_map(maps.floor(from.floor)?, from.position)
     {
         return Ok(found);
     }
-    let nearest = built.nearest_to_wait_at(from, to.floor.at(floor.off_center(to.position)))?;
-    let mut found = first_leg(built, from, to.floor.at(nearest))?;
+    let nearest = space.nearest_to_wait_at(from, to.floor.at(floor.off_center(to.position)))?;
+    let mut found = first_leg(space, from, to.floor.at(nearest))?;
     found.ending.shortfall = Some(cause);
     if found.ending.entrance.is_none() {
         found.ending.site = to.position;
@@ -134,11 +134,11 @@ fn find_path(
 }
 
 /// A path as far as its first link. Beyond that the agent searches again.
-fn first_leg(built: &BuiltFloors, from: FloorPoint, to: FloorPoint) -> Result<Found, NavError> {
-    let link = built.links_between(from, to)?.first().copied();
+fn first_leg(space: &Space, from: FloorPoint, to: FloorPoint) -> Result<Found, NavError> {
+    let link = space.links_between(from, to)?.first().copied();
     let end = link.map_or(to, |link| link.from).position;
-    let mut found = Found::exact(built.floor(from.floor)?.path(from.position, end)?.into_points());
-    found.ending.entrance = link.map(|link| built.entrance(link));
+    let mut found = Found::exact(space.floor(from.floor)?.path(from.position, end)?.into_points());
+    found.ending.entrance = link.map(|link| space.entrance(link));
     Ok(found)
 }
 
@@ -158,11 +158,11 @@ pub fn search_detours(
         if budget > 0
             && let Ok((settings, leg, mut state, mut steering)) = agents.get_mut(body.entity)
             && let Some(destination) = destinations.get(leg.slot)
-            && let Some(built) = destination.built_on(leg.floor)
+            && let Some(space) = destination.space_on(leg.floor)
         {
-            let mut path = state.plan.way.waypoints(destination.map(leg.floor));
+            let mut path = state.plan.way.waypoints(destination.field_on(leg.floor));
             path.insert(0, state.motion.at.as_vec2());
-            let (points, visited) = detour::find(&crowd, body, built, &path, settings.speed);
+            let (points, visited) = detour::find(&crowd, body, space, &path, settings.speed);
             budget = budget.saturating_sub(visited);
             steering.note_detour_search(!points.is_empty());
             if let Some(next) = points.last() {

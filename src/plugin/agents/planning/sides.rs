@@ -29,7 +29,7 @@ pub fn seek_free_side(
         let is_found = found.is_some();
         if let Some(found) = found {
             let order = agent.order();
-            adopt(agent.plan, agent.built, found, order);
+            adopt(agent.plan, agent.space, found, order);
         }
         agent.plan.has_own_side = is_found;
         return stop.filter(|_| !is_found);
@@ -41,11 +41,11 @@ pub fn seek_free_side(
 pub(super) fn keep_own_side(agent: &mut Agent) -> bool {
     let Way::Route(route) = &agent.plan.way else { return false };
     let side = route.first().filter(|_| agent.plan.has_own_side);
-    let Some(path) = side.and_then(|&side| agent.built.path(agent.at(), side).ok()) else {
+    let Some(path) = side.and_then(|&side| agent.space.path(agent.at(), side).ok()) else {
         return false;
     };
     let (ending, outline, order) = (agent.plan.ending, agent.plan.outline.clone(), agent.order());
-    adopt(agent.plan, agent.built, Found { points: path.into_points(), ending, outline }, order);
+    adopt(agent.plan, agent.space, Found { points: path.into_points(), ending, outline }, order);
     agent.plan.has_own_side = true;
     true
 }
@@ -57,6 +57,6 @@ fn path_to_free_side(agent: &Agent, is_taken: impl Fn(Vec2) -> bool) -> Option<F
         outline.points(agent.radius() / 2.0).filter(|side| side.distance(at) <= reach).collect();
     sides.sort_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));
     let side = sides.into_iter().find(|&side| !is_taken(side))?;
-    let path = agent.built.path(at, side).ok().filter(|p| p.euclidean_length() <= 2.0 * reach)?;
+    let path = agent.space.path(at, side).ok().filter(|p| p.euclidean_length() <= 2.0 * reach)?;
     Some(Found { points: path.into_points(), ending: agent.plan.ending, outline: Some(outline) })
 }

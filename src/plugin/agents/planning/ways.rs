@@ -6,10 +6,9 @@ use bevy::prelude::*;
 
 use crate::{
     NavError, NavPath, PathStyle,
-    plugin::{
-        agents::state::{Agent, Ending, Order, Plan, Rest, Shift, Way},
-        build::{BuiltArea, GoalMap, Outline, segments::walked_length},
-    },
+    base::segments::walked_length,
+    nav::{FieldFloor, Outline, SpaceFloor},
+    plugin::agents::state::{Agent, Ending, Order, Plan, Rest, Shift, Way},
 };
 
 /// A new way of the same length replaces the old one only if it is this much shorter by Euclid.
@@ -30,10 +29,10 @@ impl Found {
         Self { points, ending, outline: None }
     }
 
-    pub fn on_map(map: &GoalMap, from: Vec2) -> Result<Self, NavError> {
+    pub fn on_map(map: &FieldFloor, from: Vec2) -> Result<Self, NavError> {
         let (site, mut points) = (map.nearest_site(from)?, map.path(from)?.into_points());
         if let Some(outline) = &site.outline {
-            end_at_nearest_side(&map.built, outline, &mut points);
+            end_at_nearest_side(&map.space, outline, &mut points);
         }
         Ok(Self { points, ending: site.into(), outline: site.outline.clone() })
     }
@@ -41,26 +40,26 @@ impl Found {
 
 /// A map knows an outline by a few of its points only. The start, or one of the last corners, may
 /// see a nearer one.
-fn end_at_nearest_side(built: &BuiltArea, outline: &Outline, points: &mut Vec<Vec2>) {
+fn end_at_nearest_side(space: &SpaceFloor, outline: &Outline, points: &mut Vec<Vec2>) {
     let last = points.len() - 1;
     for index in [0].into_iter().chain(last.saturating_sub(2).max(1)..last) {
         let side = outline.nearest(points[index]);
-        if built.is_a_shortcut(&points[index..], side) {
+        if space.is_a_shortcut(&points[index..], side) {
             points.truncate(index + 1);
             return points.push(side);
         }
     }
 }
 
-pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
+pub fn take_from_map(agent: &mut Agent, map: &FieldFloor) -> Result<(), NavError> {
     let (at, order) = (agent.at(), agent.order());
     // Where all sites are exact and none is a link, an agent that follows the map learns which it was on arriving.
     let site = (!map.is_plain).then(|| map.nearest_site(at)).transpose()?;
     if let Some(cause) = site.and_then(|site| site.shortfall).filter(|_| agent.settings.strict) {
-        let exact = agent.destination.goal_map.as_ref().and_then(|maps| maps.of_exact_sites());
+        let exact = agent.destination.field.as_ref().and_then(|maps| maps.of_exact_sites());
         let found =
             exact.and_then(|maps| Found::on_map(maps.floor(agent.leg.floor).ok()?, at).ok());
-        adopt(agent.plan, agent.built, found.ok_or(cause)?, order);
+        adopt(agent.plan, agent.space, found.ok_or(cause)?, order);
         return Ok(());
     }
     let is_resting = matches!(agent.plan.way, Way::Rest(_));
@@ -68,7 +67,7 @@ pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
         || is_resting
         || site.is_some_and(|site| site.outline.is_some())
     {
-        adopt(agent.plan, agent.built, Found::on_map(map, at)?, order);
+        adopt(agent.plan, agent.space, Found::on_map(map, at)?, order);
         return Ok(());
     }
     if !may_walk_on(agent, map) {
@@ -85,16 +84,16 @@ pub fn take_from_map(agent: &mut Agent, map: &GoalMap) -> Result<(), NavError> {
 }
 
 /// Whether an undisturbed agent may keep its corner, as the fast step lets a plain one.
-fn may_walk_on(agent: &Agent, map: &GoalMap) -> bool {
+fn may_walk_on(agent: &Agent, map: &FieldFloor) -> bool {
     let Way::Map(old) = agent.plan.way else { return false };
     agent.motion.shift == Shift::None
         && agent.plan.made_for == Some(agent.order())
-        && map.keeps(agent.at(), old, || map.distance_and_site(&map.place(old)?))
+        && map.keeps(agent.at(), old, || map.distance_and_site(&map.locate(old)?))
         && (!agent.is_way_in_doubt() || agent.sees(old))
 }
 
 /// Takes a path in the given style, unless the agent may stay at rest or its route is as good.
-pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, order: Order) {
+pub fn adopt(plan: &mut Plan, space: &SpaceFloor, found: Found, order: Order) {
     let Found { points, ending, outline } = found;
     let (end, old_ending) = (points[points.len() - 1], plan.ending);
     (plan.ending, plan.outline, plan.has_own_side) = (ending, outline, false);
@@ -107,19 +106,19 @@ pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, order: Order) {
         let range = plan.made_for.map_or(0.0, |order| order.arrival_distance);
         let reach = rest.reach - (old_ending.near(range) - ending.near(range)).max(0.0);
         let rest = Rest { reach, ..rest };
-        if walked_length(&points) <= rest.reach + leeway + built.tolerance_at(end) {
+        if walked_length(&points) <= rest.reach + leeway + space.tolerance_at(end) {
             let owns_end = rest.owns_end && points.len() == 2;
             return plan.way = Way::Rest(Rest { end, owns_end, ..rest });
         }
     }
-    let mut points = in_style(built, points, order);
+    let mut points = in_style(space, points, order);
     if let Way::Route(route) = &mut plan.way
         && let Some(old_end) = route.first_mut()
-        && old_end.distance(end) <= built.tolerance_at(end)
+        && old_end.distance(end) <= space.tolerance_at(end)
     {
         *old_end = end;
         let old: Vec<Vec2> = [points[0]].into_iter().chain(route.iter().rev().copied()).collect();
-        if is_as_good_a_path(built, &old, &points) {
+        if is_as_good_a_path(space, &old, &points) {
             return;
         }
     }
@@ -128,28 +127,33 @@ pub fn adopt(plan: &mut Plan, built: &BuiltArea, found: Found, order: Order) {
     plan.way = Way::Route(points);
 }
 
-fn in_style(built: &BuiltArea, taut: Vec<Vec2>, order: Order) -> Vec<Vec2> {
+fn in_style(space: &SpaceFloor, taut: Vec<Vec2>, order: Order) -> Vec<Vec2> {
     let taut = NavPath::new(taut, 0.0, None);
     let oriented = (order.style == PathStyle::Oriented)
-        .then(|| built.staircase_for(&taut, order.is_steered).ok());
+        .then(|| space.staircase_for(&taut, order.is_steered).ok());
     oriented.flatten().unwrap_or_else(|| taut.into_points())
 }
 
 /// Whether an old waypoint begins another route than the map's, which is as good.
-fn is_as_good_a_waypoint(map: &GoalMap, at: Vec2, old: Vec2, new: Vec2) -> Result<bool, NavError> {
-    let built = &*map.built;
-    let through_old = built.leg_cost(at, old) + f64::from(map.distance(old)?);
-    Ok(built.ties(through_old, map.distance(at)?.into())
+fn is_as_good_a_waypoint(
+    map: &FieldFloor,
+    at: Vec2,
+    old: Vec2,
+    new: Vec2,
+) -> Result<bool, NavError> {
+    let space = &*map.space;
+    let through_old = space.leg_cost(at, old) + f64::from(map.distance(old)?);
+    Ok(space.ties(through_old, map.distance(at)?.into())
         && map.walking_waypoint(old)? != new
-        && built.sees(at, old)
+        && space.sees(at, old)
         && map.path(at)?.euclidean_length()
             >= WORTH_A_CHANGE * (at.distance(old) + map.path(old)?.euclidean_length()))
 }
 
 /// Whether an old path is still clear, and the new one from the same start gains nothing on it.
-fn is_as_good_a_path(built: &BuiltArea, old: &[Vec2], new: &[Vec2]) -> bool {
-    let cost = |path: &[Vec2]| path.windows(2).map(|s| built.leg_cost(s[0], s[1])).sum::<f64>();
-    built.ties(cost(old), cost(new))
+fn is_as_good_a_path(space: &SpaceFloor, old: &[Vec2], new: &[Vec2]) -> bool {
+    let cost = |path: &[Vec2]| path.windows(2).map(|s| space.leg_cost(s[0], s[1])).sum::<f64>();
+    space.ties(cost(old), cost(new))
         && walked_length(new) >= WORTH_A_CHANGE * walked_length(old)
-        && old.windows(2).all(|step| built.sees(step[0], step[1]))
+        && old.windows(2).all(|step| space.sees(step[0], step[1]))
 }

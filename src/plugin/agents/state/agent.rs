@@ -1,10 +1,13 @@
 use bevy::{math::DVec2, prelude::*};
 
 use super::{Leg, Motion, Order, Plan, Shift, StoppedBy, Way, motion::Room};
-use crate::plugin::{
-    build::{Area, BuiltArea, Destination, Entrance, GoalMap, PendingWalls},
-    components::{NavAgent, NavAvoidance, NavMotion},
-    sync::Tick,
+use crate::{
+    nav::{Entrance, FieldFloor, PendingWalls, SpaceFloor, Terrain},
+    plugin::{
+        build::{Area, Destination},
+        components::{NavAgent, NavAvoidance, NavMotion},
+        sync::Tick,
+    },
 };
 
 /// An agent that is found this many strides from where it was left has jumped. A shorter way off is
@@ -33,7 +36,7 @@ pub struct Agent<'a> {
     pub motion: &'a mut Motion,
     pub destination: &'a Destination,
     pub area: &'a Area,
-    pub built: &'a BuiltArea,
+    pub space: &'a SpaceFloor,
     pub pending: Option<&'a PendingWalls>,
     pub now: Tick,
     /// How long its step is: a tick, or several in a large crowd, or zero while it is paused.
@@ -42,8 +45,8 @@ pub struct Agent<'a> {
 
 impl<'a> Agent<'a> {
     /// The map that it follows on its floor.
-    pub fn map(&self) -> Option<&'a GoalMap> {
-        self.destination.map(self.leg.floor)
+    pub fn field(&self) -> Option<&'a FieldFloor> {
+        self.destination.field_on(self.leg.floor)
     }
 
     /// The link that its way leads to, if it is on one.
@@ -88,10 +91,8 @@ impl<'a> Agent<'a> {
 
     /// Notes the ground on the way from a point to a waypoint, if its speed follows that.
     pub fn measure_ground(&mut self, from: Vec2, waypoint: Option<Vec2>) {
-        let follows = self.settings.speed_by_ground
-            && self.built.domain.has_costs()
-            && !matches!(self.plan.way, Way::Escape(_));
-        let cost = || {
+        let follows = self.settings.speed_by_ground && !matches!(self.plan.way, Way::Escape(_));
+        let cost = |terrain: Terrain| {
             // An undisturbed agent's leg keeps to one ground. Single points of it may be cheaper, such as
             // the centre of a cheap tile between dear ones, so the ground is read along a stretch.
             let waypoint = waypoint.unwrap_or(from);
@@ -103,11 +104,16 @@ impl<'a> Agent<'a> {
             let offsets = [Vec2::ZERO, side, -side].into_iter();
             offsets
                 .take(if self.motion.has_company { 3 } else { 1 })
-                .filter_map(|offset| self.built.mean_ground(from + offset, to + offset))
+                .filter_map(|offset| terrain.mean_cost(from + offset, to + offset))
                 .reduce(f32::min)
                 .or(self.motion.ground)
         };
-        self.motion.ground = follows.then(cost).flatten();
+        self.motion.ground = self.space.terrain().filter(|_| follows).and_then(cost);
+    }
+
+    /// The mean cost of the ground under a straight step. `None` if that is not free, or the floor has no costs.
+    pub fn ground_under(&self, from: Vec2, to: Vec2) -> Option<f32> {
+        self.space.terrain()?.mean_cost(from, to)
     }
 
     /// How far it goes in this tick at full speed.
@@ -148,7 +154,7 @@ impl<'a> Agent<'a> {
         match self.plan.way {
             Way::Rest(rest) if rest.owns_end && self.is_steered() => {
                 let (at, near) = (self.at(), self.arrival_distance());
-                let is_away = at.distance(rest.end) > near + self.built.tolerance_at(at);
+                let is_away = at.distance(rest.end) > near + self.space.tolerance_at(at);
                 is_away.then(|| rest.end.move_towards(at, near))
             }
             Way::Rest(_) => self.motion.post,
@@ -161,13 +167,13 @@ impl<'a> Agent<'a> {
     /// Whether it has an arrival distance, and rests farther off than that because others were in its way.
     pub fn is_kept_out_of_range(&self) -> bool {
         let Way::Rest(rest) = self.plan.way else { return false };
-        let near = self.arrival_distance() + 2.0 * self.built.tolerance_at(rest.end);
+        let near = self.arrival_distance() + 2.0 * self.space.tolerance_at(rest.end);
         let at = self.motion.step.to.as_vec2();
         let is_far = at.distance(rest.end) > near;
         self.settings.arrival_distance > 0.0
             && match rest.stopped_by {
                 None => is_far && (self.motion.is_spot_taken || self.spot_to_return_to().is_none()),
-                Some(StoppedBy::Others) => is_far || !self.built.sees(at, rest.end),
+                Some(StoppedBy::Others) => is_far || !self.space.sees(at, rest.end),
                 Some(StoppedBy::Target) => false,
             }
     }
@@ -217,14 +223,14 @@ impl<'a> Agent<'a> {
 
     /// Slides a knock-back along the walls. A single longer move that ends on free ground is a leap, and stands.
     fn keep_push_out_of_walls(&mut self, origin: Vec2, is_repeated: bool) {
-        let (at, built) = (self.at(), self.built);
+        let (at, space) = (self.at(), self.space);
         let is_allowed = self.pending.is_none_or(|walls| walls.allow(origin.into(), at.into()));
-        if is_allowed && (origin.distance(at) < self.room() || built.sees(origin, at)) {
+        if is_allowed && (origin.distance(at) < self.room() || space.sees(origin, at)) {
             return;
         }
         let is_short = origin.distance(at) <= SURE_PUSH * self.jump_distance();
-        let is_push = is_short || is_repeated || built.check(at).is_err();
-        if is_push && built.check(origin).is_ok() {
+        let is_push = is_short || is_repeated || space.check(at).is_err();
+        if is_push && space.check(origin).is_ok() {
             self.motion.at = origin.into();
             self.motion.at = self.slide(origin.into(), at.into());
             self.motion.start = self.motion.at;
@@ -246,14 +252,14 @@ impl<'a> Agent<'a> {
         let (center, room) = (self.at(), self.room());
         if room < 0.0 || room < self.motion.room.radius / 2.0 {
             let similar = self.avoidance.map(|_| SIMILAR_GROUND);
-            let radius = self.built.room_around(center, similar).max(0.0);
+            let radius = self.space.room_around(center, similar).max(0.0);
             self.motion.room = Room { center, radius, measured: self.now };
         }
     }
 
     /// Whether no built wall stands between the agent and a point.
     pub fn sees(&self, point: Vec2) -> bool {
-        self.at().distance(point) < self.room() || self.built.sees(self.at(), point)
+        self.at().distance(point) < self.room() || self.space.sees(self.at(), point)
     }
 
     /// Where a short step ends once the walls, built or pending, and ground that is too dear have turned it aside.
@@ -265,8 +271,9 @@ impl<'a> Agent<'a> {
             if is_in_the_open {
                 return to;
             }
-            let to = self.built.slide(from, to);
-            self.motion.dearest.map_or(to, |most| self.built.keep_to_ground(from, to, most))
+            let to = self.space.slide(from, to);
+            let limit = self.space.terrain().zip(self.motion.dearest);
+            limit.map_or(to, |(terrain, most)| terrain.keep_to_ground(from, to, most))
         };
         let to = along_built_walls(to);
         let Some(pending) = self.pending else { return to };

@@ -105,3 +105,10 @@ impl Leg {
         self.next_tick = next_tick;
     }
 }
+
+/// A hash of a point that is the same on every run.
+pub fn scatter(position: Vec2) -> u16 {
+    let bits = u64::from(position.x.to_bits()) << 32 | u64::from(position.y.to_bits());
+    let mix = |bits: u64| (bits ^ bits >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mix(mix(bits)) >> 48) as u16
+}

@@ -12,7 +12,7 @@ mod progress;
 use bevy::{ecs::query::QueryData, prelude::*};
 
 pub use agent::{Agent, SIMILAR_GROUND};
-pub use leg::{Leg, NextTick};
+pub use leg::{Leg, NextTick, scatter};
 pub use motion::{Motion, Overshoot, Shift, Step, Stretch};
 pub use plan::{Ending, Escape, OldGround, Order, Plan, Rest, StoppedBy, Way};
 pub use progress::{Progress, SLOW};

@@ -81,7 +81,7 @@ impl Overshoot {
     pub const MOST_REPEATS: u8 = 16;
 
     pub fn is_at(self, end: Vec2, agent: &Agent) -> bool {
-        end.distance(self.end) <= agent.settings.arrival_distance + agent.built.tolerance_at(end)
+        end.distance(self.end) <= agent.settings.arrival_distance + agent.space.tolerance_at(end)
     }
 }
 

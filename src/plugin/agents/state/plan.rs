@@ -4,10 +4,8 @@ use bevy::prelude::*;
 
 use crate::{
     NavError, PathStyle,
-    plugin::{
-        build::{BuiltArea, Entrance, GoalMap, Key, MappedSite, Outline},
-        sync::Tick,
-    },
+    nav::{Cursor, Entrance, FieldFloor, FieldSite, Outline, SpaceFloor},
+    plugin::{build::Key, sync::Tick},
 };
 
 /// Where an agent means to go, and by which way.
@@ -67,7 +65,7 @@ pub struct Escape {
 /// An earlier build of an agent's floor.
 #[derive(Debug)]
 pub struct OldGround {
-    pub built: Arc<BuiltArea>,
+    pub space: Arc<SpaceFloor>,
     /// How far a ship has carried its walls since.
     pub drift: Vec2,
 }
@@ -108,8 +106,8 @@ pub struct Ending {
     pub entrance: Option<Entrance>,
 }
 
-impl From<&MappedSite> for Ending {
-    fn from(site: &MappedSite) -> Self {
+impl From<&FieldSite> for Ending {
+    fn from(site: &FieldSite) -> Self {
         let wanted = site.wanted.position;
         let gap = if site.outline.is_none() { site.position.distance(wanted) } else { 0.0 };
         Self { site: wanted, shortfall: site.shortfall, gap, entrance: site.entrance }
@@ -133,23 +131,23 @@ impl Way {
         }
     }
 
-    /// The waypoint `skipped` places after the next, given the one before it. At the way's end that
-    /// is `Ok(None)`.
-    pub fn waypoint_after(
-        &self,
-        map: Option<&GoalMap>,
-        skipped: usize,
-        before: Vec2,
-    ) -> Result<Option<Vec2>, NavError> {
-        if let Self::Route(route) = self {
-            return Ok(route.iter().nth_back(skipped).copied());
+    /// The waypoints after the next one, which is `next`, each found when it is asked for.
+    pub fn waypoints_after<'a>(
+        &'a self,
+        field: Option<&'a FieldFloor>,
+        next: Vec2,
+    ) -> LaterWaypoints<'a> {
+        match (self, field) {
+            (Self::Route(route), _) => {
+                LaterWaypoints::Route(&route[..route.len().saturating_sub(1)])
+            }
+            (_, Some(field)) => LaterWaypoints::Field(field.cursor(next)),
+            (_, None) => LaterWaypoints::NotBuilt,
         }
-        let next = map.ok_or(NavError::NotBuilt)?.walking_waypoint(before)?;
-        Ok((next != before).then_some(next))
     }
 
     /// Every waypoint, the next one first.
-    pub fn waypoints(&self, map: Option<&GoalMap>) -> Vec<Vec2> {
+    pub fn waypoints(&self, map: Option<&FieldFloor>) -> Vec<Vec2> {
         match self {
             Self::Route(route) => route.iter().rev().copied().collect(),
             &Self::Map(waypoint) => {
@@ -157,6 +155,26 @@ impl Way {
                 path.map_or_else(|| vec![waypoint], |path| path.into_points())
             }
             _ => Vec::new(),
+        }
+    }
+}
+
+/// See [`Way::waypoints_after`].
+pub enum LaterWaypoints<'a> {
+    /// The next one is last.
+    Route(&'a [Vec2]),
+    Field(Cursor<'a>),
+    NotBuilt,
+}
+
+impl Iterator for LaterWaypoints<'_> {
+    type Item = Result<Vec2, NavError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        match self {
+            Self::Route(route) => route.split_off_last().copied().map(Ok),
+            Self::Field(cursor) => cursor.next(),
+            Self::NotBuilt => Some(Err(NavError::NotBuilt)),
         }
     }
 }

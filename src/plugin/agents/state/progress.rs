@@ -14,9 +14,9 @@
 use bevy::prelude::*;
 
 use super::{Agent, Shift, Way};
-use crate::plugin::{
-    build::{GoalMap, Slot},
-    sync::Tick,
+use crate::{
+    nav::FieldFloor,
+    plugin::{build::Slot, sync::Tick},
 };
 
 /// The remaining cost must fall by what the agent walks in this many seconds to count as progress.
@@ -94,13 +94,13 @@ impl Agent<'_> {
             return;
         };
         let left =
-            f64::from(ahead.ground) * self.built.length(self.at(), ahead.waypoint) + ahead.cost;
-        let cost_of_a_unit = ahead.ground / self.built.reach_of_a_unit;
+            f64::from(ahead.ground) * self.space.length(self.at(), ahead.waypoint) + ahead.cost;
+        let cost_of_a_unit = ahead.ground / self.space.reach_of_a_unit;
         let cost_a_second = f64::from(cost_of_a_unit * self.speed());
         let took_fast_steps = self.avoidance.is_none() && self.leg.left != 0.0;
         let carried_by = self.walls_carried_by();
-        let tolerance = 4.0 * self.built.tolerance_at(self.at());
-        let map = self.map().filter(|_| matches!(self.plan.way, Way::Map(_)));
+        let tolerance = 4.0 * self.space.tolerance_at(self.at());
+        let map = self.field().filter(|_| matches!(self.plan.way, Way::Map(_)));
         let motion = &mut *self.motion;
         let starts_afresh = earlier.is_none()
             || motion.is_queuing
@@ -115,7 +115,7 @@ impl Agent<'_> {
             let own_cost = f64::from((motion.own_move.length() + tolerance) * cost_of_a_unit);
             // Beside dear ground the cost also jumps when the agent takes another waypoint. Its last
             // waypoint then still costs what it did.
-            let is_as_before = |map: &GoalMap| {
+            let is_as_before = |map: &FieldFloor| {
                 let cost = map.distance(earlier.waypoint + carried_by);
                 cost.is_ok_and(|cost| (f64::from(cost) - earlier.cost).abs() <= 2.0 * own_cost)
             };
@@ -159,30 +159,25 @@ impl Agent<'_> {
             return Some(known);
         }
 
-        let built = self.built;
-        let ground = built.mean_ground(self.at(), waypoint).unwrap_or(1.0);
+        let space = self.space;
+        let ground = self.ground_under(self.at(), waypoint).unwrap_or(1.0);
         let site = self.plan.ending.site;
         let mut ahead =
             Ahead { waypoint, basis, planned, ground, cost: 0.0, length: 0.0, end: waypoint, site };
         if let Some(route) = route {
             for step in route.windows(2) {
-                let length = built.length(step[0], step[1]);
+                let length = space.length(step[0], step[1]);
                 ahead.cost +=
-                    length * f64::from(built.mean_ground(step[1], step[0]).unwrap_or(ground));
-                ahead.length += length as f32 * built.reach_of_a_unit;
+                    length * f64::from(self.ground_under(step[1], step[0]).unwrap_or(ground));
+                ahead.length += length as f32 * space.reach_of_a_unit;
             }
             ahead.end = route[0];
             return Some(ahead);
         }
-        let map = self.map()?;
+        let map = self.field()?;
         let site = map.nearest_site(waypoint).ok()?;
         let cost = map.distance(waypoint).ok()?;
-        let mut length = (cost - site.wanted.cost) * built.reach_of_a_unit;
-        // Bodies measure their room to gather by this, so near the site it must be a length.
-        if built.domain.has_costs() {
-            length /= built.cost_at(site.position).ok()?;
-            length = length.max(waypoint.distance(site.position));
-        }
+        let length = map.length_to(site, waypoint, cost)?;
         Some(Ahead {
             cost: cost.into(),
             length,

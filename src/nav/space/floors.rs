@@ -1,103 +1,123 @@
-//! One build of a whole area: each floor, and the links between them.
+//! A whole area: each floor, and the links between them.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::{sync::Arc, time::Duration};
 
-use bevy::{ecs::entity::EntityHashMap, prelude::*};
+use glam::Vec2;
+use rustc_hash::FxHashMap;
 
-use super::{AreaBuilder, BuiltArea};
+use super::SpaceFloor;
 use crate::{
-    Bounds, BuildError, Floor, FloorPoint, Link, LinkStep, LinkedDomain, NavError, NavPath,
-    plugin::{components::NavArea, sync::Request},
+    BuildError, Floor, FloorPoint, Link, LinkError, LinkStep, LinkedDomain, NavError, NavPath,
+    nav::{FieldRequest, Tag},
 };
 
 /// An area's links in world space, in an order that does not depend on how they were spawned. Those that
 /// are switched off have an infinite cost.
-pub type AreaLinks = Arc<[(Entity, Link)]>;
+pub type TaggedLinks = Arc<[(Tag, Link)]>;
 
 /// A link, and the direction in which an agent means to cross it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Entrance {
-    pub link: Entity,
+    pub link: Tag,
     /// Whether that is from its second end to its first.
     pub is_backward: bool,
 }
 
 #[derive(Debug)]
-pub struct BuiltFloors {
+pub struct Space {
     /// By rising number. The ground floor is always among them.
-    pub floors: Vec<(Floor, Arc<BuiltArea>)>,
+    pub floors: Vec<(Floor, Arc<SpaceFloor>)>,
     /// As the game placed them.
-    pub links: AreaLinks,
+    pub links: TaggedLinks,
     /// Its links have their ends moved out of the walls' clearance.
-    pub linked: LinkedDomain,
+    pub(in crate::nav) linked: LinkedDomain,
     /// The places in the list of the links that have such an end.
-    moved_links: EntityHashMap<usize>,
+    moved_links: FxHashMap<Tag, usize>,
 }
 
-impl BuiltFloors {
-    pub fn new(floors: Vec<(Floor, Arc<BuiltArea>)>, links: AreaLinks) -> Result<Self, BuildError> {
-        let domains = floors.iter().map(|(floor, built)| (*floor, built.domain.clone()));
+impl Space {
+    pub fn new(
+        floors: Vec<(Floor, Arc<SpaceFloor>)>,
+        links: TaggedLinks,
+    ) -> Result<Self, BuildError> {
+        let domains = floors.iter().map(|(floor, space)| (*floor, space.domain.clone()));
         let foothold = |end: FloorPoint| {
-            let built = &floors[floors.binary_search_by_key(&end.floor, |it| it.0).ok()?].1;
-            built.domain.foothold(end.position, built.area.outline.as_ref())
+            let space = &floors[floors.binary_search_by_key(&end.floor, |it| it.0).ok()?].1;
+            space.foothold(end.position)
         };
         let linked =
             LinkedDomain::new(domains, links.iter().map(|it| it.1.on_footholds(foothold)))?;
         let pairs = links.iter().zip(linked.links()).enumerate();
-        let moved = pairs.filter(|(_, (placed, built))| placed.1 != **built);
+        let moved = pairs.filter(|(_, (placed, space))| placed.1 != **space);
         let moved_links = moved.map(|(index, (placed, _))| (placed.0, index)).collect();
         Ok(Self { floors, links, linked, moved_links })
     }
 
-    /// The ends of an entity's link as it is now, each shifted as far as this build has shifted it.
-    pub(super) fn moved_ends(&self, entity: Entity, link: Link) -> [FloorPoint; 2] {
-        let Some(&index) = self.moved_links.get(&entity) else { return link.ends() };
+    /// The ends of a link as it is now, each shifted as far as this build has shifted it.
+    pub fn moved_ends(&self, tag: Tag, link: Link) -> [FloorPoint; 2] {
+        let Some(&index) = self.moved_links.get(&tag) else { return link.ends() };
         let placed = self.links[index].1.ends();
-        let built = self.linked.links()[index].ends();
+        let space = self.linked.links()[index].ends();
         [0, 1].map(|side| {
             let now = link.ends()[side];
-            now.floor.at(now.position - placed[side].position + built[side].position)
+            now.floor.at(now.position - placed[side].position + space[side].position)
         })
     }
 
     #[inline]
-    pub fn floor(&self, floor: Floor) -> Result<&Arc<BuiltArea>, NavError> {
+    pub fn floor(&self, floor: Floor) -> Result<&Arc<SpaceFloor>, NavError> {
         let index = self.floors.binary_search_by_key(&floor, |it| it.0);
         index.map(|index| &self.floors[index].1).or(Err(NavError::UnknownFloor))
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Arc<BuiltArea>> {
-        self.floors.iter().map(|(_, built)| built)
+    pub fn all(&self) -> impl Iterator<Item = &Arc<SpaceFloor>> {
+        self.floors.iter().map(|(_, space)| space)
     }
 
     /// Whether its maps are worth expanding. Among costs that would hardly speed a waypoint up, and could
     /// change it for another of an equally cheap way.
     pub fn gains_by_expansion(&self) -> bool {
-        !self.all().any(|built| built.domain.has_costs())
+        !self.all().any(|space| space.has_terrain)
     }
 
     /// Whether a map can be built for these sites without a new floor or wider bounds.
-    pub fn holds(&self, request: &Request) -> bool {
+    pub fn holds(&self, request: &FieldRequest) -> bool {
         request.floors().all(|floor| self.floor(floor).is_ok())
-            && self.all().all(|built| built.holds(request.bounds()))
+            && self.all().all(|space| space.holds(request.bounds()))
     }
 
-    /// A copy that [holds](Self::holds) these sites. A floor that it lacks is empty, and gets `settings`.
-    pub fn with_room_for(&self, request: &Request, settings: &NavArea) -> Result<Self, BuildError> {
-        let ends = self.links.iter().flat_map(|it| it.1.ends()).map(|end| end.position);
-        let held = Bounds::around(ends).into_iter().chain(request.bounds()).reduce(Bounds::union);
-        let numbers: BTreeSet<_> =
-            self.floors.iter().map(|it| it.0).chain(request.floors()).collect();
-        BuildError::check_limit("floors", numbers.len(), crate::base::limits::MAX_FLOORS)?;
-        let floors = numbers.into_iter().map(|floor| {
-            let built = match self.floor(floor) {
-                Ok(old) if old.holds(request.bounds()) => return Ok((floor, old.clone())),
-                Ok(old) => AreaBuilder::build_once(old.area.clone(), old.domain.obstacles(), held),
-                Err(_) => AreaBuilder::build_once(settings.on_floor(floor), &[], held),
-            };
-            Ok((floor, Arc::new(built?)))
-        });
-        Self::new(floors.collect::<Result<_, BuildError>>()?, self.links.clone())
+    /// The mesh engine's own type, which the released `AreaState::linked_domain` hands out.
+    pub fn mesh(&self) -> &LinkedDomain {
+        &self.linked
+    }
+
+    /// The links that are switched on and have an end on which nobody can stand. One that is switched off may
+    /// well stand in a wall, as behind a shut door.
+    pub fn broken_links(&self) -> impl Iterator<Item = (Tag, LinkError)> {
+        let broken = self.linked.broken_links().iter();
+        broken.filter_map(|&(link, cause)| {
+            let (tag, link) = self.links[link.index()];
+            link.cost().is_finite().then_some((tag, cause))
+        })
+    }
+
+    /// How many corners walkers may turn at.
+    pub fn corner_count(&self) -> usize {
+        self.all().map(|floor| floor.domain.stats().vertices).sum()
+    }
+
+    /// The work of [expanding](crate::nav::Field::expanded) one field, counted in triangles.
+    pub fn expansion_work(&self) -> usize {
+        self.all().map(|floor| floor.domain.stats().triangles).sum()
+    }
+
+    /// The time that it took to build the floors which an earlier space does not share.
+    pub fn build_time_since(&self, earlier: Option<&Self>) -> Duration {
+        let is_new = |(floor, own): &&(Floor, Arc<SpaceFloor>)| {
+            let old = earlier.and_then(|it| it.floor(*floor).ok());
+            old.is_none_or(|old| !old.domain.ptr_eq(&own.domain))
+        };
+        self.floors.iter().filter(is_new).map(|it| it.1.domain.stats().total_time()).sum()
     }
 
     /// Whether it differs from an earlier build in its links alone.
@@ -161,7 +181,7 @@ impl BuiltFloors {
         Ok(walked.filter(|it| it.length() <= by_links.length()).unwrap_or(by_links))
     }
 
-    /// A shortest path with each leg as the [staircase](BuiltArea::staircase) that agents walk.
+    /// A shortest path with each leg as the [staircase](SpaceFloor::staircase) that agents walk.
     pub fn staircase(&self, path: &NavPath) -> Result<NavPath, NavError> {
         path.with_legs_redrawn(|floor, leg| self.floor(floor)?.staircase(leg))
     }

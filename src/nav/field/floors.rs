@@ -1,4 +1,4 @@
-//! One build of a goal's map over all floors: a [`Request`] on some [`BuiltFloors`].
+//! A goal's field over all floors, and the questions about it.
 
 use std::{
     sync::{
@@ -8,23 +8,27 @@ use std::{
     time::Duration,
 };
 
-use super::{BuiltFloors, GoalMap, MappedSite, Outline};
+use super::{
+    FieldFloor, FieldSite,
+    sites::{map_of, placed, with_sides, worth_walking_to},
+};
 use crate::{
-    Floor, FloorPoint, LinkedDomain, LinkedMap, NavError, NavPath, ShortestPathMap, Site,
-    plugin::sync::{Request, WantedSite},
+    Floor, FloorPoint, LinkedMap, NavError, NavPath, ShortestPathMap,
+    nav::{FieldRequest, Space, Tag, WantedSite},
 };
 
+/// The shortest way from everywhere in a space to the nearest of some sites.
 #[derive(Debug)]
-pub struct GoalMaps {
-    pub built: Arc<BuiltFloors>,
-    pub request: Arc<Request>,
-    pub linked: Result<LinkedMap, NavError>,
-    /// `linked` as it was before any expansion. Whole paths come from it, as they do in a [`GoalMap`].
+pub struct Field {
+    pub space: Arc<Space>,
+    pub request: Arc<FieldRequest>,
+    linked: Result<LinkedMap, NavError>,
+    /// `linked` as it was before any expansion. Whole paths come from it, as they do in a [`FieldFloor`].
     unexpanded: Result<LinkedMap, NavError>,
     /// For each of the linked map's sites, what it stands for.
-    pub sites: Vec<MappedSite>,
+    pub sites: Vec<FieldSite>,
     /// In the order of the build's floors.
-    floors: Vec<(Floor, GoalMap)>,
+    floors: Vec<(Floor, FieldFloor)>,
     /// Whether any site has a shortfall.
     falls_short: bool,
     pub build_time: Duration,
@@ -38,74 +42,29 @@ pub struct GoalMaps {
     outward: OnceLock<Arc<Self>>,
 }
 
-fn map_of(domain: &LinkedDomain, sites: &[MappedSite]) -> Result<LinkedMap, NavError> {
-    domain.map_of(
-        sites
-            .iter()
-            .map(|it| Site::new(it.position).with_cost(it.wanted.cost).on_floor(it.wanted.floor)),
-    )
-}
-
-/// Where a map has a site: at the nearest free point if it is blocked, unless that is refused.
-fn placed(
-    built: &BuiltFloors,
-    wanted: WantedSite,
-    is_strict: bool,
-) -> Result<MappedSite, NavError> {
-    let floor = built.floor(wanted.floor)?;
-    let shortfall = floor.domain.check(wanted.position).err();
-    let position = match shortfall {
-        None => wanted.position,
-        Some(cause) if is_strict => return Err(cause),
-        Some(cause) => {
-            floor.domain.nearest_free(floor.off_center(wanted.position)).or(Err(cause))?
-        }
-    };
-    Ok(MappedSite { wanted, position, shortfall, outline: None, entrance: None })
-}
-
-/// The sites, with each one in a building spread round its outline.
-fn with_sides(built: &BuiltFloors, singles: &[MappedSite]) -> Vec<MappedSite> {
-    let mut sites = Vec::new();
-    for site in singles {
-        let Ok(floor) = built.floor(site.wanted.floor) else { continue };
-        let outline =
-            site.shortfall.and_then(|_| Outline::around(floor, &site.wanted)).map(Arc::new);
-        let sides = outline.iter().flat_map(|outline| outline.sites());
-        let sides = sides.filter(|&side| floor.domain.check(side).is_ok());
-        let positions = [site.position].into_iter().chain(sides);
-        sites.extend(positions.map(|position| MappedSite {
-            position,
-            outline: outline.clone(),
-            ..*site
-        }));
-    }
-    sites
-}
-
-impl GoalMaps {
-    pub fn build(built: Arc<BuiltFloors>, request: Arc<Request>, clock: fn() -> Duration) -> Self {
+impl Field {
+    pub fn build(space: Arc<Space>, request: Arc<FieldRequest>, clock: fn() -> Duration) -> Self {
         let (start, mut sites, mut refusal) = (clock(), Vec::new(), None);
         for &wanted in request.sites() {
-            match placed(&built, wanted, request.strict) {
+            match placed(&space, wanted, request.strict) {
                 Ok(site) => sites.push(site),
                 Err(cause) => refusal = refusal.or(Some(cause)),
             }
         }
         let linked =
-            refusal.filter(|_| sites.is_empty()).map_or_else(|| map_of(&built.linked, &sites), Err);
+            refusal.filter(|_| sites.is_empty()).map_or_else(|| map_of(&space.linked, &sites), Err);
         let build_time = clock().saturating_sub(start);
-        Self { build_time, ..Self::new(built, request, linked, sites, Arc::default()) }
+        Self { build_time, ..Self::new(space, request, linked, sites, Arc::default()) }
     }
 
     fn new(
-        built: Arc<BuiltFloors>,
-        request: Arc<Request>,
+        space: Arc<Space>,
+        request: Arc<FieldRequest>,
         linked: Result<LinkedMap, NavError>,
-        sites: Vec<MappedSite>,
+        sites: Vec<FieldSite>,
         short_lived: Arc<AtomicBool>,
     ) -> Self {
-        let floors = built.floors.iter().map(|&(floor, ref area)| {
+        let floors = space.floors.iter().map(|&(floor, ref area)| {
             let map = part(&linked, floor);
             let meanings = linked.iter().flat_map(|linked| linked.floor_sites(floor));
             let own =
@@ -113,9 +72,9 @@ impl GoalMaps {
                     let beyond = &sites[site.index()];
                     let Some(link) = link else { return beyond.clone() };
                     let (position, cost, entrance) =
-                        (own.position(), own.cost(), Some(built.entrance(link)));
+                        (own.position(), own.cost(), Some(space.entrance(link)));
                     let wanted = WantedSite { position, floor, cost, ..beyond.wanted };
-                    MappedSite {
+                    FieldSite {
                         wanted,
                         position,
                         shortfall: beyond.shortfall,
@@ -124,7 +83,7 @@ impl GoalMaps {
                     }
                 });
             let own = own.collect();
-            (floor, GoalMap::new(area.clone(), request.clone(), map, own, short_lived.clone()))
+            (floor, FieldFloor::new(area.clone(), request.clone(), map, own, short_lived.clone()))
         });
         Self {
             floors: floors.collect(),
@@ -134,7 +93,7 @@ impl GoalMaps {
             walked: OnceLock::new(),
             exact: OnceLock::new(),
             outward: OnceLock::new(),
-            built,
+            space,
             request,
             unexpanded: linked.clone(),
             linked,
@@ -144,13 +103,50 @@ impl GoalMaps {
     }
 
     #[inline]
-    pub fn floor(&self, floor: Floor) -> Result<&GoalMap, NavError> {
+    pub fn floor(&self, floor: Floor) -> Result<&FieldFloor, NavError> {
         let index = self.floors.binary_search_by_key(&floor, |it| it.0);
         index.map(|index| &self.floors[index].1).or(Err(NavError::UnknownFloor))
     }
 
-    pub fn linked(&self) -> Result<&LinkedMap, NavError> {
+    /// Fails with the reason why no point has a way, such as that a strict goal's site is blocked.
+    pub fn check(&self) -> Result<(), NavError> {
+        self.mesh().map(drop)
+    }
+
+    /// The mesh engine's own type, which the released `GoalState::linked_map` hands out.
+    pub fn mesh(&self) -> Result<&LinkedMap, NavError> {
         self.linked.as_ref().map_err(|&cause| cause)
+    }
+
+    /// The cost of a shortest way from a point, with the starting cost of its site.
+    #[inline]
+    pub fn distance(&self, from: FloorPoint) -> Result<f32, NavError> {
+        self.floor(from.floor)?.distance(from.position)
+    }
+
+    /// The next corner of that way. On the entrance of a link it is the far end.
+    #[inline]
+    pub fn next_waypoint(&self, from: FloorPoint) -> Result<FloorPoint, NavError> {
+        match self.floor(from.floor)?.next_waypoint(from.position)? {
+            next if next == from.position => self.mesh()?.next_waypoint(from),
+            next => Ok(from.floor.at(next)),
+        }
+    }
+
+    /// The site that the way ends at, beyond any links.
+    pub fn nearest_site(&self, from: FloorPoint) -> Result<Option<Tag>, NavError> {
+        Ok(self.floor(from.floor)?.nearest_site(from.position)?.wanted.tag)
+    }
+
+    /// The whole way as the [staircase](Space::staircase) that an oriented agent walks.
+    pub fn staircase(&self, from: FloorPoint) -> Result<NavPath, NavError> {
+        self.space.staircase(&self.path(from)?)
+    }
+
+    /// Builds now what the first agent to follow it would otherwise build in the middle of a tick.
+    pub fn prepare_for_agents(&self) {
+        self.for_agents();
+        self.space.all().for_each(|floor| floor.domain.prepare_for_paths());
     }
 
     /// The whole path, by whatever links.
@@ -160,14 +156,14 @@ impl GoalMaps {
     }
 
     /// The map that agents follow. The game's questions count a blocked site from the nearest free point.
-    /// Agents go to any side of its [`Outline`] instead, and pass over a site that a wall has buried if they
+    /// Agents go to any side of its [`Outline`](crate::nav::Outline) instead, and pass over a site that a wall has buried if they
     /// can get to another. It is built on first use.
     #[inline]
     pub fn for_agents(&self) -> &Self {
         if !self.falls_short {
             return self;
         }
-        let build = || self.with_sites(self.sites_worth_walking_to());
+        let build = || self.with_sites(worth_walking_to(&self.space, &self.sites));
         self.walked.get_or_init(build).as_deref().unwrap_or(self)
     }
 
@@ -179,15 +175,15 @@ impl GoalMaps {
     }
 
     /// `None` if there are no sites, or the same ones.
-    fn with_sites(&self, sites: Vec<MappedSite>) -> Option<Arc<Self>> {
-        let place = |site: &MappedSite| (site.wanted.floor, site.position, site.outline.is_some());
+    fn with_sites(&self, sites: Vec<FieldSite>) -> Option<Arc<Self>> {
+        let place = |site: &FieldSite| (site.wanted.floor, site.position, site.outline.is_some());
         if sites.is_empty() || sites.iter().map(place).eq(self.sites.iter().map(place)) {
             return None;
         }
-        let map = map_of(&self.built.linked, &sites).ok()?;
+        let map = map_of(&self.space.linked, &sites).ok()?;
         let short_lived = self.short_lived.clone();
         Some(Arc::new(Self::new(
-            self.built.clone(),
+            self.space.clone(),
             self.request.clone(),
             Ok(map),
             sites,
@@ -195,36 +191,16 @@ impl GoalMaps {
         )))
     }
 
-    /// The sites with their sides, but for those sides of a buried site from which a path leads to a site that
-    /// is not. A site that is an obstacle itself is not buried by its own shape.
-    fn sites_worth_walking_to(&self) -> Vec<MappedSite> {
-        let is_buried = |site: &MappedSite| {
-            let WantedSite { position, floor, extent, .. } = site.wanted;
-            !extent.is_some_and(|extent| extent.contains(position))
-                && self.built.floor(floor).is_ok_and(|floor| floor.is_buried(position))
-        };
-        let (buried, others): (Vec<_>, Vec<_>) = self.sites.iter().cloned().partition(is_buried);
-        let has_both = !buried.is_empty() && !others.is_empty();
-        let Some(Ok(to_others)) = has_both.then(|| map_of(&self.built.linked, &others)) else {
-            return with_sides(&self.built, &self.sites);
-        };
-        let is_alone =
-            |it: &MappedSite| to_others.distance(it.wanted.floor.at(it.position)).is_err();
-        let mut sites = with_sides(&self.built, &others);
-        sites.extend(with_sides(&self.built, &buried).into_iter().filter(is_alone));
-        sites
-    }
-
     /// The map of the costs from the sites rather than to them, which differ across one-way links. It is
     /// built on first use.
     pub fn outward(&self) -> &Self {
-        if self.linked.is_err() || !self.built.links.iter().any(|it| it.1.is_one_way()) {
+        if self.linked.is_err() || !self.space.links.iter().any(|it| it.1.is_one_way()) {
             return self;
         }
         self.outward.get_or_init(|| {
-            let linked = map_of(self.built.linked.reversed(), &self.sites);
+            let linked = map_of(self.space.linked.reversed(), &self.sites);
             Arc::new(Self::new(
-                self.built.clone(),
+                self.space.clone(),
                 self.request.clone(),
                 linked,
                 self.sites.clone(),
@@ -234,23 +210,23 @@ impl GoalMaps {
     }
 
     /// A map for agents to one blocked site, if that stands for a building.
-    pub fn to_building(built: &Arc<BuiltFloors>, wanted: WantedSite) -> Option<Self> {
-        let floor = built.floor(wanted.floor).ok()?;
+    pub fn to_building(space: &Arc<Space>, wanted: WantedSite) -> Option<Self> {
+        let floor = space.floor(wanted.floor).ok()?;
         let shortfall = Some(floor.check(wanted.position).err()?);
         let position = floor.domain.nearest_free(wanted.position).ok()?;
-        let site = MappedSite { wanted, position, shortfall, outline: None, entrance: None };
-        let sites = with_sides(built, &[site]);
-        let map = (sites.len() > 1).then(|| map_of(&built.linked, &sites).ok())??;
-        let request = Arc::new(Request::new(vec![wanted], false));
-        Some(Self::new(built.clone(), request, Ok(map), sites, Arc::default()))
+        let site = FieldSite { wanted, position, shortfall, outline: None, entrance: None };
+        let sites = with_sides(space, &[site]);
+        let map = (sites.len() > 1).then(|| map_of(&space.linked, &sites).ok())??;
+        let request = Arc::new(FieldRequest::new(vec![wanted], false));
+        Some(Self::new(space.clone(), request, Ok(map), sites, Arc::default()))
     }
 
     /// Only the game's own questions read `sightlines`, so a map that a crowd is waiting for goes without.
     pub fn expanded(&self, sightlines: bool, clock: fn() -> Duration) -> Self {
         let start = clock();
-        let linked = self.linked().map(|map| map.expand_with(sightlines));
+        let linked = self.mesh().map(|map| map.expand_with(sightlines));
         Self {
-            built: self.built.clone(),
+            space: self.space.clone(),
             request: self.request.clone(),
             floors: self
                 .floors
@@ -269,8 +245,8 @@ impl GoalMaps {
         }
     }
 
-    /// Sets [`GoalMap::is_short_lived`]. Only between the agents' steps, so that all of one tick see the same.
-    pub(super) fn set_short_lived(&self, is_short_lived: bool) {
+    /// Sets [`FieldFloor::is_short_lived`]. Only between the agents' steps, so that all of one tick see the same.
+    pub fn set_short_lived(&self, is_short_lived: bool) {
         self.short_lived.store(is_short_lived, Ordering::Relaxed);
     }
 }

@@ -4,13 +4,17 @@
 //! to that edge. But a target in the middle of an obstacle, or one that is the obstacle, means any
 //! of its sides, and each agent takes the side that it reaches first.
 
-use bevy::prelude::*;
+use glam::Vec2;
 
-use super::{
-    BuiltArea,
-    segments::{clip, foot},
+use super::SpaceFloor;
+use crate::{
+    Bounds,
+    base::{
+        segments::{clip, foot},
+        shapes::TileSteps,
+    },
+    nav::WantedSite,
 };
-use crate::{Bounds, Clearance, base::shapes::TileSteps, plugin::sync::WantedSite};
 
 /// An obstacle is a building if all of it lies within this many times the target's depth in it.
 /// That takes in the middle of a rectangle almost four times as long as it is wide.
@@ -29,10 +33,10 @@ pub struct Outline(Vec<[Vec2; 2]>);
 
 impl Outline {
     /// The outline that a blocked site stands for, if it stands for more than one point.
-    pub fn around(built: &BuiltArea, site: &WantedSite) -> Option<Self> {
-        let (domain, center) = (&built.domain, site.position);
-        if let Some(steps) = built.area.metric.tile_steps() {
-            return Self::of_tiles(built, site, steps);
+    pub fn around(space: &SpaceFloor, site: &WantedSite) -> Option<Self> {
+        let (domain, center) = (&space.domain, site.position);
+        if let Some(steps) = space.settings.metric.tile_steps() {
+            return Self::of_tiles(space, site, steps);
         }
         let nearest = domain.nearest_free(center).ok()?;
         let depth = nearest.distance(center);
@@ -42,16 +46,13 @@ impl Outline {
         };
         if let Some(extent) = site.extent.filter(|extent| extent.contains(center)) {
             // A round clearance is drawn up to 0.9% wider than its radius.
-            let margin = 1.01 * domain.clearance().size() + 2.0 * built.tolerance_at(center);
+            let margin = 1.01 * domain.clearance().size() + 2.0 * space.tolerance_at(center);
             let extent = extent.grown(margin);
             return within(domain.walls_around(center, extent.size().length()).0, extent);
         }
         // A target that only the clearance blocks stands beside the obstacle, however small that is.
-        let gap = match domain.clearance() {
-            Clearance::Square(_) => (nearest - center).abs().max_element(),
-            _ => depth,
-        };
-        if gap < domain.clearance().size() - 2.0 * built.tolerance_at(center) {
+        let gap = domain.clearance().size_to_reach(nearest - center);
+        if gap < domain.clearance().size() - 2.0 * space.tolerance_at(center) {
             return None;
         }
         let (walls, are_all) = domain.walls_around(center, BUILDING * depth);
@@ -68,16 +69,17 @@ impl Outline {
     }
 
     /// With tile moves: the free centres beside the site's own tile, or beside any that its obstacle covers.
-    fn of_tiles(built: &BuiltArea, site: &WantedSite, steps: TileSteps) -> Option<Self> {
-        let (domain, center) = (&built.domain, site.position);
+    fn of_tiles(space: &SpaceFloor, site: &WantedSite, steps: TileSteps) -> Option<Self> {
+        let (domain, center) = (&space.domain, site.position);
         let extent = site
             .extent
             .filter(|extent| extent.contains(center))
             .unwrap_or(Bounds::new(center, center));
-        let extent = extent.grown(2.0 * built.tolerance_at(center));
-        let walls = domain.walls_around(center, extent.size().length() + built.area.reach()).0;
+        let extent = extent.grown(2.0 * space.tolerance_at(center));
+        let walls =
+            domain.walls_around(center, extent.size().length() + space.settings.wall_reach()).0;
         let centers = walls.into_iter().flat_map(|[from, to]| {
-            let count = built.length(from, to).round().max(1.0) as f32;
+            let count = space.length(from, to).round().max(1.0) as f32;
             (0..=count as u32)
                 .map(move |index| steps.center_near(from.lerp(to, index as f32 / count)))
         });

@@ -1,8 +1,9 @@
 //! Measures between points and segments, in world space.
 
-use bevy::{math::DVec2, prelude::*};
+use glam::{DVec2, Vec2};
 
-use crate::{Bounds, base::predicates::nearest_on};
+use super::predicates::nearest_on;
+use crate::Bounds;
 
 /// The point of a segment that is nearest to `point`.
 pub fn foot(segment: [Vec2; 2], point: Vec2) -> Vec2 {

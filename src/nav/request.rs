@@ -1,6 +1,9 @@
-use bevy::prelude::*;
+//! The sites that a game wants a [`Field`](super::Field) for.
 
-use crate::{Bounds, Floor, base::limits::MAX_COORDINATE};
+use glam::Vec2;
+
+use super::Tag;
+use crate::{Bounds, Floor, limits::MAX_COORDINATE};
 
 /// Automatic bounds leave out points farther than this, so that their margin keeps to the limit.
 const FARTHEST_HELD: f32 = MAX_COORDINATE / 16.0;
@@ -12,14 +15,14 @@ pub struct WantedSite {
     pub floor: Floor,
     pub cost: f32,
     /// `None` for a point target.
-    pub entity: Option<Entity>,
-    /// What the entity blocks, if it is an obstacle itself, such as a building.
+    pub tag: Option<Tag>,
+    /// What the site blocks, if it is an obstacle itself, such as a building.
     pub extent: Option<Bounds>,
 }
 
 /// The sites that a map is wanted for.
 #[derive(Debug, PartialEq)]
-pub struct Request {
+pub struct FieldRequest {
     /// By floor with the ground floor first, then by rising x, y and cost, so that the spawn order breaks no tie.
     sites: Vec<WantedSite>,
     bounds: Option<Bounds>,
@@ -30,13 +33,13 @@ fn order(floor: Floor) -> u16 {
     floor.number().cast_unsigned()
 }
 
-impl Request {
+impl FieldRequest {
     pub fn new(mut sites: Vec<WantedSite>, strict: bool) -> Self {
         sites.sort_unstable_by(|a, b| {
             let by_position =
                 order(a.floor).cmp(&order(b.floor)).then(a.position.x.total_cmp(&b.position.x));
             let by_position = by_position.then(a.position.y.total_cmp(&b.position.y));
-            by_position.then(a.cost.total_cmp(&b.cost)).then(a.entity.cmp(&b.entity))
+            by_position.then(a.cost.total_cmp(&b.cost)).then(a.tag.cmp(&b.tag))
         });
         let positions = sites.iter().map(|site| site.position);
         let bounds = Bounds::around(positions.filter(|p| p.abs().max_element() <= FARTHEST_HELD));

@@ -11,13 +11,10 @@
 //! Among costs a path may head for the middle of a border instead. The best entry is then improved a few
 //! times, which gives a real path that need not be the very cheapest. Under L1 its cost is exact.
 
-use bevy::prelude::*;
+use glam::Vec2;
 
-use super::built_area::{BuiltArea, OpenGround};
-use crate::{
-    Metric, NavError, NavPath, ShortestPathMap, Site, SiteId, base::lattice::unnudged,
-    mesh::locate::space::FreeSpace,
-};
+use super::{OpenGround, SpaceFloor};
+use crate::{Metric, NavError, NavPath, ShortestPathMap, Site, SiteId};
 
 /// Lengths within this fraction of each other tie: a few roundings of an `f32`.
 const TIE: f64 = 4.0 * f32::EPSILON as f64;
@@ -29,36 +26,9 @@ const EQUALLY_STRAIGHT: f32 = 1e-4;
 const IMPROVEMENTS: usize = 8;
 
 impl OpenGround {
-    /// The part of a segment that is inside.
-    pub(super) fn clip(&self, from: Vec2, to: Vec2) -> Option<[Vec2; 2]> {
-        let (min, max) = (self.inner.min(), self.inner.max());
-        if from.max(to).cmplt(min).any() || from.min(to).cmpgt(max).any() {
-            return None;
-        }
-        // Measuring from the far end keeps an end that is inside exact.
-        let entry = |outer: Vec2, other: Vec2| {
-            let offset = outer.as_dvec2() - other.as_dvec2();
-            let inside = outer.clamp(min, max);
-            let fractions = (inside.as_dvec2() - other.as_dvec2()) / offset;
-            let crossed = (0..2).filter(|&axis| inside[axis] != outer[axis]);
-            let Some(fraction) = crossed.map(|axis| fractions[axis]).reduce(f64::min) else {
-                return Some(outer);
-            };
-            let point = (other.as_dvec2() + offset * fraction).as_vec2();
-            let inside = point.clamp(min, max);
-            (point.distance(inside) <= self.inner.size().max_element() * 1e-4).then_some(inside)
-        };
-        Some([entry(from, to)?, entry(to, from)?])
-    }
-
-    fn corners(&self, built: &BuiltArea) -> &[Vec2] {
+    fn corners(&self, space: &SpaceFloor) -> &[Vec2] {
         self.corners.get_or_init(|| {
-            let FreeSpace { mesh, lattice, .. } = built.domain.space();
-            let points = match built.domain.has_costs() {
-                true => mesh.borders().iter().map(|border| border.ends[0]).collect(),
-                false => built.domain.walls().points,
-            };
-            let vertices = points.iter().map(|&at| lattice.to_world(unnudged(at).into()));
+            let vertices = space.domain.turning_points();
             let mut corners: Vec<Vec2> = vertices.filter(|&p| self.inner.contains(p)).collect();
             corners.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
             corners.dedup();
@@ -69,50 +39,50 @@ impl OpenGround {
     /// Each entry that a shortest path from an outside point may use, and that path's length.
     fn entries(
         &self,
-        built: &BuiltArea,
+        space: &SpaceFloor,
         map: &ShortestPathMap,
         from: Vec2,
     ) -> Result<Vec<(Vec2, f64)>, NavError> {
-        let nearest = built.brought_in(from);
+        let nearest = space.brought_in(from);
         map.distance(nearest)?;
         let sites = map.sites().iter().map(|site| site.position());
-        let aims = self.corners(built).iter().copied().chain(sites);
+        let aims = self.corners(space).iter().copied().chain(sites);
         let entries = aims.filter_map(|aim| self.clip(from, aim)).map(|[entry, _]| entry);
         let priced =
-            |entry| Ok((entry, over_plain(built, from, entry) + f64::from(map.distance(entry)?)));
+            |entry| Ok((entry, over_plain(space, from, entry) + f64::from(map.distance(entry)?)));
         let mut entries = entries.chain([nearest]).map(priced).collect::<Result<Vec<_>, _>>()?;
         let mut best = entries.iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(nearest, |it| it.0);
-        for _ in (0..IMPROVEMENTS).take_while(|_| built.domain.has_costs()) {
+        for _ in (0..IMPROVEMENTS).take_while(|_| space.has_terrain) {
             best = self.clip(from, map.next_waypoint(best)?).map_or(best, |[entry, _]| entry);
             entries.push(priced(best)?);
         }
         Ok(entries)
     }
 
-    pub(super) fn distance(
+    pub(in crate::nav) fn distance(
         &self,
-        built: &BuiltArea,
+        space: &SpaceFloor,
         map: &ShortestPathMap,
         from: Vec2,
     ) -> Result<f32, NavError> {
-        if built.area.metric == Metric::L1 {
+        if space.settings.metric == Metric::L1 {
             // Any way in is as long as going to the nearest point of the edge first.
-            let entry = built.brought_in(from);
-            return finite(over_plain(built, from, entry) + f64::from(map.distance(entry)?));
+            let entry = space.brought_in(from);
+            return finite(over_plain(space, from, entry) + f64::from(map.distance(entry)?));
         }
-        finite(shortest(&self.entries(built, map, from)?))
+        finite(shortest(&self.entries(space, map, from)?))
     }
 
     /// Of the shortest paths, one that is straight where it enters and short by Euclid.
-    pub(super) fn path(
+    pub(in crate::nav) fn path(
         &self,
-        built: &BuiltArea,
+        space: &SpaceFloor,
         map: &ShortestPathMap,
         from: Vec2,
     ) -> Result<NavPath, NavError> {
-        let entries = self.entries(built, map, from)?;
+        let entries = self.entries(space, map, from)?;
         let length = shortest(&entries);
-        let tie = length + length.abs() * TIE + f64::from(built.domain.tolerance());
+        let tie = length + length.abs() * TIE + f64::from(space.domain.tolerance());
         let mut bends = Vec::new();
         for (entry, _) in entries.into_iter().filter(|&(_, length)| length <= tie) {
             let [before, after] = [entry - from, map.next_waypoint(entry)? - entry]
@@ -129,56 +99,56 @@ impl OpenGround {
             .filter_map(|&(entry, _)| map.path(entry).ok())
             .min_by(|a, b| by_euclid(a).total_cmp(&by_euclid(b)))
             .ok_or(NavError::Unreachable)?;
-        Ok(with_costs(built, led_by(built, from, inside.points()), finite(length)?, inside.site()))
+        Ok(with_costs(space, led_by(space, from, inside.points()), finite(length)?, inside.site()))
     }
 
     pub(super) fn path_between(
         &self,
-        built: &BuiltArea,
+        space: &SpaceFloor,
         from: Vec2,
         to: Vec2,
     ) -> Result<NavPath, NavError> {
-        let is_in_sight = built.line_of_sight(from, to)?;
+        let is_in_sight = space.line_of_sight(from, to)?;
         let straight =
-            || Ok(with_costs(built, vec![from, to], finite(built.leg_cost(from, to))?, None));
-        if is_in_sight && !built.domain.has_costs() {
+            || Ok(with_costs(space, vec![from, to], finite(space.leg_cost(from, to))?, None));
+        if is_in_sight && !space.has_terrain {
             return straight();
         }
-        let other = self.path_by_corners(built, from, to)?;
+        let other = self.path_by_corners(space, from, to)?;
         let is_straight =
-            is_in_sight && built.ties(built.leg_cost(from, to), other.length().into());
+            is_in_sight && space.ties(space.leg_cost(from, to), other.length().into());
         if is_straight { straight() } else { Ok(other) }
     }
 
     fn path_by_corners(
         &self,
-        built: &BuiltArea,
+        space: &SpaceFloor,
         from: Vec2,
         to: Vec2,
     ) -> Result<NavPath, NavError> {
-        if built.outside(from).is_none() {
-            let back = self.path_by_corners(built, to, from)?;
-            return Ok(with_costs(built, reversed(back.points()), back.length(), None));
+        if space.outside(from).is_none() {
+            let back = self.path_by_corners(space, to, from)?;
+            return Ok(with_costs(space, reversed(back.points()), back.length(), None));
         }
-        if built.outside(to).is_none() {
-            let path = self.path(built, &built.domain.map(to)?, from)?;
-            return Ok(with_costs(built, path.points().to_vec(), path.length(), None));
+        if space.outside(to).is_none() {
+            let path = self.path(space, &space.domain.map(to)?, from)?;
+            return Ok(with_costs(space, path.points().to_vec(), path.length(), None));
         }
         // The ways out toward the end become sites, each costing what is left from there.
-        let exits = self.corners(built).iter().filter_map(|&corner| self.clip(to, corner));
-        let exits = exits.filter(|&[exit, corner]| built.sees(exit, corner));
-        let nearest = built.brought_in(to);
-        let offset = over_plain(built, to, nearest);
+        let exits = self.corners(space).iter().filter_map(|&corner| self.clip(to, corner));
+        let exits = exits.filter(|&[exit, corner]| space.sees(exit, corner));
+        let nearest = space.brought_in(to);
+        let offset = over_plain(space, to, nearest);
         let sites = exits.map(|[exit, _]| exit).chain([nearest]);
         let sites = sites
-            .map(|exit| Site::new(exit).with_cost((over_plain(built, to, exit) - offset) as f32));
-        let path = self.path(built, &built.domain.map_of(sites)?, from)?;
-        let points = reversed(&led_by(built, to, &reversed(path.points())));
-        Ok(with_costs(built, points, finite(f64::from(path.length()) + offset)?, None))
+            .map(|exit| Site::new(exit).with_cost((over_plain(space, to, exit) - offset) as f32));
+        let path = self.path(space, &space.domain.map_of(sites)?, from)?;
+        let points = reversed(&led_by(space, to, &reversed(path.points())));
+        Ok(with_costs(space, points, finite(f64::from(path.length()) + offset)?, None))
     }
 
     /// Orients the part inside by the domain, and each step outside by two moves.
-    pub(super) fn orient(&self, built: &BuiltArea, path: &NavPath) -> Result<NavPath, NavError> {
+    pub(super) fn orient(&self, space: &SpaceFloor, path: &NavPath) -> Result<NavPath, NavError> {
         let taut = path.points();
         let (first, last) = (taut[0], taut[taut.len() - 1]);
         let steps = taut.windows(2).filter_map(|step| self.clip(step[0], step[1]));
@@ -186,25 +156,25 @@ impl OpenGround {
         inside.dedup();
         let mut points = vec![first];
         if let [entry, _, ..] = inside[..] {
-            points.push(elbow(built, first, entry)?);
-            points.extend(built.domain.orient(&NavPath::new(inside, 0.0, None))?.points());
+            points.push(elbow(space, first, entry)?);
+            points.extend(space.domain.orient(&NavPath::new(inside, 0.0, None))?.points());
         }
-        points.extend([elbow(built, points[points.len() - 1], last)?, last]);
+        points.extend([elbow(space, points[points.len() - 1], last)?, last]);
         points.dedup();
         points.resize(points.len().max(2), last);
-        Ok(with_costs(built, points, path.length(), path.site()))
+        Ok(with_costs(space, points, path.length(), path.site()))
     }
 }
 
 /// The cost of a step that keeps to plain ground.
-fn over_plain(built: &BuiltArea, from: Vec2, to: Vec2) -> f64 {
-    f64::from(built.area.prices.plain()) * built.length(from, to)
+fn over_plain(space: &SpaceFloor, from: Vec2, to: Vec2) -> f64 {
+    f64::from(space.settings.prices.plain()) * space.length(from, to)
 }
 
 /// A path whose steps each keep to one ground.
-fn with_costs(built: &BuiltArea, points: Vec<Vec2>, length: f32, site: Option<SiteId>) -> NavPath {
-    let under = |step: &[Vec2]| built.cost_at(step[0].midpoint(step[1])).unwrap_or(1.0);
-    let costs = points.windows(2).take_while(|_| built.domain.has_costs()).map(under).collect();
+fn with_costs(space: &SpaceFloor, points: Vec<Vec2>, length: f32, site: Option<SiteId>) -> NavPath {
+    let under = |step: &[Vec2]| space.cost_at(step[0].midpoint(step[1])).unwrap_or(1.0);
+    let costs = points.windows(2).take_while(|_| space.has_terrain).map(under).collect();
     NavPath::new(points, length, site).with_costs(costs)
 }
 
@@ -221,15 +191,15 @@ fn reversed(points: &[Vec2]) -> Vec<Vec2> {
 }
 
 /// `from`, then the points less those at the front that it can do without.
-fn led_by(built: &BuiltArea, from: Vec2, points: &[Vec2]) -> Vec<Vec2> {
-    let is_needless = |pair: &&[Vec2]| built.is_a_shortcut(&[from, pair[0]], pair[1]);
+fn led_by(space: &SpaceFloor, from: Vec2, points: &[Vec2]) -> Vec<Vec2> {
+    let is_needless = |pair: &&[Vec2]| space.is_a_shortcut(&[from, pair[0]], pair[1]);
     let skipped = points.windows(2).take_while(is_needless).count();
     [from].into_iter().chain(points[skipped..].iter().copied()).collect()
 }
 
 /// The turn of a shortest way in two oriented moves, for a step that stays outside.
-fn elbow(built: &BuiltArea, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
-    let orientations = built.area.metric.orientations();
+fn elbow(space: &SpaceFloor, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
+    let orientations = space.settings.metric.orientations();
     let turn = orientations.iter().copied().chain(orientations.iter().map(|&unit| -unit));
     let headings: Vec<_> = turn.map(|unit| unit.as_dvec2()).collect();
     let step = to.as_dvec2() - from.as_dvec2();
@@ -240,6 +210,6 @@ fn elbow(built: &BuiltArea, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
             let along = a * (step.perp_dot(b) / a.perp_dot(b));
             [from.as_dvec2() + along, to.as_dvec2() - along].map(|point| point.as_vec2())
         })
-        .find(|&elbow| built.sees(from, elbow) && built.sees(elbow, to))
+        .find(|&elbow| space.sees(from, elbow) && space.sees(elbow, to))
         .ok_or(NavError::NoStaircase)
 }

@@ -3,16 +3,16 @@
 //! Agents plan on the build in use, which may be many ticks old. So that none walks through a new
 //! wall meanwhile, each step near one is tested against the shape itself.
 
-use bevy::{math::DVec2, prelude::*};
+use glam::{DVec2, UVec2, Vec2};
 
-use super::{BuiltArea, segments::overlap};
+use super::{FloorSettings, SpaceFloor};
 use crate::{
     Bounds, Clearance, NavPolygon, Obstacle,
     base::{
         predicates::{nearest_on, segments_meet},
+        segments::overlap,
         shapes::polygon::ring_edges,
     },
-    plugin::{components::NavArea, sync::Placed},
 };
 
 /// The shapes are listed in a grid of this many cells a side, so that a step tests few of them.
@@ -48,25 +48,24 @@ pub struct PendingWalls {
 }
 
 impl PendingWalls {
-    /// Each edit is an entity's obstacle as `built` has it, and as it is now.
-    pub(super) fn new<'a>(
-        built: &BuiltArea,
-        settings: &NavArea,
-        edits: impl Iterator<Item = [Option<&'a Placed>; 2]>,
+    /// Each edit is what one thing blocked when `space` was built, and what it blocks now.
+    pub fn new(
+        space: &SpaceFloor,
+        settings: &FloorSettings,
+        edits: impl Iterator<Item = [impl Iterator<Item = Obstacle>; 2]>,
     ) -> Self {
-        let has_new_border =
-            (settings.bounds, &settings.outline) != (built.area.bounds, &built.area.outline);
+        let has_new_border = (settings.bounds, &settings.outline)
+            != (space.settings.bounds, &space.settings.outline);
         let mut walls = Self {
             shapes: Vec::new(),
             extent: None,
             cells: Vec::new(),
-            clearance: built.area.clearance,
-            tolerance: 2.0 * f64::from(built.domain.tolerance()),
-            has_new_settings: has_new_border || settings.clearance != built.area.clearance,
+            clearance: space.settings.clearance,
+            tolerance: 2.0 * f64::from(space.tolerance()),
+            has_new_settings: has_new_border || settings.clearance != space.settings.clearance,
         };
         for edit in edits {
-            let [before, after] = edit.map(|placed| {
-                let shapes = placed.iter().flat_map(|placed| placed.in_plane(settings.plane));
+            let [before, after] = edit.map(|shapes| {
                 shapes.filter_map(|it| it.impassable_part(&settings.prices)).collect::<Vec<_>>()
             });
             for index in 0..before.len().max(after.len()) {

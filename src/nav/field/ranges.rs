@@ -1,0 +1,47 @@
+//! Everywhere within some cost of a goal, as polygons or as tiles. One-way links count as they lead from the goal.
+
+use glam::{Affine2, UVec2};
+
+use super::Field;
+use crate::{Bounds, Floor, NavError, NavPolygon, TileGrid, nav::FloorEditor};
+
+impl Field {
+    /// The tiles of one floor within `distance`, each with its own, the nearest first. `transform` places the grid.
+    pub fn tile_range(
+        &self,
+        floor: Floor,
+        distance: f32,
+        grid: &TileGrid,
+        transform: Affine2,
+    ) -> Result<Vec<(UVec2, f32)>, NavError> {
+        self.outward().floor(floor)?.map()?.tile_range(distance, grid, transform)
+    }
+
+    /// The part of one floor that can be reached from the sites at a cost of at most `distance`.
+    pub fn range(&self, floor: Floor, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
+        let field = self.outward().floor(floor)?;
+        if !distance.is_finite() {
+            return Err(NavError::NotFinite);
+        }
+        let sites = field.map()?.sites();
+        // No metric is shorter than Euclid, so these squares hold the range.
+        let cheapest = field.space.domain.least_cost();
+        let squares = sites.iter().map(|site| {
+            let reach = (distance - site.cost()).max(0.0) / cheapest;
+            Bounds::new(site.position(), site.position()).grown(reach)
+        });
+        // Cheap ground lies within the bounds, and beyond those the range spreads over plain ground.
+        let budget = sites.iter().map(|site| distance - site.cost()).fold(0.0, f32::max);
+        let farthest = field.space.bounds().grown(budget / field.space.settings.prices.plain());
+        let within =
+            |it: Bounds| Bounds::new(it.min().max(farthest.min()), it.max().min(farthest.max()));
+        let covered = squares.reduce(Bounds::union).map(within);
+        if field.space.holds(covered) {
+            return field.subdivision()?.range(distance);
+        }
+        let space = &field.space;
+        let wider = FloorEditor::build_once(space.settings.clone(), space.obstacles(), covered);
+        let wider = wider.or(Err(NavError::OutOfBounds))?;
+        wider.domain.map_of(sites.iter().copied())?.subdivision()?.range(distance)
+    }
+}

@@ -1,0 +1,238 @@
+//! One floor of a [`Space`](super::Space), and the questions about its points.
+//!
+//! Where the game set no bounds, the answers hold for the whole plane. Each question therefore first asks whether
+//! its point is `outside` what was built, where all ground is free and plain.
+
+use std::cell::LazyCell;
+
+use glam::{DVec2, Vec2, vec2};
+
+use super::OpenGround;
+use crate::{
+    Bounds, Domain, Ground, NavError, NavPath, Obstacle, base::metric::length_in_lanes,
+    nav::FloorSettings,
+};
+
+/// How often a step along a wall is shortened, before the agent stays where it is.
+const SLIDE_TRIES: usize = 4;
+
+#[derive(Debug)]
+pub struct SpaceFloor {
+    pub(in crate::nav) domain: Domain,
+    pub settings: FloorSettings,
+    /// `None` if the game has set bounds, or nothing outside them is free.
+    open: Option<OpenGround>,
+    /// Whether any ground costs other than 1. See [`Self::terrain`].
+    pub(super) has_terrain: bool,
+    /// How far a unit of length reaches in the world at most. That is 1, unless lengths count tiles.
+    pub reach_of_a_unit: f32,
+    /// The metric's lanes, kept because agents measure steps on every tick.
+    lanes: Vec<DVec2>,
+}
+
+impl SpaceFloor {
+    pub(in crate::nav) fn new(
+        domain: Domain,
+        settings: FloorSettings,
+        open: Option<OpenGround>,
+    ) -> Self {
+        Self {
+            lanes: settings.metric.world_normals(),
+            reach_of_a_unit: settings.reach_of_a_tile().unwrap_or(1.0),
+            has_terrain: domain.has_costs(),
+            domain,
+            settings,
+            open,
+        }
+    }
+
+    /// The rectangle that was built, whether the game set it or not.
+    pub fn bounds(&self) -> Bounds {
+        self.domain.bounds()
+    }
+
+    /// How far outside free space a point may lie and still count as in it.
+    pub fn tolerance(&self) -> f32 {
+        self.domain.tolerance()
+    }
+
+    /// The obstacles and zones that it was built from, in no set order.
+    pub fn obstacles(&self) -> &[Obstacle] {
+        self.domain.obstacles()
+    }
+
+    /// The ground at the very point, whatever the clearance.
+    pub fn ground_at(&self, point: Vec2) -> Result<Ground, NavError> {
+        self.domain.ground_at(point)
+    }
+
+    /// With tile moves, the centre of the tile that holds a point. Otherwise the point itself.
+    pub fn tile_center(&self, point: Vec2) -> Vec2 {
+        self.settings.metric.tile_center(point)
+    }
+
+    /// Where an agent stands to use a point that may be nearer to a wall than its clearance.
+    pub(super) fn foothold(&self, point: Vec2) -> Option<Vec2> {
+        self.domain.foothold(point, self.settings.outline.as_ref())
+    }
+
+    /// The ground that the point is outside of, if it is a finite point outside automatic bounds.
+    pub(in crate::nav) fn outside(&self, point: Vec2) -> Option<&OpenGround> {
+        self.open.as_ref().filter(|open| !open.inner.contains(point) && point.is_finite())
+    }
+
+    /// Whether a map can be built for sites in this rectangle without growing the bounds.
+    pub fn holds(&self, sites: Option<Bounds>) -> bool {
+        sites.is_none_or(|sites| self.outside(sites.min()).or(self.outside(sites.max())).is_none())
+    }
+
+    /// Whether a rebuild would grow the bounds for an agent here.
+    pub fn would_grow_for(&self, point: Vec2) -> bool {
+        self.outside(point).is_some_and(|open| open.would_grow_for(point))
+    }
+
+    /// Whether the bounds grew for a far site that has gone since.
+    pub fn is_too_wide(&self, sites: Option<Bounds>) -> bool {
+        self.open.as_ref().is_some_and(|open| open.is_too_wide(sites))
+    }
+
+    /// How near two points about here must be to count as one.
+    pub fn tolerance_at(&self, point: Vec2) -> f32 {
+        self.domain.tolerance().max(4.0 * f32::EPSILON * point.abs().max_element())
+    }
+
+    /// The point moved by a hair, so that no two walls are equally near to it. A target in the middle
+    /// of a wall or a room could otherwise be led to by another side after each rebuild.
+    pub fn off_center(&self, point: Vec2) -> Vec2 {
+        point + vec2(0.9, 0.4) * self.tolerance_at(point)
+    }
+
+    /// The metric's length of a straight step.
+    pub fn length(&self, from: Vec2, to: Vec2) -> f64 {
+        length_in_lanes(&self.lanes, to.as_dvec2() - from.as_dvec2())
+    }
+
+    /// What a unit of length costs an agent at a free point.
+    pub fn cost_at(&self, point: Vec2) -> Result<f32, NavError> {
+        self.outside(point)
+            .map_or_else(|| self.domain.cost_at(point), |_| Ok(self.settings.prices.plain()))
+    }
+
+    /// What a straight step costs if no wall bars it, and whether it keeps to ground of one cost.
+    pub fn price(&self, from: Vec2, to: Vec2) -> (f64, bool) {
+        let (length, plain) = (self.length(from, to), f64::from(self.settings.prices.plain()));
+        if !self.has_terrain {
+            return (length, true);
+        }
+        let open = self.outside(from).or(self.outside(to));
+        let Some([a, b]) = open.map_or(Some([from, to]), |open| open.clip(from, to)) else {
+            return (plain * length, true);
+        };
+        let (mean, is_even) = self.domain.mean_cost(a, b).unwrap_or((f64::INFINITY, false));
+        let outside = open.map_or(0.0, |_| plain * (length - self.length(a, b)));
+        (mean * self.length(a, b) + outside, is_even)
+    }
+
+    /// What a step of a planned way costs. Each such step keeps to one ground, so that agents change their
+    /// speed only at waypoints. One that no longer does is of infinite cost.
+    pub fn leg_cost(&self, from: Vec2, to: Vec2) -> f64 {
+        let (cost, is_even) = self.price(from, to);
+        if is_even { cost } else { f64::INFINITY }
+    }
+
+    /// Whether the step from the first of some points to the last is free, and can be a leg that costs no
+    /// more than the way by the others.
+    pub fn is_a_shortcut(&self, points: &[Vec2], to: Vec2) -> bool {
+        let by_points = || {
+            let ends = points[1..].iter().chain([&to]);
+            points.iter().zip(ends).map(|(&from, &to)| self.price(from, to).0).sum::<f64>()
+        };
+        self.sees(points[0], to)
+            && (!self.has_terrain || self.ties(self.leg_cost(points[0], to), by_points()))
+    }
+
+    /// Whether one cost is no more than another, but for rounding.
+    pub fn ties(&self, cost: f64, other: f64) -> bool {
+        cost.is_finite()
+            && cost
+                <= other
+                    + other.abs() * f64::from(4.0 * f32::EPSILON)
+                    + self.domain.length_tolerance()
+    }
+
+    /// A point of the domain with the same connections.
+    pub(super) fn brought_in(&self, point: Vec2) -> Vec2 {
+        self.outside(point).map_or(point, |open| point.clamp(open.inner.min(), open.inner.max()))
+    }
+
+    /// Succeeds if an agent can stand on the point.
+    pub fn check(&self, point: Vec2) -> Result<(), NavError> {
+        self.outside(point).map_or_else(|| self.domain.check(point), |_| Ok(()))
+    }
+
+    /// The point itself if it is free, or else the nearest that is.
+    pub fn nearest_free(&self, point: Vec2) -> Result<Vec2, NavError> {
+        self.outside(point).map_or_else(|| self.domain.nearest_free(point), |_| Ok(point))
+    }
+
+    /// Whether a point is inside a wall itself, rather than free, just beside a wall or off the ground.
+    pub fn is_buried(&self, point: Vec2) -> bool {
+        self.check(point).is_err()
+            && !self.settings.is_off_the_ground(point)
+            && self.foothold(point).is_none()
+    }
+
+    /// Whether an agent can walk straight from one free point to another.
+    pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
+        let Some(open) = self.outside(from).or(self.outside(to)) else {
+            return self.domain.line_of_sight(from, to);
+        };
+        self.check(from).and(self.check(to))?;
+        open.clip(from, to).map_or(Ok(true), |[from, to]| self.domain.line_of_sight(from, to))
+    }
+
+    /// Whether both points are free and the way between them is.
+    pub fn sees(&self, from: Vec2, to: Vec2) -> bool {
+        self.line_of_sight(from, to) == Ok(true)
+    }
+
+    /// Where a short step from a free point ends, once walls have turned it aside.
+    pub fn slide(&self, from: DVec2, to: DVec2) -> DVec2 {
+        let (start, end) = (from.as_vec2(), to.as_vec2());
+        if self.outside(start).or(self.outside(end)).is_some() {
+            return if self.sees(start, end) { to } else { from };
+        }
+        let is_in_sight = LazyCell::new(|| self.sees(start, end));
+        // Over tiles that are not square, a step along a wall can come out longer than it was.
+        let most = from.distance(to) + 2.0 * f64::from(self.tolerance_at(start));
+        let mut aim = to;
+        for _ in 0..SLIDE_TRIES {
+            let slid = self.domain.slide_exactly(from, aim);
+            // From a corner, a step along one of its walls can seem to enter the other.
+            if slid.distance(from) < slid.distance(to) && *is_in_sight {
+                return to;
+            } else if slid == to || from.distance(slid) <= most {
+                return slid;
+            }
+            aim = from.lerp(aim, 0.99 * from.distance(to) / from.distance(slid));
+        }
+        from
+    }
+
+    /// A distance from a free point within which there is no wall, and with `similar` no ground whose cost
+    /// differs from the point's by more than that factor.
+    pub fn room_around(&self, point: Vec2, similar: Option<f32>) -> f32 {
+        match self.outside(point) {
+            None => self.domain.distance_to_wall(point, similar) - self.tolerance_at(point),
+            Some(_) => point.distance(self.brought_in(point)),
+        }
+    }
+
+    /// A shortest taut path that takes no link.
+    pub fn path(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
+        match self.outside(from).or(self.outside(to)) {
+            None => self.domain.path(from, to),
+            Some(open) => open.path_between(self, from, to),
+        }
+    }
+}
