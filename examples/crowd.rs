@@ -38,8 +38,10 @@ fn gather_crowds(
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<ColorMaterial>>,
 ) {
-    let (disc, nose) = (Circle::new(RADIUS), Rectangle::new(3.0, RADIUS));
-    let (disc, nose) = (Mesh2d(meshes.add(disc)), Mesh2d(meshes.add(nose)));
+    let disc = Circle::new(RADIUS);
+    let nose = Rectangle::new(3.0, RADIUS);
+    let disc = Mesh2d(meshes.add(disc));
+    let nose = Mesh2d(meshes.add(nose));
     let mut paint = |color| MeshMaterial2d(materials.add(ColorMaterial::from_color(color)));
     let nose = (nose, paint(Color::BLACK), Transform::from_xyz(0.0, RADIUS / 2.0, 0.1));
     for (side, color) in [(-1.0, Color::srgb(0.95, 0.7, 0.2)), (1.0, Color::srgb(0.35, 0.7, 0.95))]

@@ -107,13 +107,15 @@ fn run_lift(
 ) {
     let (link, mut lift) = lift.into_inner();
     let storey = |position: Vec3| (position.y / STOREY).round() * STOREY;
-    let (mut bound_for, mut called_to, mut places) =
-        (None, None, [Vec2::X, Vec2::NEG_X, Vec2::Y].into_iter());
+    let mut bound_for = None;
+    let mut called_to = None;
+    let mut places = [Vec2::X, Vec2::NEG_X, Vec2::Y].into_iter();
     for (guest, mut crossing, mut transform, status, is_riding) in &mut guests {
         if crossing.link() != link || *status != NavStatus::HandedOver {
             continue;
         }
-        let (from, to) = (storey(crossing.from()), storey(crossing.to()));
+        let from = storey(crossing.from());
+        let to = storey(crossing.to());
         if is_riding && lift.height == to {
             crossing.finish();
             commands.entity(guest).remove::<Riding>();

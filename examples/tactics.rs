@@ -44,7 +44,8 @@ fn setup(mut commands: Commands) -> Result {
                 .with_rotation(Quat::from_rotation_z(angle)),
         ));
     }
-    let (road, swamp) = (Color::srgb(0.36, 0.33, 0.27), Color::srgb(0.14, 0.3, 0.24));
+    let road = Color::srgb(0.36, 0.33, 0.27);
+    let swamp = Color::srgb(0.14, 0.3, 0.24);
     for (center, size, cost, color) in [
         (vec2(-260.0, -25.0), vec2(300.0, 50.0), 0.5, road),
         (vec2(20.0, 180.0), vec2(170.0, 200.0), 3.0, swamp),

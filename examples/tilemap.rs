@@ -45,7 +45,8 @@ const ENDS: [Vec2; 2] = [vec2(-480.0, 0.0), vec2(248.0, 0.0)];
 
 fn setup(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn(Camera2d);
-    let (map, size) = (commands.spawn_empty().id(), TilemapSize::new(14, 11));
+    let map = commands.spawn_empty().id();
+    let size = TilemapSize::new(14, 11);
     let mut storage = TileStorage::empty(size);
     for (y, row) in (0..).zip(LEVEL.iter().rev()) {
         for (x, letter) in (0..).zip(row.chars()) {

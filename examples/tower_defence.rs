@@ -110,7 +110,8 @@ fn build_towers(
     let point = cursor.and_then(|cursor| camera.0.viewport_to_world_2d(camera.1, cursor).ok());
     let Some(tile) = point.and_then(|point| tiles.tile_at(point)) else { return };
 
-    let (plot, has_tower) = (tiles.tile_rect(tile), tiles.is_blocked(tile));
+    let plot = tiles.tile_rect(tile);
+    let has_tower = tiles.is_blocked(tile);
     let trial = pathfinder
         .trial(*exit)
         .with_obstacles([NavObstacle::from(plot)], GROUND)

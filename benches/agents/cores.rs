@@ -46,7 +46,8 @@ pub fn run_as_child() -> bool {
     AsyncComputeTaskPool::get_or_init(|| TaskPoolBuilder::new().num_threads(1).build());
 
     let (agents, side, motion) = ROWS[row];
-    let ((mut app, goal), mut step) = (crowd(side, agents), 0.0);
+    let (mut app, goal) = crowd(side, agents);
+    let mut step = 0.0;
     if let Goal::Fleeing = motion {
         let middle = Vec2::splat(f32::from(side) * SPACING / 2.0);
         let start = at(pathfinder(&app).nearest_free(middle).unwrap());

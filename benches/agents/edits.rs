@@ -37,10 +37,11 @@ fn tiles(grid: &TileGrid, times: u32) -> (App, Change) {
         tiles.set_blocked(tile, grid.is_blocked(tile % grid.size()));
     }
     let mut app = world_of(NavArea::new(tiles.rect()).with_clearance(Clearance::Square(0.5)));
-    let (entity, mut tile) = (app.world_mut().spawn(tiles).id(), UVec2::ZERO);
+    let entity = app.world_mut().spawn(tiles).id();
+    let mut tile = UVec2::ZERO;
     let change = move |world: &mut World, rng: &mut Rng, edit: usize| {
-        let (mut tiles, blocks) =
-            (world.get_mut::<NavTiles>(entity).unwrap(), edit.is_multiple_of(2));
+        let mut tiles = world.get_mut::<NavTiles>(entity).unwrap();
+        let blocks = edit.is_multiple_of(2);
         if blocks {
             let mut any = std::iter::repeat_with(|| uvec2(rng.u32(..size.x), rng.u32(..size.y)));
             tile = any.find(|&tile| !tiles.is_blocked(tile)).unwrap();
@@ -52,7 +53,8 @@ fn tiles(grid: &TileGrid, times: u32) -> (App, Change) {
 
 /// Rotated crates with a round clearance, some overlapping. One moves a little.
 fn crates(times: u32) -> (App, Change) {
-    let (side, mut rng) = (3000.0 * times as f32, Rng::with_seed(1));
+    let side = 3000.0 * times as f32;
+    let mut rng = Rng::with_seed(1);
     let area = NavArea::new(Bounds::new(Vec2::ZERO, Vec2::splat(side)));
     let mut app = world_of(area.with_clearance(Clearance::Round(2.0)));
     let shape = NavObstacle::from(Rectangle::new(8.0, 6.0));
@@ -70,7 +72,8 @@ fn crates(times: u32) -> (App, Change) {
 
 fn compare(what: &str, new: impl Fn(u32) -> (App, Change)) {
     let mut rng = Rng::with_seed(2);
-    let (mut small, mut large) = (new(1), new(3));
+    let mut small = new(1);
+    let mut large = new(3);
     let full = median((0..3).map(|_| frame(&mut new(1).0)));
     let mut edit = |(app, change): &mut (App, Change), number| {
         change(app.world_mut(), &mut rng, number);
@@ -80,12 +83,14 @@ fn compare(what: &str, new: impl Fn(u32) -> (App, Change)) {
         world.0.update();
         [0, 1].map(|number| edit(world, number))[0]
     });
-    let (mut in_small, mut in_large) = (Vec::new(), Vec::new());
+    let mut in_small = Vec::new();
+    let mut in_large = Vec::new();
     for start in (0..EDITS).step_by(50) {
         in_small.extend((start..start + 50).map(|number| edit(&mut small, number)));
         in_large.extend((start..start + 50).map(|number| edit(&mut large, number)));
     }
-    let (one, nine) = (median(in_small), median(in_large));
+    let one = median(in_small);
+    let nine = median(in_large);
     let idle = [&mut small, &mut large].map(|world| median((0..50).map(|_| frame(&mut world.0))));
     println!(
         "{what}: {one:.3} ms, 1/{:.0} of a full build's {full:.1} ms; the first edit {first:.1} ms",
@@ -107,7 +112,8 @@ fn pointer(app: &mut App, rng: &mut Rng) {
     app.update();
     let corners = pathfinder(app).path(goal, path[0]).unwrap().into_points();
     let times = corners.iter().cycle().take(EDITS).map(|&corner| {
-        let (start, tower) = (Instant::now(), Bounds::new(corner - 0.5, corner + 0.5));
+        let start = Instant::now();
+        let tower = Bounds::new(corner - 0.5, corner + 0.5);
         pathfinder(app).would_cut_off(goal, tower, [path[0]]).unwrap();
         start.elapsed().as_secs_f64() * 1e3
     });

@@ -105,7 +105,8 @@ fn at(position: Vec2) -> Transform {
 
 /// A field of `side` by `side` hexagons, some overlapping, with a goal in one corner.
 fn field(side: u16, rebuilds: RebuildMode) -> (App, Entity, Vec<Entity>) {
-    let (mut app, mut rng) = (app(), fastrand::Rng::with_seed(1));
+    let mut app = app();
+    let mut rng = fastrand::Rng::with_seed(1);
     app.add_plugins(L1PathPlugin::default().with_rebuilds(rebuilds));
     let world = app.world_mut();
     let far = Vec2::splat(f32::from(side) * SPACING);
@@ -159,7 +160,9 @@ fn bare(agents: usize) -> App {
 
 /// The medians of both, timed in alternating runs so that they meet the same load.
 fn against_bare(agents: usize, mut timed: impl FnMut() -> f64) -> (f64, f64) {
-    let (mut bare, mut ours, mut theirs) = (bare(agents), Vec::new(), Vec::new());
+    let mut bare = bare(agents);
+    let mut ours = Vec::new();
+    let mut theirs = Vec::new();
     for _ in 0..FRAMES / 20 {
         ours.extend((0..20).map(|_| timed()));
         theirs.extend((0..20).map(|_| frame(&mut bare)));
@@ -195,7 +198,8 @@ fn sway(app: &mut App, goal: Entity, step: &mut f32) {
 
 fn moving_goal(side: u16) {
     let (mut app, goal) = crowd(side, AGENTS);
-    let (mut step, mut builds) = (0.0, Vec::new());
+    let mut step = 0.0;
+    let mut builds = Vec::new();
     let (ours, bare) = against_bare(AGENTS, || {
         sway(&mut app, goal, &mut step);
         let (rest, build) = frame_and_map(&mut app, goal);

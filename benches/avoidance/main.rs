@@ -36,7 +36,8 @@ fn scene() -> Vec<[Vec2; 2]> {
     let width = f32::from(SIDE) * SPACING + 2.0 * SPACING;
     let cells = (0..SIDE * SIDE).map(|i| vec2((i % SIDE).into(), (i / SIDE).into()) * SPACING);
     let pair = |cell: Vec2| {
-        let (left, right) = (cell - Vec2::X * width, cell + Vec2::Y);
+        let left = cell - Vec2::X * width;
+        let right = cell + Vec2::Y;
         [[left, cell], [right, right - Vec2::X * width]]
     };
     cells.flat_map(pair).collect()
@@ -109,7 +110,8 @@ fn commands() -> [(&'static str, Command); 4] {
         command.env(ours::CORES, cores);
         command
     };
-    let (mut rvo2, mut landmass) = (Command::new("python3"), Command::new(env!("CARGO")));
+    let mut rvo2 = Command::new("python3");
+    let mut landmass = Command::new(env!("CARGO"));
     rvo2.arg("rvo2.py").current_dir(PEERS).env("OMP_NUM_THREADS", "1");
     landmass.args(["run", "--release", "--quiet"]).current_dir(PEERS);
     [
@@ -127,7 +129,8 @@ fn main() -> Result<(), String> {
     let words: Vec<String> = env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let is_wanted = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
     let failed = |name, error| format!("{name} did not run, see compare/README.md: {error}");
-    let (scene, mut rows) = (scene(), Vec::new());
+    let scene = scene();
+    let mut rows = Vec::new();
     for (name, command) in commands().into_iter().filter(|(name, _)| is_wanted(name)) {
         rows.push(Row::start(name, command, &scene).map_err(|error| failed(name, error))?);
     }

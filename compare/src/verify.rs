@@ -29,7 +29,8 @@ pub struct Walls<'a> {
 
 impl<'a> Walls<'a> {
     pub fn of(level: &'a Level) -> Self {
-        let (bounds, grid) = (level.area.bounds, scenes::grid_of(level));
+        let bounds = level.area.bounds;
+        let grid = scenes::grid_of(level);
         let polygons = if grid.is_some() { Vec::new() } else { scenes::polygons_of(level) };
         let boxed =
             |polygon: NavPolygon| Some((Bounds::around(polygon.outer().to_vec())?, polygon));
@@ -57,7 +58,8 @@ impl<'a> Walls<'a> {
                 .flat_map(|at| body.map(|corner| at + corner))
                 .all(|at| !grid.is_blocked(at.as_uvec2()));
         }
-        let (low, high) = (from.min(to), from.max(to));
+        let low = from.min(to);
+        let high = from.max(to);
         let is_near =
             |bounds: &Bounds| bounds.min().cmple(high).all() && bounds.max().cmpge(low).all();
         let mut near = self.polygons.iter().filter(|(bounds, _)| is_near(bounds));
@@ -66,7 +68,8 @@ impl<'a> Walls<'a> {
 
     /// Cuts the step where it meets edges, and tries the middle of each piece.
     fn enters(&self, polygon: &NavPolygon, from: Vec2, to: Vec2) -> bool {
-        let (start, step) = (from.as_dvec2(), to.as_dvec2() - from.as_dvec2());
+        let start = from.as_dvec2();
+        let step = to.as_dvec2() - from.as_dvec2();
         let mut cuts = vec![0.0, 1.0];
         for [a, b] in edges(polygon).map(|edge| edge.map(|end| end.as_dvec2() - start)) {
             if step.perp_dot(a) * step.perp_dot(b) <= 0.0 {
@@ -225,9 +228,11 @@ impl Judge<'_> {
 /// Checks a map where no true lengths are known. Each path must keep to free space and measure
 /// what the map says, and a search of its own to each site that could be nearer must be no shorter.
 pub fn map(walls: &Walls, map: &ShortestPathMap, points: &[Vec2]) -> Result<()> {
-    let (domain, metric) = (map.domain(), map.domain().metric());
+    let domain = map.domain();
+    let metric = map.domain().metric();
     for &point in points {
-        let (path, distance) = (map.path(point)?, map.distance(point)?);
+        let path = map.path(point)?;
+        let distance = map.distance(point)?;
         let site = map.sites()[path.site().context("a map's path names no site")?.index()];
         let slack = ROUNDING * distance + walls.tolerance;
         let walked: f32 =

@@ -108,7 +108,8 @@ fn scatter(map: &LinkedMap, count: usize, random: &mut fastrand::Rng) -> Vec<Flo
     for (floor, [a, b, c]) in
         floors.flat_map(|(floor, domain)| domain.triangles().map(move |it| (floor, it)))
     {
-        let (u, v) = (b - a, c - a);
+        let u = b - a;
+        let v = c - a;
         if map.distance(floor.at(a + (u + v) / 3.0)).is_ok() {
             total += u.as_dvec2().perp_dot(v.as_dvec2()).abs();
             triangles.push((total, floor, [a, u, v]));
@@ -117,7 +118,8 @@ fn scatter(map: &LinkedMap, count: usize, random: &mut fastrand::Rng) -> Vec<Flo
     let place = |index: usize| {
         let share = total * (index as f64 + random.f64()) / count as f64;
         let &(_, floor, [a, u, v]) = triangles.get(triangles.partition_point(|t| t.0 < share))?;
-        let (s, t) = (random.f32(), random.f32());
+        let s = random.f32();
+        let t = random.f32();
         Some(floor.at(if s + t > 1.0 {
             a + u * (1.0 - s) + v * (1.0 - t)
         } else {

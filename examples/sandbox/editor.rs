@@ -101,14 +101,16 @@ impl Editor {
             document.cancel();
         }
         self.draft.clear();
-        (self.selection, self.link_start) = (None, None);
+        self.selection = None;
+        self.link_start = None;
     }
 
     /// Shows another floor. A link that is half placed can end there.
     pub fn go_to_floor(&mut self, floor: Floor, document: &mut Document) {
         let link_start = self.link_start;
         self.escape(document);
-        (self.floor, self.link_start) = (floor, link_start);
+        self.floor = floor;
+        self.link_start = link_start;
     }
 
     /// Undoes or redoes, by [`Document::undo`] or [`Document::redo`].
@@ -129,7 +131,8 @@ impl Editor {
 
     pub fn press(&mut self, document: &mut Document, pointer: Pointer) {
         document.commit();
-        (self.anchor, self.dragged_to) = (pointer.at, None);
+        self.anchor = pointer.at;
+        self.dragged_to = None;
         self.gesture = match self.tool {
             Tool::Select => Some(self.grab(document, pointer)),
             Tool::Rectangle => Some(Gesture::Rectangle),
@@ -354,9 +357,12 @@ fn obstacle_mut(document: &mut Document, index: usize) -> &mut Obstacle {
 
 /// Flips the tile under the point, first laying a grid over the level if none is there.
 fn start_painting(document: &mut Document, at: FloorPoint, material: Material) -> Option<Gesture> {
-    let (level, floor, point) = (document.level(), at.floor, at.position);
+    let level = document.level();
+    let floor = at.floor;
+    let point = at.position;
     if tile_under(level, floor, point).is_none() && level.area.bounds.contains(point) {
-        let (bounds, tile) = (level.area.bounds, Vec2::splat(tile_size(level)));
+        let bounds = level.area.bounds;
+        let tile = Vec2::splat(tile_size(level));
         let size = (bounds.size() / tile).ceil().as_uvec2();
         let place = Affine2::from_scale_angle_translation(tile, 0.0, bounds.min());
         let grid = Obstacle::from(TileGrid::new(size.x, size.y).ok()?).transformed(place);

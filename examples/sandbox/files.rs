@@ -173,7 +173,8 @@ fn ask(ui: &mut egui::Ui, dialog: &mut Dialog, name: &str) -> Option<Answer> {
         Dialog::Unsaved => {
             ui.heading(format!("Save the changes to {name}?"));
             ui.label("They are lost if you discard them.");
-            let (save, discard) = (("Save", Answer::Save), ("Discard", Answer::Discard));
+            let save = ("Save", Answer::Save);
+            let discard = ("Discard", Answer::Discard);
             buttons(ui, [save, ("Cancel", Answer::Cancel), discard])
         }
         Dialog::Replace(path) => {

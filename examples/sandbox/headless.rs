@@ -20,7 +20,8 @@ pub fn run(document: Document, options: &Options) -> AppExit {
         .insert_resource(TimeUpdateStrategy::ManualDuration(TICK));
     crate::add_level(&mut app, document, options);
     let mut crowd = app.world_mut().resource_mut::<Crowd>();
-    (crowd.paused, crowd.looping) = (false, false);
+    crowd.paused = false;
+    crowd.looping = false;
     app.finish();
 
     let mut statuses = app.world_mut().query::<&NavStatus>();
@@ -42,7 +43,8 @@ pub fn run(document: Document, options: &Options) -> AppExit {
         return AppExit::error();
     }
     let arrived = statuses.iter(world).filter(|status| **status == NavStatus::Arrived).count();
-    let (total, time) = (statuses.iter(world).count(), world.resource::<Time>().elapsed_secs());
+    let total = statuses.iter(world).count();
+    let time = world.resource::<Time>().elapsed_secs();
     println!("{arrived} of {total} agents arrived after {time:.1} s of game time");
     if statuses.iter(world).any(is_busy) { AppExit::error() } else { AppExit::Success }
 }
@@ -55,7 +57,8 @@ fn describe_level(world: &World, name: &str) -> Result<(), String> {
     let (goal, _) = world.resource::<Stage>().goal(0).ok_or("there is no free space for a goal")?;
     let map =
         pathfinder.goal(goal).and_then(|goal| goal.map()).map_err(|error| error.to_string())?;
-    let (domain, stats) = (map.domain(), map.domain().stats());
+    let domain = map.domain();
+    let stats = map.domain().stats();
     println!("{name}: metric {}, clearance {}", domain.metric(), domain.clearance());
     println!(
         "{} obstacles, {} vertices, {} triangles, {} junctions and {} corridors, built in {:.1?}",

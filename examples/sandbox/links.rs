@@ -38,7 +38,8 @@ pub fn move_end(entry: &mut LevelLink, end: usize, to: Vec2) {
 /// The settings of the selected link.
 pub fn show_settings(ui: &mut Ui, document: &mut Document, index: usize) {
     let mut entry = document.level().links[index].clone();
-    let (mut cost, mut is_one_way) = (entry.link.cost(), entry.link.is_one_way());
+    let mut cost = entry.link.cost();
+    let mut is_one_way = entry.link.is_one_way();
     let mut is_instant = entry.motion == LevelLinkMotion::Instant;
     ui.horizontal(|ui| {
         let field = egui::DragValue::new(&mut cost).range(0.0..=MAX_LINK_COST).prefix("cost ");

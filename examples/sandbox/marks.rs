@@ -148,8 +148,8 @@ fn mark_displaced_sites(
         let Some(Ok(area)) = stage.goal(index).map(|(_, area)| pathfinder.area(area)) else {
             return;
         };
-        let (area, sites) =
-            (area.on_floor(floor), goal.sites.iter().filter(|site| site.floor() == floor));
+        let area = area.on_floor(floor);
+        let sites = goal.sites.iter().filter(|site| site.floor() == floor);
         for put in sites.take(MOST_RINGS).map(|site| site.position()) {
             if let Some(free) = area.nearest_free(put).ok().filter(|&free| free != put) {
                 brush.line([put, free].iter());
@@ -166,7 +166,8 @@ pub fn paint_marks(
 ) -> Result {
     let painter = contexts.ctx_mut()?.layer_painter(egui::LayerId::background());
     let brush = Brush { painter, view: &view };
-    let (level, pointer) = (document.level(), hands.pointer(&view));
+    let level = document.level();
+    let pointer = hands.pointer(&view);
     brush.outlines(&in_hand(&editor, &document, pointer));
     if editor.tool == Tool::Wall {
         brush.line(editor.draft.iter().chain([&pointer.snapped()]));

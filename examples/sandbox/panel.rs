@@ -176,7 +176,8 @@ fn ground(ui: &mut Ui, Desk { editor, document, .. }: &mut Desk) {
         });
         return;
     };
-    let (mut cost, mut priority) = (old.cost(), zone.priority());
+    let mut cost = old.cost();
+    let mut priority = zone.priority();
     ui.horizontal(|ui| {
         cost = cost_field(ui, cost);
         ui.add(egui::DragValue::new(&mut priority).speed(0.05).prefix("priority "));
@@ -269,12 +270,14 @@ fn metric(ui: &mut Ui, document: &mut Document) {
 
 fn clearance(ui: &mut Ui, document: &mut Document) {
     let area = &document.level().area;
-    let (current, span) = (area.clearance, area.bounds.size().max_element());
+    let current = area.clearance;
+    let span = area.bounds.size().max_element();
     // Half a tile on a grid, and about as much on a level of any other scale.
     let usual = (span / 256.0).log2().round().exp2();
     let usual = if (16.0..=4096.0).contains(&span) { 0.5 } else { usual };
     let size = if current == Clearance::None { usual } else { current.size() };
-    let (square, round) = (Clearance::Square(size), Clearance::Round(size));
+    let square = Clearance::Square(size);
+    let round = Clearance::Round(size);
     let shape =
         choice(ui, &current, [("None", Clearance::None), ("Square", square), ("Round", round)]);
     let resized = match current {

@@ -77,7 +77,8 @@ impl Stage {
             let mut nav = NavArea::new(area.bounds)
                 .with_clearance(area.clearance)
                 .with_prices(area.prices.clone());
-            (nav.metric, nav.outline) = (area.metric.clone(), area.outline.clone());
+            nav.metric = area.metric.clone();
+            nav.outline = area.outline.clone();
             entity.insert((nav, NavLayers(area.layers)));
         });
         obstacles.sync(commands, "obstacle", &level.obstacles, |entry, entity| {
@@ -92,7 +93,8 @@ impl Stage {
         });
         let settings = |goal: &LevelGoal| {
             let mut nav = NavGoal::group();
-            (nav.strict, nav.expand) = (goal.strict, goal.expand);
+            nav.strict = goal.strict;
+            nav.expand = goal.expand;
             (nav, areas.entity(goal.area))
         };
         let all_goals: Vec<_> = level.goals.iter().map(settings).collect();
@@ -113,8 +115,9 @@ impl Stage {
         });
         agents.sync(commands, "agent", &level.agents, |agent, entity| {
             let mut nav = NavAgent::new(agent.speed).with_arrival_distance(agent.arrival_distance);
-            (nav.strict, nav.paused, nav.speed_by_ground) =
-                (agent.strict, agent.paused, agent.speed_by_ground);
+            nav.strict = agent.strict;
+            nav.paused = agent.paused;
+            nav.speed_by_ground = agent.speed_by_ground;
             let home = Home(agent.floor.at(agent.position));
             entity.remove::<NavCrossing>().insert((nav, home.place(), home));
             let goal = agent.goal.and_then(|goal| goals.entity(goal)).map(NavTarget::Goal);

@@ -38,7 +38,8 @@ impl View {
     }
 
     pub fn fit(&mut self, level: Bounds) {
-        (self.level, self.fitted) = (level, true);
+        self.level = level;
+        self.fitted = true;
         self.resize(self.window);
     }
 
@@ -49,7 +50,8 @@ impl View {
 
     /// Zooms while the point under `screen` stays put.
     pub fn zoom(&mut self, screen: Vec2, factor: f32) {
-        let (held, size) = (self.to_world(screen), self.level.size().max_element());
+        let held = self.to_world(screen);
+        let size = self.level.size().max_element();
         self.pixel = (self.pixel / factor).clamp(size / LEVEL_SPAN[1], size / LEVEL_SPAN[0]);
         self.pin(held, screen);
         self.fitted = false;
@@ -63,7 +65,8 @@ impl View {
         self.window = window;
         if self.fitted {
             let side = if self.panels { PANEL_ROOM } else { EDGE_ROOM };
-            let (start, end) = (Vec2::new(side, EDGE_ROOM), Vec2::new(side, LEGEND_ROOM));
+            let start = Vec2::new(side, EDGE_ROOM);
+            let end = Vec2::new(side, LEGEND_ROOM);
             let room = (window - start - end).max(Vec2::splat(LEVEL_SPAN[0]));
             self.pixel = (self.level.size() / room).max_element();
             self.center = self.level.center();

@@ -65,7 +65,8 @@ impl Extent {
         let own = Self::of(segment);
         self.meets(own) && {
             // Cutting the box down to the segment's own keeps the products within 64 bits.
-            let (min, max) = (self.min.max(own.min), self.max.min(own.max));
+            let min = self.min.max(own.min);
+            let max = self.max.min(own.max);
             let rises = (a.x < b.x) == (a.y < b.y);
             let (low, high) = if rises { (max.y, min.y) } else { (min.y, max.y) };
             let sides = [IVec2::new(min.x, low), IVec2::new(max.x, high)];

@@ -90,7 +90,8 @@ pub(crate) struct Lattice {
 #[expect(clippy::wrong_self_convention, reason = "a lattice is too large to copy for each point")]
 impl Lattice {
     pub(crate) fn new(bounds: Bounds) -> Self {
-        let (min, max) = (bounds.min().as_dvec2(), bounds.max().as_dvec2());
+        let min = bounds.min().as_dvec2();
+        let max = bounds.max().as_dvec2();
         Self::over([min, max], min.abs().max(max.abs()).max_element())
     }
 

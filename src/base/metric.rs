@@ -198,7 +198,8 @@ impl Metric {
             parts[widest] += 1.0;
         }
         let divided = |j: usize| {
-            let (from, step) = (own[j], gap_after(&own, j) / parts[j]);
+            let from = own[j];
+            let step = gap_after(&own, j) / parts[j];
             (0..parts[j] as u8).map(move |part| from + step * f64::from(part))
         };
         let all: Vec<f64> = (0..own.len()).flat_map(divided).collect();

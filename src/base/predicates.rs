@@ -42,7 +42,9 @@ pub(crate) fn sides_beyond_or_on([a, b, c]: [IVec2; 3], point: IVec2) -> u32 {
 #[inline]
 pub(crate) fn in_circle(a: IVec2, b: IVec2, c: IVec2, d: IVec2) -> bool {
     let from_d = |point: IVec2| point.as_i64vec2() - d.as_i64vec2();
-    let (u, v, w) = (from_d(a), from_d(b), from_d(c));
+    let u = from_d(a);
+    let v = from_d(b);
+    let w = from_d(c);
     let areas = [v.perp_dot(w), w.perp_dot(u), u.perp_dot(v)];
     let term = |lift: i64, area: i64| i128::from(lift) * i128::from(area);
     let depth = term(u.length_squared(), areas[0])
@@ -51,7 +53,10 @@ pub(crate) fn in_circle(a: IVec2, b: IVec2, c: IVec2, d: IVec2) -> bool {
     if depth != 0 {
         return depth > 0;
     }
-    let (a, b, c, d) = (pack(a), pack(b), pack(c), pack(d));
+    let a = pack(a);
+    let b = pack(b);
+    let c = pack(c);
+    let d = pack(d);
     let last = a.max(b).max(c.max(d));
     (a == last) & (areas[0] > 0) | (b == last) & (areas[1] > 0) | (c == last) & (areas[2] > 0)
 }
@@ -72,7 +77,8 @@ pub(crate) fn turn(a: DVec2, b: DVec2, c: DVec2) -> f64 {
 /// The point of a segment that is nearest to `point`.
 #[inline]
 pub(crate) fn nearest_on([a, b]: [DVec2; 2], point: DVec2) -> DVec2 {
-    let (along, length_squared) = ((point - a).dot(b - a), a.distance_squared(b));
+    let along = (point - a).dot(b - a);
+    let length_squared = a.distance_squared(b);
     if along <= 0.0 {
         a
     } else if along >= length_squared {
@@ -92,7 +98,9 @@ pub(crate) fn gap_squared(segment: [DVec2; 2], point: DVec2) -> f64 {
 pub(crate) fn segments_meet(first: [DVec2; 2], second: [DVec2; 2], reach: f64) -> bool {
     // Ends within rounding of the other line say nothing, so they are left to the distance test.
     let parts = |[a, b]: [DVec2; 2], [c, d]: [DVec2; 2]| {
-        let (c, d, noise) = (turn(a, b, c), turn(a, b, d), (b - a).abs().element_sum() / 1024.0);
+        let c = turn(a, b, c);
+        let d = turn(a, b, d);
+        let noise = (b - a).abs().element_sum() / 1024.0;
         c.min(d) < -noise && c.max(d) > noise
     };
     let near = |segment, ends: [DVec2; 2]| {
@@ -115,7 +123,8 @@ pub(crate) fn touches_box([a, b]: [DVec2; 2], [min, max]: [DVec2; 2]) -> bool {
 pub(crate) fn clip_ring(ring: &[DVec2], height: impl Fn(DVec2) -> f64) -> Vec<DVec2> {
     let mut kept = Vec::with_capacity(ring.len() + 1);
     for (from, to) in super::shapes::polygon::ring_edges(ring) {
-        let (before, after) = (height(from), height(to));
+        let before = height(from);
+        let after = height(to);
         if before.min(after) < 0.0 && before.max(after) > 0.0 {
             // Starting from the nearer end keeps precision when the other is very far away.
             kept.push(if before.abs() < after.abs() {

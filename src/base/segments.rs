@@ -12,13 +12,17 @@ pub fn foot(segment: [Vec2; 2], point: Vec2) -> Vec2 {
 
 /// The part of a segment that lies in a rectangle.
 pub fn clip([from, to]: [Vec2; 2], bounds: Bounds) -> Option<[Vec2; 2]> {
-    let (start, offset) = (from.as_dvec2(), to.as_dvec2() - from.as_dvec2());
-    let (mut enters, mut leaves) = (0f64, 1f64);
+    let start = from.as_dvec2();
+    let offset = to.as_dvec2() - from.as_dvec2();
+    let mut enters = 0f64;
+    let mut leaves = 1f64;
     for axis in 0..2 {
         let [low, high] = [bounds.min(), bounds.max()].map(|p| f64::from(p[axis]) - start[axis]);
         if offset[axis] != 0.0 {
-            let (a, b) = (low / offset[axis], high / offset[axis]);
-            (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+            let a = low / offset[axis];
+            let b = high / offset[axis];
+            enters = enters.max(a.min(b));
+            leaves = leaves.min(a.max(b));
         } else if low > 0.0 || high < 0.0 {
             return None;
         }

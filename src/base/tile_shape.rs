@@ -159,15 +159,18 @@ impl TileShape {
         starts: impl Iterator<Item = IVec2>,
         holds: impl Fn(IVec2) -> bool,
     ) -> Vec<Vec<DVec2>> {
-        let (sides, mut traced, mut rings) = (self.sides(), FxHashSet::default(), Vec::new());
+        let sides = self.sides();
+        let mut traced = FxHashSet::default();
+        let mut rings = Vec::new();
         let across = |tile, side: usize| self.after_step(tile, sides[side]);
         let is_border = |&(tile, side): &(IVec2, usize)| holds(tile) && !holds(across(tile, side));
         // Every outline has a side that faces the first step, so those find them all.
         for start in starts.map(|tile| (tile, 0)).filter(is_border) {
-            let ((mut tile, mut side), mut ring) = (start, Vec::new());
+            let (mut tile, mut side) = start;
+            let mut ring = Vec::new();
             while side != 0 || traced.insert(tile) {
-                let (left, right) =
-                    ((side + 1) % sides.len(), (side + sides.len() - 1) % sides.len());
+                let left = (side + 1) % sides.len();
+                let right = (side + sides.len() - 1) % sides.len();
                 let ahead = across(tile, left);
                 let next = match (holds(ahead), self.is_hex()) {
                     (false, _) => (tile, left),

@@ -25,7 +25,8 @@ pub(crate) struct TileSpace {
 impl TileSpace {
     pub(crate) fn new(steps: TileSteps, bounds: Bounds) -> Self {
         let to_world = steps.to_world() * DAffine2::from_translation(DVec2::splat(-0.5));
-        let (from_world, least_stretch) = (to_world.inverse(), steps.stretches()[0]);
+        let from_world = to_world.inverse();
+        let least_stretch = steps.stretches()[0];
         Self { moves: steps.moves, from_world, to_world, least_stretch, bounds }
     }
 

@@ -270,7 +270,8 @@ impl Patchwork {
 }
 
 fn regions(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
-    let (mut facets, mut patchwork) = (subdivision.facets(), Patchwork::default());
+    let mut facets = subdivision.facets();
+    let mut patchwork = Patchwork::default();
     facets.sort_by_key(|facet| facet.site);
     for region in facets.chunk_by(|a, b| a.site == b.site) {
         let corners = region.iter().flat_map(|facet| &facet.corners).map(|corner| corner.0);

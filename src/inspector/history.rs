@@ -85,7 +85,8 @@ impl History {
             }
         }
         let caption = format!("recent builds, up to {}", widgets::time(longest));
-        let (font, color) = (egui::FontId::proportional(10.5), ui.visuals().weak_text_color());
+        let font = egui::FontId::proportional(10.5);
+        let color = ui.visuals().weak_text_color();
         painter.text(inner.right_top(), egui::Align2::RIGHT_TOP, caption, font, color);
     }
 }

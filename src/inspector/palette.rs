@@ -126,7 +126,8 @@ pub(super) fn apply_theme(style: &mut egui::Style) {
         (&mut widgets.hovered, 0x364459, 0xffffff),
         (&mut widgets.active, 0x41536d, 0xffffff),
     ] {
-        (widget.bg_fill, widget.weak_bg_fill) = (grey(fill), grey(fill));
+        widget.bg_fill = grey(fill);
+        widget.weak_bg_fill = grey(fill);
         widget.fg_stroke.color = grey(text);
         widget.corner_radius = CornerRadius::same(4);
     }

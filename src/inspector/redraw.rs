@@ -57,7 +57,8 @@ impl<M: Model> Redrawn<M> {
     /// Shows a finished task's meshes. Returns whether there was one.
     fn collect(&mut self, layers: &mut Layers) -> bool {
         let Some(drawn) = self.task.as_mut().and_then(check_ready) else { return false };
-        (self.task, self.failure) = (None, None);
+        self.task = None;
+        self.failure = None;
         for (overlay, meshes) in drawn {
             let meshes = meshes.map_err(|cause| self.failure = Some(format!("{overlay}: {cause}")));
             put(layers, overlay, meshes.unwrap_or_default());

@@ -20,8 +20,10 @@ pub(super) fn section(ui: &mut Ui, title: &str) {
 /// A name on the left and its value on the right.
 pub(super) fn fact(ui: &mut Ui, name: &str, value: impl Into<String>) {
     let (_, rect) = ui.allocate_space(egui::vec2(ui.available_width(), 14.0));
-    let (font, visuals) = (egui::TextStyle::Body.resolve(ui.style()), ui.visuals());
-    let (left, right) = (egui::Align2::LEFT_CENTER, egui::Align2::RIGHT_CENTER);
+    let font = egui::TextStyle::Body.resolve(ui.style());
+    let visuals = ui.visuals();
+    let left = egui::Align2::LEFT_CENTER;
+    let right = egui::Align2::RIGHT_CENTER;
     ui.painter().text(rect.left_center(), left, name, font.clone(), visuals.weak_text_color());
     ui.painter().text(rect.right_center(), right, value.into(), font, visuals.text_color());
 }

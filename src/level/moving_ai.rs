@@ -71,7 +71,8 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
     let mut lines = lines(text);
     let size = parse_header(&mut lines)?
         .ok_or_else(|| at_end("the file ends before the line `map`".to_owned()))?;
-    let (width, height) = (size.x as usize, size.y as usize);
+    let width = size.x as usize;
+    let height = size.y as usize;
     let mut tiles = Vec::new();
     let mut suspect = None;
     for line in lines {
@@ -100,7 +101,8 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
 
 /// Reads up to the line `map`, if there is one.
 fn parse_header<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Option<UVec2>, Fault> {
-    let (mut width, mut height) = (None, None);
+    let mut width = None;
+    let mut height = None;
     let mut size = None;
     for line in lines.filter(|line| !line.is_comment()) {
         let (keyword, slot, value) = match line.header() {

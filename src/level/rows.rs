@@ -81,7 +81,8 @@ fn check_width(row: &str, width: usize) -> Result<(), Fault> {
 pub(super) fn from_grid(grid: &TileGrid) -> (Vec<String>, Legend) {
     let is_taken = |letter: &char| [FREE, BLOCKED].concat().contains(letter.to_ascii_uppercase());
     let mut spare = ('a'..='z').chain('0'..='9').filter(|it| !is_taken(it)).chain('\u{100}'..);
-    let (mut legend, mut known) = (Legend::default(), Vec::<(&Ground, bool, char)>::new());
+    let mut legend = Legend::default();
+    let mut known = Vec::<(&Ground, bool, char)>::new();
     let mut letter = |at: UVec2| match (grid.ground(at), grid.is_blocked(at)) {
         (ground, is_blocked) if ground.is_plain() => {
             if is_blocked {

@@ -207,7 +207,8 @@ impl<const IS_ZONE: bool> CheckedShape<'_, IS_ZONE> {
     pub(super) fn resolve(mut self, text: &str, given: &Legend) -> Result<LevelObstacle, Fault> {
         let Some((Rows { rows, sources }, legend)) = self.tiles else { return Ok(self.entry) };
         let legend = legend.overridden_by(given);
-        let (letters, width) = (Letters::new(&legend), rows[0].chars().count());
+        let letters = Letters::new(&legend);
+        let width = rows[0].chars().count();
         for (row, source) in rows.iter().zip(&sources) {
             letters.check(row, width).map_err(|fault| fault_at(text, source, fault))?;
         }

@@ -203,7 +203,8 @@ impl<'de> Visitor<'de> for RowsVisitor {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Rows<'de>, A::Error> {
-        let (mut rows, mut sources) = (Vec::<String>::new(), Vec::new());
+        let mut rows = Vec::<String>::new();
+        let mut sources = Vec::new();
         while let Some((row, source)) = list.next_element_seed(NextRow(&rows))? {
             rows.push(row);
             sources.push(source);

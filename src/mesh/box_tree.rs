@@ -36,8 +36,8 @@ impl Square {
 
     #[inline]
     fn quarter(self, index: usize) -> Self {
-        let (way, half_side) =
-            (I64Vec2::new(index as i64 & 1, index as i64 >> 1), self.half_side / 2);
+        let way = I64Vec2::new(index as i64 & 1, index as i64 >> 1);
+        let half_side = self.half_side / 2;
         Self { middle: self.middle + (2 * way - 1) * half_side, half_side }
     }
 
@@ -70,7 +70,8 @@ impl<T: Copy + PartialEq> BoxTree<T> {
         }
         self.things.push((extent, thing));
         if self.quarters.is_none() && self.count > CAPACITY {
-            (self.quarters, self.count) = (Some(Box::default()), 0);
+            self.quarters = Some(Box::default());
+            self.count = 0;
             for (extent, thing) in std::mem::take(&mut self.things) {
                 self.insert_in(square, extent, thing);
             }
@@ -143,14 +144,16 @@ mod tests {
     fn it_finds_what_a_list_finds_and_ends_as_small_as_it_began() {
         let rng = &mut fastrand::Rng::with_seed(1);
         let mut extent = || {
-            let (corner, side) = (IVec2::new(rng.i32(..), rng.i32(..)) >> 3, 1 << rng.u8(..29));
+            let corner = IVec2::new(rng.i32(..), rng.i32(..)) >> 3;
+            let side = 1 << rng.u8(..29);
             Extent::of([corner, corner + IVec2::new(rng.i32(0..side), rng.i32(0..side))])
         };
         let boxes: Vec<Extent> = (0..2000).map(|_| extent()).collect();
         let mut tree = BoxTree::default();
         boxes.iter().enumerate().for_each(|(index, &extent)| tree.insert(extent, index));
         for first in 0..boxes.len() {
-            let (probe, mut found) = (extent(), Vec::new());
+            let probe = extent();
+            let mut found = Vec::new();
             tree.each(|extent| extent.meets(probe), |index| found.push(index));
             found.sort_unstable();
             assert!(found.into_iter().eq((first..boxes.len()).filter(|&i| boxes[i].meets(probe))));

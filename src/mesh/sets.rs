@@ -17,7 +17,8 @@ impl Sets {
     }
 
     pub(crate) fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.leader(a), self.leader(b));
+        let a = self.leader(a);
+        let b = self.leader(b);
         self.0[a.max(b)] = a.min(b);
     }
 }

@@ -37,7 +37,8 @@ impl Threads {
         let take_second = || second.lock().ok().and_then(|mut work| work.take()).map(|work| work());
         thread::scope(|scope| {
             let helper = thread::Builder::new().spawn_scoped(scope, take_second);
-            let (a, b) = (first(), take_second());
+            let a = first();
+            let b = take_second();
             let join = || helper.ok()?.join().unwrap_or_else(|panic| resume_unwind(panic));
             (a, b.or_else(join).expect("one of the threads took the work"))
         })

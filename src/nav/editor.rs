@@ -56,8 +56,8 @@ impl FloorEditor {
 
     /// Replaces all that a tag blocks. The obstacles must be valid.
     pub fn set(&mut self, tag: Tag, obstacles: impl IntoIterator<Item = Obstacle>) {
-        let (mut old_ids, mut ids) =
-            (self.ids.remove(&tag).unwrap_or_default().into_iter(), SmallVec::new());
+        let mut old_ids = self.ids.remove(&tag).unwrap_or_default().into_iter();
+        let mut ids = SmallVec::new();
         for obstacle in obstacles {
             let bounds = self.extent.and_then(|_| obstacle.bounds());
             ids.push(match old_ids.next() {

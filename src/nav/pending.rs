@@ -162,7 +162,8 @@ impl PendingWalls {
 
     /// The nearest edge that bars a step.
     fn first_wall(&self, from: DVec2, to: DVec2, is_escaping: bool) -> Option<[DVec2; 2]> {
-        let (start, end) = (from.as_vec2(), to.as_vec2());
+        let start = from.as_vec2();
+        let end = to.as_vec2();
         let is_heeded = |shape: &&Shape| match shape.change {
             Change::Added | Change::Border => true,
             Change::Moved => !(is_escaping && self.covers(shape, start)),
@@ -188,7 +189,8 @@ impl PendingWalls {
     /// Whether a step crosses an edge, or ends up deeper in its clearance than it starts.
     fn bars(&self, edge: [DVec2; 2], step: [DVec2; 2]) -> bool {
         let gaps = [self.gap(edge, step[1]), self.gap(step, edge[0]), self.gap(step, edge[1])];
-        let (before, least) = (self.gap(edge, step[0]), gaps.into_iter().fold(f64::MAX, f64::min));
+        let before = self.gap(edge, step[0]);
+        let least = gaps.into_iter().fold(f64::MAX, f64::min);
         let kept = (f64::from(self.clearance.size()) - self.tolerance).min(before * (1.0 - 1e-9));
         // Rounding a corner touches its edges. Stopping on an edge's middle would let the next step
         // pass through a wall without thickness.
@@ -203,7 +205,8 @@ impl PendingWalls {
             return nearest_on([a, b], point).distance(point);
         }
         // The largest coordinate is least at an end, or where the segment crosses a diagonal.
-        let (start, along) = (a - point, b - a);
+        let start = a - point;
+        let along = b - a;
         let diagonals = [1.0, -1.0].map(|s| -(start.x + s * start.y) / (along.x + s * along.y));
         let shares = diagonals.into_iter().filter(|share| (0.0..1.0).contains(share));
         let gaps = shares.chain([0.0, 1.0]).map(|t| (start + along * t).abs().max_element());

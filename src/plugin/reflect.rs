@@ -227,7 +227,8 @@ impl Stored for TileGrid {
             let fault = || format!("`{layer:.60}` is not a ground with its tiles");
             let (numbers, ground) = layer[1..].split_once(GROUND_MARK).ok_or_else(fault)?;
             let numbers: Result<Vec<u32>, _> = numbers.split(' ').map(str::parse).collect();
-            let (numbers, ground) = (numbers.map_err(|_| fault())?, restored_ground(ground)?);
+            let numbers = numbers.map_err(|_| fault())?;
+            let ground = restored_ground(ground)?;
             for &[left, bottom, right, top] in numbers.as_chunks().0 {
                 let end = UVec2::new(right, top).min(grid.size());
                 let tiles =

@@ -17,7 +17,8 @@ impl AStar {
     fn search(&self, ends: [Vec2; 2]) -> Option<Vec<u32>> {
         let Self(grid) = self;
         let [from, to] = ends.map(|end| grid.index(end));
-        let (x, y) = (to % grid.stride, to / grid.stride);
+        let x = to % grid.stride;
+        let y = to / grid.stride;
         let successors = |&at: &u32| {
             let free = grid.neighbours(at).into_iter().filter(|&next| grid.is_free[next as usize]);
             free.map(|next| (next, 1))

@@ -36,11 +36,14 @@ impl Field {
 
     /// Stops early once it reaches the tile at `until`.
     fn flood<const BRANCHLESS: bool>(&mut self, goal: Vec2, until: Option<u32>) -> &[u32] {
-        let (steps, queue) = (&mut self.steps[..], &mut self.queue[..]);
+        let steps = &mut self.steps[..];
+        let queue = &mut self.queue[..];
         steps.copy_from_slice(&self.blank);
         queue[0] = self.grid.index(goal);
         steps[queue[0] as usize] = 0;
-        let (mut head, mut tail, mut distance) = (0, 1, 0);
+        let mut head = 0;
+        let mut tail = 1;
+        let mut distance = 0;
         while head < tail && until.is_none_or(|tile| steps[tile as usize] == UNSEEN) {
             distance += 1;
             let front = head..tail;

@@ -53,7 +53,8 @@ impl Costs {
     /// The cost of the four-way path that the `pathfinding` crate's A* finds.
     pub fn a_star(&self, ends: [Vec2; 2]) -> Option<f32> {
         let [from, to] = ends.map(|end| self.index(end));
-        let (x, y) = (to % self.stride, to / self.stride);
+        let x = to % self.stride;
+        let y = to / self.stride;
         let successors = |&at: &u32| {
             let own = self.tiles[at as usize];
             let steps = self.neighbours(at).map(|next| (next, own.max(self.tiles[next as usize])));
@@ -90,19 +91,22 @@ impl<'a, const IS_OCTILE: bool> Field<'a, IS_OCTILE> {
 
     pub fn fill(&mut self, goal: Vec2) -> &[u32] {
         let Self { costs, distances, buckets } = self;
-        let (shift, goal) = ((Self::STRAIGHT * costs.cheapest).ilog2(), costs.index(goal));
+        let shift = (Self::STRAIGHT * costs.cheapest).ilog2();
+        let goal = costs.index(goal);
         // A blocked tile starts at zero, so that no step improves on it.
         for (distance, &cost) in distances.iter_mut().zip(&costs.tiles) {
             *distance = if cost == BLOCKED { 0 } else { u32::MAX };
         }
         distances[goal as usize] = 0;
         buckets[0].push(goal);
-        let (mut waiting, mut current) = (1, 0);
+        let mut waiting = 1;
+        let mut current = 0;
         while waiting > 0 {
             let mut bucket = std::mem::take(&mut buckets[current % Self::BUCKETS]);
             waiting -= bucket.len();
             for at in bucket.drain(..) {
-                let (here, own) = (distances[at as usize], costs.tiles[at as usize]);
+                let here = distances[at as usize];
+                let own = costs.tiles[at as usize];
                 if (here >> shift) as usize != current {
                     continue;
                 }
@@ -119,7 +123,8 @@ impl<'a, const IS_OCTILE: bool> Field<'a, IS_OCTILE> {
                     .iter()
                     .for_each(|&(next, cost)| relax(next, here + Self::STRAIGHT * u32::from(cost)));
                 for side in (0..4).filter(|_| IS_OCTILE) {
-                    let ((a, first), (b, second)) = (sides[side], sides[(side + 1) % 4]);
+                    let (a, first) = sides[side];
+                    let (b, second) = sides[(side + 1) % 4];
                     let cost = first.max(second).max(costs.tiles[(a + b - at) as usize]);
                     if cost != BLOCKED {
                         relax(a + b - at, here + STEPS[1] * u32::from(cost));

@@ -25,7 +25,8 @@ impl Navmesh {
 
     /// What a game gives it: the bounds and the obstacles, unless they have holes, which it lacks.
     pub fn obstacles(level: &Level) -> Option<Triangulation> {
-        let (bounds, polygons) = (level.area.bounds.corners(), scenes::polygons_of(level));
+        let bounds = level.area.bounds.corners();
+        let polygons = scenes::polygons_of(level);
         let rings = [&bounds[..]].into_iter().chain(polygons.iter().map(NavPolygon::outer));
         polygons.iter().all(|polygon| polygon.holes().is_empty()).then(|| input(rings))
     }

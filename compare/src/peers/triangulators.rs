@@ -58,7 +58,8 @@ impl Input {
         let Validation { fill_rule, options } = Validation::<i32>::default();
         let repaired = shapes.simplify(fill_rule, options);
 
-        let (mut vertices, mut edges) = (Vec::new(), Vec::new());
+        let mut vertices = Vec::new();
+        let mut edges = Vec::new();
         for ring in free_space.iter().flat_map(rings) {
             let first = vertices.len();
             edges.extend((0..ring.len()).map(|i| [first + i, first + (i + 1) % ring.len()]));
@@ -78,7 +79,8 @@ impl Input {
 
     /// spade fills the obstacles too, and telling them from free space is not timed.
     pub fn spade(&self) -> Result<Outcome> {
-        let (vertices, edges) = (self.vertices.clone(), self.edges.clone());
+        let vertices = self.vertices.clone();
+        let edges = self.edges.clone();
         let (mesh, seconds) = timed(|| {
             ConstrainedDelaunayTriangulation::<_>::try_bulk_load_cdt(vertices, edges, |_| {})
         });

@@ -19,7 +19,8 @@ type Answers<T> = Vec<Result<T, NavError>>;
 /// `distances` and `next_waypoints` under L1, before and after expanding.
 pub fn against_single_calls(scene: &Scene, timer: Timer) -> Rows {
     let domain = scene.domain(Metric::L1)?;
-    let (places, mut rows) = (scene.places(&domain)?, Vec::new());
+    let places = scene.places(&domain)?;
+    let mut rows = Vec::new();
     for (kind, expands) in [("a map", false), ("an expanded map", true)] {
         let map =
             |goal| Ok(domain.map(goal).map(|map| if expands { map.expand() } else { map })?);
@@ -49,10 +50,12 @@ fn race<T: Copy + Debug + PartialEq>(
     one: impl Fn(&ShortestPathMap, Vec2) -> Result<T, NavError>,
     timer: Timer,
 ) -> Result<[f64; 2]> {
-    let (mut together, mut singly) = (Answers::new(), Answers::new());
+    let mut together = Answers::new();
+    let mut singly = Answers::new();
     timer.medians(|round| {
         let points = places.points(round, POINTS + 1);
-        let (map, points) = (map(points[0])?, &points[1..]);
+        let map = map(points[0])?;
+        let points = &points[1..];
         singly.clear();
         let seconds = [
             timed(|| all(&map, points, &mut together)).1,

@@ -92,7 +92,8 @@ pub fn after_one_move(timer: Timer) -> Rows {
         let builder = level.builder().parallel(false);
         let (cached, cached_time) = timed(|| builder.build_cached(&mut cache));
         let (full, full_time) = timed(|| builder.build());
-        let (cached, full) = (cached?, full?);
+        let cached = cached?;
+        let full = full?;
         ensure!(cached.triangles().eq(full.triangles()), "the cache changed the domain");
         let [united, all_united] = [cached, full].map(|it| it.stats().united_obstacles as f64);
         Ok([cached_time, full_time, united, all_united])

@@ -45,11 +45,13 @@ pub fn on_tiles(name: &str, grid: &TileGrid, timer: Timer) -> Rows {
 fn map<const IS_OCTILE: bool>(grid: &TileGrid, costs: &Costs, timer: Timer) -> Result<Row> {
     let metric = if IS_OCTILE { Metric::OCTILE } else { Metric::L1 };
     let domain = settings(grid).metric(metric).obstacle(grid.clone()).build()?;
-    let (places, mut field) = (Places::new(&domain, Kind::Grid)?, Field::<IS_OCTILE>::new(costs));
+    let places = Places::new(&domain, Kind::Grid)?;
+    let mut field = Field::<IS_OCTILE>::new(costs);
     let map = domain.map(places.anchor())?;
     field.fill(places.anchor());
     for point in places.points(1, 4096) {
-        let (ours, theirs) = (map.distance(point)?, field.distance(point));
+        let ours = map.distance(point)?;
+        let theirs = field.distance(point);
         ensure!(agree(ours, theirs), "{point}: {ours}, and by the field {theirs}");
     }
     let goals = |round| places.points(round, GOALS_A_ROUND);
@@ -72,8 +74,8 @@ fn path(grid: &TileGrid, costs: &Costs, timer: Timer) -> Result<Row> {
     // For each peer, how much dearer its paths are than the cheapest.
     let mut excess = vec![Vec::new(); peers.len()];
     for ends @ [from, to] in places.pairs(0, PATHS_A_ROUND).into_iter().filter(|[a, b]| a != b) {
-        let (ours, exact) =
-            (domain.path(from, to)?.length(), costs.a_star(ends).context("no path")?);
+        let ours = domain.path(from, to)?.length();
+        let exact = costs.a_star(ends).context("no path")?;
         ensure!(agree(ours, exact), "{from} to {to}: {ours}, and by A* {exact}");
         for (peer, excess) in peers.iter_mut().zip(&mut excess) {
             excess
@@ -89,10 +91,8 @@ fn path(grid: &TileGrid, costs: &Costs, timer: Timer) -> Result<Row> {
         own.into_iter().chain(peers.iter_mut().map(|peer| peer.time(&pairs))).collect()
     })?;
     let verdict = |excess: &Vec<f32>| {
-        let (mean, worst) = (
-            excess.iter().sum::<f32>() / excess.len() as f32,
-            excess.iter().copied().fold(0.0, f32::max),
-        );
+        let mean = excess.iter().sum::<f32>() / excess.len() as f32;
+        let worst = excess.iter().copied().fold(0.0, f32::max);
         format!("{mean:.1}% dearer on average and {worst:.0}% at worst, on {} paths", excess.len())
     };
     let others = peers.iter().zip(&excess).map(|(peer, excess)| (peer.name(), verdict(excess)));
@@ -107,8 +107,10 @@ fn path(grid: &TileGrid, costs: &Costs, timer: Timer) -> Result<Row> {
 
 /// A free tile turned into a road, and back.
 fn edit(grid: &TileGrid, timer: Timer) -> Result<Row> {
-    let (builder, mut editor) = (settings(grid).obstacle(grid.clone()), settings(grid).editor());
-    let (id, mut tiles) = (editor.insert(grid.clone()), grid.clone());
+    let builder = settings(grid).obstacle(grid.clone());
+    let mut editor = settings(grid).editor();
+    let id = editor.insert(grid.clone());
+    let mut tiles = grid.clone();
     let places = Places::new(&editor.build()?, Kind::Grid)?;
     let [ours, whole] = timer.race([
         &mut |round| {
@@ -136,7 +138,8 @@ pub fn tenfold(count: usize, timer: Timer) -> Rows {
     let [small, large] = builders.each_ref().map(|builder| measure::cold_memory(|| work(builder)));
     let maps = [small.0?, large.0?];
     for map in &maps {
-        let (domain, site) = (map.domain(), map.sites()[0].position());
+        let domain = map.domain();
+        let site = map.sites()[0].position();
         for point in Places::new(domain, Kind::Polygons)?.points(0, 8) {
             ensure!(agree(map.distance(point)?, domain.distance(point, site)?), "at {point}");
         }

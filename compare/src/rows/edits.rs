@@ -54,7 +54,8 @@ impl World {
 
     /// Rotated crates with a round clearance. One of them moves to the place.
     fn of_crates(times: u32) -> Result<Self> {
-        let (bounds, mut rng) = (shapes::square(3000.0 * times as f32), Rng::with_seed(1));
+        let bounds = shapes::square(3000.0 * times as f32);
+        let mut rng = Rng::with_seed(1);
         let placed = |angle, place| {
             let shape = Obstacle::from(Bounds::new(vec2(-4.0, -3.0), vec2(4.0, 3.0)));
             shape.transformed(Affine2::from_angle_translation(angle, place))
@@ -113,8 +114,8 @@ fn rows(
     let places = Places::new(&small.editor.build()?, kind)?;
     let on_two_threads = small.builder.clone().parallel(true);
     let times = timer.columns(|round| {
-        let (at, ends) =
-            (places.points(round, EDITS_A_ROUND), places.pairs(round + 1, 2 * EDITS_A_ROUND));
+        let at = places.points(round, EDITS_A_ROUND);
+        let ends = places.pairs(round + 1, 2 * EDITS_A_ROUND);
         // An edit may have covered an end, which is seldom enough not to matter.
         let path = |domain: &Domain, edit: usize| {
             std::hint::black_box(domain.path(ends[edit][0], ends[edit][1])).ok();
@@ -153,7 +154,8 @@ fn rows(
 pub fn memory(_: Timer) -> Rows {
     let after = |edits: usize| {
         let (editor, usage) = measure::memory(|| {
-            let (mut grid, mut rng) = (TileGrid::new(48, 48)?, Rng::with_seed(1));
+            let mut grid = TileGrid::new(48, 48)?;
+            let mut rng = Rng::with_seed(1);
             let mut editor =
                 Domain::builder(grid.bounds()).clearance(Clearance::Square(0.5)).editor();
             let id = editor.insert(grid.clone());

@@ -18,8 +18,10 @@ const PATHS_A_ROUND: usize = 256;
 
 /// Each time includes the search for the taut path.
 pub fn against_taut(scene: &Scene, timer: Timer) -> Rows {
-    let (grid, domain) = (scene.grid()?, scene.domain(Metric::OCTILE)?);
-    let (places, walls) = (scene.places(&domain)?, Walls::of(scene.level()?));
+    let grid = scene.grid()?;
+    let domain = scene.domain(Metric::OCTILE)?;
+    let places = scene.places(&domain)?;
+    let walls = Walls::of(scene.level()?);
     let taut = |[from, to]: [Vec2; 2]| domain.path(from, to);
     let oriented = |ends| domain.orient(&taut(ends)?);
     let tiles = |ends| domain.tile_path(&taut(ends)?, grid, Affine2::IDENTITY);

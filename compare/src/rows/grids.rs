@@ -24,16 +24,20 @@ const WARM_UP_SECONDS: f64 = 1.0;
 
 /// A goal's map against a BFS field: time and memory.
 pub fn goal(scene: &Scene, timer: Timer) -> Rows {
-    let (grid, domain) = (scene.grid()?, scene.domain(Metric::L1)?);
-    let (places, judge) = (scene.places(&domain)?, scene.judge(Ruler::L1)?);
-    let (mut field, mut other_field) = (Field::new(grid), Field::new(grid));
+    let grid = scene.grid()?;
+    let domain = scene.domain(Metric::L1)?;
+    let places = scene.places(&domain)?;
+    let judge = scene.judge(Ruler::L1)?;
+    let mut field = Field::new(grid);
+    let mut other_field = Field::new(grid);
     judge.require(|[from, to]| verify::our_answer(domain.map(to)?.path(from)))?;
     judge.peer(|ends| field.path(ends))?.require_right().context("the BFS field")?;
     for goal in places.points(0, 4) {
         ensure!(field.fill(goal) == other_field.fill_without_branches(goal), "the fields differ");
         let map = domain.map(goal)?;
         for point in places.points(1, 4096) {
-            let (ours, theirs) = (map.distance(point)?, field.distance(point));
+            let ours = map.distance(point)?;
+            let theirs = field.distance(point);
             ensure!((ours - theirs).abs() < 0.05, "{point} to {goal}: {ours}, by BFS {theirs}");
         }
     }
@@ -72,8 +76,10 @@ pub fn goal(scene: &Scene, timer: Timer) -> Rows {
 
 /// One path with its corners, against the fastest grid peer.
 pub fn path(scene: &Scene, timer: Timer) -> Rows {
-    let (grid, domain) = (scene.grid()?, scene.domain(Metric::L1)?);
-    let (places, judge) = (scene.places(&domain)?, scene.judge(Ruler::L1)?);
+    let grid = scene.grid()?;
+    let domain = scene.domain(Metric::L1)?;
+    let places = scene.places(&domain)?;
+    let judge = scene.judge(Ruler::L1)?;
     judge.require(|[from, to]| verify::our_answer(domain.path(from, to)))?;
     let mut entrants = Vec::new();
     for mut peer in peers::for_grid(grid, &places.pairs(u64::MAX, WARM_UP_PATHS))? {
@@ -125,7 +131,8 @@ fn heat(peer: &mut dyn GridPeer, places: &Places) -> Result<f64> {
 
 /// A domain from tiles, against l1-path-finder's build.
 pub fn build(scene: &Scene, timer: Timer) -> Rows {
-    let (builder, judge) = (scene.level()?.builder().parallel(false), scene.judge(Ruler::L1)?);
+    let builder = scene.level()?.builder().parallel(false);
+    let judge = scene.judge(Ruler::L1)?;
     let mut peer = L1PathFinder::start(scene.grid()?)?;
     let mut warm_up = 0.0;
     while warm_up < WARM_UP_SECONDS {

@@ -34,11 +34,12 @@ pub fn on_one_floor(span: f32, rate: f32, timer: Timer) -> Rows {
     let linked = LinkedDomain::from(plain.clone()).with_links(links.clone())?;
     let map = linked.map(places.anchor())?;
     for point in places.points(0, 16) {
-        let (by_map, by_search) = (map.distance(point)?, linked.distance(point, places.anchor())?);
+        let by_map = map.distance(point)?;
+        let by_search = linked.distance(point, places.anchor())?;
         ensure!((by_map - by_search).abs() <= 1e-4 * by_map, "{point}: {by_map} and {by_search}");
     }
-    let (goals, pairs) =
-        (|round| places.points(round, GOALS_A_ROUND), |round| places.pairs(round, PATHS_A_ROUND));
+    let goals = |round| places.points(round, GOALS_A_ROUND);
+    let pairs = |round| places.pairs(round, PATHS_A_ROUND);
     let [map, plain_map, path, plain_path, switch] = timer.race([
         &mut |round| per_input(&goals(round), |goal| linked.map(goal)),
         &mut |round| per_input(&goals(round), |goal| plain.map(goal)),
@@ -66,9 +67,10 @@ pub fn ten_floors(timer: Timer) -> Rows {
         });
         anyhow::Ok(LinkedDomain::new(floors.collect::<Result<Vec<_>>>()?, stairs)?)
     };
-    let (tower, top) = (build()?, Floor::new(9));
-    let (goals, pairs) =
-        (|round| places.points(round, GOALS_A_ROUND), |round| places.pairs(round, PATHS_A_ROUND));
+    let tower = build()?;
+    let top = Floor::new(9);
+    let goals = |round| places.points(round, GOALS_A_ROUND);
+    let pairs = |round| places.pairs(round, PATHS_A_ROUND);
     let [builds, one_build, maps, one_map, apart, path, one_path] = timer.race([
         &mut |_| measure::seconds(build),
         &mut |_| measure::seconds(|| builder.build()),

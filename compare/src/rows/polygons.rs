@@ -33,7 +33,8 @@ fn checked_navmesh(
 /// One path within 1% of the Euclidean length.
 pub fn any_angle(scene: &Scene, timer: Timer) -> Rows {
     let domain = scene.domain(Metric::euclidean(DELTA)?)?;
-    let (places, judge) = (scene.places(&domain)?, scene.judge(Ruler::Euclid { delta: DELTA })?);
+    let places = scene.places(&domain)?;
+    let judge = scene.judge(Ruler::Euclid { delta: DELTA })?;
     judge.require(|[from, to]| verify::our_answer(domain.path(from, to)))?;
     let (navmesh, verdict) = checked_navmesh(scene, judge, &domain, &places)?;
     let pairs = |round| places.pairs(round, PATHS_A_ROUND);
@@ -52,8 +53,8 @@ pub fn any_angle(scene: &Scene, timer: Timer) -> Rows {
 /// The next waypoint on an expanded map, against a whole search, which is polyanya's only way to it.
 pub fn waypoint(scene: &Scene, timer: Timer) -> Rows {
     let domains = [scene.domain(Metric::L1)?, scene.domain(Metric::euclidean(DELTA)?)?];
-    let (places, judge) =
-        (scene.places(&domains[0])?, scene.judge(Ruler::Euclid { delta: DELTA })?);
+    let places = scene.places(&domains[0])?;
+    let judge = scene.judge(Ruler::Euclid { delta: DELTA })?;
     let mut allocated = 0;
     for (domain, round) in
         domains.iter().flat_map(|domain| (0..4).map(move |round| (domain, round)))
@@ -95,7 +96,8 @@ pub fn waypoint(scene: &Scene, timer: Timer) -> Rows {
 
 /// A waypoint is right if it is in sight, and going by it costs nothing extra.
 fn check_waypoint(judge: &Judge, map: &ShortestPathMap, point: Vec2) -> Result<()> {
-    let (waypoint, distance) = (map.next_waypoint(point)?, map.distance(point)?);
+    let waypoint = map.next_waypoint(point)?;
+    let distance = map.distance(point)?;
     let by_waypoint = map.domain().metric().length(waypoint - point) + map.distance(waypoint)?;
     let moves_on = waypoint != point || distance == 0.0;
     let is_seen = judge.walls.allow(&[point, waypoint], [point, waypoint]);

@@ -65,8 +65,8 @@ pub fn obstacles(count: usize, timer: Timer) -> Rows {
 
 /// The same 1,000 round obstacles, with 600 vertices each in place of 6.
 pub fn vertices(timer: Timer) -> Rows {
-    let (small, large) =
-        (Built::new(&shapes::rounds(1000, 6))?, Built::new(&shapes::rounds(1000, 600))?);
+    let small = Built::new(&shapes::rounds(1000, 6))?;
+    let large = Built::new(&shapes::rounds(1000, 600))?;
     let [small_build, large_build, small_map, large_map] = race(&small, &large, 16, timer)?;
     let row =
         |name, large, small| Row::new(name, Unit::Seconds, large).over("6 vertices each", small);

@@ -57,7 +57,8 @@ impl Case {
     fn new((level, sites): (Level, Vec<Vec2>), metric: &Metric) -> Result<Self> {
         let case = Self { builder: level.builder().parallel(false).metric(metric.clone()), sites };
         let map = case.map()?;
-        let (walls, expanded) = (Walls::of(&level), map.expand());
+        let walls = Walls::of(&level);
+        let expanded = map.expand();
         let points = Places::new(map.domain(), Kind::Polygons)?.points(0, 8);
         ensure!(expanded.is_expanded(), "the map is too large to expand");
         verify::map(&walls, &map, &points)?;
@@ -88,17 +89,20 @@ impl Case {
 pub fn tenfold(layout: Layout, timer: Timer) -> Rows {
     let mut rows = Vec::new();
     for metric in [Metric::L1, Metric::OCTILE, Metric::euclidean(DELTA)?] {
-        let (small, large) =
-            (Case::new(layout(1_000), &metric)?, Case::new(layout(10_000), &metric)?);
+        let small = Case::new(layout(1_000), &metric)?;
+        let large = Case::new(layout(10_000), &metric)?;
         let [small_map, small_all, large_map, large_all] = timer.medians(|_| {
-            let ([a, b], [c, d]) = (small.time()?, large.time()?);
+            let [a, b] = small.time()?;
+            let [c, d] = large.time()?;
             Ok([a, b, c, d])
         })?;
-        let (few, many) = (small.map()?.stats().labels, large.map()?.stats().labels);
+        let few = small.map()?.stats().labels;
+        let many = large.map()?.stats().labels;
         let row = |name: String, unit: Unit, ours: f64, base: f64| {
             Row::new(name, unit, ours).over("a tenth of the level", base).target(15.0)
         };
-        let (peak, small_peak) = (large.peak_bytes()?, small.peak_bytes()?);
+        let peak = large.peak_bytes()?;
+        let small_peak = small.peak_bytes()?;
         rows.extend([
             row(format!("a domain and a map, {metric}"), Unit::Seconds, large_map, small_map)
                 .note(format!("{many} labels against {few}")),

@@ -28,7 +28,9 @@ impl Crowd {
         let vertices =
             scenes::polygons_of(&level).iter().flat_map(|it| it.rings()).flatten().count();
         let crowd = Self { places: Places::new(&domain, Kind::Polygons)?, domain, vertices, sites };
-        let (walls, map, points) = (Walls::of(&level), crowd.map(0)?, crowd.places.points(0, 8));
+        let walls = Walls::of(&level);
+        let map = crowd.map(0)?;
+        let points = crowd.places.points(0, 8);
         verify::map(&walls, &map, &points)?;
         verify::map(&walls, &map.expand(), &points)?;
         Ok(crowd)
@@ -76,12 +78,13 @@ impl Crowd {
 /// Time and memory of map plus expansion, for a crowd against one a tenth of its size.
 fn growth(small: &Crowd, large: &Crowd, target: Option<f64>, timer: Timer) -> Result<[Row; 2]> {
     let [small_map, small_time, large_map, large_time] = timer.medians(|round| {
-        let ([small_map, small_time], [large_map, large_time]) =
-            (small.time(round)?, large.time(round)?);
+        let [small_map, small_time] = small.time(round)?;
+        let [large_map, large_time] = large.time(round)?;
         Ok([small_map, small_time, large_map, large_time])
     })?;
     let [small_map, large_map] = [small_map, large_map].map(|time| Unit::Seconds.show(time));
-    let (few, many) = (small.map(0)?.stats().labels, large.map(0)?.stats().labels);
+    let few = small.map(0)?.stats().labels;
+    let many = large.map(0)?.stats().labels;
     let row = |name: String, unit, ours, base| {
         Row::new(name, unit, ours).over(small.size(), base).target(target)
     };
@@ -97,12 +100,14 @@ fn growth(small: &Crowd, large: &Crowd, target: Option<f64>, timer: Timer) -> Re
 /// What an expanded map gives, for the same two crowds: its cells, and waypoints behind the gates.
 fn answers(small: &Crowd, large: &Crowd, timer: Timer) -> Result<[Row; 2]> {
     let both = |crowd: &Crowd, round| -> Result<[f64; 2]> {
-        let (map, points) = (crowd.map(round)?.expand(), crowd.behind_gates(round, 4096));
+        let map = crowd.map(round)?.expand();
+        let points = crowd.behind_gates(round, 4096);
         let cells = measure::seconds(|| map.subdivision().map(|parts| parts.cells()))?;
         Ok([cells, measure::per_input(&points, |point| map.next_waypoint(point))?])
     };
     let [few_cells, few_waypoints, cells, waypoints] = timer.medians(|round| {
-        let ([a, b], [c, d]) = (both(small, round)?, both(large, round)?);
+        let [a, b] = both(small, round)?;
+        let [c, d] = both(large, round)?;
         Ok([a, b, c, d])
     })?;
     let row = |name, ours, base| Row::new(name, Unit::Seconds, ours).over(small.size(), base);
@@ -119,7 +124,8 @@ pub fn crowded_gates(pocket: Pocket, [vertices, sites]: [usize; 2], timer: Timer
         let small = Crowd::new(pocket.build(vertices, sites), &metric)?;
         let large = Crowd::new(pocket.build(10 * vertices, 10 * sites), &metric)?;
         // The row means nothing unless the routes of most sites do pass the gates.
-        let (map, points) = (large.map(0)?.expand(), large.behind_gates(0, 500 * sites));
+        let map = large.map(0)?.expand();
+        let points = large.behind_gates(0, 500 * sites);
         let winners = points.into_iter().map(|point| map.nearest_site(point));
         let winners = winners.collect::<Result<HashSet<_>, _>>()?.len();
         ensure!(2 * winners > large.sites.len(), "only {winners} sites reach behind the gates");
@@ -153,7 +159,8 @@ pub fn voronoi(level: &Level, timer: Timer) -> Rows {
     };
     free.retain(|&site| seen.insert(site.to_array().map(f32::to_bits)) && stays_free(site));
     let crowd = |count: usize| Crowd::new((level.clone(), free[..count].to_vec()), &Metric::L1);
-    let (small, large) = (crowd(1_000)?, crowd(10_000)?);
+    let small = crowd(1_000)?;
+    let large = crowd(10_000)?;
     let free_area: f64 = domain.free_space().iter().map(|part| f64::from(part.area())).sum();
     let regions = |crowd: &Crowd, round| {
         let map = crowd.map(round)?.expand();

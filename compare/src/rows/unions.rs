@@ -31,7 +31,8 @@ pub fn fences(count: usize) -> Level {
 
 /// One island of `3 * count` vertices, with detail far finer than its round clearance of 10.
 pub fn coast(count: usize) -> Level {
-    let (mut rng, vertices) = (Rng::with_seed(1), 3 * count);
+    let mut rng = Rng::with_seed(1);
+    let vertices = 3 * count;
     let wave = |turns: usize| (turns, 40.0 / turns as f32 * rng.f32(), TAU * rng.f32());
     let waves: Vec<_> = (2..vertices / 4).step_by(vertices / 1000).map(wave).collect();
     let angle = |index: usize| TAU * (index % vertices) as f32 / vertices as f32;
@@ -48,11 +49,12 @@ pub fn coast(count: usize) -> Level {
 
 /// The build of a level of size 10,000 against one of size 1,000.
 pub fn growth(level: fn(usize) -> Level, timer: Timer) -> Rows {
-    let (small, large) =
-        (level(1000).builder().parallel(false), level(10_000).builder().parallel(false));
+    let small = level(1000).builder().parallel(false);
+    let large = level(10_000).builder().parallel(false);
     let (small_domain, small_memory) = measure::cold_memory(|| small.build());
     let (large_domain, large_memory) = measure::cold_memory(|| large.build());
-    let (small_domain, large_domain) = (small_domain?, large_domain?);
+    let small_domain = small_domain?;
+    let large_domain = large_domain?;
     for domain in [&small_domain, &large_domain] {
         let bounds = domain.bounds().grown(-domain.clearance().size() - 1.0);
         ensure!(domain.connected(bounds.min(), bounds.max())?, "the way round is shut");
@@ -64,7 +66,8 @@ pub fn growth(level: fn(usize) -> Level, timer: Timer) -> Rows {
     let row = |name: &str, unit, large: f64, small: f64| {
         Row::new(name, unit, large).over("a tenth of the level", small).target(15.0)
     };
-    let (small_peak, large_peak) = (small_memory.peak as f64, large_memory.peak as f64);
+    let small_peak = small_memory.peak as f64;
+    let large_peak = large_memory.peak as f64;
     Ok(vec![
         row("a domain", Unit::Seconds, large_build, small_build)
             .note(stages(&large_domain.stats())),

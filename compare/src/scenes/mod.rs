@@ -122,7 +122,8 @@ impl Scene {
     /// Nobody has published a generated level's lengths, so they come from an exact peer.
     fn cases_from_peers(&self) -> Result<Vec<Case>> {
         let places = self.places(&self.domain(Metric::L1)?)?;
-        let (starts, ends) = (places.points(u64::MAX, 8), places.points(u64::MAX - 1, 32));
+        let starts = places.points(u64::MAX, 8);
+        let ends = places.points(u64::MAX - 1, 32);
         let mut cases = Vec::new();
         if self.kind == Kind::Grid {
             let mut field = Field::new(self.grid()?);
@@ -182,7 +183,8 @@ impl Places {
     const COUNT: usize = 1 << 16;
 
     pub fn new(domain: &Domain, kind: Kind) -> Result<Self> {
-        let (mut rng, bounds) = (Rng::with_seed(0), domain.bounds());
+        let mut rng = Rng::with_seed(0);
+        let bounds = domain.bounds();
         let mut points: Vec<Vec2> = (0..100 * Self::COUNT)
             .map(|_| shapes::point_in(bounds, &mut rng))
             .map(|point| if kind == Kind::Grid { point.floor() + 0.5 } else { point })

@@ -86,7 +86,8 @@ impl Pocket {
 
 fn bay(left: &[Vec2]) -> NavPolygon {
     let right = left.iter().rev().map(|vertex| Vec2::new(WIDTH - vertex.x, vertex.y));
-    let (near, far) = (-MARGIN, WIDTH + MARGIN);
+    let near = -MARGIN;
+    let far = WIDTH + MARGIN;
     let back = [(far, 0.0), (far, DEPTH + MARGIN), (near, DEPTH + MARGIN), (near, 0.0)];
     NavPolygon::new(left.iter().copied().chain(right).chain(back.map(Vec2::from)))
 }

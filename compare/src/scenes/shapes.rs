@@ -38,7 +38,8 @@ pub fn ring(
 /// places and sizes do not depend on `vertices`.
 pub fn rounds(count: usize, vertices: usize) -> Level {
     const CELL: f32 = 10.0;
-    let (mut rng, side) = (Rng::with_seed(5), (count as f32).sqrt().ceil() as usize);
+    let mut rng = Rng::with_seed(5);
+    let side = (count as f32).sqrt().ceil() as usize;
     let round = |index: usize| {
         let cell = Vec2::new((index % side) as f32, (index / side) as f32) * CELL;
         let radius = CELL * (0.15 + 0.15 * rng.f32());
@@ -50,14 +51,16 @@ pub fn rounds(count: usize, vertices: usize) -> Level {
 
 /// Hexagons dropped anywhere, so that many overlap in small groups.
 pub fn heaps(count: usize) -> Level {
-    let (mut rng, bounds) = (Rng::with_seed(6), square(10.0 * (count as f32).sqrt()));
+    let mut rng = Rng::with_seed(6);
+    let bounds = square(10.0 * (count as f32).sqrt());
     let hexagon = |_| ring(point_in(bounds, &mut rng), 6, TAU * rng.f32(), || 3.0);
     level(bounds, (0..count).map(hexagon))
 }
 
 /// One simple polygon of free space, a star with jagged arms, as the hole in a block.
 pub fn cavern(vertices: usize) -> Level {
-    let (mut rng, bounds) = (Rng::with_seed(7), square(1000.0));
+    let mut rng = Rng::with_seed(7);
+    let bounds = square(1000.0);
     let wall = ring(bounds.center(), vertices, 0.0, || 300.0 + 190.0 * rng.f32());
     level(bounds, [NavPolygon::from(bounds).with_hole(wall.outer().to_vec())])
 }

@@ -41,7 +41,8 @@ fn grid_level(width: u32, height: u32, mut is_blocked: impl FnMut(UVec2) -> bool
 
 /// Random values from 0 to 1 at whole coordinates, blended in between.
 fn noise(at: Vec2) -> f32 {
-    let (cell, share) = (at.as_u64vec2(), at.fract());
+    let cell = at.as_u64vec2();
+    let share = at.fract();
     let value = |x, y| Rng::with_seed((cell.x + x) << 32 | (cell.y + y)).f32();
     let along = |y| value(0, y) + (value(1, y) - value(0, y)) * share.x;
     along(0) + (along(1) - along(0)) * share.y
@@ -56,7 +57,8 @@ fn caves() -> Level {
 
 /// A box of random proportions, turned at random.
 fn building(bounds: Bounds, size: f32, rng: &mut Rng) -> NavPolygon {
-    let (center, turn) = (shapes::point_in(bounds, rng), Vec2::from_angle(TAU * rng.f32()));
+    let center = shapes::point_in(bounds, rng);
+    let turn = Vec2::from_angle(TAU * rng.f32());
     let half = size * (0.15 + 0.35 * Vec2::new(rng.f32(), rng.f32()));
     NavPolygon::from(Bounds::new(-half, half)).map(|corner| center + turn.rotate(corner))
 }
@@ -80,13 +82,15 @@ fn scatter() -> Level {
 }
 
 fn ruins() -> Level {
-    let (mut rng, bounds) = (Rng::with_seed(3), shapes::square(200.0));
+    let mut rng = Rng::with_seed(3);
+    let bounds = shapes::square(200.0);
     let buildings = (0..700).map(|_| building(bounds, 3.0 + 15.0 * rng.f32().powi(4), &mut rng));
     shapes::level(bounds, buildings)
 }
 
 fn burrs() -> Level {
-    let (mut rng, bounds) = (Rng::with_seed(4), shapes::square(100.0));
+    let mut rng = Rng::with_seed(4);
+    let bounds = shapes::square(100.0);
     let burr = |_| {
         let center = shapes::point_in(bounds, &mut rng);
         shapes::ring(center, rng.usize(6..16), TAU * rng.f32(), || 0.7 + 2.6 * rng.f32())

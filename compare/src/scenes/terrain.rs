@@ -20,8 +20,8 @@ pub fn in_folder(folder: &Path) -> Result<Vec<(String, TileGrid)>> {
         if file.extension().is_none_or(|extension| extension != "map") {
             continue;
         }
-        let (cases, mut legend) =
-            (fs::read_to_string(file.with_extension("cases"))?, Legend::default());
+        let cases = fs::read_to_string(file.with_extension("cases"))?;
+        let mut legend = Legend::default();
         let options = cases.lines().take(1).flat_map(str::split_whitespace);
         for (letter, cost) in
             options.filter_map(|word| word.strip_prefix("--cost=")?.split_once('='))
@@ -39,8 +39,8 @@ pub fn in_folder(folder: &Path) -> Result<Vec<(String, TileGrid)>> {
 /// 1024 by 1024 tiles with 36 zones and six upright roads. The zones are rectangles, or else ellipses,
 /// whose outlines have a vertex every tile or two.
 pub fn world(is_ragged: bool) -> TileGrid {
-    let (rng, mut grid) =
-        (&mut Rng::with_seed(14), TileGrid::new(1024, 1024).expect("within the limits"));
+    let rng = &mut Rng::with_seed(14);
+    let mut grid = TileGrid::new(1024, 1024).expect("within the limits");
     let mut paint = |first: UVec2, size: UVec2, is_round: bool, cost: f32| {
         let is_inside =
             |tile: &UVec2| ((tile.as_vec2() + 0.5) / size.as_vec2() - 0.5).length() < 0.5;
@@ -50,8 +50,8 @@ pub fn world(is_ragged: bool) -> TileGrid {
             .for_each(|it| _ = grid.set_ground(first + it, cost));
     };
     for index in 0..36 {
-        let (first, size) =
-            (uvec2(rng.u32(..960), rng.u32(..960)), uvec2(rng.u32(30..150), rng.u32(30..150)));
+        let first = uvec2(rng.u32(..960), rng.u32(..960));
+        let size = uvec2(rng.u32(30..150), rng.u32(30..150));
         paint(first, size, is_ragged, [2.0, 3.0, 6.0][index % 3]);
     }
     for _ in 0..3 {
@@ -63,7 +63,8 @@ pub fn world(is_ragged: bool) -> TileGrid {
 
 /// Turned quadrilaterals of four costs, many of which overlap, at a density that is the same for any count.
 pub fn zones(count: usize) -> Level {
-    let (rng, side) = (&mut Rng::with_seed(3), 30.0 * (count as f32).sqrt());
+    let rng = &mut Rng::with_seed(3);
+    let side = 30.0 * (count as f32).sqrt();
     let mut level = shapes::level(shapes::square(side), []);
     for index in 0..count {
         let corners =

@@ -67,7 +67,8 @@ impl NavPath {
 
     /// The floor of each point.
     pub fn floors(&self) -> impl ExactSizeIterator<Item = Floor> {
-        let (mut floor, mut links) = (self.floor, self.links.iter().peekable());
+        let mut floor = self.floor;
+        let mut links = self.links.iter().peekable();
         (0..self.points.len()).map(move |point| {
             floor = links.next_if(|it| it.0 + 1 == point).map_or(floor, |it| it.1.to.floor);
             floor

@@ -36,7 +36,8 @@ pub(crate) fn tiles_on_legs(
     grid: &TileGrid,
     transform: Affine2,
 ) -> Result<Vec<UVec2>, NavError> {
-    let (shape, to_grid) = (grid.shape(), transform.as_daffine2().inverse());
+    let shape = grid.shape();
+    let to_grid = transform.as_daffine2().inverse();
     let tile_of = |corner: &Vec2| {
         let local = to_grid.transform_point2(corner.as_dvec2());
         let is_centred = |it: &IVec2| local.abs_diff_eq(shape.center(*it), OFF_CENTRE);
@@ -52,7 +53,8 @@ pub(crate) fn tiles_on_legs(
     let mut tiles = Vec::with_capacity(1 + steps as usize);
     tiles.push(corners[0].as_uvec2());
     for (start, leg) in legs {
-        let (heading, count) = (leg.signum(), leg.abs().max_element());
+        let heading = leg.signum();
+        let count = leg.abs().max_element();
         if heading * count != leg || shape.is_hex() && heading.x * heading.y > 0 {
             return Err(NavError::OffGrid);
         }

@@ -220,7 +220,8 @@ impl Obstacle {
 
     /// The grids of both obstacles, if they are grids that differ only in what their tiles are.
     pub(crate) fn grids_in_one_place<'a>(&'a self, other: &'a Self) -> Option<[&'a TileGrid; 2]> {
-        let (a, b) = (self.grid()?, other.grid()?);
+        let a = self.grid()?;
+        let b = other.grid()?;
         let rest = |it: &'a Self| (it.transform, it.ground(), it.priority);
         ((a.size(), a.shape()) == (b.size(), b.shape()) && rest(self) == rest(other))
             .then_some([a, b])
@@ -239,9 +240,12 @@ impl Obstacle {
 /// One rectangle for each segment of a wall, or a square for a lone point.
 pub(crate) fn wall_pieces(points: &[Vec2], thickness: f32) -> impl Iterator<Item = [Vec2; 4]> {
     points.windows(points.len().clamp(1, 2)).map(move |ends| {
-        let (from, to) = (ends[0], ends[ends.len() - 1]);
+        let from = ends[0];
+        let to = ends[ends.len() - 1];
         let along = (to - from).normalize_or(Vec2::X) * (thickness / 2.0);
-        let (from, to, across) = (from - along, to + along, along.perp());
+        let from = from - along;
+        let to = to + along;
+        let across = along.perp();
         [from - across, to - across, to + across, from + across]
     })
 }

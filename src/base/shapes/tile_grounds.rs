@@ -54,7 +54,8 @@ impl TileGrid {
     ///
     /// A build refuses a faulty cost, and more than [`MAX_GRID_GROUNDS`] kinds of ground.
     pub fn set_ground(&mut self, tile: UVec2, ground: impl Into<Ground>) -> bool {
-        let (ground, size) = (ground.into(), self.size());
+        let ground = ground.into();
+        let size = self.size();
         if !tile.cmplt(size).all() {
             return false;
         }

@@ -19,7 +19,8 @@ impl TileGrid {
     pub fn bounds(&self) -> Bounds {
         // Where rows or columns are shifted, the outermost tile may be the second or the last but one.
         let near_ends = |side: u32| [0, 1, side.max(2) - 2, side - 1].map(|it| it.min(side - 1));
-        let (columns, rows) = (near_ends(self.size().x), near_ends(self.size().y));
+        let columns = near_ends(self.size().x);
+        let rows = near_ends(self.size().y);
         let tiles = columns.into_iter().flat_map(|x| rows.map(|y| UVec2::new(x, y)));
         let own = |center: Vec2| Bounds::new(center, center).grown(0.5);
         tiles.map(|tile| own(self.center(tile))).fold(own(Vec2::splat(0.5)), Bounds::union)
@@ -61,7 +62,8 @@ impl TileGrid {
     /// The outlines of the blocked tiles of the chunk that starts at a tile, with those on their left.
     pub(crate) fn chunk_outlines(&self, first: UVec2) -> Vec<Vec<DVec2>> {
         // Chunks start on even rows and columns, so each is a shifted copy of the first.
-        let (chunk, shift) = (self.chunk(first), self.shape.center(first.as_ivec2()) - 0.5);
+        let chunk = self.chunk(first);
+        let shift = self.shape.center(first.as_ivec2()) - 0.5;
         if self.shape == TileShape::Rectangle {
             let ring = |ring: Vec<IVec2>| ring.iter().map(|it| it.as_dvec2() + shift).collect();
             return chunk.outlines(Tiles::Blocked).into_iter().map(ring).collect();

@@ -63,7 +63,8 @@ impl TileSteps {
     /// The least and the greatest length in the world of an axial vector of Euclidean length 1.
     pub(crate) fn stretches(self) -> [f64; 2] {
         let [a, c, b, d] = self.to_world().matrix2.to_cols_array();
-        let (turning, mirroring) = (DVec2::new(a + d, c - b), DVec2::new(a - d, c + b));
+        let turning = DVec2::new(a + d, c - b);
+        let mirroring = DVec2::new(a - d, c + b);
         let greatest = (turning.length() + mirroring.length()) / 2.0;
         [(a * d - b * c) / greatest, greatest]
     }

@@ -122,7 +122,8 @@ impl TileGrid {
     /// At most how many corners of the outlines differ in another grid of the same size.
     pub(crate) fn changed_corners(&self, other: &Self) -> usize {
         let in_chunk = |first: UVec2| {
-            let (own, other) = (self.chunk(first), other.chunk(first));
+            let own = self.chunk(first);
+            let other = other.chunk(first);
             let tiles: u32 =
                 (0..CHUNK).map(|y| (own.row(y)[0] ^ other.row(y)[0]).count_ones()).sum();
             (4 * tiles as usize).min(own.corner_bound() + other.corner_bound())
@@ -260,7 +261,8 @@ impl TileGrid {
                         heading = -right;
                     } else if holds(tile + heading + right) {
                         ring.push(corner);
-                        (tile, heading) = (tile + heading + right, right);
+                        tile = tile + heading + right;
+                        heading = right;
                     } else {
                         tile += heading;
                     }

@@ -72,7 +72,8 @@ pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failur
 }
 
 fn describe(domain: &Domain, out: &mut impl Write) -> io::Result<()> {
-    let (stats, bounds) = (domain.stats(), domain.bounds());
+    let stats = domain.stats();
+    let bounds = domain.bounds();
     row(out, "bounds", format_args!("{} to {}", bounds.min(), bounds.max()))?;
     row(out, "metric", domain.metric())?;
     row(out, "clearance", domain.clearance())?;

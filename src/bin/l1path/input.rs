@@ -99,7 +99,8 @@ fn parse_line<const N: usize>(
     if numbers.is_empty() {
         return Ok(None);
     } else if numbers.len() != width * N {
-        let (expected, found) = (width * N, numbers.len());
+        let expected = width * N;
+        let found = numbers.len();
         return Err(format!(
             "expected {expected} numbers, `{}`, found {found}",
             [form; N].join(" ")

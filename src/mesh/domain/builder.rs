@@ -132,7 +132,8 @@ impl DomainBuilder {
     }
 
     pub(super) fn without_obstacles(&self) -> Self {
-        let (metric, outline) = (self.metric.clone(), self.outline.clone());
+        let metric = self.metric.clone();
+        let outline = self.outline.clone();
         Self { metric, outline, obstacles: Vec::new(), prices: self.prices.clone(), ..*self }
     }
 
@@ -142,7 +143,8 @@ impl DomainBuilder {
     }
 
     pub(super) fn validate(&self) -> Result<(), BuildError> {
-        let (min, max) = (self.bounds.min(), self.bounds.max());
+        let min = self.bounds.min();
+        let max = self.bounds.max();
         let fits = |corner: Vec2| corner.abs().cmple(Vec2::splat(MAX_COORDINATE)).all();
         if !(fits(min) && fits(max) && min.cmplt(max).all()) {
             return Err(BuildError::BadBounds);
@@ -177,7 +179,8 @@ impl DomainBuilder {
 
     /// A full build with these settings, of valid obstacles.
     pub(super) fn assemble(&self, obstacles: &[Obstacle]) -> Result<Shared, BuildError> {
-        let (mut stopwatch, lattice) = (self.stopwatch(), self.lattice());
+        let mut stopwatch = self.stopwatch();
+        let lattice = self.lattice();
         let union_time;
         let mut shared = if self.has_costs(obstacles.iter().any(Obstacle::has_ground)) {
             let borders = self.borders(obstacles)?.map(|(_, borders)| borders).unwrap_or_default();
@@ -201,7 +204,8 @@ impl DomainBuilder {
             shared.stats.united_obstacles = walls.united;
             shared
         };
-        (shared.stats.obstacles, shared.stats.union_time) = (obstacles.len(), union_time);
+        shared.stats.obstacles = obstacles.len();
+        shared.stats.union_time = union_time;
         Ok(shared)
     }
 
@@ -215,7 +219,8 @@ impl DomainBuilder {
         &self,
         obstacles: &[Obstacle],
     ) -> Result<Option<(Borders, Vec<CostBorder>)>, BuildError> {
-        let (lattice, agent) = (self.lattice(), (self.clearance, &self.prices));
+        let lattice = self.lattice();
+        let agent = (self.clearance, &self.prices);
         Borders::new(lattice, obstacles, self.outline.as_ref(), agent, self.threads)
     }
 
@@ -251,10 +256,12 @@ impl DomainBuilder {
         vertices: usize,
         triangulate: impl FnOnce(Lattice, Threads) -> Result<Mesh, BuildError>,
     ) -> Result<Shared, BuildError> {
-        let (mut stopwatch, lattice) = (self.stopwatch(), self.lattice());
-        let (mut stats, threads) = (DomainStats::default(), self.threads.for_size(vertices));
-        let (mesh, nudge) =
-            (triangulate(lattice, threads)?, Walls::none(lattice, self.clearance).nudge);
+        let mut stopwatch = self.stopwatch();
+        let lattice = self.lattice();
+        let mut stats = DomainStats::default();
+        let threads = self.threads.for_size(vertices);
+        let mesh = triangulate(lattice, threads)?;
+        let nudge = Walls::none(lattice, self.clearance).nudge;
         check_size(mesh.free_count(), &self.metric)?;
         stats.triangulation_time = stopwatch.lap();
 
@@ -266,7 +273,8 @@ impl DomainBuilder {
         });
         stats.location_time = stopwatch.lap();
 
-        let (parts, runs) = (hierarchy.all_parts(), hierarchy.most_runs());
+        let parts = hierarchy.all_parts();
+        let runs = hierarchy.most_runs();
         let (mut cores, ()) = threads.both(
             || AnyCores::new(&self.metric, &space.mesh, &parts, runs),
             || hierarchy.finish(&space.mesh),
@@ -296,7 +304,8 @@ impl DomainBuilder {
 impl Shared {
     /// Works out the counts and limits that follow from the parts.
     pub(super) fn count(&mut self) -> Result<(), BuildError> {
-        let (mesh, lanes) = (&self.space.mesh, AnyCores::width(&self.metric));
+        let mesh = &self.space.mesh;
+        let lanes = AnyCores::width(&self.metric);
         let cores = with_cores!(&self.cores, cores => cores.bytes());
         self.stats = DomainStats {
             vertices: mesh.vertex_count(),

@@ -27,7 +27,8 @@ struct Span<V, const N: usize> {
 impl<V: Packed, const N: usize> Span<V, N> {
     #[inline(always)]
     fn diagonal(a: [V; N], b: [V; N]) -> Self {
-        let (mut low, mut width) = (a, a);
+        let mut low = a;
+        let mut width = a;
         for i in 0..N {
             low[i] = a[i].lesser(b[i]);
             width[i] = (a[i] - b[i]).magnitude();
@@ -38,7 +39,8 @@ impl<V: Packed, const N: usize> Span<V, N> {
     /// Moves `at` through the run, and returns its travel to reach the entry.
     #[inline(always)]
     fn carry(&self, reversed: bool, at: &mut [V; N]) -> V::Scalar {
-        let (entry, exit) = (&self.ends[usize::from(reversed)], &self.ends[usize::from(!reversed)]);
+        let entry = &self.ends[usize::from(reversed)];
+        let exit = &self.ends[usize::from(!reversed)];
         sum::<V, N>(|i| {
             let offset = at[i] - entry[i];
             let within = offset.greater(V::ZERO).lesser(self.width[i]);

@@ -60,7 +60,8 @@ impl WallCorner {
     /// Whether a line that leaves the corner with this offset enters the obstacle, more than grazing.
     #[inline]
     pub(crate) fn blocks(&self, offset: DVec2) -> bool {
-        let (left, right) = (self.left.as_dvec2(), self.right.as_dvec2());
+        let left = self.left.as_dvec2();
+        let right = self.right.as_dvec2();
         let margin = |wall: DVec2| GRAZE * (wall.abs() + offset.abs()).element_sum();
         (right.perp_dot(offset) > margin(right)) & (offset.perp_dot(left) > margin(left))
     }
@@ -102,9 +103,11 @@ impl CornerTable {
     pub(super) fn new(mesh: &Mesh) -> Self {
         let mut corners =
             FxHashMap::with_capacity_and_hasher(mesh.vertex_count() / 2, Default::default());
-        let (mut extremes, mut points) = (Vec::new(), Vec::new());
+        let mut extremes = Vec::new();
+        let mut points = Vec::new();
         mesh.rings(|walls| {
-            let (ring, count) = (RingId(extremes.len() as u32), walls.len());
+            let ring = RingId(extremes.len() as u32);
+            let count = walls.len();
             points.clear();
             points.extend(walls.iter().map(|&wall| mesh.point(mesh.origin(wall))));
             extremes.push(packed(rings::extremes(&points, [0, 1, 2, 3, 4, 5, 6, 7])));
@@ -161,7 +164,8 @@ impl CornerTable {
         stale.sort_unstable();
         stale.dedup();
         for id in stale {
-            let (at, known) = (links[id].ends[0], self.get(links[id].ends[0]));
+            let at = links[id].ends[0];
+            let known = self.get(links[id].ends[0]);
             let triangle = || {
                 known.map(|corner| corner.triangle).unwrap_or_else(|| {
                     let triangle = space.triangle_at(at.into(), Lookup::Walk).0;

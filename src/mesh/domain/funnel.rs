@@ -73,7 +73,8 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
         corners: &[T],
         settle: &mut impl FnMut(T) -> bool,
     ) -> bool {
-        let (first, last) = (corners[0], corners[corners.len() - 1]);
+        let first = corners[0];
+        let last = corners[corners.len() - 1];
         let stands_on_first = self.chains[0][self.apexes[0]] == first;
         let goes_on = (stands_on_first || self.finish(first, settle) && settle(first))
             && corners[1..].iter().all(|&corner| settle(corner));

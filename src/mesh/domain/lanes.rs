@@ -106,7 +106,8 @@ impl<const P: usize> Basis<P> {
 
     #[inline(always)]
     pub(crate) fn lanes(&self, point: DVec2) -> Lanes<P> {
-        let (x, y) = (f64x2::splat(point.x), f64x2::splat(point.y));
+        let x = f64x2::splat(point.x);
+        let y = f64x2::splat(point.y);
         let mut lanes = self.x;
         for (lane, &weight) in lanes.iter_mut().zip(&self.y) {
             *lane = *lane * x + weight * y;

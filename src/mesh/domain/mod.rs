@@ -251,7 +251,9 @@ impl Domain {
         if !radius.is_finite() {
             return Err(NavError::NotFinite);
         }
-        let (space, place, mut walls) = (self.space(), self.place(point)?, Vec::new());
+        let space = self.space();
+        let place = self.place(point)?;
+        let mut walls = Vec::new();
         space.walls_in_disc(
             place.triangle,
             place.nudged.into(),
@@ -299,7 +301,9 @@ impl Domain {
     /// The places of two points that a path joins.
     #[inline]
     pub(crate) fn place_joined(&self, [from, to]: [Vec2; 2]) -> Result<[Place; 2], NavError> {
-        let (from, to, mesh) = (self.place(from)?, self.place(to)?, &self.space().mesh);
+        let from = self.place(from)?;
+        let to = self.place(to)?;
+        let mesh = &self.space().mesh;
         let is_joined = mesh.component(from.triangle) == mesh.component(to.triangle);
         if is_joined { Ok([from, to]) } else { Err(NavError::Unreachable) }
     }

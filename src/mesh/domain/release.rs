@@ -99,7 +99,8 @@ impl<'a> Release<'a> {
                     if self.space.is_plainly_in_sight(from.at, to.at, self.ground) {
                         continue;
                     }
-                    let (turn, first) = (orient(from.at, bend.at, to.at).signum(), pending.len());
+                    let turn = orient(from.at, bend.at, to.at).signum();
+                    let first = pending.len();
                     let catch = |&from: &IVec2| self.space.first_catch([from, bend.at, to.at]);
                     let caught = std::iter::successors(catch(&from.at), catch);
                     pending.extend(caught.map(|at| Bend { at, turn, is_open: false }));

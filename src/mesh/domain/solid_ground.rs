@@ -14,10 +14,12 @@ impl Domain {
     /// The walls within `radius` of a blocked point that bound the solid ground which it is in, and
     /// whether those are all the walls of that ground.
     pub(crate) fn walls_around(&self, point: Vec2, radius: f32) -> (Vec<[Vec2; 2]>, bool) {
-        let (space, mesh) = (self.space(), &self.space().mesh);
+        let space = self.space();
+        let mesh = &self.space().mesh;
         let center = space.lattice.to_steps(point.as_dvec2());
         let limit = space.lattice.radius_to_steps(radius.into()).powi(2);
-        let (mut walls, mut are_all) = (Vec::new(), true);
+        let mut walls = Vec::new();
+        let mut are_all = true;
         let gap = |exit: EdgeId| {
             let ends = mesh.segment(exit);
             are_all &= ends.iter().all(|end| end.distance_squared(center) <= limit);

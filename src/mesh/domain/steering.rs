@@ -16,7 +16,8 @@ use crate::{
 impl Domain {
     /// The vertices at which a path may turn: the corners of walls, and of borders between costs.
     pub(crate) fn turning_points(&self) -> impl Iterator<Item = Vec2> {
-        let (mesh, lattice) = (&self.space().mesh, self.space().lattice);
+        let mesh = &self.space().mesh;
+        let lattice = self.space().lattice;
         let points = match self.has_costs() {
             true => mesh.borders().iter().map(|border| border.ends[0]).collect(),
             false => self.walls().points,
@@ -27,7 +28,8 @@ impl Domain {
     /// [`Domain::slide`] in double precision, for steps that an `f32` position would round away. A
     /// step that starts in a wall goes nowhere.
     pub(crate) fn slide_exactly(&self, from: DVec2, to: DVec2) -> DVec2 {
-        let (space, lattice) = (self.space(), self.space().lattice);
+        let space = self.space();
+        let lattice = self.space().lattice;
         let [start, end] = [from, to].map(|point| lattice.to_steps(point));
         // Rounding may leave `from` a hair deeper in a wall than the `f32` that was found free.
         let Ok(place) = space.place_within(start, 2.0 * space.tolerance, Lookup::Walk) else {
@@ -49,7 +51,8 @@ impl Domain {
 
     /// For a point on ground that costs more than `most`, the nearest point of ground that does not.
     pub(crate) fn nearest_cheaper(&self, point: DVec2, most: f32) -> Option<DVec2> {
-        let (space, mesh) = (self.space(), &self.space().mesh);
+        let space = self.space();
+        let mesh = &self.space().mesh;
         let most = Cost::new(most);
         let place =
             space.place_within(space.lattice.to_steps(point), 2.0 * space.tolerance, Lookup::Walk);
@@ -68,7 +71,8 @@ impl Domain {
     /// How far the nearest wall is from a point. Zero if the point is not free. With `similar`, ground whose
     /// cost differs from the point's by more than that factor counts as a wall.
     pub(crate) fn distance_to_wall(&self, point: Vec2, similar: Option<f32>) -> f32 {
-        let (space, mesh) = (self.space(), &self.space().mesh);
+        let space = self.space();
+        let mesh = &self.space().mesh;
         let Ok(place) = self.place_strictly(point) else { return 0.0 };
         let gap = |exit| Some(gap_squared(mesh.segment(exit), place.exact));
         let similar = similar.filter(|_| mesh.has_costs());

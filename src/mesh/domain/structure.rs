@@ -110,8 +110,9 @@ struct Sleeve {
 impl Sleeve {
     fn new(domain: &Domain, door: EdgeId, shortcut: Shortcut) -> Self {
         let mesh = &domain.space().mesh;
-        let (mut walls, mut portals, mut exit) =
-            (mesh.portal(door).map(|end| vec![end]), Vec::new(), door);
+        let mut walls = mesh.portal(door).map(|end| vec![end]);
+        let mut portals = Vec::new();
+        let mut exit = door;
         domain.hierarchy().cross(mesh, shortcut.stretch, |[left, _]| {
             if !portals.is_empty() {
                 let entry = mesh.twin(exit);
@@ -133,7 +134,8 @@ impl Sleeve {
     }
 
     fn taut_side(&self, side: usize) -> Vec<Mark> {
-        let (mut funnel, mut path) = (Funnel::default(), vec![self.portals[0][side]]);
+        let mut funnel = Funnel::default();
+        let mut path = vec![self.portals[0][side]];
         funnel.reset(path[0]);
         for &portal in &self.portals {
             funnel.cross(portal, &mut |mark| {
@@ -156,7 +158,8 @@ impl Sleeve {
 
 /// The walls from an edge's origin to its end: the edge itself, or the dead end behind it.
 fn pocket(mesh: &Mesh, mouth: EdgeId) -> Vec<VertexId> {
-    let (mut walls, mut pending) = (vec![mesh.origin(mouth)], vec![mouth]);
+    let mut walls = vec![mesh.origin(mouth)];
+    let mut pending = vec![mouth];
     while let Some(edge) = pending.pop() {
         match mesh.open_twin(edge) {
             Some(entry) => pending.extend([entry.previous(), entry.next()]),
@@ -176,7 +179,8 @@ fn between(space: &FreeSpace, [left, right]: [&[VertexId]; 2]) -> NavPolygon {
 
 impl CorridorStructure {
     pub(super) fn new(domain: &Domain) -> Self {
-        let (space, hierarchy) = (domain.space(), domain.hierarchy());
+        let space = domain.space();
+        let hierarchy = domain.hierarchy();
         let junctions: Vec<_> =
             hierarchy.junctions().iter().map(|&junction| space.world_corners(junction)).collect();
         let ocean = junctions.iter().map(|&corners| NavPolygon::new(corners)).collect();
@@ -313,7 +317,8 @@ mod tests {
                 .obstacles(obstacles)
                 .build()
                 .unwrap();
-            let (space, hierarchy) = (domain.space(), domain.hierarchy());
+            let space = domain.space();
+            let hierarchy = domain.hierarchy();
             let exits =
                 hierarchy.junctions().iter().flat_map(|&junction| hierarchy.exits(junction));
             let corridors = domain.corridor_structure().corridors;

@@ -48,8 +48,8 @@ impl Domain {
 
     /// The rings come in the order of the mesh's.
     pub(crate) fn walls(&self) -> Walls {
-        let (mut walls, mesh) =
-            (Walls::none(self.space().lattice, self.clearance()), &self.space().mesh);
+        let mut walls = Walls::none(self.space().lattice, self.clearance());
+        let mesh = &self.space().mesh;
         mesh.rings(|ring| walls.add(ring.iter().map(|&wall| mesh.point(mesh.origin(wall)))));
         walls
     }

@@ -117,13 +117,15 @@ impl Locator {
 
     /// Whether edits have left the mesh several times as large or small as the grid was made for.
     pub(super) fn is_outgrown(&self, mesh: &Mesh) -> bool {
-        let (has, needs) = (self.starts.len(), cell_count(mesh));
+        let has = self.starts.len();
+        let needs = cell_count(mesh);
         has.max(needs) > 4 * has.min(needs) + CHEAP_CELLS / 2
     }
 
     /// Makes a new triangle the start of the cells whose middles it holds.
     pub(super) fn claim_cells(&mut self, mesh: &Mesh, triangle: TriangleId) {
-        let (corners, side) = (mesh.corner_points(triangle), self.cell_side());
+        let corners = mesh.corner_points(triangle);
+        let side = self.cell_side();
         let mut ends = corners;
         ends.sort_unstable_by_key(|corner| corner.y);
         let [low, middle, high] = ends;
@@ -217,8 +219,8 @@ impl Locator {
         mut points: impl ExactSizeIterator<Item = IVec2>,
         lookup: Lookup,
     ) -> Vec<TriangleId> {
-        let (mut found, mut walkers) =
-            (Vec::with_capacity(points.len()), Vec::with_capacity(points.len().min(WALKERS)));
+        let mut found = Vec::with_capacity(points.len());
+        let mut walkers = Vec::with_capacity(points.len().min(WALKERS));
         while points.len() > 0 {
             walkers.extend(points.by_ref().take(WALKERS).zip(found.len() as u32..).map(
                 |(point, index)| {
@@ -237,10 +239,12 @@ impl Locator {
                         std::hint::select_unpredictable(*goes_on, next.triangle(), *triangle);
                 }
                 // In a loop of its own, because some processors hold reads back behind a write whose place is unknown.
-                let (all, mut kept) = (&mut walkers[..], 0);
+                let all = &mut walkers[..];
+                let mut kept = 0;
                 for (at, &goes_on) in (0..all.len()).zip(&goes_on) {
                     let walker @ (_, index, triangle) = all[at];
-                    (found[index as usize], all[kept]) = (triangle, walker);
+                    found[index as usize] = triangle;
+                    all[kept] = walker;
                     kept += usize::from(goes_on);
                 }
                 walkers.truncate(kept);
@@ -280,7 +284,8 @@ impl Locator {
             .filter(|&&count| count > CROWDED_BLOCK)
             .map(|&count| count as usize)
             .sum();
-        let (mut quarters, mut left) = (Quarters::default(), Vec::new());
+        let mut quarters = Quarters::default();
+        let mut left = Vec::new();
         if touches == 0 {
             return (quarters, left);
         }

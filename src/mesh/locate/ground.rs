@@ -26,7 +26,8 @@ impl FreeSpace {
 
     /// The least cost within the tolerance of a place.
     pub(crate) fn cost_at(&self, place: &Place) -> Cost {
-        let (mesh, reach) = (&self.mesh, self.border_reach());
+        let mesh = &self.mesh;
+        let reach = self.border_reach();
         let mut least = mesh.cost(place.triangle);
         let rank = |exit: EdgeId| {
             mesh.open_twin(exit)?;
@@ -55,11 +56,14 @@ impl FreeSpace {
             self.cost_at(&place.unwrap_or(from))
         };
         let usual = cost_at_share(0.381_966).max(cost_at_share(std::f64::consts::FRAC_1_SQRT_2));
-        let (line, length) =
-            ([from.nudged, to.nudged].map(DVec2::from), from.exact.distance(to.exact));
+        let line = [from.nudged, to.nudged].map(DVec2::from);
+        let length = from.exact.distance(to.exact);
         // Along a border the walk below may take the dearer side.
         let most = if self.sees_within(from, to.exact, usual) { usual } else { Cost::BLOCKED };
-        let (mut triangle, mut cost, mut done, mut total) = (from.triangle, usual, 0.0, 0.0);
+        let mut triangle = from.triangle;
+        let mut cost = usual;
+        let mut done = 0.0;
+        let mut total = 0.0;
         let mut uneven = 0.0;
         loop {
             let exit = self.mesh.exit_toward(triangle, from.nudged, to.nudged);
@@ -77,7 +81,8 @@ impl FreeSpace {
                 own => own,
             };
             cost = if own == Cost::BLOCKED { cost } else { own };
-            (done, total) = (done + part, total + part * cost.to_f64());
+            done = done + part;
+            total = total + part * cost.to_f64();
             uneven += if cost == usual { 0.0 } else { part * length };
             match exit.map(|exit| self.mesh.twin(exit)).filter(|&entry| entry != EdgeId::NONE) {
                 Some(entry) => triangle = entry.triangle(),
@@ -88,7 +93,9 @@ impl FreeSpace {
 
     /// Whether the segment from a place to a point keeps to ground that costs at most `most`.
     pub(crate) fn sees_within(&self, from: Place, to: DVec2, most: Cost) -> bool {
-        let (mesh, reach, line) = (&self.mesh, self.border_reach(), [from.exact, to]);
+        let mesh = &self.mesh;
+        let reach = self.border_reach();
+        let line = [from.exact, to];
         let is_near = |edge, point| gap_squared(mesh.segment(edge), point) <= reach * reach;
         let is_last = |triangle: TriangleId| {
             let is_inside = |edge: EdgeId| {

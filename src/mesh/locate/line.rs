@@ -30,7 +30,8 @@ impl FreeSpace {
     /// What becomes of the line from a place to a point of the frame.
     #[inline]
     pub(crate) fn follow_line(&self, from: &Place, to: IVec2) -> Sight {
-        let (mesh, start) = (&self.mesh, from.nudged);
+        let mesh = &self.mesh;
+        let start = from.nudged;
         let is_left = |point| orient(start, to, point) > 0;
         let [a, b, c] = mesh.corner_points(from.triangle);
         let (side, mut right, mut left) = match [is_left(a), is_left(b), is_left(c)] {
@@ -47,9 +48,11 @@ impl FreeSpace {
             };
             let apex = mesh.point(mesh.origin(entry.previous()));
             if is_left(apex) {
-                (exit, left) = (entry.next(), apex);
+                exit = entry.next();
+                left = apex;
             } else {
-                (exit, right) = (entry.previous(), apex);
+                exit = entry.previous();
+                right = apex;
             }
         }
         Sight::Free(exit.triangle())
@@ -58,7 +61,8 @@ impl FreeSpace {
     /// Whether a wall that a line crosses, with its neighbours, reaches well clear of the line on both
     /// sides, and the line ends well behind them.
     fn cuts(&self, wall: EdgeId, [from, to]: [DVec2; 2]) -> bool {
-        let (mesh, offset) = (&self.mesh, to - from);
+        let mesh = &self.mesh;
+        let offset = to - from;
         let margin = |along: DVec2| 2.0 * self.tolerance * along.abs().element_sum();
         let clears = |end: usize, sign: f64, onward: fn(&Mesh, EdgeId) -> EdgeId| {
             let mut wall = wall;

@@ -52,7 +52,8 @@ impl FreeSpace {
     ) -> Option<T> {
         let Buffers { mut seen, mut pending } = BUFFERS.take();
         seen.insert(start);
-        let (mut current, mut count) = (Some(start), 0);
+        let mut current = Some(start);
+        let mut count = 0;
         let found = loop {
             for exit in current.take().into_iter().flat_map(TriangleId::edges) {
                 let entry = self.mesh.twin(exit);
@@ -193,14 +194,16 @@ impl FreeSpace {
                 {
                     break;
                 }
-                (wall, best) = (other, nearest);
+                wall = other;
+                best = nearest;
             }
         }
         Some(best)
     }
 
     fn first_wall(&self, from: Place, to: DVec2) -> Option<EdgeId> {
-        let (start, mut triangle) = (from.nudged, from.triangle);
+        let start = from.nudged;
+        let mut triangle = from.triangle;
         // Cut short at the frame, which is behind a wall, so that the predicates stay exact.
         let [min, max] = self.lattice.frame().map(|corner| (corner - start).as_dvec2());
         let step = to - start.as_dvec2();

@@ -58,8 +58,8 @@ impl Quarters {
         near: TriangleId,
         crowded: &mut Vec<EdgeId>,
     ) -> Square {
-        let (middle, near) =
-            (min.midpoint(max).floor(), edges.first().map_or(near, |it| it.triangle()));
+        let middle = min.midpoint(max).floor();
+        let near = edges.first().map_or(near, |it| it.triangle());
         if edges.len() > FEW_EDGES {
             let mut quarters = [0, 1, 2, 3].map(|quarter| {
                 let is_high = BVec2::new(quarter & 1 != 0, quarter & 2 != 0);

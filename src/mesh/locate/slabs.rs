@@ -42,7 +42,8 @@ fn is_above(mesh: &Mesh, a: EdgeId, b: EdgeId) -> bool {
         0 => orient(from, to, end),
         side => side,
     };
-    let (a, b) = (ends(mesh, a), ends(mesh, b));
+    let a = ends(mesh, a);
+    let b = ends(mesh, b);
     if a[0].x >= b[0].x { side(b, a) > 0 } else { side(a, b) < 0 }
 }
 
@@ -56,7 +57,8 @@ impl Slabs {
             }
         }
         events.sort_unstable();
-        let (mut this, mut tree) = (Self::default(), None);
+        let mut this = Self::default();
+        let mut tree = None;
         for slab in events.chunk_by(|a, b| a.0 == b.0) {
             this.fresh = this.nodes.len() as u32;
             for &(_, starts, edge) in slab {
@@ -74,7 +76,8 @@ impl Slabs {
     /// The triangle above the nearest edge under the point.
     pub(super) fn above(&self, mesh: &Mesh, point: IVec2) -> Option<TriangleId> {
         let slab = self.slabs.partition_point(|&(x, _)| x <= point.x).checked_sub(1)?;
-        let (mut tree, mut found) = (self.slabs[slab].1, None);
+        let mut tree = self.slabs[slab].1;
+        let mut found = None;
         while let Some(node) = tree.map(|id| self.node(id)) {
             let [from, to] = ends(mesh, node.edge);
             let above = orient(from, to, point) >= 0;
@@ -143,7 +146,8 @@ impl Slabs {
     }
 
     fn remove(&mut self, mesh: &Mesh, tree: Tree, edge: EdgeId) -> Tree {
-        let (id, node) = (tree?, self.node(tree?));
+        let id = tree?;
+        let node = self.node(tree?);
         if node.edge != edge {
             let side = usize::from(is_above(mesh, edge, node.edge));
             let child = self.remove(mesh, node.children[side], edge);

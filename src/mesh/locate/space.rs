@@ -160,7 +160,8 @@ impl FreeSpace {
     /// The lattice point that a point is located by, unless it is outside the frame.
     #[inline]
     pub(crate) fn in_frame(&self, point: DVec2) -> Option<IVec2> {
-        let ([min, max], rounded) = (held(self.lattice), point.as_ivec2());
+        let [min, max] = held(self.lattice);
+        let rounded = point.as_ivec2();
         (rounded.cmpge(min) & rounded.cmple(max)).all().then_some(rounded)
     }
 
@@ -224,7 +225,8 @@ impl FreeSpace {
         };
         [(mesh.previous_wall(wall), wall), (wall, mesh.next_wall(wall))].into_iter().any(
             |(first, second)| {
-                let ([a, tip], [_, b]) = (mesh.segment(first), mesh.segment(second));
+                let [a, tip] = mesh.segment(first);
+                let [_, b] = mesh.segment(second);
                 let is_past = |end: DVec2| (point - tip).dot(end - tip) <= 0.0;
                 turn(a, tip, b) > 0.0
                     && is_past(a)

@@ -59,7 +59,8 @@ impl FreeSpace {
     ///
     /// It visits only triangles that the string sweeps over.
     pub(crate) fn first_catch(&self, [from, released, to]: [IVec2; 3]) -> Option<IVec2> {
-        let (mesh, turn) = (&self.mesh, orient(from, released, to).signum());
+        let mesh = &self.mesh;
+        let turn = orient(from, released, to).signum();
         if turn == 0 {
             return None;
         }

@@ -41,7 +41,9 @@ type Numbered = (Vec2, u32);
 
 impl ShortestPathMap {
     pub(super) fn all_distances(&self, points: &[Vec2], out: &mut Vec<Result<f32, NavError>>) {
-        let (domain, mut exact, mut reaches) = (self.domain(), Vec::<DVec2>::new(), Vec::new());
+        let domain = self.domain();
+        let mut exact = Vec::<DVec2>::new();
+        let mut reaches = Vec::new();
         let space = domain.space();
         let single = |point| self.distance(point);
         self.answer_all(points, out, single, |triangle, points, out| {
@@ -60,7 +62,9 @@ impl ShortestPathMap {
     }
 
     pub(super) fn all_waypoints(&self, points: &[Vec2], out: &mut Vec<Result<Vec2, NavError>>) {
-        let (domain, mut roots, mut forks) = (self.domain(), None, Vec::new());
+        let domain = self.domain();
+        let mut roots = None;
+        let mut forks = Vec::new();
         let lacks_roots = self.0.roots.is_none() && !domain.has_costs();
         let single = |point| self.next_waypoint(point);
         self.answer_all(points, out, single, |triangle, points, out| {
@@ -89,7 +93,8 @@ impl ShortestPathMap {
         roots: &mut Roots,
         forks: &mut Vec<((LabelId, Option<EdgeId>), Fork)>,
     ) -> Result<Vec2, NavError> {
-        let (domain, choice) = (self.domain(), self.choose(place)?);
+        let domain = self.domain();
+        let choice = self.choose(place)?;
         let is_full =
             roots.len() > ROOTS_A_TRIANGLE * domain.stats().triangles || forks.len() == MOST_FORKS;
         let route = (choice.label, choice.gate);
@@ -147,8 +152,8 @@ impl ShortestPathMap {
     /// The points in the order of their free triangles, with all others last, and where each triangle's end.
     fn by_triangle(&self, points: &[Vec2]) -> (Vec<Numbered>, Vec<u32>) {
         let space = self.domain().space();
-        let (triangles, last) =
-            (space.triangles_at(points, self.lookup()), space.mesh.free_slots());
+        let triangles = space.triangles_at(points, self.lookup());
+        let last = space.mesh.free_slots();
         let mut ends = vec![0u32; last + 1];
         triangles.iter().for_each(|triangle| ends[triangle.index().min(last)] += 1);
         ends.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));

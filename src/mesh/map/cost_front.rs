@@ -142,7 +142,8 @@ pub(super) fn trace_route(domain: &Domain, front: &dyn Front, route: Route, step
 
 impl<const P: usize> Front for CostFront<P> {
     fn choose(&self, domain: &Domain, place: &Place) -> Option<Choice> {
-        let (hierarchy, start) = (domain.hierarchy(), Label::start(&self.cores.basis, place.exact));
+        let hierarchy = domain.hierarchy();
+        let start = Label::start(&self.cores.basis, place.exact);
         let mut best = (Choice::NONE, 0.0);
         if let Some(node) = self.opened.node(hierarchy, place.triangle) {
             self.meet(node, &start, None, &mut best);

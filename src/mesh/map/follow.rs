@@ -62,8 +62,8 @@ impl ShortestPathMap {
     }
 
     pub(super) fn follow_among_costs(&self, place: &Place, choice: Choice, steps: &mut Steps) {
-        let (to_gate, site) =
-            (&self.to_gate(place, choice), &self.0.seeds[choice.site as usize].place);
+        let to_gate = &self.to_gate(place, choice);
+        let site = &self.0.seeds[choice.site as usize].place;
         trace_route(
             self.domain(),
             &*self.0.front,

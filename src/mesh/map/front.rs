@@ -199,7 +199,8 @@ impl<const P: usize> Wavefront<P> {
         place: &Place,
         best: &mut (Choice, f32),
     ) {
-        let (hierarchy, basis) = (domain.hierarchy(), &self.cores.basis);
+        let hierarchy = domain.hierarchy();
+        let basis = &self.cores.basis;
         let mut meet = |triangle, from_point: &Label<P>, gate: Option<EdgeId>| {
             let Some(index) = hierarchy.junction_index(triangle) else { return false };
             let node = NodeId::new(index as usize);
@@ -314,7 +315,8 @@ impl<const P: usize> Front for Wavefront<P> {
             // Profiles start from each junction's own labels.
             _ if opened.has_pairs() => Workspace::borrow(domain, Nodes::Junctions, |space| {
                 space.run(domain, &self.cores, seeds, &Everywhere)?;
-                let (opened, labels) = (&space.network.opened, &space.labels);
+                let opened = &space.network.opened;
+                let labels = &space.labels;
                 descend(domain, &self.cores, Source { opened, labels, risen, seeds })
             })?,
             _ => descend(domain, &self.cores, Source { opened, labels, risen, seeds })?,

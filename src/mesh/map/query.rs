@@ -128,7 +128,8 @@ impl ShortestPathMap {
                 *site = Site::new(footing).with_cost(site.cost()).on_floor(site.floor());
             }
         }
-        let (domain, walks) = (domain.clone(), Walks::default());
+        let domain = domain.clone();
+        let walks = Walks::default();
         Self(Arc::new(Shared {
             domain,
             sites,
@@ -222,8 +223,8 @@ impl ShortestPathMap {
         let place = self.place(point)?;
         let choice = self.choose(&place)?;
         let ends = [point, self.0.sites[choice.site as usize].position()];
-        let (length, site) =
-            (self.in_units(choice.length, choice.site) as f32, SiteId(choice.site));
+        let length = self.in_units(choice.length, choice.site) as f32;
+        let site = SiteId(choice.site);
         if self.domain().has_costs() {
             let mut steps = Steps::new(self.domain(), &place);
             self.follow_among_costs(&place, choice, &mut steps);
@@ -303,8 +304,11 @@ impl ShortestPathMap {
             .as_ref()
             .filter(|_| sightlines)
             .and_then(|it| Sightlines::new(domain, &*front, it, seeds));
-        let (domain, sites, seeds) = (domain.clone(), sites.clone(), seeds.clone());
-        let (is_expanded, walks) = (true, Walks::default());
+        let domain = domain.clone();
+        let sites = sites.clone();
+        let seeds = seeds.clone();
+        let is_expanded = true;
+        let walks = Walks::default();
         Ok(Self(Arc::new(Shared {
             domain,
             sites,

@@ -65,7 +65,8 @@ impl<'a, const P: usize> SharedLabels<'a, P> {
         (opened, labels): (&Opened, &Labels<P>),
         triangle: TriangleId,
     ) -> Option<Self> {
-        let (hierarchy, mesh) = (domain.hierarchy(), &domain.space().mesh);
+        let hierarchy = domain.hierarchy();
+        let mesh = &domain.space().mesh;
         let are_exact = *domain.metric() == Metric::L1;
         let mut this = Self { cores, labels: SmallVec::new(), met: 0, are_exact };
         let mut meet = |node: NodeId, gate: Port, way: &Option<Core<P>>| {
@@ -106,10 +107,12 @@ impl<'a, const P: usize> SharedLabels<'a, P> {
 
     #[inline]
     pub(super) fn reach_all(&self, points: &[DVec2], out: &mut Vec<Reach>) {
-        let (basis, labels) = (&self.cores.basis, &self.labels[..]);
+        let basis = &self.cores.basis;
+        let labels = &self.labels[..];
         let has_one_site = labels.iter().all(|label| label.site == labels[0].site);
         out.extend(points.iter().map(|&point| {
-            let (at, mut best) = (basis.lanes(point), (f64::INFINITY, 0));
+            let at = basis.lanes(point);
+            let mut best = (f64::INFINITY, 0);
             for label in labels {
                 let own = (label.length_to(&at), label.site);
                 best = std::hint::select_unpredictable(own.0 < best.0, own, best);

@@ -43,14 +43,17 @@ pub(super) struct SharedRoots<'a> {
 impl<'a> SharedRoots<'a> {
     /// `None` unless the map has sightlines, and the triangle has one route with a short funnel.
     pub(super) fn gather(map: &'a ShortestPathMap, triangle: TriangleId) -> Option<Self> {
-        let (roots, space) = (map.0.roots.as_ref()?, map.domain().space());
-        let (wedges, fork) =
-            (map.0.sightlines.as_ref()?.wedges(triangle), roots.sole_fork(triangle)?);
-        let (corners, reach) = (space.mesh.corner_points(triangle), space.lattice.footprint());
+        let roots = map.0.roots.as_ref()?;
+        let space = map.domain().space();
+        let wedges = map.0.sightlines.as_ref()?.wedges(triangle);
+        let fork = roots.sole_fork(triangle)?;
+        let corners = space.mesh.corner_points(triangle);
+        let reach = space.lattice.footprint();
         let mut this = Self { roots, corners, wedges, reach, listed: SmallVec::new() };
         let mut list = |id: BranchId, line| {
             let bend = [roots.exact(id), roots.exact(roots.branch(id).onward)];
-            let (is_site, waypoint) = (roots.is_site(id), map.root_in_world(roots, id));
+            let is_site = roots.is_site(id);
+            let waypoint = map.root_in_world(roots, id);
             this.listed.push(Listed { id, line, bend, is_site, waypoint });
         };
         let mut last = fork.apex;

@@ -24,7 +24,8 @@ impl ShortestPathMap {
         grid: &TileGrid,
         transform: Affine2,
     ) -> Result<Vec<(UVec2, f32)>, NavError> {
-        let (shape, to_world) = (grid.shape(), transform.as_daffine2());
+        let shape = grid.shape();
+        let to_world = transform.as_daffine2();
         let to_grid = to_world.inverse();
         if !(distance.is_finite() && to_grid.is_finite()) {
             return Err(NavError::NotFinite);
@@ -36,7 +37,8 @@ impl ShortestPathMap {
         };
         let tile_of = |site: &Site| shape.tile_at(to_grid.transform_point2(site.position().into()));
         let mut pending: Vec<IVec2> = self.sites().iter().map(tile_of).collect();
-        let (mut seen, mut tiles) = (FxHashSet::default(), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut tiles = Vec::new();
         // The search goes on beyond the grid, since a range may leave it and come back.
         while seen.len() <= 2 * grid.size().element_product() as usize
             && let Some(tile) = pending.pop()

@@ -60,7 +60,8 @@ impl Known {
 
     /// The index of a corner. If it is new, so may be all the corners between it and the site.
     fn learn(&mut self, map: &ShortestPathMap, first: Waypoint) -> Result<u32, NavError> {
-        let (mut waypoint, mut new) = (first, Vec::new());
+        let mut waypoint = first;
+        let mut new = Vec::new();
         let mut index = loop {
             if let Some(&index) = self.corners.get(&key(waypoint.point)) {
                 break index;

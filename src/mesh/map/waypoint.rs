@@ -64,7 +64,8 @@ impl ShortestPathMap {
     /// The last root in sight, if that can be told without following a line.
     #[inline(always)]
     fn root_in_sight(&self, roots: &Roots, fork: Fork, place: &Place) -> Option<BranchId> {
-        let (domain, point) = (self.domain(), place.exact);
+        let domain = self.domain();
+        let point = place.exact;
         let corners = domain.space().mesh.corner_points(place.triangle);
         let sightlines = self.0.sightlines.as_ref().filter(|_| is_in_the_open(corners, place));
         let wedges = sightlines.map(|sightlines| sightlines.wedges(place.triangle));
@@ -78,7 +79,8 @@ impl ShortestPathMap {
                 return Some(first);
             }
             let onward = roots.branch(first).onward;
-            let (at, after) = (roots.exact(first), roots.exact(onward));
+            let at = roots.exact(first);
+            let after = roots.exact(onward);
             if clearly_turns([point, at, after], reach) {
                 break (at, after);
             }
@@ -100,12 +102,13 @@ impl ShortestPathMap {
         funnel: Option<(&Roots, Fork)>,
     ) -> Result<Vec2, NavError> {
         if self.domain().has_costs() {
-            let (choice, mut steps) =
-                (self.choose(place)?, Steps::for_waypoint(self.domain(), place));
+            let choice = self.choose(place)?;
+            let mut steps = Steps::for_waypoint(self.domain(), place);
             self.follow_among_costs(place, choice, &mut steps);
             return Ok(steps.waypoint().unwrap_or(self.0.sites[choice.site as usize].position()));
         }
-        let (mut stops, mut goes_on) = (Stops::new(self.domain(), place), true);
+        let mut stops = Stops::new(self.domain(), place);
+        let mut goes_on = true;
         let accept = |corner| {
             goes_on = stops.push_if_tied(corner) && stops.count() <= WAYPOINT_CORNERS;
             goes_on
@@ -133,9 +136,13 @@ pub(super) fn last_in_a_wedge(
 ) -> Option<BranchId> {
     for wedge in wedges.iter().filter(|wedge| wedge.may_hold(point) & (wedge.root < first)) {
         // Ancestors have lower ids, so the path has missed the wedge's root once it is past that.
-        let (mut before, mut id, mut corners) = (first, first, 0);
+        let mut before = first;
+        let mut id = first;
+        let mut corners = 0;
         while id > wedge.root && !roots.is_site(id) {
-            (before, id, corners) = (id, roots.branch(id).onward, corners + 1);
+            before = id;
+            id = roots.branch(id).onward;
+            corners = corners + 1;
             if corners > WAYPOINT_CORNERS {
                 return None;
             }

@@ -138,7 +138,8 @@ impl<E: Divisible> AddedPlan<E> {
         let mut stale = change.added.clone();
         for &(shift, cell) in &flipped {
             let size = self.busy.level(shift);
-            let (extent, least) = (size.extent(cell).grown(2), LONG_SIDE * size.width());
+            let extent = size.extent(cell).grown(2);
+            let least = LONG_SIDE * size.width();
             graph.any_near(extent, least, |wall| {
                 let is_long = i64::from(Extent::of(wall.ends()).longer_side()) >= least;
                 stale.extend((is_long && extent.meets_segment(wall.ends())).then_some(wall));
@@ -212,7 +213,8 @@ impl<E: Divisible> AddedPlan<E> {
         flipped: &[Cell],
         edit: &mut VertexEdit,
     ) {
-        let (levels, mut points) = (self.busy.levels(), Vec::new());
+        let levels = self.busy.levels();
+        let mut points = Vec::new();
         for &(shift, cell) in flipped {
             let corners =
                 CORNERS.map(|step| place(self.busy.level(shift), cell + step, self.lattice));

@@ -96,7 +96,8 @@ impl Mesh {
         };
         // In vertex order, so that the result does not depend on the order of the rings.
         let mut following = vec![None; points.len() + 4];
-        let (mut shared, mut start) = (Vec::new(), 0);
+        let mut shared = Vec::new();
+        let mut start = 0;
         for &end in &walls.ends {
             for (from, to) in ring_edges(&places[start..end]) {
                 if let Some(other) = following[from.index()].replace(to) {
@@ -130,8 +131,8 @@ impl Mesh {
         let free: Vec<ComponentId> =
             components.iter().copied().filter(|&id| id != ComponentId::NONE).collect();
         // For each face the mesh's name for its side 0, and for each triangle the side that is first.
-        let (mut names, mut origins) =
-            (Vec::with_capacity(firsts.len()), vec![EdgeId::NONE; firsts.len() + 1]);
+        let mut names = Vec::with_capacity(firsts.len());
+        let mut origins = vec![EdgeId::NONE; firsts.len() + 1];
         let mut next = [free.len(), 0];
         for (index, (face, first)) in source.faces.iter().zip(firsts).enumerate() {
             let next = &mut next[usize::from(components[index] != ComponentId::NONE)];
@@ -144,7 +145,8 @@ impl Mesh {
                 Some(twin) => names[twin.triangle().index()].turned(twin.side()),
                 None => EdgeId::NONE,
             };
-            let (second, third) = (first.next(), first.previous());
+            let second = first.next();
+            let third = first.previous();
             let corners = [source.origin(first), source.origin(second), source.origin(third)];
             Triangle { corners, twins: [twin(first), twin(second), twin(third)] }
         };
@@ -175,7 +177,8 @@ pub(super) type Flooded = Result<(Vec<ComponentId>, usize), BuildError>;
 
 fn flood(source: &Triangulation) -> Flooded {
     let mut components = vec![ComponentId::NONE; source.faces.len()];
-    let (mut count, mut pending) = (0, Vec::new());
+    let mut count = 0;
+    let mut pending = Vec::new();
     for (seed, face) in source.faces.iter().enumerate() {
         if components[seed] != ComponentId::NONE
             || !face.across.iter().any(|across| across.is_free_side())

@@ -41,7 +41,9 @@ impl Mesh {
         let mut this = Self::free_first(&source, |it| flood_components(it, &costs), threads)?;
         // Free triangles keep the order of their faces.
         let free: Vec<Cost> = costs.into_iter().filter(|&cost| cost != Cost::BLOCKED).collect();
-        (this.points, this.costs, this.has_costs) = (source.points.into(), free.into(), true);
+        this.points = source.points.into();
+        this.costs = free.into();
+        this.has_costs = true;
         this.noise_bits = lattice.noise_bits();
         this.note_added(grading.vertices, stops, open);
         Ok(this)
@@ -111,7 +113,8 @@ impl SideCosts {
 
 /// Each face's cost.
 fn flood_costs(source: &Triangulation, sides: &SideCosts) -> Result<Vec<Cost>, BuildError> {
-    let (mut costs, mut pending) = (vec![None; source.faces.len()], Vec::new());
+    let mut costs = vec![None; source.faces.len()];
+    let mut pending = Vec::new();
     let borders = (0..source.faces.len() as u32).flat_map(|face| TriangleId(face).edges());
     for edge in borders.filter(|&edge| source.across(edge).is_wall()) {
         let cost = sides.left_of(source.origin(edge), source.origin(edge.next()));
@@ -130,7 +133,8 @@ fn flood_costs(source: &Triangulation, sides: &SideCosts) -> Result<Vec<Cost>, B
 }
 
 fn flood_components(source: &Triangulation, costs: &[Cost]) -> Flooded {
-    let (mut components, mut count) = (vec![ComponentId::NONE; costs.len()], 0);
+    let mut components = vec![ComponentId::NONE; costs.len()];
+    let mut count = 0;
     let mut pending = Vec::new();
     for seed in 0..costs.len() {
         pending.push(seed);

@@ -71,8 +71,8 @@ impl<'a> Constrainer<'a> {
             [(triangle.edge(0), a, b), (triangle.edge(1), b, c), (triangle.edge(2), c, a)]
         };
         let edges = || (0..).map(TriangleId).zip(&mesh.faces).flat_map(sides);
-        let (mut leaving, mut present) =
-            (vec![TriangleId(0).edge(0); mesh.points.len()], vec![EdgeId::NONE; walls.len() + 1]);
+        let mut leaving = vec![TriangleId(0).edge(0); mesh.points.len()];
+        let mut present = vec![EdgeId::NONE; walls.len() + 1];
         let find_present = || {
             edges().fold(0, |count, (edge, from, to)| {
                 present[count] = edge;
@@ -124,7 +124,8 @@ impl<'a> Constrainer<'a> {
     /// Adds a wall with free space on its left, split at any vertices that lie on it.
     fn add_wall(&mut self, mut from: VertexId, to: VertexId) -> Result<(), BuildError> {
         while from != to {
-            let (start, end) = (self.mesh.point(from), self.mesh.point(to));
+            let start = self.mesh.point(from);
+            let end = self.mesh.point(to);
             let mut edge = self.leaving[from.index()];
             let side = |edge: EdgeId| orient(start, end, self.mesh.point(self.mesh.origin(edge)));
             // Turn about `from` to the triangle that the wall enters or runs along.
@@ -144,7 +145,8 @@ impl<'a> Constrainer<'a> {
     /// Builds the wall from the origin of `first` toward `to`, up to the first vertex on it.
     fn cut(&mut self, first: EdgeId, to: VertexId) -> Result<VertexId, BuildError> {
         let mesh = &*self.mesh;
-        let (start, end) = (mesh.point(mesh.origin(first)), mesh.point(to));
+        let start = mesh.point(mesh.origin(first));
+        let end = mesh.point(to);
         let [mut right, mut left] = std::mem::take(&mut self.rims);
         right.push(first);
         left.push(first.previous());
@@ -191,8 +193,8 @@ impl<'a> Constrainer<'a> {
     /// The ear with the smallest circle goes first. That is close to Delaunay, where ears taken in
     /// their order along a row of obstacles can need a flip for each pair of vertices.
     fn fill(&mut self, rim: &[EdgeId]) -> Option<EdgeId> {
-        let (mut sides, mut ears) =
-            (std::mem::take(&mut self.sides), std::mem::take(&mut self.ears));
+        let mut sides = std::mem::take(&mut self.sides);
+        let mut ears = std::mem::take(&mut self.ears);
         sides.clear();
         sides.extend(rim.iter().enumerate().map(|(index, &edge)| Side {
             ends: [self.mesh.origin(edge), self.mesh.origin(edge.next())],
@@ -205,17 +207,20 @@ impl<'a> Constrainer<'a> {
             if self.ear(&sides, index) != Some(queued) {
                 continue;
             }
-            let (first, second) = (sides[index].neighbours[0], sides[index]);
+            let first = sides[index].neighbours[0];
+            let second = sides[index];
             let Side { ends: [from, _], rim, neighbours: [before, _] } = sides[first];
             let ear = self.add_ear([from, second.ends[0], second.ends[1]], [rim, second.rim]);
-            let (ends, after) = ([from, second.ends[1]], second.neighbours[1]);
+            let ends = [from, second.ends[1]];
+            let after = second.neighbours[1];
             sides[first] = Side { ends, rim: Rim::New(ear.edge(2)), neighbours: [before, after] };
             sides[index].neighbours[0] = usize::MAX;
             sides.get_mut(after).into_iter().for_each(|side| side.neighbours[0] = first);
             ears.extend([first, after].into_iter().filter_map(|index| self.ear(&sides, index)));
         }
         let Side { rim: last, neighbours: [_, after], .. } = sides[0];
-        (self.sides, self.ears) = (sides, ears);
+        self.sides = sides;
+        self.ears = ears;
         match last {
             Rim::New(edge) if after == rim.len() => Some(edge),
             _ => None,
@@ -226,11 +231,9 @@ impl<'a> Constrainer<'a> {
     fn ear(&self, sides: &[Side], index: usize) -> Option<Ear> {
         let side = sides.get(index)?;
         let point = |vertex| self.mesh.point(vertex);
-        let (a, b, c) = (
-            point(sides.get(side.neighbours[0])?.ends[0]),
-            point(side.ends[0]),
-            point(side.ends[1]),
-        );
+        let a = point(sides.get(side.neighbours[0])?.ends[0]);
+        let b = point(side.ends[0]);
+        let c = point(side.ends[1]);
         let area = Some(orient(a, b, c)).filter(|&area| area > 0)? as f64;
         let squared = |from: IVec2, to: IVec2| from.as_dvec2().distance_squared(to.into());
         let size = squared(a, b) * squared(b, c) * squared(c, a) / (area * area);

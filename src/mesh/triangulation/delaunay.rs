@@ -113,13 +113,15 @@ impl Triangulation {
         let twin = Some(self.across(edge)).filter(|across| !across.is_wall())?.twin()?;
         let outer = [edge.next(), edge.previous(), twin.next(), twin.previous()];
         // These spell out their arrays because `array::map` stays a call here.
-        let (origin, across) = (|i: usize| self.origin(outer[i]), |i: usize| self.across(outer[i]));
+        let origin = |i: usize| self.origin(outer[i]);
+        let across = |i: usize| self.across(outer[i]);
         let [b, near, a, far] = [origin(0), origin(1), origin(2), origin(3)];
         if !in_circle(self.point(a), self.point(b), self.point(near), self.point(far)) {
             return None;
         }
         let [b_near, near_a, a_far, far_b] = [across(0), across(1), across(2), across(3)];
-        let (first, second) = (edge.triangle(), twin.triangle());
+        let first = edge.triangle();
+        let second = twin.triangle();
         self.faces[first.index()].corners = [a, far, near];
         self.faces[second.index()].corners = [far, b, near];
         self.adopt(first.edge(0), a_far);

@@ -15,11 +15,14 @@ const STEPS: [u16; 1024] = {
     let mut table = [0; 1024];
     let mut entry = 0;
     while entry < table.len() {
-        let (mut swapped, mut mirrored) = (entry >> 8 & 1, entry >> 9);
-        let (mut position, mut bit) = (0, 4);
+        let mut swapped = entry >> 8 & 1;
+        let mut mirrored = entry >> 9;
+        let mut position = 0;
+        let mut bit = 4;
         while bit > 0 {
             bit -= 1;
-            let (x, y) = ((entry >> (4 + bit) & 1) ^ mirrored, (entry >> bit & 1) ^ mirrored);
+            let x = (entry >> (4 + bit) & 1) ^ mirrored;
+            let y = (entry >> bit & 1) ^ mirrored;
             let (x, y) = if swapped == 1 { (y, x) } else { (x, y) };
             position = position << 2 | ((3 * x) ^ y);
             if y == 0 {
@@ -35,7 +38,8 @@ const STEPS: [u16; 1024] = {
 
 /// The place along a Hilbert curve of a point with coordinates under 2²⁰.
 fn position(point: IVec2) -> u64 {
-    let (mut position, mut step) = (0, 0);
+    let mut position = 0;
+    let mut step = 0;
     for shift in [16_u32, 12, 8, 4, 0] {
         let bits: IVec2 = (point >> shift) & 15_i32;
         step = STEPS[usize::from(step & 0x300_u16) | (bits.x << 4 | bits.y) as usize];
@@ -62,8 +66,8 @@ pub(super) fn sort(
     }
     let (low, high) = keys.split_at_mut(middle);
     threads.both(|| low.sort_unstable(), || high.sort_unstable());
-    let (mut sorted, mut places) =
-        (Vec::with_capacity(points.len() + 4), vec![VertexId(0); points.len()]);
+    let mut sorted = Vec::with_capacity(points.len() + 4);
+    let mut places = vec![VertexId(0); points.len()];
     for run in keys.chunk_by_mut(|a, b| a >> INDEX_BITS == b >> INDEX_BITS) {
         if run.len() > 1 {
             run.sort_unstable_by_key(|&key| points[index(key)].to_array());

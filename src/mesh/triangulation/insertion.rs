@@ -54,10 +54,8 @@ impl Triangulation {
             let middle = (count / 2) & !(FINER * stride - 1);
             this.sort_faces(middle, FINER * stride);
             let (low, high) = this.faces.split_at_mut(2 * middle);
-            let (mut low, mut high) = (
-                Part::new(&this.points, low, 0, first),
-                Part::new(&this.points, high, 2 * middle, second),
-            );
+            let mut low = Part::new(&this.points, low, 0, first);
+            let mut high = Part::new(&this.points, high, 2 * middle, second);
             let waiting = threads.both(
                 || low.insert_all(vertices(0..middle), near),
                 || high.insert_all(vertices(middle..count), near),
@@ -147,7 +145,8 @@ impl<'a> Part<'a> {
         vertices: impl Iterator<Item = usize>,
         near: impl Fn(usize) -> TriangleId,
     ) -> Vec<usize> {
-        let (mut last, mut waiting) = (None, Vec::new());
+        let mut last = None;
+        let mut waiting = Vec::new();
         for vertex in vertices {
             let point = self.points[vertex];
             let found = last
@@ -180,10 +179,13 @@ impl<'a> Part<'a> {
     /// of the time.
     #[inline]
     fn insert(&mut self, vertex: VertexId, triangle: TriangleId) -> Option<TriangleId> {
-        let (Buffers { edges, rim, slots, fan }, faces) = (&mut *self.buffers, &mut *self.faces);
+        let Buffers { edges, rim, slots, fan } = &mut *self.buffers;
+        let faces = &mut *self.faces;
         let index = |triangle: TriangleId| triangle.index().wrapping_sub(self.first);
         let at = |vertex: VertexId| self.points[vertex.index()];
-        let (point, mut tested, mut removed) = (at(vertex), 0, 1);
+        let point = at(vertex);
+        let mut tested = 0;
+        let mut removed = 1;
         while tested < 2 * removed + 1 {
             if edges.len() < 2 * removed + 3 {
                 edges.resize(4 * removed + 6, EdgeId::NONE);
@@ -194,7 +196,8 @@ impl<'a> Part<'a> {
                 edges[..3].copy_from_slice(&triangle.edges());
                 slots[0] = triangle;
             }
-            let (edge, face) = (edges[tested], &faces[index(edges[tested].triangle())]);
+            let edge = edges[tested];
+            let face = &faces[index(edges[tested].triangle())];
             let ends = [face.corners[edge.side()], face.corners[edge.next().side()]];
             rim[tested + 1 - removed] = (ends, face.across[edge.side()]);
             tested += 1;
@@ -211,7 +214,8 @@ impl<'a> Part<'a> {
         for (&([from, to], across), &part) in parts.clone() {
             debug_assert!(orient(at(from), at(to), point) > 0, "the vertex sees its rim");
             let face = &mut faces[index(part)];
-            (face.corners, face.across[0]) = ([from, to, vertex], across);
+            face.corners = [from, to, vertex];
+            face.across[0] = across;
             if let Some(twin) = across.twin() {
                 faces[index(twin.triangle())].across[twin.side()] = Across::diagonal(part.edge(0));
             }

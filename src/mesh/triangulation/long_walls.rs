@@ -186,7 +186,8 @@ impl Wall {
     }
 
     pub(super) fn candidates(&self, busy: &[Level]) -> Vec<Candidate> {
-        let (extent, mut found) = (Extent::of(self.ends), Vec::new());
+        let extent = Extent::of(self.ends);
+        let mut found = Vec::new();
         let cells = if self.kind == Added::Side { LONG_SIDE } else { LONG };
         let is_long = |level: &Level| i64::from(extent.longer_side()) >= cells * level.width();
         if let Some(first) = busy.iter().position(is_long) {
@@ -207,8 +208,8 @@ impl Wall {
         count: impl Fn(Cell) -> usize,
     ) -> Vec<IVec2> {
         let kept = candidates.iter().filter(|stop| count(stop.cell) <= MOST_WALLS);
-        let (count, end) =
-            (if self.kind == Added::Side { SIDE_STOPS } else { 1 }, Extent::of(self.ends).max);
+        let count = if self.kind == Added::Side { SIDE_STOPS } else { 1 };
+        let end = Extent::of(self.ends).max;
         let in_column = |&Candidate { point, cell: (shift, _) }: &Candidate| {
             let step = IVec2::AXES[self.axis] * ((1 << shift) / count);
             let fits = move |&index: &i32| {
@@ -227,9 +228,10 @@ impl Wall {
     /// greater shift than `largest` get none.
     fn search(&self, busy: &[Level], largest: u32, column: i32, found: &mut Vec<Candidate>) {
         let Some(size) = busy.first() else { return };
-        let (width, [a, b]) = (size.width(), self.ends.map(|end| i64::from(end[self.axis])));
-        let (start, [low, high]) =
-            (size.origin[self.axis] + i64::from(column) * width, [a.min(b), a.max(b)]);
+        let width = size.width();
+        let [a, b] = self.ends.map(|end| i64::from(end[self.axis]));
+        let start = size.origin[self.axis] + i64::from(column) * width;
+        let [low, high] = [a.min(b), a.max(b)];
         if start + width <= low || start >= high {
             return;
         }
@@ -260,7 +262,8 @@ impl Wall {
     /// A stop within a few steps of a point of the wall, and not on its free side. On a wall along
     /// an axis it is exactly in line.
     fn stop_beside(&self, point: IVec2) -> IVec2 {
-        let ([from, to], across) = (self.ends, 1 - self.axis);
+        let [from, to] = self.ends;
+        let across = 1 - self.axis;
         let mut stop = point & -GRAIN | self.low_bits;
         if from[across] == to[across] {
             stop[across] = from[across];

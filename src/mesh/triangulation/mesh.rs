@@ -41,7 +41,9 @@ impl Triangle {
 /// Which of a triangle's corners comes first in the mesh: the least by x and then y.
 #[inline]
 pub(super) fn first_corner([a, b, c]: [IVec2; 3]) -> usize {
-    let (a, b, c) = (pack(a), pack(b), pack(c));
+    let a = pack(a);
+    let b = pack(b);
+    let c = pack(c);
     usize::from(b < a.min(c)) + 2 * usize::from(c < a.min(b))
 }
 
@@ -158,7 +160,8 @@ impl Mesh {
 
     /// Visits each ring of walls, as the edges that start at its vertices. Added ones are left out.
     pub(crate) fn rings(&self, mut visit: impl FnMut(&[EdgeId])) {
-        let (mut traced, mut ring) = (vec![false; 4 * self.free_slots()], Vec::new());
+        let mut traced = vec![false; 4 * self.free_slots()];
+        let mut ring = Vec::new();
         for mut wall in self.free_triangles().flat_map(TriangleId::edges) {
             while self.open_twin(wall).is_none()
                 && !std::mem::replace(&mut traced[wall.bits() as usize], true)

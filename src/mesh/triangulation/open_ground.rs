@@ -34,8 +34,10 @@ pub(super) const CORNERS: [IVec2; 4] = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::
 
 /// A corner of a cell, unless it is less than a cell from the bounds.
 pub(super) fn place(size: &Level, corner: IVec2, lattice: Lattice) -> Option<IVec2> {
-    let (point, width) = (size.corner(corner), size.width());
-    let (min, max) = (lattice.min.as_i64vec2() + width, lattice.max.as_i64vec2() - width);
+    let point = size.corner(corner);
+    let width = size.width();
+    let min = lattice.min.as_i64vec2() + width;
+    let max = lattice.max.as_i64vec2() - width;
     (point.cmpge(min).all() && point.cmple(max).all()).then(|| point.as_ivec2())
 }
 
@@ -51,7 +53,8 @@ pub(super) fn is_open(
         place(size, corner, lattice) == Some(point)
             && CORNERS.into_iter().any(|step| size.is_near(corner - step))
             && {
-                let (at, width) = (Extent::of([point; 2]), size.width() as i32);
+                let at = Extent::of([point; 2]);
+                let width = size.width() as i32;
                 let cells = Extent { min: point - width, max: point + (width - 1) };
                 let is_close = |wall: Segment| {
                     cells.contains(wall[0]) || at.grown(width / 2).meets_segment(wall)
@@ -82,7 +85,8 @@ pub(super) fn open_vertices(
                 return true;
             }
             // Sorted in z-order, the finest cells within this one lie together.
-            let (key, shift) = (z_order(cell), 2 * (size.shift - finest.shift));
+            let key = z_order(cell);
+            let shift = 2 * (size.shift - finest.shift);
             let first = occupied.partition_point(|&finer| finer >> shift < key);
             occupied.get(first).is_some_and(|&finer| finer >> shift == key)
         };

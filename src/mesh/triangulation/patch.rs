@@ -169,14 +169,16 @@ impl Patch {
     }
 
     fn misfits(&self, cavity: &Cavity, grounds: &[[Option<Cost>; 3]]) -> Vec<Misfit> {
-        let (mesh, mut misfits) = (cavity.mesh, Vec::new());
+        let mesh = cavity.mesh;
+        let mut misfits = Vec::new();
         for (part, grounds) in self.parts.iter().zip(grounds) {
             for (side, &neighbour) in part.neighbours.iter().enumerate() {
                 let Neighbour::Outer(outer) = neighbour else { continue };
                 if outer == EdgeId::NONE {
                     continue;
                 }
-                let ([a, b, c], is_wall) = (part.corners, grounds[side].is_some());
+                let [a, b, c] = part.corners;
+                let is_wall = grounds[side].is_some();
                 if (mesh.cost(outer.triangle()) != part.cost) != is_wall {
                     misfits.push(Misfit::Ground(outer));
                 } else if !is_wall && in_circle(a, b, c, mesh.point(mesh.origin(outer.previous())))
@@ -218,7 +220,8 @@ fn triangulate(
     points: &[IVec2],
     frame: [IVec2; 2],
 ) -> Option<(Triangulation, Vec<[Mark; 3]>)> {
-    let (mesh, count) = (cavity.mesh, points.len() as u32);
+    let mesh = cavity.mesh;
+    let count = points.len() as u32;
     let mut source =
         Triangulation::new(hilbert::sort(points, frame[0], Threads::One).0, frame, Threads::One);
     let ids: FxHashMap<i64, VertexId> =

@@ -60,7 +60,8 @@ impl Mesh {
         count: usize,
         vacancies: &mut Vacancies,
     ) -> Vec<TriangleId> {
-        let (first, mut moved) = (self.free_slots(), Vec::new());
+        let first = self.free_slots();
+        let mut moved = Vec::new();
         for index in first..first + count {
             self.components.push(ComponentId::NONE);
             if self.has_costs {

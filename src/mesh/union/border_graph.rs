@@ -53,7 +53,8 @@ impl BorderGraph {
 
     /// The edges that touch an end of any of some fragments, each once.
     fn edges_at(&self, fragments: &Edit<CostBorder>) -> Vec<CostBorder> {
-        let (mut edges, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut edges = Vec::new();
+        let mut seen = FxHashSet::default();
         let ends = fragments.all().flat_map(|fragment| fragment.ends);
         for &fragment in ends.filter_map(|end| self.0.get(&pack(end))).flatten() {
             if seen.insert(fragment.ends) {

@@ -139,8 +139,10 @@ impl Brush {
         {
             return emit(offset);
         }
-        let (from, to) = (self.offset(before), self.offset(after));
-        let (u, v) = (before.outward.as_i64vec2(), after.outward.as_i64vec2());
+        let from = self.offset(before);
+        let to = self.offset(after);
+        let u = before.outward.as_i64vec2();
+        let v = after.outward.as_i64vec2();
         let convex = u.perp_dot(v) > 0 || u.perp_dot(v) == 0 && u.dot(v) < 0;
         match self {
             Self::Round { radius, tangents } if convex => {
@@ -198,7 +200,8 @@ fn single_nudge(before: Side, after: Side) -> Option<IVec2> {
 fn around_square(from: IVec2, to: IVec2, half_width: i32, mut emit: impl FnMut(IVec2)) {
     // A facing along an axis touches two corners: take the one inside the turn.
     let corner = |facing: IVec2, lean: IVec2| (facing.signum() * 2 + lean.signum()).signum();
-    let (mut at, last) = (corner(from, from.perp()), corner(to, -to.perp()));
+    let mut at = corner(from, from.perp());
+    let last = corner(to, -to.perp());
     emit(at * half_width);
     while at != last {
         at = at.perp();

@@ -49,7 +49,8 @@ pub(super) fn outlines(
         let has_room = offset.length() > 4.0 * TAPER * half_width;
         let mut ring = Vec::with_capacity(6);
         for (end, outward) in [(from, -offset), (to, offset)] {
-            let (at, outward) = (end.as_dvec2(), outward.normalize() * half_width);
+            let at = end.as_dvec2();
+            let outward = outward.normalize() * half_width;
             let sides =
                 |middle: DVec2| [snap(middle - outward.perp()), snap(middle + outward.perp())];
             if has_room && is_free(end) {

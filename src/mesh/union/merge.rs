@@ -49,7 +49,8 @@ fn unshared_edges(pieces: impl Iterator<Item = impl AsRef<[DVec2]>>) -> Vec<Ring
     let mut counts = FxHashMap::<[IVec2; 2], i32>::default();
     for piece in pieces {
         for (from, to) in ring_edges(piece.as_ref()) {
-            let (from, to) = (from.round().as_ivec2(), to.round().as_ivec2());
+            let from = from.round().as_ivec2();
+            let to = to.round().as_ivec2();
             match from.to_array().cmp(&to.to_array()) {
                 Ordering::Less => *counts.entry([from, to]).or_default() += 1,
                 Ordering::Greater => *counts.entry([to, from]).or_default() -= 1,

@@ -43,7 +43,8 @@ impl Cut {
     fn pairs_left(self, parts: &[Part]) -> f64 {
         // Some tell enough. An odd step does not keep meeting the same edge of every obstacle.
         let parts = parts.iter().step_by((parts.len() / (4 * BATCH)) | 1);
-        let (mut low, mut high) = (0, 0);
+        let mut low = 0;
+        let mut high = 0;
         for [a, b] in parts.clone().map(|part| self.heights(part)) {
             low += u64::from((a <= MARGIN) | (b <= MARGIN));
             high += u64::from((a >= -MARGIN) | (b >= -MARGIN));
@@ -83,7 +84,8 @@ impl<'a> Region<'a> {
     /// Gives `visit` each batch. A segment may be in several.
     pub(super) fn batches(mut self, mut visit: impl FnMut(&[Member])) {
         // Each region's parts lie at the end of the list in their turn.
-        let (mut starts, mut batch) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut batch = Vec::new();
         while let Some(start) = starts.pop() {
             if let Some(middle) = self.halve(start) {
                 starts.extend([start, middle]);
@@ -101,8 +103,10 @@ impl<'a> Region<'a> {
     /// Sorts the parts from `start` on to the two sides of a cut, if one is worth it. Returns where
     /// the second side starts.
     fn halve(&mut self, start: usize) -> Option<usize> {
-        let (cut, parts) = (best_cut(&self.parts[start..], self.segments)?, &mut self.parts);
-        let (mut low, mut high) = (start, parts.len());
+        let cut = best_cut(&self.parts[start..], self.segments)?;
+        let parts = &mut self.parts;
+        let mut low = start;
+        let mut high = parts.len();
         while low < high {
             let [a, b] = cut.heights(&parts[low]);
             if (a > MARGIN) & (b > MARGIN) {

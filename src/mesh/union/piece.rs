@@ -84,7 +84,9 @@ impl Piece {
         half_width: i32,
         is_joint: impl Fn(&Solid, IVec2) -> bool,
     ) -> Result<Self, BuildError> {
-        let (mut parts, mut has_line, mut cost) = (Vec::new(), false, Cost::BLOCKED);
+        let mut parts = Vec::new();
+        let mut has_line = false;
+        let mut cost = Cost::BLOCKED;
         for solid in solids {
             cost = solid.cost();
             check_ring_crossings(solid.rings())?;
@@ -187,7 +189,8 @@ impl Piece {
         let meets_ray =
             |it: Extent| it.min.y <= point.y && point.y < it.max.y && it.min.x < point.x;
         self.edges_near(&meets_ray, &mut |_, edge @ [from, to]| {
-            let (way, side) = ((from.y - to.y).signum(), orient(from, to, point).signum() as i32);
+            let way = (from.y - to.y).signum();
+            let side = orient(from, to, point).signum() as i32;
             let is_snapped = Extent::of(edge).contains(point) && passes(edge, point);
             winding += if side == way && !is_snapped { way } else { 0 };
         });

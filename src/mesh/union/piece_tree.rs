@@ -36,10 +36,12 @@ impl<'a> Boxed<'a> {
     fn new(piece: &'a Piece) -> Option<Self> {
         let [from, to] = *piece.edges().iter().max_by_key(|[a, b]| a.chebyshev_distance(*b))?;
         let along = (to - from).as_dvec2().normalize();
-        let (mut min, mut max) = (DVec2::MAX, DVec2::MIN);
+        let mut min = DVec2::MAX;
+        let mut max = DVec2::MIN;
         for point in piece.edges().iter().map(|edge| edge[0].as_dvec2()) {
             let turned = DVec2::new(along.dot(point), along.perp_dot(point));
-            (min, max) = (min.min(turned), max.max(turned));
+            min = min.min(turned);
+            max = max.max(turned);
         }
         let half = (max - min) / 2.0 + 2.0;
         Some(Self {
@@ -72,7 +74,8 @@ fn halve(pieces: &mut [Boxed], cuts: &mut [Cut]) {
     if pieces.len() <= FEW {
         return;
     }
-    let (middle, samples) = (pieces.len() / 2, pieces.iter().step_by(pieces.len() / FEW));
+    let middle = pieces.len() / 2;
+    let samples = pieces.iter().step_by(pieces.len() / FEW);
     // How wide the pieces are along a direction, against how far they lie apart.
     let overlap = |normal: &DVec2| {
         let apart = samples.clone().map(|it| normal.dot(it.middle - pieces[middle].middle).abs());
@@ -100,7 +103,8 @@ fn winding(pieces: &[Boxed], cuts: &[Cut], point: IVec2) -> i32 {
         return near.map(|it| it.piece.winding(point)).sum();
     }
     let middle = pieces.len() / 2;
-    let (Cut { normal, limits }, mut sum) = (cuts[middle], 0);
+    let Cut { normal, limits } = cuts[middle];
+    let mut sum = 0;
     if normal.dot(point.into()) <= limits[0] {
         sum += winding(&pieces[..middle], &cuts[..middle], point);
     }

@@ -35,7 +35,8 @@ use crate::{
 pub(crate) fn split(edit: Edit<Solid>, lattice: Lattice, brush: &Brush) -> Vec<Edit<Solid>> {
     let [removed, added] = [edit.removed, edit.added].map(|it| whole_tiles::rounded(it, lattice));
     let edit = Edit { removed, added };
-    let (edit, reach) = (edit.cancelled_by(Solid::cmp), brush.reach());
+    let edit = edit.cancelled_by(Solid::cmp);
+    let reach = brush.reach();
     let boxes: Vec<Extent> = edit.all().map(|solid| solid.extent().grown(reach)).collect();
     let mut leaders = groups::group(&boxes).into_iter();
     let mut parts: Vec<_> = boxes.iter().map(|_| Edit::default()).collect();
@@ -201,7 +202,8 @@ impl Pieces {
         }
         for solid in removed {
             let key = (cell(&solid, &self.brush), solid.cost());
-            let (id, solids) = (self.by_box[&key], &mut self.cells[self.by_box[&key]].solids);
+            let id = self.by_box[&key];
+            let solids = &mut self.cells[self.by_box[&key]].solids;
             solids.remove(solids.binary_search(&solid).expect("only what was added is removed"));
             if solids.is_empty() {
                 self.by_box.remove(&key);
@@ -250,7 +252,8 @@ impl Pieces {
     }
 
     fn set_piece(&mut self, id: usize, piece: Piece) {
-        let (extent, count) = (piece.extent(), piece.edges().len());
+        let extent = piece.extent();
+        let count = piece.edges().len();
         let old = std::mem::replace(&mut self.cells[id].piece, piece);
         if !old.edges().is_empty() {
             self.tree.remove(old.extent(), id);

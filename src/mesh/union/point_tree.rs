@@ -61,8 +61,10 @@ fn search<T: Copy>(
         return true;
     }
     let is_near = gap_squared([a.into(), b.into()], point.into()) <= reach * reach;
-    let (mut low, mut high) = ([min, max], [min, max]);
-    (low[1][axis], high[0][axis]) = (point[axis], point[axis]);
+    let mut low = [min, max];
+    let mut high = [min, max];
+    low[1][axis] = point[axis];
+    high[0][axis] = point[axis];
     (!is_near || visit(point, value))
         && search(&points[..middle], 1 - axis, low, segment, reach, visit)
         && search(&points[middle + 1..], 1 - axis, high, segment, reach, visit)

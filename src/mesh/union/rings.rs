@@ -63,7 +63,8 @@ impl Ring {
         self.walls += 1;
         for way in 0..WAYS.len() {
             if reach(way, point) > reach(way, self.extremes[way]) {
-                (self.extremes[way], self.outermost[way]) = (point, id);
+                self.extremes[way] = point;
+                self.outermost[way] = id;
             }
         }
     }
@@ -130,9 +131,12 @@ impl Rings {
             long_arcs.insert(first, LongArc { first, last: *last_of.get(&ring)?, ring, walls });
         }
 
-        let (mut seen, mut cycles) = (FxHashSet::default(), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut cycles = Vec::new();
         for start in firsts.into_iter().chain(added) {
-            let (mut at, mut short, mut long) = (start, Vec::new(), Vec::new());
+            let mut at = start;
+            let mut short = Vec::new();
+            let mut long = Vec::new();
             while seen.insert(at) {
                 let arc = long_arcs.get(&at).copied();
                 long.extend(arc);
@@ -197,14 +201,16 @@ impl Rings {
             if links.get(old.outermost[way]).is_none_or(|wall| wall.ring != id) {
                 return walk_round(links, first, id);
             }
-            (ring.extremes[way], ring.outermost[way]) = (old.extremes[way], old.outermost[way]);
+            ring.extremes[way] = old.extremes[way];
+            ring.outermost[way] = old.outermost[way];
         }
         Ring { walls: ring.walls + kept.walls, ..ring }
     }
 }
 
 fn walk_round(links: &mut Links, first: WallId, id: RingId) -> Ring {
-    let (mut ring, mut at) = (Ring::of(links, first), first);
+    let mut ring = Ring::of(links, first);
+    let mut at = first;
     while ring.walls == 0 || at != first {
         links[at].ring = id;
         ring.take_in(at, links[at].ends[0]);
@@ -217,13 +223,16 @@ fn walk_round(links: &mut Links, first: WallId, id: RingId) -> Ring {
 /// Returns that one's first wall, and how many walls the others have.
 fn longest_arc(links: &Links, firsts: &[WallId], lasts: &mut FxHashSet<WallId>) -> (WallId, usize) {
     let mut walkers: Vec<(WallId, WallId, usize)> = firsts.iter().map(|&id| (id, id, 1)).collect();
-    let (mut index, mut others) = (0, 0);
+    let mut index = 0;
+    let mut others = 0;
     while walkers.len() > 1 {
         let (_, at, walls) = &mut walkers[index];
         if lasts.remove(at) {
             others += walkers.swap_remove(index).2;
         } else {
-            (*at, *walls, index) = (links[*at].next, *walls + 1, index + 1);
+            *at = links[*at].next;
+            *walls = *walls + 1;
+            index = index + 1;
         }
         index = if index < walkers.len() { index } else { 0 };
     }

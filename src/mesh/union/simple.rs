@@ -64,7 +64,9 @@ fn short_winding(ring: &[IVec2]) -> Option<Winding> {
 /// For a ring that circles its mean vertex once and never turns back.
 fn star_winding(ring: &[IVec2]) -> Option<Winding> {
     let middle = mean(ring);
-    let (mut left, mut right, mut laps) = (0, 0, 0);
+    let mut left = 0;
+    let mut right = 0;
+    let mut laps = 0;
     for (from, to) in ring_edges(ring) {
         let side = orient(from, to, middle);
         left += usize::from(side > 0);

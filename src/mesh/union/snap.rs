@@ -49,7 +49,8 @@ pub(super) fn joints(segments: &[Segment], threads: Threads) -> Vec<Joint> {
 
 /// In no order, and some more than once.
 fn joints_in(region: Region) -> Vec<Joint> {
-    let (mut joints, mut crossings) = (Vec::new(), Vec::new());
+    let mut joints = Vec::new();
+    let mut crossings = Vec::new();
     region.batches(|batch| {
         let mut lead = |member: &Member, point: IVec2| {
             if member.extent.contains(point) && passes(member.ends, point) {
@@ -89,7 +90,8 @@ pub(super) fn passes([a, b]: Segment, point: IVec2) -> bool {
     if point == a || point == b {
         return false;
     }
-    let (side, step) = (orient(a, b, point), b.as_i64vec2() - a.as_i64vec2());
+    let side = orient(a, b, point);
+    let step = b.as_i64vec2() - a.as_i64vec2();
     let reach = step.abs().element_sum();
     side.abs() < reach && (2 * side.abs() < reach || 2 * side == step.x - step.y)
 }
@@ -97,13 +99,15 @@ pub(super) fn passes([a, b]: Segment, point: IVec2) -> bool {
 /// The hot point of two segments that cross, unless one ends on the other.
 #[inline]
 fn crossing([a, b]: Segment, [c, d]: Segment) -> Option<IVec2> {
-    let (before, after) = (orient(c, d, a), orient(c, d, b));
+    let before = orient(c, d, a);
+    let after = orient(c, d, b);
     if before.signum() * after.signum() >= 0
         || orient(a, b, c).signum() * orient(a, b, d).signum() >= 0
     {
         return None;
     }
-    let (part, whole) = (i128::from(before).abs(), (i128::from(before) - i128::from(after)).abs());
+    let part = i128::from(before).abs();
+    let whole = (i128::from(before) - i128::from(after)).abs();
     let nearest = |from: i32, to: i32| {
         let offset = (2 * (i128::from(to) - i128::from(from)) * part + whole).div_euclid(2 * whole);
         (i128::from(from) + offset) as i32

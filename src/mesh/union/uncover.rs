@@ -80,7 +80,8 @@ fn true_crossing([before, at, after]: [IVec2; 3], edges: &BoxTree<Segment>) -> O
         };
         Some(near.iter().min_by_key(key)?.map(|end| DVec2::from(unnudged(end))))
     };
-    let (first @ [a, b], second @ [c, d]) = (followed(before)?, followed(after)?);
+    let first @ [a, b] = followed(before)?;
+    let second @ [c, d] = followed(after)?;
     let crossing = a + (b - a) * ((c - a).perp_dot(d - c) / (b - a).perp_dot(d - c));
     let is_on = |edge| gap_squared(edge, crossing) <= f64::from(NUDGE * NUDGE);
     // Edges that run along each other, or only come near, cross far away or nowhere.

@@ -84,7 +84,8 @@ impl WallGraph {
             for index in 0..ring.len() {
                 let added = this.insert([ring[index], ring[(index + 1) % ring.len()]]);
                 let wall = &mut this.links[added];
-                (wall.next, wall.previous) = (id(index + 1), id(index + ring.len() - 1));
+                wall.next = id(index + 1);
+                wall.previous = id(index + ring.len() - 1);
             }
             this.rings.add(&mut this.links, id(0));
         }
@@ -133,9 +134,11 @@ impl WallGraph {
         met.sort_unstable_by_key(|&(id, at)| (id, self.links[id].ends[0].manhattan_distance(at)));
         let (gone, mut loose): (FxHashSet<Segment>, _) =
             (fragments.removed.iter().copied().collect(), fragments.added.clone());
-        let (mut old, mut found) = (Vec::new(), 0);
+        let mut old = Vec::new();
+        let mut found = 0;
         for on_wall in met.chunk_by(|a, b| a.0 == b.0) {
-            let (id, [from, to]) = (on_wall[0].0, self.links[on_wall[0].0].ends);
+            let id = on_wall[0].0;
+            let [from, to] = self.links[on_wall[0].0].ends;
             old.push(id);
             let mut stops: SmallVec<[IVec2; 8]> = on_wall.iter().map(|&(_, point)| point).collect();
             stops.insert(0, from);
@@ -168,7 +171,8 @@ impl WallGraph {
         // Only now, so that no new wall has the id of one that an old link or extreme names.
         let removed = old.into_iter().map(|id| self.links.0.remove(id.0 as usize).ring).collect();
         let mut relinked = Relinked { added, removed, firsts: Vec::new(), lasts: Vec::new() };
-        let (points, mut starting) = (distinct_ends(&walls), Vec::new());
+        let points = distinct_ends(&walls);
+        let mut starting = Vec::new();
         for &point in &points {
             let far =
                 |id: WallId| self.links[id].ends[usize::from(self.links[id].ends[0] == point)];

@@ -122,7 +122,8 @@ impl Walls {
         };
         // With tile moves its tiles must be the very ones that agents step on, which are not rounded.
         let are_its_own = |tiles: TileSpace| {
-            let (axes, center) = (tiles.to_world.matrix2, min.as_dvec2() + tile / 2.0);
+            let axes = tiles.to_world.matrix2;
+            let center = min.as_dvec2() + tile / 2.0;
             !tiles.is_hex()
                 && (axes.x_axis.y, axes.y_axis.x) == (0.0, 0.0)
                 && tile == DVec2::splat(lattice.steps(1.0))
@@ -140,7 +141,8 @@ impl Walls {
         if !fits {
             return false;
         }
-        let (room, size) = (Extent { min, max }.grown(-brush.inset()), grid.size().as_ivec2());
+        let room = Extent { min, max }.grown(-brush.inset());
+        let size = grid.size().as_ivec2();
         for ring in grid.outlines(Tiles::Free) {
             let following = ring.iter().cycle().skip(1);
             self.add(ring_edges(&ring).zip(following).map(|((before, corner), &after)| {
@@ -164,12 +166,14 @@ impl Walls {
         let boxes: Vec<_> =
             solids.iter().map(|solid| solid.extent().grown(brush.reach())).collect();
         let leaders = groups::group(&boxes);
-        let (mut sizes, mut is_at_bounds) = (vec![0u32; boxes.len()], vec![false; boxes.len()]);
+        let mut sizes = vec![0u32; boxes.len()];
+        let mut is_at_bounds = vec![false; boxes.len()];
         for (&leader, &extent) in leaders.iter().zip(&boxes) {
             sizes[leader] += 1;
             is_at_bounds[leader] |= self.room.union(extent) != self.room;
         }
-        let (mut at_bounds, mut halves) = (Vec::new(), [Vec::new(), Vec::new()]);
+        let mut at_bounds = Vec::new();
+        let mut halves = [Vec::new(), Vec::new()];
         for (solid, leader) in solids.into_iter().zip(leaders) {
             if is_at_bounds[leader] {
                 at_bounds.push(solid);
@@ -178,8 +182,8 @@ impl Walls {
             }
         }
         self.add_group(at_bounds, Some(Piece::outside(self.room)), lattice, brush, threads)?;
-        let ([first, second], mut more) =
-            (halves, Self { points: Vec::new(), ends: Vec::new(), united: 0, ..*self });
+        let [first, second] = halves;
+        let mut more = Self { points: Vec::new(), ends: Vec::new(), united: 0, ..*self };
         let (own, other) = threads.both(
             || self.add_groups(first, &sizes, lattice, brush),
             || more.add_groups(second, &sizes, lattice, brush),
@@ -198,7 +202,8 @@ impl Walls {
         lattice: Lattice,
         brush: &Brush,
     ) -> Result<(), BuildError> {
-        let (mut others, mut grown) = (Vec::new(), Vec::new());
+        let mut others = Vec::new();
+        let mut grown = Vec::new();
         for (leader, solid) in solids {
             if sizes[leader] > 1 || !self.add_if_plain(&solid, brush, &mut grown) {
                 others.push((leader, solid));
@@ -228,7 +233,8 @@ impl Walls {
         if !is_plain_star(ring) {
             return false;
         }
-        let (start, following) = (self.points.len(), ring.iter().cycle().skip(1));
+        let start = self.points.len();
+        let following = ring.iter().cycle().skip(1);
         let corners = ring_edges(ring).zip(following).filter(|&((a, b), &c)| orient(a, b, c) != 0);
         self.add(corners.map(|((_, corner), _)| corner));
         self.points[start..].reverse();
@@ -268,7 +274,8 @@ impl Walls {
         let (first, second) = cells.split_at(cells.len() / 2);
         let (first, second) =
             threads.for_size(8 * cells.len()).both(|| grow(first), || grow(second));
-        let (mut pieces, mut edges) = (first?, Edges::default());
+        let mut pieces = first?;
+        let mut edges = Edges::default();
         pieces.extend(second?);
         (0..).zip(&pieces).for_each(|(number, piece)| edges.add_piece(piece, number));
         BuildError::check_limit("vertices", edges.all().len(), MAX_VERTICES)?;

@@ -21,7 +21,8 @@ use crate::base::shapes::polygon::ring_edges;
 /// Joins whatever is within `reach` steps and belongs to different rings.
 pub(super) fn weld(mut rings: Vec<Ring>, reach: f64) -> Vec<Ring> {
     // A vertex moves onto a near one of an earlier ring, so the outer ring keeps its own.
-    let (mut vertices, mut moved) = (owned_vertices(&rings), false);
+    let mut vertices = owned_vertices(&rings);
+    let mut moved = false;
     for (index, ring) in rings.iter_mut().enumerate().skip(1) {
         for vertex in ring {
             let mut first = (index, vertex.to_array());

@@ -128,7 +128,8 @@ impl Rounder {
     fn as_whole_squares(&self, solid: &Solid) -> Option<Vec<Ring>> {
         let (Solid::Traced(rings) | Solid::Passable(rings, _)) = solid else { return None };
         let corner = |&point: &IVec2| {
-            let (own, nearest) = (self.to_tiles(point), self.to_tiles(point).floor() + 0.5);
+            let own = self.to_tiles(point);
+            let nearest = self.to_tiles(point).floor() + 0.5;
             (!self.is_hex && own.abs_diff_eq(nearest, self.touch)).then(|| self.to_steps(nearest))
         };
         let ring = |ring: &Ring| {
@@ -141,7 +142,8 @@ impl Rounder {
 
     /// The centres that rings touch, or wind round if they have an area.
     fn covered(&self, rings: &[Vec<DVec2>], has_area: bool) -> Runs {
-        let (mut runs, mut crossings) = (Runs::new(), Vec::new());
+        let mut runs = Runs::new();
+        let mut crossings = Vec::new();
         for (from, to) in rings.iter().flat_map(|ring| ring_edges(ring)) {
             let (low, high) = if from.y < to.y { (from, to) } else { (to, from) };
             let x_at = |y: f64| low.x + (high.x - low.x) * ((y - low.y) / (high.y - low.y));
@@ -181,7 +183,8 @@ impl Rounder {
             center.clamp(IVec2::ZERO, self.last) == center && run.is_none_or(|it| it[0] > center.x)
         };
         let steps = &[IVec2::X, IVec2::Y, ivec2(-1, 1)][..if self.is_hex { 3 } else { 2 }];
-        let (mut borders, mut nearer) = (Vec::new(), Vec::new());
+        let mut borders = Vec::new();
+        let mut nearer = Vec::new();
         for (edge, &step) in rings
             .iter()
             .flat_map(|ring| ring_edges(ring))
@@ -194,7 +197,8 @@ impl Rounder {
                 if self.is_hex {
                     nearer.push(if along < 0.5 { start } else { start + step });
                 } else {
-                    let (middle, half) = (start.as_dvec2() + step.as_dvec2() / 2.0, step.perp());
+                    let middle = start.as_dvec2() + step.as_dvec2() / 2.0;
+                    let half = step.perp();
                     let end = |side: f64| self.to_steps(middle + half.as_dvec2() * side);
                     borders.push(vec![end(-0.5), end(0.5)]);
                 }
@@ -214,8 +218,11 @@ impl Rounder {
     /// What grows to the cells round a rectangle of centres, counter-clockwise.
     fn shape(&self, [min, max]: [IVec2; 2]) -> Ring {
         let margin = if self.is_hex { 0.25 } else { 0.5 };
-        let (min, max) = (min.as_dvec2() - margin, max.as_dvec2() + margin);
-        let (right, left, lean) = (dvec2(max.x, min.y), dvec2(min.x, max.y), dvec2(0.5, -0.5));
+        let min = min.as_dvec2() - margin;
+        let max = max.as_dvec2() + margin;
+        let right = dvec2(max.x, min.y);
+        let left = dvec2(min.x, max.y);
+        let lean = dvec2(0.5, -0.5);
         let corners = match self.is_hex {
             true => {
                 &[min + lean, right + lean, max + lean, max - lean, left - lean, min - lean][..]
@@ -235,7 +242,8 @@ fn crossed_steps(
 ) -> impl Iterator<Item = (IVec2, f64)> {
     // The steps of one direction lie on the lines on which this is a whole number.
     let line_of = move |point: DVec2| step.as_dvec2().perp_dot(point);
-    let (start, end) = (line_of(from), line_of(to));
+    let start = line_of(from);
+    let end = line_of(to);
     ((start.min(end) - touch).ceil() as i32..=(start.max(end) + touch).floor() as i32).map(
         move |line| {
             let share = if start == end { 0.0 } else { (f64::from(line) - start) / (end - start) };

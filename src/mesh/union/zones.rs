@@ -68,7 +68,8 @@ impl Zone {
         }
         let Some(obstacle) = change[0].or(change[1]) else { return };
         let mut add = |ground: &Ground, collect: &dyn Fn(&mut Edit<Solid>)| {
-            let (mut shapes, cost) = (Edit::default(), Cost::new(prices.of(ground)));
+            let mut shapes = Edit::default();
+            let cost = Cost::new(prices.of(ground));
             collect(&mut shapes);
             let zone = |shape| Self { shape, priority: obstacle.priority(), cost };
             edit.removed.extend(shapes.removed.into_iter().map(zone));
@@ -123,9 +124,10 @@ impl Zones {
         plain: Cost,
         lattice: Lattice,
     ) -> Result<(Self, Vec<Solid>), BuildError> {
-        let (frame, (entries, tree, sheets)) = (Extent::of(lattice.frame()), Default::default());
-        let (mut this, mut solids) =
-            (Self { plain, lattice, frame, entries, tree, sheets }, Edit::default());
+        let frame = Extent::of(lattice.frame());
+        let (entries, tree, sheets) = Default::default();
+        let mut this = Self { plain, lattice, frame, entries, tree, sheets };
+        let mut solids = Edit::default();
         let ids: Vec<usize> =
             zones.into_iter().map(|zone| this.insert(zone)).collect::<Result<_, _>>()?;
         check_zone_crossings(this.entries.iter().flat_map(|(_, entry)| &entry.rings))?;
@@ -171,7 +173,8 @@ impl Zones {
         let inner = |sheet: &Extent| sheet.grown(-1);
         let new_sheets = self.sheets_near(&cheap);
         let both: Vec<Extent> = old_sheets.iter().chain(&new_sheets).map(inner).collect();
-        let (mut pending, mut gone) = (new_sheets, old_sheets);
+        let mut pending = new_sheets;
+        let mut gone = old_sheets;
         while let Some(square) = pending.pop() {
             gone.push(square);
             pending
@@ -280,7 +283,8 @@ impl Zones {
 
     /// The sheets, as the zones are now, that meet any of some boxes.
     fn sheets_near(&self, boxes: &[Extent]) -> Vec<Extent> {
-        let (mut pending, mut sheets) = (vec![self.frame], Vec::new());
+        let mut pending = vec![self.frame];
+        let mut sheets = Vec::new();
         while let Some(square) = pending.pop() {
             if !boxes.iter().any(|extent| extent.meets(square)) {
                 continue;

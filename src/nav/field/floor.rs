@@ -63,8 +63,9 @@ impl FieldFloor {
 
     /// The same floor of an expansion of the map.
     pub(super) fn with_map(&self, map: Result<ShortestPathMap, NavError>) -> Self {
-        let (space, request, sites) =
-            (self.space.clone(), self.request.clone(), self.sites.clone());
+        let space = self.space.clone();
+        let request = self.request.clone();
+        let sites = self.sites.clone();
         Self {
             subdivision: self.subdivision.clone(),
             unexpanded: self.unexpanded.clone(),

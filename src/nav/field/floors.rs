@@ -44,7 +44,9 @@ pub struct Field {
 
 impl Field {
     pub fn build(space: Arc<Space>, request: Arc<FieldRequest>, clock: fn() -> Duration) -> Self {
-        let (start, mut sites, mut refusal) = (clock(), Vec::new(), None);
+        let start = clock();
+        let mut sites = Vec::new();
+        let mut refusal = None;
         for &wanted in request.sites() {
             match placed(&space, wanted, request.strict) {
                 Ok(site) => sites.push(site),
@@ -71,8 +73,9 @@ impl Field {
                 meanings.zip(map.iter().flat_map(|map| map.sites())).map(|((site, link), own)| {
                     let beyond = &sites[site.index()];
                     let Some(link) = link else { return beyond.clone() };
-                    let (position, cost, entrance) =
-                        (own.position(), own.cost(), Some(space.entrance(link)));
+                    let position = own.position();
+                    let cost = own.cost();
+                    let entrance = Some(space.entrance(link));
                     let wanted = WantedSite { position, floor, cost, ..beyond.wanted };
                     FieldSite {
                         wanted,

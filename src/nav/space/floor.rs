@@ -120,7 +120,8 @@ impl SpaceFloor {
 
     /// What a straight step costs if no wall bars it, and whether it keeps to ground of one cost.
     pub fn price(&self, from: Vec2, to: Vec2) -> (f64, bool) {
-        let (length, plain) = (self.length(from, to), f64::from(self.settings.prices.plain()));
+        let length = self.length(from, to);
+        let plain = f64::from(self.settings.prices.plain());
         if !self.has_terrain {
             return (length, true);
         }
@@ -198,7 +199,8 @@ impl SpaceFloor {
 
     /// Where a short step from a free point ends, once walls have turned it aside.
     pub fn slide(&self, from: DVec2, to: DVec2) -> DVec2 {
-        let (start, end) = (from.as_vec2(), to.as_vec2());
+        let start = from.as_vec2();
+        let end = to.as_vec2();
         if self.outside(start).or(self.outside(end)).is_some() {
             return if self.sees(start, end) { to } else { from };
         }

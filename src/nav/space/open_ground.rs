@@ -45,7 +45,8 @@ impl OpenGround {
         let held = Bounds::around(agents).map_or(core, |agents| core.union(agents));
 
         let cell = libm::exp2f(libm::log2f(extent(held)).ceil()) / 4.0;
-        let (min, max) = ((held.min() / cell).floor(), (held.max() / cell).ceil());
+        let min = (held.min() / cell).floor();
+        let max = (held.max() / cell).ceil();
         let inner = Bounds::new(min * cell, max * cell).grown(cell);
         let outer = inner.grown(cell + padding);
         let limit = Vec2::splat(MAX_COORDINATE);
@@ -68,7 +69,8 @@ impl OpenGround {
 
     /// The part of a segment that is inside.
     pub(super) fn clip(&self, from: Vec2, to: Vec2) -> Option<[Vec2; 2]> {
-        let (min, max) = (self.inner.min(), self.inner.max());
+        let min = self.inner.min();
+        let max = self.inner.max();
         if from.max(to).cmplt(min).any() || from.min(to).cmpgt(max).any() {
             return None;
         }

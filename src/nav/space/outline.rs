@@ -34,7 +34,8 @@ pub struct Outline(Vec<[Vec2; 2]>);
 impl Outline {
     /// The outline that a blocked site stands for, if it stands for more than one point.
     pub fn around(space: &SpaceFloor, site: &WantedSite) -> Option<Self> {
-        let (domain, center) = (&space.domain, site.position);
+        let domain = &space.domain;
+        let center = site.position;
         if let Some(steps) = space.settings.metric.tile_steps() {
             return Self::of_tiles(space, site, steps);
         }
@@ -70,7 +71,8 @@ impl Outline {
 
     /// With tile moves: the free centres beside the site's own tile, or beside any that its obstacle covers.
     fn of_tiles(space: &SpaceFloor, site: &WantedSite, steps: TileSteps) -> Option<Self> {
-        let (domain, center) = (&space.domain, site.position);
+        let domain = &space.domain;
+        let center = site.position;
         let extent = site
             .extent
             .filter(|extent| extent.contains(center))

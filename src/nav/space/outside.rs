@@ -150,7 +150,8 @@ impl OpenGround {
     /// Orients the part inside by the domain, and each step outside by two moves.
     pub(super) fn orient(&self, space: &SpaceFloor, path: &NavPath) -> Result<NavPath, NavError> {
         let taut = path.points();
-        let (first, last) = (taut[0], taut[taut.len() - 1]);
+        let first = taut[0];
+        let last = taut[taut.len() - 1];
         let steps = taut.windows(2).filter_map(|step| self.clip(step[0], step[1]));
         let mut inside: Vec<Vec2> = steps.flatten().collect();
         inside.dedup();

@@ -13,8 +13,10 @@ impl SpaceFloor {
     /// on, unless it is on its way to the next already. One that `is_steered` would be sent back to that centre
     /// after every push, so it takes the shortest way to the corner after.
     pub fn staircase_for(&self, taut: &NavPath, is_steered: bool) -> Result<Vec<Vec2>, NavError> {
-        let (from, to) = (taut.points()[0], taut.points()[taut.points().len() - 1]);
-        let (center, near) = (self.settings.metric.tile_center(from), self.tolerance_at(from));
+        let from = taut.points()[0];
+        let to = taut.points()[taut.points().len() - 1];
+        let center = self.settings.metric.tile_center(from);
+        let near = self.tolerance_at(from);
         if center.distance(from) <= near && !self.has_tile_paths() {
             return self.orient(taut).map(NavPath::into_points);
         }

@@ -97,7 +97,8 @@ pub fn step_bodies(
     shared: Shared,
     mut crowd: ResMut<Crowd>,
 ) {
-    let (count, seconds) = (agents.iter().len(), shared.time.delta_secs());
+    let count = agents.iter().len();
+    let seconds = shared.time.delta_secs();
     let long_steps = LongSteps::new(&shared.areas, seconds);
     let mut batches: Vec<Vec<_>> = (0..count.div_ceil(BATCH)).map(|_| Vec::new()).collect();
     let is_large = crowd.begin(agents.iter().map(|(item, _)| item.entity), shared.time.delta());
@@ -117,7 +118,8 @@ pub fn step_bodies(
     in_parallel(sorted, |(batch, bodies)| {
         load_into_cache(batch, &shared);
         for (item, steering, row) in batch {
-            let (entity, body) = (item.entity, &mut bodies[*row]);
+            let entity = item.entity;
+            let body = &mut bodies[*row];
             *body = Body::ABSENT;
             item.choose_step(&shared, is_large, |agent, told| {
                 *body = Body::of_agent(entity, agent, told.arrival.is_some(), steering);
@@ -146,7 +148,8 @@ pub fn step_bodies(
 /// the steps each would come after the last.
 fn load_into_cache(batch: &[(StepperItem, Mut<Steering>, usize)], shared: &Shared) {
     for (item, steering, _) in batch {
-        let (State { key, plan, motion, told }, leg) = (&*item.state, &*item.leg);
+        let State { key, plan, motion, told } = &*item.state;
+        let leg = &*item.leg;
         let destination = shared.destinations.get(leg.slot);
         black_box((
             destination.map(|entry| (entry.key, entry.ticks, entry.space.is_some(), entry.plane)),
@@ -244,7 +247,8 @@ impl<'w> StepperItem<'w, '_> {
         if let (Way::Map(waypoint), Some(next)) = (&mut agent.plan.way, agent.leg.map_waypoint()) {
             *waypoint = next;
         }
-        (agent.leg.plane, agent.leg.follows_map) = (agent.destination.plane, false);
+        agent.leg.plane = agent.destination.plane;
+        agent.leg.follows_map = false;
 
         let frame = outputs.frame;
         // A ship that sets sail from the origin has carried nobody so far, and yet it is no push.
@@ -253,7 +257,8 @@ impl<'w> StepperItem<'w, '_> {
             && agent.leg.plane.project(translation) == agent.leg.position()
             && !agent.motion.is_carried
         {
-            (agent.motion.is_carried, agent.motion.translation) = (true, translation);
+            agent.motion.is_carried = true;
+            agent.motion.translation = translation;
         }
         let carried_to = frame.is_carried().then(|| frame.position(agent.motion.translation));
         agent.motion.dearest = None;
@@ -275,8 +280,8 @@ impl<'w> StepperItem<'w, '_> {
         agent.measure_ground(agent.at(), next);
         if is_in_a_large_crowd && !outputs.frame.is_carried() {
             let ticks = movement::ticks_for_step(&agent);
-            (agent.motion.more_ticks, agent.seconds) =
-                (ticks - 1, agent.seconds * f64::from(ticks));
+            agent.motion.more_ticks = ticks - 1;
+            agent.seconds = agent.seconds * f64::from(ticks);
         }
         crossing::join_queue(entity, &mut agent, &shared.entries);
         agent.motion.step = if agent.settings.paused || agent.motion.is_queuing {
@@ -310,7 +315,8 @@ impl<'w> StepperItem<'w, '_> {
                     NavStatus::Paused
                 } else {
                     movement::arrive(&mut agent, stop);
-                    let (status, at) = (reports::status_of(&agent, told), agent.at());
+                    let status = reports::status_of(&agent, told);
+                    let at = agent.at();
                     let status =
                         crossing::status_while_waiting(entity, &mut agent, &shared.entries, status);
                     reports::note_status(&agent, told, status, |news| {
@@ -365,7 +371,8 @@ impl<'w> StepperItem<'w, '_> {
 /// Orders the search that an agent waits for, its entry into a link, and wider automatic bounds if it
 /// needs them.
 fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
-    let (from, request) = (agent.at(), agent.destination.request.as_ref().ok());
+    let from = agent.at();
+    let request = agent.destination.request.as_ref().ok();
     // A search knows only the site that is nearest in a straight line. A map answers better on the next tick.
     let is_on_the_map = || agent.field().is_some_and(|map| map.distance(from).is_ok());
     let search = agent

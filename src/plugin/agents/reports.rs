@@ -65,7 +65,8 @@ pub fn status_of(agent: &Agent, told: &Told) -> NavStatus {
 
 /// Reports an arrival, the loss of a path and being stuck, each once.
 pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: impl Fn(News)) {
-    let (is_new, ending) = (status != told.status, agent.plan.ending);
+    let is_new = status != told.status;
+    let ending = agent.plan.ending;
     told.status = status;
     let lost = match status {
         NavStatus::Moving | NavStatus::Arrived => {

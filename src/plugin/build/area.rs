@@ -152,7 +152,8 @@ impl Area {
     pub fn edit(&mut self, entity: Entity, before: Option<&Placed>, after: Option<&Placed>) {
         let is_lifted = self.lifted.contains(&entity);
         let counts = |placed: &&Placed| !is_lifted && placed.layers.intersects(self.layers);
-        let (before, after) = (before.filter(counts), after.filter(counts));
+        let before = before.filter(counts);
+        let after = after.filter(counts);
         let is_same = |(a, b): (&Placed, &Placed)| {
             let plane = self.settings.plane;
             a.shapes == b.shapes
@@ -168,12 +169,15 @@ impl Area {
         self.edits.insert(entity, after.cloned());
         let unbuilt = || Unbuilt { built: before.cloned(), building: None, now: None };
         self.unbuilt.entry(entity).or_insert_with(unbuilt).now = after.cloned();
-        (self.stale, self.pending) = (true, OnceLock::new());
+        self.stale = true;
+        self.pending = OnceLock::new();
     }
 
     pub fn set_settings(&mut self, settings: &NavArea) {
         if self.settings != *settings {
-            (self.settings, self.stale, self.pending) = (settings.clone(), true, OnceLock::new());
+            self.settings = settings.clone();
+            self.stale = true;
+            self.pending = OnceLock::new();
         }
     }
 
@@ -205,7 +209,8 @@ impl Area {
                 links.iter().flat_map(|it| it.1.ends()).map(site).collect(),
                 false,
             );
-            (self.links, self.has_new_links) = (links.into(), true);
+            self.links = links.into();
+            self.has_new_links = true;
         }
     }
 
@@ -320,11 +325,13 @@ impl Area {
             .space
             .clone()
             .filter(|_| !self.stale && self.unbuilt.is_empty() && self.error.is_none());
-        (self.stale, self.has_new_links) = (false, false);
+        self.stale = false;
+        self.has_new_links = false;
         self.unbuilt.values_mut().for_each(|edit| edit.building = Some(edit.now.clone()));
-        let (mut editor, edits) =
-            (self.editor.take().unwrap_or_default(), mem::take(&mut self.edits));
-        let (area, links) = (self.settings.clone(), self.links.clone());
+        let mut editor = self.editor.take().unwrap_or_default();
+        let edits = mem::take(&mut self.edits);
+        let area = self.settings.clone();
+        let links = self.links.clone();
         floors.extend(self.asked_floors.iter().chain([&Floor::GROUND]));
         self.stage = Stage::Building(Box::new(Job::start(mode, now, move || {
             let space = BuildError::guard(|| {

@@ -134,7 +134,8 @@ impl Destination {
         }
         self.request = request.map(Arc::new);
         if self.request.is_err() {
-            (self.field, self.progress) = (None, Progress::default());
+            self.field = None;
+            self.progress = Progress::default();
         }
         if self.field.is_none() {
             self.ticks = ChangeTicks { changed: now, stagger: 0, ..self.ticks };
@@ -250,7 +251,8 @@ impl Destinations {
 
     /// The destinations of one area that get a map.
     pub(super) fn mapped_in(&mut self, area: AreaId) -> Vec<&mut Destination> {
-        let (mut rest, mut passed) = (self.slots.iter_mut(), 0);
+        let mut rest = self.slots.iter_mut();
+        let mut passed = 0;
         let mapped = self.mapped.iter().filter_map(|&Slot(index)| {
             let entry = rest.nth((index - passed) as usize);
             passed = index + 1;

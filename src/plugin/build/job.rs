@@ -77,7 +77,8 @@ pub fn in_parallel<I: Send, T: Send + 'static>(
     let mut items = items.into_iter().peekable();
     let Some(first) = items.next() else { return Vec::new() };
     let is_alone = items.peek().is_none();
-    let (items, work) = ([first].into_iter().chain(items), &work);
+    let items = [first].into_iter().chain(items);
+    let work = &work;
     if is_alone || !bevy::tasks::cfg::multi_threaded!() {
         return items.map(work).collect();
     }

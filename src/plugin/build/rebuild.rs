@@ -160,7 +160,8 @@ impl Rebuild<'_> {
 
     fn map_new_area(&mut self, space: &Arc<Space>, mapped: &mut [&mut Destination]) {
         let wanted = mapped.iter_mut().filter_map(|destination| {
-            (destination.progress.mapping, destination.progress.expansion) = (None, None);
+            destination.progress.mapping = None;
+            destination.progress.expansion = None;
             // Sites that left the new bounds meanwhile are mapped where the domain build saw them.
             let requests =
                 [destination.request.as_ref().ok(), destination.progress.made_room_for.as_ref()];
@@ -177,7 +178,8 @@ impl Rebuild<'_> {
     fn map_moved_sites(&mut self, mapped: &mut [&mut Destination]) {
         let Some(space) = self.area.space.clone() else { return };
         let wanted = mapped.iter_mut().filter_map(|destination| {
-            let (request, progress) = (destination.request.as_ref().ok()?, &destination.progress);
+            let request = destination.request.as_ref().ok()?;
+            let progress = &destination.progress;
             let is_due =
                 progress.mapping.is_none() && !same(progress.mapped.as_ref(), Some(request));
             let request = (is_due && space.holds(request)).then(|| request.clone())?;
@@ -198,7 +200,9 @@ impl Rebuild<'_> {
             let pays_at_once = readers * TRIANGLES_PER_AGENT >= space.expansion_work();
             let may_expand = destination.may_expand && space.gains_by_expansion();
             let expand = may_expand && readers >= AGENTS_FOR_EXPANSION && pays_at_once;
-            let (space, request, clock) = (space.clone(), request.clone(), self.clock);
+            let space = space.clone();
+            let request = request.clone();
+            let clock = self.clock;
             let has_agents = destination.agents > 0;
             move || {
                 BuildError::guard(|| {
@@ -249,7 +253,8 @@ impl Rebuild<'_> {
             }
         }
         self.area.error = None;
-        let (area, earlier) = (self.area.id, self.area.replaced.as_deref());
+        let area = self.area.id;
+        let earlier = self.area.replaced.as_deref();
         if earlier.is_some_and(|earlier| space.has_floors_of(earlier)) {
             let goals =
                 destinations.mapped().filter(|d| d.key.area == area).filter_map(|d| {

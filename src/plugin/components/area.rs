@@ -147,7 +147,8 @@ fn within(outline: &NavPolygon, parallelogram: &NavPolygon, around: Bounds) -> N
     let corners = parallelogram.outer();
     let reach = around.size().length();
     (0..4).fold(outline.clone(), |outline, side| {
-        let (from, to) = (corners[side], corners[(side + 1) % 4]);
+        let from = corners[side];
+        let to = corners[(side + 1) % 4];
         let along = (to - from).normalize_or_zero() * reach;
         let out = along.perp() * along.perp().dot(from - around.center()).signum();
         outline.with_hole([from - along, to + along, to + along + out, from - along + out])

@@ -30,7 +30,8 @@ fn inscribed(radius: f32, sides: u32) -> impl Iterator<Item = Vec2> {
 /// An arc's two ends and the corners between them.
 fn arc_points(arc: Arc2d) -> impl Iterator<Item = Vec2> {
     let half = f64::from(arc.half_angle).to_degrees().min(180.0);
-    let (from, to) = (90.0 - half, 90.0 + half);
+    let from = 90.0 - half;
+    let to = 90.0 + half;
     let units = [direction(from)].into_iter().chain(around_arc(from, to)).chain([direction(to)]);
     units.map(move |unit| (unit * f64::from(arc.radius)).as_vec2())
 }
@@ -85,7 +86,8 @@ impl From<Ellipse> for NavObstacle {
 
 impl From<Annulus> for NavObstacle {
     fn from(annulus: Annulus) -> Self {
-        let (inner, outer) = (annulus.inner_circle.radius, annulus.outer_circle.radius);
+        let inner = annulus.inner_circle.radius;
+        let outer = annulus.outer_circle.radius;
         sized(&[inner, outer - inner], || {
             let hole = inscribed(inner, (360.0 / TANGENT_STEP) as u32);
             NavPolygon::new(ellipse(Vec2::splat(outer))).with_hole(hole)

@@ -112,7 +112,8 @@ impl NavLdtk {
         &self,
         level: &LoadedLevel,
     ) -> Result<(Option<ImportedTiles>, Vec<Obstacle>), ShapeError> {
-        let (layers, mut shapes) = (level.layer_instances(), Vec::new());
+        let layers = level.layer_instances();
+        let mut shapes = Vec::new();
         // LDtk lists the top layer first.
         for (priority, layer) in (1..).zip(layers.iter().rev()) {
             let rules = self.of_layer(&layer.identifier);

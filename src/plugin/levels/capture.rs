@@ -76,7 +76,8 @@ impl Scene<'_, '_> {
         });
         let main = areas.next().unwrap_or_else(|| level_area(NavArea::default(), NavLayers::ALL));
         let mut level = Level::new(main.bounds);
-        (level.area, level.more_areas) = (main, areas.collect());
+        level.area = main;
+        level.more_areas = areas.collect();
 
         for (entity, parts) in in_order(self.obstacles.iter()) {
             let placed = parts.placed(entity, &self.placements, &self.inherited);
@@ -105,10 +106,10 @@ impl Scene<'_, '_> {
 
         for (entity, parts) in in_order(self.links.iter()) {
             let placed = parts.placed(entity, &self.placements);
-            let (NavLink { enabled, motion, rise, capacity, .. }, layers) =
-                (placed.settings, placed.layers.0);
-            let (link, capacity) =
-                (placed.in_plane(plane_for_layers(&level, layers)), capacity.map(Into::into));
+            let NavLink { enabled, motion, rise, capacity, .. } = placed.settings;
+            let layers = placed.layers.0;
+            let link = placed.in_plane(plane_for_layers(&level, layers));
+            let capacity = capacity.map(Into::into);
             level.links.push(LevelLink {
                 link,
                 layers,
@@ -122,7 +123,8 @@ impl Scene<'_, '_> {
         let goals = in_order(self.goals.iter());
         let goal_numbers = numbered(&goals);
         for &(entity, (goal, area)) in &goals {
-            let (area, sites) = (area_number(area), Vec::new());
+            let area = area_number(area);
+            let sites = Vec::new();
             level.goals.push(LevelGoal { sites, area, strict: goal.strict, expand: goal.expand });
             if let Some(cost) = goal.cost {
                 self.add_site(&mut level, goal_numbers[&entity], entity, cost);
@@ -162,7 +164,8 @@ impl Scene<'_, '_> {
         area: usize,
         goal_numbers: &EntityHashMap<usize>,
     ) -> LevelAgent {
-        let (plane, floor) = (plane_of_area(level, area), self.floor(entity));
+        let plane = plane_of_area(level, area);
+        let floor = self.floor(entity);
         let ends = |crossing: &NavCrossing| crossing.carried_ends(|deck| self.placements.of(deck));
         let position = match self.crossings.get(entity) {
             Ok(crossing) => ends(crossing)[0],

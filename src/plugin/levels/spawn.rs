@@ -269,7 +269,8 @@ fn insert_obstacle(mut entity: EntityCommands, entry: &LevelObstacle, plane: Nav
         NavLayers(entry.layers),
     ));
     set_floor(&mut entity, entry.floor);
-    let (shape, priority) = (entry.obstacle.shape(), entry.obstacle.priority());
+    let shape = entry.obstacle.shape();
+    let priority = entry.obstacle.priority();
     let local = || {
         Obstacle::new(shape.clone())
             .transformed(Affine2::from_mat2(matrix2))

@@ -70,7 +70,8 @@ pub fn read(
 
     let enabled = areas.spawned.iter().filter_map(|&entity| {
         let (area, layers, follows_tiles) = components.get(entity).ok()?;
-        let (settings, layers) = (area.placed(placements.of(entity)), layers.copied());
+        let settings = area.placed(placements.of(entity));
+        let layers = layers.copied();
         Some(WantedArea {
             id: Some(entity),
             settings,

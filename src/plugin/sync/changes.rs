@@ -121,7 +121,8 @@ pub fn find(
     edited.iter().for_each(|entity| pending.push(entity));
     pending
         .extend(placements.under_hidden_parents().iter().filter(|&&child| tracked.contains(child)));
-    let (mut seen, mut marked) = (EntityHashSet::new(), EntityHashSet::new());
+    let mut seen = EntityHashSet::new();
+    let mut marked = EntityHashSet::new();
     while let Some(entity) = pending.pop() {
         if !seen.insert(entity) {
             continue;

@@ -28,8 +28,8 @@ pub struct PlacedLink {
 impl PlacedLink {
     /// In world space, at its own cost even while it is switched off.
     pub fn in_plane(&self, plane: NavPlane) -> Link {
-        let (NavLink { from, to, cost, one_way, .. }, place) =
-            (self.settings, plane.flatten(self.placement));
+        let NavLink { from, to, cost, one_way, .. } = self.settings;
+        let place = plane.flatten(self.placement);
         let link = Link::new(
             self.floors[0].at(place.transform_point2(from)),
             self.floors[1].at(place.transform_point2(to)),

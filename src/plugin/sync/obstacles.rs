@@ -78,10 +78,12 @@ impl ObstaclePartsItem<'_, '_> {
         } else {
             shapes.extend(imported.into_iter().flat_map(|imported| imported.shapes.clone()));
         }
-        let (mut layers, mut floor) = (self.layers, self.floor);
+        let mut layers = self.layers;
+        let mut floor = self.floor;
         if imported.is_some_and(|imported| imported.inherits) {
             for above in inherited.iter_many(placements.ancestors(entity)) {
-                (layers, floor) = (layers.or(above.0), floor.or(above.1));
+                layers = layers.or(above.0);
+                floor = floor.or(above.1);
             }
         }
         Placed {

@@ -54,7 +54,8 @@ pub fn fit(
     mut fitted: Local<Fitted>,
     mut changes: ResMut<Changes>,
 ) {
-    let (Fitted(inputs), Changes { tracked, checked, .. }) = (&mut *fitted, &mut *changes);
+    let Fitted(inputs) = &mut *fitted;
+    let Changes { tracked, checked, .. } = &mut *changes;
     let gone = inputs.extract_if(|&area, _| !areas.contains(area));
     checked.extend(gone.map(|it| (it.0, Role::TileArea, None)));
     for (entity, settings, mut area) in &mut areas {

@@ -64,7 +64,8 @@ impl Components {
     /// Labels a new triangle, and all that it joins, as the largest component among those.
     fn label_new(&mut self, mesh: &mut Mesh, first: TriangleId) {
         let own = ComponentId(self.0.insert(0) as u32);
-        let (mut pending, mut largest) = (vec![first], (0, own));
+        let mut pending = vec![first];
+        let mut largest = (0, own);
         while let Some(id) = pending.pop() {
             match mesh.component(id) {
                 ComponentId::NONE => {
@@ -119,7 +120,8 @@ fn apart(
     }
     let mut found_by: FxHashMap<TriangleId, usize> = starts.iter().copied().zip(0..).collect();
     let mut queues: Vec<VecDeque<TriangleId>> = starts.iter().map(|&id| [id].into()).collect();
-    let (mut sets, mut parts) = (Sets::new(starts.len()), Vec::new());
+    let mut sets = Sets::new(starts.len());
+    let mut parts = Vec::new();
     let (mut running, mut turn): (Vec<usize>, _) = ((0..starts.len()).collect(), 0);
     while running.len() > 1 {
         turn = (turn + 1) % running.len();

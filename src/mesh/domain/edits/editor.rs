@@ -73,7 +73,8 @@ impl DomainEditor {
     pub(in crate::mesh::domain) fn new(mut settings: DomainBuilder) -> Self {
         let given = std::mem::take(&mut settings.obstacles);
         let (obstacles, ids, indices, built, versions, local) = Default::default();
-        let (next_id, with_ground) = (ObstacleId(0), 0);
+        let next_id = ObstacleId(0);
+        let with_ground = 0;
         let mut this = Self {
             settings,
             obstacles,
@@ -123,7 +124,8 @@ impl DomainEditor {
     /// Moves or reshapes an obstacle, and returns what it was. Returns `None`, and changes nothing, if
     /// it was removed. For other tiles, give it a changed clone of its grid.
     pub fn replace(&mut self, id: ObstacleId, obstacle: impl Into<Obstacle>) -> Option<Obstacle> {
-        let (index, obstacle) = (*self.indices.get(&id)?, obstacle.into());
+        let index = *self.indices.get(&id)?;
+        let obstacle = obstacle.into();
         if self.obstacles[index] == obstacle {
             return Some(obstacle);
         }
@@ -199,7 +201,8 @@ impl DomainEditor {
 
     /// `None` if a full build has to do it.
     fn edit(&mut self, latest: &Domain) -> Option<Arc<Shared>> {
-        let (mut stopwatch, space) = (self.settings.stopwatch(), latest.space());
+        let mut stopwatch = self.settings.stopwatch();
+        let space = latest.space();
         let effort = Effort::of(latest, self.changes());
         let was_large = std::mem::replace(&mut self.was_large, effort == Effort::Large);
         // Preparing for a large edit pays only if more will follow, which the second in a row suggests.
@@ -223,7 +226,8 @@ impl DomainEditor {
         let Some(brush) = Brush::new(latest.clearance(), space.lattice) else {
             return self.next_version(|_| Some(()));
         };
-        let (mut solids, mut zones) = (Edit::default(), Edit::default());
+        let mut solids = Edit::default();
+        let mut zones = Edit::default();
         for change in self.changes() {
             let blocking = change.map(|obstacle| obstacle.filter(|it| it.ground().is_none()));
             Solid::collect_edit(blocking, space.lattice, &mut solids);

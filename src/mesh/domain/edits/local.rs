@@ -45,14 +45,16 @@ struct Plain {
 impl Local {
     /// The domain must be an editor's full build with these settings.
     pub(super) fn new(domain: &Domain, settings: &DomainBuilder) -> Option<Self> {
-        let (space, obstacles) = (domain.space(), &domain.0.obstacles);
+        let space = domain.space();
+        let obstacles = &domain.0.obstacles;
         let union = if domain.has_costs() {
             let (borders, all) = settings.borders(obstacles).ok()??;
             let grading = Grading::new(space.lattice, domain.clearance(), space.mesh.vertices);
             let added = BorderPlan::new(grading, &all, space.mesh.added());
             Union::WithCosts(Box::new(WithCosts { borders, added }))
         } else {
-            let (walls, lattice) = (domain.walls(), space.lattice);
+            let walls = domain.walls();
+            let lattice = space.lattice;
             let solids = Solid::collect_all(obstacles, settings.outline.as_ref(), lattice);
             // Edits keep the table up to date, which costs far less than building it for each domain.
             domain.corners();

@@ -75,8 +75,9 @@ impl Editable for Shared {
         self.cores.begin_edit();
         self.corners.get_mut().into_iter().for_each(Editable::begin_edit);
         self.obstacles.begin_edit();
-        (self.twins, self.workspaces, self.stats) =
-            (Default::default(), Default::default(), DomainStats::default());
+        self.twins = Default::default();
+        self.workspaces = Default::default();
+        self.stats = DomainStats::default();
         self.edited_parts = Some(Vec::new());
     }
 

@@ -84,7 +84,8 @@ impl Node {
         if mesh.is_at_a_border(own) {
             return 0;
         }
-        let (mut exits, mut is_cycle) = (0, false);
+        let mut exits = 0;
+        let mut is_cycle = false;
         for side in &self.shortcuts {
             exits += u64::from(side.to != EdgeId::NONE);
             is_cycle |= side.to.triangle() == own;
@@ -135,14 +136,18 @@ impl Hierarchy {
             }
             // Outcomes only move counters, because a branch on one would often be mispredicted.
             going.resize(pending.len(), TriangleId(0));
-            let (mut kept, mut count) = (0, 0);
+            let mut kept = 0;
+            let mut count = 0;
             for index in 0..pending.len() {
-                let (id, last) = (pending[index], tickets.len() - 1);
+                let id = pending[index];
+                let last = tickets.len() - 1;
                 let score =
                     |side: Shortcut| tickets[side.to.triangle().index().min(last)].score(round);
-                let ([a, b, c], own) = (self.nodes[id.index()].shortcuts, tickets[id.index()]);
+                let [a, b, c] = self.nodes[id.index()].shortcuts;
+                let own = tickets[id.index()];
                 let wins = own.score(round) > score(a).max(score(b)).max(score(c));
-                (pending[kept], going[count]) = (id, id);
+                pending[kept] = id;
+                going[count] = id;
                 kept += usize::from(own.may_go() & !wins);
                 count += usize::from(own.may_go() & wins);
             }
@@ -167,7 +172,8 @@ impl Hierarchy {
         run: usize,
     ) -> [Option<TriangleId>; 2] {
         let node = self.nodes.at(id.index());
-        let ([first, second, _], [.., third]) = (node.exits_first(), node.sides_of_exits_first());
+        let [first, second, _] = node.exits_first();
+        let [.., third] = node.sides_of_exits_first();
         node.rank = round;
         if second.to == EdgeId::NONE {
             self.shortcut_mut(first.to).to = EdgeId::NONE;

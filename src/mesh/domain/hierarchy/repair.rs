@@ -60,7 +60,8 @@ impl Hierarchy {
         };
         mesh.free_ids().skip(self.nodes.len()).for_each(|id| _ = self.nodes.push(vacant(id)));
         let (affected, scores, new_runs, dead_runs, orphans) = Default::default();
-        let (hierarchy, round) = (self, ROUNDS.start);
+        let hierarchy = self;
+        let round = ROUNDS.start;
         let mut repair = Repair {
             hierarchy,
             mesh,
@@ -77,7 +78,8 @@ impl Hierarchy {
             *repair.hierarchy.nodes.at(id.index()) = vacant(id);
         }
         change.changed(mesh).into_iter().for_each(|id| repair.affect(id));
-        let (mut going, mut differing) = (Vec::new(), Vec::new());
+        let mut going = Vec::new();
+        let mut differing = Vec::new();
         while repair.round < ROUNDS.end && repair.decide(&mut going, &mut differing) {
             repair.play(&mut going, &mut differing);
             repair.start_round(repair.round + 1);
@@ -248,7 +250,8 @@ impl Repair<'_> {
 
     /// Makes junctions of the triangles that are left, and stores the new runs.
     fn finish(mut self) -> Vec<usize> {
-        let (hierarchy, Spares { runs: spare_runs, slices }) = (self.hierarchy, self.spares);
+        let hierarchy = self.hierarchy;
+        let Spares { runs: spare_runs, slices } = self.spares;
         self.dead_runs.sort_unstable();
         self.dead_runs.dedup();
         self.dead_runs.iter().for_each(|&run| slices.take_from(hierarchy.runs[run]));

@@ -181,7 +181,9 @@ impl Hierarchy {
             .and_then(Vec::pop)
             .unwrap_or_else(|| self.portals.grow(len as usize, [IVec2::ZERO; 2]) as u32);
         let run = self.runs.at(run);
-        (run.start, run.storage, run.is_stored_reversed) = (start, Storage::Own, false);
+        run.start = start;
+        run.storage = Storage::Own;
+        run.is_stored_reversed = false;
         true
     }
 
@@ -206,8 +208,9 @@ impl Hierarchy {
                 StretchKind::Run(index) => {
                     let run = self.runs.at(index);
                     spare.take_from(*run);
-                    (run.start, run.storage, run.is_stored_reversed) =
-                        (start, Storage::Shared, part.is_reversed());
+                    run.start = start;
+                    run.storage = Storage::Shared;
+                    run.is_stored_reversed = part.is_reversed();
                     start += run.len;
                     placed(index);
                 }
@@ -223,7 +226,8 @@ impl Hierarchy {
         stretch: Stretch,
         mut visit: impl FnMut(Portal) -> bool,
     ) -> bool {
-        let (mut stretch, mut later) = (stretch, smallvec::SmallVec::<[Stretch; 16]>::new());
+        let mut stretch = stretch;
+        let mut later = smallvec::SmallVec::<[Stretch; 16]>::new();
         loop {
             let goes_on = match stretch.kind() {
                 StretchKind::Diagonal(edge) => {

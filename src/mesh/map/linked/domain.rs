@@ -65,7 +65,8 @@ impl LinkedDomain {
         floors: impl IntoIterator<Item = (Floor, Domain)>,
         links: impl IntoIterator<Item = Link>,
     ) -> Result<Self, BuildError> {
-        let (mut floors, links) = (Vec::from_iter(floors), Vec::from_iter(links));
+        let mut floors = Vec::from_iter(floors);
+        let links = Vec::from_iter(links);
         floors.sort_by_key(|it| it.0);
         let clashes = |pair: &&[(Floor, Domain)]| {
             pair[0].0 == pair[1].0 || pair[0].1.metric() != pair[1].1.metric()
@@ -81,7 +82,8 @@ impl LinkedDomain {
     }
 
     fn of_checked(floors: Vec<(Floor, Domain)>, links: Vec<Link>) -> Self {
-        let (floors, (prepared, reversed)) = (Floors(floors), Default::default());
+        let floors = Floors(floors);
+        let (prepared, reversed) = Default::default();
         let foothold = |end: FloorPoint| {
             floors.domain(floors.find(end.floor).ok()?).near_foothold(end.position)
         };
@@ -156,8 +158,8 @@ impl LinkedDomain {
         to: impl Into<FloorPoint>,
     ) -> Result<bool, NavError> {
         let Shared { floors, ends, .. } = &*self.0;
-        let (from, to) =
-            (floors.part(&floors.spot(from.into())?), floors.part(&floors.spot(to.into())?));
+        let from = floors.part(&floors.spot(from.into())?);
+        let to = floors.part(&floors.spot(to.into())?);
         Ok(from == to || ends.reached_from(from).contains(&to))
     }
 
@@ -171,9 +173,10 @@ impl LinkedDomain {
         from: impl Into<FloorPoint>,
         point: impl Into<FloorPoint>,
     ) -> Result<Vec2, NavError> {
-        let (Shared { floors, ends, .. }, point) = (&*self.0, point.into());
-        let (reached, floor) =
-            (ends.reached_from(floors.part(&floors.spot(from.into())?)), floors.find(point.floor)?);
+        let Shared { floors, ends, .. } = &*self.0;
+        let point = point.into();
+        let reached = ends.reached_from(floors.part(&floors.spot(from.into())?));
+        let floor = floors.find(point.floor)?;
         floors
             .domain(floor)
             .space()
@@ -215,7 +218,8 @@ impl LinkedDomain {
         from: impl Into<FloorPoint>,
         to: impl Into<FloorPoint>,
     ) -> Result<f32, NavError> {
-        let (from, to) = (from.into(), to.into());
+        let from = from.into();
+        let to = to.into();
         match self.route([from, to])? {
             Some((cost, _)) => Ok(cost as f32),
             None => self.floor(from.floor)?.distance(from.position, to.position),

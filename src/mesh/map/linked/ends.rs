@@ -120,13 +120,15 @@ impl Ends {
     }
 
     pub(super) fn step_from(&self, entrance: EndId) -> LinkStep {
-        let (near, far) = (self.get(entrance), self.get(entrance.other()));
+        let near = self.get(entrance);
+        let far = self.get(entrance.other());
         LinkStep { link: near.link, from: near.point, to: far.point }
     }
 
     /// The parts that can be reached from one, itself included.
     pub(super) fn reached_from(&self, start: Part) -> FxHashSet<Part> {
-        let (mut reached, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
+        let mut reached = FxHashSet::from_iter([start]);
+        let mut pending = vec![start];
         while let Some(part) = pending.pop() {
             let onward = self.onward.get(&part).into_iter().flatten().copied();
             pending.extend(onward.filter(|&next| reached.insert(next)));

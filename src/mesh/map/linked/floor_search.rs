@@ -99,7 +99,8 @@ fn begin_in_lanes<'a, const P: usize>(
         rate: aim.bound.rate,
     });
     if domain.has_costs() {
-        let (space, buffers) = (CostWorkspace::take(domain), Buffers::default());
+        let space = CostWorkspace::take(domain);
+        let buffers = Buffers::default();
         return Box::new(AmongCosts { watcher, space, estimate, buffers });
     }
     let space = Workspace::take(domain, Nodes::Junctions);
@@ -132,7 +133,8 @@ impl<const P: usize> Watcher<'_, P> {
         length: impl Fn(&Label<P>) -> f64,
         reached: &mut Vec<Reach>,
     ) {
-        let (junctions, node) = (self.domain.hierarchy().junctions(), port.node().index());
+        let junctions = self.domain.hierarchy().junctions();
+        let node = port.node().index();
         let triangle =
             junctions.get(node).copied().unwrap_or_else(|| self.opened[node - junctions.len()]);
         for watches in std::iter::once(self.ends).chain(&self.target) {
@@ -154,8 +156,8 @@ struct Plain<'a, const P: usize, G: Guide<P>> {
 impl<const P: usize, G: Guide<P>> FloorSearch for Plain<'_, P, G> {
     fn start(&mut self, seed: &Seed, site: u32) {
         let node = self.watcher.open(&mut self.space.network, seed.place.triangle);
-        let (Watcher { domain, cores, .. }, queue) =
-            (&self.watcher, self.queue.take().unwrap_or_default());
+        let Watcher { domain, cores, .. } = &self.watcher;
+        let queue = self.queue.take().unwrap_or_default();
         let (label, arrival) = seed.start(&cores.basis, site, node);
         let mut search = self.space.resume(domain, cores, &self.guide, queue);
         search.offer(&label, arrival);
@@ -167,7 +169,8 @@ impl<const P: usize, G: Guide<P>> FloorSearch for Plain<'_, P, G> {
     }
 
     fn advance(&mut self, count: usize, reached: &mut Vec<Reach>) -> Result<(), NavError> {
-        let (watcher, queue) = (&self.watcher, self.queue.take().unwrap_or_default());
+        let watcher = &self.watcher;
+        let queue = self.queue.take().unwrap_or_default();
         let mut search = self.space.resume(watcher.domain, watcher.cores, &self.guide, queue);
         let result = search.advance(count, |label, port| {
             watcher.report(
@@ -199,7 +202,8 @@ struct AmongCosts<'a, const P: usize> {
 impl<const P: usize> FloorSearch for AmongCosts<'_, P> {
     fn start(&mut self, seed: &Seed, site: u32) {
         let node = self.watcher.open(&mut self.space.network, seed.place.triangle);
-        let (watcher, buffers) = (&self.watcher, std::mem::take(&mut self.buffers));
+        let watcher = &self.watcher;
+        let buffers = std::mem::take(&mut self.buffers);
         let heading = self.estimate.as_ref().map_or(Heading::Everywhere, Heading::By);
         let mut search = self.space.resume(watcher.domain, watcher.cores, heading, buffers);
         search.start(seed, site, node);
@@ -211,7 +215,8 @@ impl<const P: usize> FloorSearch for AmongCosts<'_, P> {
     }
 
     fn advance(&mut self, count: usize, reached: &mut Vec<Reach>) -> Result<(), NavError> {
-        let (watcher, buffers) = (&self.watcher, std::mem::take(&mut self.buffers));
+        let watcher = &self.watcher;
+        let buffers = std::mem::take(&mut self.buffers);
         let heading = self.estimate.as_ref().map_or(Heading::Everywhere, Heading::By);
         let mut search = self.space.resume(watcher.domain, watcher.cores, heading, buffers);
         let result = search.advance(count, |label, kinks| {

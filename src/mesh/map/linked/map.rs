@@ -62,7 +62,8 @@ impl LinkedDomain {
         from: impl Into<FloorPoint>,
         distance: f32,
     ) -> Result<Vec<(Floor, Vec<NavPolygon>)>, NavError> {
-        let (outward, mut ranges) = (self.reversed().map(from)?, Vec::new());
+        let outward = self.reversed().map(from)?;
+        let mut ranges = Vec::new();
         for ((floor, _), map) in self.floors().zip(&*outward.maps) {
             if !distance.is_finite() || map.sites().iter().any(|site| site.cost() <= distance) {
                 ranges.push((floor, map.subdivision()?.range(distance)?));
@@ -128,7 +129,8 @@ impl LinkedMap {
         let stands_for =
             |floor, leg: &NavPath| self.stands_for(floor, leg.site().ok_or(NavError::Unreachable)?);
         let (mut site, mut next) = stands_for(floor, &first)?;
-        let (length, mut path) = (first.length(), first.on_floor(floor));
+        let length = first.length();
+        let mut path = first.on_floor(floor);
         // A path enters no link twice, unless a huge starting cost has rounded its tolls away.
         for _ in 0..=self.domain().0.ends.len() {
             let Some(link) = next else { return Ok(path.with_result(length, Some(site))) };

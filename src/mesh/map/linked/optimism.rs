@@ -43,14 +43,16 @@ pub(super) struct Entrances {
 impl Entrances {
     pub(super) fn new(floors: &Floors, ends: &Ends, floor: FloorIndex) -> Self {
         let domain = floors.domain(floor);
-        let (normals, rate) = (domain.metric().world_normals(), f64::from(domain.least_cost()));
+        let normals = domain.metric().world_normals();
+        let rate = f64::from(domain.least_cost());
         let span = |id: EndId| {
             let [near, far] = [id, id.other()].map(|end| ends.get(end).point.position.as_dvec2());
             length_in_lanes(&normals, far - near)
         };
         // A link that costs as much as walking through walls, such as a door or a jump, lowers no bound.
         let is_a_gain = |&id: &EndId| {
-            let (cost, far) = (ends.get(id).cost, ends.get(id.other()).spot.floor);
+            let cost = ends.get(id).cost;
+            let far = ends.get(id.other()).spot.floor;
             cost.is_finite() && (far != floor || cost < rate * span(id))
         };
         let ids: Vec<_> = ends.on(floor).iter().copied().filter(is_a_gain).collect();
@@ -115,7 +117,8 @@ impl Tentative {
 
     /// Takes out the link with the least cost, and gives its place among the entrances.
     fn take_best(&mut self) -> Option<usize> {
-        let (least, block) = (Some(self.least()).filter(|it| it.is_finite())?, self.best_block);
+        let least = Some(self.least()).filter(|it| it.is_finite())?;
+        let block = self.best_block;
         let index =
             self.costs[block].iter().flat_map(|pair| pair.to_array()).position(|it| it == least)?;
         for column in [&mut self.own, &mut self.costs] {
@@ -132,7 +135,8 @@ impl Tentative {
             self.costs = vec![[f64x2::splat(f64::INFINITY); BLOCK / 2]; self.own.len()];
             self.by_block = vec![f64::INFINITY; self.own.len()];
         }
-        let (cost, rate) = (f64x2::splat(cost), f64x2::splat(entrances.rate));
+        let cost = f64x2::splat(cost);
+        let rate = f64x2::splat(entrances.rate);
         for (block, (known, own)) in self.costs.iter_mut().zip(&self.own).enumerate() {
             let mut lengths = [f64x2::ZERO; BLOCK / 2];
             for (normal, values) in &entrances.lanes {
@@ -177,7 +181,8 @@ impl LowerBound {
             this.limit = near.least();
             let Some(index) = near.take_best().filter(|_| found < MOST_LINKS) else { break };
             let exit = ends.get(own.ids[index].other());
-            let (far, point) = (exit.spot.floor.0, exit.point.position);
+            let far = exit.spot.floor.0;
+            let point = exit.point.position;
             let is_a_gain = this.points[far]
                 .iter()
                 .all(|&(known, cost)| this.limit < cost + entrances[far].straight(known, point));

@@ -170,7 +170,8 @@ impl<'a> Spread<'a> {
         let least = sites.iter().map(|it| f64::from(it.cost())).fold(f64::INFINITY, f64::min);
         let mut placed = Vec::new();
         for (id, &site) in (0..).map(SiteId).zip(sites) {
-            let (floor, cost) = (self.floors.find(site.floor())?, f64::from(site.cost()));
+            let floor = self.floors.find(site.floor())?;
+            let cost = f64::from(site.cost());
             let origin = Origin { site: id, link: None, cost, ranked: cost - least };
             self.states[floor.0].sites.push(site);
             if self.ends.on(floor).is_empty() {
@@ -202,7 +203,8 @@ impl<'a> Spread<'a> {
 
     /// Gives each end on a floor with [`MANY_SITES`] its walk to the nearest of them.
     fn measure_crowded_floor(&mut self, floor: FloorIndex) -> Result<(), NavError> {
-        let (state, ends) = (&self.states[floor.0], self.ends);
+        let state = &self.states[floor.0];
+        let ends = self.ends;
         if !state.is_crowded || ends.on(floor).is_empty() {
             return Ok(());
         }
@@ -226,7 +228,8 @@ impl<'a> Spread<'a> {
     }
 
     fn run(&mut self) -> Result<(), NavError> {
-        let (mut reached, mut found) = (Vec::new(), f64::INFINITY);
+        let mut reached = Vec::new();
+        let mut found = f64::INFINITY;
         loop {
             let nearest =
                 self.fronts.iter().copied().enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
@@ -273,7 +276,8 @@ impl<'a> Spread<'a> {
 
     /// The best route from an end so far, as the origin of its site with the walk there added.
     fn beyond(&self, floor: FloorIndex, end: EndId) -> Option<Origin> {
-        let (Best(length, site), state) = (self.best[end.index()], &self.states[floor.0]);
+        let Best(length, site) = self.best[end.index()];
+        let state = &self.states[floor.0];
         let (seed, origin) = length
             .is_finite()
             .then(|| (state.seeds[site as usize], state.origins[site as usize]))?;
@@ -283,7 +287,8 @@ impl<'a> Spread<'a> {
 
     /// What an entrance would be as a site, if its link beats every other way from there so far.
     fn through(&self, entrance: EndId) -> Option<Origin> {
-        let (near, exit) = (self.ends.get(entrance), entrance.other());
+        let near = self.ends.get(entrance);
+        let exit = entrance.other();
         let far = self.beyond(self.ends.get(exit).spot.floor, exit)?;
         let ranked = far.ranked + near.cost + self.prepared.toll;
         let to_beat = self.beyond(near.spot.floor, entrance).map_or(f64::INFINITY, |it| it.ranked);
@@ -318,7 +323,8 @@ impl<'a> Spread<'a> {
     }
 
     fn start(&mut self, Spot { floor, place }: Spot, origin: Origin) {
-        let (domain, state) = (self.floors.domain(floor), &mut self.states[floor.0]);
+        let domain = self.floors.domain(floor);
+        let state = &mut self.states[floor.0];
         let (seed, site) = state.add_seed(domain, place, origin);
         let search = state.search.get_or_insert_with(|| {
             let aim = self.target.as_ref().map(|(start, bound)| Aim {

@@ -36,7 +36,8 @@ impl<const P: usize> Watches<P> {
         cores: &Cores<P>,
         points: impl Iterator<Item = (EndId, Place)>,
     ) -> Self {
-        let (hierarchy, mut stops) = (domain.hierarchy(), Vec::new());
+        let hierarchy = domain.hierarchy();
+        let mut stops = Vec::new();
         for (end, place) in points {
             let start = Label::start(&cores.basis, place.exact);
             stops.push((place.triangle, Watch { end, route: start, side: None }));

@@ -97,9 +97,12 @@ pub(crate) fn trace<const P: usize>(
     steps: &mut Steps,
 ) {
     let tracer = Tracer { domain, cores, labels };
-    let (mut from, mut route, mut funnel) = (steps.start(), route, Funnel::default());
+    let mut from = steps.start();
+    let mut route = route;
+    let mut funnel = Funnel::default();
     while let Some((end, rest)) = tracer.pull_taut(from, route, &mut funnel, steps) {
-        (from, route) = (end, rest);
+        from = end;
+        route = rest;
     }
 }
 
@@ -139,8 +142,9 @@ impl<'a, const P: usize> Tracer<'a, P> {
         steps: &mut Steps,
     ) -> Option<(Corner, Route<'a>)> {
         let ground = self.labels.get(route.label).ground;
-        let (mut held, mut has_left, mut last) =
-            (SmallVec::<[Portal; 16]>::new(), false, from.exact);
+        let mut held = SmallVec::<[Portal; 16]>::new();
+        let mut has_left = false;
+        let mut last = from.exact;
         funnel.reset(from.nudged);
         let mut release = Release::on_ground(self.domain.space(), from.nudged, ground);
         let mut pass = |vertex: IVec2| {
@@ -193,7 +197,8 @@ impl<'a, const P: usize> Tracer<'a, P> {
 
     /// `None` if the route reaches its site on the ground that it starts on.
     fn next_crossing(&self, from: DVec2, route: Route<'a>) -> Option<Crossing<'a>> {
-        let (mesh, basis) = (&self.domain.space().mesh, &self.cores.basis);
+        let mesh = &self.domain.space().mesh;
+        let basis = &self.cores.basis;
         let mut plain = Label::start(basis, from);
         let (stretch, _, behind) = self.stretches(route).find(|&(stretch, is_border, _)| {
             plain = self.cores.apply(mesh, stretch, plain);
@@ -206,10 +211,12 @@ impl<'a, const P: usize> Tracer<'a, P> {
         });
         let exact = portal.map(|end| DVec2::from(mesh.true_place(end)));
         let door = Door::new(&exact.map(|end| basis.lanes(end)));
-        let (ground, rest) = (self.labels.get(route.label).ground, self.labels.get(behind));
+        let ground = self.labels.get(route.label).ground;
+        let rest = self.labels.get(behind);
         let mut rows = SmallVec::<[Row<P>; 4]>::from_slice(self.labels.kinks(rest).rows);
         rows.push(Row::at_point(plain.at, ground.to_f64()));
-        let (sum, mut places) = (Kinks { base: 0.0, rows: &rows }, Places::new());
+        let sum = Kinks { base: 0.0, rows: &rows };
+        let mut places = Places::new();
         sum.bends(&door, &mut places);
         let costs: Places<f64> =
             places.iter().map(|&along| sum.cost_to(&door.point(along))).collect();
@@ -224,12 +231,15 @@ impl<'a, const P: usize> Tracer<'a, P> {
 
     /// The place in a crossing's range that bends the path from `before` least.
     fn straightest(&self, crossing: &Crossing<'a>, before: DVec2) -> f64 {
-        let ([low, high], [first, last]) = (crossing.range, crossing.ends());
+        let [low, high] = crossing.range;
+        let [first, last] = crossing.ends();
         if crossing.only().is_some() {
             return low;
         }
         // The steps that slide along with the crossing keep their shape, so the aim leaves them out.
-        let (mut ends, mut route, mut aim) = ([first, last], crossing.rest, None);
+        let mut ends = [first, last];
+        let mut route = crossing.rest;
+        let mut aim = None;
         for _ in 0..BORDERS_AHEAD {
             let [Some(a), Some(b)] = ends.map(|end| self.next_crossing(end, route)) else { break };
             let (Some(first), Some(last)) = (a.only(), b.only()) else { break };
@@ -237,12 +247,14 @@ impl<'a, const P: usize> Tracer<'a, P> {
                 aim = Some(first);
                 break;
             }
-            (ends, route) = ([first, last], a.rest);
+            ends = [first, last];
+            route = a.rest;
         }
         let middle = ends[0].midpoint(ends[1]);
         let aim = self.first_corner(middle, route, aim) - (middle - first.midpoint(last));
         // Mirroring a point in the border changes no length, and also serves a route that turns back.
-        let (along, [before, aim]) = (last - first, [before - first, aim - first]);
+        let along = last - first;
+        let [before, aim] = [before - first, aim - first];
         let [near, far] = [before, aim].map(|point| along.perp_dot(point).abs());
         let foot = before.lerp(aim, if near + far > 0.0 { near / (near + far) } else { 0.5 });
         let mut share = (foot.dot(along) / along.length_squared()).clamp(0.0, 1.0);
@@ -257,7 +269,9 @@ impl<'a, const P: usize> Tracer<'a, P> {
     /// Roughly where a route first turns if it ignores costs. `crossing` is that of its next border.
     fn first_corner(&self, from: DVec2, route: Route<'a>, crossing: Option<DVec2>) -> DVec2 {
         let end = crossing.unwrap_or(route.site.exact);
-        let (mut funnel, mut corner, mut count) = (Funnel::default(), None, 0);
+        let mut funnel = Funnel::default();
+        let mut corner = None;
+        let mut count = 0;
         let mut settle = |vertex: IVec2| {
             corner = Some(DVec2::from(vertex))
                 .filter(|at| !at.abs_diff_eq(from, NARROW) && !self.is_added(vertex));

@@ -27,7 +27,9 @@ impl Domain {
         let world = |center: DVec2| tiles.to_world.transform_point2(center + 0.5).as_vec2();
         let walk = || {
             path.points.iter().try_for_each(|&point| self.check(point))?;
-            let (mut corners, mut costs, mut last) = (vec![path.points[0]], Vec::new(), None);
+            let mut corners = vec![path.points[0]];
+            let mut costs = Vec::new();
+            let mut last = None;
             for step in centers_along(&points).windows(2) {
                 let middle = world((step[0] + step[1]).as_dvec2() / 2.0);
                 let cost = self.has_costs().then(|| self.cost_at(middle)).transpose()?;
@@ -57,10 +59,12 @@ fn centers_along(points: &[DVec2]) -> Vec<IVec2> {
         lifted.push(lifted[lifted.len() - 1] + change - median);
     }
     let threshold = farthest_from(lifted.iter().flat_map(|point| point.to_array()));
-    let (mut centers, mut passes) = (vec![points[0].round().as_ivec2()], Vec::new());
+    let mut centers = vec![points[0].round().as_ivec2()];
+    let mut passes = Vec::new();
     for part in lifted.windows(2) {
         for (axis, step) in STEPS.into_iter().enumerate() {
-            let (from, to) = (part[0][axis] - threshold, part[1][axis] - threshold);
+            let from = part[0][axis] - threshold;
+            let to = part[1][axis] - threshold;
             let wholes = from.min(to).ceil() as i32..=from.max(to).floor() as i32;
             let step = if to > from { step } else { -step };
             passes.extend(wholes.map(|whole| ((f64::from(whole) - from) / (to - from), step)));

@@ -60,7 +60,8 @@ impl Domain {
         if self.has_costs() {
             return self.orient_among_costs(path);
         }
-        let (length, site) = (path.length, path.site);
+        let length = path.length;
+        let site = path.site;
         match staircase(self, &path.points, None) {
             Err(NavError::NoStaircase) => {}
             points => return Ok(NavPath::new(points?, length, site)),
@@ -93,7 +94,8 @@ impl Domain {
     /// The points of the shortest taut path round all gaps that hold no staircase, for each way out of
     /// its two ends. Only an end at such a gap has more than one.
     fn ways_round(&self, [from, to]: [Vec2; 2]) -> Result<Vec<Vec<Vec2>>, NavError> {
-        let (space, headings) = (self.space(), self.cores().headings());
+        let space = self.space();
+        let headings = self.cores().headings();
         let shut = shut_diagonals(space, headings);
         let [starts, ends] =
             [self.place(from)?, self.place(to)?].map(|end| ways_out(space, end, headings, &shut));
@@ -104,7 +106,9 @@ impl Domain {
 
     /// A staircase for each run of steps on one ground.
     fn orient_among_costs(&self, path: &NavPath) -> Result<NavPath, NavError> {
-        let (mut points, mut costs, mut first) = (vec![path.points[0]], Vec::new(), 0);
+        let mut points = vec![path.points[0]];
+        let mut costs = Vec::new();
+        let mut first = 0;
         let under = |step: &[Vec2]| self.cost_at(step[0].midpoint(step[1]));
         let grounds = match path.costs.is_empty() {
             true => path.points.windows(2).map(under).collect::<Result<_, _>>()?,

@@ -33,9 +33,12 @@ const GAP_LENGTH: f64 = 1024.0;
 
 /// The vertices that a free step passes within `reach` of, in order, and no two that near each other.
 pub(super) fn grazed(space: &FreeSpace, [from, to]: [Place; 2], reach: f64) -> Vec<Place> {
-    let (mesh, line, mut found) = (&space.mesh, [from.exact, to.exact], Vec::new());
+    let mesh = &space.mesh;
+    let line = [from.exact, to.exact];
+    let mut found = Vec::new();
     let rank = |exit: EdgeId| {
-        let (vertex, triangle) = (mesh.origin(exit), exit.triangle());
+        let vertex = mesh.origin(exit);
+        let triangle = exit.triangle();
         let place = Place { triangle, exact: mesh.exact(vertex), nudged: mesh.point(vertex) };
         found.extend((gap_squared(line, place.exact) <= reach * reach).then_some(place));
         mesh.open_twin(exit)?;
@@ -65,7 +68,8 @@ pub(super) fn shut_diagonals(space: &FreeSpace, headings: &[DVec2]) -> Vec<EdgeI
 /// Whether a diagonal has walls close by on both sides, and no heading runs along it. A diagonal that
 /// reaches into a gap has an end there, so only its ends are tested.
 fn runs_in_a_gap(space: &FreeSpace, exit: EdgeId, headings: &[DVec2]) -> bool {
-    let (mesh, reach) = (&space.mesh, space.lattice.tolerance());
+    let mesh = &space.mesh;
+    let reach = space.lattice.tolerance();
     let [from, to] = mesh.exact_segment(exit);
     let is_flat =
         turn(from, to, mesh.exact(mesh.origin(exit.previous()))).abs() <= GRAZE * from.distance(to);
@@ -128,7 +132,8 @@ pub(super) fn ways_out(
     headings: &[DVec2],
     shut: &[EdgeId],
 ) -> Vec<Place> {
-    let (mesh, reach) = (&space.mesh, 2.0 * space.lattice.tolerance());
+    let mesh = &space.mesh;
+    let reach = 2.0 * space.lattice.tolerance();
     if shut.iter().all(|&exit| gap_squared(mesh.exact_segment(exit), end.exact) > reach * reach) {
         return vec![end];
     }

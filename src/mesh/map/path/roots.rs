@@ -93,7 +93,8 @@ pub(crate) struct Roots {
 impl Roots {
     /// The sites alone. Funnels are added as they are asked for.
     pub(crate) fn of_sites(front: &dyn Front, seeds: &[Seed]) -> Self {
-        let (labels, nudged) = (front.states().len(), seeds.iter().map(|seed| seed.place.nudged));
+        let labels = front.states().len();
+        let nudged = seeds.iter().map(|seed| seed.place.nudged);
         let site = |(id, nudged)| Branch {
             nudged,
             parent: id,
@@ -115,13 +116,15 @@ impl Roots {
 
     /// The funnels of all labels. Every triangle must be open.
     pub(crate) fn new(domain: &Domain, front: &dyn Front, seeds: &[Seed]) -> Self {
-        let (mut this, lineage) = (Self::of_sites(front, seeds), front.lineage());
-        let (labels, pending) = ((0..).map(LabelId).zip(front.states()), &mut Vec::new());
+        let mut this = Self::of_sites(front, seeds);
+        let lineage = front.lineage();
+        let labels = (0..).map(LabelId).zip(front.states());
+        let pending = &mut Vec::new();
         for (label, _) in labels.filter(|&(_, &state)| state == State::Settled) {
             this.carry_to(domain, front, label, |label| lineage[label.index()], pending);
         }
-        let (mesh, sole) =
-            (&domain.space().mesh, |triangle| this.fork(front.sole_label(triangle)?));
+        let mesh = &domain.space().mesh;
+        let sole = |triangle| this.fork(front.sole_label(triangle)?);
         this.sole_forks =
             mesh.free_ids().map(|triangle| sole(triangle).unwrap_or(Fork::NONE)).collect();
         this.branches.shrink_to_fit();
@@ -285,7 +288,8 @@ impl Roots {
             above.depth - landing.depth == landing.depth - self.branch(landing.jump).depth;
         let jump = if doubles { landing.jump } else { parent };
         debug_assert!(jump <= parent, "ancestors have lower ids");
-        let (behind, depth) = (above.nudged, above.depth + 1);
+        let behind = above.nudged;
+        let depth = above.depth + 1;
         self.branches.push(Branch { nudged, parent, behind, jump, onward: parent, depth });
         BranchId(self.branches.len() as u32 - 1)
     }

@@ -39,7 +39,9 @@ impl Routes {
         let descendants = descendants(roots);
         let mut triangles = vec![(LabelId::NONE, false); mesh.free_slots()];
         let route = |(label, &state): (LabelId, &State)| {
-            let (arrival, mut next, mut tips) = (front.arrival(label), LabelId::NONE, [0; 2]);
+            let arrival = front.arrival(label);
+            let mut next = LabelId::NONE;
+            let mut tips = [0; 2];
             if let Some(fork) = roots.fork(label).filter(|_| state == State::Settled) {
                 next = std::mem::replace(&mut triangles[arrival.port.node().index()].0, label);
                 tips = fork.tips.map(|tip| descendants[tip.index()].start);
@@ -104,8 +106,9 @@ impl Routes {
     ) -> Option<(LabelId, bool)> {
         let Range { start, end } = self.descendants[root.index()];
         let hangs_on_root = |tip: u32| tip.wrapping_sub(start) < end - start;
-        let (mut label, mut picked, mut has_others) =
-            (self.triangles[triangle.index()].0, LabelId::NONE, false);
+        let mut label = self.triangles[triangle.index()].0;
+        let mut picked = LabelId::NONE;
+        let mut has_others = false;
         *steps = steps.checked_sub(usize::from(label == LabelId::NONE))?;
         while let Some(route) = self.routes.get(label.index()) {
             *steps = steps.checked_sub(1)?;
@@ -125,7 +128,8 @@ fn descendants(roots: &Roots) -> Vec<Range<u32>> {
     for id in roots.ids().rev().filter(|&id| !roots.is_site(id)) {
         counts[roots.branch(id).parent.index()] += counts[id.index()];
     }
-    let (mut ranges, mut taken) = (Vec::<Range<u32>>::with_capacity(roots.len()), 0);
+    let mut ranges = Vec::<Range<u32>>::with_capacity(roots.len());
+    let mut taken = 0;
     for id in roots.ids() {
         let end = match roots.is_site(id) {
             true => &mut taken,

@@ -71,7 +71,8 @@ impl<'a> Viewer<'a> {
     /// A viewer on a vertex of a wall. Its first shadow is the obstacle at that vertex.
     pub(super) fn on_corner(mesh: &'a Mesh, at: DVec2, walls: &WallCorner) -> Self {
         let mut this = Self::new(mesh, at, walls.triangle, usize::MAX);
-        let (left, right) = (walls.left.as_dvec2(), walls.right.as_dvec2());
+        let left = walls.left.as_dvec2();
+        let right = walls.right.as_dvec2();
         if right.perp_dot(left) > 0.0 {
             this.shadows.extend(Shadow::between(left, right, 0.0));
         }
@@ -86,22 +87,24 @@ impl<'a> Viewer<'a> {
 
     /// Whether the straight line to a corner, or to a path's end, is free.
     pub(super) fn sees(&mut self, target: Corner) -> bool {
-        let (mesh, line) = (self.mesh, Line::new(self.at, target));
+        let mesh = self.mesh;
+        let line = Line::new(self.at, target);
         if line.ends_in(mesh, self.triangle) {
             return true;
         }
         // A line that grazes a vertex may pass it on either side, so several exits can be pending.
         let mut pending = SmallVec::<[EdgeId; 16]>::new();
         let mut grazed = SmallVec::<[EdgeId; 16]>::new();
-        let ([a, b, c], mark) =
-            (mesh.triangle(self.triangle).corners, |at| line.mark(mesh.exact(at)));
+        let [a, b, c] = mesh.triangle(self.triangle).corners;
+        let mark = |at| line.mark(mesh.exact(at));
         let corners = [mark(a), mark(b), mark(c)];
         for (side, exit) in self.triangle.edges().into_iter().enumerate() {
             pending.extend(line.passes(corners[(side + 1) % 3], corners[side]).then_some(exit));
         }
         while let Some(mut exit) = pending.pop() {
             let [left, right] = mesh.portal(exit);
-            let (mut left, mut right) = (mark(left), mark(right));
+            let mut left = mark(left);
+            let mut right = mark(right);
             loop {
                 let is_crossed = line.crosses(left, right);
                 let Some(entry) = mesh.open_twin(exit) else {
@@ -129,7 +132,8 @@ impl<'a> Viewer<'a> {
                     [true, false] => (exit, right) = (entry.previous(), apex),
                     [both, true] => {
                         pending.extend(both.then_some(entry.previous()));
-                        (exit, left) = (entry.next(), apex);
+                        exit = entry.next();
+                        left = apex;
                     }
                 }
             }
@@ -141,7 +145,8 @@ impl<'a> Viewer<'a> {
     fn is_stopped_by(&mut self, [left, right]: [DVec2; 2], target: DVec2) -> bool {
         let margin = GRAZE * (right - left).abs().element_sum();
         let is_behind = turn(left, right, target) > margin;
-        let (left, right) = (left - self.at, right - self.at);
+        let left = left - self.at;
+        let right = right - self.at;
         let depth = right.perp_dot(left);
         if is_behind && depth > 0.0 {
             // The first shadow stays, because on a corner it is the widest.

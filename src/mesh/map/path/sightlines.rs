@@ -82,7 +82,8 @@ impl Wedge {
     #[inline]
     fn is_between(&self, [low, high]: [f32; 2], point: DVec2) -> bool {
         let offset = point - self.at;
-        let (ahead, left) = (self.axis.dot(offset), self.axis.perp_dot(offset));
+        let ahead = self.axis.dot(offset);
+        let left = self.axis.perp_dot(offset);
         (f64::from(low) * ahead <= left) & (left <= f64::from(high) * ahead) & (ahead > 0.0)
     }
 }
@@ -102,7 +103,8 @@ impl Sightlines {
         roots: &Roots,
         seeds: &[Seed],
     ) -> Option<Self> {
-        let (mesh, headings) = (&domain.space().mesh, domain.cores().headings());
+        let mesh = &domain.space().mesh;
+        let headings = domain.cores().headings();
         let sides = |sector: usize| [headings[sector], headings[(sector + 1) % headings.len()]];
         // Slopes across more than a right angle would outgrow the margins.
         let is_narrow = (0..headings.len()).map(sides).all(|[a, b]| a.dot(b) > -1e-9);
@@ -171,7 +173,8 @@ fn sectors_with_islands(domain: &Domain, roots: &Roots, sectors: &[Sector]) -> V
     // By root, how deep behind each side of its step's sector the obstacles lie that tied paths to it turn
     // round. A step along an orientation is in two sectors, an even and an odd one.
     let mut depths = vec![[DVec2::NEG_INFINITY; 2]; roots.len()];
-    let (corners, mut wanted) = (domain.corners(), vec![0; roots.len()]);
+    let corners = domain.corners();
+    let mut wanted = vec![0; roots.len()];
     for id in roots.ids().rev().filter(|&id| !roots.is_site(id)) {
         let Branch { nudged, onward, .. } = *roots.branch(id);
         let walls = corners.get(nudged).filter(|walls| !walls.blocks(step(id)));
@@ -247,7 +250,8 @@ impl Slopes<f64> {
     fn passing(mut self, vertex: DVec2, sign: f64) -> Option<Self> {
         for (bounds, margin) in [(&mut self.outer, MARGIN), (&mut self.inner, -MARGIN)] {
             // They have `slope * ahead <= aside`.
-            let (ahead, aside) = (sign * vertex.x, sign * vertex.y + margin);
+            let ahead = sign * vertex.x;
+            let aside = sign * vertex.y + margin;
             let limit = aside / ahead;
             if ahead.is_sign_positive() {
                 bounds[1] = bounds[1].min(limit);
@@ -289,7 +293,8 @@ struct Flood<'a> {
 impl Flood<'_> {
     /// Returns whether the root is exactly on all the edges that it is near, so that none hides anything.
     fn find_fan(&mut self, at: DVec2, start: TriangleId) -> Option<bool> {
-        let (mut index, mut is_sure) = (0, true);
+        let mut index = 0;
+        let mut is_sure = true;
         self.fan.clear();
         self.fan.push((start, 0));
         while let Some(&(triangle, _)) = self.fan.get(index) {
@@ -320,7 +325,8 @@ impl Flood<'_> {
             }
             for exit in triangle.edges().into_iter().filter(|it| far_sides >> it.side() & 1 != 0) {
                 let [right, left] = self.mesh.exact_segment(exit);
-                let (right, left) = (view.local(right), view.local(left));
+                let right = view.local(right);
+                let left = view.local(left);
                 if left.x.max(right.x) > 0.0
                     && let Some(entry) = self.mesh.open_twin(exit)
                     && let Some(slopes) = sector.passing(left, 1.0)
@@ -338,7 +344,8 @@ impl Flood<'_> {
 
     /// Follows a wedge until it ends, and leaves its left part pending wherever a vertex splits it.
     fn follow(&mut self, view: View, wedge: Pending) -> Option<()> {
-        let (mesh, Pending { mut entry, mut slopes, mut escort }) = (self.mesh, wedge);
+        let mesh = self.mesh;
+        let Pending { mut entry, mut slopes, mut escort } = wedge;
         loop {
             let has_others;
             (escort, has_others) = self.routes.past(view.root, entry, escort, &mut self.steps)?;
@@ -349,7 +356,8 @@ impl Flood<'_> {
             }
             let apex = view.local(mesh.exact(mesh.origin(entry.previous())));
             let aside = |slope: f64| apex.y - slope * apex.x;
-            let (low, high) = (aside(slopes.outer[0]), aside(slopes.outer[1]));
+            let low = aside(slopes.outer[0]);
+            let high = aside(slopes.outer[1]);
             let exit = if low.min(high) > MARGIN {
                 entry.next()
             } else if low.max(high) < -MARGIN {

@@ -166,15 +166,18 @@ struct Split {
 
 impl Stairs<'_> {
     fn split(&self, step: DVec2) -> Split {
-        let (count, half) = (self.headings.len(), self.headings.len() / 2);
+        let count = self.headings.len();
+        let half = self.headings.len() / 2;
         let after = |i: usize| if i + 1 == count { 0 } else { i + 1 };
         // The first half of the headings have the step on their left up to its own, and then on their
         // right, or else the other way round. Counting them takes no branch.
         let has_on_left = |heading: &&DVec2| heading.perp_dot(step) >= 0.0;
         let left = self.headings[..half].iter().filter(has_on_left).count();
         let first = if has_on_left(&&self.headings[0]) { left - 1 } else { count - 1 - left };
-        let (a, b) = (self.headings[first], self.headings[after(first)]);
-        let (off_b, off_a) = (step.perp_dot(b), a.perp_dot(step));
+        let a = self.headings[first];
+        let b = self.headings[after(first)];
+        let off_b = step.perp_dot(b);
+        let off_a = a.perp_dot(step);
         let mut parts =
             [(first, a * off_b / a.perp_dot(b)), (after(first), b * off_a / a.perp_dot(b))];
         if off_a > off_b {
@@ -318,9 +321,10 @@ impl Stairs<'_> {
         if first.heading != last.heading {
             return None;
         }
-        let (from, index) = (earlier.last().map_or(self.start, |leg| leg.end), earlier.len() + 1);
-        let (shift, [is_stuck_back, is_stuck_on]) =
-            (across.end.exact - first.end.exact, across.is_stuck);
+        let from = earlier.last().map_or(self.start, |leg| leg.end);
+        let index = earlier.len() + 1;
+        let shift = across.end.exact - first.end.exact;
+        let [is_stuck_back, is_stuck_on] = across.is_stuck;
         // A move cuts off one turn. An obstacle that touches the inside of that nearly always blocks it.
         let turn = self.headings[first.heading].perp_dot(shift);
         let is_stuck_back =

@@ -83,7 +83,8 @@ impl<'a> Steps<'a> {
         let reach =
             if is_crossing { 2.0 * footprint.max(2.0 * f64::from(NUDGE)) } else { footprint };
         let count = self.steps.len();
-        let (before, latest) = (self.point(count.saturating_sub(1)).exact, self.point(count).exact);
+        let before = self.point(count.saturating_sub(1)).exact;
+        let latest = self.point(count).exact;
         let makes_first_needless = self.makes_first_needless(&step);
         match self.steps.last_mut() {
             Some(first) if makes_first_needless => *first = step,
@@ -122,8 +123,9 @@ impl<'a> Steps<'a> {
 
     /// The index of the last point that one sees on the ground of its step.
     fn last_in_sight(&self, here: usize) -> usize {
-        let (space, from, ground) =
-            (self.domain.space(), self.point(here), self.steps[here].ground);
+        let space = self.domain.space();
+        let from = self.point(here);
+        let ground = self.steps[here].ground;
         let length = |a: Corner, b: Corner| with_cores!(self.domain.cores(), it => distance(&it.basis.lanes(a.exact), &it.basis.lanes(b.exact)));
         // The straight line is never longer, so only a stretch that is as long as it can be cut short.
         let mut walked = 0.0;
@@ -161,7 +163,9 @@ impl<'a> Steps<'a> {
         cost: f32,
         site: Option<SiteId>,
     ) -> NavPath {
-        let (mut points, mut costs, mut here) = (vec![from], Vec::new(), 0);
+        let mut points = vec![from];
+        let mut costs = Vec::new();
+        let mut here = 0;
         while here < self.steps.len() {
             costs.push(self.steps[here].ground.to_f32());
             here = self.last_in_sight(here);

@@ -131,7 +131,8 @@ impl<'a> Stops<'a> {
 
     /// Adds a stop if the whole path up to it is tied, and returns whether it is.
     pub(crate) fn push_if_tied(&mut self, corner: Corner) -> bool {
-        let (stop, is_first) = (self.next_stop(corner), self.count() == 0);
+        let stop = self.next_stop(corner);
+        let is_first = self.count() == 0;
         if !is_first && !self.is_tied(&self.stops[0], &stop) {
             return false;
         }
@@ -146,8 +147,8 @@ impl<'a> Stops<'a> {
     fn next_stop(&self, corner: Corner) -> Stop<'a> {
         let last = &self.stops[self.count()];
         let step = corner.exact - last.corner.exact;
-        let (length, walked) =
-            (last.length + measure(self.domain, step), last.walked + step.length());
+        let length = last.length + measure(self.domain, step);
+        let walked = last.walked + step.length();
         Stop { corner, walls: None, length, walked, travel: last.travel + step.abs(), turn: 0.0 }
     }
 
@@ -155,7 +156,9 @@ impl<'a> Stops<'a> {
     /// their cache misses.
     #[inline]
     fn prepare(&mut self) {
-        let (table, count, stops) = (self.domain.corners(), self.stops.len(), &mut self.stops[..]);
+        let table = self.domain.corners();
+        let count = self.stops.len();
+        let stops = &mut self.stops[..];
         for stop in &mut stops[self.looked_up..] {
             stop.walls = table.get(stop.corner.nudged);
         }
@@ -188,10 +191,12 @@ impl<'a> Stops<'a> {
         if self.count() > 1 {
             self.prepare();
         }
-        let (space, end) = (self.domain.space(), self.count());
+        let space = self.domain.space();
+        let end = self.count();
         let mut points = Vec::with_capacity(end + 1);
         points.push(from);
-        let (mut here, mut tied) = (0, 0);
+        let mut here = 0;
+        let mut tied = 0;
         loop {
             tied = tied.max(here + 1);
             while tied < end && self.is_tied(&self.stops[here], &self.stops[tied + 1]) {
@@ -235,11 +240,14 @@ impl<'a> Stops<'a> {
         if last < here + 2 {
             return None;
         }
-        let (from, to) = (&self.stops[here], &self.stops[last]);
-        let (a, b) = (from.corner.exact, to.corner.exact);
+        let from = &self.stops[here];
+        let to = &self.stops[last];
+        let a = from.corner.exact;
+        let b = to.corner.exact;
         // To leave the box between its ends, a path must go out and come back.
         let beyond = (to.travel - from.travel - (b - a).abs()) / 2.0 + 4.0 * GRAZE;
-        let (table, around) = (self.domain.corners(), [a.min(b) - beyond, a.max(b) + beyond]);
+        let table = self.domain.corners();
+        let around = [a.min(b) - beyond, a.max(b) + beyond];
         let may_fit = |&index: &usize| {
             index > here + MOST_OBSTACLES
                 || self.stops[index].walls.is_none_or(|walls| table.fits(walls, around))
@@ -278,7 +286,8 @@ impl<'a> Stops<'a> {
             return None;
         }
         // A string of this length between the two ends keeps within an ellipse, half as wide as this.
-        let (from, to) = (&self.stops[first], &self.stops[last]);
+        let from = &self.stops[first];
+        let to = &self.stops[last];
         let ends = [from.corner.exact, to.corner.exact];
         let string = to.walked - from.walked;
         let width = (string * string - ends[0].distance_squared(ends[1])).max(0.0).sqrt();
@@ -293,13 +302,15 @@ impl<'a> Stops<'a> {
     /// Whether the obstacles that the path turns round are enough to hide one stop from another.
     #[inline]
     fn is_hidden(&self, from: usize, to: usize) -> bool {
-        let (start, end) = (self.corner(from).exact, self.corner(to).exact);
+        let start = self.corner(from).exact;
+        let end = self.corner(to).exact;
         if self.stops[to].walls.is_some_and(|walls| walls.blocks(start - end)) {
             return true;
         }
         // A free line that passes a corner on its obstacle's side has that obstacle between itself
         // and the path. So no part of the obstacle can lie beyond the line.
-        let (table, left) = (self.domain.corners(), (end - start).perp());
+        let table = self.domain.corners();
+        let left = (end - start).perp();
         let margin = 2.0 * GRAZE * left.abs().element_sum();
         self.stops[from + 1..to.min(from + 1 + MOST_OBSTACLES)].iter().any(|stop| {
             let inward = left * stop.turn;

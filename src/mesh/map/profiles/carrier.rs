@@ -38,8 +38,10 @@ pub(crate) struct ProfileCarrier<'a, const P: usize> {
 impl<'a, const P: usize> ProfileCarrier<'a, P> {
     pub(crate) fn new(domain: &'a Domain, cores: &'a Cores<P>, labels: &'a mut Labels<P>) -> Self {
         let count = labels.records.len();
-        let (children, states) = (vec![LabelId::NONE; count], vec![State::Dropped; count]);
-        let (mesh, limit) = (&domain.space().mesh, domain.label_limit());
+        let children = vec![LabelId::NONE; count];
+        let states = vec![State::Dropped; count];
+        let mesh = &domain.space().mesh;
+        let limit = domain.label_limit();
         Self { mesh, cores, labels, children, states, limit }
     }
 
@@ -108,7 +110,8 @@ impl<'a, const P: usize> ProfileCarrier<'a, P> {
 
     /// Replaces a sent profile's labels with their children at the far end.
     pub(crate) fn receive(&mut self, profile: &mut Profile, stretch: Stretch, port: Port) {
-        let (mesh, cores) = (self.mesh, self.cores);
+        let mesh = self.mesh;
+        let cores = self.cores;
         profile.relabel(|parent| {
             self.child(Arrival { parent, stretch, port }, |label| cores.apply(mesh, stretch, label))
         });

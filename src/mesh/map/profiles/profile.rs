@@ -61,7 +61,8 @@ impl Profile {
         let first = self.0.partition_point(|window| window.span[1] <= from);
         let after = self.0.partition_point(|window| window.span[0] < to);
         if first < after {
-            let (low, high) = (self.0[first], self.0[after - 1]);
+            let low = self.0[first];
+            let high = self.0[after - 1];
             let stubs = [
                 Window { span: [low.span[0], from], ..low },
                 Window { span: [to, high.span[1]], ..high },
@@ -128,7 +129,8 @@ impl<const P: usize> ProfileBuilder<'_, P> {
             // Routes that keep to their windows cannot cross. So this label's lead over an earlier one
             // only grows from this door's start to its end, and it overtakes that one at most once.
             let label = travel(source.narrow(self.label(window.label), window.span));
-            let (margin, mut start) = (tie_margin(self.basis, label.cost), 0.0);
+            let margin = tie_margin(self.basis, label.cost);
+            let mut start = 0.0;
             while let Some((from, _, top)) = stack.last() {
                 let leads = [*from, 1.0].map(|along| (along, self.door.lead(&label, top, along)));
                 if leads[1].1 <= margin {
@@ -190,7 +192,8 @@ impl<const P: usize> ProfileBuilder<'_, P> {
             return if first.0.is_empty() { second } else { first };
         }
         let mut merged = Profile(SmallVec::with_capacity(first.0.len().max(second.0.len())));
-        let (mut first, mut second) = (first.windows(), second.windows());
+        let mut first = first.windows();
+        let mut second = second.windows();
         while let ([a, after_a @ ..], [b, after_b @ ..]) = (first, second) {
             let span = [a.span[0].max(b.span[0]), a.span[1].min(b.span[1])];
             if span[0] < span[1] {

@@ -87,7 +87,8 @@ pub(crate) fn rise<const P: usize>(
         sites.push(carrier.add(label, arrival));
     }
     carrier.labels.heads.resize(network.nodes.len(), Head::EMPTY);
-    let (hierarchy, (risen, starts)) = (domain.hierarchy(), Default::default());
+    let hierarchy = domain.hierarchy();
+    let (risen, starts) = Default::default();
     let mut this = Rise { hierarchy, network, carrier, risen, starts, may_bundle, bundles };
     this.reach_junctions(&mut waiting)?;
     let may_join = may_bundle && seeds.len() >= SITES_TO_JOIN * waiting.len();
@@ -150,7 +151,8 @@ impl<const P: usize> Rise<'_, P> {
     /// then outward, so that the line leaves them as a few large ones.
     fn leave_junctions(&mut self, waiting: &Waiting, may_join: bool) -> Result<(), NavError> {
         // Parents come before their children. Each but a root has the side that leads to its parent.
-        let (mut order, mut upward) = (Vec::new(), FxHashMap::default());
+        let mut order = Vec::new();
+        let mut upward = FxHashMap::default();
         // The order settles ties, so the junctions' numbers must not decide it.
         let mut roots: Vec<NodeId> = waiting.keys().copied().collect();
         roots.sort_by_cached_key(|node| self.carrier.mesh.key(waiting[node].0));
@@ -174,7 +176,8 @@ impl<const P: usize> Rise<'_, P> {
                 self.send(node, *triangle, sites, way)?;
             }
         }
-        let (hierarchy, network) = (self.hierarchy, self.network);
+        let hierarchy = self.hierarchy;
+        let network = self.network;
         for (node, (triangle, sites)) in order {
             let way = |exit: EdgeId| {
                 let far = network.nodes[node.index()].hops[exit.side()].to.node();
@@ -200,14 +203,17 @@ impl<const P: usize> Rise<'_, P> {
         sites: &[LabelId],
         way: impl Fn(EdgeId) -> Option<Handover>,
     ) -> Result<(), NavError> {
-        let (mesh, cores) = (self.carrier.mesh, self.carrier.cores);
+        let mesh = self.carrier.mesh;
+        let cores = self.carrier.cores;
         let entering = self.risen.profiles.remove(&node).unwrap_or_default();
         let inflow = self.carrier.inflow(triangle, &entering, sites);
         for (exit, Shortcut { to: entry, stretch }) in self.hierarchy.exits(triangle) {
             let Some(way) = way(exit) else { continue };
-            let (port, near) = (self.port(node, exit), &inflow.doors[exit.side()]);
+            let port = self.port(node, exit);
+            let near = &inflow.doors[exit.side()];
             let carrier = &mut self.carrier;
-            let (leaving, far) = (carrier.outflow(&inflow, exit.side()), carrier.door(entry));
+            let leaving = carrier.outflow(&inflow, exit.side());
+            let far = carrier.door(entry);
             let windows = leaving.windows().iter();
             let is_bundle = match way {
                 Handover::Profile => false,

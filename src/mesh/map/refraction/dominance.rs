@@ -44,9 +44,11 @@ impl Profile {
     pub(super) fn measure<const P: usize>(&mut self, label: Kinks<P>, door: &Door<P>) -> f64 {
         let room = 2 * P * label.rows.len() + 4;
         if self.places.len() < room {
-            (self.places, self.pairs) = (vec![0.0; room], vec![Pair::default(); room / 2]);
+            self.places = vec![0.0; room];
+            self.pairs = vec![Pair::default(); room / 2];
         }
-        let (places, mut count) = (&mut self.places[..room], 2);
+        let places = &mut self.places[..room];
+        let mut count = 2;
         (places[0], places[1], places[3]) = (0.0, 1.0, 0.0);
         for row in label.rows.as_chunks::<2>().0.as_flattened() {
             let crossings = door.crossings_in_lanes(&row.at);
@@ -80,11 +82,13 @@ impl Profile {
     /// Takes in a rival. Returns the least and the greatest lead that the label has on it at its bends.
     #[inline(always)]
     pub(super) fn meet<const P: usize>(&mut self, rival: Kinks<P>, door: &Door<P>) -> [f64; 2] {
-        let (mut low, mut high) = (f64x2::splat(f64::MAX), f64x2::splat(f64::MIN));
+        let mut low = f64x2::splat(f64::MAX);
+        let mut high = f64x2::splat(f64::MIN);
         for pair in &mut self.pairs[..self.count] {
             let cost = rival.costs_on(door, pair.along);
             pair.rival_cost = pair.rival_cost.lesser(cost);
-            (low, high) = (low.lesser(cost - pair.cost), high.greater(cost - pair.cost));
+            low = low.lesser(cost - pair.cost);
+            high = high.greater(cost - pair.cost);
         }
         [least(low), -least(-high)]
     }
@@ -136,7 +140,8 @@ fn is_shared<'a, const P: usize>(
     halvings: u32,
 ) -> bool {
     // A rival that is under the line at one end stays so at least until its own chord crosses it.
-    let (ends, mut reach) = (f64x2::from_array([from.0, to.0]), [f64::MIN, f64::MAX]);
+    let ends = f64x2::from_array([from.0, to.0]);
+    let mut reach = [f64::MIN, f64::MAX];
     for rival in rivals.clone() {
         let above = (rival.costs_on(door, ends) - f64x2::from_array([from.1, to.1])).to_array();
         let share = above[0] / (above[0] - above[1]);

@@ -40,7 +40,8 @@ pub(super) fn refract<const P: usize>(
     // Each place on the border with the greatest slope that the old cost has there.
     let places = &mut scratch.0;
     places.resize(2 * P * old.rows.len() + 2, (0.0, 0.0));
-    let (mut count, mut rise) = (1, 0.0);
+    let mut count = 1;
+    let mut rise = 0.0;
     for row in old.rows {
         let crossings = border.crossings_in_lanes(&row.at);
         for index in 0..2 * P {
@@ -54,11 +55,13 @@ pub(super) fn refract<const P: usize>(
     for index in 2..count {
         // So few are sorted quickest by swaps that need no branch.
         for at in (1..index).rev() {
-            let (a, b) = (places[at], places[at + 1]);
+            let a = places[at];
+            let b = places[at + 1];
             (places[at], places[at + 1]) = select_unpredictable(b.0 < a.0, (b, a), (a, b));
         }
     }
-    let (mut slope, mut falling) = (-rise / 2.0, 0);
+    let mut slope = -rise / 2.0;
+    let mut falling = 0;
     for place in &mut places[..count] {
         slope += place.1;
         place.1 = slope;
@@ -68,10 +71,13 @@ pub(super) fn refract<const P: usize>(
 
     rows.clear();
     rows.push(Row::at_point(lowest, cost));
-    let (mut slope, mut next) = (-cost * length, 0);
+    let mut slope = -cost * length;
+    let mut next = 0;
     for index in leaning_order(2 * P, |lane| crosses(lane).then(|| border.span(lane) > 0.0)) {
         let width = 2.0 * border.span(index).abs();
-        let (mut count, mut left, mut last) = (0, cost, f64::NAN);
+        let mut count = 0;
+        let mut left = cost;
+        let mut last = f64::NAN;
         while left > 0.0 {
             let (along, top) = places[next];
             let mut mass = (top - slope) / width;
@@ -83,7 +89,8 @@ pub(super) fn refract<const P: usize>(
             } else {
                 mass = left;
             }
-            (slope, left) = (slope + mass * width, left - mass);
+            slope = slope + mass * width;
+            left = left - mass;
             if along == last {
                 rows[count - 1].mass[index / 2].as_mut_array()[index % 2] += mass;
                 continue;
@@ -96,7 +103,8 @@ pub(super) fn refract<const P: usize>(
                 .iter_mut()
                 .for_each(|row| row.at[index / 2].as_mut_array()[index % 2] = at);
             rows[count].mass[index / 2].as_mut_array()[index % 2] = mass;
-            (count, last) = (count + 1, along);
+            count = count + 1;
+            last = along;
         }
     }
     pair_up(rows);
@@ -133,11 +141,14 @@ mod tests {
             let basis = Basis::<2>::new(metric);
             let [before, after] = [(); 2].map(|()| f64::from(rng.u8(1..8)) / 2.0);
             let mut point = || DVec2::new(rng.i8(-6..=6).into(), rng.i8(-6..=6).into());
-            let (a, b, beyond) = (point(), point(), point());
+            let a = point();
+            let b = point();
+            let beyond = point();
             let [a, b] = if (b - a).perp_dot(beyond - a) < 0.0 { [b, a] } else { [a, b] };
             let halves = [(); 2].map(|()| Row::at_point(basis.lanes(point()), before / 2.0));
             let old = Kinks { base: 3.0, rows: &halves };
-            let (border, mut rows) = (Door::new(&[basis.lanes(a), basis.lanes(b)]), Vec::new());
+            let border = Door::new(&[basis.lanes(a), basis.lanes(b)]);
+            let mut rows = Vec::new();
             let base = refract(old, &border, after, &mut rows, &mut Scratch::default());
 
             let rest = [Row::at_point(basis.lanes(beyond), after)];
@@ -145,7 +156,8 @@ mod tests {
                 let place = border.point(along);
                 old.cost_to(&place) + Kinks { base: 0.0, rows: &rest }.cost_to(&place)
             };
-            let (mut low, mut high) = (0.0, 1.0);
+            let mut low = 0.0;
+            let mut high = 1.0;
             for _ in 0..100 {
                 let thirds = [(2.0 * low + high) / 3.0, (low + 2.0 * high) / 3.0];
                 (low, high) = if by(thirds[0]) < by(thirds[1]) {

@@ -139,8 +139,8 @@ impl<const P: usize> CostWorkspace<P> {
         buffers: Buffers<P>,
     ) -> Search<'a, P> {
         self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
-        let (Buffers { queue, crowds, profile, scratch, rows }, limit) =
-            (buffers, domain.label_limit() / SIZE);
+        let Buffers { queue, crowds, profile, scratch, rows } = buffers;
+        let limit = domain.label_limit() / SIZE;
         let mesh = &domain.space().mesh;
         Search {
             space: self,
@@ -206,7 +206,8 @@ impl<const P: usize> Search<'_, P> {
         self.rows.clear();
         self.rows.extend([ground.to_f64(), 0.0].map(|mass| Row::at_point(start.at, mass)));
         let Label { cost: base, tie_at, tie_cost, .. } = start;
-        let (rows, next) = ([0; 2], LabelId::NONE);
+        let rows = [0; 2];
+        let next = LabelId::NONE;
         let label =
             CostLabel { base, least: base, tie_at, tie_cost, rows, ground, site, arrival, next };
         self.offer(label, &Door::new(&[start.at; 2]));
@@ -291,7 +292,8 @@ impl<const P: usize> Search<'_, P> {
     #[inline(always)]
     fn offer(&mut self, mut label: CostLabel, door: &Door<P>) {
         let node = label.arrival.port.node();
-        let (labels, margin) = (&self.space.labels, self.margin(&label));
+        let labels = &self.space.labels;
+        let margin = self.margin(&label);
         let least = self.profile.measure(Kinks { base: label.base, rows: &self.rows }, door);
         // No step makes a route cheaper, except by rounding in a knot of slivers. It would circle there.
         if least < label.least {
@@ -380,7 +382,8 @@ impl<const P: usize> Search<'_, P> {
     #[inline(never)]
     fn may_replace(&self, label: &CostLabel, id: LabelId, door: &Door<P>, margin: f64) -> bool {
         let CostWorkspace { network, labels, .. } = &*self.space;
-        let (rival, node) = (labels.get(id), &network.nodes[label.arrival.port.node().index()]);
+        let rival = labels.get(id);
+        let node = &network.nodes[label.arrival.port.node().index()];
         if !breaks_ties(P) || labels.states[id.index()] != State::Waiting {
             return false;
         }
@@ -411,8 +414,8 @@ impl<const P: usize> Search<'_, P> {
             }
         };
         let rows = [self.space.cheapest.to_f64(), 0.0].map(|mass| Row::at_point(target.at, mass));
-        let (own, to_go) =
-            (Kinks { base: label.base, rows: &self.rows }, Kinks { base: 0.0, rows: &rows });
+        let own = Kinks { base: label.base, rows: &self.rows };
+        let to_go = Kinks { base: 0.0, rows: &rows };
         let mut least = self.profile.least_with(to_go, door);
         for along in door.crossings_in_lanes(&target.at) {
             // A lane that runs along the door has no crossing, and any place may stand in.
@@ -439,7 +442,8 @@ impl<const P: usize> Search<'_, P> {
         else {
             return true;
         };
-        let (door, margin) = (self.door(ends), self.margin(label));
+        let door = self.door(ends);
+        let margin = self.margin(label);
         let rivals = || labels.list(node).filter(|it| it.0 != id).map(|it| labels.kinks(it.1));
         self.profile.measure(labels.kinks(label), &door);
         let wins = rivals().all(|rival| self.profile.meet(rival, &door)[1] > margin)

@@ -131,13 +131,14 @@ fn along_rays(centre: DVec2, shares: &[[DVec2; 2]]) -> Vec<[DVec2; 2]> {
     // and the union could take minutes to untangle the edges between them.
     let mut ends = Vec::new();
     for same in points.chunk_by(|a, b| a.0 == b.0) {
-        let (point, starts) =
-            (IVec2::from(same[0].0).as_dvec2(), same.iter().map(|it| it.1).sum::<isize>());
+        let point = IVec2::from(same[0].0).as_dvec2();
+        let starts = same.iter().map(|it| it.1).sum::<isize>();
         let angle = libm::atan2(point.y - centre.y, point.x - centre.x);
         ends.extend(std::iter::repeat_n((angle, point, starts > 0), starts.unsigned_abs()));
     }
     ends.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut unpaired, mut edges) = (Vec::new(), Vec::new());
+    let mut unpaired = Vec::new();
+    let mut edges = Vec::new();
     for (_, point, is_start) in ends {
         let pairs = |&mut (other, starts): &mut (DVec2, bool)| {
             starts != is_start
@@ -167,7 +168,8 @@ fn share_out(
     let mut pending = vec![edge];
     while let Some([from, to]) = pending.pop() {
         let inset = (INSET / from.distance(to)).min(0.5);
-        let (first, last) = (root_at(from.lerp(to, inset)), root_at(to.lerp(from, inset)));
+        let first = root_at(from.lerp(to, inset));
+        let last = root_at(to.lerp(from, inset));
         // Of two roots the later is not the apex, and the ray through it parts their wedges.
         let later = roots.branch(first.max(last));
         let side =
@@ -195,7 +197,8 @@ struct Tree<'a> {
 impl Tree<'_> {
     /// The root of a branch. If it is new, its new ancestors are added first.
     fn keep(&mut self, branch: BranchId) -> RootId {
-        let (mut missing, mut at) = (Vec::new(), branch);
+        let mut missing = Vec::new();
+        let mut at = branch;
         let mut id = loop {
             match self.ids[at.index()] {
                 Some(id) => break id,

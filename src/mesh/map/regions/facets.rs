@@ -64,7 +64,8 @@ pub(super) fn cut(domain: &Domain, front: &dyn Front, sites: usize) -> Vec<Vec<P
     let mut cutter =
         Cutter { front, normals: domain.metric().lane_normals(), pieces: vec![Vec::new(); sites] };
     for triangle in mesh.free_triangles() {
-        let (node, corners) = (NodeId::of(triangle), mesh.nudged_corners(triangle));
+        let node = NodeId::of(triangle);
+        let corners = mesh.nudged_corners(triangle);
         match front.beams().cover_of(triangle) {
             Some(Cover(lines)) => {
                 for line in lines {
@@ -152,7 +153,8 @@ impl Cutter<'_> {
             let values = polygon.iter().map(|&corner| normal.dot(corner));
             let (low, high) = values
                 .fold((f64::MAX, f64::MIN), |(low, high), value| (value.min(low), value.max(high)));
-            let (hair, weight) = (HAIR * normal.abs().element_sum(), normal.length());
+            let hair = HAIR * normal.abs().element_sum();
+            let weight = normal.length();
             let kinks = rivals.iter().flat_map(|rival| &rival.kinks);
             for &Kink { at, .. } in kinks.filter(|kink| kink.lane == lane) {
                 let depth = (at - low).min(high - at);

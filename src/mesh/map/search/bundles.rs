@@ -145,7 +145,8 @@ impl<const P: usize> Bundles<P> {
             next: LabelId::NONE,
         };
         let records: Vec<_> = members.map(record).collect();
-        let (list, count) = (self.lists.len() as u32, records.len() as u32);
+        let list = self.lists.len() as u32;
+        let count = records.len() as u32;
         let tree = LabelTree::new((0..count).map(LabelId).collect(), &records);
         debug_assert!(tree.members().is_sorted(), "a range of members is a range of the tree");
         self.lists.push(MemberList { door, records, tree });
@@ -182,8 +183,8 @@ impl<const P: usize> Bundles<P> {
     pub(super) fn settle(&mut self, id: BundleId, range: [u32; 2]) {
         self.bundles[id.0 as usize].range = range;
         let bundle = self.get(id);
-        let (node, [a, b]) =
-            (bundle.step.port.node().index(), range.map(|at| self.label(bundle, at)));
+        let node = bundle.step.port.node().index();
+        let [a, b] = range.map(|at| self.label(bundle, at));
         let low = std::array::from_fn(|i| a.at[i].lesser(b.at[i]));
         let high = std::array::from_fn(|i| a.at[i].greater(b.at[i]));
         self.settled.resize_with(self.settled.len().max(node + 1), Vec::new);
@@ -222,7 +223,8 @@ impl<const P: usize> Bundles<P> {
     /// The shortest member to a point of the bundle's node, if it is shorter than `limit`. The point
     /// goes back through the core, so the members never have to come forward.
     fn shortest(&self, bundle: &Bundle<P>, point: Label<P>, limit: f64) -> Option<u32> {
-        let (list, back) = (&self.lists[bundle.list as usize], bundle.core.apply(true, point));
+        let list = &self.lists[bundle.list as usize];
+        let back = bundle.core.apply(true, point);
         let range = bundle.range.map(LabelId);
         let found = list.tree.shortest_within(&list.records, &back.at, limit - back.cost, range);
         (found != LabelId::NONE).then_some(found.0)
@@ -285,8 +287,8 @@ impl<const P: usize> Bundles<P> {
             return None;
         }
         let doors = [self.lists[bundle.list as usize].door, mesh.twin(bundle.step.entry)];
-        let (ends, own) =
-            (mesh.exact_segment(doors[1]).map(|end| basis.lanes(end)), self.label(bundle, index));
+        let ends = mesh.exact_segment(doors[1]).map(|end| basis.lanes(end));
+        let own = self.label(bundle, index);
         let leads = |outer: u32| {
             let outer = self.label(bundle, outer);
             ends.iter().any(|end| outer.length_to(end) + CLEAR_LEAD < own.length_to(end))
@@ -302,7 +304,8 @@ impl<const P: usize> Bundles<P> {
     /// A member's route from its node back to its site. It is right only where the member is the
     /// shortest, and then mostly has O(log n) stretches.
     pub(crate) fn route(&self, mesh: &Mesh, basis: &Basis<P>, member: Member) -> Vec<Stretch> {
-        let (mut route, mut next) = (Vec::new(), Some(member.bundle));
+        let mut route = Vec::new();
+        let mut next = Some(member.bundle);
         while let Some(bundle) = next {
             if let Some([first, last]) = self.shortcut(mesh, basis, Member { bundle, ..member }) {
                 route.extend([last.reversed(), first.reversed()]);

@@ -33,7 +33,8 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     /// between those two stay, since they cost nothing.
     #[inline(never)]
     pub(super) fn spread_bundle(&mut self, id: BundleId) {
-        let (bundles, bundle) = (&self.space.bundles, *self.space.bundles.get(id));
+        let bundles = &self.space.bundles;
+        let bundle = *self.space.bundles.get(id);
         let port = bundle.step.port;
         let wins = |&index: &u32| {
             self.wins_among_bundles(&bundles.label(&bundle, index), port, LabelId::NONE)
@@ -52,8 +53,8 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
             if let Some(entry) = hop.to.side() {
                 let entry = self.hierarchy.junctions()[hop.to.node().index()].edge(entry);
                 let step = Step { stretch: hop.stretch, port: hop.to, entry };
-                let (bundles, core) =
-                    (&mut self.space.bundles, self.cores.core(self.mesh, hop.stretch));
+                let bundles = &mut self.space.bundles;
+                let core = self.cores.core(self.mesh, hop.stretch);
                 let child = bundles.add(bundles.get(id).child(id, &core, step));
                 self.offer_bundle(child);
             }
@@ -64,7 +65,8 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     #[inline(never)]
     pub(super) fn wins_among_bundles(&self, label: &Label<P>, port: Port, except: LabelId) -> bool {
         let Workspace { network, labels, bundles, .. } = &*self.space;
-        let (node, basis) = (port.node(), &self.cores.basis);
+        let node = port.node();
+        let basis = &self.cores.basis;
         let ends =
             network.door(port).map_or([label.at; 2], |door| door.map(|end| basis.lanes(end)));
         let margin = tie_margin(basis, label.cost);
@@ -92,7 +94,8 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
         let at =
             |bundle| (bundles.label(bundles.get(bundle), member.index), bundles.get(bundle).step);
         let mut parent = bundles.source(bundles.get(member.bundle), member.index);
-        let (mut missing, mut next) = (Vec::new(), bundles.get(member.bundle).parent);
+        let mut missing = Vec::new();
+        let mut next = bundles.get(member.bundle).parent;
         while let Some(bundle) = next {
             let earlier = Member { bundle, ..member };
             if let Some(&known) = unbundled.get(&earlier) {

@@ -33,7 +33,8 @@ pub(super) fn wins_on_door<const P: usize, R: Borrow<Label<P>>>(
             return false;
         };
         let Some(next_rival) = rival_at(&door.point(next)) else { return true };
-        (probe, rival) = (next, next_rival);
+        probe = next;
+        rival = next_rival;
     }
     true
 }
@@ -55,7 +56,8 @@ fn first_lead<const P: usize>(
     from: f64,
     lead: f64,
 ) -> Option<f64> {
-    let (mut kinks, rest) = (SmallVec::<[f64; 16]>::new(), [from, 1.0]);
+    let mut kinks = SmallVec::<[f64; 16]>::new();
+    let rest = [from, 1.0];
     door.kinks(label, rest).chain(door.kinks(rival, rest)).for_each(|along| kinks.push(along));
     kinks.sort_unstable_by(f64::total_cmp);
     let lack = |along: f64| lead - door.lead(label, rival, along);

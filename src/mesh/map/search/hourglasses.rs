@@ -122,7 +122,8 @@ impl Hourglass {
             [[], [_]] | [[_], []] => portals.push([left[0].0, right[0].0]),
             before => join(before, Some(waist[0]), &mut portals)?,
         }
-        let (before_waist, last) = (portals.len(), waist[waist.len() - 1]);
+        let before_waist = portals.len();
+        let last = waist[waist.len() - 1];
         match [&left[left_start + waist.len()..], &right[right_start + waist.len()..]] {
             [[], [right]] => portals.push([last, right.0]),
             [[left], []] => portals.push([left.0, last]),
@@ -148,7 +149,8 @@ fn strings(domain: &Domain, stretch: Stretch) -> [Vec<Visit>; 2] {
     });
     let mut funnel = Funnel::default();
     [0, 1].map(|side| {
-        let (start, end) = (portals[0][side], portals[portals.len() - 1][side]);
+        let start = portals[0][side];
+        let end = portals[portals.len() - 1][side];
         let mut string = vec![start];
         let settle = &mut |corner| {
             string.push(corner);

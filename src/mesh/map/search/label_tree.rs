@@ -55,7 +55,8 @@ struct Floor<const P: usize>([Lanes<P>; 2]);
 fn slopes<const P: usize>(point: &Lanes<P>) -> Lanes<P> {
     let mut rise = sum::<f64x2, P>(|i| point[i]);
     std::array::from_fn(|i| {
-        let ([first, second], before) = (point[i].to_array(), rise);
+        let [first, second] = point[i].to_array();
+        let before = rise;
         rise -= 2.0 * (first + second);
         f64x2::from_array([before, before - 2.0 * first])
     })
@@ -66,7 +67,8 @@ impl<const P: usize> Floor<P> {
 
     fn under(members: &[LabelId], store: &(impl Store<P> + ?Sized)) -> Self {
         members.iter().map(|&id| store.lower_bound(id)).fold(Self::EMPTY, |floor, (cost, at)| {
-            let (cost, slopes) = (f64x2::splat(cost), slopes(&at));
+            let cost = f64x2::splat(cost);
+            let slopes = slopes(&at);
             floor.with(&Self([slopes.map(|rise| cost - rise), slopes.map(|rise| cost + rise)]))
         })
     }
@@ -102,7 +104,8 @@ impl<const P: usize> LabelTree<P> {
         store: &(impl Store<P> + ?Sized),
         is_scattered: bool,
     ) -> Self {
-        let (mut trees, mut rest) = (Vec::new(), &mut members[..]);
+        let mut trees = Vec::new();
+        let mut rest = &mut members[..];
         while rest.len() >= LEAF {
             let first;
             (first, rest) = rest.split_at_mut(1 << rest.len().ilog2());
@@ -228,10 +231,12 @@ fn arrange<const P: usize>(members: &mut [LabelId], store: &(impl Store<P> + ?Si
     if members.len() == LEAF {
         return;
     }
-    let (mut low, mut high) = ([f64x2::INFINITY; P], [f64x2::NEG_INFINITY; P]);
+    let mut low = [f64x2::INFINITY; P];
+    let mut high = [f64x2::NEG_INFINITY; P];
     for at in members.iter().map(|&id| store.lower_bound(id).1) {
         for i in 0..P {
-            (low[i], high[i]) = (low[i].lesser(at[i]), high[i].greater(at[i]));
+            low[i] = low[i].lesser(at[i]);
+            high[i] = high[i].greater(at[i]);
         }
     }
     let width = |&j: &usize| lane(&high, j) - lane(&low, j);

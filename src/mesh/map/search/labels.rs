@@ -88,7 +88,8 @@ impl<const P: usize> Labels<P> {
     #[inline]
     pub(crate) fn reroute(&mut self, id: LabelId, parent: LabelId, stretch: Stretch) {
         let arrival = &mut self.records[id.index()].arrival;
-        (arrival.parent, arrival.stretch) = (parent, stretch);
+        arrival.parent = parent;
+        arrival.stretch = stretch;
     }
 
     /// A node's list. Empty for a crowded node.

@@ -212,7 +212,8 @@ impl Network {
     /// The true ends of a port's side. The inside of a node has none.
     #[inline]
     pub(crate) fn door(&self, port: Port) -> Option<[DVec2; 2]> {
-        let (corners, side) = (&self.nodes[port.node().index()].corners, port.side()?);
+        let corners = &self.nodes[port.node().index()].corners;
+        let side = port.side()?;
         Some([corners[side].into(), corners[(side + 1) % 4].into()])
     }
 
@@ -246,7 +247,8 @@ impl Network {
 
     /// Opens the first triangle of a search, with hops down to it.
     pub(crate) fn splice(&mut self, domain: &Domain, target: TriangleId) -> NodeId {
-        let (target, junctions) = (self.open(domain, target), self.junctions);
+        let target = self.open(domain, target);
+        let junctions = self.junctions;
         for id in (junctions..self.nodes.len()).map(NodeId::new) {
             for (side, Hop { to, stretch }) in self.nodes[id.index()].hops.into_iter().enumerate() {
                 let Some(entry) = to.side() else { continue };
@@ -277,7 +279,8 @@ impl Network {
 /// The node with these sides, given that all that their shortcuts lead to are open.
 #[inline]
 fn linked(domain: &Domain, opened: &Opened, sides: Sides) -> Node {
-    let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
+    let mesh = &domain.space().mesh;
+    let hierarchy = domain.hierarchy();
     let hop = |exit| {
         let Shortcut { to, stretch } = hierarchy.shortcut(exit);
         let far = (to != EdgeId::NONE).then(|| opened.port(hierarchy, to)).flatten();

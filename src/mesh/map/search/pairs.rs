@@ -32,8 +32,10 @@ pub(super) type Sides = ([EdgeId; 3], Option<EdgeId>);
 impl Pairs {
     /// Also returns each node's sides.
     pub(super) fn new(domain: &Domain) -> (Self, Vec<Sides>) {
-        let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
-        let (junctions, seams) = (hierarchy.junctions(), best_seams(mesh, hierarchy));
+        let mesh = &domain.space().mesh;
+        let hierarchy = domain.hierarchy();
+        let junctions = hierarchy.junctions();
+        let seams = best_seams(mesh, hierarchy);
         let mut ports = vec![[Port::NONE; 3]; junctions.len()];
         let mut nodes = Vec::with_capacity(junctions.len());
         for (index, (&junction, &seam)) in junctions.iter().zip(&seams).enumerate() {
@@ -70,7 +72,8 @@ impl Pairs {
 /// each has the other's.
 fn best_seams(mesh: &Mesh, hierarchy: &Hierarchy) -> Vec<Option<[EdgeId; 2]>> {
     let count = hierarchy.junctions().len();
-    let (mut seams, mut ranks) = (vec![None; count], vec![(-1, 0); count]);
+    let mut seams = vec![None; count];
+    let mut ranks = vec![(-1, 0); count];
     for (index, &junction) in hierarchy.junctions().iter().enumerate() {
         for (near, shortcut) in hierarchy.exits(junction) {
             let far = shortcut.to;
@@ -81,7 +84,8 @@ fn best_seams(mesh: &Mesh, hierarchy: &Hierarchy) -> Vec<Option<[EdgeId; 2]>> {
             {
                 for (index, seam) in [(index, [near, far]), (other as usize, [far, near])] {
                     if rank > ranks[index] {
-                        (seams[index], ranks[index]) = (Some(seam), rank);
+                        seams[index] = Some(seam);
+                        ranks[index] = rank;
                     }
                 }
             }
@@ -94,8 +98,8 @@ fn best_seams(mesh: &Mesh, hierarchy: &Hierarchy) -> Vec<Option<[EdgeId; 2]>> {
 #[inline]
 fn rank_as_seam(mesh: &Mesh, [near, far]: [EdgeId; 2]) -> Option<(i64, i64)> {
     let [a, c] = mesh.portal_points(near);
-    let (b, d) =
-        (mesh.point(mesh.origin(near.previous())), mesh.point(mesh.origin(far.previous())));
+    let b = mesh.point(mesh.origin(near.previous()));
+    let d = mesh.point(mesh.origin(far.previous()));
     // Funnels use the nudged corners and lengths the true ones, so both must be convex.
     let is_convex = orient(b, d, a).signum() * orient(b, d, c).signum() < 0
         && touch([unnudged(a), unnudged(c)], [unnudged(b), unnudged(d)]);

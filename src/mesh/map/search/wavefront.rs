@@ -194,16 +194,18 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     pub(crate) fn offer(&mut self, label: &Label<P>, arrival: Arrival) {
         let node = arrival.port.node();
         let margin = tie_margin(&self.cores.basis, label.cost);
-        let (mut before, mut id, mut rivals) =
-            (LabelId::NONE, self.space.labels.heads[node.index()].first(), 0);
+        let mut before = LabelId::NONE;
+        let mut id = self.space.labels.heads[node.index()].first();
+        let mut rivals = 0;
         let mut replaced = LabelId::NONE;
         while let Some(Record { label: rival, next, .. }) =
             self.space.labels.records.get(id.index())
         {
             // One label is as short as another everywhere if its cost is lower by at least the length
             // between their lane values. `lead` is how much lower the new label's cost is.
-            let (gap, lead, next) =
-                (distance(&rival.at, &label.at) - margin, rival.cost - label.cost, *next);
+            let gap = distance(&rival.at, &label.at) - margin;
+            let lead = rival.cost - label.cost;
+            let next = *next;
             let replaces = gap <= lead && self.space.states[id.index()] == State::Waiting;
             if gap <= -lead && !(replaces && self.is_straighter(label, rival, node)) {
                 return;
@@ -213,7 +215,8 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
                 self.space.labels.unlink(node, before, id);
                 replaced = id;
             } else {
-                (before, rivals) = (id, rivals + 1);
+                before = id;
+                rivals = rivals + 1;
             }
             id = next;
         }
@@ -222,18 +225,20 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
         }
         let Workspace { labels, states, .. } = &mut *self.space;
         debug_assert_eq!(labels.records.len(), states.len(), "each label has a state");
-        let (id, head) =
-            (replaced.min(LabelId(states.len() as u32)), &mut labels.heads[node.index()]);
+        let id = replaced.min(LabelId(states.len() as u32));
+        let head = &mut labels.heads[node.index()];
         let next = if head.tree().is_some() {
             LabelId::NONE
         } else {
             std::mem::replace(head, Head::list(id)).first()
         };
-        let (record, key) = (Record { label: *label, arrival, next }, self.guide.key(label));
+        let record = Record { label: *label, arrival, next };
+        let key = self.guide.key(label);
         // A waiting label has no children, so the new one can take its id, and its place in the queue.
         if let Some(old) = labels.records.get_mut(id.index()) {
             let is_queued = self.guide.key(&old.label) <= key;
-            (*old, states[id.index()]) = (record, State::Waiting);
+            *old = record;
+            states[id.index()] = State::Waiting;
             if is_queued {
                 return;
             }
@@ -292,7 +297,8 @@ impl<const P: usize, G: Guide<P>> Search<'_, P, G> {
     #[inline]
     fn wins_among_labels(&self, label: &Label<P>, port: Port, id: LabelId) -> bool {
         let Workspace { network, labels, .. } = &*self.space;
-        let (node, basis) = (port.node(), &self.cores.basis);
+        let node = port.node();
+        let basis = &self.cores.basis;
         let ends =
             network.door(port).map_or([label.at; 2], |[a, b]| [basis.lanes(a), basis.lanes(b)]);
         let margin = tie_margin(basis, label.cost);

@@ -131,7 +131,8 @@ impl<const P: usize> Workspace<P> {
         queue: G::Queue,
     ) -> Search<'a, P, G> {
         self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
-        let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
+        let mesh = &domain.space().mesh;
+        let hierarchy = domain.hierarchy();
         Search { space: self, mesh, hierarchy, cores, guide, queue }
     }
 

@@ -47,7 +47,8 @@ impl<'a> Boundary<'a> {
         let cross = |windings: &mut Windings, half: u32, way: i32| {
             windings.add(cost_of(edges.pieces[segment(half)].1), way * this.rise(half));
         };
-        let (mut is_done, mut borders) = (vec![false; this.nodes.len()], Vec::new());
+        let mut is_done = vec![false; this.nodes.len()];
+        let mut borders = Vec::new();
         // Halves that leave nodes yet to be visited, with the windings on their right if those are known.
         let mut pending: Vec<(u32, Option<Windings>)> = Vec::new();
         for first in (0..this.halves.len() as u32).take_while(|&half| segment(half) < edges.wanted)
@@ -58,7 +59,8 @@ impl<'a> Boundary<'a> {
                 if std::mem::replace(&mut is_done[node as usize], true) {
                     continue;
                 }
-                let (point, around) = (this.start(entry).point, this.around(node));
+                let point = this.start(entry).point;
+                let around = this.around(node);
                 let mut beside;
                 if let Some(known) = known {
                     let before = around.iter().take_while(|it| it.0 != this.start(entry ^ 1).point);
@@ -69,7 +71,8 @@ impl<'a> Boundary<'a> {
                     this.missed_by_ray(point, &around).for_each(|it| cross(&mut beside, it, -1));
                 }
                 for coinciding in around.chunk_by(|a, b| a.0 == b.0) {
-                    let ((end, half), right) = (coinciding[0], beside.cost(plain));
+                    let (end, half) = coinciding[0];
+                    let right = beside.cost(plain);
                     coinciding.iter().for_each(|&(_, half)| cross(&mut beside, half, 1));
                     if segment(half) >= edges.wanted {
                         continue;

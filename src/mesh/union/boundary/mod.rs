@@ -117,7 +117,8 @@ impl<'a> Boundary<'a> {
     fn snapped(edges: &'a Edges, threads: Threads) -> Self {
         let joints = joints(&edges.segments, threads);
         let count = edges.segments.len() + joints.len();
-        let (mut halves, mut nodes) = (Vec::with_capacity(2 * count), Vec::with_capacity(count));
+        let mut halves = Vec::with_capacity(2 * count);
+        let mut nodes = Vec::with_capacity(count);
         let mut known = FxHashMap::with_capacity_and_hasher(count, Default::default());
         let mut last = (IVec2::MAX, NONE);
         let mut joints = joints.into_iter().peekable();
@@ -158,32 +159,36 @@ impl<'a> Boundary<'a> {
     fn pass_plain_nodes(&mut self, mut half: u32, right: i32) -> (u32, i32) {
         loop {
             let node = self.start(half);
-            let (first, second) = (node.first, self.halves[node.first as usize].sibling);
+            let first = node.first;
+            let second = self.halves[node.first as usize].sibling;
             if node.is_done || second == NONE || self.halves[second as usize].sibling != NONE {
                 return (half, right);
             }
             let onward = first ^ second ^ half;
-            let (before, after) = (self.start(half ^ 1).point, self.start(onward ^ 1).point);
+            let before = self.start(half ^ 1).point;
+            let after = self.start(onward ^ 1).point;
             let is_wanted = (self.halves[onward as usize].segment as usize) < self.edges.wanted;
             if before == after || !is_wanted || self.rise(half) != -self.rise(onward) {
                 return (half, right);
             }
-            let (left, is_straight) =
-                (right + self.rise(half), orient(before, node.point, after) == 0);
+            let left = right + self.rise(half);
+            let is_straight = orient(before, node.point, after) == 0;
             if right == 0 || left == 0 {
                 let (wall, back) = if left == 0 { (half, onward) } else { (onward, half) };
                 self.halves[back as usize ^ 1].onward = wall;
                 self.walls.push(wall);
             }
             let node = &mut self.nodes[self.halves[half as usize].node as usize];
-            (node.is_done, node.is_straight) = (true, is_straight);
+            node.is_done = true;
+            node.is_straight = is_straight;
             half = onward ^ 1;
         }
     }
 
     /// Goes round a node, and passes the winding number on along its wanted fragments.
     fn visit(&mut self, node: u32, known: Known, pending: &mut Vec<(u32, i32)>) {
-        let (point, around) = (self.nodes[node as usize].point, self.around(node));
+        let point = self.nodes[node as usize].point;
+        let around = self.around(node);
         if around.len() > 2 {
             self.note_touching(&around);
         }

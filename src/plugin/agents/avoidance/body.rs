@@ -221,12 +221,15 @@ impl Body {
         steering: &mut Steering,
     ) -> Self {
         let Some(settings) = agent.avoidance else { return Self::ABSENT };
-        let (motion, seconds) = (&*agent.motion, agent.seconds as f32);
+        let motion = &*agent.motion;
+        let seconds = agent.seconds as f32;
         let wanted = (motion.step.to - motion.at).as_vec2();
         let wanted = if seconds > 0.0 { wanted / seconds } else { Vec2::ZERO };
         let is_escaping = matches!(agent.plan.way, Way::Escape(_));
         if agent.stride() == 0.0 || is_escaping || settings.radius == 0.0 {
-            (steering.velocity, steering.pressing, steering.passed_on) = (wanted, None, None);
+            steering.velocity = wanted;
+            steering.pressing = None;
+            steering.passed_on = None;
             return Self::fixed(
                 entity,
                 settings,
@@ -236,7 +239,8 @@ impl Body {
             );
         }
 
-        let (at, near) = (agent.at(), agent.arrival_distance());
+        let at = agent.at();
+        let near = agent.arrival_distance();
         let target = match agent.destination.key.aim {
             Aim::Goal(target) | Aim::Entity(target) => Some(target),
             _ => None,
@@ -250,7 +254,8 @@ impl Body {
             is_own: false,
             is_entrance: agent.entrance().is_some(),
         };
-        let (waypoint, spot) = (agent.plan.way.waypoint(), agent.spot_to_return_to());
+        let waypoint = agent.plan.way.waypoint();
+        let spot = agent.spot_to_return_to();
         let goal = match (&agent.plan.way, waypoint) {
             (Way::Rest(rest), _) => Some(goal(agent.plan.ending.site, rest.end, rest.reach)),
             (_, Some(next)) => motion.progress.ahead.map(|beyond| {

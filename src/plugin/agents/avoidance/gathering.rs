@@ -153,7 +153,8 @@ impl Crowd {
 
 /// Whether a body that the agent touches is on its side of the walls, perhaps just round a corner.
 fn is_beside(agent: &Agent, other: &Body) -> bool {
-    let (at, position) = (agent.at(), other.position.as_vec2());
+    let at = agent.at();
+    let position = other.position.as_vec2();
     // A body of another area may stand where this agent cannot.
     let position = agent.space.nearest_free(position).unwrap_or(position);
     let is_short = |length| length <= 2.0 * at.distance(position);

@@ -74,11 +74,14 @@ pub struct Hit {
 impl Grid {
     pub fn clear(&mut self) {
         self.unsorted.clear();
-        (self.largest_radius, self.longest_push, self.sight_bits) = (0.0, 0.0, 0);
+        self.largest_radius = 0.0;
+        self.longest_push = 0.0;
+        self.sight_bits = 0;
     }
 
     pub fn add(&mut self, id: BodyId, body: &Body) {
-        let (Vec2 { x, y }, velocity) = (body.position.as_vec2(), body.velocity);
+        let Vec2 { x, y } = body.position.as_vec2();
+        let velocity = body.velocity;
         self.unsorted.push(Entry {
             id,
             cell: 0,
@@ -150,8 +153,8 @@ impl Grid {
     /// many are in sight.
     #[inline]
     pub fn scan(&self, probe: &Probe, mut visit: impl FnMut(Hit) -> bool) -> u32 {
-        let (cells, reach) =
-            (self.starts.len() - 1, probe.sight.max(probe.close) + self.largest_radius);
+        let cells = self.starts.len() - 1;
+        let reach = probe.sight.max(probe.close) + self.largest_radius;
         let [min, max] =
             [-reach, reach].map(|by| (probe.position + by).to_array().map(|c| self.line(c)));
         let [columns, rows] = [0, 1].map(|axis| max[axis].wrapping_sub(min[axis]) as usize);
@@ -189,16 +192,20 @@ impl Grid {
                 let four: &[f32] = &self.columns[column][first..first + 4];
                 f32x4::from_array([four[0], four[1], four[2], four[3]])
             };
-            let (x, y) = (load(0) - splat(probe.position.x), load(1) - splat(probe.position.y));
-            let (radius, distance) = (load(4), (x * x + y * y).sqrt());
+            let x = load(0) - splat(probe.position.x);
+            let y = load(1) - splat(probe.position.y);
+            let radius = load(4);
+            let distance = (x * x + y * y).sqrt();
             let to_edge = distance - radius;
             let lanes = (1u32 << (range.end - first).min(4)) - 1;
             let seen = to_edge.simd_lt(splat(probe.sight)).to_bitmask() & lanes;
             let close = to_edge.simd_lt(splat(probe.close)).to_bitmask() & lanes;
             *in_sight += seen.count_ones();
 
-            let (vx, vy) = (splat(probe.velocity.x) - load(2), splat(probe.velocity.y) - load(3));
-            let (closing, miss) = (x * vx + y * vy, x * vy - y * vx);
+            let vx = splat(probe.velocity.x) - load(2);
+            let vy = splat(probe.velocity.y) - load(3);
+            let closing = x * vx + y * vy;
+            let miss = x * vy - y * vx;
             let spacing = radius + splat(probe.radius);
             let is_on_course = (miss * miss).simd_lt(spacing * spacing * (vx * vx + vy * vy));
             let is_soon = ((distance - spacing) * distance).simd_lt(closing * splat(probe.horizon));
@@ -206,7 +213,8 @@ impl Grid {
 
             let mut hits = close | met;
             while hits != 0 {
-                let (lane, bit) = (hits.trailing_zeros() as usize, hits & hits.wrapping_neg());
+                let lane = hits.trailing_zeros() as usize;
+                let bit = hits & hits.wrapping_neg();
                 hits ^= bit;
                 let id = self.entries[first + lane].id;
                 if !visit(Hit { id, is_close: close & bit != 0, would_meet: met & bit != 0 }) {

@@ -165,7 +165,8 @@ impl Traffic {
         let is_one_crowd = self.crossing.1.length() > PARALLEL * self.crossing.0 as f32;
         if !lanes.are_on() && is_in_the_thick && is_one_crowd {
             let across = (own.heading - self.crossing.1.normalize_or_zero()).normalize().perp();
-            let (slant, period) = (own.heading.dot(across), PERIOD_RADII * own.radius);
+            let slant = own.heading.dot(across);
+            let period = PERIOD_RADII * own.radius;
             let drift = DRIFT * slant * speed;
             let start = own.position.dot(across.as_dvec2());
             lanes =

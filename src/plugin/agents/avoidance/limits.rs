@@ -30,10 +30,13 @@ impl Limits {
             if step.dot(toward) <= room {
                 continue;
             }
-            let (foot, along) = (toward * room, toward.perp());
-            let (mut least, mut most) = (f32::MIN, f32::MAX);
+            let foot = toward * room;
+            let along = toward.perp();
+            let mut least = f32::MIN;
+            let mut most = f32::MAX;
             for &(other, other_room) in &self.0[..index] {
-                let (slope, slack) = (along.dot(other), other_room - foot.dot(other));
+                let slope = along.dot(other);
+                let slack = other_room - foot.dot(other);
                 if slope > ROUNDING {
                     most = most.min(slack / slope);
                 } else if slope < -ROUNDING {

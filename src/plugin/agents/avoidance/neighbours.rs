@@ -71,8 +71,10 @@ pub fn look_around(
     steering: &mut Steering,
     wanted: Vec2,
 ) -> Neighbours {
-    let (own, seconds) = (crowd.body(id), crowd.body(id).seconds);
-    let (velocity, stride) = (wanted / seconds, wanted.length());
+    let own = crowd.body(id);
+    let seconds = crowd.body(id).seconds;
+    let velocity = wanted / seconds;
+    let stride = wanted.length();
     // What lies past the end of its way is no danger.
     let left = own.goal.map_or(f32::MAX, |goal| goal.distance - goal.near);
     let horizon = agent.avoidance.map_or(0.0, |settings| settings.horizon).max(seconds);
@@ -82,7 +84,8 @@ pub fn look_around(
     let sight = steering.sight.max(2.0 * own.radius).min(farthest);
 
     steering.wait = steering.wait.after(seconds);
-    let (mut found, mut in_sight) = (Neighbours::default(), 0);
+    let mut found = Neighbours::default();
+    let mut in_sight = 0;
     let most_stride = stride.max((agent.stride() as f32).min(2.0 * own.radius));
     for grid in crowd.grids_for(own) {
         // Close bodies are those whose push or step can reach this one, and those that it may touch.
@@ -102,7 +105,8 @@ pub fn look_around(
             }
             let other = crowd.body(hit.id);
             let offset = (other.position - own.position).as_vec2();
-            let (distance, spacing) = (offset.length(), own.spacing(other));
+            let distance = offset.length();
+            let spacing = own.spacing(other);
             if hit.is_close {
                 let toward = if distance > spacing * 1e-4 {
                     offset / distance
@@ -162,7 +166,8 @@ fn swerve(velocity: Vec2, other: &Body, offset: Vec2, berth: f32, horizon: f32) 
     let closing = velocity - other.velocity;
     let speed = closing.length();
     let course = closing / speed;
-    let (ahead, to_the_left) = (offset.dot(course), course.perp_dot(offset));
+    let ahead = offset.dot(course);
+    let to_the_left = course.perp_dot(offset);
     let is_oncoming = velocity.dot(other.velocity) < 0.0;
     let goes_right = to_the_left >= if is_oncoming { -KEEP_RIGHT * berth } else { 0.0 };
     let side = if goes_right { -1.0 } else { 1.0 };

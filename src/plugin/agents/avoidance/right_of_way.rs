@@ -98,7 +98,8 @@ impl Crowd {
         let share = own.seconds / notice(own.seconds);
         let mut answer: Option<GivingWay> = None;
         for contact in contacts {
-            let (other, away) = (self.body(contact.id), -contact.toward);
+            let other = self.body(contact.id);
+            let away = -contact.toward;
             let pressure = other.push.dot(away);
             let needed = ((pressure - contact.gap.max(0.0)) * share).min(stride);
             if pressure <= 0.0

@@ -45,7 +45,8 @@ pub struct Outcome {
 
 /// Turns `agent.motion.step` aside as far as the neighbours require.
 pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steering) -> Outcome {
-    let (own, seconds) = (crowd.body(id), crowd.body(id).seconds);
+    let own = crowd.body(id);
+    let seconds = crowd.body(id).seconds;
     if own.rank == Rank::FIXED {
         return Outcome::default();
     }
@@ -67,7 +68,8 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     meant += own.wait.retreat(contacts, stride);
     steering.lanes = Lanes::NONE;
     if lanes::are_for(own, agent) {
-        let (traffic, stride) = (&neighbours.traffic, wanted.length());
+        let traffic = &neighbours.traffic;
+        let stride = wanted.length();
         steering.lanes = traffic.lanes_for(own, crowd.place(id), stride / seconds, crowd.clock);
         meant = traffic.keep_lane(own, meant, stride, crowd.clock);
     }
@@ -110,7 +112,8 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
         return Outcome::default();
     }
 
-    (agent.motion.post, agent.motion.is_spot_taken) = (None, false);
+    agent.motion.post = None;
+    agent.motion.is_spot_taken = false;
     // A stream that a body waits for carries it far from where its detour began.
     if steering.escalation.is_gridlocked() || steering.wait.is_on() {
         agent.plan.detour.clear();
@@ -130,7 +133,8 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
 /// Keeps this tick's step off ground that is much dearer than the way's own.
 fn keep_to_cheap_ground(agent: &mut Agent, terrain: Terrain, tried: f32) {
     let cost_at = |point| terrain.cost_at(point);
-    let (at, to) = (agent.at(), agent.motion.step.to.as_vec2());
+    let at = agent.at();
+    let to = agent.motion.step.to.as_vec2();
     let own_ground = if agent.plan.way.waypoint().is_some() {
         let planned = [cost_at(at), cost_at(to), terrain.mean_cost(at, to)];
         planned.into_iter().flatten().reduce(f32::max)
@@ -170,8 +174,10 @@ fn take_step(
     stride: f32,
     may_shuffle: bool,
 ) -> Vec2 {
-    let (at, planned) = (agent.motion.at, agent.motion.step);
-    let (wanted, mut limits) = ((planned.to - at).as_vec2(), Limits::default());
+    let at = agent.motion.at;
+    let planned = agent.motion.step;
+    let wanted = (planned.to - at).as_vec2();
+    let mut limits = Limits::default();
     let step = meant + part_and_limit(crowd, own, contacts, &mut limits);
     if step == wanted && planned.is_clear && limits.nearest(step) == step {
         return wanted;

@@ -26,7 +26,8 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
     if agent.entrance().is_some() {
         return;
     }
-    let (settings, at) = (agent.settings, agent.motion.step.to.as_vec2());
+    let settings = agent.settings;
+    let at = agent.motion.step.to.as_vec2();
     let near = agent.arrival_distance() + 2.0 * agent.space.tolerance_at(end);
     let leeway = (LEEWAY_SECONDS * settings.speed).max(LEEWAY_RADII * agent.radius());
     let leeway = if agent.is_steered() { leeway } else { 0.0 };

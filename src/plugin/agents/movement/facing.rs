@@ -22,7 +22,8 @@ pub fn turn_to_face(time: Res<Time>, carriers: Res<Carriers>, mut agents: Query<
         if **velocity == Vec2::ZERO || most.is_nan() || most <= 0.0 {
             continue;
         }
-        let (plane, frame) = (leg.plane, carriers.frame(parent, leg.plane));
+        let plane = leg.plane;
+        let frame = carriers.frame(parent, leg.plane);
         let usual_front = if plane == NavPlane::Xy { Dir3::Y } else { Dir3::NEG_Z };
         // A negative scale mirrors the front, as it does a flipped sprite's.
         let front = transform.rotation * (*facing.front.unwrap_or(usual_front) * transform.scale);

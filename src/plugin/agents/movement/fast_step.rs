@@ -97,7 +97,9 @@ pub fn fast_step(
 impl Batch<'_> {
     /// Gives the agents that it left as they were, and the corners that it had to ask a map about.
     fn advance(mut self, shared: &Shared) -> (Vec<Entity>, NewCorners) {
-        let (mut left_over, mut learned, mut row) = (Vec::new(), NewCorners::default(), 0);
+        let mut left_over = Vec::new();
+        let mut learned = NewCorners::default();
+        let mut row = 0;
         while let Some(first) = self.legs.get(row) {
             if matches!(first.next_tick, NextTick::Walk { .. }) && !shared.has_pending_walls {
                 let walk_in_pairs = match first.plane {
@@ -125,8 +127,10 @@ impl Batch<'_> {
     /// One agent's tick. `None` leaves it for the full step.
     #[inline]
     fn step(&mut self, row: usize, shared: &Shared, learned: &mut NewCorners) -> Option<()> {
-        let (leg, translation) = (&mut self.legs[row], &mut self.transforms.0[row].translation);
-        let (at, stride) = (leg.position(), f64::from(leg.speed) * shared.seconds);
+        let leg = &mut self.legs[row];
+        let translation = &mut self.transforms.0[row].translation;
+        let at = leg.position();
+        let stride = f64::from(leg.speed) * shared.seconds;
         let destination = shared.destinations.get(leg.slot)?;
         let is_current = leg.stands_by_plan(destination.ticks, shared.now);
         if leg.plane.project(*translation) != at {
@@ -188,7 +192,8 @@ fn walk_in_pairs<const IS_XY: bool>(
         if !(walks_on(a) && walks_on(b)) {
             break;
         }
-        let (ends, headings) = (both(a.end, b.end), both(a.heading, b.heading));
+        let ends = both(a.end, b.end);
+        let headings = both(a.heading, b.heading);
         let before = dvec2(a.left, b.left);
         let after = before - vec2(a.speed, b.speed).as_dvec2() * seconds;
         let [left_before, left_after] = [before, after].map(|left| left.as_vec2().xxyy());
@@ -227,7 +232,8 @@ fn turn_corner(leg: &mut Leg, next: Vec2, overrun: f64) -> Option<()> {
     let offset = next.as_dvec2() - leg.end.as_dvec2();
     let length = offset.length();
     (length > overrun).then(|| {
-        (leg.end, leg.left) = (next, length - overrun);
+        leg.end = next;
+        leg.left = length - overrun;
         leg.heading = (offset / length).as_vec2();
     })
 }

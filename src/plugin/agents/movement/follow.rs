@@ -77,7 +77,8 @@ fn advance_detour(agent: &mut Agent) {
 /// From where the agent really is, the line to its detour's next point may cut through a swamp that the detour
 /// went round. It then takes the cheapest way to that point.
 fn keep_detour_on_cheap_ground(agent: &mut Agent) {
-    let (at, space) = (agent.at(), agent.space);
+    let at = agent.at();
+    let space = agent.space;
     if let Some(terrain) = space.terrain()
         && let Some(&point) = agent.plan.detour.last()
         && let Some((there, on_the_line)) = terrain.cost_at(point).zip(terrain.mean_cost(at, point))
@@ -93,8 +94,9 @@ fn keep_detour_on_cheap_ground(agent: &mut Agent) {
 /// A cheapest way joins a road at a steep angle and rides its very edge. In a crowd each body would cut
 /// across the stream, and again whenever it is pushed off. So one in company merges at a shallow angle.
 pub fn merge_onto_road(agent: &mut Agent) {
-    let (at, space, [near, ahead]) =
-        (agent.at(), agent.space, MERGE_RADII.map(|it| it * agent.radius()));
+    let at = agent.at();
+    let space = agent.space;
+    let [near, ahead] = MERGE_RADII.map(|it| it * agent.radius());
     agent.motion.is_merging &= !agent.plan.detour.is_empty();
     if let Some(terrain) = space.terrain()
         && agent.motion.has_company
@@ -130,7 +132,8 @@ fn straight_toward(agent: &Agent, point: Vec2, stride: f64) -> Step {
 
 /// The step of an agent that is on its way out of a wall, or that stands in one.
 fn out_of_wall(agent: &mut Agent) -> Option<Step> {
-    let (at, stride) = (agent.motion.at, agent.stride());
+    let at = agent.motion.at;
+    let stride = agent.stride();
     let Way::Escape(escape) = &mut agent.plan.way else { return None };
     let Some(&next) = escape.route.last() else { return Some(Step::stay(at)) };
     let wanted = toward(at, next.into(), stride);
@@ -148,7 +151,8 @@ fn toward(from: DVec2, to: DVec2, stride: f64) -> DVec2 {
 
 /// Walks from waypoint to waypoint until the stride or the way ends. Gives the stride too.
 fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
-    let (start, near) = (agent.motion.at, f64::from(agent.arrival_distance()));
+    let start = agent.motion.at;
+    let near = f64::from(agent.arrival_distance());
     let to_first = start.distance(first.into());
     if agent.has_controller()
         && to_first < agent.settings.speed.into()
@@ -184,12 +188,14 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
         let gets_there = run <= budget + tolerance;
         step.to = if gets_there { stop } else { from + heading * budget };
         if !is_clear(agent, from, step.to) {
-            (step.to, step.is_deflected) = (agent.slide(from, step.to), true);
+            step.to = agent.slide(from, step.to);
+            step.is_deflected = true;
             break;
         }
         step.is_at_a_corner = gets_there;
         if !gets_there {
-            let (end, heading) = (stop.as_vec2(), heading.as_vec2());
+            let end = stop.as_vec2();
+            let heading = heading.as_vec2();
             step.stretch = Some(Stretch { end, heading, left: run - budget });
             break;
         }
@@ -224,7 +230,9 @@ fn is_clear(agent: &Agent, from: DVec2, to: DVec2) -> bool {
 /// Where a straight step ends that has `spare` left at a corner. Stopping on each corner of a rounded
 /// wall would be a crawl, so it runs on for as long as the way beyond still leads in its direction.
 fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 {
-    let (mut last, mut left, mut run) = (corner, spare, 0f64);
+    let mut last = corner;
+    let mut left = spare;
+    let mut run = 0f64;
     let is_taut = agent.settings.style == PathStyle::Taut;
     let mut later = agent.plan.way.waypoints_after(agent.field(), corner).take(MAX_CORNERS - 1);
     while is_taut
@@ -261,7 +269,8 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
 
 /// The way's end and how far it is past the next waypoint, if that is no more than `reach`.
 fn end_within(agent: &Agent, [from, waypoint]: [Vec2; 2], reach: f64) -> Option<(Vec2, f64)> {
-    let (mut last, mut length) = (waypoint, 0.0);
+    let mut last = waypoint;
+    let mut length = 0.0;
     // A new wall between the agent and the end never counts as near.
     let is_clear = |from: Vec2, to: Vec2| is_clear(agent, from.into(), to.into());
     let mut later = agent.plan.way.waypoints_after(agent.field(), waypoint);

@@ -79,7 +79,8 @@ impl Frame<'_> {
 
     /// Moves the agent to a point, at its height. It is not marked as changed if it is there.
     pub fn move_to(self, transform: &mut Mut<Transform>, point: Vec2) {
-        let (plane, translation) = (self.plane, transform.translation);
+        let plane = self.plane;
+        let translation = transform.translation;
         let offset = point - self.position(translation);
         if offset != Vec2::ZERO {
             transform.translation = match self.carrier {

@@ -38,7 +38,8 @@ pub fn choose_halt(agent: &mut Agent) {
 
 /// The first centre on the agent's line at which it can stop, or else that of its own tile.
 fn next_center(agent: &Agent) -> Option<Vec2> {
-    let (at, space) = (agent.at(), agent.space);
+    let at = agent.at();
+    let space = agent.space;
     let heading = match agent.motion.step.stretch {
         _ if agent.avoidance.is_none() && agent.leg.left != 0.0 => agent.leg.heading,
         Some(stretch) => stretch.heading,

@@ -25,7 +25,9 @@ const LEAST_TOLERANCES: f64 = 8.0;
 
 /// How many ticks the step of a body in a large crowd should last.
 pub fn ticks_for_step(agent: &Agent) -> u8 {
-    let (at, stride, radius) = (agent.at(), agent.stride(), agent.radius());
+    let at = agent.at();
+    let stride = agent.stride();
+    let radius = agent.radius();
     let most = (MOST_SECONDS / agent.seconds).min(MOST_RADII * f64::from(radius) / stride) as u8;
     let reach = 2.0 * f32::from(most) * stride as f32;
     let is_far_from_a_turn = match agent.plan.way.waypoint() {
@@ -75,7 +77,8 @@ impl<'a> LongSteps<'a> {
         {
             return false;
         }
-        (body.position, body.velocity) = (at.into(), leg.heading * leg.speed);
+        body.position = at.into();
+        body.velocity = leg.heading * leg.speed;
         body.committed = f32::from(ticks) * self.seconds;
         // Ticks differ in length, so the last one takes whatever is left.
         (leg.left, leg.next_tick) = match ticks {

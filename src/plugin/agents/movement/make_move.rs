@@ -18,7 +18,8 @@ pub fn make_move(
     transform: &mut Mut<Transform>,
     velocity: &mut Mut<NavVelocity>,
 ) {
-    let (step, start) = (agent.motion.step, agent.motion.start);
+    let step = agent.motion.step;
+    let start = agent.motion.start;
     let to = if step.is_clear { step.to } else { agent.slide(agent.motion.at, step.to) };
     let is_plain = agent.avoidance.is_none() && agent.plan.waiting.is_none() && !frame.is_carried();
     let keeps_its_speed = agent.settings.acceleration.is_none() && agent.stride() > 0.0;
@@ -26,9 +27,14 @@ pub fn make_move(
     if let Some(stretch) =
         step.stretch.filter(|_| is_plain && keeps_its_speed && !agent.has_controller())
     {
-        let (speed, near, leg) = (agent.speed(), agent.arrival_distance(), &mut *agent.leg);
-        (leg.end, leg.heading, leg.left) = (stretch.end, stretch.heading, stretch.left);
-        (leg.speed, leg.next_tick) = (speed, NextTick::Walk { is_routine: false });
+        let speed = agent.speed();
+        let near = agent.arrival_distance();
+        let leg = &mut *agent.leg;
+        leg.end = stretch.end;
+        leg.heading = stretch.heading;
+        leg.left = stretch.left;
+        leg.speed = speed;
+        leg.next_tick = NextTick::Walk { is_routine: false };
         leg.follows_map = matches!(agent.plan.way, Way::Map(waypoint) if waypoint == leg.end)
             && near == 0.0
             && agent.motion.ground.is_none();
@@ -45,8 +51,10 @@ pub fn make_move(
     let moved = if agent.seconds > 0.0 { offset / agent.seconds } else { default() };
     velocity.set_if_neq(NavVelocity(moved.as_vec2()));
     if let ticks @ 1.. = agent.motion.more_ticks {
-        let (leg, share) = (&mut *agent.leg, f64::from(ticks) / (f64::from(ticks) + 1.0));
-        (leg.end, leg.left) = (to.as_vec2(), share * start.distance(to));
+        let leg = &mut *agent.leg;
+        let share = f64::from(ticks) / (f64::from(ticks) + 1.0);
+        leg.end = to.as_vec2();
+        leg.left = share * start.distance(to);
         (leg.heading, leg.speed) = moved.as_vec2().normalize_and_length();
         leg.next_tick = NextTick::LongStep(ticks);
         frame.move_to(transform, leg.position());

@@ -33,7 +33,8 @@ pub fn paced_stride(
     toward: Vec2,
     stop_within: impl Fn(f64) -> Option<(Vec2, f64)>,
 ) -> Option<f64> {
-    let (motion, seconds) = (&*agent.motion, agent.seconds);
+    let motion = &*agent.motion;
+    let seconds = agent.seconds;
     let mut speed = f64::from(agent.speed());
     if seconds == 0.0 {
         return Some(0.0);

@@ -115,7 +115,8 @@ impl Search<'_> {
 
     /// What stands on the first part of a path, up to where the agent would stop.
     fn ahead(&self, path: &[Vec2]) -> Vec<(Vec2, Ground)> {
-        let (end, near) = (path[path.len() - 1], self.body.goal.map_or(0.0, |goal| goal.near));
+        let end = path[path.len() - 1];
+        let near = self.body.goal.map_or(0.0, |goal| goal.near);
         let points = points_along(path, self.body.radius).take(LOOK_AHEAD);
         let points = points.take_while(|point| point.distance(end) >= near);
         points.map(|point| (point, self.crowd.ground(self.body, point))).collect()
@@ -139,7 +140,8 @@ impl Search<'_> {
             let Some(point) = points.get_mut(&cell).filter(|point| !point.is_visited) else {
                 continue;
             };
-            (point.is_visited, visited) = (true, visited + 1);
+            point.is_visited = true;
+            visited = visited + 1;
             let Point { position, cost, ground, .. } = *point;
             if position.distance(target.point) <= target.near
                 && (ground == Ground::Free || !target.must_be_free)
@@ -194,9 +196,12 @@ impl Search<'_> {
             let steps = way[from..=to].windows(2);
             steps.filter_map(|it| self.terrain_under(it[0].0, it[1].0)).reduce(f32::max)
         };
-        let (mut turns, mut from) = (Vec::new(), 0);
+        let mut turns = Vec::new();
+        let mut from = 0;
         while from + 1 < way.len() {
-            let (start, mut to, worst) = (way[from].0, from + 1, way[from + 1].1);
+            let start = way[from].0;
+            let mut to = from + 1;
+            let worst = way[from + 1].1;
             while let Some(&(next, ground)) = way.get(to + 1) {
                 // A straight line may push through resting bodies only where the way does anyway.
                 let is_as_clear = |point| self.crowd.ground(self.body, point) <= worst;

@@ -62,12 +62,14 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
             .pending
             .is_none_or(|walls| walls.slide(at.into(), exit.into(), true) == exit.into())
     {
-        (agent.motion.at, agent.plan.way) = (exit.into(), way);
+        agent.motion.at = exit.into();
+        agent.plan.way = way;
         agent.motion.shift = agent.motion.shift.max(Shift::Pushed);
         return true;
     }
-    (agent.plan.way, agent.plan.waiting, agent.leg.planned) =
-        (Way::Escape(escape), None, agent.now);
+    agent.plan.way = Way::Escape(escape);
+    agent.plan.waiting = None;
+    agent.leg.planned = agent.now;
     agent.plan.detour.clear();
     false
 }
@@ -100,7 +102,8 @@ fn still_serves(agent: &Agent, escape: &Escape) -> bool {
 }
 
 fn find_escape(agent: &Agent, cause: NavError, ground: Option<OldGround>) -> Box<Escape> {
-    let (at, space) = (agent.at(), agent.space);
+    let at = agent.at();
+    let space = agent.space;
     let ground = ground.map(|old| OldGround { drift: old.drift + agent.walls_carried_by(), ..old });
     // An agent that was in a wall of the older build too has no ground to go back over.
     let grazed = agent.jump_distance() / 4.0 + space.tolerance_at(at);

@@ -48,7 +48,8 @@ pub fn rejoin_route(agent: &mut Agent) -> bool {
 }
 
 fn may_skip(agent: &Agent, next: Vec2, after: Vec2) -> bool {
-    let (at, space) = (agent.at(), agent.space);
+    let at = agent.at();
+    let space = agent.space;
     let before = agent.motion.before;
     let was_on_it = before.distance(next) <= ON_IT * space.tolerance_at(next);
     let has_stepped_past = at != before && (was_on_it || (at - next).dot(next - before) >= 0.0);

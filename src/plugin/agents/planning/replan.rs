@@ -30,7 +30,8 @@ enum Replan {
 }
 
 fn reason_to_replan(agent: &Agent) -> Option<Replan> {
-    let (plan, ticks) = (&*agent.plan, agent.destination.ticks);
+    let plan = &*agent.plan;
+    let ticks = agent.destination.ticks;
     if plan.made_for != Some(agent.order()) {
         return Some(Replan::NewOrder);
     }
@@ -38,7 +39,9 @@ fn reason_to_replan(agent: &Agent) -> Option<Replan> {
         return Some(Replan::NoWay);
     }
     // A large crowd takes turns, except that nobody waits for its turn in front of a new wall.
-    let (at, stride, waypoint) = (agent.at(), agent.stride() as f32, plan.way.waypoint());
+    let at = agent.at();
+    let stride = agent.stride() as f32;
+    let waypoint = plan.way.waypoint();
     let is_barred = |next| agent.is_way_in_doubt() && !agent.sees(at.move_towards(next, stride));
     if agent.leg.planned < ticks.changed
         && (agent.leg.has_turn(ticks.stagger, agent.now) || waypoint.is_some_and(is_barred))
@@ -96,7 +99,8 @@ pub fn keep_plan_current(agent: &mut Agent) {
         && let Some(site) = request.nearest(agent.leg.floor, agent.at())
     {
         // A way lies in the world, so on a moving ship one from the last tick would lead astern of the target.
-        let (order, from) = (agent.order(), agent.leg.floor.at(agent.at()));
+        let order = agent.order();
+        let from = agent.leg.floor.at(agent.at());
         plan_by_search(agent.plan, floors, agent.space, order, from, site);
         mark_current(agent);
     } else {
@@ -110,7 +114,8 @@ fn settle(agent: &mut Agent, way: Way) {
 }
 
 fn mark_current(agent: &mut Agent) {
-    (agent.plan.made_for, agent.plan.waiting) = (Some(agent.order()), None);
+    agent.plan.made_for = Some(agent.order());
+    agent.plan.waiting = None;
     agent.leg.planned = agent.now;
 }
 
@@ -154,7 +159,9 @@ fn drop_stale_detour(agent: &mut Agent, request: &FieldRequest) {
 /// Returns whether an agent at rest is sure to stay so. If only a new way can tell, it rests on until
 /// that is found, and [`ways::adopt`] decides.
 fn review_rest(agent: &mut Agent, request: &FieldRequest, rest: Rest, reason: Replan) -> bool {
-    let (floor, at, ending) = (agent.leg.floor, agent.at(), agent.plan.ending);
+    let floor = agent.leg.floor;
+    let at = agent.at();
+    let ending = agent.plan.ending;
     let has_site_stayed = request.near(floor, ending.site, 0.0).next().is_some();
     let range = rest.reach + if has_site_stayed { rest.leeway } else { 0.0 };
     if reason == Replan::OffWay && has_site_stayed {
@@ -187,7 +194,8 @@ fn head_straight(agent: &mut Agent, request: &FieldRequest, only_if_near: bool) 
     if site.floor != agent.leg.floor || has_links && !only_if_near {
         return false;
     }
-    let (site, settings) = (site.position, agent.settings);
+    let site = site.position;
+    let settings = agent.settings;
     let a_seconds_walk = settings.speed + settings.arrival_distance;
     let is_near_enough = !only_if_near || agent.at().distance(site) <= a_seconds_walk;
     let is_straight = settings.style == PathStyle::Taut && is_near_enough && agent.sees(site);

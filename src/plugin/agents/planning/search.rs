@@ -80,7 +80,8 @@ pub fn search_paths(
     );
     for (entity, plan) in plans {
         if let Ok((mut leg, mut state)) = agents.get_mut(entity) {
-            (state.plan, leg.planned) = (plan, *now);
+            state.plan = plan;
+            leg.planned = *now;
         }
     }
 }
@@ -109,8 +110,8 @@ fn find_path(
     to: WantedSite,
     strict: bool,
 ) -> Result<Found, NavError> {
-    let (floor, target) =
-        (space.floor(to.floor).or(Err(NavError::Unreachable))?, to.floor.at(to.position));
+    let floor = space.floor(to.floor).or(Err(NavError::Unreachable))?;
+    let target = to.floor.at(to.position);
     let cause =
         match first_leg(space, from, target) {
             Err(

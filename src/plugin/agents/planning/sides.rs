@@ -44,7 +44,9 @@ pub(super) fn keep_own_side(agent: &mut Agent) -> bool {
     let Some(path) = side.and_then(|&side| agent.space.path(agent.at(), side).ok()) else {
         return false;
     };
-    let (ending, outline, order) = (agent.plan.ending, agent.plan.outline.clone(), agent.order());
+    let ending = agent.plan.ending;
+    let outline = agent.plan.outline.clone();
+    let order = agent.order();
     adopt(agent.plan, agent.space, Found { points: path.into_points(), ending, outline }, order);
     agent.plan.has_own_side = true;
     true
@@ -52,7 +54,8 @@ pub(super) fn keep_own_side(agent: &mut Agent) -> bool {
 
 fn path_to_free_side(agent: &Agent, is_taken: impl Fn(Vec2) -> bool) -> Option<Found> {
     let outline = agent.plan.outline.clone()?;
-    let (at, reach) = (agent.at(), SIDE_STEP_RADII * agent.radius());
+    let at = agent.at();
+    let reach = SIDE_STEP_RADII * agent.radius();
     let mut sides: Vec<Vec2> =
         outline.points(agent.radius() / 2.0).filter(|side| side.distance(at) <= reach).collect();
     sides.sort_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));

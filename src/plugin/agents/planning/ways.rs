@@ -30,7 +30,8 @@ impl Found {
     }
 
     pub fn on_map(map: &FieldFloor, from: Vec2) -> Result<Self, NavError> {
-        let (site, mut points) = (map.nearest_site(from)?, map.path(from)?.into_points());
+        let site = map.nearest_site(from)?;
+        let mut points = map.path(from)?.into_points();
         if let Some(outline) = &site.outline {
             end_at_nearest_side(&map.space, outline, &mut points);
         }
@@ -52,7 +53,8 @@ fn end_at_nearest_side(space: &SpaceFloor, outline: &Outline, points: &mut Vec<V
 }
 
 pub fn take_from_map(agent: &mut Agent, map: &FieldFloor) -> Result<(), NavError> {
-    let (at, order) = (agent.at(), agent.order());
+    let at = agent.at();
+    let order = agent.order();
     // Where all sites are exact and none is a link, an agent that follows the map learns which it was on arriving.
     let site = (!map.is_plain).then(|| map.nearest_site(at)).transpose()?;
     if let Some(cause) = site.and_then(|site| site.shortfall).filter(|_| agent.settings.strict) {
@@ -79,7 +81,8 @@ pub fn take_from_map(agent: &mut Agent, map: &FieldFloor) -> Result<(), NavError
     }
     agent.plan.ending =
         site.map_or(Ending { site: agent.plan.ending.site, ..default() }, Ending::from);
-    (agent.plan.outline, agent.plan.has_own_side) = (None, false);
+    agent.plan.outline = None;
+    agent.plan.has_own_side = false;
     Ok(())
 }
 
@@ -95,8 +98,11 @@ fn may_walk_on(agent: &Agent, map: &FieldFloor) -> bool {
 /// Takes a path in the given style, unless the agent may stay at rest or its route is as good.
 pub fn adopt(plan: &mut Plan, space: &SpaceFloor, found: Found, order: Order) {
     let Found { points, ending, outline } = found;
-    let (end, old_ending) = (points[points.len() - 1], plan.ending);
-    (plan.ending, plan.outline, plan.has_own_side) = (ending, outline, false);
+    let end = points[points.len() - 1];
+    let old_ending = plan.ending;
+    plan.ending = ending;
+    plan.outline = outline;
+    plan.has_own_side = false;
     if let Way::Rest(rest) = plan.way
         && ending.entrance.is_none()
         && ending.shortfall.is_some() == old_ending.shortfall.is_some()

@@ -153,7 +153,8 @@ impl<'a> Agent<'a> {
     pub fn spot_to_return_to(&self) -> Option<Vec2> {
         match self.plan.way {
             Way::Rest(rest) if rest.owns_end && self.is_steered() => {
-                let (at, near) = (self.at(), self.arrival_distance());
+                let at = self.at();
+                let near = self.arrival_distance();
                 let is_away = at.distance(rest.end) > near + self.space.tolerance_at(at);
                 is_away.then(|| rest.end.move_towards(at, near))
             }
@@ -181,10 +182,12 @@ impl<'a> Agent<'a> {
     /// Notes where the tick finds the agent, and how it got there. `carried_to` is where it would be
     /// if only a moving parent had moved it since the last tick.
     pub fn read_position(&mut self, position: Vec2, carried_to: Option<Vec2>) {
-        let (left_at, jump) = (self.leg.position(), self.jump_distance());
+        let left_at = self.leg.position();
+        let jump = self.jump_distance();
         let took_fast_steps = self.leg.left != 0.0;
         let is_moved = position != left_at;
-        let (has_controller, motion) = (self.has_controller(), &mut *self.motion);
+        let has_controller = self.has_controller();
+        let motion = &mut *self.motion;
         let was_moved_by_the_game = motion.was_moved_by_the_game;
         let moved = if is_moved { position.distance(left_at) } else { 0.0 };
         motion.shift = match moved {
@@ -223,7 +226,8 @@ impl<'a> Agent<'a> {
 
     /// Slides a knock-back along the walls. A single longer move that ends on free ground is a leap, and stands.
     fn keep_push_out_of_walls(&mut self, origin: Vec2, is_repeated: bool) {
-        let (at, space) = (self.at(), self.space);
+        let at = self.at();
+        let space = self.space;
         let is_allowed = self.pending.is_none_or(|walls| walls.allow(origin.into(), at.into()));
         if is_allowed && (origin.distance(at) < self.room() || space.sees(origin, at)) {
             return;
@@ -249,7 +253,8 @@ impl<'a> Agent<'a> {
     /// Measures the room anew once half of it is used up, so that in open ground one search for the
     /// nearest wall serves many ticks.
     pub fn measure_room(&mut self) {
-        let (center, room) = (self.at(), self.room());
+        let center = self.at();
+        let room = self.room();
         if room < 0.0 || room < self.motion.room.radius / 2.0 {
             let similar = self.avoidance.map(|_| SIMILAR_GROUND);
             let radius = self.space.room_around(center, similar).max(0.0);

@@ -101,7 +101,9 @@ impl Leg {
     }
 
     pub fn stand_at(&mut self, position: Vec2, next_tick: NextTick) {
-        (self.end, self.heading, self.left) = (position, Vec2::ZERO, 0.0);
+        self.end = position;
+        self.heading = Vec2::ZERO;
+        self.left = 0.0;
         self.next_tick = next_tick;
     }
 }

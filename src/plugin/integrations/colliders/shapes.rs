@@ -42,7 +42,8 @@ macro_rules! obstacles_of_shapes {
                     grown(shape.inner_shape.points(), shape.border_radius)
                 }
                 TypedShape::HalfSpace(half) => {
-                    let (along, depth) = (half.normal.perp(), -half.normal);
+                    let along = half.normal.perp();
+                    let depth = -half.normal;
                     polygon(
                         &[along, along + depth, depth - along, -along]
                             .map(|p| p * HALF_SPACE_REACH),

@@ -103,7 +103,8 @@ impl NavTiled {
             classes.extend(collision_objects(&tile).map(|shape| shape.user_type.clone()));
         }
         classes.retain(|class| !class.is_empty());
-        let (mut wanted_layers, mut wanted_classes) = (Vec::new(), Vec::new());
+        let mut wanted_layers = Vec::new();
+        let mut wanted_classes = Vec::new();
         for (name, _) in &self.rules {
             match name {
                 Name::Layer(name) => wanted_layers.push(name.as_str()),

@@ -70,7 +70,8 @@ pub(super) fn tiles_of(
         TilemapType::Hexagon(HexCoordSystem::ColumnEven) => TileShape::HexColumnEven,
     };
     // The grid first, because the anchor of a map without tiles panics.
-    let (grid, cell) = (TileGrid::new(size.x, size.y)?.with_shape(shape), Vec2::from(grid_size));
+    let grid = TileGrid::new(size.x, size.y)?.with_shape(shape);
+    let cell = Vec2::from(grid_size);
     let corner = anchor.as_offset(size, grid_size, tile_size, map_type) - cell / 2.0;
     Ok(ImportedTiles { grid, transform: Affine2::from_scale_angle_translation(cell, 0.0, corner) })
 }

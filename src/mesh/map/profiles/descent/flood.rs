@@ -28,7 +28,8 @@ impl<const P: usize> Descent<'_, P> {
         {
             return false;
         }
-        let (mesh, cores) = (self.carrier.mesh, self.carrier.cores);
+        let mesh = self.carrier.mesh;
+        let cores = self.carrier.cores;
         let mut pending: SmallVec<[_; 32]> = smallvec![(only.label, near.edge)];
         while let Some((parent, exit)) = pending.pop() {
             let (Some(entry), stretch) = (mesh.open_twin(exit), Stretch::diagonal(exit)) else {

@@ -63,7 +63,8 @@ impl<const P: usize> Descent<'_, P> {
         ends: &[End<P>; 2],
         beam: Option<BeamId>,
     ) -> SmallVec<[(Cover, Cover); 2]> {
-        let (carrier, mut plans) = (&self.carrier, SmallVec::new());
+        let carrier = &self.carrier;
+        let mut plans = SmallVec::new();
         let stretch = self.hierarchy.shortcut(ends[1].edge).stretch.reversed();
         let least = WORTH_A_BEAM.div_ceil(self.hierarchy.len(stretch));
         // The two outermost rays are the beam's sides. Their labels stay in the triangles too, so
@@ -72,8 +73,8 @@ impl<const P: usize> Descent<'_, P> {
             return plans;
         }
         let run = Run { carrier, ends, core: carrier.cores.core(carrier.mesh, stretch) };
-        let (rays, doors) =
-            (run.rays(&self.normals), [0, 1].map(|end| carrier.mesh.exact_segment(ends[end].edge)));
+        let rays = run.rays(&self.normals);
+        let doors = [0, 1].map(|end| carrier.mesh.exact_segment(ends[end].edge));
         let Some(beam) = beam else {
             let inner = rays.len().saturating_sub(least + 1);
             if let Some(low) = run.first_proven(rays[..inner].iter())
@@ -125,7 +126,8 @@ impl<const P: usize> Descent<'_, P> {
         ];
         let beam = self.beams.add(Beam { corners, cover, beside });
         let node = self.beams.node(beam);
-        let (mut members, mut passing) = (Vec::new(), [Vec::new(), Vec::new()]);
+        let mut members = Vec::new();
+        let mut passing = [Vec::new(), Vec::new()];
         let edges = [ends[0].edge, ends[1].edge];
         let passage = |near: usize| Passage {
             near: edges[near],
@@ -141,7 +143,8 @@ impl<const P: usize> Descent<'_, P> {
                 } else if self.serves_as_it_is(label, passage(index)) {
                     members.push(label);
                 } else {
-                    let (stretch, port) = (Stretch::diagonal(end.edge), node.port(index));
+                    let stretch = Stretch::diagonal(end.edge);
+                    let port = node.port(index);
                     let narrow = |parent| end.door.narrow(&parent, span);
                     members
                         .push(self.carrier.child(Arrival { parent: label, stretch, port }, narrow));
@@ -162,7 +165,8 @@ impl<const P: usize> Descent<'_, P> {
     /// Whether a label of the triangle before a beam needs no child in it. Its routes must keep
     /// between the beam's sides by themselves, and its funnel must be able to take the far door.
     fn serves_as_it_is(&self, label: LabelId, Passage { near, far, sides, .. }: Passage) -> bool {
-        let (mesh, port) = (self.carrier.mesh, self.carrier.arrival(label).port);
+        let mesh = self.carrier.mesh;
+        let port = self.carrier.arrival(label).port;
         let takes_far_door = |side| {
             let [right, left] = mesh.portal_points(near.triangle().edge(side));
             mesh.portal_points(far).into_iter().all(|end| orient(left, right, end) >= 0)
@@ -200,8 +204,10 @@ impl<const P: usize> Descent<'_, P> {
     /// near one, this is the portal with the cover's corner in its place.
     fn stand_in(&self, Passage { near, far, .. }: Passage, cover: Cover) -> Option<Portal> {
         let mesh = self.carrier.mesh;
-        let ([left, right], door) = (mesh.portal_points(near), mesh.segment(far));
-        let (ends, lines) = (door.map(|end| end.as_ivec2()), cover.in_order(door));
+        let [left, right] = mesh.portal_points(near);
+        let door = mesh.segment(far);
+        let ends = door.map(|end| end.as_ivec2());
+        let lines = cover.in_order(door);
         let portal = [0, 1].map(|side| match ends[side] {
             end if orient(left, right, end) >= 0 => end,
             _ => snap(lines[side].point_on(door)),
@@ -217,8 +223,10 @@ impl<const P: usize> Descent<'_, P> {
         passage: Passage,
         stand_in: Option<Portal>,
     ) {
-        let (mesh, arrival) = (self.carrier.mesh, self.carrier.arrival(label));
-        let (parent, stretch) = (arrival.parent, Stretch::diagonal(mesh.twin(passage.far)));
+        let mesh = self.carrier.mesh;
+        let arrival = self.carrier.arrival(label);
+        let parent = arrival.parent;
+        let stretch = Stretch::diagonal(mesh.twin(passage.far));
         let home = self.carrier.arrival(parent).port.node().index();
         let starts_within = home < mesh.free_slots()
             && self.hierarchy.rank(TriangleId(home as u32)) <= self.hierarchy.rank(middle);

@@ -64,7 +64,8 @@ pub(crate) fn descend<const P: usize>(
     cores: &Cores<P>,
     source: Source<P>,
 ) -> Result<(Labels<P>, Vec<State>, Beams), NavError> {
-    let (mesh, hierarchy) = (&domain.space().mesh, domain.hierarchy());
+    let mesh = &domain.space().mesh;
+    let hierarchy = domain.hierarchy();
     let mut labels = Labels {
         records: source.labels.records.clone(),
         heads: vec![Head::EMPTY; mesh.free_slots()],
@@ -103,7 +104,8 @@ impl<const P: usize> Descent<'_, P> {
         junctions.sort_by_cached_key(|&junction| self.carrier.mesh.key(junction));
         for junction in junctions {
             for end in self.settle(junction, Default::default(), None).into_iter().flatten() {
-                let (edge, far) = (end.edge, self.hierarchy.shortcut(end.edge).to);
+                let edge = end.edge;
+                let far = self.hierarchy.shortcut(end.edge).to;
                 if far == EdgeId::NONE {
                     self.open_dead_end(end)?;
                 } else if let Some(other) = waiting.remove(&far) {
@@ -149,7 +151,8 @@ impl<const P: usize> Descent<'_, P> {
         let mut inflow = <[Profile; 3]>::default();
         for (side, end) in outer.iter().enumerate() {
             let Some(end) = end else { continue };
-            let (edge, stretch) = (middle.edge(side), shortcuts[side].stretch.reversed());
+            let edge = middle.edge(side);
+            let stretch = shortcuts[side].stretch.reversed();
             let door = self.carrier.door(edge);
             inflow[side] = self.carrier.send(end.sent(&self.carrier), [&end.door, &door], stretch);
             self.uncover(&mut inflow[side], edge, beam);
@@ -209,7 +212,8 @@ impl<const P: usize> Descent<'_, P> {
         let leaving = triangle.edges().map(|edge| {
             self.carrier.mesh.open_twin(edge).map(|_| self.carrier.outflow(&inflow, edge.side()))
         });
-        let (doors, mut ends) = (inflow.doors, [None, None, None]);
+        let doors = inflow.doors;
+        let mut ends = [None, None, None];
         for (side, (leaving, entering)) in leaving.into_iter().zip(profiles).enumerate() {
             let (Some(mut leaving), edge, door) = (leaving, triangle.edge(side), doors[side])
             else {
@@ -237,7 +241,8 @@ impl<const P: usize> Descent<'_, P> {
         let Some(node) = self.source.opened.node(self.hierarchy, triangle) else {
             return Vec::new();
         };
-        let (mut entering, mut sites) = (<[SmallVec<[LabelId; 8]>; 3]>::default(), Vec::new());
+        let mut entering = <[SmallVec<[LabelId; 8]>; 3]>::default();
+        let mut sites = Vec::new();
         for label in self.source.labels.at(node) {
             let place = || &self.source.seeds[self.carrier.labels.label(label).site as usize].place;
             match self.carrier.arrival(label).port.side() {

@@ -117,7 +117,8 @@ impl<const P: usize> Run<'_, P> {
 
     /// Whether the label's parent owns the ray's start, and the ray is as long as the label's route.
     fn is_shortest(&self, &Ray { along, far, label, .. }: &Ray) -> bool {
-        let (labels, near) = (&self.carrier.labels, 1 - far);
+        let labels = &self.carrier.labels;
+        let near = 1 - far;
         let parent = self.carrier.arrival(label).parent;
         self.ends[near].profile.label_at(along[near]) == Some(parent) && {
             let [start, end] = [near, far].map(|end| self.ends[end].door.point(along[end]));
@@ -129,9 +130,10 @@ impl<const P: usize> Run<'_, P> {
 
     /// A route that ties with the label anywhere on the ray also ties at its end.
     fn is_unrivalled(&self, &Ray { along, far, label, .. }: &Ray) -> bool {
-        let (labels, end) = (&self.carrier.labels, self.ends[far].door.point(along[far]));
-        let (length, parent) =
-            (labels.label(label).length_to(&end), self.carrier.arrival(label).parent);
+        let labels = &self.carrier.labels;
+        let end = self.ends[far].door.point(along[far]);
+        let length = labels.label(label).length_to(&end);
+        let parent = self.carrier.arrival(label).parent;
         let limit = length + tie_margin(&self.carrier.cores.basis, length);
         let there = self.ends[far].profile.labels().filter(|&rival| rival != label);
         let sent = self.ends[1 - far].sent(self.carrier).filter(|window| window.label != parent);
