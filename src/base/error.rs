@@ -1,4 +1,4 @@
-//! Why a build or a query fails.
+//! The errors that tell why a build or a query has failed.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -221,12 +221,14 @@ impl BuildError {
     /// Runs a build, and turns a panic in it or in a dependency into an error, if panics unwind.
     pub(crate) fn guard<T>(work: impl FnOnce() -> T) -> Result<T, Self> {
         catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+            // A panic carries a `String` if its message was formatted, and a `&str` if it was a literal.
             let text = panic.downcast_ref::<String>().map(String::as_str);
             let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
             Self::Internal(text.unwrap_or("a panic without a message").to_owned())
         })
     }
 
+    /// Fails if `count` is above `limit`. `what` names the things counted, in the plural, for the message.
     pub(crate) fn check_limit(what: &'static str, count: usize, limit: usize) -> Result<(), Self> {
         if count > limit {
             return Err(Self::TooLarge { what, count, limit });

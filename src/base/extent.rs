@@ -1,8 +1,6 @@
-//! Upright boxes on the lattice.
+//! Axis-aligned boxes with whole coordinates on the [lattice](super::lattice), for quick tests of what is near what.
 
 use glam::IVec2;
-
-use super::predicates::orient;
 
 /// A directed line segment.
 pub(crate) type Segment = [IVec2; 2];
@@ -15,8 +13,10 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
+    /// Holds no point, and its union with any box is that box.
     pub(crate) const EMPTY: Self = Self { min: IVec2::MAX, max: IVec2::MIN };
 
+    /// The smallest box that holds a segment.
     #[inline]
     pub(crate) fn of([a, b]: Segment) -> Self {
         Self { min: a.min(b), max: a.max(b) }
@@ -51,27 +51,13 @@ impl Extent {
         self.meets(Self { min: point, max: point })
     }
 
+    /// Whether two boxes share a point, if only on their edges.
     #[inline]
     pub(crate) fn meets(self, other: Self) -> bool {
         (self.min.x <= other.max.x)
             & (self.min.y <= other.max.y)
             & (other.min.x <= self.max.x)
             & (other.min.y <= self.max.y)
-    }
-
-    /// Whether a segment has a point in the box. Exact.
-    #[inline]
-    pub(crate) fn meets_segment(self, segment @ [a, b]: Segment) -> bool {
-        let own = Self::of(segment);
-        self.meets(own) && {
-            // Cutting the box down to the segment's own keeps the products within 64 bits.
-            let min = self.min.max(own.min);
-            let max = self.max.min(own.max);
-            let rises = (a.x < b.x) == (a.y < b.y);
-            let (low, high) = if rises { (max.y, min.y) } else { (min.y, max.y) };
-            let sides = [IVec2::new(min.x, low), IVec2::new(max.x, high)];
-            orient(a, b, sides[0]).signum() * orient(a, b, sides[1]).signum() <= 0
-        }
     }
 
     /// A key that sorts boxes.

@@ -1,4 +1,4 @@
-//! Floors, which may lie over each other in the plane, and points on them.
+//! Floors, and points on them. Each floor is a plane of its own, so a bridge and the road under it can overlap.
 
 use std::fmt;
 

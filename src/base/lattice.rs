@@ -1,10 +1,22 @@
-//! The integer lattice that all geometry is computed on, and every tolerance.
+//! The *lattice*: the grid of whole coordinates on which the engine computes, so that its tests are exact.
 //!
-//! Walls sit a [`NUDGE`] off their true place: outward without clearance, which seals obstacles
-//! that only touch, and inward with it, which opens gaps exactly as wide as the agent. True
-//! coordinates are multiples of [`GRAIN`] and the nudge is one more than such a multiple, so a
-//! coordinate's low bits tell how it was nudged. Topology comes from the nudged vertices; lengths
-//! and corners come from the true ones, so ties stay ties and whole numbers stay whole.
+//! A *step* is the distance between two neighbouring lattice points, and a scene is up to about 2³⁰ steps across.
+//! [`Lattice`] converts between the world and steps. This file also holds the margins that follow from the
+//! lattice's rounding and from the nudge, such as how deep in a wall a point still counts as free. A margin that
+//! only one algorithm needs stands in that algorithm's file, and those of agents are in the plugin.
+//!
+//! Every wall is *nudged*: moved by a tiny [`NUDGE`] off its *true* place. Without clearance it moves outward,
+//! which seals the crack between obstacles that only touch. With clearance it moves inward, which opens a gap that
+//! is exactly as wide as the agent. The two low bits of a coordinate record the nudge:
+//!
+//! ```text
+//!   nudged down      true       nudged up
+//!   1000 - 193       1000       1000 + 193
+//!   remainder 3   remainder 0   remainder 1     after dividing by GRAIN
+//! ```
+//!
+//! The nudged vertices decide what is connected to what. Lengths and corners come from the true vertices, so
+//! equally long paths stay equally long, and whole numbers stay whole.
 
 use glam::{DVec2, IVec2, Vec2};
 
@@ -16,8 +28,9 @@ use super::{
 /// True coordinates are multiples of this, which frees two bits to record a nudge.
 pub(crate) const GRAIN: i32 = 4;
 
-/// Between 2e-7 and 4e-7 of the scene: a few `f32` roundings, so walls that abut after a rotation
-/// still meet, and far more than the lattice's own rounding of crossings.
+/// How far a wall is moved off its true place, in steps: between 2e-7 and 4e-7 of the scene. That is a few `f32`
+/// roundings, so walls that abut after a rotation still meet. It is also far more than the lattice moves a crossing
+/// of two walls by rounding it.
 pub(crate) const NUDGE: i32 = 48 * GRAIN + 1;
 
 const _: () =
@@ -30,12 +43,12 @@ const MAX_SPAN: f64 = 0.9 * (1 << 30) as f64;
 /// How deep in a wall a point still counts as free, as a share of the scene's size.
 const DEPTH_TOLERANCE: f64 = 0.9e-6;
 
-/// A walker that adds `f32` steps can drift half a rounding into a slanted wall at each one. This
-/// many tolerances keep it supplied with waypoints for thousands of steps along one wall.
+/// How deep a walker may be in a wall and still get waypoints, in tolerances. A walker that adds up `f32` steps can
+/// drift half a rounding into a slanted wall with each, and this lasts for thousands of steps along one wall.
 pub(crate) const DRIFT_TOLERANCES: f64 = 128.0;
 
-/// The nudge pulls back the tip of a wedge of free space by the nudge over the wedge's angle. This
-/// reach, in steps, restores tips down to a seventieth of a degree.
+/// How far to search, in steps, for the tip of a thin wedge of free space. Nudging both walls of a wedge pulls its
+/// tip back by about the nudge divided by its angle. This reach covers angles down to a seventieth of a degree.
 pub(crate) const WEDGE_REACH: f64 = 8192.0 * NUDGE as f64;
 
 /// A line of sight may cut a corner by this many steps, so that corners which were in line before
@@ -46,7 +59,8 @@ pub(crate) const GRAZE: f64 = 96.0;
 /// [footprint](Lattice::footprint) apart, and `f32` rounds a point of one side to that same side.
 const MIN_HAIRLINE: i32 = 128;
 
-/// The most, far from the origin. A point on the wall must stay within the tolerance of a side.
+/// The greatest half width of a wall without thickness, which is reached far from the origin. A point on the wall
+/// must stay within the tolerance of one of its sides.
 pub(crate) const MAX_HAIRLINE: i32 = 320;
 
 /// Lengths closer than this, in steps, are equal: well above the noise of `f64` sums on the lattice.
@@ -58,11 +72,12 @@ pub(crate) const CLEAR_LEAD: f64 = 8.0 * NUDGE as f64;
 /// Outlines of cells and regions drop detail under this many steps, which `f32` cannot show.
 pub(crate) const OUTLINE_DETAIL: f64 = 12.0;
 
-/// Two regions' versions of one border are this near each other, in steps. No wall is as thin.
+/// Two neighbouring regions each have a version of the border between them, at most this many steps apart. No wall
+/// is as thin, so a wall is never taken for such a border.
 pub(crate) const BORDER_GAP: f64 = 4.0 * OUTLINE_DETAIL;
 
-/// A line through a true vertex passes the nudged one this near along each axis. No facet is cut
-/// where that would take off less.
+/// A line through a true vertex misses the nudged vertex by at most this many steps along each axis. A facet of a
+/// map is not cut where the cut would take off less.
 pub(crate) const HAIR: f64 = 1.25 * NUDGE as f64;
 
 /// A facet whose area is under its girth times this many steps is only the rounding of a cut.
@@ -71,8 +86,8 @@ pub(crate) const SLIVER: f64 = 1.0 / 64.0;
 /// The most that the tolerance may be, in tiles. Beyond that, a tile's centre could be taken for its edge.
 const MAX_TILE_TOLERANCE: f64 = 1.0 / 16.0;
 
-/// A power-of-two scale about the middle of the scene. Its *units* are those of the metric: the world's, or
-/// for tile moves, tiles.
+/// Converts between the world and steps, by a scale about the middle of the scene. The scale is a power of two, so
+/// it adds no rounding. *Units* are what lengths are given in: the world's units, or tiles for tile moves.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Lattice {
     origin: DVec2,
@@ -83,7 +98,7 @@ pub(crate) struct Lattice {
     pub(crate) max: IVec2,
     /// One `f32` rounding at the scene's largest coordinate, in steps.
     rounding: f64,
-    /// What lies between the world and the scale, for tile moves.
+    /// For tile moves, the transform that is applied to points of the world before the scale.
     pub(crate) tiles: Option<TileSpace>,
 }
 
@@ -95,31 +110,35 @@ impl Lattice {
         Self::over([min, max], min.abs().max(max.abs()).max_element())
     }
 
+    /// The lattice for tile moves, which lies over the plane of [`TileSpace`].
     pub(crate) fn for_tiles(bounds: Bounds, steps: TileSteps) -> Self {
         let tiles = TileSpace::new(steps, bounds);
         let corners = bounds.min().abs().max(bounds.max().abs());
         let magnitude = f64::from(corners.max(steps.axes.translation.abs()).max_element());
-        // Both a point and the tiles' own place are rounded.
+        // The factor is 2 because `f32` rounds both a point and the place of the grid.
         Self {
             tiles: Some(tiles),
             ..Self::over(tiles.corners(), 2.0 * magnitude * tiles.sensitivity())
         }
     }
 
-    /// Whether it is too coarse for its tiles.
+    /// Whether the tolerance is so large a part of a tile that a tile's centre could be taken for its edge.
     pub(crate) fn blurs_tiles(&self) -> bool {
         self.tiles.is_some() && !(0.0..=MAX_TILE_TOLERANCE).contains(&self.units(self.tolerance()))
     }
 
-    /// The low bits that no true vertex has. With tile moves all lie on centres. Where a hexagon's slanted
-    /// border ends on an upright one, it does so three nudges away, which the nudge's own record cannot tell.
+    /// A mask of the low bits that are zero in every true coordinate. It is empty except with tile moves, where all
+    /// true vertices lie on tile centres. It is needed because a hexagon's slanted border meets an upright one
+    /// three nudges from the true place, which is more than the two low bits can record.
     pub(crate) fn noise_bits(&self) -> i32 {
         if self.tiles.is_some() { self.steps(0.5) as i32 - 1 } else { 0 }
     }
 
-    /// `magnitude` is that of the coordinates which `f32` rounds, in units.
+    /// The finest lattice that covers a rectangle. `magnitude` is the largest coordinate that `f32` has to round,
+    /// in units.
     fn over([min, max]: [DVec2; 2], magnitude: f64) -> Self {
         let finest = MAX_SPAN / (max - min).max_element();
+        // Round the scale down to a power of two. A scene 100 units wide gets 2²³ steps to a unit.
         let steps_per_unit = libm::scalbn(1.0, libm::ilogb(finest));
         // The origin is a whole number of grains, so that whole coordinates stay true ones.
         let grains = steps_per_unit / f64::from(GRAIN);
@@ -141,8 +160,8 @@ impl Lattice {
         (point - self.origin) * self.steps_per_unit
     }
 
-    /// A coordinate that only rounding keeps from a tile's centre or edge becomes that, so that lengths
-    /// are whole on any grid.
+    /// A point of the world in the plane of the tiles. A coordinate within the tolerance of a tile's centre or edge
+    /// is moved onto it, so that lengths come out as whole numbers however the grid is placed.
     #[inline(never)]
     fn among_tiles(&self, tiles: &TileSpace, point: DVec2) -> DVec2 {
         let point = tiles.from_world.transform_point2(point);
@@ -169,12 +188,12 @@ impl Lattice {
         self.tiles.map_or(offset, |tiles| tiles.to_world.transform_vector2(offset))
     }
 
-    /// The radius in steps of a disc that holds one of the world.
+    /// A radius in steps that is large enough to cover a disc of the world. Stretched tiles make that disc an ellipse.
     pub(crate) fn radius_to_steps(&self, radius: f64) -> f64 {
         self.steps(radius) / self.tiles.map_or(1.0, |tiles| tiles.least_stretch)
     }
 
-    /// The radius in the world of a disc that lies within one in steps.
+    /// A radius in the world that is small enough to stay within a disc given in steps.
     #[inline]
     pub(crate) fn radius_to_world(&self, radius: f64) -> f64 {
         self.units(radius) * self.tiles.as_ref().map_or(1.0, |tiles| tiles.least_stretch)
@@ -196,7 +215,7 @@ impl Lattice {
         (DEPTH_TOLERANCE * f64::from((self.max - self.min).max_element())).max(self.rounding)
     }
 
-    /// A walker this near a corner along each axis stands on it, in steps.
+    /// A walker within this many steps of a corner, along each axis, counts as standing on the corner.
     #[inline]
     pub(crate) fn footprint(self) -> f64 {
         (0.75 * self.rounding).max(NUDGE.into())
@@ -207,7 +226,8 @@ impl Lattice {
         (self.rounding as i32).clamp(MIN_HAIRLINE, MAX_HAIRLINE)
     }
 
-    /// The corners of a rectangle a little outside the bounds. Nothing beyond it matters.
+    /// The corners of the *frame*, a rectangle a little larger than the bounds. The triangulation covers just the
+    /// frame.
     pub(crate) fn frame(self) -> [IVec2; 2] {
         const MARGIN: i32 = 1 << 22;
         [self.min - MARGIN, self.max + MARGIN]
@@ -226,6 +246,7 @@ pub(crate) fn snap(point: DVec2) -> IVec2 {
 /// by up to a nudge; no shortest path turns at one.
 #[inline]
 pub(crate) fn unnudged(vertex: IVec2) -> IVec2 {
+    // Indexed by the two low bits: 1 means that the coordinate was nudged up, and 3 that it was nudged down.
     const UNDO: [i32; GRAIN as usize] = [0, -NUDGE, 0, NUDGE];
     vertex
         + IVec2::new(
@@ -243,4 +264,20 @@ pub(crate) fn rectangle([min, max]: [IVec2; 2]) -> [IVec2; 4] {
 #[inline]
 pub(crate) fn pack(point: IVec2) -> i64 {
     (i64::from(point.x) << 32) + i64::from(point.y)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_point_survives_snapping_and_any_nudge() {
+        let lattice = Lattice::new(Bounds::new(Vec2::new(-3.0, 1.0), Vec2::new(100.0, 50.0)));
+        let point = DVec2::new(-2.0, 37.0);
+        let vertex = snap(lattice.to_steps(point));
+        for way in (0..9).map(|index| IVec2::new(index % 3, index / 3) - 1) {
+            assert_eq!(unnudged(vertex + way * NUDGE), vertex);
+        }
+        assert_eq!(lattice.to_world(vertex.into()), point.as_vec2());
+    }
 }

@@ -1,4 +1,4 @@
-//! Ways from one point to another that are not walked: teleports, stairs, ladders and drops.
+//! Links: ways from one point to another that are not walked, such as teleports, stairs, ladders and drops.
 
 use super::{floor::FloorPoint, limits::MAX_LINK_COST};
 use crate::LinkError;

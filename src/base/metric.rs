@@ -1,10 +1,14 @@
-//! How length is measured: a set of orientations, and the lanes that sum to a length.
+//! How the length of a path is measured.
 //!
-//! With `g_j` the gap from orientation `θ_j` to the next, lane `j` of a point is
-//! `(tan(g_{j-1} / 2) + tan(g_j / 2)) / 2 · (y cos θ_j − x sin θ_j)`. The shortest path along the
-//! orientations that spans a vector is as long as the absolute values of its lanes add up to.
+//! A metric is a set of *orientations*: the directions that a path may run along, each one both ways. Each
+//! orientation has a *lane*, a number that tells how far a point lies to the side of that orientation, times a
+//! weight. The length of an offset is the sum of the absolute values of its lanes. Under L1 the lanes are `y` and
+//! `-x`, so the offset (3, 4) has the length |4| + |-3| = 7.
 //!
-//! The angles and lanes of tile moves are those in the plane of `tile_space`, not in the world.
+//! In general, with `g_j` the gap from orientation `θ_j` to the next, lane `j` of a point is `(tan(g_{j-1} / 2) +
+//! tan(g_j / 2)) / 2 · (y cos θ_j − x sin θ_j)`.
+//!
+//! For tile moves, angles and lanes are measured in the plane of `tile_space`, not in the world.
 
 use std::{f64::consts::PI, fmt, str::FromStr, sync::Arc};
 
@@ -17,8 +21,8 @@ use super::{
 };
 use crate::BuildError;
 
-/// Orientations closer than this many degrees count as one. Two alone that close would make a
-/// step sideways a thousand times as long as it looks, and rounding with it.
+/// Orientations closer than this many degrees count as one. If a metric had only two that close, a step to the side
+/// would be a thousand times as long as it looks, and rounding errors would grow as much.
 const LEAST_GAP: f64 = 0.0999;
 
 /// The directions that paths are measured along.
@@ -35,10 +39,10 @@ const LEAST_GAP: f64 = 0.0999;
 /// # Ok::<(), bevy_l1_path::BuildError>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Metric(Kind);
+pub struct Metric(MetricKind);
 
 #[derive(Clone, Debug, Default, PartialEq)]
-enum Kind {
+enum MetricKind {
     #[default]
     L1,
     Hex,
@@ -50,11 +54,11 @@ enum Kind {
 
 impl Metric {
     /// Horizontal and vertical steps: Manhattan distance.
-    pub const L1: Self = Self(Kind::L1);
+    pub const L1: Self = Self(MetricKind::L1);
     /// Steps at 0°, 60° and 120°.
-    pub const HEX: Self = Self(Kind::Hex);
+    pub const HEX: Self = Self(MetricKind::Hex);
     /// Horizontal, vertical and diagonal steps.
-    pub const OCTILE: Self = Self(Kind::Octile);
+    pub const OCTILE: Self = Self(MetricKind::Octile);
 
     /// Lengths at most `1 + delta` times the Euclidean ones. A `delta` of 0.01 takes 12 orientations.
     ///
@@ -65,7 +69,7 @@ impl Metric {
             return Err(BuildError::BadDelta(delta));
         }
         BuildError::check_limit("orientations", euclidean_count(delta), MAX_ORIENTATIONS)?;
-        Ok(Self(Kind::Euclidean(delta)))
+        Ok(Self(MetricKind::Euclidean(delta)))
     }
 
     /// Steps along these angles, in degrees from the x axis, and along their opposites.
@@ -73,6 +77,7 @@ impl Metric {
     /// # Errors
     /// If an angle is not finite, or there are fewer than two or more than [`MAX_ORIENTATIONS`].
     pub fn from_degrees(angles: impl IntoIterator<Item = f32>) -> Result<Self, BuildError> {
+        // `rem_euclid` can round a tiny negative angle up to 180, which `%` takes back to 0. Adding 0 turns -0 into 0.
         let mut angles: Vec<f32> =
             angles.into_iter().map(|angle| angle.rem_euclid(180.0) % 180.0 + 0.0).collect();
         if angles.iter().any(|angle| !angle.is_finite()) {
@@ -80,6 +85,7 @@ impl Metric {
         }
         angles.sort_by(f32::total_cmp);
         angles.dedup_by(|next, kept| f64::from(*next - *kept) < LEAST_GAP);
+        // Angles wrap round, so 179.99° is as close to 0° as 0.01° is.
         if let [first, .., last] = angles[..]
             && f64::from(first + 180.0 - last) < LEAST_GAP
         {
@@ -89,7 +95,7 @@ impl Metric {
             return Err(BuildError::BadOrientations);
         }
         BuildError::check_limit("orientations", angles.len(), MAX_ORIENTATIONS)?;
-        Ok(Self(Kind::Angles(angles.into())))
+        Ok(Self(MetricKind::Angles(angles.into())))
     }
 
     /// Moves from tile to tile, on a grid of this shape that `transform` places.
@@ -112,7 +118,7 @@ impl Metric {
     }
 
     fn of_tiles(steps: TileSteps) -> Self {
-        Self(Kind::Tiles(Arc::new(steps)))
+        Self(MetricKind::Tiles(Arc::new(steps)))
     }
 
     /// Its moves, if it is one of [`tiles`](Self::tiles).
@@ -127,10 +133,11 @@ impl Metric {
 
     #[inline]
     pub(crate) fn tile_steps(&self) -> Option<TileSteps> {
-        if let Kind::Tiles(steps) = &self.0 { Some(**steps) } else { None }
+        if let MetricKind::Tiles(steps) = &self.0 { Some(**steps) } else { None }
     }
 
-    /// Tile moves go where their tiles go. Any other metric stays as it is.
+    /// The metric for an area that `transform` places. Tile moves follow their tiles, and any other metric stays as
+    /// it is.
     #[cfg(feature = "plugin")]
     pub(crate) fn placed(&self, transform: Affine2) -> Self {
         self.tile_steps()
@@ -144,8 +151,10 @@ impl Metric {
             return directions.map(|unit| unit.as_vec2()).collect();
         };
         let in_world = directions.map(|it| steps.to_world().transform_vector2(it).normalize());
+        // The transform may turn an orientation downward. Its opposite then stands for it, to stay in [0°, 180°).
         let upward = |way: DVec2| if (way.y, way.x) < (0.0, 0.0) { -way } else { way };
         let mut ways: Vec<Vec2> = in_world.map(|way| upward(way).as_vec2() + 0.0).collect();
+        // Among unit vectors that point upward, the angle rises as x falls.
         ways.sort_by(|a, b| b.x.total_cmp(&a.x));
         ways
     }
@@ -155,15 +164,16 @@ impl Metric {
         length_in_lanes(&self.world_normals(), offset.as_dvec2()) as f32
     }
 
+    /// The angle of each orientation, in rising order.
     pub(crate) fn degrees(&self) -> Vec<f64> {
         let even = |count: usize| (0..count).map(|j| 180.0 * j as f64 / count as f64).collect();
         match &self.0 {
-            Kind::L1 => even(2),
-            Kind::Hex => even(3),
-            Kind::Octile => even(4),
-            Kind::Euclidean(delta) => even(euclidean_count(*delta)),
-            Kind::Angles(angles) => angles.iter().map(|&angle| angle.into()).collect(),
-            Kind::Tiles(steps) => match steps.moves {
+            MetricKind::L1 => even(2),
+            MetricKind::Hex => even(3),
+            MetricKind::Octile => even(4),
+            MetricKind::Euclidean(delta) => even(euclidean_count(*delta)),
+            MetricKind::Angles(angles) => angles.iter().map(|&angle| angle.into()).collect(),
+            MetricKind::Tiles(steps) => match steps.moves {
                 TileMoves::Four => even(2),
                 TileMoves::Eight => even(4),
                 TileMoves::Six => vec![0.0, 90.0, 135.0],
@@ -183,6 +193,7 @@ impl Metric {
     /// [`Self::lane_normals`] for offsets in the world rather than on the lattice.
     pub(crate) fn world_normals(&self) -> Vec<DVec2> {
         let Some(steps) = self.tile_steps() else { return self.lane_normals() };
+        // Normals transform by the inverse transpose, which keeps their dot products with transformed offsets.
         let to_world = steps.to_world().matrix2.inverse().transpose();
         self.lane_normals().into_iter().map(|normal| to_world * normal).collect()
     }
@@ -191,6 +202,8 @@ impl Metric {
     /// the one shortest in these lanes is close to the shortest by Euclid.
     pub(crate) fn tie_normals(&self) -> [DVec2; 4] {
         let own = self.degrees();
+        // Each new orientation goes to the gap whose parts are widest so far. L1 ends up with 30°, 60°, 120° and
+        // 150°.
         let mut parts = vec![1.0; own.len()];
         for _ in 0..4 {
             let width = |&j: &usize| gap_after(&own, j) / parts[j];
@@ -214,6 +227,7 @@ pub(crate) fn length_in_lanes(normals: &[DVec2], offset: DVec2) -> f64 {
     normals.iter().map(|normal| normal.dot(offset).abs()).sum()
 }
 
+/// The angle from orientation `j` to the next, which for the last is the first again.
 fn gap_after(degrees: &[f64], j: usize) -> f64 {
     (degrees[(j + 1) % degrees.len()] - degrees[j]).rem_euclid(180.0)
 }
@@ -231,6 +245,7 @@ fn lane_normals(degrees: &[f64]) -> Vec<DVec2> {
 
 /// The unit vector at an angle: exact on the axes, and the same on every platform.
 pub(crate) fn direction(degrees: f64) -> DVec2 {
+    // Only the angle within a quarter turn goes through the sine. Whole quarter turns swap coordinates, which is exact.
     let quarters = (degrees / 90.0).floor();
     let rest = degrees - 90.0 * quarters;
     let sine = |degrees: f64| libm::sin(degrees.to_radians());
@@ -238,7 +253,8 @@ pub(crate) fn direction(degrees: f64) -> DVec2 {
     (0..quarters.rem_euclid(4.0) as u8).fold(unit, |turned, _| turned.perp())
 }
 
-/// `c` even orientations overestimate a Euclidean length by at most `1 / cos(π / 2c)`.
+/// How many evenly spaced orientations keep lengths within `1 + delta` of Euclidean ones. With `c` of them a length
+/// is too long by a factor of at most `1 / cos(π / 2c)`.
 fn euclidean_count(delta: f32) -> usize {
     let half_gap = libm::acos(1.0 / (1.0 + f64::from(delta)));
     ((PI / (2.0 * half_gap)).ceil() as usize).max(2)
@@ -247,15 +263,15 @@ fn euclidean_count(delta: f32) -> usize {
 impl fmt::Display for Metric {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Kind::L1 => f.write_str("l1"),
-            Kind::Hex => f.write_str("hex"),
-            Kind::Octile => f.write_str("octile"),
-            Kind::Euclidean(delta) => write!(f, "euclid:{delta}"),
-            Kind::Angles(angles) => {
+            MetricKind::L1 => f.write_str("l1"),
+            MetricKind::Hex => f.write_str("hex"),
+            MetricKind::Octile => f.write_str("octile"),
+            MetricKind::Euclidean(delta) => write!(f, "euclid:{delta}"),
+            MetricKind::Angles(angles) => {
                 let angles: Vec<String> = angles.iter().map(f32::to_string).collect();
                 write!(f, "angles:{}", angles.join(","))
             }
-            Kind::Tiles(steps) => {
+            MetricKind::Tiles(steps) => {
                 let numbers = steps.axes.to_cols_array().map(|number| (number + 0.0).to_string());
                 write!(f, "{}:{}", steps.moves, numbers.join(","))
             }
@@ -282,14 +298,10 @@ impl FromStr for Metric {
                 Self::from_degrees(list.split(',').map(number).collect::<Result<Vec<_>, _>>()?)
             }
             (_, Some((name, list))) => {
-                let named = TileMoves::NAMES.into_iter().find(|it| it.1 == name);
-                let moves = named.ok_or_else(unreadable)?.0;
+                let moves = TileMoves::from_name(name).ok_or_else(unreadable)?;
                 let numbers = list.split(',').map(number).collect::<Result<Vec<_>, _>>()?;
                 let axes = Affine2::from_cols_array(&numbers.try_into().map_err(|_| unreadable())?);
-                TileSteps { moves, axes: Affine2::IDENTITY }
-                    .transformed(axes)
-                    .checked()
-                    .map(Self::of_tiles)
+                TileSteps::unit(moves).transformed(axes).checked().map(Self::of_tiles)
             }
             _ => Err(unreadable()),
         }

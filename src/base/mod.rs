@@ -1,6 +1,7 @@
-//! The words that all other parts share: shapes, metrics, floors, links, paths, errors and limits.
+//! The types that all other parts share: shapes, metrics, floors, links, paths, errors and limits.
 //!
-//! Nothing here searches, and nothing here knows of Bevy.
+//! The private files `lattice`, `extent`, `predicates`, `segments` and `tile_space` hold the basic geometry beneath
+//! them. Nothing here searches, and nothing here knows of Bevy.
 
 pub(crate) mod error;
 pub(crate) mod extent;

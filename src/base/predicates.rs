@@ -1,10 +1,14 @@
-//! Exact tests on lattice points, and the few floating-point measures built beside them.
+//! Basic geometric tests, such as which side of a line a point is on.
+//!
+//! Those that take lattice points (`IVec2`) use whole numbers and are exact, so two of them never contradict each
+//! other. Those that take `DVec2` round as floats do.
 
 use glam::{DVec2, IVec2};
 
 use super::{
     extent::{Extent, Segment},
     lattice::pack,
+    shapes::polygon::ring_edges,
 };
 
 /// Twice the signed area of `abc`: positive if `c` is left of `a → b`.
@@ -21,12 +25,13 @@ pub(crate) fn sides_beyond([a, b, c]: [IVec2; 3], point: IVec2) -> u32 {
     beyond(a, b) | beyond(b, c) << 1 | beyond(c, a) << 2
 }
 
-/// [`sides_beyond`] for the point moved a hair to the right, and far less up. So exactly one triangle
-/// holds it, even if it lies on an edge or a vertex.
+/// [`sides_beyond`] as if the point were moved by a vanishing amount to the right, and by far less up. Exactly one
+/// triangle then holds the point, even if it lies on an edge or a vertex.
 #[inline(always)]
 pub(crate) fn sides_beyond_or_on([a, b, c]: [IVec2; 3], point: IVec2) -> u32 {
     let mut sides = [orient(a, b, point), orient(b, c, point), orient(c, a, point)];
     if (sides[0] == 0) | (sides[1] == 0) | (sides[2] == 0) {
+        // Taking 1 off turns "on the side" into "beyond it", for the sides that the moved point would cross.
         for (side, step) in sides.iter_mut().zip([b - a, c - b, a - c]) {
             *side -= i64::from(pack(step.perp()) < 0);
         }
@@ -41,6 +46,7 @@ pub(crate) fn sides_beyond_or_on([a, b, c]: [IVec2; 3], point: IVec2) -> u32 {
 /// Any points then have just one Delaunay triangulation, whatever order they come in.
 #[inline]
 pub(crate) fn in_circle(a: IVec2, b: IVec2, c: IVec2, d: IVec2) -> bool {
+    // This is the usual determinant for the circle test, with `d` as the origin. It needs 128 bits.
     let from_d = |point: IVec2| point.as_i64vec2() - d.as_i64vec2();
     let u = from_d(a);
     let v = from_d(b);
@@ -53,6 +59,8 @@ pub(crate) fn in_circle(a: IVec2, b: IVec2, c: IVec2, d: IVec2) -> bool {
     if depth != 0 {
         return depth > 0;
     }
+    // All four points are on one circle. Moving the last one outward takes the circle round `d` only if that point
+    // is a corner, and `d` is on its side of the line through the other two corners.
     let a = pack(a);
     let b = pack(b);
     let c = pack(c);
@@ -66,6 +74,25 @@ pub(crate) fn in_circle(a: IVec2, b: IVec2, c: IVec2, d: IVec2) -> bool {
 pub(crate) fn touch([a, b]: Segment, [c, d]: Segment) -> bool {
     let parts = |a, b, c, d| orient(a, b, c).signum() * orient(a, b, d).signum() <= 0;
     Extent::of([a, b]).meets(Extent::of([c, d])) && parts(a, b, c, d) && parts(c, d, a, b)
+}
+
+impl Extent {
+    /// Whether a segment has a point in the box. Exact.
+    #[inline]
+    pub(crate) fn meets_segment(self, segment @ [a, b]: Segment) -> bool {
+        let own = Self::of(segment);
+        self.meets(own) && {
+            // Cutting the box down to the segment's own keeps the products within 64 bits.
+            let min = self.min.max(own.min);
+            let max = self.max.min(own.max);
+            // The line passes through the box unless the two corners farthest from it, one to each side, are both
+            // on the same side.
+            let rises = (a.x < b.x) == (a.y < b.y);
+            let (low, high) = if rises { (max.y, min.y) } else { (min.y, max.y) };
+            let sides = [IVec2::new(min.x, low), IVec2::new(max.x, high)];
+            orient(a, b, sides[0]).signum() * orient(a, b, sides[1]).signum() <= 0
+        }
+    }
 }
 
 /// [`orient`] for points off the lattice.
@@ -96,7 +123,7 @@ pub(crate) fn gap_squared(segment: [DVec2; 2], point: DVec2) -> f64 {
 
 /// Whether two segments cross, or come within `reach` of each other.
 pub(crate) fn segments_meet(first: [DVec2; 2], second: [DVec2; 2], reach: f64) -> bool {
-    // Ends within rounding of the other line say nothing, so they are left to the distance test.
+    // An end within rounding of the other line could be on either side, so such a case is left to the distance test.
     let parts = |[a, b]: [DVec2; 2], [c, d]: [DVec2; 2]| {
         let c = turn(a, b, c);
         let d = turn(a, b, d);
@@ -119,10 +146,10 @@ pub(crate) fn touches_box([a, b]: [DVec2; 2], [min, max]: [DVec2; 2]) -> bool {
         && turn(a, b, min.midpoint(max)).abs() <= reach
 }
 
-/// The part of a ring where the affine `height` is at most zero.
+/// Cuts a ring along a straight line, and keeps the part where `height` is at most zero. `height` must be affine.
 pub(crate) fn clip_ring(ring: &[DVec2], height: impl Fn(DVec2) -> f64) -> Vec<DVec2> {
     let mut kept = Vec::with_capacity(ring.len() + 1);
-    for (from, to) in super::shapes::polygon::ring_edges(ring) {
+    for (from, to) in ring_edges(ring) {
         let before = height(from);
         let after = height(to);
         if before.min(after) < 0.0 && before.max(after) > 0.0 {
@@ -138,4 +165,34 @@ pub(crate) fn clip_ring(ring: &[DVec2], height: impl Fn(DVec2) -> f64) -> Vec<DV
         }
     }
     kept
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::ivec2;
+
+    use super::*;
+
+    #[test]
+    fn a_box_meets_just_the_segments_that_end_in_it_or_touch_its_sides() {
+        let extent = Extent { min: ivec2(1, 2), max: ivec2(4, 3) };
+        let corners = crate::base::lattice::rectangle([extent.min, extent.max]);
+        let points = || (0..36).map(|index| ivec2(index % 6, index / 6));
+        for segment in points().flat_map(|a| points().map(move |b| [a, b])) {
+            let touches_a_side = ring_edges(&corners).any(|(a, b)| touch([a, b], segment));
+            assert_eq!(
+                extent.meets_segment(segment),
+                touches_a_side || extent.contains(segment[0]),
+                "{segment:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_square_has_just_one_delaunay_diagonal() {
+        let [a, b, c, d] = [ivec2(0, 0), ivec2(4, 0), ivec2(4, 4), ivec2(0, 4)];
+        // The last corner is `c`, which counts as outside. So the diagonal from `b` to `d` wins, seen from either side.
+        assert!(!in_circle(d, a, b, c) && !in_circle(b, c, d, a));
+        assert!(in_circle(a, b, c, d) && in_circle(c, d, a, b));
+    }
 }

@@ -1,3 +1,5 @@
+//! [`Site`], one of the points that a shortest path map leads to.
+
 use glam::Vec2;
 
 use super::floor::{Floor, FloorPoint};

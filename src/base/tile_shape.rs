@@ -1,8 +1,15 @@
-//! The shapes that a grid's tiles can have, where each tile then lies, and the moves between them.
+//! The shapes that a grid's tiles can have, where each tile then lies, and the moves between tiles.
 //!
-//! Whatever the shape, the tiles' centres form a lattice: whole multiples of two steps, from the centre of
-//! tile `(0, 0)`. Those two multiples are a tile's *axial* coordinates. They differ from its column and row
-//! only where every other row or column is shifted.
+//! Whatever the shape, every tile's centre is reached from that of tile `(0, 0)` by whole multiples of two fixed
+//! steps. Those two multiples are the tile's *axial* coordinates. They equal its column and row unless rows or
+//! columns are shifted, as in [`TileShape::HexRowOdd`]:
+//!
+//! ```text
+//!    column, row          axial
+//!   0,2   1,2          -1,2   0,2
+//!      0,1   1,1           0,1   1,1
+//!   0,0   1,0           0,0   1,0
+//! ```
 
 use std::fmt;
 
@@ -22,17 +29,36 @@ pub enum TileMoves {
 }
 
 impl TileMoves {
-    pub(crate) const NAMES: [(Self, &str); 3] =
-        [(Self::Four, "four"), (Self::Eight, "eight"), (Self::Six, "six")];
+    /// The word for these moves in the text form of a [`Metric`](crate::Metric).
+    fn name(self) -> &'static str {
+        match self {
+            Self::Four => "four",
+            Self::Eight => "eight",
+            Self::Six => "six",
+        }
+    }
+
+    pub(super) fn from_name(name: &str) -> Option<Self> {
+        [Self::Four, Self::Eight, Self::Six].into_iter().find(|moves| moves.name() == name)
+    }
+
+    pub(super) fn is_hex(self) -> bool {
+        self == Self::Six
+    }
+
+    /// The axial steps across a tile's sides. Eight ways have four, because the others cross corners.
+    pub(super) fn sides(self) -> &'static [IVec2] {
+        if self.is_hex() { &SIX_SIDES } else { &FOUR_SIDES }
+    }
 }
 
 impl fmt::Display for TileMoves {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Self::NAMES.iter().find(|it| it.0 == *self).map_or("", |it| it.1))
+        f.write_str(self.name())
     }
 }
 
-/// How a [`TileGrid`](super::TileGrid)'s tiles are shaped and numbered. These are the map types of
+/// How a [`TileGrid`](crate::TileGrid)'s tiles are shaped and numbered. These are the map types of
 /// `bevy_ecs_tilemap`.
 ///
 /// Every tile is one unit wide and one high, and tile `(0, 0)` has its centre at `(0.5, 0.5)`. Scale the
@@ -96,7 +122,8 @@ impl TileShape {
         })
     }
 
-    /// What to add to a tile for its axial coordinates. It depends only on the one that stays the same.
+    /// What to add to a tile's column and row to get its axial coordinates. It changes one coordinate and depends
+    /// only on the other, so subtracting it from axial coordinates leads back.
     fn shift(self, IVec2 { x, y }: IVec2) -> IVec2 {
         match self {
             Self::Staggered => ivec2(0, x),
@@ -143,17 +170,19 @@ impl TileShape {
     /// From a tile's centre to the corner at which a side ends.
     fn corner(self, side: usize) -> DVec2 {
         let sides = self.sides();
+        // The corner is the middle between the centres of the tiles that meet there: three hexagons, or four
+        // others.
         let between = self.steps() * (sides[side] + sides[(side + 1) % sides.len()]).as_dvec2();
         between / if self.is_hex() { 3.0 } else { 2.0 }
     }
 
-    /// Counter-clockwise.
+    /// A tile's corners, counter-clockwise.
     pub(crate) fn corners(self, tile: IVec2) -> impl Iterator<Item = DVec2> {
         (0..self.sides().len()).map(move |side| self.center(tile) + self.corner(side))
     }
 
-    /// The outlines of the tiles that `holds` accepts, with those on their left. Tiles that touch only at a
-    /// corner are kept apart. `starts` must have all such tiles that lie on an outline.
+    /// The outlines of the tiles that `holds` accepts. Each ring has those tiles on its left. Tiles that touch only
+    /// at a corner are kept apart. `starts` must include every accepted tile that lies on an outline.
     pub(crate) fn outlines(
         self,
         starts: impl Iterator<Item = IVec2>,
@@ -164,7 +193,7 @@ impl TileShape {
         let mut rings = Vec::new();
         let across = |tile, side: usize| self.after_step(tile, sides[side]);
         let is_border = |&(tile, side): &(IVec2, usize)| holds(tile) && !holds(across(tile, side));
-        // Every outline has a side that faces the first step, so those find them all.
+        // Every outline includes side 0 of some tile, so starting only from such sides finds all the rings.
         for start in starts.map(|tile| (tile, 0)).filter(is_border) {
             let (mut tile, mut side) = start;
             let mut ring = Vec::new();
@@ -172,14 +201,18 @@ impl TileShape {
                 let left = (side + 1) % sides.len();
                 let right = (side + sides.len() - 1) % sides.len();
                 let ahead = across(tile, left);
-                let next = match (holds(ahead), self.is_hex()) {
+                // At the end of a side, the outline turns left round the same tile if the tile ahead is not
+                // accepted. Otherwise it turns right onto a neighbour, or among four-sided tiles it may go straight
+                // on.
+                let (next_tile, next_side) = match (holds(ahead), self.is_hex()) {
                     (false, _) => (tile, left),
                     (true, true) => (ahead, right),
                     (true, false) if holds(across(ahead, side)) => (across(ahead, side), right),
                     (true, false) => (ahead, side),
                 };
-                ring.extend((next.1 != side).then(|| self.center(tile) + self.corner(side)));
-                (tile, side) = next;
+                ring.extend((next_side != side).then(|| self.center(tile) + self.corner(side)));
+                tile = next_tile;
+                side = next_side;
             }
             rings.extend((!ring.is_empty()).then_some(ring));
         }

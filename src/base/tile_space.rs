@@ -1,16 +1,18 @@
 //! The plane in which a domain for tile moves is computed.
 //!
-//! Every grid is a sheared and stretched square one. So such a domain undoes that first: its lattice lies over
-//! the plane in which a tile is a unit square, with its centre at halves. There four ways are L1 and eight are
-//! octile, six add one diagonal to L1, and all walls have exact coordinates.
+//! Every grid, even one of hexagons, has its centres where a sheared and stretched square grid has them. A domain
+//! for tile moves undoes that shear and stretch first. In the resulting plane a tile is a unit square, with its
+//! centre at coordinates such as (2.5, 3.5). There four-way moves are the L1 metric, eight-way moves are octile,
+//! and six-way moves are L1 with one diagonal added. All walls have exact coordinates.
 
 use glam::{DAffine2, DVec2};
 
 use super::{
     shapes::{Bounds, TileSteps},
-    tile_shape::{TileMoves, TileShape, nearest_center},
+    tile_shape::{TileMoves, nearest_center},
 };
 
+/// The transforms between the world and the plane of unit tiles.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct TileSpace {
     pub(crate) moves: TileMoves,
@@ -18,7 +20,7 @@ pub(crate) struct TileSpace {
     pub(crate) to_world: DAffine2,
     /// The least length in the world of a unit here.
     pub(crate) least_stretch: f64,
-    /// The domain's own, in the world. Here they may lie askew.
+    /// The domain's bounds, in the world. In the plane of the tiles they may be a slanted parallelogram.
     pub(crate) bounds: Bounds,
 }
 
@@ -31,17 +33,17 @@ impl TileSpace {
     }
 
     pub(crate) fn is_hex(&self) -> bool {
-        self.moves == TileMoves::Six
+        self.moves.is_hex()
     }
 
     /// The steps across a tile's sides.
     pub(crate) fn sides(&self) -> impl Iterator<Item = DVec2> {
-        let shape = if self.is_hex() { TileShape::HexRow } else { TileShape::Rectangle };
-        shape.sides().iter().map(|step| step.as_dvec2())
+        self.moves.sides().iter().map(|step| step.as_dvec2())
     }
 
     /// The dot product of two vectors here, as it is where the tiles are regular and a step is 1 long.
     pub(crate) fn dot(&self, a: DVec2, b: DVec2) -> f64 {
+        // The two axial steps of regular hexagons are 60° apart, so their dot product is a half.
         a.dot(b) + if self.is_hex() { (a.x * b.y + a.y * b.x) / 2.0 } else { 0.0 }
     }
 
@@ -63,6 +65,8 @@ impl TileSpace {
         (self.from_world.matrix2.abs() * DVec2::ONE).max_element()
     }
 
+    /// The centre of the tile that holds a point. Both are in this plane, where [`TileSteps::center_near`] has both
+    /// in the world.
     pub(crate) fn center_near(&self, point: DVec2) -> DVec2 {
         nearest_center(point - 0.5, self.is_hex()) + 0.5
     }

@@ -1,9 +1,10 @@
-//! Joins and splits a path at its links. A *leg* is the part that is walked between two of them.
+//! Splits a path at its links, and joins the pieces again. A *leg* is a piece that is walked: from the start or a
+//! link to the next link or the end.
 
 use crate::{Floor, LinkStep, NavError, NavPath, SiteId};
 
 impl NavPath {
-    /// A path without links, as one on this floor.
+    /// Puts a path without links on a floor.
     pub(crate) fn on_floor(self, floor: Floor) -> Self {
         debug_assert!(self.links.is_empty());
         Self { floor, ..self }
@@ -13,10 +14,12 @@ impl NavPath {
         Self { length, site, ..self }
     }
 
-    /// Adds a link that starts at the path's end, and the leg from the link's far end on. The length stays.
+    /// Adds a link that starts at the path's end, and then the leg from the link's far end on. The caller sets the
+    /// length.
     pub(crate) fn append(&mut self, link: LinkStep, leg: &Self) {
+        // A path without costs has an empty list, which must be filled before the link can get its entry.
         self.costs.resize(self.points.len() - 1, 1.0);
-        // A leg that goes nowhere has its one point twice.
+        // A leg that goes nowhere has the same point twice. Beside a link, once is enough.
         if self.links.is_empty() && self.stays() {
             self.points.pop();
             self.costs.pop();
@@ -31,16 +34,18 @@ impl NavPath {
         }
     }
 
+    /// Whether the path ends where it starts, without a step between.
     fn stays(&self) -> bool {
         matches!(self.points[..], [from, to] if from == to)
     }
 
-    /// Each leg, as a path of no length.
+    /// Each leg with its floor, as a path of its own whose length is left at zero.
     pub(crate) fn legs(&self) -> impl Iterator<Item = (Floor, Self)> {
         let starts = self.links.iter().map(|(step, link)| (step + 1, link.to.floor));
         let ends = self.links.iter().map(|&(step, _)| step).chain([self.points.len() - 1]);
         [(0, self.floor)].into_iter().chain(starts).zip(ends).map(|((first, floor), last)| {
             let mut points = self.points[first..=last].to_vec();
+            // Where one link starts right at the end of another, the leg has one point, but a path needs two.
             points.resize(points.len().max(2), points[0]);
             let costs = self.costs.get(first..last).unwrap_or_default().to_vec();
             (floor, Self::new(points, 0.0, None).with_costs(costs))

@@ -1,4 +1,4 @@
-//! The path that every search and map gives out.
+//! [`NavPath`], the result of every query for a path.
 
 mod legs;
 pub(crate) mod tiles;
@@ -33,7 +33,7 @@ pub struct NavPath {
     pub(crate) costs: Vec<f32>,
     /// The floor that it starts on.
     pub(crate) floor: Floor,
-    /// The steps that are links, in order, each by its number.
+    /// The links that the path crosses, in order. Each has the index of its step, where step `i` starts at point `i`.
     pub(crate) links: Vec<(usize, LinkStep)>,
 }
 
@@ -48,6 +48,13 @@ impl NavPath {
         Self { costs, ..self }
     }
 
+    /// A path without links, from its end to its start.
+    pub(crate) fn reversed(mut self) -> Self {
+        self.points.reverse();
+        self.costs.reverse();
+        self
+    }
+
     /// For each step from one point to the next, what a unit of length costs along it. That is 1 in a
     /// domain without costs, and 0 for a link, whose cost does not follow its length.
     pub fn step_costs(&self) -> impl ExactSizeIterator<Item = f32> {
@@ -57,7 +64,10 @@ impl NavPath {
     /// For each step from one point to the next, the link that it crosses, unless it is walked.
     pub fn step_links(&self) -> impl ExactSizeIterator<Item = Option<LinkId>> {
         let mut links = self.links.iter().peekable();
-        (0..self.points.len() - 1).map(move |step| Some(links.next_if(|it| it.0 == step)?.1.link))
+        (0..self.points.len() - 1).map(move |step| {
+            let (_, crossing) = links.next_if(|&&(link_step, _)| link_step == step)?;
+            Some(crossing.link)
+        })
     }
 
     /// The links that it crosses, in order.
@@ -70,7 +80,9 @@ impl NavPath {
         let mut floor = self.floor;
         let mut links = self.links.iter().peekable();
         (0..self.points.len()).map(move |point| {
-            floor = links.next_if(|it| it.0 + 1 == point).map_or(floor, |it| it.1.to.floor);
+            if let Some((_, crossing)) = links.next_if(|&&(step, _)| step + 1 == point) {
+                floor = crossing.to.floor;
+            }
             floor
         })
     }
@@ -86,14 +98,16 @@ impl NavPath {
         self.points
     }
 
-    /// The length in the domain's metric, with each step times its cost, plus the starting cost of the site that it ends at.
+    /// The length in the domain's metric, with each step times its cost, plus the starting cost of the site that it
+    /// ends at.
     pub fn length(&self) -> f32 {
         self.length
     }
 
     /// The distance that a walker covers, without links.
     pub fn euclidean_length(&self) -> f32 {
-        let walked = self.points.windows(2).zip(self.step_links()).filter(|it| it.1.is_none());
+        let walked =
+            self.points.windows(2).zip(self.step_links()).filter(|(_, link)| link.is_none());
         walked.map(|(step, _)| step[0].as_dvec2().distance(step[1].as_dvec2())).sum::<f64>() as f32
     }
 

@@ -1,4 +1,4 @@
-//! The tiles that a path from centre to centre passes.
+//! Lists the tiles that a path passes, if it runs from tile centre to tile centre.
 
 use glam::{Affine2, IVec2, UVec2, Vec2};
 
@@ -21,16 +21,10 @@ impl NavPath {
         }
         Ok(tiles)
     }
-
-    /// A path without links, from its end to its start.
-    pub(crate) fn reversed(mut self) -> Self {
-        self.points.reverse();
-        self.costs.reverse();
-        self
-    }
 }
 
-/// Every tile on straight legs of steps between centres.
+/// Every tile on the straight lines between some corners. Each corner must be the centre of a tile, and each line
+/// must repeat one move.
 pub(crate) fn tiles_on_legs(
     corners: &[Vec2],
     grid: &TileGrid,
@@ -49,17 +43,18 @@ pub(crate) fn tiles_on_legs(
     let corners = corners.iter().map(tile_of).collect::<Result<Vec<_>, _>>()?;
     let legs =
         corners.windows(2).map(|ends| (ends[0], shape.axial(ends[1]) - shape.axial(ends[0])));
-    let steps: i32 = legs.clone().map(|it| it.1.abs().max_element()).sum();
+    let steps: i32 = legs.clone().map(|(_, leg)| leg.abs().max_element()).sum();
     let mut tiles = Vec::with_capacity(1 + steps as usize);
     tiles.push(corners[0].as_uvec2());
     for (start, leg) in legs {
         let heading = leg.signum();
         let count = leg.abs().max_element();
+        // The line must be one move repeated. Among hexagons the axial steps (1, 1) and (-1, -1) are not moves.
         if heading * count != leg || shape.is_hex() && heading.x * heading.y > 0 {
             return Err(NavError::OffGrid);
         }
         let first = tiles.len();
-        // Rectangles need no shift, and a leg between two of them stays on the grid.
+        // Rectangles have no shifted rows, so a line between two tiles of the grid cannot leave the grid.
         if shape == TileShape::Rectangle {
             tiles.extend((1..count + 1).map(|steps| (start + heading * steps).as_uvec2()));
             continue;
@@ -67,6 +62,7 @@ pub(crate) fn tiles_on_legs(
         tiles.extend(
             (1..count + 1).map(|steps| shape.after_step(start, heading * steps).as_uvec2()),
         );
+        // Where rows or columns are shifted, the edge of the grid zigzags, and a line along it may pass outside.
         if !tiles[first..].iter().all(|tile| grid.holds(tile.as_ivec2())) {
             return Err(NavError::OffGrid);
         }

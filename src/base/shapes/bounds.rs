@@ -1,6 +1,6 @@
-use glam::Vec2;
+//! [`Bounds`], the rectangle that limits a world or surrounds a shape.
 
-use super::NavPolygon;
+use glam::Vec2;
 
 /// An axis-aligned rectangle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,11 +55,6 @@ impl Bounds {
     #[must_use]
     pub fn grown(self, margin: f32) -> Self {
         Self::new(self.min - margin, self.max + margin)
-    }
-
-    /// Whether a polygon that it is the rectangle round has no other corners, so that it adds nothing as an outline.
-    pub(crate) fn is_filled_by(self, polygon: &NavPolygon) -> bool {
-        polygon.rings().flatten().all(|corner| self.corners().contains(corner))
     }
 
     /// The corners, counter-clockwise from the lower left.

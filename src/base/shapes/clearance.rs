@@ -1,3 +1,5 @@
+//! [`Clearance`], the size and shape of an agent's body, which paths keep away from walls.
+
 use std::{fmt, str::FromStr};
 
 use glam::Vec2;

@@ -49,6 +49,7 @@ impl Ground {
         self.is_plain
     }
 
+    /// Ground of the same name with another cost.
     pub(crate) fn at_cost(&self, cost: f32) -> Self {
         Self { name: self.name.clone(), cost, is_plain: false }
     }

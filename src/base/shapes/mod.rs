@@ -1,4 +1,4 @@
-//! What a game describes its world with, in world units.
+//! The shapes that a game describes its world with, in world units: bounds, obstacles, tile grids and kinds of ground.
 
 mod bounds;
 mod clearance;

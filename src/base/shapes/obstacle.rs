@@ -1,3 +1,5 @@
+//! [`Obstacle`], a shape that is placed in the world and either blocks it or changes what it costs to cross.
+
 use std::sync::Arc;
 
 use glam::{Affine2, DAffine2, Vec2};
@@ -29,7 +31,7 @@ pub enum ObstacleShape {
 pub struct Obstacle {
     shape: Arc<ObstacleShape>,
     transform: Affine2,
-    /// Shared, so that an obstacle without one stays small.
+    /// Behind a pointer, so that an obstacle without ground stays small.
     ground: Option<Arc<Ground>>,
     priority: i32,
 }
@@ -85,7 +87,8 @@ impl Obstacle {
         Self { shape: other.shape, ..self }
     }
 
-    /// What of it has no finite price, as an obstacle without ground. Other zones may yet bridge that.
+    /// The part that blocks an agent with these prices, as a plain obstacle: what is solid, and ground of infinite
+    /// cost. A zone of higher priority may still bridge that ground, which this does not check.
     pub(crate) fn impassable_part(&self, prices: &super::Prices) -> Option<Self> {
         let blocks = |ground: &Ground| prices.of(ground).is_infinite();
         let is_solid = self.ground().is_none_or(blocks);
@@ -93,8 +96,10 @@ impl Obstacle {
         let Some(grid) = self.grid().filter(|_| self.has_ground()) else {
             return is_solid.then_some(bare);
         };
+        // A grid's blocked tiles count only if the grid is solid, but tiles of infinitely dear ground always do.
         let own = if is_solid { grid.clone() } else { TileGrid::free(grid.size(), grid.shape()) };
-        let tiles = grid.layers().filter(|it| blocks(it.0)).fold(own, |all, it| all.united(it.1));
+        let blocking = grid.layers().filter(|(ground, _)| blocks(ground));
+        let tiles = blocking.fold(own, |all, (_, tiles)| all.united(tiles));
         Some(bare.with_shape(tiles.into()))
     }
 
@@ -107,7 +112,7 @@ impl Obstacle {
         if let ObstacleShape::Tiles(grid) = self.shape() { Some(grid) } else { None }
     }
 
-    /// Its grounds at a point: that of the zone, and that of the tile.
+    /// The grounds that the obstacle has at a point of the world: first its own as a zone, then that of its tile there.
     pub(crate) fn grounds_at(&self, point: Vec2) -> impl Iterator<Item = &Ground> {
         let local = self.exact_transform().inverse().transform_point2(point.as_dvec2());
         let tile = self.grid().and_then(|grid| grid.exact_tile_at(local));
@@ -119,6 +124,7 @@ impl Obstacle {
         };
         let of_tile = self.grid().zip(tile).map(|(grid, tile)| grid.ground(tile));
         let of_zone = self.ground().filter(|_| is_covered());
+        // A tile that was never given a ground reads as plain, and must not hide the zones under the grid.
         let is_set = |ground: &&Ground| self.grid().is_some_and(|it| it.tiles_of(ground).is_some());
         of_zone.into_iter().chain(of_tile.filter(is_set))
     }
@@ -199,7 +205,8 @@ impl Obstacle {
             ObstacleShape::Polygon(polygon) => polygon.rings().map(<[Vec2]>::len).sum(),
             ObstacleShape::Wall { points, .. } => 4 * points.len(),
             ObstacleShape::Tiles(grid) => {
-                grid.corner_bound() + grid.layers().map(|it| it.1.corner_bound()).sum::<usize>()
+                grid.corner_bound()
+                    + grid.layers().map(|(_, tiles)| tiles.corner_bound()).sum::<usize>()
             }
         }
     }
@@ -207,6 +214,7 @@ impl Obstacle {
     /// At most how many vertices come or go when one obstacle replaces another.
     pub(crate) fn changed_vertices([old, new]: [Option<&Self>; 2]) -> usize {
         match old.zip(new).and_then(|(old, new)| old.grids_in_one_place(new)) {
+            // An edit of a grid redoes only the chunks that differ, in their walls or in one of their grounds.
             Some([old, new]) => {
                 let of_layer = |(_, tiles): (_, [Option<&TileGrid>; 2])| match tiles {
                     [Some(old), Some(new)] => old.changed_corners(new),
@@ -239,6 +247,7 @@ impl Obstacle {
 
 /// One rectangle for each segment of a wall, or a square for a lone point.
 pub(crate) fn wall_pieces(points: &[Vec2], thickness: f32) -> impl Iterator<Item = [Vec2; 4]> {
+    // A lone point gives one window of one point, which serves as both ends.
     points.windows(points.len().clamp(1, 2)).map(move |ends| {
         let from = ends[0];
         let to = ends[ends.len() - 1];

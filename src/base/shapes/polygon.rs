@@ -1,3 +1,5 @@
+//! [`NavPolygon`], a polygon with holes, and helpers for *rings*: lists of vertices whose last joins the first.
+
 use glam::{DVec2, Vec2};
 
 use super::Bounds;
@@ -65,6 +67,14 @@ impl NavPolygon {
     }
 }
 
+impl Bounds {
+    /// Whether every vertex of a polygon is a corner of this rectangle, which must be the one round it. As an
+    /// outline, such a polygon adds nothing to the bounds.
+    pub(crate) fn is_filled_by(self, polygon: &NavPolygon) -> bool {
+        polygon.rings().flatten().all(|corner| self.corners().contains(corner))
+    }
+}
+
 impl From<Bounds> for NavPolygon {
     fn from(bounds: Bounds) -> Self {
         Self::new(bounds.corners())
@@ -76,16 +86,19 @@ pub(crate) fn ring_edges<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> + 
     ring.last().into_iter().chain(ring).copied().zip(ring.iter().copied())
 }
 
-/// Positive for a counter-clockwise ring.
+/// The area of a ring: positive if it runs counter-clockwise, and negative if clockwise.
 pub(crate) fn signed_area(mut ring: impl Iterator<Item = DVec2>) -> f64 {
     let Some(first) = ring.next() else { return 0.0 };
+    // Measuring from the first vertex keeps the products small, and so precise, far from the origin.
     let step = |(sum, last): (f64, DVec2), point: DVec2| {
         (sum + last.perp_dot(point - first), point - first)
     };
     ring.fold((0.0, DVec2::ZERO), step).0 / 2.0
 }
 
+/// How many times a ring runs counter-clockwise round a point.
 fn winding(ring: &[Vec2], point: Vec2) -> i32 {
+    // Count the edges that cross a ray from the point to the right: upward as 1, and downward as -1.
     let crossing = |(a, b): (Vec2, Vec2)| {
         let side = (a.as_dvec2() - point.as_dvec2()).perp_dot(b.as_dvec2() - point.as_dvec2());
         match (a.y <= point.y, b.y <= point.y) {

@@ -1,27 +1,20 @@
 //! The ground of a grid's tiles.
 //!
-//! Each ground has a grid of its own, whose blocked tiles are those of that ground. So outlines and
-//! the search for changed chunks serve costs just as they serve walls.
+//! Each kind of ground has a *layer*: a second grid, whose blocked tiles stand for the tiles of that ground. The
+//! code that outlines blocked tiles and finds changed chunks then works for costs just as it does for walls.
 
 use std::{cmp::Reverse, sync::Arc};
 
 use glam::UVec2;
 
-use super::{Ground, TileGrid, ground::is_valid_cost};
+use super::{Ground, TileGrid, ground::is_valid_cost, tiles::GroundLayer};
 use crate::{
     ShapeError,
     base::{limits::MAX_GRID_GROUNDS, tile_shape::TileShape},
 };
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Layer {
-    ground: Ground,
-    tiles: TileGrid,
-    count: usize,
-}
-
-impl Layer {
-    /// A fault that names the column and the row of its first tile.
+impl GroundLayer {
+    /// An error that names the column and the row of the layer's first tile.
     fn fault(&self, kind: fn(u32, u32) -> ShapeError) -> ShapeError {
         let first = self.tiles.rectangles().first().map_or(UVec2::ZERO, |it| it.min().as_uvec2());
         kind(first.x, first.y)
@@ -30,7 +23,8 @@ impl Layer {
 
 static PLAIN: Ground = Ground::PLAIN;
 
-/// A bare cost of 1 comes first, so that [`TileGrid::grounds`] can skip it.
+/// The key that a grid's layers are sorted by. A cost of 1 without a name comes first, so that
+/// [`TileGrid::grounds`] can skip it.
 fn order(ground: &Ground) -> (bool, u32, Option<&str>) {
     (*ground != Ground::PLAIN, ground.cost().to_bits(), ground.name())
 }
@@ -59,6 +53,7 @@ impl TileGrid {
         if !tile.cmplt(size).all() {
             return false;
         }
+        // A tile is in at most one layer, so take it out of its old one first.
         if let Some(index) = self.layer_of(tile) {
             if self.layers[index].ground == ground && !ground.is_plain() {
                 return true;
@@ -73,7 +68,7 @@ impl TileGrid {
         if !ground.is_plain() {
             let index = self.find_layer(&ground).unwrap_or_else(|index| {
                 let tiles = Self::free(size, self.shape);
-                self.layers.insert(index, Arc::new(Layer { ground, tiles, count: 0 }));
+                self.layers.insert(index, Arc::new(GroundLayer { ground, tiles, count: 0 }));
                 index
             });
             let layer = Arc::make_mut(&mut self.layers[index]);
@@ -106,7 +101,7 @@ impl TileGrid {
         &'a self,
         other: &'a Self,
     ) -> impl Iterator<Item = (&'a Ground, [Option<&'a Self>; 2])> {
-        let new = other.layers().filter(|it| self.tiles_of(it.0).is_none());
+        let new = other.layers().filter(|(ground, _)| self.tiles_of(ground).is_none());
         self.layers().chain(new).map(|(it, _)| (it, [self.tiles_of(it), other.tiles_of(it)]))
     }
 
@@ -124,7 +119,10 @@ impl TileGrid {
     pub(crate) fn drop_faulty_grounds(&mut self) -> Option<ShapeError> {
         let (mut sound, faulty): (Vec<_>, Vec<_>) =
             self.layers.drain(..).partition(|layer| is_valid_cost(layer.ground.cost()));
+        // The layer for a cost of 1 does not count toward the limit, and has to stay first.
         self.layers.extend(sound.extract_if(.., |layer| layer.ground == Ground::PLAIN));
+        // The sort is stable and the layers were in order of cost, so among equally common grounds the cheapest are
+        // kept.
         sound.sort_by_key(|layer| (layer.ground.cost().is_finite(), Reverse(layer.count)));
         let excess = sound.split_off(sound.len().min(MAX_GRID_GROUNDS));
         sound.sort_by(|a, b| order(&a.ground).cmp(&order(&b.ground)));
@@ -137,6 +135,7 @@ impl TileGrid {
         self.layers.iter().position(|layer| layer.tiles.is_blocked(tile))
     }
 
+    /// The index of a ground's layer, or else the index at which to insert one.
     fn find_layer(&self, ground: &Ground) -> Result<usize, usize> {
         self.layers.binary_search_by(|layer| order(&layer.ground).cmp(&order(ground)))
     }

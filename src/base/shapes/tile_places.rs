@@ -47,6 +47,7 @@ impl TileGrid {
         self.holds(tile).then(|| tile.as_uvec2())
     }
 
+    /// Whether the grid has a tile in this column and row.
     pub(crate) fn holds(&self, tile: IVec2) -> bool {
         (tile.cmpge(IVec2::ZERO) & tile.cmplt(self.size().as_ivec2())).all()
     }
@@ -59,9 +60,11 @@ impl TileGrid {
         }
     }
 
-    /// The outlines of the blocked tiles of the chunk that starts at a tile, with those on their left.
+    /// The outlines of the blocked tiles in the chunk that starts at a tile. Each ring has the blocked tiles on its
+    /// left.
     pub(crate) fn chunk_outlines(&self, first: UVec2) -> Vec<Vec<DVec2>> {
-        // Chunks start on even rows and columns, so each is a shifted copy of the first.
+        // Chunks start on even rows and columns, so every chunk is laid out like the first. It can be outlined as
+        // if it lay at the origin, and then be moved.
         let chunk = self.chunk(first);
         let shift = self.shape.center(first.as_ivec2()) - 0.5;
         if self.shape == TileShape::Rectangle {

@@ -1,10 +1,14 @@
-//! Tile grids, and the outlines between their free and blocked tiles.
+//! [`TileGrid`], which stores one bit for each tile, and the outlines between its free and blocked tiles.
+//!
+//! Rows are stored in *bands* of [`CHUNK`] rows. Clones share each band until one of them changes it, so comparing
+//! a grid with an edited clone reads only the bands that differ. A *chunk* is a square part of a band, and is the
+//! least that an edit builds again.
 
 use std::sync::Arc;
 
 use glam::{IVec2, UVec2, Vec2};
 
-use super::{Bounds, tile_grounds::Layer};
+use super::{Bounds, Ground};
 use crate::{
     ShapeError,
     base::{
@@ -16,10 +20,11 @@ use crate::{
 /// A grid is stored in bands of this many rows, and built in square chunks as wide.
 pub(crate) const CHUNK: u32 = 16;
 
-/// A rectangle of free and blocked tiles, each of some [`Ground`](super::Ground). A clone shares the rows that neither changes.
+/// A rectangle of free and blocked tiles, each of some [`Ground`]. A clone shares the rows that neither changes.
 ///
 /// Tile `(x, y)` covers the unit square from `(x, y)` to `(x + 1, y + 1)`, so `y` counts up from
-/// the bottom, unless the tiles have [another shape](Self::with_shape). Give its [`Obstacle`](crate::Obstacle) a transform for another size or place.
+/// the bottom, unless the tiles have [another shape](Self::with_shape). Give its [`Obstacle`](crate::Obstacle) a
+/// transform for another size or place.
 #[derive(Clone, Debug, Eq)]
 pub struct TileGrid {
     size: UVec2,
@@ -27,7 +32,17 @@ pub struct TileGrid {
     /// One bit a tile, row by row. Each row has at least one spare bit, always clear.
     bands: Vec<Arc<[u64]>>,
     /// One for each ground that a tile has, other than the plain one, in a fixed order.
-    pub(super) layers: Vec<Arc<Layer>>,
+    pub(super) layers: Vec<Arc<GroundLayer>>,
+}
+
+/// All tiles of a grid that have one kind of ground.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct GroundLayer {
+    pub(super) ground: Ground,
+    /// A grid of the same size, in which a blocked tile stands for a tile of this ground.
+    pub(super) tiles: TileGrid,
+    /// How many tiles have this ground.
+    pub(super) count: usize,
 }
 
 impl PartialEq for TileGrid {
@@ -70,19 +85,18 @@ impl TileGrid {
     pub fn set_blocked(&mut self, tile: UVec2, blocked: bool) -> bool {
         let Some((band, word, mask)) = self.bit(tile) else { return false };
         if (self.bands[band][word] & mask != 0) != blocked {
+            // This copies a band that a clone shares, so it is done only for a real change.
             Arc::make_mut(&mut self.bands[band])[word] ^= mask;
         }
         true
     }
 
     /// The tiles that are blocked here and free in another grid of the same size.
-    #[cfg(feature = "plugin")]
     pub(crate) fn without(&self, other: &Self) -> Self {
         self.combined(other, |own, other| own & !other)
     }
 
     /// The tiles that are blocked here or in another grid of the same size, without their ground.
-    #[cfg(feature = "plugin")]
     pub(crate) fn united(&self, other: &Self) -> Self {
         self.combined(other, |own, other| own | other)
     }
@@ -103,7 +117,6 @@ impl TileGrid {
         }
     }
 
-    #[cfg(feature = "plugin")]
     fn combined(&self, other: &Self, word: impl Fn(u64, u64) -> u64) -> Self {
         let band = |(own, other): (&Arc<[u64]>, &Arc<[u64]>)| {
             own.iter().zip(&**other).map(|(&own, &other)| word(own, other)).collect()
@@ -126,6 +139,7 @@ impl TileGrid {
             let other = other.chunk(first);
             let tiles: u32 =
                 (0..CHUNK).map(|y| (own.row(y)[0] ^ other.row(y)[0]).count_ones()).sum();
+            // A changed tile can only change the outline at its own four corners.
             (4 * tiles as usize).min(own.corner_bound() + other.corner_bound())
         };
         self.chunks_unlike(other).map(in_chunk).sum()
@@ -148,6 +162,7 @@ impl TileGrid {
     fn chunks_with(&self, band: usize, word: impl Fn(usize) -> u64) -> impl Iterator<Item = UVec2> {
         let words = self.words_per_row();
         (0..words).flat_map(move |index| {
+            // With all rows of the band laid over each other, each group of 16 bits tells about one chunk.
             let bits = (0..CHUNK as usize).fold(0, |bits, row| bits | word(row * words + index));
             let starts = (0..64).step_by(CHUNK as usize);
             let set = starts.filter(move |start| bits >> start & ((1 << CHUNK) - 1) != 0);
@@ -167,7 +182,7 @@ impl TileGrid {
         self.size.x as usize / 64 + 1
     }
 
-    /// A tile's band, its word there, and its bit in that.
+    /// Where a tile is stored: the index of its band, the index of its word in the band, and its bit as a mask.
     fn bit(&self, tile: UVec2) -> Option<(usize, usize, u64)> {
         let word = (tile.y % CHUNK) as usize * self.words_per_row() + tile.x as usize / 64;
         tile.cmplt(self.size).all().then(|| ((tile.y / CHUNK) as usize, word, 1 << (tile.x % 64)))
@@ -188,6 +203,7 @@ impl TileGrid {
         match of {
             Tiles::Blocked => bits,
             Tiles::Free if index + 1 < self.words_per_row() => !bits,
+            // The spare bits of a row's last word are not tiles, so they must not come out as free.
             Tiles::Free => !bits & ((1 << (self.size.x % 64)) - 1),
         }
     }
@@ -211,7 +227,8 @@ impl TileGrid {
         all.into_iter().map(|word: u64| word.count_ones() as usize).sum()
     }
 
-    /// Word by word, a bit for each corner of a tile at which an outline turns once, and twice.
+    /// For each word of tile corners, two masks: the corners where an outline turns once, and those where outlines
+    /// turn twice because two tiles touch only there.
     fn turns(&self) -> impl Iterator<Item = [u64; 2]> {
         (0..=self.size.y as i32).flat_map(move |y| {
             let mut carry = [0, 0];
@@ -226,11 +243,11 @@ impl TileGrid {
         })
     }
 
-    /// The corners of every outline as if the tiles were squares, with the chosen tiles on the left. Tiles that touch only at a
-    /// corner are kept apart.
+    /// The corners of every outline, as if the tiles were squares. Each ring has the chosen tiles on its left.
+    /// Tiles that touch only at a corner are kept apart.
     pub(crate) fn outlines(&self, of: Tiles) -> Vec<Vec<IVec2>> {
         let words = self.words_per_row();
-        // With a spare row below and above.
+        // An empty row below the grid and one above it spare the walk a check of its row.
         let rows = -1..=self.size.y as i32;
         let mut chosen = Vec::with_capacity((self.size.y as usize + 2) * words);
         rows.for_each(|y| chosen.extend((0..words).map(|index| self.word(of, y, index))));
@@ -238,7 +255,8 @@ impl TileGrid {
             let index = || (tile.y + 1) as usize * words + tile.x as usize / 64;
             tile.x >= 0 && chosen[index()] >> (tile.x % 64) & 1 != 0
         };
-        // Every outline runs east under some tile, so these edges find them all.
+        // Every outline runs east along the bottom of some chosen tile that has no chosen tile below it. So
+        // starting from each such tile that no ring has passed yet finds all the rings.
         let mut untraced: Vec<u64> =
             chosen[words..].iter().zip(&chosen).map(|(own, below)| own & !below).collect();
         let mut rings = Vec::new();
@@ -254,6 +272,8 @@ impl TileGrid {
                             !(1 << (tile.x % 64));
                     }
                     let right = -heading.perp();
+                    // The walk follows the tile's side to the right of `heading`, and this is the corner at the end
+                    // of that side.
                     let corner = tile + (heading + right + 1) / 2;
                     // The outline turns left at an outer corner, and right at an inner one.
                     if !holds(tile + heading) {
@@ -279,6 +299,7 @@ impl TileGrid {
     /// Rectangles of columns and rows that cover the blocked tiles without overlap: equal runs of stacked rows are one.
     pub(crate) fn rectangles(&self) -> Vec<Bounds> {
         let mut rectangles: Vec<Bounds> = Vec::new();
+        // For each column, the index of the last rectangle that starts in that column.
         let mut latest_from = vec![usize::MAX; self.size.x as usize];
         for y in (0..self.size.y).filter(|&y| self.row(y).iter().any(|&word| word != 0)) {
             let mut x = 0;
@@ -289,6 +310,8 @@ impl TileGrid {
                 }
                 let run =
                     Bounds::new(UVec2::new(start, y).as_vec2(), UVec2::new(x, y + 1).as_vec2());
+                // A run of blocked tiles extends the rectangle right below it, if both start and end in the same
+                // columns.
                 match rectangles.get_mut(latest_from[start as usize]) {
                     _ if x == start => {}
                     Some(below) if below.max() + Vec2::Y == run.max() => *below = below.union(run),
@@ -309,4 +332,23 @@ impl TileGrid {
 pub(crate) enum Tiles {
     Free,
     Blocked,
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::{ivec2, uvec2};
+
+    use super::*;
+
+    #[test]
+    fn tiles_that_touch_at_a_corner_between_two_words_get_an_outline_each() {
+        let mut grid = TileGrid::new(70, 2).unwrap();
+        grid.set_blocked(uvec2(63, 0), true);
+        grid.set_blocked(uvec2(64, 1), true);
+        let square =
+            |x, y| vec![ivec2(x + 1, y), ivec2(x + 1, y + 1), ivec2(x, y + 1), ivec2(x, y)];
+        assert_eq!(grid.outlines(Tiles::Blocked), [square(63, 0), square(64, 1)]);
+        assert_eq!(grid.corner_bound(), 8);
+        assert_eq!(TileGrid::shared_corners([&grid].into_iter()), 7);
+    }
 }
