@@ -1,8 +1,8 @@
-//! Finds things by their boxes, while they come and go.
+//! A spatial index that finds things by their bounding boxes, and lets them be added and removed one by one.
 //!
-//! It is a loose quadtree. A thing lies in a square that holds its middle and is at least as wide as
-//! it is, so it reaches at most half a square beyond. Large things therefore stay near the root, and
-//! a search for them alone need not go deep.
+//! It is a loose quadtree. A thing is stored in a square that holds the middle of its box and is at least as wide
+//! as the box, so the box sticks out by at most half a square. Large things therefore stay near the root, and a
+//! search that wants only large things need not go deep.
 
 use glam::{I64Vec2, IVec2};
 
@@ -26,14 +26,15 @@ impl<T> Default for BoxTree<T> {
 }
 
 #[derive(Clone, Copy)]
-struct Square {
+struct LooseSquare {
     middle: I64Vec2,
     half_side: i64,
 }
 
-impl Square {
+impl LooseSquare {
     const ROOT: Self = Self { middle: I64Vec2::ZERO, half_side: 1 << 30 };
 
+    /// Bit 0 of the index chooses the right half, and bit 1 the upper half.
     #[inline]
     fn quarter(self, index: usize) -> Self {
         let way = I64Vec2::new(index as i64 & 1, index as i64 >> 1);
@@ -49,7 +50,7 @@ impl Square {
         fits.then(|| middle.cmpge(self.middle).bitmask() as usize)
     }
 
-    /// Holds every box that lies in the square.
+    /// A box round all things that can be stored in this square or below it.
     #[inline]
     fn reach(self) -> Extent {
         let corner = |at: I64Vec2| at.clamp(IVec2::MIN.into(), IVec2::MAX.into()).as_ivec2();
@@ -60,10 +61,10 @@ impl Square {
 
 impl<T: Copy + PartialEq> BoxTree<T> {
     pub(crate) fn insert(&mut self, extent: Extent, thing: T) {
-        self.insert_in(Square::ROOT, extent, thing);
+        self.insert_in(LooseSquare::ROOT, extent, thing);
     }
 
-    fn insert_in(&mut self, square: Square, extent: Extent, thing: T) {
+    fn insert_in(&mut self, square: LooseSquare, extent: Extent, thing: T) {
         self.count += 1;
         if let (Some(quarters), Some(index)) = (&mut self.quarters, square.quarter_for(extent)) {
             return quarters[index].insert_in(square.quarter(index), extent, thing);
@@ -71,6 +72,7 @@ impl<T: Copy + PartialEq> BoxTree<T> {
         self.things.push((extent, thing));
         if self.quarters.is_none() && self.count > CAPACITY {
             self.quarters = Some(Box::default());
+            // Inserting the things again counts them again, and moves those that fit into the new quarters.
             self.count = 0;
             for (extent, thing) in std::mem::take(&mut self.things) {
                 self.insert_in(square, extent, thing);
@@ -80,10 +82,10 @@ impl<T: Copy + PartialEq> BoxTree<T> {
 
     /// The box must be the one that the thing was inserted with.
     pub(crate) fn remove(&mut self, extent: Extent, thing: T) {
-        self.remove_in(Square::ROOT, extent, thing);
+        self.remove_in(LooseSquare::ROOT, extent, thing);
     }
 
-    fn remove_in(&mut self, square: Square, extent: Extent, thing: T) {
+    fn remove_in(&mut self, square: LooseSquare, extent: Extent, thing: T) {
         self.count -= 1;
         if let (Some(quarters), Some(index)) = (&mut self.quarters, square.quarter_for(extent)) {
             quarters[index].remove_in(square.quarter(index), extent, thing);
@@ -91,13 +93,14 @@ impl<T: Copy + PartialEq> BoxTree<T> {
             let index = self.things.iter().position(|&(_, other)| other == thing);
             self.things.swap_remove(index.expect("the thing was inserted with this box"));
         }
+        // Merging only at half the capacity keeps one thing that comes and goes from cutting and merging each time.
         // Quarters with so few things have no quarters of their own.
         if let Some(quarters) = self.quarters.take_if(|_| self.count <= CAPACITY / 2) {
             self.things.extend(quarters.into_iter().flat_map(|quarter| quarter.things));
         }
     }
 
-    /// Visits the things whose boxes pass `is_near`, which must hold for any box round such a one.
+    /// Visits the things whose boxes pass `is_near`. If a box passes, every box that contains it must pass too.
     pub(crate) fn each(&self, is_near: impl Fn(Extent) -> bool, mut visit: impl FnMut(T)) {
         self.any(0, is_near, |thing| {
             visit(thing);
@@ -113,12 +116,12 @@ impl<T: Copy + PartialEq> BoxTree<T> {
         is_near: impl Fn(Extent) -> bool,
         mut accept: impl FnMut(T) -> bool,
     ) -> bool {
-        self.any_in(Square::ROOT, least_side, &is_near, &mut accept)
+        self.any_in(LooseSquare::ROOT, least_side, &is_near, &mut accept)
     }
 
     fn any_in(
         &self,
-        square: Square,
+        square: LooseSquare,
         least_side: i64,
         is_near: &impl Fn(Extent) -> bool,
         accept: &mut impl FnMut(T) -> bool,

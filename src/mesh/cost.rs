@@ -1,10 +1,11 @@
-//! What a unit of length costs, and the edges where that changes.
+//! Terrain costs inside the engine: what a unit of length costs, and the edges where that cost changes.
 
 use std::cmp::Ordering;
 
 use crate::base::{extent::Segment, lattice::pack};
 
-/// A positive number or infinity, as the bits of an `f32`. Those are ordered as the numbers are.
+/// A positive number or infinity, stored as the bits of an `f32`. Such bits sort as the numbers do, and unlike
+/// floats they can be hashed and used as keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Cost(u32);
 
@@ -38,7 +39,7 @@ pub(crate) struct CostBorder {
 }
 
 impl CostBorder {
-    /// By the ends first, in the order of a cancelled edit's segments.
+    /// Sorts by the ends first, which is the order that `Edit::cancelled` gives to plain segments.
     pub(crate) fn order(&self, other: &Self) -> Ordering {
         (self.ends.map(pack), self.costs).cmp(&(other.ends.map(pack), other.costs))
     }

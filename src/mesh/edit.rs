@@ -1,4 +1,6 @@
-//! What an edit takes away and what it brings, as each stage hands it to the next.
+//! [`Edit`], the form in which one stage of a build tells the next what has changed.
+//!
+//! For instance, the union turns removed and added shapes into removed and added walls.
 
 use std::cmp::Ordering;
 
@@ -28,11 +30,13 @@ impl<T> Edit<T> {
         self.removed.is_empty() && self.added.is_empty()
     }
 
-    /// Drops the items that both go and come, as often as they do both, and sorts the rest.
+    /// Drops each pair of equal items of which one is removed and one is added, and sorts the rest. Removing 2, 2
+    /// and 5 while adding 2 and 7 becomes removing 2 and 5 while adding 7.
     pub(crate) fn cancelled_by(mut self, order: impl Fn(&T, &T) -> Ordering) -> Self {
         self.removed.sort_unstable_by(&order);
         self.added.sort_unstable_by(&order);
         let mut rest = std::mem::take(&mut self.added).into_iter().peekable();
+        // Walk both sorted lists together. Added items before the removed one are kept, and an equal one cancels it.
         self.removed.retain(|own| {
             self.added.extend(std::iter::from_fn(|| rest.next_if(|it| order(it, own).is_lt())));
             rest.next_if(|other| order(other, own).is_eq()).is_none()
@@ -47,7 +51,7 @@ impl Edit<Segment> {
         self.cancelled_by(|a, b| key(a).cmp(&key(b)))
     }
 
-    /// Whether a segment goes. The edit must have been cancelled, which sorts it.
+    /// Whether the edit removes a segment. It must have been [cancelled](Self::cancelled), which sorts it.
     pub(crate) fn removes(&self, segment: Segment) -> bool {
         self.removed.binary_search_by_key(&key(&segment), key).is_ok()
     }
@@ -59,4 +63,17 @@ impl Edit<Segment> {
 
 fn key(&[a, b]: &Segment) -> (i64, i64) {
     (pack(a), pack(b))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_item_cancels_as_often_as_it_is_both_removed_and_added() {
+        let edit =
+            Edit { removed: vec![5, 2, 2, 7], added: vec![9, 2, 1, 7, 7] }.cancelled_by(i32::cmp);
+        assert_eq!(edit.removed, [2, 5]);
+        assert_eq!(edit.added, [1, 7, 9]);
+    }
 }

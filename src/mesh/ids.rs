@@ -1,4 +1,4 @@
-//! Typed indices into a triangulation.
+//! Indices of the vertices, triangles, edges and components of a triangulation, each with a type of its own.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct VertexId(pub(crate) u32);
@@ -31,7 +31,8 @@ impl TriangleId {
     }
 }
 
-/// One side of a triangle, running counter-clockwise around it.
+/// One side of a triangle, running counter-clockwise around it. An edge between two triangles has two ids, which
+/// are each other's *twins*. The two low bits are the side, from 0 to 2, and the rest is the triangle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct EdgeId(u32);
 
@@ -61,7 +62,8 @@ impl EdgeId {
 
     #[inline]
     pub(crate) fn next(self) -> Self {
-        // Two bits for each side's successor: a lookup without a branch.
+        // The constant is a table of two-bit entries, read from the right: side 0 gives 1, 1 gives 2, and 2 gives
+        // 0. That takes neither a branch nor a division.
         Self(self.0 & !3 | 0b00_10_01 >> (2 * (self.0 & 3)) & 3)
     }
 
@@ -82,6 +84,6 @@ impl EdgeId {
 pub(crate) struct ComponentId(pub(crate) u32);
 
 impl ComponentId {
-    /// Of a free slot that holds no triangle, or one that an edit has yet to label.
+    /// The component of an unused slot, or of a new triangle that an edit has yet to label.
     pub(crate) const NONE: Self = Self(u32::MAX);
 }

@@ -1,7 +1,8 @@
-//! Lists and maps that note what an edit writes, so that an older copy can catch up in as little time.
+//! Lists and maps that log which entries an edit writes, so that an older copy can catch up by copying just those.
 //!
-//! A domain never changes while anyone holds it. So an edit takes an older one that nobody holds any
-//! more, brings it up to date from these notes, and changes that. Queries read plain slices.
+//! A domain never changes while anyone holds it, and copying a whole one for each edit would be slow. So an edit
+//! takes an older domain that nobody holds any more, brings it up to date from the logs of the newer ones, and
+//! changes that. Queries read plain slices, and pay nothing for this.
 
 use std::{hash::Hash, ops::Deref};
 
@@ -9,13 +10,13 @@ use rustc_hash::FxHashMap;
 
 /// A part of a domain that edits change in place.
 pub(crate) trait Editable {
-    /// Forgets the notes of the last edit, and takes notes from now on.
+    /// Clears the log of the last edit, and logs all writes from now on.
     fn begin_edit(&mut self);
     /// Becomes equal to a copy that is one edit ahead.
     fn catch_up(&mut self, newer: &Self);
 }
 
-/// Implements [`Editable`] for a struct, from its editable fields and those that are copied whole.
+/// Implements [`Editable`] for a struct. Fields before the semicolon are editable, and those after it are copied.
 macro_rules! editable {
     ($name:ty: $($field:ident),+ $(; $($copied:ident),+)?) => {
         impl $crate::mesh::logged::Editable for $name {
@@ -32,10 +33,11 @@ macro_rules! editable {
 }
 pub(crate) use editable;
 
+/// A list that reads as a slice, and logs the indices that are written.
 #[derive(Clone, Debug)]
 pub(crate) struct Logged<T> {
     items: Vec<T>,
-    /// `None` in a full build, which writes everything.
+    /// The indices written since the edit began. `None` in a full build, which needs no log.
     written: Option<Vec<u32>>,
 }
 
@@ -61,6 +63,7 @@ impl<T> Deref for Logged<T> {
 }
 
 impl<T: Clone> Logged<T> {
+    /// An item to change, which is logged as written.
     #[inline]
     pub(crate) fn at(&mut self, index: usize) -> &mut T {
         if let Some(written) = &mut self.written {
@@ -99,6 +102,7 @@ impl<T: Clone> Logged<T> {
     }
 
     pub(crate) fn swap_remove(&mut self, index: usize) -> T {
+        // Log the index, because the last item is about to move there.
         self.at(index);
         self.items.swap_remove(index)
     }
@@ -126,6 +130,7 @@ impl<T: Clone> Editable for Logged<T> {
     }
 
     fn catch_up(&mut self, newer: &Self) {
+        // Match the length first. Items past the old end are copied whether or not they were logged.
         self.items.truncate(newer.len());
         self.make_room(newer.len() - self.len());
         self.items.extend_from_slice(&newer[self.items.len()..]);
@@ -133,10 +138,12 @@ impl<T: Clone> Editable for Logged<T> {
         for index in written.iter().map(|&index| index as usize).filter(|&at| at < newer.len()) {
             self.items[index] = newer[index].clone();
         }
+        // These writes are part of what this copy changes, for any still older copy that catches up with it.
         self.written.iter_mut().for_each(|own| own.extend(written));
     }
 }
 
+/// A hash map that logs the keys that are written.
 #[derive(Clone, Debug)]
 pub(crate) struct LoggedMap<K, V> {
     items: FxHashMap<K, V>,
@@ -178,5 +185,27 @@ impl<K: Copy + Eq + Hash, V: Copy> Editable for LoggedMap<K, V> {
         for &key in newer.written.as_ref().expect("only an edit makes a newer copy") {
             self.set(key, newer.get(&key).copied());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_old_list_catches_up_through_two_edits() {
+        let mut old = Logged::from(vec![1, 2, 3, 4]);
+        let mut first = old.clone();
+        first.begin_edit();
+        first.swap_remove(0);
+        let mut second = first.clone();
+        second.begin_edit();
+        *second.at(1) = 8;
+        second.grow(2, 9);
+
+        old.catch_up(&first);
+        assert_eq!(*old, [4, 2, 3]);
+        old.catch_up(&second);
+        assert_eq!(*old, [4, 8, 3, 9, 9]);
     }
 }

@@ -1,17 +1,21 @@
-//! Disjoint sets of indices.
+//! Union-find: sorts indices into sets, given which pairs belong together.
 
-/// Each set is led by its lowest, whatever the order of the joins.
-pub(crate) struct Sets(Vec<usize>);
+/// A set's *leader* is its lowest index, whatever the order of the joins.
+pub(crate) struct Sets {
+    /// For each index, a lower one in the same set, or the index itself for a leader.
+    parents: Vec<usize>,
+}
 
 impl Sets {
     pub(crate) fn new(count: usize) -> Self {
-        Self((0..count).collect())
+        Self { parents: (0..count).collect() }
     }
 
     pub(crate) fn leader(&mut self, mut index: usize) -> usize {
-        while self.0[index] != index {
-            self.0[index] = self.0[self.0[index]];
-            index = self.0[index];
+        while self.parents[index] != index {
+            // Skipping every other parent on the way halves the path for the next call.
+            self.parents[index] = self.parents[self.parents[index]];
+            index = self.parents[index];
         }
         index
     }
@@ -19,6 +23,6 @@ impl Sets {
     pub(crate) fn join(&mut self, a: usize, b: usize) {
         let a = self.leader(a);
         let b = self.leader(b);
-        self.0[a.max(b)] = a.min(b);
+        self.parents[a.max(b)] = a.min(b);
     }
 }

@@ -16,7 +16,7 @@ pub(crate) enum Threads {
 }
 
 impl Threads {
-    /// These threads, if the machine has them and work on so many vertices is worth them.
+    /// Falls back on one thread if the machine has one core, or the work has too few vertices to be worth a second.
     pub(crate) fn for_size(self, vertices: usize) -> Self {
         static CORES: LazyLock<usize> =
             LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
@@ -32,7 +32,8 @@ impl Threads {
         if self == Self::One {
             return (first(), second());
         }
-        // Whichever thread is free first takes it, so a thread that fails to start costs nothing.
+        // Whichever thread is free first takes the second job. So it still gets done if the new thread is slow to
+        // start, or cannot start at all.
         let second = Mutex::new(Some(second));
         let take_second = || second.lock().ok().and_then(|mut work| work.take()).map(|work| work());
         thread::scope(|scope| {

@@ -1,7 +1,8 @@
-//! Points on the rim of a free tile, in a domain for tile moves.
+//! Lets an agent with tile moves stand anywhere on a free tile.
 //!
-//! Free space ends at the centres of the tiles beside a wall, so part of such a tile lies outside it. A point
-//! there counts as its *footing*: the nearest point of a free step from its tile's centre, or that centre.
+//! Free space ends at the centres of the tiles beside a wall, so part of such a tile, its *rim*, lies outside
+//! free space. A point there counts as its *footing*: the nearest point on a free step from its tile's centre, or else
+//! that centre.
 //!
 //! ```text
 //!   ▒▒▒▒▒▒▒▒▒▒▒▒
@@ -16,12 +17,12 @@ use super::{
     space::{FreeSpace, Place},
 };
 
-/// From this near its footing, in tiles, a straight line to a waypoint enters no blocked tile. The corner
-/// of a hexagon comes within 0.29 of a step that passes it.
+/// From a point within this many tiles of its footing, a straight line to a waypoint enters no blocked tile. The
+/// limit comes from hexagons, whose corners come within 0.29 of a step that passes them.
 const SAFE_GAP: f64 = 0.25;
 
 /// A point that counts as free only by the tolerance is nearer to its footing than this, in tiles.
-const HAIR: f64 = 1.0 / 64.0;
+const TINY_GAP: f64 = 1.0 / 64.0;
 
 impl FreeSpace {
     /// The footing of a point in steps that is not free. `None` unless it is on a free tile.
@@ -34,6 +35,8 @@ impl FreeSpace {
         let place = |point| self.place_within(point, self.tolerance, lookup).ok();
         let mut best = place(center)?;
         let mut farthest = 0.0;
+        // Project the point onto each step from the centre. The free projection that is farthest along is the
+        // nearest.
         for step in tiles.sides() {
             let along = tiles.dot(point - center, step);
             if along > farthest
@@ -55,17 +58,18 @@ impl FreeSpace {
         Some(self.lattice.to_world(footing.exact))
     }
 
-    /// A point's footing, if it is so far away that a way must lead by it.
+    /// A point's footing, if it is so far from the point that a path must go there first to stay clear of blocked
+    /// tiles.
     pub(crate) fn far_footing(&self, point: Vec2) -> Option<Vec2> {
         self.footing_in_world(point).filter(|&it| self.are_tiles_apart(point, it, SAFE_GAP))
     }
 
-    /// The centre, or else the footing, that a point misses by a hair, even if the point counts as free.
+    /// The tile's centre, or else the footing, if the point is within [`TINY_GAP`] of it. The point may count as free.
     pub(crate) fn close_footing(&self, point: Vec2) -> Option<Vec2> {
         let exact = self.to_steps(point).ok()?;
         let nearby = [self.lattice.tile_center(exact)?, self.footing(exact, Lookup::Walk)?.exact];
         let nearby = nearby.map(|it| self.lattice.to_world(it));
-        nearby.into_iter().find(|&it| !self.are_tiles_apart(point, it, HAIR))
+        nearby.into_iter().find(|&it| !self.are_tiles_apart(point, it, TINY_GAP))
     }
 
     fn are_tiles_apart(&self, a: Vec2, b: Vec2, count: f64) -> bool {

@@ -1,14 +1,18 @@
-//! Point location: a grid names a nearby triangle, and a short walk finds the right one.
+//! Point location: a coarse grid of cells names a triangle near the point, and a short walk finds the right one.
 //!
-//! Where thousands of edges crowd a few cells the walk is long. Finer cells and a search tree over
-//! just those places then bound it by O(log n). Few scenes need them, so they wait for the first
-//! expanded map.
+//! Where thousands of edges crowd a few cells, the walk is long. Finer cells (`quarters`) and a search tree
+//! (`slabs`) over just those places then bound a lookup by O(log n). Few scenes need them, so they are not built
+//! until the first map is expanded.
 
 use std::{collections::BTreeMap, sync::OnceLock};
 
 use glam::{DVec2, IVec2};
 
-use super::{quarters::Quarters, slabs::Slabs};
+use super::{
+    quarters::{CROWDED_BLOCK, Quarters},
+    slabs::Slabs,
+    walk::walk,
+};
 use crate::{
     base::predicates::{sides_beyond, sides_beyond_or_on},
     mesh::{
@@ -22,35 +26,31 @@ use crate::{
 /// walk little, and lengthen the build in proportion.
 const CHEAP_CELLS: usize = 8192;
 
-/// More than rounding moves the middle of a cell, as a share of the cell.
-const LEEWAY: f64 = 1.0 / 64.0;
+/// A margin, as a share of a cell, that is larger than the rounding of a cell's middle.
+const ROUNDING_MARGIN: f64 = 1.0 / 64.0;
 
 /// Crowding is counted in blocks of this many cells a side.
 const BLOCK: i32 = 4;
 
-/// A block that more edges touch is crowded. An average one has at most about 150.
-pub(super) const CROWDED_BLOCK: u32 = 512;
-
-/// If edges touch more crowded blocks than this on average, they are too long for quarters to part.
+/// If the average edge touches more crowded blocks than this, the edges are so long that finer cells would not
+/// separate them.
 const BLOCKS_AN_EDGE: usize = 4;
 
-/// After this many steps the tree is the quicker way.
-const LONG_WALK: u32 = 24;
-
-/// How many points walk together, and for how many steps.
+/// [`Locator::find_all`] walks this many points together, for the number of steps below.
 const WALKERS: usize = 256;
 const STEPS_TOGETHER: usize = 8;
 
 /// How many rows of cells are searched for one in line with long slivers.
 const ROWS_IN_LINE: i32 = 32;
 
-/// Whether a query may use the tree, once an expansion has built it.
+/// Whether a lookup only walks, or may also use the finer cells and the search tree, if they have been built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lookup {
     Walk,
     Bounded,
 }
 
+/// The grid of cells over the frame.
 #[derive(Debug)]
 pub(super) struct Locator {
     origin: IVec2,
@@ -90,20 +90,29 @@ impl Locator {
     pub(super) fn new(mesh: &Mesh, frame @ [origin, max]: [IVec2; 2]) -> Self {
         let area = (max - origin).as_dvec2().element_product();
         let density = ((cell_count(mesh) as f64 / area).sqrt() * 2f64.powi(32)).ceil() as i64;
-        let (size, starts, crowded) = Default::default();
-        let mut this = Self { origin, density, size, starts, frame, crowded };
+        let mut this = Self {
+            origin,
+            density,
+            size: IVec2::ZERO,
+            starts: Logged::default(),
+            frame,
+            crowded: OnceLock::new(),
+        };
         this.size = this.cell(max) + 1;
         this.starts = vec![TriangleId(0); this.size.element_product() as usize].into();
         let side = this.cell_side();
         let mut triangle = TriangleId(0);
         for y in 0..this.size.y {
             for step in 0..this.size.x {
+                // Go through the rows back and forth, so that each walk starts from the triangle of a neighbouring
+                // cell.
                 let cell = IVec2::new(if y % 2 == 0 { step } else { this.size.x - 1 - step }, y);
                 let middle = this.middle(cell, side);
                 triangle = walk(mesh, triangle, middle, |_| {
                     this.start_in_line(mesh, triangle, cell, side)
                 });
-                *this.starts.at((y * this.size.x + cell.x) as usize) = triangle;
+                let index = this.cell_index(cell);
+                *this.starts.at(index) = triangle;
             }
         }
         this
@@ -131,11 +140,15 @@ impl Locator {
         let [low, middle, high] = ends;
         let cells =
             |steps: f64, axis: usize| (steps - f64::from(self.origin[axis])) * side.recip() - 0.5;
-        // The rounding of a middle, and a last one that is moved into the frame, need some leeway.
+        // The cells whose middles may lie between two coordinates. The range is generous, because middles are
+        // rounded, and the last one may have been moved into the frame.
         let span = |from: f64, to: f64, count: i32| {
-            let last =
-                if to >= f64::from(count - 2) { count - 1 } else { (to + 1.0 + LEEWAY) as i32 - 1 };
-            ((from + 1.0 - LEEWAY) as i32).min(count - 1)..=last
+            let last = if to >= f64::from(count - 2) {
+                count - 1
+            } else {
+                (to + 1.0 + ROUNDING_MARGIN) as i32 - 1
+            };
+            ((from + 1.0 - ROUNDING_MARGIN) as i32).min(count - 1)..=last
         };
         for y in span(cells(low.y.into(), 1), cells(high.y.into(), 1), self.size.y) {
             let height = self.middle(IVec2::new(0, y), side).y;
@@ -146,12 +159,14 @@ impl Locator {
                 let share = f64::from(height - from.y) / f64::from(to.y - from.y);
                 cells(f64::from(from.x) + share * f64::from(to.x - from.x), 0)
             };
+            // At this height the triangle reaches from its tallest side to one of the other two.
             let across = crossing(low, high);
             let other =
                 if height < middle.y { crossing(low, middle) } else { crossing(middle, high) };
             for x in span(across.min(other), across.max(other), self.size.x) {
                 if sides_beyond_or_on(corners, self.middle(IVec2::new(x, y), side)) == 0 {
-                    *self.starts.at((y * self.size.x + x) as usize) = triangle;
+                    let index = self.cell_index(IVec2::new(x, y));
+                    *self.starts.at(index) = triangle;
                 }
             }
         }
@@ -162,13 +177,20 @@ impl Locator {
         2f64.powi(32) / self.density as f64
     }
 
+    /// The index of a cell in `starts`, given its column and row.
+    #[inline]
+    fn cell_index(&self, cell: IVec2) -> usize {
+        (cell.y * self.size.x + cell.x) as usize
+    }
+
     /// The index of a block, given its column and row.
     fn block_index(&self, block: IVec2) -> usize {
         (block.y * (self.size.x / BLOCK + 1) + block.x) as usize
     }
 
-    /// Among long slivers side by side, a walk to the next cell crosses hundreds, but a cell in line
-    /// with them is only a few away. This is the start of the best such cell in the rows below.
+    /// A better start for a long walk while the grid is being filled. Among long thin triangles side by side, a
+    /// walk to the next cell crosses hundreds of them, but a walk along them crosses only a few. So this picks the
+    /// cell in the rows below that lies most nearly in line with the triangle `sliver`.
     #[cold]
     fn start_in_line(
         &self,
@@ -187,7 +209,7 @@ impl Locator {
             let index = ((cell.y - down) * self.size.x).wrapping_add(x as i32);
             (0.0..f64::from(self.size.x)).contains(&x).then_some((miss, index))
         };
-        let (_, index) = (1..=rows).filter_map(in_row).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (_, index) = (1..=rows).filter_map(in_row).min_by(|(a, _), (b, _)| a.total_cmp(b))?;
         Some(self.starts[index as usize])
     }
 
@@ -201,7 +223,7 @@ impl Locator {
     pub(super) fn find(&self, mesh: &Mesh, point: IVec2, lookup: Lookup) -> TriangleId {
         debug_assert_eq!(point.clamp(self.frame[0], self.frame[1]), point);
         let cell = self.cell(point);
-        let start = self.starts[(cell.y * self.size.x + cell.x) as usize];
+        let start = self.starts[self.cell_index(cell)];
         walk(mesh, start, point, |point| {
             let (quarters, slabs) = self.crowded.get().filter(|_| lookup == Lookup::Bounded)?;
             let holds = |&found: &TriangleId| sides_beyond(mesh.corner_points(found), point) == 0;
@@ -225,7 +247,7 @@ impl Locator {
             walkers.extend(points.by_ref().take(WALKERS).zip(found.len() as u32..).map(
                 |(point, index)| {
                     let cell = self.cell(point);
-                    (point, index, self.starts[(cell.y * self.size.x + cell.x) as usize])
+                    (point, index, self.starts[self.cell_index(cell)])
                 },
             ));
             found.resize(found.len() + walkers.len(), TriangleId(0));
@@ -233,12 +255,15 @@ impl Locator {
             for _ in 0..STEPS_TOGETHER {
                 for ((point, _, triangle), goes_on) in walkers.iter_mut().zip(&mut goes_on) {
                     let beyond = sides_beyond_or_on(mesh.corner_points(*triangle), *point);
+                    // Setting bit 2 gives a valid side even to a point that has arrived. Its step is then thrown
+                    // away.
                     let next = mesh.twin(triangle.edge((beyond | 4).trailing_zeros() as usize));
                     *goes_on = beyond != 0;
                     *triangle =
                         std::hint::select_unpredictable(*goes_on, next.triangle(), *triangle);
                 }
-                // In a loop of its own, because some processors hold reads back behind a write whose place is unknown.
+                // Drop the points that have arrived. This is a loop of its own, because some processors delay reads
+                // that follow a write whose address is not known yet.
                 let all = &mut walkers[..];
                 let mut kept = 0;
                 for (at, &goes_on) in (0..all.len()).zip(&goes_on) {
@@ -249,6 +274,8 @@ impl Locator {
                 }
                 walkers.truncate(kept);
             }
+            // The few points that are still walking start again alone, with the guards against long and circular
+            // walks.
             for (point, index, _) in walkers.drain(..) {
                 found[index as usize] = self.find(mesh, point, lookup);
             }
@@ -269,9 +296,10 @@ impl Locator {
         });
     }
 
-    /// Also returns the edges in the places that are crowded even so.
+    /// Cuts each crowded block into finer cells. Also returns the edges of the places that stay crowded even so.
     fn cut_crowded_blocks(&self, mesh: &Mesh) -> (Quarters, Vec<EdgeId>) {
         let edges = || {
+            // An edge has an id in each of its two triangles, and the comparison picks one.
             mesh.all_triangles().flat_map(TriangleId::edges).filter(|&edge| edge < mesh.twin(edge))
         };
         let mut counts = vec![0u32; (self.size / BLOCK + 1).element_product() as usize];
@@ -304,8 +332,8 @@ impl Locator {
         };
         for (block, edges) in by_block {
             let block = IVec2::from(block);
-            let square = (self.block_index(block), [corner(block), corner(block + 1)]);
-            quarters.add(mesh, square, &edges, &mut left);
+            let corners = [corner(block), corner(block + 1)];
+            quarters.add(mesh, self.block_index(block), corners, &edges, &mut left);
         }
         (quarters, left)
     }
@@ -316,6 +344,7 @@ impl Locator {
         let [a, b] = mesh.segment(edge).map(|end| (end - self.origin.as_dvec2()) * scale);
         let (low, high): (DVec2, DVec2) = if a.y <= b.y { (a, b) } else { (b, a) };
         let last = self.size / BLOCK;
+        // Go up row by row. In each row the edge covers the columns between where it enters and where it leaves.
         let mut from = low.x;
         for y in low.y as i32..=(high.y as i32).min(last.y) {
             let top = f64::from(y + 1);
@@ -336,47 +365,32 @@ impl Locator {
     }
 }
 
-/// The one triangle that holds a point of the frame, wherever the walk starts. `shortcut` is asked
-/// once for a better start, if the walk gets long.
-#[inline]
-pub(super) fn walk(
-    mesh: &Mesh,
-    start: TriangleId,
-    point: IVec2,
-    shortcut: impl Fn(IVec2) -> Option<TriangleId>,
-) -> TriangleId {
-    walk_by(mesh, start, |corners| sides_beyond_or_on(corners, point), || shortcut(point))
-}
+#[cfg(test)]
+mod tests {
+    use glam::Vec2;
 
-/// The first triangle on the way that holds a point, be it on its edge.
-pub(super) fn walk_to_edge(mesh: &Mesh, start: TriangleId, point: IVec2) -> TriangleId {
-    walk_by(mesh, start, |corners| sides_beyond(corners, point), || None)
-}
+    use super::*;
+    use crate::{Bounds, Domain};
 
-#[inline(always)]
-fn walk_by(
-    mesh: &Mesh,
-    mut triangle: TriangleId,
-    sides_beyond: impl Fn([IVec2; 3]) -> u32,
-    shortcut: impl Fn() -> Option<TriangleId>,
-) -> TriangleId {
-    let mut steps = 0u32;
-    loop {
-        let beyond = sides_beyond(mesh.corner_points(triangle));
-        if beyond == 0 {
-            return triangle;
+    #[test]
+    fn walks_find_the_one_triangle_that_holds_a_point_even_on_a_vertex() {
+        let post = |index: u8| {
+            let corner = Vec2::new((1 + 3 * (index % 3)).into(), (1 + 3 * (index / 3)).into());
+            Bounds::new(corner, corner + 1.0)
+        };
+        let bounds = Bounds::new(Vec2::ZERO, Vec2::splat(10.0));
+        let domain = Domain::builder(bounds).obstacles((0..9).map(post)).build().unwrap();
+        let mesh = &domain.space().mesh;
+        let [min, max] = domain.space().lattice.frame();
+        let locator = Locator::new(mesh, [min, max - 1]);
+        let corners = mesh.free_triangles().map(|id| mesh.corner_points(id));
+        let points: Vec<IVec2> =
+            corners.flat_map(|[a, b, c]| [a, (a + b) / 2, (b + c) / 2]).collect();
+        let together = locator.find_all(mesh, points.iter().copied(), Lookup::Walk);
+        for (&point, found) in points.iter().zip(together) {
+            let holds = |&id: &TriangleId| sides_beyond_or_on(mesh.corner_points(id), point) == 0;
+            assert_eq!(mesh.all_triangles().filter(holds).collect::<Vec<_>>(), [found]);
+            assert_eq!(locator.find(mesh, point, Lookup::Walk), found);
         }
-        steps = steps.wrapping_add(1);
-        if steps == LONG_WALK
-            && let Some(found) = shortcut()
-        {
-            triangle = found;
-            continue;
-        }
-        // Among walls, always leaving by the first of two sides can go in a circle forever. So the
-        // choice varies irregularly from step to step.
-        let first = steps.wrapping_mul(steps).wrapping_mul(0x9E37_79B9) >> 31 == 0;
-        let side = if first { beyond.trailing_zeros() } else { beyond.ilog2() };
-        triangle = mesh.twin(triangle.edge(side as usize)).triangle();
     }
 }

@@ -1,6 +1,7 @@
-//! The cost at a point, and lines that keep to ground of one cost.
+//! The terrain cost at a point and along a straight line.
 //!
-//! Touching is not overlapping, so both accept the cheaper side of a border within the tolerance.
+//! An agent that only touches dear ground does not pay for it. So within the tolerance of a border, the cheaper
+//! side counts.
 
 use std::ops::ControlFlow;
 
@@ -33,6 +34,7 @@ impl FreeSpace {
             mesh.open_twin(exit)?;
             Some(gap_squared(mesh.segment(exit), place.exact)).filter(|&gap| gap <= reach * reach)
         };
+        // Most points are far from every side of their triangle, and need no search.
         if mesh.has_costs() && place.triangle.edges().into_iter().any(|exit| rank(exit).is_some()) {
             self.spread(place.triangle, rank, |entry, _| {
                 least = least.min(mesh.cost(entry.triangle()));
@@ -45,8 +47,9 @@ impl FreeSpace {
     /// The mean cost of the ground under the segment between two places, and whether all of it has that
     /// cost. Walls count as the ground before them, since a free line may graze one.
     pub(crate) fn mean_cost(&self, from: Place, to: Place) -> (f64, bool) {
-        // With tile moves the centre of a cheap tile is cheaper than the steps on both sides of it, so the line is
-        // read at two shares of its length that no count of tiles divides.
+        // Find the usual cost of the line from two samples. With tile moves, the centre of a cheap tile can be
+        // cheaper than the steps on both sides of it. So the samples are at irrational shares, which do not fall on
+        // centres.
         let cost_at_share = |share: f64| {
             let place = self.place_within(
                 from.exact.lerp(to.exact, share),
@@ -58,8 +61,11 @@ impl FreeSpace {
         let usual = cost_at_share(0.381_966).max(cost_at_share(std::f64::consts::FRAC_1_SQRT_2));
         let line = [from.nudged, to.nudged].map(DVec2::from);
         let length = from.exact.distance(to.exact);
-        // Along a border the walk below may take the dearer side.
+        // A line along a border may be walked on its dearer side below. If the line can keep to the usual cost, cap
+        // all costs at that.
         let most = if self.sees_within(from, to.exact, usual) { usual } else { Cost::BLOCKED };
+        // Walk along the line. `done` is the share of it behind, and `uneven` the length on ground of another cost
+        // than usual.
         let mut triangle = from.triangle;
         let mut cost = usual;
         let mut done = 0.0;
@@ -73,7 +79,8 @@ impl FreeSpace {
             });
             let part = share.clamp(done, 1.0) - done;
             let own = match self.mesh.cost(triangle).min(most) {
-                // A line that passes between a wall and dear ground at a point fails the test above.
+                // A line that squeezes between a wall and dear ground at one point is not capped above. So ask
+                // again at the middle of this part, where the cheaper side of a border counts.
                 own if own > usual => {
                     let exact = from.exact.lerp(to.exact, done + part / 2.0);
                     self.cost_at(&Place { triangle, exact, ..from })
@@ -81,8 +88,8 @@ impl FreeSpace {
                 own => own,
             };
             cost = if own == Cost::BLOCKED { cost } else { own };
-            done = done + part;
-            total = total + part * cost.to_f64();
+            done += part;
+            total += part * cost.to_f64();
             uneven += if cost == usual { 0.0 } else { part * length };
             match exit.map(|exit| self.mesh.twin(exit)).filter(|&entry| entry != EdgeId::NONE) {
                 Some(entry) => triangle = entry.triangle(),

@@ -1,7 +1,8 @@
-//! Follows a line from triangle to triangle, which settles most questions of sight in one walk.
+//! Follows a straight line from triangle to triangle, which settles most questions of sight in one walk.
 //!
-//! [`FreeSpace::sees`] forgives rounding, so it must try both sides of every vertex that a line grazes.
-//! A line that is free to the last step needs none of that, and neither does one that a wall cuts clean.
+//! [`FreeSpace::sees`] forgives rounding, so it has to try both sides of every vertex that a line grazes, which is
+//! slow. That is not needed for a line that is exactly free, nor for one that a wall clearly cuts. This walk finds
+//! those two cases, and leaves the rest as [`Sight::Unsure`].
 
 use glam::{DVec2, IVec2};
 
@@ -14,7 +15,7 @@ use crate::{
     },
 };
 
-/// A wall that ends on the line is followed on for this many more, to find which side it leaves by.
+/// If a wall ends on the line, up to this many further walls are followed to find on which side they leave the line.
 const WALLS_ALONG: usize = 4;
 
 pub(crate) enum Sight {
@@ -34,6 +35,7 @@ impl FreeSpace {
         let start = from.nudged;
         let is_left = |point| orient(start, to, point) > 0;
         let [a, b, c] = mesh.corner_points(from.triangle);
+        // The line leaves by the side that starts to its right and ends to its left.
         let (side, mut right, mut left) = match [is_left(a), is_left(b), is_left(c)] {
             [false, true, _] => (0, a, b),
             [_, false, true] => (1, b, c),
@@ -41,11 +43,13 @@ impl FreeSpace {
             _ => return Sight::Unsure,
         };
         let mut exit = from.triangle.edge(side);
+        // Go on for as long as the end of the line lies beyond the exit.
         while orient(right, left, to) < 0 {
             let Some(entry) = mesh.open_twin(exit) else {
                 let is_cut = self.cuts(exit, [start.into(), to.into()]);
                 return if is_cut { Sight::Blocked } else { Sight::Unsure };
             };
+            // The next triangle's third corner replaces the end of the exit that is on the same side of the line.
             let apex = mesh.point(mesh.origin(entry.previous()));
             if is_left(apex) {
                 exit = entry.next();
@@ -72,6 +76,7 @@ impl FreeSpace {
                 if aside.abs() > margin(offset) {
                     return aside > 0.0 && turn(a, b, to) < -margin(b - a);
                 }
+                // The wall runs along the line as far as its end, so the line may only graze it.
                 if offset.dot(to - ends[end]) <= margin(offset) {
                     return false;
                 }

@@ -1,4 +1,4 @@
-//! Questions answered by spreading from one triangle to its neighbours: sight, nearness, sliding.
+//! Queries that spread out from one triangle to its neighbours: lines of sight, the nearest free point, and sliding.
 
 use std::{cell::Cell, cmp::Reverse, collections::BinaryHeap, ops::ControlFlow};
 
@@ -27,30 +27,33 @@ const KEPT_CAPACITY: usize = 2048;
 pub(crate) enum Leeway {
     /// Under the tolerance, so that a point rounded off a clear line still counts as free.
     Usual,
-    /// Less again, so that the line passes with the usual leeway after `f32` has rounded its ends.
+    /// Less than usual, so that the line still passes with the usual leeway after `f32` has rounded its ends.
     Small,
 }
 
 #[derive(Default)]
-struct Buffers {
+struct SpreadBuffers {
     seen: FxHashSet<TriangleId>,
-    /// Equal ranks go in the order that they came, since ids depend on the edits that made them.
+    /// The rank, a running number and the side to enter by. Equal ranks go in the order in which they came, and not
+    /// by id, because ids depend on past edits.
     pending: BinaryHeap<Reverse<(u64, u32, EdgeId)>>,
 }
 
-thread_local!(static BUFFERS: Cell<Buffers> = Cell::default());
+thread_local!(static BUFFERS: Cell<SpreadBuffers> = Cell::default());
 
 impl FreeSpace {
-    /// Enters triangles in rising order of `rank`, which gives each exit a number that is not
-    /// negative, or closes it. `enter` gets the side entered by and its rank, and stops the search
-    /// or says whether to go on from there.
+    /// Visits triangles outward from `start`, always crossing the edge of the lowest rank next.
+    ///
+    /// `rank` gives an exit a number that is not negative, or `None` if it is not to be crossed. `enter` gets the
+    /// side by which a triangle is entered, and its rank. It ends the search with `Break`, or tells with `Continue`
+    /// whether to go on from that triangle.
     pub(crate) fn spread<T>(
         &self,
         start: TriangleId,
         mut rank: impl FnMut(EdgeId) -> Option<f64>,
         mut enter: impl FnMut(EdgeId, f64) -> ControlFlow<T, bool>,
     ) -> Option<T> {
-        let Buffers { mut seen, mut pending } = BUFFERS.take();
+        let SpreadBuffers { mut seen, mut pending } = BUFFERS.take();
         seen.insert(start);
         let mut current = Some(start);
         let mut count = 0;
@@ -61,6 +64,7 @@ impl FreeSpace {
                     && !seen.contains(&entry.triangle())
                     && let Some(rank) = rank(exit)
                 {
+                    // The bits of floats that are not negative sort as the floats do.
                     pending.push(Reverse((rank.to_bits(), count, entry)));
                     count += 1;
                 }
@@ -81,7 +85,7 @@ impl FreeSpace {
         if seen.capacity() <= KEPT_CAPACITY {
             seen.clear();
             pending.clear();
-            BUFFERS.set(Buffers { seen, pending });
+            BUFFERS.set(SpreadBuffers { seen, pending });
         }
         found
     }
@@ -108,6 +112,8 @@ impl FreeSpace {
         }
     }
 
+    /// The slow test of sight: whether the two triangles are joined across edges that all come within `reach` of
+    /// the line.
     fn sees_past_corners(&self, from: Place, to: Place, reach: f64) -> bool {
         let line = [from.nudged, to.nudged].map(DVec2::from);
         let rank = |exit: EdgeId| {
@@ -133,19 +139,20 @@ impl FreeSpace {
     ) -> Result<Vec2, NavError> {
         let mesh = &self.mesh;
         let is_accepted = |triangle| mesh.is_free(triangle) && accept(mesh.component(triangle));
-        let place = |point| self.place_within(self.to_steps(point)?, self.tolerance, Lookup::Walk);
-        let holds = |point| place(point).is_ok_and(|place| is_accepted(place.triangle));
+        let holds =
+            |point| self.place_strictly(point).is_ok_and(|place| is_accepted(place.triangle));
         if holds(point) {
             return Ok(point);
         }
-        // From farther off, rounding would hide which wall is the nearest.
+        // A point very far away is brought closer, because rounding would otherwise hide which wall is the nearest.
         let exact = self.to_steps(point)?.clamp_length_max(2f64.powi(46));
         let rank = |exit| Some(gap_squared(mesh.segment(exit), exact));
         let enter = |wall: EdgeId, _| {
             if !is_accepted(wall.triangle()) {
                 return ControlFlow::Continue(true);
             }
-            // Rounding to `f32` may carry a point on the wall into a neighbouring component.
+            // Rounding to `f32` may carry a point on the wall into a neighbouring component. So try points ever
+            // deeper in the triangle until one is accepted. With tile moves, the centre of the tile is tried first.
             let on_wall = nearest_on(mesh.segment(wall), exact);
             let inward = mesh.centroid(wall.triangle()) - on_wall;
             let depths =
@@ -189,6 +196,7 @@ impl FreeSpace {
                 let other = step(&self.mesh, wall);
                 let [a, b] = self.mesh.segment(other);
                 let nearest = nearest_on([a, b], to);
+                // The step only slides on to the next wall if it has reached the corner that the two share.
                 if best != a && best != b
                     || nearest.distance_squared(to) >= best.distance_squared(to)
                 {
@@ -201,10 +209,12 @@ impl FreeSpace {
         Some(best)
     }
 
+    /// The first wall that the line from a place to a point meets.
     fn first_wall(&self, from: Place, to: DVec2) -> Option<EdgeId> {
         let start = from.nudged;
         let mut triangle = from.triangle;
-        // Cut short at the frame, which is behind a wall, so that the predicates stay exact.
+        // Cut the line short at the frame, so that its coordinates stay small enough for exact tests. No wall is
+        // lost, because the frame lies behind the outermost walls.
         let [min, max] = self.lattice.frame().map(|corner| (corner - start).as_dvec2());
         let step = to - start.as_dvec2();
         let share = (min / step).max(max / step).min_element().min(1.0);

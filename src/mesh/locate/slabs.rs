@@ -1,7 +1,9 @@
-//! Point location in O(log n) among any triangles, by a persistent search tree.
+//! Point location in O(log n) among any triangles, however long and thin, by a persistent search tree.
 //!
-//! A sweep from left to right keeps the triangles' lower edges in an AVL tree, ordered from bottom
-//! to top. A change copies the path to it, so the tree of every slab between two vertices survives.
+//! Upright lines through all vertices cut the plane into *slabs*. Within a slab no edges cross, so they have an
+//! order from bottom to top. A sweep from left to right keeps the triangles' lower edges in that order in an AVL
+//! tree. Each change copies only the nodes on the way to it, so the tree of every slab survives and most nodes are
+//! shared.
 
 use glam::IVec2;
 
@@ -13,21 +15,21 @@ use crate::{
     },
 };
 
-type Tree = Option<u32>;
+type Subtree = Option<u32>;
 
 #[derive(Clone, Copy, Debug)]
-struct Node {
+struct SlabNode {
     edge: EdgeId,
     /// The edges below this one, and those above.
-    children: [Tree; 2],
+    children: [Subtree; 2],
     height: u8,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Slabs {
     /// Each slab's left end and tree.
-    slabs: Vec<(i32, Tree)>,
-    nodes: Vec<Node>,
+    slabs: Vec<(i32, Subtree)>,
+    nodes: Vec<SlabNode>,
     /// Nodes from here on belong to the slab being built, and change in place.
     fresh: u32,
 }
@@ -44,6 +46,7 @@ fn is_above(mesh: &Mesh, a: EdgeId, b: EdgeId) -> bool {
     };
     let a = ends(mesh, a);
     let b = ends(mesh, b);
+    // Test the edge that starts later against the other, which is sure to span that start.
     if a[0].x >= b[0].x { side(b, a) > 0 } else { side(a, b) < 0 }
 }
 
@@ -52,10 +55,12 @@ impl Slabs {
         let mut events = Vec::new();
         for edge in triangles.iter().flat_map(|triangle| triangle.edges()) {
             let [from, to] = ends(mesh, edge);
+            // Triangles run counter-clockwise, so an edge that runs to the right has its triangle above it.
             if from.x < to.x {
                 events.extend([(from.x, true, edge), (to.x, false, edge)]);
             }
         }
+        // At one x, `false` sorts first, so edges that end are removed before those that start are inserted.
         events.sort_unstable();
         let mut this = Self::default();
         let mut tree = None;
@@ -89,16 +94,16 @@ impl Slabs {
         found
     }
 
-    fn node(&self, id: u32) -> Node {
+    fn node(&self, id: u32) -> SlabNode {
         self.nodes[id as usize]
     }
 
-    fn heights(&self, trees: [Tree; 2]) -> [u8; 2] {
+    fn heights(&self, trees: [Subtree; 2]) -> [u8; 2] {
         trees.map(|tree| tree.map_or(0, |id| self.node(id).height))
     }
 
     /// The node with another child: a copy, unless it is fresh.
-    fn with_child(&mut self, mut id: u32, side: usize, child: Tree) -> u32 {
+    fn with_child(&mut self, mut id: u32, side: usize, child: Subtree) -> u32 {
         let mut node = self.node(id);
         node.children[side] = child;
         let [low, high] = self.heights(node.children);
@@ -119,7 +124,7 @@ impl Slabs {
     }
 
     /// [`Self::with_child`], for a child that has grown or shrunk by at most one level.
-    fn balanced(&mut self, id: u32, side: usize, child: Tree) -> u32 {
+    fn balanced(&mut self, id: u32, side: usize, child: Subtree) -> u32 {
         let mut id = self.with_child(id, side, child);
         let heights = self.heights(self.node(id).children);
         let side = usize::from(heights[1] > heights[0]);
@@ -128,6 +133,8 @@ impl Slabs {
             return id;
         };
         let below = self.heights(self.node(taller).children);
+        // If the taller child leans inward, one rotation would only move the excess to the other side. Turn the
+        // child first.
         if below[1 - side] > below[side] {
             let straightened = self.rotated(taller, 1 - side);
             id = self.with_child(id, side, Some(straightened));
@@ -135,9 +142,9 @@ impl Slabs {
         self.rotated(id, side)
     }
 
-    fn insert(&mut self, mesh: &Mesh, tree: Tree, edge: EdgeId) -> Tree {
+    fn insert(&mut self, mesh: &Mesh, tree: Subtree, edge: EdgeId) -> Subtree {
         let Some(id) = tree else {
-            self.nodes.push(Node { edge, children: [None; 2], height: 1 });
+            self.nodes.push(SlabNode { edge, children: [None; 2], height: 1 });
             return Some(self.nodes.len() as u32 - 1);
         };
         let side = usize::from(is_above(mesh, edge, self.node(id).edge));
@@ -145,22 +152,23 @@ impl Slabs {
         Some(self.balanced(id, side, child))
     }
 
-    fn remove(&mut self, mesh: &Mesh, tree: Tree, edge: EdgeId) -> Tree {
+    fn remove(&mut self, mesh: &Mesh, tree: Subtree, edge: EdgeId) -> Subtree {
         let id = tree?;
-        let node = self.node(tree?);
+        let node = self.node(id);
         if node.edge != edge {
             let side = usize::from(is_above(mesh, edge, node.edge));
             let child = self.remove(mesh, node.children[side], edge);
             return Some(self.balanced(id, side, child));
         }
         let [lower, Some(upper)] = node.children else { return node.children[0] };
+        // The next edge above takes the place of the removed one.
         let (next, rest) = self.without_lowest(upper);
         let next = self.with_child(next, 0, lower);
         Some(self.balanced(next, 1, rest))
     }
 
     /// A tree's lowest node, and the rest of it.
-    fn without_lowest(&mut self, id: u32) -> (u32, Tree) {
+    fn without_lowest(&mut self, id: u32) -> (u32, Subtree) {
         let [Some(lower), _] = self.node(id).children else {
             return (id, self.node(id).children[1]);
         };
@@ -180,7 +188,7 @@ mod tests {
         mesh::{threads::Threads, triangulation::build::Vertices, union::walls::Walls},
     };
 
-    fn balanced_height(slabs: &Slabs, tree: Tree) -> u8 {
+    fn balanced_height(slabs: &Slabs, tree: Subtree) -> u8 {
         let Some(id) = tree else { return 0 };
         let [low, high] = slabs.node(id).children.map(|child| balanced_height(slabs, child));
         assert!(low.abs_diff(high) <= 1);

@@ -1,13 +1,12 @@
-//! Free space, and where a point lies in it.
+//! [`FreeSpace`]: the mesh together with its point location. It turns a point of the world into a [`Place`].
+//!
+//! A point that rounding has left a little inside a wall still gets a place, beside that wall.
 
 use std::ops::ControlFlow;
 
 use glam::{DVec2, IVec2, Vec2};
 
-use super::{
-    Lookup,
-    grid::{Locator, walk_to_edge},
-};
+use super::{Lookup, grid::Locator, walk::walk_to_edge};
 use crate::{
     NavError,
     base::{
@@ -38,7 +37,7 @@ pub(crate) struct FreeSpace {
 
 editable!(FreeSpace: mesh, locator);
 
-/// A point of free space, in steps.
+/// A point of free space, in steps, with the triangle that holds it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Place {
     pub(crate) triangle: TriangleId,
@@ -48,12 +47,13 @@ pub(crate) struct Place {
     pub(crate) nudged: IVec2,
 }
 
-/// When free slots run out, this many more are made than an edit needs.
+/// When the mesh runs out of slots for free triangles, it gets this many more than the edit needs.
 const SPARE_SLOTS: usize = 128;
 
-/// The least and the greatest point that a triangle holds. None holds its own right or top side.
+/// The least and the greatest point that any triangle holds. A point on an edge belongs to the triangle to its
+/// right or above it, so the frame's right and top sides belong to none.
 #[inline]
-fn held(lattice: Lattice) -> [IVec2; 2] {
+fn held_range(lattice: Lattice) -> [IVec2; 2] {
     let [min, max] = lattice.frame();
     [min, max - 1]
 }
@@ -68,12 +68,14 @@ impl FreeSpace {
         meanwhile: impl FnOnce(&Mesh) -> T,
     ) -> (Self, T) {
         let (done, locator) =
-            threads.both(|| meanwhile(&mesh), || Locator::new(&mesh, held(lattice)));
+            threads.both(|| meanwhile(&mesh), || Locator::new(&mesh, held_range(lattice)));
         (Self { lattice, mesh, locator, tolerance: lattice.tolerance() + f64::from(nudge) }, done)
     }
 
     /// Changes the walls and the added vertices. `None` if the edit does not fit.
     pub(crate) fn edit(&mut self, edit: &MeshEdit, vacancies: &mut Vacancies) -> Option<Spliced> {
+        // Free triangles have the lowest ids, so more slots for them means moving blocked triangles. That outdates
+        // a patch. So make room by a guess first, and start again if the patch needs more.
         let mut needed = 2 * edit.walls.added.len();
         let patch = loop {
             if let Some(lack @ 1..) = needed.checked_sub(vacancies.free_count()) {
@@ -106,7 +108,7 @@ impl FreeSpace {
     /// The triangle, free or not, at the point of the frame that is nearest to `point`.
     #[inline]
     pub(crate) fn triangle_at(&self, point: DVec2, lookup: Lookup) -> (TriangleId, IVec2) {
-        let [min, max] = held(self.lattice);
+        let [min, max] = held_range(self.lattice);
         let point = point.as_ivec2().clamp(min, max);
         (self.locator.find(&self.mesh, point, lookup), point)
     }
@@ -138,9 +140,15 @@ impl FreeSpace {
         place.or_else(|cause| self.footing(exact, lookup).ok_or(cause))
     }
 
+    /// [`Self::place`] without footings, for questions about free space itself. The rim of a free tile is blocked.
+    #[inline]
+    pub(crate) fn place_strictly(&self, point: Vec2) -> Result<Place, NavError> {
+        self.place_within(self.to_steps(point)?, self.tolerance, Lookup::Walk)
+    }
+
     /// Each point's triangle, free or not. One that is not in the frame gets a blocked one.
     pub(crate) fn triangles_at(&self, points: &[Vec2], lookup: Lookup) -> Vec<TriangleId> {
-        let [min, max] = held(self.lattice).map(DVec2::from);
+        let [min, max] = held_range(self.lattice).map(DVec2::from);
         // The frame's rim is outside the bounds, and so blocked. NaN ends up there too.
         let in_frame = |&point: &Vec2| {
             let steps = self.lattice.to_steps(point.as_dvec2());
@@ -160,7 +168,7 @@ impl FreeSpace {
     /// The lattice point that a point is located by, unless it is outside the frame.
     #[inline]
     pub(crate) fn in_frame(&self, point: DVec2) -> Option<IVec2> {
-        let [min, max] = held(self.lattice);
+        let [min, max] = held_range(self.lattice);
         let rounded = point.as_ivec2();
         (rounded.cmpge(min) & rounded.cmple(max)).all().then_some(rounded)
     }
@@ -172,6 +180,7 @@ impl FreeSpace {
         self.place_within(self.to_steps(point)?, drift.max(self.tolerance), lookup)
     }
 
+    /// The place of a point in steps, which may lie up to `depth` steps inside a wall.
     #[inline]
     pub(crate) fn place_within(
         &self,
@@ -193,7 +202,8 @@ impl FreeSpace {
         blocked: TriangleId,
         depth: f64,
     ) -> Result<Place, NavError> {
-        // The wider search is for the tips of wedges. Most points are done after the narrow one.
+        // Search the blocked triangles for a wall near enough. The second, wider search is only for the tips of
+        // thin wedges, which the nudge has pulled far back.
         for reach in [depth, WEDGE_REACH] {
             let gap = |edge| {
                 Some(gap_squared(self.mesh.segment(edge), exact))
@@ -228,6 +238,8 @@ impl FreeSpace {
                 let [a, tip] = mesh.segment(first);
                 let [_, b] = mesh.segment(second);
                 let is_past = |end: DVec2| (point - tip).dot(end - tip) <= 0.0;
+                // Free space must form a wedge here, and the point must lie past its tip, close to the lines of
+                // both walls.
                 turn(a, tip, b) > 0.0
                     && is_past(a)
                     && is_past(b)
@@ -240,6 +252,7 @@ impl FreeSpace {
     /// The place of a point behind a wall: a free lattice point at its foot on that wall.
     fn place_beside(&self, wall: EdgeId, exact: DVec2) -> Place {
         let foot = nearest_on(self.mesh.segment(wall), exact).floor().as_ivec2();
+        // The foot on a slanted wall is no lattice point, so try the four lattice points round it.
         let around =
             [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].into_iter().map(|step| foot + step);
         let mut places = around.map(|nudged| Place {
@@ -266,6 +279,7 @@ impl FreeSpace {
             rings[component.0 as usize].push((is_hole, self.world_points(&ring)));
         });
         let polygon = |mut rings: Vec<(bool, Vec<Vec2>)>| {
+            // A component has one outer ring, which must come first.
             rings.sort_by_key(|&(is_hole, _)| is_hole);
             NavPolygon::from_rings(rings.into_iter().map(|(_, ring)| ring))
         };

@@ -1,4 +1,4 @@
-//! Finds the corners that a string catches on when it is let go at one point.
+//! Finds the corners that a taut path catches on when it is let go at one point, as a string would.
 //!
 //! ```text
 //!           released
@@ -45,6 +45,8 @@ impl FreeSpace {
                 return true;
             }
             let Some(entry) = Some(mesh.twin(exit)).filter(is_on_ground) else { return false };
+            // The line leaves on the other side of the third corner. If it hits that corner, it is only plain if it
+            // ends there.
             exit = match side(entry.previous()) {
                 0 => return mesh.point(mesh.origin(entry.previous())) == to,
                 1.. => entry.next(),
@@ -76,6 +78,8 @@ impl FreeSpace {
                     .iter()
                     .all(|&side| (inward(side, corner), inward(side, other_end)) > (0, 0))
         };
+        // The string meets a corner before the best so far if the corner lies beyond the line to that one. Of
+        // corners in line, the farthest counts, because the path does not turn at the others.
         let comes_first = |corner: IVec2| {
             let reach = |point: IVec2| point.chebyshev_distance(from);
             match inward([caught.get(), from], corner) {
@@ -93,7 +97,8 @@ impl FreeSpace {
                 }
             }
         };
-        // Whether a line parts an edge from the part of the triangle that is still to be swept.
+        // Whether an edge lies wholly outside the area that the string has yet to sweep, so that it need not be
+        // crossed.
         let is_apart = |ends: [IVec2; 2]| {
             let is_outside = |side| ends.iter().all(|&end| inward(side, end) < 0);
             let beside = |corner| orient(ends[0], ends[1], corner).signum();
