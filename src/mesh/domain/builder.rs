@@ -1,30 +1,18 @@
-use std::{
-    sync::{Arc, Mutex, OnceLock},
-    time::Duration,
-};
+//! [`DomainBuilder`], which collects and checks the settings and obstacles of a domain. `full_build` builds from them.
 
-use glam::Vec2;
+use std::time::Duration;
+
+use glam::{Affine2, Vec2};
 
 use super::{
-    Domain, DomainEditor, DomainStats, Shared,
-    cores::{AnyCores, with_cores},
-    hierarchy::Hierarchy,
-    twins::Twins,
+    Domain,
+    stats::{Stopwatch, system_clock},
 };
 use crate::{
-    Bounds, BuildError, Clearance, Ground, Metric, NavPolygon, Obstacle, Prices, UnionCache,
-    base::{
-        lattice::Lattice,
-        limits::{MAX_COORDINATE, MAX_LABEL_LANES, MAX_LABELS, MAX_TRIANGLE_LANES},
-    },
-    mesh::{
-        cost::{Cost, CostBorder},
-        locate::space::FreeSpace,
-        logged::Logged,
-        threads::Threads,
-        triangulation::{added_borders::Grading, build::Vertices, mesh::Mesh},
-        union::{borders::Borders, walls::Walls},
-    },
+    Bounds, BuildError, Clearance, Ground, Metric, NavPolygon, Obstacle, Prices, TileGrid,
+    TileMoves,
+    base::{lattice::Lattice, limits::MAX_COORDINATE},
+    mesh::threads::Threads,
 };
 
 /// The settings and obstacles of a [`Domain`]. Start with [`Domain::builder`].
@@ -32,30 +20,55 @@ use crate::{
 #[must_use]
 pub struct DomainBuilder {
     pub(super) bounds: Bounds,
-    metric: Metric,
+    pub(super) metric: Metric,
     pub(super) clearance: Clearance,
     pub(super) outline: Option<NavPolygon>,
     pub(super) obstacles: Vec<Obstacle>,
     pub(super) prices: Prices,
     clock: fn() -> Duration,
-    threads: Threads,
+    pub(super) threads: Threads,
 }
 
-impl DomainBuilder {
-    pub(super) fn new(bounds: Bounds) -> Self {
-        let (metric, clearance, outline, obstacles, prices) = Default::default();
-        Self {
+impl Domain {
+    /// Starts a domain whose free space lies within the bounds.
+    pub fn builder(bounds: Bounds) -> DomainBuilder {
+        DomainBuilder {
             bounds,
-            metric,
-            clearance,
-            outline,
-            obstacles,
-            prices,
+            metric: Metric::default(),
+            clearance: Clearance::None,
+            outline: None,
+            obstacles: Vec::new(),
+            prices: Prices::default(),
             clock: system_clock,
             threads: Threads::Two,
         }
     }
 
+    /// Starts a domain for moving from tile to tile on a grid, which `transform` places. The grid is its first
+    /// obstacle and its outline, and its metric is [`Metric::tiles`].
+    ///
+    /// Free space ends at the centres of the tiles beside a wall. Any other point of a free tile counts as the nearest
+    /// point of a step from its centre, in all but [`check`](Self::check), [`nearest_free`](Self::nearest_free),
+    /// [`line_of_sight`](Self::line_of_sight), [`cost_at`](Self::cost_at) and [`slide`](Self::slide).
+    ///
+    /// # Errors
+    /// As for [`Metric::tiles`].
+    pub fn on_tiles(
+        grid: TileGrid,
+        transform: Affine2,
+        moves: TileMoves,
+    ) -> Result<DomainBuilder, BuildError> {
+        let metric = Metric::tiles(moves, grid.shape(), transform)?;
+        let outline = grid.outline().map(|corner| transform.transform_point2(corner));
+        let bounds =
+            Bounds::around(outline.outer().iter().copied()).ok_or(BuildError::BadBounds)?;
+        let grid = Obstacle::from(grid).transformed(transform);
+        let builder = Self::builder(bounds).metric(metric).obstacle(grid);
+        Ok(if bounds.is_filled_by(&outline) { builder } else { builder.outline(outline) })
+    }
+}
+
+impl DomainBuilder {
     /// How length is measured. The default is [`Metric::L1`].
     pub fn metric(self, metric: Metric) -> Self {
         Self { metric, ..self }
@@ -94,7 +107,7 @@ impl DomainBuilder {
         Self { prices, ..self }
     }
 
-    /// The clock for [`DomainStats`], as the time since any fixed moment. The default is the
+    /// The clock for [`DomainStats`](crate::DomainStats), as the time since any fixed moment. The default is the
     /// standard library's, and stands still on the web, which has none.
     pub fn clock(self, clock: fn() -> Duration) -> Self {
         Self { clock, ..self }
@@ -106,42 +119,19 @@ impl DomainBuilder {
         Self { threads: if parallel { Threads::Two } else { Threads::One }, ..self }
     }
 
-    /// Builds the domain. One without free space is valid, and answers every query with an error.
-    ///
-    /// # Errors
-    /// If the bounds, the clearance, a shape or a cost is malformed, or one of the
-    /// [`limits`](crate::base::limits) is passed.
-    pub fn build(&self) -> Result<Domain, BuildError> {
-        self.validate()?;
-        BuildError::guard(|| self.assemble(&self.obstacles))?.map(|shared| Domain(Arc::new(shared)))
-    }
-
-    /// Builds the domain as an edit of the cache's last one, if the settings are the same. That compares
-    /// all obstacles, which an [`editor`](Self::editor) has no need to.
-    ///
-    /// # Errors
-    /// As for [`Self::build`].
-    pub fn build_cached(&self, cache: &mut UnionCache) -> Result<Domain, BuildError> {
-        self.validate()?;
-        cache.build(self)
-    }
-
-    /// An editor with these settings and obstacles, for a world that changes.
-    pub fn editor(self) -> DomainEditor {
-        DomainEditor::new(self)
-    }
-
     pub(super) fn without_obstacles(&self) -> Self {
         let metric = self.metric.clone();
         let outline = self.outline.clone();
         Self { metric, outline, obstacles: Vec::new(), prices: self.prices.clone(), ..*self }
     }
 
+    /// Whether the same obstacles would give the same domain. The clock and the threads change no result.
     pub(super) fn has_settings_of(&self, other: &Self) -> bool {
         (self.bounds, &self.metric, self.clearance, &self.outline, &self.prices)
             == (other.bounds, &other.metric, other.clearance, &other.outline, &other.prices)
     }
 
+    /// Finds the first fault in the settings or the obstacles.
     pub(super) fn validate(&self) -> Result<(), BuildError> {
         let min = self.bounds.min();
         let max = self.bounds.max();
@@ -168,180 +158,12 @@ impl DomainBuilder {
         })
     }
 
-    fn lattice(&self) -> Lattice {
+    pub(super) fn lattice(&self) -> Lattice {
         let for_tiles = |steps| Lattice::for_tiles(self.bounds, steps);
         self.metric.tile_steps().map_or_else(|| Lattice::new(self.bounds), for_tiles)
     }
 
     pub(super) fn stopwatch(&self) -> Stopwatch {
-        Stopwatch { clock: self.clock, last: (self.clock)() }
+        Stopwatch::start(self.clock)
     }
-
-    /// A full build with these settings, of valid obstacles.
-    pub(super) fn assemble(&self, obstacles: &[Obstacle]) -> Result<Shared, BuildError> {
-        let mut stopwatch = self.stopwatch();
-        let lattice = self.lattice();
-        let union_time;
-        let mut shared = if self.has_costs(obstacles.iter().any(Obstacle::has_ground)) {
-            let borders = self.borders(obstacles)?.map(|(_, borders)| borders).unwrap_or_default();
-            union_time = stopwatch.lap();
-            let has_grid = obstacles.iter().any(|it| it.grid().is_some());
-            let vertices = Vertices::among_costs(lattice, self.clearance, has_grid);
-            Shared {
-                obstacles: obstacles.to_vec().into(),
-                ..self.triangulate_borders(&borders, vertices)?
-            }
-        } else {
-            let walls = Walls::new(
-                lattice,
-                obstacles,
-                self.outline.as_ref(),
-                self.clearance,
-                self.threads,
-            )?;
-            union_time = stopwatch.lap();
-            let mut shared = self.triangulate(&walls, Vertices::WithAdded)?;
-            shared.stats.united_obstacles = walls.united;
-            shared
-        };
-        shared.stats.obstacles = obstacles.len();
-        shared.stats.union_time = union_time;
-        Ok(shared)
-    }
-
-    /// Whether the domain has costs, given whether any obstacle has ground.
-    pub(super) fn has_costs(&self, has_ground: bool) -> bool {
-        has_ground || self.prices.plain() != Ground::PLAIN.cost()
-    }
-
-    /// The union of a domain with costs. `None` if the agent does not fit in the bounds.
-    pub(super) fn borders(
-        &self,
-        obstacles: &[Obstacle],
-    ) -> Result<Option<(Borders, Vec<CostBorder>)>, BuildError> {
-        let lattice = self.lattice();
-        let agent = (self.clearance, &self.prices);
-        Borders::new(lattice, obstacles, self.outline.as_ref(), agent, self.threads)
-    }
-
-    /// All stages after the union, without costs.
-    pub(super) fn triangulate(
-        &self,
-        walls: &Walls,
-        vertices: Vertices,
-    ) -> Result<Shared, BuildError> {
-        // A ring gives at least two triangles fewer than it has vertices.
-        check_size(walls.points.len().saturating_sub(2 * walls.ends.len()), &self.metric)?;
-        self.prepare(walls.points.len(), |lattice, threads| {
-            Mesh::new(walls, lattice, vertices, threads)
-        })
-    }
-
-    /// All stages after the union, with costs.
-    pub(super) fn triangulate_borders(
-        &self,
-        borders: &[CostBorder],
-        vertices: Vertices,
-    ) -> Result<Shared, BuildError> {
-        // Each border is the side of a triangle, and of two unless it is a wall.
-        let sides = borders.iter().map(|it| if it.costs[1] == Cost::BLOCKED { 1 } else { 2 });
-        check_size(sides.sum::<usize>() / 3, &self.metric)?;
-        self.prepare(borders.len(), |lattice, threads| {
-            Mesh::with_costs(borders, &Grading::new(lattice, self.clearance, vertices), threads)
-        })
-    }
-
-    fn prepare(
-        &self,
-        vertices: usize,
-        triangulate: impl FnOnce(Lattice, Threads) -> Result<Mesh, BuildError>,
-    ) -> Result<Shared, BuildError> {
-        let mut stopwatch = self.stopwatch();
-        let lattice = self.lattice();
-        let mut stats = DomainStats::default();
-        let threads = self.threads.for_size(vertices);
-        let mesh = triangulate(lattice, threads)?;
-        let nudge = Walls::none(lattice, self.clearance).nudge;
-        check_size(mesh.free_count(), &self.metric)?;
-        stats.triangulation_time = stopwatch.lap();
-
-        // Location counts for the time that it takes beyond the contraction.
-        let (space, mut hierarchy) = FreeSpace::new(lattice, nudge, mesh, threads, |mesh| {
-            let hierarchy = Hierarchy::contracted(mesh);
-            stats.corridor_time = stopwatch.lap();
-            hierarchy
-        });
-        stats.location_time = stopwatch.lap();
-
-        let parts = hierarchy.all_parts();
-        let runs = hierarchy.most_runs();
-        let (mut cores, ()) = threads.both(
-            || AnyCores::new(&self.metric, &space.mesh, &parts, runs),
-            || hierarchy.finish(&space.mesh),
-        );
-        cores.compute(&space.mesh, &hierarchy, parts.len()..hierarchy.run_count());
-        stats.corridor_time += stopwatch.lap();
-        let mut shared = Shared {
-            bounds: self.bounds,
-            metric: self.metric.clone(),
-            clearance: self.clearance,
-            prices: self.prices.clone(),
-            stats,
-            space,
-            hierarchy,
-            cores,
-            corners: OnceLock::new(),
-            label_limit: 0,
-            obstacles: Logged::default(),
-            edited_parts: None,
-            twins: Twins::default(),
-            workspaces: Mutex::default(),
-        };
-        shared.count().map(|()| shared)
-    }
-}
-
-impl Shared {
-    /// Works out the counts and limits that follow from the parts.
-    pub(super) fn count(&mut self) -> Result<(), BuildError> {
-        let mesh = &self.space.mesh;
-        let lanes = AnyCores::width(&self.metric);
-        let cores = with_cores!(&self.cores, cores => cores.bytes());
-        self.stats = DomainStats {
-            vertices: mesh.vertex_count(),
-            triangles: mesh.free_count(),
-            junctions: self.hierarchy.junctions().len(),
-            corridors: self.hierarchy.corridor_count(),
-            components: mesh.component_count(),
-            bytes: self.space.bytes() + self.hierarchy.bytes() + cores,
-            ..self.stats
-        };
-        self.label_limit = MAX_LABELS.max(3 * mesh.free_count()).min(MAX_LABEL_LANES / lanes);
-        check_size(mesh.free_count(), &self.metric)
-    }
-}
-
-fn check_size(triangles: usize, metric: &Metric) -> Result<(), BuildError> {
-    let triangle_lanes = triangles * AnyCores::width(metric);
-    BuildError::check_limit("triangles times lanes", triangle_lanes, MAX_TRIANGLE_LANES)
-}
-
-/// Times one stage after another.
-pub(super) struct Stopwatch {
-    clock: fn() -> Duration,
-    last: Duration,
-}
-
-impl Stopwatch {
-    pub(super) fn lap(&mut self) -> Duration {
-        let now = (self.clock)();
-        now.saturating_sub(std::mem::replace(&mut self.last, now))
-    }
-}
-
-fn system_clock() -> Duration {
-    use std::{sync::LazyLock, time::Instant};
-
-    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
-    if cfg!(target_family = "wasm") { Duration::ZERO } else { START.elapsed() }
 }

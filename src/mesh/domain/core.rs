@@ -1,8 +1,13 @@
-//! Cores and labels: any run of diagonals, and any route, summed up in one value per lane.
+//! Labels and cores, which let a search measure a route without drawing its path.
 //!
-//! In one lane a diagonal is an interval, and a taut path's value moves only when an interval
-//! forces it to. A run of intervals acts like a single one: a value is clamped into the entry
-//! interval, and comes out at the same offset in the exit interval.
+//! Seen in one [lane](super::lanes) of the metric, a diagonal is the interval between the values of its two ends. A
+//! shortest path keeps its value in that lane until an interval forces it to move, and its length is the sum of
+//! those moves in all lanes. From the value 0, the intervals 2..5, 1..4 and 6..9 force moves to 2 and then to 6.
+//!
+//! A *label* stands for a route from a site: its value in each lane at its last diagonal, and its length so far.
+//!
+//! A *core* stands for a *run*, which is any number of diagonals in a row. A run acts like a single interval: a
+//! value is clamped into the entry interval, and comes out at the same offset in the exit interval.
 //!
 //! ```text
 //!        ┌─┐                   open: entry and exit are the same interval
@@ -36,30 +41,28 @@ impl<V: Packed, const N: usize> Span<V, N> {
         Self { ends: [low; 2], width }
     }
 
-    /// Moves `at` through the run, and returns its travel to reach the entry.
+    /// Moves each lane's value in `at` through the run, and returns how far they all travel to reach the entry.
     #[inline(always)]
     fn carry(&self, reversed: bool, at: &mut [V; N]) -> V::Scalar {
+        self.carry_weighted(reversed, at, |_, travel| travel)
+    }
+
+    /// [`Self::carry`], where `weigh` tells what the travel in each register counts for.
+    #[inline(always)]
+    fn carry_weighted(
+        &self,
+        reversed: bool,
+        at: &mut [V; N],
+        weigh: impl Fn(usize, V) -> V,
+    ) -> V::Scalar {
         let entry = &self.ends[usize::from(reversed)];
         let exit = &self.ends[usize::from(!reversed)];
         sum::<V, N>(|i| {
+            // With an entry of 2..5 and an exit of 10..13, the value 7 travels 2 to reach 5, and leaves as 13.
             let offset = at[i] - entry[i];
             let within = offset.greater(V::ZERO).lesser(self.width[i]);
             at[i] = exit[i] + within;
-            (offset - within).magnitude()
-        })
-    }
-
-    /// [`Self::carry`] where each lane's travel counts by a mass.
-    #[inline(always)]
-    fn carry_masses(&self, at: &mut [V; N], mass: &[V; N]) -> V::Scalar
-    where
-        V: std::ops::Mul<Output = V>,
-    {
-        sum::<V, N>(|i| {
-            let offset = at[i] - self.ends[0][i];
-            let within = offset.greater(V::ZERO).lesser(self.width[i]);
-            at[i] = self.ends[1][i] + within;
-            (offset - within).magnitude() * mass[i]
+            weigh(i, (offset - within).magnitude())
         })
     }
 
@@ -81,7 +84,7 @@ impl<V: Packed, const N: usize> Span<V, N> {
     }
 }
 
-/// A run of diagonals. Only the extreme vertices in each orientation survive in it.
+/// What a run of diagonals does to a label. It has the same size however long the run is.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Core<const P: usize> {
     span: Span<f64x2, P>,
@@ -131,10 +134,11 @@ impl<const P: usize> Core<P> {
         self.cost
     }
 
-    /// Moves one value in each lane through the run. Returns their travel to reach it, by their masses.
+    /// Moves one value in each lane through the run, and returns how far they travel to reach its entry. Each
+    /// lane's travel is multiplied by its mass, which is how terrain costs are counted.
     #[inline(always)]
     pub(crate) fn carry(&self, at: &mut Lanes<P>, mass: &Lanes<P>) -> f64 {
-        self.span.carry_masses(at, mass)
+        self.span.carry_weighted(false, at, |i, travel| travel * mass[i])
     }
 
     /// Moves the lanes that break ties through the run, and returns all their travel.
@@ -157,6 +161,7 @@ impl<const P: usize> Core<P> {
 /// A route as seen at its last diagonal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Label<const P: usize> {
+    /// The path's value in each lane.
     pub(crate) at: Lanes<P>,
     pub(crate) tie_at: TieLanes,
     pub(crate) cost: f64,

@@ -1,4 +1,7 @@
-//! The core of every run in the hierarchy, for the metric's number of lanes.
+//! Stores the [core](super::core) of every run in the hierarchy.
+//!
+//! The code for cores is compiled for a few fixed numbers of lanes, so that its loops unroll. [`AnyCores`] holds
+//! whichever version the metric needs, and `with_cores!` runs generic code on it.
 
 use std::{any::Any, sync::Arc};
 
@@ -19,6 +22,7 @@ use crate::{
     },
 };
 
+/// The cores for a metric with at most `P` pairs of lanes.
 #[derive(Clone, Debug)]
 pub(crate) struct Cores<const P: usize> {
     pub(crate) basis: Basis<P>,
@@ -34,13 +38,14 @@ impl<const P: usize> Cores<P> {
         let runs = Vec::with_capacity(room).into();
         let mut this = Self { basis: Basis::new(metric), headings, runs };
         for (run, &[first, second]) in parts.iter().enumerate() {
-            this.compute(mesh, run, (first, Some(second)));
+            this.compute(mesh, run, first, Some(second));
         }
         Arc::new(this)
     }
 
+    /// Stores a run's core, which is that of its first part followed by that of its second.
     #[inline(always)]
-    fn compute(&mut self, mesh: &Mesh, run: usize, (first, second): (Stretch, Option<Stretch>)) {
+    fn compute(&mut self, mesh: &Mesh, run: usize, first: Stretch, second: Option<Stretch>) {
         let first = self.core(mesh, first);
         self.runs.put(run, second.map_or(first, |second| first.then(&self.core(mesh, second))));
     }
@@ -50,6 +55,7 @@ impl<const P: usize> Cores<P> {
         Core::diagonal(&self.basis, mesh.exact_segment(edge))
     }
 
+    /// The core of a stretch, in its direction. That of a single diagonal is not stored, but made when needed.
     #[inline(always)]
     pub(crate) fn core(&self, mesh: &Mesh, stretch: Stretch) -> Core<P> {
         match stretch.kind() {
@@ -108,7 +114,8 @@ impl AnyCores {
         with_cores!(self, cores => &cores.headings)
     }
 
-    /// Gives cores to new runs. Each must come after its parts, and one past the end right after the last.
+    /// Computes the cores of new runs. A run must come after its parts, and runs that lengthen the list must come
+    /// in the order of their indices.
     pub(super) fn compute(
         &mut self,
         mesh: &Mesh,
@@ -117,7 +124,10 @@ impl AnyCores {
     ) {
         with_cores!(self, cores => {
             let cores = Arc::make_mut(cores);
-            runs.for_each(|run| cores.compute(mesh, run, hierarchy.parts(run)));
+            runs.for_each(|run| {
+                let (first, second) = hierarchy.parts(run);
+                cores.compute(mesh, run, first, second);
+            });
         });
     }
 }
@@ -132,6 +142,8 @@ impl Editable for AnyCores {
             let newer: &Cores<P> = newer.downcast_ref().expect("an edit keeps the metric");
             Arc::make_mut(own).runs.catch_up(&newer.runs);
         }
+        // Both sides have the same number of lanes, but the compiler cannot know that. Going through `Any` avoids a
+        // match on every pair of variants.
         let newer = with_cores!(newer, cores => &**cores as &dyn Any);
         with_cores!(self, cores => follow(cores, newer));
     }

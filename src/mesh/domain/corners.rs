@@ -1,4 +1,4 @@
-//! What is known about each corner that a path can turn at, found by its position.
+//! A table of the corners that a path can turn at, which are the convex vertices of obstacles, found by position.
 //!
 //! Straightening a path asks of many pairs of corners whether they see each other. A corner's two
 //! walls, and the extent of its obstacle, settle most pairs without a walk through the triangles.
@@ -24,7 +24,7 @@ use crate::{
     },
 };
 
-/// A sharp corner is up to this many nudged vertices with one true place.
+/// Nudging the walls splits a sharp corner into at most this many vertices, which all have the same true place.
 const SHARP: usize = 3;
 
 /// A convex vertex of an obstacle.
@@ -48,12 +48,14 @@ impl WallCorner {
         triangle: impl FnOnce() -> TriangleId,
         ring: RingId,
     ) -> Option<Self> {
+        // A wall's direction comes from the nearest neighbour whose true place differs from the corner's.
         let offset = |neighbours: [IVec2; SHARP]| {
             let mut offsets = neighbours.into_iter().map(|other| unnudged(other) - unnudged(at));
             offsets.find(|&offset| offset != IVec2::ZERO).unwrap_or_default()
         };
         let corner =
             || Self { left: offset(after), right: offset(before), triangle: triangle(), ring };
+        // Walls have free space on their left, so a turn to the right goes round the obstacle.
         (orient(before[0], at, after[0]) < 0).then(corner)
     }
 
@@ -71,12 +73,13 @@ impl WallCorner {
 pub(crate) struct CornerTable {
     /// By the packed nudged vertex.
     corners: LoggedMap<i64, WallCorner>,
-    /// For each ring of walls, its outermost true vertices: all their x, then all their y.
+    /// For each ring of walls, its outermost true vertices in eight directions: all their x, then all their y.
     extremes: Logged<[[f32x4; 2]; 2]>,
 }
 
 editable!(CornerTable: corners, extremes);
 
+/// A ring's outermost vertices, laid out so that four dot products take one operation.
 fn packed(extremes: Extremes) -> [[f32x4; 2]; 2] {
     let four = |axis: usize, first: usize| {
         f32x4::from_array([0, 1, 2, 3].map(|i| unnudged(extremes[first + i])[axis] as f32))
@@ -111,7 +114,8 @@ impl CornerTable {
             points.clear();
             points.extend(walls.iter().map(|&wall| mesh.point(mesh.origin(wall))));
             extremes.push(packed(rings::extremes(&points, [0, 1, 2, 3, 4, 5, 6, 7])));
-            // The ring goes on past its end, so that each vertex has a window round it.
+            // Repeat the ring's first vertices at its end, so that every vertex is the middle of one window of
+            // seven.
             (0..2 * SHARP).for_each(|index| points.push(points[index]));
             for (index, &[a, b, c, at, d, e, f]) in points.array_windows().enumerate() {
                 let triangle = || walls[(index + SHARP) % count].triangle();
@@ -122,7 +126,7 @@ impl CornerTable {
         Self { corners: corners.into(), extremes: extremes.into() }
     }
 
-    /// Follows an edit of the walls, once the mesh has.
+    /// Brings the table up to date with an edit of the walls. The mesh must have been edited already.
     pub(super) fn repair(
         &mut self,
         space: &FreeSpace,
@@ -132,12 +136,16 @@ impl CornerTable {
     ) {
         let mesh = &space.mesh;
         for &(RingId(ring), extremes) in &walls.rings.extremes.added {
+            // New rings may come in any order, so fill the list up to this one. The others overwrite their slots in
+            // turn.
             while self.extremes.len() <= ring as usize {
                 self.extremes.push(packed(extremes));
             }
             self.extremes.put(ring as usize, packed(extremes));
         }
+        // Forget the corners at the changed points. Those that are still corners are added again below.
         walls.points.iter().for_each(|&point| _ = self.corners.set(pack(point), None));
+        // A corner that stays may have had its triangle replaced.
         for edge in
             triangles.created.iter().filter(|&&id| mesh.is_free(id)).flat_map(|id| id.edges())
         {
@@ -157,6 +165,8 @@ impl CornerTable {
             };
             [walk(|wall| wall.previous), walk(|wall| wall.next)]
         };
+        // A corner must be worked out again if it now belongs to another ring, or if a wall within `SHARP` of it
+        // has changed.
         let mut stale = walls.rings.moved.clone();
         stale.extend(
             walls.starting.iter().flat_map(|&id| around(id).into_iter().flatten().chain([id])),
@@ -196,7 +206,7 @@ impl CornerTable {
     /// Whether the corner's obstacle surely has a point whose dot product with `normal` passes `limit`.
     #[inline]
     pub(crate) fn reaches(&self, corner: &WallCorner, normal: DVec2, limit: f64) -> bool {
-        // More than `f32` can add to a product of lattice coordinates.
+        // The margin is more than `f32` can get wrong in a product of lattice coordinates.
         self.reach(corner, normal) > limit + 2.0 * GRAZE * normal.abs().element_sum()
     }
 

@@ -1,4 +1,6 @@
-//! The funnel algorithm: the taut path through a sequence of portals.
+//! The funnel algorithm, which pulls a path taut through a sequence of portals.
+//!
+//! A *portal* is an edge that the path must cross, given by its left and its right end.
 //!
 //! ```text
 //!            ╭── left chain ──●
@@ -6,13 +8,14 @@
 //!            ╰── right chain ─●
 //! ```
 //!
-//! The path is settled up to the apex. Both chains bend away from each other.
+//! The path is *settled* up to the *apex*: no later portal can change that part. The two *chains* are the shortest
+//! ways from the apex to the ends of the latest portal, and they bend away from each other.
 
 use glam::IVec2;
 
 use crate::base::predicates::orient;
 
-/// The sign of a turn toward each side of a portal.
+/// The sign of [`orient`] for a turn to the left, which is side 0, and to the right, which is side 1.
 pub(crate) const OUTWARD: [i64; 2] = [1, -1];
 
 /// Whether a point of the triangle before a portal is on that portal. It is then in the next
@@ -22,10 +25,10 @@ pub(crate) fn is_on([left, right]: [IVec2; 2], point: IVec2) -> bool {
     orient(left, right, point) == 0
 }
 
-/// `T` is a point, with whatever else the caller needs to know it by.
+/// The state of the algorithm. `T` is a point, with any other data that the caller wants to get back with it.
 #[derive(Debug, Default)]
 pub(crate) struct Funnel<T> {
-    /// Each side's chain, from its entry in `apexes` on. That element is the apex in both.
+    /// The left and the right chain. Each starts at its index in `apexes`, where both hold the apex.
     chains: [Vec<T>; 2],
     apexes: [usize; 2],
     latest: [T; 2],
@@ -46,6 +49,7 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
     /// now must turn at, and stops with false as soon as it returns false.
     #[inline]
     pub(crate) fn cross(&mut self, portal: [T; 2], settle: &mut impl FnMut(T) -> bool) -> bool {
+        // The funnel has not opened yet, and a start that lies on this portal is past it already.
         if self.latest[0] == self.latest[1]
             && is_on([portal[0].into(), portal[1].into()], self.latest[0].into())
         {
@@ -65,8 +69,8 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
         }
     }
 
-    /// Settles the way to some corners that every path passes in turn, and those. The first is behind
-    /// the latest portal or on it. The funnel goes on from the last.
+    /// Settles the way to the first of some corners that every path must pass in turn, and then the corners
+    /// themselves. The first must be behind the latest portal or on it. The funnel starts afresh from the last.
     #[inline]
     pub(crate) fn pass_through(
         &mut self,
@@ -87,6 +91,7 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
         &self.chains[side][self.apexes[side] + 1..]
     }
 
+    /// Makes a vertex the end of one chain. Returns false if `settle` did.
     #[inline(always)]
     fn add<const SIDE: usize>(&mut self, vertex: T, settle: &mut impl FnMut(T) -> bool) -> bool {
         let outward =
@@ -116,5 +121,29 @@ impl<T: Copy + PartialEq + Into<IVec2>> Funnel<T> {
         }
         own.push(vertex);
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::ivec2;
+
+    use super::*;
+
+    #[test]
+    fn a_path_turns_only_at_the_portal_ends_that_are_in_its_way() {
+        // The path heads along x. It must pass over (2, 1) and under (6, -1), and the middle portal is wide.
+        let portals =
+            [[ivec2(2, 5), ivec2(2, 1)], [ivec2(4, 5), ivec2(4, -5)], [ivec2(6, -1), ivec2(6, -5)]];
+        let mut corners = Vec::new();
+        let mut settle = |corner| {
+            corners.push(corner);
+            true
+        };
+        let mut funnel = Funnel::default();
+        funnel.reset(IVec2::ZERO);
+        assert!(portals.into_iter().all(|portal| funnel.cross(portal, &mut settle)));
+        assert!(funnel.finish(ivec2(8, 0), &mut settle));
+        assert_eq!(corners, [ivec2(2, 1), ivec2(6, -1)]);
     }
 }

@@ -1,4 +1,4 @@
-//! What a domain tells about its ground.
+//! Queries about terrain costs: what the ground at a point is, and what it costs an agent.
 
 use glam::Vec2;
 
@@ -21,7 +21,8 @@ impl Domain {
     /// What a unit of length costs an agent at a free point: the dearest ground that its body overlaps.
     /// On a border that is the cheaper side. It takes about as long as [`check`](Self::check).
     pub fn cost_at(&self, point: Vec2) -> Result<f32, NavError> {
-        Ok(self.space().cost_at(&self.place_strictly(point)?).to_f32())
+        let space = self.space();
+        Ok(space.cost_at(&space.place_strictly(point)?).to_f32())
     }
 
     /// The ground at the very point, whatever the clearance and under obstacles too, with its name and
@@ -31,6 +32,8 @@ impl Domain {
     /// [`NavError::NotFinite`] if the point is not.
     pub fn ground_at(&self, point: Vec2) -> Result<Ground, NavError> {
         self.space().to_steps(point)?;
+        // The highest priority wins, and then the dearest ground. The name settles the rest, so that the order of
+        // the obstacles does not matter.
         let ranked = |(priority, ground): &(i32, &'_ Ground)| {
             (*priority, self.prices().of(ground).to_bits(), ground.name().map(str::to_owned))
         };
@@ -48,6 +51,7 @@ impl Domain {
         if !self.has_costs() {
             return 1.0;
         }
+        // Every triangle at a border is a junction, and every component has one, so the junctions cover all costs.
         let mesh = &self.space().mesh;
         self.hierarchy()
             .junctions()

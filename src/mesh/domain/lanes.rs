@@ -1,7 +1,10 @@
-//! A point's value in every lane of the metric, packed into vector registers.
+//! A point's value in every lane of the metric, packed into SIMD registers.
 //!
-//! All code that touches lanes is generic over `P`, the number of pairs of lanes, so its loops
-//! unroll. Sums run in a fixed order without fused operations, so results are the same on every CPU.
+//! A *lane* is a weighted coordinate across one of the metric's orientations, and a length is the sum of the
+//! differences in all lanes: see [`metric`](crate::base::metric).
+//!
+//! All code that touches lanes is generic over `P`, the number of pairs of lanes, so its loops unroll. Sums run in
+//! a fixed order without fused operations, so results are the same on every CPU.
 
 use std::ops::{Add, Sub};
 
@@ -49,6 +52,7 @@ macro_rules! packed {
 packed!(f64x2, f64, [a, b] => a + b);
 packed!(f32x4, f32, [a, b, c, d] => (a + c) + (b + d));
 
+/// A value for each of the metric's lanes, two to a register.
 pub(crate) type Lanes<const P: usize> = [f64x2; P];
 
 /// Four more lanes, which only choose between routes of equal length.

@@ -1,10 +1,12 @@
-//! Takes the bends at open vertices out of a path.
+//! Removes the bends that a path has at vertices which are not corners of any obstacle.
 //!
-//! A funnel holds a path to its route's side of every vertex, also of one in open ground. The route
-//! on the other side is often exactly as long by the metric, so the search may have dropped it. The
-//! path is therefore *released* at each open vertex, and pulled taut against the walls alone. That
-//! never lengthens it in any lane. Stops along walls hold the path, but are no corners either. Among
-//! costs this is done for each ground in turn, and its borders count as walls.
+//! To speed up searches, the mesh has added vertices: *open vertices* in open ground, and *stops* along long walls.
+//! A funnel keeps a path on its route's side of every vertex, so the path may bend at an open one for no visible
+//! reason. The route on the other side is often exactly as long by the metric, so the search may have dropped it.
+//!
+//! The path is therefore *released* at each open vertex, and pulled taut against the walls alone. That never
+//! lengthens it in any lane. A stop does hold the path, but is not reported as a corner. Among costs this is done
+//! for each ground in turn, and the borders of that ground count as walls.
 
 use glam::IVec2;
 use smallvec::{SmallVec, smallvec};
@@ -14,6 +16,7 @@ use crate::{
     mesh::{cost::Cost, locate::space::FreeSpace, triangulation::added::Added},
 };
 
+/// A nudged vertex of the path.
 #[derive(Clone, Copy)]
 struct Bend {
     at: IVec2,
@@ -57,7 +60,7 @@ impl<'a> Release<'a> {
     #[inline(never)]
     pub(crate) fn add(&mut self, at: IVec2, settle: &mut impl FnMut(IVec2) -> bool) -> bool {
         let is_open = self.space.mesh.added().at(at) == Some(Added::Open);
-        // A step from wall to wall stays, and so does all before it.
+        // A step from one wall vertex to another can no longer move, and neither can anything before it.
         let stays = !self.extend(Bend { at, turn: 0, is_open }) && !is_open;
         !stays || self.settle_all_but_last(settle)
     }
@@ -88,13 +91,15 @@ impl<'a> Release<'a> {
             self.held.push(next);
             return false;
         }
-        // Letting go may catch the path on new corners, and lift it off the corners before.
+        // Once released, the path may catch on new corners, and may lift off corners that it touched before.
+        // `pending` is a stack of the vertices that it has yet to reach, with the nearest on top.
         let mut pending: SmallVec<[Bend; 8]> = smallvec![next];
         while let Some(&to) = pending.last() {
             match self.held[..] {
                 [.., from, bend]
                     if bend.is_open || bend.turn * orient(from.at, bend.at, to.at) < 0 =>
                 {
+                    // The last bend is open, or now turns away from its wall, so it no longer holds the path.
                     self.held.pop();
                     if self.space.is_plainly_in_sight(from.at, to.at, self.ground) {
                         continue;

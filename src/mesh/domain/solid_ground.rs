@@ -1,4 +1,4 @@
-//! Finds the walls round a blocked point, from inside the solid ground.
+//! Finds the walls round a point that lies inside an obstacle, by searching the blocked triangles.
 
 use std::ops::ControlFlow;
 
@@ -11,11 +11,11 @@ use crate::{
 };
 
 impl Domain {
-    /// The walls within `radius` of a blocked point that bound the solid ground which it is in, and
-    /// whether those are all the walls of that ground.
+    /// The walls of the obstacle that a blocked point is in, as far as they come within `radius` of the point. The
+    /// flag is true if the whole obstacle lies within that radius. Obstacles that touch count as one.
     pub(crate) fn walls_around(&self, point: Vec2, radius: f32) -> (Vec<[Vec2; 2]>, bool) {
         let space = self.space();
-        let mesh = &self.space().mesh;
+        let mesh = &space.mesh;
         let center = space.lattice.to_steps(point.as_dvec2());
         let limit = space.lattice.radius_to_steps(radius.into()).powi(2);
         let mut walls = Vec::new();
@@ -24,6 +24,7 @@ impl Domain {
             let ends = mesh.segment(exit);
             are_all &= ends.iter().all(|end| end.distance_squared(center) <= limit);
             let gap = Some(gap_squared(ends, center)).filter(|&gap| gap <= limit)?;
+            // Free space lies behind this edge, so it is a wall, and the search stops at it.
             if mesh.is_free(mesh.twin(exit).triangle()) {
                 walls.push(mesh.portal(exit).map(|end| space.world(end)));
                 return None;

@@ -1,10 +1,10 @@
-//! Questions about nearby walls and ground that agents ask, which are no part of the public [`Domain`].
+//! Queries about nearby walls and ground that moving agents need. They are not part of the public API.
 
 use std::ops::ControlFlow;
 
 use glam::{DVec2, Vec2};
 
-use super::Domain;
+use super::{Domain, full_build::UnionEdges};
 use crate::{
     base::{
         lattice::unnudged,
@@ -16,11 +16,10 @@ use crate::{
 impl Domain {
     /// The vertices at which a path may turn: the corners of walls, and of borders between costs.
     pub(crate) fn turning_points(&self) -> impl Iterator<Item = Vec2> {
-        let mesh = &self.space().mesh;
         let lattice = self.space().lattice;
-        let points = match self.has_costs() {
-            true => mesh.borders().iter().map(|border| border.ends[0]).collect(),
-            false => self.walls().points,
+        let points = match self.union_edges() {
+            UnionEdges::Walls(walls) => walls.points,
+            UnionEdges::Borders(borders) => borders.iter().map(|border| border.ends[0]).collect(),
         };
         points.into_iter().map(move |at| lattice.to_world(unnudged(at).into()))
     }
@@ -29,7 +28,7 @@ impl Domain {
     /// step that starts in a wall goes nowhere.
     pub(crate) fn slide_exactly(&self, from: DVec2, to: DVec2) -> DVec2 {
         let space = self.space();
-        let lattice = self.space().lattice;
+        let lattice = space.lattice;
         let [start, end] = [from, to].map(|point| lattice.to_steps(point));
         // Rounding may leave `from` a hair deeper in a wall than the `f32` that was found free.
         let Ok(place) = space.place_within(start, 2.0 * space.tolerance, Lookup::Walk) else {
@@ -52,11 +51,12 @@ impl Domain {
     /// For a point on ground that costs more than `most`, the nearest point of ground that does not.
     pub(crate) fn nearest_cheaper(&self, point: DVec2, most: f32) -> Option<DVec2> {
         let space = self.space();
-        let mesh = &self.space().mesh;
+        let mesh = &space.mesh;
         let most = Cost::new(most);
         let place =
             space.place_within(space.lattice.to_steps(point), 2.0 * space.tolerance, Lookup::Walk);
-        // Ground a hair inside the border would count as cheap by the tolerance, and steps could creep in from there.
+        // Ask the triangle for its cost, and not `cost_at`. That would count ground just inside the border as
+        // cheap, and an agent could creep in from there step by step.
         let place = place.ok().filter(|place| mesh.cost(place.triangle) > most)?;
         let gap = |exit| mesh.open_twin(exit).map(|_| gap_squared(mesh.segment(exit), place.exact));
         let enter = |entry: EdgeId, _| match mesh.cost(entry.triangle()) <= most {
@@ -72,8 +72,8 @@ impl Domain {
     /// cost differs from the point's by more than that factor counts as a wall.
     pub(crate) fn distance_to_wall(&self, point: Vec2, similar: Option<f32>) -> f32 {
         let space = self.space();
-        let mesh = &self.space().mesh;
-        let Ok(place) = self.place_strictly(point) else { return 0.0 };
+        let mesh = &space.mesh;
+        let Ok(place) = space.place_strictly(point) else { return 0.0 };
         let gap = |exit| Some(gap_squared(mesh.segment(exit), place.exact));
         let similar = similar.filter(|_| mesh.has_costs());
         let is_similar = |triangle| {
@@ -89,6 +89,7 @@ impl Domain {
                 ControlFlow::Break(gap)
             }
         };
+        // Edges are crossed from near to far, so the first one that cannot be crossed is the nearest wall.
         let squared = space.spread(place.triangle, gap, enter).unwrap_or(0.0);
         space.lattice.radius_to_world(squared.sqrt()) as f32
     }

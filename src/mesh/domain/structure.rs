@@ -8,7 +8,11 @@
 //!    e ─────────── f                e ────────╯    ╰──────── f
 //! ```
 //!
-//! Ocean, bays and canals tile free space. Searches never need them: they use the cores.
+//! A corridor's *hourglass* lies between the shortest paths along its left and its right wall. It is *closed* if
+//! those two touch. The *ocean* is the junctions and the open parts of the hourglasses. What is left are *bays*, which
+//! meet the ocean at one edge, called a *gate*, and *canals*, which have two gates.
+//!
+//! Searches never need these shapes, because they use the cores.
 
 use glam::{DVec2, IVec2, Vec2};
 
@@ -89,25 +93,25 @@ pub struct Canal {
 
 /// A vertex by its place on a corridor's boundary, where one vertex can occur twice.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Mark {
+struct WallMark {
     side: usize,
     index: usize,
     nudged: IVec2,
 }
 
-impl From<Mark> for IVec2 {
-    fn from(mark: Mark) -> Self {
+impl From<WallMark> for IVec2 {
+    fn from(mark: WallMark) -> Self {
         mark.nudged
     }
 }
 
 /// A corridor's left and right wall from door to door, and its diagonals.
-struct Sleeve {
+struct CorridorWalls {
     walls: [Vec<VertexId>; 2],
-    portals: Vec<[Mark; 2]>,
+    portals: Vec<[WallMark; 2]>,
 }
 
-impl Sleeve {
+impl CorridorWalls {
     fn new(domain: &Domain, door: EdgeId, shortcut: Shortcut) -> Self {
         let mesh = &domain.space().mesh;
         let mut walls = mesh.portal(door).map(|end| vec![end]);
@@ -116,6 +120,8 @@ impl Sleeve {
         domain.hierarchy().cross(mesh, shortcut.stretch, |[left, _]| {
             if !portals.is_empty() {
                 let entry = mesh.twin(exit);
+                // The next diagonal shares one end with the last. The third side of the triangle between them is a
+                // wall or the mouth of a dead end, and extends the wall at the other end.
                 if left == mesh.point(mesh.origin(entry)) {
                     walls[1].extend(&pocket(mesh, entry.next())[1..]);
                     exit = entry.previous();
@@ -126,14 +132,15 @@ impl Sleeve {
             }
             portals.push([0, 1].map(|side| {
                 let index = walls[side].len() - 1;
-                Mark { side, index, nudged: mesh.point(walls[side][index]) }
+                WallMark { side, index, nudged: mesh.point(walls[side][index]) }
             }));
             true
         });
         Self { walls, portals }
     }
 
-    fn taut_side(&self, side: usize) -> Vec<Mark> {
+    /// The shortest path from one end of the first door to the same end of the second. Side 0 is the left.
+    fn taut_side(&self, side: usize) -> Vec<WallMark> {
         let mut funnel = Funnel::default();
         let mut path = vec![self.portals[0][side]];
         funnel.reset(path[0]);
@@ -147,11 +154,11 @@ impl Sleeve {
         path
     }
 
-    fn vertices(&self, marks: &[Mark]) -> Vec<VertexId> {
+    fn vertices(&self, marks: &[WallMark]) -> Vec<VertexId> {
         marks.iter().map(|mark| self.walls[mark.side][mark.index]).collect()
     }
 
-    fn wall(&self, from: Mark, to: Mark) -> &[VertexId] {
+    fn wall(&self, from: WallMark, to: WallMark) -> &[VertexId] {
         &self.walls[from.side][from.index..=to.index]
     }
 }
@@ -177,8 +184,15 @@ fn between(space: &FreeSpace, [left, right]: [&[VertexId]; 2]) -> NavPolygon {
     NavPolygon::new(points)
 }
 
+impl Domain {
+    /// The junctions, corridors, hourglasses, ocean, bays and canals, computed anew in O(n).
+    pub fn corridor_structure(&self) -> CorridorStructure {
+        CorridorStructure::new(self.without_added_vertices())
+    }
+}
+
 impl CorridorStructure {
-    pub(super) fn new(domain: &Domain) -> Self {
+    fn new(domain: &Domain) -> Self {
         let space = domain.space();
         let hierarchy = domain.hierarchy();
         let junctions: Vec<_> =
@@ -192,15 +206,17 @@ impl CorridorStructure {
             if shortcut.to == EdgeId::NONE {
                 this.add_bay(space, 1, &pocket(&space.mesh, door));
             } else if door < shortcut.to {
-                this.add_corridor(space, &Sleeve::new(domain, door, shortcut), &lanes);
+                this.add_corridor(space, &CorridorWalls::new(domain, door, shortcut), &lanes);
             }
         }
         this
     }
 
+    /// Adds the bay between a piece of wall and the straight line that joins its ends.
     fn add_bay(&mut self, space: &FreeSpace, side: usize, wall: &[VertexId]) {
         let gate = [wall[0], wall[wall.len() - 1]];
         let line = gate.map(|end| space.mesh.exact(end));
+        // A wall that runs straight along its gate encloses nothing.
         if wall.iter().any(|&vertex| gap_squared(line, space.mesh.exact(vertex)) > 1.0) {
             let polygon = between(space, if side == 0 { [wall, &[]] } else { [&[], wall] });
             self.bays.push(Bay { gate: gate.map(|end| space.world(end)), polygon });
@@ -208,8 +224,8 @@ impl CorridorStructure {
     }
 
     /// Adds an open hourglass or a funnel, and the bays beside it.
-    fn add_ocean(&mut self, space: &FreeSpace, sleeve: &Sleeve, chains: [&[Mark]; 2]) {
-        let [left, right] = chains.map(|chain| sleeve.vertices(chain));
+    fn add_ocean(&mut self, space: &FreeSpace, corridor: &CorridorWalls, chains: [&[WallMark]; 2]) {
+        let [left, right] = chains.map(|chain| corridor.vertices(chain));
         let piece = between(space, [&left, &right]);
         if piece.outer().len() > 2 {
             self.ocean.push(piece);
@@ -219,21 +235,25 @@ impl CorridorStructure {
             .flat_map(|chain| chain.windows(2))
             .filter(|step| step[0].side == step[1].side)
         {
-            self.add_bay(space, step[0].side, sleeve.wall(step[0], step[1]));
+            self.add_bay(space, step[0].side, corridor.wall(step[0], step[1]));
         }
     }
 
-    fn add_corridor(&mut self, space: &FreeSpace, sleeve: &Sleeve, lanes: &[DVec2]) {
-        let sides = [0, 1].map(|side| sleeve.taut_side(side));
-        let world = |marks: &[Mark]| space.world_points(&sleeve.vertices(marks));
-        let ends =
-            |portal: [Mark; 2]| portal.map(|mark| space.world(sleeve.walls[mark.side][mark.index]));
-        let (chains, corridor_path) = match shared_stretch(&sides) {
+    fn add_corridor(&mut self, space: &FreeSpace, corridor: &CorridorWalls, lanes: &[DVec2]) {
+        let sides = [0, 1].map(|side| corridor.taut_side(side));
+        let world = |marks: &[WallMark]| space.world_points(&corridor.vertices(marks));
+        let ends = |portal: [WallMark; 2]| {
+            portal.map(|mark| space.world(corridor.walls[mark.side][mark.index]))
+        };
+        let (chains, corridor_path) = match shared_part(&sides) {
             None => (vec![[&sides[0][..], &sides[1][..]]], None),
             Some((starts, len)) => {
+                // The hourglass is closed: a funnel leads from each door to the shared part, and a canal lies
+                // between them.
                 let before = [0, 1].map(|side| &sides[side][..=starts[side]]);
                 let after = [0, 1].map(|side| &sides[side][starts[side] + len - 1..]);
-                // A gate joins the last mark of each wall in one funnel, or the first in the other.
+                // The first gate joins the last vertex of each wall in the funnel before. The second joins the
+                // first vertex of each wall in the funnel after.
                 let entry = [0, 1].map(|side| {
                     *before[side].iter().rfind(|mark| mark.side == side).unwrap_or(&sides[side][0])
                 });
@@ -241,25 +261,25 @@ impl CorridorStructure {
                     *after[side].iter().find(|mark| mark.side == side).unwrap_or(&entry[side])
                 });
                 let polygon =
-                    between(space, [0, 1].map(|side| sleeve.wall(entry[side], exit[side])));
+                    between(space, [0, 1].map(|side| corridor.wall(entry[side], exit[side])));
                 self.canals.push(Canal { gates: [ends(entry), ends(exit)], polygon });
                 (vec![before, after], Some(world(&sides[0][starts[0]..][..len])))
             }
         };
         let mut core_vertices = Vec::new();
         for pair in chains {
-            self.add_ocean(space, sleeve, pair);
+            self.add_ocean(space, corridor, pair);
             for chain in pair {
                 core_vertices.extend(space.world_points(&extremes(
                     &space.mesh,
-                    &sleeve.vertices(chain),
+                    &corridor.vertices(chain),
                     lanes,
                 )));
             }
         }
         self.corridors.push(Corridor {
-            doors: [ends(sleeve.portals[0]), ends(sleeve.portals[sleeve.portals.len() - 1])],
-            polygon: between(space, [&sleeve.walls[0], &sleeve.walls[1]]),
+            doors: [ends(corridor.portals[0]), ends(corridor.portals[corridor.portals.len() - 1])],
+            polygon: between(space, [&corridor.walls[0], &corridor.walls[1]]),
             hourglass: Hourglass { sides: [world(&sides[0]), world(&sides[1])], corridor_path },
             core_vertices,
         });
@@ -267,7 +287,7 @@ impl CorridorStructure {
 }
 
 /// Where the part that both sides share starts in each, and how many marks it has.
-fn shared_stretch([left, right]: &[Vec<Mark>; 2]) -> Option<([usize; 2], usize)> {
+fn shared_part([left, right]: &[Vec<WallMark>; 2]) -> Option<([usize; 2], usize)> {
     let in_right: rustc_hash::FxHashMap<_, _> =
         (0..).zip(right).map(|(at, mark)| ((mark.side, mark.index), at)).collect();
     let starts = (0..)

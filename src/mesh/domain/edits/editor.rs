@@ -1,15 +1,15 @@
-//! The obstacles of a world that changes, and the choice between an edit and a full build.
+//! [`DomainEditor`], which holds the obstacles of a changing world, and chooses between an edit and a full build.
 
 use std::{collections::BTreeMap, fmt, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
-use super::{effort::Effort, local::Local, versions::Versions};
+use super::{effort::Effort, local::EditIndex, versions::Versions};
 use crate::{
     BuildError, DomainBuilder, Obstacle,
     base::limits::MAX_VERTICES,
     mesh::{
-        domain::{Domain, Shared},
+        domain::{Domain, parts::DomainParts},
         edit::Edit,
         logged::{Editable, Logged},
         triangulation::build::Vertices,
@@ -49,10 +49,10 @@ impl ObstacleId {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct DomainEditor {
-    /// Without obstacles.
+    /// The builder that the editor came from, without its obstacles.
     settings: DomainBuilder,
     obstacles: Logged<Obstacle>,
-    /// The id of each of those, and the index of each id.
+    /// The id of each entry in `obstacles`. `indices` leads the other way.
     ids: Vec<ObstacleId>,
     indices: FxHashMap<ObstacleId, usize>,
     next_id: ObstacleId,
@@ -60,42 +60,48 @@ pub struct DomainEditor {
     with_ground: usize,
     /// How many are grids.
     grids: usize,
-    /// What the last domain has in place of each obstacle that has changed since.
+    /// For each obstacle that has changed since the last build, what it was then. `None` if it is new.
     built: BTreeMap<ObstacleId, Option<Obstacle>>,
     versions: Versions,
     /// Prepared by the first edit after a full build.
-    local: Option<Box<Local>>,
+    edit_index: Option<Box<EditIndex>>,
     /// Whether the last change was [`Effort::Large`].
     was_large: bool,
 }
 
+impl DomainBuilder {
+    /// An editor with these settings and obstacles, for a world that changes.
+    pub fn editor(self) -> DomainEditor {
+        DomainEditor::new(self)
+    }
+}
+
 impl DomainEditor {
-    pub(in crate::mesh::domain) fn new(mut settings: DomainBuilder) -> Self {
+    fn new(mut settings: DomainBuilder) -> Self {
         let given = std::mem::take(&mut settings.obstacles);
-        let (obstacles, ids, indices, built, versions, local) = Default::default();
-        let next_id = ObstacleId(0);
-        let with_ground = 0;
         let mut this = Self {
             settings,
-            obstacles,
-            ids,
-            indices,
-            next_id,
-            with_ground,
+            obstacles: Logged::default(),
+            ids: Vec::new(),
+            indices: FxHashMap::default(),
+            next_id: ObstacleId(0),
+            with_ground: 0,
             grids: 0,
-            built,
-            versions,
-            local,
+            built: BTreeMap::new(),
+            versions: Versions::default(),
+            edit_index: None,
             was_large: false,
         };
         given.into_iter().for_each(|obstacle| _ = this.insert(obstacle));
         this
     }
 
-    /// Takes over all but the builder's obstacles. If that changes anything, the next build is a full one.
+    /// Takes a builder's settings, but not its obstacles. If they differ from the old ones, the next build is a
+    /// full one.
     pub(crate) fn set_settings(&mut self, builder: &DomainBuilder) {
         if !self.settings.has_settings_of(builder) {
-            (self.versions, self.local) = Default::default();
+            self.versions = Versions::default();
+            self.edit_index = None;
             self.built.clear();
         }
         self.settings = builder.without_obstacles();
@@ -117,7 +123,7 @@ impl DomainEditor {
         self.next_id.0 += 1;
         self.indices.insert(id, self.obstacles.push(obstacle.into()));
         self.ids.push(id);
-        self.note(id, None);
+        self.note_change(id, None);
         id
     }
 
@@ -130,7 +136,7 @@ impl DomainEditor {
             return Some(obstacle);
         }
         let old = std::mem::replace(self.obstacles.at(index), obstacle);
-        self.note(id, Some(&old));
+        self.note_change(id, Some(&old));
         Some(old)
     }
 
@@ -138,13 +144,15 @@ impl DomainEditor {
     pub fn remove(&mut self, id: ObstacleId) -> Option<Obstacle> {
         let index = self.indices.remove(&id)?;
         self.ids.swap_remove(index);
+        // The last obstacle has moved into the gap, unless it was the removed one.
         self.indices.extend(self.ids.get(index).map(|&moved| (moved, index)));
         let old = self.obstacles.swap_remove(index);
-        self.note(id, Some(&old));
+        self.note_change(id, Some(&old));
         Some(old)
     }
 
-    fn note(&mut self, id: ObstacleId, before: Option<&Obstacle>) {
+    /// Updates the counts after an obstacle has changed, and remembers what the last build knew of it.
+    fn note_change(&mut self, id: ObstacleId, before: Option<&Obstacle>) {
         let count =
             |obstacle: Option<&Obstacle>| usize::from(obstacle.is_some_and(Obstacle::has_ground));
         self.with_ground = self.with_ground + count(self.get(id)) - count(before);
@@ -152,6 +160,7 @@ impl DomainEditor {
             |obstacle: Option<&Obstacle>| usize::from(obstacle.and_then(Obstacle::grid).is_some());
         self.grids = self.grids + is_grid(self.get(id)) - is_grid(before);
         if self.versions.latest().is_some() {
+            // After several changes between two builds, only the state before the first matters.
             self.built.entry(id).or_insert_with(|| before.cloned());
         }
     }
@@ -171,24 +180,25 @@ impl DomainEditor {
             Some(latest) => BuildError::guard(|| self.edit(&latest)).ok().flatten(),
             None => None,
         };
-        // A full build also tells why an edit failed, if the level is at fault.
-        let shared = match edited {
-            Some(shared) => shared,
+        // Whatever stops an edit, a full build takes over. If the level is at fault, that build reports the error.
+        let parts = match edited {
+            Some(parts) => parts,
             None => {
-                self.local = None;
-                let mut shared = BuildError::guard(|| self.settings.assemble(&self.obstacles))??;
-                shared.obstacles = self.obstacles.to_vec().into();
-                Arc::new(shared)
+                self.edit_index = None;
+                let mut parts = BuildError::guard(|| self.settings.assemble(&self.obstacles))??;
+                parts.obstacles = self.obstacles.to_vec().into();
+                Arc::new(parts)
             }
         };
         self.built.clear();
         self.obstacles.begin_edit();
-        Ok(self.versions.add(Domain(shared)))
+        Ok(self.versions.add(Domain(parts)))
     }
 
     fn validate(&self) -> Result<(), BuildError> {
         let fault =
             |(id, obstacle): (ObstacleId, &Obstacle)| Some((id, obstacle.validate().err()?));
+        // After a successful build, only the obstacles that have changed since can be at fault.
         let first = if self.versions.latest().is_some() {
             self.built.keys().find_map(|&id| fault((id, self.get(id)?)))
         } else {
@@ -199,27 +209,31 @@ impl DomainEditor {
             .map_or(Ok(()), |(id, cause)| Err(BuildError::BadObstacle { index: id.index(), cause }))
     }
 
-    /// `None` if a full build has to do it.
-    fn edit(&mut self, latest: &Domain) -> Option<Arc<Shared>> {
+    /// Applies the changes to a copy of the latest domain. `None` if a full build is needed instead.
+    fn edit(&mut self, latest: &Domain) -> Option<Arc<DomainParts>> {
         let mut stopwatch = self.settings.stopwatch();
         let space = latest.space();
         let effort = Effort::of(latest, self.changes());
         let was_large = std::mem::replace(&mut self.was_large, effort == Effort::Large);
-        // Preparing for a large edit pays only if more will follow, which the second in a row suggests.
+        // Building the index for a large edit pays only if more edits follow. A second large one in a row suggests
+        // that.
         if effort == Effort::TooLarge
-            || effort == Effort::Large && self.local.is_none() && !was_large
+            || effort == Effort::Large && self.edit_index.is_none() && !was_large
         {
             return None;
         }
-        // Near the limit only a full build tells exactly whether it is passed.
+        // Only a full build can tell exactly whether the limit on vertices is passed, so edits stop well short of it.
         if latest.stats().vertices > MAX_VERTICES / 4 || space.is_outgrown() {
             return None;
         }
-        if latest.has_costs() != self.settings.has_costs(self.with_ground > 0) {
+        // Domains with and without costs are built differently, and an edit cannot turn one into the other.
+        let has_costs = latest.has_costs();
+        if has_costs != self.settings.has_costs(self.with_ground > 0) {
             return None;
         }
+        // Among costs, the first or the last grid may change the rule for added vertices all over the mesh.
         let vertices = Vertices::among_costs(space.lattice, latest.clearance(), self.grids > 0);
-        if latest.has_costs() && vertices != space.mesh.vertices {
+        if has_costs && vertices != space.mesh.vertices {
             return None;
         }
         // An agent that does not fit in the bounds has no free space for an edit to change.
@@ -231,20 +245,21 @@ impl DomainEditor {
         for change in self.changes() {
             let blocking = change.map(|obstacle| obstacle.filter(|it| it.ground().is_none()));
             Solid::collect_edit(blocking, space.lattice, &mut solids);
-            if latest.has_costs() {
+            if has_costs {
                 Zone::collect_edit(change, latest.prices(), space.lattice, &mut zones);
             }
         }
-        // A failed edit must leave no half-changed state behind.
-        let mut local = self.local.take().or_else(|| self.prepare(latest))?;
+        // The index is taken out and only put back on success, so a failed edit leaves no half-changed index
+        // behind.
+        let mut index = self.edit_index.take().or_else(|| self.prepare(latest))?;
         if !zones.is_empty() {
-            local.settle_zones(zones, &mut solids)?;
+            index.settle_zones(zones, &mut solids)?;
         }
         let places = pieces::split(solids, space.lattice, &brush);
-        let version = self.next_version(|shared| {
-            places.into_iter().try_for_each(|place| local.edit(shared, place, &mut stopwatch))
+        let version = self.next_version(|parts| {
+            places.into_iter().try_for_each(|place| index.edit(parts, place, &mut stopwatch))
         })?;
-        self.local = Some(local);
+        self.edit_index = Some(index);
         Some(version)
     }
 
@@ -256,23 +271,24 @@ impl DomainEditor {
     /// A copy of the latest domain, with today's obstacles and the change that they make.
     fn next_version(
         &mut self,
-        change: impl FnOnce(&mut Shared) -> Option<()>,
-    ) -> Option<Arc<Shared>> {
+        change: impl FnOnce(&mut DomainParts) -> Option<()>,
+    ) -> Option<Arc<DomainParts>> {
         let mut version = self.versions.copy_of_latest()?;
-        let shared = Arc::get_mut(&mut version)?;
-        shared.obstacles.catch_up(&self.obstacles);
-        shared.stats.obstacles = self.obstacles.len();
-        change(shared)?;
-        shared.count().ok()?;
+        let parts = Arc::get_mut(&mut version)?;
+        parts.obstacles.catch_up(&self.obstacles);
+        parts.stats.obstacles = self.obstacles.len();
+        change(parts)?;
+        parts.count().ok()?;
         Some(version)
     }
 
-    fn prepare(&mut self, latest: &Domain) -> Option<Box<Local>> {
-        // Ids that earlier edits left vacant were known only to the state that is lost.
+    fn prepare(&mut self, latest: &Domain) -> Option<Box<EditIndex>> {
+        // An index can only be made for a full build. An edited domain has unused ids, which only the lost index
+        // knew of.
         if latest.edited_parts().is_some() {
             return None;
         }
-        Local::new(latest, &self.settings).map(Box::new)
+        EditIndex::new(latest, &self.settings).map(Box::new)
     }
 }
 

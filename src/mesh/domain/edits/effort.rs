@@ -1,6 +1,7 @@
-//! Tells, before any work is done, whether an edit would take longer than a full build.
+//! Estimates, before any work is done, whether an edit would take longer than a full build.
 //!
-//! Time is counted in vertices: a full build takes as many as the domain has.
+//! The unit of time is what a full build spends on one vertex. So a full build of 50,000 vertices costs 50,000, and
+//! moving one box costs about 800: two places, and eight changed vertices.
 
 use glam::{DVec2, UVec2};
 
@@ -14,28 +15,28 @@ use crate::{
 const PLACE_COST: usize = 400;
 const VERTEX_COST: usize = 2;
 
-/// Changes that touch each other are one place, and all walls in the box round them are found twice: as
-/// they were, and as they are. That counts from this many changed shapes on.
+/// Changes that touch each other form one place, and the edit finds all walls in the box round them twice: as they
+/// were, and as they are. The estimate includes that from this many changed shapes on.
 const MANY_SHAPES: usize = 16;
 const BOX_COST: f64 = 2.0;
 
-/// The same holds for each changed chunk of a grid, from this many on.
+/// The estimate includes the same work for the changed chunks of a grid, from this many chunks on.
 const MANY_CHUNKS: usize = 5;
 
-/// A round clearance makes about this many vertices of each.
+/// A round clearance turns each vertex into about this many.
 const ROUNDING: usize = 4;
 
-/// An edit that takes less than this is never worth giving up what the editor has prepared.
+/// An edit that costs no more than this is always small, however small the domain is.
 const SMALL_COST: usize = 4096;
 
-/// An edit is small if it takes at most one in this many of a full build's vertices.
+/// An edit is also small if a full build costs at least this many times as much.
 const SMALL_SHARE: usize = 8;
 
 /// How an edit compares with a full build.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Effort {
     Small,
-    /// It takes less, but not if the editor has to prepare for it.
+    /// The edit is quicker than a full build, but not if the editor first has to build its index.
     Large,
     TooLarge,
 }
@@ -94,6 +95,7 @@ fn changed_chunks([old, new]: [&TileGrid; 2]) -> usize {
 
 /// In how many separate places some shapes lie, and what share of the bounds the boxes round those cover.
 fn places(shapes: &[&Obstacle], domain: &Domain) -> (usize, f64) {
+    // So few shapes are not worth grouping. One moved obstacle is two: where it was, and where it is.
     if shapes.len() <= 2 {
         return (shapes.len(), 0.0);
     }

@@ -1,4 +1,4 @@
-//! Makes a domain from the last one, in time that follows what has changed.
+//! Makes a domain from the previous one, in time that depends on the size of the change and not of the world.
 //!
 //! ```text
 //!  obstacles ─editor→ solids ─┬ pieces ─ wall graph ─ added plan ─ mesh ─┬ hierarchy ─ cores
@@ -6,8 +6,11 @@
 //!                                                                        └ corners
 //! ```
 //!
-//! Invariant: an edited domain answers exactly as a full build would. Each stage's result depends on
-//! its input alone, and no answer depends on an id. `versions` finds the memory to write into.
+//! `editor` tracks which obstacles have changed, and asks `effort` whether an edit beats a full build. `versions`
+//! finds a domain to write into, and `local` takes each changed place through the stages above.
+//!
+//! Invariant: an edited domain answers exactly as a full build would. That holds because each stage's result
+//! depends on its input alone, and no answer depends on an id.
 
 mod cache;
 mod components;

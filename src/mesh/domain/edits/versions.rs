@@ -1,56 +1,61 @@
-//! The last few domains of an editor, so that an edit can write into one that nobody holds any more.
+//! Keeps the last few domains of an editor, so that an edit can write into one that nobody holds any more.
 //!
-//! Each has notes of what its edit wrote. Replaying those of the later ones brings an old one up to
-//! date in the time that those edits took, where a copy would take time for the whole world.
+//! Each domain has a log of what its edit wrote. Replaying the logs of the later domains brings an old one up to
+//! date in about the time that those edits took, where a copy would take time for the whole world.
 
 use std::{collections::VecDeque, sync::Arc};
 
 use crate::{
     Domain, DomainStats,
-    mesh::{domain::Shared, logged::Editable},
+    mesh::{domain::parts::DomainParts, logged::Editable},
 };
 
-/// A game holds the domain in use and often the one before, while a third is written.
+/// How many domains are kept. A game holds the one in use and often the one before, while a third is written.
 const KEPT: usize = 4;
 
 /// From old to new. Each but the first is an edit of the one before.
 #[derive(Default)]
-pub(super) struct Versions(VecDeque<Domain>);
+pub(super) struct Versions {
+    domains: VecDeque<Domain>,
+}
 
 impl Versions {
     pub(super) fn latest(&self) -> Option<&Domain> {
-        self.0.back()
+        self.domains.back()
     }
 
     pub(super) fn add(&mut self, domain: Domain) -> Domain {
         if domain.edited_parts().is_none() {
-            self.0.clear();
-        } else if self.0.len() == KEPT {
-            self.0.pop_front();
+            // A full build has no log that leads to it, so the older domains can never catch up.
+            self.domains.clear();
+        } else if self.domains.len() == KEPT {
+            self.domains.pop_front();
         }
-        self.0.push_back(domain.clone());
+        self.domains.push_back(domain.clone());
         domain
     }
 
     /// A domain equal to the latest, which nobody else holds, and which is ready for an edit.
-    pub(super) fn copy_of_latest(&mut self) -> Option<Arc<Shared>> {
-        let older = self.0.len().checked_sub(1)?;
+    pub(super) fn copy_of_latest(&mut self) -> Option<Arc<DomainParts>> {
+        let older = self.domains.len().checked_sub(1)?;
         let is_unheld = |domain: &Domain| Arc::strong_count(&domain.0) == 1;
-        let reused = self.0.iter().take(older).position(is_unheld);
+        let reused = self.domains.iter().take(older).position(is_unheld);
         let mut copy = match reused {
-            Some(index) => self.0.drain(..=index).next_back()?.0,
+            // Domains older than the reused one are dropped with it, because they would need its log to catch up.
+            Some(index) => self.domains.drain(..=index).next_back()?.0,
             None => Arc::new(self.latest()?.0.copy()),
         };
-        let shared = Arc::get_mut(&mut copy)?;
+        let parts = Arc::get_mut(&mut copy)?;
         if reused.is_some() {
-            self.0.iter().for_each(|newer| shared.catch_up(&newer.0));
+            self.domains.iter().for_each(|newer| parts.catch_up(&newer.0));
         }
-        shared.begin_edit();
+        parts.begin_edit();
         Some(copy)
     }
 }
 
-impl Shared {
+impl DomainParts {
+    /// A full copy for an edit to write into, without the caches that the edit would outdate.
     fn copy(&self) -> Self {
         Self {
             metric: self.metric.clone(),
@@ -61,21 +66,22 @@ impl Shared {
             corners: self.corners.clone(),
             obstacles: self.obstacles.clone(),
             edited_parts: None,
-            twins: Default::default(),
+            rebuilt: Default::default(),
             workspaces: Default::default(),
             ..*self
         }
     }
 }
 
-impl Editable for Shared {
+impl Editable for DomainParts {
     fn begin_edit(&mut self) {
         self.space.begin_edit();
         self.hierarchy.begin_edit();
         self.cores.begin_edit();
         self.corners.get_mut().into_iter().for_each(Editable::begin_edit);
         self.obstacles.begin_edit();
-        self.twins = Default::default();
+        // These caches belong to the domain as it was, and would be wrong after the edit.
+        self.rebuilt = Default::default();
         self.workspaces = Default::default();
         self.stats = DomainStats::default();
         self.edited_parts = Some(Vec::new());

@@ -1,33 +1,37 @@
-//! Which triangles each round removes, and the contraction of a whole mesh.
+//! The rule for which triangles each round removes, and the contraction of a whole mesh.
 //!
-//! A triangle with one or two neighbours goes if it outscores those of them that could go too. Dead
-//! ends score highest, and the rest by a hash of their corners and the round. So each round takes a
-//! third of a corridor, and what it takes depends only on the triangles nearby, not on their ids.
+//! A triangle *goes* when a round removes it. One with one or two neighbours goes if its score beats that of each
+//! neighbour that could go too. Dead ends score highest, and the others score by a hash of their corners and the
+//! round. So each round takes about a third of a corridor. What it takes depends only on the triangles nearby and
+//! not on their ids, which lets an edit arrive at the same result as a full build.
 
 use super::{
-    FIRST_JUNCTION, Hierarchy, Node, Shortcut, Stretch, StretchKind,
-    runs::{Run, SpareSlices, Storage},
+    FIRST_JUNCTION, Hierarchy, HierarchyNode, Shortcut, Stretch, StretchKind,
+    runs::SpareSlices,
+    stretch::{Run, Storage},
 };
 use crate::mesh::{
     ids::{EdgeId, TriangleId},
     triangulation::mesh::Mesh,
 };
 
-/// A million triangles take about forty. Any that were left would only count as junctions.
+/// The numbers of the rounds. A million triangles need about forty. If any triangles were left after the last
+/// round, they would simply count as junctions.
 pub(super) const ROUNDS: std::ops::Range<u32> = 1..FIRST_JUNCTION;
 
-/// A triangle's hash, with its [`Node::urgency`] in the two low bits.
+/// A triangle's hash, with its [`HierarchyNode::urgency`] in the two low bits.
 #[derive(Clone, Copy)]
-pub(super) struct Ticket(u64);
+pub(super) struct RemovalKey(u64);
 
-impl Ticket {
+impl RemovalKey {
     #[inline]
-    pub(super) fn new(mesh: &Mesh, triangle: TriangleId, node: &Node) -> Self {
+    pub(super) fn new(mesh: &Mesh, triangle: TriangleId, node: &HierarchyNode) -> Self {
         Self(mix(mesh.key(triangle) as u64)).renewed(mesh, triangle, node)
     }
 
+    /// The same hash, with the urgency that the triangle has now.
     #[inline]
-    fn renewed(self, mesh: &Mesh, triangle: TriangleId, node: &Node) -> Self {
+    fn renewed(self, mesh: &Mesh, triangle: TriangleId, node: &HierarchyNode) -> Self {
         Self(self.0 & !3 | node.urgency(mesh, triangle))
     }
 
@@ -39,6 +43,8 @@ impl Ticket {
     /// Of two neighbours that may both go, the one with the higher score does.
     #[inline]
     pub(super) fn score(self, round: u32) -> u64 {
+        // The urgency becomes the two highest bits, so it decides first. Below it the hash is mixed anew for each
+        // round.
         self.0 << 62 | (self.0 | 3).wrapping_mul(mix(round.into()) | 1) >> 2
     }
 }
@@ -49,7 +55,7 @@ fn mix(value: u64) -> u64 {
     (value ^ value >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9)
 }
 
-impl Node {
+impl HierarchyNode {
     /// A triangle before the first round.
     #[inline]
     pub(super) fn new(mesh: &Mesh, triangle: TriangleId, rank: u32) -> Self {
@@ -76,9 +82,9 @@ impl Node {
         [self.shortcuts[a], self.shortcuts[b], self.shortcuts[c]]
     }
 
-    /// 2 for a dead end, 1 for a triangle between two others, and 0 for one that stays. One triangle
-    /// stays in each component and on each bare cycle. So do those at a border between costs,
-    /// because no core can sum up a way across one.
+    /// How soon a triangle should go: 2 for a dead end, 1 for a triangle between two others, and 0 for one that
+    /// stays. Junctions stay, and so does the last triangle of a component or of a loop without junctions.
+    /// Triangles at a border between costs stay too, because a core cannot measure a way across such a border.
     #[inline]
     pub(super) fn urgency(&self, mesh: &Mesh, own: TriangleId) -> u64 {
         if mesh.is_at_a_border(own) {
@@ -97,8 +103,8 @@ impl Node {
 impl Hierarchy {
     /// The first half of a full build, which makes all runs but the copies.
     pub(crate) fn contracted(mesh: &Mesh) -> Self {
-        let nodes: Vec<Node> =
-            mesh.free_ids().map(|id| Node::new(mesh, id, FIRST_JUNCTION)).collect();
+        let nodes: Vec<HierarchyNode> =
+            mesh.free_ids().map(|id| HierarchyNode::new(mesh, id, FIRST_JUNCTION)).collect();
         let mut this = Self {
             runs: Vec::with_capacity(nodes.len()).into(),
             portals: Vec::with_capacity(nodes.len() * 3 / 2).into(),
@@ -124,27 +130,28 @@ impl Hierarchy {
     }
 
     fn contract(&mut self, mesh: &Mesh) {
-        let ticket = |id: TriangleId| Ticket::new(mesh, id, &self.nodes[id.index()]);
-        // The last stands for no neighbour.
-        let mut tickets: Vec<Ticket> = mesh.free_ids().map(ticket).chain([Ticket(0)]).collect();
-        let mut pending: Vec<_> =
-            mesh.free_ids().filter(|id| tickets[id.index()].may_go()).collect();
+        let key = |id: TriangleId| RemovalKey::new(mesh, id, &self.nodes[id.index()]);
+        // One extra key with the lowest score stands for a missing neighbour. `min(last)` below turns
+        // `EdgeId::NONE` into its index.
+        let mut keys: Vec<RemovalKey> = mesh.free_ids().map(key).chain([RemovalKey(0)]).collect();
+        let mut pending: Vec<_> = mesh.free_ids().filter(|id| keys[id.index()].may_go()).collect();
         let mut going = Vec::new();
         for round in ROUNDS {
             if pending.is_empty() {
                 break;
             }
-            // Outcomes only move counters, because a branch on one would often be mispredicted.
+            // Each triangle is written to both lists, and the outcome only decides which counter moves on. A branch
+            // on the outcome would often be mispredicted.
             going.resize(pending.len(), TriangleId(0));
             let mut kept = 0;
             let mut count = 0;
             for index in 0..pending.len() {
                 let id = pending[index];
-                let last = tickets.len() - 1;
+                let last = keys.len() - 1;
                 let score =
-                    |side: Shortcut| tickets[side.to.triangle().index().min(last)].score(round);
+                    |side: Shortcut| keys[side.to.triangle().index().min(last)].score(round);
                 let [a, b, c] = self.nodes[id.index()].shortcuts;
-                let own = tickets[id.index()];
+                let own = keys[id.index()];
                 let wins = own.score(round) > score(a).max(score(b)).max(score(c));
                 pending[kept] = id;
                 going[count] = id;
@@ -154,10 +161,11 @@ impl Hierarchy {
             pending.truncate(kept);
             for &id in &going[..count] {
                 for neighbour in self.remove(id, round, self.runs.len()).into_iter().flatten() {
-                    let before = tickets[neighbour.index()];
-                    let ticket = before.renewed(mesh, neighbour, &self.nodes[neighbour.index()]);
-                    tickets[neighbour.index()] = ticket;
-                    pending.extend((ticket.may_go() && !before.may_go()).then_some(neighbour));
+                    let before = keys[neighbour.index()];
+                    let key = before.renewed(mesh, neighbour, &self.nodes[neighbour.index()]);
+                    keys[neighbour.index()] = key;
+                    // A triangle with three neighbours may go once a dead end beside it has gone.
+                    pending.extend((key.may_go() && !before.may_go()).then_some(neighbour));
                 }
             }
         }
@@ -175,11 +183,14 @@ impl Hierarchy {
         let [first, second, _] = node.exits_first();
         let [.., third] = node.sides_of_exits_first();
         node.rank = round;
+        // A dead end leaves no run. Its neighbour just loses that exit.
         if second.to == EdgeId::NONE {
             self.shortcut_mut(first.to).to = EdgeId::NONE;
             return [Some(first.to.triangle()), None];
         }
         node.shortcuts[third].stretch = Stretch::run(run);
+        // Both shortcuts lead away from this triangle, so the way from one neighbour to the other takes the first
+        // backward.
         let len = self.len(first.stretch) + self.len(second.stretch);
         self.runs.put(run, Run::new([first.stretch.reversed(), second.stretch], len));
         self.connect([first.to, second.to], Stretch::run(run));
@@ -203,6 +214,7 @@ impl Hierarchy {
         let Shortcut { to, stretch } = self.shortcut(door);
         let mut run = Run::new([stretch; 2], 1);
         if let StretchKind::Run(source) = stretch.kind() {
+            // The copy reads its portals from the slice of the run that it repeats.
             let source = self.runs[source];
             let storage =
                 if source.storage == Storage::None { Storage::None } else { Storage::Shared };
@@ -224,6 +236,7 @@ impl Hierarchy {
             self.nodes.at(junction.index()).rank += index;
             for (door, shortcut) in self.exits(junction) {
                 self.doors += 1;
+                // Each corridor is met from both its doors, and the comparison picks one of them.
                 if door < shortcut.to && (is_sparse || !shortcut.stretch.is_run()) {
                     self.copy_corridor(mesh, door, self.runs.len(), &mut SpareSlices::default());
                 }

@@ -1,7 +1,10 @@
-//! Junctions and corridors, found by contracting the triangulation's dual graph.
+//! Finds the junctions and corridors of free space, and shortcuts through the corridors.
 //!
-//! Each round removes triangles that have one or two neighbours, no two of them adjacent. One with
-//! two leaves a run that joins them. What remains are the paper's junctions, with corridors between.
+//! Think of each free triangle as a node that is joined to its free neighbours. *Contraction* removes nodes in
+//! rounds. Each round removes some that have one or two neighbours, but never two that are next to each other. A
+//! node with two neighbours leaves a *run* in its place: the diagonals between those two, taken as one link. The
+//! nodes that remain are the paper's *junctions*. The runs between them are *corridors*, which are entered by
+//! *doors*.
 //!
 //! ```text
 //!   J ─ a ─ b ─ c ─ K      J ───── b ───── K      J ───────────── K
@@ -9,23 +12,25 @@
 //!           d              a, c and d removed      b removed
 //! ```
 //!
-//! A removed triangle keeps its shortcuts to the one or two that outlasted it. Following shortcuts from
-//! anywhere reaches junctions in O(log n) steps, and sums up the way there in as many cores.
+//! A removed triangle keeps *shortcuts* to the one or two neighbours that it had when it was removed. Following
+//! shortcuts from any triangle reaches the junctions in O(log n) steps, and each step has one core that measures it.
 //!
-//! `contract` has the rule and the full build, `repair` follows an edit, and `runs` stores diagonals.
+//! `contract` has the rule for each round and the full build, and `repair` follows an edit. `stretch` has the types
+//! for runs, and `runs` stores their diagonals.
 
 mod contract;
 mod repair;
 mod runs;
+mod stretch;
 
 pub(crate) use repair::Spares;
-pub(crate) use runs::{Portal, Stretch, StretchKind};
+pub(crate) use stretch::{Portal, Stretch, StretchKind};
 
 use crate::mesh::{
     ids::{EdgeId, TriangleId},
     logged::{Logged, editable},
 };
-use runs::Run;
+use stretch::Run;
 
 /// Where a triangle's side leads.
 #[derive(Clone, Copy, Debug)]
@@ -35,20 +40,29 @@ pub(crate) struct Shortcut {
     pub(crate) stretch: Stretch,
 }
 
+/// What the hierarchy stores for one free triangle.
 #[derive(Clone, Copy, Debug)]
-struct Node {
-    /// If a triangle went with two exits, its third side has the run that it made.
+struct HierarchyNode {
+    /// One for each side. If the triangle was removed with two exits, the third side holds the run that replaced it.
     shortcuts: [Shortcut; 3],
     /// The round that removed the triangle, or [`FIRST_JUNCTION`] plus its index among junctions.
     /// Zero for a vacant slot.
     rank: u32,
 }
 
+/// A triangle that [`Hierarchy::climb`] has reached and has yet to visit.
+struct ClimbStop<T> {
+    /// The side by which the triangle is entered.
+    entry: EdgeId,
+    carried: T,
+}
+
+/// Ranks from this one on belong to junctions, and lower ones are rounds.
 const FIRST_JUNCTION: u32 = 1 << 8;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Hierarchy {
-    nodes: Logged<Node>,
+    nodes: Logged<HierarchyNode>,
     junctions: Logged<TriangleId>,
     runs: Logged<Run>,
     portals: Logged<Portal>,
@@ -112,8 +126,8 @@ impl Hierarchy {
         self.nodes[triangle.index()].rank
     }
 
-    /// By side, the last removed triangle with a shortcut to it: the middle of the run that starts there,
-    /// or the top of the dead end.
+    /// For each side, by [`EdgeId::bits`], the last triangle to be removed of those that have a shortcut to that
+    /// side. That triangle is the middle of the run that starts there, or the top of the dead end behind it.
     pub(crate) fn middles(&self) -> Vec<Option<TriangleId>> {
         let mut middles = vec![None; 4 * self.nodes.len()];
         let all = (0..self.nodes.len() as u32).map(TriangleId);
@@ -128,9 +142,11 @@ impl Hierarchy {
         middles
     }
 
-    /// Follows shortcuts from a triangle that is no junction to the one or two junctions that enclose it.
-    /// Gives `visit` the side by which each triangle on the way is entered, and `seed` as `extend`
-    /// has carried it there. It goes on from a triangle only if `visit` returns true.
+    /// Follows shortcuts from a triangle that is not a junction to the one or two junctions that enclose it.
+    ///
+    /// `extend` carries a value across a stretch, starting with `seed`. For each triangle on the way, `visit` gets
+    /// the side by which it is entered and the value there. The climb goes on from a triangle only if `visit`
+    /// returns true.
     #[inline(always)]
     pub(crate) fn climb<T: Clone>(
         &self,
@@ -139,29 +155,37 @@ impl Hierarchy {
         extend: impl Fn(T, Stretch) -> T,
         mut visit: impl FnMut(EdgeId, &T) -> bool,
     ) {
-        let follow =
-            |shortcut: Shortcut, from: &T| (shortcut.to, extend(from.clone(), shortcut.stretch));
+        let follow = |shortcut: Shortcut, from: &T| ClimbStop {
+            entry: shortcut.to,
+            carried: extend(from.clone(), shortcut.stretch),
+        };
         let mut exits = self.exits(start).map(|(_, shortcut)| follow(shortcut, &seed));
-        let (Some(mut lower), mut upper) = (exits.next(), exits.next()) else { return };
-        // Junctions rank alike, because their numbers must not settle which is met first.
+        let Some(mut lower) = exits.next() else { return };
+        let mut upper = exits.next();
+        // All junctions get the same rank here. Their indices depend on past edits, and must not decide which is
+        // met first.
         let rank = |edge: EdgeId| self.rank(edge.triangle()).min(FIRST_JUNCTION);
         loop {
-            if let Some(upper) = upper.as_mut().filter(|upper| rank(upper.0) < rank(lower.0)) {
+            // At most two triangles are pending, one in each direction. Visit the one that was removed earlier.
+            if let Some(upper) =
+                upper.as_mut().filter(|upper| rank(upper.entry) < rank(lower.entry))
+            {
                 std::mem::swap(&mut lower, upper);
             }
-            let goes_on = visit(lower.0, &lower.1) && rank(lower.0) < FIRST_JUNCTION;
-            // The side entered by leads to `upper`, if anywhere.
-            let onward = [self.shortcut(lower.0.next()), self.shortcut(lower.0.previous())];
+            let goes_on = visit(lower.entry, &lower.carried) && rank(lower.entry) < FIRST_JUNCTION;
+            // The side that was entered by can only lead to `upper`, which is pending already. That leaves the
+            // other two.
+            let onward = [self.shortcut(lower.entry.next()), self.shortcut(lower.entry.previous())];
             match onward.map(|shortcut| goes_on && shortcut.to != EdgeId::NONE) {
                 [true, true] => {
-                    upper = Some(follow(onward[1], &lower.1));
-                    lower = follow(onward[0], &lower.1);
+                    upper = Some(follow(onward[1], &lower.carried));
+                    lower = follow(onward[0], &lower.carried);
                 }
                 [false, false] => match upper.take() {
                     Some(only) => lower = only,
                     None => return,
                 },
-                [_, second] => lower = follow(onward[usize::from(second)], &lower.1),
+                [_, second] => lower = follow(onward[usize::from(second)], &lower.carried),
             }
         }
     }

@@ -1,53 +1,66 @@
-//! Brings the hierarchy up to date with an edit, as the contraction of the whole mesh would leave it.
+//! Brings the hierarchy up to date with an edit, with the same result as contracting the whole mesh again.
 //!
-//! It plays the rounds again for the *affected* triangles alone: at first the new ones and their
-//! neighbours. All others go when they went before, and their shortcuts at any round can be read off
-//! what is stored. A triangle becomes affected when it, or a neighbour, goes otherwise than it did.
-//! The rounds shrink that set about as fast as it spreads, so each has a few to look at.
+//! The repair replays the rounds for the *affected* triangles alone, which at first are the new ones and their
+//! neighbours. Every other triangle goes, or is removed, in the same round as before, and its shortcuts in any
+//! round can be worked out from what is stored. A triangle becomes affected when it or a neighbour goes in another
+//! round than it did before. Affected triangles are removed about as fast as others become affected, so each round
+//! has only a few to look at.
 
 use rustc_hash::FxHashMap;
 
 use super::{
-    FIRST_JUNCTION, Hierarchy, Node, Shortcut, Stretch, StretchKind,
-    contract::{ROUNDS, Ticket},
-    runs::{SpareSlices, Storage},
+    FIRST_JUNCTION, Hierarchy, HierarchyNode, Shortcut, Stretch, StretchKind,
+    contract::{ROUNDS, RemovalKey},
+    runs::SpareSlices,
+    stretch::Storage,
 };
 use crate::mesh::{
     ids::{EdgeId, TriangleId},
     triangulation::{mesh::Mesh, splice::Spliced},
 };
 
-/// The rank of an affected triangle that is still there. Its node has its shortcuts of this round.
+/// The rank of an affected triangle that has not gone yet. Its node holds its shortcuts as of the current round.
 const AFFECTED: u32 = u32::MAX;
 
 /// In place of the round that removed a triangle, for one that had three neighbours to the end.
 const NEVER_WENT: u32 = u32::MAX;
 
-/// What earlier edits left unused.
+/// The indices of runs, and the slices of portals, that earlier edits have freed for reuse.
 #[derive(Default)]
 pub(crate) struct Spares {
     runs: Vec<usize>,
     slices: SpareSlices,
 }
 
+/// A triangle as it is at the start of one round.
+#[derive(Clone, Copy)]
+struct RoundState {
+    /// Zero if the triangle cannot go.
+    score: u64,
+    node: HierarchyNode,
+}
+
+/// The state of one repair.
 struct Repair<'a> {
     hierarchy: &'a mut Hierarchy,
     mesh: &'a Mesh,
     spares: &'a mut Spares,
     round: u32,
-    /// Each with the round that removed it before the edit, which is past all for a junction.
+    /// The affected triangles, each with the round that removed it before the edit. For a junction that is past all
+    /// rounds.
     affected: Vec<(TriangleId, u32)>,
-    /// The scores of this round that have been asked for.
-    scores: FxHashMap<TriangleId, (u64, Node)>,
+    /// The states that have been worked out in this round.
+    states: FxHashMap<TriangleId, RoundState>,
     /// In the order that they were made, so each after its parts.
     new_runs: Vec<usize>,
+    /// The runs that the edit has done away with.
     dead_runs: Vec<usize>,
-    /// The parts of those.
-    orphans: Vec<usize>,
+    /// The parts of the dead runs. Those that live on may have shared a dead run's slice.
+    loose_parts: Vec<usize>,
 }
 
 impl Hierarchy {
-    /// Returns the runs that need a core, each after its parts.
+    /// Follows a change of the mesh. Returns the runs that need a core, each after its parts.
     pub(crate) fn repair(
         &mut self,
         mesh: &Mesh,
@@ -56,22 +69,19 @@ impl Hierarchy {
     ) -> Vec<usize> {
         let vacant = |id: TriangleId| {
             let shut = Shortcut { to: EdgeId::NONE, stretch: Stretch::diagonal(id.edge(0)) };
-            Node { shortcuts: [shut; 3], rank: 0 }
+            HierarchyNode { shortcuts: [shut; 3], rank: 0 }
         };
         mesh.free_ids().skip(self.nodes.len()).for_each(|id| _ = self.nodes.push(vacant(id)));
-        let (affected, scores, new_runs, dead_runs, orphans) = Default::default();
-        let hierarchy = self;
-        let round = ROUNDS.start;
         let mut repair = Repair {
-            hierarchy,
+            hierarchy: self,
             mesh,
             spares,
-            round,
-            affected,
-            scores,
-            new_runs,
-            dead_runs,
-            orphans,
+            round: ROUNDS.start,
+            affected: Vec::new(),
+            states: FxHashMap::default(),
+            new_runs: Vec::new(),
+            dead_runs: Vec::new(),
+            loose_parts: Vec::new(),
         };
         for &(id, _) in &change.removed {
             repair.retire(id);
@@ -93,6 +103,7 @@ impl Hierarchy {
     fn past(&self, shortcut: Shortcut) -> Shortcut {
         let node = &self.nodes[shortcut.to.triangle().index()];
         let [first, second, made] = node.exits_first();
+        // The run that replaced the triangle leads from its first exit to its second.
         if shortcut.to.side() == node.sides_of_exits_first()[0] {
             Shortcut { to: second.to, stretch: made.stretch }
         } else {
@@ -100,7 +111,7 @@ impl Hierarchy {
         }
     }
 
-    /// A shortcut led past all triangles that went before a round.
+    /// Where a shortcut leads at the start of a round, once all triangles of earlier rounds have gone.
     #[inline]
     fn advanced(&self, mut shortcut: Shortcut, round: u32) -> Shortcut {
         while shortcut.to != EdgeId::NONE && self.rank(shortcut.to.triangle()) < round {
@@ -113,35 +124,39 @@ impl Hierarchy {
 impl Repair<'_> {
     /// A triangle's shortcuts at the start of this round.
     #[inline]
-    fn node(&self, id: TriangleId) -> Node {
+    fn node(&self, id: TriangleId) -> HierarchyNode {
         let stored = self.hierarchy.nodes[id.index()];
         if stored.rank == AFFECTED || stored.rank == self.round {
             return stored;
         }
-        let mut node = Node::new(self.mesh, id, stored.rank);
+        // The stored shortcuts are those of a later round. Start again from the mesh, and skip the triangles that
+        // have gone.
+        let mut node = HierarchyNode::new(self.mesh, id, stored.rank);
         for shortcut in &mut node.shortcuts {
             *shortcut = self.hierarchy.advanced(*shortcut, self.round);
         }
         node
     }
 
-    /// A triangle's score in this round, which is zero if it cannot go, and its shortcuts.
-    fn standing(&mut self, id: TriangleId) -> (u64, Node) {
-        if let Some(&known) = self.scores.get(&id) {
+    /// A triangle's score and shortcuts in this round.
+    fn state(&mut self, id: TriangleId) -> RoundState {
+        if let Some(&known) = self.states.get(&id) {
             return known;
         }
         let node = self.node(id);
         let score = if node.urgency(self.mesh, id) > 0 {
-            Ticket::new(self.mesh, id, &node).score(self.round)
+            RemovalKey::new(self.mesh, id, &node).score(self.round)
         } else {
             0
         };
-        self.scores.insert(id, (score, node));
-        (score, node)
+        let state = RoundState { score, node };
+        self.states.insert(id, state);
+        state
     }
 
-    fn goes(&mut self, (score, node): (u64, Node)) -> bool {
-        score > 0 && neighbours(&node).all(|other| self.standing(other).0 < score)
+    /// Whether a triangle beats all its neighbours in this round.
+    fn goes(&mut self, RoundState { score, node }: RoundState) -> bool {
+        score > 0 && neighbours(&node).all(|other| self.state(other).score < score)
     }
 
     /// Lists the affected triangles that go in this round, and the others that would now decide
@@ -151,7 +166,7 @@ impl Repair<'_> {
         going: &mut Vec<TriangleId>,
         differing: &mut Vec<(TriangleId, bool)>,
     ) -> bool {
-        self.scores.clear();
+        self.states.clear();
         let mut goes_on = false;
         for index in 0..self.affected.len() {
             let (id, went) = self.affected[index];
@@ -159,15 +174,15 @@ impl Repair<'_> {
             if went == NEVER_WENT && self.hierarchy.nodes[id.index()].urgency(self.mesh, id) == 0 {
                 continue;
             }
-            let own @ (score, node) = self.standing(id);
+            let own @ RoundState { score, node } = self.state(id);
             goes_on |= score > 0 || (self.round..ROUNDS.end).contains(&went);
             going.extend(self.goes(own).then_some(id));
             for other in neighbours(&node) {
                 let went = self.hierarchy.rank(other);
                 if went != AFFECTED {
-                    let standing = self.standing(other);
-                    goes_on |= standing.0 > 0 || went < FIRST_JUNCTION;
-                    let goes = self.goes(standing);
+                    let state = self.state(other);
+                    goes_on |= state.score > 0 || went < FIRST_JUNCTION;
+                    let goes = self.goes(state);
                     differing.extend((goes != (went == self.round)).then_some((other, goes)));
                 }
             }
@@ -175,11 +190,14 @@ impl Repair<'_> {
         goes_on
     }
 
+    /// Carries out the round that [`Self::decide`] has worked out.
     fn play(&mut self, going: &mut Vec<TriangleId>, differing: &mut Vec<(TriangleId, bool)>) {
         for (id, goes) in differing.drain(..) {
             going.extend((goes && self.hierarchy.rank(id) != AFFECTED).then_some(id));
             self.affect(id);
         }
+        // The neighbours of a triangle get other shortcuts than before if it goes now, or if it went in this round
+        // before the edit. Either way they become affected.
         let went_now = self.affected.iter().filter(|&&(_, went)| went == self.round);
         let unsettling: smallvec::SmallVec<[_; 16]> = went_now.map(|&(id, _)| id).collect();
         for &id in going.iter().chain(&unsettling) {
@@ -208,23 +226,24 @@ impl Repair<'_> {
         }
     }
 
+    /// Makes a triangle affected, unless it is already.
     fn affect(&mut self, id: TriangleId) {
         let went = self.hierarchy.rank(id);
         if went != AFFECTED {
             // In the first round the mesh may differ from what is stored.
             let node = if self.round == ROUNDS.start {
-                Node::new(self.mesh, id, 0)
+                HierarchyNode::new(self.mesh, id, 0)
             } else {
                 self.node(id)
             };
             let went = if self.hierarchy.exits(id).count() == 3 { NEVER_WENT } else { went };
             self.retire(id);
-            *self.hierarchy.nodes.at(id.index()) = Node { rank: AFFECTED, ..node };
+            *self.hierarchy.nodes.at(id.index()) = HierarchyNode { rank: AFFECTED, ..node };
             self.affected.push((id, went));
         }
     }
 
-    /// Gives up what a triangle was before the edit: a junction, or the middle of a run.
+    /// Undoes what a triangle was before the edit: a junction, or the middle of a run.
     fn retire(&mut self, id: TriangleId) {
         let hierarchy = &mut *self.hierarchy;
         let run_of = |shortcut: Shortcut| match shortcut.stretch.kind() {
@@ -236,6 +255,7 @@ impl Repair<'_> {
             let runs = hierarchy.exits(id).filter_map(|(_, shortcut)| run_of(shortcut));
             let is_copy = |&run: &usize| hierarchy.runs[run].is_copy();
             self.dead_runs.extend(runs.filter(is_copy));
+            // The last junction moves into the gap, and its rank must tell its new index.
             hierarchy.junctions.swap_remove(index as usize);
             if let Some(&moved) = hierarchy.junctions.get(index as usize) {
                 hierarchy.nodes.at(moved.index()).rank = FIRST_JUNCTION + index;
@@ -244,7 +264,7 @@ impl Repair<'_> {
             && second.to != EdgeId::NONE
         {
             self.dead_runs.extend(run_of(made));
-            self.orphans.extend([first, second].into_iter().filter_map(run_of));
+            self.loose_parts.extend([first, second].into_iter().filter_map(run_of));
         }
     }
 
@@ -255,13 +275,15 @@ impl Repair<'_> {
         self.dead_runs.sort_unstable();
         self.dead_runs.dedup();
         self.dead_runs.iter().for_each(|&run| slices.take_from(hierarchy.runs[run]));
-        self.orphans.retain(|run| self.dead_runs.binary_search(run).is_err());
-        for &run in &self.orphans {
+        // A surviving part loses its place in a dead run's slice, and is stored anew below.
+        self.loose_parts.retain(|run| self.dead_runs.binary_search(run).is_err());
+        for &run in &self.loose_parts {
             if hierarchy.runs[run].storage == Storage::Shared {
                 hierarchy.runs.at(run).storage = Storage::None;
             }
         }
-        for &run in self.new_runs.iter().rev().chain(&self.orphans) {
+        // Longer runs were made later. Storing them first lets their parts share their slices.
+        for &run in self.new_runs.iter().rev().chain(&self.loose_parts) {
             hierarchy.store(self.mesh, run, slices);
         }
         for (id, _) in self.affected {
@@ -274,6 +296,8 @@ impl Repair<'_> {
                 }
                 hierarchy.doors += 1;
                 hierarchy.connect([door, to], stretch);
+                // Searches expect a stored core behind every door, so even a corridor of one diagonal becomes a
+                // run.
                 if !stretch.is_run() {
                     let run = spare_runs.pop().unwrap_or(hierarchy.runs.len());
                     hierarchy.copy_corridor(self.mesh, door, run, slices);
@@ -286,7 +310,7 @@ impl Repair<'_> {
     }
 }
 
-fn neighbours(node: &Node) -> impl Iterator<Item = TriangleId> + use<> {
+fn neighbours(node: &HierarchyNode) -> impl Iterator<Item = TriangleId> + use<> {
     let exits = node.shortcuts.into_iter().filter(|shortcut| shortcut.to != EdgeId::NONE);
     exits.map(|shortcut| shortcut.to.triangle())
 }

@@ -1,107 +1,38 @@
-//! Runs of diagonals, and where their ends are stored for the funnel to read.
+//! Stores the diagonals of runs as portals, in the order in which the funnel reads them.
 //!
-//! A run is part of at most one longer run, so a short one and all its parts can share one slice of
-//! a list. A long run has no slice, and is crossed part by part. An edit then never rewrites a long one.
+//! A run is part of at most one longer run. So a short run and all its parts can share one *slice* of the list of
+//! portals. A long run has no slice and is crossed part by part, so that an edit never has to rewrite a long slice.
+//!
+//! ```text
+//!   portals   a b c d e
+//!   run       ├───────┤   owns the slice
+//!   parts     ├───┤ ├─┤   share it
+//! ```
 
 use glam::IVec2;
 
-use super::Hierarchy;
-use crate::mesh::{ids::EdgeId, triangulation::mesh::Mesh};
+use super::{
+    Hierarchy,
+    stretch::{Portal, Run, Storage, Stretch, StretchKind},
+};
+use crate::mesh::triangulation::mesh::Mesh;
 
 /// The most diagonals in one slice.
 pub(super) const SLICE: usize = 128;
 
-/// A diagonal or a run of diagonals, in one of its two directions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Stretch(u32);
-
-pub(crate) enum StretchKind {
-    /// Forward is out of the edge's triangle.
-    Diagonal(EdgeId),
-    Run(usize),
-}
-
-impl Stretch {
-    #[inline]
-    pub(crate) fn diagonal(exit: EdgeId) -> Self {
-        Self(exit.bits() << 2)
-    }
-
-    pub(super) fn run(index: usize) -> Self {
-        Self((index as u32) << 2 | 2)
-    }
-
-    #[inline]
-    pub(crate) fn kind(self) -> StretchKind {
-        if self.0 & 2 == 0 {
-            StretchKind::Diagonal(EdgeId::from_bits(self.0 >> 2))
-        } else {
-            StretchKind::Run((self.0 >> 2) as usize)
-        }
-    }
-
-    #[inline]
-    pub(crate) fn is_run(self) -> bool {
-        matches!(self.kind(), StretchKind::Run(_))
-    }
-
-    #[inline]
-    pub(crate) fn is_reversed(self) -> bool {
-        self.0 & 1 != 0
-    }
-
-    #[inline]
-    pub(crate) fn reversed(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
-
-/// The nudged left and right ends of a diagonal, for a walker who crosses it.
-pub(crate) type Portal = [IVec2; 2];
-
-/// Where a run's diagonals are.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Storage {
-    /// Nowhere: it is long, or has yet to be stored.
-    None,
-    /// In a slice that was made for it.
-    Own,
-    /// In another run's slice.
-    Shared,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Run {
-    /// What it is made of. One that only repeats a corridor has the same part twice.
-    pub(super) parts: [Stretch; 2],
-    pub(super) len: u32,
-    pub(super) start: u32,
-    pub(super) storage: Storage,
-    pub(super) is_stored_reversed: bool,
-}
-
-impl Run {
-    pub(super) fn new(parts: [Stretch; 2], len: usize) -> Self {
-        Self { parts, len: len as u32, start: 0, storage: Storage::None, is_stored_reversed: false }
-    }
-
-    #[inline]
-    pub(super) fn is_copy(&self) -> bool {
-        self.parts[0] == self.parts[1]
-    }
-}
-
 /// The starts of unused slices, by their length.
 #[derive(Default)]
-pub(super) struct SpareSlices(Vec<Vec<u32>>);
+pub(super) struct SpareSlices {
+    by_length: Vec<Vec<u32>>,
+}
 
 impl SpareSlices {
     /// Takes a run's slice, if it has its own.
     #[inline]
     pub(super) fn take_from(&mut self, run: Run) {
         if run.storage == Storage::Own {
-            self.0.resize(SLICE + 1, Vec::new());
-            self.0[run.len as usize].push(run.start);
+            self.by_length.resize(SLICE + 1, Vec::new());
+            self.by_length[run.len as usize].push(run.start);
         }
     }
 }
@@ -116,17 +47,18 @@ impl Hierarchy {
         }
     }
 
-    /// The diagonal that a run only repeats, in the same direction.
+    /// If a stretch is a run that only repeats one diagonal, that diagonal in the same direction.
     pub(crate) fn as_diagonal(&self, stretch: Stretch) -> Option<Stretch> {
         let StretchKind::Run(run) = stretch.kind() else { return None };
-        Some(self.parts_along(run, stretch.is_reversed()).0).filter(|_| self.runs[run].len == 1)
+        let (first, _) = self.parts_along(run, stretch.is_reversed());
+        Some(first).filter(|_| self.runs[run].len == 1)
     }
 
     pub(crate) fn run_count(&self) -> usize {
         self.runs.len()
     }
 
-    /// What each run is made of, while none is a copy.
+    /// The two parts of each run. Only valid before any copies of corridors are made.
     pub(crate) fn all_parts(&self) -> Vec<[Stretch; 2]> {
         self.runs.iter().map(|run| run.parts).collect()
     }
@@ -158,7 +90,8 @@ impl Hierarchy {
         }
     }
 
-    /// [`Self::store`] for all runs. From long to short, each has its place before its turn.
+    /// [`Self::store`] for all runs. A run comes after its parts in the list, so going backward gives each part its
+    /// place before its own turn comes.
     pub(super) fn store_all(&mut self, mesh: &Mesh) {
         let spare = &mut SpareSlices::default();
         for run in (0..self.runs.len()).rev() {
@@ -176,7 +109,7 @@ impl Hierarchy {
             return false;
         }
         let start = spare
-            .0
+            .by_length
             .get_mut(len as usize)
             .and_then(Vec::pop)
             .unwrap_or_else(|| self.portals.grow(len as usize, [IVec2::ZERO; 2]) as u32);
@@ -207,6 +140,7 @@ impl Hierarchy {
                 }
                 StretchKind::Run(index) => {
                     let run = self.runs.at(index);
+                    // The part moves into the longer run's slice, so any slice of its own can be used again.
                     spare.take_from(*run);
                     run.start = start;
                     run.storage = Storage::Shared;
@@ -234,6 +168,7 @@ impl Hierarchy {
                     visit(facing(mesh.portal_points(edge), stretch.is_reversed()))
                 }
                 StretchKind::Run(run) if self.runs[run].storage == Storage::None => {
+                    // A long run has no slice. Cross its first part now, and keep the second for later.
                     let second;
                     (stretch, second) = self.parts_along(run, stretch.is_reversed());
                     later.extend(second);
