@@ -185,7 +185,10 @@ impl Binder<'_, '_, '_> {
         if mem::replace(&mut leg.floor, floor) != floor
             || before.is_some_and(|before| before.area != area)
         {
-            (state.plan, state.motion.room, state.motion.post, leg.follows_map) = default();
+            state.plan = default();
+            state.motion.room = default();
+            state.motion.post = None;
+            leg.follows_map = false;
         }
         // Writing the same target again is no new order, but removing it and giving it anew is.
         if before.map(|before| before.aim) != Some(key.aim) || is_given_anew {

@@ -97,7 +97,10 @@ fn find_written_targets(
         }
     };
     let Ok(tables) = targets.contiguous_iter() else {
-        return targets.iter().filter(|it| it.1.is_changed()).for_each(|it| visit(it.0));
+        return targets
+            .iter()
+            .filter(|(_, target)| target.is_changed())
+            .for_each(|(entity, _)| visit(entity));
     };
     for (entities, column) in tables {
         changed_rows(entities, column.changed_ticks_slice(), &ticks).for_each(&mut visit);

@@ -55,6 +55,7 @@ impl AgentPaths<'_, '_> {
 
     /// The [`NavArea`](crate::plugin::NavArea) that the agent walks in, if the world has any.
     pub fn area(&self, agent: Entity) -> Option<Entity> {
-        self.agents.get(agent).ok()?.1.key?.area
+        let (_, state) = self.agents.get(agent).ok()?;
+        state.key?.area
     }
 }

@@ -119,9 +119,7 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
 fn is_a_new_trip(agent: &Agent, arrival: Arrival) -> bool {
     let creep = if agent.is_steered() { agent.jump_distance() } else { 0.0 };
     let slack = creep + agent.space.tolerance_at(arrival.site);
-    let mut requests = agent.destination.request.iter();
-    let has_site_left = !requests
-        .any(|request| request.near(agent.leg.floor, arrival.site, slack).next().is_some());
+    let has_site_left = !agent.has_site_near(arrival.site, slack);
     has_site_left || agent.motion.shift == Shift::Teleported
 }
 

@@ -2,82 +2,25 @@
 
 use bevy::{math::DVec2, prelude::*};
 
-use super::kind::Kind;
 use super::{
-    escalation::Escalation, lanes::Lanes, right_of_way::Rank, spot::Unrest, waiting::Wait,
+    kind::Kind,
+    lane_pattern::Lanes,
+    rank::Rank,
+    tuning::{MOST_PUSH_RADII, NOTICE_SECONDS, NOTICE_TICKS, RANGE_RADII, SPACING_SHARE},
+    wait::Wait,
 };
-use crate::Floor;
-use crate::plugin::{
-    agents::state::{Agent, Way},
-    build::{Aim, Area},
-    components::NavAvoidance,
+use crate::{
+    Floor,
+    plugin::{build::Area, components::NavAvoidance},
 };
 
-/// A body asks those in its way to clear the ground that it wants to cover in this many seconds.
-const NOTICE_SECONDS: f32 = 0.1;
+/// A body's place in this tick's [`Crowd`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct BodyId(pub u32);
 
-/// Bodies keep this share of the sum of their radii apart. The rest lets them stand on spots that
-/// are exactly two radii apart.
-pub const SOLID: f32 = 0.99;
-
-/// How long an agent waits to ask for a detour again, after one was found and after none was.
-const DETOUR_SECONDS: [f32; 2] = [0.5, 2.0];
-
-#[derive(Component, Debug, Default)]
-#[component(clone_behavior = Ignore)]
-pub struct Steering {
-    /// How it really moved on the last tick.
-    pub(super) velocity: Vec2,
-    /// The sideways velocity that it adds to get round others, which changes gradually.
-    pub(super) swerve: Vec2,
-    /// The velocity that it pressed on with in the last tick, if that was not the one it wanted.
-    pub(super) pressing: Option<Vec2>,
-    /// The rank that it has from the body that it gave way to in the last tick.
-    pub(super) passed_on: Option<Rank>,
-    pub(super) escalation: Escalation,
-    pub(super) unrest: Unrest,
-    pub(super) lanes: Lanes,
-    pub(super) wait: Wait,
-    /// How far it must look to see about ten neighbours.
-    pub(super) sight: f32,
-    /// For how long it has pressed on a resting crowd without moving, less the time in which it moved.
-    pub(super) pressed: f32,
-    /// The seconds until it may ask for a detour.
-    pub(super) detour_wait: f32,
-    /// For how many ticks it has stood on the very point of another body.
-    pub(super) coincident: u8,
-    /// Where a body that is no agent was last seen: on which deck, if any, and where on that.
-    seen_at: Option<(Option<Entity>, Vec3)>,
-    is_invalid: bool,
-}
-
-impl Steering {
-    /// Takes the velocity of a body that the game moves from where it is now.
-    pub fn watch(
-        &mut self,
-        (deck, on_deck): (Option<Entity>, Vec3),
-        in_plane: impl Fn(Vec3) -> Vec2,
-        seconds: f32,
-    ) {
-        if seconds > 0.0 {
-            let earlier = self.seen_at.replace((deck, on_deck)).filter(|old| old.0 == deck);
-            let moved = earlier.map(|old| in_plane(on_deck) - in_plane(old.1));
-            self.velocity = moved.unwrap_or_default() / seconds;
-        }
-    }
-
-    /// Returns whether that is news.
-    pub fn set_validity(&mut self, is_valid: bool) -> bool {
-        std::mem::replace(&mut self.is_invalid, !is_valid) == is_valid
-    }
-
-    /// Values from all over it, for loading it into the cache.
-    pub fn sample(&self) -> impl Sized + use<> {
-        (self.velocity, self.sight, self.lanes.are_on(), self.escalation.squeeze())
-    }
-
-    pub fn note_detour_search(&mut self, was_found: bool) {
-        self.detour_wait = DETOUR_SECONDS[usize::from(!was_found)];
+impl BodyId {
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
     }
 }
 
@@ -151,15 +94,15 @@ pub struct Goal {
 }
 
 impl Goal {
-    fn has_range(self, radius: f32) -> bool {
-        self.near > 2.0 * radius && !self.is_entrance && !self.is_own
+    pub(super) fn has_range(self, radius: f32) -> bool {
+        self.near > RANGE_RADII * radius && !self.is_entrance && !self.is_own
     }
 }
 
 /// How many seconds of a body's way are cleared for it. Under two ticks, a body that gives way
 /// would overshoot and come back.
 pub fn notice(seconds: f32) -> f32 {
-    NOTICE_SECONDS.max(2.0 * seconds)
+    NOTICE_SECONDS.max(NOTICE_TICKS * seconds)
 }
 
 impl Body {
@@ -194,143 +137,23 @@ impl Body {
     pub fn fixed(
         entity: Entity,
         settings: &NavAvoidance,
-        area: (&Area, Floor),
+        area: &Area,
+        floor: Floor,
         position: DVec2,
-        steering: &Steering,
+        velocity: Vec2,
     ) -> Self {
         Self {
             entity,
             position,
             radius: settings.radius,
             role: Role::Fixed,
-            kind: Kind::new(settings, area),
-            velocity: steering.velocity,
-            push: (steering.velocity * NOTICE_SECONDS).clamp_length_max(2.0 * settings.radius),
+            kind: Kind::new(settings, area, floor),
+            velocity,
+            push: (velocity * NOTICE_SECONDS).clamp_length_max(MOST_PUSH_RADII * settings.radius),
             spot: position.as_vec2(),
             is_solid: settings.solid,
             sight: settings.radius,
             ..Self::ABSENT
-        }
-    }
-
-    /// An agent that has chosen its step. `has_arrived` is whether it did so before, on this order.
-    pub fn of_agent(
-        entity: Entity,
-        agent: &Agent,
-        has_arrived: bool,
-        steering: &mut Steering,
-    ) -> Self {
-        let Some(settings) = agent.avoidance else { return Self::ABSENT };
-        let motion = &*agent.motion;
-        let seconds = agent.seconds as f32;
-        let wanted = (motion.step.to - motion.at).as_vec2();
-        let wanted = if seconds > 0.0 { wanted / seconds } else { Vec2::ZERO };
-        let is_escaping = matches!(agent.plan.way, Way::Escape(_));
-        if agent.stride() == 0.0 || is_escaping || settings.radius == 0.0 {
-            steering.velocity = wanted;
-            steering.pressing = None;
-            steering.passed_on = None;
-            return Self::fixed(
-                entity,
-                settings,
-                (agent.area, agent.leg.floor),
-                motion.at,
-                steering,
-            );
-        }
-
-        let at = agent.at();
-        let near = agent.arrival_distance();
-        let target = match agent.destination.key.aim {
-            Aim::Goal(target) | Aim::Entity(target) => Some(target),
-            _ => None,
-        };
-        let goal = |site, end, distance| Goal {
-            site,
-            end,
-            near,
-            distance,
-            entity: target,
-            is_own: false,
-            is_entrance: agent.entrance().is_some(),
-        };
-        let waypoint = agent.plan.way.waypoint();
-        let spot = agent.spot_to_return_to();
-        let goal = match (&agent.plan.way, waypoint) {
-            (Way::Rest(rest), _) => Some(goal(agent.plan.ending.site, rest.end, rest.reach)),
-            (_, Some(next)) => motion.progress.ahead.map(|beyond| {
-                // On the last leg Euclid measures, so that a crowd gathers in a disc.
-                let leg = if beyond.end == next {
-                    at.distance(next)
-                } else {
-                    agent.space.length(at, next) as f32 * agent.space.reach_of_a_unit
-                };
-                Goal {
-                    is_own: agent.plan.has_own_side,
-                    ..goal(beyond.site, beyond.end, leg + beyond.length)
-                }
-            }),
-            _ => None,
-        };
-        let left = match waypoint {
-            Some(_) => goal.map_or(f32::MAX, |goal| (goal.distance - near).max(0.0)),
-            None => spot.map_or(0.0, |spot| at.distance(spot)),
-        };
-        let claimed = steering.escalation.claimed_level();
-        if waypoint.is_none() || claimed.is_some() {
-            steering.wait = Wait::NONE;
-        }
-        let wanted = if steering.wait.is_on() { Vec2::ZERO } else { wanted };
-        let level = match waypoint {
-            Some(_) if steering.wait.is_on() || motion.is_queuing => Rank::WAITING,
-            Some(_) if !has_arrived => Rank::WALKING,
-            _ if wanted != Vec2::ZERO => Rank::RETURNING,
-            _ => Rank::RESTING,
-        };
-        // Only a body that wants to move has a use for its claim.
-        let level = claimed.filter(|_| level > Rank::RESTING).unwrap_or(level);
-        let own_rank = Rank::new(settings.priority, level, left);
-        let rank = steering.passed_on.map_or(own_rank, |passed_on| own_rank.max(passed_on));
-        let push = steering.pressing.unwrap_or(wanted) * notice(seconds);
-        // Archers stand on the very edge of their range, and would only creep out of the way of a slighter push.
-        let has_range = goal.is_some_and(|goal| goal.has_range(settings.radius));
-        let most = if has_range && left > 0.0 { left.max(settings.radius / 2.0) } else { left };
-        let push = match steering.passed_on {
-            Some(_) => push,
-            None if has_range => {
-                (push.normalize_or_zero() * agent.speed() * notice(seconds)).clamp_length_max(most)
-            }
-            None => push.clamp_length_max(most),
-        };
-        Self {
-            entity,
-            position: motion.at,
-            radius: settings.radius,
-            committed: 0.0,
-            seconds,
-            goal,
-            role: match waypoint {
-                Some(_) if steering.escalation.is_held_by_the_game() => Role::Fixed,
-                Some(_) => Role::Walking,
-                None => Role::Resting,
-            },
-            kind: Kind::new(settings, (agent.area, agent.leg.floor)),
-            velocity: steering.velocity,
-            push: push.clamp_length_max(2.0 * settings.radius),
-            rank,
-            spot: spot.unwrap_or(if waypoint.is_some() { motion.start.as_vec2() } else { at }),
-            owns_spot: matches!(agent.plan.way, Way::Rest(rest) if rest.owns_end),
-            heading: motion.heading,
-            lanes: steering.lanes,
-            wait: steering.wait,
-            squeeze: steering.escalation.squeeze(),
-            is_barred: steering.escalation.is_barred(),
-            has_own_rank: rank == own_rank,
-            stalled: motion.stalled,
-            tried: steering.escalation.tried(),
-            is_solid: settings.solid,
-            has_arrived: has_arrived || waypoint.is_none(),
-            sight: steering.sight.max(settings.radius),
         }
     }
 
@@ -350,7 +173,7 @@ impl Body {
     /// How near the centres of two bodies may come.
     pub(super) fn spacing(&self, other: &Self) -> f32 {
         let squeeze = self.squeeze_past(other).max(other.squeeze_past(self));
-        SOLID * (self.radius + other.radius) * (1.0 - squeeze)
+        SPACING_SHARE * (self.radius + other.radius) * (1.0 - squeeze)
     }
 
     /// Nobody squeezes into a solid body, or into the one that it has come for.

@@ -6,28 +6,12 @@ use bevy::{ecs::entity::EntityHashMap, prelude::*};
 use rustc_hash::FxHashMap;
 
 use super::{
-    body::{Body, Role},
+    body::{Body, BodyId, Role},
     grid::{Grid, Hit, Probe},
     kind::Kind,
+    tuning::{DETOUR_MARGIN, LARGE_CROWD},
 };
 use crate::Floor;
-
-/// A detour keeps this many times the sum of two radii from a standing body. Its points are a radius
-/// apart, and must not step over the place where two bodies' margins meet.
-const DETOUR_MARGIN: f32 = 1.08;
-
-/// From this many bodies on, those in open ground decide on several ticks at a time.
-const LARGE_CROWD: usize = 512;
-
-/// A body's place in this tick's [`Crowd`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct BodyId(pub u32);
-
-impl BodyId {
-    pub(super) fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 /// What stands at a point, from a walking body's view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

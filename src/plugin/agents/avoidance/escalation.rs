@@ -18,32 +18,17 @@
 use bevy::prelude::*;
 
 use super::{
-    BodyId, Crowd,
-    body::{Body, Role, SOLID},
+    body::{Body, BodyId, Role},
+    contact::Contact,
+    crowd::Crowd,
     limits::step_past,
-    neighbours::Contact,
-    right_of_way::Rank,
+    tuning::{
+        BLOCKED, CLAIM_SECONDS, CORNERED, DEADLOCKED, GRIDLOCKED, GROWING, HELD_UP, HEMMED_IN,
+        IGNORED, OPEN_RADII, OPPOSED, PASSING_SPEED, SHRINKING, SIDESTEP_RADII, SPACING_SHARE,
+        SWERVED, TRIED_DECAY, WAITED,
+    },
 };
 use crate::plugin::agents::state::{Agent, SIMILAR_GROUND, SLOW};
-
-/// The seconds of the table above.
-pub const HELD_UP: f32 = 0.2;
-const CORNERED: f32 = 0.7;
-const SWERVED: f32 = 1.5;
-const BLOCKED: f32 = 3.0;
-const DEADLOCKED: f32 = 4.5;
-const GRIDLOCKED: f32 = 12.0;
-const WAITED: f32 = 15.0;
-
-/// Being cornered by other bodies counts for this share of the time, since those give way in turn.
-const HEMMED_IN: f32 = 0.2;
-
-/// A claim lapses once the body has met no oncoming one for this long.
-const CLAIM_SECONDS: f32 = 1.5;
-
-/// How fast a squeezing body shrinks, and grows again, in shares of its size a second.
-const SHRINKING: f32 = 1.0;
-const GROWING: f32 = 0.4;
 
 /// How far a body has gone down the table.
 #[derive(Debug, Default)]
@@ -52,7 +37,8 @@ pub struct Escalation {
     /// One tick without room is not being cornered, so such ticks add up here and free ones count down.
     cornered: f32,
     /// The level of rank that it has claimed, and for how many more seconds.
-    claim: (u16, f32),
+    claimed_level: u16,
+    claim_seconds: f32,
     squeeze: f32,
     is_gridlocked: bool,
     is_barred: bool,
@@ -101,13 +87,13 @@ pub fn dearest_ground(own_ground: f32, tried: f32, speed: f32, radius: f32) -> O
 
 /// A step aside onto dearer ground and back is worth it once a body has lost as many `seconds` as that takes.
 pub fn tolerated_ground(own_ground: f32, seconds: f32, speed: f32, radius: f32) -> f32 {
-    own_ground * (SIMILAR_GROUND + seconds * speed / (4.0 * radius))
+    own_ground * (SIMILAR_GROUND + seconds * speed / (SIDESTEP_RADII * radius))
 }
 
 impl Escalation {
     /// The level that it has claimed, if it has.
     pub fn claimed_level(&self) -> Option<u16> {
-        (self.claim.1 > 0.0).then_some(self.claim.0)
+        (self.claim_seconds > 0.0).then_some(self.claimed_level)
     }
 
     pub fn tried(&self) -> f32 {
@@ -149,7 +135,8 @@ impl Escalation {
     ) -> Option<Remedy> {
         let own = crowd.body(id);
         let overlaps = |contact: &Contact| {
-            contact.gap + contact.spacing < SOLID * (own.radius + crowd.body(contact.id).radius)
+            contact.gap + contact.spacing
+                < SPACING_SHARE * (own.radius + crowd.body(contact.id).radius)
         };
         let stays_small = self.squeeze > 0.0 && contacts.iter().any(overlaps);
         let grown = if stays_small { (self.squeeze - GROWING * own.seconds).max(0.0) } else { 0.0 };
@@ -183,13 +170,13 @@ impl Escalation {
             self.tried += own.seconds;
         } else if is_queuing && !meets_oncoming {
             // In a long queue every body is jostled now and then, which must not add up.
-            self.tried = (self.tried - 0.5 * own.seconds).max(0.0);
+            self.tried = (self.tried - TRIED_DECAY * own.seconds).max(0.0);
         }
         self.claim_if_due(own, stalled, meets_oncoming, attempt);
 
         let told = attempt.last_velocity * own.seconds;
         self.is_held_by_the_game = agent.has_controller()
-            && self.tried > DEADLOCKED / 3.0
+            && self.tried > IGNORED
             && !is_slow
             && agent.motion.own_move.length() < SLOW * told.length();
         self.is_barred = self.tried + stalled > HELD_UP
@@ -197,7 +184,7 @@ impl Escalation {
             && is_barred(crowd, own, agent, contacts, attempt);
 
         // Away from walls there is a way round whatever blocks it.
-        let is_in_the_open = agent.room() > 4.0 * own.radius;
+        let is_in_the_open = agent.room() > OPEN_RADII * own.radius;
         let is_blocked = is_slow && is_pressing && !is_queuing;
         let may_squeeze = !own.is_solid && !self.is_barred;
         let has_tried_all = self.tried > if stalled > WAITED { SWERVED } else { GRIDLOCKED };
@@ -209,14 +196,14 @@ impl Escalation {
                 || self.is_gridlocked && (is_pressing || stalled > HELD_UP)
                 || meets_oncoming
                     && meets_opposed
-                    && stalled > if own.lanes.are_on() { GRIDLOCKED } else { 4.0 * WAITED }
+                    && stalled > if own.lanes.are_on() { GRIDLOCKED } else { OPPOSED }
                 || attempt.is_shut_out;
         let shrunk = (self.squeeze + SHRINKING * own.seconds).min(1.0);
         self.squeeze = if must_squeeze && may_squeeze { shrunk } else { grown };
 
         let has_tried_in_vain = self.tried > if is_blocked { DEADLOCKED } else { GRIDLOCKED };
         if has_tried_in_vain && meets_oncoming && !stays_small && self.squeeze == 0.0 {
-            self.claim = (Rank::RESTING, 0.0);
+            self.claim_seconds = 0.0;
             self.tried = 0.0;
             return Some(Remedy::LetOthersTry);
         }
@@ -232,20 +219,22 @@ impl Escalation {
             Retreat::WalledIn => 1.0,
         };
         self.cornered = (self.cornered + cornering * own.seconds).max(0.0);
-        let keeps_claim = meets_oncoming && self.claim.1 > 0.0;
-        self.claim.1 =
-            if keeps_claim { CLAIM_SECONDS } else { (self.claim.1 - own.seconds).max(0.0) };
+        let keeps_claim = meets_oncoming && self.claim_seconds > 0.0;
+        self.claim_seconds =
+            if keeps_claim { CLAIM_SECONDS } else { (self.claim_seconds - own.seconds).max(0.0) };
 
         let Some(leader) = attempt.leader else { return };
         // Claiming a turn from a stream that is stuck itself would only undo what it has cleared.
         let is_passing = leader.push.dot(attempt.wanted) < 0.0
             && leader.is_pushing_ahead()
-            && 2.0 * leader.velocity.dot(leader.heading) * leader.seconds > attempt.wanted.length();
+            && leader.velocity.dot(leader.heading) / PASSING_SPEED * leader.seconds
+                > attempt.wanted.length();
         let has_waited = stalled - self.tried > WAITED && is_passing && leader.stalled < HELD_UP;
         if (self.cornered > CORNERED || has_waited)
             && let Some(level) = leader.rank.level_above()
         {
-            self.claim = (level, CLAIM_SECONDS);
+            self.claimed_level = level;
+            self.claim_seconds = CLAIM_SECONDS;
             self.cornered = 0.0;
         }
     }

@@ -7,18 +7,16 @@
 use bevy::prelude::*;
 
 use super::{
-    Crowd, Steering,
-    body::{Body, Goal, Role, SOLID},
-    neighbours::Contact,
+    body::{Body, Goal, Role},
+    contact::Contact,
+    crowd::Crowd,
+    steering::Steering,
+    tuning::{
+        BESIDE_FACTOR, CROWD_REACH_FACTOR, CROWD_REACH_RADII, CROWD_SPREAD, JOSTLED_RADII,
+        PACKED_SPACINGS, PRESSING_SECONDS, SKIRTING_SECONDS, SPACING_SHARE, STOP_SPACINGS,
+    },
 };
 use crate::plugin::agents::state::{Agent, StoppedBy};
-
-/// `n` loosely packed bodies fill a disc of about this many spacings, times one more than the root of `n`.
-const CROWD_SPREAD: f32 = 0.6;
-
-/// An agent has found the edge of a crowd once it has pressed on that for the first of these times
-/// without moving, or has been stalled for the second while it moves along the crowd.
-const PRESSING_SECONDS: [f32; 2] = [0.3, 2.0];
 
 /// The end of a way, short of its end point.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +35,7 @@ impl Body {
     /// Whether this body keeps `other` off a point for good: it stands on it and will not move, or has
     /// as good a claim to it.
     fn holds(&self, point: Vec2, other: &Self) -> bool {
-        let spacing = SOLID * (self.radius + other.radius);
+        let spacing = SPACING_SHARE * (self.radius + other.radius);
         let is_sought = other.goal.is_some_and(|goal| goal.entity == Some(self.entity));
         let has_claim = self.role == Role::Resting && self.spot.distance(point) < spacing;
         (self.role == Role::Fixed || is_sought || has_claim)
@@ -49,7 +47,7 @@ impl Crowd {
     /// Whether another body keeps `body` off a point for good. One that merely ended up on another's
     /// own spot does not: it is asked to step aside.
     pub fn is_taken(&self, body: &Body, point: Vec2) -> bool {
-        self.any_at(body, point, SOLID, |other| {
+        self.any_at(body, point, SPACING_SHARE, |other| {
             let is_stray =
                 other.role == Role::Resting && !other.owns_spot && !other.shares_site_with(body);
             other.holds(point, body) && !(body.owns_spot && is_stray)
@@ -69,7 +67,8 @@ impl Crowd {
             let count = self.gathered_at(walker, goal.site) as f32;
             let crowd_radius = spacing * CROWD_SPREAD * (1.0 + count.sqrt());
             // An archer presses on until the range is packed, since only its centre must be within that.
-            let packed = goal.near + if walker.has_range() { 2.0 * spacing } else { 0.0 };
+            let packed =
+                goal.near + if walker.has_range() { PACKED_SPACINGS * spacing } else { 0.0 };
             return goal.distance - gap.max(0.0) <= crowd_radius && crowd_radius > packed;
         }
         // One that only stands idle is asked to step aside, unless the walker has come for it.
@@ -80,7 +79,7 @@ impl Crowd {
         has_reason
             && covers_the_range
             && other.holds(goal.end, walker)
-            && goal.distance - gap <= 2.0 * spacing
+            && goal.distance - gap <= STOP_SPACINGS * spacing
     }
 
     /// Whether other bodies end a walker's way. `is_still` is whether this tick's step came to nothing.
@@ -94,7 +93,7 @@ impl Crowd {
     ) -> Option<Stop> {
         let goal = own.goal.filter(|goal| own.role == Role::Walking && !goal.is_entrance)?;
         // The slack keeps jostling, or a site that drifts a little, from setting it off again.
-        let reach_in_a_crowd = 1.25 * goal.distance + 2.0 * own.radius;
+        let reach_in_a_crowd = CROWD_REACH_FACTOR * goal.distance + CROWD_REACH_RADII * own.radius;
         let in_a_crowd = Stop {
             end: goal.end,
             reach: reach_in_a_crowd,
@@ -108,8 +107,8 @@ impl Crowd {
         let touched = contacts.iter().filter(|contact| contact.touches());
         let mut touched = touched.map(|contact| self.body(contact.id));
         // Among walkers that all press toward one point, none may ever get to stand on it.
-        let is_jostled_at_its_end = goal.distance - goal.near < own.radius / 2.0
-            && agent.motion.stalled > PRESSING_SECONDS[1]
+        let is_jostled_at_its_end = goal.distance - goal.near < JOSTLED_RADII * own.radius
+            && agent.motion.stalled > SKIRTING_SECONDS
             && !own.has_range()
             && touched.clone().next().is_some();
         if is_jostled_at_its_end {
@@ -123,8 +122,8 @@ impl Crowd {
         // One with a range first walks round the crowd, which takes it no nearer for a while.
         let walk_round =
             if own.has_range() { agent.motion.progress.detour_length / agent.speed() } else { 0.0 };
-        let is_last_resort = pressed > PRESSING_SECONDS[0]
-            || agent.motion.stalled > PRESSING_SECONDS[1] + walk_round;
+        let is_last_resort =
+            pressed > PRESSING_SECONDS || agent.motion.stalled > SKIRTING_SECONDS + walk_round;
         let other = touched.find(|other| {
             (self.will_stop_at(own, other, 0.0)
                 || is_last_resort
@@ -157,7 +156,7 @@ fn is_beside(agent: &Agent, other: &Body) -> bool {
     let position = other.position.as_vec2();
     // A body of another area may stand where this agent cannot.
     let position = agent.space.nearest_free(position).unwrap_or(position);
-    let is_short = |length| length <= 2.0 * at.distance(position);
+    let is_short = |length| length <= BESIDE_FACTOR * at.distance(position);
     agent.sees(position)
         || agent.space.path(at, position).is_ok_and(|path| is_short(path.euclidean_length()))
 }

@@ -7,7 +7,7 @@
 use bevy::prelude::*;
 use wide::f32x4;
 
-use super::{BodyId, body::Body};
+use super::body::{Body, BodyId};
 
 /// The shortest table, which leaves room for searches of 29 cells a side.
 const MIN_CELLS: usize = 1024;
@@ -113,7 +113,10 @@ impl Grid {
             self.starts[cell + 2] += 1;
         }
         let mut total = 0;
-        self.starts.iter_mut().for_each(|start| (total, *start) = (total + *start, total + *start));
+        for start in &mut self.starts {
+            total += *start;
+            *start = total;
+        }
         self.entries.resize(count, Entry::default());
         for entry in &self.unsorted {
             let next = &mut self.starts[entry.cell as usize + 1];

@@ -25,7 +25,7 @@ impl Kind {
     pub(super) const NONE: Self =
         Self { floor: Floor::GROUND, layers: 0, is_flat: true, only_area: None, size: 0 };
 
-    pub(super) fn new(settings: &NavAvoidance, (area, floor): (&Area, Floor)) -> Self {
+    pub(super) fn new(settings: &NavAvoidance, area: &Area, floor: Floor) -> Self {
         let is_shut_off = settings.layers.is_none() && area.layers == NavLayers::NONE;
         Self {
             floor,

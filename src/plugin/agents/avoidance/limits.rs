@@ -6,27 +6,33 @@
 use bevy::{math::DVec2, prelude::*};
 use smallvec::SmallVec;
 
-use super::neighbours::Contact;
+use super::contact::Contact;
 use crate::plugin::agents::state::Agent;
 
 /// A step that goes past a limit by this share of its length still keeps to it, but for rounding.
 const ROUNDING: f32 = 1e-4;
 
+#[derive(Clone, Copy)]
+struct Limit {
+    toward: Vec2,
+    room: f32,
+}
+
 /// For each neighbour, the direction to it and how far a step may go that way.
 #[derive(Default)]
-pub struct Limits(SmallVec<[(Vec2, f32); 12]>);
+pub struct Limits(SmallVec<[Limit; 12]>);
 
 impl Limits {
     pub fn add(&mut self, toward: Vec2, room: f32) {
         debug_assert!(room >= 0.0, "standing still must keep to every limit");
-        self.0.push((toward, room));
+        self.0.push(Limit { toward, room });
     }
 
     /// The step nearest to `wanted` that keeps to all limits. Each limit that the best step so far
     /// breaks has the next best on its line, within the stretch that the earlier limits leave.
     pub fn nearest(&self, wanted: Vec2) -> Vec2 {
         let mut step = wanted;
-        for (index, &(toward, room)) in self.0.iter().enumerate() {
+        for (index, &Limit { toward, room }) in self.0.iter().enumerate() {
             if step.dot(toward) <= room {
                 continue;
             }
@@ -34,7 +40,7 @@ impl Limits {
             let along = toward.perp();
             let mut least = f32::MIN;
             let mut most = f32::MAX;
-            for &(other, other_room) in &self.0[..index] {
+            for &Limit { toward: other, room: other_room } in &self.0[..index] {
                 let slope = along.dot(other);
                 let slack = other_room - foot.dot(other);
                 if slope > ROUNDING {
@@ -77,8 +83,9 @@ impl Limits {
     /// How much of a step keeps to the limits, from 0 to 1.
     fn share_allowed(&self, step: Vec2) -> f32 {
         let slack = 100.0 * ROUNDING * step.length();
-        let broken = self.0.iter().filter(|&&(toward, room)| step.dot(toward) > room + slack);
-        broken.map(|&(toward, room)| room / step.dot(toward)).fold(1.0, f32::min)
+        let broken =
+            self.0.iter().filter(|&&Limit { toward, room }| step.dot(toward) > room + slack);
+        broken.map(|&Limit { toward, room }| room / step.dot(toward)).fold(1.0, f32::min)
     }
 }
 
@@ -102,7 +109,8 @@ mod tests {
             (0..count).for_each(|_| limits.add(point().normalize(), point().x.max(0.0)));
             let wanted = point();
             let step = limits.nearest(wanted);
-            let keeps = |step: Vec2, slack| limits.0.iter().all(|l| step.dot(l.0) <= l.1 + slack);
+            let keeps =
+                |step: Vec2, slack| limits.0.iter().all(|l| step.dot(l.toward) <= l.room + slack);
             assert!(keeps(step, 1e-3));
             let rivals = (0..500).map(|_| point()).filter(|&rival| keeps(rival, 0.0));
             rivals

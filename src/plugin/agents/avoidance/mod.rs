@@ -16,21 +16,30 @@
 //! what a body tries when that fails, `gathering.rs` how crowds arrive, and `spot.rs` how they stay.
 
 mod body;
+mod contact;
 mod crowd;
 mod escalation;
 mod gathering;
 mod grid;
 mod kind;
+mod lane_pattern;
 mod lanes;
 mod limits;
 mod neighbours;
+mod publish;
+mod rank;
 mod right_of_way;
 mod spot;
 mod steer;
+mod steering;
+mod tuning;
+mod wait;
 mod waiting;
 
-pub use body::{Body, Steering};
-pub use crowd::{BodyId, Crowd, Ground};
-pub use escalation::{HELD_UP, dearest_ground, tolerated_ground};
+pub use body::{Body, BodyId};
+pub use crowd::{Crowd, Ground};
+pub use escalation::{dearest_ground, tolerated_ground};
 pub use gathering::Stop;
 pub use steer::steer;
+pub use steering::Steering;
+pub use tuning::HELD_UP;

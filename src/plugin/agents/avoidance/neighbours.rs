@@ -4,54 +4,19 @@ use bevy::prelude::*;
 use smallvec::SmallVec;
 
 use super::{
-    BodyId, Crowd, Steering,
-    body::{Body, Role},
+    body::{Body, BodyId, Role},
+    contact::Contact,
+    crowd::Crowd,
     grid::Probe,
     lanes::Traffic,
+    steering::Steering,
+    tuning::{
+        BERTH, CLOSE_SHARE, COINCIDENT, IN_SIGHT, KEEP_RIGHT, LEAST_SIGHT_RADII, MOST_CONTACTS,
+        MOST_DODGE_RADII, SIGHT_GROWTH, SIGHT_SHRINKAGE, TURN_TICKS,
+    },
     waiting,
 };
 use crate::{base::metric::direction, plugin::agents::state::Agent};
-
-/// A walker looks far enough to see this many neighbours, itself included, or to its horizon.
-const IN_SIGHT: std::ops::RangeInclusive<u32> = 11..=14;
-
-/// In a heap of bodies, each heeds only this many, so that a tick stays linear.
-const MOST_CONTACTS: usize = 48;
-
-/// A walker aims to pass at this many times the sum of the radii.
-const BERTH: f32 = 1.1;
-
-/// Two that meet nearly head-on both keep right, unless they are already this share of their berth
-/// to the left. Agreeing on a side is what forms lanes.
-const KEEP_RIGHT: f32 = 0.25;
-
-/// Bodies touch when the gap between them is under this share of their spacing.
-const TOUCH: f32 = 0.15;
-
-/// Bodies on one spot try each direction to part in for this many ticks.
-const TURN_TICKS: u8 = 4;
-
-/// A neighbour that is near enough to limit a step, or to push.
-#[derive(Clone, Copy)]
-pub struct Contact {
-    pub id: BodyId,
-    pub toward: Vec2,
-    /// How near their centres may come, and how much farther apart they are.
-    pub spacing: f32,
-    pub gap: f32,
-}
-
-impl Contact {
-    pub fn touches(&self) -> bool {
-        self.gap < TOUCH * self.spacing
-    }
-
-    /// Whether the neighbour touches a body that wants to take this step, from the front or the side.
-    pub fn is_in_the_way(&self, step: Vec2) -> bool {
-        let stride = step.length();
-        self.gap < self.spacing / 4.0 + stride && self.toward.dot(step) > -0.3 * stride
-    }
-}
 
 #[derive(Default)]
 pub struct Neighbours {
@@ -72,7 +37,7 @@ pub fn look_around(
     wanted: Vec2,
 ) -> Neighbours {
     let own = crowd.body(id);
-    let seconds = crowd.body(id).seconds;
+    let seconds = own.seconds;
     let velocity = wanted / seconds;
     let stride = wanted.length();
     // What lies past the end of its way is no danger.
@@ -81,16 +46,18 @@ pub fn look_around(
     let is_walking = own.role != Role::Resting && stride > 0.0;
     let horizon = if is_walking { horizon.min(left * seconds / stride) } else { 0.0 };
     let farthest = own.radius + 2.0 * stride * horizon / seconds;
-    let sight = steering.sight.max(2.0 * own.radius).min(farthest);
+    let sight = steering.sight.max(LEAST_SIGHT_RADII * own.radius).min(farthest);
 
     steering.wait = steering.wait.after(seconds);
     let mut found = Neighbours::default();
     let mut in_sight = 0;
-    let most_stride = stride.max((agent.stride() as f32).min(2.0 * own.radius));
+    let most_stride = stride.max((agent.stride() as f32).min(MOST_DODGE_RADII * own.radius));
     for grid in crowd.grids_for(own) {
         // Close bodies are those whose push or step can reach this one, and those that it may touch.
-        let reach =
-            grid.longest_push.max(2.0 * most_stride).max(0.3 * (own.radius + grid.largest_radius));
+        let reach = grid
+            .longest_push
+            .max(2.0 * most_stride)
+            .max(CLOSE_SHARE * (own.radius + grid.largest_radius));
         let probe = Probe {
             position: own.position.as_vec2(),
             close: own.radius + reach,
@@ -108,7 +75,7 @@ pub fn look_around(
             let distance = offset.length();
             let spacing = own.spacing(other);
             if hit.is_close {
-                let toward = if distance > spacing * 1e-4 {
+                let toward = if distance > spacing * COINCIDENT {
                     offset / distance
                 } else {
                     steering.coincident = steering.coincident.wrapping_add(1);
@@ -136,8 +103,8 @@ pub fn look_around(
     }
     found.swerve = found.swerve.clamp_length_max(stride / seconds);
     let change = match in_sight {
-        count if count < *IN_SIGHT.start() => 1.15,
-        count if count > *IN_SIGHT.end() => 0.93,
+        count if count < *IN_SIGHT.start() => SIGHT_GROWTH,
+        count if count > *IN_SIGHT.end() => SIGHT_SHRINKAGE,
         _ => 1.0,
     };
     steering.sight = sight * change;

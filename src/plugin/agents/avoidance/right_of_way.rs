@@ -6,65 +6,13 @@
 use bevy::prelude::*;
 
 use super::{
-    BodyId, Crowd,
-    body::{Role, notice},
-    neighbours::Contact,
+    body::{BodyId, Role, notice},
+    contact::Contact,
+    crowd::Crowd,
+    rank::Rank,
+    tuning::{BACKING, RANK_FADE_RADII, SLIGHT},
 };
 use crate::plugin::agents::state::Agent;
-
-/// Backing off takes at most this share of a stride, which leaves some to step out of the lane with.
-const BACKING: f32 = 0.9;
-
-/// A rank that is passed on counts as this share of a radius farther from its end.
-const FADING: f32 = 0.1;
-
-/// A wall that turns a step by less than this share, or leads away by less, makes no difference.
-const SLIGHT: f32 = 0.03;
-
-/// The longest chain of bodies that a rank is passed along. Without an end, a ring of bodies would
-/// keep passing round the rank of one that has long gone.
-const MOST_PASSES: u8 = 40;
-
-/// Compared field by field: the greater has the right of way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Rank {
-    pub priority: i16,
-    level: u16,
-    /// Falls as the distance still to go rises.
-    nearness: u32,
-    /// How many more times it can be passed on.
-    passes: u8,
-}
-
-impl Rank {
-    pub const RESTING: u16 = 0;
-    /// Letting an oncoming stream through a narrow place.
-    pub const WAITING: u16 = 1;
-    /// On its way back to where it had arrived.
-    pub const RETURNING: u16 = 2;
-    pub const WALKING: u16 = 3;
-    pub const FIXED: Self =
-        Self { priority: i16::MAX, level: u16::MAX, nearness: !0, passes: MOST_PASSES };
-
-    pub fn new(priority: i16, level: u16, distance: f32) -> Self {
-        Self { priority, level, nearness: !distance.abs().to_bits(), passes: MOST_PASSES }
-    }
-
-    /// The level that a body must claim to outrank this one, unless none would.
-    pub fn level_above(self) -> Option<u16> {
-        (self.level < u16::MAX - 1).then(|| self.level.max(Self::WALKING) + 1)
-    }
-
-    /// The rank that a body passes on to one that gives way to it: as if that were a little behind.
-    /// So it never outranks its source, and fades along a chain.
-    fn passed_on(self, by: f32) -> Option<Self> {
-        let distance = f32::from_bits(!self.nearness) * 1.001 + by;
-        Some(Self {
-            passes: self.passes.checked_sub(1)?,
-            ..Self::new(self.priority, self.level, distance)
-        })
-    }
-}
 
 /// A body's answer to those that have the right of way over it.
 pub struct GivingWay {
@@ -124,7 +72,7 @@ impl Crowd {
             let most = (stride * stride - back * back).sqrt();
             *step = away * back + away.perp() * sideways.clamp(-most, most);
             if answer.as_ref().is_none_or(|answer| self.outranks(contact.id, answer.to)) {
-                let passed_on = other.rank.passed_on(own.radius * FADING);
+                let passed_on = other.rank.passed_on(own.radius * RANK_FADE_RADII);
                 answer = Some(GivingWay { to: contact.id, passed_on, away, needed });
             }
         }

@@ -5,20 +5,16 @@
 
 use bevy::prelude::*;
 
-use super::{Crowd, body::Body, neighbours::Contact};
+use super::{
+    body::Body,
+    contact::Contact,
+    crowd::Crowd,
+    tuning::{
+        CONTROLLER_SLACK, CROWD_REACH_RADII, MOVE_UP_RADII, POST_SECONDS, SHOVE_SECONDS,
+        SPOT_SECONDS, SQUEEZE_SECONDS, UNREST_DECAY,
+    },
+};
 use crate::plugin::agents::state::{Agent, SLOW, StoppedBy, Way};
-
-/// After disturbing resting bodies for these many seconds, a body gives up its post, squeezes toward a spot
-/// of its own, and gives up that spot.
-const POST_SECONDS: f32 = 1.5;
-const SQUEEZE_SECONDS: f32 = 5.0;
-const SPOT_SECONDS: f32 = 8.0;
-
-/// A shove counts for this long, so that resting between shoves does not hide a cycle of them.
-const SHOVE_SECONDS: f32 = 0.25;
-
-/// A controller seldom stops on the very point, so it is at its post within this share of its radius.
-const CONTROLLER_SLACK: f32 = 0.25;
 
 /// For how many seconds a body that has arrived has pushed other resting bodies about, to get back to its
 /// spot. Progress cannot tell this: two bodies may each get back, and push the other off, for ever.
@@ -53,7 +49,7 @@ impl Unrest {
             !other.has_arrived && other.stalled < SPOT_SECONDS
         };
         if self.seconds > 0.0 && contacts.iter().any(is_traffic) {
-            self.seconds = (self.seconds - 2.0 * own.seconds).max(0.0);
+            self.seconds = (self.seconds - UNREST_DECAY * own.seconds).max(0.0);
         }
         let disturbs = |it: &Contact| it.is_in_the_way(wanted) && crowd.body(it.id).has_arrived;
         let is_restless = wanted != Vec2::ZERO && contacts.iter().any(disturbs);
@@ -81,7 +77,7 @@ pub fn hold(
         && rest.owns_end
         && unrest.should_stop_returning()
     {
-        rest.reach = rest.reach.max(rest.end.distance(at) + 2.0 * own.radius);
+        rest.reach = rest.reach.max(rest.end.distance(at) + CROWD_REACH_RADII * own.radius);
         rest.owns_end = false;
         rest.stopped_by = Some(StoppedBy::Others);
     }
@@ -91,8 +87,9 @@ pub fn hold(
         // An archer that has lost its place looks for another. One in the second row moves up once the one
         // in front has gone.
         let has_lost_its_place = rest.stopped_by.is_none() && own.has_range();
-        let is_in_front =
-            |it: &Contact| it.toward.dot(rest.end - at) > 0.0 && it.gap < 1.5 * own.radius;
+        let is_in_front = |it: &Contact| {
+            it.toward.dot(rest.end - at) > 0.0 && it.gap < MOVE_UP_RADII * own.radius
+        };
         let is_clear = !contacts.iter().any(is_in_front);
         if has_lost_its_place || is_clear && unrest.seconds == 0.0 {
             agent.plan.way = Way::Unplanned;

@@ -3,39 +3,29 @@
 use bevy::prelude::*;
 
 use super::{
-    BodyId, Crowd, Steering, Stop,
-    body::{Body, Role},
-    escalation::{Attempt, HELD_UP, Remedy, Retreat, dearest_ground},
-    lanes::{self, Lanes},
+    body::{Body, BodyId, Role},
+    contact::Contact,
+    crowd::Crowd,
+    escalation::{Attempt, Remedy, Retreat, dearest_ground},
+    gathering::Stop,
+    lane_pattern::Lanes,
+    lanes,
     limits::{Limits, step_past},
-    neighbours::{Contact, look_around},
-    right_of_way::{GivingWay, Rank},
+    neighbours::look_around,
+    rank::Rank,
+    right_of_way::GivingWay,
     spot,
-    waiting::Wait,
+    steering::Steering,
+    tuning::{
+        CORNER_STEP, DEEP_OVERLAP, HELD_BACK, HELD_UP, MOST_DODGE_RADII, ON_A_BORDER, OVERLAP,
+        SHARING_SECONDS, SHUFFLE, STILL, SWERVE_SECONDS,
+    },
+    wait::Wait,
 };
 use crate::{
     nav::Terrain,
     plugin::agents::state::{Agent, SLOW, Step, Way},
 };
-
-/// A swerve builds up and dies down over about this long, which keeps two bodies from each
-/// answering the other's last swerve for ever.
-const SWERVE_SECONDS: f32 = 0.1;
-
-/// Bodies part if they overlap by more than this share of their spacing.
-const OVERLAP: f32 = 0.01;
-
-/// A resting body does not shuffle by less than this share of its stride.
-const SHUFFLE: f32 = 0.02;
-
-/// Two bodies split their gap as if they moved on together for this long. Both must use one value.
-const SHARING_SECONDS: f32 = 0.05;
-
-/// A step that covers less than this share of what was meant is as good as none.
-const STILL: f32 = 0.1;
-
-/// A body is on a border between two costs within this share of its radius.
-const ON_A_BORDER: f32 = 0.05;
 
 #[derive(Default)]
 pub struct Outcome {
@@ -46,18 +36,17 @@ pub struct Outcome {
 /// Turns `agent.motion.step` aside as far as the neighbours require.
 pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steering) -> Outcome {
     let own = crowd.body(id);
-    let seconds = crowd.body(id).seconds;
+    let seconds = own.seconds;
     if own.rank == Rank::FIXED {
         return Outcome::default();
     }
     let wanted = (agent.motion.step.to - agent.motion.at).as_vec2();
     let neighbours = look_around(crowd, id, agent, steering, wanted);
     let contacts = &neighbours.contacts[..];
-    // Even an infinitely fast body gives way by no more than its own size in a tick.
-    let stride = (agent.stride() as f32).min(wanted.length().max(2.0 * own.radius));
+    let stride = (agent.stride() as f32).min(wanted.length().max(MOST_DODGE_RADII * own.radius));
 
     // A swerve would turn each short step up to a corner aside, so that the body never got round that.
-    let is_at_a_corner = agent.motion.step.is_at_a_corner && wanted.length() < stride / 2.0;
+    let is_at_a_corner = agent.motion.step.is_at_a_corner && wanted.length() < CORNER_STEP * stride;
     let mut called_for = neighbours.swerve;
     let escalation = &steering.escalation;
     if is_at_a_corner || escalation.is_gridlocked() || escalation.swerves_in_vain(contacts) {
@@ -92,13 +81,13 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
 
     let last_velocity = std::mem::replace(&mut steering.velocity, taken / seconds);
     steering.passed_on = giving_way.as_ref().and_then(|given| given.passed_on);
-    let is_held_back = taken.length_squared() < meant.length_squared() / 4.0;
+    let is_held_back = taken.length_squared() < HELD_BACK * HELD_BACK * meant.length_squared();
     let pressing = is_held_back.then(|| pressing(crowd, id, agent, contacts, meant)).flatten();
     steering.pressing = pressing.or(giving_way.as_ref().map(|_| meant)).map(|step| step / seconds);
 
     let retreat = giving_way
         .as_ref()
-        .map_or(Retreat::Free, |given| retreat(crowd, agent, contacts, given, [meant, taken]));
+        .map_or(Retreat::Free, |given| retreat(crowd, agent, contacts, given, meant, taken));
     let is_shut_out = steering.unrest.note(crowd, own, contacts, wanted, taken);
     let attempt = Attempt { wanted, taken, last_velocity, leader, retreat, is_shut_out };
     let remedy = steering.escalation.note(crowd, id, agent, contacts, &attempt);
@@ -192,7 +181,7 @@ fn take_step(
     // Held back before a corner that it meant to turn, it would cut across whatever ground that went round.
     let is_on_a_route = matches!(agent.plan.way, Way::Route(_));
     if planned.has_turned && to != planned.to && is_on_a_route && agent.space.terrain().is_some() {
-        agent.plan.waiting.get_or_insert(agent.now);
+        agent.ask_for_new_way();
     }
     let is_deflected = planned.is_deflected || to != planned.to;
     let is_avoiding = planned.is_avoiding || to != planned.to;
@@ -222,7 +211,7 @@ fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut 
             overlaps += 1.0;
         }
         // A heap of bodies would hold each other fast, so deep overlaps only push.
-        if contact.gap > -contact.spacing / 2.0 && contact.spacing > 0.0 {
+        if contact.gap > -DEEP_OVERLAP * contact.spacing && contact.spacing > 0.0 {
             let give = if is_spared(other) { 0.0 } else { deepest };
             let gap = (contact.gap + give).max(0.0);
             let room = match (crowd.is_large || other.committed > 0.0) && other.role != Role::Fixed
@@ -264,7 +253,8 @@ fn retreat(
     agent: &Agent,
     contacts: &[Contact],
     given: &GivingWay,
-    [meant, taken]: [Vec2; 2],
+    meant: Vec2,
+    taken: Vec2,
 ) -> Retreat {
     if given.needed <= SLOW * agent.stride() as f32 || taken.length() >= SLOW * given.needed {
         return Retreat::Free;

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     landing::PATIENCE_SECONDS,
     queue::{Queues, Ticket},
+    request::Entry,
     traffic::{Traffic, opposite},
 };
 use crate::{
@@ -17,9 +18,11 @@ use crate::{
     },
 };
 
-/// A body enters from this many of its radii, so that a ring of them round the entrance cannot jam. One
-/// that gets no nearer, as when a player stands there, enters from the second.
-const REACH_RADII: [f32; 2] = [1.5, 2.5];
+/// A body enters from this many of its radii, so that a ring of bodies round the entrance cannot jam.
+const REACH_RADII: f32 = 1.5;
+
+/// A body that gets no nearer, as when a player stands on the entrance, enters from this many radii.
+const HELD_UP_REACH_RADII: f32 = 2.5;
 
 /// A body is at a queue from this many radii beyond the place where it would stand in it.
 const QUEUE_MARGIN_RADII: f32 = 3.0;
@@ -29,20 +32,6 @@ const HELD_UP_SECONDS: f32 = 0.25;
 
 /// A body that is shut out looks for room at the far end this often.
 const LOOK_SECONDS: f32 = 0.5;
-
-/// An agent that asks to enter a link.
-pub struct Entry {
-    pub entity: Entity,
-    pub entrance: Entrance,
-    /// Whether it is near enough to step onto the link.
-    pub is_in_reach: bool,
-    /// Whether it is among those that wait at the entrance, and sees that.
-    pub is_at_the_queue: bool,
-    /// How long it would take to the entrance.
-    pub walk_seconds: f32,
-    /// Orders those that come on the same tick by what the game gave them, the nearest first.
-    order: [u32; 9],
-}
 
 /// A body that does not enter a link, because resting bodies leave it no room beyond.
 struct ShutOut {
@@ -166,7 +155,8 @@ pub fn note_rider(event: On<Add, NavCrossing>, mut entries: ResMut<Entries>) {
 /// Whether an agent is near enough to the entrance that its way leads to, to step onto the link.
 fn is_in_reach(agent: &Agent) -> bool {
     let end = agent.plan.ending.site;
-    let radii = REACH_RADII[usize::from(agent.motion.stalled > HELD_UP_SECONDS)];
+    let radii =
+        if agent.motion.stalled > HELD_UP_SECONDS { HELD_UP_REACH_RADII } else { REACH_RADII };
     // One that is near enough by walking stops there, even round a corner.
     agent.motion.step.reaches.is_some()
         || agent.at().distance(end) <= 2.0 * agent.space.tolerance_at(end)
@@ -181,7 +171,7 @@ fn is_within(agent: &Agent, distance: f32) -> bool {
 /// How many radii from the entrance a body stands that has `place` others before it: outside the disc
 /// that those fill, so that they can all get to the entrance without passing it.
 fn radii_in_queue(place: u32) -> f32 {
-    REACH_RADII[0] + 2.0 * (place as f32).sqrt()
+    REACH_RADII + 2.0 * (place as f32).sqrt()
 }
 
 /// Asks for a turn at the link that the agent's way leads to, if it is near that or waits for it.

@@ -8,7 +8,7 @@ use std::{cell::LazyCell, cmp::Reverse, collections::BinaryHeap};
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 use rustc_hash::FxHashSet;
 
-use super::{Shared, ride::Side};
+use super::resources::Shared;
 use crate::{
     Floor,
     base::segments::foot,
@@ -16,9 +16,9 @@ use crate::{
     plugin::{
         agents::{
             avoidance::Body,
-            state::{NextTick, Stepper},
+            state::{NextTick, Stepper, StepperReadOnlyItem},
         },
-        build::Destination,
+        build::{Area, Destination},
         components::{NavCrossing, NavLinkMotion, NavMotion, NavStatus},
     },
 };
@@ -44,6 +44,14 @@ const MOST_SPOTS: usize = 1 << 15;
 
 /// A search gives up after this many free spots that would send the agent back, as each may cost a path.
 const MOST_WRONG_SPOTS: usize = 64;
+
+/// An end of a crossing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// Where the agent entered.
+    Near,
+    Far,
+}
 
 /// Why an agent cannot step off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +95,14 @@ fn end_of(crossing: &NavCrossing, side: Side, own_floor: Floor) -> (Floor, Vec3)
     match side {
         Side::Near => (own_floor, crossing.from()),
         Side::Far => (crossing.to_floor.into(), crossing.to()),
+    }
+}
+
+impl StepperReadOnlyItem<'_, '_> {
+    /// The body that it would be at a point, if it takes up any room.
+    pub(super) fn body_at(&self, area: &Area, floor: Floor, point: Vec2) -> Option<Body> {
+        let settings = self.avoidance.filter(|it| it.radius > 0.0)?;
+        Some(Body::fixed(self.entity, settings, area, floor, point.into(), Vec2::ZERO))
     }
 }
 

@@ -18,31 +18,27 @@
 mod entries;
 mod landing;
 mod queue;
+mod request;
+mod resources;
 mod ride;
 mod traffic;
 
-use bevy::{
-    ecs::{entity_disabling::Disabled, system::SystemParam},
-    prelude::*,
-};
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
-use entries::Entry;
 pub use entries::{Entries, ask_to_enter, join_queue, note_rider, status_while_waiting};
-use landing::{Landings, NoSpot, PATIENCE_SECONDS};
-use ride::{Files, Progress, Side};
+use landing::{Landings, NoSpot, PATIENCE_SECONDS, Side};
+use request::Entry;
+use resources::Shared;
+use ride::{Files, Progress, Rider};
 use traffic::{Traffic, entrance_of, opposite};
 
-use super::{
-    avoidance::Crowd,
-    movement::Carriers,
-    state::{Stepper, StepperItem},
-};
+use super::state::{Stepper, StepperItem};
 use crate::plugin::{
-    build::{Aim, Areas, Destinations},
+    build::Aim,
     components::{NavAgent, NavCrossing, NavLinkMotion, NavStatus},
     levels::PointFloor,
     messages::{NavLinkEntered, NavLinkLeft, announce},
-    sync::{Links, Placements},
+    sync::Placements,
 };
 
 /// A rider changes places with an agent that queues on its far end after this long, and so before it turns back.
@@ -55,24 +51,6 @@ pub fn status(crossing: &NavCrossing, agent: &NavAgent) -> NavStatus {
         _ if agent.paused => NavStatus::Paused,
         _ => NavStatus::Crossing,
     }
-}
-
-#[derive(SystemParam)]
-pub struct Shared<'w> {
-    time: Res<'w, Time>,
-    areas: Res<'w, Areas>,
-    destinations: Res<'w, Destinations>,
-    links: Res<'w, Links>,
-    carriers: Res<'w, Carriers>,
-    crowd: Res<'w, Crowd>,
-}
-
-/// An agent that is on a link during this tick.
-struct Rider {
-    entity: Entity,
-    crossing: NavCrossing,
-    /// Whether it entered on this tick, and so does not have the component yet.
-    is_new: bool,
 }
 
 /// How a tick on a link ends.

@@ -7,7 +7,7 @@
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 use rustc_hash::FxHashMap;
 
-use super::{entries::Entry, traffic::Traffic};
+use super::{request::Entry, traffic::Traffic};
 use crate::{nav::Entrance, plugin::sync::Links};
 
 /// An agent keeps its ticket for this long without asking. One in a large crowd does not ask on each tick.

@@ -4,16 +4,15 @@ use bevy::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Rider, Shared,
-    landing::Landings,
+    landing::{Landings, Side},
+    resources::Shared,
     traffic::{SPACING, entrance_of, is_under_way},
 };
 use crate::{
-    Floor,
     nav::Entrance,
     plugin::{
         agents::{
-            avoidance::{Body, Steering},
+            avoidance::Body,
             movement::Frame,
             state::{NextTick, Stepper, StepperItem, StepperReadOnlyItem},
         },
@@ -28,12 +27,12 @@ const DRIFT_SECONDS: f32 = 0.25;
 /// A gliding body waits this long for the far end itself, since a spot beside that is a visible jump.
 const SIDESTEP_SECONDS: f32 = 0.3;
 
-/// An end of a crossing.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    /// Where the agent entered.
-    Near,
-    Far,
+/// An agent that is on a link during this tick.
+pub struct Rider {
+    pub entity: Entity,
+    pub crossing: NavCrossing,
+    /// Whether it entered on this tick, and so does not have the component yet.
+    pub is_new: bool,
 }
 
 /// Where a tick's move has left a rider.
@@ -61,17 +60,6 @@ impl Files {
 }
 
 impl StepperReadOnlyItem<'_, '_> {
-    pub(super) fn place<'a>(&self, shared: &'a Shared) -> Option<(&'a Area, Frame<'a>)> {
-        let area = shared.areas.get(shared.destinations.get(self.leg.slot)?.key.area)?;
-        Some((area, shared.carriers.frame(self.parent, area.settings.plane)))
-    }
-
-    /// The body that it would be at a point, if it takes up any room.
-    pub(super) fn body_at(&self, area: &Area, floor: Floor, point: Vec2) -> Option<Body> {
-        let settings = self.avoidance.filter(|it| it.radius > 0.0)?;
-        Some(Body::fixed(self.entity, settings, (area, floor), point.into(), &Steering::default()))
-    }
-
     /// Its crossing, if the link is still as its way has it. If not, it waits for the maps to catch up.
     pub(super) fn crossing_of(&self, entrance: Entrance, shared: &Shared) -> Option<NavCrossing> {
         let link = Entity::from(entrance.link);
@@ -152,14 +140,15 @@ impl Rider {
                 Progress::MovedAway
             }
             NavLinkMotion::Glide if agent.settings.paused || seconds == 0.0 => Progress::GoesOn,
-            NavLinkMotion::Glide => self.glide(agents, (area, frame), seconds, files, landings),
+            NavLinkMotion::Glide => self.glide(agents, area, frame, seconds, files, landings),
         }
     }
 
     fn glide(
         &mut self,
         agents: &mut Query<Stepper>,
-        (area, frame): (&Area, Frame),
+        area: &Area,
+        frame: Frame,
         seconds: f32,
         files: &mut Files,
         landings: &Landings,
@@ -207,7 +196,9 @@ impl Rider {
 impl StepperItem<'_, '_> {
     /// Drops the way, and where the agent was, so that its next full step takes it as it finds it.
     pub(super) fn start_afresh(&mut self, status: NavStatus) {
-        (self.state.plan, self.state.motion.room, self.leg.follows_map) = default();
+        self.state.plan = default();
+        self.state.motion.room = default();
+        self.leg.follows_map = false;
         self.state.motion.is_queuing = false;
         self.state.motion.is_carried = false;
         // It keeps its pace beyond the link, but has no course there to skid along.

@@ -17,7 +17,7 @@ const LEEWAY_RADII: f32 = 4.0;
 pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
     let reached = agent.motion.step.reaches.filter(|_| !agent.motion.step.is_deflected);
     let Some(end) = reached.or(stop.map(|stop| stop.end)) else { return };
-    if let (Way::Map(_), Some(map)) = (&agent.plan.way, agent.field())
+    if let Some(map) = agent.followed_field()
         && let Ok(site) = map.nearest_site(end)
     {
         agent.plan.ending = site.into();
@@ -56,13 +56,12 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
 fn is_site_still_there(agent: &Agent, ending: Ending, reach: f32) -> bool {
     let walked = agent.motion.start.distance(agent.motion.step.to) as f32;
     let slack = if ending.shortfall.is_some() { agent.jump_distance() } else { walked };
-    let Ok(request) = &agent.destination.request else { return false };
-    let has_site_near = |point, reach| request.near(agent.leg.floor, point, reach).next().is_some();
+
     // A site that has moved on by a little may have left the agent's range.
     let is_in_range = || {
         let at = agent.motion.step.to.as_vec2();
-        has_site_near(at, reach.max(at.distance(ending.site) + agent.space.tolerance_at(at)))
+        agent.has_site_near(at, reach.max(at.distance(ending.site) + agent.space.tolerance_at(at)))
     };
-    has_site_near(ending.site, reach + slack)
+    agent.has_site_near(ending.site, reach + slack)
         && (agent.arrival_distance() == 0.0 || ending.shortfall.is_some() || is_in_range())
 }

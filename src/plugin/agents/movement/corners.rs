@@ -19,8 +19,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     Floor,
-    nav::FieldFloor,
-    nav::Located,
+    nav::{FieldFloor, Located},
     plugin::{
         agents::state::Leg,
         build::{Destination, Destinations, Slot},
@@ -57,7 +56,8 @@ struct Onward {
     /// The map that gave it.
     version: MapVersion,
     /// The index of the site that it was chosen for, and where that was.
-    site: (u32, Vec2),
+    site_index: u32,
+    site_position: Vec2,
 }
 
 /// The point whose distance a corner asks for: a later corner of its way, or at first itself.
@@ -120,17 +120,22 @@ impl KnownCorners {
         if let Some(current) = current.or_else(|| new.onward.get(&(leg.slot, corner))) {
             return Some(current.waypoint);
         }
-        if let Some(&Onward { waypoint, site: (index, was_at), .. }) = known
-            && let Some(site) = map.sites.get(index as usize)
+        if let Some(&Onward { waypoint, site_index, site_position: was_at, .. }) = known
+            && let Some(site) = map.sites.get(site_index as usize)
             && site.position.distance(was_at) <= MOST_DRIFT * leg.end.distance(was_at)
-            && self.keeps(leg, map, [leg.end, waypoint], new)
+            && self.keeps(leg, map, leg.end, waypoint, new)
         {
             return Some(waypoint);
         }
         let waypoint = map.walking_waypoint(leg.end).ok()?;
         let index = map.nearest_site_index(leg.end).ok()?;
-        let site = (index as u32, map.sites[index].position);
-        new.onward.insert((leg.slot, corner), Onward { waypoint, version, site });
+        let onward = Onward {
+            waypoint,
+            version,
+            site_index: index as u32,
+            site_position: map.sites[index].position,
+        };
+        new.onward.insert((leg.slot, corner), onward);
         Some(waypoint)
     }
 
@@ -139,7 +144,8 @@ impl KnownCorners {
         &self,
         leg: &Leg,
         map: &FieldFloor,
-        [from, corner]: [Vec2; 2],
+        from: Vec2,
+        corner: Vec2,
         new: &mut NewCorners,
     ) -> bool {
         map.keeps(from, corner, || self.distance(leg, map, corner, new))
@@ -184,7 +190,8 @@ impl KnownCorners {
         // A point that no agent heads for any more keeps an old way, which the site may have left.
         let is_straight = |later: &&Via| {
             let beyond = map.distance_and_site(&later.place);
-            beyond.is_some_and(|it| map.is_straight(corner, via.length + later.length + it.0))
+            beyond
+                .is_some_and(|(rest, _)| map.is_straight(corner, via.length + later.length + rest))
         };
         let leap = self.via(leg, via.point).filter(|it| is_of_use(it.point)).filter(is_straight);
         let later = leap.copied().or_else(|| {

@@ -43,15 +43,19 @@ struct Shared<'a> {
 struct Batch<'a> {
     entities: &'a [Entity],
     legs: &'a mut [Leg],
-    transforms: (&'a mut [Transform], &'a mut [ChangeTick]),
-    velocities: (&'a mut [NavVelocity], &'a mut [ChangeTick]),
+    transforms: &'a mut [Transform],
+    transform_ticks: &'a mut [ChangeTick],
+    velocities: &'a mut [NavVelocity],
+    velocity_ticks: &'a mut [ChangeTick],
 }
 
 type Plain = (With<NavAgent>, Without<NavAvoidance>);
 
 pub fn fast_step(
-    (now, time): (Res<Tick>, Res<Time>),
-    (areas, destinations): (Res<Areas>, Res<Destinations>),
+    now: Res<Tick>,
+    time: Res<Time>,
+    areas: Res<Areas>,
+    destinations: Res<Destinations>,
     mut corners: ResMut<KnownCorners>,
     mut left_over: ResMut<NeedFullStep>,
     mut agents: Query<(Entity, &mut Leg, &mut Transform, &mut NavVelocity), Plain>,
@@ -80,12 +84,21 @@ pub fn fast_step(
             .zip(legs.bypass_change_detection().chunks_mut(BATCH))
             .zip(transforms.chunks_mut(BATCH).zip(moved.changed_mut().chunks_mut(BATCH)))
             .zip(velocities.chunks_mut(BATCH).zip(turned.changed_mut().chunks_mut(BATCH)))
-            .map(|(((entities, legs), transforms), velocities)| Batch {
-                entities,
-                legs,
-                transforms,
-                velocities,
-            });
+            .map(
+                |(
+                    ((entities, legs), (transforms, transform_ticks)),
+                    (velocities, velocity_ticks),
+                )| {
+                    Batch {
+                        entities,
+                        legs,
+                        transforms,
+                        transform_ticks,
+                        velocities,
+                        velocity_ticks,
+                    }
+                },
+            );
         for (left, new) in in_parallel(batches, |batch| batch.advance(&shared)) {
             left_over.0.extend(left);
             learned.push(new);
@@ -108,8 +121,8 @@ impl Batch<'_> {
                 };
                 row += walk_in_pairs(
                     &mut self.legs[row..],
-                    &mut self.transforms.0[row..],
-                    &mut self.transforms.1[row..],
+                    &mut self.transforms[row..],
+                    &mut self.transform_ticks[row..],
                     shared.destinations,
                     shared,
                 );
@@ -128,7 +141,7 @@ impl Batch<'_> {
     #[inline]
     fn step(&mut self, row: usize, shared: &Shared, learned: &mut NewCorners) -> Option<()> {
         let leg = &mut self.legs[row];
-        let translation = &mut self.transforms.0[row].translation;
+        let translation = &mut self.transforms[row].translation;
         let at = leg.position();
         let stride = f64::from(leg.speed) * shared.seconds;
         let destination = shared.destinations.get(leg.slot)?;
@@ -155,11 +168,11 @@ impl Batch<'_> {
             let destination = leg.follows_map.then_some(destination)?;
             let next = shared.corners.after(leg, destination, learned)?;
             turn_corner(leg, next, stride - leg.left)?;
-            self.velocities.0[row] = NavVelocity(leg.heading * leg.speed);
-            self.velocities.1[row] = shared.this_run;
+            self.velocities[row] = NavVelocity(leg.heading * leg.speed);
+            self.velocity_ticks[row] = shared.this_run;
         }
         leg.plane.place(translation, leg.position());
-        self.transforms.1[row] = shared.this_run;
+        self.transform_ticks[row] = shared.this_run;
         Some(())
     }
 }
@@ -204,7 +217,9 @@ fn walk_in_pairs<const IS_XY: bool>(
         let positions = ends - headings * left_after;
         plane.place(&mut at_a.translation, positions.xy());
         plane.place(&mut at_b.translation, positions.zw());
-        (a.left, b.left, *moved) = (after.x, after.y, [this_run; 2]);
+        a.left = after.x;
+        b.left = after.y;
+        *moved = [this_run; 2];
         count += 2;
     }
     count
@@ -224,7 +239,7 @@ fn keeps_its_corner(
     let map = destination.field_on(leg.floor).filter(|map| map.is_plain);
     leg.planned >= destination.ticks.walls_changed
         && !is_chasing
-        && map.is_some_and(|map| corners.keeps(leg, map, [at, leg.end], learned))
+        && map.is_some_and(|map| corners.keeps(leg, map, at, leg.end, learned))
 }
 
 /// Starts the leg to `next`, `overrun` along it, unless that would reach its end too.

@@ -8,15 +8,18 @@ use crate::{
     base::limits::MAX_ORIENTED_STEPS,
     plugin::agents::{
         avoidance::tolerated_ground,
-        state::{Agent, SIMILAR_GROUND, SLOW, Step, Stretch, Way},
+        state::{Agent, SAME_GROUND, SIMILAR_GROUND, SLOW, Step, Stretch, Way},
     },
 };
 
 /// The most corners that one agent turns in one tick: as many as the longest oriented path has.
 const MAX_CORNERS: usize = MAX_ORIENTED_STEPS;
 
-/// A body merges from within the first of these many radii of a road, at a point the second farther along it.
-const MERGE_RADII: [f32; 2] = [4.0, 8.0];
+/// A body starts to merge within this many radii of the point where its way joins a road.
+const MERGE_FROM_RADII: f32 = 4.0;
+
+/// A merging body aims at a point this many radii farther along the road.
+const MERGE_AHEAD_RADII: f32 = 8.0;
 
 pub fn wanted_step(agent: &mut Agent) -> Step {
     advance_detour(agent);
@@ -70,7 +73,7 @@ fn advance_detour(agent: &mut Agent) {
     if agent.plan.detour.is_empty()
         && matches!(&agent.plan.way, Way::Route(route) if route.len() > 1 || has_terrain)
     {
-        agent.plan.waiting.get_or_insert(agent.now);
+        agent.ask_for_new_way();
     }
 }
 
@@ -96,7 +99,8 @@ fn keep_detour_on_cheap_ground(agent: &mut Agent) {
 pub fn merge_onto_road(agent: &mut Agent) {
     let at = agent.at();
     let space = agent.space;
-    let [near, ahead] = MERGE_RADII.map(|it| it * agent.radius());
+    let near = MERGE_FROM_RADII * agent.radius();
+    let ahead = MERGE_AHEAD_RADII * agent.radius();
     agent.motion.is_merging &= !agent.plan.detour.is_empty();
     if let Some(terrain) = space.terrain()
         && agent.motion.has_company
@@ -108,7 +112,7 @@ pub fn merge_onto_road(agent: &mut Agent) {
         && let Some((here, there)) = terrain.cost_at(at).zip(terrain.cost_at(merge))
         && there < here
         && agent.sees(merge)
-        && terrain.mean_cost(at, merge).is_some_and(|between| between <= 1.01 * here)
+        && terrain.mean_cost(at, merge).is_some_and(|between| between <= SAME_GROUND * here)
     {
         pass(agent, edge);
         // A radius inside the edge, a small push does not put it off the road again.
@@ -156,7 +160,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
     let to_first = start.distance(first.into());
     if agent.has_controller()
         && to_first < agent.settings.speed.into()
-        && let Some((end, _)) = end_within(agent, [start.as_vec2(), first], near)
+        && let Some((end, _)) = end_within(agent, start.as_vec2(), first, near)
     {
         note_overshoot(agent, end);
     }
@@ -165,7 +169,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
         if agent.entrance().is_some() {
             return None;
         }
-        let (end, beyond) = end_within(agent, [start.as_vec2(), first], reach + near - to_first)?;
+        let (end, beyond) = end_within(agent, start.as_vec2(), first, reach + near - to_first)?;
         Some((end, (to_first + beyond - near).max(0.0)))
     })?;
     // A velocity is one straight step, and so is a step that neighbours may turn aside.
@@ -174,14 +178,15 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
     let mut step = Step::stay(start);
     for _ in 0..MAX_CORNERS {
         let Some(waypoint) = agent.plan.way.waypoint() else { break };
-        let (from, tolerance) = (step.to, f64::from(agent.space.tolerance_at(waypoint)));
+        let from = step.to;
+        let tolerance = f64::from(agent.space.tolerance_at(waypoint));
         let offset = waypoint.as_dvec2() - from;
         let length = offset.length();
         let heading = if length > 0.0 { offset / length } else { DVec2::ZERO };
         // A plain agent's leg runs to where it stops, so it must know that in advance.
         let lookout = if agent.is_steered() { near + budget + tolerance } else { f64::INFINITY };
         let may_end = if near > 0.0 { length <= lookout } else { length <= budget + tolerance };
-        let end = may_end.then(|| end_within(agent, [from.as_vec2(), waypoint], near)).flatten();
+        let end = may_end.then(|| end_within(agent, from.as_vec2(), waypoint, near)).flatten();
         let run = (length - end.map_or(0.0, |(_, beyond)| near - beyond)).max(0.0);
         let stop = if run == length { waypoint.as_dvec2() } else { from + heading * run };
 
@@ -241,7 +246,8 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
     {
         let reached = toward(last.into(), next.into(), left);
         run = run.max((reached - corner.as_dvec2()).dot(heading));
-        (last, left) = (next, left - f64::from(last.distance(next)));
+        left -= f64::from(last.distance(next));
+        last = next;
     }
     // A controller that was told to slow for this corner and has not got there lags. Slowing it
     // again and again would leave it creeping up to the corner, so it now keeps its speed.
@@ -252,14 +258,15 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
     if lags {
         run = spare;
     }
-    let (corner, past) = (corner.as_dvec2(), corner.as_dvec2() + heading * run);
+    let corner = corner.as_dvec2();
+    let past = corner + heading * run;
     let ground = |from: Vec2, to: Vec2| agent.ground_under(from, to).unwrap_or(1.0);
     let is_as_cheap = || {
         let on_the_way = ground(agent.at(), corner.as_vec2()).max(ground(corner.as_vec2(), last));
         let beyond = ground(corner.as_vec2(), past.as_vec2());
         // Running over a road that is only a line would lead back to it, and over it again.
         beyond <= SIMILAR_GROUND * on_the_way
-            && (lags || beyond <= 1.01 * ground(corner.as_vec2(), last))
+            && (lags || beyond <= SAME_GROUND * ground(corner.as_vec2(), last))
     };
     let is_free = agent.space.sees(corner.as_vec2(), past.as_vec2())
         && is_clear(agent, corner, past)
@@ -268,7 +275,7 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
 }
 
 /// The way's end and how far it is past the next waypoint, if that is no more than `reach`.
-fn end_within(agent: &Agent, [from, waypoint]: [Vec2; 2], reach: f64) -> Option<(Vec2, f64)> {
+fn end_within(agent: &Agent, from: Vec2, waypoint: Vec2, reach: f64) -> Option<(Vec2, f64)> {
     let mut last = waypoint;
     let mut length = 0.0;
     // A new wall between the agent and the end never counts as near.
@@ -280,7 +287,8 @@ fn end_within(agent: &Agent, [from, waypoint]: [Vec2; 2], reach: f64) -> Option<
         }
         match later.next().transpose().ok()? {
             Some(next) if is_clear(last, next) => {
-                (last, length) = (next, length + f64::from(last.distance(next)));
+                length += f64::from(last.distance(next));
+                last = next;
             }
             Some(_) => break,
             None => {
@@ -299,7 +307,6 @@ fn pass(agent: &mut Agent, waypoint: Vec2) {
             return;
         }
     }
-    let map = agent.field().filter(|_| matches!(agent.plan.way, Way::Map(_)));
-    let next = map.and_then(|map| map.cursor(waypoint).next()?.ok());
+    let next = agent.followed_field().and_then(|map| map.cursor(waypoint).next()?.ok());
     agent.plan.way = next.map_or(Way::Unplanned, Way::Map);
 }

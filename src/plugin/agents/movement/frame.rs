@@ -99,15 +99,17 @@ pub fn find_carriers(
     placements: Placements,
 ) {
     carriers.0.clear();
-    let mut last = (Entity::PLACEHOLDER, false);
+    let mut last_parent = Entity::PLACEHOLDER;
+    let mut is_carried = false;
     agents.iter_mut().for_each(|(&ChildOf(parent), mut leg)| {
-        if parent != last.0 {
+        if parent != last_parent {
             let carrier = carriers.0.entry(parent).or_insert_with(|| {
                 Some(placements.of(parent)).filter(|&at| at != Affine3A::IDENTITY).map(Carrier::new)
             });
-            last = (parent, carrier.is_some());
+            last_parent = parent;
+            is_carried = carrier.is_some();
         }
-        if last.1 {
+        if is_carried {
             leg.next_tick = NextTick::FullStep;
         }
     });

@@ -42,7 +42,7 @@ pub fn ticks_for_step(agent: &Agent) -> u8 {
         && stride > LEAST_TOLERANCES * f64::from(agent.space.tolerance_at(at))
         && !agent.has_controller()
         && agent.settings.acceleration.is_none()
-        && agent.plan.waiting.is_none()
+        && agent.plan.needs_way_since.is_none()
         && agent.room() > reach
         && agent.pending.is_none_or(|walls| !walls.are_near(at, reach));
     if !is_simple {
@@ -61,8 +61,12 @@ pub struct LongSteps<'a> {
 impl<'a> LongSteps<'a> {
     pub fn new(areas: &'a Areas, seconds: f32) -> Self {
         let have_walls_changed = areas.list.iter().any(|area| area.replaced.is_some());
-        let pending =
-            areas.list.iter().flat_map(|area| area.all_pending_walls()).map(|it| &it.1).collect();
+        let pending = areas
+            .list
+            .iter()
+            .flat_map(|area| area.all_pending_walls())
+            .map(|(_, walls)| walls)
+            .collect();
         Self { seconds, have_walls_changed, pending }
     }
 
@@ -81,13 +85,13 @@ impl<'a> LongSteps<'a> {
         body.velocity = leg.heading * leg.speed;
         body.committed = f32::from(ticks) * self.seconds;
         // Ticks differ in length, so the last one takes whatever is left.
-        (leg.left, leg.next_tick) = match ticks {
-            1 => (0.0, NextTick::FullStep),
-            _ => (
-                (leg.left - f64::from(leg.speed * self.seconds)).max(0.0),
-                NextTick::LongStep(ticks - 1),
-            ),
-        };
+        if ticks == 1 {
+            leg.left = 0.0;
+            leg.next_tick = NextTick::FullStep;
+        } else {
+            leg.left = (leg.left - f64::from(leg.speed * self.seconds)).max(0.0);
+            leg.next_tick = NextTick::LongStep(ticks - 1);
+        }
         if leg.position() != at {
             leg.plane.place(&mut transform.translation, leg.position());
         }

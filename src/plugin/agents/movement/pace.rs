@@ -41,7 +41,7 @@ pub fn paced_stride(
     }
     if let Some(overshoot) = motion.overshoot
         && let Some((end, left)) = stop_within(speed / CAUTION)
-        && overshoot.is_at(end, agent)
+        && is_same_end(agent, overshoot, end)
     {
         let creep = CREEP * speed / f64::from(1u32 << overshoot.repeats);
         speed = speed.min((CAUTION * left).max(creep));
@@ -91,7 +91,7 @@ pub fn note_overshoot(agent: &mut Agent, end: Vec2) {
         return;
     }
     let is_receding = agent.motion.own_move.dot(end - at) < 0.0;
-    let earlier = agent.motion.overshoot.filter(|it| it.is_at(end, agent));
+    let earlier = agent.motion.overshoot.filter(|&it| is_same_end(agent, it, end));
     agent.motion.overshoot = match earlier {
         None if is_receding => Some(Overshoot { end, repeats: 0, is_receding }),
         None => agent.motion.overshoot,
@@ -102,4 +102,9 @@ pub fn note_overshoot(agent: &mut Agent, end: Vec2) {
             Some(Overshoot { end, repeats, is_receding })
         }
     };
+}
+
+/// Whether an overshoot was noted for this end, which may have drifted a little since.
+fn is_same_end(agent: &Agent, overshoot: Overshoot, end: Vec2) -> bool {
+    end.distance(overshoot.end) <= agent.settings.arrival_distance + agent.space.tolerance_at(end)
 }

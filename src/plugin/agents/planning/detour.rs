@@ -12,7 +12,10 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     nav::{SpaceFloor, Terrain},
-    plugin::agents::avoidance::{Body, Crowd, Ground, dearest_ground},
+    plugin::agents::{
+        avoidance::{Body, Crowd, Ground, dearest_ground},
+        state::SAME_GROUND,
+    },
 };
 
 /// How many radii of the path are checked for standing bodies.
@@ -37,6 +40,13 @@ struct Search<'a> {
     /// The cost of the dearest terrain that the agent's own way crosses nearby, and of the dearest that it may enter.
     own_terrain: f32,
     dearest: f32,
+}
+
+/// A point of a path or a detour, and what stands there.
+#[derive(Clone, Copy)]
+struct PathSample {
+    point: Vec2,
+    ground: Ground,
 }
 
 /// Where a search may end.
@@ -76,10 +86,10 @@ pub fn find(
         dearest_ground(own_terrain, body.tried, speed, body.radius).unwrap_or(f32::INFINITY);
     let search = Search { crowd, body, space, own_terrain, dearest };
     let ahead = search.ahead(path);
-    let Some(first) = ahead.iter().position(|&(_, ground)| ground != Ground::Free) else {
+    let Some(first) = ahead.iter().position(|it| it.ground != Ground::Free) else {
         return (Vec::new(), ahead.len().max(1));
     };
-    let is_clear = |stretch: &&[(Vec2, Ground)]| stretch.iter().all(|p| p.1 == Ground::Free);
+    let is_clear = |stretch: &&[PathSample]| stretch.iter().all(|p| p.ground == Ground::Free);
     let clear = ahead[first..].windows(CLEAR_STRETCH).find(is_clear);
     let end = ahead.last().filter(|_| ahead.len() < LOOK_AHEAD);
     let range = body.goal.filter(|_| body.has_range() && clear.is_none() && end.is_some());
@@ -88,7 +98,7 @@ pub fn find(
         (Some(goal), _) => {
             Target { point: goal.end, near: goal.near - body.radius / 2.0, must_be_free: true }
         }
-        (None, Some(&(point, ground))) => {
+        (None, Some(&PathSample { point, ground })) => {
             // A body that stands on the target is as near as the agent can get.
             let radii = if ground == Ground::Blocked { 4.0 } else { 1.5 };
             Target { point, near: radii * body.radius, must_be_free: false }
@@ -114,16 +124,18 @@ impl Search<'_> {
     }
 
     /// What stands on the first part of a path, up to where the agent would stop.
-    fn ahead(&self, path: &[Vec2]) -> Vec<(Vec2, Ground)> {
+    fn ahead(&self, path: &[Vec2]) -> Vec<PathSample> {
         let end = path[path.len() - 1];
         let near = self.body.goal.map_or(0.0, |goal| goal.near);
         let points = points_along(path, self.body.radius).take(LOOK_AHEAD);
         let points = points.take_while(|point| point.distance(end) >= near);
-        points.map(|point| (point, self.crowd.ground(self.body, point))).collect()
+        points
+            .map(|point| PathSample { point, ground: self.crowd.ground(self.body, point) })
+            .collect()
     }
 
     /// The cheapest points from `start` to the target, and how many were visited.
-    fn run(&self, start: Vec2, target: Target) -> (Vec<(Vec2, Ground)>, usize) {
+    fn run(&self, start: Vec2, target: Target) -> (Vec<PathSample>, usize) {
         let spacing = self.body.radius;
         let first = Point {
             position: start,
@@ -141,14 +153,15 @@ impl Search<'_> {
                 continue;
             };
             point.is_visited = true;
-            visited = visited + 1;
+            visited += 1;
             let Point { position, cost, ground, .. } = *point;
             if position.distance(target.point) <= target.near
                 && (ground == Ground::Free || !target.must_be_free)
                 && self.space.sees(position, target.point)
             {
                 let back = std::iter::successors(Some(points[&cell]), |p| Some(points[&p.parent?]));
-                let mut way: Vec<_> = back.map(|point| (point.position, point.ground)).collect();
+                let mut way: Vec<_> =
+                    back.map(|it| PathSample { point: it.position, ground: it.ground }).collect();
                 way.reverse();
                 return (way, visited);
             }
@@ -190,36 +203,37 @@ impl Search<'_> {
 
     /// Keeps the points where the way must turn, up to the first from which the agent's own path to
     /// `end` is clear. The next one is last.
-    fn straighten(&self, way: &[(Vec2, Ground)], end: Vec2) -> Vec<Vec2> {
+    fn straighten(&self, way: &[PathSample], end: Vec2) -> Vec<Vec2> {
         // The dearest terrain on the way between two of its points.
         let terrain = |from: usize, to: usize| {
             let steps = way[from..=to].windows(2);
-            steps.filter_map(|it| self.terrain_under(it[0].0, it[1].0)).reduce(f32::max)
+            steps.filter_map(|it| self.terrain_under(it[0].point, it[1].point)).reduce(f32::max)
         };
         let mut turns = Vec::new();
         let mut from = 0;
         while from + 1 < way.len() {
-            let start = way[from].0;
+            let start = way[from].point;
             let mut to = from + 1;
-            let worst = way[from + 1].1;
-            while let Some(&(next, ground)) = way.get(to + 1) {
+            let worst = way[from + 1].ground;
+            while let Some(&PathSample { point: next, ground }) = way.get(to + 1) {
                 // A straight line may push through resting bodies only where the way does anyway.
                 let is_as_clear = |point| self.crowd.ground(self.body, point) <= worst;
                 if ground != worst
                     || !self.space.sees(start, next)
-                    || self.terrain_under(start, next) > terrain(from, to + 1).map(|it| 1.01 * it)
+                    || self.terrain_under(start, next)
+                        > terrain(from, to + 1).map(|it| SAME_GROUND * it)
                     || !points_along(&[start, next], self.body.radius).all(is_as_clear)
                 {
                     break;
                 }
                 to += 1;
             }
-            turns.push(way[to].0);
+            turns.push(way[to].point);
             from = to;
             let is_free = |path: &[Vec2]| {
-                self.ahead(path).iter().take(LOOK_AHEAD / 2).all(|point| point.1 == Ground::Free)
+                self.ahead(path).iter().take(LOOK_AHEAD / 2).all(|it| it.ground == Ground::Free)
             };
-            if self.space.path(way[to].0, end).is_ok_and(|path| is_free(path.points())) {
+            if self.space.path(way[to].point, end).is_ok_and(|path| is_free(path.points())) {
                 break;
             }
         }

@@ -10,13 +10,13 @@
 //!   ......++++#....
 //! ```
 
-use std::{mem, sync::Arc};
+use std::mem;
 
 use bevy::prelude::*;
 
 use crate::{
     NavError,
-    nav::{FieldRequest, PendingWalls},
+    nav::PendingWalls,
     plugin::{
         agents::state::{Agent, Escape, OldGround, Shift, Way},
         build::Aim,
@@ -37,7 +37,7 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
         if agent.destination.key.aim == Aim::Nowhere {
             agent.plan.way = Way::Idle;
         }
-        agent.plan.waiting = None;
+        agent.plan.needs_way_since = None;
         agent.leg.planned = agent.now;
         return false;
     }
@@ -68,7 +68,7 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
         return true;
     }
     agent.plan.way = Way::Escape(escape);
-    agent.plan.waiting = None;
+    agent.plan.needs_way_since = None;
     agent.leg.planned = agent.now;
     agent.plan.detour.clear();
     false
@@ -78,15 +78,13 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
 /// there, unless it has just been pushed over the edge.
 fn waits_for_ground(agent: &Agent) -> bool {
     let site = agent.plan.ending.site;
-    let has_site_stayed = |request: &Arc<FieldRequest>| {
-        request.near(agent.leg.floor, site, agent.space.tolerance_at(site)).next().is_some()
-    };
+
     let has_nowhere_to_go = match agent.plan.way {
         _ if agent.destination.key.aim == Aim::Nowhere => !matches!(agent.plan.way, Way::Escape(_)),
         Way::Rest(_) if agent.area.follows_tiles => {
             agent.plan.made_for == Some(agent.order())
                 && agent.motion.shift < Shift::Jumped
-                && agent.destination.request.as_ref().is_ok_and(has_site_stayed)
+                && agent.has_site_near(site, agent.space.tolerance_at(site))
         }
         _ => false,
     };

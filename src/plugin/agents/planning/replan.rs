@@ -16,6 +16,9 @@ use crate::{
 /// meet a wall in between, so all that it risks is a slightly longer way.
 const LOOK_MASK: u16 = 15;
 
+/// A site that has moved by up to this many of the agent's radii is the same site, and keeps the agent's detour.
+const SITE_DRIFT_RADII: f32 = 4.0;
+
 /// Why an agent's way needs another look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Replan {
@@ -35,7 +38,7 @@ fn reason_to_replan(agent: &Agent) -> Option<Replan> {
     if plan.made_for != Some(agent.order()) {
         return Some(Replan::NewOrder);
     }
-    if matches!(plan.way, Way::Unplanned) || plan.waiting.is_some() {
+    if matches!(plan.way, Way::Unplanned) || plan.needs_way_since.is_some() {
         return Some(Replan::NoWay);
     }
     // A large crowd takes turns, except that nobody waits for its turn in front of a new wall.
@@ -89,7 +92,7 @@ pub fn keep_plan_current(agent: &mut Agent) {
         // A map that lags behind a moving site would lead to where the site was, for ever.
         Some(_) if agent.destination.is_outdated() && head_straight(agent, request, true) => true,
         Some(map) => read_map(agent, map),
-        None if agent.destination.is_mapped => return agent.plan.waiting = None,
+        None if agent.destination.is_mapped => return agent.plan.needs_way_since = None,
         None => was_at_the_end && head_straight(agent, request, false),
     };
     if is_answered {
@@ -104,7 +107,7 @@ pub fn keep_plan_current(agent: &mut Agent) {
         plan_by_search(agent.plan, floors, agent.space, order, from, site);
         mark_current(agent);
     } else {
-        agent.plan.waiting.get_or_insert(agent.now);
+        agent.ask_for_new_way();
     }
 }
 
@@ -115,7 +118,7 @@ fn settle(agent: &mut Agent, way: Way) {
 
 fn mark_current(agent: &mut Agent) {
     agent.plan.made_for = Some(agent.order());
-    agent.plan.waiting = None;
+    agent.plan.needs_way_since = None;
     agent.leg.planned = agent.now;
 }
 
@@ -124,7 +127,7 @@ fn repair(agent: &mut Agent, request: &FieldRequest, reason: Replan) -> bool {
     if reason == Replan::NewOrder && agent.entrance().is_some() {
         agent.plan.detour.clear();
     } else if reason != Replan::OffWay || agent.motion.shift >= Shift::Jumped {
-        drop_stale_detour(agent, request);
+        drop_stale_detour(agent);
     }
     match agent.plan.way {
         Way::Rest(rest) if reason != Replan::NewOrder => review_rest(agent, request, rest, reason),
@@ -144,13 +147,10 @@ fn repair(agent: &mut Agent, request: &FieldRequest, reason: Replan) -> bool {
 }
 
 /// A detour outlasts a target that drifts, but not one that is set elsewhere, a jump or a new wall.
-fn drop_stale_detour(agent: &mut Agent, request: &FieldRequest) {
+fn drop_stale_detour(agent: &mut Agent) {
     let Some(&next) = agent.plan.detour.last() else { return };
     let is_same_site = agent.entrance().is_some()
-        || request
-            .near(agent.leg.floor, agent.plan.ending.site, 4.0 * agent.radius())
-            .next()
-            .is_some();
+        || agent.has_site_near(agent.plan.ending.site, SITE_DRIFT_RADII * agent.radius());
     if !(is_same_site && agent.motion.shift < Shift::Jumped && agent.sees(next)) {
         agent.plan.detour.clear();
     }
@@ -162,7 +162,7 @@ fn review_rest(agent: &mut Agent, request: &FieldRequest, rest: Rest, reason: Re
     let floor = agent.leg.floor;
     let at = agent.at();
     let ending = agent.plan.ending;
-    let has_site_stayed = request.near(floor, ending.site, 0.0).next().is_some();
+    let has_site_stayed = agent.has_site_near(ending.site, 0.0);
     let range = rest.reach + if has_site_stayed { rest.leeway } else { 0.0 };
     if reason == Replan::OffWay && has_site_stayed {
         // A few straight steps must lead back to a spot of its own.
@@ -172,7 +172,7 @@ fn review_rest(agent: &mut Agent, request: &FieldRequest, rest: Rest, reason: Re
         }
     } else if ending.shortfall.is_some() {
         return false;
-    } else if request.near(floor, at, range).next().is_some() {
+    } else if agent.has_site_near(at, range) {
         // The leeway is for being pushed off its own site, and brings no other within reach.
         let is_in_reach = |&site: &Vec2| site == ending.site || at.distance(site) <= rest.reach;
         let seen = request.near(floor, at, range).filter(is_in_reach).filter(|&it| agent.sees(it));

@@ -50,7 +50,8 @@ pub struct DetourOrder {
 }
 
 pub fn search_paths(
-    (settings, now): (Res<NavSettings>, Res<Tick>),
+    settings: Res<NavSettings>,
+    now: Res<Tick>,
     destinations: Res<Destinations>,
     mut searches: ResMut<Searches>,
     mut agents: Query<(&mut Leg, &mut State)>,
@@ -100,7 +101,7 @@ pub(super) fn plan_by_search(
         Err(cause) => plan.way = Way::Blocked(cause),
     }
     plan.made_for = Some(order);
-    plan.waiting = None;
+    plan.needs_way_since = None;
 }
 
 /// A path to the site, or else to the building that it is in, or else to the nearest reachable point.
@@ -144,7 +145,8 @@ fn first_leg(space: &Space, from: FloorPoint, to: FloorPoint) -> Result<Found, N
 }
 
 pub fn search_detours(
-    (settings, crowd): (Res<NavSettings>, Res<Crowd>),
+    settings: Res<NavSettings>,
+    crowd: Res<Crowd>,
     destinations: Res<Destinations>,
     mut searches: ResMut<Searches>,
     mut agents: Query<(&NavAgent, &Leg, &mut State, &mut Steering)>,

@@ -1,6 +1,6 @@
 use bevy::{math::DVec2, prelude::*};
 
-use super::{Leg, Motion, Order, Plan, Shift, StoppedBy, Way, motion::Room};
+use super::{Leg, Motion, Order, Plan, StoppedBy, Way, motion::Room};
 use crate::{
     nav::{Entrance, FieldFloor, PendingWalls, SpaceFloor, Terrain},
     plugin::{
@@ -24,8 +24,8 @@ const ENTRANCE_SECONDS: f32 = 1.0 / 30.0;
 /// aside onto similar ground without a thought.
 pub const SIMILAR_GROUND: f32 = 2.0;
 
-/// A move by the game is surely a push, and no leap over a wall, up to this many times the distance of a jump.
-const SURE_PUSH: f32 = 2.0;
+/// Ground that costs up to this many times as much as other ground counts as no dearer, which allows for rounding.
+pub const SAME_GROUND: f32 = 1.01;
 
 /// One agent on one tick, with all that its full step reads.
 pub struct Agent<'a> {
@@ -47,6 +47,22 @@ impl<'a> Agent<'a> {
     /// The map that it follows on its floor.
     pub fn field(&self) -> Option<&'a FieldFloor> {
         self.destination.field_on(self.leg.floor)
+    }
+
+    /// The same field, if the agent takes its waypoints from it rather than from a route.
+    pub fn followed_field(&self) -> Option<&'a FieldFloor> {
+        self.field().filter(|_| matches!(self.plan.way, Way::Map(_)))
+    }
+
+    /// Whether the target has a site on the agent's floor within `reach` of a point.
+    pub fn has_site_near(&self, point: Vec2, reach: f32) -> bool {
+        let request = self.destination.request.as_ref();
+        request.is_ok_and(|request| request.near(self.leg.floor, point, reach).next().is_some())
+    }
+
+    /// Asks for a new way, and keeps the agent's place in the line if it has asked before.
+    pub fn ask_for_new_way(&mut self) {
+        self.plan.needs_way_since.get_or_insert(self.now);
     }
 
     /// The link that its way leads to, if it is on one.
@@ -140,7 +156,8 @@ impl<'a> Agent<'a> {
 
     /// Whether a wall may stand on its way: the way is older than the walls, or is to be replaced.
     pub fn is_way_in_doubt(&self) -> bool {
-        self.leg.planned < self.destination.ticks.walls_changed || self.plan.waiting.is_some()
+        self.leg.planned < self.destination.ticks.walls_changed
+            || self.plan.needs_way_since.is_some()
     }
 
     /// How far the walls have moved with it on this tick, as those of a ship do.
@@ -177,68 +194,6 @@ impl<'a> Agent<'a> {
                 Some(StoppedBy::Others) => is_far || !self.space.sees(at, rest.end),
                 Some(StoppedBy::Target) => false,
             }
-    }
-
-    /// Notes where the tick finds the agent, and how it got there. `carried_to` is where it would be
-    /// if only a moving parent had moved it since the last tick.
-    pub fn read_position(&mut self, position: Vec2, carried_to: Option<Vec2>) {
-        let left_at = self.leg.position();
-        let jump = self.jump_distance();
-        let took_fast_steps = self.leg.left != 0.0;
-        let is_moved = position != left_at;
-        let has_controller = self.has_controller();
-        let motion = &mut *self.motion;
-        let was_moved_by_the_game = motion.was_moved_by_the_game;
-        let moved = if is_moved { position.distance(left_at) } else { 0.0 };
-        motion.shift = match moved {
-            _ if moved > jump.max(self.settings.speed) => Shift::Teleported,
-            _ if moved > jump || left_at.is_nan() => Shift::Jumped,
-            _ if is_moved || motion.step.is_deflected || motion.is_way_unchecked => Shift::Pushed,
-            _ => Shift::None,
-        };
-        let stood_at = motion.start.as_vec2();
-        if took_fast_steps {
-            motion.start = left_at.into();
-        }
-        motion.before = motion.start.as_vec2();
-        if is_moved || took_fast_steps || has_controller {
-            motion.at = position.into();
-        }
-        motion.start = motion.at;
-
-        let origin = carried_to.filter(|_| motion.is_carried).unwrap_or(left_at);
-        motion.is_carried = carried_to.is_some();
-        motion.carried_by = Some(origin - left_at).filter(|it| it.is_finite()).unwrap_or_default();
-        // The points that it means to step to are on the same deck.
-        let spots = motion.post.iter_mut().chain(&mut motion.halt).chain(&mut self.plan.detour);
-        spots.for_each(|spot| *spot += motion.carried_by);
-        motion.own_move = (position - origin) + (left_at - stood_at);
-        if !motion.own_move.is_finite() {
-            motion.own_move = Vec2::ZERO;
-        }
-        motion.was_moved_by_the_game =
-            origin.is_finite() && position != origin && motion.shift < Shift::Teleported;
-        if motion.was_moved_by_the_game && !has_controller && !self.settings.paused {
-            self.keep_push_out_of_walls(origin, was_moved_by_the_game);
-        }
-        self.motion.before += self.walls_carried_by();
-    }
-
-    /// Slides a knock-back along the walls. A single longer move that ends on free ground is a leap, and stands.
-    fn keep_push_out_of_walls(&mut self, origin: Vec2, is_repeated: bool) {
-        let at = self.at();
-        let space = self.space;
-        let is_allowed = self.pending.is_none_or(|walls| walls.allow(origin.into(), at.into()));
-        if is_allowed && (origin.distance(at) < self.room() || space.sees(origin, at)) {
-            return;
-        }
-        let is_short = origin.distance(at) <= SURE_PUSH * self.jump_distance();
-        let is_push = is_short || is_repeated || space.check(at).is_err();
-        if is_push && space.check(origin).is_ok() {
-            self.motion.at = origin.into();
-            self.motion.at = self.slide(origin.into(), at.into());
-            self.motion.start = self.motion.at;
-        }
     }
 
     /// How far the agent is at least from every built wall. Negative if that is not known.

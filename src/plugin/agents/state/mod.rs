@@ -7,15 +7,17 @@ mod agent;
 mod leg;
 mod motion;
 mod plan;
+mod position;
 mod progress;
+mod stalling;
 
 use bevy::{ecs::query::QueryData, prelude::*};
 
-pub use agent::{Agent, SIMILAR_GROUND};
+pub use agent::{Agent, SAME_GROUND, SIMILAR_GROUND};
 pub use leg::{Leg, NextTick, scatter};
 pub use motion::{Motion, Overshoot, Shift, Step, Stretch};
 pub use plan::{Ending, Escape, OldGround, Order, Plan, Rest, StoppedBy, Way};
-pub use progress::{Progress, SLOW};
+pub use stalling::SLOW;
 
 use crate::plugin::{
     build::Key,

@@ -1,6 +1,6 @@
 use bevy::{math::DVec2, prelude::*};
 
-use super::{Agent, Progress};
+use super::progress::Progress;
 use crate::plugin::sync::Tick;
 
 /// Where an agent is, and how it has been getting on.
@@ -79,10 +79,6 @@ pub struct Overshoot {
 
 impl Overshoot {
     pub const MOST_REPEATS: u8 = 16;
-
-    pub fn is_at(self, end: Vec2, agent: &Agent) -> bool {
-        end.distance(self.end) <= agent.settings.arrival_distance + agent.space.tolerance_at(end)
-    }
 }
 
 /// How an agent came to be where this tick found it.

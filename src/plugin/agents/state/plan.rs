@@ -22,7 +22,7 @@ pub struct Plan {
     /// Points to walk to first, round bodies that stand in the way. The next one is last.
     pub detour: Vec<Vec2>,
     /// Since when it has waited for a search.
-    pub waiting: Option<Tick>,
+    pub needs_way_since: Option<Tick>,
 }
 
 /// The target, and the settings that shape the way there.

@@ -1,175 +1,39 @@
-//! The full step, in two halves: an agent plans and chooses a step, and then makes it.
-//!
-//! A plain agent takes both halves at once. Bodies all take the first before any takes the second,
-//! since each must see what its neighbours want.
-
-use std::hint::black_box;
+//! x
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
-use super::{
-    avoidance::{self, Body, BodyId, Crowd, Steering},
-    crossing::{self, Entries},
-    movement::{self, Carriers, Frame, LongSteps, NeedFullStep},
-    planning::{self, DetourOrder, PathOrder, Searches},
-    reports::{self, News, Reports},
-    state::{Agent, NextTick, State, Step, Stepper, StepperItem, Told, Way, scatter},
+use crate::{
+    nav::WantedSite,
+    plugin::{
+        agents::{
+            avoidance,
+            crossing::{self, Entries},
+            movement::{self, Carriers, Frame},
+            planning::{self, PathOrder, Searches},
+            reports::{self, News, Reports},
+            state::{Agent, NextTick, State, Step, StepperItem, Told, Way, scatter},
+        },
+        build::{Aim, Area, Areas, Destination, Destinations},
+        components::{NavAvoidance, NavStatus, NavVelocity},
+        messages::Rejection,
+        sync::Tick,
+    },
 };
-use crate::plugin::{
-    build::{Aim, Area, Areas, Destination, Destinations, in_parallel},
-    components::{InNavArea, NavAgent, NavAvoidance, NavFloor, NavStatus, NavVelocity},
-    messages::Rejection,
-    sync::{Placements, Tick},
-};
-
-/// Agents for each task. Fewer are done sooner than another thread could wake.
-const BATCH: usize = 256;
 
 /// What every agent reads, or adds to from any thread.
 #[derive(SystemParam)]
 pub struct Shared<'w> {
-    now: Res<'w, Tick>,
-    time: Res<'w, Time>,
-    areas: Res<'w, Areas>,
-    destinations: Res<'w, Destinations>,
-    carriers: Res<'w, Carriers>,
-    searches: Res<'w, Searches>,
-    entries: Res<'w, Entries>,
-    reports: Res<'w, Reports>,
+    pub(super) now: Res<'w, Tick>,
+    pub(super) time: Res<'w, Time>,
+    pub(super) areas: Res<'w, Areas>,
+    pub(super) destinations: Res<'w, Destinations>,
+    pub(super) carriers: Res<'w, Carriers>,
+    pub(super) searches: Res<'w, Searches>,
+    pub(super) entries: Res<'w, Entries>,
+    pub(super) reports: Res<'w, Reports>,
 }
 
-pub fn step_plain_agents(needed: Res<NeedFullStep>, mut agents: Query<Stepper>, shared: Shared) {
-    // Bevy's `par_iter_many_unique_mut` takes quadratic time to check the entities.
-    in_parallel(batches(agents.iter_many_unique_mut(&needed.0)), |batch| {
-        for mut item in batch {
-            item.choose_step(&shared, false, |_, _| {});
-            item.make_step(&shared, |_| None);
-        }
-    });
-}
-
-type OtherBody = (
-    Entity,
-    &'static NavAvoidance,
-    Option<&'static InNavArea>,
-    Option<&'static NavFloor>,
-    &'static mut Steering,
-);
-
-/// Reads where the bodies that are no agents stand, while agents' transforms are not being written.
-pub fn read_other_bodies(
-    mut bodies: Query<OtherBody, Without<NavAgent>>,
-    placements: Placements,
-    shared: Shared,
-    mut crowd: ResMut<Crowd>,
-) {
-    crowd.others.clear();
-    for (entity, settings, named_area, floor, mut steering) in &mut bodies {
-        let Some(area) = shared.areas.get(shared.areas.resolve(named_area.map(|area| area.0)))
-        else {
-            continue;
-        };
-        let position = area.settings.plane.project(placements.position(entity));
-        let is_valid = position.is_finite() && settings.is_valid();
-        if steering.set_validity(is_valid) {
-            let news = if is_valid { News::ValidAgain } else { News::Invalid(Rejection::Body) };
-            shared.reports.add(entity, position, news);
-        }
-        if is_valid {
-            // Agents move relative to their ship, so what stands on that must count as standing.
-            let deck = placements.ancestors(entity).find(|&it| shared.carriers.carries(it));
-            let frame = shared.carriers.frame(deck.map(ChildOf).as_ref(), area.settings.plane);
-            let on_deck = placements.position_within(entity, deck);
-            steering.watch((deck, on_deck), |it| frame.position(it), shared.time.delta_secs());
-            crowd.others.push(Body::fixed(
-                entity,
-                settings,
-                (area, NavFloor::of(floor)),
-                position.into(),
-                &steering,
-            ));
-        }
-    }
-}
-
-pub fn step_bodies(
-    mut agents: Query<(Stepper, &mut Steering), With<NavAvoidance>>,
-    shared: Shared,
-    mut crowd: ResMut<Crowd>,
-) {
-    let count = agents.iter().len();
-    let seconds = shared.time.delta_secs();
-    let long_steps = LongSteps::new(&shared.areas, seconds);
-    let mut batches: Vec<Vec<_>> = (0..count.div_ceil(BATCH)).map(|_| Vec::new()).collect();
-    let is_large = crowd.begin(agents.iter().map(|(item, _)| item.entity), shared.time.delta());
-    let mut agents = agents.iter_mut();
-    // This thread moves those that are in a long step, while others start on the rest.
-    let sorted = batches.iter_mut().zip(crowd.agents_mut().chunks_mut(BATCH));
-    let sorted = sorted.map(|(batch, bodies)| {
-        for ((row, body), (mut item, steering)) in bodies.iter_mut().enumerate().zip(&mut agents) {
-            let leg = item.leg.bypass_change_detection();
-            if body.entity != item.entity || !long_steps.go_on(leg, &mut item.transform, body) {
-                batch.reserve(if batch.is_empty() { BATCH / 2 } else { 0 });
-                batch.push((item, steering, row));
-            }
-        }
-        (batch, bodies)
-    });
-    in_parallel(sorted, |(batch, bodies)| {
-        load_into_cache(batch, &shared);
-        for (item, steering, row) in batch {
-            let entity = item.entity;
-            let body = &mut bodies[*row];
-            *body = Body::ABSENT;
-            item.choose_step(&shared, is_large, |agent, told| {
-                *body = Body::of_agent(entity, agent, told.arrival.is_some(), steering);
-            });
-        }
-    });
-    crowd.index();
-    let crowd = &*crowd;
-    in_parallel(batches.iter_mut().enumerate(), |(index, batch)| {
-        load_into_cache(batch, &shared);
-        for (item, steering, row) in batch {
-            let id = BodyId((index * BATCH + *row) as u32);
-            item.make_step(&shared, |agent| {
-                let outcome = avoidance::steer(crowd, id, agent, steering);
-                if outcome.wants_detour {
-                    let order = DetourOrder { body: id, stalled: agent.motion.stalled };
-                    shared.searches.detours.borrow_local_mut().push(order);
-                }
-                planning::seek_free_side(agent, crowd, id, outcome.stop)
-            });
-        }
-    });
-}
-
-/// Reads a little of all that a batch's full steps will. Here the waits for memory overlap, where in
-/// the steps each would come after the last.
-fn load_into_cache(batch: &[(StepperItem, Mut<Steering>, usize)], shared: &Shared) {
-    for (item, steering, _) in batch {
-        let State { key, plan, motion, told } = &*item.state;
-        let leg = &*item.leg;
-        let destination = shared.destinations.get(leg.slot);
-        black_box((
-            destination.map(|entry| (entry.key, entry.ticks, entry.space.is_some(), entry.plane)),
-            (*key, plan.made_for, plan.ending.site, plan.way.waypoint(), told.status),
-            (motion.start, motion.step.to, motion.room.radius, motion.heading, motion.post),
-            (item.settings.speed, item.transform.translation.x, steering.sample()),
-        ));
-    }
-}
-
-fn batches<T>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {
-    let batches = std::iter::repeat_with(move || {
-        let mut batch = Vec::with_capacity(BATCH.min(items.size_hint().1.unwrap_or(BATCH)));
-        batch.extend(items.by_ref().take(BATCH));
-        batch
-    });
-    batches.take_while(|batch| !batch.is_empty())
-}
-
-/// The parts of a [`Stepper`] that an [`Agent`] does not hold.
+/// The parts of a [`StepperItem`] that an [`Agent`] does not hold.
 struct Outputs<'a, 'w> {
     told: &'a mut Told,
     frame: Frame<'a>,
@@ -230,7 +94,7 @@ impl<'w> StepperItem<'w, '_> {
     }
 
     /// Brings the plan up to date and leaves the step that it asks for in `motion.step`.
-    fn choose_step(
+    pub(super) fn choose_step(
         &mut self,
         shared: &Shared,
         is_in_a_large_crowd: bool,
@@ -281,7 +145,7 @@ impl<'w> StepperItem<'w, '_> {
         if is_in_a_large_crowd && !outputs.frame.is_carried() {
             let ticks = movement::ticks_for_step(&agent);
             agent.motion.more_ticks = ticks - 1;
-            agent.seconds = agent.seconds * f64::from(ticks);
+            agent.seconds *= f64::from(ticks);
         }
         crossing::join_queue(entity, &mut agent, &shared.entries);
         agent.motion.step = if agent.settings.paused || agent.motion.is_queuing {
@@ -297,7 +161,7 @@ impl<'w> StepperItem<'w, '_> {
     }
 
     /// Lets `avoid` change the step, makes it, and reports what came of it.
-    fn make_step(
+    pub(super) fn make_step(
         &mut self,
         shared: &Shared,
         avoid: impl FnOnce(&mut Agent) -> Option<avoidance::Stop>,
@@ -372,14 +236,7 @@ impl<'w> StepperItem<'w, '_> {
 /// needs them.
 fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
     let from = agent.at();
-    let request = agent.destination.request.as_ref().ok();
-    // A search knows only the site that is nearest in a straight line. A map answers better on the next tick.
-    let is_on_the_map = || agent.field().is_some_and(|map| map.distance(from).is_ok());
-    let search = agent
-        .plan
-        .waiting
-        .filter(|_| !is_on_the_map())
-        .and_then(|since| Some((since, request?.nearest(agent.leg.floor, from)?)));
+    let search = needed_search(agent);
     if let Some((since, to)) = search {
         let order =
             PathOrder { entity, since, order: agent.order(), from: agent.leg.floor.at(from), to };
@@ -392,4 +249,16 @@ fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
     {
         shared.reports.add(entity, from, News::Outgrew(agent.area.id));
     }
+}
+
+/// Since when an agent has needed a search, and to which site. `None` also if it needs a new way that its field
+/// can give: it then reads the field again on the next tick.
+fn needed_search(agent: &Agent) -> Option<(Tick, WantedSite)> {
+    let since = agent.plan.needs_way_since?;
+    // A search knows only the site that is nearest in a straight line, so a field has the better answer.
+    if agent.field().is_some_and(|field| field.distance(agent.at()).is_ok()) {
+        return None;
+    }
+    let request = agent.destination.request.as_ref().ok()?;
+    Some((since, request.nearest(agent.leg.floor, agent.at())?))
 }

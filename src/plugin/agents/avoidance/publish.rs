@@ -1,0 +1,143 @@
+//! x
+
+use bevy::prelude::*;
+
+use super::{
+    body::{Body, Goal, Role, notice},
+    kind::Kind,
+    rank::Rank,
+    steering::Steering,
+    tuning::{LEAST_RANGED_PUSH_RADII, MOST_PUSH_RADII},
+    wait::Wait,
+};
+use crate::plugin::{
+    agents::state::{Agent, Way},
+    build::Aim,
+};
+
+impl Body {
+    /// An agent that has chosen its step. `has_arrived` is whether it did so before, on this order.
+    pub fn of_agent(
+        entity: Entity,
+        agent: &Agent,
+        has_arrived: bool,
+        steering: &mut Steering,
+    ) -> Self {
+        let Some(settings) = agent.avoidance else { return Self::ABSENT };
+        let motion = &*agent.motion;
+        let seconds = agent.seconds as f32;
+        let wanted = (motion.step.to - motion.at).as_vec2();
+        let wanted = if seconds > 0.0 { wanted / seconds } else { Vec2::ZERO };
+        let is_escaping = matches!(agent.plan.way, Way::Escape(_));
+        if agent.stride() == 0.0 || is_escaping || settings.radius == 0.0 {
+            steering.velocity = wanted;
+            steering.pressing = None;
+            steering.passed_on = None;
+            return Self::fixed(entity, settings, agent.area, agent.leg.floor, motion.at, wanted);
+        }
+
+        let at = agent.at();
+        let near = agent.arrival_distance();
+        let waypoint = agent.plan.way.waypoint();
+        let spot = agent.spot_to_return_to();
+        let goal = goal_of(agent);
+        let left = match waypoint {
+            Some(_) => goal.map_or(f32::MAX, |goal| (goal.distance - near).max(0.0)),
+            None => spot.map_or(0.0, |spot| at.distance(spot)),
+        };
+        let claimed = steering.escalation.claimed_level();
+        if waypoint.is_none() || claimed.is_some() {
+            steering.wait = Wait::NONE;
+        }
+        let wanted = if steering.wait.is_on() { Vec2::ZERO } else { wanted };
+        let level = match waypoint {
+            Some(_) if steering.wait.is_on() || motion.is_queuing => Rank::WAITING,
+            Some(_) if !has_arrived => Rank::WALKING,
+            _ if wanted != Vec2::ZERO => Rank::RETURNING,
+            _ => Rank::RESTING,
+        };
+        // Only a body that wants to move has a use for its claim.
+        let level = claimed.filter(|_| level > Rank::RESTING).unwrap_or(level);
+        let own_rank = Rank::new(settings.priority, level, left);
+        let rank = steering.passed_on.map_or(own_rank, |passed_on| own_rank.max(passed_on));
+        let push = steering.pressing.unwrap_or(wanted) * notice(seconds);
+        // Archers stand on the very edge of their range, and would only creep out of the way of a slighter push.
+        let has_range = goal.is_some_and(|goal| goal.has_range(settings.radius));
+        let most = if has_range && left > 0.0 {
+            left.max(LEAST_RANGED_PUSH_RADII * settings.radius)
+        } else {
+            left
+        };
+        let push = match steering.passed_on {
+            Some(_) => push,
+            None if has_range => {
+                (push.normalize_or_zero() * agent.speed() * notice(seconds)).clamp_length_max(most)
+            }
+            None => push.clamp_length_max(most),
+        };
+        Self {
+            entity,
+            position: motion.at,
+            radius: settings.radius,
+            committed: 0.0,
+            seconds,
+            goal,
+            role: match waypoint {
+                Some(_) if steering.escalation.is_held_by_the_game() => Role::Fixed,
+                Some(_) => Role::Walking,
+                None => Role::Resting,
+            },
+            kind: Kind::new(settings, agent.area, agent.leg.floor),
+            velocity: steering.velocity,
+            push: push.clamp_length_max(MOST_PUSH_RADII * settings.radius),
+            rank,
+            spot: spot.unwrap_or(if waypoint.is_some() { motion.start.as_vec2() } else { at }),
+            owns_spot: matches!(agent.plan.way, Way::Rest(rest) if rest.owns_end),
+            heading: motion.heading,
+            lanes: steering.lanes,
+            wait: steering.wait,
+            squeeze: steering.escalation.squeeze(),
+            is_barred: steering.escalation.is_barred(),
+            has_own_rank: rank == own_rank,
+            stalled: motion.stalled,
+            tried: steering.escalation.tried(),
+            is_solid: settings.solid,
+            has_arrived: has_arrived || waypoint.is_none(),
+            sight: steering.sight.max(settings.radius),
+        }
+    }
+}
+
+fn goal_of(agent: &Agent) -> Option<Goal> {
+    let at = agent.at();
+    let near = agent.arrival_distance();
+    let target = match agent.destination.key.aim {
+        Aim::Goal(target) | Aim::Entity(target) => Some(target),
+        _ => None,
+    };
+    let goal = |site, end, distance| Goal {
+        site,
+        end,
+        near,
+        distance,
+        entity: target,
+        is_own: false,
+        is_entrance: agent.entrance().is_some(),
+    };
+    match (&agent.plan.way, agent.plan.way.waypoint()) {
+        (Way::Rest(rest), _) => Some(goal(agent.plan.ending.site, rest.end, rest.reach)),
+        (_, Some(next)) => agent.motion.progress.ahead.map(|beyond| {
+            // On the last leg Euclid measures, so that a crowd gathers in a disc.
+            let leg = if beyond.end == next {
+                at.distance(next)
+            } else {
+                agent.space.length(at, next) as f32 * agent.space.reach_of_a_unit
+            };
+            Goal {
+                is_own: agent.plan.has_own_side,
+                ..goal(beyond.site, beyond.end, leg + beyond.length)
+            }
+        }),
+        _ => None,
+    }
+}

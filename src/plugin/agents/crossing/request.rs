@@ -1,0 +1,19 @@
+//! x
+
+use bevy::prelude::*;
+
+use crate::nav::Entrance;
+
+/// An agent that asks to enter a link.
+pub struct Entry {
+    pub entity: Entity,
+    pub entrance: Entrance,
+    /// Whether it is near enough to step onto the link.
+    pub is_in_reach: bool,
+    /// Whether it is among those that wait at the entrance, and sees that.
+    pub is_at_the_queue: bool,
+    /// How long it would take to the entrance.
+    pub walk_seconds: f32,
+    /// Orders those that come on the same tick by what the game gave them, the nearest first.
+    pub order: [u32; 9],
+}

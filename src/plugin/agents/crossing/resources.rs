@@ -1,0 +1,30 @@
+//! x
+
+use bevy::{ecs::system::SystemParam, prelude::*};
+
+use crate::plugin::{
+    agents::{
+        avoidance::Crowd,
+        movement::{Carriers, Frame},
+        state::StepperReadOnlyItem,
+    },
+    build::{Area, Areas, Destinations},
+    sync::Links,
+};
+
+#[derive(SystemParam)]
+pub struct Shared<'w> {
+    pub(super) time: Res<'w, Time>,
+    pub(super) areas: Res<'w, Areas>,
+    pub(super) destinations: Res<'w, Destinations>,
+    pub(super) links: Res<'w, Links>,
+    pub(super) carriers: Res<'w, Carriers>,
+    pub(super) crowd: Res<'w, Crowd>,
+}
+
+impl StepperReadOnlyItem<'_, '_> {
+    pub(super) fn place<'a>(&self, shared: &'a Shared) -> Option<(&'a Area, Frame<'a>)> {
+        let area = shared.areas.get(shared.destinations.get(self.leg.slot)?.key.area)?;
+        Some((area, shared.carriers.frame(self.parent, area.settings.plane)))
+    }
+}

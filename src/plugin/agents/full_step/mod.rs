@@ -1,0 +1,162 @@
+//! The full step, in two halves: an agent plans and chooses a step, and then makes it.
+//!
+//! A plain agent takes both halves at once. Bodies all take the first before any takes the second,
+//! since each must see what its neighbours want.
+
+mod halves;
+
+use std::hint::black_box;
+
+use bevy::prelude::*;
+
+use super::{
+    avoidance::{self, Body, BodyId, Crowd, Steering},
+    movement::{LongSteps, NeedFullStep},
+    planning::{self, DetourOrder},
+    reports::News,
+    state::{State, Stepper, StepperItem},
+};
+use crate::plugin::{
+    build::in_parallel,
+    components::{InNavArea, NavAgent, NavAvoidance, NavFloor},
+    messages::Rejection,
+    sync::Placements,
+};
+use halves::Shared;
+
+/// Agents for each task. Fewer are done sooner than another thread could wake.
+const BATCH: usize = 256;
+
+pub fn step_plain_agents(needed: Res<NeedFullStep>, mut agents: Query<Stepper>, shared: Shared) {
+    // Bevy's `par_iter_many_unique_mut` takes quadratic time to check the entities.
+    in_parallel(batches(agents.iter_many_unique_mut(&needed.0)), |batch| {
+        for mut item in batch {
+            item.choose_step(&shared, false, |_, _| {});
+            item.make_step(&shared, |_| None);
+        }
+    });
+}
+
+type OtherBody = (
+    Entity,
+    &'static NavAvoidance,
+    Option<&'static InNavArea>,
+    Option<&'static NavFloor>,
+    &'static mut Steering,
+);
+
+/// Reads where the bodies that are no agents stand, while agents' transforms are not being written.
+pub fn read_other_bodies(
+    mut bodies: Query<OtherBody, Without<NavAgent>>,
+    placements: Placements,
+    shared: Shared,
+    mut crowd: ResMut<Crowd>,
+) {
+    crowd.others.clear();
+    for (entity, settings, named_area, floor, mut steering) in &mut bodies {
+        let Some(area) = shared.areas.get(shared.areas.resolve(named_area.map(|area| area.0)))
+        else {
+            continue;
+        };
+        let in_world = placements.position(entity);
+        let position = area.settings.plane.project(in_world);
+        let is_valid = position.is_finite() && settings.is_valid();
+        if steering.set_validity(is_valid) {
+            let news = if is_valid { News::ValidAgain } else { News::Invalid(Rejection::Body) };
+            shared.reports.add(entity, position, news);
+        }
+        if is_valid {
+            // Agents move relative to their ship, so what stands on that must count as standing.
+            let deck = placements.ancestors(entity).find(|&it| shared.carriers.carries(it));
+            let frame = shared.carriers.frame(deck.map(ChildOf).as_ref(), area.settings.plane);
+            let on_deck =
+                if deck.is_some() { placements.position_within(entity, deck) } else { in_world };
+            steering.watch(deck, on_deck, |it| frame.position(it), shared.time.delta_secs());
+            crowd.others.push(Body::fixed(
+                entity,
+                settings,
+                area,
+                NavFloor::of(floor),
+                position.into(),
+                steering.velocity,
+            ));
+        }
+    }
+}
+
+pub fn step_bodies(
+    mut agents: Query<(Stepper, &mut Steering), With<NavAvoidance>>,
+    shared: Shared,
+    mut crowd: ResMut<Crowd>,
+) {
+    let count = agents.iter().len();
+    let seconds = shared.time.delta_secs();
+    let long_steps = LongSteps::new(&shared.areas, seconds);
+    let mut batches: Vec<Vec<_>> = (0..count.div_ceil(BATCH)).map(|_| Vec::new()).collect();
+    let is_large = crowd.begin(agents.iter().map(|(item, _)| item.entity), shared.time.delta());
+    let mut agents = agents.iter_mut();
+    // This thread moves those that are in a long step, while others start on the rest.
+    let sorted = batches.iter_mut().zip(crowd.agents_mut().chunks_mut(BATCH));
+    let sorted = sorted.map(|(batch, bodies)| {
+        for ((row, body), (mut item, steering)) in bodies.iter_mut().enumerate().zip(&mut agents) {
+            let leg = item.leg.bypass_change_detection();
+            if body.entity != item.entity || !long_steps.go_on(leg, &mut item.transform, body) {
+                batch.reserve(if batch.is_empty() { BATCH / 2 } else { 0 });
+                batch.push((item, steering, row));
+            }
+        }
+        (batch, bodies)
+    });
+    in_parallel(sorted, |(batch, bodies)| {
+        load_into_cache(batch, &shared);
+        for (item, steering, row) in batch {
+            let entity = item.entity;
+            let body = &mut bodies[*row];
+            *body = Body::ABSENT;
+            item.choose_step(&shared, is_large, |agent, told| {
+                *body = Body::of_agent(entity, agent, told.arrival.is_some(), steering);
+            });
+        }
+    });
+    crowd.index();
+    let crowd = &*crowd;
+    in_parallel(batches.iter_mut().enumerate(), |(index, batch)| {
+        load_into_cache(batch, &shared);
+        for (item, steering, row) in batch {
+            let id = BodyId((index * BATCH + *row) as u32);
+            item.make_step(&shared, |agent| {
+                let outcome = avoidance::steer(crowd, id, agent, steering);
+                if outcome.wants_detour {
+                    let order = DetourOrder { body: id, stalled: agent.motion.stalled };
+                    shared.searches.detours.borrow_local_mut().push(order);
+                }
+                planning::seek_free_side(agent, crowd, id, outcome.stop)
+            });
+        }
+    });
+}
+
+/// Reads a little of all that a batch's full steps will. Here the waits for memory overlap, where in
+/// the steps each would come after the last.
+fn load_into_cache(batch: &[(StepperItem, Mut<Steering>, usize)], shared: &Shared) {
+    for (item, steering, _) in batch {
+        let State { key, plan, motion, told } = &*item.state;
+        let leg = &*item.leg;
+        let destination = shared.destinations.get(leg.slot);
+        black_box((
+            destination.map(|entry| (entry.key, entry.ticks, entry.space.is_some(), entry.plane)),
+            (*key, plan.made_for, plan.ending.site, plan.way.waypoint(), told.status),
+            (motion.start, motion.step.to, motion.room.radius, motion.heading, motion.post),
+            (item.settings.speed, item.transform.translation.x, steering.sample()),
+        ));
+    }
+}
+
+fn batches<T>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = Vec<T>> {
+    let batches = std::iter::repeat_with(move || {
+        let mut batch = Vec::with_capacity(BATCH.min(items.size_hint().1.unwrap_or(BATCH)));
+        batch.extend(items.by_ref().take(BATCH));
+        batch
+    });
+    batches.take_while(|batch| !batch.is_empty())
+}
