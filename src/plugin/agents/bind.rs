@@ -36,12 +36,12 @@ type Orders = (
 
 /// Finds the agents whose components the game has changed.
 #[derive(SystemParam)]
-pub struct Edits<'w, 's> {
+pub struct ChangedAgents<'w, 's> {
     agents: Query<'w, 's, Orders>,
     ticks: SystemChangeTick,
 }
 
-impl Edits<'_, '_> {
+impl ChangedAgents<'_, '_> {
     /// Some more than once. Scanning columns costs a fraction of what a `Changed` filter does.
     fn agents(&self) -> Vec<Entity> {
         let Ok(tables) = self.agents.contiguous_iter() else {
@@ -71,7 +71,7 @@ type Binding = (
     &'static mut State,
 );
 
-type Whereabouts = (Option<&'static NavFloor>, Option<&'static NavCrossing>);
+type FloorOrLink = (Option<&'static NavFloor>, Option<&'static NavCrossing>);
 
 /// What a destination's sites are read from.
 #[derive(SystemParam)]
@@ -81,7 +81,7 @@ pub struct Sources<'w, 's> {
     goals: Res<'w, Goals>,
     obstacles: Res<'w, Obstacles>,
     placements: Placements<'w, 's>,
-    placed: Query<'w, 's, Whereabouts, With<Transform>>,
+    placed: Query<'w, 's, FloorOrLink, With<Transform>>,
 }
 
 pub fn bind(
@@ -90,7 +90,7 @@ pub fn bind(
     mut destinations: ResMut<Destinations>,
     mut pathfinder: ResMut<Pathfinder>,
     mut agents: Query<Binding, With<NavAgent>>,
-    edits: Edits,
+    edits: ChangedAgents,
     mut commands: Commands,
 ) {
     let mut binder =
@@ -188,7 +188,7 @@ impl Binder<'_, '_, '_> {
             state.plan = default();
             state.motion.room = default();
             state.motion.post = None;
-            leg.follows_map = false;
+            leg.follows_field = false;
         }
         // Writing the same target again is no new order, but removing it and giving it anew is.
         if before.map(|before| before.aim) != Some(key.aim) || is_given_anew {
@@ -225,7 +225,7 @@ impl Binder<'_, '_, '_> {
         for slot in slots {
             self.destinations.get_mut(slot).into_iter().for_each(|entry| entry.agents += 1);
         }
-        // Where a crowd splits or merges, the points rather than the spawn order pick which gets the map.
+        // Where a crowd splits or merges, the points rather than the spawn order pick which gets the field.
         let point = |slot| match self.destinations.get(slot)?.key.aim {
             Aim::Point(bits, floor) => Some((bits, floor)),
             _ => None,

@@ -28,7 +28,7 @@ impl AgentPaths<'_, '_> {
     pub fn next_waypoint(&self, agent: Entity) -> Option<Vec2> {
         let (leg, State { plan, .. }) = self.agents.get(agent).ok()?;
         let waypoint = plan.way.waypoint()?;
-        Some(plan.detour.last().copied().or(leg.map_waypoint()).unwrap_or(waypoint))
+        Some(plan.detour.last().copied().or(leg.field_waypoint()).unwrap_or(waypoint))
     }
 
     /// Where the agent was on the last tick, then each waypoint up to its target or its next link.
@@ -36,10 +36,10 @@ impl AgentPaths<'_, '_> {
     pub fn remaining(&self, agent: Entity) -> Vec<Vec2> {
         let Ok((leg, State { plan, .. })) = self.agents.get(agent) else { return Vec::new() };
         let destination = self.destinations.get(leg.slot);
-        let map = destination.and_then(|destination| destination.field_on(leg.floor));
-        let mut waypoints = match leg.map_waypoint() {
-            Some(waypoint) => Way::Map(waypoint).waypoints(map),
-            None => plan.way.waypoints(map),
+        let field = destination.and_then(|destination| destination.field_on(leg.floor));
+        let mut waypoints = match leg.field_waypoint() {
+            Some(waypoint) => Way::Field(waypoint).waypoints(field),
+            None => plan.way.waypoints(field),
         };
         let Some(&end) = waypoints.last() else { return Vec::new() };
         if let Some(&rejoin) = plan.detour.first()

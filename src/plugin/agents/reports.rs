@@ -2,7 +2,7 @@
 
 use bevy::{prelude::*, utils::Parallel};
 
-use super::state::{Agent, Arrival, Shift, Told, Way};
+use super::state::{Agent, Shift, Told, ToldArrival, Way};
 use crate::{
     Floor, NavError,
     plugin::{
@@ -45,8 +45,8 @@ pub fn status_of(agent: &Agent, told: &Told) -> NavStatus {
     let is_exact = agent.plan.ending.shortfall.is_none();
     match (&agent.plan.way, told.status) {
         (Way::Idle, _) => NavStatus::Idle,
-        (Way::Map(_) | Way::Route(_), _) if is_exact => NavStatus::Moving,
-        (Way::Map(_) | Way::Route(_), _) => NavStatus::MovingNear,
+        (Way::Field(_) | Way::Route(_), _) if is_exact => NavStatus::Moving,
+        (Way::Field(_) | Way::Route(_), _) => NavStatus::MovingNear,
         (Way::Rest(_), _) if is_exact && !agent.is_kept_out_of_range() => NavStatus::Arrived,
         (Way::Rest(_), _) => NavStatus::ArrivedNear,
         (Way::Blocked(cause), _) => NavStatus::NoPath(*cause),
@@ -98,7 +98,7 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
             report(News::Arrived { exact });
         }
         let is_exact = exact || heard == Some(true);
-        told.arrival = Some(Arrival { site: ending.site, is_exact });
+        told.arrival = Some(ToldArrival { site: ending.site, is_exact });
     } else if told.arrival.is_some_and(|arrival| is_a_new_trip(agent, arrival)) {
         told.arrival = None;
     }
@@ -116,7 +116,7 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
 
 /// Whether an agent that has left its rest is on a trip that earns another arrival. Being pushed
 /// away is none, and nor is keeping up with a quarry that creeps on.
-fn is_a_new_trip(agent: &Agent, arrival: Arrival) -> bool {
+fn is_a_new_trip(agent: &Agent, arrival: ToldArrival) -> bool {
     let creep = if agent.is_steered() { agent.jump_distance() } else { 0.0 };
     let slack = creep + agent.space.tolerance_at(arrival.site);
     let has_site_left = !agent.has_site_near(arrival.site, slack);

@@ -3,8 +3,8 @@
 use bevy::{math::DVec2, prelude::*};
 
 use super::{
-    kind::Kind,
-    lane_pattern::Lanes,
+    kind::BodyKind,
+    lane_pattern::LanePattern,
     rank::Rank,
     tuning::{MOST_PUSH_RADII, NOTICE_SECONDS, NOTICE_TICKS, RANGE_RADII, SPACING_SHARE},
     wait::Wait,
@@ -34,9 +34,9 @@ pub struct Body {
     pub committed: f32,
     /// How long the step is that it decides on in this tick.
     pub(super) seconds: f32,
-    pub goal: Option<Goal>,
-    pub(super) role: Role,
-    pub(super) kind: Kind,
+    pub goal: Option<BodyGoal>,
+    pub(super) role: BodyRole,
+    pub(super) kind: BodyKind,
     pub velocity: Vec2,
     /// The ground that it wants cleared, as an offset.
     pub(super) push: Vec2,
@@ -47,7 +47,7 @@ pub struct Body {
     pub(super) owns_spot: bool,
     /// The direction that its way leads in.
     pub(super) heading: Vec2,
-    pub(super) lanes: Lanes,
+    pub(super) lanes: LanePattern,
     pub(super) wait: Wait,
     /// How much of its size it gives up to squeeze past, from 0 to 1.
     pub(super) squeeze: f32,
@@ -65,7 +65,7 @@ pub struct Body {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum BodyRole {
     /// Nobody sees it: it is malformed, or its area has no build.
     Absent,
     /// It never gives way: it is paused, escaping, without speed, or no agent.
@@ -77,7 +77,7 @@ pub enum Role {
 
 /// Where a body's way ends, or ended.
 #[derive(Clone, Copy, Debug)]
-pub struct Goal {
+pub struct BodyGoal {
     /// The site as the game placed it. Bodies with one site gather round it.
     pub site: Vec2,
     pub end: Vec2,
@@ -93,7 +93,7 @@ pub struct Goal {
     pub(super) is_entrance: bool,
 }
 
-impl Goal {
+impl BodyGoal {
     pub(super) fn has_range(self, radius: f32) -> bool {
         self.near > RANGE_RADII * radius && !self.is_entrance && !self.is_own
     }
@@ -113,15 +113,15 @@ impl Body {
         committed: 0.0,
         seconds: 0.0,
         goal: None,
-        role: Role::Absent,
-        kind: Kind::NONE,
+        role: BodyRole::Absent,
+        kind: BodyKind::NONE,
         velocity: Vec2::ZERO,
         push: Vec2::ZERO,
         rank: Rank::FIXED,
         spot: Vec2::ZERO,
         owns_spot: false,
         heading: Vec2::ZERO,
-        lanes: Lanes::NONE,
+        lanes: LanePattern::NONE,
         wait: Wait::NONE,
         squeeze: 0.0,
         is_solid: false,
@@ -146,8 +146,8 @@ impl Body {
             entity,
             position,
             radius: settings.radius,
-            role: Role::Fixed,
-            kind: Kind::new(settings, area, floor),
+            role: BodyRole::Fixed,
+            kind: BodyKind::new(settings, area, floor),
             velocity,
             push: (velocity * NOTICE_SECONDS).clamp_length_max(MOST_PUSH_RADII * settings.radius),
             spot: position.as_vec2(),
@@ -190,19 +190,20 @@ impl Body {
 
     /// Whether it stays where it is unless it is pushed.
     pub(super) fn is_standing(&self) -> bool {
-        self.role == Role::Resting || self.role == Role::Fixed && self.velocity == Vec2::ZERO
+        self.role == BodyRole::Resting
+            || self.role == BodyRole::Fixed && self.velocity == Vec2::ZERO
     }
 
     /// Whether it stays on its spot for a body that has come for it, or for its site.
     pub(super) fn stands_firm_for(&self, other: &Self) -> bool {
-        let is_rival = |theirs: Goal| {
+        let is_rival = |theirs: BodyGoal| {
             // One with a range can step aside for a latecomer and still be within it.
-            let holds_the_site = |own: Goal| own.site == theirs.site && !self.has_range();
+            let holds_the_site = |own: BodyGoal| own.site == theirs.site && !self.has_range();
             !theirs.is_entrance
                 && (theirs.entity == Some(self.entity)
                     || self.owns_spot && self.goal.is_some_and(holds_the_site))
         };
-        self.role == Role::Resting && other.goal.is_some_and(is_rival)
+        self.role == BodyRole::Resting && other.goal.is_some_and(is_rival)
     }
 
     /// Whether its arrival distance leaves room for several bodies, which then spread round the target.

@@ -6,16 +6,16 @@ use bevy::{ecs::entity::EntityHashMap, prelude::*};
 use rustc_hash::FxHashMap;
 
 use super::{
-    body::{Body, BodyId, Role},
-    grid::{Grid, Hit, Probe},
-    kind::Kind,
+    body::{Body, BodyId, BodyRole},
+    grid::{Grid, GridProbe, Hit},
+    kind::BodyKind,
     tuning::{DETOUR_MARGIN, LARGE_CROWD},
 };
 use crate::Floor;
 
 /// What stands at a point, from a walking body's view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Ground {
+pub enum Occupancy {
     Free,
     /// A resting body that would give way.
     Occupied,
@@ -30,7 +30,7 @@ pub struct Crowd {
     /// The agents among them, which come first.
     agents: Vec<Entity>,
     /// Sorted by kind.
-    grids: Vec<(Kind, Grid)>,
+    grids: Vec<(BodyKind, Grid)>,
     /// For each body, its rank in an order that depends on positions alone.
     places: Vec<u32>,
     /// How many bodies rest at each site.
@@ -72,7 +72,7 @@ impl Crowd {
         self.grids.iter_mut().for_each(|(_, grid)| grid.clear());
         let mut current = 0;
         for (id, body) in (0..).map(BodyId).zip(&self.bodies) {
-            if body.role == Role::Absent {
+            if body.role == BodyRole::Absent {
                 continue;
             }
             if self.grids.get(current).is_none_or(|(kind, _)| *kind != body.kind) {
@@ -82,7 +82,7 @@ impl Crowd {
                 }
             }
             self.grids[current].1.add(id, body);
-            if let (Role::Resting, Some(goal)) = (body.role, &body.goal) {
+            if let (BodyRole::Resting, Some(goal)) = (body.role, &body.goal) {
                 *self
                     .gathered
                     .entry((body.kind.floor, goal.site.to_array().map(f32::to_bits)))
@@ -129,7 +129,7 @@ impl Crowd {
         let mut is_found = false;
         for grid in self.grids_for(body) {
             let close = margin * (body.radius + grid.largest_radius);
-            grid.scan(&Probe::around(point, close), |Hit { id, .. }| {
+            grid.scan(&GridProbe::around(point, close), |Hit { id, .. }| {
                 let other = self.body(id);
                 let touches = other.position.as_vec2().distance(point)
                     < margin * (body.radius + other.radius);
@@ -141,17 +141,18 @@ impl Crowd {
     }
 
     /// The bodies of its own gathering do not count, since an agent joins those, unless it spreads round them.
-    pub fn ground(&self, body: &Body, point: Vec2) -> Ground {
-        let mut ground = Ground::Free;
+    pub fn occupancy(&self, body: &Body, point: Vec2) -> Occupancy {
+        let mut occupancy = Occupancy::Free;
         self.any_at(body, point, DETOUR_MARGIN, |other| {
             if body.goes_round(other) {
-                let is_firm = other.role == Role::Fixed
+                let is_firm = other.role == BodyRole::Fixed
                     || other.rank.priority > body.rank.priority
                     || other.stands_firm_for(body);
-                ground = ground.max(if is_firm { Ground::Blocked } else { Ground::Occupied });
+                occupancy =
+                    occupancy.max(if is_firm { Occupancy::Blocked } else { Occupancy::Occupied });
             }
-            ground == Ground::Blocked
+            occupancy == Occupancy::Blocked
         });
-        ground
+        occupancy
     }
 }

@@ -18,7 +18,7 @@
 use bevy::prelude::*;
 
 use super::{
-    body::{Body, BodyId, Role},
+    body::{Body, BodyId, BodyRole},
     contact::Contact,
     crowd::Crowd,
     limits::step_past,
@@ -152,14 +152,15 @@ impl Escalation {
         let mut meets_opposed = false;
         let mut meets_standing = false;
         // A resting body that pushes of its own accord, as out of a dead end, will still be there afterwards.
-        let will_pass = |leader: &Body| !(leader.role == Role::Resting && leader.has_own_rank);
+        let will_pass = |leader: &Body| !(leader.role == BodyRole::Resting && leader.has_own_rank);
         let mut is_queuing = attempt.leader.is_some_and(will_pass) || own.wait.is_on();
         for contact in contacts.iter().filter(|contact| contact.is_in_the_way(attempt.wanted)) {
             let other = crowd.body(contact.id);
             is_pressing = true;
-            is_queuing |= other.role == Role::Walking && crowd.outranks(contact.id, id);
+            is_queuing |= other.role == BodyRole::Walking && crowd.outranks(contact.id, id);
             meets_oncoming |= other.push.dot(attempt.wanted) < 0.0;
-            meets_opposed |= other.role == Role::Walking && other.heading.dot(own.heading) < 0.0;
+            meets_opposed |=
+                other.role == BodyRole::Walking && other.heading.dot(own.heading) < 0.0;
             meets_standing |= own.goes_round(other);
         }
         let stalled = agent.motion.stalled;

@@ -7,7 +7,7 @@
 use bevy::prelude::*;
 
 use super::{
-    body::{Body, Goal, Role},
+    body::{Body, BodyGoal, BodyRole},
     contact::Contact,
     crowd::Crowd,
     steering::Steering,
@@ -20,7 +20,7 @@ use crate::plugin::agents::state::{Agent, StoppedBy};
 
 /// The end of a way, short of its end point.
 #[derive(Clone, Copy, Debug)]
-pub struct Stop {
+pub struct EarlyStop {
     pub end: Vec2,
     /// How long the agent's way may grow before it sets off again.
     pub reach: f32,
@@ -37,8 +37,8 @@ impl Body {
     fn holds(&self, point: Vec2, other: &Self) -> bool {
         let spacing = SPACING_SHARE * (self.radius + other.radius);
         let is_sought = other.goal.is_some_and(|goal| goal.entity == Some(self.entity));
-        let has_claim = self.role == Role::Resting && self.spot.distance(point) < spacing;
-        (self.role == Role::Fixed || is_sought || has_claim)
+        let has_claim = self.role == BodyRole::Resting && self.spot.distance(point) < spacing;
+        (self.role == BodyRole::Fixed || is_sought || has_claim)
             && self.position.as_vec2().distance(point) < spacing
     }
 }
@@ -48,8 +48,9 @@ impl Crowd {
     /// own spot does not: it is asked to step aside.
     pub fn is_taken(&self, body: &Body, point: Vec2) -> bool {
         self.any_at(body, point, SPACING_SHARE, |other| {
-            let is_stray =
-                other.role == Role::Resting && !other.owns_spot && !other.shares_site_with(body);
+            let is_stray = other.role == BodyRole::Resting
+                && !other.owns_spot
+                && !other.shares_site_with(body);
             other.holds(point, body) && !(body.owns_spot && is_stray)
         })
     }
@@ -58,12 +59,12 @@ impl Crowd {
     /// has no need to give way.
     pub(super) fn will_stop_at(&self, walker: &Body, other: &Body, gap: f32) -> bool {
         let Some(goal) =
-            walker.goal.filter(|goal| walker.role == Role::Walking && !goal.is_entrance)
+            walker.goal.filter(|goal| walker.role == BodyRole::Walking && !goal.is_entrance)
         else {
             return false;
         };
         let spacing = walker.radius + other.radius;
-        if other.role == Role::Resting && other.shares_site_with(walker) {
+        if other.role == BodyRole::Resting && other.shares_site_with(walker) {
             let count = self.gathered_at(walker, goal.site) as f32;
             let crowd_radius = spacing * CROWD_SPREAD * (1.0 + count.sqrt());
             // An archer presses on until the range is packed, since only its centre must be within that.
@@ -72,7 +73,7 @@ impl Crowd {
             return goal.distance - gap.max(0.0) <= crowd_radius && crowd_radius > packed;
         }
         // One that only stands idle is asked to step aside, unless the walker has come for it.
-        let has_reason = other.role != Role::Resting
+        let has_reason = other.role != BodyRole::Resting
             || other.goal.is_some()
             || goal.entity == Some(other.entity);
         let covers_the_range = other.position.as_vec2().distance(goal.end) + goal.near < spacing;
@@ -90,11 +91,11 @@ impl Crowd {
         contacts: &[Contact],
         steering: &mut Steering,
         is_still: bool,
-    ) -> Option<Stop> {
-        let goal = own.goal.filter(|goal| own.role == Role::Walking && !goal.is_entrance)?;
+    ) -> Option<EarlyStop> {
+        let goal = own.goal.filter(|goal| own.role == BodyRole::Walking && !goal.is_entrance)?;
         // The slack keeps jostling, or a site that drifts a little, from setting it off again.
         let reach_in_a_crowd = CROWD_REACH_FACTOR * goal.distance + CROWD_REACH_RADII * own.radius;
-        let in_a_crowd = Stop {
+        let in_a_crowd = EarlyStop {
             end: goal.end,
             reach: reach_in_a_crowd,
             owns_end: false,
@@ -112,7 +113,7 @@ impl Crowd {
             && !own.has_range()
             && touched.clone().next().is_some();
         if is_jostled_at_its_end {
-            return Some(Stop { owns_end: true, ..in_a_crowd });
+            return Some(EarlyStop { owns_end: true, ..in_a_crowd });
         }
         let is_pressing = is_still
             && !own.has_range()
@@ -131,20 +132,20 @@ impl Crowd {
                 && is_beside(agent, other)
         })?;
         if other.shares_site_with(own) {
-            return Some(Stop { is_last_resort, ..in_a_crowd });
+            return Some(EarlyStop { is_last_resort, ..in_a_crowd });
         }
         let reach = goal.distance + (own.radius + other.radius) / 2.0;
         let is_at_target = goal.entity == Some(other.entity);
         let cause = if is_at_target { StoppedBy::Target } else { StoppedBy::Others };
-        Some(Stop { end: goal.end, reach, owns_end: true, cause, is_last_resort })
+        Some(EarlyStop { end: goal.end, reach, owns_end: true, cause, is_last_resort })
     }
 
     /// Whether `other` rests in a crowd that covers the walker's end, or came for the same site.
-    fn is_crowd_at(&self, walker: &Body, goal: Goal, other: &Body) -> bool {
-        let reaches_the_end = |theirs: Goal| {
+    fn is_crowd_at(&self, walker: &Body, goal: BodyGoal, other: &Body) -> bool {
+        let reaches_the_end = |theirs: BodyGoal| {
             theirs.end.distance(goal.end) <= theirs.distance + walker.radius + other.radius
         };
-        other.role == Role::Resting
+        other.role == BodyRole::Resting
             && (other.shares_site_with(walker)
                 || other.goal.is_some_and(reaches_the_end) && self.is_taken(walker, goal.end))
     }

@@ -27,16 +27,16 @@ pub struct Grid {
     /// Where each cell's bodies start, and then where the last ends.
     starts: Vec<u32>,
     /// By cell, and within a cell by position, so that the spawn order changes no result.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<GridEntry>,
     /// The same in columns, with three to spare so that any four in a row can be loaded.
     columns: [Vec<f32>; 5],
-    unsorted: Vec<Entry>,
+    unsorted: Vec<GridEntry>,
     /// The sum of the bits of the bodies' sights, which averages their logarithms.
     sight_bits: u64,
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Entry {
+pub struct GridEntry {
     pub id: BodyId,
     cell: u32,
     /// Position, velocity and radius.
@@ -44,7 +44,7 @@ pub struct Entry {
 }
 
 /// What a body looks for.
-pub struct Probe {
+pub struct GridProbe {
     pub position: Vec2,
     /// Bodies whose edge is this near to the position are close.
     pub close: f32,
@@ -57,7 +57,7 @@ pub struct Probe {
     pub horizon: f32,
 }
 
-impl Probe {
+impl GridProbe {
     /// Looks for close bodies only.
     pub fn around(position: Vec2, close: f32) -> Self {
         Self { position, close, sight: close, radius: 0.0, velocity: Vec2::ZERO, horizon: 0.0 }
@@ -82,7 +82,7 @@ impl Grid {
     pub fn add(&mut self, id: BodyId, body: &Body) {
         let Vec2 { x, y } = body.position.as_vec2();
         let velocity = body.velocity;
-        self.unsorted.push(Entry {
+        self.unsorted.push(GridEntry {
             id,
             cell: 0,
             values: [x, y, velocity.x, velocity.y, body.radius],
@@ -117,7 +117,7 @@ impl Grid {
             total += *start;
             *start = total;
         }
-        self.entries.resize(count, Entry::default());
+        self.entries.resize(count, GridEntry::default());
         for entry in &self.unsorted {
             let next = &mut self.starts[entry.cell as usize + 1];
             self.entries[*next as usize] = *entry;
@@ -125,8 +125,8 @@ impl Grid {
         }
         self.starts.pop();
 
-        let position = |entry: &Entry| (entry.values[0].to_bits(), entry.values[1].to_bits());
-        let rest = |entry: &Entry| bodies[entry.id.index()].sort_key();
+        let position = |entry: &GridEntry| (entry.values[0].to_bits(), entry.values[1].to_bits());
+        let rest = |entry: &GridEntry| bodies[entry.id.index()].sort_key();
         for cell in self.entries.chunk_by_mut(|a, b| a.cell == b.cell) {
             cell.sort_unstable_by(|a, b| {
                 position(a).cmp(&position(b)).then_with(|| rest(a).cmp(&rest(b)))
@@ -155,7 +155,7 @@ impl Grid {
     /// Gives `visit` each body that is close or would be met, until it returns `false`. Returns how
     /// many are in sight.
     #[inline]
-    pub fn scan(&self, probe: &Probe, mut visit: impl FnMut(Hit) -> bool) -> u32 {
+    pub fn scan(&self, probe: &GridProbe, mut visit: impl FnMut(Hit) -> bool) -> u32 {
         let cells = self.starts.len() - 1;
         let reach = probe.sight.max(probe.close) + self.largest_radius;
         let [min, max] =
@@ -184,7 +184,7 @@ impl Grid {
     #[inline(always)]
     fn scan_run(
         &self,
-        probe: &Probe,
+        probe: &GridProbe,
         range: std::ops::Range<usize>,
         in_sight: &mut u32,
         visit: &mut impl FnMut(Hit) -> bool,
@@ -200,9 +200,9 @@ impl Grid {
             let radius = load(4);
             let distance = (x * x + y * y).sqrt();
             let to_edge = distance - radius;
-            let lanes = (1u32 << (range.end - first).min(4)) - 1;
-            let seen = to_edge.simd_lt(splat(probe.sight)).to_bitmask() & lanes;
-            let close = to_edge.simd_lt(splat(probe.close)).to_bitmask() & lanes;
+            let in_range = (1u32 << (range.end - first).min(4)) - 1;
+            let seen = to_edge.simd_lt(splat(probe.sight)).to_bitmask() & in_range;
+            let close = to_edge.simd_lt(splat(probe.close)).to_bitmask() & in_range;
             *in_sight += seen.count_ones();
 
             let vx = splat(probe.velocity.x) - load(2);
@@ -216,10 +216,10 @@ impl Grid {
 
             let mut hits = close | met;
             while hits != 0 {
-                let lane = hits.trailing_zeros() as usize;
+                let index = hits.trailing_zeros() as usize;
                 let bit = hits & hits.wrapping_neg();
                 hits ^= bit;
-                let id = self.entries[first + lane].id;
+                let id = self.entries[first + index].id;
                 if !visit(Hit { id, is_close: close & bit != 0, would_meet: met & bit != 0 }) {
                     return false;
                 }

@@ -11,7 +11,7 @@ use crate::{
 
 /// What decides whom a body avoids. Bodies of one kind share a grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Kind {
+pub struct BodyKind {
     pub(super) floor: Floor,
     layers: u32,
     is_flat: bool,
@@ -21,7 +21,7 @@ pub struct Kind {
     size: u8,
 }
 
-impl Kind {
+impl BodyKind {
     pub(super) const NONE: Self =
         Self { floor: Floor::GROUND, layers: 0, is_flat: true, only_area: None, size: 0 };
 

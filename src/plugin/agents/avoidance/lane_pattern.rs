@@ -6,7 +6,7 @@ use super::tuning::LANE_FIT;
 
 /// The pattern that a body keeps to. All who took it from one body have the same.
 #[derive(Clone, Copy, Debug)]
-pub struct Lanes {
+pub struct LanePattern {
     /// How long the body goes on keeping to them.
     pub(super) seconds: f32,
     /// The crowd's clock when they were laid out, and the place of the body that did so.
@@ -22,13 +22,13 @@ pub struct Lanes {
     pub(super) drift: f32,
 }
 
-impl Default for Lanes {
+impl Default for LanePattern {
     fn default() -> Self {
         Self::NONE
     }
 }
 
-impl Lanes {
+impl LanePattern {
     pub const NONE: Self = Self {
         seconds: 0.0,
         laid: u64::MAX,

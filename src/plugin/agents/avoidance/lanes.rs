@@ -13,8 +13,8 @@
 use bevy::prelude::*;
 
 use super::{
-    body::{Body, Role},
-    lane_pattern::Lanes,
+    body::{Body, BodyRole},
+    lane_pattern::LanePattern,
     tuning::{
         LANE_CLOSING_SECONDS, LANE_CROSSING_COSINE, LANE_DRIFT, LANE_END_RADII, LANE_FADE_SECONDS,
         LANE_FOLLOWING, LANE_IN_FRONT_COSINE, LANE_KEEP_SECONDS, LANE_LEAST_CROSSERS, LANE_MIDDLE,
@@ -25,12 +25,12 @@ use crate::plugin::agents::state::Agent;
 
 /// What a walker sees of the traffic round it on one tick.
 #[derive(Default)]
-pub struct Traffic {
+pub struct NearbyWalkers {
     /// How many walkers ahead go another way, and the sum of their headings.
     crossing_count: u32,
     crossing_headings: Vec2,
     /// The most senior lanes in use that suit it, and the longest that any neighbour keeps to such.
-    lanes: Lanes,
+    lanes: LanePattern,
     seconds: f32,
     /// How much of its speed it gives up for the body in front.
     slowing: f32,
@@ -38,13 +38,13 @@ pub struct Traffic {
 
 /// Whether a body is a walker with room for lanes, and far enough from its end to use them.
 pub fn are_for(own: &Body, agent: &Agent) -> bool {
-    own.role == Role::Walking
+    own.role == BodyRole::Walking
         && !own.wait.is_on()
         && own.goal.is_some_and(|goal| goal.distance - goal.near > LANE_END_RADII * own.radius)
         && agent.room() > LANE_ROOM_RADII * own.radius
 }
 
-impl Traffic {
+impl NearbyWalkers {
     /// Takes in a close walker at `offset`. `speed` is the body's own.
     pub fn see(&mut self, own: &Body, other: &Body, offset: Vec2, distance: f32, speed: f32) {
         let forward = own.lanes.forward(own.heading);
@@ -69,7 +69,7 @@ impl Traffic {
     }
 
     /// The lanes that the body keeps to from now on. `place` tells it from all other bodies.
-    pub fn lanes_for(&self, own: &Body, place: u32, speed: f32, clock: u64) -> Lanes {
+    pub fn lanes_for(&self, own: &Body, place: u32, speed: f32, clock: u64) -> LanePattern {
         let meets_a_crowd = self.crossing_count >= LANE_LEAST_CROSSERS;
         let seconds = match meets_a_crowd {
             true => LANE_KEEP_SECONDS,
@@ -87,10 +87,22 @@ impl Traffic {
             let period = LANE_PERIOD_RADII * own.radius;
             let drift = LANE_DRIFT * slant * speed;
             let start = own.position.dot(across.as_dvec2());
-            lanes =
-                Lanes { seconds, laid: clock, founder: place, across, slant, period, start, drift };
+            lanes = LanePattern {
+                seconds,
+                laid: clock,
+                founder: place,
+                across,
+                slant,
+                period,
+                start,
+                drift,
+            };
         }
-        if lanes.are_on() && seconds > 0.0 { Lanes { seconds, ..lanes } } else { Lanes::NONE }
+        if lanes.are_on() && seconds > 0.0 {
+            LanePattern { seconds, ..lanes }
+        } else {
+            LanePattern::NONE
+        }
     }
 
     /// A step, slowed for the body in front and turned toward the nearest lane for its direction.
@@ -98,7 +110,7 @@ impl Traffic {
         if !own.lanes.are_on() {
             return step;
         }
-        let Lanes { across, period, start, drift, laid, .. } = own.lanes;
+        let LanePattern { across, period, start, drift, laid, .. } = own.lanes;
         let start = start + f64::from(drift) * (clock - laid) as f64 * 1e-9;
         let side = own.heading.perp().dot(across).signum();
         let periods = (own.position.dot(across.as_dvec2()) - start) / f64::from(period)

@@ -37,9 +37,9 @@ mod wait;
 mod waiting;
 
 pub use body::{Body, BodyId};
-pub use crowd::{Crowd, Ground};
+pub use crowd::{Crowd, Occupancy};
 pub use escalation::{dearest_ground, tolerated_ground};
-pub use gathering::Stop;
+pub use gathering::EarlyStop;
 pub use steer::steer;
 pub use steering::Steering;
 pub use tuning::HELD_UP;

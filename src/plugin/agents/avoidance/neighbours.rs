@@ -4,11 +4,11 @@ use bevy::prelude::*;
 use smallvec::SmallVec;
 
 use super::{
-    body::{Body, BodyId, Role},
+    body::{Body, BodyId, BodyRole},
     contact::Contact,
     crowd::Crowd,
-    grid::Probe,
-    lanes::Traffic,
+    grid::GridProbe,
+    lanes::NearbyWalkers,
     steering::Steering,
     tuning::{
         BERTH, CLOSE_SHARE, COINCIDENT, IN_SIGHT, KEEP_RIGHT, LEAST_SIGHT_RADII, MOST_CONTACTS,
@@ -19,13 +19,13 @@ use super::{
 use crate::{base::metric::direction, plugin::agents::state::Agent};
 
 #[derive(Default)]
-pub struct Neighbours {
+pub struct Neighbourhood {
     pub contacts: SmallVec<[Contact; 12]>,
     /// The sideways velocity that would clear all those ahead.
     pub swerve: Vec2,
     /// How many of those stand still.
     pub standing_ahead: u32,
-    pub traffic: Traffic,
+    pub walkers: NearbyWalkers,
 }
 
 /// Also lets the body's wait run down, or take in the bodies ahead.
@@ -35,7 +35,7 @@ pub fn look_around(
     agent: &mut Agent,
     steering: &mut Steering,
     wanted: Vec2,
-) -> Neighbours {
+) -> Neighbourhood {
     let own = crowd.body(id);
     let seconds = own.seconds;
     let velocity = wanted / seconds;
@@ -43,13 +43,13 @@ pub fn look_around(
     // What lies past the end of its way is no danger.
     let left = own.goal.map_or(f32::MAX, |goal| goal.distance - goal.near);
     let horizon = agent.avoidance.map_or(0.0, |settings| settings.horizon).max(seconds);
-    let is_walking = own.role != Role::Resting && stride > 0.0;
+    let is_walking = own.role != BodyRole::Resting && stride > 0.0;
     let horizon = if is_walking { horizon.min(left * seconds / stride) } else { 0.0 };
     let farthest = own.radius + 2.0 * stride * horizon / seconds;
     let sight = steering.sight.max(LEAST_SIGHT_RADII * own.radius).min(farthest);
 
     steering.wait = steering.wait.after(seconds);
-    let mut found = Neighbours::default();
+    let mut found = Neighbourhood::default();
     let mut in_sight = 0;
     let most_stride = stride.max((agent.stride() as f32).min(MOST_DODGE_RADII * own.radius));
     for grid in crowd.grids_for(own) {
@@ -58,7 +58,7 @@ pub fn look_around(
             .longest_push
             .max(2.0 * most_stride)
             .max(CLOSE_SHARE * (own.radius + grid.largest_radius));
-        let probe = Probe {
+        let probe = GridProbe {
             position: own.position.as_vec2(),
             close: own.radius + reach,
             sight,
@@ -88,8 +88,8 @@ pub fn look_around(
                     gap: distance - spacing,
                 });
             }
-            if is_walking && other.role == Role::Walking {
-                found.traffic.see(own, other, offset, distance, stride / seconds);
+            if is_walking && other.role == BodyRole::Walking {
+                found.walkers.see(own, other, offset, distance, stride / seconds);
             }
             if hit.would_meet && is_walking && heeds(crowd, agent, own, other, distance - spacing) {
                 if waiting::is_near_a_wall(own, agent) {
@@ -117,14 +117,14 @@ fn heeds(crowd: &Crowd, agent: &Agent, own: &Body, other: &Body, gap: f32) -> bo
     // A body that swerved for the traffic behind it would never get onto a road.
     let lets_it_in = agent.motion.is_merging && other.rank < own.rank;
     let must_dodge_itself =
-        other.role == Role::Walking && (other.rank.priority < own.rank.priority || lets_it_in);
+        other.role == BodyRole::Walking && (other.rank.priority < own.rank.priority || lets_it_in);
     let is_in_sight = || {
         // The other's centre may be within this area's clearance of a wall.
         let edge = other.position.as_vec2().move_towards(agent.at(), other.radius);
         agent.sees(edge) || agent.space.sees(agent.at(), other.position.as_vec2())
     };
     !must_dodge_itself
-        && (other.role == Role::Walking || !crowd.will_stop_at(own, other, gap))
+        && (other.role == BodyRole::Walking || !crowd.will_stop_at(own, other, gap))
         && (gap + own.radius + other.radius < agent.room() || is_in_sight())
 }
 

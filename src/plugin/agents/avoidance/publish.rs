@@ -3,8 +3,8 @@
 use bevy::prelude::*;
 
 use super::{
-    body::{Body, Goal, Role, notice},
-    kind::Kind,
+    body::{Body, BodyGoal, BodyRole, notice},
+    kind::BodyKind,
     rank::Rank,
     steering::Steering,
     tuning::{LEAST_RANGED_PUSH_RADII, MOST_PUSH_RADII},
@@ -83,11 +83,11 @@ impl Body {
             seconds,
             goal,
             role: match waypoint {
-                Some(_) if steering.escalation.is_held_by_the_game() => Role::Fixed,
-                Some(_) => Role::Walking,
-                None => Role::Resting,
+                Some(_) if steering.escalation.is_held_by_the_game() => BodyRole::Fixed,
+                Some(_) => BodyRole::Walking,
+                None => BodyRole::Resting,
             },
-            kind: Kind::new(settings, agent.area, agent.leg.floor),
+            kind: BodyKind::new(settings, agent.area, agent.leg.floor),
             velocity: steering.velocity,
             push: push.clamp_length_max(MOST_PUSH_RADII * settings.radius),
             rank,
@@ -108,14 +108,14 @@ impl Body {
     }
 }
 
-fn goal_of(agent: &Agent) -> Option<Goal> {
+fn goal_of(agent: &Agent) -> Option<BodyGoal> {
     let at = agent.at();
     let near = agent.arrival_distance();
     let target = match agent.destination.key.aim {
         Aim::Goal(target) | Aim::Entity(target) => Some(target),
         _ => None,
     };
-    let goal = |site, end, distance| Goal {
+    let goal = |site, end, distance| BodyGoal {
         site,
         end,
         near,
@@ -133,7 +133,7 @@ fn goal_of(agent: &Agent) -> Option<Goal> {
             } else {
                 agent.space.length(at, next) as f32 * agent.space.reach_of_a_unit
             };
-            Goal {
+            BodyGoal {
                 is_own: agent.plan.has_own_side,
                 ..goal(beyond.site, beyond.end, leg + beyond.length)
             }

@@ -6,7 +6,7 @@
 use bevy::prelude::*;
 
 use super::{
-    body::{BodyId, Role, notice},
+    body::{BodyId, BodyRole, notice},
     contact::Contact,
     crowd::Crowd,
     rank::Rank,
@@ -28,7 +28,7 @@ impl Crowd {
     pub(super) fn outranks(&self, a: BodyId, b: BodyId) -> bool {
         let rank = |id| {
             Some(self.body(id))
-                .filter(|body| body.role != Role::Fixed)
+                .filter(|body| body.role != BodyRole::Fixed)
                 .map_or(Rank::FIXED, |body| body.rank)
         };
         rank(a).cmp(&rank(b)).then_with(|| self.place(a).cmp(&self.place(b))).is_gt()
@@ -52,7 +52,7 @@ impl Crowd {
             let needed = ((pressure - contact.gap.max(0.0)) * share).min(stride);
             if pressure <= 0.0
                 || needed <= step.dot(away)
-                || own.role == Role::Fixed
+                || own.role == BodyRole::Fixed
                 || !self.outranks(contact.id, id)
                 || own.stands_firm_for(other)
             {

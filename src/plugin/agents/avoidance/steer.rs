@@ -3,12 +3,12 @@
 use bevy::prelude::*;
 
 use super::{
-    body::{Body, BodyId, Role},
+    body::{Body, BodyId, BodyRole},
     contact::Contact,
     crowd::Crowd,
     escalation::{Attempt, Remedy, Retreat, dearest_ground},
-    gathering::Stop,
-    lane_pattern::Lanes,
+    gathering::EarlyStop,
+    lane_pattern::LanePattern,
     lanes,
     limits::{Limits, step_past},
     neighbours::look_around,
@@ -28,17 +28,22 @@ use crate::{
 };
 
 #[derive(Default)]
-pub struct Outcome {
-    pub stop: Option<Stop>,
+pub struct SteerOutcome {
+    pub stop: Option<EarlyStop>,
     pub wants_detour: bool,
 }
 
 /// Turns `agent.motion.step` aside as far as the neighbours require.
-pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steering) -> Outcome {
+pub fn steer(
+    crowd: &Crowd,
+    id: BodyId,
+    agent: &mut Agent,
+    steering: &mut Steering,
+) -> SteerOutcome {
     let own = crowd.body(id);
     let seconds = own.seconds;
     if own.rank == Rank::FIXED {
-        return Outcome::default();
+        return SteerOutcome::default();
     }
     let wanted = (agent.motion.step.to - agent.motion.at).as_vec2();
     let neighbours = look_around(crowd, id, agent, steering, wanted);
@@ -55,12 +60,12 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     }
     let mut meant = swerved(own, &mut steering.swerve, called_for, wanted, seconds);
     meant += own.wait.retreat(contacts, stride);
-    steering.lanes = Lanes::NONE;
+    steering.lanes = LanePattern::NONE;
     if lanes::are_for(own, agent) {
-        let traffic = &neighbours.traffic;
+        let walkers = &neighbours.walkers;
         let stride = wanted.length();
-        steering.lanes = traffic.lanes_for(own, crowd.place(id), stride / seconds, crowd.clock);
-        meant = traffic.keep_lane(own, meant, stride, crowd.clock);
+        steering.lanes = walkers.lanes_for(own, crowd.place(id), stride / seconds, crowd.clock);
+        meant = walkers.keep_lane(own, meant, stride, crowd.clock);
     }
     let giving_way = crowd.give_way(id, contacts, stride, &mut meant);
     let leader = giving_way.as_ref().map(|given| crowd.body(given.to));
@@ -96,9 +101,9 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     } else if let Some(leader) = leader {
         steering.wait.give_way(own, leader, agent);
     }
-    if own.role == Role::Resting {
+    if own.role == BodyRole::Resting {
         spot::hold(crowd, own, agent, contacts, steering.unrest, leader);
-        return Outcome::default();
+        return SteerOutcome::default();
     }
 
     agent.motion.post = None;
@@ -113,7 +118,7 @@ pub fn steer(crowd: &Crowd, id: BodyId, agent: &mut Agent, steering: &mut Steeri
     let seeks_a_place = own.has_range() && agent.motion.stalled > HELD_UP && !contacts.is_empty();
     steering.detour_wait = (steering.detour_wait - seconds).max(0.0);
     let may_search = steering.detour_wait == 0.0 && !steering.escalation.is_gridlocked();
-    Outcome {
+    SteerOutcome {
         stop: crowd.stop(agent, own, contacts, steering, taken.length() < STILL * stride),
         wants_detour: may_search && (sees_a_group || is_blocked || seeks_a_place),
     }
@@ -146,7 +151,7 @@ fn swerved(own: &Body, swerve: &mut Vec2, called_for: Vec2, wanted: Vec2, second
     let is_ending = own.goal.is_some_and(|goal| goal.distance - goal.near < own.radius);
     let has_died_down = called_for == Vec2::ZERO
         && (*swerve * seconds).length_squared() <= wanted.length_squared() * SHUFFLE * SHUFFLE;
-    if own.role == Role::Resting || is_ending || has_died_down || own.wait.is_on() {
+    if own.role == BodyRole::Resting || is_ending || has_died_down || own.wait.is_on() {
         *swerve = Vec2::ZERO;
         return if own.wait.is_on() { Vec2::ZERO } else { wanted };
     }
@@ -201,11 +206,11 @@ fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut 
     let depth = |contact: &Contact| -contact.gap - OVERLAP * contact.spacing;
     let deepest = contacts.iter().map(depth).fold(0.0, f32::max);
     // Only a solid body passes an overlap on to a solid one, or squeezing would press others into those.
-    let is_spared = |other: &Body| other.role == Role::Fixed || other.is_solid && !own.is_solid;
+    let is_spared = |other: &Body| other.role == BodyRole::Fixed || other.is_solid && !own.is_solid;
     for contact in contacts {
         let other = crowd.body(contact.id);
         let share =
-            if other.role == Role::Fixed && other.velocity == Vec2::ZERO { 1.0 } else { 0.5 };
+            if other.role == BodyRole::Fixed && other.velocity == Vec2::ZERO { 1.0 } else { 0.5 };
         if contact.gap < -OVERLAP * contact.spacing {
             parting += contact.toward * contact.gap * share;
             overlaps += 1.0;
@@ -214,11 +219,11 @@ fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut 
         if contact.gap > -DEEP_OVERLAP * contact.spacing && contact.spacing > 0.0 {
             let give = if is_spared(other) { 0.0 } else { deepest };
             let gap = (contact.gap + give).max(0.0);
-            let room = match (crowd.is_large || other.committed > 0.0) && other.role != Role::Fixed
-            {
-                true => room_for_a_long_step(own, other, contact.toward, gap),
-                false => gap * share,
-            };
+            let room =
+                match (crowd.is_large || other.committed > 0.0) && other.role != BodyRole::Fixed {
+                    true => room_for_a_long_step(own, other, contact.toward, gap),
+                    false => gap * share,
+                };
             limits.add(contact.toward, room);
         }
     }
@@ -259,7 +264,7 @@ fn retreat(
     if given.needed <= SLOW * agent.stride() as f32 || taken.length() >= SLOW * given.needed {
         return Retreat::Free;
     }
-    let is_firm = |c: &&Contact| c.id == given.to || crowd.body(c.id).role == Role::Fixed;
+    let is_firm = |c: &&Contact| c.id == given.to || crowd.body(c.id).role == BodyRole::Fixed;
     let free = step_past(agent, contacts.iter().filter(is_firm), meant);
     if free.length() < SLOW * meant.length() { Retreat::WalledIn } else { Retreat::HemmedIn }
 }

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::{
     escalation::Escalation,
-    lane_pattern::Lanes,
+    lane_pattern::LanePattern,
     rank::Rank,
     spot::Unrest,
     tuning::{DETOUR_PAUSE_SECONDS, NO_DETOUR_PAUSE_SECONDS},
@@ -24,7 +24,7 @@ pub struct Steering {
     pub(super) passed_on: Option<Rank>,
     pub(super) escalation: Escalation,
     pub(super) unrest: Unrest,
-    pub(super) lanes: Lanes,
+    pub(super) lanes: LanePattern,
     pub(super) wait: Wait,
     /// How far it must look to see about ten neighbours.
     pub(super) sight: f32,

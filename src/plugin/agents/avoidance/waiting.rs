@@ -8,7 +8,7 @@
 use bevy::prelude::*;
 
 use super::{
-    body::{Body, Role},
+    body::{Body, BodyRole},
     contact::Contact,
     tuning::{
         DRIVEN_BACK_SECONDS, NARROW_RADII, QUEUE_RADII, WAIT_ACROSS_COSINE, WAIT_FADE_SECONDS,
@@ -32,7 +32,7 @@ impl Wait {
 
     /// Starts or renews the wait if an oncoming walker drives `own` back beside a wall.
     pub fn give_way(&mut self, own: &Body, leader: &Body, agent: &Agent) {
-        let leads_a_stream = leader.role == Role::Walking
+        let leads_a_stream = leader.role == BodyRole::Walking
             && !leader.wait.is_on()
             && leader.is_pushing_ahead()
             && leader.heading.dot(own.heading) < 0.0;
@@ -45,7 +45,7 @@ impl Wait {
 
     /// Takes in a walker on the course of `own`: more of the stream, or one that waits for it.
     pub fn meet(&mut self, own: &Body, other: &Body, tick: f32) {
-        if other.role != Role::Walking {
+        if other.role != BodyRole::Walking {
             return;
         }
         let wait = if other.wait.is_on() {

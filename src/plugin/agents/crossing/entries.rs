@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     landing::PATIENCE_SECONDS,
-    queue::{Queues, Ticket},
-    request::Entry,
+    queue::{QueueTicket, Queues},
+    request::EntryRequest,
     traffic::{Traffic, opposite},
 };
 use crate::{
@@ -44,7 +44,7 @@ struct ShutOut {
 
 #[derive(Resource, Default)]
 pub struct Entries {
-    asked: Parallel<Vec<Entry>>,
+    asked: Parallel<Vec<EntryRequest>>,
     queues: Queues,
     shut_out: EntityHashMap<ShutOut>,
     /// Who was on the links at the end of the last tick.
@@ -62,8 +62,8 @@ impl Entries {
         traffic: &Traffic,
         links: &Links,
         seconds: f32,
-    ) -> Vec<Entry> {
-        let mut entries: Vec<Entry> = self.asked.drain().collect();
+    ) -> Vec<EntryRequest> {
+        let mut entries: Vec<EntryRequest> = self.asked.drain().collect();
         entries
             .sort_unstable_by_key(|entry| (entry.order, entry.entrance.is_backward, entry.entity));
         self.used.clear();
@@ -81,10 +81,10 @@ impl Entries {
         entries
     }
 
-    pub(super) fn admits(&self, entry: &Entry, traffic: &Traffic, links: &Links) -> bool {
-        let Entry { entity, entrance, is_in_reach, is_at_the_queue, .. } = *entry;
+    pub(super) fn admits(&self, entry: &EntryRequest, traffic: &Traffic, links: &Links) -> bool {
+        let EntryRequest { entity, entrance, is_in_reach, is_at_the_queue, .. } = *entry;
         // A called body that cannot get through the queue enters from where it stands.
-        let may_use = |ticket: Ticket| {
+        let may_use = |ticket: QueueTicket| {
             ticket.is_called() && (is_in_reach || is_at_the_queue && ticket.is_overdue(entry))
         };
         let is_its_turn = match traffic.free_places(entrance.link.into(), links) {
@@ -102,15 +102,15 @@ impl Entries {
     }
 
     /// Whether an agent that cannot enter now should find out if the far end has room for it.
-    pub(super) fn must_look_across(&self, entry: &Entry) -> bool {
+    pub(super) fn must_look_across(&self, entry: &EntryRequest) -> bool {
         match self.shut_out(entry.entity, entry.entrance) {
             Some(shut_out) => shut_out.unchecked >= LOOK_SECONDS,
             None => self.busy.get(&entry.entrance) == Some(&true),
         }
     }
 
-    pub(super) fn note_shut_out(&mut self, entry: &Entry, is_shut_out: bool) {
-        let Entry { entity, entrance, .. } = *entry;
+    pub(super) fn note_shut_out(&mut self, entry: &EntryRequest, is_shut_out: bool) {
+        let EntryRequest { entity, entrance, .. } = *entry;
         if is_shut_out {
             let seconds = self.shut_out(entity, entrance).map_or(0.0, |it| it.seconds);
             self.shut_out.insert(entity, ShutOut { entrance, seconds, unchecked: 0.0 });
@@ -120,7 +120,7 @@ impl Entries {
         }
     }
 
-    pub(super) fn note_entry(&mut self, entry: &Entry) {
+    pub(super) fn note_entry(&mut self, entry: &EntryRequest) {
         self.queues.serve(entry);
         self.used.insert(entry.entrance);
     }
@@ -191,7 +191,7 @@ pub fn ask_to_enter(entity: Entity, agent: &Agent, entries: &Entries) {
     let before = agent.motion.start.as_vec2();
     let sites = agent.destination.request.iter().flat_map(|request| request.sites().first());
     let target = sites.map(|site| site.position).next().unwrap_or_default();
-    entries.asked.borrow_local_mut().push(Entry {
+    entries.asked.borrow_local_mut().push(EntryRequest {
         entity,
         entrance,
         is_in_reach,
@@ -211,9 +211,9 @@ pub fn join_queue(entity: Entity, agent: &mut Agent, entries: &Entries) {
     };
     let ticket = entries.queues.ticket(entity, entrance);
     let is_called =
-        ticket.is_some_and(Ticket::is_called) && !entries.traffic.blocked.contains(&entrance);
+        ticket.is_some_and(QueueTicket::is_called) && !entries.traffic.blocked.contains(&entrance);
     let is_at_its_place =
-        |ticket: Ticket| is_within(agent, radii_in_queue(ticket.place) * agent.radius());
+        |ticket: QueueTicket| is_within(agent, radii_in_queue(ticket.place) * agent.radius());
     let motion = &*agent.motion;
     let stays = motion.is_queuing && !entries.used.contains(&entrance);
     let is_held_up = motion.has_company && motion.stalled > HELD_UP_SECONDS;

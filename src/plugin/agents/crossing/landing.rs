@@ -8,7 +8,7 @@ use std::{cell::LazyCell, cmp::Reverse, collections::BinaryHeap};
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 use rustc_hash::FxHashSet;
 
-use super::resources::Shared;
+use super::resources::CrossingResources;
 use crate::{
     Floor,
     base::segments::foot,
@@ -47,7 +47,7 @@ const MOST_WRONG_SPOTS: usize = 64;
 
 /// An end of a crossing.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Side {
+pub enum LinkEnd {
     /// Where the agent entered.
     Near,
     Far,
@@ -73,7 +73,7 @@ struct Occupant {
 
 /// This tick's changes to the crowd, which was indexed before them.
 pub struct Landings<'a, 'w> {
-    shared: &'a Shared<'w>,
+    resources: &'a CrossingResources<'w>,
     gone: EntityHashSet,
     landed: Vec<Body>,
 }
@@ -91,10 +91,10 @@ impl Surroundings<'_> {
 }
 
 /// The floor of one end of a crossing, and where that end is.
-fn end_of(crossing: &NavCrossing, side: Side, own_floor: Floor) -> (Floor, Vec3) {
+fn end_of(crossing: &NavCrossing, side: LinkEnd, own_floor: Floor) -> (Floor, Vec3) {
     match side {
-        Side::Near => (own_floor, crossing.from()),
-        Side::Far => (crossing.to_floor.into(), crossing.to()),
+        LinkEnd::Near => (own_floor, crossing.from()),
+        LinkEnd::Far => (crossing.to_floor.into(), crossing.to()),
     }
 }
 
@@ -107,8 +107,8 @@ impl StepperReadOnlyItem<'_, '_> {
 }
 
 impl<'a, 'w> Landings<'a, 'w> {
-    pub fn new(shared: &'a Shared<'w>) -> Self {
-        Self { shared, gone: EntityHashSet::new(), landed: Vec::new() }
+    pub fn new(resources: &'a CrossingResources<'w>) -> Self {
+        Self { resources, gone: EntityHashSet::new(), landed: Vec::new() }
     }
 
     pub fn note_gone(&mut self, entity: Entity) {
@@ -123,11 +123,11 @@ impl<'a, 'w> Landings<'a, 'w> {
         crossing: &NavCrossing,
         other: Entity,
     ) -> bool {
-        if self.find(agents, rider, crossing, Side::Far).is_ok() {
+        if self.find(agents, rider, crossing, LinkEnd::Far).is_ok() {
             return false;
         }
         self.gone.insert(other);
-        let has_room = self.find(agents, rider, crossing, Side::Far).is_ok();
+        let has_room = self.find(agents, rider, crossing, LinkEnd::Far).is_ok();
         self.gone.remove(&other);
         has_room
     }
@@ -138,10 +138,10 @@ impl<'a, 'w> Landings<'a, 'w> {
         agents: &Query<Stepper>,
         entity: Entity,
         crossing: &NavCrossing,
-        side: Side,
+        side: LinkEnd,
     ) -> Result<Vec2, NoSpot> {
         let agent = agents.get(entity).or(Err(NoSpot::NotYet))?;
-        let (area, frame) = agent.place(self.shared).ok_or(NoSpot::NotYet)?;
+        let (area, frame) = agent.place(self.resources).ok_or(NoSpot::NotYet)?;
         let (floor, end) = end_of(crossing, side, agent.leg.floor);
         let end = area.settings.plane.project(end);
         // A game that was just loaded knows neither its walls nor its bodies yet. A floor that the build
@@ -158,7 +158,7 @@ impl<'a, 'w> Landings<'a, 'w> {
         }
 
         // Beside the end of a short teleport, the best way may be to take that teleport again.
-        let destination = self.shared.destinations.get(agent.leg.slot);
+        let destination = self.resources.destinations.get(agent.leg.slot);
         let link_from = |point| next_link(destination?, floor, point);
         // A spot in a swamp, or beyond one, will do only for an agent whose way leads through that anyway.
         let cost_from = |point| remaining_cost(destination?, floor, point);
@@ -172,13 +172,13 @@ impl<'a, 'w> Landings<'a, 'w> {
             }
         };
         let leads_on = |point: Vec2| {
-            side == Side::Near
+            side == LinkEnd::Near
                 || point == end
                 || link_from(point).is_none_or(|link| Some(link) == link_from(end))
                     && !is_off_in_a_swamp(point)
         };
         let at = frame.position(agent.transform.translation);
-        let was_brought = side == Side::Far
+        let was_brought = side == LinkEnd::Far
             && crossing.motion == NavLinkMotion::Manual
             && at.distance(area.settings.plane.project(crossing.from())) > space.tolerance_at(at)
             && at.distance(end) <= agent.settings.speed
@@ -197,11 +197,11 @@ impl<'a, 'w> Landings<'a, 'w> {
         agents: &mut Query<Stepper>,
         entity: Entity,
         crossing: &NavCrossing,
-        side: Side,
+        side: LinkEnd,
         spot: Vec2,
     ) {
         let Ok(agent) = agents.get(entity) else { return };
-        let Some((area, frame)) = agent.place(self.shared) else { return };
+        let Some((area, frame)) = agent.place(self.resources) else { return };
         let (floor, end) = end_of(crossing, side, agent.leg.floor);
         self.landed.extend(agent.body_at(area, floor, spot));
         let plane = area.settings.plane;
@@ -224,7 +224,7 @@ impl<'a, 'w> Landings<'a, 'w> {
             return Some(Occupant { radius: other.radius, is_at_rest: false });
         }
         let mut found = None;
-        self.shared.crowd.any_at(own, point, STEP_MARGIN, |other| {
+        self.resources.crowd.any_at(own, point, STEP_MARGIN, |other| {
             let (step, is_at_rest) = self.next_step(agents, other);
             let nearest = if step[0] == step[1] { step[0] } else { foot(step, point) };
             if self.gone.contains(&other.entity) || !touches(other, nearest) {
@@ -238,12 +238,12 @@ impl<'a, 'w> Landings<'a, 'w> {
 
     /// Where a body is now and where it will be before it can see a newcomer, and whether it is at rest.
     fn next_step(&self, agents: &Query<Stepper>, body: &Body) -> ([Vec2; 2], bool) {
-        let seconds = self.shared.time.delta_secs();
+        let seconds = self.resources.time.delta_secs();
         let Ok(agent) = agents.get(body.entity) else {
             let at = body.position.as_vec2();
             return ([at, at + body.velocity * seconds], body.velocity == Vec2::ZERO);
         };
-        let frame = self.shared.carriers.frame(agent.parent, agent.leg.plane);
+        let frame = self.resources.carriers.frame(agent.parent, agent.leg.plane);
         let at = frame.position(agent.transform.translation);
         let next = match agent.leg.next_tick {
             NextTick::LongStep(_) => agent.leg.end,
@@ -260,8 +260,8 @@ impl<'a, 'w> Landings<'a, 'w> {
 
 /// The first link on the way from a point to a destination, if that way has any.
 fn next_link(destination: &Destination, floor: Floor, point: Vec2) -> Option<Entrance> {
-    if let Some(map) = destination.field_on(floor) {
-        return map.nearest_site(point).ok()?.entrance;
+    if let Some(field) = destination.field_on(floor) {
+        return field.nearest_site(point).ok()?.entrance;
     }
     let space = destination.space.as_ref()?;
     let site = destination.request.as_ref().ok()?.nearest(floor, point)?;
@@ -273,10 +273,10 @@ fn next_link(destination: &Destination, floor: Floor, point: Vec2) -> Option<Ent
     Some(space.entrance(*links.ok()?.first()?))
 }
 
-/// The cost from a point to a destination on the same floor, or on any if it has a map.
+/// The cost from a point to a destination on the same floor, or on any if it has a field.
 fn remaining_cost(destination: &Destination, floor: Floor, point: Vec2) -> Option<f32> {
-    if let Some(map) = destination.field_on(floor) {
-        return map.distance(point).ok();
+    if let Some(field) = destination.field_on(floor) {
+        return field.distance(point).ok();
     }
     let site = destination.request.as_ref().ok()?.nearest(floor, point)?;
     let space = destination.space_on(floor).filter(|_| site.floor == floor)?;

@@ -26,10 +26,10 @@ mod traffic;
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 pub use entries::{Entries, ask_to_enter, join_queue, note_rider, status_while_waiting};
-use landing::{Landings, NoSpot, PATIENCE_SECONDS, Side};
-use request::Entry;
-use resources::Shared;
-use ride::{Files, Progress, Rider};
+use landing::{Landings, LinkEnd, NoSpot, PATIENCE_SECONDS};
+use request::EntryRequest;
+use resources::CrossingResources;
+use ride::{Gliders, RideProgress, Rider};
 use traffic::{Traffic, entrance_of, opposite};
 
 use super::state::{Stepper, StepperItem};
@@ -55,7 +55,7 @@ pub fn status(crossing: &NavCrossing, agent: &NavAgent) -> NavStatus {
 
 /// How a tick on a link ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
+enum RideOutcome {
     GoesOn,
     /// It is at the far end, and has no place to step off.
     Blocked,
@@ -69,7 +69,7 @@ pub fn cross_links(
     crossings: Query<Entity, (With<NavCrossing>, With<NavAgent>)>,
     placed: Query<(), (With<Transform>, Allow<Disabled>)>,
     mut entries: ResMut<Entries>,
-    shared: Shared,
+    resources: CrossingResources,
     mut commands: Commands,
 ) {
     let mut riders = Vec::new();
@@ -84,28 +84,28 @@ pub fn cross_links(
         let ends = crossing.ends.map(|end| end.to_array().map(f32::to_bits));
         (!crossing.waited.to_bits(), crossing.left().to_bits(), ends, crossing.to_floor, *entity)
     });
-    let mut landings = Landings::new(&shared);
-    admit(&mut riders, &queries.p0(), &mut entries, &mut landings, &shared);
+    let mut landings = Landings::new(&resources);
+    admit(&mut riders, &queries.p0(), &mut entries, &mut landings, &resources);
 
-    let mut files = Files::default();
+    let mut gliders = Gliders::default();
     let mut traffic = Traffic::default();
     for mut rider in riders {
         let mut agents = queries.p0();
-        let outcome = rider.go_on(&mut agents, &mut files, &mut landings, &entries, &shared);
+        let outcome = rider.go_on(&mut agents, &mut gliders, &mut landings, &entries, &resources);
         let Ok(mut agent) = agents.get_mut(rider.entity) else { continue };
         rider.report(&mut agent, outcome, &mut commands);
-        if let Outcome::Left { .. } = outcome {
+        if let RideOutcome::Left { .. } = outcome {
             continue;
         }
         traffic.add(rider.entity, &rider.crossing, agent.settings, agent.avoidance);
-        if outcome == Outcome::Blocked {
+        if outcome == RideOutcome::Blocked {
             traffic.block(&rider.crossing);
         }
         if let Ok(mut crossing) = queries.p1().get_mut(rider.entity) {
             crossing.set_if_neq(rider.crossing);
         }
     }
-    entries.end_tick(traffic, &shared.links);
+    entries.end_tick(traffic, &resources.links);
 }
 
 /// Adds to the riders those agents that ask to enter a link, and whose turn it is.
@@ -114,7 +114,7 @@ fn admit(
     agents: &Query<Stepper>,
     entries: &mut Entries,
     landings: &mut Landings,
-    shared: &Shared,
+    resources: &CrossingResources,
 ) {
     let mut traffic = Traffic::default();
     for rider in &*riders {
@@ -122,16 +122,16 @@ fn admit(
             traffic.add(rider.entity, &rider.crossing, agent.settings, agent.avoidance);
         }
     }
-    for entry in entries.begin_tick(&traffic, &shared.links, shared.time.delta_secs()) {
+    for entry in entries.begin_tick(&traffic, &resources.links, resources.time.delta_secs()) {
         let entity = entry.entity;
-        let may_enter = entries.admits(&entry, &traffic, &shared.links)
+        let may_enter = entries.admits(&entry, &traffic, &resources.links)
             || entry.is_in_reach && makes_room_for_a_rider(&entry, riders, agents, landings);
         if (may_enter || entries.must_look_across(&entry))
             && let Ok(agent) = agents.get(entity)
-            && let Some(crossing) = agent.crossing_of(entry.entrance, shared)
+            && let Some(crossing) = agent.crossing_of(entry.entrance, resources)
         {
             let is_shut_out =
-                landings.find(agents, entity, &crossing, Side::Far) == Err(NoSpot::Full);
+                landings.find(agents, entity, &crossing, LinkEnd::Far) == Err(NoSpot::Full);
             entries.note_shut_out(&entry, is_shut_out);
             if may_enter && !is_shut_out {
                 entries.note_entry(&entry);
@@ -146,7 +146,7 @@ fn admit(
 /// Whether an agent stands where a rider from the other side has long waited to step off. The two then change
 /// places within the tick, which keeps to the link's capacity.
 fn makes_room_for_a_rider(
-    entry: &Entry,
+    entry: &EntryRequest,
     riders: &[Rider],
     agents: &Query<Stepper>,
     landings: &mut Landings,
@@ -162,29 +162,29 @@ impl Rider {
     fn go_on(
         &mut self,
         agents: &mut Query<Stepper>,
-        files: &mut Files,
+        gliders: &mut Gliders,
         landings: &mut Landings,
         entries: &Entries,
-        shared: &Shared,
-    ) -> Outcome {
+        resources: &CrossingResources,
+    ) -> RideOutcome {
         // An agent that has just entered has used this tick's stride to get there.
-        let seconds = if self.is_new { 0.0 } else { shared.time.delta_secs() };
-        let mut side = match self.ride(agents, seconds, files, landings, shared) {
-            Progress::GoesOn => return Outcome::GoesOn,
-            Progress::MovedAway => return Outcome::Left { crossed: false },
-            Progress::At(side) => side,
+        let seconds = if self.is_new { 0.0 } else { resources.time.delta_secs() };
+        let mut side = match self.ride(agents, seconds, gliders, landings, resources) {
+            RideProgress::GoesOn => return RideOutcome::GoesOn,
+            RideProgress::MovedAway => return RideOutcome::Left { crossed: false },
+            RideProgress::At(side) => side,
         };
         let mut spot = landings.find(agents, self.entity, &self.crossing, side);
-        if side == Side::Far && spot.is_err_and(|cause| self.must_go_back(cause, entries)) {
-            side = Side::Near;
+        if side == LinkEnd::Far && spot.is_err_and(|cause| self.must_go_back(cause, entries)) {
+            side = LinkEnd::Near;
             spot = landings.find(agents, self.entity, &self.crossing, side);
         }
         let Ok(spot) = spot else {
             self.crossing.waited += seconds;
-            return Outcome::Blocked;
+            return RideOutcome::Blocked;
         };
         landings.put_down(agents, self.entity, &self.crossing, side, spot);
-        Outcome::Left { crossed: side == Side::Far }
+        RideOutcome::Left { crossed: side == LinkEnd::Far }
     }
 
     /// Whether waiting at the far end would shut the link for good.
@@ -199,10 +199,10 @@ impl Rider {
     }
 
     /// Tells the agent's components and the game what this tick came to.
-    fn report(&self, agent: &mut StepperItem, outcome: Outcome, commands: &mut Commands) {
+    fn report(&self, agent: &mut StepperItem, outcome: RideOutcome, commands: &mut Commands) {
         let Self { entity, crossing, is_new } = *self;
         let link = crossing.link;
-        let Outcome::Left { crossed } = outcome else {
+        let RideOutcome::Left { crossed } = outcome else {
             if is_new {
                 agent.start_afresh(status(&crossing, agent.settings));
                 // An observer of the entry must find the component.

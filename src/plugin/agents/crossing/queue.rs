@@ -7,7 +7,7 @@
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 use rustc_hash::FxHashMap;
 
-use super::{request::Entry, traffic::Traffic};
+use super::{request::EntryRequest, traffic::Traffic};
 use crate::{nav::Entrance, plugin::sync::Links};
 
 /// An agent keeps its ticket for this long without asking. One in a large crowd does not ask on each tick.
@@ -21,7 +21,7 @@ const WALK_SECONDS: f32 = 2.0;
 
 #[derive(Default)]
 pub struct Queues {
-    tickets: EntityHashMap<Ticket>,
+    tickets: EntityHashMap<QueueTicket>,
     next_number: u64,
     lengths: FxHashMap<Entrance, u32>,
     /// For each link, the entrance that was used last. The other has the next turn.
@@ -31,7 +31,7 @@ pub struct Queues {
 }
 
 #[derive(Clone, Copy)]
-pub struct Ticket {
+pub struct QueueTicket {
     entrance: Entrance,
     number: u64,
     /// How many are before it at its entrance.
@@ -42,19 +42,19 @@ pub struct Ticket {
     called: Option<f32>,
 }
 
-impl Ticket {
+impl QueueTicket {
     pub fn is_called(self) -> bool {
         self.called.is_some()
     }
 
     /// Whether the agent has had the time to walk up to the entrance, so that others must be in its way.
-    pub fn is_overdue(self, entry: &Entry) -> bool {
+    pub fn is_overdue(self, entry: &EntryRequest) -> bool {
         self.called.is_some_and(|it| it > CALL_SECONDS + entry.walk_seconds.min(WALK_SECONDS))
     }
 }
 
 impl Queues {
-    pub fn ticket(&self, agent: Entity, entrance: Entrance) -> Option<Ticket> {
+    pub fn ticket(&self, agent: Entity, entrance: Entrance) -> Option<QueueTicket> {
         self.tickets.get(&agent).copied().filter(|ticket| ticket.entrance == entrance)
     }
 
@@ -70,7 +70,7 @@ impl Queues {
     /// Renews the tickets of the agents that ask, and gives one to those that have just come.
     pub fn renew<'a>(
         &mut self,
-        entries: impl Iterator<Item = &'a Entry>,
+        entries: impl Iterator<Item = &'a EntryRequest>,
         links: &Links,
         seconds: f32,
     ) {
@@ -87,7 +87,7 @@ impl Queues {
                     self.leave(entry.entity);
                 }
                 Some(ticket) => {
-                    self.tickets.insert(entry.entity, Ticket { absent: 0.0, ..ticket });
+                    self.tickets.insert(entry.entity, QueueTicket { absent: 0.0, ..ticket });
                 }
                 None if entry.is_at_the_queue => self.join(entry),
                 None => {}
@@ -99,8 +99,8 @@ impl Queues {
         self.last_used.retain(|&link, _| has_capacity(link));
     }
 
-    fn join(&mut self, entry: &Entry) {
-        let ticket = Ticket {
+    fn join(&mut self, entry: &EntryRequest) {
+        let ticket = QueueTicket {
             entrance: entry.entrance,
             number: self.next_number,
             place: 0,
@@ -113,7 +113,7 @@ impl Queues {
 
     /// Counts each agent's place, and calls as many as their links can take.
     pub fn call(&mut self, traffic: &Traffic, links: &Links) {
-        let mut tickets: Vec<&mut Ticket> = self.tickets.values_mut().collect();
+        let mut tickets: Vec<&mut QueueTicket> = self.tickets.values_mut().collect();
         tickets.sort_unstable_by_key(|ticket| ticket.number);
         self.lengths.clear();
         for ticket in &mut tickets {
@@ -142,7 +142,7 @@ impl Queues {
     }
 
     /// Takes the ticket of an agent that steps onto the link.
-    pub fn serve(&mut self, entry: &Entry) {
+    pub fn serve(&mut self, entry: &EntryRequest) {
         let link = Entity::from(entry.entrance.link);
         if self.tickets.remove(&entry.entity).is_some() {
             self.last_used.insert(link, entry.entrance);

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use crate::nav::Entrance;
 
 /// An agent that asks to enter a link.
-pub struct Entry {
+pub struct EntryRequest {
     pub entity: Entity,
     pub entrance: Entrance,
     /// Whether it is near enough to step onto the link.

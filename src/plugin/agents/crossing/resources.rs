@@ -13,7 +13,7 @@ use crate::plugin::{
 };
 
 #[derive(SystemParam)]
-pub struct Shared<'w> {
+pub struct CrossingResources<'w> {
     pub(super) time: Res<'w, Time>,
     pub(super) areas: Res<'w, Areas>,
     pub(super) destinations: Res<'w, Destinations>,
@@ -23,8 +23,11 @@ pub struct Shared<'w> {
 }
 
 impl StepperReadOnlyItem<'_, '_> {
-    pub(super) fn place<'a>(&self, shared: &'a Shared) -> Option<(&'a Area, Frame<'a>)> {
-        let area = shared.areas.get(shared.destinations.get(self.leg.slot)?.key.area)?;
-        Some((area, shared.carriers.frame(self.parent, area.settings.plane)))
+    pub(super) fn place<'a>(
+        &self,
+        resources: &'a CrossingResources,
+    ) -> Option<(&'a Area, Frame<'a>)> {
+        let area = resources.areas.get(resources.destinations.get(self.leg.slot)?.key.area)?;
+        Some((area, resources.carriers.frame(self.parent, area.settings.plane)))
     }
 }

@@ -4,8 +4,8 @@ use bevy::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{
-    landing::{Landings, Side},
-    resources::Shared,
+    landing::{Landings, LinkEnd},
+    resources::CrossingResources,
     traffic::{SPACING, entrance_of, is_under_way},
 };
 use crate::{
@@ -21,7 +21,7 @@ use crate::{
     },
 };
 
-/// A link may have moved as far as an agent walks in this long since its map was built.
+/// A link may have moved as far as an agent walks in this long since its field was built.
 const DRIFT_SECONDS: f32 = 0.25;
 
 /// A gliding body waits this long for the far end itself, since a spot beside that is a visible jump.
@@ -36,23 +36,23 @@ pub struct Rider {
 }
 
 /// Where a tick's move has left a rider.
-pub enum Progress {
+pub enum RideProgress {
     GoesOn,
     /// The game has taken it off the link.
     MovedAway,
     /// It wants to step off.
-    At(Side),
+    At(LinkEnd),
 }
 
 /// For each entrance, the bodies that have glided from it on this tick, each with how far it has to go.
 #[derive(Default)]
-pub struct Files(FxHashMap<Entrance, Vec<(Body, f32)>>);
+pub struct Gliders(FxHashMap<Entrance, Vec<(Body, f32)>>);
 
-impl Files {
+impl Gliders {
     /// How far a body that has `left` to go may glide before it runs into the one ahead.
     fn room(&self, entrance: Entrance, own: &Body, left: f32) -> f32 {
-        let mut file = self.0.get(&entrance).into_iter().flatten().rev();
-        let ahead = file.find(|(other, theirs)| *theirs <= left && own.meets(other));
+        let mut line = self.0.get(&entrance).into_iter().flatten().rev();
+        let ahead = line.find(|(other, theirs)| *theirs <= left && own.meets(other));
         ahead.map_or(f32::INFINITY, |(other, theirs)| {
             (left - theirs - SPACING * (own.radius + other.radius)).max(0.0)
         })
@@ -60,12 +60,16 @@ impl Files {
 }
 
 impl StepperReadOnlyItem<'_, '_> {
-    /// Its crossing, if the link is still as its way has it. If not, it waits for the maps to catch up.
-    pub(super) fn crossing_of(&self, entrance: Entrance, shared: &Shared) -> Option<NavCrossing> {
+    /// Its crossing, if the link is still as its way has it. If not, it waits for the fields to catch up.
+    pub(super) fn crossing_of(
+        &self,
+        entrance: Entrance,
+        resources: &CrossingResources,
+    ) -> Option<NavCrossing> {
         let link = Entity::from(entrance.link);
         let is_backward = entrance.is_backward;
-        let (area, frame) = self.place(shared)?;
-        let placed = shared.links.get(&link)?;
+        let (area, frame) = self.place(resources)?;
+        let placed = resources.links.get(&link)?;
         let plane = area.settings.plane;
         let settings = placed.settings;
         let ends = area.ends_of(link, placed.in_area(&area.settings));
@@ -103,18 +107,18 @@ impl Rider {
         &mut self,
         agents: &mut Query<Stepper>,
         seconds: f32,
-        files: &mut Files,
+        gliders: &mut Gliders,
         landings: &Landings,
-        shared: &Shared,
-    ) -> Progress {
+        resources: &CrossingResources,
+    ) -> RideProgress {
         // A malformed agent stands still, as it does anywhere.
         let agent = agents.get(self.entity).ok().filter(|it| *it.status != NavStatus::Invalid);
-        let Some(agent) = agent else { return Progress::GoesOn };
-        let Some((area, frame)) = agent.place(shared) else { return Progress::GoesOn };
+        let Some(agent) = agent else { return RideProgress::GoesOn };
+        let Some((area, frame)) = agent.place(resources) else { return RideProgress::GoesOn };
         let at = frame.to_world(agent.transform.translation);
         let crossing = &mut self.crossing;
         let left_at = crossing.from().move_towards(crossing.to(), crossing.glided);
-        let link = shared.links.get(&crossing.link);
+        let link = resources.links.get(&crossing.link);
         // The far end may ride on something else than the agent does.
         let ends = link.map(|link| area.ends_of(crossing.link, link.in_area(&area.settings)));
         let far = ends.map(|ends| ends[usize::from(!crossing.is_backward)]);
@@ -127,20 +131,20 @@ impl Rider {
         }
         let speed = agent.settings.speed;
         match crossing.motion {
-            _ if crossing.is_finished => Progress::At(Side::Far),
-            NavLinkMotion::Manual if link.is_some() => Progress::GoesOn,
+            _ if crossing.is_finished => RideProgress::At(LinkEnd::Far),
+            NavLinkMotion::Manual if link.is_some() => RideProgress::GoesOn,
             NavLinkMotion::Manual if at.distance(crossing.from()) <= at.distance(crossing.to()) => {
-                Progress::At(Side::Near)
+                RideProgress::At(LinkEnd::Near)
             }
             NavLinkMotion::Manual | NavLinkMotion::Instant => {
                 crossing.finish();
-                Progress::At(Side::Far)
+                RideProgress::At(LinkEnd::Far)
             }
             NavLinkMotion::Glide if at.distance(left_at) > speed && speed > 0.0 => {
-                Progress::MovedAway
+                RideProgress::MovedAway
             }
-            NavLinkMotion::Glide if agent.settings.paused || seconds == 0.0 => Progress::GoesOn,
-            NavLinkMotion::Glide => self.glide(agents, area, frame, seconds, files, landings),
+            NavLinkMotion::Glide if agent.settings.paused || seconds == 0.0 => RideProgress::GoesOn,
+            NavLinkMotion::Glide => self.glide(agents, area, frame, seconds, gliders, landings),
         }
     }
 
@@ -150,10 +154,10 @@ impl Rider {
         area: &Area,
         frame: Frame,
         seconds: f32,
-        files: &mut Files,
+        gliders: &mut Gliders,
         landings: &Landings,
-    ) -> Progress {
-        let Ok(agent) = agents.get(self.entity) else { return Progress::GoesOn };
+    ) -> RideProgress {
+        let Ok(agent) = agents.get(self.entity) else { return RideProgress::GoesOn };
         let crossing = &mut self.crossing;
         let plane = area.settings.plane;
         let [from, to] = crossing.ends;
@@ -162,7 +166,7 @@ impl Rider {
         let mut is_barred = false;
         if let Some(body) = agent.body_at(area, crossing.to_floor.into(), plane.project(to)) {
             let entrance = entrance_of(crossing);
-            stride = stride.min(files.room(entrance, &body, crossing.left()));
+            stride = stride.min(gliders.room(entrance, &body, crossing.left()));
             // It stops short of a body that stands on the far end, rather than waiting inside that.
             let next = from.move_towards(to, crossing.glided + stride);
             is_barred = stride > 0.0
@@ -170,12 +174,12 @@ impl Rider {
                 && landings.is_taken(agents, &body, plane.project(next));
             stride = if is_barred { 0.0 } else { stride };
             if is_under_way(agent.settings) {
-                files.0.entry(entrance).or_default().push((body, crossing.left() - stride));
+                gliders.0.entry(entrance).or_default().push((body, crossing.left() - stride));
             }
         }
         crossing.glided = (crossing.glided + stride).min(length);
 
-        let Ok(mut agent) = agents.get_mut(self.entity) else { return Progress::GoesOn };
+        let Ok(mut agent) = agents.get_mut(self.entity) else { return RideProgress::GoesOn };
         let at = frame.to_world(agent.transform.translation);
         let next = from.move_towards(to, crossing.glided);
         frame.put(&mut agent.transform, next);
@@ -184,11 +188,11 @@ impl Rider {
         }
         if is_barred && crossing.waited <= SIDESTEP_SECONDS {
             crossing.waited += seconds;
-            Progress::GoesOn
+            RideProgress::GoesOn
         } else if is_barred || crossing.glided >= length {
-            Progress::At(Side::Far)
+            RideProgress::At(LinkEnd::Far)
         } else {
-            Progress::GoesOn
+            RideProgress::GoesOn
         }
     }
 }
@@ -198,7 +202,7 @@ impl StepperItem<'_, '_> {
     pub(super) fn start_afresh(&mut self, status: NavStatus) {
         self.state.plan = default();
         self.state.motion.room = default();
-        self.leg.follows_map = false;
+        self.leg.follows_field = false;
         self.state.motion.is_queuing = false;
         self.state.motion.is_carried = false;
         // It keeps its pace beyond the link, but has no course there to skid along.

@@ -22,7 +22,7 @@ use crate::{
 
 /// What every agent reads, or adds to from any thread.
 #[derive(SystemParam)]
-pub struct Shared<'w> {
+pub struct StepResources<'w> {
     pub(super) now: Res<'w, Tick>,
     pub(super) time: Res<'w, Time>,
     pub(super) areas: Res<'w, Areas>,
@@ -45,11 +45,11 @@ impl<'w> StepperItem<'w, '_> {
     /// The agent on its area's build. If it cannot take a step at all, its status instead.
     fn agent<'a>(
         &'a mut self,
-        shared: &'a Shared,
+        resources: &'a StepResources,
     ) -> Result<(Agent<'a>, Outputs<'a, 'w>), NavStatus> {
         let destination: &Destination =
-            shared.destinations.get(self.leg.slot).ok_or(NavStatus::Pending)?;
-        let frame = shared.carriers.frame(self.parent, destination.plane);
+            resources.destinations.get(self.leg.slot).ok_or(NavStatus::Pending)?;
+        let frame = resources.carriers.frame(self.parent, destination.plane);
         let is_valid = frame.is_sound()
             && frame.position(self.transform.translation).is_finite()
             && self.settings.is_valid()
@@ -60,7 +60,7 @@ impl<'w> StepperItem<'w, '_> {
         if let Some(crossing) = self.crossing {
             return Err(crossing::status(crossing, self.settings));
         }
-        let area: Option<&Area> = shared.areas.get(destination.key.area);
+        let area: Option<&Area> = resources.areas.get(destination.key.area);
         let Some((area, space)) = area.zip(destination.space_on(self.leg.floor)) else {
             return Err(match &destination.request {
                 _ if self.settings.paused => NavStatus::Paused,
@@ -73,13 +73,13 @@ impl<'w> StepperItem<'w, '_> {
             return Err(status);
         }
         let State { plan, motion, told, .. } = &mut *self.state;
-        let seconds = shared.time.delta_secs_f64() * (1.0 + f64::from(motion.more_ticks));
+        let seconds = resources.time.delta_secs_f64() * (1.0 + f64::from(motion.more_ticks));
         let agent = Agent {
             settings: self.settings,
             avoidance: self.avoidance,
             pending: area.pending_walls(self.leg.floor),
             leg: &mut self.leg,
-            now: *shared.now,
+            now: *resources.now,
             seconds: if self.settings.paused { 0.0 } else { seconds },
             plan,
             motion,
@@ -96,23 +96,25 @@ impl<'w> StepperItem<'w, '_> {
     /// Brings the plan up to date and leaves the step that it asks for in `motion.step`.
     pub(super) fn choose_step(
         &mut self,
-        shared: &Shared,
+        resources: &StepResources,
         is_in_a_large_crowd: bool,
         then: impl FnOnce(&mut Agent, &Told),
     ) {
         self.state.motion.more_ticks = 0;
         let entity = self.entity;
-        let Ok((mut agent, outputs)) = self.agent(shared) else { return };
+        let Ok((mut agent, outputs)) = self.agent(resources) else { return };
         let position = outputs.frame.position(outputs.transform.translation);
         if agent.leg.end.is_nan() {
             // A turn drawn from the entity would depend on the spawn order.
             agent.leg.start_counting(scatter(position), agent.now);
         }
-        if let (Way::Map(waypoint), Some(next)) = (&mut agent.plan.way, agent.leg.map_waypoint()) {
+        if let (Way::Field(waypoint), Some(next)) =
+            (&mut agent.plan.way, agent.leg.field_waypoint())
+        {
             *waypoint = next;
         }
         agent.leg.plane = agent.destination.plane;
-        agent.leg.follows_map = false;
+        agent.leg.follows_field = false;
 
         let frame = outputs.frame;
         // A ship that sets sail from the origin has carried nobody so far, and yet it is no push.
@@ -147,7 +149,7 @@ impl<'w> StepperItem<'w, '_> {
             agent.motion.more_ticks = ticks - 1;
             agent.seconds *= f64::from(ticks);
         }
-        crossing::join_queue(entity, &mut agent, &shared.entries);
+        crossing::join_queue(entity, &mut agent, &resources.entries);
         agent.motion.step = if agent.settings.paused || agent.motion.is_queuing {
             agent.motion.pace = 0.0;
             Step::stay(agent.motion.start)
@@ -163,11 +165,11 @@ impl<'w> StepperItem<'w, '_> {
     /// Lets `avoid` change the step, makes it, and reports what came of it.
     pub(super) fn make_step(
         &mut self,
-        shared: &Shared,
-        avoid: impl FnOnce(&mut Agent) -> Option<avoidance::Stop>,
+        resources: &StepResources,
+        avoid: impl FnOnce(&mut Agent) -> Option<avoidance::EarlyStop>,
     ) {
         let entity = self.entity;
-        let status = match self.agent(shared) {
+        let status = match self.agent(resources) {
             Ok((mut agent, Outputs { told, frame, transform, velocity })) => {
                 let stop = avoid(&mut agent);
                 movement::make_move(&mut agent, frame, transform, velocity);
@@ -181,14 +183,18 @@ impl<'w> StepperItem<'w, '_> {
                     movement::arrive(&mut agent, stop);
                     let status = reports::status_of(&agent, told);
                     let at = agent.at();
-                    let status =
-                        crossing::status_while_waiting(entity, &mut agent, &shared.entries, status);
+                    let status = crossing::status_while_waiting(
+                        entity,
+                        &mut agent,
+                        &resources.entries,
+                        status,
+                    );
                     reports::note_status(&agent, told, status, |news| {
-                        shared.reports.add(entity, at, news)
+                        resources.reports.add(entity, at, news)
                     });
-                    ask_for_work(entity, &agent, shared);
+                    ask_for_work(entity, &agent, resources);
                     if let NextTick::Walk { is_routine } = &mut agent.leg.next_tick {
-                        *is_routine = agent.leg.follows_map
+                        *is_routine = agent.leg.follows_field
                             && status == NavStatus::Moving
                             && agent.plan.ending.entrance.is_none()
                             && told.arrival.is_none();
@@ -196,27 +202,27 @@ impl<'w> StepperItem<'w, '_> {
                     status
                 }
             }
-            Err(status) => self.halt(status, shared),
+            Err(status) => self.halt(status, resources),
         };
         let was_invalid = *self.status == NavStatus::Invalid;
         if self.status.set_if_neq(status) && (was_invalid || status == NavStatus::Invalid) {
             let news = if was_invalid { News::ValidAgain } else { News::Invalid(Rejection::Agent) };
-            shared.reports.add(entity, self.leg.position(), news);
+            resources.reports.add(entity, self.leg.position(), news);
         }
     }
 
     /// The tick of an agent that is malformed, on a link or parked in its own shape, or whose floor has no build.
-    fn halt(&mut self, status: NavStatus, shared: &Shared) -> NavStatus {
+    fn halt(&mut self, status: NavStatus, resources: &StepResources) -> NavStatus {
         self.state.motion.is_carried = false;
         self.leg.next_tick = NextTick::FullStep;
         self.velocity.set_if_neq(NavVelocity(Vec2::ZERO));
         self.state.plan = default();
-        self.leg.follows_map = false;
+        self.leg.follows_field = false;
         if let Some(destination) =
-            shared.destinations.get(self.leg.slot).filter(|it| it.space.is_some())
+            resources.destinations.get(self.leg.slot).filter(|it| it.space.is_some())
             && destination.space_on(self.leg.floor).is_none()
         {
-            shared.reports.add(
+            resources.reports.add(
                 self.entity,
                 Vec2::ZERO,
                 News::NeedsFloor(destination.key.area, self.leg.floor),
@@ -225,7 +231,11 @@ impl<'w> StepperItem<'w, '_> {
         if let NavStatus::NoPath(cause) = status
             && self.state.told.status != status
         {
-            shared.reports.add(self.entity, self.transform.translation.xy(), News::PathLost(cause));
+            resources.reports.add(
+                self.entity,
+                self.transform.translation.xy(),
+                News::PathLost(cause),
+            );
         }
         self.state.told.status = status;
         status
@@ -234,20 +244,20 @@ impl<'w> StepperItem<'w, '_> {
 
 /// Orders the search that an agent waits for, its entry into a link, and wider automatic bounds if it
 /// needs them.
-fn ask_for_work(entity: Entity, agent: &Agent, shared: &Shared) {
+fn ask_for_work(entity: Entity, agent: &Agent, resources: &StepResources) {
     let from = agent.at();
     let search = needed_search(agent);
     if let Some((since, to)) = search {
         let order =
             PathOrder { entity, since, order: agent.order(), from: agent.leg.floor.at(from), to };
-        shared.searches.paths.borrow_local_mut().push(order);
+        resources.searches.paths.borrow_local_mut().push(order);
     }
-    crossing::ask_to_enter(entity, agent, &shared.entries);
+    crossing::ask_to_enter(entity, agent, &resources.entries);
     let is_outside = |point| agent.space.would_grow_for(point);
     if is_outside(from)
         || search.is_some_and(|(_, to)| to.floor == agent.leg.floor && is_outside(to.position))
     {
-        shared.reports.add(entity, from, News::Outgrew(agent.area.id));
+        resources.reports.add(entity, from, News::Outgrew(agent.area.id));
     }
 }
 

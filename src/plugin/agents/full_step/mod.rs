@@ -22,17 +22,21 @@ use crate::plugin::{
     messages::Rejection,
     sync::Placements,
 };
-use halves::Shared;
+use halves::StepResources;
 
 /// Agents for each task. Fewer are done sooner than another thread could wake.
 const BATCH: usize = 256;
 
-pub fn step_plain_agents(needed: Res<NeedFullStep>, mut agents: Query<Stepper>, shared: Shared) {
+pub fn step_plain_agents(
+    needed: Res<NeedFullStep>,
+    mut agents: Query<Stepper>,
+    resources: StepResources,
+) {
     // Bevy's `par_iter_many_unique_mut` takes quadratic time to check the entities.
     in_parallel(batches(agents.iter_many_unique_mut(&needed.0)), |batch| {
         for mut item in batch {
-            item.choose_step(&shared, false, |_, _| {});
-            item.make_step(&shared, |_| None);
+            item.choose_step(&resources, false, |_, _| {});
+            item.make_step(&resources, |_| None);
         }
     });
 }
@@ -49,12 +53,13 @@ type OtherBody = (
 pub fn read_other_bodies(
     mut bodies: Query<OtherBody, Without<NavAgent>>,
     placements: Placements,
-    shared: Shared,
+    resources: StepResources,
     mut crowd: ResMut<Crowd>,
 ) {
     crowd.others.clear();
     for (entity, settings, named_area, floor, mut steering) in &mut bodies {
-        let Some(area) = shared.areas.get(shared.areas.resolve(named_area.map(|area| area.0)))
+        let Some(area) =
+            resources.areas.get(resources.areas.resolve(named_area.map(|area| area.0)))
         else {
             continue;
         };
@@ -63,15 +68,15 @@ pub fn read_other_bodies(
         let is_valid = position.is_finite() && settings.is_valid();
         if steering.set_validity(is_valid) {
             let news = if is_valid { News::ValidAgain } else { News::Invalid(Rejection::Body) };
-            shared.reports.add(entity, position, news);
+            resources.reports.add(entity, position, news);
         }
         if is_valid {
             // Agents move relative to their ship, so what stands on that must count as standing.
-            let deck = placements.ancestors(entity).find(|&it| shared.carriers.carries(it));
-            let frame = shared.carriers.frame(deck.map(ChildOf).as_ref(), area.settings.plane);
+            let deck = placements.ancestors(entity).find(|&it| resources.carriers.carries(it));
+            let frame = resources.carriers.frame(deck.map(ChildOf).as_ref(), area.settings.plane);
             let on_deck =
                 if deck.is_some() { placements.position_within(entity, deck) } else { in_world };
-            steering.watch(deck, on_deck, |it| frame.position(it), shared.time.delta_secs());
+            steering.watch(deck, on_deck, |it| frame.position(it), resources.time.delta_secs());
             crowd.others.push(Body::fixed(
                 entity,
                 settings,
@@ -86,14 +91,14 @@ pub fn read_other_bodies(
 
 pub fn step_bodies(
     mut agents: Query<(Stepper, &mut Steering), With<NavAvoidance>>,
-    shared: Shared,
+    resources: StepResources,
     mut crowd: ResMut<Crowd>,
 ) {
     let count = agents.iter().len();
-    let seconds = shared.time.delta_secs();
-    let long_steps = LongSteps::new(&shared.areas, seconds);
+    let seconds = resources.time.delta_secs();
+    let long_steps = LongSteps::new(&resources.areas, seconds);
     let mut batches: Vec<Vec<_>> = (0..count.div_ceil(BATCH)).map(|_| Vec::new()).collect();
-    let is_large = crowd.begin(agents.iter().map(|(item, _)| item.entity), shared.time.delta());
+    let is_large = crowd.begin(agents.iter().map(|(item, _)| item.entity), resources.time.delta());
     let mut agents = agents.iter_mut();
     // This thread moves those that are in a long step, while others start on the rest.
     let sorted = batches.iter_mut().zip(crowd.agents_mut().chunks_mut(BATCH));
@@ -108,12 +113,12 @@ pub fn step_bodies(
         (batch, bodies)
     });
     in_parallel(sorted, |(batch, bodies)| {
-        load_into_cache(batch, &shared);
+        load_into_cache(batch, &resources);
         for (item, steering, row) in batch {
             let entity = item.entity;
             let body = &mut bodies[*row];
             *body = Body::ABSENT;
-            item.choose_step(&shared, is_large, |agent, told| {
+            item.choose_step(&resources, is_large, |agent, told| {
                 *body = Body::of_agent(entity, agent, told.arrival.is_some(), steering);
             });
         }
@@ -121,14 +126,14 @@ pub fn step_bodies(
     crowd.index();
     let crowd = &*crowd;
     in_parallel(batches.iter_mut().enumerate(), |(index, batch)| {
-        load_into_cache(batch, &shared);
+        load_into_cache(batch, &resources);
         for (item, steering, row) in batch {
             let id = BodyId((index * BATCH + *row) as u32);
-            item.make_step(&shared, |agent| {
+            item.make_step(&resources, |agent| {
                 let outcome = avoidance::steer(crowd, id, agent, steering);
                 if outcome.wants_detour {
                     let order = DetourOrder { body: id, stalled: agent.motion.stalled };
-                    shared.searches.detours.borrow_local_mut().push(order);
+                    resources.searches.detours.borrow_local_mut().push(order);
                 }
                 planning::seek_free_side(agent, crowd, id, outcome.stop)
             });
@@ -138,11 +143,11 @@ pub fn step_bodies(
 
 /// Reads a little of all that a batch's full steps will. Here the waits for memory overlap, where in
 /// the steps each would come after the last.
-fn load_into_cache(batch: &[(StepperItem, Mut<Steering>, usize)], shared: &Shared) {
+fn load_into_cache(batch: &[(StepperItem, Mut<Steering>, usize)], resources: &StepResources) {
     for (item, steering, _) in batch {
         let State { key, plan, motion, told } = &*item.state;
         let leg = &*item.leg;
-        let destination = shared.destinations.get(leg.slot);
+        let destination = resources.destinations.get(leg.slot);
         black_box((
             destination.map(|entry| (entry.key, entry.ticks, entry.space.is_some(), entry.plane)),
             (*key, plan.made_for, plan.ending.site, plan.way.waypoint(), told.status),

@@ -4,7 +4,7 @@
 //! no way to get nearer. The game hears of it in `reports`, once for each order.
 
 use crate::plugin::agents::{
-    avoidance::Stop,
+    avoidance::EarlyStop,
     state::{Agent, Ending, Rest, StoppedBy, Way},
 };
 
@@ -14,11 +14,11 @@ const LEEWAY_SECONDS: f32 = 0.25;
 const LEEWAY_RADII: f32 = 4.0;
 
 /// Brings the agent to rest if its step reaches the way's end, or if other bodies `stop` it.
-pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
+pub fn arrive(agent: &mut Agent, stop: Option<EarlyStop>) {
     let reached = agent.motion.step.reaches.filter(|_| !agent.motion.step.is_deflected);
     let Some(end) = reached.or(stop.map(|stop| stop.end)) else { return };
-    if let Some(map) = agent.followed_field()
-        && let Ok(site) = map.nearest_site(end)
+    if let Some(field) = agent.followed_field()
+        && let Ok(site) = field.nearest_site(end)
     {
         agent.plan.ending = site.into();
     }
@@ -32,7 +32,7 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
     let leeway = (LEEWAY_SECONDS * settings.speed).max(LEEWAY_RADII * agent.radius());
     let leeway = if agent.is_steered() { leeway } else { 0.0 };
     let rest = match stop.filter(|_| reached.is_none()) {
-        Some(Stop { reach, owns_end, cause, .. }) => {
+        Some(EarlyStop { reach, owns_end, cause, .. }) => {
             // Its target stands on its end, so no step back leads there. It must set off again instead.
             let leeway = if cause == StoppedBy::Target { agent.radius() } else { leeway };
             Rest { end, reach: reach.max(near), leeway, owns_end, stopped_by: Some(cause) }

@@ -1,9 +1,9 @@
-//! What a crowd has found out about the corners that it turns, so that its map is asked less.
+//! What a crowd has found out about the corners that it turns, so that its field is asked less.
 //!
-//! The answers outlast their map. While a goal keeps moving, a corner keeps its waypoint for as long as
+//! The answers outlast their field. While a goal keeps moving, a corner keeps its waypoint for as long as
 //! that lies on a shortest way, which is several times as cheap to check as to find.
 //!
-//! That check needs the corner's distance, and in a large map such a query mostly waits for memory. So a
+//! That check needs the corner's distance, and in a large field such a query mostly waits for memory. So a
 //! corner also keeps a later point of its way, which many corners share:
 //!
 //! ```text
@@ -11,7 +11,7 @@
 //!        e ----'                        no way is shorter. `a`, `b`, `c` and `e` all ask about `d`.
 //! ```
 //!
-//! Invariant: what a tick learns depends only on the corner, the map and the ticks before, and is added
+//! Invariant: what a tick learns depends only on the corner, the field and the ticks before, and is added
 //! after the tick. So no answer depends on the thread or the agent that asked first.
 
 use bevy::prelude::*;
@@ -36,25 +36,25 @@ const MOST_DRIFT: f32 = 1.0 / 8.0;
 const SHARED_POINT_GAP: f32 = 1.0 / 16.0;
 
 /// A floor, and the bits of a point.
-type Corner = (Floor, [u32; 2]);
+type CornerKey = (Floor, [u32; 2]);
 
-fn key(floor: Floor, point: Vec2) -> Corner {
+fn key(floor: Floor, point: Vec2) -> CornerKey {
     (floor, point.to_array().map(f32::to_bits))
 }
 
-/// Tells apart the maps of one destination that may give different waypoints.
+/// Tells apart the fields of one destination that may give different waypoints.
 #[derive(Clone, Copy, PartialEq)]
-struct MapVersion {
+struct FieldVersion {
     landed: Tick,
     is_expanded: bool,
     is_short_lived: bool,
 }
 
 #[derive(Clone, Copy)]
-struct Onward {
+struct OnwardWaypoint {
     waypoint: Vec2,
-    /// The map that gave it.
-    version: MapVersion,
+    /// The field that gave it.
+    version: FieldVersion,
     /// The index of the site that it was chosen for, and where that was.
     site_index: u32,
     site_position: Vec2,
@@ -70,27 +70,27 @@ struct Via {
 }
 
 impl Via {
-    fn new(map: &FieldFloor, corner: Vec2, point: Vec2) -> Option<Self> {
-        Some(Self { point, place: map.locate(point)?, length: map.space.length(corner, point) })
+    fn new(field: &FieldFloor, corner: Vec2, point: Vec2) -> Option<Self> {
+        Some(Self { point, place: field.locate(point)?, length: field.space.length(corner, point) })
     }
 }
 
 #[derive(Default)]
-struct Table {
+struct CornerTable {
     /// When the walls were built that all of this holds for.
     walls: Tick,
-    onward: FxHashMap<Corner, Onward>,
-    vias: FxHashMap<Corner, Via>,
+    onward: FxHashMap<CornerKey, OnwardWaypoint>,
+    vias: FxHashMap<CornerKey, Via>,
 }
 
 #[derive(Resource, Default)]
-pub struct KnownCorners(FxHashMap<Slot, Table>);
+pub struct KnownCorners(FxHashMap<Slot, CornerTable>);
 
 /// What one batch of agents has learned on this tick.
 #[derive(Default)]
 pub struct NewCorners {
-    onward: FxHashMap<(Slot, Corner), Onward>,
-    vias: Vec<((Slot, Corner), Via)>,
+    onward: FxHashMap<(Slot, CornerKey), OnwardWaypoint>,
+    vias: Vec<((Slot, CornerKey), Via)>,
 }
 
 impl KnownCorners {
@@ -108,11 +108,11 @@ impl KnownCorners {
         destination: &Destination,
         new: &mut NewCorners,
     ) -> Option<Vec2> {
-        let map = destination.field_on(leg.floor)?;
-        let version = MapVersion {
+        let field = destination.field_on(leg.floor)?;
+        let version = FieldVersion {
             landed: destination.ticks.changed,
-            is_expanded: map.is_expanded().ok()?,
-            is_short_lived: map.is_short_lived(),
+            is_expanded: field.is_expanded().ok()?,
+            is_short_lived: field.is_short_lived(),
         };
         let corner = key(leg.floor, leg.end);
         let known = self.onward(leg, leg.end);
@@ -120,89 +120,90 @@ impl KnownCorners {
         if let Some(current) = current.or_else(|| new.onward.get(&(leg.slot, corner))) {
             return Some(current.waypoint);
         }
-        if let Some(&Onward { waypoint, site_index, site_position: was_at, .. }) = known
-            && let Some(site) = map.sites.get(site_index as usize)
+        if let Some(&OnwardWaypoint { waypoint, site_index, site_position: was_at, .. }) = known
+            && let Some(site) = field.sites.get(site_index as usize)
             && site.position.distance(was_at) <= MOST_DRIFT * leg.end.distance(was_at)
-            && self.keeps(leg, map, leg.end, waypoint, new)
+            && self.keeps(leg, field, leg.end, waypoint, new)
         {
             return Some(waypoint);
         }
-        let waypoint = map.walking_waypoint(leg.end).ok()?;
-        let index = map.nearest_site_index(leg.end).ok()?;
-        let onward = Onward {
+        let waypoint = field.walking_waypoint(leg.end).ok()?;
+        let index = field.nearest_site_index(leg.end).ok()?;
+        let onward = OnwardWaypoint {
             waypoint,
             version,
             site_index: index as u32,
-            site_position: map.sites[index].position,
+            site_position: field.sites[index].position,
         };
         new.onward.insert((leg.slot, corner), onward);
         Some(waypoint)
     }
 
-    /// [`FieldFloor::keeps`] for the step from a point to a corner, on the map of a leg.
+    /// [`FieldFloor::keeps`] for the step from a point to a corner, on the field of a leg.
     pub fn keeps(
         &self,
         leg: &Leg,
-        map: &FieldFloor,
+        field: &FieldFloor,
         from: Vec2,
         corner: Vec2,
         new: &mut NewCorners,
     ) -> bool {
-        map.keeps(from, corner, || self.distance(leg, map, corner, new))
+        field.keeps(from, corner, || self.distance(leg, field, corner, new))
     }
 
     /// A corner's distance, and where its site is.
     fn distance(
         &self,
         leg: &Leg,
-        map: &FieldFloor,
+        field: &FieldFloor,
         corner: Vec2,
         new: &mut NewCorners,
     ) -> Option<(f64, Vec2)> {
         let mut learn = |via| new.vias.push(((leg.slot, key(leg.floor, corner)), via));
         if let Some(via) = self.via(leg, corner)
-            && let Some((beyond, site)) = map.distance_and_site(&via.place)
+            && let Some((beyond, site)) = field.distance_and_site(&via.place)
         {
             let distance = via.length + beyond;
-            if map.is_straight(corner, distance) {
-                self.later_via(leg, map, corner, via, site).into_iter().for_each(learn);
+            if field.is_straight(corner, distance) {
+                self.later_via(leg, field, corner, via, site).into_iter().for_each(learn);
                 return Some((distance, site));
             } else if via.point == corner {
                 return Some((distance, site));
             }
         }
-        let own = Via::new(map, corner, corner)?;
+        let own = Via::new(field, corner, corner)?;
         learn(own);
-        map.distance_and_site(&own.place)
+        field.distance_and_site(&own.place)
     }
 
     /// Goes on from a corner's point to that point's own, which doubles the reach, or else to its waypoint.
     fn later_via(
         &self,
         leg: &Leg,
-        map: &FieldFloor,
+        field: &FieldFloor,
         corner: Vec2,
         via: &Via,
         site: Vec2,
     ) -> Option<Via> {
-        let gap = SHARED_POINT_GAP * map.space.bounds().size().max_element();
+        let gap = SHARED_POINT_GAP * field.space.bounds().size().max_element();
         let is_of_use = |point: Vec2| point != via.point && point.distance(site) >= gap;
         // A point that no agent heads for any more keeps an old way, which the site may have left.
         let is_straight = |later: &&Via| {
-            let beyond = map.distance_and_site(&later.place);
-            beyond
-                .is_some_and(|(rest, _)| map.is_straight(corner, via.length + later.length + rest))
+            let beyond = field.distance_and_site(&later.place);
+            beyond.is_some_and(|(rest, _)| {
+                field.is_straight(corner, via.length + later.length + rest)
+            })
         };
         let leap = self.via(leg, via.point).filter(|it| is_of_use(it.point)).filter(is_straight);
         let later = leap.copied().or_else(|| {
             let waypoint = self.onward(leg, via.point)?.waypoint;
-            is_of_use(waypoint).then(|| Via::new(map, via.point, waypoint))?
+            is_of_use(waypoint).then(|| Via::new(field, via.point, waypoint))?
         })?;
         Some(Via { length: via.length + later.length, ..later })
     }
 
     #[inline]
-    fn onward(&self, leg: &Leg, corner: Vec2) -> Option<&Onward> {
+    fn onward(&self, leg: &Leg, corner: Vec2) -> Option<&OnwardWaypoint> {
         self.0.get(&leg.slot)?.onward.get(&key(leg.floor, corner))
     }
 
@@ -227,10 +228,10 @@ impl KnownCorners {
         });
     }
 
-    fn table(&mut self, slot: Slot, destinations: &Destinations) -> &mut Table {
+    fn table(&mut self, slot: Slot, destinations: &Destinations) -> &mut CornerTable {
         self.0.entry(slot).or_insert_with(|| {
             let ticks = destinations.get(slot).map(|it| it.ticks).unwrap_or_default();
-            Table { walls: ticks.walls_changed, ..default() }
+            CornerTable { walls: ticks.walls_changed, ..default() }
         })
     }
 }

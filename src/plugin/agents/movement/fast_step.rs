@@ -1,4 +1,4 @@
-//! An ordinary tick: plain agents move along their legs, and turn the corners of a shared map.
+//! An ordinary tick: plain agents move along their legs, and turn the corners of a shared field.
 //!
 //! It works on whole columns, which is several times as fast as a query's items. One short loop moves
 //! nearly all agents two at a time, and those that it stops at are taken singly. Neither makes a plan:
@@ -29,7 +29,7 @@ const BATCH: usize = 8192;
 pub struct NeedFullStep(pub EntityIndexSet);
 
 /// What all agents of a tick read.
-struct Shared<'a> {
+struct TickInputs<'a> {
     areas: &'a Areas,
     destinations: &'a Destinations,
     corners: &'a KnownCorners,
@@ -49,7 +49,7 @@ struct Batch<'a> {
     velocity_ticks: &'a mut [ChangeTick],
 }
 
-type Plain = (With<NavAgent>, Without<NavAvoidance>);
+type PlainAgent = (With<NavAgent>, Without<NavAvoidance>);
 
 pub fn fast_step(
     now: Res<Tick>,
@@ -58,7 +58,7 @@ pub fn fast_step(
     destinations: Res<Destinations>,
     mut corners: ResMut<KnownCorners>,
     mut left_over: ResMut<NeedFullStep>,
-    mut agents: Query<(Entity, &mut Leg, &mut Transform, &mut NavVelocity), Plain>,
+    mut agents: Query<(Entity, &mut Leg, &mut Transform, &mut NavVelocity), PlainAgent>,
 ) {
     left_over.0.clear();
     corners.forget_old_walls(&destinations);
@@ -69,7 +69,7 @@ pub fn fast_step(
     let has_pending_walls = areas.list.iter().any(|area| !area.all_pending_walls().is_empty());
     let mut learned = Vec::new();
     for (entities, mut legs, transforms, velocities) in tables {
-        let shared = Shared {
+        let inputs = TickInputs {
             areas: &areas,
             destinations: &destinations,
             corners: &corners,
@@ -99,7 +99,7 @@ pub fn fast_step(
                     }
                 },
             );
-        for (left, new) in in_parallel(batches, |batch| batch.advance(&shared)) {
+        for (left, new) in in_parallel(batches, |batch| batch.advance(&inputs)) {
             left_over.0.extend(left);
             learned.push(new);
         }
@@ -108,13 +108,13 @@ pub fn fast_step(
 }
 
 impl Batch<'_> {
-    /// Gives the agents that it left as they were, and the corners that it had to ask a map about.
-    fn advance(mut self, shared: &Shared) -> (Vec<Entity>, NewCorners) {
+    /// Gives the agents that it left as they were, and the corners that it had to ask a field about.
+    fn advance(mut self, inputs: &TickInputs) -> (Vec<Entity>, NewCorners) {
         let mut left_over = Vec::new();
         let mut learned = NewCorners::default();
         let mut row = 0;
         while let Some(first) = self.legs.get(row) {
-            if matches!(first.next_tick, NextTick::Walk { .. }) && !shared.has_pending_walls {
+            if matches!(first.next_tick, NextTick::Walk { .. }) && !inputs.has_pending_walls {
                 let walk_in_pairs = match first.plane {
                     NavPlane::Xy => walk_in_pairs::<true>,
                     NavPlane::Xz => walk_in_pairs::<false>,
@@ -123,12 +123,12 @@ impl Batch<'_> {
                     &mut self.legs[row..],
                     &mut self.transforms[row..],
                     &mut self.transform_ticks[row..],
-                    shared.destinations,
-                    shared,
+                    inputs.destinations,
+                    inputs,
                 );
             }
             for row in row..self.legs.len().min(row + 2) {
-                if self.step(row, shared, &mut learned).is_none() {
+                if self.step(row, inputs, &mut learned).is_none() {
                     left_over.push(self.entities[row]);
                 }
             }
@@ -139,40 +139,40 @@ impl Batch<'_> {
 
     /// One agent's tick. `None` leaves it for the full step.
     #[inline]
-    fn step(&mut self, row: usize, shared: &Shared, learned: &mut NewCorners) -> Option<()> {
+    fn step(&mut self, row: usize, inputs: &TickInputs, learned: &mut NewCorners) -> Option<()> {
         let leg = &mut self.legs[row];
         let translation = &mut self.transforms[row].translation;
         let at = leg.position();
-        let stride = f64::from(leg.speed) * shared.seconds;
-        let destination = shared.destinations.get(leg.slot)?;
-        let is_current = leg.stands_by_plan(destination.ticks, shared.now);
+        let stride = f64::from(leg.speed) * inputs.seconds;
+        let destination = inputs.destinations.get(leg.slot)?;
+        let is_current = leg.stands_by_plan(destination.ticks, inputs.now);
         if leg.plane.project(*translation) != at {
             return None;
         }
         let NextTick::Walk { is_routine } = leg.next_tick else {
             return (leg.next_tick == NextTick::Stand && is_current).then_some(());
         };
-        let pending = || shared.areas.get(destination.key.area)?.pending_walls(leg.floor);
-        if shared.has_pending_walls && pending().is_some_and(|it| it.are_near(at, stride as f32)) {
+        let pending = || inputs.areas.get(destination.key.area)?.pending_walls(leg.floor);
+        if inputs.has_pending_walls && pending().is_some_and(|it| it.are_near(at, stride as f32)) {
             return None;
         }
         if !is_current {
-            if !(is_routine && keeps_its_corner(leg, destination, shared.corners, learned)) {
+            if !(is_routine && keeps_its_corner(leg, destination, inputs.corners, learned)) {
                 return None;
             }
-            leg.planned = shared.now;
+            leg.planned = inputs.now;
         }
         if leg.left > stride {
             leg.left -= stride;
         } else {
-            let destination = leg.follows_map.then_some(destination)?;
-            let next = shared.corners.after(leg, destination, learned)?;
+            let destination = leg.follows_field.then_some(destination)?;
+            let next = inputs.corners.after(leg, destination, learned)?;
             turn_corner(leg, next, stride - leg.left)?;
             self.velocities[row] = NavVelocity(leg.heading * leg.speed);
-            self.velocity_ticks[row] = shared.this_run;
+            self.velocity_ticks[row] = inputs.this_run;
         }
         leg.plane.place(translation, leg.position());
-        self.transform_ticks[row] = shared.this_run;
+        self.transform_ticks[row] = inputs.this_run;
         Some(())
     }
 }
@@ -188,7 +188,7 @@ fn walk_in_pairs<const IS_XY: bool>(
     transforms: &mut [Transform],
     moved: &mut [ChangeTick],
     destinations: &Destinations,
-    &Shared { now, seconds, this_run, .. }: &Shared,
+    &TickInputs { now, seconds, this_run, .. }: &TickInputs,
 ) -> usize {
     let plane = if IS_XY { NavPlane::Xy } else { NavPlane::Xz };
     let walks_on = |leg: &Leg| {
@@ -233,13 +233,13 @@ fn keeps_its_corner(
     learned: &mut NewCorners,
 ) -> bool {
     let at = leg.position();
-    // Within a second's walk of a site that the map lags behind, an agent heads for the site itself.
+    // Within a second's walk of a site that the field lags behind, an agent heads for the site itself.
     let is_chasing = destination.is_outdated()
         && destination.request.iter().any(|it| it.near(leg.floor, at, leg.speed).next().is_some());
-    let map = destination.field_on(leg.floor).filter(|map| map.is_plain);
+    let field = destination.field_on(leg.floor).filter(|field| field.is_plain);
     leg.planned >= destination.ticks.walls_changed
         && !is_chasing
-        && map.is_some_and(|map| corners.keeps(leg, map, at, leg.end, learned))
+        && field.is_some_and(|field| corners.keeps(leg, field, at, leg.end, learned))
 }
 
 /// Starts the leg to `next`, `overrun` along it, unless that would reach its end too.

@@ -8,7 +8,7 @@ use crate::{
     base::limits::MAX_ORIENTED_STEPS,
     plugin::agents::{
         avoidance::tolerated_ground,
-        state::{Agent, SAME_GROUND, SIMILAR_GROUND, SLOW, Step, Stretch, Way},
+        state::{Agent, RestOfLeg, SAME_GROUND, SIMILAR_GROUND, SLOW, Step, Way},
     },
 };
 
@@ -201,7 +201,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
         if !gets_there {
             let end = stop.as_vec2();
             let heading = heading.as_vec2();
-            step.stretch = Some(Stretch { end, heading, left: run - budget });
+            step.rest_of_leg = Some(RestOfLeg { end, heading, left: run - budget });
             break;
         }
         budget = (budget - run).max(0.0);
@@ -307,6 +307,6 @@ fn pass(agent: &mut Agent, waypoint: Vec2) {
             return;
         }
     }
-    let next = agent.followed_field().and_then(|map| map.cursor(waypoint).next()?.ok());
-    agent.plan.way = next.map_or(Way::Unplanned, Way::Map);
+    let next = agent.followed_field().and_then(|field| field.cursor(waypoint).next()?.ok());
+    agent.plan.way = next.map_or(Way::Unplanned, Way::Field);
 }

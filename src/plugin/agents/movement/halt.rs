@@ -40,9 +40,9 @@ pub fn choose_halt(agent: &mut Agent) {
 fn next_center(agent: &Agent) -> Option<Vec2> {
     let at = agent.at();
     let space = agent.space;
-    let heading = match agent.motion.step.stretch {
+    let heading = match agent.motion.step.rest_of_leg {
         _ if agent.avoidance.is_none() && agent.leg.left != 0.0 => agent.leg.heading,
-        Some(stretch) => stretch.heading,
+        Some(rest_of_leg) => rest_of_leg.heading,
         None => agent.motion.heading,
     };
     let on_line = 16.0 * space.tolerance_at(at);

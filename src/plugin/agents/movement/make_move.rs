@@ -25,18 +25,18 @@ pub fn make_move(
         agent.avoidance.is_none() && agent.plan.needs_way_since.is_none() && !frame.is_carried();
     let keeps_its_speed = agent.settings.acceleration.is_none() && agent.stride() > 0.0;
 
-    if let Some(stretch) =
-        step.stretch.filter(|_| is_plain && keeps_its_speed && !agent.has_controller())
+    if let Some(rest_of_leg) =
+        step.rest_of_leg.filter(|_| is_plain && keeps_its_speed && !agent.has_controller())
     {
         let speed = agent.speed();
         let near = agent.arrival_distance();
         let leg = &mut *agent.leg;
-        leg.end = stretch.end;
-        leg.heading = stretch.heading;
-        leg.left = stretch.left;
+        leg.end = rest_of_leg.end;
+        leg.heading = rest_of_leg.heading;
+        leg.left = rest_of_leg.left;
         leg.speed = speed;
         leg.next_tick = NextTick::Walk { is_routine: false };
-        leg.follows_map = matches!(agent.plan.way, Way::Map(waypoint) if waypoint == leg.end)
+        leg.follows_field = matches!(agent.plan.way, Way::Field(waypoint) if waypoint == leg.end)
             && near == 0.0
             && agent.motion.ground.is_none();
         velocity.set_if_neq(NavVelocity(leg.heading * leg.speed));

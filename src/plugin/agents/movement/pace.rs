@@ -52,7 +52,7 @@ pub fn paced_stride(
     // At a corner of its way an agent keeps its speed, however sharp that is.
     let is_turning_a_corner = motion.step.is_at_a_corner;
     let is_behind = |direction: Vec2| direction.dot(toward - agent.at()) < 0.0;
-    let course = motion.step.stretch.map_or(motion.velocity, |stretch| stretch.heading);
+    let course = motion.step.rest_of_leg.map_or(motion.velocity, |rest_of_leg| rest_of_leg.heading);
     if is_behind(course) && is_behind(motion.velocity) && !is_turning_a_corner && pace > 0.0 {
         return None;
     }

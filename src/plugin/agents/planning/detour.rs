@@ -1,4 +1,4 @@
-//! A way round bodies that stand still, which the maps know nothing of.
+//! A way round bodies that stand still, which the fields know nothing of.
 //!
 //! Steering gets past one body, but not out of a pocket between two, and pushing through a resting
 //! crowd is slow. So A* runs on a lattice of points a radius apart, from the agent to the first
@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::{
     nav::{SpaceFloor, Terrain},
     plugin::agents::{
-        avoidance::{Body, Crowd, Ground, dearest_ground},
+        avoidance::{Body, Crowd, Occupancy, dearest_ground},
         state::SAME_GROUND,
     },
 };
@@ -22,7 +22,7 @@ use crate::{
 const LOOK_AHEAD: usize = 64;
 
 /// The detour rejoins the path where this many points in a row are clear.
-const CLEAR_STRETCH: usize = 3;
+const CLEAR_POINTS: usize = 3;
 
 /// The most points that one search visits: enough to round a row of about forty bodies.
 const MOST_POINTS: usize = 6000;
@@ -33,7 +33,7 @@ const PUSHING: f32 = 4.0;
 /// Overrating the way still to go narrows the search, for a slightly longer detour.
 const HASTE: f32 = 1.3;
 
-struct Search<'a> {
+struct DetourSearch<'a> {
     crowd: &'a Crowd,
     body: &'a Body,
     space: &'a SpaceFloor,
@@ -46,12 +46,12 @@ struct Search<'a> {
 #[derive(Clone, Copy)]
 struct PathSample {
     point: Vec2,
-    ground: Ground,
+    occupancy: Occupancy,
 }
 
 /// Where a search may end.
 #[derive(Clone, Copy)]
-struct Target {
+struct DetourTarget {
     point: Vec2,
     near: f32,
     /// Whether no body may stand where it ends.
@@ -59,11 +59,11 @@ struct Target {
 }
 
 #[derive(Clone, Copy)]
-struct Point {
+struct LatticePoint {
     /// On the lattice, or beside it where a wall turned the step there aside.
     position: Vec2,
     cost: f32,
-    ground: Ground,
+    occupancy: Occupancy,
     parent: Option<IVec2>,
     is_visited: bool,
 }
@@ -84,24 +84,26 @@ pub fn find(
     let own_terrain = space.terrain().and_then(dearest_under).unwrap_or(1.0);
     let dearest =
         dearest_ground(own_terrain, body.tried, speed, body.radius).unwrap_or(f32::INFINITY);
-    let search = Search { crowd, body, space, own_terrain, dearest };
+    let search = DetourSearch { crowd, body, space, own_terrain, dearest };
     let ahead = search.ahead(path);
-    let Some(first) = ahead.iter().position(|it| it.ground != Ground::Free) else {
+    let Some(first) = ahead.iter().position(|it| it.occupancy != Occupancy::Free) else {
         return (Vec::new(), ahead.len().max(1));
     };
-    let is_clear = |stretch: &&[PathSample]| stretch.iter().all(|p| p.ground == Ground::Free);
-    let clear = ahead[first..].windows(CLEAR_STRETCH).find(is_clear);
+    let is_clear = |samples: &&[PathSample]| samples.iter().all(|p| p.occupancy == Occupancy::Free);
+    let clear = ahead[first..].windows(CLEAR_POINTS).find(is_clear);
     let end = ahead.last().filter(|_| ahead.len() < LOOK_AHEAD);
     let range = body.goal.filter(|_| body.has_range() && clear.is_none() && end.is_some());
     let target = match (range, clear.and_then(<[_]>::last).or(end)) {
         // The detour's last point counts as reached from a little way off, which must still be in range.
-        (Some(goal), _) => {
-            Target { point: goal.end, near: goal.near - body.radius / 2.0, must_be_free: true }
-        }
-        (None, Some(&PathSample { point, ground })) => {
+        (Some(goal), _) => DetourTarget {
+            point: goal.end,
+            near: goal.near - body.radius / 2.0,
+            must_be_free: true,
+        },
+        (None, Some(&PathSample { point, occupancy })) => {
             // A body that stands on the target is as near as the agent can get.
-            let radii = if ground == Ground::Blocked { 4.0 } else { 1.5 };
-            Target { point, near: radii * body.radius, must_be_free: false }
+            let radii = if occupancy == Occupancy::Blocked { 4.0 } else { 1.5 };
+            DetourTarget { point, near: radii * body.radius, must_be_free: false }
         }
         (None, None) => return (Vec::new(), ahead.len()),
     };
@@ -117,7 +119,7 @@ fn points_along(path: &[Vec2], spacing: f32) -> impl Iterator<Item = Vec2> {
     })
 }
 
-impl Search<'_> {
+impl DetourSearch<'_> {
     /// The mean cost of the terrain under a step. `None` on a floor without costs.
     fn terrain_under(&self, from: Vec2, to: Vec2) -> Option<f32> {
         self.space.terrain()?.mean_cost(from, to)
@@ -130,17 +132,17 @@ impl Search<'_> {
         let points = points_along(path, self.body.radius).take(LOOK_AHEAD);
         let points = points.take_while(|point| point.distance(end) >= near);
         points
-            .map(|point| PathSample { point, ground: self.crowd.ground(self.body, point) })
+            .map(|point| PathSample { point, occupancy: self.crowd.occupancy(self.body, point) })
             .collect()
     }
 
     /// The cheapest points from `start` to the target, and how many were visited.
-    fn run(&self, start: Vec2, target: Target) -> (Vec<PathSample>, usize) {
+    fn run(&self, start: Vec2, target: DetourTarget) -> (Vec<PathSample>, usize) {
         let spacing = self.body.radius;
-        let first = Point {
+        let first = LatticePoint {
             position: start,
             cost: 0.0,
-            ground: Ground::Free,
+            occupancy: Occupancy::Free,
             parent: None,
             is_visited: false,
         };
@@ -154,14 +156,15 @@ impl Search<'_> {
             };
             point.is_visited = true;
             visited += 1;
-            let Point { position, cost, ground, .. } = *point;
+            let LatticePoint { position, cost, occupancy, .. } = *point;
             if position.distance(target.point) <= target.near
-                && (ground == Ground::Free || !target.must_be_free)
+                && (occupancy == Occupancy::Free || !target.must_be_free)
                 && self.space.sees(position, target.point)
             {
                 let back = std::iter::successors(Some(points[&cell]), |p| Some(points[&p.parent?]));
-                let mut way: Vec<_> =
-                    back.map(|it| PathSample { point: it.position, ground: it.ground }).collect();
+                let mut way: Vec<_> = back
+                    .map(|it| PathSample { point: it.position, occupancy: it.occupancy })
+                    .collect();
                 way.reverse();
                 return (way, visited);
             }
@@ -178,16 +181,17 @@ impl Search<'_> {
                     continue;
                 }
                 let same = known.filter(|known| known.position == next);
-                let ground = same.map_or_else(|| self.crowd.ground(self.body, next), |p| p.ground);
-                let price = if ground == Ground::Free { 1.0 } else { PUSHING };
+                let occupancy =
+                    same.map_or_else(|| self.crowd.occupancy(self.body, next), |p| p.occupancy);
+                let price = if occupancy == Occupancy::Free { 1.0 } else { PUSHING };
                 let terrain = self.terrain_under(position, next).unwrap_or(self.own_terrain);
                 let cost = cost + price * (terrain / self.own_terrain) * position.distance(next);
-                let is_open = ground != Ground::Blocked && terrain <= self.dearest;
+                let is_open = occupancy != Occupancy::Blocked && terrain <= self.dearest;
                 if is_open && known.is_none_or(|known| cost < known.cost) {
-                    let point = Point {
+                    let point = LatticePoint {
                         position: next,
                         cost,
-                        ground,
+                        occupancy,
                         parent: Some(cell),
                         is_visited: false,
                     };
@@ -214,11 +218,11 @@ impl Search<'_> {
         while from + 1 < way.len() {
             let start = way[from].point;
             let mut to = from + 1;
-            let worst = way[from + 1].ground;
-            while let Some(&PathSample { point: next, ground }) = way.get(to + 1) {
+            let worst = way[from + 1].occupancy;
+            while let Some(&PathSample { point: next, occupancy }) = way.get(to + 1) {
                 // A straight line may push through resting bodies only where the way does anyway.
-                let is_as_clear = |point| self.crowd.ground(self.body, point) <= worst;
-                if ground != worst
+                let is_as_clear = |point| self.crowd.occupancy(self.body, point) <= worst;
+                if occupancy != worst
                     || !self.space.sees(start, next)
                     || self.terrain_under(start, next)
                         > terrain(from, to + 1).map(|it| SAME_GROUND * it)
@@ -231,7 +235,10 @@ impl Search<'_> {
             turns.push(way[to].point);
             from = to;
             let is_free = |path: &[Vec2]| {
-                self.ahead(path).iter().take(LOOK_AHEAD / 2).all(|it| it.ground == Ground::Free)
+                self.ahead(path)
+                    .iter()
+                    .take(LOOK_AHEAD / 2)
+                    .all(|it| it.occupancy == Occupancy::Free)
             };
             if self.space.path(way[to].point, end).is_ok_and(|path| is_free(path.points())) {
                 break;

@@ -89,9 +89,9 @@ pub fn keep_plan_current(agent: &mut Agent) {
         return;
     }
     let is_answered = match agent.field() {
-        // A map that lags behind a moving site would lead to where the site was, for ever.
+        // A field that lags behind a moving site would lead to where the site was, for ever.
         Some(_) if agent.destination.is_outdated() && head_straight(agent, request, true) => true,
-        Some(map) => read_map(agent, map),
+        Some(field) => read_field(agent, field),
         None if agent.destination.is_mapped => return agent.plan.needs_way_since = None,
         None => was_at_the_end && head_straight(agent, request, false),
     };
@@ -131,7 +131,7 @@ fn repair(agent: &mut Agent, request: &FieldRequest, reason: Replan) -> bool {
     }
     match agent.plan.way {
         Way::Rest(rest) if reason != Replan::NewOrder => review_rest(agent, request, rest, reason),
-        Way::Map(_) | Way::Route(_) => {
+        Way::Field(_) | Way::Route(_) => {
             if agent.plan.made_for.is_some_and(|old| old.style != agent.settings.style) {
                 agent.plan.way = Way::Unplanned;
             }
@@ -214,22 +214,22 @@ fn head_straight(agent: &mut Agent, request: &FieldRequest, only_if_near: bool) 
     true
 }
 
-/// Returns `false` if the map does not reach the agent, which must search for the nearest point.
-fn read_map(agent: &mut Agent, map: &FieldFloor) -> bool {
-    let may_search = !agent.settings.strict && !map.request.sites().is_empty();
-    let Err(cause) = ways::take_from_map(agent, map) else { return true };
+/// Returns `false` if the field does not reach the agent, which must search for the nearest point.
+fn read_field(agent: &mut Agent, field: &FieldFloor) -> bool {
+    let may_search = !agent.settings.strict && !field.request.sites().is_empty();
+    let Err(cause) = ways::take_from_field(agent, field) else { return true };
     agent.plan.way = match cause {
         NavError::Unreachable if may_search => {
-            if matches!(agent.plan.way, Way::Map(_)) {
+            if matches!(agent.plan.way, Way::Field(_)) {
                 agent.plan.way = Way::Unplanned;
             }
             return false;
         }
-        // A map inherited from another point says nothing about this one.
+        // A field inherited from another point says nothing about this one.
         _ if agent.destination.is_inherited() => Way::Unplanned,
         // Where a lone site was moved to says less than why it had to be.
-        NavError::Unreachable if map.request.sites().len() == 1 => {
-            Way::Blocked(map.sites.first().and_then(|site| site.shortfall).unwrap_or(cause))
+        NavError::Unreachable if field.request.sites().len() == 1 => {
+            Way::Blocked(field.sites.first().and_then(|site| site.shortfall).unwrap_or(cause))
         }
         _ => Way::Blocked(cause),
     };

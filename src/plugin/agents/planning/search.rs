@@ -1,4 +1,4 @@
-//! Searches for single agents, within the tick's budget: paths where no map serves, and detours.
+//! Searches for single agents, within the tick's budget: paths where no field serves, and detours.
 
 use std::{f32::consts::PI, mem, sync::Arc};
 
@@ -120,8 +120,8 @@ fn find_path(
             ) if !strict => cause,
             result => return result,
         };
-    if let Some(maps) = Field::to_building(space, to)
-        && let Ok(found) = Found::on_map(maps.floor(from.floor)?, from.position)
+    if let Some(fields) = Field::to_building(space, to)
+        && let Ok(found) = Found::on_field(fields.floor(from.floor)?, from.position)
     {
         return Ok(found);
     }
@@ -175,7 +175,7 @@ pub fn search_detours(
                 state.motion.progress.allow_for_detour(length, PI * range);
             }
             state.plan.detour = points;
-            if let (Way::Map(_), Some(goal)) = (&state.plan.way, body.goal) {
+            if let (Way::Field(_), Some(goal)) = (&state.plan.way, body.goal) {
                 state.plan.ending.site = goal.site;
             }
         }

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::ways::{Found, adopt};
 use crate::plugin::agents::{
-    avoidance::{BodyId, Crowd, Stop},
+    avoidance::{BodyId, Crowd, EarlyStop},
     state::{Agent, Way},
 };
 
@@ -17,8 +17,8 @@ pub fn seek_free_side(
     agent: &mut Agent,
     crowd: &Crowd,
     id: BodyId,
-    stop: Option<Stop>,
-) -> Option<Stop> {
+    stop: Option<EarlyStop>,
+) -> Option<EarlyStop> {
     let body = crowd.body(id);
     let is_taken = |point| crowd.is_taken(body, point);
     let has_lost_its_spot = agent.plan.has_own_side

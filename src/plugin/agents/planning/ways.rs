@@ -1,4 +1,4 @@
-//! Turns a map's or a search's answer into an agent's way.
+//! Turns a field's or a search's answer into an agent's way.
 
 use std::sync::Arc;
 
@@ -29,17 +29,17 @@ impl Found {
         Self { points, ending, outline: None }
     }
 
-    pub fn on_map(map: &FieldFloor, from: Vec2) -> Result<Self, NavError> {
-        let site = map.nearest_site(from)?;
-        let mut points = map.path(from)?.into_points();
+    pub fn on_field(field: &FieldFloor, from: Vec2) -> Result<Self, NavError> {
+        let site = field.nearest_site(from)?;
+        let mut points = field.path(from)?.into_points();
         if let Some(outline) = &site.outline {
-            end_at_nearest_side(&map.space, outline, &mut points);
+            end_at_nearest_side(&field.space, outline, &mut points);
         }
         Ok(Self { points, ending: site.into(), outline: site.outline.clone() })
     }
 }
 
-/// A map knows an outline by a few of its points only. The start, or one of the last corners, may
+/// A field knows an outline by a few of its points only. The start, or one of the last corners, may
 /// see a nearer one.
 fn end_at_nearest_side(space: &SpaceFloor, outline: &Outline, points: &mut Vec<Vec2>) {
     let last = points.len() - 1;
@@ -52,15 +52,15 @@ fn end_at_nearest_side(space: &SpaceFloor, outline: &Outline, points: &mut Vec<V
     }
 }
 
-pub fn take_from_map(agent: &mut Agent, map: &FieldFloor) -> Result<(), NavError> {
+pub fn take_from_field(agent: &mut Agent, field: &FieldFloor) -> Result<(), NavError> {
     let at = agent.at();
     let order = agent.order();
-    // Where all sites are exact and none is a link, an agent that follows the map learns which it was on arriving.
-    let site = (!map.is_plain).then(|| map.nearest_site(at)).transpose()?;
+    // Where all sites are exact and none is a link, an agent that follows the field learns which it was on arriving.
+    let site = (!field.is_plain).then(|| field.nearest_site(at)).transpose()?;
     if let Some(cause) = site.and_then(|site| site.shortfall).filter(|_| agent.settings.strict) {
-        let exact = agent.destination.field.as_ref().and_then(|maps| maps.of_exact_sites());
+        let exact = agent.destination.field.as_ref().and_then(|fields| fields.of_exact_sites());
         let found =
-            exact.and_then(|maps| Found::on_map(maps.floor(agent.leg.floor).ok()?, at).ok());
+            exact.and_then(|fields| Found::on_field(fields.floor(agent.leg.floor).ok()?, at).ok());
         adopt(agent.plan, agent.space, found.ok_or(cause)?, order);
         return Ok(());
     }
@@ -69,14 +69,14 @@ pub fn take_from_map(agent: &mut Agent, map: &FieldFloor) -> Result<(), NavError
         || is_resting
         || site.is_some_and(|site| site.outline.is_some())
     {
-        adopt(agent.plan, agent.space, Found::on_map(map, at)?, order);
+        adopt(agent.plan, agent.space, Found::on_field(field, at)?, order);
         return Ok(());
     }
-    if !may_walk_on(agent, map) {
-        let next = map.walking_waypoint(at)?;
-        let keeps = |old| old == next || is_as_good_a_waypoint(map, at, old, next) == Ok(true);
-        if !matches!(agent.plan.way, Way::Map(old) if keeps(old)) {
-            agent.plan.way = Way::Map(next);
+    if !may_walk_on(agent, field) {
+        let next = field.walking_waypoint(at)?;
+        let keeps = |old| old == next || is_as_good_a_waypoint(field, at, old, next) == Ok(true);
+        if !matches!(agent.plan.way, Way::Field(old) if keeps(old)) {
+            agent.plan.way = Way::Field(next);
         }
     }
     agent.plan.ending =
@@ -87,11 +87,11 @@ pub fn take_from_map(agent: &mut Agent, map: &FieldFloor) -> Result<(), NavError
 }
 
 /// Whether an undisturbed agent may keep its corner, as the fast step lets a plain one.
-fn may_walk_on(agent: &Agent, map: &FieldFloor) -> bool {
-    let Way::Map(old) = agent.plan.way else { return false };
+fn may_walk_on(agent: &Agent, field: &FieldFloor) -> bool {
+    let Way::Field(old) = agent.plan.way else { return false };
     agent.motion.shift == Shift::None
         && agent.plan.made_for == Some(agent.order())
-        && map.keeps(agent.at(), old, || map.distance_and_site(&map.locate(old)?))
+        && field.keeps(agent.at(), old, || field.distance_and_site(&field.locate(old)?))
         && (!agent.is_way_in_doubt() || agent.sees(old))
 }
 
@@ -140,20 +140,20 @@ fn in_style(space: &SpaceFloor, taut: Vec<Vec2>, order: Order) -> Vec<Vec2> {
     oriented.flatten().unwrap_or_else(|| taut.into_points())
 }
 
-/// Whether an old waypoint begins another route than the map's, which is as good.
+/// Whether an old waypoint begins another route than the field's, which is as good.
 fn is_as_good_a_waypoint(
-    map: &FieldFloor,
+    field: &FieldFloor,
     at: Vec2,
     old: Vec2,
     new: Vec2,
 ) -> Result<bool, NavError> {
-    let space = &*map.space;
-    let through_old = space.leg_cost(at, old) + f64::from(map.distance(old)?);
-    Ok(space.ties(through_old, map.distance(at)?.into())
-        && map.walking_waypoint(old)? != new
+    let space = &*field.space;
+    let through_old = space.leg_cost(at, old) + f64::from(field.distance(old)?);
+    Ok(space.ties(through_old, field.distance(at)?.into())
+        && field.walking_waypoint(old)? != new
         && space.sees(at, old)
-        && map.path(at)?.euclidean_length()
-            >= WORTH_A_CHANGE * (at.distance(old) + map.path(old)?.euclidean_length()))
+        && field.path(at)?.euclidean_length()
+            >= WORTH_A_CHANGE * (at.distance(old) + field.path(old)?.euclidean_length()))
 }
 
 /// Whether an old path is still clear, and the new one from the same start gains nothing on it.

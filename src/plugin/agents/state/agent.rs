@@ -44,14 +44,14 @@ pub struct Agent<'a> {
 }
 
 impl<'a> Agent<'a> {
-    /// The map that it follows on its floor.
+    /// The field that it follows on its floor.
     pub fn field(&self) -> Option<&'a FieldFloor> {
         self.destination.field_on(self.leg.floor)
     }
 
     /// The same field, if the agent takes its waypoints from it rather than from a route.
     pub fn followed_field(&self) -> Option<&'a FieldFloor> {
-        self.field().filter(|_| matches!(self.plan.way, Way::Map(_)))
+        self.field().filter(|_| matches!(self.plan.way, Way::Field(_)))
     }
 
     /// Whether the target has a site on the agent's floor within `reach` of a point.
@@ -112,9 +112,8 @@ impl<'a> Agent<'a> {
             // An undisturbed agent's leg keeps to one ground. Single points of it may be cheaper, such as
             // the centre of a cheap tile between dear ones, so the ground is read along a stretch.
             let waypoint = waypoint.unwrap_or(from);
-            let stretch = self.settings.speed * SHORTEST_TICK;
-            let to =
-                if self.is_steered() { from.move_towards(waypoint, stretch) } else { waypoint };
+            let length = self.settings.speed * SHORTEST_TICK;
+            let to = if self.is_steered() { from.move_towards(waypoint, length) } else { waypoint };
             // A body in a crowd cannot keep to a border, so it goes by the cheapest ground that it covers.
             let side = (to - from).normalize_or_zero().perp() * self.radius();
             let offsets = [Vec2::ZERO, side, -side].into_iter();

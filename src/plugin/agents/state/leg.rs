@@ -27,15 +27,15 @@ pub struct Leg {
     pub floor: Floor,
     pub plane: NavPlane,
     pub next_tick: NextTick,
-    /// Whether the fast step takes further legs from the map, without telling the plan.
-    pub follows_map: bool,
+    /// Whether the fast step takes further legs from the field, without telling the plan.
+    pub follows_field: bool,
 }
 
 /// What the fast step does with an agent for as long as nothing changes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NextTick {
     Walk {
-        /// Whether it follows a map to an exact site, with nothing to tell the game. If a new map
+        /// Whether it follows a field to an exact site, with nothing to tell the game. If a new field
         /// keeps its corner, the full step would then change nothing.
         is_routine: bool,
     },
@@ -58,7 +58,7 @@ impl Default for Leg {
             floor: Floor::GROUND,
             plane: NavPlane::Xy,
             next_tick: NextTick::FullStep,
-            follows_map: false,
+            follows_field: false,
         }
     }
 }
@@ -70,9 +70,9 @@ impl Leg {
         self.end - self.heading * self.left as f32
     }
 
-    /// The map's waypoint, if the plan's may be out of date.
-    pub fn map_waypoint(&self) -> Option<Vec2> {
-        self.follows_map.then_some(self.end)
+    /// The field's waypoint, if the plan's may be out of date.
+    pub fn field_waypoint(&self) -> Option<Vec2> {
+        self.follows_field.then_some(self.end)
     }
 
     /// Starts the agent's own count of ticks at `first`.

@@ -15,7 +15,7 @@ use bevy::{ecs::query::QueryData, prelude::*};
 
 pub use agent::{Agent, SAME_GROUND, SIMILAR_GROUND};
 pub use leg::{Leg, NextTick, scatter};
-pub use motion::{Motion, Overshoot, Shift, Step, Stretch};
+pub use motion::{Motion, Overshoot, RestOfLeg, Shift, Step};
 pub use plan::{Ending, Escape, OldGround, Order, Plan, Rest, StoppedBy, Way};
 pub use stalling::SLOW;
 
@@ -52,7 +52,7 @@ pub struct State {
 
 /// An arrival that the game has heard of.
 #[derive(Clone, Copy, Debug)]
-pub struct Arrival {
+pub struct ToldArrival {
     pub site: Vec2,
     pub is_exact: bool,
 }
@@ -65,7 +65,7 @@ pub struct Told {
     /// Whether the last plan led all the way to the target.
     pub had_path: bool,
     /// What it was last announced to have arrived at.
-    pub arrival: Option<Arrival>,
+    pub arrival: Option<ToldArrival>,
     pub is_stuck: bool,
     /// Its status in the saved world that it came from, if it had arrived and may be there still.
     pub loaded_as: Option<NavStatus>,

@@ -112,11 +112,11 @@ pub struct Step {
     /// The way's end, if the step gets within the arrival distance of it.
     pub reaches: Option<Vec2>,
     /// What is left of the straight stretch that it ends on.
-    pub stretch: Option<Stretch>,
+    pub rest_of_leg: Option<RestOfLeg>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Stretch {
+pub struct RestOfLeg {
     pub end: Vec2,
     pub heading: Vec2,
     pub left: f64,

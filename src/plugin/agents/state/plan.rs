@@ -42,8 +42,8 @@ pub enum Way {
     Unplanned,
     /// It has no target.
     Idle,
-    /// To this waypoint, and from there as the destination's map says.
-    Map(Vec2),
+    /// To this waypoint, and from there as the destination's field says.
+    Field(Vec2),
     /// Through these waypoints, the next one last.
     Route(Vec<Vec2>),
     Escape(Box<Escape>),
@@ -125,7 +125,7 @@ impl Way {
     /// The next point on the way to the target.
     pub fn waypoint(&self) -> Option<Vec2> {
         match self {
-            Self::Map(waypoint) => Some(*waypoint),
+            Self::Field(waypoint) => Some(*waypoint),
             Self::Route(route) => route.last().copied(),
             _ => None,
         }
@@ -147,11 +147,11 @@ impl Way {
     }
 
     /// Every waypoint, the next one first.
-    pub fn waypoints(&self, map: Option<&FieldFloor>) -> Vec<Vec2> {
+    pub fn waypoints(&self, field: Option<&FieldFloor>) -> Vec<Vec2> {
         match self {
             Self::Route(route) => route.iter().rev().copied().collect(),
-            &Self::Map(waypoint) => {
-                let path = map.and_then(|map| map.path(waypoint).ok());
+            &Self::Field(waypoint) => {
+                let path = field.and_then(|field| field.path(waypoint).ok());
                 path.map_or_else(|| vec![waypoint], |path| path.into_points())
             }
             _ => Vec::new(),

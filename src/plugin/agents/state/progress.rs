@@ -32,8 +32,8 @@ pub struct Progress {
 #[derive(Clone, Copy, Debug)]
 pub struct Ahead {
     pub waypoint: Vec2,
-    pub(super) basis: Basis,
-    /// When the route was planned. A map's answers do not depend on that.
+    pub(super) basis: CostBasis,
+    /// When the route was planned. A field's answers do not depend on that.
     pub(super) planned: Option<Tick>,
     /// The mean cost of the ground up to the waypoint, from where the agent set out for it.
     pub ground: f32,
@@ -47,7 +47,7 @@ pub struct Ahead {
 
 /// What a remaining cost is measured against. Costs with different bases cannot be compared.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Basis {
+pub(super) struct CostBasis {
     pub(super) slot: Slot,
     pub(super) changed: Tick,
     pub(super) is_plan_current: bool,

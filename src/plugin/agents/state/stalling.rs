@@ -6,7 +6,7 @@ use super::{
     agent::Agent,
     motion::Shift,
     plan::Way,
-    progress::{Ahead, Basis, Progress},
+    progress::{Ahead, CostBasis, Progress},
 };
 use crate::nav::FieldFloor;
 
@@ -37,7 +37,7 @@ impl Agent<'_> {
         let took_fast_steps = self.avoidance.is_none() && self.leg.left != 0.0;
         let carried_by = self.walls_carried_by();
         let tolerance = 4.0 * self.space.tolerance_at(self.at());
-        let map = self.followed_field();
+        let field = self.followed_field();
         let motion = &mut *self.motion;
         let starts_afresh = earlier.is_none()
             || motion.is_queuing
@@ -52,13 +52,13 @@ impl Agent<'_> {
             let own_cost = f64::from((motion.own_move.length() + tolerance) * cost_of_a_unit);
             // Beside dear ground the cost also jumps when the agent takes another waypoint. Its last
             // waypoint then still costs what it did.
-            let is_as_before = |map: &FieldFloor| {
-                let cost = map.distance(earlier.waypoint + carried_by);
+            let is_as_before = |field: &FieldFloor| {
+                let cost = field.distance(earlier.waypoint + carried_by);
                 cost.is_ok_and(|cost| (f64::from(cost) - earlier.cost).abs() <= 2.0 * own_cost)
             };
             carried_by != Vec2::ZERO
                 && ahead.site.distance(earlier.site + carried_by) <= tolerance
-                && (gain.abs() <= 2.0 * own_cost || map.is_some_and(is_as_before))
+                && (gain.abs() <= 2.0 * own_cost || field.is_some_and(is_as_before))
         };
         if earlier.is_some_and(|it| it.basis != ahead.basis && !has_only_sailed(it)) {
             // The world or the target has changed the cost, so only the agent's own step counts.
@@ -83,7 +83,7 @@ impl Agent<'_> {
     fn look_ahead(&self, waypoint: Vec2) -> Option<Ahead> {
         let route = if let Way::Route(route) = &self.plan.way { Some(route) } else { None };
         let changed = self.destination.ticks.changed;
-        let basis = Basis {
+        let basis = CostBasis {
             slot: self.leg.slot,
             changed,
             is_plan_current: self.leg.planned >= changed,
@@ -111,10 +111,10 @@ impl Agent<'_> {
             ahead.end = route[0];
             return Some(ahead);
         }
-        let map = self.field()?;
-        let site = map.nearest_site(waypoint).ok()?;
-        let cost = map.distance(waypoint).ok()?;
-        let length = map.length_to(site, waypoint, cost)?;
+        let field = self.field()?;
+        let site = field.nearest_site(waypoint).ok()?;
+        let cost = field.distance(waypoint).ok()?;
+        let length = field.length_to(site, waypoint, cost)?;
         Some(Ahead {
             cost: cost.into(),
             length,
