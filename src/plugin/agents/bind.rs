@@ -1,4 +1,7 @@
 //! Matches agents and goals with destinations, and keeps the destinations' sites current.
+//!
+//! All agents with the same target in the same area share one destination, and so one field. An agent holds only the
+//! `Slot` of its destination, which is looked up again when the game changes one of the agent's components.
 
 use std::mem;
 
@@ -42,8 +45,10 @@ pub struct ChangedAgents<'w, 's> {
 }
 
 impl ChangedAgents<'_, '_> {
-    /// Some more than once. Scanning columns costs a fraction of what a `Changed` filter does.
+    /// The changed agents, some of them more than once. Scanning columns costs a fraction of what a `Changed` filter
+    /// does.
     fn agents(&self) -> Vec<Entity> {
+        // Where Bevy cannot give whole columns, every agent counts as changed.
         let Ok(tables) = self.agents.contiguous_iter() else {
             return self.agents.iter().map(|(entity, ..)| entity).collect();
         };
@@ -84,6 +89,8 @@ pub struct Sources<'w, 's> {
     placed: Query<'w, 's, FloorOrLink, With<Transform>>,
 }
 
+/// Gives each new or changed agent its destination, drops unused destinations, and rereads the sites that may have
+/// moved.
 pub fn bind(
     sources: Sources,
     mut changes: ResMut<Changes>,
@@ -97,7 +104,8 @@ pub fn bind(
         Binder { sources: &sources, destinations: &mut destinations, moves: Vec::new() };
     let noted = mem::take(&mut changes.agents);
     for &entity in &noted {
-        // If it is still an agent or a body, and still malformed, its next tick says so again.
+        // The entity is no agent any more, so its rejection is cleared. If it is still a malformed body, its next tick
+        // reports that again.
         if !agents.contains(entity) {
             pathfinder.bypass_change_detection().clear_rejection(Some(entity), Role::Agent);
         }
@@ -111,6 +119,7 @@ pub fn bind(
             };
         }
     };
+    // When areas come or go, any agent may belong to another area than before.
     if sources.areas.rearranged {
         agents.iter_mut().for_each(rebind);
     } else {
@@ -131,6 +140,7 @@ pub fn bind(
     }
     for index in 0..destinations.moving.len() {
         let slot = destinations.moving[index];
+        // A goal reports its changes. An entity that is chased does not, so it is read on every tick.
         let has_changed = |destination: &&mut Destination| match destination.key.aim {
             Aim::Goal(goal) => sources.goals.changed.contains(&goal),
             _ => true,
@@ -144,12 +154,13 @@ pub fn bind(
 struct Binder<'a, 'w, 's> {
     sources: &'a Sources<'w, 's>,
     destinations: &'a mut Destinations,
-    /// From which slot to which agents went.
+    /// The old and the new slot of the agents that changed their destination on this tick.
     moves: Vec<(Slot, Slot)>,
 }
 
 impl Binder<'_, '_, '_> {
-    /// Returns what a saved game must hold so that the agent's target keeps its floor.
+    /// Points one agent at the destination for its target. Returns what a saved game must hold so that the target
+    /// keeps its floor.
     fn bind(
         &mut self,
         target: Option<Ref<NavTarget>>,
@@ -182,6 +193,7 @@ impl Binder<'_, '_, '_> {
             leg.slot = slot;
         }
         let before = state.key.replace(key);
+        // On another floor or in another area, nothing that the agent knew about the walls holds.
         if mem::replace(&mut leg.floor, floor) != floor
             || before.is_some_and(|before| before.area != area)
         {
@@ -215,9 +227,11 @@ impl Binder<'_, '_, '_> {
         })
     }
 
-    /// Counts from scratch, which no despawn or disabling can put out of step.
+    /// Counts each destination's agents and drops the unused destinations. It counts from scratch, so that no
+    /// despawned or disabled agent can leave a count wrong.
     fn recount(&mut self, slots: impl Iterator<Item = Slot>) {
         let Sources { areas, goals, .. } = self.sources;
+        // A goal has a destination in its own area even if no agent seeks it.
         for (goal, area) in goals.homes() {
             self.slot_for(Key { area: areas.resolve(area), aim: Aim::Goal(goal) });
         }
@@ -225,7 +239,8 @@ impl Binder<'_, '_, '_> {
         for slot in slots {
             self.destinations.get_mut(slot).into_iter().for_each(|entry| entry.agents += 1);
         }
-        // Where a crowd splits or merges, the points rather than the spawn order pick which gets the field.
+        // When agents are sent from one point to another, the new destination may inherit the old one's field. Where a
+        // crowd splits or merges, the points rather than the spawn order decide which destination does.
         let point = |slot| match self.destinations.get(slot)?.key.aim {
             Aim::Point(bits, floor) => Some((bits, floor)),
             _ => None,
@@ -243,6 +258,7 @@ impl Binder<'_, '_, '_> {
 }
 
 impl Sources<'_, '_> {
+    /// Gives a destination its area's newest build, and its sites as they are now.
     fn refresh(&self, destination: &mut Destination) {
         let area = self.areas.get(destination.key.area);
         let space = area.and_then(|area| area.space.as_ref());
@@ -275,7 +291,7 @@ impl Sources<'_, '_> {
             Aim::Point(bits, floor) => single(bits.map(f32::from_bits).into(), floor, None),
             Aim::Entity(entity) => {
                 self.placed.get(entity).or(Err(NavError::UnknownGoal)).and_then(|placed| {
-                    // A quarry on the stairs is on neither floor, so it is sought where it will step off.
+                    // A chased entity on the stairs is on neither floor, so it is sought where it will step off.
                     let (position, floor) = match placed {
                         (_, Some(crossing)) => (
                             crossing.carried_ends(|deck| self.placements.of(deck))[1],

@@ -21,6 +21,24 @@
 //! ```
 //!
 //! Imports run one way: `state`, then `avoidance`, `planning` and `movement`, then `crossing`, then the files here.
+//!
+//! The words that these files share:
+//!
+//! | word | meaning |
+//! | --- | --- |
+//! | order | An agent's target, with the settings that shape the way there. |
+//! | destination | What all agents with one target in one area share: the sites, and perhaps a field. |
+//! | site | One point that a target consists of. A goal may have many. |
+//! | field | Knows the shortest way to the nearest site from every point, and so serves a whole crowd. |
+//! | way | How an agent means to get to a site: by following a field, or along a *route* of its own. |
+//! | leg | The straight part of a way up to the next waypoint. |
+//! | stride | How far an agent walks in one step at full speed. |
+//! | body | An entity with `NavAvoidance`. An agent without that is *plain*. |
+//! | controller | The game's own code that moves an agent with `NavMotion::Velocity`. |
+//! | steered | Moved by avoidance or by a controller, and so seldom exactly on its way. |
+//! | stalled | Not getting nearer to the target than ever before. See `state/progress.rs`. |
+//! | build | One finished version of an area's walls. Shapes that no build holds yet are *pending* walls. |
+//! | ship | Any moving parent that carries agents, perhaps with walls. They stand on its *deck*. |
 
 mod avoidance;
 mod bind;
@@ -47,6 +65,7 @@ use super::{
 use avoidance::Steering;
 use state::{Leg, State, Told};
 
+/// Adds the agents' resources, observers and systems.
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<avoidance::Crowd>()
         .init_resource::<crossing::Entries>()
@@ -59,6 +78,8 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
         .add_observer(forget_agent)
         .add_observer(forget_body);
     orders::register(app, schedule);
+    // The order is that of the drawing above. Commands wait until the end, so all of these systems see the same
+    // components.
     let moving = (
         movement::find_carriers,
         movement::fast_step,
@@ -92,6 +113,7 @@ fn add_state(
 ) {
     if !agents.is_empty() {
         let states = agents.iter().map(|(agent, status)| {
+            // A new agent that has already arrived comes from a saved game, and must not announce that again.
             let told = Told { loaded_as: status.has_arrived().then_some(*status), ..default() };
             (agent, (Leg::default(), State { told, ..default() }))
         });

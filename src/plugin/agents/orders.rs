@@ -1,4 +1,5 @@
-//! Keeps an agent's `NavStatus` from speaking of an order that the game has replaced.
+//! Resets an agent's `NavStatus` as soon as the game gives it another target, so that the status never describes an
+//! old order.
 //!
 //! A patrol gives the next point when it reads `Arrived`. If it reads again before the plugin's next tick, as it
 //! does in `FixedUpdate`, the old `Arrived` would make it skip that point.
@@ -48,8 +49,10 @@ fn is_final(status: NavStatus) -> bool {
     status.has_arrived() || matches!(status, NavStatus::Idle | NavStatus::NoPath(_))
 }
 
+/// Sets a final status back to `Pending`, unless the target is the one that the status is about.
 fn note_target(target: &NavTarget, state: &State, status: &mut Mut<NavStatus>) {
     let Some(key) = state.key.filter(|_| is_final(**status)) else { return };
+    // Only the targets are compared here, so a point is taken to be on the old point's floor.
     let floor = if let Aim::Point(_, floor) = key.aim { floor } else { Floor::GROUND };
     if **status == NavStatus::Idle || Aim::new(Some(target), floor) != key.aim {
         **status = NavStatus::Pending;
@@ -65,7 +68,8 @@ fn on_inserted_target(
     }
 }
 
-/// An agent that was loaded at rest has no tick behind it to compare its order with.
+/// An agent that was loaded at rest has had no tick, and so has no old order to compare with. Any replaced target
+/// counts as new.
 fn on_replaced_target(
     event: On<Discard, NavTarget>,
     mut agents: Query<&mut NavStatus, Without<State>>,
@@ -85,7 +89,7 @@ fn on_removed_target(event: On<Remove, NavTarget>, mut agents: Query<&mut NavSta
     }
 }
 
-/// No observer hears of a target that is written in place.
+/// Finds the targets that the game has changed through `&mut`, which no observer hears of.
 fn find_written_targets(
     targets: Query<(Entity, Ref<NavTarget>)>,
     mut agents: Query<(&NavTarget, &State, &mut NavStatus)>,

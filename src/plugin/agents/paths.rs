@@ -1,4 +1,4 @@
-//! Reading agents' plans from outside.
+//! Lets the game read where agents are about to walk.
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
@@ -37,11 +37,13 @@ impl AgentPaths<'_, '_> {
         let Ok((leg, State { plan, .. })) = self.agents.get(agent) else { return Vec::new() };
         let destination = self.destinations.get(leg.slot);
         let field = destination.and_then(|destination| destination.field_on(leg.floor));
+        // The fast step turns corners without updating the plan, so the leg may know a later waypoint.
         let mut waypoints = match leg.field_waypoint() {
             Some(waypoint) => Way::Field(waypoint).waypoints(field),
             None => plan.way.waypoints(field),
         };
         let Some(&end) = waypoints.last() else { return Vec::new() };
+        // A detour comes first, and a new path leads on from its last point. The detour is stored last point first.
         if let Some(&rejoin) = plan.detour.first()
             && let Some(Ok(path)) =
                 destination.and_then(|d| Some(d.space_on(leg.floor)?.path(rejoin, end)))

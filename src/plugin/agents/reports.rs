@@ -1,4 +1,7 @@
-//! What agents have to tell the game and the rest of the plugin, gathered from all threads.
+//! Works out an agent's status, and collects its news for the game and for the rest of the plugin.
+//!
+//! Agents step on many threads, where they cannot send events. So each adds its news to [`Reports`], and [`deliver`]
+//! sends all of it afterwards, in an order that is the same on every run.
 
 use bevy::{prelude::*, utils::Parallel};
 
@@ -52,12 +55,13 @@ pub fn status_of(agent: &Agent, told: &Told) -> NavStatus {
         (Way::Blocked(cause), _) => NavStatus::NoPath(*cause),
         (Way::Escape(escape), _) => match escape.trapped {
             Some(cause) => NavStatus::NoPath(cause),
+            // The agent stands in a wall and waits for the next build.
             None if escape.route.is_empty() && agent.motion.step.to == agent.motion.start => {
                 NavStatus::Pending
             }
             None => NavStatus::Escaping,
         },
-        // Most often the search that it waits for confirms this.
+        // The search that the agent waits for will most often fail again, so the status does not flicker meanwhile.
         (Way::Unplanned, last @ NavStatus::NoPath(_)) => last,
         (Way::Unplanned, _) => NavStatus::Pending,
     }
@@ -68,6 +72,8 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
     let is_new = status != told.status;
     let ending = agent.plan.ending;
     told.status = status;
+    // A path is lost when a way to the target itself becomes a way to near it, or when the status newly says that
+    // there is none.
     let lost = match status {
         NavStatus::Moving | NavStatus::Arrived => {
             told.had_path = true;
@@ -85,7 +91,8 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
     }
 
     if told.loaded_as.is_some() && agent.plan.way.waypoint().is_some() {
-        // One of a crowd shuffles a little until the crowd has settled again. Any other has set off.
+        // A body that was loaded in a crowd shuffles a little until the crowd has settled again, which earns no second
+        // arrival. An agent that walks farther has set off on a new trip.
         told.walked += agent.motion.start.distance(agent.motion.step.to) as f32;
         told.loaded_as.take_if(|_| told.walked >= LOADED_RADII * agent.radius());
     }
@@ -94,6 +101,7 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
         let loaded = told.loaded_as.take().map(|status| status == NavStatus::Arrived);
         let heard = told.arrival.map(|earlier| earlier.is_exact).or(loaded);
         let exact = status == NavStatus::Arrived;
+        // The game hears of the first arrival, and once more if an arrival near the target becomes an exact one.
         if heard.is_none_or(|was_exact| exact && !was_exact) {
             report(News::Arrived { exact });
         }
@@ -103,6 +111,7 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
         told.arrival = None;
     }
 
+    // The time that detours take does not count. Once stuck, an agent stays so until it makes progress.
     let is_stuck = agent.settings.stuck_after.is_some_and(|most| {
         let detour_seconds =
             agent.motion.progress.detour_length / agent.speed().max(f32::MIN_POSITIVE);
@@ -114,8 +123,8 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
     told.is_stuck = is_stuck;
 }
 
-/// Whether an agent that has left its rest is on a trip that earns another arrival. Being pushed
-/// away is none, and nor is keeping up with a quarry that creeps on.
+/// Whether an agent that has left its rest is on a trip that earns another arrival. Being pushed away is no such trip,
+/// and nor is keeping up with a target that creeps on.
 fn is_a_new_trip(agent: &Agent, arrival: ToldArrival) -> bool {
     let creep = if agent.is_steered() { agent.jump_distance() } else { 0.0 };
     let slack = creep + agent.space.tolerance_at(arrival.site);
@@ -123,6 +132,7 @@ fn is_a_new_trip(agent: &Agent, arrival: ToldArrival) -> bool {
     has_site_left || agent.motion.shift == Shift::Teleported
 }
 
+/// Sends this tick's news as events, or acts on it.
 pub fn deliver(
     mut reports: ResMut<Reports>,
     mut areas: ResMut<Areas>,

@@ -1,4 +1,4 @@
-//! What a body remembers between ticks, and what it shows its neighbours.
+//! [`Body`], which is all that an entity with `NavAvoidance` shows its neighbours on one tick.
 
 use bevy::{math::DVec2, prelude::*};
 
@@ -30,20 +30,23 @@ pub struct Body {
     pub entity: Entity,
     pub position: DVec2,
     pub radius: f32,
-    /// For how many seconds, this tick's included, it goes on at its velocity whatever others do.
+    /// For how many seconds, this tick included, it is in a long step and keeps its velocity whatever others do.
     pub committed: f32,
-    /// How long the step is that it decides on in this tick.
+    /// How many seconds the step lasts that it decides on in this tick.
     pub(super) seconds: f32,
     pub goal: Option<BodyGoal>,
     pub(super) role: BodyRole,
     pub(super) kind: BodyKind,
     pub velocity: Vec2,
-    /// The ground that it wants cleared, as an offset.
+    /// How far and in which direction it asks lower ranks to clear the ground, as an offset from its position.
     pub(super) push: Vec2,
     pub(super) rank: Rank,
-    /// The spot that a resting body belongs on, or where the tick found a walker.
+    /// The point that a resting body belongs on. No rule reads the spot of any other body.
+    ///
+    /// A walker puts the start of its tick here, only to break ties in [`Self::sort_key`]: two walkers that have left
+    /// a wall by the same exit have one position, but came from different points.
     pub(super) spot: Vec2,
-    /// Whether that is the end of its own way, rather than a place in a crowd.
+    /// Whether the spot is the end of its own way, rather than a place in a crowd.
     pub(super) owns_spot: bool,
     /// The direction that its way leads in.
     pub(super) heading: Vec2,
@@ -52,21 +55,24 @@ pub struct Body {
     /// How much of its size it gives up to squeeze past, from 0 to 1.
     pub(super) squeeze: f32,
     pub(super) is_solid: bool,
-    /// See [`Escalation::is_barred`].
+    /// Whether solid bodies stop it. See `Escalation::is_barred`.
     pub(super) is_barred: bool,
     /// Whether its rank is its own, rather than that of a body which it gives way to.
     pub(super) has_own_rank: bool,
-    /// The seconds since it made progress, and the part of those in which it had the right of way.
+    /// The seconds since it last made progress.
     pub(super) stalled: f32,
+    /// The part of `stalled` in which it had the right of way.
     pub tried: f32,
     /// Whether it has arrived on this order, or has none, however far it was pushed since.
     pub(super) has_arrived: bool,
+    /// How far it looks for neighbours, which sets the size of the grid's cells.
     pub(super) sight: f32,
 }
 
+/// How a body takes part in avoidance on this tick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BodyRole {
-    /// Nobody sees it: it is malformed, or its area has no build.
+    /// Nobody sees it: it is malformed or on a link, or its area has no build.
     Absent,
     /// It never gives way: it is paused, escaping, without speed, or no agent.
     Fixed,
@@ -94,13 +100,13 @@ pub struct BodyGoal {
 }
 
 impl BodyGoal {
+    /// Whether the arrival distance is a *range*: wide enough for several bodies, like archers round their target.
     pub(super) fn has_range(self, radius: f32) -> bool {
         self.near > RANGE_RADII * radius && !self.is_entrance && !self.is_own
     }
 }
 
-/// How many seconds of a body's way are cleared for it. Under two ticks, a body that gives way
-/// would overshoot and come back.
+/// For how many seconds ahead others clear a body's way, if its step lasts `seconds`.
 pub fn notice(seconds: f32) -> f32 {
     NOTICE_SECONDS.max(NOTICE_TICKS * seconds)
 }
@@ -133,7 +139,7 @@ impl Body {
         sight: 0.0,
     };
 
-    /// A body that goes where it likes.
+    /// A body that never gives way, and that all others must avoid.
     pub fn fixed(
         entity: Entity,
         settings: &NavAvoidance,
@@ -176,7 +182,8 @@ impl Body {
         SPACING_SHARE * (self.radius + other.radius) * (1.0 - squeeze)
     }
 
-    /// Nobody squeezes into a solid body, or into the one that it has come for.
+    /// The share of its size that this body gives up toward another. No body squeezes into a solid body, or into the
+    /// one that it has come for.
     fn squeeze_past(&self, other: &Self) -> f32 {
         let seeks_it = || self.goal.is_some_and(|goal| goal.entity == Some(other.entity));
         let is_firm = self.squeeze == 0.0 || self.is_solid || other.is_solid || seeks_it();
@@ -194,10 +201,11 @@ impl Body {
             || self.role == BodyRole::Fixed && self.velocity == Vec2::ZERO
     }
 
-    /// Whether it stays on its spot for a body that has come for it, or for its site.
+    /// Whether this resting body refuses to give way to `other`, because `other` has come for this body or for the
+    /// site that it holds.
     pub(super) fn stands_firm_for(&self, other: &Self) -> bool {
         let is_rival = |theirs: BodyGoal| {
-            // One with a range can step aside for a latecomer and still be within it.
+            // A body with a range can step aside for a latecomer and still be within its range.
             let holds_the_site = |own: BodyGoal| own.site == theirs.site && !self.has_range();
             !theirs.is_entrance
                 && (theirs.entity == Some(self.entity)

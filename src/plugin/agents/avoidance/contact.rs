@@ -1,4 +1,4 @@
-//! x
+//! [`Contact`], one close neighbour as a body sees it on this tick.
 
 use bevy::prelude::*;
 
@@ -11,9 +11,11 @@ use super::{
 #[derive(Clone, Copy)]
 pub struct Contact {
     pub id: BodyId,
+    /// The unit direction from the body to the neighbour.
     pub toward: Vec2,
-    /// How near their centres may come, and how much farther apart they are.
+    /// How near their centres may come.
     pub spacing: f32,
+    /// How much farther apart than that they are. Negative if they overlap.
     pub gap: f32,
 }
 

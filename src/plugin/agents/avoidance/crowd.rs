@@ -13,12 +13,13 @@ use super::{
 };
 use crate::Floor;
 
-/// What stands at a point, from a walking body's view.
+/// What stands at a point, for a body that looks for a detour. The greater value is the worse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Occupancy {
     Free,
     /// A resting body that would give way.
     Occupied,
+    /// A body that would not give way.
     Blocked,
 }
 
@@ -31,7 +32,7 @@ pub struct Crowd {
     agents: Vec<Entity>,
     /// Sorted by kind.
     grids: Vec<(BodyKind, Grid)>,
-    /// For each body, its rank in an order that depends on positions alone.
+    /// For each body, its number in an order that depends on positions and not on the spawn order.
     places: Vec<u32>,
     /// How many bodies rest at each site.
     gathered: FxHashMap<(Floor, [u32; 2]), u32>,
@@ -46,6 +47,7 @@ impl Crowd {
     /// Starts a tick for these agents. Returns whether the crowd is large.
     pub fn begin(&mut self, agents: impl Iterator<Item = Entity> + Clone, tick: Duration) -> bool {
         self.clock += tick.as_nanos() as u64;
+        // This drops the last tick's bodies that are no agents.
         self.bodies.truncate(self.agents.len());
         // An agent in a long step goes on from the body that it published before. Bevy reorders agents
         // whenever one gains a component or is despawned, so the bodies must follow.
@@ -68,6 +70,7 @@ impl Crowd {
     pub fn index(&mut self) {
         self.bodies.append(&mut self.others);
         self.gathered.clear();
+        // Grids are kept for their memory, unless they were empty on the last tick.
         self.grids.retain(|(_, grid)| !grid.entries.is_empty());
         self.grids.iter_mut().for_each(|(_, grid)| grid.clear());
         let mut current = 0;
@@ -75,6 +78,7 @@ impl Crowd {
             if body.role == BodyRole::Absent {
                 continue;
             }
+            // Bodies of one kind mostly follow each other, so the last body's grid is tried first.
             if self.grids.get(current).is_none_or(|(kind, _)| *kind != body.kind) {
                 current = self.grids.partition_point(|(kind, _)| *kind < body.kind);
                 if self.grids.get(current).is_none_or(|(kind, _)| *kind != body.kind) {
@@ -140,7 +144,8 @@ impl Crowd {
         is_found
     }
 
-    /// The bodies of its own gathering do not count, since an agent joins those, unless it spreads round them.
+    /// What `body` would meet at a point. Only the bodies that it goes round count, and not those of a crowd that it
+    /// joins.
     pub fn occupancy(&self, body: &Body, point: Vec2) -> Occupancy {
         let mut occupancy = Occupancy::Free;
         self.any_at(body, point, DETOUR_MARGIN, |other| {

@@ -1,6 +1,6 @@
 //! What a body tries, one thing after another, while its remaining cost does not fall.
 //!
-//! The clock is `motion.stalled`, which `state/progress.rs` sets. The part of it in which the body had the
+//! The clock is `motion.stalled`, which `state/stalling.rs` sets. The part of it in which the body had the
 //! right of way, and did not win back lost ground either, is the time that it has *tried*.
 //!
 //! | after | a body that | then |
@@ -12,7 +12,7 @@
 //! | [`WAITED`] | has let a stream pass all that time | claims it too |
 //! | [`BLOCKED`] | has tried beside a wall | squeezes past |
 //! | [`DEADLOCKED`] | has tried, and may not squeeze | lets the other side try |
-//! | [`GRIDLOCKED`] | has tried anywhere, or less long in a stall of [`WAITED`] | goes straight over any ground, and squeezes past |
+//! | [`GRIDLOCKED`] | has tried anywhere (less long after [`WAITED`]) | squeezes straight on, over any ground |
 //! | `stuck_after` | has that setting | announces `NavStuck`, in `reports.rs` |
 
 use bevy::prelude::*;
@@ -36,7 +36,7 @@ pub struct Escalation {
     tried: f32,
     /// One tick without room is not being cornered, so such ticks add up here and free ones count down.
     cornered: f32,
-    /// The level of rank that it has claimed, and for how many more seconds.
+    /// The level of rank that the body has claimed, which holds for `claim_seconds` more.
     claimed_level: u16,
     claim_seconds: f32,
     squeeze: f32,
@@ -53,7 +53,7 @@ pub enum Retreat {
     WalledIn,
 }
 
-/// What one tick came to.
+/// What a body wanted on one tick, and what it got.
 pub struct Attempt<'a> {
     pub wanted: Vec2,
     pub taken: Vec2,
@@ -79,13 +79,14 @@ impl Attempt<'_> {
     }
 }
 
-/// The most that the ground may cost which avoidance moves a body onto, given what its way's ground costs.
-/// `None` once any will do.
+/// The highest cost of ground that avoidance may move a body onto, if its own way's ground costs `own_ground`. `None`
+/// once the body has tried for so long that any ground will do.
 pub fn dearest_ground(own_ground: f32, tried: f32, speed: f32, radius: f32) -> Option<f32> {
     (tried < GRIDLOCKED).then(|| tolerated_ground(own_ground, tried, speed, radius))
 }
 
-/// A step aside onto dearer ground and back is worth it once a body has lost as many `seconds` as that takes.
+/// The highest cost of ground that is worth a step aside and back, for a body that has already lost `seconds`. The
+/// limit grows with the time lost, so that no body waits longer than the step would take.
 pub fn tolerated_ground(own_ground: f32, seconds: f32, speed: f32, radius: f32) -> f32 {
     own_ground * (SIMILAR_GROUND + seconds * speed / (SIDESTEP_RADII * radius))
 }
@@ -119,12 +120,13 @@ impl Escalation {
         self.is_gridlocked
     }
 
-    /// Whether its controller ignores it. Something that only the game knows of holds it, so others go round.
+    /// Whether the body's controller does not move it as told. Something that only the game knows of holds it, so
+    /// others go round it.
     pub fn is_held_by_the_game(&self) -> bool {
         self.is_held_by_the_game
     }
 
-    /// Counts one tick.
+    /// Counts one tick, updates the claim and the squeeze, and returns what else the body should do.
     pub fn note(
         &mut self,
         crowd: &Crowd,
@@ -138,6 +140,7 @@ impl Escalation {
             contact.gap + contact.spacing
                 < SPACING_SHARE * (own.radius + crowd.body(contact.id).radius)
         };
+        // A squeezed body regains its size slowly while it overlaps another, and at once when it is clear.
         let stays_small = self.squeeze > 0.0 && contacts.iter().any(overlaps);
         let grown = if stays_small { (self.squeeze - GROWING * own.seconds).max(0.0) } else { 0.0 };
         if attempt.wanted == Vec2::ZERO {
@@ -147,6 +150,8 @@ impl Escalation {
             return None;
         }
 
+        // First the bodies in the way are sorted. An oncoming one pushes against this body's step, and an opposed one
+        // is a walker whose own way leads against this body's.
         let mut is_pressing = false;
         let mut meets_oncoming = false;
         let mut meets_opposed = false;
@@ -165,6 +170,7 @@ impl Escalation {
         }
         let stalled = agent.motion.stalled;
         let is_slow = attempt.is_slow(attempt.taken);
+        // Only time in which the body had the right of way, and gained nothing, counts as tried.
         if stalled == 0.0 && self.squeeze == 0.0 {
             self.tried = 0.0;
         } else if stalled > 0.0 && !is_queuing && !agent.motion.progress.is_gaining {
@@ -175,6 +181,7 @@ impl Escalation {
         }
         self.claim_if_due(own, stalled, meets_oncoming, attempt);
 
+        // A body that avoidance lets go, and that still does not move as told, is held by the game.
         let told = attempt.last_velocity * own.seconds;
         self.is_held_by_the_game = agent.has_controller()
             && self.tried > IGNORED
@@ -192,6 +199,8 @@ impl Escalation {
         self.is_gridlocked = has_tried_all && may_squeeze;
         // Half-way into a standing body it is slow no more, and must not grow again for that.
         let is_squeezing_in = self.squeeze > 0.0 && meets_standing && stalled > HELD_UP;
+        // A body squeezes if it is blocked beside a wall, if all else has failed, if it has long faced opposed
+        // walkers, or if resting bodies shut it out of its spot.
         let must_squeeze =
             (is_blocked || is_squeezing_in) && !is_in_the_open && self.tried > BLOCKED
                 || self.is_gridlocked && (is_pressing || stalled > HELD_UP)
@@ -202,6 +211,8 @@ impl Escalation {
         let shrunk = (self.squeeze + SHRINKING * own.seconds).min(1.0);
         self.squeeze = if must_squeeze && may_squeeze { shrunk } else { grown };
 
+        // The right of way has not helped, and the body does not squeeze. So it drops its claim and lets the oncoming
+        // side try.
         let has_tried_in_vain = self.tried > if is_blocked { DEADLOCKED } else { GRIDLOCKED };
         if has_tried_in_vain && meets_oncoming && !stays_small && self.squeeze == 0.0 {
             self.claim_seconds = 0.0;
@@ -213,6 +224,7 @@ impl Escalation {
         (is_held_up && meets_standing).then_some(Remedy::Detour)
     }
 
+    /// Claims a level above the leader's if the body is cornered, or has let a stream pass for too long.
     fn claim_if_due(&mut self, own: &Body, stalled: f32, meets_oncoming: bool, attempt: &Attempt) {
         let cornering = match attempt.retreat {
             Retreat::Free => -1.0,
@@ -249,6 +261,7 @@ fn is_barred(
     contacts: &[Contact],
     attempt: &Attempt,
 ) -> bool {
+    // A body that solid ones stop is as firm as they are for those behind it.
     let is_firm = |contact: &&Contact| {
         let other = crowd.body(contact.id);
         other.is_solid || other.is_barred && other.heading.dot(own.heading) > 0.0

@@ -1,4 +1,4 @@
-//! When bodies that got there first end an agent's way.
+//! Decides when an agent has arrived although bodies that got there first keep it from the end of its way.
 //!
 //! Only one body can stand on a point. A latecomer stops beside the body that holds its end, or at
 //! the edge of the crowd round its site. While that crowd is lopsided it presses on, and the others
@@ -64,15 +64,18 @@ impl Crowd {
             return false;
         };
         let spacing = walker.radius + other.radius;
+        // The walker stops at a member of its own crowd if it is inside the disc that this crowd would fill when
+        // round.
         if other.role == BodyRole::Resting && other.shares_site_with(walker) {
             let count = self.gathered_at(walker, goal.site) as f32;
             let crowd_radius = spacing * CROWD_SPREAD * (1.0 + count.sqrt());
-            // An archer presses on until the range is packed, since only its centre must be within that.
+            // A body with a range presses on until the range is packed, since only its centre must be within the
+            // range.
             let packed =
                 goal.near + if walker.has_range() { PACKED_SPACINGS * spacing } else { 0.0 };
             return goal.distance - gap.max(0.0) <= crowd_radius && crowd_radius > packed;
         }
-        // One that only stands idle is asked to step aside, unless the walker has come for it.
+        // A body that only stands idle is asked to step aside, unless the walker has come for that body.
         let has_reason = other.role != BodyRole::Resting
             || other.goal.is_some()
             || goal.entity == Some(other.entity);
@@ -83,7 +86,7 @@ impl Crowd {
             && goal.distance - gap <= STOP_SPACINGS * spacing
     }
 
-    /// Whether other bodies end a walker's way. `is_still` is whether this tick's step came to nothing.
+    /// Where other bodies end a walker's way, if they do. `is_still` is whether this tick's step came to nothing.
     pub(super) fn stop(
         &self,
         agent: &Agent,
@@ -120,7 +123,7 @@ impl Crowd {
             && touched.clone().any(|other| self.is_crowd_at(own, goal, other));
         let pressed = steering.pressed + if is_pressing { own.seconds } else { -own.seconds };
         steering.pressed = pressed.max(0.0);
-        // One with a range first walks round the crowd, which takes it no nearer for a while.
+        // A body with a range first walks round the crowd, which takes it no nearer for a while.
         let walk_round =
             if own.has_range() { agent.motion.progress.detour_length / agent.speed() } else { 0.0 };
         let is_last_resort =
@@ -134,6 +137,7 @@ impl Crowd {
         if other.shares_site_with(own) {
             return Some(EarlyStop { is_last_resort, ..in_a_crowd });
         }
+        // A single body holds the end. The walker keeps its claim, and moves up if that body leaves.
         let reach = goal.distance + (own.radius + other.radius) / 2.0;
         let is_at_target = goal.entity == Some(other.entity);
         let cause = if is_at_target { StoppedBy::Target } else { StoppedBy::Others };

@@ -1,4 +1,4 @@
-//! Finds the bodies near a point, four at a time.
+//! A spatial hash that finds the bodies near a point, testing four at a time with SIMD.
 //!
 //! Cells are numbered row by row, and the numbers wrap round a table about as long as there are
 //! bodies. So the world may have any size, and a row of cells is one run of each array. Far bodies
@@ -28,7 +28,7 @@ pub struct Grid {
     starts: Vec<u32>,
     /// By cell, and within a cell by position, so that the spawn order changes no result.
     pub entries: Vec<GridEntry>,
-    /// The same in columns, with three to spare so that any four in a row can be loaded.
+    /// The entries' values, one array for each. Each has three to spare, so that any four in a row can be loaded.
     columns: [Vec<f32>; 5],
     unsorted: Vec<GridEntry>,
     /// The sum of the bits of the bodies' sights, which averages their logarithms.
@@ -88,6 +88,7 @@ impl Grid {
             values: [x, y, velocity.x, velocity.y, body.radius],
         });
         self.largest_radius = self.largest_radius.max(body.radius);
+        // Until `index` takes the root, this holds the square.
         self.longest_push = self.longest_push.max(body.push.length_squared());
         self.sight_bits += u64::from(body.sight.to_bits());
     }
@@ -96,6 +97,7 @@ impl Grid {
     pub fn index(&mut self, bodies: &[Body]) {
         let count = self.unsorted.len();
         self.longest_push = self.longest_push.sqrt();
+        // A cell is about as wide as a usual search reaches, so most searches read three rows of three cells.
         let usual_sight = f32::from_bits((self.sight_bits / count.max(1) as u64) as u32);
         let side = (usual_sight + self.largest_radius).max(3.0 * self.largest_radius);
         self.cells_per_unit = f64::from(side.max(f32::MIN_POSITIVE)).recip();
@@ -104,6 +106,8 @@ impl Grid {
         // spread over the whole table as rows do.
         self.row_length = cells.isqrt() & !7 | 3;
 
+        // A counting sort. Each cell's count goes two places on, so that summing leaves its start one place on.
+        // Filling the cell then moves that to the cell's end, which is the next cell's start.
         self.starts.clear();
         self.starts.resize(cells + 2, 0);
         for index in 0..count {
@@ -173,6 +177,7 @@ impl Grid {
         }
         for row in min[1]..=max[1] {
             let first = self.number([min[0], row]) & (cells - 1);
+            // A row of cells that passes the end of the table goes on at its start.
             let end = first + columns + 1;
             if !(run(first, end.min(cells)) && (end <= cells || run(0, end - cells))) {
                 break;
@@ -181,6 +186,7 @@ impl Grid {
         in_sight
     }
 
+    /// Scans the entries in `range`. Returns `false` if `visit` has ended the search.
     #[inline(always)]
     fn scan_run(
         &self,
@@ -200,11 +206,14 @@ impl Grid {
             let radius = load(4);
             let distance = (x * x + y * y).sqrt();
             let to_edge = distance - radius;
+            // The last four may reach past the run, so this mask has a bit for each that belongs to it.
             let in_range = (1u32 << (range.end - first).min(4)) - 1;
             let seen = to_edge.simd_lt(splat(probe.sight)).to_bitmask() & in_range;
             let close = to_edge.simd_lt(splat(probe.close)).to_bitmask() & in_range;
             *in_sight += seen.count_ones();
 
+            // With the relative velocity `v`, the probe passes a body at `miss / |v|`, and nears it at `closing /
+            // distance` a second. Both tests are multiplied out, to need no division.
             let vx = splat(probe.velocity.x) - load(2);
             let vy = splat(probe.velocity.y) - load(3);
             let closing = x * vx + y * vy;
@@ -226,5 +235,34 @@ impl Grid {
             }
         }
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_scan_finds_each_close_body_once_although_cells_share_numbers() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut point = || vec2(rng.f32(), rng.f32()) * 200.0 - 100.0;
+        let body = |at: Vec2| Body { position: at.into(), radius: 0.5, sight: 1.0, ..Body::ABSENT };
+        // The bodies are spread over 17,000 cells, and the table has 1,024.
+        let bodies: Vec<Body> = (0..600).map(|_| body(point())).collect();
+        let mut grid = Grid::default();
+        (0..).map(BodyId).zip(&bodies).for_each(|(id, body)| grid.add(id, body));
+        grid.index(&bodies);
+        for close in [2.0, 9.0, 15.0, 60.0].repeat(20) {
+            let center = point();
+            let mut found = Vec::new();
+            grid.scan(&GridProbe::around(center, close), |hit| {
+                found.push(hit.id.index());
+                true
+            });
+            found.sort_unstable();
+            let is_close =
+                |&index: &usize| bodies[index].position.as_vec2().distance(center) - 0.5 < close;
+            assert_eq!(found, (0..bodies.len()).filter(is_close).collect::<Vec<_>>());
+        }
     }
 }

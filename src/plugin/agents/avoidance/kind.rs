@@ -1,4 +1,4 @@
-//! Which bodies see each other.
+//! Decides which bodies avoid each other: those on the same floor and plane that share a layer.
 
 use crate::{
     Floor,
@@ -15,7 +15,7 @@ pub struct BodyKind {
     pub(super) floor: Floor,
     layers: u32,
     is_flat: bool,
-    /// The area of one without layers, whose bodies avoid only each other.
+    /// The area of a body without any layer. Such a body avoids only the like bodies of that area.
     only_area: Option<AreaId>,
     /// Radii within a factor of four share this, so that one giant does not widen everyone's search.
     size: u8,
@@ -32,6 +32,7 @@ impl BodyKind {
             layers: settings.layers.unwrap_or(area.layers).0,
             is_flat: area.settings.plane == NavPlane::Xy,
             only_area: is_shut_off.then_some(area.id),
+            // These are the bits of the exponent without its lowest, so they change with each factor of four.
             size: (settings.radius.to_bits() >> 24) as u8,
         }
     }

@@ -1,24 +1,27 @@
-//! x
+//! [`LanePattern`], a set of parallel lanes that bodies copy from each other. `lanes.rs` explains how they are used.
 
 use bevy::prelude::*;
 
 use super::tuning::LANE_FIT;
 
-/// The pattern that a body keeps to. All who took it from one body have the same.
+/// Endless parallel lanes, of which every second leads the same way. All copies of a pattern differ only in `seconds`.
 #[derive(Clone, Copy, Debug)]
 pub struct LanePattern {
     /// How long the body goes on keeping to them.
     pub(super) seconds: f32,
-    /// The crowd's clock when they were laid out, and the place of the body that did so.
+    /// The crowd's clock when the lanes were laid out.
     pub(super) laid: u64,
+    /// The place in the crowd of the body that laid them out, which breaks ties between patterns of one age.
     pub(super) founder: u32,
-    /// The direction across the lanes, and the part of both crowds' headings that points that way.
+    /// The unit direction across the lanes.
     pub(super) across: Vec2,
+    /// The part of both crowds' headings that points across the lanes. Zero if the crowds meet head-on.
     pub(super) slant: f32,
     /// The width of two lanes.
     pub(super) period: f32,
-    /// Where across one lane started at that time, and how far that moves in a second.
+    /// Where a border between two lanes was when they were laid out, measured along `across`.
     pub(super) start: f64,
+    /// How far the lanes move along `across` in a second.
     pub(super) drift: f32,
 }
 
@@ -50,11 +53,12 @@ impl LanePattern {
         if self.are_on() { along * along.dot(heading).signum() } else { heading }
     }
 
-    /// Where two patterns meet, the one with the greater seniority wins: the older.
+    /// Where two patterns meet, the greater seniority wins, which is that of the older pattern.
     pub(super) fn seniority(&self) -> (u64, u32) {
         (!self.laid, self.founder)
     }
 
+    /// Whether a body with this heading can keep to these lanes and still get where it wants to.
     pub(super) fn suit(&self, heading: Vec2) -> bool {
         self.are_on() && (heading.dot(self.across) - self.slant).abs() < LANE_FIT
     }

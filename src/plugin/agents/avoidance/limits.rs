@@ -12,13 +12,14 @@ use crate::plugin::agents::state::Agent;
 /// A step that goes past a limit by this share of its length still keeps to it, but for rounding.
 const ROUNDING: f32 = 1e-4;
 
+/// A step may go at most `room` in the unit direction `toward`.
 #[derive(Clone, Copy)]
 struct Limit {
     toward: Vec2,
     room: f32,
 }
 
-/// For each neighbour, the direction to it and how far a step may go that way.
+/// The limits on one body's step: one for each close neighbour, and perhaps some for walls.
 #[derive(Default)]
 pub struct Limits(SmallVec<[Limit; 12]>);
 
@@ -28,14 +29,17 @@ impl Limits {
         self.0.push(Limit { toward, room });
     }
 
-    /// The step nearest to `wanted` that keeps to all limits. Each limit that the best step so far
-    /// breaks has the next best on its line, within the stretch that the earlier limits leave.
+    /// The step nearest to `wanted` that keeps to all limits.
+    ///
+    /// The limits are taken one by one. If the best step so far breaks the next limit, the new best lies on that
+    /// limit's line, within the part of the line that the earlier limits allow.
     pub fn nearest(&self, wanted: Vec2) -> Vec2 {
         let mut step = wanted;
         for (index, &Limit { toward, room }) in self.0.iter().enumerate() {
             if step.dot(toward) <= room {
                 continue;
             }
+            // The limit's line is `foot + along * t`. Each earlier limit bounds `t` from one side.
             let foot = toward * room;
             let along = toward.perp();
             let mut least = f32::MIN;
@@ -49,7 +53,7 @@ impl Limits {
                     least = least.max(slack / slope);
                 }
             }
-            // Rounding can leave no stretch where the limits only just meet, which is at rest.
+            // Where limits only just meet, rounding can leave nothing of the line. Standing still is always allowed.
             step = if least <= most {
                 foot + along * wanted.dot(along).clamp(least, most)
             } else {

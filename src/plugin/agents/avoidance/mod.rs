@@ -14,6 +14,9 @@
 //! The limits alone keep bodies from overlapping. The right of way ends most deadlocks: of any two
 //! bodies exactly one has it, and one that gives way passes it on to those behind. `escalation.rs` has
 //! what a body tries when that fails, `gathering.rs` how crowds arrive, and `spot.rs` how they stay.
+//!
+//! A body publishes a `Body` (`body.rs`, `publish.rs`) into the tick's `Crowd` (`crowd.rs`), and remembers its
+//! `Steering` (`steering.rs`) between ticks. Every number that tunes these rules is in `tuning.rs`.
 
 mod body;
 mod contact;

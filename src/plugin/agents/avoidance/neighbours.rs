@@ -1,4 +1,4 @@
-//! What a body sees round it: those that it touches, and those that it must swerve for.
+//! Looks round a body once a tick, for the neighbours that it touches and those that it must swerve for.
 
 use bevy::prelude::*;
 use smallvec::SmallVec;
@@ -18,17 +18,18 @@ use super::{
 };
 use crate::{base::metric::direction, plugin::agents::state::Agent};
 
+/// What one look round has found.
 #[derive(Default)]
 pub struct Neighbourhood {
     pub contacts: SmallVec<[Contact; 12]>,
     /// The sideways velocity that would clear all those ahead.
     pub swerve: Vec2,
-    /// How many of those stand still.
+    /// How many of the bodies on its course stand still, and are ones to go round.
     pub standing_ahead: u32,
     pub walkers: NearbyWalkers,
 }
 
-/// Also lets the body's wait run down, or take in the bodies ahead.
+/// Finds the neighbours of a body that wants to take a step. Also updates its wait and how far it looks.
 pub fn look_around(
     crowd: &Crowd,
     id: BodyId,
@@ -45,6 +46,7 @@ pub fn look_around(
     let horizon = agent.avoidance.map_or(0.0, |settings| settings.horizon).max(seconds);
     let is_walking = own.role != BodyRole::Resting && stride > 0.0;
     let horizon = if is_walking { horizon.min(left * seconds / stride) } else { 0.0 };
+    // An oncoming body of the same speed closes the distance twice as fast as this one walks.
     let farthest = own.radius + 2.0 * stride * horizon / seconds;
     let sight = steering.sight.max(LEAST_SIGHT_RADII * own.radius).min(farthest);
 
@@ -102,6 +104,7 @@ pub fn look_around(
         });
     }
     found.swerve = found.swerve.clamp_length_max(stride / seconds);
+    // The sight adapts from tick to tick, until it takes in about a dozen bodies.
     let change = match in_sight {
         count if count < *IN_SIGHT.start() => SIGHT_GROWTH,
         count if count > *IN_SIGHT.end() => SIGHT_SHRINKAGE,
@@ -130,6 +133,7 @@ fn heeds(crowd: &Crowd, agent: &Agent, own: &Body, other: &Body, gap: f32) -> bo
 
 /// The sideways velocity that clears one body by `berth`, fading out toward the horizon.
 fn swerve(velocity: Vec2, other: &Body, offset: Vec2, berth: f32, horizon: f32) -> Vec2 {
+    // Seen from the other body, this one moves along `course`.
     let closing = velocity - other.velocity;
     let speed = closing.length();
     let course = closing / speed;
@@ -138,15 +142,35 @@ fn swerve(velocity: Vec2, other: &Body, offset: Vec2, berth: f32, horizon: f32) 
     let is_oncoming = velocity.dot(other.velocity) < 0.0;
     let goes_right = to_the_left >= if is_oncoming { -KEEP_RIGHT * berth } else { 0.0 };
     let side = if goes_right { -1.0 } else { 1.0 };
+    // `needed` is the sideways distance that is still missing. It is spread over the time until the two meet, which is
+    // `ahead / speed`.
     let needed = (berth + side * to_the_left).max(0.0);
     let urgency = (1.0 - (ahead - berth) / (speed * horizon)).clamp(0.0, 1.0);
     let swerve = course.perp() * (side * urgency * needed * speed / ahead.max(berth / 2.0));
+    // Two bodies with the same velocity have no course toward each other.
     if swerve.is_finite() { swerve } else { Vec2::ZERO }
 }
 
-/// Bodies on one spot have no direction between them, so each takes one of its own. That changes now and
-/// then, since it may lead into a wall.
+/// A direction for a body to leave in, when it stands on the very point of another. Steps of the golden angle give
+/// each `number` a direction far from those of the numbers near it.
 fn parting(number: u32) -> Vec2 {
     const GOLDEN_ANGLE: f64 = 137.507_764;
     direction(GOLDEN_ANGLE * f64::from(number)).as_vec2()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_walker_keeps_right_of_an_oncoming_body_and_takes_the_nearer_side_of_a_standing_one() {
+        // The other body is 4 ahead and a little to the right.
+        let offset = vec2(4.0, -0.125);
+        let aside =
+            |velocity| swerve(Vec2::X, &Body { velocity, ..Body::ABSENT }, offset, 1.0, 6.0);
+        // 1.125 are missing and 2 seconds are left, at an urgency of 3/4.
+        assert_eq!(aside(Vec2::NEG_X), vec2(0.0, -0.75 * 1.125 / 2.0));
+        // 0.875 are missing and 4 seconds are left, at an urgency of 1/2.
+        assert_eq!(aside(Vec2::ZERO), vec2(0.0, 0.5 * 0.875 / 4.0));
+    }
 }

@@ -1,4 +1,4 @@
-//! x
+//! Turns an agent that has chosen its step into the [`Body`] that its neighbours see, with its rank and its push.
 
 use bevy::prelude::*;
 
@@ -16,7 +16,7 @@ use crate::plugin::{
 };
 
 impl Body {
-    /// An agent that has chosen its step. `has_arrived` is whether it did so before, on this order.
+    /// The body of an agent. `has_arrived` is whether the agent has already arrived once on its present order.
     pub fn of_agent(
         entity: Entity,
         agent: &Agent,
@@ -29,6 +29,7 @@ impl Body {
         let wanted = (motion.step.to - motion.at).as_vec2();
         let wanted = if seconds > 0.0 { wanted / seconds } else { Vec2::ZERO };
         let is_escaping = matches!(agent.plan.way, Way::Escape(_));
+        // An agent that cannot step aside, or has no size, is fixed: it keeps its step and others avoid it.
         if agent.stride() == 0.0 || is_escaping || settings.radius == 0.0 {
             steering.velocity = wanted;
             steering.pressing = None;
@@ -41,6 +42,7 @@ impl Body {
         let waypoint = agent.plan.way.waypoint();
         let spot = agent.spot_to_return_to();
         let goal = goal_of(agent);
+        // How far the body still has to go, which decides between bodies of one priority and level.
         let left = match waypoint {
             Some(_) => goal.map_or(f32::MAX, |goal| (goal.distance - near).max(0.0)),
             None => spot.map_or(0.0, |spot| at.distance(spot)),
@@ -60,8 +62,10 @@ impl Body {
         let level = claimed.filter(|_| level > Rank::RESTING).unwrap_or(level);
         let own_rank = Rank::new(settings.priority, level, left);
         let rank = steering.passed_on.map_or(own_rank, |passed_on| own_rank.max(passed_on));
+        // A body that was held back or gave way on the last tick asks for the ground that it needed then.
         let push = steering.pressing.unwrap_or(wanted) * notice(seconds);
-        // Archers stand on the very edge of their range, and would only creep out of the way of a slighter push.
+        // A body asks for no more ground than it has left to go. But bodies with a range stand on its very edge, and
+        // would only creep out of the way of so slight a push.
         let has_range = goal.is_some_and(|goal| goal.has_range(settings.radius));
         let most = if has_range && left > 0.0 {
             left.max(LEAST_RANGED_PUSH_RADII * settings.radius)
@@ -69,6 +73,7 @@ impl Body {
             left
         };
         let push = match steering.passed_on {
+            // A body that gives way must clear a path for its leader, however near its own end is.
             Some(_) => push,
             None if has_range => {
                 (push.normalize_or_zero() * agent.speed() * notice(seconds)).clamp_length_max(most)
@@ -108,6 +113,7 @@ impl Body {
     }
 }
 
+/// Where an agent's way ends, and how far off that is. `None` if it has neither a way nor a place of rest.
 fn goal_of(agent: &Agent) -> Option<BodyGoal> {
     let at = agent.at();
     let near = agent.arrival_distance();
@@ -127,7 +133,7 @@ fn goal_of(agent: &Agent) -> Option<BodyGoal> {
     match (&agent.plan.way, agent.plan.way.waypoint()) {
         (Way::Rest(rest), _) => Some(goal(agent.plan.ending.site, rest.end, rest.reach)),
         (_, Some(next)) => agent.motion.progress.ahead.map(|beyond| {
-            // On the last leg Euclid measures, so that a crowd gathers in a disc.
+            // The last leg is measured as a straight line and not by the metric, so that a crowd gathers in a disc.
             let leg = if beyond.end == next {
                 at.distance(next)
             } else {

@@ -1,4 +1,4 @@
-//! Who gives way to whom, and how.
+//! Moves a body out of the way of the bodies that outrank it.
 //!
 //! Of two walkers, the one with less far to go has the right of way. In a queue that is the one in
 //! front. In a doorway, the one that backs out has ever farther to go, so the two never swap roles.
@@ -16,15 +16,18 @@ use crate::plugin::agents::state::Agent;
 
 /// A body's answer to those that have the right of way over it.
 pub struct GivingWay {
-    /// The highest of them.
+    /// The highest in rank of those bodies, called the leader.
     pub to: BodyId,
+    /// The rank that the leader lends this body, so that those behind give way in turn.
     pub passed_on: Option<Rank>,
-    /// The direction away from that one, and how far the step should go that way.
+    /// The direction away from the leader.
     pub away: Vec2,
+    /// How far the step should go in that direction.
     pub needed: f32,
 }
 
 impl Crowd {
+    /// Whether `a` has the right of way over `b`. Of two different bodies, exactly one has it.
     pub(super) fn outranks(&self, a: BodyId, b: BodyId) -> bool {
         let rank = |id| {
             Some(self.body(id))
@@ -34,7 +37,7 @@ impl Crowd {
         rank(a).cmp(&rank(b)).then_with(|| self.place(a).cmp(&self.place(b))).is_gt()
     }
 
-    /// Changes a step so that it clears the lanes of the bodies that have the right of way.
+    /// Changes a step so that it clears the ground which bodies of higher rank have asked for.
     pub(super) fn give_way(
         &self,
         id: BodyId,
@@ -43,6 +46,7 @@ impl Crowd {
         step: &mut Vec2,
     ) -> Option<GivingWay> {
         let own = self.body(id);
+        // A push covers several ticks, so each tick clears only its share of it.
         let share = own.seconds / notice(own.seconds);
         let mut answer: Option<GivingWay> = None;
         for contact in contacts {
@@ -58,6 +62,7 @@ impl Crowd {
             {
                 continue;
             }
+            // The other body sweeps a strip along its push. A body outside that strip is not in its way.
             let beside = other.push.normalize().perp();
             let off_center = beside.dot(away) * (contact.gap + contact.spacing);
             if off_center.abs() >= contact.spacing || self.will_stop_at(other, own, contact.gap) {
@@ -89,6 +94,8 @@ impl GivingWay {
         if into_wall.length() <= SLIGHT * stride || slid.dot(self.away) >= self.needed {
             return step;
         }
+        // The body follows the wall in the direction that leads away from the leader. If neither does, it keeps the
+        // direction that it slid in.
         let along = into_wall.normalize().perp();
         let gain = along.dot(self.away);
         let along =

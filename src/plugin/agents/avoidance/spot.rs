@@ -1,4 +1,4 @@
-//! Where a resting body belongs, and when it gives that up.
+//! Decides which point a resting body returns to after it was pushed, and when it gives that point up.
 //!
 //! The body that reached its way's end owns that spot. Any other, such as an idle one or one in a
 //! crowd, has a *post*: where it stood when it was first asked to give way.
@@ -16,8 +16,8 @@ use super::{
 };
 use crate::plugin::agents::state::{Agent, SLOW, StoppedBy, Way};
 
-/// For how many seconds a body that has arrived has pushed other resting bodies about, to get back to its
-/// spot. Progress cannot tell this: two bodies may each get back, and push the other off, for ever.
+/// For how many seconds a body that has arrived has pushed other resting bodies about, to get back to its spot. The
+/// clock `stalled` cannot tell this, since two bodies may each get back, and push the other off, for ever.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Unrest {
     seconds: f32,
@@ -63,7 +63,7 @@ impl Unrest {
     }
 }
 
-/// `leader` is the body that this one gives way to on this tick.
+/// Updates where a resting body belongs. `leader` is the body that it gives way to on this tick.
 pub fn hold(
     crowd: &Crowd,
     own: &Body,
@@ -73,6 +73,7 @@ pub fn hold(
     leader: Option<&Body>,
 ) {
     let at = agent.at();
+    // A body that has fought for its spot for too long becomes one of the crowd, where it stands.
     if let Way::Rest(rest) = &mut agent.plan.way
         && rest.owns_end
         && unrest.should_stop_returning()
@@ -84,8 +85,8 @@ pub fn hold(
     if let Way::Rest(rest) = agent.plan.way
         && agent.is_kept_out_of_range()
     {
-        // An archer that has lost its place looks for another. One in the second row moves up once the one
-        // in front has gone.
+        // A body that was pushed out of its range looks for another place. A body in the second row moves up once the
+        // one in front has gone.
         let has_lost_its_place = rest.stopped_by.is_none() && own.has_range();
         let is_in_front = |it: &Contact| {
             it.toward.dot(rest.end - at) > 0.0 && it.gap < MOVE_UP_RADII * own.radius
@@ -103,7 +104,7 @@ pub fn hold(
         at.distance(post) <= slack || unrest.seconds > POST_SECONDS || !agent.sees(post)
     };
     agent.motion.post = match leader {
-        // One that shuffles along for a latecomer to its own crowd belongs where that leaves it.
+        // A body that shuffles along for a latecomer to its own crowd belongs wherever that leaves it.
         Some(leader) if leader.shares_site_with(own) => None,
         Some(_) => agent.motion.post.or(Some(at)).filter(|_| unrest.seconds <= POST_SECONDS),
         None => agent.motion.post.filter(|&post| !is_done_with(post)),

@@ -1,4 +1,7 @@
-//! One body's tick: from the step that its way asks for to the one that it may take.
+//! Runs all the stages of avoidance for one body: from the step that its way asks for to the step that it may take.
+//!
+//! The step has three names on the way. It is `wanted` by the agent's way, `meant` once the body has swerved and given
+//! way, and `taken` once the limits and the walls have had their say.
 
 use bevy::prelude::*;
 
@@ -27,6 +30,7 @@ use crate::{
     plugin::agents::state::{Agent, SLOW, Step, Way},
 };
 
+/// What the rest of the full step must do for a body: end its way, or search for a detour.
 #[derive(Default)]
 pub struct SteerOutcome {
     pub stop: Option<EarlyStop>,
@@ -42,6 +46,7 @@ pub fn steer(
 ) -> SteerOutcome {
     let own = crowd.body(id);
     let seconds = own.seconds;
+    // A body that was published as fixed keeps its step as it is.
     if own.rank == Rank::FIXED {
         return SteerOutcome::default();
     }
@@ -50,7 +55,7 @@ pub fn steer(
     let contacts = &neighbours.contacts[..];
     let stride = (agent.stride() as f32).min(wanted.length().max(MOST_DODGE_RADII * own.radius));
 
-    // A swerve would turn each short step up to a corner aside, so that the body never got round that.
+    // A swerve would turn each short step up to a corner aside, so that the body never got round the corner.
     let is_at_a_corner = agent.motion.step.is_at_a_corner && wanted.length() < CORNER_STEP * stride;
     let mut called_for = neighbours.swerve;
     let escalation = &steering.escalation;
@@ -84,6 +89,7 @@ pub fn steer(
     let may_shuffle = wanted != Vec2::ZERO || giving_way.is_some();
     let taken = take_step(crowd, own, contacts, agent, meant, stride, may_shuffle);
 
+    // The step is settled. What follows notes what the next tick and the neighbours need to know of it.
     let last_velocity = std::mem::replace(&mut steering.velocity, taken / seconds);
     steering.passed_on = giving_way.as_ref().and_then(|given| given.passed_on);
     let is_held_back = taken.length_squared() < HELD_BACK * HELD_BACK * meant.length_squared();
@@ -114,7 +120,7 @@ pub fn steer(
     }
     let is_blocked = remedy == Some(Remedy::Detour);
     let sees_a_group = neighbours.standing_ahead > 1 && agent.plan.detour.is_empty();
-    // Other archers take the free places while this one is on its way to one.
+    // Other bodies take the free places in a range while this one is on its way, so it looks again when it is held up.
     let seeks_a_place = own.has_range() && agent.motion.stalled > HELD_UP && !contacts.is_empty();
     steering.detour_wait = (steering.detour_wait - seconds).max(0.0);
     let may_search = steering.detour_wait == 0.0 && !steering.escalation.is_gridlocked();
@@ -133,7 +139,7 @@ fn keep_to_cheap_ground(agent: &mut Agent, terrain: Terrain, tried: f32) {
         let planned = [cost_at(at), cost_at(to), terrain.mean_cost(at, to)];
         planned.into_iter().flatten().reduce(f32::max)
     } else {
-        // A body that rests on a border must not be pushed into the dearer side because rounding has put it there.
+        // A body that rests on a border goes by the cheaper side, even if rounding has put it on the dearer.
         let hair = ON_A_BORDER * agent.radius();
         let ways = [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].into_iter();
         let near = ways.take(if agent.room() < hair { 5 } else { 1 });
@@ -173,6 +179,7 @@ fn take_step(
     let wanted = (planned.to - at).as_vec2();
     let mut limits = Limits::default();
     let step = meant + part_and_limit(crowd, own, contacts, &mut limits);
+    // Most often nothing is in the way, and the planned step stands with its full precision.
     if step == wanted && planned.is_clear && limits.nearest(step) == step {
         return wanted;
     }
@@ -183,7 +190,8 @@ fn take_step(
     if is_as_planned || !may_shuffle && to.distance(at) < f64::from(SHUFFLE * stride) {
         to = planned.to;
     }
-    // Held back before a corner that it meant to turn, it would cut across whatever ground that went round.
+    // The body was held back before a corner that is already gone from its route. It asks for a new route, or it would
+    // cut across the dear ground which that corner led round.
     let is_on_a_route = matches!(agent.plan.way, Way::Route(_));
     if planned.has_turned && to != planned.to && is_on_a_route && agent.space.terrain().is_some() {
         agent.ask_for_new_way();
@@ -209,13 +217,14 @@ fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut 
     let is_spared = |other: &Body| other.role == BodyRole::Fixed || other.is_solid && !own.is_solid;
     for contact in contacts {
         let other = crowd.body(contact.id);
+        // Each of two bodies may use half of their gap. Toward one that is fixed and still, this body may use it all.
         let share =
             if other.role == BodyRole::Fixed && other.velocity == Vec2::ZERO { 1.0 } else { 0.5 };
         if contact.gap < -OVERLAP * contact.spacing {
             parting += contact.toward * contact.gap * share;
             overlaps += 1.0;
         }
-        // A heap of bodies would hold each other fast, so deep overlaps only push.
+        // A heap of bodies would hold each other fast, so a deep overlap only pushes and sets no limit.
         if contact.gap > -DEEP_OVERLAP * contact.spacing && contact.spacing > 0.0 {
             let give = if is_spared(other) { 0.0 } else { deepest };
             let gap = (contact.gap + give).max(0.0);
@@ -231,8 +240,9 @@ fn part_and_limit(crowd: &Crowd, own: &Body, contacts: &[Contact], limits: &mut 
     parting / f32::max(1.0, (overlaps + 1.0) / 2.0)
 }
 
-/// Half the gap to a neighbour would slow a body that must make it last several ticks. So where both
-/// move one way, the one behind gets up to all of it, and what the other is committed to counts first.
+/// How much of the gap to a neighbour a body may use in a large crowd. Half would slow a body that must make it last
+/// several ticks. So where both move the same way, the one behind gets up to all of the gap. What the neighbour is
+/// committed to counts first.
 fn room_for_a_long_step(own: &Body, other: &Body, toward: Vec2, gap: f32) -> f32 {
     let gap = (gap + other.velocity.dot(toward) * other.committed.min(own.seconds)).max(0.0);
     let shared = (own.velocity + other.velocity).dot(toward) / 2.0 * SHARING_SECONDS;
@@ -253,6 +263,7 @@ fn pressing(
     (free.length() > STILL * meant.length()).then(|| free.normalize() * meant.length())
 }
 
+/// Whether a body that gave way had the room to, and if not, what stopped it.
 fn retreat(
     crowd: &Crowd,
     agent: &Agent,
@@ -264,7 +275,24 @@ fn retreat(
     if given.needed <= SLOW * agent.stride() as f32 || taken.length() >= SLOW * given.needed {
         return Retreat::Free;
     }
+    // If the step is barred even without the bodies that could move aside, the body is walled in.
     let is_firm = |c: &&Contact| c.id == given.to || crowd.body(c.id).role == BodyRole::Fixed;
     let free = step_past(agent, contacts.iter().filter(is_firm), meant);
     if free.length() < SLOW * meant.length() { Retreat::WalledIn } else { Retreat::HemmedIn }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_bodies_in_long_steps_share_exactly_their_gap_and_the_one_behind_gets_more() {
+        let body = Body { velocity: vec2(4.0, 0.0), ..Body::ABSENT };
+        for gap in [0.1, 1.0, 5.0] {
+            let behind = room_for_a_long_step(&body, &body, Vec2::X, gap);
+            let ahead = room_for_a_long_step(&body, &body, Vec2::NEG_X, gap);
+            assert!(behind > ahead && ahead >= 0.0);
+            assert!((behind + ahead - gap).abs() < 1e-6);
+        }
+    }
 }

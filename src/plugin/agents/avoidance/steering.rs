@@ -1,4 +1,4 @@
-//! x
+//! [`Steering`], which is what avoidance remembers about a body from one tick to the next.
 
 use bevy::prelude::*;
 
@@ -11,6 +11,7 @@ use super::{
     wait::Wait,
 };
 
+/// A body's private state. Neighbours see only what `publish.rs` copies from it.
 #[derive(Component, Debug, Default)]
 #[component(clone_behavior = Ignore)]
 pub struct Steering {
@@ -34,11 +35,12 @@ pub struct Steering {
     pub(super) detour_wait: f32,
     /// For how many ticks it has stood on the very point of another body.
     pub(super) coincident: u8,
-    /// Where a body that is no agent was last seen: on which deck, if any, and where on that.
+    /// Where a body that is no agent was on the last tick.
     seen_at: Option<Sighting>,
     is_invalid: bool,
 }
 
+/// A position relative to a ship's deck, or to the world if there is no deck.
 #[derive(Clone, Copy, Debug)]
 struct Sighting {
     deck: Option<Entity>,
@@ -46,7 +48,7 @@ struct Sighting {
 }
 
 impl Steering {
-    /// Takes the velocity of a body that the game moves from where it is now.
+    /// Works out the velocity of a body that the game moves, from where it was and where it is now.
     pub fn watch(
         &mut self,
         deck: Option<Entity>,
@@ -55,6 +57,7 @@ impl Steering {
         seconds: f32,
     ) {
         if seconds > 0.0 {
+            // Positions on different decks cannot be compared, so a body that changes decks stands still for a tick.
             let earlier =
                 self.seen_at.replace(Sighting { deck, on_deck }).filter(|old| old.deck == deck);
             let moved = earlier.map(|old| in_plane(on_deck) - in_plane(old.on_deck));
@@ -62,16 +65,17 @@ impl Steering {
         }
     }
 
-    /// Returns whether that is news.
+    /// Notes whether the body is well formed, and returns whether that has changed.
     pub fn set_validity(&mut self, is_valid: bool) -> bool {
         std::mem::replace(&mut self.is_invalid, !is_valid) == is_valid
     }
 
-    /// Values from all over it, for loading it into the cache.
+    /// Values from all over this struct. Reading them loads it into the processor's cache.
     pub fn sample(&self) -> impl Sized + use<> {
         (self.velocity, self.sight, self.lanes.are_on(), self.escalation.squeeze())
     }
 
+    /// Starts the pause before the body may search for a detour again.
     pub fn note_detour_search(&mut self, was_found: bool) {
         self.detour_wait = if was_found { DETOUR_PAUSE_SECONDS } else { NO_DETOUR_PAUSE_SECONDS };
     }

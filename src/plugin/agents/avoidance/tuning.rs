@@ -191,7 +191,7 @@ pub const HELD_BACK: f32 = 0.5;
 // Limits and overlaps (`steer.rs`, `neighbours.rs`)
 // ------------------------------------------------------------
 
-/// Bodies part if they overlap by more than this share of their spacing. Less is put down to rounding.
+/// Bodies part if they overlap by more than this share of their spacing. The slack lets a packed crowd stand still.
 pub const OVERLAP: f32 = 0.01;
 
 /// A neighbour that overlaps a body by this share of their spacing no longer limits its step, or a heap of bodies
@@ -306,8 +306,8 @@ pub const CROWD_SPREAD: f32 = 0.6;
 /// A range counts as full once the crowd reaches this many spacings beyond it.
 pub const PACKED_SPACINGS: f32 = 2.0;
 
-/// A walker stops at the body that holds its end only within this many spacings of walking. From farther off, a wall
-/// lies between them.
+/// A walker stops at the body that holds its end only within this many spacings of walking, since a body that is near
+/// in a straight line may be behind a wall.
 pub const STOP_SPACINGS: f32 = 2.0;
 
 /// A walker has found the edge of a crowd once it has pressed on the crowd for this long without moving.

@@ -1,4 +1,5 @@
-//! x
+//! [`Wait`], the state of a body that lets an oncoming stream pass. `waiting.rs` has the rules that start and renew
+//! it.
 
 use bevy::prelude::*;
 
@@ -6,7 +7,7 @@ use super::tuning::WAIT_SECONDS;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Wait {
-    /// Until the body goes on, unless more of the stream comes.
+    /// The time until the body goes on, unless more of the stream comes.
     pub(super) seconds: f32,
     /// The direction that the stream goes in.
     pub(super) stream: Vec2,
@@ -23,6 +24,7 @@ impl Wait {
         self.seconds > 0.0
     }
 
+    /// The same wait, `seconds` later.
     pub fn after(self, seconds: f32) -> Self {
         Self { seconds: (self.seconds - seconds).max(0.0), ..self }
     }

@@ -1,4 +1,4 @@
-//! Letting an oncoming stream through a narrow place first.
+//! Lets a body wait at a door or another narrow place until an oncoming stream of walkers has passed.
 //!
 //! Giving way one by one would leave two crowds pressed against a door from both sides. So a body
 //! that is driven back there stops wanting to go on, and so do those that come up behind it. They
@@ -18,6 +18,7 @@ use super::{
 };
 use crate::plugin::agents::state::Agent;
 
+/// Whether a body is near enough to a wall for its wait to be renewed, or taken over from another body.
 pub fn is_near_a_wall(own: &Body, agent: &Agent) -> bool {
     agent.room() <= QUEUE_RADII * own.radius
 }
@@ -49,10 +50,12 @@ impl Wait {
             return;
         }
         let wait = if other.wait.is_on() {
+            // The body joins the wait of a body ahead, unless it goes with the stream or has the higher priority.
             let is_behind = own.heading.dot(other.wait.stream) < WAIT_ACROSS_COSINE
                 && own.rank.priority <= other.rank.priority;
             Some(other.wait.after(tick + WAIT_FADE_SECONDS)).filter(|_| is_behind)
         } else {
+            // More of the stream renews the wait of a body that is waiting already.
             let is_oncoming =
                 other.heading.dot(own.heading) < 0.0 && other.velocity.dot(own.wait.stream) > 0.0;
             (own.wait.is_on() && is_oncoming).then(|| Self::for_stream(own.wait.stream))

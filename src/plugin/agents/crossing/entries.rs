@@ -33,15 +33,16 @@ const HELD_UP_SECONDS: f32 = 0.25;
 /// A body that is shut out looks for room at the far end this often.
 const LOOK_SECONDS: f32 = 0.5;
 
-/// A body that does not enter a link, because resting bodies leave it no room beyond.
+/// A body is *shut out* of a link if resting bodies leave it no room at the far end. It then does not enter.
 struct ShutOut {
     entrance: Entrance,
     /// For how long that has been so.
     seconds: f32,
-    /// The seconds since it last looked.
+    /// The seconds since the body last looked for room.
     unchecked: f32,
 }
 
+/// Who waits at which link, kept from tick to tick.
 #[derive(Resource, Default)]
 pub struct Entries {
     asked: Parallel<Vec<EntryRequest>>,
@@ -68,7 +69,7 @@ impl Entries {
             .sort_unstable_by_key(|entry| (entry.order, entry.entrance.is_backward, entry.entity));
         self.used.clear();
         self.shut_out.retain(|_, it| {
-            // One that has stopped looking has gone elsewhere.
+            // A body that has stopped looking has gone elsewhere.
             let is_still_there = it.unchecked <= 2.0 * LOOK_SECONDS;
             it.seconds += seconds;
             it.unchecked += seconds;
@@ -77,16 +78,19 @@ impl Entries {
         let hopeful = entries.iter().filter(|entry| !self.shut_out.contains_key(&entry.entity));
         self.queues.renew(hopeful, links, seconds);
         self.queues.call(traffic, links);
+        // The sort is stable, so agents with the same place in their queues keep the order from above.
         entries.sort_by_key(|it| self.queues.ticket(it.entity, it.entrance).map(|it| it.place));
         entries
     }
 
+    /// Whether an agent may step onto its link now.
     pub(super) fn admits(&self, entry: &EntryRequest, traffic: &Traffic, links: &Links) -> bool {
         let EntryRequest { entity, entrance, is_in_reach, is_at_the_queue, .. } = *entry;
         // A called body that cannot get through the queue enters from where it stands.
         let may_use = |ticket: QueueTicket| {
             ticket.is_called() && (is_in_reach || is_at_the_queue && ticket.is_overdue(entry))
         };
+        // A link without a capacity has no queue.
         let is_its_turn = match traffic.free_places(entrance.link.into(), links) {
             None => is_in_reach,
             Some(_) => self.queues.ticket(entity, entrance).is_some_and(may_use),
@@ -130,8 +134,10 @@ impl Entries {
         self.queues.length(opposite(entrance)) > 0
     }
 
+    /// Notes which entrances are busy, for the agents' next full steps.
     pub(super) fn end_tick(&mut self, traffic: Traffic, links: &Links) {
         let calls = self.queues.calls();
+        // A link is full if each of its free places is kept for an agent that has been called.
         let is_full = |link: &Entity| {
             let called = calls.get(link).copied().unwrap_or(0);
             traffic.free_places(*link, links).is_some_and(|free| free <= called)
@@ -157,7 +163,7 @@ fn is_in_reach(agent: &Agent) -> bool {
     let end = agent.plan.ending.site;
     let radii =
         if agent.motion.stalled > HELD_UP_SECONDS { HELD_UP_REACH_RADII } else { REACH_RADII };
-    // One that is near enough by walking stops there, even round a corner.
+    // An agent that is near enough along its way stops there, even round a corner, so it must be let in from there.
     agent.motion.step.reaches.is_some()
         || agent.at().distance(end) <= 2.0 * agent.space.tolerance_at(end)
         || is_within(agent, radii * agent.arrival_distance())
@@ -215,6 +221,7 @@ pub fn join_queue(entity: Entity, agent: &mut Agent, entries: &Entries) {
     let is_at_its_place =
         |ticket: QueueTicket| is_within(agent, radii_in_queue(ticket.place) * agent.radius());
     let motion = &*agent.motion;
+    // A queue stands until somebody has entered, and then all move up to their new places.
     let stays = motion.is_queuing && !entries.used.contains(&entrance);
     let is_held_up = motion.has_company && motion.stalled > HELD_UP_SECONDS;
     agent.motion.is_queuing = entries.shut_out(entity, entrance).is_some()
@@ -224,8 +231,8 @@ pub fn join_queue(entity: Entity, agent: &mut Agent, entries: &Entries) {
 
 /// Corrects the status of an agent that stands still because of a link.
 ///
-/// One that is shut out is as near to its target as it can get. One that has got to where its quarry will
-/// step off a link has not arrived before the quarry has.
+/// An agent that stays shut out is as near to its target as it can get. An agent that chases a rider, and has got to
+/// where that rider will step off, has not arrived until the rider has.
 pub fn status_while_waiting(
     entity: Entity,
     agent: &mut Agent,
@@ -248,7 +255,7 @@ pub fn status_while_waiting(
     if !awaits_a_rider {
         return status;
     }
-    // The quarry may step off on the very point, and then nothing else would wake the agent.
+    // The rider may step off on the very point, and then nothing else would wake the agent.
     if agent.leg.next_tick == NextTick::Stand {
         agent.leg.next_tick = NextTick::FullStep;
     }

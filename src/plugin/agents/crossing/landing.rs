@@ -149,6 +149,7 @@ impl<'a, 'w> Landings<'a, 'w> {
         let floors = area.space.as_ref().ok_or(NoSpot::NotYet)?;
         let Ok(space) = floors.floor(floor) else { return Ok(end) };
         let around = Surroundings { space, pending: area.pending_walls(floor) };
+        // If a wall has been built on the end, the agent steps off beside that wall.
         let end = match space.check(end) {
             Ok(()) => end,
             Err(_) => space.open_exit(None, end).ok_or(NoSpot::WalledIn)?,
@@ -157,7 +158,8 @@ impl<'a, 'w> Landings<'a, 'w> {
             return Err(NoSpot::NotYet);
         }
 
-        // Beside the end of a short teleport, the best way may be to take that teleport again.
+        // A spot must not lead back to another link than the end does. Beside the end of a short teleport, the best
+        // way may be to take that teleport again.
         let destination = self.resources.destinations.get(agent.leg.slot);
         let link_from = |point| next_link(destination?, floor, point);
         // A spot in a swamp, or beyond one, will do only for an agent whose way leads through that anyway.
@@ -178,6 +180,7 @@ impl<'a, 'w> Landings<'a, 'w> {
                     && !is_off_in_a_swamp(point)
         };
         let at = frame.position(agent.transform.translation);
+        // If the game has moved the agent across by itself, the agent stays where the game has put it.
         let was_brought = side == LinkEnd::Far
             && crossing.motion == NavLinkMotion::Manual
             && at.distance(area.settings.plane.project(crossing.from())) > space.tolerance_at(at)
@@ -219,6 +222,7 @@ impl<'a, 'w> Landings<'a, 'w> {
     fn occupant(&self, agents: &Query<Stepper>, own: &Body, point: Vec2) -> Option<Occupant> {
         let touches =
             |other: &Body, at: Vec2| at.distance(point) < TOUCHING * (own.radius + other.radius);
+        // Bodies that have landed on this tick are not in the crowd yet.
         let mut landed = self.landed.iter().filter(|other| own.meets(other));
         if let Some(other) = landed.find(|other| touches(other, other.position.as_vec2())) {
             return Some(Occupant { radius: other.radius, is_at_rest: false });
@@ -309,6 +313,7 @@ fn nearest_spot(
     };
 
     let bits = |point: Vec2| point.to_array().map(f32::to_bits);
+    // Distances are never negative, so their bits sort as they do. The point's bits break ties.
     let mut open = BinaryHeap::from([Reverse((0f32.to_bits(), bits(start)))]);
     let mut visited = FxHashSet::default();
     let mut has_met_a_walker = false;
@@ -316,6 +321,7 @@ fn nearest_spot(
     while let Some(Reverse((walked, point))) = open.pop() {
         let walked = f32::from_bits(walked);
         let point = Vec2::from(point.map(f32::from_bits));
+        // Walkers will soon free a spot near the end, so for a while the body waits rather than land far off.
         let must_wait =
             has_met_a_walker && waited <= PATIENCE_SECONDS && walked > NEAR_RADII * pitch;
         if must_wait || visited.len() == MOST_SPOTS || wrong_spots == MOST_WRONG_SPOTS {

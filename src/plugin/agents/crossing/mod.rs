@@ -1,4 +1,4 @@
-//! Takes agents across links.
+//! Takes agents across links, such as stairs, ladders and teleports. An agent that is on a link is a *rider*.
 //!
 //! ```text
 //!  walking --at the entrance--> asks --it is its turn--> NavCrossing --the far end has room--> walking
@@ -12,8 +12,8 @@
 //! | `ride.rs` | how an agent moves while it is on the link |
 //! | `landing.rs` | where it is put down |
 //!
-//! All that a crossing needs is in its [`NavCrossing`], so it outlives its link and a saved game. How full
-//! a link is, is counted from those anew on each tick, so no despawn can leave a link shut.
+//! All that a crossing needs is in the rider's [`NavCrossing`], so it survives a despawned link and a saved game. The
+//! riders of each link are counted anew on each tick, so a despawned rider cannot leave a link full.
 
 mod entries;
 mod landing;
@@ -64,6 +64,7 @@ enum RideOutcome {
     },
 }
 
+/// Lets waiting agents enter their links, moves all riders, and puts down those that have got across.
 pub fn cross_links(
     mut queries: ParamSet<(Query<Stepper>, Query<&mut NavCrossing>, Placements)>,
     crossings: Query<Entity, (With<NavCrossing>, With<NavAgent>)>,
@@ -75,6 +76,7 @@ pub fn cross_links(
     let mut riders = Vec::new();
     for entity in &crossings {
         let Ok(mut crossing) = queries.p1().get(entity).copied() else { continue };
+        // The ends of a crossing move with the ship that it began on, for as long as that exists.
         crossing.deck = crossing.deck.filter(|deck| placed.contains(*deck));
         crossing.ends = crossing.carried_ends(|deck| queries.p2().of(deck));
         riders.push(Rider { entity, crossing, is_new: false });
@@ -87,6 +89,7 @@ pub fn cross_links(
     let mut landings = Landings::new(&resources);
     admit(&mut riders, &queries.p0(), &mut entries, &mut landings, &resources);
 
+    // The traffic is counted again as the riders move, for the agents to read on the next tick.
     let mut gliders = Gliders::default();
     let mut traffic = Traffic::default();
     for mut rider in riders {
@@ -130,6 +133,7 @@ fn admit(
             && let Ok(agent) = agents.get(entity)
             && let Some(crossing) = agent.crossing_of(entry.entrance, resources)
         {
+            // A body does not enter if resting bodies fill the far end, since it could never step off.
             let is_shut_out =
                 landings.find(agents, entity, &crossing, LinkEnd::Far) == Err(NoSpot::Full);
             entries.note_shut_out(&entry, is_shut_out);
@@ -151,6 +155,7 @@ fn makes_room_for_a_rider(
     agents: &Query<Stepper>,
     landings: &mut Landings,
 ) -> bool {
+    // The riders are sorted by how long they have waited, the longest first.
     let mut waiting = riders.iter().take_while(|it| it.crossing.waited > SWAP_SECONDS);
     let faces_it = |rider: &&Rider| entrance_of(&rider.crossing) == opposite(entry.entrance);
     let Some(rider) = waiting.find(faces_it) else { return false };
@@ -211,6 +216,7 @@ impl Rider {
             }
             return;
         };
+        // The agent has entered and left within one tick, and the game still hears of both.
         if is_new {
             announce(commands, NavLinkEntered { entity, link });
         }

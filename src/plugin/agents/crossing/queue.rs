@@ -19,6 +19,7 @@ const CALL_SECONDS: f32 = 1.0;
 /// A slow agent's walk counts for at most this long, since the link stands idle meanwhile.
 const WALK_SECONDS: f32 = 2.0;
 
+/// The queues at all links that have a capacity.
 #[derive(Default)]
 pub struct Queues {
     tickets: EntityHashMap<QueueTicket>,
@@ -82,7 +83,7 @@ impl Queues {
         }
         for entry in entries.filter(|entry| has_capacity(Entity::from(entry.entrance.link))) {
             match self.ticket(entry.entity, entry.entrance) {
-                // One that was driven out of the queue must not keep the link waiting.
+                // An agent that was driven out of the queue must not keep the link waiting.
                 Some(ticket) if !entry.is_at_the_queue && ticket.is_overdue(entry) => {
                     self.leave(entry.entity);
                 }
@@ -121,7 +122,8 @@ impl Queues {
             ticket.place = *length;
             *length += 1;
         }
-        // The sort is stable, so at a link that nobody has used yet the older ticket goes first.
+        // The heads of both queues come first, and of those the side that did not have the last turn. The sort is
+        // stable, so at a link that nobody has used yet the older ticket goes first.
         tickets.sort_by_key(|ticket| {
             let was_used_last =
                 self.last_used.get(&Entity::from(ticket.entrance.link)) == Some(&ticket.entrance);
@@ -133,6 +135,7 @@ impl Queues {
             let calls = self.calls.entry(link).or_default();
             let is_called = traffic.free_places(link, links).is_some_and(|free| *calls < free);
             *calls += u32::from(is_called);
+            // An agent that was called before keeps its clock running.
             ticket.called = is_called.then(|| ticket.called.unwrap_or(0.0));
         }
     }

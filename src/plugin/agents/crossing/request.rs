@@ -1,4 +1,4 @@
-//! x
+//! [`EntryRequest`], by which an agent asks for a turn at a link. It asks again on each of its full steps.
 
 use bevy::prelude::*;
 
@@ -10,7 +10,7 @@ pub struct EntryRequest {
     pub entrance: Entrance,
     /// Whether it is near enough to step onto the link.
     pub is_in_reach: bool,
-    /// Whether it is among those that wait at the entrance, and sees that.
+    /// Whether it is among those that wait at the entrance, with no wall between it and the entrance.
     pub is_at_the_queue: bool,
     /// How long it would take to the entrance.
     pub walk_seconds: f32,

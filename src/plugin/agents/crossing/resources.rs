@@ -1,4 +1,4 @@
-//! x
+//! The resources that every part of a crossing reads.
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
@@ -23,6 +23,7 @@ pub struct CrossingResources<'w> {
 }
 
 impl StepperReadOnlyItem<'_, '_> {
+    /// The agent's area, and the frame that turns its translation into a position.
     pub(super) fn place<'a>(
         &self,
         resources: &'a CrossingResources,

@@ -44,7 +44,8 @@ pub enum RideProgress {
     At(LinkEnd),
 }
 
-/// For each entrance, the bodies that have glided from it on this tick, each with how far it has to go.
+/// For each entrance, the bodies that have glided from it on this tick, the foremost first, each with how far it has
+/// to go.
 #[derive(Default)]
 pub struct Gliders(FxHashMap<Entrance, Vec<(Body, f32)>>);
 
@@ -60,7 +61,8 @@ impl Gliders {
 }
 
 impl StepperReadOnlyItem<'_, '_> {
-    /// Its crossing, if the link is still as its way has it. If not, it waits for the fields to catch up.
+    /// The crossing that the agent would make. `None` if the link has closed or moved since the way was planned, and
+    /// the agent then waits for a new way.
     pub(super) fn crossing_of(
         &self,
         entrance: Entrance,
@@ -119,7 +121,7 @@ impl Rider {
         let crossing = &mut self.crossing;
         let left_at = crossing.from().move_towards(crossing.to(), crossing.glided);
         let link = resources.links.get(&crossing.link);
-        // The far end may ride on something else than the agent does.
+        // The far end may be on another ship than the agent, so it is read from the link on every tick.
         let ends = link.map(|link| area.ends_of(crossing.link, link.in_area(&area.settings)));
         let far = ends.map(|ends| ends[usize::from(!crossing.is_backward)]);
         if let Some(far) = far.filter(|far| NavFloor::from(far.floor) == crossing.to_floor) {
@@ -133,6 +135,7 @@ impl Rider {
         match crossing.motion {
             _ if crossing.is_finished => RideProgress::At(LinkEnd::Far),
             NavLinkMotion::Manual if link.is_some() => RideProgress::GoesOn,
+            // The link is gone while the game moves the agent across, so the agent steps off at the nearer end.
             NavLinkMotion::Manual if at.distance(crossing.from()) <= at.distance(crossing.to()) => {
                 RideProgress::At(LinkEnd::Near)
             }
@@ -140,6 +143,7 @@ impl Rider {
                 crossing.finish();
                 RideProgress::At(LinkEnd::Far)
             }
+            // The game has moved the rider by more than a second's walk, which takes it off the link.
             NavLinkMotion::Glide if at.distance(left_at) > speed && speed > 0.0 => {
                 RideProgress::MovedAway
             }
@@ -148,6 +152,7 @@ impl Rider {
         }
     }
 
+    /// Moves a rider straight toward the far end at its own speed, keeping behind the body ahead.
     fn glide(
         &mut self,
         agents: &mut Query<Stepper>,
@@ -198,7 +203,7 @@ impl Rider {
 }
 
 impl StepperItem<'_, '_> {
-    /// Drops the way, and where the agent was, so that its next full step takes it as it finds it.
+    /// Forgets the agent's way and position, so that its next full step starts from wherever it then is.
     pub(super) fn start_afresh(&mut self, status: NavStatus) {
         self.state.plan = default();
         self.state.motion.room = default();

@@ -1,4 +1,4 @@
-//! Who is on the links, counted anew on each tick.
+//! Counts who is on the links. The count starts anew on each tick, so it cannot go out of step.
 
 use bevy::{
     ecs::entity::{EntityHashMap, EntityHashSet},
@@ -36,7 +36,7 @@ pub fn opposite(entrance: Entrance) -> Entrance {
     Entrance { is_backward: !entrance.is_backward, ..entrance }
 }
 
-/// Whether a rider will move on. Others pass through one that does not, or it would shut the link.
+/// Whether a rider will move on. Others pass through a rider that will not, since it would otherwise shut the link.
 pub fn is_under_way(agent: &NavAgent) -> bool {
     !agent.paused && agent.speed > 0.0 && agent.is_valid()
 }

@@ -1,4 +1,5 @@
-//! x
+//! The two halves of one agent's full step: `choose_step` plans and picks a step, and `make_step` moves the agent and
+//! reports what came of it.
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
@@ -42,7 +43,7 @@ struct Outputs<'a, 'w> {
 }
 
 impl<'w> StepperItem<'w, '_> {
-    /// The agent on its area's build. If it cannot take a step at all, its status instead.
+    /// Gathers all that the agent's step reads. If the agent cannot take a step at all, gives its status instead.
     fn agent<'a>(
         &'a mut self,
         resources: &'a StepResources,
@@ -69,6 +70,7 @@ impl<'w> StepperItem<'w, '_> {
                 Ok(_) => NavStatus::Pending,
             });
         };
+        // An agent inside its own obstacle would otherwise try to escape from it.
         if let Some(&status) = area.parked.get(&self.entity) {
             return Err(status);
         }
@@ -93,7 +95,8 @@ impl<'w> StepperItem<'w, '_> {
         ))
     }
 
-    /// Brings the plan up to date and leaves the step that it asks for in `motion.step`.
+    /// Brings the plan up to date and leaves the step that it asks for in `motion.step`. Then calls `then`, unless the
+    /// agent cannot step at all.
     pub(super) fn choose_step(
         &mut self,
         resources: &StepResources,
@@ -105,9 +108,11 @@ impl<'w> StepperItem<'w, '_> {
         let Ok((mut agent, outputs)) = self.agent(resources) else { return };
         let position = outputs.frame.position(outputs.transform.translation);
         if agent.leg.end.is_nan() {
-            // A turn drawn from the entity would depend on the spawn order.
+            // Agents take turns at rare work. The turn is drawn from the position, since the entity would depend on
+            // the spawn order.
             agent.leg.start_counting(scatter(position), agent.now);
         }
+        // The fast step may have turned corners since the last full step, so the plan catches up with the leg.
         if let (Way::Field(waypoint), Some(next)) =
             (&mut agent.plan.way, agent.leg.field_waypoint())
         {
@@ -117,7 +122,8 @@ impl<'w> StepperItem<'w, '_> {
         agent.leg.follows_field = false;
 
         let frame = outputs.frame;
-        // A ship that sets sail from the origin has carried nobody so far, and yet it is no push.
+        // A parent that was at the origin did not count as a carrier. When it starts to move, an agent whose own
+        // translation is unchanged has been carried, not pushed.
         let translation = outputs.transform.translation;
         if frame.is_carried()
             && agent.leg.plane.project(translation) == agent.leg.position()
@@ -136,7 +142,7 @@ impl<'w> StepperItem<'w, '_> {
         if agent.is_steered() {
             agent.measure_room();
         }
-        // A paused agent plans too: only this tick knows which ground was free before a new wall.
+        // A paused agent plans too, because only this tick knows which ground was free before a new wall.
         if planning::leave_walls(&mut agent) {
             planning::keep_plan_current(&mut agent);
         }
@@ -193,6 +199,8 @@ impl<'w> StepperItem<'w, '_> {
                         resources.reports.add(entity, at, news)
                     });
                     ask_for_work(entity, &agent, resources);
+                    // The fast step may check a new field by itself only if the full step would have nothing to
+                    // report.
                     if let NextTick::Walk { is_routine } = &mut agent.leg.next_tick {
                         *is_routine = agent.leg.follows_field
                             && status == NavStatus::Moving
@@ -204,6 +212,7 @@ impl<'w> StepperItem<'w, '_> {
             }
             Err(status) => self.halt(status, resources),
         };
+        // The game hears when an agent becomes malformed, and the rejection is cleared when it is mended.
         let was_invalid = *self.status == NavStatus::Invalid;
         if self.status.set_if_neq(status) && (was_invalid || status == NavStatus::Invalid) {
             let news = if was_invalid { News::ValidAgain } else { News::Invalid(Rejection::Agent) };
@@ -218,6 +227,7 @@ impl<'w> StepperItem<'w, '_> {
         self.velocity.set_if_neq(NavVelocity(Vec2::ZERO));
         self.state.plan = default();
         self.leg.follows_field = false;
+        // The area is built but lacks the agent's floor, so it is asked to add that floor.
         if let Some(destination) =
             resources.destinations.get(self.leg.slot).filter(|it| it.space.is_some())
             && destination.space_on(self.leg.floor).is_none()
@@ -242,8 +252,7 @@ impl<'w> StepperItem<'w, '_> {
     }
 }
 
-/// Orders the search that an agent waits for, its entry into a link, and wider automatic bounds if it
-/// needs them.
+/// Orders what an agent cannot do on its own thread: a search, its entry into a link, and wider automatic bounds.
 fn ask_for_work(entity: Entity, agent: &Agent, resources: &StepResources) {
     let from = agent.at();
     let search = needed_search(agent);

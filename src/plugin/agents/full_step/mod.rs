@@ -1,4 +1,6 @@
-//! The full step, in two halves: an agent plans and chooses a step, and then makes it.
+//! The systems that run the full step, which an agent takes whenever walking straight on will not do.
+//!
+//! The step has two halves, both in `halves.rs`: an agent plans and chooses a step, and then makes it.
 //!
 //! A plain agent takes both halves at once. Bodies all take the first before any takes the second,
 //! since each must see what its neighbours want.
@@ -27,6 +29,7 @@ use halves::StepResources;
 /// Agents for each task. Fewer are done sooner than another thread could wake.
 const BATCH: usize = 256;
 
+/// Steps the agents without a body that the fast step has left over.
 pub fn step_plain_agents(
     needed: Res<NeedFullStep>,
     mut agents: Query<Stepper>,
@@ -71,7 +74,7 @@ pub fn read_other_bodies(
             resources.reports.add(entity, position, news);
         }
         if is_valid {
-            // Agents move relative to their ship, so what stands on that must count as standing.
+            // Agents move relative to their ship, so a body that stands on that ship must count as standing still.
             let deck = placements.ancestors(entity).find(|&it| resources.carriers.carries(it));
             let frame = resources.carriers.frame(deck.map(ChildOf).as_ref(), area.settings.plane);
             let on_deck =
@@ -89,6 +92,7 @@ pub fn read_other_bodies(
     }
 }
 
+/// Steps all agents that have a body.
 pub fn step_bodies(
     mut agents: Query<(Stepper, &mut Steering), With<NavAvoidance>>,
     resources: StepResources,
@@ -100,23 +104,27 @@ pub fn step_bodies(
     let mut batches: Vec<Vec<_>> = (0..count.div_ceil(BATCH)).map(|_| Vec::new()).collect();
     let is_large = crowd.begin(agents.iter().map(|(item, _)| item.entity), resources.time.delta());
     let mut agents = agents.iter_mut();
-    // This thread moves those that are in a long step, while others start on the rest.
+    // This thread moves the bodies that are in a long step and puts the others into batches. The iterator is lazy, so
+    // other threads start on the first batches meanwhile.
     let sorted = batches.iter_mut().zip(crowd.agents_mut().chunks_mut(BATCH));
     let sorted = sorted.map(|(batch, bodies)| {
         for ((row, body), (mut item, steering)) in bodies.iter_mut().enumerate().zip(&mut agents) {
             let leg = item.leg.bypass_change_detection();
             if body.entity != item.entity || !long_steps.go_on(leg, &mut item.transform, body) {
+                // A batch allocates only once it gets its first agent.
                 batch.reserve(if batch.is_empty() { BATCH / 2 } else { 0 });
                 batch.push((item, steering, row));
             }
         }
         (batch, bodies)
     });
+    // The first half: each agent chooses its step and publishes its body.
     in_parallel(sorted, |(batch, bodies)| {
         load_into_cache(batch, &resources);
         for (item, steering, row) in batch {
             let entity = item.entity;
             let body = &mut bodies[*row];
+            // An agent that cannot step at all, such as one on a link, stays unseen.
             *body = Body::ABSENT;
             item.choose_step(&resources, is_large, |agent, told| {
                 *body = Body::of_agent(entity, agent, told.arrival.is_some(), steering);
@@ -125,6 +133,7 @@ pub fn step_bodies(
     });
     crowd.index();
     let crowd = &*crowd;
+    // The second half: each agent reads what all have published, and moves.
     in_parallel(batches.iter_mut().enumerate(), |(index, batch)| {
         load_into_cache(batch, &resources);
         for (item, steering, row) in batch {
@@ -141,8 +150,8 @@ pub fn step_bodies(
     });
 }
 
-/// Reads a little of all that a batch's full steps will. Here the waits for memory overlap, where in
-/// the steps each would come after the last.
+/// Reads a little of everything that a batch's full steps will read. In this short loop the processor waits for many
+/// cache misses at once, where in the steps it would wait for one after the other.
 fn load_into_cache(batch: &[(StepperItem, Mut<Steering>, usize)], resources: &StepResources) {
     for (item, steering, _) in batch {
         let State { key, plan, motion, told } = &*item.state;

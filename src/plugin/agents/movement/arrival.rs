@@ -1,4 +1,4 @@
-//! The one place where a way ends.
+//! Ends an agent's way and brings the agent to rest. No other code does.
 //!
 //! An agent arrives when its step reaches the end, or when bodies that have settled there leave it
 //! no way to get nearer. The game hears of it in `reports`, once for each order.
@@ -17,6 +17,7 @@ const LEEWAY_RADII: f32 = 4.0;
 pub fn arrive(agent: &mut Agent, stop: Option<EarlyStop>) {
     let reached = agent.motion.step.reaches.filter(|_| !agent.motion.step.is_deflected);
     let Some(end) = reached.or(stop.map(|stop| stop.end)) else { return };
+    // An agent that follows a field learns only now which site it has come to.
     if let Some(field) = agent.followed_field()
         && let Ok(site) = field.nearest_site(end)
     {
@@ -33,7 +34,8 @@ pub fn arrive(agent: &mut Agent, stop: Option<EarlyStop>) {
     let leeway = if agent.is_steered() { leeway } else { 0.0 };
     let rest = match stop.filter(|_| reached.is_none()) {
         Some(EarlyStop { reach, owns_end, cause, .. }) => {
-            // Its target stands on its end, so no step back leads there. It must set off again instead.
+            // The target itself stands on the end, so no step back leads there. A pushed agent must set off again
+            // instead.
             let leeway = if cause == StoppedBy::Target { agent.radius() } else { leeway };
             Rest { end, reach: reach.max(near), leeway, owns_end, stopped_by: Some(cause) }
         }
@@ -46,13 +48,15 @@ pub fn arrive(agent: &mut Agent, stop: Option<EarlyStop>) {
             stopped_by: None,
         },
     };
+    // A strict agent does not settle for a point near its target.
     let is_refused = settings.strict && agent.plan.ending.shortfall.is_some();
     let has_arrived = is_site_still_there(agent, agent.plan.ending, rest.reach) && !is_refused;
     agent.plan.way = if has_arrived { Way::Rest(rest) } else { Way::Unplanned };
     agent.motion.post = None;
 }
 
-/// The way may be some ticks old, and lead to where a moving site was.
+/// Whether there still is a site where the way ends. The way may be some ticks old, and lead to where a moving site
+/// was.
 fn is_site_still_there(agent: &Agent, ending: Ending, reach: f32) -> bool {
     let walked = agent.motion.start.distance(agent.motion.step.to) as f32;
     let slack = if ending.shortfall.is_some() { agent.jump_distance() } else { walked };

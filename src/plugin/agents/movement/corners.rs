@@ -1,4 +1,5 @@
-//! What a crowd has found out about the corners that it turns, so that its field is asked less.
+//! Caches the waypoint that follows each corner of the walls, since a crowd turns the same few corners and would
+//! otherwise ask its field the same question many times.
 //!
 //! The answers outlast their field. While a goal keeps moving, a corner keeps its waypoint for as long as
 //! that lies on a shortest way, which is several times as cheap to check as to find.
@@ -55,12 +56,13 @@ struct OnwardWaypoint {
     waypoint: Vec2,
     /// The field that gave it.
     version: FieldVersion,
-    /// The index of the site that it was chosen for, and where that was.
+    /// The site that the waypoint was chosen for, and where that site was.
     site_index: u32,
     site_position: Vec2,
 }
 
-/// The point whose distance a corner asks for: a later corner of its way, or at first itself.
+/// The point that the field is asked about in place of a corner: a later corner of its way, or at first the corner
+/// itself.
 #[derive(Clone, Copy)]
 struct Via {
     point: Vec2,
@@ -75,6 +77,7 @@ impl Via {
     }
 }
 
+/// What is known about the corners on the ways to one destination.
 #[derive(Default)]
 struct CornerTable {
     /// When the walls were built that all of this holds for.
@@ -94,7 +97,8 @@ pub struct NewCorners {
 }
 
 impl KnownCorners {
-    /// A slot that has gone to another destination counts as having new walls too.
+    /// Drops the tables of destinations whose walls have changed. A slot that has gone to another destination counts
+    /// as having new walls too.
     pub fn forget_old_walls(&mut self, destinations: &Destinations) {
         self.0.retain(|&slot, table| {
             destinations.get(slot).is_some_and(|it| it.ticks.walls_changed == table.walls)
@@ -116,10 +120,12 @@ impl KnownCorners {
         };
         let corner = key(leg.floor, leg.end);
         let known = self.onward(leg, leg.end);
+        // The cheapest answer is one from this very field, found on an earlier tick or by this batch.
         let current = known.filter(|known| known.version == version);
         if let Some(current) = current.or_else(|| new.onward.get(&(leg.slot, corner))) {
             return Some(current.waypoint);
         }
+        // An answer from an older field holds if its site has moved only a little, and it is still on a shortest way.
         if let Some(&OnwardWaypoint { waypoint, site_index, site_position: was_at, .. }) = known
             && let Some(site) = field.sites.get(site_index as usize)
             && site.position.distance(was_at) <= MOST_DRIFT * leg.end.distance(was_at)
@@ -164,6 +170,8 @@ impl KnownCorners {
             && let Some((beyond, site)) = field.distance_and_site(&via.place)
         {
             let distance = via.length + beyond;
+            // The way by the shared point only bounds the distance from above. It is the true distance if it is as
+            // short as the straight line, or if the point is the corner itself.
             if field.is_straight(corner, distance) {
                 self.later_via(leg, field, corner, via, site).into_iter().for_each(learn);
                 return Some((distance, site));
@@ -171,12 +179,14 @@ impl KnownCorners {
                 return Some((distance, site));
             }
         }
+        // The shared point is missing or no longer proves anything, so the corner starts again from itself.
         let own = Via::new(field, corner, corner)?;
         learn(own);
         field.distance_and_site(&own.place)
     }
 
-    /// Goes on from a corner's point to that point's own, which doubles the reach, or else to its waypoint.
+    /// A point farther along the way than `via`. That is the via of `via`'s own point, which doubles the reach, or
+    /// else the waypoint after that point.
     fn later_via(
         &self,
         leg: &Leg,
@@ -212,6 +222,7 @@ impl KnownCorners {
         self.0.get(&leg.slot)?.vias.get(&key(leg.floor, corner))
     }
 
+    /// Takes in what the batches have learned on this tick.
     pub fn add(&mut self, learned: Vec<NewCorners>, destinations: &Destinations) {
         for new in learned {
             for ((slot, corner), onward) in new.onward {
@@ -221,7 +232,8 @@ impl KnownCorners {
                 self.table(slot, destinations).vias.insert(corner, via);
             }
         }
-        // The places where a site was, and where agents cross a border among costs, would pile up.
+        // Not every waypoint is a corner of the walls: old places of a site and crossings of cost borders would pile
+        // up. So a table that has outgrown the corners is dropped.
         self.0.retain(|&slot, table| {
             let space = destinations.get(slot).and_then(|it| it.space.as_ref());
             table.onward.len().max(table.vias.len()) <= 2 * space.map_or(0, |it| it.corner_count())

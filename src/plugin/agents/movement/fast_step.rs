@@ -1,4 +1,5 @@
-//! An ordinary tick: plain agents move along their legs, and turn the corners of a shared field.
+//! The fast step, which is all that most plain agents need on most ticks: it moves them along their legs, and turns
+//! the corners of a shared field.
 //!
 //! It works on whole columns, which is several times as fast as a query's items. One short loop moves
 //! nearly all agents two at a time, and those that it stops at are taken singly. Neither makes a plan:
@@ -39,7 +40,7 @@ struct TickInputs<'a> {
     has_pending_walls: bool,
 }
 
-/// A stretch of one table.
+/// Some rows of one of Bevy's tables. The ticks are Bevy's change detection, which is written by hand here.
 struct Batch<'a> {
     entities: &'a [Entity],
     legs: &'a mut [Leg],
@@ -51,6 +52,7 @@ struct Batch<'a> {
 
 type PlainAgent = (With<NavAgent>, Without<NavAvoidance>);
 
+/// Moves the plain agents that need no decision, and lists the others in [`NeedFullStep`].
 pub fn fast_step(
     now: Res<Tick>,
     time: Res<Time>,
@@ -108,7 +110,7 @@ pub fn fast_step(
 }
 
 impl Batch<'_> {
-    /// Gives the agents that it left as they were, and the corners that it had to ask a field about.
+    /// Steps the batch. Returns the agents that need a full step, and what it learned about corners.
     fn advance(mut self, inputs: &TickInputs) -> (Vec<Entity>, NewCorners) {
         let mut left_over = Vec::new();
         let mut learned = NewCorners::default();
@@ -127,6 +129,7 @@ impl Batch<'_> {
                     inputs,
                 );
             }
+            // The pair that stopped the quick loop is stepped singly, and then the quick loop goes on.
             for row in row..self.legs.len().min(row + 2) {
                 if self.step(row, inputs, &mut learned).is_none() {
                     left_over.push(self.entities[row]);
@@ -146,6 +149,7 @@ impl Batch<'_> {
         let stride = f64::from(leg.speed) * inputs.seconds;
         let destination = inputs.destinations.get(leg.slot)?;
         let is_current = leg.stands_by_plan(destination.ticks, inputs.now);
+        // The game has moved the agent.
         if leg.plane.project(*translation) != at {
             return None;
         }
@@ -156,6 +160,7 @@ impl Batch<'_> {
         if inputs.has_pending_walls && pending().is_some_and(|it| it.are_near(at, stride as f32)) {
             return None;
         }
+        // The destination has changed. The agent may walk on only if its corner is right in the new field too.
         if !is_current {
             if !(is_routine && keeps_its_corner(leg, destination, inputs.corners, learned)) {
                 return None;
@@ -165,6 +170,8 @@ impl Batch<'_> {
         if leg.left > stride {
             leg.left -= stride;
         } else {
+            // The leg ends within this stride. Only a field can give the next leg here, since a route is not in the
+            // `Leg`.
             let destination = leg.follows_field.then_some(destination)?;
             let next = inputs.corners.after(leg, destination, learned)?;
             turn_corner(leg, next, stride - leg.left)?;
@@ -211,6 +218,7 @@ fn walk_in_pairs<const IS_XY: bool>(
         let after = before - vec2(a.speed, b.speed).as_dvec2() * seconds;
         let [left_before, left_after] = [before, after].map(|left| left.as_vec2().xxyy());
         let found = both(plane.project(at_a.translation), plane.project(at_b.translation));
+        // Both agents must be where the plugin left them, and neither may reach the end of its leg.
         if !(found.cmpeq(ends - headings * left_before) & left_after.cmpgt(Vec4::ZERO)).all() {
             break;
         }
@@ -242,7 +250,8 @@ fn keeps_its_corner(
         && field.is_some_and(|field| corners.keeps(leg, field, at, leg.end, learned))
 }
 
-/// Starts the leg to `next`, `overrun` along it, unless that would reach its end too.
+/// Starts the leg to `next`, with the agent already `overrun` along it. `None` if that would reach the end of the new
+/// leg too.
 fn turn_corner(leg: &mut Leg, next: Vec2, overrun: f64) -> Option<()> {
     let offset = next.as_dvec2() - leg.end.as_dvec2();
     let length = offset.length();
@@ -251,4 +260,19 @@ fn turn_corner(leg: &mut Leg, next: Vec2, overrun: f64) -> Option<()> {
         leg.left = length - overrun;
         leg.heading = (offset / length).as_vec2();
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_corner_is_turned_with_the_rest_of_the_stride_unless_that_ends_the_next_leg() {
+        let mut leg = Leg::default();
+        leg.stand_at(vec2(1.0, 1.0), NextTick::FullStep);
+        assert_eq!(turn_corner(&mut leg, vec2(4.0, 5.0), 5.0), None);
+        assert_eq!(leg.position(), vec2(1.0, 1.0));
+        assert_eq!(turn_corner(&mut leg, vec2(4.0, 5.0), 2.5), Some(()));
+        assert!(leg.position().abs_diff_eq(vec2(2.5, 3.0), 1e-6));
+    }
 }

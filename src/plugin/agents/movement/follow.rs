@@ -21,6 +21,7 @@ const MERGE_FROM_RADII: f32 = 4.0;
 /// A merging body aims at a point this many radii farther along the road.
 const MERGE_AHEAD_RADII: f32 = 8.0;
 
+/// The step along the agent's detour, or else along its way, back to its spot, or out of a wall.
 pub fn wanted_step(agent: &mut Agent) -> Step {
     advance_detour(agent);
     let at = agent.at();
@@ -37,6 +38,7 @@ pub fn wanted_step(agent: &mut Agent) -> Step {
     } else {
         out_of_wall(agent).map(|step| (step, 0.0))
     };
+    // An agent with nowhere to go, or one that is too fast to turn, brakes in a straight line.
     let (step, stride) = paced.unwrap_or_else(|| skid(agent));
     if agent.seconds > 0.0 {
         agent.motion.pace = (stride / agent.seconds) as f32;
@@ -52,6 +54,7 @@ fn advance_detour(agent: &mut Agent) {
     let at = agent.at();
     let reached = agent.radius() / 2.0 + agent.stride() as f32;
     let on_it = 2.0 * agent.space.tolerance_at(at);
+    // A near point counts as reached only if the one after it is in sight, or if the agent stands right on it.
     while let [ref later @ .., point] = agent.plan.detour[..]
         && point.distance(at) <= reached
         && (later.last().is_none_or(|&next| agent.sees(next)) || point.distance(at) <= on_it)
@@ -67,8 +70,8 @@ fn advance_detour(agent: &mut Agent) {
         agent.plan.detour.clear();
     }
     keep_detour_on_cheap_ground(agent);
-    // The route's next waypoints lie among the bodies that the agent has just gone round, and the line to its
-    // end may cross other ground from here.
+    // When a detour ends, the agent asks for a new route. The old one's next waypoints lie among the bodies that it
+    // has just gone round, and the line to the end may cross other ground from here.
     let has_terrain = agent.space.terrain().is_some();
     if agent.plan.detour.is_empty()
         && matches!(&agent.plan.way, Way::Route(route) if route.len() > 1 || has_terrain)
@@ -94,8 +97,10 @@ fn keep_detour_on_cheap_ground(agent: &mut Agent) {
     }
 }
 
-/// A cheapest way joins a road at a steep angle and rides its very edge. In a crowd each body would cut
-/// across the stream, and again whenever it is pushed off. So one in company merges at a shallow angle.
+/// Lets a body that has company join a road at a shallow angle, by way of a detour of one point.
+///
+/// A cheapest way joins a road at a steep angle and follows its very edge. In a crowd each body would cut across the
+/// stream, and do so again whenever it is pushed off.
 pub fn merge_onto_road(agent: &mut Agent) {
     let at = agent.at();
     let space = agent.space;
@@ -174,6 +179,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
     })?;
     // A velocity is one straight step, and so is a step that neighbours may turn aside.
     let is_straight = agent.has_controller() || agent.motion.has_company;
+    // `budget` is what is left of the stride. Each round of the loop spends some of it on one leg.
     let mut budget = agent.motion.rest_of(stride);
     let mut step = Step::stay(start);
     for _ in 0..MAX_CORNERS {
@@ -187,6 +193,8 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
         let lookout = if agent.is_steered() { near + budget + tolerance } else { f64::INFINITY };
         let may_end = if near > 0.0 { length <= lookout } else { length <= budget + tolerance };
         let end = may_end.then(|| end_within(agent, from.as_vec2(), waypoint, near)).flatten();
+        // The agent stops `near` short of the end. If the end is 1 beyond this waypoint and `near` is 3, it stops 2
+        // before the waypoint.
         let run = (length - end.map_or(0.0, |(_, beyond)| near - beyond)).max(0.0);
         let stop = if run == length { waypoint.as_dvec2() } else { from + heading * run };
 
@@ -207,7 +215,7 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
         budget = (budget - run).max(0.0);
         let has_moved = run > tolerance;
         if let Some((end, _)) = end {
-            // A controller has only been told to go there.
+            // A controller has only been told to go there, so its agent arrives on the tick that finds it there.
             step.reaches = (!(has_moved && agent.has_controller())).then_some(end);
             break;
         }
@@ -227,13 +235,15 @@ fn along_way(agent: &mut Agent, first: Vec2) -> Option<(Step, f64)> {
     Some((step, stride))
 }
 
+/// Whether a step along the way is free. Built walls are tested only if they may have changed since the way was
+/// planned.
 fn is_clear(agent: &Agent, from: DVec2, to: DVec2) -> bool {
     (!agent.is_way_in_doubt() || agent.space.sees(from.as_vec2(), to.as_vec2()))
         && agent.pending.is_none_or(|walls| walls.allow(from, to))
 }
 
-/// Where a straight step ends that has `spare` left at a corner. Stopping on each corner of a rounded
-/// wall would be a crawl, so it runs on for as long as the way beyond still leads in its direction.
+/// Where a straight step ends that reaches a corner with `spare` left of its stride. Stopping on each corner of a
+/// rounded wall would be a crawl, so the step runs on for as long as the way beyond still leads in its direction.
 fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 {
     let mut last = corner;
     let mut left = spare;
@@ -244,6 +254,7 @@ fn run_on(agent: &mut Agent, corner: Vec2, heading: DVec2, spare: f64) -> DVec2 
         && left > 0.0
         && let Some(Ok(next)) = later.next()
     {
+        // The way is walked on round its corners, and the step runs as far as that walk gets along the old heading.
         let reached = toward(last.into(), next.into(), left);
         run = run.max((reached - corner.as_dvec2()).dot(heading));
         left -= f64::from(last.distance(next));
@@ -300,6 +311,7 @@ fn end_within(agent: &Agent, from: Vec2, waypoint: Vec2, reach: f64) -> Option<(
     None
 }
 
+/// Moves the way on from a waypoint that the agent has reached. Past its last waypoint the agent has no way.
 fn pass(agent: &mut Agent, waypoint: Vec2) {
     if let Way::Route(route) = &mut agent.plan.way {
         route.pop();

@@ -1,4 +1,7 @@
-//! Reading and writing an agent's place in the plane, through its parents if it has any.
+//! Reads and writes an agent's position in the world, through its parents if it has any.
+//!
+//! A *carrier* is a parent that moves, turns or scales its children, such as a ship. A carried agent's translation is
+//! not its position.
 
 use bevy::{ecs::entity::EntityHashMap, math::Affine3A, prelude::*};
 
@@ -8,7 +11,7 @@ use crate::plugin::{
     sync::Placements,
 };
 
-/// The parents of agents, or `None` for those that leave their children where they are.
+/// Each parent of an agent on this tick, with `None` if the parent leaves its children where they are.
 #[derive(Resource, Default)]
 pub struct Carriers(EntityHashMap<Option<Carrier>>);
 
@@ -51,6 +54,8 @@ impl Frame<'_> {
         self.carrier.is_some()
     }
 
+    /// Whether a move in the world can be turned into a translation. It cannot under a parent that is scaled to
+    /// nothing.
     pub fn is_sound(self) -> bool {
         self.carrier.is_none_or(|carrier| carrier.to_local.is_finite())
     }
@@ -91,14 +96,15 @@ impl Frame<'_> {
     }
 }
 
-/// The fast step reads an agent's translation as its position, so it must skip those whose parents
-/// move, turn or scale them.
+/// Notes this tick's carriers, and sends their agents to the full step, since the fast step takes a translation for a
+/// position.
 pub fn find_carriers(
     mut carriers: ResMut<Carriers>,
     mut agents: Query<(&ChildOf, &mut Leg)>,
     placements: Placements,
 ) {
     carriers.0.clear();
+    // Siblings mostly follow each other, so remembering the last parent saves most lookups.
     let mut last_parent = Entity::PLACEHOLDER;
     let mut is_carried = false;
     agents.iter_mut().for_each(|(&ChildOf(parent), mut leg)| {
@@ -113,4 +119,18 @@ pub fn find_carriers(
             leg.next_tick = NextTick::FullStep;
         }
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_parent_whose_unused_axis_is_scaled_to_zero_still_carries_agents() {
+        let carrier = Carrier::new(Affine3A::from_scale(vec3(2.0, 4.0, 0.0)));
+        let frame = Frame { carrier: Some(&carrier), plane: NavPlane::Xy };
+        assert!(frame.is_sound());
+        assert_eq!(frame.position(vec3(1.0, 1.0, 7.0)), vec2(2.0, 4.0));
+        assert_eq!(frame.to_local(vec3(2.0, 4.0, 0.0)), vec3(1.0, 1.0, 0.0));
+    }
 }

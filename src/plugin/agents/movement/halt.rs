@@ -1,4 +1,5 @@
-//! Where an agent with tile moves comes to stand when its walk ends early, so that it is never left between tiles.
+//! Picks the tile on which an agent with tile moves stops when it loses its way, so that it is never left between
+//! tiles.
 
 use bevy::prelude::*;
 
@@ -13,7 +14,7 @@ use crate::{
 const SAMPLE: f32 = 0.13;
 const SAMPLES: u8 = 12;
 
-/// Sets `motion.halt` when the agent has just lost its way, and clears it once that has served.
+/// Sets `motion.halt` when the agent has just lost its way, and clears it once the agent is there.
 pub fn choose_halt(agent: &mut Agent) {
     if agent.space.settings.metric.tile_steps().is_none() {
         return;
@@ -31,6 +32,7 @@ pub fn choose_halt(agent: &mut Agent) {
     let is_ahead = |&center: &Vec2| at.distance(center) > near && agent.sees(center);
     agent.motion.halt = halt.filter(is_ahead).filter(|_| !agent.motion.is_spot_taken);
     agent.motion.was_walking = match agent.plan.way {
+        // An agent that waits for a search may yet turn out to have no way, so it still counts as walking.
         Way::Unplanned => was_walking,
         ref way => way.waypoint().is_some(),
     };
@@ -40,6 +42,7 @@ pub fn choose_halt(agent: &mut Agent) {
 fn next_center(agent: &Agent) -> Option<Vec2> {
     let at = agent.at();
     let space = agent.space;
+    // The fast step keeps only the leg up to date.
     let heading = match agent.motion.step.rest_of_leg {
         _ if agent.avoidance.is_none() && agent.leg.left != 0.0 => agent.leg.heading,
         Some(rest_of_leg) => rest_of_leg.heading,
@@ -55,6 +58,7 @@ fn next_center(agent: &Agent) -> Option<Vec2> {
         centers.find(|&center| foot(line, center).distance(center) <= on_line && agent.sees(center))
     };
     let own = space.tile_center(at);
+    // A centre that leaves room to brake is best, but any centre ahead is better than turning back.
     let ahead = || first_beyond(braking_distance(agent)).or_else(|| first_beyond(0.0));
     (heading != Vec2::ZERO).then(ahead).flatten().or(Some(own))
 }

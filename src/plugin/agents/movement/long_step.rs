@@ -28,6 +28,7 @@ pub fn ticks_for_step(agent: &Agent) -> u8 {
     let at = agent.at();
     let stride = agent.stride();
     let radius = agent.radius();
+    // At 60 ticks a second, three ticks fit into the longest step.
     let most = (MOST_SECONDS / agent.seconds).min(MOST_RADII * f64::from(radius) / stride) as u8;
     let reach = 2.0 * f32::from(most) * stride as f32;
     let is_far_from_a_turn = match agent.plan.way.waypoint() {
@@ -48,6 +49,7 @@ pub fn ticks_for_step(agent: &Agent) -> u8 {
     if !is_simple {
         return 1;
     }
+    // The step ends on the agent's own turn, so that a crowd's decisions spread evenly over the ticks.
     most - (agent.leg.own_tick(agent.now) % u16::from(most)) as u8
 }
 
@@ -81,6 +83,7 @@ impl<'a> LongSteps<'a> {
         {
             return false;
         }
+        // The rest of the body stays as it was published when the step began.
         body.position = at.into();
         body.velocity = leg.heading * leg.speed;
         body.committed = f32::from(ticks) * self.seconds;

@@ -1,4 +1,4 @@
-//! The one place where a full step moves an agent, or tells its controller how to.
+//! Carries out the step that a full step has chosen: moves the agent, or tells its controller how to.
 
 use bevy::{math::DVec2, prelude::*};
 
@@ -25,6 +25,7 @@ pub fn make_move(
         agent.avoidance.is_none() && agent.plan.needs_way_since.is_none() && !frame.is_carried();
     let keeps_its_speed = agent.settings.acceleration.is_none() && agent.stride() > 0.0;
 
+    // A plain agent at a steady speed hands the rest of its leg to the fast step.
     if let Some(rest_of_leg) =
         step.rest_of_leg.filter(|_| is_plain && keeps_its_speed && !agent.has_controller())
     {
@@ -51,6 +52,8 @@ pub fn make_move(
     }
     let moved = if agent.seconds > 0.0 { offset / agent.seconds } else { default() };
     velocity.set_if_neq(NavVelocity(moved.as_vec2()));
+    // A long step becomes a leg, of which this tick walks the first part. With two more ticks to come, two thirds are
+    // left.
     if let ticks @ 1.. = agent.motion.more_ticks {
         let leg = &mut *agent.leg;
         let share = f64::from(ticks) / (f64::from(ticks) + 1.0);
@@ -66,6 +69,7 @@ pub fn make_move(
         frame.move_to(transform, to.as_vec2());
         agent.motion.at = to;
     }
+    // A plain agent that has nothing left to do stands in the fast step until something changes.
     let is_done = matches!(agent.plan.way, Way::Idle | Way::Rest(_) | Way::Blocked(_));
     let stands =
         is_plain && is_done && agent.motion.pace == 0.0 && to == start && agent.seconds > 0.0;

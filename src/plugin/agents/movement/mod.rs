@@ -1,4 +1,7 @@
-//! Following a way, moving the entity, and arriving.
+//! Moves agents along their ways.
+//!
+//! `fast_step.rs` and `long_step.rs` move the agents that need no decision on this tick. In a full step, `follow.rs`
+//! and `pace.rs` choose the step, `make_move.rs` carries it out, and `arrival.rs` ends the way.
 
 mod arrival;
 mod corners;

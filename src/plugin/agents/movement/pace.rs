@@ -1,4 +1,5 @@
-//! How fast an agent goes on this tick.
+//! Works out how fast an agent goes on this tick, as it accelerates, brakes for its end, or is led back after
+//! overshooting it.
 
 use bevy::prelude::*;
 
@@ -53,15 +54,18 @@ pub fn paced_stride(
     let is_turning_a_corner = motion.step.is_at_a_corner;
     let is_behind = |direction: Vec2| direction.dot(toward - agent.at()) < 0.0;
     let course = motion.step.rest_of_leg.map_or(motion.velocity, |rest_of_leg| rest_of_leg.heading);
+    // The way leads back against the agent's motion, so it must brake before it can turn round.
     if is_behind(course) && is_behind(motion.velocity) && !is_turning_a_corner && pace > 0.0 {
         return None;
     }
     speed = speed.min(pace + gain);
+    // The distance asked about is what the agent covers while it brakes from `speed`, tick by tick.
     if let Some((_, left)) = stop_within(speed * (speed + gain) / (2.0 * acceleration)) {
         if f64::from(braking_distance(agent)) > left + LATE_STRIDES * pace * seconds {
             return None;
         }
-        // The speed from which losing `gain` on each tick stops it after `left`.
+        // This finds the speed from which losing `gain` on each tick stops the agent after exactly `left`. With ticks
+        // of 1 s, a gain of 2 and 12 left, it goes at 6, then 4, then 2.
         let ticks = ((0.25 + 2.0 * left / (gain * seconds)).sqrt() - 0.5).floor();
         speed = speed.min(left / (seconds * (ticks + 1.0)) + gain * ticks / 2.0);
     }

@@ -37,8 +37,9 @@ struct DetourSearch<'a> {
     crowd: &'a Crowd,
     body: &'a Body,
     space: &'a SpaceFloor,
-    /// The cost of the dearest terrain that the agent's own way crosses nearby, and of the dearest that it may enter.
+    /// The highest cost of terrain that the agent's own way crosses nearby.
     own_terrain: f32,
+    /// The highest cost of terrain that the detour may enter.
     dearest: f32,
 }
 
@@ -58,6 +59,7 @@ struct DetourTarget {
     must_be_free: bool,
 }
 
+/// What the search knows of one point of the lattice.
 #[derive(Clone, Copy)]
 struct LatticePoint {
     /// On the lattice, or beside it where a wall turned the step there aside.
@@ -89,6 +91,8 @@ pub fn find(
     let Some(first) = ahead.iter().position(|it| it.occupancy != Occupancy::Free) else {
         return (Vec::new(), ahead.len().max(1));
     };
+    // The detour aims at the first clear run of points beyond the bodies. Without such a run it aims at the path's
+    // end, if that is within the look-ahead.
     let is_clear = |samples: &&[PathSample]| samples.iter().all(|p| p.occupancy == Occupancy::Free);
     let clear = ahead[first..].windows(CLEAR_POINTS).find(is_clear);
     let end = ahead.last().filter(|_| ahead.len() < LOOK_AHEAD);
@@ -147,6 +151,7 @@ impl DetourSearch<'_> {
             is_visited: false,
         };
         let mut points = FxHashMap::from_iter([(IVec2::ZERO, first)]);
+        // Costs are never negative, so their bits sort as they do. The cell breaks ties.
         let mut queue = BinaryHeap::from([Reverse((0, [0, 0]))]);
         let mut visited = 0;
         while let Some(Reverse((_, cell))) = queue.pop().filter(|_| visited < MOST_POINTS) {
@@ -180,11 +185,14 @@ impl DetourSearch<'_> {
                 if known.is_some_and(|known| known.is_visited) {
                     continue;
                 }
+                // Asking the crowd is the dear part, so an answer for the very same position is reused.
                 let same = known.filter(|known| known.position == next);
                 let occupancy =
                     same.map_or_else(|| self.crowd.occupancy(self.body, next), |p| p.occupancy);
                 let price = if occupancy == Occupancy::Free { 1.0 } else { PUSHING };
                 let terrain = self.terrain_under(position, next).unwrap_or(self.own_terrain);
+                // Terrain is priced relative to the agent's own, so that costs stay comparable with the estimate,
+                // which is a plain distance.
                 let cost = cost + price * (terrain / self.own_terrain) * position.distance(next);
                 let is_open = occupancy != Occupancy::Blocked && terrain <= self.dearest;
                 if is_open && known.is_none_or(|known| cost < known.cost) {
@@ -219,6 +227,8 @@ impl DetourSearch<'_> {
             let start = way[from].point;
             let mut to = from + 1;
             let worst = way[from + 1].occupancy;
+            // The straight line from `start` is stretched over later points for as long as it is no worse than the way
+            // that it replaces.
             while let Some(&PathSample { point: next, occupancy }) = way.get(to + 1) {
                 // A straight line may push through resting bodies only where the way does anyway.
                 let is_as_clear = |point| self.crowd.occupancy(self.body, point) <= worst;

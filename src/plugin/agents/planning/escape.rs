@@ -23,10 +23,11 @@ use crate::{
     },
 };
 
-/// Gives an agent in a wall a [`Way::Escape`], unless this tick's stride takes it out and so may go
-/// on from there. Returns whether it is free.
+/// Gives an agent in a wall a [`Way::Escape`]. If this tick's stride takes the agent out, it is moved out at once and
+/// keeps its way. Returns whether the agent is free.
 pub fn leave_walls(agent: &mut Agent) -> bool {
     let at = agent.at();
+    // An agent with room round it is known to be free without a query.
     let Some(cause) = (agent.room() <= 0.0).then(|| agent.space.check(at).err()).flatten() else {
         if matches!(agent.plan.way, Way::Escape(_)) {
             agent.plan.way = Way::Unplanned;
@@ -41,6 +42,7 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
         agent.leg.planned = agent.now;
         return false;
     }
+    // An escape that is under way goes on, unless the agent has jumped since.
     let (earlier, way) = match mem::take(&mut agent.plan.way) {
         Way::Escape(escape) => {
             (Some(escape).filter(|_| agent.motion.shift < Shift::Jumped), Way::Unplanned)
@@ -51,11 +53,13 @@ pub fn leave_walls(agent: &mut Agent) -> bool {
         Some(escape) if still_serves(agent, &escape) => escape,
         Some(escape) => find_escape(agent, cause, escape.ground),
         None => {
+            // If a new build has just buried the agent, the build before it shows which ground was free.
             let replaced = agent.area.replaced.as_ref();
             let space = replaced.and_then(|old| old.floor(agent.leg.floor).ok().cloned());
             find_escape(agent, cause, space.map(|space| OldGround { space, drift: Vec2::ZERO }))
         }
     };
+    // The agent has only grazed the wall, and spends the rest of its stride on its way.
     if let [exit] = escape.route[..]
         && f64::from(at.distance(exit) - agent.space.tolerance_at(exit)) <= agent.stride()
         && agent
@@ -93,6 +97,7 @@ fn waits_for_ground(agent: &Agent) -> bool {
     has_nowhere_to_go && agent.space.settings.is_off_the_ground(agent.at()) && !was_pushed_off()
 }
 
+/// Whether an earlier escape can go on: no wall has changed, and the agent is trapped or still on course.
 fn still_serves(agent: &Agent, escape: &Escape) -> bool {
     let is_current = agent.leg.planned >= agent.destination.ticks.walls_changed;
     let is_on_course = agent.motion.shift == Shift::None && !escape.route.is_empty();
@@ -111,12 +116,16 @@ fn find_escape(agent: &Agent, cause: NavError, ground: Option<OldGround>) -> Box
     let start = start.filter(|start| start.distance(at) <= grazed);
     let ground = ground.filter(|_| start.is_some());
     let is_wall_going = |walls: &PendingWalls| walls.may_free(at, cause == NavError::OutOfBounds);
+    // The next build may remove this wall, so the agent waits for that.
     if agent.pending.is_some_and(is_wall_going) {
         return Box::new(Escape { ground, route: Vec::new(), trapped: None });
     }
+    // A pushed agent goes back to where it came from. A buried one walks over ground that was free. Any other takes
+    // the nearest free point.
     let before = agent.motion.before;
     let route = if agent.motion.shift == Shift::Pushed && space.check(before).is_ok() {
-        // A controller's rounding can take an agent that walks along a wall a hair into that.
+        // A controller's rounding can take an agent that walks along a wall very slightly into it. The free point
+        // beside the agent then loses it no ground.
         let hair = 4.0 * space.tolerance_at(at);
         let mut beside = space.exits(at, hair).0.into_iter();
         let beside = beside.find(|&it| it.distance(at) <= hair && space.check(it).is_ok());

@@ -1,4 +1,4 @@
-//! When an agent keeps its way, and how it gets a new one. Start at `replan.rs`.
+//! Decides when an agent keeps its way, and gets it a new one when it must. Start reading at `replan.rs`.
 
 mod detour;
 mod escape;

@@ -1,4 +1,12 @@
-//! The one decision whether an agent replans, and the cheapest way to act on each reason.
+//! Keeps an agent's way right while its target, the walls and its own position change.
+//!
+//! Every full step calls [`keep_plan_current`]. That first asks whether there is a reason to replan, and usually there
+//! is none. If there is one, it tries these remedies in turn, the cheapest first:
+//!
+//! 1. Repair the old way. An agent that was pushed a little can usually walk on to the same waypoint.
+//! 2. Head straight for a target that is in plain sight.
+//! 3. Read the destination's field, if it has one.
+//! 4. Ask for a search, which `search.rs` runs later in the tick, or on a later tick if many agents ask.
 
 use bevy::prelude::*;
 
@@ -12,8 +20,8 @@ use crate::{
     },
 };
 
-/// In open ground a steered agent checks its waypoint on one tick in this many, less one. It cannot
-/// meet a wall in between, so all that it risks is a slightly longer way.
+/// In open ground a pushed agent checks its waypoint only on every 16th tick, which this mask picks. It cannot meet a
+/// wall in between, so all that it risks is a slightly longer way.
 const LOOK_MASK: u16 = 15;
 
 /// A site that has moved by up to this many of the agent's radii is the same site, and keeps the agent's detour.
@@ -24,7 +32,7 @@ const SITE_DRIFT_RADII: f32 = 4.0;
 enum Replan {
     /// Its target, or a setting that shapes its way, has changed.
     NewOrder,
-    /// It has no way, or still waits for the search that it asked for.
+    /// It has no way, or has asked for a new one and not got that yet.
     NoWay,
     /// The walls or the target's sites have changed.
     Outdated,
@@ -41,7 +49,8 @@ fn reason_to_replan(agent: &Agent) -> Option<Replan> {
     if matches!(plan.way, Way::Unplanned) || plan.needs_way_since.is_some() {
         return Some(Replan::NoWay);
     }
-    // A large crowd takes turns, except that nobody waits for its turn in front of a new wall.
+    // When the sites move, a large crowd replans in turns, over several ticks. But no agent waits for its turn if a
+    // new wall bars its next step.
     let at = agent.at();
     let stride = agent.stride() as f32;
     let waypoint = plan.way.waypoint();
@@ -63,8 +72,8 @@ fn reason_to_replan(agent: &Agent) -> Option<Replan> {
     }
 }
 
-/// Brings the plan up to date, or leaves it `waiting` for a search. An agent that waits walks on
-/// along its old way, so that a target which changes on every tick does not hold it still.
+/// Brings the plan up to date, or asks for a search. An agent that waits for a search walks on along its old way, so
+/// that a target which changes on every tick does not hold it still.
 pub fn keep_plan_current(agent: &mut Agent) {
     let reason = reason_to_replan(agent);
     agent.motion.is_way_unchecked = reason.is_none() && agent.motion.shift == Shift::Pushed;
@@ -92,7 +101,9 @@ pub fn keep_plan_current(agent: &mut Agent) {
         // A field that lags behind a moving site would lead to where the site was, for ever.
         Some(_) if agent.destination.is_outdated() && head_straight(agent, request, true) => true,
         Some(field) => read_field(agent, field),
+        // The destination's field is not ready yet. It will answer for all its agents, so none searches.
         None if agent.destination.is_mapped => return agent.plan.needs_way_since = None,
+        // Only an agent that was on its last leg is likely to see its target.
         None => was_at_the_end && head_straight(agent, request, false),
     };
     if is_answered {
@@ -101,7 +112,8 @@ pub fn keep_plan_current(agent: &mut Agent) {
         && let Some(floors) = &agent.destination.space
         && let Some(site) = request.nearest(agent.leg.floor, agent.at())
     {
-        // A way lies in the world, so on a moving ship one from the last tick would lead astern of the target.
+        // A way is in world space, so on a moving ship a search from the last tick would lead to a point behind the
+        // target. The agent searches at once instead, outside the tick's budget.
         let order = agent.order();
         let from = agent.leg.floor.at(agent.at());
         plan_by_search(agent.plan, floors, agent.space, order, from, site);
@@ -111,6 +123,7 @@ pub fn keep_plan_current(agent: &mut Agent) {
     }
 }
 
+/// Gives the agent a way that needs no search.
 fn settle(agent: &mut Agent, way: Way) {
     agent.plan.way = way;
     mark_current(agent);
@@ -122,8 +135,9 @@ fn mark_current(agent: &mut Agent) {
     agent.leg.planned = agent.now;
 }
 
-/// Keeps what can be kept of the old way. Returns whether that is all of it.
+/// Keeps what can be kept of the old way. Returns `true` if the agent needs no new way.
 fn repair(agent: &mut Agent, request: &FieldRequest, reason: Replan) -> bool {
+    // A detour to a link is of no use if the new target does not lie beyond that link.
     if reason == Replan::NewOrder && agent.entrance().is_some() {
         agent.plan.detour.clear();
     } else if reason != Replan::OffWay || agent.motion.shift >= Shift::Jumped {
@@ -136,6 +150,7 @@ fn repair(agent: &mut Agent, request: &FieldRequest, reason: Replan) -> bool {
                 agent.plan.way = Way::Unplanned;
             }
             let serves = agent.motion.shift != Shift::None && rejoin_route(agent);
+            // For any other reason the rejoined route only serves until the new way is found.
             reason == Replan::OffWay && (serves || keep_own_side(agent))
         }
         _ if reason == Replan::NewOrder => {
@@ -146,7 +161,8 @@ fn repair(agent: &mut Agent, request: &FieldRequest, reason: Replan) -> bool {
     }
 }
 
-/// A detour outlasts a target that drifts, but not one that is set elsewhere, a jump or a new wall.
+/// Drops the detour if the target was set elsewhere, the agent has jumped, or a wall hides the next point. A target
+/// that only drifts keeps it.
 fn drop_stale_detour(agent: &mut Agent) {
     let Some(&next) = agent.plan.detour.last() else { return };
     let is_same_site = agent.entrance().is_some()
@@ -156,8 +172,8 @@ fn drop_stale_detour(agent: &mut Agent) {
     }
 }
 
-/// Returns whether an agent at rest is sure to stay so. If only a new way can tell, it rests on until
-/// that is found, and [`ways::adopt`] decides.
+/// Returns whether an agent at rest is sure to stay at rest. If only a new way can tell, the agent rests until that
+/// way is found, and [`ways::adopt`] decides.
 fn review_rest(agent: &mut Agent, request: &FieldRequest, rest: Rest, reason: Replan) -> bool {
     let floor = agent.leg.floor;
     let at = agent.at();
@@ -165,7 +181,8 @@ fn review_rest(agent: &mut Agent, request: &FieldRequest, rest: Rest, reason: Re
     let has_site_stayed = agent.has_site_near(ending.site, 0.0);
     let range = rest.reach + if has_site_stayed { rest.leeway } else { 0.0 };
     if reason == Replan::OffWay && has_site_stayed {
-        // A few straight steps must lead back to a spot of its own.
+        // The agent was pushed. If it has a spot of its own, a few straight steps must lead back there. A member of a
+        // crowd may be pushed round a corner.
         let may_be_hidden = !rest.owns_end && agent.motion.shift == Shift::Pushed;
         if at.distance(rest.end) <= range && (may_be_hidden || agent.sees(rest.end)) {
             return true;
@@ -173,7 +190,9 @@ fn review_rest(agent: &mut Agent, request: &FieldRequest, rest: Rest, reason: Re
     } else if ending.shortfall.is_some() {
         return false;
     } else if agent.has_site_near(at, range) {
-        // The leeway is for being pushed off its own site, and brings no other within reach.
+        // The sites or the walls have changed, and a site is still near. The agent rests on, at the visible site that
+        // is nearest to its old one. The leeway is for being pushed off its own site, and brings no other site within
+        // reach.
         let is_in_reach = |&site: &Vec2| site == ending.site || at.distance(site) <= rest.reach;
         let seen = request.near(floor, at, range).filter(is_in_reach).filter(|&it| agent.sees(it));
         let gap = |site: &Vec2| site.distance(ending.site);
@@ -186,7 +205,8 @@ fn review_rest(agent: &mut Agent, request: &FieldRequest, rest: Rest, reason: Re
     false
 }
 
-/// Spares a chaser the search while its quarry is in plain sight.
+/// Heads for a lone site that is in plain sight, which spares an agent that chases something a search on every tick.
+/// Returns whether it did.
 fn head_straight(agent: &mut Agent, request: &FieldRequest, only_if_near: bool) -> bool {
     let [site] = request.sites() else { return false };
     // From afar, a link may be quicker than the straight way.
@@ -199,7 +219,8 @@ fn head_straight(agent: &mut Agent, request: &FieldRequest, only_if_near: bool) 
     let a_seconds_walk = settings.speed + settings.arrival_distance;
     let is_near_enough = !only_if_near || agent.at().distance(site) <= a_seconds_walk;
     let is_straight = settings.style == PathStyle::Taut && is_near_enough && agent.sees(site);
-    // Among costs a quarry in sight may be cheaper to reach by a bend. So near, that search is short.
+    // Among costs, a bend may be cheaper than the straight line. For a near site the search for it is short enough to
+    // run at once.
     let points = match agent.space.terrain() {
         _ if !is_straight => None,
         None => Some(vec![agent.at(), site]),
@@ -214,7 +235,8 @@ fn head_straight(agent: &mut Agent, request: &FieldRequest, only_if_near: bool) 
     true
 }
 
-/// Returns `false` if the field does not reach the agent, which must search for the nearest point.
+/// Takes the way from the field. Returns `false` if the field does not reach the agent, which must then search for the
+/// nearest point that it can reach.
 fn read_field(agent: &mut Agent, field: &FieldFloor) -> bool {
     let may_search = !agent.settings.strict && !field.request.sites().is_empty();
     let Err(cause) = ways::take_from_field(agent, field) else { return true };
@@ -227,7 +249,7 @@ fn read_field(agent: &mut Agent, field: &FieldFloor) -> bool {
         }
         // A field inherited from another point says nothing about this one.
         _ if agent.destination.is_inherited() => Way::Unplanned,
-        // Where a lone site was moved to says less than why it had to be.
+        // If a lone site was moved out of a wall and still cannot be reached, the game is told why it had to be moved.
         NavError::Unreachable if field.request.sites().len() == 1 => {
             Way::Blocked(field.sites.first().and_then(|site| site.shortfall).unwrap_or(cause))
         }

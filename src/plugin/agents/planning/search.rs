@@ -35,6 +35,7 @@ pub struct Searches {
     pub detours: Parallel<Vec<DetourOrder>>,
 }
 
+/// An agent's request for a path, which it has needed `since` that tick.
 pub struct PathOrder {
     pub entity: Entity,
     pub since: Tick,
@@ -43,12 +44,14 @@ pub struct PathOrder {
     pub to: WantedSite,
 }
 
+/// A body's request for a way round standing bodies.
 pub struct DetourOrder {
     pub body: BodyId,
     /// How long the agent has made no progress.
     pub stalled: f32,
 }
 
+/// Runs the searches of the agents that have waited longest, in parallel. The others ask again on the next tick.
 pub fn search_paths(
     settings: Res<NavSettings>,
     now: Res<Tick>,
@@ -67,6 +70,7 @@ pub fn search_paths(
         });
         orders.truncate(budget);
     }
+    // Each plan is taken out of its component, so that another thread can own it during the search.
     let work = orders.into_iter().filter_map(|order| {
         let (leg, mut state) = agents.get_mut(order.entity).ok()?;
         let space = destinations.get(leg.slot)?.space.as_ref()?;
@@ -113,6 +117,7 @@ fn find_path(
 ) -> Result<Found, NavError> {
     let floor = space.floor(to.floor).or(Err(NavError::Unreachable))?;
     let target = to.floor.at(to.position);
+    // A strict agent, and any error that a nearer target would not cure, gets the plain answer.
     let cause =
         match first_leg(space, from, target) {
             Err(
@@ -128,6 +133,7 @@ fn find_path(
     let nearest = space.nearest_to_wait_at(from, to.floor.at(floor.off_center(to.position)))?;
     let mut found = first_leg(space, from, to.floor.at(nearest))?;
     found.ending.shortfall = Some(cause);
+    // A path that ends at a link keeps the link's entrance as its site.
     if found.ending.entrance.is_none() {
         found.ending.site = to.position;
         found.ending.gap = nearest.distance(to.position);
@@ -144,6 +150,7 @@ fn first_leg(space: &Space, from: FloorPoint, to: FloorPoint) -> Result<Found, N
     Ok(found)
 }
 
+/// Searches for detours until the tick's budget is spent, for the bodies that have been stalled longest first.
 pub fn search_detours(
     settings: Res<NavSettings>,
     crowd: Res<Crowd>,
@@ -169,12 +176,14 @@ pub fn search_detours(
             budget = budget.saturating_sub(visited);
             steering.note_detour_search(!points.is_empty());
             if let Some(next) = points.last() {
-                // An archer may have to try place after place, all the way round its range.
+                // A body with a range may have to try place after place, up to half-way round the target.
                 let range = body.goal.filter(|_| body.has_range()).map_or(0.0, |goal| goal.near);
                 let length = next.distance(path[0]) + walked_length(&points);
                 state.motion.progress.allow_for_detour(length, PI * range);
             }
             state.plan.detour = points;
+            // An agent that follows a field may not have noted its site. The detour is kept only while that site
+            // stays, so it is noted now.
             if let (Way::Field(_), Some(goal)) = (&state.plan.way, body.goal) {
                 state.plan.ending.site = goal.site;
             }

@@ -1,4 +1,7 @@
 //! Spreads workers and attackers along the walls of the building that they were sent to.
+//!
+//! A site inside an obstacle is reached at any point of the obstacle's outline, called a *side*. All agents from one
+//! direction would pick the same side, so those that find it taken move on to a free one.
 
 use bevy::prelude::*;
 
@@ -11,8 +14,8 @@ use crate::plugin::agents::{
 /// An agent whose spot at a building is taken looks for another this many of its radii away.
 const SIDE_STEP_RADII: f32 = 16.0;
 
-/// Sends an agent on to a free spot if others `stop` it short of a building, or have taken the spot
-/// that it chose. Gives the stop back if it stands.
+/// Sends an agent on to a free side if others `stop` it short of a building, or have taken the side that it chose.
+/// Returns the stop if the agent must still obey it.
 pub fn seek_free_side(
     agent: &mut Agent,
     crowd: &Crowd,
@@ -37,7 +40,8 @@ pub fn seek_free_side(
     stop
 }
 
-/// Finds a new way to the spot that an agent has chosen. Its target's nearest side is the one that was taken.
+/// Finds a new way to the side that an agent has chosen, and returns whether there is one. Ordinary replanning would
+/// lead back to the nearest side, which was taken.
 pub(super) fn keep_own_side(agent: &mut Agent) -> bool {
     let Way::Route(route) = &agent.plan.way else { return false };
     let side = route.first().filter(|_| agent.plan.has_own_side);
@@ -60,6 +64,7 @@ fn path_to_free_side(agent: &Agent, is_taken: impl Fn(Vec2) -> bool) -> Option<F
         outline.points(agent.radius() / 2.0).filter(|side| side.distance(at) <= reach).collect();
     sides.sort_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));
     let side = sides.into_iter().find(|&side| !is_taken(side))?;
+    // A side that is near in a straight line may be a long walk away, behind the building.
     let path = agent.space.path(at, side).ok().filter(|p| p.euclidean_length() <= 2.0 * reach)?;
     Some(Found { points: path.into_points(), ending: agent.plan.ending, outline: Some(outline) })
 }

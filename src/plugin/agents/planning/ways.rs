@@ -39,8 +39,8 @@ impl Found {
     }
 }
 
-/// A field knows an outline by a few of its points only. The start, or one of the last corners, may
-/// see a nearer one.
+/// Shortens a path to a building. A field knows an outline by a few of its points only, so the start or one of the
+/// last two corners may see a nearer point.
 fn end_at_nearest_side(space: &SpaceFloor, outline: &Outline, points: &mut Vec<Vec2>) {
     let last = points.len() - 1;
     for index in [0].into_iter().chain(last.saturating_sub(2).max(1)..last) {
@@ -52,11 +52,14 @@ fn end_at_nearest_side(space: &SpaceFloor, outline: &Outline, points: &mut Vec<V
     }
 }
 
+/// Gives an agent the way that a field shows from where it stands.
 pub fn take_from_field(agent: &mut Agent, field: &FieldFloor) -> Result<(), NavError> {
     let at = agent.at();
     let order = agent.order();
-    // Where all sites are exact and none is a link, an agent that follows the field learns which it was on arriving.
+    // Where all sites are exact and none is a link, the agent need not know its site until it arrives, which saves a
+    // query.
     let site = (!field.is_plain).then(|| field.nearest_site(at)).transpose()?;
+    // A strict agent refuses a site that had to be moved, and takes the nearest exact site instead.
     if let Some(cause) = site.and_then(|site| site.shortfall).filter(|_| agent.settings.strict) {
         let exact = agent.destination.field.as_ref().and_then(|fields| fields.of_exact_sites());
         let found =
@@ -64,6 +67,8 @@ pub fn take_from_field(agent: &mut Agent, field: &FieldFloor) -> Result<(), NavE
         adopt(agent.plan, agent.space, found.ok_or(cause)?, order);
         return Ok(());
     }
+    // These agents need the whole path: to make a staircase of it, to measure it, or to move its end along a building.
+    // All others need only the next waypoint.
     let is_resting = matches!(agent.plan.way, Way::Rest(_));
     if order.style != PathStyle::Taut
         || is_resting
@@ -86,7 +91,7 @@ pub fn take_from_field(agent: &mut Agent, field: &FieldFloor) -> Result<(), NavE
     Ok(())
 }
 
-/// Whether an undisturbed agent may keep its corner, as the fast step lets a plain one.
+/// Whether an undisturbed agent may keep its waypoint. The fast step makes the same check for plain agents.
 fn may_walk_on(agent: &Agent, field: &FieldFloor) -> bool {
     let Way::Field(old) = agent.plan.way else { return false };
     agent.motion.shift == Shift::None
@@ -103,6 +108,7 @@ pub fn adopt(plan: &mut Plan, space: &SpaceFloor, found: Found, order: Order) {
     plan.ending = ending;
     plan.outline = outline;
     plan.has_own_side = false;
+    // An agent at rest stays so while the new path is no longer than its reach.
     if let Way::Rest(rest) = plan.way
         && ending.entrance.is_none()
         && ending.shortfall.is_some() == old_ending.shortfall.is_some()
@@ -118,6 +124,7 @@ pub fn adopt(plan: &mut Plan, space: &SpaceFloor, found: Found, order: Order) {
         }
     }
     let mut points = in_style(space, points, order);
+    // An old route to the same end is kept if it is as good, so that the agent does not waver between ties.
     if let Way::Route(route) = &mut plan.way
         && let Some(old_end) = route.first_mut()
         && old_end.distance(end) <= space.tolerance_at(end)
@@ -128,6 +135,7 @@ pub fn adopt(plan: &mut Plan, space: &SpaceFloor, found: Found, order: Order) {
             return;
         }
     }
+    // A route is stored end first, and without the point where the agent stands.
     points.reverse();
     points.pop();
     plan.way = Way::Route(points);
@@ -140,7 +148,8 @@ fn in_style(space: &SpaceFloor, taut: Vec<Vec2>, order: Order) -> Vec<Vec2> {
     oriented.flatten().unwrap_or_else(|| taut.into_points())
 }
 
-/// Whether an old waypoint begins another route than the field's, which is as good.
+/// Whether the way through an old waypoint is as good as the field's way through `new`. It is not if it only leads on
+/// to `new`.
 fn is_as_good_a_waypoint(
     field: &FieldFloor,
     at: Vec2,

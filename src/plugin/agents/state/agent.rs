@@ -1,3 +1,5 @@
+//! [`Agent`], the view of one agent that all stages of a full step work on, and the questions that they share.
+
 use bevy::{math::DVec2, prelude::*};
 
 use super::{Leg, Motion, Order, Plan, StoppedBy, Way, motion::Room};
@@ -65,12 +67,12 @@ impl<'a> Agent<'a> {
         self.plan.needs_way_since.get_or_insert(self.now);
     }
 
-    /// The link that its way leads to, if it is on one.
+    /// The entrance of the link that the agent is walking to, if its way crosses one.
     pub fn entrance(&self) -> Option<Entrance> {
         self.plan.ending.entrance.filter(|_| self.plan.way.waypoint().is_some())
     }
 
-    /// How far short of its way's end it stops.
+    /// How far short of its way's end the agent stops. Before a link, that is how near it must get to the entrance.
     pub fn arrival_distance(&self) -> f32 {
         match self.entrance() {
             None => self.plan.ending.near(self.settings.arrival_distance),
@@ -81,10 +83,12 @@ impl<'a> Agent<'a> {
         }
     }
 
+    /// Where this tick's step starts.
     pub fn at(&self) -> Vec2 {
         self.motion.at.as_vec2()
     }
 
+    /// The order that the game has given the agent now. The plan may still be for an older one.
     pub fn order(&self) -> Order {
         let &NavAgent { style, strict, arrival_distance, .. } = self.settings;
         Order {
@@ -105,7 +109,7 @@ impl<'a> Agent<'a> {
         self.motion.ground.map_or(self.settings.speed, |cost| self.settings.speed / cost)
     }
 
-    /// Notes the ground on the way from a point to a waypoint, if its speed follows that.
+    /// Notes the cost of the ground from a point toward a waypoint, if the agent's speed depends on the ground.
     pub fn measure_ground(&mut self, from: Vec2, waypoint: Option<Vec2>) {
         let follows = self.settings.speed_by_ground && !matches!(self.plan.way, Way::Escape(_));
         let cost = |terrain: Terrain| {
@@ -153,24 +157,26 @@ impl<'a> Agent<'a> {
         self.avoidance.is_some() || self.has_controller()
     }
 
-    /// Whether a wall may stand on its way: the way is older than the walls, or is to be replaced.
+    /// Whether a wall may stand on the agent's way, because the way is older than the walls or is about to be
+    /// replaced.
     pub fn is_way_in_doubt(&self) -> bool {
         self.leg.planned < self.destination.ticks.walls_changed
             || self.plan.needs_way_since.is_some()
     }
 
-    /// How far the walls have moved with it on this tick, as those of a ship do.
+    /// How far the walls have moved with the agent on this tick, as those of a ship do. See [`Motion::carried_by`].
     pub fn walls_carried_by(&self) -> Vec2 {
         let have_changed = self.destination.ticks.walls_changed == self.now;
         if have_changed { self.motion.carried_by } else { Vec2::ZERO }
     }
 
-    /// Where a resting agent wants to stand, if it has been moved off that.
+    /// Where an agent without a way wants to stand, if it is not there.
     pub fn spot_to_return_to(&self) -> Option<Vec2> {
         match self.plan.way {
             Way::Rest(rest) if rest.owns_end && self.is_steered() => {
                 let at = self.at();
                 let near = self.arrival_distance();
+                // Anywhere within the arrival distance will do, so the agent returns only to the edge of that.
                 let is_away = at.distance(rest.end) > near + self.space.tolerance_at(at);
                 is_away.then(|| rest.end.move_towards(at, near))
             }
@@ -189,6 +195,7 @@ impl<'a> Agent<'a> {
         let is_far = at.distance(rest.end) > near;
         self.settings.arrival_distance > 0.0
             && match rest.stopped_by {
+                // The agent had arrived and was pushed out. That counts only if it cannot step back.
                 None => is_far && (self.motion.is_spot_taken || self.spot_to_return_to().is_none()),
                 Some(StoppedBy::Others) => is_far || !self.space.sees(at, rest.end),
                 Some(StoppedBy::Target) => false,
@@ -201,6 +208,7 @@ impl<'a> Agent<'a> {
         if room.measured < self.destination.ticks.walls_changed {
             return -1.0;
         }
+        // No wall is inside the measured disc, so none is nearer than the disc's edge.
         room.radius - room.center.distance(self.at())
     }
 
@@ -236,6 +244,8 @@ impl<'a> Agent<'a> {
         };
         let to = along_built_walls(to);
         let Some(pending) = self.pending else { return to };
+        // Sliding along a pending wall may lead into a built wall, and sliding along that may lead back. The agent
+        // then stays where it is.
         match pending.slide(from, to, false) {
             slid if slid == to => to,
             slid => {

@@ -1,3 +1,5 @@
+//! [`Leg`], the one small component that moves an agent straight on between its full steps.
+
 use bevy::prelude::*;
 
 use crate::{
@@ -13,6 +15,7 @@ use crate::{
 #[derive(Component, Debug)]
 #[component(clone_behavior = Ignore)]
 pub struct Leg {
+    /// The agent's destination.
     pub slot: Slot,
     /// When the agent's way was last found to be the best.
     pub planned: Tick,
@@ -70,7 +73,7 @@ impl Leg {
         self.end - self.heading * self.left as f32
     }
 
-    /// The field's waypoint, if the plan's may be out of date.
+    /// The waypoint that the fast step has taken from the field, if it takes any. It is then newer than the plan's.
     pub fn field_waypoint(&self) -> Option<Vec2> {
         self.follows_field.then_some(self.end)
     }
@@ -93,7 +96,8 @@ impl Leg {
         self.own_tick(now) & mask == 0
     }
 
-    /// Whether the plan is current, or still clear of walls while others take their turn.
+    /// Whether the agent may walk on without a look at its plan. That is so if nothing has changed, or if only the
+    /// sites have and it is not yet this agent's turn.
     #[inline]
     pub fn stands_by_plan(&self, ticks: ChangeTicks, now: Tick) -> bool {
         self.planned >= ticks.changed
@@ -113,4 +117,21 @@ pub fn scatter(position: Vec2) -> u16 {
     let bits = u64::from(position.x.to_bits()) << 32 | u64::from(position.y.to_bits());
     let mix = |bits: u64| (bits ^ bits >> 31).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (mix(mix(bits)) >> 48) as u16
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_agents_turns_do_not_depend_on_when_it_came() {
+        // The second start makes the 16-bit count wrap round.
+        for start in [1, 65_530, 1 << 40] {
+            let mut leg = Leg::default();
+            leg.start_counting(5, Tick(start));
+            let turns: Vec<u64> =
+                (0..20).filter(|age| leg.has_turn(7, Tick(start + age))).collect();
+            assert_eq!(turns, [3, 11, 19]);
+        }
+    }
 }

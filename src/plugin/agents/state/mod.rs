@@ -40,6 +40,7 @@ pub struct Stepper {
     pub velocity: &'static mut NavVelocity,
 }
 
+/// All that an agent remembers besides its [`Leg`].
 #[derive(Component, Debug, Default)]
 #[component(clone_behavior = Ignore)]
 pub struct State {

@@ -1,3 +1,5 @@
+//! Where an agent is, how it got there, and the step that it takes on this tick.
+
 use bevy::{math::DVec2, prelude::*};
 
 use super::progress::Progress;
@@ -6,7 +8,7 @@ use crate::plugin::sync::Tick;
 /// Where an agent is, and how it has been getting on.
 #[derive(Debug, Default)]
 pub struct Motion {
-    /// Where it stood when this tick began. The transform holds this rounded, and far from the
+    /// Where the agent stood when this tick began. The transform holds this rounded to `f32`, which far from the
     /// origin would lose a slow agent's whole step.
     pub start: DVec2,
     /// Where this tick's step sets out from: `start`, or the way out of a wall that it only grazed.
@@ -15,34 +17,50 @@ pub struct Motion {
     pub before: Vec2,
     /// How far it has moved since then, leaving out what a moving parent did.
     pub own_move: Vec2,
-    /// Whether a parent moves, turns or scales it, and its translation at the end of the last tick.
+    /// Whether a parent moves, turns or scales the agent.
     pub is_carried: bool,
+    /// The agent's own translation at the end of the last tick.
     pub translation: Vec3,
-    /// How far that parent has moved it since the last tick.
+    /// How far that parent has moved the agent since the last tick.
+    ///
+    /// An agent remembers points in world space, so on a ship they must move with the deck. Each is moved or compared
+    /// where it is used, because they differ in when that is right. `Agent::walls_carried_by` is this offset on ticks
+    /// with a new build, and zero on others.
+    ///
+    /// | what | moved by | where |
+    /// | --- | --- | --- |
+    /// | `post`, `halt` and the detour | this | `read_position` |
+    /// | the site of the last arrival | this | `choose_step` |
+    /// | `before` | the walls' offset | `read_position` |
+    /// | a route, when it is outdated | the walls' offset | `keep_plan_current` |
+    /// | the old build that an escape uses | the walls' offset | `find_escape` |
+    /// | the last site and waypoint, only to compare them | the walls' offset | `note_progress` |
     pub carried_by: Vec2,
     /// Whether the game moved it before the last tick, by less than a teleport.
     pub was_moved_by_the_game: bool,
     /// The velocity that the last full step gave it.
     pub velocity: Vec2,
     pub shift: Shift,
-    /// Whether it has put off the look at its way that a push calls for. It counts as pushed until then.
+    /// Whether the agent was pushed and has put off checking its way. It counts as pushed until it has checked.
     pub is_way_unchecked: bool,
     pub step: Step,
     /// How many ticks after this one the step lasts.
     pub more_ticks: u8,
-    /// A disc without walls, and for a body without much dearer or cheaper ground. Steps within it need no test against them.
+    /// A disc round the agent without walls, so that steps within it need no test against them. For a body, the disc
+    /// also has no much dearer or cheaper ground.
     pub room: Room,
     /// The cost of the ground ahead, if its speed follows that.
     pub ground: Option<f32>,
-    /// The most that the ground may cost which this tick's step is turned onto.
+    /// The highest cost of ground that avoidance may turn this tick's step onto.
     pub dearest: Option<f32>,
     /// The speed along its path that it has accelerated to.
     pub pace: f32,
     /// The corner that its controller was last told to slow for.
     pub braked_for: Option<Vec2>,
     pub overshoot: Option<Overshoot>,
-    /// With tile moves: whether it had a way on the last tick, and the centre that it walks on to after losing that.
+    /// With tile moves, whether the agent had a way on the last tick.
     pub was_walking: bool,
+    /// With tile moves, the centre of the tile that the agent walks on to after losing its way.
     pub halt: Option<Vec2>,
     /// Where it stood before it gave way, if it has no spot of its own to return to.
     pub post: Option<Vec2>,
@@ -72,8 +90,9 @@ impl Motion {
 #[derive(Clone, Copy, Debug)]
 pub struct Overshoot {
     pub end: Vec2,
-    /// How often that has happened again.
+    /// How many more times the controller has overshot the same end.
     pub repeats: u8,
+    /// Whether the agent was moving away from the end on the last tick.
     pub is_receding: bool,
 }
 
@@ -103,7 +122,7 @@ pub struct Step {
     pub is_clear: bool,
     /// Whether a neighbour or a wall has turned it off the way.
     pub is_deflected: bool,
-    /// Whether a neighbour has.
+    /// Whether a neighbour, rather than a wall, has turned the step off the way.
     pub is_avoiding: bool,
     /// Whether it ends on or just past a waypoint, so that the next step will turn.
     pub is_at_a_corner: bool,
@@ -111,10 +130,11 @@ pub struct Step {
     pub has_turned: bool,
     /// The way's end, if the step gets within the arrival distance of it.
     pub reaches: Option<Vec2>,
-    /// What is left of the straight stretch that it ends on.
+    /// What is left of the leg after this step, if the step ends in the middle of a leg.
     pub rest_of_leg: Option<RestOfLeg>,
 }
 
+/// A straight run of length `left` up to `end`, which the fast step can take over.
 #[derive(Clone, Copy, Debug)]
 pub struct RestOfLeg {
     pub end: Vec2,
@@ -122,6 +142,7 @@ pub struct RestOfLeg {
     pub left: f64,
 }
 
+/// A disc that was free of walls on the tick `measured`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Room {
     pub center: Vec2,

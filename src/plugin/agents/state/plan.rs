@@ -1,3 +1,5 @@
+//! An agent's plan: the order that it was given, the way that it takes, and where that way ends.
+
 use std::sync::Arc;
 
 use bevy::prelude::*;
@@ -17,11 +19,16 @@ pub struct Plan {
     pub ending: Ending,
     /// The building at whose side the way ends, if it does.
     pub outline: Option<Arc<Outline>>,
-    /// Whether it is bound for a free spot on that, which is then its own rather than the crowd's.
+    /// Whether the agent has chosen a free spot on that outline, which is then its own rather than the crowd's.
     pub has_own_side: bool,
     /// Points to walk to first, round bodies that stand in the way. The next one is last.
     pub detour: Vec<Vec2>,
-    /// Since when it has waited for a search.
+    /// Since when the agent has needed a new way that it could not get at once. It walks on along the old way
+    /// meanwhile, and replans on every tick.
+    ///
+    /// If the destination's field reaches the agent, the next tick reads the field again. Otherwise the agent waits
+    /// for a search, and the longest wait is served first. `needed_search` in `full_step/halves.rs` tells the two
+    /// apart.
     pub needs_way_since: Option<Tick>,
 }
 
@@ -36,8 +43,10 @@ pub struct Order {
     pub is_steered: bool,
 }
 
+/// What an agent is doing about its order.
 #[derive(Debug, Default)]
 pub enum Way {
+    /// It has no way yet, or has dropped the one it had.
     #[default]
     Unplanned,
     /// It has no target.
@@ -46,8 +55,11 @@ pub enum Way {
     Field(Vec2),
     /// Through these waypoints, the next one last.
     Route(Vec<Vec2>),
+    /// It is inside a wall, and leaves that first.
     Escape(Box<Escape>),
+    /// It has arrived.
     Rest(Rest),
+    /// There is no way, for this reason.
     Blocked(NavError),
 }
 
@@ -66,7 +78,7 @@ pub struct Escape {
 #[derive(Debug)]
 pub struct OldGround {
     pub space: Arc<SpaceFloor>,
-    /// How far a ship has carried its walls since.
+    /// How far a ship has carried the walls since that build.
     pub drift: Vec2,
 }
 

@@ -1,10 +1,10 @@
-//! x
+//! Finds out at the start of a tick where an agent is, and who has moved it there: its own step, a ship, or the game.
 
 use bevy::prelude::*;
 
 use super::{agent::Agent, motion::Shift};
 
-/// A move by the game is surely a push, and no leap over a wall, up to this many times the distance of a jump.
+/// A move by the game is taken as a push, and never as a leap over a wall, up to this many jump distances.
 const SURE_PUSH: f32 = 2.0;
 
 impl Agent<'_> {
@@ -19,6 +19,7 @@ impl Agent<'_> {
         let motion = &mut *self.motion;
         let was_moved_by_the_game = motion.was_moved_by_the_game;
         let moved = if is_moved { position.distance(left_at) } else { 0.0 };
+        // `left_at` is NaN on the agent's first tick and after a link, which counts as a jump.
         motion.shift = match moved {
             _ if moved > jump.max(self.settings.speed) => Shift::Teleported,
             _ if moved > jump || left_at.is_nan() => Shift::Jumped,
@@ -30,17 +31,20 @@ impl Agent<'_> {
             motion.start = left_at.into();
         }
         motion.before = motion.start.as_vec2();
+        // Otherwise `motion.at` is kept, since it is more precise than the transform.
         if is_moved || took_fast_steps || has_controller {
             motion.at = position.into();
         }
         motion.start = motion.at;
 
+        // `origin` is where the agent would be now if neither the game nor a controller had moved it.
         let origin = carried_to.filter(|_| motion.is_carried).unwrap_or(left_at);
         motion.is_carried = carried_to.is_some();
         motion.carried_by = Some(origin - left_at).filter(|it| it.is_finite()).unwrap_or_default();
-        // The points that it means to step to are on the same deck.
+        // The points that the agent means to step to are on the same deck, and move with it.
         let spots = motion.post.iter_mut().chain(&mut motion.halt).chain(&mut self.plan.detour);
         spots.for_each(|spot| *spot += motion.carried_by);
+        // The first part is the game's or the controller's move, and the second the plugin's own last step.
         motion.own_move = (position - origin) + (left_at - stood_at);
         if !motion.own_move.is_finite() {
             motion.own_move = Vec2::ZERO;
@@ -53,7 +57,8 @@ impl Agent<'_> {
         self.motion.before += self.walls_carried_by();
     }
 
-    /// Slides a knock-back along the walls. A single longer move that ends on free ground is a leap, and stands.
+    /// Slides a knock-back from `origin` along the walls. A single long move that ends on free ground is a leap over
+    /// the wall, and is left as it is.
     fn keep_push_out_of_walls(&mut self, origin: Vec2, is_repeated: bool) {
         let at = self.at();
         let space = self.space;

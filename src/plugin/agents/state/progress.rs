@@ -15,6 +15,7 @@ use bevy::prelude::*;
 
 use crate::plugin::{build::Slot, sync::Tick};
 
+/// The record by which `stalling.rs` judges each tick.
 #[derive(Debug, Default)]
 pub struct Progress {
     /// What the rest of the way costs now, and the least that it has cost.
@@ -22,7 +23,8 @@ pub struct Progress {
     pub(super) least: f64,
     /// Whether the last step lowered the remaining cost at a fair pace, if not to a new least.
     pub is_gaining: bool,
-    /// The length of the detours since the agent last got on. A walk round others is not being stuck.
+    /// The length of the detours since the agent last made progress. The time to walk them does not count as being
+    /// stuck.
     pub detour_length: f32,
     /// `None` while the agent has no way, or nobody asks for its progress.
     pub ahead: Option<Ahead>,
@@ -37,8 +39,9 @@ pub struct Ahead {
     pub(super) planned: Option<Tick>,
     /// The mean cost of the ground up to the waypoint, from where the agent set out for it.
     pub ground: f32,
+    /// The cost from the waypoint to the end.
     pub(super) cost: f64,
-    /// In world units.
+    /// The length from the waypoint to the end, in world units.
     pub length: f32,
     pub end: Vec2,
     /// The site as the game placed it.
@@ -55,7 +58,8 @@ pub(super) struct CostBasis {
 }
 
 impl Progress {
-    /// The first detour counts whole. Later ones add to it up to `most`, so that failing ones cannot go on for ever.
+    /// Adds a detour to `detour_length`. The first counts whole. Later ones add to it only up to `most`, so that
+    /// failing detours cannot go on for ever.
     pub fn allow_for_detour(&mut self, length: f32, most: f32) {
         self.detour_length = match self.detour_length {
             0.0 => length,
@@ -63,8 +67,25 @@ impl Progress {
         };
     }
 
-    /// For a new order: ground that was lost on the way to the old target is not owed to the new one.
+    /// Forgets the ground that was lost on the way to an old target, so that a new order does not start out stalled.
     pub fn forgive_setback(&mut self) {
         self.least = self.least.max(self.left);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_detour_counts_whole_and_later_ones_only_up_to_the_limit() {
+        let after = |lengths: &[f32]| {
+            let mut progress = Progress::default();
+            lengths.iter().for_each(|&length| progress.allow_for_detour(length, 10.0));
+            progress.detour_length
+        };
+        assert_eq!(after(&[4.0, 4.0]), 8.0);
+        assert_eq!(after(&[4.0, 4.0, 4.0]), 10.0);
+        assert_eq!(after(&[25.0, 4.0]), 25.0);
     }
 }

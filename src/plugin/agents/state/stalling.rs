@@ -1,4 +1,5 @@
-//! x
+//! Measures an agent's remaining cost on each full step, and runs the clock `motion.stalled` while that cost does not
+//! fall. `progress.rs` explains the rule.
 
 use bevy::prelude::*;
 
@@ -30,6 +31,7 @@ impl Agent<'_> {
             }
             return;
         };
+        // The remaining cost is that of the leg up to the next waypoint, and the kept cost from there on.
         let left =
             f64::from(ahead.ground) * self.space.length(self.at(), ahead.waypoint) + ahead.cost;
         let cost_of_a_unit = ahead.ground / self.space.reach_of_a_unit;
@@ -39,6 +41,8 @@ impl Agent<'_> {
         let tolerance = 4.0 * self.space.tolerance_at(self.at());
         let field = self.followed_field();
         let motion = &mut *self.motion;
+        // The old record says nothing about an agent that was put elsewhere. Standing in a queue, or walking
+        // undisturbed in the fast step, is no stall.
         let starts_afresh = earlier.is_none()
             || motion.is_queuing
             || motion.shift == Shift::Teleported
@@ -50,8 +54,8 @@ impl Agent<'_> {
         // A ship is built anew on each tick, which changes no cost on its deck.
         let has_only_sailed = |earlier: Ahead| {
             let own_cost = f64::from((motion.own_move.length() + tolerance) * cost_of_a_unit);
-            // Beside dear ground the cost also jumps when the agent takes another waypoint. Its last
-            // waypoint then still costs what it did.
+            // Beside dear ground the cost also jumps when the agent takes another waypoint. So the field is asked
+            // whether the earlier waypoint, moved with the deck, still costs what it did.
             let is_as_before = |field: &FieldFloor| {
                 let cost = field.distance(earlier.waypoint + carried_by);
                 cost.is_ok_and(|cost| (f64::from(cost) - earlier.cost).abs() <= 2.0 * own_cost)
@@ -61,7 +65,8 @@ impl Agent<'_> {
                 && (gain.abs() <= 2.0 * own_cost || field.is_some_and(is_as_before))
         };
         if earlier.is_some_and(|it| it.basis != ahead.basis && !has_only_sailed(it)) {
-            // The world or the target has changed the cost, so only the agent's own step counts.
+            // The world or the target has changed the cost, so only the agent's own step counts. If a fleeing target
+            // adds 3 while the agent walks 1, the record rises by 3 and the gain is 1.
             let own_gain = f64::from(motion.own_move.dot(motion.heading) * cost_of_a_unit);
             progress.least -= gain - own_gain;
             gain = own_gain;
@@ -80,6 +85,7 @@ impl Agent<'_> {
         }
     }
 
+    /// Measures the way from a waypoint to its end, unless the last tick's answer still holds.
     fn look_ahead(&self, waypoint: Vec2) -> Option<Ahead> {
         let route = if let Way::Route(route) = &self.plan.way { Some(route) } else { None };
         let changed = self.destination.ticks.changed;
@@ -102,6 +108,7 @@ impl Agent<'_> {
         let mut ahead =
             Ahead { waypoint, basis, planned, ground, cost: 0.0, length: 0.0, end: waypoint, site };
         if let Some(route) = route {
+            // A route is stored end first, so each step is walked from `step[1]` to `step[0]`.
             for step in route.windows(2) {
                 let length = space.length(step[0], step[1]);
                 ahead.cost +=
