@@ -6,35 +6,20 @@ use bevy::{ecs::entity::EntityHashMap, prelude::*};
 use rustc_hash::FxHashMap;
 
 use super::{
-    body::{Body, Role},
-    grid::{Grid, Hit, Probe},
-    kind::Kind,
+    body::{Body, BodyId, BodyRole},
+    grid::{Grid, GridProbe, Hit},
+    kind::BodyKind,
+    tuning::{DETOUR_MARGIN, LARGE_CROWD},
 };
 use crate::Floor;
 
-/// A detour keeps this many times the sum of two radii from a standing body. Its points are a radius
-/// apart, and must not step over the place where two bodies' margins meet.
-const DETOUR_MARGIN: f32 = 1.08;
-
-/// From this many bodies on, those in open ground decide on several ticks at a time.
-const LARGE_CROWD: usize = 512;
-
-/// A body's place in this tick's [`Crowd`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct BodyId(pub u32);
-
-impl BodyId {
-    pub(super) fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// What stands at a point, from a walking body's view.
+/// What stands at a point, for a body that looks for a detour. The greater value is the worse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Ground {
+pub enum Occupancy {
     Free,
     /// A resting body that would give way.
     Occupied,
+    /// A body that would not give way.
     Blocked,
 }
 
@@ -46,8 +31,8 @@ pub struct Crowd {
     /// The agents among them, which come first.
     agents: Vec<Entity>,
     /// Sorted by kind.
-    grids: Vec<(Kind, Grid)>,
-    /// For each body, its rank in an order that depends on positions alone.
+    grids: Vec<(BodyKind, Grid)>,
+    /// For each body, its number in an order that depends on positions and not on the spawn order.
     places: Vec<u32>,
     /// How many bodies rest at each site.
     gathered: FxHashMap<(Floor, [u32; 2]), u32>,
@@ -62,6 +47,7 @@ impl Crowd {
     /// Starts a tick for these agents. Returns whether the crowd is large.
     pub fn begin(&mut self, agents: impl Iterator<Item = Entity> + Clone, tick: Duration) -> bool {
         self.clock += tick.as_nanos() as u64;
+        // This drops the last tick's bodies that are no agents.
         self.bodies.truncate(self.agents.len());
         // An agent in a long step goes on from the body that it published before. Bevy reorders agents
         // whenever one gains a component or is despawned, so the bodies must follow.
@@ -84,13 +70,15 @@ impl Crowd {
     pub fn index(&mut self) {
         self.bodies.append(&mut self.others);
         self.gathered.clear();
+        // Grids are kept for their memory, unless they were empty on the last tick.
         self.grids.retain(|(_, grid)| !grid.entries.is_empty());
         self.grids.iter_mut().for_each(|(_, grid)| grid.clear());
         let mut current = 0;
         for (id, body) in (0..).map(BodyId).zip(&self.bodies) {
-            if body.role == Role::Absent {
+            if body.role == BodyRole::Absent {
                 continue;
             }
+            // Bodies of one kind mostly follow each other, so the last body's grid is tried first.
             if self.grids.get(current).is_none_or(|(kind, _)| *kind != body.kind) {
                 current = self.grids.partition_point(|(kind, _)| *kind < body.kind);
                 if self.grids.get(current).is_none_or(|(kind, _)| *kind != body.kind) {
@@ -98,7 +86,7 @@ impl Crowd {
                 }
             }
             self.grids[current].1.add(id, body);
-            if let (Role::Resting, Some(goal)) = (body.role, &body.goal) {
+            if let (BodyRole::Resting, Some(goal)) = (body.role, &body.goal) {
                 *self
                     .gathered
                     .entry((body.kind.floor, goal.site.to_array().map(f32::to_bits)))
@@ -145,7 +133,7 @@ impl Crowd {
         let mut is_found = false;
         for grid in self.grids_for(body) {
             let close = margin * (body.radius + grid.largest_radius);
-            grid.scan(&Probe::around(point, close), |Hit { id, .. }| {
+            grid.scan(&GridProbe::around(point, close), |Hit { id, .. }| {
                 let other = self.body(id);
                 let touches = other.position.as_vec2().distance(point)
                     < margin * (body.radius + other.radius);
@@ -156,18 +144,20 @@ impl Crowd {
         is_found
     }
 
-    /// The bodies of its own gathering do not count, since an agent joins those, unless it spreads round them.
-    pub fn ground(&self, body: &Body, point: Vec2) -> Ground {
-        let mut ground = Ground::Free;
+    /// What `body` would meet at a point. Only the bodies that it goes round count, and not those of a crowd that it
+    /// joins.
+    pub fn occupancy(&self, body: &Body, point: Vec2) -> Occupancy {
+        let mut occupancy = Occupancy::Free;
         self.any_at(body, point, DETOUR_MARGIN, |other| {
             if body.goes_round(other) {
-                let is_firm = other.role == Role::Fixed
+                let is_firm = other.role == BodyRole::Fixed
                     || other.rank.priority > body.rank.priority
                     || other.stands_firm_for(body);
-                ground = ground.max(if is_firm { Ground::Blocked } else { Ground::Occupied });
+                occupancy =
+                    occupancy.max(if is_firm { Occupancy::Blocked } else { Occupancy::Occupied });
             }
-            ground == Ground::Blocked
+            occupancy == Occupancy::Blocked
         });
-        ground
+        occupancy
     }
 }

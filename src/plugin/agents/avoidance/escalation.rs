@@ -1,6 +1,6 @@
 //! What a body tries, one thing after another, while its remaining cost does not fall.
 //!
-//! The clock is `motion.stalled`, which `state/progress.rs` sets. The part of it in which the body had the
+//! The clock is `motion.stalled`, which `state/stalling.rs` sets. The part of it in which the body had the
 //! right of way, and did not win back lost ground either, is the time that it has *tried*.
 //!
 //! | after | a body that | then |
@@ -12,38 +12,23 @@
 //! | [`WAITED`] | has let a stream pass all that time | claims it too |
 //! | [`BLOCKED`] | has tried beside a wall | squeezes past |
 //! | [`DEADLOCKED`] | has tried, and may not squeeze | lets the other side try |
-//! | [`GRIDLOCKED`] | has tried anywhere, or less long in a stall of [`WAITED`] | goes straight over any ground, and squeezes past |
+//! | [`GRIDLOCKED`] | has tried anywhere (less long after [`WAITED`]) | squeezes straight on, over any ground |
 //! | `stuck_after` | has that setting | announces `NavStuck`, in `reports.rs` |
 
 use bevy::prelude::*;
 
 use super::{
-    BodyId, Crowd,
-    body::{Body, Role, SOLID},
+    body::{Body, BodyId, BodyRole},
+    contact::Contact,
+    crowd::Crowd,
     limits::step_past,
-    neighbours::Contact,
-    right_of_way::Rank,
+    tuning::{
+        BLOCKED, CLAIM_SECONDS, CORNERED, DEADLOCKED, GRIDLOCKED, GROWING, HELD_UP, HEMMED_IN,
+        IGNORED, OPEN_RADII, OPPOSED, PASSING_SPEED, SHRINKING, SIDESTEP_RADII, SPACING_SHARE,
+        SWERVED, TRIED_DECAY, WAITED,
+    },
 };
 use crate::plugin::agents::state::{Agent, SIMILAR_GROUND, SLOW};
-
-/// The seconds of the table above.
-pub const HELD_UP: f32 = 0.2;
-const CORNERED: f32 = 0.7;
-const SWERVED: f32 = 1.5;
-const BLOCKED: f32 = 3.0;
-const DEADLOCKED: f32 = 4.5;
-const GRIDLOCKED: f32 = 12.0;
-const WAITED: f32 = 15.0;
-
-/// Being cornered by other bodies counts for this share of the time, since those give way in turn.
-const HEMMED_IN: f32 = 0.2;
-
-/// A claim lapses once the body has met no oncoming one for this long.
-const CLAIM_SECONDS: f32 = 1.5;
-
-/// How fast a squeezing body shrinks, and grows again, in shares of its size a second.
-const SHRINKING: f32 = 1.0;
-const GROWING: f32 = 0.4;
 
 /// How far a body has gone down the table.
 #[derive(Debug, Default)]
@@ -51,8 +36,9 @@ pub struct Escalation {
     tried: f32,
     /// One tick without room is not being cornered, so such ticks add up here and free ones count down.
     cornered: f32,
-    /// The level of rank that it has claimed, and for how many more seconds.
-    claim: (u16, f32),
+    /// The level of rank that the body has claimed, which holds for `claim_seconds` more.
+    claimed_level: u16,
+    claim_seconds: f32,
     squeeze: f32,
     is_gridlocked: bool,
     is_barred: bool,
@@ -67,7 +53,7 @@ pub enum Retreat {
     WalledIn,
 }
 
-/// What one tick came to.
+/// What a body wanted on one tick, and what it got.
 pub struct Attempt<'a> {
     pub wanted: Vec2,
     pub taken: Vec2,
@@ -93,21 +79,22 @@ impl Attempt<'_> {
     }
 }
 
-/// The most that the ground may cost which avoidance moves a body onto, given what its way's ground costs.
-/// `None` once any will do.
+/// The highest cost of ground that avoidance may move a body onto, if its own way's ground costs `own_ground`. `None`
+/// once the body has tried for so long that any ground will do.
 pub fn dearest_ground(own_ground: f32, tried: f32, speed: f32, radius: f32) -> Option<f32> {
     (tried < GRIDLOCKED).then(|| tolerated_ground(own_ground, tried, speed, radius))
 }
 
-/// A step aside onto dearer ground and back is worth it once a body has lost as many `seconds` as that takes.
+/// The highest cost of ground that is worth a step aside and back, for a body that has already lost `seconds`. The
+/// limit grows with the time lost, so that no body waits longer than the step would take.
 pub fn tolerated_ground(own_ground: f32, seconds: f32, speed: f32, radius: f32) -> f32 {
-    own_ground * (SIMILAR_GROUND + seconds * speed / (4.0 * radius))
+    own_ground * (SIMILAR_GROUND + seconds * speed / (SIDESTEP_RADII * radius))
 }
 
 impl Escalation {
     /// The level that it has claimed, if it has.
     pub fn claimed_level(&self) -> Option<u16> {
-        (self.claim.1 > 0.0).then_some(self.claim.0)
+        (self.claim_seconds > 0.0).then_some(self.claimed_level)
     }
 
     pub fn tried(&self) -> f32 {
@@ -133,12 +120,13 @@ impl Escalation {
         self.is_gridlocked
     }
 
-    /// Whether its controller ignores it. Something that only the game knows of holds it, so others go round.
+    /// Whether the body's controller does not move it as told. Something that only the game knows of holds it, so
+    /// others go round it.
     pub fn is_held_by_the_game(&self) -> bool {
         self.is_held_by_the_game
     }
 
-    /// Counts one tick.
+    /// Counts one tick, updates the claim and the squeeze, and returns what else the body should do.
     pub fn note(
         &mut self,
         crowd: &Crowd,
@@ -149,8 +137,10 @@ impl Escalation {
     ) -> Option<Remedy> {
         let own = crowd.body(id);
         let overlaps = |contact: &Contact| {
-            contact.gap + contact.spacing < SOLID * (own.radius + crowd.body(contact.id).radius)
+            contact.gap + contact.spacing
+                < SPACING_SHARE * (own.radius + crowd.body(contact.id).radius)
         };
+        // A squeezed body regains its size slowly while it overlaps another, and at once when it is clear.
         let stays_small = self.squeeze > 0.0 && contacts.iter().any(overlaps);
         let grown = if stays_small { (self.squeeze - GROWING * own.seconds).max(0.0) } else { 0.0 };
         if attempt.wanted == Vec2::ZERO {
@@ -160,36 +150,41 @@ impl Escalation {
             return None;
         }
 
+        // First the bodies in the way are sorted. An oncoming one pushes against this body's step, and an opposed one
+        // is a walker whose own way leads against this body's.
         let mut is_pressing = false;
         let mut meets_oncoming = false;
         let mut meets_opposed = false;
         let mut meets_standing = false;
         // A resting body that pushes of its own accord, as out of a dead end, will still be there afterwards.
-        let will_pass = |leader: &Body| !(leader.role == Role::Resting && leader.has_own_rank);
+        let will_pass = |leader: &Body| !(leader.role == BodyRole::Resting && leader.has_own_rank);
         let mut is_queuing = attempt.leader.is_some_and(will_pass) || own.wait.is_on();
         for contact in contacts.iter().filter(|contact| contact.is_in_the_way(attempt.wanted)) {
             let other = crowd.body(contact.id);
             is_pressing = true;
-            is_queuing |= other.role == Role::Walking && crowd.outranks(contact.id, id);
+            is_queuing |= other.role == BodyRole::Walking && crowd.outranks(contact.id, id);
             meets_oncoming |= other.push.dot(attempt.wanted) < 0.0;
-            meets_opposed |= other.role == Role::Walking && other.heading.dot(own.heading) < 0.0;
+            meets_opposed |=
+                other.role == BodyRole::Walking && other.heading.dot(own.heading) < 0.0;
             meets_standing |= own.goes_round(other);
         }
         let stalled = agent.motion.stalled;
         let is_slow = attempt.is_slow(attempt.taken);
+        // Only time in which the body had the right of way, and gained nothing, counts as tried.
         if stalled == 0.0 && self.squeeze == 0.0 {
             self.tried = 0.0;
         } else if stalled > 0.0 && !is_queuing && !agent.motion.progress.is_gaining {
             self.tried += own.seconds;
         } else if is_queuing && !meets_oncoming {
             // In a long queue every body is jostled now and then, which must not add up.
-            self.tried = (self.tried - 0.5 * own.seconds).max(0.0);
+            self.tried = (self.tried - TRIED_DECAY * own.seconds).max(0.0);
         }
         self.claim_if_due(own, stalled, meets_oncoming, attempt);
 
+        // A body that avoidance lets go, and that still does not move as told, is held by the game.
         let told = attempt.last_velocity * own.seconds;
         self.is_held_by_the_game = agent.has_controller()
-            && self.tried > DEADLOCKED / 3.0
+            && self.tried > IGNORED
             && !is_slow
             && agent.motion.own_move.length() < SLOW * told.length();
         self.is_barred = self.tried + stalled > HELD_UP
@@ -197,26 +192,30 @@ impl Escalation {
             && is_barred(crowd, own, agent, contacts, attempt);
 
         // Away from walls there is a way round whatever blocks it.
-        let is_in_the_open = agent.room() > 4.0 * own.radius;
+        let is_in_the_open = agent.room() > OPEN_RADII * own.radius;
         let is_blocked = is_slow && is_pressing && !is_queuing;
         let may_squeeze = !own.is_solid && !self.is_barred;
         let has_tried_all = self.tried > if stalled > WAITED { SWERVED } else { GRIDLOCKED };
         self.is_gridlocked = has_tried_all && may_squeeze;
         // Half-way into a standing body it is slow no more, and must not grow again for that.
         let is_squeezing_in = self.squeeze > 0.0 && meets_standing && stalled > HELD_UP;
+        // A body squeezes if it is blocked beside a wall, if all else has failed, if it has long faced opposed
+        // walkers, or if resting bodies shut it out of its spot.
         let must_squeeze =
             (is_blocked || is_squeezing_in) && !is_in_the_open && self.tried > BLOCKED
                 || self.is_gridlocked && (is_pressing || stalled > HELD_UP)
                 || meets_oncoming
                     && meets_opposed
-                    && stalled > if own.lanes.are_on() { GRIDLOCKED } else { 4.0 * WAITED }
+                    && stalled > if own.lanes.are_on() { GRIDLOCKED } else { OPPOSED }
                 || attempt.is_shut_out;
         let shrunk = (self.squeeze + SHRINKING * own.seconds).min(1.0);
         self.squeeze = if must_squeeze && may_squeeze { shrunk } else { grown };
 
+        // The right of way has not helped, and the body does not squeeze. So it drops its claim and lets the oncoming
+        // side try.
         let has_tried_in_vain = self.tried > if is_blocked { DEADLOCKED } else { GRIDLOCKED };
         if has_tried_in_vain && meets_oncoming && !stays_small && self.squeeze == 0.0 {
-            self.claim = (Rank::RESTING, 0.0);
+            self.claim_seconds = 0.0;
             self.tried = 0.0;
             return Some(Remedy::LetOthersTry);
         }
@@ -225,6 +224,7 @@ impl Escalation {
         (is_held_up && meets_standing).then_some(Remedy::Detour)
     }
 
+    /// Claims a level above the leader's if the body is cornered, or has let a stream pass for too long.
     fn claim_if_due(&mut self, own: &Body, stalled: f32, meets_oncoming: bool, attempt: &Attempt) {
         let cornering = match attempt.retreat {
             Retreat::Free => -1.0,
@@ -232,20 +232,22 @@ impl Escalation {
             Retreat::WalledIn => 1.0,
         };
         self.cornered = (self.cornered + cornering * own.seconds).max(0.0);
-        let keeps_claim = meets_oncoming && self.claim.1 > 0.0;
-        self.claim.1 =
-            if keeps_claim { CLAIM_SECONDS } else { (self.claim.1 - own.seconds).max(0.0) };
+        let keeps_claim = meets_oncoming && self.claim_seconds > 0.0;
+        self.claim_seconds =
+            if keeps_claim { CLAIM_SECONDS } else { (self.claim_seconds - own.seconds).max(0.0) };
 
         let Some(leader) = attempt.leader else { return };
         // Claiming a turn from a stream that is stuck itself would only undo what it has cleared.
         let is_passing = leader.push.dot(attempt.wanted) < 0.0
             && leader.is_pushing_ahead()
-            && 2.0 * leader.velocity.dot(leader.heading) * leader.seconds > attempt.wanted.length();
+            && leader.velocity.dot(leader.heading) / PASSING_SPEED * leader.seconds
+                > attempt.wanted.length();
         let has_waited = stalled - self.tried > WAITED && is_passing && leader.stalled < HELD_UP;
         if (self.cornered > CORNERED || has_waited)
             && let Some(level) = leader.rank.level_above()
         {
-            self.claim = (level, CLAIM_SECONDS);
+            self.claimed_level = level;
+            self.claim_seconds = CLAIM_SECONDS;
             self.cornered = 0.0;
         }
     }
@@ -259,6 +261,7 @@ fn is_barred(
     contacts: &[Contact],
     attempt: &Attempt,
 ) -> bool {
+    // A body that solid ones stop is as firm as they are for those behind it.
     let is_firm = |contact: &&Contact| {
         let other = crowd.body(contact.id);
         other.is_solid || other.is_barred && other.heading.dot(own.heading) > 0.0

@@ -14,23 +14,35 @@
 //! The limits alone keep bodies from overlapping. The right of way ends most deadlocks: of any two
 //! bodies exactly one has it, and one that gives way passes it on to those behind. `escalation.rs` has
 //! what a body tries when that fails, `gathering.rs` how crowds arrive, and `spot.rs` how they stay.
+//!
+//! A body publishes a `Body` (`body.rs`, `publish.rs`) into the tick's `Crowd` (`crowd.rs`), and remembers its
+//! `Steering` (`steering.rs`) between ticks. Every number that tunes these rules is in `tuning.rs`.
 
 mod body;
+mod contact;
 mod crowd;
 mod escalation;
 mod gathering;
 mod grid;
 mod kind;
+mod lane_pattern;
 mod lanes;
 mod limits;
 mod neighbours;
+mod publish;
+mod rank;
 mod right_of_way;
 mod spot;
 mod steer;
+mod steering;
+mod tuning;
+mod wait;
 mod waiting;
 
-pub use body::{Body, Steering};
-pub use crowd::{BodyId, Crowd, Ground};
-pub use escalation::{HELD_UP, dearest_ground, tolerated_ground};
-pub use gathering::Stop;
+pub use body::{Body, BodyId};
+pub use crowd::{Crowd, Occupancy};
+pub use escalation::{dearest_ground, tolerated_ground};
+pub use gathering::EarlyStop;
 pub use steer::steer;
+pub use steering::Steering;
+pub use tuning::HELD_UP;

@@ -1,97 +1,66 @@
-//! What a body sees round it: those that it touches, and those that it must swerve for.
+//! Looks round a body once a tick, for the neighbours that it touches and those that it must swerve for.
 
 use bevy::prelude::*;
 use smallvec::SmallVec;
 
 use super::{
-    BodyId, Crowd, Steering,
-    body::{Body, Role},
-    grid::Probe,
-    lanes::Traffic,
+    body::{Body, BodyId, BodyRole},
+    contact::Contact,
+    crowd::Crowd,
+    grid::GridProbe,
+    lanes::NearbyWalkers,
+    steering::Steering,
+    tuning::{
+        BERTH, CLOSE_SHARE, COINCIDENT, IN_SIGHT, KEEP_RIGHT, LEAST_SIGHT_RADII, MOST_CONTACTS,
+        MOST_DODGE_RADII, SIGHT_GROWTH, SIGHT_SHRINKAGE, TURN_TICKS,
+    },
     waiting,
 };
 use crate::{base::metric::direction, plugin::agents::state::Agent};
 
-/// A walker looks far enough to see this many neighbours, itself included, or to its horizon.
-const IN_SIGHT: std::ops::RangeInclusive<u32> = 11..=14;
-
-/// In a heap of bodies, each heeds only this many, so that a tick stays linear.
-const MOST_CONTACTS: usize = 48;
-
-/// A walker aims to pass at this many times the sum of the radii.
-const BERTH: f32 = 1.1;
-
-/// Two that meet nearly head-on both keep right, unless they are already this share of their berth
-/// to the left. Agreeing on a side is what forms lanes.
-const KEEP_RIGHT: f32 = 0.25;
-
-/// Bodies touch when the gap between them is under this share of their spacing.
-const TOUCH: f32 = 0.15;
-
-/// Bodies on one spot try each direction to part in for this many ticks.
-const TURN_TICKS: u8 = 4;
-
-/// A neighbour that is near enough to limit a step, or to push.
-#[derive(Clone, Copy)]
-pub struct Contact {
-    pub id: BodyId,
-    pub toward: Vec2,
-    /// How near their centres may come, and how much farther apart they are.
-    pub spacing: f32,
-    pub gap: f32,
-}
-
-impl Contact {
-    pub fn touches(&self) -> bool {
-        self.gap < TOUCH * self.spacing
-    }
-
-    /// Whether the neighbour touches a body that wants to take this step, from the front or the side.
-    pub fn is_in_the_way(&self, step: Vec2) -> bool {
-        let stride = step.length();
-        self.gap < self.spacing / 4.0 + stride && self.toward.dot(step) > -0.3 * stride
-    }
-}
-
+/// What one look round has found.
 #[derive(Default)]
-pub struct Neighbours {
+pub struct Neighbourhood {
     pub contacts: SmallVec<[Contact; 12]>,
     /// The sideways velocity that would clear all those ahead.
     pub swerve: Vec2,
-    /// How many of those stand still.
+    /// How many of the bodies on its course stand still, and are ones to go round.
     pub standing_ahead: u32,
-    pub traffic: Traffic,
+    pub walkers: NearbyWalkers,
 }
 
-/// Also lets the body's wait run down, or take in the bodies ahead.
+/// Finds the neighbours of a body that wants to take a step. Also updates its wait and how far it looks.
 pub fn look_around(
     crowd: &Crowd,
     id: BodyId,
     agent: &mut Agent,
     steering: &mut Steering,
     wanted: Vec2,
-) -> Neighbours {
+) -> Neighbourhood {
     let own = crowd.body(id);
-    let seconds = crowd.body(id).seconds;
+    let seconds = own.seconds;
     let velocity = wanted / seconds;
     let stride = wanted.length();
     // What lies past the end of its way is no danger.
     let left = own.goal.map_or(f32::MAX, |goal| goal.distance - goal.near);
     let horizon = agent.avoidance.map_or(0.0, |settings| settings.horizon).max(seconds);
-    let is_walking = own.role != Role::Resting && stride > 0.0;
+    let is_walking = own.role != BodyRole::Resting && stride > 0.0;
     let horizon = if is_walking { horizon.min(left * seconds / stride) } else { 0.0 };
+    // An oncoming body of the same speed closes the distance twice as fast as this one walks.
     let farthest = own.radius + 2.0 * stride * horizon / seconds;
-    let sight = steering.sight.max(2.0 * own.radius).min(farthest);
+    let sight = steering.sight.max(LEAST_SIGHT_RADII * own.radius).min(farthest);
 
     steering.wait = steering.wait.after(seconds);
-    let mut found = Neighbours::default();
+    let mut found = Neighbourhood::default();
     let mut in_sight = 0;
-    let most_stride = stride.max((agent.stride() as f32).min(2.0 * own.radius));
+    let most_stride = stride.max((agent.stride() as f32).min(MOST_DODGE_RADII * own.radius));
     for grid in crowd.grids_for(own) {
         // Close bodies are those whose push or step can reach this one, and those that it may touch.
-        let reach =
-            grid.longest_push.max(2.0 * most_stride).max(0.3 * (own.radius + grid.largest_radius));
-        let probe = Probe {
+        let reach = grid
+            .longest_push
+            .max(2.0 * most_stride)
+            .max(CLOSE_SHARE * (own.radius + grid.largest_radius));
+        let probe = GridProbe {
             position: own.position.as_vec2(),
             close: own.radius + reach,
             sight,
@@ -108,7 +77,7 @@ pub fn look_around(
             let distance = offset.length();
             let spacing = own.spacing(other);
             if hit.is_close {
-                let toward = if distance > spacing * 1e-4 {
+                let toward = if distance > spacing * COINCIDENT {
                     offset / distance
                 } else {
                     steering.coincident = steering.coincident.wrapping_add(1);
@@ -121,8 +90,8 @@ pub fn look_around(
                     gap: distance - spacing,
                 });
             }
-            if is_walking && other.role == Role::Walking {
-                found.traffic.see(own, other, offset, distance, stride / seconds);
+            if is_walking && other.role == BodyRole::Walking {
+                found.walkers.see(own, other, offset, distance, stride / seconds);
             }
             if hit.would_meet && is_walking && heeds(crowd, agent, own, other, distance - spacing) {
                 if waiting::is_near_a_wall(own, agent) {
@@ -135,9 +104,10 @@ pub fn look_around(
         });
     }
     found.swerve = found.swerve.clamp_length_max(stride / seconds);
+    // The sight adapts from tick to tick, until it takes in about a dozen bodies.
     let change = match in_sight {
-        count if count < *IN_SIGHT.start() => 1.15,
-        count if count > *IN_SIGHT.end() => 0.93,
+        count if count < *IN_SIGHT.start() => SIGHT_GROWTH,
+        count if count > *IN_SIGHT.end() => SIGHT_SHRINKAGE,
         _ => 1.0,
     };
     steering.sight = sight * change;
@@ -150,19 +120,20 @@ fn heeds(crowd: &Crowd, agent: &Agent, own: &Body, other: &Body, gap: f32) -> bo
     // A body that swerved for the traffic behind it would never get onto a road.
     let lets_it_in = agent.motion.is_merging && other.rank < own.rank;
     let must_dodge_itself =
-        other.role == Role::Walking && (other.rank.priority < own.rank.priority || lets_it_in);
+        other.role == BodyRole::Walking && (other.rank.priority < own.rank.priority || lets_it_in);
     let is_in_sight = || {
         // The other's centre may be within this area's clearance of a wall.
         let edge = other.position.as_vec2().move_towards(agent.at(), other.radius);
         agent.sees(edge) || agent.space.sees(agent.at(), other.position.as_vec2())
     };
     !must_dodge_itself
-        && (other.role == Role::Walking || !crowd.will_stop_at(own, other, gap))
+        && (other.role == BodyRole::Walking || !crowd.will_stop_at(own, other, gap))
         && (gap + own.radius + other.radius < agent.room() || is_in_sight())
 }
 
 /// The sideways velocity that clears one body by `berth`, fading out toward the horizon.
 fn swerve(velocity: Vec2, other: &Body, offset: Vec2, berth: f32, horizon: f32) -> Vec2 {
+    // Seen from the other body, this one moves along `course`.
     let closing = velocity - other.velocity;
     let speed = closing.length();
     let course = closing / speed;
@@ -171,15 +142,35 @@ fn swerve(velocity: Vec2, other: &Body, offset: Vec2, berth: f32, horizon: f32) 
     let is_oncoming = velocity.dot(other.velocity) < 0.0;
     let goes_right = to_the_left >= if is_oncoming { -KEEP_RIGHT * berth } else { 0.0 };
     let side = if goes_right { -1.0 } else { 1.0 };
+    // `needed` is the sideways distance that is still missing. It is spread over the time until the two meet, which is
+    // `ahead / speed`.
     let needed = (berth + side * to_the_left).max(0.0);
     let urgency = (1.0 - (ahead - berth) / (speed * horizon)).clamp(0.0, 1.0);
     let swerve = course.perp() * (side * urgency * needed * speed / ahead.max(berth / 2.0));
+    // Two bodies with the same velocity have no course toward each other.
     if swerve.is_finite() { swerve } else { Vec2::ZERO }
 }
 
-/// Bodies on one spot have no direction between them, so each takes one of its own. That changes now and
-/// then, since it may lead into a wall.
+/// A direction for a body to leave in, when it stands on the very point of another. Steps of the golden angle give
+/// each `number` a direction far from those of the numbers near it.
 fn parting(number: u32) -> Vec2 {
     const GOLDEN_ANGLE: f64 = 137.507_764;
     direction(GOLDEN_ANGLE * f64::from(number)).as_vec2()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_walker_keeps_right_of_an_oncoming_body_and_takes_the_nearer_side_of_a_standing_one() {
+        // The other body is 4 ahead and a little to the right.
+        let offset = vec2(4.0, -0.125);
+        let aside =
+            |velocity| swerve(Vec2::X, &Body { velocity, ..Body::ABSENT }, offset, 1.0, 6.0);
+        // 1.125 are missing and 2 seconds are left, at an urgency of 3/4.
+        assert_eq!(aside(Vec2::NEG_X), vec2(0.0, -0.75 * 1.125 / 2.0));
+        // 0.875 are missing and 4 seconds are left, at an urgency of 1/2.
+        assert_eq!(aside(Vec2::ZERO), vec2(0.0, 0.5 * 0.875 / 4.0));
+    }
 }

@@ -1,27 +1,23 @@
-//! Where a resting body belongs, and when it gives that up.
+//! Decides which point a resting body returns to after it was pushed, and when it gives that point up.
 //!
 //! The body that reached its way's end owns that spot. Any other, such as an idle one or one in a
 //! crowd, has a *post*: where it stood when it was first asked to give way.
 
 use bevy::prelude::*;
 
-use super::{Crowd, body::Body, neighbours::Contact};
+use super::{
+    body::Body,
+    contact::Contact,
+    crowd::Crowd,
+    tuning::{
+        CONTROLLER_SLACK, CROWD_REACH_RADII, MOVE_UP_RADII, POST_SECONDS, SHOVE_SECONDS,
+        SPOT_SECONDS, SQUEEZE_SECONDS, UNREST_DECAY,
+    },
+};
 use crate::plugin::agents::state::{Agent, SLOW, StoppedBy, Way};
 
-/// After disturbing resting bodies for these many seconds, a body gives up its post, squeezes toward a spot
-/// of its own, and gives up that spot.
-const POST_SECONDS: f32 = 1.5;
-const SQUEEZE_SECONDS: f32 = 5.0;
-const SPOT_SECONDS: f32 = 8.0;
-
-/// A shove counts for this long, so that resting between shoves does not hide a cycle of them.
-const SHOVE_SECONDS: f32 = 0.25;
-
-/// A controller seldom stops on the very point, so it is at its post within this share of its radius.
-const CONTROLLER_SLACK: f32 = 0.25;
-
-/// For how many seconds a body that has arrived has pushed other resting bodies about, to get back to its
-/// spot. Progress cannot tell this: two bodies may each get back, and push the other off, for ever.
+/// For how many seconds a body that has arrived has pushed other resting bodies about, to get back to its spot. The
+/// clock `stalled` cannot tell this, since two bodies may each get back, and push the other off, for ever.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Unrest {
     seconds: f32,
@@ -53,7 +49,7 @@ impl Unrest {
             !other.has_arrived && other.stalled < SPOT_SECONDS
         };
         if self.seconds > 0.0 && contacts.iter().any(is_traffic) {
-            self.seconds = (self.seconds - 2.0 * own.seconds).max(0.0);
+            self.seconds = (self.seconds - UNREST_DECAY * own.seconds).max(0.0);
         }
         let disturbs = |it: &Contact| it.is_in_the_way(wanted) && crowd.body(it.id).has_arrived;
         let is_restless = wanted != Vec2::ZERO && contacts.iter().any(disturbs);
@@ -67,7 +63,7 @@ impl Unrest {
     }
 }
 
-/// `leader` is the body that this one gives way to on this tick.
+/// Updates where a resting body belongs. `leader` is the body that it gives way to on this tick.
 pub fn hold(
     crowd: &Crowd,
     own: &Body,
@@ -77,22 +73,24 @@ pub fn hold(
     leader: Option<&Body>,
 ) {
     let at = agent.at();
+    // A body that has fought for its spot for too long becomes one of the crowd, where it stands.
     if let Way::Rest(rest) = &mut agent.plan.way
         && rest.owns_end
         && unrest.should_stop_returning()
     {
-        rest.reach = rest.reach.max(rest.end.distance(at) + 2.0 * own.radius);
+        rest.reach = rest.reach.max(rest.end.distance(at) + CROWD_REACH_RADII * own.radius);
         rest.owns_end = false;
         rest.stopped_by = Some(StoppedBy::Others);
     }
     if let Way::Rest(rest) = agent.plan.way
         && agent.is_kept_out_of_range()
     {
-        // An archer that has lost its place looks for another. One in the second row moves up once the one
-        // in front has gone.
+        // A body that was pushed out of its range looks for another place. A body in the second row moves up once the
+        // one in front has gone.
         let has_lost_its_place = rest.stopped_by.is_none() && own.has_range();
-        let is_in_front =
-            |it: &Contact| it.toward.dot(rest.end - at) > 0.0 && it.gap < 1.5 * own.radius;
+        let is_in_front = |it: &Contact| {
+            it.toward.dot(rest.end - at) > 0.0 && it.gap < MOVE_UP_RADII * own.radius
+        };
         let is_clear = !contacts.iter().any(is_in_front);
         if has_lost_its_place || is_clear && unrest.seconds == 0.0 {
             agent.plan.way = Way::Unplanned;
@@ -106,7 +104,7 @@ pub fn hold(
         at.distance(post) <= slack || unrest.seconds > POST_SECONDS || !agent.sees(post)
     };
     agent.motion.post = match leader {
-        // One that shuffles along for a latecomer to its own crowd belongs where that leaves it.
+        // A body that shuffles along for a latecomer to its own crowd belongs wherever that leaves it.
         Some(leader) if leader.shares_site_with(own) => None,
         Some(_) => agent.motion.post.or(Some(at)).filter(|_| unrest.seconds <= POST_SECONDS),
         None => agent.motion.post.filter(|&post| !is_done_with(post)),

@@ -1,4 +1,4 @@
-//! Letting an oncoming stream through a narrow place first.
+//! Lets a body wait at a door or another narrow place until an oncoming stream of walkers has passed.
 //!
 //! Giving way one by one would leave two crowds pressed against a door from both sides. So a body
 //! that is driven back there stops wanting to go on, and so do those that come up behind it. They
@@ -8,73 +8,37 @@
 use bevy::prelude::*;
 
 use super::{
-    body::{Body, Role},
-    neighbours::Contact,
+    body::{Body, BodyRole},
+    contact::Contact,
+    tuning::{
+        DRIVEN_BACK_SECONDS, NARROW_RADII, QUEUE_RADII, WAIT_ACROSS_COSINE, WAIT_FADE_SECONDS,
+        WAIT_RETREAT,
+    },
+    wait::Wait,
 };
 use crate::plugin::agents::state::Agent;
 
-/// A body starts to wait once it has been stalled for this long. Making way for one passer-by takes less.
-const DRIVEN_BACK_SECONDS: f32 = 0.35;
-
-/// A body waits this long after the last of the stream.
-const WAIT_SECONDS: f32 = 0.5;
-
-/// Each body of a queue waits this much less than the one before it, so a ring of waits runs out.
-const LESS_SECONDS: f32 = 0.02;
-
-/// A body is no part of a stream if the cosine between their headings is under this. That takes in
-/// those that come along the wall beside a door.
-const ACROSS: f32 = 0.2;
-
-/// A waiting body backs off at this share of its speed.
-const RETREAT: f32 = 0.3;
-
-/// A wait spreads and lasts only within this many radii of a wall. In open ground, a crowd that waited for a
-/// crossing one would be swept along by that.
-const QUEUE_RADII: f32 = 12.0;
-
+/// Whether a body is near enough to a wall for its wait to be renewed, or taken over from another body.
 pub fn is_near_a_wall(own: &Body, agent: &Agent) -> bool {
     agent.room() <= QUEUE_RADII * own.radius
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Wait {
-    /// Until the body goes on, unless more of the stream comes.
-    seconds: f32,
-    /// The direction that the stream goes in.
-    stream: Vec2,
-}
-
 impl Wait {
-    pub const NONE: Self = Self { seconds: 0.0, stream: Vec2::ZERO };
-
-    pub fn for_stream(stream: Vec2) -> Self {
-        Self { seconds: WAIT_SECONDS, stream }
-    }
-
-    pub fn is_on(self) -> bool {
-        self.seconds > 0.0
-    }
-
-    pub fn after(self, seconds: f32) -> Self {
-        Self { seconds: (self.seconds - seconds).max(0.0), ..self }
-    }
-
     /// The step by which a waiting body makes room for those that touch it from upstream.
     pub fn retreat(self, contacts: &[Contact], stride: f32) -> Vec2 {
         let presses = |it: &Contact| it.touches() && it.toward.dot(self.stream) < 0.0;
         let is_pressed = self.is_on() && contacts.iter().any(presses);
-        if is_pressed { self.stream * stride * RETREAT } else { Vec2::ZERO }
+        if is_pressed { self.stream * stride * WAIT_RETREAT } else { Vec2::ZERO }
     }
 
     /// Starts or renews the wait if an oncoming walker drives `own` back beside a wall.
     pub fn give_way(&mut self, own: &Body, leader: &Body, agent: &Agent) {
-        let leads_a_stream = leader.role == Role::Walking
+        let leads_a_stream = leader.role == BodyRole::Walking
             && !leader.wait.is_on()
             && leader.is_pushing_ahead()
             && leader.heading.dot(own.heading) < 0.0;
         let is_in_a_narrow =
-            agent.motion.stalled > DRIVEN_BACK_SECONDS && agent.room() < 2.0 * own.radius;
+            agent.motion.stalled > DRIVEN_BACK_SECONDS && agent.room() < NARROW_RADII * own.radius;
         if leads_a_stream && (own.wait.is_on() || is_in_a_narrow) {
             *self = Self::for_stream(leader.heading);
         }
@@ -82,14 +46,16 @@ impl Wait {
 
     /// Takes in a walker on the course of `own`: more of the stream, or one that waits for it.
     pub fn meet(&mut self, own: &Body, other: &Body, tick: f32) {
-        if other.role != Role::Walking {
+        if other.role != BodyRole::Walking {
             return;
         }
         let wait = if other.wait.is_on() {
-            let is_behind = own.heading.dot(other.wait.stream) < ACROSS
+            // The body joins the wait of a body ahead, unless it goes with the stream or has the higher priority.
+            let is_behind = own.heading.dot(other.wait.stream) < WAIT_ACROSS_COSINE
                 && own.rank.priority <= other.rank.priority;
-            Some(other.wait.after(tick + LESS_SECONDS)).filter(|_| is_behind)
+            Some(other.wait.after(tick + WAIT_FADE_SECONDS)).filter(|_| is_behind)
         } else {
+            // More of the stream renews the wait of a body that is waiting already.
             let is_oncoming =
                 other.heading.dot(own.heading) < 0.0 && other.velocity.dot(own.wait.stream) > 0.0;
             (own.wait.is_on() && is_oncoming).then(|| Self::for_stream(own.wait.stream))

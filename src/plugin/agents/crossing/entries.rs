@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     landing::PATIENCE_SECONDS,
-    queue::{Queues, Ticket},
+    queue::{QueueTicket, Queues},
+    request::EntryRequest,
     traffic::{Traffic, opposite},
 };
 use crate::{
@@ -17,9 +18,11 @@ use crate::{
     },
 };
 
-/// A body enters from this many of its radii, so that a ring of them round the entrance cannot jam. One
-/// that gets no nearer, as when a player stands there, enters from the second.
-const REACH_RADII: [f32; 2] = [1.5, 2.5];
+/// A body enters from this many of its radii, so that a ring of bodies round the entrance cannot jam.
+const REACH_RADII: f32 = 1.5;
+
+/// A body that gets no nearer, as when a player stands on the entrance, enters from this many radii.
+const HELD_UP_REACH_RADII: f32 = 2.5;
 
 /// A body is at a queue from this many radii beyond the place where it would stand in it.
 const QUEUE_MARGIN_RADII: f32 = 3.0;
@@ -30,32 +33,19 @@ const HELD_UP_SECONDS: f32 = 0.25;
 /// A body that is shut out looks for room at the far end this often.
 const LOOK_SECONDS: f32 = 0.5;
 
-/// An agent that asks to enter a link.
-pub struct Entry {
-    pub entity: Entity,
-    pub entrance: Entrance,
-    /// Whether it is near enough to step onto the link.
-    pub is_in_reach: bool,
-    /// Whether it is among those that wait at the entrance, and sees that.
-    pub is_at_the_queue: bool,
-    /// How long it would take to the entrance.
-    pub walk_seconds: f32,
-    /// Orders those that come on the same tick by what the game gave them, the nearest first.
-    order: [u32; 9],
-}
-
-/// A body that does not enter a link, because resting bodies leave it no room beyond.
+/// A body is *shut out* of a link if resting bodies leave it no room at the far end. It then does not enter.
 struct ShutOut {
     entrance: Entrance,
     /// For how long that has been so.
     seconds: f32,
-    /// The seconds since it last looked.
+    /// The seconds since the body last looked for room.
     unchecked: f32,
 }
 
+/// Who waits at which link, kept from tick to tick.
 #[derive(Resource, Default)]
 pub struct Entries {
-    asked: Parallel<Vec<Entry>>,
+    asked: Parallel<Vec<EntryRequest>>,
     queues: Queues,
     shut_out: EntityHashMap<ShutOut>,
     /// Who was on the links at the end of the last tick.
@@ -73,13 +63,13 @@ impl Entries {
         traffic: &Traffic,
         links: &Links,
         seconds: f32,
-    ) -> Vec<Entry> {
-        let mut entries: Vec<Entry> = self.asked.drain().collect();
+    ) -> Vec<EntryRequest> {
+        let mut entries: Vec<EntryRequest> = self.asked.drain().collect();
         entries
             .sort_unstable_by_key(|entry| (entry.order, entry.entrance.is_backward, entry.entity));
         self.used.clear();
         self.shut_out.retain(|_, it| {
-            // One that has stopped looking has gone elsewhere.
+            // A body that has stopped looking has gone elsewhere.
             let is_still_there = it.unchecked <= 2.0 * LOOK_SECONDS;
             it.seconds += seconds;
             it.unchecked += seconds;
@@ -88,16 +78,19 @@ impl Entries {
         let hopeful = entries.iter().filter(|entry| !self.shut_out.contains_key(&entry.entity));
         self.queues.renew(hopeful, links, seconds);
         self.queues.call(traffic, links);
+        // The sort is stable, so agents with the same place in their queues keep the order from above.
         entries.sort_by_key(|it| self.queues.ticket(it.entity, it.entrance).map(|it| it.place));
         entries
     }
 
-    pub(super) fn admits(&self, entry: &Entry, traffic: &Traffic, links: &Links) -> bool {
-        let Entry { entity, entrance, is_in_reach, is_at_the_queue, .. } = *entry;
+    /// Whether an agent may step onto its link now.
+    pub(super) fn admits(&self, entry: &EntryRequest, traffic: &Traffic, links: &Links) -> bool {
+        let EntryRequest { entity, entrance, is_in_reach, is_at_the_queue, .. } = *entry;
         // A called body that cannot get through the queue enters from where it stands.
-        let may_use = |ticket: Ticket| {
+        let may_use = |ticket: QueueTicket| {
             ticket.is_called() && (is_in_reach || is_at_the_queue && ticket.is_overdue(entry))
         };
+        // A link without a capacity has no queue.
         let is_its_turn = match traffic.free_places(entrance.link.into(), links) {
             None => is_in_reach,
             Some(_) => self.queues.ticket(entity, entrance).is_some_and(may_use),
@@ -113,15 +106,15 @@ impl Entries {
     }
 
     /// Whether an agent that cannot enter now should find out if the far end has room for it.
-    pub(super) fn must_look_across(&self, entry: &Entry) -> bool {
+    pub(super) fn must_look_across(&self, entry: &EntryRequest) -> bool {
         match self.shut_out(entry.entity, entry.entrance) {
             Some(shut_out) => shut_out.unchecked >= LOOK_SECONDS,
             None => self.busy.get(&entry.entrance) == Some(&true),
         }
     }
 
-    pub(super) fn note_shut_out(&mut self, entry: &Entry, is_shut_out: bool) {
-        let Entry { entity, entrance, .. } = *entry;
+    pub(super) fn note_shut_out(&mut self, entry: &EntryRequest, is_shut_out: bool) {
+        let EntryRequest { entity, entrance, .. } = *entry;
         if is_shut_out {
             let seconds = self.shut_out(entity, entrance).map_or(0.0, |it| it.seconds);
             self.shut_out.insert(entity, ShutOut { entrance, seconds, unchecked: 0.0 });
@@ -131,7 +124,7 @@ impl Entries {
         }
     }
 
-    pub(super) fn note_entry(&mut self, entry: &Entry) {
+    pub(super) fn note_entry(&mut self, entry: &EntryRequest) {
         self.queues.serve(entry);
         self.used.insert(entry.entrance);
     }
@@ -141,8 +134,10 @@ impl Entries {
         self.queues.length(opposite(entrance)) > 0
     }
 
+    /// Notes which entrances are busy, for the agents' next full steps.
     pub(super) fn end_tick(&mut self, traffic: Traffic, links: &Links) {
         let calls = self.queues.calls();
+        // A link is full if each of its free places is kept for an agent that has been called.
         let is_full = |link: &Entity| {
             let called = calls.get(link).copied().unwrap_or(0);
             traffic.free_places(*link, links).is_some_and(|free| free <= called)
@@ -166,8 +161,9 @@ pub fn note_rider(event: On<Add, NavCrossing>, mut entries: ResMut<Entries>) {
 /// Whether an agent is near enough to the entrance that its way leads to, to step onto the link.
 fn is_in_reach(agent: &Agent) -> bool {
     let end = agent.plan.ending.site;
-    let radii = REACH_RADII[usize::from(agent.motion.stalled > HELD_UP_SECONDS)];
-    // One that is near enough by walking stops there, even round a corner.
+    let radii =
+        if agent.motion.stalled > HELD_UP_SECONDS { HELD_UP_REACH_RADII } else { REACH_RADII };
+    // An agent that is near enough along its way stops there, even round a corner, so it must be let in from there.
     agent.motion.step.reaches.is_some()
         || agent.at().distance(end) <= 2.0 * agent.space.tolerance_at(end)
         || is_within(agent, radii * agent.arrival_distance())
@@ -181,7 +177,7 @@ fn is_within(agent: &Agent, distance: f32) -> bool {
 /// How many radii from the entrance a body stands that has `place` others before it: outside the disc
 /// that those fill, so that they can all get to the entrance without passing it.
 fn radii_in_queue(place: u32) -> f32 {
-    REACH_RADII[0] + 2.0 * (place as f32).sqrt()
+    REACH_RADII + 2.0 * (place as f32).sqrt()
 }
 
 /// Asks for a turn at the link that the agent's way leads to, if it is near that or waits for it.
@@ -201,7 +197,7 @@ pub fn ask_to_enter(entity: Entity, agent: &Agent, entries: &Entries) {
     let before = agent.motion.start.as_vec2();
     let sites = agent.destination.request.iter().flat_map(|request| request.sites().first());
     let target = sites.map(|site| site.position).next().unwrap_or_default();
-    entries.asked.borrow_local_mut().push(Entry {
+    entries.asked.borrow_local_mut().push(EntryRequest {
         entity,
         entrance,
         is_in_reach,
@@ -221,10 +217,11 @@ pub fn join_queue(entity: Entity, agent: &mut Agent, entries: &Entries) {
     };
     let ticket = entries.queues.ticket(entity, entrance);
     let is_called =
-        ticket.is_some_and(Ticket::is_called) && !entries.traffic.blocked.contains(&entrance);
+        ticket.is_some_and(QueueTicket::is_called) && !entries.traffic.blocked.contains(&entrance);
     let is_at_its_place =
-        |ticket: Ticket| is_within(agent, radii_in_queue(ticket.place) * agent.radius());
+        |ticket: QueueTicket| is_within(agent, radii_in_queue(ticket.place) * agent.radius());
     let motion = &*agent.motion;
+    // A queue stands until somebody has entered, and then all move up to their new places.
     let stays = motion.is_queuing && !entries.used.contains(&entrance);
     let is_held_up = motion.has_company && motion.stalled > HELD_UP_SECONDS;
     agent.motion.is_queuing = entries.shut_out(entity, entrance).is_some()
@@ -234,8 +231,8 @@ pub fn join_queue(entity: Entity, agent: &mut Agent, entries: &Entries) {
 
 /// Corrects the status of an agent that stands still because of a link.
 ///
-/// One that is shut out is as near to its target as it can get. One that has got to where its quarry will
-/// step off a link has not arrived before the quarry has.
+/// An agent that stays shut out is as near to its target as it can get. An agent that chases a rider, and has got to
+/// where that rider will step off, has not arrived until the rider has.
 pub fn status_while_waiting(
     entity: Entity,
     agent: &mut Agent,
@@ -258,7 +255,7 @@ pub fn status_while_waiting(
     if !awaits_a_rider {
         return status;
     }
-    // The quarry may step off on the very point, and then nothing else would wake the agent.
+    // The rider may step off on the very point, and then nothing else would wake the agent.
     if agent.leg.next_tick == NextTick::Stand {
         agent.leg.next_tick = NextTick::FullStep;
     }

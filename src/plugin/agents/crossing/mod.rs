@@ -1,4 +1,4 @@
-//! Takes agents across links.
+//! Takes agents across links, such as stairs, ladders and teleports. An agent that is on a link is a *rider*.
 //!
 //! ```text
 //!  walking --at the entrance--> asks --it is its turn--> NavCrossing --the far end has room--> walking
@@ -12,37 +12,33 @@
 //! | `ride.rs` | how an agent moves while it is on the link |
 //! | `landing.rs` | where it is put down |
 //!
-//! All that a crossing needs is in its [`NavCrossing`], so it outlives its link and a saved game. How full
-//! a link is, is counted from those anew on each tick, so no despawn can leave a link shut.
+//! All that a crossing needs is in the rider's [`NavCrossing`], so it survives a despawned link and a saved game. The
+//! riders of each link are counted anew on each tick, so a despawned rider cannot leave a link full.
 
 mod entries;
 mod landing;
 mod queue;
+mod request;
+mod resources;
 mod ride;
 mod traffic;
 
-use bevy::{
-    ecs::{entity_disabling::Disabled, system::SystemParam},
-    prelude::*,
-};
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
-use entries::Entry;
 pub use entries::{Entries, ask_to_enter, join_queue, note_rider, status_while_waiting};
-use landing::{Landings, NoSpot, PATIENCE_SECONDS};
-use ride::{Files, Progress, Side};
+use landing::{Landings, LinkEnd, NoSpot, PATIENCE_SECONDS};
+use request::EntryRequest;
+use resources::CrossingResources;
+use ride::{Gliders, RideProgress, Rider};
 use traffic::{Traffic, entrance_of, opposite};
 
-use super::{
-    avoidance::Crowd,
-    movement::Carriers,
-    state::{Stepper, StepperItem},
-};
+use super::state::{Stepper, StepperItem};
 use crate::plugin::{
-    build::{Aim, Areas, Destinations},
+    build::Aim,
     components::{NavAgent, NavCrossing, NavLinkMotion, NavStatus},
     levels::PointFloor,
     messages::{NavLinkEntered, NavLinkLeft, announce},
-    sync::{Links, Placements},
+    sync::Placements,
 };
 
 /// A rider changes places with an agent that queues on its far end after this long, and so before it turns back.
@@ -57,27 +53,9 @@ pub fn status(crossing: &NavCrossing, agent: &NavAgent) -> NavStatus {
     }
 }
 
-#[derive(SystemParam)]
-pub struct Shared<'w> {
-    time: Res<'w, Time>,
-    areas: Res<'w, Areas>,
-    destinations: Res<'w, Destinations>,
-    links: Res<'w, Links>,
-    carriers: Res<'w, Carriers>,
-    crowd: Res<'w, Crowd>,
-}
-
-/// An agent that is on a link during this tick.
-struct Rider {
-    entity: Entity,
-    crossing: NavCrossing,
-    /// Whether it entered on this tick, and so does not have the component yet.
-    is_new: bool,
-}
-
 /// How a tick on a link ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
+enum RideOutcome {
     GoesOn,
     /// It is at the far end, and has no place to step off.
     Blocked,
@@ -86,17 +64,19 @@ enum Outcome {
     },
 }
 
+/// Lets waiting agents enter their links, moves all riders, and puts down those that have got across.
 pub fn cross_links(
     mut queries: ParamSet<(Query<Stepper>, Query<&mut NavCrossing>, Placements)>,
     crossings: Query<Entity, (With<NavCrossing>, With<NavAgent>)>,
     placed: Query<(), (With<Transform>, Allow<Disabled>)>,
     mut entries: ResMut<Entries>,
-    shared: Shared,
+    resources: CrossingResources,
     mut commands: Commands,
 ) {
     let mut riders = Vec::new();
     for entity in &crossings {
         let Ok(mut crossing) = queries.p1().get(entity).copied() else { continue };
+        // The ends of a crossing move with the ship that it began on, for as long as that exists.
         crossing.deck = crossing.deck.filter(|deck| placed.contains(*deck));
         crossing.ends = crossing.carried_ends(|deck| queries.p2().of(deck));
         riders.push(Rider { entity, crossing, is_new: false });
@@ -106,28 +86,29 @@ pub fn cross_links(
         let ends = crossing.ends.map(|end| end.to_array().map(f32::to_bits));
         (!crossing.waited.to_bits(), crossing.left().to_bits(), ends, crossing.to_floor, *entity)
     });
-    let mut landings = Landings::new(&shared);
-    admit(&mut riders, &queries.p0(), &mut entries, &mut landings, &shared);
+    let mut landings = Landings::new(&resources);
+    admit(&mut riders, &queries.p0(), &mut entries, &mut landings, &resources);
 
-    let mut files = Files::default();
+    // The traffic is counted again as the riders move, for the agents to read on the next tick.
+    let mut gliders = Gliders::default();
     let mut traffic = Traffic::default();
     for mut rider in riders {
         let mut agents = queries.p0();
-        let outcome = rider.go_on(&mut agents, &mut files, &mut landings, &entries, &shared);
+        let outcome = rider.go_on(&mut agents, &mut gliders, &mut landings, &entries, &resources);
         let Ok(mut agent) = agents.get_mut(rider.entity) else { continue };
         rider.report(&mut agent, outcome, &mut commands);
-        if let Outcome::Left { .. } = outcome {
+        if let RideOutcome::Left { .. } = outcome {
             continue;
         }
         traffic.add(rider.entity, &rider.crossing, agent.settings, agent.avoidance);
-        if outcome == Outcome::Blocked {
+        if outcome == RideOutcome::Blocked {
             traffic.block(&rider.crossing);
         }
         if let Ok(mut crossing) = queries.p1().get_mut(rider.entity) {
             crossing.set_if_neq(rider.crossing);
         }
     }
-    entries.end_tick(traffic, &shared.links);
+    entries.end_tick(traffic, &resources.links);
 }
 
 /// Adds to the riders those agents that ask to enter a link, and whose turn it is.
@@ -136,7 +117,7 @@ fn admit(
     agents: &Query<Stepper>,
     entries: &mut Entries,
     landings: &mut Landings,
-    shared: &Shared,
+    resources: &CrossingResources,
 ) {
     let mut traffic = Traffic::default();
     for rider in &*riders {
@@ -144,16 +125,17 @@ fn admit(
             traffic.add(rider.entity, &rider.crossing, agent.settings, agent.avoidance);
         }
     }
-    for entry in entries.begin_tick(&traffic, &shared.links, shared.time.delta_secs()) {
+    for entry in entries.begin_tick(&traffic, &resources.links, resources.time.delta_secs()) {
         let entity = entry.entity;
-        let may_enter = entries.admits(&entry, &traffic, &shared.links)
+        let may_enter = entries.admits(&entry, &traffic, &resources.links)
             || entry.is_in_reach && makes_room_for_a_rider(&entry, riders, agents, landings);
         if (may_enter || entries.must_look_across(&entry))
             && let Ok(agent) = agents.get(entity)
-            && let Some(crossing) = agent.crossing_of(entry.entrance, shared)
+            && let Some(crossing) = agent.crossing_of(entry.entrance, resources)
         {
+            // A body does not enter if resting bodies fill the far end, since it could never step off.
             let is_shut_out =
-                landings.find(agents, entity, &crossing, Side::Far) == Err(NoSpot::Full);
+                landings.find(agents, entity, &crossing, LinkEnd::Far) == Err(NoSpot::Full);
             entries.note_shut_out(&entry, is_shut_out);
             if may_enter && !is_shut_out {
                 entries.note_entry(&entry);
@@ -168,11 +150,12 @@ fn admit(
 /// Whether an agent stands where a rider from the other side has long waited to step off. The two then change
 /// places within the tick, which keeps to the link's capacity.
 fn makes_room_for_a_rider(
-    entry: &Entry,
+    entry: &EntryRequest,
     riders: &[Rider],
     agents: &Query<Stepper>,
     landings: &mut Landings,
 ) -> bool {
+    // The riders are sorted by how long they have waited, the longest first.
     let mut waiting = riders.iter().take_while(|it| it.crossing.waited > SWAP_SECONDS);
     let faces_it = |rider: &&Rider| entrance_of(&rider.crossing) == opposite(entry.entrance);
     let Some(rider) = waiting.find(faces_it) else { return false };
@@ -184,29 +167,29 @@ impl Rider {
     fn go_on(
         &mut self,
         agents: &mut Query<Stepper>,
-        files: &mut Files,
+        gliders: &mut Gliders,
         landings: &mut Landings,
         entries: &Entries,
-        shared: &Shared,
-    ) -> Outcome {
+        resources: &CrossingResources,
+    ) -> RideOutcome {
         // An agent that has just entered has used this tick's stride to get there.
-        let seconds = if self.is_new { 0.0 } else { shared.time.delta_secs() };
-        let mut side = match self.ride(agents, seconds, files, landings, shared) {
-            Progress::GoesOn => return Outcome::GoesOn,
-            Progress::MovedAway => return Outcome::Left { crossed: false },
-            Progress::At(side) => side,
+        let seconds = if self.is_new { 0.0 } else { resources.time.delta_secs() };
+        let mut side = match self.ride(agents, seconds, gliders, landings, resources) {
+            RideProgress::GoesOn => return RideOutcome::GoesOn,
+            RideProgress::MovedAway => return RideOutcome::Left { crossed: false },
+            RideProgress::At(side) => side,
         };
         let mut spot = landings.find(agents, self.entity, &self.crossing, side);
-        if side == Side::Far && spot.is_err_and(|cause| self.must_go_back(cause, entries)) {
-            side = Side::Near;
+        if side == LinkEnd::Far && spot.is_err_and(|cause| self.must_go_back(cause, entries)) {
+            side = LinkEnd::Near;
             spot = landings.find(agents, self.entity, &self.crossing, side);
         }
         let Ok(spot) = spot else {
             self.crossing.waited += seconds;
-            return Outcome::Blocked;
+            return RideOutcome::Blocked;
         };
         landings.put_down(agents, self.entity, &self.crossing, side, spot);
-        Outcome::Left { crossed: side == Side::Far }
+        RideOutcome::Left { crossed: side == LinkEnd::Far }
     }
 
     /// Whether waiting at the far end would shut the link for good.
@@ -221,10 +204,10 @@ impl Rider {
     }
 
     /// Tells the agent's components and the game what this tick came to.
-    fn report(&self, agent: &mut StepperItem, outcome: Outcome, commands: &mut Commands) {
+    fn report(&self, agent: &mut StepperItem, outcome: RideOutcome, commands: &mut Commands) {
         let Self { entity, crossing, is_new } = *self;
         let link = crossing.link;
-        let Outcome::Left { crossed } = outcome else {
+        let RideOutcome::Left { crossed } = outcome else {
             if is_new {
                 agent.start_afresh(status(&crossing, agent.settings));
                 // An observer of the entry must find the component.
@@ -233,6 +216,7 @@ impl Rider {
             }
             return;
         };
+        // The agent has entered and left within one tick, and the game still hears of both.
         if is_new {
             announce(commands, NavLinkEntered { entity, link });
         }

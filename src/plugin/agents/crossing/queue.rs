@@ -7,7 +7,7 @@
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 use rustc_hash::FxHashMap;
 
-use super::{entries::Entry, traffic::Traffic};
+use super::{request::EntryRequest, traffic::Traffic};
 use crate::{nav::Entrance, plugin::sync::Links};
 
 /// An agent keeps its ticket for this long without asking. One in a large crowd does not ask on each tick.
@@ -19,9 +19,10 @@ const CALL_SECONDS: f32 = 1.0;
 /// A slow agent's walk counts for at most this long, since the link stands idle meanwhile.
 const WALK_SECONDS: f32 = 2.0;
 
+/// The queues at all links that have a capacity.
 #[derive(Default)]
 pub struct Queues {
-    tickets: EntityHashMap<Ticket>,
+    tickets: EntityHashMap<QueueTicket>,
     next_number: u64,
     lengths: FxHashMap<Entrance, u32>,
     /// For each link, the entrance that was used last. The other has the next turn.
@@ -31,7 +32,7 @@ pub struct Queues {
 }
 
 #[derive(Clone, Copy)]
-pub struct Ticket {
+pub struct QueueTicket {
     entrance: Entrance,
     number: u64,
     /// How many are before it at its entrance.
@@ -42,19 +43,19 @@ pub struct Ticket {
     called: Option<f32>,
 }
 
-impl Ticket {
+impl QueueTicket {
     pub fn is_called(self) -> bool {
         self.called.is_some()
     }
 
     /// Whether the agent has had the time to walk up to the entrance, so that others must be in its way.
-    pub fn is_overdue(self, entry: &Entry) -> bool {
+    pub fn is_overdue(self, entry: &EntryRequest) -> bool {
         self.called.is_some_and(|it| it > CALL_SECONDS + entry.walk_seconds.min(WALK_SECONDS))
     }
 }
 
 impl Queues {
-    pub fn ticket(&self, agent: Entity, entrance: Entrance) -> Option<Ticket> {
+    pub fn ticket(&self, agent: Entity, entrance: Entrance) -> Option<QueueTicket> {
         self.tickets.get(&agent).copied().filter(|ticket| ticket.entrance == entrance)
     }
 
@@ -70,7 +71,7 @@ impl Queues {
     /// Renews the tickets of the agents that ask, and gives one to those that have just come.
     pub fn renew<'a>(
         &mut self,
-        entries: impl Iterator<Item = &'a Entry>,
+        entries: impl Iterator<Item = &'a EntryRequest>,
         links: &Links,
         seconds: f32,
     ) {
@@ -82,12 +83,12 @@ impl Queues {
         }
         for entry in entries.filter(|entry| has_capacity(Entity::from(entry.entrance.link))) {
             match self.ticket(entry.entity, entry.entrance) {
-                // One that was driven out of the queue must not keep the link waiting.
+                // An agent that was driven out of the queue must not keep the link waiting.
                 Some(ticket) if !entry.is_at_the_queue && ticket.is_overdue(entry) => {
                     self.leave(entry.entity);
                 }
                 Some(ticket) => {
-                    self.tickets.insert(entry.entity, Ticket { absent: 0.0, ..ticket });
+                    self.tickets.insert(entry.entity, QueueTicket { absent: 0.0, ..ticket });
                 }
                 None if entry.is_at_the_queue => self.join(entry),
                 None => {}
@@ -99,8 +100,8 @@ impl Queues {
         self.last_used.retain(|&link, _| has_capacity(link));
     }
 
-    fn join(&mut self, entry: &Entry) {
-        let ticket = Ticket {
+    fn join(&mut self, entry: &EntryRequest) {
+        let ticket = QueueTicket {
             entrance: entry.entrance,
             number: self.next_number,
             place: 0,
@@ -113,7 +114,7 @@ impl Queues {
 
     /// Counts each agent's place, and calls as many as their links can take.
     pub fn call(&mut self, traffic: &Traffic, links: &Links) {
-        let mut tickets: Vec<&mut Ticket> = self.tickets.values_mut().collect();
+        let mut tickets: Vec<&mut QueueTicket> = self.tickets.values_mut().collect();
         tickets.sort_unstable_by_key(|ticket| ticket.number);
         self.lengths.clear();
         for ticket in &mut tickets {
@@ -121,7 +122,8 @@ impl Queues {
             ticket.place = *length;
             *length += 1;
         }
-        // The sort is stable, so at a link that nobody has used yet the older ticket goes first.
+        // The heads of both queues come first, and of those the side that did not have the last turn. The sort is
+        // stable, so at a link that nobody has used yet the older ticket goes first.
         tickets.sort_by_key(|ticket| {
             let was_used_last =
                 self.last_used.get(&Entity::from(ticket.entrance.link)) == Some(&ticket.entrance);
@@ -133,6 +135,7 @@ impl Queues {
             let calls = self.calls.entry(link).or_default();
             let is_called = traffic.free_places(link, links).is_some_and(|free| *calls < free);
             *calls += u32::from(is_called);
+            // An agent that was called before keeps its clock running.
             ticket.called = is_called.then(|| ticket.called.unwrap_or(0.0));
         }
     }
@@ -142,7 +145,7 @@ impl Queues {
     }
 
     /// Takes the ticket of an agent that steps onto the link.
-    pub fn serve(&mut self, entry: &Entry) {
+    pub fn serve(&mut self, entry: &EntryRequest) {
         let link = Entity::from(entry.entrance.link);
         if self.tickets.remove(&entry.entity).is_some() {
             self.last_used.insert(link, entry.entrance);

@@ -1,10 +1,10 @@
-//! The one place where a way ends.
+//! Ends an agent's way and brings the agent to rest. No other code does.
 //!
 //! An agent arrives when its step reaches the end, or when bodies that have settled there leave it
 //! no way to get nearer. The game hears of it in `reports`, once for each order.
 
 use crate::plugin::agents::{
-    avoidance::Stop,
+    avoidance::EarlyStop,
     state::{Agent, Ending, Rest, StoppedBy, Way},
 };
 
@@ -14,11 +14,12 @@ const LEEWAY_SECONDS: f32 = 0.25;
 const LEEWAY_RADII: f32 = 4.0;
 
 /// Brings the agent to rest if its step reaches the way's end, or if other bodies `stop` it.
-pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
+pub fn arrive(agent: &mut Agent, stop: Option<EarlyStop>) {
     let reached = agent.motion.step.reaches.filter(|_| !agent.motion.step.is_deflected);
     let Some(end) = reached.or(stop.map(|stop| stop.end)) else { return };
-    if let (Way::Map(_), Some(map)) = (&agent.plan.way, agent.field())
-        && let Ok(site) = map.nearest_site(end)
+    // An agent that follows a field learns only now which site it has come to.
+    if let Some(field) = agent.followed_field()
+        && let Ok(site) = field.nearest_site(end)
     {
         agent.plan.ending = site.into();
     }
@@ -32,8 +33,9 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
     let leeway = (LEEWAY_SECONDS * settings.speed).max(LEEWAY_RADII * agent.radius());
     let leeway = if agent.is_steered() { leeway } else { 0.0 };
     let rest = match stop.filter(|_| reached.is_none()) {
-        Some(Stop { reach, owns_end, cause, .. }) => {
-            // Its target stands on its end, so no step back leads there. It must set off again instead.
+        Some(EarlyStop { reach, owns_end, cause, .. }) => {
+            // The target itself stands on the end, so no step back leads there. A pushed agent must set off again
+            // instead.
             let leeway = if cause == StoppedBy::Target { agent.radius() } else { leeway };
             Rest { end, reach: reach.max(near), leeway, owns_end, stopped_by: Some(cause) }
         }
@@ -46,23 +48,24 @@ pub fn arrive(agent: &mut Agent, stop: Option<Stop>) {
             stopped_by: None,
         },
     };
+    // A strict agent does not settle for a point near its target.
     let is_refused = settings.strict && agent.plan.ending.shortfall.is_some();
     let has_arrived = is_site_still_there(agent, agent.plan.ending, rest.reach) && !is_refused;
     agent.plan.way = if has_arrived { Way::Rest(rest) } else { Way::Unplanned };
     agent.motion.post = None;
 }
 
-/// The way may be some ticks old, and lead to where a moving site was.
+/// Whether there still is a site where the way ends. The way may be some ticks old, and lead to where a moving site
+/// was.
 fn is_site_still_there(agent: &Agent, ending: Ending, reach: f32) -> bool {
     let walked = agent.motion.start.distance(agent.motion.step.to) as f32;
     let slack = if ending.shortfall.is_some() { agent.jump_distance() } else { walked };
-    let Ok(request) = &agent.destination.request else { return false };
-    let has_site_near = |point, reach| request.near(agent.leg.floor, point, reach).next().is_some();
+
     // A site that has moved on by a little may have left the agent's range.
     let is_in_range = || {
         let at = agent.motion.step.to.as_vec2();
-        has_site_near(at, reach.max(at.distance(ending.site) + agent.space.tolerance_at(at)))
+        agent.has_site_near(at, reach.max(at.distance(ending.site) + agent.space.tolerance_at(at)))
     };
-    has_site_near(ending.site, reach + slack)
+    agent.has_site_near(ending.site, reach + slack)
         && (agent.arrival_distance() == 0.0 || ending.shortfall.is_some() || is_in_range())
 }

@@ -1,4 +1,4 @@
-//! The one place where a full step moves an agent, or tells its controller how to.
+//! Carries out the step that a full step has chosen: moves the agent, or tells its controller how to.
 
 use bevy::{math::DVec2, prelude::*};
 
@@ -21,21 +21,23 @@ pub fn make_move(
     let step = agent.motion.step;
     let start = agent.motion.start;
     let to = if step.is_clear { step.to } else { agent.slide(agent.motion.at, step.to) };
-    let is_plain = agent.avoidance.is_none() && agent.plan.waiting.is_none() && !frame.is_carried();
+    let is_plain =
+        agent.avoidance.is_none() && agent.plan.needs_way_since.is_none() && !frame.is_carried();
     let keeps_its_speed = agent.settings.acceleration.is_none() && agent.stride() > 0.0;
 
-    if let Some(stretch) =
-        step.stretch.filter(|_| is_plain && keeps_its_speed && !agent.has_controller())
+    // A plain agent at a steady speed hands the rest of its leg to the fast step.
+    if let Some(rest_of_leg) =
+        step.rest_of_leg.filter(|_| is_plain && keeps_its_speed && !agent.has_controller())
     {
         let speed = agent.speed();
         let near = agent.arrival_distance();
         let leg = &mut *agent.leg;
-        leg.end = stretch.end;
-        leg.heading = stretch.heading;
-        leg.left = stretch.left;
+        leg.end = rest_of_leg.end;
+        leg.heading = rest_of_leg.heading;
+        leg.left = rest_of_leg.left;
         leg.speed = speed;
         leg.next_tick = NextTick::Walk { is_routine: false };
-        leg.follows_map = matches!(agent.plan.way, Way::Map(waypoint) if waypoint == leg.end)
+        leg.follows_field = matches!(agent.plan.way, Way::Field(waypoint) if waypoint == leg.end)
             && near == 0.0
             && agent.motion.ground.is_none();
         velocity.set_if_neq(NavVelocity(leg.heading * leg.speed));
@@ -50,6 +52,8 @@ pub fn make_move(
     }
     let moved = if agent.seconds > 0.0 { offset / agent.seconds } else { default() };
     velocity.set_if_neq(NavVelocity(moved.as_vec2()));
+    // A long step becomes a leg, of which this tick walks the first part. With two more ticks to come, two thirds are
+    // left.
     if let ticks @ 1.. = agent.motion.more_ticks {
         let leg = &mut *agent.leg;
         let share = f64::from(ticks) / (f64::from(ticks) + 1.0);
@@ -65,6 +69,7 @@ pub fn make_move(
         frame.move_to(transform, to.as_vec2());
         agent.motion.at = to;
     }
+    // A plain agent that has nothing left to do stands in the fast step until something changes.
     let is_done = matches!(agent.plan.way, Way::Idle | Way::Rest(_) | Way::Blocked(_));
     let stands =
         is_plain && is_done && agent.motion.pace == 0.0 && to == start && agent.seconds > 0.0;

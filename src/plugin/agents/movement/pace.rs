@@ -1,4 +1,5 @@
-//! How fast an agent goes on this tick.
+//! Works out how fast an agent goes on this tick, as it accelerates, brakes for its end, or is led back after
+//! overshooting it.
 
 use bevy::prelude::*;
 
@@ -41,7 +42,7 @@ pub fn paced_stride(
     }
     if let Some(overshoot) = motion.overshoot
         && let Some((end, left)) = stop_within(speed / CAUTION)
-        && overshoot.is_at(end, agent)
+        && is_same_end(agent, overshoot, end)
     {
         let creep = CREEP * speed / f64::from(1u32 << overshoot.repeats);
         speed = speed.min((CAUTION * left).max(creep));
@@ -52,16 +53,19 @@ pub fn paced_stride(
     // At a corner of its way an agent keeps its speed, however sharp that is.
     let is_turning_a_corner = motion.step.is_at_a_corner;
     let is_behind = |direction: Vec2| direction.dot(toward - agent.at()) < 0.0;
-    let course = motion.step.stretch.map_or(motion.velocity, |stretch| stretch.heading);
+    let course = motion.step.rest_of_leg.map_or(motion.velocity, |rest_of_leg| rest_of_leg.heading);
+    // The way leads back against the agent's motion, so it must brake before it can turn round.
     if is_behind(course) && is_behind(motion.velocity) && !is_turning_a_corner && pace > 0.0 {
         return None;
     }
     speed = speed.min(pace + gain);
+    // The distance asked about is what the agent covers while it brakes from `speed`, tick by tick.
     if let Some((_, left)) = stop_within(speed * (speed + gain) / (2.0 * acceleration)) {
         if f64::from(braking_distance(agent)) > left + LATE_STRIDES * pace * seconds {
             return None;
         }
-        // The speed from which losing `gain` on each tick stops it after `left`.
+        // This finds the speed from which losing `gain` on each tick stops the agent after exactly `left`. With ticks
+        // of 1 s, a gain of 2 and 12 left, it goes at 6, then 4, then 2.
         let ticks = ((0.25 + 2.0 * left / (gain * seconds)).sqrt() - 0.5).floor();
         speed = speed.min(left / (seconds * (ticks + 1.0)) + gain * ticks / 2.0);
     }
@@ -91,7 +95,7 @@ pub fn note_overshoot(agent: &mut Agent, end: Vec2) {
         return;
     }
     let is_receding = agent.motion.own_move.dot(end - at) < 0.0;
-    let earlier = agent.motion.overshoot.filter(|it| it.is_at(end, agent));
+    let earlier = agent.motion.overshoot.filter(|&it| is_same_end(agent, it, end));
     agent.motion.overshoot = match earlier {
         None if is_receding => Some(Overshoot { end, repeats: 0, is_receding }),
         None => agent.motion.overshoot,
@@ -102,4 +106,9 @@ pub fn note_overshoot(agent: &mut Agent, end: Vec2) {
             Some(Overshoot { end, repeats, is_receding })
         }
     };
+}
+
+/// Whether an overshoot was noted for this end, which may have drifted a little since.
+fn is_same_end(agent: &Agent, overshoot: Overshoot, end: Vec2) -> bool {
+    end.distance(overshoot.end) <= agent.settings.arrival_distance + agent.space.tolerance_at(end)
 }

@@ -1,4 +1,4 @@
-//! A way round bodies that stand still, which the maps know nothing of.
+//! A way round bodies that stand still, which the fields know nothing of.
 //!
 //! Steering gets past one body, but not out of a pocket between two, and pushing through a resting
 //! crowd is slow. So A* runs on a lattice of points a radius apart, from the agent to the first
@@ -12,14 +12,17 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     nav::{SpaceFloor, Terrain},
-    plugin::agents::avoidance::{Body, Crowd, Ground, dearest_ground},
+    plugin::agents::{
+        avoidance::{Body, Crowd, Occupancy, dearest_ground},
+        state::SAME_GROUND,
+    },
 };
 
 /// How many radii of the path are checked for standing bodies.
 const LOOK_AHEAD: usize = 64;
 
 /// The detour rejoins the path where this many points in a row are clear.
-const CLEAR_STRETCH: usize = 3;
+const CLEAR_POINTS: usize = 3;
 
 /// The most points that one search visits: enough to round a row of about forty bodies.
 const MOST_POINTS: usize = 6000;
@@ -30,30 +33,39 @@ const PUSHING: f32 = 4.0;
 /// Overrating the way still to go narrows the search, for a slightly longer detour.
 const HASTE: f32 = 1.3;
 
-struct Search<'a> {
+struct DetourSearch<'a> {
     crowd: &'a Crowd,
     body: &'a Body,
     space: &'a SpaceFloor,
-    /// The cost of the dearest terrain that the agent's own way crosses nearby, and of the dearest that it may enter.
+    /// The highest cost of terrain that the agent's own way crosses nearby.
     own_terrain: f32,
+    /// The highest cost of terrain that the detour may enter.
     dearest: f32,
+}
+
+/// A point of a path or a detour, and what stands there.
+#[derive(Clone, Copy)]
+struct PathSample {
+    point: Vec2,
+    occupancy: Occupancy,
 }
 
 /// Where a search may end.
 #[derive(Clone, Copy)]
-struct Target {
+struct DetourTarget {
     point: Vec2,
     near: f32,
     /// Whether no body may stand where it ends.
     must_be_free: bool,
 }
 
+/// What the search knows of one point of the lattice.
 #[derive(Clone, Copy)]
-struct Point {
+struct LatticePoint {
     /// On the lattice, or beside it where a wall turned the step there aside.
     position: Vec2,
     cost: f32,
-    ground: Ground,
+    occupancy: Occupancy,
     parent: Option<IVec2>,
     is_visited: bool,
 }
@@ -74,24 +86,28 @@ pub fn find(
     let own_terrain = space.terrain().and_then(dearest_under).unwrap_or(1.0);
     let dearest =
         dearest_ground(own_terrain, body.tried, speed, body.radius).unwrap_or(f32::INFINITY);
-    let search = Search { crowd, body, space, own_terrain, dearest };
+    let search = DetourSearch { crowd, body, space, own_terrain, dearest };
     let ahead = search.ahead(path);
-    let Some(first) = ahead.iter().position(|&(_, ground)| ground != Ground::Free) else {
+    let Some(first) = ahead.iter().position(|it| it.occupancy != Occupancy::Free) else {
         return (Vec::new(), ahead.len().max(1));
     };
-    let is_clear = |stretch: &&[(Vec2, Ground)]| stretch.iter().all(|p| p.1 == Ground::Free);
-    let clear = ahead[first..].windows(CLEAR_STRETCH).find(is_clear);
+    // The detour aims at the first clear run of points beyond the bodies. Without such a run it aims at the path's
+    // end, if that is within the look-ahead.
+    let is_clear = |samples: &&[PathSample]| samples.iter().all(|p| p.occupancy == Occupancy::Free);
+    let clear = ahead[first..].windows(CLEAR_POINTS).find(is_clear);
     let end = ahead.last().filter(|_| ahead.len() < LOOK_AHEAD);
     let range = body.goal.filter(|_| body.has_range() && clear.is_none() && end.is_some());
     let target = match (range, clear.and_then(<[_]>::last).or(end)) {
         // The detour's last point counts as reached from a little way off, which must still be in range.
-        (Some(goal), _) => {
-            Target { point: goal.end, near: goal.near - body.radius / 2.0, must_be_free: true }
-        }
-        (None, Some(&(point, ground))) => {
+        (Some(goal), _) => DetourTarget {
+            point: goal.end,
+            near: goal.near - body.radius / 2.0,
+            must_be_free: true,
+        },
+        (None, Some(&PathSample { point, occupancy })) => {
             // A body that stands on the target is as near as the agent can get.
-            let radii = if ground == Ground::Blocked { 4.0 } else { 1.5 };
-            Target { point, near: radii * body.radius, must_be_free: false }
+            let radii = if occupancy == Occupancy::Blocked { 4.0 } else { 1.5 };
+            DetourTarget { point, near: radii * body.radius, must_be_free: false }
         }
         (None, None) => return (Vec::new(), ahead.len()),
     };
@@ -107,32 +123,35 @@ fn points_along(path: &[Vec2], spacing: f32) -> impl Iterator<Item = Vec2> {
     })
 }
 
-impl Search<'_> {
+impl DetourSearch<'_> {
     /// The mean cost of the terrain under a step. `None` on a floor without costs.
     fn terrain_under(&self, from: Vec2, to: Vec2) -> Option<f32> {
         self.space.terrain()?.mean_cost(from, to)
     }
 
     /// What stands on the first part of a path, up to where the agent would stop.
-    fn ahead(&self, path: &[Vec2]) -> Vec<(Vec2, Ground)> {
+    fn ahead(&self, path: &[Vec2]) -> Vec<PathSample> {
         let end = path[path.len() - 1];
         let near = self.body.goal.map_or(0.0, |goal| goal.near);
         let points = points_along(path, self.body.radius).take(LOOK_AHEAD);
         let points = points.take_while(|point| point.distance(end) >= near);
-        points.map(|point| (point, self.crowd.ground(self.body, point))).collect()
+        points
+            .map(|point| PathSample { point, occupancy: self.crowd.occupancy(self.body, point) })
+            .collect()
     }
 
     /// The cheapest points from `start` to the target, and how many were visited.
-    fn run(&self, start: Vec2, target: Target) -> (Vec<(Vec2, Ground)>, usize) {
+    fn run(&self, start: Vec2, target: DetourTarget) -> (Vec<PathSample>, usize) {
         let spacing = self.body.radius;
-        let first = Point {
+        let first = LatticePoint {
             position: start,
             cost: 0.0,
-            ground: Ground::Free,
+            occupancy: Occupancy::Free,
             parent: None,
             is_visited: false,
         };
         let mut points = FxHashMap::from_iter([(IVec2::ZERO, first)]);
+        // Costs are never negative, so their bits sort as they do. The cell breaks ties.
         let mut queue = BinaryHeap::from([Reverse((0, [0, 0]))]);
         let mut visited = 0;
         while let Some(Reverse((_, cell))) = queue.pop().filter(|_| visited < MOST_POINTS) {
@@ -141,14 +160,16 @@ impl Search<'_> {
                 continue;
             };
             point.is_visited = true;
-            visited = visited + 1;
-            let Point { position, cost, ground, .. } = *point;
+            visited += 1;
+            let LatticePoint { position, cost, occupancy, .. } = *point;
             if position.distance(target.point) <= target.near
-                && (ground == Ground::Free || !target.must_be_free)
+                && (occupancy == Occupancy::Free || !target.must_be_free)
                 && self.space.sees(position, target.point)
             {
                 let back = std::iter::successors(Some(points[&cell]), |p| Some(points[&p.parent?]));
-                let mut way: Vec<_> = back.map(|point| (point.position, point.ground)).collect();
+                let mut way: Vec<_> = back
+                    .map(|it| PathSample { point: it.position, occupancy: it.occupancy })
+                    .collect();
                 way.reverse();
                 return (way, visited);
             }
@@ -164,17 +185,21 @@ impl Search<'_> {
                 if known.is_some_and(|known| known.is_visited) {
                     continue;
                 }
+                // Asking the crowd is the dear part, so an answer for the very same position is reused.
                 let same = known.filter(|known| known.position == next);
-                let ground = same.map_or_else(|| self.crowd.ground(self.body, next), |p| p.ground);
-                let price = if ground == Ground::Free { 1.0 } else { PUSHING };
+                let occupancy =
+                    same.map_or_else(|| self.crowd.occupancy(self.body, next), |p| p.occupancy);
+                let price = if occupancy == Occupancy::Free { 1.0 } else { PUSHING };
                 let terrain = self.terrain_under(position, next).unwrap_or(self.own_terrain);
+                // Terrain is priced relative to the agent's own, so that costs stay comparable with the estimate,
+                // which is a plain distance.
                 let cost = cost + price * (terrain / self.own_terrain) * position.distance(next);
-                let is_open = ground != Ground::Blocked && terrain <= self.dearest;
+                let is_open = occupancy != Occupancy::Blocked && terrain <= self.dearest;
                 if is_open && known.is_none_or(|known| cost < known.cost) {
-                    let point = Point {
+                    let point = LatticePoint {
                         position: next,
                         cost,
-                        ground,
+                        occupancy,
                         parent: Some(cell),
                         is_visited: false,
                     };
@@ -190,36 +215,42 @@ impl Search<'_> {
 
     /// Keeps the points where the way must turn, up to the first from which the agent's own path to
     /// `end` is clear. The next one is last.
-    fn straighten(&self, way: &[(Vec2, Ground)], end: Vec2) -> Vec<Vec2> {
+    fn straighten(&self, way: &[PathSample], end: Vec2) -> Vec<Vec2> {
         // The dearest terrain on the way between two of its points.
         let terrain = |from: usize, to: usize| {
             let steps = way[from..=to].windows(2);
-            steps.filter_map(|it| self.terrain_under(it[0].0, it[1].0)).reduce(f32::max)
+            steps.filter_map(|it| self.terrain_under(it[0].point, it[1].point)).reduce(f32::max)
         };
         let mut turns = Vec::new();
         let mut from = 0;
         while from + 1 < way.len() {
-            let start = way[from].0;
+            let start = way[from].point;
             let mut to = from + 1;
-            let worst = way[from + 1].1;
-            while let Some(&(next, ground)) = way.get(to + 1) {
+            let worst = way[from + 1].occupancy;
+            // The straight line from `start` is stretched over later points for as long as it is no worse than the way
+            // that it replaces.
+            while let Some(&PathSample { point: next, occupancy }) = way.get(to + 1) {
                 // A straight line may push through resting bodies only where the way does anyway.
-                let is_as_clear = |point| self.crowd.ground(self.body, point) <= worst;
-                if ground != worst
+                let is_as_clear = |point| self.crowd.occupancy(self.body, point) <= worst;
+                if occupancy != worst
                     || !self.space.sees(start, next)
-                    || self.terrain_under(start, next) > terrain(from, to + 1).map(|it| 1.01 * it)
+                    || self.terrain_under(start, next)
+                        > terrain(from, to + 1).map(|it| SAME_GROUND * it)
                     || !points_along(&[start, next], self.body.radius).all(is_as_clear)
                 {
                     break;
                 }
                 to += 1;
             }
-            turns.push(way[to].0);
+            turns.push(way[to].point);
             from = to;
             let is_free = |path: &[Vec2]| {
-                self.ahead(path).iter().take(LOOK_AHEAD / 2).all(|point| point.1 == Ground::Free)
+                self.ahead(path)
+                    .iter()
+                    .take(LOOK_AHEAD / 2)
+                    .all(|it| it.occupancy == Occupancy::Free)
             };
-            if self.space.path(way[to].0, end).is_ok_and(|path| is_free(path.points())) {
+            if self.space.path(way[to].point, end).is_ok_and(|path| is_free(path.points())) {
                 break;
             }
         }

@@ -1,4 +1,4 @@
-//! Searches for single agents, within the tick's budget: paths where no map serves, and detours.
+//! Searches for single agents, within the tick's budget: paths where no field serves, and detours.
 
 use std::{f32::consts::PI, mem, sync::Arc};
 
@@ -35,6 +35,7 @@ pub struct Searches {
     pub detours: Parallel<Vec<DetourOrder>>,
 }
 
+/// An agent's request for a path, which it has needed `since` that tick.
 pub struct PathOrder {
     pub entity: Entity,
     pub since: Tick,
@@ -43,14 +44,17 @@ pub struct PathOrder {
     pub to: WantedSite,
 }
 
+/// A body's request for a way round standing bodies.
 pub struct DetourOrder {
     pub body: BodyId,
     /// How long the agent has made no progress.
     pub stalled: f32,
 }
 
+/// Runs the searches of the agents that have waited longest, in parallel. The others ask again on the next tick.
 pub fn search_paths(
-    (settings, now): (Res<NavSettings>, Res<Tick>),
+    settings: Res<NavSettings>,
+    now: Res<Tick>,
     destinations: Res<Destinations>,
     mut searches: ResMut<Searches>,
     mut agents: Query<(&mut Leg, &mut State)>,
@@ -66,6 +70,7 @@ pub fn search_paths(
         });
         orders.truncate(budget);
     }
+    // Each plan is taken out of its component, so that another thread can own it during the search.
     let work = orders.into_iter().filter_map(|order| {
         let (leg, mut state) = agents.get_mut(order.entity).ok()?;
         let space = destinations.get(leg.slot)?.space.as_ref()?;
@@ -100,7 +105,7 @@ pub(super) fn plan_by_search(
         Err(cause) => plan.way = Way::Blocked(cause),
     }
     plan.made_for = Some(order);
-    plan.waiting = None;
+    plan.needs_way_since = None;
 }
 
 /// A path to the site, or else to the building that it is in, or else to the nearest reachable point.
@@ -112,6 +117,7 @@ fn find_path(
 ) -> Result<Found, NavError> {
     let floor = space.floor(to.floor).or(Err(NavError::Unreachable))?;
     let target = to.floor.at(to.position);
+    // A strict agent, and any error that a nearer target would not cure, gets the plain answer.
     let cause =
         match first_leg(space, from, target) {
             Err(
@@ -119,14 +125,15 @@ fn find_path(
             ) if !strict => cause,
             result => return result,
         };
-    if let Some(maps) = Field::to_building(space, to)
-        && let Ok(found) = Found::on_map(maps.floor(from.floor)?, from.position)
+    if let Some(fields) = Field::to_building(space, to)
+        && let Ok(found) = Found::on_field(fields.floor(from.floor)?, from.position)
     {
         return Ok(found);
     }
     let nearest = space.nearest_to_wait_at(from, to.floor.at(floor.off_center(to.position)))?;
     let mut found = first_leg(space, from, to.floor.at(nearest))?;
     found.ending.shortfall = Some(cause);
+    // A path that ends at a link keeps the link's entrance as its site.
     if found.ending.entrance.is_none() {
         found.ending.site = to.position;
         found.ending.gap = nearest.distance(to.position);
@@ -143,8 +150,10 @@ fn first_leg(space: &Space, from: FloorPoint, to: FloorPoint) -> Result<Found, N
     Ok(found)
 }
 
+/// Searches for detours until the tick's budget is spent, for the bodies that have been stalled longest first.
 pub fn search_detours(
-    (settings, crowd): (Res<NavSettings>, Res<Crowd>),
+    settings: Res<NavSettings>,
+    crowd: Res<Crowd>,
     destinations: Res<Destinations>,
     mut searches: ResMut<Searches>,
     mut agents: Query<(&NavAgent, &Leg, &mut State, &mut Steering)>,
@@ -167,13 +176,15 @@ pub fn search_detours(
             budget = budget.saturating_sub(visited);
             steering.note_detour_search(!points.is_empty());
             if let Some(next) = points.last() {
-                // An archer may have to try place after place, all the way round its range.
+                // A body with a range may have to try place after place, up to half-way round the target.
                 let range = body.goal.filter(|_| body.has_range()).map_or(0.0, |goal| goal.near);
                 let length = next.distance(path[0]) + walked_length(&points);
                 state.motion.progress.allow_for_detour(length, PI * range);
             }
             state.plan.detour = points;
-            if let (Way::Map(_), Some(goal)) = (&state.plan.way, body.goal) {
+            // An agent that follows a field may not have noted its site. The detour is kept only while that site
+            // stays, so it is noted now.
+            if let (Way::Field(_), Some(goal)) = (&state.plan.way, body.goal) {
                 state.plan.ending.site = goal.site;
             }
         }

@@ -1,4 +1,4 @@
-//! Turns a map's or a search's answer into an agent's way.
+//! Turns a field's or a search's answer into an agent's way.
 
 use std::sync::Arc;
 
@@ -29,18 +29,18 @@ impl Found {
         Self { points, ending, outline: None }
     }
 
-    pub fn on_map(map: &FieldFloor, from: Vec2) -> Result<Self, NavError> {
-        let site = map.nearest_site(from)?;
-        let mut points = map.path(from)?.into_points();
+    pub fn on_field(field: &FieldFloor, from: Vec2) -> Result<Self, NavError> {
+        let site = field.nearest_site(from)?;
+        let mut points = field.path(from)?.into_points();
         if let Some(outline) = &site.outline {
-            end_at_nearest_side(&map.space, outline, &mut points);
+            end_at_nearest_side(&field.space, outline, &mut points);
         }
         Ok(Self { points, ending: site.into(), outline: site.outline.clone() })
     }
 }
 
-/// A map knows an outline by a few of its points only. The start, or one of the last corners, may
-/// see a nearer one.
+/// Shortens a path to a building. A field knows an outline by a few of its points only, so the start or one of the
+/// last two corners may see a nearer point.
 fn end_at_nearest_side(space: &SpaceFloor, outline: &Outline, points: &mut Vec<Vec2>) {
     let last = points.len() - 1;
     for index in [0].into_iter().chain(last.saturating_sub(2).max(1)..last) {
@@ -52,31 +52,36 @@ fn end_at_nearest_side(space: &SpaceFloor, outline: &Outline, points: &mut Vec<V
     }
 }
 
-pub fn take_from_map(agent: &mut Agent, map: &FieldFloor) -> Result<(), NavError> {
+/// Gives an agent the way that a field shows from where it stands.
+pub fn take_from_field(agent: &mut Agent, field: &FieldFloor) -> Result<(), NavError> {
     let at = agent.at();
     let order = agent.order();
-    // Where all sites are exact and none is a link, an agent that follows the map learns which it was on arriving.
-    let site = (!map.is_plain).then(|| map.nearest_site(at)).transpose()?;
+    // Where all sites are exact and none is a link, the agent need not know its site until it arrives, which saves a
+    // query.
+    let site = (!field.is_plain).then(|| field.nearest_site(at)).transpose()?;
+    // A strict agent refuses a site that had to be moved, and takes the nearest exact site instead.
     if let Some(cause) = site.and_then(|site| site.shortfall).filter(|_| agent.settings.strict) {
-        let exact = agent.destination.field.as_ref().and_then(|maps| maps.of_exact_sites());
+        let exact = agent.destination.field.as_ref().and_then(|fields| fields.of_exact_sites());
         let found =
-            exact.and_then(|maps| Found::on_map(maps.floor(agent.leg.floor).ok()?, at).ok());
+            exact.and_then(|fields| Found::on_field(fields.floor(agent.leg.floor).ok()?, at).ok());
         adopt(agent.plan, agent.space, found.ok_or(cause)?, order);
         return Ok(());
     }
+    // These agents need the whole path: to make a staircase of it, to measure it, or to move its end along a building.
+    // All others need only the next waypoint.
     let is_resting = matches!(agent.plan.way, Way::Rest(_));
     if order.style != PathStyle::Taut
         || is_resting
         || site.is_some_and(|site| site.outline.is_some())
     {
-        adopt(agent.plan, agent.space, Found::on_map(map, at)?, order);
+        adopt(agent.plan, agent.space, Found::on_field(field, at)?, order);
         return Ok(());
     }
-    if !may_walk_on(agent, map) {
-        let next = map.walking_waypoint(at)?;
-        let keeps = |old| old == next || is_as_good_a_waypoint(map, at, old, next) == Ok(true);
-        if !matches!(agent.plan.way, Way::Map(old) if keeps(old)) {
-            agent.plan.way = Way::Map(next);
+    if !may_walk_on(agent, field) {
+        let next = field.walking_waypoint(at)?;
+        let keeps = |old| old == next || is_as_good_a_waypoint(field, at, old, next) == Ok(true);
+        if !matches!(agent.plan.way, Way::Field(old) if keeps(old)) {
+            agent.plan.way = Way::Field(next);
         }
     }
     agent.plan.ending =
@@ -86,12 +91,12 @@ pub fn take_from_map(agent: &mut Agent, map: &FieldFloor) -> Result<(), NavError
     Ok(())
 }
 
-/// Whether an undisturbed agent may keep its corner, as the fast step lets a plain one.
-fn may_walk_on(agent: &Agent, map: &FieldFloor) -> bool {
-    let Way::Map(old) = agent.plan.way else { return false };
+/// Whether an undisturbed agent may keep its waypoint. The fast step makes the same check for plain agents.
+fn may_walk_on(agent: &Agent, field: &FieldFloor) -> bool {
+    let Way::Field(old) = agent.plan.way else { return false };
     agent.motion.shift == Shift::None
         && agent.plan.made_for == Some(agent.order())
-        && map.keeps(agent.at(), old, || map.distance_and_site(&map.locate(old)?))
+        && field.keeps(agent.at(), old, || field.distance_and_site(&field.locate(old)?))
         && (!agent.is_way_in_doubt() || agent.sees(old))
 }
 
@@ -103,6 +108,7 @@ pub fn adopt(plan: &mut Plan, space: &SpaceFloor, found: Found, order: Order) {
     plan.ending = ending;
     plan.outline = outline;
     plan.has_own_side = false;
+    // An agent at rest stays so while the new path is no longer than its reach.
     if let Way::Rest(rest) = plan.way
         && ending.entrance.is_none()
         && ending.shortfall.is_some() == old_ending.shortfall.is_some()
@@ -118,6 +124,7 @@ pub fn adopt(plan: &mut Plan, space: &SpaceFloor, found: Found, order: Order) {
         }
     }
     let mut points = in_style(space, points, order);
+    // An old route to the same end is kept if it is as good, so that the agent does not waver between ties.
     if let Way::Route(route) = &mut plan.way
         && let Some(old_end) = route.first_mut()
         && old_end.distance(end) <= space.tolerance_at(end)
@@ -128,6 +135,7 @@ pub fn adopt(plan: &mut Plan, space: &SpaceFloor, found: Found, order: Order) {
             return;
         }
     }
+    // A route is stored end first, and without the point where the agent stands.
     points.reverse();
     points.pop();
     plan.way = Way::Route(points);
@@ -140,20 +148,21 @@ fn in_style(space: &SpaceFloor, taut: Vec<Vec2>, order: Order) -> Vec<Vec2> {
     oriented.flatten().unwrap_or_else(|| taut.into_points())
 }
 
-/// Whether an old waypoint begins another route than the map's, which is as good.
+/// Whether the way through an old waypoint is as good as the field's way through `new`. It is not if it only leads on
+/// to `new`.
 fn is_as_good_a_waypoint(
-    map: &FieldFloor,
+    field: &FieldFloor,
     at: Vec2,
     old: Vec2,
     new: Vec2,
 ) -> Result<bool, NavError> {
-    let space = &*map.space;
-    let through_old = space.leg_cost(at, old) + f64::from(map.distance(old)?);
-    Ok(space.ties(through_old, map.distance(at)?.into())
-        && map.walking_waypoint(old)? != new
+    let space = &*field.space;
+    let through_old = space.leg_cost(at, old) + f64::from(field.distance(old)?);
+    Ok(space.ties(through_old, field.distance(at)?.into())
+        && field.walking_waypoint(old)? != new
         && space.sees(at, old)
-        && map.path(at)?.euclidean_length()
-            >= WORTH_A_CHANGE * (at.distance(old) + map.path(old)?.euclidean_length()))
+        && field.path(at)?.euclidean_length()
+            >= WORTH_A_CHANGE * (at.distance(old) + field.path(old)?.euclidean_length()))
 }
 
 /// Whether an old path is still clear, and the new one from the same start gains nothing on it.

@@ -7,15 +7,17 @@ mod agent;
 mod leg;
 mod motion;
 mod plan;
+mod position;
 mod progress;
+mod stalling;
 
 use bevy::{ecs::query::QueryData, prelude::*};
 
-pub use agent::{Agent, SIMILAR_GROUND};
+pub use agent::{Agent, SAME_GROUND, SIMILAR_GROUND};
 pub use leg::{Leg, NextTick, scatter};
-pub use motion::{Motion, Overshoot, Shift, Step, Stretch};
+pub use motion::{Motion, Overshoot, RestOfLeg, Shift, Step};
 pub use plan::{Ending, Escape, OldGround, Order, Plan, Rest, StoppedBy, Way};
-pub use progress::{Progress, SLOW};
+pub use stalling::SLOW;
 
 use crate::plugin::{
     build::Key,
@@ -38,6 +40,7 @@ pub struct Stepper {
     pub velocity: &'static mut NavVelocity,
 }
 
+/// All that an agent remembers besides its [`Leg`].
 #[derive(Component, Debug, Default)]
 #[component(clone_behavior = Ignore)]
 pub struct State {
@@ -50,7 +53,7 @@ pub struct State {
 
 /// An arrival that the game has heard of.
 #[derive(Clone, Copy, Debug)]
-pub struct Arrival {
+pub struct ToldArrival {
     pub site: Vec2,
     pub is_exact: bool,
 }
@@ -63,7 +66,7 @@ pub struct Told {
     /// Whether the last plan led all the way to the target.
     pub had_path: bool,
     /// What it was last announced to have arrived at.
-    pub arrival: Option<Arrival>,
+    pub arrival: Option<ToldArrival>,
     pub is_stuck: bool,
     /// Its status in the saved world that it came from, if it had arrived and may be there still.
     pub loaded_as: Option<NavStatus>,
