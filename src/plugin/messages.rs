@@ -134,6 +134,7 @@ pub enum Rejection {
     Map(String),
 }
 
+/// What the text of [`Rejection::Obstacle`] says is left out.
 fn faulty_part(cause: ShapeError) -> &'static str {
     match cause {
         ShapeError::BadTileCost(..) | ShapeError::ExtraGround(..) => "the cost of a tile",
@@ -157,7 +158,8 @@ impl Rejection {
     }
 }
 
-/// What an entity is rejected as. One entity can play several roles.
+/// What an entity is rejected as. One entity can play several roles, such as obstacle and site, and has at most one
+/// fault in each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
     Obstacle,
@@ -166,7 +168,7 @@ pub(super) enum Role {
     Agent,
     Level,
     Link,
-    /// Only a build can tell whether a link's end is blocked.
+    /// Apart from `Link`, because only a built space can tell whether a link's end is blocked.
     LinkEnd,
     TileArea,
     Map,

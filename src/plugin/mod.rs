@@ -19,6 +19,9 @@
 //!
 //! A *tick* is one run of the plugin's schedule.
 
+// A tick passes through the folders in this order: `levels` and `integrations` turn files and other crates' data
+// into `components`, `sync` reads what has changed, `build` renews what is out of date, `query` publishes the
+// results, and `agents` move.
 mod agents;
 mod build;
 mod changed;
@@ -29,6 +32,7 @@ mod levels;
 mod messages;
 mod query;
 mod reflect;
+mod rings;
 mod schedule;
 mod settings;
 mod sync;

@@ -42,7 +42,7 @@ pub(super) fn register(app: &mut App) {
         .register_type::<NavZone>();
 }
 
-/// A type that is stored as a simpler one.
+/// A type that is saved as a simpler one, its `Form`, and checked when it is loaded.
 trait Stored: Sized {
     type Form;
 
@@ -50,6 +50,7 @@ trait Stored: Sized {
     fn restore(form: Self::Form) -> Result<Self, String>;
 }
 
+/// Implements `Reflect`, `Serialize` and `Deserialize` for types that are [`Stored`].
 macro_rules! reflect_as_stored {
     ($($name:ident),*) => {$(
         impl_reflect_opaque!((in bevy_l1_path) $name(Clone, Debug, PartialEq, Serialize, Deserialize));
@@ -73,6 +74,7 @@ reflect_as_stored!(
     TileMoves
 );
 
+/// Stores types as the text that they display and parse.
 macro_rules! store_as_text {
     ($($name:ident),*) => {$(
         impl Stored for $name {
@@ -91,6 +93,7 @@ macro_rules! store_as_text {
 
 store_as_text!(Clearance, Metric);
 
+/// Stores an enum without fields as the name of its variant.
 macro_rules! store_by_name {
     ($name:ident: $($variant:ident),*) => {
         impl Stored for $name {
@@ -166,11 +169,11 @@ impl Stored for Prices {
     fn restore((plain, named): Self::Form) -> Result<Self, String> {
         Ok(named
             .into_iter()
-            .fold(Self::default().with_plain(plain), |all, it| all.with(it.0, it.1)))
+            .fold(Self::default().with_plain(plain), |all, (name, cost)| all.with(name, cost)))
     }
 }
 
-/// A cost, and after a colon any name.
+/// The cost, and after a colon the name if there is one: `3` or `3:swamp`.
 fn stored_ground(ground: &Ground) -> String {
     ground.name().map_or(ground.cost().to_string(), |name| format!("{}:{name}", ground.cost()))
 }
@@ -187,8 +190,16 @@ const GROUND_MARK: char = '=';
 /// Starts the line that names the shape of tiles that are not rectangles.
 const SHAPE_MARK: char = '#';
 
-/// Rows of `.` and `@`, the top one first, and any shape. Then a line for each ground: its mark, the rectangles of its
-/// tiles as four numbers each, its mark again, and the ground.
+/// Rows of `.` for free tiles and `@` for blocked ones, the top row first. Then a line for the shape of the tiles,
+/// unless they are rectangles. Then a line for each ground, with its tiles as rectangles of four numbers each: left,
+/// bottom, right and top.
+///
+/// ```text
+/// ..@
+/// ...
+/// #HexRowOdd
+/// =0 0 2 1=3:swamp     the two tiles at the bottom left are swamp, and cost 3
+/// ```
 impl Stored for TileGrid {
     type Form = Vec<String>;
 
@@ -213,6 +224,7 @@ impl Stored for TileGrid {
         };
         let shape = rows.pop_if(|it| it.starts_with(SHAPE_MARK)).map(named).transpose()?;
         let width = rows.first().map_or(0, String::len);
+        // A length that does not fit is left for the grid to refuse as too large.
         let side = |length: usize| u32::try_from(length).unwrap_or(u32::MAX);
         let mut grid = Self::new(side(width), side(rows.len())).map_err(|e| e.to_string())?;
         for (y, row) in (0..).zip(rows.iter().rev()) {
@@ -230,6 +242,7 @@ impl Stored for TileGrid {
             let numbers = numbers.map_err(|_| fault())?;
             let ground = restored_ground(ground)?;
             for &[left, bottom, right, top] in numbers.as_chunks().0 {
+                // Cutting the rectangle to the grid keeps a damaged file from causing billions of steps.
                 let end = UVec2::new(right, top).min(grid.size());
                 let tiles =
                     (bottom..end.y).flat_map(|y| (left..end.x).map(move |x| UVec2::new(x, y)));
@@ -277,6 +290,7 @@ impl Stored for Obstacle {
             }
             ObstacleShape::Tiles(grid) => StoredShape::Tiles(grid.clone()),
         };
+        // A plain obstacle needs no wrapper.
         let shape = match (self.ground(), self.priority()) {
             (None, 0) => shape,
             (ground, priority) => {

@@ -24,7 +24,7 @@ pub(super) enum SyncStep {
     Tilemaps,
     /// Reads obstacles, areas and goals.
     Read,
-    /// Hands what was read to the builds and the [`Pathfinder`](super::Pathfinder).
+    /// Hands what was read to the areas and the [`Pathfinder`](super::Pathfinder).
     Apply,
     /// Matches agents with destinations.
     Bind,
@@ -33,7 +33,9 @@ pub(super) enum SyncStep {
 /// The parts of [`NavSystems::Build`].
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum BuildStep {
+    /// Starts and lands the builds of spaces and fields.
     Rebuild,
+    /// Copies the results into the [`Pathfinder`](super::Pathfinder).
     Publish,
 }
 
@@ -41,7 +43,7 @@ pub(super) fn configure(app: &mut App, schedule: InternedScheduleLabel) {
     let steps = (NavSystems::Sync, NavSystems::Build, NavSystems::Move);
     let sync_steps =
         (SyncStep::Import, SyncStep::Tilemaps, SyncStep::Read, SyncStep::Apply, SyncStep::Bind);
-    // Commands wait for both, so that an observer of `NavRebuilt` finds the new maps published.
+    // No commands run between these two steps, so an observer of `NavRebuilt` finds the new fields published.
     let build_steps = (BuildStep::Rebuild, BuildStep::Publish).chain_ignore_deferred();
     app.configure_sets(schedule, steps.chain().before(TransformSystems::Propagate))
         .configure_sets(schedule, sync_steps.chain().in_set(NavSystems::Sync))

@@ -1,4 +1,4 @@
-//! What a game can tune.
+//! What a game can tune: when rebuilds take effect, and how much planning a tick may do.
 
 use bevy::prelude::*;
 

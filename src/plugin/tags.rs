@@ -1,4 +1,4 @@
-//! Entities as the tags that `nav` knows things by.
+//! `nav` has no Bevy in it, and knows obstacles, sites and links by a [`Tag`]. Here a tag is the bits of an entity.
 
 use bevy::prelude::*;
 

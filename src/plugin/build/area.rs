@@ -1,7 +1,9 @@
-//! An area's inputs, and the first half of its rebuild.
+//! One area: what it must be built from, the space in use, and how the two differ.
+//!
+//! This file starts and finishes the build of the space, which is the first half of a rebuild. The fields and the
+//! swap are in `rebuild.rs`.
 
 use std::{
-    any::Any,
     collections::BTreeSet,
     mem,
     sync::{Arc, OnceLock},
@@ -13,7 +15,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::job::Job;
+use super::{job::Job, last_swap::LastSwap};
 use crate::{
     Bounds, BuildError, Floor, FloorPoint, Link,
     base::limits::MAX_FLOORS,
@@ -23,100 +25,72 @@ use crate::{
     },
     plugin::{
         components::{NavArea, NavLayers, NavStatus},
-        diagnostics,
         settings::RebuildMode,
-        sync::{AreaId, Links, Placed, Tick},
+        sync::{AreaId, Links, PlacedShapes, Tick},
     },
 };
 
-#[derive(Resource)]
-pub struct Areas {
-    /// The default area first. Never empty after the first tick.
-    pub list: Vec<Area>,
-    /// Whether an area came or went, or changed its plane or its tile moves, on this tick.
-    pub rearranged: bool,
-    /// Whether a level or a map is loading, as each import tells anew on every tick. A build without it would lead agents through its walls.
-    pub held_back: bool,
-    /// Builds that were just replaced.
-    pub retired: Vec<Arc<dyn Any + Send + Sync>>,
-    pub(super) clock: fn() -> Duration,
-}
-
-impl Default for Areas {
-    fn default() -> Self {
-        Self {
-            list: Vec::new(),
-            rearranged: false,
-            held_back: false,
-            retired: Vec::new(),
-            clock: diagnostics::clock,
-        }
-    }
-}
-
-impl Areas {
-    pub fn get(&self, id: AreaId) -> Option<&Area> {
-        self.list.iter().find(|area| area.id == id)
-    }
-
-    /// The area that an `InNavArea` names, or the default one.
-    pub fn resolve(&self, named: Option<Entity>) -> AreaId {
-        named.or_else(|| self.list.first()?.id)
-    }
-}
-
+/// The state of one `NavArea`, or of the area of a world without one.
 pub struct Area {
     pub id: AreaId,
-    /// In world space.
+    /// The settings as the game has them now, in world space.
     pub settings: NavArea,
     pub layers: NavLayers,
-    /// Whether it is a `NavTileArea`, whose ground comes and goes in chunks.
+    /// Whether the area is a `NavTileArea`, whose ground comes and goes in chunks.
     pub follows_tiles: bool,
+    /// The space in use. `None` until the first rebuild has finished.
     pub space: Option<Arc<Space>>,
-    /// The build before `space`, on the tick of the swap alone. It tells an agent that a new wall
-    /// has landed on which ground was free.
+    /// The space before `space`, on the tick of the swap alone. An agent on whom a new wall has landed learns from it
+    /// which ground was free.
     pub replaced: Option<Arc<Space>>,
+    /// Why the latest rebuild failed, if it did.
     pub error: Option<BuildError>,
-    /// Whether something changed since the last domain build started.
+    /// Whether an obstacle or a setting has changed since the last build of a space started.
     pub stale: bool,
     /// The obstacles that do not count here for now, because the agent that carries them is under way.
     pub lifted: Arc<EntityHashSet>,
     /// The agents that must stand still because their own shape is a wall, each with its status.
     pub parked: EntityHashMap<NavStatus>,
     links: TaggedLinks,
-    /// The links' ends, which the build must hold as it does sites.
+    /// The links' ends, for which automatic bounds must have room as they do for sites.
     pub(super) link_ends: FieldRequest,
-    /// Whether the links have changed since the last build started. That alone needs no new domain.
+    /// Whether the links have changed since the last rebuild started. New links alone need no new floors.
     pub has_new_links: bool,
     /// The floors that agents have asked for, which may have nothing else on them.
     asked_floors: BTreeSet<Floor>,
-    /// What became of each obstacle since then.
-    edits: EntityHashMap<Option<Placed>>,
-    /// Each obstacle that `space` has in another state than the world, as built and as it is now.
+    /// The obstacles that have changed since the last rebuild started, as they are now. `None` is one that is gone.
+    edits: EntityHashMap<Option<PlacedShapes>>,
+    /// The obstacles that may be in another state in `space` than in the world.
     unbuilt: EntityHashMap<Unbuilt>,
-    /// The same for agents to test their steps against, made when the first one asks.
+    /// `unbuilt` in a form that agents can test their steps against, made when the first agent asks.
     pending: OnceLock<Vec<(Floor, PendingWalls)>>,
     pub(super) stage: Stage,
-    /// Away with the task during a domain build, so that the main thread hands over edits alone.
+    /// The task takes the editor along while it builds a space, so the main thread hands over only the edits.
     editor: Option<Box<SpaceEditor>>,
-    /// The tick of the last swap, if there was one, and how many more must pass before maps are expanded.
-    pub(super) swapped: Option<(Tick, u32)>,
+    /// `None` until the first swap.
+    pub(super) last_swap: Option<LastSwap>,
 }
 
+/// The states of one obstacle on its way into a space. A `None` state means that the obstacle is absent.
 struct Unbuilt {
-    built: Option<Placed>,
-    /// The state that the running rebuild will put in use, unless it started before the change.
-    building: Option<Option<Placed>>,
-    now: Option<Placed>,
+    /// The state in the space in use.
+    built: Option<PlacedShapes>,
+    /// The state that the running rebuild will put in use. The outer `None` means that no rebuild has started since
+    /// the obstacle first changed, or since the last swap.
+    building: Option<Option<PlacedShapes>>,
+    /// The state in the world.
+    now: Option<PlacedShapes>,
 }
 
+/// How far an area's rebuild has got.
 pub(super) enum Stage {
     Idle,
-    Building(Box<Job<SpaceBuild>>),
-    /// The new domain waits for its maps.
-    Mapping(Arc<Space>),
+    BuildingSpace(Box<Job<SpaceBuild>>),
+    /// The new space waits for its fields.
+    BuildingFields(Arc<Space>),
 }
 
+/// What the task hands back.
 pub(super) struct SpaceBuild {
     editor: Box<SpaceEditor>,
     space: Result<Arc<Space>, BuildError>,
@@ -144,17 +118,23 @@ impl Area {
             pending: OnceLock::new(),
             stage: Stage::Idle,
             editor: None,
-            swapped: None,
+            last_swap: None,
         }
     }
 
     /// Notes that an entity's obstacle went from one state to another.
-    pub fn edit(&mut self, entity: Entity, before: Option<&Placed>, after: Option<&Placed>) {
+    pub fn edit(
+        &mut self,
+        entity: Entity,
+        before: Option<&PlacedShapes>,
+        after: Option<&PlacedShapes>,
+    ) {
         let is_lifted = self.lifted.contains(&entity);
-        let counts = |placed: &&Placed| !is_lifted && placed.layers.intersects(self.layers);
+        let counts = |placed: &&PlacedShapes| !is_lifted && placed.layers.intersects(self.layers);
         let before = before.filter(counts);
         let after = after.filter(counts);
-        let is_same = |(a, b): (&Placed, &Placed)| {
+        // An entity that only moves off the plane, as for sorting sprites by z, needs no rebuild.
+        let is_same = |(a, b): (&PlacedShapes, &PlacedShapes)| {
             let plane = self.settings.plane;
             a.shapes == b.shapes
                 && a.floor == b.floor
@@ -165,8 +145,15 @@ impl Area {
         }
     }
 
-    fn record(&mut self, entity: Entity, before: Option<&Placed>, after: Option<&Placed>) {
+    /// Queues a change of an obstacle that counts here for the next rebuild.
+    fn record(
+        &mut self,
+        entity: Entity,
+        before: Option<&PlacedShapes>,
+        after: Option<&PlacedShapes>,
+    ) {
         self.edits.insert(entity, after.cloned());
+        // Only the first of several changes tells which state the space in use has.
         let unbuilt = || Unbuilt { built: before.cloned(), building: None, now: None };
         self.unbuilt.entry(entity).or_insert_with(unbuilt).now = after.cloned();
         self.stale = true;
@@ -181,18 +168,21 @@ impl Area {
         }
     }
 
+    /// Takes the links that count in this area from all of the world's.
     pub fn set_links(&mut self, all: &Links) {
         let own = all.iter().filter(|(_, placed)| placed.layers.intersects(self.layers));
         let mut links: Vec<(Entity, Link)> = own
             .map(|(&entity, placed)| {
+                // A link that is switched off stays in the list, at a cost that no path pays.
                 let link = placed.in_area(&self.settings);
                 (entity, if placed.settings.enabled { link } else { link.with_cost(f32::INFINITY) })
             })
             .collect();
+        // Paths take the first of two equally cheap links. Sorting by all that an agent could notice, and by the
+        // entity only last, keeps the spawn order from changing what agents do.
         links.sort_unstable_by_key(|&(entity, link)| {
             let ends =
                 link.ends().map(|end| (end.floor, end.position.to_array().map(f32::to_bits)));
-            // Of two equally cheap links the first is taken, so how they are crossed must not be left to the entity.
             let ride = all.get(&entity).map(|it| (it.settings.motion as u8, it.settings.capacity));
             (ends, link.is_one_way(), link.cost().to_bits(), ride, entity)
         });
@@ -206,7 +196,7 @@ impl Area {
                 extent: None,
             };
             self.link_ends = FieldRequest::new(
-                links.iter().flat_map(|it| it.1.ends()).map(site).collect(),
+                links.iter().flat_map(|(_, link)| link.ends()).map(site).collect(),
                 false,
             );
             self.links = links.into();
@@ -215,12 +205,12 @@ impl Area {
     }
 
     /// Where agents step onto a link and off it, given the link as it is now. An end within a wall's
-    /// clearance is moved as the build in use has moved it.
+    /// clearance is moved as the space in use has moved it.
     pub fn ends_of(&self, entity: Entity, link: Link) -> [FloorPoint; 2] {
         self.space.as_ref().map_or(link.ends(), |space| space.moved_ends(entity.into(), link))
     }
 
-    /// For each floor, what the game has changed that the build in use does not show yet, if anything.
+    /// For each floor, what the game has changed that the space in use does not show yet, if anything.
     pub fn all_pending_walls(&self) -> &[(Floor, PendingWalls)] {
         let is_current = !self.stale && self.is_idle() && self.unbuilt.is_empty();
         let Some(space) = self.space.as_ref().filter(|_| !is_current) else { return &[] };
@@ -241,7 +231,7 @@ impl Area {
 
     #[inline]
     pub fn pending_walls(&self, floor: Floor) -> Option<&PendingWalls> {
-        self.all_pending_walls().iter().find(|it| it.0 == floor).map(|it| &it.1)
+        self.all_pending_walls().iter().find(|(own, _)| *own == floor).map(|(_, walls)| walls)
     }
 
     /// Swaps in the result of the running rebuild.
@@ -252,11 +242,13 @@ impl Area {
             if let Some(state) = edit.building.take() {
                 edit.built = state;
             }
+            // An obstacle that changed again during the rebuild is still not built as it is now.
             self.edits.contains_key(entity)
         });
     }
 
-    pub fn set_layers(&mut self, layers: NavLayers, obstacles: &EntityHashMap<Placed>) {
+    /// Changes the area's layers, and adds or removes the obstacles that this brings in or leaves out.
+    pub fn set_layers(&mut self, layers: NavLayers, obstacles: &EntityHashMap<PlacedShapes>) {
         if layers == self.layers {
             return;
         }
@@ -269,7 +261,12 @@ impl Area {
         self.layers = layers;
     }
 
-    pub(super) fn set_lifted(&mut self, lifted: EntityHashSet, obstacles: &EntityHashMap<Placed>) {
+    /// Replaces [`lifted`](Self::lifted), and adds or removes the obstacles that have left or joined that set.
+    pub(super) fn set_lifted(
+        &mut self,
+        lifted: EntityHashSet,
+        obstacles: &EntityHashMap<PlacedShapes>,
+    ) {
         if lifted == *self.lifted {
             return;
         }
@@ -278,13 +275,14 @@ impl Area {
             if let Some(placed) =
                 obstacles.get(&entity).filter(|it| it.layers.intersects(self.layers))
             {
+                // The entity is in only one of the two sets, so it counts now exactly if it was lifted before.
                 let counts = before.contains(&entity);
                 self.record(entity, (!counts).then_some(placed), counts.then_some(placed));
             }
         }
     }
 
-    /// Whether a lifted obstacle is still in the build in use, or in the one that is under way.
+    /// Whether a lifted obstacle is still in the space in use, or in the space that is being built.
     pub(super) fn still_has(&self, entity: Entity) -> bool {
         let has = |edit: &Unbuilt| edit.built.is_some() || matches!(edit.building, Some(Some(_)));
         self.unbuilt.get(&entity).is_some_and(has)
@@ -295,7 +293,7 @@ impl Area {
         self.stale |= self.is_idle() && self.error.is_none();
     }
 
-    /// Asks for a floor that an agent stands on and the build lacks.
+    /// Asks for a floor that an agent stands on and the space lacks.
     pub fn add_floor(&mut self, floor: Floor) {
         // Floors that agents have long left must not add up to the limit. Those in use are asked for again.
         if self.asked_floors.len() >= MAX_FLOORS / 2 {
@@ -304,7 +302,7 @@ impl Area {
         self.stale |= self.asked_floors.insert(floor);
     }
 
-    /// Whether a change has yet to reach a build.
+    /// Whether a change has yet to reach a rebuild.
     pub fn wants_rebuild(&self) -> bool {
         self.stale || self.has_new_links
     }
@@ -313,14 +311,19 @@ impl Area {
         matches!(self.stage, Stage::Idle)
     }
 
+    /// Starts to build a space from all changes so far. It will have `floors` even if they are empty, and automatic
+    /// bounds will grow for `sites` and `agents`.
     pub(super) fn start_space(
         &mut self,
-        (mode, now): (RebuildMode, Tick),
-        (sites, mut floors): (Option<Bounds>, BTreeSet<Floor>),
+        mode: RebuildMode,
+        now: Tick,
+        sites: Option<Bounds>,
+        mut floors: BTreeSet<Floor>,
         agents: Vec<FloorPoint>,
         clock: fn() -> Duration,
     ) {
-        // A build that failed may have left edits in the editor.
+        // If only links have changed, the floors in use serve again. They do not after a failed rebuild, which may
+        // have left edits in the editor that those floors lack.
         let unchanged = self
             .space
             .clone()
@@ -333,7 +336,8 @@ impl Area {
         let area = self.settings.clone();
         let links = self.links.clone();
         floors.extend(self.asked_floors.iter().chain([&Floor::GROUND]));
-        self.stage = Stage::Building(Box::new(Job::start(mode, now, move || {
+        self.stage = Stage::BuildingSpace(Box::new(Job::start(mode, now, move || {
+            // The guard turns a panic into an error, so the editor comes back and the old space keeps answering.
             let space = BuildError::guard(|| {
                 if let Some(unchanged) = unchanged {
                     return Space::new(unchanged.floors.clone(), links);
@@ -358,12 +362,88 @@ impl Area {
         })));
     }
 
-    /// The domain build's result, if it lands on this tick.
+    /// The new space or the reason why there is none, if the task lands on this tick.
     pub(super) fn finish_space(&mut self, now: Tick) -> Option<Result<Arc<Space>, BuildError>> {
-        let Stage::Building(job) = &mut self.stage else { return None };
+        let Stage::BuildingSpace(job) = &mut self.stage else { return None };
         let SpaceBuild { editor, space } = job.poll(now)?;
         self.editor = Some(editor);
-        self.stage = space.clone().map_or(Stage::Idle, Stage::Mapping);
+        self.stage = space.clone().map_or(Stage::Idle, Stage::BuildingFields);
         Some(space)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plugin::components::NavObstacle;
+
+    fn area_on(layers: NavLayers) -> Area {
+        let mut area = Area::new(None, NavArea::new(Rect::new(-9.0, -9.0, 9.0, 9.0)));
+        area.layers = layers;
+        area
+    }
+
+    fn wall(position: Vec3, layers: NavLayers) -> PlacedShapes {
+        PlacedShapes {
+            shapes: [NavObstacle::default().into()].into(),
+            placement: Transform::from_translation(position).compute_affine(),
+            layers,
+            floor: Floor::GROUND,
+        }
+    }
+
+    fn start(area: &mut Area) {
+        let floors = BTreeSet::new();
+        area.start_space(
+            RebuildMode::BLOCKING,
+            Tick(1),
+            None,
+            floors,
+            Vec::new(),
+            Duration::default,
+        );
+    }
+
+    fn swap(area: &mut Area) {
+        let space = area.finish_space(Tick(1)).unwrap().unwrap();
+        area.stage = Stage::Idle;
+        area.put_in_use(space);
+    }
+
+    #[test]
+    fn an_obstacle_that_goes_during_its_rebuild_stays_until_the_next_swap() {
+        let mut area = area_on(NavLayers::ALL);
+        let wall = wall(Vec3::ZERO, NavLayers::ALL);
+        area.edit(Entity::PLACEHOLDER, None, Some(&wall));
+        assert!(!area.still_has(Entity::PLACEHOLDER));
+
+        start(&mut area);
+        area.edit(Entity::PLACEHOLDER, Some(&wall), None);
+        assert!(area.still_has(Entity::PLACEHOLDER));
+        swap(&mut area);
+        assert!(area.still_has(Entity::PLACEHOLDER));
+        assert!(area.pending_walls(Floor::GROUND).unwrap().may_free(Vec2::ZERO, false));
+
+        start(&mut area);
+        swap(&mut area);
+        assert!(!area.still_has(Entity::PLACEHOLDER));
+        assert!(area.all_pending_walls().is_empty());
+    }
+
+    #[test]
+    fn a_move_off_the_plane_or_on_another_layer_needs_no_rebuild() {
+        let needs_rebuild = |to: Vec3, layers: NavLayers| {
+            let mut area = area_on(NavLayers(1));
+            area.stale = false;
+            area.edit(
+                Entity::PLACEHOLDER,
+                Some(&wall(Vec3::ZERO, layers)),
+                Some(&wall(to, layers)),
+            );
+            area.wants_rebuild()
+        };
+        assert!(needs_rebuild(Vec3::X, NavLayers(1)));
+        assert!(!needs_rebuild(Vec3::Z, NavLayers(1)));
+        assert!(!needs_rebuild(Vec3::X, NavLayers(2)));
     }
 }

@@ -1,4 +1,7 @@
-//! One record for each target in each area, shared by all agents that seek it.
+//! A *destination* is one target in one area. All agents that seek that target share its record, and so its field.
+//!
+//! Every goal gets a field. A point or an entity gets one only if enough agents seek it, and otherwise each of them
+//! searches for itself.
 
 use std::sync::Arc;
 
@@ -14,14 +17,15 @@ use crate::{
     },
 };
 
-/// From this many agents on, a point or an entity gets a map, which costs about as many searches.
-const AGENTS_FOR_A_MAP: usize = 4;
+/// From this many agents on, a point or an entity gets a field, which costs about as much as that many searches.
+const AGENTS_FOR_A_FIELD: usize = 4;
 
 /// A [`NavTarget`] in a form that can be hashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Aim {
     Nowhere,
     Goal(Entity),
+    /// The bits of the point's coordinates, since floats cannot be hashed.
     Point([u32; 2], Floor),
     Entity(Entity),
 }
@@ -43,6 +47,7 @@ impl Aim {
     }
 }
 
+/// What tells one destination from another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
     pub area: AreaId,
@@ -64,44 +69,48 @@ pub struct ChangeTicks {
     pub changed: Tick,
     /// A plan made before this may lead into a wall.
     pub walls_changed: Tick,
-    /// One less than the power of two of ticks over which agents take turns to replan.
+    /// Agents take turns to replan over a number of ticks that is a power of two. This is that number less one.
     pub stagger: u16,
 }
 
-pub(super) type MapJob = Job<Result<Arc<Field>, BuildError>>;
+pub(super) type FieldJob = Job<Result<Arc<Field>, BuildError>>;
 
 pub struct Destination {
     pub key: Key,
     pub ticks: ChangeTicks,
     pub plane: NavPlane,
+    /// How many agents seek it.
     pub agents: usize,
-    /// Whether it gets a map. If not, each agent searches for itself.
+    /// Whether the destination gets a field. If not, each agent searches for itself.
     pub is_mapped: bool,
+    /// Whether the game allows the field to be *expanded*: made larger in memory so that waypoints are cheaper.
     pub may_expand: bool,
     /// The sites as they are now.
     pub request: Result<Arc<FieldRequest>, NavError>,
+    /// The area's space in use.
     pub space: Option<Arc<Space>>,
-    /// On `space`, but perhaps for an earlier request.
+    /// The field in use. It was built on `space`, but perhaps for an earlier request.
     pub field: Option<Arc<Field>>,
-    pub(super) progress: Progress,
+    pub(super) progress: FieldProgress,
 }
 
+/// The work on a destination's next field.
 #[derive(Default)]
-pub(super) struct Progress {
-    pub mapping: Option<MapJob>,
-    pub expansion: Option<MapJob>,
-    /// The request that a map was last started for. One that failed is not tried again.
-    pub mapped: Option<Arc<FieldRequest>>,
-    /// The request that the latest domain build made room for.
+pub(super) struct FieldProgress {
+    pub field_job: Option<FieldJob>,
+    pub expansion: Option<FieldJob>,
+    /// The request that a field was last started for. It keeps a failed build from being tried again.
+    pub started_for: Option<Arc<FieldRequest>>,
+    /// The request as it was when the latest build of a space started, which made room for those sites.
     pub made_room_for: Option<Arc<FieldRequest>>,
-    /// The tick on which its last map landed.
+    /// The tick on which the last field landed.
     pub adopted: Option<Tick>,
-    /// Whether the map's expansion has been started.
+    /// Whether the expansion of the field in use has been started.
     pub expanding: bool,
 }
 
 impl Destination {
-    /// The map that its agents follow on one floor.
+    /// The field that the destination's agents follow on one floor.
     #[inline]
     pub fn field_on(&self, floor: Floor) -> Option<&FieldFloor> {
         self.field.as_ref()?.for_agents().floor(floor).ok()
@@ -112,22 +121,23 @@ impl Destination {
         self.space.as_ref()?.floor(floor).ok()
     }
 
-    /// Whether its sites have changed since the map was started.
+    /// Whether the destination should have a field, and has none for its sites as they are now.
     pub fn is_outdated(&self) -> bool {
-        let mapped = self.field.as_ref().map(|field| &field.request);
-        self.is_mapped && !same(mapped, self.request.as_ref().ok())
+        let built_for = self.field.as_ref().map(|field| &field.request);
+        self.is_mapped && !same(built_for, self.request.as_ref().ok())
     }
 
-    /// Whether a new map is being built for it.
-    pub fn is_mapping(&self) -> bool {
-        self.progress.mapping.is_some()
+    /// Whether a new field is being built.
+    pub fn is_building_field(&self) -> bool {
+        self.progress.field_job.is_some()
     }
 
-    /// Whether the map is that of the point which its agents sought before.
+    /// Whether the field is that of the point which the agents sought before. See [`Destinations::inherit`].
     pub fn is_inherited(&self) -> bool {
         matches!(self.key.aim, Aim::Point(..)) && self.is_outdated()
     }
 
+    /// Takes the sites as they are now, or the reason why there are none.
     pub fn set_request(&mut self, request: Result<FieldRequest, NavError>, now: Tick) {
         if self.request.as_deref() == request.as_ref() {
             return;
@@ -135,29 +145,33 @@ impl Destination {
         self.request = request.map(Arc::new);
         if self.request.is_err() {
             self.field = None;
-            self.progress = Progress::default();
+            self.progress = FieldProgress::default();
         }
+        // Agents keep to an old field until the new one lands. Those without a field must plan again now.
         if self.field.is_none() {
             self.ticks = ChangeTicks { changed: now, stagger: 0, ..self.ticks };
         }
     }
 
-    /// Starts over on another build of the area, or on none.
+    /// Starts over on another space, or on none.
     pub fn set_space(&mut self, space: Option<Arc<Space>>, now: Tick) {
         self.space = space;
         self.field = None;
-        self.progress = Progress { made_room_for: self.progress.made_room_for.take(), ..default() };
+        self.progress =
+            FieldProgress { made_room_for: self.progress.made_room_for.take(), ..default() };
         self.ticks = ChangeTicks { changed: now, walls_changed: now, stagger: 0 };
     }
 }
 
+/// All destinations. A slot stays the same while its destination lives, so an agent needs no hash lookup.
 #[derive(Resource, Default)]
 pub struct Destinations {
     slots: Vec<Option<Destination>>,
     free: Vec<Slot>,
     by_key: HashMap<Key, Slot>,
-    /// Those with a map, and those whose sites can move, so that a tick can skip all others.
-    pub(super) mapped: Vec<Slot>,
+    /// The destinations that get a field, in rising order. A tick of rebuilds skips all others.
+    pub(super) with_fields: Vec<Slot>,
+    /// The destinations whose sites can move: goals and entities.
     pub moving: Vec<Slot>,
 }
 
@@ -173,6 +187,10 @@ impl Destinations {
 
     pub fn find(&self, key: Key) -> Option<Slot> {
         self.by_key.get(&key).copied()
+    }
+
+    pub fn with_key(&self, key: Key) -> Option<&Destination> {
+        self.get(self.find(key)?)
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Destination> {
@@ -195,14 +213,14 @@ impl Destinations {
             request: Err(NavError::NotBuilt),
             space: None,
             field: None,
-            progress: Progress::default(),
+            progress: FieldProgress::default(),
         });
         self.by_key.insert(key, slot);
         slot
     }
 
-    /// Hands the map of a point that all its agents have left to the point they went on to. A crowd
-    /// whose point is set anew every tick would otherwise never see a map finish.
+    /// Hands the field of a point that all its agents have left to the point they went on to. A crowd
+    /// whose point is set anew every tick would otherwise never see a field finish.
     pub fn inherit(&mut self, from: Slot, to: Slot) {
         let Ok([Some(old), Some(new)]) =
             self.slots.get_disjoint_mut([from, to].map(|s| s.0 as usize))
@@ -211,17 +229,19 @@ impl Destinations {
         };
         let are_points = matches!((old.key.aim, new.key.aim), (Aim::Point(..), Aim::Point(..)));
         let is_vacated = old.is_mapped && old.agents == 0 && old.key.area == new.key.area;
-        let wants_one = !new.is_mapped && new.agents >= AGENTS_FOR_A_MAP && new.request.is_ok();
+        let wants_one = !new.is_mapped && new.agents >= AGENTS_FOR_A_FIELD && new.request.is_ok();
         if are_points && is_vacated && wants_one && same(old.space.as_ref(), new.space.as_ref()) {
-            (old.is_mapped, new.is_mapped) = (false, true);
+            old.is_mapped = false;
+            new.is_mapped = true;
             new.field = old.field.take();
             new.progress = std::mem::take(&mut old.progress);
         }
     }
 
-    /// After the agents were counted: drops what has none and is not `kept`, and sorts out the rest.
+    /// Drops each destination that has no agents and is not `kept`, and lists the others by what they need. The
+    /// agents must have been counted first.
     pub fn tidy(&mut self, kept: impl Fn(Key) -> bool) {
-        self.mapped.clear();
+        self.with_fields.clear();
         self.moving.clear();
         for (slot, entry) in (0..).map(Slot).zip(&mut self.slots) {
             if let Some(unused) = entry.take_if(|entry| entry.agents == 0 && !kept(entry.key)) {
@@ -230,9 +250,11 @@ impl Destinations {
             }
             let Some(destination) = entry else { continue };
             let aim = destination.key.aim;
-            destination.is_mapped |= aim != Aim::Nowhere && destination.agents >= AGENTS_FOR_A_MAP;
+            // A destination keeps its field when its crowd shrinks again.
+            destination.is_mapped |=
+                aim != Aim::Nowhere && destination.agents >= AGENTS_FOR_A_FIELD;
             if destination.is_mapped {
-                self.mapped.push(slot);
+                self.with_fields.push(slot);
             }
             if matches!(aim, Aim::Goal(_) | Aim::Entity(_)) {
                 self.moving.push(slot);
@@ -245,19 +267,64 @@ impl Destinations {
         self.slots.len()
     }
 
-    pub fn mapped(&self) -> impl Iterator<Item = &Destination> {
-        self.mapped.iter().filter_map(|&slot| self.get(slot))
+    /// The destinations of all areas that get a field.
+    pub fn with_fields(&self) -> impl Iterator<Item = &Destination> {
+        self.with_fields.iter().filter_map(|&slot| self.get(slot))
     }
 
-    /// The destinations of one area that get a map.
-    pub(super) fn mapped_in(&mut self, area: AreaId) -> Vec<&mut Destination> {
+    /// The destinations of one area that get a field.
+    pub(super) fn with_fields_in(&mut self, area: AreaId) -> Vec<&mut Destination> {
+        // The slots are listed in rising order, so one pass of an iterator can borrow all of them mutably. For the
+        // slots 1 and 4 it skips one entry and then two.
         let mut rest = self.slots.iter_mut();
         let mut passed = 0;
-        let mapped = self.mapped.iter().filter_map(|&Slot(index)| {
+        let with_fields = self.with_fields.iter().filter_map(|&Slot(index)| {
             let entry = rest.nth((index - passed) as usize);
             passed = index + 1;
             entry?.as_mut()
         });
-        mapped.filter(|destination| destination.key.area == area).collect()
+        with_fields.filter(|destination| destination.key.area == area).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Adds the point `(x, 0)`, which this many agents seek.
+    fn add_point(all: &mut Destinations, area: AreaId, x: f32, agents: usize) -> Slot {
+        let aim = Aim::new(Some(&NavTarget::Point(vec2(x, 0.0))), Floor::GROUND);
+        let slot = all.add(Key { area, aim }, Tick(1));
+        let destination = all.get_mut(slot).unwrap();
+        destination.agents = agents;
+        destination.set_request(Ok(FieldRequest::new(Vec::new(), false)), Tick(1));
+        slot
+    }
+
+    #[test]
+    fn only_the_crowds_of_one_area_are_listed_for_its_fields() {
+        let mut all = Destinations::default();
+        let other = Some(Entity::PLACEHOLDER);
+        for (area, agents) in [(None, 3), (None, 4), (None, 0), (other, 5), (None, 1), (None, 6)] {
+            add_point(&mut all, area, agents as f32, agents);
+        }
+        all.tidy(|_| false);
+        let crowds: Vec<usize> = all.with_fields_in(None).iter().map(|it| it.agents).collect();
+        assert_eq!(crowds, [4, 6]);
+        assert_eq!(all.free, [Slot(2)]);
+    }
+
+    #[test]
+    fn a_field_is_handed_on_only_once_the_last_agent_has_left_its_point() {
+        let mut all = Destinations::default();
+        let old = add_point(&mut all, None, 0.0, 5);
+        all.tidy(|_| false);
+        let new = add_point(&mut all, None, 1.0, 4);
+        for (agents_left, is_handed_on) in [(1, false), (0, true)] {
+            all.get_mut(old).unwrap().agents = agents_left;
+            all.inherit(old, new);
+            assert_eq!(all.get(new).unwrap().is_mapped, is_handed_on);
+            assert_eq!(all.get(old).unwrap().is_mapped, !is_handed_on);
+        }
     }
 }

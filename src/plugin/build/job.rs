@@ -1,4 +1,5 @@
-//! Work on Bevy's task pools that lands when the [`RebuildMode`] says.
+//! Work on Bevy's task pools. A job *lands* on the tick on which its result may be taken, as the [`RebuildMode`]
+//! says.
 
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use crate::plugin::{settings::RebuildMode, sync::Tick};
 pub struct Job<T> {
     task: Option<Task<T>>,
     result: Option<T>,
-    /// `None` lands whenever it is done.
+    /// The tick on which the job lands. With `None` it lands whenever it is done.
     due: Option<Tick>,
 }
 
@@ -24,14 +25,15 @@ impl<T: Send + 'static> Job<T> {
             RebuildMode::Background => None,
             RebuildMode::AfterTicks(ticks) => Some(now.after(ticks)),
         };
-        // The web cannot wait for a task.
+        // Work that is due at once needs no task. Nor does any work with a due tick on the web, where the main thread
+        // cannot wait for a task.
         if due == Some(now) || due.is_some() && cfg!(target_family = "wasm") {
             return Self { task: None, result: Some(work()), due };
         }
         Self { task: Some(background().spawn(async move { work() })), result: None, due }
     }
 
-    /// One job for each piece of work. Those that block share the compute threads.
+    /// One job for each piece of work. Jobs that are due at once share the compute threads.
     pub fn start_all<W>(mode: RebuildMode, now: Tick, work: Vec<W>) -> Vec<Self>
     where
         W: FnOnce() -> T + Send + 'static,
@@ -42,6 +44,7 @@ impl<T: Send + 'static> Job<T> {
         work.into_iter().map(|work| Self::start(mode, now, work)).collect()
     }
 
+    /// Whether the job has landed. From its due tick on, this waits for the task if it has to.
     pub fn is_ready(&mut self, now: Tick) -> bool {
         if self.due.is_some_and(|due| now < due) {
             return false;
@@ -79,6 +82,7 @@ pub fn in_parallel<I: Send, T: Send + 'static>(
     let is_alone = items.peek().is_none();
     let items = [first].into_iter().chain(items);
     let work = &work;
+    // Handing a single item to another thread would only add a wait.
     if is_alone || !bevy::tasks::cfg::multi_threaded!() {
         return items.map(work).collect();
     }
@@ -89,7 +93,19 @@ pub fn in_parallel<I: Send, T: Send + 'static>(
     })
 }
 
-/// Whether both are the same build, or both are missing.
+/// Whether both point to the very same value, or both are missing. The contents are not compared.
 pub fn same<T>(a: Option<&Arc<T>>, b: Option<&Arc<T>>) -> bool {
     a.map(Arc::as_ptr) == b.map(Arc::as_ptr)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_job_lands_on_its_due_tick_and_only_once() {
+        let mut job = Job::start(RebuildMode::AfterTicks(2), Tick(5), || "built");
+        let polls = [5, 6, 7, 8].map(|tick| job.poll(Tick(tick)));
+        assert_eq!(polls, [None, None, Some("built"), None]);
+    }
 }

@@ -1,10 +1,10 @@
 //! Agents that are obstacles themselves, or have one below them.
 //!
-//! All agents of an area share one build, so such a shape cannot block the others without blocking its own
+//! All agents of an area share one space, so such a shape cannot block the others without blocking its own
 //! agent. It therefore counts in that agent's area only while the agent is *parked*:
 //!
 //! ```text
-//!  parked: a wall to all  --gets somewhere to go-->  waits for a build without it  -->  lifted: walks
+//!  parked: a wall to all  --gets somewhere to go-->  waits for a space without it  -->  lifted: walks
 //!     ^------------------------------ arrives, is paused or loses its target ---------------'
 //! ```
 //!
@@ -21,14 +21,16 @@ use bevy::{
 use super::{Aim, Area, Areas, Destinations, Key};
 use crate::plugin::{
     components::{InNavArea, NavAgent, NavCrossing, NavFloor, NavStatus, NavTarget},
-    sync::{Changes, Obstacles, Placed, Placements},
+    sync::{Changes, Obstacles, PlacedShapes, Placements},
 };
 
+/// Which agent *owns* which obstacle.
 #[derive(Default)]
 pub struct Owners {
     /// For each obstacle, the nearest agent among itself and its ancestors, if there is any.
     of_shape: EntityHashMap<Entity>,
-    /// Those agents' targets on the last tick. A status says nothing about a newer one.
+    /// The owners' targets on the last tick. An agent's status tells of that target, so `Arrived` must not park an
+    /// agent that has got a new one since.
     targets: EntityHashMap<NavTarget>,
 }
 
@@ -43,15 +45,19 @@ pub struct Owner {
     is_on_a_link: Has<NavCrossing>,
 }
 
+/// Decides for each owner whether it is parked, and for each of its shapes whether that is lifted.
 pub fn lift_or_park(
-    (changes, obstacles, destinations): (Res<Changes>, Res<Obstacles>, Res<Destinations>),
+    changes: Res<Changes>,
+    obstacles: Res<Obstacles>,
+    destinations: Res<Destinations>,
     agents: Query<Owner>,
     placements: Placements,
     mut owners: Local<Owners>,
     mut areas: ResMut<Areas>,
 ) {
     for &entity in &changes.tracked {
-        let chain = [entity].into_iter().chain(placements.ancestors(entity));
+        // An entity that is no obstacle, or no longer one, has no owner.
+        let chain = placements.self_and_ancestors(entity);
         match chain.take_while(|_| obstacles.contains_key(&entity)).find(|&it| agents.contains(it))
         {
             Some(agent) => owners.of_shape.insert(entity, agent),
@@ -85,20 +91,23 @@ pub fn lift_or_park(
             }
         }
         area.set_lifted(lifted, &obstacles);
+        // An agent that set off while its shape is still in the space would find itself inside a wall, so it waits
+        // for the swap.
         under_way.retain(|&(shape, _)| area.still_has(shape));
         area.parked.extend(under_way.into_iter().map(|(_, agent)| (agent, NavStatus::Pending)));
     }
 }
 
-/// A zone that agents can cross, such as an aura, hinders its own agent no more than any other.
-fn blocks(placed: &Placed, area: &Area) -> bool {
+/// Whether any of the shapes is a wall in this area. A zone that agents can cross, such as an aura, is never lifted,
+/// since it hinders its own agent no more than any other.
+fn blocks(placed: &PlacedShapes, area: &Area) -> bool {
     let prices = &area.settings.prices;
     placed.layers.intersects(area.layers)
         && placed.shapes.iter().any(|it| it.ground().is_none_or(|it| prices.of(it).is_infinite()))
 }
 
 impl OwnerItem<'_, '_> {
-    /// Its status, if it has nowhere to go.
+    /// The status to park the agent with, or `None` if the agent has somewhere to go.
     fn parked_status(&self, has_arrived: impl FnOnce() -> bool) -> Option<NavStatus> {
         match self.target {
             _ if self.is_on_a_link => None,
@@ -108,7 +117,8 @@ impl OwnerItem<'_, '_> {
         }
     }
 
-    /// One that has only come near stays lifted, since it must find out when a way opens.
+    /// Whether the agent has arrived and its target is still there. An agent that has only come near its target stays
+    /// lifted, since it must find out when a way opens.
     fn is_at_its_target(
         &self,
         area: &Area,
@@ -119,7 +129,7 @@ impl OwnerItem<'_, '_> {
         let at = area.settings.plane.project(placements.position(self.entity));
         let is_a_site_near = || {
             let key = Key { area: area.id, aim: Aim::new(self.target, floor) };
-            let destination = destinations.get(destinations.find(key)?)?;
+            let destination = destinations.with_key(key)?;
             let slack = 2.0 * destination.space_on(floor)?.tolerance_at(at);
             let reach = self.settings.arrival_distance + slack;
             destination.request.as_ref().ok()?.near(floor, at, reach).next()

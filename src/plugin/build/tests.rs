@@ -1,4 +1,4 @@
-//! What only the inside can provoke or see.
+//! Tests of whole rebuilds that need private access: to break the clock, or to count slots.
 
 use std::{
     sync::atomic::{AtomicUsize, Ordering},
@@ -20,8 +20,8 @@ fn settle(app: &mut App) -> &Pathfinder {
 }
 
 #[test]
-fn a_panic_at_any_point_of_a_rebuild_is_reported_and_the_last_good_map_answers() {
-    /// The clock is read throughout a domain's build and a map's, and panics once this has run out.
+fn a_panic_at_any_point_of_a_rebuild_is_reported_and_the_last_good_field_answers() {
+    /// The clock is read throughout the builds of a space and a field, and panics once this has run out.
     static READS_LEFT: AtomicUsize = AtomicUsize::new(usize::MAX);
     fn failing_clock() -> Duration {
         let read =
@@ -48,7 +48,7 @@ fn a_panic_at_any_point_of_a_rebuild_is_reported_and_the_last_good_map_answers()
     let reads = before - READS_LEFT.load(Ordering::SeqCst);
     app.world_mut().entity_mut(wall).insert(Transform::default());
     settle(&mut app);
-    assert!(reads > 2, "the map reads the clock twice, and the domain the rest");
+    assert!(reads > 2, "the field reads the clock twice, and the space the rest");
     for fuse in 0..reads {
         READS_LEFT.store(fuse, Ordering::SeqCst);
         app.world_mut().entity_mut(wall).insert(Transform::from_xyz(0.0, 20.0, 0.0));

@@ -1,3 +1,6 @@
+//! The components of an agent: its settings and its target, which the game writes, and its status and velocity, which
+//! the plugin writes.
+
 use bevy::{ecs::template::EntityTemplate, prelude::*};
 
 use super::NavFloor;
@@ -97,6 +100,7 @@ impl NavAgent {
         Self { strict: true, ..self }
     }
 
+    /// Whether all numbers are in range. A NaN fails each comparison.
     pub(in crate::plugin) fn is_valid(&self) -> bool {
         self.speed >= 0.0
             && self.arrival_distance >= 0.0

@@ -1,3 +1,5 @@
+//! Areas, the plane that they lie in, and the layers that choose their obstacles.
+
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bevy::{
@@ -83,7 +85,11 @@ impl NavArea {
 
     /// The settings that one floor is built with. The area must be in world space.
     pub(in crate::plugin) fn on_floor(&self, floor: Floor) -> FloorSettings {
-        let own = self.floor_outlines.iter().find(|it| it.0 == floor.into()).map(|it| &it.1);
+        let own = self
+            .floor_outlines
+            .iter()
+            .find(|(own, _)| *own == floor.into())
+            .map(|(_, outline)| outline);
         FloorSettings {
             bounds: self.bounds.or_else(|| own.map(bounds_round)),
             outline: own.or(self.outline.as_ref()).cloned(),
@@ -99,6 +105,8 @@ impl NavArea {
         self.floor_outlines.iter().flat_map(|(floor, outline)| {
             let own = bounds_round(outline);
             let all = self.bounds.map_or(own, |bounds| bounds.union(own));
+            // The wall is a rectangle a little larger than the area, with the outline as its hole. Each hole of the
+            // outline becomes a wall too.
             let frame = all.grown(all.size().max_element() / 16.0);
             let outside = NavPolygon::from(frame).with_hole(outline.outer().iter().copied());
             let holes = outline.holes().iter().map(|hole| NavPolygon::new(hole.iter().copied()));
@@ -122,6 +130,8 @@ impl NavArea {
             if !bounds.min().cmplt(bounds.max()).all() {
                 return bounds;
             }
+            // Bounds must be upright. If the placed corners are not those of an upright rectangle, the rectangle
+            // round them becomes the bounds, and the outlines cut off the rest.
             if !corners.outer().iter().all(|corner| around.corners().contains(corner)) {
                 floor_outlines.iter_mut().for_each(|(_, own)| *own = within(own, &corners, around));
                 outline = Some(match &outline {
@@ -142,7 +152,8 @@ fn bounds_round(outline: &NavPolygon) -> Bounds {
     Bounds::around(outline.outer().iter().copied()).unwrap_or(Bounds::new(Vec2::ZERO, Vec2::ZERO))
 }
 
-/// The outline with a hole beyond each side of a parallelogram that fits in `around`.
+/// The part of an outline that is inside a parallelogram, made by adding a large hole beyond each of its sides.
+/// `around` is a rectangle that holds the parallelogram.
 fn within(outline: &NavPolygon, parallelogram: &NavPolygon, around: Bounds) -> NavPolygon {
     let corners = parallelogram.outer();
     let reach = around.size().length();
@@ -150,6 +161,7 @@ fn within(outline: &NavPolygon, parallelogram: &NavPolygon, around: Bounds) -> N
         let from = corners[side];
         let to = corners[(side + 1) % 4];
         let along = (to - from).normalize_or_zero() * reach;
+        // Away from the centre, whichever way the parallelogram winds.
         let out = along.perp() * along.perp().dot(from - around.center()).signum();
         outline.with_hole([from - along, to + along, to + along + out, from - along + out])
     })
@@ -216,6 +228,8 @@ impl NavPlane {
     /// What an entity's placement does to a shape, seen from above.
     pub(in crate::plugin) fn flatten(self, placement: Affine3A) -> Affine2 {
         let [x, y, z, origin] = placement.to_cols_array_2d().map(Vec3::from);
+        // A shape's first axis is always the entity's X. In the XZ plane its second is the entity's Z, unless the
+        // entity's Y lies more level, as for a 2D mesh that was laid on the ground.
         let steepness = |axis: Vec3| axis.normalize_or(Vec3::Y).y.abs();
         let is_level = self == Self::Xz && (y == Vec3::ZERO || steepness(z) <= steepness(y));
         let second = if is_level { z } else { y };
@@ -229,7 +243,8 @@ impl NavPlane {
 #[reflect(Component, Clone, Debug, PartialEq)]
 pub(in crate::plugin) struct AreaOrder(pub u64);
 
-/// After all areas so far, in any world. The next tick numbers a world's areas from zero.
+/// A number that sorts after those of all areas so far, in any world. The next tick numbers a world's areas from
+/// zero.
 impl Default for AreaOrder {
     fn default() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(1 << 32);
@@ -266,5 +281,23 @@ impl NavLayers {
 impl Default for NavLayers {
     fn default() -> Self {
         Self::ALL
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bounds_that_are_turned_askew_become_an_outline() {
+        let area = NavArea::new(Rect::new(-1.0, -1.0, 1.0, 1.0));
+        let moved = area.placed(Affine3A::from_translation(vec3(5.0, 0.0, 0.0)));
+        assert_eq!(moved, NavArea::new(Rect::new(4.0, -1.0, 6.0, 1.0)));
+
+        let turned = area.placed(Affine3A::from_rotation_z(std::f32::consts::FRAC_PI_4));
+        assert!(turned.bounds.unwrap().max().abs_diff_eq(Vec2::splat(2f32.sqrt()), 1e-6));
+        let outline = turned.outline.unwrap();
+        assert!(outline.contains(vec2(1.3, 0.05)));
+        assert!(!outline.contains(vec2(0.8, 0.8)));
     }
 }

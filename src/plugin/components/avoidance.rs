@@ -1,3 +1,5 @@
+//! [`NavAvoidance`], which keeps agents from walking through each other.
+
 use bevy::prelude::*;
 
 use super::NavLayers;

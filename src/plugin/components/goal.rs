@@ -1,3 +1,5 @@
+//! Goals, and the sites at which paths to them end.
+
 use bevy::prelude::*;
 
 use super::Tracked;

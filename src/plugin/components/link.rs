@@ -1,3 +1,5 @@
+//! Floors, the links that join points and floors, and the state of an agent that is on a link.
+
 use std::num::NonZeroU32;
 
 use bevy::{math::Affine3A, prelude::*};
@@ -157,10 +159,10 @@ pub enum NavLinkMotion {
 pub struct NavCrossing {
     #[entities]
     pub(in crate::plugin) link: Entity,
-    /// Whether it goes from the link's second end to its first.
+    /// Whether the agent goes from the link's second end to its first.
     pub(in crate::plugin) is_backward: bool,
     pub(in crate::plugin) motion: NavLinkMotion,
-    /// In world space, as of the last tick.
+    /// Where the agent entered and where it will step off, in world space as of the last tick.
     pub(in crate::plugin) ends: [Vec3; 2],
     /// The parent that the agent had when it entered, such as a ship, which carries the ends along.
     #[entities]
@@ -170,10 +172,11 @@ pub struct NavCrossing {
     #[reflect(default)]
     pub(in crate::plugin) ends_on_deck: [Vec3; 2],
     pub(in crate::plugin) to_floor: NavFloor,
-    /// How far it has glided.
+    /// How far the agent has glided.
     pub(in crate::plugin) glided: f32,
-    /// The seconds that it has waited for room at the far end.
+    /// The seconds that the agent has waited for room at the far end.
     pub(in crate::plugin) waited: f32,
+    /// Whether the game has called [`finish`](Self::finish).
     pub(in crate::plugin) is_finished: bool,
 }
 
@@ -208,7 +211,7 @@ impl NavCrossing {
         if self.deck.is_some() { self.ends_on_deck } else { self.ends }
     }
 
-    /// The ends in world space, given where an entity is now.
+    /// The ends in world space, wherever the deck has carried them since the last tick.
     pub(in crate::plugin) fn carried_ends(
         &self,
         placement_of: impl FnOnce(Entity) -> Affine3A,
@@ -217,7 +220,7 @@ impl NavCrossing {
         self.ends_on_deck.map(|end| deck.transform_point3(end))
     }
 
-    /// How far it still has to glide.
+    /// How far the agent still has to glide.
     pub(in crate::plugin) fn left(&self) -> f32 {
         (self.from().distance(self.to()) - self.glided).max(0.0)
     }

@@ -1,9 +1,11 @@
-//! The components that a game spawns.
+//! The components that a game spawns, and a few private ones that the plugin adds. They hold data only: `sync` and
+//! `agents` read them.
 
 mod agent;
 mod area;
 mod avoidance;
 mod goal;
+mod imported;
 mod link;
 mod obstacle;
 mod primitives;
@@ -18,11 +20,11 @@ pub(super) use area::AreaOrder;
 pub use area::{InNavArea, NavArea, NavLayers, NavPlane};
 pub use avoidance::NavAvoidance;
 pub use goal::{NavGoal, NavSite};
+pub(super) use imported::{ImportedShapes, ImportedTiles};
 pub use link::{NavCrossing, NavFloor, NavLink, NavLinkMotion};
 pub use obstacle::NavObstacle;
 #[cfg(any(feature = "avian2d", feature = "rapier2d", feature = "tiled"))]
 pub(super) use primitives::rounded;
-pub(super) use tile_area::ImportedTiles;
 pub use tile_area::NavTileArea;
 pub use tiles::NavTiles;
 pub use zone::NavZone;

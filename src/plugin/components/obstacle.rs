@@ -1,3 +1,5 @@
+//! [`NavObstacle`], a shape that blocks. Its conversions from Bevy's shapes are in `primitives.rs`.
+
 use bevy::prelude::*;
 
 use super::Tracked;

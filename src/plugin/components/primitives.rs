@@ -8,11 +8,14 @@ use crate::{NavPolygon, base::metric::direction};
 /// The most degrees between two tangents of a curve, the same as for a round clearance.
 const TANGENT_STEP: f64 = 15.0;
 
-/// The corners between tangents to the unit circle, counter-clockwise from one angle to another.
+/// The corners of a polygon that touches the unit circle from outside, counter-clockwise from one angle to another,
+/// in degrees. From 0° to 90° the sides touch at 0°, 15°, 30° and so on, and the corners lie at 7.5°, 22.5° and so
+/// on.
 fn around_arc(from: f64, to: f64) -> impl Iterator<Item = DVec2> {
-    // The slack keeps a rounded quarter turn at six steps.
+    // Without the slack, a quarter turn that rounding has made a little larger would take seven steps for six.
     let steps = ((to - from) / TANGENT_STEP - 1e-4).ceil().max(1.0);
     let step = (to - from) / steps;
+    // Two tangents meet at 1 / cos(half the angle between them) from the centre.
     let reach = 1.0 / direction(step / 2.0).x;
     (0..steps as u32).map(move |i| direction(from + step * (f64::from(i) + 0.5)) * reach)
 }
@@ -21,7 +24,7 @@ fn ellipse(half_size: Vec2) -> impl Iterator<Item = Vec2> {
     around_arc(0.0, 360.0).map(move |unit| (unit * half_size.as_dvec2()).as_vec2())
 }
 
-/// A regular polygon with a vertex at the top.
+/// A regular polygon whose vertices lie on a circle, with one at the top.
 fn inscribed(radius: f32, sides: u32) -> impl Iterator<Item = Vec2> {
     let angle = move |i| 90.0 + 360.0 * f64::from(i) / f64::from(sides);
     (0..sides).map(move |i| (direction(angle(i)) * f64::from(radius)).as_vec2())
@@ -29,6 +32,7 @@ fn inscribed(radius: f32, sides: u32) -> impl Iterator<Item = Vec2> {
 
 /// An arc's two ends and the corners between them.
 fn arc_points(arc: Arc2d) -> impl Iterator<Item = Vec2> {
+    // Bevy's arcs are symmetric about the y axis.
     let half = f64::from(arc.half_angle).to_degrees().min(180.0);
     let from = 90.0 - half;
     let to = 90.0 + half;
@@ -38,6 +42,8 @@ fn arc_points(arc: Arc2d) -> impl Iterator<Item = Vec2> {
 
 /// A convex, counter-clockwise ring of two or more distinct points, grown by a radius.
 pub(in crate::plugin) fn rounded(ring: &[Vec2], radius: f32) -> NavPolygon {
+    // The angle of the normal that points out of the ring. Each corner becomes an arc from the normal of the edge
+    // before it to that of the edge after it.
     let outward = |from: Vec2, to: Vec2| {
         let edge = (to - from).as_dvec2();
         libm::atan2(-edge.x, edge.y).to_degrees()
@@ -51,8 +57,8 @@ pub(in crate::plugin) fn rounded(ring: &[Vec2], radius: f32) -> NavPolygon {
     }))
 }
 
-/// The shape if its sizes are sound. Otherwise a wall as thick as the bad size, which is rejected
-/// for that size once it is known which entity to name.
+/// The shape if its sizes are finite and not negative. A conversion cannot fail, so otherwise this returns a wall as
+/// thick as the bad size. That wall is rejected for that size later, when there is an entity to name.
 fn sized<T: Into<NavObstacle>>(sizes: &[f32], shape: impl FnOnce() -> T) -> NavObstacle {
     match sizes.iter().find(|size| !(size.is_finite() && **size >= 0.0)) {
         Some(&bad) => NavObstacle::wall([Vec2::ZERO], bad),
@@ -89,6 +95,7 @@ impl From<Annulus> for NavObstacle {
         let inner = annulus.inner_circle.radius;
         let outer = annulus.outer_circle.radius;
         sized(&[inner, outer - inner], || {
+            // The hole lies inside its circle, so that the polygon still covers all of the ring.
             let hole = inscribed(inner, (360.0 / TANGENT_STEP) as u32);
             NavPolygon::new(ellipse(Vec2::splat(outer))).with_hole(hole)
         })
@@ -164,5 +171,20 @@ impl From<Segment2d> for NavObstacle {
 impl From<Polyline2d> for NavObstacle {
     fn from(polyline: Polyline2d) -> Self {
         Self::wall(polyline.vertices, 0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quarter_turn_has_six_corners_whose_sides_touch_the_circle() {
+        let corners: Vec<DVec2> = around_arc(0.0, 90.000_01).collect();
+        assert_eq!(corners.len(), 6);
+        assert!((corners[0].x - 1.0).abs() < 1e-9);
+        for side in corners.windows(2) {
+            assert!((side[0].midpoint(side[1]).length() - 1.0).abs() < 1e-9);
+        }
     }
 }

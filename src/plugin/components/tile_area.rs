@@ -1,7 +1,9 @@
-use bevy::{math::Affine2, prelude::*};
+//! [`NavTileArea`], which makes an area follow its tiles.
+
+use bevy::prelude::*;
 
 use super::NavArea;
-use crate::{TileGrid, TileMoves};
+use crate::TileMoves;
 
 /// Fits the entity's [`NavArea`] to the tiles on that entity and below it, and keeps it so.
 ///
@@ -45,13 +47,4 @@ impl NavTileArea {
     pub const fn moves(self) -> Option<TileMoves> {
         self.moves
     }
-}
-
-/// The tiles that another crate's map gives a [`NavTileArea`]. Only the grid's size and shape count.
-#[derive(Component, Clone, PartialEq)]
-#[component(clone_behavior = Ignore)]
-pub(in crate::plugin) struct ImportedTiles {
-    pub grid: TileGrid,
-    /// Into the entity's own space.
-    pub transform: Affine2,
 }

@@ -1,3 +1,5 @@
+//! [`NavTiles`], a grid of walls and costs that needs no tilemap crate.
+
 use bevy::{math::Affine2, prelude::*};
 
 use super::Tracked;

@@ -1,3 +1,5 @@
+//! [`NavZone`], a shape that makes the ground under it cheap or dear.
+
 use bevy::prelude::*;
 
 use super::{NavObstacle, Tracked};

@@ -1,4 +1,5 @@
-//! What the imports of both level editors ask of a map's file.
+//! What the imports of Tiled and LDtk share: whether a map's file is loading, and complaints about names that it
+//! lacks.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +11,8 @@ pub fn is_loading(server: &AssetServer, file: UntypedAssetId) -> bool {
     matches!(server.get_recursive_dependency_load_state(file), Some(Loading | NotLoaded))
 }
 
-/// A complaint about each wanted name that is not known, with the names that are. `kind` is what they name.
+/// A complaint about the wanted names that are not known, such as `it has no layer "Wals", but "Floor", "Walls"`.
+/// `kind` is what they name. `None` if all are known.
 pub fn unknown<'a>(
     kind: &str,
     wanted: impl IntoIterator<Item = &'a str>,
@@ -25,4 +27,9 @@ pub fn unknown<'a>(
     let known: Vec<String> = known.iter().map(|name| quoted(name)).collect();
     let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
     (!missing.is_empty()).then(|| format!("it has no {kind} {}, but {known}", missing.join(" or ")))
+}
+
+/// Several complaints as one, or `None` if there are none.
+pub fn joined(complaints: impl Iterator<Item = String>) -> Option<String> {
+    complaints.reduce(|first, second| format!("{first}; {second}"))
 }

@@ -19,16 +19,16 @@ use bevy_ecs_ldtk::{
 };
 
 use super::{
-    files::{is_loading, unknown},
+    files::{is_loading, joined, unknown},
     tilemap::{NavTile, forget, report, tile::LayerGrid},
 };
 use crate::{
     Bounds, Obstacle, ShapeError, TileGrid,
     plugin::{
         build::Areas,
-        components::{ImportedTiles, NavFloor, NavLayers},
+        components::{ImportedShapes, ImportedTiles, NavFloor, NavLayers},
         schedule::SyncStep,
-        sync::{ImportedShapes, Placements},
+        sync::Placements,
     },
 };
 
@@ -59,7 +59,7 @@ pub struct NavLdtk {
 #[derive(Clone, Debug)]
 struct Rule {
     layer: String,
-    /// `None` for all but the empty one.
+    /// The value of the cells that the rule is for. `None` stands for every value but 0, which is an empty cell.
     value: Option<i32>,
     kind: NavTile,
 }
@@ -88,6 +88,7 @@ impl NavLdtk {
         self.rules.iter().filter(|rule| rule.layer == layer).collect()
     }
 
+    /// A complaint about the layers and values that the rules name and the project lacks.
     fn unknown_names(&self, project: &LdtkProject) -> Option<String> {
         let layers = &project.json_data().defs.layers;
         let layers = layers.iter().filter(|layer| layer.purple_type == Type::IntGrid);
@@ -104,10 +105,11 @@ impl NavLdtk {
                 known,
             )
         });
-        of_layers.into_iter().chain(of_values).reduce(|first, second| format!("{first}; {second}"))
+        joined(of_layers.into_iter().chain(of_values))
     }
 
-    /// The cells of the level's finest layer that a rule names, or else of any, and its grids.
+    /// The level's cells, and a grid for each layer that has rules. The cells are those of the finest layer that has
+    /// rules, or else of the finest of all.
     fn import(
         &self,
         level: &LoadedLevel,
@@ -121,6 +123,7 @@ impl NavLdtk {
                 continue;
             }
             let mut grid = LayerGrid::new(&cells_of(layer)?, priority);
+            // LDtk lists the top row first too, and a grid counts rows from the bottom.
             let rows = layer.int_grid_csv.chunks(grid.size().x as usize);
             for (y, row) in (0..grid.size().y).rev().zip(rows) {
                 for (x, &value) in (0..).zip(row) {
@@ -137,7 +140,7 @@ impl NavLdtk {
     }
 }
 
-/// In the level's own space.
+/// A layer's cells, all free, in the level's own space.
 fn cells_of(layer: &LayerInstance) -> Result<ImportedTiles, ShapeError> {
     let grid =
         TileGrid::new(layer.c_wid.max(0).cast_unsigned(), layer.c_hei.max(0).cast_unsigned())?;
@@ -147,7 +150,7 @@ fn cells_of(layer: &LayerInstance) -> Result<ImportedTiles, ShapeError> {
     Ok(ImportedTiles { grid, transform: Affine2::from_scale_angle_translation(size, 0.0, offset) })
 }
 
-/// On a world, by the iid of each level.
+/// On a world: the stand-in of each level, by the iid that LDtk identifies the level with.
 #[derive(Component, Default)]
 #[component(clone_behavior = Ignore)]
 struct StandIns(BTreeMap<String, StandIn>);
@@ -161,9 +164,10 @@ struct StandIn {
     fault: Option<String>,
 }
 
+/// What a level's own entity had when it was last there.
 #[derive(Clone, Copy, PartialEq)]
 struct Seen {
-    /// A reload replaces it.
+    /// The level's entity, which a reload replaces.
     level: Entity,
     transform: Transform,
     floor: Option<NavFloor>,
@@ -182,7 +186,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
 }
 
 #[derive(SystemParam)]
-struct Files<'w, 's> {
+struct LdtkFiles<'w, 's> {
     server: Res<'w, AssetServer>,
     projects: Res<'w, Assets<LdtkProject>>,
     levels: Res<'w, Assets<LdtkExternalLevel>>,
@@ -190,7 +194,7 @@ struct Files<'w, 's> {
     level_events: MessageReader<'w, 's, AssetEvent<LdtkExternalLevel>>,
 }
 
-impl Files<'_, '_> {
+impl LdtkFiles<'_, '_> {
     fn level<'a>(&'a self, project: &'a LdtkProject, iid: &String) -> Option<LoadedLevel<'a>> {
         match project.data() {
             LdtkProjectData::Standalone(project) => project.get_loaded_level_by_iid(iid),
@@ -208,7 +212,7 @@ type LdtkWorld = (
     &'static mut StandIns,
 );
 
-type Level = (
+type LdtkLevel = (
     Entity,
     &'static LevelIid,
     &'static Transform,
@@ -218,23 +222,27 @@ type Level = (
 
 fn import(
     mut worlds: Query<LdtkWorld>,
-    levels: Query<Level>,
-    (floors, placements): (Query<&NavFloor>, Placements),
-    (mut files, mut areas): (Files, ResMut<Areas>),
+    levels: Query<LdtkLevel>,
+    floors: Query<&NavFloor>,
+    placements: Placements,
+    mut files: LdtkFiles,
+    mut areas: ResMut<Areas>,
     mut commands: Commands,
 ) {
     let has_file_changed =
         files.project_events.read().count() + files.level_events.read().count() > 0;
     for (world, rules, (handle, wanted, children), mut stand_ins) in &mut worlds {
-        // Levels are chosen later in the frame in which their file arrives.
+        // Rebuilds wait for the first level. bevy_ecs_ldtk chooses levels only later in the frame in which their file
+        // arrives, so that frame waits too.
         let is_coming = has_file_changed || is_loading(&files.server, handle.handle.id().untyped());
         areas.held_back |= is_coming && stand_ins.0.is_empty();
         let Some(project) = files.projects.get(&handle.handle) else { continue };
         let is_stale = has_file_changed || rules.is_changed() || handle.is_changed();
         let children: &[Entity] = children.map_or(&[], |children| children);
-        let above = [world].into_iter().chain(placements.ancestors(world));
+        let above = placements.self_and_ancestors(world);
         let world_floor = floors.iter_many(above).next().copied().unwrap_or_default();
 
+        // First give each newly spawned level a stand-in.
         let mut now: BTreeMap<&String, Seen> = BTreeMap::new();
         for (level, iid, &transform, floor, layers) in levels.iter_many(children) {
             let seen = Seen { level, transform, floor: floor.copied(), layers: layers.copied() };
@@ -246,6 +254,7 @@ fn import(
                 stand_ins.0.insert(iid.get().clone(), StandIn::new(seen));
             }
         }
+        // Then drop the stand-ins of the levels that are no longer wanted, and bring the others up to date.
         let mut has_changed = is_stale;
         stand_ins.0.retain(|iid, stand_in| {
             let is_wanted = wanted.iids.contains(&LevelIid::new(iid));
@@ -261,6 +270,7 @@ fn import(
                 let name = Name::new(format!("NavLdtk level {}", level.identifier()));
                 stand_in.entity = commands.spawn((name, ChildOf(world))).id();
             }
+            // While a level is being respawned it has no entity, and its stand-in stays as it was.
             let seen = now.get(iid).copied().unwrap_or(stand_in.seen);
             let floor = seen.floor.unwrap_or_else(|| floor_at(*level.world_depth(), world_floor));
             let needs_cells = is_stale || is_missing || seen.level != stand_in.seen.level;
@@ -282,13 +292,14 @@ fn import(
     }
 }
 
+/// The floor of a level at this `worldDepth`, counted from the world's floor.
 fn floor_at(depth: i32, world: NavFloor) -> NavFloor {
     let floor = depth.saturating_add(world.0.into());
     NavFloor(floor.clamp(i16::MIN.into(), i16::MAX.into()) as i16)
 }
 
 impl StandIn {
-    /// One without an entity yet.
+    /// A stand-in that has no entity yet.
     fn new(seen: Seen) -> Self {
         Self { entity: Entity::PLACEHOLDER, seen, floor: default(), cells: None, fault: None }
     }
@@ -304,7 +315,7 @@ impl StandIn {
         self.floor = floor;
     }
 
-    /// A level that cannot be read keeps the grids that it had.
+    /// Gives the stand-in its level's grids. A level that cannot be read keeps the grids that it had.
     fn fill(&mut self, rules: &NavLdtk, level: &LoadedLevel, commands: &mut Commands) {
         let imported = rules.import(level);
         self.fault = imported.as_ref().err().map(|it| format!("level {}: {it}", level.iid()));
@@ -331,7 +342,8 @@ fn grid_over<'a>(levels: impl Iterator<Item = &'a StandIn>) -> Option<Obstacle> 
             transform.x_axis.x,
         ))
     });
-    let (bounds, cell): (Bounds, f32) = placed.reduce(|a, b| (a.0.union(b.0), a.1.min(b.1)))?;
+    let (bounds, cell): (Bounds, f32) =
+        placed.reduce(|(all, finest), (bounds, cell)| (all.union(bounds), finest.min(cell)))?;
     let size = (bounds.size() / cell).round().as_uvec2();
     let transform = Affine2::from_scale_angle_translation(Vec2::splat(cell), 0.0, bounds.min());
     Some(Obstacle::from(TileGrid::new(size.x, size.y).ok()?).transformed(transform))

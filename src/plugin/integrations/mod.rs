@@ -1,7 +1,7 @@
 //! Other crates' colliders and maps as obstacles, each behind a feature.
 //!
-//! All of them end in [`ImportedShapes`](super::sync::ImportedShapes), which the plugin reads as it does its own
-//! components.
+//! All of them end in [`ImportedShapes`](super::components::ImportedShapes), which the plugin reads as it does
+//! its own components.
 
 #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 pub(super) mod colliders;

@@ -1,3 +1,5 @@
+//! Loads level files as assets, and keeps the children of each [`NavLevel`] in step with its file.
+
 use std::sync::Arc;
 
 use bevy::{
@@ -6,7 +8,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::spawn::{LevelPart, Spawned};
+use super::spawn::{LevelEntities, LevelPart};
 use crate::{
     level::{Level, MAX_FILE_BYTES},
     plugin::{
@@ -51,7 +53,8 @@ pub struct NavLevel(pub Handle<LevelAsset>);
 #[component(clone_behavior = Ignore)]
 pub struct Shown {
     level: Option<Arc<Level>>,
-    entities: Spawned,
+    entities: LevelEntities,
+    /// Whether a failed load has been reported, and must be cleared once the file loads.
     has_failed: bool,
 }
 
@@ -69,7 +72,7 @@ impl AssetLoader for LevelLoader {
         _: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<LevelAsset, BevyError> {
-        // One byte past the limit is enough for the refusal.
+        // Reading one byte past the limit is enough for `from_bytes` to refuse a file, however large it is.
         let mut bytes = Vec::new();
         AsyncReadExt::read_to_end(&mut reader.take(MAX_FILE_BYTES as u64 + 1), &mut bytes).await?;
         let name = context.path().path().to_string_lossy();
@@ -87,7 +90,7 @@ impl AssetLoader for LevelLoader {
     }
 }
 
-/// Does nothing until there is an `AssetPlugin`, and nothing twice.
+/// Registers the asset and its loader, unless there is no `AssetPlugin` yet or they are registered already.
 pub fn register_asset(app: &mut App) {
     let world = app.world();
     if world.contains_resource::<AssetServer>() && !world.contains_resource::<Assets<LevelAsset>>()
@@ -96,23 +99,27 @@ pub fn register_asset(app: &mut App) {
     }
 }
 
+/// Spawns or updates the children of each level whose file has arrived or changed, and reports failed loads.
 pub fn follow(
-    (server, assets): (Option<Res<AssetServer>>, Option<Res<Assets<LevelAsset>>>),
+    server: Option<Res<AssetServer>>,
+    assets: Option<Res<Assets<LevelAsset>>>,
     mut levels: Query<(Entity, &NavLevel, &mut Shown, Option<&Children>)>,
     parts: Query<(Entity, &LevelPart), Allow<Disabled>>,
     mut areas: ResMut<Areas>,
     mut pathfinder: ResMut<Pathfinder>,
     mut commands: Commands,
 ) {
-    let (Some(server), Some(assets)) = (server, assets) else { return };
+    let Some((server, assets)) = server.zip(assets) else { return };
     for (root, NavLevel(handle), mut shown, children) in &mut levels {
         let shown = &mut *shown;
+        // An entity from a saved world or a clone may have come with its children.
         if shown.level.is_none() && shown.entities.is_empty() {
-            shown.entities = Spawned::found(parts.iter_many(children.into_iter().flatten()));
+            shown.entities = LevelEntities::found(parts.iter_many(children.into_iter().flatten()));
         }
         let loaded = assets.get(handle).map(|asset| &asset.0);
         if let Some(level) = loaded.filter(|_| !same(loaded, shown.level.as_ref())) {
             let before = shown.level.replace(level.clone());
+            // Such children are left as they were saved when the file first arrives.
             if before.is_some() || shown.entities.is_empty() {
                 shown.entities.update(&mut commands, root, before.as_deref(), level);
             }
@@ -132,6 +139,7 @@ pub fn follow(
     }
 }
 
+/// Despawns a level's entities when its [`NavLevel`] is removed.
 pub fn unload(
     event: On<Remove, NavLevel>,
     mut levels: Query<&mut Shown>,

@@ -1,9 +1,14 @@
+//! Turns the world's entities back into a [`Level`], which a game or an editor can save.
+
 use bevy::{
     ecs::{entity::EntityHashMap, query::QueryData, system::SystemParam},
     prelude::*,
 };
 
-use super::{PointFloor, plane_for_layers, plane_of_area};
+use super::{
+    PointFloor,
+    conversions::{plane_for_layers, plane_of_area},
+};
 use crate::{
     Bounds, Floor, Site,
     level::{Level, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelObstacle},
@@ -22,12 +27,13 @@ use crate::{
 /// a link is put back at its entrance. A malformed
 /// obstacle is kept, so that [`Level::save`] names it rather than losing it.
 pub fn capture_level(world: &mut World) -> Level {
-    let mut state = bevy::ecs::system::SystemState::<Scene>::new(world);
+    let mut state = bevy::ecs::system::SystemState::<LevelSource>::new(world);
     state.get(world).expect("queries and optional resources are always valid").level()
 }
 
+/// All that a level is read from.
 #[derive(SystemParam)]
-struct Scene<'w, 's> {
+struct LevelSource<'w, 's> {
     known_areas: Option<Res<'w, WantedAreas>>,
     placements: Placements<'w, 's>,
     areas: Query<'w, 's, (Entity, (&'static NavArea, Option<&'static NavLayers>))>,
@@ -37,13 +43,13 @@ struct Scene<'w, 's> {
     crossings: Query<'w, 's, &'static NavCrossing>,
     goals: Query<'w, 's, (Entity, (&'static NavGoal, Option<&'static InNavArea>))>,
     sites: Query<'w, 's, (Entity, &'static NavSite)>,
-    agents: Query<'w, 's, (Entity, AgentParts)>,
+    agents: Query<'w, 's, (Entity, CapturedAgent)>,
     placed: Query<'w, 's, (), With<Transform>>,
     inherited: Inherited<'w, 's>,
 }
 
 #[derive(QueryData)]
-struct AgentParts {
+struct CapturedAgent {
     agent: &'static NavAgent,
     target: Option<&'static NavTarget>,
     avoidance: Option<&'static NavAvoidance>,
@@ -58,13 +64,15 @@ fn in_order<T>(items: impl Iterator<Item = (Entity, T)>) -> Vec<(Entity, T)> {
     items
 }
 
+/// Each entity's place in a list. A level names areas and goals by such numbers.
 fn numbered<T>(items: &[(Entity, T)]) -> EntityHashMap<usize> {
     items.iter().map(|&(entity, _)| entity).zip(0..).collect()
 }
 
-impl Scene<'_, '_> {
+impl LevelSource<'_, '_> {
     fn level(&self) -> Level {
         let mut areas = in_order(self.areas.iter());
+        // The oldest area is the default one, and so must become the level's main area.
         let ages = self.known_areas.as_ref().map_or(&[][..], |known| &known.spawned);
         areas.sort_by_key(|(entity, _)| ages.iter().position(|area| area == entity));
         let area_numbers = numbered(&areas);
@@ -79,46 +87,8 @@ impl Scene<'_, '_> {
         level.area = main;
         level.more_areas = areas.collect();
 
-        for (entity, parts) in in_order(self.obstacles.iter()) {
-            let placed = parts.placed(entity, &self.placements, &self.inherited);
-            let layers = placed.layers.0;
-            let obstacles = placed.in_plane(plane_for_layers(&level, layers));
-            for obstacle in obstacles {
-                let list = if obstacle.ground().is_some() {
-                    &mut level.zones
-                } else {
-                    &mut level.obstacles
-                };
-                list.push(LevelObstacle { obstacle, layers, floor: placed.floor });
-            }
-        }
-
-        for (entity, (area, layers)) in in_order(self.areas.iter()) {
-            let layers = layers.copied().unwrap_or_default().0;
-            let area = area.placed(self.placements.of(entity));
-            let walls = area.walls_round_floors();
-            level.obstacles.extend(walls.map(|(floor, obstacle)| LevelObstacle {
-                obstacle,
-                layers,
-                floor,
-            }));
-        }
-
-        for (entity, parts) in in_order(self.links.iter()) {
-            let placed = parts.placed(entity, &self.placements);
-            let NavLink { enabled, motion, rise, capacity, .. } = placed.settings;
-            let layers = placed.layers.0;
-            let link = placed.in_plane(plane_for_layers(&level, layers));
-            let capacity = capacity.map(Into::into);
-            level.links.push(LevelLink {
-                link,
-                layers,
-                enabled,
-                motion: motion.into(),
-                rise,
-                capacity,
-            });
-        }
+        self.add_obstacles(&mut level);
+        self.add_links(&mut level);
 
         let goals = in_order(self.goals.iter());
         let goal_numbers = numbered(&goals);
@@ -144,6 +114,52 @@ impl Scene<'_, '_> {
         level
     }
 
+    fn add_obstacles(&self, level: &mut Level) {
+        for (entity, parts) in in_order(self.obstacles.iter()) {
+            let placed = parts.placed(entity, &self.placements, &self.inherited);
+            let layers = placed.layers.0;
+            let obstacles = placed.in_plane(plane_for_layers(level, layers));
+            for obstacle in obstacles {
+                let list = if obstacle.ground().is_some() {
+                    &mut level.zones
+                } else {
+                    &mut level.obstacles
+                };
+                list.push(LevelObstacle { obstacle, layers, floor: placed.floor });
+            }
+        }
+
+        // A level has one outline for all floors, so the outlines of single floors are saved as walls.
+        for (entity, (area, layers)) in in_order(self.areas.iter()) {
+            let layers = layers.copied().unwrap_or_default().0;
+            let area = area.placed(self.placements.of(entity));
+            let walls = area.walls_round_floors();
+            level.obstacles.extend(walls.map(|(floor, obstacle)| LevelObstacle {
+                obstacle,
+                layers,
+                floor,
+            }));
+        }
+    }
+
+    fn add_links(&self, level: &mut Level) {
+        for (entity, parts) in in_order(self.links.iter()) {
+            let placed = parts.placed(entity, &self.placements);
+            let NavLink { enabled, motion, rise, capacity, .. } = placed.settings;
+            let layers = placed.layers.0;
+            let link = placed.in_plane(plane_for_layers(level, layers));
+            let capacity = capacity.map(Into::into);
+            level.links.push(LevelLink {
+                link,
+                layers,
+                enabled,
+                motion: motion.into(),
+                rise,
+                capacity,
+            });
+        }
+    }
+
     fn add_site(&self, level: &mut Level, goal: usize, entity: Entity, cost: f32) {
         let plane = plane_of_area(level, level.goals[goal].area);
         let position = plane.project(self.placements.position(entity));
@@ -160,13 +176,14 @@ impl Scene<'_, '_> {
         &self,
         level: &Level,
         entity: Entity,
-        parts: &AgentPartsItem,
+        parts: &CapturedAgentItem,
         area: usize,
         goal_numbers: &EntityHashMap<usize>,
     ) -> LevelAgent {
         let plane = plane_of_area(level, area);
         let floor = self.floor(entity);
         let ends = |crossing: &NavCrossing| crossing.carried_ends(|deck| self.placements.of(deck));
+        // A level cannot hold a crossing, so an agent on a link is saved where it entered.
         let position = match self.crossings.get(entity) {
             Ok(crossing) => ends(crossing)[0],
             Err(_) => self.placements.position(entity),
@@ -179,6 +196,7 @@ impl Scene<'_, '_> {
             }
             Some(&NavTarget::PointOn(point, floor)) => (None, Some(Floor::from(floor).at(point))),
             Some(&NavTarget::Entity(quarry)) if self.placed.contains(quarry) => {
+                // An entity on a link is sought where it will step off.
                 let (floor, position) = match self.crossings.get(quarry) {
                     Ok(crossing) => (crossing.to_floor().into(), ends(crossing)[1]),
                     Err(_) => (self.floor(quarry), self.placements.position(quarry)),
@@ -232,6 +250,7 @@ fn fit_growing_bounds(level: &mut Level) {
     let points = corners.flat_map(Bounds::corners).chain(sites).chain(agents).chain(ends);
     let Some(content) = Bounds::around(points.filter(|point| point.is_finite())) else { return };
     let side = content.size().max_element();
+    // A level that is a single point has no size to take a margin from.
     let margin = if side > 0.0 { side / 4.0 } else { content.max().abs().max_element().max(1.0) };
     for area in [&mut level.area].into_iter().chain(&mut level.more_areas).filter(|area| area.grows)
     {

@@ -1,7 +1,9 @@
-//! Levels as assets, as entities, and back.
+//! Levels in a Bevy world: loaded as assets, spawned as entities, and captured from entities again. The file format
+//! itself is in [`crate::level`].
 
 mod asset;
 mod capture;
+mod conversions;
 mod point_floor;
 mod spawn;
 
@@ -15,10 +17,8 @@ pub use spawn::spawn_level;
 
 use super::{
     build::Areas,
-    components::{NavLinkMotion, NavPlane},
     schedule::{NavSystems, SyncStep},
 };
-use crate::level::{Level, LevelLinkMotion, LevelPlane};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     register_asset(app);
@@ -27,54 +27,8 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
         .register_type::<spawn::LevelPart>()
         .register_type::<PointFloor>()
         .register_type_data::<Handle<LevelAsset>, ReflectHandle>();
+    // Each tick starts without a hold on rebuilds. Any import that is still loading sets it again.
     let release = |mut areas: ResMut<Areas>| areas.held_back = false;
     app.add_systems(schedule, release.in_set(NavSystems::Sync).before(SyncStep::Import));
     app.add_observer(asset::unload).add_systems(schedule, asset::follow.in_set(SyncStep::Import));
-}
-
-impl From<LevelPlane> for NavPlane {
-    fn from(plane: LevelPlane) -> Self {
-        match plane {
-            LevelPlane::Xy => Self::Xy,
-            LevelPlane::Xz => Self::Xz,
-        }
-    }
-}
-
-impl From<NavPlane> for LevelPlane {
-    fn from(plane: NavPlane) -> Self {
-        match plane {
-            NavPlane::Xy => Self::Xy,
-            NavPlane::Xz => Self::Xz,
-        }
-    }
-}
-
-impl From<LevelLinkMotion> for NavLinkMotion {
-    fn from(motion: LevelLinkMotion) -> Self {
-        match motion {
-            LevelLinkMotion::Glide => Self::Glide,
-            LevelLinkMotion::Instant => Self::Instant,
-            LevelLinkMotion::Manual => Self::Manual,
-        }
-    }
-}
-
-impl From<NavLinkMotion> for LevelLinkMotion {
-    fn from(motion: NavLinkMotion) -> Self {
-        match motion {
-            NavLinkMotion::Glide => Self::Glide,
-            NavLinkMotion::Instant => Self::Instant,
-            NavLinkMotion::Manual => Self::Manual,
-        }
-    }
-}
-
-/// The plane of the first area that an obstacle on these layers counts in.
-fn plane_for_layers(level: &Level, layers: u32) -> NavPlane {
-    level.areas().find(|area| area.layers & layers != 0).unwrap_or(&level.area).plane.into()
-}
-
-fn plane_of_area(level: &Level, area: usize) -> NavPlane {
-    level.areas().nth(area).unwrap_or(&level.area).plane.into()
 }

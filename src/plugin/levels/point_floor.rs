@@ -21,7 +21,7 @@ impl PointFloor {
         Self { point, floor: floor.into() }
     }
 
-    /// The floor, unless the agent has another target by now.
+    /// The noted floor, unless the agent has another target by now.
     pub fn of(&self, target: &NavTarget) -> Option<Floor> {
         (*target == NavTarget::Point(self.point)).then(|| self.floor.into())
     }

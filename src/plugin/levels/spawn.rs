@@ -1,6 +1,11 @@
+//! Turns a [`Level`] into entities. A reload reuses them, so the entities that a game holds stay valid.
+
 use bevy::{math::Affine2, prelude::*};
 
-use super::{PointFloor, plane_for_layers, plane_of_area};
+use super::{
+    PointFloor,
+    conversions::{plane_for_layers, plane_of_area},
+};
 use crate::{
     Floor, Obstacle, ObstacleShape,
     base::limits::MAX_VERTICES,
@@ -15,13 +20,13 @@ use crate::{
 /// that. Upright tile grids become [`NavTiles`]. For a file, see [`NavLevel`](super::NavLevel).
 pub fn spawn_level(commands: &mut Commands, level: &Level) -> Entity {
     let root = commands.spawn(Transform::default()).id();
-    Spawned::default().update(commands, root, None, level);
+    LevelEntities::default().update(commands, root, None, level);
     root
 }
 
 /// The entities of a level, each list in the level's order.
 #[derive(Default)]
-pub struct Spawned {
+pub struct LevelEntities {
     areas: Vec<Entity>,
     obstacles: Vec<Entity>,
     zones: Vec<Entity>,
@@ -45,8 +50,8 @@ pub enum LevelPart {
     Link(usize),
 }
 
-impl Spawned {
-    /// The entities that say which parts they are. Those that are missing were despawned.
+impl LevelEntities {
+    /// Collects the entities that say which parts they are. A part that was despawned leaves a placeholder.
     pub fn found<'a>(parts: impl Iterator<Item = (Entity, &'a LevelPart)>) -> Self {
         let mut found = Self::default();
         for (entity, &part) in parts {
@@ -68,18 +73,13 @@ impl Spawned {
         found
     }
 
+    fn all(&self) -> impl Iterator<Item = Entity> {
+        let Self { areas, obstacles, zones, links, goals, sites, agents } = self;
+        [areas, obstacles, zones, links, goals, sites, agents].into_iter().flatten().copied()
+    }
+
     pub fn is_empty(&self) -> bool {
-        [
-            &self.areas,
-            &self.obstacles,
-            &self.zones,
-            &self.links,
-            &self.goals,
-            &self.sites,
-            &self.agents,
-        ]
-        .iter()
-        .all(|list| list.is_empty())
+        self.all().next().is_none()
     }
 
     /// Makes the entities stand for `level` rather than `before`, reusing them in order.
@@ -90,6 +90,7 @@ impl Spawned {
         before: Option<&Level>,
         level: &Level,
     ) {
+        // A goal with exactly one site stands on that site itself. Any other goal gets an entity for each site.
         let groups = level.goals.iter().filter(|goal| goal.sites.len() != 1);
         let site_count = groups.map(|goal| goal.sites.len()).sum();
         resize(commands, root, LevelPart::Area, &mut self.areas, level.areas().count());
@@ -113,6 +114,7 @@ impl Spawned {
         }
         self.insert_goals(commands, level);
         for (index, (&entity, agent)) in self.agents.iter().zip(&level.agents).enumerate() {
+            // An agent whose entry has not changed walks on from where it is.
             if !kept[index] || before.and_then(|level| level.agents.get(index)) != Some(agent) {
                 self.insert_agent(commands.entity(entity), agent, plane_of_area(level, agent.area));
             }
@@ -120,17 +122,7 @@ impl Spawned {
     }
 
     pub fn despawn(self, commands: &mut Commands) {
-        for entity in [
-            self.areas,
-            self.obstacles,
-            self.zones,
-            self.links,
-            self.goals,
-            self.sites,
-            self.agents,
-        ]
-        .concat()
-        {
+        for entity in self.all() {
             commands.entity(entity).try_despawn();
         }
     }
@@ -172,6 +164,7 @@ impl Spawned {
             agent;
         let motion = if agent.velocity_only { NavMotion::Velocity } else { NavMotion::Transform };
         set_floor(&mut entity, agent.floor);
+        // A reused entity must lose what its earlier entry, or its walk so far, has given it.
         entity.remove::<(NavTarget, NavAvoidance, NavCrossing, PointFloor)>().insert((
             NavAgent {
                 speed,
@@ -202,7 +195,7 @@ impl Spawned {
     }
 }
 
-/// Brings the list to `count` living children of `root`, and tells which of them it had before.
+/// Brings the list to `count` living children of `root`, and tells for each whether it was there before.
 fn resize(
     commands: &mut Commands,
     root: Entity,
@@ -260,7 +253,8 @@ fn nav_area(area: &LevelArea) -> NavArea {
     }
 }
 
-/// The translation goes to the `Transform`. The rest stays with the shape, as it may hold a shear.
+/// Makes the entity a zone, a grid or an obstacle. The entry's translation goes to the `Transform`. The rest of its
+/// transform stays with the shape, since a `Transform` cannot hold a shear.
 fn insert_obstacle(mut entity: EntityCommands, entry: &LevelObstacle, plane: NavPlane) {
     let Affine2 { matrix2, translation } = entry.obstacle.transform();
     let scale = Vec2::new(matrix2.x_axis.x, matrix2.y_axis.y);
@@ -280,6 +274,7 @@ fn insert_obstacle(mut entity: EntityCommands, entry: &LevelObstacle, plane: Nav
         (_, Some(ground)) => {
             entity.remove::<(NavObstacle, NavTiles)>().insert(NavZone::new(local(), ground.clone()))
         }
+        // `NavTiles` can scale a grid but not turn it, so a turned grid becomes a plain obstacle.
         (ObstacleShape::Tiles(grid), None) if matrix2 == Mat2::from_diagonal(scale) => {
             let tiles = NavTiles::from(grid.clone()).with_tile_size(scale).with_priority(priority);
             entity.remove::<(NavObstacle, NavZone)>().insert(tiles)

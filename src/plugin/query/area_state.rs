@@ -1,3 +1,5 @@
+//! What the [`Pathfinder`](super::Pathfinder) knows of one area: a public face for its `Space`.
+
 use std::sync::Arc;
 
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
@@ -19,8 +21,10 @@ pub struct AreaState {
     pub(in crate::plugin) entity: Option<Entity>,
     pub(in crate::plugin) settings: NavArea,
     pub(in crate::plugin) layers: NavLayers,
+    /// The obstacles that do not count for now, because the agents that carry them are under way.
     pub(in crate::plugin) lifted: Arc<EntityHashSet>,
     pub(in crate::plugin) space: Option<Arc<Space>>,
+    /// The floor that the points of questions are on.
     pub(in crate::plugin) floor: Floor,
     pub(in crate::plugin) building: bool,
     pub(in crate::plugin) error: Option<BuildError>,
@@ -61,7 +65,8 @@ impl AreaState {
     /// The [`NavLink`](crate::plugin::NavLink) that a step of a path crosses. Links are numbered anew when
     /// any changes, so ask in the tick that gave the path.
     pub fn link_entity(&self, link: LinkId) -> Option<Entity> {
-        Some(self.space().ok()?.links.get(link.index())?.0.into())
+        let &(tag, _) = self.space().ok()?.links.get(link.index())?;
+        Some(tag.into())
     }
 
     /// The floor's domain in use, which has counts and build times. Unlike the questions here, it ends at
@@ -88,13 +93,21 @@ impl AreaState {
         self.error.as_ref()
     }
 
-    /// A shortest taut path, by any links, found by a search of its own. For many paths to one place, use
-    /// a goal.
+    /// A shortest taut path between two points of this floor. On the way it may take any links, also over other
+    /// floors.
+    ///
+    /// Each call is a search of its own. For many paths to one place, make that place a goal and use
+    /// [`Pathfinder::path`](super::Pathfinder::path), which reads a map. For ends on different floors, use
+    /// [`path_across`](Self::path_across).
     pub fn path_between(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
         self.path_across(self.floor.at(from), self.floor.at(to))
     }
 
-    /// [`path_between`](Self::path_between) for points of any floors.
+    /// A shortest taut path between two points that each name their own floor, whichever floor
+    /// [`on_floor`](Self::on_floor) chose.
+    ///
+    /// In all else it is [`path_between`](Self::path_between): it needs no goal, and unlike
+    /// [`Pathfinder::path`](super::Pathfinder::path) each call is a search of its own.
     pub fn path_across(&self, from: FloorPoint, to: FloorPoint) -> Result<NavPath, NavError> {
         self.space()?.path(from, to)
     }

@@ -1,12 +1,10 @@
-//! The questions about goals, asked from one floor of one area.
+//! The questions about goals, asked from one floor of one area. Each finds the right `Field` and asks that.
 
 use bevy::prelude::*;
 
-use super::{AreaState, GoalState, Pathfinder, Trial};
+use super::{AreaState, GoalState, Pathfinder};
 use crate::{
-    Floor, FloorPoint, NavError, NavPath, NavPolygon, Obstacle,
-    nav::Field,
-    plugin::components::{NavLayers, NavPlane},
+    Floor, FloorPoint, NavError, NavPath, NavPolygon, nav::Field, plugin::components::NavPlane,
 };
 
 /// The [`Pathfinder`]'s questions about goals, for points of one floor. Goals may be on any floor.
@@ -36,11 +34,39 @@ pub struct FloorView<'a> {
 pub(super) enum Asker {
     /// The agents of the area that the goal in question is in.
     GoalsArea,
+    /// The agents of this area.
     Area(Entity),
-    /// An agent that names this area, or none.
+    /// An agent of this area, or with `None` of the default area.
     Agent(Option<Entity>),
     /// An entity that was given as an agent, and is none.
     NoAgent,
+}
+
+impl Pathfinder {
+    /// The questions about goals, for points of one floor.
+    pub fn on_floor(&self, floor: impl Into<Floor>) -> FloorView<'_> {
+        FloorView { pathfinder: self, asker: Asker::GoalsArea, floor: floor.into() }
+    }
+
+    /// The questions about goals, answered for the agents of one area, whichever area the goal is in.
+    ///
+    /// While no agent of that area seeks a goal of another, the first question after each change of the
+    /// area or the goal builds the map that it needs, and so takes longer.
+    pub fn for_area(&self, area: Entity) -> FloorView<'_> {
+        FloorView { pathfinder: self, asker: Asker::Area(area), floor: Floor::GROUND }
+    }
+
+    /// [`for_area`](Self::for_area) for an agent's area and floor. Its paths are those that agents walk: to
+    /// any side of a building, and past a site that a wall has buried. The questions fail with
+    /// [`NavError::UnknownAgent`] if the entity is no agent.
+    pub fn for_agent(&self, agent: Entity) -> FloorView<'_> {
+        let known = self.agents.get(&agent);
+        FloorView {
+            pathfinder: self,
+            asker: known.map_or(Asker::NoAgent, |known| Asker::Agent(known.area)),
+            floor: known.map_or(Floor::GROUND, |known| known.floor),
+        }
+    }
 }
 
 impl<'a> FloorView<'a> {
@@ -97,6 +123,8 @@ impl<'a> FloorView<'a> {
         let own_floor = self.pathfinder.obstacles.get(&tiles).map(|placed| placed.floor);
         self.pathfinder.with_grid(tiles, self.plane_of(goal)?, |grid, transform| {
             let tiles = field.space.staircase(&path)?.tiles(grid, transform)?;
+            // The grid's walls may not count in this area, and the path may then cross them. They block only on the
+            // grid's own floor.
             let is_blocked =
                 |&(floor, tile): &(Floor, UVec2)| Some(floor) == own_floor && grid.is_blocked(tile);
             if tiles.iter().any(is_blocked) { Err(NavError::OffGrid) } else { Ok(tiles) }
@@ -111,6 +139,7 @@ impl<'a> FloorView<'a> {
         tiles: Entity,
     ) -> Result<Vec<(UVec2, f32)>, NavError> {
         let field = self.goal(goal)?.field()?;
+        // A fault of the goal or an unknown floor is reported before a missing grid is.
         field.floor(self.floor)?;
         self.pathfinder.with_grid(tiles, self.plane_of(goal)?, |grid, transform| {
             field.tile_range(self.floor, distance, grid, transform)
@@ -143,23 +172,7 @@ impl<'a> FloorView<'a> {
         self.goal(goal)?.field()?.range(self.floor, distance)
     }
 
-    /// As [`Pathfinder::would_cut_off`], for an obstacle on this floor and points on any. Covering an end
-    /// of a link shuts it. The links count as they were last built.
-    pub fn would_cut_off(
-        &self,
-        goal: Entity,
-        obstacle: impl Into<Obstacle>,
-        points: impl IntoIterator<Item = FloorPoint>,
-    ) -> Result<bool, NavError> {
-        let trial = self.trial(goal).with_obstacles([obstacle], NavLayers::ALL);
-        trial.with_floor_points(points).cuts_off_in_one_area()
-    }
-
-    /// As [`Pathfinder::trial`], starting on this floor. If an area was chosen, it checks that one alone.
-    pub fn trial(&self, goal: Entity) -> Trial<'a> {
-        Trial::new(*self, goal)
-    }
-
+    /// The chosen area, or else the default one.
     pub(super) fn area_state(&self) -> Result<&'a AreaState, NavError> {
         match self.asker {
             Asker::GoalsArea => self.pathfinder.default_area(),
@@ -169,6 +182,7 @@ impl<'a> FloorView<'a> {
         }
     }
 
+    /// The field that answers for a goal. An agent is answered from the field that agents follow.
     fn field(&self, goal: Entity) -> Result<&Field, NavError> {
         let field = self.goal(goal)?.field()?;
         Ok(if let Asker::Agent(_) = self.asker { field.for_agents() } else { field })

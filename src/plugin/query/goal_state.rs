@@ -1,3 +1,5 @@
+//! What the [`Pathfinder`](super::Pathfinder) knows of one goal: a public face for its `Field`.
+
 use std::{sync::Arc, time::Duration};
 
 use bevy::prelude::*;

@@ -1,11 +1,11 @@
-//! Each agent's area and floor, so that a question can name the agent instead.
+//! Keeps each agent's area and floor in the [`Pathfinder`], so that a question can name the agent instead.
 
 use bevy::{
     ecs::{entity::EntityHashMap, entity_disabling::Disabled, system::SystemChangeTick},
     prelude::*,
 };
 
-use super::Pathfinder;
+use super::{Pathfinder, pathfinder::KnownAgent};
 use crate::{
     Floor,
     plugin::{
@@ -14,36 +14,30 @@ use crate::{
     },
 };
 
-pub type KnownAgents = EntityHashMap<Whereabouts>;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Whereabouts {
-    /// `None` for the default area, whichever that is.
-    pub area: Option<Entity>,
-    pub floor: Floor,
-}
-
-type Parts = (Entity, Option<&'static InNavArea>, Option<&'static NavFloor>);
+type KnownAgentParts = (Entity, Option<&'static InNavArea>, Option<&'static NavFloor>);
 type AnyAgent = (With<NavAgent>, Allow<Disabled>);
 
 fn entry(
     (agent, area, floor): (Entity, Option<&InNavArea>, Option<&NavFloor>),
-) -> (Entity, Whereabouts) {
-    (agent, Whereabouts { area: area.map(|area| area.0), floor: NavFloor::of(floor) })
+) -> (Entity, KnownAgent) {
+    (agent, KnownAgent { area: area.map(|area| area.0), floor: NavFloor::of(floor) })
 }
 
-/// A system that waits for the `Pathfinder` to change waits for new builds, not for new agents.
-fn known<'a>(pathfinder: &'a mut ResMut<Pathfinder>) -> &'a mut KnownAgents {
+/// The agents, without marking the `Pathfinder` as changed. A system that waits for it to change wants to hear of new
+/// builds, and not of new agents.
+fn known<'a>(pathfinder: &'a mut ResMut<Pathfinder>) -> &'a mut EntityHashMap<KnownAgent> {
     &mut pathfinder.bypass_change_detection().agents
 }
 
-/// Observers do most of it, so that a game can ask about an agent as soon as it has spawned it.
+/// Adds observers, so that a game can ask about an agent as soon as it has spawned it, before any tick.
 pub fn watch(world: &mut World) {
-    let earlier = world.query_filtered::<Parts, AnyAgent>().iter(world).map(entry).collect();
+    // No observer has seen the agents that were spawned before the plugin was added.
+    let earlier =
+        world.query_filtered::<KnownAgentParts, AnyAgent>().iter(world).map(entry).collect();
     world.resource_mut::<Pathfinder>().agents = earlier;
     world.add_observer(
         |event: On<Insert, (NavAgent, InNavArea, NavFloor)>,
-         agents: Query<Parts, AnyAgent>,
+         agents: Query<KnownAgentParts, AnyAgent>,
          mut pathfinder: ResMut<Pathfinder>| {
             known(&mut pathfinder).extend(agents.get(event.entity).map(entry));
         },
@@ -62,7 +56,7 @@ pub fn watch(world: &mut World) {
 /// Finds a component that the game has written in place, which no observer hears of.
 pub fn read_edits<C: Component>(
     edited: Query<(Entity, Ref<C>), With<NavAgent>>,
-    agents: Query<Parts, AnyAgent>,
+    agents: Query<KnownAgentParts, AnyAgent>,
     ticks: SystemChangeTick,
     mut pathfinder: ResMut<Pathfinder>,
 ) {

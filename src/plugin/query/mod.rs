@@ -1,7 +1,15 @@
-//! The [`Pathfinder`]: finished builds, and the questions that they answer.
+//! The [`Pathfinder`]: the finished spaces and fields, and the questions that a game asks of them.
+//!
+//! `pathfinder.rs` holds the resource, which `publish.rs` and `known_agents.rs` keep up to date. The questions are
+//! grouped by what they need:
+//!
+//! - between two points: [`AreaState`], which asks a `Space`;
+//! - toward a goal: [`FloorView`], which asks a `Field`, and its short forms in `goal_questions.rs`;
+//! - about obstacles that are not built yet: [`Trial`].
 
 mod area_state;
 mod floor_view;
+mod goal_questions;
 mod goal_state;
 mod known_agents;
 mod pathfinder;

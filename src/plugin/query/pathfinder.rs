@@ -1,17 +1,16 @@
+//! The [`Pathfinder`] resource: what it holds, and how to look up an area, a goal or a fault in it.
+
 use std::collections::BTreeMap;
 
 use bevy::{ecs::entity::EntityHashMap, math::Affine2, prelude::*};
 
-use super::{
-    AreaState, FloorView, GoalState, Trial, floor_view::Asker, known_agents::KnownAgents,
-    shared_goals::SharedGoals, trial_areas::TrialAreas,
-};
+use super::{AreaState, GoalState, shared_goals::SharedGoals, trial_areas::TrialAreas};
 use crate::{
-    Floor, FloorPoint, Ground, NavError, NavPath, NavPolygon, Obstacle, TileGrid,
+    Floor, Ground, NavError, NavPath, Obstacle, TileGrid,
     plugin::{
         components::NavPlane,
         messages::{NavRejected, Rejection, Role, announce},
-        sync::Placed,
+        sync::PlacedShapes,
     },
 };
 
@@ -31,6 +30,14 @@ use crate::{
 /// - On a grid: [`tile_at`](Self::tile_at), [`tile_center`](Self::tile_center).
 /// - On the builds: [`is_settled`](Self::is_settled), [`areas`](Self::areas),
 ///   [`goals`](Self::goals), [`rejected`](Self::rejected).
+///
+/// Three methods give a shortest path. They differ in where it ends, and in what it costs to ask:
+///
+/// | method | ends at | the ends' floors | work |
+/// | --- | --- | --- | --- |
+/// | [`path`](Self::path) | a goal's nearest site | any | reads the goal's map |
+/// | [`path_between`](Self::path_between) | any point | both on one | a search for each call |
+/// | [`AreaState::path_across`] | any point | each on its own | a search for each call |
 ///
 /// Points are in world space, in the area's [plane](NavPlane). A [`NavError`] says why a question
 /// has no answer. An area without bounds answers for every finite point; far from its obstacles,
@@ -55,166 +62,28 @@ pub struct Pathfinder {
     /// Every entity with a `NavArea`, whether a tick has seen it or not.
     pub(in crate::plugin) spawned_areas: Vec<Entity>,
     pub(in crate::plugin) goals: EntityHashMap<GoalState>,
-    /// The sound obstacles as of the last tick, built in or not.
-    pub(in crate::plugin) obstacles: EntityHashMap<Placed>,
+    /// The sound obstacles as of the last tick, whether a space has them yet or not.
+    pub(in crate::plugin) obstacles: EntityHashMap<PlacedShapes>,
     pub(super) shared_goals: SharedGoals,
-    pub(super) agents: KnownAgents,
+    pub(super) agents: EntityHashMap<KnownAgent>,
     pub(super) trial_areas: TrialAreas,
     rejected: BTreeMap<(Option<Entity>, Role), Rejection>,
 }
 
+/// An agent's area and floor, so that a question can name the agent instead.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct KnownAgent {
+    /// `None` for the default area, whichever that is.
+    pub area: Option<Entity>,
+    pub floor: Floor,
+}
+
 impl Pathfinder {
-    /// The questions about goals, for points of one floor.
-    pub fn on_floor(&self, floor: impl Into<Floor>) -> FloorView<'_> {
-        FloorView { pathfinder: self, asker: Asker::GoalsArea, floor: floor.into() }
-    }
-
-    /// The questions about goals, answered for the agents of one area, whichever area the goal is in.
+    /// A shortest taut path between two points on the ground floor of the default area, as
+    /// [`AreaState::path_between`] gives it.
     ///
-    /// While no agent of that area seeks a goal of another, the first question after each change of the
-    /// area or the goal builds the map that it needs, and so takes longer.
-    pub fn for_area(&self, area: Entity) -> FloorView<'_> {
-        FloorView { pathfinder: self, asker: Asker::Area(area), floor: Floor::GROUND }
-    }
-
-    /// [`for_area`](Self::for_area) for an agent's area and floor. Its paths are those that agents walk: to
-    /// any side of a building, and past a site that a wall has buried. The questions fail with
-    /// [`NavError::UnknownAgent`] if the entity is no agent.
-    pub fn for_agent(&self, agent: Entity) -> FloorView<'_> {
-        let known = self.agents.get(&agent);
-        FloorView {
-            pathfinder: self,
-            asker: known.map_or(Asker::NoAgent, |known| Asker::Agent(known.area)),
-            floor: known.map_or(Floor::GROUND, |known| known.floor),
-        }
-    }
-
-    /// Starts to check whether some obstacles would cut agents of any area off from a goal.
-    pub fn trial(&self, goal: Entity) -> Trial<'_> {
-        self.on_floor(Floor::GROUND).trial(goal)
-    }
-
-    /// The length of a shortest path from a point to the goal, by the area's metric and the ground's
-    /// costs, with the starting cost of the site that it ends at.
-    pub fn distance(&self, goal: Entity, from: Vec2) -> Result<f32, NavError> {
-        self.on_floor(Floor::GROUND).distance(goal, from)
-    }
-
-    /// The next corner of that path, or the site once it is in sight. On the entrance of a link it is
-    /// the far end. Where paths tie, an [expanded](crate::plugin::NavGoal::expand) map may lead along
-    /// another than [`path`](Self::path) gives.
-    pub fn next_waypoint(&self, goal: Entity, from: Vec2) -> Result<Vec2, NavError> {
-        Ok(self.on_floor(Floor::GROUND).next_waypoint(goal, from)?.position)
-    }
-
-    /// That path, pulled taut: the point, each corner, and the site. Of equally short ones it stays the same
-    /// until the area or the goal changes.
-    pub fn path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
-        self.on_floor(Floor::GROUND).path(goal, from)
-    }
-
-    /// A path of the same length whose steps follow the metric's orientations.
-    pub fn oriented_path(&self, goal: Entity, from: Vec2) -> Result<NavPath, NavError> {
-        self.on_floor(Floor::GROUND).oriented_path(goal, from)
-    }
-
-    /// Every tile along that path, from the one that holds the point. `tiles` counts them: an entity with
-    /// [`NavTiles`](crate::plugin::NavTiles), a tilemap, a Tiled map, or an LDtk level or world.
-    ///
-    /// # Errors
-    /// [`NavError::OffGrid`] unless the path keeps to the centres of that entity's tiles. It does with a
-    /// [`NavTileArea`](crate::plugin::NavTileArea)'s moves. It also does under L1 or octile with a square
-    /// clearance of half a tile, if the point and the goal are centres.
-    pub fn tile_path(
-        &self,
-        goal: Entity,
-        from: Vec2,
-        tiles: Entity,
-    ) -> Result<Vec<UVec2>, NavError> {
-        let tiles = self.on_floor(Floor::GROUND).tile_path(goal, from, tiles)?;
-        Ok(tiles.into_iter().map(|(_, tile)| tile).collect())
-    }
-
-    /// The tiles within `distance` of the goal, each with its own distance, the nearest first. That is
-    /// [`range`](Self::range) for tile moves, counted as in [`tile_path`](Self::tile_path).
-    pub fn tile_range(
-        &self,
-        goal: Entity,
-        distance: f32,
-        tiles: Entity,
-    ) -> Result<Vec<(UVec2, f32)>, NavError> {
-        self.on_floor(Floor::GROUND).tile_range(goal, distance, tiles)
-    }
-
-    /// The tile under a point of the default area's plane, counted as in [`tile_path`](Self::tile_path).
-    ///
-    /// # Errors
-    /// [`NavError::OffGrid`] if the entity has no tile there.
-    pub fn tile_at(&self, tiles: Entity, point: Vec2) -> Result<UVec2, NavError> {
-        self.on_floor(Floor::GROUND).tile_at(tiles, point)
-    }
-
-    /// The centre of a tile in the default area's plane, counted as in [`tile_path`](Self::tile_path).
-    ///
-    /// # Errors
-    /// [`NavError::OffGrid`] if the entity has no such tile.
-    pub fn tile_center(&self, tiles: Entity, tile: UVec2) -> Result<Vec2, NavError> {
-        self.on_floor(Floor::GROUND).tile_center(tiles, tile)
-    }
-
-    /// Asks about an entity's first grid, and what places that.
-    pub(super) fn with_grid<T>(
-        &self,
-        tiles: Entity,
-        plane: NavPlane,
-        ask: impl FnOnce(&TileGrid, Affine2) -> Result<T, NavError>,
-    ) -> Result<T, NavError> {
-        let obstacle = self.obstacles_of(tiles, plane).find(|it| it.grid().is_some());
-        let found = obstacle.as_ref().and_then(|it| Some((it.grid()?, it.transform())));
-        found.map_or(Err(NavError::OffGrid), |(grid, transform)| ask(grid, transform))
-    }
-
-    /// The entity that the path ends at: the goal itself, or one of its
-    /// [`NavSite`](crate::plugin::NavSite)s.
-    pub fn nearest_site(&self, goal: Entity, from: Vec2) -> Result<Entity, NavError> {
-        self.on_floor(Floor::GROUND).nearest_site(goal, from)
-    }
-
-    /// Everywhere within `distance` of the goal: a unit's movement range, if it is the goal. One-way links
-    /// count as they lead from the goal.
-    ///
-    /// The first call on a map costs about as much as building the area, and so does every call for
-    /// a range that passes automatic bounds. Keep the result until [`NavRebuilt`](crate::plugin::NavRebuilt).
-    pub fn range(&self, goal: Entity, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
-        self.on_floor(Floor::GROUND).range(goal, distance)
-    }
-
-    /// Whether adding an obstacle, given in world space, would leave any of the points without a
-    /// path to the goal in the goal's own area. Covering a point, or the goal's last site, cuts it off too.
-    /// [`trial`](Self::trial) asks about several obstacles, and for all areas.
-    ///
-    /// A point off the map or in a wall's clearance counts from the nearest free point, and one that has no
-    /// path anyway is ignored. Obstacles that are still being built in count. It
-    /// is cheap enough to ask about the pointer in every frame: an obstacle near one of the paths costs
-    /// one edit of a copy of the area. The first two such calls make that copy, at a full build each.
-    ///
-    /// # Errors
-    /// If the goal has no map, if a point is not finite or the obstacle is malformed
-    /// ([`NavError::NotFinite`]), or if the area would fail to build ([`NavError::NotBuilt`]).
-    pub fn would_cut_off(
-        &self,
-        goal: Entity,
-        obstacle: impl Into<Obstacle>,
-        points: impl IntoIterator<Item = Vec2>,
-    ) -> Result<bool, NavError> {
-        self.on_floor(Floor::GROUND).would_cut_off(
-            goal,
-            obstacle,
-            points.into_iter().map(FloorPoint::from),
-        )
-    }
-
-    /// [`AreaState::path_between`] in the default area.
+    /// Unlike [`path`](Self::path) it needs no goal, but each call is a search of its own. For ends on different
+    /// floors, use [`AreaState::path_across`].
     pub fn path_between(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
         self.default_area()?.path_between(from, to)
     }
@@ -288,7 +157,7 @@ impl Pathfinder {
         self.goals.get(&goal).ok_or(NavError::UnknownGoal)
     }
 
-    /// A goal with its map for any area.
+    /// A goal with its field for any area. For another area than the goal's own, this may build the field.
     pub(crate) fn goal_in(&self, goal: Entity, area: &AreaState) -> Result<&GoalState, NavError> {
         let own = self.goal(goal)?;
         match self.shared_goals.get(&(goal, area.entity)) {
@@ -308,6 +177,18 @@ impl Pathfinder {
         self.obstacles.get(&entity).into_iter().flat_map(move |placed| placed.in_plane(plane))
     }
 
+    /// Calls `ask` with an entity's first grid and the transform that takes the grid to world space.
+    pub(super) fn with_grid<T>(
+        &self,
+        tiles: Entity,
+        plane: NavPlane,
+        ask: impl FnOnce(&TileGrid, Affine2) -> Result<T, NavError>,
+    ) -> Result<T, NavError> {
+        let obstacle = self.obstacles_of(tiles, plane).find(|it| it.grid().is_some());
+        let found = obstacle.as_ref().and_then(|it| Some((it.grid()?, it.transform())));
+        found.map_or(Err(NavError::OffGrid), |(grid, transform)| ask(grid, transform))
+    }
+
     /// The entities that are left out now, and why.
     pub fn rejected(&self) -> impl Iterator<Item = (Entity, &Rejection)> {
         self.rejected.iter().filter_map(|(&(entity, _), reason)| Some((entity?, reason)))
@@ -321,7 +202,7 @@ impl Pathfinder {
         reason: Rejection,
     ) {
         let earlier = self.rejected.insert((entity, reason.role()), reason.clone());
-        // By text, since a reason that holds a NaN does not equal itself.
+        // The reasons are compared as text, since one that holds a NaN does not equal itself.
         if earlier.is_none_or(|earlier| earlier.to_string() != reason.to_string()) {
             match entity {
                 Some(entity) => warn!("entity {entity}: {reason}"),

@@ -1,4 +1,5 @@
-//! Copies what changed into the [`Pathfinder`], and leaves it untouched otherwise.
+//! Copies what changed into the [`Pathfinder`]. On all other ticks that is not written, so a game can run its systems
+//! only when the resource has changed.
 
 use std::{collections::BTreeMap, mem, sync::Arc};
 
@@ -33,7 +34,9 @@ pub fn watch(world: &mut World) {
 
 /// Publishes what needs no build: obstacles, faults, and goals that were disabled.
 pub fn publish_changes(
-    (changes, goals, areas): (Res<Changes>, Res<Goals>, Res<WantedAreas>),
+    changes: Res<Changes>,
+    goals: Res<Goals>,
+    areas: Res<WantedAreas>,
     mut pathfinder: ResMut<Pathfinder>,
     mut commands: Commands,
 ) {
@@ -46,6 +49,7 @@ pub fn publish_changes(
             None => pathfinder.obstacles.remove(&edit.entity),
         };
     }
+    // The areas' states are still those of the last tick, so this tick's edits are noted after them.
     let is_all_built =
         !pathfinder.areas.is_empty() && !pathfinder.areas().any(AreaState::is_building);
     let Pathfinder { trial_areas, obstacles, .. } = pathfinder.bypass_change_detection();
@@ -69,6 +73,7 @@ pub fn publish_changes(
     }
 }
 
+/// Publishes each area's space and each goal's field, where those or their states have changed.
 pub fn publish_builds(
     mut areas: ResMut<Areas>,
     destinations: Res<Destinations>,
@@ -77,14 +82,15 @@ pub fn publish_builds(
     mut commands: Commands,
 ) {
     let is_building = |area: &Area| {
-        let awaits_map = |d: &Destination| d.key.area == area.id && awaits_map(d, area);
+        let awaits_field = |d: &Destination| d.key.area == area.id && awaits_field(d, area);
         areas.held_back
             || area.wants_rebuild()
             || !area.is_idle()
-            || destinations.mapped().any(awaits_map)
+            || destinations.with_fields().any(awaits_field)
     };
     let is_current = |(area, state): (&Area, &AreaState)| {
-        // A change of settings always starts a rebuild, and errors are compared by text for NaN's sake.
+        // Settings are compared only during a rebuild, since a change of them always starts one. Errors are
+        // compared as text, since one that holds a NaN does not equal itself.
         (area.id, area.layers, is_building(area)) == (state.entity, state.layers, state.building)
             && Arc::ptr_eq(&area.lifted, &state.lifted)
             && same(area.space.as_ref(), state.space.as_ref())
@@ -112,8 +118,7 @@ pub fn publish_builds(
 
     for (goal, named_area) in goals.homes() {
         let key = Key { area: areas.resolve(named_area), aim: Aim::Goal(goal) };
-        let Some(destination) = destinations.find(key).and_then(|slot| destinations.get(slot))
-        else {
+        let Some(destination) = destinations.with_key(key) else {
             continue;
         };
         let old = pathfinder.goals.get(&goal);
@@ -123,6 +128,7 @@ pub fn publish_builds(
         }
     }
 
+    // The `Pathfinder` has now let go of the replaced spaces and fields, so the task that gets them can free them.
     if !areas.retired.is_empty() {
         discard(mem::take(&mut areas.retired));
     }
@@ -130,10 +136,13 @@ pub fn publish_builds(
 
 /// Keeps each goal ready for questions from each area but its own.
 pub fn publish_shared_goals(
-    (areas, destinations): (Res<Areas>, Res<Destinations>),
-    (goals, obstacles): (Res<Goals>, Res<Obstacles>),
+    areas: Res<Areas>,
+    destinations: Res<Destinations>,
+    goals: Res<Goals>,
+    obstacles: Res<Obstacles>,
     mut pathfinder: ResMut<Pathfinder>,
 ) {
+    // Forget the entries whose goal or area is gone, or whose goal has moved into that area.
     if areas.rearranged || goals.relocated {
         let is_away = |goal, area| goals.home(goal).is_some_and(|home| areas.resolve(home) != area);
         let shared = &mut pathfinder.bypass_change_detection().shared_goals;
@@ -142,15 +151,17 @@ pub fn publish_shared_goals(
     for (goal, home) in goals.homes() {
         for area in areas.list.iter().filter(|area| area.id != areas.resolve(home)) {
             let old = pathfinder.shared_goals.get(&(goal, area.id));
-            let slot = destinations.find(Key { area: area.id, aim: Aim::Goal(goal) });
-            let destination = slot.and_then(|slot| destinations.get(slot));
+            let destination = destinations.with_key(Key { area: area.id, aim: Aim::Goal(goal) });
             let new = match destination.and_then(|it| Some((it, it.field.as_ref()?))) {
+                // Agents of this area seek the goal, and questions share their field.
                 Some((destination, field)) => {
                     let state = goal_state(goal, destination, Some(area), None);
                     let known = old.and_then(SharedGoal::known_state);
                     let is_known = known.is_some_and(|known| is_same_goal(known, &state));
                     (!is_known).then(|| SharedGoal::of_agents(state, field))
                 }
+                // Nobody has a field. Keep the sites ready for a question, and keep a field that an earlier question
+                // built for as long as the space and the sites stay the same.
                 None => {
                     let old = old.filter(|old| old.is_current_on(area.space.as_ref()));
                     let may_differ =
@@ -169,6 +180,7 @@ pub fn publish_shared_goals(
     }
 }
 
+/// Rejects each link that has a blocked end in some area, with the cause from the first such area.
 fn report_broken_links(areas: &Areas, pathfinder: &mut Pathfinder, commands: &mut Commands) {
     let mut broken = BTreeMap::new();
     for space in areas.list.iter().filter_map(|area| area.space.as_ref()) {
@@ -182,9 +194,10 @@ fn report_broken_links(areas: &Areas, pathfinder: &mut Pathfinder, commands: &mu
     }
 }
 
-/// After a failure nothing is under way but what has been started.
-fn awaits_map(destination: &Destination, area: &Area) -> bool {
-    destination.is_mapping() || destination.is_outdated() && area.error.is_none()
+/// Whether a new field is on its way. After a failed rebuild, only a field that has been started counts, since an
+/// outdated one may never be renewed.
+fn awaits_field(destination: &Destination, area: &Area) -> bool {
+    destination.is_building_field() || destination.is_outdated() && area.error.is_none()
 }
 
 fn area_state(area: &Area, building: bool) -> AreaState {
@@ -206,10 +219,11 @@ fn goal_state(
     area: Option<&Area>,
     old: Option<&GoalState>,
 ) -> GoalState {
-    let building = area.is_some_and(|area| awaits_map(destination, area));
-    // A goal that changes area keeps its old map until the new one lands.
-    let old_map = old.filter(|_| building).and_then(|old| old.field.clone().ok());
-    let field = destination.field.clone().or(old_map).ok_or(NavError::NotBuilt);
+    let building = area.is_some_and(|area| awaits_field(destination, area));
+    // A goal that changes area keeps its old field until the new one lands.
+    let old_field = old.filter(|_| building).and_then(|old| old.field.clone().ok());
+    let field = destination.field.clone().or(old_field).ok_or(NavError::NotBuilt);
+    // A fault in the sites as they are now outranks any field.
     let field = destination.request.as_ref().map_err(|&cause| cause).and(field);
     GoalState { entity, area: destination.key.area, field, building }
 }

@@ -1,6 +1,6 @@
 //! Goals as seen from other areas than their own.
 //!
-//! While agents of such an area seek a goal, the plugin keeps a map for them, and questions use that. At all
+//! While agents of such an area seek a goal, the plugin keeps a field for them, and questions use that. At all
 //! other times the first question builds one. Asking changes nothing that agents read, so the players of a
 //! lockstep game may ask different things.
 
@@ -17,7 +17,7 @@ use crate::{
 
 pub type SharedGoals = HashMap<(Entity, AreaId), SharedGoal>;
 
-/// One goal on one build of an area.
+/// One goal on one space of an area.
 #[derive(Debug)]
 pub struct SharedGoal {
     space: Option<Arc<Space>>,
@@ -26,12 +26,12 @@ pub struct SharedGoal {
 }
 
 impl SharedGoal {
-    /// One whose map is built when somebody asks.
+    /// A goal whose field is built when somebody first asks.
     pub fn unasked(space: Option<Arc<Space>>, request: Result<FieldRequest, NavError>) -> Self {
         Self { space, request: request.map(Arc::new), state: OnceLock::new() }
     }
 
-    /// One with the map that agents use.
+    /// A goal with the field that agents use.
     pub fn of_agents(state: GoalState, field: &Field) -> Self {
         Self {
             space: Some(field.space.clone()),
@@ -40,11 +40,12 @@ impl SharedGoal {
         }
     }
 
+    /// The state, if it needs no build.
     pub fn known_state(&self) -> Option<&GoalState> {
         self.state.get()
     }
 
-    /// Whether it was made for this build, and for the sites as they were then.
+    /// Whether this was made for that space, and holds no field that was already outdated then.
     pub fn is_current_on(&self, space: Option<&Arc<Space>>) -> bool {
         same(self.space.as_ref(), space) && self.state.get().is_none_or(|state| !state.building)
     }
@@ -53,6 +54,7 @@ impl SharedGoal {
         self.request.as_deref() == request.as_ref()
     }
 
+    /// The state. The first call builds the field, unless agents have one.
     pub fn state(&self, goal: Entity, area: &AreaState) -> &GoalState {
         self.state.get_or_init(|| GoalState {
             entity: goal,
@@ -65,7 +67,7 @@ impl SharedGoal {
     fn build(&self, area: &AreaState) -> Result<Arc<Field>, NavError> {
         let request = self.request.clone()?;
         let mut space = self.space.clone().ok_or(NavError::NotBuilt)?;
-        // The area's own builds make room only for the goals that it has maps of.
+        // The area's own space has room only for the goals that it has fields of, so this goal may need a wider copy.
         if !space.holds(&request) {
             let wider = space.with_room_for(&request, |floor| area.settings.on_floor(floor));
             space = Arc::new(wider.or(Err(NavError::OutOfBounds))?);

@@ -1,4 +1,7 @@
-//! Whether a build that the game has in mind would cut anybody off from a goal.
+//! Whether obstacles that the game has in mind would cut anybody off from a goal.
+//!
+//! A point whose present path passes nowhere near the obstacles is safe. Only if other points remain is a copy of the
+//! area built with the obstacles in it.
 
 use std::sync::Arc;
 
@@ -7,7 +10,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{AreaState, FloorView, floor_view::Asker};
+use super::{AreaState, FloorView, Pathfinder, floor_view::Asker};
 use crate::{
     Bounds, Floor, FloorPoint, NavError, NavPath, Obstacle,
     nav::{Field, Space},
@@ -15,7 +18,7 @@ use crate::{
 };
 
 /// Tries obstacles out before the game builds them, for every kind of agent at once. Start with
-/// [`Pathfinder::trial`](super::Pathfinder::trial).
+/// [`Pathfinder::trial`].
 ///
 /// Obstacles that the last tick saw count, built in or not. Those that the game has added since must be
 /// given here, with the new ones. Covering an end of a link shuts it, and the links count as last built.
@@ -46,13 +49,71 @@ use crate::{
 pub struct Trial<'a> {
     view: FloorView<'a>,
     goal: Entity,
-    obstacles: Vec<(Floor, NavLayers, Obstacle)>,
+    obstacles: Vec<TrialObstacle>,
     spawn_points: Vec<FloorPoint>,
     agents: Vec<(Entity, Vec2)>,
 }
 
+#[derive(Clone, Debug)]
+struct TrialObstacle {
+    floor: Floor,
+    layers: NavLayers,
+    shape: Obstacle,
+}
+
+impl Pathfinder {
+    /// Starts to check whether some obstacles would cut agents of any area off from a goal.
+    pub fn trial(&self, goal: Entity) -> Trial<'_> {
+        self.on_floor(Floor::GROUND).trial(goal)
+    }
+
+    /// Whether adding an obstacle, given in world space, would leave any of the points without a
+    /// path to the goal in the goal's own area. Covering a point, or the goal's last site, cuts it off too.
+    /// [`trial`](Self::trial) asks about several obstacles, and for all areas.
+    ///
+    /// A point off the map or in a wall's clearance counts from the nearest free point, and one that has no
+    /// path anyway is ignored. Obstacles that are still being built in count. It
+    /// is cheap enough to ask about the pointer in every frame: an obstacle near one of the paths costs
+    /// one edit of a copy of the area. The first two such calls make that copy, at a full build each.
+    ///
+    /// # Errors
+    /// If the goal has no map, if a point is not finite or the obstacle is malformed
+    /// ([`NavError::NotFinite`]), or if the area would fail to build ([`NavError::NotBuilt`]).
+    pub fn would_cut_off(
+        &self,
+        goal: Entity,
+        obstacle: impl Into<Obstacle>,
+        points: impl IntoIterator<Item = Vec2>,
+    ) -> Result<bool, NavError> {
+        self.on_floor(Floor::GROUND).would_cut_off(
+            goal,
+            obstacle,
+            points.into_iter().map(FloorPoint::from),
+        )
+    }
+}
+
+impl<'a> FloorView<'a> {
+    /// As [`Pathfinder::would_cut_off`], for an obstacle on this floor and points on any. Covering an end
+    /// of a link shuts it. The links count as they were last built.
+    pub fn would_cut_off(
+        &self,
+        goal: Entity,
+        obstacle: impl Into<Obstacle>,
+        points: impl IntoIterator<Item = FloorPoint>,
+    ) -> Result<bool, NavError> {
+        let trial = self.trial(goal).with_obstacles([obstacle], NavLayers::ALL);
+        trial.with_floor_points(points).cuts_off_in_one_area()
+    }
+
+    /// As [`Pathfinder::trial`], starting on this floor. If an area was chosen, it checks that one alone.
+    pub fn trial(&self, goal: Entity) -> Trial<'a> {
+        Trial::new(*self, goal)
+    }
+}
+
 impl<'a> Trial<'a> {
-    pub(super) fn new(view: FloorView<'a>, goal: Entity) -> Self {
+    fn new(view: FloorView<'a>, goal: Entity) -> Self {
         Self { view, goal, obstacles: Vec::new(), spawn_points: Vec::new(), agents: Vec::new() }
     }
 
@@ -62,7 +123,12 @@ impl<'a> Trial<'a> {
         obstacles: impl IntoIterator<Item = impl Into<Obstacle>>,
         layers: NavLayers,
     ) -> Self {
-        self.obstacles.extend(obstacles.into_iter().map(|it| (self.view.floor, layers, it.into())));
+        let floor = self.view.floor;
+        self.obstacles.extend(obstacles.into_iter().map(|it| TrialObstacle {
+            floor,
+            layers,
+            shape: it.into(),
+        }));
         self
     }
 
@@ -72,10 +138,7 @@ impl<'a> Trial<'a> {
         self.with_floor_points(points.into_iter().map(|point| floor.at(point)))
     }
 
-    pub(super) fn with_floor_points(
-        mut self,
-        points: impl IntoIterator<Item = FloorPoint>,
-    ) -> Self {
+    fn with_floor_points(mut self, points: impl IntoIterator<Item = FloorPoint>) -> Self {
         self.spawn_points.extend(points);
         self
     }
@@ -96,7 +159,7 @@ impl<'a> Trial<'a> {
     ///
     /// A point off the map or in a wall's clearance counts from the nearest free point, as agents walk from
     /// there. One that has no path anyway is ignored. Each area that the obstacles count in takes as long as
-    /// [`Pathfinder::would_cut_off`](super::Pathfinder::would_cut_off) does.
+    /// [`Pathfinder::would_cut_off`] does.
     ///
     /// # Errors
     /// As for that question, and if an entity that was given as an agent is none.
@@ -120,28 +183,31 @@ impl<'a> Trial<'a> {
         Ok(false)
     }
 
-    /// For the area that the view names, or else the goal's own.
-    pub(super) fn cuts_off_in_one_area(&self) -> Result<bool, NavError> {
+    /// [`cuts_off`](Self::cuts_off) for the area that the view names, or else for the goal's own.
+    fn cuts_off_in_one_area(&self) -> Result<bool, NavError> {
         let goal = self.view.goal(self.goal)?;
         let field = goal.field()?;
         field.check()?;
         self.validate()?;
-        self.obstacles.iter().try_for_each(|it| field.floor(it.0).map(drop))?;
+        self.obstacles.iter().try_for_each(|it| field.floor(it.floor).map(drop))?;
         self.cuts_off_in(self.view.pathfinder.named_area(goal.area)?, field)
     }
 
     fn validate(&self) -> Result<(), NavError> {
         let spawn_points = self.spawn_points.iter().map(|point| point.position);
-        let is_sound = self.obstacles.iter().all(|it| it.2.validate().is_ok())
-            && spawn_points.chain(self.agents.iter().map(|it| it.1)).all(Vec2::is_finite);
+        let is_sound = self.obstacles.iter().all(|it| it.shape.validate().is_ok())
+            && spawn_points
+                .chain(self.agents.iter().map(|&(_, position)| position))
+                .all(Vec2::is_finite);
         if is_sound { Ok(()) } else { Err(NavError::NotFinite) }
     }
 
     fn obstacles_in(&self, area: &AreaState) -> impl Iterator<Item = (Floor, &Obstacle)> + Clone {
-        let counted = self.obstacles.iter().filter(|it| it.1.intersects(area.layers));
-        counted.map(|(floor, _, obstacle)| (*floor, obstacle))
+        let counted = self.obstacles.iter().filter(|it| it.layers.intersects(area.layers));
+        counted.map(|it| (it.floor, &it.shape))
     }
 
+    /// The spawn points, and the positions of the agents of one area.
     fn points_in(&self, area: &AreaState) -> Result<Vec<FloorPoint>, NavError> {
         let mut points = self.spawn_points.clone();
         for &(agent, position) in &self.agents {
@@ -155,6 +221,8 @@ impl<'a> Trial<'a> {
 
     fn cuts_off_in(&self, area: &AreaState, field: &Field) -> Result<bool, NavError> {
         let mut points = self.points_in(area)?;
+        // First drop the points whose paths miss the obstacles. While the area is being rebuilt, the paths in use
+        // prove nothing, since they may cross other new walls.
         if !area.building {
             let covered = self.covered_in(area, &field.space);
             points.retain(|&point| {
@@ -164,17 +232,20 @@ impl<'a> Trial<'a> {
         if points.is_empty() {
             return Ok(false);
         }
+        // Then drop the points that reach the goal with the obstacles built in.
         let after = self.built_with(area, field, self.obstacles_in(area))?;
         let goals: Vec<Vec<FloorPoint>> = ways_to(field).map(sites_of).collect();
         points.retain(|&point| !goals.iter().all(|sites| reaches(&after, point, sites)));
         if points.is_empty() {
             return Ok(false);
         }
-        // Only the obstacles on trial are to blame, and the build in use may lack others.
+        // A remaining point is cut off only if it has a path without the obstacles on trial. During a rebuild the
+        // space in use lacks other changes, so the comparison needs a space that has them.
         let before = match area.building {
             true => Arc::new(self.built_with(area, field, std::iter::empty())?),
             false => field.space.clone(),
         };
+        // Starts and sites are moved to free ground as it is without the obstacles, so covering one cuts it off.
         let starts: Vec<_> = points.iter().filter_map(|&point| free_near(&before, point)).collect();
         Ok(goals.iter().any(|sites| {
             let sites: Vec<_> = sites.iter().filter_map(|&site| free_near(&before, site)).collect();
@@ -194,7 +265,7 @@ impl<'a> Trial<'a> {
         covered.collect()
     }
 
-    /// The area with all of the world's obstacles, built in or not, and some more.
+    /// The area's space with all of the world's obstacles as they are now, and with `added` too.
     fn built_with<'o>(
         &self,
         area: &AreaState,
@@ -202,15 +273,16 @@ impl<'a> Trial<'a> {
         added: impl Iterator<Item = (Floor, &'o Obstacle)> + Clone,
     ) -> Result<Space, NavError> {
         let pathfinder = self.view.pathfinder;
-        let ends = field.space.links.iter().flat_map(|it| it.1.ends());
+        let ends = field.space.links.iter().flat_map(|(_, link)| link.ends());
         let held = Bounds::around(sites_of(field).into_iter().chain(ends).map(|it| it.position));
         let mut floors = field.space.floors.clone();
         for (floor, space) in &mut floors {
-            let own = added.clone().filter(|it| it.0 == *floor).map(|it| it.1.clone());
+            let own = added.clone().filter(|(own, _)| own == floor).map(|(_, shape)| shape.clone());
             let own: Vec<Obstacle> = own.collect();
+            // A floor that gains nothing and has not changed is shared with the space in use.
             if !own.is_empty() || area.building && pathfinder.trial_areas.may_be_outdated(*floor) {
                 let tried =
-                    pathfinder.trial_areas.build((area, *floor), &pathfinder.obstacles, own, held);
+                    pathfinder.trial_areas.build(area, *floor, &pathfinder.obstacles, own, held);
                 *space = Arc::new(tried.or(Err(NavError::NotBuilt))?);
             }
         }
@@ -218,7 +290,7 @@ impl<'a> Trial<'a> {
     }
 }
 
-/// The map that questions use, and the one that agents follow if that is another. Neither may be cut off.
+/// The field that questions use, and the field that agents follow if that is another. Neither may be cut off.
 fn ways_to(field: &Field) -> impl Iterator<Item = &Field> {
     let walked = Some(field.for_agents()).filter(|&walked| !std::ptr::eq(walked, field));
     [field].into_iter().chain(walked)
@@ -237,7 +309,7 @@ fn reaches(space: &Space, from: FloorPoint, sites: &[FloorPoint]) -> bool {
     sites.iter().any(|&site| space.can_reach(from, site) == Ok(true))
 }
 
-/// Whether a point has a path, and that meets one of the rectangles.
+/// Whether a point has a path that meets one of the rectangles.
 fn may_lose_its_path(field: &Field, point: FloorPoint, covered: &[(Floor, Bounds)]) -> bool {
     let path = free_near(&field.space, point).and_then(|start| field.path(start).ok());
     path.is_some_and(|path| !covered.iter().all(|&(floor, bounds)| misses(&path, floor, bounds)))
@@ -250,6 +322,7 @@ fn misses(path: &NavPath, floor: Floor, bounds: Bounds) -> bool {
         Ok((heading, length)) => {
             RayCast2d::new(step[0], heading, length).aabb_intersection_at(&rectangle).is_none()
         }
+        // A step without length has no heading, and is tested as a point.
         Err(_) => !bounds.contains(step[0]),
     };
     path.legs().all(|(own, leg)| own != floor || leg.points().windows(2).all(is_clear))

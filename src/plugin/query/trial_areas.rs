@@ -20,12 +20,12 @@ use crate::{
     plugin::{
         components::{NavLayers, NavPlane},
         diagnostics::clock,
-        sync::{AreaId, ObstacleEdit, Placed},
+        sync::{AreaId, ObstacleEdit, PlacedShapes},
     },
 };
 
-/// A copy that this many more entities have changed under than there are obstacles is dropped, since
-/// the game has stopped asking.
+/// A copy is dropped once its unread changes outnumber the obstacles by this many. The game has then stopped asking,
+/// and the list must not grow for ever.
 const MOST_CHANGES: usize = 1024;
 
 /// Automatic bounds that have held a far obstacle or site are given up once they are this many times
@@ -34,6 +34,7 @@ const TOO_WIDE: f32 = 8.0;
 
 #[derive(Debug, Default)]
 pub struct TrialAreas {
+    /// Behind a lock, since questions have only shared access to the `Pathfinder`.
     copies: Mutex<Vec<FloorCopy>>,
     /// The floors on which obstacles have changed since all areas were last built. `None` stands for all.
     outdated: Option<BTreeSet<Floor>>,
@@ -41,8 +42,9 @@ pub struct TrialAreas {
 
 #[derive(Debug)]
 struct FloorCopy {
-    area: (AreaId, NavLayers, NavPlane, Floor),
-    builder: FloorEditor,
+    /// What it is a copy of.
+    key: (AreaId, NavLayers, NavPlane, Floor),
+    editor: FloorEditor,
     /// The entities whose obstacles it has yet to read.
     changed: EntityHashSet,
     /// The obstacles that it leaves out, as the area did, because their agents were under way.
@@ -52,7 +54,7 @@ struct FloorCopy {
 }
 
 impl TrialAreas {
-    /// Notes the obstacles that have changed, among `count` that there are.
+    /// Notes the obstacles that have changed. The world has `count` obstacles in all.
     pub fn note(&mut self, edits: &[ObstacleEdit], count: usize) {
         self.copies.get_mut().unwrap_or_else(PoisonError::into_inner).retain_mut(|copy| {
             copy.changed.extend(edits.iter().map(|edit| edit.entity));
@@ -64,11 +66,12 @@ impl TrialAreas {
         }
     }
 
+    /// Notes that every area's space has all changes so far.
     pub fn note_all_built(&mut self) {
         self.outdated = Some(BTreeSet::new());
     }
 
-    /// Whether the builds in use may lack a change to this floor.
+    /// Whether the spaces in use may lack a change to this floor.
     pub fn may_be_outdated(&self, floor: Floor) -> bool {
         self.outdated.as_ref().is_none_or(|outdated| outdated.contains(&floor))
     }
@@ -81,44 +84,48 @@ impl TrialAreas {
     /// A floor of the area as it would be with all of the world's obstacles, and some more.
     pub fn build(
         &self,
-        (area, floor): (&AreaState, Floor),
-        world: &EntityHashMap<Placed>,
+        area: &AreaState,
+        floor: Floor,
+        world: &EntityHashMap<PlacedShapes>,
         added: Vec<Obstacle>,
         sites: Option<Bounds>,
     ) -> Result<SpaceFloor, BuildError> {
         let mut copies = self.copies.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (area.entity, area.layers, area.plane(), floor);
-        let index = copies.iter().position(|copy| copy.area == key).unwrap_or_else(|| {
+        // A new copy starts empty, with every obstacle of the world as a change.
+        let index = copies.iter().position(|copy| copy.key == key).unwrap_or_else(|| {
             copies.push(FloorCopy {
-                area: key,
-                builder: FloorEditor::default(),
+                key,
+                editor: FloorEditor::default(),
                 changed: world.keys().copied().collect(),
                 lifted: Arc::default(),
                 held: None,
             });
             copies.len() - 1
         });
-        let FloorCopy { builder, changed, lifted, held, .. } = &mut copies[index];
+        let FloorCopy { editor, changed, lifted, held, .. } = &mut copies[index];
+        // An obstacle that was lifted or put down since the last question has changed for this area.
         changed.extend(lifted.symmetric_difference(&area.lifted));
         *lifted = area.lifted.clone();
         for entity in std::mem::take(changed) {
-            let counts = |placed: &&Placed| {
+            let counts = |placed: &&PlacedShapes| {
                 placed.layers.intersects(area.layers)
                     && placed.floor == floor
                     && !lifted.contains(&entity)
             };
             let placed = world.get(&entity).filter(counts);
-            builder
+            editor
                 .set(entity.into(), placed.iter().flat_map(|placed| placed.in_plane(area.plane())));
         }
-        builder.set(Tag::NOBODY, added);
-        if let Some(needed) = sites.into_iter().chain(builder.extent()).reduce(Bounds::union) {
+        // The obstacles on trial share one tag, so they replace those of the last question.
+        editor.set(Tag::NOBODY, added);
+        if let Some(needed) = sites.into_iter().chain(editor.extent()).reduce(Bounds::union) {
             let fits =
                 |held: &Bounds| held.size().max_element() <= TOO_WIDE * needed.size().max_element();
             let roomy = needed.grown(2.0 * area.settings.clearance.size());
             *held = Some(held.filter(fits).map_or(roomy, |held| held.union(roomy)));
         }
-        builder.build(FloorInput {
+        editor.build(FloorInput {
             settings: area.settings.on_floor(floor),
             sites: *held,
             agents: Vec::new(),

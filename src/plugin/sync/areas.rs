@@ -1,3 +1,5 @@
+//! Reads the `NavArea`s, and keeps them in the order of their age, since the oldest is the default area.
+
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use super::{Changes, Placements};
@@ -13,7 +15,7 @@ pub struct WantedAreas {
     pub list: Vec<WantedArea>,
     /// Every entity with a `NavArea`, the oldest first, whether a tick has seen it or not.
     pub spawned: Vec<Entity>,
-    /// How many of those, at the end, no tick has put in order.
+    /// How many entries at the end of `spawned` no tick has put in order yet.
     unsorted: usize,
 }
 
@@ -22,9 +24,11 @@ pub struct WantedArea {
     /// In world space.
     pub settings: NavArea,
     pub layers: NavLayers,
+    /// Whether the area is a `NavTileArea`.
     pub follows_tiles: bool,
 }
 
+/// Keeps [`WantedAreas::spawned`] true between ticks.
 pub fn watch(world: &mut World) {
     world.add_observer(|event: On<Add, NavArea>, mut areas: ResMut<WantedAreas>| {
         areas.spawned.push(event.entity);
@@ -33,6 +37,7 @@ pub fn watch(world: &mut World) {
     world.add_observer(|event: On<Remove, NavArea>, mut areas: ResMut<WantedAreas>| {
         if let Some(index) = areas.spawned.iter().position(|&area| area == event.entity) {
             areas.spawned.remove(index);
+            // The unsorted tail gets shorter only if the removed area was in it.
             areas.unsorted -= usize::from(index + areas.unsorted > areas.spawned.len());
         }
     });
@@ -59,13 +64,14 @@ pub fn read(
             areas.unsorted += 1;
         }
     }
+    // A scene spawns its areas in any order, so new areas are sorted by the `AreaOrder` that they came with. Then all
+    // are numbered from zero, for the next scene that is saved.
     let first_new = areas.spawned.len() - std::mem::take(&mut areas.unsorted);
     areas.spawned[first_new..].sort_by_key(|&area| orders.get(area).map_or(u64::MAX, |o| o.0));
     for (number, &area) in (0..).zip(&areas.spawned) {
-        orders
-            .get_mut(area)
-            .into_iter()
-            .for_each(|mut order| _ = order.set_if_neq(AreaOrder(number)));
+        if let Ok(mut order) = orders.get_mut(area) {
+            order.set_if_neq(AreaOrder(number));
+        }
     }
 
     let enabled = areas.spawned.iter().filter_map(|&entity| {
@@ -80,6 +86,7 @@ pub fn read(
         })
     });
     areas.list = enabled.collect();
+    // A world without an enabled area behaves as if it had one with the default settings.
     if areas.list.is_empty() {
         areas.list.push(WantedArea {
             id: None,

@@ -1,7 +1,10 @@
 //! Finds the entities that a tick must look at again.
 //!
-//! Removals come from observers, since `RemovedComponents` forgets them after two frames and a
-//! fixed schedule may run less often than that.
+//! Only *tracked* entities are watched: those with one of the plugin's components that has a place in the world, and
+//! their ancestors. When one of them changes, it is listed with all tracked entities below it.
+//!
+//! Removals come from observers, since `RemovedComponents` forgets them after two frames and a fixed schedule may run
+//! less often than that.
 
 use bevy::{
     ecs::{
@@ -13,11 +16,13 @@ use bevy::{
     prelude::*,
 };
 
-use super::{ImportedShapes, Placed, Placements, Tick};
+use super::{PlacedShapes, Placements, Tick};
 use crate::plugin::{
+    changed::observe_add_and_remove,
     components::{
-        InNavArea, NavAgent, NavArea, NavAvoidance, NavFloor, NavGoal, NavLayers, NavLink,
-        NavObstacle, NavSite, NavTarget, NavTileArea, NavTiles, NavZone, Tracked,
+        ImportedShapes, ImportedTiles, InNavArea, NavAgent, NavArea, NavAvoidance, NavFloor,
+        NavGoal, NavLayers, NavLink, NavObstacle, NavSite, NavTarget, NavTileArea, NavTiles,
+        NavZone, Tracked,
     },
     messages::{Rejection, Role},
 };
@@ -25,7 +30,7 @@ use crate::plugin::{
 /// What differs from the last tick.
 #[derive(Resource, Default)]
 pub struct Changes {
-    /// The tracked entities that may differ on this tick.
+    /// The tracked entities that may differ on this tick, sorted. Some may have been despawned.
     pub tracked: Vec<Entity>,
     /// The agents and bodies that lost a component, or were disabled or enabled.
     pub agents: Vec<Entity>,
@@ -39,17 +44,20 @@ pub struct Changes {
     pub checked: Vec<(Entity, Role, Option<Rejection>)>,
     /// Tracked entities that lost a component, or were disabled or enabled, since the last tick.
     pending: Vec<Entity>,
+    /// The disabling components that have observers already.
     watched_disablers: Vec<ComponentId>,
 }
 
+/// A change of one entity's shapes. `None` means that the entity was, or is, no obstacle.
 pub struct ObstacleEdit {
     pub entity: Entity,
-    pub before: Option<Placed>,
-    pub after: Option<Placed>,
+    pub before: Option<PlacedShapes>,
+    pub after: Option<PlacedShapes>,
 }
 
+/// The components whose removal matters. They are grouped only because a tuple has at most 15 members.
 type Removable = (
-    (NavObstacle, NavTiles, NavZone, ImportedShapes, NavLayers, ChildOf, Transform),
+    (NavObstacle, NavTiles, NavZone, ImportedShapes, ImportedTiles, NavLayers, ChildOf, Transform),
     (NavArea, NavTileArea, InNavArea, NavGoal, NavSite, NavLink, NavFloor),
     (NavAgent, NavTarget, NavAvoidance),
 );
@@ -67,15 +75,12 @@ pub fn watch_disabling(world: &mut World) {
     let watched = &world.resource::<Changes>().watched_disablers;
     let new: Vec<_> = filters.disabling_ids().filter(|id| !watched.contains(id)).collect();
     for id in new {
-        let on_add = Observer::new(|on: On<Add>, world: DeferredWorld| note(on.entity, world));
-        let on_remove =
-            Observer::new(|on: On<Remove>, world: DeferredWorld| note(on.entity, world));
-        world.spawn(on_add.with_component(id));
-        world.spawn(on_remove.with_component(id));
+        observe_add_and_remove(world, id, note);
         world.resource_mut::<Changes>().watched_disablers.push(id);
     }
 }
 
+/// Lists an entity for the next tick.
 fn note(entity: Entity, mut world: DeferredWorld) {
     let is_tracked = world.get::<Tracked>(entity).is_some();
     let is_agent =
@@ -86,7 +91,7 @@ fn note(entity: Entity, mut world: DeferredWorld) {
     }
 }
 
-type Edited = Or<(
+type TrackedEdits = Or<(
     Changed<Transform>,
     Changed<ChildOf>,
     Changed<NavObstacle>,
@@ -100,15 +105,16 @@ type Edited = Or<(
     Changed<NavSite>,
     Changed<NavLink>,
     Changed<NavFloor>,
-    Or<(Added<NavAgent>, Added<NavTileArea>)>,
+    Or<(Changed<ImportedTiles>, Added<NavAgent>, Added<NavTileArea>)>,
 )>;
 
 type AnyTracked = (With<Tracked>, Allow<Disabled>);
 
+/// Begins a tick: counts it, and fills [`Changes::tracked`].
 pub fn find(
     mut now: ResMut<Tick>,
     mut changes: ResMut<Changes>,
-    edited: Query<Entity, (Edited, AnyTracked)>,
+    edited: Query<Entity, (TrackedEdits, AnyTracked)>,
     tracked: Query<Option<&Children>, AnyTracked>,
     placements: Placements,
     mut commands: Commands,
@@ -128,9 +134,11 @@ pub fn find(
             continue;
         }
         found.push(entity);
-        // A moved entity moves its children, and its ancestors are tracked so that it hears of theirs.
+        // An entity that moves takes its children along.
         let children = tracked.get(entity).ok().flatten().into_iter().flatten();
         pending.extend(children.filter(|&&child| tracked.contains(child)));
+        // Ancestors become tracked, so that their moves are noticed from now on. Above a tracked ancestor all are
+        // tracked already.
         for ancestor in placements.ancestors(entity) {
             if tracked.contains(ancestor) || !marked.insert(ancestor) {
                 break;
@@ -138,5 +146,6 @@ pub fn find(
             commands.entity(ancestor).try_insert(Tracked);
         }
     }
+    // The order in which changes were found must not affect any result.
     found.sort_unstable();
 }

@@ -1,3 +1,6 @@
+//! Reads goals and their sites. A *site* is a place at which paths to a goal may end: the goal's own position, or
+//! that of an entity with a `NavSite`.
+
 use bevy::{
     ecs::entity::{EntityHashMap, EntityHashSet},
     prelude::*,
@@ -16,9 +19,10 @@ use crate::{
 /// The goals and their sites, as of this tick.
 #[derive(Resource, Default)]
 pub struct Goals {
-    goals: EntityHashMap<Goal>,
+    goals: EntityHashMap<KnownGoal>,
     /// By goal, then by site. A site may name an entity that is not a goal yet.
-    members: EntityHashMap<EntityHashMap<Spot>>,
+    members: EntityHashMap<EntityHashMap<KnownSite>>,
+    /// The goal that each site names.
     goal_of: EntityHashMap<Entity>,
     /// The goals whose sites or settings may differ on this tick.
     pub changed: EntityHashSet,
@@ -26,31 +30,33 @@ pub struct Goals {
     pub relocated: bool,
 }
 
-struct Goal {
+struct KnownGoal {
     settings: NavGoal,
+    /// The area that its `InNavArea` names.
     area: Option<Entity>,
-    own_site: Option<Spot>,
+    own_site: Option<KnownSite>,
 }
 
 #[derive(Clone, Copy)]
-struct Spot {
+struct KnownSite {
     position: Vec3,
     floor: Floor,
     cost: f32,
 }
 
-impl Spot {
+impl KnownSite {
     fn is_finite(&self) -> bool {
         self.position.is_finite() && self.cost.is_finite()
     }
 }
 
 impl Goals {
-    /// Each goal, and the area that it names.
+    /// Each goal with its *home*: the area that it names, or `None` for the default area.
     pub fn homes(&self) -> impl Iterator<Item = (Entity, Option<Entity>)> {
         self.goals.iter().map(|(&entity, goal)| (entity, goal.area))
     }
 
+    /// The home of one goal. The outer `None` means that the entity is no goal.
     pub fn home(&self, goal: Entity) -> Option<Option<Entity>> {
         Some(self.goals.get(&goal)?.area)
     }
@@ -59,6 +65,7 @@ impl Goals {
         self.goals.get(&goal).is_some_and(|goal| goal.settings.expand)
     }
 
+    /// A goal's sites as points of one area, which need not be the goal's home.
     pub fn request(
         &self,
         entity: Entity,
@@ -70,7 +77,7 @@ impl Goals {
         let spots = members.chain(goal.own_site.as_ref().map(|spot| (&entity, spot)));
         let finite = spots.clone().filter(|(_, spot)| spot.is_finite());
         let sites: Vec<_> = finite
-            .map(|(&site, &Spot { position, floor, cost })| WantedSite {
+            .map(|(&site, &KnownSite { position, floor, cost })| WantedSite {
                 floor,
                 position: area.metric.tile_center(area.plane.project(position)),
                 cost,
@@ -78,21 +85,24 @@ impl Goals {
                 extent: obstacles.extent(site, area.plane),
             })
             .collect();
+        // Faulty sites are left out. If that leaves none, the fault is the answer.
         if sites.is_empty() && spots.count() > 0 {
             return Err(NavError::NotFinite);
         }
         Ok(FieldRequest::new(sites, goal.settings.strict))
     }
 
-    fn set_goal(&mut self, entity: Entity, goal: Option<Goal>) {
+    fn set_goal(&mut self, entity: Entity, goal: Option<KnownGoal>) {
         let area = goal.as_ref().map(|goal| goal.area);
         let before = self.goals.remove(&entity).map(|goal| goal.area);
         self.relocated |= area != before;
+        // Every tracked entity comes through here, and only one that is or was a goal counts as changed.
         self.changed.extend(area.or(before).map(|_| entity));
         self.goals.extend(goal.map(|goal| (entity, goal)));
     }
 
-    fn set_site(&mut self, entity: Entity, site: Option<(Entity, Spot)>) {
+    /// Takes a site from the goal that it named before, and adds it to the goal that it names now, if any.
+    fn set_site(&mut self, entity: Entity, site: Option<(Entity, KnownSite)>) {
         if let Some(goal) = self.goal_of.remove(&entity)
             && let Some(members) = self.members.get_mut(&goal)
         {
@@ -121,8 +131,9 @@ pub fn read(
     goals.relocated = false;
     let Changes { tracked, checked, .. } = &mut *changes;
     for &entity in &*tracked {
+        // A despawned or disabled entity reads as one without components, and so is removed below.
         let (goal, site, area) = components.get(entity).unwrap_or_default();
-        let spot = |cost| Spot {
+        let spot = |cost| KnownSite {
             position: placements.position(entity),
             floor: NavFloor::of(floors.get(entity).ok()),
             cost,
@@ -131,10 +142,10 @@ pub fn read(
         let site = site.map(|site| (site.goal, spot(site.cost)));
 
         let is_sound =
-            own_site.iter().chain(site.iter().map(|(_, spot)| spot)).all(Spot::is_finite);
+            own_site.iter().chain(site.iter().map(|(_, spot)| spot)).all(KnownSite::is_finite);
         checked.push((entity, Role::Site, (!is_sound).then_some(Rejection::Site)));
         let area = area.map(|area| area.0);
-        goals.set_goal(entity, goal.map(|&settings| Goal { settings, area, own_site }));
+        goals.set_goal(entity, goal.map(|&settings| KnownGoal { settings, area, own_site }));
         goals.set_site(entity, site);
     }
 }

@@ -1,3 +1,5 @@
+//! Reads the `NavLink`s that have changed, and leaves out the malformed ones.
+
 use bevy::{
     ecs::{entity::EntityHashMap, query::QueryData},
     math::Affine3A,
@@ -17,6 +19,7 @@ use crate::{
 #[derive(Resource, Default, Deref)]
 pub struct Links(EntityHashMap<PlacedLink>);
 
+/// A link, with all that its entity adds to it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PlacedLink {
     pub settings: NavLink,
@@ -55,6 +58,7 @@ impl PlacedLink {
     }
 }
 
+/// The components that make an entity a link.
 #[derive(QueryData)]
 pub struct LinkParts {
     link: &'static NavLink,
@@ -88,6 +92,7 @@ pub fn read(
         let after = parts.get(entity).ok().map(|parts| parts.placed(entity, &placements));
         let fault = after.as_ref().and_then(|placed| placed.validate().err());
         checked.push((entity, Role::Link, fault.map(Rejection::Link)));
+        // A malformed link counts as gone.
         let after = after.filter(|_| fault.is_none());
         if after.as_ref() != known.get(&entity) {
             *has_changed = true;

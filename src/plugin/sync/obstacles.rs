@@ -1,22 +1,26 @@
+//! Reads the obstacles and zones that have changed, and lists each change for the areas.
+
 use bevy::{
     ecs::{entity::EntityHashMap, query::QueryData},
-    math::{Affine2, Affine3A},
+    math::Affine3A,
     prelude::*,
 };
 use smallvec::SmallVec;
 
-use super::{Changes, Placed, Placements, changes::ObstacleEdit};
+use super::{Changes, PlacedShapes, Placements, changes::ObstacleEdit};
 use crate::{
     Bounds, Obstacle,
     plugin::{
-        components::{NavFloor, NavLayers, NavObstacle, NavPlane, NavTiles, NavZone, Tracked},
+        components::{
+            ImportedShapes, NavFloor, NavLayers, NavObstacle, NavPlane, NavTiles, NavZone,
+        },
         messages::{Rejection, Role},
     },
 };
 
-/// The sound obstacles as of this tick, built in or not.
+/// The sound obstacles as of this tick, whether a space has them yet or not.
 #[derive(Resource, Default, Deref)]
-pub struct Obstacles(EntityHashMap<Placed>);
+pub struct Obstacles(EntityHashMap<PlacedShapes>);
 
 impl Obstacles {
     /// The rectangle around what an entity blocks.
@@ -26,26 +30,6 @@ impl Obstacles {
             .filter(|it| it.ground().is_none())
             .filter_map(|shape| shape.bounds())
             .reduce(Bounds::union)
-    }
-}
-
-/// Obstacles that stand for another crate's component, such as a collider.
-#[derive(Component, PartialEq)]
-#[component(clone_behavior = Ignore)]
-#[require(Transform, Tracked)]
-pub struct ImportedShapes {
-    pub shapes: Vec<Obstacle>,
-    /// Where the other crate has them in the XY plane, if that is not for the transform to say.
-    pub pose: Option<Affine2>,
-    /// Whether the other crate spawned the entity. It then takes its layers and its floor from its nearest
-    /// ancestors that have them, since the game has no good moment to give it its own.
-    pub inherits: bool,
-}
-
-#[cfg(feature = "tilemap")]
-impl ImportedShapes {
-    pub fn of_map(shapes: Vec<Obstacle>) -> Self {
-        Self { shapes, pose: None, inherits: true }
     }
 }
 
@@ -62,14 +46,22 @@ pub struct ObstacleParts {
 }
 
 impl ObstaclePartsItem<'_, '_> {
-    pub fn placed(&self, entity: Entity, placements: &Placements, inherited: &Inherited) -> Placed {
+    /// All of the entity's shapes, with its placement, layers and floor.
+    pub fn placed(
+        &self,
+        entity: Entity,
+        placements: &Placements,
+        inherited: &Inherited,
+    ) -> PlacedShapes {
         let (obstacle, tiles, imported, zone) = self.shapes;
         let shapes = obstacle.map(|obstacle| obstacle.local().clone()).into_iter();
         let shapes =
             shapes.chain(tiles.map(NavTiles::to_obstacle)).chain(zone.map(|it| it.local().clone()));
-        let (mut shapes, mut placement): (SmallVec<[Obstacle; 1]>, _) =
-            (shapes.collect(), placements.of(entity));
+        let mut shapes: SmallVec<[Obstacle; 1]> = shapes.collect();
+        let mut placement = placements.of(entity);
         if let Some(pose) = imported.and_then(|imported| imported.pose) {
+            // Physics places the imported shapes, and the transform places the entity's others. One placement cannot
+            // serve both, so all shapes are taken to world space here.
             let own = NavPlane::Xy.flatten(placement);
             shapes.iter_mut().for_each(|shape| *shape = shape.clone().transformed(own));
             placement = Affine3A::IDENTITY;
@@ -81,12 +73,12 @@ impl ObstaclePartsItem<'_, '_> {
         let mut layers = self.layers;
         let mut floor = self.floor;
         if imported.is_some_and(|imported| imported.inherits) {
-            for above in inherited.iter_many(placements.ancestors(entity)) {
-                layers = layers.or(above.0);
-                floor = floor.or(above.1);
+            for (layers_above, floor_above) in inherited.iter_many(placements.ancestors(entity)) {
+                layers = layers.or(layers_above);
+                floor = floor.or(floor_above);
             }
         }
-        Placed {
+        PlacedShapes {
             shapes,
             placement,
             layers: layers.copied().unwrap_or_default(),
@@ -98,16 +90,21 @@ impl ObstaclePartsItem<'_, '_> {
 pub fn read(
     mut changes: ResMut<Changes>,
     parts: Query<ObstacleParts>,
-    (placements, inherited): (Placements, Inherited),
+    placements: Placements,
+    inherited: Inherited,
     mut known: ResMut<Obstacles>,
 ) {
     let Changes { tracked, obstacles: edits, checked, .. } = &mut *changes;
     for &entity in &*tracked {
         let mut after =
             parts.get(entity).ok().map(|parts| parts.placed(entity, &placements, &inherited));
-        let is_known = |after: &Option<Placed>| after.as_ref() == known.get(&entity);
-        let fault =
-            if is_known(&after) { None } else { after.as_mut().and_then(Placed::drop_faults) };
+        let is_known = |after: &Option<PlacedShapes>| after.as_ref() == known.get(&entity);
+        // Known shapes have passed the check before, which takes time for a large grid.
+        let fault = if is_known(&after) {
+            None
+        } else {
+            after.as_mut().and_then(PlacedShapes::drop_faults)
+        };
         checked.push((entity, Role::Obstacle, fault.map(Rejection::Obstacle)));
         // An obstacle with nothing sound left counts as gone.
         let after = after.filter(|placed| fault.is_none() || !placed.shapes.is_empty());

@@ -1,3 +1,5 @@
+//! One entity's obstacles and zones, in a form that serves the areas of either plane.
+
 use bevy::math::Affine3A;
 use smallvec::SmallVec;
 
@@ -8,14 +10,16 @@ use crate::{
 
 /// All that one entity blocks or gives a cost, and where the entity is.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Placed {
+pub struct PlacedShapes {
+    /// In the entity's own space.
     pub shapes: SmallVec<[Obstacle; 1]>,
     pub placement: Affine3A,
     pub layers: NavLayers,
     pub floor: Floor,
 }
 
-impl Placed {
+impl PlacedShapes {
+    /// The shapes in world space, as an area of this plane sees them.
     pub fn in_plane(&self, plane: NavPlane) -> impl Iterator<Item = Obstacle> {
         let transform = plane.flatten(self.placement);
         self.shapes.iter().map(move |shape| shape.clone().transformed(transform))
@@ -32,6 +36,8 @@ impl Placed {
         self.shapes.retain(|shape| {
             let Err(mut fault) = check(shape) else { return true };
             let mut is_mended = false;
+            // One tile with a faulty cost must not take all walls of its grid away. The grid is kept without that
+            // cost, unless something else is wrong with it too.
             if let Some(mut grid) = shape.grid().cloned()
                 && let Some(of_tile) = grid.drop_faulty_grounds()
             {

@@ -1,4 +1,5 @@
-//! Where entities are in the world, on this very tick.
+//! Where entities are in the world on this very tick. An entity's *placement* is its transform combined with those
+//! of its ancestors.
 
 use bevy::{
     ecs::{
@@ -54,17 +55,25 @@ impl Placements<'_, '_> {
         self.within(entity, ancestor).translation.into()
     }
 
-    /// Up to the first hidden one.
+    /// The parent first. The chain ends with the first of the [`HiddenParents`], whose placement stands for all above
+    /// it.
     pub fn ancestors(&self, entity: Entity) -> impl Iterator<Item = Entity> {
         self.parents.iter_ancestors(entity).take(MAX_DEPTH)
     }
 
+    /// The entity itself, and then its [`ancestors`](Self::ancestors).
+    pub fn self_and_ancestors(&self, entity: Entity) -> impl Iterator<Item = Entity> {
+        [entity].into_iter().chain(self.ancestors(entity))
+    }
+
+    /// The children of the hidden parents that came, went or moved on this tick.
     pub(super) fn under_hidden_parents(&self) -> &[Entity] {
         &self.hidden.moved_children
     }
 }
 
-/// As in Bevy, nothing above an ancestor without a `Transform` counts.
+/// Multiplies the transforms of a chain that leads from an entity up through its ancestors. As in Bevy, nothing above
+/// an ancestor without a `Transform` counts.
 fn compose(
     chain: impl Iterator<Item = Entity>,
     own: impl Fn(Entity) -> Option<Affine3A>,
@@ -72,16 +81,15 @@ fn compose(
     chain.map_while(own).reduce(|inner, outer| outer * inner).unwrap_or(Affine3A::IDENTITY)
 }
 
+/// Whether the game has registered a disabling component besides Bevy's `Disabled`.
 pub fn has_own_disablers(filters: Option<Res<DefaultQueryFilters>>) -> bool {
     filters.is_some_and(|filters| filters.disabling_ids().count() > 1)
 }
 
+/// Fills [`HiddenParents`]. It reads the archetypes directly, since no query finds those entities.
 pub fn read_hidden_parents(world: &mut World) {
-    let (Some(children), disabled) =
-        (world.component_id::<Children>(), world.component_id::<Disabled>())
-    else {
-        return;
-    };
+    let Some(children) = world.component_id::<Children>() else { return };
+    let disabled = world.component_id::<Disabled>();
     let disablers = world.resource::<DefaultQueryFilters>().disabling_ids();
     let own: Vec<ComponentId> = disablers.filter(|&id| Some(id) != disabled).collect();
     let tables = world.archetypes().iter();
@@ -95,6 +103,7 @@ pub fn read_hidden_parents(world: &mut World) {
     let placements: EntityHashMap<Affine3A> =
         tables.flat_map(|table| table.entities()).map(|row| place(row.id())).collect();
 
+    // Change detection cannot see hidden entities either, so their placements are compared with the last ones.
     let before = &world.resource::<HiddenParents>().placements;
     let moved = before.keys().chain(placements.keys());
     let moved = moved.filter(|&parent| before.get(parent) != placements.get(parent));

@@ -1,6 +1,8 @@
+//! The plugin's own count of time, which does not depend on the frame rate.
+
 use bevy::prelude::*;
 
-/// How often the plugin's schedule has run. Zero comes before every tick.
+/// How often the plugin's schedule has run. The first tick is 1, so [`Tick::NEVER`] comes before every tick.
 #[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Tick(pub u64);
 

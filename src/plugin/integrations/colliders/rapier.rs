@@ -12,7 +12,7 @@ use bevy_rapier2d::{
 use super::{
     NavCollider,
     import::{Bodies, Earlier, forget, update},
-    shapes::obstacles_of_shapes,
+    shapes::{obstacles_of_shapes, pose_of},
 };
 use crate::{
     Obstacle,
@@ -27,7 +27,7 @@ pub fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.add_observer(forget::<Collider, dyn Shape>);
 }
 
-type Import = (
+type RapierCollider = (
     Entity,
     (&'static Collider, Option<&'static ColliderScale>, Has<ColliderDisabled>),
     Option<(&'static RapierContextEntityLink, &'static RapierColliderHandle)>,
@@ -35,7 +35,7 @@ type Import = (
 );
 
 fn import(
-    mut colliders: Query<Import, With<NavCollider>>,
+    mut colliders: Query<RapierCollider, With<NavCollider>>,
     contexts: Query<&RapierContextColliders>,
     bodies: Bodies<RigidBody, RigidBodyDisabled>,
     placements: Placements,
@@ -46,8 +46,7 @@ fn import(
         // along y back to its transform half a turn off.
         let simulated = handle.and_then(|(context, handle)| {
             let pose = contexts.get(context.0).ok()?.colliders.get(handle.0)?.position();
-            let x_axis = Vec2::new(pose.rotation.re, pose.rotation.im);
-            Some(Affine2::from_cols(x_axis, x_axis.perp(), pose.translation))
+            Some(pose_of(pose.rotation.re, pose.rotation.im, pose.translation))
         });
         let pose = simulated.unwrap_or_else(|| {
             pose_by_transform(placements.of(entity).into(), collider, own_scale)

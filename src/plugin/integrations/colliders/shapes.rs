@@ -1,4 +1,4 @@
-//! Parry's shapes as obstacles.
+//! Converts the shapes of parry, the geometry library under both physics crates, to obstacles.
 
 use bevy::{math::Affine2, prelude::*};
 
@@ -18,7 +18,7 @@ macro_rules! obstacles_of_shapes {
         fn obstacles(shape: &dyn $parry::shape::Shape) -> Vec<Obstacle> {
             use $crate::{
                 Bounds,
-                plugin::integrations::colliders::shapes::{HALF_SPACE_REACH, grown},
+                plugin::integrations::colliders::shapes::{HALF_SPACE_REACH, grown, pose_of},
             };
             use $parry::shape::TypedShape;
             let polygon = |points: &[Vec2]| Obstacle::polygon(points.iter().copied());
@@ -42,6 +42,7 @@ macro_rules! obstacles_of_shapes {
                     grown(shape.inner_shape.points(), shape.border_radius)
                 }
                 TypedShape::HalfSpace(half) => {
+                    // An obstacle must be finite, so a large rectangle behind the edge stands in.
                     let along = half.normal.perp();
                     let depth = -half.normal;
                     polygon(
@@ -67,8 +68,7 @@ macro_rules! obstacles_of_shapes {
                 }
                 TypedShape::Compound(compound) => {
                     let parts = compound.shapes().iter().flat_map(|(pose, part)| {
-                        let x_axis = Vec2::new(pose.rotation.re, pose.rotation.im);
-                        let pose = Affine2::from_cols(x_axis, x_axis.perp(), pose.translation);
+                        let pose = pose_of(pose.rotation.re, pose.rotation.im, pose.translation);
                         obstacles(&*part.0)
                             .into_iter()
                             .map(move |obstacle| obstacle.transformed(pose))
@@ -87,8 +87,15 @@ macro_rules! obstacles_of_shapes {
 
 pub(super) use obstacles_of_shapes;
 
+/// A turn by the angle with this cosine and sine, and then a move.
+pub fn pose_of(cos: f32, sin: f32, translation: Vec2) -> Affine2 {
+    let x_axis = Vec2::new(cos, sin);
+    Affine2::from_cols(x_axis, x_axis.perp(), translation)
+}
+
 /// A convex ring of either winding, grown by a radius.
 pub fn grown(ring: &[Vec2], radius: f32) -> Obstacle {
+    // `rounded` needs distinct points, and a cuboid or capsule without length repeats some.
     let mut ring = ring.to_vec();
     ring.dedup();
     if ring.len() > 1 && ring.first() == ring.last() {

@@ -13,13 +13,14 @@ use bevy_ecs_tiled::prelude::{
     tilemap_type_from_map,
 };
 
-use super::{NavTiled, layers::FileLayer, shapes::tileset_offset, spawned::Spawned};
+use super::{NavTiled, layers::FileLayer, shapes::tileset_offset, spawned::MapEntities};
 use crate::{
     ShapeError,
     plugin::{components::ImportedTiles, integrations::tilemap::tiles_of},
 };
 
-pub struct Cells<'a> {
+/// The one grid of a map, and how each tileset's pictures lie against it.
+pub struct MapCells<'a> {
     asset: &'a TiledMapAsset,
     anchor: TilemapAnchor,
     /// The width and height of one cell.
@@ -34,13 +35,13 @@ pub struct Cells<'a> {
     layer_offset: Vec2,
 }
 
-impl<'a> Cells<'a> {
+impl<'a> MapCells<'a> {
     pub fn new(
         asset: &'a TiledMapAsset,
         anchor: TilemapAnchor,
         layers: &[FileLayer<'a>],
         rules: &NavTiled,
-        spawned: &Spawned,
+        spawned: &MapEntities,
     ) -> Result<Self, ShapeError> {
         let size = Vec2::from(grid_size_from_map(&asset.map));
         let mut used = Vec::new();
@@ -48,7 +49,7 @@ impl<'a> Cells<'a> {
             let Some(tiles) = layer.data.as_tile_layer() else { continue };
             let mut indices = BTreeSet::new();
             asset.for_each_tile(&tiles, |tile, _, _, _| _ = indices.insert(tile.tileset_index()));
-            used.extend(indices.into_iter().map(|index| Use {
+            used.extend(indices.into_iter().map(|index| TilesetUse {
                 tileset: &asset.map.tilesets()[index],
                 layer_offset: layer.offset,
                 is_drawn: spawned.tilemaps.contains_key(&(entity, index)),
@@ -57,7 +58,10 @@ impl<'a> Cells<'a> {
         }
         // Numbers that are not negative sort as their bits do.
         let length = |offset: Vec2| offset.length().to_bits();
+        // The grid takes the offset of one layer: one that agents keep to if there is any, and of those the least
+        // shifted.
         let layer = used.iter().min_by_key(|it| (!it.is_ground, length(it.layer_offset)));
+        // The ground is the drawn tileset with the smallest pictures, where none counts as smaller than a cell.
         let ground = used.iter().filter(|it| it.is_drawn).min_by_key(|it| {
             let area = pictures_of(it.tileset).max(size).element_product().to_bits();
             (area, !it.is_ground, length(tileset_offset(it.tileset)))
@@ -67,8 +71,11 @@ impl<'a> Cells<'a> {
         let is_flat = asset.map.orientation == Orientation::Orthogonal;
         let by_size = if is_flat { size } else { ground_size };
         let anchored = tiles_of(
-            (&asset.tilemap_size, &size.into(), &by_size.into()),
-            (&tilemap_type_from_map(&asset.map), &anchor),
+            &asset.tilemap_size,
+            &size.into(),
+            &by_size.into(),
+            &tilemap_type_from_map(&asset.map),
+            &anchor,
         )?;
         let ground_offset = ground.map_or(Vec2::ZERO, |it| tileset_offset(it.tileset));
         let layer_offset = layer.map_or(Vec2::ZERO, |it| it.layer_offset);
@@ -111,7 +118,7 @@ impl<'a> Cells<'a> {
 }
 
 /// A tileset on a layer that has a tile of it.
-struct Use<'a> {
+struct TilesetUse<'a> {
     tileset: &'a Tileset,
     layer_offset: Vec2,
     is_drawn: bool,
@@ -119,6 +126,7 @@ struct Use<'a> {
     is_ground: bool,
 }
 
+/// The width and height of a tileset's pictures.
 pub fn pictures_of(tileset: &Tileset) -> Vec2 {
     uvec2(tileset.tile_width, tileset.tile_height).as_vec2()
 }

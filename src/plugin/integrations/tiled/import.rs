@@ -1,4 +1,8 @@
 //! Gives the entities of one spawned Tiled map their shapes.
+//!
+//! A tile that is a wall or ground as a whole becomes a cell of its tilemap's grid. Collision shapes and objects
+//! become polygons on their own entities. A tile's *picture* is its image, which may be larger than the *cell* that
+//! it stands on.
 
 use std::collections::BTreeMap;
 
@@ -13,36 +17,37 @@ use bevy_ecs_tiled::prelude::{
 
 use super::{
     NavTiled,
-    cells::{Cells, pictures_of, shifted},
+    cells::{MapCells, pictures_of, shifted},
     layers::{self, FileLayer},
     shapes::{self, Picture, picture_size, tileset_offset},
-    spawned::Spawned,
+    spawned::MapEntities,
     tileset_grids::TilesetGrids,
-    within::{Cover, Within},
+    within::{CoveredShape, Within},
 };
 use crate::{
     Bounds, Obstacle, ShapeError,
     plugin::{
-        components::ImportedTiles,
+        components::{ImportedShapes, ImportedTiles},
         integrations::tilemap::{NavTile, NavTilemap, layer::TileLayer, tile::LayerGrid},
-        sync::ImportedShapes,
     },
 };
 
+/// The tilemaps and tiles that bevy_ecs_tiled has spawned.
 #[derive(SystemParam)]
-pub struct Parts<'w, 's> {
+pub struct TileEntities<'w, 's> {
     tilemaps: Query<'w, 's, (Option<&'static Children>, Has<TileStorage>)>,
     tiles: Query<'w, 's, (Entity, &'static TiledTileId, &'static TilePos, &'static TileFlip)>,
 }
 
-pub struct Import<'a, 'w, 's> {
+/// One map, with all that its shapes are made from.
+pub struct MapImport<'a, 'w, 's> {
     asset: &'a TiledMapAsset,
     rules: &'a NavTiled,
-    spawned: &'a Spawned,
+    spawned: &'a MapEntities,
     grids: &'a TilesetGrids,
-    parts: &'a Parts<'w, 's>,
+    parts: &'a TileEntities<'w, 's>,
     layers: Vec<FileLayer<'a>>,
-    cells: Cells<'a>,
+    cells: MapCells<'a>,
 }
 
 /// What the rules ask of the layer that a tile or an object is on.
@@ -60,7 +65,7 @@ struct OnLayer<'a> {
 struct Giver<'a, 'w, 's> {
     commands: &'a mut Commands<'w, 's>,
     given: Vec<Entity>,
-    /// Those of the layers that agents keep to.
+    /// The entities that stand for the layers that agents keep to.
     covering: Vec<Entity>,
 }
 
@@ -77,28 +82,29 @@ impl Giver<'_, '_, '_> {
     }
 
     fn give_cover(&mut self, entity: Entity, shape: Obstacle) {
-        self.give(entity, Cover(shape));
+        self.give(entity, CoveredShape(shape));
         self.covering.push(entity);
     }
 }
 
-impl<'a, 'w, 's> Import<'a, 'w, 's> {
+impl<'a, 'w, 's> MapImport<'a, 'w, 's> {
     pub fn new(
         asset: &'a TiledMapAsset,
         anchor: TilemapAnchor,
         rules: &'a NavTiled,
-        spawned: &'a Spawned,
+        spawned: &'a MapEntities,
         grids: &'a TilesetGrids,
-        parts: &'a Parts<'w, 's>,
+        parts: &'a TileEntities<'w, 's>,
     ) -> Result<Self, ShapeError> {
         let layers = layers::of_map(&asset.map);
-        let cells = Cells::new(asset, anchor, &layers, rules, spawned)?;
+        let cells = MapCells::new(asset, anchor, &layers, rules, spawned)?;
         Ok(Self { asset, rules, spawned, grids, parts, layers, cells })
     }
 
     /// Returns the entities below the map that were given something.
     pub fn give_shapes(&self, map: Entity, commands: &mut Commands) -> Vec<Entity> {
         let mut giver = Giver { commands, given: Vec::new(), covering: Vec::new() };
+        // The entities of layers and objects are listed in the order of the file, so both are walked in step.
         let mut objects = self.spawned.objects.iter();
         let mut has_ground = false;
         for ((layer, &entity), priority) in self.layers.iter().zip(&self.spawned.layers).zip(1..) {
@@ -116,6 +122,7 @@ impl<'a, 'w, 's> Import<'a, 'w, 's> {
             }
             has_ground |= is_ground;
         }
+        // The map itself gets a grid without walls, by which a game asks for tiles and a `NavTileArea` is fitted.
         let cells = self.cells.of_map();
         let mut map = giver.commands.entity(map);
         map.try_insert((ImportedShapes::of_map(vec![cells.to_obstacle()]), cells));
@@ -144,6 +151,7 @@ impl<'a, 'w, 's> Import<'a, 'w, 's> {
         }
     }
 
+    /// Imports the tiles that one layer has of one tileset.
     fn tilemap(&self, entity: Entity, tileset: &Tileset, on: OnLayer, giver: &mut Giver) {
         let Ok((children, is_rendered)) = self.parts.tilemaps.get(entity) else { return };
         // Only with its `render` feature does bevy_ecs_tiled move the entity by the tileset's offset.
@@ -160,6 +168,7 @@ impl<'a, 'w, 's> Import<'a, 'w, 's> {
             kinds.extend(kind.map(|kind| (id.0, kind)));
             giver.give_shapes(child, own);
         }
+        // The grid follows the tiles as that of any tilemap does, by one rule for each id that is a wall or ground.
         let rules = NavTilemap::default().with_priority(on.priority);
         let rules = kinds.iter().fold(rules, |all, (&id, &it)| all.with_tiled_id(id, it.clone()));
         if on.is_ground {
@@ -188,6 +197,7 @@ impl<'a, 'w, 's> Import<'a, 'w, 's> {
             let is_drawn = self.spawned.tilemaps.contains_key(&(layer, placed.tileset_index()));
             let Some(tile) = placed.get_tile().filter(|_| !is_drawn) else { return };
             let flip = TileFlip { x: data.flip_h, y: data.flip_v, d: data.flip_d };
+            // The diagonal flip swaps a picture's width and height.
             let own = if flip.d { picture_size(&tile).yx() } else { picture_size(&tile) };
             let size = match tile.tileset().tile_render_size {
                 TileRenderSize::Tile => own,
@@ -233,6 +243,7 @@ impl<'a, 'w, 's> Import<'a, 'w, 's> {
         (self.rules.kind(on.names, &tile.user_type), self.collisions(tile, flip, drawn, on))
     }
 
+    /// Gives an object's entity its shape if a rule names its layer or class, and its tile's collision shapes.
     fn object(&self, object: &Object, entity: Entity, on: OnLayer, giver: &mut Giver) {
         let is_isometric = self.asset.map.orientation == Orientation::Isometric;
         let placed = object.get_tile();
@@ -280,6 +291,7 @@ impl<'a, 'w, 's> Import<'a, 'w, 's> {
         self.rules.kind(&[], &object.user_type).or_else(of_layer)
     }
 
+    /// A tile's collision shapes that count, in a picture that is drawn over a rectangle.
     fn collisions(&self, tile: &Tile, flip: TileFlip, drawn: Rect, on: OnLayer) -> Vec<Obstacle> {
         let shape = |object| {
             let kind = self.kind_of_collision(object, on)?;
@@ -294,6 +306,7 @@ fn rect_at(cells: &ImportedTiles, place: &TilePos, size: Vec2) -> Rect {
     Rect::from_center_size(cells.transform.transform_point2(cells.grid.center(place.into())), size)
 }
 
+/// The shape as a wall, or as a zone with the priority of its layer.
 fn as_kind(shape: Obstacle, kind: &NavTile, on: OnLayer) -> Obstacle {
     match kind {
         NavTile::Wall => shape,

@@ -1,4 +1,4 @@
-//! The layers of a Tiled file, out of their groups.
+//! The layers of a Tiled file as one flat list, although the file may nest them in groups.
 
 use bevy::prelude::*;
 use bevy_ecs_tiled::prelude::tiled::{Layer, Map, Object, Tileset};
@@ -26,6 +26,7 @@ pub fn of_map(map: &Map) -> Vec<FileLayer<'_>> {
 
 fn list<'a>(data: Layer<'a>, groups: &[String], offset: Vec2, all: &mut Vec<FileLayer<'a>>) {
     let names = [groups, std::slice::from_ref(&data.name)].concat();
+    // Tiled counts y down, and Bevy counts it up.
     let offset = offset + vec2(data.offset_x, -data.offset_y);
     if let Some(group) = data.as_group_layer() {
         group.layers().for_each(|member| list(member, &names, offset, all));

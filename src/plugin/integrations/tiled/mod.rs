@@ -17,17 +17,17 @@ use bevy_ecs_tiled::prelude::{
     RespawnTiledWorld, TiledEvent, TiledMap, TiledMapAsset, TiledWorld, TilemapAnchor, WorldCreated,
 };
 
-use import::{Import, Parts};
+use import::{MapImport, TileEntities};
 pub use rules::NavTiled;
-use spawned::Spawned;
+use spawned::MapEntities;
 use tileset_grids::AllGrids;
-use within::{Cover, Within};
+use within::{CoveredShape, Within};
 
 use super::{
     files::is_loading,
     tilemap::{forget, layer::TileLayer, report},
 };
-use crate::plugin::{build::Areas, schedule::SyncStep, sync::ImportedShapes};
+use crate::plugin::{build::Areas, components::ImportedShapes, schedule::SyncStep};
 
 pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     let import = (hold_back_for_maps, hold_back_for_worlds, import)
@@ -85,23 +85,25 @@ fn hold_back_for_worlds(
     }
 }
 
-type Map = (
+type TiledMapParts = (
     Entity,
-    (&'static TiledMap, &'static TilemapAnchor, &'static mut Spawned),
+    (&'static TiledMap, &'static TilemapAnchor, &'static mut MapEntities),
     Option<&'static ChildOf>,
     Option<&'static Imported>,
 );
 
+/// Gives each map its shapes when it has been spawned anew or its rules have changed.
 fn import(
-    mut maps: Query<Map>,
+    mut maps: Query<TiledMapParts>,
     all_rules: Query<Ref<NavTiled>>,
-    (assets, mut all_grids): (Res<Assets<TiledMapAsset>>, ResMut<AllGrids>),
-    parts: Parts,
+    assets: Res<Assets<TiledMapAsset>>,
+    mut all_grids: ResMut<AllGrids>,
+    parts: TileEntities,
     mut areas: ResMut<Areas>,
     mut commands: Commands,
 ) {
     for (map, (handle, &anchor, mut spawned), parent, imported) in &mut maps {
-        // The parent is a Tiled world.
+        // A map without rules of its own takes those of its parent, which is then a Tiled world.
         let rules = all_rules.get(map).ok().or_else(|| all_rules.get(parent?.0).ok());
         let Some(rules) = rules else {
             if let Some(imported) = imported {
@@ -112,6 +114,7 @@ fn import(
         };
         spawned.is_due |= imported.is_none() || rules.is_changed();
         let Some(asset) = assets.get(&handle.0).filter(|_| spawned.is_due) else { continue };
+        // Collision shapes cannot be placed until the tilesets' files have been read once more.
         let Some(grids) = all_grids.of(handle.0.id()) else {
             areas.held_back = true;
             continue;
@@ -120,7 +123,7 @@ fn import(
         if let Some(imported) = imported {
             imported.take_back(map, &mut commands);
         }
-        let import = Import::new(asset, anchor, &rules, &spawned, grids, &parts);
+        let import = MapImport::new(asset, anchor, &rules, &spawned, grids, &parts);
         let (given, fault) = match import {
             Ok(import) => (import.give_shapes(map, &mut commands), grids.fault()),
             Err(cause) => (Vec::new(), Some(cause.to_string())),
@@ -131,10 +134,11 @@ fn import(
 }
 
 impl Imported {
+    /// Removes all that an import gave the entities of a map.
     fn take_back(&self, map: Entity, commands: &mut Commands) {
         commands.entity(map).try_remove::<Within>();
         for &part in &self.0 {
-            commands.entity(part).try_remove::<(TileLayer, ImportedShapes, Cover)>();
+            commands.entity(part).try_remove::<(TileLayer, ImportedShapes, CoveredShape)>();
         }
     }
 }

@@ -1,8 +1,13 @@
+//! [`NavTiled`], the rules by which a game says what the parts of a Tiled map are to agents.
+
 use bevy::prelude::*;
 use bevy_ecs_tiled::prelude::tiled::Map;
 
 use super::{layers, shapes::collision_objects};
-use crate::plugin::integrations::{files::unknown, tilemap::NavTile};
+use crate::plugin::integrations::{
+    files::{joined, unknown},
+    tilemap::NavTile,
+};
 
 /// Says which parts of a bevy_ecs_tiled map are walls, or ground with costs. Put it beside the `TiledMap` or the
 /// `TiledWorld`.
@@ -25,7 +30,7 @@ use crate::plugin::integrations::{files::unknown, tilemap::NavTile};
 /// ```
 #[derive(Component, Clone, Debug, Default)]
 pub struct NavTiled {
-    rules: Vec<(Name, NavTile)>,
+    rules: Vec<(RuleSubject, NavTile)>,
     /// The layers whose tiles block with their collision shapes.
     shaped: Vec<String>,
     are_all_shaped: bool,
@@ -33,8 +38,9 @@ pub struct NavTiled {
     ground: Vec<String>,
 }
 
+/// What a rule is for.
 #[derive(Clone, Debug)]
-enum Name {
+enum RuleSubject {
     Layer(String),
     Class(String),
 }
@@ -49,14 +55,14 @@ impl NavTiled {
     /// object. Polylines have no thickness. Points and texts do not count.
     #[must_use]
     pub fn with_layer(mut self, name: impl Into<String>, kind: impl Into<NavTile>) -> Self {
-        self.rules.push((Name::Layer(name.into()), kind.into()));
+        self.rules.push((RuleSubject::Layer(name.into()), kind.into()));
         self
     }
 
     /// Adds a rule for the tiles, objects and collision shapes of a class, in any layer.
     #[must_use]
     pub fn with_class(mut self, class: impl Into<String>, kind: impl Into<NavTile>) -> Self {
-        self.rules.push((Name::Class(class.into()), kind.into()));
+        self.rules.push((RuleSubject::Class(class.into()), kind.into()));
         self
     }
 
@@ -76,13 +82,14 @@ impl NavTiled {
         self
     }
 
-    /// `layers` are the names of a layer and of the groups round it.
+    /// What the last matching rule makes of a tile or an object. `layers` are the names of its layer and of the
+    /// groups round that.
     pub(super) fn kind(&self, layers: &[String], class: &str) -> Option<&NavTile> {
-        let matches = |rule: &&(Name, NavTile)| match &rule.0 {
-            Name::Layer(name) => layers.contains(name),
-            Name::Class(name) => name == class,
+        let matches = |(subject, _): &&(RuleSubject, NavTile)| match subject {
+            RuleSubject::Layer(name) => layers.contains(name),
+            RuleSubject::Class(name) => name == class,
         };
-        self.rules.iter().rfind(matches).map(|rule| &rule.1)
+        self.rules.iter().rfind(matches).map(|(_, kind)| kind)
     }
 
     pub(super) fn uses_shapes(&self, layers: &[String]) -> bool {
@@ -93,6 +100,7 @@ impl NavTiled {
         self.ground.iter().any(|name| layers.contains(name))
     }
 
+    /// A complaint about the layers and classes that the rules name and the map lacks.
     pub(super) fn unknown_names(&self, map: &Map) -> Option<String> {
         let all = layers::of_map(map);
         let layers = all.iter().map(|layer| &layer.data.name);
@@ -107,13 +115,13 @@ impl NavTiled {
         let mut wanted_classes = Vec::new();
         for (name, _) in &self.rules {
             match name {
-                Name::Layer(name) => wanted_layers.push(name.as_str()),
-                Name::Class(name) => wanted_classes.push(name.as_str()),
+                RuleSubject::Layer(name) => wanted_layers.push(name.as_str()),
+                RuleSubject::Class(name) => wanted_classes.push(name.as_str()),
             }
         }
         wanted_layers.extend(self.shaped.iter().chain(&self.ground).map(String::as_str));
         let faults =
             [unknown("layer", wanted_layers, layers), unknown("class", wanted_classes, classes)];
-        faults.into_iter().flatten().reduce(|first, second| format!("{first}; {second}"))
+        joined(faults.into_iter().flatten())
     }
 }

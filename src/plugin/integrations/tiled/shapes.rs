@@ -11,7 +11,7 @@ use crate::{
     plugin::components::{NavObstacle, rounded},
 };
 
-/// About the object's own origin, unturned. `None` for points and texts.
+/// An object's shape about its own origin, before its rotation. `None` for points and texts.
 pub fn of_object(object: &ObjectData) -> Option<Obstacle> {
     Some(match TiledObject::from_object_data(object) {
         TiledObject::Point | TiledObject::Text { .. } => return None,
@@ -87,6 +87,7 @@ impl Picture {
         let signs = Vec2::select(BVec2::new(flip.x, flip.y), Vec2::NEG_ONE, Vec2::ONE);
         let scale = signs * drawn.size() / sides;
         let place = Affine2::from_scale_angle_translation(scale, 0.0, drawn.center());
+        // Read from the right: project the shape, put it in the picture, flip the picture, and draw that.
         Some(of_object(object)?.transformed(place * swap * turn * projection))
     }
 }

@@ -11,10 +11,10 @@ use bevy_ecs_tiled::prelude::{
 /// On a map: the entities of its latest spawning, some of which may be gone.
 #[derive(Component, Default)]
 #[component(clone_behavior = Ignore)]
-pub struct Spawned {
+pub struct MapEntities {
     /// In the order of [`layers::of_map`](super::layers::of_map).
     pub layers: Vec<Entity>,
-    /// Layer by layer.
+    /// Layer by layer, and within a layer in the order of the file.
     pub objects: Vec<Entity>,
     /// By layer and by the index of the tileset. A collection of images of several sizes gets none.
     pub tilemaps: HashMap<(Entity, usize), Entity>,
@@ -34,8 +34,10 @@ fn record(
     mut tilemaps: MessageReader<TiledEvent<TilemapCreated>>,
     mut commands: Commands,
 ) {
-    let fresh = || Spawned { is_due: true, ..default() };
-    let mut all: HashMap<Entity, Spawned> = maps.read().map(|it| (it.origin, fresh())).collect();
+    // A map is spawned within one frame, so the messages about its parts come with that about the map.
+    let fresh = || MapEntities { is_due: true, ..default() };
+    let mut all: HashMap<Entity, MapEntities> =
+        maps.read().map(|it| (it.origin, fresh())).collect();
     for layer in layers.read() {
         if let Some(spawned) = layer.get_map_entity().and_then(|map| all.get_mut(&map)) {
             spawned.layers.push(layer.origin);

@@ -34,22 +34,22 @@ impl TilesetGrids {
     }
 }
 
-enum Progress {
+enum GridsState {
     Reading(Task<TilesetGrids>),
     Read(TilesetGrids),
 }
 
 #[derive(Resource, Default)]
-pub struct AllGrids(HashMap<AssetId<TiledMapAsset>, Progress>);
+pub struct AllGrids(HashMap<AssetId<TiledMapAsset>, GridsState>);
 
 impl AllGrids {
-    /// `None` until they are read.
+    /// A map's grids, or `None` while their files are still being read.
     pub fn of(&mut self, map: AssetId<TiledMapAsset>) -> Option<&TilesetGrids> {
-        let progress = self.0.get_mut(&map)?;
-        if let Progress::Reading(task) = progress {
-            *progress = Progress::Read(check_ready(task)?);
+        let state = self.0.get_mut(&map)?;
+        if let GridsState::Reading(task) = state {
+            *state = GridsState::Read(check_ready(task)?);
         }
-        if let Progress::Read(grids) = progress { Some(grids) } else { None }
+        if let GridsState::Read(grids) = state { Some(grids) } else { None }
     }
 }
 
@@ -77,8 +77,12 @@ fn follow_files(
     }
 }
 
-fn start_reading(asset: &TiledMapAsset, map: AssetPath<'static>, server: &AssetServer) -> Progress {
-    let has_shapes = |tileset: &&Tileset| tileset.tiles().any(|it| it.1.collision.is_some());
+fn start_reading(
+    asset: &TiledMapAsset,
+    map: AssetPath<'static>,
+    server: &AssetServer,
+) -> GridsState {
+    let has_shapes = |tileset: &&Tileset| tileset.tiles().any(|(_, tile)| tile.collision.is_some());
     // As in bevy_ecs_tiled, a tileset with a file of its own comes from the default asset source.
     let path_of = |file: &PathBuf| match file == map.path() {
         true => map.clone(),
@@ -88,10 +92,10 @@ fn start_reading(asset: &TiledMapAsset, map: AssetPath<'static>, server: &AssetS
     let files: BTreeMap<PathBuf, AssetPath> =
         shaped.map(|it| (it.source.clone(), path_of(&it.source))).collect();
     if files.is_empty() {
-        return Progress::Read(default());
+        return GridsState::Read(default());
     }
     let server = server.clone();
-    Progress::Reading(IoTaskPool::get().spawn(async move {
+    GridsState::Reading(IoTaskPool::get().spawn(async move {
         let mut grids = TilesetGrids::default();
         for (file, path) in files {
             match read(&server, &path).await.and_then(|bytes| isometric_cells(&bytes)) {
@@ -129,6 +133,7 @@ fn isometric_cells(file: &[u8]) -> Fallible<BTreeMap<String, Vec2>> {
             Event::Eof => return Ok(cells),
             _ => continue,
         };
+        // A `<grid>` lies inside its `<tileset>`, and so belongs to the tileset that was opened last.
         match element.name().as_ref() {
             b"tileset" => tileset = attribute(&element, "name")?,
             b"grid" if attribute(&element, "orientation")? == "isometric" => {
@@ -143,7 +148,7 @@ fn isometric_cells(file: &[u8]) -> Fallible<BTreeMap<String, Vec2>> {
     }
 }
 
-/// Empty if the element lacks it.
+/// The value of an element's attribute, which is empty if the element lacks it.
 fn attribute(element: &BytesStart, name: &str) -> Fallible<String> {
     let Some(found) = element.try_get_attribute(name)? else { return Ok(String::new()) };
     Ok(found.unescape_value()?.into_owned())

@@ -16,10 +16,11 @@ use i_overlay::{
 use crate::{
     NavPolygon, Obstacle,
     plugin::{
-        components::{ImportedTiles, NavPlane},
+        components::{ImportedShapes, ImportedTiles, NavPlane},
         integrations::tilemap::layer::{TileLayer, follow_tiles},
+        rings::{from_overlay, to_overlay},
         schedule::SyncStep,
-        sync::{ImportedShapes, Placements},
+        sync::Placements,
     },
 };
 
@@ -32,13 +33,13 @@ const SHARPEST_CORNER: f64 = 0.05;
 /// What an object covers, or the tiles of a layer that have no entities, in the entity's own space.
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
-pub struct Cover(pub Obstacle);
+pub struct CoveredShape(pub Obstacle);
 
-/// On a map that has such layers.
+/// On a map that has layers which agents keep to.
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
 pub struct Within {
-    /// Those layers' entities with a [`Cover`], and their tilemaps.
+    /// Those layers' entities with a [`CoveredShape`], and their tilemaps.
     parts: Vec<Entity>,
     /// What they covered when the walls were last made, in the map's space.
     covered: Option<Vec<Obstacle>>,
@@ -54,20 +55,21 @@ pub fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.add_systems(schedule, follow_covers.after(follow_tiles).in_set(SyncStep::Tilemaps));
 }
 
+/// Makes a map's walls anew whenever what those layers cover has changed.
 fn follow_covers(
     mut maps: Query<(Entity, &mut Within, &ImportedTiles, &mut ImportedShapes)>,
-    parts: Query<(Entity, Option<&Cover>, Option<&TileLayer>)>,
+    parts: Query<(Entity, Option<&CoveredShape>, Option<&TileLayer>)>,
     transforms: Query<&Transform>,
     placements: Placements,
 ) {
     for (map, mut within, cells, mut walls) in &mut maps {
         let covered = parts.iter_many(&within.parts).filter_map(|(part, cover, tiles)| {
             let shape = match cover {
-                Some(Cover(shape)) => shape.clone(),
+                Some(CoveredShape(shape)) => shape.clone(),
                 None => tiles?.cover()?.to_obstacle(),
             };
             // Only the transforms below the map count, so a map that moves keeps its walls.
-            let chain = [part].into_iter().chain(placements.ancestors(part));
+            let chain = placements.self_and_ancestors(part);
             let steps = transforms.iter_many(chain.take_while(|&it| it != map));
             let steps = steps.map(|it| NavPlane::Xy.flatten(it.compute_affine()));
             Some(shape.transformed(steps.fold(Affine2::IDENTITY, |inner, outer| outer * inner)))
@@ -80,7 +82,8 @@ fn follow_covers(
     }
 }
 
-/// The first is always a grid of the map's cells, by which a game asks for tiles.
+/// Walls on all of the cells that `covered` leaves out. The first obstacle is always a grid of the map's cells, by
+/// which a game asks for tiles.
 fn walls_round(covered: &[Obstacle], cells: &ImportedTiles) -> Vec<Obstacle> {
     let mut on_tiles = cells.grid.clone();
     let mut others = Vec::new();
@@ -101,11 +104,11 @@ fn walls_round(covered: &[Obstacle], cells: &ImportedTiles) -> Vec<Obstacle> {
     [cells.to_obstacle()].into_iter().chain(walls).collect()
 }
 
+/// What is left of `whole` without `parts`, less any hairlines.
 fn difference(whole: &NavPolygon, parts: &[NavPolygon]) -> Vec<NavPolygon> {
     // This winds all polygons the same way, so that those which overlap do not cancel.
     let rings = |polygon: &NavPolygon| {
-        let exact = |ring: &[Vec2]| ring.iter().map(|it| it.as_dvec2().to_array()).collect();
-        let given: Vec<Vec<[f64; 2]>> = polygon.rings().map(exact).collect();
+        let given: Vec<_> = polygon.rings().map(to_overlay).collect();
         given.simplify_shape(FillRule::EvenOdd)
     };
     let parts: Vec<_> = parts.iter().flat_map(rings).collect();
@@ -113,8 +116,9 @@ fn difference(whole: &NavPolygon, parts: &[NavPolygon]) -> Vec<NavPolygon> {
     let grown_by = |pixels: f32| {
         OutlineStyle::new(f64::from(pixels)).line_join(LineJoin::Miter(SHARPEST_CORNER))
     };
+    // Shrinking and growing again by the same amount removes whatever is thinner than a hairline.
     let rest = rest.outline(&grown_by(-HAIRLINE / 2.0)).outline(&grown_by(HAIRLINE / 2.0));
-    let rounded =
-        |ring: &Vec<[f64; 2]>| ring.iter().map(|&[x, y]| vec2(x as f32, y as f32)).collect();
-    rest.iter().map(|polygon| NavPolygon::from_rings(polygon.iter().map(rounded))).collect()
+    rest.iter()
+        .map(|polygon| NavPolygon::from_rings(polygon.iter().map(|ring| from_overlay(ring))))
+        .collect()
 }

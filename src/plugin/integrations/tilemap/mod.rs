@@ -1,5 +1,7 @@
 //! The tilemaps of bevy_ecs_tilemap as grids.
 //!
+//! The game's rules say what each tile is. A [`TileLayer`] holds the outcome as a grid, and follows the tiles.
+//!
 //! ```text
 //! NavTilemap, or a Tiled layer ─→ TileLayer ─layer::follow_tiles→ ImportedShapes
 //! ```
@@ -23,8 +25,10 @@ pub use tile::NavTile;
 use crate::{
     ShapeError, TileGrid, TileShape,
     plugin::{
-        Pathfinder, Rejection, components::ImportedTiles, messages::Role, schedule::SyncStep,
-        sync::ImportedShapes,
+        Pathfinder, Rejection,
+        components::{ImportedShapes, ImportedTiles},
+        messages::Role,
+        schedule::SyncStep,
     },
 };
 
@@ -49,14 +53,18 @@ pub(super) fn report(commands: &mut Commands, map: Entity, fault: Option<String>
             }
             None => pathfinder.clear_rejection(Some(map), Role::Map),
         });
+        // The announcement is a command too, and must not wait for some later flush.
         world.flush();
     });
 }
 
 /// Free tiles that lie where bevy_ecs_tilemap draws such a map, in the tilemap's own space.
 pub(super) fn tiles_of(
-    (size, grid_size, tile_size): (&TilemapSize, &TilemapGridSize, &TilemapTileSize),
-    (map_type, anchor): (&TilemapType, &TilemapAnchor),
+    size: &TilemapSize,
+    grid_size: &TilemapGridSize,
+    tile_size: &TilemapTileSize,
+    map_type: &TilemapType,
+    anchor: &TilemapAnchor,
 ) -> Result<ImportedTiles, ShapeError> {
     let shape = match map_type {
         TilemapType::Square => TileShape::Rectangle,
@@ -69,22 +77,15 @@ pub(super) fn tiles_of(
         TilemapType::Hexagon(HexCoordSystem::ColumnOdd) => TileShape::HexColumnOdd,
         TilemapType::Hexagon(HexCoordSystem::ColumnEven) => TileShape::HexColumnEven,
     };
-    // The grid first, because the anchor of a map without tiles panics.
+    // The grid refuses a map without tiles. It is made first, because asking for the anchor of such a map panics.
     let grid = TileGrid::new(size.x, size.y)?.with_shape(shape);
     let cell = Vec2::from(grid_size);
+    // The anchor gives the centre of the first tile, and a grid starts at that tile's corner.
     let corner = anchor.as_offset(size, grid_size, tile_size, map_type) - cell / 2.0;
     Ok(ImportedTiles { grid, transform: Affine2::from_scale_angle_translation(cell, 0.0, corner) })
 }
 
-#[cfg(any(feature = "ldtk", feature = "tiled"))]
-impl ImportedTiles {
-    /// The grid in the entity's own space.
-    pub(super) fn to_obstacle(&self) -> crate::Obstacle {
-        crate::Obstacle::from(self.grid.clone()).transformed(self.transform)
-    }
-}
-
-type Import = (
+type TilemapParts = (
     Entity,
     Ref<'static, NavTilemap>,
     (&'static TilemapSize, &'static TilemapGridSize, &'static TilemapTileSize),
@@ -92,7 +93,7 @@ type Import = (
     Option<&'static ImportedTiles>,
 );
 
-type Edited = Or<(
+type LayoutEdits = Or<(
     Changed<NavTilemap>,
     Changed<TilemapSize>,
     Changed<TilemapGridSize>,
@@ -101,9 +102,11 @@ type Edited = Or<(
     Changed<TilemapAnchor>,
 )>;
 
-fn import(maps: Query<Import, Edited>, mut commands: Commands) {
-    for (entity, rules, sizes, (map_type, anchor), before) in &maps {
-        let tiles = tiles_of(sizes, (map_type, anchor.unwrap_or(&TilemapAnchor::None)));
+/// Gives each tilemap whose rules or layout have changed a new, empty [`TileLayer`].
+fn import(maps: Query<TilemapParts, LayoutEdits>, mut commands: Commands) {
+    for (entity, rules, (size, grid_size, tile_size), (map_type, anchor), before) in &maps {
+        let anchor = anchor.unwrap_or(&TilemapAnchor::None);
+        let tiles = tiles_of(size, grid_size, tile_size, map_type, anchor);
         report(&mut commands, entity, tiles.as_ref().err().map(ShapeError::to_string));
         if let Ok(tiles) = tiles
             && (rules.is_changed() || before != Some(&tiles))

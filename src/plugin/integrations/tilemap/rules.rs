@@ -1,3 +1,5 @@
+//! [`NavTilemap`], the rules by which a game says what its tiles are to agents.
+
 use std::any::TypeId;
 
 use bevy::{ecs::component::ComponentId, platform::collections::HashSet, prelude::*};
@@ -25,15 +27,17 @@ use super::NavTile;
 /// ```
 #[derive(Component, Clone, Debug, Default)]
 pub struct NavTilemap {
-    rules: Vec<(Test, NavTile)>,
+    rules: Vec<(TileTest, NavTile)>,
     pub(super) empty: Option<NavTile>,
     pub(super) priority: i32,
 }
 
+/// Which tiles a rule is for.
 #[derive(Clone, Debug)]
-enum Test {
+enum TileTest {
     Every,
     Textures(HashSet<u32>),
+    /// A component, and the function that registers it so that it can be observed.
     Marker(TypeId, fn(&mut World) -> ComponentId),
     #[cfg(feature = "tiled")]
     TiledId(u32),
@@ -48,7 +52,7 @@ impl NavTilemap {
     /// Adds a rule for every tile.
     #[must_use]
     pub fn with_every_tile(self, kind: impl Into<NavTile>) -> Self {
-        self.with(Test::Every, kind)
+        self.with(TileTest::Every, kind)
     }
 
     /// Adds a rule for the tiles with any of these `TileTextureIndex`es.
@@ -58,13 +62,13 @@ impl NavTilemap {
         indices: impl IntoIterator<Item = u32>,
         kind: impl Into<NavTile>,
     ) -> Self {
-        self.with(Test::Textures(indices.into_iter().collect()), kind)
+        self.with(TileTest::Textures(indices.into_iter().collect()), kind)
     }
 
     /// Adds a rule for the tiles that have a component.
     #[must_use]
     pub fn with_marker<M: Component>(self, kind: impl Into<NavTile>) -> Self {
-        self.with(Test::Marker(TypeId::of::<M>(), World::register_component::<M>), kind)
+        self.with(TileTest::Marker(TypeId::of::<M>(), World::register_component::<M>), kind)
     }
 
     /// Says what a place without a tile is. Make it a wall to keep agents on a layer of floor.
@@ -81,10 +85,10 @@ impl NavTilemap {
 
     #[cfg(feature = "tiled")]
     pub(in crate::plugin) fn with_tiled_id(self, id: u32, kind: NavTile) -> Self {
-        self.with(Test::TiledId(id), kind)
+        self.with(TileTest::TiledId(id), kind)
     }
 
-    fn with(mut self, test: Test, kind: impl Into<NavTile>) -> Self {
+    fn with(mut self, test: TileTest, kind: impl Into<NavTile>) -> Self {
         self.rules.push((test, kind.into()));
         self
     }
@@ -92,13 +96,13 @@ impl NavTilemap {
     /// The last rule that matches a tile.
     pub(super) fn rule_for(&self, tile: EntityRef) -> Option<RuleIndex> {
         let index = self.rules.iter().rposition(|(test, _)| match test {
-            Test::Every => true,
-            Test::Textures(all) => {
+            TileTest::Every => true,
+            TileTest::Textures(all) => {
                 tile.get::<TileTextureIndex>().is_some_and(|it| all.contains(&it.0))
             }
-            &Test::Marker(marker, _) => tile.contains_type_id(marker),
+            &TileTest::Marker(marker, _) => tile.contains_type_id(marker),
             #[cfg(feature = "tiled")]
-            &Test::TiledId(id) => {
+            &TileTest::TiledId(id) => {
                 tile.get::<bevy_ecs_tiled::prelude::TiledTileId>().is_some_and(|it| it.0 == id)
             }
         });
@@ -106,16 +110,18 @@ impl NavTilemap {
     }
 
     pub(super) fn kind(&self, RuleIndex(index): RuleIndex) -> &NavTile {
-        &self.rules[index as usize].1
+        let (_, kind) = &self.rules[index as usize];
+        kind
     }
 
     /// For each marker, what registers it.
     pub(super) fn markers(&self) -> impl Iterator<Item = fn(&mut World) -> ComponentId> {
-        self.rules
-            .iter()
-            .filter_map(|it| if let Test::Marker(_, id) = it.0 { Some(id) } else { None })
+        self.rules.iter().filter_map(|(test, _)| {
+            if let TileTest::Marker(_, register) = *test { Some(register) } else { None }
+        })
     }
 }
 
+/// A rule's place in its [`NavTilemap`].
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct RuleIndex(u32);

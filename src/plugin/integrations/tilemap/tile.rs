@@ -46,9 +46,11 @@ impl LayerGrid {
         self.grid.size()
     }
 
+    /// Makes a tile what a rule says, or with `None` free and without a cost.
     pub fn set(&mut self, tile: UVec2, kind: Option<&NavTile>) {
         let ground = match kind {
-            // A grid takes plain ground for none, but here it must cover the layers below.
+            // A grid reads `Ground::PLAIN` as a tile without a cost, through which lower layers show. A bridge must
+            // cover their costs, so its ground is stored with the cost spelt out.
             Some(NavTile::Ground(ground)) if self.priority > 0 => ground.at_cost(ground.cost()),
             Some(NavTile::Ground(ground)) => ground.clone(),
             _ => Ground::PLAIN,
