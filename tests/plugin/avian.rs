@@ -1,18 +1,20 @@
-//! Colliders as obstacles.
+//! Avian's colliders as obstacles.
 
 use avian2d::{physics_transform::PhysicsTransformConfig, prelude::*};
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use bevy_l1_path::prelude::*;
 
 use crate::{
+    colliders::{HEIGHTS, LINE, LINE_CLEARANCE, Mount, Rig, game_with},
     game::*,
-    obstacles::{COLLIDER_SCALES, assert_blocks_round, assert_disabled_bodies_do_not_block},
+    obstacles::{assert_blocks_round, assert_disabled_bodies_do_not_block},
 };
 
 #[test]
 fn a_marked_collider_is_an_obstacle_for_as_long_as_it_collides() {
     let mut game = Game::new();
-    let (goal, wall) = (game.goal(GOAL), game.spawn(Collider::rectangle(20.0, 100.0)));
+    let goal = game.goal(GOAL);
+    let wall = game.spawn(Collider::rectangle(20.0, 100.0));
     assert_length(game.distance(goal, START), 100.0);
     game.entity(wall).insert(NavCollider);
     assert_length(game.distance(goal, START), 200.0);
@@ -69,72 +71,50 @@ fn every_shape_blocks_where_avian_says_it_is() {
     }
 }
 
+const RIG: Rig<RigidBody> =
+    Rig { body: RigidBody::Static, angle: 0.6, mounts: &[Mount::OnABody, Mount::BelowAScaledBody] };
+
 fn game_with_physics() -> Game {
-    let mut app = App::new();
-    let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
-    app.add_plugins((MinimalPlugins, TransformPlugin, PhysicsPlugins::default(), plugin));
-    let mut game = Game::around(app);
-    game.spawn(NavArea::new(square(200.0)));
-    game
+    game_with(PhysicsPlugins::default(), 200.0)
 }
 
-/// Lets physics catch up, and compares what it collides with and what the area blocks.
+/// Compares what physics collides with and what the area blocks.
 #[track_caller]
 fn assert_blocks_as_physics_does(game: &mut Game, entity: Entity, case: &str) {
-    game.run(4);
-    let (&position, &rotation) = (game.get::<Position>(entity), game.get::<Rotation>(entity));
+    let position = *game.get::<Position>(entity);
+    let rotation = *game.get::<Rotation>(entity);
     let collider = game.get::<Collider>(entity);
     assert_blocks_round(game, position.0, case, |it| {
         collider.contains_point(position, rotation, it)
     });
 }
 
-/// Tries a collider at each scale, on a turned body and on a turned child of one.
-fn at_each_scale(game: &mut Game, collider: &Collider, check: impl Fn(&mut Game, Entity, String)) {
-    let turned = at(vec2(12.0, -7.0)).with_rotation(Quat::from_rotation_z(0.6));
-    for scale in COLLIDER_SCALES {
-        for is_child in [false, true] {
-            let body = game.spawn((RigidBody::Static, turned.with_scale(scale.extend(1.0))));
-            let entity = if is_child { game.spawn((turned, ChildOf(body))) } else { body };
-            game.entity(entity).insert((collider.clone(), NavCollider));
-            check(game, entity, format!("at {scale}, child: {is_child}"));
-            game.entity(body).despawn();
-        }
-    }
+/// The same, after physics has caught up with a change.
+#[track_caller]
+fn assert_follows_physics(game: &mut Game, entity: Entity, case: &str) {
+    game.run(4);
+    assert_blocks_as_physics_does(game, entity, case);
 }
 
 #[test]
 fn every_solid_mirrored_or_stretched_blocks_what_physics_collides_with() {
-    let mut game = game_with_physics();
-    for (index, collider) in solids().iter().enumerate() {
-        at_each_scale(&mut game, collider, |game, entity, case| {
-            assert_blocks_as_physics_does(game, entity, &format!("shape {index} {case}"));
-        });
-    }
+    RIG.try_each(&mut game_with_physics(), &solids(), assert_blocks_as_physics_does);
 }
 
 #[test]
 fn every_line_mirrored_or_stretched_lies_where_physics_has_it() {
-    let points = vec![vec2(-20.0, -10.0), vec2(25.0, -15.0), vec2(5.0, 20.0)];
     let lines = [
-        Collider::segment(points[0], points[2]),
-        Collider::polyline(points, None),
-        Collider::heightfield(vec![0.0, 12.0, -4.0, 7.0], vec2(50.0, 1.0)),
+        Collider::segment(LINE[0], LINE[2]),
+        Collider::polyline(LINE.to_vec(), None),
+        Collider::heightfield(HEIGHTS.to_vec(), vec2(50.0, 1.0)),
     ];
-    let mut game = game_with_physics();
-    // A line covers no points, but its clearance does.
-    let area = game.all::<NavArea>()[0];
-    *game.edit(area) = NavArea::new(square(200.0)).with_clearance(Clearance::Round(4.0));
-    for (index, collider) in lines.iter().enumerate() {
-        at_each_scale(&mut game, collider, |game, entity, case| {
-            game.run(4);
-            let (&position, &rotation) =
-                (game.get::<Position>(entity), game.get::<Rotation>(entity));
-            let line = game.get::<Collider>(entity);
-            let is_near = |it| line.distance_to_point(position, rotation, it, true) < 4.0;
-            assert_blocks_round(game, position.0, &format!("line {index} {case}"), is_near);
-        });
-    }
+    RIG.try_each_line(&mut game_with_physics(), &lines, |game, entity, case| {
+        let position = *game.get::<Position>(entity);
+        let rotation = *game.get::<Rotation>(entity);
+        let line = game.get::<Collider>(entity);
+        let is_near = |it| line.distance_to_point(position, rotation, it, true) < LINE_CLEARANCE;
+        assert_blocks_round(game, position.0, case, is_near);
+    });
 }
 
 #[test]
@@ -156,16 +136,15 @@ fn a_scaled_collider_blocks_what_physics_collides_with() {
     ];
     let scales = [vec2(-1.0, 1.0), vec2(1.0, -1.5), vec2(2.0, 0.7), vec2(2.0, 2.0)];
     for (index, collider) in colliders.into_iter().enumerate() {
-        for (scale, is_child) in scales.into_iter().flat_map(|s| [(s, false), (s, true)]) {
+        for (scale, &mount) in
+            scales.into_iter().flat_map(|scale| RIG.mounts.iter().map(move |it| (scale, it)))
+        {
             let mut game = game_with_physics();
-            let turned = at(vec2(12.0, -7.0)).with_rotation(Quat::from_rotation_z(0.6));
-            let body = game.spawn((RigidBody::Static, turned.with_scale(scale.extend(1.0))));
-            let entity = if is_child { game.spawn((turned, ChildOf(body))) } else { body };
-            game.entity(entity).insert((collider.clone(), NavCollider));
-            let case = format!("shape {index} at {scale}, child: {is_child}");
-            assert_blocks_as_physics_does(&mut game, entity, &case);
+            let (body, entity) = RIG.spawn(&mut game, collider.clone(), scale, mount);
+            let case = format!("shape {index} at {scale}, {mount:?}");
+            assert_follows_physics(&mut game, entity, &case);
             game.put(body, vec2(-30.0, 20.0));
-            assert_blocks_as_physics_does(&mut game, entity, &case);
+            assert_follows_physics(&mut game, entity, &case);
         }
     }
 }
@@ -175,16 +154,16 @@ fn a_collider_that_is_scaled_by_hand_or_replaced_while_disabled_is_followed() {
     let mut game = game_with_physics();
     game.world_mut().resource_mut::<PhysicsTransformConfig>().transform_to_collider_scale = false;
     let wall = game.spawn((RigidBody::Static, Collider::rectangle(20.0, 20.0), NavCollider));
-    assert_blocks_as_physics_does(&mut game, wall, "as spawned");
+    assert_follows_physics(&mut game, wall, "as spawned");
     game.edit::<Collider>(wall).set_scale(vec2(3.0, 1.5), 8);
-    assert_blocks_as_physics_does(&mut game, wall, "scaled");
+    assert_follows_physics(&mut game, wall, "scaled");
     assert!(game.pathfinder().connected(vec2(25.0, 0.0), GOAL).is_err());
     game.entity(wall).insert(Disabled);
     game.run(2);
     *game.edit::<Collider>(wall) = Collider::circle(40.0);
     game.run(4);
     game.entity(wall).remove::<Disabled>();
-    assert_blocks_as_physics_does(&mut game, wall, "replaced");
+    assert_follows_physics(&mut game, wall, "replaced");
 }
 
 #[test]

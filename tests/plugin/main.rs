@@ -6,6 +6,8 @@ mod avian;
 mod avoidance;
 mod bad_values;
 mod churn;
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+mod colliders;
 mod costs;
 mod crowds;
 mod determinism;

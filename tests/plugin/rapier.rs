@@ -9,14 +9,16 @@ use bevy_rapier2d::{
 };
 
 use crate::{
+    colliders::{HEIGHTS, LINE, LINE_CLEARANCE, Mount, Rig, game_with},
     game::*,
-    obstacles::{COLLIDER_SCALES, assert_blocks_round, assert_disabled_bodies_do_not_block},
+    obstacles::{assert_blocks_round, assert_disabled_bodies_do_not_block},
 };
 
 #[test]
 fn without_physics_a_marked_collider_blocks_where_its_transform_puts_it() {
     let mut game = Game::new();
-    let (goal, wall) = (game.goal(GOAL), game.spawn(Collider::cuboid(10.0, 50.0)));
+    let goal = game.goal(GOAL);
+    let wall = game.spawn(Collider::cuboid(10.0, 50.0));
     assert_length(game.distance(goal, START), 100.0);
     game.entity(wall).insert(NavCollider);
     assert_length(game.distance(goal, START), 200.0);
@@ -30,18 +32,14 @@ fn without_physics_a_marked_collider_blocks_where_its_transform_puts_it() {
     assert_length(game.distance(goal, START), 100.0);
 }
 
+const RIG: Rig<RigidBody> = Rig {
+    body: RigidBody::Fixed,
+    angle: 0.7,
+    mounts: &[Mount::Alone, Mount::OnABody, Mount::BelowAScaledBody, Mount::ScaledBelowABody],
+};
+
 fn game_with_physics() -> Game {
-    let mut app = App::new();
-    let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
-    app.add_plugins((
-        MinimalPlugins,
-        TransformPlugin,
-        RapierPhysicsPlugin::<NoUserData>::default(),
-        plugin,
-    ));
-    let mut game = Game::around(app);
-    game.spawn(NavArea::new(square(300.0)));
-    game
+    game_with(RapierPhysicsPlugin::<NoUserData>::default(), 300.0)
 }
 
 fn simulated(game: &mut Game, entity: Entity) -> Simulated {
@@ -73,30 +71,6 @@ fn assert_blocks_as_physics_does(game: &mut Game, entity: Entity, case: &str) {
     assert_blocks_round(game, collider.translation(), case, covers);
 }
 
-/// Tries a collider at each scale: alone, on a body, on a child of a scaled body, and on a scaled child of a body.
-fn at_each_scale(game: &mut Game, collider: &Collider, check: impl Fn(&mut Game, Entity, String)) {
-    let turned = at(vec2(12.0, -7.0)).with_rotation(Quat::from_rotation_z(0.7));
-    for scale in COLLIDER_SCALES {
-        let scaled = turned.with_scale(scale.extend(1.0));
-        for (place, is_body, top, child) in [
-            ("alone", false, scaled, None),
-            ("on a body", true, scaled, None),
-            ("below a scaled body", true, scaled, Some(turned)),
-            ("scaled below a body", true, turned, Some(scaled)),
-        ] {
-            let top = game.spawn(top);
-            if is_body {
-                game.entity(top).insert(RigidBody::Fixed);
-            }
-            let entity = child.map_or(top, |child| game.spawn((child, ChildOf(top))));
-            game.entity(entity).insert((collider.clone(), NavCollider));
-            game.run(4);
-            check(game, entity, format!("at {scale} {place}"));
-            game.entity(top).despawn();
-        }
-    }
-}
-
 #[test]
 fn every_solid_mirrored_or_stretched_blocks_what_physics_collides_with() {
     let corners = [vec2(-20.0, -10.0), vec2(25.0, -15.0), vec2(22.0, 9.0), vec2(0.0, 25.0)];
@@ -120,45 +94,30 @@ fn every_solid_mirrored_or_stretched_blocks_what_physics_collides_with() {
         ]),
         Collider::voxels(Vec2::splat(10.0), &[ivec2(0, 0), ivec2(-1, 1), ivec2(1, -2)]),
     ];
-    let mut game = game_with_physics();
-    for (index, collider) in solids.iter().enumerate() {
-        at_each_scale(&mut game, collider, |game, entity, case| {
-            let case = format!("shape {index} {case}");
-            let simulated = simulated(game, entity);
-            // Rapier loses the voxels of a shape that it mirrors.
-            if simulated.shape().as_voxels().is_some_and(|it| it.voxels().next().is_none()) {
-                assert_eq!(
-                    game.pathfinder().obstacles_of(entity, NavPlane::Xy).count(),
-                    0,
-                    "{case}"
-                );
-            } else {
-                assert_blocks_as_physics_does(game, entity, &case);
-            }
-        });
-    }
+    RIG.try_each(&mut game_with_physics(), &solids, |game, entity, case| {
+        let simulated = simulated(game, entity);
+        // Rapier loses the voxels of a shape that it mirrors.
+        if simulated.shape().as_voxels().is_some_and(|it| it.voxels().next().is_none()) {
+            assert_eq!(game.pathfinder().obstacles_of(entity, NavPlane::Xy).count(), 0, "{case}");
+        } else {
+            assert_blocks_as_physics_does(game, entity, case);
+        }
+    });
 }
 
 #[test]
 fn every_line_mirrored_or_stretched_lies_where_physics_has_it() {
-    let points = vec![vec2(-20.0, -10.0), vec2(25.0, -15.0), vec2(5.0, 20.0)];
     let lines = [
-        Collider::segment(points[0], points[2]),
-        Collider::polyline(points, None),
-        Collider::heightfield(vec![0.0, 12.0, -4.0, 7.0], vec2(50.0, 1.0)),
+        Collider::segment(LINE[0], LINE[2]),
+        Collider::polyline(LINE.to_vec(), None),
+        Collider::heightfield(HEIGHTS.to_vec(), vec2(50.0, 1.0)),
     ];
-    let mut game = game_with_physics();
-    // A line covers no points, but its clearance does.
-    let area = game.all::<NavArea>()[0];
-    *game.edit(area) = NavArea::new(square(300.0)).with_clearance(Clearance::Round(4.0));
-    for (index, collider) in lines.iter().enumerate() {
-        at_each_scale(&mut game, collider, |game, entity, case| {
-            let line = simulated(game, entity);
-            let shape = with_positive_sizes(line.shared_shape());
-            let is_near = |it| shape.distance_to_point(line.position(), it, true) < 4.0;
-            assert_blocks_round(game, line.translation(), &format!("line {index} {case}"), is_near);
-        });
-    }
+    RIG.try_each_line(&mut game_with_physics(), &lines, |game, entity, case| {
+        let line = simulated(game, entity);
+        let shape = with_positive_sizes(line.shared_shape());
+        let is_near = |it| shape.distance_to_point(line.position(), it, true) < LINE_CLEARANCE;
+        assert_blocks_round(game, line.translation(), case, is_near);
+    });
 }
 
 #[test]
