@@ -1,8 +1,8 @@
-//! Why a level does not load or save, and where.
+//! The error for a level that does not load or save: its cause, and the place in the file.
 
 use std::{fmt, io};
 
-/// Characters of a cause that are kept. Causes quote the file, which may be one endless word.
+/// The most characters that a cause keeps. Causes quote the file, which may be one endless word.
 const LONGEST_CAUSE: usize = 240;
 
 /// Why a level does not load or save. Prints as `file:line:column: cause`.
@@ -73,6 +73,8 @@ impl Fault {
         Self { column: Some(column), ..self }
     }
 
+    /// Moves the column to the right, for a fault that was found in a piece of text that starts within a
+    /// line.
     pub fn indented(self, characters: usize) -> Self {
         Self { column: self.column.map(|column| column + characters), ..self }
     }
@@ -88,7 +90,7 @@ impl From<io::Error> for Fault {
     }
 }
 
-/// One short line, whatever the file held.
+/// Makes a cause one short line: control characters are escaped, and a long cause is cut off.
 fn printable(cause: &str) -> String {
     let mut line = String::new();
     for (index, character) in cause.chars().enumerate() {

@@ -1,4 +1,14 @@
-//! The Moving AI `.map` format: a header, then one line of tiles for each row.
+//! Reads the `.map` format of the Moving AI benchmarks: a header, then one line of letters for each row of
+//! tiles.
+//!
+//! ```text
+//! type octile
+//! height 2
+//! width 3
+//! map
+//! .@.
+//! ...
+//! ```
 
 use std::num::IntErrorKind;
 
@@ -15,13 +25,14 @@ const KEYWORDS: [&str; 4] = ["type", "height", "width", "map"];
 
 /// A line that holds more than spaces and a comment.
 #[derive(Clone, Copy)]
-struct Line<'a> {
+struct MapLine<'a> {
     number: usize,
+    /// The characters of white space before `text`, so that an error can name the right column.
     indent: usize,
     text: &'a str,
 }
 
-impl<'a> Line<'a> {
+impl<'a> MapLine<'a> {
     fn fault(self, cause: String) -> Fault {
         Fault::new(cause).on_line(self.number)
     }
@@ -44,13 +55,14 @@ impl<'a> Line<'a> {
     }
 }
 
-/// Keeps the lines that start with `#`, because one may be a row drawn with the wrong tiles.
-fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+/// The lines that are not blank, without their trailing comments. A line that starts with `#` is kept,
+/// because it may be a row of tiles and not a comment.
+fn lines(text: &str) -> impl Iterator<Item = MapLine<'_>> {
     text.lines().zip(1..).filter_map(|(whole, number)| {
         let text = whole.trim_start();
         let indent = whole[..whole.len() - text.len()].chars().count();
         let text = text[..comment_start(text)].trim_end();
-        (!text.is_empty()).then_some(Line { number, indent, text })
+        (!text.is_empty()).then_some(MapLine { number, indent, text })
     })
 }
 
@@ -61,10 +73,12 @@ fn comment_start(line: &str) -> usize {
     hash.map(|(at, _)| at).into_iter().chain(slashes).min().unwrap_or(line.len())
 }
 
+/// Whether the text starts as a `.map` file does.
 pub(super) fn has_header(text: &str) -> bool {
-    lines(text).find(|line| !line.is_comment()).and_then(Line::header).is_some()
+    lines(text).find(|line| !line.is_comment()).and_then(MapLine::header).is_some()
 }
 
+/// Reads a level that has the grid as its only obstacle, and the grid's bounds as its own.
 pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
     let letters = &Letters::new(legend);
     let at_end = |cause: String| Fault::new(cause).on_line(text.lines().count().max(1));
@@ -76,7 +90,8 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
     let mut tiles = Vec::new();
     let mut suspect = None;
     for line in lines {
-        // A legend may make `#` a tile.
+        // A line that starts with `#` is a row if the legend makes it a valid one, and otherwise a comment. A
+        // comment that is exactly as wide as the grid is suspect: it may be a row with `#` for walls.
         if line.is_comment() && line.check_row(letters, width).is_err() {
             suspect = suspect.or((line.text.len() == width).then_some(line));
         } else if tiles.len() == height {
@@ -87,6 +102,7 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
         }
     }
     if tiles.len() < height {
+        // Rows are missing. If a suspect comment was skipped, its unknown tile is the more helpful error.
         suspect.map_or(Ok(()), |line| line.check_row(letters, width))?;
         let found = tiles.len();
         return Err(at_end(format!(
@@ -99,8 +115,8 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
     Ok(level)
 }
 
-/// Reads up to the line `map`, if there is one.
-fn parse_header<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Option<UVec2>, Fault> {
+/// Reads up to the line `map`, and returns the grid's size. `None` if the file ends before that line.
+fn parse_header<'a>(lines: impl Iterator<Item = MapLine<'a>>) -> Result<Option<UVec2>, Fault> {
     let mut width = None;
     let mut height = None;
     let mut size = None;
@@ -122,6 +138,7 @@ fn parse_header<'a>(lines: impl Iterator<Item = Line<'a>>) -> Result<Option<UVec
         if slot.replace(parse_side(keyword, value).map_err(|cause| line.fault(cause))?).is_some() {
             return Err(line.fault(format!("`{keyword}` is given twice")));
         }
+        // Check the size as soon as both sides are known, so that the error names the line of the second.
         if let (Some(width), Some(height)) = (width, height) {
             let checked = rows::check_size(width, height);
             size = Some(checked.map_err(|fault| fault.on_line(line.number))?);
@@ -137,5 +154,25 @@ fn parse_side(keyword: &str, value: &str) -> Result<usize, String> {
             Err(format!("the {keyword} is past the limit of {MAX_GRID_SIDE} tiles: {value:.60}"))
         }
         _ => Err(format!("the {keyword} must be a whole number above zero, but is `{value:.60}`")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_comment_starts_at_two_slashes_or_at_a_hash_after_a_space() {
+        assert_eq!(["..#.", "#...", ".. #x", "..//x #y"].map(comment_start), [4, 4, 3, 2]);
+    }
+
+    #[test]
+    fn a_skipped_row_of_hashes_is_blamed_only_if_rows_are_missing() {
+        let read =
+            |rows: &str| parse(&format!("height 2\nwidth 3\nmap\n{rows}"), &Legend::default());
+        assert!(read("...\n###\n...").is_ok());
+        let error = read("...\n  ###").unwrap_err().in_file("test");
+        assert_eq!((error.line(), error.column()), (Some(5), Some(3)));
+        assert!(error.cause().starts_with("unknown tile `#`"), "{error}");
     }
 }

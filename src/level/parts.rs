@@ -1,4 +1,6 @@
-//! What a level is made of.
+//! A [`Level`] and its parts, as plain data. Other files load it, save it and build domains from it.
+
+use std::collections::BTreeSet;
 
 use glam::Vec2;
 
@@ -8,6 +10,61 @@ use crate::{
 
 /// The layer mask of areas and obstacles that name none.
 pub const ALL_LAYERS: u32 = u32::MAX;
+
+/// Areas, obstacles, zones, links, goals and agents, as plain data.
+///
+/// - Read: [`load`](Self::load), [`from_bytes`](Self::from_bytes).
+/// - Write: [`save`](Self::save), [`to_ron`](Self::to_ron).
+/// - Navigate: [`builder`](Self::builder), [`builder_for`](Self::builder_for), and with links and
+///   floors [`linked_domain`](Self::linked_domain).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Level {
+    /// The main area, number 0.
+    pub area: LevelArea,
+    /// Further areas, numbered from 1.
+    pub more_areas: Vec<LevelArea>,
+    /// The obstacles of all areas.
+    pub obstacles: Vec<LevelObstacle>,
+    /// The zones of all areas: obstacles [with ground](crate::Obstacle::with_ground).
+    pub zones: Vec<LevelObstacle>,
+    /// The links of all areas, numbered from 0.
+    pub links: Vec<LevelLink>,
+    /// The goals, numbered from 0.
+    pub goals: Vec<LevelGoal>,
+    /// The agents.
+    pub agents: Vec<LevelAgent>,
+}
+
+impl Level {
+    /// An empty level under L1, without clearance.
+    pub fn new(bounds: Bounds) -> Self {
+        Self {
+            area: LevelArea::new(bounds),
+            more_areas: Vec::new(),
+            obstacles: Vec::new(),
+            zones: Vec::new(),
+            links: Vec::new(),
+            goals: Vec::new(),
+            agents: Vec::new(),
+        }
+    }
+
+    /// Every area in the order of its number: the main one, then the others.
+    pub fn areas(&self) -> impl Iterator<Item = &LevelArea> {
+        std::iter::once(&self.area).chain(&self.more_areas)
+    }
+
+    /// The ground floor, and every other that anything in the level names.
+    pub fn floors(&self) -> BTreeSet<Floor> {
+        let shapes = self.obstacles.iter().chain(&self.zones).map(|entry| entry.floor);
+        let ends = self.links.iter().flat_map(|entry| entry.link.ends()).map(|end| end.floor);
+        let sites = self.goals.iter().flat_map(|goal| &goal.sites).map(|site| site.floor());
+        let agents =
+            self.agents.iter().flat_map(|agent| agent.point_floor.into_iter().chain([agent.floor]));
+        shapes.chain(ends).chain(sites).chain(agents).chain([Floor::GROUND]).collect()
+    }
+}
 
 /// The plane of a 3D world in which an area lies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,9 +89,9 @@ pub struct LevelArea {
     pub metric: Metric,
     /// The agents' shape.
     pub clearance: Clearance,
-    /// An obstacle counts here if its mask shares a bit with this one.
+    /// An obstacle counts in this area if its layer mask shares a bit with this mask.
     pub layers: u32,
-    /// In a Bevy world the bounds grow to hold everything, and `bounds` is what they last were.
+    /// Whether, in a Bevy world, the bounds grow to hold everything. `bounds` is then their latest size.
     pub grows: bool,
     /// Where the area lies in a Bevy world.
     pub plane: LevelPlane,
@@ -64,9 +121,9 @@ impl LevelArea {
 pub struct LevelObstacle {
     /// The shape and its transform.
     pub obstacle: Obstacle,
-    /// It counts in each area whose mask shares a bit with this one.
+    /// The obstacle counts in each area whose layer mask shares a bit with this mask.
     pub layers: u32,
-    /// The floor that it is on.
+    /// The floor that the obstacle is on.
     pub floor: Floor,
 }
 
@@ -96,20 +153,20 @@ pub enum LevelLinkMotion {
 pub struct LevelLink {
     /// Its ends, cost and direction.
     pub link: Link,
-    /// It counts in each area whose mask shares a bit with this one.
+    /// The link counts in each area whose layer mask shares a bit with this mask.
     pub layers: u32,
-    /// No path takes it while this is false.
+    /// No path takes the link while this is false.
     pub enabled: bool,
     /// How agents get across.
     pub motion: LevelLinkMotion,
     /// How much higher its second end is than its first, off the area's plane.
     pub rise: f32,
-    /// How many agents may be on it at once, if not any number.
+    /// How many agents may be on the link at once. `None` allows any number.
     pub capacity: Option<u32>,
 }
 
 impl LevelLink {
-    /// A level link on every layer, across which any number of agents glide.
+    /// A link without a rise, on every layer, across which any number of agents glide.
     pub fn new(link: Link) -> Self {
         Self {
             link,
@@ -122,17 +179,17 @@ impl LevelLink {
     }
 }
 
-/// Sites, of which agents seek the nearest.
+/// A set of places, called sites. An agent that seeks the goal walks to the nearest of them.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LevelGoal {
     /// The sites, with their starting costs and floors.
     pub sites: Vec<Site>,
-    /// The area's place in [`Level::areas`](super::Level::areas).
+    /// The area's place in [`Level::areas`].
     pub area: usize,
-    /// A blocked site is an error, rather than moved to the nearest free point.
+    /// Whether a blocked site is an error. Otherwise the site moves to the nearest free point.
     pub strict: bool,
-    /// The plugin expands the goal's map once the goal holds still.
+    /// Whether the plugin expands the goal's map, for faster queries, once the goal holds still.
     pub expand: bool,
 }
 
@@ -150,13 +207,13 @@ impl LevelGoal {
 pub struct LevelAgent {
     /// Where it stands.
     pub position: Vec2,
-    /// Units a second.
+    /// Its speed, in units per second.
     pub speed: f32,
-    /// Its goal's place in [`Level::goals`](super::Level::goals).
+    /// Its goal's place in [`Level::goals`].
     pub goal: Option<usize>,
     /// A point to walk to, for an agent without a goal.
     pub point: Option<Vec2>,
-    /// The area's place in [`Level::areas`](super::Level::areas).
+    /// The area's place in [`Level::areas`].
     pub area: usize,
     /// Its coordinate off the area's plane.
     pub height: f32,
@@ -164,15 +221,15 @@ pub struct LevelAgent {
     pub arrival_distance: f32,
     /// The shape of the paths it walks.
     pub style: PathStyle,
-    /// A target that it cannot reach stops it, rather than leads to the nearest reachable point.
+    /// Whether the agent stops if it cannot reach its target. Otherwise it walks as near as it can get.
     pub strict: bool,
-    /// It stands still for now.
+    /// Whether the agent stands still for now.
     pub paused: bool,
-    /// It only reports a velocity, and something else moves it.
+    /// Whether the agent only reports a velocity, and the game moves it.
     pub velocity_only: bool,
     /// Its radius and how many seconds it looks ahead, if it avoids other agents.
     pub avoidance: Option<(f32, f32)>,
-    /// Its speed is divided by the cost of the ground that it is on.
+    /// Whether its speed is divided by the cost of the ground that it is on.
     pub speed_by_ground: bool,
     /// The floor that it stands on.
     pub floor: Floor,

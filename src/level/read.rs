@@ -1,114 +1,135 @@
-//! Reads `.nav.ron`. Unknown fields are errors, so that a misspelling never changes a level quietly.
+//! Reads a `.nav.ron` file into a [`Level`].
+//!
+//! Serde first reads the text into private "entry" structs, which mirror the file. Their serde names appear
+//! in error messages. A second step resolves what depends on other parts of the file, such as the number of
+//! an agent's goal. An unknown field is an error, so that a misspelling never changes a level quietly.
 
-use ron::{error::SpannedError, extensions::Extensions, value::RawValue};
+use ron::error::SpannedError;
 use serde::Deserialize;
 
 use super::{
-    Legend, Level, LevelAgent, LevelArea, LevelGoal, LevelPlane, MAX_BRACKETS, MAX_NESTING,
+    Legend, Level, LevelArea, LevelPlane, MAX_BRACKETS, MAX_NESTING,
+    agents::{AgentEntry, GoalEntry, References},
     error::Fault,
-    fields, links,
-    shapes::{CheckedShape, Outline},
-    values::{
-        Cost, FloorNumber, Layers, Number, Parsed, Point, Rectangle, Size, Version, fault_at,
-    },
+    fields,
+    links::LinkEntry,
+    shapes::{CheckedOutline, CheckedShape},
+    values::{CheckedBounds, GroundCost, LayerMask, Parsed, Version, options},
 };
-use crate::{Clearance, Metric, PathStyle, Prices, Site};
+use crate::{Clearance, Metric, Prices};
 
-/// It repeats the fields of [`Area`], because serde cannot both flatten and refuse unknown fields.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename = "Level")]
-struct File<'a> {
-    version: Version,
-    bounds: Rectangle,
-    outline: Option<Outline>,
-    #[serde(default)]
-    metric: Parsed<Metric>,
-    #[serde(default)]
-    clearance: Parsed<Clearance>,
-    #[serde(default)]
-    layers: Layers,
-    #[serde(default)]
-    grows: bool,
-    #[serde(default, with = "Plane")]
-    plane: LevelPlane,
-    plain_cost: Option<Cost>,
-    #[serde(default)]
-    prices: PriceList,
-    #[serde(default)]
-    areas: Vec<Area>,
-    #[serde(default, borrow)]
-    obstacles: Vec<CheckedShape<'a, false>>,
-    #[serde(default, borrow)]
-    zones: Vec<CheckedShape<'a, true>>,
-    #[serde(default)]
-    links: Vec<links::Entry>,
-    #[serde(default, borrow)]
-    goals: Vec<Goal<'a>>,
-    #[serde(default, borrow)]
-    agents: Vec<Agent<'a>>,
+/// Declares a struct that has the fields of an area, between two lists of its own fields.
+///
+/// The main area's fields stand at the top level of a file, and those of further areas in `areas`.
+/// `#[serde(flatten)]` cannot share them, because it does not work with `deny_unknown_fields`.
+macro_rules! struct_with_area_fields {
+    (
+        $(#[$attribute:meta])*
+        struct $name:ident $(<$text:lifetime>)?
+        before { $($before:tt)* }
+        after { $($after:tt)* }
+    ) => {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        $(#[$attribute])*
+        struct $name $(<$text>)? {
+            $($before)*
+            bounds: CheckedBounds,
+            outline: Option<CheckedOutline>,
+            #[serde(default)]
+            metric: Parsed<Metric>,
+            #[serde(default)]
+            clearance: Parsed<Clearance>,
+            #[serde(default)]
+            layers: LayerMask,
+            #[serde(default)]
+            grows: bool,
+            #[serde(default, with = "PlaneName")]
+            plane: LevelPlane,
+            plain_cost: Option<GroundCost>,
+            #[serde(default)]
+            prices: PriceList,
+            $($after)*
+        }
+
+        impl $(<$text>)? $name $(<$text>)? {
+            /// Moves the area's fields out, and leaves the struct's own fields as they are.
+            fn take_area(&mut self) -> LevelArea {
+                let plain_cost = self.plain_cost.map_or(1.0, |cost| cost.0);
+                LevelArea {
+                    bounds: self.bounds.0,
+                    outline: self.outline.take().map(|outline| outline.0),
+                    metric: std::mem::take(&mut self.metric.0),
+                    clearance: self.clearance.0,
+                    layers: self.layers.0,
+                    grows: self.grows,
+                    plane: self.plane,
+                    prices: std::mem::take(&mut self.prices.0).with_plain(plain_cost),
+                }
+            }
+        }
+    };
 }
 
-/// Any version's file, of which only the version is read.
+struct_with_area_fields! {
+    /// A whole file.
+    #[serde(rename = "Level")]
+    struct LevelEntry<'a>
+    before {
+        version: Version,
+    }
+    after {
+        #[serde(default)]
+        areas: Vec<AreaEntry>,
+        #[serde(default, borrow)]
+        obstacles: Vec<CheckedShape<'a, false>>,
+        #[serde(default, borrow)]
+        zones: Vec<CheckedShape<'a, true>>,
+        #[serde(default)]
+        links: Vec<LinkEntry>,
+        #[serde(default, borrow)]
+        goals: Vec<GoalEntry<'a>>,
+        #[serde(default, borrow)]
+        agents: Vec<AgentEntry<'a>>,
+    }
+}
+
+struct_with_area_fields! {
+    /// An entry of `areas`.
+    #[serde(rename = "Area")]
+    struct AreaEntry
+    before {}
+    after {}
+}
+
+/// A file of any version. Every field but `version` is skipped.
 #[derive(Deserialize)]
 #[serde(rename = "Level")]
-struct AnyFile {
+struct VersionOnly {
     #[serde(rename = "version")]
     _version: Version,
 }
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Area {
-    bounds: Rectangle,
-    outline: Option<Outline>,
-    #[serde(default)]
-    metric: Parsed<Metric>,
-    #[serde(default)]
-    clearance: Parsed<Clearance>,
-    #[serde(default)]
-    layers: Layers,
-    #[serde(default)]
-    grows: bool,
-    #[serde(default, with = "Plane")]
-    plane: LevelPlane,
-    plain_cost: Option<Cost>,
-    #[serde(default)]
-    prices: PriceList,
-}
-
-impl From<Area> for LevelArea {
-    fn from(area: Area) -> Self {
-        Self {
-            bounds: area.bounds.0,
-            outline: area.outline.map(|outline| outline.0),
-            metric: area.metric.0,
-            clearance: area.clearance.0,
-            layers: area.layers.0,
-            grows: area.grows,
-            plane: area.plane,
-            prices: area.prices.0.with_plain(area.plain_cost.map_or(1.0, |cost| cost.0)),
-        }
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Price {
+#[serde(deny_unknown_fields, rename = "Price")]
+struct PriceEntry {
     name: String,
-    cost: Cost,
+    cost: GroundCost,
 }
 
+/// The prices of an area, in which no name stands twice.
 #[derive(Default, Deserialize)]
-#[serde(try_from = "Vec<Price>")]
+#[serde(try_from = "Vec<PriceEntry>")]
 struct PriceList(Prices);
 
-impl TryFrom<Vec<Price>> for PriceList {
+impl TryFrom<Vec<PriceEntry>> for PriceList {
     type Error = String;
 
-    fn try_from(list: Vec<Price>) -> Result<Self, String> {
+    fn try_from(list: Vec<PriceEntry>) -> Result<Self, String> {
         let mut prices = Prices::default();
-        for (count, Price { name, cost }) in list.iter().enumerate() {
+        for (count, PriceEntry { name, cost }) in list.iter().enumerate() {
             prices = prices.with(name.as_str(), cost.0);
+            // If the list did not grow, this price replaced an earlier one of the same name.
             if prices.named().len() == count {
                 return Err(format!("`{name:.60}` has two prices"));
             }
@@ -117,147 +138,17 @@ impl TryFrom<Vec<Price>> for PriceList {
     }
 }
 
+/// Lets serde read a [`LevelPlane`], which does not implement `Deserialize` itself.
 #[derive(Deserialize)]
-#[serde(remote = "LevelPlane")]
-enum Plane {
+#[serde(remote = "LevelPlane", rename = "Plane")]
+enum PlaneName {
     Xy,
     Xz,
 }
 
-#[derive(Deserialize)]
-#[serde(remote = "PathStyle")]
-enum Style {
-    Taut,
-    Oriented,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Goal<'a> {
-    sites: Vec<CostedPoint>,
-    #[serde(borrow)]
-    area: Option<&'a RawValue>,
-    #[serde(default)]
-    strict: bool,
-    expand: Option<bool>,
-}
-
-impl Goal<'_> {
-    fn resolve(self, areas: &References) -> Result<LevelGoal, Fault> {
-        let site = |point: CostedPoint| {
-            Site::new(point.position.0).with_cost(point.cost.0).on_floor(point.floor.0)
-        };
-        Ok(LevelGoal {
-            sites: self.sites.into_iter().map(site).collect(),
-            area: areas.resolve(self.area)?.unwrap_or(0),
-            strict: self.strict,
-            expand: self.expand.unwrap_or(true),
-        })
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename = "Site")]
-struct CostedPoint {
-    position: Point,
-    #[serde(default)]
-    cost: Number,
-    #[serde(default)]
-    floor: FloorNumber,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Agent<'a> {
-    position: Point,
-    speed: Size,
-    #[serde(borrow)]
-    goal: Option<&'a RawValue>,
-    point: Option<Point>,
-    #[serde(borrow)]
-    area: Option<&'a RawValue>,
-    #[serde(default)]
-    height: Number,
-    #[serde(default)]
-    arrival_distance: Size,
-    #[serde(default, with = "Style")]
-    style: PathStyle,
-    #[serde(default)]
-    strict: bool,
-    #[serde(default)]
-    paused: bool,
-    #[serde(default)]
-    velocity_only: bool,
-    avoidance: Option<Avoidance>,
-    #[serde(default)]
-    speed_by_ground: bool,
-    #[serde(default)]
-    floor: FloorNumber,
-    point_floor: Option<FloorNumber>,
-}
-
-impl Agent<'_> {
-    fn resolve(self, areas: &References, goals: &References) -> Result<LevelAgent, Fault> {
-        if let (Some(goal), Some(_)) = (self.goal, self.point) {
-            return Err(goals.fault(goal, "an agent has a `goal` or a `point`, not both"));
-        }
-        Ok(LevelAgent {
-            position: self.position.0,
-            speed: self.speed.0,
-            goal: goals.resolve(self.goal)?,
-            point: self.point.map(|point| point.0),
-            area: areas.resolve(self.area)?.unwrap_or(0),
-            height: self.height.0,
-            arrival_distance: self.arrival_distance.0,
-            style: self.style,
-            strict: self.strict,
-            paused: self.paused,
-            velocity_only: self.velocity_only,
-            avoidance: self.avoidance.map(|avoidance| (avoidance.radius.0, avoidance.horizon.0)),
-            speed_by_ground: self.speed_by_ground,
-            floor: self.floor.0,
-            point_floor: self.point_floor.map(|floor| floor.0),
-        })
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Avoidance {
-    radius: Size,
-    horizon: Size,
-}
-
-/// The numbers that refer to areas or to goals. They can be checked only once the whole file is
-/// read, so until then they stay slices of its text, which remember their line.
-struct References<'a> {
-    text: &'a str,
-    noun: &'static str,
-    count: usize,
-}
-
-impl References<'_> {
-    fn resolve(&self, reference: Option<&RawValue>) -> Result<Option<usize>, Fault> {
-        let Some(reference) = reference else { return Ok(None) };
-        let Self { noun, count, .. } = *self;
-        match options().from_str::<usize>(reference.get_ron()) {
-            Ok(index) if index < count => Ok(Some(index)),
-            _ => {
-                let word = reference.trim().get_ron();
-                let cause = format!(
-                    "no {noun} `{word:.60}`: the level has {count}, counted in whole numbers from 0"
-                );
-                Err(self.fault(reference, &cause))
-            }
-        }
-    }
-
-    fn fault(&self, reference: &RawValue, cause: &str) -> Fault {
-        fault_at(self.text, reference, Fault::new(cause))
-    }
-}
-
+/// Reads a whole file. The letters of `legend` override those of every grid in the file.
 pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
+    // Every point and list claims memory, so count their brackets before anything is allocated.
     let brackets = text.bytes().filter(|byte| matches!(byte, b'(' | b'[')).count();
     if brackets > MAX_BRACKETS {
         let cause =
@@ -267,18 +158,17 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
     if text.trim().is_empty() {
         return Err(Fault::new("the file is empty").on_line(1));
     }
-    let file: File = options().from_str(text).map_err(|error| explain(error, text))?;
+    let mut file: LevelEntry = options().from_str(text).map_err(|error| explain(error, text))?;
+    // The main area is number 0, and is not listed in `areas`.
     let areas = References { text, noun: "area", count: 1 + file.areas.len() };
     let goals = References { text, noun: "goal", count: file.goals.len() };
+    // This is asked of the entries and not of the level, because a legend that no tile uses needs version 2
+    // too.
     let has_new_shapes =
         !file.zones.is_empty() || file.obstacles.iter().any(|it| it.is_of_version_2());
-    let File {
-        bounds, outline, metric, clearance, layers, grows, plane, plain_cost, prices, ..
-    } = file;
     let level = Level {
-        area: Area { bounds, outline, metric, clearance, layers, grows, plane, plain_cost, prices }
-            .into(),
-        more_areas: file.areas.into_iter().map(LevelArea::from).collect(),
+        area: file.take_area(),
+        more_areas: file.areas.iter_mut().map(AreaEntry::take_area).collect(),
         obstacles: file
             .obstacles
             .into_iter()
@@ -298,6 +188,7 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
             .collect::<Result<_, _>>()?,
     };
     if file.version.0 < 2 && (has_new_shapes || level.has_settings_of_version_2()) {
+        // Point at the first line that has the word `version` outside a `//` comment.
         let line = text
             .lines()
             .position(|line| line.split("//").take(1).any(|it| it.contains("version")))
@@ -308,21 +199,17 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
     Ok(level)
 }
 
-fn options() -> ron::Options {
-    ron::Options::default()
-        .with_default_extension(Extensions::IMPLICIT_SOME)
-        .with_recursion_limit(MAX_NESTING)
-}
-
-/// A newer file may fail on a new field before its version comes up, and the version is the cause.
+/// Turns an error from RON into a fault, with the most helpful cause that can be found.
 fn explain(error: SpannedError, text: &str) -> Fault {
+    // A file from a newer program may fail on a new field before the reader has come to its `version`. The
+    // version is then the real cause, so read the file again for the version alone.
     let is_unknown_name = matches!(
         error.code,
         ron::Error::NoSuchStructField { .. } | ron::Error::NoSuchEnumVariant { .. }
     );
     let mut unread = text.lines().skip(error.span.end.line.saturating_sub(1));
     let may_be_newer = is_unknown_name && unread.any(|line| line.contains("version"));
-    let error = match may_be_newer.then(|| options().from_str::<AnyFile>(text)) {
+    let error = match may_be_newer.then(|| options().from_str::<VersionOnly>(text)) {
         Some(Err(version @ SpannedError { code: ron::Error::Message(_), .. })) => version,
         _ => error,
     };
@@ -330,6 +217,7 @@ fn explain(error: SpannedError, text: &str) -> Fault {
         ron::Error::ExceededRecursionLimit => {
             Fault::new(format!("values nest deeper than the limit of {MAX_NESTING}"))
         }
+        // These messages already name what is wrong.
         code @ (ron::Error::Message(_)
         | ron::Error::NoSuchStructField { .. }
         | ron::Error::NoSuchEnumVariant { .. }
@@ -338,6 +226,7 @@ fn explain(error: SpannedError, text: &str) -> Fault {
         | ron::Error::UnclosedBlockComment
         | ron::Error::TrailingCharacters) => Fault::new(code),
         code => {
+            // RON counts lines and characters from 1, but `fields::explain` needs an offset in bytes.
             let lines = text.split_inclusive('\n');
             let before: usize = lines.take(error.span.end.line - 1).map(str::len).sum();
             let letters = text[before..].chars().take(error.span.end.col - 1);
@@ -346,4 +235,42 @@ fn explain(error: SpannedError, text: &str) -> Fault {
         }
     };
     fault.on_line(error.span.end.line).at_column(error.span.end.col)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cause(fields: &str) -> String {
+        let text = format!("(version: 2, bounds: (min: (0, 0), max: (9, 9)), {fields})");
+        parse(&text, &Legend::default()).unwrap_err().cause
+    }
+
+    #[test]
+    fn errors_use_the_names_of_the_format_and_not_those_of_private_types() {
+        for (fields, expected) in [
+            ("x: 1", "`Level`, expected one of `version`, `bounds`, `outline`"),
+            ("areas: [(x: 1)]", "`Area`, expected one of `bounds`, `outline`"),
+            ("prices: [(x: 1)]", "`Price`"),
+            ("plane: X", "`Plane`"),
+            ("obstacles: [X()]", "`Obstacle`"),
+            ("zones: [Wall(x: 1)]", "`points`, `thickness`, `transform`, `layers`, `cost`"),
+            ("links: [(motion: X)]", "`Motion`"),
+            ("goals: [(x: 1)]", "`Goal`"),
+            ("agents: [(x: 1)]", "`Agent`"),
+            ("agents: [(style: X)]", "`Style`"),
+            ("agents: [(avoidance: (x: 1))]", "`Avoidance`"),
+        ] {
+            assert!(cause(fields).contains(expected), "{fields}: {}", cause(fields));
+        }
+    }
+
+    #[test]
+    fn a_newer_version_is_blamed_even_if_an_unknown_field_comes_first() {
+        let read = |version| parse(&format!("(x: 1,\nversion: {version})"), &Legend::default());
+        let newer = read(99).unwrap_err();
+        assert_eq!(newer.line, Some(2));
+        assert!(newer.cause.starts_with("version 99 is newer"), "{newer:?}");
+        assert_eq!(read(1).unwrap_err().line, Some(1));
+    }
 }

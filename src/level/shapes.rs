@@ -1,36 +1,42 @@
-//! The obstacles, zones and outlines of a `.nav.ron` file, checked as a build would check them.
+//! Reads the obstacles, zones and outlines of a `.nav.ron` file. A zone is a shape with a cost, such as a
+//! marsh.
+//!
+//! Each shape is checked here as a build would check it, so that its error can name a line of the file.
 
 use serde::Deserialize;
 
 use super::{
     Legend, LevelObstacle,
     error::Fault,
-    legend::Tile,
+    legend::LetterMeaning,
     rows::{self, Letters},
-    values::{Cost, FloorNumber, Layers, Point, Rows, Size, Transform, fault_at},
+    values::{
+        FinitePoint, FloorNumber, GroundCost, LayerMask, NonNegative, Rows, Transform, fault_at,
+    },
 };
 use crate::{Ground, NavPolygon, Obstacle, TileGrid, TileShape};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Polygon {
-    outer: Vec<Point>,
+    outer: Vec<FinitePoint>,
     #[serde(default)]
-    holes: Vec<Vec<Point>>,
+    holes: Vec<Vec<FinitePoint>>,
 }
 
 impl From<Polygon> for NavPolygon {
     fn from(Polygon { outer, holes }: Polygon) -> Self {
-        let ring = |points: Vec<Point>| points.into_iter().map(|point| point.0);
+        let ring = |points: Vec<FinitePoint>| points.into_iter().map(|point| point.0);
         holes.into_iter().map(ring).fold(Self::new(ring(outer)), Self::with_hole)
     }
 }
 
+/// The outline of an area, which has passed the same checks as a polygon obstacle.
 #[derive(Deserialize)]
 #[serde(try_from = "Polygon")]
-pub(super) struct Outline(pub NavPolygon);
+pub(super) struct CheckedOutline(pub NavPolygon);
 
-impl TryFrom<Polygon> for Outline {
+impl TryFrom<Polygon> for CheckedOutline {
     type Error = String;
 
     fn try_from(polygon: Polygon) -> Result<Self, String> {
@@ -40,39 +46,67 @@ impl TryFrom<Polygon> for Outline {
     }
 }
 
-/// The variants repeat their last fields, because serde cannot both flatten and refuse unknown fields.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename = "Obstacle")]
-enum Shape<'a> {
+/// The fields that every kind of shape has after its own.
+struct CommonFields {
+    transform: Transform,
+    layers: LayerMask,
+    cost: Option<GroundCost>,
+    name: Option<String>,
+    priority: i32,
+    floor: FloorNumber,
+}
+
+/// Declares `ShapeEntry`, with the [`CommonFields`] added to each of the given variants.
+///
+/// `#[serde(flatten)]` cannot share the fields, because it does not work with `deny_unknown_fields`.
+macro_rules! shape_entry {
+    ($($variant:ident { $($own:tt)* })*) => {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields, rename = "Obstacle")]
+        enum ShapeEntry<'a> {
+            $($variant {
+                $($own)*
+                #[serde(default)]
+                transform: Transform,
+                #[serde(default)]
+                layers: LayerMask,
+                cost: Option<GroundCost>,
+                name: Option<String>,
+                #[serde(default)]
+                priority: i32,
+                #[serde(default)]
+                floor: FloorNumber,
+            },)*
+        }
+
+        impl ShapeEntry<'_> {
+            /// Moves the common fields out, and leaves the variant's own fields as they are.
+            fn take_common_fields(&mut self) -> CommonFields {
+                match self {
+                    $(Self::$variant { transform, layers, cost, name, priority, floor, .. } => CommonFields {
+                        transform: std::mem::take(transform),
+                        layers: std::mem::take(layers),
+                        cost: *cost,
+                        name: name.take(),
+                        priority: *priority,
+                        floor: *floor,
+                    },)*
+                }
+            }
+        }
+    };
+}
+
+shape_entry! {
     Polygon {
-        outer: Vec<Point>,
+        outer: Vec<FinitePoint>,
         #[serde(default)]
-        holes: Vec<Vec<Point>>,
-        #[serde(default)]
-        transform: Transform,
-        #[serde(default)]
-        layers: Layers,
-        cost: Option<Cost>,
-        name: Option<String>,
-        #[serde(default)]
-        priority: i32,
-        #[serde(default)]
-        floor: FloorNumber,
-    },
+        holes: Vec<Vec<FinitePoint>>,
+    }
     Wall {
-        points: Vec<Point>,
-        thickness: Size,
-        #[serde(default)]
-        transform: Transform,
-        #[serde(default)]
-        layers: Layers,
-        cost: Option<Cost>,
-        name: Option<String>,
-        #[serde(default)]
-        priority: i32,
-        #[serde(default)]
-        floor: FloorNumber,
-    },
+        points: Vec<FinitePoint>,
+        thickness: NonNegative,
+    }
     Tiles {
         #[serde(borrow)]
         rows: Rows<'a>,
@@ -80,40 +114,34 @@ enum Shape<'a> {
         legend: CheckedLegend,
         #[serde(default)]
         shape: TileShape,
-        #[serde(default)]
-        transform: Transform,
-        #[serde(default)]
-        layers: Layers,
-        cost: Option<Cost>,
-        name: Option<String>,
-        #[serde(default)]
-        priority: i32,
-        #[serde(default)]
-        floor: FloorNumber,
-    },
+    }
 }
 
+/// An entry of a grid's `legend`.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Letter")]
-struct Entry {
+struct LetterEntry {
     tile: char,
-    cost: Cost,
+    cost: GroundCost,
     name: Option<String>,
     #[serde(default)]
     blocked: bool,
 }
 
+/// A legend in which no letter stands twice.
 #[derive(Default, Deserialize)]
-#[serde(try_from = "Vec<Entry>")]
+#[serde(try_from = "Vec<LetterEntry>")]
 struct CheckedLegend(Legend);
 
-impl TryFrom<Vec<Entry>> for CheckedLegend {
+impl TryFrom<Vec<LetterEntry>> for CheckedLegend {
     type Error = String;
 
-    fn try_from(entries: Vec<Entry>) -> Result<Self, String> {
+    fn try_from(entries: Vec<LetterEntry>) -> Result<Self, String> {
         let mut legend = Legend::default();
-        for Entry { tile, cost, name, blocked } in entries {
-            if !legend.insert(tile, Tile { ground: ground(cost, name), is_blocked: blocked }) {
+        for LetterEntry { tile, cost, name, blocked } in entries {
+            if !legend
+                .insert(tile, LetterMeaning { ground: ground(cost, name), is_blocked: blocked })
+            {
                 return Err(format!("the legend has the tile `{tile}` twice"));
             }
         }
@@ -121,68 +149,44 @@ impl TryFrom<Vec<Entry>> for CheckedLegend {
     }
 }
 
-fn ground(Cost(cost): Cost, name: Option<String>) -> Ground {
+fn ground(GroundCost(cost): GroundCost, name: Option<String>) -> Ground {
     name.map_or(Ground::new(cost), |name| Ground::named(name, cost))
 }
 
 /// An entry of `zones` if `IS_ZONE`, and otherwise of `obstacles`.
 #[derive(Deserialize)]
-#[serde(try_from = "Shape<'a>", bound(deserialize = "'de: 'a"))]
+#[serde(try_from = "ShapeEntry<'a>", bound(deserialize = "'de: 'a"))]
 pub(super) struct CheckedShape<'a, const IS_ZONE: bool> {
-    /// For tiles, as yet with an empty grid of their size.
+    /// For tiles this holds an empty grid of the right size, until [`Self::resolve`] fills it in.
     entry: LevelObstacle,
+    /// The rows and the legend, if the shape is a grid.
     tiles: Option<(Rows<'a>, Legend)>,
 }
 
-impl<'a, const IS_ZONE: bool> TryFrom<Shape<'a>> for CheckedShape<'a, IS_ZONE> {
+impl<'a, const IS_ZONE: bool> TryFrom<ShapeEntry<'a>> for CheckedShape<'a, IS_ZONE> {
     type Error = String;
 
-    fn try_from(shape: Shape<'a>) -> Result<Self, String> {
+    fn try_from(mut shape: ShapeEntry<'a>) -> Result<Self, String> {
+        let CommonFields { transform, layers, cost, name, priority, floor } =
+            shape.take_common_fields();
         let mut tiles = None;
-        let (obstacle, (transform, Layers(layers), cost, name, priority, floor)): (Obstacle, _) =
-            match shape {
-                Shape::Polygon { outer, holes, transform, layers, cost, name, priority, floor } => {
-                    let polygon = NavPolygon::from(Polygon { outer, holes });
-                    (polygon.into(), (transform, layers, cost, name, priority, floor))
-                }
-                Shape::Wall {
-                    points,
-                    thickness,
-                    transform,
-                    layers,
-                    cost,
-                    name,
-                    priority,
-                    floor,
-                } => {
-                    let points = points.into_iter().map(|point| point.0);
-                    (
-                        Obstacle::wall(points, thickness.0),
-                        (transform, layers, cost, name, priority, floor),
-                    )
-                }
-                Shape::Tiles {
-                    rows,
-                    legend,
-                    shape,
-                    transform,
-                    layers,
-                    cost,
-                    name,
-                    priority,
-                    floor,
-                } => {
-                    let width = rows.rows.first().map_or(0, |row| row.chars().count());
-                    let size =
-                        rows::check_size(width, rows.rows.len()).map_err(|fault| fault.cause)?;
-                    tiles = Some((rows, legend.0));
-                    let grid = TileGrid::new(size.x, size.y).map_err(|cause| cause.to_string())?;
-                    (
-                        grid.with_shape(shape).into(),
-                        (transform, layers, cost, name, priority, floor),
-                    )
-                }
-            };
+        let obstacle: Obstacle = match shape {
+            ShapeEntry::Polygon { outer, holes, .. } => {
+                NavPolygon::from(Polygon { outer, holes }).into()
+            }
+            ShapeEntry::Wall { points, thickness, .. } => {
+                Obstacle::wall(points.into_iter().map(|point| point.0), thickness.0)
+            }
+            ShapeEntry::Tiles { rows, legend, shape, .. } => {
+                let width = rows.rows.first().map_or(0, |row| row.chars().count());
+                let size = rows::check_size(width, rows.rows.len()).map_err(|fault| fault.cause)?;
+                // The letters must wait for the caller's legend, which serde cannot pass in. An empty grid
+                // stands in for them, so that the transform can be checked now.
+                tiles = Some((rows, legend.0));
+                let grid = TileGrid::new(size.x, size.y).map_err(|cause| cause.to_string())?;
+                grid.with_shape(shape).into()
+            }
+        };
         let obstacle = obstacle.transformed(transform.into()).with_priority(priority);
         let obstacle = match (cost, name) {
             (Some(cost), name) if IS_ZONE => obstacle.with_ground(ground(cost, name)),
@@ -192,12 +196,12 @@ impl<'a, const IS_ZONE: bool> TryFrom<Shape<'a>> for CheckedShape<'a, IS_ZONE> {
         };
         let noun = if IS_ZONE { "zone" } else { "obstacle" };
         obstacle.validate().map_err(|cause| format!("bad {noun}: {cause}"))?;
-        Ok(Self { entry: LevelObstacle { obstacle, layers, floor: floor.0 }, tiles })
+        Ok(Self { entry: LevelObstacle { obstacle, layers: layers.0, floor: floor.0 }, tiles })
     }
 }
 
 impl<const IS_ZONE: bool> CheckedShape<'_, IS_ZONE> {
-    /// Whether it has a field that version 1 lacks.
+    /// Whether the shape has a field that version 1 lacks.
     pub(super) fn is_of_version_2(&self) -> bool {
         let has_legend = self.tiles.as_ref().is_some_and(|(_, legend)| legend.entries().len() > 0);
         has_legend || self.entry.needs_version_2()
@@ -208,12 +212,14 @@ impl<const IS_ZONE: bool> CheckedShape<'_, IS_ZONE> {
         let Some((Rows { rows, sources }, legend)) = self.tiles else { return Ok(self.entry) };
         let legend = legend.overridden_by(given);
         let letters = Letters::new(&legend);
+        // The first row exists, because `try_from` has refused a grid without tiles.
         let width = rows[0].chars().count();
         for (row, source) in rows.iter().zip(&sources) {
             letters.check(row, width).map_err(|fault| fault_at(text, source, fault))?;
         }
         let grid = letters.grid(&rows).map_err(|fault| fault_at(text, sources[0], fault))?;
         let shape = self.entry.obstacle.grid().map(TileGrid::shape).unwrap_or_default();
+        // Swap the real grid for the empty one, and keep the transform, ground and priority.
         self.entry.obstacle = self.entry.obstacle.with_shape(grid.with_shape(shape).into());
         Ok(self.entry)
     }

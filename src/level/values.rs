@@ -1,16 +1,20 @@
-//! The small values of a `.nav.ron` file. Each checks itself as it is read, so that its error
-//! carries its own line.
+//! The small values of a `.nav.ron` file: numbers, points, costs and rows of tiles.
+//!
+//! Each is a type that checks itself while serde reads it. RON then knows the line and column of a bad value,
+//! which a check of the finished level would not.
 
 use std::{fmt, str::FromStr};
 
 use glam::{Affine2, Vec2};
-use ron::value::RawValue;
+use ron::{extensions::Extensions, value::RawValue};
 use serde::{
     Deserialize, Deserializer,
     de::{self, SeqAccess, Visitor},
 };
 
-use super::{ALL_LAYERS, VERSION, error::Fault, fields::has_decimal_comma, rows};
+use super::{
+    ALL_LAYERS, VERSION, error::Fault, fields::has_decimal_comma, limits::MAX_NESTING, rows,
+};
 use crate::{
     Bounds, BuildError, Floor,
     base::{
@@ -18,6 +22,13 @@ use crate::{
         shapes::ground::is_valid_cost,
     },
 };
+
+/// How all RON is read: `Some(...)` may be left out round a value, and nesting is limited.
+pub(super) fn options() -> ron::Options {
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME)
+        .with_recursion_limit(MAX_NESTING)
+}
 
 /// A version that this crate reads.
 #[derive(Deserialize)]
@@ -57,9 +68,9 @@ impl TryFrom<f32> for Number {
 /// A finite number that is not negative.
 #[derive(Clone, Copy, Default, Deserialize)]
 #[serde(try_from = "Number")]
-pub(super) struct Size(pub f32);
+pub(super) struct NonNegative(pub f32);
 
-impl TryFrom<Number> for Size {
+impl TryFrom<Number> for NonNegative {
     type Error = String;
 
     fn try_from(Number(size): Number) -> Result<Self, String> {
@@ -73,9 +84,9 @@ impl TryFrom<Number> for Size {
 /// The cost of some ground.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "f64")]
-pub(super) struct Cost(pub f32);
+pub(super) struct GroundCost(pub f32);
 
-impl TryFrom<f64> for Cost {
+impl TryFrom<f64> for GroundCost {
     type Error = String;
 
     fn try_from(cost: f64) -> Result<Self, String> {
@@ -89,11 +100,12 @@ impl TryFrom<f64> for Cost {
     }
 }
 
+/// A point with finite coordinates, written `(x, y)`.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(from = "(Number, Number)")]
-pub(super) struct Point(pub Vec2);
+pub(super) struct FinitePoint(pub Vec2);
 
-impl From<(Number, Number)> for Point {
+impl From<(Number, Number)> for FinitePoint {
     fn from((x, y): (Number, Number)) -> Self {
         Self(Vec2::new(x.0, y.0))
     }
@@ -101,37 +113,43 @@ impl From<(Number, Number)> for Point {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Bounds")]
-struct Corners {
-    min: Point,
-    max: Point,
+struct BoundsEntry {
+    min: FinitePoint,
+    max: FinitePoint,
 }
 
-/// Bounds with an area.
+/// Bounds that have a width and a height, and lie within the limit on coordinates.
 #[derive(Deserialize)]
-#[serde(try_from = "Corners")]
-pub(super) struct Rectangle(pub Bounds);
+#[serde(try_from = "BoundsEntry")]
+pub(super) struct CheckedBounds(pub Bounds);
 
-impl TryFrom<Corners> for Rectangle {
+impl TryFrom<BoundsEntry> for CheckedBounds {
     type Error = BuildError;
 
-    fn try_from(Corners { min: Point(min), max: Point(max) }: Corners) -> Result<Self, BuildError> {
+    fn try_from(
+        BoundsEntry { min: FinitePoint(min), max: FinitePoint(max) }: BoundsEntry,
+    ) -> Result<Self, BuildError> {
         let fits = min.cmplt(max).all() && min.abs().max(max.abs()).max_element() <= MAX_COORDINATE;
         fits.then_some(Self(Bounds::new(min, max))).ok_or(BuildError::BadBounds)
     }
 }
 
-/// The columns of an affine map. Those left out are the identity's.
+/// The columns of an affine transform. A column that is left out is that of the identity.
 #[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Transform {
-    x_axis: Point,
-    y_axis: Point,
-    translation: Point,
+    x_axis: FinitePoint,
+    y_axis: FinitePoint,
+    translation: FinitePoint,
 }
 
 impl Default for Transform {
     fn default() -> Self {
-        Self { x_axis: Point(Vec2::X), y_axis: Point(Vec2::Y), translation: Point(Vec2::ZERO) }
+        Self {
+            x_axis: FinitePoint(Vec2::X),
+            y_axis: FinitePoint(Vec2::Y),
+            translation: FinitePoint(Vec2::ZERO),
+        }
     }
 }
 
@@ -141,16 +159,18 @@ impl From<Transform> for Affine2 {
     }
 }
 
+/// A mask of layers, which has every layer by default.
 #[derive(Deserialize)]
 #[serde(transparent)]
-pub(super) struct Layers(pub u32);
+pub(super) struct LayerMask(pub u32);
 
-impl Default for Layers {
+impl Default for LayerMask {
     fn default() -> Self {
         Self(ALL_LAYERS)
     }
 }
 
+/// A floor. It is read as an `i64`, so that the error for a number out of range can state the range.
 #[derive(Clone, Copy, Default, Deserialize)]
 #[serde(try_from = "i64")]
 pub(super) struct FloorNumber(pub Floor);
@@ -166,7 +186,7 @@ impl TryFrom<i64> for FloorNumber {
     }
 }
 
-/// A string in the form that the command line takes.
+/// A value that is written as a string, in the same form as on the command line: `"round:0.5"`, say.
 #[derive(Default)]
 pub(super) struct Parsed<T>(pub T);
 
@@ -180,8 +200,8 @@ impl<'de, T: FromStr<Err = BuildError>> Deserialize<'de> for Parsed<T> {
     }
 }
 
-/// A list of rows. Their letters can be checked only once the legend is read too,
-/// so each keeps its slice of the file, which remembers its line.
+/// The rows of a grid. Their letters can be checked only once the legend is read too, so each row keeps its
+/// slice of the file in `sources`, from which an error can work out its line.
 pub(super) struct Rows<'a> {
     pub rows: Vec<String>,
     pub sources: Vec<&'a RawValue>,
@@ -213,7 +233,7 @@ impl<'de> Visitor<'de> for RowsVisitor {
     }
 }
 
-/// Reads the row below these.
+/// Reads one more row, given the rows so far.
 struct NextRow<'a>(&'a [String]);
 
 impl<'de> de::DeserializeSeed<'de> for NextRow<'_> {
@@ -227,16 +247,33 @@ impl<'de> de::DeserializeSeed<'de> for NextRow<'_> {
                 "`rows` takes text in double quotes, but found `{found:.40}`"
             ))
         })?;
+        // Checking the size after every row refuses a huge grid before all of it is in memory.
         rows::check_size(self.0.first().unwrap_or(&row).chars().count(), self.0.len() + 1)
             .map_err(|fault| de::Error::custom(fault.cause))?;
         Ok((row, source))
     }
 }
 
-/// Gives a fault the line where a value starts. Its column, if it has one, counts from within a string.
+/// Places a fault on the line where `value` starts. A column that the fault already has is taken to count
+/// from the opening quote of `value`, and is changed to count from the start of the line.
 pub(super) fn fault_at(text: &str, value: &RawValue, fault: Fault) -> Fault {
+    // `value` is a slice of `text`, so the difference of their addresses is its offset in the file.
     let start = value.trim().get_ron().as_ptr().addr().saturating_sub(text.as_ptr().addr());
     let before = text.get(..start).unwrap_or(text);
     let indent = before.rsplit('\n').next().map_or(0, |line| line.chars().count());
     fault.on_line(1 + before.bytes().filter(|&byte| byte == b'\n').count()).indented(indent + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fault_in_a_row_gets_its_line_and_its_column_in_characters() {
+        let text = "[\"...\",\n/*é*/ \".x.\"]";
+        let rows: Rows = options().from_str(text).unwrap();
+        let error = fault_at(text, rows.sources[1], Fault::new("").at_column(2)).in_file("test");
+        // Five characters of comment, a space, a quote and a dot stand before the x.
+        assert_eq!((error.line(), error.column()), (Some(2), Some(9)));
+    }
 }

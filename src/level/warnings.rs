@@ -1,4 +1,4 @@
-//! What loads and builds, but is hardly what a level's author meant.
+//! Finds settings that load and build, but are probably not what the author of a level meant.
 
 use std::{collections::BTreeSet, fmt};
 
@@ -10,7 +10,7 @@ use crate::{BuildError, Ground, Metric, Obstacle, TileGrid, TileMoves};
 /// A warning lists at most this many names of ground.
 const MOST_NAMES: usize = 12;
 
-/// A grid fits tile moves if its centres are this near theirs, in tiles.
+/// How far, in tiles, the centres of a grid's tiles may lie from where the metric's tile moves put them.
 const NEAR_CENTER: f32 = 0.05;
 
 /// Something that is allowed in a level, but may be a slip. It prints as a sentence for a person.
@@ -21,7 +21,7 @@ pub struct LevelWarning {
 }
 
 impl LevelWarning {
-    /// Whether it can hardly be meant, as a misspelt name, rather than merely unused.
+    /// Whether this is almost surely a mistake, such as a misspelt name, and not merely something unused.
     pub fn is_mistake(&self) -> bool {
         self.is_mistake
     }
@@ -52,19 +52,23 @@ impl Level {
         of_prices.chain(self.unfitting_moves(area)).collect()
     }
 
+    /// A warning if the area's metric moves from tile to tile, but along the tiles of none of its grids.
     fn unfitting_moves(&self, area: &LevelArea) -> Option<LevelWarning> {
         let moves = area.metric.tile_moves()?;
         let own = self.obstacles.iter().filter(|entry| entry.layers & area.layers != 0);
         let grids = own.filter_map(|entry| Some((&entry.obstacle, entry.obstacle.grid()?)));
-        let is_of_shape = |grid: &TileGrid| grid.shape().is_hex() == (moves == TileMoves::Six);
+        // Six moves need hexagonal tiles, and other moves need tiles that are not hexagonal.
+        let has_right_shape = |grid: &TileGrid| grid.shape().is_hex() == (moves == TileMoves::Six);
         if grids
             .clone()
-            .any(|(obstacle, grid)| is_of_shape(grid) && fits(obstacle, grid, &area.metric))
+            .any(|(obstacle, grid)| has_right_shape(grid) && fits(obstacle, grid, &area.metric))
         {
             return None;
         }
-        let (obstacle, grid) = grids.min_by_key(|it| !is_of_shape(it.1))?;
-        let (cause, fitting) = if is_of_shape(grid) {
+        // The advice is about the first grid of the right shape, or else the first grid. No grid means no
+        // warning.
+        let (obstacle, grid) = grids.min_by_key(|(_, grid)| !has_right_shape(grid))?;
+        let (cause, fitting) = if has_right_shape(grid) {
             ("the steps of the metric join the centres of no grid's tiles".to_owned(), moves)
         } else {
             let fitting = if grid.shape().is_hex() { TileMoves::Six } else { TileMoves::Four };
@@ -73,10 +77,11 @@ impl Level {
         let metric = Metric::tiles(fitting, grid.shape(), obstacle.transform());
         let advice =
             metric.map(|it| format!("; the metric \"{it}\" would fit")).unwrap_or_default();
-        Some(LevelWarning { text: cause + &advice, is_mistake: !is_of_shape(grid) })
+        Some(LevelWarning { text: cause + &advice, is_mistake: !has_right_shape(grid) })
     }
 }
 
+/// The warning for a price whose name no ground has. `names` are the names that grounds do have.
 fn unused_price(name: &str, names: &BTreeSet<&str>, area: &LevelArea) -> LevelWarning {
     let listed: Vec<String> = names.iter().take(MOST_NAMES).map(|it| format!("{it:?}")).collect();
     let known = match names.len() {
@@ -85,6 +90,7 @@ fn unused_price(name: &str, names: &BTreeSet<&str>, area: &LevelArea) -> LevelWa
         count => format!("the names are {} and {} more", listed.join(", "), count - MOST_NAMES),
     };
     let bare = |name: &str| name.trim().to_lowercase();
+    // The price is a misspelling if some ground without a price differs from it only in case or outer spaces.
     let is_meant = |other: &&str| {
         bare(other) == bare(name) && area.prices.named().all(|(priced, _)| priced != *other)
     };
@@ -94,7 +100,8 @@ fn unused_price(name: &str, names: &BTreeSet<&str>, area: &LevelArea) -> LevelWa
     }
 }
 
-/// Whether each step of tile moves from a grid's first tile leads to the centre of a neighbour.
+/// Whether a grid lines up with a metric's tile moves: each neighbour of the grid's first tile must lie on
+/// one of the metric's tile centres, one step away.
 fn fits(obstacle: &Obstacle, grid: &TileGrid, metric: &Metric) -> bool {
     let center = |tile| obstacle.exact_transform().transform_point2(grid.shape().center(tile));
     let first = center(IVec2::ZERO).as_vec2();

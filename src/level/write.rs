@@ -1,5 +1,7 @@
-//! Writes `.nav.ron` for people and for version control: one line for each thing or row of tiles,
-//! and no field that holds its default.
+//! Writes a level as `.nav.ron` text.
+//!
+//! The text is laid out by hand, for people and for version control: each shape, link, goal, agent and row of
+//! tiles gets one line, and a field that holds its default is left out.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -7,17 +9,19 @@ use glam::{Affine2, Vec2};
 
 use super::{
     ALL_LAYERS, Legend, Level, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelLinkMotion,
-    LevelObstacle, LevelPlane, check_file_size, error::Fault, read, rows,
+    LevelObstacle, LevelPlane, error::Fault, limits::check_file_size, read, rows,
 };
 use crate::{
     Clearance, Floor, Ground, Metric, NavPolygon, ObstacleShape, PathStyle, Site, TileShape,
 };
 
-/// The text, once the reader has accepted it: a level's rules are stated there alone.
+/// The text of a level, or an error if that text would not load.
 pub(super) fn checked_text(level: &Level) -> Result<String, Fault> {
     let text = Ron(level).to_string();
     check_file_size(text.len() as u64)?;
+    // The rules for a valid level are stated only in the reader, so reading the text back is the check.
     read::parse(&text, &Legend::default()).map_err(|fault| {
+        // The caller never sees this text, so the error quotes the faulty line and does not give its number.
         let line = fault.line.and_then(|line| text.lines().nth(line - 1));
         let place = line.map(|line| format!(", in `{}`", line.trim())).unwrap_or_default();
         Fault::new(format!("cannot be saved: {}{place}", fault.cause))
@@ -25,13 +29,25 @@ pub(super) fn checked_text(level: &Level) -> Result<String, Fault> {
     Ok(text)
 }
 
+/// Wraps a value so that it displays as RON.
 struct Ron<'a, T: ?Sized>(&'a T);
 
-/// Writes `, name: value` unless the value is the default.
+/// Writes `, name: value` if `given`, which callers set when the value is not the default.
 fn optional(f: &mut Formatter<'_>, name: &str, value: impl Display, given: bool) -> fmt::Result {
     if given { write!(f, ", {name}: {value}") } else { Ok(()) }
 }
 
+/// Writes `, layers: 0b101` unless the mask has every layer.
+fn layer_mask(f: &mut Formatter<'_>, layers: u32) -> fmt::Result {
+    optional(f, "layers", format_args!("{layers:#b}"), layers != ALL_LAYERS)
+}
+
+/// Writes `, name: value` if there is a value.
+fn if_some(f: &mut Formatter<'_>, name: &str, value: Option<impl Display>) -> fmt::Result {
+    value.map_or(Ok(()), |value| optional(f, name, value, true))
+}
+
+/// Writes `, name: floor` unless it is the ground floor.
 fn floor(f: &mut Formatter<'_>, name: &str, floor: Floor) -> fmt::Result {
     optional(f, name, floor, floor != Floor::GROUND)
 }
@@ -49,6 +65,7 @@ where
     writeln!(f, "    ],")
 }
 
+/// Displays as `[a, b, c]`.
 fn list<T: Display>(items: impl Iterator<Item = T> + Clone) -> impl Display {
     fmt::from_fn(move |f| {
         f.write_str("[")?;
@@ -63,7 +80,7 @@ fn ring(points: &[Vec2]) -> impl Display {
     list(points.iter().map(Ron))
 }
 
-/// Any text, with the escapes that RON reads.
+/// The text in double quotes, with the escapes that RON reads.
 fn quoted(text: &str) -> String {
     ron::to_string(text).unwrap_or_default()
 }
@@ -135,6 +152,7 @@ impl Display for Ron<'_, LevelObstacle> {
                 let (rows, legend) = rows::from_grid(grid);
                 writeln!(f, "Tiles(rows: [")?;
                 rows.iter().try_for_each(|row| writeln!(f, "            \"{row}\","))?;
+                // Close the list of rows and open the legend. The `]` below closes whichever list is last.
                 if legend.entries().len() > 0 {
                     writeln!(f, "        ], legend: [")?;
                 }
@@ -152,7 +170,7 @@ impl Display for Ron<'_, LevelObstacle> {
         optional(f, "priority", obstacle.priority(), obstacle.priority() != 0)?;
         let transform = obstacle.transform();
         optional(f, "transform", Ron(&transform), transform != Affine2::IDENTITY)?;
-        optional(f, "layers", format_args!("{layers:#b}"), *layers != ALL_LAYERS)?;
+        layer_mask(f, *layers)?;
         floor(f, "floor", self.0.floor)?;
         f.write_str(")")
     }
@@ -172,11 +190,11 @@ impl Display for Ron<'_, LevelLink> {
         optional(f, "one_way", true, link.is_one_way())?;
         floor(f, "from_floor", from.floor)?;
         floor(f, "to_floor", to.floor)?;
-        optional(f, "layers", format_args!("{layers:#b}"), layers != ALL_LAYERS)?;
+        layer_mask(f, layers)?;
         optional(f, "enabled", false, !enabled)?;
         optional(f, "motion", format_args!("{motion:?}"), motion != LevelLinkMotion::Glide)?;
         optional(f, "rise", format_args!("{rise:?}"), rise != 0.0)?;
-        optional(f, "capacity", capacity.unwrap_or_default(), capacity.is_some())?;
+        if_some(f, "capacity", capacity)?;
         f.write_str(")")
     }
 }
@@ -232,15 +250,10 @@ impl Display for Ron<'_, LevelAgent> {
         let agent = self.0;
         let LevelAgent { goal, point, height, arrival_distance: near, style, .. } = *agent;
         write!(f, "(position: {}, speed: {:?}", Ron(&agent.position), agent.speed)?;
-        optional(f, "goal", goal.unwrap_or_default(), goal.is_some())?;
-        optional(f, "point", Ron(&point.unwrap_or_default()), point.is_some())?;
+        if_some(f, "goal", goal)?;
+        if_some(f, "point", point.as_ref().map(Ron))?;
         floor(f, "floor", agent.floor)?;
-        optional(
-            f,
-            "point_floor",
-            agent.point_floor.unwrap_or_default(),
-            agent.point_floor.is_some(),
-        )?;
+        if_some(f, "point_floor", agent.point_floor)?;
         optional(f, "area", agent.area, agent.area != 0)?;
         optional(f, "height", format_args!("{height:?}"), height != 0.0)?;
         optional(f, "arrival_distance", format_args!("{near:?}"), near != 0.0)?;
