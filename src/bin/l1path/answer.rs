@@ -1,30 +1,35 @@
-//! `l1path path` and `l1path map`: one line out for each line in.
+//! The commands `l1path path` and `l1path map`. Each writes one line of answer for each question that it
+//! reads.
 
 use std::io::{self, Write};
 
 use bevy_l1_path::{FloorPoint, LinkedDomain, LinkedMap, NavError, NavPath, Site};
 
 use crate::{
-    Failure,
     arguments::{MapOptions, Options, Style},
+    failure::Failure,
     input::{self, Question},
 };
 
+/// Answers each pair of points with the shortest path between them.
 pub fn paths(options: &Options, out: &mut impl Write) -> Result<(), Failure> {
     let domain = options.level.domain()?;
     answer_all(&domain, options, out, |[from, to]| domain.path(from, to))
 }
 
+/// Answers each point with the shortest path to its nearest site.
 pub fn map(options: &MapOptions, out: &mut impl Write) -> Result<(), Failure> {
     let map = build_map(options)?;
     answer_all(map.domain(), &options.common, out, |[point]| map.path(point))
 }
 
-/// A blocked site is an error. Leaving it out would send points to another site without a word.
+/// Builds the map of the sites. A blocked site is an error, because leaving it out would silently send points
+/// to another site.
 fn build_map(options: &MapOptions) -> Result<LinkedMap, Failure> {
     let level = &options.common.level;
     let domain = level.domain()?;
     let map = domain.map_of(options.sites.iter().copied()).map_err(|error| {
+        // The error does not say which site is at fault, so look for one that fails in the same way.
         let check = |site: &Site| domain.floor(site.floor())?.check(site.position());
         match options.sites.iter().enumerate().find(|(_, site)| check(site) == Err(error)) {
             Some((index, site)) => {
@@ -37,8 +42,10 @@ fn build_map(options: &MapOptions) -> Result<LinkedMap, Failure> {
     Ok(if options.expand { map.expand() } else { map })
 }
 
-/// A sound question without an answer, such as a staircase out of a sharp wedge, fails the run only
-/// at its end, so that it costs no other line its answer.
+/// Answers every question on standard input. `taut_path` finds the path for the `N` points of one line.
+///
+/// A valid question may have no answer, as when no oriented path leads out of a sharp wedge. Its line is
+/// `error`, and the run fails only at its end, so that the other lines still get their answers.
 fn answer_all<const N: usize>(
     domain: &LinkedDomain,
     options: &Options,
@@ -71,6 +78,7 @@ fn answer_all<const N: usize>(
     }
 }
 
+/// Writes `length [site] x y [floor] x y [floor] ...` as one line.
 fn write_path(path: &NavPath, has_floors: bool, out: &mut impl Write) -> io::Result<()> {
     write!(out, "{}", path.length())?;
     if let Some(site) = path.site() {

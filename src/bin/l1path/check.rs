@@ -1,4 +1,6 @@
-//! `l1path check`: counts, build times and problems, for a person.
+//! The command `l1path check`: builds a level, and prints its counts, build times and problems for a person.
+//!
+//! This is the only command that looks at the insides of the engine, such as triangles and corridors.
 
 use std::{
     fmt::Display,
@@ -11,9 +13,9 @@ use bevy_l1_path::{
     level::{Level, LevelArea},
 };
 
-use crate::{Failure, arguments::LevelOptions};
+use crate::{failure::Failure, level_options::LevelOptions};
 
-/// Findings of one kind that are listed; the rest are only counted.
+/// The most notes, and the most problems, that are listed. The rest are only counted.
 const MOST_LISTED: usize = 20;
 
 #[derive(Default)]
@@ -24,6 +26,7 @@ struct Findings {
     problems: Vec<String>,
 }
 
+/// Prints the report, and fails if the level has any problem.
 pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failure> {
     let start = Instant::now();
     let level = options.load()?;
@@ -38,6 +41,7 @@ pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failur
     row(out, "goals", level.goals.len())?;
     row(out, "agents", level.agents.len())?;
     let mut findings = Findings::default();
+    // Without `--area`, every area is checked.
     for number in options.area.map_or(0..=level.more_areas.len(), |number| number..=number) {
         let area = options.area(&level, number)?;
         let built = level.linked_domain(&area);
@@ -71,6 +75,7 @@ pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failur
     }
 }
 
+/// Prints the settings, counts and build times of one floor.
 fn describe(domain: &Domain, out: &mut impl Write) -> io::Result<()> {
     let stats = domain.stats();
     let bounds = domain.bounds();
@@ -92,6 +97,7 @@ fn describe(domain: &Domain, out: &mut impl Write) -> io::Result<()> {
 }
 
 impl Findings {
+    /// Notes a floor whose free space is empty or falls into separate parts.
     fn inspect_space(&mut self, name: &str, domain: &Domain, has_links: bool) {
         let joins = if has_links { "only links can join" } else { "no path joins" };
         match domain.stats().components {
@@ -101,6 +107,7 @@ impl Findings {
         }
     }
 
+    /// Lists the area's broken links as problems.
     fn inspect_links(
         &mut self,
         level: &Level,
@@ -115,22 +122,24 @@ impl Findings {
         }
     }
 
+    /// Notes the obstacles and zones that lie wholly outside the area's bounds.
     fn inspect_shapes(&mut self, level: &Level, area: &LevelArea, number: usize) {
+        // Shapes grow by the clearance, so a shape just outside the bounds still has an effect.
         let reach = area.bounds.grown(area.clearance.size());
-        let obstacles = level.obstacles.iter().enumerate().map(|it| ("obstacle", it));
-        for (noun, (index, entry)) in
-            obstacles.chain(level.zones.iter().enumerate().map(|it| ("zone", it)))
-        {
-            let is_outside = entry.obstacle.bounds().is_some_and(|bounds| {
-                bounds.min().cmpgt(reach.max()).any() || bounds.max().cmplt(reach.min()).any()
-            });
-            if is_outside && entry.layers & area.layers != 0 {
-                self.notes.push(format!("{noun} {index} lies outside area {number}"));
+        for (noun, entries) in [("obstacle", &level.obstacles), ("zone", &level.zones)] {
+            for (index, entry) in entries.iter().enumerate() {
+                let is_outside = entry.obstacle.bounds().is_some_and(|bounds| {
+                    bounds.min().cmpgt(reach.max()).any() || bounds.max().cmplt(reach.min()).any()
+                });
+                if is_outside && entry.layers & area.layers != 0 {
+                    self.notes.push(format!("{noun} {index} lies outside area {number}"));
+                }
             }
         }
     }
 
-    /// Returns a map for each of the level's goals that works in this area.
+    /// Lists blocked sites as problems. Returns a map for each goal of the level, or `None` if the goal is in
+    /// another area or does not build.
     fn inspect_goals(
         &mut self,
         level: &Level,
@@ -140,15 +149,15 @@ impl Findings {
         let mut maps = vec![None; level.goals.len()];
         for (index, goal) in level.goals.iter().enumerate().filter(|(_, goal)| goal.area == area) {
             let known = self.problems.len();
-            for (site, (floor, at)) in
-                goal.sites.iter().map(|site| (site.floor(), site.position())).enumerate()
-            {
-                if let Err(error) = domain.floor(floor).and_then(|floor| floor.check(at)) {
-                    self.problems.push(format!("goal {index}, site {site} at {at}: {error}"));
+            for (number, site) in goal.sites.iter().enumerate() {
+                let at = site.position();
+                if let Err(error) = domain.floor(site.floor()).and_then(|floor| floor.check(at)) {
+                    self.problems.push(format!("goal {index}, site {number} at {at}: {error}"));
                 }
             }
             match domain.map_of(goal.sites.iter().copied()) {
                 Ok(map) => maps[index] = Some(map),
+                // A blocked site was listed above, and explains this error already.
                 Err(_) if self.problems.len() > known => {}
                 Err(error) => self.problems.push(format!("goal {index}: {error}")),
             }
@@ -156,6 +165,7 @@ impl Findings {
         maps
     }
 
+    /// Lists as problems the agents that stand outside free space or cannot reach their goal.
     fn inspect_agents(
         &mut self,
         level: &Level,

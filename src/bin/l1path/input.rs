@@ -1,19 +1,25 @@
-//! Questions from standard input, one on each line.
+//! Reads questions from standard input. A question is a line of numbers: the coordinates of one or two
+//! points.
+
+// The library keeps its decoder private, so this program compiles the same file for itself.
+#[path = "../../level/text.rs"]
+mod text;
 
 use std::io::{self, ErrorKind, Read, Write};
 
 use bevy_l1_path::{Floor, FloorPoint, glam::Vec2};
 
-use crate::{Failure, text::Decoder};
+use crate::failure::Failure;
+use text::Decoder;
 
-/// Bytes in one line, so that input without line ends cannot fill the memory.
+/// The most bytes in one line, so that input without line ends cannot fill the memory.
 const MAX_LINE_BYTES: usize = 1 << 20;
 
 /// Characters of a bad word that an error quotes.
 const LONGEST_QUOTE: usize = 40;
 
-/// What a spreadsheet writes for a failed formula. Skipped as a comment, it would shift every
-/// later answer by a line.
+/// What a spreadsheet writes for a failed formula. These start with `#`, but are errors and not comments,
+/// because skipping such a line would shift every later answer.
 const FAILED_CELLS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
 
 /// The `N` points of one line.
@@ -22,6 +28,7 @@ pub struct Question<const N: usize> {
     pub points: [FloorPoint; N],
 }
 
+/// A failure whose message names a line of the input.
 pub fn failure(line: usize, cause: impl std::fmt::Display) -> Failure {
     Failure::new(format_args!("standard input, line {line}: {cause}"))
 }
@@ -33,7 +40,7 @@ pub fn for_each_question<const N: usize, W: Write>(
     out: &mut W,
     mut answer: impl FnMut(Question<N>, &mut W) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    let mut lines = Lines { has_floors, ..Lines::default() };
+    let mut lines = LineReader { has_floors, ..LineReader::default() };
     let mut decoder = Decoder::default();
     let mut piece = vec![0; 1 << 16];
     loop {
@@ -47,19 +54,24 @@ pub fn for_each_question<const N: usize, W: Write>(
         lines.take_complete(|question| answer(question, out))?;
     }
     decoder.finish(&mut lines.unread);
+    // The last line may lack its line end.
     lines.unread.push(b'\n');
     lines.take_complete(|question| answer(question, out))
 }
 
+/// Splits the decoded input into lines, and counts them.
 #[derive(Default)]
-struct Lines {
+struct LineReader {
+    /// Decoded text that has not been answered yet.
     unread: Vec<u8>,
+    /// The lines that have been read.
     count: usize,
     /// Whether each point has a third number.
     has_floors: bool,
 }
 
-impl Lines {
+impl LineReader {
+    /// Answers every complete line, and keeps an unfinished last line for the next call.
     fn take_complete<const N: usize>(
         &mut self,
         mut answer: impl FnMut(Question<N>) -> Result<(), Failure>,
@@ -84,7 +96,7 @@ impl Lines {
     }
 }
 
-/// `None` for a blank line or a comment.
+/// The points on a line, or `None` for a blank line or a comment. `numbers` is a buffer to reuse.
 fn parse_line<const N: usize>(
     line: &str,
     has_floors: bool,
@@ -109,6 +121,7 @@ fn parse_line<const N: usize>(
     let mut points = [FloorPoint::from(Vec2::ZERO); N];
     for (point, numbers) in points.iter_mut().zip(numbers.chunks(width)) {
         let floor = numbers.get(2).copied().unwrap_or(0.0);
+        // Only a whole number within the range of a floor survives the cast unchanged.
         if f32::from(floor as i16) != floor {
             return Err(format!("`{floor}` is not the number of a floor"));
         }
@@ -123,6 +136,7 @@ pub fn parse_numbers(text: &str, numbers: &mut Vec<f32>) -> Result<(), String> {
     // Files that were joined have a byte-order mark at the start of each part.
     let is_space = |character: char| character.is_whitespace() || character == '\u{FEFF}';
     let text = text.trim_end_matches(|character| is_space(character) || ",;".contains(character));
+    // `1,5;2,5` comes from a spreadsheet with decimal commas, and must not be read as four numbers.
     if text.contains(',') && text.contains(';') {
         return Err("commas and semicolons are mixed; decimals take a point".to_owned());
     }
@@ -139,6 +153,7 @@ pub fn parse_numbers(text: &str, numbers: &mut Vec<f32>) -> Result<(), String> {
 }
 
 fn parse_number(word: &str) -> Result<f32, String> {
+    // A CSV file may put quotes round its cells.
     let word = word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word);
     word.parse().ok().filter(|number: &f32| number.is_finite()).ok_or_else(|| {
         let quote: String = word.chars().take(LONGEST_QUOTE).flat_map(char::escape_debug).collect();
