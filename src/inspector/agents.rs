@@ -1,4 +1,4 @@
-//! What moves, and so is drawn anew each frame: agents, their paths, links and the goals' sites.
+//! Draws the overlays that are made anew in every frame: agents, their paths, links and the goals' sites.
 
 use std::collections::HashMap;
 
@@ -8,17 +8,20 @@ use super::{
     Inspector,
     camera::OverlayCamera,
     drawing::segment_key,
-    layers::{Layers, Slot},
+    layers::{MeshSlot, OverlayMeshes},
     links,
     overlay::{self as pen, Overlay},
     sketch::{Pen, Sketch},
 };
 use crate::plugin::{AgentPaths, GoalState, InNavArea, NavFloor, NavStatus, Pathfinder};
 
-/// Agents in view beyond which they shrink to small dots, and beyond which to single pixels.
-const CROWDS: [usize; 2] = [1_000, 12_000];
+/// With more agents than this in view, they shrink to small dots. So do the sites of a goal with more.
+const MOST_LARGE_DOTS: usize = 1_000;
 
-/// Paths that are drawn, and their segments in all. More would only blur, and slow the frame.
+/// With more agents than this in view, each is a single pixel.
+const MOST_SMALL_DOTS: usize = 12_000;
+
+/// The most paths that are drawn, and the most segments in all. More would only blur and slow the frame.
 const MOST_PATHS: usize = 200;
 const MOST_SEGMENTS: usize = 3_000;
 
@@ -41,17 +44,20 @@ type AgentData = (
 );
 
 impl Agents<'_, '_> {
+    /// Each agent with its position in the area's plane, and its status.
     pub fn iter(&self) -> impl Iterator<Item = (Entity, Vec2, NavStatus)> {
         let inspected = self.inspector.area_in(&self.pathfinder).and_then(|area| area.entity());
         let default = self.pathfinder.default_area().ok().and_then(|area| area.entity());
         self.query.iter().filter_map(move |(entity, transform, &status, area, floor)| {
             let point = self.camera.plane.project(transform.translation());
             let is_on_the_floor = self.inspector.floor == floor.copied().unwrap_or_default().into();
+            // An agent without `InNavArea` is in the default area.
             (is_on_the_floor && area.map(|area| area.0).or(default) == inspected)
                 .then_some((entity, point, status))
         })
     }
 
+    /// A dot for each agent in view. The more there are, the smaller the dots.
     fn dots(&self) -> Sketch {
         let view = self.camera.viewport.inflate(pen::AGENT.width);
         let in_view =
@@ -61,19 +67,21 @@ impl Agents<'_, '_> {
         for &(_, point, status) in &seen {
             let pen = if is_under_way(status) { pen::AGENT } else { pen::IDLE_AGENT };
             match seen.len() {
-                count if count > CROWDS[1] => sketch.speck(pen.tint, point),
-                count if count > CROWDS[0] => sketch.dot(Pen::line(pen.tint, 3.0), point),
+                count if count > MOST_SMALL_DOTS => sketch.speck(pen.tint, point),
+                count if count > MOST_LARGE_DOTS => sketch.dot(Pen::line(pen.tint, 3.0), point),
                 _ => sketch.dot(pen, point),
             }
         }
         sketch
     }
 
-    /// A segment is drawn once, and the bolder the more paths share it.
+    /// The agents' remaining paths. A segment that several paths share is drawn once, and bolder.
     fn routes(&self) -> Sketch {
+        // `segments` holds each segment with the number of paths that use it, and `places` finds its index.
         let mut places = HashMap::new();
         let mut segments = Vec::new();
-        for (agent, ..) in self.iter().filter(|agent| is_under_way(agent.2)).take(MOST_PATHS) {
+        let under_way = self.iter().filter(|&(_, _, status)| is_under_way(status));
+        for (agent, ..) in under_way.take(MOST_PATHS) {
             for ends in self.paths.remaining(agent).windows(2).map(|ends| [ends[0], ends[1]]) {
                 let place = *places.entry(segment_key(ends)).or_insert(segments.len());
                 match segments.get_mut(place) {
@@ -87,6 +95,7 @@ impl Agents<'_, '_> {
         }
         let mut sketch = Sketch::default();
         for (ends, uses) in segments {
+            // Boldness runs from 0 for one path to 1 for about twenty, since ln 20 is about 3.
             let boldness = (uses.ln() / 3.0).min(1.0);
             let tint = pen::PATH.tint.alpha(0.35 + 0.6 * boldness);
             sketch.segment(Pen::line(tint, pen::PATH.width + 1.4 * boldness), ends);
@@ -94,6 +103,7 @@ impl Agents<'_, '_> {
         sketch
     }
 
+    /// A dot for each site of the area's goals. The sites of the inspected goal get a ring.
     fn sites(&self) -> Sketch {
         let inspected = self.inspector.goal_in(&self.pathfinder);
         let is_inspected =
@@ -102,9 +112,10 @@ impl Agents<'_, '_> {
         let goals = self.inspector.goals_in(&self.pathfinder).into_iter();
         let others = goals.filter(|goal| Some(goal.area()) == area && !is_inspected(goal));
         let mut sketch = Sketch::default();
+        // The inspected goal comes last, so that its sites are drawn on top.
         for goal in others.chain(inspected) {
             let sites = goal.linked_map().map_or(&[][..], |map| map.sites());
-            let stands_out = is_inspected(goal) && sites.len() <= CROWDS[0];
+            let stands_out = is_inspected(goal) && sites.len() <= MOST_LARGE_DOTS;
             let pens: &[Pen] = if stands_out { &pen::TARGET } else { &[pen::OTHER_SITE] };
             for site in sites.iter().filter(|site| site.floor() == self.inspector.floor) {
                 pens.iter().for_each(|&pen| sketch.dot(pen, site.position()));
@@ -119,10 +130,10 @@ fn is_under_way(status: NavStatus) -> bool {
     matches!(status, Moving | MovingNear | Escaping | Pending | Crossing)
 }
 
-pub(super) fn draw(agents: Agents, mut layers: ResMut<Layers>) {
+pub(super) fn draw(agents: Agents, mut layers: ResMut<OverlayMeshes>) {
     let mut put = |overlay, sketch: &dyn Fn() -> Sketch| {
         let mesh = agents.inspector.shows(overlay).then(sketch).and_then(Sketch::into_mesh);
-        layers.put(Slot::Over(overlay), mesh);
+        layers.put(MeshSlot::Over(overlay), mesh);
     };
     put(Overlay::Agents, &|| agents.dots());
     put(Overlay::Paths, &|| agents.routes());
@@ -133,5 +144,5 @@ pub(super) fn draw(agents: Agents, mut layers: ResMut<Layers>) {
             .map(|it| links::sketch(it, agents.inspector.floor, &agents.camera))
             .unwrap_or_default()
     });
-    layers.put(Slot::Sites, agents.sites().into_mesh());
+    layers.put(MeshSlot::Sites, agents.sites().into_mesh());
 }

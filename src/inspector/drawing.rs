@@ -1,4 +1,7 @@
-//! Turns a domain or a map into the geometry of an overlay. It runs off the main thread.
+//! Turns a domain or a goal's map into the shapes of an overlay. This runs in background tasks.
+//!
+//! The overlays show the structures of the engine, such as corridors, hourglasses, bays and cells.
+//! `docs/algorithm.md` explains those terms.
 
 use std::{collections::HashMap, sync::OnceLock};
 
@@ -6,7 +9,7 @@ use bevy::prelude::*;
 
 use super::{
     material::DistanceScale,
-    overlay::{self as pen, Overlay, Source},
+    overlay::{self as pen, Overlay, OverlaySource},
     palette::CATEGORIES,
     sketch::{Pen, Sketch},
 };
@@ -15,7 +18,7 @@ use crate::{
     Subdivision, plugin::AreaState,
 };
 
-/// Past this many dots an overlay draws them small and its lines fine, or they hide the map.
+/// An overlay with more dots than this draws them small and its lines thin, so that they do not hide the map.
 const MANY_DOTS: usize = 1_000;
 
 /// An overlay in two parts, so that no overlay's fills hide another's lines.
@@ -25,10 +28,12 @@ pub(super) struct Drawing {
     pub over: Sketch,
 }
 
-/// One build, with what its overlays share.
+/// A snapshot of one build of a domain or a map, which a background task can draw from. It also caches the
+/// data that several overlays need.
 pub(super) trait Model: Send + Sync + 'static {
+    /// The plugin's live value that the snapshot is taken from.
     type Subject;
-    const SOURCE: Source;
+    const SOURCE: OverlaySource;
 
     fn new(subject: &Self::Subject) -> Self;
 
@@ -45,19 +50,14 @@ pub(super) struct DomainModel {
 }
 
 impl DomainModel {
-    /// The domain without its clearance or its tile moves, if it has either. That shows shapes as the game placed them.
+    /// The domain built again without clearance and tile moves, which shows the shapes as the game placed
+    /// them. `None` if the area has neither, or if that build fails.
     fn bare(&self, domain: &Domain) -> Option<&Domain> {
         let build = || {
             let bare = Domain::builder(domain.bounds()).prices(domain.prices().clone());
             let bare = bare.obstacles(self.area.obstacles().iter().cloned());
-            self.area
-                .settings()
-                .outline
-                .iter()
-                .cloned()
-                .fold(bare, DomainBuilder::outline)
-                .build()
-                .ok()
+            let outline = self.area.settings().outline.iter().cloned();
+            outline.fold(bare, DomainBuilder::outline).build().ok()
         };
         self.bare.get_or_init(|| self.area.settings().grows_walls().then(build).flatten()).as_ref()
     }
@@ -65,7 +65,7 @@ impl DomainModel {
 
 impl Model for DomainModel {
     type Subject = AreaState;
-    const SOURCE: Source = Source::Domain;
+    const SOURCE: OverlaySource = OverlaySource::Domain;
 
     fn new(area: &AreaState) -> Self {
         Self { area: area.clone(), structure: OnceLock::new(), bare: OnceLock::new() }
@@ -85,7 +85,7 @@ impl Model for DomainModel {
             Overlay::Triangulation => diagonals(domain, &mut drawing.over),
             Overlay::Corridors => corridors(structure(), &mut drawing),
             Overlay::Hourglasses => hourglasses(&structure().corridors, &mut drawing),
-            Overlay::Bays => waters(structure(), &mut drawing),
+            Overlay::Bays => ocean_bays_and_canals(structure(), &mut drawing),
             Overlay::Edit => {
                 let whole = [domain.bounds()];
                 let parts = domain.edited_parts().unwrap_or(&whole);
@@ -103,28 +103,30 @@ pub(super) struct MapModel {
 }
 
 impl MapModel {
-    /// The span of the map's distances, once anything has been drawn.
+    /// The range of the map's distances. `None` until an overlay has been drawn.
     pub fn scale(&self) -> Option<DistanceScale> {
-        Some(self.subdivision.get()?.as_ref().ok()?.1)
+        let (_, scale) = self.subdivision.get()?.as_ref().ok()?;
+        Some(*scale)
     }
 
     fn subdivide(&self) -> Result<(Subdivision, DistanceScale), NavError> {
         let subdivision = self.map.subdivision()?;
         let near = self.map.sites().iter().map(|site| site.cost()).reduce(f32::min).unwrap_or(0.0);
         let far = subdivision.max_distance();
+        // The shader divides by the width of the range, so the range must not be empty.
         Ok((subdivision, DistanceScale { near, far: if far > near { far } else { near + 1.0 } }))
     }
 }
 
 impl Model for MapModel {
     type Subject = ShortestPathMap;
-    const SOURCE: Source = Source::Map;
+    const SOURCE: OverlaySource = OverlaySource::Map;
 
     fn new(map: &ShortestPathMap) -> Self {
         Self { map: map.clone(), subdivision: OnceLock::new() }
     }
 
-    /// Expanding a map makes a new one, but changes nothing that is drawn.
+    /// Compares the domain and the sites, because expanding makes a new map that is drawn just the same.
     fn shows(&self, map: &ShortestPathMap) -> bool {
         self.map.domain().ptr_eq(map.domain()) && self.map.sites() == map.sites()
     }
@@ -150,7 +152,7 @@ impl Model for MapModel {
     }
 }
 
-/// Names a segment whichever way it runs.
+/// A hash key for a segment, which is the same whichever way the segment runs.
 pub(super) fn segment_key(ends: [Vec2; 2]) -> [[u32; 2]; 2] {
     let [a, b] = ends.map(point_key);
     [a.min(b), a.max(b)]
@@ -168,12 +170,14 @@ fn dot_pen(pen: Pen, count: usize) -> Pen {
     if count > MANY_DOTS { Pen::line(pen.tint, 2.5) } else { pen }
 }
 
-/// Draws the obstacles as what free space leaves of the bounds, so that overlaps show no seams.
+/// Fills everything within the bounds that is not free space, so that overlapping obstacles show no seams.
 fn obstacles(domain: &Domain, bare: Option<&Domain>, Drawing { under, over }: &mut Drawing) {
     let frame = domain.bounds().corners();
     under.convex(pen::GROUND, &frame);
     let mut floor = domain.free_space();
     if let Some(bare) = bare {
+        // The clearance is the band between two outlines: the bare floor, and the smaller space where an
+        // agent's centre may be. An even-odd fill of both covers just that band.
         let walkable = std::mem::replace(&mut floor, bare.free_space());
         under.even_odd(pen::CLEARANCE, rings(&floor).chain(rings(&walkable)));
         rings(&walkable).for_each(|ring| over.outline(pen::CLEARANCE_EDGE, ring));
@@ -183,13 +187,15 @@ fn obstacles(domain: &Domain, bare: Option<&Domain>, Drawing { under, over }: &m
     rings(&floor).for_each(|ring| over.outline(pen::WALL, ring));
 }
 
-/// Fills the ground as it lies, and draws the borders where an agent's body meets it.
+/// Fills the ground as the game placed it, and draws the borders at which the cost changes for an agent's
+/// body.
 fn costs(domain: &Domain, bare: Option<&Domain>, Drawing { under, over }: &mut Drawing) {
     for (corners, cost) in bare.unwrap_or(domain).triangle_costs() {
         pen::ground(cost, domain.prices().plain())
             .into_iter()
             .for_each(|pen| under.convex(pen, &corners));
     }
+    // The first triangle at an edge records its cost. If the second has another cost, the edge is a border.
     let mut beside = HashMap::new();
     for ([a, b, c], cost) in domain.triangle_costs() {
         for edge in [[a, b], [b, c], [c, a]] {
@@ -200,12 +206,13 @@ fn costs(domain: &Domain, bare: Option<&Domain>, Drawing { under, over }: &mut D
     }
 }
 
-/// A diagonal is an edge that two triangles share, or more where slivers round to nothing.
+/// Draws the edges that two triangles share. An edge of only one triangle is a wall.
 fn diagonals(domain: &Domain, sketch: &mut Sketch) {
     let mut sightings = HashMap::<_, u32>::new();
     for edge in domain.triangles().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]) {
         let seen = sightings.entry(segment_key(edge)).or_default();
         *seen += 1;
+        // Thin triangles can round to a line, so an edge may be seen more than twice. It is drawn only once.
         if *seen == 2 {
             sketch.segment(pen::DIAGONAL, edge);
         }
@@ -230,7 +237,8 @@ fn hourglasses(corridors: &[Corridor], Drawing { under, over }: &mut Drawing) {
         for side in [left, right] {
             over.polyline(pen::HOURGLASS_SIDE, side);
             let kept = side.iter().copied().filter(|vertex| core_vertices.contains(vertex));
-            // The corridor path stands for itself in the core, and gets no short cut.
+            // The core joins the kept vertices by straight edges. It contains the corridor path unchanged, so
+            // an edge with both ends on that path is left out.
             let edges = kept.clone().zip(kept.skip(1)).map(<[Vec2; 2]>::from);
             let in_funnel = |edge: &[Vec2; 2]| !edge.iter().all(|end| path.contains(end));
             edges.filter(in_funnel).for_each(|edge| over.segment(pen::CORE_EDGE, edge));
@@ -242,7 +250,7 @@ fn hourglasses(corridors: &[Corridor], Drawing { under, over }: &mut Drawing) {
     vertices.for_each(|&vertex| over.dot(dot, vertex));
 }
 
-fn waters(structure: &CorridorStructure, Drawing { under, over }: &mut Drawing) {
+fn ocean_bays_and_canals(structure: &CorridorStructure, Drawing { under, over }: &mut Drawing) {
     structure.ocean.iter().for_each(|piece| under.polygon(pen::OCEAN, piece));
     for bay in &structure.bays {
         under.polygon(pen::BAY, &bay.polygon);
@@ -254,14 +262,16 @@ fn waters(structure: &CorridorStructure, Drawing { under, over }: &mut Drawing) 
     }
 }
 
-/// Hands out colours so that patches which share a corner differ, while there are any to spare.
+/// Picks colours so that patches which share a corner differ, as long as a colour is left. For each corner it
+/// keeps a bit mask of the colours that touch it.
 #[derive(Default)]
-struct Patchwork(HashMap<[u32; 2], u32>);
+struct PatchColours(HashMap<[u32; 2], u32>);
 
-impl Patchwork {
+impl PatchColours {
     fn pen(&mut self, index: usize, corners: impl Iterator<Item = Vec2> + Clone) -> Pen {
         let keys = corners.map(point_key);
         let taken = keys.clone().filter_map(|key| self.0.get(&key)).fold(0, |a, b| a | b);
+        // Each patch starts its search at another colour, so that all colours get used.
         let mut colours = (index..index + CATEGORIES.len()).map(|turn| turn % CATEGORIES.len());
         let colour = colours.find(|colour| taken >> colour & 1 == 0).unwrap_or(0);
         keys.for_each(|key| *self.0.entry(key).or_default() |= 1 << colour);
@@ -269,22 +279,24 @@ impl Patchwork {
     }
 }
 
+/// Colours the Voronoi region of each site: the points to which that site is the nearest.
 fn regions(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
     let mut facets = subdivision.facets();
-    let mut patchwork = Patchwork::default();
+    let mut colours = PatchColours::default();
     facets.sort_by_key(|facet| facet.site);
     for region in facets.chunk_by(|a, b| a.site == b.site) {
-        let corners = region.iter().flat_map(|facet| &facet.corners).map(|corner| corner.0);
-        let pen = patchwork.pen(region[0].site.index(), corners);
+        let corners = region.iter().flat_map(|facet| &facet.corners).map(|&(point, _)| point);
+        let pen = colours.pen(region[0].site.index(), corners);
         region.iter().for_each(|facet| under.facet(pen, facet.corners.iter().copied()));
     }
     subdivision.borders().iter().for_each(|border| over.segment(pen::BORDER, border.segment));
 }
 
+/// Colours the cells of the map, and marks their roots. All paths from a cell head for its root first.
 fn cells(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
-    let mut patchwork = Patchwork::default();
+    let mut colours = PatchColours::default();
     for cell in subdivision.cells() {
-        let pen = patchwork.pen(cell.root.index(), cell.polygon.outer().iter().copied());
+        let pen = colours.pen(cell.root.index(), cell.polygon.outer().iter().copied());
         under.polygon(pen, &cell.polygon);
         cell.polygon.rings().for_each(|ring| under.outline(pen::CELL_EDGE, ring));
     }
@@ -294,6 +306,7 @@ fn cells(subdivision: &Subdivision, Drawing { under, over }: &mut Drawing) {
     }
 }
 
+/// Draws a line from each root to the next root on its way to the goal.
 fn tree(subdivision: &Subdivision, sketch: &mut Sketch) {
     let crowded = subdivision.roots().len() > MANY_DOTS;
     let pen = if crowded { Pen::line(pen::TREE.tint.alpha(0.35), 0.8) } else { pen::TREE };

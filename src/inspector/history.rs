@@ -1,4 +1,4 @@
-//! The times of recent builds by stage, and their plot.
+//! Records how long each stage of the recent builds took, and plots those times in the panel.
 
 use std::{collections::VecDeque, time::Duration};
 
@@ -10,18 +10,18 @@ use crate::plugin::{NavRebuilt, Pathfinder};
 
 const STAGES: [&str; 5] = ["Union", "Triangulation", "Point location", "Corridors", "Goal's map"];
 
-/// Bars in the plot, each a few pixels wide.
+/// How many builds are kept. Each is one bar of the plot.
 const KEPT: usize = 36;
 
 const PLOT_HEIGHT: f32 = 40.0;
 
 type Times = [Duration; STAGES.len()];
 
-/// Oldest first. A build of the map alone has no time in the other stages.
+/// The times of recent builds, oldest first.
 #[derive(Resource, Default)]
 pub(super) struct History(VecDeque<Times>);
 
-/// The times of the builds in use.
+/// The stage times of the domain and the map that are in use now.
 fn current(inspector: &Inspector, pathfinder: &Pathfinder) -> Option<Times> {
     let stats = inspector.floor_in(pathfinder)?.domain().ok()?.stats();
     let map = inspector.goal_in(pathfinder).and_then(|goal| goal.build_time()).unwrap_or_default();
@@ -45,6 +45,7 @@ pub(super) fn record(
         let Some(mut times) = current(&inspector, &pathfinder) else { continue };
         match rebuilt.goal {
             None => {}
+            // Only the inspected goal's map was rebuilt, so the domain's stages took no time.
             rebuilt if rebuilt == goal => times[..STAGES.len() - 1].fill(Duration::ZERO),
             Some(_) => continue,
         }
@@ -66,6 +67,7 @@ impl History {
         self.plot(ui);
     }
 
+    /// Draws a bar for each build, with its stages stacked from the bottom up.
     fn plot(&self, ui: &mut Ui) {
         let (_, frame) = ui.allocate_space(vec2(ui.available_width(), PLOT_HEIGHT + 18.0));
         let painter = ui.painter();
@@ -79,6 +81,7 @@ impl History {
             let mut foot = pos2(inner.left() + place as f32 * pitch, inner.bottom());
             for (time, tint) in times.iter().zip(palette::STAGES) {
                 let share = time.as_secs_f32() / longest.as_secs_f32().max(f32::MIN_POSITIVE);
+                // The height is negative because y runs down the screen.
                 let size = vec2(pitch - 1.5, -share * (PLOT_HEIGHT - 4.0));
                 painter.rect_filled(Rect::from_two_pos(foot, foot + size), 0, tint);
                 foot.y += size.y;

@@ -1,4 +1,4 @@
-//! The strip at the bottom that explains what is drawn.
+//! The legend: a strip at the bottom of the window that explains the colours of the overlays.
 
 use bevy::prelude::Res;
 use bevy_egui::{
@@ -8,11 +8,11 @@ use bevy_egui::{
 
 use super::{
     Inspector,
+    layers::OverlayMeshes,
     material::DistanceScale,
-    overlay::{self as pen, Overlay, Source},
+    overlay::{self as pen, Overlay, OverlaySource},
     palette, panel,
-    redraw::Redraw,
-    sketch::{Kind, Pen},
+    sketch::{Pen, PenKind},
     widgets::{self, MARGIN},
 };
 use crate::{Domain, plugin::Pathfinder};
@@ -24,14 +24,16 @@ const GAP: f32 = 14.0;
 
 pub(super) fn show(
     mut contexts: EguiContexts,
-    (inspector, pathfinder, redraw): (Res<Inspector>, Res<Pathfinder>, Res<Redraw>),
+    (inspector, pathfinder, layers): (Res<Inspector>, Res<Pathfinder>, Res<OverlayMeshes>),
 ) {
     let Ok(context) = contexts.ctx_mut() else { return };
     let has_goal = inspector.goal_in(&pathfinder).is_some_and(|goal| goal.map().is_ok());
     let area = inspector.floor_in(&pathfinder);
     let area = area.as_ref();
     let has_clearance = area.is_some_and(|area| area.settings().grows_walls());
-    let overlays = inspector.shown().filter(|overlay| has_goal || overlay.source() != Source::Map);
+    // Leave out the entries for what the level lacks: a goal, costs, links or clearance.
+    let overlays =
+        inspector.shown().filter(|overlay| has_goal || overlay.source() != OverlaySource::Map);
     let has_costs = area.is_some_and(|area| area.domain().is_ok_and(Domain::has_costs));
     let overlays = overlays.filter(|&overlay| has_costs || overlay != Overlay::Costs);
     let has_links =
@@ -39,8 +41,9 @@ pub(super) fn show(
     let overlays = overlays.filter(|&overlay| has_links || overlay != Overlay::Links);
     let entries = overlays.flat_map(Overlay::legend).chain(has_goal.then_some((pen::SITE, "goal")));
     let entries = entries.filter(|&(pen, _)| has_clearance || pen != pen::CLEARANCE);
+    // The legend is centred, so it leaves the panel's width free on both sides.
     let side = if inspector.panel { panel::OUTER_WIDTH + MARGIN } else { 0.0 };
-    strip(context, context.content_rect().width() - 2.0 * (side + MARGIN), entries, redraw.scale);
+    strip(context, context.content_rect().width() - 2.0 * (side + MARGIN), entries, layers.scale);
 }
 
 /// Lays the entries out in centred rows no wider than `room`.
@@ -53,6 +56,7 @@ fn strip(
     let area = egui::Area::new("l1_path_legend".into()).fade_in(false).interactable(false);
     area.anchor(Align2::CENTER_BOTTOM, [0.0, -MARGIN]).show(context, |ui| {
         widgets::card(ui).inner_margin(egui::Margin::symmetric(14, 6)).show(ui, |ui| {
+            // Each row holds the width that it has used, and its entries with their offsets from the left.
             let mut rows = vec![(0.0, Vec::new())];
             for (pen, label) in entries {
                 let (width, shapes) = entry(ui, pen, label, scale);
@@ -77,11 +81,11 @@ fn strip(
 /// An entry's width, and its picture with the middle of its left side at the origin.
 fn entry(ui: &egui::Ui, pen: Pen, label: &str, scale: DistanceScale) -> (f32, Shape) {
     let (width, label) = match pen.kind {
-        Kind::Distance => {
+        PenKind::Distance => {
             let [near, far, step] = [scale.near, scale.far, scale.step()].map(widgets::number);
             (RAMP_WIDTH, format!("{label} {near} to {far}, lines {step} apart"))
         }
-        Kind::Disc => (pen.width, label.to_owned()),
+        PenKind::Disc => (pen.width, label.to_owned()),
         _ => (SWATCH.x, label.to_owned()),
     };
     let color = ui.visuals().text_color();
@@ -92,6 +96,7 @@ fn entry(ui: &egui::Ui, pen: Pen, label: &str, scale: DistanceScale) -> (f32, Sh
     (right, Shape::Vec(vec![swatch(pen, rect), Shape::galley(start, text, color)]))
 }
 
+/// A small sample of what a pen draws, which fills `rect`.
 pub(super) fn swatch(pen: Pen, rect: Rect) -> Shape {
     let color = Color32::from(pen.tint.alpha(1.0));
     let across = [rect.left_center(), rect.right_center()];
@@ -101,22 +106,22 @@ pub(super) fn swatch(pen: Pen, rect: Rect) -> Shape {
         (0..count).map(move |i| Rect::from_min_size(rect.min + vec2(size.x * i as f32, 0.0), size))
     };
     match pen.kind {
-        Kind::Flat if pen == pen::SOLID => {
+        PenKind::Flat if pen == pen::SOLID => {
             let edge = Stroke::new(1.0, pen::WALL.tint);
             egui::epaint::RectShape::new(rect, 2, color, edge, egui::StrokeKind::Inside).into()
         }
-        Kind::Flat => Shape::rect_filled(rect, 2, color),
-        Kind::Hatched => {
+        PenKind::Flat => Shape::rect_filled(rect, 2, color),
+        PenKind::Hatched => {
             let stripe = |slice: Rect| [slice.left_bottom(), slice.right_top() + vec2(3.0, 0.0)];
             let stripes = slices(4).map(|slice| Shape::line_segment(stripe(slice), (1.5, color)));
             Shape::Vec(stripes.collect())
         }
-        Kind::Distance => {
+        PenKind::Distance => {
             let bands = slices(palette::DISTANCE.len()).zip(palette::DISTANCE);
             Shape::Vec(bands.map(|(band, tint)| Shape::rect_filled(band, 0, tint)).collect())
         }
-        Kind::Line => Shape::line_segment(across, stroke),
-        Kind::Dashed => Shape::Vec(Shape::dashed_line(&across, stroke, 4.0, 3.0)),
-        Kind::Disc => Shape::circle_filled(rect.center(), pen.width / 2.0 - 0.5, color),
+        PenKind::Line => Shape::line_segment(across, stroke),
+        PenKind::Dashed => Shape::Vec(Shape::dashed_line(&across, stroke, 4.0, 3.0)),
+        PenKind::Disc => Shape::circle_filled(rect.center(), pen.width / 2.0 - 0.5, color),
     }
 }

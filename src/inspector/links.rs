@@ -11,13 +11,16 @@ use super::{
 };
 use crate::{Floor, LinkedDomain};
 
-/// In pixels: the dot on an end, and the length of an arrow's barbs.
+/// The diameter of the dot on the end of a link, in pixels.
 const END: f32 = 11.0;
+/// The length of an arrow's head, in pixels.
 const BARB: f32 = 9.0;
 
-/// An end on this floor is a full dot, and one on another a small one. A one-way link has an arrow.
+/// Draws each link as a line with a dot on each end: large on this floor, and small on another. A one-way
+/// link has an arrow.
 pub(super) fn sketch(domain: &LinkedDomain, floor: Floor, camera: &OverlayCamera) -> Sketch {
-    let broken: HashSet<usize> = domain.broken_links().iter().map(|it| it.0.index()).collect();
+    let broken: HashSet<usize> =
+        domain.broken_links().iter().map(|(link, _)| link.index()).collect();
     let mut sketch = Sketch::default();
     for (index, link) in domain.links().iter().enumerate() {
         let [from, to] = link.ends();
@@ -37,6 +40,7 @@ pub(super) fn sketch(domain: &LinkedDomain, floor: Floor, camera: &OverlayCamera
                 Pen::disc(pen.tint, if is_here { END + 3.0 } else { END / 2.0 + 2.0 }),
                 end.position,
             );
+            // A dark centre makes the exit of a one-way link look hollow.
             if is_here && link.is_one_way() && end == to {
                 sketch.dot(Pen::disc(palette::SOLID, END / 2.0), end.position);
             }
@@ -52,6 +56,7 @@ fn arrow(sketch: &mut Sketch, pen: Pen, [from, to]: [Vec2; 2], camera: &OverlayC
         return;
     };
     if pixels > 2.0 * BARB {
+        // `back` points along the link towards its start, and is about `BARB` pixels long on the screen.
         let back = (from - to) * (BARB / pixels);
         let tip = from.midpoint(to) - back / 2.0;
         sketch

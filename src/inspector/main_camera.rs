@@ -1,18 +1,20 @@
-//! Which of the game's cameras the inspector belongs on.
+//! Chooses which of the game's cameras the inspector draws through, and keeps its panels on that camera.
 //!
-//! bevy_egui puts its primary context on the first camera that is spawned, once. That may be a
-//! minimap's, or a menu's that is soon despawned, so the context is moved when it must be.
+//! bevy_egui puts its primary context on the first camera that is spawned, and never moves it. That camera
+//! may be a minimap's, or a menu's that is soon despawned, so this file moves the context when needed.
 
 use std::cmp::Reverse;
 
 use bevy::{camera::RenderTarget, prelude::*, window::WindowRef};
 use bevy_egui::{EguiGlobalSettings, PrimaryEguiContext};
 
-/// Higher for a better camera, and `None` for one that does not draw to a window.
+/// Ranks a camera: first by whether it draws to the primary window, then by the size of its viewport. `None`
+/// if it is inactive or draws to no window.
 fn fitness(camera: &Camera, target: &RenderTarget) -> Option<(bool, u64)> {
     let RenderTarget::Window(window) = target else { return None };
     let pixels =
         camera.viewport.as_ref().map(|view| view.physical_size.as_u64vec2().element_product());
+    // A camera without a viewport fills its whole window, so it counts as the largest.
     camera.is_active.then_some((matches!(window, WindowRef::Primary), pixels.unwrap_or(u64::MAX)))
 }
 
@@ -26,7 +28,8 @@ pub(super) fn choose<'a, T>(
     ranked.max_by_key(|(rank, _)| *rank).map(|(_, found)| found)
 }
 
-/// A game that has turned `auto_create_primary_context` off places the context itself.
+/// Moves egui's primary context to the best camera, unless the game places the context itself, which it shows
+/// by turning `auto_create_primary_context` off.
 pub(super) fn keep_panels_on_it(
     settings: Res<EguiGlobalSettings>,
     cameras: Query<(Entity, &Camera, &RenderTarget)>,
@@ -34,13 +37,15 @@ pub(super) fn keep_panels_on_it(
     mut was_created: Local<bool>,
     mut commands: Commands,
 ) {
-    // Before bevy_egui has made its context, one made here would be a second.
+    // Wait until bevy_egui has created its context, or there would be two.
     *was_created |= !holders.is_empty();
     if !(*was_created && settings.auto_create_primary_context) {
         return;
     }
     let Some(main) = choose(cameras.iter()) else { return };
-    let fitness = |entity| cameras.get(entity).ok().and_then(|found| fitness(found.1, found.2));
+    let fitness =
+        |entity| cameras.get(entity).ok().and_then(|(_, camera, target)| fitness(camera, target));
+    // The context stays where it is unless another camera is strictly better.
     if holders.iter().all(|holder| fitness(holder) < fitness(main)) {
         for holder in &holders {
             commands.entity(holder).remove_with_requires::<PrimaryEguiContext>();

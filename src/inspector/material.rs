@@ -1,4 +1,4 @@
-//! The one material that draws every overlay.
+//! The material that draws every overlay. Its shader is `material.wgsl`.
 
 use bevy::{
     asset::embedded_asset,
@@ -37,13 +37,15 @@ impl Default for DistanceScale {
 }
 
 impl DistanceScale {
-    /// The gap between contours: 1, 2 or 5 times a power of ten.
+    /// The gap between contour lines: 1, 2 or 5 times a power of ten.
     pub fn step(self) -> f32 {
+        // For a range of 170, the rough gap is 5.67 and its power of ten is 1, which gives a gap of 5.
         let rough = ((self.far - self.near) / CONTOURS).max(f32::MIN_POSITIVE);
         let power = 10f32.powf(rough.log10().floor());
         power * [1.0, 2.0, 5.0].into_iter().find(|m| rough <= 1.5 * m * power).unwrap_or(10.0)
     }
 
+    /// The distance at a fraction of the range, from 0 for `near` to 1 for `far`.
     pub fn at(self, fraction: f32) -> f32 {
         self.near.lerp(self.far, fraction)
     }
@@ -102,6 +104,7 @@ impl Material2d for OverlayMaterial {
             sketch::STROKE.at_shader_location(1),
             sketch::TINT.at_shader_location(2),
         ])?];
+        // Overlays are stacked by their order of drawing, so the depth buffer must not hide any of them.
         if let Some(depth) = &mut descriptor.depth_stencil {
             depth.depth_compare = Some(CompareFunction::Always);
         }

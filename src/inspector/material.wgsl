@@ -14,7 +14,7 @@ struct OverlayMaterial {
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> material: OverlayMaterial;
 
-// The values of `Kind` in `sketch.rs`.
+// The values of `PenKind` in `sketch.rs`.
 const HATCHED = 1u;
 const DISTANCE = 2u;
 const LINE = 3u;
@@ -70,6 +70,8 @@ fn vertex(in: Vertex) -> Fragment {
     if max(out.position.w, other.w) <= 0.0 {
         return out;
     }
+    // Work out the stroke's direction in pixels, then push this vertex outwards and sideways to a corner of
+    // the quad. A dot has no direction, so it takes the x axis.
     let at_end = f32(u32(in.stroke.w) % 2u);
     let outward = 2.0 * at_end - 1.0;
     let here = pixel(out.position, other);
@@ -77,6 +79,7 @@ fn vertex(in: Vertex) -> Fragment {
     let size = length(span);
     let along = select(vec2(1.0, 0.0), span / size, size > 1e-3);
     let half_width = abs(in.stroke.z) * material.look.y;
+    // Half a pixel more leaves room for a smooth edge.
     let reach = half_width + 0.5;
     let across = sign(in.stroke.z) * reach;
     let corner = here + along * outward * reach + vec2(-along.y, along.x) * across;
@@ -92,6 +95,7 @@ fn cover(offset: f32, half_width: f32) -> f32 {
 
 fn shade_distance(distance: f32, per_pixel: f32) -> vec4<f32> {
     let step = material.scale.z;
+    // Each band between two contours has one colour: that of the ramp at the middle of the band.
     let middle = (floor(distance / step) + 0.5) * step;
     let place = saturate((middle - material.scale.x) / (material.scale.y - material.scale.x)) * 4.0;
     let stop = min(u32(place), 3u);
@@ -118,6 +122,7 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
             tint.a *= select(0.15, 1.0, stripe < 1.0);
         }
     } else {
+        // The distance to the nearest point of the segment gives the stroke its round caps.
         let beyond = in.capsule.x - clamp(in.capsule.x, 0.0, in.capsule.z);
         let offset = length(vec2(beyond, in.capsule.y));
         tint.a *= cover(offset, in.capsule.w);
@@ -127,6 +132,7 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
             tint = vec4(tint.rgb * mix(0.03, 1.0, cover(offset, in.capsule.w - material.look.y)), tint.a);
         }
     }
+    // Hide whatever the wavefront has not reached yet.
     tint.a *= f32(in.distance <= material.scale.w);
     return tint;
 }

@@ -58,6 +58,8 @@ impl Plugin for InspectorPlugin {
         if !app.is_plugin_added::<EguiPlugin>() {
             app.add_plugins(EguiPlugin::default()).add_observer(apply_theme);
         }
+        // Each frame: find the camera, collect the overlays that were drawn in the background, draw what
+        // moves, put all those meshes into the world, and record the times of new builds.
         let draw =
             (camera::follow, redraw::refresh, agents::draw, layers::present, history::record);
         let put_away = (redraw::clear, layers::clear, camera::clear);
@@ -66,13 +68,15 @@ impl Plugin for InspectorPlugin {
             .init_resource::<Pathfinder>()
             .init_resource::<camera::OverlayCamera>()
             .init_resource::<redraw::Redraw>()
-            .init_resource::<layers::Layers>()
+            .init_resource::<layers::OverlayMeshes>()
             .init_resource::<history::History>()
             .init_resource::<probe::PickedAgent>()
             .add_systems(Update, settings::toggle)
             .add_systems(First, main_camera::keep_panels_on_it)
             .add_systems(
                 PostUpdate,
+                // Drawing needs this frame's transforms, and its new meshes must be in this frame's asset
+                // events.
                 (draw.chain().run_if(is_visible), put_away.run_if(was_just_hidden))
                     .after(TransformSystems::Propagate)
                     .before(AssetEventSystems),

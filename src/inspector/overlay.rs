@@ -1,10 +1,10 @@
-//! The overlays: their names, and the pens that they and the legend draw with.
+//! The list of overlays, and the pens that each is drawn with. The legend uses the same pens.
 
 use std::{fmt, str::FromStr};
 
 use super::{
     palette as tint,
-    sketch::{Kind, Pen},
+    sketch::{Pen, PenKind},
 };
 use crate::BuildError;
 
@@ -47,11 +47,11 @@ pub enum Overlay {
 pub(super) const GROUND: Pen = Pen::fill(tint::GROUND);
 pub(super) const SOLID: Pen = Pen::fill(tint::SOLID);
 pub(super) const WALL: Pen = Pen::line(tint::WALL, 1.0);
-pub(super) const CLEARANCE: Pen = Pen { kind: Kind::Hatched, ..Pen::fill(tint::CLEARANCE) };
+pub(super) const CLEARANCE: Pen = Pen { kind: PenKind::Hatched, ..Pen::fill(tint::CLEARANCE) };
 pub(super) const CLEARANCE_EDGE: Pen = Pen::line(tint::CLEARANCE, 1.0);
-pub(super) const DISTANCE: Pen = Pen { kind: Kind::Distance, ..GROUND };
+pub(super) const DISTANCE: Pen = Pen { kind: PenKind::Distance, ..GROUND };
 pub(super) const CHEAP: Pen = Pen::fill(tint::CHEAP);
-pub(super) const DEAR: Pen = Pen { kind: Kind::Hatched, ..Pen::fill(tint::DEAR) };
+pub(super) const DEAR: Pen = Pen { kind: PenKind::Hatched, ..Pen::fill(tint::DEAR) };
 pub(super) const COST_BORDER: Pen = Pen::line(tint::COST_BORDER, 1.0);
 pub(super) const BORDER: Pen = Pen::line(tint::BORDER, 2.0);
 pub(super) const CELL_EDGE: Pen = Pen::line(tint::CELL_EDGE, 1.0);
@@ -82,15 +82,16 @@ pub(super) const OTHER_SITE: Pen = Pen::disc(tint::SITE, 9.0);
 /// The rings that mark a site of the inspected goal.
 pub(super) const TARGET: [Pen; 2] = [Pen::disc(tint::HIGHLIGHT, 19.0), SITE];
 
-/// A little of the distance overlay shows through.
+/// The fill for a cell or a region. It is slightly transparent, so that the distance overlay shows through.
 pub(super) fn category(index: usize) -> Pen {
     Pen::fill(tint::CATEGORIES[index].alpha(0.78))
 }
 
-/// Ground shows more strongly the farther its cost is from that of plain ground, up to eight times.
+/// The fill for ground of some cost, or `None` if it costs the same as plain ground.
 pub(super) fn ground(cost: f32, plain: f32) -> Option<Pen> {
     let doublings = (cost / if plain.is_finite() { plain } else { 1.0 }).log2();
     let (pen, strength) = if doublings < 0.0 { (CHEAP, 0.6) } else { (DEAR, 1.0) };
+    // The fill gets stronger with each doubling or halving of the cost, up to three: a factor of eight.
     let alpha = strength * (0.3 + 0.7 * (doublings.abs() / 3.0).min(1.0));
     (doublings != 0.0).then_some(Pen { tint: pen.tint.alpha(alpha), ..pen })
 }
@@ -114,7 +115,7 @@ impl Overlay {
         Self::Edit,
     ];
 
-    /// The name of its check box.
+    /// The label of the overlay's check box.
     pub(super) fn title(self) -> &'static str {
         match self {
             Self::Obstacles => "Obstacles and clearance",
@@ -134,7 +135,7 @@ impl Overlay {
         }
     }
 
-    /// Its entries in the legend.
+    /// The overlay's entries in the legend.
     pub(super) fn legend(self) -> Vec<(Pen, &'static str)> {
         let any = category(0);
         match self {
@@ -162,18 +163,18 @@ impl Overlay {
         }
     }
 
-    pub(super) fn source(self) -> Source {
+    pub(super) fn source(self) -> OverlaySource {
         match self {
-            Self::Distance | Self::Voronoi | Self::Cells | Self::Tree => Source::Map,
-            Self::Paths | Self::Agents | Self::Links => Source::Agents,
-            _ => Source::Domain,
+            Self::Distance | Self::Voronoi | Self::Cells | Self::Tree => OverlaySource::Map,
+            Self::Paths | Self::Agents | Self::Links => OverlaySource::Agents,
+            _ => OverlaySource::Domain,
         }
     }
 }
 
-/// What an overlay shows, and so when it goes stale.
+/// What an overlay is drawn from, which decides when it must be drawn again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Source {
+pub(super) enum OverlaySource {
     Domain,
     Map,
     Agents,

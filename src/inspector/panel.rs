@@ -1,4 +1,7 @@
-//! The card on the right: what to inspect, the overlays, the wavefront, counts and problems.
+//! The inspector's panel, on the right of the window: what to inspect, the overlays, counts and problems.
+//!
+//! It also plays the wavefront, an animation that reveals the map outwards from the goal, in order of
+//! distance.
 
 use bevy::prelude::{Entity, Name, Query, Res, ResMut, With};
 use bevy_egui::{
@@ -9,6 +12,8 @@ use bevy_egui::{
 use super::{
     Inspector, Overlay,
     history::History,
+    layers::OverlayMeshes,
+    material::DistanceScale,
     redraw::Redraw,
     widgets::{self, MARGIN, count, fact, section},
 };
@@ -16,16 +21,17 @@ use crate::plugin::{NavAgent, Pathfinder};
 
 const WIDTH: f32 = 216.0;
 
-/// With the card's own margins.
+/// The width of the panel with its frame's margins.
 pub(super) const OUTER_WIDTH: f32 = WIDTH + 26.0;
 
-/// Rejected entities that are listed. The rest are counted, and all are in the log.
+/// The most rejected entities that are listed. The rest are counted, and all are in the log.
 const MOST_PROBLEMS: usize = 20;
 
 pub(super) fn show(
     mut contexts: EguiContexts,
     mut inspector: ResMut<Inspector>,
     (pathfinder, redraw, history): (Res<Pathfinder>, Res<Redraw>, Res<History>),
+    layers: Res<OverlayMeshes>,
     (names, agents): (Query<&Name>, Query<(), With<NavAgent>>),
 ) {
     let Some(context) = contexts.ctx_mut().ok().filter(|_| inspector.panel) else { return };
@@ -45,7 +51,7 @@ pub(super) fn show(
                 section(ui, "Overlays");
                 overlays(ui, inspector);
                 section(ui, "Wavefront");
-                wavefront(ui, inspector, &redraw);
+                wavefront(ui, inspector, layers.scale);
                 section(ui, "Counts");
                 counts(ui, inspector, &pathfinder, agents.count());
                 section(ui, "Build time");
@@ -66,12 +72,14 @@ fn header(ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder) {
     ui.add_space(2.0);
 }
 
+/// The two menus that pick the area and the goal to inspect.
 fn subject(
     ui: &mut Ui,
     inspector: &mut Inspector,
     pathfinder: &Pathfinder,
     name: &dyn Fn(Entity) -> String,
 ) {
+    // Shows one menu, and returns the choice only if the user has just changed it.
     let pick = |ui: &mut Ui, noun: &str, current: Option<Entity>, choices: Vec<Entity>| {
         let mut chosen = current;
         let text = current.map_or(format!("no {noun}"), name);
@@ -98,6 +106,7 @@ fn subject(
         let goals = inspector.goals_in(pathfinder).iter().map(|goal| goal.entity()).collect();
         if let Some(picked) = pick(ui, "goal", goal, goals) {
             inspector.goal = Some(picked);
+            // Keep the area that is shown. Otherwise the inspector would switch to the area of the new goal.
             inspector.area = area;
         }
     });
@@ -118,6 +127,7 @@ fn floors(ui: &mut Ui, inspector: &mut Inspector, pathfinder: &Pathfinder) {
     }
 }
 
+/// Lists rejected entities, failed builds and overlays that could not be drawn.
 fn problems(
     ui: &mut Ui,
     inspector: &Inspector,
@@ -149,6 +159,7 @@ fn overlays(ui: &mut Ui, inspector: &mut Inspector) {
         for &overlay in Overlay::ALL {
             let mut shown = inspector.overlays.contains(&overlay);
             if ui.checkbox(&mut shown, overlay.title()).changed() {
+                // The symmetric difference of the sets switches this one overlay on or off.
                 inspector.overlays = &inspector.overlays ^ &[overlay].into();
             }
         }
@@ -159,20 +170,22 @@ fn overlays(ui: &mut Ui, inspector: &mut Inspector) {
     });
 }
 
-fn wavefront(ui: &mut Ui, inspector: &mut Inspector, redraw: &Redraw) {
+fn wavefront(ui: &mut Ui, inspector: &mut Inspector, scale: DistanceScale) {
     ui.horizontal(|ui| {
         let label = if inspector.playing { "Pause" } else { "Play" };
         if ui.add_sized([52.0, 20.0], egui::Button::new(label)).clicked() {
             inspector.playing ^= true;
+            // A wavefront that has reached its end, at 1, starts again from 0.
             inspector.front %= 1.0;
         }
+        // Dragging the slider pauses the animation.
         inspector.playing &= !fraction(ui, &mut inspector.front, 42.0).changed();
-        let reached = widgets::number(redraw.scale.at(inspector.front));
+        let reached = widgets::number(scale.at(inspector.front));
         ui.weak(if inspector.front < 1.0 { &reached } else { "all" });
     });
 }
 
-/// A slider from 0 to 1 that fills the row but for `spare`.
+/// A slider from 0 to 1 that fills its row, apart from `spare` pixels.
 fn fraction(ui: &mut Ui, value: &mut f32, spare: f32) -> egui::Response {
     ui.spacing_mut().slider_width = ui.available_width() - spare;
     ui.add(egui::Slider::new(value, 0.0..=1.0).show_value(false).smart_aim(false))

@@ -1,4 +1,5 @@
-//! Answers the pointer: a point's distance, site, root and path, and a clicked agent's status.
+//! Shows details under the pointer: the path from the hovered point to the goal, or the status of a clicked
+//! agent.
 
 use bevy::prelude::*;
 use bevy_egui::{
@@ -22,25 +23,29 @@ const REACH: f32 = 12.0;
 
 const CARD_WIDTH: f32 = 170.0;
 
-/// Seconds that the pointer rests before its card shows, so that the card is not in its way.
+/// Seconds that the pointer must rest before a card shows, so that the card does not follow it around.
 const CARD_DELAY: f32 = 0.2;
 
+/// The agent that was last clicked, until a click elsewhere.
 #[derive(Resource, Default)]
 pub(super) struct PickedAgent(Option<Entity>);
 
-struct Probe<'a> {
+/// Paints paths, rings and cards with egui, at points of the area's plane.
+struct ProbePainter<'a> {
     context: &'a egui::Context,
     painter: Painter,
     camera: &'a OverlayCamera,
     names: &'a dyn Fn(Entity) -> String,
 }
 
-impl Probe<'_> {
+impl ProbePainter<'_> {
+    /// The position of a point in egui's coordinates.
     fn at(&self, point: Vec2) -> Option<Pos2> {
         Some(Pos2::from(self.camera.to_screen(point)?.to_array()) / self.context.zoom_factor())
     }
 
     fn path(&self, points: &[Vec2]) {
+        // A dark line under the bright one keeps the path visible on any background.
         for (width, tint) in [(4.5, palette::SOLID.alpha(0.5)), (2.0, palette::HIGHLIGHT)] {
             for ends in points.windows(2) {
                 if let Some(ends) = self.at(ends[0]).zip(self.at(ends[1])) {
@@ -67,18 +72,20 @@ impl Probe<'_> {
         });
     }
 
+    /// Draws the path from a point to the goal, and a card of facts about that path.
     fn point(&self, floor: Floor, point: Vec2, goal: &GoalState, pathfinder: &Pathfinder) {
-        // Off free space there is nothing to tell that the map does not show.
         let view = goal.area().map_or(pathfinder.on_floor(floor), |area| pathfinder.for_area(area));
         let path = match view.on_floor(floor).path(goal.entity(), point) {
             Ok(path) => path,
             Err(error @ NavError::Unreachable) => {
                 return self.card("l1_path_point", point, |ui| _ = ui.label(error.to_string()));
             }
+            // A point outside free space gets no card, because the overlay already shows that it is blocked.
             Err(_) => return,
         };
+        // A point's root is the first place that its path heads for: a corner, or the site itself.
         let root = path.points()[1];
-        path.legs().filter(|leg| leg.0 == floor).for_each(|leg| self.path(leg.1.points()));
+        path.legs().filter(|(own, _)| *own == floor).for_each(|(_, leg)| self.path(leg.points()));
         self.ring(root, 5.0);
         if self.context.input(|input| input.pointer.time_since_last_movement()) < CARD_DELAY {
             return;
@@ -149,12 +156,14 @@ pub(super) fn show(
     if let Some(cursor) = cursor.filter(|_| clicked) {
         let gap = |(agent, point, _)| Some((agent, camera.to_screen(point)?.distance(cursor)));
         let near = agents.iter().filter_map(gap).filter(|&(_, gap)| gap <= REACH);
-        picked.0 = near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(agent, _)| agent);
+        picked.0 = near.min_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(agent, _)| agent);
     }
 
     let painter = context.layer_painter(egui::LayerId::background());
-    let probe = Probe { context, painter, camera, names: &|entity| widgets::name(&names, entity) };
-    let agent = picked.0.and_then(|picked| agents.iter().find(|agent| agent.0 == picked));
+    let probe =
+        ProbePainter { context, painter, camera, names: &|entity| widgets::name(&names, entity) };
+    let agent = picked.0.and_then(|picked| agents.iter().find(|&(agent, ..)| agent == picked));
+    // A picked agent takes the place of the point under the pointer.
     if let Some((agent, point, status)) = agent {
         probe.path(&agents.paths.remaining(agent));
         probe.agent(agent, point, status, targets.get(agent).ok());

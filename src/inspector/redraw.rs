@@ -1,7 +1,7 @@
-//! Redraws an overlay in the background when, and only when, its domain or map has changed.
+//! Draws an overlay again in the background when, and only when, its domain or map has changed.
 //!
-//! Each of the two has one task at most. A task always finishes and is shown, so a world that
-//! changes every frame neither starves the overlays nor piles up work.
+//! The domain and the map each have at most one task. A task is never cancelled for a newer build, so in a
+//! world that changes every frame the overlays still get updated, and work does not pile up.
 
 use std::{
     collections::BTreeSet,
@@ -17,19 +17,19 @@ use bevy::{
 use super::{
     Inspector, Overlay,
     drawing::{DomainModel, MapModel, Model},
-    layers::{Layers, Slot},
-    material::DistanceScale,
-    overlay::Source,
+    layers::{MeshSlot, OverlayMeshes},
+    overlay::OverlaySource,
 };
 use crate::plugin::Pathfinder;
 
+/// The lower and the upper mesh of an overlay, or why it could not be drawn.
 type Meshes = Result<[Option<Mesh>; 2], String>;
 
+/// The state of all drawing in the background.
 #[derive(Resource, Default)]
 pub(super) struct Redraw {
-    domain: Redrawn<DomainModel>,
-    map: Redrawn<MapModel>,
-    pub scale: DistanceScale,
+    domain: BackgroundDrawer<DomainModel>,
+    map: BackgroundDrawer<MapModel>,
 }
 
 impl Redraw {
@@ -39,7 +39,8 @@ impl Redraw {
     }
 }
 
-struct Redrawn<M> {
+/// Keeps up to date the overlays of one source: the domain or the map.
+struct BackgroundDrawer<M> {
     model: Option<Arc<M>>,
     /// The overlays that show this model, or will once the task ends.
     current: BTreeSet<Overlay>,
@@ -47,15 +48,15 @@ struct Redrawn<M> {
     failure: Option<String>,
 }
 
-impl<M> Default for Redrawn<M> {
+impl<M> Default for BackgroundDrawer<M> {
     fn default() -> Self {
         Self { model: None, current: BTreeSet::new(), task: None, failure: None }
     }
 }
 
-impl<M: Model> Redrawn<M> {
+impl<M: Model> BackgroundDrawer<M> {
     /// Shows a finished task's meshes. Returns whether there was one.
-    fn collect(&mut self, layers: &mut Layers) -> bool {
+    fn collect(&mut self, layers: &mut OverlayMeshes) -> bool {
         let Some(drawn) = self.task.as_mut().and_then(check_ready) else { return false };
         self.task = None;
         self.failure = None;
@@ -66,8 +67,14 @@ impl<M: Model> Redrawn<M> {
         true
     }
 
-    /// Starts on whatever is stale, unless busy, and takes down what is not wanted.
-    fn start(&mut self, subject: Option<&M::Subject>, wanted: &[Overlay], layers: &mut Layers) {
+    /// Removes the overlays that are not wanted. Then, unless a task is running, starts one for the wanted
+    /// overlays that are out of date.
+    fn start(
+        &mut self,
+        subject: Option<&M::Subject>,
+        wanted: &[Overlay],
+        layers: &mut OverlayMeshes,
+    ) {
         let wanted = |overlay: &Overlay| subject.is_some() && wanted.contains(overlay);
         let own = Overlay::ALL.iter().copied().filter(|overlay| overlay.source() == M::SOURCE);
         for overlay in own.clone().filter(|overlay| !wanted(overlay)) {
@@ -78,12 +85,15 @@ impl<M: Model> Redrawn<M> {
             return;
         }
         let Some(subject) = subject.filter(|_| own.clone().any(|overlay| wanted(&overlay))) else {
+            // No overlay needs the snapshot any more, so free its memory.
             return *self = Self::default();
         };
+        // A new build needs a new snapshot, and makes every overlay out of date.
         let model = self.model.take().filter(|model| model.shows(subject)).unwrap_or_else(|| {
             self.current.clear();
             Arc::new(M::new(subject))
         });
+        // `insert` is true only for an overlay that was not current yet.
         let stale: Vec<_> = own.filter(|o| wanted(o) && self.current.insert(*o)).collect();
         if !stale.is_empty() {
             self.task = Some(AsyncComputeTaskPool::get().spawn(draw(model.clone(), stale)));
@@ -95,7 +105,7 @@ impl<M: Model> Redrawn<M> {
 async fn draw(model: Arc<impl Model>, overlays: Vec<Overlay>) -> Vec<(Overlay, Meshes)> {
     let mut drawn = Vec::new();
     for overlay in overlays {
-        // A debugging aid must not take the game down with it.
+        // A panic while drawing is reported in the panel, because a debugging aid must not crash the game.
         let drawing = catch_unwind(AssertUnwindSafe(|| model.draw(overlay)));
         let meshes = match drawing {
             Ok(Ok(drawing)) => Ok([drawing.under.into_mesh(), drawing.over.into_mesh()]),
@@ -103,33 +113,35 @@ async fn draw(model: Arc<impl Model>, overlays: Vec<Overlay>) -> Vec<(Overlay, M
             Err(_) => Err("internal fault; please report it with the level".to_owned()),
         };
         drawn.push((overlay, meshes));
-        // The plugin's own rebuilds share this pool.
+        // The plugin's rebuilds run on the same pool, so give them a turn between overlays.
         yield_now().await;
     }
     drawn
 }
 
-fn put(layers: &mut Layers, overlay: Overlay, [under, over]: [Option<Mesh>; 2]) {
-    layers.put(Slot::Under(overlay), under);
-    layers.put(Slot::Over(overlay), over);
+fn put(layers: &mut OverlayMeshes, overlay: Overlay, [under, over]: [Option<Mesh>; 2]) {
+    layers.put(MeshSlot::Under(overlay), under);
+    layers.put(MeshSlot::Over(overlay), over);
 }
 
 pub(super) fn refresh(
     mut redraw: ResMut<Redraw>,
-    mut layers: ResMut<Layers>,
+    mut layers: ResMut<OverlayMeshes>,
     mut inspector: ResMut<Inspector>,
     pathfinder: Res<Pathfinder>,
 ) {
-    let Redraw { domain, map, scale } = &mut *redraw;
+    let Redraw { domain, map } = &mut *redraw;
     domain.collect(&mut layers);
     if map.collect(&mut layers) {
-        *scale = map.model.as_ref().and_then(|model| model.scale()).unwrap_or(*scale);
+        layers.scale = map.model.as_ref().and_then(|model| model.scale()).unwrap_or(layers.scale);
     }
-    let wanted: Vec<_> = inspector.shown().filter(|o| o.source() != Source::Agents).collect();
+    let wanted: Vec<_> =
+        inspector.shown().filter(|o| o.source() != OverlaySource::Agents).collect();
     let area = inspector.floor_in(&pathfinder).filter(|area| area.domain().is_ok());
     domain.start(area.as_ref(), &wanted, &mut layers);
     map.start(inspector.map_in(&pathfinder), &wanted, &mut layers);
     let up_to_date = domain.task.is_none() && map.task.is_none();
+    // `Inspector` is marked as changed only if the flag really changes.
     inspector.reborrow().map_unchanged(|own| &mut own.up_to_date).set_if_neq(up_to_date);
 }
 
@@ -148,10 +160,10 @@ mod tests {
         while !app.world().resource::<Inspector>().is_up_to_date() {
             app.update();
         }
-        let slots = app.world_mut().resource_mut::<Layers>().take_redrawn().into_iter();
+        let slots = app.world_mut().resource_mut::<OverlayMeshes>().take_redrawn().into_iter();
         let overlays = slots.filter_map(|slot| match slot {
-            Slot::Under(overlay) | Slot::Over(overlay) => Some(overlay),
-            Slot::Sites => None,
+            MeshSlot::Under(overlay) | MeshSlot::Over(overlay) => Some(overlay),
+            MeshSlot::Sites => None,
         });
         overlays.collect::<BTreeSet<_>>().into_iter().collect()
     }
@@ -164,7 +176,7 @@ mod tests {
         app.add_plugins((MinimalPlugins, TransformPlugin, plugin))
             .insert_resource(Inspector::default().with_overlays(BOTH))
             .init_resource::<Redraw>()
-            .init_resource::<Layers>()
+            .init_resource::<OverlayMeshes>()
             .add_systems(Last, refresh);
         app
     }

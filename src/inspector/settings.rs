@@ -1,4 +1,4 @@
-//! What the inspector shows.
+//! The [`Inspector`] resource: which overlays are on, and which area, goal and floor they show.
 
 use std::collections::BTreeSet;
 
@@ -102,7 +102,8 @@ impl Inspector {
         self.goal
     }
 
-    /// Picks the goal to inspect, with its area. Without one it takes the area's first, or else any.
+    /// Picks the goal to inspect, and switches to its area. With `None` the inspector takes the first goal of
+    /// the inspected area, or else any goal.
     pub fn select_goal(&mut self, goal: Option<Entity>) {
         self.goal = goal;
         self.area.take_if(|_| goal.is_some());
@@ -129,7 +130,8 @@ impl Inspector {
         self.up_to_date
     }
 
-    /// The wavefront runs over the distance overlay, so it brings that along.
+    /// Whether an overlay is drawn. The wavefront is part of the distance overlay, so that overlay is also
+    /// drawn while the wavefront is under way.
     pub(super) fn shows(&self, overlay: Overlay) -> bool {
         self.overlays.contains(&overlay) || overlay == Overlay::Distance && self.front < 1.0
     }
@@ -138,6 +140,8 @@ impl Inspector {
         Overlay::ALL.iter().copied().filter(|&overlay| self.shows(overlay))
     }
 
+    /// The inspected area: the picked one, or else that of the picked goal, or else the default or first
+    /// area.
     pub(super) fn area_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a AreaState> {
         let goal = self.goal.and_then(|goal| pathfinder.goal(goal).ok());
         let picked = self.area.or(goal.and_then(GoalState::area));
@@ -161,7 +165,8 @@ impl Inspector {
         self.goal_in(pathfinder)?.linked_map().ok()?.floor(self.floor).ok()
     }
 
-    /// All goals in a steady order, those of the inspected area first. Its agents may seek any of them.
+    /// All goals in a stable order, those of the inspected area first. The others are listed too, because an
+    /// agent may seek a goal of any area.
     pub(super) fn goals_in<'a>(&self, pathfinder: &'a Pathfinder) -> Vec<&'a GoalState> {
         let area = self.area_in(pathfinder).map(AreaState::entity);
         let mut goals: Vec<_> = pathfinder.goals().collect();
@@ -170,6 +175,7 @@ impl Inspector {
     }
 }
 
+/// Hides or shows the inspector when its key is pressed.
 pub(super) fn toggle(keys: Res<ButtonInput<KeyCode>>, mut inspector: ResMut<Inspector>) {
     if inspector.toggle_key.is_some_and(|key| keys.just_pressed(key)) {
         inspector.visible ^= true;

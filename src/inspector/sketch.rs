@@ -17,12 +17,13 @@ pub(super) const STROKE: MeshVertexAttribute =
 pub(super) const TINT: MeshVertexAttribute =
     MeshVertexAttribute::new("OverlayTint", 0x11_5a7b_0002, VertexFormat::Unorm8x4);
 
-/// Beyond any distance, yet safe to interpolate. The wavefront hides nothing at `-FAR`.
+/// A distance beyond any real one, yet safe to interpolate. The shader hides what lies farther than the
+/// wavefront, so shapes that must always show are given the distance `-FAR`.
 pub(super) const FAR: f32 = 1e25;
 
-/// How the shader treats a vertex.
+/// How the shader treats a vertex. `material.wgsl` has the same numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum PenKind {
     Flat = 0,
     Hatched = 1,
     Distance = 2,
@@ -35,29 +36,30 @@ pub(super) enum Kind {
 /// A way to draw, shared by the overlays and their legend.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Pen {
-    pub kind: Kind,
+    pub kind: PenKind,
     pub tint: Tint,
     pub width: f32,
 }
 
 impl Pen {
     pub const fn fill(tint: Tint) -> Self {
-        Self { kind: Kind::Flat, tint, width: 0.0 }
+        Self { kind: PenKind::Flat, tint, width: 0.0 }
     }
 
     pub const fn line(tint: Tint, width: f32) -> Self {
-        Self { kind: Kind::Line, tint, width }
+        Self { kind: PenKind::Line, tint, width }
     }
 
     pub const fn dashed(tint: Tint, width: f32) -> Self {
-        Self { kind: Kind::Dashed, tint, width }
+        Self { kind: PenKind::Dashed, tint, width }
     }
 
     pub const fn disc(tint: Tint, width: f32) -> Self {
-        Self { kind: Kind::Disc, tint, width }
+        Self { kind: PenKind::Disc, tint, width }
     }
 }
 
+/// A mesh in the making. The `Vertex` struct in `material.wgsl` describes its attributes.
 #[derive(Default)]
 pub(super) struct Sketch {
     points: Vec<[f32; 3]>,
@@ -73,6 +75,7 @@ impl Sketch {
         for (point, distance) in corners {
             self.fill_vertex(pen, point, distance);
         }
+        // A convex polygon is a fan of triangles round its first corner.
         let fan = (first + 2..self.next_index()).flat_map(|last| [first, last - 1, last]);
         self.indices.extend(fan);
     }
@@ -83,6 +86,7 @@ impl Sketch {
 
     pub fn polygon(&mut self, pen: Pen, polygon: &NavPolygon) {
         match polygon.outer() {
+            // A triangle needs no tessellator.
             triangle @ [_, _, _] if polygon.holes().is_empty() => self.convex(pen, triangle),
             _ => self.even_odd(pen, polygon.rings()),
         }
@@ -92,8 +96,8 @@ impl Sketch {
     pub fn even_odd<'a>(&mut self, pen: Pen, rings: impl IntoIterator<Item = &'a [Vec2]>) {
         let rings: Vec<_> = rings.into_iter().filter(|ring| ring.len() > 2).collect();
         let Some(bounds) = Bounds::around(rings.iter().copied().flatten().copied()) else { return };
-        // Lyon's tolerances are absolute, so it gets every shape at about one size. A power of two
-        // keeps collinear points collinear.
+        // Lyon's tolerances are absolute, so every shape is scaled to about 1024 units across. The scale is a
+        // power of two, which rounds nothing, so points on one line stay on it.
         let size = bounds.size().max_element().max(1e-20);
         let scale = (10.0 - size.log2().round()).exp2();
         let mut path = tess::path::Path::builder();
@@ -125,8 +129,14 @@ impl Sketch {
     /// A segment that shows only as far as the wavefront has come.
     pub fn timed_segment(&mut self, pen: Pen, ends: [(Vec2, f32); 2]) {
         let first = self.next_index();
+        // A segment is a quad with two vertices on each end. The shader pushes them apart on the screen, so
+        // each vertex carries the other end and its own side:
+        //   1 ----------- 3    side +0.5
+        //   start       end
+        //   0 ----------- 2    side -0.5
         for (end, (point, distance)) in ends.into_iter().enumerate() {
             let other = ends[1 - end].0;
+            // One number carries both the kind of pen and which end this is.
             let code = (2 * pen.kind as usize + end) as f32;
             self.points.extend([[point.x, point.y, distance]; 2]);
             self.strokes.extend([-0.5, 0.5].map(|side| [other.x, other.y, side * pen.width, code]));
@@ -152,11 +162,13 @@ impl Sketch {
         }
     }
 
+    /// A dot is a segment without length, whose two round caps make a disc.
     pub fn dot(&mut self, pen: Pen, point: Vec2) {
         self.segment(pen, [point; 2]);
     }
 
-    /// One pixel, at a quarter of the cost of a dot. A sketch with specks can hold nothing else.
+    /// One pixel, which takes one vertex where a dot takes four. A sketch with specks can hold nothing else,
+    /// because its mesh is a list of points.
     pub fn speck(&mut self, tint: Tint, point: Vec2) {
         self.fill_vertex(Pen::fill(tint), point, -FAR);
     }
@@ -167,6 +179,7 @@ impl Sketch {
             return None;
         }
         let usage = RenderAssetUsages::RENDER_WORLD;
+        // Only specks add vertices without indices.
         let mesh = if self.indices.is_empty() {
             Mesh::new(PrimitiveTopology::PointList, usage)
         } else {

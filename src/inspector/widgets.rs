@@ -1,4 +1,4 @@
-//! Small parts that the panels share, and how they write numbers.
+//! Small egui widgets that the panels share, and the formatting of numbers for them.
 
 use std::time::Duration;
 
@@ -34,6 +34,7 @@ pub(super) fn name(names: &Query<&Name>, entity: Entity) -> String {
 
 /// Four significant digits, or the whole part if that has more.
 pub(super) fn number(value: f32) -> String {
+    // 12.345 has its first digit at 10^1, so it gets 3 - 1 = 2 decimals.
     let decimals = if value == 0.0 { 0.0 } else { 3.0 - value.abs().log10().floor() };
     match decimals.clamp(0.0, 9.0) as usize {
         0 => format!("{value:.0}"),
