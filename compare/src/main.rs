@@ -1,6 +1,7 @@
 //! Measures bevy_l1_path beside its peers, checks every answer, and prints a Markdown table.
 
 mod measure;
+mod obstacles;
 mod peers;
 mod rows;
 mod scenes;

@@ -41,6 +41,9 @@ enum Reading {
     Alone,
 }
 
+/// The rows that one job adds to the table, or why the job failed.
+pub type Rows = Result<Vec<Row>>;
+
 pub struct Row {
     measure: String,
     unit: Unit,
@@ -129,7 +132,7 @@ impl Table {
         Self::default()
     }
 
-    pub fn add(&mut self, name: &str, outcome: Result<Vec<Row>>) {
+    pub fn add(&mut self, name: &str, outcome: Rows) {
         let rows = outcome.unwrap_or_else(|error| {
             self.failed += 1;
             println!("| {name} | **failed** |  |  |  |  |  |  | {error:#} |");

@@ -10,7 +10,7 @@ use bevy_l1_path::{
     Bounds, NavError, NavPolygon, ShortestPathMap, TileGrid, glam::Vec2, level::Level,
 };
 
-use crate::scenes::{self, Case};
+use crate::obstacles::{grid_of, polygons_of};
 
 /// The relative error of a length in `f32` and in the cases' files.
 const ROUNDING: f32 = 1e-4;
@@ -18,6 +18,14 @@ const ROUNDING: f32 = 1e-4;
 /// How long a slow peer is checked for, beyond [`LEAST_CASES`].
 const PEER_PATIENCE: Duration = Duration::from_millis(500);
 const LEAST_CASES: usize = 32;
+
+/// Two ends and the true lengths between them, where known. Infinite if there is no path.
+#[derive(Clone, Copy)]
+pub struct Case {
+    pub ends: [Vec2; 2],
+    pub l1: Option<f32>,
+    pub euclid: Option<f32>,
+}
 
 /// What a path must keep out of, taken from the level and not from a `Domain`.
 pub struct Walls<'a> {
@@ -30,8 +38,8 @@ pub struct Walls<'a> {
 impl<'a> Walls<'a> {
     pub fn of(level: &'a Level) -> Self {
         let bounds = level.area.bounds;
-        let grid = scenes::grid_of(level);
-        let polygons = if grid.is_some() { Vec::new() } else { scenes::polygons_of(level) };
+        let grid = grid_of(level);
+        let polygons = if grid.is_some() { Vec::new() } else { polygons_of(level) };
         let boxed =
             |polygon: NavPolygon| Some((Bounds::around(polygon.outer().to_vec())?, polygon));
         let tolerance = 4e-6 * bounds.min().abs().max(bounds.max().abs()).max_element();
@@ -256,6 +264,7 @@ mod tests {
     use bevy_l1_path::{glam::vec2, level::LevelObstacle};
 
     use super::*;
+    use crate::scenes;
 
     /// Grades one path past the middle tile of a 3 by 3 square, as a grid and as a polygon.
     fn grade(corners: Option<&[(f32, f32)]>) -> [String; 2] {

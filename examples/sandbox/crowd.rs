@@ -7,20 +7,8 @@ use crate::{
     document::Document,
     editor::{Editor, walking_speed},
     options::Options,
-    stage::{Stage, at},
+    stage::{Home, Stage},
 };
-
-pub const MAX_CROWD: usize = 100_000;
-
-/// Where an agent starts, and starts again.
-#[derive(Component)]
-pub struct Home(pub FloorPoint);
-
-impl Home {
-    pub fn place(&self) -> (Transform, NavFloor) {
-        (at(self.0.position), self.0.floor.into())
-    }
-}
 
 #[derive(Resource)]
 pub struct Crowd {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use bevy::{prelude::*, time::TimeUpdateStrategy};
 use bevy_l1_path::prelude::*;
 
-use crate::{crowd::Crowd, document::Document, options::Options, stage::Stage};
+use crate::{crowd::Crowd, document::Document, options::Options, setup, stage::Stage};
 
 const TICK: Duration = Duration::from_millis(100);
 
@@ -18,7 +18,7 @@ pub fn run(document: Document, options: &Options) -> AppExit {
     let plugin = L1PathPlugin::default().with_rebuilds(RebuildMode::BLOCKING);
     app.add_plugins((MinimalPlugins, TransformPlugin, plugin))
         .insert_resource(TimeUpdateStrategy::ManualDuration(TICK));
-    crate::add_level(&mut app, document, options);
+    setup::add_level(&mut app, document, options);
     let mut crowd = app.world_mut().resource_mut::<Crowd>();
     crowd.paused = false;
     crowd.looping = false;

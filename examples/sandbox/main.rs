@@ -16,6 +16,7 @@ mod options;
 mod panel;
 mod picking;
 mod screenshot;
+mod setup;
 mod shapes;
 mod stage;
 #[cfg(test)]
@@ -105,18 +106,6 @@ fn open_window(options: &Options) -> Result<App, String> {
     })
 }
 
-/// The level and its agents, with or without a window.
-fn add_level(app: &mut App, document: Document, options: &Options) {
-    let sync_stage = stage::sync_stage.run_if(resource_changed::<Document>);
-    app.insert_resource(document)
-        .insert_resource(crowd::Crowd::new(options))
-        .init_resource::<editor::Editor>()
-        .init_resource::<stage::Stage>()
-        .add_systems(Update, (sync_stage, crowd::direct, crowd::switch_avoidance).chain())
-        .add_systems(Update, links::finish_manual_crossings)
-        .add_systems(PostUpdate, crowd::gather.after(NavSystems::Move));
-}
-
 fn run_editor(mut app: App, document: Document, options: &Options) -> AppExit {
     let inspector = Inspector::default()
         .with_overlays(options.overlays.iter().copied().chain([Overlay::Obstacles]))
@@ -147,7 +136,7 @@ fn run_editor(mut app: App, document: Document, options: &Options) -> AppExit {
             EguiPrimaryContextPass,
             (panel::show_panel.run_if(|view: Res<View>| view.panels), files::show_dialog).chain(),
         );
-    add_level(&mut app, document, options);
+    setup::add_level(&mut app, document, options);
     app.world_mut().resource_mut::<editor::Editor>().floor = options.floor.into();
     if let Some(file) = &options.screenshot {
         app.world_mut().resource_mut::<crowd::Crowd>().paused = true;

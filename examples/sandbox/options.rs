@@ -5,10 +5,7 @@ use std::{ffi::OsString, fmt::Display, path::PathBuf, str::FromStr};
 use bevy::prelude::*;
 use bevy_l1_path::{inspector::Overlay, prelude::*};
 
-use crate::{
-    crowd::MAX_CROWD,
-    document::{Origin, SAMPLES},
-};
+use crate::document::{Origin, SAMPLES};
 
 pub const USAGE: &str = "\
 Usage: sandbox [LEVEL] [OPTIONS]
@@ -29,6 +26,9 @@ LEVEL is a .nav.ron or .map file, or one of: town, marsh, keep, dungeon, maze, l
   --screenshot FILE    draw the level into a .png file and exit
   --headless           open no window: walk the agents to their goal and print a summary
   --help               print this";
+
+/// The most agents that the command line or the panel may ask for.
+pub const MAX_CROWD: usize = 100_000;
 
 /// A window's sides: room for a legend, and within what every GPU can draw.
 const WINDOW_SIDES: std::ops::RangeInclusive<u32> = 320..=8192;

@@ -13,11 +13,12 @@ use bevy_l1_path::{
 
 use crate::{
     browser::Purpose,
-    crowd::{Crowd, MAX_CROWD},
+    crowd::Crowd,
     document::{Document, Origin, SAMPLES},
     editor::Tool,
     files::{Desk, Leave},
     links,
+    options::MAX_CROWD,
     picking::Selection,
     shapes,
 };

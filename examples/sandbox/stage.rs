@@ -2,13 +2,23 @@
 
 use bevy::prelude::*;
 use bevy_l1_path::{
-    Floor,
+    Floor, FloorPoint,
     inspector::Inspector,
     level::{Level, LevelAgent, LevelArea, LevelGoal, LevelLink, LevelObstacle},
     prelude::*,
 };
 
-use crate::{crowd::Home, document::Document, editor::Editor};
+use crate::{document::Document, editor::Editor};
+
+/// Where an agent starts, and starts again.
+#[derive(Component)]
+pub struct Home(pub FloorPoint);
+
+impl Home {
+    pub fn place(&self) -> (Transform, NavFloor) {
+        (at(self.0.position), self.0.floor.into())
+    }
+}
 
 /// One entity for each item of a list, and the item that it last showed.
 struct Mirror<T>(Vec<(T, Entity)>);
@@ -130,7 +140,7 @@ impl Stage {
     }
 }
 
-pub fn at(point: Vec2) -> Transform {
+fn at(point: Vec2) -> Transform {
     Transform::from_translation(point.extend(0.0))
 }
 

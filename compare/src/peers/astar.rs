@@ -4,7 +4,7 @@ use anyhow::Result;
 use bevy_l1_path::{TileGrid, glam::Vec2};
 use pathfinding::directed::astar::astar;
 
-use super::{GridPeer, Padded, per_search};
+use super::grid::{GridPeer, Padded, per_search};
 use crate::verify::Answer;
 
 pub struct AStar(Padded);

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use bevy_l1_path::{TileGrid, glam::Vec2};
 
-use super::{GridPeer, Padded, per_search};
+use super::grid::{GridPeer, Padded, per_search};
 use crate::verify::Answer;
 
 const UNSEEN: u32 = u32::MAX;

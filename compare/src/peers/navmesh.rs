@@ -9,7 +9,7 @@ use i_overlay::{
 use polyanya::{Mesh, Path, Triangulation};
 
 use super::triangulators::rings;
-use crate::{scenes, verify::Answer};
+use crate::{obstacles::polygons_of, verify::Answer};
 
 pub struct Navmesh(Mesh);
 
@@ -26,7 +26,7 @@ impl Navmesh {
     /// What a game gives it: the bounds and the obstacles, unless they have holes, which it lacks.
     pub fn obstacles(level: &Level) -> Option<Triangulation> {
         let bounds = level.area.bounds.corners();
-        let polygons = scenes::polygons_of(level);
+        let polygons = polygons_of(level);
         let rings = [&bounds[..]].into_iter().chain(polygons.iter().map(NavPolygon::outer));
         polygons.iter().all(|polygon| polygon.holes().is_empty()).then(|| input(rings))
     }
@@ -64,7 +64,7 @@ fn input<'a>(rings: impl Iterator<Item = &'a [Vec2]>) -> Triangulation {
 /// Clipped here, so that polyanya's answers owe nothing to a `Domain`.
 fn largest_free_part(level: &Level) -> Result<NavPolygon> {
     let tidy = |polygon: &NavPolygon| rings(polygon).simplify_shape(FillRule::EvenOdd);
-    let obstacles: Vec<_> = scenes::polygons_of(level).iter().flat_map(tidy).collect();
+    let obstacles: Vec<_> = polygons_of(level).iter().flat_map(tidy).collect();
     let bounds = rings(&level.area.bounds.into());
     let polygon = |shape: &Vec<Vec<[f64; 2]>>| {
         let ring = |ring: &Vec<[f64; 2]>| -> Vec<_> {

@@ -12,7 +12,7 @@ use bevy_l1_path::{
     glam::{UVec2, Vec2},
 };
 
-use super::GridPeer;
+use super::grid::GridPeer;
 use crate::verify::Answer;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/js");

@@ -7,8 +7,11 @@ use bevy_l1_path::{
 };
 use bevy_northstar::prelude::{CardinalGrid, GridSettingsBuilder, Nav, Path, PathfindArgs};
 
-use super::{GridPeer, dijkstra::PARTS, per_search};
-use crate::{rows::edits::Peer, verify::Answer};
+use super::{
+    dijkstra::PARTS,
+    grid::{EditingPeer, GridPeer, per_search},
+};
+use crate::verify::Answer;
 
 struct Northstar {
     grid: CardinalGrid,
@@ -21,7 +24,7 @@ pub fn settings(tiles: &TileGrid) -> impl Iterator<Item = Box<dyn GridPeer>> {
 }
 
 /// The same at each size, for rebuilds after one tile has changed.
-pub fn editors(tiles: &TileGrid) -> impl Iterator<Item = Peer> {
+pub fn editors(tiles: &TileGrid) -> impl Iterator<Item = EditingPeer> {
     [8, 16, 32, 64].into_iter().map(|chunk_size| {
         let mut peer = Northstar::new(tiles, chunk_size);
         let name = peer.name();

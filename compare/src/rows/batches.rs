@@ -5,11 +5,10 @@ use std::fmt::Debug;
 use anyhow::{Result, ensure};
 use bevy_l1_path::{Metric, NavError, ShortestPathMap, glam::Vec2};
 
-use super::Rows;
 use crate::{
     measure::{Timer, timed},
     scenes::{Places, Scene},
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
 };
 
 const POINTS: usize = 100_000;

@@ -8,13 +8,13 @@ use bevy_l1_path::{
 };
 use fastrand::Rng;
 
-use super::{Rows, polygons::DELTA};
+use super::polygons::DELTA;
 use crate::{
     measure::{self, Timer, timed},
     peers::{navmesh::Navmesh, triangulators::Input},
-    scenes::{Case, Kind, Places, Scene, shapes},
-    table::{Row, Unit},
-    verify::{self, Judge, Ruler, Walls},
+    scenes::{Kind, Places, Scene, shapes},
+    table::{Row, Rows, Unit},
+    verify::{self, Case, Judge, Ruler, Walls},
 };
 
 pub fn stages(stats: &DomainStats) -> String {

@@ -3,7 +3,6 @@
 use anyhow::{Context, Result, ensure};
 use bevy_l1_path::{Clearance, Domain, DomainBuilder, Metric, TileGrid};
 
-use super::Rows;
 use crate::{
     measure::{self, Timer, per_input},
     peers::{
@@ -12,7 +11,7 @@ use crate::{
         per_search,
     },
     scenes::{Kind, Places, terrain},
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
 };
 
 const GOALS_A_ROUND: usize = 8;

@@ -7,11 +7,11 @@ use bevy_l1_path::{
 };
 use fastrand::Rng;
 
-use super::Rows;
 use crate::{
     measure::{self, Timer, per_input, seconds},
+    peers::EditingPeer,
     scenes::{Kind, Places, Scene, shapes},
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
 };
 
 const EDITS_A_ROUND: usize = 32;
@@ -101,13 +101,10 @@ pub fn crates(timer: Timer) -> Rows {
     rows(worlds, Kind::Polygons, Vec::new(), [Some(1.0 / 50.0), None], timer)
 }
 
-/// A peer's name, and its mean seconds to block one of some tiles or to clear it again.
-pub type Peer = (String, Box<dyn FnMut(&[Vec2]) -> Result<f64>>);
-
 fn rows(
     [mut small, mut large]: [World; 2],
     kind: Kind,
-    mut peers: Vec<Peer>,
+    mut peers: Vec<EditingPeer>,
     [share, lead]: [Option<f64>; 2],
     timer: Timer,
 ) -> Rows {

@@ -6,11 +6,10 @@ use bevy_l1_path::{
     glam::{Affine2, Vec2},
 };
 
-use super::Rows;
 use crate::{
     measure::{Timer, per_input},
     scenes::Scene,
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
     verify::Walls,
 };
 

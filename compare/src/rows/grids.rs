@@ -3,12 +3,11 @@
 use anyhow::{Context, Result, ensure};
 use bevy_l1_path::Metric;
 
-use super::Rows;
 use crate::{
     measure::{self, Timer, per_input},
     peers::{self, GridPeer, bfs::Field, node::L1PathFinder, per_search},
     scenes::{Places, Scene},
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
     verify::{self, Ruler, Verdict},
 };
 

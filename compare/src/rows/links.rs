@@ -3,11 +3,10 @@
 use anyhow::{Result, ensure};
 use bevy_l1_path::{Domain, Floor, Link, LinkedDomain};
 
-use super::Rows;
 use crate::{
     measure::{self, Timer, per_input},
     scenes::{Kind, Places, shapes},
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
 };
 
 const GOALS_A_ROUND: usize = 4;

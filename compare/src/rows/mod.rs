@@ -3,7 +3,7 @@
 mod batches;
 mod builds;
 mod costs;
-pub mod edits;
+mod edits;
 mod eight_ways;
 mod grids;
 mod links;
@@ -14,16 +14,13 @@ mod side_by_side;
 mod sites;
 mod unions;
 
-use anyhow::Result;
 use bevy_l1_path::TileGrid;
 
 use crate::{
     measure::Timer,
     scenes::{Kind, Scene, pockets::Pocket, roads::LAYOUTS, shapes, terrain},
-    table::Row,
+    table::Rows,
 };
-
-type Rows = Result<Vec<Row>>;
 
 /// Measurements that run together, under the name that filters match.
 pub struct Job<'a> {

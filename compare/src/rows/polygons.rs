@@ -3,13 +3,12 @@
 use anyhow::{Result, ensure};
 use bevy_l1_path::{Domain, Metric, NavError, NavPath, ShortestPathMap, glam::Vec2};
 
-use super::Rows;
 use crate::{
     measure::{self, Timer, per_input},
     peers::{navmesh::Navmesh, per_search},
-    scenes::{Case, Places, Scene},
-    table::{Row, Unit},
-    verify::{self, Judge, Ruler},
+    scenes::{Places, Scene},
+    table::{Row, Rows, Unit},
+    verify::{self, Case, Judge, Ruler},
 };
 
 pub const DELTA: f32 = 0.01;

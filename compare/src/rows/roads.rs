@@ -4,11 +4,10 @@ use anyhow::Result;
 use bevy_l1_path::{Clearance, Domain, Metric, ShortestPathMap, TileGrid, glam::uvec2};
 use fastrand::Rng;
 
-use super::Rows;
 use crate::{
     measure::{self, Timer},
     scenes::roads::{self, Landscape, Layout},
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
 };
 
 fn build(landscape: &Landscape) -> Result<ShortestPathMap> {

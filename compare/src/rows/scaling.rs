@@ -3,11 +3,11 @@
 use anyhow::Result;
 use bevy_l1_path::{Domain, DomainBuilder, level::Level};
 
-use super::{Rows, builds::stages};
+use super::builds::stages;
 use crate::{
     measure::{self, Memory, Timer, per_input},
     scenes::{Kind, Places, shapes},
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
     verify::{self, Walls},
 };
 

@@ -5,11 +5,11 @@ use bevy_l1_path::{
     Bounds, DomainBuilder, Metric, NavPolygon, ShortestPathMap, glam::Vec2, level::Level,
 };
 
-use super::{Rows, polygons::DELTA};
+use super::polygons::DELTA;
 use crate::{
     measure::{self, Timer, timed},
     scenes::{Kind, Places, shapes},
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
     verify::{self, Walls},
 };
 

@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use anyhow::{Result, ensure};
 use bevy_l1_path::{Domain, Metric, NavError, ShortestPathMap, glam::Vec2, level::Level};
 
-use super::{Rows, polygons::DELTA};
+use super::polygons::DELTA;
 use crate::{
     measure::{self, Timer, timed},
-    scenes::{self, Kind, Places, pockets::Pocket, shapes},
-    table::{Row, Unit},
+    obstacles::polygons_of,
+    scenes::{Kind, Places, pockets::Pocket, shapes},
+    table::{Row, Rows, Unit},
     verify::{self, Walls},
 };
 
@@ -25,8 +26,7 @@ struct Crowd {
 impl Crowd {
     fn new((level, sites): (Level, Vec<Vec2>), metric: &Metric) -> Result<Self> {
         let domain = level.builder().parallel(false).metric(metric.clone()).build()?;
-        let vertices =
-            scenes::polygons_of(&level).iter().flat_map(|it| it.rings()).flatten().count();
+        let vertices = polygons_of(&level).iter().flat_map(|it| it.rings()).flatten().count();
         let crowd = Self { places: Places::new(&domain, Kind::Polygons)?, domain, vertices, sites };
         let walls = Walls::of(&level);
         let map = crowd.map(0)?;

@@ -10,11 +10,11 @@ use bevy_l1_path::{
 };
 use fastrand::Rng;
 
-use super::{Rows, builds::stages};
+use super::builds::stages;
 use crate::{
     measure::{self, Timer},
     scenes::shapes,
-    table::{Row, Unit},
+    table::{Row, Rows, Unit},
 };
 
 /// Long slanted walls side by side. They never touch, but all their boxes overlap.

@@ -13,24 +13,15 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use bevy_l1_path::{
-    Clearance, Domain, Metric, NavPolygon, ObstacleShape, TileGrid, glam::Vec2, level::Level,
-};
+use bevy_l1_path::{Clearance, Domain, Metric, TileGrid, glam::Vec2, level::Level};
 use fastrand::Rng;
 
 use crate::{
+    obstacles::grid_of,
     peers::{bfs::Field, navmesh::Navmesh},
-    verify::{Judge, Ruler, Walls},
+    verify::{Case, Judge, Ruler, Walls},
 };
 pub use stand_ins::generated;
-
-/// Two ends and the true lengths between them, where known. Infinite if there is no path.
-#[derive(Clone, Copy)]
-pub struct Case {
-    pub ends: [Vec2; 2],
-    pub l1: Option<f32>,
-    pub euclid: Option<f32>,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -162,17 +153,6 @@ fn read_cases(file: &Path) -> Result<Vec<Case>> {
         .filter(|(line, _)| !line.trim().is_empty() && !line.starts_with('#'))
         .map(|(line, number)| parse(line).with_context(|| format!("{}:{number}", file.display())))
         .collect()
-}
-
-pub fn grid_of(level: &Level) -> Option<&TileGrid> {
-    match level.obstacles.first()?.obstacle.shape() {
-        ObstacleShape::Tiles(grid) if level.obstacles.len() == 1 => Some(grid),
-        _ => None,
-    }
-}
-
-pub fn polygons_of(level: &Level) -> Vec<NavPolygon> {
-    level.obstacles.iter().flat_map(|entry| entry.obstacle.polygons()).collect()
 }
 
 /// Random points in a level's largest connected part, on tile centres for a grid. Unreachable

@@ -10,7 +10,8 @@ use bevy_l1_path::{
 };
 use fastrand::Rng;
 
-use super::{grid_of, shapes};
+use super::shapes;
+use crate::obstacles::grid_of;
 
 /// Each `NAME.map` whose `NAME.cases` starts with a line of options such as `--cost=S=2`.
 pub fn in_folder(folder: &Path) -> Result<Vec<(String, TileGrid)>> {
