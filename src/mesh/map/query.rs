@@ -1,23 +1,20 @@
-//! A goal's map, and the queries that it answers.
+//! A goal's map, and the public queries that it answers. The map's [`Front`] does the work of each query.
 
 use std::{fmt, sync::Arc};
 
 use glam::Vec2;
 
 use super::{
-    cost_front::CostFront,
-    front::{Choice, Front, Wavefront},
-    path::{roots::Roots, sightlines::Sightlines, steps::Steps, straighten::Stops},
+    choice::Choice,
+    front::Front,
+    input::MapInput,
+    plain::front::PlainFront,
     search::{seeds, wavefront::Seed},
-    walks::Walks,
 };
 use crate::{
     Domain, NavError, NavPath,
     base::site::{Site, SiteId},
-    mesh::{
-        domain::cores::with_cores,
-        locate::{Lookup, space::Place},
-    },
+    mesh::locate::{Lookup, space::Place},
 };
 
 /// The shortest way from every point to the nearest of some sites.
@@ -49,19 +46,12 @@ use crate::{
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct ShortestPathMap(pub(super) Arc<Shared>);
+pub struct ShortestPathMap(Arc<MapData>);
 
-pub(super) struct Shared {
-    pub(super) domain: Domain,
-    pub(super) sites: Vec<Site>,
-    pub(super) seeds: Vec<Seed>,
-    pub(super) front: Box<dyn Front>,
+struct MapData {
+    input: MapInput,
+    front: Front,
     is_expanded: bool,
-    /// Present once expanded, unless the domain has costs.
-    pub(super) roots: Option<Roots>,
-    /// Most maps that have roots also have these.
-    pub(super) sightlines: Option<Sightlines>,
-    pub(super) walks: Walks,
 }
 
 /// The size of a [`ShortestPathMap`].
@@ -104,66 +94,47 @@ impl ShortestPathMap {
         Self::from_seeds(domain, sites, seeds, may_bundle)
     }
 
+    /// Runs a wavefront from seeds, of which each site has one. Without `may_bundle`, every route gets labels of its
+    /// own.
     pub(super) fn from_seeds(
         domain: &Domain,
         sites: Vec<Site>,
         seeds: Vec<Seed>,
         may_bundle: bool,
     ) -> Result<Self, NavError> {
-        let front = with_cores!(domain.cores(), cores => match domain.has_costs() {
-            true => CostFront::over_junctions(domain, cores, &seeds),
-            false => Wavefront::over_junctions(domain, cores, &seeds, may_bundle),
-        })?;
+        let front = Front::over_junctions(domain, &seeds, may_bundle)?;
         Ok(Self::from_front(domain, sites, seeds, front))
     }
 
+    /// The map of a wavefront that has already run from these seeds.
     pub(super) fn from_front(
         domain: &Domain,
-        mut sites: Vec<Site>,
+        sites: Vec<Site>,
         seeds: Vec<Seed>,
-        front: Box<dyn Front>,
+        front: Front,
     ) -> Self {
-        for site in &mut sites {
-            if let Some(footing) = domain.space().footing_in_world(site.position()) {
-                *site = Site::new(footing).with_cost(site.cost()).on_floor(site.floor());
-            }
-        }
-        let domain = domain.clone();
-        let walks = Walks::default();
-        Self(Arc::new(Shared {
-            domain,
-            sites,
-            seeds,
-            front,
-            is_expanded: false,
-            roots: None,
-            sightlines: None,
-            walks,
-        }))
+        let input = MapInput::new(domain, sites, seeds);
+        Self(Arc::new(MapData { input, front, is_expanded: false }))
     }
 
     /// The domain that it was built on.
     pub fn domain(&self) -> &Domain {
-        &self.0.domain
+        &self.input().domain
     }
 
     /// The sites, as they were given. With [tile moves](Domain::on_tiles), one on a free tile but outside free
     /// space is moved to the point that it counts as.
     pub fn sites(&self) -> &[Site] {
-        &self.0.sites
+        &self.input().sites
     }
 
     /// Counts and memory.
     pub fn stats(&self) -> MapStats {
-        let Shared { sites, seeds, front, roots, sightlines, .. } = &*self.0;
-        let own = size_of::<Shared>()
-            + sightlines.as_ref().map_or(0, Sightlines::bytes)
-            + size_of_val(&sites[..])
-            + size_of_val(&seeds[..]);
+        let roots = self.front().as_plain().and_then(PlainFront::roots);
         MapStats {
-            labels: front.states().len() + front.bundle_count(),
-            roots: roots.as_ref().map_or(0, Roots::len),
-            bytes: own + front.bytes() + roots.as_ref().map_or(0, Roots::bytes),
+            labels: self.front().route_count(),
+            roots: roots.map_or(0, |roots| roots.len()),
+            bytes: size_of::<MapData>() + self.input().bytes() + self.front().bytes(),
         }
     }
 
@@ -174,18 +145,13 @@ impl ShortestPathMap {
 
     /// The length of the shortest path to the nearest site, plus that site's starting cost.
     pub fn distance(&self, point: Vec2) -> Result<f32, NavError> {
-        self.distance_at(&self.place(point)?)
-    }
-
-    #[inline]
-    pub(super) fn distance_at(&self, place: &Place) -> Result<f32, NavError> {
-        let choice = self.choose(place)?;
-        Ok(self.in_units(choice.length, choice.site) as f32)
+        let choice = self.choose(&self.input().place(point)?)?;
+        Ok(self.input().distance(choice))
     }
 
     /// The site with the least distance.
     pub fn nearest_site(&self, point: Vec2) -> Result<SiteId, NavError> {
-        Ok(SiteId(self.choose(&self.place(point)?)?.site))
+        Ok(SiteId(self.choose(&self.input().place(point)?)?.site))
     }
 
     /// The next corner on the way, never the one stood on, or the site once it is in sight. Among
@@ -197,65 +163,58 @@ impl ShortestPathMap {
     /// A walker who adds up `f32` steps along a slanted wall can drift into it. This query alone
     /// forgives that, up to a ten-thousandth of the scene's size.
     pub fn next_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
-        match self.place_walker(point) {
-            Ok(place) => self.waypoint_at(&place),
-            Err(cause) => self.waypoint_from_rim(point).unwrap_or(Err(cause)),
-        }
+        self.front().next_waypoint(self.input(), point)
     }
 
-    /// The waypoint of a point outside free space. `None` unless it is on a free tile.
-    #[cold]
-    fn waypoint_from_rim(&self, point: Vec2) -> Option<Result<Vec2, NavError>> {
-        let space = self.domain().space();
-        let footing = space.footing(space.to_steps(point).ok()?, self.lookup())?;
-        Some(self.waypoint_at(&footing).map(|next| space.far_footing(point).unwrap_or(next)))
+    /// [`next_waypoint`](Self::next_waypoint) without its limit on looking ahead. A walk that asks
+    /// again at each answer has no detour.
+    ///
+    /// On a corner that any walker has headed for, it is one look-up. The first walker along a route
+    /// pays a waypoint query and a look ahead for each of its corners.
+    pub(crate) fn walking_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
+        self.front().walking_waypoint(self.input(), point)
+    }
+
+    /// The first corner on a walker's route, with no test for a detour. `None` if the route goes straight to
+    /// the site.
+    pub(crate) fn first_corner(&self, point: Vec2) -> Result<Option<Vec2>, NavError> {
+        self.front().first_corner(self.input(), point)
+    }
+
+    /// A place's distance, and the index of its nearest site, for the price of one query.
+    pub(crate) fn distance_and_site(&self, place: &Place) -> Result<(f64, usize), NavError> {
+        let choice = self.choose(place)?;
+        Ok((self.input().in_units(choice.length, choice.site), choice.site as usize))
     }
 
     /// The shortest path from the point to its nearest site. No corner of it sees a later one, except
     /// along the path itself.
     pub fn path(&self, point: Vec2) -> Result<NavPath, NavError> {
-        Ok(self.domain().by_far_footings(self.straight_path(point)?))
-    }
-
-    /// [`Self::path`], which leaves the rim of a tile straight for its first corner.
-    #[inline]
-    fn straight_path(&self, point: Vec2) -> Result<NavPath, NavError> {
-        let place = self.place(point)?;
-        let choice = self.choose(&place)?;
-        let ends = [point, self.0.sites[choice.site as usize].position()];
-        let length = self.in_units(choice.length, choice.site) as f32;
-        let site = SiteId(choice.site);
-        if self.domain().has_costs() {
-            let mut steps = Steps::new(self.domain(), &place);
-            self.follow_among_costs(&place, choice, &mut steps);
-            return Ok(steps.into_path(ends, length, Some(site)));
-        }
-        let mut stops = Stops::new(self.domain(), &place);
-        self.follow(&place, choice, |corner| {
-            stops.push(corner);
-            true
-        });
-        stops.push((&self.0.seeds[choice.site as usize].place).into());
-        Ok(NavPath::new(stops.straightened(ends), length, Some(site)))
+        Ok(self.domain().by_far_footings(self.front().path(self.input(), point)?))
     }
 
     /// Replaces the contents of `out` with each point's [`distance`](Self::distance). From a few thousand
     /// points on that is faster than single calls, and it allocates.
     pub fn distances(&self, points: &[Vec2], out: &mut Vec<Result<f32, NavError>>) {
-        self.all_distances(points, out);
+        self.front().distances(self.input(), points, out);
     }
 
     /// Replaces the contents of `out` with each point's [`next_waypoint`](Self::next_waypoint). From a few
     /// thousand points on that is faster than single calls, and it allocates.
     pub fn next_waypoints(&self, points: &[Vec2], out: &mut Vec<Result<Vec2, NavError>>) {
-        self.all_waypoints(points, out);
+        self.front().next_waypoints(self.input(), points, out);
     }
 
     /// The point nearest to `point` by Euclid from which a site can be reached.
     pub fn nearest_reachable(&self, point: Vec2) -> Result<Vec2, NavError> {
         let space = self.domain().space();
-        let homes: rustc_hash::FxHashSet<_> =
-            self.0.seeds.iter().map(|seed| space.mesh.component(seed.place.triangle)).collect();
+        // A component is a part of free space that no path leaves, so only those with a site will do.
+        let homes: rustc_hash::FxHashSet<_> = self
+            .input()
+            .seeds
+            .iter()
+            .map(|seed| space.mesh.component(seed.place.triangle))
+            .collect();
         space.nearest(point, |component| homes.contains(&component))
     }
 
@@ -271,13 +230,15 @@ impl ShortestPathMap {
         self.expand_with(true)
     }
 
-    /// [`Self::expand`]. Sightlines take much of its time, and only [`Self::next_waypoint`] reads them.
+    /// [`Self::expand`], with or without sightlines. Those take much of its time, and only waypoint queries read
+    /// them.
     pub(crate) fn expand_with(&self, sightlines: bool) -> Self {
         self.try_expand(sightlines).unwrap_or_else(|_| self.clone())
     }
 
-    /// Whether this map came from [`expand`](Self::expand). It did not if that would have passed
-    /// the [limit on labels](crate::base::limits::MAX_LABELS), and then gives the same answers more slowly.
+    /// Whether this map is the full one that [`expand`](Self::expand) builds. If that would have passed the [limit
+    /// on labels](crate::base::limits::MAX_LABELS), `expand` returns a map that is not expanded, which gives the
+    /// same answers more slowly.
     pub fn is_expanded(&self) -> bool {
         self.0.is_expanded
     }
@@ -285,75 +246,46 @@ impl ShortestPathMap {
     /// The expanded map of the same sites in which every route has labels, as facets need it.
     /// `domain` is this map's own, or another with the same free space.
     pub(super) fn try_expand_unbundled(&self, domain: &Domain) -> Result<Self, NavError> {
-        if domain.ptr_eq(self.domain()) && self.0.front.bundle_count() == 0 {
+        let has_bundles = self.front().as_plain().is_some_and(PlainFront::has_bundles);
+        if domain.ptr_eq(self.domain()) && !has_bundles {
             return self.try_expand(false);
         }
-        Self::new(domain, self.0.sites.clone(), false)?.try_expand(false)
+        Self::new(domain, self.sites().to_vec(), false)?.try_expand(false)
     }
 
     fn try_expand(&self, sightlines: bool) -> Result<Self, NavError> {
-        let Shared { domain, sites, seeds, front, is_expanded: false, .. } = &*self.0 else {
+        if self.is_expanded() {
             return Ok(self.clone());
-        };
-        let front = front.expand(domain, seeds)?;
-        // Both are built once for the domain, here so that no waypoint query has to.
-        domain.space().bound_lookups();
-        domain.prepare_for_paths();
-        let roots = (!domain.has_costs()).then(|| Roots::new(domain, &*front, seeds));
-        let sightlines = roots
-            .as_ref()
-            .filter(|_| sightlines)
-            .and_then(|it| Sightlines::new(domain, &*front, it, seeds));
-        let domain = domain.clone();
-        let sites = sites.clone();
-        let seeds = seeds.clone();
-        let is_expanded = true;
-        let walks = Walks::default();
-        Ok(Self(Arc::new(Shared {
-            domain,
-            sites,
-            seeds,
-            front,
-            is_expanded,
-            roots,
-            sightlines,
-            walks,
-        })))
+        }
+        let front = self.front().expand(self.input(), sightlines)?;
+        // A domain builds these two tables on first use. Building them now spares the first waypoint query.
+        self.domain().space().bound_lookups();
+        self.domain().prepare_for_paths();
+        let input = MapInput { lookup: Lookup::Bounded, ..self.input().clone() };
+        Ok(Self(Arc::new(MapData { input, front, is_expanded: true })))
     }
 
     #[inline]
-    pub(super) fn lookup(&self) -> Lookup {
-        if self.is_expanded() { Lookup::Bounded } else { Lookup::Walk }
+    pub(super) fn input(&self) -> &MapInput {
+        &self.0.input
     }
 
     #[inline]
-    fn place(&self, point: Vec2) -> Result<Place, NavError> {
-        self.domain().space().place(point, self.lookup())
+    pub(super) fn front(&self) -> &Front {
+        &self.0.front
     }
 
-    #[inline]
-    pub(super) fn place_walker(&self, point: Vec2) -> Result<Place, NavError> {
-        self.domain().space().place_walker(point, self.lookup())
-    }
-
+    /// The shortest route to a place.
     #[inline]
     pub(super) fn choose(&self, place: &Place) -> Result<Choice, NavError> {
-        self.0.front.choose(self.domain(), place).ok_or(NavError::Unreachable)
-    }
-
-    /// A label's length as a distance in the world, with the site's own starting cost.
-    #[inline]
-    pub(super) fn in_units(&self, length: f64, site: u32) -> f64 {
-        let travelled = (length - self.0.seeds[site as usize].cost).max(0.0);
-        self.domain().space().lattice.units(travelled)
-            + f64::from(self.0.sites[site as usize].cost())
+        self.front().choose(self.input(), place)
     }
 }
 
 impl fmt::Debug for ShortestPathMap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ShortestPathMap")
-            .field("sites", &self.0.sites.len())
+            .field("sites", &self.sites().len())
             .field("stats", &self.stats())
             .finish_non_exhaustive()
     }

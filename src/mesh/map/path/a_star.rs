@@ -2,7 +2,11 @@
 
 use glam::Vec2;
 
-use super::{cheapest, straighten::Stops, taut::pull_taut};
+use super::{
+    cheapest,
+    straighten::Stops,
+    taut::{pull_taut, stretches_to_site},
+};
 use crate::{
     Domain, NavError, NavPath,
     mesh::{
@@ -161,10 +165,6 @@ fn run<const P: usize>(
     Ok(found.map(|id| (domain.space().lattice.units(length(id)), id)))
 }
 
-fn route<const P: usize>(labels: &Labels<P>, mut id: LabelId) -> impl Iterator<Item = Stretch> {
-    std::iter::from_fn(move || {
-        let arrival = labels.arrival(id);
-        id = arrival.parent;
-        arrival.port.side().map(|_| arrival.stretch.reversed())
-    })
+fn route<const P: usize>(labels: &Labels<P>, id: LabelId) -> impl Iterator<Item = Stretch> {
+    stretches_to_site(id, |label| labels.arrival(label))
 }

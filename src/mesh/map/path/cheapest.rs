@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::{
-    crossings::{Route, trace},
+    crossings::{CostRoute, trace},
     steps::Steps,
 };
 use crate::{
@@ -47,7 +47,13 @@ fn search<const P: usize>(
         let found = space.run(domain, cores, &[Seed { place: to, cost: 0.0 }], Some(&target))?;
         let (label, cost) = found.ok_or(NavError::Unreachable)?;
         if let Some(steps) = steps {
-            trace(domain, cores, &space.labels, Route { to_gate: &[], label, site: &to }, steps);
+            trace(
+                domain,
+                cores,
+                &space.labels,
+                CostRoute { to_gate: &[], label, site: &to },
+                steps,
+            );
         }
         Ok(domain.space().lattice.units(cost.max(0.0)) as f32)
     })

@@ -48,7 +48,7 @@ const NARROW: f64 = 4.0 * NUDGE as f64;
 
 /// The way from a point to a site: up some shortcuts to a label's triangle, then along its parents.
 #[derive(Clone, Copy)]
-pub(crate) struct Route<'a> {
+pub(crate) struct CostRoute<'a> {
     pub(crate) to_gate: &'a [Stretch],
     pub(crate) label: LabelId,
     pub(crate) site: &'a Place,
@@ -61,7 +61,7 @@ struct Crossing<'a> {
     exact: [DVec2; 2],
     /// From 0 at the portal's left end to 1 at its right.
     range: [f64; 2],
-    rest: Route<'a>,
+    rest: CostRoute<'a>,
 }
 
 impl Crossing<'_> {
@@ -93,7 +93,7 @@ pub(crate) fn trace<const P: usize>(
     domain: &Domain,
     cores: &Cores<P>,
     labels: &CostLabels<P>,
-    route: Route,
+    route: CostRoute,
     steps: &mut Steps,
 ) {
     let tracer = Tracer { domain, cores, labels };
@@ -108,7 +108,7 @@ pub(crate) fn trace<const P: usize>(
 
 impl<'a, const P: usize> Tracer<'a, P> {
     /// The stretches of a route up to its site, each with whether it is a border and the label behind it.
-    fn stretches(&self, route: Route<'a>) -> impl Iterator<Item = (Stretch, bool, LabelId)> {
+    fn stretches(&self, route: CostRoute<'a>) -> impl Iterator<Item = (Stretch, bool, LabelId)> {
         let mut id = route.label;
         let to_site = std::iter::from_fn(move || {
             let label = self.labels.get(id);
@@ -137,10 +137,10 @@ impl<'a, const P: usize> Tracer<'a, P> {
     fn pull_taut(
         &self,
         from: Corner,
-        route: Route<'a>,
+        route: CostRoute<'a>,
         funnel: &mut Funnel<IVec2>,
         steps: &mut Steps,
-    ) -> Option<(Corner, Route<'a>)> {
+    ) -> Option<(Corner, CostRoute<'a>)> {
         let ground = self.labels.get(route.label).ground;
         let mut held = SmallVec::<[Portal; 16]>::new();
         let mut has_left = false;
@@ -196,7 +196,7 @@ impl<'a, const P: usize> Tracer<'a, P> {
     }
 
     /// `None` if the route reaches its site on the ground that it starts on.
-    fn next_crossing(&self, from: DVec2, route: Route<'a>) -> Option<Crossing<'a>> {
+    fn next_crossing(&self, from: DVec2, route: CostRoute<'a>) -> Option<Crossing<'a>> {
         let mesh = &self.domain.space().mesh;
         let basis = &self.cores.basis;
         let mut plain = Label::start(basis, from);
@@ -225,7 +225,7 @@ impl<'a, const P: usize> Tracer<'a, P> {
         let is_tied =
             |&cost: &f64| cost <= least * (1.0 + 1e-13) + ground.min(rest.ground).to_f64();
         let range = [costs.iter().position(is_tied)?, costs.iter().rposition(is_tied)?];
-        let rest = Route { to_gate: &[], label: behind, site: route.site };
+        let rest = CostRoute { to_gate: &[], label: behind, site: route.site };
         Some(Crossing { portal, exact, range: range.map(|index| places[index]), rest })
     }
 
@@ -267,7 +267,7 @@ impl<'a, const P: usize> Tracer<'a, P> {
     }
 
     /// Roughly where a route first turns if it ignores costs. `crossing` is that of its next border.
-    fn first_corner(&self, from: DVec2, route: Route<'a>, crossing: Option<DVec2>) -> DVec2 {
+    fn first_corner(&self, from: DVec2, route: CostRoute<'a>, crossing: Option<DVec2>) -> DVec2 {
         let end = crossing.unwrap_or(route.site.exact);
         let mut funnel = Funnel::default();
         let mut corner = None;

@@ -1,9 +1,8 @@
-//! Paths, and how a route through the triangles becomes one.
+//! How a route through the triangles becomes a path, and the search for one path between two points.
 //!
 //! ```text
-//! route ─taut, roots→ corners ─straighten→ taut path ─oriented→ staircase
-//!       ─roots→       corners ─sightlines→ waypoint
-//!       ─crossings→   corners ─steps→      (among costs)
+//! route ─taut──────→ corners ─straighten→ path without detours ─oriented→ staircase
+//!       ─crossings─→ corners ─steps─────→ path among terrain costs
 //! ```
 
 mod a_star;
@@ -13,10 +12,7 @@ mod hex_walk;
 mod oriented;
 mod pinches;
 mod rims;
-pub(super) mod roots;
-mod routes;
 mod sight;
-pub(super) mod sightlines;
 mod stairs;
 pub(super) mod steps;
 pub(super) mod straighten;

@@ -13,7 +13,10 @@ use crate::{
     mesh::{
         domain::{funnel::Funnel, hierarchy::Stretch, release::Release},
         locate::space::Place,
-        map::search::hourglasses::Hourglasses,
+        map::search::{
+            hourglasses::Hourglasses,
+            labels::{Arrival, LabelId},
+        },
     },
 };
 
@@ -80,6 +83,21 @@ impl<F: FnMut(Corner) -> bool> Corners<F> {
     }
 }
 
+/// The route from a label's triangle back to its site. `arrival` tells how a label came to its triangle.
+#[inline]
+pub(crate) fn stretches_to_site(
+    mut label: LabelId,
+    arrival: impl Fn(LabelId) -> Arrival,
+) -> impl Iterator<Item = Stretch> {
+    std::iter::from_fn(move || {
+        let arrival = arrival(label);
+        label = arrival.parent;
+        // The label at the site came in by no side, which ends the route.
+        arrival.port.side().map(|_| arrival.stretch.reversed())
+    })
+}
+
+// Each thread keeps one funnel for its buffers, so that pulling a route taut need not allocate.
 thread_local!(static FUNNEL: Cell<Funnel<IVec2>> = Cell::default());
 
 /// Gives `accept` the corners strictly between two places along a route, until it wants no more.

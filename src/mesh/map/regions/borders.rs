@@ -1,8 +1,7 @@
 //! Where Voronoi regions meet.
 
-use glam::DVec2;
+use glam::{DVec2, Vec2};
 
-use super::Border;
 use crate::{
     base::{
         lattice::{BORDER_GAP, NUDGE},
@@ -16,6 +15,16 @@ use crate::{
         union::merge::Merged,
     },
 };
+
+/// A straight piece of the line between two Voronoi regions.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Border {
+    /// The site on the segment's left, which is the earlier one, and the site on its right.
+    pub sites: [SiteId; 2],
+    /// Its ends.
+    pub segment: [Vec2; 2],
+}
 
 /// Cuts each region's edges at the other regions' corners, and asks who is just across each part.
 pub(super) fn borders(map: &ShortestPathMap, regions: &[Vec<Merged>]) -> Vec<Border> {

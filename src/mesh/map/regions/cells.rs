@@ -14,8 +14,11 @@ use crate::{
     base::{metric::length_in_lanes, predicates::turn, shapes::polygon::ring_edges, site::SiteId},
     mesh::{
         map::{
-            path::roots::{BranchId, Fork, Roots},
-            query::ShortestPathMap,
+            input::MapInput,
+            plain::{
+                front::PlainFront,
+                roots::{BranchId, Fork, Roots},
+            },
             search::labels::LabelId,
         },
         union::merge::{Merged, merge, to_world},
@@ -64,14 +67,16 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub(super) fn new(map: &ShortestPathMap, roots: &Roots, by_site: &[Vec<Piece>]) -> Self {
-        let normals = map.domain().metric().lane_normals();
-        let mut tree = Tree { map, roots, normals, ids: vec![None; roots.len()], kept: Vec::new() };
+    pub(super) fn new(input: &MapInput, front: &PlainFront, by_site: &[Vec<Piece>]) -> Self {
+        let Some(roots) = front.roots() else { return Self::default() };
+        let normals = input.domain.metric().lane_normals();
+        let mut tree =
+            Tree { input, roots, normals, ids: vec![None; roots.len()], kept: Vec::new() };
         let mut cells = Vec::new();
         // No cell spans two sites, and one site's edges fit in the cache.
         for pieces in by_site {
             let mut shares = Vec::new();
-            for (label, edge) in bounding_edges(map, pieces) {
+            for (label, edge) in bounding_edges(front, pieces) {
                 let fork = roots.fork(label);
                 fork.into_iter().for_each(|fork| share_out(roots, fork, edge, &mut shares));
             }
@@ -80,7 +85,7 @@ impl Cells {
                 let branch = shares[0].0;
                 let edges = shares.iter().map(|&(_, edge)| edge).collect();
                 let polygons = fan(roots.branch(branch).nudged.into(), edges);
-                let lattice = map.domain().space().lattice;
+                let lattice = input.domain.space().lattice;
                 for polygon in polygons.iter().filter_map(|merged| to_world(lattice, merged)) {
                     cells.push(Cell { root: tree.keep(branch), polygon });
                 }
@@ -97,8 +102,8 @@ fn fan(centre: DVec2, mut edges: Vec<[DVec2; 2]>) -> Vec<Merged> {
 }
 
 /// The facets' edges, less those where one label or its child goes on on the other side.
-fn bounding_edges(map: &ShortestPathMap, pieces: &[Piece]) -> Vec<(LabelId, [DVec2; 2])> {
-    let parent = |label| map.0.front.arrival(label).parent;
+fn bounding_edges(front: &PlainFront, pieces: &[Piece]) -> Vec<(LabelId, [DVec2; 2])> {
+    let parent = |label| front.parent(label);
     let (mut edges, mut unmatched) =
         (Vec::<Option<(LabelId, _)>>::new(), FxHashMap::<[IVec2; 2], usize>::default());
     for &Piece { ref corners, label, .. } in pieces {
@@ -186,7 +191,7 @@ fn share_out(
 
 /// Numbers the branches that cells need, and measures them.
 struct Tree<'a> {
-    map: &'a ShortestPathMap,
+    input: &'a MapInput,
     roots: &'a Roots,
     normals: Vec<DVec2>,
     ids: Vec<Option<RootId>>,
@@ -203,7 +208,7 @@ impl Tree<'_> {
             match self.ids[at.index()] {
                 Some(id) => break id,
                 None if self.roots.is_site(at) => {
-                    let site = self.map.sites()[at.index()];
+                    let site = self.input.sites[at.index()];
                     break self.add(
                         at,
                         site.position(),
@@ -218,7 +223,7 @@ impl Tree<'_> {
                 }
             }
         };
-        let lattice = self.map.domain().space().lattice;
+        let lattice = self.input.domain.space().lattice;
         for branch in missing.into_iter().rev() {
             let (parent, distance) = self.kept[id.index()];
             let here = self.roots.exact(branch);

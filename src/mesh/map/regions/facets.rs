@@ -15,7 +15,9 @@ use crate::{
         shapes::polygon::{ring_edges, signed_area},
     },
     mesh::map::{
+        formula::LengthFormula,
         front::Front,
+        plain::front::PlainFront,
         profiles::beams::Cover,
         refraction::kinks::Kink,
         search::{labels::LabelId, network::NodeId},
@@ -45,28 +47,23 @@ pub(super) struct Piece {
     pub(super) length: Plane,
 }
 
-struct Rival {
-    id: LabelId,
-    cost: f64,
-    kinks: Vec<Kink>,
-}
-
 struct Cutter<'a> {
-    front: &'a dyn Front,
+    front: &'a Front,
     normals: Vec<DVec2>,
     /// By site.
     pieces: Vec<Vec<Piece>>,
 }
 
 /// Each site's facets: in the beams, and in the triangles where no beam covers them.
-pub(super) fn cut(domain: &Domain, front: &dyn Front, sites: usize) -> Vec<Vec<Piece>> {
+pub(super) fn cut(domain: &Domain, front: &Front, sites: usize) -> Vec<Vec<Piece>> {
     let mesh = &domain.space().mesh;
     let mut cutter =
         Cutter { front, normals: domain.metric().lane_normals(), pieces: vec![Vec::new(); sites] };
+    let beams = front.as_plain().map(PlainFront::beams);
     for triangle in mesh.free_triangles() {
         let node = NodeId::of(triangle);
         let corners = mesh.nudged_corners(triangle);
-        match front.beams().cover_of(triangle) {
+        match beams.and_then(|beams| beams.cover_of(triangle)) {
             Some(Cover(lines)) => {
                 for line in lines {
                     cutter.cut_node(node, &clip_ring(&corners, |point| -line.height(point)));
@@ -75,7 +72,9 @@ pub(super) fn cut(domain: &Domain, front: &dyn Front, sites: usize) -> Vec<Vec<P
             None => cutter.cut_node(node, &corners),
         }
     }
-    front.beams().all().for_each(|(node, beam)| cutter.cut_node(node, &beam.corners));
+    for (node, beam) in beams.iter().flat_map(|beams| beams.all()) {
+        cutter.cut_node(node, &beam.corners);
+    }
     cutter.pieces
 }
 
@@ -98,17 +97,16 @@ fn halves(polygon: &[DVec2], height: impl Fn(DVec2) -> f64) -> impl Iterator<Ite
 
 impl Cutter<'_> {
     fn cut_node(&mut self, node: NodeId, corners: &[DVec2]) {
-        let rival = |id| {
-            let (cost, mut kinks) = self.front.cost_and_kinks(id);
-            kinks.retain(|kink| kink.lane < self.normals.len());
-            Rival { id, cost, kinks }
-        };
-        let rivals: Vec<Rival> = self.front.labels_at(node).into_iter().map(rival).collect();
+        let mut rivals = self.front.formulas_at(node);
+        // Labels are padded to one of a few sizes, and the lanes past the metric's own mean nothing.
+        for rival in &mut rivals {
+            rival.kinks.retain(|kink| kink.lane < self.normals.len());
+        }
         self.cut(corners, rivals.iter().collect());
     }
 
     /// The plane that touches a label's length from below at a point.
-    fn tangent(&self, rival: &Rival, point: DVec2) -> Plane {
+    fn tangent(&self, rival: &LengthFormula, point: DVec2) -> Plane {
         let mut plane = Plane { slope: DVec2::ZERO, offset: rival.cost };
         for &Kink { lane, at, mass } in &rival.kinks {
             let weight = mass.copysign(self.normals[lane].dot(point) - at);
@@ -118,12 +116,12 @@ impl Cutter<'_> {
         plane
     }
 
-    fn length(&self, rival: &Rival, point: DVec2) -> f64 {
+    fn length(&self, rival: &LengthFormula, point: DVec2) -> f64 {
         self.tangent(rival, point).at(point)
     }
 
     /// Cuts a convex polygon until the lengths of all labels that can win in it are linear.
-    fn cut(&mut self, polygon: &[DVec2], mut rivals: Vec<&Rival>) {
+    fn cut(&mut self, polygon: &[DVec2], mut rivals: Vec<&LengthFormula>) {
         let middle = middle(polygon);
         let floors: SmallVec<[Plane; 4]> =
             rivals.iter().map(|rival| self.tangent(rival, middle)).collect();
@@ -136,7 +134,7 @@ impl Cutter<'_> {
             let mut may_win = floors.iter().map(|floor| {
                 polygon.iter().zip(&ceiling).any(|(&corner, &top)| floor.at(corner) < top)
             });
-            rivals.retain(|rival| may_win.next() == Some(true) || rival.id == best.id);
+            rivals.retain(|rival| may_win.next() == Some(true) || rival.label == best.label);
         }
         // The best label's own lines run along its cell, so they part its rivals without cutting theirs.
         match self.deepest_kink(polygon, &[best]).or_else(|| self.deepest_kink(polygon, &rivals)) {
@@ -147,7 +145,7 @@ impl Cutter<'_> {
     }
 
     /// The line where a length bends that leaves most of the polygon on its lesser side.
-    fn deepest_kink(&self, polygon: &[DVec2], rivals: &[&Rival]) -> Option<Plane> {
+    fn deepest_kink(&self, polygon: &[DVec2], rivals: &[&LengthFormula]) -> Option<Plane> {
         let mut deepest = (0.0, None);
         for (lane, &normal) in self.normals.iter().enumerate() {
             let values = polygon.iter().map(|&corner| normal.dot(corner));
@@ -167,23 +165,23 @@ impl Cutter<'_> {
     }
 
     /// Shares a polygon out among labels whose lengths are linear all over it.
-    fn cut_between_planes(&mut self, polygon: &[DVec2], rivals: &[&Rival]) {
+    fn cut_between_planes(&mut self, polygon: &[DVec2], rivals: &[&LengthFormula]) {
         let middle = middle(polygon);
-        let mut planes: Vec<(LabelId, Plane)> = Vec::new();
-        for rival in rivals {
+        let mut planes: Vec<(&LengthFormula, Plane)> = Vec::new();
+        for &rival in rivals {
             let plane = self.tangent(rival, middle);
             // Masses add up to the same slope only to within rounding.
             let noise = 1e-13 * plane.slope.abs().max_element();
             match planes.iter_mut().find(|(_, other)| other.slope.abs_diff_eq(plane.slope, noise)) {
                 Some(parallel) if plane.offset < parallel.1.offset - TIE => {
-                    *parallel = (rival.id, plane)
+                    *parallel = (rival, plane)
                 }
                 Some(_) => {}
-                None => planes.push((rival.id, plane)),
+                None => planes.push((rival, plane)),
             }
         }
         // The part where a plane leads all others, less a border of this width.
-        let won = |planes: &[(LabelId, Plane)], index: usize, border: f64| {
+        let won = |planes: &[(&LengthFormula, Plane)], index: usize, border: f64| {
             let plane = planes[index].1;
             let others = planes[..index].iter().chain(&planes[index + 1..]);
             others.fold(polygon.to_vec(), |won, (_, other)| {
@@ -197,10 +195,9 @@ impl Cutter<'_> {
                 planes.remove(index);
             }
         }
-        for (index, &(label, length)) in planes.iter().enumerate() {
+        for (index, &(&LengthFormula { label, site, .. }, length)) in planes.iter().enumerate() {
             let corners = won(&planes, index, 0.0);
             if planes.len() == 1 || has_area(&corners) {
-                let site = self.front.site(label);
                 self.pieces[site as usize].push(Piece { corners, label, site, length });
             }
         }

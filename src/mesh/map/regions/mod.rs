@@ -5,5 +5,6 @@ mod cells;
 mod facets;
 mod subdivision;
 
+pub use borders::Border;
 pub use cells::{Cell, Root, RootId};
-pub use subdivision::{Border, Facet, Subdivision};
+pub use subdivision::{Facet, Subdivision};

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DVec2, Vec2};
 
 use super::{
-    borders,
+    borders::{self, Border},
     cells::{Cell, Cells, Root, RootId},
     facets::{self, Piece},
 };
@@ -13,7 +13,7 @@ use crate::{
     NavError, NavPolygon,
     base::{predicates::clip_ring, shapes::polygon::ring_edges, site::SiteId},
     mesh::{
-        map::query::ShortestPathMap,
+        map::{front::Front, query::ShortestPathMap},
         union::merge::{Merged, merge, to_world},
     },
 };
@@ -37,10 +37,10 @@ use crate::{
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Subdivision(Arc<Shared>);
+pub struct Subdivision(Arc<SubdivisionData>);
 
 #[derive(Debug)]
-struct Shared {
+struct SubdivisionData {
     map: ShortestPathMap,
     /// By site.
     pieces: Vec<Vec<Piece>>,
@@ -58,16 +58,6 @@ pub struct Facet {
     pub corners: Vec<(Vec2, f32)>,
 }
 
-/// A straight piece of the line between two Voronoi regions.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Border {
-    /// The site on the segment's left, which is the earlier one, and the site on its right.
-    pub sites: [SiteId; 2],
-    /// Its ends.
-    pub segment: [Vec2; 2],
-}
-
 impl ShortestPathMap {
     /// The map's cells and tree of roots, from which come Voronoi regions and ranges. It is computed
     /// anew, at several times the cost of expanding.
@@ -82,8 +72,8 @@ impl ShortestPathMap {
 impl Subdivision {
     fn new(map: ShortestPathMap) -> Self {
         debug_assert!(map.is_expanded(), "facets need the labels of every triangle");
-        let pieces = facets::cut(map.domain(), &*map.0.front, map.sites().len());
-        Self(Arc::new(Shared { map, pieces, cells: OnceLock::new() }))
+        let pieces = facets::cut(map.domain(), map.front(), map.sites().len());
+        Self(Arc::new(SubdivisionData { map, pieces, cells: OnceLock::new() }))
     }
 
     fn pieces(&self) -> impl Iterator<Item = &Piece> {
@@ -91,7 +81,7 @@ impl Subdivision {
     }
 
     fn cells_and_roots(&self) -> &Cells {
-        let Shared { map, pieces, cells } = &*self.0;
+        let SubdivisionData { map, pieces, cells } = &*self.0;
         cells.get_or_init(|| {
             // A root must be a corner of a wall. Only if the map is too large without its added
             // vertices do those serve as roots too.
@@ -100,7 +90,10 @@ impl Subdivision {
             let other = other.and_then(Result::ok).map(Self::new);
             let (map, pieces) =
                 other.as_ref().map_or((map, pieces), |it| (&it.0.map, &it.0.pieces));
-            map.0.roots.as_ref().map(|roots| Cells::new(map, roots, pieces)).unwrap_or_default()
+            map.front()
+                .as_plain()
+                .map(|front| Cells::new(map.input(), front, pieces))
+                .unwrap_or_default()
         })
     }
 
@@ -123,10 +116,9 @@ impl Subdivision {
     /// # Errors
     /// [`NavError::NoCellsAmongCosts`] if the domain has costs.
     pub fn try_cells(&self) -> Result<Vec<Cell>, NavError> {
-        if self.0.map.domain().has_costs() {
-            Err(NavError::NoCellsAmongCosts)
-        } else {
-            Ok(self.cells())
+        match self.0.map.front() {
+            Front::Plain(_) => Ok(self.cells()),
+            Front::AmongCosts(_) => Err(NavError::NoCellsAmongCosts),
         }
     }
 
@@ -218,7 +210,7 @@ impl Subdivision {
     }
 
     fn distance(&self, piece: &Piece, point: DVec2) -> f64 {
-        self.0.map.in_units(piece.length.at(point), piece.site)
+        self.0.map.input().in_units(piece.length.at(point), piece.site)
     }
 
     fn world(&self, point: DVec2) -> Vec2 {

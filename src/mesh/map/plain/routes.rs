@@ -4,13 +4,13 @@
 
 use std::ops::Range;
 
-use super::roots::{BranchId, Roots};
+use super::{
+    roots::{BranchId, Roots},
+    wavefront::Wavefront,
+};
 use crate::mesh::{
     ids::{EdgeId, TriangleId},
-    map::{
-        front::Front,
-        search::{labels::LabelId, network::Port, wavefront::State},
-    },
+    map::search::{labels::LabelId, network::Port, wavefront::State},
     triangulation::mesh::Mesh,
 };
 
@@ -18,45 +18,59 @@ use crate::mesh::{
 struct Route {
     parent: LabelId,
     port: Port,
-    /// The next in its triangle.
+    /// The next label in the same triangle.
     next: LabelId,
-    /// The places of its funnel's tips in the order of [`Routes::descendants`].
+    /// The numbers of its funnel's tips, as [`Routes::descendants`] counts them.
     tips: [u32; 2],
+}
+
+#[derive(Clone, Copy)]
+struct TriangleRoutes {
+    /// The start of the triangle's list of labels.
+    first: LabelId,
+    is_dead_end: bool,
 }
 
 pub(super) struct Routes {
     /// By label.
     routes: Vec<Route>,
-    /// By triangle: its first label, and whether it is a [dead end](Self::is_dead_end).
-    triangles: Vec<(LabelId, bool)>,
-    /// By root, the places of itself and then all that hang on it, in a depth-first order of the tree.
+    triangles: Vec<TriangleRoutes>,
+    /// By root, the range of numbers that the root and its descendants have in a depth-first order of the tree. The
+    /// root's own number comes first.
     descendants: Vec<Range<u32>>,
 }
 
 impl Routes {
-    /// Each triangle must have [labels of its own](Front::has_own_labels).
-    pub(super) fn new(mesh: &Mesh, front: &dyn Front, roots: &Roots) -> Self {
+    /// Each triangle must have [labels of its own](Wavefront::has_own_labels).
+    pub(super) fn new<const P: usize>(
+        mesh: &Mesh,
+        wavefront: &Wavefront<P>,
+        roots: &Roots,
+    ) -> Self {
         let descendants = descendants(roots);
-        let mut triangles = vec![(LabelId::NONE, false); mesh.free_slots()];
+        let mut triangles =
+            vec![TriangleRoutes { first: LabelId::NONE, is_dead_end: false }; mesh.free_slots()];
         let route = |(label, &state): (LabelId, &State)| {
-            let arrival = front.arrival(label);
+            let arrival = wavefront.labels.arrival(label);
             let mut next = LabelId::NONE;
             let mut tips = [0; 2];
             if let Some(fork) = roots.fork(label).filter(|_| state == State::Settled) {
-                next = std::mem::replace(&mut triangles[arrival.port.node().index()].0, label);
+                next = std::mem::replace(&mut triangles[arrival.port.node().index()].first, label);
                 tips = fork.tips.map(|tip| descendants[tip.index()].start);
             }
             Route { parent: arrival.parent, port: arrival.port, next, tips }
         };
-        let routes: Vec<Route> = (0..).map(LabelId).zip(front.states()).map(route).collect();
+        let routes: Vec<Route> = (0..).map(LabelId).zip(&wavefront.states).map(route).collect();
 
         // In a dead end children come after their parents, so going backward counts them first.
         let mut dead_ends = vec![0; routes.len()];
         for (label, route) in routes.iter().enumerate().rev() {
             let triangle = TriangleId(route.port.node().index() as u32);
             let doors = triangle.edges().into_iter().filter_map(|it| mesh.open_twin(it)).count();
-            let (first, is_dead_end) = &mut triangles[triangle.index()];
+            let TriangleRoutes { first, is_dead_end } = &mut triangles[triangle.index()];
             let is_alone = first.index() == label && route.next == LabelId::NONE;
+            // A triangle is a dead end if each of its doors, but the one that its route came in by, leads to a dead
+            // end.
             if is_alone && route.parent != LabelId::NONE && dead_ends[label] + 1 == doors {
                 *is_dead_end = true;
                 dead_ends[route.parent.index()] += 1;
@@ -65,14 +79,16 @@ impl Routes {
         Self { routes, triangles, descendants }
     }
 
-    /// Whether a triangle has one route, and so have all behind it, where that goes on without a rival.
+    /// Whether only one route enters a triangle, and it is also the only one in all triangles behind. No path there
+    /// can have come round another side of an obstacle.
     #[inline]
     pub(super) fn is_dead_end(&self, triangle: TriangleId) -> bool {
-        self.triangles[triangle.index()].1
+        self.triangles[triangle.index()].is_dead_end
     }
 
-    /// For a triangle that a root touches: the label whose door ends at that root, and whether any
-    /// other route comes from it. `None` if the labels use up the `steps`.
+    /// For a triangle that a root touches: the label whose door ends at that root, and whether any other route of
+    /// the triangle comes from that root. Each label takes one of the `steps`, and the result is `None` if they run
+    /// out.
     pub(super) fn beside(
         &self,
         root: BranchId,
@@ -83,7 +99,8 @@ impl Routes {
         self.pick(root, triangle, steps, |route| route.tips.contains(&place))
     }
 
-    /// [`Self::beside`] with the label that continues `parent` through `entry`.
+    /// [`Self::beside`] for a triangle farther off, where the label picked is the child of `parent` that came in by
+    /// `entry`.
     #[inline(always)]
     pub(super) fn past(
         &self,
@@ -105,17 +122,19 @@ impl Routes {
         is_picked: impl Fn(&Route) -> bool,
     ) -> Option<(LabelId, bool)> {
         let Range { start, end } = self.descendants[root.index()];
-        let hangs_on_root = |tip: u32| tip.wrapping_sub(start) < end - start;
-        let mut label = self.triangles[triangle.index()].0;
+        // Wrapping round tests both ends of the range in one comparison.
+        let descends_from_root = |tip: u32| tip.wrapping_sub(start) < end - start;
+        let mut label = self.triangles[triangle.index()].first;
         let mut picked = LabelId::NONE;
         let mut has_others = false;
+        // A triangle without labels takes a step too, so that the limit bounds all work.
         *steps = steps.checked_sub(usize::from(label == LabelId::NONE))?;
         while let Some(route) = self.routes.get(label.index()) {
             *steps = steps.checked_sub(1)?;
             let is_picked = is_picked(route);
             picked = std::hint::select_unpredictable(is_picked, label, picked);
-            has_others |=
-                !is_picked & (hangs_on_root(route.tips[0]) | hangs_on_root(route.tips[1]));
+            has_others |= !is_picked
+                & (descends_from_root(route.tips[0]) | descends_from_root(route.tips[1]));
             label = route.next;
         }
         Some((picked, has_others))

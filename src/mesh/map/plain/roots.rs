@@ -1,12 +1,22 @@
 //! The tree of roots, and each label's funnel in it.
 //!
-//! A root is a site or a vertex, with the next root on the way to the site as its parent. A label's
-//! funnel is the two branches from the ends of its door up to their common apex, so it takes three
-//! ids however long they are. Jump pointers find the root that a point hangs on in O(log n).
+//! A *root* is a site, or a vertex that paths turn at. Its parent is the next root on the way to the site. A label's
+//! *door* is the last diagonal that its route crossed, and its *funnel* is the two paths from the door's ends up to
+//! the *apex*, where they join. All funnels share the tree, so each takes three ids however long it is.
+//!
+//! ```text
+//!                       ●───● left tip
+//!                     ╱     ┃
+//!   site ●─── apex ●        ┃ door     p      p goes straight to the last root that hides it from that
+//!                     ╲     ┃                 root's parent, or else to the apex
+//!                       ────● right tip
+//! ```
+//!
+//! Jump pointers find a point's first root in O(log n).
 
 use glam::{DVec2, IVec2};
 
-use super::taut::{Corner, Corners, is_straight};
+use super::wavefront::Wavefront;
 use crate::{
     Domain,
     base::{lattice::unnudged, predicates::orient},
@@ -14,12 +24,10 @@ use crate::{
         domain::{
             funnel::{OUTWARD, is_on},
             hierarchy::{Portal, Stretch},
-            release::Release,
         },
         ids::TriangleId,
-        locate::space::Place,
         map::{
-            front::Front,
+            path::taut::{Corner, is_straight},
             search::{
                 labels::LabelId,
                 wavefront::{Seed, State},
@@ -44,15 +52,16 @@ impl BranchId {
 pub(crate) struct Branch {
     pub(crate) nudged: IVec2,
     pub(crate) parent: BranchId,
-    /// The parent's place, which spares a search of the funnel a read.
+    /// A copy of the parent's position, which spares a search of the funnel one read.
     behind: IVec2,
-    /// An ancestor at a skew-binary distance.
+    /// An ancestor 1, 3, 7, 15 or more generations up, by which a search skips many roots at once.
     jump: BranchId,
     /// In an expanded map the first ancestor where the path truly turns, or the site. Otherwise the parent.
     pub(crate) onward: BranchId,
     depth: u32,
 }
 
+/// A funnel, as three roots of the tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Fork {
     /// The door's left and right end.
@@ -73,7 +82,7 @@ impl Fork {
     }
 }
 
-/// A point, known by how far to the left of any line it is.
+/// A point, given as a function that tells how far to the left of the line through two vertices the point is.
 pub(crate) trait Probe: Fn(IVec2, IVec2) -> i64 + Copy {}
 
 impl<F: Fn(IVec2, IVec2) -> i64 + Copy> Probe for F {}
@@ -91,9 +100,9 @@ pub(crate) struct Roots {
 }
 
 impl Roots {
-    /// The sites alone. Funnels are added as they are asked for.
-    pub(crate) fn of_sites(front: &dyn Front, seeds: &[Seed]) -> Self {
-        let labels = front.states().len();
+    /// A tree of the sites alone, with room for the funnels of so many labels. Those are added as they are asked
+    /// for.
+    pub(crate) fn of_sites(seeds: &[Seed], labels: usize) -> Self {
         let nudged = seeds.iter().map(|seed| seed.place.nudged);
         let site = |(id, nudged)| Branch {
             nudged,
@@ -115,16 +124,23 @@ impl Roots {
     }
 
     /// The funnels of all labels. Every triangle must be open.
-    pub(crate) fn new(domain: &Domain, front: &dyn Front, seeds: &[Seed]) -> Self {
-        let mut this = Self::of_sites(front, seeds);
-        let lineage = front.lineage();
-        let labels = (0..).map(LabelId).zip(front.states());
+    pub(crate) fn new<const P: usize>(
+        domain: &Domain,
+        wavefront: &Wavefront<P>,
+        seeds: &[Seed],
+    ) -> Self {
+        let mut this = Self::of_sites(seeds, wavefront.states.len());
+        // Labels are large. A packed copy of their parents stays in the cache while the parents are followed.
+        let arrivals =
+            (0..wavefront.states.len() as u32).map(|id| wavefront.labels.arrival(LabelId(id)));
+        let lineage: Vec<_> = arrivals.map(|arrival| (arrival.parent, arrival.stretch)).collect();
+        let labels = (0..).map(LabelId).zip(&wavefront.states);
         let pending = &mut Vec::new();
         for (label, _) in labels.filter(|&(_, &state)| state == State::Settled) {
-            this.carry_to(domain, front, label, |label| lineage[label.index()], pending);
+            this.carry_to(domain, wavefront, label, |label| lineage[label.index()], pending);
         }
         let mesh = &domain.space().mesh;
-        let sole = |triangle| this.fork(front.sole_label(triangle)?);
+        let sole = |triangle| this.fork(wavefront.sole_label(triangle)?);
         this.sole_forks =
             mesh.free_ids().map(|triangle| sole(triangle).unwrap_or(Fork::NONE)).collect();
         this.branches.shrink_to_fit();
@@ -133,9 +149,10 @@ impl Roots {
         this
     }
 
-    /// Lets each root's `onward` skip the ancestors that are in line. Where they are only nearly so, that
-    /// can leave another corner than a funnel would. So batches on a map that is not expanded, which must
-    /// agree with its funnels, skip none.
+    /// Lets each root's `onward` skip the ancestors that lie on a straight line.
+    ///
+    /// Where roots are only nearly in line, this can leave another corner than pulling a route taut would. A batch
+    /// on a map that is not expanded must agree with single queries, which pull taut, so its tree skips none.
     fn skip_straight_roots(&mut self) {
         for id in self.ids().skip(self.sites.len()) {
             let parent = self.branch(id).parent;
@@ -146,19 +163,28 @@ impl Roots {
         }
     }
 
-    /// The funnel of a label's route, carried on across more stretches.
-    pub(crate) fn fork_beyond(
+    /// A label's funnel. If it is missing, it is added with those of the label's ancestors. The caller must go on
+    /// with [`Self::fork_beyond`], which marks the new roots.
+    pub(super) fn add_fork<const P: usize>(
         &mut self,
         domain: &Domain,
-        front: &dyn Front,
+        wavefront: &Wavefront<P>,
         label: LabelId,
-        stretches: impl Iterator<Item = Stretch>,
     ) -> Fork {
         let origin = |label| {
-            let arrival = front.arrival(label);
+            let arrival = wavefront.labels.arrival(label);
             (arrival.parent, arrival.stretch)
         };
-        let mut fork = self.carry_to(domain, front, label, origin, &mut Vec::new());
+        self.carry_to(domain, wavefront, label, origin, &mut Vec::new())
+    }
+
+    /// Carries a funnel on across more stretches.
+    pub(super) fn fork_beyond(
+        &mut self,
+        domain: &Domain,
+        mut fork: Fork,
+        stretches: impl Iterator<Item = Stretch>,
+    ) -> Fork {
         stretches.for_each(|stretch| self.cross(domain, &mut fork, stretch));
         self.mark_added(domain.space().mesh.added());
         fork
@@ -167,10 +193,10 @@ impl Roots {
     /// Climbs to a label's nearest ancestor that has a funnel, and carries that back down. `origin` gives
     /// a label's parent and its stretch from there, and `pending` is a buffer.
     #[inline]
-    fn carry_to(
+    fn carry_to<const P: usize>(
         &mut self,
         domain: &Domain,
-        front: &dyn Front,
+        wavefront: &Wavefront<P>,
         mut label: LabelId,
         origin: impl Fn(LabelId) -> (LabelId, Stretch),
         pending: &mut Vec<(LabelId, Stretch)>,
@@ -180,14 +206,16 @@ impl Roots {
                 break fork;
             }
             let (parent, stretch) = origin(label);
+            // A label without a parent is at its site, so its funnel is that one point.
             if parent == LabelId::NONE {
-                self.forks[label.index()] = Fork::at(BranchId(front.site(label)));
+                self.forks[label.index()] = Fork::at(BranchId(wavefront.labels.label(label).site));
             } else {
                 pending.push((std::mem::replace(&mut label, parent), stretch));
             }
         };
         while let Some((label, stretch)) = pending.pop() {
-            match stretch.is_run().then(|| front.beams().landing(label)).flatten() {
+            // A route in a beam touches no wall, so its funnel goes to the far end of the beam in one step.
+            match stretch.is_run().then(|| wavefront.beams.landing(label)).flatten() {
                 Some(portal) => self.advance(&mut fork, portal),
                 None => self.cross(domain, &mut fork, stretch),
             }
@@ -257,13 +285,14 @@ impl Roots {
     }
 
     #[inline]
-    fn corner(&self, id: BranchId) -> Corner {
+    pub(super) fn corner(&self, id: BranchId) -> Corner {
         Corner { exact: self.exact(id), nudged: self.branch(id).nudged }
     }
 
     /// Carries a funnel across the next diagonal, with a new branch for each end that is new.
     fn advance(&mut self, fork: &mut Fork, portal: Portal) {
         let before = *fork;
+        // A funnel that is still one point does not open at a diagonal through that point.
         if before.tips[0] == before.tips[1] && is_on(portal, self.branch(before.apex).nudged) {
             return;
         }
@@ -272,9 +301,12 @@ impl Roots {
                 continue;
             }
             let point = |from, to| orient(from, to, end);
-            let other = self.shade(before, 1 - side, point);
+            // If the other side hides the new end, the path to that end wraps round the other side, and the apex
+            // moves on to the root where the two paths now part.
+            let other = self.last_hiding(before, 1 - side, point);
             fork.apex = other.unwrap_or(fork.apex);
-            let parent = other.or_else(|| self.shade(before, side, point)).unwrap_or(before.apex);
+            let parent =
+                other.or_else(|| self.last_hiding(before, side, point)).unwrap_or(before.apex);
             fork.tips[side] = self.grow(parent, end);
         }
     }
@@ -303,13 +335,14 @@ impl Roots {
 
     /// The last root on one side of a funnel that hides the point from its parent.
     #[inline(always)]
-    fn shade(&self, fork: Fork, side: usize, point: impl Probe) -> Option<BranchId> {
+    fn last_hiding(&self, fork: Fork, side: usize, point: impl Probe) -> Option<BranchId> {
         let mut id = fork.tips[side];
         while id != fork.apex {
             if self.hides(id, side, point) {
                 return Some(id);
             }
-            // Ancestors have lower ids, so this tells whether the jump stays below the apex.
+            // If the root at the jump does not hide the point, no root before it does. Ancestors have lower ids, so
+            // comparing ids tells whether the jump stops short of the apex.
             let Branch { parent, jump, .. } = *self.branch(id);
             let leaps = jump != parent && jump > fork.apex && !self.hides(jump, side, point);
             id = if leaps { self.branch(jump).parent } else { parent };
@@ -320,12 +353,14 @@ impl Roots {
     /// The root that a point behind a funnel's door goes to first.
     #[inline]
     pub(crate) fn root(&self, fork: Fork, point: impl Probe) -> BranchId {
-        self.shade(fork, 0, point).or_else(|| self.shade(fork, 1, point)).unwrap_or(fork.apex)
+        self.last_hiding(fork, 0, point)
+            .or_else(|| self.last_hiding(fork, 1, point))
+            .unwrap_or(fork.apex)
     }
 
     /// A funnel's roots in the order that [`Self::root`] tries them, each with a line that has on its left
     /// the points which that root hides from its parent.
-    pub(crate) fn shading_lines(&self, fork: Fork) -> impl Iterator<Item = (BranchId, [IVec2; 2])> {
+    pub(crate) fn hiding_lines(&self, fork: Fork) -> impl Iterator<Item = (BranchId, [IVec2; 2])> {
         [0, 1].into_iter().flat_map(move |side| {
             let chain =
                 std::iter::successors(Some(fork.tips[side]), |&id| Some(self.branch(id).parent));
@@ -336,56 +371,47 @@ impl Roots {
         })
     }
 
-    /// Gives `accept` the corners from a place behind a funnel's door, until it wants no more.
-    /// Returns the last root looked at, which is the site if it wanted them all.
-    #[inline]
-    pub(crate) fn trace(
-        &self,
-        domain: &Domain,
-        fork: Fork,
-        place: &Place,
-        accept: impl FnMut(Corner) -> bool,
-    ) -> BranchId {
-        let mut id = self.root(fork, |from, to| orient(from, to, place.nudged));
-        let mut corners = Corners::new(domain, place.exact, accept);
-        if self.passes_added(id) {
-            return self.trace_released(domain, id, place, &mut |corner| corners.add(corner));
-        }
-        while corners.add(self.corner(id)) && !self.is_site(id) {
-            id = self.branch(id).onward;
-        }
-        id
-    }
-
-    /// [`Self::trace`] from a root whose path bends at an added vertex. It takes every parent, since
-    /// releasing needs steps that are free between the nudged vertices.
-    #[cold]
-    fn trace_released(
-        &self,
-        domain: &Domain,
-        mut id: BranchId,
-        place: &Place,
-        add: &mut dyn FnMut(Corner) -> bool,
-    ) -> BranchId {
-        let Some(mut release) = Release::if_needed(domain.space(), place.nudged) else { return id };
-        let corner = &mut |vertex: IVec2| add(vertex.into());
-        while !self.is_site(id) {
-            if !release.add(self.branch(id).nudged, corner) {
-                return id;
-            }
-            id = self.branch(id).parent;
-        }
-        if release.finish(self.branch(id).nudged, corner) {
-            add(self.corner(id));
-        }
-        id
-    }
-
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.branches[..])
             + size_of_val(&self.sites[..])
             + size_of_val(&self.forks[..])
             + size_of_val(&self.sole_forks[..])
             + self.passes_added.len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::ivec2;
+
+    use super::*;
+
+    #[test]
+    fn jumps_find_the_same_root_as_trying_each_in_turn() {
+        let mut roots = Roots::of_sites(&[], 0);
+        let apex = BranchId(0);
+        let nudged = IVec2::ZERO;
+        roots.branches.push(Branch {
+            nudged,
+            parent: apex,
+            behind: nudged,
+            jump: apex,
+            onward: apex,
+            depth: 0,
+        });
+        // The funnel opens toward +x between two parabolas of 40 roots each.
+        let tips = [1, -1]
+            .map(|sign| (1..=40).fold(apex, |tip, i| roots.grow(tip, ivec2(10 * i, sign * i * i))));
+        let fork = Fork { tips, apex };
+        let mut found = Vec::new();
+        for point in (-7000..7000).step_by(20).map(|y| ivec2(500, y)) {
+            let hiding =
+                roots.hiding_lines(fork).find(|&(_, [from, to])| orient(from, to, point) > 0);
+            let root = roots.root(fork, |from, to| orient(from, to, point));
+            assert_eq!(root, hiding.map_or(apex, |(id, _)| id), "{point}");
+            found.push(root);
+        }
+        found.dedup();
+        assert!(found.len() > 60 && found.contains(&apex), "{found:?}");
     }
 }

@@ -1,17 +1,12 @@
-//! The labels that can win in one triangle, brought down to it once for all its points.
+//! For batches of distances: the labels that can win in one triangle, carried down to it once for all its points.
 //!
 //! A single query carries its point up to the labels. Carrying the labels down adds the same lengths in
-//! another order, so a result here comes with the most that it can differ by.
+//! another order, which rounds differently. So each result here says how far off it can be.
 
 use glam::DVec2;
 use smallvec::SmallVec;
 use wide::f64x2;
 
-use super::search::{
-    labels::{Labels, Record},
-    network::{NodeId, Opened, Port},
-    wavefront::tie_margin,
-};
 use crate::{
     Domain, Metric,
     base::lattice::TIE,
@@ -22,72 +17,86 @@ use crate::{
             lanes::distance,
         },
         ids::TriangleId,
+        map::{
+            choice::{OpenGate, doubles_back},
+            search::{
+                labels::{Labels, Record},
+                network::{NodeId, Opened},
+                wavefront::tie_margin,
+            },
+        },
     },
 };
 
-/// A single query may choose any of a chain of labels that each tie with the one before. Past this many,
-/// gathering them gains little.
+/// The most labels that are gathered. A single query may choose any of a chain of labels that each tie with the one
+/// before, so the doubt grows with each label, and past this many little is gained.
 const MOST_LABELS: usize = 16;
 
-/// The shortest route to a point. A single query's length is within `doubt` of this one, in steps.
-/// That is infinite if it may choose another site.
-pub(super) struct Reach {
+/// The length of the shortest route to a point, in steps.
+pub(super) struct BatchLength {
     pub(super) length: f64,
+    /// A single query's length is within this of `length`. It is infinite if that query may choose another site.
     pub(super) doubt: f64,
     pub(super) site: u32,
 }
 
-pub(super) struct SharedLabels<'a, const P: usize> {
+pub(super) struct TriangleLabels<'a, const P: usize> {
     cores: &'a Cores<P>,
     labels: SmallVec<[Label<P>; 4]>,
-    /// How many there were, with those that others made needless.
+    /// How many labels were met, with those that were dropped because another is never longer.
     met: usize,
-    /// Whether no sum with them is rounded, and none ties without being equal.
+    /// Whether no sum with these labels is rounded, and no two lengths tie without being equal.
     are_exact: bool,
 }
 
-/// Whether both are modest multiples of four [`TIE`]s. Under L1 nearly all lengths are, and they often lie just
-/// between two `f32` values, where any doubt would leave the rounding open.
+/// Whether both values are modest multiples of four [`TIE`]s, so that sums of them are exact. Under L1 nearly all
+/// lengths are. They often lie just between two `f32` values, where any doubt would leave the rounding open.
 #[inline(always)]
 fn is_coarse(values: f64x2) -> bool {
-    // Adding and removing this rounds to such a multiple.
+    // This number is so large that its last bit is worth four ties. Adding and removing it rounds to such a
+    // multiple.
     const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64 * 4.0 * TIE;
     const MODEST: f64 = (1u64 << 36) as f64;
     ((values + ROUNDER - ROUNDER).simd_eq(values) & values.abs().simd_lt(f64x2::splat(MODEST)))
         .all()
 }
 
-impl<'a, const P: usize> SharedLabels<'a, P> {
-    /// `None` if there are none, or too many.
+impl<'a, const P: usize> TriangleLabels<'a, P> {
+    /// `None` if no label reaches the triangle, or too many do.
     pub(super) fn gather(
         domain: &Domain,
         cores: &'a Cores<P>,
-        (opened, labels): (&Opened, &Labels<P>),
+        opened: &Opened,
+        labels: &Labels<P>,
         triangle: TriangleId,
     ) -> Option<Self> {
         let hierarchy = domain.hierarchy();
         let mesh = &domain.space().mesh;
         let are_exact = *domain.metric() == Metric::L1;
         let mut this = Self { cores, labels: SmallVec::new(), met: 0, are_exact };
-        let mut meet = |node: NodeId, gate: Port, way: &Option<Core<P>>| {
+        // `way` is the core of the climb from the triangle to the node. Applied backward, it carries a label down.
+        let mut meet = |node: NodeId, gate: Option<OpenGate>, way: &Option<Core<P>>| {
+            // A node that keeps its labels in a tree has too many.
             this.met += MOST_LABELS * usize::from(labels.tree(node).is_some());
             for (_, &Record { label, arrival, .. }) in labels.list(node) {
-                if arrival.port != gate {
+                if !doubles_back(&arrival, gate) {
                     this.are_exact &= is_coarse(label.at[0]) & is_coarse(f64x2::splat(label.cost));
                     this.add(way.as_ref().map_or(label, |way| way.apply(true, label)));
                 }
             }
         };
         if let Some(node) = opened.node(hierarchy, triangle) {
-            meet(node, Port::NONE, &None);
+            meet(node, None, &None);
         }
         if matches!(opened, Opened::Some(..)) && hierarchy.junction_index(triangle).is_none() {
             let extend = |way: Option<Core<P>>, stretch| {
                 let next = cores.core(mesh, stretch);
                 Some(way.map_or(next, |way| way.then(&next)))
             };
-            hierarchy.climb(triangle, None, extend, |gate, way| {
-                opened.port(hierarchy, gate).into_iter().for_each(|it| meet(it.node(), it, way));
+            hierarchy.climb(triangle, None, extend, |edge, way| {
+                if let Some(gate) = OpenGate::at(edge, opened, hierarchy) {
+                    meet(gate.port.node(), Some(gate), way);
+                }
                 true
             });
         }
@@ -95,6 +104,7 @@ impl<'a, const P: usize> SharedLabels<'a, P> {
     }
 
     fn add(&mut self, label: Label<P>) {
+        // One label covers another if it is no longer even by way of the other, and so is nowhere longer.
         let covers = |a: &Label<P>, b: &Label<P>| {
             a.site == b.site && a.cost + distance(&a.at, &b.at) <= b.cost
         };
@@ -106,7 +116,7 @@ impl<'a, const P: usize> SharedLabels<'a, P> {
     }
 
     #[inline]
-    pub(super) fn reach_all(&self, points: &[DVec2], out: &mut Vec<Reach>) {
+    pub(super) fn measure_all(&self, points: &[DVec2], out: &mut Vec<BatchLength>) {
         let basis = &self.cores.basis;
         let labels = &self.labels[..];
         let has_one_site = labels.iter().all(|label| label.site == labels[0].site);
@@ -119,10 +129,23 @@ impl<'a, const P: usize> SharedLabels<'a, P> {
             }
             let (length, site) = best;
             let is_exact = self.are_exact & is_coarse(at[0]);
+            // Each label that a single query meets can move its choice by one tie margin.
             let doubt = if is_exact { 0.0 } else { self.met as f64 * tie_margin(basis, length) };
             let is_rival = |it: &Label<P>| it.site != site && it.length_to(&at) <= length + doubt;
             let is_sure = has_one_site || !labels.iter().any(is_rival);
-            Reach { length, doubt: if is_sure { doubt } else { f64::INFINITY }, site }
+            BatchLength { length, doubt: if is_sure { doubt } else { f64::INFINITY }, site }
         }));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_modest_multiples_of_four_ties_are_coarse() {
+        assert!(is_coarse(f64x2::from([4.0 * TIE, -1e9])));
+        assert!(!is_coarse(f64x2::from([1.0, 1.0 + 2.0 * TIE])));
+        assert!(!is_coarse(f64x2::from([(1u64 << 36) as f64, 0.0])));
     }
 }

@@ -1,4 +1,4 @@
-//! The roots that the points of one triangle can go to first, listed once for all those points.
+//! For batches of waypoints: the roots that the points of one triangle can go to first, listed once for all of them.
 //!
 //! A single query searches its funnel, and the processor guesses wrong at most steps. Here each point
 //! tests the few lines that cross its triangle, with no branch.
@@ -7,16 +7,14 @@ use glam::{DVec2, IVec2, Vec2};
 use smallvec::SmallVec;
 
 use super::{
-    ShortestPathMap,
-    path::{
-        roots::{BranchId, Roots},
-        sightlines::Wedge,
-    },
-    waypoint::{clearly_turns, is_in_the_open, last_in_a_wedge},
+    front::PlainFront,
+    roots::{BranchId, Roots},
+    waypoint::{clearly_turns, is_in_the_open, last_in_a_wedge, root_in_world},
+    wedges::Wedge,
 };
 use crate::{
     base::predicates::orient,
-    mesh::{ids::TriangleId, locate::space::Place},
+    mesh::{ids::TriangleId, locate::space::Place, map::input::MapInput},
 };
 
 /// A funnel with more roots than this is searched sooner than it is listed.
@@ -32,7 +30,7 @@ struct Listed {
     waypoint: Vec2,
 }
 
-pub(super) struct SharedRoots<'a> {
+pub(super) struct TriangleRoots<'a> {
     roots: &'a Roots,
     corners: [IVec2; 3],
     wedges: &'a [Wedge],
@@ -40,12 +38,16 @@ pub(super) struct SharedRoots<'a> {
     listed: SmallVec<[Listed; 8]>,
 }
 
-impl<'a> SharedRoots<'a> {
+impl<'a> TriangleRoots<'a> {
     /// `None` unless the map has sightlines, and the triangle has one route with a short funnel.
-    pub(super) fn gather(map: &'a ShortestPathMap, triangle: TriangleId) -> Option<Self> {
-        let roots = map.0.roots.as_ref()?;
-        let space = map.domain().space();
-        let wedges = map.0.sightlines.as_ref()?.wedges(triangle);
+    pub(super) fn gather(
+        input: &MapInput,
+        front: &'a PlainFront,
+        triangle: TriangleId,
+    ) -> Option<Self> {
+        let roots = front.roots.as_ref()?;
+        let space = input.domain.space();
+        let wedges = front.sightlines.as_ref()?.wedges(triangle);
         let fork = roots.sole_fork(triangle)?;
         let corners = space.mesh.corner_points(triangle);
         let reach = space.lattice.footprint();
@@ -53,11 +55,13 @@ impl<'a> SharedRoots<'a> {
         let mut list = |id: BranchId, line| {
             let bend = [roots.exact(id), roots.exact(roots.branch(id).onward)];
             let is_site = roots.is_site(id);
-            let waypoint = map.root_in_world(roots, id);
+            let waypoint = root_in_world(input, roots, id);
             this.listed.push(Listed { id, line, bend, is_site, waypoint });
         };
         let mut last = fork.apex;
-        for (count, (id, line @ [from, to])) in roots.shading_lines(fork).enumerate() {
+        for (count, (id, line @ [from, to])) in roots.hiding_lines(fork).enumerate() {
+            // A root that hides none of the triangle's corners is first for no point. One that hides all three takes
+            // every point that is left, so the list ends with it.
             match corners.iter().filter(|&&corner| orient(from, to, corner) > 0).count() {
                 _ if count == MOST_ROOTS => return None,
                 0 => {}
@@ -72,10 +76,11 @@ impl<'a> SharedRoots<'a> {
         Some(this)
     }
 
-    /// A single query's answer, if that is plainly the place's first root.
+    /// A single query's answer, if that is surely the place's first root.
     #[inline(always)]
     pub(super) fn waypoint(&self, place: &Place) -> Option<Vec2> {
         let (last, others) = self.listed.split_last()?;
+        // Going backward leaves the first root that hides the point.
         let root = others.iter().rfold(last, |later, root| {
             let hides = orient(root.line[0], root.line[1], place.nudged) > 0;
             std::hint::select_unpredictable(hides, root, later)
