@@ -16,7 +16,8 @@ use crate::{
         locate::space::Place,
         map::{
             cost_front::CostFront,
-            front::{Front, Wavefront},
+            front::Front,
+            plain::wavefront::Wavefront,
             profiles::rise::Risen,
             refraction::wavefront::{Buffers, CostWorkspace, Heading},
             search::{
@@ -62,7 +63,7 @@ pub(super) trait FloorSearch {
     /// Takes up to `count` labels, and adds the watched points that it reached.
     fn advance(&mut self, count: usize, reached: &mut Vec<Reach>) -> Result<(), NavError>;
     /// Ends the search, and returns its labels if they are wanted.
-    fn finish(self: Box<Self>, keeps_labels: bool) -> Option<Box<dyn Front>>;
+    fn finish(self: Box<Self>, keeps_labels: bool) -> Option<Front>;
 }
 
 pub(super) fn begin<'a>(
@@ -184,9 +185,10 @@ impl<const P: usize, G: Guide<P>> FloorSearch for Plain<'_, P, G> {
         result
     }
 
-    fn finish(mut self: Box<Self>, keeps_labels: bool) -> Option<Box<dyn Front>> {
-        let front = keeps_labels
-            .then(|| Wavefront::taken(self.watcher.cores, &mut self.space, Risen::default()));
+    fn finish(mut self: Box<Self>, keeps_labels: bool) -> Option<Front> {
+        let front = keeps_labels.then(|| {
+            Front::plain(Wavefront::taken(self.watcher.cores, &mut self.space, Risen::default()))
+        });
         self.space.give_back(self.watcher.domain);
         front
     }
@@ -228,8 +230,9 @@ impl<const P: usize> FloorSearch for AmongCosts<'_, P> {
         result
     }
 
-    fn finish(self: Box<Self>, keeps_labels: bool) -> Option<Box<dyn Front>> {
-        let front = keeps_labels.then(|| CostFront::copied(self.watcher.cores, &self.space));
+    fn finish(self: Box<Self>, keeps_labels: bool) -> Option<Front> {
+        let front = keeps_labels
+            .then(|| Front::AmongCosts(CostFront::copied(self.watcher.cores, &self.space)));
         self.space.give_back(self.watcher.domain);
         front
     }
