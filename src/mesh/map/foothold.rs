@@ -1,4 +1,5 @@
-//! Where an agent stands to use a point that is nearer to a wall than its clearance.
+//! Footholds: where an agent stands to use a point that is nearer to a wall than its clearance, such as the end of a
+//! link.
 //!
 //! ```text
 //!   ####|L    f          L a ladder, drawn against its wall     f its foothold
@@ -9,11 +10,12 @@
 use glam::{DVec2, Vec2};
 
 use crate::{
-    Bounds, NavPolygon, Obstacle,
-    base::{predicates::segments_meet, shapes::polygon::ring_edges},
+    Bounds, Domain, FloorPoint, Link, NavPolygon, Obstacle,
+    base::{
+        predicates::{nearest_on, segments_meet},
+        shapes::polygon::ring_edges,
+    },
 };
-use crate::{Domain, base::predicates::nearest_on};
-use crate::{FloorPoint, Link};
 
 /// A foothold is at most this many times the clearance away. From a square corner it is √2 times.
 const REACH: f32 = 1.5;
@@ -35,6 +37,8 @@ impl Domain {
         self.nearest_foot(point, |foot| self.body_covers(foot, point))
     }
 
+    /// The point itself if it is free. Otherwise the nearest point on a wall of free space within reach that passes
+    /// `accept`.
     fn nearest_foot(&self, point: Vec2, accept: impl Fn(Vec2) -> bool) -> Option<Vec2> {
         if self.check(point).is_ok() {
             return Some(point);
@@ -52,7 +56,7 @@ impl Domain {
         feet.into_iter().find(|&foot| accept(foot))
     }
 
-    /// Whether an agent that stands at a free point covers another. No wall can then lie between them.
+    /// Whether an agent that stands at the free point `center` covers `point`. No wall can then lie between the two.
     fn body_covers(&self, center: Vec2, point: Vec2) -> bool {
         let gap = self.clearance().size_to_reach(center - point);
         gap <= self.clearance().size() + self.tolerance()
@@ -61,6 +65,7 @@ impl Domain {
     /// Whether the step from a point to a free one meets the shapes as they were given, without the
     /// clearance. It may start on a wall's very edge.
     fn has_wall_between(&self, point: Vec2, free: Vec2, outline: Option<&NavPolygon>) -> bool {
+        // Starting a little way along the step leaves out a wall that the point only touches.
         let start = point.move_towards(free, 2.0 * self.tolerance());
         let in_steps = |point: Vec2| self.space().lattice.to_steps(point.as_dvec2());
         let crosses = |polygon: &NavPolygon| {
@@ -83,6 +88,7 @@ impl Domain {
         };
         let is_impassable = |at| self.ground_at(at).is_ok_and(|it| it.cost().is_infinite());
         let solids = self.obstacles().iter().filter(|it| it.ground().is_none());
+        // Three things can be in the way: the outline, a solid obstacle, and ground that cannot be passed.
         outline.is_some_and(|outline| !outline.contains(start) || crosses(outline))
             || solids.filter(|it| it.bounds().is_some_and(is_near)).any(blocks)
             || self.has_costs() && samples().any(is_impassable)

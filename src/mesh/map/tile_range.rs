@@ -1,4 +1,4 @@
-//! The tiles within a range of a map's sites.
+//! The tiles within a range of a map's sites, found by a flood fill from the sites' own tiles.
 
 use glam::{Affine2, IVec2, UVec2};
 use rustc_hash::FxHashSet;
@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 use super::ShortestPathMap;
 use crate::{NavError, Site, TileGrid};
 
-/// A tile is within a range that it passes by this share or less, which covers the rounding of costs.
+/// A tile still counts as within a range if its distance exceeds the range by this share, which covers the rounding
+/// of costs.
 const RANGE_SLACK: f32 = 1e-4;
 
 impl ShortestPathMap {
@@ -50,15 +51,18 @@ impl ShortestPathMap {
                 pending.extend(shape.neighbours(tile).filter(|it| !seen.contains(it)));
             }
         }
-        // Asking each tile is less work than following so large a range to its end.
+        // The fill was cut off at twice the size of the grid. Asking each tile that it missed is less work than
+        // following so large a range to its end.
         if !pending.is_empty() {
             let size = grid.size().as_ivec2();
             let all = (0..size.y).flat_map(|y| (0..size.x).map(move |x| IVec2::new(x, y)));
             let unseen = all.filter(|tile| !seen.contains(tile));
             tiles.extend(unseen.filter_map(|tile| Some((tile.as_uvec2(), in_range(tile)?))));
         }
-        let place = |tile: UVec2| (tile.y, tile.x);
-        tiles.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(place(a.0).cmp(&place(b.0))));
+        // Equally near tiles come row by row.
+        tiles.sort_unstable_by(|(a, to_a), (b, to_b)| {
+            to_a.total_cmp(to_b).then((a.y, a.x).cmp(&(b.y, b.x)))
+        });
         Ok(tiles)
     }
 }

@@ -1,4 +1,5 @@
-//! One path between two points, by A* over labels.
+//! One path between two points, by A*: the same wavefront that builds a map, but it takes the labels nearest to its
+//! target first and stops there.
 
 use glam::Vec2;
 
@@ -29,6 +30,7 @@ use crate::{
     },
 };
 
+/// Steers a wavefront to one point, which lies in `node`.
 struct Toward<const P: usize> {
     target: Label<P>,
     node: NodeId,
@@ -40,6 +42,8 @@ impl<const P: usize> Guide<P> for Toward<P> {
     #[inline]
     fn key(&self, label: &Label<P>) -> (u64, u32) {
         let to_go = distance(&label.at, &self.target.at);
+        // Of equally short routes, the straightest goes first. With no lanes to break ties, the one nearest to the
+        // target does.
         let tie = if breaks_ties(P) {
             label.tie_cost + HASTE * distance(&label.tie_at, &self.target.tie_at)
         } else {
@@ -112,6 +116,7 @@ fn search<const P: usize, T>(
     report: Report<T>,
 ) -> Result<T, NavError> {
     Workspace::borrow(domain, Nodes::Pairs, |space| {
+        // The start's triangle becomes a node of its corridor, so that labels come down to it from the junctions.
         let node = space.network.splice(domain, ends[0].triangle);
         let (length, id) = run(domain, cores, space, ends, node)?.ok_or(NavError::Unreachable)?;
         Ok(report(length as f32, ends, &mut route(&space.labels, id), &mut space.hourglasses))
@@ -127,6 +132,7 @@ pub(super) fn corners_avoiding<'a>(
 ) -> Result<Vec<Vec<Vec2>>, NavError> {
     let mesh = &domain.space().mesh;
     let mut network = Network::of_all_triangles(mesh);
+    // A diagonal is shut by taking away the hop across it, from both sides.
     for edge in shut.iter().flat_map(|&exit| [exit, mesh.twin(exit)]) {
         network.nodes[edge.triangle().index()].hops[edge.side()].to = Port::NONE;
     }

@@ -1,4 +1,5 @@
-//! One path between two points among costs, by A* over labels with kinks.
+//! One path between two points among terrain costs, by A* over the labels of
+//! [`refraction`](crate::mesh::map::refraction).
 
 use glam::Vec2;
 
@@ -34,7 +35,8 @@ pub(super) fn cost(domain: &Domain, ends: [Vec2; 2]) -> Result<f32, NavError> {
     with_cores!(domain.cores(), cores => search(domain, cores, places, None))
 }
 
-/// Searches from the end to the start, so that following parents gives the route from the start.
+/// Returns the path's cost, and fills `steps` if they are given. The search runs from the end to the start, so that
+/// following parents gives the route from the start.
 fn search<const P: usize>(
     domain: &Domain,
     cores: &Cores<P>,

@@ -1,8 +1,8 @@
 //! Finds where a route crosses each border between costs, and pulls it taut from one to the next.
 //!
 //! From a point, a plain label goes to the route's next border, where the label behind it knows the cost
-//! of the rest. The path crosses where their sum is least. If that is a whole stretch, it takes the place
-//! that bends it least.
+//! of the rest. The path crosses where their sum is least. If a whole range of the border ties, the path
+//! takes the place that bends it least.
 //!
 //! ```text
 //!   ●╲      │▒▒▒▒│              Under L1 the path crosses the swamp level, at any height
@@ -13,7 +13,7 @@
 use glam::{DVec2, IVec2};
 use smallvec::SmallVec;
 
-use super::{stairs::tile_width, steps::Steps, taut::Corner};
+use super::{stairs::tile_width, steps::Steps, taut::PathPoint};
 use crate::{
     Domain,
     base::{lattice::NUDGE, predicates::orient},
@@ -36,7 +36,7 @@ use crate::{
     },
 };
 
-/// To choose in a tied stretch, a path looks past at most this many borders, and then this many diagonals.
+/// To choose in a tied range, a path looks past at most this many borders, and then this many diagonals.
 const BORDERS_AHEAD: usize = 4;
 const DIAGONALS_AHEAD: usize = 48;
 
@@ -65,21 +65,31 @@ struct Crossing<'a> {
 }
 
 impl Crossing<'_> {
-    fn corner(&self, along: f64) -> Corner {
+    fn corner(&self, along: f64) -> PathPoint {
         let [left, right] = self.portal;
         let exact = self.exact[0].lerp(self.exact[1], along);
-        Corner { exact, nudged: DVec2::from(left).lerp(right.into(), along).round().as_ivec2() }
+        PathPoint { exact, nudged: DVec2::from(left).lerp(right.into(), along).round().as_ivec2() }
     }
 
     fn ends(&self) -> [DVec2; 2] {
         self.range.map(|along| self.corner(along).exact)
     }
 
-    /// The one place, unless a stretch is tied.
+    /// The one cheapest place. `None` if a whole range ties.
     fn only(&self) -> Option<DVec2> {
         let [first, last] = self.ends();
         first.abs_diff_eq(last, NARROW).then_some(first)
     }
+}
+
+/// One stretch of a route.
+#[derive(Clone, Copy)]
+struct RouteStretch {
+    stretch: Stretch,
+    /// Whether the stretch is a border between costs.
+    is_border: bool,
+    /// The label on the site's side of the stretch.
+    behind: LabelId,
 }
 
 struct Tracer<'a, const P: usize> {
@@ -88,7 +98,7 @@ struct Tracer<'a, const P: usize> {
     labels: &'a CostLabels<P>,
 }
 
-/// Gives `steps` a route's corners and crossings, and at last its site, until it wants no more.
+/// Adds a route's corners and crossings to `steps`, and at last its site, until `steps` has enough.
 pub(crate) fn trace<const P: usize>(
     domain: &Domain,
     cores: &Cores<P>,
@@ -107,16 +117,21 @@ pub(crate) fn trace<const P: usize>(
 }
 
 impl<'a, const P: usize> Tracer<'a, P> {
-    /// The stretches of a route up to its site, each with whether it is a border and the label behind it.
-    fn stretches(&self, route: CostRoute<'a>) -> impl Iterator<Item = (Stretch, bool, LabelId)> {
+    /// The stretches of a route up to its site.
+    fn stretches(&self, route: CostRoute<'a>) -> impl Iterator<Item = RouteStretch> {
         let mut id = route.label;
         let to_site = std::iter::from_fn(move || {
             let label = self.labels.get(id);
             label.arrival.port.side()?;
             id = label.arrival.parent;
-            Some((label.arrival.stretch.reversed(), self.labels.get(id).ground != label.ground, id))
+            let is_border = self.labels.get(id).ground != label.ground;
+            Some(RouteStretch { stretch: label.arrival.stretch.reversed(), is_border, behind: id })
         });
-        route.to_gate.iter().map(move |&stretch| (stretch, false, route.label)).chain(to_site)
+        route
+            .to_gate
+            .iter()
+            .map(move |&stretch| RouteStretch { stretch, is_border: false, behind: route.label })
+            .chain(to_site)
     }
 
     fn cross(&self, stretch: Stretch, visit: impl FnMut(Portal) -> bool) -> bool {
@@ -124,8 +139,8 @@ impl<'a, const P: usize> Tracer<'a, P> {
     }
 
     /// Only the mesh knows a vertex's true place: among hexagons it may be several nudges away.
-    fn corner_at(&self, vertex: IVec2) -> Corner {
-        Corner { exact: self.domain.space().mesh.true_place(vertex).into(), nudged: vertex }
+    fn corner_at(&self, vertex: IVec2) -> PathPoint {
+        PathPoint { exact: self.domain.space().mesh.true_place(vertex).into(), nudged: vertex }
     }
 
     /// The funnel may turn at an added vertex, but the path does not.
@@ -136,11 +151,11 @@ impl<'a, const P: usize> Tracer<'a, P> {
     /// Adds the steps up to the next border. Returns the crossing and the rest, if more steps are wanted.
     fn pull_taut(
         &self,
-        from: Corner,
+        from: PathPoint,
         route: CostRoute<'a>,
         funnel: &mut Funnel<IVec2>,
         steps: &mut Steps,
-    ) -> Option<(Corner, CostRoute<'a>)> {
+    ) -> Option<(PathPoint, CostRoute<'a>)> {
         let ground = self.labels.get(route.label).ground;
         let mut held = SmallVec::<[Portal; 16]>::new();
         let mut has_left = false;
@@ -163,13 +178,15 @@ impl<'a, const P: usize> Tracer<'a, P> {
         // A crossing is rounded to the lattice, which may put it just past the diagonals beside it. The
         // funnel would turn back for those, so they are left out.
         let ahead = |[left, right]: Portal, point| orient(left, right, point).signum();
-        let is_wanted = self.stretches(route).take_while(|it| !it.1).all(|(stretch, ..)| {
-            self.cross(stretch, |portal| {
-                has_left |= ahead(portal, from.nudged) < 0;
-                held.extend(has_left.then_some(portal));
-                held.len() <= HELD_BACK || funnel.cross(held.remove(0), &mut settle)
-            })
-        });
+        let is_wanted = self.stretches(route).take_while(|it| !it.is_border).all(
+            |RouteStretch { stretch, .. }| {
+                self.cross(stretch, |portal| {
+                    has_left |= ahead(portal, from.nudged) < 0;
+                    held.extend(has_left.then_some(portal));
+                    held.len() <= HELD_BACK || funnel.cross(held.remove(0), &mut settle)
+                })
+            },
+        );
         if !is_wanted {
             return None;
         }
@@ -200,10 +217,11 @@ impl<'a, const P: usize> Tracer<'a, P> {
         let mesh = &self.domain.space().mesh;
         let basis = &self.cores.basis;
         let mut plain = Label::start(basis, from);
-        let (stretch, _, behind) = self.stretches(route).find(|&(stretch, is_border, _)| {
-            plain = self.cores.apply(mesh, stretch, plain);
-            is_border
-        })?;
+        let RouteStretch { stretch, behind, .. } =
+            self.stretches(route).find(|&RouteStretch { stretch, is_border, .. }| {
+                plain = self.cores.apply(mesh, stretch, plain);
+                is_border
+            })?;
         let mut portal = [IVec2::ZERO; 2];
         self.cross(stretch, |found| {
             portal = found;
@@ -213,6 +231,8 @@ impl<'a, const P: usize> Tracer<'a, P> {
         let door = Door::new(&exact.map(|end| basis.lanes(end)));
         let ground = self.labels.get(route.label).ground;
         let rest = self.labels.get(behind);
+        // The cost by way of a place on the border is the way there plus the rest. That sum is convex and straight
+        // between its bends, so its least value lies at a bend.
         let mut rows = SmallVec::<[Row<P>; 4]>::from_slice(self.labels.kinks(rest).rows);
         rows.push(Row::at_point(plain.at, ground.to_f64()));
         let sum = Kinks { base: 0.0, rows: &rows };
@@ -220,7 +240,8 @@ impl<'a, const P: usize> Tracer<'a, P> {
         sum.bends(&door, &mut places);
         let costs: Places<f64> =
             places.iter().map(|&along| sum.cost_to(&door.point(along))).collect();
-        // A step on the cheaper ground, beside what rounding does to the sum.
+        // Costs tie if they differ by no more than one lattice step on the cheaper ground, plus the rounding of the
+        // sum.
         let least = costs.iter().copied().fold(f64::MAX, f64::min);
         let is_tied =
             |&cost: &f64| cost <= least * (1.0 + 1e-13) + ground.min(rest.ground).to_f64();
@@ -236,7 +257,8 @@ impl<'a, const P: usize> Tracer<'a, P> {
         if crossing.only().is_some() {
             return low;
         }
-        // The steps that slide along with the crossing keep their shape, so the aim leaves them out.
+        // The path aims at the next point that stays put when this crossing slides. Later crossings may slide along
+        // with it, and the steps between those keep their shape, so the aim leaves them out.
         let mut ends = [first, last];
         let mut route = crossing.rest;
         let mut aim = None;
@@ -252,9 +274,11 @@ impl<'a, const P: usize> Tracer<'a, P> {
         }
         let middle = ends[0].midpoint(ends[1]);
         let aim = self.first_corner(middle, route, aim) - (middle - first.midpoint(last));
-        // Mirroring a point in the border changes no length, and also serves a route that turns back.
+        // The straight line from `before` to the aim gives the crossing. Using only their distances from the border
+        // mirrors an aim on the near side, which changes no length and serves a route that turns back.
         let along = last - first;
-        let [before, aim] = [before - first, aim - first];
+        let before = before - first;
+        let aim = aim - first;
         let [near, far] = [before, aim].map(|point| along.perp_dot(point).abs());
         let foot = before.lerp(aim, if near + far > 0.0 { near / (near + far) } else { 0.5 });
         let mut share = (foot.dot(along) / along.length_squared()).clamp(0.0, 1.0);
@@ -278,8 +302,8 @@ impl<'a, const P: usize> Tracer<'a, P> {
             corner.is_none()
         };
         funnel.reset(from.as_ivec2());
-        self.stretches(route).take_while(|it| !(it.1 && crossing.is_some())).all(
-            |(stretch, ..)| {
+        self.stretches(route).take_while(|it| !(it.is_border && crossing.is_some())).all(
+            |RouteStretch { stretch, .. }| {
                 self.cross(stretch, |portal| {
                     count += 1;
                     funnel.cross(portal, &mut settle) && count < DIAGONALS_AHEAD

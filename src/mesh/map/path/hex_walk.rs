@@ -10,6 +10,7 @@ use glam::{DVec2, DVec3, IVec2, Vec2, ivec2};
 
 use crate::{Domain, NavError, NavPath};
 
+/// Three steps between neighbouring centres, 120° apart, in axial coordinates. They add up to zero.
 const STEPS: [IVec2; 3] = [IVec2::X, ivec2(-1, 1), IVec2::NEG_Y];
 
 impl Domain {
@@ -41,6 +42,7 @@ impl Domain {
                 }
                 corners.push(world(step[1].as_dvec2()));
             }
+            // The path's own end replaces the last centre, which may be rounded differently.
             corners.truncate((corners.len() - 1).max(1));
             corners.push(path.points[path.points.len() - 1]);
             Ok(NavPath::new(corners, path.length, path.site).with_costs(costs))
@@ -55,6 +57,8 @@ fn centers_along(points: &[DVec2]) -> Vec<IVec2> {
     for part in points.windows(2) {
         let DVec2 { x, y } = part[1] - part[0];
         let change = DVec3::new(x + y, y, 0.0);
+        // The three steps add up to zero, so taking the same amount off all three coordinates moves nothing. Taking
+        // off the median leaves only two that change: (3, 1, 0) becomes (2, 0, -1).
         let median = change.element_sum() - change.min_element() - change.max_element();
         lifted.push(lifted[lifted.len() - 1] + change - median);
     }
@@ -69,6 +73,7 @@ fn centers_along(points: &[DVec2]) -> Vec<IVec2> {
             let step = if to > from { step } else { -step };
             passes.extend(wholes.map(|whole| ((f64::from(whole) - from) / (to - from), step)));
         }
+        // The steps are taken in the order in which this part of the path passes their thresholds.
         passes.sort_by(|a, b| a.0.total_cmp(&b.0));
         passes.drain(..).for_each(|(_, step)| centers.push(centers[centers.len() - 1] + step));
     }
@@ -79,7 +84,29 @@ fn centers_along(points: &[DVec2]) -> Vec<IVec2> {
 fn farthest_from(numbers: impl Iterator<Item = f64>) -> f64 {
     let mut fractions: Vec<f64> = numbers.map(|number| number - number.floor()).collect();
     fractions.sort_unstable_by(f64::total_cmp);
+    // Fractions lie on a circle, so the gap from the last round to the first counts too.
     fractions.push(fractions[0] + 1.0);
     let widest = fractions.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
     widest.map_or(0.5, |gap| gap[0].midpoint(gap[1]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_straight_line_takes_as_many_steps_as_the_hexagons_are_apart() {
+        for end in (-4..=4).flat_map(|x| (-4..=4).map(move |y| ivec2(x, y))) {
+            let centers = centers_along(&[DVec2::ZERO, end.as_dvec2()]);
+            let apart = (end.x.abs() + end.y.abs() + (end.x + end.y).abs()) / 2;
+            assert_eq!(centers.len() as i32 - 1, apart, "{end}");
+            assert_eq!(centers.last(), Some(&end));
+        }
+    }
+
+    #[test]
+    fn the_threshold_lies_in_the_middle_of_the_widest_gap() {
+        assert_eq!(farthest_from([0.0, 3.25, -0.125].into_iter()), 0.5625);
+        assert_eq!(farthest_from([0.25, 1.5].into_iter()), 0.875);
+    }
 }

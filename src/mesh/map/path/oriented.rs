@@ -1,4 +1,7 @@
 //! Paths that keep to the metric's orientations, and paths from tile to tile.
+//!
+//! The *orientations* are the lines that a metric moves along: the two axes for L1, and the diagonals too for
+//! octile. A *staircase* replaces a slanted step by legs along those, and is just as long.
 
 use glam::{Affine2, UVec2, Vec2};
 
@@ -20,7 +23,8 @@ impl Domain {
     /// The same path with every step along one of the metric's orientations, and few turns:
     /// rectilinear for L1, eight-way for octile. Beside a slanted wall that is a staircase.
     ///
-    /// With [tile moves](crate::Metric::tiles), or a square clearance of half a tile, a path between tile centres turns only at tile centres.
+    /// With [tile moves](crate::Metric::tiles), or a square clearance of half a tile, a path between tile centres
+    /// turns only at tile centres.
     ///
     /// If no staircase fits along the path, it takes another way between its ends that is as short.
     /// Among costs each staircase keeps to the ground of its step, and no other way is tried.
@@ -72,9 +76,10 @@ impl Domain {
             let steps = points.windows(2).map(|step| step[1].as_dvec2() - step[0].as_dvec2());
             steps.map(|step| length_in_lanes(&lanes, step)).sum::<f64>()
         };
+        // No staircase fits along this path. So try the ways round all gaps that are too narrow, the shortest first.
         let ways = self.ways_round(path.ends())?;
         let mut others: Vec<_> = ways.iter().map(|way| (travel(way), way)).collect();
-        others.sort_by(|a, b| a.0.total_cmp(&b.0));
+        others.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         let own_travel = travel(&path.points);
         for (other_travel, other) in others {
             let added = Some((other_travel - own_travel) as f32)
@@ -110,6 +115,7 @@ impl Domain {
         let mut costs = Vec::new();
         let mut first = 0;
         let under = |step: &[Vec2]| self.cost_at(step[0].midpoint(step[1]));
+        // A path that lists no costs takes each from the ground under the middle of its step.
         let grounds = match path.costs.is_empty() {
             true => path.points.windows(2).map(under).collect::<Result<_, _>>()?,
             false => path.costs.clone(),

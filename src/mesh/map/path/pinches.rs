@@ -1,4 +1,5 @@
-//! Places where free space has no width, and whether a staircase can pass them.
+//! Pinches: places where free space has no width, and whether a staircase can pass them. A *heading* is one of the
+//! two directions along an orientation.
 //!
 //! A clearance leaves a gap open that is exactly as wide as the agent. A path through it has no room
 //! to either side, so it must arrive and leave along orientations that fit between the walls.
@@ -36,6 +37,7 @@ pub(super) fn grazed(space: &FreeSpace, [from, to]: [Place; 2], reach: f64) -> V
     let mesh = &space.mesh;
     let line = [from.exact, to.exact];
     let mut found = Vec::new();
+    // The spread enters only the triangles that the step passes, and this notes their vertices on the way.
     let rank = |exit: EdgeId| {
         let vertex = mesh.origin(exit);
         let triangle = exit.triangle();
@@ -71,8 +73,10 @@ fn runs_in_a_gap(space: &FreeSpace, exit: EdgeId, headings: &[DVec2]) -> bool {
     let mesh = &space.mesh;
     let reach = space.lattice.tolerance();
     let [from, to] = mesh.exact_segment(exit);
+    // A gap without width is filled with triangles that have no height.
     let is_flat =
         turn(from, to, mesh.exact(mesh.origin(exit.previous()))).abs() <= GRAZE * from.distance(to);
+    // The test points lie a little way in from each end, since any wedge is narrow at its very tip.
     let inward = ((to - from) / 2.0).clamp_length_max(GAP_LENGTH * reach);
     let aside = inward.perp().normalize_or_zero() * reach;
     let is_blocked = |point| !mesh.is_free(space.triangle_at(point, Lookup::Walk).0);
@@ -90,7 +94,8 @@ fn leads_into_a_wedge(mesh: &Mesh, [exit, entry]: [EdgeId; 2], headings: &[DVec2
         mesh.open_twin(wall).is_none()
             && gap_squared(mesh.exact_segment(wall), point) <= GRAZE * GRAZE
     };
-    // From an end of the diagonal, along its wall beyond. A sharp corner starts with a wall of no length.
+    // This gives the direction of the wall that leads on from an end of the diagonal. A sharp corner starts with a
+    // wall of no length, which is skipped.
     let onward = |from: DVec2, step: fn(&Mesh, EdgeId) -> EdgeId, end: usize| {
         let walls = std::iter::successors(Some(step(mesh, entry)), |&wall| Some(step(mesh, wall)));
         let mut offsets = walls.take(4).map(|wall| mesh.exact_segment(wall)[end] - from);
@@ -98,6 +103,7 @@ fn leads_into_a_wedge(mesh: &Mesh, [exit, entry]: [EdgeId; 2], headings: &[DVec2
     };
     let on_left = || onward(left, Mesh::previous_wall, 0);
     let on_right = || onward(right, Mesh::next_wall, 1);
+    // The diagonal is in a pinch if it has no length, or if one of its ends lies on the opposite wall.
     let sides = if left.distance(right) <= GRAZE {
         on_left().zip(on_right())
     } else if is_on_wall(left, exit.previous()) {

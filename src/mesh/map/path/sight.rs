@@ -6,7 +6,7 @@
 use glam::{DVec2, IVec2};
 use smallvec::SmallVec;
 
-use super::taut::Corner;
+use super::taut::PathPoint;
 use crate::{
     base::{
         lattice::{GRAZE, NUDGE},
@@ -58,7 +58,7 @@ pub(super) struct Viewer<'a> {
     at: DVec2,
     triangle: TriangleId,
     shadows: SmallVec<[Shadow; SHADOWS]>,
-    /// The triangles that it may still enter. Once they are used up, it sees nothing more.
+    /// How many more triangles the viewer may enter. Once this is used up, the viewer sees nothing more.
     effort: usize,
 }
 
@@ -73,6 +73,7 @@ impl<'a> Viewer<'a> {
         let mut this = Self::new(mesh, at, walls.triangle, usize::MAX);
         let left = walls.left.as_dvec2();
         let right = walls.right.as_dvec2();
+        // A shadow is convex, so it can stand only for an obstacle that fills less than half a turn.
         if right.perp_dot(left) > 0.0 {
             this.shadows.extend(Shadow::between(left, right, 0.0));
         }
@@ -86,9 +87,9 @@ impl<'a> Viewer<'a> {
     }
 
     /// Whether the straight line to a corner, or to a path's end, is free.
-    pub(super) fn sees(&mut self, target: Corner) -> bool {
+    pub(super) fn sees(&mut self, target: PathPoint) -> bool {
         let mesh = self.mesh;
-        let line = Line::new(self.at, target);
+        let line = LineOfSight::new(self.at, target);
         if line.ends_in(mesh, self.triangle) {
             return true;
         }
@@ -127,9 +128,14 @@ impl<'a> Viewer<'a> {
                 if is_far && line.ends_in(mesh, entry.triangle()) {
                     return true;
                 }
+                // The line leaves the new triangle to the left of its far corner, or to the right, or both ways if
+                // it grazes that corner.
                 match [line.passes(left, apex), line.passes(apex, right)] {
                     [false, false] => break,
-                    [true, false] => (exit, right) = (entry.previous(), apex),
+                    [true, false] => {
+                        exit = entry.previous();
+                        right = apex;
+                    }
                     [both, true] => {
                         pending.extend(both.then_some(entry.previous()));
                         exit = entry.next();
@@ -160,7 +166,7 @@ impl<'a> Viewer<'a> {
 }
 
 /// A line of sight. Its measures are all multiplied by its length, which spares dividing.
-struct Line {
+struct LineOfSight {
     ends: [DVec2; 2],
     offset: DVec2,
     target: IVec2,
@@ -172,14 +178,14 @@ struct Line {
 
 /// A vertex, with how far it lies to the left of a line and how far along it.
 #[derive(Clone, Copy)]
-struct Mark {
+struct MeasuredVertex {
     at: DVec2,
     left: f64,
     along: f64,
 }
 
-impl Line {
-    fn new(from: DVec2, to: Corner) -> Self {
+impl LineOfSight {
+    fn new(from: DVec2, to: PathPoint) -> Self {
         let offset = to.exact - from;
         let length = offset.length();
         let near_end = offset.dot(to.nudged.as_dvec2() - from) - f64::from(2 * NUDGE) * length;
@@ -187,9 +193,13 @@ impl Line {
     }
 
     #[inline(always)]
-    fn mark(&self, at: DVec2) -> Mark {
+    fn mark(&self, at: DVec2) -> MeasuredVertex {
         let from_start = at - self.ends[0];
-        Mark { at, left: self.offset.perp_dot(from_start), along: self.offset.dot(from_start) }
+        MeasuredVertex {
+            at,
+            left: self.offset.perp_dot(from_start),
+            along: self.offset.dot(from_start),
+        }
     }
 
     #[inline(always)]
@@ -199,19 +209,39 @@ impl Line {
 
     /// Whether the line leaves a triangle by an edge, well clear of the edge's ends.
     #[inline(always)]
-    fn crosses(&self, left: Mark, right: Mark) -> bool {
+    fn crosses(&self, left: MeasuredVertex, right: MeasuredVertex) -> bool {
         left.left > self.margin && right.left < -self.margin
     }
 
     /// Whether the line crosses or grazes an edge.
     #[inline(always)]
-    fn passes(&self, left: Mark, right: Mark) -> bool {
-        let is_on = |mark: Mark| mark.left.abs() <= self.margin;
+    fn passes(&self, left: MeasuredVertex, right: MeasuredVertex) -> bool {
+        let is_on = |mark: MeasuredVertex| mark.left.abs() <= self.margin;
         if !is_on(left) && !is_on(right) {
             return self.crosses(left, right);
         }
         let span = 0.0..=self.offset.length_squared();
-        let is_grazed = |mark: Mark| is_on(mark) && span.contains(&mark.along);
+        let is_grazed = |mark: MeasuredVertex| is_on(mark) && span.contains(&mark.along);
         is_grazed(left) || is_grazed(right) || segments_meet([left.at, right.at], self.ends, GRAZE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::dvec2;
+
+    use super::*;
+
+    #[test]
+    fn a_shadow_holds_only_what_is_clearly_behind_its_wall() {
+        let left = dvec2(-1e5, 1e5);
+        let right = dvec2(1e5, 1e5);
+        let shadow = Shadow::between(left, right, right.perp_dot(left)).unwrap();
+        let behind = dvec2(0.0, 3e5);
+        assert!(shadow.holds([behind; 2], 1e5));
+        assert!(!shadow.holds([behind; 2], 2.5e5));
+        // One segment reaches before the wall, and the other onto the line that grazes the wall's end.
+        assert!(!shadow.holds([behind, dvec2(0.0, 5e4)], 0.0));
+        assert!(!shadow.holds([behind, 2.0 * right], 0.0));
     }
 }

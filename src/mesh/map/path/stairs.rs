@@ -3,6 +3,13 @@
 //! A taut step lies between two neighbouring orientations, and any staircase along those two is as
 //! long. One corner is tried on either side; if walls block both, the step is halved. Each new leg
 //! is then swapped with the one before it where that saves a turn.
+//!
+//! ```text
+//!   ┌───────●        ▒▒▒ ┌───●        A leg is one straight part of the staircase. Its heading is one of the
+//!   │                ┌───┘            two directions along an orientation.
+//!   ●                ●   ▒▒▒▒▒
+//!   one corner       halved
+//! ```
 
 use std::ops::BitOr;
 
@@ -28,7 +35,7 @@ use crate::{
 /// without width, by the tolerance alone.
 const LOWEST_STAIR: f64 = 4.0;
 
-/// In steps, if the agent may be walking from tile to tile, and otherwise zero.
+/// A tile's width in steps if the agent may be walking from tile to tile, and otherwise zero.
 pub(super) fn tile_width(domain: &Domain) -> f64 {
     match domain.clearance() {
         _ if domain.metric().tile_moves().is_some() => domain.space().lattice.steps(1.0),
@@ -66,7 +73,7 @@ pub(super) fn staircase(
     let mut before = places[0].exact;
     for step in places.windows(2) {
         if let Some(leg) = stairs.legs.last_mut() {
-            leg.wall_at_end = Sides::of_turn(turn(before, step[0].exact, step[1].exact));
+            leg.wall_at_end = WallSides::of_turn(turn(before, step[0].exact, step[1].exact));
         }
         before = step[0].exact;
         match stairs.add_step([step[0], step[1]], tile, Leeway::Small) {
@@ -88,38 +95,40 @@ pub(super) fn staircase(
 }
 
 #[derive(Clone, Copy)]
-struct Leg {
+struct StairLeg {
     /// An index into [`Stairs::headings`].
     heading: usize,
     end: Place,
-    /// Whether a wall is known to keep it from moving back along the leg before it, and on along the next.
+    /// Whether a wall is known to keep this leg from sliding back along the leg before it, and from sliding on along
+    /// the next.
     is_stuck: [bool; 2],
-    /// The sides on which it touches an obstacle that the taut path turns round, before its end and there.
-    walls_along: Sides,
-    wall_at_end: Sides,
+    /// The sides on which this leg touches an obstacle that the taut path turns round, before its end.
+    walls_along: WallSides,
+    /// The same at its end.
+    wall_at_end: WallSides,
 }
 
-impl Leg {
+impl StairLeg {
     fn new(heading: usize, end: Place) -> Self {
         Self {
             heading,
             end,
             is_stuck: [false; 2],
-            walls_along: Sides::NONE,
-            wall_at_end: Sides::NONE,
+            walls_along: WallSides::NONE,
+            wall_at_end: WallSides::NONE,
         }
     }
 
-    fn walls(&self) -> Sides {
+    fn walls(&self) -> WallSides {
         self.walls_along | self.wall_at_end
     }
 }
 
 /// One bit for the left of a leg, and one for its right.
 #[derive(Clone, Copy)]
-struct Sides(u8);
+struct WallSides(u8);
 
-impl Sides {
+impl WallSides {
     const NONE: Self = Self(0);
 
     /// The inner side of a turn, which is positive to the left.
@@ -132,7 +141,7 @@ impl Sides {
     }
 }
 
-impl BitOr for Sides {
+impl BitOr for WallSides {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
@@ -141,27 +150,41 @@ impl BitOr for Sides {
 }
 
 /// The legs of one taut step.
-type Legs = SmallVec<[Leg; 8]>;
+type StairLegs = SmallVec<[StairLeg; 8]>;
 
 struct Stairs<'a> {
     space: &'a FreeSpace,
     ground: Option<Cost>,
-    /// That of the legs being tried. Halving closes in on any corner that a step grazes, until a leg
-    /// uses up its leeway, so it is small wherever there is another way.
+    /// How deep the legs that are being tried may cut into a wall. Halving closes in on any corner that a step
+    /// grazes until a leg uses up all its leeway, so the leeway is kept small wherever there is another way.
     leeway: Leeway,
     /// Both ways along each orientation, counter-clockwise.
     headings: &'a [DVec2],
     start: Place,
-    legs: Vec<Leg>,
+    legs: Vec<StairLeg>,
     max_legs: usize,
 }
 
 /// A step as the sum of two neighbouring headings.
 struct Split {
-    /// The heading and the offset of the longer part, then of the shorter.
-    parts: [(usize, DVec2); 2],
+    /// The longer part, then the shorter.
+    parts: [SplitPart; 2],
     /// How far the step strays from its longer part's heading.
     rise: f64,
+}
+
+#[derive(Clone, Copy)]
+struct SplitPart {
+    heading: usize,
+    offset: DVec2,
+}
+
+/// A point of a taut step.
+#[derive(Clone, Copy)]
+struct PointOnStep {
+    /// From 0 at the step's start to 1 at its end.
+    along: f64,
+    place: Place,
 }
 
 impl Stairs<'_> {
@@ -178,8 +201,10 @@ impl Stairs<'_> {
         let b = self.headings[after(first)];
         let off_b = step.perp_dot(b);
         let off_a = a.perp_dot(step);
-        let mut parts =
-            [(first, a * off_b / a.perp_dot(b)), (after(first), b * off_a / a.perp_dot(b))];
+        let mut parts = [
+            SplitPart { heading: first, offset: a * off_b / a.perp_dot(b) },
+            SplitPart { heading: after(first), offset: b * off_a / a.perp_dot(b) },
+        ];
         if off_a > off_b {
             parts.reverse();
         }
@@ -195,63 +220,74 @@ impl Stairs<'_> {
     ) -> Result<(), NavError> {
         let step = to.exact - from.exact;
         let split = self.split(step);
+        // A step that already runs along a heading is one leg.
         if split.rise <= self.space.tolerance {
             if step != DVec2::ZERO {
-                self.push(Leg::new(split.parts[0].0, to));
+                self.push(StairLeg::new(split.parts[0].heading, to));
             }
             return Ok(());
         }
         let tiles = (step / tile).round();
         let count = tiles.abs().max_element();
-        let mut legs = Legs::new();
+        let mut legs = StairLegs::new();
         // The tile centres nearest to a free line between two centres are free, and joined.
         let by_tiles =
             |along: f64| from.exact + (tiles * (along * count).round() / count).round() * tile;
         let on_grid = step.abs_diff_eq(tiles * tile, 2.0 * self.space.lattice.tolerance());
+        let ends = [PointOnStep { along: 0.0, place: from }, PointOnStep { along: 1.0, place: to }];
         self.leeway = Leeway::Usual;
-        if !on_grid || self.climb([(0.0, from), (1.0, to)], &by_tiles, &mut legs).is_err() {
+        // A step between tile centres is first halved at tile centres only. If that fails, it is halved on its own
+        // line.
+        if !on_grid || self.climb(ends, &by_tiles, &mut legs).is_err() {
             legs.clear();
             self.leeway = leeway;
-            self.climb([(0.0, from), (1.0, to)], &|along| from.exact + step * along, &mut legs)?;
+            self.climb(ends, &|along| from.exact + step * along, &mut legs)?;
         }
         legs.into_iter().for_each(|leg| self.push(leg));
         Ok(())
     }
 
-    /// Adds the legs between two points of a step, each given with how far along the step it is.
+    /// Adds the legs between two points of a step, and halves the way between them until each part has a free
+    /// corner. `point_at` gives the point at a share of the step.
     fn climb(
         &self,
-        [from, to]: [(f64, Place); 2],
+        [from, to]: [PointOnStep; 2],
         point_at: &dyn Fn(f64) -> DVec2,
-        legs: &mut Legs,
+        legs: &mut StairLegs,
     ) -> Result<(), NavError> {
         if self.legs.len() + legs.len() > self.max_legs {
             return Err(NavError::TooManySteps);
         }
-        let Split { mut parts, rise } = self.split(to.1.exact - from.1.exact);
-        if rise <= self.space.lattice.footprint() && self.sees(from.1, to.1) {
-            legs.extend((from.1.exact != to.1.exact).then_some(Leg::new(parts[0].0, to.1)));
+        let Split { mut parts, rise } = self.split(to.place.exact - from.place.exact);
+        if rise <= self.space.lattice.footprint() && self.sees(from.place, to.place) {
+            legs.extend(
+                (from.place.exact != to.place.exact)
+                    .then_some(StairLeg::new(parts[0].heading, to.place)),
+            );
             return Ok(());
         }
-        if legs.last().or(self.legs.last()).is_some_and(|leg| leg.heading == parts[1].0) {
+        // Going on along the heading of the last leg saves a turn.
+        if legs.last().or(self.legs.last()).is_some_and(|leg| leg.heading == parts[1].heading) {
             parts.reverse();
         }
-        if let Some(both) = self.corner(from.1, to.1, parts) {
+        if let Some(both) = self.corner(from.place, to.place, parts) {
             legs.extend(both);
             return Ok(());
         }
-        let along = f64::midpoint(from.0, to.0);
-        let height = parts[0].1.perp_dot(parts[1].1).abs() / from.1.exact.distance(to.1.exact);
+        let along = f64::midpoint(from.along, to.along);
+        let height = parts[0].offset.perp_dot(parts[1].offset).abs()
+            / from.place.exact.distance(to.place.exact);
         // A whole step may pass a corner on either side, and then needs two stairs however low.
         let is_high =
-            height > LOWEST_STAIR * self.space.lattice.tolerance() || to.0 - from.0 == 1.0;
-        let is_divisible = is_high && from.0 < along && along < to.0;
-        let middle = self
+            height > LOWEST_STAIR * self.space.lattice.tolerance() || to.along - from.along == 1.0;
+        let is_divisible = is_high && from.along < along && along < to.along;
+        let place = self
             .place(point_at(along), self.space.tolerance)
             .filter(|_| is_divisible)
             .ok_or(NavError::NoStaircase)?;
-        self.climb([from, (along, middle)], point_at, legs)?;
-        self.climb([(along, middle), to], point_at, legs)
+        let middle = PointOnStep { along, place };
+        self.climb([from, middle], point_at, legs)?;
+        self.climb([middle, to], point_at, legs)
     }
 
     fn sees(&self, from: Place, to: Place) -> bool {
@@ -288,16 +324,16 @@ impl Stairs<'_> {
         &self,
         from: Place,
         to: Place,
-        [first, second]: [(usize, DVec2); 2],
-    ) -> Option<[Leg; 2]> {
-        [(first, second.0), (second, first.0)].into_iter().find_map(|((heading, offset), next)| {
-            let corner = self.corner_between(from, from.exact + offset, to)?;
-            Some([Leg::new(heading, corner), Leg::new(next, to)])
+        [first, second]: [SplitPart; 2],
+    ) -> Option<[StairLeg; 2]> {
+        [[first, second], [second, first]].into_iter().find_map(|[part, next]| {
+            let corner = self.corner_between(from, from.exact + part.offset, to)?;
+            Some([StairLeg::new(part.heading, corner), StairLeg::new(next.heading, to)])
         })
     }
 
     /// Adds a leg, or lengthens the last one if that has the same heading.
-    fn extend(&mut self, mut leg: Leg) {
+    fn extend(&mut self, mut leg: StairLeg) {
         if let Some(last) = self.legs.pop_if(|last| last.heading == leg.heading) {
             leg.walls_along = leg.walls_along | last.walls();
         }
@@ -305,7 +341,7 @@ impl Stairs<'_> {
     }
 
     /// Adds a leg, and turns right-up-right into up-right or right-up wherever that is free.
-    fn push(&mut self, leg: Leg) {
+    fn push(&mut self, leg: StairLeg) {
         self.extend(leg);
         self.leeway = Leeway::Small;
         while let Some(both) = self.without_last_turn() {
@@ -316,13 +352,14 @@ impl Stairs<'_> {
 
     /// Two legs in place of the last three. The middle one moves back to the start of the first, or on to
     /// the end of the last. Each way has two new lines, and is otherwise on the old legs.
-    fn without_last_turn(&mut self) -> Option<[Leg; 2]> {
+    fn without_last_turn(&mut self) -> Option<[StairLeg; 2]> {
         let [ref earlier @ .., first, across, last] = self.legs[..] else { return None };
         if first.heading != last.heading {
             return None;
         }
         let from = earlier.last().map_or(self.start, |leg| leg.end);
         let index = earlier.len() + 1;
+        // Right-up-right becomes up-right if the middle leg moves back, and right-up if it moves on.
         let shift = across.end.exact - first.end.exact;
         let [is_stuck_back, is_stuck_on] = across.is_stuck;
         // A move cuts off one turn. An obstacle that touches the inside of that nearly always blocks it.
@@ -333,8 +370,8 @@ impl Stairs<'_> {
         if !is_stuck_back
             && let Some(corner) = self.corner_between(from, from.exact + shift, across.end)
         {
-            let last = Leg { walls_along: last.walls_along | across.wall_at_end, ..last };
-            return Some([Leg::new(across.heading, corner), last]);
+            let last = StairLeg { walls_along: last.walls_along | across.wall_at_end, ..last };
+            return Some([StairLeg::new(across.heading, corner), last]);
         }
         let corner = (!is_stuck_on)
             .then(|| self.place_in_sight(first.end, last.end.exact - shift))
@@ -342,7 +379,7 @@ impl Stairs<'_> {
         // The last leg may yet grow, but what has blocked the first leg's line will block it then too.
         self.legs[index].is_stuck = [true, corner.is_none()];
         let corner = corner.filter(|&corner| self.sees(corner, last.end))?;
-        let first = Leg { walls_along: first.walls(), ..Leg::new(first.heading, corner) };
-        Some([first, Leg::new(across.heading, last.end)])
+        let first = StairLeg { walls_along: first.walls(), ..StairLeg::new(first.heading, corner) };
+        Some([first, StairLeg::new(across.heading, last.end)])
     }
 }

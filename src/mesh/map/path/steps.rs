@@ -1,4 +1,5 @@
-//! The steps of a path among costs. Each keeps to ground of one cost.
+//! Collects the steps of a path among terrain costs. Each step keeps to ground of one cost, and ends at a corner, at
+//! a *crossing* of a border between costs, or at the end of the path.
 //!
 //! The funnel turns at every vertex of the mesh that holds it, also where the way on the other side is
 //! just as cheap. So within one ground, the path goes from each point to the last that it sees.
@@ -7,7 +8,7 @@ use glam::Vec2;
 
 use super::{
     straighten::WAYPOINT_CORNERS,
-    taut::{Corner, is_straight},
+    taut::{PathPoint, is_straight},
 };
 use crate::{
     Domain, NavPath,
@@ -26,23 +27,23 @@ use crate::{
 const TINY_STEP: f64 = 64.0;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum StepEnd {
     Corner,
     Crossing,
     End,
 }
 
 #[derive(Clone, Copy)]
-struct Step {
-    to: Corner,
+struct CostStep {
+    to: PathPoint,
     ground: Cost,
-    kind: Kind,
+    kind: StepEnd,
 }
 
 pub(crate) struct Steps<'a> {
     domain: &'a Domain,
     start: Place,
-    steps: Vec<Step>,
+    steps: Vec<CostStep>,
     wants_all: bool,
 }
 
@@ -56,30 +57,30 @@ impl<'a> Steps<'a> {
         Self { wants_all: false, ..Self::new(domain, start) }
     }
 
-    pub(super) fn start(&self) -> Corner {
+    pub(super) fn start(&self) -> PathPoint {
         (&self.start).into()
     }
 
     /// Returns whether more steps are wanted.
-    pub(super) fn add_corner(&mut self, to: Corner, ground: Cost) -> bool {
-        self.add(Step { to, ground, kind: Kind::Corner })
+    pub(super) fn add_corner(&mut self, to: PathPoint, ground: Cost) -> bool {
+        self.add(CostStep { to, ground, kind: StepEnd::Corner })
     }
 
-    pub(super) fn add_crossing(&mut self, to: Corner, ground: Cost) -> bool {
-        self.add(Step { to, ground, kind: Kind::Crossing })
+    pub(super) fn add_crossing(&mut self, to: PathPoint, ground: Cost) -> bool {
+        self.add(CostStep { to, ground, kind: StepEnd::Crossing })
     }
 
-    pub(super) fn add_end(&mut self, to: Corner, ground: Cost) {
-        self.add(Step { to, ground, kind: Kind::End });
+    pub(super) fn add_end(&mut self, to: PathPoint, ground: Cost) {
+        self.add(CostStep { to, ground, kind: StepEnd::End });
     }
 
-    fn add(&mut self, step: Step) -> bool {
+    fn add(&mut self, step: CostStep) -> bool {
         // Slivers between borders have no true width, but their nudged crossings lie a little apart.
         let footprint = self.domain.space().lattice.footprint();
         let is_crossing = [Some(&step), self.steps.last()]
             .into_iter()
             .flatten()
-            .any(|it| it.kind == Kind::Crossing);
+            .any(|it| it.kind == StepEnd::Crossing);
         let reach =
             if is_crossing { 2.0 * footprint.max(2.0 * f64::from(NUDGE)) } else { footprint };
         let count = self.steps.len();
@@ -88,12 +89,14 @@ impl<'a> Steps<'a> {
         let makes_first_needless = self.makes_first_needless(&step);
         match self.steps.last_mut() {
             Some(first) if makes_first_needless => *first = step,
+            // The step has no length. A corner or the end then replaces the last point, and a crossing is dropped.
             Some(last) if step.to.exact.abs_diff_eq(latest, reach) => {
-                if step.kind != Kind::Crossing {
-                    *last = Step { ground: last.ground, ..step };
+                if step.kind != StepEnd::Crossing {
+                    *last = CostStep { ground: last.ground, ..step };
                 }
             }
-            None if step.to.exact.abs_diff_eq(latest, reach) && step.kind != Kind::End => {}
+            None if step.to.exact.abs_diff_eq(latest, reach) && step.kind != StepEnd::End => {}
+            // The step goes straight on over the same ground, so it lengthens the last one.
             Some(last)
                 if last.ground == step.ground && is_straight(before, latest, step.to.exact) =>
             {
@@ -101,7 +104,8 @@ impl<'a> Steps<'a> {
             }
             _ => self.steps.push(step),
         }
-        let is_open = |last: &Step| last.ground == self.steps[0].ground;
+        // A waypoint lies on the first ground, so it is known once the path leaves that or has enough corners.
+        let is_open = |last: &CostStep| last.ground == self.steps[0].ground;
         self.wants_all || self.steps.last().is_none_or(is_open) && count <= WAYPOINT_CORNERS + 1
     }
 
@@ -109,7 +113,7 @@ impl<'a> Steps<'a> {
     ///
     /// A walker on a border is often rounded to its dear side. Sent back onto the border, it would be
     /// rounded off it again, and so creep along it or flip between two points for ever.
-    fn makes_first_needless(&self, next: &Step) -> bool {
+    fn makes_first_needless(&self, next: &CostStep) -> bool {
         let [first] = self.steps[..] else { return false };
         let space = self.domain.space();
         first.to.exact.abs_diff_eq(self.start.exact, TINY_STEP * space.lattice.tolerance())
@@ -117,17 +121,21 @@ impl<'a> Steps<'a> {
     }
 
     /// The start, and then the end of each step.
-    fn point(&self, index: usize) -> Corner {
+    fn point(&self, index: usize) -> PathPoint {
         index.checked_sub(1).map_or(self.start(), |index| self.steps[index].to)
     }
 
-    /// The index of the last point that one sees on the ground of its step.
+    /// The index of the last point that point `here` sees without leaving the ground of its own step.
     fn last_in_sight(&self, here: usize) -> usize {
         let space = self.domain.space();
         let from = self.point(here);
         let ground = self.steps[here].ground;
-        let length = |a: Corner, b: Corner| with_cores!(self.domain.cores(), it => distance(&it.basis.lanes(a.exact), &it.basis.lanes(b.exact)));
-        // The straight line is never longer, so only a stretch that is as long as it can be cut short.
+        let length = |a: PathPoint, b: PathPoint| {
+            with_cores!(self.domain.cores(), cores => {
+                distance(&cores.basis.lanes(a.exact), &cores.basis.lanes(b.exact))
+            })
+        };
+        // The straight line is never longer, so only a part of the path that ties with the line can be cut short.
         let mut walked = 0.0;
         let is_tied = |&index: &usize| {
             walked += length(self.point(index), self.point(index + 1));
@@ -148,7 +156,7 @@ impl<'a> Steps<'a> {
 
     /// A point in the world. `None` for the path's end, which the caller knows without rounding.
     fn in_world(&self, index: usize) -> Option<Vec2> {
-        let step = Some(&self.steps[index - 1]).filter(|step| step.kind != Kind::End)?;
+        let step = Some(&self.steps[index - 1]).filter(|step| step.kind != StepEnd::End)?;
         Some(self.domain.space().lattice.to_world(step.to.exact))
     }
 

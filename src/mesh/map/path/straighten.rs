@@ -10,14 +10,14 @@
 //!   a ●────────● b
 //! ```
 //!
-//! The straight line is never longer, so a corner can see a later one only along a *tied* stretch:
-//! one that is as long as the line between its ends. Nothing else is tested, and the corners' own
+//! The straight line is never longer, so a corner can see a later one only along a *tied* part of the path,
+//! which is as long as the line between its ends. Nothing else is tested, and the corners' own
 //! obstacles settle most of those tests before any line is followed through the triangles.
 
 use glam::{DVec2, Vec2};
 use smallvec::SmallVec;
 
-use super::{sight::Viewer, taut::Corner};
+use super::{sight::Viewer, taut::PathPoint};
 use crate::{
     Domain,
     base::{
@@ -45,13 +45,14 @@ const STRAY: f64 = 2.0 * GRAZE;
 /// Up to this many corners are tested one by one, and more are first tested together.
 const FEW_CORNERS: usize = 8;
 
-/// A line is tested against the obstacles of this many corners. Following it is quicker than more.
+/// A line is tested against the obstacles of at most this many corners. With more, following the line is quicker.
 const MOST_OBSTACLES: usize = 16;
 
+/// The path's start, one of its corners, or its end.
 #[derive(Clone, Copy)]
-struct Stop<'a> {
-    corner: Corner,
-    /// Looked up only once it is needed. An end of the path seldom has any.
+struct PathStop<'a> {
+    corner: PathPoint,
+    /// The walls that meet here, looked up only once they are needed. An end of the path seldom has any.
     walls: Option<&'a WallCorner>,
     /// The path's length up to here by the metric.
     length: f64,
@@ -89,7 +90,7 @@ pub(crate) fn exceeds_line(domain: &Domain, [from, at, to]: [DVec2; 3]) -> bool 
 pub(crate) struct Stops<'a> {
     domain: &'a Domain,
     start: Place,
-    stops: SmallVec<[Stop<'a>; 64]>,
+    stops: SmallVec<[PathStop<'a>; 64]>,
     /// The stops before this one need no more looking up.
     looked_up: usize,
     tie_margin: f64,
@@ -102,7 +103,7 @@ impl<'a> Stops<'a> {
         let mut this =
             Self { domain, start: *start, stops: SmallVec::new(), looked_up: 1, tie_margin };
         let corner = start.into();
-        this.stops.push(Stop {
+        this.stops.push(PathStop {
             corner,
             walls: None,
             length: 0.0,
@@ -120,17 +121,17 @@ impl<'a> Stops<'a> {
     }
 
     #[inline]
-    pub(crate) fn corner(&self, index: usize) -> Corner {
+    pub(crate) fn corner(&self, index: usize) -> PathPoint {
         self.stops[index].corner
     }
 
     #[inline]
-    pub(crate) fn push(&mut self, corner: Corner) {
+    pub(crate) fn push(&mut self, corner: PathPoint) {
         self.stops.push(self.next_stop(corner));
     }
 
     /// Adds a stop if the whole path up to it is tied, and returns whether it is.
-    pub(crate) fn push_if_tied(&mut self, corner: Corner) -> bool {
+    pub(crate) fn push_if_tied(&mut self, corner: PathPoint) -> bool {
         let stop = self.next_stop(corner);
         let is_first = self.count() == 0;
         if !is_first && !self.is_tied(&self.stops[0], &stop) {
@@ -144,12 +145,19 @@ impl<'a> Stops<'a> {
     }
 
     #[inline(always)]
-    fn next_stop(&self, corner: Corner) -> Stop<'a> {
+    fn next_stop(&self, corner: PathPoint) -> PathStop<'a> {
         let last = &self.stops[self.count()];
         let step = corner.exact - last.corner.exact;
         let length = last.length + measure(self.domain, step);
         let walked = last.walked + step.length();
-        Stop { corner, walls: None, length, walked, travel: last.travel + step.abs(), turn: 0.0 }
+        PathStop {
+            corner,
+            walls: None,
+            length,
+            walked,
+            travel: last.travel + step.abs(),
+            turn: 0.0,
+        }
     }
 
     /// Finds what [`Self::is_hidden`] needs to know of the stops that are new. Many at once overlap
@@ -198,6 +206,7 @@ impl<'a> Stops<'a> {
         let mut here = 0;
         let mut tied = 0;
         loop {
+            // Every part of a tied path is tied too, so `tied` never has to move back.
             tied = tied.max(here + 1);
             while tied < end && self.is_tied(&self.stops[here], &self.stops[tied + 1]) {
                 tied += 1;
@@ -227,14 +236,14 @@ impl<'a> Stops<'a> {
     }
 
     #[inline(always)]
-    fn is_tied(&self, from: &Stop, to: &Stop) -> bool {
+    fn is_tied(&self, from: &PathStop, to: &PathStop) -> bool {
         to.length - from.length
             <= measure(self.domain, to.corner.exact - from.corner.exact) + self.tie_margin
     }
 
     /// The first stop up to `last` that `here` may see by a shortcut. A shortcut and a taut path enclose an
-    /// obstacle that the path turns round, so that obstacle must fit in the box round the path. A long
-    /// wall does not.
+    /// *island*: an obstacle that the path turns round, and that has free space on all sides. An island must fit in
+    /// the box round the path, which a long wall does not.
     #[inline]
     fn first_past_an_island(&self, here: usize, last: usize) -> Option<usize> {
         if last < here + 2 {
@@ -294,6 +303,7 @@ impl<'a> Stops<'a> {
         if viewer.rules_out(ends, width / 2.0 + GRAZE) {
             return None;
         }
+        // The later half goes first, because the last stop in sight is wanted.
         let middle = first.midpoint(last);
         self.last_seen(viewer, here, [middle + 1, last])
             .or_else(|| self.last_seen(viewer, here, [first, middle]))
@@ -304,6 +314,7 @@ impl<'a> Stops<'a> {
     fn is_hidden(&self, from: usize, to: usize) -> bool {
         let start = self.corner(from).exact;
         let end = self.corner(to).exact;
+        // The line must not arrive through the obstacle at its own end.
         if self.stops[to].walls.is_some_and(|walls| walls.blocks(start - end)) {
             return true;
         }

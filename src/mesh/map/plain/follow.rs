@@ -19,7 +19,7 @@ use crate::{
             input::MapInput,
             path::{
                 straighten::Stops,
-                taut::{Corner, Corners, pull_taut, stretches_to_site},
+                taut::{CornerFilter, PathPoint, pull_taut, stretches_to_site},
             },
         },
     },
@@ -47,7 +47,7 @@ impl PlainFront {
         &self,
         input: &MapInput,
         place: &Place,
-        accept: impl FnMut(Corner) -> bool,
+        accept: impl FnMut(PathPoint) -> bool,
     ) -> Result<usize, NavError> {
         // Most triangles of an expanded map have only one route, so there is nothing to choose.
         if let Some(roots) = &self.roots
@@ -66,7 +66,7 @@ impl PlainFront {
         input: &MapInput,
         place: &Place,
         choice: Choice,
-        accept: impl FnMut(Corner) -> bool,
+        accept: impl FnMut(PathPoint) -> bool,
     ) {
         let domain = &input.domain;
         if let Some(roots) = &self.roots
@@ -97,10 +97,10 @@ impl Roots {
         domain: &Domain,
         fork: Fork,
         place: &Place,
-        accept: impl FnMut(Corner) -> bool,
+        accept: impl FnMut(PathPoint) -> bool,
     ) -> BranchId {
         let mut id = self.root(fork, |from, to| orient(from, to, place.nudged));
-        let mut corners = Corners::new(domain, place.exact, accept);
+        let mut corners = CornerFilter::new(domain, place.exact, accept);
         if self.passes_added(id) {
             return self.trace_released(domain, id, place, &mut |corner| corners.add(corner));
         }
@@ -119,7 +119,7 @@ impl Roots {
         domain: &Domain,
         mut id: BranchId,
         place: &Place,
-        add: &mut dyn FnMut(Corner) -> bool,
+        add: &mut dyn FnMut(PathPoint) -> bool,
     ) -> BranchId {
         let Some(mut release) = Release::if_needed(domain.space(), place.nudged) else { return id };
         let corner = &mut |vertex: IVec2| add(vertex.into());

@@ -9,7 +9,7 @@ use crate::{
     Domain,
     mesh::{
         locate::space::Place,
-        map::path::{straighten::Stops, taut::Corner},
+        map::path::{straighten::Stops, taut::PathPoint},
     },
 };
 
@@ -17,7 +17,7 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(super) struct WalkPoint {
     pub(super) world: Vec2,
-    pub(super) in_steps: Corner,
+    pub(super) in_steps: PathPoint,
 }
 
 struct KnownWaypoint {

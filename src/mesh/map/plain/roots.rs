@@ -27,7 +27,7 @@ use crate::{
         },
         ids::TriangleId,
         map::{
-            path::taut::{Corner, is_straight},
+            path::taut::{PathPoint, is_straight},
             search::{
                 labels::LabelId,
                 wavefront::{Seed, State},
@@ -83,9 +83,9 @@ impl Fork {
 }
 
 /// A point, given as a function that tells how far to the left of the line through two vertices the point is.
-pub(crate) trait Probe: Fn(IVec2, IVec2) -> i64 + Copy {}
+pub(crate) trait SideTest: Fn(IVec2, IVec2) -> i64 + Copy {}
 
-impl<F: Fn(IVec2, IVec2) -> i64 + Copy> Probe for F {}
+impl<F: Fn(IVec2, IVec2) -> i64 + Copy> SideTest for F {}
 
 #[derive(Debug)]
 pub(crate) struct Roots {
@@ -285,8 +285,8 @@ impl Roots {
     }
 
     #[inline]
-    pub(super) fn corner(&self, id: BranchId) -> Corner {
-        Corner { exact: self.exact(id), nudged: self.branch(id).nudged }
+    pub(super) fn corner(&self, id: BranchId) -> PathPoint {
+        PathPoint { exact: self.exact(id), nudged: self.branch(id).nudged }
     }
 
     /// Carries a funnel across the next diagonal, with a new branch for each end that is new.
@@ -328,14 +328,14 @@ impl Roots {
 
     /// Whether a root on one side of a funnel hides the point from its parent.
     #[inline]
-    fn hides(&self, id: BranchId, side: usize, point: impl Probe) -> bool {
+    fn hides(&self, id: BranchId, side: usize, point: impl SideTest) -> bool {
         let branch = self.branch(id);
         OUTWARD[side] * point(branch.behind, branch.nudged) > 0
     }
 
     /// The last root on one side of a funnel that hides the point from its parent.
     #[inline(always)]
-    fn last_hiding(&self, fork: Fork, side: usize, point: impl Probe) -> Option<BranchId> {
+    fn last_hiding(&self, fork: Fork, side: usize, point: impl SideTest) -> Option<BranchId> {
         let mut id = fork.tips[side];
         while id != fork.apex {
             if self.hides(id, side, point) {
@@ -352,7 +352,7 @@ impl Roots {
 
     /// The root that a point behind a funnel's door goes to first.
     #[inline]
-    pub(crate) fn root(&self, fork: Fork, point: impl Probe) -> BranchId {
+    pub(crate) fn root(&self, fork: Fork, point: impl SideTest) -> BranchId {
         self.last_hiding(fork, 0, point)
             .or_else(|| self.last_hiding(fork, 1, point))
             .unwrap_or(fork.apex)

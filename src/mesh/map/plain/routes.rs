@@ -15,7 +15,7 @@ use crate::mesh::{
 };
 
 #[derive(Clone, Copy)]
-struct Route {
+struct LabelRoute {
     parent: LabelId,
     port: Port,
     /// The next label in the same triangle.
@@ -33,7 +33,7 @@ struct TriangleRoutes {
 
 pub(super) struct Routes {
     /// By label.
-    routes: Vec<Route>,
+    routes: Vec<LabelRoute>,
     triangles: Vec<TriangleRoutes>,
     /// By root, the range of numbers that the root and its descendants have in a depth-first order of the tree. The
     /// root's own number comes first.
@@ -58,9 +58,10 @@ impl Routes {
                 next = std::mem::replace(&mut triangles[arrival.port.node().index()].first, label);
                 tips = fork.tips.map(|tip| descendants[tip.index()].start);
             }
-            Route { parent: arrival.parent, port: arrival.port, next, tips }
+            LabelRoute { parent: arrival.parent, port: arrival.port, next, tips }
         };
-        let routes: Vec<Route> = (0..).map(LabelId).zip(&wavefront.states).map(route).collect();
+        let routes: Vec<LabelRoute> =
+            (0..).map(LabelId).zip(&wavefront.states).map(route).collect();
 
         // In a dead end children come after their parents, so going backward counts them first.
         let mut dead_ends = vec![0; routes.len()];
@@ -119,7 +120,7 @@ impl Routes {
         root: BranchId,
         triangle: TriangleId,
         steps: &mut usize,
-        is_picked: impl Fn(&Route) -> bool,
+        is_picked: impl Fn(&LabelRoute) -> bool,
     ) -> Option<(LabelId, bool)> {
         let Range { start, end } = self.descendants[root.index()];
         // Wrapping round tests both ends of the range in one comparison.

@@ -1,4 +1,4 @@
-//! Where Voronoi regions meet.
+//! The lines where Voronoi regions meet. The region of a site is all the points that are nearest to that site.
 
 use glam::{DVec2, Vec2};
 
@@ -26,10 +26,12 @@ pub struct Border {
     pub segment: [Vec2; 2],
 }
 
-/// Cuts each region's edges at the other regions' corners, and asks who is just across each part.
+/// Cuts each region's edges at the other regions' corners, and asks the map which site is nearest just across each
+/// part. No site is across a wall.
 pub(super) fn borders(map: &ShortestPathMap, regions: &[Vec<Merged>]) -> Vec<Border> {
     let space = map.domain().space();
-    let corners = Corners::new(regions.iter().flatten().flatten().flatten().copied().collect());
+    let corners =
+        SortedPoints::new(regions.iter().flatten().flatten().flatten().copied().collect());
     let site_at = |exact: DVec2| {
         let (triangle, nudged) = space.triangle_at(exact, Lookup::Bounded);
         let place = space.mesh.is_free(triangle).then_some(Place { triangle, exact, nudged })?;
@@ -46,6 +48,7 @@ pub(super) fn borders(map: &ShortestPathMap, regions: &[Vec<Merged>]) -> Vec<Bor
                 match probe(BORDER_GAP).and_then(|near| {
                     if near == site { probe(3.0 * f64::from(NUDGE)) } else { Some(near) }
                 }) {
+                    // Both regions find the border, and only the earlier site reports it.
                     Some(other) if other > site && segment[0] != segment[1] => {
                         borders.push(Border { sites: [SiteId(site), SiteId(other)], segment });
                     }
@@ -58,9 +61,9 @@ pub(super) fn borders(map: &ShortestPathMap, regions: &[Vec<Merged>]) -> Vec<Bor
 }
 
 /// Points sorted by x, and again by y.
-struct Corners([Vec<DVec2>; 2]);
+struct SortedPoints([Vec<DVec2>; 2]);
 
-impl Corners {
+impl SortedPoints {
     fn new(points: Vec<DVec2>) -> Self {
         Self([0, 1].map(|axis| {
             let mut sorted = points.clone();
@@ -71,6 +74,8 @@ impl Corners {
 
     /// A segment's ends, with the points that lie on it between them.
     fn along(&self, [from, to]: [DVec2; 2]) -> Vec<DVec2> {
+        // Each axis gives a strip of points that holds the segment, and only the strip with fewer points is
+        // searched.
         let [by_x, by_y] = [0, 1].map(|axis| {
             let index = |bound: f64| self.0[axis].partition_point(|point| point[axis] < bound);
             &self.0[axis]
@@ -91,5 +96,22 @@ impl Corners {
         points.dedup_by(|next, kept| next.distance(*kept) <= BORDER_GAP);
         points.push(to);
         points
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::dvec2;
+
+    use super::*;
+
+    #[test]
+    fn a_segment_is_cut_once_at_each_point_on_it_in_order() {
+        let at = |x: f64, y: f64| dvec2(x, y) * BORDER_GAP;
+        let on = [at(70.0, 0.5), at(30.0, 0.0), at(30.5, 0.0), at(100.0, 0.0)];
+        let off = [at(50.0, 2.0), at(120.0, 0.0)];
+        let points = SortedPoints::new([&on[..], &off].concat());
+        let cuts = points.along([DVec2::ZERO, at(100.0, 0.0)]);
+        assert_eq!(cuts, [DVec2::ZERO, at(30.0, 0.0), at(70.0, 0.5), at(100.0, 0.0)]);
     }
 }

@@ -1,4 +1,5 @@
-//! Cells and the tree of roots, from the edges that bound the facets.
+//! Cells and the tree of roots, from the edges that bound the facets. A *root* is a site or a corner that paths turn
+//! at, and its *cell* is the points whose paths go straight to it.
 //!
 //! A ray between two cells may cross thousands of triangles, so no ray is traced. Facets of one
 //! label and of its children continue each other, and the edges between them are dropped. The rest
@@ -8,7 +9,7 @@
 use glam::{DVec2, IVec2, Vec2};
 use rustc_hash::FxHashMap;
 
-use super::facets::Piece;
+use super::facets::ExactFacet;
 use crate::{
     NavPolygon,
     base::{metric::length_in_lanes, predicates::turn, shapes::polygon::ring_edges, site::SiteId},
@@ -61,17 +62,17 @@ pub struct Cell {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Cells {
+pub(super) struct CellsAndRoots {
     pub(super) cells: Vec<Cell>,
     pub(super) roots: Vec<Root>,
 }
 
-impl Cells {
-    pub(super) fn new(input: &MapInput, front: &PlainFront, by_site: &[Vec<Piece>]) -> Self {
+impl CellsAndRoots {
+    pub(super) fn new(input: &MapInput, front: &PlainFront, by_site: &[Vec<ExactFacet>]) -> Self {
         let Some(roots) = front.roots() else { return Self::default() };
         let normals = input.domain.metric().lane_normals();
         let mut tree =
-            Tree { input, roots, normals, ids: vec![None; roots.len()], kept: Vec::new() };
+            RootNumbering { input, roots, normals, ids: vec![None; roots.len()], kept: Vec::new() };
         let mut cells = Vec::new();
         // No cell spans two sites, and one site's edges fit in the cache.
         for pieces in by_site {
@@ -102,11 +103,12 @@ fn fan(centre: DVec2, mut edges: Vec<[DVec2; 2]>) -> Vec<Merged> {
 }
 
 /// The facets' edges, less those where one label or its child goes on on the other side.
-fn bounding_edges(front: &PlainFront, pieces: &[Piece]) -> Vec<(LabelId, [DVec2; 2])> {
+fn bounding_edges(front: &PlainFront, pieces: &[ExactFacet]) -> Vec<(LabelId, [DVec2; 2])> {
     let parent = |label| front.parent(label);
-    let (mut edges, mut unmatched) =
-        (Vec::<Option<(LabelId, _)>>::new(), FxHashMap::<[IVec2; 2], usize>::default());
-    for &Piece { ref corners, label, .. } in pieces {
+    let mut edges = Vec::<Option<(LabelId, _)>>::new();
+    // Each edge waits here for the same edge in the other direction, which the facet beside it has.
+    let mut unmatched = FxHashMap::<[IVec2; 2], usize>::default();
+    for &ExactFacet { ref corners, label, .. } in pieces {
         for (from, to) in ring_edges(corners) {
             let [start, end] = [from, to].map(|point| point.round().as_ivec2());
             let continues = |&mut (other, _): &mut (LabelId, _)| {
@@ -142,6 +144,7 @@ fn along_rays(centre: DVec2, shares: &[[DVec2; 2]]) -> Vec<[DVec2; 2]> {
         ends.extend(std::iter::repeat_n((angle, point, starts > 0), starts.unsigned_abs()));
     }
     ends.sort_by(|a, b| a.0.total_cmp(&b.0));
+    // In the order of their angles, a start and an end on the same ray come next to each other.
     let mut unpaired = Vec::new();
     let mut edges = Vec::new();
     for (_, point, is_start) in ends {
@@ -158,14 +161,14 @@ fn along_rays(centre: DVec2, shares: &[[DVec2; 2]]) -> Vec<[DVec2; 2]> {
     edges
 }
 
-/// Cuts an edge where it passes from one root's wedge into another's.
+/// Cuts an edge wherever the first root of its points changes, and adds each part with its root to `shares`.
 fn share_out(
     roots: &Roots,
     fork: Fork,
     edge: [DVec2; 2],
     shares: &mut Vec<(BranchId, [DVec2; 2])>,
 ) {
-    /// Ends are sampled this many steps in, so that one on a ray is on our side of it.
+    /// Ends are sampled this many steps in, so that an end on a ray counts for the side that the edge is on.
     const INSET: f64 = 0.25;
     let root_at = |point| {
         roots.root(fork, |from: IVec2, to: IVec2| turn(from.into(), to.into(), point) as i64)
@@ -175,7 +178,8 @@ fn share_out(
         let inset = (INSET / from.distance(to)).min(0.5);
         let first = root_at(from.lerp(to, inset));
         let last = root_at(to.lerp(from, inset));
-        // Of two roots the later is not the apex, and the ray through it parts their wedges.
+        // Of two roots, the one with the higher id is not the apex. The ray from its parent through it parts their
+        // cells.
         let later = roots.branch(first.max(last));
         let side =
             |point| turn(roots.branch(later.parent).nudged.into(), later.nudged.into(), point);
@@ -190,7 +194,7 @@ fn share_out(
 }
 
 /// Numbers the branches that cells need, and measures them.
-struct Tree<'a> {
+struct RootNumbering<'a> {
     input: &'a MapInput,
     roots: &'a Roots,
     normals: Vec<DVec2>,
@@ -199,11 +203,12 @@ struct Tree<'a> {
     kept: Vec<(Root, f64)>,
 }
 
-impl Tree<'_> {
+impl RootNumbering<'_> {
     /// The root of a branch. If it is new, its new ancestors are added first.
     fn keep(&mut self, branch: BranchId) -> RootId {
         let mut missing = Vec::new();
         let mut at = branch;
+        // Go up to the first ancestor that has a number, or else to the site.
         let mut id = loop {
             match self.ids[at.index()] {
                 Some(id) => break id,
@@ -224,6 +229,7 @@ impl Tree<'_> {
             }
         };
         let lattice = self.input.domain.space().lattice;
+        // Then come back down, adding each step to the distance.
         for branch in missing.into_iter().rev() {
             let (parent, distance) = self.kept[id.index()];
             let here = self.roots.exact(branch);

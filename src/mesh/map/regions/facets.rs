@@ -1,8 +1,9 @@
 //! Cuts a triangle or a beam into convex facets, each with one label and a linear distance.
 //!
-//! A label's length is linear except across the lines where a lane passes the label's value. Cutting
-//! along those, and dropping labels as they lose, leaves linear rivals, which half-planes separate.
-//! No bisector is ever built.
+//! A label's length is linear except across a few straight lines, its *kinks*. Under L1 those are the level and the
+//! upright line through one point. The labels of one triangle are *rivals*. Cutting along their kinks, and dropping
+//! rivals as they lose, leaves parts in which all lengths are linear. There one straight line parts any two rivals,
+//! so no bent bisector is ever built.
 
 use glam::DVec2;
 use smallvec::SmallVec;
@@ -24,38 +25,38 @@ use crate::{
     },
 };
 
-/// An affine function of a point.
+/// A height over each point that changes linearly: a tilted plane.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Plane {
+pub(super) struct HeightPlane {
     slope: DVec2,
     offset: f64,
 }
 
-impl Plane {
+impl HeightPlane {
     pub(super) fn at(self, point: DVec2) -> f64 {
         self.offset + self.slope.dot(point)
     }
 }
 
-/// A facet, in steps.
+/// A facet before it is rounded to the world. It is measured in steps.
 #[derive(Clone, Debug)]
-pub(super) struct Piece {
+pub(super) struct ExactFacet {
     pub(super) corners: Vec<DVec2>,
     pub(super) label: LabelId,
     pub(super) site: u32,
     /// The label's length.
-    pub(super) length: Plane,
+    pub(super) length: HeightPlane,
 }
 
 struct Cutter<'a> {
     front: &'a Front,
     normals: Vec<DVec2>,
     /// By site.
-    pieces: Vec<Vec<Piece>>,
+    pieces: Vec<Vec<ExactFacet>>,
 }
 
 /// Each site's facets: in the beams, and in the triangles where no beam covers them.
-pub(super) fn cut(domain: &Domain, front: &Front, sites: usize) -> Vec<Vec<Piece>> {
+pub(super) fn cut(domain: &Domain, front: &Front, sites: usize) -> Vec<Vec<ExactFacet>> {
     let mesh = &domain.space().mesh;
     let mut cutter =
         Cutter { front, normals: domain.metric().lane_normals(), pieces: vec![Vec::new(); sites] };
@@ -65,6 +66,7 @@ pub(super) fn cut(domain: &Domain, front: &Front, sites: usize) -> Vec<Vec<Piece
         let corners = mesh.nudged_corners(triangle);
         match beams.and_then(|beams| beams.cover_of(triangle)) {
             Some(Cover(lines)) => {
+                // Beams cover the strip between two lines, which leaves the triangle a part on either side.
                 for line in lines {
                     cutter.cut_node(node, &clip_ring(&corners, |point| -line.height(point)));
                 }
@@ -106,9 +108,10 @@ impl Cutter<'_> {
     }
 
     /// The plane that touches a label's length from below at a point.
-    fn tangent(&self, rival: &LengthFormula, point: DVec2) -> Plane {
-        let mut plane = Plane { slope: DVec2::ZERO, offset: rival.cost };
+    fn tangent(&self, rival: &LengthFormula, point: DVec2) -> HeightPlane {
+        let mut plane = HeightPlane { slope: DVec2::ZERO, offset: rival.cost };
         for &Kink { lane, at, mass } in &rival.kinks {
+            // Each kink adds `mass * |lane - at|`, which is linear on the side of the kink that the point is on.
             let weight = mass.copysign(self.normals[lane].dot(point) - at);
             plane.slope += weight * self.normals[lane];
             plane.offset -= weight * at;
@@ -123,7 +126,7 @@ impl Cutter<'_> {
     /// Cuts a convex polygon until the lengths of all labels that can win in it are linear.
     fn cut(&mut self, polygon: &[DVec2], mut rivals: Vec<&LengthFormula>) {
         let middle = middle(polygon);
-        let floors: SmallVec<[Plane; 4]> =
+        let floors: SmallVec<[HeightPlane; 4]> =
             rivals.iter().map(|rival| self.tangent(rival, middle)).collect();
         let lengths = floors.iter().map(|floor| floor.at(middle)).zip(&rivals);
         let Some((_, &best)) = lengths.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
@@ -145,7 +148,7 @@ impl Cutter<'_> {
     }
 
     /// The line where a length bends that leaves most of the polygon on its lesser side.
-    fn deepest_kink(&self, polygon: &[DVec2], rivals: &[&LengthFormula]) -> Option<Plane> {
+    fn deepest_kink(&self, polygon: &[DVec2], rivals: &[&LengthFormula]) -> Option<HeightPlane> {
         let mut deepest = (0.0, None);
         for (lane, &normal) in self.normals.iter().enumerate() {
             let values = polygon.iter().map(|&corner| normal.dot(corner));
@@ -157,7 +160,7 @@ impl Cutter<'_> {
             for &Kink { at, .. } in kinks.filter(|kink| kink.lane == lane) {
                 let depth = (at - low).min(high - at);
                 if depth > hair && depth / weight > deepest.0 {
-                    deepest = (depth / weight, Some(Plane { slope: normal, offset: -at }));
+                    deepest = (depth / weight, Some(HeightPlane { slope: normal, offset: -at }));
                 }
             }
         }
@@ -167,11 +170,12 @@ impl Cutter<'_> {
     /// Shares a polygon out among labels whose lengths are linear all over it.
     fn cut_between_planes(&mut self, polygon: &[DVec2], rivals: &[&LengthFormula]) {
         let middle = middle(polygon);
-        let mut planes: Vec<(&LengthFormula, Plane)> = Vec::new();
+        let mut planes: Vec<(&LengthFormula, HeightPlane)> = Vec::new();
         for &rival in rivals {
             let plane = self.tangent(rival, middle);
             // Masses add up to the same slope only to within rounding.
             let noise = 1e-13 * plane.slope.abs().max_element();
+            // Of two parallel planes, the lower one wins everywhere.
             match planes.iter_mut().find(|(_, other)| other.slope.abs_diff_eq(plane.slope, noise)) {
                 Some(parallel) if plane.offset < parallel.1.offset - TIE => {
                     *parallel = (rival, plane)
@@ -181,7 +185,7 @@ impl Cutter<'_> {
             }
         }
         // The part where a plane leads all others, less a border of this width.
-        let won = |planes: &[(&LengthFormula, Plane)], index: usize, border: f64| {
+        let won = |planes: &[(&LengthFormula, HeightPlane)], index: usize, border: f64| {
             let plane = planes[index].1;
             let others = planes[..index].iter().chain(&planes[index + 1..]);
             others.fold(polygon.to_vec(), |won, (_, other)| {
@@ -198,7 +202,7 @@ impl Cutter<'_> {
         for (index, &(&LengthFormula { label, site, .. }, length)) in planes.iter().enumerate() {
             let corners = won(&planes, index, 0.0);
             if planes.len() == 1 || has_area(&corners) {
-                self.pieces[site as usize].push(Piece { corners, label, site, length });
+                self.pieces[site as usize].push(ExactFacet { corners, label, site, length });
             }
         }
     }

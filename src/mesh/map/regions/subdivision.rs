@@ -6,8 +6,8 @@ use glam::{DVec2, Vec2};
 
 use super::{
     borders::{self, Border},
-    cells::{Cell, Cells, Root, RootId},
-    facets::{self, Piece},
+    cells::{Cell, CellsAndRoots, Root, RootId},
+    facets::{self, ExactFacet},
 };
 use crate::{
     NavError, NavPolygon,
@@ -43,9 +43,9 @@ pub struct Subdivision(Arc<SubdivisionData>);
 struct SubdivisionData {
     map: ShortestPathMap,
     /// By site.
-    pieces: Vec<Vec<Piece>>,
+    pieces: Vec<Vec<ExactFacet>>,
     /// Only those who ask for cells or roots pay for them.
-    cells: OnceLock<Cells>,
+    cells: OnceLock<CellsAndRoots>,
 }
 
 /// A convex part of free space on which distance is linear.
@@ -76,15 +76,16 @@ impl Subdivision {
         Self(Arc::new(SubdivisionData { map, pieces, cells: OnceLock::new() }))
     }
 
-    fn pieces(&self) -> impl Iterator<Item = &Piece> {
+    fn pieces(&self) -> impl Iterator<Item = &ExactFacet> {
         self.0.pieces.iter().flatten()
     }
 
-    fn cells_and_roots(&self) -> &Cells {
+    fn cells_and_roots(&self) -> &CellsAndRoots {
         let SubdivisionData { map, pieces, cells } = &*self.0;
         cells.get_or_init(|| {
-            // A root must be a corner of a wall. Only if the map is too large without its added
-            // vertices do those serve as roots too.
+            // A root must be a corner of a wall, so cells come from a second map on a mesh without the vertices that
+            // were added in open ground. Only if that map has too many labels do the added vertices serve as roots
+            // too.
             let plain = map.domain().without_added_vertices();
             let other = (!plain.ptr_eq(map.domain())).then(|| map.try_expand_unbundled(plain));
             let other = other.and_then(Result::ok).map(Self::new);
@@ -92,7 +93,7 @@ impl Subdivision {
                 other.as_ref().map_or((map, pieces), |it| (&it.0.map, &it.0.pieces));
             map.front()
                 .as_plain()
-                .map(|front| Cells::new(map.input(), front, pieces))
+                .map(|front| CellsAndRoots::new(map.input(), front, pieces))
                 .unwrap_or_default()
         })
     }
@@ -131,7 +132,7 @@ impl Subdivision {
     /// Reachable space cut into pieces on which distance is linear, so that a mesh of them with a value
     /// at each corner shows it exactly.
     pub fn facets(&self) -> Vec<Facet> {
-        let facet = |piece: &Piece| {
+        let facet = |piece: &ExactFacet| {
             let corner =
                 |&corner: &DVec2| (self.world(corner), self.distance(piece, corner) as f32);
             Facet { site: SiteId(piece.site), corners: piece.corners.iter().map(corner).collect() }
@@ -169,8 +170,9 @@ impl Subdivision {
     /// [`NavError::NotFinite`] if the distance is not.
     pub fn range(&self, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
         let limit = self.limit(distance)?;
-        let within =
-            |piece: &Piece| clip_ring(&piece.corners, |point| self.distance(piece, point) - limit);
+        let within = |piece: &ExactFacet| {
+            clip_ring(&piece.corners, |point| self.distance(piece, point) - limit)
+        };
         Ok(self.polygons(&merge(self.pieces().map(within))))
     }
 
@@ -181,7 +183,8 @@ impl Subdivision {
     /// [`NavError::NotFinite`] if the distance is not.
     pub fn contour(&self, distance: f32) -> Result<Vec<[Vec2; 2]>, NavError> {
         let limit = self.limit(distance)?;
-        let segment = |piece: &Piece| {
+        let segment = |piece: &ExactFacet| {
+            // A facet is convex and its distance is linear, so its outline leaves the range once and enters it once.
             let mut ends = [None; 2];
             for (from, to) in ring_edges(&piece.corners) {
                 let [before, after] = [from, to].map(|corner| self.distance(piece, corner) - limit);
@@ -209,7 +212,7 @@ impl Subdivision {
         if limit.is_finite() { Ok(limit) } else { Err(NavError::NotFinite) }
     }
 
-    fn distance(&self, piece: &Piece, point: DVec2) -> f64 {
+    fn distance(&self, piece: &ExactFacet, point: DVec2) -> f64 {
         self.0.map.input().in_units(piece.length.at(point), piece.site)
     }
 
