@@ -1,9 +1,10 @@
-//! One path between two points among costs, by A* over labels with kinks.
+//! One path between two points among terrain costs, by A* over the labels of
+//! [`refraction`](crate::mesh::map::refraction).
 
 use glam::Vec2;
 
 use super::{
-    crossings::{Route, trace},
+    crossings::{CostRoute, trace},
     steps::Steps,
 };
 use crate::{
@@ -34,7 +35,8 @@ pub(super) fn cost(domain: &Domain, ends: [Vec2; 2]) -> Result<f32, NavError> {
     with_cores!(domain.cores(), cores => search(domain, cores, places, None))
 }
 
-/// Searches from the end to the start, so that following parents gives the route from the start.
+/// Returns the path's cost, and fills `steps` if they are given. The search runs from the end to the start, so that
+/// following parents gives the route from the start.
 fn search<const P: usize>(
     domain: &Domain,
     cores: &Cores<P>,
@@ -47,7 +49,13 @@ fn search<const P: usize>(
         let found = space.run(domain, cores, &[Seed { place: to, cost: 0.0 }], Some(&target))?;
         let (label, cost) = found.ok_or(NavError::Unreachable)?;
         if let Some(steps) = steps {
-            trace(domain, cores, &space.labels, Route { to_gate: &[], label, site: &to }, steps);
+            trace(
+                domain,
+                cores,
+                &space.labels,
+                CostRoute { to_gate: &[], label, site: &to },
+                steps,
+            );
         }
         Ok(domain.space().lattice.units(cost.max(0.0)) as f32)
     })

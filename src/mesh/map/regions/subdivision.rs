@@ -5,15 +5,15 @@ use std::sync::{Arc, OnceLock};
 use glam::{DVec2, Vec2};
 
 use super::{
-    borders,
-    cells::{Cell, Cells, Root, RootId},
-    facets::{self, Piece},
+    borders::{self, Border},
+    cells::{Cell, CellsAndRoots, Root, RootId},
+    facets::{self, ExactFacet},
 };
 use crate::{
     NavError, NavPolygon,
     base::{predicates::clip_ring, shapes::polygon::ring_edges, site::SiteId},
     mesh::{
-        map::query::ShortestPathMap,
+        map::{front::Front, query::ShortestPathMap},
         union::merge::{Merged, merge, to_world},
     },
 };
@@ -37,15 +37,15 @@ use crate::{
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Subdivision(Arc<Shared>);
+pub struct Subdivision(Arc<SubdivisionData>);
 
 #[derive(Debug)]
-struct Shared {
+struct SubdivisionData {
     map: ShortestPathMap,
     /// By site.
-    pieces: Vec<Vec<Piece>>,
+    pieces: Vec<Vec<ExactFacet>>,
     /// Only those who ask for cells or roots pay for them.
-    cells: OnceLock<Cells>,
+    cells: OnceLock<CellsAndRoots>,
 }
 
 /// A convex part of free space on which distance is linear.
@@ -56,16 +56,6 @@ pub struct Facet {
     pub site: SiteId,
     /// Each corner's position and distance, counter-clockwise.
     pub corners: Vec<(Vec2, f32)>,
-}
-
-/// A straight piece of the line between two Voronoi regions.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Border {
-    /// The site on the segment's left, which is the earlier one, and the site on its right.
-    pub sites: [SiteId; 2],
-    /// Its ends.
-    pub segment: [Vec2; 2],
 }
 
 impl ShortestPathMap {
@@ -82,25 +72,29 @@ impl ShortestPathMap {
 impl Subdivision {
     fn new(map: ShortestPathMap) -> Self {
         debug_assert!(map.is_expanded(), "facets need the labels of every triangle");
-        let pieces = facets::cut(map.domain(), &*map.0.front, map.sites().len());
-        Self(Arc::new(Shared { map, pieces, cells: OnceLock::new() }))
+        let pieces = facets::cut(map.domain(), map.front(), map.sites().len());
+        Self(Arc::new(SubdivisionData { map, pieces, cells: OnceLock::new() }))
     }
 
-    fn pieces(&self) -> impl Iterator<Item = &Piece> {
+    fn pieces(&self) -> impl Iterator<Item = &ExactFacet> {
         self.0.pieces.iter().flatten()
     }
 
-    fn cells_and_roots(&self) -> &Cells {
-        let Shared { map, pieces, cells } = &*self.0;
+    fn cells_and_roots(&self) -> &CellsAndRoots {
+        let SubdivisionData { map, pieces, cells } = &*self.0;
         cells.get_or_init(|| {
-            // A root must be a corner of a wall. Only if the map is too large without its added
-            // vertices do those serve as roots too.
+            // A root must be a corner of a wall, so cells come from a second map on a mesh without the vertices that
+            // were added in open ground. Only if that map has too many labels do the added vertices serve as roots
+            // too.
             let plain = map.domain().without_added_vertices();
             let other = (!plain.ptr_eq(map.domain())).then(|| map.try_expand_unbundled(plain));
             let other = other.and_then(Result::ok).map(Self::new);
             let (map, pieces) =
                 other.as_ref().map_or((map, pieces), |it| (&it.0.map, &it.0.pieces));
-            map.0.roots.as_ref().map(|roots| Cells::new(map, roots, pieces)).unwrap_or_default()
+            map.front()
+                .as_plain()
+                .map(|front| CellsAndRoots::new(map.input(), front, pieces))
+                .unwrap_or_default()
         })
     }
 
@@ -123,10 +117,9 @@ impl Subdivision {
     /// # Errors
     /// [`NavError::NoCellsAmongCosts`] if the domain has costs.
     pub fn try_cells(&self) -> Result<Vec<Cell>, NavError> {
-        if self.0.map.domain().has_costs() {
-            Err(NavError::NoCellsAmongCosts)
-        } else {
-            Ok(self.cells())
+        match self.0.map.front() {
+            Front::Plain(_) => Ok(self.cells()),
+            Front::AmongCosts(_) => Err(NavError::NoCellsAmongCosts),
         }
     }
 
@@ -139,7 +132,7 @@ impl Subdivision {
     /// Reachable space cut into pieces on which distance is linear, so that a mesh of them with a value
     /// at each corner shows it exactly.
     pub fn facets(&self) -> Vec<Facet> {
-        let facet = |piece: &Piece| {
+        let facet = |piece: &ExactFacet| {
             let corner =
                 |&corner: &DVec2| (self.world(corner), self.distance(piece, corner) as f32);
             Facet { site: SiteId(piece.site), corners: piece.corners.iter().map(corner).collect() }
@@ -177,8 +170,9 @@ impl Subdivision {
     /// [`NavError::NotFinite`] if the distance is not.
     pub fn range(&self, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
         let limit = self.limit(distance)?;
-        let within =
-            |piece: &Piece| clip_ring(&piece.corners, |point| self.distance(piece, point) - limit);
+        let within = |piece: &ExactFacet| {
+            clip_ring(&piece.corners, |point| self.distance(piece, point) - limit)
+        };
         Ok(self.polygons(&merge(self.pieces().map(within))))
     }
 
@@ -189,7 +183,8 @@ impl Subdivision {
     /// [`NavError::NotFinite`] if the distance is not.
     pub fn contour(&self, distance: f32) -> Result<Vec<[Vec2; 2]>, NavError> {
         let limit = self.limit(distance)?;
-        let segment = |piece: &Piece| {
+        let segment = |piece: &ExactFacet| {
+            // A facet is convex and its distance is linear, so its outline leaves the range once and enters it once.
             let mut ends = [None; 2];
             for (from, to) in ring_edges(&piece.corners) {
                 let [before, after] = [from, to].map(|corner| self.distance(piece, corner) - limit);
@@ -217,8 +212,8 @@ impl Subdivision {
         if limit.is_finite() { Ok(limit) } else { Err(NavError::NotFinite) }
     }
 
-    fn distance(&self, piece: &Piece, point: DVec2) -> f64 {
-        self.0.map.in_units(piece.length.at(point), piece.site)
+    fn distance(&self, piece: &ExactFacet, point: DVec2) -> f64 {
+        self.0.map.input().in_units(piece.length.at(point), piece.site)
     }
 
     fn world(&self, point: DVec2) -> Vec2 {
