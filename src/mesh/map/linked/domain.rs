@@ -8,7 +8,7 @@ use std::{
 use glam::{Affine2, UVec2, Vec2};
 
 use super::{
-    ends::{Ends, Floors},
+    ends::{Floors, LinkEnds},
     spread::{Prepared, Spread},
 };
 use crate::{
@@ -46,12 +46,12 @@ use crate::{
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct LinkedDomain(pub(super) Arc<Shared>);
+pub struct LinkedDomain(pub(super) Arc<LinkedFloors>);
 
-pub(super) struct Shared {
+pub(super) struct LinkedFloors {
     pub(super) floors: Floors,
     links: Vec<Link>,
-    pub(super) ends: Ends,
+    pub(super) ends: LinkEnds,
     prepared: OnceLock<Prepared>,
     reversed: OnceLock<LinkedDomain>,
 }
@@ -83,17 +83,16 @@ impl LinkedDomain {
 
     fn of_checked(floors: Vec<(Floor, Domain)>, links: Vec<Link>) -> Self {
         let floors = Floors(floors);
-        let (prepared, reversed) = Default::default();
         let foothold = |end: FloorPoint| {
             floors.domain(floors.find(end.floor).ok()?).near_foothold(end.position)
         };
         let usable: Vec<Link> = links.iter().map(|link| link.on_footholds(foothold)).collect();
-        Self(Arc::new(Shared {
-            ends: Ends::new(&floors, &usable),
+        Self(Arc::new(LinkedFloors {
+            ends: LinkEnds::new(&floors, &usable),
             floors,
             links,
-            prepared,
-            reversed,
+            prepared: OnceLock::new(),
+            reversed: OnceLock::new(),
         }))
     }
 
@@ -157,7 +156,7 @@ impl LinkedDomain {
         from: impl Into<FloorPoint>,
         to: impl Into<FloorPoint>,
     ) -> Result<bool, NavError> {
-        let Shared { floors, ends, .. } = &*self.0;
+        let LinkedFloors { floors, ends, .. } = &*self.0;
         let from = floors.part(&floors.spot(from.into())?);
         let to = floors.part(&floors.spot(to.into())?);
         Ok(from == to || ends.reached_from(from).contains(&to))
@@ -173,7 +172,7 @@ impl LinkedDomain {
         from: impl Into<FloorPoint>,
         point: impl Into<FloorPoint>,
     ) -> Result<Vec2, NavError> {
-        let Shared { floors, ends, .. } = &*self.0;
+        let LinkedFloors { floors, ends, .. } = &*self.0;
         let point = point.into();
         let reached = ends.reached_from(floors.part(&floors.spot(from.into())?));
         let floor = floors.find(point.floor)?;
@@ -189,7 +188,7 @@ impl LinkedDomain {
         from: FloorPoint,
         point: FloorPoint,
     ) -> Result<Vec2, NavError> {
-        let Shared { floors, ends, .. } = &*self.0;
+        let LinkedFloors { floors, ends, .. } = &*self.0;
         let start = floors.part(&floors.spot(from)?);
         let floor = floors.find(point.floor)?;
         let both_ways = &ends.reached_from(start) & &self.reversed().0.ends.reached_from(start);
@@ -251,7 +250,7 @@ impl LinkedDomain {
 
     /// The cost of a shortest path and its links. `None` if no link could be of use.
     fn route(&self, [from, to]: [FloorPoint; 2]) -> Result<Option<(f64, Vec<LinkStep>)>, NavError> {
-        let Shared { floors, ends, .. } = &*self.0;
+        let LinkedFloors { floors, ends, .. } = &*self.0;
         if from.floor == to.floor && ends.on(floors.find(from.floor)?).is_empty() {
             return Ok(None);
         }
@@ -259,12 +258,12 @@ impl LinkedDomain {
             return Err(NavError::Unreachable);
         }
         let (cost, entrances) =
-            self.spread().route((floors.spot(from)?, from.position), floors.spot(to)?)?;
+            self.spread().route(floors.spot(from)?, from.position, floors.spot(to)?)?;
         Ok(Some((cost, entrances.into_iter().map(|entrance| ends.step_from(entrance)).collect())))
     }
 
     pub(super) fn spread(&self) -> Spread<'_> {
-        let Shared { floors, ends, prepared, .. } = &*self.0;
+        let LinkedFloors { floors, ends, prepared, .. } = &*self.0;
         Spread::new(floors, ends, prepared.get_or_init(|| Prepared::new(floors, ends)))
     }
 

@@ -14,13 +14,13 @@ pub(super) struct FloorIndex(pub(super) usize);
 
 /// A free point of some floor.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spot {
+pub(super) struct FloorPlace {
     pub(super) floor: FloorIndex,
     pub(super) place: Place,
 }
 
 /// A part of a floor's free space.
-pub(super) type Part = (FloorIndex, ComponentId);
+pub(super) type FloorPart = (FloorIndex, ComponentId);
 
 /// Sorted by floor.
 pub(super) struct Floors(pub(super) Vec<(Floor, Domain)>);
@@ -35,12 +35,12 @@ impl Floors {
         &self.0[floor.0].1
     }
 
-    pub(super) fn spot(&self, point: FloorPoint) -> Result<Spot, NavError> {
+    pub(super) fn spot(&self, point: FloorPoint) -> Result<FloorPlace, NavError> {
         let floor = self.find(point.floor)?;
-        Ok(Spot { floor, place: self.domain(floor).place(point.position)? })
+        Ok(FloorPlace { floor, place: self.domain(floor).place(point.position)? })
     }
 
-    pub(super) fn part(&self, spot: &Spot) -> Part {
+    pub(super) fn part(&self, spot: &FloorPlace) -> FloorPart {
         (spot.floor, self.domain(spot.floor).space().mesh.component(spot.place.triangle))
     }
 }
@@ -60,25 +60,32 @@ impl EndId {
 }
 
 #[derive(Debug)]
-pub(super) struct End {
+pub(super) struct LinkEnd {
     pub(super) point: FloorPoint,
-    pub(super) spot: Spot,
+    pub(super) spot: FloorPlace,
     pub(super) link: LinkId,
     /// What it costs to enter the link here and leave at its other end. Infinite against a one-way link.
     pub(super) cost: f64,
 }
 
+impl LinkEnd {
+    /// Whether a route may enter the link at this end.
+    pub(super) fn is_entrance(&self) -> bool {
+        self.cost.is_finite()
+    }
+}
+
 #[derive(Debug, Default)]
-pub(super) struct Ends {
-    ends: Vec<End>,
+pub(super) struct LinkEnds {
+    ends: Vec<LinkEnd>,
     by_floor: Vec<Vec<EndId>>,
     /// The links with an end on which nobody can stand, shut ones included.
     pub(super) broken: Vec<(LinkId, LinkError)>,
     /// For a part of free space, the others to which one link leads from it.
-    onward: FxHashMap<Part, FxHashSet<Part>>,
+    onward: FxHashMap<FloorPart, FxHashSet<FloorPart>>,
 }
 
-impl Ends {
+impl LinkEnds {
     pub(super) fn new(floors: &Floors, links: &[Link]) -> Self {
         let mut this = Self { by_floor: vec![Vec::new(); floors.0.len()], ..Self::default() };
         for (id, link) in (0..).map(LinkId).zip(links) {
@@ -94,12 +101,12 @@ impl Ends {
         this
     }
 
-    fn add(&mut self, floors: &Floors, id: LinkId, link: &Link, spots: [Spot; 2]) {
+    fn add(&mut self, floors: &Floors, id: LinkId, link: &Link, spots: [FloorPlace; 2]) {
         for (side, (point, spot)) in link.ends().into_iter().zip(spots).enumerate() {
             let is_entrance = side == 0 || !link.is_one_way();
             let cost = if is_entrance { link.cost().into() } else { f64::INFINITY };
             self.by_floor[spot.floor.0].push(EndId(self.ends.len() as u32));
-            self.ends.push(End { point, spot, link: id, cost });
+            self.ends.push(LinkEnd { point, spot, link: id, cost });
             let [near, far] = [spot, spots[1 - side]].map(|spot| floors.part(&spot));
             if is_entrance && near != far {
                 self.onward.entry(near).or_default().insert(far);
@@ -111,7 +118,7 @@ impl Ends {
         self.ends.len()
     }
 
-    pub(super) fn get(&self, id: EndId) -> &End {
+    pub(super) fn get(&self, id: EndId) -> &LinkEnd {
         &self.ends[id.index()]
     }
 
@@ -126,7 +133,7 @@ impl Ends {
     }
 
     /// The parts that can be reached from one, itself included.
-    pub(super) fn reached_from(&self, start: Part) -> FxHashSet<Part> {
+    pub(super) fn reached_from(&self, start: FloorPart) -> FxHashSet<FloorPart> {
         let mut reached = FxHashSet::from_iter([start]);
         let mut pending = vec![start];
         while let Some(part) = pending.pop() {

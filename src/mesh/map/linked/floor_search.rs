@@ -4,7 +4,7 @@ use std::{any::Any, sync::Arc};
 
 use glam::Vec2;
 
-use super::{ends::EndId, optimism::LowerBound, watches::Watches};
+use super::{ends::EndId, lower_bound::LowerBound, watches::Watches};
 use crate::{
     Domain, NavError,
     mesh::{
@@ -18,11 +18,12 @@ use crate::{
             cost_front::CostFront,
             front::{Front, Wavefront},
             profiles::rise::Risen,
-            refraction::wavefront::{Buffers, CostWorkspace, Heading},
+            refraction::wavefront::{CostBuffers, CostWorkspace, Heading},
             search::{
                 estimate::Estimate,
                 network::{Network, NodeId, Port},
                 queue::Queue,
+                reuse::Reusable,
                 wavefront::{Everywhere, Guide, Seed},
                 workspace::{Nodes, Workspace},
             },
@@ -31,7 +32,7 @@ use crate::{
 };
 
 /// A route from a watched point to a site. The length is in steps, with the seed's cost.
-pub(super) struct Reach {
+pub(super) struct ReachedEnd {
     pub(super) end: EndId,
     pub(super) length: f64,
     pub(super) site: u32,
@@ -47,7 +48,7 @@ impl AnyWatches {
 }
 
 /// What steers a search for one path on this floor. Costs are in world units.
-pub(super) struct Aim<'a> {
+pub(super) struct FloorAim<'a> {
     pub(super) points: &'a [(Vec2, f64)],
     pub(super) bound: &'a LowerBound,
     /// The path's start, if it is on this floor, and the id that it is reported by.
@@ -60,15 +61,15 @@ pub(super) trait FloorSearch {
     /// The least cost, with its estimate, of any route that it has yet to find.
     fn least_waiting(&self) -> f64;
     /// Takes up to `count` labels, and adds the watched points that it reached.
-    fn advance(&mut self, count: usize, reached: &mut Vec<Reach>) -> Result<(), NavError>;
-    /// Ends the search, and returns its labels if they are wanted.
+    fn advance(&mut self, count: usize, reached: &mut Vec<ReachedEnd>) -> Result<(), NavError>;
+    /// LinkEnds the search, and returns its labels if they are wanted.
     fn finish(self: Box<Self>, keeps_labels: bool) -> Option<Box<dyn Front>>;
 }
 
 pub(super) fn begin<'a>(
     domain: &'a Domain,
     ends: &'a AnyWatches,
-    aim: Option<Aim>,
+    aim: Option<FloorAim>,
 ) -> Box<dyn FloorSearch + 'a> {
     with_cores!(domain.cores(), cores => begin_in_lanes(domain, cores, ends, aim))
 }
@@ -77,7 +78,7 @@ fn begin_in_lanes<'a, const P: usize>(
     domain: &'a Domain,
     cores: &'a Arc<Cores<P>>,
     ends: &'a AnyWatches,
-    aim: Option<Aim>,
+    aim: Option<FloorAim>,
 ) -> Box<dyn FloorSearch + 'a> {
     let lattice = domain.space().lattice;
     let target = aim.as_ref().and_then(|aim| aim.target);
@@ -100,13 +101,13 @@ fn begin_in_lanes<'a, const P: usize>(
     });
     if domain.has_costs() {
         let space = CostWorkspace::take(domain);
-        let buffers = Buffers::default();
+        let buffers = CostBuffers::default();
         return Box::new(AmongCosts { watcher, space, estimate, buffers });
     }
     let space = Workspace::take(domain, Nodes::Junctions);
     match estimate {
-        Some(guide) => Box::new(Plain { watcher, space, guide, queue: None }),
-        None => Box::new(Plain { watcher, space, guide: Everywhere, queue: None }),
+        Some(guide) => Box::new(WithoutCosts { watcher, space, guide, queue: None }),
+        None => Box::new(WithoutCosts { watcher, space, guide: Everywhere, queue: None }),
     }
 }
 
@@ -131,7 +132,7 @@ impl<const P: usize> Watcher<'_, P> {
         port: Port,
         site: u32,
         length: impl Fn(&Label<P>) -> f64,
-        reached: &mut Vec<Reach>,
+        reached: &mut Vec<ReachedEnd>,
     ) {
         let junctions = self.domain.hierarchy().junctions();
         let node = port.node().index();
@@ -139,13 +140,13 @@ impl<const P: usize> Watcher<'_, P> {
             junctions.get(node).copied().unwrap_or_else(|| self.opened[node - junctions.len()]);
         for watches in std::iter::once(self.ends).chain(&self.target) {
             for watch in watches.met(triangle, port.side()) {
-                reached.push(Reach { end: watch.end, length: length(&watch.route), site });
+                reached.push(ReachedEnd { end: watch.end, length: length(&watch.route), site });
             }
         }
     }
 }
 
-struct Plain<'a, const P: usize, G: Guide<P>> {
+struct WithoutCosts<'a, const P: usize, G: Guide<P>> {
     watcher: Watcher<'a, P>,
     space: Box<Workspace<P>>,
     guide: G,
@@ -153,7 +154,7 @@ struct Plain<'a, const P: usize, G: Guide<P>> {
     queue: Option<G::Queue>,
 }
 
-impl<const P: usize, G: Guide<P>> FloorSearch for Plain<'_, P, G> {
+impl<const P: usize, G: Guide<P>> FloorSearch for WithoutCosts<'_, P, G> {
     fn start(&mut self, seed: &Seed, site: u32) {
         let node = self.watcher.open(&mut self.space.network, seed.place.triangle);
         let Watcher { domain, cores, .. } = &self.watcher;
@@ -168,7 +169,7 @@ impl<const P: usize, G: Guide<P>> FloorSearch for Plain<'_, P, G> {
         self.queue.as_ref().map_or(f64::INFINITY, Queue::least)
     }
 
-    fn advance(&mut self, count: usize, reached: &mut Vec<Reach>) -> Result<(), NavError> {
+    fn advance(&mut self, count: usize, reached: &mut Vec<ReachedEnd>) -> Result<(), NavError> {
         let watcher = &self.watcher;
         let queue = self.queue.take().unwrap_or_default();
         let mut search = self.space.resume(watcher.domain, watcher.cores, &self.guide, queue);
@@ -196,7 +197,7 @@ struct AmongCosts<'a, const P: usize> {
     watcher: Watcher<'a, P>,
     space: Box<CostWorkspace<P>>,
     estimate: Option<Estimate<P>>,
-    buffers: Buffers<P>,
+    buffers: CostBuffers<P>,
 }
 
 impl<const P: usize> FloorSearch for AmongCosts<'_, P> {
@@ -214,7 +215,7 @@ impl<const P: usize> FloorSearch for AmongCosts<'_, P> {
         self.space.least_waiting(&self.buffers)
     }
 
-    fn advance(&mut self, count: usize, reached: &mut Vec<Reach>) -> Result<(), NavError> {
+    fn advance(&mut self, count: usize, reached: &mut Vec<ReachedEnd>) -> Result<(), NavError> {
         let watcher = &self.watcher;
         let buffers = std::mem::take(&mut self.buffers);
         let heading = self.estimate.as_ref().map_or(Heading::Everywhere, Heading::By);

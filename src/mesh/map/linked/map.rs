@@ -15,12 +15,12 @@ use crate::{
 /// [`ShortestPathMap`], and fail as they do. Of equally near sites, one that takes fewer links wins.
 #[derive(Clone)]
 pub struct LinkedMap {
-    shared: Arc<Shared>,
+    shared: Arc<MapSites>,
     /// In the order of the floors.
     maps: Arc<[ShortestPathMap]>,
 }
 
-struct Shared {
+struct MapSites {
     domain: LinkedDomain,
     sites: Vec<Site>,
     /// For each floor, what the sites of its map stand for.
@@ -47,7 +47,7 @@ impl LinkedDomain {
         let sites: Vec<Site> = sites.into_iter().map(Into::into).collect();
         let (maps, origins): (Vec<_>, _) = self.spread().maps(&sites)?.into_iter().unzip();
         Ok(LinkedMap {
-            shared: Arc::new(Shared { domain: self.clone(), sites, origins }),
+            shared: Arc::new(MapSites { domain: self.clone(), sites, origins }),
             maps: maps.into(),
         })
     }

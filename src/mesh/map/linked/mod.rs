@@ -10,13 +10,13 @@
 //! ```
 //!
 //! Each part imports only those before it:
-//! `ends`, `watches`, `optimism`, `floor_search`, `spread`, `domain`, `map`.
+//! `ends`, `watches`, `lower_bound`, `floor_search`, `spread`, `domain`, `map`.
 
 mod domain;
 mod ends;
 mod floor_search;
+mod lower_bound;
 mod map;
-mod optimism;
 mod spread;
 mod watches;
 

@@ -6,9 +6,9 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use super::{
-    ends::{EndId, Ends, FloorIndex, Floors, Spot},
-    floor_search::{self, Aim, AnyWatches, FloorSearch, Reach},
-    optimism::{Entrances, LowerBound},
+    ends::{EndId, FloorIndex, FloorPlace, Floors, LinkEnds},
+    floor_search::{self, AnyWatches, FloorAim, FloorSearch, ReachedEnd},
+    lower_bound::{Entrances, LowerBound},
 };
 use crate::{
     Domain, NavError, ShortestPathMap, Site,
@@ -57,7 +57,7 @@ pub(super) struct Prepared {
 }
 
 impl Prepared {
-    pub(super) fn new(floors: &Floors, ends: &Ends) -> Self {
+    pub(super) fn new(floors: &Floors, ends: &LinkEnds) -> Self {
         let indices = (0..floors.0.len()).map(FloorIndex);
         let watches = |floor| {
             let places = ends.on(floor).iter().map(|&id| (id, ends.get(id).spot.place));
@@ -110,24 +110,29 @@ impl FloorState<'_> {
 
 /// The best route so far from an end: its length in steps with the seed's cost, and its site.
 #[derive(Clone, Copy)]
-struct Best(f64, u32);
+struct BestRoute {
+    /// In steps, with the cost of the seed.
+    length: f64,
+    /// The index among the seeds of the end's floor.
+    site: u32,
+}
 
 pub(super) struct Spread<'a> {
     floors: &'a Floors,
-    ends: &'a Ends,
+    ends: &'a LinkEnds,
     prepared: &'a Prepared,
     /// The start of the one path that is sought. Its best route comes after those of the ends.
-    target: Option<(Spot, LowerBound)>,
+    target: Option<(FloorPlace, LowerBound)>,
     states: Vec<FloorState<'a>>,
     /// By floor, [`FloorSearch::least_waiting`] in world units.
     fronts: Vec<f64>,
-    best: Vec<Best>,
+    best: Vec<BestRoute>,
     /// Entrances, by the bits of their cost and estimate. Neither is negative.
     waiting: BinaryHeap<Reverse<(u64, EndId)>>,
 }
 
 impl<'a> Spread<'a> {
-    pub(super) fn new(floors: &'a Floors, ends: &'a Ends, prepared: &'a Prepared) -> Self {
+    pub(super) fn new(floors: &'a Floors, ends: &'a LinkEnds, prepared: &'a Prepared) -> Self {
         Self {
             floors,
             ends,
@@ -135,7 +140,7 @@ impl<'a> Spread<'a> {
             target: None,
             states: floors.0.iter().map(|_| FloorState::default()).collect(),
             fronts: vec![f64::INFINITY; floors.0.len()],
-            best: vec![Best(f64::INFINITY, 0); ends.len() + 1],
+            best: vec![BestRoute { length: f64::INFINITY, site: 0 }; ends.len() + 1],
             waiting: BinaryHeap::new(),
         }
     }
@@ -143,17 +148,18 @@ impl<'a> Spread<'a> {
     /// The cheapest way between two points, as its cost and the entrances that it takes.
     pub(super) fn route(
         mut self,
-        from: (Spot, glam::Vec2),
-        to: Spot,
+        from: FloorPlace,
+        from_position: glam::Vec2,
+        to: FloorPlace,
     ) -> Result<(f64, Vec<EndId>), NavError> {
-        let bound = LowerBound::new(self.ends, &self.prepared.entrances, from.0.floor, from.1);
-        self.target = Some((from.0, bound));
+        let bound = LowerBound::new(self.ends, &self.prepared.entrances, from.floor, from_position);
+        self.target = Some((from, bound));
         self.start(to, Origin { site: SiteId(0), link: None, cost: 0.0, ranked: 0.0 });
         self.run()?;
-        let first = self.beyond(from.0.floor, self.target_id()).ok_or(NavError::Unreachable)?;
+        let first = self.beyond(from.floor, self.target_id()).ok_or(NavError::Unreachable)?;
         let mut entrances = Vec::new();
         let mut origin =
-            self.states[from.0.floor.0].origins[self.best[self.target_id().index()].1 as usize];
+            self.states[from.floor.0].origins[self.best[self.target_id().index()].site as usize];
         while let Some((entrance, next)) = origin.link {
             entrances.push(entrance);
             origin =
@@ -183,7 +189,7 @@ impl<'a> Spread<'a> {
             if !least.is_finite() || !cost.is_finite() {
                 return Err(NavError::NotFinite);
             }
-            placed.push((Spot { floor, place }, origin));
+            placed.push((FloorPlace { floor, place }, origin));
         }
         self.states.iter_mut().for_each(|state| state.is_crowded = state.sites.len() > MANY_SITES);
         for (spot, origin) in placed {
@@ -216,7 +222,7 @@ impl<'a> Spread<'a> {
         )?;
         for &end in ends.on(floor) {
             if let Ok(choice) = map.choose(&ends.get(end).spot.place) {
-                self.best[end.index()] = Best(choice.length, choice.site);
+                self.best[end.index()] = BestRoute { length: choice.length, site: choice.site };
                 self.queue(end.other());
             }
         }
@@ -237,16 +243,18 @@ impl<'a> Spread<'a> {
             else {
                 return Ok(());
             };
-            let next = self.waiting.peek().map_or(f64::INFINITY, |it| f64::from_bits(it.0.0));
+            let next = self
+                .waiting
+                .peek()
+                .map_or(f64::INFINITY, |&Reverse((bits, _))| f64::from_bits(bits));
             // Half a toll covers the rounding of the keys, and hides no difference of one link.
             if front.min(next) >= found - self.prepared.toll / 2.0 {
                 return Ok(());
             }
             if next <= front {
-                self.waiting
-                    .pop()
-                    .into_iter()
-                    .for_each(|Reverse((_, entrance))| self.enter(entrance));
+                if let Some(Reverse((_, entrance))) = self.waiting.pop() {
+                    self.enter(entrance);
+                }
                 continue;
             }
             let count =
@@ -255,9 +263,9 @@ impl<'a> Spread<'a> {
                 search.advance(count, &mut reached)?;
             }
             self.note_front(floor);
-            for Reach { end, length, site } in reached.drain(..) {
-                if length < self.best[end.index()].0 {
-                    self.best[end.index()] = Best(length, site);
+            for ReachedEnd { end, length, site } in reached.drain(..) {
+                if length < self.best[end.index()].length {
+                    self.best[end.index()] = BestRoute { length, site };
                     if end == self.target_id() {
                         found = self.beyond(floor, end).map_or(found, |it| it.ranked);
                     } else {
@@ -276,11 +284,13 @@ impl<'a> Spread<'a> {
 
     /// The best route from an end so far, as the origin of its site with the walk there added.
     fn beyond(&self, floor: FloorIndex, end: EndId) -> Option<Origin> {
-        let Best(length, site) = self.best[end.index()];
+        let BestRoute { length, site } = self.best[end.index()];
         let state = &self.states[floor.0];
-        let (seed, origin) = length
-            .is_finite()
-            .then(|| (state.seeds[site as usize], state.origins[site as usize]))?;
+        if !length.is_finite() {
+            return None;
+        }
+        let seed = state.seeds[site as usize];
+        let origin = state.origins[site as usize];
         let walk = self.floors.domain(floor).space().lattice.units((length - seed.cost).max(0.0));
         Some(Origin { cost: origin.cost + walk, ranked: origin.ranked + walk, ..origin })
     }
@@ -292,7 +302,7 @@ impl<'a> Spread<'a> {
         let far = self.beyond(self.ends.get(exit).spot.floor, exit)?;
         let ranked = far.ranked + near.cost + self.prepared.toll;
         let to_beat = self.beyond(near.spot.floor, entrance).map_or(f64::INFINITY, |it| it.ranked);
-        let link = Some((entrance, self.best[exit.index()].1));
+        let link = Some((entrance, self.best[exit.index()].site));
         (ranked < to_beat - self.prepared.toll / 2.0).then_some(Origin {
             site: far.site,
             link,
@@ -316,18 +326,19 @@ impl<'a> Spread<'a> {
         self.start(near.spot, origin);
         let state = &mut self.states[near.spot.floor.0];
         let site = state.seeds.len() - 1;
-        self.best[entrance.index()] = Best(state.seeds[site].cost, site as u32);
+        self.best[entrance.index()] =
+            BestRoute { length: state.seeds[site].cost, site: site as u32 };
         if self.target.is_none() {
             state.sites.push(Site::from(near.point).with_cost(origin.cost as f32));
         }
     }
 
-    fn start(&mut self, Spot { floor, place }: Spot, origin: Origin) {
+    fn start(&mut self, FloorPlace { floor, place }: FloorPlace, origin: Origin) {
         let domain = self.floors.domain(floor);
         let state = &mut self.states[floor.0];
         let (seed, site) = state.add_seed(domain, place, origin);
         let search = state.search.get_or_insert_with(|| {
-            let aim = self.target.as_ref().map(|(start, bound)| Aim {
+            let aim = self.target.as_ref().map(|(start, bound)| FloorAim {
                 points: &bound.points[floor.0],
                 bound,
                 target: (start.floor == floor)

@@ -17,7 +17,7 @@ use crate::{
     },
 };
 
-pub(super) struct Watch<const P: usize> {
+pub(super) struct EndWatch<const P: usize> {
     pub(super) end: EndId,
     /// The route from the point to the triangle.
     pub(super) route: Label<P>,
@@ -26,7 +26,7 @@ pub(super) struct Watch<const P: usize> {
 }
 
 pub(super) struct Watches<const P: usize> {
-    watches: Vec<Watch<P>>,
+    watches: Vec<EndWatch<P>>,
     by_triangle: FxHashMap<TriangleId, Range<u32>>,
 }
 
@@ -40,13 +40,13 @@ impl<const P: usize> Watches<P> {
         let mut stops = Vec::new();
         for (end, place) in points {
             let start = Label::start(&cores.basis, place.exact);
-            stops.push((place.triangle, Watch { end, route: start, side: None }));
+            stops.push((place.triangle, EndWatch { end, route: start, side: None }));
             if hierarchy.junction_index(place.triangle).is_none() {
                 let extend = |label, stretch| cores.apply(&domain.space().mesh, stretch, label);
                 hierarchy.climb(place.triangle, start, extend, |gate, &route| {
                     stops.push((
                         gate.triangle(),
-                        Watch { end, route, side: Some(gate.side() as u8) },
+                        EndWatch { end, route, side: Some(gate.side() as u8) },
                     ));
                     true
                 });
@@ -67,7 +67,7 @@ impl<const P: usize> Watches<P> {
         &self,
         triangle: TriangleId,
         side: Option<usize>,
-    ) -> impl Iterator<Item = &Watch<P>> {
+    ) -> impl Iterator<Item = &EndWatch<P>> {
         let range =
             self.by_triangle.get(&triangle).map_or(0..0, |it| it.start as usize..it.end as usize);
         self.watches[range]

@@ -23,7 +23,7 @@ use crate::mesh::{
 
 /// Where a lane has one value. It crosses every diagonal of a run.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Line {
+pub(crate) struct LaneLine {
     lane: usize,
     normal: DVec2,
     value: f64,
@@ -31,7 +31,7 @@ pub(crate) struct Line {
     sign: f64,
 }
 
-impl Line {
+impl LaneLine {
     /// The line that a label's route can go on along in one lane.
     pub(crate) fn of<const P: usize>(label: &Label<P>, lane: usize, normal: DVec2) -> Self {
         Self { lane, normal, value: lanes::lane(&label.at, lane), sign: 1.0 }
@@ -60,7 +60,7 @@ impl Line {
 
 /// The part of a run between two lines.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Cover(pub(crate) [Line; 2]);
+pub(crate) struct Cover(pub(crate) [LaneLine; 2]);
 
 impl Cover {
     #[inline]
@@ -77,7 +77,7 @@ impl Cover {
 
     /// The lines in the order that they cross a door.
     #[inline]
-    pub(crate) fn in_order(self, door: [DVec2; 2]) -> [Line; 2] {
+    pub(crate) fn in_order(self, door: [DVec2; 2]) -> [LaneLine; 2] {
         let [a, b] = self.0;
         if a.height(door[0]) > 0.0 { [a, b] } else { [b, a] }
     }

@@ -21,7 +21,7 @@ use crate::{
         },
         ids::{EdgeId, TriangleId},
         map::search::{
-            bundles::{Bundles, Step},
+            bundles::{BundleStep, Bundles},
             bundling::LABELS_A_BUNDLE,
             labels::{Arrival, Head, LabelId},
             network::{Network, NodeId, Port},
@@ -88,7 +88,8 @@ pub(crate) fn rise<const P: usize>(
     }
     carrier.labels.heads.resize(network.nodes.len(), Head::EMPTY);
     let hierarchy = domain.hierarchy();
-    let (risen, starts) = Default::default();
+    let risen = Risen::default();
+    let starts = Vec::new();
     let mut this = Rise { hierarchy, network, carrier, risen, starts, may_bundle, bundles };
     this.reach_junctions(&mut waiting)?;
     let may_join = may_bundle && seeds.len() >= SITES_TO_JOIN * waiting.len();
@@ -159,14 +160,14 @@ impl<const P: usize> Rise<'_, P> {
         for root in roots {
             let mut pending = vec![(root, EdgeId::NONE)];
             while let Some((node, side)) = pending.pop() {
-                let (Some(home), Entry::Vacant(slot)) = (waiting.get(&node), upward.entry(node))
-                else {
-                    continue;
-                };
+                let Some(home @ (triangle, _)) = waiting.get(&node) else { continue };
+                let Entry::Vacant(slot) = upward.entry(node) else { continue };
                 slot.insert(side);
                 order.push((node, home));
-                let exits = self.hierarchy.exits(home.0).filter(|_| may_join);
-                pending.extend(exits.map(|(exit, to)| (self.port(node, exit).node(), to.to)));
+                let exits = self.hierarchy.exits(*triangle).filter(|_| may_join);
+                pending.extend(
+                    exits.map(|(exit, shortcut)| (self.port(node, exit).node(), shortcut.to)),
+                );
             }
         }
         for &(node, (triangle, sites)) in order.iter().rev() {
@@ -224,7 +225,7 @@ impl<const P: usize> Rise<'_, P> {
                 let member = |&Window { span, label }: &Window| {
                     (near.narrow(carrier.labels.label(label), span), label)
                 };
-                let step = Step { stretch, port, entry };
+                let step = BundleStep { stretch, port, entry };
                 self.bundles.start(exit, windows.map(member), cores.core(mesh, stretch), step);
                 continue;
             }

@@ -14,7 +14,7 @@ use crate::mesh::map::search::{
 };
 
 /// A label's door, and what else is needed to find its rivals there.
-pub(super) struct Entry<'a, const P: usize> {
+pub(super) struct LabelEntry<'a, const P: usize> {
     pub(super) port: Port,
     pub(super) door: &'a Door<P>,
     /// Costs this near each other tie.
@@ -40,7 +40,7 @@ impl Crowds {
     pub(super) fn winning_place<const P: usize>(
         &self,
         label: Kinks<P>,
-        entry: &Entry<P>,
+        entry: &LabelEntry<P>,
     ) -> Option<f64> {
         // A site has no door. If it is of no use, the next nodes drop its labels.
         let Some(incoming) = self.envelope(entry.port, entry.labels) else { return Some(0.0) };
@@ -48,17 +48,17 @@ impl Crowds {
     }
 
     /// Enters a stored label in its door's envelope, at a place where it wins.
-    pub(super) fn claim<const P: usize>(&mut self, id: LabelId, place: f64, entry: &Entry<P>) {
+    pub(super) fn claim<const P: usize>(&mut self, id: LabelId, place: f64, entry: &LabelEntry<P>) {
         self.windows.resize(entry.labels.states.len(), 0);
         let crowd = entry.labels.crowd(entry.port.node());
         if let Some((crowd, side)) = crowd.zip(entry.port.side()) {
-            let Entry { door, labels, margin, .. } = *entry;
-            self.envelopes[crowd][side].claim((id, place), door, labels, margin, &mut self.windows);
+            let LabelEntry { door, labels, margin, .. } = *entry;
+            self.envelopes[crowd][side].claim(id, place, door, labels, margin, &mut self.windows);
         }
     }
 
     /// Whether a label that has waited still wins somewhere.
-    pub(super) fn survives<const P: usize>(&mut self, id: LabelId, entry: &Entry<P>) -> bool {
+    pub(super) fn survives<const P: usize>(&mut self, id: LabelId, entry: &LabelEntry<P>) -> bool {
         let label = entry.labels.kinks(entry.labels.get(id));
         if self.owns_a_window(id) {
             // Others may yet be dropped for an owner's sake, so none of them can be the reason to drop
@@ -80,7 +80,7 @@ impl Crowds {
 
     /// The labels that left by a door, if it leads straight into a crowded node on the same ground. Only
     /// there do they cost on the door what they did before they left.
-    fn outgoing<const P: usize>(&self, entry: &Entry<P>) -> Option<&Envelope> {
+    fn outgoing<const P: usize>(&self, entry: &LabelEntry<P>) -> Option<&Envelope> {
         let hop = |port: Port| Some(entry.network.nodes[port.node().index()].hops[port.side()?]);
         let out = hop(entry.port).filter(|it| it.to != Port::NONE && !it.stretch.is_run())?;
         let envelope = self.envelope(out.to, entry.labels).filter(|it| !it.is_empty())?;
@@ -92,7 +92,7 @@ impl Crowds {
 
 fn winning_place<const P: usize>(
     label: Kinks<P>,
-    entry: &Entry<P>,
+    entry: &LabelEntry<P>,
     [incoming, outgoing]: [Option<&Envelope>; 2],
 ) -> Option<f64> {
     let rivals = |along: f64| {

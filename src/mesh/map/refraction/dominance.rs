@@ -5,11 +5,8 @@
 
 use wide::f64x2;
 
-use super::kinks::{Kinks, NOISE, Places};
-use crate::mesh::{
-    domain::lanes::{Packed, lane},
-    map::search::door::Door,
-};
+use super::kinks::{Kinks, Places};
+use crate::mesh::{domain::lanes::Packed, map::search::door::Door};
 
 /// A piece that several rivals share is halved at most this often. Past that the label is kept, which
 /// costs time but never correctness.
@@ -17,7 +14,7 @@ const MAX_HALVINGS: u32 = 4;
 
 /// A label's cost at the ends of a door, and wherever it bends between them.
 #[derive(Default)]
-pub(super) struct Profile {
+pub(super) struct BendCosts {
     /// In no order, and some more than once. Only the first `count` pairs are in use.
     places: Vec<f64>,
     pairs: Vec<Pair>,
@@ -38,7 +35,7 @@ fn least(pair: f64x2) -> f64 {
     if a < b { a } else { b }
 }
 
-impl Profile {
+impl BendCosts {
     /// Starts on a label, and returns its lowest cost.
     #[inline(always)]
     pub(super) fn measure<const P: usize>(&mut self, label: Kinks<P>, door: &Door<P>) -> f64 {
@@ -49,18 +46,18 @@ impl Profile {
         }
         let places = &mut self.places[..room];
         let mut count = 2;
-        (places[0], places[1], places[3]) = (0.0, 1.0, 0.0);
+        places[0] = 0.0;
+        places[1] = 1.0;
+        places[3] = 0.0;
         for row in label.rows.as_chunks::<2>().0.as_flattened() {
-            let crossings = door.crossings_in_lanes(&row.at);
-            for index in 0..2 * P {
-                let along = lane(&crossings, index);
+            row.for_each_crossing(door, [0.0, 1.0], |along, is_bend| {
                 places[count] = along;
-                let is_inside = (along > NOISE) & (along < 1.0 - NOISE);
-                count += usize::from(is_inside & (lane(&row.mass, index) > 0.0));
-            }
+                count += usize::from(is_bend);
+            });
         }
         // Always two pairs or more, so that the loops over them nearly always run twice.
-        (places[count], places[count + 1]) = (0.0, 0.0);
+        places[count] = 0.0;
+        places[count + 1] = 0.0;
         self.count = count.div_ceil(2).max(2);
         let mut lowest = f64x2::splat(f64::MAX);
         for (pair, &along) in self.pairs[..self.count].iter_mut().zip(places.as_chunks().0) {

@@ -21,10 +21,7 @@ use super::{
     kinks::{Kinks, NOISE, Places},
     labels::CostLabels,
 };
-use crate::mesh::{
-    domain::lanes::lane,
-    map::search::{door::Door, labels::LabelId},
-};
+use crate::mesh::map::search::{door::Door, labels::LabelId};
 
 /// Shares of the margin for ties. A rival covers a label until the label leads by the whole margin. The
 /// label wins with a little less and claims with less again, so rounding cannot make the three disagree.
@@ -67,23 +64,28 @@ impl<'a, const P: usize> Curve<'a, P> {
             gaps.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|it| it.1 >= -WINNING_LEAD * margin)
         };
         // A label nearly always wins at a bend, or right beside the bend where it loses by least.
-        let mut closest = (f64::INFINITY, 0.0, self.kinks);
+        let mut least_gap = f64::INFINITY;
+        let mut closest_place = 0.0;
+        let mut closest_rival = self.kinks;
         for &along in &self.bends {
             let Some((rival, gap)) = beater(along) else { return Some(along) };
-            if gap < closest.0 {
-                closest = (gap, along, rival);
+            if gap < least_gap {
+                least_gap = gap;
+                closest_place = along;
+                closest_rival = rival;
             }
         }
         // The rival is convex, so it covers the whole door if it covers every bend.
         let covers = |&along: &f64| {
             let point = self.door.point(along);
-            closest.2.cost_to(&point) <= self.kinks.cost_to(&point) + margin
+            closest_rival.cost_to(&point) <= self.kinks.cost_to(&point) + margin
         };
         if self.bends.iter().all(covers) {
             return None;
         }
         [0.0, 1.0].into_iter().find_map(|end| {
-            let (_, mut along, mut rival) = closest;
+            let mut along = closest_place;
+            let mut rival = closest_rival;
             loop {
                 let reach = first_above(rival, self.kinks, self.door, margin, [along, end])?;
                 match beater(reach) {
@@ -101,20 +103,15 @@ impl<'a, const P: usize> Curve<'a, P> {
 fn add_bends<const P: usize>(
     kinks: Kinks<P>,
     door: &Door<P>,
-    [low, high]: [f64; 2],
+    between: [f64; 2],
     bends: &mut Places<f64>,
 ) {
     for row in kinks.rows {
-        let crossings = door.crossings_in_lanes(&row.at);
-        for index in 0..2 * P {
-            let along = lane(&crossings, index);
-            let is_inside = (along > low + NOISE) & (along < high - NOISE);
-            if is_inside & (lane(&row.mass, index) > 0.0)
-                && bends.iter().all(|other| (other - along).abs() > NOISE)
-            {
+        row.for_each_crossing(door, between, |along, is_bend| {
+            if is_bend && bends.iter().all(|other| (other - along).abs() > NOISE) {
                 bends.push(along);
             }
-        }
+        });
     }
 }
 
@@ -176,7 +173,8 @@ impl Envelope {
     /// each label's windows, by its id.
     pub(super) fn claim<const P: usize>(
         &mut self,
-        (id, place): (LabelId, f64),
+        id: LabelId,
+        place: f64,
         door: &Door<P>,
         labels: &CostLabels<P>,
         margin: f64,

@@ -37,6 +37,23 @@ impl<const P: usize> Row<P> {
         Self { at, mass: [f64x2::splat(cost); P] }
     }
 
+    /// Shows `visit` each lane's crossing with a door, and whether the cost bends there between `low` and
+    /// `high`. All lanes are shown, so that a caller can collect the bends without a branch.
+    #[inline(always)]
+    pub(super) fn for_each_crossing(
+        &self,
+        door: &Door<P>,
+        [low, high]: [f64; 2],
+        mut visit: impl FnMut(f64, bool),
+    ) {
+        let crossings = door.crossings_in_lanes(&self.at);
+        for index in 0..2 * P {
+            let along = lane(&crossings, index);
+            let is_inside = (along > low + NOISE) & (along < high - NOISE);
+            visit(along, is_inside & (lane(&self.mass, index) > 0.0));
+        }
+    }
+
     pub(crate) fn kinks(self) -> impl Iterator<Item = Kink> {
         let kink = move |index| Kink {
             lane: index,

@@ -43,7 +43,7 @@ impl CostLabel {
 
 /// What a crowded node has in place of a list.
 #[derive(Clone, Debug)]
-struct Crowd<const P: usize> {
+struct CrowdedNode<const P: usize> {
     node: NodeId,
     ground: Cost,
     /// Those that have settled.
@@ -59,7 +59,7 @@ pub(crate) struct CostLabels<const P: usize> {
     rows: Vec<Row<P>>,
     /// The newest of each node's labels, or its crowd.
     pub(super) heads: Vec<Head>,
-    crowds: Vec<Crowd<P>>,
+    crowds: Vec<CrowdedNode<P>>,
     /// Dropped labels with one pair of rows that nothing refers to, whose room a crowd may use again.
     spares: Vec<LabelId>,
     pub(crate) states: Vec<State>,
@@ -117,7 +117,7 @@ impl<const P: usize> CostLabels<P> {
         let settled = listed.iter().filter(|id| self.states[id.index()] == State::Settled);
         let members = settled.copied().collect();
         self.heads[node.index()] = Head::of_tree(self.crowds.len());
-        self.crowds.push(Crowd { node, ground, members, tree: OnceLock::new() });
+        self.crowds.push(CrowdedNode { node, ground, members, tree: OnceLock::new() });
         listed
     }
 

@@ -13,4 +13,6 @@ mod envelope;
 pub(super) mod kinks;
 pub(super) mod labels;
 mod refract;
+mod settling;
 pub(super) mod wavefront;
+mod workspace;

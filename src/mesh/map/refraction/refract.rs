@@ -51,7 +51,8 @@ pub(super) fn refract<const P: usize>(
             rise += jump;
         }
     }
-    (places[0], places[count]) = ((0.0, 0.0), (1.0, f64::INFINITY));
+    places[0] = (0.0, 0.0);
+    places[count] = (1.0, f64::INFINITY);
     for index in 2..count {
         // So few are sorted quickest by swaps that need no branch.
         for at in (1..index).rev() {
@@ -89,8 +90,8 @@ pub(super) fn refract<const P: usize>(
             } else {
                 mass = left;
             }
-            slope = slope + mass * width;
-            left = left - mass;
+            slope += mass * width;
+            left -= mass;
             if along == last {
                 rows[count - 1].mass[index / 2].as_mut_array()[index % 2] += mass;
                 continue;
@@ -103,7 +104,7 @@ pub(super) fn refract<const P: usize>(
                 .iter_mut()
                 .for_each(|row| row.at[index / 2].as_mut_array()[index % 2] = at);
             rows[count].mass[index / 2].as_mut_array()[index % 2] = mass;
-            count = count + 1;
+            count += 1;
             last = along;
         }
     }

@@ -19,8 +19,8 @@ use glam::DVec2;
 
 use super::{
     label_tree::LabelTree,
-    labels::{Arrival, LabelId, Record},
-    network::{NodeId, Port},
+    ports::{NodeId, Port},
+    record::{Arrival, LabelId, Record},
 };
 use crate::{
     base::{lattice::CLEAR_LEAD, predicates::orient},
@@ -68,12 +68,12 @@ pub(super) struct Bundle<const P: usize> {
     /// From the door of the members' windows to its own.
     pub(super) core: Core<P>,
     pub(super) parent: Option<BundleId>,
-    pub(super) step: Step,
+    pub(super) step: BundleStep,
 }
 
 /// The corridor that a bundle comes by: from its parent's junction, or from the members' own.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
+pub(crate) struct BundleStep {
     pub(crate) stretch: Stretch,
     pub(crate) port: Port,
     /// The port as a side of its triangle.
@@ -86,7 +86,7 @@ impl<const P: usize> Bundle<P> {
     }
 
     /// The same members, one corridor further on.
-    pub(super) fn child(&self, id: BundleId, core: &Core<P>, step: Step) -> Self {
+    pub(super) fn child(&self, id: BundleId, core: &Core<P>, step: BundleStep) -> Self {
         Self { core: self.core.then(core), parent: Some(id), step, ..*self }
     }
 }
@@ -136,9 +136,9 @@ impl<const P: usize> Bundles<P> {
         door: EdgeId,
         members: impl Iterator<Item = (Label<P>, LabelId)>,
         core: Core<P>,
-        step: Step,
+        step: BundleStep,
     ) {
-        let Step { stretch, port, .. } = step;
+        let BundleStep { stretch, port, .. } = step;
         let record = |(label, parent)| Record {
             label,
             arrival: Arrival { parent, stretch, port },

@@ -8,7 +8,18 @@ use std::borrow::Borrow;
 use smallvec::SmallVec;
 
 use super::door::{Door, zero_between};
-use crate::mesh::domain::{core::Label, lanes::Lanes};
+use crate::mesh::domain::{
+    core::Label,
+    lanes::{Basis, Lanes},
+};
+
+/// Rounding in a sum grows with the sum, so the margin for a tie does too.
+const RELATIVE_MARGIN: f64 = 1.0 / (1u64 << 46) as f64;
+
+#[inline]
+pub(crate) fn tie_margin<const P: usize>(basis: &Basis<P>, length: f64) -> f64 {
+    basis.tie_margin + length * RELATIVE_MARGIN
+}
 
 /// Each leap passes a rival for good, and usually half of all that are left. Past this many the
 /// label is kept, which costs time but never correctness.

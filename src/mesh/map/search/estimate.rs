@@ -1,9 +1,9 @@
 //! What steers a search on one floor when links may lead to its target.
 
 use super::{
+    guide::{Everywhere, Guide},
     network::{Node, NodeId},
     queue::Heap,
-    wavefront::{Everywhere, Guide},
 };
 use crate::mesh::domain::{
     core::Label,
@@ -28,16 +28,30 @@ impl<const P: usize> Estimate<P> {
     pub(crate) fn beyond_door(&self, ends: [Lanes<P>; 2], rate: f64) -> f64 {
         let by =
             |point: &Label<P>| point.cost + rate * Label { cost: 0.0, ..*point }.through(ends).cost;
-        let by_others = self.limit.max(self.rate * self.target.through(ends).cost);
-        self.points.iter().map(by).fold(by_others, lesser)
+        let straight = self.rate * self.target.through(ends).cost;
+        least_by_any_link(self.points.iter().map(by), self.limit, straight)
     }
 
     /// From a place, on a floor without costs.
     #[inline]
     fn beyond(&self, at: &Lanes<P>) -> f64 {
-        let by_others = self.limit.max(self.rate * self.target.length_to(at));
-        self.points.iter().map(|point| point.length_to(at)).fold(by_others, lesser)
+        let straight = self.rate * self.target.length_to(at);
+        least_by_any_link(self.points.iter().map(|point| point.length_to(at)), self.limit, straight)
     }
+}
+
+/// The rule of the lower bound among links, in any unit.
+///
+/// A route either goes by one of the listed points, at one of the costs `by_listed`, or takes a link that is
+/// not listed. In that case it costs at least `limit`, and at least `straight`, which is the straight line
+/// at the best rate of any link or ground.
+#[inline(always)]
+pub(crate) fn least_by_any_link(
+    by_listed: impl Iterator<Item = f64>,
+    limit: f64,
+    straight: f64,
+) -> f64 {
+    by_listed.fold(limit.max(straight), lesser)
 }
 
 /// `f64::min` without its care for NaN, which takes several instructions.

@@ -32,16 +32,16 @@ const LEAST_DIAGONALS: usize = 6;
 const MOST_RUNS: usize = 1 << 16;
 
 #[derive(Debug)]
-enum Known {
+enum KnownRun {
     /// Finding an hourglass takes as long as three crossings, so the first crossing does without.
     CrossedOnce,
     /// Corners exactly in line leave no room for diagonals between the strings.
     Irreducible,
-    Reduced(Hourglass),
+    Reduced(RunHourglass),
 }
 
 #[derive(Debug)]
-struct Hourglass {
+struct RunHourglass {
     /// Diagonals between the strings: first those before the waist, and then those after it.
     portals: Box<[Portal]>,
     before_waist: usize,
@@ -49,7 +49,7 @@ struct Hourglass {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Hourglasses(FxHashMap<Stretch, Known>);
+pub(crate) struct Hourglasses(FxHashMap<Stretch, KnownRun>);
 
 impl Hourglasses {
     /// Takes a funnel across a stretch. `settle` and the result are as for [`Funnel::cross`].
@@ -61,7 +61,7 @@ impl Hourglasses {
         funnel: &mut Funnel<IVec2>,
         settle: &mut impl FnMut(IVec2) -> bool,
     ) -> bool {
-        let Some(Hourglass { portals, before_waist, waist }) = self.get(domain, stretch) else {
+        let Some(RunHourglass { portals, before_waist, waist }) = self.get(domain, stretch) else {
             let cross = |portal| funnel.cross(portal, settle);
             return domain.hierarchy().cross(&domain.space().mesh, stretch, cross);
         };
@@ -76,20 +76,21 @@ impl Hourglasses {
     }
 
     #[inline]
-    fn get(&mut self, domain: &Domain, stretch: Stretch) -> Option<&Hourglass> {
+    fn get(&mut self, domain: &Domain, stretch: Stretch) -> Option<&RunHourglass> {
         if domain.hierarchy().len(stretch) < LEAST_DIAGONALS {
             return None;
         }
         if self.0.len() >= MOST_RUNS {
             self.0.clear();
         }
-        let learn = |known: &mut Known| {
-            if let Known::CrossedOnce = known {
-                *known = Hourglass::new(domain, stretch).map_or(Known::Irreducible, Known::Reduced);
+        let learn = |known: &mut KnownRun| {
+            if let KnownRun::CrossedOnce = known {
+                *known = RunHourglass::new(domain, stretch)
+                    .map_or(KnownRun::Irreducible, KnownRun::Reduced);
             }
         };
-        match self.0.entry(stretch).and_modify(learn).or_insert(Known::CrossedOnce) {
-            Known::Reduced(hourglass) => Some(hourglass),
+        match self.0.entry(stretch).and_modify(learn).or_insert(KnownRun::CrossedOnce) {
+            KnownRun::Reduced(hourglass) => Some(hourglass),
             _ => None,
         }
     }
@@ -97,15 +98,19 @@ impl Hourglasses {
 
 /// A vertex, and a number that tells it from itself where a run has come round to it again.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Visit(IVec2, usize);
+struct Visit {
+    point: IVec2,
+    /// Even on the left side of the run and odd on the right. It rises along the run.
+    number: usize,
+}
 
 impl From<Visit> for IVec2 {
     fn from(visit: Visit) -> Self {
-        visit.0
+        visit.point
     }
 }
 
-impl Hourglass {
+impl RunHourglass {
     #[inline(never)]
     fn new(domain: &Domain, stretch: Stretch) -> Option<Self> {
         let [left, right] = strings(domain, stretch);
@@ -116,18 +121,18 @@ impl Hourglass {
             return Some(Self { portals: portals.into(), before_waist, waist: Box::default() });
         };
         let pairs = left[left_start..].iter().zip(&right[right_start..]);
-        let waist: Box<[IVec2]> = pairs.take_while(|(a, b)| a == b).map(|(a, _)| a.0).collect();
+        let waist: Box<[IVec2]> = pairs.take_while(|(a, b)| a == b).map(|(a, _)| a.point).collect();
         match [&left[..left_start], &right[..right_start]] {
             // The waist starts at an end of the first diagonal, and the other string runs along that.
-            [[], [_]] | [[_], []] => portals.push([left[0].0, right[0].0]),
+            [[], [_]] | [[_], []] => portals.push([left[0].point, right[0].point]),
             before => join(before, Some(waist[0]), &mut portals)?,
         }
         let before_waist = portals.len();
         let last = waist[waist.len() - 1];
         match [&left[left_start + waist.len()..], &right[right_start + waist.len()..]] {
-            [[], [right]] => portals.push([last, right.0]),
-            [[left], []] => portals.push([left.0, last]),
-            after @ [[left, ..], [right, ..]] if orient(left.0, right.0, last) < 0 => {
+            [[], [right]] => portals.push([last, right.point]),
+            [[left], []] => portals.push([left.point, last]),
+            after @ [[left, ..], [right, ..]] if orient(left.point, right.point, last) < 0 => {
                 join(after, None, &mut portals)?;
             }
             _ => return None,
@@ -141,8 +146,9 @@ fn strings(domain: &Domain, stretch: Stretch) -> [Vec<Visit>; 2] {
     let mut portals = Vec::<[Visit; 2]>::with_capacity(domain.hierarchy().len(stretch));
     domain.hierarchy().cross(&domain.space().mesh, stretch, |portal| {
         let visit = |side: usize| {
-            let earlier = portals.last().map(|last| last[side]).filter(|it| it.0 == portal[side]);
-            earlier.unwrap_or(Visit(portal[side], 2 * portals.len() + side))
+            let earlier =
+                portals.last().map(|last| last[side]).filter(|it| it.point == portal[side]);
+            earlier.unwrap_or(Visit { point: portal[side], number: 2 * portals.len() + side })
         };
         portals.push([visit(0), visit(1)]);
         true
@@ -170,7 +176,7 @@ fn first_shared(left: &[Visit], right: &[Visit]) -> Option<[usize; 2]> {
     // Until they meet, each string has only vertices of its own side, whose numbers rise. So the
     // first that they share is the first that one of them has from the other side.
     let crossing = |own: &[Visit], side: usize, other: &[Visit]| {
-        let index = own.iter().position(|visit| visit.1 % 2 != side)?;
+        let index = own.iter().position(|visit| visit.number % 2 != side)?;
         Some((index, other.iter().position(|&visit| visit == own[index])?))
     };
     let by_left = crossing(left, 0, right).map(|(left, right)| [left, right]);
@@ -183,16 +189,16 @@ fn first_shared(left: &[Visit], right: &[Visit]) -> Option<[usize; 2]> {
 fn join(chains: [&[Visit]; 2], tip: Option<IVec2>, portals: &mut Vec<Portal>) -> Option<()> {
     let [mut left, mut right] = chains;
     loop {
-        let portal = [left.first()?.0, right.first()?.0];
+        let portal = [left.first()?.point, right.first()?.point];
         portals.push(portal);
         let is_ahead = |point| orient(portal[0], portal[1], point) > 0;
-        let next = |chain: &[Visit]| chain.get(1).map(|visit| visit.0).or(tip);
-        if let [_, Visit(step, _), ..] = *left
+        let next = |chain: &[Visit]| chain.get(1).map(|visit| visit.point).or(tip);
+        if let [_, Visit { point: step, .. }, ..] = *left
             && is_ahead(step)
             && next(right).is_none_or(|next| orient(portal[1], next, step) > 0)
         {
             left = &left[1..];
-        } else if let [_, Visit(step, _), ..] = *right
+        } else if let [_, Visit { point: step, .. }, ..] = *right
             && is_ahead(step)
             && next(left).is_none_or(|next| orient(portal[0], next, step) < 0)
         {

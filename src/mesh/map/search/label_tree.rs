@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 use wide::f64x2;
 
-use super::labels::{LabelId, Record};
+use super::record::{LabelId, Record};
 use crate::mesh::domain::lanes::{Lanes, Packed, lane, sum};
 
 /// A node with more labels than this keeps them in a [`LabelTree`].
@@ -40,14 +40,14 @@ pub(crate) struct LabelTree<const P: usize> {
     /// The members of each tree in turn, then fewer than a leaf's worth that are in none.
     members: Vec<LabelId>,
     /// Largest first. Each is a complete tree in heap order, with its root at index 0.
-    trees: Vec<Vec<Floor<P>>>,
+    trees: Vec<Vec<LowestPlanes<P>>>,
 }
 
 /// A label's length is a plane in each of the 2c sectors between the orientations, and is nowhere
 /// below any of them. For some labels, this is the height at the origin of each sector's lowest plane:
 /// first for the sectors of [`slopes`], then for those opposite.
 #[derive(Clone, Copy, Debug)]
-struct Floor<const P: usize>([Lanes<P>; 2]);
+struct LowestPlanes<const P: usize>([Lanes<P>; 2]);
 
 /// For each sector of a half turn, how far its planes rise from the origin to a point. From one
 /// sector to the next, one more lane counts against it.
@@ -62,14 +62,14 @@ fn slopes<const P: usize>(point: &Lanes<P>) -> Lanes<P> {
     })
 }
 
-impl<const P: usize> Floor<P> {
+impl<const P: usize> LowestPlanes<P> {
     const EMPTY: Self = Self([[f64x2::INFINITY; P]; 2]);
 
     fn under(members: &[LabelId], store: &(impl Store<P> + ?Sized)) -> Self {
-        members.iter().map(|&id| store.lower_bound(id)).fold(Self::EMPTY, |floor, (cost, at)| {
+        members.iter().map(|&id| store.lower_bound(id)).fold(Self::EMPTY, |planes, (cost, at)| {
             let cost = f64x2::splat(cost);
             let slopes = slopes(&at);
-            floor.with(&Self([slopes.map(|rise| cost - rise), slopes.map(|rise| cost + rise)]))
+            planes.with(&Self([slopes.map(|rise| cost - rise), slopes.map(|rise| cost + rise)]))
         })
     }
 
@@ -191,7 +191,8 @@ impl<const P: usize> LabelTree<P> {
         may_hold: impl Fn(&[LabelId]) -> bool,
     ) -> LabelId {
         let slopes = slopes(point);
-        let mut search = Search { store, point, slopes, may_hold, best: (limit, LabelId::NONE) };
+        let mut search =
+            TreeSearch { store, point, slopes, may_hold, best: (limit, LabelId::NONE) };
         let mut rest = &self.members[..];
         let mut trees = SmallVec::<[_; 16]>::new();
         for tree in &self.trees {
@@ -215,11 +216,14 @@ impl<const P: usize> LabelTree<P> {
 }
 
 /// The floors of a power of two of labels, as they lie.
-fn tree<const P: usize>(members: &[LabelId], store: &(impl Store<P> + ?Sized)) -> Vec<Floor<P>> {
+fn tree<const P: usize>(
+    members: &[LabelId],
+    store: &(impl Store<P> + ?Sized),
+) -> Vec<LowestPlanes<P>> {
     debug_assert!(members.len().is_power_of_two() && members.len() >= LEAF);
     let forks = members.len() / LEAF - 1;
-    let leaves = members.chunks(LEAF).map(|leaf| Floor::under(leaf, store));
-    let mut tree: Vec<_> = std::iter::repeat_n(Floor::EMPTY, forks).chain(leaves).collect();
+    let leaves = members.chunks(LEAF).map(|leaf| LowestPlanes::under(leaf, store));
+    let mut tree: Vec<_> = std::iter::repeat_n(LowestPlanes::EMPTY, forks).chain(leaves).collect();
     for index in (0..forks).rev() {
         tree[index] = tree[2 * index + 1].with(&tree[2 * index + 2]);
     }
@@ -249,7 +253,7 @@ fn arrange<const P: usize>(members: &mut [LabelId], store: &(impl Store<P> + ?Si
     arrange(high, store);
 }
 
-struct Search<'a, const P: usize, S: ?Sized, F> {
+struct TreeSearch<'a, const P: usize, S: ?Sized, F> {
     may_hold: F,
     store: &'a S,
     point: &'a Lanes<P>,
@@ -257,7 +261,7 @@ struct Search<'a, const P: usize, S: ?Sized, F> {
     best: (f64, LabelId),
 }
 
-impl<const P: usize, S: Store<P> + ?Sized, F: Fn(&[LabelId]) -> bool> Search<'_, P, S, F> {
+impl<const P: usize, S: Store<P> + ?Sized, F: Fn(&[LabelId]) -> bool> TreeSearch<'_, P, S, F> {
     fn scan(&mut self, members: &[LabelId]) {
         for &id in members {
             let candidate = (self.store.length(id, self.point), id);
@@ -267,7 +271,7 @@ impl<const P: usize, S: Store<P> + ?Sized, F: Fn(&[LabelId]) -> bool> Search<'_,
         }
     }
 
-    fn descend(&mut self, tree: &[Floor<P>], index: usize, members: &[LabelId], least: f64) {
+    fn descend(&mut self, tree: &[LowestPlanes<P>], index: usize, members: &[LabelId], least: f64) {
         if least >= self.best.0 || !(self.may_hold)(members) {
             return;
         }
@@ -278,7 +282,8 @@ impl<const P: usize, S: Store<P> + ?Sized, F: Fn(&[LabelId]) -> bool> Search<'_,
         let child =
             |index: usize, members| (index, members, tree[index].least_length(&self.slopes));
         let mut children = [child(2 * index + 1, low), child(2 * index + 2, high)];
-        if children[1].2 < children[0].2 {
+        let [(.., least_of_low), (.., least_of_high)] = children;
+        if least_of_high < least_of_low {
             children.reverse();
         }
         for (index, members, least) in children {

@@ -8,7 +8,8 @@
 use glam::{DVec2, IVec2, Vec2};
 use rustc_hash::FxHashMap;
 
-use super::pairs::{Pairs, Sides};
+use super::pairs::{NodeSides, Pairs};
+pub(crate) use super::ports::{NodeId, Port};
 use crate::{
     Domain,
     mesh::{
@@ -17,66 +18,6 @@ use crate::{
         triangulation::mesh::Mesh,
     },
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct NodeId(u32);
-
-impl NodeId {
-    #[inline]
-    pub(crate) fn new(index: usize) -> Self {
-        Self(index as u32)
-    }
-
-    /// A triangle's node where all are open.
-    #[inline]
-    pub(crate) fn of(triangle: TriangleId) -> Self {
-        Self(triangle.0)
-    }
-
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    #[inline]
-    pub(crate) fn port(self, side: usize) -> Port {
-        Port(self.0 << 3 | side as u32)
-    }
-
-    /// Where a site's first label enters the node that holds the site.
-    pub(crate) fn within(self) -> Port {
-        self.port(4)
-    }
-}
-
-/// A side of a node, or its inside.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Port(u32);
-
-impl Port {
-    pub(crate) const NONE: Self = Self(u32::MAX);
-
-    /// A side's port where all triangles are open.
-    #[inline]
-    pub(crate) fn of(edge: EdgeId) -> Self {
-        NodeId::of(edge.triangle()).port(edge.side())
-    }
-
-    /// The same side of another node.
-    pub(crate) fn at(self, node: NodeId) -> Self {
-        node.port(self.0 as usize & 7)
-    }
-
-    #[inline]
-    pub(crate) fn node(self) -> NodeId {
-        NodeId(self.0 >> 3)
-    }
-
-    #[inline]
-    pub(crate) fn side(self) -> Option<usize> {
-        Some((self.0 & 7) as usize).filter(|&side| side < 4)
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hop {
@@ -97,7 +38,8 @@ pub(crate) struct Node {
 
 impl Node {
     #[inline(always)]
-    fn new(mesh: &Mesh, ([a, b, c], fourth): Sides, hop: impl Fn(EdgeId) -> Hop) -> Self {
+    fn new(mesh: &Mesh, sides: NodeSides, hop: impl Fn(EdgeId) -> Hop) -> Self {
+        let NodeSides { first: [a, b, c], fourth } = sides;
         let corner = |edge| mesh.true_place(mesh.point(mesh.origin(edge)));
         let last = fourth.map_or(Hop { to: Port::NONE, stretch: Stretch::diagonal(a) }, &hop);
         let corners = [corner(a), corner(b), corner(c), corner(fourth.unwrap_or(a))];
@@ -115,7 +57,7 @@ impl Node {
             [0b1_10_01, 0b1_00_10, 0b1_01_00, 1, 0b1_00_10_01, 1, 1, 1],
             [0b1_11_10_01, 0b1_00_11_10, 0b1_01_00_11, 0b1_10_01_00, 0b1_00_11_10_01, 1, 1, 1],
         ];
-        let mut order = ORDERS[usize::from(self.sides == 4)][port.0 as usize & 7];
+        let mut order = ORDERS[usize::from(self.sides == 4)][port.slot()];
         std::iter::from_fn(move || {
             let side = (order > 1).then_some(usize::from(order & 3));
             order >>= 2;
@@ -145,7 +87,7 @@ impl Opened {
         let Self::Some(opened, pairs) = self else { return Some(Port::of(edge)) };
         match (hierarchy.junction_index(edge.triangle()), pairs) {
             (Some(junction), Some(pairs)) => Some(pairs.port(junction, edge.side())),
-            (Some(junction), None) => Some(NodeId(junction).port(edge.side())),
+            (Some(junction), None) => Some(NodeId::new(junction as usize).port(edge.side())),
             (None, _) => Some(opened.get(&edge.triangle())?.port(edge.side())),
         }
     }
@@ -186,7 +128,7 @@ pub(crate) struct Network {
 impl Network {
     pub(crate) fn of_junctions(domain: &Domain) -> Self {
         let junctions = domain.hierarchy().junctions().iter();
-        Self::of_nodes(domain, junctions.map(|junction| (junction.edges(), None)), None)
+        Self::of_nodes(domain, junctions.map(|&junction| NodeSides::of(junction)), None)
     }
 
     pub(crate) fn of_pairs(domain: &Domain) -> Self {
@@ -194,9 +136,13 @@ impl Network {
         Self::of_nodes(domain, nodes.into_iter(), Some(pairs))
     }
 
-    fn of_nodes(domain: &Domain, sides: impl Iterator<Item = Sides>, pairs: Option<Pairs>) -> Self {
+    fn of_nodes(
+        domain: &Domain,
+        sides: impl Iterator<Item = NodeSides>,
+        pairs: Option<Pairs>,
+    ) -> Self {
         let opened = Opened::Some(FxHashMap::default(), pairs);
-        let nodes: Vec<_> = sides.map(|sides| linked(domain, &opened, sides)).collect();
+        let nodes: Vec<_> = sides.map(|sides| node_with_hops(domain, &opened, sides)).collect();
         Self { junctions: nodes.len(), nodes, opened, replaced: Vec::new() }
     }
 
@@ -205,7 +151,7 @@ impl Network {
             to: mesh.open_twin(exit).map_or(Port::NONE, Port::of),
             stretch: Stretch::diagonal(exit),
         };
-        let nodes = mesh.free_ids().map(|triangle| Node::new(mesh, (triangle.edges(), None), hop));
+        let nodes = mesh.free_ids().map(|triangle| Node::new(mesh, NodeSides::of(triangle), hop));
         Self { nodes: nodes.collect(), opened: Opened::All, junctions: 0, replaced: Vec::new() }
     }
 
@@ -238,7 +184,7 @@ impl Network {
         }
         tell(triangle);
         let id = NodeId::new(self.nodes.len());
-        self.nodes.push(linked(domain, &self.opened, (triangle.edges(), None)));
+        self.nodes.push(node_with_hops(domain, &self.opened, NodeSides::of(triangle)));
         if let Opened::Some(opened, _) = &mut self.opened {
             opened.insert(triangle, id);
         }
@@ -278,7 +224,7 @@ impl Network {
 
 /// The node with these sides, given that all that their shortcuts lead to are open.
 #[inline]
-fn linked(domain: &Domain, opened: &Opened, sides: Sides) -> Node {
+fn node_with_hops(domain: &Domain, opened: &Opened, sides: NodeSides) -> Node {
     let mesh = &domain.space().mesh;
     let hierarchy = domain.hierarchy();
     let hop = |exit| {

@@ -12,14 +12,18 @@
 
 use std::sync::Arc;
 
-use super::network::{NodeId, Port};
+use super::ports::{NodeId, Port};
 use crate::{
     Domain,
     base::{
         lattice::{pack, unnudged},
         predicates::{orient, touch},
     },
-    mesh::{domain::hierarchy::Hierarchy, ids::EdgeId, triangulation::mesh::Mesh},
+    mesh::{
+        domain::hierarchy::Hierarchy,
+        ids::{EdgeId, TriangleId},
+        triangulation::mesh::Mesh,
+    },
 };
 
 /// For each junction, the ports of its sides. A seam has the port of its node's inside.
@@ -27,11 +31,22 @@ use crate::{
 pub(crate) struct Pairs(Arc<[[Port; 3]]>);
 
 /// The sides of a node, counter-clockwise. A lone junction has no fourth.
-pub(super) type Sides = ([EdgeId; 3], Option<EdgeId>);
+#[derive(Clone, Copy)]
+pub(super) struct NodeSides {
+    pub(super) first: [EdgeId; 3],
+    pub(super) fourth: Option<EdgeId>,
+}
+
+impl NodeSides {
+    #[inline]
+    pub(super) fn of(triangle: TriangleId) -> Self {
+        Self { first: triangle.edges(), fourth: None }
+    }
+}
 
 impl Pairs {
     /// Also returns each node's sides.
-    pub(super) fn new(domain: &Domain) -> (Self, Vec<Sides>) {
+    pub(super) fn new(domain: &Domain) -> (Self, Vec<NodeSides>) {
         let mesh = &domain.space().mesh;
         let hierarchy = domain.hierarchy();
         let junctions = hierarchy.junctions();
@@ -46,7 +61,7 @@ impl Pairs {
             });
             let Some((other, near, far)) = partner else {
                 ports[index] = [node.port(0), node.port(1), node.port(2)];
-                nodes.push((junction.edges(), None));
+                nodes.push(NodeSides::of(junction));
                 continue;
             };
             let [end, start] = mesh.portal_points(near);
@@ -56,7 +71,8 @@ impl Pairs {
                     ports[junction][seam.next().side()] = node.port(first);
                     ports[junction][seam.previous().side()] = node.port(first + 1);
                 }
-                nodes.push(([near.next(), near.previous(), far.next()], Some(far.previous())));
+                let first = [near.next(), near.previous(), far.next()];
+                nodes.push(NodeSides { first, fourth: Some(far.previous()) });
             }
         }
         (Self(ports.into()), nodes)

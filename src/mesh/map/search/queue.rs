@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use super::labels::LabelId;
+use super::record::LabelId;
 
 pub(crate) trait Queue: Default {
     type Key: PartialOrd;

@@ -2,8 +2,40 @@
 
 use rustc_hash::FxHashMap;
 
-use super::wavefront::Seed;
-use crate::{Domain, NavError, base::site::Site, mesh::domain::cores::with_cores};
+use super::{
+    ports::NodeId,
+    record::{Arrival, LabelId},
+};
+use crate::{
+    Domain, NavError,
+    base::site::Site,
+    mesh::{
+        domain::{core::Label, cores::with_cores, hierarchy::Stretch, lanes::Basis},
+        locate::space::Place,
+    },
+};
+
+/// A site in free space, with its starting cost in steps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seed {
+    pub(crate) place: Place,
+    pub(crate) cost: f64,
+}
+
+impl Seed {
+    /// Its first label, in the node of its triangle.
+    #[inline]
+    pub(crate) fn start<const P: usize>(
+        &self,
+        basis: &Basis<P>,
+        site: u32,
+        node: NodeId,
+    ) -> (Label<P>, Arrival) {
+        let label = Label { cost: self.cost, site, ..Label::start(basis, self.place.exact) };
+        let stretch = Stretch::diagonal(self.place.triangle.edge(0));
+        (label, Arrival { parent: LabelId::NONE, stretch, port: node.within() })
+    }
+}
 
 /// Each site starts this many tie margins behind the one before, so that ties go to the first in
 /// every kind of query.

@@ -1,19 +1,16 @@
 //! The buffers of a search, which a domain keeps for the next, and how a search starts in them.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::{
     bundles::{Bundles, Member},
     hourglasses::Hourglasses,
-    labels::{Arrival, Head, LabelId, Labels, Record},
+    labels::{Head, Labels},
     network::Network,
-    wavefront::{Guide, Search, Seed, State},
+    record::{LabelId, Record, State},
+    reuse::Reusable,
 };
-use crate::{
-    Domain, NavError,
-    mesh::domain::{core::Label, cores::Cores},
-};
+use crate::Domain;
 
 /// What a search's nodes are. Profiles, bundles and links need each junction to be one.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,15 +51,14 @@ impl<const P: usize> Workspace<P> {
     const KEPT_LABELS: usize = (64 << 20) / size_of::<Record<P>>();
 
     pub(crate) fn new(network: Network, limit: usize) -> Self {
-        let (labels, states, bundles, unbundled, other_network, hourglasses) = Default::default();
         Self {
             network,
-            other_network,
-            hourglasses,
-            labels,
-            states,
-            bundles,
-            unbundled,
+            other_network: None,
+            hourglasses: Hourglasses::default(),
+            labels: Labels::default(),
+            states: Vec::new(),
+            bundles: Bundles::default(),
+            unbundled: FxHashMap::default(),
             limit,
             room: 0,
         }
@@ -83,10 +79,7 @@ impl<const P: usize> Workspace<P> {
     /// Lends `work` an empty workspace of the domain's junctions.
     #[inline]
     pub(crate) fn borrow<T>(domain: &Domain, nodes: Nodes, work: impl FnOnce(&mut Self) -> T) -> T {
-        let mut this = Self::take(domain, nodes);
-        let result = work(&mut this);
-        this.give_back(domain);
-        result
+        Self::take(domain, nodes).lend(domain, work)
     }
 
     pub(crate) fn take(domain: &Domain, nodes: Nodes) -> Box<Self> {
@@ -100,12 +93,6 @@ impl<const P: usize> Workspace<P> {
         this
     }
 
-    pub(crate) fn give_back(mut self: Box<Self>, domain: &Domain) {
-        self.clear_labels();
-        self.network.close();
-        domain.return_workspace(self);
-    }
-
     /// Makes ready for another search of the same network.
     #[inline]
     pub(crate) fn clear_labels(&mut self) {
@@ -116,54 +103,16 @@ impl<const P: usize> Workspace<P> {
         records.shrink_to(Self::KEPT_LABELS);
         trees.clear();
         if !self.unbundled.is_empty() || self.bundles.len() > 0 {
-            (self.bundles, self.unbundled) = Default::default();
+            self.bundles = Bundles::default();
+            self.unbundled = FxHashMap::default();
         }
         self.states.clear();
     }
+}
 
-    /// A search that goes on with the labels in `queue`.
-    #[inline]
-    pub(crate) fn resume<'a, G: Guide<P>>(
-        &'a mut self,
-        domain: &'a Domain,
-        cores: &'a Cores<P>,
-        guide: &'a G,
-        queue: G::Queue,
-    ) -> Search<'a, P, G> {
-        self.labels.heads.resize(self.network.nodes.len(), Head::EMPTY);
-        let mesh = &domain.space().mesh;
-        let hierarchy = domain.hierarchy();
-        Search { space: self, mesh, hierarchy, cores, guide, queue }
-    }
-
-    /// Spreads from the seeds, and returns the first label to reach the guide's goal.
-    pub(crate) fn run<G: Guide<P>>(
-        &mut self,
-        domain: &Domain,
-        cores: &Cores<P>,
-        seeds: &[Seed],
-        guide: &G,
-    ) -> Result<Option<LabelId>, NavError> {
-        let start = |(site, seed): (u32, &Seed)| {
-            seed.start(&cores.basis, site, self.network.open(domain, seed.place.triangle))
-        };
-        let starts: SmallVec<[_; 1]> = (0..).zip(seeds).map(start).collect();
-        self.run_from(domain, cores, &starts, guide)
-    }
-
-    /// Spreads from labels whose nodes are open, and from the workspace's bundles.
-    pub(crate) fn run_from<G: Guide<P>>(
-        &mut self,
-        domain: &Domain,
-        cores: &Cores<P>,
-        starts: &[(Label<P>, Arrival)],
-        guide: &G,
-    ) -> Result<Option<LabelId>, NavError> {
-        let mut search = self.resume(domain, cores, guide, G::Queue::default());
-        starts.iter().for_each(|(label, arrival)| search.offer(label, *arrival));
-        if G::HAS_BUNDLES {
-            search.space.bundles.ids().for_each(|id| search.offer_bundle(id));
-        }
-        search.spread()
+impl<const P: usize> Reusable for Workspace<P> {
+    fn clear(&mut self) {
+        self.clear_labels();
+        self.network.close();
     }
 }

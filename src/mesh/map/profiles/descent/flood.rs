@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Descent, rays::End};
+use super::{rays::RunEnd, state::Descent};
 use crate::mesh::{
     domain::hierarchy::Stretch,
     ids::TriangleId,
@@ -18,8 +18,8 @@ impl<const P: usize> Descent<'_, P> {
     pub(super) fn flood(
         &mut self,
         middle: TriangleId,
-        near: &End<P>,
-        far: Option<&End<P>>,
+        near: &RunEnd<P>,
+        far: Option<&RunEnd<P>>,
     ) -> bool {
         let &[only] = near.profile.windows() else { return false };
         if near.receives(&self.carrier, only.label)
@@ -32,9 +32,8 @@ impl<const P: usize> Descent<'_, P> {
         let cores = self.carrier.cores;
         let mut pending: SmallVec<[_; 32]> = smallvec![(only.label, near.edge)];
         while let Some((parent, exit)) = pending.pop() {
-            let (Some(entry), stretch) = (mesh.open_twin(exit), Stretch::diagonal(exit)) else {
-                continue;
-            };
+            let Some(entry) = mesh.open_twin(exit) else { continue };
+            let stretch = Stretch::diagonal(exit);
             if let Some(far) = far.filter(|far| far.edge == entry) {
                 for label in far.profile.labels() {
                     if self.carrier.arrival(label).parent == only.label {

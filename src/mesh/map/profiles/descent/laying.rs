@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{
-    Descent,
-    rays::{End, Ray, Run},
+    rays::{Ray, RayFinder, RunEnd},
+    state::Descent,
 };
 use crate::{
     base::{lattice::snap, predicates::orient},
@@ -13,7 +13,7 @@ use crate::{
         ids::{EdgeId, TriangleId},
         map::{
             profiles::{
-                beams::{Beam, BeamId, Cover, Line},
+                beams::{Beam, BeamId, Cover, LaneLine},
                 profile::Window,
             },
             search::{
@@ -47,7 +47,7 @@ impl<const P: usize> Descent<'_, P> {
     /// Widens a run's cover as far as that is worth it, and returns its latest beam.
     pub(super) fn lay_beams(
         &mut self,
-        ends: &mut [End<P>; 2],
+        ends: &mut [RunEnd<P>; 2],
         middle: TriangleId,
         mut latest: Option<BeamId>,
     ) -> Option<BeamId> {
@@ -60,7 +60,7 @@ impl<const P: usize> Descent<'_, P> {
     /// The beams that a run is worth, each as its own sides and the cover that it makes.
     fn plan_beams(
         &self,
-        ends: &[End<P>; 2],
+        ends: &[RunEnd<P>; 2],
         beam: Option<BeamId>,
     ) -> SmallVec<[(Cover, Cover); 2]> {
         let carrier = &self.carrier;
@@ -72,7 +72,7 @@ impl<const P: usize> Descent<'_, P> {
         if ends.iter().any(|end| end.profile.windows().len() < least + 2) {
             return plans;
         }
-        let run = Run { carrier, ends, core: carrier.cores.core(carrier.mesh, stretch) };
+        let run = RayFinder { carrier, ends, core: carrier.cores.core(carrier.mesh, stretch) };
         let rays = run.rays(&self.normals);
         let doors = [0, 1].map(|end| carrier.mesh.exact_segment(ends[end].edge));
         let Some(beam) = beam else {
@@ -91,7 +91,7 @@ impl<const P: usize> Descent<'_, P> {
             return plans;
         };
         let [mut low, high] = self.beams.cover(beam).in_order(doors[0]);
-        let order = |line: Line| line.along(doors[0]) - line.along(doors[1]);
+        let order = |line: LaneLine| line.along(doors[0]) - line.along(doors[1]);
         let count_before = |order| rays.partition_point(|ray: &Ray| ray.order() < order);
         let before = &rays[..count_before(order(low) - APART)];
         let after = &rays[count_before(order(high) + APART)..];
@@ -109,7 +109,7 @@ impl<const P: usize> Descent<'_, P> {
     /// Moves the labels between two lines from a run's doors into a new beam.
     fn lay_beam(
         &mut self,
-        ends: &mut [End<P>; 2],
+        ends: &mut [RunEnd<P>; 2],
         middle: TriangleId,
         sides: Cover,
         cover: Cover,
@@ -178,7 +178,7 @@ impl<const P: usize> Descent<'_, P> {
 
     /// Those of some labels that are as short as the best nowhere on a door beside its cover. Their
     /// paths keep within the cover, and so touch no wall of the run.
-    fn confined(&mut self, end: &End<P>, mut labels: Vec<LabelId>) -> Vec<LabelId> {
+    fn confined(&mut self, end: &RunEnd<P>, mut labels: Vec<LabelId>) -> Vec<LabelId> {
         let stored = &self.carrier.labels;
         let rank = |label| rank(stored.label(label).site as usize);
         self.covered_doors += 1;

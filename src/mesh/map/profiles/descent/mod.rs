@@ -8,8 +8,8 @@
 mod flood;
 mod laying;
 mod rays;
+mod state;
 
-use glam::DVec2;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -17,46 +17,22 @@ use super::{
     beams::{BeamId, Beams},
     carrier::ProfileCarrier,
     profile::{Profile, Tie},
-    rise::Risen,
 };
 use crate::{
     Domain, NavError,
     mesh::{
-        domain::{
-            cores::Cores,
-            hierarchy::{Hierarchy, Stretch},
-        },
+        domain::{cores::Cores, hierarchy::Stretch},
         ids::{EdgeId, TriangleId},
         map::search::{
             labels::{Arrival, Head, LabelId, Labels},
-            network::{NodeId, Opened, Port},
-            wavefront::{Seed, State},
+            network::{NodeId, Port},
+            wavefront::State,
         },
     },
 };
-use rays::End;
-
-/// The map to expand.
-pub(crate) struct Source<'a, const P: usize> {
-    pub(crate) opened: &'a Opened,
-    pub(crate) labels: &'a Labels<P>,
-    pub(crate) risen: &'a Risen,
-    pub(crate) seeds: &'a [Seed],
-}
-
-struct Descent<'a, const P: usize> {
-    source: Source<'a, P>,
-    hierarchy: &'a Hierarchy,
-    carrier: ProfileCarrier<'a, P>,
-    normals: Vec<DVec2>,
-    middles: Vec<Option<TriangleId>>,
-    beams: Beams,
-    /// By beam. They are listed last, when the sites within have joined them.
-    members: Vec<Vec<LabelId>>,
-    /// By rank of site, the value of `covered_doors` when it last had a window beside a cover.
-    beside_cover: Vec<u32>,
-    covered_doors: u32,
-}
+use rays::RunEnd;
+use state::Descent;
+pub(crate) use state::Source;
 
 /// The labels of every triangle and beam, with their states.
 pub(crate) fn descend<const P: usize>(
@@ -118,7 +94,7 @@ impl<const P: usize> Descent<'_, P> {
         Ok(())
     }
 
-    fn open_dead_end(&mut self, end: End<P>) -> Result<(), NavError> {
+    fn open_dead_end(&mut self, end: RunEnd<P>) -> Result<(), NavError> {
         let Some(middle) = self.middles[end.edge.bits() as usize] else { return Ok(()) };
         if self.flood(middle, &end, None) {
             return Ok(());
@@ -127,7 +103,7 @@ impl<const P: usize> Descent<'_, P> {
     }
 
     /// The second end is the one that was removed first, if either was.
-    fn open_run(&mut self, mut ends: [End<P>; 2], beam: Option<BeamId>) -> Result<(), NavError> {
+    fn open_run(&mut self, mut ends: [RunEnd<P>; 2], beam: Option<BeamId>) -> Result<(), NavError> {
         let Some(middle) = self.middles[ends[1].edge.bits() as usize] else { return Ok(()) };
         let [a, b] = &ends;
         if beam.is_none() && (self.flood(middle, a, Some(b)) || self.flood(middle, b, Some(a))) {
@@ -141,7 +117,7 @@ impl<const P: usize> Descent<'_, P> {
     fn open(
         &mut self,
         middle: TriangleId,
-        outer: &mut [Option<End<P>>; 2],
+        outer: &mut [Option<RunEnd<P>>; 2],
         beam: Option<BeamId>,
     ) -> Result<(), NavError> {
         let shortcuts = middle.edges().map(|edge| self.hierarchy.shortcut(edge));
@@ -176,7 +152,7 @@ impl<const P: usize> Descent<'_, P> {
 
     /// Makes the labels that passed the middle on their way to `far` children of their stops there.
     /// In the end each funnel is then carried across one diagonal only.
-    fn reparent(&mut self, far: &End<P>, stop: Port, stretch: Stretch) {
+    fn reparent(&mut self, far: &RunEnd<P>, stop: Port, stretch: Stretch) {
         for label in far.profile.labels() {
             if far.receives(&self.carrier, label)
                 && let Some(parent) =
@@ -187,21 +163,13 @@ impl<const P: usize> Descent<'_, P> {
         }
     }
 
-    /// Clears what is covered from the profile of a door of the run.
-    #[inline]
-    fn uncover(&self, profile: &mut Profile, edge: EdgeId, beam: Option<BeamId>) {
-        if let Some(beam) = beam {
-            profile.clear(self.beams.cover(beam).span(self.carrier.mesh.exact_segment(edge)));
-        }
-    }
-
     /// Lists a triangle's labels, given those from above, and returns its sides that are not walls.
     fn settle(
         &mut self,
         triangle: TriangleId,
         mut profiles: [Profile; 3],
         beam: Option<BeamId>,
-    ) -> [Option<End<P>>; 3] {
+    ) -> [Option<RunEnd<P>>; 3] {
         self.beams.cross(triangle, beam);
         // A beam crosses only the sides that have shortcuts, never one that leads to a dead end.
         let beams = triangle
@@ -215,15 +183,14 @@ impl<const P: usize> Descent<'_, P> {
         let doors = inflow.doors;
         let mut ends = [None, None, None];
         for (side, (leaving, entering)) in leaving.into_iter().zip(profiles).enumerate() {
-            let (Some(mut leaving), edge, door) = (leaving, triangle.edge(side), doors[side])
-            else {
-                continue;
-            };
+            let Some(mut leaving) = leaving else { continue };
+            let edge = triangle.edge(side);
+            let door = doors[side];
             self.uncover(&mut leaving, edge, beams[side]);
             // The leaving label wins ties. If the entering one did at both ends of a run, neither end
             // would send a label into the run, and its triangles would get none.
             let profile = self.carrier.builder(&door).merge(leaving, entering, Tie::First);
-            ends[side] = Some(End { edge, door, profile });
+            ends[side] = Some(RunEnd { edge, door, profile });
         }
         let winners = ends.iter().flatten().flat_map(|end| end.profile.labels());
         self.carrier.list(NodeId::of(triangle), winners.chain(sites));

@@ -16,7 +16,7 @@ use crate::{
         ids::EdgeId,
         map::{
             profiles::{
-                beams::Line,
+                beams::LaneLine,
                 carrier::ProfileCarrier,
                 profile::{Profile, Window},
             },
@@ -33,14 +33,14 @@ const CLEARANCE: f64 = 4.0 * NUDGE as f64;
 const ATTEMPTS: usize = 8;
 
 /// A door at the end of a run, as a side of the triangle outside it, with the true distance along it.
-pub(super) struct End<const P: usize> {
+pub(super) struct RunEnd<const P: usize> {
     pub(super) edge: EdgeId,
     pub(super) door: Door<P>,
     /// It has a gap where the run is covered.
     pub(super) profile: Profile,
 }
 
-impl<const P: usize> End<P> {
+impl<const P: usize> RunEnd<P> {
     /// Whether a label of its profile comes out of the run.
     #[inline]
     pub(super) fn receives(&self, carrier: &ProfileCarrier<P>, label: LabelId) -> bool {
@@ -59,7 +59,7 @@ impl<const P: usize> End<P> {
 #[derive(Clone, Copy)]
 pub(super) struct Ray {
     /// Its covered side is toward the end of the first door.
-    pub(super) line: Line,
+    pub(super) line: LaneLine,
     /// Where it crosses each door.
     along: [f64; 2],
     /// The door that it leads to, and its label there.
@@ -74,14 +74,14 @@ impl Ray {
     }
 }
 
-pub(super) struct Run<'a, const P: usize> {
+pub(super) struct RayFinder<'a, const P: usize> {
     pub(super) carrier: &'a ProfileCarrier<'a, P>,
-    pub(super) ends: &'a [End<P>; 2],
+    pub(super) ends: &'a [RunEnd<P>; 2],
     /// From the first end to the second.
     pub(super) core: Core<P>,
 }
 
-impl<const P: usize> Run<'_, P> {
+impl<const P: usize> RayFinder<'_, P> {
     /// The rays that end in their labels' windows, in order. They are not yet proven.
     pub(super) fn rays(&self, normals: &[DVec2]) -> Vec<Ray> {
         let doors = [0, 1].map(|end| self.carrier.mesh.exact_segment(self.ends[end].edge));
@@ -92,7 +92,7 @@ impl<const P: usize> Run<'_, P> {
             for (far, end) in self.ends.iter().enumerate().filter(|_| !open.is_empty()) {
                 for &Window { span: [from, to], label } in end.profile.windows() {
                     let stored = self.carrier.labels.label(label);
-                    let line = Line::of(stored, lane, normal);
+                    let line = LaneLine::of(stored, lane, normal);
                     if open.contains(&lanes::lane(&stored.at, lane))
                         && (from..to).contains(&line.along(doors[far]))
                         && end.receives(self.carrier, label)

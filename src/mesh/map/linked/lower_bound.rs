@@ -8,8 +8,11 @@
 use glam::{DVec2, Vec2};
 use wide::f64x2;
 
-use super::ends::{EndId, Ends, FloorIndex, Floors};
-use crate::{base::metric::length_in_lanes, mesh::map::search::estimate::lesser};
+use super::ends::{EndId, FloorIndex, Floors, LinkEnds};
+use crate::{
+    base::metric::length_in_lanes,
+    mesh::map::search::estimate::{least_by_any_link, lesser},
+};
 
 /// Each link that is found costs a pass over its floor's links, and then a little for every label.
 const MOST_LINKS: usize = 64;
@@ -32,8 +35,10 @@ fn blocks(values: impl Iterator<Item = f64>) -> Vec<Block> {
 pub(super) struct Entrances {
     ids: Vec<EndId>,
     costs: Vec<Block>,
-    /// For each lane of the metric, its normal and each entrance's value.
-    lanes: Vec<(DVec2, Vec<Block>)>,
+    /// The normal of each lane of the metric.
+    normals: Vec<DVec2>,
+    /// For each lane, each entrance's value.
+    lanes: Vec<Vec<Block>>,
     /// The cost of the floor's cheapest ground.
     rate: f64,
     /// The least that a unit of length in the plane costs, by that ground or by any of these links.
@@ -41,7 +46,7 @@ pub(super) struct Entrances {
 }
 
 impl Entrances {
-    pub(super) fn new(floors: &Floors, ends: &Ends, floor: FloorIndex) -> Self {
+    pub(super) fn new(floors: &Floors, ends: &LinkEnds, floor: FloorIndex) -> Self {
         let domain = floors.domain(floor);
         let normals = domain.metric().world_normals();
         let rate = f64::from(domain.least_cost());
@@ -53,16 +58,16 @@ impl Entrances {
         let is_a_gain = |&id: &EndId| {
             let cost = ends.get(id).cost;
             let far = ends.get(id.other()).spot.floor;
-            cost.is_finite() && (far != floor || cost < rate * span(id))
+            ends.get(id).is_entrance() && (far != floor || cost < rate * span(id))
         };
         let ids: Vec<_> = ends.on(floor).iter().copied().filter(is_a_gain).collect();
         let position = |&id: &EndId| ends.get(id).point.position.as_dvec2();
-        let values =
-            |normal: DVec2| (normal, blocks(ids.iter().map(|id| normal.dot(position(id)))));
+        let values = |normal: DVec2| blocks(ids.iter().map(|id| normal.dot(position(id))));
         Self {
             costs: blocks(ids.iter().map(|&id| ends.get(id).cost)),
             lanes: normals.iter().copied().map(values).collect(),
             best_rate: ids.iter().map(|&id| ends.get(id).cost / span(id)).fold(rate, f64::min),
+            normals,
             rate,
             ids,
         }
@@ -73,8 +78,7 @@ impl Entrances {
     }
 
     fn length(&self, from: Vec2, to: Vec2) -> f64 {
-        let step = to.as_dvec2() - from.as_dvec2();
-        self.lanes.iter().map(|(normal, _)| normal.dot(step).abs()).sum::<f64>()
+        length_in_lanes(&self.normals, to.as_dvec2() - from.as_dvec2())
     }
 }
 
@@ -139,7 +143,7 @@ impl Tentative {
         let rate = f64x2::splat(entrances.rate);
         for (block, (known, own)) in self.costs.iter_mut().zip(&self.own).enumerate() {
             let mut lengths = [f64x2::ZERO; BLOCK / 2];
-            for (normal, values) in &entrances.lanes {
+            for (normal, values) in entrances.normals.iter().zip(&entrances.lanes) {
                 let at = f64x2::splat(normal.dot(point.as_dvec2()));
                 lengths
                     .iter_mut()
@@ -158,12 +162,12 @@ impl Tentative {
 impl LowerBound {
     pub(super) fn at(&self, entrances: &[Entrances], floor: FloorIndex, point: Vec2) -> f64 {
         let by = |&(known, cost): &(Vec2, f64)| cost + entrances[floor.0].straight(known, point);
-        let by_others = self.limit.max(self.rate * entrances[floor.0].length(self.start, point));
-        self.points[floor.0].iter().map(by).fold(by_others, f64::min)
+        let straight = self.rate * entrances[floor.0].length(self.start, point);
+        least_by_any_link(self.points[floor.0].iter().map(by), self.limit, straight)
     }
 
     pub(super) fn new(
-        ends: &Ends,
+        ends: &LinkEnds,
         entrances: &[Entrances],
         floor: FloorIndex,
         start: Vec2,
