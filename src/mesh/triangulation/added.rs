@@ -5,6 +5,16 @@ use rustc_hash::FxHashMap;
 
 use crate::mesh::logged::{LoggedMap, editable};
 
+/// Which vertices a mesh has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Vertices {
+    OfWalls,
+    /// Also open vertices and stops, which keep a map's labels few.
+    WithAdded,
+    /// Those only where many slanted edges lie close together. It is for a mesh with costs.
+    AddedBesideSlants,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Added {
     /// In open ground. A funnel may bend there by any angle, so paths are pulled taut again.

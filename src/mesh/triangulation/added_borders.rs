@@ -10,13 +10,13 @@ use glam::IVec2;
 use rustc_hash::FxHashMap;
 
 use super::{
-    added::{Added, AddedVertices},
-    added_plan::{AddedPlan, Outlines},
-    build::Vertices,
+    added::{Added, AddedVertices, Vertices},
+    added_plan::AddedPlan,
     busy::Busy,
     cavity::MeshEdit,
     long_walls::{LONG_SIDE, parts, stops_of},
     open_ground::open_vertices,
+    outlines::Outlines,
 };
 use crate::{
     Clearance,
@@ -106,7 +106,7 @@ impl Grading {
         let mut graded =
             Graded { borders: Vec::with_capacity(borders.len()), stops: Vec::new(), open };
         for (index, &border) in borders.iter().enumerate() {
-            let Some((_, kind, mut stops)) = divided.next_if(|it| it.0 == index) else {
+            let Some((_, kind, mut stops)) = divided.next_if(|&(edge, ..)| edge == index) else {
                 graded.borders.push(border);
                 continue;
             };

@@ -6,10 +6,11 @@ use smallvec::SmallVec;
 
 use super::{
     added::{Added, AddedVertices},
-    busy::{AXES, Busy, Ends, ends_of},
+    busy::{AXES, Busy, CellId, EndCounts, ends_of},
     cavity::MeshEdit,
-    long_walls::{Candidate, Cell, Divisible, LONG_SIDE, MOST_WALLS, Wall, parts},
+    long_walls::{Candidate, LONG_SIDE, LongWall, MOST_WALLS, parts},
     open_ground::{CORNERS, is_open, place},
+    outlines::{Divisible, Outlines},
 };
 use crate::{
     base::{
@@ -26,27 +27,6 @@ use crate::{
     },
 };
 
-/// The walls, or the walls and borders, as they are after an edit.
-pub(crate) trait Outlines {
-    type Edge: Divisible;
-
-    /// As [`WallGraph::any_near`].
-    fn any_near(&self, near: Extent, least: i64, accept: impl FnMut(Self::Edge) -> bool) -> bool;
-
-    /// Drops the stops of an edge that would make it cross another. A wall's stops bend it into its own
-    /// obstacle, so all of those are safe.
-    fn keep_safe_stops(&self, _edge: Self::Edge, _stops: &mut Vec<IVec2>) {}
-}
-
-impl Outlines for WallGraph {
-    type Edge = Segment;
-
-    #[inline]
-    fn any_near(&self, near: Extent, least: i64, accept: impl FnMut(Segment) -> bool) -> bool {
-        Self::any_near(self, near, least, accept)
-    }
-}
-
 type VertexEdit = Edit<(IVec2, Added)>;
 
 pub(crate) struct AddedPlan<E: Divisible = Segment> {
@@ -54,12 +34,12 @@ pub(crate) struct AddedPlan<E: Divisible = Segment> {
     nudge: i32,
     room: Extent,
     busy: Busy,
-    ends: Ends,
+    ends: EndCounts,
     /// For the walls that have any.
     candidates: FxHashMap<E, Vec<Candidate>>,
     stops: FxHashMap<E, Vec<IVec2>>,
     /// The wall of each candidate in a cell.
-    by_cell: FxHashMap<Cell, SmallVec<[E; 1]>>,
+    by_cell: FxHashMap<CellId, SmallVec<[E; 1]>>,
     open: FxHashSet<IVec2>,
 }
 
@@ -97,9 +77,19 @@ impl<E: Divisible> AddedPlan<E> {
         lattice: Lattice,
     ) -> Self {
         let ends = ends.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect();
-        let open = added.iter().filter(|(_, kind)| !kind.is_on_a_wall()).map(|it| it.0).collect();
-        let (candidates, stops, by_cell) = Default::default();
-        Self { lattice, nudge, room, busy, ends, candidates, stops, by_cell, open }
+        let open =
+            added.iter().filter(|(_, kind)| !kind.is_on_a_wall()).map(|(at, _)| at).collect();
+        Self {
+            lattice,
+            nudge,
+            room,
+            busy,
+            ends,
+            candidates: FxHashMap::default(),
+            stops: FxHashMap::default(),
+            by_cell: FxHashMap::default(),
+            open,
+        }
     }
 
     pub(super) fn divide_all(
@@ -136,10 +126,10 @@ impl<E: Divisible> AddedPlan<E> {
             self.set_candidates(wall, Vec::new(), &mut changed);
         }
         let mut stale = change.added.clone();
-        for &(shift, cell) in &flipped {
-            let size = self.busy.level(shift);
-            let extent = size.extent(cell).grown(2);
-            let least = LONG_SIDE * size.width();
+        for &CellId { shift, place: cell } in &flipped {
+            let level = self.busy.level(shift);
+            let extent = level.extent(cell).grown(2);
+            let least = LONG_SIDE * level.width();
             graph.any_near(extent, least, |wall| {
                 let is_long = i64::from(Extent::of(wall.ends()).longer_side()) >= least;
                 stale.extend((is_long && extent.meets_segment(wall.ends())).then_some(wall));
@@ -161,7 +151,7 @@ impl<E: Divisible> AddedPlan<E> {
     }
 
     fn find_candidates(&mut self, wall: E, changed: &mut Vec<E>) {
-        let found = Wall::new(wall, self.nudge, self.room).candidates(self.busy.levels());
+        let found = LongWall::new(wall, self.nudge, self.room).candidates(self.busy.levels());
         self.set_candidates(wall, found, changed);
     }
 
@@ -193,7 +183,7 @@ impl<E: Divisible> AddedPlan<E> {
         edge: E,
         (walls, vertices): &mut (Edit<E>, VertexEdit),
     ) {
-        let wall = Wall::new(edge, self.nudge, self.room);
+        let wall = LongWall::new(edge, self.nudge, self.room);
         let candidates = self.candidates.get(&edge).map_or(&[][..], Vec::as_slice);
         let mut new = wall.stops(candidates, |cell| self.by_cell[&cell].len());
         graph.keep_safe_stops(edge, &mut new);
@@ -210,22 +200,22 @@ impl<E: Divisible> AddedPlan<E> {
         &mut self,
         graph: &impl Outlines,
         changed: Extent,
-        flipped: &[Cell],
+        flipped: &[CellId],
         edit: &mut VertexEdit,
     ) {
         let levels = self.busy.levels();
         let mut points = Vec::new();
-        for &(shift, cell) in flipped {
+        for &CellId { shift, place: cell } in flipped {
             let corners =
                 CORNERS.map(|step| place(self.busy.level(shift), cell + step, self.lattice));
             points.extend(corners.into_iter().flatten());
         }
         let mut cells: Vec<IVec2> = levels.iter().take(1).flat_map(|it| it.near_cells()).collect();
-        for size in levels {
-            let reach = changed.grown(size.width() as i32);
-            cells.retain(|&cell| size.extent(cell).meets(reach) && size.is_near(cell));
+        for level in levels {
+            let reach = changed.grown(level.width() as i32);
+            cells.retain(|&cell| level.extent(cell).meets(reach) && level.is_near(cell));
             let corners = cells.iter().flat_map(|&cell| CORNERS.map(|step| cell + step));
-            let corners = corners.filter_map(|corner| place(size, corner, self.lattice));
+            let corners = corners.filter_map(|corner| place(level, corner, self.lattice));
             points.extend(corners.filter(|&point| reach.contains(point)));
             cells = cells.iter().flat_map(|&cell| CORNERS.map(|step| 2 * cell + step)).collect();
         }

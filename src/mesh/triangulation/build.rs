@@ -2,6 +2,7 @@
 
 use glam::IVec2;
 
+pub(crate) use super::added::Vertices;
 use super::{
     added::{Added, AddedVertices},
     busy::Busy,
@@ -9,7 +10,7 @@ use super::{
     delaunay::{Face, Triangulation},
     hilbert,
     long_walls::divide_long_walls,
-    mesh::{Mesh, Triangle, first_corner},
+    mesh::{Mesh, Triangle, first_corner, old_side_zero},
     open_ground::open_vertices,
 };
 use crate::{
@@ -22,16 +23,6 @@ use crate::{
         union::walls::Walls,
     },
 };
-
-/// Which vertices a mesh has.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Vertices {
-    OfWalls,
-    /// Also open vertices and stops, which keep a map's labels few.
-    WithAdded,
-    /// Those only where many slanted edges lie close together. It is for a mesh with costs.
-    AddedBesideSlants,
-}
 
 impl Mesh {
     pub(crate) fn new(
@@ -136,7 +127,7 @@ impl Mesh {
         let mut next = [free.len(), 0];
         for (index, (face, first)) in source.faces.iter().zip(firsts).enumerate() {
             let next = &mut next[usize::from(components[index] != ComponentId::NONE)];
-            names.push(TriangleId(*next as u32).edge([0, 2, 1][usize::from(first)]));
+            names.push(old_side_zero(TriangleId(*next as u32), first.into()));
             origins[*next] = TriangleId(index as u32).edge(first.into());
             *next += usize::from(face.is_used());
         }

@@ -56,12 +56,12 @@ struct SideCosts {
     /// Where each vertex's borders start in `onward`.
     starts: Vec<u32>,
     /// Sorted by the far end, for each vertex.
-    onward: Vec<Onward>,
+    onward: Vec<LeavingBorder>,
 }
 
 /// A border as seen from one of its ends.
 #[derive(Clone, Copy)]
-struct Onward {
+struct LeavingBorder {
     to: VertexId,
     left: Cost,
     /// Whether the border itself runs this way.
@@ -74,14 +74,17 @@ impl SideCosts {
         ends.as_flattened().iter().for_each(|end| starts[end.index()] += 1);
         (0..vertices).for_each(|vertex| starts[vertex + 1] += starts[vertex]);
         // Each vertex's range is filled from its end, which leaves `starts` at its start.
-        let blank = Onward { to: VertexId(0), left: Cost::BLOCKED, is_forward: false };
+        let blank = LeavingBorder { to: VertexId(0), left: Cost::BLOCKED, is_forward: false };
         let mut onward = vec![blank; 2 * ends.len()];
         for (ends, border) in ends.iter().zip(borders) {
             for side in 0..2 {
                 let start = &mut starts[ends[side].index()];
                 *start -= 1;
-                onward[*start as usize] =
-                    Onward { to: ends[1 - side], left: border.costs[side], is_forward: side == 0 };
+                onward[*start as usize] = LeavingBorder {
+                    to: ends[1 - side],
+                    left: border.costs[side],
+                    is_forward: side == 0,
+                };
             }
         }
         for &[start, end] in starts.array_windows() {
@@ -90,7 +93,7 @@ impl SideCosts {
         Self { starts, onward }
     }
 
-    fn at(&self, from: VertexId) -> &[Onward] {
+    fn at(&self, from: VertexId) -> &[LeavingBorder] {
         match self.starts.get(from.index()..) {
             Some(&[start, end, ..]) => &self.onward[start as usize..end as usize],
             // The corners of the frame come after all others.

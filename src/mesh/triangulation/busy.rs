@@ -34,8 +34,17 @@ const _: () = assert!(1 << FINEST > 16 * NUDGE);
 /// with tiles or sites, where routes would tie.
 const OFFSET: IVec2 = IVec2::new(1_234_567 * GRAIN, 765_433 * GRAIN);
 
+/// A cell of any size.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct CellId {
+    /// The cell is 2 to this power steps wide.
+    pub(super) shift: u32,
+    /// Its column and its row among the cells of that size.
+    pub(super) place: IVec2,
+}
+
 /// The cells of one size.
-pub(super) struct Level {
+pub(super) struct CellLevel {
     /// The low corner of cell (0, 0).
     pub(super) origin: I64Vec2,
     /// Cells are 2 to this power steps wide.
@@ -46,7 +55,7 @@ pub(super) struct Level {
     near: FxHashMap<IVec2, u8>,
 }
 
-impl Level {
+impl CellLevel {
     #[inline]
     pub(super) fn cell_of(&self, point: IVec2) -> IVec2 {
         ((I64Vec2::from(point) - self.origin) >> self.shift).as_ivec2()
@@ -101,11 +110,11 @@ impl Level {
 /// The cells of each size, from large to small. Each size is half the one before.
 pub(super) struct Busy {
     origin: IVec2,
-    all: Vec<Level>,
+    all: Vec<CellLevel>,
 }
 
 /// The ends of all obstacles in z-order, with how many lie at each place.
-pub(super) type Ends = BTreeMap<u64, usize>;
+pub(super) type EndCounts = BTreeMap<u64, usize>;
 
 impl Busy {
     pub(super) fn none(lattice: Lattice) -> Self {
@@ -113,9 +122,11 @@ impl Busy {
     }
 
     fn starting_at(origin: IVec2) -> Self {
-        let level = |shift| {
-            let (busy, near) = Default::default();
-            Level { origin: origin.into(), shift, busy, near }
+        let level = |shift| CellLevel {
+            origin: origin.into(),
+            shift,
+            busy: FxHashSet::default(),
+            near: FxHashMap::default(),
         };
         Self { origin, all: (FINEST..=COARSEST).rev().map(level).collect() }
     }
@@ -158,17 +169,17 @@ impl Busy {
     }
 
     /// The sizes that have a busy cell.
-    pub(super) fn levels(&self) -> &[Level] {
+    pub(super) fn levels(&self) -> &[CellLevel] {
         &self.all[..self.all.partition_point(|level| !level.busy.is_empty())]
     }
 
-    pub(super) fn level(&self, shift: u32) -> &Level {
+    pub(super) fn level(&self, shift: u32) -> &CellLevel {
         &self.all[(COARSEST - shift) as usize]
     }
 
     /// Moves the ends of obstacles. Returns the size and place of each cell that has become near, or
     /// stopped being so.
-    pub(super) fn update(&mut self, ends: &mut Ends, edit: &Edit<IVec2>) -> Vec<(u32, IVec2)> {
+    pub(super) fn update(&mut self, ends: &mut EndCounts, edit: &Edit<IVec2>) -> Vec<CellId> {
         edit.added
             .iter()
             .for_each(|&end| *ends.entry(z_order(end - self.origin)).or_default() += 1);
@@ -180,7 +191,7 @@ impl Busy {
         }
         let mut flipped = Vec::new();
         for &end in edit.all() {
-            let count = |level: &Level| {
+            let has_enough_ends = |level: &CellLevel| {
                 let first = z_order(level.cell_of(end)) << (2 * level.shift);
                 let mut sum = 0;
                 ends.range(first..first + (1 << (2 * level.shift))).any(|(_, count)| {
@@ -188,15 +199,18 @@ impl Busy {
                     sum >= BUSY
                 })
             };
-            let was_busy = |level: &Level| level.busy.contains(&level.cell_of(end));
+            let was_busy = |level: &CellLevel| level.busy.contains(&level.cell_of(end));
             let sizes = self.all.iter().rposition(was_busy).map_or(0, |finest| finest + 1);
-            let sizes = sizes + self.all[sizes..].iter().take_while(|level| count(level)).count();
+            let sizes =
+                sizes + self.all[sizes..].iter().take_while(|level| has_enough_ends(level)).count();
             // From small to large, since a cell round a busy one is busy without counting.
             let mut is_busy = false;
             for level in self.all[..sizes].iter_mut().rev() {
-                is_busy = is_busy || count(level);
+                is_busy = is_busy || has_enough_ends(level);
                 let shift = level.shift;
-                level.set_busy(level.cell_of(end), is_busy, |cell| flipped.push((shift, cell)));
+                level.set_busy(level.cell_of(end), is_busy, |place| {
+                    flipped.push(CellId { shift, place })
+                });
             }
         }
         flipped

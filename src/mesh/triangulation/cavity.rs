@@ -7,7 +7,7 @@
 use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{added::Added, mesh::Mesh, patch::Patch};
+use super::{added::Added, mesh::Mesh};
 use crate::{
     base::{
         extent::Segment,
@@ -62,61 +62,21 @@ pub(super) struct Cavity<'a> {
     pub(super) lost_points: FxHashSet<IVec2>,
 }
 
-/// Why the cavity must take in the triangle behind an edge of its rim.
-pub(super) enum Misfit {
-    /// That triangle's circle holds this vertex.
-    Circle(EdgeId, IVec2),
-    /// It has another cost than it should, or is free where it should be blocked.
-    Ground(EdgeId),
-}
-
-impl Mesh {
-    /// `locate` gives a triangle that holds a point. `None` if the edit does not fit the mesh.
-    pub(crate) fn patch(
-        &self,
-        edit: &MeshEdit,
-        frame: [IVec2; 2],
-        locate: impl Fn(IVec2) -> TriangleId,
-    ) -> Option<Patch> {
-        let mut cavity = Cavity::new(self, edit, locate)?;
-        for attempt in 0.. {
-            let misfits = match Patch::new(&cavity, frame)? {
-                Ok(patch) => return Some(patch),
-                Err(misfits) => misfits,
-            };
-            let count = cavity.triangles.len();
-            for misfit in misfits {
-                match misfit {
-                    Misfit::Circle(edge, point) => cavity.add_circles(edge.triangle(), point),
-                    Misfit::Ground(edge) => {
-                        cavity.spread(edge.triangle(), |it, exit| !it.is_kept_wall(exit))
-                    }
-                }
-            }
-            // Doubling bounds the number of attempts.
-            let mut index = count;
-            while attempt > 1 && index < cavity.triangles.len().min(2 * count) {
-                let exits = cavity.triangles[index].edges().map(|exit| self.twin(exit));
-                exits
-                    .into_iter()
-                    .filter(|&it| it != EdgeId::NONE)
-                    .for_each(|it| _ = cavity.enter(it.triangle()));
-                index += 1;
-            }
-        }
-        None
-    }
-}
-
 impl<'a> Cavity<'a> {
-    fn new(
+    pub(super) fn new(
         mesh: &'a Mesh,
         edit: &'a MeshEdit,
         locate: impl Fn(IVec2) -> TriangleId,
     ) -> Option<Self> {
-        let (triangles, entered, new_points, lost_points) = Default::default();
-        let mut this =
-            Self { mesh, edit, triangles, entered, searches: 0, new_points, lost_points };
+        let mut this = Self {
+            mesh,
+            edit,
+            triangles: Vec::new(),
+            entered: FxHashMap::default(),
+            searches: 0,
+            new_points: Vec::new(),
+            lost_points: FxHashSet::default(),
+        };
         let points = |walls: &[Segment], vertices: &[(IVec2, Added)]| {
             let mut points: Vec<_> = vertices.iter().map(|&(point, _)| point).collect();
             points.extend(walls.as_flattened());
@@ -157,14 +117,18 @@ impl<'a> Cavity<'a> {
     }
 
     /// Takes in a triangle, and returns whether the current search had yet to enter it.
-    fn enter(&mut self, triangle: TriangleId) -> bool {
+    pub(super) fn enter(&mut self, triangle: TriangleId) -> bool {
         let before = self.entered.insert(triangle, self.searches);
         self.triangles.extend(before.is_none().then_some(triangle));
         before != Some(self.searches)
     }
 
     /// Takes in a triangle, and all that can be reached from it through the exits that are open.
-    fn spread(&mut self, start: TriangleId, mut is_open: impl FnMut(&Self, EdgeId) -> bool) {
+    pub(super) fn spread(
+        &mut self,
+        start: TriangleId,
+        mut is_open: impl FnMut(&Self, EdgeId) -> bool,
+    ) {
         self.searches += 1;
         self.enter(start);
         let mut pending = smallvec::SmallVec::<[TriangleId; 16]>::from_slice(&[start]);
@@ -179,7 +143,7 @@ impl<'a> Cavity<'a> {
     }
 
     /// Takes in a triangle, and those round it whose circles hold a point.
-    fn add_circles(&mut self, start: TriangleId, point: IVec2) {
+    pub(super) fn add_circles(&mut self, start: TriangleId, point: IVec2) {
         let mut revisits = 0;
         self.spread(start, |this, exit| {
             let behind = this.mesh.twin(exit).triangle();

@@ -26,7 +26,7 @@ pub(super) struct Constrainer<'a> {
     removed: Vec<TriangleId>,
     /// The edges around the cavity, on the wall's right and on its left.
     rims: [Vec<EdgeId>; 2],
-    sides: Vec<Side>,
+    sides: Vec<CavitySide>,
     ears: BinaryHeap<Ear>,
     suspects: Vec<EdgeId>,
     /// How many triangles the walls have crossed so far.
@@ -44,7 +44,7 @@ enum Rim {
 
 /// A side of what is left of a cavity.
 #[derive(Clone, Copy)]
-struct Side {
+struct CavitySide {
     ends: [VertexId; 2],
     rim: Rim,
     /// The indices of the sides before and after it, which are out of range at the wall.
@@ -86,8 +86,17 @@ impl<'a> Constrainer<'a> {
             walls[mesh.origin(edge).index()] = None;
             mesh.make_wall(edge);
         }
-        let (spare, removed, rims, sides, ears, suspects) = Default::default();
-        Self { mesh, leaving, spare, removed, rims, sides, ears, suspects, crossed: 0 }
+        Self {
+            mesh,
+            leaving,
+            spare: Vec::new(),
+            removed: Vec::new(),
+            rims: Default::default(),
+            sides: Vec::new(),
+            ears: BinaryHeap::new(),
+            suspects: Vec::new(),
+            crossed: 0,
+        }
     }
 
     fn register(&mut self, triangle: TriangleId) {
@@ -196,7 +205,7 @@ impl<'a> Constrainer<'a> {
         let mut sides = std::mem::take(&mut self.sides);
         let mut ears = std::mem::take(&mut self.ears);
         sides.clear();
-        sides.extend(rim.iter().enumerate().map(|(index, &edge)| Side {
+        sides.extend(rim.iter().enumerate().map(|(index, &edge)| CavitySide {
             ends: [self.mesh.origin(edge), self.mesh.origin(edge.next())],
             rim: Rim::Old(edge),
             neighbours: [index.wrapping_sub(1), index + 1],
@@ -209,16 +218,17 @@ impl<'a> Constrainer<'a> {
             }
             let first = sides[index].neighbours[0];
             let second = sides[index];
-            let Side { ends: [from, _], rim, neighbours: [before, _] } = sides[first];
+            let CavitySide { ends: [from, _], rim, neighbours: [before, _] } = sides[first];
             let ear = self.add_ear([from, second.ends[0], second.ends[1]], [rim, second.rim]);
             let ends = [from, second.ends[1]];
             let after = second.neighbours[1];
-            sides[first] = Side { ends, rim: Rim::New(ear.edge(2)), neighbours: [before, after] };
+            sides[first] =
+                CavitySide { ends, rim: Rim::New(ear.edge(2)), neighbours: [before, after] };
             sides[index].neighbours[0] = usize::MAX;
             sides.get_mut(after).into_iter().for_each(|side| side.neighbours[0] = first);
             ears.extend([first, after].into_iter().filter_map(|index| self.ear(&sides, index)));
         }
-        let Side { rim: last, neighbours: [_, after], .. } = sides[0];
+        let CavitySide { rim: last, neighbours: [_, after], .. } = sides[0];
         self.sides = sides;
         self.ears = ears;
         match last {
@@ -228,7 +238,7 @@ impl<'a> Constrainer<'a> {
     }
 
     /// The ear at the start of a side, if the rim is convex there.
-    fn ear(&self, sides: &[Side], index: usize) -> Option<Ear> {
+    fn ear(&self, sides: &[CavitySide], index: usize) -> Option<Ear> {
         let side = sides.get(index)?;
         let point = |vertex| self.mesh.point(vertex);
         let a = point(sides.get(side.neighbours[0])?.ends[0]);

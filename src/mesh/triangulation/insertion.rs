@@ -36,7 +36,7 @@ impl Triangulation {
         this.join(lower.edge(0), upper.edge(0));
 
         let coarsest = FINER.pow(count.max(1).ilog(FINER));
-        let mut buffers = [Buffers::default(), Buffers::default()];
+        let mut buffers = [InsertionBuffers::default(), InsertionBuffers::default()];
         for stride in std::iter::successors(Some(coarsest), |&it| (it > 1).then_some(it / FINER)) {
             let is_new = |vertex: &usize| stride == coarsest || vertex & (FINER * stride - 1) != 0;
             let vertices = |range: std::ops::Range<usize>| range.step_by(stride).filter(is_new);
@@ -47,21 +47,21 @@ impl Triangulation {
             };
             let [first, second] = &mut buffers;
             if count / stride < MANY_VERTICES || stride == coarsest {
-                Part::new(&this.points, &mut this.faces, 0, first)
+                FaceRange::new(&this.points, &mut this.faces, 0, first)
                     .insert_all(vertices(0..count), near);
                 continue;
             }
             let middle = (count / 2) & !(FINER * stride - 1);
             this.sort_faces(middle, FINER * stride);
             let (low, high) = this.faces.split_at_mut(2 * middle);
-            let mut low = Part::new(&this.points, low, 0, first);
-            let mut high = Part::new(&this.points, high, 2 * middle, second);
-            let waiting = threads.both(
+            let mut low = FaceRange::new(&this.points, low, 0, first);
+            let mut high = FaceRange::new(&this.points, high, 2 * middle, second);
+            let (low_waiting, high_waiting) = threads.both(
                 || low.insert_all(vertices(0..middle), near),
                 || high.insert_all(vertices(middle..count), near),
             );
-            let mut whole = Part::new(&this.points, &mut this.faces, 0, first);
-            let left = whole.insert_all(waiting.0.into_iter().chain(waiting.1), near);
+            let mut whole = FaceRange::new(&this.points, &mut this.faces, 0, first);
+            let left = whole.insert_all(low_waiting.into_iter().chain(high_waiting), near);
             debug_assert!(left.is_empty());
         }
         this
@@ -106,7 +106,7 @@ impl Triangulation {
 
 /// For one insertion.
 #[derive(Default)]
-struct Buffers {
+struct InsertionBuffers {
     /// Edges of removed triangles, in the order that they are tested.
     edges: Vec<EdgeId>,
     /// The ends of each edge that stays, and what is across it.
@@ -118,20 +118,20 @@ struct Buffers {
 }
 
 /// A range of the faces, which one thread changes.
-struct Part<'a> {
+struct FaceRange<'a> {
     points: &'a [IVec2],
     faces: &'a mut [Face],
     /// The id of the first.
     first: usize,
-    buffers: &'a mut Buffers,
+    buffers: &'a mut InsertionBuffers,
 }
 
-impl<'a> Part<'a> {
+impl<'a> FaceRange<'a> {
     fn new(
         points: &'a [IVec2],
         faces: &'a mut [Face],
         first: usize,
-        buffers: &'a mut Buffers,
+        buffers: &'a mut InsertionBuffers,
     ) -> Self {
         if buffers.fan.is_empty() {
             buffers.fan = vec![0; points.len()];
@@ -179,7 +179,7 @@ impl<'a> Part<'a> {
     /// of the time.
     #[inline]
     fn insert(&mut self, vertex: VertexId, triangle: TriangleId) -> Option<TriangleId> {
-        let Buffers { edges, rim, slots, fan } = &mut *self.buffers;
+        let InsertionBuffers { edges, rim, slots, fan } = &mut *self.buffers;
         let faces = &mut *self.faces;
         let index = |triangle: TriangleId| triangle.index().wrapping_sub(self.first);
         let at = |vertex: VertexId| self.points[vertex.index()];

@@ -11,23 +11,21 @@
 //! A wall gets a stop where it enters the next column of cells, or the next row if it is steep,
 //! provided that a busy cell is next to that place.
 
-use std::{cmp::Ordering, hash::Hash};
-
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
 
-use super::{added::Added, busy::Level};
+use super::{
+    added::Added,
+    busy::{CellId, CellLevel},
+    outlines::Divisible,
+};
 use crate::{
     base::{
         extent::{Extent, Segment},
-        lattice::{GRAIN, NUDGE, pack},
+        lattice::{GRAIN, NUDGE},
         predicates::orient,
-        shapes::polygon::ring_edges,
     },
-    mesh::{
-        cost::{Cost, CostBorder},
-        union::walls::Walls,
-    },
+    mesh::union::walls::Walls,
 };
 
 /// A wall is long if it spans this many cells. A shorter one is the foot of only a small fan.
@@ -43,61 +41,11 @@ const SIDE_STOPS: i32 = 4;
 /// keeps the number of stops in proportion to the number of obstacles.
 pub(super) const MOST_WALLS: usize = 4;
 
-/// The size and the place of a cell.
-pub(super) type Cell = (u32, IVec2);
-
 /// A stop, unless its cell has too many.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     point: IVec2,
-    pub(super) cell: Cell,
-}
-
-/// What stops can divide: a wall, or a border between costs.
-pub(crate) trait Divisible: Copy + Eq + Hash {
-    fn ends(self) -> Segment;
-    /// The same, between other ends.
-    fn part(self, ends: Segment) -> Self;
-    /// Whether its right side is blocked.
-    fn is_wall(self) -> bool;
-    /// The order of a cancelled edit.
-    fn order(&self, other: &Self) -> Ordering;
-}
-
-impl Divisible for Segment {
-    fn ends(self) -> Segment {
-        self
-    }
-
-    fn part(self, ends: Segment) -> Self {
-        ends
-    }
-
-    fn is_wall(self) -> bool {
-        true
-    }
-
-    fn order(&self, other: &Self) -> Ordering {
-        (pack(self[0]), pack(self[1])).cmp(&(pack(other[0]), pack(other[1])))
-    }
-}
-
-impl Divisible for CostBorder {
-    fn ends(self) -> Segment {
-        self.ends
-    }
-
-    fn part(self, ends: Segment) -> Self {
-        Self { ends, ..self }
-    }
-
-    fn is_wall(self) -> bool {
-        self.costs[1] == Cost::BLOCKED
-    }
-
-    fn order(&self, other: &Self) -> Ordering {
-        Self::order(self, other)
-    }
+    pub(super) cell: CellId,
 }
 
 /// The parts that its stops cut an edge into.
@@ -111,19 +59,21 @@ pub(super) fn parts<E: Divisible>(edge: E, stops: &[IVec2]) -> impl Iterator<Ite
 pub(super) fn stops_of<E: Divisible>(
     edges: impl Iterator<Item = E>,
     walls: &Walls,
-    busy: &[Level],
+    busy: &[CellLevel],
 ) -> Vec<(usize, Added, Vec<IVec2>)> {
     let Some(finest) = busy.last() else { return Vec::new() };
     let least = LONG_SIDE * finest.width();
     let long = edges
         .enumerate()
         .filter(|(_, edge)| i64::from(Extent::of(edge.ends()).longer_side()) >= least);
-    let long = long.map(|(index, edge)| (index, Wall::new(edge, walls.nudge, walls.room)));
+    let long = long.map(|(index, edge)| (index, LongWall::new(edge, walls.nudge, walls.room)));
     let mut long: Vec<_> = long.map(|(index, wall)| (index, wall.candidates(busy), wall)).collect();
     long.retain(|(_, candidates, _)| !candidates.is_empty());
-    let mut counts = FxHashMap::<Cell, usize>::default();
-    long.iter().flat_map(|it| &it.1).for_each(|stop| *counts.entry(stop.cell).or_default() += 1);
-    let kept = |(index, candidates, wall): (usize, Vec<Candidate>, Wall)| {
+    let mut counts = FxHashMap::<CellId, usize>::default();
+    long.iter()
+        .flat_map(|(_, candidates, _)| candidates)
+        .for_each(|stop| *counts.entry(stop.cell).or_default() += 1);
+    let kept = |(index, candidates, wall): (usize, Vec<Candidate>, LongWall)| {
         (index, wall.kind, wall.stops(&candidates, |cell| counts[&cell]))
     };
     long.into_iter().map(kept).collect()
@@ -132,7 +82,7 @@ pub(super) fn stops_of<E: Divisible>(
 /// The walls with their stops, and the stops alone. `None` if there are none.
 pub(super) fn divide_long_walls(
     walls: &Walls,
-    busy: &[Level],
+    busy: &[CellLevel],
 ) -> Option<(Walls, Vec<(IVec2, Added)>)> {
     let mut long = stops_of(walls.edges(), walls, busy).into_iter().peekable();
     long.peek()?;
@@ -141,7 +91,7 @@ pub(super) fn divide_long_walls(
     let mut added = Vec::new();
     for ring in walls.rings() {
         for (index, &point) in points.by_ref().take(ring.len()) {
-            if let Some((_, kind, stops)) = long.next_if(|long| long.0 == index) {
+            if let Some((_, kind, stops)) = long.next_if(|&(edge, ..)| edge == index) {
                 added.extend(stops.iter().map(|&stop| (stop, kind)));
                 divided.points.extend(stops);
             }
@@ -152,14 +102,7 @@ pub(super) fn divide_long_walls(
     Some((divided, added))
 }
 
-impl Walls {
-    /// Each ring's first edge is the one that ends at its first vertex.
-    pub(super) fn edges(&self) -> impl Iterator<Item = Segment> {
-        self.rings().flat_map(ring_edges).map(Segment::from)
-    }
-}
-
-pub(super) struct Wall {
+pub(super) struct LongWall {
     ends: Segment,
     /// What its stops are.
     pub(super) kind: Added,
@@ -169,7 +112,7 @@ pub(super) struct Wall {
     low_bits: IVec2,
 }
 
-impl Wall {
+impl LongWall {
     /// `nudge` and `room` are those of [`Walls`].
     pub(super) fn new(edge: impl Divisible, nudge: i32, room: Extent) -> Self {
         let [from, to] = edge.ends();
@@ -185,11 +128,11 @@ impl Wall {
         Self { ends: [from, to], kind, axis, low_bits: inward & (GRAIN - 1) }
     }
 
-    pub(super) fn candidates(&self, busy: &[Level]) -> Vec<Candidate> {
+    pub(super) fn candidates(&self, busy: &[CellLevel]) -> Vec<Candidate> {
         let extent = Extent::of(self.ends);
         let mut found = Vec::new();
         let cells = if self.kind == Added::Side { LONG_SIDE } else { LONG };
-        let is_long = |level: &Level| i64::from(extent.longer_side()) >= cells * level.width();
+        let is_long = |level: &CellLevel| i64::from(extent.longer_side()) >= cells * level.width();
         if let Some(first) = busy.iter().position(is_long) {
             // Larger cells rule out most of a wall in fewer steps.
             let start = first.saturating_sub(2);
@@ -205,17 +148,17 @@ impl Wall {
     pub(super) fn stops(
         &self,
         candidates: &[Candidate],
-        count: impl Fn(Cell) -> usize,
+        count: impl Fn(CellId) -> usize,
     ) -> Vec<IVec2> {
         let kept = candidates.iter().filter(|stop| count(stop.cell) <= MOST_WALLS);
-        let count = if self.kind == Added::Side { SIDE_STOPS } else { 1 };
+        let per_column = if self.kind == Added::Side { SIDE_STOPS } else { 1 };
         let end = Extent::of(self.ends).max;
-        let in_column = |&Candidate { point, cell: (shift, _) }: &Candidate| {
-            let step = IVec2::AXES[self.axis] * ((1 << shift) / count);
+        let in_column = |&Candidate { point, cell: CellId { shift, .. } }: &Candidate| {
+            let step = IVec2::AXES[self.axis] * ((1 << shift) / per_column);
             let fits = move |&index: &i32| {
                 index == 0 || index < (end - point)[self.axis] / step[self.axis]
             };
-            (0..count).filter(fits).map(move |index| point + step * index)
+            (0..per_column).filter(fits).map(move |index| point + step * index)
         };
         let mut stops: Vec<IVec2> = kept.flat_map(in_column).collect();
         stops.sort_unstable_by_key(|stop| stop[self.axis].abs_diff(self.ends[0][self.axis]));
@@ -226,26 +169,28 @@ impl Wall {
 
     /// Looks for a stop at the start of a column of `busy[0]`, and then in both of its halves. Cells of a
     /// greater shift than `largest` get none.
-    fn search(&self, busy: &[Level], largest: u32, column: i32, found: &mut Vec<Candidate>) {
-        let Some(size) = busy.first() else { return };
-        let width = size.width();
+    fn search(&self, busy: &[CellLevel], largest: u32, column: i32, found: &mut Vec<Candidate>) {
+        let Some(level) = busy.first() else { return };
+        let width = level.width();
         let [a, b] = self.ends.map(|end| i64::from(end[self.axis]));
-        let start = size.origin[self.axis] + i64::from(column) * width;
+        let start = level.origin[self.axis] + i64::from(column) * width;
         let [low, high] = [a.min(b), a.max(b)];
         if start + width <= low || start >= high {
             return;
         }
         let first = self.point_at(start.max(low));
-        let cell = size.cell_of(first);
-        let starts_near = size.is_near(cell);
+        let cell = level.cell_of(first);
+        let starts_near = level.is_near(cell);
         // A wall's own ends make cells busy, and serve as vertices there.
         if starts_near
-            && size.shift <= largest
+            && level.shift <= largest
             && (start - low).min(high - start) >= ((high - low) / 4).min(3 * width)
         {
-            found.push(Candidate { point: self.stop_beside(first), cell: (size.shift, cell) });
+            let cell = CellId { shift: level.shift, place: cell };
+            found.push(Candidate { point: self.stop_beside(first), cell });
         }
-        let ends_near = || size.is_near(size.cell_of(self.point_at((start + width - 1).min(high))));
+        let ends_near =
+            || level.is_near(level.cell_of(self.point_at((start + width - 1).min(high))));
         if busy.len() > 1 && (starts_near || ends_near()) {
             (0..2).for_each(|half| self.search(&busy[1..], largest, 2 * column + half, found));
         }

@@ -9,7 +9,7 @@
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
 
-use super::{added::AddedVertices, build::Vertices};
+use super::added::{AddedVertices, Vertices};
 use crate::{
     base::{
         lattice::{pack, unnudged},
@@ -45,6 +45,13 @@ pub(super) fn first_corner([a, b, c]: [IVec2; 3]) -> usize {
     let b = pack(b);
     let c = pack(c);
     usize::from(b < a.min(c)) + 2 * usize::from(c < a.min(b))
+}
+
+/// The edge that used to be side 0 of a triangle, before the triangle was turned to put its corner
+/// `first` first. If corner 1 comes first, for example, the old side 0 is the new side 2.
+#[inline]
+pub(super) fn old_side_zero(triangle: TriangleId, first: usize) -> EdgeId {
+    triangle.edge([0, 2, 1][first])
 }
 
 #[derive(Clone, Debug)]

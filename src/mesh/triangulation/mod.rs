@@ -25,5 +25,6 @@ mod insertion;
 mod long_walls;
 pub(crate) mod mesh;
 mod open_ground;
+mod outlines;
 mod patch;
 pub(crate) mod splice;

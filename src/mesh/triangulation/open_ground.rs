@@ -20,9 +20,8 @@ use std::cell::LazyCell;
 use glam::IVec2;
 
 use super::{
-    added_plan::Outlines,
-    busy::{Level, z_order},
-    long_walls::Divisible,
+    busy::{CellLevel, z_order},
+    outlines::{Divisible, Outlines},
 };
 use crate::base::{
     extent::{Extent, Segment},
@@ -33,9 +32,9 @@ use crate::base::{
 pub(super) const CORNERS: [IVec2; 4] = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE];
 
 /// A corner of a cell, unless it is less than a cell from the bounds.
-pub(super) fn place(size: &Level, corner: IVec2, lattice: Lattice) -> Option<IVec2> {
-    let point = size.corner(corner);
-    let width = size.width();
+pub(super) fn place(level: &CellLevel, corner: IVec2, lattice: Lattice) -> Option<IVec2> {
+    let point = level.corner(corner);
+    let width = level.width();
     let min = lattice.min.as_i64vec2() + width;
     let max = lattice.max.as_i64vec2() - width;
     (point.cmpge(min).all() && point.cmple(max).all()).then(|| point.as_ivec2())
@@ -45,16 +44,16 @@ pub(super) fn place(size: &Level, corner: IVec2, lattice: Lattice) -> Option<IVe
 pub(super) fn is_open(
     point: IVec2,
     walls: &impl Outlines,
-    busy: &[Level],
+    busy: &[CellLevel],
     lattice: Lattice,
 ) -> bool {
-    busy.iter().rev().any(|size| {
-        let corner = size.cell_of(point);
-        place(size, corner, lattice) == Some(point)
-            && CORNERS.into_iter().any(|step| size.is_near(corner - step))
+    busy.iter().rev().any(|level| {
+        let corner = level.cell_of(point);
+        place(level, corner, lattice) == Some(point)
+            && CORNERS.into_iter().any(|step| level.is_near(corner - step))
             && {
                 let at = Extent::of([point; 2]);
-                let width = size.width() as i32;
+                let width = level.width() as i32;
                 let cells = Extent { min: point - width, max: point + (width - 1) };
                 let is_close = |wall: Segment| {
                     cells.contains(wall[0]) || at.grown(width / 2).meets_segment(wall)
@@ -69,7 +68,7 @@ pub(super) fn is_open(
 pub(super) fn open_vertices(
     points: &[IVec2],
     walls: impl Iterator<Item = Segment>,
-    busy: &[Level],
+    busy: &[CellLevel],
     lattice: Lattice,
 ) -> Vec<IVec2> {
     let Some(finest) = busy.last() else { return Vec::new() };
@@ -79,28 +78,28 @@ pub(super) fn open_vertices(
     let long_walls =
         LazyCell::new(|| walls.filter(|wall| spans(finest.shift, wall)).collect::<Vec<_>>());
     let mut found = Vec::new();
-    for size in busy {
+    for level in busy {
         let holds_vertex = |cell: IVec2| {
-            if size.is_busy(cell) {
+            if level.is_busy(cell) {
                 return true;
             }
             // Sorted in z-order, the finest cells within this one lie together.
             let key = z_order(cell);
-            let shift = 2 * (size.shift - finest.shift);
+            let shift = 2 * (level.shift - finest.shift);
             let first = occupied.partition_point(|&finer| finer >> shift < key);
             occupied.get(first).is_some_and(|&finer| finer >> shift == key)
         };
         let if_empty = |corner: IVec2| {
             let is_empty = |_: &IVec2| !CORNERS.into_iter().any(|step| holds_vertex(corner - step));
-            place(size, corner, lattice).filter(is_empty)
+            place(level, corner, lattice).filter(is_empty)
         };
-        let points: Vec<IVec2> = near_corners(size).filter_map(if_empty).collect();
+        let points: Vec<IVec2> = near_corners(level).filter_map(if_empty).collect();
         if points.is_empty() {
             continue;
         }
         let long_walls: Vec<_> =
-            long_walls.iter().copied().filter(|it| spans(size.shift, it)).collect();
-        keep_clear(&points, &long_walls, (size.width() / 2) as i32, &mut found);
+            long_walls.iter().copied().filter(|it| spans(level.shift, it)).collect();
+        keep_clear(&points, &long_walls, (level.width() / 2) as i32, &mut found);
     }
     found.sort_unstable_by_key(IVec2::to_array);
     found.dedup();
@@ -108,8 +107,8 @@ pub(super) fn open_vertices(
 }
 
 /// The cells of one size that hold a vertex, sorted in z-order.
-fn occupied_cells(points: &[IVec2], size: &Level) -> Vec<u64> {
-    let mut cells: Vec<IVec2> = points.iter().map(|&point| size.cell_of(point)).collect();
+fn occupied_cells(points: &[IVec2], level: &CellLevel) -> Vec<u64> {
+    let mut cells: Vec<IVec2> = points.iter().map(|&point| level.cell_of(point)).collect();
     cells.dedup();
     let mut keys: Vec<u64> = cells.into_iter().map(z_order).collect();
     keys.sort_unstable();
@@ -118,8 +117,8 @@ fn occupied_cells(points: &[IVec2], size: &Level) -> Vec<u64> {
 }
 
 /// The corners of the near cells, each once, and mostly close to the one before.
-fn near_corners(size: &Level) -> impl Iterator<Item = IVec2> + use<> {
-    let corners = size.near_cells().flat_map(|cell| CORNERS.map(|step| cell + step));
+fn near_corners(level: &CellLevel) -> impl Iterator<Item = IVec2> + use<> {
+    let corners = level.near_cells().flat_map(|cell| CORNERS.map(|step| cell + step));
     let mut corners: Vec<_> = corners.map(|at| (z_order(at + 1), at)).collect();
     corners.sort_unstable_by_key(|&(order, _)| order);
     corners.dedup();

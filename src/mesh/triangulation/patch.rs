@@ -4,11 +4,11 @@ use glam::IVec2;
 use rustc_hash::FxHashMap;
 
 use super::{
-    cavity::{Cavity, Misfit},
+    cavity::{Cavity, MeshEdit},
     constrain::Constrainer,
     delaunay::Triangulation,
     hilbert,
-    mesh::first_corner,
+    mesh::{Mesh, first_corner, old_side_zero},
 };
 use crate::{
     base::{
@@ -22,7 +22,7 @@ use crate::{
     },
 };
 
-/// What lies across a side of a [`Part`].
+/// What lies across a side of a [`PatchPart`].
 #[derive(Clone, Copy)]
 pub(super) enum Neighbour {
     /// A side of another part, whose index stands for its triangle.
@@ -32,7 +32,7 @@ pub(super) enum Neighbour {
 }
 
 /// A triangle of a patch, with its corners in the mesh's order.
-pub(super) struct Part {
+pub(super) struct PatchPart {
     pub(super) corners: [IVec2; 3],
     pub(super) neighbours: [Neighbour; 3],
     pub(super) cost: Cost,
@@ -40,14 +40,14 @@ pub(super) struct Part {
     pub(super) kept: Option<TriangleId>,
 }
 
-impl Part {
+impl PatchPart {
     pub(super) fn is_free(&self) -> bool {
         self.cost != Cost::BLOCKED
     }
 }
 
 pub(crate) struct Patch {
-    pub(super) parts: Vec<Part>,
+    pub(super) parts: Vec<PatchPart>,
     /// The triangles of the cavity that no part keeps.
     pub(super) replaced: Vec<TriangleId>,
     /// The cavity's vertices that stay, by [`pack`], and those that go.
@@ -57,16 +57,62 @@ pub(crate) struct Patch {
 
 /// What is known beforehand of an edge, in one direction.
 #[derive(Clone, Copy, Default)]
-struct Mark {
+struct EdgeMark {
     /// On the rim, with the cavity on its left: what lies across.
     outer: Option<EdgeId>,
     /// On a wall or a border: the cost on its left.
     cost: Option<Cost>,
 }
 
+/// Why the cavity must take in the triangle behind an edge of its rim.
+enum Misfit {
+    /// That triangle's circle holds this vertex.
+    Circle(EdgeId, IVec2),
+    /// It has another cost than it should, or is free where it should be blocked.
+    Cost(EdgeId),
+}
+
+impl Mesh {
+    /// `locate` gives a triangle that holds a point. `None` if the edit does not fit the mesh.
+    pub(crate) fn patch(
+        &self,
+        edit: &MeshEdit,
+        frame: [IVec2; 2],
+        locate: impl Fn(IVec2) -> TriangleId,
+    ) -> Option<Patch> {
+        let mut cavity = Cavity::new(self, edit, locate)?;
+        for attempt in 0.. {
+            let misfits = match Patch::new(&cavity, frame)? {
+                Ok(patch) => return Some(patch),
+                Err(misfits) => misfits,
+            };
+            let count = cavity.triangles.len();
+            for misfit in misfits {
+                match misfit {
+                    Misfit::Circle(edge, point) => cavity.add_circles(edge.triangle(), point),
+                    Misfit::Cost(edge) => {
+                        cavity.spread(edge.triangle(), |it, exit| !it.is_kept_wall(exit))
+                    }
+                }
+            }
+            // Doubling bounds the number of attempts.
+            let mut index = count;
+            while attempt > 1 && index < cavity.triangles.len().min(2 * count) {
+                let exits = cavity.triangles[index].edges().map(|exit| self.twin(exit));
+                exits
+                    .into_iter()
+                    .filter(|&it| it != EdgeId::NONE)
+                    .for_each(|it| _ = cavity.enter(it.triangle()));
+                index += 1;
+            }
+        }
+        None
+    }
+}
+
 impl Patch {
     /// `None` if the walls contradict each other.
-    pub(super) fn new(cavity: &Cavity, frame: [IVec2; 2]) -> Option<Result<Self, Vec<Misfit>>> {
+    fn new(cavity: &Cavity, frame: [IVec2; 2]) -> Option<Result<Self, Vec<Misfit>>> {
         let mesh = cavity.mesh;
         let mut this = Self {
             parts: Vec::with_capacity(cavity.triangles.len() + 2 * cavity.new_points.len()),
@@ -87,9 +133,9 @@ impl Patch {
         this.lost_vertices.sort_unstable();
         this.lost_vertices.dedup();
         let (faces, marks) = triangulate(cavity, &points, frame)?;
-        let grounds = this.collect_parts(&faces, &marks);
-        this.flood_ground(cavity, &grounds)?;
-        let misfits = this.misfits(cavity, &grounds);
+        let side_costs = this.collect_parts(&faces, &marks);
+        this.flood_costs(cavity, &side_costs)?;
+        let misfits = this.misfits(cavity, &side_costs);
         if !misfits.is_empty() {
             return Some(Err(misfits));
         }
@@ -102,18 +148,17 @@ impl Patch {
     fn collect_parts(
         &mut self,
         source: &Triangulation,
-        marks: &[[Mark; 3]],
+        marks: &[[EdgeMark; 3]],
     ) -> Vec<[Option<Cost>; 3]> {
         let has_rim = |&face: &usize| marks[face].iter().any(|mark| mark.outer.is_some());
         let mut faces: Vec<usize> = (0..marks.len()).filter(has_rim).collect();
         // For each face within the rim, the name of its side 0 as a side of a part.
         let mut names = vec![EdgeId::NONE; marks.len()];
         let corners = |face: usize| source.faces[face].corners.map(|corner| source.point(corner));
-        let name = |part: usize, face| {
-            TriangleId(part as u32).edge([0, 2, 1][first_corner(corners(face))])
-        };
+        let name =
+            |part: usize, face| old_side_zero(TriangleId(part as u32), first_corner(corners(face)));
         faces.iter().enumerate().for_each(|(part, &face)| names[face] = name(part, face));
-        let mut grounds = Vec::with_capacity(self.parts.capacity());
+        let mut side_costs = Vec::with_capacity(self.parts.capacity());
         while let Some(&face) = faces.get(self.parts.len()) {
             let first = first_corner(corners(face));
             let sides = [first, (first + 1) % 3, (first + 2) % 3];
@@ -132,16 +177,16 @@ impl Patch {
                 Neighbour::Part(names[behind].turned(twin.side()))
             });
             let corners = sides.map(|side| corners(face)[side]);
-            self.parts.push(Part { corners, neighbours, cost: Cost::BLOCKED, kept: None });
-            grounds.push(sides.map(|side| marks[face][side].cost));
+            self.parts.push(PatchPart { corners, neighbours, cost: Cost::BLOCKED, kept: None });
+            side_costs.push(sides.map(|side| marks[face][side].cost));
         }
-        grounds
+        side_costs
     }
 
     /// Gives the parts their costs: by the walls, and where there are none by the rim.
-    fn flood_ground(&mut self, cavity: &Cavity, grounds: &[[Option<Cost>; 3]]) -> Option<()> {
-        let by_wall = |part: usize| Some((part, grounds[part].into_iter().flatten().next()?));
-        let by_rim = |(index, part): (usize, &Part)| {
+    fn flood_costs(&mut self, cavity: &Cavity, side_costs: &[[Option<Cost>; 3]]) -> Option<()> {
+        let by_wall = |part: usize| Some((part, side_costs[part].into_iter().flatten().next()?));
+        let by_rim = |(index, part): (usize, &PatchPart)| {
             part.neighbours.iter().find_map(|neighbour| match neighbour {
                 Neighbour::Outer(edge) => Some((index, cavity.mesh.cost(edge.triangle()))),
                 Neighbour::Part(_) => None,
@@ -149,17 +194,18 @@ impl Patch {
         };
         // The last are taken first, and each floods all that it can before the next.
         let mut pending: Vec<_> = self.parts.iter().enumerate().filter_map(by_rim).collect();
-        pending.extend((0..grounds.len()).filter_map(by_wall));
-        let mut is_known = vec![false; grounds.len()];
+        pending.extend((0..side_costs.len()).filter_map(by_wall));
+        let mut is_known = vec![false; side_costs.len()];
         while let Some((index, cost)) = pending.pop() {
             if std::mem::replace(&mut is_known[index], true) {
                 continue;
             }
             self.parts[index].cost = cost;
-            for (neighbour, ground) in self.parts[index].neighbours.into_iter().zip(grounds[index])
+            for (neighbour, side_cost) in
+                self.parts[index].neighbours.into_iter().zip(side_costs[index])
             {
-                match (neighbour, ground) {
-                    (_, Some(ground)) if ground != cost => return None,
+                match (neighbour, side_cost) {
+                    (_, Some(side_cost)) if side_cost != cost => return None,
                     (Neighbour::Part(edge), None) => pending.push((edge.triangle().index(), cost)),
                     _ => {}
                 }
@@ -168,19 +214,19 @@ impl Patch {
         Some(())
     }
 
-    fn misfits(&self, cavity: &Cavity, grounds: &[[Option<Cost>; 3]]) -> Vec<Misfit> {
+    fn misfits(&self, cavity: &Cavity, side_costs: &[[Option<Cost>; 3]]) -> Vec<Misfit> {
         let mesh = cavity.mesh;
         let mut misfits = Vec::new();
-        for (part, grounds) in self.parts.iter().zip(grounds) {
+        for (part, side_costs) in self.parts.iter().zip(side_costs) {
             for (side, &neighbour) in part.neighbours.iter().enumerate() {
                 let Neighbour::Outer(outer) = neighbour else { continue };
                 if outer == EdgeId::NONE {
                     continue;
                 }
                 let [a, b, c] = part.corners;
-                let is_wall = grounds[side].is_some();
+                let is_wall = side_costs[side].is_some();
                 if (mesh.cost(outer.triangle()) != part.cost) != is_wall {
-                    misfits.push(Misfit::Ground(outer));
+                    misfits.push(Misfit::Cost(outer));
                 } else if !is_wall && in_circle(a, b, c, mesh.point(mesh.origin(outer.previous())))
                 {
                     misfits.push(Misfit::Circle(outer, part.corners[(side + 2) % 3]));
@@ -219,22 +265,22 @@ fn triangulate(
     cavity: &Cavity,
     points: &[IVec2],
     frame: [IVec2; 2],
-) -> Option<(Triangulation, Vec<[Mark; 3]>)> {
+) -> Option<(Triangulation, Vec<[EdgeMark; 3]>)> {
     let mesh = cavity.mesh;
     let count = points.len() as u32;
-    let mut source =
-        Triangulation::new(hilbert::sort(points, frame[0], Threads::One).0, frame, Threads::One);
+    let (sorted, _) = hilbert::sort(points, frame[0], Threads::One);
+    let mut source = Triangulation::new(sorted, frame, Threads::One);
     let ids: FxHashMap<i64, VertexId> =
         source.points.iter().map(|&at| pack(at)).zip((0..).map(VertexId)).collect();
     let ends = |from: IVec2, to: IVec2| Some((*ids.get(&pack(from))?, *ids.get(&pack(to))?));
-    let mut marks = FxHashMap::<(VertexId, VertexId), Mark>::default();
+    let mut marks = FxHashMap::<(VertexId, VertexId), EdgeMark>::default();
     marks.reserve(cavity.triangles.len() + 2 * cavity.edit.walls.added.len());
     for edge in cavity.triangles.iter().flat_map(|id| id.edges()) {
         let outer = Some(mesh.twin(edge)).filter(|twin| !cavity.holds(twin.triangle()));
         let cost = cavity.is_kept_wall(edge).then(|| mesh.cost(edge.triangle()));
         if outer.is_some() || cost.is_some() {
             let [to, from] = mesh.portal_points(edge);
-            marks.insert(ends(from, to)?, Mark { outer, cost });
+            marks.insert(ends(from, to)?, EdgeMark { outer, cost });
         }
     }
     for (index, &[from, to]) in cavity.edit.walls.added.iter().enumerate() {

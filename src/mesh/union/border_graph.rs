@@ -12,15 +12,17 @@ use crate::{
     mesh::{cost::CostBorder, edit::Edit},
 };
 
-/// The fragments that start or end at each point, by [`pack`].
 #[derive(Default)]
-pub(crate) struct BorderGraph(FxHashMap<i64, SmallVec<[CostBorder; 2]>>);
+pub(crate) struct BorderGraph {
+    /// The fragments that start or end at each point. The key is the point's [`pack`].
+    by_end: FxHashMap<i64, SmallVec<[CostBorder; 2]>>,
+}
 
 impl BorderGraph {
     /// The graph and all its edges, sorted.
     pub(crate) fn new(fragments: &[CostBorder]) -> (Self, Vec<CostBorder>) {
         let mut this = Self::default();
-        this.0.reserve(fragments.len());
+        this.by_end.reserve(fragments.len());
         fragments.iter().for_each(|&fragment| this.insert(fragment));
         let firsts = fragments.iter().filter(|fragment| this.passing(fragment.ends[0]).is_none());
         let mut edges: Vec<_> = firsts.map(|&first| this.extended(first, 1, &mut drop)).collect();
@@ -33,10 +35,10 @@ impl BorderGraph {
         let removed = self.edges_at(fragments);
         for fragment in &fragments.removed {
             for key in fragment.ends.map(pack) {
-                let list = self.0.get_mut(&key)?;
+                let list = self.by_end.get_mut(&key)?;
                 list.swap_remove(list.iter().position(|other| other == fragment)?);
                 if list.is_empty() {
-                    self.0.remove(&key);
+                    self.by_end.remove(&key);
                 }
             }
         }
@@ -48,7 +50,7 @@ impl BorderGraph {
         fragment
             .ends
             .into_iter()
-            .for_each(|end| self.0.entry(pack(end)).or_default().push(fragment));
+            .for_each(|end| self.by_end.entry(pack(end)).or_default().push(fragment));
     }
 
     /// The edges that touch an end of any of some fragments, each once.
@@ -56,7 +58,7 @@ impl BorderGraph {
         let mut edges = Vec::new();
         let mut seen = FxHashSet::default();
         let ends = fragments.all().flat_map(|fragment| fragment.ends);
-        for &fragment in ends.filter_map(|end| self.0.get(&pack(end))).flatten() {
+        for &fragment in ends.filter_map(|end| self.by_end.get(&pack(end))).flatten() {
             if seen.insert(fragment.ends) {
                 edges.push(self.edge_of(fragment, |part| _ = seen.insert(part.ends)));
             }
@@ -66,7 +68,7 @@ impl BorderGraph {
 
     /// The fragment that ends at a point and the one that starts there, if they are joined.
     fn passing(&self, point: IVec2) -> Option<[CostBorder; 2]> {
-        let [a, b] = self.0.get(&pack(point))?[..] else { return None };
+        let [a, b] = self.by_end.get(&pack(point))?[..] else { return None };
         let pair = if a.ends[1] == point { [a, b] } else { [b, a] };
         (orient(pair[0].ends[0], point, pair[1].ends[1]) == 0 && pair[1].ends[0] == point)
             .then_some(pair)

@@ -81,5 +81,6 @@ fn passable_vertices(obstacle: &Obstacle, prices: &Prices) -> usize {
         return obstacle.vertex_bound();
     }
     let layers = obstacle.grid().into_iter().flat_map(TileGrid::layers);
-    TileGrid::shared_corners(layers.filter(|it| prices.of(it.0).is_finite()).map(|it| it.1))
+    let passable = layers.filter(|(ground, _)| prices.of(ground).is_finite());
+    TileGrid::shared_corners(passable.map(|(_, tiles)| tiles))
 }

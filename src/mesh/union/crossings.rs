@@ -1,6 +1,6 @@
 //! The limit on how often edges may cross.
 
-use super::solid::Ring;
+use super::overlay::Ring;
 use crate::{
     BuildError,
     base::{
@@ -18,7 +18,7 @@ const EXPECTED_HITS: f64 = 32.0;
 const CLOSE_LOOK: usize = 1 << 20;
 
 /// Whether so many edges could pass a limit at all.
-fn may_pass(edges: usize, limit: usize) -> bool {
+fn may_exceed(edges: usize, limit: usize) -> bool {
     edges.saturating_mul(edges) >= 2 * limit
 }
 
@@ -43,7 +43,7 @@ fn check_rings<'a>(
     rings: impl Iterator<Item = &'a Ring> + Clone,
     limit: usize,
 ) -> Result<(), BuildError> {
-    if !may_pass(rings.clone().map(Vec::len).sum(), limit) {
+    if !may_exceed(rings.clone().map(Vec::len).sum(), limit) {
         return Ok(());
     }
     let edges: Vec<_> = rings.flat_map(|ring| ring_edges(ring)).map(Segment::from).collect();
@@ -52,7 +52,7 @@ fn check_rings<'a>(
 
 /// About how often edges cross, as precisely as it takes to compare that with a limit.
 fn estimate(edges: &[Segment], limit: usize) -> usize {
-    if !may_pass(edges.len(), limit) {
+    if !may_exceed(edges.len(), limit) {
         return 0;
     }
     let pairs = (edges.len() as f64).powi(2) / 2.0;
@@ -72,7 +72,7 @@ fn estimate(edges: &[Segment], limit: usize) -> usize {
 
 /// How many of some pairs of edges cross.
 fn sampled_crossings(edges: &[Segment], samples: usize) -> usize {
-    let parts =
+    let separates =
         |[a, b]: Segment, [c, d]: Segment| orient(a, b, c).signum() * orient(a, b, d).signum() < 0;
     // A fixed sequence of samples, so that a level is refused on every machine or on none.
     let mut state = 0u64;
@@ -81,5 +81,8 @@ fn sampled_crossings(edges: &[Segment], samples: usize) -> usize {
             state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         edges[(((state >> 32) * edges.len() as u64) >> 32) as usize]
     };
-    (0..samples).map(|_| (pick(), pick())).filter(|&(a, b)| parts(a, b) && parts(b, a)).count()
+    (0..samples)
+        .map(|_| (pick(), pick()))
+        .filter(|&(a, b)| separates(a, b) && separates(b, a))
+        .count()
 }

@@ -9,7 +9,7 @@ use glam::IVec2;
 use super::{
     crossings::check_ring_crossings,
     grow::Brush,
-    solid::{Ring, subtract},
+    overlay::{Ring, subtract},
 };
 use crate::{
     BuildError,
@@ -23,15 +23,15 @@ const RUN: usize = 16;
 const FEW_VERTICES: usize = 128;
 
 /// Rings that together wind round one region of a union, and nowhere negatively.
-type Part = Vec<Ring>;
+type RingSet = Vec<Ring>;
 
 /// The grown area, whose rings have it on their left.
-pub(super) fn grow(brush: &Brush, area: Vec<Ring>) -> Result<Part, BuildError> {
+pub(super) fn grow(brush: &Brush, area: Vec<Ring>) -> Result<RingSet, BuildError> {
     let (dense, plain): (Vec<Ring>, _) = area.into_iter().partition(|ring| is_dense(brush, ring));
     let mut grown = Vec::new();
     brush.grow(&plain, &mut grown);
     if !dense.is_empty() {
-        let mut parts: Vec<Part> = dense.iter().flat_map(|ring| runs(brush, ring)).collect();
+        let mut parts: Vec<RingSet> = dense.iter().flat_map(|ring| runs(brush, ring)).collect();
         grown.extend(unite(&mut parts)?);
         // The area itself reaches a little under its runs, or rounding would leave cracks between.
         Brush::Square { half_width: NUDGE }.grow(&dense, &mut grown);
@@ -63,7 +63,7 @@ fn is_dense(brush: &Brush, ring: &[IVec2]) -> bool {
 }
 
 /// What the brush covers on the outer side of a ring, run by run.
-fn runs(brush: &Brush, ring: &[IVec2]) -> Vec<Part> {
+fn runs(brush: &Brush, ring: &[IVec2]) -> Vec<RingSet> {
     let vertex = |index: usize| ring[index % ring.len()];
     let part = |start: usize| {
         // Each run overlaps the next by far more than rounding, so that no crack opens between them.
@@ -78,13 +78,13 @@ fn runs(brush: &Brush, ring: &[IVec2]) -> Vec<Part> {
 }
 
 /// Unites each half of the parts, and then the two halves.
-pub(super) fn unite(parts: &mut [Part]) -> Result<Vec<Ring>, BuildError> {
+pub(super) fn unite(parts: &mut [RingSet]) -> Result<Vec<Ring>, BuildError> {
     let vertices: usize = parts.iter().flatten().map(Vec::len).sum();
     let mut rings = Vec::new();
     if parts.len() == 1 || vertices <= FEW_VERTICES {
         rings.extend(parts.iter_mut().flat_map(std::mem::take));
     } else {
-        let place = |part: &Part| part.iter().flatten().next().copied().unwrap_or_default();
+        let place = |part: &RingSet| part.iter().flatten().next().copied().unwrap_or_default();
         let Extent { min, max } = Extent::around(parts.iter().map(place));
         let axis = (max - min).max_position();
         // A stable sort, so that equal places give the same halves on every platform.

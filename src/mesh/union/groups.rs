@@ -12,7 +12,7 @@ const CROWDED_CELL: usize = 48;
 
 /// For each box, the lowest index in its group. The groups do not depend on the boxes' order.
 pub(super) fn group(boxes: &[Extent]) -> Vec<usize> {
-    let Some(cells) = Cells::over(boxes) else { return Vec::new() };
+    let Some(cells) = BoxGrid::over(boxes) else { return Vec::new() };
     let mut sets = Sets::new(boxes.len());
     // A counting sort lists the boxes cell by cell.
     let mut ends = vec![0u32; cells.count() + 1];
@@ -54,13 +54,13 @@ pub(crate) fn around_groups(mut boxes: Vec<Extent>) -> Vec<Extent> {
 }
 
 /// A grid just coarse enough that the boxes cover a few cells each on average.
-struct Cells {
+struct BoxGrid {
     origin: IVec2,
     side_log2: u32,
     size: IVec2,
 }
 
-impl Cells {
+impl BoxGrid {
     fn over(boxes: &[Extent]) -> Option<Self> {
         let all @ Extent { min: origin, max } = boxes.iter().copied().reduce(Extent::union)?;
         let sizes = || boxes.iter().chain([&all]).map(|it| (it.max - it.min).as_i64vec2());

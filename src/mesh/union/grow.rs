@@ -7,7 +7,7 @@
 
 use glam::{DVec2, IVec2};
 
-use super::solid::{Ring, without_repeats};
+use super::overlay::{Ring, without_repeats};
 use crate::base::{
     lattice::{Lattice, MAX_HAIRLINE, NUDGE, rectangle, snap},
     metric::direction,
@@ -75,10 +75,10 @@ impl Brush {
 
     /// A ring round the strips and wedges of some edges in a row, and nothing else of their solid.
     pub(super) fn grow_run(&self, run: &[IVec2]) -> Ring {
-        let mut before = Side::new(run[0], run[1]);
+        let mut before = EdgeFacing::new(run[0], run[1]);
         let mut grown = vec![run[0] + self.offset(before)];
         for edge in run[1..].windows(2) {
-            let after = Side::new(edge[0], edge[1]);
+            let after = EdgeFacing::new(edge[0], edge[1]);
             self.corner(before, after, |offset| grown.push(edge[0] + offset));
             before = after;
         }
@@ -104,9 +104,9 @@ impl Brush {
             return self.around(point);
         }
         let mut grown = Vec::with_capacity(ring.len());
-        let mut before = Side::new(ring[ring.len() - 1], ring[0]);
+        let mut before = EdgeFacing::new(ring[ring.len() - 1], ring[0]);
         for (i, &vertex) in ring.iter().enumerate() {
-            let after = Side::new(vertex, *ring.get(i + 1).unwrap_or(&ring[0]));
+            let after = EdgeFacing::new(vertex, *ring.get(i + 1).unwrap_or(&ring[0]));
             self.corner(before, after, |offset| grown.push(vertex + offset));
             before = after;
         }
@@ -124,7 +124,7 @@ impl Brush {
     }
 
     /// How far a side moves.
-    fn offset(&self, side: Side) -> IVec2 {
+    fn offset(&self, side: EdgeFacing) -> IVec2 {
         match *self {
             Self::Seal => side.outward.signum() * NUDGE,
             Self::Square { half_width } => side.outward.signum() * half_width,
@@ -133,7 +133,7 @@ impl Brush {
     }
 
     /// Gives `emit` the offsets that a grown ring passes between two sides of a vertex.
-    fn corner(&self, before: Side, after: Side, mut emit: impl FnMut(IVec2)) {
+    fn corner(&self, before: EdgeFacing, after: EdgeFacing, mut emit: impl FnMut(IVec2)) {
         if *self == Self::Seal
             && let Some(offset) = single_nudge(before, after)
         {
@@ -167,13 +167,13 @@ impl Brush {
 
 /// An edge of a ring, by the way it faces.
 #[derive(Clone, Copy)]
-struct Side {
+struct EdgeFacing {
     outward: IVec2,
     normal: DVec2,
     length: f64,
 }
 
-impl Side {
+impl EdgeFacing {
     fn new(from: IVec2, to: IVec2) -> Self {
         let outward = (from - to).perp();
         let length = outward.as_dvec2().length();
@@ -182,7 +182,7 @@ impl Side {
 }
 
 /// One nudge that moves both sides well outward, so that sealing adds no vertex.
-fn single_nudge(before: Side, after: Side) -> Option<IVec2> {
+fn single_nudge(before: EdgeFacing, after: EdgeFacing) -> Option<IVec2> {
     // On a shorter side, its two ends' nudges could cross.
     if before.length.min(after.length) < f64::from(8 * NUDGE) {
         return None;

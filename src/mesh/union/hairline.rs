@@ -12,7 +12,7 @@
 
 use glam::{DVec2, IVec2};
 
-use super::{point_tree::PointTree, solid::Ring};
+use super::{overlay::Ring, point_tree::PointTree};
 use crate::base::{
     lattice::{MAX_HAIRLINE, NUDGE, snap},
     shapes::polygon::ring_edges,

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::{
     grow::Brush,
-    solid::{Ring, subtract_polygons},
+    overlay::{Ring, subtract_polygons},
 };
 use crate::base::{
     lattice::{Lattice, OUTLINE_DETAIL},

@@ -24,23 +24,26 @@ const USELESS: f64 = 0.97;
 
 /// The part of a segment that lies in the region being halved.
 #[derive(Clone, Copy)]
-struct Part {
+struct ClippedSegment {
     ends: [DVec2; 2],
     segment: u32,
 }
 
 /// A line, as a unit normal and the dot product of its points with that.
 #[derive(Clone, Copy)]
-struct Cut(DVec2, f64);
+struct CutLine {
+    normal: DVec2,
+    offset: f64,
+}
 
-impl Cut {
+impl CutLine {
     #[inline]
-    fn heights(self, part: &Part) -> [f64; 2] {
-        [self.0.dot(part.ends[0]) - self.1, self.0.dot(part.ends[1]) - self.1]
+    fn heights(self, part: &ClippedSegment) -> [f64; 2] {
+        [self.normal.dot(part.ends[0]) - self.offset, self.normal.dot(part.ends[1]) - self.offset]
     }
 
     /// The share of all pairs that still have to be tested after the cut.
-    fn pairs_left(self, parts: &[Part]) -> f64 {
+    fn pairs_left(self, parts: &[ClippedSegment]) -> f64 {
         // Some tell enough. An odd step does not keep meeting the same edge of every obstacle.
         let parts = parts.iter().step_by((parts.len() / (4 * BATCH)) | 1);
         let mut low = 0;
@@ -55,7 +58,7 @@ impl Cut {
 
 /// A segment of a batch, with its box and its index.
 #[derive(Clone, Copy)]
-pub(super) struct Member {
+pub(super) struct BatchSegment {
     pub(super) ends: Segment,
     pub(super) extent: Extent,
     pub(super) index: u32,
@@ -64,13 +67,15 @@ pub(super) struct Member {
 /// A part of the plane, with what lies there of some segments.
 pub(super) struct Region<'a> {
     segments: &'a [Segment],
-    parts: Vec<Part>,
+    parts: Vec<ClippedSegment>,
 }
 
 impl<'a> Region<'a> {
     pub(super) fn whole(segments: &'a [Segment]) -> Self {
-        let part =
-            |(segment, &[a, b]): (u32, &Segment)| Part { ends: [a.into(), b.into()], segment };
+        let part = |(segment, &[a, b]): (u32, &Segment)| ClippedSegment {
+            ends: [a.into(), b.into()],
+            segment,
+        };
         Self { segments, parts: (0..).zip(segments).map(part).collect() }
     }
 
@@ -82,7 +87,7 @@ impl<'a> Region<'a> {
     }
 
     /// Gives `visit` each batch. A segment may be in several.
-    pub(super) fn batches(mut self, mut visit: impl FnMut(&[Member])) {
+    pub(super) fn batches(mut self, mut visit: impl FnMut(&[BatchSegment])) {
         // Each region's parts lie at the end of the list in their turn.
         let mut starts = vec![0];
         let mut batch = Vec::new();
@@ -92,10 +97,12 @@ impl<'a> Region<'a> {
                 continue;
             }
             batch.clear();
-            batch.extend(self.parts.drain(start..).map(|Part { segment: index, .. }| {
-                let ends = self.segments[index as usize];
-                Member { ends, extent: Extent::of(ends), index }
-            }));
+            batch.extend(self.parts.drain(start..).map(
+                |ClippedSegment { segment: index, .. }| {
+                    let ends = self.segments[index as usize];
+                    BatchSegment { ends, extent: Extent::of(ends), index }
+                },
+            ));
             visit(&batch);
         }
     }
@@ -125,7 +132,7 @@ impl<'a> Region<'a> {
 }
 
 /// What is left of a part below a cut, given the heights of its ends over that.
-fn clipped(mut part: Part, [a, b]: [f64; 2]) -> Part {
+fn clipped(mut part: ClippedSegment, [a, b]: [f64; 2]) -> ClippedSegment {
     if (a > MARGIN) != (b > MARGIN) {
         part.ends[usize::from(b > MARGIN)] =
             part.ends[0].lerp(part.ends[1], (MARGIN - a) / (b - a));
@@ -133,22 +140,23 @@ fn clipped(mut part: Part, [a, b]: [f64; 2]) -> Part {
     part
 }
 
-fn best_cut(parts: &[Part], segments: &[Segment]) -> Option<Cut> {
+fn best_cut(parts: &[ClippedSegment], segments: &[Segment]) -> Option<CutLine> {
     const SAMPLES: usize = 15;
     if parts.len() <= BATCH {
         return None;
     }
-    let samples: [&Part; SAMPLES] = std::array::from_fn(|i| {
+    let samples: [&ClippedSegment; SAMPLES] = std::array::from_fn(|i| {
         // Off the even spacing, which could meet the same edge of every obstacle.
         &parts[(i * parts.len() + i * i * 7919 % parts.len()) / SAMPLES]
     });
     let middles = samples.map(|part| part.ends[0].midpoint(part.ends[1]));
     let through_median = |normal: DVec2| {
         let mut heights = middles.map(|middle| normal.dot(middle));
+        let (_, median, _) = heights.select_nth_unstable_by(SAMPLES / 2, f64::total_cmp);
         // Beside the median, so that segments along an axis through it fall on one side.
-        Cut(normal, *heights.select_nth_unstable_by(SAMPLES / 2, f64::total_cmp).1 + 2.0 * MARGIN)
+        CutLine { normal, offset: *median + 2.0 * MARGIN }
     };
-    let along = |part: &Part| {
+    let normal_of = |part: &ClippedSegment| {
         let [a, b] = segments[part.segment as usize].map(IVec2::as_dvec2);
         (b - a).perp().normalize()
     };
@@ -156,17 +164,22 @@ fn best_cut(parts: &[Part], segments: &[Segment]) -> Option<Cut> {
         |axis: usize| middles.iter().map(|m| (m[axis] - middles[0][axis]).abs()).sum::<f64>();
     let axes = if spread(0) > spread(1) { [DVec2::X, DVec2::Y] } else { [DVec2::Y, DVec2::X] };
     let slants = samples.into_iter().step_by(4).flat_map(|part| {
+        let normal = normal_of(part);
         // The second cut parts the spokes of a fan.
-        [through_median(along(part)), Cut(along(part), along(part).dot(part.ends[0]))]
+        [through_median(normal), CutLine { normal, offset: normal.dot(part.ends[0]) }]
     });
-    let mut best = (USELESS, None);
+    let mut best = None;
+    let mut fewest_left = USELESS;
     for cut in axes.into_iter().map(through_median).chain(slants) {
         match cut.pairs_left(parts) {
             left if left <= GOOD => return Some(cut),
-            left if left < best.0 => best = (left, Some(cut)),
+            left if left < fewest_left => {
+                best = Some(cut);
+                fewest_left = left;
+            }
             _ => {}
         }
     }
     // Halves that share many parts pay only while the batch is large.
-    best.1.filter(|_| parts.len() > 2 * BATCH)
+    best.filter(|_| parts.len() > 2 * BATCH)
 }

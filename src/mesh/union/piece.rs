@@ -10,8 +10,9 @@ use super::{
     dense,
     grow::Brush,
     hairline,
+    overlay::Ring,
     snap::passes,
-    solid::{Ring, Solid, Untangled},
+    solid::{Solid, Untangled},
 };
 use crate::{
     BuildError,

@@ -12,12 +12,12 @@ const FEW: usize = 8;
 
 pub(super) struct PieceTree<'a> {
     /// A node is a range of this list, and its halves are those of the range.
-    pieces: Vec<Boxed<'a>>,
+    pieces: Vec<BoxedPiece<'a>>,
     /// By the index that a node's second half starts at.
-    cuts: Vec<Cut>,
+    splits: Vec<PieceSplit>,
 }
 
-struct Boxed<'a> {
+struct BoxedPiece<'a> {
     piece: &'a Piece,
     /// A rectangle round it, as its middle and the offsets to the middles of two sides.
     middle: DVec2,
@@ -25,13 +25,13 @@ struct Boxed<'a> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Cut {
+struct PieceSplit {
     normal: DVec2,
     /// The greatest dot product of the normal with the first half, and the least with the second.
     limits: [f64; 2],
 }
 
-impl<'a> Boxed<'a> {
+impl<'a> BoxedPiece<'a> {
     /// The rectangle lies along the longest edge.
     fn new(piece: &'a Piece) -> Option<Self> {
         let [from, to] = *piece.edges().iter().max_by_key(|[a, b]| a.chebyshev_distance(*b))?;
@@ -58,19 +58,19 @@ impl<'a> Boxed<'a> {
 
 impl<'a> PieceTree<'a> {
     pub(super) fn new(pieces: &'a [Piece]) -> Self {
-        let mut pieces: Vec<_> = pieces.iter().filter_map(Boxed::new).collect();
-        let mut cuts = vec![Cut::default(); pieces.len()];
-        halve(&mut pieces, &mut cuts);
-        Self { pieces, cuts }
+        let mut pieces: Vec<_> = pieces.iter().filter_map(BoxedPiece::new).collect();
+        let mut splits = vec![PieceSplit::default(); pieces.len()];
+        halve(&mut pieces, &mut splits);
+        Self { pieces, splits }
     }
 
     /// The sum of [`Piece::winding`] over all pieces.
     pub(super) fn winding(&self, point: IVec2) -> i32 {
-        winding(&self.pieces, &self.cuts, point)
+        winding(&self.pieces, &self.splits, point)
     }
 }
 
-fn halve(pieces: &mut [Boxed], cuts: &mut [Cut]) {
+fn halve(pieces: &mut [BoxedPiece], splits: &mut [PieceSplit]) {
     if pieces.len() <= FEW {
         return;
     }
@@ -92,24 +92,24 @@ fn halve(pieces: &mut [Boxed], cuts: &mut [Cut]) {
         low.iter().map(|it| normal.dot(it.middle) + it.reach(normal)).fold(f64::MIN, f64::max),
         high.iter().map(|it| normal.dot(it.middle) - it.reach(normal)).fold(f64::MAX, f64::min),
     ];
-    cuts[middle] = Cut { normal, limits };
-    halve(low, &mut cuts[..middle]);
-    halve(high, &mut cuts[middle..]);
+    splits[middle] = PieceSplit { normal, limits };
+    halve(low, &mut splits[..middle]);
+    halve(high, &mut splits[middle..]);
 }
 
-fn winding(pieces: &[Boxed], cuts: &[Cut], point: IVec2) -> i32 {
+fn winding(pieces: &[BoxedPiece], splits: &[PieceSplit], point: IVec2) -> i32 {
     if pieces.len() <= FEW {
         let near = pieces.iter().filter(|it| it.piece.extent().contains(point));
         return near.map(|it| it.piece.winding(point)).sum();
     }
     let middle = pieces.len() / 2;
-    let Cut { normal, limits } = cuts[middle];
+    let PieceSplit { normal, limits } = splits[middle];
     let mut sum = 0;
     if normal.dot(point.into()) <= limits[0] {
-        sum += winding(&pieces[..middle], &cuts[..middle], point);
+        sum += winding(&pieces[..middle], &splits[..middle], point);
     }
     if normal.dot(point.into()) >= limits[1] {
-        sum += winding(&pieces[middle..], &cuts[middle..], point);
+        sum += winding(&pieces[middle..], &splits[middle..], point);
     }
     sum
 }

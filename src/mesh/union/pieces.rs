@@ -77,16 +77,22 @@ fn joined<T>(
 }
 
 /// The solids of one cell, and what they grow to.
-struct Cell {
+struct PieceCell {
     /// Sorted. A solid that was added twice stands twice.
     solids: SmallVec<[Solid; 1]>,
     piece: Piece,
 }
 
+impl PieceCell {
+    fn empty() -> Self {
+        Self { solids: SmallVec::new(), piece: Piece::NONE }
+    }
+}
+
 pub(crate) struct Pieces {
     brush: Brush,
     half_width: i32,
-    cells: Slab<Cell>,
+    cells: Slab<PieceCell>,
     by_box: FxHashMap<(Extent, Cost), usize>,
     /// The cells whose pieces have edges.
     tree: BoxTree<usize>,
@@ -101,13 +107,19 @@ impl Pieces {
         solids: Vec<Solid>,
     ) -> Result<Option<Self>, BuildError> {
         let Some(brush) = Brush::new(clearance, lattice) else { return Ok(None) };
-        let (cells, by_box, tree) = Default::default();
-        let half_width = lattice.hairline();
-        let mut this = Self { brush, half_width, cells, by_box, tree };
-        let outside = this.cells.insert(Cell { solids: SmallVec::new(), piece: Piece::NONE });
+        let mut this = Self {
+            brush,
+            half_width: lattice.hairline(),
+            cells: Slab::new(),
+            by_box: FxHashMap::default(),
+            tree: BoxTree::default(),
+        };
+        let outside = this.cells.insert(PieceCell::empty());
         this.set_piece(outside, Piece::outside(room));
-        let ids = this
-            .sort_in(Edit { removed: Vec::new(), added: whole_tiles::rounded(solids, lattice) });
+        let ids = this.move_solids(Edit {
+            removed: Vec::new(),
+            added: whole_tiles::rounded(solids, lattice),
+        });
         for (id, piece) in this.grow_all(ids)? {
             this.set_piece(id, piece);
         }
@@ -134,9 +146,10 @@ impl Pieces {
         edit: Edit<Solid>,
     ) -> Result<(Edit<Segment>, usize), BuildError> {
         let [before, after] = self.change(edit, Self::walls)?;
-        let united = after.iter().map(|it| it.1).sum();
+        let united = after.iter().map(|(_, united)| united).sum();
         let key = |wall: &Segment| wall.map(pack);
-        let [removed, added] = [before, after].map(|it| joined(it.into_iter().map(|it| it.0), key));
+        let [removed, added] =
+            [before, after].map(|it| joined(it.into_iter().map(|(walls, _)| walls), key));
         Ok((Edit { removed, added }.cancelled(), united))
     }
 
@@ -161,7 +174,7 @@ impl Pieces {
     ) -> Result<[Vec<T>; 2], BuildError> {
         let reach = |solid: &Solid| solid.extent().grown(self.brush.reach());
         let around = edit.all().map(reach).fold(Extent::EMPTY, Extent::union);
-        let mut ids = self.sort_in(edit);
+        let mut ids = self.move_solids(edit);
         if self.brush == Brush::Seal {
             // An end of a wall without thickness may have become a joint, or stopped being one.
             let is_line = |id: &usize| self.cells[*id].piece.has_line();
@@ -190,10 +203,10 @@ impl Pieces {
     }
 
     /// Changes the cells' solids, but not yet their pieces. Returns those cells.
-    fn sort_in(&mut self, Edit { removed, added }: Edit<Solid>) -> Vec<usize> {
+    fn move_solids(&mut self, Edit { removed, added }: Edit<Solid>) -> Vec<usize> {
         let mut ids = Vec::with_capacity(removed.len() + added.len());
         for solid in added {
-            let new = || self.cells.insert(Cell { solids: SmallVec::new(), piece: Piece::NONE });
+            let new = || self.cells.insert(PieceCell::empty());
             let id =
                 *self.by_box.entry((cell(&solid, &self.brush), solid.cost())).or_insert_with(new);
             let solids = &mut self.cells[id].solids;
@@ -203,7 +216,7 @@ impl Pieces {
         for solid in removed {
             let key = (cell(&solid, &self.brush), solid.cost());
             let id = self.by_box[&key];
-            let solids = &mut self.cells[self.by_box[&key]].solids;
+            let solids = &mut self.cells[id].solids;
             solids.remove(solids.binary_search(&solid).expect("only what was added is removed"));
             if solids.is_empty() {
                 self.by_box.remove(&key);

@@ -19,13 +19,13 @@ impl<T: Copy> PointTree<T> {
         fn part<T>(points: &mut [(IVec2, T)], axis: usize) {
             if points.len() > 1 {
                 let (low, _, high) =
-                    points.select_nth_unstable_by_key(points.len() / 2, |p| p.0[axis]);
+                    points.select_nth_unstable_by_key(points.len() / 2, |(at, _)| at[axis]);
                 part(low, 1 - axis);
                 part(high, 1 - axis);
             }
         }
         part(&mut points, 0);
-        let Extent { min, max } = Extent::around(points.iter().map(|point| point.0));
+        let Extent { min, max } = Extent::around(points.iter().map(|&(at, _)| at));
         Self { points, extent: [min, max] }
     }
 

@@ -8,15 +8,9 @@ use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 use slab::Slab;
 
-use super::wall_graph::{Links, WallId};
+pub(crate) use super::wall_links::RingId;
+use super::wall_links::{WallId, WallLinks};
 use crate::mesh::edit::Edit;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct RingId(pub(crate) u32);
-
-impl RingId {
-    pub(super) const NONE: Self = Self(u32::MAX);
-}
 
 /// The directions in which a ring's reach is known.
 const WAYS: [[i64; 2]; 8] = [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1]];
@@ -47,15 +41,15 @@ pub(crate) fn extremes<const N: usize>(points: &[IVec2], ways: [usize; N]) -> [I
 }
 
 #[derive(Clone, Copy)]
-struct Ring {
+struct RingSummary {
     walls: usize,
     extremes: Extremes,
     /// The walls that start at the extremes.
     outermost: [WallId; 8],
 }
 
-impl Ring {
-    fn of(links: &Links, first: WallId) -> Self {
+impl RingSummary {
+    fn of(links: &WallLinks, first: WallId) -> Self {
         Self { walls: 0, extremes: [links[first].ends[0]; 8], outermost: [first; 8] }
     }
 
@@ -89,7 +83,9 @@ pub(crate) struct RingChange {
 }
 
 #[derive(Default)]
-pub(crate) struct Rings(Slab<Ring>);
+pub(crate) struct Rings {
+    summaries: Slab<RingSummary>,
+}
 
 /// The arc of an old ring that was not walked.
 #[derive(Clone, Copy)]
@@ -102,21 +98,28 @@ struct LongArc {
 
 impl Rings {
     /// Makes a new ring of a wall and all that follow it.
-    pub(super) fn add(&mut self, links: &mut Links, first: WallId) {
-        let id = RingId(self.0.vacant_key() as u32);
-        self.0.insert(walk_round(links, first, id));
+    pub(super) fn add(&mut self, links: &mut WallLinks, first: WallId) {
+        let id = RingId(self.summaries.vacant_key() as u32);
+        self.summaries.insert(walk_round(links, first, id));
     }
 
     /// `None` if the links do not close up into rings.
-    pub(super) fn update(&mut self, links: &mut Links, relinked: Relinked) -> Option<RingChange> {
+    pub(super) fn update(
+        &mut self,
+        links: &mut WallLinks,
+        relinked: Relinked,
+    ) -> Option<RingChange> {
         let Relinked { added, removed, mut firsts, lasts } = relinked;
         let mut old: Vec<RingId> = firsts.iter().map(|&id| links[id].ring).collect();
         old.extend(&removed);
         old.sort_unstable();
         old.dedup();
         let mut change = RingChange::default();
-        change.extremes.removed.extend(old.iter().map(|&id| (id, self.0[id.0 as usize].extremes)));
-        removed.iter().for_each(|id| self.0[id.0 as usize].walls -= 1);
+        change
+            .extremes
+            .removed
+            .extend(old.iter().map(|&id| (id, self.summaries[id.0 as usize].extremes)));
+        removed.iter().for_each(|id| self.summaries[id.0 as usize].walls -= 1);
 
         firsts.sort_unstable_by_key(|&id| links[id].ring);
         let mut open_lasts: FxHashSet<WallId> = lasts.iter().copied().collect();
@@ -127,7 +130,7 @@ impl Rings {
         let mut long_arcs = FxHashMap::default();
         for (first, others) in longest {
             let ring = links[first].ring;
-            let walls = self.0[ring.0 as usize].walls.checked_sub(others)?;
+            let walls = self.summaries[ring.0 as usize].walls.checked_sub(others)?;
             long_arcs.insert(first, LongArc { first, last: *last_of.get(&ring)?, ring, walls });
         }
 
@@ -151,17 +154,17 @@ impl Rings {
         for (id, short, kept) in cycles {
             old.retain(|&other| other != id);
             let ring = self.measure(links, id, &short, kept);
-            self.0[id.0 as usize] = ring;
+            self.summaries[id.0 as usize] = ring;
             change.extremes.added.push((id, ring.extremes));
         }
-        old.into_iter().for_each(|id| _ = self.0.remove(id.0 as usize));
+        old.into_iter().for_each(|id| _ = self.summaries.remove(id.0 as usize));
         Some(change)
     }
 
     /// Gives a new ring the id of its longest arc, or a new one. Returns that, its other walls and the arc.
     fn settle(
         &mut self,
-        links: &mut Links,
+        links: &mut WallLinks,
         mut short: Vec<WallId>,
         mut long: Vec<LongArc>,
         moved: &mut Vec<WallId>,
@@ -172,7 +175,7 @@ impl Rings {
             short
                 .extend(std::iter::successors(Some(first), |&at| Some(links[at].next)).take(walls));
         }
-        let new = || RingId(self.0.insert(Ring::of(links, short[0])) as u32);
+        let new = || RingId(self.summaries.insert(RingSummary::of(links, short[0])) as u32);
         let id = kept.map_or_else(new, |arc| arc.ring);
         for &wall in &short {
             let before = std::mem::replace(&mut links[wall].ring, id);
@@ -183,16 +186,16 @@ impl Rings {
 
     fn measure(
         &self,
-        links: &mut Links,
+        links: &mut WallLinks,
         id: RingId,
         short: &[WallId],
         kept: Option<LongArc>,
-    ) -> Ring {
+    ) -> RingSummary {
         let first = kept.map_or_else(|| short[0], |arc| arc.first);
-        let mut ring = Ring::of(links, first);
+        let mut ring = RingSummary::of(links, first);
         short.iter().for_each(|&wall| ring.take_in(wall, links[wall].ends[0]));
         let Some(kept) = kept else { return ring };
-        let old = self.0[id.0 as usize];
+        let old = self.summaries[id.0 as usize];
         for way in 0..WAYS.len() {
             if reach(way, ring.extremes[way]) >= reach(way, old.extremes[way]) {
                 continue;
@@ -204,12 +207,12 @@ impl Rings {
             ring.extremes[way] = old.extremes[way];
             ring.outermost[way] = old.outermost[way];
         }
-        Ring { walls: ring.walls + kept.walls, ..ring }
+        RingSummary { walls: ring.walls + kept.walls, ..ring }
     }
 }
 
-fn walk_round(links: &mut Links, first: WallId, id: RingId) -> Ring {
-    let mut ring = Ring::of(links, first);
+fn walk_round(links: &mut WallLinks, first: WallId, id: RingId) -> RingSummary {
+    let mut ring = RingSummary::of(links, first);
     let mut at = first;
     while ring.walls == 0 || at != first {
         links[at].ring = id;
@@ -221,20 +224,30 @@ fn walk_round(links: &mut Links, first: WallId, id: RingId) -> Ring {
 
 /// Walks the arcs of one ring in turn until one is left, and takes the others' ends out of `lasts`.
 /// Returns that one's first wall, and how many walls the others have.
-fn longest_arc(links: &Links, firsts: &[WallId], lasts: &mut FxHashSet<WallId>) -> (WallId, usize) {
-    let mut walkers: Vec<(WallId, WallId, usize)> = firsts.iter().map(|&id| (id, id, 1)).collect();
+fn longest_arc(
+    links: &WallLinks,
+    firsts: &[WallId],
+    lasts: &mut FxHashSet<WallId>,
+) -> (WallId, usize) {
+    struct Walker {
+        first: WallId,
+        at: WallId,
+        walls: usize,
+    }
+    let mut walkers: Vec<_> =
+        firsts.iter().map(|&first| Walker { first, at: first, walls: 1 }).collect();
     let mut index = 0;
     let mut others = 0;
     while walkers.len() > 1 {
-        let (_, at, walls) = &mut walkers[index];
-        if lasts.remove(at) {
-            others += walkers.swap_remove(index).2;
+        let walker = &mut walkers[index];
+        if lasts.remove(&walker.at) {
+            others += walkers.swap_remove(index).walls;
         } else {
-            *at = links[*at].next;
-            *walls = *walls + 1;
-            index = index + 1;
+            walker.at = links[walker.at].next;
+            walker.walls += 1;
+            index += 1;
         }
         index = if index < walkers.len() { index } else { 0 };
     }
-    (walkers[0].0, others)
+    (walkers[0].first, others)
 }

@@ -2,7 +2,7 @@
 
 use glam::IVec2;
 
-use super::solid::Ring;
+use super::overlay::Ring;
 use crate::base::{
     predicates::{orient, touch},
     shapes::polygon::ring_edges,

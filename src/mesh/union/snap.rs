@@ -16,7 +16,7 @@
 use glam::IVec2;
 
 use super::{
-    near_pairs::{Member, Region},
+    near_pairs::{BatchSegment, Region},
     point_tree::PointTree,
 };
 use crate::{
@@ -29,32 +29,32 @@ const FEW_CROSSINGS: usize = 64;
 
 /// A hot point strictly between the ends of a segment.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Joint {
+pub(super) struct SnapPoint {
     pub(super) segment: u32,
     pub(super) point: IVec2,
 }
 
-/// The joints of all segments, by segment and in order along each.
-pub(super) fn joints(segments: &[Segment], threads: Threads) -> Vec<Joint> {
+/// The snap_points of all segments, by segment and in order along each.
+pub(super) fn snap_points(segments: &[Segment], threads: Threads) -> Vec<SnapPoint> {
     let (low, high) = Region::whole(segments).halved_for(threads);
-    let (mut joints, more) = threads.both(|| joints_in(low), || joints_in(high));
-    joints.extend(more);
-    joints.sort_unstable_by_key(|&Joint { segment, point }| {
+    let (mut snap_points, more) = threads.both(|| snap_points_in(low), || snap_points_in(high));
+    snap_points.extend(more);
+    snap_points.sort_unstable_by_key(|&SnapPoint { segment, point }| {
         u64::from(segment) << 32
             | u64::from(segments[segment as usize][0].manhattan_distance(point))
     });
-    joints.dedup();
-    joints
+    snap_points.dedup();
+    snap_points
 }
 
 /// In no order, and some more than once.
-fn joints_in(region: Region) -> Vec<Joint> {
-    let mut joints = Vec::new();
+fn snap_points_in(region: Region) -> Vec<SnapPoint> {
+    let mut snap_points = Vec::new();
     let mut crossings = Vec::new();
     region.batches(|batch| {
-        let mut lead = |member: &Member, point: IVec2| {
+        let mut lead = |member: &BatchSegment, point: IVec2| {
             if member.extent.contains(point) && passes(member.ends, point) {
-                joints.push(Joint { segment: member.index, point });
+                snap_points.push(SnapPoint { segment: member.index, point });
             }
         };
         crossings.clear();
@@ -80,7 +80,7 @@ fn joints_in(region: Region) -> Vec<Joint> {
             });
         }
     });
-    joints
+    snap_points
 }
 
 /// Whether a segment meets the unit square round a point of its box, and does not end there. The

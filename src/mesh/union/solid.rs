@@ -3,17 +3,14 @@
 use std::cmp::Ordering;
 
 use glam::{DAffine2, DVec2, IVec2, UVec2, Vec2};
-use i_overlay::{
-    core::{
-        fill_rule::FillRule,
-        overlay::{Overlay, ShapeType},
-        overlay_rule::OverlayRule,
-        solver::Solver,
-    },
-    i_float::int::point::IntPoint,
-};
 
-use super::{simple::counter_clockwise, thick_lines, weld::weld};
+pub(super) use super::overlay::{Ring, on_grain, subtract};
+use super::{
+    overlay::without_repeats,
+    simple::counter_clockwise,
+    thick_lines::{self, LinePart},
+    weld::weld,
+};
 use crate::{
     base::{
         extent::Extent,
@@ -23,8 +20,6 @@ use crate::{
     },
     mesh::{cost::Cost, edit::Edit},
 };
-
-pub(crate) type Ring = Vec<IVec2>;
 
 /// Something that blocks or costs, in true lattice coordinates.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -163,7 +158,10 @@ impl Solid {
                 add(Self::Holed(weld(polygon.rings().map(place).collect(), reach)));
             }
             ObstacleShape::Wall { points, thickness } => {
-                thick_lines::collect(points, *thickness, place, add);
+                thick_lines::collect(points, *thickness, place, |part| match part {
+                    LinePart::Rectangle(ring) => add(Self::Plain(ring)),
+                    LinePart::Outline(rings) => add(Self::Traced(rings)),
+                });
             }
             ObstacleShape::Tiles(grid) => {
                 let chunks = grid.blocked_chunks();
@@ -249,46 +247,8 @@ fn place_ring(
     without_repeats(clipped.into_iter().map(|point| snap(point.clamp(min, max))).collect())
 }
 
-pub(crate) fn without_repeats(mut ring: Ring) -> Ring {
-    ring.dedup();
-    if ring.len() > 1 && ring.first() == ring.last() {
-        ring.pop();
-    }
-    ring
-}
-
 /// What a ring winds around, as rings with that on their left.
 fn filled(ring: &Ring) -> Vec<Ring> {
     let by_union = || on_grain(subtract(std::slice::from_ref(ring), &[]));
     counter_clockwise(ring).map_or_else(by_union, |ring| vec![ring])
-}
-
-/// Snaps the crossings that a union made, whose low bits would otherwise read as a nudge.
-pub(super) fn on_grain(rings: Vec<Ring>) -> Vec<Ring> {
-    let snapped = |ring: Ring| without_repeats(ring.iter().map(|p| snap(p.as_dvec2())).collect());
-    rings.into_iter().map(snapped).collect()
-}
-
-/// What `kept` winds around and `removed` does not, as polygons: an outer ring, then its holes.
-pub(crate) fn subtract_polygons(kept: &[Ring], removed: &[Ring]) -> Vec<Vec<Ring>> {
-    /// Past this many edges, the solver that `i_overlay` would pick is quadratic on a saw-toothed wall.
-    const MANY_EDGES: usize = 4000;
-    let edges = kept.iter().chain(removed).map(Vec::len).sum();
-    let mut overlay = Overlay::<i32>::new(edges);
-    if edges > MANY_EDGES {
-        overlay.solver = Solver::FRAG;
-    }
-    for (rings, role) in [(kept, ShapeType::Subject), (removed, ShapeType::Clip)] {
-        for ring in rings {
-            overlay.add_path_iter(ring.iter().map(|p| IntPoint::new(p.x, p.y)), role);
-        }
-    }
-    let ring = |ring: Vec<IntPoint<i32>>| ring.into_iter().map(|p| IVec2::new(p.x, p.y)).collect();
-    let polygons = overlay.overlay(OverlayRule::Difference, FillRule::NonZero);
-    polygons.into_iter().map(|rings| rings.into_iter().map(ring).collect()).collect()
-}
-
-/// [`subtract_polygons`] as bare rings, with the result on their left.
-pub(crate) fn subtract(kept: &[Ring], removed: &[Ring]) -> Vec<Ring> {
-    subtract_polygons(kept, removed).into_iter().flatten().collect()
 }

@@ -6,7 +6,7 @@
 
 use glam::Vec2;
 
-use super::solid::{Ring, Solid, on_grain, subtract};
+use super::overlay::{Ring, on_grain, subtract};
 use crate::base::shapes::obstacle::wall_pieces;
 
 /// A run is this many times as long as the line is thick, so that it overlaps only the runs beside it.
@@ -18,12 +18,20 @@ const FEW_SEGMENTS: usize = 8;
 /// This many rectangles are united in one go.
 const LEAF: usize = 8;
 
-/// Gives `add` the line's solids. `place` puts a ring on the lattice.
+/// A part of a thick line.
+pub(super) enum LinePart {
+    /// The rectangle of one segment. Rounding may have squashed it flat.
+    Rectangle(Ring),
+    /// The union of a run of rectangles, as rings with the area on their left.
+    Outline(Vec<Ring>),
+}
+
+/// Gives `add` the line's parts. `place` puts a ring on the lattice.
 pub(super) fn collect(
     points: &[Vec2],
     thickness: f32,
     place: impl Fn(&[Vec2]) -> Ring,
-    mut add: impl FnMut(Solid),
+    mut add: impl FnMut(LinePart),
 ) {
     let mut run = Vec::new();
     let mut length = 0.0;
@@ -36,9 +44,9 @@ pub(super) fn collect(
         let outline = if run.len() > FEW_SEGMENTS { on_grain(united(&run)) } else { Vec::new() };
         // A run that is squashed flat has no outline, and its rectangles block as lines.
         if outline.is_empty() {
-            run.drain(..).for_each(|ring| add(Solid::Plain(ring)));
+            run.drain(..).for_each(|ring| add(LinePart::Rectangle(ring)));
         } else {
-            add(Solid::Traced(outline));
+            add(LinePart::Outline(outline));
             run.clear();
         }
         length = 0.0;

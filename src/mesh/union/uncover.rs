@@ -3,13 +3,15 @@
 //! Such a hairline would grow into a band as wide as the agent. So the covers are nudged outward for the
 //! cut, and each vertex of the result then goes back to where it would be without that.
 
+use std::cell::LazyCell;
+
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashSet;
 
 use super::{
     crossings::check_ring_crossings,
     grow::Brush,
-    solid::{Ring, on_grain, subtract, without_repeats},
+    overlay::{Ring, on_grain, ring_corners, subtract, without_repeats},
 };
 use crate::{
     BuildError,
@@ -37,23 +39,21 @@ pub(super) fn uncovered<'a>(
     covers.for_each(|rings| Brush::Seal.grow(rings, &mut nudged));
     check_ring_crossings(&nudged)?;
     let given = || ground.iter().chain(&nudged);
-    let slanted = std::cell::LazyCell::new(|| {
+    let given_vertices = LazyCell::new(|| given().flatten().copied().collect::<FxHashSet<IVec2>>());
+    let given_edges = LazyCell::new(|| {
         let mut edges = BoxTree::default();
         for edge in given().flat_map(|ring| ring_edges(ring)).map(Segment::from) {
             edges.insert(Extent::of(edge), edge);
         }
-        (given().flatten().copied().collect::<FxHashSet<IVec2>>(), edges)
+        edges
     });
-    let restore = |((before, at), &after): ((IVec2, IVec2), &IVec2)| {
-        // Where upright edges cross, the coordinates keep their record of the nudge.
+    let restore = |[before, at, after]: [IVec2; 3]| {
         let is_upright = |end: IVec2| end.cmpeq(at).any();
-        let is_recorded = is_upright(before) && is_upright(after) || slanted.0.contains(&at);
-        let crossing = (!is_recorded).then(|| true_crossing([before, at, after], &slanted.1));
+        let is_recorded = is_upright(before) && is_upright(after) || given_vertices.contains(&at);
+        let crossing = (!is_recorded).then(|| true_crossing([before, at, after], &given_edges));
         crossing.flatten().map_or(unnudged(at) & -GRAIN, snap)
     };
-    let restored = |ring: Ring| {
-        without_repeats(ring_edges(&ring).zip(ring.iter().cycle().skip(1)).map(restore).collect())
-    };
+    let restored = |ring: Ring| without_repeats(ring_corners(&ring).map(restore).collect());
     let rings: Vec<Ring> =
         subtract(ground, &nudged).into_iter().map(restored).filter(|ring| ring.len() > 2).collect();
     // A cover that stops just short of a corner notches it only by its nudge. Going back turns that notch

@@ -2,12 +2,13 @@
 
 use glam::IVec2;
 use rustc_hash::FxHashSet;
-use slab::Slab;
 use smallvec::SmallVec;
 
+pub(crate) use super::wall_links::{Wall, WallId, WallLinks as Links};
 use super::{
     boundary::by_angle,
-    rings::{Relinked, RingChange, RingId, Rings},
+    rings::{Relinked, RingChange, Rings},
+    wall_links::{RingId, WallLinks},
     walls::Walls,
 };
 use crate::{
@@ -19,46 +20,9 @@ use crate::{
     mesh::{box_tree::BoxTree, edit::Edit},
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct WallId(u32);
-
-#[derive(Clone, Copy)]
-pub(crate) struct Wall {
-    /// With free space on the left.
-    pub(crate) ends: Segment,
-    pub(crate) next: WallId,
-    pub(crate) previous: WallId,
-    pub(crate) ring: RingId,
-}
-
-#[derive(Default)]
-pub(crate) struct Links(Slab<Wall>);
-
-impl std::ops::Index<WallId> for Links {
-    type Output = Wall;
-
-    #[inline]
-    fn index(&self, id: WallId) -> &Wall {
-        &self.0[id.0 as usize]
-    }
-}
-
-impl std::ops::IndexMut<WallId> for Links {
-    #[inline]
-    fn index_mut(&mut self, id: WallId) -> &mut Wall {
-        &mut self.0[id.0 as usize]
-    }
-}
-
-impl Links {
-    pub(super) fn get(&self, id: WallId) -> Option<&Wall> {
-        self.0.get(id.0 as usize)
-    }
-}
-
 #[derive(Default)]
 pub(crate) struct WallGraph {
-    pub(crate) links: Links,
+    pub(crate) links: WallLinks,
     pub(crate) rings: Rings,
     tree: BoxTree<WallId>,
 }
@@ -77,9 +41,9 @@ impl WallGraph {
     /// The rings are numbered in their order.
     pub(crate) fn new(walls: &Walls) -> Self {
         let mut this = Self::default();
-        this.links.0.reserve(walls.points.len());
+        this.links.reserve(walls.points.len());
         for ring in walls.rings() {
-            let first = this.links.0.len();
+            let first = this.links.len();
             let id = |index: usize| WallId((first + index % ring.len()) as u32);
             for index in 0..ring.len() {
                 let added = this.insert([ring[index], ring[(index + 1) % ring.len()]]);
@@ -93,8 +57,7 @@ impl WallGraph {
     }
 
     fn insert(&mut self, ends: Segment) -> WallId {
-        let id = WallId(self.links.0.vacant_key() as u32);
-        self.links.0.insert(Wall { ends, next: id, previous: id, ring: RingId::NONE });
+        let id = self.links.insert(ends);
         self.tree.insert(Extent::of(ends), id);
         id
     }
@@ -132,25 +95,28 @@ impl WallGraph {
             met.extend(self.walls_at(point).into_iter().map(|id| (id, point)));
         }
         met.sort_unstable_by_key(|&(id, at)| (id, self.links[id].ends[0].manhattan_distance(at)));
-        let (gone, mut loose): (FxHashSet<Segment>, _) =
-            (fragments.removed.iter().copied().collect(), fragments.added.clone());
+        let gone: FxHashSet<Segment> = fragments.removed.iter().copied().collect();
+        let mut loose = fragments.added.clone();
         let mut old = Vec::new();
         let mut found = 0;
-        for on_wall in met.chunk_by(|a, b| a.0 == b.0) {
-            let id = on_wall[0].0;
-            let [from, to] = self.links[on_wall[0].0].ends;
+        for on_wall in met.chunk_by(|(a, _), (b, _)| a == b) {
+            let (id, _) = on_wall[0];
+            let [from, to] = self.links[id].ends;
             old.push(id);
-            let mut stops: SmallVec<[IVec2; 8]> = on_wall.iter().map(|&(_, point)| point).collect();
-            stops.insert(0, from);
-            stops.push(to);
-            stops.dedup();
+            let mut marks: SmallVec<[IVec2; 8]> = on_wall.iter().map(|&(_, point)| point).collect();
+            marks.insert(0, from);
+            marks.push(to);
+            marks.dedup();
             let mut at = 0;
-            while at + 1 < stops.len() {
+            while at + 1 < marks.len() {
                 // A fragment that goes may span the ends of some that come.
-                match (at + 1..stops.len()).find(|&end| gone.contains(&[stops[at], stops[end]])) {
-                    Some(end) => (at, found) = (end, found + 1),
+                match (at + 1..marks.len()).find(|&end| gone.contains(&[marks[at], marks[end]])) {
+                    Some(end) => {
+                        at = end;
+                        found += 1;
+                    }
                     None => {
-                        loose.push([stops[at], stops[at + 1]]);
+                        loose.push([marks[at], marks[at + 1]]);
                         at += 1;
                     }
                 }
@@ -169,7 +135,7 @@ impl WallGraph {
         old.iter().for_each(|&id| self.tree.remove(Extent::of(self.links[id].ends), id));
         let added = walls.added.iter().map(|&ends| self.insert(ends)).collect();
         // Only now, so that no new wall has the id of one that an old link or extreme names.
-        let removed = old.into_iter().map(|id| self.links.0.remove(id.0 as usize).ring).collect();
+        let removed = old.into_iter().map(|id| self.links.remove(id).ring).collect();
         let mut relinked = Relinked { added, removed, firsts: Vec::new(), lasts: Vec::new() };
         let points = distinct_ends(&walls);
         let mut starting = Vec::new();

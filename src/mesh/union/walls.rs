@@ -13,17 +13,18 @@ use super::{
     dense, groups,
     grow::Brush,
     hairline::JOINT_REACH,
+    overlay::{Ring, ring_corners},
     piece::{Piece, cell},
     piece_tree::PieceTree,
     point_tree::PointTree,
     simple::{counter_clockwise, is_plain_star},
-    solid::{Ring, Solid},
+    solid::Solid,
     whole_tiles,
 };
 use crate::{
     BuildError,
     base::{
-        extent::Extent,
+        extent::{Extent, Segment},
         lattice::{Lattice, NUDGE, snap},
         limits::MAX_VERTICES,
         predicates::orient,
@@ -94,6 +95,11 @@ impl Walls {
         starts.zip(&self.ends).map(|(&start, &end)| &self.points[start..end])
     }
 
+    /// Each ring's first edge is the one that ends at its first vertex.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = Segment> {
+        self.rings().flat_map(ring_edges).map(Segment::from)
+    }
+
     pub(crate) fn add(&mut self, ring: impl IntoIterator<Item = IVec2>) {
         let start = self.points.len();
         self.points.extend(ring);
@@ -121,7 +127,7 @@ impl Walls {
             place(corner).abs_diff_eq(bound.as_dvec2(), 0.25 * f64::from(NUDGE))
         };
         // With tile moves its tiles must be the very ones that agents step on, which are not rounded.
-        let are_its_own = |tiles: TileSpace| {
+        let are_the_agents_tiles = |tiles: TileSpace| {
             let axes = tiles.to_world.matrix2;
             let center = min.as_dvec2() + tile / 2.0;
             !tiles.is_hex()
@@ -132,7 +138,7 @@ impl Walls {
         // The grid must be upright, fill the bounds, and have tiles at least as wide as the agent.
         let fits = !matches!(brush, Brush::Round { .. })
             && grid.shape() == TileShape::Rectangle
-            && lattice.tiles.is_none_or(are_its_own)
+            && lattice.tiles.is_none_or(are_the_agents_tiles)
             && transform.matrix2.x_axis.y == 0.0
             && transform.matrix2.y_axis.x == 0.0
             && matches(DVec2::ZERO, min)
@@ -144,8 +150,7 @@ impl Walls {
         let room = Extent { min, max }.grown(-brush.inset());
         let size = grid.size().as_ivec2();
         for ring in grid.outlines(Tiles::Free) {
-            let following = ring.iter().cycle().skip(1);
-            self.add(ring_edges(&ring).zip(following).map(|((before, corner), &after)| {
+            self.add(ring_corners(&ring).map(|[before, corner, after]| {
                 let inward = ((corner - before).signum() + (after - corner).signum()).perp();
                 let point = snap(place(corner.as_dvec2())) + inward * inset;
                 let point = IVec2::select(corner.cmpeq(IVec2::ZERO), room.min, point);
@@ -213,7 +218,7 @@ impl Walls {
         others.sort_unstable_by_key(|&(leader, _)| leader);
         let mut others = others.into_iter().peekable();
         while let Some(&(leader, _)) = others.peek() {
-            let group = std::iter::from_fn(|| others.next_if(|other| other.0 == leader));
+            let group = std::iter::from_fn(|| others.next_if(|&(other, _)| other == leader));
             self.add_group(
                 group.map(|(_, solid)| solid).collect(),
                 None,
@@ -234,9 +239,8 @@ impl Walls {
             return false;
         }
         let start = self.points.len();
-        let following = ring.iter().cycle().skip(1);
-        let corners = ring_edges(ring).zip(following).filter(|&((a, b), &c)| orient(a, b, c) != 0);
-        self.add(corners.map(|((_, corner), _)| corner));
+        let corners = ring_corners(ring).filter(|&[a, b, c]| orient(a, b, c) != 0);
+        self.add(corners.map(|[_, corner, _]| corner));
         self.points[start..].reverse();
         true
     }
@@ -260,7 +264,7 @@ impl Walls {
         let is_joint = |own: &Solid, end: IVec2| {
             !vertices.near([end; 2], JOINT_REACH, &mut |_, owner| std::ptr::eq(owner, own))
         };
-        let cells: Vec<_> = solids.chunk_by(|a, b| a.0 == b.0).collect();
+        let cells: Vec<_> = solids.chunk_by(|(a, _), (b, _)| a == b).collect();
         let grow = |cells: &[&[([i32; 4], Solid)]]| {
             let mut count = 0;
             let piece = |cell: &&[(_, Solid)]| {

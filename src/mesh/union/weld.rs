@@ -13,8 +13,8 @@
 use glam::IVec2;
 
 use super::{
+    overlay::{Ring, without_repeats},
     point_tree::PointTree,
-    solid::{Ring, without_repeats},
 };
 use crate::base::shapes::polygon::ring_edges;
 
@@ -32,8 +32,9 @@ pub(super) fn weld(mut rings: Vec<Ring>, reach: f64) -> Vec<Ring> {
                 }
                 true
             });
-            moved |= first.1 != vertex.to_array();
-            *vertex = first.1.into();
+            let (_, target) = first;
+            moved |= target != vertex.to_array();
+            *vertex = target.into();
         }
     }
     if moved {

@@ -21,7 +21,8 @@ use slab::Slab;
 use super::{
     crossings::{check_ring_crossings, check_zone_crossings},
     grow::Brush,
-    solid::{Ring, Solid, Untangled, on_grain, subtract},
+    overlay::{Ring, on_grain, subtract},
+    solid::{Solid, Untangled},
     uncover::uncovered,
     whole_tiles::uncovered_tiles,
 };
@@ -36,7 +37,7 @@ use crate::{
 };
 
 /// A sheet in which more cheap zones than this start is cut into four.
-const ZONES_A_SHEET: usize = 16;
+const ZONES_PER_SHEET: usize = 16;
 
 /// In steps: no sheet is cut that is narrower.
 const LEAST_SHEET: u32 = 1 << 16;
@@ -98,7 +99,7 @@ impl Zone {
     }
 }
 
-struct Entry {
+struct ZoneEntry {
     zone: Zone,
     /// With the zone on their left.
     rings: Vec<Ring>,
@@ -111,7 +112,7 @@ pub(crate) struct Zones {
     pub(super) plain: Cost,
     lattice: Lattice,
     frame: Extent,
-    entries: Slab<Entry>,
+    entries: Slab<ZoneEntry>,
     tree: BoxTree<usize>,
     /// What the cheap zones leave of each sheet.
     sheets: FxHashMap<Extent, Vec<Solid>>,
@@ -125,8 +126,14 @@ impl Zones {
         lattice: Lattice,
     ) -> Result<(Self, Vec<Solid>), BuildError> {
         let frame = Extent::of(lattice.frame());
-        let (entries, tree, sheets) = Default::default();
-        let mut this = Self { plain, lattice, frame, entries, tree, sheets };
+        let mut this = Self {
+            plain,
+            lattice,
+            frame,
+            entries: Slab::new(),
+            tree: BoxTree::default(),
+            sheets: FxHashMap::default(),
+        };
         let mut solids = Edit::default();
         let ids: Vec<usize> =
             zones.into_iter().map(|zone| this.insert(zone)).collect::<Result<_, _>>()?;
@@ -160,7 +167,7 @@ impl Zones {
             stale.push(self.insert(zone.clone())?);
         }
         for zone in edit.all() {
-            let depends = |other: &Entry| {
+            let depends = |other: &ZoneEntry| {
                 zone.covers(&other.zone) || zone.cost < self.plain && self.is_as_plain(&other.zone)
             };
             stale.extend(self.find(reach(zone), depends));
@@ -201,7 +208,7 @@ impl Zones {
             }
         };
         let extent = zone.shape.extent().grown(self.margin());
-        let id = self.entries.insert(Entry { zone, rings, extent, visible: Vec::new() });
+        let id = self.entries.insert(ZoneEntry { zone, rings, extent, visible: Vec::new() });
         self.tree.insert(extent, id);
         Ok(id)
     }
@@ -217,7 +224,7 @@ impl Zones {
         zone.cost == self.plain && zone.cost != Cost::BLOCKED
     }
 
-    fn find(&self, near: Extent, accept: impl Fn(&Entry) -> bool) -> Vec<usize> {
+    fn find(&self, near: Extent, accept: impl Fn(&ZoneEntry) -> bool) -> Vec<usize> {
         let mut found = Vec::new();
         self.tree.each(
             |extent| extent.meets(near),
@@ -227,10 +234,10 @@ impl Zones {
     }
 
     fn settle(&mut self, id: usize, solids: &mut Edit<Solid>) -> Result<(), BuildError> {
-        let Entry { zone, rings, extent, .. } = &self.entries[id];
-        let is_idle = self.is_as_plain(zone)
+        let ZoneEntry { zone, rings, extent, .. } = &self.entries[id];
+        let is_redundant = self.is_as_plain(zone)
             && self.find(*extent, |other| other.zone.cost < self.plain).is_empty();
-        let visible = if is_idle {
+        let visible = if is_redundant {
             Vec::new()
         } else {
             let covers = self.rings_of(self.find(*extent, |other| other.zone.covers(zone)));
@@ -291,9 +298,9 @@ impl Zones {
             }
             let mut count = 0;
             let is_full = |id: usize| {
-                let Entry { zone, extent, .. } = &self.entries[id];
+                let ZoneEntry { zone, extent, .. } = &self.entries[id];
                 count += usize::from(zone.cost < self.plain && square.contains(extent.min));
-                count > ZONES_A_SHEET
+                count > ZONES_PER_SHEET
             };
             if square.longer_side() >= LEAST_SHEET
                 && self.tree.any(0, |extent| extent.meets(square), is_full)

@@ -6,7 +6,7 @@
 use glam::IVec2;
 use smallvec::SmallVec;
 
-use super::{Boundary, Edges};
+use super::{Boundary, Edges, LeavingHalf};
 use crate::mesh::{
     cost::{Cost, CostBorder},
     threads::Threads,
@@ -14,21 +14,28 @@ use crate::mesh::{
 
 /// The winding numbers that are not zero, by rising cost.
 #[derive(Clone, Default)]
-pub(in crate::mesh::union) struct Windings(SmallVec<[(Cost, i32); 4]>);
+pub(in crate::mesh::union) struct Windings {
+    by_cost: SmallVec<[(Cost, i32); 4]>,
+}
 
 impl Windings {
     pub(in crate::mesh::union) fn add(&mut self, cost: Cost, turns: i32) {
-        match self.0.binary_search_by_key(&cost, |&(cost, _)| cost) {
-            Ok(index) if self.0[index].1 + turns == 0 => _ = self.0.remove(index),
-            Ok(index) => self.0[index].1 += turns,
-            Err(index) if turns != 0 => self.0.insert(index, (cost, turns)),
+        match self.by_cost.binary_search_by_key(&cost, |&(cost, _)| cost) {
+            Ok(index) => {
+                let (_, winding) = &mut self.by_cost[index];
+                *winding += turns;
+                if *winding == 0 {
+                    self.by_cost.remove(index);
+                }
+            }
+            Err(index) if turns != 0 => self.by_cost.insert(index, (cost, turns)),
             Err(_) => {}
         }
     }
 
     /// Only a hairline that rounding has left beside a cheap zone has no winding number at all.
     fn cost(&self, plain: Cost) -> Cost {
-        self.0.last().map_or(plain, |&(cost, _)| cost)
+        self.by_cost.last().map_or(plain, |&(cost, _)| cost)
     }
 }
 
@@ -43,16 +50,14 @@ impl<'a> Boundary<'a> {
         windings: impl Fn(IVec2) -> Windings,
     ) -> Vec<CostBorder> {
         let this = Self::snapped(edges, threads);
-        let segment = |half: u32| this.halves[half as usize].segment as usize;
         let cross = |windings: &mut Windings, half: u32, way: i32| {
-            windings.add(cost_of(edges.pieces[segment(half)].1), way * this.rise(half));
+            windings.add(cost_of(this.owner(half).number), way * this.rise(half));
         };
         let mut is_done = vec![false; this.nodes.len()];
         let mut borders = Vec::new();
         // Halves that leave nodes yet to be visited, with the windings on their right if those are known.
         let mut pending: Vec<(u32, Option<Windings>)> = Vec::new();
-        for first in (0..this.halves.len() as u32).take_while(|&half| segment(half) < edges.wanted)
-        {
+        for first in (0..this.halves.len() as u32).take_while(|&half| this.is_wanted(half)) {
             pending.push((first, None));
             while let Some((entry, known)) = pending.pop() {
                 let node = this.halves[entry as usize].node;
@@ -63,18 +68,19 @@ impl<'a> Boundary<'a> {
                 let around = this.around(node);
                 let mut beside;
                 if let Some(known) = known {
-                    let before = around.iter().take_while(|it| it.0 != this.start(entry ^ 1).point);
+                    let before =
+                        around.iter().take_while(|it| it.end != this.start(entry ^ 1).point);
                     beside = known;
-                    before.for_each(|&(_, half)| cross(&mut beside, half, -1));
+                    before.for_each(|it| cross(&mut beside, it.half, -1));
                 } else {
                     beside = windings(point);
                     this.missed_by_ray(point, &around).for_each(|it| cross(&mut beside, it, -1));
                 }
-                for coinciding in around.chunk_by(|a, b| a.0 == b.0) {
-                    let (end, half) = coinciding[0];
+                for coinciding in around.chunk_by(|a, b| a.end == b.end) {
+                    let LeavingHalf { end, half } = coinciding[0];
                     let right = beside.cost(plain);
-                    coinciding.iter().for_each(|&(_, half)| cross(&mut beside, half, 1));
-                    if segment(half) >= edges.wanted {
+                    coinciding.iter().for_each(|it| cross(&mut beside, it.half, 1));
+                    if !this.is_wanted(half) {
                         continue;
                     }
                     if !is_done[this.halves[half as usize ^ 1].node as usize] {

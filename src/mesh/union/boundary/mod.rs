@@ -12,7 +12,7 @@ use glam::IVec2;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{piece::Piece, snap::joints};
+use super::{piece::Piece, snap::snap_points};
 use crate::{
     base::{extent::Segment, lattice::pack, predicates::orient},
     mesh::threads::Threads,
@@ -23,9 +23,18 @@ use crate::{
 #[derive(Default)]
 pub(super) struct Edges {
     segments: Vec<Segment>,
-    /// For each segment, its piece's weight and number.
-    pieces: Vec<(i32, u32)>,
+    /// One for each segment.
+    owners: Vec<EdgeOwner>,
     wanted: usize,
+}
+
+/// The piece that an edge belongs to.
+#[derive(Clone, Copy)]
+struct EdgeOwner {
+    /// See [`Piece::weight`].
+    weight: i32,
+    /// The number that the caller gave the piece.
+    number: u32,
 }
 
 /// In steps. Farther edges change neither the fragments of an edge nor what lies beside them.
@@ -44,7 +53,7 @@ impl Edges {
 
     pub(super) fn add_context(&mut self, segment: Segment, piece: &Piece, number: u32) {
         self.segments.push(segment);
-        self.pieces.push((piece.weight(), number));
+        self.owners.push(EdgeOwner { weight: piece.weight(), number });
     }
 
     pub(super) fn wanted(&self) -> &[Segment] {
@@ -70,8 +79,16 @@ struct Half {
     onward: u32,
 }
 
+/// A half that leaves a node.
+#[derive(Clone, Copy)]
+struct LeavingHalf {
+    half: u32,
+    /// The other end of the half's fragment.
+    end: IVec2,
+}
+
 /// An end of fragments.
-struct Node {
+struct FragmentEnd {
     point: IVec2,
     first: u32,
     is_done: bool,
@@ -82,7 +99,7 @@ struct Node {
 pub(super) struct Boundary<'a> {
     edges: &'a Edges,
     halves: Vec<Half>,
-    nodes: Vec<Node>,
+    nodes: Vec<FragmentEnd>,
     /// The halves that have free space on their left, and a solid on their right.
     walls: Vec<u32>,
     /// The numbers of the pieces that meet another, some more than once.
@@ -101,13 +118,13 @@ impl<'a> Boundary<'a> {
             }
             if !this.nodes[node as usize].is_done {
                 let point = this.nodes[node as usize].point;
-                this.visit(node, Known::OnTheLeft(winding(point)), &mut pending);
+                this.visit(node, KnownWinding::OnTheLeft(winding(point)), &mut pending);
             }
             while let Some((half, right)) = pending.pop() {
                 let (half, right) = this.pass_plain_nodes(half, right);
                 let node = this.halves[half as usize].node;
                 if !this.nodes[node as usize].is_done {
-                    this.visit(node, Known::RightOf(half, right), &mut pending);
+                    this.visit(node, KnownWinding::RightOf(half, right), &mut pending);
                 }
             }
         }
@@ -115,41 +132,59 @@ impl<'a> Boundary<'a> {
     }
 
     fn snapped(edges: &'a Edges, threads: Threads) -> Self {
-        let joints = joints(&edges.segments, threads);
-        let count = edges.segments.len() + joints.len();
+        let snap_points = snap_points(&edges.segments, threads);
+        let count = edges.segments.len() + snap_points.len();
         let mut halves = Vec::with_capacity(2 * count);
         let mut nodes = Vec::with_capacity(count);
         let mut known = FxHashMap::with_capacity_and_hasher(count, Default::default());
-        let mut last = (IVec2::MAX, NONE);
-        let mut joints = joints.into_iter().peekable();
+        let mut last_point = IVec2::MAX;
+        let mut node = NONE;
+        let mut snap_points = snap_points.into_iter().peekable();
         for (segment, &[from, to]) in (0..).zip(&edges.segments) {
-            let inner = std::iter::from_fn(|| joints.next_if(|joint| joint.segment == segment));
-            let points = inner.flat_map(|joint| [joint.point; 2]);
+            let inner =
+                std::iter::from_fn(|| snap_points.next_if(|snapped| snapped.segment == segment));
+            let points = inner.flat_map(|snapped| [snapped.point; 2]);
             for point in [from].into_iter().chain(points).chain([to]) {
-                if point != last.0 {
-                    let node = *known.entry(pack(point)).or_insert_with(|| {
-                        nodes.push(Node { point, first: NONE, is_done: false, is_straight: false });
+                if point != last_point {
+                    node = *known.entry(pack(point)).or_insert_with(|| {
+                        nodes.push(FragmentEnd {
+                            point,
+                            first: NONE,
+                            is_done: false,
+                            is_straight: false,
+                        });
                         nodes.len() as u32 - 1
                     });
-                    last = (point, node);
+                    last_point = point;
                 }
-                let first = &mut nodes[last.1 as usize].first;
+                let first = &mut nodes[node as usize].first;
                 let sibling = std::mem::replace(first, halves.len() as u32);
-                halves.push(Half { node: last.1, sibling, segment, onward: NONE });
+                halves.push(Half { node, sibling, segment, onward: NONE });
             }
         }
         Self { edges, halves, nodes, walls: Vec::new(), touching: Vec::new() }
     }
 
     #[inline]
-    fn start(&self, half: u32) -> &Node {
+    fn start(&self, half: u32) -> &FragmentEnd {
         &self.nodes[self.halves[half as usize].node as usize]
+    }
+
+    #[inline]
+    fn owner(&self, half: u32) -> EdgeOwner {
+        self.edges.owners[self.halves[half as usize].segment as usize]
+    }
+
+    /// Whether a half is part of a wanted edge, and not of the context.
+    #[inline]
+    fn is_wanted(&self, half: u32) -> bool {
+        (self.halves[half as usize].segment as usize) < self.edges.wanted
     }
 
     /// How much the winding number rises from a half's right side to its left.
     #[inline]
     fn rise(&self, half: u32) -> i32 {
-        let (weight, _) = self.edges.pieces[self.halves[half as usize].segment as usize];
+        let weight = self.owner(half).weight;
         if half.is_multiple_of(2) { weight } else { -weight }
     }
 
@@ -167,7 +202,7 @@ impl<'a> Boundary<'a> {
             let onward = first ^ second ^ half;
             let before = self.start(half ^ 1).point;
             let after = self.start(onward ^ 1).point;
-            let is_wanted = (self.halves[onward as usize].segment as usize) < self.edges.wanted;
+            let is_wanted = self.is_wanted(onward);
             if before == after || !is_wanted || self.rise(half) != -self.rise(onward) {
                 return (half, right);
             }
@@ -186,53 +221,53 @@ impl<'a> Boundary<'a> {
     }
 
     /// Goes round a node, and passes the winding number on along its wanted fragments.
-    fn visit(&mut self, node: u32, known: Known, pending: &mut Vec<(u32, i32)>) {
+    fn visit(&mut self, node: u32, known: KnownWinding, pending: &mut Vec<(u32, i32)>) {
         let point = self.nodes[node as usize].point;
         let around = self.around(node);
         if around.len() > 2 {
             self.note_touching(&around);
         }
         let mut right = match known {
-            Known::OnTheLeft(winding) => {
+            KnownWinding::OnTheLeft(winding) => {
                 winding - self.missed_by_ray(point, &around).map(|it| self.rise(it)).sum::<i32>()
             }
-            Known::RightOf(half, winding) => {
-                let before =
-                    around.iter().take_while(|(end, _)| *end != self.start(half ^ 1).point);
-                winding - before.map(|&(_, half)| self.rise(half)).sum::<i32>()
+            KnownWinding::RightOf(half, winding) => {
+                let before = around.iter().take_while(|it| it.end != self.start(half ^ 1).point);
+                winding - before.map(|it| self.rise(it.half)).sum::<i32>()
             }
         };
         // Counter-clockwise, each wall that leaves the node is followed by the one that leads to it.
         let mut walls = SmallVec::<[(IVec2, u32, bool); 4]>::new();
-        for coinciding in around.chunk_by(|a, b| a.0 == b.0) {
-            let (end, half) = coinciding[0];
-            let left = right + coinciding.iter().map(|&(_, half)| self.rise(half)).sum::<i32>();
-            if (self.halves[half as usize].segment as usize) < self.edges.wanted {
+        for coinciding in around.chunk_by(|a, b| a.end == b.end) {
+            let LeavingHalf { end, half } = coinciding[0];
+            let left = right + coinciding.iter().map(|it| self.rise(it.half)).sum::<i32>();
+            if self.is_wanted(half) {
                 pending.extend((!self.start(half ^ 1).is_done).then_some((half ^ 1, left)));
                 walls.extend(((left == 0) != (right == 0)).then_some((end, half, left == 0)));
             }
             right = left;
         }
-        for (index, &(_, half, _)) in walls.iter().enumerate().filter(|(_, wall)| wall.2) {
+        for (index, &(_, half, _)) in walls.iter().enumerate().filter(|(_, (.., leaves))| *leaves) {
             let (_, back, _) = *walls.get(index + 1).unwrap_or(&walls[0]);
             self.halves[back as usize ^ 1].onward = half;
             self.walls.push(half);
         }
         let node = &mut self.nodes[node as usize];
-        node.is_straight = matches!(walls[..], [a, b] if orient(a.0, point, b.0) == 0);
+        node.is_straight = matches!(walls[..], [(a, ..), (b, ..)] if orient(a, point, b) == 0);
         node.is_done = true;
     }
 
     /// The halves that leave a node, each with its far end, in the order of [`by_angle`].
     #[inline]
-    fn around(&self, node: u32) -> SmallVec<[(IVec2, u32); 8]> {
-        let Node { point, first, .. } = self.nodes[node as usize];
+    fn around(&self, node: u32) -> SmallVec<[LeavingHalf; 8]> {
+        let FragmentEnd { point, first, .. } = self.nodes[node as usize];
         let sibling = |&half: &u32| Some(self.halves[half as usize].sibling).filter(|&h| h != NONE);
-        let with_end = |half: u32| (self.start(half ^ 1).point, half);
-        let mut around: SmallVec<[(IVec2, u32); 8]> =
+        let with_end = |half: u32| LeavingHalf { half, end: self.start(half ^ 1).point };
+        let mut around: SmallVec<[LeavingHalf; 8]> =
             std::iter::successors(Some(first), sibling).map(with_end).collect();
-        let order =
-            |a: &(IVec2, u32), b: &(IVec2, u32)| by_angle(point, a.0, b.0).then(a.1.cmp(&b.1));
+        let order = |a: &LeavingHalf, b: &LeavingHalf| {
+            by_angle(point, a.end, b.end).then(a.half.cmp(&b.half))
+        };
         match &mut around[..] {
             // Most nodes have just two, which need no call to a sort.
             [a, b] if order(a, b).is_gt() => std::mem::swap(a, b),
@@ -242,22 +277,23 @@ impl<'a> Boundary<'a> {
         around
     }
 
-    fn note_touching(&mut self, around: &[(IVec2, u32)]) {
-        let piece = |half: u32| self.edges.pieces[self.halves[half as usize].segment as usize].1;
-        let pieces = around.iter().map(|&(_, half)| piece(half));
-        if pieces.clone().any(|other| other != piece(around[0].1)) {
-            self.touching.extend(pieces);
+    fn note_touching(&mut self, around: &[LeavingHalf]) {
+        let Self { edges, halves, touching, .. } = self;
+        let piece = |half: u32| edges.owners[halves[half as usize].segment as usize].number;
+        let pieces = around.iter().map(|it| piece(it.half));
+        if pieces.clone().any(|other| other != piece(around[0].half)) {
+            touching.extend(pieces);
         }
     }
 
     /// [`Piece::winding`] leaves out the edges that pass the node. One of those crosses its ray if
     /// snapping has laid it along the ray before it rises.
-    fn missed_by_ray(&self, point: IVec2, around: &[(IVec2, u32)]) -> impl Iterator<Item = u32> {
-        let rises_later = move |&&(end, half): &&(IVec2, u32)| {
+    fn missed_by_ray(&self, point: IVec2, around: &[LeavingHalf]) -> impl Iterator<Item = u32> {
+        let rises_later = move |&&LeavingHalf { end, half }: &&LeavingHalf| {
             let ends = self.edges.segments[self.halves[half as usize].segment as usize];
             end.y == point.y && end.x < point.x && ends[1 - half as usize % 2].y > point.y
         };
-        around.iter().filter(rises_later).map(|&(_, half)| half)
+        around.iter().filter(rises_later).map(|it| it.half)
     }
 
     /// The numbers of the pieces that meet another, each once.
@@ -292,7 +328,7 @@ impl<'a> Boundary<'a> {
 }
 
 /// Where beside a node the winding number is known.
-enum Known {
+enum KnownWinding {
     /// Just above the line that runs left from it.
     OnTheLeft(i32),
     RightOf(u32, i32),
