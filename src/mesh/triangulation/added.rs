@@ -1,4 +1,8 @@
-//! The vertices that a mesh has only to keep its triangles short. No result may show one as a corner.
+//! Records the *added vertices*: those that a mesh has only to keep its triangles short.
+//!
+//! They are no corners of any obstacle, so no path or other result may show one as a corner. The
+//! *funnel*, which pulls a path taut through a row of triangles, does not know that and may bend at
+//! them. Its callers look vertices up here to undo such bends.
 
 use glam::IVec2;
 use rustc_hash::FxHashMap;
@@ -8,18 +12,21 @@ use crate::mesh::logged::{LoggedMap, editable};
 /// Which vertices a mesh has.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Vertices {
+    /// Only the vertices of walls and borders.
     OfWalls,
-    /// Also open vertices and stops, which keep a map's labels few.
+    /// Also added vertices, which keep a map small where many obstacles lie close together.
     WithAdded,
-    /// Those only where many slanted edges lie close together. It is for a mesh with costs.
+    /// Added vertices only where many slanted edges lie close together. This is for a mesh with costs.
     AddedBesideSlants,
 }
 
+/// Where an added vertex lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Added {
     /// In open ground. A funnel may bend there by any angle, so paths are pulled taut again.
     Open,
-    /// On a long wall. A funnel bends there only by the rounding of a slanted wall to the lattice.
+    /// A *stop*, which lies on a long wall. A funnel bends there only as much as rounding to the
+    /// lattice has bent a slanted wall.
     Stop,
     /// A stop on a side of the bounds. No funnel bends there.
     Side,
@@ -38,7 +45,7 @@ impl Added {
     }
 }
 
-/// By nudged position.
+/// The added vertices of a mesh, by their nudged position.
 #[derive(Clone, Debug)]
 pub(crate) struct AddedVertices {
     kinds: LoggedMap<IVec2, Added>,
@@ -60,7 +67,8 @@ impl AddedVertices {
         self.bends = self.bends + bends(kind) - bends(self.kinds.set(point, kind));
     }
 
-    /// False of most meshes.
+    /// Whether a funnel may bend at any added vertex. In most meshes it cannot, and paths skip the
+    /// repair.
     #[inline]
     pub(crate) fn may_bend_a_path(&self) -> bool {
         self.bends > 0

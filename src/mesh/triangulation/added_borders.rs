@@ -1,8 +1,10 @@
 //! Chooses the added vertices of a mesh with costs, for a full build and through edits.
 //!
-//! They are the open vertices and stops of any mesh, with two differences. Every vertex of a border makes
-//! junctions, so each counts toward a busy cell. And a border has free ground on both sides, where another
-//! may lie closer than the few steps by which a stop bends it.
+//! This is called *grading* the mesh. The added vertices are the same open vertices and stops as in any
+//! mesh (see `open_ground` and `long_walls`), with two differences. First, routes can branch at every
+//! vertex of a border, so each such vertex counts toward making a cell busy. Second, a stop bends its
+//! border by a few steps. A wall can bend into its own obstacle, but a border has free ground on both
+//! sides, where it might then cross another border.
 
 use std::cell::LazyCell;
 
@@ -35,17 +37,17 @@ use crate::{
 /// A stop lies within 12 steps of its slanted border. Two borders this far apart can both have stops.
 const ROOM_FOR_STOPS: i32 = 64;
 
-/// An edge of a curve counts this many times toward a busy cell. Each refracts a label in a way of its own, so
-/// even a small fan of them is worth dividing.
+/// An edge of a curved border counts this many times toward a busy cell. Each such edge bends the paths
+/// that cross it by a different angle, so even a small fan of triangles there is worth dividing.
 const CURVE_WEIGHT: usize = 3;
 
 /// What the added vertices depend on, besides the borders.
 pub(crate) struct Grading {
     pub(super) lattice: Lattice,
     pub(super) vertices: Vertices,
-    /// No walls, but the nudge and the room that they would have.
+    /// Holds no walls. It only supplies the nudge and the room that walls would have.
     blank: Walls,
-    /// A place that cells of every size have a corner in line with.
+    /// A point that the corners of the cells should line up with, so that they line up with tiles.
     anchor: Option<IVec2>,
 }
 
@@ -76,7 +78,8 @@ fn is_slanted([from, to]: Segment) -> bool {
     from.cmpne(to).all()
 }
 
-/// The edges of tiles and of rounded corners lie at multiples of 15°, and come in short runs.
+/// Whether an edge lies at no multiple of 15°. The edges of tiles and of rounded corners do lie at such
+/// multiples, so any other edge may be part of a curve.
 fn may_be_of_a_curve([from, to]: Segment) -> bool {
     /// The tangents of 0°, 15°, 30° and 45°, and how far the lattice may turn a short edge off one.
     const SLOPES: [f64; 4] = [0.0, 0.267_949, 0.577_350, 1.0];
@@ -124,6 +127,7 @@ impl Grading {
         Busy::of_ends(ends, self.lattice, self.anchor)
     }
 
+    /// The borders that may make a cell busy.
     fn counted<'a>(&self, borders: &'a [CostBorder]) -> impl Iterator<Item = &'a CostBorder> {
         borders.iter().filter(|border| match self.vertices {
             Vertices::OfWalls => false,
@@ -151,6 +155,7 @@ impl Tally {
         }
         let left = if pack(from) < pack(to) { from } else { to };
         let count = self.left_ends.entry(left).or_default();
+        // Every second wall with its left end at this point completes a tip.
         let is_tip = *count / 2 != (*count + change) / 2;
         *count += change;
         if *count == 0 {
@@ -182,6 +187,7 @@ impl Outlines for BoxTree<CostBorder> {
         let is_close =
             |end: &IVec2| !border.ends.contains(end) && around(*end).meets_segment(border.ends);
         let is_beside = |extent: Extent| extent.grown(ROOM_FOR_STOPS).meets_segment(border.ends);
+        // Another border ends close beside this one, so any bend might cross it.
         if self.any(0, is_beside, |other| other.ends.iter().any(is_close)) {
             return stops.clear();
         }

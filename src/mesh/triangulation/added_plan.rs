@@ -1,4 +1,8 @@
-//! Keeps the added vertices, through edits, just as a full build would choose them.
+//! Keeps the added vertices up to date through edits, exactly as a full build would choose them.
+//!
+//! An edit can change added vertices in two ways: its walls come and go, and cells become near a busy
+//! cell or stop being so (they *flip*; see `busy`). Only the walls and cell corners at those places are
+//! looked at again.
 
 use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,8 +39,9 @@ pub(crate) struct AddedPlan<E: Divisible = Segment> {
     room: Extent,
     busy: Busy,
     ends: EndCounts,
-    /// For the walls that have any.
+    /// The places where each wall could have a stop. Walls without any are left out.
     candidates: FxHashMap<E, Vec<Candidate>>,
+    /// The stops that each wall has now.
     stops: FxHashMap<E, Vec<IVec2>>,
     /// The wall of each candidate in a cell.
     by_cell: FxHashMap<CellId, SmallVec<[E; 1]>>,
@@ -125,6 +130,8 @@ impl<E: Divisible> AddedPlan<E> {
         for &wall in &change.removed {
             self.set_candidates(wall, Vec::new(), &mut changed);
         }
+        // Candidates must be found for each new wall, and again for each long wall through a flipped
+        // cell.
         let mut stale = change.added.clone();
         for &CellId { shift, place: cell } in &flipped {
             let level = self.busy.level(shift);
@@ -137,8 +144,9 @@ impl<E: Divisible> AddedPlan<E> {
             });
         }
         distinct(stale).for_each(|wall| self.find_candidates(wall, &mut changed));
-        // A wall that comes is divided from a whole one, and one that goes is made whole first. Those
-        // whole walls cancel against the change's own.
+        // `divide` replaces a wall's old parts by its new parts. For a new wall it thus "removes" the
+        // whole wall, and for a removed wall it "adds" the whole wall. Appending the change itself
+        // cancels those.
         let mut edit = Default::default();
         distinct(changed).for_each(|wall| self.divide(graph, wall, &mut edit));
         let (mut walls, mut vertices) = edit;
@@ -155,7 +163,7 @@ impl<E: Divisible> AddedPlan<E> {
         self.set_candidates(wall, found, changed);
     }
 
-    /// Gives `changed` the walls whose stops may differ for it.
+    /// Replaces a wall's candidates. Adds to `changed` each wall whose stops may differ as a result.
     fn set_candidates(&mut self, wall: E, new: Vec<Candidate>, changed: &mut Vec<E>) {
         let old = self.candidates.remove(&wall).unwrap_or_default();
         changed.extend((old.len() + new.len() > 0).then_some(wall));
@@ -164,12 +172,14 @@ impl<E: Divisible> AddedPlan<E> {
             walls.retain(|other| *other != wall);
             match walls.len() {
                 0 => _ = self.by_cell.remove(&cell),
+                // The cell is no longer too crowded, so its other walls get their stops back.
                 MOST_WALLS => changed.extend(&*walls),
                 _ => {}
             }
         }
         for candidate in &new {
             let walls = self.by_cell.entry(candidate.cell).or_default();
+            // If this wall makes the cell too crowded, the other walls there lose their stops.
             changed.extend(walls.iter().filter(|_| walls.len() == MOST_WALLS));
             walls.push(wall);
         }
@@ -210,6 +220,7 @@ impl<E: Divisible> AddedPlan<E> {
                 CORNERS.map(|step| place(self.busy.level(shift), cell + step, self.lattice));
             points.extend(corners.into_iter().flatten());
         }
+        // Go from large cells to small ones, and descend only into near cells close to the change.
         let mut cells: Vec<IVec2> = levels.iter().take(1).flat_map(|it| it.near_cells()).collect();
         for level in levels {
             let reach = changed.grown(level.width() as i32);

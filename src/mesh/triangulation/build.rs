@@ -1,4 +1,7 @@
-//! Builds a whole mesh from its walls.
+//! Builds a whole mesh from its walls, for a domain without costs.
+//!
+//! The vertices are triangulated, the walls are forced in as edges, and a flood from the free side of
+//! the walls finds the free triangles and their *components*, the connected parts of free space.
 
 use glam::IVec2;
 
@@ -40,6 +43,7 @@ impl Mesh {
         let open = open_vertices(&walls.points, walls.edges(), busy, lattice);
         let (divided, stops) =
             divided.as_ref().map_or((walls, &[][..]), |(walls, stops)| (walls, stops));
+        // Added vertices only save time, so a mesh that would be too large with them does without.
         if divided.points.len() + open.len() > hilbert::MAX_POINTS && !busy.is_empty() {
             return Self::new(walls, lattice, Vertices::OfWalls, threads);
         }
@@ -55,6 +59,7 @@ impl Mesh {
         Ok(this)
     }
 
+    /// Records which vertices were added, and by which rule.
     pub(super) fn note_added(
         &mut self,
         vertices: Vertices,
@@ -64,6 +69,7 @@ impl Mesh {
         self.vertices = vertices;
         stops.iter().for_each(|&(stop, kind)| self.added.set(stop, Some(kind)));
         if !open.is_empty() {
+            // An open vertex that is a corner of no free triangle lies inside an obstacle.
             let mut kinds = vec![Added::Buried; self.points.len()];
             let corners = self.triangles[..self.components.len()].iter().flat_map(|it| it.corners);
             corners.for_each(|corner| kinds[corner.index()] = Added::Open);
@@ -85,7 +91,8 @@ impl Mesh {
             [] => hilbert::sort(&walls.points, frame[0], threads),
             _ => hilbert::sort(&[&walls.points, open].concat(), frame[0], threads),
         };
-        // In vertex order, so that the result does not depend on the order of the rings.
+        // Walls are listed by the vertex that they start at, so that the result does not depend on the
+        // order of the rings. Where several start at one vertex, all but one go to `shared`.
         let mut following = vec![None; points.len() + 4];
         let mut shared = Vec::new();
         let mut start = 0;
@@ -106,7 +113,8 @@ impl Mesh {
         Ok((triangulation, places[walls.points.len()..].to_vec()))
     }
 
-    /// The mesh of a triangulation, as yet without its points.
+    /// Turns a triangulation into a mesh, which does not have its points yet. The free triangles are
+    /// numbered first, and each triangle is turned so that its [`first_corner`] comes first.
     pub(super) fn free_first(
         source: &Triangulation,
         flood: impl FnOnce(&Triangulation) -> Flooded + Send,
@@ -121,9 +129,11 @@ impl Mesh {
         let (components, component_count) = flooded?;
         let free: Vec<ComponentId> =
             components.iter().copied().filter(|&id| id != ComponentId::NONE).collect();
-        // For each face the mesh's name for its side 0, and for each triangle the side that is first.
+        // `names` maps each face to the mesh's edge that is the face's side 0. `origins` maps each
+        // triangle of the mesh back to the side of a face that becomes the triangle's side 0.
         let mut names = Vec::with_capacity(firsts.len());
         let mut origins = vec![EdgeId::NONE; firsts.len() + 1];
+        // The next id for a blocked triangle, and for a free one.
         let mut next = [free.len(), 0];
         for (index, (face, first)) in source.faces.iter().zip(firsts).enumerate() {
             let next = &mut next[usize::from(components[index] != ComponentId::NONE)];
@@ -166,6 +176,7 @@ impl Mesh {
 /// The component of each free face, and how many components there are.
 pub(super) type Flooded = Result<(Vec<ComponentId>, usize), BuildError>;
 
+/// Spreads from the free side of each wall, across all edges that are not walls.
 fn flood(source: &Triangulation) -> Flooded {
     let mut components = vec![ComponentId::NONE; source.faces.len()];
     let mut count = 0;
@@ -182,6 +193,7 @@ fn flood(source: &Triangulation) -> Flooded {
             for across in
                 source.faces[index].across.into_iter().filter(|across| !across.is_free_side())
             {
+                // The flood must never reach the frame, or a wall from its blocked side.
                 let Some(twin) = across.twin().filter(|_| !across.is_wall()) else {
                     return Err(BuildError::Internal("free space leaks into an obstacle".into()));
                 };

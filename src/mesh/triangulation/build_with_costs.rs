@@ -1,4 +1,7 @@
 //! Builds a whole mesh from walls and borders between costs.
+//!
+//! It works like `build`, except that a flood from the borders first gives each triangle its cost. The
+//! free triangles are those whose cost is finite.
 
 use super::{
     added_borders::{Graded, Grading},
@@ -50,8 +53,8 @@ impl Mesh {
     }
 }
 
-/// The cost on the left of each border, in both its directions. Vertices near each other have ids near each
-/// other, so this stays in the cache where a hash map would not.
+/// The cost on the left of each border, in both of its directions, listed by vertex. Vertices that lie
+/// near each other have similar ids, so these lists stay in the cache where a hash map would not.
 struct SideCosts {
     /// Where each vertex's borders start in `onward`.
     starts: Vec<u32>,
@@ -70,6 +73,7 @@ struct LeavingBorder {
 
 impl SideCosts {
     fn new(ends: &[[VertexId; 2]], borders: &[CostBorder], vertices: usize) -> Self {
+        // A counting sort: count the borders at each vertex, and add the counts up.
         let mut starts = vec![0; vertices + 1];
         ends.as_flattened().iter().for_each(|end| starts[end.index()] += 1);
         (0..vertices).for_each(|vertex| starts[vertex + 1] += starts[vertex]);
@@ -114,7 +118,7 @@ impl SideCosts {
     }
 }
 
-/// Each face's cost.
+/// Each face's cost, spread from the borders across all other edges.
 fn flood_costs(source: &Triangulation, sides: &SideCosts) -> Result<Vec<Cost>, BuildError> {
     let mut costs = vec![None; source.faces.len()];
     let mut pending = Vec::new();
@@ -148,6 +152,7 @@ fn flood_components(source: &Triangulation, costs: &[Cost]) -> Flooded {
                 pending.extend(twins.map(|twin| twin.triangle().index()));
             }
         }
+        // A seed that was blocked, or already in a component, has started no new one.
         count += u32::from(components[seed] == ComponentId(count));
     }
     Ok((components, count as usize))

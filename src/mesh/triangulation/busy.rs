@@ -1,9 +1,10 @@
 //! Finds where many separate obstacles lie close together, at every scale.
 //!
-//! The frame is cut into square cells of every size that is a power of two. A cell is *busy* if many
-//! obstacles end in it. `open_ground` and `long_walls` add vertices only beside busy cells, one cell
-//! apart. So whether such a vertex exists depends only on its coordinates and on the walls within a
-//! few of its cells, and never on the order of the obstacles.
+//! The frame is cut into square cells of every size that is a power of two. Each obstacle has two
+//! *ends*, its outermost vertices along its longer axis, and a cell is *busy* if it holds many ends.
+//! `open_ground` and `long_walls` add vertices only in and beside busy cells, one cell apart. So
+//! whether such a vertex exists depends only on the walls within a few cells of it, and never on the
+//! order of the obstacles.
 
 use std::collections::BTreeMap;
 
@@ -21,8 +22,8 @@ use crate::{
     },
 };
 
-/// A cell is busy with this many ends of obstacles, of which each has two. Fewer make a fan so small
-/// that its labels cost less than new vertices would.
+/// A cell is busy if it holds this many ends. With fewer, the fan of long triangles beside them is so
+/// small that it costs a map less than new vertices would.
 const BUSY: usize = 32;
 
 /// The smallest cells are 2¹² steps wide, which keeps new vertices well clear of a wall's nudge.
@@ -97,6 +98,7 @@ impl CellLevel {
         for cell in (0..9).filter(|_| changes).map(|i| cell + IVec2::new(i % 3 - 1, i / 3 - 1)) {
             let count = self.near.entry(cell).or_default();
             *count = if is_busy { *count + 1 } else { *count - 1 };
+            // The count has just risen to 1, or fallen to 0.
             if *count == u8::from(is_busy) {
                 flipped(cell);
             }
@@ -159,6 +161,8 @@ impl Busy {
         for key in keys {
             (0..key & 3).for_each(|_| ends.push(key >> 2));
         }
+        // Only a quarter of a busy cell can be busy, so each level looks only within the busy cells of
+        // the last.
         let mut busy = vec![(IVec2::ZERO, &ends[..])];
         for level in &mut this.all {
             let quarters = |&(cell, ends)| busy_quarters(cell, ends, level.shift);
@@ -192,6 +196,7 @@ impl Busy {
         let mut flipped = Vec::new();
         for &end in edit.all() {
             let has_enough_ends = |level: &CellLevel| {
+                // In z-order, the places within one cell form one range of keys.
                 let first = z_order(level.cell_of(end)) << (2 * level.shift);
                 let mut sum = 0;
                 ends.range(first..first + (1 << (2 * level.shift))).any(|(_, count)| {
@@ -200,6 +205,7 @@ impl Busy {
                 })
             };
             let was_busy = |level: &CellLevel| level.busy.contains(&level.cell_of(end));
+            // Only the sizes at which this end's cell was busy, or is busy now, can change.
             let sizes = self.all.iter().rposition(was_busy).map_or(0, |finest| finest + 1);
             let sizes =
                 sizes + self.all[sizes..].iter().take_while(|level| has_enough_ends(level)).count();
@@ -220,8 +226,10 @@ impl Busy {
 /// Which of a ring's extremes are its rightmost, top, leftmost and bottom vertex.
 pub(super) const AXES: [usize; 4] = [0, 2, 4, 6];
 
-/// Of those, the two along the axis on which the ring is longer. Counting these counts obstacles,
-/// which make junctions, and not vertices, which corridors absorb.
+/// The ends of a ring: of its four extremes, the two along the axis on which it is longer.
+///
+/// Counting ends counts obstacles and not vertices. That is the right measure, because routes branch at
+/// each obstacle, however many vertices it has.
 #[inline]
 pub(super) fn ends_of([right, top, left, bottom]: [IVec2; 4]) -> [IVec2; 2] {
     if right.x - left.x >= top.y - bottom.y { [left, right] } else { [bottom, top] }
@@ -231,6 +239,8 @@ pub(super) fn ends_of([right, top, left, bottom]: [IVec2; 4]) -> [IVec2; 2] {
 pub(super) fn z_order(point: IVec2) -> u64 {
     debug_assert!(point.min_element() >= 0);
     let spread = |value: i32| {
+        // Each round moves groups of bits apart, until a zero lies between any two: 0b111 becomes
+        // 0b10101.
         [16, 8, 4, 2, 1].into_iter().fold(value as u64, |bits, shift| {
             (bits | bits << shift) & (u64::MAX / ((1 << shift) + 1))
         })

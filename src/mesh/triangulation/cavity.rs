@@ -1,8 +1,7 @@
-//! Finds the triangles that an edit replaces, and those that replace them.
+//! Finds the *cavity* of an edit: the triangles of the mesh that the edit replaces.
 //!
-//! The *cavity* starts as the triangles that the edit touches. It is triangulated anew, with its rim
-//! as a constraint. If every edge of the rim then passes the Delaunay test, the whole mesh does, and so
-//! is the very mesh that a full build would make. Otherwise the cavity grows, and is tried again.
+//! The cavity starts as the triangles that the edit touches. `patch` triangulates it anew, and makes it
+//! grow if the new triangles do not fit those round its *rim*, its outline.
 
 use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,10 +20,11 @@ use crate::{
     },
 };
 
-/// A new vertex looks for the triangles whose circles hold it through at most this many that are in
-/// the cavity already. The test of the rim finds any that it misses.
+/// The search for triangles whose circles hold a new vertex passes through at most this many that are
+/// in the cavity already. If that makes it miss one, the later test of the rim finds it.
 const MOST_REVISITS: usize = 32;
 
+/// The walls and the added vertices that a mesh loses and gains.
 #[derive(Default)]
 pub(crate) struct MeshEdit {
     /// Sorted, and divided at their stops. Borders between costs count as walls here.
@@ -84,6 +84,8 @@ impl<'a> Cavity<'a> {
             points.dedup();
             points
         };
+        // Take in all triangles round the ends of removed walls. Such a vertex goes, unless a wall
+        // there stays.
         for point in points(&edit.walls.removed, &edit.vertices.removed) {
             let first = mesh.side_from(locate(point), point)?;
             mesh.fan(first).for_each(|edge| _ = this.enter(edge.triangle()));
@@ -91,6 +93,7 @@ impl<'a> Cavity<'a> {
                 this.lost_points.insert(point);
             }
         }
+        // A new vertex destroys each triangle whose circle holds it.
         for point in points(&edit.walls.added, &edit.vertices.added) {
             let triangle = locate(point);
             if mesh.side_from(triangle, point).is_none() {
@@ -99,6 +102,7 @@ impl<'a> Cavity<'a> {
             }
             this.lost_points.remove(&point);
         }
+        // A new wall destroys each triangle that it crosses.
         for &wall in &edit.walls.added {
             this.spread(locate(wall[0]), |_, exit| touch(mesh.portal_points(exit), wall));
         }
@@ -113,6 +117,7 @@ impl<'a> Cavity<'a> {
     pub(super) fn is_kept_wall(&self, edge: EdgeId) -> bool {
         let [to, from] = self.mesh.portal_points(edge);
         let [own, other] = [edge, self.mesh.twin(edge)].map(|it| self.mesh.cost(it.triangle()));
+        // A wall is stored in the direction that has the cheaper side on its left.
         own != other && !self.edit.walls.removes(if own < other { [from, to] } else { [to, from] })
     }
 

@@ -1,7 +1,9 @@
-//! Forces the walls into a Delaunay triangulation.
+//! Forces the walls into a Delaunay triangulation, so that each wall is an edge.
 //!
-//! The triangles that a wall crosses are removed. The two cavities beside it are seen whole from
-//! the wall, so any convex vertex of theirs is an ear that can be cut off. Flips then restore the Delaunay property.
+//! The triangles that a wall crosses are removed, which leaves a *cavity* on each side of the wall.
+//! Each cavity is filled by cutting off *ears*: triangles made of two neighbouring sides of its
+//! outline. The whole cavity is visible from the wall, so every convex vertex gives a valid ear.
+//! Flipping edges then restores the Delaunay property.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -28,6 +30,7 @@ pub(super) struct Constrainer<'a> {
     rims: [Vec<EdgeId>; 2],
     sides: Vec<CavitySide>,
     ears: BinaryHeap<Ear>,
+    /// New edges that have yet to pass the Delaunay test.
     suspects: Vec<EdgeId>,
     /// How many triangles the walls have crossed so far.
     crossed: usize,
@@ -59,8 +62,9 @@ fn crossing() -> BuildError {
 }
 
 impl<'a> Constrainer<'a> {
-    /// `walls` may have the end of the wall that starts at each vertex. Those that are edges already,
-    /// which is nearly all, are marked and taken out of it.
+    /// `walls` is either empty, or has for each vertex the end of the wall that starts there. Nearly
+    /// all walls are edges of the triangulation already. Those are marked as walls here, and taken out
+    /// of `walls`.
     pub(super) fn new(
         mesh: &'a mut Triangulation,
         walls: &mut [Option<VertexId>],
@@ -75,6 +79,7 @@ impl<'a> Constrainer<'a> {
         let mut present = vec![EdgeId::NONE; walls.len() + 1];
         let find_present = || {
             edges().fold(0, |count, (edge, from, to)| {
+                // Every edge is written, but the count only moves past a wall. That avoids a branch.
                 present[count] = edge;
                 count + usize::from(walls.get(from.index()) == Some(&Some(to)))
             })
@@ -99,6 +104,7 @@ impl<'a> Constrainer<'a> {
         }
     }
 
+    /// Makes a new or changed triangle's edges the ones by which its corners are found.
     fn register(&mut self, triangle: TriangleId) {
         for edge in triangle.edges() {
             self.leaving[self.mesh.origin(edge).index()] = edge;
@@ -161,6 +167,8 @@ impl<'a> Constrainer<'a> {
         left.push(first.previous());
         self.removed.push(first.triangle());
         let mut crossed = first.next();
+        // Walk along the wall. The far corner of each triangle lies right of the wall, left of it or on
+        // it, which tells the rim that gains an edge and the edge that the wall crosses next.
         let reached = loop {
             let across = Some(mesh.across(crossed)).filter(|across| !across.is_wall());
             let entry = across.and_then(|across| across.twin()).ok_or_else(crossing)?;
@@ -220,6 +228,7 @@ impl<'a> Constrainer<'a> {
             let second = sides[index];
             let CavitySide { ends: [from, _], rim, neighbours: [before, _] } = sides[first];
             let ear = self.add_ear([from, second.ends[0], second.ends[1]], [rim, second.rim]);
+            // The ear's third edge takes the place of its two sides in the outline.
             let ends = [from, second.ends[1]];
             let after = second.neighbours[1];
             sides[first] =
@@ -231,6 +240,7 @@ impl<'a> Constrainer<'a> {
         let CavitySide { rim: last, neighbours: [_, after], .. } = sides[0];
         self.sides = sides;
         self.ears = ears;
+        // A filled cavity has one side left, which runs along the wall.
         match last {
             Rim::New(edge) if after == rim.len() => Some(edge),
             _ => None,
@@ -246,6 +256,8 @@ impl<'a> Constrainer<'a> {
         let c = point(side.ends[1]);
         let area = Some(orient(a, b, c)).filter(|&area| area > 0)? as f64;
         let squared = |from: IVec2, to: IVec2| from.as_dvec2().distance_squared(to.into());
+        // The circle's radius is abc / (4 × area), and this is proportional to its square. Positive
+        // floats are ordered as their bits are.
         let size = squared(a, b) * squared(b, c) * squared(c, a) / (area * area);
         Some(Reverse((size.to_bits(), index)))
     }
@@ -283,5 +295,43 @@ impl<'a> Constrainer<'a> {
                 self.register(second);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{base::predicates::in_circle, mesh::triangulation::hilbert};
+
+    #[test]
+    fn a_long_wall_becomes_an_edge_and_all_other_edges_stay_delaunay() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        // The wall runs along y = 501, and all other points have even coordinates, so none lies on it.
+        let mut points = vec![IVec2::new(1, 501), IVec2::new(999, 501)];
+        points.extend((0..100).map(|_| 2 * IVec2::new(rng.i32(1..500), rng.i32(1..500))));
+        let frame = [IVec2::ZERO, IVec2::splat(1000)];
+        let (sorted, ids) = hilbert::sort(&points, frame[0], Threads::One);
+        let mut mesh = Triangulation::new(sorted, frame, Threads::One);
+        let mut constrainer = Constrainer::new(&mut mesh, &mut [], Threads::One);
+        constrainer.add_walls([(ids[0], ids[1])].into_iter()).unwrap();
+        assert!(constrainer.crossed > 5);
+
+        let mut walls = Vec::new();
+        let mut twice_the_area = 0;
+        for (id, face) in (0..).map(TriangleId).zip(&mesh.faces).filter(|(_, it)| it.is_used()) {
+            let [a, b, c] = face.corners.map(|corner| mesh.point(corner));
+            assert!(orient(a, b, c) > 0);
+            twice_the_area += orient(a, b, c);
+            for edge in id.edges() {
+                let across = mesh.across(edge);
+                if across.is_free_side() {
+                    walls.push([mesh.origin(edge), mesh.origin(edge.next())]);
+                } else if let Some(twin) = across.twin().filter(|_| !across.is_wall()) {
+                    assert!(!in_circle(a, b, c, mesh.point(mesh.origin(twin.previous()))));
+                }
+            }
+        }
+        assert_eq!(walls, [[ids[0], ids[1]]]);
+        assert_eq!(twice_the_area, 2 * 1000 * 1000);
     }
 }

@@ -1,4 +1,7 @@
-//! A Delaunay triangulation of the frame while it is being built.
+//! The triangulation while it is being built, in a form that is quick to change.
+//!
+//! Its triangles are called *faces*, to tell them from those of the finished mesh. An edge that is not
+//! a wall is a *diagonal*, and an edge's *twin* is the same edge in the neighbouring face.
 
 use glam::IVec2;
 
@@ -7,7 +10,7 @@ use crate::{
     mesh::ids::{EdgeId, TriangleId, VertexId},
 };
 
-/// What is across an edge, and whether the edge is a wall.
+/// What is across an edge: the twin in the low 30 bits, and two flags for walls above those.
 #[derive(Clone, Copy)]
 pub(super) struct Across(u32);
 
@@ -22,7 +25,7 @@ impl Across {
         (self.0 & Self::TWIN != Self::TWIN).then(|| EdgeId::from_bits(self.0 & Self::TWIN))
     }
 
-    /// An edge across a diagonal.
+    /// For an edge that is no wall, and has this twin.
     #[inline]
     pub(super) fn diagonal(twin: EdgeId) -> Self {
         Self(twin.bits())
@@ -106,8 +109,17 @@ impl Triangulation {
         }
     }
 
-    /// Flips a diagonal that is not Delaunay, and returns the other triangle. Both triangles then
-    /// have the corner that faced `edge` last, and their side 0 is one that the other triangle had.
+    /// Flips a diagonal if it fails the Delaunay test, and then returns the twin's triangle. Afterwards
+    /// the last corner of both triangles is `near`, and their side 0 is an edge that the twin's
+    /// triangle had.
+    ///
+    /// ```text
+    ///       near             near
+    ///      ╱    ╲           ╱ │  ╲
+    ///     a ───→ b    ⇒    a  │   b        `edge` runs from a to b
+    ///      ╲    ╱           ╲ │  ╱
+    ///       far              far
+    /// ```
     #[inline]
     pub(super) fn flip_if_illegal(&mut self, edge: EdgeId) -> Option<TriangleId> {
         let twin = Some(self.across(edge)).filter(|across| !across.is_wall())?.twin()?;

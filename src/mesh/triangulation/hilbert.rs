@@ -1,4 +1,8 @@
-//! An order of lattice points in which neighbours in the list are neighbours in the plane.
+//! Sorts lattice points along a Hilbert curve, so that neighbours in the list are neighbours in the
+//! plane.
+//!
+//! Inserting vertices in that order keeps each search short and the memory that it touches in the
+//! cache.
 
 use glam::IVec2;
 
@@ -10,7 +14,9 @@ const INDEX_BITS: u32 = 24;
 /// The most points that can be sorted.
 pub(super) const MAX_POINTS: usize = 1 << INDEX_BITS;
 
-/// For a turn of the curve and four bits each of x and y: eight bits of position, and the next turn.
+/// A table that follows the curve through four bits of x and y at once. The index holds how the curve
+/// is turned (two bits), then x, then y. An entry holds how the curve is turned next, then eight bits
+/// of position.
 const STEPS: [u16; 1024] = {
     let mut table = [0; 1024];
     let mut entry = 0;
@@ -60,6 +66,7 @@ pub(super) fn sort(
     let key =
         |(i, &point): (usize, &IVec2)| position((point - origin) >> 10) << INDEX_BITS | i as u64;
     let mut keys: Vec<u64> = points.iter().enumerate().map(key).collect();
+    // With the median in place, each thread can sort one half.
     let middle = if threads == Threads::Two { keys.len() / 2 } else { 0 };
     if middle > 0 {
         keys.select_nth_unstable(middle);
@@ -69,6 +76,9 @@ pub(super) fn sort(
     let mut sorted = Vec::with_capacity(points.len() + 4);
     let mut places = vec![VertexId(0); points.len()];
     for run in keys.chunk_by_mut(|a, b| a >> INDEX_BITS == b >> INDEX_BITS) {
+        // The curve ignores the lowest ten bits, so close points may share a position. Sorting those by
+        // their coordinates brings equal points together, and makes the order independent of the
+        // input's.
         if run.len() > 1 {
             run.sort_unstable_by_key(|&key| points[index(key)].to_array());
         }

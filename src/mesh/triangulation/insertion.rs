@@ -1,10 +1,13 @@
-//! The Delaunay triangulation of the frame and all wall vertices, by insertion.
+//! Builds the Delaunay triangulation of the frame and all vertices, by inserting one vertex at a time.
 //!
-//! Vertices go in coarse to fine along a Hilbert curve, so each costs a short walk and a small cavity
-//! however the obstacles are shaped, and triangles that are near each other are stored so.
+//! To insert a vertex, the faces whose circumcircles hold it are removed, and the vertex is joined to
+//! the rim of the hole (the Bowyer-Watson method). The vertices go in by passes, from a coarse sample
+//! to all of them, and each pass follows a Hilbert curve. So each vertex needs only a short walk and
+//! makes a small hole, however the obstacles are shaped.
 //!
-//! The two halves of the curve go in side by side, each with its half of the faces. A vertex that needs
-//! a face of the other half waits until both are done. That is so on one thread too, for the same ids.
+//! The two halves of the curve go in side by side, and each may change only its own half of the faces.
+//! A vertex that needs a face of the other half waits until both halves are done. A single thread works
+//! in the same way, so that the faces get the same ids.
 
 use glam::IVec2;
 
@@ -29,6 +32,8 @@ impl Triangulation {
         let count = points.len();
         points.extend(rectangle(frame));
         let mut this = Self { points, faces: vec![Face::UNUSED; 2 * count + 2] };
+        // Each insertion adds two faces, and vertex `v` brings the slots `2v` and `2v + 1` for those.
+        // The two faces that first cover the frame take the last slots.
         let [a, b, c, d] = [0, 1, 2, 3].map(|i| VertexId(count as u32 + i));
         let [lower, upper] = [0, 1].map(|i| TriangleId(2 * count as u32 + i));
         this.faces[lower.index()].corners = [c, a, b];
@@ -40,7 +45,8 @@ impl Triangulation {
         for stride in std::iter::successors(Some(coarsest), |&it| (it > 1).then_some(it / FINER)) {
             let is_new = |vertex: &usize| stride == coarsest || vertex & (FINER * stride - 1) != 0;
             let vertices = |range: std::ops::Range<usize>| range.step_by(stride).filter(is_new);
-            // The faces of a vertex of the last pass start out round it.
+            // A walk can start at a face of the closest earlier vertex of the last pass, which should
+            // lie nearby.
             let near = |vertex: usize| match stride == coarsest {
                 true => lower,
                 false => TriangleId(2 * (vertex & !(FINER * stride - 1)) as u32),
@@ -84,6 +90,8 @@ impl Triangulation {
                 astray[usize::from(is_high)][own.min(1)].push(slot);
             }
         }
+        // Faces are swapped in pairs, until none is left in a half in which it has no corner or
+        // partners run out.
         let count = astray[0][0].len().max(astray[1][0].len());
         let [low, high] = astray.map(|faces| faces.into_iter().flatten());
         for (a, b) in
@@ -104,7 +112,7 @@ impl Triangulation {
     }
 }
 
-/// For one insertion.
+/// Lists that each insertion uses anew, kept to save allocations.
 #[derive(Default)]
 struct InsertionBuffers {
     /// Edges of removed triangles, in the order that they are tested.
@@ -158,7 +166,8 @@ impl<'a> FaceRange<'a> {
         waiting
     }
 
-    /// In a Delaunay triangulation, always stepping toward the point never goes in a circle.
+    /// The face that holds a point, found by stepping toward the point from face to face. In a Delaunay
+    /// triangulation such a walk never goes in a circle. `None` if it leaves this range of faces.
     #[inline]
     fn walk(&self, mut triangle: TriangleId, point: IVec2) -> Option<TriangleId> {
         loop {
@@ -186,6 +195,7 @@ impl<'a> FaceRange<'a> {
         let point = at(vertex);
         let mut tested = 0;
         let mut removed = 1;
+        // The first removed face has three edges to test, and each further one brings two more.
         while tested < 2 * removed + 1 {
             if edges.len() < 2 * removed + 3 {
                 edges.resize(4 * removed + 6, EdgeId::NONE);
@@ -199,6 +209,8 @@ impl<'a> FaceRange<'a> {
             let edge = edges[tested];
             let face = &faces[index(edges[tested].triangle())];
             let ends = [face.corners[edge.side()], face.corners[edge.next().side()]];
+            // The edge is written to the rim, and the face behind it to the removed ones. The circle
+            // test then decides which of the two entries stays, and the other is overwritten later.
             rim[tested + 1 - removed] = (ends, face.across[edge.side()]);
             tested += 1;
             if let Some(twin) = face.across[edge.side()].twin() {
@@ -210,6 +222,7 @@ impl<'a> FaceRange<'a> {
         }
         let own = TriangleId(2 * vertex.0);
         slots[removed..][..2].copy_from_slice(&[own, TriangleId(own.0 + 1)]);
+        // Each edge of the rim gets a new face, with the vertex as its third corner.
         let parts = rim[..removed + 2].iter().zip(&*slots);
         for (&([from, to], across), &part) in parts.clone() {
             debug_assert!(orient(at(from), at(to), point) > 0, "the vertex sees its rim");
@@ -221,6 +234,7 @@ impl<'a> FaceRange<'a> {
             }
             fan[from.index()] = part.0;
         }
+        // Link each new face to the next one round the vertex.
         for (&([_, to], _), &part) in parts {
             let next = TriangleId(fan[to.index()]);
             faces[index(part)].across[1] = Across::diagonal(next.edge(2));

@@ -1,7 +1,8 @@
 //! Adds *stops*: vertices along a long wall that passes many separate obstacles.
 //!
-//! A strip between a row of posts and one long wall may be too narrow for open vertices. Without
-//! stops its triangles all fan out from the wall's two ends, and each gap's route crosses the fan.
+//! The strip between a row of posts and one long wall may be too narrow for the vertices of
+//! `open_ground`. Without stops, the strip's triangles would all fan out from the wall's two ends, and
+//! the route through each gap between posts would cross the whole fan.
 //!
 //! ```text
 //!   ▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪        ▪ post
@@ -9,7 +10,7 @@
 //! ```
 //!
 //! A wall gets a stop where it enters the next column of cells, or the next row if it is steep,
-//! provided that a busy cell is next to that place.
+//! provided that a busy cell (see `busy`) is next to that place.
 
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
@@ -28,7 +29,7 @@ use crate::{
     mesh::union::walls::Walls,
 };
 
-/// A wall is long if it spans this many cells. A shorter one is the foot of only a small fan.
+/// A wall is long if it spans this many cells. Only a small fan of triangles can rest on a shorter one.
 const LONG: i64 = 16;
 
 /// The same for a wall along a side of the bounds, where a stop costs paths nothing.
@@ -41,7 +42,7 @@ const SIDE_STOPS: i32 = 4;
 /// keeps the number of stops in proportion to the number of obstacles.
 pub(super) const MOST_WALLS: usize = 4;
 
-/// A stop, unless its cell has too many.
+/// A place for a stop. It is used unless more than [`MOST_WALLS`] walls have one in its cell.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     point: IVec2,
@@ -93,6 +94,7 @@ pub(super) fn divide_long_walls(
         for (index, &point) in points.by_ref().take(ring.len()) {
             if let Some((_, kind, stops)) = long.next_if(|&(edge, ..)| edge == index) {
                 added.extend(stops.iter().map(|&stop| (stop, kind)));
+                // Edge `index` ends at this point, so its stops come before the point.
                 divided.points.extend(stops);
             }
             divided.points.push(point);
@@ -102,6 +104,7 @@ pub(super) fn divide_long_walls(
     Some((divided, added))
 }
 
+/// A wall or a border that may get stops.
 pub(super) struct LongWall {
     ends: Segment,
     /// What its stops are.
@@ -118,9 +121,10 @@ impl LongWall {
         let [from, to] = edge.ends();
         let step = to - from;
         let axis = usize::from(step.y.abs() > step.x.abs());
-        // A stop's true place must not stand out from the true wall, or it would lengthen paths. So
-        // it is nudged like a wall that is nudged into free space, and not at all on any other.
-        // A border is crossed, so there it must not stand back either.
+        // A stop's true place must not stand out from the true wall, or it would lengthen paths. So if
+        // walls are nudged into free space, the stop's low bits record that nudge, and otherwise they
+        // record none. Paths cross a border, so a stop there must not stand back either, and always
+        // records the nudge.
         let inward = step.perp().signum() * if edge.is_wall() { nudge.max(0) } else { nudge };
         const { assert!(NUDGE % GRAIN == 1) };
         let is_along = |side: IVec2| (from.cmpeq(side) & to.cmpeq(side)).any();
@@ -209,13 +213,36 @@ impl LongWall {
     fn stop_beside(&self, point: IVec2) -> IVec2 {
         let [from, to] = self.ends;
         let across = 1 - self.axis;
+        // Round down to the grain, and put the record of the nudge into the low bits.
         let mut stop = point & -GRAIN | self.low_bits;
         if from[across] == to[across] {
             stop[across] = from[across];
         }
+        // Move in whole grains, which keeps the low bits, until the stop is off the free side.
         while orient(from, to, stop) > 0 {
             stop[across] -= GRAIN * (to - from).perp()[across].signum();
         }
         stop
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stop_on_a_slanted_wall_is_close_to_it_and_never_on_its_free_side() {
+        let room = Extent { min: IVec2::splat(-1_000_000), max: IVec2::splat(1_000_000) };
+        let ends = [IVec2::new(1, 3), IVec2::new(90_001, 31_003)];
+        for [from, to] in [ends, [ends[1], ends[0]]] {
+            let wall = LongWall::new([from, to], NUDGE, room);
+            let length = (to - from).as_dvec2().length();
+            for along in (1000..90_000).step_by(997) {
+                let stop = wall.stop_beside(wall.point_at(along));
+                let depth = -orient(from, to, stop) as f64 / length;
+                assert!((0.0..12.0).contains(&depth), "{stop} lies {depth} steps deep");
+                assert_eq!(stop & (GRAIN - 1), wall.low_bits);
+            }
+        }
     }
 }

@@ -1,7 +1,10 @@
-//! The constrained Delaunay triangulation of the whole frame.
+//! The finished mesh: a constrained Delaunay triangulation of the whole frame, and ways to walk through
+//! it.
 //!
-//! Free triangles come first. Blocked ones are kept so that point location and the search for the
-//! nearest free point can walk through obstacles. After an edit, some slots of both kinds are vacant.
+//! Triangles and vertices are stored in numbered *slots*. Free triangles come first. Blocked ones are
+//! kept too, so that locating a point and searching for the nearest free point can walk through
+//! obstacles. After an edit, some slots of both kinds are vacant. An edge belongs to one triangle, and
+//! its *twin* is the same edge in the neighbouring triangle.
 //!
 //! Invariant: the triangles, and which corner of each is first, depend on the walls alone. Only their
 //! ids depend on the edits that led to them.
@@ -56,10 +59,10 @@ pub(super) fn old_side_zero(triangle: TriangleId, first: usize) -> EdgeId {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Mesh {
-    /// Nudged.
+    /// The nudged position of each vertex.
     pub(super) points: Logged<IVec2>,
     pub(super) added: AddedVertices,
-    /// The rule that chose those.
+    /// The rule that chose the added vertices.
     pub(crate) vertices: Vertices,
     pub(super) triangles: Logged<Triangle>,
     /// One for each free slot.
@@ -69,7 +72,7 @@ pub(crate) struct Mesh {
     pub(super) has_costs: bool,
     /// See [`Lattice::noise_bits`](crate::base::lattice::Lattice::noise_bits).
     pub(super) noise_bits: i32,
-    /// Of those that are in use.
+    /// How many vertices are in use. The next two fields also leave out what is vacant.
     pub(super) point_count: usize,
     pub(super) free_count: usize,
     pub(super) component_count: usize,
@@ -167,6 +170,7 @@ impl Mesh {
 
     /// Visits each ring of walls, as the edges that start at its vertices. Added ones are left out.
     pub(crate) fn rings(&self, mut visit: impl FnMut(&[EdgeId])) {
+        // An edge's id is four times its triangle's, plus its side.
         let mut traced = vec![false; 4 * self.free_slots()];
         let mut ring = Vec::new();
         for mut wall in self.free_triangles().flat_map(TriangleId::edges) {
@@ -241,9 +245,11 @@ impl Mesh {
         let border = |edge: EdgeId| {
             let costs = [edge, self.twin(edge)].map(|side| self.cost(side.triangle()));
             let [to, from] = self.portal_points(edge);
+            // Each border is seen from both sides, and is taken from the cheaper one.
             (costs[0] < costs[1]).then_some(CostBorder { ends: [from, to], costs })
         };
         let edges = self.free_triangles().flat_map(TriangleId::edges);
+        // An edge that starts at a stop continues another edge, and is joined back onto it.
         let (mut borders, onward): (Vec<_>, Vec<_>) =
             edges.filter_map(border).partition(|it| self.added.at(it.ends[0]).is_none());
         let onward: FxHashMap<IVec2, IVec2> = onward.iter().map(|it| it.ends.into()).collect();
@@ -294,12 +300,22 @@ impl Mesh {
         self.point(vertex).as_dvec2()
     }
 
+    /// A vertex's [true place](Self::true_place).
     #[inline]
     pub(crate) fn exact(&self, vertex: VertexId) -> DVec2 {
         self.true_place(self.point(vertex)).as_dvec2()
     }
 
-    /// Where one of its vertices would be without the nudge.
+    /// Where a vertex of this mesh would be without the nudge. This is right for the vertices of every
+    /// mesh, so use it wherever a vertex may belong to a mesh with costs.
+    ///
+    /// [`unnudged`] alone gives the same point unless the mesh has both costs and tile moves. In such a
+    /// mesh a slanted border between hexagons can end three nudges from its true place, which is more
+    /// than a coordinate's low bits can record. All true vertices there lie on multiples of half a
+    /// tile, so this function also rounds to the nearest of those.
+    ///
+    /// Call [`unnudged`] directly in only two cases: in code that never sees a mesh with costs, and for
+    /// a point that is no vertex of a mesh, such as a corner of a zone, which that rounding would move.
     #[inline(always)]
     pub(crate) fn true_place(&self, nudged: IVec2) -> IVec2 {
         (unnudged(nudged) + (self.noise_bits >> 1)) & !self.noise_bits

@@ -1,11 +1,16 @@
-//! Triangulates the frame so that every wall, and every border between costs, is an edge.
+//! Cuts the frame, a rectangle a little outside the bounds, into triangles: the *mesh*.
+//!
+//! Every wall and every border between costs is an edge of the mesh. Apart from those *constraints* the
+//! mesh is a Delaunay triangulation: no triangle's circumcircle holds a vertex that the triangle can
+//! see.
 //!
 //! ```text
 //! Walls ─hilbert→ ordered vertices ─insertion→ triangles ─constrain→ Mesh
 //! ```
 //!
-//! Before that, `long_walls` and `open_ground` add vertices where `busy` finds many obstacles close
-//! together, and `added_borders` does so among costs. An edit redoes a part:
+//! Long thin triangles make maps slow. So where `busy` finds many obstacles close together,
+//! `long_walls` and `open_ground` first add vertices, and `added_borders` does the same in a mesh with
+//! costs. An edit redoes only a part of the mesh:
 //!
 //! ```text
 //! WallChange ─added_plan→ MeshEdit ─cavity, patch→ new triangles ─splice→ Mesh

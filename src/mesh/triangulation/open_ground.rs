@@ -1,8 +1,10 @@
-//! Chooses *open vertices*: points on no wall, in the open ground beside many separate obstacles.
+//! Chooses *open vertices*: added vertices that lie on no wall, in the open beside many separate
+//! obstacles.
 //!
-//! Without them, long thin triangles fan out from a row of h posts. Each gap in the row sends a
-//! route across the whole fan, which makes h² labels. With them a route crosses O(log h) triangles,
-//! because their spacing doubles as their distance from the row does.
+//! Without them, long thin triangles fan out from a row of h posts. The route through each gap in the
+//! row crosses the whole fan, and a map stores a label for each crossing, which makes h² labels. With
+//! open vertices a route crosses O(log h) triangles, because their spacing doubles as their distance
+//! from the row does.
 //!
 //! ```text
 //!   ·               ·               ·
@@ -12,8 +14,9 @@
 //!   ▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪        ▪ post
 //! ```
 //!
-//! A corner of a busy cell or of its eight neighbours becomes a vertex if the four cells around it
-//! hold no vertex of a wall, and no wall comes within half a cell of it along both axes.
+//! A corner of a busy cell (see `busy`), or of one of its eight neighbours, becomes a vertex if the
+//! four cells round it hold no vertex of a wall, and no wall comes within half a cell of it along both
+//! axes.
 
 use std::cell::LazyCell;
 
@@ -40,7 +43,8 @@ pub(super) fn place(level: &CellLevel, corner: IVec2, lattice: Lattice) -> Optio
     (point.cmpge(min).all() && point.cmple(max).all()).then(|| point.as_ivec2())
 }
 
-/// Whether one point is among the [`open_vertices`].
+/// Whether one point is among the [`open_vertices`]. An edit asks this for the few points that it may
+/// affect.
 pub(super) fn is_open(
     point: IVec2,
     walls: &impl Outlines,
@@ -109,6 +113,7 @@ pub(super) fn open_vertices(
 /// The cells of one size that hold a vertex, sorted in z-order.
 fn occupied_cells(points: &[IVec2], level: &CellLevel) -> Vec<u64> {
     let mut cells: Vec<IVec2> = points.iter().map(|&point| level.cell_of(point)).collect();
+    // Neighbouring vertices mostly share a cell, so this leaves far fewer to sort.
     cells.dedup();
     let mut keys: Vec<u64> = cells.into_iter().map(z_order).collect();
     keys.sort_unstable();
@@ -119,6 +124,7 @@ fn occupied_cells(points: &[IVec2], level: &CellLevel) -> Vec<u64> {
 /// The corners of the near cells, each once, and mostly close to the one before.
 fn near_corners(level: &CellLevel) -> impl Iterator<Item = IVec2> + use<> {
     let corners = level.near_cells().flat_map(|cell| CORNERS.map(|step| cell + step));
+    // A neighbour of cell 0 has the coordinate -1, and z-order needs coordinates that are not negative.
     let mut corners: Vec<_> = corners.map(|at| (z_order(at + 1), at)).collect();
     corners.sort_unstable_by_key(|&(order, _)| order);
     corners.dedup();

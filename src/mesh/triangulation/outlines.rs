@@ -1,4 +1,6 @@
-//! x
+//! Lets the code that adds vertices treat plain walls and borders between costs alike.
+//!
+//! [`Divisible`] is one such edge, and [`Outlines`] is a searchable set of them.
 
 use std::{cmp::Ordering, hash::Hash};
 

@@ -1,4 +1,8 @@
-//! The triangles that fill a cavity, before they have a place in the mesh.
+//! Makes a *patch*: the triangles that fill an edit's cavity, before they have a place in the mesh.
+//!
+//! The cavity is triangulated anew, with its rim as a constraint. If every edge of the rim then passes
+//! the Delaunay test, the whole mesh does, and so it is the very mesh that a full build would make.
+//! Otherwise the cavity grows, and is tried again. The triangles of a patch are called its *parts*.
 
 use glam::IVec2;
 use rustc_hash::FxHashMap;
@@ -73,7 +77,8 @@ enum Misfit {
 }
 
 impl Mesh {
-    /// `locate` gives a triangle that holds a point. `None` if the edit does not fit the mesh.
+    /// The patch for an edit. `locate` gives a triangle that holds a point. `None` if the edit does not
+    /// fit the mesh.
     pub(crate) fn patch(
         &self,
         edit: &MeshEdit,
@@ -95,7 +100,8 @@ impl Mesh {
                     }
                 }
             }
-            // Doubling bounds the number of attempts.
+            // From the third failure on, the cavity also takes in neighbours until it has doubled. That
+            // keeps the number of attempts small.
             let mut index = count;
             while attempt > 1 && index < cavity.triangles.len().min(2 * count) {
                 let exits = cavity.triangles[index].edges().map(|exit| self.twin(exit));
@@ -111,7 +117,8 @@ impl Mesh {
 }
 
 impl Patch {
-    /// `None` if the walls contradict each other.
+    /// The patch that fills a cavity, or the places where the cavity must grow first. `None` if the
+    /// walls contradict each other.
     fn new(cavity: &Cavity, frame: [IVec2; 2]) -> Option<Result<Self, Vec<Misfit>>> {
         let mesh = cavity.mesh;
         let mut this = Self {
@@ -127,6 +134,7 @@ impl Patch {
             if cavity.lost_points.contains(&point) {
                 this.lost_vertices.push(vertex);
             } else if this.kept_vertices.insert(pack(point), vertex).is_none() {
+                // Every triangulation has the frame's corners already.
                 points.extend((!rectangle(frame).contains(&point)).then_some(point));
             }
         }
@@ -159,6 +167,8 @@ impl Patch {
             |part: usize, face| old_side_zero(TriangleId(part as u32), first_corner(corners(face)));
         faces.iter().enumerate().for_each(|(part, &face)| names[face] = name(part, face));
         let mut side_costs = Vec::with_capacity(self.parts.capacity());
+        // `faces` is a queue that starts at the rim and spreads inward. It never crosses the rim, so
+        // the faces outside the cavity are left out.
         while let Some(&face) = faces.get(self.parts.len()) {
             let first = first_corner(corners(face));
             let sides = [first, (first + 1) % 3, (first + 2) % 3];
@@ -192,7 +202,8 @@ impl Patch {
                 Neighbour::Part(_) => None,
             })
         };
-        // The last are taken first, and each floods all that it can before the next.
+        // `pending` is a stack, so the costs given by walls spread first. A cost from the rim only
+        // reaches parts that no wall's cost has reached.
         let mut pending: Vec<_> = self.parts.iter().enumerate().filter_map(by_rim).collect();
         pending.extend((0..side_costs.len()).filter_map(by_wall));
         let mut is_known = vec![false; side_costs.len()];
@@ -225,6 +236,7 @@ impl Patch {
                 }
                 let [a, b, c] = part.corners;
                 let is_wall = side_costs[side].is_some();
+                // The cost must change across the rim exactly where the rim is a wall or a border.
                 if (mesh.cost(outer.triangle()) != part.cost) != is_wall {
                     misfits.push(Misfit::Cost(outer));
                 } else if !is_wall && in_circle(a, b, c, mesh.point(mesh.origin(outer.previous())))
@@ -302,5 +314,6 @@ fn triangulate(
         [mark(a, b), mark(b, c), mark(c, a)]
     });
     let sides = sides.collect();
+    // A marked edge is missing if a vertex lies on it and has split it, which valid walls never cause.
     (found == marks.len()).then_some((source, sides))
 }

@@ -1,4 +1,7 @@
-//! Writes a patch into the mesh.
+//! Writes a patch into the mesh, in the place of the triangles that it replaces.
+//!
+//! New triangles and vertices take the slots that earlier edits left vacant, so the ids of all others
+//! stay the same.
 
 use super::{
     added::Added,
@@ -19,7 +22,8 @@ use crate::{
 pub(crate) struct Vacancies {
     vertices: Vec<VertexId>,
     free: Vec<TriangleId>,
-    /// Some may since have become free slots.
+    /// Slots for blocked triangles. [`Mesh::add_free_slots`] may since have turned some into free
+    /// slots, and those are skipped.
     blocked: Vec<TriangleId>,
 }
 
@@ -106,6 +110,7 @@ impl Mesh {
         edit.vertices.removed.iter().for_each(|&(point, _)| self.added.set(point, None));
         edit.vertices.added.iter().for_each(|&(point, kind)| self.added.set(point, Some(kind)));
         let mut done = Spliced::default();
+        // Every part gets its id first, since parts refer to each other as neighbours.
         let mut ids = Vec::with_capacity(patch.parts.len());
         for part in &patch.parts {
             ids.push(match part.kept {
@@ -136,6 +141,7 @@ impl Mesh {
                 };
             }
             let triangle = Triangle { corners, twins };
+            // A kept triangle is written only if it has a new neighbour.
             if *self.triangle(id) != triangle {
                 *self.triangles.at(id.index()) = triangle;
                 if part.kept.is_some() { &mut done.rewired } else { &mut done.created }.push(id);
@@ -144,6 +150,7 @@ impl Mesh {
                 *self.costs.at(id.index()) = part.cost;
             }
             self.free_count += usize::from(part.is_free() && part.kept.is_none());
+            // An obstacle may have moved onto an open vertex, or off a buried one.
             let kind = if part.is_free() { Added::Open } else { Added::Buried };
             for point in part.corners {
                 if self.added.at(point).is_some_and(|old| !old.is_on_a_wall() && old != kind) {

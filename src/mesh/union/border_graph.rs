@@ -1,7 +1,9 @@
-//! Joins the fragments of borders into the edges that a mesh needs, and follows them through edits.
+//! Joins the fragments of borders between costs into whole edges, and keeps those up to date through
+//! edits.
 //!
-//! Hidden edges cut a straight border into many fragments. Two are joined wherever they are in line and
-//! no third meets them, so a long road has four vertices, whatever lies under it.
+//! The union cuts a straight border into a *fragment* wherever any other edge crosses it, even an edge
+//! that is hidden. Two fragments are joined again if they are in line and no third one meets them
+//! there. So a long road has four vertices, whatever lies under it.
 
 use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,13 +26,14 @@ impl BorderGraph {
         let mut this = Self::default();
         this.by_end.reserve(fragments.len());
         fragments.iter().for_each(|&fragment| this.insert(fragment));
+        // An edge starts with each fragment that does not continue another one.
         let firsts = fragments.iter().filter(|fragment| this.passing(fragment.ends[0]).is_none());
         let mut edges: Vec<_> = firsts.map(|&first| this.extended(first, 1, &mut drop)).collect();
         edges.sort_unstable_by(CostBorder::order);
         (this, edges)
     }
 
-    /// Returns the edges that change. `None` if a fragment that goes is not there.
+    /// Returns the edges that change. `None` if a fragment that should be removed is not in the graph.
     pub(crate) fn apply(&mut self, fragments: &Edit<CostBorder>) -> Option<Edit<CostBorder>> {
         let removed = self.edges_at(fragments);
         for fragment in &fragments.removed {
@@ -43,6 +46,7 @@ impl BorderGraph {
             }
         }
         fragments.added.iter().for_each(|&fragment| self.insert(fragment));
+        // An edge that was found both before and after the change is the same, and cancels out.
         Some(Edit { removed, added: self.edges_at(fragments) }.cancelled_by(CostBorder::order))
     }
 
@@ -53,7 +57,7 @@ impl BorderGraph {
             .for_each(|end| self.by_end.entry(pack(end)).or_default().push(fragment));
     }
 
-    /// The edges that touch an end of any of some fragments, each once.
+    /// The edges that touch an end of a removed or added fragment, each once.
     fn edges_at(&self, fragments: &Edit<CostBorder>) -> Vec<CostBorder> {
         let mut edges = Vec::new();
         let mut seen = FxHashSet::default();
@@ -79,7 +83,8 @@ impl BorderGraph {
         (0..2).fold(fragment, |edge, end| self.extended(edge, end, &mut visit))
     }
 
-    /// Part of an edge, with all the parts that are joined on at one of its ends.
+    /// Lengthens part of an edge by all fragments that are joined on at its start (`end` is 0) or at
+    /// its end (`end` is 1). `visit` gets those fragments.
     fn extended(
         &self,
         mut edge: CostBorder,
@@ -91,5 +96,27 @@ impl BorderGraph {
             edge.ends[end] = pair[end].ends[end];
         }
         edge
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::cost::Cost;
+
+    #[test]
+    fn fragments_in_line_are_one_edge_until_a_third_ends_between_them() {
+        let border = |from: [i32; 2], to: [i32; 2]| CostBorder {
+            ends: [from.into(), to.into()],
+            costs: [Cost::ONE, Cost::BLOCKED],
+        };
+        let halves = [border([0, 0], [4, 0]), border([4, 0], [8, 0])];
+        let (mut graph, edges) = BorderGraph::new(&halves);
+        assert_eq!(edges, [border([0, 0], [8, 0])]);
+
+        let branch = border([4, 0], [4, 4]);
+        let change = graph.apply(&Edit { removed: Vec::new(), added: vec![branch] }).unwrap();
+        assert_eq!(change.removed, edges);
+        assert_eq!(change.added, [halves[0], branch, halves[1]]);
     }
 }

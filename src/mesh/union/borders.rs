@@ -1,4 +1,8 @@
-//! The walls and the borders between costs of a domain that has costs, built whole or edited.
+//! Finds the walls and the borders between costs of a domain that has costs, in a full build or an
+//! edit.
+//!
+//! A *border* is an edge with a different cost on each side. A wall is a border whose dearer side is
+//! blocked.
 //!
 //! ```text
 //! Obstacle ─zones→ solids with costs ─pieces→ fragments ─border_graph→ borders
@@ -25,7 +29,7 @@ use crate::{
     },
 };
 
-/// What the borders were made from.
+/// What the borders were made from, which an edit needs in order to redo a part of them.
 pub(crate) struct Borders {
     pub(crate) zones: Zones,
     pieces: Pieces,
@@ -43,6 +47,7 @@ impl Borders {
     ) -> Result<Option<(Self, Vec<CostBorder>)>, BuildError> {
         let size = obstacles.iter().map(Obstacle::vertex_bound).sum();
         BuildError::check_limit("vertices", size, MAX_VERTICES)?;
+        // Refuse a level that is plainly too large before any time is spent on it.
         if size > MAX_BORDER_VERTICES {
             check_border_vertices(obstacles.iter().map(|it| passable_vertices(it, prices)).sum())?;
         }
@@ -56,6 +61,7 @@ impl Borders {
         let Some(pieces) = Pieces::new(lattice, clearance, room, solids)? else { return Ok(None) };
         let (graph, borders) = BorderGraph::new(&pieces.all_borders(zones.plain, threads)?);
         BuildError::check_limit("vertices", borders.len(), MAX_VERTICES / 2)?;
+        // Each border has two ends, so fewer borders than this cannot exceed the limit.
         if borders.len() > MAX_BORDER_VERTICES / 2 {
             let passable = borders.iter().filter(|border| border.costs[1] != Cost::BLOCKED);
             let mut ends: Vec<i64> = passable.flat_map(|border| border.ends.map(pack)).collect();
@@ -65,7 +71,8 @@ impl Borders {
         Ok(Some((Self { zones, pieces, graph }, borders)))
     }
 
-    /// The borders that an edit of the solids changes. `None` leaves this of no further use.
+    /// The borders that an edit of the solids changes. After `None`, `self` is half changed and must be
+    /// dropped.
     pub(crate) fn apply(&mut self, solids: Edit<Solid>) -> Option<Edit<CostBorder>> {
         self.graph.apply(&self.pieces.apply_with_costs(solids, self.zones.plain).ok()?)
     }

@@ -1,4 +1,7 @@
-//! The limit on how often edges may cross.
+//! Refuses input whose edges cross so often that uniting it would exhaust time and memory.
+//!
+//! Counting all crossings would take as long as the union itself, so the count is estimated from a
+//! sample of pairs of edges.
 
 use super::overlay::Ring;
 use crate::{
@@ -17,7 +20,7 @@ const EXPECTED_HITS: f64 = 32.0;
 /// A count near the limit is estimated again from this many pairs, so that chance hardly decides.
 const CLOSE_LOOK: usize = 1 << 20;
 
-/// Whether so many edges could pass a limit at all.
+/// Whether so many edges could exceed a limit at all: n edges cross fewer than n² / 2 times.
 fn may_exceed(edges: usize, limit: usize) -> bool {
     edges.saturating_mul(edges) >= 2 * limit
 }
@@ -72,6 +75,7 @@ fn estimate(edges: &[Segment], limit: usize) -> usize {
 
 /// How many of some pairs of edges cross.
 fn sampled_crossings(edges: &[Segment], samples: usize) -> usize {
+    // Two edges cross if the line through each has the ends of the other on opposite sides.
     let separates =
         |[a, b]: Segment, [c, d]: Segment| orient(a, b, c).signum() * orient(a, b, d).signum() < 0;
     // A fixed sequence of samples, so that a level is refused on every machine or on none.

@@ -1,8 +1,9 @@
-//! Grows and unites detail that is far finer than the clearance.
+//! Grows and unites detail that is far finer than the agent's clearance, such as a finely traced coast.
 //!
-//! A grown edge crosses every other within the clearance, so ten times the detail makes a hundred
-//! times the crossings, nearly all of them hidden. Uniting neighbours first, then neighbouring
-//! results, drops each hidden edge after it has met only a few others.
+//! A grown edge crosses every other edge within the clearance. So ten times the detail makes a hundred
+//! times the crossings, and nearly all of those end up hidden inside the obstacle. This file unites
+//! neighbouring edges first, and then neighbouring results, which drops each hidden edge after it has
+//! met only a few others.
 
 use glam::IVec2;
 
@@ -39,7 +40,8 @@ pub(super) fn grow(brush: &Brush, area: Vec<Ring>) -> Result<RingSet, BuildError
     Ok(grown)
 }
 
-/// The ring grown, in `grown`, unless [`grow`] would grow it in runs.
+/// Grows a ring into the buffer `grown` and returns the result. `None` if the ring is dense, so that
+/// [`grow`] has to grow it in runs.
 pub(super) fn grow_if_sparse<'a>(
     brush: &Brush,
     ring: Ring,
@@ -71,7 +73,8 @@ fn runs(brush: &Brush, ring: &[IVec2]) -> Vec<RingSet> {
         let is_clear = |&index: &usize| vertex(index).chebyshev_distance(vertex(end)) > 16;
         let last = (end + 1..end + RUN).find(is_clear).unwrap_or(end + RUN);
         let run: Ring = (start..=last).map(vertex).collect();
-        // The edges of a hollow fan out like a comb. The filler hides the gaps between its teeth.
+        // In a hollow of the ring, the grown edges fan out like the teeth of a comb. The filler covers
+        // the gaps between the teeth, which would otherwise add many vertices to this run's outline.
         vec![brush.grow_run(&run), brush.filler(run[run.len() / 2])]
     };
     (0..ring.len()).step_by(RUN).map(part).collect()
@@ -84,6 +87,7 @@ pub(super) fn unite(parts: &mut [RingSet]) -> Result<Vec<Ring>, BuildError> {
     if parts.len() == 1 || vertices <= FEW_VERTICES {
         rings.extend(parts.iter_mut().flat_map(std::mem::take));
     } else {
+        // Halve along the longer axis, so that the parts in each half lie close together.
         let place = |part: &RingSet| part.iter().flatten().next().copied().unwrap_or_default();
         let Extent { min, max } = Extent::around(parts.iter().map(place));
         let axis = (max - min).max_position();

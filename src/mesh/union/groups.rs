@@ -1,13 +1,14 @@
-//! Sorts boxes into groups such that boxes of different groups never meet.
+//! Sorts boxes into groups, so that boxes of different groups never meet.
 //!
-//! Each group is then united alone, so a lone obstacle needs no union. Edits that lie apart are
-//! grouped the same way.
+//! Each group of obstacles can then be united on its own, and an obstacle that stands alone needs no
+//! union at all. Edits that lie apart are grouped in the same way.
 
 use glam::{DVec2, IVec2};
 
 use crate::{base::extent::Extent, mesh::sets::Sets};
 
-/// A cell with more boxes joins them all untested. Too large a group only costs a larger union.
+/// If a grid cell holds more boxes than this, they all join one group without being tested in pairs. A
+/// group that is too large is still correct, and only makes a larger union.
 const CROWDED_CELL: usize = 48;
 
 /// For each box, the lowest index in its group. The groups do not depend on the boxes' order.
@@ -27,6 +28,7 @@ pub(super) fn group(boxes: &[Extent]) -> Vec<usize> {
             ends[cell] += 1;
         }
     }
+    // Filling has moved each cell's entry in `ends` from the start of its members to their end.
     let mut start = 0;
     for &end in &ends[..cells.count()] {
         let cell = &members[start..end as usize];
@@ -63,6 +65,7 @@ struct BoxGrid {
 impl BoxGrid {
     fn over(boxes: &[Extent]) -> Option<Self> {
         let all @ Extent { min: origin, max } = boxes.iter().copied().reduce(Extent::union)?;
+        // The box round all boxes counts too, which keeps the number of cells near the number of boxes.
         let sizes = || boxes.iter().chain([&all]).map(|it| (it.max - it.min).as_i64vec2());
         let area: i128 = sizes().map(|size| i128::from(size.element_product())).sum();
         let length: i64 = sizes().map(|size| size.max_element()).sum();
@@ -75,10 +78,26 @@ impl BoxGrid {
         self.size.element_product() as usize
     }
 
+    /// The indices of the cells that a box overlaps.
     fn under(&self, extent: Extent) -> impl Iterator<Item = usize> {
         let [min, max] =
             [extent.min, extent.max].map(|corner| (corner - self.origin) >> self.side_log2);
         (min.y..=max.y)
             .flat_map(move |y| (min.x..=max.x).map(move |x| (y * self.size.x + x) as usize))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::ivec2;
+
+    use super::*;
+
+    #[test]
+    fn boxes_share_a_group_if_a_chain_of_touching_boxes_joins_them() {
+        let square = |x, y| Extent { min: ivec2(x, y), max: ivec2(x + 10, y + 10) };
+        // The last square touches the first and the third. The fourth misses the third by one step.
+        let boxes = [square(0, 0), square(500, 0), square(20, 20), square(31, 20), square(10, 10)];
+        assert_eq!(group(&boxes), [0, 1, 0, 3, 0]);
     }
 }

@@ -1,9 +1,10 @@
-//! Growing solids by the agent's shape.
+//! Grows solids by the agent's shape, which is called the *brush*.
 //!
-//! Each edge moves out by the brush's reach in its direction. At a convex corner the ring follows
-//! the brush; at a reflex one it returns through the corner itself. The grown ring then winds once
-//! around the solid, each edge's strip and each corner's wedge, and never negatively, so one union
-//! of all rings gives the grown obstacles.
+//! Each edge moves outward by the brush's reach in that direction, and so sweeps a strip. At a convex
+//! corner the grown ring follows the outline of the brush, and sweeps a wedge. At a reflex (inward)
+//! corner the ring returns through the corner itself. The grown ring may cross itself, but it winds
+//! once round the solid, each strip and each wedge, and never winds negatively. So a single union of
+//! all grown rings gives the grown obstacles.
 
 use glam::{DVec2, IVec2};
 
@@ -14,7 +15,8 @@ use crate::base::{
     shapes::Clearance,
 };
 
-/// Tangents around a round brush: every 15°, which includes the axes and diagonals.
+/// A round brush is a polygon of this many tangents to its circle: one every 15°, which includes the
+/// axes and the diagonals.
 const TANGENTS: usize = 24;
 
 /// A smaller clearance would be mostly nudge, and counts as none.
@@ -37,6 +39,7 @@ pub(crate) enum Brush {
 impl Brush {
     /// `None` if the agent does not fit in the bounds.
     pub(crate) fn new(clearance: Clearance, lattice: Lattice) -> Option<Self> {
+        // With tile moves the tiles decide the size of the brush, whatever the clearance is.
         let size = lattice.tiles.map_or(clearance.size().into(), |tiles| tiles.half_width());
         let size = lattice.steps(size);
         let narrowest = f64::from((lattice.max - lattice.min).min_element());
@@ -83,6 +86,7 @@ impl Brush {
             before = after;
         }
         grown.push(run[run.len() - 1] + self.offset(before));
+        // The ring closes by running back along the edges themselves.
         grown.extend(run.iter().rev());
         without_repeats(grown)
     }
@@ -143,6 +147,8 @@ impl Brush {
         let to = self.offset(after);
         let u = before.outward.as_i64vec2();
         let v = after.outward.as_i64vec2();
+        // A ring that turns left is convex there. So is one that turns right back, as at the end of a
+        // line.
         let convex = u.perp_dot(v) > 0 || u.perp_dot(v) == 0 && u.dot(v) < 0;
         match self {
             Self::Round { radius, tangents } if convex => {
@@ -151,23 +157,27 @@ impl Brush {
             _ if convex => {
                 around_square(before.outward, after.outward, from.abs().max_element(), emit)
             }
+            // Both edges move by the same offset, so they still meet in one point.
             _ if from == to => emit(from),
-            // The inner corners of tiles meet exactly, and leave the union nothing to untangle.
+            // At a right angle between long upright edges, as in the inner corners of tiles, the moved
+            // edges cross at a known point. Using that point leaves the union nothing to untangle.
             _ if u.dot(v) == 0
                 && u.element_product() == 0
                 && before.length.min(after.length) > f64::from(2 * self.inset().max(NUDGE)) =>
             {
                 emit(from + to);
             }
-            // Through the vertex itself, so that the ring never winds negatively.
+            // Any other reflex corner returns through the vertex, so that the ring never winds
+            // negatively.
             _ => [from, IVec2::ZERO, to].into_iter().for_each(emit),
         }
     }
 }
 
-/// An edge of a ring, by the way it faces.
+/// The direction that an edge of a ring faces, and the edge's length.
 #[derive(Clone, Copy)]
 struct EdgeFacing {
+    /// Exact, and as long as the edge.
     outward: IVec2,
     normal: DVec2,
     length: f64,
@@ -190,6 +200,7 @@ fn single_nudge(before: EdgeFacing, after: EdgeFacing) -> Option<IVec2> {
     let middle = before.normal + after.normal;
     let diagonal = DVec2::ONE.copysign(middle);
     let axis = if middle.x.abs() > middle.y.abs() { DVec2::X } else { DVec2::Y };
+    // Try a diagonal nudge, then one along an axis. Each edge must move out by at least half a nudge.
     [diagonal, diagonal * axis]
         .into_iter()
         .find(|way| way.dot(before.normal).min(way.dot(after.normal)) >= 0.5)
@@ -213,6 +224,7 @@ fn around_square(from: IVec2, to: IVec2, half_width: i32, mut emit: impl FnMut(I
 fn arc(from: DVec2, to: DVec2, tangents: &[DVec2; TANGENTS], mut emit: impl FnMut(DVec2, DVec2)) {
     const DISTINCT: f64 = 1e-6;
     let follows = |i: usize| from.perp_dot(tangents[i % TANGENTS]) > DISTINCT;
+    // Start with the first of the brush's tangents that lies counter-clockwise of `from`.
     let first = (0..TANGENTS).find(|&i| !follows(i) && follows(i + 1)).map_or(0, |i| i + 1);
     let mut last = from;
     for &tangent in tangents.iter().cycle().skip(first).take(TANGENTS / 2) {
@@ -225,7 +237,7 @@ fn arc(from: DVec2, to: DVec2, tangents: &[DVec2; TANGENTS], mut emit: impl FnMu
     emit(last, to);
 }
 
-/// Where two tangents to a circle about the origin meet.
+/// Where two tangents to a circle about the origin meet. `a` and `b` are their unit normals.
 fn mitre(a: DVec2, b: DVec2, radius: f64) -> IVec2 {
     nudged_in((a + b) * (radius / (1.0 + a.dot(b))))
 }

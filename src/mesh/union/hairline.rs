@@ -1,8 +1,9 @@
-//! Gives a wall without thickness a hair's width, when there is no clearance to do so.
+//! Gives a wall without thickness a hair's width, where the agent has no clearance that would widen it.
 //!
-//! A walker along the wall or at one of its joints must be on one side of it, even after `f32` has
-//! rounded its position. So the sides lie a little off the line. A free end has only one side, and
-//! comes to a point at its true place: a path round it is exactly as long as it should be.
+//! An agent that walks along such a wall must stay on one side of it, even after `f32` has rounded its
+//! position. So the wall's two sides lie a little off its line. At a *joint*, where the wall meets
+//! another vertex, it keeps that width. At a *free end* it tapers to a point at its true place, so that
+//! a path round the end turns exactly there.
 //!
 //! ```text
 //!               ╱‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾│
@@ -18,8 +19,9 @@ use crate::base::{
     shapes::polygon::ring_edges,
 };
 
-/// A free end tapers over this many times the half width. Only a path that leaves the end within
-/// two degrees of the wall touches the wall's side.
+/// A free end tapers over this many times the half width. The taper starts at a vertex on each side,
+/// and a path bends at such a vertex only if it runs within two degrees (a slope of 1 in 32) of the
+/// wall.
 const TAPER: f64 = 32.0;
 
 /// An end with another vertex this near is a joint. Solids this near are always united together.
@@ -38,6 +40,7 @@ pub(super) fn outlines(
     let half_width = f64::from(half_width);
     let own = PointTree::new(line.iter().map(|&vertex| (vertex, ())).collect());
     let is_free = |end: IVec2| {
+        // The search always finds the end itself. A second vertex makes the end a joint.
         let mut count = 0;
         own.near([end; 2], JOINT_REACH, &mut |_, ()| {
             count += 1;
@@ -46,6 +49,7 @@ pub(super) fn outlines(
     };
     let outline = |(from, to): (IVec2, IVec2)| {
         let offset = (to - from).as_dvec2();
+        // A segment that is too short for two tapers gets square ends.
         let has_room = offset.length() > 4.0 * TAPER * half_width;
         let mut ring = Vec::with_capacity(6);
         for (end, outward) in [(from, -offset), (to, offset)] {
@@ -57,6 +61,7 @@ pub(super) fn outlines(
                 let [right, left] = sides(at - TAPER * outward);
                 ring.extend([right, end, left]);
             } else {
+                // A square end reaches half a width past the vertex, so that a joint has no gap.
                 ring.extend(sides(at + outward));
             }
         }
@@ -64,4 +69,19 @@ pub(super) fn outlines(
     };
     // A line of two points runs along its one segment twice.
     ring_edges(line).skip(usize::from(line.len() == 2)).map(outline).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::ivec2;
+
+    use super::*;
+
+    #[test]
+    fn a_free_end_tapers_to_its_true_place_and_a_joint_is_square() {
+        let joint = ivec2(40_000, 0);
+        let rings = outlines(&[IVec2::ZERO, joint], 128, |end| end == joint);
+        let expected = [[4096, 128], [0, 0], [4096, -128], [40_128, -128], [40_128, 128]];
+        assert_eq!(rings, [expected.map(IVec2::from)]);
+    }
 }

@@ -1,7 +1,8 @@
-//! Merges pieces into the polygons that they wind around together.
+//! Merges many small polygons, such as the facets of a map's region, into the outlines of their union.
 //!
-//! Pieces meet at rounded points and in T shapes, which leaves hairline cracks. Growing them by a
-//! few steps closes those, and is far too little to reach across a wall.
+//! The small polygons, called pieces here, meet at rounded points and in T shapes, which leaves
+//! hairline cracks between them. Growing them by two steps closes the cracks, and is far too little to
+//! reach across a wall.
 
 use std::{cmp::Ordering, iter::repeat_n};
 
@@ -22,6 +23,7 @@ use crate::base::{
 /// An outer ring and its holes, in steps.
 pub(crate) type Merged = Vec<Vec<DVec2>>;
 
+/// The polygons that the pieces cover together.
 pub(crate) fn merge(pieces: impl Iterator<Item = impl AsRef<[DVec2]>>) -> Vec<Merged> {
     let mut grown = Vec::new();
     Brush::Square { half_width: 2 }.grow(&unshared_edges(pieces), &mut grown);
@@ -45,7 +47,8 @@ pub(crate) fn to_world(lattice: Lattice, merged: &Merged) -> Option<NavPolygon> 
 
 /// Closed curves of the edges that no two pieces share. They wind as the pieces do.
 fn unshared_edges(pieces: impl Iterator<Item = impl AsRef<[DVec2]>>) -> Vec<Ring> {
-    // Each edge counts once from its lesser end, and minus once the other way.
+    // An edge counts +1 if it runs from its lesser end, and -1 if it runs the other way. So an edge
+    // that two neighbouring pieces share sums to zero.
     let mut counts = FxHashMap::<[IVec2; 2], i32>::default();
     for piece in pieces {
         for (from, to) in ring_edges(piece.as_ref()) {
@@ -62,10 +65,11 @@ fn unshared_edges(pieces: impl Iterator<Item = impl AsRef<[DVec2]>>) -> Vec<Ring
         repeat_n(if count > 0 { [a, b] } else { [b, a] }, count.unsigned_abs() as usize)
     };
     let mut edges: Vec<[IVec2; 2]> = counts.into_iter().flat_map(directed).collect();
-    // A hash table's order differs between platforms.
+    // Sort, because a hash table's order differs between platforms.
     edges.sort_unstable_by_key(|[from, to]| [from.to_array(), to.to_array()]);
     let mut leaving = FxHashMap::<IVec2, SmallVec<[IVec2; 2]>>::default();
     edges.iter().for_each(|&[from, to]| leaving.entry(from).or_default().push(to));
+    // As many edges leave each point as arrive there, so following unused edges always closes a ring.
     let mut next = |from: &IVec2| leaving.get_mut(from)?.pop();
     let mut ring = |start| Some(std::iter::successors(Some(next(&start)?), &mut next).collect());
     edges.iter().map(|edge| edge[0]).filter_map(&mut ring).collect()
@@ -77,6 +81,7 @@ fn is_needless(a: DVec2, b: DVec2, c: DVec2) -> bool {
     is_on([a, c], b) || is_on([a, b], c) || is_on([b, c], a)
 }
 
+/// The ring without needless vertices. `None` if fewer than three are left.
 fn simplified(ring: Ring) -> Option<Vec<DVec2>> {
     let mut points: Vec<DVec2> = ring.iter().map(|point| point.as_dvec2()).collect();
     // The second pass starts halfway round, to reach the points that the first began and ended with.

@@ -1,7 +1,9 @@
-//! Sorts segments into small batches, such that all that come near any one point share a batch.
+//! Sorts segments into small batches, so that only the pairs within each batch need a test for
+//! crossing.
 //!
-//! The plane is halved again and again. Most cuts are upright or level. Long slanted segments side by
-//! side would all cross such a cut, so there it runs along one of them.
+//! All segments that come near any one point share a batch. To get there, the plane is halved again and
+//! again by a *cut*. Most cuts are vertical or horizontal. Long slanted segments that lie side by side
+//! would all cross such a cut, so among those the cut runs along one of the segments.
 
 use glam::{DVec2, IVec2};
 
@@ -16,10 +18,10 @@ const BATCH: usize = 24;
 /// A segment this near to a cut, in steps, goes to both sides.
 const MARGIN: f64 = 2.0;
 
-/// The share of pairs that is left after a cut, at or under which no better cut is looked for.
+/// A cut that leaves at most this share of the pairs is taken at once. A perfect cut leaves one half.
 const GOOD: f64 = 0.62;
 
-/// Past this share, a cut saves nothing.
+/// A cut that leaves this share of the pairs, or more, saves nothing.
 const USELESS: f64 = 0.97;
 
 /// The part of a segment that lies in the region being halved.
@@ -29,7 +31,7 @@ struct ClippedSegment {
     segment: u32,
 }
 
-/// A line, as a unit normal and the dot product of its points with that.
+/// The line of all points whose dot product with the unit vector `normal` is `offset`.
 #[derive(Clone, Copy)]
 struct CutLine {
     normal: DVec2,
@@ -37,6 +39,7 @@ struct CutLine {
 }
 
 impl CutLine {
+    /// How far each end of a part lies above the line. Negative below it.
     #[inline]
     fn heights(self, part: &ClippedSegment) -> [f64; 2] {
         [self.normal.dot(part.ends[0]) - self.offset, self.normal.dot(part.ends[1]) - self.offset]
@@ -44,7 +47,8 @@ impl CutLine {
 
     /// The share of all pairs that still have to be tested after the cut.
     fn pairs_left(self, parts: &[ClippedSegment]) -> f64 {
-        // Some tell enough. An odd step does not keep meeting the same edge of every obstacle.
+        // A sample of the parts is enough. The step is odd, since an even one could pick the same edge
+        // of every rectangle.
         let parts = parts.iter().step_by((parts.len() / (4 * BATCH)) | 1);
         let mut low = 0;
         let mut high = 0;
@@ -114,6 +118,7 @@ impl<'a> Region<'a> {
         let parts = &mut self.parts;
         let mut low = start;
         let mut high = parts.len();
+        // Parts before `low` lie below the cut, and parts from `high` on lie above it.
         while low < high {
             let [a, b] = cut.heights(&parts[low]);
             if (a > MARGIN) & (b > MARGIN) {
@@ -121,6 +126,7 @@ impl<'a> Region<'a> {
                 parts.swap(low, high);
                 continue;
             }
+            // This part reaches both sides, so each side gets its own share of it.
             if (a >= -MARGIN) | (b >= -MARGIN) {
                 parts.push(clipped(parts[low], [-a, -b]));
                 parts[low] = clipped(parts[low], [a, b]);
@@ -146,14 +152,15 @@ fn best_cut(parts: &[ClippedSegment], segments: &[Segment]) -> Option<CutLine> {
         return None;
     }
     let samples: [&ClippedSegment; SAMPLES] = std::array::from_fn(|i| {
-        // Off the even spacing, which could meet the same edge of every obstacle.
+        // The samples are spaced unevenly, since even ones could pick the same edge of every obstacle.
         &parts[(i * parts.len() + i * i * 7919 % parts.len()) / SAMPLES]
     });
     let middles = samples.map(|part| part.ends[0].midpoint(part.ends[1]));
     let through_median = |normal: DVec2| {
         let mut heights = middles.map(|middle| normal.dot(middle));
         let (_, median, _) = heights.select_nth_unstable_by(SAMPLES / 2, f64::total_cmp);
-        // Beside the median, so that segments along an axis through it fall on one side.
+        // The cut passes just beside the median, so that segments along the median fall on one side
+        // only.
         CutLine { normal, offset: *median + 2.0 * MARGIN }
     };
     let normal_of = |part: &ClippedSegment| {
@@ -164,6 +171,8 @@ fn best_cut(parts: &[ClippedSegment], segments: &[Segment]) -> Option<CutLine> {
         |axis: usize| middles.iter().map(|m| (m[axis] - middles[0][axis]).abs()).sum::<f64>();
     let axes = if spread(0) > spread(1) { [DVec2::X, DVec2::Y] } else { [DVec2::Y, DVec2::X] };
     let slants = samples.into_iter().step_by(4).flat_map(|part| {
+        // The first cut suits parallel segments. The second runs through the sample itself, which suits
+        // segments that fan out from one point.
         let normal = normal_of(part);
         // The second cut parts the spokes of a fan.
         [through_median(normal), CutLine { normal, offset: normal.dot(part.ends[0]) }]

@@ -1,4 +1,10 @@
-//! x
+//! Rings of lattice points, and the boolean operations on them that the `i_overlay` crate provides.
+//!
+//! These operations prepare single obstacles and zones. The union of a whole domain is made by
+//! `boundary` instead, because an edit must be able to redo one place of it and get the same points.
+//!
+//! A ring *winds round* a point as many times as it circles the point counter-clockwise. The operations
+//! count a point as inside if that winding number, summed over all rings, is not zero.
 
 use glam::IVec2;
 use i_overlay::{
@@ -13,6 +19,7 @@ use i_overlay::{
 
 use crate::base::{lattice::snap, shapes::polygon::ring_edges};
 
+/// A closed loop of points. The last point joins the first.
 pub(crate) type Ring = Vec<IVec2>;
 
 /// Each vertex of a ring, between the one before it and the one after it. The first vertex comes first.
@@ -22,6 +29,7 @@ pub(super) fn ring_corners(ring: &[IVec2]) -> impl Iterator<Item = [IVec2; 3]> {
     ring_edges(ring).zip(following).map(|((before, at), &after)| [before, at, after])
 }
 
+/// Drops each vertex that equals the one before it, also where the ring closes.
 pub(crate) fn without_repeats(mut ring: Ring) -> Ring {
     ring.dedup();
     if ring.len() > 1 && ring.first() == ring.last() {
@@ -30,7 +38,8 @@ pub(crate) fn without_repeats(mut ring: Ring) -> Ring {
     ring
 }
 
-/// Snaps the crossings that a union made, whose low bits would otherwise read as a nudge.
+/// Rounds all vertices to multiples of the lattice's grain. The crossings that a union makes can have
+/// any low bits, and those would later be mistaken for the record of a nudge.
 pub(super) fn on_grain(rings: Vec<Ring>) -> Vec<Ring> {
     let snapped = |ring: Ring| without_repeats(ring.iter().map(|p| snap(p.as_dvec2())).collect());
     rings.into_iter().map(snapped).collect()

@@ -1,7 +1,11 @@
-//! Solids grown by the clearance. Ground costs as much as the dearest piece that winds round it.
+//! A *piece* is what one or more solids grow to: a set of edges that wind round the grown area.
 //!
-//! Most pieces are one solid. Solids smaller than the agent share a piece with the others in their
-//! *cell*, so that a heap of them is united there once, and hides few edges from the rest.
+//! A point is inside the union if the winding numbers of all pieces there do not sum to zero. Where
+//! ground has costs, the point costs as much as the dearest piece that winds round it.
+//!
+//! Most pieces are made of one solid. Solids that are smaller than the agent share a piece with the
+//! others in their *cell*, a square of a grid. A heap of small solids is thus united once, within its
+//! piece, and the union of the whole domain sees few of its hidden edges.
 
 use glam::IVec2;
 
@@ -32,10 +36,11 @@ const HEAP: usize = 8;
 /// How many edges or boxes share a box.
 const FAN: usize = 8;
 
-/// Outside the bounds the winding number is this, which no rounding of a piece can cancel.
+/// The winding number outside the bounds. It is so large that no sliver of negative winding, which
+/// rounding may leave in a piece, can cancel it.
 const OUTSIDE: i32 = 1 << 24;
 
-/// The box that a solid shares with the others of its piece.
+/// The box that identifies a solid's piece: its cell if the solid is small, and otherwise its own box.
 pub(super) fn cell(solid: &Solid, brush: &Brush) -> Extent {
     let extent = solid.extent();
     // No wider than the agent, so that the solids of one cell overlap once they are grown.
@@ -55,7 +60,7 @@ pub(super) struct Piece {
     boxes: Vec<Vec<Extent>>,
     extent: Extent,
     is_outside: bool,
-    /// Whether its shape depends on the vertices of other solids.
+    /// Whether it holds a wall without thickness, whose ends depend on the vertices of other solids.
     has_line: bool,
     cost: Cost,
 }
@@ -72,6 +77,7 @@ impl Piece {
 
     /// All that lies outside `room`.
     pub(super) fn outside(room: Extent) -> Self {
+        // The ring runs clockwise, so that the outside is on its left.
         let ring = rectangle([room.min, room.max]).into_iter().rev().collect();
         let extent = Extent { min: IVec2::MIN, max: IVec2::MAX };
         Self { extent, is_outside: true, ..Self::of_rings(&[ring]) }
@@ -171,6 +177,7 @@ impl Piece {
         is_near: &impl Fn(Extent) -> bool,
         visit: &mut impl FnMut(usize, Segment),
     ) {
+        // Level 0 is the edges themselves. Each higher level is one list of `boxes`.
         let Some(level) = level.checked_sub(1) else {
             let edges = range.clone().zip(&self.edges[range.start..]);
             let near = edges.filter(|&(_, &edge)| is_near(Extent::of(edge)));
@@ -183,13 +190,14 @@ impl Piece {
         }
     }
 
-    /// The winding number just left of a point and a hair above it, by a ray to the left. It leaves
-    /// out the edges that snapping leads through the point.
+    /// The winding number just left of a point and a hair above it, found by counting the edges that a
+    /// ray to the left crosses. Edges that snapping leads through the point are left out.
     pub(super) fn winding(&self, point: IVec2) -> i32 {
         let mut winding = i32::from(self.is_outside);
         let meets_ray =
             |it: Extent| it.min.y <= point.y && point.y < it.max.y && it.min.x < point.x;
         self.edges_near(&meets_ray, &mut |_, edge @ [from, to]| {
+            // An edge that passes left of the point adds 1 if it runs down, and -1 if it runs up.
             let way = (from.y - to.y).signum();
             let side = orient(from, to, point).signum() as i32;
             let is_snapped = Extent::of(edge).contains(point) && passes(edge, point);

@@ -1,7 +1,8 @@
-//! Finds the pieces that may wind round a point, among those of one full build.
+//! Finds the pieces that may wind round a point, without testing every piece of a full build.
 //!
-//! Each node halves its pieces along one direction, and keeps how far either half reaches along it.
-//! For long slanted pieces that is the direction across them, where upright boxes would all overlap.
+//! Each node of the tree splits its pieces into two halves along one direction, and stores how far each
+//! half reaches in that direction. For long slanted pieces it picks the direction across them, because
+//! upright boxes round such pieces would all overlap.
 
 use glam::{DVec2, IVec2};
 
@@ -17,10 +18,12 @@ pub(super) struct PieceTree<'a> {
     splits: Vec<PieceSplit>,
 }
 
+/// A piece and a rectangle round it, which may be turned.
 struct BoxedPiece<'a> {
     piece: &'a Piece,
-    /// A rectangle round it, as its middle and the offsets to the middles of two sides.
+    /// The middle of the rectangle.
     middle: DVec2,
+    /// The offsets from the middle to the middles of two neighbouring sides.
     arms: [DVec2; 2],
 }
 
@@ -51,6 +54,7 @@ impl<'a> BoxedPiece<'a> {
         })
     }
 
+    /// How far the rectangle reaches from its middle in a direction.
     fn reach(&self, normal: DVec2) -> f64 {
         normal.dot(self.arms[0]).abs() + normal.dot(self.arms[1]).abs()
     }
@@ -76,7 +80,8 @@ fn halve(pieces: &mut [BoxedPiece], splits: &mut [PieceSplit]) {
     }
     let middle = pieces.len() / 2;
     let samples = pieces.iter().step_by(pieces.len() / FEW);
-    // How wide the pieces are along a direction, against how far they lie apart.
+    // The best direction is the one in which the pieces are narrow compared with how far apart they
+    // lie.
     let overlap = |normal: &DVec2| {
         let apart = samples.clone().map(|it| normal.dot(it.middle - pieces[middle].middle).abs());
         samples.clone().map(|it| it.reach(*normal)).sum::<f64>() / apart.sum::<f64>()
@@ -104,6 +109,7 @@ fn winding(pieces: &[BoxedPiece], splits: &[PieceSplit], point: IVec2) -> i32 {
     }
     let middle = pieces.len() / 2;
     let PieceSplit { normal, limits } = splits[middle];
+    // The halves may overlap, so a point can lie within the reach of both.
     let mut sum = 0;
     if normal.dot(point.into()) <= limits[0] {
         sum += winding(&pieces[..middle], &splits[..middle], point);

@@ -1,5 +1,9 @@
-//! All pieces of a domain that is being edited or has costs, and the walls or borders that an edit of
-//! them changes.
+//! Keeps all pieces of a domain, and works out which walls or borders an edit of its solids changes.
+//!
+//! An edit grows only the solids that changed, and finds the *windows*: boxes round the edges that
+//! differ. It then traces the walls in each window twice, with the old pieces and with the new ones.
+//! The difference between the two is the change. A domain with costs uses this file for its full build
+//! too.
 
 use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -46,10 +50,13 @@ pub(crate) fn split(edit: Edit<Solid>, lattice: Lattice, brush: &Brush) -> Vec<E
     parts
 }
 
-/// Boxes outside which no winding number changes. The edges of one cost that change close up into rings, so
-/// the box round each group of them will do. One large solid may change in many small places.
+/// The windows of an edit: boxes outside which no winding number changes.
+///
+/// The removed and added edges of one cost close up into loops, and winding numbers change only inside
+/// those. So a box round each group of touching edges will do. That gives several small windows when a
+/// large solid changes in several small places.
 fn windows(changes: impl Iterator<Item = Edit<Segment>>) -> Vec<Extent> {
-    /// Edges that span a quarter of the box round them all leave too little to gain.
+    /// If one edge spans a quarter of the box round all edges, separate windows gain too little.
     const SPREAD: u32 = 4;
     let mut boxes = Vec::new();
     for edges in changes {
@@ -114,6 +121,7 @@ impl Pieces {
             by_box: FxHashMap::default(),
             tree: BoxTree::default(),
         };
+        // All that lies outside the bounds is one more piece, which has no solids.
         let outside = this.cells.insert(PieceCell::empty());
         this.set_piece(outside, Piece::outside(room));
         let ids = this.move_solids(Edit {
@@ -182,6 +190,7 @@ impl Pieces {
                 .each(|extent| extent.meets(around), |id| ids.extend(Some(id).filter(is_line)));
         }
         let grown = self.grow_all(ids)?;
+        // Edges that the old and the new pieces share cancel out, and need no window.
         let mut edges = FxHashMap::<Cost, Edit<Segment>>::default();
         for (id, new) in &grown {
             let old = &self.cells[*id].piece;
@@ -202,7 +211,8 @@ impl Pieces {
         Ok([before, trace_all(self)?])
     }
 
-    /// Changes the cells' solids, but not yet their pieces. Returns those cells.
+    /// Adds solids to their cells and removes others, but leaves the pieces as they are. Returns the
+    /// ids of the cells that changed.
     fn move_solids(&mut self, Edit { removed, added }: Edit<Solid>) -> Vec<usize> {
         let mut ids = Vec::with_capacity(removed.len() + added.len());
         for solid in added {
@@ -226,10 +236,12 @@ impl Pieces {
         ids
     }
 
+    /// Makes a new piece for each of some cells, without storing it yet.
     fn grow_all(&self, mut ids: Vec<usize>) -> Result<Vec<(usize, Piece)>, BuildError> {
         ids.sort_unstable();
         ids.dedup();
-        // The tree has yet to learn of these cells' new solids.
+        // `self.tree` does not have these cells' new solids yet, so a search for joints needs a second
+        // tree.
         let unlisted = std::cell::LazyCell::new(|| {
             let mut tree = BoxTree::default();
             for (&id, solid) in
@@ -287,7 +299,8 @@ impl Pieces {
         });
     }
 
-    /// The edges that meet a box as the wanted ones, with their context over their whole length.
+    /// Collects the edges that meet a window as the wanted ones. Their context is every other edge that
+    /// comes near them anywhere along their length, even outside the window.
     fn edges_through(&self, window: Extent) -> Result<Edges, BuildError> {
         let mut edges = Edges::default();
         self.edges_near(
@@ -312,6 +325,7 @@ impl Pieces {
                 }
             },
         );
+        // An edge may lie near several long ones, and must be added only once.
         let mut seen = FxHashSet::default();
         for wanted in long {
             self.edges_near(

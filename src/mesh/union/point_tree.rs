@@ -1,4 +1,4 @@
-//! Finds the vertices that lie near a point or an edge.
+//! A k-d tree that finds the points near another point, or near a segment.
 
 use glam::IVec2;
 
@@ -8,7 +8,8 @@ use crate::base::{
     predicates::{gap_squared, orient},
 };
 
-/// A k-d tree in one list: a range's middle point parts the rest, along x and y in turn.
+/// The tree is stored in one list. The middle point of a range splits the rest of that range, by x and
+/// by y in turn. Each point carries a value.
 pub(super) struct PointTree<T> {
     points: Vec<(IVec2, T)>,
     extent: [IVec2; 2],
@@ -51,6 +52,7 @@ fn search<T: Copy>(
 ) -> bool {
     let middle = points.len() / 2;
     let Some(&(point, value)) = points.get(middle) else { return true };
+    // Skip a region that is too far from the segment's box.
     if f64::from((min - a.max(b)).max(a.min(b) - max).max_element()) > reach {
         return true;
     }
@@ -68,4 +70,30 @@ fn search<T: Copy>(
     (!is_near || visit(point, value))
         && search(&points[..middle], 1 - axis, low, segment, reach, visit)
         && search(&points[middle + 1..], 1 - axis, high, segment, reach, visit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tree_finds_the_same_points_as_testing_every_point() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut random = || IVec2::new(rng.i32(0..100), rng.i32(0..100));
+        let points: Vec<(IVec2, usize)> = (0..200).map(|index| (random(), index)).collect();
+        let tree = PointTree::new(points.clone());
+        for _ in 0..30 {
+            let segment = [random(), random()];
+            let mut found = Vec::new();
+            tree.near(segment, 5.0, &mut |_, index| {
+                found.push(index);
+                true
+            });
+            found.sort_unstable();
+            let is_near = |&index: &usize| {
+                gap_squared(segment.map(Into::into), points[index].0.into()) <= 25.0
+            };
+            assert_eq!(found, (0..points.len()).filter(is_near).collect::<Vec<_>>());
+        }
+    }
 }

@@ -1,8 +1,9 @@
-//! Which ring each wall belongs to, and how far each ring reaches, through edits.
+//! Keeps track, through edits, of which ring each wall belongs to and how far each ring reaches.
 //!
-//! An edit cuts a ring into *arcs* of old walls, and joins arcs and new walls into new rings. One arc
-//! of each old ring, the longest, keeps its ring and is never walked. So an edit at the shore of a
-//! continent does not go round the continent.
+//! A *ring* is a closed loop of walls. An edit cuts a ring into *arcs*, which are runs of old walls,
+//! and joins arcs and new walls into new rings. The longest arc of each old ring keeps that ring's id,
+//! so its walls need not be visited. An edit at the shore of a continent therefore does not walk round
+//! the continent.
 
 use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,7 +19,8 @@ const WAYS: [[i64; 2]; 8] = [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1],
 /// A ring's outermost vertex in each of the eight directions along the axes and the diagonals.
 pub(crate) type Extremes = [IVec2; 8];
 
-/// Greater for a point that is farther out, and never equal for two points.
+/// How far out a point lies in the direction `WAYS[way]`. Ties are broken, so two different points
+/// never get the same number.
 #[inline]
 fn reach(way: usize, point: IVec2) -> i64 {
     let [x, y] = WAYS[way];
@@ -27,7 +29,8 @@ fn reach(way: usize, point: IVec2) -> i64 {
     ((x * i64::from(point.x) + y * i64::from(point.y)) << 31) + i64::from(across)
 }
 
-/// The outermost of some points, of which there must be one, in some of the eight directions.
+/// The outermost of some points in each of `ways`, which are indices of the eight directions. There
+/// must be at least one point.
 #[inline(always)]
 pub(crate) fn extremes<const N: usize>(points: &[IVec2], ways: [usize; N]) -> [IVec2; N] {
     let mut best = [(i64::MIN, 0); N];
@@ -40,6 +43,7 @@ pub(crate) fn extremes<const N: usize>(points: &[IVec2], ways: [usize; N]) -> [I
     best.map(|(_, index)| points[index])
 }
 
+/// What is stored for each ring.
 #[derive(Clone, Copy)]
 struct RingSummary {
     walls: usize,
@@ -53,6 +57,7 @@ impl RingSummary {
         Self { walls: 0, extremes: [links[first].ends[0]; 8], outermost: [first; 8] }
     }
 
+    /// Counts one more wall, which starts at `point`.
     fn take_in(&mut self, id: WallId, point: IVec2) {
         self.walls += 1;
         for way in 0..WAYS.len() {
@@ -110,6 +115,7 @@ impl Rings {
         relinked: Relinked,
     ) -> Option<RingChange> {
         let Relinked { added, removed, mut firsts, lasts } = relinked;
+        // The rings that the edit has cut, or has taken walls from.
         let mut old: Vec<RingId> = firsts.iter().map(|&id| links[id].ring).collect();
         old.extend(&removed);
         old.sort_unstable();
@@ -121,6 +127,8 @@ impl Rings {
             .extend(old.iter().map(|&id| (id, self.summaries[id.0 as usize].extremes)));
         removed.iter().for_each(|id| self.summaries[id.0 as usize].walls -= 1);
 
+        // Find the longest arc of each of those rings. Its last wall is the one left in `open_lasts`,
+        // and its length is what the other arcs leave of the ring.
         firsts.sort_unstable_by_key(|&id| links[id].ring);
         let mut open_lasts: FxHashSet<WallId> = lasts.iter().copied().collect();
         let of_one_ring = firsts.chunk_by(|&a, &b| links[a].ring == links[b].ring);
@@ -134,6 +142,8 @@ impl Rings {
             long_arcs.insert(first, LongArc { first, last: *last_of.get(&ring)?, ring, walls });
         }
 
+        // Follow the links round each new ring. A long arc is crossed in one jump, and all other walls
+        // are collected in `short`.
         let mut seen = FxHashSet::default();
         let mut cycles = Vec::new();
         for start in firsts.into_iter().chain(added) {
@@ -157,11 +167,13 @@ impl Rings {
             self.summaries[id.0 as usize] = ring;
             change.extremes.added.push((id, ring.extremes));
         }
+        // The ids that no new ring has taken over are free again.
         old.into_iter().for_each(|id| _ = self.summaries.remove(id.0 as usize));
         Some(change)
     }
 
-    /// Gives a new ring the id of its longest arc, or a new one. Returns that, its other walls and the arc.
+    /// Gives a new ring the id of its longest arc, or a new id if it has no long arc. Returns the id,
+    /// the ring's walls outside that arc, and the arc.
     fn settle(
         &mut self,
         links: &mut WallLinks,
@@ -184,6 +196,7 @@ impl Rings {
         (id, short, kept)
     }
 
+    /// The summary of a new ring, found without walking its `kept` arc where that is possible.
     fn measure(
         &self,
         links: &mut WallLinks,
@@ -211,6 +224,7 @@ impl Rings {
     }
 }
 
+/// Walks once round a ring, gives each wall the ring's id, and returns the summary.
 fn walk_round(links: &mut WallLinks, first: WallId, id: RingId) -> RingSummary {
     let mut ring = RingSummary::of(links, first);
     let mut at = first;
@@ -222,8 +236,10 @@ fn walk_round(links: &mut WallLinks, first: WallId, id: RingId) -> RingSummary {
     ring
 }
 
-/// Walks the arcs of one ring in turn until one is left, and takes the others' ends out of `lasts`.
-/// Returns that one's first wall, and how many walls the others have.
+/// Finds the longest arc of one ring without walking all of it: the arcs advance by one wall each in
+/// turn, until only one has not ended. Takes the last walls of the other arcs out of `lasts`.
+///
+/// Returns the longest arc's first wall, and how many walls the others have together.
 fn longest_arc(
     links: &WallLinks,
     firsts: &[WallId],

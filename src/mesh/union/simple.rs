@@ -1,4 +1,7 @@
-//! Quick tests for rings that do not touch themselves.
+//! Quick tests for rings that neither cross nor touch themselves.
+//!
+//! Most obstacles are such rings, and recognising them saves a polygon union each. The tests may fail
+//! to recognise a complicated ring, which then merely takes the slower way.
 
 use glam::IVec2;
 
@@ -56,6 +59,7 @@ fn short_winding(ring: &[IVec2]) -> Option<Winding> {
             return None;
         }
     }
+    // A simple ring is convex at its leftmost vertex, so the turn there tells which way it runs.
     let lowest = (0..count).min_by_key(|&i| ring[i].to_array())?;
     let turn = orient(ring[(lowest + count - 1) % count], ring[lowest], edge(lowest)[1]);
     Some(if turn > 0 { Winding::CounterClockwise } else { Winding::Clockwise })
@@ -71,6 +75,7 @@ fn star_winding(ring: &[IVec2]) -> Option<Winding> {
         let side = orient(from, to, middle);
         left += usize::from(side > 0);
         right += usize::from(side < 0);
+        // Each lap round the middle crosses the middle's height upward exactly once.
         laps += usize::from(from.y <= middle.y && to.y > middle.y);
     }
     match laps {

@@ -1,4 +1,8 @@
-//! Obstacles on the lattice: clipped to the frame, snapped, and untangled on request.
+//! Puts obstacles on the lattice, as *solids*.
+//!
+//! An obstacle's points are transformed, cut off at the *frame* (a rectangle a little outside the
+//! bounds) and rounded to the lattice. A solid's rings may still cross themselves. [`Solid::untangled`]
+//! resolves that when the solid is about to grow.
 
 use std::cmp::Ordering;
 
@@ -26,11 +30,12 @@ use crate::{
 pub(crate) enum Solid {
     /// One ring that may wind either way and cross itself.
     Plain(Ring),
-    /// The first ring less the others, each as free in form as a plain one.
+    /// An outer ring and its holes. Each may wind either way and cross itself.
     Holed(Vec<Ring>),
     /// Rings known not to cross, with the solid on their left.
     Traced(Vec<Ring>),
-    /// Such rings round ground that can be crossed, at this cost or at that of a dearer solid there.
+    /// Rings like those of `Traced`, round ground that can be crossed at this cost. Where a dearer
+    /// solid overlaps the ground, that solid's cost applies.
     Passable(Vec<Ring>, Cost),
 }
 
@@ -131,6 +136,7 @@ impl Solid {
         lattice: Lattice,
     ) -> Option<Self> {
         let outlines = grid.chunk_outlines(first).into_iter().map(|mut ring| {
+            // A mirroring transform would put the solid on the ring's right.
             if transform.matrix2.determinant() < 0.0 {
                 ring.reverse();
             }
@@ -145,6 +151,7 @@ impl Solid {
         let transform = obstacle.exact_transform();
         let place =
             |ring: &[Vec2]| place_ring(ring.iter().map(|p| p.as_dvec2()), transform, lattice);
+        // A solid that lies wholly outside the frame has been clipped to nothing, and is dropped.
         let mut add = |solid: Self| {
             solids
                 .extend(solid.rings().first().is_some_and(|ring| !ring.is_empty()).then_some(solid))
@@ -175,6 +182,7 @@ impl Solid {
         let mut rings = outline
             .rings()
             .map(|ring| place_ring(ring.iter().map(|p| p.as_dvec2()), DAffine2::IDENTITY, lattice));
+        // The outside is the whole frame, with the outline's outer ring as a hole in it.
         let frame = rectangle(lattice.frame()).to_vec();
         solids.push(Self::Holed(std::iter::once(frame).chain(rings.next()).collect()));
         solids.extend(rings.filter(|hole| !hole.is_empty()).map(Self::Plain));
@@ -239,6 +247,7 @@ fn place_ring(
     if placed.clone().all(|point| point.clamp(min, max) == point) {
         return without_repeats(placed.map(snap).collect());
     }
+    // Clip by each of the frame's four sides. Clamping the points instead would turn slanted edges.
     let mut clipped: Vec<DVec2> = placed.collect();
     for axis in 0..2 {
         clipped = clip_ring(&clipped, |point| min[axis] - point[axis]);

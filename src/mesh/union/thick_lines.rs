@@ -1,8 +1,8 @@
-//! Turns a polyline with a thickness into solids.
+//! Turns a polyline with a thickness, such as a fence, into the outlines of solids.
 //!
-//! Its shape is the union of one rectangle for each segment. Where segments are far shorter than the line is
-//! thick, each rectangle crosses many others, so ten times the points would make a hundred times the
-//! crossings. There a whole run of rectangles becomes one outline, by uniting halves of halves.
+//! The line's shape is the union of one rectangle for each segment. Where segments are far shorter than
+//! the line is thick, each rectangle crosses many others, so ten times the points would make a hundred
+//! times the crossings. There a whole *run* of rectangles is united into one outline beforehand.
 
 use glam::Vec2;
 
@@ -38,6 +38,7 @@ pub(super) fn collect(
     for (index, piece) in wall_pieces(points, thickness).enumerate() {
         run.push(place(&piece));
         length += points.get(index + 1).map_or(0.0, |end| end.distance(points[index]));
+        // The run goes on until it is long enough, or the line ends.
         if length < RUN_LENGTH * thickness && index + 2 < points.len() {
             continue;
         }
@@ -53,6 +54,7 @@ pub(super) fn collect(
     }
 }
 
+/// Unites each half of the rectangles first, so that hidden edges are dropped early.
 fn united(rectangles: &[Ring]) -> Vec<Ring> {
     if rectangles.len() <= LEAF {
         return subtract(rectangles, &[]);

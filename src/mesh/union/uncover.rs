@@ -1,7 +1,8 @@
-//! Cuts the zones that cover some ground out of it, and leaves no hairline of it between two that abut.
+//! Cuts out of a zone the other zones that cover it, such as a bridge out of a swamp.
 //!
-//! Such a hairline would grow into a band as wide as the agent. So the covers are nudged outward for the
-//! cut, and each vertex of the result then goes back to where it would be without that.
+//! Where two covers lie edge to edge, rounding could leave a hairline of the zone between them, which
+//! would then grow into a band as wide as the agent. So the covers are nudged outward for the cut.
+//! Afterwards each vertex of the result goes back to where it would be without the nudge.
 
 use std::cell::LazyCell;
 
@@ -30,7 +31,8 @@ const ROUNDING: i32 = 4;
 /// No vertex goes back farther than this, in steps, so only an edge under twice as long can have turned round.
 const FARTHEST_BACK: i32 = 64 * NUDGE;
 
-/// All rings must be in true coordinates, with their area on their left.
+/// What the covers leave of `ground`. All rings must be in true coordinates, with their area on their
+/// left.
 pub(super) fn uncovered<'a>(
     ground: &[Ring],
     covers: impl Iterator<Item = &'a [Ring]>,
@@ -48,6 +50,9 @@ pub(super) fn uncovered<'a>(
         edges
     });
     let restore = |[before, at, after]: [IVec2; 3]| {
+        // The low bits of a vertex record its nudge if the vertex was given, or if upright edges cross
+        // there. A crossing of slanted edges has no such record, and is computed anew from the true
+        // edges.
         let is_upright = |end: IVec2| end.cmpeq(at).any();
         let is_recorded = is_upright(before) && is_upright(after) || given_vertices.contains(&at);
         let crossing = (!is_recorded).then(|| true_crossing([before, at, after], &given_edges));
@@ -74,6 +79,8 @@ fn true_crossing([before, at, after]: [IVec2; 3], edges: &BoxTree<Segment>) -> O
             near.extend((gap <= f64::from(ROUNDING * ROUNDING)).then_some(edge));
         },
     );
+    // Of the given edges near the vertex, the ring follows the one that passes closest to its next
+    // vertex.
     let followed = |end: IVec2| {
         let key = |edge: &&Segment| {
             (gap_squared(edge.map(DVec2::from), end.into()).to_bits(), edge.map(|it| it.to_array()))

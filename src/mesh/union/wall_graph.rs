@@ -1,4 +1,8 @@
-//! The walls of a domain that is being edited, each linked to the next and found by its place.
+//! Keeps the walls of a domain that is being edited, and applies changes to them.
+//!
+//! Each wall is linked to the next one of its ring, and a tree of boxes finds walls by their place. An
+//! edit arrives as *fragments*, which may be only parts of walls. So the walls are cut at the
+//! fragments' ends, the fragments are swapped, and parts that are in line are joined again.
 
 use glam::IVec2;
 use rustc_hash::FxHashSet;
@@ -86,16 +90,19 @@ impl WallGraph {
         found
     }
 
-    /// Takes some fragments out of the walls and puts others in. `None` if they do not fit, which
-    /// leaves the graph of no further use.
+    /// Takes some fragments out of the walls and puts others in. `None` if they do not fit the walls,
+    /// after which the graph is half changed and must be dropped.
     pub(crate) fn apply(&mut self, fragments: &Edit<Segment>) -> Option<WallChange> {
         let cuts = distinct_ends(fragments);
+        // Find each wall that a fragment ends on, and sort those points along the wall.
         let mut met: Vec<(WallId, IVec2)> = Vec::new();
         for &point in &cuts {
             met.extend(self.walls_at(point).into_iter().map(|id| (id, point)));
         }
         met.sort_unstable_by_key(|&(id, at)| (id, self.links[id].ends[0].manhattan_distance(at)));
         let gone: FxHashSet<Segment> = fragments.removed.iter().copied().collect();
+        // `loose` collects what will be walls afterwards: the new fragments, and the rests of the cut
+        // walls.
         let mut loose = fragments.added.clone();
         let mut old = Vec::new();
         let mut found = 0;
@@ -103,13 +110,15 @@ impl WallGraph {
             let (id, _) = on_wall[0];
             let [from, to] = self.links[id].ends;
             old.push(id);
+            // The marks are the wall's own ends and the cuts between them, in order.
             let mut marks: SmallVec<[IVec2; 8]> = on_wall.iter().map(|&(_, point)| point).collect();
             marks.insert(0, from);
             marks.push(to);
             marks.dedup();
             let mut at = 0;
             while at + 1 < marks.len() {
-                // A fragment that goes may span the ends of some that come.
+                // A removed fragment may span several marks, since added fragments can end in the
+                // middle of it.
                 match (at + 1..marks.len()).find(|&end| gone.contains(&[marks[at], marks[end]])) {
                     Some(end) => {
                         at = end;
@@ -122,6 +131,7 @@ impl WallGraph {
                 }
             }
         }
+        // Every removed fragment must have been part of some wall.
         if found != gone.len() {
             return None;
         }
@@ -131,10 +141,12 @@ impl WallGraph {
         self.replace(old, walls)
     }
 
+    /// Replaces the walls `old` by `walls.added`, and repairs the links and the rings.
     fn replace(&mut self, old: Vec<WallId>, walls: Edit<Segment>) -> Option<WallChange> {
         old.iter().for_each(|&id| self.tree.remove(Extent::of(self.links[id].ends), id));
         let added = walls.added.iter().map(|&ends| self.insert(ends)).collect();
-        // Only now, so that no new wall has the id of one that an old link or extreme names.
+        // The old walls are removed after the new ones are in. Otherwise a new wall could take over an
+        // id that a link or a ring's extreme still refers to.
         let removed = old.into_iter().map(|id| self.links.remove(id).ring).collect();
         let mut relinked = Relinked { added, removed, firsts: Vec::new(), lasts: Vec::new() };
         let points = distinct_ends(&walls);
@@ -149,6 +161,8 @@ impl WallGraph {
             for (index, &leaving) in around.iter().enumerate() {
                 let arriving = around[(index + 1) % around.len()];
                 let leaves = |id: WallId| self.links[id].ends[0] == point;
+                // Free space and obstacles alternate round a point, so leaving and arriving walls must
+                // too.
                 if leaves(leaving) == leaves(arriving) {
                     return None;
                 }
@@ -162,6 +176,8 @@ impl WallGraph {
         Some(WallChange { walls, points, starting, rings })
     }
 
+    /// Makes `leaving` follow `arriving`. If that is a change, an arc of old walls may end or start
+    /// there.
     fn link(&mut self, arriving: WallId, leaving: WallId, relinked: &mut Relinked) {
         if std::mem::replace(&mut self.links[arriving].next, leaving) != leaving {
             self.links[leaving].previous = arriving;
@@ -198,4 +214,30 @@ fn join_straight(mut loose: Vec<Segment>, cuts: &[IVec2]) -> Vec<Segment> {
         [loose[first][0], loose[last.unwrap_or(first)][1]]
     };
     (0..loose.len()).filter(|&index| is_first[index]).map(joined).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::lattice::rectangle;
+
+    #[test]
+    fn a_bump_splits_a_wall_and_removing_the_bump_makes_the_wall_whole_again() {
+        let room = Extent { min: IVec2::ZERO, max: IVec2::splat(100) };
+        let points = rectangle([room.min, room.max]).to_vec();
+        let mut graph = WallGraph::new(&Walls { points, ends: vec![4], nudge: 0, room, united: 0 });
+        let [left, tip, right] = [[40, 0], [50, 10], [60, 0]].map(IVec2::from);
+        let floor = [IVec2::ZERO, IVec2::new(100, 0)];
+        let parts = [[floor[0], left], [left, tip], [tip, right], [right, floor[1]]];
+
+        let bump = Edit { removed: vec![[left, right]], added: vec![[left, tip], [tip, right]] };
+        let change = graph.apply(&bump).unwrap();
+        assert_eq!(change.walls.removed, [floor]);
+        assert_eq!(change.walls.added, parts);
+        assert!(change.rings.moved.is_empty());
+
+        let change = graph.apply(&Edit { removed: bump.added, added: bump.removed }).unwrap();
+        assert_eq!(change.walls.removed, parts);
+        assert_eq!(change.walls.added, [floor]);
+    }
 }

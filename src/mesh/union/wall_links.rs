@@ -1,13 +1,15 @@
-//! x
+//! Stores the walls of a domain that is being edited, as doubly linked lists that close into rings.
 
 use slab::Slab;
 
 use crate::base::extent::Segment;
 
+/// Names a closed loop of walls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct RingId(pub(crate) u32);
 
 impl RingId {
+    /// The ring of a wall that an edit has just added.
     pub(super) const NONE: Self = Self(u32::MAX);
 }
 
@@ -18,11 +20,13 @@ pub(crate) struct WallId(pub(super) u32);
 pub(crate) struct Wall {
     /// With free space on the left.
     pub(crate) ends: Segment,
+    /// The wall that starts where this wall ends.
     pub(crate) next: WallId,
     pub(crate) previous: WallId,
     pub(crate) ring: RingId,
 }
 
+/// All walls, by id. The id of a removed wall is used again.
 #[derive(Default)]
 pub(crate) struct WallLinks(Slab<Wall>);
 

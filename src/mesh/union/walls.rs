@@ -1,7 +1,8 @@
-//! The walls of free space: rings that never cross, with free space on their left.
+//! Builds all walls of a domain without costs: rings that never cross, with free space on their left.
 //!
-//! Walls depend on the set of solids alone. The two shortcuts here, for a grid that fills the bounds
-//! and for a solid that stands alone, give the very walls that `boundary` would.
+//! The walls depend only on the set of solids, and not on their order. There are two shortcuts here,
+//! for a tile grid that fills the bounds and for a solid that stands alone. Both give exactly the walls
+//! that `boundary` would, which matters because a later edit uses `boundary` on them.
 
 use std::sync::LazyLock;
 
@@ -151,8 +152,12 @@ impl Walls {
         let size = grid.size().as_ivec2();
         for ring in grid.outlines(Tiles::Free) {
             self.add(ring_corners(&ring).map(|[before, corner, after]| {
+                // The two edges' directions add up to a diagonal, and left of that diagonal is free
+                // space.
                 let inward = ((corner - before).signum() + (after - corner).signum()).perp();
                 let point = snap(place(corner.as_dvec2())) + inward * inset;
+                // A corner on the rim of the grid lies on the bounds, which move in by the clearance
+                // alone.
                 let point = IVec2::select(corner.cmpeq(IVec2::ZERO), room.min, point);
                 IVec2::select(corner.cmpeq(size), room.max, point)
             }));
@@ -177,6 +182,8 @@ impl Walls {
             sizes[leader] += 1;
             is_at_bounds[leader] |= self.room.union(extent) != self.room;
         }
+        // Groups that reach the bounds are all united with the outside. The other groups are
+        // independent of each other, and are shared between two threads.
         let mut at_bounds = Vec::new();
         let mut halves = [Vec::new(), Vec::new()];
         for (solid, leader) in solids.into_iter().zip(leaders) {
@@ -241,10 +248,13 @@ impl Walls {
         let start = self.points.len();
         let corners = ring_corners(ring).filter(|&[a, b, c]| orient(a, b, c) != 0);
         self.add(corners.map(|[_, corner, _]| corner));
+        // The grown ring has the solid on its left, and walls have free space there.
         self.points[start..].reverse();
         true
     }
 
+    /// Grows and unites some solids, and adds their walls. `outside` is the piece beyond the bounds,
+    /// for solids that may reach it.
     fn add_group(
         &mut self,
         solids: Vec<Solid>,
@@ -255,6 +265,8 @@ impl Walls {
     ) -> Result<(), BuildError> {
         let mut solids: Vec<_> =
             solids.into_iter().map(|it| (cell(&it, brush).to_array(), it)).collect();
+        // Sorting brings the solids of each cell together, and makes the result independent of their
+        // order.
         solids.sort_unstable();
         solids.dedup();
         let vertices = LazyLock::new(|| {
@@ -262,6 +274,7 @@ impl Walls {
             PointTree::new(owned.collect())
         });
         let is_joint = |own: &Solid, end: IVec2| {
+            // The search stops, and returns false, at the first vertex that belongs to another solid.
             !vertices.near([end; 2], JOINT_REACH, &mut |_, owner| std::ptr::eq(owner, own))
         };
         let cells: Vec<_> = solids.chunk_by(|(a, _), (b, _)| a == b).collect();

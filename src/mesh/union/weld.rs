@@ -1,8 +1,8 @@
 //! Makes the rings of one polygon share their vertices wherever they touch.
 //!
-//! A hole may run along the outer ring, as a doorway does, or along another hole. Rounding a slanted
-//! edge parts the two by a step or so, and the sliver between them would block like any wall. Edges
-//! with the very same ends cancel exactly.
+//! A hole may run along the outer ring, as a doorway does, or along another hole. Rounding moves a
+//! slanted edge by a step or so, and the sliver that this opens between the two rings would block like
+//! any wall. Edges with the very same ends cancel exactly, so both rings are given the same vertices.
 //!
 //! ```text
 //!   ●───────────────●       ●────●─────●────●
@@ -40,6 +40,7 @@ pub(super) fn weld(mut rings: Vec<Ring>, reach: f64) -> Vec<Ring> {
     if moved {
         vertices = owned_vertices(&rings);
     }
+    // Then each edge takes in the vertices of other rings that lie beside it, in their order along it.
     let with_neighbours = |(index, ring): (usize, &Ring)| {
         let mut welded = Vec::with_capacity(ring.len());
         for (from, to) in ring_edges(ring) {
@@ -68,4 +69,18 @@ fn owned_vertices(rings: &[Ring]) -> PointTree<usize> {
     vertices.sort_unstable_by_key(|&(vertex, index)| (vertex.to_array(), index));
     vertices.dedup_by_key(|&mut (vertex, _)| vertex);
     PointTree::new(vertices)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_outer_edge_takes_in_the_corners_of_a_doorway_that_rounding_moved_off_it() {
+        let ring = |points: &[[i32; 2]]| -> Ring { points.iter().map(|&it| it.into()).collect() };
+        let outer = ring(&[[0, 0], [100, 0], [100, 100], [0, 100]]);
+        let doorway = ring(&[[20, 1], [20, 50], [60, 50], [60, 1]]);
+        let welded = ring(&[[0, 0], [20, 1], [60, 1], [100, 0], [100, 100], [0, 100]]);
+        assert_eq!(weld(vec![outer, doorway.clone()], 2.0), [welded, doorway]);
+    }
 }

@@ -1,8 +1,9 @@
-//! Rounds solids to whole tiles, in a domain for tile moves.
+//! Rounds solids to whole tiles, in a domain where agents move from tile to tile.
 //!
-//! Join each tile's centre to those of its neighbours. That cuts the plane into squares, or for hexagons into
-//! triangles. A blocked centre takes away every line and cell that it is a corner of. What remains holds a
-//! shortest path along the lines between any two centres, so lengths equal those of a search on the tiles.
+//! Imagine a line from each tile's centre to the centre of each neighbour. Those lines cut the plane
+//! into *cells*: squares, or triangles if the tiles are hexagons. A blocked centre takes away every
+//! line and cell that it is a corner of. The space that remains holds a shortest path along the lines
+//! between any two centres, so path lengths equal those of a search on the tiles.
 //!
 //! ```text
 //!   ·───·───·───·        a solid takes each centre that it covers or touches;
@@ -12,11 +13,13 @@
 //!   ·───·───·───·
 //! ```
 //!
-//! The solids made here grow to exactly those parts, by a square brush. For four sides they are the tiles
-//! themselves, and the brush is a tile too. The six triangles round a centre are a smaller hexagon grown by a
-//! square of half a tile. No brush gives two triangles, so there a crossed step takes the nearer centre instead.
+//! The solids made here are shaped so that a square brush grows them to exactly the parts that are
+//! taken away. For tiles with four sides, the solids are the tiles themselves and the brush is one tile
+//! wide. For hexagons, the six triangles round a centre are a smaller hexagon grown by a square of half
+//! a tile. No solid grows to just the two triangles beside a step, so a wall that crosses a step
+//! between hexagons blocks the nearer centre instead.
 //!
-//! Invariant: each solid is rounded on its own, so an edit rounds only those that it changes.
+//! Invariant: each solid is rounded on its own, so an edit rounds only the solids that it changes.
 
 use std::collections::BTreeMap;
 
@@ -31,7 +34,7 @@ use crate::{
     mesh::cost::Cost,
 };
 
-/// The solids as they are in a domain without tile moves, and otherwise rounded.
+/// Rounds the solids to tiles. In a domain without tile moves it returns them unchanged.
 pub(super) fn rounded(solids: Vec<Solid>, lattice: Lattice) -> Vec<Solid> {
     if lattice.tiles.is_none() {
         return solids;
@@ -149,6 +152,8 @@ impl Rounder {
             let x_at = |y: f64| low.x + (high.x - low.x) * ((y - low.y) / (high.y - low.y));
             for row in (low.y - self.touch).ceil() as i32..=(high.y + self.touch).floor() as i32 {
                 let y = f64::from(row);
+                // The edge touches the centres beside the part of it that lies within `touch` of this
+                // row.
                 let start = if y - self.touch <= low.y { low.x } else { x_at(y - self.touch) };
                 let end = if y + self.touch >= high.y { high.x } else { x_at(y + self.touch) };
                 self.add(
@@ -197,6 +202,8 @@ impl Rounder {
                 if self.is_hex {
                     nearer.push(if along < 0.5 { start } else { start + step });
                 } else {
+                    // A line along the border between the two tiles grows to the two cells beside the
+                    // step.
                     let middle = start.as_dvec2() + step.as_dvec2() / 2.0;
                     let half = step.perp();
                     let end = |side: f64| self.to_steps(middle + half.as_dvec2() * side);
@@ -204,6 +211,8 @@ impl Rounder {
                 }
             }
         }
+        // A small ring may lie within one cell and cross no step. A point in the middle of the cell
+        // grows to fill it.
         for first in rings.iter().filter_map(|ring| ring.first()).filter(|_| !self.is_hex) {
             let cell = first.floor().as_ivec2();
             if [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].iter().all(|&it| is_free(cell + it)) {
@@ -269,6 +278,7 @@ fn merge(row: &mut Vec<[i32; 2]>) {
 fn remove(row: &mut Vec<[i32; 2]>, [first, last]: [i32; 2]) {
     let met = row.partition_point(|run| run[1] < first)..row.partition_point(|run| run[0] <= last);
     if !met.is_empty() {
+        // Only the first and the last of the runs that are met can stick out, and keep a rest.
         let rests = [[row[met.start][0], first - 1], [last + 1, row[met.end - 1][1]]];
         row.splice(met, rests.into_iter().filter(|run| run[0] <= run[1]));
     }

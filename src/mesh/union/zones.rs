@@ -1,19 +1,22 @@
-//! Settles which ground lies where, and hands it on as solids with costs.
+//! Decides which ground lies where when zones overlap, and hands the result on as solids with costs.
 //!
-//! An agent pays for the dearest ground that it overlaps. So the solids may overlap too, and a zone need
-//! only lose what its *covers* hide: the zones that are cheaper and have a higher priority.
+//! An agent pays for the dearest ground that it overlaps. So the solids may overlap too, and a zone
+//! only has to lose the parts that its *covers* hide. Those are the zones that are cheaper and have a
+//! higher priority.
 //!
 //! ```text
 //!    ▒▒▒║▒▒▒        ▒▒▒ ▒▒▒      ║      ▒ swamp
 //!    ▒▒▒║▒▒▒   ⇒    ▒▒▒ ▒▒▒  and ║      ║ bridge
 //! ```
 //!
-//! Plain ground lies under all zones, so every cheaper one covers it. It is cut into *sheets*, the leaves
-//! of a quadtree over those zones, so that an edit redoes only a few.
+//! *Plain* ground, which is where no zone is, lies under all zones, so every cheaper zone covers it. It
+//! is cut into *sheets*, the leaves of a quadtree over the cheaper zones, so that an edit redoes only a
+//! few sheets and not the whole level.
 //!
-//! With tile moves each zone first takes whole tiles, and the covers then take theirs from it.
+//! With tile moves each zone is first rounded to whole tiles, and its covers then take their tiles from
+//! it.
 //!
-//! Invariant: the solids depend on the set of zones alone.
+//! Invariant: the solids depend only on the set of zones, and not on their order or on earlier edits.
 
 use rustc_hash::FxHashMap;
 use slab::Slab;
@@ -63,6 +66,8 @@ impl Zone {
         edit: &mut Edit<Self>,
     ) {
         let grids = change[0].zip(change[1]).and_then(|(old, new)| old.grids_in_one_place(new));
+        // Only a grid that stays in its place can be compared chunk by chunk. Any other change is a
+        // removal and an addition.
         if grids.is_none() && change.iter().all(Option::is_some) {
             Self::collect_edit([change[0], None], prices, lattice, edit);
             return Self::collect_edit([None, change[1]], prices, lattice, edit);
@@ -79,6 +84,7 @@ impl Zone {
         if let Some(ground) = obstacle.ground() {
             add(ground, &|shapes| Solid::collect_edit(change, lattice, shapes));
         }
+        // A tile grid has one layer for each kind of ground in it.
         let layers: Vec<_> = match (grids, obstacle.grid()) {
             (Some([old, new]), _) => old.layers_beside(new).collect(),
             (None, grid) => {
@@ -155,6 +161,8 @@ impl Zones {
         let reach = |zone: &Zone| zone.shape.extent().grown(margin + NUDGE);
         let cheap: Vec<_> = edit.all().filter(|zone| zone.cost < self.plain).map(reach).collect();
         let old_sheets = self.sheets_near(&cheap);
+        // A zone is stale, and must be cut again, if it is new or if a zone that affects it has
+        // changed.
         let mut stale = Vec::new();
         for zone in &edit.removed {
             let same = self.find(reach(zone), |other| other.zone == *zone).pop();
@@ -176,12 +184,14 @@ impl Zones {
         stale.dedup();
         stale.into_iter().try_for_each(|id| self.settle(id, solids))?;
 
-        // Sheets that are joined or cut also reach beyond the change.
+        // The edit may have split or merged sheets, and those reach beyond the changed zones. Shrinking
+        // a sheet by a step keeps it from meeting its neighbours.
         let inner = |sheet: &Extent| sheet.grown(-1);
         let new_sheets = self.sheets_near(&cheap);
         let both: Vec<Extent> = old_sheets.iter().chain(&new_sheets).map(inner).collect();
         let mut pending = new_sheets;
         let mut gone = old_sheets;
+        // A new sheet replaces all the smaller sheets that are stored within it.
         while let Some(square) = pending.pop() {
             gone.push(square);
             pending
@@ -233,8 +243,11 @@ impl Zones {
         found
     }
 
+    /// Works out anew what is visible of one zone, and adds the change to `solids`.
     fn settle(&mut self, id: usize, solids: &mut Edit<Solid>) -> Result<(), BuildError> {
         let ZoneEntry { zone, rings, extent, .. } = &self.entries[id];
+        // A zone that costs the same as plain ground matters only where a cheaper zone has cut the
+        // sheets.
         let is_redundant = self.is_as_plain(zone)
             && self.find(*extent, |other| other.zone.cost < self.plain).is_empty();
         let visible = if is_redundant {
@@ -248,11 +261,12 @@ impl Zones {
         Ok(())
     }
 
+    /// Works out anew what the cheaper zones leave of one sheet, and adds the change to `solids`.
     fn settle_sheet(&mut self, sheet: Extent, solids: &mut Edit<Solid>) -> Result<(), BuildError> {
         let covers = self.rings_of(self.find(sheet, |other| other.zone.cost < self.plain));
         let whole = [rectangle([sheet.min, sheet.max]).to_vec()];
         let visible = match self.lattice.tiles {
-            // A sheet was cut at will, so its edges must block no step.
+            // The edges of a sheet are not real borders, so they must not block any step between tiles.
             Some(_) => uncovered_tiles((&whole, self.plain), &[], covers.into_iter(), self.lattice),
             None => self.visible(&whole, self.plain, &covers)?,
         };
@@ -314,7 +328,7 @@ impl Zones {
     }
 }
 
-/// The first shares the box's least corner.
+/// The four quarters of a box. The first has the box's least corner.
 fn quarters(Extent { min, max }: Extent) -> [Extent; 4] {
     let middle = (min + (max - min) / 2) & -GRAIN;
     rectangle([min, max]).map(|corner| Extent::of([corner, middle]))

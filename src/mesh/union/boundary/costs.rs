@@ -1,7 +1,7 @@
-//! Finds the fragments that have different costs on their two sides.
+//! Finds the borders between costs: the fragments that have different costs on their two sides.
 //!
-//! It is the search for walls with one winding number for each cost. The ground costs as much as the
-//! dearest whose number is not zero.
+//! This works like the search for walls in the parent module, but it carries one winding number for
+//! each cost. The ground at a point has the dearest cost whose winding number is not zero.
 
 use glam::IVec2;
 use smallvec::SmallVec;
@@ -33,7 +33,8 @@ impl Windings {
         }
     }
 
-    /// Only a hairline that rounding has left beside a cheap zone has no winding number at all.
+    /// The cost of the ground. A point has no winding number at all only in a hairline that rounding
+    /// has left beside a cheap zone, and counts as plain ground there.
     fn cost(&self, plain: Cost) -> Cost {
         self.by_cost.last().map_or(plain, |&(cost, _)| cost)
     }
@@ -66,6 +67,8 @@ impl<'a> Boundary<'a> {
                 }
                 let point = this.start(entry).point;
                 let around = this.around(node);
+                // Find the winding numbers on the right of the node's first half, and then go round
+                // from there.
                 let mut beside;
                 if let Some(known) = known {
                     let before =
@@ -86,6 +89,8 @@ impl<'a> Boundary<'a> {
                     if !is_done[this.halves[half as usize ^ 1].node as usize] {
                         pending.push((half ^ 1, Some(beside.clone())));
                     }
+                    // A border has the cheaper ground on its left, so only one half of each fragment
+                    // adds it.
                     if beside.cost(plain) < right {
                         borders.push(CostBorder {
                             ends: [point, end],

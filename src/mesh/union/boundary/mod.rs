@@ -1,8 +1,11 @@
-//! Finds the parts of some edges that have free space on one side and a solid on the other.
+//! Finds the outline of a union: the parts of edges that have free space on one side and a solid on the
+//! other.
 //!
-//! Snapping cuts the edges into *fragments*, which meet only at their ends. The winding number of the
-//! solids is counted once, beside one end of a fragment. From there it passes round each end and
-//! along each fragment. Where it is zero on just one side, the fragment is a wall.
+//! Snapping cuts the edges into *fragments*, which meet only at their ends, the *nodes*. The *winding
+//! number* of a point tells how many pieces cover it, so it is zero in free space. Counting it from
+//! scratch is slow, and is done only once for each connected set of fragments. From there the number is
+//! carried round each node and along each fragment, since it changes by a known amount across each
+//! edge. A fragment with a winding number of zero on exactly one side is a wall.
 
 pub(super) mod costs;
 
@@ -18,8 +21,8 @@ use crate::{
     mesh::threads::Threads,
 };
 
-/// Edges of pieces. The first `wanted` are those whose walls are asked for. The others must include
-/// every edge that comes within [`CONTEXT`] of one of those.
+/// Edges of pieces. The first `wanted` edges are those whose walls the caller asks for. The others are
+/// their *context*, which must include every edge that comes within [`CONTEXT`] of a wanted one.
 #[derive(Default)]
 pub(super) struct Edges {
     segments: Vec<Segment>,
@@ -67,12 +70,12 @@ impl Edges {
 
 const NONE: u32 = u32::MAX;
 
-/// A fragment as seen from one of its ends. Halves `2f` and `2f + 1` are those of fragment `f`, and
-/// the first has the direction of its edge.
+/// A fragment as seen from one of its ends. Fragment `f` has the halves `2f` and `2f + 1`, so `half ^
+/// 1` is the same fragment seen from its other end. The even half has the direction of its edge.
 #[derive(Clone, Copy)]
 struct Half {
     node: u32,
-    /// Another half at the same node.
+    /// The next half in the list of those that leave the same node.
     sibling: u32,
     segment: u32,
     /// For a half that is a wall, the wall that follows it.
@@ -87,9 +90,10 @@ struct LeavingHalf {
     end: IVec2,
 }
 
-/// An end of fragments.
+/// A node: a point at which fragments end.
 struct FragmentEnd {
     point: IVec2,
+    /// The first half in the list of those that leave it.
     first: u32,
     is_done: bool,
     /// Whether just one wall passes, and does not turn.
@@ -116,6 +120,7 @@ impl<'a> Boundary<'a> {
             if segment as usize >= edges.wanted {
                 break;
             }
+            // No earlier walk has reached this node, so its winding number is counted from scratch.
             if !this.nodes[node as usize].is_done {
                 let point = this.nodes[node as usize].point;
                 this.visit(node, KnownWinding::OnTheLeft(winding(point)), &mut pending);
@@ -131,6 +136,7 @@ impl<'a> Boundary<'a> {
         this
     }
 
+    /// Cuts the edges into fragments, and links the halves at each node.
     fn snapped(edges: &'a Edges, threads: Threads) -> Self {
         let snap_points = snap_points(&edges.segments, threads);
         let count = edges.segments.len() + snap_points.len();
@@ -143,8 +149,10 @@ impl<'a> Boundary<'a> {
         for (segment, &[from, to]) in (0..).zip(&edges.segments) {
             let inner =
                 std::iter::from_fn(|| snap_points.next_if(|snapped| snapped.segment == segment));
+            // Each inner point ends one fragment and starts the next, so it comes twice.
             let points = inner.flat_map(|snapped| [snapped.point; 2]);
             for point in [from].into_iter().chain(points).chain([to]) {
+                // Most points repeat the one before, which saves looking them up.
                 if point != last_point {
                     node = *known.entry(pack(point)).or_insert_with(|| {
                         nodes.push(FragmentEnd {
@@ -188,8 +196,9 @@ impl<'a> Boundary<'a> {
         if half.is_multiple_of(2) { weight } else { -weight }
     }
 
-    /// Does what [`Self::visit`] would for nodes where just two fragments meet, as at most, for as long as
-    /// they follow each other. Returns the half and the winding number that it ends with.
+    /// A quicker [`Self::visit`] for a chain of nodes at which only two fragments meet, as they do at
+    /// most nodes. `right` is the winding number on the right of `half`. Returns the half at which the
+    /// chain ends, and the winding number on its right.
     #[inline]
     fn pass_plain_nodes(&mut self, mut half: u32, right: i32) -> (u32, i32) {
         loop {
@@ -199,6 +208,7 @@ impl<'a> Boundary<'a> {
             if node.is_done || second == NONE || self.halves[second as usize].sibling != NONE {
                 return (half, right);
             }
+            // `half` is one of the node's two halves, and the exclusive or gives the other.
             let onward = first ^ second ^ half;
             let before = self.start(half ^ 1).point;
             let after = self.start(onward ^ 1).point;
@@ -227,6 +237,8 @@ impl<'a> Boundary<'a> {
         if around.len() > 2 {
             self.note_touching(&around);
         }
+        // Work back from where the winding number is known to the right side of the first half in
+        // `around`.
         let mut right = match known {
             KnownWinding::OnTheLeft(winding) => {
                 winding - self.missed_by_ray(point, &around).map(|it| self.rise(it)).sum::<i32>()
@@ -238,6 +250,7 @@ impl<'a> Boundary<'a> {
         };
         // Counter-clockwise, each wall that leaves the node is followed by the one that leads to it.
         let mut walls = SmallVec::<[(IVec2, u32, bool); 4]>::new();
+        // Fragments of several edges may lie on top of each other. They are crossed as one.
         for coinciding in around.chunk_by(|a, b| a.end == b.end) {
             let LeavingHalf { end, half } = coinciding[0];
             let left = right + coinciding.iter().map(|it| self.rise(it.half)).sum::<i32>();
@@ -286,8 +299,9 @@ impl<'a> Boundary<'a> {
         }
     }
 
-    /// [`Piece::winding`] leaves out the edges that pass the node. One of those crosses its ray if
-    /// snapping has laid it along the ray before it rises.
+    /// The halves whose edges [`Piece::winding`] should have counted for this node. It leaves out all
+    /// edges that are snapped to the node. Such an edge still crosses the ray, which runs a hair above
+    /// the node, if snapping has laid it straight to the left of the node and it rises further on.
     fn missed_by_ray(&self, point: IVec2, around: &[LeavingHalf]) -> impl Iterator<Item = u32> {
         let rises_later = move |&&LeavingHalf { end, half }: &&LeavingHalf| {
             let ends = self.edges.segments[self.halves[half as usize].segment as usize];
@@ -320,6 +334,7 @@ impl<'a> Boundary<'a> {
             while self.halves[half as usize].onward != NONE {
                 let node = self.start(half);
                 points.extend((!node.is_straight).then_some(node.point));
+                // Clearing the link marks the wall as traced, so that each ring is added once.
                 half = std::mem::replace(&mut self.halves[half as usize].onward, NONE);
             }
             ends.extend((points.len() > count).then_some(points.len()));
@@ -331,6 +346,7 @@ impl<'a> Boundary<'a> {
 enum KnownWinding {
     /// Just above the line that runs left from it.
     OnTheLeft(i32),
+    /// On the right of this half.
     RightOf(u32, i32),
 }
 
@@ -339,4 +355,35 @@ enum KnownWinding {
 pub(super) fn by_angle(centre: IVec2, a: IVec2, b: IVec2) -> Ordering {
     let is_upper = |point: IVec2| (point.y, point.x) > (centre.y, centre.x);
     is_upper(a).cmp(&is_upper(b)).then_with(|| 0.cmp(&orient(centre, a, b)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        base::lattice::rectangle,
+        mesh::union::{grow::Brush, solid::Solid},
+    };
+
+    #[test]
+    fn two_overlapping_squares_give_one_clockwise_ring_of_eight_corners() {
+        let pieces = [0, 500].map(|low| {
+            let solid = Solid::Plain(rectangle([low, low + 1000].map(IVec2::splat)).to_vec());
+            Piece::new([&solid].into_iter(), &Brush::Square { half_width: 100 }, 0, |_, _| false)
+                .unwrap()
+        });
+        let mut edges = Edges::default();
+        (0..).zip(&pieces).for_each(|(number, piece)| edges.add_piece(piece, number));
+        let winding = |point| pieces.iter().map(|piece| piece.winding(point)).sum();
+        let mut points = Vec::new();
+        let mut ends = Vec::new();
+        Boundary::new(&edges, Threads::One, winding).trace(&mut points, &mut ends);
+
+        let first = points.iter().position(|&it| it == IVec2::splat(-100)).unwrap();
+        points.rotate_left(first);
+        let xs = [-100, -100, 400, 400, 1600, 1600, 1100, 1100];
+        let ys = [-100, 1100, 1100, 1600, 1600, 400, 400, -100];
+        assert_eq!(points, std::array::from_fn::<_, 8, _>(|i| IVec2::new(xs[i], ys[i])));
+        assert_eq!(ends, [8]);
+    }
 }
