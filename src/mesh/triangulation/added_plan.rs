@@ -1,4 +1,8 @@
-//! Keeps the added vertices, through edits, just as a full build would choose them.
+//! Keeps the added vertices up to date through edits, exactly as a full build would choose them.
+//!
+//! An edit can change added vertices in two ways: its walls come and go, and cells become near a busy
+//! cell or stop being so (they *flip*; see `busy`). Only the walls and cell corners at those places are
+//! looked at again.
 
 use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -6,10 +10,11 @@ use smallvec::SmallVec;
 
 use super::{
     added::{Added, AddedVertices},
-    busy::{AXES, Busy, Ends, ends_of},
+    busy::{AXES, Busy, CellId, EndCounts, ends_of},
     cavity::MeshEdit,
-    long_walls::{Candidate, Cell, Divisible, LONG_SIDE, MOST_WALLS, Wall, parts},
+    long_walls::{Candidate, LONG_SIDE, LongWall, MOST_WALLS, parts},
     open_ground::{CORNERS, is_open, place},
+    outlines::{Divisible, Outlines},
 };
 use crate::{
     base::{
@@ -26,27 +31,6 @@ use crate::{
     },
 };
 
-/// The walls, or the walls and borders, as they are after an edit.
-pub(crate) trait Outlines {
-    type Edge: Divisible;
-
-    /// As [`WallGraph::any_near`].
-    fn any_near(&self, near: Extent, least: i64, accept: impl FnMut(Self::Edge) -> bool) -> bool;
-
-    /// Drops the stops of an edge that would make it cross another. A wall's stops bend it into its own
-    /// obstacle, so all of those are safe.
-    fn keep_safe_stops(&self, _edge: Self::Edge, _stops: &mut Vec<IVec2>) {}
-}
-
-impl Outlines for WallGraph {
-    type Edge = Segment;
-
-    #[inline]
-    fn any_near(&self, near: Extent, least: i64, accept: impl FnMut(Segment) -> bool) -> bool {
-        Self::any_near(self, near, least, accept)
-    }
-}
-
 type VertexEdit = Edit<(IVec2, Added)>;
 
 pub(crate) struct AddedPlan<E: Divisible = Segment> {
@@ -54,12 +38,13 @@ pub(crate) struct AddedPlan<E: Divisible = Segment> {
     nudge: i32,
     room: Extent,
     busy: Busy,
-    ends: Ends,
-    /// For the walls that have any.
+    ends: EndCounts,
+    /// The places where each wall could have a stop. Walls without any are left out.
     candidates: FxHashMap<E, Vec<Candidate>>,
+    /// The stops that each wall has now.
     stops: FxHashMap<E, Vec<IVec2>>,
     /// The wall of each candidate in a cell.
-    by_cell: FxHashMap<Cell, SmallVec<[E; 1]>>,
+    by_cell: FxHashMap<CellId, SmallVec<[E; 1]>>,
     open: FxHashSet<IVec2>,
 }
 
@@ -97,9 +82,19 @@ impl<E: Divisible> AddedPlan<E> {
         lattice: Lattice,
     ) -> Self {
         let ends = ends.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect();
-        let open = added.iter().filter(|(_, kind)| !kind.is_on_a_wall()).map(|it| it.0).collect();
-        let (candidates, stops, by_cell) = Default::default();
-        Self { lattice, nudge, room, busy, ends, candidates, stops, by_cell, open }
+        let open =
+            added.iter().filter(|(_, kind)| !kind.is_on_a_wall()).map(|(at, _)| at).collect();
+        Self {
+            lattice,
+            nudge,
+            room,
+            busy,
+            ends,
+            candidates: FxHashMap::default(),
+            stops: FxHashMap::default(),
+            by_cell: FxHashMap::default(),
+            open,
+        }
     }
 
     pub(super) fn divide_all(
@@ -135,11 +130,13 @@ impl<E: Divisible> AddedPlan<E> {
         for &wall in &change.removed {
             self.set_candidates(wall, Vec::new(), &mut changed);
         }
+        // Candidates must be found for each new wall, and again for each long wall through a flipped
+        // cell.
         let mut stale = change.added.clone();
-        for &(shift, cell) in &flipped {
-            let size = self.busy.level(shift);
-            let extent = size.extent(cell).grown(2);
-            let least = LONG_SIDE * size.width();
+        for &CellId { shift, place: cell } in &flipped {
+            let level = self.busy.level(shift);
+            let extent = level.extent(cell).grown(2);
+            let least = LONG_SIDE * level.width();
             graph.any_near(extent, least, |wall| {
                 let is_long = i64::from(Extent::of(wall.ends()).longer_side()) >= least;
                 stale.extend((is_long && extent.meets_segment(wall.ends())).then_some(wall));
@@ -147,8 +144,9 @@ impl<E: Divisible> AddedPlan<E> {
             });
         }
         distinct(stale).for_each(|wall| self.find_candidates(wall, &mut changed));
-        // A wall that comes is divided from a whole one, and one that goes is made whole first. Those
-        // whole walls cancel against the change's own.
+        // `divide` replaces a wall's old parts by its new parts. For a new wall it thus "removes" the
+        // whole wall, and for a removed wall it "adds" the whole wall. Appending the change itself
+        // cancels those.
         let mut edit = Default::default();
         distinct(changed).for_each(|wall| self.divide(graph, wall, &mut edit));
         let (mut walls, mut vertices) = edit;
@@ -161,11 +159,11 @@ impl<E: Divisible> AddedPlan<E> {
     }
 
     fn find_candidates(&mut self, wall: E, changed: &mut Vec<E>) {
-        let found = Wall::new(wall, self.nudge, self.room).candidates(self.busy.levels());
+        let found = LongWall::new(wall, self.nudge, self.room).candidates(self.busy.levels());
         self.set_candidates(wall, found, changed);
     }
 
-    /// Gives `changed` the walls whose stops may differ for it.
+    /// Replaces a wall's candidates. Adds to `changed` each wall whose stops may differ as a result.
     fn set_candidates(&mut self, wall: E, new: Vec<Candidate>, changed: &mut Vec<E>) {
         let old = self.candidates.remove(&wall).unwrap_or_default();
         changed.extend((old.len() + new.len() > 0).then_some(wall));
@@ -174,12 +172,14 @@ impl<E: Divisible> AddedPlan<E> {
             walls.retain(|other| *other != wall);
             match walls.len() {
                 0 => _ = self.by_cell.remove(&cell),
+                // The cell is no longer too crowded, so its other walls get their stops back.
                 MOST_WALLS => changed.extend(&*walls),
                 _ => {}
             }
         }
         for candidate in &new {
             let walls = self.by_cell.entry(candidate.cell).or_default();
+            // If this wall makes the cell too crowded, the other walls there lose their stops.
             changed.extend(walls.iter().filter(|_| walls.len() == MOST_WALLS));
             walls.push(wall);
         }
@@ -193,7 +193,7 @@ impl<E: Divisible> AddedPlan<E> {
         edge: E,
         (walls, vertices): &mut (Edit<E>, VertexEdit),
     ) {
-        let wall = Wall::new(edge, self.nudge, self.room);
+        let wall = LongWall::new(edge, self.nudge, self.room);
         let candidates = self.candidates.get(&edge).map_or(&[][..], Vec::as_slice);
         let mut new = wall.stops(candidates, |cell| self.by_cell[&cell].len());
         graph.keep_safe_stops(edge, &mut new);
@@ -210,22 +210,23 @@ impl<E: Divisible> AddedPlan<E> {
         &mut self,
         graph: &impl Outlines,
         changed: Extent,
-        flipped: &[Cell],
+        flipped: &[CellId],
         edit: &mut VertexEdit,
     ) {
         let levels = self.busy.levels();
         let mut points = Vec::new();
-        for &(shift, cell) in flipped {
+        for &CellId { shift, place: cell } in flipped {
             let corners =
                 CORNERS.map(|step| place(self.busy.level(shift), cell + step, self.lattice));
             points.extend(corners.into_iter().flatten());
         }
+        // Go from large cells to small ones, and descend only into near cells close to the change.
         let mut cells: Vec<IVec2> = levels.iter().take(1).flat_map(|it| it.near_cells()).collect();
-        for size in levels {
-            let reach = changed.grown(size.width() as i32);
-            cells.retain(|&cell| size.extent(cell).meets(reach) && size.is_near(cell));
+        for level in levels {
+            let reach = changed.grown(level.width() as i32);
+            cells.retain(|&cell| level.extent(cell).meets(reach) && level.is_near(cell));
             let corners = cells.iter().flat_map(|&cell| CORNERS.map(|step| cell + step));
-            let corners = corners.filter_map(|corner| place(size, corner, self.lattice));
+            let corners = corners.filter_map(|corner| place(level, corner, self.lattice));
             points.extend(corners.filter(|&point| reach.contains(point)));
             cells = cells.iter().flat_map(|&cell| CORNERS.map(|step| 2 * cell + step)).collect();
         }

@@ -1,4 +1,7 @@
 //! Builds a whole mesh from walls and borders between costs.
+//!
+//! It works like `build`, except that a flood from the borders first gives each triangle its cost. The
+//! free triangles are those whose cost is finite.
 
 use super::{
     added_borders::{Graded, Grading},
@@ -50,18 +53,18 @@ impl Mesh {
     }
 }
 
-/// The cost on the left of each border, in both its directions. Vertices near each other have ids near each
-/// other, so this stays in the cache where a hash map would not.
+/// The cost on the left of each border, in both of its directions, listed by vertex. Vertices that lie
+/// near each other have similar ids, so these lists stay in the cache where a hash map would not.
 struct SideCosts {
     /// Where each vertex's borders start in `onward`.
     starts: Vec<u32>,
     /// Sorted by the far end, for each vertex.
-    onward: Vec<Onward>,
+    onward: Vec<LeavingBorder>,
 }
 
 /// A border as seen from one of its ends.
 #[derive(Clone, Copy)]
-struct Onward {
+struct LeavingBorder {
     to: VertexId,
     left: Cost,
     /// Whether the border itself runs this way.
@@ -70,18 +73,22 @@ struct Onward {
 
 impl SideCosts {
     fn new(ends: &[[VertexId; 2]], borders: &[CostBorder], vertices: usize) -> Self {
+        // A counting sort: count the borders at each vertex, and add the counts up.
         let mut starts = vec![0; vertices + 1];
         ends.as_flattened().iter().for_each(|end| starts[end.index()] += 1);
         (0..vertices).for_each(|vertex| starts[vertex + 1] += starts[vertex]);
         // Each vertex's range is filled from its end, which leaves `starts` at its start.
-        let blank = Onward { to: VertexId(0), left: Cost::BLOCKED, is_forward: false };
+        let blank = LeavingBorder { to: VertexId(0), left: Cost::BLOCKED, is_forward: false };
         let mut onward = vec![blank; 2 * ends.len()];
         for (ends, border) in ends.iter().zip(borders) {
             for side in 0..2 {
                 let start = &mut starts[ends[side].index()];
                 *start -= 1;
-                onward[*start as usize] =
-                    Onward { to: ends[1 - side], left: border.costs[side], is_forward: side == 0 };
+                onward[*start as usize] = LeavingBorder {
+                    to: ends[1 - side],
+                    left: border.costs[side],
+                    is_forward: side == 0,
+                };
             }
         }
         for &[start, end] in starts.array_windows() {
@@ -90,7 +97,7 @@ impl SideCosts {
         Self { starts, onward }
     }
 
-    fn at(&self, from: VertexId) -> &[Onward] {
+    fn at(&self, from: VertexId) -> &[LeavingBorder] {
         match self.starts.get(from.index()..) {
             Some(&[start, end, ..]) => &self.onward[start as usize..end as usize],
             // The corners of the frame come after all others.
@@ -111,7 +118,7 @@ impl SideCosts {
     }
 }
 
-/// Each face's cost.
+/// Each face's cost, spread from the borders across all other edges.
 fn flood_costs(source: &Triangulation, sides: &SideCosts) -> Result<Vec<Cost>, BuildError> {
     let mut costs = vec![None; source.faces.len()];
     let mut pending = Vec::new();
@@ -145,6 +152,7 @@ fn flood_components(source: &Triangulation, costs: &[Cost]) -> Flooded {
                 pending.extend(twins.map(|twin| twin.triangle().index()));
             }
         }
+        // A seed that was blocked, or already in a component, has started no new one.
         count += u32::from(components[seed] == ComponentId(count));
     }
     Ok((components, count as usize))

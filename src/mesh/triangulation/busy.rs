@@ -1,9 +1,10 @@
 //! Finds where many separate obstacles lie close together, at every scale.
 //!
-//! The frame is cut into square cells of every size that is a power of two. A cell is *busy* if many
-//! obstacles end in it. `open_ground` and `long_walls` add vertices only beside busy cells, one cell
-//! apart. So whether such a vertex exists depends only on its coordinates and on the walls within a
-//! few of its cells, and never on the order of the obstacles.
+//! The frame is cut into square cells of every size that is a power of two. Each obstacle has two
+//! *ends*, its outermost vertices along its longer axis, and a cell is *busy* if it holds many ends.
+//! `open_ground` and `long_walls` add vertices only in and beside busy cells, one cell apart. So
+//! whether such a vertex exists depends only on the walls within a few cells of it, and never on the
+//! order of the obstacles.
 
 use std::collections::BTreeMap;
 
@@ -21,8 +22,8 @@ use crate::{
     },
 };
 
-/// A cell is busy with this many ends of obstacles, of which each has two. Fewer make a fan so small
-/// that its labels cost less than new vertices would.
+/// A cell is busy if it holds this many ends. With fewer, the fan of long triangles beside them is so
+/// small that it costs a map less than new vertices would.
 const BUSY: usize = 32;
 
 /// The smallest cells are 2¹² steps wide, which keeps new vertices well clear of a wall's nudge.
@@ -34,8 +35,17 @@ const _: () = assert!(1 << FINEST > 16 * NUDGE);
 /// with tiles or sites, where routes would tie.
 const OFFSET: IVec2 = IVec2::new(1_234_567 * GRAIN, 765_433 * GRAIN);
 
+/// A cell of any size.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct CellId {
+    /// The cell is 2 to this power steps wide.
+    pub(super) shift: u32,
+    /// Its column and its row among the cells of that size.
+    pub(super) place: IVec2,
+}
+
 /// The cells of one size.
-pub(super) struct Level {
+pub(super) struct CellLevel {
     /// The low corner of cell (0, 0).
     pub(super) origin: I64Vec2,
     /// Cells are 2 to this power steps wide.
@@ -46,7 +56,7 @@ pub(super) struct Level {
     near: FxHashMap<IVec2, u8>,
 }
 
-impl Level {
+impl CellLevel {
     #[inline]
     pub(super) fn cell_of(&self, point: IVec2) -> IVec2 {
         ((I64Vec2::from(point) - self.origin) >> self.shift).as_ivec2()
@@ -88,6 +98,7 @@ impl Level {
         for cell in (0..9).filter(|_| changes).map(|i| cell + IVec2::new(i % 3 - 1, i / 3 - 1)) {
             let count = self.near.entry(cell).or_default();
             *count = if is_busy { *count + 1 } else { *count - 1 };
+            // The count has just risen to 1, or fallen to 0.
             if *count == u8::from(is_busy) {
                 flipped(cell);
             }
@@ -101,11 +112,11 @@ impl Level {
 /// The cells of each size, from large to small. Each size is half the one before.
 pub(super) struct Busy {
     origin: IVec2,
-    all: Vec<Level>,
+    all: Vec<CellLevel>,
 }
 
 /// The ends of all obstacles in z-order, with how many lie at each place.
-pub(super) type Ends = BTreeMap<u64, usize>;
+pub(super) type EndCounts = BTreeMap<u64, usize>;
 
 impl Busy {
     pub(super) fn none(lattice: Lattice) -> Self {
@@ -113,9 +124,11 @@ impl Busy {
     }
 
     fn starting_at(origin: IVec2) -> Self {
-        let level = |shift| {
-            let (busy, near) = Default::default();
-            Level { origin: origin.into(), shift, busy, near }
+        let level = |shift| CellLevel {
+            origin: origin.into(),
+            shift,
+            busy: FxHashSet::default(),
+            near: FxHashMap::default(),
         };
         Self { origin, all: (FINEST..=COARSEST).rev().map(level).collect() }
     }
@@ -148,6 +161,8 @@ impl Busy {
         for key in keys {
             (0..key & 3).for_each(|_| ends.push(key >> 2));
         }
+        // Only a quarter of a busy cell can be busy, so each level looks only within the busy cells of
+        // the last.
         let mut busy = vec![(IVec2::ZERO, &ends[..])];
         for level in &mut this.all {
             let quarters = |&(cell, ends)| busy_quarters(cell, ends, level.shift);
@@ -158,17 +173,17 @@ impl Busy {
     }
 
     /// The sizes that have a busy cell.
-    pub(super) fn levels(&self) -> &[Level] {
+    pub(super) fn levels(&self) -> &[CellLevel] {
         &self.all[..self.all.partition_point(|level| !level.busy.is_empty())]
     }
 
-    pub(super) fn level(&self, shift: u32) -> &Level {
+    pub(super) fn level(&self, shift: u32) -> &CellLevel {
         &self.all[(COARSEST - shift) as usize]
     }
 
     /// Moves the ends of obstacles. Returns the size and place of each cell that has become near, or
     /// stopped being so.
-    pub(super) fn update(&mut self, ends: &mut Ends, edit: &Edit<IVec2>) -> Vec<(u32, IVec2)> {
+    pub(super) fn update(&mut self, ends: &mut EndCounts, edit: &Edit<IVec2>) -> Vec<CellId> {
         edit.added
             .iter()
             .for_each(|&end| *ends.entry(z_order(end - self.origin)).or_default() += 1);
@@ -180,7 +195,8 @@ impl Busy {
         }
         let mut flipped = Vec::new();
         for &end in edit.all() {
-            let count = |level: &Level| {
+            let has_enough_ends = |level: &CellLevel| {
+                // In z-order, the places within one cell form one range of keys.
                 let first = z_order(level.cell_of(end)) << (2 * level.shift);
                 let mut sum = 0;
                 ends.range(first..first + (1 << (2 * level.shift))).any(|(_, count)| {
@@ -188,15 +204,19 @@ impl Busy {
                     sum >= BUSY
                 })
             };
-            let was_busy = |level: &Level| level.busy.contains(&level.cell_of(end));
+            let was_busy = |level: &CellLevel| level.busy.contains(&level.cell_of(end));
+            // Only the sizes at which this end's cell was busy, or is busy now, can change.
             let sizes = self.all.iter().rposition(was_busy).map_or(0, |finest| finest + 1);
-            let sizes = sizes + self.all[sizes..].iter().take_while(|level| count(level)).count();
+            let sizes =
+                sizes + self.all[sizes..].iter().take_while(|level| has_enough_ends(level)).count();
             // From small to large, since a cell round a busy one is busy without counting.
             let mut is_busy = false;
             for level in self.all[..sizes].iter_mut().rev() {
-                is_busy = is_busy || count(level);
+                is_busy = is_busy || has_enough_ends(level);
                 let shift = level.shift;
-                level.set_busy(level.cell_of(end), is_busy, |cell| flipped.push((shift, cell)));
+                level.set_busy(level.cell_of(end), is_busy, |place| {
+                    flipped.push(CellId { shift, place })
+                });
             }
         }
         flipped
@@ -206,8 +226,10 @@ impl Busy {
 /// Which of a ring's extremes are its rightmost, top, leftmost and bottom vertex.
 pub(super) const AXES: [usize; 4] = [0, 2, 4, 6];
 
-/// Of those, the two along the axis on which the ring is longer. Counting these counts obstacles,
-/// which make junctions, and not vertices, which corridors absorb.
+/// The ends of a ring: of its four extremes, the two along the axis on which it is longer.
+///
+/// Counting ends counts obstacles and not vertices. That is the right measure, because routes branch at
+/// each obstacle, however many vertices it has.
 #[inline]
 pub(super) fn ends_of([right, top, left, bottom]: [IVec2; 4]) -> [IVec2; 2] {
     if right.x - left.x >= top.y - bottom.y { [left, right] } else { [bottom, top] }
@@ -217,6 +239,8 @@ pub(super) fn ends_of([right, top, left, bottom]: [IVec2; 4]) -> [IVec2; 2] {
 pub(super) fn z_order(point: IVec2) -> u64 {
     debug_assert!(point.min_element() >= 0);
     let spread = |value: i32| {
+        // Each round moves groups of bits apart, until a zero lies between any two: 0b111 becomes
+        // 0b10101.
         [16, 8, 4, 2, 1].into_iter().fold(value as u64, |bits, shift| {
             (bits | bits << shift) & (u64::MAX / ((1 << shift) + 1))
         })

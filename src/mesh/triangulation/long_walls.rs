@@ -1,7 +1,8 @@
 //! Adds *stops*: vertices along a long wall that passes many separate obstacles.
 //!
-//! A strip between a row of posts and one long wall may be too narrow for open vertices. Without
-//! stops its triangles all fan out from the wall's two ends, and each gap's route crosses the fan.
+//! The strip between a row of posts and one long wall may be too narrow for the vertices of
+//! `open_ground`. Without stops, the strip's triangles would all fan out from the wall's two ends, and
+//! the route through each gap between posts would cross the whole fan.
 //!
 //! ```text
 //!   ▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪▪        ▪ post
@@ -9,28 +10,26 @@
 //! ```
 //!
 //! A wall gets a stop where it enters the next column of cells, or the next row if it is steep,
-//! provided that a busy cell is next to that place.
-
-use std::{cmp::Ordering, hash::Hash};
+//! provided that a busy cell (see `busy`) is next to that place.
 
 use glam::{DVec2, IVec2};
 use rustc_hash::FxHashMap;
 
-use super::{added::Added, busy::Level};
+use super::{
+    added::Added,
+    busy::{CellId, CellLevel},
+    outlines::Divisible,
+};
 use crate::{
     base::{
         extent::{Extent, Segment},
-        lattice::{GRAIN, NUDGE, pack},
+        lattice::{GRAIN, NUDGE},
         predicates::orient,
-        shapes::polygon::ring_edges,
     },
-    mesh::{
-        cost::{Cost, CostBorder},
-        union::walls::Walls,
-    },
+    mesh::union::walls::Walls,
 };
 
-/// A wall is long if it spans this many cells. A shorter one is the foot of only a small fan.
+/// A wall is long if it spans this many cells. Only a small fan of triangles can rest on a shorter one.
 const LONG: i64 = 16;
 
 /// The same for a wall along a side of the bounds, where a stop costs paths nothing.
@@ -43,61 +42,11 @@ const SIDE_STOPS: i32 = 4;
 /// keeps the number of stops in proportion to the number of obstacles.
 pub(super) const MOST_WALLS: usize = 4;
 
-/// The size and the place of a cell.
-pub(super) type Cell = (u32, IVec2);
-
-/// A stop, unless its cell has too many.
+/// A place for a stop. It is used unless more than [`MOST_WALLS`] walls have one in its cell.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     point: IVec2,
-    pub(super) cell: Cell,
-}
-
-/// What stops can divide: a wall, or a border between costs.
-pub(crate) trait Divisible: Copy + Eq + Hash {
-    fn ends(self) -> Segment;
-    /// The same, between other ends.
-    fn part(self, ends: Segment) -> Self;
-    /// Whether its right side is blocked.
-    fn is_wall(self) -> bool;
-    /// The order of a cancelled edit.
-    fn order(&self, other: &Self) -> Ordering;
-}
-
-impl Divisible for Segment {
-    fn ends(self) -> Segment {
-        self
-    }
-
-    fn part(self, ends: Segment) -> Self {
-        ends
-    }
-
-    fn is_wall(self) -> bool {
-        true
-    }
-
-    fn order(&self, other: &Self) -> Ordering {
-        (pack(self[0]), pack(self[1])).cmp(&(pack(other[0]), pack(other[1])))
-    }
-}
-
-impl Divisible for CostBorder {
-    fn ends(self) -> Segment {
-        self.ends
-    }
-
-    fn part(self, ends: Segment) -> Self {
-        Self { ends, ..self }
-    }
-
-    fn is_wall(self) -> bool {
-        self.costs[1] == Cost::BLOCKED
-    }
-
-    fn order(&self, other: &Self) -> Ordering {
-        Self::order(self, other)
-    }
+    pub(super) cell: CellId,
 }
 
 /// The parts that its stops cut an edge into.
@@ -111,19 +60,21 @@ pub(super) fn parts<E: Divisible>(edge: E, stops: &[IVec2]) -> impl Iterator<Ite
 pub(super) fn stops_of<E: Divisible>(
     edges: impl Iterator<Item = E>,
     walls: &Walls,
-    busy: &[Level],
+    busy: &[CellLevel],
 ) -> Vec<(usize, Added, Vec<IVec2>)> {
     let Some(finest) = busy.last() else { return Vec::new() };
     let least = LONG_SIDE * finest.width();
     let long = edges
         .enumerate()
         .filter(|(_, edge)| i64::from(Extent::of(edge.ends()).longer_side()) >= least);
-    let long = long.map(|(index, edge)| (index, Wall::new(edge, walls.nudge, walls.room)));
+    let long = long.map(|(index, edge)| (index, LongWall::new(edge, walls.nudge, walls.room)));
     let mut long: Vec<_> = long.map(|(index, wall)| (index, wall.candidates(busy), wall)).collect();
     long.retain(|(_, candidates, _)| !candidates.is_empty());
-    let mut counts = FxHashMap::<Cell, usize>::default();
-    long.iter().flat_map(|it| &it.1).for_each(|stop| *counts.entry(stop.cell).or_default() += 1);
-    let kept = |(index, candidates, wall): (usize, Vec<Candidate>, Wall)| {
+    let mut counts = FxHashMap::<CellId, usize>::default();
+    long.iter()
+        .flat_map(|(_, candidates, _)| candidates)
+        .for_each(|stop| *counts.entry(stop.cell).or_default() += 1);
+    let kept = |(index, candidates, wall): (usize, Vec<Candidate>, LongWall)| {
         (index, wall.kind, wall.stops(&candidates, |cell| counts[&cell]))
     };
     long.into_iter().map(kept).collect()
@@ -132,7 +83,7 @@ pub(super) fn stops_of<E: Divisible>(
 /// The walls with their stops, and the stops alone. `None` if there are none.
 pub(super) fn divide_long_walls(
     walls: &Walls,
-    busy: &[Level],
+    busy: &[CellLevel],
 ) -> Option<(Walls, Vec<(IVec2, Added)>)> {
     let mut long = stops_of(walls.edges(), walls, busy).into_iter().peekable();
     long.peek()?;
@@ -141,8 +92,9 @@ pub(super) fn divide_long_walls(
     let mut added = Vec::new();
     for ring in walls.rings() {
         for (index, &point) in points.by_ref().take(ring.len()) {
-            if let Some((_, kind, stops)) = long.next_if(|long| long.0 == index) {
+            if let Some((_, kind, stops)) = long.next_if(|&(edge, ..)| edge == index) {
                 added.extend(stops.iter().map(|&stop| (stop, kind)));
+                // Edge `index` ends at this point, so its stops come before the point.
                 divided.points.extend(stops);
             }
             divided.points.push(point);
@@ -152,14 +104,8 @@ pub(super) fn divide_long_walls(
     Some((divided, added))
 }
 
-impl Walls {
-    /// Each ring's first edge is the one that ends at its first vertex.
-    pub(super) fn edges(&self) -> impl Iterator<Item = Segment> {
-        self.rings().flat_map(ring_edges).map(Segment::from)
-    }
-}
-
-pub(super) struct Wall {
+/// A wall or a border that may get stops.
+pub(super) struct LongWall {
     ends: Segment,
     /// What its stops are.
     pub(super) kind: Added,
@@ -169,15 +115,16 @@ pub(super) struct Wall {
     low_bits: IVec2,
 }
 
-impl Wall {
+impl LongWall {
     /// `nudge` and `room` are those of [`Walls`].
     pub(super) fn new(edge: impl Divisible, nudge: i32, room: Extent) -> Self {
         let [from, to] = edge.ends();
         let step = to - from;
         let axis = usize::from(step.y.abs() > step.x.abs());
-        // A stop's true place must not stand out from the true wall, or it would lengthen paths. So
-        // it is nudged like a wall that is nudged into free space, and not at all on any other.
-        // A border is crossed, so there it must not stand back either.
+        // A stop's true place must not stand out from the true wall, or it would lengthen paths. So if
+        // walls are nudged into free space, the stop's low bits record that nudge, and otherwise they
+        // record none. Paths cross a border, so a stop there must not stand back either, and always
+        // records the nudge.
         let inward = step.perp().signum() * if edge.is_wall() { nudge.max(0) } else { nudge };
         const { assert!(NUDGE % GRAIN == 1) };
         let is_along = |side: IVec2| (from.cmpeq(side) & to.cmpeq(side)).any();
@@ -185,11 +132,11 @@ impl Wall {
         Self { ends: [from, to], kind, axis, low_bits: inward & (GRAIN - 1) }
     }
 
-    pub(super) fn candidates(&self, busy: &[Level]) -> Vec<Candidate> {
+    pub(super) fn candidates(&self, busy: &[CellLevel]) -> Vec<Candidate> {
         let extent = Extent::of(self.ends);
         let mut found = Vec::new();
         let cells = if self.kind == Added::Side { LONG_SIDE } else { LONG };
-        let is_long = |level: &Level| i64::from(extent.longer_side()) >= cells * level.width();
+        let is_long = |level: &CellLevel| i64::from(extent.longer_side()) >= cells * level.width();
         if let Some(first) = busy.iter().position(is_long) {
             // Larger cells rule out most of a wall in fewer steps.
             let start = first.saturating_sub(2);
@@ -205,17 +152,17 @@ impl Wall {
     pub(super) fn stops(
         &self,
         candidates: &[Candidate],
-        count: impl Fn(Cell) -> usize,
+        count: impl Fn(CellId) -> usize,
     ) -> Vec<IVec2> {
         let kept = candidates.iter().filter(|stop| count(stop.cell) <= MOST_WALLS);
-        let count = if self.kind == Added::Side { SIDE_STOPS } else { 1 };
+        let per_column = if self.kind == Added::Side { SIDE_STOPS } else { 1 };
         let end = Extent::of(self.ends).max;
-        let in_column = |&Candidate { point, cell: (shift, _) }: &Candidate| {
-            let step = IVec2::AXES[self.axis] * ((1 << shift) / count);
+        let in_column = |&Candidate { point, cell: CellId { shift, .. } }: &Candidate| {
+            let step = IVec2::AXES[self.axis] * ((1 << shift) / per_column);
             let fits = move |&index: &i32| {
                 index == 0 || index < (end - point)[self.axis] / step[self.axis]
             };
-            (0..count).filter(fits).map(move |index| point + step * index)
+            (0..per_column).filter(fits).map(move |index| point + step * index)
         };
         let mut stops: Vec<IVec2> = kept.flat_map(in_column).collect();
         stops.sort_unstable_by_key(|stop| stop[self.axis].abs_diff(self.ends[0][self.axis]));
@@ -226,26 +173,28 @@ impl Wall {
 
     /// Looks for a stop at the start of a column of `busy[0]`, and then in both of its halves. Cells of a
     /// greater shift than `largest` get none.
-    fn search(&self, busy: &[Level], largest: u32, column: i32, found: &mut Vec<Candidate>) {
-        let Some(size) = busy.first() else { return };
-        let width = size.width();
+    fn search(&self, busy: &[CellLevel], largest: u32, column: i32, found: &mut Vec<Candidate>) {
+        let Some(level) = busy.first() else { return };
+        let width = level.width();
         let [a, b] = self.ends.map(|end| i64::from(end[self.axis]));
-        let start = size.origin[self.axis] + i64::from(column) * width;
+        let start = level.origin[self.axis] + i64::from(column) * width;
         let [low, high] = [a.min(b), a.max(b)];
         if start + width <= low || start >= high {
             return;
         }
         let first = self.point_at(start.max(low));
-        let cell = size.cell_of(first);
-        let starts_near = size.is_near(cell);
+        let cell = level.cell_of(first);
+        let starts_near = level.is_near(cell);
         // A wall's own ends make cells busy, and serve as vertices there.
         if starts_near
-            && size.shift <= largest
+            && level.shift <= largest
             && (start - low).min(high - start) >= ((high - low) / 4).min(3 * width)
         {
-            found.push(Candidate { point: self.stop_beside(first), cell: (size.shift, cell) });
+            let cell = CellId { shift: level.shift, place: cell };
+            found.push(Candidate { point: self.stop_beside(first), cell });
         }
-        let ends_near = || size.is_near(size.cell_of(self.point_at((start + width - 1).min(high))));
+        let ends_near =
+            || level.is_near(level.cell_of(self.point_at((start + width - 1).min(high))));
         if busy.len() > 1 && (starts_near || ends_near()) {
             (0..2).for_each(|half| self.search(&busy[1..], largest, 2 * column + half, found));
         }
@@ -264,13 +213,36 @@ impl Wall {
     fn stop_beside(&self, point: IVec2) -> IVec2 {
         let [from, to] = self.ends;
         let across = 1 - self.axis;
+        // Round down to the grain, and put the record of the nudge into the low bits.
         let mut stop = point & -GRAIN | self.low_bits;
         if from[across] == to[across] {
             stop[across] = from[across];
         }
+        // Move in whole grains, which keeps the low bits, until the stop is off the free side.
         while orient(from, to, stop) > 0 {
             stop[across] -= GRAIN * (to - from).perp()[across].signum();
         }
         stop
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stop_on_a_slanted_wall_is_close_to_it_and_never_on_its_free_side() {
+        let room = Extent { min: IVec2::splat(-1_000_000), max: IVec2::splat(1_000_000) };
+        let ends = [IVec2::new(1, 3), IVec2::new(90_001, 31_003)];
+        for [from, to] in [ends, [ends[1], ends[0]]] {
+            let wall = LongWall::new([from, to], NUDGE, room);
+            let length = (to - from).as_dvec2().length();
+            for along in (1000..90_000).step_by(997) {
+                let stop = wall.stop_beside(wall.point_at(along));
+                let depth = -orient(from, to, stop) as f64 / length;
+                assert!((0.0..12.0).contains(&depth), "{stop} lies {depth} steps deep");
+                assert_eq!(stop & (GRAIN - 1), wall.low_bits);
+            }
+        }
     }
 }

@@ -1,7 +1,9 @@
-//! Sorts segments into small batches, such that all that come near any one point share a batch.
+//! Sorts segments into small batches, so that only the pairs within each batch need a test for
+//! crossing.
 //!
-//! The plane is halved again and again. Most cuts are upright or level. Long slanted segments side by
-//! side would all cross such a cut, so there it runs along one of them.
+//! All segments that come near any one point share a batch. To get there, the plane is halved again and
+//! again by a *cut*. Most cuts are vertical or horizontal. Long slanted segments that lie side by side
+//! would all cross such a cut, so among those the cut runs along one of the segments.
 
 use glam::{DVec2, IVec2};
 
@@ -16,32 +18,37 @@ const BATCH: usize = 24;
 /// A segment this near to a cut, in steps, goes to both sides.
 const MARGIN: f64 = 2.0;
 
-/// The share of pairs that is left after a cut, at or under which no better cut is looked for.
+/// A cut that leaves at most this share of the pairs is taken at once. A perfect cut leaves one half.
 const GOOD: f64 = 0.62;
 
-/// Past this share, a cut saves nothing.
+/// A cut that leaves this share of the pairs, or more, saves nothing.
 const USELESS: f64 = 0.97;
 
 /// The part of a segment that lies in the region being halved.
 #[derive(Clone, Copy)]
-struct Part {
+struct ClippedSegment {
     ends: [DVec2; 2],
     segment: u32,
 }
 
-/// A line, as a unit normal and the dot product of its points with that.
+/// The line of all points whose dot product with the unit vector `normal` is `offset`.
 #[derive(Clone, Copy)]
-struct Cut(DVec2, f64);
+struct CutLine {
+    normal: DVec2,
+    offset: f64,
+}
 
-impl Cut {
+impl CutLine {
+    /// How far each end of a part lies above the line. Negative below it.
     #[inline]
-    fn heights(self, part: &Part) -> [f64; 2] {
-        [self.0.dot(part.ends[0]) - self.1, self.0.dot(part.ends[1]) - self.1]
+    fn heights(self, part: &ClippedSegment) -> [f64; 2] {
+        [self.normal.dot(part.ends[0]) - self.offset, self.normal.dot(part.ends[1]) - self.offset]
     }
 
     /// The share of all pairs that still have to be tested after the cut.
-    fn pairs_left(self, parts: &[Part]) -> f64 {
-        // Some tell enough. An odd step does not keep meeting the same edge of every obstacle.
+    fn pairs_left(self, parts: &[ClippedSegment]) -> f64 {
+        // A sample of the parts is enough. The step is odd, since an even one could pick the same edge
+        // of every rectangle.
         let parts = parts.iter().step_by((parts.len() / (4 * BATCH)) | 1);
         let mut low = 0;
         let mut high = 0;
@@ -55,7 +62,7 @@ impl Cut {
 
 /// A segment of a batch, with its box and its index.
 #[derive(Clone, Copy)]
-pub(super) struct Member {
+pub(super) struct BatchSegment {
     pub(super) ends: Segment,
     pub(super) extent: Extent,
     pub(super) index: u32,
@@ -64,13 +71,15 @@ pub(super) struct Member {
 /// A part of the plane, with what lies there of some segments.
 pub(super) struct Region<'a> {
     segments: &'a [Segment],
-    parts: Vec<Part>,
+    parts: Vec<ClippedSegment>,
 }
 
 impl<'a> Region<'a> {
     pub(super) fn whole(segments: &'a [Segment]) -> Self {
-        let part =
-            |(segment, &[a, b]): (u32, &Segment)| Part { ends: [a.into(), b.into()], segment };
+        let part = |(segment, &[a, b]): (u32, &Segment)| ClippedSegment {
+            ends: [a.into(), b.into()],
+            segment,
+        };
         Self { segments, parts: (0..).zip(segments).map(part).collect() }
     }
 
@@ -82,7 +91,7 @@ impl<'a> Region<'a> {
     }
 
     /// Gives `visit` each batch. A segment may be in several.
-    pub(super) fn batches(mut self, mut visit: impl FnMut(&[Member])) {
+    pub(super) fn batches(mut self, mut visit: impl FnMut(&[BatchSegment])) {
         // Each region's parts lie at the end of the list in their turn.
         let mut starts = vec![0];
         let mut batch = Vec::new();
@@ -92,10 +101,12 @@ impl<'a> Region<'a> {
                 continue;
             }
             batch.clear();
-            batch.extend(self.parts.drain(start..).map(|Part { segment: index, .. }| {
-                let ends = self.segments[index as usize];
-                Member { ends, extent: Extent::of(ends), index }
-            }));
+            batch.extend(self.parts.drain(start..).map(
+                |ClippedSegment { segment: index, .. }| {
+                    let ends = self.segments[index as usize];
+                    BatchSegment { ends, extent: Extent::of(ends), index }
+                },
+            ));
             visit(&batch);
         }
     }
@@ -107,6 +118,7 @@ impl<'a> Region<'a> {
         let parts = &mut self.parts;
         let mut low = start;
         let mut high = parts.len();
+        // Parts before `low` lie below the cut, and parts from `high` on lie above it.
         while low < high {
             let [a, b] = cut.heights(&parts[low]);
             if (a > MARGIN) & (b > MARGIN) {
@@ -114,6 +126,7 @@ impl<'a> Region<'a> {
                 parts.swap(low, high);
                 continue;
             }
+            // This part reaches both sides, so each side gets its own share of it.
             if (a >= -MARGIN) | (b >= -MARGIN) {
                 parts.push(clipped(parts[low], [-a, -b]));
                 parts[low] = clipped(parts[low], [a, b]);
@@ -125,7 +138,7 @@ impl<'a> Region<'a> {
 }
 
 /// What is left of a part below a cut, given the heights of its ends over that.
-fn clipped(mut part: Part, [a, b]: [f64; 2]) -> Part {
+fn clipped(mut part: ClippedSegment, [a, b]: [f64; 2]) -> ClippedSegment {
     if (a > MARGIN) != (b > MARGIN) {
         part.ends[usize::from(b > MARGIN)] =
             part.ends[0].lerp(part.ends[1], (MARGIN - a) / (b - a));
@@ -133,22 +146,24 @@ fn clipped(mut part: Part, [a, b]: [f64; 2]) -> Part {
     part
 }
 
-fn best_cut(parts: &[Part], segments: &[Segment]) -> Option<Cut> {
+fn best_cut(parts: &[ClippedSegment], segments: &[Segment]) -> Option<CutLine> {
     const SAMPLES: usize = 15;
     if parts.len() <= BATCH {
         return None;
     }
-    let samples: [&Part; SAMPLES] = std::array::from_fn(|i| {
-        // Off the even spacing, which could meet the same edge of every obstacle.
+    let samples: [&ClippedSegment; SAMPLES] = std::array::from_fn(|i| {
+        // The samples are spaced unevenly, since even ones could pick the same edge of every obstacle.
         &parts[(i * parts.len() + i * i * 7919 % parts.len()) / SAMPLES]
     });
     let middles = samples.map(|part| part.ends[0].midpoint(part.ends[1]));
     let through_median = |normal: DVec2| {
         let mut heights = middles.map(|middle| normal.dot(middle));
-        // Beside the median, so that segments along an axis through it fall on one side.
-        Cut(normal, *heights.select_nth_unstable_by(SAMPLES / 2, f64::total_cmp).1 + 2.0 * MARGIN)
+        let (_, median, _) = heights.select_nth_unstable_by(SAMPLES / 2, f64::total_cmp);
+        // The cut passes just beside the median, so that segments along the median fall on one side
+        // only.
+        CutLine { normal, offset: *median + 2.0 * MARGIN }
     };
-    let along = |part: &Part| {
+    let normal_of = |part: &ClippedSegment| {
         let [a, b] = segments[part.segment as usize].map(IVec2::as_dvec2);
         (b - a).perp().normalize()
     };
@@ -156,17 +171,24 @@ fn best_cut(parts: &[Part], segments: &[Segment]) -> Option<Cut> {
         |axis: usize| middles.iter().map(|m| (m[axis] - middles[0][axis]).abs()).sum::<f64>();
     let axes = if spread(0) > spread(1) { [DVec2::X, DVec2::Y] } else { [DVec2::Y, DVec2::X] };
     let slants = samples.into_iter().step_by(4).flat_map(|part| {
+        // The first cut suits parallel segments. The second runs through the sample itself, which suits
+        // segments that fan out from one point.
+        let normal = normal_of(part);
         // The second cut parts the spokes of a fan.
-        [through_median(along(part)), Cut(along(part), along(part).dot(part.ends[0]))]
+        [through_median(normal), CutLine { normal, offset: normal.dot(part.ends[0]) }]
     });
-    let mut best = (USELESS, None);
+    let mut best = None;
+    let mut fewest_left = USELESS;
     for cut in axes.into_iter().map(through_median).chain(slants) {
         match cut.pairs_left(parts) {
             left if left <= GOOD => return Some(cut),
-            left if left < best.0 => best = (left, Some(cut)),
+            left if left < fewest_left => {
+                best = Some(cut);
+                fewest_left = left;
+            }
             _ => {}
         }
     }
     // Halves that share many parts pay only while the batch is large.
-    best.1.filter(|_| parts.len() > 2 * BATCH)
+    best.filter(|_| parts.len() > 2 * BATCH)
 }

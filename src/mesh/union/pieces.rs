@@ -1,5 +1,9 @@
-//! All pieces of a domain that is being edited or has costs, and the walls or borders that an edit of
-//! them changes.
+//! Keeps all pieces of a domain, and works out which walls or borders an edit of its solids changes.
+//!
+//! An edit grows only the solids that changed, and finds the *windows*: boxes round the edges that
+//! differ. It then traces the walls in each window twice, with the old pieces and with the new ones.
+//! The difference between the two is the change. A domain with costs uses this file for its full build
+//! too.
 
 use glam::IVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -46,10 +50,13 @@ pub(crate) fn split(edit: Edit<Solid>, lattice: Lattice, brush: &Brush) -> Vec<E
     parts
 }
 
-/// Boxes outside which no winding number changes. The edges of one cost that change close up into rings, so
-/// the box round each group of them will do. One large solid may change in many small places.
+/// The windows of an edit: boxes outside which no winding number changes.
+///
+/// The removed and added edges of one cost close up into loops, and winding numbers change only inside
+/// those. So a box round each group of touching edges will do. That gives several small windows when a
+/// large solid changes in several small places.
 fn windows(changes: impl Iterator<Item = Edit<Segment>>) -> Vec<Extent> {
-    /// Edges that span a quarter of the box round them all leave too little to gain.
+    /// If one edge spans a quarter of the box round all edges, separate windows gain too little.
     const SPREAD: u32 = 4;
     let mut boxes = Vec::new();
     for edges in changes {
@@ -77,16 +84,22 @@ fn joined<T>(
 }
 
 /// The solids of one cell, and what they grow to.
-struct Cell {
+struct PieceCell {
     /// Sorted. A solid that was added twice stands twice.
     solids: SmallVec<[Solid; 1]>,
     piece: Piece,
 }
 
+impl PieceCell {
+    fn empty() -> Self {
+        Self { solids: SmallVec::new(), piece: Piece::NONE }
+    }
+}
+
 pub(crate) struct Pieces {
     brush: Brush,
     half_width: i32,
-    cells: Slab<Cell>,
+    cells: Slab<PieceCell>,
     by_box: FxHashMap<(Extent, Cost), usize>,
     /// The cells whose pieces have edges.
     tree: BoxTree<usize>,
@@ -101,13 +114,20 @@ impl Pieces {
         solids: Vec<Solid>,
     ) -> Result<Option<Self>, BuildError> {
         let Some(brush) = Brush::new(clearance, lattice) else { return Ok(None) };
-        let (cells, by_box, tree) = Default::default();
-        let half_width = lattice.hairline();
-        let mut this = Self { brush, half_width, cells, by_box, tree };
-        let outside = this.cells.insert(Cell { solids: SmallVec::new(), piece: Piece::NONE });
+        let mut this = Self {
+            brush,
+            half_width: lattice.hairline(),
+            cells: Slab::new(),
+            by_box: FxHashMap::default(),
+            tree: BoxTree::default(),
+        };
+        // All that lies outside the bounds is one more piece, which has no solids.
+        let outside = this.cells.insert(PieceCell::empty());
         this.set_piece(outside, Piece::outside(room));
-        let ids = this
-            .sort_in(Edit { removed: Vec::new(), added: whole_tiles::rounded(solids, lattice) });
+        let ids = this.move_solids(Edit {
+            removed: Vec::new(),
+            added: whole_tiles::rounded(solids, lattice),
+        });
         for (id, piece) in this.grow_all(ids)? {
             this.set_piece(id, piece);
         }
@@ -134,9 +154,10 @@ impl Pieces {
         edit: Edit<Solid>,
     ) -> Result<(Edit<Segment>, usize), BuildError> {
         let [before, after] = self.change(edit, Self::walls)?;
-        let united = after.iter().map(|it| it.1).sum();
+        let united = after.iter().map(|(_, united)| united).sum();
         let key = |wall: &Segment| wall.map(pack);
-        let [removed, added] = [before, after].map(|it| joined(it.into_iter().map(|it| it.0), key));
+        let [removed, added] =
+            [before, after].map(|it| joined(it.into_iter().map(|(walls, _)| walls), key));
         Ok((Edit { removed, added }.cancelled(), united))
     }
 
@@ -161,7 +182,7 @@ impl Pieces {
     ) -> Result<[Vec<T>; 2], BuildError> {
         let reach = |solid: &Solid| solid.extent().grown(self.brush.reach());
         let around = edit.all().map(reach).fold(Extent::EMPTY, Extent::union);
-        let mut ids = self.sort_in(edit);
+        let mut ids = self.move_solids(edit);
         if self.brush == Brush::Seal {
             // An end of a wall without thickness may have become a joint, or stopped being one.
             let is_line = |id: &usize| self.cells[*id].piece.has_line();
@@ -169,6 +190,7 @@ impl Pieces {
                 .each(|extent| extent.meets(around), |id| ids.extend(Some(id).filter(is_line)));
         }
         let grown = self.grow_all(ids)?;
+        // Edges that the old and the new pieces share cancel out, and need no window.
         let mut edges = FxHashMap::<Cost, Edit<Segment>>::default();
         for (id, new) in &grown {
             let old = &self.cells[*id].piece;
@@ -189,11 +211,12 @@ impl Pieces {
         Ok([before, trace_all(self)?])
     }
 
-    /// Changes the cells' solids, but not yet their pieces. Returns those cells.
-    fn sort_in(&mut self, Edit { removed, added }: Edit<Solid>) -> Vec<usize> {
+    /// Adds solids to their cells and removes others, but leaves the pieces as they are. Returns the
+    /// ids of the cells that changed.
+    fn move_solids(&mut self, Edit { removed, added }: Edit<Solid>) -> Vec<usize> {
         let mut ids = Vec::with_capacity(removed.len() + added.len());
         for solid in added {
-            let new = || self.cells.insert(Cell { solids: SmallVec::new(), piece: Piece::NONE });
+            let new = || self.cells.insert(PieceCell::empty());
             let id =
                 *self.by_box.entry((cell(&solid, &self.brush), solid.cost())).or_insert_with(new);
             let solids = &mut self.cells[id].solids;
@@ -203,7 +226,7 @@ impl Pieces {
         for solid in removed {
             let key = (cell(&solid, &self.brush), solid.cost());
             let id = self.by_box[&key];
-            let solids = &mut self.cells[self.by_box[&key]].solids;
+            let solids = &mut self.cells[id].solids;
             solids.remove(solids.binary_search(&solid).expect("only what was added is removed"));
             if solids.is_empty() {
                 self.by_box.remove(&key);
@@ -213,10 +236,12 @@ impl Pieces {
         ids
     }
 
+    /// Makes a new piece for each of some cells, without storing it yet.
     fn grow_all(&self, mut ids: Vec<usize>) -> Result<Vec<(usize, Piece)>, BuildError> {
         ids.sort_unstable();
         ids.dedup();
-        // The tree has yet to learn of these cells' new solids.
+        // `self.tree` does not have these cells' new solids yet, so a search for joints needs a second
+        // tree.
         let unlisted = std::cell::LazyCell::new(|| {
             let mut tree = BoxTree::default();
             for (&id, solid) in
@@ -274,7 +299,8 @@ impl Pieces {
         });
     }
 
-    /// The edges that meet a box as the wanted ones, with their context over their whole length.
+    /// Collects the edges that meet a window as the wanted ones. Their context is every other edge that
+    /// comes near them anywhere along their length, even outside the window.
     fn edges_through(&self, window: Extent) -> Result<Edges, BuildError> {
         let mut edges = Edges::default();
         self.edges_near(
@@ -299,6 +325,7 @@ impl Pieces {
                 }
             },
         );
+        // An edge may lie near several long ones, and must be added only once.
         let mut seen = FxHashSet::default();
         for wanted in long {
             self.edges_near(

@@ -1,19 +1,20 @@
-//! Obstacles on the lattice: clipped to the frame, snapped, and untangled on request.
+//! Puts obstacles on the lattice, as *solids*.
+//!
+//! An obstacle's points are transformed, cut off at the *frame* (a rectangle a little outside the
+//! bounds) and rounded to the lattice. A solid's rings may still cross themselves. [`Solid::untangled`]
+//! resolves that when the solid is about to grow.
 
 use std::cmp::Ordering;
 
 use glam::{DAffine2, DVec2, IVec2, UVec2, Vec2};
-use i_overlay::{
-    core::{
-        fill_rule::FillRule,
-        overlay::{Overlay, ShapeType},
-        overlay_rule::OverlayRule,
-        solver::Solver,
-    },
-    i_float::int::point::IntPoint,
-};
 
-use super::{simple::counter_clockwise, thick_lines, weld::weld};
+pub(super) use super::overlay::{Ring, on_grain, subtract};
+use super::{
+    overlay::without_repeats,
+    simple::counter_clockwise,
+    thick_lines::{self, LinePart},
+    weld::weld,
+};
 use crate::{
     base::{
         extent::Extent,
@@ -24,18 +25,17 @@ use crate::{
     mesh::{cost::Cost, edit::Edit},
 };
 
-pub(crate) type Ring = Vec<IVec2>;
-
 /// Something that blocks or costs, in true lattice coordinates.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Solid {
     /// One ring that may wind either way and cross itself.
     Plain(Ring),
-    /// The first ring less the others, each as free in form as a plain one.
+    /// An outer ring and its holes. Each may wind either way and cross itself.
     Holed(Vec<Ring>),
     /// Rings known not to cross, with the solid on their left.
     Traced(Vec<Ring>),
-    /// Such rings round ground that can be crossed, at this cost or at that of a dearer solid there.
+    /// Rings like those of `Traced`, round ground that can be crossed at this cost. Where a dearer
+    /// solid overlaps the ground, that solid's cost applies.
     Passable(Vec<Ring>, Cost),
 }
 
@@ -136,6 +136,7 @@ impl Solid {
         lattice: Lattice,
     ) -> Option<Self> {
         let outlines = grid.chunk_outlines(first).into_iter().map(|mut ring| {
+            // A mirroring transform would put the solid on the ring's right.
             if transform.matrix2.determinant() < 0.0 {
                 ring.reverse();
             }
@@ -150,6 +151,7 @@ impl Solid {
         let transform = obstacle.exact_transform();
         let place =
             |ring: &[Vec2]| place_ring(ring.iter().map(|p| p.as_dvec2()), transform, lattice);
+        // A solid that lies wholly outside the frame has been clipped to nothing, and is dropped.
         let mut add = |solid: Self| {
             solids
                 .extend(solid.rings().first().is_some_and(|ring| !ring.is_empty()).then_some(solid))
@@ -163,7 +165,10 @@ impl Solid {
                 add(Self::Holed(weld(polygon.rings().map(place).collect(), reach)));
             }
             ObstacleShape::Wall { points, thickness } => {
-                thick_lines::collect(points, *thickness, place, add);
+                thick_lines::collect(points, *thickness, place, |part| match part {
+                    LinePart::Rectangle(ring) => add(Self::Plain(ring)),
+                    LinePart::Outline(rings) => add(Self::Traced(rings)),
+                });
             }
             ObstacleShape::Tiles(grid) => {
                 let chunks = grid.blocked_chunks();
@@ -177,6 +182,7 @@ impl Solid {
         let mut rings = outline
             .rings()
             .map(|ring| place_ring(ring.iter().map(|p| p.as_dvec2()), DAffine2::IDENTITY, lattice));
+        // The outside is the whole frame, with the outline's outer ring as a hole in it.
         let frame = rectangle(lattice.frame()).to_vec();
         solids.push(Self::Holed(std::iter::once(frame).chain(rings.next()).collect()));
         solids.extend(rings.filter(|hole| !hole.is_empty()).map(Self::Plain));
@@ -241,6 +247,7 @@ fn place_ring(
     if placed.clone().all(|point| point.clamp(min, max) == point) {
         return without_repeats(placed.map(snap).collect());
     }
+    // Clip by each of the frame's four sides. Clamping the points instead would turn slanted edges.
     let mut clipped: Vec<DVec2> = placed.collect();
     for axis in 0..2 {
         clipped = clip_ring(&clipped, |point| min[axis] - point[axis]);
@@ -249,46 +256,8 @@ fn place_ring(
     without_repeats(clipped.into_iter().map(|point| snap(point.clamp(min, max))).collect())
 }
 
-pub(crate) fn without_repeats(mut ring: Ring) -> Ring {
-    ring.dedup();
-    if ring.len() > 1 && ring.first() == ring.last() {
-        ring.pop();
-    }
-    ring
-}
-
 /// What a ring winds around, as rings with that on their left.
 fn filled(ring: &Ring) -> Vec<Ring> {
     let by_union = || on_grain(subtract(std::slice::from_ref(ring), &[]));
     counter_clockwise(ring).map_or_else(by_union, |ring| vec![ring])
-}
-
-/// Snaps the crossings that a union made, whose low bits would otherwise read as a nudge.
-pub(super) fn on_grain(rings: Vec<Ring>) -> Vec<Ring> {
-    let snapped = |ring: Ring| without_repeats(ring.iter().map(|p| snap(p.as_dvec2())).collect());
-    rings.into_iter().map(snapped).collect()
-}
-
-/// What `kept` winds around and `removed` does not, as polygons: an outer ring, then its holes.
-pub(crate) fn subtract_polygons(kept: &[Ring], removed: &[Ring]) -> Vec<Vec<Ring>> {
-    /// Past this many edges, the solver that `i_overlay` would pick is quadratic on a saw-toothed wall.
-    const MANY_EDGES: usize = 4000;
-    let edges = kept.iter().chain(removed).map(Vec::len).sum();
-    let mut overlay = Overlay::<i32>::new(edges);
-    if edges > MANY_EDGES {
-        overlay.solver = Solver::FRAG;
-    }
-    for (rings, role) in [(kept, ShapeType::Subject), (removed, ShapeType::Clip)] {
-        for ring in rings {
-            overlay.add_path_iter(ring.iter().map(|p| IntPoint::new(p.x, p.y)), role);
-        }
-    }
-    let ring = |ring: Vec<IntPoint<i32>>| ring.into_iter().map(|p| IVec2::new(p.x, p.y)).collect();
-    let polygons = overlay.overlay(OverlayRule::Difference, FillRule::NonZero);
-    polygons.into_iter().map(|rings| rings.into_iter().map(ring).collect()).collect()
-}
-
-/// [`subtract_polygons`] as bare rings, with the result on their left.
-pub(crate) fn subtract(kept: &[Ring], removed: &[Ring]) -> Vec<Ring> {
-    subtract_polygons(kept, removed).into_iter().flatten().collect()
 }

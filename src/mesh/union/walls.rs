@@ -1,7 +1,8 @@
-//! The walls of free space: rings that never cross, with free space on their left.
+//! Builds all walls of a domain without costs: rings that never cross, with free space on their left.
 //!
-//! Walls depend on the set of solids alone. The two shortcuts here, for a grid that fills the bounds
-//! and for a solid that stands alone, give the very walls that `boundary` would.
+//! The walls depend only on the set of solids, and not on their order. There are two shortcuts here,
+//! for a tile grid that fills the bounds and for a solid that stands alone. Both give exactly the walls
+//! that `boundary` would, which matters because a later edit uses `boundary` on them.
 
 use std::sync::LazyLock;
 
@@ -13,17 +14,18 @@ use super::{
     dense, groups,
     grow::Brush,
     hairline::JOINT_REACH,
+    overlay::{Ring, ring_corners},
     piece::{Piece, cell},
     piece_tree::PieceTree,
     point_tree::PointTree,
     simple::{counter_clockwise, is_plain_star},
-    solid::{Ring, Solid},
+    solid::Solid,
     whole_tiles,
 };
 use crate::{
     BuildError,
     base::{
-        extent::Extent,
+        extent::{Extent, Segment},
         lattice::{Lattice, NUDGE, snap},
         limits::MAX_VERTICES,
         predicates::orient,
@@ -94,6 +96,11 @@ impl Walls {
         starts.zip(&self.ends).map(|(&start, &end)| &self.points[start..end])
     }
 
+    /// Each ring's first edge is the one that ends at its first vertex.
+    pub(crate) fn edges(&self) -> impl Iterator<Item = Segment> {
+        self.rings().flat_map(ring_edges).map(Segment::from)
+    }
+
     pub(crate) fn add(&mut self, ring: impl IntoIterator<Item = IVec2>) {
         let start = self.points.len();
         self.points.extend(ring);
@@ -121,7 +128,7 @@ impl Walls {
             place(corner).abs_diff_eq(bound.as_dvec2(), 0.25 * f64::from(NUDGE))
         };
         // With tile moves its tiles must be the very ones that agents step on, which are not rounded.
-        let are_its_own = |tiles: TileSpace| {
+        let are_the_agents_tiles = |tiles: TileSpace| {
             let axes = tiles.to_world.matrix2;
             let center = min.as_dvec2() + tile / 2.0;
             !tiles.is_hex()
@@ -132,7 +139,7 @@ impl Walls {
         // The grid must be upright, fill the bounds, and have tiles at least as wide as the agent.
         let fits = !matches!(brush, Brush::Round { .. })
             && grid.shape() == TileShape::Rectangle
-            && lattice.tiles.is_none_or(are_its_own)
+            && lattice.tiles.is_none_or(are_the_agents_tiles)
             && transform.matrix2.x_axis.y == 0.0
             && transform.matrix2.y_axis.x == 0.0
             && matches(DVec2::ZERO, min)
@@ -144,10 +151,13 @@ impl Walls {
         let room = Extent { min, max }.grown(-brush.inset());
         let size = grid.size().as_ivec2();
         for ring in grid.outlines(Tiles::Free) {
-            let following = ring.iter().cycle().skip(1);
-            self.add(ring_edges(&ring).zip(following).map(|((before, corner), &after)| {
+            self.add(ring_corners(&ring).map(|[before, corner, after]| {
+                // The two edges' directions add up to a diagonal, and left of that diagonal is free
+                // space.
                 let inward = ((corner - before).signum() + (after - corner).signum()).perp();
                 let point = snap(place(corner.as_dvec2())) + inward * inset;
+                // A corner on the rim of the grid lies on the bounds, which move in by the clearance
+                // alone.
                 let point = IVec2::select(corner.cmpeq(IVec2::ZERO), room.min, point);
                 IVec2::select(corner.cmpeq(size), room.max, point)
             }));
@@ -172,6 +182,8 @@ impl Walls {
             sizes[leader] += 1;
             is_at_bounds[leader] |= self.room.union(extent) != self.room;
         }
+        // Groups that reach the bounds are all united with the outside. The other groups are
+        // independent of each other, and are shared between two threads.
         let mut at_bounds = Vec::new();
         let mut halves = [Vec::new(), Vec::new()];
         for (solid, leader) in solids.into_iter().zip(leaders) {
@@ -213,7 +225,7 @@ impl Walls {
         others.sort_unstable_by_key(|&(leader, _)| leader);
         let mut others = others.into_iter().peekable();
         while let Some(&(leader, _)) = others.peek() {
-            let group = std::iter::from_fn(|| others.next_if(|other| other.0 == leader));
+            let group = std::iter::from_fn(|| others.next_if(|&(other, _)| other == leader));
             self.add_group(
                 group.map(|(_, solid)| solid).collect(),
                 None,
@@ -234,13 +246,15 @@ impl Walls {
             return false;
         }
         let start = self.points.len();
-        let following = ring.iter().cycle().skip(1);
-        let corners = ring_edges(ring).zip(following).filter(|&((a, b), &c)| orient(a, b, c) != 0);
-        self.add(corners.map(|((_, corner), _)| corner));
+        let corners = ring_corners(ring).filter(|&[a, b, c]| orient(a, b, c) != 0);
+        self.add(corners.map(|[_, corner, _]| corner));
+        // The grown ring has the solid on its left, and walls have free space there.
         self.points[start..].reverse();
         true
     }
 
+    /// Grows and unites some solids, and adds their walls. `outside` is the piece beyond the bounds,
+    /// for solids that may reach it.
     fn add_group(
         &mut self,
         solids: Vec<Solid>,
@@ -251,6 +265,8 @@ impl Walls {
     ) -> Result<(), BuildError> {
         let mut solids: Vec<_> =
             solids.into_iter().map(|it| (cell(&it, brush).to_array(), it)).collect();
+        // Sorting brings the solids of each cell together, and makes the result independent of their
+        // order.
         solids.sort_unstable();
         solids.dedup();
         let vertices = LazyLock::new(|| {
@@ -258,9 +274,10 @@ impl Walls {
             PointTree::new(owned.collect())
         });
         let is_joint = |own: &Solid, end: IVec2| {
+            // The search stops, and returns false, at the first vertex that belongs to another solid.
             !vertices.near([end; 2], JOINT_REACH, &mut |_, owner| std::ptr::eq(owner, own))
         };
-        let cells: Vec<_> = solids.chunk_by(|a, b| a.0 == b.0).collect();
+        let cells: Vec<_> = solids.chunk_by(|(a, _), (b, _)| a == b).collect();
         let grow = |cells: &[&[([i32; 4], Solid)]]| {
             let mut count = 0;
             let piece = |cell: &&[(_, Solid)]| {

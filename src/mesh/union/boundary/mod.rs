@@ -1,8 +1,11 @@
-//! Finds the parts of some edges that have free space on one side and a solid on the other.
+//! Finds the outline of a union: the parts of edges that have free space on one side and a solid on the
+//! other.
 //!
-//! Snapping cuts the edges into *fragments*, which meet only at their ends. The winding number of the
-//! solids is counted once, beside one end of a fragment. From there it passes round each end and
-//! along each fragment. Where it is zero on just one side, the fragment is a wall.
+//! Snapping cuts the edges into *fragments*, which meet only at their ends, the *nodes*. The *winding
+//! number* of a point tells how many pieces cover it, so it is zero in free space. Counting it from
+//! scratch is slow, and is done only once for each connected set of fragments. From there the number is
+//! carried round each node and along each fragment, since it changes by a known amount across each
+//! edge. A fragment with a winding number of zero on exactly one side is a wall.
 
 pub(super) mod costs;
 
@@ -12,20 +15,29 @@ use glam::IVec2;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{piece::Piece, snap::joints};
+use super::{piece::Piece, snap::snap_points};
 use crate::{
     base::{extent::Segment, lattice::pack, predicates::orient},
     mesh::threads::Threads,
 };
 
-/// Edges of pieces. The first `wanted` are those whose walls are asked for. The others must include
-/// every edge that comes within [`CONTEXT`] of one of those.
+/// Edges of pieces. The first `wanted` edges are those whose walls the caller asks for. The others are
+/// their *context*, which must include every edge that comes within [`CONTEXT`] of a wanted one.
 #[derive(Default)]
 pub(super) struct Edges {
     segments: Vec<Segment>,
-    /// For each segment, its piece's weight and number.
-    pieces: Vec<(i32, u32)>,
+    /// One for each segment.
+    owners: Vec<EdgeOwner>,
     wanted: usize,
+}
+
+/// The piece that an edge belongs to.
+#[derive(Clone, Copy)]
+struct EdgeOwner {
+    /// See [`Piece::weight`].
+    weight: i32,
+    /// The number that the caller gave the piece.
+    number: u32,
 }
 
 /// In steps. Farther edges change neither the fragments of an edge nor what lies beside them.
@@ -44,7 +56,7 @@ impl Edges {
 
     pub(super) fn add_context(&mut self, segment: Segment, piece: &Piece, number: u32) {
         self.segments.push(segment);
-        self.pieces.push((piece.weight(), number));
+        self.owners.push(EdgeOwner { weight: piece.weight(), number });
     }
 
     pub(super) fn wanted(&self) -> &[Segment] {
@@ -58,21 +70,30 @@ impl Edges {
 
 const NONE: u32 = u32::MAX;
 
-/// A fragment as seen from one of its ends. Halves `2f` and `2f + 1` are those of fragment `f`, and
-/// the first has the direction of its edge.
+/// A fragment as seen from one of its ends. Fragment `f` has the halves `2f` and `2f + 1`, so `half ^
+/// 1` is the same fragment seen from its other end. The even half has the direction of its edge.
 #[derive(Clone, Copy)]
 struct Half {
     node: u32,
-    /// Another half at the same node.
+    /// The next half in the list of those that leave the same node.
     sibling: u32,
     segment: u32,
     /// For a half that is a wall, the wall that follows it.
     onward: u32,
 }
 
-/// An end of fragments.
-struct Node {
+/// A half that leaves a node.
+#[derive(Clone, Copy)]
+struct LeavingHalf {
+    half: u32,
+    /// The other end of the half's fragment.
+    end: IVec2,
+}
+
+/// A node: a point at which fragments end.
+struct FragmentEnd {
     point: IVec2,
+    /// The first half in the list of those that leave it.
     first: u32,
     is_done: bool,
     /// Whether just one wall passes, and does not turn.
@@ -82,7 +103,7 @@ struct Node {
 pub(super) struct Boundary<'a> {
     edges: &'a Edges,
     halves: Vec<Half>,
-    nodes: Vec<Node>,
+    nodes: Vec<FragmentEnd>,
     /// The halves that have free space on their left, and a solid on their right.
     walls: Vec<u32>,
     /// The numbers of the pieces that meet another, some more than once.
@@ -99,62 +120,85 @@ impl<'a> Boundary<'a> {
             if segment as usize >= edges.wanted {
                 break;
             }
+            // No earlier walk has reached this node, so its winding number is counted from scratch.
             if !this.nodes[node as usize].is_done {
                 let point = this.nodes[node as usize].point;
-                this.visit(node, Known::OnTheLeft(winding(point)), &mut pending);
+                this.visit(node, KnownWinding::OnTheLeft(winding(point)), &mut pending);
             }
             while let Some((half, right)) = pending.pop() {
                 let (half, right) = this.pass_plain_nodes(half, right);
                 let node = this.halves[half as usize].node;
                 if !this.nodes[node as usize].is_done {
-                    this.visit(node, Known::RightOf(half, right), &mut pending);
+                    this.visit(node, KnownWinding::RightOf(half, right), &mut pending);
                 }
             }
         }
         this
     }
 
+    /// Cuts the edges into fragments, and links the halves at each node.
     fn snapped(edges: &'a Edges, threads: Threads) -> Self {
-        let joints = joints(&edges.segments, threads);
-        let count = edges.segments.len() + joints.len();
+        let snap_points = snap_points(&edges.segments, threads);
+        let count = edges.segments.len() + snap_points.len();
         let mut halves = Vec::with_capacity(2 * count);
         let mut nodes = Vec::with_capacity(count);
         let mut known = FxHashMap::with_capacity_and_hasher(count, Default::default());
-        let mut last = (IVec2::MAX, NONE);
-        let mut joints = joints.into_iter().peekable();
+        let mut last_point = IVec2::MAX;
+        let mut node = NONE;
+        let mut snap_points = snap_points.into_iter().peekable();
         for (segment, &[from, to]) in (0..).zip(&edges.segments) {
-            let inner = std::iter::from_fn(|| joints.next_if(|joint| joint.segment == segment));
-            let points = inner.flat_map(|joint| [joint.point; 2]);
+            let inner =
+                std::iter::from_fn(|| snap_points.next_if(|snapped| snapped.segment == segment));
+            // Each inner point ends one fragment and starts the next, so it comes twice.
+            let points = inner.flat_map(|snapped| [snapped.point; 2]);
             for point in [from].into_iter().chain(points).chain([to]) {
-                if point != last.0 {
-                    let node = *known.entry(pack(point)).or_insert_with(|| {
-                        nodes.push(Node { point, first: NONE, is_done: false, is_straight: false });
+                // Most points repeat the one before, which saves looking them up.
+                if point != last_point {
+                    node = *known.entry(pack(point)).or_insert_with(|| {
+                        nodes.push(FragmentEnd {
+                            point,
+                            first: NONE,
+                            is_done: false,
+                            is_straight: false,
+                        });
                         nodes.len() as u32 - 1
                     });
-                    last = (point, node);
+                    last_point = point;
                 }
-                let first = &mut nodes[last.1 as usize].first;
+                let first = &mut nodes[node as usize].first;
                 let sibling = std::mem::replace(first, halves.len() as u32);
-                halves.push(Half { node: last.1, sibling, segment, onward: NONE });
+                halves.push(Half { node, sibling, segment, onward: NONE });
             }
         }
         Self { edges, halves, nodes, walls: Vec::new(), touching: Vec::new() }
     }
 
     #[inline]
-    fn start(&self, half: u32) -> &Node {
+    fn start(&self, half: u32) -> &FragmentEnd {
         &self.nodes[self.halves[half as usize].node as usize]
+    }
+
+    #[inline]
+    fn owner(&self, half: u32) -> EdgeOwner {
+        self.edges.owners[self.halves[half as usize].segment as usize]
+    }
+
+    /// Whether a half is part of a wanted edge, and not of the context.
+    #[inline]
+    fn is_wanted(&self, half: u32) -> bool {
+        (self.halves[half as usize].segment as usize) < self.edges.wanted
     }
 
     /// How much the winding number rises from a half's right side to its left.
     #[inline]
     fn rise(&self, half: u32) -> i32 {
-        let (weight, _) = self.edges.pieces[self.halves[half as usize].segment as usize];
+        let weight = self.owner(half).weight;
         if half.is_multiple_of(2) { weight } else { -weight }
     }
 
-    /// Does what [`Self::visit`] would for nodes where just two fragments meet, as at most, for as long as
-    /// they follow each other. Returns the half and the winding number that it ends with.
+    /// A quicker [`Self::visit`] for a chain of nodes at which only two fragments meet, as they do at
+    /// most nodes. `right` is the winding number on the right of `half`. Returns the half at which the
+    /// chain ends, and the winding number on its right.
     #[inline]
     fn pass_plain_nodes(&mut self, mut half: u32, right: i32) -> (u32, i32) {
         loop {
@@ -164,10 +208,11 @@ impl<'a> Boundary<'a> {
             if node.is_done || second == NONE || self.halves[second as usize].sibling != NONE {
                 return (half, right);
             }
+            // `half` is one of the node's two halves, and the exclusive or gives the other.
             let onward = first ^ second ^ half;
             let before = self.start(half ^ 1).point;
             let after = self.start(onward ^ 1).point;
-            let is_wanted = (self.halves[onward as usize].segment as usize) < self.edges.wanted;
+            let is_wanted = self.is_wanted(onward);
             if before == after || !is_wanted || self.rise(half) != -self.rise(onward) {
                 return (half, right);
             }
@@ -186,53 +231,56 @@ impl<'a> Boundary<'a> {
     }
 
     /// Goes round a node, and passes the winding number on along its wanted fragments.
-    fn visit(&mut self, node: u32, known: Known, pending: &mut Vec<(u32, i32)>) {
+    fn visit(&mut self, node: u32, known: KnownWinding, pending: &mut Vec<(u32, i32)>) {
         let point = self.nodes[node as usize].point;
         let around = self.around(node);
         if around.len() > 2 {
             self.note_touching(&around);
         }
+        // Work back from where the winding number is known to the right side of the first half in
+        // `around`.
         let mut right = match known {
-            Known::OnTheLeft(winding) => {
+            KnownWinding::OnTheLeft(winding) => {
                 winding - self.missed_by_ray(point, &around).map(|it| self.rise(it)).sum::<i32>()
             }
-            Known::RightOf(half, winding) => {
-                let before =
-                    around.iter().take_while(|(end, _)| *end != self.start(half ^ 1).point);
-                winding - before.map(|&(_, half)| self.rise(half)).sum::<i32>()
+            KnownWinding::RightOf(half, winding) => {
+                let before = around.iter().take_while(|it| it.end != self.start(half ^ 1).point);
+                winding - before.map(|it| self.rise(it.half)).sum::<i32>()
             }
         };
         // Counter-clockwise, each wall that leaves the node is followed by the one that leads to it.
         let mut walls = SmallVec::<[(IVec2, u32, bool); 4]>::new();
-        for coinciding in around.chunk_by(|a, b| a.0 == b.0) {
-            let (end, half) = coinciding[0];
-            let left = right + coinciding.iter().map(|&(_, half)| self.rise(half)).sum::<i32>();
-            if (self.halves[half as usize].segment as usize) < self.edges.wanted {
+        // Fragments of several edges may lie on top of each other. They are crossed as one.
+        for coinciding in around.chunk_by(|a, b| a.end == b.end) {
+            let LeavingHalf { end, half } = coinciding[0];
+            let left = right + coinciding.iter().map(|it| self.rise(it.half)).sum::<i32>();
+            if self.is_wanted(half) {
                 pending.extend((!self.start(half ^ 1).is_done).then_some((half ^ 1, left)));
                 walls.extend(((left == 0) != (right == 0)).then_some((end, half, left == 0)));
             }
             right = left;
         }
-        for (index, &(_, half, _)) in walls.iter().enumerate().filter(|(_, wall)| wall.2) {
+        for (index, &(_, half, _)) in walls.iter().enumerate().filter(|(_, (.., leaves))| *leaves) {
             let (_, back, _) = *walls.get(index + 1).unwrap_or(&walls[0]);
             self.halves[back as usize ^ 1].onward = half;
             self.walls.push(half);
         }
         let node = &mut self.nodes[node as usize];
-        node.is_straight = matches!(walls[..], [a, b] if orient(a.0, point, b.0) == 0);
+        node.is_straight = matches!(walls[..], [(a, ..), (b, ..)] if orient(a, point, b) == 0);
         node.is_done = true;
     }
 
     /// The halves that leave a node, each with its far end, in the order of [`by_angle`].
     #[inline]
-    fn around(&self, node: u32) -> SmallVec<[(IVec2, u32); 8]> {
-        let Node { point, first, .. } = self.nodes[node as usize];
+    fn around(&self, node: u32) -> SmallVec<[LeavingHalf; 8]> {
+        let FragmentEnd { point, first, .. } = self.nodes[node as usize];
         let sibling = |&half: &u32| Some(self.halves[half as usize].sibling).filter(|&h| h != NONE);
-        let with_end = |half: u32| (self.start(half ^ 1).point, half);
-        let mut around: SmallVec<[(IVec2, u32); 8]> =
+        let with_end = |half: u32| LeavingHalf { half, end: self.start(half ^ 1).point };
+        let mut around: SmallVec<[LeavingHalf; 8]> =
             std::iter::successors(Some(first), sibling).map(with_end).collect();
-        let order =
-            |a: &(IVec2, u32), b: &(IVec2, u32)| by_angle(point, a.0, b.0).then(a.1.cmp(&b.1));
+        let order = |a: &LeavingHalf, b: &LeavingHalf| {
+            by_angle(point, a.end, b.end).then(a.half.cmp(&b.half))
+        };
         match &mut around[..] {
             // Most nodes have just two, which need no call to a sort.
             [a, b] if order(a, b).is_gt() => std::mem::swap(a, b),
@@ -242,22 +290,24 @@ impl<'a> Boundary<'a> {
         around
     }
 
-    fn note_touching(&mut self, around: &[(IVec2, u32)]) {
-        let piece = |half: u32| self.edges.pieces[self.halves[half as usize].segment as usize].1;
-        let pieces = around.iter().map(|&(_, half)| piece(half));
-        if pieces.clone().any(|other| other != piece(around[0].1)) {
-            self.touching.extend(pieces);
+    fn note_touching(&mut self, around: &[LeavingHalf]) {
+        let Self { edges, halves, touching, .. } = self;
+        let piece = |half: u32| edges.owners[halves[half as usize].segment as usize].number;
+        let pieces = around.iter().map(|it| piece(it.half));
+        if pieces.clone().any(|other| other != piece(around[0].half)) {
+            touching.extend(pieces);
         }
     }
 
-    /// [`Piece::winding`] leaves out the edges that pass the node. One of those crosses its ray if
-    /// snapping has laid it along the ray before it rises.
-    fn missed_by_ray(&self, point: IVec2, around: &[(IVec2, u32)]) -> impl Iterator<Item = u32> {
-        let rises_later = move |&&(end, half): &&(IVec2, u32)| {
+    /// The halves whose edges [`Piece::winding`] should have counted for this node. It leaves out all
+    /// edges that are snapped to the node. Such an edge still crosses the ray, which runs a hair above
+    /// the node, if snapping has laid it straight to the left of the node and it rises further on.
+    fn missed_by_ray(&self, point: IVec2, around: &[LeavingHalf]) -> impl Iterator<Item = u32> {
+        let rises_later = move |&&LeavingHalf { end, half }: &&LeavingHalf| {
             let ends = self.edges.segments[self.halves[half as usize].segment as usize];
             end.y == point.y && end.x < point.x && ends[1 - half as usize % 2].y > point.y
         };
-        around.iter().filter(rises_later).map(|&(_, half)| half)
+        around.iter().filter(rises_later).map(|it| it.half)
     }
 
     /// The numbers of the pieces that meet another, each once.
@@ -284,6 +334,7 @@ impl<'a> Boundary<'a> {
             while self.halves[half as usize].onward != NONE {
                 let node = self.start(half);
                 points.extend((!node.is_straight).then_some(node.point));
+                // Clearing the link marks the wall as traced, so that each ring is added once.
                 half = std::mem::replace(&mut self.halves[half as usize].onward, NONE);
             }
             ends.extend((points.len() > count).then_some(points.len()));
@@ -292,9 +343,10 @@ impl<'a> Boundary<'a> {
 }
 
 /// Where beside a node the winding number is known.
-enum Known {
+enum KnownWinding {
     /// Just above the line that runs left from it.
     OnTheLeft(i32),
+    /// On the right of this half.
     RightOf(u32, i32),
 }
 
@@ -303,4 +355,35 @@ enum Known {
 pub(super) fn by_angle(centre: IVec2, a: IVec2, b: IVec2) -> Ordering {
     let is_upper = |point: IVec2| (point.y, point.x) > (centre.y, centre.x);
     is_upper(a).cmp(&is_upper(b)).then_with(|| 0.cmp(&orient(centre, a, b)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        base::lattice::rectangle,
+        mesh::union::{grow::Brush, solid::Solid},
+    };
+
+    #[test]
+    fn two_overlapping_squares_give_one_clockwise_ring_of_eight_corners() {
+        let pieces = [0, 500].map(|low| {
+            let solid = Solid::Plain(rectangle([low, low + 1000].map(IVec2::splat)).to_vec());
+            Piece::new([&solid].into_iter(), &Brush::Square { half_width: 100 }, 0, |_, _| false)
+                .unwrap()
+        });
+        let mut edges = Edges::default();
+        (0..).zip(&pieces).for_each(|(number, piece)| edges.add_piece(piece, number));
+        let winding = |point| pieces.iter().map(|piece| piece.winding(point)).sum();
+        let mut points = Vec::new();
+        let mut ends = Vec::new();
+        Boundary::new(&edges, Threads::One, winding).trace(&mut points, &mut ends);
+
+        let first = points.iter().position(|&it| it == IVec2::splat(-100)).unwrap();
+        points.rotate_left(first);
+        let xs = [-100, -100, 400, 400, 1600, 1600, 1100, 1100];
+        let ys = [-100, 1100, 1100, 1600, 1600, 400, 400, -100];
+        assert_eq!(points, std::array::from_fn::<_, 8, _>(|i| IVec2::new(xs[i], ys[i])));
+        assert_eq!(ends, [8]);
+    }
 }
