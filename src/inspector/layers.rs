@@ -31,9 +31,10 @@ pub(super) enum MeshSlot {
 impl MeshSlot {
     fn z(self) -> f32 {
         let count = Overlay::ALL.len();
+        let place = |overlay| Overlay::ALL.iter().position(|&it| it == overlay).unwrap_or(0);
         let height = match self {
-            Self::Under(overlay) => overlay as usize,
-            Self::Over(overlay) => count + overlay as usize,
+            Self::Under(overlay) => place(overlay),
+            Self::Over(overlay) => count + place(overlay),
             Self::Sites => 2 * count,
         };
         LOWEST_Z + height as f32

@@ -19,6 +19,7 @@ use crate::{
         build::Aim,
         changed::changed_rows,
         components::{NavStatus, NavTarget},
+        sync::Tick,
     },
 };
 
@@ -32,7 +33,7 @@ pub fn register(app: &mut App, schedule: InternedScheduleLabel) {
         [First.intern(), PreUpdate.intern(), Update.intern(), PostUpdate.intern(), Last.intern()];
     let fixed = [FixedPreUpdate.intern(), FixedUpdate.intern(), FixedPostUpdate.intern()];
     if every_frame.contains(&schedule) {
-        app.add_systems(FixedPostUpdate, find_written_targets.run_if(is_another_fixed_step_due));
+        app.add_systems(FixedFirst, find_written_targets.run_if(follows_another_fixed_step));
     } else if fixed.contains(&schedule) {
         app.add_systems(Last, find_written_targets);
     } else {
@@ -40,8 +41,9 @@ pub fn register(app: &mut App, schedule: InternedScheduleLabel) {
     }
 }
 
-fn is_another_fixed_step_due(time: Option<Res<Time<Fixed>>>) -> bool {
-    time.is_some_and(|time| time.overstep() >= time.timestep())
+/// Whether an earlier fixed step has run since the plugin's last tick.
+fn follows_another_fixed_step(now: Res<Tick>, mut at_last_step: Local<Option<Tick>>) -> bool {
+    at_last_step.replace(*now) == Some(*now)
 }
 
 /// Whether a status is the end of an order, which a game may answer with the next.
