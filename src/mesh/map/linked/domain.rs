@@ -1,4 +1,4 @@
-//! Floors and their links, and the questions that need no map.
+//! [`LinkedDomain`]: floors with the links between them, and the queries that need no map, such as one path.
 
 use std::{
     fmt,
@@ -48,10 +48,12 @@ use crate::{
 #[derive(Clone)]
 pub struct LinkedDomain(pub(super) Arc<LinkedFloors>);
 
+/// What the clones of a [`LinkedDomain`] share.
 pub(super) struct LinkedFloors {
     pub(super) floors: Floors,
     links: Vec<Link>,
     pub(super) ends: LinkEnds,
+    /// Made by the first search.
     prepared: OnceLock<Prepared>,
     reversed: OnceLock<LinkedDomain>,
 }
@@ -83,6 +85,7 @@ impl LinkedDomain {
 
     fn of_checked(floors: Vec<(Floor, Domain)>, links: Vec<Link>) -> Self {
         let floors = Floors(floors);
+        // An end that is only within a wall's clearance moves to the nearest free point.
         let foothold = |end: FloorPoint| {
             floors.domain(floors.find(end.floor).ok()?).near_foothold(end.position)
         };
@@ -251,6 +254,7 @@ impl LinkedDomain {
     /// The cost of a shortest path and its links. `None` if no link could be of use.
     fn route(&self, [from, to]: [FloorPoint; 2]) -> Result<Option<(f64, Vec<LinkStep>)>, NavError> {
         let LinkedFloors { floors, ends, .. } = &*self.0;
+        // No link touches the floor, so the floor's own search gives the answer.
         if from.floor == to.floor && ends.on(floors.find(from.floor)?).is_empty() {
             return Ok(None);
         }

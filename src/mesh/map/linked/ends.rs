@@ -1,4 +1,5 @@
-//! The ends of the links that work, placed on their floors, and which parts of free space they join.
+//! Places the ends of links on their floors, and tells which parts of free space the links join. A link that is
+//! shut, or has an end in a wall, is left out.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,10 +20,10 @@ pub(super) struct FloorPlace {
     pub(super) place: Place,
 }
 
-/// A part of a floor's free space.
+/// A connected part of a floor's free space.
 pub(super) type FloorPart = (FloorIndex, ComponentId);
 
-/// Sorted by floor.
+/// Each floor with its domain, sorted by floor.
 pub(super) struct Floors(pub(super) Vec<(Floor, Domain)>);
 
 impl Floors {
@@ -92,6 +93,7 @@ impl LinkEnds {
             match link.ends().map(|end| floors.spot(end)) {
                 [Err(cause), _] => this.broken.push((id, LinkError::FromBlocked(cause))),
                 [_, Err(cause)] => this.broken.push((id, LinkError::ToBlocked(cause))),
+                // An infinite cost shuts a link.
                 [Ok(from), Ok(to)] if link.cost().is_finite() => {
                     this.add(floors, id, link, [from, to])
                 }

@@ -1,4 +1,5 @@
-//! One floor's wavefront, in a form that can pause while other floors catch up.
+//! One floor's search, in a form that can pause while other floors catch up. [`FloorSearch`] hides whether the
+//! floor has costs, and how many lanes the metric has.
 
 use std::{any::Any, sync::Arc};
 
@@ -62,10 +63,11 @@ pub(super) trait FloorSearch {
     fn least_waiting(&self) -> f64;
     /// Takes up to `count` labels, and adds the watched points that it reached.
     fn advance(&mut self, count: usize, reached: &mut Vec<ReachedEnd>) -> Result<(), NavError>;
-    /// LinkEnds the search, and returns its labels if they are wanted.
+    /// Ends the search, and returns its labels if they are wanted.
     fn finish(self: Box<Self>, keeps_labels: bool) -> Option<Box<dyn Front>>;
 }
 
+/// A search of one floor that has no sites yet. With an aim it is A*, and without one it makes a map.
 pub(super) fn begin<'a>(
     domain: &'a Domain,
     ends: &'a AnyWatches,
@@ -111,6 +113,7 @@ fn begin_in_lanes<'a, const P: usize>(
     }
 }
 
+/// Tells the [watches](super::watches) of a floor about the labels that settle.
 struct Watcher<'a, const P: usize> {
     domain: &'a Domain,
     cores: &'a Arc<Cores<P>>,
@@ -146,11 +149,12 @@ impl<const P: usize> Watcher<'_, P> {
     }
 }
 
+/// The search of a floor whose ground all costs the same.
 struct WithoutCosts<'a, const P: usize, G: Guide<P>> {
     watcher: Watcher<'a, P>,
     space: Box<Workspace<P>>,
     guide: G,
-    /// Away during a turn.
+    /// `None` before the first site, and while the running search holds the queue.
     queue: Option<G::Queue>,
 }
 
@@ -193,6 +197,7 @@ impl<const P: usize, G: Guide<P>> FloorSearch for WithoutCosts<'_, P, G> {
     }
 }
 
+/// The search of a floor that has ground with costs.
 struct AmongCosts<'a, const P: usize> {
     watcher: Watcher<'a, P>,
     space: Box<CostWorkspace<P>>,

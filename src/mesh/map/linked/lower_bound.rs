@@ -73,6 +73,7 @@ impl Entrances {
         }
     }
 
+    /// The cost of a straight line on the floor's cheapest ground.
     fn straight(&self, from: Vec2, to: Vec2) -> f64 {
         self.rate * self.length(from, to)
     }
@@ -82,7 +83,7 @@ impl Entrances {
     }
 }
 
-/// In world units.
+/// The bound for one start. Costs are in world units.
 pub(super) struct LowerBound {
     /// By floor, the start and the exits of the links that were found, each with its least cost.
     pub(super) points: Vec<Vec<(Vec2, f64)>>,
@@ -93,7 +94,7 @@ pub(super) struct LowerBound {
     pub(super) rate: f64,
 }
 
-/// What is known of one floor's entrances.
+/// The state of Dijkstra's algorithm for one floor's entrances.
 #[derive(Clone, Default)]
 struct Tentative {
     /// Each link's own cost, or infinity once it is found.
@@ -133,7 +134,9 @@ impl Tentative {
         Some(block * BLOCK + index)
     }
 
+    /// Lowers the cost of each link that is cheaper by way of `point`, which is reached at `cost`.
     fn add_point(&mut self, entrances: &Entrances, point: Vec2, cost: f64) {
+        // A floor's columns are made only when a first point reaches the floor.
         if self.own.is_empty() {
             self.own.clone_from(&entrances.costs);
             self.costs = vec![[f64x2::splat(f64::INFINITY); BLOCK / 2]; self.own.len()];
@@ -160,6 +163,7 @@ impl Tentative {
 }
 
 impl LowerBound {
+    /// The least that any route from the start to a point can cost.
     pub(super) fn at(&self, entrances: &[Entrances], floor: FloorIndex, point: Vec2) -> f64 {
         let by = |&(known, cost): &(Vec2, f64)| cost + entrances[floor.0].straight(known, point);
         let straight = self.rate * entrances[floor.0].length(self.start, point);
@@ -182,11 +186,13 @@ impl LowerBound {
             let nearest =
                 floors.iter_mut().zip(entrances).min_by(|a, b| a.0.least().total_cmp(&b.0.least()));
             let Some((near, own)) = nearest else { break };
+            // Links are found by rising cost, so every link that is not yet found costs at least this much.
             this.limit = near.least();
             let Some(index) = near.take_best().filter(|_| found < MOST_LINKS) else { break };
             let exit = ends.get(own.ids[index].other());
             let far = exit.spot.floor.0;
             let point = exit.point.position;
+            // An exit lowers no bound if a straight line from a listed point gets there as cheaply.
             let is_a_gain = this.points[far]
                 .iter()
                 .all(|&(known, cost)| this.limit < cost + entrances[far].straight(known, point));
@@ -196,5 +202,49 @@ impl LowerBound {
             }
         }
         this
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::vec2;
+
+    use super::*;
+    use crate::{Bounds, Domain, Floor, Link};
+
+    /// The bound from the origin of an empty floor, 1000 wide, to points on its lower edge.
+    fn bounds_at<const N: usize>(links: &[Link], xs: [f32; N]) -> [f64; N] {
+        let domain = Domain::builder(Bounds::new(Vec2::splat(-1.0), Vec2::splat(1000.0)))
+            .metric(crate::Metric::L1)
+            .build()
+            .unwrap();
+        let floors = Floors(vec![(Floor::GROUND, domain)]);
+        let ends = LinkEnds::new(&floors, links);
+        let entrances = [Entrances::new(&floors, &ends, FloorIndex(0))];
+        let bound = LowerBound::new(&ends, &entrances, FloorIndex(0), Vec2::ZERO);
+        xs.map(|x| bound.at(&entrances, FloorIndex(0), vec2(x, 0.0)))
+    }
+
+    fn jump(from: f32, to: f32, cost: f32) -> Link {
+        Link::new(vec2(from, 0.0), vec2(to, 0.0), cost).one_way()
+    }
+
+    #[test]
+    fn the_bound_takes_links_in_a_row_but_none_backward_or_shut() {
+        let links = [
+            jump(10.0, 50.0, 2.0),
+            jump(55.0, 90.0, 1.0),
+            jump(70.0, 1.0, 0.0),
+            jump(0.0, 30.0, f32::INFINITY),
+        ];
+        assert_eq!(bounds_at(&links, [30.0, 70.0, 95.0]), [30.0, 32.0, 23.0]);
+    }
+
+    #[test]
+    fn past_the_last_listed_link_the_bound_is_the_straight_way_at_the_best_rate() {
+        // Ninety links in a row each cover 8 at a cost of 1, and only the first 64 are listed.
+        let links: Vec<_> =
+            (0..90u8).map(f32::from).map(|i| jump(8.0 * i, 8.0 * i + 8.0, 1.0)).collect();
+        assert_eq!(bounds_at(&links, [81.0, 516.0, 720.0]), [11.0, 65.0, 90.0]);
     }
 }

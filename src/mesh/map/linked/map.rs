@@ -1,4 +1,5 @@
-//! A goal's one map over all floors.
+//! [`LinkedMap`]: the shortest ways to a goal from all floors. It holds an ordinary map for each floor, and
+//! knows which sites of those maps are the entrances of links.
 
 use std::{fmt, sync::Arc};
 
@@ -20,6 +21,7 @@ pub struct LinkedMap {
     maps: Arc<[ShortestPathMap]>,
 }
 
+/// What stays the same when a [`LinkedMap`] is expanded.
 struct MapSites {
     domain: LinkedDomain,
     sites: Vec<Site>,
@@ -62,9 +64,11 @@ impl LinkedDomain {
         from: impl Into<FloorPoint>,
         distance: f32,
     ) -> Result<Vec<(Floor, Vec<NavPolygon>)>, NavError> {
+        // A map tells the cost to its site. With one-way links turned round, that is the cost from the point.
         let outward = self.reversed().map(from)?;
         let mut ranges = Vec::new();
         for ((floor, _), map) in self.floors().zip(&*outward.maps) {
+            // A distance that is not finite goes on to `range`, which reports it.
             if !distance.is_finite() || map.sites().iter().any(|site| site.cost() <= distance) {
                 ranges.push((floor, map.subdivision()?.range(distance)?));
             }
@@ -114,6 +118,7 @@ impl LinkedMap {
     pub fn next_waypoint(&self, point: impl Into<FloorPoint>) -> Result<FloorPoint, NavError> {
         let point = point.into();
         let next = point.floor.at(self.floor(point.floor)?.next_waypoint(point.position)?);
+        // A floor's map leads no further once the point is on one of its sites, which may be an entrance.
         let link = if next == point { self.next_link(point)? } else { None };
         Ok(link.map_or(next, |link| link.to))
     }

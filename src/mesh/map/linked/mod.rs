@@ -1,4 +1,5 @@
-//! Floors joined by links.
+//! Floors joined by links, such as stairs, ladders and teleporters. A link is entered at its *entrance* and
+//! left at its *exit*.
 //!
 //! Each floor has a wavefront of its own, and all advance together. When one reaches the end at which a
 //! link is left, the link's entrance becomes one more site of its own floor, with the cost so far:

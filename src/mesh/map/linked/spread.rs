@@ -1,4 +1,5 @@
-//! Runs the wavefronts of all floors together, and starts new ones at the entrances of links.
+//! Runs the searches of all floors together, by rising cost. When a search reaches the exit of a link, the
+//! link's entrance becomes a site of its own floor. A *true site* is one that the caller gave.
 //!
 //! Invariant: an entrance becomes a site only if the link with its toll beats every other way from there.
 //! So following links from any point gets strictly nearer to a true site, even where they cost nothing.
@@ -22,8 +23,8 @@ use crate::{
     },
 };
 
-/// Each link counts as dearer by this share of the tolerance, which is some sixty steps: more than any
-/// search rounds by. Lengths that are given out leave the toll out.
+/// Each link counts as dearer by a *toll* of this share of the tolerance, so that fewer links win a tie. That
+/// is some sixty steps, which is more than any search rounds by. Lengths that are given out leave the toll out.
 const TOLL: f64 = 1.0 / 16.0;
 
 /// How many labels a floor takes in one turn. It may so run ahead of a link that was about to open, which
@@ -43,7 +44,7 @@ pub(super) struct Origin {
     pub(super) link: Option<(EndId, u32)>,
     /// Its true starting cost.
     pub(super) cost: f64,
-    /// The same with tolls, counted from the cheapest true site.
+    /// The starting cost that searches use. It includes tolls, and counts from the cheapest true site.
     ranked: f64,
 }
 
@@ -51,7 +52,8 @@ pub(super) struct Origin {
 pub(super) struct Prepared {
     watches: Vec<AnyWatches>,
     entrances: Vec<Entrances>,
-    /// Each floor's turn in a map, which is a fraction of the labels that it has for each end of a link.
+    /// How many labels each floor takes in one turn of a map. A floor with many ends of links takes short
+    /// turns.
     turns: Vec<usize>,
     toll: f64,
 }
@@ -84,7 +86,7 @@ struct FloorState<'a> {
     seeds: Vec<Seed>,
     sites: Vec<Site>,
     origins: Vec<Origin>,
-    /// Whether it has [`MANY_SITES`], which then stay out of the search.
+    /// Whether the floor has over [`MANY_SITES`] true sites, which then stay out of the search.
     is_crowded: bool,
 }
 
@@ -108,7 +110,7 @@ impl FloorState<'_> {
     }
 }
 
-/// The best route so far from an end: its length in steps with the seed's cost, and its site.
+/// The best route so far from the end of a link to a site of the same floor.
 #[derive(Clone, Copy)]
 struct BestRoute {
     /// In steps, with the cost of the seed.
@@ -117,6 +119,7 @@ struct BestRoute {
     site: u32,
 }
 
+/// One search over all floors, for a map or for one path.
 pub(super) struct Spread<'a> {
     floors: &'a Floors,
     ends: &'a LinkEnds,
@@ -126,6 +129,7 @@ pub(super) struct Spread<'a> {
     states: Vec<FloorState<'a>>,
     /// By floor, [`FloorSearch::least_waiting`] in world units.
     fronts: Vec<f64>,
+    /// By end, and then one more for the start of the path.
     best: Vec<BestRoute>,
     /// Entrances, by the bits of their cost and estimate. Neither is negative.
     waiting: BinaryHeap<Reverse<(u64, EndId)>>,
@@ -154,12 +158,14 @@ impl<'a> Spread<'a> {
     ) -> Result<(f64, Vec<EndId>), NavError> {
         let bound = LowerBound::new(self.ends, &self.prepared.entrances, from.floor, from_position);
         self.target = Some((from, bound));
+        // The search spreads from the path's end, as a map does from its site, and heads for the path's start.
         self.start(to, Origin { site: SiteId(0), link: None, cost: 0.0, ranked: 0.0 });
         self.run()?;
         let first = self.beyond(from.floor, self.target_id()).ok_or(NavError::Unreachable)?;
         let mut entrances = Vec::new();
         let mut origin =
             self.states[from.floor.0].origins[self.best[self.target_id().index()].site as usize];
+        // Each site on the way is an entrance that names the next site, until the path's end is reached.
         while let Some((entrance, next)) = origin.link {
             entrances.push(entrance);
             origin =
@@ -229,12 +235,16 @@ impl<'a> Spread<'a> {
         Ok(())
     }
 
+    /// The start of the path is watched as if it were one more end of a link.
     fn target_id(&self) -> EndId {
         EndId(self.ends.len() as u32)
     }
 
+    /// Advances whatever is cheapest, a floor or a waiting entrance, until nothing is left or the path is
+    /// found.
     fn run(&mut self) -> Result<(), NavError> {
         let mut reached = Vec::new();
+        // The cost of the best route to the path's start. For a map it stays infinite.
         let mut found = f64::INFINITY;
         loop {
             let nearest =
@@ -251,6 +261,7 @@ impl<'a> Spread<'a> {
             if front.min(next) >= found - self.prepared.toll / 2.0 {
                 return Ok(());
             }
+            // No floor has a cheaper label left, so the cost by this entrance is final.
             if next <= front {
                 if let Some(Reverse((_, entrance))) = self.waiting.pop() {
                     self.enter(entrance);
@@ -269,6 +280,7 @@ impl<'a> Spread<'a> {
                     if end == self.target_id() {
                         found = self.beyond(floor, end).map_or(found, |it| it.ranked);
                     } else {
+                        // A shorter route from this end is a shorter route through its link from the other end.
                         self.queue(end.other());
                     }
                 }
@@ -311,6 +323,7 @@ impl<'a> Spread<'a> {
         })
     }
 
+    /// Lets an entrance wait for its turn to become a site, if its link is worth taking so far.
     fn queue(&mut self, entrance: EndId) {
         let Some(origin) = self.through(entrance) else { return };
         let near = self.ends.get(entrance);
@@ -320,6 +333,7 @@ impl<'a> Spread<'a> {
         self.waiting.push(Reverse(((origin.ranked + to_go).to_bits(), entrance)));
     }
 
+    /// Makes an entrance a site of its floor, unless a better way from there was found while it waited.
     fn enter(&mut self, entrance: EndId) {
         let Some(origin) = self.through(entrance) else { return };
         let near = self.ends.get(entrance);

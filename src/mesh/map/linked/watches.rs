@@ -1,4 +1,4 @@
-//! Points of a floor that learn their distance while a wavefront is still spreading.
+//! Lets the ends of links learn their distance while a floor's search is still running.
 //!
 //! A query sends a label from its point up to the junctions, and meets the labels on the way. A watch is
 //! one stop of that climb, kept so that each label which settles there can be met at once.
@@ -21,7 +21,7 @@ pub(super) struct EndWatch<const P: usize> {
     pub(super) end: EndId,
     /// The route from the point to the triangle.
     pub(super) route: Label<P>,
-    /// The side by which that enters, unless the point is in the triangle.
+    /// The side by which the route enters the triangle. `None` if the point is in the triangle.
     side: Option<u8>,
 }
 
@@ -41,6 +41,7 @@ impl<const P: usize> Watches<P> {
         for (end, place) in points {
             let start = Label::start(&cores.basis, place.exact);
             stops.push((place.triangle, EndWatch { end, route: start, side: None }));
+            // A point within a corridor also watches each triangle on its way up to the junctions.
             if hierarchy.junction_index(place.triangle).is_none() {
                 let extend = |label, stretch| cores.apply(&domain.space().mesh, stretch, label);
                 hierarchy.climb(place.triangle, start, extend, |gate, &route| {
@@ -52,6 +53,7 @@ impl<const P: usize> Watches<P> {
                 });
             }
         }
+        // Sorting puts the watches of one triangle side by side, so that a range names them.
         stops.sort_by_key(|(triangle, _)| triangle.0);
         let mut by_triangle = FxHashMap::<_, Range<u32>>::default();
         for (index, (triangle, _)) in (0..).zip(&stops) {
@@ -60,8 +62,8 @@ impl<const P: usize> Watches<P> {
         Self { watches: stops.into_iter().map(|(_, watch)| watch).collect(), by_triangle }
     }
 
-    /// The watches that a label meets which has entered a triangle by a side. It meets none that came
-    /// by the same side, since it has passed their points already.
+    /// The watches to tell of a label that has entered a triangle by a side. Watches that came in by the same
+    /// side are left out, because the label has passed their points already.
     #[inline]
     pub(super) fn met(
         &self,

@@ -1,4 +1,5 @@
-//! Beams: convex parts of a corridor that an expanded map stores whole, not triangle by triangle.
+//! Beams: convex parts of a corridor that an expanded map stores whole, not triangle by triangle. A beam lies
+//! between two *rays*, which are straight shortest paths from one door of a run of triangles to the other.
 //!
 //! ```text
 //!   door ┃╲  ╱╲  ╱╲  ╱╲  ╱┃ door
@@ -21,7 +22,7 @@ use crate::mesh::{
     map::search::{labels::LabelId, network::NodeId},
 };
 
-/// Where a lane has one value. It crosses every diagonal of a run.
+/// The straight line on which a lane has one value. It crosses every diagonal of a run.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LaneLine {
     lane: usize,
@@ -97,12 +98,13 @@ pub(crate) struct BeamId(u32);
 pub(crate) struct Beam {
     /// Counter-clockwise.
     pub(crate) corners: [DVec2; 4],
-    /// Itself and all that it lies beside.
+    /// The part of the run that this beam and all the earlier beams beside it cover together.
     pub(crate) cover: Cover,
+    /// The beam that was laid before it in the same place.
     pub(crate) beside: Option<BeamId>,
 }
 
-/// Their nodes come after the triangles'.
+/// All beams of a map. Each is a node with labels of its own, numbered after the triangles.
 #[derive(Debug, Default)]
 pub(crate) struct Beams {
     beams: Vec<Beam>,
@@ -153,6 +155,7 @@ impl Beams {
     #[inline]
     pub(crate) fn node_at(&self, place: &Place) -> Option<NodeId> {
         let latest = *self.latest.get(place.triangle.index())?;
+        // Each cover includes the covers before it. So the place is in the earliest beam whose cover holds it.
         std::iter::successors(latest, |id| self.beams[id.0 as usize].beside)
             .take_while(|&id| self.cover(id).contains(place.nudged.into()))
             .last()

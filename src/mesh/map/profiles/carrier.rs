@@ -1,4 +1,5 @@
-//! Hands whole profiles on: across a triangle, and along a shortcut to another.
+//! Moves whole [profiles](super::profile) across a triangle, or along a shortcut to another triangle, and
+//! stores the labels that this makes.
 
 use super::profile::{Profile, ProfileBuilder, Tie, Window};
 use crate::{
@@ -79,7 +80,7 @@ impl<'a, const P: usize> ProfileCarrier<'a, P> {
         self.labels.arrival(label)
     }
 
-    /// The label at the site that a label comes from.
+    /// The first label of a label's route, which is at its site.
     pub(crate) fn first(&self, mut label: LabelId) -> LabelId {
         while self.arrival(label).parent != LabelId::NONE {
             label = self.arrival(label).parent;
@@ -87,7 +88,8 @@ impl<'a, const P: usize> ProfileCarrier<'a, P> {
         label
     }
 
-    /// The profile on one side of all that does not come in by it.
+    /// The profile that leaves a triangle by one side: the shortest of the labels that came in by the other two
+    /// sides, and of the sites within.
     pub(crate) fn outflow(&self, inflow: &Inflow<P>, side: usize) -> Profile {
         let builder = self.builder(&inflow.doors[side]);
         let across = |other: usize| {
@@ -98,7 +100,8 @@ impl<'a, const P: usize> ProfileCarrier<'a, P> {
         builder.merge(passing, builder.of(inflow.sites, inflow.tie), inflow.tie)
     }
 
-    /// The profile that windows on one door make at the far end of a stretch. It has their own labels.
+    /// The profile that windows on one door make at the far end of a stretch. It still names the labels of the
+    /// near door, so that only those that keep a window need a child: see [`Self::receive`].
     pub(crate) fn send<'w>(
         &self,
         windows: impl DoubleEndedIterator<Item = &'w Window>,
@@ -117,7 +120,7 @@ impl<'a, const P: usize> ProfileCarrier<'a, P> {
         });
     }
 
-    /// The label that arrives so, made from its parent if it is new.
+    /// The label with this arrival. If there is none yet, `make` makes it from its parent.
     #[inline]
     pub(crate) fn child(
         &mut self,
@@ -142,7 +145,7 @@ impl<'a, const P: usize> ProfileCarrier<'a, P> {
     pub(crate) fn add(&mut self, label: Label<P>, arrival: Arrival) -> LabelId {
         let records = &mut self.labels.records;
         if records.len() == records.capacity() {
-            // They are most of a map's memory, so doubling would nearly double its peak.
+            // Labels are most of a map's memory, so doubling their room would nearly double its peak.
             records.reserve_exact(records.len() / 4 + 64);
         }
         records.push(Record { label, arrival, next: LabelId::NONE });

@@ -1,4 +1,5 @@
-//! The shortest of some labels all along a door, as windows in order.
+//! A door's *profile* tells which label is the shortest at each place on the door. It is a list of *windows*,
+//! which are parts of the door that each belong to one label.
 //!
 //! Shortest paths do not cross, so windows keep their order from one door to the next. That lets one
 //! pass with a stack carry a whole profile, as in section 5 of the paper. Merging the profiles that
@@ -63,6 +64,7 @@ impl Profile {
         if first < after {
             let low = self.0[first];
             let high = self.0[after - 1];
+            // The first and the last window that reach into the gap keep their parts outside it.
             let stubs = [
                 Window { span: [low.span[0], from], ..low },
                 Window { span: [to, high.span[1]], ..high },
@@ -72,6 +74,7 @@ impl Profile {
         }
     }
 
+    /// Adds a window at the end. An empty one is left out, and one that continues the last window joins it.
     #[inline]
     fn push(&mut self, span: [f64; 2], label: LabelId) {
         debug_assert!(
@@ -112,8 +115,8 @@ impl<const P: usize> ProfileBuilder<'_, P> {
         &self.records[id.index()].label
     }
 
-    /// The profile here of windows on another door, which runs the other way. `travel` takes a
-    /// label from there to here.
+    /// The profile that the windows of the door `source` make on this door. The two doors run in opposite
+    /// directions. `travel` takes a label from that door to this one.
     pub(crate) fn carry<'w>(
         &self,
         source: &Door<P>,
@@ -121,25 +124,29 @@ impl<const P: usize> ProfileBuilder<'_, P> {
         travel: impl Fn(Label<P>) -> Label<P>,
     ) -> Profile {
         let mut windows = windows.rev().peekable();
+        // The labels that have a window so far: where it starts, the label's id, and the label on this door.
         let mut stack = SmallVec::<[(f64, LabelId, Label<P>); 4]>::new();
         'windows: while let Some(window) = windows.next() {
             if stack.is_empty() && windows.peek().is_none() {
                 return Profile::whole(window.label);
             }
-            // Routes that keep to their windows cannot cross. So this label's lead over an earlier one
-            // only grows from this door's start to its end, and it overtakes that one at most once.
+            // Routes that keep to their windows cannot cross. So this label's lead over an earlier label only
+            // grows from this door's start to its end, and it overtakes that label at most once.
             let label = travel(source.narrow(self.label(window.label), window.span));
             let margin = tie_margin(self.basis, label.cost);
             let mut start = 0.0;
             while let Some((from, _, top)) = stack.last() {
                 let leads = [*from, 1.0].map(|along| (along, self.door.lead(&label, top, along)));
+                // The label does not lead even at the door's end, so it gets no window.
                 if leads[1].1 <= margin {
                     continue 'windows;
                 }
+                // The top label still leads where its window starts, so the two divide that window.
                 if leads[0].1 < -margin {
                     start = self.overtaking(&label, top, leads);
                     break;
                 }
+                // The new label is as short all over the top label's window, and takes it.
                 stack.pop();
             }
             stack.push((start, window.label, label));
@@ -151,9 +158,12 @@ impl<const P: usize> ProfileBuilder<'_, P> {
         profile
     }
 
-    /// Where a rising lead passes zero, given a place and the lead there on either side.
+    /// The place where a label overtakes a rival. `around` has a place before it and a place after it, each
+    /// with the label's lead there.
     #[inline]
     fn overtaking(&self, label: &Label<P>, rival: &Label<P>, mut around: [(f64, f64); 2]) -> f64 {
+        // The lead is linear only between the kinks of both labels, so narrow `around` down to two neighbouring
+        // kinks.
         for one in [label, rival] {
             for along in self.door.crossings(one) {
                 if around[0].0 < along && along < around[1].0 {
@@ -227,11 +237,14 @@ impl<const P: usize> ProfileBuilder<'_, P> {
             if breaks_ties(P) && second.tie_length_to(&point) < first.tie_length_to(&point));
         let first_wins = leads.iter().any(|&(_, lead)| lead < -margin);
         let second_wins = leads.iter().any(|&(_, lead)| lead > margin);
+        // Unless each label wins somewhere, the span stays in one piece.
         if !(first_wins && second_wins) {
             return merged
                 .push(span, ids[usize::from(second_wins || !first_wins && favours_second)]);
         }
         leads.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        // The lead is linear between two samples. So there the labels tie, or cross once, or one is shorter
+        // throughout.
         for pair in leads.windows(2) {
             let [(from, before), (to, after)] = [pair[0], pair[1]];
             if before.abs().max(after.abs()) <= margin {
@@ -244,5 +257,69 @@ impl<const P: usize> ProfileBuilder<'_, P> {
                 merged.push([from, to], ids[usize::from(before + after > 0.0)]);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DVec2;
+
+    use super::*;
+    use crate::{
+        Metric,
+        mesh::{
+            domain::hierarchy::Stretch,
+            ids::TriangleId,
+            map::search::{labels::Arrival, network::Port},
+        },
+    };
+
+    /// Under L1 a label at (x, y) has the length `cost + |x - p.x| + |y - p.y|` to a point p.
+    fn label(x: f64, y: f64, cost: f64) -> Label<1> {
+        Label { cost, ..Label::start(&Basis::new(&Metric::L1), DVec2::new(x, y)) }
+    }
+
+    fn record(label: Label<1>) -> Record<1> {
+        let stretch = Stretch::diagonal(TriangleId(0).edge(0));
+        let arrival = Arrival { parent: LabelId::NONE, stretch, port: Port::NONE };
+        Record { label, arrival, next: LabelId::NONE }
+    }
+
+    fn door(from: [f64; 2], to: [f64; 2]) -> Door<1> {
+        Door::new(&[from, to].map(|[x, y]| label(x, y, 0.0).at))
+    }
+
+    fn windows(profile: &Profile) -> Vec<([f64; 2], u32)> {
+        profile.windows().iter().map(|window| (window.span, window.label.0)).collect()
+    }
+
+    #[test]
+    fn labels_divide_a_door_where_they_are_equally_long_and_keep_their_order_on_the_next() {
+        // On y = 0, label 0 takes x and label 1 takes 4 + (8 - x), so they tie at x = 6. Label 2 never wins.
+        let records =
+            [label(0.0, 0.0, 0.0), label(8.0, 0.0, 4.0), label(4.0, 0.0, 5.0)].map(record);
+        let basis = &Basis::new(&Metric::L1);
+        let near = door([0.0, 0.0], [8.0, 0.0]);
+        let builder = |door| ProfileBuilder { basis, records: &records, door };
+        let profile = builder(&near).of(&[0, 1, 2].map(LabelId), Tie::First);
+        assert_eq!(windows(&profile), [([0.0, 0.75], 0), ([0.75, 1.0], 1)]);
+
+        let wide = door([8.0, 3.0], [0.0, 3.0]);
+        let narrow = door([4.0, 3.0], [0.0, 3.0]);
+        let carried = |far| builder(far).carry(&near, profile.windows().iter(), |label| label);
+        assert_eq!(windows(&carried(&wide)), [([0.0, 0.25], 1), ([0.25, 1.0], 0)]);
+        assert_eq!(windows(&carried(&narrow)), [([0.0, 1.0], 0)]);
+    }
+
+    #[test]
+    fn a_gap_cuts_the_windows_at_its_ends_and_removes_those_between() {
+        let mut profile = Profile::default();
+        for (id, span) in (0..).zip([[0.0, 0.3], [0.3, 0.6], [0.6, 1.0]]) {
+            profile.push(span, LabelId(id));
+        }
+        profile.clear([0.2, 0.7]);
+        assert_eq!(windows(&profile), [([0.0, 0.2], 0), ([0.7, 1.0], 2)]);
+        assert_eq!(profile.label_at(0.5), None);
+        assert_eq!(profile.label_at(0.8), Some(LabelId(2)));
     }
 }

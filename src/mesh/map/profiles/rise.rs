@@ -1,4 +1,5 @@
-//! Takes many sites up to the junctions, a profile at a time.
+//! Takes the labels of many sites from their triangles to the junctions, a [profile](super::profile) at a time.
+//! This is called *rising*, because shortcuts lead up the hierarchy of triangles, with the junctions on top.
 //!
 //! Each open triangle sends on what has reached it from below. A site's label passes O(log n) of
 //! them, however many triangles its routes cross.
@@ -110,7 +111,7 @@ type Waiting = BTreeMap<NodeId, (TriangleId, Vec<LabelId>)>;
 enum Handover {
     /// They merge into the profile that enters the next node.
     Profile,
-    /// Between junctions: the same, unless they make a large bundle by themselves.
+    /// They merge into the profile of the next junction, unless they are enough for a large bundle.
     Join,
     /// The search takes them, one by one or as a bundle.
     Search,
@@ -127,8 +128,8 @@ struct Rise<'a, const P: usize> {
 }
 
 impl<const P: usize> Rise<'_, P> {
-    /// Does all waiting nodes that are no junctions. Each was opened after those that its shortcuts
-    /// lead to, so the last one has all that it will get.
+    /// Sends on the labels of all waiting nodes that are not junctions. A node was opened after the nodes that
+    /// its shortcuts lead to, so nothing more can enter the waiting node with the highest id.
     fn reach_junctions(&mut self, waiting: &mut Waiting) -> Result<(), NavError> {
         let junctions = self.hierarchy.junctions().len();
         while let Some(last) = waiting.last_entry().filter(|it| it.key().index() >= junctions) {
@@ -151,7 +152,8 @@ impl<const P: usize> Rise<'_, P> {
     /// own. With `may_join`, neighbours first exchange profiles along a spanning tree, inward and
     /// then outward, so that the line leaves them as a few large ones.
     fn leave_junctions(&mut self, waiting: &Waiting, may_join: bool) -> Result<(), NavError> {
-        // Parents come before their children. Each but a root has the side that leads to its parent.
+        // `order` lists the spanning trees with parents before their children. `upward` has each junction's
+        // side toward its parent, which is `NONE` for a root.
         let mut order = Vec::new();
         let mut upward = FxHashMap::default();
         // The order settles ties, so the junctions' numbers must not decide it.
@@ -170,6 +172,7 @@ impl<const P: usize> Rise<'_, P> {
                 );
             }
         }
+        // Inward: each junction sends to its parent, after its children have sent to it.
         for &(node, (triangle, sites)) in order.iter().rev() {
             let to_parent = upward[&node];
             if to_parent != EdgeId::NONE {
@@ -177,6 +180,7 @@ impl<const P: usize> Rise<'_, P> {
                 self.send(node, *triangle, sites, way)?;
             }
         }
+        // Outward: each junction sends to its children, and hands what leaves by its other sides to the search.
         let hierarchy = self.hierarchy;
         let network = self.network;
         for (node, (triangle, sites)) in order {
@@ -206,6 +210,8 @@ impl<const P: usize> Rise<'_, P> {
     ) -> Result<(), NavError> {
         let mesh = self.carrier.mesh;
         let cores = self.carrier.cores;
+        // The node's profiles are taken out of the table while those of its neighbours change, and are put back
+        // below.
         let entering = self.risen.profiles.remove(&node).unwrap_or_default();
         let inflow = self.carrier.inflow(triangle, &entering, sites);
         for (exit, Shortcut { to: entry, stretch }) in self.hierarchy.exits(triangle) {

@@ -1,4 +1,5 @@
-//! Tests the labels of a *crowded* node: one with so many that each of its doors keeps an [`Envelope`].
+//! Tests the labels of a *crowded* node, which has too many to compare each with all the others. Each door of
+//! such a node keeps an [`Envelope`] of the cheapest labels along it.
 //!
 //! A label is compared with those that came in by its own door, and with those that went out by it.
 
@@ -61,12 +62,12 @@ impl Crowds {
     pub(super) fn survives<const P: usize>(&mut self, id: LabelId, entry: &LabelEntry<P>) -> bool {
         let label = entry.labels.kinks(entry.labels.get(id));
         if self.owns_a_window(id) {
-            // Others may yet be dropped for an owner's sake, so none of them can be the reason to drop
-            // it. The labels that went out have settled here already.
+            // Other labels may have been dropped because of an owner, so the labels that came in by this door
+            // cannot be the reason to drop it. Only those that went out can, since they have settled here.
             let outgoing = self.outgoing(entry);
             return outgoing.is_none() || winning_place(label, entry, [None, outgoing]).is_some();
         }
-        // It has lost the one stretch that it claimed, but may win on another.
+        // The label has lost the window that it claimed, but may still win elsewhere on the door.
         self.winning_place(label, entry).inspect(|&place| self.claim(id, place, entry)).is_some()
     }
 
@@ -78,8 +79,8 @@ impl Crowds {
         Some(&self.envelopes[labels.crowd(port.node())?][port.side()?])
     }
 
-    /// The labels that left by a door, if it leads straight into a crowded node on the same ground. Only
-    /// there do they cost on the door what they did before they left.
+    /// The envelope of the labels that left by a door, if the door leads straight into a crowded node on the
+    /// same ground. Only then does a label cost the same on the door after leaving as before.
     fn outgoing<const P: usize>(&self, entry: &LabelEntry<P>) -> Option<&Envelope> {
         let hop = |port: Port| Some(entry.network.nodes[port.node().index()].hops[port.side()?]);
         let out = hop(entry.port).filter(|it| it.to != Port::NONE && !it.stretch.is_run())?;

@@ -1,4 +1,5 @@
-//! Whether a label with kinks is the cheapest anywhere on its door.
+//! Whether a label with [kinks](super::kinks) is the cheapest anywhere on its door. A label that is not can be
+//! dropped. A *bend* is a place on the door where the slope of the label's cost changes.
 //!
 //! Between two of its own bends a label's cost is linear, and every rival's is convex. So a rival that is
 //! as cheap at all its bends is as cheap all along the door. That settles most labels, with few branches.
@@ -46,16 +47,20 @@ impl BendCosts {
         }
         let places = &mut self.places[..room];
         let mut count = 2;
+        // The door's ends come first. The fourth place pads the second pair if the label has no bend.
         places[0] = 0.0;
         places[1] = 1.0;
         places[3] = 0.0;
         for row in label.rows.as_chunks::<2>().0.as_flattened() {
             row.for_each_crossing(door, [0.0, 1.0], |along, is_bend| {
+                // Every crossing is written, and the next overwrites it unless it is a bend. That needs no
+                // branch.
                 places[count] = along;
                 count += usize::from(is_bend);
             });
         }
-        // Always two pairs or more, so that the loops over them nearly always run twice.
+        // The door's start pads the last pair. There are always two pairs or more, so that the loops over them
+        // nearly always run twice, which the processor predicts.
         places[count] = 0.0;
         places[count + 1] = 0.0;
         self.count = count.div_ceil(2).max(2);
@@ -72,11 +77,13 @@ impl BendCosts {
         least(lowest)
     }
 
+    /// Makes the label dearer everywhere.
     pub(super) fn raise(&mut self, by: f64) {
         self.pairs[..self.count].iter_mut().for_each(|pair| pair.cost += by);
     }
 
-    /// Takes in a rival. Returns the least and the greatest lead that the label has on it at its bends.
+    /// Compares the label with a rival. Returns the least and the greatest amount by which the label is cheaper
+    /// at its own bends.
     #[inline(always)]
     pub(super) fn meet<const P: usize>(&mut self, rival: Kinks<P>, door: &Door<P>) -> [f64; 2] {
         let mut low = f64x2::splat(f64::MAX);
@@ -129,14 +136,17 @@ impl BendCosts {
     }
 }
 
-/// Whether rivals stay under the line between two places and their costs.
+/// Whether at every place between `from` and `to` some rival is as cheap as the label. Each of the two is a
+/// place with the label's cost there, and that cost is linear between them.
 fn is_shared<'a, const P: usize>(
     [from, to]: [(f64, f64); 2],
     door: &Door<P>,
     rivals: &(impl Iterator<Item = Kinks<'a, P>> + Clone),
     halvings: u32,
 ) -> bool {
-    // A rival that is under the line at one end stays so at least until its own chord crosses it.
+    // A rival's cost is convex, so it is nowhere above its chord. A rival that is cheaper at one end therefore
+    // stays cheaper at least until its chord crosses the label's line. `reach` has the farthest such crossing
+    // from each end, as a share of the piece.
     let ends = f64x2::from_array([from.0, to.0]);
     let mut reach = [f64::MIN, f64::MAX];
     for rival in rivals.clone() {
@@ -152,6 +162,7 @@ fn is_shared<'a, const P: usize>(
     if reach[0] >= reach[1] {
         return true;
     }
+    // The chords leave a gap. Split the piece in the middle of the gap, where shorter chords fit better.
     let share = reach[0].midpoint(reach[1]);
     let middle = (from.0 + (to.0 - from.0) * share, from.1 + (to.1 - from.1) * share);
     let are_ends_matched = reach[0] >= 0.0 && reach[1] <= 1.0;
@@ -159,4 +170,37 @@ fn is_shared<'a, const P: usize>(
         && halvings > 0
         && is_shared([from, middle], door, rivals, halvings - 1)
         && is_shared([middle, to], door, rivals, halvings - 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::map::refraction::kinks::Row;
+
+    /// The door along y = 0 from x = 0 to x = 8, with x as the first lane and y as the second.
+    fn door() -> Door<1> {
+        Door::new(&[0.0, 8.0].map(|x| [f64x2::from_array([x, 0.0])]))
+    }
+
+    /// The rows of a route that starts on the door, on ground of some cost.
+    fn rows(x: f64, cost: f64) -> [Row<1>; 2] {
+        [cost, 0.0].map(|mass| Row::at_point([f64x2::from_array([x, 0.0])], mass))
+    }
+
+    #[test]
+    fn two_rivals_together_beat_a_label_that_neither_beats_alone() {
+        // The rivals cost 2x and 2(8 - x), so the better one costs 8 in the middle. The label costs base + x.
+        let door = door();
+        let rivals = [rows(0.0, 2.0), rows(8.0, 2.0)];
+        let rivals = rivals.iter().map(|rows| Kinks { base: 0.0, rows });
+        let may_win = |base| {
+            let mut costs = BendCosts::default();
+            assert_eq!(costs.measure(Kinks { base, rows: &rows(0.0, 1.0) }, &door), base);
+            let leads: Vec<_> = rivals.clone().map(|rival| costs.meet(rival, &door)).collect();
+            assert_eq!(leads, [[-base, 8.0 - base], [-8.0 - base, 16.0 - base]]);
+            costs.may_win(&door, rivals.clone(), 1e-6)
+        };
+        assert!(may_win(3.5));
+        assert!(!may_win(4.5));
+    }
 }

@@ -1,4 +1,5 @@
-//! The cheapest labels along a door, for a node that has too many labels to compare each with all.
+//! A door's *envelope* tells which label is the cheapest at each place on it. It serves a node that has too
+//! many labels to compare each with all the others.
 //!
 //! The door is cut into *windows*, each owned by the label that is cheapest there. A new label is compared
 //! only with the owners at a few places, because one owner is as cheap far beyond its own window.
@@ -83,6 +84,8 @@ impl<'a, const P: usize> Curve<'a, P> {
         if self.bends.iter().all(covers) {
             return None;
         }
+        // Walk from that bend toward each end of the door. Leap to where the current rival stops covering the
+        // label, and go on with the rival that beats the label there, until none does.
         [0.0, 1.0].into_iter().find_map(|end| {
             let mut along = closest_place;
             let mut rival = closest_rival;
@@ -135,6 +138,7 @@ fn first_above<const P: usize>(
     }
     // The excess is linear from the first bend that is above back to the bend before it.
     let is_before = |a: f64, b: f64| (b - a) * (to - from) > 0.0;
+    // The bends are in no order. Find the first one that is above, and then the last one before it.
     let mut above = (to, last);
     let mut others = Places::new();
     for pair in bends.chunks(2).map(|pair| [pair[0], pair[pair.len() - 1]]) {
@@ -184,6 +188,8 @@ impl Envelope {
         let end_of_lead =
             |owner, way| first_above(kinks(id), kinks(owner), door, -CLAIMING_LEAD * margin, way);
         let window = |(&start, &owner): (&u64, &LabelId)| (f64::from_bits(start), owner);
+        // Go through the windows toward the door's start, and then toward its end, until the label's lead ends.
+        // `None` means that the lead lasts to that end of the door.
         let mut from = place;
         let low = self.0.range(..=place.to_bits()).rev().map(window).find_map(|(start, owner)| {
             end_of_lead(owner, [std::mem::replace(&mut from, start), start])
@@ -200,6 +206,7 @@ impl Envelope {
         if high == Some(low) {
             return;
         }
+        // The windows that start within the claim go. The owner at the claim's end keeps what lies beyond it.
         let rest = high.and_then(|high| Some((high, self.owner(high)?)));
         let taken = low.to_bits()..=high.unwrap_or(1.0).to_bits();
         self.0.extract_if(taken, |_, _| true).for_each(|(_, owner)| windows[owner.index()] -= 1);
@@ -207,5 +214,32 @@ impl Envelope {
             self.0.insert(start.to_bits(), owner);
             windows[owner.index()] += 1;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::map::refraction::kinks::Row;
+
+    /// The door along y = 0 from x = 0 to x = 8, with x as the first lane and y as the second.
+    fn door() -> Door<1> {
+        Door::new(&[0.0, 8.0].map(|x| [f64x2::from_array([x, 0.0])]))
+    }
+
+    /// The rows of a route that starts on the door, on ground of some cost.
+    fn rows(x: f64, cost: f64) -> [Row<1>; 2] {
+        [cost, 0.0].map(|mass| Row::at_point([f64x2::from_array([x, 0.0])], mass))
+    }
+
+    #[test]
+    fn one_cost_first_passes_another_where_their_lines_cross_from_either_side() {
+        // 3|x - 4| is below the constant 6 from x = 2 to x = 6.
+        let steep = Kinks { base: 0.0, rows: &rows(4.0, 3.0) };
+        let flat = Kinks { base: 6.0, rows: &rows(0.0, 0.0) };
+        assert_eq!(first_above(flat, steep, &door(), 0.0, [0.0, 1.0]), Some(0.25));
+        assert_eq!(first_above(flat, steep, &door(), 0.0, [1.0, 0.0]), Some(0.75));
+        assert_eq!(first_above(flat, steep, &door(), 3.0, [0.0, 1.0]), Some(0.375));
+        assert_eq!(first_above(flat, steep, &door(), 7.0, [0.0, 1.0]), None);
     }
 }

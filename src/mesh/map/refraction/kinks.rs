@@ -1,4 +1,5 @@
-//! A route's cost to any point beyond its last door.
+//! What a route costs to any point beyond its last door, on ground with costs. A route that has crossed a
+//! border may cross it at different places for different points, so one value in each lane is not enough.
 //!
 //! A *kink* is a value in one lane with a mass. On ground of cost w, each lane's masses add up to w, and
 //!
@@ -107,14 +108,15 @@ impl<const P: usize> Kinks<'_, P> {
         totals[0] + totals[1]
     }
 
-    /// The ends of a door and the places between where the cost bends, in order. The cost is linear from
-    /// each to the next.
+    /// The ends of a door and the places between where the cost may bend, in order. The cost is linear from
+    /// each to the next. Unlike a search, this also lists kinks without mass.
     #[inline]
     pub(crate) fn bends(self, door: &Door<P>, places: &mut Places<f64>) {
         places.clear();
         places.push(0.0);
         for along in self.rows.iter().flat_map(|row| door.crossings_of(&row.at)) {
             if along > NOISE && along < 1.0 - NOISE {
+                // Insert the place in order, unless it differs from a listed place by rounding alone.
                 let index = places.iter().rposition(|&other| other < along + NOISE).unwrap_or(0);
                 if along - places[index] > NOISE {
                     places.insert(index + 1, along);
@@ -125,7 +127,7 @@ impl<const P: usize> Kinks<'_, P> {
     }
 }
 
-/// Adds a row without mass if that makes them pairs.
+/// Adds a row without mass if the number of rows is odd.
 #[inline]
 pub(super) fn pair_up<const P: usize>(rows: &mut Vec<Row<P>>) {
     let count = rows.len();

@@ -1,4 +1,5 @@
-//! The labels of a wavefront among costs, and each node's list of them.
+//! Stores the labels of a search among costs. Each node has a linked list of its labels, until it becomes
+//! [crowded](super::crowds).
 
 use std::sync::OnceLock;
 
@@ -19,12 +20,14 @@ use crate::mesh::{
 /// A route as seen at its last door. Its kinks are in [`CostLabels::rows`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CostLabel {
+    /// The part of its cost that is the same at every point.
     pub(super) base: f64,
     /// Its lowest cost on its door.
     pub(super) least: f64,
     /// The route pulled taut as if there were no costs, in the lanes that break ties.
     pub(super) tie_at: TieLanes,
     pub(super) tie_cost: f32,
+    /// Where its rows start and end in [`CostLabels::rows`].
     pub(super) rows: [u32; 2],
     /// The cost of its node's ground.
     pub(crate) ground: Cost,
@@ -46,7 +49,7 @@ impl CostLabel {
 struct CrowdedNode<const P: usize> {
     node: NodeId,
     ground: Cost,
-    /// Those that have settled.
+    /// The node's labels that have settled.
     members: Vec<LabelId>,
     /// Built by the first query that ends here.
     tree: OnceLock<LabelTree<P>>,
@@ -60,10 +63,11 @@ pub(crate) struct CostLabels<const P: usize> {
     /// The newest of each node's labels, or its crowd.
     pub(super) heads: Vec<Head>,
     crowds: Vec<CrowdedNode<P>>,
-    /// Dropped labels with one pair of rows that nothing refers to, whose room a crowd may use again.
+    /// Dropped labels that have one pair of rows, and that nothing refers to. A crowded node reuses their
+    /// memory.
     spares: Vec<LabelId>,
     pub(crate) states: Vec<State>,
-    /// How many labels and rows were last [taken](Self::taken) with their room. The next map needs about as many.
+    /// How many labels and rows the last map [took](Self::taken) away. The next map needs about as many.
     expected: [usize; 2],
 }
 
@@ -136,6 +140,7 @@ impl<const P: usize> CostLabels<P> {
 
     /// Stores a label of a crowded node, which is in no list.
     pub(super) fn add_unlisted(&mut self, label: CostLabel, rows: &[Row<P>]) -> LabelId {
+        // A spare has room for exactly one pair of rows.
         let Some(id) = self.spares.pop_if(|_| rows.len() == 2) else {
             return self.push(label, rows);
         };
@@ -162,7 +167,7 @@ impl<const P: usize> CostLabels<P> {
         id
     }
 
-    /// Lets a later label take the room of a dropped one. Nothing may refer to that any more.
+    /// Lets a later label reuse the memory of a dropped label. Nothing may refer to the dropped label any more.
     pub(super) fn release(&mut self, id: LabelId) {
         let [first, end] = self.get(id).rows;
         self.spares.extend((end - first == 2).then_some(id));
@@ -201,7 +206,7 @@ impl<const P: usize> CostLabels<P> {
         taken
     }
 
-    /// The label must be in a list.
+    /// Drops a label, and takes it out of its node's list. The node must not be crowded.
     pub(super) fn drop_waiting(&mut self, id: LabelId) {
         let CostLabel { arrival, next, .. } = *self.get(id);
         let before = self.list(arrival.port.node()).find(|(_, it)| it.next == id).map(|it| it.0);

@@ -37,7 +37,7 @@ pub(super) fn refract<const P: usize>(
 ) -> f64 {
     let length = border.length();
     let crosses = |lane: usize| border.span(lane).abs() > PARALLEL * length;
-    // Each place on the border with the greatest slope that the old cost has there.
+    // Step 1: list the places where the old cost bends along the border, each with its jump in slope.
     let places = &mut scratch.0;
     places.resize(2 * P * old.rows.len() + 2, (0.0, 0.0));
     let mut count = 1;
@@ -51,6 +51,7 @@ pub(super) fn refract<const P: usize>(
             rise += jump;
         }
     }
+    // The border's ends take all slopes that are steeper than the old cost ever gets.
     places[0] = (0.0, 0.0);
     places[count] = (1.0, f64::INFINITY);
     for index in 2..count {
@@ -61,6 +62,8 @@ pub(super) fn refract<const P: usize>(
             (places[at], places[at + 1]) = select_unpredictable(b.0 < a.0, (b, a), (a, b));
         }
     }
+    // Step 2: add up the jumps, so that each place has the slope just after it. The old cost is lowest at the
+    // first place after which it no longer falls.
     let mut slope = -rise / 2.0;
     let mut falling = 0;
     for place in &mut places[..count] {
@@ -70,6 +73,8 @@ pub(super) fn refract<const P: usize>(
     }
     let lowest = border.point(places[falling].0);
 
+    // Step 3: go through the slopes from the least to the greatest. Each lane takes a stretch of them, and gets
+    // a kink at each place that has some of that stretch. A lane that runs along the border keeps its one kink.
     rows.clear();
     rows.push(Row::at_point(lowest, cost));
     let mut slope = -cost * length;
@@ -82,6 +87,7 @@ pub(super) fn refract<const P: usize>(
         while left > 0.0 {
             let (along, top) = places[next];
             let mut mass = (top - slope) / width;
+            // The place runs out of slopes before the lane does, so the lane goes on with the next place.
             if mass < left - LEAST_SHARE * cost {
                 next += 1;
                 if mass < LEAST_SHARE * cost {
@@ -92,6 +98,7 @@ pub(super) fn refract<const P: usize>(
             }
             slope += mass * width;
             left -= mass;
+            // Two kinks at one place are one.
             if along == last {
                 rows[count - 1].mass[index / 2].as_mut_array()[index % 2] += mass;
                 continue;
@@ -100,6 +107,7 @@ pub(super) fn refract<const P: usize>(
                 rows.push(Row::at_point(rows[count - 1].at, 0.0));
             }
             let at = lane(&border.point(along), index);
+            // The later rows repeat the value without mass, until the lane gets another kink.
             rows[count..]
                 .iter_mut()
                 .for_each(|row| row.at[index / 2].as_mut_array()[index % 2] = at);

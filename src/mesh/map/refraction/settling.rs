@@ -1,4 +1,7 @@
-//! x
+//! Which labels a search among costs keeps, and in what order they wait.
+//!
+//! A label is tested against its *rivals*, the other labels of its node, when it is offered to the node. If
+//! more rivals come while it waits, it is tested again when it leaves the queue.
 
 use glam::DVec2;
 use wide::f64x2;
@@ -29,17 +32,19 @@ use crate::mesh::{
     triangulation::mesh::Mesh,
 };
 
-/// A node whose list grows longer than this becomes [crowded](super::crowds). Making the envelopes pays only
-/// if many more labels follow. That is likely in a mesh with added vertices, so there it happens sooner.
+/// A node whose list grows longer than this becomes [crowded](super::crowds). Making its envelopes pays only if
+/// many more labels follow. That is likely in a mesh with added vertices, so the limit is lower there.
 const LONGEST_LIST: usize = 64;
 const LONGEST_LIST_WITH_ADDED: usize = 20;
 
 /// What orders a search.
 #[derive(Clone, Copy)]
 pub(crate) enum Heading<'a, const P: usize> {
+    /// By rising cost, for a map.
     Everywhere,
+    /// Toward a point of this floor.
     To(&'a Target<P>),
-    /// To a target that links may lead to. Whoever runs the search ends it.
+    /// Toward a target that links may lead to. The caller decides when the search ends.
     By(&'a Estimate<P>),
 }
 
@@ -49,6 +54,7 @@ pub(crate) struct Target<const P: usize> {
     pub(crate) node: NodeId,
 }
 
+/// A running search among costs.
 pub(crate) struct CostSearch<'a, const P: usize> {
     pub(super) space: &'a mut CostWorkspace<P>,
     pub(super) mesh: &'a Mesh,
@@ -66,7 +72,7 @@ pub(crate) struct CostSearch<'a, const P: usize> {
 }
 
 impl<const P: usize> CostSearch<'_, P> {
-    /// Whole steps on the cheapest ground.
+    /// A cost as a key of the queue, which counts whole steps on the cheapest ground.
     #[inline]
     pub(super) fn key(&self, cost: f64) -> u64 {
         (cost / self.space.cheapest.to_f64() + Heap::ROUNDING) as i64 as u64
@@ -89,7 +95,8 @@ impl<const P: usize> CostSearch<'_, P> {
         let labels = &self.space.labels;
         let margin = self.margin(&label);
         let least = self.bend_costs.measure(Kinks { base: label.base, rows: &self.rows }, door);
-        // No step makes a route cheaper, except by rounding in a knot of slivers. It would circle there.
+        // No step makes a route cheaper, except by rounding among very thin triangles. A route would circle
+        // there for ever, so the label is raised to its parent's least cost.
         if least < label.least {
             label.base += label.least - least;
             self.bend_costs.raise(label.least - least);
@@ -104,6 +111,8 @@ impl<const P: usize> CostSearch<'_, P> {
         for (id, rival) in labels.list(node) {
             count += 1;
             let [least, most] = self.bend_costs.meet(labels.kinks(rival), door);
+            // This rival is as cheap all along the door. The label stays only if the two tie and it is
+            // straighter.
             if most <= margin {
                 if least < -margin || !self.may_replace(&label, id, door, margin) {
                     return;
@@ -169,6 +178,7 @@ impl<const P: usize> CostSearch<'_, P> {
             let beats = |(id, best): (LabelId, f64)| {
                 cost < best - margin || cost <= best + margin && tie(label) < tie(labels.get(id))
             };
+            // The first label to reach the target need not be the cheapest, so the best so far is kept.
             self.best = self.best.filter(|&best| !beats(best)).or(Some((id, cost)));
         }
     }
@@ -209,6 +219,8 @@ impl<const P: usize> CostSearch<'_, P> {
                 return (self.key(label.least + to_go), (to_go as f32).to_bits());
             }
         };
+        // The rest of the way costs at least the straight line on the cheapest ground. The sum with the label
+        // is convex along the door, so it is least at a bend of the label or at a bend of that line's cost.
         let rows = [self.space.cheapest.to_f64(), 0.0].map(|mass| Row::at_point(target.at, mass));
         let own = Kinks { base: label.base, rows: &self.rows };
         let to_go = Kinks { base: 0.0, rows: &rows };
@@ -232,6 +244,7 @@ impl<const P: usize> CostSearch<'_, P> {
         if let Some(crowd) = labels.crowd(node) {
             return self.survives_in_crowd(id, crowd);
         }
+        // A site's first label has no door to lose on, and the newest label of a node has met all its rivals.
         let Some(ends) = network
             .door(label.arrival.port)
             .filter(|_| labels.heads[node.index()] != Head::list(id))
@@ -269,6 +282,7 @@ impl<const P: usize> CostSearch<'_, P> {
             return true;
         }
         labels.states[id.index()] = State::Dropped;
+        // The label's memory can be reused unless an envelope or the best route still names it.
         if !self.crowds.owns_a_window(id) && self.best.is_none_or(|(best, _)| best != id) {
             labels.release(id);
         }

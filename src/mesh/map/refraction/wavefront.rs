@@ -1,4 +1,5 @@
-//! Dijkstra's algorithm over labels with kinks, for a map or, with a target, as A*.
+//! The main loop of a search among costs: Dijkstra's algorithm over labels with [kinks](super::kinks) for a
+//! map, and A* for one path.
 //!
 //! Invariant: at the end, the cheapest of a junction's labels to any point of its triangle is that
 //! point's true cost, and so for every node if all triangles are open. A label is dropped only if others
@@ -37,10 +38,10 @@ use crate::{
     },
 };
 
-/// A label here takes about as much memory as this many plain ones.
+/// A label with kinks takes about as much memory as this many plain labels.
 const PLAIN_LABELS_A_LABEL: usize = 2;
 
-/// What a search holds besides its workspace.
+/// What a paused search holds besides its workspace.
 #[derive(Default)]
 pub(crate) struct CostBuffers<const P: usize> {
     queue: Heap,
@@ -114,6 +115,7 @@ impl<const P: usize> CostSearch<'_, P> {
         let (start, arrival) = seed.start(&self.cores.basis, site, node);
         let ground = self.mesh.cost(seed.place.triangle);
         self.rows.clear();
+        // Rows come in pairs, so the site's one row is followed by a row without mass.
         self.rows.extend([ground.to_f64(), 0.0].map(|mass| Row::at_point(start.at, mass)));
         let Label { cost: base, tie_at, tie_cost, .. } = start;
         let rows = [0; 2];
@@ -132,6 +134,7 @@ impl<const P: usize> CostSearch<'_, P> {
     ) -> Result<(), NavError> {
         for _ in 0..count {
             let Some((key, id)) = self.queue.pop_with_key() else { break };
+            // No label that is still waiting can beat the best route to the target.
             if self.best.is_some_and(|(_, best)| key >= self.key(best)) {
                 break;
             }
@@ -144,6 +147,8 @@ impl<const P: usize> CostSearch<'_, P> {
             let port = label.arrival.port;
             for side in 0..3 {
                 let to = self.space.network.nodes[port.node().index()].hops[side].to;
+                // An opened node is not in `grounds`. It lies within a corridor, and no corridor crosses a
+                // border.
                 let ground = *self.space.grounds.get(to.node().index()).unwrap_or(&label.ground);
                 // A route from dearer ground may ride along the border, and go back in farther on.
                 if to != Port::NONE && (port.side() != Some(side) || ground > label.ground) {
@@ -169,6 +174,7 @@ impl<const P: usize> CostSearch<'_, P> {
         };
         let door = self.door(ends);
         let old = labels.kinks(&label);
+        // On the same ground the kinks only move through the corridor. At a border they refract.
         if ground == label.ground {
             label.base +=
                 ground.to_f64() * core.cost() + kinks::carry(&core, old.rows, &mut self.rows);
@@ -183,8 +189,9 @@ impl<const P: usize> CostSearch<'_, P> {
     }
 }
 
-/// A toll in steps for entering a sliver that its true corners turn inside out. Kinks undercut the true
-/// cost behind their border, so a route could otherwise gain by crossing such a sliver again and again.
+/// An extra cost, in steps, for entering a triangle so thin that its true corners turn it inside out. Kinks
+/// undercut the true cost behind their border, so a route could otherwise gain by crossing such a triangle
+/// again and again.
 #[inline]
 fn overhang([a, b]: [DVec2; 2], apex: DVec2) -> f64 {
     match turn(a, b, apex) {

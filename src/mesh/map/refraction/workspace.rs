@@ -17,7 +17,7 @@ use crate::{
 /// The buffers of one search, which the next reuses.
 pub(crate) struct CostWorkspace<const P: usize> {
     pub(crate) network: Network,
-    /// The ground of each node that is always open. One that is opened lies within one cost.
+    /// The cost of the ground at each node that is always open.
     pub(super) grounds: Vec<Cost>,
     pub(super) cheapest: Cost,
     pub(crate) labels: CostLabels<P>,

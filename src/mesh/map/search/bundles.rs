@@ -1,4 +1,5 @@
-//! Bundles: the routes of many sites that cross the same junctions, stored once.
+//! Bundles: the routes of many sites that cross the same junctions, stored once. A door's *profile* lists the
+//! labels that are shortest on it, each with the *window* of the door where it is.
 //!
 //! A line of m sites that faces a street of d junctions would make m · d labels. Instead the profile
 //! that leaves the sites' own junction becomes a list of *members*, in window order. A bundle is a
@@ -61,11 +62,11 @@ pub(crate) struct Member {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bundle<const P: usize> {
-    /// Which of [`Bundles::lists`] has its members.
+    /// The index in [`Bundles::lists`] of its members.
     list: u32,
     /// Its first and its last member.
     pub(super) range: [u32; 2],
-    /// From the door of the members' windows to its own.
+    /// What the whole way does to a member, from the door of the members' windows to the bundle's own door.
     pub(super) core: Core<P>,
     pub(super) parent: Option<BundleId>,
     pub(super) step: BundleStep,
@@ -240,8 +241,8 @@ impl<const P: usize> Bundles<P> {
         }
     }
 
-    /// A member at a node that is shorter than `limit` to a point, and mostly the shortest. One that
-    /// is missed only lets a needless label live on.
+    /// A member of a node's bundles that is shorter than `limit` to a point, and mostly the shortest. Missing a
+    /// member does no harm: it only lets a needless label live on.
     pub(super) fn rival(&self, node: NodeId, point: Label<P>, mut limit: f64) -> Option<Label<P>> {
         let mut best = None;
         for settled in self.at(node) {
@@ -271,11 +272,12 @@ impl<const P: usize> Bundles<P> {
         })
     }
 
-    /// If a member's shortest paths to a settled bundle's door touch no wall, the two diagonals that
-    /// can stand in for the whole way: the member's first door, and this one.
+    /// Two diagonals that can stand in for a member's whole way to a settled bundle's door: the member's first
+    /// door, and the bundle's door. `None` unless the member's shortest paths touch no wall on that way.
     ///
-    /// A path that touched a wall would cross the outer member on that side, and the member would
-    /// then be as short as that one all along the door. So it is enough that both lead it somewhere.
+    /// A path that touched a wall would cross the path of the outer member on that side. The member would then
+    /// be as short as that outer member all along the door. So it is enough that each outer member is clearly
+    /// shorter somewhere on the door.
     pub(super) fn shortcut(
         &self,
         mesh: &Mesh,
@@ -283,6 +285,7 @@ impl<const P: usize> Bundles<P> {
         Member { bundle, index }: Member,
     ) -> Option<[Stretch; 2]> {
         let bundle = self.get(bundle);
+        // An outer member has no neighbour between itself and the wall.
         if index <= bundle.range[0] || index >= bundle.range[1] {
             return None;
         }
@@ -314,6 +317,7 @@ impl<const P: usize> Bundles<P> {
             route.push(self.get(bundle).step.stretch.reversed());
             next = self.get(bundle).parent;
         }
+        // The rest of the route is the way by which the member's label rose from its site to its junction.
         let mut arrival = self.arrivals[self.source(self.get(member.bundle), member.index).index()];
         while let Some(&earlier) = self.arrivals.get(arrival.parent.index()) {
             route.push(arrival.stretch.reversed());

@@ -39,10 +39,12 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
             let label = bundles.label(&bundle, index);
             wins_among_bundles(self.space, &self.cores.basis, &label, port, LabelId::NONE)
         };
+        // Only the members at the two ends of the range are tested, until one on each side wins.
         let mut members = bundle.range[0]..=bundle.range[1];
         let Some(first) = members.find(wins) else { return };
         let last = members.rfind(wins).unwrap_or(first);
         let node = port.node();
+        // Too few members are left to be worth a bundle, or the node has too many bundles.
         if (last - first) < LABELS_A_BUNDLE as u32 || bundles.count_at(node) >= MOST_AT_A_NODE {
             return (first..=last)
                 .for_each(|index| self.offer_member(Member { bundle: id, index }));
@@ -61,9 +63,11 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
         }
     }
 
-    /// Offers one member as a label of its own. Its route needs a label at each junction that the
-    /// bundle has passed, back to where it has a shortcut. Those labels are in no list, and are
-    /// shared with the member's later offers.
+    /// Offers one member as a label of its own.
+    ///
+    /// A path is traced through a label's parents, so the member needs a label at each junction that its bundle
+    /// has passed, back to where it has a shortcut. Those labels are in no node's list, and later offers of the
+    /// same member share them.
     fn offer_member(&mut self, member: Member) {
         let Workspace { labels, states, bundles, unbundled, .. } = &mut *self.space;
         let mut store = |label, arrival| {
@@ -73,6 +77,7 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
         };
         let at =
             |bundle| (bundles.label(bundles.get(bundle), member.index), bundles.get(bundle).step);
+        // Walk back through the bundle's ancestors until one has a label for this member, or a shortcut.
         let mut parent = bundles.source(bundles.get(member.bundle), member.index);
         let mut missing = Vec::new();
         let mut next = bundles.get(member.bundle).parent;
@@ -93,6 +98,7 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
             missing.push(bundle);
             next = bundles.get(bundle).parent;
         }
+        // Then make the missing labels from the oldest on, so that each has its parent.
         for bundle in missing.into_iter().rev() {
             let (label, BundleStep { stretch, port, .. }) = at(bundle);
             parent = store(label, Arrival { parent, stretch, port });

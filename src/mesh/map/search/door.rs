@@ -1,4 +1,5 @@
-//! A diagonal as the lanes see it. A place on it is a number from 0 at its start to 1 at its end.
+//! Measures labels along a *door*, which is the side of a triangle that they cross. A *place* on a door is a
+//! number from 0 at its start to 1 at its end.
 
 use wide::f64x2;
 
@@ -9,8 +10,11 @@ use crate::mesh::domain::{
 
 #[derive(Clone, Copy)]
 pub(crate) struct Door<const P: usize> {
+    /// Each lane's value at the door's start.
     start: Lanes<P>,
+    /// How much each lane changes from the start to the end.
     span: Lanes<P>,
+    /// One over `span`. It is infinite in a lane that runs along the door, whose crossings are then not finite.
     per_span: Lanes<P>,
 }
 

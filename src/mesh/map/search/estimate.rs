@@ -1,4 +1,7 @@
-//! What steers a search on one floor when links may lead to its target.
+//! The estimate of A* on one floor, when links may lead to the target.
+//!
+//! A straight line is no lower bound there, because a teleporter can beat it. So the estimate also knows the
+//! cheapest links, which `linked/lower_bound.rs` finds.
 
 use super::{
     guide::{Everywhere, Guide},
@@ -10,8 +13,8 @@ use crate::mesh::domain::{
     lanes::{Basis, Lanes, TieLanes},
 };
 
-/// The least that the rest of a route can cost, in steps: the way to one of some points as if there were
-/// no walls, and the least that it can cost from there.
+/// The least that the rest of a route can cost, in steps: the way to one of some points as if there were no
+/// walls, plus the least cost from that point on.
 pub(crate) struct Estimate<const P: usize> {
     /// The target if it is on this floor, and the ends of links near it, each with the cost from there.
     pub(crate) points: Vec<Label<P>>,
@@ -23,7 +26,7 @@ pub(crate) struct Estimate<const P: usize> {
 }
 
 impl<const P: usize> Estimate<P> {
-    /// From somewhere between two points, on a floor whose cheapest ground costs `rate`.
+    /// The estimate from the best place on a door, on a floor whose cheapest ground costs `rate`.
     #[inline]
     pub(crate) fn beyond_door(&self, ends: [Lanes<P>; 2], rate: f64) -> f64 {
         let by =
@@ -32,7 +35,7 @@ impl<const P: usize> Estimate<P> {
         least_by_any_link(self.points.iter().map(by), self.limit, straight)
     }
 
-    /// From a place, on a floor without costs.
+    /// The estimate from a point, on a floor without costs.
     #[inline]
     fn beyond(&self, at: &Lanes<P>) -> f64 {
         let straight = self.rate * self.target.length_to(at);
@@ -63,7 +66,8 @@ pub(crate) fn lesser(a: f64, b: f64) -> f64 {
 impl<const P: usize> Guide<P> for Estimate<P> {
     type Queue = Heap;
 
-    /// Only the links of the route are kept, so ties go to whatever is nearest to its end.
+    /// The caller keeps only the route's links, so straightness does not matter. A tie goes to the label that
+    /// is nearest to the target.
     #[inline]
     fn key(&self, label: &Label<P>) -> (u64, u32) {
         let to_go = self.beyond(&label.at);

@@ -1,4 +1,4 @@
-//! x
+//! What tells a map's search from A*: the order in which labels leave the queue, and when the search ends.
 
 use super::{
     network::Node,
@@ -20,13 +20,14 @@ pub(crate) trait Guide<const P: usize> {
     type Queue: Queue;
     /// Whether the search can meet bundles. Others compile without the tests for them.
     const HAS_BUNDLES: bool = false;
+    /// The label with the least key leaves the queue first.
     fn key(&self, label: &Label<P>) -> <Self::Queue as Queue>::Key;
     fn is_goal(&self, node: NodeId) -> bool;
     /// The point toward which equally short routes into a triangle are compared.
     fn tie_point(&self, basis: &Basis<P>, node: &Node) -> TieLanes;
 }
 
-/// Spreads by rising cost until nothing is left.
+/// The guide of a map, which spreads by rising cost until no label is left.
 pub(crate) struct Everywhere;
 
 impl<const P: usize> Guide<P> for Everywhere {

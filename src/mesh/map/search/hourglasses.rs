@@ -1,4 +1,6 @@
-//! The hourglasses of the runs that searches keep crossing, so that a funnel skips their other vertices.
+//! Remembers the hourglasses of the runs that searches keep crossing, so that pulling a path taut skips their
+//! other vertices. A *run* is a chain of diagonals along a corridor, and its *hourglass* is the part of it that
+//! taut paths can use. A *funnel* is what pulls a path taut, one diagonal at a time.
 //!
 //! A taut path through a run can turn only on two strings: the taut path between the left ends of the
 //! run's first and last diagonal, and that between the right ends. A ragged wall has far more vertices.
@@ -25,7 +27,7 @@ use crate::{
     },
 };
 
-/// A shorter run is crossed sooner than it is looked up.
+/// Crossing a run of fewer diagonals takes less time than looking up its hourglass.
 const LEAST_DIAGONALS: usize = 6;
 
 /// Past this many runs, about 10 MB, all are forgotten.
@@ -75,6 +77,7 @@ impl Hourglasses {
         true
     }
 
+    /// A stretch's hourglass, which is computed when the stretch is crossed for the second time.
     #[inline]
     fn get(&mut self, domain: &Domain, stretch: Stretch) -> Option<&RunHourglass> {
         if domain.hierarchy().len(stretch) < LEAST_DIAGONALS {
@@ -96,7 +99,7 @@ impl Hourglasses {
     }
 }
 
-/// A vertex, and a number that tells it from itself where a run has come round to it again.
+/// A vertex of a run. A run can wind round an obstacle and touch one vertex twice, so each visit has a number.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Visit {
     point: IVec2,
@@ -115,6 +118,7 @@ impl RunHourglass {
     fn new(domain: &Domain, stretch: Stretch) -> Option<Self> {
         let [left, right] = strings(domain, stretch);
         let mut portals = Vec::new();
+        // Strings that never meet make an open hourglass, which has no waist.
         let Some([left_start, right_start]) = first_shared(&left, &right) else {
             join([&left, &right], None, &mut portals)?;
             let before_waist = portals.len();
@@ -129,6 +133,8 @@ impl RunHourglass {
         }
         let before_waist = portals.len();
         let last = waist[waist.len() - 1];
+        // After the waist the strings part again. If one of them ends there, the last diagonal is all that is
+        // left.
         match [&left[left_start + waist.len()..], &right[right_start + waist.len()..]] {
             [[], [right]] => portals.push([last, right.point]),
             [[left], []] => portals.push([left.point, last]),
@@ -193,6 +199,7 @@ fn join(chains: [&[Visit]; 2], tip: Option<IVec2>, portals: &mut Vec<Portal>) ->
         portals.push(portal);
         let is_ahead = |point| orient(portal[0], portal[1], point) > 0;
         let next = |chain: &[Visit]| chain.get(1).map(|visit| visit.point).or(tip);
+        // One end of the diagonal steps along its chain, if the new diagonal does not cut the other chain.
         if let [_, Visit { point: step, .. }, ..] = *left
             && is_ahead(step)
             && next(right).is_none_or(|next| orient(portal[1], next, step) > 0)

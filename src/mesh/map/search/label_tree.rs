@@ -1,4 +1,5 @@
-//! The labels of a node that has too many to scan: a forest of k-d trees over their lanes.
+//! Finds the shortest label to a point at a node that has too many labels to try each. The labels are kept in a
+//! few k-d trees, which split them by their lane values.
 //!
 //! Trees double in size and merge like the digits of a binary counter, so adding a label costs
 //! O(log² m) amortised. Finding the shortest to a point takes about log m steps.
@@ -43,9 +44,12 @@ pub(crate) struct LabelTree<const P: usize> {
     trees: Vec<Vec<LowestPlanes<P>>>,
 }
 
-/// A label's length is a plane in each of the 2c sectors between the orientations, and is nowhere
-/// below any of them. For some labels, this is the height at the origin of each sector's lowest plane:
-/// first for the sectors of [`slopes`], then for those opposite.
+/// A lower bound on the lengths of some labels.
+///
+/// Over the plane, a label's length is shaped like an upturned pyramid: it is flat in each of the 2c sectors
+/// between the metric's c orientations, and nowhere below any of those planes. The planes of one sector are
+/// parallel for all labels, so the lowest is below them all. This holds the lowest plane's height at the
+/// origin: first for the sectors of [`slopes`], then for those opposite.
 #[derive(Clone, Copy, Debug)]
 struct LowestPlanes<const P: usize>([Lanes<P>; 2]);
 
@@ -80,7 +84,7 @@ impl<const P: usize> LowestPlanes<P> {
         Self([lowest(0), lowest(1)])
     }
 
-    /// None of the labels reaches the point of these slopes in less.
+    /// A lower bound on each label's length to the point that has these [`slopes`].
     #[inline]
     fn least_length(&self, slopes: &Lanes<P>) -> f64 {
         let planes = (0..P).map(|i| (self.0[0][i] + slopes[i]).greater(self.0[1][i] - slopes[i]));
@@ -107,6 +111,8 @@ impl<const P: usize> LabelTree<P> {
         let mut trees = Vec::new();
         let mut rest = &mut members[..];
         while rest.len() >= LEAF {
+            // Each tree takes the greatest power of two that is left: 27 labels make trees of 16 and 8, and 3
+            // stay outside.
             let first;
             (first, rest) = rest.split_at_mut(1 << rest.len().ilog2());
             if is_scattered {
@@ -127,6 +133,7 @@ impl<const P: usize> LabelTree<P> {
         if !count.is_multiple_of(LEAF) {
             return;
         }
+        // As in adding one to a binary number, the new leaf merges with one tree for each carry.
         let merged = (count / LEAF).trailing_zeros();
         self.trees.truncate(self.trees.len() - merged as usize);
         let newest = &mut self.members[count - (LEAF << merged)..];
@@ -149,8 +156,9 @@ impl<const P: usize> LabelTree<P> {
         self.search(store, point, limit, may_hold)
     }
 
-    /// [`Self::shortest`], where a label that is not admitted stands for a route that is found elsewhere.
-    /// `margin` tells how near to a length another ties with it.
+    /// [`Self::shortest`] for a caller that meets the routes of the labels that it does not admit at another
+    /// node. If such a label is the shortest here, only an admitted label that ties with it is returned.
+    /// `margin` tells how near to a length another must be to tie.
     #[inline]
     pub(crate) fn shortest_unless_elsewhere(
         &self,
@@ -200,7 +208,7 @@ impl<const P: usize> LabelTree<P> {
             (members, rest) = rest.split_at(tree.len().div_ceil(2) * LEAF);
             trees.push((tree[0].least_length(&slopes), tree, members));
         }
-        // The tree with the lowest floor mostly holds the answer, which then rules out all others.
+        // The tree with the lowest bound mostly holds the answer, which then rules out all other trees.
         trees.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (least, tree, members) in trees {
             search.descend(tree, 0, members, least);
@@ -215,7 +223,8 @@ impl<const P: usize> LabelTree<P> {
     }
 }
 
-/// The floors of a power of two of labels, as they lie.
+/// The bounds of a tree over some labels, in heap order. The labels keep their order, and their number must be
+/// a power of two.
 fn tree<const P: usize>(
     members: &[LabelId],
     store: &(impl Store<P> + ?Sized),
@@ -258,6 +267,7 @@ struct TreeSearch<'a, const P: usize, S: ?Sized, F> {
     store: &'a S,
     point: &'a Lanes<P>,
     slopes: Lanes<P>,
+    /// The shortest length so far and its label. Of equal lengths the lower id wins.
     best: (f64, LabelId),
 }
 
@@ -282,12 +292,57 @@ impl<const P: usize, S: Store<P> + ?Sized, F: Fn(&[LabelId]) -> bool> TreeSearch
         let child =
             |index: usize, members| (index, members, tree[index].least_length(&self.slopes));
         let mut children = [child(2 * index + 1, low), child(2 * index + 2, high)];
+        // The child with the lower bound goes first, since its answer may rule the other out.
         let [(.., least_of_low), (.., least_of_high)] = children;
         if least_of_high < least_of_low {
             children.reverse();
         }
         for (index, members, least) in children {
             self.descend(tree, index, members, least);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DVec2;
+
+    use super::*;
+    use crate::{
+        Metric,
+        mesh::{
+            domain::{core::Label, hierarchy::Stretch, lanes::Basis},
+            ids::TriangleId,
+            map::search::{ports::Port, record::Arrival},
+        },
+    };
+
+    /// Under L1 a label at (x, y) has the length `cost + |x - p.x| + |y - p.y|` to a point p.
+    fn label(x: f64, y: f64, cost: f64) -> Label<1> {
+        Label { cost, ..Label::start(&Basis::new(&Metric::L1), DVec2::new(x, y)) }
+    }
+
+    fn record(label: Label<1>) -> Record<1> {
+        let stretch = Stretch::diagonal(TriangleId(0).edge(0));
+        let arrival = Arrival { parent: LabelId::NONE, stretch, port: Port::NONE };
+        Record { label, arrival, next: LabelId::NONE }
+    }
+
+    #[test]
+    fn a_growing_tree_finds_as_short_a_label_as_trying_each() {
+        let rng = &mut fastrand::Rng::with_seed(2);
+        let mut random = || label(rng.i8(..).into(), rng.i8(..).into(), rng.u8(..40).into());
+        let mut records = Vec::new();
+        let mut tree = LabelTree::new(Vec::new(), &records);
+        for id in 0..150 {
+            records.push(record(random()));
+            tree.add(LabelId(id), &records);
+            let point = random().at;
+            let least =
+                records.iter().map(|it| it.label.length_to(&point)).fold(f64::MAX, f64::min);
+            let found = tree.shortest(&records[..], &point, f64::INFINITY, |_| true);
+            assert_eq!(records[found.index()].label.length_to(&point), least);
+            assert_eq!(tree.shortest(&records[..], &point, least - 0.5, |_| true), LabelId::NONE);
         }
     }
 }

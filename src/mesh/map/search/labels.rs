@@ -1,4 +1,5 @@
-//! The labels of a wavefront, and each node's list of them.
+//! Stores the labels of a search on ground without costs. Each node has a linked list of its labels, or a
+//! [tree](super::label_tree) once it is *crowded* with too many for a list.
 
 use smallvec::SmallVec;
 
@@ -9,7 +10,8 @@ use super::{
 };
 use crate::mesh::domain::{core::Label, hierarchy::Stretch, lanes::Lanes};
 
-/// Where a node's labels are.
+/// Where a node's labels are: the id of the first label in its list, or with the top bit set the index of its
+/// tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Head(u32);
 
@@ -31,7 +33,7 @@ impl Head {
         (Self::FIRST_TREE..u32::MAX).contains(&self.0).then(|| (self.0 - Self::FIRST_TREE) as usize)
     }
 
-    /// The start of the list, if the node is not crowded.
+    /// The start of the node's list. For an empty or crowded node this is an id that no label has.
     #[inline]
     pub(crate) fn first(self) -> LabelId {
         LabelId(self.0)
@@ -42,6 +44,7 @@ impl Head {
 pub(crate) struct Labels<const P: usize> {
     /// Dropped labels stay here, in no list.
     pub(crate) records: Vec<Record<P>>,
+    /// By node.
     pub(crate) heads: Vec<Head>,
     pub(crate) trees: Vec<LabelTree<P>>,
 }
@@ -116,11 +119,13 @@ impl<const P: usize> Labels<P> {
         except: LabelId,
     ) -> LabelId {
         if let Some(tree) = self.tree(node) {
+            // `except` is a waiting label, and a tree holds only settled ones.
             return tree.shortest(&self.records[..], point, limit, |_| true);
         }
         let mut best = (limit, LabelId::NONE);
         for (id, record) in self.list(node) {
             let length = record.label.length_to(point);
+            // Which label is shortest is hard to predict, so this chooses without a branch.
             best = std::hint::select_unpredictable(
                 (length < best.0) & (id != except),
                 (length, id),

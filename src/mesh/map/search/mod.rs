@@ -1,4 +1,11 @@
 //! Dijkstra's algorithm over labels: the graph that it runs on, and which labels it keeps.
+//!
+//! A *site* is a goal that paths lead to. A *route* is the sequence of triangle sides that a path from a site
+//! crosses, and a *label* sums up a route so that its length to any point of the next triangle is quick to
+//! compute. The *door* of a label is the side by which it came into that triangle. A *lane* is one of the
+//! coordinates in which the metric measures length, and a *core* is what a whole corridor does to a label.
+//!
+//! Start with [`wavefront`], which holds the main loop, and then read [`settling`].
 
 pub(crate) mod bundles;
 pub(crate) mod bundling;

@@ -1,5 +1,6 @@
-//! The graph that a wavefront runs on: the junctions, alone or in [pairs](super::pairs), and the
-//! triangles opened for its sites.
+//! The graph that a search runs on. Its nodes are the *junctions*, which are the triangles where three
+//! corridors meet, alone or in [pairs](super::pairs). A triangle within a corridor becomes a node only when it
+//! is *opened*, because it holds a site.
 //!
 //! Opening a triangle also opens the O(log n) that its shortcuts lead to. Labels leave them only
 //! upward, along those shortcuts, and a query meets them on its own way up. A search's target is
@@ -19,6 +20,7 @@ use crate::{
     },
 };
 
+/// The way from one side of a node to the next node. `to` is `NONE` at a wall or a dead end.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hop {
     pub(crate) to: Port,
@@ -28,7 +30,8 @@ pub(crate) struct Hop {
 /// A triangle, or a convex quadrilateral.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
-    /// True, not nudged. A copy, so that a search leaves the mesh alone. A triangle has its first twice.
+    /// The true corners, without the nudge that the lattice gives walls. They are copied here so that a search
+    /// need not read the mesh. A triangle repeats its first corner as the fourth.
     pub(crate) corners: [IVec2; 4],
     pub(crate) hops: [Hop; 4],
     /// The mean of its corners, as precise as the lanes that break ties.
@@ -52,7 +55,9 @@ impl Node {
     /// The sides by which a label that came in by a port may leave.
     #[inline(always)]
     pub(crate) fn onward_sides(&self, port: Port) -> impl Iterator<Item = usize> + use<> {
-        // By the number of sides and the entry: two bits for each side, the first lowest, under a one.
+        // The table is indexed by the number of sides and then by the entry. Each number lists sides in two
+        // bits each, from the lowest bits up, and a leading one ends the list. So `0b1_10_01` is side 1, then
+        // side 2.
         const ORDERS: [[u16; 8]; 2] = [
             [0b1_10_01, 0b1_00_10, 0b1_01_00, 1, 0b1_00_10_01, 1, 1, 1],
             [0b1_11_10_01, 0b1_00_11_10, 0b1_01_00_11, 0b1_10_01_00, 0b1_00_11_10_01, 1, 1, 1],
@@ -69,7 +74,8 @@ impl Node {
 /// Which triangles are nodes.
 #[derive(Clone, Debug)]
 pub(crate) enum Opened {
-    /// These, and the junctions: by their own numbers, unless they are in pairs.
+    /// The triangles in the table, and all junctions. A junction's node has the junction's own index, unless
+    /// there are pairs.
     Some(FxHashMap<TriangleId, NodeId>, Option<Pairs>),
     /// Every triangle, by its own number.
     All,
@@ -163,6 +169,7 @@ impl Network {
         Some([corners[side].into(), corners[(side + 1) % 4].into()])
     }
 
+    /// Makes a triangle a node, with all that its shortcuts lead to.
     pub(crate) fn open(&mut self, domain: &Domain, triangle: TriangleId) -> NodeId {
         self.open_and_tell(domain, triangle, &mut |_| {})
     }
@@ -178,6 +185,7 @@ impl Network {
         if let Some(node) = self.opened.node(hierarchy, triangle) {
             return node;
         }
+        // The new node's hops need the ids of the nodes that they lead to, so those are opened first.
         for (_, shortcut) in hierarchy.exits(triangle) {
             debug_assert!(hierarchy.rank(shortcut.to.triangle()) > hierarchy.rank(triangle));
             self.open_and_tell(domain, shortcut.to.triangle(), tell);
@@ -191,7 +199,8 @@ impl Network {
         id
     }
 
-    /// Opens the first triangle of a search, with hops down to it.
+    /// Opens the target of a search, and turns the hops that lead up from it into hops that also lead down to
+    /// it. No other triangle may have been opened yet.
     pub(crate) fn splice(&mut self, domain: &Domain, target: TriangleId) -> NodeId {
         let target = self.open(domain, target);
         let junctions = self.junctions;
@@ -200,6 +209,7 @@ impl Network {
                 let Some(entry) = to.side() else { continue };
                 let back = Hop { to: id.port(side), stretch: stretch.reversed() };
                 let old = std::mem::replace(&mut self.nodes[to.node().index()].hops[entry], back);
+                // Opened nodes are thrown away by `close`, so only a junction's hop needs to be restored.
                 if to.node().index() < junctions {
                     self.replaced.push((to.node(), entry, old));
                 }
@@ -222,7 +232,7 @@ impl Network {
     }
 }
 
-/// The node with these sides, given that all that their shortcuts lead to are open.
+/// The node with these sides. Every triangle that their shortcuts lead to must be open already.
 #[inline]
 fn node_with_hops(domain: &Domain, opened: &Opened, sides: NodeSides) -> Node {
     let mesh = &domain.space().mesh;
@@ -233,4 +243,25 @@ fn node_with_hops(domain: &Domain, opened: &Opened, sides: NodeSides) -> Node {
         Hop { to: far.unwrap_or(Port::NONE), stretch }
     };
     Node::new(mesh, sides, hop)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_label_leaves_by_every_side_but_its_entry_in_turn() {
+        let hop = Hop { to: Port::NONE, stretch: Stretch::diagonal(TriangleId(0).edge(0)) };
+        let id = NodeId::new(7);
+        for sides in [3, 4] {
+            let node =
+                Node { corners: [IVec2::ZERO; 4], hops: [hop; 4], middle: Vec2::ZERO, sides };
+            let sides = usize::from(sides);
+            for entry in 0..sides {
+                let others = (1..sides).map(|step| (entry + step) % sides);
+                assert!(node.onward_sides(id.port(entry)).eq(others));
+            }
+            assert_eq!(node.onward_sides(id.within()).count(), sides);
+        }
+    }
 }

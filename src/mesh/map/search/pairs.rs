@@ -55,6 +55,7 @@ impl Pairs {
         let mut nodes = Vec::with_capacity(junctions.len());
         for (index, (&junction, &seam)) in junctions.iter().zip(&seams).enumerate() {
             let node = NodeId::new(nodes.len());
+            // Two junctions pair only if each has chosen the seam that they share.
             let partner = seam.and_then(|[near, far]| {
                 let other = hierarchy.junction_index(far.triangle())? as usize;
                 (seams[other] == Some([far, near])).then_some((other, near, far))
@@ -65,6 +66,8 @@ impl Pairs {
                 continue;
             };
             let [end, start] = mesh.portal_points(near);
+            // The loop meets a pair twice, once from each junction. The seam's direction picks the visit that
+            // makes the node.
             if pack(start) < pack(end) {
                 for (junction, seam, first) in [(index, near, 0), (other, far, 2)] {
                     ports[junction][seam.side()] = node.within();
@@ -84,8 +87,7 @@ impl Pairs {
     }
 }
 
-/// For each junction, both sides of its longest seam with any neighbour. Two junctions pair if
-/// each has the other's.
+/// For each junction, both sides of its longest seam with any neighbour.
 fn best_seams(mesh: &Mesh, hierarchy: &Hierarchy) -> Vec<Option<[EdgeId; 2]>> {
     let count = hierarchy.junctions().len();
     let mut seams = vec![None; count];
@@ -93,6 +95,8 @@ fn best_seams(mesh: &Mesh, hierarchy: &Hierarchy) -> Vec<Option<[EdgeId; 2]>> {
     for (index, &junction) in hierarchy.junctions().iter().enumerate() {
         for (near, shortcut) in hierarchy.exits(junction) {
             let far = shortcut.to;
+            // Each diagonal is looked at from one side only, and only if no corridor lies between its
+            // junctions.
             if near < far
                 && mesh.twin(near) == far
                 && let Some(other) = hierarchy.junction_index(far.triangle())
@@ -110,7 +114,8 @@ fn best_seams(mesh: &Mesh, hierarchy: &Hierarchy) -> Vec<Option<[EdgeId; 2]>> {
     seams
 }
 
-/// A diagonal's squared length and its middle, if the triangles beside it form a convex quadrilateral.
+/// How good a seam a diagonal is: its squared length, and then its middle to break ties. `None` unless the
+/// triangles beside it form a convex quadrilateral.
 #[inline]
 fn rank_as_seam(mesh: &Mesh, [near, far]: [EdgeId; 2]) -> Option<(i64, i64)> {
     let [a, c] = mesh.portal_points(near);

@@ -1,7 +1,8 @@
-//! x
+//! The ids of a search's graph: its nodes, and the *ports* by which a label enters a node.
 
 use crate::mesh::ids::{EdgeId, TriangleId};
 
+/// A node's index in its [`Network`](super::network::Network).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(u32);
 
@@ -11,7 +12,7 @@ impl NodeId {
         Self(index as u32)
     }
 
-    /// A triangle's node where all are open.
+    /// A triangle's node, in a network where every triangle is a node.
     #[inline]
     pub(crate) fn of(triangle: TriangleId) -> Self {
         Self(triangle.0)
@@ -33,14 +34,14 @@ impl NodeId {
     }
 }
 
-/// A side of a node, or its inside.
+/// A side of a node, or its inside. The three low bits tell which, and the rest are the node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Port(u32);
 
 impl Port {
     pub(crate) const NONE: Self = Self(u32::MAX);
 
-    /// A side's port where all triangles are open.
+    /// A side's port, in a network where every triangle is a node.
     #[inline]
     pub(crate) fn of(edge: EdgeId) -> Self {
         NodeId::of(edge.triangle()).port(edge.side())

@@ -1,4 +1,4 @@
-//! Priority queues of labels.
+//! The priority queues in which labels wait: a heap for A*, and a tournament tree for maps.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -8,7 +8,7 @@ pub(crate) trait Queue: Default {
     type Key: PartialOrd;
     fn push(&mut self, key: Self::Key, label: LabelId);
     fn pop(&mut self) -> Option<LabelId>;
-    /// No key in it stands for a shorter length than this. Infinite if it is empty.
+    /// A lower bound on the length that any key in the queue stands for. Infinite if the queue is empty.
     fn least(&self) -> f64;
 }
 
@@ -29,6 +29,7 @@ impl Heap {
     /// The next label, and the first part of its key.
     #[inline(always)]
     pub(crate) fn pop_with_key(&mut self) -> Option<(u64, LabelId)> {
+        // If the heap has a lesser key than `newest`, the two swap, which sifts once and not twice.
         let key = match self.newest.take() {
             Some(newest) => match self.rest.peek_mut() {
                 Some(mut least) if least.0 < newest => std::mem::replace(&mut least.0, newest),
@@ -45,6 +46,7 @@ impl Queue for Heap {
 
     #[inline(always)]
     fn push(&mut self, (first, second): (u64, u32), label: LabelId) {
+        // One integer holds both parts of the key and the label, so one comparison orders them.
         let key = u128::from(first) << 64 | u128::from(second) << 32 | u128::from(label.0);
         let Some(other) = self.newest.replace(key) else { return };
         self.newest = Some(key.min(other));
@@ -65,15 +67,17 @@ impl Queue for Heap {
     }
 }
 
-/// For a search that takes every label out. A change replays one path from leaf to root, whose
-/// addresses are known in advance, with no branch that depends on a key.
+/// For a search that takes every label out. Each label has a *slot*, which is a leaf of a binary tree, and each
+/// fork holds the lesser key of its two children. A change *replays* the forks from one leaf to the root. Their
+/// addresses are known in advance, and no branch depends on a key.
 pub(crate) struct Tournament {
     /// The winner at index 1, and the slots in the second half. A key's low bits name its slot.
     tree: Vec<u64>,
     /// For a slot in use its label, and for a free one the next free slot.
     slots: Vec<u32>,
     free: u32,
-    /// The last label to come, with its key. The next to leave hands it its slot, in one replay for both.
+    /// The label that was pushed last, with its key. It has no slot yet: it takes the slot of the next label to
+    /// leave, so that one replay serves both.
     newest: Option<(u64, LabelId)>,
 }
 
@@ -113,9 +117,11 @@ impl Queue for Tournament {
         let least = self.tree[1];
         let slot = (least & Self::SLOT_MASK) as u32;
         let (key, content) = match self.newest.take() {
+            // The newest label is the least of all, so it never enters the tree.
             Some((key, label)) if key < least & !Self::SLOT_MASK => return Some(label),
             Some((key, label)) => (key | u64::from(slot), label.0),
             None if least == Self::VACANT => return None,
+            // No label takes the slot over, so the slot joins the list of free ones.
             None => (Self::VACANT, std::mem::replace(&mut self.free, slot)),
         };
         let label = std::mem::replace(&mut self.slots[slot as usize], content);
@@ -154,11 +160,42 @@ impl Tournament {
     fn grow(&mut self) {
         let count = self.slots.len();
         let mut tree = vec![Self::VACANT; 4 * count];
+        // The old leaves become the first half of the new ones, and all forks are computed again.
         tree[2 * count..3 * count].copy_from_slice(&self.tree[count..]);
         for index in (1..2 * count).rev() {
             tree[index] = tree[2 * index].min(tree[2 * index + 1]);
         }
         self.tree = tree;
         self.slots.extend(count as u32 + 1..=2 * count as u32);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Pushes twice as often as it pops, so that the queue grows, and compares each pop with a plain list.
+    fn assert_pops_in_order<Q: Queue>(key: impl Fn(u32) -> Q::Key) {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let mut ids: Vec<u32> = (0..300).collect();
+        rng.shuffle(&mut ids);
+        let mut queue = Q::default();
+        let mut waiting = Vec::new();
+        while !ids.is_empty() || !waiting.is_empty() {
+            if let Some(id) = ids.pop_if(|_| rng.u8(..3) > 0) {
+                queue.push(key(id), LabelId(id));
+                waiting.push(id);
+            } else {
+                waiting.sort_by_key(|&id| Reverse(id));
+                assert_eq!(queue.pop(), waiting.pop().map(LabelId));
+            }
+        }
+        assert_eq!(queue.least(), f64::INFINITY);
+    }
+
+    #[test]
+    fn both_queues_give_out_the_least_key_first() {
+        assert_pops_in_order::<Tournament>(f64::from);
+        assert_pops_in_order::<Heap>(|id| (u64::from(id / 10), id % 10));
     }
 }

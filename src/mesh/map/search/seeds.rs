@@ -1,4 +1,5 @@
-//! Turns a map's sites into the seeds that its wavefront starts from.
+//! Turns a map's sites into *seeds*, which a search starts from: each site's triangle, and its starting cost in
+//! steps of the lattice.
 
 use rustc_hash::FxHashMap;
 
@@ -23,7 +24,7 @@ pub(crate) struct Seed {
 }
 
 impl Seed {
-    /// Its first label, in the node of its triangle.
+    /// The site's first label, and its arrival in `node`, which holds the site.
     #[inline]
     pub(crate) fn start<const P: usize>(
         &self,
@@ -37,8 +38,8 @@ impl Seed {
     }
 }
 
-/// Each site starts this many tie margins behind the one before, so that ties go to the first in
-/// every kind of query.
+/// Each site starts this many tie margins behind the site before it. That *handicap* gives ties to the first
+/// site in every kind of query.
 const HANDICAP: f64 = 4.0;
 
 /// The sites that each have a handicap of their own.
@@ -57,8 +58,8 @@ pub(crate) fn handicap(domain: &Domain) -> f64 {
     HANDICAP * with_cores!(domain.cores(), cores => cores.basis.tie_margin)
 }
 
-/// The sites as the wavefront takes them. Costs count from the least in each component, so a huge
-/// one takes no precision from lengths.
+/// The seeds of some sites. Starting costs count from the least one in each connected part of free space, so
+/// that a huge cost takes no precision from lengths.
 pub(crate) fn seeds(domain: &Domain, sites: &[Site]) -> Result<Vec<Seed>, NavError> {
     let seed = |site: &Site| {
         let place = domain.place(site.position())?;
@@ -71,6 +72,7 @@ pub(crate) fn seeds(domain: &Domain, sites: &[Site]) -> Result<Vec<Seed>, NavErr
     let mut seeds = sites.iter().map(seed).collect::<Result<Vec<_>, _>>()?;
     let component = |seed: &Seed| domain.space().mesh.component(seed.place.triangle);
     let mut least = FxHashMap::default();
+    // Most maps have no starting costs, and need no table.
     if sites.iter().any(|site| site.cost() != 0.0) {
         for seed in &seeds {
             least

@@ -1,4 +1,8 @@
-//! x
+//! The two tests that a label must pass to be kept.
+//!
+//! When a label is *offered* to a node, a quick test compares it with each *rival*, which is another label of
+//! that node. When it leaves the queue, a thorough test compares it with all rivals together. A label that
+//! passes both *settles*, and is offered to the neighbouring nodes.
 
 use super::{
     dominance::tie_margin,
@@ -21,6 +25,7 @@ use crate::mesh::{
     triangulation::mesh::Mesh,
 };
 
+/// A running search on ground without costs.
 pub(crate) struct LabelSearch<'a, const P: usize, G: Guide<P>> {
     pub(super) space: &'a mut Workspace<P>,
     pub(super) mesh: &'a Mesh,
@@ -31,7 +36,7 @@ pub(crate) struct LabelSearch<'a, const P: usize, G: Guide<P>> {
 }
 
 impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
-    /// Sends a waiting label on from its node, unless its rivals there beat it.
+    /// Sends a waiting label on from its node, unless its rivals there beat it. Returns whether it settled.
     #[inline(always)]
     pub(super) fn settle(&mut self, id: LabelId) -> bool {
         let Record { label, arrival: Arrival { port, .. }, next } =
@@ -60,8 +65,9 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
         G::HAS_BUNDLES && self.space.bundles.count_at(node) > 0
     }
 
-    /// Queues a label unless one rival is as short everywhere, and drops the waiting rivals that it
-    /// is as short as everywhere. It may take the id of one of those, so a parent's id can be above its child's.
+    /// Queues a label, unless one rival is as short everywhere. Waiting rivals that are nowhere shorter than
+    /// the new label are dropped. The new label may take the id of a dropped one, so a parent's id can be above
+    /// its child's.
     #[inline(always)]
     pub(crate) fn offer(&mut self, label: &Label<P>, arrival: Arrival) {
         let node = arrival.port.node();
@@ -79,6 +85,8 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
             let lead = rival.cost - label.cost;
             let next = *next;
             let replaces = gap <= lead && self.space.states[id.index()] == State::Waiting;
+            // If each label is as short as the other, the two tie. The new label then wins only if it is
+            // straighter and the rival has not been sent on yet.
             if gap <= -lead && !(replaces && self.is_straighter(label, rival, node)) {
                 return;
             }
@@ -97,6 +105,7 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
         }
         let Workspace { labels, states, .. } = &mut *self.space;
         debug_assert_eq!(labels.records.len(), states.len(), "each label has a state");
+        // `NONE` is the greatest id, so this is the id of a replaced label if there is one, or else a new id.
         let id = replaced.min(LabelId(states.len() as u32));
         let head = &mut labels.heads[node.index()];
         let next = if head.tree().is_some() {
@@ -121,6 +130,7 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
         self.queue.push(key, id);
     }
 
+    /// Whether a label is shorter than an equally long rival in the lanes that break ties.
     #[inline]
     fn is_straighter(&self, label: &Label<P>, rival: &Label<P>, node: NodeId) -> bool {
         breaks_ties(P) && {
@@ -130,7 +140,8 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
         }
     }
 
-    /// A label tree holds settled labels only. The waiting ones join it as they settle.
+    /// Gives a crowded node a tree in place of its list. A tree holds settled labels only, so the waiting
+    /// labels join it as they settle.
     #[cold]
     fn make_tree(&mut self, node: NodeId) {
         let Workspace { labels, states, .. } = &mut *self.space;
@@ -151,6 +162,7 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
             wins_among_labels(self.space, &self.cores.basis, label, *port, id)
         };
         let Workspace { labels, states, .. } = &mut *self.space;
+        // A list holds waiting labels and a tree does not. So a winner joins a tree, and a loser leaves a list.
         match (wins, labels.heads[node.index()].tree()) {
             (true, Some(tree)) => labels.trees[tree].add(id, &labels.records),
             (false, None) => {

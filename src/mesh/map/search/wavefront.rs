@@ -1,4 +1,5 @@
-//! Dijkstra's algorithm over labels, for a map or, with a target to steer by, as A*.
+//! The main loop of a search on ground without costs: Dijkstra's algorithm over labels for a map, and A* for
+//! one path. The labels that have spread so far are the *wavefront*.
 //!
 //! Invariant: at the end, the shortest of a junction's labels to any point of its triangle is that
 //! point's true distance, and so for every node if all triangles are open. A label is dropped only if
@@ -77,6 +78,7 @@ impl<const P: usize> Workspace<P> {
 }
 
 impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
+    /// Settles labels until the queue is empty, or until a label reaches the guide's goal, which is returned.
     fn spread(&mut self) -> Result<Option<LabelId>, NavError> {
         while let Some(id) = self.queue.pop() {
             if let Some(bundle) = BundleId::from_queued(id).filter(|_| G::HAS_BUNDLES) {
@@ -84,6 +86,7 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
                 self.check_limit(LABELS_A_BUNDLE * self.space.bundles.len())?;
                 continue;
             }
+            // A label stays in the queue when it is dropped, and a reused id can be in the queue twice.
             if self.space.states[id.index()] != State::Waiting {
                 continue;
             }
@@ -114,7 +117,7 @@ impl<const P: usize, G: Guide<P>> LabelSearch<'_, P, G> {
         self.check_limit(0)
     }
 
-    /// Fails if the labels, and memory as for `more` of them, pass the limit.
+    /// Fails if the labels pass the limit. `more` counts other memory, in labels.
     #[inline]
     fn check_limit(&self, more: usize) -> Result<(), NavError> {
         let fits = self.space.states.len() + more <= self.space.limit;

@@ -1,4 +1,4 @@
-//! The buffers of a search, which a domain keeps for the next, and how a search starts in them.
+//! The buffers of a search on ground without costs, which a domain keeps for the next search.
 
 use rustc_hash::FxHashMap;
 
@@ -32,17 +32,18 @@ impl Nodes {
 #[derive(Debug)]
 pub(crate) struct Workspace<const P: usize> {
     pub(crate) network: Network,
-    /// The one with the other kind of [`Nodes`], once a search has needed both.
+    /// The network with the other kind of [`Nodes`], once searches have needed both.
     other_network: Option<Network>,
     pub(crate) hourglasses: Hourglasses,
     pub(crate) labels: Labels<P>,
+    /// By label.
     pub(crate) states: Vec<State>,
     pub(crate) bundles: Bundles<P>,
     /// The label that a member has been given at a bundle's node.
     pub(super) unbundled: FxHashMap<Member, LabelId>,
     /// A search fails past this many labels.
     pub(crate) limit: usize,
-    /// How many labels a search makes room for, after a map has taken the last ones.
+    /// How many labels to reserve memory for, after a map has taken the last search's labels away.
     room: usize,
 }
 
@@ -82,6 +83,7 @@ impl<const P: usize> Workspace<P> {
         Self::take(domain, nodes).lend(domain, work)
     }
 
+    /// An empty workspace, which the caller must [give back](Reusable::give_back).
     pub(crate) fn take(domain: &Domain, nodes: Nodes) -> Box<Self> {
         let mut this =
             domain.take_workspace(|| Self::new(nodes.network(domain), domain.label_limit()));
@@ -97,6 +99,7 @@ impl<const P: usize> Workspace<P> {
     #[inline]
     pub(crate) fn clear_labels(&mut self) {
         let Labels { records, heads, trees } = &mut self.labels;
+        // Only the nodes that got a label are reset, so a short search stays quick in a large level.
         for record in records.drain(..) {
             heads[record.arrival.port.node().index()] = Head::EMPTY;
         }

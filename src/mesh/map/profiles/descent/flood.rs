@@ -1,4 +1,5 @@
-//! The quick way through a run or a dead end that only one label enters, which most are.
+//! The quick way to expand a run or a dead end that only one label enters, as most are. That label is the
+//! shortest in every triangle there, so no profiles are needed.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -22,6 +23,8 @@ impl<const P: usize> Descent<'_, P> {
         far: Option<&RunEnd<P>>,
     ) -> bool {
         let &[only] = near.profile.windows() else { return false };
+        // Another label is involved if this one comes out of the run, if the far end sends one in, or if a site
+        // lies within.
         if near.receives(&self.carrier, only.label)
             || far.is_some_and(|far| far.sent(&self.carrier).next().is_some())
             || self.source.opened.node(self.hierarchy, middle).is_some()
@@ -34,6 +37,7 @@ impl<const P: usize> Descent<'_, P> {
         while let Some((parent, exit)) = pending.pop() {
             let Some(entry) = mesh.open_twin(exit) else { continue };
             let stretch = Stretch::diagonal(exit);
+            // The labels beyond the far door exist already. They only get a parent that is one diagonal away.
             if let Some(far) = far.filter(|far| far.edge == entry) {
                 for label in far.profile.labels() {
                     if self.carrier.arrival(label).parent == only.label {

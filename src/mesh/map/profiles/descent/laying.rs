@@ -1,4 +1,5 @@
-//! Lays beams across a run, and lets the funnels of the labels in them skip it.
+//! Lays [beams](crate::mesh::map::profiles::beams) across a run. A label that passes through a beam is then
+//! linked straight to the far door, so that pulling its path taut skips the run's triangles.
 
 use smallvec::SmallVec;
 
@@ -75,6 +76,7 @@ impl<const P: usize> Descent<'_, P> {
         let run = RayFinder { carrier, ends, core: carrier.cores.core(carrier.mesh, stretch) };
         let rays = run.rays(&self.normals);
         let doors = [0, 1].map(|end| carrier.mesh.exact_segment(ends[end].edge));
+        // The first beam of a run lies between the outermost rays that can be proven.
         let Some(beam) = beam else {
             let inner = rays.len().saturating_sub(least + 1);
             if let Some(low) = run.first_proven(rays[..inner].iter())
@@ -90,6 +92,7 @@ impl<const P: usize> Descent<'_, P> {
             }
             return plans;
         };
+        // The run has a cover already. A new beam may lie on each side of it, out to the farthest proven ray.
         let [mut low, high] = self.beams.cover(beam).in_order(doors[0]);
         let order = |line: LaneLine| line.along(doors[0]) - line.along(doors[1]);
         let count_before = |order| rays.partition_point(|ray: &Ray| ray.order() < order);
@@ -138,6 +141,8 @@ impl<const P: usize> Descent<'_, P> {
         for (index, end) in ends.iter_mut().enumerate() {
             let span = sides.span(mesh.exact_segment(end.edge));
             for &Window { label, .. } in end.profile.within(span) {
+                // A label that comes out of the beam here entered it at the other door. Any other goes in here,
+                // and becomes a member: as it is, or as a child that is held to the beam's width.
                 if end.receives(&self.carrier, label) {
                     passing[index].push(label);
                 } else if self.serves_as_it_is(label, passage(index)) {
@@ -176,8 +181,8 @@ impl<const P: usize> Descent<'_, P> {
             && port.side().is_none_or(takes_far_door)
     }
 
-    /// Those of some labels that are as short as the best nowhere on a door beside its cover. Their
-    /// paths keep within the cover, and so touch no wall of the run.
+    /// Keeps those of `labels` that tie with the best label nowhere on the uncovered part of a door. Their
+    /// paths stay within the cover, and so touch no wall of the run.
     fn confined(&mut self, end: &RunEnd<P>, mut labels: Vec<LabelId>) -> Vec<LabelId> {
         let stored = &self.carrier.labels;
         let rank = |label| rank(stored.label(label).site as usize);
@@ -228,6 +233,7 @@ impl<const P: usize> Descent<'_, P> {
         let parent = arrival.parent;
         let stretch = Stretch::diagonal(mesh.twin(passage.far));
         let home = self.carrier.arrival(parent).port.node().index();
+        // The triangles within a run were removed no later than its middle, so their rank tells them apart.
         let starts_within = home < mesh.free_slots()
             && self.hierarchy.rank(TriangleId(home as u32)) <= self.hierarchy.rank(middle);
         let (parent, stretch) = match (self.carrier.child_at(parent, passage.entry), stand_in) {

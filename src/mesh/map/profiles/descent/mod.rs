@@ -1,4 +1,5 @@
-//! Expands a crowded map: undoes the contraction, from the junctions down, a profile at a time.
+//! Expands a map with many sites, which gives every triangle its labels. It starts at the junctions, and halves
+//! each *run* of triangles between them again and again, a profile at a time.
 //!
 //! A run's two doors know the true distance along them. That, and what rose from the sites within,
 //! settles the triangle in the run's middle, whose doors then serve both halves. Labels that pass
@@ -48,6 +49,7 @@ pub(crate) fn descend<const P: usize>(
         trees: Vec::new(),
     };
     let triangles = source.opened.triangles(hierarchy);
+    // In an expanded map a node has its triangle's number, so the copied labels need new ports.
     for Arrival { port, .. } in labels.records.iter_mut().map(|record| &mut record.arrival) {
         *port = port.at(NodeId::of(triangles[port.node().index()]));
     }
@@ -73,7 +75,9 @@ pub(crate) fn descend<const P: usize>(
 }
 
 impl<const P: usize> Descent<'_, P> {
+    /// Settles every junction, and then the corridors and dead ends that leave it.
     fn open_corridors(&mut self) -> Result<(), NavError> {
+        // A corridor needs the profiles at both its ends, so the first end waits here for the second.
         let mut waiting = FxHashMap::default();
         // Which end of a corridor comes first settles ties, so ids must not decide it.
         let mut junctions = self.hierarchy.junctions().to_vec();
@@ -94,6 +98,7 @@ impl<const P: usize> Descent<'_, P> {
         Ok(())
     }
 
+    /// Settles all triangles behind a door that leads to no other junction.
     fn open_dead_end(&mut self, end: RunEnd<P>) -> Result<(), NavError> {
         let Some(middle) = self.middles[end.edge.bits() as usize] else { return Ok(()) };
         if self.flood(middle, &end, None) {
@@ -102,7 +107,8 @@ impl<const P: usize> Descent<'_, P> {
         self.open(middle, &mut [Some(end), None], None)
     }
 
-    /// The second end is the one that was removed first, if either was.
+    /// Settles all triangles between two doors. If the hierarchy removed the triangle of either end, the end
+    /// that it removed first must be the second.
     fn open_run(&mut self, mut ends: [RunEnd<P>; 2], beam: Option<BeamId>) -> Result<(), NavError> {
         let Some(middle) = self.middles[ends[1].edge.bits() as usize] else { return Ok(()) };
         let [a, b] = &ends;
@@ -124,6 +130,7 @@ impl<const P: usize> Descent<'_, P> {
         let mut outer = shortcuts.map(|shortcut| {
             outer.iter_mut().find_map(|end| end.take_if(|end| end.edge == shortcut.to))
         });
+        // Bring the profile at each outer door to the side of the middle triangle that faces it.
         let mut inflow = <[Profile; 3]>::default();
         for (side, end) in outer.iter().enumerate() {
             let Some(end) = end else { continue };
@@ -140,6 +147,7 @@ impl<const P: usize> Descent<'_, P> {
         }
         let inner = self.settle(middle, inflow, beam);
         self.carrier.check_limit()?;
+        // Each side of the middle triangle now bounds half of the run, or else a dead end.
         for (outer, inner) in outer.iter_mut().zip(inner) {
             match (outer.take(), inner) {
                 (Some(outer), Some(inner)) => self.open_run([outer, inner], beam)?,
@@ -150,8 +158,8 @@ impl<const P: usize> Descent<'_, P> {
         Ok(())
     }
 
-    /// Makes the labels that passed the middle on their way to `far` children of their stops there.
-    /// In the end each funnel is then carried across one diagonal only.
+    /// A label that passed the middle triangle on its way to `far` becomes a child of the label that its route
+    /// has there. In the end each label is one diagonal from its parent, so its funnel is quick to carry.
     fn reparent(&mut self, far: &RunEnd<P>, stop: Port, stretch: Stretch) {
         for label in far.profile.labels() {
             if far.receives(&self.carrier, label)
@@ -213,6 +221,7 @@ impl<const P: usize> Descent<'_, P> {
         for label in self.source.labels.at(node) {
             let place = || &self.source.seeds[self.carrier.labels.label(label).site as usize].place;
             match self.carrier.arrival(label).port.side() {
+                // A label that rose is already in the risen profile, which is merged in below.
                 Some(_) if self.source.risen.includes(label) => {}
                 Some(side) => entering[side].push(label),
                 None => match self.beams.node_at(place()) {

@@ -32,7 +32,7 @@ const CLEARANCE: f64 = 4.0 * NUDGE as f64;
 /// gives up after this many.
 const ATTEMPTS: usize = 8;
 
-/// A door at the end of a run, as a side of the triangle outside it, with the true distance along it.
+/// A door at the end of a run, as a side of the triangle outside the run, with the shortest labels along it.
 pub(super) struct RunEnd<const P: usize> {
     pub(super) edge: EdgeId,
     pub(super) door: Door<P>,
@@ -74,6 +74,7 @@ impl Ray {
     }
 }
 
+/// Finds and proves the rays of one run.
 pub(super) struct RayFinder<'a, const P: usize> {
     pub(super) carrier: &'a ProfileCarrier<'a, P>,
     pub(super) ends: &'a [RunEnd<P>; 2],
@@ -93,6 +94,8 @@ impl<const P: usize> RayFinder<'_, P> {
                 for &Window { span: [from, to], label } in end.profile.windows() {
                     let stored = self.carrier.labels.label(label);
                     let line = LaneLine::of(stored, lane, normal);
+                    // The line must pass the whole run, and end in the window of a label that came through the
+                    // run.
                     if open.contains(&lanes::lane(&stored.at, lane))
                         && (from..to).contains(&line.along(doors[far]))
                         && end.receives(self.carrier, label)
@@ -128,13 +131,15 @@ impl<const P: usize> RayFinder<'_, P> {
         }
     }
 
-    /// A route that ties with the label anywhere on the ray also ties at its end.
+    /// Whether every other route is clearly longer at the ray's end. Testing the end is enough, because a route
+    /// that ties with the label anywhere on the ray also ties there.
     fn is_unrivalled(&self, &Ray { along, far, label, .. }: &Ray) -> bool {
         let labels = &self.carrier.labels;
         let end = self.ends[far].door.point(along[far]);
         let length = labels.label(label).length_to(&end);
         let parent = self.carrier.arrival(label).parent;
         let limit = length + tie_margin(&self.carrier.cores.basis, length);
+        // The rivals are the far door's other labels, and those that the near door sends through the run.
         let there = self.ends[far].profile.labels().filter(|&rival| rival != label);
         let sent = self.ends[1 - far].sent(self.carrier).filter(|window| window.label != parent);
         there

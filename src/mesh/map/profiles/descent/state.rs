@@ -33,12 +33,14 @@ pub(super) struct Descent<'a, const P: usize> {
     pub(super) hierarchy: &'a Hierarchy,
     pub(super) carrier: ProfileCarrier<'a, P>,
     pub(super) normals: Vec<DVec2>,
+    /// By side of a triangle, the middle of the run or the top of the dead end that starts there.
     pub(super) middles: Vec<Option<TriangleId>>,
     pub(super) beams: Beams,
-    /// By beam. They are listed last, when the sites within have joined them.
+    /// Each beam's labels. They are stored last, when the sites within the beam have joined them.
     pub(super) members: Vec<Vec<LabelId>>,
     /// By rank of site, the value of `covered_doors` when it last had a window beside a cover.
     pub(super) beside_cover: Vec<u32>,
+    /// How many doors have been checked for ties beside a cover. Counting up spares clearing `beside_cover`.
     pub(super) covered_doors: u32,
 }
 
