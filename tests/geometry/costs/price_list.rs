@@ -3,9 +3,15 @@
 //! Upright lines through all vertices and crossings cut the ground into trapezoids of one cost each. A
 //! square agent overlaps one while its centre is in that trapezoid grown by the square, which is convex.
 
-use bevy_l1_path::{Metric, NavPolygon, glam::DVec2};
+use bevy_l1_path::{
+    Bounds, Domain, Metric, NavPolygon, Prices,
+    glam::{DVec2, Vec2, dvec2, vec2},
+};
 
-use crate::oracle::{covers, edges_of};
+use crate::{
+    oracle::{covers, edges_of},
+    scenes::for_seeds,
+};
 
 /// A polygon with its priority and cost. An obstacle has the highest priority and no finite cost.
 pub type Zone = (NavPolygon, i32, f32);
@@ -13,6 +19,8 @@ pub type Zone = (NavPolygon, i32, f32);
 /// The points whose product with each normal is under its bound.
 struct Piece {
     sides: Vec<(DVec2, f64)>,
+    /// Of the trapezoid before it was grown.
+    corners: [DVec2; 4],
     cost: f64,
 }
 
@@ -27,6 +35,30 @@ pub struct PriceList {
 
 fn rings(polygon: &NavPolygon) -> Vec<Vec<DVec2>> {
     polygon.rings().map(|ring| ring.iter().map(|&point| point.into()).collect()).collect()
+}
+
+/// The stretch of a step, from 0 to 1, whose points have a product with each normal under its bound.
+fn stretch_within(
+    sides: impl Iterator<Item = (DVec2, f64)>,
+    from: DVec2,
+    to: DVec2,
+) -> Option<[f64; 2]> {
+    let mut low = 0.0_f64;
+    let mut high = 1.0_f64;
+    for (normal, bound) in sides {
+        let room = bound - normal.dot(from);
+        let pace = normal.dot(to - from);
+        match pace {
+            0.0 if room < 0.0 => return None,
+            0.0 => {}
+            ..0.0 => low = low.max(room / pace),
+            _ => high = high.min(room / pace),
+        }
+        if low >= high {
+            return None;
+        }
+    }
+    Some([low, high])
 }
 
 impl PriceList {
@@ -85,7 +117,7 @@ impl PriceList {
             (normal, reach + half_width * normal.abs().element_sum() + slack)
         };
         let normals = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y, slanted[0], slanted[1]];
-        self.pieces.push(Piece { sides: normals.map(bound).to_vec(), cost });
+        self.pieces.push(Piece { sides: normals.map(bound).to_vec(), corners, cost });
         let square = [DVec2::ONE, DVec2::ONE.perp(), DVec2::NEG_ONE, DVec2::NEG_ONE.perp()];
         self.corners.extend(corners.iter().flat_map(|&at| square.map(|way| at + way * half_width)));
     }
@@ -93,44 +125,55 @@ impl PriceList {
     /// The stretches of a step that overlap each piece, with its cost.
     fn overlaps(&self, from: DVec2, to: DVec2, shrink: f64) -> Vec<([f64; 2], f64)> {
         let overlap = |piece: &Piece| {
-            let (mut low, mut high) = (0.0_f64, 1.0_f64);
-            for &(normal, bound) in &piece.sides {
-                let (room, pace) = (bound - shrink - normal.dot(from), normal.dot(to - from));
-                match pace {
-                    0.0 if room < 0.0 => return None,
-                    0.0 => {}
-                    ..0.0 => low = low.max(room / pace),
-                    _ => high = high.min(room / pace),
-                }
-                if low >= high {
-                    return None;
-                }
-            }
-            Some(([low, high], piece.cost))
+            let sides = piece.sides.iter().map(|&(normal, bound)| (normal, bound - shrink));
+            Some((stretch_within(sides, from, to)?, piece.cost))
         };
         self.pieces.iter().filter_map(overlap).collect()
     }
 
-    /// A step's cost. With some `slack`, a point may move that far aside to cheaper ground, a square
-    /// shrinks by it, and a stretch of a few times that length costs nothing in a wall.
-    pub fn price(&self, from: DVec2, to: DVec2, slack: f64) -> f64 {
-        let aside = (to - from).perp().normalize_or_zero() * slack;
-        let lines = match self.half_width == 0.0 && slack > 0.0 {
-            // Near its tip a wedge of cheap ground is narrower than the slack.
-            true => [0.0, 1.0, -1.0, 0.125, -0.125]
-                .map(|share| self.overlaps(from + share * aside, to + share * aside, 0.0))
-                .to_vec(),
-            false => vec![self.overlaps(from, to, slack)],
+    /// The stretches of a point's step that have each piece at most `slack` to their left or right.
+    ///
+    /// Those points make up the piece swept sideways by `slack` both ways. A convex piece swept along a line
+    /// is convex. Its sides are the piece's own, moved out by the sweep, and two that run along the sweep.
+    fn passes(&self, from: DVec2, to: DVec2, slack: f64) -> Vec<([f64; 2], f64)> {
+        let ahead = (to - from).normalize_or_zero();
+        let aside = ahead.perp() * slack;
+        let pass = |piece: &Piece| {
+            let moved = piece
+                .sides
+                .iter()
+                .map(|&(normal, bound)| (normal, bound + normal.dot(aside).abs()));
+            let along_sweep = [ahead, -ahead].into_iter().map(|normal| {
+                let reach = piece.corners.iter().map(|corner| corner.dot(normal));
+                (normal, reach.fold(f64::MIN, f64::max) + 1e-7)
+            });
+            Some((stretch_within(moved.chain(along_sweep), from, to)?, piece.cost))
         };
-        let mut cuts: Vec<f64> = lines.iter().flatten().flat_map(|it| it.0).collect();
+        self.pieces.iter().filter_map(pass).collect()
+    }
+
+    /// A step's cost. With some `slack`, a point pays for the cheapest ground that is at most that far to its
+    /// left or right, a square shrinks by it, and a stretch of a few times that length costs nothing in a wall.
+    pub fn price(&self, from: DVec2, to: DVec2, slack: f64) -> f64 {
+        let may_move_aside = self.half_width == 0.0 && slack > 0.0;
+        let stretches = if may_move_aside {
+            self.passes(from, to, slack)
+        } else {
+            self.overlaps(from, to, slack)
+        };
+        let mut cuts: Vec<f64> = stretches.iter().flat_map(|it| it.0).collect();
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
         let part = |cut: &[f64]| {
-            let dearest = |line: &Vec<([f64; 2], f64)>| {
-                let held = line.iter().filter(|([low, high], _)| *low <= cut[0] && cut[1] <= *high);
-                held.map(|it| it.1).fold(0.0, f64::max)
+            let held =
+                stretches.iter().filter(|([low, high], _)| *low <= cut[0] && cut[1] <= *high);
+            let costs = held.map(|it| it.1);
+            let cost = if may_move_aside {
+                costs.fold(f64::INFINITY, f64::min)
+            } else {
+                costs.fold(0.0, f64::max)
             };
-            match lines.iter().map(dearest).fold(f64::INFINITY, f64::min) {
+            match cost {
                 f64::INFINITY if (cut[1] - cut[0]) * from.distance(to) < 16.0 * slack => 0.0,
                 cost => (cut[1] - cut[0]) * cost,
             }
@@ -148,4 +191,68 @@ impl PriceList {
                     .all(|it| it.1.is_finite())
             })
     }
+}
+
+/// Ground of cost 8 with a wedge of cost 1/4, whose tip is its first corner.
+fn with_wedge(corners: [Vec2; 3]) -> PriceList {
+    PriceList::new(16.0, &[(NavPolygon::new(corners), 0, 0.25)], 8.0, 0.0, Metric::L1)
+}
+
+#[test]
+fn a_wedge_counts_up_to_its_tip_within_the_slack_and_not_at_all_beyond() {
+    // The wedge is narrower than the slack all along, so a line that is moved by the whole slack misses it.
+    let prices = with_wedge([vec2(2.0, 4.0), vec2(14.0, 4.0), vec2(14.0, 4.0 + 1e-5)]);
+    let price = |y| prices.price(dvec2(1.0, y), dvec2(14.0, y), 6e-5);
+    for below in [1e-6, 3e-5, 5.9e-5] {
+        assert!((price(4.0 - below) - (8.0 + 12.0 * 0.25)).abs() < 1e-5);
+    }
+    assert!((price(4.0 - 6.1e-5) - 13.0 * 8.0).abs() < 1e-5);
+}
+
+#[test]
+fn a_price_with_slack_is_that_of_the_cheapest_ground_beside_each_point() {
+    for_seeds(40, |rng| {
+        let mut point = || vec2(3.0 + 10.0 * rng.f32(), 3.0 + 10.0 * rng.f32());
+        let corners = [point(), point(), point()];
+        let [from, to] = [point(), point()].map(DVec2::from);
+        let aside = (to - from).perp().normalize();
+        // The line across the step meets the wedge if one of its ends is inside, or if it crosses an edge.
+        let ring = corners.map(DVec2::from);
+        let parts = |[a, b]: [DVec2; 2], [c, d]: [DVec2; 2]| {
+            (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0
+        };
+        let is_beside = |index: &u32| {
+            let at = from.lerp(to, (f64::from(*index) + 0.5) / 1000.0);
+            let across = [at - aside, at + aside];
+            covers(&ring, across[0])
+                || edges_of(&ring)
+                    .into_iter()
+                    .any(|edge| parts(edge, across) && parts(across, edge))
+        };
+        let share = (0..1000).filter(is_beside).count() as f64 / 1000.0;
+        let rate = with_wedge(corners).price(from, to, 1.0) / (to - from).abs().element_sum();
+        assert!((rate - (0.25 * share + 8.0 * (1.0 - share))).abs() < 0.01);
+    });
+}
+
+/// A path that rides a wedge's edge is rounded to `f32`, and may then lie just outside the wedge. It is right
+/// all the same: with no more slack than the domain's own tolerance, it costs what it says.
+#[test]
+fn a_path_along_a_thin_wedge_keeps_within_the_tolerance_of_it() {
+    for_seeds(40, |rng| {
+        let tip = vec2(1.0, 1.0 + 6.0 * rng.f32());
+        let base = vec2(15.0, 8.0 + 6.0 * rng.f32());
+        let corners = [tip, base, base + Vec2::Y / rng.choice([16.0, 256.0, 1024.0]).unwrap()];
+        let bounds = Bounds::new(Vec2::ZERO, Vec2::splat(16.0));
+        let builder = Domain::builder(bounds).metric(Metric::L1);
+        let builder = builder.prices(Prices::default().with_plain(8.0));
+        let domain = builder.zone(NavPolygon::new(corners), 0.25).build().unwrap();
+        let path = domain.path(tip + vec2(0.1 * rng.f32(), -0.5), base - Vec2::Y).unwrap();
+        assert!(path.step_costs().any(|cost| cost == 0.25));
+        let prices = with_wedge(corners);
+        let price =
+            |step: &[Vec2]| prices.price(step[0].into(), step[1].into(), domain.tolerance().into());
+        let paid: f64 = path.points().windows(2).map(price).sum();
+        assert!((paid - f64::from(path.length())).abs() < 1e-3, "{path:?} costs {paid}");
+    });
 }
