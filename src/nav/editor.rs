@@ -60,6 +60,7 @@ impl FloorEditor {
         let mut ids = SmallVec::new();
         for obstacle in obstacles {
             let bounds = self.extent.and_then(|_| obstacle.bounds());
+            // Replacing an obstacle lets the build compare the two, and redo only the tiles that differ.
             ids.push(match old_ids.next() {
                 Some(id) => {
                     let old = self.editor.replace(id, obstacle);
@@ -88,6 +89,7 @@ impl FloorEditor {
         });
     }
 
+    /// The rectangle round all obstacles.
     pub fn extent(&mut self) -> Option<Bounds> {
         let all =
             || self.editor.obstacles().filter_map(|(_, it)| it.bounds()).reduce(Bounds::union);

@@ -82,3 +82,26 @@ impl FieldRequest {
         self.sites.iter().min_by(|a, b| by_floor(a, b).then(cost(a).total_cmp(&cost(b)))).copied()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::vec2;
+
+    use super::*;
+
+    #[test]
+    fn the_order_of_sites_changes_nothing_and_a_search_keeps_to_its_floor() {
+        let site = |(floor, x)| WantedSite {
+            position: vec2(x, 0.0),
+            floor: Floor::new(floor),
+            cost: 0.0,
+            tag: None,
+            extent: None,
+        };
+        let sites = [(-1, 1.0), (0, 9.0), (2, 1.0), (0, 2.0)].map(site);
+        let request = FieldRequest::new(sites.to_vec(), false);
+        assert_eq!(request, FieldRequest::new(sites.into_iter().rev().collect(), false));
+        assert!(request.floors().eq([0, 2, -1].map(Floor::new)));
+        assert!(request.near(Floor::GROUND, Vec2::ZERO, 3.0).eq([vec2(2.0, 0.0)]));
+    }
+}

@@ -1,5 +1,6 @@
 //! What a walking agent does at a new order, a stop or a push.
 
+use bevy::ecs::schedule::ScheduleLabel;
 use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
 
@@ -14,9 +15,12 @@ const POSTS: [Vec2; 4] = [vec2(8.0, 0.0), vec2(8.0, 8.0), vec2(0.0, 8.0), vec2(0
 
 #[test]
 fn a_patrol_that_is_polled_between_ticks_skips_no_point() {
-    for writes_in_place in [false, true] {
+    let schedules = [FixedUpdate.intern(), FixedPostUpdate.intern(), FixedLast.intern()];
+    for (schedule, writes_in_place) in
+        schedules.into_iter().flat_map(|it| [(it, false), (it, true)])
+    {
         let mut game = Game::new();
-        // `FixedUpdate` runs four times in each frame.
+        // The fixed schedules run four times in each frame.
         game.set_frame(4.0 * FRAME);
         let poll = move |guard: Single<(Entity, &NavStatus, &Transform, &mut Patrol)>,
                          mut targets: Query<&mut NavTarget>,
@@ -31,7 +35,7 @@ fn a_patrol_that_is_polled_between_ticks_skips_no_point() {
                 }
             }
         };
-        game.add_systems(FixedUpdate, poll);
+        game.add_systems(schedule, poll);
         let guard =
             game.spawn((NavAgent::new(16.0), NavTarget::Point(POSTS[0]), Patrol::default()));
         game.run(100);

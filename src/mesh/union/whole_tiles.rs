@@ -286,7 +286,8 @@ fn remove(row: &mut Vec<[i32; 2]>, [first, last]: [i32; 2]) {
 
 /// The least and greatest centre of rectangles that cover the runs: equal runs of stacked rows are one.
 fn rectangles(runs: &Runs) -> Vec<[IVec2; 2]> {
-    let (mut all, mut latest) = (Vec::<[IVec2; 2]>::new(), BTreeMap::<[i32; 2], usize>::new());
+    let mut all: Vec<[IVec2; 2]> = Vec::new();
+    let mut latest: BTreeMap<[i32; 2], usize> = BTreeMap::new();
     for (y, run) in runs.iter().flat_map(|(&y, row)| row.iter().map(move |&run| (y, run))) {
         match latest.get(&run).map(|&index| &mut all[index][1]).filter(|max| max.y + 1 == y) {
             Some(max) => max.y = y,

@@ -25,12 +25,14 @@ impl SpaceFloor {
         }
         let farthest = self.bounds().union(old.bounds()).size().length();
         let mut radius = nearest.distance(at).max(self.tolerance());
+        // The search widens, since listing all walls round a large heap would cost far more than the near ones.
         loop {
             radius *= 2.0;
             let (exits, are_all) = self.exits(at, radius);
             let mut best: Option<(f32, Vec<Vec2>)> = None;
             for exit in exits {
                 let shortest = best.as_ref().map_or(f32::INFINITY, |best| best.0);
+                // Exits come nearest first, and no walk is shorter than the straight line.
                 if exit.distance(start) >= shortest {
                     break;
                 }

@@ -125,6 +125,7 @@ impl SpaceFloor {
         if !self.has_terrain {
             return (length, true);
         }
+        // The part inside the bounds is priced by the engine, and the rest is plain ground.
         let open = self.outside(from).or(self.outside(to));
         let Some([a, b]) = open.map_or(Some([from, to]), |open| open.clip(from, to)) else {
             return (plain * length, true);

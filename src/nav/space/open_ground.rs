@@ -44,6 +44,8 @@ impl OpenGround {
         let agents = agents.iter().copied().filter(|&point| reach.contains(point));
         let held = Bounds::around(agents).map_or(core, |agents| core.union(agents));
 
+        // Content 100 wide gives cells of 32. One cell is added for free ground round the obstacles, and one so that
+        // the edge of `inner` is no wall.
         let cell = libm::exp2f(libm::log2f(extent(held)).ceil()) / 4.0;
         let min = (held.min() / cell).floor();
         let max = (held.max() / cell).ceil();
@@ -96,4 +98,31 @@ fn extent(bounds: Bounds) -> f32 {
     let magnitude = bounds.min().abs().max(bounds.max().abs()).max_element();
     let side = bounds.size().max_element();
     (if side > 0.0 { side } else { 1.0 }).max(magnitude * 1e-4)
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::vec2;
+
+    use super::*;
+
+    fn round_a_square(agents: &[Vec2]) -> OpenGround {
+        OpenGround::around(Some(Bounds::new(Vec2::ZERO, Vec2::splat(100.0))), None, agents, 0.0).1
+    }
+
+    #[test]
+    fn bounds_take_in_a_near_agent_and_leave_out_a_far_one() {
+        let open = round_a_square(&[vec2(500.0, 0.0), vec2(0.0, 1e6)]);
+        assert!(open.inner.contains(vec2(500.0, 0.0)));
+        assert!(!open.inner.contains(vec2(0.0, 1e6)) && !open.would_grow_for(vec2(0.0, 1e6)));
+    }
+
+    #[test]
+    fn clipping_keeps_an_inner_end_exact_and_drops_a_segment_that_passes_a_corner() {
+        let open = round_a_square(&[]);
+        assert_eq!(open.inner, Bounds::new(Vec2::splat(-32.0), Vec2::splat(160.0)));
+        let inner_end = vec2(0.1, 0.3);
+        assert_eq!(open.clip(vec2(-1e5, 0.3), inner_end), Some([vec2(-32.0, 0.3), inner_end]));
+        assert_eq!(open.clip(vec2(-100.0, 0.0), vec2(0.0, -100.0)), None);
+    }
 }

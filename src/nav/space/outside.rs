@@ -83,6 +83,7 @@ impl OpenGround {
         let entries = self.entries(space, map, from)?;
         let length = shortest(&entries);
         let tie = length + length.abs() * TIE + f64::from(space.domain.tolerance());
+        // Under L1 many entries tie. One at which the path bends would give the agent a corner in open ground.
         let mut bends = Vec::new();
         for (entry, _) in entries.into_iter().filter(|&(_, length)| length <= tie) {
             let [before, after] = [entry - from, map.next_waypoint(entry)? - entry]
@@ -205,6 +206,7 @@ fn elbow(space: &SpaceFloor, from: Vec2, to: Vec2) -> Result<Vec2, NavError> {
     let headings: Vec<_> = turn.map(|unit| unit.as_dvec2()).collect();
     let step = to.as_dvec2() - from.as_dvec2();
     let pairs = headings.iter().zip(headings.iter().cycle().skip(1));
+    // The step lies between two neighbouring headings. Either may be taken first.
     pairs
         .filter(|(a, b)| a.perp_dot(step) >= 0.0 && step.perp_dot(**b) >= 0.0)
         .flat_map(|(&a, &b)| {

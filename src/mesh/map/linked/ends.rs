@@ -61,7 +61,7 @@ impl EndId {
 }
 
 #[derive(Debug)]
-pub(super) struct LinkEnd {
+pub(super) struct PlacedEnd {
     pub(super) point: FloorPoint,
     pub(super) spot: FloorPlace,
     pub(super) link: LinkId,
@@ -69,7 +69,7 @@ pub(super) struct LinkEnd {
     pub(super) cost: f64,
 }
 
-impl LinkEnd {
+impl PlacedEnd {
     /// Whether a route may enter the link at this end.
     pub(super) fn is_entrance(&self) -> bool {
         self.cost.is_finite()
@@ -78,7 +78,7 @@ impl LinkEnd {
 
 #[derive(Debug, Default)]
 pub(super) struct LinkEnds {
-    ends: Vec<LinkEnd>,
+    ends: Vec<PlacedEnd>,
     by_floor: Vec<Vec<EndId>>,
     /// The links with an end on which nobody can stand, shut ones included.
     pub(super) broken: Vec<(LinkId, LinkError)>,
@@ -108,7 +108,7 @@ impl LinkEnds {
             let is_entrance = side == 0 || !link.is_one_way();
             let cost = if is_entrance { link.cost().into() } else { f64::INFINITY };
             self.by_floor[spot.floor.0].push(EndId(self.ends.len() as u32));
-            self.ends.push(LinkEnd { point, spot, link: id, cost });
+            self.ends.push(PlacedEnd { point, spot, link: id, cost });
             let [near, far] = [spot, spots[1 - side]].map(|spot| floors.part(&spot));
             if is_entrance && near != far {
                 self.onward.entry(near).or_default().insert(far);
@@ -120,7 +120,7 @@ impl LinkEnds {
         self.ends.len()
     }
 
-    pub(super) fn get(&self, id: EndId) -> &LinkEnd {
+    pub(super) fn get(&self, id: EndId) -> &PlacedEnd {
         &self.ends[id.index()]
     }
 

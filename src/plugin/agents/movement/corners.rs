@@ -79,7 +79,7 @@ impl Via {
 
 /// What is known about the corners on the ways to one destination.
 #[derive(Default)]
-struct CornerTable {
+struct CornerCache {
     /// When the walls were built that all of this holds for.
     walls: Tick,
     onward: FxHashMap<CornerKey, OnwardWaypoint>,
@@ -87,7 +87,7 @@ struct CornerTable {
 }
 
 #[derive(Resource, Default)]
-pub struct KnownCorners(FxHashMap<Slot, CornerTable>);
+pub struct KnownCorners(FxHashMap<Slot, CornerCache>);
 
 /// What one batch of agents has learned on this tick.
 #[derive(Default)]
@@ -240,10 +240,10 @@ impl KnownCorners {
         });
     }
 
-    fn table(&mut self, slot: Slot, destinations: &Destinations) -> &mut CornerTable {
+    fn table(&mut self, slot: Slot, destinations: &Destinations) -> &mut CornerCache {
         self.0.entry(slot).or_insert_with(|| {
             let ticks = destinations.get(slot).map(|it| it.ticks).unwrap_or_default();
-            CornerTable { walls: ticks.walls_changed, ..default() }
+            CornerCache { walls: ticks.walls_changed, ..default() }
         })
     }
 }
