@@ -40,10 +40,12 @@ mod base;
 pub mod inspector;
 pub mod level;
 mod mesh;
-#[cfg_attr(not(feature = "plugin"), allow(dead_code, unused_imports))]
-mod nav;
+// Public only for this crate's command line, tests and benchmarks. It may change in any release.
+#[doc(hidden)]
+pub mod nav;
 #[cfg(feature = "plugin")]
 pub mod plugin;
+mod raster;
 
 pub use base::{
     error::{BuildError, LinkError, NavError, ShapeError},
@@ -52,8 +54,11 @@ pub use base::{
     link::{Link, LinkId, LinkStep},
     metric::Metric,
     path::{NavPath, PathStyle},
-    shapes::{Bounds, Clearance, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid},
+    shapes::{
+        Bounds, Clearance, CostLayer, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid,
+    },
     site::{Site, SiteId},
+    tile_rules::{NavEngine, StepCost, TileRules},
     tile_shape::{TileMoves, TileShape},
 };
 pub use glam;
@@ -74,7 +79,7 @@ pub mod prelude {
     pub use crate::plugin::prelude::*;
     pub use crate::{
         Bounds, Clearance, Domain, Metric, NavError, NavPath, NavPolygon, Obstacle, PathStyle,
-        ShortestPathMap, Site, TileGrid, TileMoves, TileShape,
+        ShortestPathMap, Site, StepCost, TileGrid, TileMoves, TileRules, TileShape,
     };
 }
 

@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use thiserror::Error;
 
 use super::limits::{
-    MAX_COORDINATE, MAX_COST, MAX_GRID_GROUNDS, MAX_GRID_SIDE, MAX_GRID_TILES, MAX_LINK_COST,
-    MAX_ORIENTED_STEPS, MIN_COST,
+    MAX_AGENT_SIZE, MAX_COORDINATE, MAX_COST, MAX_GRID_GROUNDS, MAX_GRID_SIDE, MAX_GRID_TILES,
+    MAX_LINK_COST, MAX_ORIENTED_STEPS, MIN_COST,
 };
 use crate::{TileMoves, TileShape};
 
@@ -38,6 +38,11 @@ pub enum NavError {
     /// The path enters a wedge that holds none of the metric's orientations.
     #[error("no finite staircase along the metric's orientations fits in free space")]
     NoStaircase,
+    /// A [`Domain`](crate::Domain) or one of its maps is asked of an area that the mesh cannot build.
+    #[error(
+        "the area has no mesh: it has tile rules or cost layers that only the tile engine follows, or is past the mesh's limits"
+    )]
+    NoMesh,
     /// An oriented path would pass [`MAX_ORIENTED_STEPS`].
     #[error("the oriented path needs more than {MAX_ORIENTED_STEPS} steps")]
     TooManySteps,
@@ -123,6 +128,10 @@ pub enum ShapeError {
          round the costs"
     )]
     ExtraGround(u32, u32),
+    /// A [`CostLayer`](crate::CostLayer)'s value at the tile in this column and row is negative, NaN or past
+    /// [`MAX_COST`].
+    #[error("the cost layer's value at tile ({0}, {1}) must be from 0 to {MAX_COST}")]
+    BadLayerValue(u32, u32),
 }
 
 /// Why a [`Metric`](crate::Metric) or a [`Domain`](crate::Domain) cannot be built.
@@ -159,6 +168,26 @@ pub enum BuildError {
     /// A domain has both tile moves and a clearance.
     #[error("with tile moves an agent is one tile, so the clearance must be none")]
     ClearanceOnTiles,
+    /// An agent's [size](crate::TileRules::with_agent_size) is zero or past [`MAX_AGENT_SIZE`], or more than 1
+    /// among hexagons.
+    #[error(
+        "an agent's size must be 1 to {MAX_AGENT_SIZE} tiles, and 1 among hexagons, but is {0}"
+    )]
+    BadAgentSize(u32),
+    /// Something that only the [tile engine](crate::NavEngine::Tiles) can do is asked of the mesh, or of an area
+    /// without tile moves.
+    #[error(
+        "{0} needs the tile engine, which serves only areas with tile moves and no plain `Domain`"
+    )]
+    NeedsTileEngine(String),
+    /// The weight of a [`CostLayer`](crate::CostLayer) is negative, NaN or past [`MAX_COST`].
+    #[error("the weight of the cost layer `{layer}` must be from 0 to {MAX_COST}, but is {weight}")]
+    BadLayerWeight {
+        /// The layer's name.
+        layer: String,
+        /// The weight as given.
+        weight: f32,
+    },
     /// The text names no metric or clearance.
     #[error("cannot read `{text}`: expected {expected}")]
     Unreadable {

@@ -182,6 +182,11 @@ impl Lattice {
         self.tiles.as_ref().map_or(point, |tiles| tiles.to_world.transform_point2(point)).as_vec2()
     }
 
+    /// A point in steps, in units: those of the world, or with tile moves of the [`TileSpace`].
+    pub(crate) fn to_units(&self, point: DVec2) -> DVec2 {
+        point * self.units_per_step + self.origin
+    }
+
     /// An offset in steps, in the world.
     pub(crate) fn offset_to_world(&self, offset: DVec2) -> DVec2 {
         let offset = offset * self.units_per_step;

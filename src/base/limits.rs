@@ -54,3 +54,10 @@ pub const MAX_LINKS: usize = 1_000_000;
 
 /// Floors in one area of a level or of a Bevy world.
 pub const MAX_FLOORS: usize = 1024;
+
+/// Tiles within the bounds of one floor, on the tile engine: 8,192 by 8,192. The rows of hexagons and of
+/// isometric tiles run askew in their bounds, so such a floor counts up to three times its grid's tiles.
+pub const MAX_AREA_TILES: usize = 1 << 26;
+
+/// The side of an agent with tile moves, in tiles.
+pub const MAX_AGENT_SIZE: u32 = 8;

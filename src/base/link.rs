@@ -1,7 +1,14 @@
 //! Links: ways from one point to another that are not walked, such as teleports, stairs, ladders and drops.
 
-use super::{floor::FloorPoint, limits::MAX_LINK_COST};
-use crate::LinkError;
+use std::hash::Hash;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    floor::FloorPoint,
+    limits::{MAX_LINK_COST, MAX_LINKS},
+};
+use crate::{BuildError, LinkError};
 
 /// A way between two points, perhaps on different floors, that has a cost of its own however far apart
 /// they are. An infinite cost shuts it.
@@ -83,4 +90,56 @@ pub struct LinkStep {
     pub from: FloorPoint,
     /// The end where the path leaves it.
     pub to: FloorPoint,
+}
+
+/// Checks all links of an area, and their number.
+pub(crate) fn validate_all(links: &[Link]) -> Result<(), BuildError> {
+    BuildError::check_limit("links", links.len(), MAX_LINKS)?;
+    links.iter().enumerate().try_for_each(|(index, link)| {
+        link.validate().map_err(|cause| BuildError::BadLink { index, cause })
+    })
+}
+
+/// Which connected parts of free space lead to which, by links.
+#[derive(Debug)]
+pub(crate) struct Reach<P> {
+    /// For each part, those to which one link leads from it, and those from which one leads to it.
+    onward: FxHashMap<P, FxHashSet<P>>,
+    back: FxHashMap<P, FxHashSet<P>>,
+}
+
+impl<P> Default for Reach<P> {
+    fn default() -> Self {
+        Self { onward: FxHashMap::default(), back: FxHashMap::default() }
+    }
+}
+
+impl<P: Copy + Eq + Hash> Reach<P> {
+    /// Notes a link that can be taken from one part to another.
+    pub(crate) fn add(&mut self, from: P, to: P) {
+        if from != to {
+            self.onward.entry(from).or_default().insert(to);
+            self.back.entry(to).or_default().insert(from);
+        }
+    }
+
+    /// The parts that can be reached from one, itself included.
+    pub(crate) fn from(&self, start: P) -> FxHashSet<P> {
+        Self::flood(&self.onward, start)
+    }
+
+    /// Those of them from which a way also leads back.
+    pub(crate) fn there_and_back(&self, start: P) -> FxHashSet<P> {
+        &self.from(start) & &Self::flood(&self.back, start)
+    }
+
+    fn flood(steps: &FxHashMap<P, FxHashSet<P>>, start: P) -> FxHashSet<P> {
+        let mut reached = FxHashSet::from_iter([start]);
+        let mut pending = vec![start];
+        while let Some(part) = pending.pop() {
+            let next = steps.get(&part).into_iter().flatten().copied();
+            pending.extend(next.filter(|&next| reached.insert(next)));
+        }
+        reached
+    }
 }

@@ -5,7 +5,9 @@
 //! centre at coordinates such as (2.5, 3.5). There four-way moves are the L1 metric, eight-way moves are octile,
 //! and six-way moves are L1 with one diagonal added. All walls have exact coordinates.
 
-use glam::{DAffine2, DVec2};
+use std::ops::RangeInclusive;
+
+use glam::{DAffine2, DVec2, IVec2};
 
 use super::{
     shapes::{Bounds, TileSteps},
@@ -70,4 +72,27 @@ impl TileSpace {
     pub(crate) fn center_near(&self, point: DVec2) -> DVec2 {
         nearest_center(point - 0.5, self.is_hex()) + 0.5
     }
+}
+
+/// The steps of one direction that an edge crosses or comes within `touch` of: where each starts, and how
+/// far along it that is. It looks only at the `lines` of steps on which `step.perp_dot(tile)` is in that range.
+pub(crate) fn crossed_steps(
+    (from, to): (DVec2, DVec2),
+    step: IVec2,
+    touch: f64,
+    lines: RangeInclusive<i32>,
+) -> impl Iterator<Item = (IVec2, f64)> {
+    // The steps of one direction lie on the lines on which this is a whole number.
+    let line_of = move |point: DVec2| step.as_dvec2().perp_dot(point);
+    let start = line_of(from);
+    let end = line_of(to);
+    let first = ((start.min(end) - touch).ceil() as i32).max(*lines.start());
+    let last = ((start.max(end) + touch).floor() as i32).min(*lines.end());
+    (first..=last).map(move |line| {
+        let share = if start == end { 0.0 } else { (f64::from(line) - start) / (end - start) };
+        let point = from.lerp(to, share.clamp(0.0, 1.0));
+        let along = if step.y == 0 { point.x } else { point.y };
+        let first = point - step.as_dvec2() * (along - along.floor());
+        (first.round().as_ivec2(), along - along.floor())
+    })
 }

@@ -23,7 +23,6 @@ mod ids;
 pub(crate) mod locate;
 mod logged;
 pub(crate) mod map;
-mod sets;
 mod threads;
 mod triangulation;
 mod union;

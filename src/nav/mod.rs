@@ -9,19 +9,23 @@
 //! bounds. A [`Field`] is one goal in one space. Both are immutable and take points that carry their floor. An
 //! agent stays on one floor for many ticks, so it holds that floor's [`SpaceFloor`] and [`FieldFloor`].
 //!
-//! What kind of world a floor is gets decided when it is built. [`PendingWalls`] lie over a floor until the next
+//! Which engine serves a space, and what kind of world a floor is, gets decided when it is built. [`PendingWalls`] lie over a floor until the next
 //! build has them.
 
+mod choice;
 mod editor;
+mod engines;
 mod field;
+mod floor_editor;
 mod pending;
 mod request;
 mod settings;
 mod space;
 mod tag;
 
-pub use editor::{FloorEditor, FloorInput, SpaceEditor};
+pub use editor::SpaceEditor;
 pub use field::{Cursor, Field, FieldFloor, FieldSite, Located};
+pub use floor_editor::{FloorEditor, FloorInput};
 pub use pending::PendingWalls;
 pub use request::{FieldRequest, WantedSite};
 pub use settings::FloorSettings;

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use crate::{Bounds, Clearance, Metric, NavPolygon, Prices};
+use crate::{Bounds, Clearance, Domain, DomainBuilder, Metric, NavPolygon, Prices, TileRules};
 
 /// All in world space.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,12 +13,38 @@ pub struct FloorSettings {
     pub metric: Metric,
     pub clearance: Clearance,
     pub prices: Prices,
+    pub rules: TileRules,
 }
 
 impl FloorSettings {
+    /// A floor without an outline or a clearance, at the default prices and rules.
+    pub fn new(bounds: Bounds, metric: Metric) -> Self {
+        Self {
+            bounds: Some(bounds),
+            outline: None,
+            metric,
+            clearance: Clearance::default(),
+            prices: Prices::default(),
+            rules: TileRules::DEFAULT,
+        }
+    }
+
+    /// A builder for the mesh with these settings, and no obstacles.
+    pub(super) fn builder(&self, bounds: Bounds) -> DomainBuilder {
+        let builder = Domain::builder(bounds)
+            .metric(self.metric.clone())
+            .clearance(self.clearance)
+            .prices(self.prices.clone());
+        match &self.outline {
+            Some(outline) => builder.outline(outline.clone()),
+            None => builder,
+        }
+    }
+
     /// How far beyond a shape its walls may lie: the clearance, or with tile moves the cells round it.
     pub fn wall_reach(&self) -> f32 {
-        self.reach_of_a_tile().map_or(self.clearance.size(), |reach| 2.0 * reach)
+        self.reach_of_a_tile()
+            .map_or(self.clearance.size(), |reach| (1 + self.rules.agent_size()) as f32 * reach)
     }
 
     /// With tile moves, the most that a length of one tile can be in the world.

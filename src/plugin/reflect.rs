@@ -15,8 +15,8 @@ use super::{
     settings::NavSettings,
 };
 use crate::{
-    Bounds, Clearance, Ground, Metric, NavError, NavPolygon, Obstacle, ObstacleShape, PathStyle,
-    Prices, TileGrid, TileMoves, TileShape,
+    Bounds, Clearance, Ground, Metric, NavEngine, NavError, NavPolygon, Obstacle, ObstacleShape,
+    PathStyle, Prices, StepCost, TileGrid, TileMoves, TileRules, TileShape,
 };
 
 pub(super) fn register(app: &mut App) {
@@ -71,7 +71,7 @@ macro_rules! reflect_as_stored {
 
 reflect_as_stored!(
     Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, PathStyle, Prices, TileGrid,
-    TileMoves
+    TileMoves, TileRules
 );
 
 /// Stores types as the text that they display and parse.
@@ -119,7 +119,30 @@ store_by_name!(PathStyle: Taut, Oriented);
 store_by_name!(TileMoves: Four, Eight, Six);
 store_by_name!(NavError: NotBuilt, UnknownGoal, UnknownArea, InsideObstacle, OutOfBounds,
     Unreachable, NotFinite, NoStaircase, TooManySteps, OffGrid, TooManyLabels, NoCellsAmongCosts,
-    UnknownFloor, PathHasLinks, UnknownAgent);
+    UnknownFloor, PathHasLinks, UnknownAgent, NoMesh);
+store_by_name!(NavEngine: Mesh, Tiles);
+store_by_name!(StepCost: Dearest, Entered);
+
+/// The engine if one is set, what a step costs, whether corners are cut, and the agents' size.
+impl Stored for TileRules {
+    type Form = (Option<String>, String, bool, u32);
+
+    fn store(&self) -> Self::Form {
+        (
+            self.engine().map(|it| it.store()),
+            self.step_cost().store(),
+            self.cuts_corners(),
+            self.agent_size(),
+        )
+    }
+
+    fn restore((engine, step_cost, cuts_corners, size): Self::Form) -> Result<Self, String> {
+        let rules =
+            Self::DEFAULT.with_step_cost(StepCost::restore(step_cost)?).with_agent_size(size);
+        let rules = if cuts_corners { rules.cutting_corners() } else { rules };
+        Ok(engine.map(NavEngine::restore).transpose()?.map_or(rules, |it| rules.with_engine(it)))
+    }
+}
 
 type Points = Vec<[f32; 2]>;
 
@@ -158,18 +181,29 @@ impl Stored for NavPolygon {
     }
 }
 
-/// The plain price, then each name with its own.
+/// Starts the name of a cost layer among those of grounds. Saved scenes fix the form, so it can gain no third list.
+const WEIGHT_MARK: char = '\0';
+
+/// The plain price, then each name with its own, and each cost layer with its weight.
 impl Stored for Prices {
     type Form = (f32, Vec<(String, f32)>);
 
     fn store(&self) -> Self::Form {
-        (self.plain(), self.named().map(|(name, cost)| (name.to_owned(), cost)).collect())
+        let weights =
+            self.layer_weights().map(|(name, weight)| (format!("{WEIGHT_MARK}{name}"), weight));
+        (
+            self.plain(),
+            self.named().map(|(name, cost)| (name.to_owned(), cost)).chain(weights).collect(),
+        )
     }
 
     fn restore((plain, named): Self::Form) -> Result<Self, String> {
-        Ok(named
-            .into_iter()
-            .fold(Self::default().with_plain(plain), |all, (name, cost)| all.with(name, cost)))
+        Ok(named.into_iter().fold(Self::default().with_plain(plain), |all, (name, number)| {
+            match name.strip_prefix(WEIGHT_MARK) {
+                Some(layer) => all.with_layer_weight(layer, number),
+                None => all.with(name, number),
+            }
+        }))
     }
 }
 
@@ -187,18 +221,22 @@ fn restored_ground(text: &str) -> Result<Ground, String> {
 /// Starts the line that stores the tiles of one ground.
 const GROUND_MARK: char = '=';
 
+/// Starts the line that stores a cost layer, and ends its values.
+const LAYER_MARK: char = '|';
+
 /// Starts the line that names the shape of tiles that are not rectangles.
 const SHAPE_MARK: char = '#';
 
 /// Rows of `.` for free tiles and `@` for blocked ones, the top row first. Then a line for the shape of the tiles,
 /// unless they are rectangles. Then a line for each ground, with its tiles as rectangles of four numbers each: left,
-/// bottom, right and top.
+/// bottom, right and top. Then a line for each cost layer, with its values from the bottom row up.
 ///
 /// ```text
 /// ..@
 /// ...
 /// #HexRowOdd
 /// =0 0 2 1=3:swamp     the two tiles at the bottom left are swamp, and cost 3
+/// |0 0 0 0 5 0|danger  the middle of the top row costs 5 more
 /// ```
 impl Stored for TileGrid {
     type Form = Vec<String>;
@@ -213,10 +251,22 @@ impl Stored for TileGrid {
         };
         let shape = Some(self.shape()).filter(|&shape| shape != TileShape::Rectangle);
         let shape = shape.map(|shape| format!("{SHAPE_MARK}{shape:?}"));
-        (0..self.size().y).rev().map(row).chain(shape).chain(self.layers().map(layer)).collect()
+        let cost_layers = self.cost_layers().map(|layer| {
+            let values: Vec<String> = layer.values().iter().map(f32::to_string).collect();
+            format!("{LAYER_MARK}{}{LAYER_MARK}{}", values.join(" "), layer.name())
+        });
+        (0..self.size().y)
+            .rev()
+            .map(row)
+            .chain(shape)
+            .chain(self.layers().map(layer))
+            .chain(cost_layers)
+            .collect()
     }
 
     fn restore(lines: Self::Form) -> Result<Self, String> {
+        let (cost_layers, lines): (Vec<_>, Vec<_>) =
+            lines.into_iter().partition(|it| it.starts_with(LAYER_MARK));
         let (layers, mut rows): (Vec<_>, Vec<_>) =
             lines.into_iter().partition(|it| it.starts_with(GROUND_MARK));
         let named = |line: String| {
@@ -248,6 +298,14 @@ impl Stored for TileGrid {
                     (bottom..end.y).flat_map(|y| (left..end.x).map(move |x| UVec2::new(x, y)));
                 tiles.for_each(|tile| _ = grid.set_ground(tile, ground.clone()));
             }
+        }
+        for line in cost_layers {
+            let fault = || format!("`{line:.60}` is not a cost layer with a value for each tile");
+            let (numbers, name) = line[1..].split_once(LAYER_MARK).ok_or_else(fault)?;
+            let values = grid.cost_layer_mut(name).values_mut();
+            let numbers: Option<Vec<f32>> = numbers.split(' ').map(|it| it.parse().ok()).collect();
+            values
+                .copy_from_slice(&numbers.filter(|it| it.len() == values.len()).ok_or_else(fault)?);
         }
         Ok(grid.with_shape(shape.unwrap_or_default()))
     }

@@ -1,7 +1,9 @@
 //! Splits a path at its links, and joins the pieces again. A *leg* is a piece that is walked: from the start or a
 //! link to the next link or the end.
 
-use crate::{Floor, LinkStep, NavError, NavPath, SiteId};
+use glam::Vec2;
+
+use crate::{Floor, FloorPoint, Link, LinkStep, NavError, NavPath, SiteId};
 
 impl NavPath {
     /// Puts a path without links on a floor.
@@ -63,5 +65,48 @@ impl NavPath {
         let mut path = legs.remove(0).on_floor(self.floor);
         self.links().zip(&legs).for_each(|(link, leg)| path.append(link, leg));
         Ok(path.with_result(length, self.site))
+    }
+}
+
+impl NavPath {
+    /// The path by some links, of which `walk` finds each leg.
+    pub(crate) fn by_links(
+        all: &[Link],
+        links: &[LinkStep],
+        [from, to]: [FloorPoint; 2],
+        walk: impl Fn(Floor, [Vec2; 2]) -> Result<NavPath, NavError>,
+    ) -> Result<NavPath, NavError> {
+        let leg_end = |index: usize| links.get(index).map_or(to, |link| link.from).position;
+        let mut path = walk(from.floor, [from.position, leg_end(0)])?.on_floor(from.floor);
+        let mut length = f64::from(path.length());
+        for (index, &link) in links.iter().enumerate() {
+            let leg = walk(link.to.floor, [link.to.position, leg_end(index + 1)])?;
+            length += f64::from(all[link.link.index()].cost()) + f64::from(leg.length());
+            path.append(link, &leg);
+        }
+        Ok(path.with_result(length as f32, None))
+    }
+
+    /// A path of one floor's map with all that follows it, among `all` links. `leg_from` gives the map's path from
+    /// a link's far end. `stands_for` gives the true site that a floor's site leads to, and the link that it enters.
+    pub(crate) fn completed(
+        self,
+        floor: Floor,
+        all: &[Link],
+        leg_from: impl Fn(FloorPoint) -> Result<Self, NavError>,
+        stands_for: impl Fn(Floor, SiteId) -> Result<(SiteId, Option<LinkStep>), NavError>,
+    ) -> Result<Self, NavError> {
+        let after = |floor, leg: &Self| stands_for(floor, leg.site().ok_or(NavError::Unreachable)?);
+        let (mut site, mut next) = after(floor, &self)?;
+        let length = self.length();
+        let mut path = self.on_floor(floor);
+        // A path enters no end of a link twice, unless a huge starting cost has rounded its tolls away.
+        for _ in 0..=2 * all.len() {
+            let Some(link) = next else { return Ok(path.with_result(length, Some(site))) };
+            let leg = leg_from(link.to)?;
+            path.append(link, &leg);
+            (site, next) = after(link.to.floor, &leg)?;
+        }
+        Err(NavError::Unreachable)
     }
 }

@@ -116,3 +116,19 @@ impl NavPath {
         self.site
     }
 }
+
+/// A late index that `accept` takes, or else `known`. The stride doubles until an index is refused, and then halves,
+/// so it asks about few. It may pass over a refused index, and stop before a later one that would be taken.
+pub(crate) fn last_accepted(known: usize, mut accept: impl FnMut(usize) -> bool) -> usize {
+    let mut last = known;
+    let mut stride = 1;
+    while accept(last + stride) {
+        last += stride;
+        stride *= 2;
+    }
+    while stride > 1 {
+        stride /= 2;
+        last += if accept(last + stride) { stride } else { 0 };
+    }
+    last
+}

@@ -93,11 +93,12 @@ impl From<f32> for Ground {
 pub struct Prices {
     plain: f32,
     named: BTreeMap<Arc<str>, f32>,
+    layer_weights: BTreeMap<Arc<str>, f32>,
 }
 
 impl Default for Prices {
     fn default() -> Self {
-        Self { plain: Ground::PLAIN.cost, named: BTreeMap::new() }
+        Self { plain: Ground::PLAIN.cost, named: BTreeMap::new(), layer_weights: BTreeMap::new() }
     }
 }
 
@@ -113,6 +114,24 @@ impl Prices {
     #[must_use]
     pub fn with_plain(self, cost: f32) -> Self {
         Self { plain: cost, ..self }
+    }
+
+    /// The prices with the values of every [`CostLayer`](super::CostLayer) of this name multiplied by `weight`.
+    /// A layer that is not named has the weight 1. With 0 it is ignored.
+    #[must_use]
+    pub fn with_layer_weight(mut self, name: impl Into<Arc<str>>, weight: f32) -> Self {
+        self.layer_weights.insert(name.into(), weight);
+        self
+    }
+
+    /// What a cost layer's values are multiplied by.
+    pub fn layer_weight(&self, name: &str) -> f32 {
+        self.layer_weights.get(name).copied().unwrap_or(1.0)
+    }
+
+    /// Each layer that is named and its weight, sorted by name.
+    pub fn layer_weights(&self) -> impl ExactSizeIterator<Item = (&str, f32)> {
+        self.layer_weights.iter().map(|(name, &weight)| (&**name, weight))
     }
 
     /// The cost outside all zones.
@@ -131,6 +150,11 @@ impl Prices {
     }
 
     pub(crate) fn validate(&self) -> Result<(), BuildError> {
+        if let Some((layer, weight)) =
+            self.layer_weights().find(|it| !(0.0..=MAX_COST).contains(&it.1))
+        {
+            return Err(BuildError::BadLayerWeight { layer: layer.to_owned(), weight });
+        }
         let named = self.named().map(|(name, cost)| (Some(name), cost));
         let mut all = std::iter::once((None, self.plain)).chain(named);
         all.find(|&(_, cost)| !is_valid_cost(cost)).map_or(Ok(()), |(name, cost)| {

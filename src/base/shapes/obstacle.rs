@@ -276,3 +276,40 @@ impl From<TileGrid> for Obstacle {
         Self::new(ObstacleShape::Tiles(grid))
     }
 }
+
+impl Obstacle {
+    /// The ground that some obstacles give a point, at its price.
+    pub(crate) fn ground_among(obstacles: &[Self], prices: &super::Prices, point: Vec2) -> Ground {
+        // The highest priority wins, and then the dearest ground. The name settles the rest, so that the order of
+        // the obstacles does not matter.
+        let ranked = |(priority, ground): &(i32, &'_ Ground)| {
+            (*priority, prices.of(ground).to_bits(), ground.name().map(str::to_owned))
+        };
+        let with_ground =
+            obstacles.iter().filter(|it| it.ground().is_some() || it.grid().is_some());
+        let found = with_ground.flat_map(|it| it.grounds_at(point).map(|at| (it.priority(), at)));
+        match found.max_by_key(ranked) {
+            Some((_, ground)) => ground.at_cost(prices.of(ground)),
+            None => Ground::new(prices.plain()),
+        }
+    }
+
+    /// Its cost layers that count at these prices, each with its weight.
+    pub(crate) fn weighted_layers(
+        &self,
+        prices: &super::Prices,
+    ) -> impl Iterator<Item = (&super::CostLayer, f32)> {
+        let layers = self.grid().into_iter().flat_map(TileGrid::cost_layers);
+        layers.map(|layer| (layer, prices.layer_weight(layer.name()))).filter(|it| it.1 > 0.0)
+    }
+
+    /// Fails if it has a cost layer that counts at these prices, which the mesh cannot follow.
+    pub(crate) fn refuse_layers(&self, prices: &super::Prices) -> Result<(), crate::BuildError> {
+        let refusal = |name| {
+            crate::BuildError::NeedsTileEngine(format!(
+                "the cost layer `{name}`, unless its weight is 0,"
+            ))
+        };
+        self.weighted_layers(prices).next().map_or(Ok(()), |(layer, _)| Err(refusal(layer.name())))
+    }
+}

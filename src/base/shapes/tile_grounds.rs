@@ -106,6 +106,7 @@ impl TileGrid {
     }
 
     pub(super) fn validate_grounds(&self) -> Result<(), ShapeError> {
+        self.cost_layers().try_for_each(|layer| layer.greatest().map(drop))?;
         if self.grounds().len() > MAX_GRID_GROUNDS {
             return Err(ShapeError::TooManyGrounds);
         }
@@ -117,6 +118,7 @@ impl TileGrid {
     /// Of too many kinds of ground it keeps those that block, then the commonest, then the cheapest.
     #[cfg_attr(not(feature = "plugin"), allow(dead_code))]
     pub(crate) fn drop_faulty_grounds(&mut self) -> Option<ShapeError> {
+        let bad_value = self.cost_layers.iter_mut().filter_map(|it| it.drop_faults()).last();
         let (mut sound, faulty): (Vec<_>, Vec<_>) =
             self.layers.drain(..).partition(|layer| is_valid_cost(layer.ground.cost()));
         // The layer for a cost of 1 does not count toward the limit, and has to stay first.
@@ -128,7 +130,9 @@ impl TileGrid {
         sound.sort_by(|a, b| order(&a.ground).cmp(&order(&b.ground)));
         self.layers.extend(sound);
         let bad_cost = faulty.first().map(|layer| layer.fault(ShapeError::BadTileCost));
-        bad_cost.or_else(|| excess.first().map(|layer| layer.fault(ShapeError::ExtraGround)))
+        bad_cost
+            .or(bad_value)
+            .or_else(|| excess.first().map(|layer| layer.fault(ShapeError::ExtraGround)))
     }
 
     fn layer_of(&self, tile: UVec2) -> Option<usize> {

@@ -33,6 +33,8 @@ pub struct TileGrid {
     bands: Vec<Arc<[u64]>>,
     /// One for each ground that a tile has, other than the plain one, in a fixed order.
     pub(super) layers: Vec<Arc<GroundLayer>>,
+    /// Sorted by name.
+    pub(super) cost_layers: Vec<super::CostLayer>,
 }
 
 /// All tiles of a grid that have one kind of ground.
@@ -50,6 +52,7 @@ impl PartialEq for TileGrid {
         (self.size, self.shape) == (other.size, other.shape)
             && self.chunks_unlike(other).next().is_none()
             && self.layers == other.layers
+            && self.cost_layers == other.cost_layers
     }
 }
 
@@ -68,7 +71,13 @@ impl TileGrid {
 
     pub(super) fn free(size: UVec2, shape: TileShape) -> Self {
         let band: Arc<[u64]> = vec![0; (size.x as usize / 64 + 1) * CHUNK as usize].into();
-        Self { size, shape, bands: vec![band; size.y.div_ceil(CHUNK) as usize], layers: Vec::new() }
+        Self {
+            size,
+            shape,
+            bands: vec![band; size.y.div_ceil(CHUNK) as usize],
+            layers: Vec::new(),
+            cost_layers: Vec::new(),
+        }
     }
 
     /// Width and height in tiles.
@@ -79,6 +88,19 @@ impl TileGrid {
     /// Whether the tile is blocked. Tiles outside the grid are not.
     pub fn is_blocked(&self, tile: UVec2) -> bool {
         self.bit(tile).is_some_and(|(band, word, mask)| self.bands[band][word] & mask != 0)
+    }
+
+    /// A bit for each of 32 tiles of a row, from `first` on, that is set if the tile is blocked. `first` may lie
+    /// outside the grid.
+    #[inline]
+    pub(crate) fn blocked_from(&self, first: IVec2) -> u32 {
+        if first.y as u32 >= self.size.y {
+            return 0;
+        }
+        let row = self.row(first.y as u32);
+        let word = |index: i32| u128::from(row.get(index as usize).copied().unwrap_or(0));
+        let index = first.x >> 6;
+        ((word(index) | word(index + 1) << 64) >> (first.x & 63)) as u32
     }
 
     /// Blocks or clears a tile. Returns `false`, and changes nothing, if it is outside the grid.
@@ -113,6 +135,7 @@ impl TileGrid {
         Self {
             bands: (0..self.size.y).step_by(CHUNK as usize).map(band).collect(),
             layers: Vec::new(),
+            cost_layers: Vec::new(),
             ..*self
         }
     }
@@ -122,7 +145,7 @@ impl TileGrid {
             own.iter().zip(&**other).map(|(&own, &other)| word(own, other)).collect()
         };
         let bands = self.bands.iter().zip(&other.bands).map(band).collect();
-        Self { bands, layers: Vec::new(), ..*self }
+        Self { bands, layers: Vec::new(), cost_layers: Vec::new(), ..*self }
     }
 
     /// The first tile of each chunk that differs in another grid of the same size.
@@ -175,7 +198,13 @@ impl TileGrid {
         let rows = self.bands[(first.y / CHUNK) as usize].chunks(self.words_per_row());
         let band =
             rows.map(|row| row[first.x as usize / 64] >> (first.x % 64) & ((1 << CHUNK) - 1));
-        Self { size: UVec2::splat(CHUNK), bands: vec![band.collect()], layers: Vec::new(), ..*self }
+        Self {
+            size: UVec2::splat(CHUNK),
+            bands: vec![band.collect()],
+            layers: Vec::new(),
+            cost_layers: Vec::new(),
+            ..*self
+        }
     }
 
     fn words_per_row(&self) -> usize {

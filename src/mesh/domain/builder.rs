@@ -132,7 +132,7 @@ impl DomainBuilder {
     }
 
     /// Finds the first fault in the settings or the obstacles.
-    pub(super) fn validate(&self) -> Result<(), BuildError> {
+    pub(crate) fn validate(&self) -> Result<(), BuildError> {
         let min = self.bounds.min();
         let max = self.bounds.max();
         let fits = |corner: Vec2| corner.abs().cmple(Vec2::splat(MAX_COORDINATE)).all();
@@ -154,7 +154,8 @@ impl DomainBuilder {
             Obstacle::from(outline.clone()).validate().map_err(BuildError::BadOutline)?;
         }
         self.obstacles.iter().enumerate().try_for_each(|(index, obstacle)| {
-            obstacle.validate().map_err(|cause| BuildError::BadObstacle { index, cause })
+            obstacle.validate().map_err(|cause| BuildError::BadObstacle { index, cause })?;
+            obstacle.refuse_layers(&self.prices)
         })
     }
 

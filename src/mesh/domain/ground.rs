@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::Domain;
-use crate::{Ground, NavError, Prices};
+use crate::{Ground, NavError, Obstacle, Prices};
 
 impl Domain {
     /// Whether it has a zone, a tile with a cost, or another price for plain ground than 1. Every length
@@ -32,18 +32,7 @@ impl Domain {
     /// [`NavError::NotFinite`] if the point is not.
     pub fn ground_at(&self, point: Vec2) -> Result<Ground, NavError> {
         self.space().to_steps(point)?;
-        // The highest priority wins, and then the dearest ground. The name settles the rest, so that the order of
-        // the obstacles does not matter.
-        let ranked = |(priority, ground): &(i32, &'_ Ground)| {
-            (*priority, self.prices().of(ground).to_bits(), ground.name().map(str::to_owned))
-        };
-        let with_ground =
-            self.0.obstacles.iter().filter(|it| it.ground().is_some() || it.grid().is_some());
-        let found = with_ground.flat_map(|it| it.grounds_at(point).map(|at| (it.priority(), at)));
-        Ok(match found.max_by_key(ranked) {
-            Some((_, ground)) => ground.at_cost(self.prices().of(ground)),
-            None => Ground::new(self.prices().plain()),
-        })
+        Ok(Obstacle::ground_among(&self.0.obstacles, self.prices(), point))
     }
 
     /// The cost of the cheapest ground that an agent can stand on, found in O(n).

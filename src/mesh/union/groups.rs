@@ -5,7 +5,7 @@
 
 use glam::{DVec2, IVec2};
 
-use crate::{base::extent::Extent, mesh::sets::Sets};
+use crate::base::{extent::Extent, sets::Sets};
 
 /// If a grid cell holds more boxes than this, they all join one group without being tested in pairs. A
 /// group that is too large is still correct, and only makes a larger union.

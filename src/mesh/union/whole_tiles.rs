@@ -30,6 +30,7 @@ use crate::{
     base::{
         lattice::{Lattice, snap},
         shapes::polygon::ring_edges,
+        tile_space::crossed_steps,
     },
     mesh::cost::Cost,
 };
@@ -195,7 +196,7 @@ impl Rounder {
             .flat_map(|ring| ring_edges(ring))
             .flat_map(|edge| steps.iter().map(move |step| (edge, step)))
         {
-            for (start, along) in crossed_steps(edge, step, self.touch) {
+            for (start, along) in crossed_steps(edge, step, self.touch, i32::MIN..=i32::MAX) {
                 if !(is_free(start) && is_free(start + step)) {
                     continue;
                 }
@@ -240,28 +241,6 @@ impl Rounder {
         };
         corners.iter().map(|&corner| self.to_steps(corner)).collect()
     }
-}
-
-/// The steps of one direction that an edge crosses or comes within `touch` of: where each starts, and how
-/// far along it that is.
-fn crossed_steps(
-    (from, to): (DVec2, DVec2),
-    step: IVec2,
-    touch: f64,
-) -> impl Iterator<Item = (IVec2, f64)> {
-    // The steps of one direction lie on the lines on which this is a whole number.
-    let line_of = move |point: DVec2| step.as_dvec2().perp_dot(point);
-    let start = line_of(from);
-    let end = line_of(to);
-    ((start.min(end) - touch).ceil() as i32..=(start.max(end) + touch).floor() as i32).map(
-        move |line| {
-            let share = if start == end { 0.0 } else { (f64::from(line) - start) / (end - start) };
-            let point = from.lerp(to, share.clamp(0.0, 1.0));
-            let along = if step.y == 0 { point.x } else { point.y };
-            let first = point - step.as_dvec2() * (along - along.floor());
-            (first.round().as_ivec2(), along - along.floor())
-        },
-    )
 }
 
 /// Sorts a row's runs, and joins those that overlap or follow each other.

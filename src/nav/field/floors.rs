@@ -10,11 +10,14 @@ use std::{
 
 use super::{
     FieldFloor, FieldSite,
-    sites::{map_of, placed, with_sides, worth_walking_to},
+    sites::{bare, map_of, placed, with_sides, worth_walking_to},
 };
 use crate::{
-    Floor, FloorPoint, LinkedMap, NavError, NavPath, ShortestPathMap,
-    nav::{FieldRequest, Space, Tag, WantedSite},
+    Floor, FloorPoint, LinkedMap, NavError, NavPath, SiteId,
+    nav::{
+        FieldRequest, Space, Tag, WantedSite,
+        engines::{FloorMap, WholeMap, on_either},
+    },
 };
 
 /// The shortest way from everywhere in a space to the nearest of some sites.
@@ -22,9 +25,7 @@ use crate::{
 pub struct Field {
     pub space: Arc<Space>,
     pub request: Arc<FieldRequest>,
-    linked: Result<LinkedMap, NavError>,
-    /// `linked` as it was before any expansion. Whole paths come from it, as they do in a [`FieldFloor`].
-    unexpanded: Result<LinkedMap, NavError>,
+    linked: Result<WholeMap, NavError>,
     /// For each of the linked map's sites, what it stands for.
     pub sites: Vec<FieldSite>,
     /// In the order of the build's floors.
@@ -38,12 +39,20 @@ pub struct Field {
     walked: OnceLock<Option<Arc<Self>>>,
     /// See [`Self::of_exact_sites`].
     exact: OnceLock<Option<Arc<Self>>>,
+    /// See [`Self::mesh`].
+    late_mesh: OnceLock<Result<LinkedMap, NavError>>,
     /// See [`Self::outward`].
     outward: OnceLock<Arc<Self>>,
 }
 
 impl Field {
-    pub fn build(space: Arc<Space>, request: Arc<FieldRequest>, clock: fn() -> Duration) -> Self {
+    /// On the tile engine, the `earlier` field of the same goal is repaired rather than all built again.
+    pub fn build(
+        space: Arc<Space>,
+        request: Arc<FieldRequest>,
+        earlier: Option<&Self>,
+        clock: fn() -> Duration,
+    ) -> Self {
         let start = clock();
         let mut sites = Vec::new();
         let mut refusal = None;
@@ -53,8 +62,12 @@ impl Field {
                 Err(cause) => refusal = refusal.or(Some(cause)),
             }
         }
-        let linked =
-            refusal.filter(|_| sites.is_empty()).map_or_else(|| map_of(&space.linked, &sites), Err);
+        let linked = match refusal.filter(|_| sites.is_empty()) {
+            Some(cause) => Err(cause),
+            None => {
+                space.engine.map_of(&bare(&sites), earlier.and_then(|it| it.linked.as_ref().ok()))
+            }
+        };
         let build_time = clock().saturating_sub(start);
         Self { build_time, ..Self::new(space, request, linked, sites, Arc::default()) }
     }
@@ -62,7 +75,7 @@ impl Field {
     fn new(
         space: Arc<Space>,
         request: Arc<FieldRequest>,
-        linked: Result<LinkedMap, NavError>,
+        linked: Result<WholeMap, NavError>,
         sites: Vec<FieldSite>,
         short_lived: Arc<AtomicBool>,
     ) -> Self {
@@ -72,7 +85,7 @@ impl Field {
             let own =
                 meanings.zip(map.iter().flat_map(|map| map.sites())).map(|((site, link), own)| {
                     let beyond = &sites[site.index()];
-                    let Some(link) = link else { return beyond.clone() };
+                    let Some(link) = link else { return FieldSite { id: site, ..beyond.clone() } };
                     let position = own.position();
                     let cost = own.cost();
                     let entrance = Some(space.entrance(link));
@@ -83,6 +96,8 @@ impl Field {
                         shortfall: beyond.shortfall,
                         outline: None,
                         entrance,
+                        id: site,
+                        step: Some(link),
                     }
                 });
             let own = own.collect();
@@ -96,9 +111,10 @@ impl Field {
             walked: OnceLock::new(),
             exact: OnceLock::new(),
             outward: OnceLock::new(),
+            late_mesh: OnceLock::new(),
             space,
             request,
-            unexpanded: linked.clone(),
+
             linked,
             sites,
             short_lived,
@@ -113,12 +129,25 @@ impl Field {
 
     /// Fails with the reason why no point has a way, such as that a strict goal's site is blocked.
     pub fn check(&self) -> Result<(), NavError> {
-        self.mesh().map(drop)
+        self.whole().map(drop)
     }
 
-    /// The mesh engine's own type, which the released `GoalState::linked_map` hands out.
-    pub fn mesh(&self) -> Result<&LinkedMap, NavError> {
+    fn whole(&self) -> Result<&WholeMap, NavError> {
         self.linked.as_ref().map_err(|&cause| cause)
+    }
+
+    /// The bytes that it holds. `None` on the mesh, whose maps have their own counts.
+    pub fn bytes(&self) -> Option<usize> {
+        Some(self.whole().ok()?.tiles()?.bytes())
+    }
+
+    /// The mesh engine's own type, which the released `GoalState::linked_map` hands out. On the tile engine it is
+    /// built on first use.
+    pub fn mesh(&self) -> Result<&LinkedMap, NavError> {
+        let build = || self.space.mesh()?.map_of(bare(&self.sites));
+        self.whole()?
+            .mesh()
+            .map_or_else(|| self.late_mesh.get_or_init(build).as_ref().map_err(|&cause| cause), Ok)
     }
 
     /// The cost of a shortest way from a point, with the starting cost of its site.
@@ -130,10 +159,11 @@ impl Field {
     /// The next corner of that way. On the entrance of a link it is the far end.
     #[inline]
     pub fn next_waypoint(&self, from: FloorPoint) -> Result<FloorPoint, NavError> {
-        match self.floor(from.floor)?.next_waypoint(from.position)? {
-            next if next == from.position => self.mesh()?.next_waypoint(from),
-            next => Ok(from.floor.at(next)),
-        }
+        let floor = self.floor(from.floor)?;
+        let next = floor.next_waypoint(from.position)?;
+        // A floor's map leads no further once the point is on one of its sites, which may be an entrance.
+        let link = if next == from.position { floor.nearest_site(next)?.step } else { None };
+        Ok(link.map_or(from.floor.at(next), |link| link.to))
     }
 
     /// The site that the way ends at, beyond any links.
@@ -149,13 +179,21 @@ impl Field {
     /// Builds now what the first agent to follow it would otherwise build in the middle of a tick.
     pub fn prepare_for_agents(&self) {
         self.for_agents();
-        self.space.all().for_each(|floor| floor.domain.prepare_for_paths());
+        self.space
+            .all()
+            .filter_map(|floor| floor.engine.mesh())
+            .for_each(|domain| domain.prepare_for_paths());
     }
 
     /// The whole path, by whatever links.
     pub fn path(&self, from: FloorPoint) -> Result<NavPath, NavError> {
-        let linked = self.unexpanded.as_ref().map_err(|&cause| cause)?;
-        linked.completed(from.floor, self.floor(from.floor)?.path(from.position)?)
+        self.check()?;
+        let leg_from = |from: FloorPoint| self.floor(from.floor)?.path(from.position);
+        let stands_for = |floor, site: SiteId| {
+            let site = self.floor(floor)?.sites.get(site.index()).ok_or(NavError::Unreachable)?;
+            Ok((site.id, site.step))
+        };
+        leg_from(from)?.completed(from.floor, self.space.built_links(), leg_from, stands_for)
     }
 
     /// The map that agents follow. The game's questions count a blocked site from the nearest free point.
@@ -183,7 +221,7 @@ impl Field {
         if sites.is_empty() || sites.iter().map(place).eq(self.sites.iter().map(place)) {
             return None;
         }
-        let map = map_of(&self.space.linked, &sites).ok()?;
+        let map = map_of(&self.space, &sites).ok()?;
         let short_lived = self.short_lived.clone();
         Some(Arc::new(Self::new(
             self.space.clone(),
@@ -194,14 +232,15 @@ impl Field {
         )))
     }
 
-    /// The map of the costs from the sites rather than to them, which differ across one-way links. It is
+    /// The map of the costs from the sites rather than to them, which differ across one-way links, or where a step
+    /// pays for the tile that it enters. It is
     /// built on first use.
     pub fn outward(&self) -> &Self {
-        if self.linked.is_err() || !self.space.links.iter().any(|it| it.1.is_one_way()) {
+        if self.linked.is_err() || !self.space.engine.has_direction() {
             return self;
         }
         self.outward.get_or_init(|| {
-            let linked = map_of(self.space.linked.reversed(), &self.sites);
+            let linked = self.space.engine.map_from(&bare(&self.sites));
             Arc::new(Self::new(
                 self.space.clone(),
                 self.request.clone(),
@@ -216,10 +255,10 @@ impl Field {
     pub fn to_building(space: &Arc<Space>, wanted: WantedSite) -> Option<Self> {
         let floor = space.floor(wanted.floor).ok()?;
         let shortfall = Some(floor.check(wanted.position).err()?);
-        let position = floor.domain.nearest_free(wanted.position).ok()?;
-        let site = FieldSite { wanted, position, shortfall, outline: None, entrance: None };
+        let position = on_either!(&floor.engine, it => it.nearest_free(wanted.position)).ok()?;
+        let site = FieldSite::new(wanted, position, shortfall);
         let sites = with_sides(space, &[site]);
-        let map = (sites.len() > 1).then(|| map_of(&space.linked, &sites).ok())??;
+        let map = (sites.len() > 1).then(|| map_of(space, &sites).ok())??;
         let request = Arc::new(FieldRequest::new(vec![wanted], false));
         Some(Self::new(space.clone(), request, Ok(map), sites, Arc::default()))
     }
@@ -227,7 +266,11 @@ impl Field {
     /// Only the game's own questions read `sightlines`, so a map that a crowd is waiting for goes without.
     pub fn expanded(&self, sightlines: bool, clock: fn() -> Duration) -> Self {
         let start = clock();
-        let linked = self.mesh().map(|map| map.expand_with(sightlines));
+        let linked = self.whole().map(|whole| {
+            whole
+                .mesh()
+                .map_or_else(|| whole.clone(), |map| WholeMap::Mesh(map.expand_with(sightlines)))
+        });
         Self {
             space: self.space.clone(),
             request: self.request.clone(),
@@ -237,13 +280,14 @@ impl Field {
                 .map(|(floor, map)| (*floor, map.with_map(part(&linked, *floor))))
                 .collect(),
             linked,
-            unexpanded: self.unexpanded.clone(),
+
             sites: self.sites.clone(),
             expansion_time: Some(clock().saturating_sub(start)),
             short_lived: self.short_lived.clone(),
             walked: self.walked.clone(),
             exact: self.exact.clone(),
             outward: self.outward.clone(),
+            late_mesh: self.late_mesh.clone(),
             ..*self
         }
     }
@@ -254,6 +298,6 @@ impl Field {
     }
 }
 
-fn part(linked: &Result<LinkedMap, NavError>, floor: Floor) -> Result<ShortestPathMap, NavError> {
-    linked.as_ref().map_err(|&cause| cause)?.floor(floor).cloned()
+fn part(linked: &Result<WholeMap, NavError>, floor: Floor) -> Result<FloorMap, NavError> {
+    linked.as_ref().map_err(|&cause| cause)?.floor(floor)
 }

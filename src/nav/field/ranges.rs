@@ -3,7 +3,10 @@
 use glam::{Affine2, UVec2};
 
 use super::Field;
-use crate::{Bounds, Floor, NavError, NavPolygon, TileGrid, nav::FloorEditor};
+use crate::{
+    Bounds, Floor, NavError, NavPolygon, TileGrid,
+    nav::{FloorEditor, engines::on_either},
+};
 
 impl Field {
     /// The tiles of one floor within `distance`, each with its own, the nearest first. `transform` places the grid.
@@ -14,7 +17,16 @@ impl Field {
         grid: &TileGrid,
         transform: Affine2,
     ) -> Result<Vec<(UVec2, f32)>, NavError> {
-        self.outward().floor(floor)?.map()?.tile_range(distance, grid, transform)
+        let field = self.outward().floor(floor)?;
+        let map = field.map()?;
+        let settings = &field.space.settings;
+        let transform = settings.rules.placed_for_agents(&settings.metric, grid, transform);
+        grid.tiles_within(
+            distance,
+            transform,
+            map.sites(),
+            |point| on_either!(map, it => it.distance(point)),
+        )
     }
 
     /// The part of one floor that can be reached from the sites at a cost of at most `distance`.
@@ -24,8 +36,11 @@ impl Field {
             return Err(NavError::NotFinite);
         }
         let sites = field.map()?.sites();
+        let Some(domain) = field.space.engine.mesh() else {
+            return field.subdivision()?.range(distance);
+        };
         // No metric is shorter than Euclid, so these squares hold the range.
-        let cheapest = field.space.domain.least_cost();
+        let cheapest = domain.least_cost();
         let squares = sites.iter().map(|site| {
             let reach = (distance - site.cost()).max(0.0) / cheapest;
             Bounds::new(site.position(), site.position()).grown(reach)
@@ -40,8 +55,13 @@ impl Field {
             return field.subdivision()?.range(distance);
         }
         let space = &field.space;
-        let wider = FloorEditor::build_once(space.settings.clone(), space.obstacles(), covered);
+        let wider = FloorEditor::build_once(
+            space.settings.clone(),
+            space.obstacles(),
+            covered,
+            &self.space,
+        );
         let wider = wider.or(Err(NavError::OutOfBounds))?;
-        wider.domain.map_of(sites.iter().copied())?.subdivision()?.range(distance)
+        wider.mesh()?.map_of(sites.iter().copied())?.subdivision()?.range(distance)
     }
 }

@@ -5,8 +5,11 @@ use std::sync::Arc;
 use glam::Vec2;
 
 use crate::{
-    LinkedDomain, LinkedMap, NavError, Site,
-    nav::{Entrance, Outline, Space, WantedSite},
+    LinkStep, NavError, Site, SiteId,
+    nav::{
+        Entrance, Outline, Space, WantedSite,
+        engines::{WholeMap, on_either},
+    },
 };
 
 /// One point that a field leads to, and what it stands for.
@@ -21,14 +24,34 @@ pub struct FieldSite {
     pub outline: Option<Arc<Outline>>,
     /// The link that it is the entrance of. The tag and the shortfall are then those of the site beyond.
     pub entrance: Option<Entrance>,
+    /// Set only in one floor's list: which of the whole field's sites it leads to, and the crossing of `entrance`.
+    pub(super) id: SiteId,
+    pub(super) step: Option<LinkStep>,
 }
 
-pub(super) fn map_of(domain: &LinkedDomain, sites: &[FieldSite]) -> Result<LinkedMap, NavError> {
-    domain.map_of(
-        sites
-            .iter()
-            .map(|it| Site::new(it.position).with_cost(it.wanted.cost).on_floor(it.wanted.floor)),
-    )
+impl FieldSite {
+    pub(super) fn new(wanted: WantedSite, position: Vec2, shortfall: Option<NavError>) -> Self {
+        Self {
+            wanted,
+            position,
+            shortfall,
+            outline: None,
+            entrance: None,
+            id: SiteId(0),
+            step: None,
+        }
+    }
+}
+
+pub(super) fn bare(sites: &[FieldSite]) -> Vec<Site> {
+    sites
+        .iter()
+        .map(|it| Site::new(it.position).with_cost(it.wanted.cost).on_floor(it.wanted.floor))
+        .collect()
+}
+
+pub(super) fn map_of(space: &Space, sites: &[FieldSite]) -> Result<WholeMap, NavError> {
+    space.engine.map_of(&bare(sites), None)
 }
 
 /// Where a map has a site: at the nearest free point if it is blocked, unless that is refused.
@@ -38,15 +61,16 @@ pub(super) fn placed(
     is_strict: bool,
 ) -> Result<FieldSite, NavError> {
     let floor = space.floor(wanted.floor)?;
-    let shortfall = floor.domain.check(wanted.position).err();
+    let shortfall = on_either!(&floor.engine, it => it.check(wanted.position)).err();
     let position = match shortfall {
         None => wanted.position,
         Some(cause) if is_strict => return Err(cause),
         Some(cause) => {
-            floor.domain.nearest_free(floor.off_center(wanted.position)).or(Err(cause))?
+            on_either!(&floor.engine, it => it.nearest_free(floor.off_center(wanted.position)))
+                .or(Err(cause))?
         }
     };
-    Ok(FieldSite { wanted, position, shortfall, outline: None, entrance: None })
+    Ok(FieldSite::new(wanted, position, shortfall))
 }
 
 /// The sites, with each one in a building spread round its outline.
@@ -57,7 +81,7 @@ pub(super) fn with_sides(space: &Space, singles: &[FieldSite]) -> Vec<FieldSite>
         let outline =
             site.shortfall.and_then(|_| Outline::around(floor, &site.wanted)).map(Arc::new);
         let sides = outline.iter().flat_map(|outline| outline.sites());
-        let sides = sides.filter(|&side| floor.domain.check(side).is_ok());
+        let sides = sides.filter(|&side| on_either!(&floor.engine, it => it.check(side)).is_ok());
         let positions = [site.position].into_iter().chain(sides);
         sites.extend(positions.map(|position| FieldSite {
             position,
@@ -78,10 +102,13 @@ pub(super) fn worth_walking_to(space: &Space, sites: &[FieldSite]) -> Vec<FieldS
     };
     let (buried, others): (Vec<_>, Vec<_>) = sites.iter().cloned().partition(is_buried);
     let has_both = !buried.is_empty() && !others.is_empty();
-    let Some(Ok(to_others)) = has_both.then(|| map_of(&space.linked, &others)) else {
+    let Some(Ok(to_others)) = has_both.then(|| map_of(space, &others)) else {
         return with_sides(space, sites);
     };
-    let is_alone = |it: &FieldSite| to_others.distance(it.wanted.floor.at(it.position)).is_err();
+    let is_alone = |site: &FieldSite| {
+        let own = to_others.floor(site.wanted.floor);
+        own.and_then(|map| on_either!(map, it => it.distance(site.position))).is_err()
+    };
     let mut sites = with_sides(space, &others);
     sites.extend(with_sides(space, &buried).into_iter().filter(is_alone));
     sites

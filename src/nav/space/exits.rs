@@ -121,7 +121,7 @@ impl SpaceFloor {
     /// Points on the edge of the solid ground round `at`, the nearest first, and whether `radius` takes
     /// in all of that edge.
     pub fn exits(&self, at: Vec2, radius: f32) -> (Vec<Vec2>, bool) {
-        let (walls, are_all) = self.domain.walls_around(at, radius);
+        let (walls, are_all) = self.walls_around(at, radius);
         let mut exits: Vec<Vec2> =
             walls.into_iter().flat_map(|wall| [foot(wall, at), wall[0], wall[1]]).collect();
         exits.sort_by(|a, b| a.distance(at).total_cmp(&b.distance(at)));

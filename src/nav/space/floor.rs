@@ -3,14 +3,19 @@
 //! Where the game set no bounds, the answers hold for the whole plane. Each question therefore first asks whether
 //! its point is `outside` what was built, where all ground is free and plain.
 
-use std::cell::LazyCell;
+use std::{cell::LazyCell, sync::OnceLock, time::Duration};
 
 use glam::{DVec2, Vec2, vec2};
 
 use super::OpenGround;
 use crate::{
-    Bounds, Domain, Ground, NavError, NavPath, Obstacle, base::metric::length_in_lanes,
-    nav::FloorSettings,
+    Bounds, Domain, Ground, NavError, NavPath, Obstacle,
+    base::metric::length_in_lanes,
+    nav::{
+        FloorSettings,
+        engines::{FloorEngine, on_either},
+    },
+    raster::TileFloor,
 };
 
 /// How often a step along a wall is shortened, before the agent stays where it is.
@@ -18,7 +23,13 @@ const SLIDE_TRIES: usize = 4;
 
 #[derive(Debug)]
 pub struct SpaceFloor {
-    pub(in crate::nav) domain: Domain,
+    pub(in crate::nav) engine: FloorEngine,
+    /// The obstacles of a floor on the tile engine. The mesh keeps its own.
+    painted: Vec<Obstacle>,
+    /// See [`Self::mesh`].
+    late_mesh: OnceLock<Option<Domain>>,
+    pub build_time: Duration,
+    tolerance: f32,
     pub settings: FloorSettings,
     /// `None` if the game has set bounds, or nothing outside them is free.
     open: Option<OpenGround>,
@@ -31,49 +42,95 @@ pub struct SpaceFloor {
 }
 
 impl SpaceFloor {
-    pub(in crate::nav) fn new(
+    pub(in crate::nav) fn on_mesh(
         domain: Domain,
         settings: FloorSettings,
         open: Option<OpenGround>,
     ) -> Self {
+        let build_time = domain.stats().total_time();
+        Self { open, ..Self::new(FloorEngine::Mesh(domain), settings, build_time) }
+    }
+
+    pub(in crate::nav) fn on_tiles(
+        floor: TileFloor,
+        obstacles: Vec<Obstacle>,
+        settings: FloorSettings,
+        build_time: Duration,
+    ) -> Self {
+        Self { painted: obstacles, ..Self::new(FloorEngine::Tiles(floor), settings, build_time) }
+    }
+
+    fn new(engine: FloorEngine, settings: FloorSettings, build_time: Duration) -> Self {
         Self {
             lanes: settings.metric.world_normals(),
             reach_of_a_unit: settings.reach_of_a_tile().unwrap_or(1.0),
-            has_terrain: domain.has_costs(),
-            domain,
+            has_terrain: on_either!(&engine, it => it.has_costs()),
+            tolerance: on_either!(&engine, it => it.tolerance()),
+            engine,
+            painted: Vec::new(),
+            late_mesh: OnceLock::new(),
             settings,
-            open,
+            open: None,
+            build_time,
         }
+    }
+
+    /// The floor on the mesh. Released functions hand that out, so on the tile engine it is built on first use.
+    pub(in crate::nav) fn mesh(&self) -> Result<&Domain, NavError> {
+        let build = || {
+            let builder =
+                self.settings.builder(self.bounds()).obstacles(self.painted.iter().cloned());
+            self.settings.rules.beyond_the_mesh().is_none().then(|| builder.build().ok())?
+        };
+        self.engine
+            .mesh()
+            .or_else(|| self.late_mesh.get_or_init(build).as_ref())
+            .ok_or(NavError::NoMesh)
+    }
+
+    /// Whether both are the very same build of the floor.
+    pub fn is_same_build(&self, other: &Self) -> bool {
+        self.engine.ptr_eq(&other.engine)
     }
 
     /// The rectangle that was built, whether the game set it or not.
     pub fn bounds(&self) -> Bounds {
-        self.domain.bounds()
+        on_either!(&self.engine, it => it.bounds())
     }
 
     /// How far outside free space a point may lie and still count as in it.
     pub fn tolerance(&self) -> f32 {
-        self.domain.tolerance()
+        self.tolerance
     }
 
     /// The obstacles and zones that it was built from, in no set order.
     pub fn obstacles(&self) -> &[Obstacle] {
-        self.domain.obstacles()
+        self.engine.mesh().map_or(&self.painted, Domain::obstacles)
     }
 
     /// The ground at the very point, whatever the clearance.
     pub fn ground_at(&self, point: Vec2) -> Result<Ground, NavError> {
-        self.domain.ground_at(point)
+        match &self.engine {
+            FloorEngine::Mesh(domain) => domain.ground_at(point),
+            FloorEngine::Tiles(_) if !point.is_finite() => Err(NavError::NotFinite),
+            FloorEngine::Tiles(_) => {
+                Ok(Obstacle::ground_among(&self.painted, &self.settings.prices, point))
+            }
+        }
     }
 
     /// With tile moves, the centre of the tile that holds a point. Otherwise the point itself.
     pub fn tile_center(&self, point: Vec2) -> Vec2 {
-        self.settings.metric.tile_center(point)
+        self.settings.rules.center_near(&self.settings.metric, point)
     }
 
     /// Where an agent stands to use a point that may be nearer to a wall than its clearance.
     pub(super) fn foothold(&self, point: Vec2) -> Option<Vec2> {
-        self.domain.foothold(point, self.settings.outline.as_ref())
+        match &self.engine {
+            FloorEngine::Mesh(domain) => domain.foothold(point, self.settings.outline.as_ref()),
+            // Tile moves have no clearance.
+            FloorEngine::Tiles(tiles) => tiles.check(point).is_ok().then_some(point),
+        }
     }
 
     /// The ground that the point is outside of, if it is a finite point outside automatic bounds.
@@ -98,7 +155,7 @@ impl SpaceFloor {
 
     /// How near two points about here must be to count as one.
     pub fn tolerance_at(&self, point: Vec2) -> f32 {
-        self.domain.tolerance().max(4.0 * f32::EPSILON * point.abs().max_element())
+        self.tolerance.max(4.0 * f32::EPSILON * point.abs().max_element())
     }
 
     /// The point moved by a hair, so that no two walls are equally near to it. A target in the middle
@@ -114,8 +171,10 @@ impl SpaceFloor {
 
     /// What a unit of length costs an agent at a free point.
     pub fn cost_at(&self, point: Vec2) -> Result<f32, NavError> {
-        self.outside(point)
-            .map_or_else(|| self.domain.cost_at(point), |_| Ok(self.settings.prices.plain()))
+        self.outside(point).map_or_else(
+            || on_either!(&self.engine, it => it.cost_at(point)),
+            |_| Ok(self.settings.prices.plain()),
+        )
     }
 
     /// What a straight step costs if no wall bars it, and whether it keeps to ground of one cost.
@@ -130,7 +189,8 @@ impl SpaceFloor {
         let Some([a, b]) = open.map_or(Some([from, to]), |open| open.clip(from, to)) else {
             return (plain * length, true);
         };
-        let (mean, is_even) = self.domain.mean_cost(a, b).unwrap_or((f64::INFINITY, false));
+        let (mean, is_even) =
+            on_either!(&self.engine, it => it.mean_cost(a, b)).unwrap_or((f64::INFINITY, false));
         let outside = open.map_or(0.0, |_| plain * (length - self.length(a, b)));
         (mean * self.length(a, b) + outside, is_even)
     }
@@ -159,7 +219,7 @@ impl SpaceFloor {
             && cost
                 <= other
                     + other.abs() * f64::from(4.0 * f32::EPSILON)
-                    + self.domain.length_tolerance()
+                    + on_either!(&self.engine, it => it.length_tolerance())
     }
 
     /// A point of the domain with the same connections.
@@ -169,12 +229,19 @@ impl SpaceFloor {
 
     /// Succeeds if an agent can stand on the point.
     pub fn check(&self, point: Vec2) -> Result<(), NavError> {
-        self.outside(point).map_or_else(|| self.domain.check(point), |_| Ok(()))
+        self.outside(point)
+            .map_or_else(|| on_either!(&self.engine, it => it.check(point)), |_| Ok(()))
     }
 
     /// The point itself if it is free, or else the nearest that is.
     pub fn nearest_free(&self, point: Vec2) -> Result<Vec2, NavError> {
-        self.outside(point).map_or_else(|| self.domain.nearest_free(point), |_| Ok(point))
+        self.outside(point)
+            .map_or_else(|| on_either!(&self.engine, it => it.nearest_free(point)), |_| Ok(point))
+    }
+
+    /// The walls within `radius` of a blocked point that bound its solid ground, and whether those are all.
+    pub(super) fn walls_around(&self, point: Vec2, radius: f32) -> (Vec<[Vec2; 2]>, bool) {
+        on_either!(&self.engine, it => it.walls_around(point, radius))
     }
 
     /// Whether a point is inside a wall itself, rather than free, just beside a wall or off the ground.
@@ -187,10 +254,13 @@ impl SpaceFloor {
     /// Whether an agent can walk straight from one free point to another.
     pub fn line_of_sight(&self, from: Vec2, to: Vec2) -> Result<bool, NavError> {
         let Some(open) = self.outside(from).or(self.outside(to)) else {
-            return self.domain.line_of_sight(from, to);
+            return on_either!(&self.engine, it => it.line_of_sight(from, to));
         };
         self.check(from).and(self.check(to))?;
-        open.clip(from, to).map_or(Ok(true), |[from, to]| self.domain.line_of_sight(from, to))
+        open.clip(from, to).map_or(
+            Ok(true),
+            |[from, to]| on_either!(&self.engine, it => it.line_of_sight(from, to)),
+        )
     }
 
     /// Whether both points are free and the way between them is.
@@ -210,7 +280,7 @@ impl SpaceFloor {
         let most = from.distance(to) + 2.0 * f64::from(self.tolerance_at(start));
         let mut aim = to;
         for _ in 0..SLIDE_TRIES {
-            let slid = self.domain.slide_exactly(from, aim);
+            let slid = on_either!(&self.engine, it => it.slide_exactly(from, aim));
             // From a corner, a step along one of its walls can seem to enter the other.
             if slid.distance(from) < slid.distance(to) && *is_in_sight {
                 return to;
@@ -226,7 +296,10 @@ impl SpaceFloor {
     /// differs from the point's by more than that factor.
     pub fn room_around(&self, point: Vec2, similar: Option<f32>) -> f32 {
         match self.outside(point) {
-            None => self.domain.distance_to_wall(point, similar) - self.tolerance_at(point),
+            None => {
+                on_either!(&self.engine, it => it.distance_to_wall(point, similar))
+                    - self.tolerance_at(point)
+            }
             Some(_) => point.distance(self.brought_in(point)),
         }
     }
@@ -234,7 +307,7 @@ impl SpaceFloor {
     /// A shortest taut path that takes no link.
     pub fn path(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
         match self.outside(from).or(self.outside(to)) {
-            None => self.domain.path(from, to),
+            None => on_either!(&self.engine, it => it.path(from, to)),
             Some(open) => open.path_between(self, from, to),
         }
     }

@@ -34,12 +34,11 @@ pub struct Outline(Vec<[Vec2; 2]>);
 impl Outline {
     /// The outline that a blocked site stands for, if it stands for more than one point.
     pub fn around(space: &SpaceFloor, site: &WantedSite) -> Option<Self> {
-        let domain = &space.domain;
         let center = site.position;
         if let Some(steps) = space.settings.metric.tile_steps() {
             return Self::of_tiles(space, site, steps);
         }
-        let nearest = domain.nearest_free(center).ok()?;
+        let nearest = space.nearest_free(center).ok()?;
         let depth = nearest.distance(center);
         let within = |walls: Vec<[Vec2; 2]>, bounds| {
             let walls: Vec<_> = walls.into_iter().filter_map(|wall| clip(wall, bounds)).collect();
@@ -47,17 +46,17 @@ impl Outline {
         };
         if let Some(extent) = site.extent.filter(|extent| extent.contains(center)) {
             // A round clearance is drawn up to 0.9% wider than its radius.
-            let margin = 1.01 * domain.clearance().size() + 2.0 * space.tolerance_at(center);
+            let margin = 1.01 * space.settings.clearance.size() + 2.0 * space.tolerance_at(center);
             let extent = extent.grown(margin);
-            return within(domain.walls_around(center, extent.size().length()).0, extent);
+            return within(space.walls_around(center, extent.size().length()).0, extent);
         }
         // A target that only the clearance blocks stands beside the obstacle, however small that is.
-        let gap = domain.clearance().size_to_reach(nearest - center);
-        if gap < domain.clearance().size() - 2.0 * space.tolerance_at(center) {
+        let gap = space.settings.clearance.size_to_reach(nearest - center);
+        if gap < space.settings.clearance.size() - 2.0 * space.tolerance_at(center) {
             return None;
         }
-        let (walls, are_all) = domain.walls_around(center, BUILDING * depth);
-        if are_all && domain.bounds().contains(center) {
+        let (walls, are_all) = space.walls_around(center, BUILDING * depth);
+        if are_all && space.bounds().contains(center) {
             return (!walls.is_empty()).then_some(Self(walls));
         }
         let is_far_side = |&wall: &[Vec2; 2]| {
@@ -71,7 +70,6 @@ impl Outline {
 
     /// With tile moves: the free centres beside the site's own tile, or beside any that its obstacle covers.
     fn of_tiles(space: &SpaceFloor, site: &WantedSite, steps: TileSteps) -> Option<Self> {
-        let domain = &space.domain;
         let center = site.position;
         let extent = site
             .extent
@@ -79,13 +77,16 @@ impl Outline {
             .unwrap_or(Bounds::new(center, center));
         let extent = extent.grown(2.0 * space.tolerance_at(center));
         let walls =
-            domain.walls_around(center, extent.size().length() + space.settings.wall_reach()).0;
+            space.walls_around(center, extent.size().length() + space.settings.wall_reach()).0;
         let centers = walls.into_iter().flat_map(|[from, to]| {
             let count = space.length(from, to).round().max(1.0) as f32;
             (0..=count as u32)
-                .map(move |index| steps.center_near(from.lerp(to, index as f32 / count)))
+                .map(move |index| space.tile_center(from.lerp(to, index as f32 / count)))
         });
-        let is_covered = |point: Vec2| extent.contains(point) && domain.check(point).is_err();
+        // A large agent's centre stays farther from the obstacle that it touches.
+        let spare = 0.5 * (space.settings.rules.agent_size() - 1) as f32 * space.reach_of_a_unit;
+        let is_covered =
+            |point: Vec2| extent.grown(spare).contains(point) && space.check(point).is_err();
         let beside = centers.filter(|&it| steps.sides().any(|step| is_covered(it + step)));
         let mut points: Vec<[Vec2; 2]> = beside.map(|point| [point; 2]).collect();
         points.sort_unstable_by_key(|it| it[0].to_array().map(f32::to_bits));

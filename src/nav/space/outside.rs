@@ -28,7 +28,7 @@ const IMPROVEMENTS: usize = 8;
 impl OpenGround {
     fn corners(&self, space: &SpaceFloor) -> &[Vec2] {
         self.corners.get_or_init(|| {
-            let vertices = space.domain.turning_points();
+            let vertices = space.engine.mesh().into_iter().flat_map(|it| it.turning_points());
             let mut corners: Vec<Vec2> = vertices.filter(|&p| self.inner.contains(p)).collect();
             corners.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
             corners.dedup();
@@ -82,7 +82,7 @@ impl OpenGround {
     ) -> Result<NavPath, NavError> {
         let entries = self.entries(space, map, from)?;
         let length = shortest(&entries);
-        let tie = length + length.abs() * TIE + f64::from(space.domain.tolerance());
+        let tie = length + length.abs() * TIE + f64::from(space.tolerance());
         // Under L1 many entries tie. One at which the path bends would give the agent a corner in open ground.
         let mut bends = Vec::new();
         for (entry, _) in entries.into_iter().filter(|&(_, length)| length <= tie) {
@@ -132,7 +132,7 @@ impl OpenGround {
             return Ok(with_costs(space, reversed(back.points()), back.length(), None));
         }
         if space.outside(to).is_none() {
-            let path = self.path(space, &space.domain.map(to)?, from)?;
+            let path = self.path(space, &space.mesh()?.map(to)?, from)?;
             return Ok(with_costs(space, path.points().to_vec(), path.length(), None));
         }
         // The ways out toward the end become sites, each costing what is left from there.
@@ -143,7 +143,7 @@ impl OpenGround {
         let sites = exits.map(|[exit, _]| exit).chain([nearest]);
         let sites = sites
             .map(|exit| Site::new(exit).with_cost((over_plain(space, to, exit) - offset) as f32));
-        let path = self.path(space, &space.domain.map_of(sites)?, from)?;
+        let path = self.path(space, &space.mesh()?.map_of(sites)?, from)?;
         let points = reversed(&led_by(space, to, &reversed(path.points())));
         Ok(with_costs(space, points, finite(f64::from(path.length()) + offset)?, None))
     }
@@ -159,7 +159,7 @@ impl OpenGround {
         let mut points = vec![first];
         if let [entry, _, ..] = inside[..] {
             points.push(elbow(space, first, entry)?);
-            points.extend(space.domain.orient(&NavPath::new(inside, 0.0, None))?.points());
+            points.extend(space.mesh()?.orient(&NavPath::new(inside, 0.0, None))?.points());
         }
         points.extend([elbow(space, points[points.len() - 1], last)?, last]);
         points.dedup();

@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::SpaceFloor;
-use crate::{Clearance, NavError, NavPath, base::segments::foot};
+use crate::{Clearance, NavError, NavPath, base::segments::foot, nav::engines::on_either};
 
 /// An agent this many tolerances from a leg walks along it.
 const ON_LEG: f32 = 16.0;
@@ -15,7 +15,7 @@ impl SpaceFloor {
     pub fn staircase_for(&self, taut: &NavPath, is_steered: bool) -> Result<Vec<Vec2>, NavError> {
         let from = taut.points()[0];
         let to = taut.points()[taut.points().len() - 1];
-        let center = self.settings.metric.tile_center(from);
+        let center = self.tile_center(from);
         let near = self.tolerance_at(from);
         if center.distance(from) <= near && !self.has_tile_paths() {
             return self.orient(taut).map(NavPath::into_points);
@@ -63,7 +63,7 @@ impl SpaceFloor {
     /// A path of the same length whose steps follow the metric's orientations.
     pub fn orient(&self, path: &NavPath) -> Result<NavPath, NavError> {
         match path.points().iter().find_map(|&point| self.outside(point)) {
-            None => self.domain.orient(path),
+            None => on_either!(&self.engine, it => it.orient(path)),
             Some(open) => open.orient(self, path),
         }
     }

@@ -3,6 +3,7 @@
 use glam::{DVec2, Vec2};
 
 use super::SpaceFloor;
+use crate::nav::engines::on_either;
 
 /// The ground of a floor on which not every step costs its length. Whatever agents do about roads and swamps
 /// needs one of these, so on any other floor that work is never begun.
@@ -39,7 +40,9 @@ impl Terrain<'_> {
 
     /// Where a short step ends if it must keep to ground that costs at most `most`, which its start does.
     pub fn keep_to_ground(self, from: DVec2, to: DVec2, most: f32) -> DVec2 {
-        let Some(border) = self.0.domain.nearest_cheaper(to, most) else { return to };
+        let Some(border) = on_either!(&self.0.engine, it => it.nearest_cheaper(to, most)) else {
+            return to;
+        };
         let slid = self.0.slide(from, border);
         let is_kept = slid.distance(from) <= to.distance(from) && slid == border;
         if is_kept { slid } else { from }

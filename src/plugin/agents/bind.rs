@@ -272,7 +272,7 @@ impl Sources<'_, '_> {
         destination.plane = plane;
         let single = |position: Vec2, floor: Floor, entity: Option<Entity>| {
             let extent = entity.and_then(|entity| self.obstacles.extent(entity, plane));
-            let position = area.settings.metric.tile_center(position);
+            let position = area.settings.tile_center(position);
             let sites = vec![WantedSite {
                 position,
                 floor,

@@ -11,7 +11,7 @@ use super::{
     last_swap::LastSwap, same,
 };
 use crate::{
-    Bounds, BuildError, Floor,
+    Bounds, BuildError, Floor, NavEngine,
     nav::{Field, FieldRequest, Space},
     plugin::{
         diagnostics::{DOMAIN_BUILD, MAP_BUILD, MAP_EXPANSION, record},
@@ -224,9 +224,11 @@ impl Rebuild<'_> {
             let request = request.clone();
             let clock = self.clock;
             let has_agents = destination.agents > 0;
+            // Only the tile engine repairs a field. Holding a mesh's would keep its old domain alive for nothing.
+            let earlier = destination.field.clone().filter(|_| space.engine() == NavEngine::Tiles);
             move || {
                 BuildError::guard(|| {
-                    let field = Field::build(space, request, clock);
+                    let field = Field::build(space, request, earlier.as_deref(), clock);
                     if has_agents {
                         field.prepare_for_agents();
                     }

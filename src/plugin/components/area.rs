@@ -8,7 +8,9 @@ use bevy::{
 };
 
 use super::{NavFloor, Tracked};
-use crate::{Bounds, Clearance, Floor, Metric, NavPolygon, Obstacle, Prices, nav::FloorSettings};
+use crate::{
+    Bounds, Clearance, Floor, Metric, NavPolygon, Obstacle, Prices, TileRules, nav::FloorSettings,
+};
 
 /// Where agents of one size may walk, and how their paths are measured.
 ///
@@ -39,6 +41,10 @@ pub struct NavArea {
     /// The floors that have an outline of their own, in the place of [`outline`](Self::outline).
     #[reflect(default)]
     pub floor_outlines: Vec<(NavFloor, NavPolygon)>,
+    /// With tile moves: the engine, what a step costs, and the agents' size. A [`NavTileArea`](super::NavTileArea)
+    /// sets this field to its own rules.
+    #[reflect(default)]
+    pub tile_rules: TileRules,
 }
 
 impl NavArea {
@@ -77,6 +83,18 @@ impl NavArea {
         Self { prices, ..self }
     }
 
+    /// The area with other rules for its tile moves.
+    #[must_use]
+    pub fn with_tile_rules(self, tile_rules: TileRules) -> Self {
+        Self { tile_rules, ..self }
+    }
+
+    /// Where an agent stands that is sent to a point: with tile moves the middle of its tiles. The area must be in
+    /// world space.
+    pub(in crate::plugin) fn tile_center(&self, point: Vec2) -> Vec2 {
+        self.tile_rules.center_near(&self.metric, point)
+    }
+
     /// Whether agents keep some way off the shapes.
     #[cfg(feature = "inspector")]
     pub(crate) fn grows_walls(&self) -> bool {
@@ -96,6 +114,7 @@ impl NavArea {
             metric: self.metric.clone(),
             prices: self.prices.clone(),
             clearance: self.clearance,
+            rules: self.tile_rules,
         }
     }
 

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::NavArea;
-use crate::TileMoves;
+use crate::{TileMoves, TileRules};
 
 /// Fits the entity's [`NavArea`] to the tiles on that entity and below it, and keeps it so.
 ///
@@ -32,15 +32,34 @@ use crate::TileMoves;
 #[require(NavArea)]
 pub struct NavTileArea {
     moves: Option<TileMoves>,
+    #[reflect(default)]
+    rules: TileRules,
 }
 
 impl NavTileArea {
     /// Agents stay on the tiles, and move by the area's own metric and clearance. This is the default.
-    pub const FREE: Self = Self { moves: None };
+    pub const FREE: Self = Self { moves: None, rules: TileRules::DEFAULT };
 
     /// Agents move from tile to tile.
     pub const fn new(moves: TileMoves) -> Self {
-        Self { moves: Some(moves) }
+        Self { moves: Some(moves), rules: TileRules::DEFAULT }
+    }
+
+    /// The area with other rules, which replace any [size](Self::with_agent_size) that it had.
+    #[must_use]
+    pub const fn with_rules(self, rules: TileRules) -> Self {
+        Self { rules, ..self }
+    }
+
+    /// The area for agents that cover `size` by `size` tiles. See [`TileRules::with_agent_size`].
+    #[must_use]
+    pub const fn with_agent_size(self, size: u32) -> Self {
+        self.with_rules(self.rules.with_agent_size(size))
+    }
+
+    /// The engine, what a step costs, and the agents' size.
+    pub const fn rules(self) -> TileRules {
+        self.rules
     }
 
     /// `None` for [`FREE`](Self::FREE).

@@ -3,7 +3,7 @@
 use bevy::{math::Affine2, prelude::*};
 
 use super::Tracked;
-use crate::{Ground, Obstacle, ShapeError, TileGrid, TileShape};
+use crate::{CostLayer, Ground, Obstacle, ShapeError, TileGrid, TileShape};
 
 /// A grid whose blocked tiles are obstacles, beside any [`NavObstacle`](super::NavObstacle)s. Free
 /// tiles may have costs.
@@ -78,6 +78,17 @@ impl NavTiles {
     /// A tile with a faulty cost counts as plain, and is reported as [`NavRejected`](crate::plugin::NavRejected).
     pub fn set_ground(&mut self, tile: UVec2, ground: impl Into<Ground>) -> bool {
         self.grid.set_ground(tile, ground)
+    }
+
+    /// The [`CostLayer`] of this name, with all values 0 if it is new. Only areas with tile moves can follow one:
+    /// any other that counts this grid must give it the [weight](crate::Prices::with_layer_weight) 0.
+    pub fn cost_layer_mut(&mut self, name: &str) -> &mut CostLayer {
+        self.grid.cost_layer_mut(name)
+    }
+
+    /// Takes a cost layer away. Returns whether the grid had it.
+    pub fn remove_cost_layer(&mut self, name: &str) -> bool {
+        self.grid.remove_cost_layer(name)
     }
 
     /// The rectangle round the grid, in the entity's own space.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
 use crate::{
-    BuildError, Domain, Floor, FloorPoint, Ground, LinkId, LinkedDomain, NavError, NavPath,
-    Obstacle,
+    BuildError, Domain, Floor, FloorPoint, Ground, LinkId, LinkedDomain, NavEngine, NavError,
+    NavPath, Obstacle,
     nav::{Space, SpaceFloor},
     plugin::components::{NavArea, NavLayers, NavPlane},
 };
@@ -46,6 +46,11 @@ impl AreaState {
         &self.settings
     }
 
+    /// The engine that it was last built on. `None` before the first build.
+    pub fn engine(&self) -> Option<NavEngine> {
+        Some(self.space().ok()?.engine())
+    }
+
     /// The same area, with questions about another floor. They fail with [`NavError::UnknownFloor`] if
     /// nothing is on it.
     #[must_use]
@@ -56,10 +61,13 @@ impl AreaState {
     /// All floors in use, with their links. Unlike the questions here, they end at their bounds even if
     /// those are automatic.
     ///
+    /// On the [tile engine](crate::NavEngine::Tiles) the first call after each rebuild builds the mesh, which can take
+    /// long, and fails with [`NavError::NoMesh`] if the mesh cannot follow the area's rules or cost layers.
+    ///
     /// # Errors
     /// [`NavError::NotBuilt`] before the first build.
     pub fn linked_domain(&self) -> Result<&LinkedDomain, NavError> {
-        Ok(self.space()?.mesh())
+        self.space()?.mesh()
     }
 
     /// The [`NavLink`](crate::plugin::NavLink) that a step of a path crosses. Links are numbered anew when
@@ -71,6 +79,9 @@ impl AreaState {
 
     /// The floor's domain in use, which has counts and build times. Unlike the questions here, it ends at
     /// its bounds even if those are automatic.
+    ///
+    /// On the [tile engine](crate::NavEngine::Tiles) the first call after each rebuild builds the mesh, which can take
+    /// long, and fails with [`NavError::NoMesh`] if the mesh cannot follow the area's rules or cost layers.
     ///
     /// # Errors
     /// [`NavError::NotBuilt`] before the first build.

@@ -1,10 +1,11 @@
 //! The questions about goals, asked from one floor of one area. Each finds the right `Field` and asks that.
 
-use bevy::prelude::*;
+use bevy::{math::Affine2, prelude::*};
 
 use super::{AreaState, GoalState, Pathfinder};
 use crate::{
-    Floor, FloorPoint, NavError, NavPath, NavPolygon, nav::Field, plugin::components::NavPlane,
+    Floor, FloorPoint, NavError, NavPath, NavPolygon, TileGrid, nav::Field,
+    plugin::components::NavPlane,
 };
 
 /// The [`Pathfinder`]'s questions about goals, for points of one floor. Goals may be on any floor.
@@ -122,6 +123,8 @@ impl<'a> FloorView<'a> {
         let path = field.path(self.floor.at(center))?;
         let own_floor = self.pathfinder.obstacles.get(&tiles).map(|placed| placed.floor);
         self.pathfinder.with_grid(tiles, self.plane_of(goal)?, |grid, transform| {
+            let settings = &field.space.floor(self.floor)?.settings;
+            let transform = settings.rules.placed_for_agents(&settings.metric, grid, transform);
             let tiles = field.space.staircase(&path)?.tiles(grid, transform)?;
             // The grid's walls may not count in this area, and the path may then cross them. They block only on the
             // grid's own floor.
@@ -148,7 +151,7 @@ impl<'a> FloorView<'a> {
 
     /// As [`Pathfinder::tile_at`], in the plane of [`area`](Self::area).
     pub fn tile_at(&self, tiles: Entity, point: Vec2) -> Result<UVec2, NavError> {
-        self.pathfinder.with_grid(tiles, self.area_state()?.plane(), |grid, transform| {
+        self.with_agents_grid(tiles, |grid, transform| {
             let local = transform.as_daffine2().inverse().transform_point2(point.into());
             grid.exact_tile_at(local).ok_or(NavError::OffGrid)
         })
@@ -156,9 +159,21 @@ impl<'a> FloorView<'a> {
 
     /// As [`Pathfinder::tile_center`], in the plane of [`area`](Self::area).
     pub fn tile_center(&self, tiles: Entity, tile: UVec2) -> Result<Vec2, NavError> {
-        self.pathfinder.with_grid(tiles, self.area_state()?.plane(), |grid, transform| {
+        self.with_agents_grid(tiles, |grid, transform| {
             let center = transform.as_daffine2().transform_point2(grid.center(tile).into());
             tile.cmplt(grid.size()).all().then(|| center.as_vec2()).ok_or(NavError::OffGrid)
+        })
+    }
+
+    /// Asks about a grid that is placed so that its tiles' centres are where the area's agents stand.
+    fn with_agents_grid<T>(
+        &self,
+        tiles: Entity,
+        ask: impl Fn(&TileGrid, Affine2) -> Result<T, NavError>,
+    ) -> Result<T, NavError> {
+        let area = self.area_state()?.settings();
+        self.pathfinder.with_grid(tiles, area.plane, |grid, transform| {
+            ask(grid, area.tile_rules.placed_for_agents(&area.metric, grid, transform))
         })
     }
 

@@ -34,6 +34,9 @@ impl GoalState {
     /// [`Pathfinder`](super::Pathfinder), it ends at the area's bounds even if those are automatic.
     /// In a world with links it is the [ground floor's part](LinkedMap::floor) of the whole.
     ///
+    /// On the [tile engine](crate::NavEngine::Tiles) the first call after each rebuild builds the mesh, which can take
+    /// long, and fails with [`NavError::NoMesh`] if the mesh cannot follow the area's rules or cost layers.
+    ///
     /// # Errors
     /// With the reason why the goal has no map.
     pub fn map(&self) -> Result<&ShortestPathMap, NavError> {
@@ -41,6 +44,9 @@ impl GoalState {
     }
 
     /// The map in use, over all floors and links.
+    ///
+    /// On the [tile engine](crate::NavEngine::Tiles) the first call after each rebuild builds the mesh, which can take
+    /// long, and fails with [`NavError::NoMesh`] if the mesh cannot follow the area's rules or cost layers.
     ///
     /// # Errors
     /// With the reason why the goal has no map.

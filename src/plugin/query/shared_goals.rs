@@ -72,6 +72,6 @@ impl SharedGoal {
             let wider = space.with_room_for(&request, |floor| area.settings.on_floor(floor));
             space = Arc::new(wider.or(Err(NavError::OutOfBounds))?);
         }
-        Ok(Arc::new(Field::build(space, request, clock)))
+        Ok(Arc::new(Field::build(space, request, None, clock)))
     }
 }

@@ -281,8 +281,14 @@ impl<'a> Trial<'a> {
             let own: Vec<Obstacle> = own.collect();
             // A floor that gains nothing and has not changed is shared with the space in use.
             if !own.is_empty() || area.building && pathfinder.trial_areas.may_be_outdated(*floor) {
-                let tried =
-                    pathfinder.trial_areas.build(area, *floor, &pathfinder.obstacles, own, held);
+                let tried = pathfinder.trial_areas.build(
+                    area,
+                    &field.space,
+                    *floor,
+                    &pathfinder.obstacles,
+                    own,
+                    held,
+                );
                 *space = Arc::new(tried.or(Err(NavError::NotBuilt))?);
             }
         }

@@ -16,7 +16,7 @@ use bevy::{
 use super::AreaState;
 use crate::{
     Bounds, BuildError, Floor, Obstacle,
-    nav::{FloorEditor, FloorInput, SpaceFloor, Tag},
+    nav::{FloorEditor, FloorInput, Space, SpaceFloor, Tag},
     plugin::{
         components::{NavLayers, NavPlane},
         diagnostics::clock,
@@ -81,10 +81,11 @@ impl TrialAreas {
         *self = Self::default();
     }
 
-    /// A floor of the area as it would be with all of the world's obstacles, and some more.
+    /// A floor of the area as it would be with all of the world's obstacles, and some more. It is on the engine of `like`.
     pub fn build(
         &self,
         area: &AreaState,
+        like: &Space,
         floor: Floor,
         world: &EntityHashMap<PlacedShapes>,
         added: Vec<Obstacle>,
@@ -125,11 +126,12 @@ impl TrialAreas {
             let roomy = needed.grown(2.0 * area.settings.clearance.size());
             *held = Some(held.filter(fits).map_or(roomy, |held| held.union(roomy)));
         }
-        editor.build(FloorInput {
+        let input = FloorInput {
             settings: area.settings.on_floor(floor),
             sites: *held,
             agents: Vec::new(),
             clock,
-        })
+        };
+        editor.build(input, like)
     }
 }

@@ -79,7 +79,7 @@ impl Goals {
         let sites: Vec<_> = finite
             .map(|(&site, &KnownSite { position, floor, cost })| WantedSite {
                 floor,
-                position: area.metric.tile_center(area.plane.project(position)),
+                position: area.tile_center(area.plane.project(position)),
                 cost,
                 tag: Some(site.into()),
                 extent: obstacles.extent(site, area.plane),

@@ -44,7 +44,7 @@ impl PlacedLink {
     /// [`Self::in_plane`], with each end on the centre of its tile if the area has tile moves.
     pub fn in_area(&self, area: &NavArea) -> Link {
         let link = self.in_plane(area.plane);
-        let [from, to] = link.ends().map(|end| end.floor.at(area.metric.tile_center(end.position)));
+        let [from, to] = link.ends().map(|end| end.floor.at(area.tile_center(end.position)));
         let centred = Link::new(from, to, link.cost());
         if link.is_one_way() { centred.one_way() } else { centred }
     }

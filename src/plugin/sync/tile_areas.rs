@@ -13,7 +13,7 @@ use i_overlay::{core::fill_rule::FillRule, float::simplify::SimplifyShape};
 
 use super::{Changes, Placements};
 use crate::{
-    Bounds, BuildError, Metric, NavPolygon, TileGrid, TileMoves, TileShape,
+    Bounds, BuildError, Metric, NavPolygon, TileGrid, TileShape,
     plugin::{
         components::{ImportedTiles, NavArea, NavFloor, NavPlane, NavTileArea, NavTiles},
         messages::{Rejection, Role},
@@ -53,7 +53,7 @@ impl PlacedGrid {
 /// All that an area is fitted to.
 #[derive(PartialEq)]
 struct FitInput {
-    moves: Option<TileMoves>,
+    settings: NavTileArea,
     grids: Vec<PlacedGrid>,
 }
 
@@ -98,13 +98,14 @@ pub fn fit(
 
     for (entity, settings, mut area) in &mut areas {
         let own_grids = grids_below(entity, area.plane, &grids, &floors, &placements);
-        let input = FitInput { moves: settings.moves(), grids: own_grids };
+        let input = FitInput { settings: *settings, grids: own_grids };
         // A game that replaces the area, such as for other prices, has it fitted again.
         let is_fitted = !area.is_changed() && fitted.inputs.get(&entity) == Some(&input);
         if input.grids.is_empty() || is_fitted {
             continue;
         }
-        let result = fitted_area(&area, input.moves, &input.grids).map(|new| area.set_if_neq(new));
+        let result =
+            fitted_area(&area, input.settings, &input.grids).map(|new| area.set_if_neq(new));
         // The changes of this tick have been listed already, and the new area must be read on this tick too.
         if let (Ok(true), Err(index)) = (&result, tracked.binary_search(&entity)) {
             tracked.insert(index, entity);
@@ -178,10 +179,10 @@ fn relative(area: Affine2, grid: Affine2) -> Affine2 {
 /// The area with the bounds, outlines and metric that its grids give it. The first grid gives the steps.
 fn fitted_area(
     area: &NavArea,
-    moves: Option<TileMoves>,
+    settings: NavTileArea,
     grids: &[PlacedGrid],
 ) -> Result<NavArea, BuildError> {
-    let metric = match moves {
+    let metric = match settings.moves() {
         Some(moves) => Metric::tiles(moves, grids[0].shape, grids[0].transform)?,
         // The area has stopped moving by tiles, so the metric of an earlier fit must go.
         None if area.metric.tile_moves().is_some() => Metric::default(),
@@ -202,6 +203,7 @@ fn fitted_area(
         floor_outlines: floor_outlines.filter(|(_, own)| !is_whole(own)).collect(),
         outline: (!bounds.is_filled_by(&outline)).then_some(outline),
         metric,
+        tile_rules: settings.rules(),
         ..area.clone()
     })
 }
@@ -234,7 +236,7 @@ mod tests {
     use bevy::ecs::entity_disabling::Disabled;
 
     use super::*;
-    use crate::plugin::L1PathPlugin;
+    use crate::{TileMoves, plugin::L1PathPlugin};
 
     #[test]
     fn grids_that_lie_apart_unite_into_an_outline_without_the_gap() {

@@ -10,11 +10,13 @@ use rustc_hash::FxHashMap;
 use slab::Slab;
 use smallvec::SmallVec;
 
-use crate::mesh::{
-    domain::hierarchy::Hierarchy,
-    ids::{ComponentId, TriangleId},
-    sets::Sets,
-    triangulation::{mesh::Mesh, splice::Spliced},
+use crate::{
+    base::sets::Sets,
+    mesh::{
+        domain::hierarchy::Hierarchy,
+        ids::{ComponentId, TriangleId},
+        triangulation::{mesh::Mesh, splice::Spliced},
+    },
 };
 
 /// How many triangles each component has.

@@ -100,11 +100,17 @@ impl DomainEditor {
     /// full one.
     pub(crate) fn set_settings(&mut self, builder: &DomainBuilder) {
         if !self.settings.has_settings_of(builder) {
-            self.versions = Versions::default();
-            self.edit_index = None;
-            self.built.clear();
+            self.forget_builds();
         }
         self.settings = builder.without_obstacles();
+    }
+
+    /// Lets go of all that earlier builds have kept, so that the next is a full one.
+    pub(crate) fn forget_builds(&mut self) {
+        self.versions = Versions::default();
+        self.edit_index = None;
+        self.built.clear();
+        self.obstacles.begin_edit();
     }
 
     /// The obstacles as they are now, built or not, in no set order.
@@ -205,8 +211,14 @@ impl DomainEditor {
             self.settings.validate()?;
             self.obstacles().filter_map(fault).min_by_key(|&(id, _)| id)
         };
-        first
-            .map_or(Ok(()), |(id, cause)| Err(BuildError::BadObstacle { index: id.index(), cause }))
+        if let Some((id, cause)) = first {
+            return Err(BuildError::BadObstacle { index: id.index(), cause });
+        }
+        let refuse = |obstacle: &Obstacle| obstacle.refuse_layers(&self.settings.prices);
+        match self.versions.latest() {
+            Some(_) => self.built.keys().filter_map(|&id| self.get(id)).try_for_each(refuse),
+            None => self.obstacles.iter().try_for_each(refuse),
+        }
     }
 
     /// Applies the changes to a copy of the latest domain. `None` if a full build is needed instead.

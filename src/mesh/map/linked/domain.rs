@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     BuildError, Domain, Floor, FloorPoint, Link, LinkError, LinkId, LinkStep, NavError, NavPath,
-    TileGrid, base::limits::MAX_LINKS,
+    TileGrid, base::link::validate_all,
 };
 
 /// One [`Domain`] for each floor, and the [`Link`]s that join them or lead across one.
@@ -76,10 +76,7 @@ impl LinkedDomain {
         if let Some(pair) = floors.windows(2).find(clashes) {
             return Err(BuildError::BadFloor(pair[1].0.number()));
         }
-        BuildError::check_limit("links", links.len(), MAX_LINKS)?;
-        for (index, link) in links.iter().enumerate() {
-            link.validate().map_err(|cause| BuildError::BadLink { index, cause })?;
-        }
+        validate_all(&links)?;
         Ok(Self::of_checked(floors, links))
     }
 
@@ -162,7 +159,7 @@ impl LinkedDomain {
         let LinkedFloors { floors, ends, .. } = &*self.0;
         let from = floors.part(&floors.spot(from.into())?);
         let to = floors.part(&floors.spot(to.into())?);
-        Ok(from == to || ends.reached_from(from).contains(&to))
+        Ok(from == to || ends.reach.from(from).contains(&to))
     }
 
     /// The point of `point`'s floor that is nearest to it by Euclid, among those to which a path leads
@@ -177,7 +174,7 @@ impl LinkedDomain {
     ) -> Result<Vec2, NavError> {
         let LinkedFloors { floors, ends, .. } = &*self.0;
         let point = point.into();
-        let reached = ends.reached_from(floors.part(&floors.spot(from.into())?));
+        let reached = ends.reach.from(floors.part(&floors.spot(from.into())?));
         let floor = floors.find(point.floor)?;
         floors
             .domain(floor)
@@ -194,7 +191,7 @@ impl LinkedDomain {
         let LinkedFloors { floors, ends, .. } = &*self.0;
         let start = floors.part(&floors.spot(from)?);
         let floor = floors.find(point.floor)?;
-        let both_ways = &ends.reached_from(start) & &self.reversed().0.ends.reached_from(start);
+        let both_ways = ends.reach.there_and_back(start);
         let is_accepted = |component| both_ways.contains(&(floor, component));
         floors.domain(floor).space().nearest(point.position, is_accepted)
     }
@@ -209,7 +206,7 @@ impl LinkedDomain {
         to: impl Into<FloorPoint>,
     ) -> Result<NavPath, NavError> {
         let ends = [from.into(), to.into()];
-        self.path_by(&self.links_between(ends)?, ends, |floor, [from, to]| {
+        NavPath::by_links(self.links(), &self.links_between(ends)?, ends, |floor, [from, to]| {
             self.floor(floor)?.path(from, to)
         })
     }
@@ -231,24 +228,6 @@ impl LinkedDomain {
     /// The links that a shortest path crosses.
     pub(crate) fn links_between(&self, ends: [FloorPoint; 2]) -> Result<Vec<LinkStep>, NavError> {
         Ok(self.route(ends)?.map_or_else(Vec::new, |(_, links)| links))
-    }
-
-    /// The path by some links, of which `walk` finds each leg.
-    pub(crate) fn path_by(
-        &self,
-        links: &[LinkStep],
-        [from, to]: [FloorPoint; 2],
-        walk: impl Fn(Floor, [Vec2; 2]) -> Result<NavPath, NavError>,
-    ) -> Result<NavPath, NavError> {
-        let leg_end = |index: usize| links.get(index).map_or(to, |link| link.from).position;
-        let mut path = walk(from.floor, [from.position, leg_end(0)])?.on_floor(from.floor);
-        let mut length = f64::from(path.length());
-        for (index, &link) in links.iter().enumerate() {
-            let leg = walk(link.to.floor, [link.to.position, leg_end(index + 1)])?;
-            length += f64::from(self.links()[link.link.index()].cost()) + f64::from(leg.length());
-            path.append(link, &leg);
-        }
-        Ok(path.with_result(length as f32, None))
     }
 
     /// The cost of a shortest path and its links. `None` if no link could be of use.

@@ -1,11 +1,9 @@
 //! Places the ends of links on their floors, and tells which parts of free space the links join. A link that is
 //! shut, or has an end in a wall, is left out.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use crate::{
     Domain, Floor, FloorPoint, Link, LinkError, LinkStep, NavError,
-    base::link::LinkId,
+    base::link::{LinkId, Reach},
     mesh::{ids::ComponentId, locate::space::Place},
 };
 
@@ -82,8 +80,7 @@ pub(super) struct LinkEnds {
     by_floor: Vec<Vec<EndId>>,
     /// The links with an end on which nobody can stand, shut ones included.
     pub(super) broken: Vec<(LinkId, LinkError)>,
-    /// For a part of free space, the others to which one link leads from it.
-    onward: FxHashMap<FloorPart, FxHashSet<FloorPart>>,
+    pub(super) reach: Reach<FloorPart>,
 }
 
 impl LinkEnds {
@@ -110,8 +107,8 @@ impl LinkEnds {
             self.by_floor[spot.floor.0].push(EndId(self.ends.len() as u32));
             self.ends.push(PlacedEnd { point, spot, link: id, cost });
             let [near, far] = [spot, spots[1 - side]].map(|spot| floors.part(&spot));
-            if is_entrance && near != far {
-                self.onward.entry(near).or_default().insert(far);
+            if is_entrance {
+                self.reach.add(near, far);
             }
         }
     }
@@ -132,16 +129,5 @@ impl LinkEnds {
         let near = self.get(entrance);
         let far = self.get(entrance.other());
         LinkStep { link: near.link, from: near.point, to: far.point }
-    }
-
-    /// The parts that can be reached from one, itself included.
-    pub(super) fn reached_from(&self, start: FloorPart) -> FxHashSet<FloorPart> {
-        let mut reached = FxHashSet::from_iter([start]);
-        let mut pending = vec![start];
-        while let Some(part) = pending.pop() {
-            let onward = self.onward.get(&part).into_iter().flatten().copied();
-            pending.extend(onward.filter(|&next| reached.insert(next)));
-        }
-        reached
     }
 }

@@ -131,19 +131,10 @@ impl LinkedMap {
 
     /// A path of one floor's map, with all that follows it.
     pub(crate) fn completed(&self, floor: Floor, first: NavPath) -> Result<NavPath, NavError> {
-        let stands_for =
-            |floor, leg: &NavPath| self.stands_for(floor, leg.site().ok_or(NavError::Unreachable)?);
-        let (mut site, mut next) = stands_for(floor, &first)?;
-        let length = first.length();
-        let mut path = first.on_floor(floor);
-        // A path enters no link twice, unless a huge starting cost has rounded its tolls away.
-        for _ in 0..=self.domain().0.ends.len() {
-            let Some(link) = next else { return Ok(path.with_result(length, Some(site))) };
-            let leg = self.floor(link.to.floor)?.path(link.to.position)?;
-            path.append(link, &leg);
-            (site, next) = stands_for(link.to.floor, &leg)?;
-        }
-        Err(NavError::Unreachable)
+        let leg_from = |from: FloorPoint| self.floor(from.floor)?.path(from.position);
+        first.completed(floor, self.domain().links(), leg_from, |floor, site| {
+            self.stands_for(floor, site)
+        })
     }
 
     /// The point of `point`'s floor that is nearest to it by Euclid, among those from which a site can be

@@ -79,7 +79,9 @@ pub fn take_from_field(agent: &mut Agent, field: &FieldFloor) -> Result<(), NavE
     }
     if !may_walk_on(agent, field) {
         let next = field.walking_waypoint(at)?;
-        let keeps = |old| old == next || is_as_good_a_waypoint(field, at, old, next) == Ok(true);
+        let keeps = |old| {
+            old == next || field.is_as_good_a_waypoint(at, [old, next], WORTH_A_CHANGE) == Ok(true)
+        };
         if !matches!(agent.plan.way, Way::Field(old) if keeps(old)) {
             agent.plan.way = Way::Field(next);
         }
@@ -146,23 +148,6 @@ fn in_style(space: &SpaceFloor, taut: Vec<Vec2>, order: Order) -> Vec<Vec2> {
     let oriented = (order.style == PathStyle::Oriented)
         .then(|| space.staircase_for(&taut, order.is_steered).ok());
     oriented.flatten().unwrap_or_else(|| taut.into_points())
-}
-
-/// Whether the way through an old waypoint is as good as the field's way through `new`. It is not if it only leads on
-/// to `new`.
-fn is_as_good_a_waypoint(
-    field: &FieldFloor,
-    at: Vec2,
-    old: Vec2,
-    new: Vec2,
-) -> Result<bool, NavError> {
-    let space = &*field.space;
-    let through_old = space.leg_cost(at, old) + f64::from(field.distance(old)?);
-    Ok(space.ties(through_old, field.distance(at)?.into())
-        && field.walking_waypoint(old)? != new
-        && space.sees(at, old)
-        && field.path(at)?.euclidean_length()
-            >= WORTH_A_CHANGE * (at.distance(old) + field.path(old)?.euclidean_length()))
 }
 
 /// Whether an old path is still clear, and the new one from the same start gains nothing on it.

@@ -1,0 +1,19 @@
+//! Finds every tile's distance, a block of 16 by 16 tiles at a time.
+//!
+//! To *visit* a block is to sweep it until nothing changes. One sweep runs along the rows, both ways at once:
+//! each row becomes the least of itself and the row before plus the steps between them. The block is then
+//! transposed, so that the next sweep runs along its columns. A visit wakes each neighbour that would gain, and
+//! the waking block with the least distance is visited next.
+//!
+//! Invariant: a distance is always that of a real way, and only ever falls. So all end at the least, whatever
+//! the order of the visits and the width of the vectors.
+
+mod distances;
+mod repair;
+mod row;
+mod spread;
+mod steps;
+mod visit;
+
+pub(super) use distances::{Distances, UNREACHED};
+pub(super) use spread::{Hop, Hops, Network, Node, Seed};

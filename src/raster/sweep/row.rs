@@ -1,0 +1,245 @@
+//! Sixteen distances side by side, in 32 bits each or in 64.
+
+use std::{array, fmt::Debug};
+
+use fearless_simd::{Simd, prelude::*, u32x4, u32x16};
+
+use crate::raster::{
+    block::SIDE,
+    scale::{WALL, Weight},
+};
+
+/// A number that distances are kept in.
+pub trait Distance: Copy + Ord + Debug + Into<u64> + Send + Sync + 'static {
+    /// Out of reach. Adding any step to this does not wrap.
+    const FAR: Self;
+    type Row<S: Simd>: Row<S, Self>;
+
+    /// `None` if it does not fit under [`Self::FAR`].
+    fn new(value: u64) -> Option<Self>;
+
+    fn transpose<S: Simd>(simd: S, from: &[[Self; SIDE]; SIDE], to: &mut [[Self; SIDE]; SIDE]);
+}
+
+/// A row in the processor's registers. Every method is inlined into the one function that may use its vectors.
+pub trait Row<S: Simd, D>: Copy {
+    fn load(simd: S, values: &[D]) -> Self;
+    fn store(self, values: &mut [D; SIDE]);
+    /// A sum with a wall is at least [`Distance::FAR`].
+    fn plus(self, steps: &[Weight; SIDE]) -> Self;
+    fn least(self, other: Self) -> Self;
+    /// Each lane takes the value of the lane before it, and the first takes `edge`.
+    fn shifted_up(self, edge: D) -> Self;
+    /// Each lane takes the value of the lane after it, and the last takes `edge`.
+    fn shifted_down(self, edge: D) -> Self;
+    /// Sets the bits in which two rows differ.
+    fn with_difference(self, a: Self, b: Self) -> Self;
+    fn zero(simd: S) -> Self;
+    fn is_zero(self) -> bool;
+    /// The least value that is under `old`'s in its lane, or else [`Distance::FAR`].
+    fn least_under(self, old: Self) -> D;
+    /// Whether any distance is so great that one more step might not fit.
+    fn is_nearly_full(simd: S, rows: &[[D; SIDE]; SIDE], heaviest_step: Weight) -> bool;
+}
+
+impl Distance for u32 {
+    const FAR: Self = WALL;
+    type Row<S: Simd> = u32x16<S>;
+
+    #[inline]
+    fn new(value: u64) -> Option<Self> {
+        (value < WALL.into()).then_some(value as Self)
+    }
+
+    #[inline(always)]
+    fn transpose<S: Simd>(simd: S, from: &[[Self; SIDE]; SIDE], to: &mut [[Self; SIDE]; SIDE]) {
+        for y in [0, 8] {
+            for x in [0, 4, 8, 12] {
+                let low = transposed_square(simd, from, x, y);
+                let high = transposed_square(simd, from, x, y + 4);
+                for row in 0..4 {
+                    low[row].combine(high[row]).store_slice(&mut to[x + row][y..y + 8]);
+                }
+            }
+        }
+    }
+}
+
+/// The columns of a square of four by four. Every kind of vector can zip four lanes cheaply.
+#[inline(always)]
+fn transposed_square<S: Simd, const N: usize>(
+    simd: S,
+    from: &[[u32; N]],
+    x: usize,
+    y: usize,
+) -> [u32x4<S>; 4] {
+    let a = u32x4::from_slice(simd, &from[y][x..x + 4]);
+    let b = u32x4::from_slice(simd, &from[y + 1][x..x + 4]);
+    let c = u32x4::from_slice(simd, &from[y + 2][x..x + 4]);
+    let d = u32x4::from_slice(simd, &from[y + 3][x..x + 4]);
+    let (ac_low, ac_high) = a.interleave(c);
+    let (bd_low, bd_high) = b.interleave(d);
+    let (first, second) = ac_low.interleave(bd_low);
+    let (third, fourth) = ac_high.interleave(bd_high);
+    [first, second, third, fourth]
+}
+
+/// Transposes a block's weights with their ring.
+#[inline(always)]
+pub fn transpose_weights<S: Simd, const N: usize>(
+    simd: S,
+    from: &[[Weight; N]; N],
+    to: &mut [[Weight; N]; N],
+) {
+    for y in [0, 8] {
+        for x in [0, 4, 8, 12, N - 4] {
+            let low = transposed_square(simd, from, x, y);
+            let high = transposed_square(simd, from, x, y + 4);
+            for row in 0..4 {
+                low[row].combine(high[row]).store_slice(&mut to[x + row][y..y + 8]);
+            }
+        }
+    }
+    // The last squares overlap those before them, since 18 is no multiple of four.
+    for x in [0, 4, 8, 12, N - 4] {
+        let last = transposed_square(simd, from, x, N - 4);
+        for row in 0..4 {
+            last[row].store_slice(&mut to[x + row][N - 4..]);
+        }
+    }
+}
+
+impl<S: Simd> Row<S, u32> for u32x16<S> {
+    #[inline(always)]
+    fn load(simd: S, values: &[u32]) -> Self {
+        Self::from_slice(simd, values)
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [u32; SIDE]) {
+        self.store_array(values);
+    }
+
+    #[inline(always)]
+    fn plus(self, steps: &[Weight; SIDE]) -> Self {
+        self + Self::load_array_ref(self.simd, steps)
+    }
+
+    #[inline(always)]
+    fn least(self, other: Self) -> Self {
+        self.min(other)
+    }
+
+    #[inline(always)]
+    fn shifted_up(self, edge: u32) -> Self {
+        self.shift_elements_right::<1>(edge)
+    }
+
+    #[inline(always)]
+    fn shifted_down(self, edge: u32) -> Self {
+        self.shift_elements_left::<1>(edge)
+    }
+
+    #[inline(always)]
+    fn with_difference(self, a: Self, b: Self) -> Self {
+        self | (a ^ b)
+    }
+
+    #[inline(always)]
+    fn zero(simd: S) -> Self {
+        Self::splat(simd, 0)
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        self.simd_eq(0).all_true()
+    }
+
+    #[inline(always)]
+    fn least_under(self, old: Self) -> u32 {
+        let least = self.min(old);
+        least.simd_eq(old).select(Self::splat(self.simd, WALL), least).reduce_min()
+    }
+
+    #[inline(always)]
+    fn is_nearly_full(simd: S, rows: &[[u32; SIDE]; SIDE], heaviest_step: Weight) -> bool {
+        // Adding 1 turns FAR negative, so it cannot be the greatest.
+        let mut greatest = Self::zero(simd).cast_signed();
+        for row in rows {
+            greatest = greatest.max((Self::load_array_ref(simd, row) + 1).cast_signed());
+        }
+        greatest.simd_ge((WALL - heaviest_step) as i32).any_true()
+    }
+}
+
+/// For the rare field whose ways are too dear for 32 bits. The compiler makes what vectors it can of this.
+impl Distance for u64 {
+    const FAR: Self = u64::MAX / 2;
+    type Row<S: Simd> = [u64; SIDE];
+
+    #[inline]
+    fn new(value: u64) -> Option<Self> {
+        (value < Self::FAR).then_some(value)
+    }
+
+    fn transpose<S: Simd>(_: S, from: &[[Self; SIDE]; SIDE], to: &mut [[Self; SIDE]; SIDE]) {
+        *to = array::from_fn(|y| array::from_fn(|x| from[x][y]));
+    }
+}
+
+impl<S: Simd> Row<S, u64> for [u64; SIDE] {
+    #[inline]
+    fn load(_: S, values: &[u64]) -> Self {
+        array::from_fn(|lane| values[lane])
+    }
+
+    #[inline]
+    fn store(self, values: &mut Self) {
+        *values = self;
+    }
+
+    #[inline]
+    fn plus(self, steps: &[Weight; SIDE]) -> Self {
+        let widened = |step: Weight| if step == WALL { u64::FAR } else { step.into() };
+        array::from_fn(|lane| self[lane] + widened(steps[lane]))
+    }
+
+    #[inline]
+    fn least(self, other: Self) -> Self {
+        array::from_fn(|lane| self[lane].min(other[lane]))
+    }
+
+    #[inline]
+    fn shifted_up(self, edge: u64) -> Self {
+        array::from_fn(|lane| lane.checked_sub(1).map_or(edge, |before| self[before]))
+    }
+
+    #[inline]
+    fn shifted_down(self, edge: u64) -> Self {
+        array::from_fn(|lane| self.get(lane + 1).copied().unwrap_or(edge))
+    }
+
+    #[inline]
+    fn with_difference(self, a: Self, b: Self) -> Self {
+        array::from_fn(|lane| self[lane] | (a[lane] ^ b[lane]))
+    }
+
+    fn zero(_: S) -> Self {
+        [0; SIDE]
+    }
+
+    fn is_zero(self) -> bool {
+        self == [0; SIDE]
+    }
+
+    fn least_under(self, old: Self) -> u64 {
+        self.into_iter()
+            .zip(old)
+            .filter(|(new, old)| new < old)
+            .fold(u64::FAR, |least, it| least.min(it.0))
+    }
+
+    fn is_nearly_full(_: S, _: &[Self; SIDE], _: Weight) -> bool {
+        false
+    }
+}

@@ -1,0 +1,172 @@
+//! What each step from one row of a block to the next weighs.
+//!
+//! A visit works these out anew from the tiles' weights. Storing them would take six times the memory, and
+//! waiting for that memory takes longer than the sums.
+
+use fearless_simd::{Simd, f32x16, i32x16, prelude::*, u32x16};
+
+use crate::{
+    TileMoves,
+    raster::{
+        block::{Charge, SIDE, StepRule, WithRing, barred},
+        scale::{CORNER_FACTOR, HEAVIEST_CORNER, WALL, Weight},
+    },
+};
+
+/// There are 17 gaps between the rows of a block and of its ring. Gap 0 lies before the block's first row.
+const GAPS: usize = SIDE + 1;
+
+/// The steps across each gap in one direction, by the lane that they end in.
+#[repr(align(64))]
+pub struct Steps {
+    pub straight: [[Weight; SIDE]; GAPS],
+    /// The diagonal steps from the lane before, and from the lane after.
+    pub from_before: [[Weight; SIDE]; GAPS],
+    pub from_after: [[Weight; SIDE]; GAPS],
+}
+
+/// The steps to each next row, and those back.
+pub struct BothWays {
+    forward: Steps,
+    backward: Steps,
+    /// Whether `forward` serves for both.
+    are_same: bool,
+}
+
+impl BothWays {
+    pub const EMPTY: Self = Self { forward: Steps::WALLS, backward: Steps::WALLS, are_same: true };
+
+    /// Forward, then backward.
+    #[inline(always)]
+    pub fn get(&self) -> [&Steps; 2] {
+        [&self.forward, if self.are_same { &self.forward } else { &self.backward }]
+    }
+
+    #[inline(always)]
+    pub fn weigh<S: Simd>(&mut self, simd: S, weights: &WithRing<Weight>, rule: StepRule) {
+        self.are_same =
+            rule.charge == Charge::Dearest && !rule.cuts_corners && rule.moves != TileMoves::Six;
+        if self.are_same {
+            return self.forward.weigh_by_the_dearest(
+                simd,
+                weights,
+                rule.moves == TileMoves::Eight,
+            );
+        }
+        for (steps, is_backward) in [(&mut self.forward, false), (&mut self.backward, true)] {
+            steps.weigh_by_any_rule(simd, weights, rule, is_backward);
+        }
+    }
+
+    /// Shuts the steps that thin walls bar. `is_transposed` says that the rows here are the block's columns.
+    pub fn shut(&mut self, all: &WithRing<u8>, is_transposed: bool) {
+        let across_gap = if is_transposed { barred::STEP_IN_X } else { barred::STEP_IN_Y };
+        for steps in [&mut self.forward, &mut self.backward] {
+            for (gap, lane) in (0..GAPS).flat_map(|gap| (0..SIDE).map(move |lane| (gap, lane))) {
+                let bits =
+                    |lane: usize| if is_transposed { all[lane][gap] } else { all[gap][lane] };
+                let shut = |step: &mut Weight, bit: u8| *step = if bit == 0 { *step } else { WALL };
+                shut(&mut steps.straight[gap][lane], bits(lane + 1) & across_gap);
+                shut(&mut steps.from_before[gap][lane], bits(lane) & barred::CELL);
+                shut(&mut steps.from_after[gap][lane], bits(lane + 1) & barred::CELL);
+            }
+        }
+    }
+}
+
+/// The weights of a row's tiles: 0 gives those before each lane, 1 the lanes' own, and 2 those after.
+#[inline(always)]
+fn lanes<S: Simd>(simd: S, row: &[Weight], first: usize) -> u32x16<S> {
+    u32x16::from_slice(simd, &row[first..first + SIDE])
+}
+
+/// [`across_corner`](crate::raster::scale::across_corner) for a whole row.
+#[inline(always)]
+fn across_corners<S: Simd>(weights: u32x16<S>) -> u32x16<S> {
+    let floats: f32x16<S> = weights.cast_signed().to_float();
+    let longer: i32x16<S> = (floats * CORNER_FACTOR + 0.5).min(HEAVIEST_CORNER).to_int();
+    longer.cast_unsigned().max(weights)
+}
+
+/// What a step is charged, given its two tiles and the dearest that it touches.
+#[inline(always)]
+fn charged<S: Simd>(
+    from: u32x16<S>,
+    to: u32x16<S>,
+    dearest: u32x16<S>,
+    charge: Charge,
+) -> u32x16<S> {
+    match charge {
+        Charge::Dearest => dearest,
+        Charge::From => dearest.simd_eq(WALL).select(dearest, from),
+        Charge::To => dearest.simd_eq(WALL).select(dearest, to),
+    }
+}
+
+impl Steps {
+    const WALLS: Self = Self {
+        straight: [[WALL; SIDE]; GAPS],
+        from_before: [[WALL; SIDE]; GAPS],
+        from_after: [[WALL; SIDE]; GAPS],
+    };
+
+    /// The usual rule, under which both diagonals of a cell weigh the same in both directions.
+    #[inline(always)]
+    fn weigh_by_the_dearest<S: Simd>(
+        &mut self,
+        simd: S,
+        weights: &WithRing<Weight>,
+        has_diagonals: bool,
+    ) {
+        for gap in 0..GAPS {
+            let [near, far] = [&weights[gap], &weights[gap + 1]];
+            let straight = lanes(simd, near, 1).max(lanes(simd, far, 1));
+            straight.store_array(&mut self.straight[gap]);
+            if has_diagonals {
+                let before = lanes(simd, near, 0).max(lanes(simd, far, 0));
+                let cells = across_corners(straight.max(before));
+                cells.store_array(&mut self.from_before[gap]);
+                // The cell after each lane is the one before the next lane.
+                let last = near[SIDE].max(far[SIDE]).max(near[SIDE + 1]).max(far[SIDE + 1]);
+                let last = crate::raster::scale::across_corner(last);
+                cells.shift_elements_left::<1>(last).store_array(&mut self.from_after[gap]);
+            }
+        }
+    }
+
+    /// [`WeightBlock::step`](crate::raster::block::WeightBlock::step) for every step in one direction.
+    #[inline(always)]
+    fn weigh_by_any_rule<S: Simd>(
+        &mut self,
+        simd: S,
+        weights: &WithRing<Weight>,
+        rule: StepRule,
+        is_backward: bool,
+    ) {
+        for gap in 0..GAPS {
+            let from_row = &weights[gap + usize::from(is_backward)];
+            let to_row = &weights[gap + usize::from(!is_backward)];
+            let behind = lanes(simd, from_row, 1);
+            let to = lanes(simd, to_row, 1);
+            charged(behind, to, behind.max(to), rule.charge).store_array(&mut self.straight[gap]);
+            if rule.moves == TileMoves::Four {
+                continue;
+            }
+            for (steps, first) in [(&mut self.from_before[gap], 0), (&mut self.from_after[gap], 2)]
+            {
+                let from = lanes(simd, from_row, first);
+                if rule.moves == TileMoves::Six {
+                    charged(from, to, from.max(to), rule.charge).store_array(steps);
+                    continue;
+                }
+                let beside = lanes(simd, to_row, first);
+                let mut passed = behind.max(beside);
+                if rule.cuts_corners {
+                    passed = passed.simd_eq(WALL).select(behind.min(beside), passed);
+                }
+                let dearest = from.max(to).max(passed);
+                across_corners(charged(from, to, dearest, rule.charge)).store_array(steps);
+            }
+        }
+    }
+}
