@@ -23,11 +23,18 @@ pub struct Costs {
 
 impl Costs {
     pub fn new(grid: &TileGrid) -> Self {
-        let size = grid.size() + 2;
+        Self::from_fn(grid.size(), |tile| {
+            (!grid.is_blocked(tile)).then(|| grid.ground(tile).cost())
+        })
+    }
+
+    /// `cost_of` gives `None` for a blocked tile.
+    pub fn from_fn(inner: UVec2, cost_of: impl Fn(UVec2) -> Option<f32>) -> Self {
+        let size = inner + 2;
         let cost = |index: u32| {
             let tile = UVec2::new(index % size.x, index / size.x).wrapping_sub(UVec2::ONE);
-            let is_free = tile.cmplt(grid.size()).all() && !grid.is_blocked(tile);
-            if is_free { (grid.ground(tile).cost() * PARTS) as u8 } else { BLOCKED }
+            let cost = tile.cmplt(inner).all().then(|| cost_of(tile)).flatten();
+            cost.map_or(BLOCKED, |cost| (cost * PARTS) as u8)
         };
         let tiles: Vec<u8> = (0..size.element_product()).map(cost).collect();
         Self { stride: size.x, cheapest: tiles.iter().copied().min().unwrap_or(1).into(), tiles }
@@ -137,7 +144,11 @@ impl<'a, const IS_OCTILE: bool> Field<'a, IS_OCTILE> {
         distances
     }
 
+    /// From the last goal to a free tile; infinite if there is no path.
     pub fn distance(&self, center: Vec2) -> f32 {
-        self.distances[self.costs.index(center) as usize] as f32 / (PARTS * Self::STRAIGHT as f32)
+        match self.distances[self.costs.index(center) as usize] {
+            u32::MAX => f32::INFINITY,
+            distance => distance as f32 / (PARTS * Self::STRAIGHT as f32),
+        }
     }
 }

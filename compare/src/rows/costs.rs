@@ -1,7 +1,9 @@
 //! Terrain costs: on tiles against grid searches, and how polygons scale.
 
 use anyhow::{Context, Result, ensure};
-use bevy_l1_path::{Clearance, Domain, DomainBuilder, Metric, TileGrid};
+use bevy_l1_path::{
+    Clearance, Domain, DomainBuilder, Metric, NavError, NavPath, TileGrid, glam::Vec2,
+};
 
 use crate::{
     measure::{self, Timer, per_input},
@@ -67,13 +69,24 @@ fn map<const IS_OCTILE: bool>(grid: &TileGrid, costs: &Costs, timer: Timer) -> R
 fn path(grid: &TileGrid, costs: &Costs, timer: Timer) -> Result<Row> {
     let domain = settings(grid).obstacle(grid.clone()).build()?;
     let places = Places::new(&domain, Kind::Grid)?;
+    path_against_peers(grid, costs, &places, |[from, to]| domain.path(from, to), timer)
+}
+
+/// One four-way path by our `search`, against the fastest peer.
+pub fn path_against_peers(
+    #[cfg_attr(not(feature = "northstar"), expect(unused_variables))] grid: &TileGrid,
+    costs: &Costs,
+    places: &Places,
+    search: impl Fn([Vec2; 2]) -> Result<NavPath, NavError>,
+    timer: Timer,
+) -> Result<Row> {
     let mut peers: Vec<Box<dyn GridPeer>> = Vec::new();
     #[cfg(feature = "northstar")]
     peers.extend(crate::peers::northstar::settings(grid));
     // For each peer, how much dearer its paths are than the cheapest.
     let mut excess = vec![Vec::new(); peers.len()];
     for ends @ [from, to] in places.pairs(0, PATHS_A_ROUND).into_iter().filter(|[a, b]| a != b) {
-        let ours = domain.path(from, to)?.length();
+        let ours = search(ends)?.length();
         let exact = costs.a_star(ends).context("no path")?;
         ensure!(agree(ours, exact), "{from} to {to}: {ours}, and by A* {exact}");
         for (peer, excess) in peers.iter_mut().zip(&mut excess) {
@@ -83,10 +96,7 @@ fn path(grid: &TileGrid, costs: &Costs, timer: Timer) -> Result<Row> {
     }
     let times = timer.columns(|round| {
         let pairs = places.pairs(round, PATHS_A_ROUND);
-        let own = [
-            per_input(&pairs, |[a, b]| domain.path(a, b)),
-            per_search(&pairs, |it| costs.a_star(it)),
-        ];
+        let own = [per_input(&pairs, &search), per_search(&pairs, |it| costs.a_star(it))];
         own.into_iter().chain(peers.iter_mut().map(|peer| peer.time(&pairs))).collect()
     })?;
     let verdict = |excess: &Vec<f32>| {

@@ -12,6 +12,7 @@ mod roads;
 mod scaling;
 mod side_by_side;
 mod sites;
+mod tile_moves;
 mod unions;
 
 use bevy_l1_path::TileGrid;
@@ -116,5 +117,6 @@ pub fn jobs<'a>(scenes: &'a [Scene], with_costs: &'a [(String, TileGrid)]) -> Ve
     }));
     jobs.push(job("voronoi/simple-polygon", |t| sites::voronoi(&shapes::cavern(1000), t)));
     jobs.push(job("voronoi/obstacles", |t| sites::voronoi(&shapes::rounds(1000, 6), t)));
+    jobs.extend(tile_moves::jobs(scenes, with_costs));
     jobs
 }

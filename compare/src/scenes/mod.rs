@@ -39,7 +39,7 @@ pub struct Scene {
     pub name: String,
     pub kind: Kind,
     /// The name of the level whose targets apply: its own, or the one that it stands in for.
-    role: String,
+    pub role: String,
     source: Source,
     level: OnceCell<Level>,
 }
