@@ -1,6 +1,7 @@
 //! Paints the weights of one block.
 
 use glam::{DVec2, IVec2, ivec2};
+use wide::u32x4;
 
 use super::{
     rings::{Mask, Rings, WINDOW, Window},
@@ -69,9 +70,17 @@ impl<'a> Canvas<'a> {
     }
 
     fn fill(&mut self, mask: &Mask, weight: Weight) {
-        for (row, &bits) in self.weights.iter_mut().zip(mask).filter(|it| *it.1 != 0) {
-            for (x, own) in row.iter_mut().enumerate() {
-                *own = if bits & 1 << x != 0 { weight } else { *own };
+        let whole_row = self.window.whole_row();
+        let fours = (self.window.size as usize).div_ceil(4);
+        for (row, bits) in self.weights.iter_mut().zip(mask).take(self.window.size as usize) {
+            let mut bits = bits & whole_row;
+            if bits == 0 {
+                continue;
+            }
+            for four in &mut row.as_chunks_mut::<4>().0[..fours] {
+                let is_taken = (u32x4::splat(bits) & u32x4::new([1, 2, 4, 8])).simd_ne(u32x4::ZERO);
+                *four = is_taken.select(u32x4::splat(weight), u32x4::new(*four)).to_array();
+                bits >>= 4;
             }
         }
     }

@@ -38,6 +38,10 @@ impl Window {
         }
     }
 
+    pub fn whole_row(self) -> u32 {
+        u32::MAX >> (WINDOW as i32 - self.size)
+    }
+
     /// The bits of a row's centres from one coordinate to another.
     fn run(self, start: f64, end: f64) -> u32 {
         let first = (start - f64::from(self.first.x)).ceil().max(0.0);
@@ -101,6 +105,13 @@ impl Rings {
     /// The centres that the rings wind round or touch.
     pub fn covered(&self, window: Window) -> Mask {
         let mut mask = [0; WINDOW];
+        // Most windows lie far from every edge, and then one centre speaks for all.
+        if self.edges_in(window).next().is_none() {
+            if self.contains((window.first + window.size / 2).into()) {
+                mask[..window.size as usize].fill(window.whole_row());
+            }
+            return mask;
+        }
         let mut crossings = Vec::new();
         let rows = |low: f64, high: f64| {
             (low.ceil().max(window.first.y.into()) as i32)

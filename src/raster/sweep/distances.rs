@@ -7,7 +7,7 @@ use glam::IVec2;
 use super::{
     repair::repaired,
     row::Distance,
-    spread::{Dispatch, Network, Node, Seed, Spread, Table, TooFar, distance_in},
+    spread::{Network, Node, Seed, Spread, Table, TooFar, distance_in},
     visit::DistanceBlock,
 };
 use crate::raster::TileFloor;
@@ -27,7 +27,7 @@ thread_local! {
     static SPARE: Cell<Option<Spread<u32>>> = const { Cell::new(None) };
 }
 
-fn search<D: Dispatch>(
+fn search<D: Distance>(
     spread: &mut Spread<D>,
     network: Network,
     seeds: &[Seed],

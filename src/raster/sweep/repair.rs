@@ -13,7 +13,10 @@
 use glam::IVec2;
 use rustc_hash::FxHashMap;
 
-use super::spread::{Dispatch, Network, Node, Seed, Spread, Table};
+use super::{
+    row::Distance,
+    spread::{Network, Node, Seed, Spread, Table},
+};
 use crate::raster::{
     TileFloor,
     block::{SIDE, WITH_RING, WeightBlock, within_block},
@@ -29,7 +32,7 @@ const LEAST_TESTS: usize = 256;
 
 /// `tables` are those of the `earlier` floors, for the same seeds and hops. `None` if new ones are quicker, or a
 /// distance does not fit any more.
-pub fn repaired<D: Dispatch>(
+pub fn repaired<D: Distance>(
     tables: &[Table<D>],
     earlier: &[TileFloor],
     network: Network,
@@ -91,7 +94,7 @@ pub fn repaired<D: Dispatch>(
     Some(spread.tables)
 }
 
-fn is_supported<D: Dispatch>(spread: &Spread<D>, network: Network, node: Node) -> bool {
+fn is_supported<D: Distance>(spread: &Spread<D>, network: Network, node: Node) -> bool {
     let own: u64 = spread.distance(network, node).into();
     let block = network.floors[node.floor].block_at(node.tile);
     let at = within_block(node.tile);

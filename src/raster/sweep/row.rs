@@ -2,10 +2,10 @@
 
 use std::{array, fmt::Debug};
 
-use fearless_simd::{Simd, prelude::*, u32x4, u32x16};
+use fearless_simd::{Simd, prelude::*, u32x4, u32x8, u32x16};
 
 use crate::raster::{
-    block::SIDE,
+    block::{SIDE, WITH_RING, WithRing},
     scale::{WALL, Weight},
 };
 
@@ -55,57 +55,69 @@ impl Distance for u32 {
     fn transpose<S: Simd>(simd: S, from: &[[Self; SIDE]; SIDE], to: &mut [[Self; SIDE]; SIDE]) {
         for y in [0, 8] {
             for x in [0, 4, 8, 12] {
-                let low = transposed_square(simd, from, x, y);
-                let high = transposed_square(simd, from, x, y + 4);
-                for row in 0..4 {
-                    low[row].combine(high[row]).store_slice(&mut to[x + row][y..y + 8]);
+                let columns = columns_of_strip(simd, from, x, y);
+                for index in 0..4 {
+                    columns[index].store_slice(&mut to[x + index][y..y + 8]);
                 }
             }
         }
     }
 }
 
-/// The columns of a square of four by four. Every kind of vector can zip four lanes cheaply.
+/// The four columns of a strip that is eight rows high.
 #[inline(always)]
-fn transposed_square<S: Simd, const N: usize>(
+fn columns_of_strip<S: Simd, const N: usize>(
     simd: S,
-    from: &[[u32; N]],
+    from: &[[u32; N]; N],
     x: usize,
     y: usize,
-) -> [u32x4<S>; 4] {
-    let a = u32x4::from_slice(simd, &from[y][x..x + 4]);
-    let b = u32x4::from_slice(simd, &from[y + 1][x..x + 4]);
-    let c = u32x4::from_slice(simd, &from[y + 2][x..x + 4]);
-    let d = u32x4::from_slice(simd, &from[y + 3][x..x + 4]);
-    let (ac_low, ac_high) = a.interleave(c);
-    let (bd_low, bd_high) = b.interleave(d);
-    let (first, second) = ac_low.interleave(bd_low);
-    let (third, fourth) = ac_high.interleave(bd_high);
+) -> [u32x8<S>; 4] {
+    let (ac_low, ac_high) = zip_halves(two_rows(simd, from, x, y), two_rows(simd, from, x, y + 2));
+    let (bd_low, bd_high) =
+        zip_halves(two_rows(simd, from, x, y + 1), two_rows(simd, from, x, y + 3));
+    let (first, second) = zip_halves(ac_low, bd_low);
+    let (third, fourth) = zip_halves(ac_high, bd_high);
     [first, second, third, fourth]
 }
 
-/// Transposes a block's weights with their ring.
+/// Four values of one row, and those four rows further on.
 #[inline(always)]
-pub fn transpose_weights<S: Simd, const N: usize>(
+fn two_rows<S: Simd, const N: usize>(
     simd: S,
-    from: &[[Weight; N]; N],
-    to: &mut [[Weight; N]; N],
-) {
-    for y in [0, 8] {
-        for x in [0, 4, 8, 12, N - 4] {
-            let low = transposed_square(simd, from, x, y);
-            let high = transposed_square(simd, from, x, y + 4);
-            for row in 0..4 {
-                low[row].combine(high[row]).store_slice(&mut to[x + row][y..y + 8]);
+    from: &[[u32; N]; N],
+    x: usize,
+    y: usize,
+) -> u32x8<S> {
+    let low = u32x4::from_slice(simd, &from[y][x..x + 4]);
+    low.combine(u32x4::from_slice(simd, &from[y + 4][x..x + 4]))
+}
+
+/// Interleaves the low halves of two vectors, and apart from those the high halves. Every kind of vector has an
+/// instruction for that, which the compiler finds since the halves' moves here cancel those within `interleave`.
+#[inline(always)]
+fn zip_halves<S: Simd>(a: u32x8<S>, b: u32x8<S>) -> (u32x8<S>, u32x8<S>) {
+    let (low, high) = a.interleave(b);
+    let (first, second) = low.split();
+    let (third, fourth) = high.split();
+    (first.combine(third), second.combine(fourth))
+}
+
+/// Transposes a block's weights. Of the ring it takes the two columns, but of the rows only the two tiles at each
+/// end: steps along a column need no more, and neither do diagonals that leave the block.
+#[inline(always)]
+pub fn transpose_weights<S: Simd>(simd: S, from: &WithRing<Weight>, to: &mut WithRing<Weight>) {
+    for y in [1, 9] {
+        // The last strip overlaps the one before it, since 18 is no multiple of four.
+        for x in [0, 4, 8, 12, WITH_RING - 4] {
+            let columns = columns_of_strip(simd, from, x, y);
+            for index in 0..4 {
+                columns[index].store_slice(&mut to[x + index][y..y + 8]);
             }
         }
     }
-    // The last squares overlap those before them, since 18 is no multiple of four.
-    for x in [0, 4, 8, 12, N - 4] {
-        let last = transposed_square(simd, from, x, N - 4);
-        for row in 0..4 {
-            last[row].store_slice(&mut to[x + row][N - 4..]);
-        }
+    for x in [0, 1, SIDE, SIDE + 1] {
+        to[x][0] = from[0][x];
+        to[x][SIDE + 1] = from[SIDE + 1][x];
     }
 }
 

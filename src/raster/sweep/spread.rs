@@ -2,17 +2,20 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 use glam::IVec2;
 use rustc_hash::FxHashMap;
 
 use super::{
     row::Distance,
-    visit::{DistanceBlock, Gains, NEIGHBOURS, Ring, Scratch, Visit},
+    visit::{DistanceBlock, NEIGHBOURS, Ring, Visitor},
 };
-use crate::raster::{
-    TileFloor,
-    block::{SIDE, StepRule, WITH_RING, within_block},
+use crate::{
+    TileMoves,
+    raster::{
+        TileFloor,
+        block::{SIDE, StepRule, within_block},
+    },
 };
 
 /// A tile of one floor.
@@ -86,46 +89,37 @@ pub type Table<D> = Vec<Option<Arc<DistanceBlock<D>>>>;
 /// The key of a block that nothing has woken.
 const ASLEEP: u64 = u64::MAX;
 
+/// A key, a floor and a block in one number, which the heap compares without a branch.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Waking(u128);
+
+impl Waking {
+    #[inline]
+    fn new(key: u64, floor: usize, block: usize) -> Self {
+        Self(u128::from(key) << 64 | (floor as u128) << 32 | block as u128)
+    }
+
+    #[inline]
+    fn parts(self) -> (u64, usize, usize) {
+        ((self.0 >> 64) as u64, (self.0 >> 32) as u32 as usize, self.0 as u32 as usize)
+    }
+}
+
 /// A search, and the distances that it has found so far.
 pub struct Spread<D> {
     /// For each floor.
     pub tables: Vec<Table<D>>,
     /// For each block of each floor, the key under which it is in `awake`.
     keys: Vec<Vec<u64>>,
-    /// Keys, floors and blocks. An entry whose key is not the block's any more is out of date.
-    awake: BinaryHeap<Reverse<(u64, u16, u32)>>,
+    /// An entry whose key is not the block's any more is out of date.
+    awake: BinaryHeap<Reverse<Waking>>,
     /// The floors and blocks that have got distances, so that clearing costs no more than searching did.
     reached: Vec<(usize, usize)>,
-    scratch: Box<Scratch<D>>,
 }
 
-/// Runs a visit with the widest vectors that this processor has.
-pub trait Dispatch: Distance {
-    fn visit(level: Level, visit: Visit<Self>) -> Option<Gains<Self>>;
-}
-
-impl Dispatch for u32 {
-    fn visit(level: Level, visit: Visit<Self>) -> Option<Gains<Self>> {
-        dispatch!(level, simd => visit.run(simd))
-    }
-}
-
-impl Dispatch for u64 {
-    fn visit(level: Level, visit: Visit<Self>) -> Option<Gains<Self>> {
-        dispatch!(level, simd => visit.run(simd))
-    }
-}
-
-impl<D: Dispatch> Spread<D> {
+impl<D: Distance> Spread<D> {
     pub fn new(tables: Vec<Table<D>>) -> Self {
-        let keys = Vec::new();
-        Self {
-            tables,
-            keys,
-            awake: BinaryHeap::new(),
-            reached: Vec::new(),
-            scratch: Scratch::new(),
-        }
+        Self { tables, keys: Vec::new(), awake: BinaryHeap::new(), reached: Vec::new() }
     }
 
     /// Gives the tables room for a network. They must be empty, or be for that network already.
@@ -136,7 +130,6 @@ impl<D: Dispatch> Spread<D> {
             self.tables[index].resize(floor.frame().block_count(), None);
             self.keys[index].resize(floor.frame().block_count(), ASLEEP);
         }
-        self.scratch.forget_steps();
     }
 
     /// Empties the tables for the next search.
@@ -144,8 +137,8 @@ impl<D: Dispatch> Spread<D> {
         for (floor, block) in self.reached.drain(..) {
             self.tables[floor][block] = None;
         }
-        for Reverse((_, floor, block)) in self.awake.drain() {
-            self.keys[usize::from(floor)][block as usize] = ASLEEP;
+        for (_, floor, block) in self.awake.drain().map(|it| it.0.parts()) {
+            self.keys[floor][block] = ASLEEP;
         }
     }
 
@@ -153,23 +146,14 @@ impl<D: Dispatch> Spread<D> {
         distance_in(&self.tables[node.floor], &network.floors[node.floor], node.tile)
     }
 
-    fn block_mut<'a>(
-        tables: &'a mut [Table<D>],
-        reached: &mut Vec<(usize, usize)>,
-        floor: usize,
-        block: usize,
-    ) -> &'a mut DistanceBlock<D> {
-        Arc::make_mut(tables[floor][block].get_or_insert_with(|| {
-            reached.push((floor, block));
-            Arc::new(DistanceBlock::UNREACHED)
-        }))
-    }
-
     /// Sets a node's distance, and wakes its block under `key`.
     pub fn set(&mut self, network: Network, node: Node, distance: D, key: u64) {
         let block = network.floors[node.floor].frame().block_of(node.tile);
-        Self::block_mut(&mut self.tables, &mut self.reached, node.floor, block)
-            .set(within_block(node.tile), distance);
+        let distances = self.tables[node.floor][block].get_or_insert_with(|| {
+            self.reached.push((node.floor, block));
+            Arc::new(DistanceBlock::UNREACHED)
+        });
+        Arc::make_mut(distances).set(within_block(node.tile), distance);
         self.wake(node.floor, block, key);
     }
 
@@ -195,17 +179,26 @@ impl<D: Dispatch> Spread<D> {
     pub fn wake(&mut self, floor: usize, block: usize, key: u64) {
         if key < self.keys[floor][block] {
             self.keys[floor][block] = key;
-            self.awake.push(Reverse((key, floor as u16, block as u32)));
+            self.awake.push(Reverse(Waking::new(key, floor, block)));
         }
     }
 
     /// Visits blocks until all distances are the least, or just those of some `targets` of one floor.
     pub fn run(&mut self, network: Network, targets: &[Node]) -> Result<(), TooFar> {
-        let level = Level::new();
-        let mut ring = [[D::FAR; WITH_RING]; 4];
-        while let Some(Reverse((key, floor, block))) = self.awake.pop() {
-            let index = usize::from(floor);
-            let block = block as usize;
+        dispatch!(Level::new(), simd => self.run_with(simd, network, targets))
+    }
+
+    /// All vector code is inlined into this, which is compiled once for each kind of vector.
+    #[inline(always)]
+    fn run_with<S: Simd>(
+        &mut self,
+        simd: S,
+        network: Network,
+        targets: &[Node],
+    ) -> Result<(), TooFar> {
+        let mut visitor = Visitor::new(network.rule);
+        let unreached = DistanceBlock::UNREACHED;
+        while let Some((key, index, block)) = self.awake.pop().map(|it| it.0.parts()) {
             if self.keys[index][block] != key {
                 continue;
             }
@@ -223,27 +216,36 @@ impl<D: Dispatch> Spread<D> {
             let offset = |step: IVec2| {
                 block.wrapping_add_signed((step.y * frame.blocks.x + step.x) as isize)
             };
-            read_ring(&self.tables[index], NEIGHBOURS.map(offset), &mut ring);
-            let visit = Visit {
-                weights: floor.block(block),
-                rule: network.rule,
-                heaviest_step: floor.heaviest_step(),
-                ring: &ring,
-                block: Self::block_mut(&mut self.tables, &mut self.reached, index, block),
-                scratch: &mut self.scratch,
-            };
-            let gains = D::visit(level, visit).ok_or(TooFar)?;
+            let table = &mut self.tables[index];
+            let distances = |block: usize| table[block].as_deref().unwrap_or(&unreached);
+            visitor.block.clone_from(distances(block));
+            let ring = ring_of(|side| distances(offset(NEIGHBOURS[side])), network.rule);
+            let gains = visitor
+                .visit(simd, floor.block(block), &ring, floor.heaviest_step())
+                .ok_or(TooFar)?;
+            if let Some(own) = table[block].as_mut().and_then(Arc::get_mut) {
+                own.clone_from(&visitor.block);
+            } else if table[block].replace(Arc::new(visitor.block.clone())).is_none() {
+                self.reached.push((index, block));
+            }
 
             // A link may lead to the target from anywhere, so with links no estimate is safe.
-            let aim = targets.first().filter(|_| network.hops.all.is_empty());
-            let first_tile = || frame.first_tile(block);
-            for (gain, step) in gains.into_iter().zip(NEIGHBOURS).filter(|it| it.0 != D::FAR) {
-                let to_go = aim
-                    .map_or(0, |_| least_to_go(floor, first_tile() + step * SIDE as i32, targets));
-                self.wake(index, offset(step), gain.into() + to_go);
+            let has_aim = !targets.is_empty() && network.hops.all.is_empty();
+            let first_tile = frame.first_tile(block);
+            let mut gaining =
+                (0..8).fold(0u32, |bits, it| bits | u32::from(gains[it] != D::FAR) << it);
+            while gaining != 0 {
+                let side = gaining.trailing_zeros() as usize;
+                gaining &= gaining - 1;
+                let step = NEIGHBOURS[side];
+                let to_go = match has_aim {
+                    true => least_to_go(floor, first_tile + step * SIDE as i32, targets),
+                    false => 0,
+                };
+                self.wake(index, offset(step), gains[side].into() + to_go);
             }
             if !network.hops.all.is_empty() {
-                for hop in network.hops.near(Node { floor: index, tile: first_tile() }) {
+                for hop in network.hops.near(Node { floor: index, tile: first_tile }) {
                     self.cross(network, hop)?;
                 }
             }
@@ -268,26 +270,27 @@ pub fn distance_in<D: Distance>(table: &Table<D>, floor: &TileFloor, tile: IVec2
     block.map_or(D::FAR, |block| block.rows[at.y as usize][at.x as usize])
 }
 
-/// `neighbours` are the indices of the blocks round one, in the order of [`NEIGHBOURS`].
-#[inline]
-fn read_ring<D: Distance>(table: &Table<D>, neighbours: [usize; 8], ring: &mut Ring<D>) {
+/// `neighbour` gives the distances of one of the [`NEIGHBOURS`].
+#[inline(always)]
+fn ring_of<'a, D: Distance>(
+    neighbour: impl Fn(usize) -> &'a DistanceBlock<D>,
+    rule: StepRule,
+) -> Ring<'a, D> {
     const LAST: usize = SIDE - 1;
-    let [below, above, left, right, corners @ ..] = neighbours.map(|index| table[index].as_deref());
-    let lines = [
-        below.map(|it| &it.rows[LAST]),
-        above.map(|it| &it.rows[0]),
-        left.map(|it| &it.columns[1]),
-        right.map(|it| &it.columns[0]),
+    let sides = [
+        &neighbour(0).rows[LAST],
+        &neighbour(1).rows[0],
+        &neighbour(2).columns[1],
+        &neighbour(3).columns[0],
     ];
-    let corner = |index: usize, column: usize, row: usize| {
-        corners[index].map_or(D::FAR, |it| it.columns[column][row])
-    };
-    let [a, b, c, d] = [corner(0, 1, LAST), corner(1, 0, LAST), corner(2, 1, 0), corner(3, 0, 0)];
-    for ((side, line), [first, last]) in
-        ring.iter_mut().zip(lines).zip([[a, b], [c, d], [a, c], [b, d]])
-    {
-        side[1..=SIDE].copy_from_slice(line.unwrap_or(&[D::FAR; SIDE]));
-        side[0] = first;
-        side[SIDE + 1] = last;
+    if rule.moves == TileMoves::Four {
+        return Ring { sides, corners: [D::FAR; 4] };
     }
+    let corners = [
+        neighbour(4).columns[1][LAST],
+        neighbour(5).columns[0][LAST],
+        neighbour(6).columns[1][0],
+        neighbour(7).columns[0][0],
+    ];
+    Ring { sides, corners }
 }

@@ -42,19 +42,27 @@ impl BothWays {
         [&self.forward, if self.are_same { &self.forward } else { &self.backward }]
     }
 
+    /// Where the rows are the block's columns, diagonals are weighed only across the first gap and the last.
     #[inline(always)]
-    pub fn weigh<S: Simd>(&mut self, simd: S, weights: &WithRing<Weight>, rule: StepRule) {
+    pub fn weigh<S: Simd>(
+        &mut self,
+        simd: S,
+        weights: &WithRing<Weight>,
+        rule: StepRule,
+        is_transposed: bool,
+    ) {
+        let stride = if is_transposed { SIDE } else { 1 };
         self.are_same =
             rule.charge == Charge::Dearest && !rule.cuts_corners && rule.moves != TileMoves::Six;
         if self.are_same {
-            return self.forward.weigh_by_the_dearest(
-                simd,
-                weights,
-                rule.moves == TileMoves::Eight,
-            );
+            self.forward.weigh_sides_by_the_dearest(simd, weights);
+            if rule.moves == TileMoves::Eight {
+                self.forward.weigh_cells_by_the_dearest(simd, weights, stride);
+            }
+            return;
         }
         for (steps, is_backward) in [(&mut self.forward, false), (&mut self.backward, true)] {
-            steps.weigh_by_any_rule(simd, weights, rule, is_backward);
+            steps.weigh_by_any_rule(simd, weights, rule, is_backward, stride);
         }
     }
 
@@ -110,31 +118,37 @@ impl Steps {
         from_after: [[WALL; SIDE]; GAPS],
     };
 
-    /// The usual rule, under which both diagonals of a cell weigh the same in both directions.
     #[inline(always)]
-    fn weigh_by_the_dearest<S: Simd>(
-        &mut self,
-        simd: S,
-        weights: &WithRing<Weight>,
-        has_diagonals: bool,
-    ) {
+    fn weigh_sides_by_the_dearest<S: Simd>(&mut self, simd: S, weights: &WithRing<Weight>) {
+        let mut near = lanes(simd, &weights[0], 1);
         for gap in 0..GAPS {
-            let [near, far] = [&weights[gap], &weights[gap + 1]];
-            let straight = lanes(simd, near, 1).max(lanes(simd, far, 1));
-            straight.store_array(&mut self.straight[gap]);
-            if has_diagonals {
-                let before = lanes(simd, near, 0).max(lanes(simd, far, 0));
-                let cells = across_corners(straight.max(before));
-                cells.store_array(&mut self.from_before[gap]);
-                // The cell after each lane is the one before the next lane.
-                let last = near[SIDE].max(far[SIDE]).max(near[SIDE + 1]).max(far[SIDE + 1]);
-                let last = crate::raster::scale::across_corner(last);
-                cells.shift_elements_left::<1>(last).store_array(&mut self.from_after[gap]);
-            }
+            let far = lanes(simd, &weights[gap + 1], 1);
+            near.max(far).store_array(&mut self.straight[gap]);
+            near = far;
         }
     }
 
-    /// [`WeightBlock::step`](crate::raster::block::WeightBlock::step) for every step in one direction.
+    /// Under the usual rule both diagonals of a cell weigh the same, in both directions. The straight steps must be
+    /// known. It weighs every `stride`th gap.
+    #[inline(always)]
+    fn weigh_cells_by_the_dearest<S: Simd>(
+        &mut self,
+        simd: S,
+        weights: &WithRing<Weight>,
+        stride: usize,
+    ) {
+        for gap in (0..GAPS).step_by(stride) {
+            let [near, far] = [&weights[gap], &weights[gap + 1]];
+            let straight = u32x16::load_array_ref(simd, &self.straight[gap]);
+            let before = lanes(simd, near, 0).max(lanes(simd, far, 0));
+            let after = lanes(simd, near, 2).max(lanes(simd, far, 2));
+            across_corners(straight.max(before)).store_array(&mut self.from_before[gap]);
+            across_corners(straight.max(after)).store_array(&mut self.from_after[gap]);
+        }
+    }
+
+    /// [`WeightBlock::step`](crate::raster::block::WeightBlock::step) for every step in one direction, with the
+    /// diagonals of every `stride`th gap.
     #[inline(always)]
     fn weigh_by_any_rule<S: Simd>(
         &mut self,
@@ -142,6 +156,7 @@ impl Steps {
         weights: &WithRing<Weight>,
         rule: StepRule,
         is_backward: bool,
+        stride: usize,
     ) {
         for gap in 0..GAPS {
             let from_row = &weights[gap + usize::from(is_backward)];
@@ -149,7 +164,7 @@ impl Steps {
             let behind = lanes(simd, from_row, 1);
             let to = lanes(simd, to_row, 1);
             charged(behind, to, behind.max(to), rule.charge).store_array(&mut self.straight[gap]);
-            if rule.moves == TileMoves::Four {
+            if rule.moves == TileMoves::Four || gap % stride != 0 {
                 continue;
             }
             for (steps, first) in [(&mut self.from_before[gap], 0), (&mut self.from_after[gap], 2)]

@@ -44,109 +44,139 @@ impl<D: Distance> DistanceBlock<D> {
     }
 }
 
-/// The distances in the ring round a block: the line beyond each side in the order of [`NEIGHBOURS`], with the
-/// corners at its ends.
-pub type Ring<D> = [[D; WITH_RING]; 4];
+/// The distances in the ring round a block, in the order of [`NEIGHBOURS`].
+pub struct Ring<'a, D> {
+    pub sides: [&'a [D; SIDE]; 4],
+    pub corners: [D; 4],
+}
 
-/// The buffers of one visit, which the next reuses.
-pub struct Scratch<D> {
+/// The buffers in which blocks are visited, one after another, during one search.
+#[repr(C, align(64))]
+pub struct Visitor<D> {
+    /// The block that is being visited. Here its rows are aligned for vectors, which on the heap they are not.
+    pub block: DistanceBlock<D>,
+    transposed: [[D; SIDE]; SIDE],
     /// For sweeps along the rows, and along the columns.
     steps: [BothWays; 2],
     transposed_weights: WithRing<Weight>,
-    transposed: Aligned<[[D; SIDE]; SIDE]>,
     /// The address of the weights that `steps` hold. Blocks of one even ground share theirs.
     weighed: usize,
+    rule: StepRule,
 }
 
-#[repr(align(64))]
-struct Aligned<T>(T);
-
-impl<D: Distance> Scratch<D> {
-    pub fn new() -> Box<Self> {
-        Box::new(Self {
+impl<D: Distance> Visitor<D> {
+    #[inline(always)]
+    pub fn new(rule: StepRule) -> Self {
+        Self {
+            block: DistanceBlock::UNREACHED,
+            transposed: [[D::FAR; SIDE]; SIDE],
             steps: [BothWays::EMPTY; 2],
             transposed_weights: [[WALL; WITH_RING]; WITH_RING],
-            transposed: Aligned([[D::FAR; SIDE]; SIDE]),
             weighed: 0,
-        })
+            rule,
+        }
     }
 
-    /// For a new search, whose weights may lie where older ones did.
-    pub fn forget_steps(&mut self) {
-        self.weighed = 0;
-    }
-}
-
-pub struct Visit<'a, D> {
-    pub weights: &'a WeightBlock,
-    pub rule: StepRule,
-    pub heaviest_step: Weight,
-    pub ring: &'a Ring<D>,
-    pub block: &'a mut DistanceBlock<D>,
-    pub scratch: &'a mut Scratch<D>,
-}
-
-impl<D: Distance> Visit<'_, D> {
-    /// `None` if a distance may not fit in a `D`.
+    /// Settles [`Self::block`]. `None` if a distance may not fit in a `D`.
     #[inline(always)]
-    pub fn run<S: Simd>(self, simd: S) -> Option<Gains<D>> {
-        let Self { weights, rule, heaviest_step, ring, block, scratch } = self;
-        let Scratch { steps, transposed_weights, transposed: Aligned(transposed), weighed } =
-            scratch;
-        let address = std::ptr::from_ref(weights).addr();
-        if std::mem::replace(weighed, address) != address {
-            transpose_weights(simd, &weights.weights, transposed_weights);
-            for (index, own) in [&weights.weights, &*transposed_weights].into_iter().enumerate() {
-                steps[index].weigh(simd, own, rule);
-                if let Some(barred) = &weights.barred {
-                    steps[index].shut(barred, index == 1);
-                }
-            }
-        }
-
-        // A sweep leaves every step in its own direction settled. So the first sweep that changes nothing,
-        // after the very first, shows that all are.
-        let mut rows = &mut block.rows;
-        let mut other = &mut *transposed;
-        for count in 0.. {
-            let axis = count % 2;
-            let ends = [&ring[2 * axis], &ring[2 * axis + 1]];
-            let sides = [&ring[2 - 2 * axis], &ring[3 - 2 * axis]];
-            let steps = steps[axis].get();
-            let has_changed = match rule.moves {
-                TileMoves::Four => sweep::<S, D, FOUR>(simd, rows, steps, ends, sides),
-                TileMoves::Six => sweep::<S, D, SIX>(simd, rows, steps, ends, sides),
-                TileMoves::Eight => sweep::<S, D, EIGHT>(simd, rows, steps, ends, sides),
-            };
-            if count > 0 && !has_changed {
-                break;
-            }
-            D::transpose(simd, rows, other);
-            std::mem::swap(&mut rows, &mut other);
-        }
-        block.columns = [transposed[0], transposed[SIDE - 1]];
-        if D::Row::<S>::is_nearly_full(simd, &block.rows, heaviest_step) {
+    pub fn visit<S: Simd>(
+        &mut self,
+        simd: S,
+        weights: &WeightBlock,
+        ring: &Ring<D>,
+        heaviest_step: Weight,
+    ) -> Option<Gains<D>> {
+        self.weigh(simd, weights);
+        self.settle(simd, ring);
+        if D::Row::<S>::is_nearly_full(simd, &self.block.rows, heaviest_step) {
             return None;
         }
-
         let mut gains = [D::FAR; 8];
-        let edges = [&block.rows[0], &block.rows[SIDE - 1], &block.columns[0], &block.columns[1]];
-        for side in 0..4 {
-            let is_forward = side % 2 == 1;
-            let steps = steps[side / 2].get()[usize::from(!is_forward)];
-            let gap = if is_forward { SIDE } else { 0 };
-            let edge = D::Row::<S>::load(simd, edges[side]);
-            let reached = match rule.moves {
-                TileMoves::Four => reach::<S, D, FOUR>(edge, steps, gap, [D::FAR; 2], is_forward),
-                TileMoves::Six => reach::<S, D, SIX>(edge, steps, gap, [D::FAR; 2], is_forward),
-                TileMoves::Eight => reach::<S, D, EIGHT>(edge, steps, gap, [D::FAR; 2], is_forward),
-            };
-            gains[side] = reached.least_under(D::Row::<S>::load(simd, &ring[side][1..=SIDE]));
+        match self.rule.moves {
+            TileMoves::Four => self.gain_at_sides::<S, FOUR>(simd, ring, &mut gains),
+            TileMoves::Six => self.gain_at_sides::<S, SIX>(simd, ring, &mut gains),
+            TileMoves::Eight => self.gain_at_sides::<S, EIGHT>(simd, ring, &mut gains),
         }
-        if rule.moves != TileMoves::Four {
-            gain_at_corners(block, weights, ring, rule, &mut gains);
+        if self.rule.moves != TileMoves::Four {
+            self.gain_at_corners(weights, ring, &mut gains);
         }
         Some(gains)
+    }
+
+    #[inline(always)]
+    fn weigh<S: Simd>(&mut self, simd: S, weights: &WeightBlock) {
+        let address = std::ptr::from_ref(weights).addr();
+        if std::mem::replace(&mut self.weighed, address) == address {
+            return;
+        }
+        transpose_weights(simd, &weights.weights, &mut self.transposed_weights);
+        self.steps[0].weigh(simd, &weights.weights, self.rule, false);
+        self.steps[1].weigh(simd, &self.transposed_weights, self.rule, true);
+        if let Some(barred) = &weights.barred {
+            self.steps[0].shut(barred, false);
+            self.steps[1].shut(barred, true);
+        }
+    }
+
+    /// A sweep leaves every step in its own direction settled. So the first sweep that changes nothing, after the
+    /// very first, shows that all are. Each diagonal crosses a gap between rows, so the columns' sweep takes none.
+    #[inline(always)]
+    fn settle<S: Simd>(&mut self, simd: S, ring: &Ring<D>) {
+        let Self { block: DistanceBlock { rows, columns }, transposed, steps, rule, .. } = self;
+        let [along_rows, along_columns] = [steps[0].get(), steps[1].get()];
+        let mut is_first = true;
+        loop {
+            let has_changed = match rule.moves {
+                TileMoves::Four => sweep::<S, D, FOUR>(simd, rows, along_rows, ring, 0),
+                TileMoves::Six => sweep::<S, D, SIX>(simd, rows, along_rows, ring, 0),
+                TileMoves::Eight => sweep::<S, D, EIGHT>(simd, rows, along_rows, ring, 0),
+            };
+            if !has_changed && !is_first {
+                break;
+            }
+            is_first = false;
+            D::transpose(simd, rows, transposed);
+            if !sweep::<S, D, FOUR>(simd, transposed, along_columns, ring, 2) {
+                break;
+            }
+            D::transpose(simd, transposed, rows);
+        }
+        *columns = [transposed[0], transposed[SIDE - 1]];
+    }
+
+    #[inline(always)]
+    fn gain_at_sides<S: Simd, const MOVES: u8>(
+        &self,
+        simd: S,
+        ring: &Ring<D>,
+        gains: &mut Gains<D>,
+    ) {
+        let DistanceBlock { rows, columns } = &self.block;
+        let edges = [&rows[0], &rows[SIDE - 1], &columns[0], &columns[1]];
+        for side in 0..4 {
+            let is_forward = side % 2 == 1;
+            let steps = self.steps[side / 2].get()[usize::from(!is_forward)];
+            let gap = if is_forward { SIDE } else { 0 };
+            let edge = D::Row::<S>::load(simd, edges[side]);
+            let reached = reach::<S, D, MOVES>(edge, steps, gap, [D::FAR; 2], is_forward);
+            gains[side] = reached.least_under(D::Row::<S>::load(simd, ring.sides[side]));
+        }
+    }
+
+    /// Adds what the four blocks that touch only a corner would gain.
+    #[inline(always)]
+    fn gain_at_corners(&self, weights: &WeightBlock, ring: &Ring<D>, gains: &mut Gains<D>) {
+        for index in 0..4 {
+            let step = NEIGHBOURS[4 + index];
+            let corner = step.max(IVec2::ZERO) * (SIDE as i32 - 1);
+            let own = self.block.rows[corner.y as usize][corner.x as usize];
+            let beyond = ring.corners[index];
+            if own < beyond && (self.rule.moves == TileMoves::Eight || step.x != step.y) {
+                let weight = weights.step(corner, corner + step, self.rule);
+                let reached = D::new(own.into() + u64::from(weight)).filter(|_| weight != WALL);
+                gains[4 + index] = reached.filter(|&it| it < beyond).unwrap_or(D::FAR);
+            }
+        }
     }
 }
 
@@ -176,53 +206,38 @@ fn reach<S: Simd, D: Distance, const MOVES: u8>(
 }
 
 /// Sweeps forward and backward at once, since each row must wait for the one before it and the processor can
-/// do two such chains in the time of one. Returns whether any distance fell.
+/// do two such chains in the time of one. The chains start from the ring's `side` and the next. Returns whether any
+/// distance fell.
 #[inline(always)]
 fn sweep<S: Simd, D: Distance, const MOVES: u8>(
     simd: S,
     rows: &mut [[D; SIDE]; SIDE],
     [forward_steps, backward_steps]: [&Steps; 2],
-    ends: [&[D; WITH_RING]; 2],
-    sides: [&[D; WITH_RING]; 2],
+    ring: &Ring<D>,
+    side: usize,
 ) -> bool {
-    let mut forward = D::Row::<S>::load(simd, &ends[0][1..=SIDE]);
-    let mut backward = D::Row::<S>::load(simd, &ends[1][1..=SIDE]);
+    let mut forward = D::Row::<S>::load(simd, ring.sides[side]);
+    let mut backward = D::Row::<S>::load(simd, ring.sides[side + 1]);
+    // Only diagonals read these, and so only where the rows are the block's own.
+    let [_, _, left, right] = ring.sides;
+    let mut beside_forward = [ring.corners[0], ring.corners[1]];
+    let mut beside_backward = [ring.corners[2], ring.corners[3]];
     let mut changes = D::Row::<S>::zero(simd);
     for row in 0..SIDE {
         let old = D::Row::<S>::load(simd, &rows[row]);
-        let beside = [sides[0][row], sides[1][row]];
-        forward = reach::<S, D, MOVES>(forward, forward_steps, row, beside, true).least(old);
+        forward =
+            reach::<S, D, MOVES>(forward, forward_steps, row, beside_forward, true).least(old);
+        beside_forward = [left[row], right[row]];
         changes = changes.with_difference(forward, old);
         forward.store(&mut rows[row]);
 
         let row = SIDE - 1 - row;
         let old = D::Row::<S>::load(simd, &rows[row]);
-        let beside = [sides[0][row + 2], sides[1][row + 2]];
-        backward =
-            reach::<S, D, MOVES>(backward, backward_steps, row + 1, beside, false).least(old);
+        backward = reach::<S, D, MOVES>(backward, backward_steps, row + 1, beside_backward, false)
+            .least(old);
+        beside_backward = [left[row], right[row]];
         changes = changes.with_difference(backward, old);
         backward.store(&mut rows[row]);
     }
     !changes.is_zero()
-}
-
-/// Adds what the four blocks that touch only a corner would gain.
-#[inline]
-fn gain_at_corners<D: Distance>(
-    block: &DistanceBlock<D>,
-    weights: &WeightBlock,
-    ring: &Ring<D>,
-    rule: StepRule,
-    gains: &mut Gains<D>,
-) {
-    for (gain, &step) in gains[4..].iter_mut().zip(&NEIGHBOURS[4..]) {
-        let corner = step.max(IVec2::ZERO) * (SIDE as i32 - 1);
-        let own = block.rows[corner.y as usize][corner.x as usize];
-        let beyond = ring[usize::from(step.y > 0)][(corner.x + step.x + 1) as usize];
-        if own < beyond && (rule.moves == TileMoves::Eight || step.x != step.y) {
-            let weight = weights.step(corner, corner + step, rule);
-            let reached = D::new(own.into() + u64::from(weight)).filter(|_| weight != WALL);
-            *gain = reached.filter(|&it| it < beyond).unwrap_or(D::FAR);
-        }
-    }
 }
