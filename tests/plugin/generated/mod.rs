@@ -9,6 +9,7 @@
 //! Printing and shrinking follow from the field. `docs/source.md` tells how to run more scenes, or one again.
 
 mod digests;
+mod engines;
 mod generate;
 mod layout;
 mod oracle;
@@ -37,7 +38,7 @@ use bevy::tasks::{AsyncComputeTaskPool, ComputeTaskPool, TaskPoolBuilder};
 use generate::{LARGE_CROWD_EVERY, scene_of};
 use play::play;
 use rules::Rule;
-use scene::Scene;
+use scene::{Engine, Scene};
 use shrink::{printed, shrunk};
 
 /// `L1_SCENES` seeds from `L1_SEED` on. That alone means one.
@@ -101,7 +102,10 @@ fn a_world_from_a_file() {
 #[test]
 fn found_worlds_keep_every_rule() {
     let worlds: BTreeMap<String, Scene> = ron::from_str(include_str!("found.ron")).unwrap();
-    let faults = worlds.iter().filter_map(|(name, scene)| Some((name, play(scene).err()?)));
+    let on_tiles = worlds.iter().filter(|it| it.1.has_tile_moves() && it.1.engine == Engine::Mesh);
+    let on_tiles = on_tiles.map(|(name, scene)| (name, Scene { engine: Engine::Tiles, ..scene.clone() }));
+    let all = worlds.iter().map(|(name, scene)| (name, scene.clone())).chain(on_tiles);
+    let faults = all.filter_map(|(name, scene)| Some((name, scene.engine, play(&scene).err()?)));
     let faults: Vec<_> = faults.collect();
     assert!(!worlds.is_empty() && faults.is_empty(), "{faults:#?}");
 }

@@ -9,6 +9,7 @@ use bevy_l1_path::{LinkError, plugin::Rejection, prelude::*};
 use fastrand::Rng;
 
 use super::{
+    engines,
     layout::Layout,
     referee::{Ending, Referee},
     rules::{Fault, Moment, Rule, Verdict, require},
@@ -39,6 +40,7 @@ pub fn play_with(scene: &Scene, sabotage: Sabotage) -> Verdict<Run> {
     let both = || {
         let run = first_run(&layout, sabotage)?;
         second_run(&layout, &run.sights, sabotage)?;
+        engines::compare(scene, sabotage)?;
         Ok(run)
     };
     catch_unwind(AssertUnwindSafe(both))

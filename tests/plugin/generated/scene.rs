@@ -5,7 +5,7 @@
 //! make a scene that can be played: a tile, a floor or an index that is too large counts as the last one.
 
 use bevy::prelude::*;
-use bevy_l1_path::prelude::*;
+use bevy_l1_path::{NavEngine, prelude::*};
 use serde::{Deserialize, Serialize};
 
 use super::shrink::{Shrink, plain_data};
@@ -21,6 +21,8 @@ plain_data! {
         /// How many columns the grids of the upper floors lack.
         upper_inset: u32 = 0,
         area: Area = Area::Bounded,
+        /// It counts only with tile moves.
+        engine: Engine = Engine::Mesh,
         /// Of the metric, without tile moves. They are evenly spread, so 2 is L1 and 4 is octile.
         orientations: u32 = 2,
         clearance: f32 = 0.0,
@@ -63,6 +65,16 @@ pub enum Area {
 }
 
 impl Shrink for Area {}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Engine {
+    Mesh,
+    Tiles,
+    /// The plugin's choice, which an edit may change in mid-walk.
+    Chosen,
+}
+
+impl Shrink for Engine {}
 
 plain_data! {
     struct Ship {
@@ -269,6 +281,14 @@ impl Goal {
 impl Scene {
     pub fn has_tile_moves(&self) -> bool {
         matches!(self.area, Area::SideMoves | Area::CornerMoves)
+    }
+
+    pub fn tile_rules(&self) -> TileRules {
+        match self.engine {
+            Engine::Mesh => TileRules::DEFAULT.with_engine(NavEngine::Mesh),
+            Engine::Tiles => TileRules::DEFAULT.with_engine(NavEngine::Tiles),
+            Engine::Chosen => TileRules::DEFAULT,
+        }
     }
 
     pub fn has_a_turning_ship(&self) -> bool {

@@ -297,13 +297,14 @@ fn insert_area(mut entity: EntityWorldMut, layout: &Layout) {
         };
     }
     let Rect { min, max } = layout.bounds();
+    let stepped = |moves| NavTileArea::new(moves).with_rules(layout.tile_rules());
     match layout.area {
         Area::Unbounded => {}
         Area::Bounded => area.bounds = Some(Bounds::new(min * layout.scale, max * layout.scale)),
         Area::OnTiles => _ = entity.insert(NavTileArea::FREE),
-        _ if layout.grid.shape().is_hex() => _ = entity.insert(NavTileArea::new(TileMoves::Six)),
-        Area::SideMoves => _ = entity.insert(NavTileArea::new(TileMoves::Four)),
-        Area::CornerMoves => _ = entity.insert(NavTileArea::new(TileMoves::Eight)),
+        _ if layout.grid.shape().is_hex() => _ = entity.insert(stepped(TileMoves::Six)),
+        Area::SideMoves => _ = entity.insert(stepped(TileMoves::Four)),
+        Area::CornerMoves => _ = entity.insert(stepped(TileMoves::Eight)),
     }
     entity.insert(area);
 }

@@ -34,6 +34,7 @@ pub enum Rule {
     StatesAWrongCost,
     WaypointsGoAstray,
     RunsPart,
+    EnginesDiffer,
 }
 
 #[derive(Debug)]
