@@ -4,6 +4,7 @@ use bevy::prelude::*;
 use bevy_l1_path::prelude::*;
 
 use super::{
+    engines,
     play::{Sabotage, play, play_with},
     read,
     rules::Rule,
@@ -139,6 +140,13 @@ fn a_run_that_depends_on_entities_is_noticed() {
         let mut unit = stage.edit(Part::Unit(0));
         unit.get_mut::<NavAgent>().into_iter().for_each(|mut agent| agent.speed = speed);
     });
+}
+
+#[test]
+fn a_wall_that_one_engine_misses_is_noticed() {
+    let scene = read(&format!("(size: (9, 5), area: SideMoves, shapes: [(at: (x: 4, y: 1), {WALL})], probes: [(y: 1), (x: 8)])"));
+    engines::compare(&scene, |_| {}).unwrap();
+    assert_eq!(engines::compare(&scene, hide_the_shape).unwrap_err().rule, Rule::EnginesDiffer);
 }
 
 #[test]
