@@ -24,6 +24,7 @@ mod regions;
 mod roads;
 mod scenes;
 mod staircases;
+mod tile_engine;
 mod tile_moves;
 mod touching;
 mod unions;

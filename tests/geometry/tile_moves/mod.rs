@@ -2,7 +2,7 @@
 
 mod bridges;
 mod by_hand;
-mod random;
+pub mod random;
 mod rims;
-mod search;
+pub mod search;
 mod walks;

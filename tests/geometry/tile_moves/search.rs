@@ -11,7 +11,7 @@ use bevy_l1_path::{
 };
 
 /// In quarters of a tile, from the centre of the first.
-fn quarters(shape: TileShape, tile: UVec2) -> IVec2 {
+pub fn quarters(shape: TileShape, tile: UVec2) -> IVec2 {
     let IVec2 { x, y } = tile.as_ivec2();
     match shape {
         TileShape::Rectangle => ivec2(4 * x, 4 * y),
