@@ -35,6 +35,7 @@ pub(crate) struct Scale {
     /// The grounds' costs by rising weight, to turn a weight back into the very cost that the game gave.
     costs: Arc<[(Weight, f32)]>,
     is_precise: bool,
+    common_weight: Option<Weight>,
 }
 
 impl Scale {
@@ -64,9 +65,24 @@ impl Scale {
         while per_unit * dearest > HEAVIEST {
             per_unit /= 2.0;
         }
-        let mut scale = Self { per_unit, costs: Arc::default(), is_precise: per_unit >= needed };
+        let mut scale = Self {
+            per_unit,
+            costs: Arc::default(),
+            is_precise: per_unit >= needed,
+            common_weight: None,
+        };
         scale.costs = costs.iter().map(|&cost| (scale.weight(cost), cost)).collect();
+        let weights = || scale.costs.iter().map(|it| it.0);
+        let common = weights().fold(0, greatest_common_divisor);
+        let is_small = |weight| weight / common <= i8::MAX as Weight;
+        let has_few_multiples = common > 0 && most_added == 0.0 && weights().all(is_small);
+        scale.common_weight = has_few_multiples.then_some(common);
         scale
+    }
+
+    /// The greatest weight of which every ground's is a multiple, if all those multiples fit in an `i8`.
+    pub(super) fn common_weight(&self) -> Option<Weight> {
+        self.common_weight
     }
 
     /// Whether lengths are as exact as the mesh's. They are not if very cheap ground lies beside very dear.
@@ -101,6 +117,10 @@ impl Scale {
         let known = self.costs.binary_search_by_key(&weight, |it| it.0);
         known.map_or((f64::from(weight) / self.per_unit) as f32, |index| self.costs[index].1)
     }
+}
+
+fn greatest_common_divisor(a: Weight, b: Weight) -> Weight {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
 /// The weight of a step across a corner, given that of one across a side. The sweeps round in the same way.
