@@ -1,10 +1,10 @@
 //! A square of 16 by 16 tiles' weights, and what a step between two of its tiles costs.
 
-use std::sync::OnceLock;
+use std::{array, sync::OnceLock};
 
 use glam::{IVec2, ivec2};
 
-use super::scale::{WALL, Weight, across_corner};
+use super::scale::{Scale, WALL, Weight, across_corner};
 use crate::TileMoves;
 
 /// Tiles along a block's side: as many `u32` as fill two AVX2 registers.
@@ -15,6 +15,12 @@ pub(super) const WITH_RING: usize = SIDE + 2;
 
 /// Something for each tile of a block and of its ring, row by row.
 pub(super) type WithRing<T> = [[T; WITH_RING]; WITH_RING];
+
+/// There are 17 gaps between the rows of a block and of its ring. Gap 0 lies before the block's first row.
+pub(super) const GAPS: usize = SIDE + 1;
+
+/// Something for each step across each gap.
+pub(super) type ByGap<T> = [[T; SIDE]; GAPS];
 
 /// What thin walls bar beside one tile, as bits. A *cell* is the square between four centres, and belongs to the
 /// least of the four. Diagonal steps cross it.
@@ -69,12 +75,65 @@ impl StepRule {
     }
 }
 
+/// A block's steps under four moves, in a byte each. Most games have a few simple costs, such as 0.5, 1 and 3. All
+/// steps are then small multiples of one weight, and a search can count in 16 bits.
+#[derive(Debug)]
+pub(super) struct SmallSteps {
+    /// The weight that a step of 1 stands for.
+    pub unit: Weight,
+    /// From row to row, and from column to column.
+    pub by_axis: [ByGap<i8>; 2],
+}
+
+impl SmallSteps {
+    pub const WALL: i8 = -1;
+
+    /// The unit of a floor's small steps, if it has any.
+    pub fn unit(rule: StepRule, scale: &Scale) -> Option<Weight> {
+        let is_same_both_ways = rule.moves == TileMoves::Four && rule.charge == Charge::Dearest;
+        scale.common_weight().filter(|_| is_same_both_ways)
+    }
+
+    /// `None` unless each of the block's weights is a small multiple of `unit`.
+    pub fn new(block: &WeightBlock, unit: Weight) -> Option<Box<Self>> {
+        // Without its sign a wall is the greatest, so the dearer of two tiles is a wall if either is.
+        let mut tiles = [[0; WITH_RING]; WITH_RING];
+        let mut last = (WALL, Self::WALL.cast_unsigned());
+        for (tile, &weight) in tiles.as_flattened_mut().iter_mut().zip(block.weights.as_flattened())
+        {
+            if weight != last.0 {
+                let multiple = i8::try_from(weight / unit).ok().filter(|_| weight % unit == 0);
+                last =
+                    (weight, if weight == WALL { Self::WALL } else { multiple? }.cast_unsigned());
+            }
+            *tile = last.1;
+        }
+        let mut by_axis = [[[Self::WALL; SIDE]; GAPS]; 2];
+        let bits = block.barred.as_deref().unwrap_or(&[[0; WITH_RING]; WITH_RING]);
+        let step =
+            |a: u8, b: u8, bar: u8| if bar == 0 { a.max(b).cast_signed() } else { Self::WALL };
+        for gap in 0..GAPS {
+            by_axis[0][gap] = array::from_fn(|lane| {
+                let x = lane + 1;
+                step(tiles[gap][x], tiles[gap + 1][x], bits[gap][x] & barred::STEP_IN_Y)
+            });
+            by_axis[1][gap] = array::from_fn(|lane| {
+                let y = lane + 1;
+                step(tiles[y][gap], tiles[y][gap + 1], bits[y][gap] & barred::STEP_IN_X)
+            });
+        }
+        Some(Box::new(Self { unit, by_axis }))
+    }
+}
+
 /// The weights of a block, with those of the ring round it so that a sweep reads no other block's.
 #[derive(Debug)]
 pub(super) struct WeightBlock {
     pub weights: WithRing<Weight>,
     /// See [`barred`]. `None` where there is no thin wall.
     pub barred: Option<Box<WithRing<u8>>>,
+    /// The same steps again, where they are small.
+    pub small_steps: Option<Box<SmallSteps>>,
     /// For each tile, the number of its connected part within the block. See `floor::parts`.
     pub parts: OnceLock<Box<[[u8; SIDE]; SIDE]>>,
 }
@@ -87,7 +146,7 @@ impl PartialEq for WeightBlock {
 
 impl WeightBlock {
     pub fn new(weights: WithRing<Weight>, barred: Option<Box<WithRing<u8>>>) -> Self {
-        Self { weights, barred, parts: OnceLock::new() }
+        Self { weights, barred, small_steps: None, parts: OnceLock::new() }
     }
 
     /// `at` runs from -1 to 16, as do all places here.

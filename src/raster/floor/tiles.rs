@@ -96,6 +96,7 @@ impl TileFloor {
         let of_block = |block: &&Arc<WeightBlock>| {
             size_of::<WeightBlock>()
                 + block.barred.as_deref().map_or(0, size_of_val)
+                + block.small_steps.as_deref().map_or(0, size_of_val)
                 + block.parts.get().map_or(0, |it| size_of_val(&**it))
         };
         let parts =

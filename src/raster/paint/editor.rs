@@ -15,7 +15,7 @@ use crate::{
     base::shapes::tiles::CHUNK,
     raster::{
         Frame, Scale, TileFloor,
-        block::{WITH_RING, WeightBlock},
+        block::{SmallSteps, WITH_RING, WeightBlock},
         scale::{WALL, Weight},
     },
 };
@@ -76,6 +76,7 @@ impl TileEditor {
     ) -> bool {
         (&self.frame, self.scale.per_unit(), &self.prices, self.outline.as_ref())
             == (frame, scale.per_unit(), prices, outline)
+            && SmallSteps::unit(frame.rule, &self.scale) == SmallSteps::unit(frame.rule, scale)
     }
 
     fn palette(&self) -> Palette<'_> {
@@ -173,11 +174,16 @@ impl TileEditor {
     }
 
     fn shared(&mut self, block: WeightBlock) -> Arc<WeightBlock> {
+        let unit = SmallSteps::unit(self.frame.rule, &self.scale);
+        let finished = |mut block: WeightBlock| {
+            block.small_steps = unit.and_then(|unit| SmallSteps::new(&block, unit));
+            Arc::new(block)
+        };
         let first = block.weights[0][0];
         if block.barred.is_some() || block.weights != [[first; WITH_RING]; WITH_RING] {
-            return Arc::new(block);
+            return finished(block);
         }
-        self.even.entry(first).or_insert_with(|| Arc::new(block)).clone()
+        self.even.entry(first).or_insert_with(|| finished(block)).clone()
     }
 
     fn paint(&self, block: usize) -> WeightBlock {

@@ -76,6 +76,13 @@ impl Alignment {
     /// The tiles of a window that are blocked in a grid.
     pub fn covered(&self, grid: &TileGrid, window: Window) -> Mask {
         let mut mask = [0; WINDOW];
+        // The usual grid lies just as the floor does, so one tile tells where all its rows are.
+        if self.shape == TileShape::Rectangle && self.axes == [IVec2::X, IVec2::Y] {
+            for (y, row) in (0..window.size).zip(&mut mask) {
+                *row = grid.blocked_from(window.first - self.origin + ivec2(0, y));
+            }
+            return mask;
+        }
         for (y, row) in (0..window.size).zip(&mut mask) {
             let first = window.first + ivec2(0, y);
             *row = match self.keeps_rows() {

@@ -1,4 +1,4 @@
-//! The distances that a search has found, in whichever width they fit.
+//! The distances that a search has found, in the fewest bits that hold them.
 
 use std::cell::Cell;
 
@@ -6,53 +6,88 @@ use glam::IVec2;
 
 use super::{
     repair::repaired,
-    row::Distance,
-    spread::{Network, Node, Seed, Spread, Table, TooFar, distance_in},
-    visit::DistanceBlock,
+    spread::{Network, Node, Seed, Spread},
+    table::Table,
 };
-use crate::raster::TileFloor;
+use crate::raster::{TileFloor, block::SmallSteps, scale::Weight};
 
-/// The distance of a tile that no way leads to.
-pub const UNREACHED: u64 = u64::MAX;
-
-/// For each floor, its tiles' distances. Both widths hold the same numbers.
+/// For each floor, its tiles' distances. All widths stand for the same numbers.
 #[derive(Debug)]
 pub enum Distances {
+    /// Counted in the unit of the blocks' [`SmallSteps`].
+    Short(Vec<Table<u16>>),
     Narrow(Vec<Table<u32>>),
     Wide(Vec<Table<u64>>),
 }
 
-thread_local! {
-    /// The last single search's buffers. A short search on a large floor must not pay for clearing its tables.
-    static SPARE: Cell<Option<Spread<u32>>> = const { Cell::new(None) };
+/// Runs the same code on the tables of whichever width.
+macro_rules! on_any {
+    ($distances:expr, $tables:ident => $body:expr) => {
+        match $distances {
+            Distances::Short($tables) => $body,
+            Distances::Narrow($tables) => $body,
+            Distances::Wide($tables) => $body,
+        }
+    };
 }
 
-fn search<D: Distance>(
-    spread: &mut Spread<D>,
-    network: Network,
-    seeds: &[Seed],
-    targets: &[Node],
-) -> Result<(), TooFar> {
-    spread.make_room(network);
-    seeds.iter().try_for_each(|&seed| spread.offer(network, seed))?;
-    spread.run(network, targets)
+/// A search in each width.
+#[derive(Default)]
+struct Searches {
+    short: Spread<u16>,
+    narrow: Spread<u32>,
+    wide: Spread<u64>,
+}
+
+thread_local! {
+    /// The last single search's buffers. A short search on a large floor must not pay for clearing its tables.
+    static SPARE: Cell<Option<Searches>> = const { Cell::new(None) };
+}
+
+impl Searches {
+    /// Tries each width in turn.
+    fn run(&mut self, network: Network, seeds: &[Seed], targets: &[Node]) -> Distances {
+        let in_units = |unit| self.short.search(network, unit, seeds, targets);
+        if let Some(tables) = short_unit(network, seeds).and_then(in_units) {
+            return Distances::Short(tables);
+        }
+        if let Some(tables) = self.narrow.search(network, 1, seeds, targets) {
+            return Distances::Narrow(tables);
+        }
+        let tables = self.wide.search(network, 1, seeds, targets);
+        debug_assert!(tables.is_some(), "the limits on costs keep every way within 63 bits");
+        Distances::Wide(tables.unwrap_or_else(|| std::mem::take(&mut self.wide.tables)))
+    }
+
+    /// Takes back the tables of the last run, and gets ready for the next.
+    fn clear(&mut self, distances: Distances) {
+        match distances {
+            Distances::Short(tables) => self.short.tables = tables,
+            Distances::Narrow(tables) => self.narrow.tables = tables,
+            Distances::Wide(tables) => self.wide.tables = tables,
+        }
+        self.short.clear();
+        self.narrow.clear();
+        self.wide.clear();
+    }
+}
+
+/// The weight of which every distance is a multiple, if 16 bits are worth trying. A link's toll is no such multiple.
+fn short_unit(network: Network, seeds: &[Seed]) -> Option<Weight> {
+    let unit = SmallSteps::unit(network.rule, network.floors.first()?.scale())?;
+    let is_whole = |seed: &Seed| seed.distance.is_multiple_of(unit.into());
+    (network.hops.all.is_empty() && seeds.iter().all(is_whole)).then_some(unit)
 }
 
 impl Distances {
     /// Every tile's distance from the nearest seed.
     pub fn new(network: Network, seeds: &[Seed]) -> Self {
-        let mut spread = Spread::new(Vec::new());
-        match search(&mut spread, network, seeds, &[]) {
-            Ok(()) => Self::Narrow(spread.tables),
-            Err(TooFar) => Self::wide(network, seeds, &[]),
-        }
+        Searches::default().run(network, seeds, &[]).finished()
     }
 
-    fn wide(network: Network, seeds: &[Seed], targets: &[Node]) -> Self {
-        let mut spread = Spread::new(Vec::new());
-        let result = search(&mut spread, network, seeds, targets);
-        debug_assert!(result.is_ok(), "the limits on costs keep every way within 63 bits");
-        Self::Wide(spread.tables)
+    fn finished(mut self) -> Self {
+        on_any!(&mut self, tables => tables.iter_mut().for_each(Table::finish));
+        self
     }
 
     /// Lends `read` distances that are the least at some targets of one floor, and along their ways.
@@ -62,19 +97,11 @@ impl Distances {
         targets: &[Node],
         read: impl FnOnce(&Self) -> T,
     ) -> T {
-        let mut spread = SPARE.take().unwrap_or_else(|| Spread::new(Vec::new()));
-        let answer = if search(&mut spread, network, seeds, targets).is_ok() {
-            let distances = Self::Narrow(std::mem::take(&mut spread.tables));
-            let answer = read(&distances);
-            if let Self::Narrow(tables) = distances {
-                spread.tables = tables;
-            }
-            answer
-        } else {
-            read(&Self::wide(network, seeds, targets))
-        };
-        spread.clear();
-        SPARE.set(Some(spread));
+        let mut searches = SPARE.take().unwrap_or_default();
+        let distances = searches.run(network, seeds, targets);
+        let answer = read(&distances);
+        searches.clear(distances);
+        SPARE.set(Some(searches));
         answer
     }
 
@@ -82,32 +109,20 @@ impl Distances {
     /// seeds and hops.
     pub fn after_edit(&self, earlier: &[TileFloor], network: Network, seeds: &[Seed]) -> Self {
         let repaired = match self {
+            Self::Short(tables) => repaired(tables, earlier, network, seeds).map(Self::Short),
             Self::Narrow(tables) => repaired(tables, earlier, network, seeds).map(Self::Narrow),
             Self::Wide(tables) => repaired(tables, earlier, network, seeds).map(Self::Wide),
         };
-        repaired.unwrap_or_else(|| Self::new(network, seeds))
+        repaired.map_or_else(|| Self::new(network, seeds), Self::finished)
     }
 
-    /// A tile's distance, or [`UNREACHED`]. `floor` is the network's floor at `index`.
+    /// A tile's distance, or [`UNREACHED`](super::UNREACHED). `floor` is the network's floor at `index`.
     #[inline]
     pub fn at(&self, index: usize, floor: &TileFloor, tile: IVec2) -> u64 {
-        fn widened<D: Distance>(distance: D) -> u64 {
-            if distance == D::FAR { UNREACHED } else { distance.into() }
-        }
-        match self {
-            Self::Narrow(tables) => widened(distance_in(&tables[index], floor, tile)),
-            Self::Wide(tables) => widened(distance_in(&tables[index], floor, tile)),
-        }
+        on_any!(self, tables => tables[index].at(floor, tile))
     }
 
     pub fn bytes(&self) -> usize {
-        fn of<D>(table: &Table<D>) -> usize {
-            let with_counts = size_of::<DistanceBlock<D>>() + 2 * size_of::<usize>();
-            size_of_val(&table[..]) + with_counts * table.iter().flatten().count()
-        }
-        match self {
-            Self::Narrow(tables) => tables.iter().map(of).sum(),
-            Self::Wide(tables) => tables.iter().map(of).sum(),
-        }
+        on_any!(self, tables => tables.iter().map(Table::bytes).sum())
     }
 }

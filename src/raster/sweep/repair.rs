@@ -15,7 +15,8 @@ use rustc_hash::FxHashMap;
 
 use super::{
     row::Distance,
-    spread::{Network, Node, Seed, Spread, Table},
+    spread::{Network, Node, Seed, Spread},
+    table::{Table, UNREACHED},
 };
 use crate::raster::{
     TileFloor,
@@ -54,8 +55,7 @@ pub fn repaired<D: Distance>(
         }
     }
 
-    let mut spread = Spread::new(tables.to_vec());
-    spread.make_room(network);
+    let mut spread = Spread::resuming(tables.to_vec(), network);
     let mut seeded: FxHashMap<Node, u64> = FxHashMap::default();
     for seed in seeds {
         seeded
@@ -66,27 +66,28 @@ pub fn repaired<D: Distance>(
     while let Some(node) = doubtful.pop() {
         tests_left = tests_left.checked_sub(1)?;
         let own = spread.distance(network, node);
-        if own == D::FAR
-            || seeded.get(&node) == Some(&own.into())
+        if own == UNREACHED
+            || seeded.get(&node) == Some(&own)
             || is_supported(&spread, network, node)
         {
             continue;
         }
-        spread.set(network, node, D::FAR, own.into());
+        spread.set(network, node, D::FAR, own);
         let neighbours =
             network.rule.steps().iter().map(|&step| Node { tile: node.tile + step, ..node });
         let across_links = network.hops.near(node).filter(|hop| hop.from == node).map(|hop| hop.to);
         let may_depend = |&other: &Node| {
             let theirs = spread.distance(network, other);
-            theirs > own && theirs != D::FAR
+            theirs > own && theirs != UNREACHED
         };
         doubtful.extend(neighbours.chain(across_links).filter(may_depend));
     }
 
     for (floor, block) in changed {
         // A block that was out of reach may have been opened, so it is woken too, after all others.
-        let distances = spread.tables[floor][block].iter().flat_map(|it| it.rows.as_flattened());
-        spread.wake(floor, block, distances.min().copied().unwrap_or(D::FAR).into());
+        let table = &spread.tables[floor];
+        let least = table.block(block).rows.as_flattened().iter().fold(D::FAR, |a, &b| a.min(b));
+        spread.wake(floor, block, table.weight_of(least).min(UNREACHED - 1));
     }
     seeds.iter().try_for_each(|&seed| spread.offer(network, seed)).ok()?;
     network.hops.all.iter().try_for_each(|hop| spread.cross(network, hop)).ok()?;
@@ -95,11 +96,11 @@ pub fn repaired<D: Distance>(
 }
 
 fn is_supported<D: Distance>(spread: &Spread<D>, network: Network, node: Node) -> bool {
-    let own: u64 = spread.distance(network, node).into();
+    let own = spread.distance(network, node);
     let block = network.floors[node.floor].block_at(node.tile);
     let at = within_block(node.tile);
     let by_step = |&step: &IVec2| {
-        let before: u64 = spread.distance(network, Node { tile: node.tile + step, ..node }).into();
+        let before = spread.distance(network, Node { tile: node.tile + step, ..node });
         before < own && {
             let weight = block.step(at + step, at, network.rule);
             weight != WALL && before + u64::from(weight) <= own
@@ -109,7 +110,7 @@ fn is_supported<D: Distance>(spread: &Spread<D>, network: Network, node: Node) -
         || network
             .hops
             .to(node)
-            .any(|(_, hop)| spread.distance(network, hop.from).into() + hop.weight <= own)
+            .any(|(_, hop)| spread.distance(network, hop.from).saturating_add(hop.weight) <= own)
 }
 
 /// The places of a block's own tiles at which some step may weigh otherwise than it did.
@@ -119,12 +120,16 @@ fn tiles_near_changes(old: &WeightBlock, new: &WeightBlock) -> impl Iterator<Ite
     let differs = |x: usize, y: usize| {
         old.weights[y][x] != new.weights[y][x] || barred(old, x, y) != barred(new, x, y)
     };
+    let has_same_bars = old.barred == new.barred;
     let rows: [u32; WITH_RING] = std::array::from_fn(|y| {
+        if has_same_bars && old.weights[y] == new.weights[y] {
+            return 0;
+        }
         (0..WITH_RING).fold(0, |bits, x| bits | u32::from(differs(x, y)) << x)
     });
     (0..SIDE).flat_map(move |y| {
         let near = rows[y] | rows[y + 1] | rows[y + 2];
-        (0..SIDE)
+        (0..if near == 0 { 0 } else { SIDE })
             .filter(move |x| near >> x & 0b111 != 0)
             .map(move |x| IVec2::new(x as i32, y as i32))
     })

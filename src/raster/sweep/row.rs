@@ -1,11 +1,15 @@
-//! Sixteen distances side by side, in 32 bits each or in 64.
+//! Sixteen distances side by side, in 16, 32 or 64 bits each.
 
 use std::{array, fmt::Debug};
 
-use fearless_simd::{Simd, prelude::*, u32x4, u32x8, u32x16};
+use fearless_simd::{Simd, i8x16, prelude::*, u16x16, u32x16};
 
+use super::{
+    steps::{StepSource, StoredSteps, WeighedSteps},
+    transpose::{transpose_u16, transpose_u32},
+};
 use crate::raster::{
-    block::{SIDE, WITH_RING, WithRing},
+    block::SIDE,
     scale::{WALL, Weight},
 };
 
@@ -14,6 +18,7 @@ pub trait Distance: Copy + Ord + Debug + Into<u64> + Send + Sync + 'static {
     /// Out of reach. Adding any step to this does not wrap.
     const FAR: Self;
     type Row<S: Simd>: Row<S, Self>;
+    type Steps: StepSource;
 
     /// `None` if it does not fit under [`Self::FAR`].
     fn new(value: u64) -> Option<Self>;
@@ -21,12 +26,15 @@ pub trait Distance: Copy + Ord + Debug + Into<u64> + Send + Sync + 'static {
     fn transpose<S: Simd>(simd: S, from: &[[Self; SIDE]; SIDE], to: &mut [[Self; SIDE]; SIDE]);
 }
 
+/// The number that a step is kept in, beside distances in `D`.
+pub type Step<D> = <<D as Distance>::Steps as StepSource>::Step;
+
 /// A row in the processor's registers. Every method is inlined into the one function that may use its vectors.
-pub trait Row<S: Simd, D>: Copy {
+pub trait Row<S: Simd, D: Distance>: Copy {
     fn load(simd: S, values: &[D]) -> Self;
     fn store(self, values: &mut [D; SIDE]);
     /// A sum with a wall is at least [`Distance::FAR`].
-    fn plus(self, steps: &[Weight; SIDE]) -> Self;
+    fn plus(self, steps: &[Step<D>; SIDE]) -> Self;
     fn least(self, other: Self) -> Self;
     /// Each lane takes the value of the lane before it, and the first takes `edge`.
     fn shifted_up(self, edge: D) -> Self;
@@ -42,9 +50,92 @@ pub trait Row<S: Simd, D>: Copy {
     fn is_nearly_full(simd: S, rows: &[[D; SIDE]; SIDE], heaviest_step: Weight) -> bool;
 }
 
+/// For four moves over a few simple costs. Twice as many of these fit in a vector, and in the cache.
+impl Distance for u16 {
+    const FAR: Self = u16::MAX;
+    type Row<S: Simd> = u16x16<S>;
+    type Steps = StoredSteps;
+
+    #[inline]
+    fn new(value: u64) -> Option<Self> {
+        (value < Self::FAR.into()).then_some(value as Self)
+    }
+
+    #[inline(always)]
+    fn transpose<S: Simd>(simd: S, from: &[[Self; SIDE]; SIDE], to: &mut [[Self; SIDE]; SIDE]) {
+        transpose_u16(simd, from, to);
+    }
+}
+
+impl<S: Simd> Row<S, u16> for u16x16<S> {
+    #[inline(always)]
+    fn load(simd: S, values: &[u16]) -> Self {
+        Self::from_slice(simd, values)
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [u16; SIDE]) {
+        self.store_array(values);
+    }
+
+    #[inline(always)]
+    fn plus(self, steps: &[i8; SIDE]) -> Self {
+        // A wall is -1, which widens to `FAR`.
+        let (low, high) = i8x16::load_array_ref(self.simd, steps).widen();
+        self.saturating_add(low.combine(high).cast_unsigned())
+    }
+
+    #[inline(always)]
+    fn least(self, other: Self) -> Self {
+        self.min(other)
+    }
+
+    #[inline(always)]
+    fn shifted_up(self, edge: u16) -> Self {
+        self.shift_elements_right::<1>(edge)
+    }
+
+    #[inline(always)]
+    fn shifted_down(self, edge: u16) -> Self {
+        self.shift_elements_left::<1>(edge)
+    }
+
+    #[inline(always)]
+    fn with_difference(self, a: Self, b: Self) -> Self {
+        self | (a ^ b)
+    }
+
+    #[inline(always)]
+    fn zero(simd: S) -> Self {
+        Self::splat(simd, 0)
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        self.simd_eq(0).all_true()
+    }
+
+    #[inline(always)]
+    fn least_under(self, old: Self) -> u16 {
+        let least = self.min(old);
+        least.simd_eq(old).select(Self::splat(self.simd, u16::FAR), least).reduce_min()
+    }
+
+    #[inline(always)]
+    fn is_nearly_full(simd: S, rows: &[[u16; SIDE]; SIDE], _: Weight) -> bool {
+        // Adding 1 turns FAR into 0, so it cannot be the greatest.
+        let mut greatest = Self::zero(simd);
+        for row in rows {
+            greatest = greatest.max(Self::load_array_ref(simd, row) + 1);
+        }
+        greatest.simd_ge(u16::FAR - i8::MAX as u16).any_true()
+    }
+}
+
 impl Distance for u32 {
     const FAR: Self = WALL;
     type Row<S: Simd> = u32x16<S>;
+    type Steps = WeighedSteps;
 
     #[inline]
     fn new(value: u64) -> Option<Self> {
@@ -53,71 +144,7 @@ impl Distance for u32 {
 
     #[inline(always)]
     fn transpose<S: Simd>(simd: S, from: &[[Self; SIDE]; SIDE], to: &mut [[Self; SIDE]; SIDE]) {
-        for y in [0, 8] {
-            for x in [0, 4, 8, 12] {
-                let columns = columns_of_strip(simd, from, x, y);
-                for index in 0..4 {
-                    columns[index].store_slice(&mut to[x + index][y..y + 8]);
-                }
-            }
-        }
-    }
-}
-
-/// The four columns of a strip that is eight rows high.
-#[inline(always)]
-fn columns_of_strip<S: Simd, const N: usize>(
-    simd: S,
-    from: &[[u32; N]; N],
-    x: usize,
-    y: usize,
-) -> [u32x8<S>; 4] {
-    let (ac_low, ac_high) = zip_halves(two_rows(simd, from, x, y), two_rows(simd, from, x, y + 2));
-    let (bd_low, bd_high) =
-        zip_halves(two_rows(simd, from, x, y + 1), two_rows(simd, from, x, y + 3));
-    let (first, second) = zip_halves(ac_low, bd_low);
-    let (third, fourth) = zip_halves(ac_high, bd_high);
-    [first, second, third, fourth]
-}
-
-/// Four values of one row, and those four rows further on.
-#[inline(always)]
-fn two_rows<S: Simd, const N: usize>(
-    simd: S,
-    from: &[[u32; N]; N],
-    x: usize,
-    y: usize,
-) -> u32x8<S> {
-    let low = u32x4::from_slice(simd, &from[y][x..x + 4]);
-    low.combine(u32x4::from_slice(simd, &from[y + 4][x..x + 4]))
-}
-
-/// Interleaves the low halves of two vectors, and apart from those the high halves. Every kind of vector has an
-/// instruction for that, which the compiler finds since the halves' moves here cancel those within `interleave`.
-#[inline(always)]
-fn zip_halves<S: Simd>(a: u32x8<S>, b: u32x8<S>) -> (u32x8<S>, u32x8<S>) {
-    let (low, high) = a.interleave(b);
-    let (first, second) = low.split();
-    let (third, fourth) = high.split();
-    (first.combine(third), second.combine(fourth))
-}
-
-/// Transposes a block's weights. Of the ring it takes the two columns, but of the rows only the two tiles at each
-/// end: steps along a column need no more, and neither do diagonals that leave the block.
-#[inline(always)]
-pub fn transpose_weights<S: Simd>(simd: S, from: &WithRing<Weight>, to: &mut WithRing<Weight>) {
-    for y in [1, 9] {
-        // The last strip overlaps the one before it, since 18 is no multiple of four.
-        for x in [0, 4, 8, 12, WITH_RING - 4] {
-            let columns = columns_of_strip(simd, from, x, y);
-            for index in 0..4 {
-                columns[index].store_slice(&mut to[x + index][y..y + 8]);
-            }
-        }
-    }
-    for x in [0, 1, SIDE, SIDE + 1] {
-        to[x][0] = from[0][x];
-        to[x][SIDE + 1] = from[SIDE + 1][x];
+        transpose_u32(simd, from, to);
     }
 }
 
@@ -188,6 +215,7 @@ impl<S: Simd> Row<S, u32> for u32x16<S> {
 impl Distance for u64 {
     const FAR: Self = u64::MAX / 2;
     type Row<S: Simd> = [u64; SIDE];
+    type Steps = WeighedSteps;
 
     #[inline]
     fn new(value: u64) -> Option<Self> {

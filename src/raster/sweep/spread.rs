@@ -1,6 +1,6 @@
 //! Visits blocks in the order of their distances, over all floors and links, until none is awake.
 
-use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
+use std::{cmp::Reverse, collections::BinaryHeap};
 
 use fearless_simd::{Level, Simd, dispatch};
 use glam::IVec2;
@@ -8,13 +8,15 @@ use rustc_hash::FxHashMap;
 
 use super::{
     row::Distance,
-    visit::{DistanceBlock, NEIGHBOURS, Ring, Visitor},
+    table::{Table, UNREACHED},
+    visit::{NEIGHBOURS, Ring, Visitor},
 };
 use crate::{
     TileMoves,
     raster::{
         TileFloor,
         block::{SIDE, StepRule, within_block},
+        scale::Weight,
     },
 };
 
@@ -80,11 +82,8 @@ pub struct Network<'a> {
     pub rule: StepRule,
 }
 
-/// A distance did not fit in 32 bits.
+/// A distance does not fit in the numbers of a search.
 pub struct TooFar;
-
-/// For each block of a floor, its distances. A repaired field shares those that did not change.
-pub type Table<D> = Vec<Option<Arc<DistanceBlock<D>>>>;
 
 /// The key of a block that nothing has woken.
 const ASLEEP: u64 = u64::MAX;
@@ -117,61 +116,85 @@ pub struct Spread<D> {
     reached: Vec<(usize, usize)>,
 }
 
+impl<D> Default for Spread<D> {
+    fn default() -> Self {
+        Self { tables: Vec::new(), keys: Vec::new(), awake: BinaryHeap::new(), reached: Vec::new() }
+    }
+}
+
 impl<D: Distance> Spread<D> {
-    pub fn new(tables: Vec<Table<D>>) -> Self {
-        Self { tables, keys: Vec::new(), awake: BinaryHeap::new(), reached: Vec::new() }
+    /// A search that goes on from earlier tables of a network with the same frames.
+    pub fn resuming(tables: Vec<Table<D>>, network: Network) -> Self {
+        let mut spread = Self { tables, ..Self::default() };
+        spread.make_keys(network);
+        spread
     }
 
-    /// Gives the tables room for a network. They must be empty, or be for that network already.
-    pub fn make_room(&mut self, network: Network) {
-        self.tables.resize_with(network.floors.len(), Vec::new);
+    fn make_keys(&mut self, network: Network) {
         self.keys.resize_with(network.floors.len(), Vec::new);
-        for (index, floor) in network.floors.iter().enumerate() {
-            self.tables[index].resize(floor.frame().block_count(), None);
-            self.keys[index].resize(floor.frame().block_count(), ASLEEP);
+        for (keys, floor) in self.keys.iter_mut().zip(network.floors) {
+            keys.resize(floor.frame().block_count(), ASLEEP);
         }
+    }
+
+    /// Searches from some seeds as [`Self::run`] does, and hands the tables over. It must be new or
+    /// [cleared](Self::clear). `unit` is the weight that a distance of 1 stands for. `None` if any does not fit.
+    pub fn search(
+        &mut self,
+        network: Network,
+        unit: Weight,
+        seeds: &[Seed],
+        targets: &[Node],
+    ) -> Option<Vec<Table<D>>> {
+        self.make_keys(network);
+        self.tables.resize_with(network.floors.len(), Table::new);
+        for (table, floor) in self.tables.iter_mut().zip(network.floors) {
+            table.make_room(floor, unit, targets.is_empty());
+        }
+        seeds.iter().try_for_each(|&seed| self.offer(network, seed)).ok()?;
+        self.run(network, targets).ok()?;
+        Some(std::mem::take(&mut self.tables))
     }
 
     /// Empties the tables for the next search.
     pub fn clear(&mut self) {
         for (floor, block) in self.reached.drain(..) {
-            self.tables[floor][block] = None;
+            self.tables[floor].forget(block);
         }
+        self.tables.iter_mut().for_each(Table::clear);
         for (_, floor, block) in self.awake.drain().map(|it| it.0.parts()) {
             self.keys[floor][block] = ASLEEP;
         }
     }
 
-    pub fn distance(&self, network: Network, node: Node) -> D {
-        distance_in(&self.tables[node.floor], &network.floors[node.floor], node.tile)
+    /// A node's distance as a weight, or [`UNREACHED`].
+    #[inline]
+    pub fn distance(&self, network: Network, node: Node) -> u64 {
+        self.tables[node.floor].at(&network.floors[node.floor], node.tile)
     }
 
     /// Sets a node's distance, and wakes its block under `key`.
     pub fn set(&mut self, network: Network, node: Node, distance: D, key: u64) {
         let block = network.floors[node.floor].frame().block_of(node.tile);
-        let distances = self.tables[node.floor][block].get_or_insert_with(|| {
-            self.reached.push((node.floor, block));
-            Arc::new(DistanceBlock::UNREACHED)
-        });
-        Arc::make_mut(distances).set(within_block(node.tile), distance);
+        let table = &mut self.tables[node.floor];
+        self.reached.extend((!table.is_reached(block)).then_some((node.floor, block)));
+        table.block_mut(block).set(within_block(node.tile), distance);
         self.wake(node.floor, block, key);
     }
 
     /// Gives a node a distance, if that is less than the one that it has.
     pub fn offer(&mut self, network: Network, Seed { node, distance }: Seed) -> Result<(), TooFar> {
-        let known = self.distance(network, node);
-        if known == D::FAR || distance < known.into() {
-            self.set(network, node, D::new(distance).ok_or(TooFar)?, distance);
+        if distance < self.distance(network, node) {
+            let stored = self.tables[node.floor].stored(distance).ok_or(TooFar)?;
+            self.set(network, node, stored, distance);
         }
         Ok(())
     }
 
     pub fn cross(&mut self, network: Network, hop: &Hop) -> Result<(), TooFar> {
         match self.distance(network, hop.from) {
-            before if before == D::FAR => Ok(()),
-            before => {
-                self.offer(network, Seed { node: hop.to, distance: before.into() + hop.weight })
-            }
+            UNREACHED => Ok(()),
+            before => self.offer(network, Seed { node: hop.to, distance: before + hop.weight }),
         }
     }
 
@@ -196,17 +219,14 @@ impl<D: Distance> Spread<D> {
         network: Network,
         targets: &[Node],
     ) -> Result<(), TooFar> {
-        let mut visitor = Visitor::new(network.rule);
-        let unreached = DistanceBlock::UNREACHED;
+        let unit = self.tables.first().map_or(1, Table::unit);
+        let mut visitor = Visitor::new(network.rule, unit);
         while let Some((key, index, block)) = self.awake.pop().map(|it| it.0.parts()) {
             if self.keys[index][block] != key {
                 continue;
             }
             self.keys[index][block] = ASLEEP;
-            let is_settled = |&target: &Node| {
-                let distance = self.distance(network, target);
-                distance != D::FAR && distance.into() <= key
-            };
+            let is_settled = |&target: &Node| self.distance(network, target) <= key;
             if !targets.is_empty() && targets.iter().all(is_settled) {
                 break;
             }
@@ -217,21 +237,18 @@ impl<D: Distance> Spread<D> {
                 block.wrapping_add_signed((step.y * frame.blocks.x + step.x) as isize)
             };
             let table = &mut self.tables[index];
-            let distances = |block: usize| table[block].as_deref().unwrap_or(&unreached);
-            visitor.block.clone_from(distances(block));
-            let ring = ring_of(|side| distances(offset(NEIGHBOURS[side])), network.rule);
-            let gains = visitor
-                .visit(simd, floor.block(block), &ring, floor.heaviest_step())
-                .ok_or(TooFar)?;
-            if let Some(own) = table[block].as_mut().and_then(Arc::get_mut) {
-                own.clone_from(&visitor.block);
-            } else if table[block].replace(Arc::new(visitor.block.clone())).is_none() {
+            let ring = ring_of(table, |side| offset(NEIGHBOURS[side]), visitor.moves());
+            if !table.is_reached(block) {
                 self.reached.push((index, block));
             }
+            let own = table.block_mut(block);
+            let gains = visitor
+                .visit(simd, own, floor.block(block), &ring, floor.heaviest_step())
+                .ok_or(TooFar)?;
 
             // A link may lead to the target from anywhere, so with links no estimate is safe.
             let has_aim = !targets.is_empty() && network.hops.all.is_empty();
-            let first_tile = frame.first_tile(block);
+            let first_tile = || frame.first_tile(block);
             let mut gaining =
                 (0..8).fold(0u32, |bits, it| bits | u32::from(gains[it] != D::FAR) << it);
             while gaining != 0 {
@@ -239,13 +256,13 @@ impl<D: Distance> Spread<D> {
                 gaining &= gaining - 1;
                 let step = NEIGHBOURS[side];
                 let to_go = match has_aim {
-                    true => least_to_go(floor, first_tile + step * SIDE as i32, targets),
+                    true => least_to_go(floor, first_tile() + step * SIDE as i32, targets),
                     false => 0,
                 };
-                self.wake(index, offset(step), gains[side].into() + to_go);
+                self.wake(index, offset(step), gains[side].into() * u64::from(unit) + to_go);
             }
             if !network.hops.all.is_empty() {
-                for hop in network.hops.near(Node { floor: index, tile: first_tile }) {
+                for hop in network.hops.near(Node { floor: index, tile: first_tile() }) {
                     self.cross(network, hop)?;
                 }
             }
@@ -263,34 +280,28 @@ fn least_to_go(floor: &TileFloor, first_tile: IVec2, targets: &[Node]) -> u64 {
     targets.iter().map(gap).min().unwrap_or(0)
 }
 
-#[inline]
-pub fn distance_in<D: Distance>(table: &Table<D>, floor: &TileFloor, tile: IVec2) -> D {
-    let at = within_block(tile);
-    let block = table[floor.frame().block_of(tile)].as_deref();
-    block.map_or(D::FAR, |block| block.rows[at.y as usize][at.x as usize])
-}
-
-/// `neighbour` gives the distances of one of the [`NEIGHBOURS`].
+/// `neighbour` gives the index of the block at one of the [`NEIGHBOURS`].
 #[inline(always)]
-fn ring_of<'a, D: Distance>(
-    neighbour: impl Fn(usize) -> &'a DistanceBlock<D>,
-    rule: StepRule,
-) -> Ring<'a, D> {
+fn ring_of<D: Distance>(
+    table: &Table<D>,
+    neighbour: impl Fn(usize) -> usize,
+    moves: TileMoves,
+) -> Ring<D> {
     const LAST: usize = SIDE - 1;
     let sides = [
-        &neighbour(0).rows[LAST],
-        &neighbour(1).rows[0],
-        &neighbour(2).columns[1],
-        &neighbour(3).columns[0],
+        table.block(neighbour(0)).rows[LAST],
+        table.block(neighbour(1)).rows[0],
+        table.block(neighbour(2)).columns[1],
+        table.block(neighbour(3)).columns[0],
     ];
-    if rule.moves == TileMoves::Four {
+    if moves == TileMoves::Four {
         return Ring { sides, corners: [D::FAR; 4] };
     }
     let corners = [
-        neighbour(4).columns[1][LAST],
-        neighbour(5).columns[0][LAST],
-        neighbour(6).columns[1][0],
-        neighbour(7).columns[0][0],
+        table.block(neighbour(4)).columns[1][LAST],
+        table.block(neighbour(5)).columns[0][LAST],
+        table.block(neighbour(6)).columns[1][0],
+        table.block(neighbour(7)).columns[0][0],
     ];
     Ring { sides, corners }
 }

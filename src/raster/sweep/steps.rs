@@ -1,32 +1,125 @@
 //! What each step from one row of a block to the next weighs.
 //!
-//! A visit works these out anew from the tiles' weights. Storing them would take six times the memory, and
-//! waiting for that memory takes longer than the sums.
+//! Beside distances of 32 or 64 bits, a visit works these out anew from the tiles' weights. Storing them would take
+//! six times the memory, and waiting for that memory takes longer than the sums. Beside distances of 16 bits they
+//! are a byte each, and the block has them ready.
 
 use fearless_simd::{Simd, f32x16, i32x16, prelude::*, u32x16};
 
+use super::transpose::transpose_weights;
 use crate::{
     TileMoves,
     raster::{
-        block::{Charge, SIDE, StepRule, WithRing, barred},
+        block::{
+            ByGap, Charge, GAPS, SIDE, SmallSteps, StepRule, WITH_RING, WeightBlock, WithRing,
+            barred,
+        },
         scale::{CORNER_FACTOR, HEAVIEST_CORNER, WALL, Weight},
     },
 };
 
-/// There are 17 gaps between the rows of a block and of its ring. Gap 0 lies before the block's first row.
-const GAPS: usize = SIDE + 1;
-
 /// The steps across each gap in one direction, by the lane that they end in.
-#[repr(align(64))]
-pub struct Steps {
-    pub straight: [[Weight; SIDE]; GAPS],
+#[derive(Clone, Copy)]
+pub struct Crossings<'a, T> {
+    pub straight: &'a ByGap<T>,
     /// The diagonal steps from the lane before, and from the lane after.
-    pub from_before: [[Weight; SIDE]; GAPS],
-    pub from_after: [[Weight; SIDE]; GAPS],
+    pub from_before: &'a ByGap<T>,
+    pub from_after: &'a ByGap<T>,
+}
+
+/// The steps along a block's rows and along its columns, each forward and backward.
+pub type AllSteps<'a, T> = [[Crossings<'a, T>; 2]; 2];
+
+/// Where one search gets the steps of each block that it visits.
+pub trait StepSource {
+    type Step: Copy + 'static;
+    /// Whether it serves any moves other than four.
+    const HAS_DIAGONALS: bool;
+
+    /// `unit` is the weight that a step of 1 stands for.
+    fn new(rule: StepRule, unit: Weight) -> Self;
+
+    /// `None` if the block's steps do not fit in a [`Self::Step`].
+    fn of<'a, S: Simd>(
+        &'a mut self,
+        simd: S,
+        block: &'a WeightBlock,
+    ) -> Option<AllSteps<'a, Self::Step>>;
+}
+
+/// Reads each block's own [`SmallSteps`].
+pub struct StoredSteps {
+    unit: Weight,
+}
+
+impl StepSource for StoredSteps {
+    type Step = i8;
+    const HAS_DIAGONALS: bool = false;
+
+    fn new(_: StepRule, unit: Weight) -> Self {
+        Self { unit }
+    }
+
+    #[inline(always)]
+    fn of<'a, S: Simd>(&'a mut self, _: S, block: &'a WeightBlock) -> Option<AllSteps<'a, i8>> {
+        const WALLS: &ByGap<i8> = &[[SmallSteps::WALL; SIDE]; GAPS];
+        let steps = block.small_steps.as_deref().filter(|it| it.unit == self.unit)?;
+        let both_ways =
+            |straight| [Crossings { straight, from_before: WALLS, from_after: WALLS }; 2];
+        Some([both_ways(&steps.by_axis[0]), both_ways(&steps.by_axis[1])])
+    }
+}
+
+/// Works each block's steps out from its weights.
+pub struct WeighedSteps {
+    by_axis: [BothWays; 2],
+    transposed_weights: WithRing<Weight>,
+    /// The address of the weights that `by_axis` holds. Blocks of one even ground share theirs.
+    weighed: usize,
+    rule: StepRule,
+}
+
+impl StepSource for WeighedSteps {
+    type Step = Weight;
+    const HAS_DIAGONALS: bool = true;
+
+    #[inline(always)]
+    fn new(rule: StepRule, _: Weight) -> Self {
+        let transposed_weights = [[WALL; WITH_RING]; WITH_RING];
+        Self { by_axis: [BothWays::EMPTY; 2], transposed_weights, weighed: 0, rule }
+    }
+
+    #[inline(always)]
+    fn of<'a, S: Simd>(
+        &'a mut self,
+        simd: S,
+        block: &'a WeightBlock,
+    ) -> Option<AllSteps<'a, Weight>> {
+        let [along_rows, along_columns] = &mut self.by_axis;
+        let address = std::ptr::from_ref(block).addr();
+        if std::mem::replace(&mut self.weighed, address) != address {
+            along_rows.weigh(simd, &block.weights, self.rule, false);
+            transpose_weights(simd, &block.weights, &mut self.transposed_weights);
+            along_columns.weigh(simd, &self.transposed_weights, self.rule, true);
+            if let Some(barred) = &block.barred {
+                along_rows.shut(barred, false);
+                along_columns.shut(barred, true);
+            }
+        }
+        Some([along_rows.get(), along_columns.get()])
+    }
+}
+
+/// The buffer behind one [`Crossings`].
+#[repr(align(64))]
+struct Steps {
+    straight: ByGap<Weight>,
+    from_before: ByGap<Weight>,
+    from_after: ByGap<Weight>,
 }
 
 /// The steps to each next row, and those back.
-pub struct BothWays {
+struct BothWays {
     forward: Steps,
     backward: Steps,
     /// Whether `forward` serves for both.
@@ -34,17 +127,18 @@ pub struct BothWays {
 }
 
 impl BothWays {
-    pub const EMPTY: Self = Self { forward: Steps::WALLS, backward: Steps::WALLS, are_same: true };
+    const EMPTY: Self = Self { forward: Steps::WALLS, backward: Steps::WALLS, are_same: true };
 
     /// Forward, then backward.
     #[inline(always)]
-    pub fn get(&self) -> [&Steps; 2] {
-        [&self.forward, if self.are_same { &self.forward } else { &self.backward }]
+    fn get(&self) -> [Crossings<'_, Weight>; 2] {
+        let backward = if self.are_same { &self.forward } else { &self.backward };
+        [self.forward.crossings(), backward.crossings()]
     }
 
     /// Where the rows are the block's columns, diagonals are weighed only across the first gap and the last.
     #[inline(always)]
-    pub fn weigh<S: Simd>(
+    fn weigh<S: Simd>(
         &mut self,
         simd: S,
         weights: &WithRing<Weight>,
@@ -67,7 +161,7 @@ impl BothWays {
     }
 
     /// Shuts the steps that thin walls bar. `is_transposed` says that the rows here are the block's columns.
-    pub fn shut(&mut self, all: &WithRing<u8>, is_transposed: bool) {
+    fn shut(&mut self, all: &WithRing<u8>, is_transposed: bool) {
         let across_gap = if is_transposed { barred::STEP_IN_X } else { barred::STEP_IN_Y };
         for steps in [&mut self.forward, &mut self.backward] {
             for (gap, lane) in (0..GAPS).flat_map(|gap| (0..SIDE).map(move |lane| (gap, lane))) {
@@ -117,6 +211,12 @@ impl Steps {
         from_before: [[WALL; SIDE]; GAPS],
         from_after: [[WALL; SIDE]; GAPS],
     };
+
+    #[inline(always)]
+    fn crossings(&self) -> Crossings<'_, Weight> {
+        let Self { straight, from_before, from_after } = self;
+        Crossings { straight, from_before, from_after }
+    }
 
     #[inline(always)]
     fn weigh_sides_by_the_dearest<S: Simd>(&mut self, simd: S, weights: &WithRing<Weight>) {

@@ -4,13 +4,13 @@ use fearless_simd::Simd;
 use glam::{IVec2, ivec2};
 
 use super::{
-    row::{Distance, Row, transpose_weights},
-    steps::{BothWays, Steps},
+    row::{Distance, Row, Step},
+    steps::{AllSteps, Crossings, StepSource},
 };
 use crate::{
     TileMoves,
     raster::{
-        block::{SIDE, StepRule, WITH_RING, WeightBlock, WithRing},
+        block::{SIDE, StepRule, WeightBlock},
         scale::{WALL, Weight},
     },
 };
@@ -26,7 +26,8 @@ pub const NEIGHBOURS: [IVec2; 8] = [
 pub type Gains<D> = [D; 8];
 
 /// The distances of a block's tiles.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(32))]
 pub struct DistanceBlock<D> {
     pub rows: [[D; SIDE]; SIDE],
     /// The first and the last column again, so that a neighbour reads each as one row.
@@ -45,137 +46,117 @@ impl<D: Distance> DistanceBlock<D> {
 }
 
 /// The distances in the ring round a block, in the order of [`NEIGHBOURS`].
-pub struct Ring<'a, D> {
-    pub sides: [&'a [D; SIDE]; 4],
+#[repr(C, align(32))]
+pub struct Ring<D> {
+    pub sides: [[D; SIDE]; 4],
     pub corners: [D; 4],
 }
 
-/// The buffers in which blocks are visited, one after another, during one search.
-#[repr(C, align(64))]
-pub struct Visitor<D> {
-    /// The block that is being visited. Here its rows are aligned for vectors, which on the heap they are not.
-    pub block: DistanceBlock<D>,
+/// The buffers with which one search visits its blocks, one after another.
+#[repr(C, align(32))]
+pub struct Visitor<D: Distance> {
     transposed: [[D; SIDE]; SIDE],
-    /// For sweeps along the rows, and along the columns.
-    steps: [BothWays; 2],
-    transposed_weights: WithRing<Weight>,
-    /// The address of the weights that `steps` hold. Blocks of one even ground share theirs.
-    weighed: usize,
+    steps: D::Steps,
     rule: StepRule,
 }
 
 impl<D: Distance> Visitor<D> {
+    /// `unit` is the weight that a distance of 1 stands for.
     #[inline(always)]
-    pub fn new(rule: StepRule) -> Self {
-        Self {
-            block: DistanceBlock::UNREACHED,
-            transposed: [[D::FAR; SIDE]; SIDE],
-            steps: [BothWays::EMPTY; 2],
-            transposed_weights: [[WALL; WITH_RING]; WITH_RING],
-            weighed: 0,
-            rule,
-        }
+    pub fn new(rule: StepRule, unit: Weight) -> Self {
+        Self { transposed: [[D::FAR; SIDE]; SIDE], steps: D::Steps::new(rule, unit), rule }
     }
 
-    /// Settles [`Self::block`]. `None` if a distance may not fit in a `D`.
+    /// A constant if the steps have no diagonals, so that no code for those is made.
+    #[inline(always)]
+    pub fn moves(&self) -> TileMoves {
+        if D::Steps::HAS_DIAGONALS { self.rule.moves } else { TileMoves::Four }
+    }
+
+    /// Settles a block. `None` if a distance may not fit in a `D`.
     #[inline(always)]
     pub fn visit<S: Simd>(
         &mut self,
         simd: S,
+        block: &mut DistanceBlock<D>,
         weights: &WeightBlock,
         ring: &Ring<D>,
         heaviest_step: Weight,
     ) -> Option<Gains<D>> {
-        self.weigh(simd, weights);
-        self.settle(simd, ring);
-        if D::Row::<S>::is_nearly_full(simd, &self.block.rows, heaviest_step) {
+        let moves = self.moves();
+        let steps = self.steps.of(simd, weights)?;
+        let transposed = &mut self.transposed;
+        let mut gains = match moves {
+            TileMoves::Four => settle::<S, D, FOUR>(simd, block, transposed, steps, ring),
+            TileMoves::Six => settle::<S, D, SIX>(simd, block, transposed, steps, ring),
+            TileMoves::Eight => settle::<S, D, EIGHT>(simd, block, transposed, steps, ring),
+        };
+        if D::Row::<S>::is_nearly_full(simd, &block.rows, heaviest_step) {
             return None;
         }
-        let mut gains = [D::FAR; 8];
-        match self.rule.moves {
-            TileMoves::Four => self.gain_at_sides::<S, FOUR>(simd, ring, &mut gains),
-            TileMoves::Six => self.gain_at_sides::<S, SIX>(simd, ring, &mut gains),
-            TileMoves::Eight => self.gain_at_sides::<S, EIGHT>(simd, ring, &mut gains),
-        }
-        if self.rule.moves != TileMoves::Four {
-            self.gain_at_corners(weights, ring, &mut gains);
+        if moves != TileMoves::Four {
+            gain_at_corners(block, weights, ring, self.rule, &mut gains);
         }
         Some(gains)
     }
+}
 
-    #[inline(always)]
-    fn weigh<S: Simd>(&mut self, simd: S, weights: &WeightBlock) {
-        let address = std::ptr::from_ref(weights).addr();
-        if std::mem::replace(&mut self.weighed, address) == address {
-            return;
+/// Sweeps until nothing changes, and returns what the neighbours at the four sides would gain.
+///
+/// A sweep leaves every step in its own direction settled. So the first sweep that changes nothing, after the very
+/// first, shows that all are. Each diagonal crosses a gap between rows, so the sweep of the columns takes none.
+#[inline(always)]
+fn settle<S: Simd, D: Distance, const MOVES: u8>(
+    simd: S,
+    DistanceBlock { rows, columns }: &mut DistanceBlock<D>,
+    transposed: &mut [[D; SIDE]; SIDE],
+    steps: AllSteps<Step<D>>,
+    ring: &Ring<D>,
+) -> Gains<D> {
+    sweep::<S, D, MOVES>(simd, rows, steps[0], ring, 0);
+    loop {
+        D::transpose(simd, rows, transposed);
+        if !sweep::<S, D, FOUR>(simd, transposed, steps[1], ring, 2) {
+            break;
         }
-        transpose_weights(simd, &weights.weights, &mut self.transposed_weights);
-        self.steps[0].weigh(simd, &weights.weights, self.rule, false);
-        self.steps[1].weigh(simd, &self.transposed_weights, self.rule, true);
-        if let Some(barred) = &weights.barred {
-            self.steps[0].shut(barred, false);
-            self.steps[1].shut(barred, true);
-        }
-    }
-
-    /// A sweep leaves every step in its own direction settled. So the first sweep that changes nothing, after the
-    /// very first, shows that all are. Each diagonal crosses a gap between rows, so the columns' sweep takes none.
-    #[inline(always)]
-    fn settle<S: Simd>(&mut self, simd: S, ring: &Ring<D>) {
-        let Self { block: DistanceBlock { rows, columns }, transposed, steps, rule, .. } = self;
-        let [along_rows, along_columns] = [steps[0].get(), steps[1].get()];
-        let mut is_first = true;
-        loop {
-            let has_changed = match rule.moves {
-                TileMoves::Four => sweep::<S, D, FOUR>(simd, rows, along_rows, ring, 0),
-                TileMoves::Six => sweep::<S, D, SIX>(simd, rows, along_rows, ring, 0),
-                TileMoves::Eight => sweep::<S, D, EIGHT>(simd, rows, along_rows, ring, 0),
-            };
-            if !has_changed && !is_first {
-                break;
-            }
-            is_first = false;
-            D::transpose(simd, rows, transposed);
-            if !sweep::<S, D, FOUR>(simd, transposed, along_columns, ring, 2) {
-                break;
-            }
-            D::transpose(simd, transposed, rows);
-        }
-        *columns = [transposed[0], transposed[SIDE - 1]];
-    }
-
-    #[inline(always)]
-    fn gain_at_sides<S: Simd, const MOVES: u8>(
-        &self,
-        simd: S,
-        ring: &Ring<D>,
-        gains: &mut Gains<D>,
-    ) {
-        let DistanceBlock { rows, columns } = &self.block;
-        let edges = [&rows[0], &rows[SIDE - 1], &columns[0], &columns[1]];
-        for side in 0..4 {
-            let is_forward = side % 2 == 1;
-            let steps = self.steps[side / 2].get()[usize::from(!is_forward)];
-            let gap = if is_forward { SIDE } else { 0 };
-            let edge = D::Row::<S>::load(simd, edges[side]);
-            let reached = reach::<S, D, MOVES>(edge, steps, gap, [D::FAR; 2], is_forward);
-            gains[side] = reached.least_under(D::Row::<S>::load(simd, ring.sides[side]));
+        D::transpose(simd, transposed, rows);
+        if !sweep::<S, D, MOVES>(simd, rows, steps[0], ring, 0) {
+            break;
         }
     }
+    *columns = [transposed[0], transposed[SIDE - 1]];
 
-    /// Adds what the four blocks that touch only a corner would gain.
-    #[inline(always)]
-    fn gain_at_corners(&self, weights: &WeightBlock, ring: &Ring<D>, gains: &mut Gains<D>) {
-        for index in 0..4 {
-            let step = NEIGHBOURS[4 + index];
-            let corner = step.max(IVec2::ZERO) * (SIDE as i32 - 1);
-            let own = self.block.rows[corner.y as usize][corner.x as usize];
-            let beyond = ring.corners[index];
-            if own < beyond && (self.rule.moves == TileMoves::Eight || step.x != step.y) {
-                let weight = weights.step(corner, corner + step, self.rule);
-                let reached = D::new(own.into() + u64::from(weight)).filter(|_| weight != WALL);
-                gains[4 + index] = reached.filter(|&it| it < beyond).unwrap_or(D::FAR);
-            }
+    let mut gains = [D::FAR; 8];
+    let edges = [&rows[0], &rows[SIDE - 1], &columns[0], &columns[1]];
+    for side in 0..4 {
+        let is_forward = side % 2 == 1;
+        let steps = steps[side / 2][usize::from(!is_forward)];
+        let gap = if is_forward { SIDE } else { 0 };
+        let edge = D::Row::<S>::load(simd, edges[side]);
+        let reached = reach::<S, D, MOVES>(edge, steps, gap, [D::FAR; 2], is_forward);
+        gains[side] = reached.least_under(D::Row::<S>::load(simd, &ring.sides[side]));
+    }
+    gains
+}
+
+/// Adds what the four blocks that touch only a corner would gain.
+#[inline(always)]
+fn gain_at_corners<D: Distance>(
+    block: &DistanceBlock<D>,
+    weights: &WeightBlock,
+    ring: &Ring<D>,
+    rule: StepRule,
+    gains: &mut Gains<D>,
+) {
+    for index in 0..4 {
+        let step = NEIGHBOURS[4 + index];
+        let corner = step.max(IVec2::ZERO) * (SIDE as i32 - 1);
+        let own = block.rows[corner.y as usize][corner.x as usize];
+        let beyond = ring.corners[index];
+        if own < beyond && (rule.moves == TileMoves::Eight || step.x != step.y) {
+            let weight = weights.step(corner, corner + step, rule);
+            let reached = D::new(own.into() + u64::from(weight)).filter(|_| weight != WALL);
+            gains[4 + index] = reached.filter(|&it| it < beyond).unwrap_or(D::FAR);
         }
     }
 }
@@ -189,7 +170,7 @@ const EIGHT: u8 = 8;
 #[inline(always)]
 fn reach<S: Simd, D: Distance, const MOVES: u8>(
     row: D::Row<S>,
-    steps: &Steps,
+    steps: Crossings<Step<D>>,
     gap: usize,
     beside: [D; 2],
     is_forward: bool,
@@ -212,14 +193,14 @@ fn reach<S: Simd, D: Distance, const MOVES: u8>(
 fn sweep<S: Simd, D: Distance, const MOVES: u8>(
     simd: S,
     rows: &mut [[D; SIDE]; SIDE],
-    [forward_steps, backward_steps]: [&Steps; 2],
+    [forward_steps, backward_steps]: [Crossings<Step<D>>; 2],
     ring: &Ring<D>,
     side: usize,
 ) -> bool {
-    let mut forward = D::Row::<S>::load(simd, ring.sides[side]);
-    let mut backward = D::Row::<S>::load(simd, ring.sides[side + 1]);
+    let mut forward = D::Row::<S>::load(simd, &ring.sides[side]);
+    let mut backward = D::Row::<S>::load(simd, &ring.sides[side + 1]);
     // Only diagonals read these, and so only where the rows are the block's own.
-    let [_, _, left, right] = ring.sides;
+    let [_, _, left, right] = &ring.sides;
     let mut beside_forward = [ring.corners[0], ring.corners[1]];
     let mut beside_backward = [ring.corners[2], ring.corners[3]];
     let mut changes = D::Row::<S>::zero(simd);
