@@ -30,6 +30,7 @@ mod rapier;
 mod scenes;
 mod targets;
 mod tile_areas;
+mod tile_engine;
 #[cfg(feature = "tilemap")]
 mod tilemap;
 mod unbounded;

@@ -42,7 +42,7 @@ use scene::{Engine, Scene};
 use shrink::{printed, shrunk};
 
 /// `L1_SCENES` seeds from `L1_SEED` on. That alone means one.
-fn seeds(usual: Range<u64>) -> Range<u64> {
+pub fn seeds(usual: Range<u64>) -> Range<u64> {
     let number = |name| env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     match (number("L1_SEED"), number("L1_SCENES")) {
         (None, None) => usual,
@@ -103,7 +103,8 @@ fn a_world_from_a_file() {
 fn found_worlds_keep_every_rule() {
     let worlds: BTreeMap<String, Scene> = ron::from_str(include_str!("found.ron")).unwrap();
     let on_tiles = worlds.iter().filter(|it| it.1.has_tile_moves() && it.1.engine == Engine::Mesh);
-    let on_tiles = on_tiles.map(|(name, scene)| (name, Scene { engine: Engine::Tiles, ..scene.clone() }));
+    let on_tiles =
+        on_tiles.map(|(name, scene)| (name, Scene { engine: Engine::Tiles, ..scene.clone() }));
     let all = worlds.iter().map(|(name, scene)| (name, scene.clone())).chain(on_tiles);
     let faults = all.filter_map(|(name, scene)| Some((name, scene.engine, play(&scene).err()?)));
     let faults: Vec<_> = faults.collect();
