@@ -42,7 +42,7 @@ use scene::{Engine, Scene};
 use shrink::{printed, shrunk};
 
 /// `L1_SCENES` seeds from `L1_SEED` on. That alone means one.
-fn seeds(usual: Range<u64>) -> Range<u64> {
+pub fn seeds(usual: Range<u64>) -> Range<u64> {
     let number = |name| env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
     match (number("L1_SEED"), number("L1_SCENES")) {
         (None, None) => usual,
