@@ -3,7 +3,9 @@
 use glam::Vec2;
 
 use super::SpaceFloor;
-use crate::{Clearance, NavError, NavPath, base::segments::foot, nav::engines::on_either};
+use crate::{
+    Clearance, NavError, NavPath, StepCost, base::segments::foot, nav::engines::on_either,
+};
 
 /// An agent this many tolerances from a leg walks along it.
 const ON_LEG: f32 = 16.0;
@@ -54,7 +56,9 @@ impl SpaceFloor {
     /// Many staircases are equally short. A game previews one from the pointer to the unit, and the unit walks the
     /// other way, by a map or a search of its own. So the choice depends on the two ends alone, not on their order.
     fn staircase_between(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
-        match from.to_array() <= to.to_array() {
+        // Where a step pays for the tile that it enters, the best way back may be a dearer way there.
+        let has_direction = self.settings.rules.step_cost() != StepCost::Dearest;
+        match has_direction || from.to_array() <= to.to_array() {
             true => self.orient(&self.path(from, to)?),
             false => Ok(self.orient(&self.path(to, from)?)?.reversed()),
         }
