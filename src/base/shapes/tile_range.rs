@@ -10,6 +10,9 @@ use crate::{NavError, Site};
 /// of costs.
 const RANGE_SLACK: f32 = 1e-4;
 
+/// The steps across a square tile's corners.
+const CORNERS: [IVec2; 4] = [IVec2::ONE, IVec2::NEG_ONE, IVec2::new(1, -1), IVec2::new(-1, 1)];
+
 impl TileGrid {
     /// The tiles whose centres are within `distance` of a site, each with its own distance, the nearest first.
     pub(crate) fn tiles_within(
@@ -41,7 +44,11 @@ impl TileGrid {
                 && let Some(own) = in_range(tile)
             {
                 tiles.extend(self.holds(tile).then_some((tile.as_uvec2(), own)));
-                pending.extend(shape.neighbours(tile).filter(|it| !seen.contains(it)));
+                // Where a step pays for the tile that it enters, a range may go on across a corner alone.
+                let corners = CORNERS.iter().filter(|_| !shape.is_hex());
+                let next =
+                    shape.neighbours(tile).chain(corners.map(|&it| shape.after_step(tile, it)));
+                pending.extend(next.filter(|it| !seen.contains(it)));
             }
         }
         // The fill was cut off at twice the size of the grid. Asking each tile that it missed is less work than
