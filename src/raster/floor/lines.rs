@@ -133,7 +133,7 @@ impl TileFloor {
         let frame = self.frame();
         let [start, end] = [from, to].map(|point| frame.exact_place(point));
         // Rounding may leave `from` a hair deeper in a wall than the `f32` that was found free.
-        if self.ground_between(start, start, 2.0 * frame.tolerance) == WALL {
+        if self.ground_between(start, start, 2.0 * frame.tolerance) == WALL || !end.is_finite() {
             return from;
         }
         // A step may end only half as deep in a wall as still counts as free, which leaves room for rounding.
@@ -154,7 +154,7 @@ impl TileFloor {
         let nearest = slid
             .chain([hit])
             .min_by(|a, b| a.distance_squared(end).total_cmp(&b.distance_squared(end)));
-        to + frame.offset_to_world(nearest.unwrap_or(hit) - end)
+        from + frame.offset_to_world(nearest.unwrap_or(hit) - frame.exact_place(from))
     }
 
     /// Whether a place lies on a line of steps in this direction. Only such a line can be a wall.
