@@ -6,6 +6,7 @@ use super::FloorSettings;
 use crate::{
     BuildError, NavEngine, Obstacle, Prices,
     base::shapes::tile_changes::Raggedness,
+    limits::MAX_COST,
     raster::{Frame, Scale},
 };
 
@@ -45,7 +46,7 @@ impl Content {
             added.extend(
                 obstacle
                     .weighted_layers(prices)
-                    .map(|(layer, weight)| weight * layer.greatest().unwrap_or(0.0)),
+                    .map(|(layer, weight)| MAX_COST.min(weight * layer.greatest().unwrap_or(0.0))),
             );
             refusal = refusal.or_else(|| obstacle.refuse_layers(prices).err());
         }

@@ -10,7 +10,8 @@ use crate::{ShapeError, base::limits::MAX_COST};
 /// rewrite all of it on every frame. Get one from [`TileGrid::cost_layer_mut`](super::TileGrid::cost_layer_mut).
 ///
 /// Values must be from 0 to [`MAX_COST`]. Each kind of agent multiplies them by its own
-/// [weight](super::Prices::with_layer_weight). Only areas with tile moves can follow a layer.
+/// [weight](super::Prices::with_layer_weight), and a layer then adds at most [`MAX_COST`] to a tile. Only areas
+/// with tile moves can follow a layer.
 ///
 /// ```
 /// use bevy_l1_path::{TileGrid, glam::uvec2};

@@ -46,7 +46,6 @@ impl<'a> Canvas<'a> {
     ) -> WeightBlock {
         let mut canvas =
             Self { frame, window, shapes, weights: [[plain; WINDOW]; WINDOW], barred: None };
-        let mut under_water = [0; WINDOW];
         for (index, shape) in shapes.iter().enumerate() {
             let mut mask = match &shape.form {
                 Form::Tiles(grid, alignment) => alignment.covered(grid, window),
@@ -56,13 +55,7 @@ impl<'a> Canvas<'a> {
             if let (Form::Rings(rings), WALL) = (&shape.form, weight) {
                 canvas.bar_crossed_steps(rings, index, &mut mask);
             }
-            if weight == WALL && shape.paint != Paint::Solid {
-                under_water.iter_mut().zip(mask).for_each(|(all, own)| *all |= own);
-            }
             canvas.fill(&mask, weight);
-        }
-        if frame.rule.moves != TileMoves::Six && under_water != [0; WINDOW] {
-            canvas.bar_steps_off_bridges(&under_water);
         }
         layers.iter().for_each(|layer| canvas.add(layer));
         canvas.into_block()
@@ -87,7 +80,7 @@ impl<'a> Canvas<'a> {
             if let Some(values) = start.and_then(|start| placed.layer.run(start, row.len())) {
                 row.iter_mut()
                     .zip(values)
-                    .for_each(|(own, value)| *own = Scale::raised(*own, value * placed.factor));
+                    .for_each(|(own, value)| *own = Scale::raised(*own, placed.weight_of(*value)));
                 continue;
             }
             for (x, own) in (0..).zip(row) {
@@ -99,16 +92,15 @@ impl<'a> Canvas<'a> {
                 let found = placed.alignment.map(|it| it.tile(tile)).or_else(under_center);
                 *own = Scale::raised(
                     *own,
-                    found.map_or(0.0, |it| placed.layer.get(it)) * placed.factor,
+                    placed.weight_of(found.map_or(0.0, |it| placed.layer.get(it))),
                 );
             }
         }
     }
 
-    /// Whether a zone that can be crossed lies over a point of the impassable shape at `index`.
-    fn is_bridged(&self, index: usize, point: DVec2) -> bool {
-        let later = self.shapes[index + 1..].iter().filter(|it| weight_of(it) != WALL);
-        later.into_iter().any(|shape| contains(shape, point))
+    /// The zones that can be crossed, and have a higher priority than the impassable shape at `index`.
+    fn bridges_over(&self, index: usize) -> impl Iterator<Item = &'a Shape> + use<'a> {
+        self.shapes[index + 1..].iter().copied().filter(|it| weight_of(it) != WALL)
     }
 
     /// Bars the steps between tiles that an impassable shape crosses without covering them. Among hexagons it
@@ -118,10 +110,22 @@ impl<'a> Canvas<'a> {
         let window = self.window;
         let covered = *mask;
         let is_free = |tile: IVec2| !window.has(&covered, tile);
+        let bridges: Vec<_> = self.bridges_over(index).collect();
+        let bridges_at = |point| bridges.iter().filter(move |it| contains(it, point));
         for &step in &[IVec2::X, IVec2::Y, ivec2(-1, 1)][..if is_hex { 3 } else { 2 }] {
-            for (start, along) in rings.crossed(window, step) {
-                let point = start.as_dvec2() + step.as_dvec2() * along;
-                if !is_free(start) || !is_free(start + step) || self.is_bridged(index, point) {
+            let point = |(start, along): (IVec2, f64)| start.as_dvec2() + step.as_dvec2() * along;
+            // What bridges leave of the shape has its own edges, and those of the bridges across it.
+            let own = rings.crossed(window, step).filter(|&it| bridges_at(point(it)).count() == 0);
+            let of_bridges = bridges.iter().flat_map(|&bridge| {
+                let is_bare = move |point| {
+                    rings.contains(point) && bridges_at(point).all(|it| std::ptr::eq(*it, bridge))
+                };
+                let edges = if let Form::Rings(edges) = &bridge.form { Some(edges) } else { None };
+                let crossed = edges.into_iter().flat_map(move |it| it.crossed(window, step));
+                crossed.filter(move |&it| is_bare(point(it)))
+            });
+            for (start, along) in own.chain(of_bridges) {
+                if !is_free(start) || !is_free(start + step) {
                     continue;
                 }
                 if is_hex {
@@ -131,61 +135,17 @@ impl<'a> Canvas<'a> {
                 }
             }
         }
-        for &first in rings.firsts.iter().filter(|_| !is_hex) {
-            let cell = first.floor().as_ivec2().clamp(IVec2::ZERO, IVec2::splat(1 << 20));
+        // A small shape, or the tip of one beside a bridge, may lie in one cell and cross no step.
+        for [vertex, _] in rings.edges_in(window).filter(|_| !is_hex) {
+            let cell = vertex.floor().as_ivec2().clamp(IVec2::ZERO, IVec2::splat(1 << 20));
             let corners = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE];
             if window.holds(cell)
                 && corners.iter().all(|&it| is_free(cell + it))
-                && !self.is_bridged(index, first)
+                && bridges_at(vertex).count() == 0
             {
                 self.bar(cell, barred::CELL);
             }
         }
-    }
-
-    /// A bridge opens the tiles whose centres it covers. A step from such a tile must still keep to the bridge.
-    fn bar_steps_off_bridges(&mut self, under_water: &Mask) {
-        let Window { first, size } = self.window;
-        let tiles = (0..size).flat_map(|y| (0..size).map(move |x| first + ivec2(x, y)));
-        for (start, step) in tiles.flat_map(|tile| [(tile, IVec2::X), (tile, IVec2::Y)]) {
-            let ends = [start, start + step];
-            if !ends.iter().any(|&end| self.window.has(under_water, end))
-                || ends.iter().any(|&end| self.is_wall(end))
-            {
-                continue;
-            }
-            // Between two edges that cross the step, its ground is all of one kind.
-            let mut cuts = vec![0.0, 0.5, 1.0];
-            for shape in self.shapes {
-                if let Form::Rings(rings) = &shape.form {
-                    let crossed = rings.crossed(self.window, step);
-                    cuts.extend(crossed.filter(|it| it.0 == start).map(|it| it.1));
-                }
-            }
-            cuts.sort_unstable_by(f64::total_cmp);
-            let is_wet = |&[from, to]: &[f64; 2]| {
-                let point = start.as_dvec2() + step.as_dvec2() * from.midpoint(to);
-                let mut zones = self.shapes.iter().rev().filter(|it| it.paint != Paint::Solid);
-                // A bridge that only touches the step still carries it.
-                let hair = step.perp().as_dvec2() * self.frame.tolerance;
-                let lies_over = |it: &&&Shape| match weight_of(it) {
-                    WALL => contains(it, point),
-                    _ => {
-                        [point, point + hair, point - hair].iter().any(|&point| contains(it, point))
-                    }
-                };
-                to - from > 4.0 * self.frame.tolerance
-                    && zones.find(lies_over).is_some_and(|top| weight_of(top) == WALL)
-            };
-            if cuts.array_windows().any(is_wet) {
-                self.bar_step(start, step);
-            }
-        }
-    }
-
-    fn is_wall(&self, tile: IVec2) -> bool {
-        let at = tile - self.window.first;
-        !self.window.holds(tile) || self.weights[at.y as usize][at.x as usize] == WALL
     }
 
     fn bar_step(&mut self, start: IVec2, step: IVec2) {

@@ -52,8 +52,6 @@ type Edge = [DVec2; 2];
 pub struct Rings {
     /// The edges that come near each row of blocks. A long outline is then no slower to paint than a short one.
     bands: FxHashMap<i32, Vec<Edge>>,
-    /// One vertex of each ring, which tells the cell of a ring that is too small to cross any step.
-    pub firsts: Vec<DVec2>,
     /// Whether it is the ground outside the rings, as round an area's outline.
     is_outside: bool,
     /// An edge this near a centre touches it.
@@ -79,8 +77,7 @@ impl Rings {
                 by_band.entry(band).or_default().push(edge);
             }
         }
-        let firsts = rings.iter().filter_map(|ring| ring.first().copied()).collect();
-        Self { bands: by_band, firsts, is_outside, touch }
+        Self { bands: by_band, is_outside, touch }
     }
 
     fn edges_by(&self, y: f64) -> &[Edge] {

@@ -10,6 +10,7 @@ use super::{grids::Alignment, rings::Rings};
 use crate::{
     CostLayer, Ground, NavPolygon, Obstacle, ObstacleShape, Prices, TileGrid,
     base::shapes::obstacle::wall_pieces,
+    limits::MAX_COST,
     raster::{Frame, Scale, scale::Weight},
 };
 
@@ -43,10 +44,21 @@ pub struct PlacedLayer {
     pub layer: CostLayer,
     /// Only its size and shape count.
     pub grid: TileGrid,
-    pub factor: f32,
+    factor: f32,
+    /// The weight of [`MAX_COST`].
+    most: f32,
     /// `None` if its tiles are not the floor's. Each of those then takes the value under its centre.
     pub alignment: Option<Alignment>,
     pub from_world: DAffine2,
+}
+
+impl PlacedLayer {
+    /// The weight that a value adds. Without a cap, one dear tile would leave no precision for all others.
+    #[inline]
+    pub fn weight_of(&self, value: f32) -> f32 {
+        let weight = value * self.factor;
+        if weight < self.most { weight } else { self.most }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -93,9 +105,7 @@ impl Palette<'_> {
                 let grounds = grid.layers().map(|(ground, tiles)| (tiles, zone(ground)));
                 for (tiles, paint) in grounds.chain([(grid, own)]) {
                     let Some(alignment) = alignment else {
-                        all.shapes.extend(
-                            tiles.polygons().iter().map(|it| self.polygon(it, transform, paint)),
-                        );
+                        all.shapes.push(self.traced(tiles, transform, paint));
                         continue;
                     };
                     let extent = extent_of(self.placed(&grid.bounds().corners(), transform));
@@ -113,6 +123,7 @@ impl Palette<'_> {
                         grid: grid.clone(),
                         factor: self.prices.layer_weight(layer.name())
                             * self.scale.per_unit() as f32,
+                        most: MAX_COST * self.scale.per_unit() as f32,
                         alignment,
                         from_world: transform.inverse(),
                     });
@@ -140,6 +151,15 @@ impl Palette<'_> {
         points
             .iter()
             .map(move |point| self.frame.snapped(transform.transform_point2(point.as_dvec2())))
+    }
+
+    /// The outlines of a grid whose tiles are not the floor's. They are one shape, as they are on the mesh.
+    fn traced(self, grid: &TileGrid, transform: DAffine2, paint: Paint) -> Shape {
+        let polygons = grid.polygons();
+        let rings = polygons.iter().flat_map(NavPolygon::rings);
+        let rings: Vec<Vec<DVec2>> = rings.map(|it| self.placed(it, transform).collect()).collect();
+        let extent = extent_of(self.placed(&grid.bounds().corners(), transform));
+        Shape { form: Form::Rings(self.rings(&rings, false)), paint, extent }
     }
 
     fn polygon(self, polygon: &NavPolygon, transform: DAffine2, paint: Paint) -> Shape {
