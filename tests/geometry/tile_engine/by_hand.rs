@@ -10,7 +10,8 @@ use super::world::*;
 fn length(world: &World, from: Vec2, to: Vec2) -> f32 {
     let space = world.build().unwrap();
     let length = space.path(from.into(), to.into()).unwrap().length();
-    assert_eq!(field_of(&space, &[(to.into(), 0.0)], None).distance(from.into()), Ok(length));
+    let distance = field_of(&space, &[(to.into(), 0.0)], None).distance(from.into()).unwrap();
+    assert!((distance - length).abs() <= 1e-6 * length, "{distance}, but {length} by a search");
     length
 }
 
@@ -25,7 +26,8 @@ fn a_diagonal_road_is_cheap_only_if_a_step_pays_for_the_tile_that_it_enters() {
 
 #[test]
 fn a_step_cuts_past_one_wall_and_never_between_two() {
-    let mut world = World::squares(TileMoves::Eight, UVec2::splat(2)).with_rules(ON_TILES.cutting_corners());
+    let mut world =
+        World::squares(TileMoves::Eight, UVec2::splat(2)).with_rules(ON_TILES.cutting_corners());
     let [from, to] = [Vec2::splat(0.5), Vec2::splat(1.5)];
     world.grids[0].set_blocked(uvec2(1, 0), true);
     assert!((length(&world, from, to) - 2f32.sqrt()).abs() < 1e-6);

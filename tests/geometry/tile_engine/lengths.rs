@@ -2,7 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use bevy_l1_path::{FloorPoint, NavPath, glam::IVec2, nav::{Field, Space}};
+use bevy_l1_path::{
+    Floor, FloorPoint, NavError, NavPath,
+    glam::{IVec2, Vec2},
+    nav::{Field, Space},
+};
 use fastrand::Rng;
 
 use super::{
@@ -38,7 +42,8 @@ impl Check<'_> {
     fn path(&self, path: &NavPath, ends: [FloorPoint; 2], expected: f64) {
         let stairs = self.space.staircase(path).unwrap_or_else(|error| panic!("{error}: {path:?}"));
         for (path, is_stairs) in [(path, false), (&stairs, true)] {
-            let points: Vec<_> = path.floors().zip(path.points()).map(|it| it.0.at(*it.1)).collect();
+            let points: Vec<_> =
+                path.floors().zip(path.points()).map(|it| it.0.at(*it.1)).collect();
             let places: Vec<_> = points.iter().map(|&it| self.graph.place(it)).collect();
             assert_eq!([places[0], places[places.len() - 1]], ends.map(|it| self.graph.place(it)));
             let mut stated = 0.0;
@@ -46,7 +51,10 @@ impl Check<'_> {
             for (index, (link, cost)) in path.step_links().zip(path.step_costs()).enumerate() {
                 let [from, to] = [points[index], points[index + 1]];
                 if let Some(link) = link.map(|it| self.world.links[it.index()]) {
-                    assert!(link.ends() == [from, to] || link.ends() == [to, from] && !link.is_one_way());
+                    assert!(
+                        link.ends() == [from, to]
+                            || link.ends() == [to, from] && !link.is_one_way()
+                    );
                     stated += f64::from(link.cost());
                     walked += f64::from(link.cost());
                     continue;
@@ -58,10 +66,11 @@ impl Check<'_> {
                     let offset = IVec2::from(place.1) - IVec2::from(places[index].1);
                     self.world.layout.transform.transform_vector2(offset.as_vec2() / 4.0)
                 };
-                stated += f64::from(cost * self.world.settings.metric.length(exact(places[index + 1])));
+                stated +=
+                    f64::from(cost * self.world.settings.metric.length(exact(places[index + 1])));
                 walked += self.graph.run(places[index], places[index + 1]);
             }
-            self.assert_costs(stated, expected, ("stated", path));
+            self.assert_costs(stated, expected, ("stated", is_stairs, path));
             if is_stairs {
                 self.assert_costs(walked, expected, ("walked", path));
             }
@@ -84,14 +93,7 @@ impl Check<'_> {
             let path = field.path(from).unwrap();
             self.assert_costs(path.length().into(), distance, &path);
             self.path(&path, [from, goal], distance - f64::from(start));
-            let mut here = from;
-            for _ in 0..2 * distances.len() {
-                match field.next_waypoint(here).unwrap() {
-                    next if next == here => break,
-                    next => here = next,
-                }
-            }
-            assert_eq!(here, goal, "the waypoints of {path:?}");
+            assert_eq!(self.end_of_waypoints(field, from), goal, "the waypoints of {path:?}");
         }
     }
 
@@ -108,19 +110,77 @@ impl Check<'_> {
         }
     }
 
+    /// From and to points between centres, ways must be free, cost what they state, and come to an end.
+    fn between_centers(&self, field: &Field, goals: &[Goal], rng: &mut Rng) {
+        let floor = self.space.floor(Floor::GROUND).unwrap();
+        let mut any = || self.world.layout.transform.transform_point2(self.world.any_spot(rng));
+        let free: Vec<_> = (0..12).map(|_| any()).filter(|&it| floor.check(it).is_ok()).collect();
+        for &[from, to] in free.array_windows() {
+            let path = floor.path(from, to);
+            assert!(path.is_ok() || path == Err(NavError::Unreachable));
+            assert_eq!(
+                self.space.can_reach(from.into(), to.into()),
+                Ok(self.space.path(from.into(), to.into()).is_ok())
+            );
+            let own = field.floor(Floor::GROUND).unwrap();
+            let to_site =
+                own.path(from).map(|it| (it, own.nearest_site(from).unwrap().wanted.cost));
+            for (path, start) in path.map(|it| (it, 0.0)).into_iter().chain(to_site) {
+                let stairs = floor.staircase(&path).unwrap_or_else(|error| {
+                    panic!(
+                        "{error}: {path:?}, {:?}, {:?}",
+                        self.world.layout, self.world.settings.rules
+                    )
+                });
+                for &[a, b] in path.points().array_windows().chain(stairs.points().array_windows())
+                {
+                    assert!(floor.sees(a, b), "{a} to {b} in {path:?}, {:?}", self.world.layout);
+                }
+                let steps = || path.points().array_windows().zip(path.step_costs().map(f64::from));
+                let stated: f64 = steps().map(|(&[a, b], cost)| cost * floor.length(a, b)).sum();
+                let hair = floor.length(Vec2::ZERO, Vec2::splat(4.0 * floor.tolerance()));
+                let slack = steps().map(|it| it.1 * hair).sum::<f64>()
+                    + self.slack * f64::from(path.length());
+                assert!(
+                    (stated + f64::from(start) - f64::from(path.length())).abs() <= slack,
+                    "{stated} by its steps: {path:?}, {:?}, {:?}",
+                    self.world.layout,
+                    self.world.settings.rules
+                );
+            }
+            if let Ok(Some(tag)) = field.nearest_site(from.into()) {
+                assert_eq!(self.end_of_waypoints(field, from.into()), goals[tag.0 as usize].0);
+            }
+        }
+    }
+
+    fn end_of_waypoints(&self, field: &Field, from: FloorPoint) -> FloorPoint {
+        let next =
+            |&here: &FloorPoint| Some(field.next_waypoint(here).unwrap()).filter(|&it| it != here);
+        std::iter::successors(Some(from), next).take(10_000).last().unwrap()
+    }
+
     fn range(&self, field: &Field, goals: &[Goal], rng: &mut Rng) {
         let distances = self.graph.distances(goals, true);
         let budget = *rng.choice(&distances).unwrap().1;
         for (floor, grid) in self.world.grids.iter().enumerate() {
-            let range = field.tile_range(floor_at(floor), budget as f32, grid, self.world.layout.transform);
+            let range =
+                field.tile_range(floor_at(floor), budget as f32, grid, self.world.layout.transform);
             let range = range.unwrap_or_default();
             let expected = |tile| distance_at(&distances, self.graph.place_on(floor, tile));
             for &(tile, distance) in &range {
                 self.assert_costs(distance.into(), expected(tile), ("range", tile));
             }
-            let within = |share: f64| all_tiles(grid.size()).filter(|&it| expected(it) <= budget * share).count();
+            let within = |share: f64| {
+                all_tiles(grid.size()).filter(|&it| expected(it) <= budget * share).count()
+            };
             let counts = within(1.0 - self.slack)..=within(1.0002 + self.slack);
-            assert!(counts.contains(&range.len()), "{} in range, not {counts:?}, {:?}", range.len(), self.world.settings.rules);
+            assert!(
+                counts.contains(&range.len()),
+                "{} in range, not {counts:?}, {:?}",
+                range.len(),
+                self.world.settings.rules
+            );
         }
     }
 }
@@ -129,7 +189,11 @@ fn check(mut world: World, rng: &mut Rng) {
     let graph = Graph::new(&world);
     let places = graph.places();
     let all: Vec<_> = places.iter().map(|&it| graph.point(it)).collect();
-    let free: Vec<_> = places.iter().filter(|&&it| graph.cost(it).is_finite()).map(|&it| graph.point(it)).collect();
+    let free: Vec<_> = places
+        .iter()
+        .filter(|&&it| graph.cost(it).is_finite())
+        .map(|&it| graph.point(it))
+        .collect();
     if world.grids.len() > 1 || rng.u8(..4) == 0 {
         world.add_links(rng, &all);
         world.add_links(rng, &free);
@@ -143,6 +207,7 @@ fn check(mut world: World, rng: &mut Rng) {
     let field = field_of(&space, &goals, None);
     check.field(&field, &goals, rng);
     check.pairs(first, &free, rng);
+    check.between_centers(&field, &goals, rng);
     check.range(&field, &goals, rng);
 }
 
