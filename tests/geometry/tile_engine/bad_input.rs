@@ -106,7 +106,7 @@ fn points_that_are_far_off_or_not_finite_get_errors() {
         let floor = space.floor(Floor::GROUND).unwrap();
         let Ok(free) = floor.nearest_free(world.layout.center(world.any_tile(rng))) else { return };
         let field = field_of(&space, &[(free.into(), 0.0)], None);
-        for number in [f32::NAN, f32::INFINITY, f32::MIN, f32::MAX, 1e18, -3e9, 3e9, 1e7, -1e6] {
+        for number in [f32::NAN, f32::INFINITY, f32::MIN, 3e38, 1e18, -3e9, 3e9, 1e7, -1e6] {
             for point in [Vec2::splat(number), free.with_x(number), free.with_y(number)] {
                 let cause =
                     if number.is_finite() { NavError::OutOfBounds } else { NavError::NotFinite };

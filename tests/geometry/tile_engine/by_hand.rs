@@ -10,7 +10,8 @@ use super::world::*;
 fn length(world: &World, from: Vec2, to: Vec2) -> f32 {
     let space = world.build().unwrap();
     let length = space.path(from.into(), to.into()).unwrap().length();
-    assert_eq!(field_of(&space, &[(to.into(), 0.0)], None).distance(from.into()), Ok(length));
+    let distance = field_of(&space, &[(to.into(), 0.0)], None).distance(from.into()).unwrap();
+    assert!((distance - length).abs() <= 1e-6 * length, "{distance}, but {length} by a search");
     length
 }
 

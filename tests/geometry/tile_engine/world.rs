@@ -96,6 +96,7 @@ impl World {
         match rng.u8(..10) {
             0 => Ground::named("water", f32::INFINITY),
             1 => Ground::named("mud", self.costs[self.costs.len() - 1]),
+            2 => Ground::PLAIN,
             _ => (*rng.choice(self.costs).unwrap()).into(),
         }
     }
