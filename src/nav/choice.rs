@@ -4,7 +4,7 @@
 
 use super::FloorSettings;
 use crate::{
-    BuildError, NavEngine, Obstacle, Prices,
+    BuildError, NavEngine, Obstacle, Prices, TileMoves,
     base::shapes::tile_changes::Raggedness,
     limits::MAX_COST,
     raster::{Frame, Scale},
@@ -12,9 +12,13 @@ use crate::{
 
 // A goal's map on the mesh takes about as long for each of these as the sweeps take for so many tiles.
 // `docs/performance.md` has the levels that they were fitted to.
-const TILES_PER_ISLAND: i64 = 200;
-const TILES_PER_CORNER: i64 = 10;
+const TILES_PER_ISLAND: i64 = 60;
+/// Corners alone cost the mesh next to nothing. They stand for the islands that closed rooms hide from the count.
+const TILES_PER_CORNER: i64 = 2;
 const TILES_PER_CORNER_AMONG_COSTS: i64 = 1500;
+
+/// Diagonals slow the sweeps about this many times as much as they slow the mesh.
+const COST_OF_DIAGONALS: i64 = 2;
 
 /// What the choice needs to know of one floor with tile moves.
 pub(super) struct Content {
@@ -100,6 +104,8 @@ pub(super) fn choose(
         frames.iter().map(|it| it.longest_side()).max().unwrap_or(1),
     );
     let tiles: usize = frames.iter().map(|it| it.tile_count()).sum();
-    let is_faster = floors.iter().map(|it| it.mesh_work()).sum::<i64>() > tiles as i64;
+    let has_diagonals = settings.metric.tile_moves() != Some(TileMoves::Four);
+    let sweep_work = tiles as i64 * if has_diagonals { COST_OF_DIAGONALS } else { 1 };
+    let is_faster = floors.iter().map(|it| it.mesh_work()).sum::<i64>() > sweep_work;
     Ok((is_needed || is_faster && scale.is_precise()).then_some(scale))
 }
