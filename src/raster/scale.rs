@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use wide::f32x4;
+
 /// What a step across one side of a tile weighs: the tile's cost times the [`Scale`].
 pub(super) type Weight = u32;
 
@@ -105,12 +107,15 @@ impl Scale {
         (if is_fraction { fraction } else { exact.round() }).clamp(1.0, HEAVIEST) as Weight
     }
 
-    /// A ground's weight with more added to it, by a cost layer.
+    /// Four grounds' weights with more added to each, by a cost layer.
     #[inline]
-    pub(super) fn raised(weight: Weight, added: f32) -> Weight {
-        let raised =
-            (weight + (added + 0.5).min(HEAVIEST as f32) as Weight).min(HEAVIEST as Weight);
-        raised.max(weight)
+    pub(super) fn raised(weights: [Weight; 4], added: [f32; 4]) -> [Weight; 4] {
+        // The compiler makes no vectors of a plain cast, which must check for numbers out of range.
+        let added = (f32x4::new(added) + 0.5).fast_min(f32x4::splat(HEAVIEST as f32));
+        let added = added.fast_trunc_int().to_array();
+        std::array::from_fn(|lane| {
+            (weights[lane] + added[lane] as Weight).min(HEAVIEST as Weight).max(weights[lane])
+        })
     }
 
     pub(super) fn cost(&self, weight: Weight) -> f32 {

@@ -80,31 +80,34 @@ impl<'a> Canvas<'a> {
 
     fn add(&mut self, placed: &PlacedLayer) {
         let Window { first, size } = self.window;
-        for (y, row) in (0..size).zip(&mut self.weights) {
-            let row = &mut row[..size as usize];
-            let start = placed
-                .alignment
-                .filter(|it| it.keeps_rows())
-                .map(|it| it.tile(first + ivec2(0, y)));
-            if let Some(values) = start.and_then(|start| placed.layer.run(start, row.len())) {
-                row.iter_mut()
-                    .zip(values)
-                    .for_each(|(own, value)| *own = Scale::raised(*own, placed.weight_of(*value)));
-                continue;
-            }
-            for (x, own) in (0..).zip(row) {
-                let tile = first + ivec2(x, y);
-                let under_center = || {
-                    let center = self.frame.to_world(tile.as_dvec2() - self.frame.shift);
-                    placed.grid.exact_tile_at(placed.from_world.transform_point2(center.into()))
-                };
-                let found = placed.alignment.map(|it| it.tile(tile)).or_else(under_center);
-                *own = Scale::raised(
-                    *own,
-                    placed.weight_of(found.map_or(0.0, |it| placed.layer.get(it))),
-                );
+        // Rows are raised four tiles at a time. Those beyond the window are never read.
+        let width = (size as usize).next_multiple_of(4);
+        let mut gathered = [0.0; WINDOW];
+        for y in 0..size {
+            let first = first + ivec2(0, y);
+            let start = placed.alignment.filter(|it| it.keeps_rows()).map(|it| it.tile(first));
+            let values =
+                start.and_then(|start| placed.layer.run(start, width)).unwrap_or_else(|| {
+                    for (x, value) in (0..size).zip(&mut gathered) {
+                        *value = self.value_at(placed, first + ivec2(x, 0));
+                    }
+                    &gathered[..width]
+                });
+            let fours = self.weights[y as usize].as_chunks_mut().0;
+            for (own, values) in fours.iter_mut().zip(values.as_chunks::<4>().0) {
+                *own = Scale::raised(*own, std::array::from_fn(|it| placed.weight_of(values[it])));
             }
         }
+    }
+
+    /// A layer's value on one of the floor's tiles.
+    fn value_at(&self, placed: &PlacedLayer, tile: IVec2) -> f32 {
+        let under_center = || {
+            let center = self.frame.to_world(tile.as_dvec2() - self.frame.shift);
+            placed.grid.exact_tile_at(placed.from_world.transform_point2(center.into()))
+        };
+        let found = placed.alignment.map(|it| it.tile(tile)).or_else(under_center);
+        found.map_or(0.0, |it| placed.layer.get(it))
     }
 
     /// The zones that can be crossed, and have a higher priority than the impassable shape at `index`.
