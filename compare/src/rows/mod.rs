@@ -22,6 +22,7 @@ use crate::{
     scenes::{Kind, Scene, pockets::Pocket, roads::LAYOUTS, shapes, terrain},
     table::Rows,
 };
+use tile_moves::Course;
 
 /// Measurements that run together, under the name that filters match.
 pub struct Job<'a> {
@@ -117,6 +118,32 @@ pub fn jobs<'a>(scenes: &'a [Scene], with_costs: &'a [(String, TileGrid)]) -> Ve
     }));
     jobs.push(job("voronoi/simple-polygon", |t| sites::voronoi(&shapes::cavern(1000), t)));
     jobs.push(job("voronoi/obstacles", |t| sites::voronoi(&shapes::rounds(1000, 6), t)));
-    jobs.extend(tile_moves::jobs(scenes, with_costs));
+    jobs.extend(with_tile_moves(scenes, with_costs));
+    jobs
+}
+
+fn with_tile_moves<'a>(scenes: &'a [Scene], with_costs: &'a [(String, TileGrid)]) -> Vec<Job<'a>> {
+    let mut jobs = Vec::new();
+    for (group, measure, takes_plain) in tile_moves::GROUPS {
+        let name = |level: &str| format!("tile-moves/{group}/{level}");
+        for scene in scenes.iter().filter(|scene| takes_plain && scene.kind == Kind::Grid) {
+            let run = move |t| measure(&Course::new(&scene.role, scene.grid()?)?, t);
+            jobs.push(job(name(&scene.name), run));
+        }
+        for (level, is_ragged) in [("estates", false), ("patches", true)] {
+            let run = move |t| measure(&Course::new(level, &terrain::world(is_ragged))?, t);
+            jobs.push(job(name(level), run));
+        }
+        for (level, grid) in with_costs {
+            jobs.push(job(name(level), move |t| measure(&Course::new(level, grid)?, t)));
+        }
+    }
+    for side in [256, 1024] {
+        jobs.push(job(format!("tile-moves/layer/{side}"), move |t| {
+            tile_moves::whole_layer(side, t)
+        }));
+    }
+    jobs.push(job("tile-moves/4096", tile_moves::sixteenfold));
+    jobs.push(job("tile-moves/too-large", tile_moves::past_the_limit));
     jobs
 }

@@ -10,8 +10,8 @@ use bevy_l1_path::{
 };
 
 use super::{
-    Course,
     area::{Area, engine_name, field, require_lengths},
+    course::Course,
 };
 use crate::{
     measure::{self, Timer},

@@ -6,8 +6,8 @@ use anyhow::{Result, ensure};
 use bevy_l1_path::{Floor, NavEngine, TileMoves, glam::Vec2};
 
 use super::{
-    Course,
     area::{engine_name, field, require_lengths, space},
+    course::Course,
 };
 use crate::{
     measure::{self, Timer, per_input},
