@@ -6,4 +6,5 @@ mod dijkstra;
 mod edits;
 mod lengths;
 mod mesh;
+mod widths;
 mod world;
