@@ -161,7 +161,11 @@ impl SpaceFloor {
     /// The point moved by a hair, so that no two walls are equally near to it. A target in the middle
     /// of a wall or a room could otherwise be led to by another side after each rebuild.
     pub fn off_center(&self, point: Vec2) -> Vec2 {
-        point + vec2(0.9, 0.4) * self.tolerance_at(point)
+        let way = vec2(0.9, 0.4);
+        // With tile moves, a point within the tolerance of a centre counts as that centre, so the hair is longer.
+        let of_a_tile =
+            self.settings.metric.tile_steps().map(|it| it.axes.transform_vector2(way) / 32.0);
+        point + of_a_tile.unwrap_or(way * self.tolerance_at(point))
     }
 
     /// The metric's length of a straight step.

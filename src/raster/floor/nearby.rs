@@ -45,9 +45,8 @@ impl TileFloor {
         if self.ground_at(place) != WALL && (accept.is_none() || is_accepted(self.tile_by(place))) {
             return Ok(point);
         }
-        // The place is not rounded to a centre, since a hair decides between that one's neighbours, as it does on the
-        // mesh. From farther off, rounding would hide which tile is the nearest.
-        let place = frame.exact_place(point.into()).clamp_length_max(1e7);
+        // From farther off, rounding would hide which tile is the nearest.
+        let place = place.clamp_length_max(1e7);
         let last = (frame.blocks - 1) * SIDE as i32 - 1;
         let first_block = place.as_ivec2().clamp(IVec2::splat(SIDE as i32), last) >> 4i32;
         let mut best: Option<(f64, IVec2)> = None;

@@ -1,8 +1,8 @@
 //! Faulty settings get an error that names them, and no point makes a query panic.
 
 use bevy_l1_path::{
-    Bounds, BuildError, Floor, FloorPoint, Metric, NavEngine, NavError, Obstacle, Prices, ShapeError, StepCost,
-    TileMoves, TileRules, TileShape,
+    Bounds, BuildError, Floor, FloorPoint, Metric, NavEngine, NavError, Obstacle, Prices,
+    ShapeError, StepCost, TileMoves, TileRules, TileShape,
     glam::{Affine2, UVec2, Vec2, uvec2, vec2},
 };
 
@@ -43,7 +43,8 @@ fn a_faulty_weight_names_its_layer() {
 
 #[test]
 fn a_faulty_agent_size_is_refused() {
-    let layout = Layout { shape: TileShape::HexRow, moves: TileMoves::Six, transform: Affine2::IDENTITY };
+    let layout =
+        Layout { shape: TileShape::HexRow, moves: TileMoves::Six, transform: Affine2::IDENTITY };
     let hexagons = World::empty(layout, UVec2::splat(5));
     for (world, size) in [(small(), 0), (small(), 9), (small(), u32::MAX), (hexagons, 2)] {
         let built = world.with_rules(TileRules::DEFAULT.with_agent_size(size)).build();
@@ -107,7 +108,8 @@ fn points_that_are_far_off_or_not_finite_get_errors() {
         let field = field_of(&space, &[(free.into(), 0.0)], None);
         for number in [f32::NAN, f32::INFINITY, f32::MIN, f32::MAX, 1e18, -3e9, 3e9, 1e7, -1e6] {
             for point in [Vec2::splat(number), free.with_x(number), free.with_y(number)] {
-                let cause = if number.is_finite() { NavError::OutOfBounds } else { NavError::NotFinite };
+                let cause =
+                    if number.is_finite() { NavError::OutOfBounds } else { NavError::NotFinite };
                 let errors = [
                     floor.check(point).err(),
                     floor.cost_at(point).err(),
@@ -122,7 +124,9 @@ fn points_that_are_far_off_or_not_finite_get_errors() {
                 assert_eq!(errors, [Some(cause); 9], "{point}");
                 let to_it = field_of(&space, &[(point.into(), 0.0)], None);
                 assert_eq!(to_it.for_agents().check().is_ok(), number.is_finite(), "{point}");
-                for nearest in [floor.nearest_free(point), space.nearest_reachable(free.into(), point.into())] {
+                for nearest in
+                    [floor.nearest_free(point), space.nearest_reachable(free.into(), point.into())]
+                {
                     let expected = if number.is_finite() { Ok(()) } else { Err(cause) };
                     assert_eq!(nearest.and_then(|it| floor.check(it)), expected, "{point}");
                 }

@@ -25,7 +25,8 @@ fn a_diagonal_road_is_cheap_only_if_a_step_pays_for_the_tile_that_it_enters() {
 
 #[test]
 fn a_step_cuts_past_one_wall_and_never_between_two() {
-    let mut world = World::squares(TileMoves::Eight, UVec2::splat(2)).with_rules(ON_TILES.cutting_corners());
+    let mut world =
+        World::squares(TileMoves::Eight, UVec2::splat(2)).with_rules(ON_TILES.cutting_corners());
     let [from, to] = [Vec2::splat(0.5), Vec2::splat(1.5)];
     world.grids[0].set_blocked(uvec2(1, 0), true);
     assert!((length(&world, from, to) - 2f32.sqrt()).abs() < 1e-6);

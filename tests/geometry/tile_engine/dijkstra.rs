@@ -31,7 +31,8 @@ fn cost_of(world: &World, grid: &TileGrid, tile: UVec2) -> f64 {
         ground if *ground == Ground::PLAIN => prices.plain(),
         ground => prices.of(ground),
     };
-    let added = grid.cost_layers().map(|it| f64::from(it.get(tile) * prices.layer_weight(it.name())));
+    let added =
+        grid.cost_layers().map(|it| f64::from(it.get(tile) * prices.layer_weight(it.name())));
     f64::from(ground) + added.sum::<f64>()
 }
 
@@ -69,7 +70,9 @@ impl<'a> Graph<'a> {
     /// Every place, free or not, whose first tile is in the grid.
     pub fn places(&self) -> Vec<Place> {
         let tiles = || all_tiles(self.world.size()).map(|it| quarters(self.world.layout.shape, it));
-        (0..self.world.grids.len()).flat_map(|floor| tiles().map(move |it| (floor, it.into()))).collect()
+        (0..self.world.grids.len())
+            .flat_map(|floor| tiles().map(move |it| (floor, it.into())))
+            .collect()
     }
 
     pub fn cost(&self, place: Place) -> f64 {

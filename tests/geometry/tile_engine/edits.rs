@@ -16,7 +16,9 @@ fn edit(world: &mut World, rng: &mut Rng, has_layers: bool) {
         1 if has_layers => world.settings.rules = world.any_rules(rng),
         1 => world.settings.rules = rng.choice([ON_MESH, ON_TILES, TileRules::DEFAULT]).unwrap(),
         2..5 => world.shapes.push(world.any_shape(rng)),
-        5 if !world.shapes.is_empty() => _ = world.shapes.swap_remove(rng.usize(..world.shapes.len())),
+        5 if !world.shapes.is_empty() => {
+            _ = world.shapes.swap_remove(rng.usize(..world.shapes.len()))
+        }
         6 if has_layers => world.fill_a_layer(rng, floor),
         7 | 8 if has_layers => {
             let tile = world.any_tile(rng);
@@ -57,7 +59,8 @@ fn an_edited_space_and_a_repaired_field_answer_as_fresh_ones_do() {
             world.add_links(rng, &points);
         }
         let goals = any_goals(rng, &points);
-        let between = (0..200).map(|_| world.layout.transform.transform_point2(world.any_spot(rng)));
+        let between =
+            (0..200).map(|_| world.layout.transform.transform_point2(world.any_spot(rng)));
         points.extend(between.map(FloorPoint::from));
 
         let mut editor = SpaceEditor::default();

@@ -2,7 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use bevy_l1_path::{FloorPoint, NavPath, glam::IVec2, nav::{Field, Space}};
+use bevy_l1_path::{
+    FloorPoint, NavPath,
+    glam::IVec2,
+    nav::{Field, Space},
+};
 use fastrand::Rng;
 
 use super::{
@@ -38,7 +42,8 @@ impl Check<'_> {
     fn path(&self, path: &NavPath, ends: [FloorPoint; 2], expected: f64) {
         let stairs = self.space.staircase(path).unwrap_or_else(|error| panic!("{error}: {path:?}"));
         for (path, is_stairs) in [(path, false), (&stairs, true)] {
-            let points: Vec<_> = path.floors().zip(path.points()).map(|it| it.0.at(*it.1)).collect();
+            let points: Vec<_> =
+                path.floors().zip(path.points()).map(|it| it.0.at(*it.1)).collect();
             let places: Vec<_> = points.iter().map(|&it| self.graph.place(it)).collect();
             assert_eq!([places[0], places[places.len() - 1]], ends.map(|it| self.graph.place(it)));
             let mut stated = 0.0;
@@ -46,7 +51,10 @@ impl Check<'_> {
             for (index, (link, cost)) in path.step_links().zip(path.step_costs()).enumerate() {
                 let [from, to] = [points[index], points[index + 1]];
                 if let Some(link) = link.map(|it| self.world.links[it.index()]) {
-                    assert!(link.ends() == [from, to] || link.ends() == [to, from] && !link.is_one_way());
+                    assert!(
+                        link.ends() == [from, to]
+                            || link.ends() == [to, from] && !link.is_one_way()
+                    );
                     stated += f64::from(link.cost());
                     walked += f64::from(link.cost());
                     continue;
@@ -58,7 +66,8 @@ impl Check<'_> {
                     let offset = IVec2::from(place.1) - IVec2::from(places[index].1);
                     self.world.layout.transform.transform_vector2(offset.as_vec2() / 4.0)
                 };
-                stated += f64::from(cost * self.world.settings.metric.length(exact(places[index + 1])));
+                stated +=
+                    f64::from(cost * self.world.settings.metric.length(exact(places[index + 1])));
                 walked += self.graph.run(places[index], places[index + 1]);
             }
             self.assert_costs(stated, expected, ("stated", path));
@@ -112,15 +121,23 @@ impl Check<'_> {
         let distances = self.graph.distances(goals, true);
         let budget = *rng.choice(&distances).unwrap().1;
         for (floor, grid) in self.world.grids.iter().enumerate() {
-            let range = field.tile_range(floor_at(floor), budget as f32, grid, self.world.layout.transform);
+            let range =
+                field.tile_range(floor_at(floor), budget as f32, grid, self.world.layout.transform);
             let range = range.unwrap_or_default();
             let expected = |tile| distance_at(&distances, self.graph.place_on(floor, tile));
             for &(tile, distance) in &range {
                 self.assert_costs(distance.into(), expected(tile), ("range", tile));
             }
-            let within = |share: f64| all_tiles(grid.size()).filter(|&it| expected(it) <= budget * share).count();
+            let within = |share: f64| {
+                all_tiles(grid.size()).filter(|&it| expected(it) <= budget * share).count()
+            };
             let counts = within(1.0 - self.slack)..=within(1.0002 + self.slack);
-            assert!(counts.contains(&range.len()), "{} in range, not {counts:?}, {:?}", range.len(), self.world.settings.rules);
+            assert!(
+                counts.contains(&range.len()),
+                "{} in range, not {counts:?}, {:?}",
+                range.len(),
+                self.world.settings.rules
+            );
         }
     }
 }
@@ -129,7 +146,11 @@ fn check(mut world: World, rng: &mut Rng) {
     let graph = Graph::new(&world);
     let places = graph.places();
     let all: Vec<_> = places.iter().map(|&it| graph.point(it)).collect();
-    let free: Vec<_> = places.iter().filter(|&&it| graph.cost(it).is_finite()).map(|&it| graph.point(it)).collect();
+    let free: Vec<_> = places
+        .iter()
+        .filter(|&&it| graph.cost(it).is_finite())
+        .map(|&it| graph.point(it))
+        .collect();
     if world.grids.len() > 1 || rng.u8(..4) == 0 {
         world.add_links(rng, &all);
         world.add_links(rng, &free);

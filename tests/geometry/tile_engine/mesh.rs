@@ -30,15 +30,33 @@ impl Pair {
     }
 
     #[track_caller]
-    fn assert_same<T: PartialEq + std::fmt::Debug>(&self, points: &[Vec2], question: impl Fn(&Space) -> T) {
+    fn assert_same<T: PartialEq + std::fmt::Debug>(
+        &self,
+        points: &[Vec2],
+        question: impl Fn(&Space) -> T,
+    ) {
         let [mesh, tiles] = self.ask(question);
-        assert!(mesh == tiles, "{mesh:?} on the mesh, {tiles:?} on tiles, {}", self.describe(points));
+        assert!(
+            mesh == tiles,
+            "{mesh:?} on the mesh, {tiles:?} on tiles, {}",
+            self.describe(points)
+        );
     }
 
     #[track_caller]
-    fn assert_lengths(&self, points: &[Vec2], [mesh, tiles]: [Result<f32, NavError>; 2], slack: f32) {
-        let is_near = mesh.ok().zip(tiles.ok()).is_some_and(|(a, b)| (a - b).abs() <= 2e-5 * a + slack);
-        assert!(mesh == tiles || is_near, "{mesh:?} on the mesh, {tiles:?} on tiles, {}", self.describe(points));
+    fn assert_lengths(
+        &self,
+        points: &[Vec2],
+        [mesh, tiles]: [Result<f32, NavError>; 2],
+        slack: f32,
+    ) {
+        let is_near =
+            mesh.ok().zip(tiles.ok()).is_some_and(|(a, b)| (a - b).abs() <= 2e-5 * a + slack);
+        assert!(
+            mesh == tiles || is_near,
+            "{mesh:?} on the mesh, {tiles:?} on tiles, {}",
+            self.describe(points)
+        );
     }
 
     fn describe(&self, points: &[Vec2]) -> String {
@@ -98,7 +116,9 @@ fn between_centres_both_engines_have_the_same_free_space() {
             pair.assert_same(&[point], |it| ground(it).ground_at(point));
             let Some(&from) = rng.choice(&free) else { continue };
             let near = from.position.lerp(point, 0.2);
-            pair.assert_same(&[from.position, near], |it| ground(it).line_of_sight(from.position, near));
+            pair.assert_same(&[from.position, near], |it| {
+                ground(it).line_of_sight(from.position, near)
+            });
             pair.assert_same(&[from.position, point], |it| it.can_reach(from, point.into()));
             let gap = |found: Vec2| pair.regular_gap(found, point);
             let nearest = pair.ask(|it| ground(it).nearest_free(point).map(gap));
@@ -127,7 +147,10 @@ impl Pair {
 #[test]
 #[ignore]
 fn measure() {
-    let all = std::sync::Mutex::new(std::collections::BTreeMap::<String, (u32, u32, u32, f32, f32, String)>::new());
+    let all = std::sync::Mutex::new(std::collections::BTreeMap::<
+        String,
+        (u32, u32, u32, f32, f32, String),
+    >::new());
     for_seeds(150, |rng| {
         let seed = rng.get_seed();
         let pair = Pair::any(rng, &[NO_COSTS, FRACTIONS]);
@@ -139,16 +162,31 @@ fn measure() {
             let d = fields.each_ref().map(|it| it.distance(point.into()));
             let p = pair.ask(|it| it.path(point.into(), other.into()).map(|it| it.length()));
             for (name, [m, t]) in [("field", d), ("path", p)] {
-                if m.is_ok() != t.is_ok() { println!("ERR {seed} {name} {m:?} {t:?} {}", pair.describe(&[point, other])); }
+                if m.is_ok() != t.is_ok() {
+                    println!("ERR {seed} {name} {m:?} {t:?} {}", pair.describe(&[point, other]));
+                }
                 let (Ok(m), Ok(t)) = (m, t) else { continue };
                 let mut all = all.lock().unwrap();
-                let e = all.entry(format!("{name} {:?} costs {}", pair.world.layout.moves, pair.world.costs.len() > 1)).or_default();
+                let e = all
+                    .entry(format!(
+                        "{name} {:?} costs {}",
+                        pair.world.layout.moves,
+                        pair.world.costs.len() > 1
+                    ))
+                    .or_default();
                 let s = pair.slack() + 2e-5 * m;
-                e.0 += 1; e.1 += u32::from(t > m + s); e.2 += u32::from(t < m - s);
-                if t - m > e.3 { e.3 = t - m; e.5 = format!("seed {seed}"); }
+                e.0 += 1;
+                e.1 += u32::from(t > m + s);
+                e.2 += u32::from(t < m - s);
+                if t - m > e.3 {
+                    e.3 = t - m;
+                    e.5 = format!("seed {seed}");
+                }
                 e.4 = e.4.max(m - t);
             }
         }
     });
-    for (k, v) in all.lock().unwrap().iter() { println!("{k}: {v:?}"); }
+    for (k, v) in all.lock().unwrap().iter() {
+        println!("{k}: {v:?}");
+    }
 }

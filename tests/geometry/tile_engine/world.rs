@@ -58,7 +58,10 @@ impl World {
 
     /// Unit squares from the origin.
     pub fn squares(moves: TileMoves, size: UVec2) -> Self {
-        Self::empty(Layout { shape: TileShape::Rectangle, moves, transform: Affine2::IDENTITY }, size)
+        Self::empty(
+            Layout { shape: TileShape::Rectangle, moves, transform: Affine2::IDENTITY },
+            size,
+        )
     }
 
     /// Walls and ground on some floors. Most sides end near the edge of a block of 16 tiles.
@@ -147,8 +150,10 @@ impl World {
         let ring = |rng: &mut Rng, radius: f32| -> Vec<Vec2> {
             let count = rng.u8(3..7);
             let turn = rng.f32() * 7.0;
-            let angle = |index: u8| turn + f32::from(index) / f32::from(count) * std::f32::consts::TAU;
-            let corner = |index| middle + Vec2::from_angle(angle(index)) * radius * (0.5 + rng.f32());
+            let angle =
+                |index: u8| turn + f32::from(index) / f32::from(count) * std::f32::consts::TAU;
+            let corner =
+                |index| middle + Vec2::from_angle(angle(index)) * radius * (0.5 + rng.f32());
             (0..count).map(corner).collect()
         };
         let shape = match rng.u8(..8) {
@@ -163,7 +168,11 @@ impl World {
                     grid.set_ground(tile, self.any_ground(rng));
                 }
                 let in_line = self.grids[0].center(self.any_tile(rng)) - grid.center(UVec2::ZERO);
-                let askew = Affine2::from_scale_angle_translation(Vec2::splat(0.4 + rng.f32()), rng.f32(), middle);
+                let askew = Affine2::from_scale_angle_translation(
+                    Vec2::splat(0.4 + rng.f32()),
+                    rng.f32(),
+                    middle,
+                );
                 let transform = if kind == 6 { Affine2::from_translation(in_line) } else { askew };
                 return Obstacle::from(grid).transformed(transform).with_priority(rng.i32(-1..3));
             }
@@ -186,7 +195,9 @@ impl World {
 
     /// The centre of every tile of every floor.
     pub fn centers(&self) -> Vec<FloorPoint> {
-        let of_floor = |floor| all_tiles(self.size()).map(move |it| floor_at(floor).at(self.layout.center(it)));
+        let of_floor = |floor| {
+            all_tiles(self.size()).map(move |it| floor_at(floor).at(self.layout.center(it)))
+        };
         (0..self.grids.len()).flat_map(of_floor).collect()
     }
 

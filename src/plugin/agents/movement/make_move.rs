@@ -20,7 +20,7 @@ pub fn make_move(
 ) {
     let step = agent.motion.step;
     let start = agent.motion.start;
-    let to = if step.is_clear { step.to } else { agent.slide(agent.motion.at, step.to) };
+    let to = agent.end_of_step();
     let is_plain =
         agent.avoidance.is_none() && agent.plan.needs_way_since.is_none() && !frame.is_carried();
     let keeps_its_speed = agent.settings.acceleration.is_none() && agent.stride() > 0.0;

@@ -58,7 +58,8 @@ pub(super) fn keep_own_side(agent: &mut Agent) -> bool {
 
 fn path_to_free_side(agent: &Agent, is_taken: impl Fn(Vec2) -> bool) -> Option<Found> {
     let outline = agent.plan.outline.clone()?;
-    let at = agent.at();
+    // This tick's step is chosen and will still be made, so the new way must start where that step ends.
+    let at = agent.end_of_step().as_vec2();
     let reach = SIDE_STEP_RADII * agent.radius();
     let mut sides: Vec<Vec2> =
         outline.points(agent.radius() / 2.0).filter(|side| side.distance(at) <= reach).collect();

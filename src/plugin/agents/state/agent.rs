@@ -229,6 +229,13 @@ impl<'a> Agent<'a> {
         self.at().distance(point) < self.room() || self.space.sees(self.at(), point)
     }
 
+    /// Where the step that the agent has chosen on this tick takes it.
+    #[inline]
+    pub fn end_of_step(&self) -> DVec2 {
+        let step = &self.motion.step;
+        if step.is_clear { step.to } else { self.slide(self.motion.at, step.to) }
+    }
+
     /// Where a short step ends once the walls, built or pending, and ground that is too dear have turned it aside.
     pub fn slide(&self, from: DVec2, to: DVec2) -> DVec2 {
         let along_built_walls = |to: DVec2| {
