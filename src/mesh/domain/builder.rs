@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Bounds, BuildError, Clearance, Ground, Metric, NavPolygon, Obstacle, Prices, TileGrid,
-    TileMoves,
+    TileMoves, TileRules,
     base::{lattice::Lattice, limits::MAX_COORDINATE},
     mesh::threads::Threads,
 };
@@ -25,6 +25,7 @@ pub struct DomainBuilder {
     pub(super) outline: Option<NavPolygon>,
     pub(super) obstacles: Vec<Obstacle>,
     pub(super) prices: Prices,
+    tile_rules: TileRules,
     clock: fn() -> Duration,
     pub(super) threads: Threads,
 }
@@ -39,6 +40,7 @@ impl Domain {
             outline: None,
             obstacles: Vec::new(),
             prices: Prices::default(),
+            tile_rules: TileRules::DEFAULT,
             clock: system_clock,
             threads: Threads::Two,
         }
@@ -107,6 +109,11 @@ impl DomainBuilder {
         Self { prices, ..self }
     }
 
+    /// The rules of the level's area that the builder is made from. The build refuses those that the mesh cannot follow.
+    pub(crate) fn tile_rules(self, tile_rules: TileRules) -> Self {
+        Self { tile_rules, ..self }
+    }
+
     /// The clock for [`DomainStats`](crate::DomainStats), as the time since any fixed moment. The default is the
     /// standard library's, and stands still on the web, which has none.
     pub fn clock(self, clock: fn() -> Duration) -> Self {
@@ -129,6 +136,7 @@ impl DomainBuilder {
     pub(super) fn has_settings_of(&self, other: &Self) -> bool {
         (self.bounds, &self.metric, self.clearance, &self.outline, &self.prices)
             == (other.bounds, &other.metric, other.clearance, &other.outline, &other.prices)
+            && self.tile_rules == other.tile_rules
     }
 
     /// Finds the first fault in the settings or the obstacles.
@@ -148,6 +156,10 @@ impl DomainBuilder {
             if self.lattice().blurs_tiles() {
                 return Err(BuildError::TilesTooSmall);
             }
+        }
+        self.tile_rules.validate(self.metric.tile_moves())?;
+        if let Some(rule) = self.tile_rules.beyond_the_mesh() {
+            return Err(BuildError::NeedsTileEngine(rule.into()));
         }
         self.prices.validate()?;
         if let Some(outline) = &self.outline {
