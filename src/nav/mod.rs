@@ -29,5 +29,5 @@ pub use floor_editor::{FloorEditor, FloorInput};
 pub use pending::PendingWalls;
 pub use request::{FieldRequest, WantedSite};
 pub use settings::FloorSettings;
-pub use space::{Entrance, Outline, Space, SpaceFloor, TaggedLinks, Terrain};
+pub use space::{Entrance, Outline, Space, SpaceFloor, TaggedLinks, Terrain, TileCounts};
 pub use tag::Tag;

@@ -21,6 +21,15 @@ use crate::{
 /// How often a step along a wall is shortened, before the agent stays where it is.
 const SLIDE_TRIES: usize = 4;
 
+/// The size of one floor on the tile engine.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TileCounts {
+    pub tiles: usize,
+    /// The parts of free space that no path joins.
+    pub components: usize,
+    pub bytes: usize,
+}
+
 #[derive(Debug)]
 pub struct SpaceFloor {
     pub(in crate::nav) engine: FloorEngine,
@@ -96,6 +105,13 @@ impl SpaceFloor {
     /// The rectangle that was built, whether the game set it or not.
     pub fn bounds(&self) -> Bounds {
         on_either!(&self.engine, it => it.bounds())
+    }
+
+    /// `None` on the mesh, whose domains have their own counts. It looks at every tile.
+    pub fn tile_counts(&self) -> Option<TileCounts> {
+        let floor = self.engine.tiles()?;
+        let bytes = floor.bytes();
+        Some(TileCounts { tiles: floor.tile_count(), components: floor.part_count(), bytes })
     }
 
     /// How far outside free space a point may lie and still count as in it.

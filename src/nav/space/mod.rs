@@ -9,7 +9,7 @@ mod outside;
 mod staircases;
 mod terrain;
 
-pub use floor::SpaceFloor;
+pub use floor::{SpaceFloor, TileCounts};
 pub use floors::{Entrance, Space, TaggedLinks};
 pub(super) use open_ground::OpenGround;
 pub use outline::Outline;

@@ -4,6 +4,7 @@
 //! those across the blocks' sides. A diagonal step of squares joins nothing that two side steps would not.
 
 use glam::{DVec2, IVec2, ivec2};
+use rustc_hash::FxHashSet;
 
 use super::TileFloor;
 use crate::{
@@ -63,6 +64,17 @@ impl TileFloor {
     pub(in crate::raster) fn part_of(&self, tile: IVec2) -> Part {
         let (firsts, parts) = self.known_parts().get_or_init(|| self.join_blocks());
         Part(parts[self.local_part(firsts, tile) as usize])
+    }
+
+    /// How many parts it has.
+    pub(crate) fn part_count(&self) -> usize {
+        let mut parts = FxHashSet::default();
+        for index in self.frame().blocks_over(IVec2::ZERO, IVec2::MAX) {
+            let first = self.frame().first_tile(index);
+            let free = all_places().filter(|&at| self.block(index).weight(at) != WALL);
+            parts.extend(free.map(|at| self.part_of(first + at)));
+        }
+        parts.len()
     }
 
     /// A free tile that a straight step joins to a free place.
