@@ -65,6 +65,11 @@ impl Fault {
         Self { line: None, column: None, cause: printable(&cause.to_string()), io_kind: None }
     }
 
+    /// Puts what is at fault before the cause.
+    pub fn about(self, subject: impl fmt::Display) -> Self {
+        Self { cause: printable(&format!("{subject}: {}", self.cause)), ..self }
+    }
+
     pub fn on_line(self, line: usize) -> Self {
         Self { line: Some(line), ..self }
     }

@@ -29,6 +29,7 @@ fn rule_of(field: &str) -> Option<FieldRule> {
     let record = |takes| rule(takes, |value| value.ends_with('('));
     match field {
         "version" | "goal" | "area" => rule("a whole number, such as 1", reads_as::<u64>),
+        "agent_size" => rule("a whole number of tiles, such as 2", reads_as::<u32>),
         "capacity" => {
             rule("a whole number that is nonzero, from 1 to 4294967295", reads_as::<NonZeroU32>)
         }
@@ -38,11 +39,12 @@ fn rule_of(field: &str) -> Option<FieldRule> {
         }
         "layers" => rule("a whole number of 32 bits, such as 5 or 0b101", reads_as::<u32>),
         "cost" | "plain_cost" => rule("a number, such as 2.5 or inf", reads_as::<f64>),
-        "thickness" | "speed" | "height" | "arrival_distance" | "rise" | "radius" | "horizon" => {
-            rule("a number, such as 2.5", reads_as::<f64>)
-        }
+        "thickness" | "speed" | "height" | "arrival_distance" | "rise" | "radius" | "horizon"
+        | "weight" => rule("a number, such as 2.5", reads_as::<f64>),
         "grows" | "blocked" | "one_way" | "enabled" | "strict" | "expand" | "paused"
-        | "velocity_only" | "speed_by_ground" => rule("true or false", reads_as::<bool>),
+        | "velocity_only" | "speed_by_ground" | "cuts_corners" => {
+            rule("true or false", reads_as::<bool>)
+        }
         "tile" => rule("one letter in single quotes, such as 'm'", reads_as::<char>),
         "name" => rule("text in double quotes, such as \"mud\"", reads_as::<String>),
         "metric" => rule("text in double quotes, such as \"octile\"", reads_as::<String>),
@@ -50,6 +52,8 @@ fn rule_of(field: &str) -> Option<FieldRule> {
         "plane" => word("Xy or Xz, without quotes"),
         "style" => word("Taut or Oriented, without quotes"),
         "motion" => word("Glide, Instant or Manual, without quotes"),
+        "engine" => word("Mesh or Tiles, without quotes"),
+        "step_cost" => word("Dearest or Entered, without quotes"),
         "shape" => word("a word without quotes, such as HexRowOdd"),
         "min" | "max" | "from" | "to" | "position" | "point" | "translation" | "x_axis"
         | "y_axis" => record("two numbers with decimal points in round brackets, such as (1.5, 2)"),
@@ -57,15 +61,15 @@ fn rule_of(field: &str) -> Option<FieldRule> {
         "outline" => record("rings in round brackets, such as (outer: [(0, 0), (9, 0), (0, 9)])"),
         "transform" => record("fields in round brackets, such as (translation: (1, 2))"),
         "avoidance" => record("fields in round brackets, such as (radius: 0.5, horizon: 1)"),
+        "tile_rules" => record("fields in round brackets, such as (step_cost: Entered)"),
         "outer" | "points" => {
             list("a list of points with decimal points, such as [(0, 0), (1.5, 2)]")
         }
         "holes" => list("a list of lists of points, such as [[(0, 0), (1.5, 0), (0, 2)]]"),
         "rows" => list("a list of rows in double quotes, such as [\"..@\", \"@..\"]"),
         "obstacles" | "zones" => list("a list of shapes, such as [Polygon(...), Wall(...)]"),
-        "legend" | "prices" | "areas" | "links" | "goals" | "sites" | "agents" => {
-            list("a list of entries in round brackets, such as [(...), (...)]")
-        }
+        "legend" | "prices" | "areas" | "links" | "goals" | "sites" | "agents" | "cost_layers"
+        | "layer_weights" => list("a list of entries in round brackets, such as [(...), (...)]"),
         _ => None,
     }
 }

@@ -18,6 +18,7 @@
 //! ```
 
 mod agents;
+mod cost_layers;
 mod disk;
 mod domains;
 mod error;
@@ -32,6 +33,7 @@ mod read;
 mod rows;
 mod shapes;
 mod text;
+mod tile_rules;
 mod values;
 mod version;
 mod warnings;

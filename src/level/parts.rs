@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use glam::Vec2;
 
 use crate::{
-    Bounds, Clearance, Floor, Link, Metric, NavPolygon, Obstacle, PathStyle, Prices, Site,
+    Bounds, Clearance, CostLayer, Floor, Link, Metric, NavPolygon, Obstacle, PathStyle, Prices,
+    Site, TileRules,
 };
 
 /// The layer mask of areas and obstacles that name none.
@@ -64,6 +65,12 @@ impl Level {
             self.agents.iter().flat_map(|agent| agent.point_floor.into_iter().chain([agent.floor]));
         shapes.chain(ends).chain(sites).chain(agents).chain([Floor::GROUND]).collect()
     }
+
+    /// The cost layers of all grids.
+    pub(super) fn cost_layers(&self) -> impl Iterator<Item = &CostLayer> {
+        let shapes = self.obstacles.iter().chain(&self.zones);
+        shapes.filter_map(|entry| entry.obstacle.grid()).flat_map(|grid| grid.cost_layers())
+    }
 }
 
 /// The plane of a 3D world in which an area lies.
@@ -95,8 +102,10 @@ pub struct LevelArea {
     pub grows: bool,
     /// Where the area lies in a Bevy world.
     pub plane: LevelPlane,
-    /// What its agents pay for named and for plain ground.
+    /// What its agents pay for named and for plain ground, and how they weigh cost layers.
     pub prices: Prices,
+    /// With tile moves: the engine, what a step costs, and the agents' size.
+    pub tile_rules: TileRules,
 }
 
 impl LevelArea {
@@ -111,6 +120,7 @@ impl LevelArea {
             grows: false,
             plane: LevelPlane::Xy,
             prices: Prices::default(),
+            tile_rules: TileRules::DEFAULT,
         }
     }
 }

@@ -10,10 +10,12 @@ use serde::Deserialize;
 use super::{
     Legend, Level, LevelArea, LevelPlane, MAX_BRACKETS, MAX_NESTING,
     agents::{AgentEntry, GoalEntry, References},
+    cost_layers::WeightList,
     error::Fault,
     fields,
     links::LinkEntry,
     shapes::{CheckedOutline, CheckedShape},
+    tile_rules::TileRulesEntry,
     values::{CheckedBounds, GroundCost, LayerMask, Parsed, Version, options},
 };
 use crate::{Clearance, Metric, Prices};
@@ -49,6 +51,10 @@ macro_rules! struct_with_area_fields {
             plain_cost: Option<GroundCost>,
             #[serde(default)]
             prices: PriceList,
+            #[serde(default)]
+            layer_weights: WeightList,
+            #[serde(default)]
+            tile_rules: TileRulesEntry,
             $($after)*
         }
 
@@ -56,6 +62,7 @@ macro_rules! struct_with_area_fields {
             /// Moves the area's fields out, and leaves the struct's own fields as they are.
             fn take_area(&mut self) -> LevelArea {
                 let plain_cost = self.plain_cost.map_or(1.0, |cost| cost.0);
+                let prices = std::mem::take(&mut self.prices.0).with_plain(plain_cost);
                 LevelArea {
                     bounds: self.bounds.0,
                     outline: self.outline.take().map(|outline| outline.0),
@@ -64,7 +71,8 @@ macro_rules! struct_with_area_fields {
                     layers: self.layers.0,
                     grows: self.grows,
                     plane: self.plane,
-                    prices: std::mem::take(&mut self.prices.0).with_plain(plain_cost),
+                    prices: self.layer_weights.added_to(prices),
+                    tile_rules: self.tile_rules.rules(),
                 }
             }
         }
@@ -187,16 +195,23 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
             .map(|agent| agent.resolve(&areas, &goals))
             .collect::<Result<_, _>>()?,
     };
+    if file.version.0 < 3 && level.needs_version_3() {
+        return Err(too_old(text, "tile rules, cost layers or layer weights", 3));
+    }
     if file.version.0 < 2 && (has_new_shapes || level.has_settings_of_version_2()) {
-        // Point at the first line that has the word `version` outside a `//` comment.
-        let line = text
-            .lines()
-            .position(|line| line.split("//").take(1).any(|it| it.contains("version")))
-            .unwrap_or(0);
-        return Err(Fault::new("a level with terrain costs, links, floors, tile shapes or tile moves needs `version: 2`")
-            .on_line(line + 1));
+        return Err(too_old(text, "terrain costs, links, floors, tile shapes or tile moves", 2));
     }
     Ok(level)
+}
+
+/// The fault of a file that has `content` of a later version than it states.
+fn too_old(text: &str, content: &str, needed: u32) -> Fault {
+    // Point at the first line that has the word `version` outside a `//` comment.
+    let line = text
+        .lines()
+        .position(|line| line.split("//").take(1).any(|it| it.contains("version")))
+        .unwrap_or(0);
+    Fault::new(format!("a level with {content} needs `version: {needed}`")).on_line(line + 1)
 }
 
 /// Turns an error from RON into a fault, with the most helpful cause that can be found.

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::{
     Legend, LevelObstacle,
+    cost_layers::LayerList,
     error::Fault,
     legend::LetterMeaning,
     rows::{self, Letters},
@@ -114,6 +115,8 @@ shape_entry! {
         legend: CheckedLegend,
         #[serde(default)]
         shape: TileShape,
+        #[serde(default, borrow)]
+        cost_layers: LayerList<'a>,
     }
 }
 
@@ -159,8 +162,8 @@ fn ground(GroundCost(cost): GroundCost, name: Option<String>) -> Ground {
 pub(super) struct CheckedShape<'a, const IS_ZONE: bool> {
     /// For tiles this holds an empty grid of the right size, until [`Self::resolve`] fills it in.
     entry: LevelObstacle,
-    /// The rows and the legend, if the shape is a grid.
-    tiles: Option<(Rows<'a>, Legend)>,
+    /// The rows, the legend and the cost layers, if the shape is a grid.
+    tiles: Option<(Rows<'a>, Legend, LayerList<'a>)>,
 }
 
 impl<'a, const IS_ZONE: bool> TryFrom<ShapeEntry<'a>> for CheckedShape<'a, IS_ZONE> {
@@ -177,12 +180,12 @@ impl<'a, const IS_ZONE: bool> TryFrom<ShapeEntry<'a>> for CheckedShape<'a, IS_ZO
             ShapeEntry::Wall { points, thickness, .. } => {
                 Obstacle::wall(points.into_iter().map(|point| point.0), thickness.0)
             }
-            ShapeEntry::Tiles { rows, legend, shape, .. } => {
+            ShapeEntry::Tiles { rows, legend, shape, cost_layers, .. } => {
                 let width = rows.rows.first().map_or(0, |row| row.chars().count());
                 let size = rows::check_size(width, rows.rows.len()).map_err(|fault| fault.cause)?;
                 // The letters must wait for the caller's legend, which serde cannot pass in. An empty grid
                 // stands in for them, so that the transform can be checked now.
-                tiles = Some((rows, legend.0));
+                tiles = Some((rows, legend.0, cost_layers));
                 let grid = TileGrid::new(size.x, size.y).map_err(|cause| cause.to_string())?;
                 grid.with_shape(shape).into()
             }
@@ -203,13 +206,16 @@ impl<'a, const IS_ZONE: bool> TryFrom<ShapeEntry<'a>> for CheckedShape<'a, IS_ZO
 impl<const IS_ZONE: bool> CheckedShape<'_, IS_ZONE> {
     /// Whether the shape has a field that version 1 lacks.
     pub(super) fn is_of_version_2(&self) -> bool {
-        let has_legend = self.tiles.as_ref().is_some_and(|(_, legend)| legend.entries().len() > 0);
+        let has_legend =
+            self.tiles.as_ref().is_some_and(|(_, legend, _)| legend.entries().len() > 0);
         has_legend || self.entry.needs_version_2()
     }
 
     /// Fills in a grid's tiles. `text` is the whole file, and `given` overrides the grid's legend.
     pub(super) fn resolve(mut self, text: &str, given: &Legend) -> Result<LevelObstacle, Fault> {
-        let Some((Rows { rows, sources }, legend)) = self.tiles else { return Ok(self.entry) };
+        let Some((Rows { rows, sources }, legend, cost_layers)) = self.tiles else {
+            return Ok(self.entry);
+        };
         let legend = legend.overridden_by(given);
         let letters = Letters::new(&legend);
         // The first row exists, because `try_from` has refused a grid without tiles.
@@ -217,7 +223,8 @@ impl<const IS_ZONE: bool> CheckedShape<'_, IS_ZONE> {
         for (row, source) in rows.iter().zip(&sources) {
             letters.check(row, width).map_err(|fault| fault_at(text, source, fault))?;
         }
-        let grid = letters.grid(&rows).map_err(|fault| fault_at(text, sources[0], fault))?;
+        let mut grid = letters.grid(&rows).map_err(|fault| fault_at(text, sources[0], fault))?;
+        cost_layers.add_to(&mut grid, text)?;
         let shape = self.entry.obstacle.grid().map(TileGrid::shape).unwrap_or_default();
         // Swap the real grid for the empty one, and keep the transform, ground and priority.
         self.entry.obstacle = self.entry.obstacle.with_shape(grid.with_shape(shape).into());

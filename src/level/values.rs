@@ -209,11 +209,20 @@ pub(super) struct Rows<'a> {
 
 impl<'de: 'a, 'a> Deserialize<'de> for Rows<'a> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(RowsVisitor)
+        Rows::read(deserializer, |row| row.chars().count())
     }
 }
 
-struct RowsVisitor;
+/// Counts the tiles of a row.
+type RowWidth = fn(&str) -> usize;
+
+impl<'de> Rows<'de> {
+    pub fn read<D: Deserializer<'de>>(deserializer: D, width: RowWidth) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(RowsVisitor(width))
+    }
+}
+
+struct RowsVisitor(RowWidth);
 
 impl<'de> Visitor<'de> for RowsVisitor {
     type Value = Rows<'de>;
@@ -225,7 +234,7 @@ impl<'de> Visitor<'de> for RowsVisitor {
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Rows<'de>, A::Error> {
         let mut rows = Vec::<String>::new();
         let mut sources = Vec::new();
-        while let Some((row, source)) = list.next_element_seed(NextRow(&rows))? {
+        while let Some((row, source)) = list.next_element_seed(NextRow(&rows, self.0))? {
             rows.push(row);
             sources.push(source);
         }
@@ -234,7 +243,7 @@ impl<'de> Visitor<'de> for RowsVisitor {
 }
 
 /// Reads one more row, given the rows so far.
-struct NextRow<'a>(&'a [String]);
+struct NextRow<'a>(&'a [String], RowWidth);
 
 impl<'de> de::DeserializeSeed<'de> for NextRow<'_> {
     type Value = (String, &'de RawValue);
@@ -248,7 +257,8 @@ impl<'de> de::DeserializeSeed<'de> for NextRow<'_> {
             ))
         })?;
         // Checking the size after every row refuses a huge grid before all of it is in memory.
-        rows::check_size(self.0.first().unwrap_or(&row).chars().count(), self.0.len() + 1)
+        let Self(earlier, width) = self;
+        rows::check_size(width(earlier.first().unwrap_or(&row)), earlier.len() + 1)
             .map_err(|fault| de::Error::custom(fault.cause))?;
         Ok((row, source))
     }

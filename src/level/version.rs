@@ -1,20 +1,31 @@
 //! The versions of `.nav.ron`, and which of them a level needs.
 //!
-//! Version 2 added terrain costs, links, floors, tile shapes and tile moves. A level without those is still
-//! saved as version 1, so that older programs can read it.
+//! Version 2 added terrain costs, links, floors, tile shapes and tile moves. Version 3 added tile rules, cost
+//! layers and their weights. A level is saved in the oldest version that holds it, so that older programs can read it.
 
 use super::{Level, LevelObstacle};
-use crate::{Prices, TileShape};
+use crate::{Prices, TileRules, TileShape};
 
 /// The newest version of `.nav.ron`. A level is saved in the oldest version that can hold it.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 impl Level {
     /// The oldest version of `.nav.ron` that can hold the level.
     pub(super) fn least_version(&self) -> u32 {
+        if self.needs_version_3() {
+            return 3;
+        }
         let has_new_shapes =
             !self.zones.is_empty() || self.obstacles.iter().any(LevelObstacle::needs_version_2);
         if has_new_shapes || self.has_settings_of_version_2() { 2 } else { 1 }
+    }
+
+    /// Whether the level has tile rules, cost layers or weights for those.
+    pub(super) fn needs_version_3(&self) -> bool {
+        self.cost_layers().next().is_some()
+            || self.areas().any(|area| {
+                area.tile_rules != TileRules::DEFAULT || area.prices.layer_weights().len() > 0
+            })
     }
 
     /// Whether the level needs version 2 for anything other than the kinds of its shapes.

@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, fmt};
 use glam::{IVec2, Vec2};
 
 use super::{Level, LevelArea};
-use crate::{BuildError, Ground, Metric, Obstacle, TileGrid, TileMoves};
+use crate::{BuildError, CostLayer, Ground, Metric, Obstacle, TileGrid, TileMoves};
 
 /// A warning lists at most this many names of ground.
 const MOST_NAMES: usize = 12;
@@ -43,13 +43,22 @@ impl Level {
         grounds.filter_map(Ground::name).collect()
     }
 
-    /// The prices of an area that match no ground, and tile moves that fit none of its grids. Neither keeps
-    /// the level from loading, since a game may add what is missing.
+    /// The prices of an area that match no ground, its weights that match no cost layer, and tile moves that fit
+    /// none of its grids. None keeps the level from loading, since a game may add what is missing.
     pub fn warnings(&self, area: &LevelArea) -> Vec<LevelWarning> {
         let names = self.ground_names();
         let unused = area.prices.named().filter(|(name, _)| !names.contains(name));
         let of_prices = unused.map(|(name, _)| unused_price(name, &names, area));
-        of_prices.chain(self.unfitting_moves(area)).collect()
+        of_prices.chain(self.unused_weights(area)).chain(self.unfitting_moves(area)).collect()
+    }
+
+    fn unused_weights(&self, area: &LevelArea) -> impl Iterator<Item = LevelWarning> {
+        let names: BTreeSet<&str> = self.cost_layers().map(CostLayer::name).collect();
+        let unused = area.prices.layer_weights().filter(move |(name, _)| !names.contains(name));
+        unused.map(|(name, _)| LevelWarning {
+            text: format!("the weight of {name:?} matches no cost layer"),
+            is_mistake: false,
+        })
     }
 
     /// A warning if the area's metric moves from tile to tile, but along the tiles of none of its grids.

@@ -3,7 +3,7 @@
 //! The text is laid out by hand, for people and for version control: each shape, link, goal, agent and row of
 //! tiles gets one line, and a field that holds its default is left out.
 
-use std::fmt::{self, Display, Formatter};
+use std::fmt::{self, Display, Formatter, Write};
 
 use glam::{Affine2, Vec2};
 
@@ -12,13 +12,22 @@ use super::{
     LevelObstacle, LevelPlane, error::Fault, limits::check_file_size, read, rows,
 };
 use crate::{
-    Clearance, Floor, Ground, Metric, NavPolygon, ObstacleShape, PathStyle, Site, TileShape,
+    Clearance, CostLayer, Floor, Ground, Metric, NavPolygon, ObstacleShape, PathStyle, Site,
+    StepCost, TileRules, TileShape,
 };
 
 /// The text of a level, or an error if that text would not load.
 pub(super) fn checked_text(level: &Level) -> Result<String, Fault> {
-    let text = Ron(level).to_string();
-    check_file_size(text.len() as u64)?;
+    let mut draft = LimitedText::default();
+    // Only the limit makes a write fail, and the check below then reports it.
+    let _ = write!(draft, "{}", Ron(level));
+    let text = draft.0;
+    check_file_size(text.len() as u64).map_err(|fault| {
+        let values: usize = level.cost_layers().map(|layer| layer.values().len()).sum();
+        let layers = format!(", with {values} values in cost layers");
+        let layers = if values > 0 { &layers } else { "" };
+        Fault::new(format!("cannot be saved: {}{layers}", fault.cause))
+    })?;
     // The rules for a valid level are stated only in the reader, so reading the text back is the check.
     read::parse(&text, &Legend::default()).map_err(|fault| {
         // The caller never sees this text, so the error quotes the faulty line and does not give its number.
@@ -27,6 +36,17 @@ pub(super) fn checked_text(level: &Level) -> Result<String, Fault> {
         Fault::new(format!("cannot be saved: {}{place}", fault.cause))
     })?;
     Ok(text)
+}
+
+/// Text that stops growing once it is past the limit of a file. Cost layers could otherwise fill gigabytes.
+#[derive(Default)]
+struct LimitedText(String);
+
+impl Write for LimitedText {
+    fn write_str(&mut self, piece: &str) -> fmt::Result {
+        self.0.push_str(piece);
+        check_file_size(self.0.len() as u64).or(Err(fmt::Error))
+    }
 }
 
 /// Wraps a value so that it displays as RON.
@@ -114,7 +134,42 @@ fn area_fields(f: &mut Formatter<'_>, area: &LevelArea, separator: &str) -> fmt:
     if !prices.is_empty() {
         write!(f, "{separator}prices: {}", list(prices.iter()))?;
     }
+    let weight = |(name, weight)| format!("(name: {}, weight: {weight:?})", quoted(name));
+    let weights: Vec<String> = area.prices.layer_weights().map(weight).collect();
+    if !weights.is_empty() {
+        write!(f, "{separator}layer_weights: {}", list(weights.iter()))?;
+    }
+    if area.tile_rules != TileRules::DEFAULT {
+        write!(f, "{separator}tile_rules: {}", Ron(&area.tile_rules))?;
+    }
     Ok(())
+}
+
+impl Display for Ron<'_, TileRules> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let step_cost = self.0.step_cost();
+        let size = self.0.agent_size();
+        let fields = [
+            self.0.engine().map(|engine| format!("engine: {engine:?}")),
+            (step_cost != StepCost::Dearest).then(|| format!("step_cost: {step_cost:?}")),
+            self.0.cuts_corners().then(|| "cuts_corners: true".to_owned()),
+            (size != 1).then(|| format!("agent_size: {size}")),
+        ];
+        write!(f, "({})", Vec::from_iter(fields.into_iter().flatten()).join(", "))
+    }
+}
+
+impl Display for Ron<'_, CostLayer> {
+    /// `{}` prints the fewest digits that read back as the same `f32`, and a whole number without a point.
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "(name: {}, rows: [", quoted(self.0.name()))?;
+        for row in self.0.values().rchunks(self.0.size().x as usize) {
+            write!(f, "                \"{}", row[0])?;
+            row[1..].iter().try_for_each(|value| write!(f, " {value}"))?;
+            writeln!(f, "\",")?;
+        }
+        f.write_str("            ])")
+    }
 }
 
 impl Display for Ron<'_, Level> {
@@ -152,7 +207,7 @@ impl Display for Ron<'_, LevelObstacle> {
                 let (rows, legend) = rows::from_grid(grid);
                 writeln!(f, "Tiles(rows: [")?;
                 rows.iter().try_for_each(|row| writeln!(f, "            \"{row}\","))?;
-                // Close the list of rows and open the legend. The `]` below closes whichever list is last.
+                // Each further list closes the one before it. The `]` below closes whichever is last.
                 if legend.entries().len() > 0 {
                     writeln!(f, "        ], legend: [")?;
                 }
@@ -161,6 +216,10 @@ impl Display for Ron<'_, LevelObstacle> {
                     optional(f, "blocked", true, tile.is_blocked)?;
                     writeln!(f, "),")?;
                 }
+                if grid.cost_layers().len() > 0 {
+                    writeln!(f, "        ], cost_layers: [")?;
+                }
+                grid.cost_layers().try_for_each(|it| writeln!(f, "            {},", Ron(it)))?;
                 f.write_str("        ]")?;
                 let shape = grid.shape();
                 optional(f, "shape", format_args!("{shape:?}"), shape != TileShape::Rectangle)?;

@@ -34,7 +34,7 @@ fn a_bad_map_names_its_line_and_cause() {
 #[test]
 fn bad_ron_names_its_line_and_cause() {
     for (old, new, line, cause) in [
-        ("version: 1", "version: 3", 3, "version 3 is newer"),
+        ("version: 1", "version: 4", 3, "version 4 is newer"),
         ("version: 1", "version: 0", 3, "no version 0"),
         ("version: 1", "weather: Rain(4), version: 7", 3, "version 7 is newer"),
         ("version: 1,", "", 31, "version"),

@@ -8,6 +8,7 @@ mod links;
 mod messages;
 mod saving;
 mod tile_moves;
+mod tile_rules;
 
 use bevy_l1_path::{
     Bounds, Clearance, Metric, NavError, NavPolygon, Obstacle, PathStyle, Site, TileGrid,

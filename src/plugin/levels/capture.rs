@@ -26,6 +26,9 @@ use crate::{
 /// An agent that follows an entity gets that entity's present position as its target, and one on
 /// a link is put back at its entrance. A malformed
 /// obstacle is kept, so that [`Level::save`] names it rather than losing it.
+///
+/// An area with a [`NavTileArea`](crate::plugin::NavTileArea) is saved as it was last fitted to its grids, with
+/// the bounds, moves and tile rules that this gave it.
 pub fn capture_level(world: &mut World) -> Level {
     let mut state = bevy::ecs::system::SystemState::<LevelSource>::new(world);
     state.get(world).expect("queries and optional resources are always valid").level()
@@ -236,6 +239,7 @@ fn level_area(area: NavArea, layers: NavLayers) -> LevelArea {
         layers: layers.0,
         plane: area.plane.into(),
         prices: area.prices,
+        tile_rules: area.tile_rules,
     }
 }
 
@@ -255,5 +259,42 @@ fn fit_growing_bounds(level: &mut Level) {
     for area in [&mut level.area].into_iter().chain(&mut level.more_areas).filter(|area| area.grows)
     {
         area.bounds = content.grown(margin + 2.0 * area.clearance.size());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        TileMoves,
+        plugin::{L1PathPlugin, NavTileArea, NavTiles, spawn_level},
+    };
+
+    fn captured_after(spawn: impl FnOnce(&mut Commands)) -> Level {
+        let mut app = App::new();
+        app.add_plugins((MinimalPlugins, L1PathPlugin::default()));
+        spawn(&mut app.world_mut().commands());
+        app.world_mut().flush();
+        app.update();
+        capture_level(app.world_mut())
+    }
+
+    #[test]
+    fn tile_rules_cost_layers_and_weights_survive_a_world() {
+        let text = include_bytes!("../../../tests/fixtures/version-3.nav.ron");
+        let level = Level::from_bytes(text, "a.nav.ron").unwrap();
+        let captured = captured_after(|commands| _ = spawn_level(commands, &level));
+        assert!(captured.areas().eq(level.areas()));
+        assert_eq!(captured.obstacles, level.obstacles);
+    }
+
+    #[test]
+    fn a_tile_area_is_saved_with_its_own_rules() {
+        let area = NavTileArea::new(TileMoves::Four).with_agent_size(2);
+        let tiles = NavTiles::new(4, 4).unwrap();
+        let captured = captured_after(|commands| _ = commands.spawn((area, tiles)));
+        assert_eq!(captured.area.tile_rules.agent_size(), 2);
+        let again = captured_after(|commands| _ = spawn_level(commands, &captured));
+        assert_eq!(again.area, captured.area);
     }
 }

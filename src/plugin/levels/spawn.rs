@@ -249,6 +249,7 @@ fn nav_area(area: &LevelArea) -> NavArea {
         clearance: area.clearance,
         plane: area.plane.into(),
         prices: area.prices.clone(),
+        tile_rules: area.tile_rules,
         ..default()
     }
 }
