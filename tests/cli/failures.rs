@@ -3,7 +3,7 @@
 use crate::{ROOM, Run, VERSION_1, VERSION_2, WALL, edited, run};
 
 #[track_caller]
-fn assert_fails(run: &Run, status: i32, message: &str) {
+pub fn assert_fails(run: &Run, status: i32, message: &str) {
     assert!(run.errors.contains(message), "`{}` does not say `{message}`", run.errors);
     assert_eq!(run.status, Some(status), "{}", run.errors);
 }

@@ -3,6 +3,7 @@
 mod answers;
 mod failures;
 mod streams;
+mod tiles;
 
 use std::{
     fs,

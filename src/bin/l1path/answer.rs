@@ -3,34 +3,35 @@
 
 use std::io::{self, Write};
 
-use bevy_l1_path::{FloorPoint, LinkedDomain, LinkedMap, NavError, NavPath, Site};
+use bevy_l1_path::{FloorPoint, NavError, NavPath, Site};
 
 use crate::{
     arguments::{MapOptions, Options, Style},
+    built::{BuiltArea, GoalMap, place},
     failure::Failure,
     input::{self, Question},
 };
 
 /// Answers each pair of points with the shortest path between them.
 pub fn paths(options: &Options, out: &mut impl Write) -> Result<(), Failure> {
-    let domain = options.level.domain()?;
-    answer_all(&domain, options, out, |[from, to]| domain.path(from, to))
+    let area = options.level.build(&[])?;
+    answer_all(&area, options, out, |[from, to]| Ok((area.path(from, to)?, None)))
 }
 
 /// Answers each point with the shortest path to its nearest site.
 pub fn map(options: &MapOptions, out: &mut impl Write) -> Result<(), Failure> {
-    let map = build_map(options)?;
-    answer_all(map.domain(), &options.common, out, |[point]| map.path(point))
+    let area = options.common.level.build(&options.sites)?;
+    let map = build_map(&area, options)?;
+    answer_all(&area, &options.common, out, |[point]| map.path(point))
 }
 
 /// Builds the map of the sites. A blocked site is an error, because leaving it out would silently send points
 /// to another site.
-fn build_map(options: &MapOptions) -> Result<LinkedMap, Failure> {
+fn build_map(area: &BuiltArea, options: &MapOptions) -> Result<GoalMap, Failure> {
     let level = &options.common.level;
-    let domain = level.domain()?;
-    let map = domain.map_of(options.sites.iter().copied()).map_err(|error| {
+    let map = area.map_of(&options.sites).map_err(|error| {
         // The error does not say which site is at fault, so look for one that fails in the same way.
-        let check = |site: &Site| domain.floor(site.floor())?.check(site.position());
+        let check = |site: &Site| area.check(place(site));
         match options.sites.iter().enumerate().find(|(_, site)| check(site) == Err(error)) {
             Some((index, site)) => {
                 let at = site.position();
@@ -42,24 +43,27 @@ fn build_map(options: &MapOptions) -> Result<LinkedMap, Failure> {
     Ok(if options.expand { map.expand() } else { map })
 }
 
-/// Answers every question on standard input. `taut_path` finds the path for the `N` points of one line.
+/// Answers every question on standard input. `taut_path` finds the path for the `N` points of one line,
+/// and the number of its site if it leads to one.
 ///
 /// A valid question may have no answer, as when no oriented path leads out of a sharp wedge. Its line is
 /// `error`, and the run fails only at its end, so that the other lines still get their answers.
 fn answer_all<const N: usize>(
-    domain: &LinkedDomain,
+    area: &BuiltArea,
     options: &Options,
     out: &mut impl Write,
-    taut_path: impl Fn([FloorPoint; N]) -> Result<NavPath, NavError>,
+    taut_path: impl Fn([FloorPoint; N]) -> Result<(NavPath, Option<usize>), NavError>,
 ) -> Result<(), Failure> {
     let mut unanswered = 0;
     input::for_each_question(options.floors, out, |Question { line, points }, out| {
         let path = match options.style {
             Style::Taut => taut_path(points),
-            Style::Oriented => taut_path(points).and_then(|path| domain.orient_or_reroute(&path)),
+            Style::Oriented => {
+                taut_path(points).and_then(|(path, site)| Ok((area.orient(&path)?, site)))
+            }
         };
         match path {
-            Ok(path) => write_path(&path, options.floors, out)?,
+            Ok((path, site)) => write_path(&path, site, options.floors, out)?,
             Err(NavError::Unreachable) => writeln!(out, "inf")?,
             Err(NavError::InsideObstacle | NavError::OutOfBounds | NavError::UnknownFloor) => {
                 writeln!(out, "blocked")?
@@ -79,10 +83,15 @@ fn answer_all<const N: usize>(
 }
 
 /// Writes `length [site] x y [floor] x y [floor] ...` as one line.
-fn write_path(path: &NavPath, has_floors: bool, out: &mut impl Write) -> io::Result<()> {
+fn write_path(
+    path: &NavPath,
+    site: Option<usize>,
+    has_floors: bool,
+    out: &mut impl Write,
+) -> io::Result<()> {
     write!(out, "{}", path.length())?;
-    if let Some(site) = path.site() {
-        write!(out, " {}", site.index())?;
+    if let Some(site) = site {
+        write!(out, " {site}")?;
     }
     for (point, floor) in path.points().iter().zip(path.floors()) {
         // Adding zero turns -0 into 0.

@@ -9,11 +9,16 @@ use std::{
 };
 
 use bevy_l1_path::{
-    Domain, LinkedDomain, LinkedMap,
+    Domain, Floor,
     level::{Level, LevelArea},
+    nav::{SpaceFloor, TileCounts},
 };
 
-use crate::{failure::Failure, level_options::LevelOptions};
+use crate::{
+    built::{BuiltArea, GoalMap, place},
+    failure::Failure,
+    level_options::LevelOptions,
+};
 
 /// The most notes, and the most problems, that are listed. The rest are only counted.
 const MOST_LISTED: usize = 20;
@@ -44,17 +49,11 @@ pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failur
     // Without `--area`, every area is checked.
     for number in options.area.map_or(0..=level.more_areas.len(), |number| number..=number) {
         let area = options.area(&level, number)?;
-        let built = level.linked_domain(&area);
-        let domain =
+        let built = BuiltArea::new(&level, &area);
+        let built =
             built.map_err(|error| options.failure(format_args!("area {number}: {error}")))?;
-        for (floor, part) in domain.floors() {
-            let name = match domain.floors().len() {
-                1 => format!("area {number}"),
-                _ => format!("area {number}, floor {floor}"),
-            };
-            writeln!(out, "{name}")?;
-            describe(part, out)?;
-            findings.inspect_space(&name, part, !level.links.is_empty());
+        for (name, components) in describe(&built, number, out)? {
+            findings.inspect_space(&name, components, !level.links.is_empty());
         }
         for warning in options.warnings(&level, number) {
             let kind =
@@ -62,9 +61,9 @@ pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failur
             kind.push(format!("area {number}: {warning}"));
         }
         findings.inspect_shapes(&level, &area, number);
-        findings.inspect_links(&level, &area, number, &domain);
-        let maps = findings.inspect_goals(&level, number, &domain);
-        findings.inspect_agents(&level, number, &domain, &maps);
+        findings.inspect_links(&level, &area, number, &built);
+        let maps = findings.inspect_goals(&level, number, &built);
+        findings.inspect_agents(&level, number, &built, &maps);
     }
     list(out, "note", &findings.notes)?;
     list(out, "problem", &findings.problems)?;
@@ -75,10 +74,61 @@ pub fn report(options: &LevelOptions, out: &mut impl Write) -> Result<(), Failur
     }
 }
 
-/// Prints the settings, counts and build times of one floor.
-fn describe(domain: &Domain, out: &mut impl Write) -> io::Result<()> {
+/// Prints each floor of an area under its name. Returns the names, and how many separate parts each floor has.
+fn describe(
+    built: &BuiltArea,
+    number: usize,
+    out: &mut impl Write,
+) -> io::Result<Vec<(String, usize)>> {
+    let name = |floor: Floor, floors: usize| match floors {
+        1 => format!("area {number}"),
+        _ => format!("area {number}, floor {floor}"),
+    };
+    let mut described = Vec::new();
+    match built {
+        BuiltArea::Mesh(domain) => {
+            for (floor, part) in domain.floors() {
+                let name = name(floor, domain.floors().len());
+                writeln!(out, "{name}")?;
+                describe_mesh(part, out)?;
+                described.push((name, part.stats().components));
+            }
+        }
+        BuiltArea::Tiles(space) => {
+            for (floor, part) in &space.floors {
+                let name = name(*floor, space.floors.len());
+                let counts = part.tile_counts().unwrap_or_default();
+                writeln!(out, "{name}")?;
+                describe_tiles(part, counts, out)?;
+                described.push((name, counts.components));
+            }
+        }
+    }
+    Ok(described)
+}
+
+/// Prints the settings, counts and build time of one floor on the tile engine.
+fn describe_tiles(floor: &SpaceFloor, counts: TileCounts, out: &mut impl Write) -> io::Result<()> {
+    let bounds = floor.bounds();
+    let rules = floor.settings.rules;
+    row(out, "engine", "tiles")?;
+    row(out, "bounds", format_args!("{} to {}", bounds.min(), bounds.max()))?;
+    row(out, "metric", &floor.settings.metric)?;
+    row(out, "step cost", format!("{:?}", rules.step_cost()).to_lowercase())?;
+    row(out, "cuts corners", rules.cuts_corners())?;
+    row(out, "agent size", rules.agent_size())?;
+    row(out, "obstacles", floor.obstacles().len())?;
+    row(out, "tiles", counts.tiles)?;
+    row(out, "components", counts.components)?;
+    row(out, "memory", kilobytes(counts.bytes))?;
+    row(out, "built in", milliseconds(floor.build_time))
+}
+
+/// Prints the settings, counts and build times of one floor on the mesh.
+fn describe_mesh(domain: &Domain, out: &mut impl Write) -> io::Result<()> {
     let stats = domain.stats();
     let bounds = domain.bounds();
+    row(out, "engine", "mesh")?;
     row(out, "bounds", format_args!("{} to {}", bounds.min(), bounds.max()))?;
     row(out, "metric", domain.metric())?;
     row(out, "clearance", domain.clearance())?;
@@ -88,7 +138,7 @@ fn describe(domain: &Domain, out: &mut impl Write) -> io::Result<()> {
     row(out, "junctions", stats.junctions)?;
     row(out, "corridors", stats.corridors)?;
     row(out, "components", stats.components)?;
-    row(out, "memory", format_args!("{:.1} kB", stats.bytes as f64 / 1000.0))?;
+    row(out, "memory", kilobytes(stats.bytes))?;
     row(out, "built in", milliseconds(stats.total_time()))?;
     row(out, "  union", milliseconds(stats.union_time))?;
     row(out, "  triangulation", milliseconds(stats.triangulation_time))?;
@@ -98,9 +148,9 @@ fn describe(domain: &Domain, out: &mut impl Write) -> io::Result<()> {
 
 impl Findings {
     /// Notes a floor whose free space is empty or falls into separate parts.
-    fn inspect_space(&mut self, name: &str, domain: &Domain, has_links: bool) {
+    fn inspect_space(&mut self, name: &str, components: usize, has_links: bool) {
         let joins = if has_links { "only links can join" } else { "no path joins" };
-        match domain.stats().components {
+        match components {
             0 => self.notes.push(format!("{name} has no free space")),
             1 => {}
             count => self.notes.push(format!("{name} has {count} parts that {joins}")),
@@ -108,16 +158,10 @@ impl Findings {
     }
 
     /// Lists the area's broken links as problems.
-    fn inspect_links(
-        &mut self,
-        level: &Level,
-        area: &LevelArea,
-        number: usize,
-        domain: &LinkedDomain,
-    ) {
-        for (link, cause) in domain.broken_links() {
-            if level.links[link.index()].layers & area.layers != 0 {
-                self.problems.push(format!("link {} in area {number}: {cause}", link.index()));
+    fn inspect_links(&mut self, level: &Level, area: &LevelArea, number: usize, built: &BuiltArea) {
+        for (link, cause) in built.broken_links() {
+            if level.links[link].layers & area.layers != 0 {
+                self.problems.push(format!("link {link} in area {number}: {cause}"));
             }
         }
     }
@@ -144,18 +188,18 @@ impl Findings {
         &mut self,
         level: &Level,
         area: usize,
-        domain: &LinkedDomain,
-    ) -> Vec<Option<LinkedMap>> {
-        let mut maps = vec![None; level.goals.len()];
+        built: &BuiltArea,
+    ) -> Vec<Option<GoalMap>> {
+        let mut maps = Vec::from_iter(level.goals.iter().map(|_| None));
         for (index, goal) in level.goals.iter().enumerate().filter(|(_, goal)| goal.area == area) {
             let known = self.problems.len();
             for (number, site) in goal.sites.iter().enumerate() {
                 let at = site.position();
-                if let Err(error) = domain.floor(site.floor()).and_then(|floor| floor.check(at)) {
+                if let Err(error) = built.check(place(site)) {
                     self.problems.push(format!("goal {index}, site {number} at {at}: {error}"));
                 }
             }
-            match domain.map_of(goal.sites.iter().copied()) {
+            match built.map_of(&goal.sites) {
                 Ok(map) => maps[index] = Some(map),
                 // A blocked site was listed above, and explains this error already.
                 Err(_) if self.problems.len() > known => {}
@@ -170,12 +214,12 @@ impl Findings {
         &mut self,
         level: &Level,
         area: usize,
-        domain: &LinkedDomain,
-        maps: &[Option<LinkedMap>],
+        built: &BuiltArea,
+        maps: &[Option<GoalMap>],
     ) {
         for (index, agent) in level.agents.iter().enumerate().filter(|(_, it)| it.area == area) {
             let at = agent.position;
-            if let Err(error) = domain.floor(agent.floor).and_then(|floor| floor.check(at)) {
+            if let Err(error) = built.check(agent.floor.at(at)) {
                 self.problems.push(format!("agent {index} at {at}: {error}"));
             } else if let Some(goal) = agent.goal
                 && let Some(Err(error)) =
@@ -197,6 +241,10 @@ fn list(out: &mut impl Write, kind: &str, findings: &[String]) -> io::Result<()>
 
 fn row(out: &mut impl Write, name: &str, value: impl Display) -> io::Result<()> {
     writeln!(out, "  {name:<18}{value}")
+}
+
+fn kilobytes(bytes: usize) -> String {
+    format!("{:.1} kB", bytes as f64 / 1000.0)
 }
 
 fn milliseconds(time: Duration) -> String {

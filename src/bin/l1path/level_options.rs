@@ -5,13 +5,13 @@
 use std::path::PathBuf;
 
 use bevy_l1_path::{
-    Clearance, LinkedDomain, Metric,
+    Clearance, Metric, Site,
     level::{Legend, Level, LevelArea, LevelWarning},
     limits::{MAX_COST, MIN_COST},
 };
 use clap::Args;
 
-use crate::failure::Failure;
+use crate::{built::BuiltArea, failure::Failure, tile_options::TileOptions};
 
 #[derive(Args)]
 pub struct LevelOptions {
@@ -30,6 +30,8 @@ pub struct LevelOptions {
     /// Which of the level's areas, from 0 [default: 0, and all for `check`]
     #[arg(long, value_name = "NUMBER")]
     pub area: Option<usize>,
+    #[command(flatten)]
+    tiles: TileOptions,
 }
 
 impl LevelOptions {
@@ -60,7 +62,10 @@ impl LevelOptions {
             let last = level.more_areas.len();
             self.failure(format_args!("there is no area {number}: the last is area {last}"))
         })?;
-        area.metric = self.metric.clone().unwrap_or(area.metric);
+        let of_moves = self.tiles.metric(level, &area);
+        let of_moves = of_moves.map_err(|cause| self.failure(format_args!("--moves: {cause}")))?;
+        area.metric = of_moves.or(self.metric.clone()).unwrap_or(area.metric);
+        area.tile_rules = self.tiles.rules(area.tile_rules);
         area.clearance = self.clearance.unwrap_or(area.clearance);
         for (name, cost) in &self.costs {
             area.prices = area.prices.with(name.as_str(), *cost);
@@ -72,7 +77,7 @@ impl LevelOptions {
     /// because a tile's letter need not be the name of any ground.
     pub fn warnings(&self, level: &Level, number: usize) -> Vec<LevelWarning> {
         let Some(mut area) = level.areas().nth(number).cloned() else { return Vec::new() };
-        area.metric = self.metric.clone().unwrap_or(area.metric);
+        area.metric = self.area(level, number).map_or(area.metric, |chosen| chosen.metric);
         let warnings = level.warnings(&area);
         // `--cost=m=2` replaces the named ground of the letter `m` by unnamed ground, so the file's price for
         // that name would seem unused. To avoid a false warning, read the file again as it is written. A pipe
@@ -82,15 +87,19 @@ impl LevelOptions {
         as_written.map_or(warnings, |level| level.warnings(&area))
     }
 
-    /// Loads the level, prints its warnings, and builds the chosen area.
-    pub fn domain(&self) -> Result<LinkedDomain, Failure> {
+    /// Loads the level, prints its warnings, and builds the chosen area for paths to `sites`, or between points if
+    /// there are none.
+    pub fn build(&self, sites: &[Site]) -> Result<BuiltArea, Failure> {
         let level = self.load()?;
         let number = self.area.unwrap_or(0);
         let area = self.area(&level, number)?;
         for warning in self.warnings(&level, number) {
             self.failure(format_args!("warning: {warning}")).report();
         }
-        level.linked_domain(&area).map_err(|error| self.failure(error))
+        let built = BuiltArea::new(&level, &area).map_err(|error| self.failure(error))?;
+        // Unless someone has asked for an engine, no answer may depend on which was chosen.
+        let is_asked_for = self.tiles.names_an_engine() || area.tile_rules.engine().is_some();
+        Ok(if is_asked_for { built } else { built.with_answers_of_the_mesh(sites) })
     }
 
     /// A failure whose message starts with the level's file name.

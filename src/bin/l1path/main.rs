@@ -2,10 +2,12 @@
 
 mod answer;
 mod arguments;
+mod built;
 mod check;
 mod failure;
 mod input;
 mod level_options;
+mod tile_options;
 
 use std::{
     io::{self, BufWriter, Write},
