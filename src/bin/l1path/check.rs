@@ -118,7 +118,7 @@ fn describe_tiles(floor: &SpaceFloor, counts: TileCounts, out: &mut impl Write) 
     row(out, "cuts corners", rules.cuts_corners())?;
     row(out, "agent size", rules.agent_size())?;
     row(out, "obstacles", floor.obstacles().len())?;
-    row(out, "tiles", counts.tiles)?;
+    row(out, "stored tiles", counts.tiles)?;
     row(out, "components", counts.components)?;
     row(out, "memory", kilobytes(counts.bytes))?;
     row(out, "built in", milliseconds(floor.build_time))
