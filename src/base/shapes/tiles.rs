@@ -69,7 +69,7 @@ impl TileGrid {
         Ok(Self::free(UVec2::new(width, height), TileShape::Rectangle))
     }
 
-    pub(super) fn free(size: UVec2, shape: TileShape) -> Self {
+    pub(crate) fn free(size: UVec2, shape: TileShape) -> Self {
         let band: Arc<[u64]> = vec![0; (size.x as usize / 64 + 1) * CHUNK as usize].into();
         Self {
             size,

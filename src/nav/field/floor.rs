@@ -121,6 +121,11 @@ impl FieldFloor {
         }
     }
 
+    /// The neighbour of a tile's centre that its way goes on to. `None` where a way ends, and on the mesh.
+    pub fn next_tile(&self, center: Vec2) -> Option<Vec2> {
+        self.map().ok()?.tiles()?.next_tile(center)
+    }
+
     /// The waypoint that an agent at this point walks to: the last corner in sight, however far on.
     /// On a short-lived map it looks only as far as `next_waypoint` does.
     pub fn walking_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {

@@ -163,7 +163,7 @@ impl AreaState {
         self.space()?.can_reach(from, to)
     }
 
-    pub(super) fn space(&self) -> Result<&Space, NavError> {
+    pub(crate) fn space(&self) -> Result<&Space, NavError> {
         self.space.as_deref().ok_or(NavError::NotBuilt)
     }
 

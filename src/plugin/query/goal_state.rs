@@ -82,7 +82,7 @@ impl GoalState {
         self.field().ok()?.expansion_time
     }
 
-    pub(super) fn field(&self) -> Result<&Field, NavError> {
+    pub(crate) fn field(&self) -> Result<&Field, NavError> {
         self.field.as_deref().map_err(|&cause| cause)
     }
 }

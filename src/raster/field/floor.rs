@@ -177,6 +177,12 @@ impl FloorField {
         Ok(SiteId(self.distance_and_site(point)?.1 as u32))
     }
 
+    /// The neighbour of a free centre that its way goes on to. `None` where a way ends, or there is none.
+    pub(crate) fn next_tile(&self, center: Vec2) -> Option<Vec2> {
+        let (tile, ..) = self.start(self.floor.place(center).ok()?).ok()?;
+        Some(self.floor.frame().to_world(self.descent().next(tile)?.0.as_dvec2()))
+    }
+
     /// The second point of [`Self::path`].
     pub(crate) fn next_waypoint(&self, point: Vec2) -> Result<Vec2, NavError> {
         let place = self.floor.place(point)?;
