@@ -41,7 +41,11 @@ impl TileGrid {
                 && let Some(own) = in_range(tile)
             {
                 tiles.extend(self.holds(tile).then_some((tile.as_uvec2(), own)));
-                pending.extend(shape.neighbours(tile).filter(|it| !seen.contains(it)));
+                // Where a step pays for the tile that it enters, a road may lead on across a corner alone.
+                let corners = shape.sides().iter().filter(|_| !shape.is_hex());
+                let across = corners.map(|&side| shape.after_step(tile, side + side.perp()));
+                pending
+                    .extend(shape.neighbours(tile).chain(across).filter(|it| !seen.contains(it)));
             }
         }
         // The fill was cut off at twice the size of the grid. Asking each tile that it missed is less work than
