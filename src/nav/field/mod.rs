@@ -5,6 +5,7 @@ mod floor;
 mod floors;
 mod ranges;
 mod sites;
+mod tile_outline;
 
 pub use cursor::Cursor;
 pub use floor::{FieldFloor, Located};

@@ -2,10 +2,10 @@
 
 use glam::{Affine2, UVec2};
 
-use super::Field;
+use super::{Field, tile_outline::outline_of};
 use crate::{
     Bounds, Floor, NavError, NavPolygon, TileGrid,
-    nav::{FloorEditor, engines::on_either},
+    nav::{FloorEditor, SpaceFloor, engines::on_either},
 };
 
 impl Field {
@@ -29,13 +29,23 @@ impl Field {
         )
     }
 
-    /// The part of one floor that can be reached from the sites at a cost of at most `distance`.
+    /// The part of one floor that can be reached from the sites at a cost of at most `distance`. Where the mesh
+    /// cannot follow the area's rules or cost layers, it is the outline of the tiles in range.
     pub fn range(&self, floor: Floor, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
         let field = self.outward().floor(floor)?;
         if !distance.is_finite() {
             return Err(NavError::NotFinite);
         }
-        let sites = field.map()?.sites();
+        let map = field.map()?;
+        let sites = map.sites();
+        if self.space.all().any(|floor| is_beyond_the_mesh(floor))
+            && let Some((grid, transform)) = field.space.standing_places()
+        {
+            let distance_of = |point| on_either!(map, it => it.distance(point));
+            let tiles = grid.tiles_within(distance, transform, sites, distance_of)?;
+            let tiles: Vec<_> = tiles.iter().map(|(tile, _)| tile.as_ivec2()).collect();
+            return Ok(outline_of(&tiles, grid.shape(), transform));
+        }
         let Some(domain) = field.space.engine.mesh() else {
             return field.subdivision()?.range(distance);
         };
@@ -64,4 +74,12 @@ impl Field {
         let wider = wider.or(Err(NavError::OutOfBounds))?;
         wider.mesh()?.map_of(sites.iter().copied())?.subdivision()?.range(distance)
     }
+}
+
+/// Whether a floor has rules or cost layers that only the tile engine follows.
+fn is_beyond_the_mesh(floor: &SpaceFloor) -> bool {
+    let has_layers =
+        || floor.obstacles().iter().any(|it| it.refuse_layers(&floor.settings.prices).is_err());
+    floor.engine.tiles().is_some()
+        && (floor.settings.rules.beyond_the_mesh().is_some() || has_layers())
 }

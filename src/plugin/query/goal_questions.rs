@@ -90,6 +90,12 @@ impl Pathfinder {
     ///
     /// The first call on a map costs about as much as building the area, and so does every call for
     /// a range that passes automatic bounds. Keep the result until [`NavRebuilt`](crate::plugin::NavRebuilt).
+    ///
+    /// On the [tile engine](crate::NavEngine::Tiles) that first call builds a mesh, which can take long.
+    /// [`tile_range`](Self::tile_range) builds none. An area with a [cost layer](crate::CostLayer), or with
+    /// [rules](crate::TileRules) for steps, corners or the agents' size, has no mesh. Its range is the outline of the
+    /// whole tiles in range, with holes. Each tile lies round the place where an agent stands on it, and tiles that
+    /// meet only at a corner are not joined there.
     pub fn range(&self, goal: Entity, distance: f32) -> Result<Vec<NavPolygon>, NavError> {
         self.on_floor(Floor::GROUND).range(goal, distance)
     }
