@@ -114,11 +114,12 @@ impl Agents<'_, '_> {
         let mut sketch = Sketch::default();
         // The inspected goal comes last, so that its sites are drawn on top.
         for goal in others.chain(inspected) {
-            let sites = goal.linked_map().map_or(&[][..], |map| map.sites());
+            let field = goal.field().ok().filter(|field| field.check().is_ok());
+            let sites = field.map_or(&[][..], |field| &field.sites);
             let stands_out = is_inspected(goal) && sites.len() <= MOST_LARGE_DOTS;
             let pens: &[Pen] = if stands_out { &pen::TARGET } else { &[pen::OTHER_SITE] };
-            for site in sites.iter().filter(|site| site.floor() == self.inspector.floor) {
-                pens.iter().for_each(|&pen| sketch.dot(pen, site.position()));
+            for site in sites.iter().filter(|site| site.wanted.floor == self.inspector.floor) {
+                pens.iter().for_each(|&pen| sketch.dot(pen, site.position));
             }
         }
         sketch
@@ -137,10 +138,9 @@ pub(super) fn draw(agents: Agents, mut layers: ResMut<OverlayMeshes>) {
     };
     put(Overlay::Agents, &|| agents.dots());
     put(Overlay::Paths, &|| agents.routes());
-    let linked =
-        agents.inspector.area_in(&agents.pathfinder).and_then(|area| area.linked_domain().ok());
+    let space = agents.inspector.area_in(&agents.pathfinder).and_then(|area| area.space().ok());
     put(Overlay::Links, &|| {
-        linked
+        space
             .map(|it| links::sketch(it, agents.inspector.floor, &agents.camera))
             .unwrap_or_default()
     });

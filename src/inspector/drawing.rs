@@ -1,7 +1,7 @@
 //! Turns a domain or a goal's map into the shapes of an overlay. This runs in background tasks.
 //!
-//! The overlays show the structures of the engine, such as corridors, hourglasses, bays and cells.
-//! `docs/algorithm.md` explains those terms.
+//! The overlays show the structures of the mesh, such as corridors, hourglasses, bays and cells.
+//! `docs/algorithm.md` explains those terms. `tile_drawing.rs` draws the other engine.
 
 use std::{collections::HashMap, sync::OnceLock};
 
@@ -41,6 +41,51 @@ pub(super) trait Model: Send + Sync + 'static {
     fn shows(&self, subject: &Self::Subject) -> bool;
 
     fn draw(&self, overlay: Overlay) -> Result<Drawing, NavError>;
+
+    /// The range of a map's distances. `None` for a domain, and until an overlay has been drawn.
+    fn scale(&self) -> Option<DistanceScale> {
+        None
+    }
+}
+
+/// The model, or the subject, of whichever engine the area is on.
+pub(super) enum OnEngine<M, T> {
+    Mesh(M),
+    Tiles(T),
+}
+
+impl<M: Model, T: Model> Model for OnEngine<M, T> {
+    type Subject = OnEngine<M::Subject, T::Subject>;
+    const SOURCE: OverlaySource = M::SOURCE;
+
+    fn new(subject: &Self::Subject) -> Self {
+        match subject {
+            OnEngine::Mesh(subject) => Self::Mesh(M::new(subject)),
+            OnEngine::Tiles(subject) => Self::Tiles(T::new(subject)),
+        }
+    }
+
+    fn shows(&self, subject: &Self::Subject) -> bool {
+        match (self, subject) {
+            (Self::Mesh(model), OnEngine::Mesh(subject)) => model.shows(subject),
+            (Self::Tiles(model), OnEngine::Tiles(subject)) => model.shows(subject),
+            _ => false,
+        }
+    }
+
+    fn draw(&self, overlay: Overlay) -> Result<Drawing, NavError> {
+        match self {
+            Self::Mesh(model) => model.draw(overlay),
+            Self::Tiles(model) => model.draw(overlay),
+        }
+    }
+
+    fn scale(&self) -> Option<DistanceScale> {
+        match self {
+            Self::Mesh(model) => model.scale(),
+            Self::Tiles(model) => model.scale(),
+        }
+    }
 }
 
 pub(super) struct DomainModel {
@@ -103,18 +148,11 @@ pub(super) struct MapModel {
 }
 
 impl MapModel {
-    /// The range of the map's distances. `None` until an overlay has been drawn.
-    pub fn scale(&self) -> Option<DistanceScale> {
-        let (_, scale) = self.subdivision.get()?.as_ref().ok()?;
-        Some(*scale)
-    }
-
     fn subdivide(&self) -> Result<(Subdivision, DistanceScale), NavError> {
         let subdivision = self.map.subdivision()?;
-        let near = self.map.sites().iter().map(|site| site.cost()).reduce(f32::min).unwrap_or(0.0);
-        let far = subdivision.max_distance();
-        // The shader divides by the width of the range, so the range must not be empty.
-        Ok((subdivision, DistanceScale { near, far: if far > near { far } else { near + 1.0 } }))
+        let starting_costs = self.map.sites().iter().map(|site| site.cost());
+        let scale = DistanceScale::new(starting_costs, subdivision.max_distance());
+        Ok((subdivision, scale))
     }
 }
 
@@ -149,6 +187,11 @@ impl Model for MapModel {
             _ => {}
         }
         Ok(drawing)
+    }
+
+    fn scale(&self) -> Option<DistanceScale> {
+        let (_, scale) = self.subdivision.get()?.as_ref().ok()?;
+        Some(*scale)
     }
 }
 

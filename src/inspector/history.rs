@@ -6,9 +6,15 @@ use bevy::prelude::{MessageReader, Res, ResMut, Resource};
 use bevy_egui::egui::{self, Rect, Ui, pos2, vec2};
 
 use super::{Inspector, palette, widgets};
-use crate::plugin::{NavRebuilt, Pathfinder};
+use crate::{
+    NavEngine,
+    plugin::{NavRebuilt, Pathfinder},
+};
 
 const STAGES: [&str; 5] = ["Union", "Triangulation", "Point location", "Corridors", "Goal's map"];
+
+/// The tile engine has only a first and a last stage.
+const TILE_STAGES: [&str; STAGES.len()] = ["Painting tiles", "", "", "", "Goal's field"];
 
 /// How many builds are kept. Each is one bar of the plot.
 const KEPT: usize = 36;
@@ -23,8 +29,12 @@ pub(super) struct History(VecDeque<Times>);
 
 /// The stage times of the domain and the map that are in use now.
 fn current(inspector: &Inspector, pathfinder: &Pathfinder) -> Option<Times> {
-    let stats = inspector.floor_in(pathfinder)?.domain().ok()?.stats();
     let map = inspector.goal_in(pathfinder).and_then(|goal| goal.build_time()).unwrap_or_default();
+    let Some(domain) = inspector.domain_in(pathfinder) else {
+        let painting = inspector.built_floor_in(pathfinder)?.build_time;
+        return Some([painting, Duration::ZERO, Duration::ZERO, Duration::ZERO, map]);
+    };
+    let stats = domain.stats();
     Some([
         stats.union_time,
         stats.triangulation_time,
@@ -59,7 +69,9 @@ pub(super) fn record(
 impl History {
     pub fn show(&self, ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder) {
         let Some(times) = current(inspector, pathfinder) else { return };
-        for ((stage, tint), time) in STAGES.into_iter().zip(palette::STAGES).zip(times) {
+        let on_tiles = inspector.engine_in(pathfinder) == NavEngine::Tiles;
+        let stages = if on_tiles { TILE_STAGES } else { STAGES }.into_iter().zip(palette::STAGES);
+        for ((stage, tint), time) in stages.zip(times).filter(|((stage, _), _)| !stage.is_empty()) {
             let corner = ui.cursor().min + vec2(0.0, 3.0);
             ui.painter().rect_filled(Rect::from_min_size(corner, vec2(8.0, 8.0)), 2, tint);
             widgets::fact(ui, &format!("     {stage}"), widgets::time(time));

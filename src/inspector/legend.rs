@@ -15,7 +15,7 @@ use super::{
     sketch::{Pen, PenKind},
     widgets::{self, MARGIN},
 };
-use crate::{Domain, plugin::Pathfinder};
+use crate::plugin::Pathfinder;
 
 const SWATCH: egui::Vec2 = vec2(18.0, 12.0);
 const RAMP_WIDTH: f32 = 84.0;
@@ -27,20 +27,25 @@ pub(super) fn show(
     (inspector, pathfinder, layers): (Res<Inspector>, Res<Pathfinder>, Res<OverlayMeshes>),
 ) {
     let Ok(context) = contexts.ctx_mut() else { return };
-    let has_goal = inspector.goal_in(&pathfinder).is_some_and(|goal| goal.map().is_ok());
-    let area = inspector.floor_in(&pathfinder);
-    let area = area.as_ref();
+    let has_goal = inspector.field_in(&pathfinder).is_some();
+    let engine = inspector.engine_in(&pathfinder);
+    let area = inspector.area_in(&pathfinder);
     let has_clearance = area.is_some_and(|area| area.settings().grows_walls());
     // Leave out the entries for what the level lacks: a goal, costs, links or clearance.
     let overlays =
         inspector.shown().filter(|overlay| has_goal || overlay.source() != OverlaySource::Map);
-    let has_costs = area.is_some_and(|area| area.domain().is_ok_and(Domain::has_costs));
+    let has_costs = inspector.built_floor_in(&pathfinder).is_some_and(|it| it.terrain().is_some());
     let overlays = overlays.filter(|&overlay| has_costs || overlay != Overlay::Costs);
-    let has_links =
-        area.is_some_and(|area| area.linked_domain().is_ok_and(|it| !it.links().is_empty()));
+    let has_links = area.is_some_and(|area| area.space().is_ok_and(|it| !it.links.is_empty()));
     let overlays = overlays.filter(|&overlay| has_links || overlay != Overlay::Links);
-    let entries = overlays.flat_map(Overlay::legend).chain(has_goal.then_some((pen::SITE, "goal")));
+    let (drawn, absent): (Vec<_>, Vec<_>) = overlays.partition(|it| it.exists_on(engine));
+    let entries = drawn
+        .into_iter()
+        .flat_map(|overlay| overlay.legend(engine))
+        .chain(has_goal.then_some((pen::SITE, "goal")));
     let entries = entries.filter(|&(pen, _)| has_clearance || pen != pen::CLEARANCE);
+    let notes = absent.into_iter().map(|overlay| (None, format!("{overlay}: only on the mesh")));
+    let entries = entries.map(|(pen, label)| (Some(pen), label.to_owned())).chain(notes);
     // The legend is centred, so it leaves the panel's width free on both sides.
     let side = if inspector.panel { panel::OUTER_WIDTH + MARGIN } else { 0.0 };
     strip(context, context.content_rect().width() - 2.0 * (side + MARGIN), entries, layers.scale);
@@ -50,7 +55,7 @@ pub(super) fn show(
 fn strip(
     context: &egui::Context,
     room: f32,
-    entries: impl Iterator<Item = (Pen, &'static str)>,
+    entries: impl Iterator<Item = (Option<Pen>, String)>,
     scale: DistanceScale,
 ) {
     let area = egui::Area::new("l1_path_legend".into()).fade_in(false).interactable(false);
@@ -78,22 +83,27 @@ fn strip(
     });
 }
 
-/// An entry's width, and its picture with the middle of its left side at the origin.
-fn entry(ui: &egui::Ui, pen: Pen, label: &str, scale: DistanceScale) -> (f32, Shape) {
-    let (width, label) = match pen.kind {
-        PenKind::Distance => {
-            let [near, far, step] = [scale.near, scale.far, scale.step()].map(widgets::number);
+/// An entry's width, and its picture with the middle of its left side at the origin. Without a pen it is only text.
+fn entry(ui: &egui::Ui, pen: Option<Pen>, label: String, scale: DistanceScale) -> (f32, Shape) {
+    let [near, far, step] = [scale.near, scale.far, scale.step()].map(widgets::number);
+    let (width, label) = match pen.map(|pen| (pen.kind, pen.width)) {
+        Some((PenKind::Distance, _)) => {
             (RAMP_WIDTH, format!("{label} {near} to {far}, lines {step} apart"))
         }
-        PenKind::Disc => (pen.width, label.to_owned()),
-        _ => (SWATCH.x, label.to_owned()),
+        Some((PenKind::Band, _)) => {
+            (RAMP_WIDTH, format!("{label} {near} to {far}, in bands of {step}"))
+        }
+        Some((PenKind::Disc, width)) => (width, label),
+        Some(_) => (SWATCH.x, label),
+        None => (0.0, label),
     };
     let color = ui.visuals().text_color();
     let text = ui.painter().layout_no_wrap(label, egui::FontId::proportional(12.5), color);
     let start = pos2(width + 5.0, -text.size().y / 2.0);
     let right = (start.x + text.size().x).ceil();
     let rect = Rect::from_min_size(pos2(0.0, -SWATCH.y / 2.0), vec2(width, SWATCH.y));
-    (right, Shape::Vec(vec![swatch(pen, rect), Shape::galley(start, text, color)]))
+    let sample = pen.map_or(Shape::Noop, |pen| swatch(pen, rect));
+    (right, Shape::Vec(vec![sample, Shape::galley(start, text, color)]))
 }
 
 /// A small sample of what a pen draws, which fills `rect`.
@@ -116,7 +126,7 @@ pub(super) fn swatch(pen: Pen, rect: Rect) -> Shape {
             let stripes = slices(4).map(|slice| Shape::line_segment(stripe(slice), (1.5, color)));
             Shape::Vec(stripes.collect())
         }
-        PenKind::Distance => {
+        PenKind::Distance | PenKind::Band => {
             let bands = slices(palette::DISTANCE.len()).zip(palette::DISTANCE);
             Shape::Vec(bands.map(|(band, tint)| Shape::rect_filled(band, 0, tint)).collect())
         }

@@ -9,7 +9,7 @@ use super::{
     overlay as pen, palette,
     sketch::{Pen, Sketch},
 };
-use crate::{Floor, LinkedDomain};
+use crate::{Floor, nav::Space};
 
 /// The diameter of the dot on the end of a link, in pixels.
 const END: f32 = 11.0;
@@ -18,15 +18,14 @@ const BARB: f32 = 9.0;
 
 /// Draws each link as a line with a dot on each end: large on this floor, and small on another. A one-way
 /// link has an arrow.
-pub(super) fn sketch(domain: &LinkedDomain, floor: Floor, camera: &OverlayCamera) -> Sketch {
-    let broken: HashSet<usize> =
-        domain.broken_links().iter().map(|(link, _)| link.index()).collect();
+pub(super) fn sketch(space: &Space, floor: Floor, camera: &OverlayCamera) -> Sketch {
+    let broken: HashSet<_> = space.broken_links().map(|(tag, _)| tag).collect();
     let mut sketch = Sketch::default();
-    for (index, link) in domain.links().iter().enumerate() {
+    for ((tag, _), link) in space.links.iter().zip(space.built_links()) {
         let [from, to] = link.ends();
         let pen = match [from, to].map(|end| end.floor == floor) {
             [false, false] => continue,
-            _ if broken.contains(&index) || link.cost().is_infinite() => pen::SHUT_LINK,
+            _ if broken.contains(tag) || link.cost().is_infinite() => pen::SHUT_LINK,
             [true, true] => pen::LINK,
             _ => pen::FLOOR_LINK,
         };

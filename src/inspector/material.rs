@@ -37,6 +37,13 @@ impl Default for DistanceScale {
 }
 
 impl DistanceScale {
+    /// The range from the least of the sites' starting costs to the greatest distance.
+    pub fn new(starting_costs: impl Iterator<Item = f32>, far: f32) -> Self {
+        let near = starting_costs.reduce(f32::min).unwrap_or(0.0);
+        // The shader divides by the width of the range, so the range must not be empty.
+        Self { near, far: if far > near { far } else { near + 1.0 } }
+    }
+
     /// The gap between contour lines: 1, 2 or 5 times a power of ten.
     pub fn step(self) -> f32 {
         // For a range of 170, the rough gap is 5.67 and its power of ten is 1, which gives a gap of 5.

@@ -17,9 +17,10 @@ struct OverlayMaterial {
 // The values of `PenKind` in `sketch.rs`.
 const HATCHED = 1u;
 const DISTANCE = 2u;
-const LINE = 3u;
-const DASHED = 4u;
-const DISC = 5u;
+const BAND = 3u;
+const LINE = 4u;
+const DASHED = 5u;
+const DISC = 6u;
 
 struct Vertex {
     // A point of the plane, and its distance from the goal.
@@ -93,13 +94,24 @@ fn cover(offset: f32, half_width: f32) -> f32 {
     return saturate(half_width + 0.5 - abs(offset));
 }
 
-fn shade_distance(distance: f32, per_pixel: f32) -> vec4<f32> {
-    let step = material.scale.z;
-    // Each band between two contours has one colour: that of the ramp at the middle of the band.
-    let middle = (floor(distance / step) + 0.5) * step;
+// Each band between two contours has one colour: that of the ramp at the middle of the band.
+fn band_colour(index: f32) -> vec3<f32> {
+    let middle = (index + 0.5) * material.scale.z;
     let place = saturate((middle - material.scale.x) / (material.scale.y - material.scale.x)) * 4.0;
     let stop = min(u32(place), 3u);
-    let band = linear(mix(material.ramp[stop].rgb, material.ramp[stop + 1u].rgb, place - f32(stop)));
+    return linear(mix(material.ramp[stop].rgb, material.ramp[stop + 1u].rgb, place - f32(stop)));
+}
+
+// Tiles have no contour lines, so every other band is darker instead.
+fn shade_tile(distance: f32) -> vec4<f32> {
+    // Many tiles lie exactly between two bands, where rounding would speckle them with both.
+    let index = floor(distance / material.scale.z + 1e-3);
+    return vec4(band_colour(index) * (1.0 - 0.2 * abs(index % 2.0)), material.look.x);
+}
+
+fn shade_distance(distance: f32, per_pixel: f32) -> vec4<f32> {
+    let step = material.scale.z;
+    let band = band_colour(floor(distance / step));
     let to_contour = (distance - round(distance / step) * step) / per_pixel;
     // Contours fade out before they crowd into a blur.
     let contour = cover(to_contour, 0.5 * material.look.y) * saturate(step / per_pixel / 4.0 - 0.5);
@@ -115,6 +127,8 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
     var tint = in.tint;
     if in.kind == DISTANCE {
         tint = shade_distance(in.distance, per_pixel);
+    } else if in.kind == BAND {
+        tint = shade_tile(in.distance);
     } else if in.kind < LINE {
         tint.a *= material.look.x;
         if in.kind == HATCHED {

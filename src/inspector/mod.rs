@@ -27,6 +27,8 @@ mod probe;
 mod redraw;
 mod settings;
 mod sketch;
+mod tile_drawing;
+mod tile_window;
 mod widgets;
 
 use bevy::{asset::AssetEventSystems, prelude::*, render::RenderPlugin};

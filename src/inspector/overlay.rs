@@ -6,11 +6,12 @@ use super::{
     palette as tint,
     sketch::{Pen, PenKind},
 };
-use crate::BuildError;
+use crate::{BuildError, NavEngine};
 
 /// One thing that the inspector can draw.
 ///
-/// An overlay prints and parses as its name in lower case.
+/// An overlay prints and parses as its name in lower case. Only the [mesh](NavEngine::Mesh) has `Cells`, `Bays`,
+/// `Corridors`, `Hourglasses`, `Triangulation` and `Edit`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Overlay {
@@ -30,7 +31,7 @@ pub enum Overlay {
     Hourglasses,
     /// The triangulation of free space.
     Triangulation,
-    /// The shortest path tree, from each root to its parent.
+    /// The shortest path tree, from each root to its parent. On the tile engine, each tile's next step.
     Tree,
     /// The way that lies ahead of each agent.
     Paths,
@@ -50,6 +51,8 @@ pub(super) const WALL: Pen = Pen::line(tint::WALL, 1.0);
 pub(super) const CLEARANCE: Pen = Pen { kind: PenKind::Hatched, ..Pen::fill(tint::CLEARANCE) };
 pub(super) const CLEARANCE_EDGE: Pen = Pen::line(tint::CLEARANCE, 1.0);
 pub(super) const DISTANCE: Pen = Pen { kind: PenKind::Distance, ..GROUND };
+pub(super) const TILE_DISTANCE: Pen = Pen { kind: PenKind::Band, ..GROUND };
+pub(super) const NEXT_STEP: Pen = Pen::line(tint::TREE.alpha(0.7), 1.0);
 pub(super) const CHEAP: Pen = Pen::fill(tint::CHEAP);
 pub(super) const DEAR: Pen = Pen { kind: PenKind::Hatched, ..Pen::fill(tint::DEAR) };
 pub(super) const COST_BORDER: Pen = Pen::line(tint::COST_BORDER, 1.0);
@@ -115,9 +118,20 @@ impl Overlay {
         Self::Edit,
     ];
 
+    /// Whether an engine has anything for the overlay to show.
+    pub(super) fn exists_on(self, engine: NavEngine) -> bool {
+        use Overlay::{Bays, Cells, Corridors, Edit, Hourglasses, Triangulation};
+        engine == NavEngine::Mesh
+            || !matches!(self, Cells | Bays | Corridors | Hourglasses | Triangulation | Edit)
+    }
+
     /// The label of the overlay's check box.
-    pub(super) fn title(self) -> &'static str {
+    pub(super) fn title(self, engine: NavEngine) -> &'static str {
+        let on_tiles = engine == NavEngine::Tiles;
         match self {
+            Self::Obstacles if on_tiles => "Blocked tiles and walls",
+            Self::Distance if on_tiles => "Distance of each tile",
+            Self::Tree if on_tiles => "Next step of each tile",
             Self::Obstacles => "Obstacles and clearance",
             Self::Distance => "Distance and contours",
             Self::Voronoi => "Voronoi regions",
@@ -136,9 +150,13 @@ impl Overlay {
     }
 
     /// The overlay's entries in the legend.
-    pub(super) fn legend(self) -> Vec<(Pen, &'static str)> {
+    pub(super) fn legend(self, engine: NavEngine) -> Vec<(Pen, &'static str)> {
         let any = category(0);
+        let on_tiles = engine == NavEngine::Tiles;
         match self {
+            Self::Obstacles if on_tiles => vec![(SOLID, "blocked")],
+            Self::Distance if on_tiles => vec![(TILE_DISTANCE, "distance")],
+            Self::Tree if on_tiles => vec![(NEXT_STEP, "next step")],
             Self::Obstacles => vec![(SOLID, "obstacle"), (CLEARANCE, "clearance")],
             Self::Distance => vec![(DISTANCE, "distance")],
             Self::Voronoi => vec![(any, "region of a site"), (BORDER, "border")],

@@ -17,7 +17,10 @@ use super::{
     redraw::Redraw,
     widgets::{self, MARGIN, count, fact, section},
 };
-use crate::plugin::{NavAgent, Pathfinder};
+use crate::{
+    NavEngine, StepCost,
+    plugin::{NavAgent, Pathfinder},
+};
 
 const WIDTH: f32 = 216.0;
 
@@ -47,9 +50,10 @@ pub(super) fn show(
                 header(ui, inspector, &pathfinder);
                 subject(ui, inspector, &pathfinder, &name);
                 floors(ui, inspector, &pathfinder);
+                engine(ui, inspector, &pathfinder, &redraw);
                 problems(ui, inspector, &pathfinder, &redraw, &name);
                 section(ui, "Overlays");
-                overlays(ui, inspector);
+                overlays(ui, inspector, inspector.engine_in(&pathfinder));
                 section(ui, "Wavefront");
                 wavefront(ui, inspector, layers.scale);
                 section(ui, "Counts");
@@ -114,16 +118,43 @@ fn subject(
 
 /// A button for each floor, unless the area has only the one that is shown.
 fn floors(ui: &mut Ui, inspector: &mut Inspector, pathfinder: &Pathfinder) {
-    let Some(Ok(linked)) = inspector.area_in(pathfinder).map(|area| area.linked_domain()) else {
+    let Some(Ok(space)) = inspector.area_in(pathfinder).map(|area| area.space()) else {
         return;
     };
-    if linked.floors().any(|(floor, _)| floor != inspector.floor) {
+    if space.floors.iter().any(|&(floor, _)| floor != inspector.floor) {
         ui.horizontal_wrapped(|ui| {
             ui.weak("Floor");
-            for (floor, _) in linked.floors() {
+            for &(floor, _) in &space.floors {
                 ui.selectable_value(&mut inspector.floor, floor, floor.to_string());
             }
         });
+    }
+}
+
+/// Names the area's engine, and the rules that only the tile engine follows.
+fn engine(ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder, redraw: &Redraw) {
+    let Some(floor) = inspector.built_floor_in(pathfinder) else { return };
+    let rules = floor.settings.rules;
+    let name = match inspector.engine_in(pathfinder) {
+        NavEngine::Mesh => "mesh",
+        NavEngine::Tiles => "tiles",
+    };
+    fact(
+        ui,
+        "Engine",
+        if rules.engine().is_some() { format!("{name}, as set") } else { name.into() },
+    );
+    if rules.step_cost() == StepCost::Entered {
+        fact(ui, "A step pays for", "the tile entered");
+    }
+    if rules.cuts_corners() {
+        fact(ui, "Corners", "may be cut");
+    }
+    if let size @ 2.. = rules.agent_size() {
+        fact(ui, "Agents cover", format!("{size} by {size} tiles"));
+    }
+    if let stride @ 2.. = redraw.stride() {
+        ui.weak(format!("One tile in {stride} by {stride} is drawn. Zoom in to see them all."));
     }
 }
 
@@ -143,7 +174,8 @@ fn problems(
     let area = inspector.area_in(pathfinder).filter(|area| area.entity().is_none());
     lines.extend(area.and_then(|area| area.error()).map(|why| format!("no new build: {why}")));
     let goal = inspector.goal_in(pathfinder).filter(|goal| !goal.is_building());
-    lines.extend(goal.and_then(|goal| goal.map().err()).map(|why| format!("no map: {why}")));
+    let fault = goal.and_then(|goal| goal.field().and_then(|field| field.check()).err());
+    lines.extend(fault.map(|why| format!("no map: {why}")));
     lines.extend(redraw.failure().map(|why| format!("cannot draw {why}")));
     if !lines.is_empty() {
         section(ui, "Problems");
@@ -153,17 +185,22 @@ fn problems(
     }
 }
 
-fn overlays(ui: &mut Ui, inspector: &mut Inspector) {
+fn overlays(ui: &mut Ui, inspector: &mut Inspector, engine: NavEngine) {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
-        for &overlay in Overlay::ALL {
+        for &overlay in Overlay::ALL.iter().filter(|it| it.exists_on(engine)) {
             let mut shown = inspector.overlays.contains(&overlay);
-            if ui.checkbox(&mut shown, overlay.title()).changed() {
+            if ui.checkbox(&mut shown, overlay.title(engine)).changed() {
                 // The symmetric difference of the sets switches this one overlay on or off.
                 inspector.overlays = &inspector.overlays ^ &[overlay].into();
             }
         }
     });
+    let absent = Overlay::ALL.iter().filter(|it| !it.exists_on(engine));
+    let absent: Vec<_> = absent.map(Overlay::to_string).collect();
+    if !absent.is_empty() {
+        ui.weak(format!("Only the mesh has these overlays: {}.", absent.join(", ")));
+    }
     ui.horizontal(|ui| {
         ui.add_sized([52.0, 18.0], egui::Label::new(egui::RichText::new("Opacity").weak()));
         fraction(ui, &mut inspector.opacity, 0.0);
@@ -192,8 +229,9 @@ fn fraction(ui: &mut Ui, value: &mut f32, spare: f32) -> egui::Response {
 }
 
 fn counts(ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder, agents: usize) {
-    let area = inspector.floor_in(pathfinder);
-    let Some(Ok(domain)) = area.as_ref().map(|area| area.domain()) else { return };
+    let Some(domain) = inspector.domain_in(pathfinder) else {
+        return tile_counts(ui, inspector, pathfinder, agents);
+    };
     let stats = domain.stats();
     let pair = |first, second| format!("{}  ·  {}", count(first), count(second));
     fact(ui, "Obstacles · vertices", pair(stats.obstacles, stats.vertices));
@@ -208,5 +246,21 @@ fn counts(ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder, agents: u
     if let Some(map) = map {
         let name = if map.is_expanded() { "Memory of the full map" } else { "Memory of the map" };
         fact(ui, name, widgets::bytes(map.stats().bytes));
+    }
+}
+
+/// The counts of the tile engine, which are those of all floors together.
+fn tile_counts(ui: &mut Ui, inspector: &Inspector, pathfinder: &Pathfinder, agents: usize) {
+    let space = inspector.area_in(pathfinder).and_then(|area| area.space().ok());
+    let Some([tiles, bytes]) = space.and_then(|space| space.tiles_and_bytes()) else { return };
+    fact(ui, "Tiles, in whole blocks", count(tiles));
+    let field = inspector.field_in(pathfinder);
+    if let Some(field) = field {
+        fact(ui, "Sites", count(field.sites.len()));
+    }
+    fact(ui, "Agents", count(agents));
+    fact(ui, "Memory of the area", widgets::bytes(bytes));
+    if let Some(bytes) = field.and_then(|field| field.bytes()) {
+        fact(ui, "Memory of the field", widgets::bytes(bytes));
     }
 }

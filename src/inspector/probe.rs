@@ -14,7 +14,7 @@ use super::{
     widgets::{self, fact},
 };
 use crate::{
-    Floor, NavError,
+    Floor, NavEngine, NavError,
     plugin::{GoalState, NavStatus, NavTarget, Pathfinder},
 };
 
@@ -93,17 +93,21 @@ impl ProbePainter<'_> {
         self.card("l1_path_point", point, |ui| {
             fact(ui, "Point", widgets::point(point));
             fact(ui, "Distance", widgets::number(path.length()));
-            if goal
-                .linked_map()
-                .and_then(|map| map.floor(floor))
-                .is_ok_and(|map| map.domain().has_costs())
+            let space = goal.field().map(|field| &field.space);
+            let on_tiles = space.is_ok_and(|space| space.engine() == NavEngine::Tiles);
+            if let Ok(ground) = space.and_then(|space| space.floor(floor))
+                && ground.terrain().is_some()
             {
-                fact(ui, "Cost here", widgets::number(path.step_costs().next().unwrap_or(1.0)));
+                let (name, cost) = match on_tiles {
+                    true => ("Cost of the tile", ground.cost_at(ground.tile_center(point)).ok()),
+                    false => ("Cost here", path.step_costs().next()),
+                };
+                fact(ui, name, widgets::number(cost.unwrap_or(1.0)));
             }
             if let Some(site) = path.site().and_then(|site| goal.site_entity(site)) {
                 fact(ui, "Nearest site", (self.names)(site));
             }
-            fact(ui, "Root", widgets::point(root));
+            fact(ui, if on_tiles { "Waypoint" } else { "Root" }, widgets::point(root));
             fact(ui, "Turns", widgets::count(path.points().len() - 2));
             if path.links().len() > 0 {
                 fact(ui, "Links", widgets::count(path.links().len()));

@@ -1,4 +1,5 @@
-//! Draws an overlay again in the background when, and only when, its domain or map has changed.
+//! Draws an overlay again in the background when, and only when, its domain or map has changed. On the
+//! tile engine it is also drawn again when other tiles come into view.
 //!
 //! The domain and the map each have at most one task. A task is never cancelled for a newer build, so in a
 //! world that changes every frame the overlays still get updated, and work does not pile up.
@@ -16,11 +17,14 @@ use bevy::{
 
 use super::{
     Inspector, Overlay,
-    drawing::{DomainModel, MapModel, Model},
+    camera::OverlayCamera,
+    drawing::{DomainModel, MapModel, Model, OnEngine},
     layers::{MeshSlot, OverlayMeshes},
     overlay::OverlaySource,
+    tile_drawing::{FieldModel, FloorModel},
+    tile_window::TileWindow,
 };
-use crate::plugin::Pathfinder;
+use crate::{NavEngine, plugin::Pathfinder};
 
 /// The lower and the upper mesh of an overlay, or why it could not be drawn.
 type Meshes = Result<[Option<Mesh>; 2], String>;
@@ -28,11 +32,18 @@ type Meshes = Result<[Option<Mesh>; 2], String>;
 /// The state of all drawing in the background.
 #[derive(Resource, Default)]
 pub(super) struct Redraw {
-    domain: BackgroundDrawer<DomainModel>,
-    map: BackgroundDrawer<MapModel>,
+    domain: BackgroundDrawer<OnEngine<DomainModel, FloorModel>>,
+    map: BackgroundDrawer<OnEngine<MapModel, FieldModel>>,
+    /// The tiles that are drawn. `None` on the mesh.
+    window: Option<TileWindow>,
 }
 
 impl Redraw {
+    /// How many tiles along each axis one drawn tile stands for. It is 1 on the mesh.
+    pub fn stride(&self) -> u32 {
+        self.window.map_or(1, |window| window.stride)
+    }
+
     /// Why an overlay could not be drawn.
     pub fn failure(&self) -> Option<&str> {
         self.domain.failure.as_deref().or(self.map.failure.as_deref())
@@ -128,18 +139,34 @@ pub(super) fn refresh(
     mut redraw: ResMut<Redraw>,
     mut layers: ResMut<OverlayMeshes>,
     mut inspector: ResMut<Inspector>,
-    pathfinder: Res<Pathfinder>,
+    (pathfinder, camera): (Res<Pathfinder>, Res<OverlayCamera>),
 ) {
-    let Redraw { domain, map } = &mut *redraw;
+    let Redraw { domain, map, window } = &mut *redraw;
     domain.collect(&mut layers);
     if map.collect(&mut layers) {
         layers.scale = map.model.as_ref().and_then(|model| model.scale()).unwrap_or(layers.scale);
     }
-    let wanted: Vec<_> =
-        inspector.shown().filter(|o| o.source() != OverlaySource::Agents).collect();
-    let area = inspector.floor_in(&pathfinder).filter(|area| area.domain().is_ok());
+    let engine = inspector.engine_in(&pathfinder);
+    let is_drawn_here = |it: &Overlay| it.source() != OverlaySource::Agents && it.exists_on(engine);
+    let wanted: Vec<_> = inspector.shown().filter(is_drawn_here).collect();
+    let tiles = inspector.built_floor_in(&pathfinder).filter(|_| engine == NavEngine::Tiles);
+    *window = tiles.and_then(|floor| TileWindow::in_view(floor, &camera));
+    let (area, goal) = match tiles.zip(*window) {
+        Some((floor, window)) => {
+            let goal = inspector.field_in(&pathfinder).and(inspector.goal_in(&pathfinder));
+            let field = goal.map(|goal| FieldModel::of(goal, inspector.floor, window));
+            (
+                Some(OnEngine::Tiles(FloorModel { floor: floor.clone(), window })),
+                field.map(OnEngine::Tiles),
+            )
+        }
+        None => {
+            let area = inspector.domain_in(&pathfinder).and(inspector.floor_in(&pathfinder));
+            (area.map(OnEngine::Mesh), inspector.map_in(&pathfinder).cloned().map(OnEngine::Mesh))
+        }
+    };
     domain.start(area.as_ref(), &wanted, &mut layers);
-    map.start(inspector.map_in(&pathfinder), &wanted, &mut layers);
+    map.start(goal.as_ref(), &wanted, &mut layers);
     let up_to_date = domain.task.is_none() && map.task.is_none();
     // `Inspector` is marked as changed only if the flag really changes.
     inspector.reborrow().map_unchanged(|own| &mut own.up_to_date).set_if_neq(up_to_date);
@@ -176,6 +203,7 @@ mod tests {
         app.add_plugins((MinimalPlugins, TransformPlugin, plugin))
             .insert_resource(Inspector::default().with_overlays(BOTH))
             .init_resource::<Redraw>()
+            .init_resource::<OverlayCamera>()
             .init_resource::<OverlayMeshes>()
             .add_systems(Last, refresh);
         app
@@ -201,6 +229,59 @@ mod tests {
         assert_eq!(shown_after(&|it| it.select_goal(Some(goal))), Ok(100.0));
         assert_eq!(shown_after(&|it| it.select_area(Some(air))), Ok(60.0));
         assert_eq!(shown_after(&|it| it.select_goal(Some(goal))), Ok(100.0));
+    }
+
+    /// Spawns nine by nine tiles with a wall and a swamp, and a goal on the first. Every overlay is switched on.
+    fn spawn_tiles(app: &mut App, shape: TileShape, area: NavTileArea) -> Entity {
+        let mut tiles = NavTiles::new(9, 9).unwrap().with_shape(shape);
+        tiles.set_blocked(uvec2(4, 4), true);
+        tiles.set_ground(uvec2(6, 2), 3.0);
+        let at_goal =
+            Transform::from_translation(tiles.tile_rect(UVec2::ZERO).center().extend(0.0));
+        app.insert_resource(Inspector::default().with_overlays(Overlay::ALL.iter().copied()));
+        app.world_mut().spawn((NavGoal::default(), at_goal));
+        app.world_mut().spawn((tiles, area)).id()
+    }
+
+    const ON_TILES: [Overlay; 5] =
+        [Overlay::Obstacles, Overlay::Distance, Overlay::Voronoi, Overlay::Tree, Overlay::Costs];
+
+    #[test]
+    fn an_area_that_can_have_no_mesh_is_drawn_on_every_shape_and_again_after_an_edit() {
+        for &shape in TileShape::ALL {
+            let mut app = inspected_app();
+            let moves = if shape.is_hex() { TileMoves::Six } else { TileMoves::Eight };
+            let rules = TileRules::DEFAULT.with_step_cost(StepCost::Entered);
+            let tiles = spawn_tiles(&mut app, shape, NavTileArea::new(moves).with_rules(rules));
+            assert_eq!(redrawn(&mut app), ON_TILES, "{shape:?}");
+            assert_eq!(redrawn(&mut app), []);
+            let mut edited = app.world_mut().get_mut::<NavTiles>(tiles).unwrap();
+            edited.cost_layer_mut("danger").set(uvec2(2, 2), 5.0);
+            assert_eq!(redrawn(&mut app), ON_TILES, "{shape:?}");
+            assert_eq!(app.world().resource::<Redraw>().failure(), None);
+        }
+    }
+
+    #[test]
+    fn the_overlays_follow_an_area_from_the_tile_engine_to_the_mesh() {
+        let on = |engine| {
+            NavTileArea::new(TileMoves::Four).with_rules(TileRules::DEFAULT.with_engine(engine))
+        };
+        let has_domain_and_map = |app: &App| {
+            let inspector = app.world().resource::<Inspector>();
+            let pathfinder = app.world().resource();
+            [inspector.domain_in(pathfinder).is_some(), inspector.map_in(pathfinder).is_some()]
+        };
+        let mut app = inspected_app();
+        let tiles = spawn_tiles(&mut app, TileShape::Rectangle, on(NavEngine::Tiles));
+        assert_eq!(redrawn(&mut app), ON_TILES);
+        assert_eq!(has_domain_and_map(&app), [false; 2]);
+        // The farthest tile is eight columns and eight rows away.
+        assert_eq!(app.world().resource::<OverlayMeshes>().scale.far, 16.0);
+
+        app.world_mut().entity_mut(tiles).insert(on(NavEngine::Mesh));
+        assert!(redrawn(&mut app).contains(&Overlay::Triangulation));
+        assert_eq!(has_domain_and_map(&app), [true; 2]);
     }
 
     #[test]

@@ -1,12 +1,13 @@
 //! The [`Inspector`] resource: which overlays are on, and which area, goal and floor they show.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, sync::Arc};
 
 use bevy::prelude::*;
 
 use super::Overlay;
 use crate::{
-    Floor, ShortestPathMap,
+    Domain, Floor, NavEngine, ShortestPathMap,
+    nav::{Field, SpaceFloor},
     plugin::{AreaState, GoalState, Pathfinder},
 };
 
@@ -160,9 +161,34 @@ impl Inspector {
         Some(self.area_in(pathfinder)?.on_floor(self.floor))
     }
 
-    /// The inspected floor's part of the inspected goal's map.
+    /// The engine of the inspected area. Before the first build, the panel is that of the mesh.
+    pub(super) fn engine_in(&self, pathfinder: &Pathfinder) -> NavEngine {
+        self.area_in(pathfinder).and_then(AreaState::engine).unwrap_or(NavEngine::Mesh)
+    }
+
+    /// The inspected floor as it was built, on either engine.
+    pub(super) fn built_floor_in<'a>(
+        &self,
+        pathfinder: &'a Pathfinder,
+    ) -> Option<&'a Arc<SpaceFloor>> {
+        self.area_in(pathfinder)?.space().ok()?.floor(self.floor).ok()
+    }
+
+    /// The inspected goal's field on either engine, unless it leads nowhere.
+    pub(super) fn field_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a Field> {
+        self.goal_in(pathfinder)?.field().ok().filter(|field| field.check().is_ok())
+    }
+
+    /// The inspected floor's domain. `None` on the tile engine, where asking for one would build a whole mesh.
+    pub(super) fn domain_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a Domain> {
+        let area = self.area_in(pathfinder).filter(|it| it.engine() == Some(NavEngine::Mesh))?;
+        area.linked_domain().ok()?.floor(self.floor).ok()
+    }
+
+    /// The inspected floor's part of the inspected goal's map. `None` on the tile engine, as the domain is.
     pub(super) fn map_in<'a>(&self, pathfinder: &'a Pathfinder) -> Option<&'a ShortestPathMap> {
-        self.goal_in(pathfinder)?.linked_map().ok()?.floor(self.floor).ok()
+        let field = self.field_in(pathfinder).filter(|it| it.space.engine() == NavEngine::Mesh)?;
+        field.mesh().ok()?.floor(self.floor).ok()
     }
 
     /// All goals in a stable order, those of the inspected area first. The others are listed too, because an

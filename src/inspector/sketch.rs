@@ -27,10 +27,12 @@ pub(super) enum PenKind {
     Flat = 0,
     Hatched = 1,
     Distance = 2,
-    Line = 3,
-    Dashed = 4,
+    /// One distance for a whole tile, which gives bands but no contour lines.
+    Band = 3,
+    Line = 4,
+    Dashed = 5,
     /// A dot with a dark rim.
-    Disc = 5,
+    Disc = 6,
 }
 
 /// A way to draw, shared by the overlays and their legend.
