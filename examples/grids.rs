@@ -1,5 +1,6 @@
 //! Moves from tile to tile on grids of every shape. The dots are the unit's range, and the line is its path to
-//! the pointer. Click to walk there, and press space for the next shape.
+//! the pointer. Click to walk there, and press space for the next shape. The swamps put these grids on the
+//! tile engine, and the inspector's panel can show each tile's distance and next step.
 
 use bevy::{math::Affine2, prelude::*};
 use bevy_l1_path::{inspector::InspectorPlugin, prelude::*};

@@ -1,7 +1,11 @@
 //! Agents that are scattered over the level to show it at work. They are not saved.
 
+use std::collections::BTreeSet;
+
 use bevy::prelude::*;
-use bevy_l1_path::{FloorPoint, LinkedMap, prelude::*};
+use bevy_l1_path::{
+    Floor, FloorPoint, LinkedMap, NavEngine, level::Level, plugin::AreaState, prelude::*,
+};
 
 use crate::{
     document::Document,
@@ -76,8 +80,18 @@ pub fn gather(
     }
     let mut random = fastrand::Rng::with_seed(crowd.members.len() as u64);
     let missing = crowd.count - crowd.members.len();
-    let map = pathfinder.goal(goal).and_then(|goal| goal.linked_map());
-    let homes = map.map_or(Vec::new(), |map| scatter(map, missing, &mut random));
+    let homes = match pathfinder.area(area) {
+        // Asking the tile engine for a map would build a whole mesh.
+        Ok(area) if area.engine() == Some(NavEngine::Tiles) => {
+            let reaches =
+                |it: &FloorPoint| pathfinder.on_floor(it.floor).distance(goal, it.position).is_ok();
+            scatter_on_tiles(area, document.level(), reaches, missing, &mut random)
+        }
+        _ => {
+            let map = pathfinder.goal(goal).and_then(|goal| goal.linked_map());
+            map.map_or(Vec::new(), |map| scatter(map, missing, &mut random))
+        }
+    };
     crowd.homeless = homes.is_empty();
     let speed = walking_speed(document.level());
     for home in homes {
@@ -118,6 +132,28 @@ fn scatter(map: &LinkedMap, count: usize, random: &mut fastrand::Rng) -> Vec<Flo
     // Any first few are then spread evenly too, when the count is lowered.
     random.shuffle(&mut points);
     points
+}
+
+/// Random points of the tiles that pass `reaches`. Where those are rare, there may be fewer than `count`.
+fn scatter_on_tiles(
+    area: &AreaState,
+    level: &Level,
+    reaches: impl Fn(&FloorPoint) -> bool,
+    count: usize,
+    random: &mut fastrand::Rng,
+) -> Vec<FloorPoint> {
+    const TRIES_PER_POINT: usize = 100;
+    let Some(bounds) = area.settings().bounds else { return Vec::new() };
+    let of_links = level.links.iter().flat_map(|it| it.link.ends()).map(|end| end.floor);
+    let of_sites = level.goals.iter().flat_map(|goal| &goal.sites).map(|site| site.floor());
+    let floors: BTreeSet<Floor> = of_links.chain(of_sites).collect();
+    let anywhere =
+        |&floor: &Floor| floor.at(bounds.min() + bounds.size() * vec2(random.f32(), random.f32()));
+    let tries = floors.iter().cycle().take(count * TRIES_PER_POINT).map(anywhere);
+    // The rim of a tile beside a wall has a distance, but no agent can stand there.
+    let footing =
+        |it: FloorPoint| Some(it.floor.at(area.on_floor(it.floor).nearest_free(it.position).ok()?));
+    tries.filter(reaches).filter_map(footing).take(count).collect()
 }
 
 /// Gives the members bodies, or takes them away. A body is as wide as the clearance, or where there

@@ -228,6 +228,10 @@ impl Document {
 
 /// A point near the middle of the largest room, for a level that brings no goal.
 fn central_point(level: &Level) -> Option<Vec2> {
+    // A level with tile moves may have no mesh, so its goal is left to find the nearest free tile.
+    if level.area.metric.tile_moves().is_some() {
+        return Some(level.area.bounds.center());
+    }
     let domain = level.builder().build().ok()?;
     let largest = domain.free_space().into_iter().max_by(|a, b| a.area().total_cmp(&b.area()))?;
     let middle = Bounds::around(largest.outer().iter().copied())?.center();

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use bevy::{prelude::*, time::TimeUpdateStrategy};
-use bevy_l1_path::prelude::*;
+use bevy_l1_path::{NavEngine, prelude::*};
 
 use crate::{crowd::Crowd, document::Document, options::Options, setup, stage::Stage};
 
@@ -54,7 +54,18 @@ fn describe_level(world: &World, name: &str) -> Result<(), String> {
     if let Some((_, reason)) = pathfinder.rejected().next() {
         return Err(reason.to_string());
     }
-    let (goal, _) = world.resource::<Stage>().goal(0).ok_or("there is no free space for a goal")?;
+    let (goal, area) =
+        world.resource::<Stage>().goal(0).ok_or("there is no free space for a goal")?;
+    // Asking the tile engine for a map would build a whole mesh.
+    if let Ok(area) = pathfinder.area(area)
+        && area.engine() == Some(NavEngine::Tiles)
+    {
+        let goal = pathfinder.goal(goal).map_err(|error| error.to_string())?;
+        println!("{name}: metric {}, on the tile engine", area.settings().metric);
+        let time = goal.build_time().ok_or("the goal has no field")?;
+        println!("the goal's field was built in {time:.1?}");
+        return Ok(());
+    }
     let map =
         pathfinder.goal(goal).and_then(|goal| goal.map()).map_err(|error| error.to_string())?;
     let domain = map.domain();
