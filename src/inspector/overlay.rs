@@ -52,7 +52,10 @@ pub(super) const CLEARANCE: Pen = Pen { kind: PenKind::Hatched, ..Pen::fill(tint
 pub(super) const CLEARANCE_EDGE: Pen = Pen::line(tint::CLEARANCE, 1.0);
 pub(super) const DISTANCE: Pen = Pen { kind: PenKind::Distance, ..GROUND };
 pub(super) const TILE_DISTANCE: Pen = Pen { kind: PenKind::Band, ..GROUND };
-pub(super) const NEXT_STEP: Pen = Pen::line(tint::TREE.alpha(0.7), 1.0);
+pub(super) const NEXT_STEP: Pen = Pen::line(tint::TREE, 1.0);
+/// A dark line under the bright one keeps an arrow visible on any band.
+pub(super) const NEXT_STEP_SHADE: Pen = Pen::line(tint::SOLID.alpha(0.4), 2.6);
+pub(super) const THIN_WALL: Pen = Pen::line(tint::BORDER, 3.0);
 pub(super) const CHEAP: Pen = Pen::fill(tint::CHEAP);
 pub(super) const DEAR: Pen = Pen { kind: PenKind::Hatched, ..Pen::fill(tint::DEAR) };
 pub(super) const COST_BORDER: Pen = Pen::line(tint::COST_BORDER, 1.0);

@@ -118,13 +118,16 @@ fn scale_of(field: &FieldFloor) -> DistanceScale {
 
 fn obstacles(floor: &SpaceFloor, window: &TileWindow, Drawing { under, over }: &mut Drawing) {
     let is_free = |center| floor.check(center).is_ok();
-    let is_solid = |center| floor.bounds().contains(center) && !is_free(center);
+    // Tiles whose centres lie on the very edge of the bounds would fringe them.
+    let inside = floor.bounds().grown(-floor.tolerance());
+    let is_solid = |center| inside.contains(center) && !is_free(center);
     window.fill(under, |center| is_free(center).then_some((pen::GROUND, -FAR)));
     window.fill(over, |center| is_solid(center).then_some((pen::SOLID, -FAR)));
     over.outline(pen::CLEARANCE_EDGE, &floor.bounds().corners());
     if window.is_close() {
-        // Two free tiles that do not see each other have a thin wall between them.
-        window.borders(over, pen::WALL, |[a, b]| (is_free(a) || is_free(b)) && !floor.sees(a, b));
+        window.borders(over, pen::WALL, |[a, b]| is_free(a) != is_free(b));
+        window
+            .borders(over, pen::THIN_WALL, |[a, b]| is_free(a) && is_free(b) && !floor.sees(a, b));
     }
 }
 
@@ -161,8 +164,10 @@ fn arrows(field: &FieldFloor, window: TileWindow, sketch: &mut Sketch) {
         let half = 0.28 * (next - center) * window.stride as f32;
         let tip = center + half;
         let barb = |side: f32| tip - 0.7 * half + 0.45 * side * half.perp();
-        for start in [center - half, barb(1.0), barb(-1.0)] {
-            sketch.timed_segment(pen::NEXT_STEP, [(start, distance), (tip, distance)]);
+        for pen in [pen::NEXT_STEP_SHADE, pen::NEXT_STEP] {
+            for start in [center - half, barb(1.0), barb(-1.0)] {
+                sketch.timed_segment(pen, [(start, distance), (tip, distance)]);
+            }
         }
     }
 }

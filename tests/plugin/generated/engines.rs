@@ -13,7 +13,11 @@ pub fn compare(scene: &Scene, sabotage: Sabotage) -> Verdict {
         return Ok(());
     }
     // Agents change no answer, and a tie may send them different ways.
-    let scenes = [Engine::Mesh, Engine::Tiles].map(|engine| Scene { engine, squads: Vec::new(), ..scene.clone() });
+    let scenes = [Engine::Mesh, Engine::Tiles].map(|engine| Scene {
+        engine,
+        squads: Vec::new(),
+        ..scene.clone()
+    });
     let layouts = scenes.each_ref().map(Layout::new);
     let [mut mesh, mut tiles] = layouts.each_ref().map(|layout| Stage::new(layout, None));
     let changes: Vec<u32> = scene.edits().chain([0, scenes[0].last_change()]).collect();
@@ -30,7 +34,11 @@ pub fn compare(scene: &Scene, sabotage: Sabotage) -> Verdict {
         for ((question, on_mesh), (_, on_tiles)) in costs(&mesh).into_iter().zip(costs(&tiles)) {
             let slack = 1e-5 * on_mesh.min(on_tiles) + 4.0 * mesh.layout.slack(tick);
             let agree = on_mesh == on_tiles || (on_mesh - on_tiles).abs() <= slack;
-            require!(agree, EnginesDiffer, "tick {tick}: {question}: {on_mesh} on the mesh, {on_tiles} on tiles");
+            require!(
+                agree,
+                EnginesDiffer,
+                "tick {tick}: {question}: {on_mesh} on the mesh, {on_tiles} on tiles"
+            );
         }
     }
     Ok(())
@@ -48,7 +56,9 @@ fn costs(stage: &Stage) -> Vec<(String, f32)> {
     let mut costs = Vec::new();
     for from in layout.probes.iter().map(center) {
         for goal in 0..layout.goals.len() {
-            let cost = pathfinder.on_floor(from.floor).distance(stage.entities[&Part::Goal(goal)], from.position);
+            let cost = pathfinder
+                .on_floor(from.floor)
+                .distance(stage.entities[&Part::Goal(goal)], from.position);
             costs.push((format!("{from:?} to goal {goal}"), cost.unwrap_or(f32::INFINITY)));
         }
         for to in layout.probes.iter().map(center) {

@@ -52,7 +52,8 @@ pub fn scene_of(seed: u64) -> Scene {
         dice.scene.saves = dice.several(1, 2, Dice::tick);
     }
     if dice.scene.has_tile_moves() {
-        dice.scene.engine = [Engine::Mesh, Engine::Tiles, Engine::Tiles, Engine::Chosen][dice.rng.usize(..4)];
+        dice.scene.engine =
+            [Engine::Mesh, Engine::Tiles, Engine::Tiles, Engine::Chosen][dice.rng.usize(..4)];
     }
     dice.scene
 }

@@ -103,7 +103,8 @@ fn a_world_from_a_file() {
 fn found_worlds_keep_every_rule() {
     let worlds: BTreeMap<String, Scene> = ron::from_str(include_str!("found.ron")).unwrap();
     let on_tiles = worlds.iter().filter(|it| it.1.has_tile_moves() && it.1.engine == Engine::Mesh);
-    let on_tiles = on_tiles.map(|(name, scene)| (name, Scene { engine: Engine::Tiles, ..scene.clone() }));
+    let on_tiles =
+        on_tiles.map(|(name, scene)| (name, Scene { engine: Engine::Tiles, ..scene.clone() }));
     let all = worlds.iter().map(|(name, scene)| (name, scene.clone())).chain(on_tiles);
     let faults = all.filter_map(|(name, scene)| Some((name, scene.engine, play(&scene).err()?)));
     let faults: Vec<_> = faults.collect();

@@ -144,7 +144,9 @@ fn a_run_that_depends_on_entities_is_noticed() {
 
 #[test]
 fn a_wall_that_one_engine_misses_is_noticed() {
-    let scene = read(&format!("(size: (9, 5), area: SideMoves, shapes: [(at: (x: 4, y: 1), {WALL})], probes: [(y: 1), (x: 8)])"));
+    let scene = read(&format!(
+        "(size: (9, 5), area: SideMoves, shapes: [(at: (x: 4, y: 1), {WALL})], probes: [(y: 1), (x: 8)])"
+    ));
     engines::compare(&scene, |_| {}).unwrap();
     assert_eq!(engines::compare(&scene, hide_the_shape).unwrap_err().rule, Rule::EnginesDiffer);
 }
