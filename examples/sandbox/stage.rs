@@ -89,6 +89,7 @@ impl Stage {
                 .with_prices(area.prices.clone());
             nav.metric = area.metric.clone();
             nav.outline = area.outline.clone();
+            nav.tile_rules = area.tile_rules;
             entity.insert((nav, NavLayers(area.layers)));
         });
         obstacles.sync(commands, "obstacle", &level.obstacles, |entry, entity| {
