@@ -6,7 +6,7 @@ use std::{
 };
 
 use bevy_l1_path::{
-    FloorPoint, Ground, StepCost, TileGrid, TileMoves, TileShape,
+    FloorPoint, StepCost, TileGrid, TileMoves, TileShape,
     glam::{IVec2, UVec2, ivec2},
 };
 
@@ -28,7 +28,7 @@ fn cost_of(world: &World, grid: &TileGrid, tile: UVec2) -> f64 {
     let prices = &world.settings.prices;
     let ground = match grid.ground(tile) {
         _ if grid.is_blocked(tile) => f32::INFINITY,
-        ground if *ground == Ground::PLAIN => prices.plain(),
+        ground if ground.is_plain() => prices.plain(),
         ground => prices.of(ground),
     };
     let added =
