@@ -15,6 +15,9 @@ pub enum NavEngine {
     Mesh,
     /// Sweeps over the tiles. Its work follows their number, so it is the faster among many small obstacles or
     /// ragged costs. It serves only areas with tile moves.
+    ///
+    /// It rounds each tile's cost, by up to a billionth of the dearest in the area if that is very dear. From a
+    /// point between centres, a way may cost up to half a step more than on the mesh.
     Tiles,
 }
 

@@ -11,6 +11,7 @@
 //! the order of the visits and the width of the vectors.
 
 mod distances;
+mod level;
 mod repair;
 mod row;
 mod spread;

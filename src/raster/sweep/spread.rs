@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Simd, dispatch};
 use glam::IVec2;
 use rustc_hash::FxHashMap;
 
@@ -208,7 +208,7 @@ impl<D: Distance> Spread<D> {
 
     /// Visits blocks until all distances are the least, or just those of some `targets` of one floor.
     pub fn run(&mut self, network: Network, targets: &[Node]) -> Result<(), TooFar> {
-        dispatch!(Level::new(), simd => self.run_with(simd, network, targets))
+        dispatch!(super::level::widest(), simd => self.run_with(simd, network, targets))
     }
 
     /// All vector code is inlined into this, which is compiled once for each kind of vector.

@@ -2,12 +2,12 @@
 
 use std::{
     cmp::Reverse,
-    collections::{BTreeMap, BinaryHeap, HashMap},
+    collections::{BTreeMap, BinaryHeap, HashMap, HashSet},
 };
 
 use bevy_l1_path::{
     FloorPoint, StepCost, TileGrid, TileMoves, TileShape,
-    glam::{IVec2, UVec2, ivec2},
+    glam::{IVec2, UVec2, Vec2, ivec2},
 };
 
 use super::world::{Goal, World, floor_at};
@@ -22,6 +22,8 @@ pub struct Graph<'a> {
     sides: Vec<IVec2>,
     /// The dearest tile under an agent at each free place.
     costs: HashMap<Place, f64>,
+    /// The two tiles of each thin wall, in both orders.
+    fences: HashSet<[Place; 2]>,
 }
 
 fn cost_of(world: &World, grid: &TileGrid, tile: UVec2) -> f64 {
@@ -57,14 +59,26 @@ impl<'a> Graph<'a> {
                 tiles.insert((floor, quarters(shape, tile).into()), cost_of(world, grid, tile));
             }
         }
+        let place = |center: Vec2| (0, ((center - 0.5) * 4.0).as_ivec2().into());
+        let fences = world.fences.iter().flat_map(|&[a, b]| [[a, b], [b, a]]);
+        let fences: HashSet<[Place; 2]> = fences.map(|it| it.map(place)).collect();
+        let size = world.settings.rules.agent_size();
         let under_agent = |place: Place| {
-            let covered = all_tiles(UVec2::splat(world.settings.rules.agent_size()))
-                .map(|it| moved(place, half[0] * it.x as i32 + half[1] * it.y as i32));
-            covered.map(|it| *tiles.get(&it).unwrap_or(&f64::INFINITY)).fold(0.0, f64::max)
+            let cost = |offset: UVec2| {
+                let tile = moved(place, half[0] * offset.x as i32 + half[1] * offset.y as i32);
+                let is_split = |axis: usize| {
+                    offset[axis] + 1 < size && fences.contains(&[tile, moved(tile, half[axis])])
+                };
+                tiles.get(&tile).filter(|_| !is_split(0) && !is_split(1)).copied()
+            };
+            all_tiles(UVec2::splat(size))
+                .map(|it| cost(it).unwrap_or(f64::INFINITY))
+                .fold(0.0, f64::max)
         };
         let costs = tiles.keys().map(|&it| (it, under_agent(it))).filter(|it| it.1.is_finite());
+        let costs = costs.collect();
         let sides = half.iter().copied().chain(half.iter().map(|side| -side)).collect();
-        Self { world, sides, costs: costs.collect() }
+        Self { world, sides, costs, fences }
     }
 
     /// Every place, free or not, whose first tile is in the grid.
@@ -116,7 +130,15 @@ impl<'a> Graph<'a> {
 
     fn step(&self, from: Place, (offset, beside): (IVec2, Option<[IVec2; 2]>)) -> f64 {
         let rules = self.world.settings.rules;
-        let entered = self.cost(moved(from, offset));
+        let to = moved(from, offset);
+        let is_fenced =
+            |by: Place| self.fences.contains(&[from, by]) || self.fences.contains(&[by, to]);
+        // A larger agent would have the wall under it after the step.
+        let passed = beside.map_or([to; 2], |sides| sides.map(|side| moved(from, side)));
+        if rules.agent_size() == 1 && passed.into_iter().any(is_fenced) {
+            return f64::INFINITY;
+        }
+        let entered = self.cost(to);
         let mut touched = vec![self.cost(from), entered];
         if let Some(beside) = beside {
             let beside = beside.map(|side| self.cost(moved(from, side)));

@@ -1,7 +1,7 @@
 //! An edited space and a repaired field against fresh ones.
 
 use bevy_l1_path::{
-    FloorPoint, NavError, NavPath, TileRules,
+    FloorPoint, NavEngine, NavError, NavPath, TileRules,
     nav::{Field, SpaceEditor},
 };
 use fastrand::Rng;
@@ -54,6 +54,7 @@ fn an_edited_space_and_a_repaired_field_answer_as_fresh_ones_do() {
         let mut world = World::any(rng, floors, &[NO_COSTS, FRACTIONS, ODD_COSTS, DEAR_COSTS]);
         let has_layers = rng.bool();
         world.settings.rules = if has_layers { world.any_rules(rng) } else { TileRules::DEFAULT };
+        world.add_fences(rng);
         let mut points = world.centers();
         if floors > 1 {
             world.add_links(rng, &points);
@@ -76,7 +77,7 @@ fn an_edited_space_and_a_repaired_field_answer_as_fresh_ones_do() {
             field = repaired;
             answers = Answers::of(&field, &points);
             // The mesh's own edits have their tests, and may break ties otherwise than a fresh build.
-            if fresh.engine() == bevy_l1_path::NavEngine::Mesh {
+            if fresh.engine() == NavEngine::Mesh {
                 continue;
             }
             let expected = Answers::of(&field_of(&fresh, &goals, None), &points);

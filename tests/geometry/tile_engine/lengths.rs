@@ -148,8 +148,10 @@ impl Check<'_> {
                     self.world.settings.rules
                 );
             }
-            if let Ok(Some(tag)) = field.nearest_site(from.into()) {
-                assert_eq!(self.end_of_waypoints(field, from.into()), goals[tag.0 as usize].0);
+            // On the way to the first centre, a tie between two goals may fall otherwise.
+            if field.distance(from.into()).is_ok() {
+                let end = self.end_of_waypoints(field, from.into());
+                assert!(goals.iter().any(|goal| goal.0 == end), "the waypoints from {from}");
             }
         }
     }
@@ -186,6 +188,7 @@ impl Check<'_> {
 }
 
 fn check(mut world: World, rng: &mut Rng) {
+    world.add_fences(rng);
     let graph = Graph::new(&world);
     let places = graph.places();
     let all: Vec<_> = places.iter().map(|&it| graph.point(it)).collect();
@@ -201,8 +204,11 @@ fn check(mut world: World, rng: &mut Rng) {
     let space = world.build().unwrap();
     let goals = any_goals(rng, &free);
     let Some(&(first, _)) = goals.first() else { return };
-    // A step's cost is rounded to a billionth of the dearest ground's, which shows only beside the very cheapest.
-    let slack = if world.costs == EXTREME_COSTS { 1e-2 } else { 1e-5 };
+    // A tile's ground and each of its layers are rounded to 2⁻³⁰ of the dearest cost.
+    let parts = 1 + world.grids.iter().map(|it| it.cost_layers().len()).max().unwrap();
+    let dearest = world.costs.iter().copied().fold(0.0, f32::max);
+    let cheapest = world.costs.iter().copied().fold(1.0, f32::min);
+    let slack = 1e-5 + parts as f64 * f64::from(dearest / cheapest) / f64::from(1 << 30);
     let check = Check { world: &world, graph: Graph::new(&world), space: &space, slack };
     let field = field_of(&space, &goals, None);
     check.field(&field, &goals, rng);

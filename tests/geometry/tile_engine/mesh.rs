@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use bevy_l1_path::{Floor, FloorPoint, NavError, glam::Vec2, nav::Space};
+use bevy_l1_path::{
+    Floor, FloorPoint, NavError, TileMoves,
+    glam::Vec2,
+    nav::{Space, SpaceFloor},
+};
 use fastrand::Rng;
 
 use super::world::*;
@@ -62,27 +66,7 @@ impl Pair {
     fn describe(&self, points: &[Vec2]) -> String {
         let to_grid = self.world.layout.transform.inverse();
         let points: Vec<_> = points.iter().map(|&it| to_grid.transform_point2(it)).collect();
-        let World { layout, shapes, .. } = &self.world;
-        let near = |it: &&bevy_l1_path::Obstacle| {
-            it.bounds().is_some_and(|it| it.grown(1.0).contains(points[0]))
-        };
-        let shapes: Vec<_> = shapes
-            .iter()
-            .filter(near)
-            .map(|it| {
-                (
-                    it.ground().map(|it| self.world.settings.prices.of(it)),
-                    it.priority(),
-                    match it.shape() {
-                        bevy_l1_path::ObstacleShape::Tiles(_) => {
-                            format!("grid {}", it.transform().matrix2.x_axis)
-                        }
-                        other => format!("{other:?}").chars().take(5).collect(),
-                    },
-                )
-            })
-            .collect();
-        format!("at {points:?}, {:?}, {:?}, near {shapes:?}", layout.shape, layout.moves)
+        format!("at {points:?} of the grid, {:?}", self.world.layout)
     }
 
     fn any_point(&self, rng: &mut Rng) -> Vec2 {
@@ -94,6 +78,43 @@ impl Pair {
         self.world.centers().into_iter().filter(|it| floor.check(it.position).is_ok()).collect()
     }
 
+    /// The mesh takes the centre by the nearest wall, and the tile engine the nearest centre.
+    #[track_caller]
+    fn assert_nearest(
+        &self,
+        point: Vec2,
+        question: impl Fn(&Space) -> Result<Vec2, NavError>,
+        is_accepted: impl Fn(Vec2) -> bool,
+    ) {
+        let [mesh, tiles] = self.ask(question).map(Result::unwrap);
+        let is_as_near = self.regular_gap(tiles, point) <= self.regular_gap(mesh, point) + 2e-3;
+        assert!(is_as_near && is_accepted(tiles), "{}", self.describe(&[point, mesh, tiles]));
+    }
+
+    /// The distance between two points where the tiles are regular.
+    fn regular_gap(&self, a: Vec2, b: Vec2) -> f32 {
+        use bevy_l1_path::TileShape::*;
+        let offset = self.world.layout.transform.inverse().transform_vector2(a - b);
+        let squeeze = 2.0 / 3f32.sqrt();
+        match self.world.layout.shape {
+            HexRow | HexRowOdd | HexRowEven => offset.with_y(offset.y * squeeze),
+            HexColumn | HexColumnOdd | HexColumnEven => offset.with_x(offset.x * squeeze),
+            _ => offset,
+        }
+        .length()
+    }
+
+    /// Whether a point is so near an edge that the tolerance decides on which side it lies.
+    fn is_on_an_edge(&self, point: Vec2) -> bool {
+        let side =
+            |point: Vec2| self.ask(|it| (ground(it).cost_at(point), ground(it).tile_center(point)));
+        let hair = 8.0 * ground(&self.spaces[0]).tolerance();
+        let stretch = self.world.layout.transform.matrix2;
+        let offsets = [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y].map(|it| stretch * it);
+        let least = offsets[0].length().min(offsets[1].length());
+        offsets.into_iter().any(|it| side(point + it * hair / least) != side(point))
+    }
+
     /// What the rounding of a point between centres can add to a cost.
     fn slack(&self) -> f32 {
         let floor = self.spaces[0].floor(Floor::GROUND).unwrap();
@@ -102,7 +123,7 @@ impl Pair {
     }
 }
 
-fn ground(space: &Space) -> &bevy_l1_path::nav::SpaceFloor {
+fn ground(space: &Space) -> &SpaceFloor {
     space.floor(Floor::GROUND).unwrap()
 }
 
@@ -136,6 +157,9 @@ fn between_centres_both_engines_have_the_same_free_space() {
         let free = pair.free_centers();
         for _ in 0..100 {
             let point = pair.any_point(rng);
+            if pair.is_on_an_edge(point) {
+                continue;
+            }
             // The mesh calls a point just beyond the bounds blocked.
             let is_within = pair.world.settings.bounds.unwrap().contains(point);
             let cause = |cause| is_within.then_some(cause);
@@ -145,7 +169,7 @@ fn between_centres_both_engines_have_the_same_free_space() {
             let Some(&from) = rng.choice(&free) else { continue };
             let near = from.position.lerp(point, 0.2);
             pair.assert_same(&[from.position, near], |it| {
-                ground(it).line_of_sight(from.position, near).ok()
+                !pair.is_on_an_edge(near) && ground(it).sees(from.position, near)
             });
             pair.assert_same(&[from.position, point], |it| it.can_reach(from, point.into()).ok());
             pair.assert_nearest(
@@ -159,82 +183,31 @@ fn between_centres_both_engines_have_the_same_free_space() {
     });
 }
 
-impl Pair {
-    /// The mesh takes the centre by the nearest wall, and the tile engine the nearest centre.
-    #[track_caller]
-    fn assert_nearest(
-        &self,
-        point: Vec2,
-        question: impl Fn(&Space) -> Result<Vec2, NavError>,
-        is_accepted: impl Fn(Vec2) -> bool,
-    ) {
-        let [mesh, tiles] = self.ask(question).map(Result::unwrap);
-        let is_as_near = self.regular_gap(tiles, point) <= self.regular_gap(mesh, point) + 2e-3;
-        assert!(is_as_near && is_accepted(tiles), "{}", self.describe(&[point, mesh, tiles]));
-    }
-
-    /// The distance between two points where the tiles are regular.
-    fn regular_gap(&self, a: Vec2, b: Vec2) -> f32 {
-        use bevy_l1_path::TileShape::*;
-        let offset = self.world.layout.transform.inverse().transform_vector2(a - b);
-        let squeeze = 2.0 / 3f32.sqrt();
-        match self.world.layout.shape {
-            HexRow | HexRowOdd | HexRowEven => offset.with_y(offset.y * squeeze),
-            HexColumn | HexColumnOdd | HexColumnEven => offset.with_x(offset.x * squeeze),
-            _ => offset,
-        }
-        .length()
-    }
-}
-
 #[test]
-#[ignore]
-fn measure() {
-    let all = std::sync::Mutex::new(std::collections::BTreeMap::<
-        String,
-        (u32, u32, u32, f32, f32, String),
-    >::new());
-    for_seeds(400, |rng| {
-        let seed = rng.get_seed();
+fn between_centres_a_way_on_tiles_is_never_cheaper_and_at_most_half_a_step_dearer_at_each_end() {
+    for_seeds(60, |rng| {
         let pair = Pair::any(rng, &[NO_COSTS, FRACTIONS]);
-        if !pair.world.shapes.is_empty() {
-            return;
-        }
         let Some(&goal) = rng.choice(&pair.free_centers()) else { return };
         let fields = pair.spaces.each_ref().map(|space| field_of(space, &[(goal, 0.0)], None));
-        for _ in 0..100 {
-            let point = pair.any_point(rng);
-            let other = pair.any_point(rng);
-            let d = fields.each_ref().map(|it| it.distance(point.into()));
-            let p = pair.ask(|it| it.path(point.into(), other.into()).map(|it| it.length()));
-            for (name, [m, t]) in [("field", d), ("path", p)] {
-                if m.is_ok() != t.is_ok() {
-                    println!("ERR {seed} {name} {m:?} {t:?} {}", pair.describe(&[point, other]));
-                }
-                let (Ok(m), Ok(t)) = (m, t) else { continue };
-                let mut all = all.lock().unwrap();
-                let e = all
-                    .entry(format!(
-                        "{name} {:?} costs {}",
-                        pair.world.layout.moves,
-                        pair.world.costs.len() > 1
-                    ))
-                    .or_default();
-                let s = pair.slack() + 2e-5 * m;
-                e.0 += 1;
-                e.1 += u32::from(t > m + s);
-                e.2 += u32::from(t < m - s);
-                let c = |p| ground(&pair.spaces[0]).cost_at(p).unwrap_or(7.0);
-                let x = (t - m) / (c(point) + if name == "path" { c(other) } else { 0.0 });
-                if x > e.3 {
-                    e.3 = x;
-                    e.5 = format!("seed {seed}");
-                }
-                e.4 = e.4.max(m - t);
-            }
+        let has_costs = pair.world.costs != NO_COSTS;
+        let cost = |point| ground(&pair.spaces[0]).cost_at(point);
+        let mut points: Vec<_> = (0..60).map(|_| pair.any_point(rng)).collect();
+        points.retain(|&it| cost(it).is_ok() && !pair.is_on_an_edge(it));
+        for &ends @ [from, to] in points.array_windows() {
+            let assert_within = |[mesh, tiles]: [Result<f32, NavError>; 2], most: f32| {
+                let dearer = tiles.and_then(|tiles| Ok(tiles - mesh?)).unwrap_or(0.0);
+                pair.assert_lengths(
+                    &ends,
+                    [mesh, tiles.map(|it| it - dearer.clamp(0.0, most))],
+                    pair.slack(),
+                );
+            };
+            let halves = ends.map(|it| cost(it).unwrap() / 2.0);
+            let distances = fields.each_ref().map(|it| it.distance(from.into()));
+            assert_within(distances, if has_costs { halves[0] } else { 0.0 });
+            let lengths = pair.ask(|it| ground(it).path(from, to).map(|path| path.length()));
+            let is_exact = !has_costs && pair.world.layout.moves == TileMoves::Four;
+            assert_within(lengths, if is_exact { 0.0 } else { halves[0] + halves[1] });
         }
     });
-    for (k, v) in all.lock().unwrap().iter() {
-        println!("{k}: {v:?}");
-    }
 }

@@ -33,6 +33,8 @@ pub struct World {
     pub grids: Vec<TileGrid>,
     /// More obstacles on the ground floor, in the grid's coordinates.
     pub shapes: Vec<Obstacle>,
+    /// Thin walls on the ground floor, each between two tiles' centres in the grid's coordinates.
+    pub fences: Vec<[Vec2; 2]>,
     pub links: Vec<Link>,
 }
 
@@ -53,7 +55,15 @@ impl World {
             ..FloorSettings::new(bounds, metric)
         };
         let grids = vec![grid];
-        Self { layout, settings, costs: NO_COSTS, grids, shapes: Vec::new(), links: Vec::new() }
+        Self {
+            layout,
+            settings,
+            costs: NO_COSTS,
+            grids,
+            shapes: Vec::new(),
+            fences: Vec::new(),
+            links: Vec::new(),
+        }
     }
 
     /// Unit squares from the origin.
@@ -121,6 +131,19 @@ impl World {
         for offset in all_tiles(if rng.bool() { sides } else { uvec2(sides.y, sides.x) }) {
             self.grids[floor].set_blocked(first + offset, is_wall);
             self.grids[floor].set_ground(first + offset, ground.clone());
+        }
+    }
+
+    /// Among hexagons a thin wall would block a tile, so those get none.
+    pub fn add_fences(&mut self, rng: &mut Rng) {
+        let sides = match self.layout.shape {
+            TileShape::Rectangle => [Vec2::X, Vec2::Y],
+            TileShape::Diamond | TileShape::Staggered => [vec2(0.5, -0.5), vec2(0.5, 0.5)],
+            _ => return,
+        };
+        for _ in 0..rng.choice([0, 10, 100]).unwrap() {
+            let center = self.grids[0].center(self.any_tile(rng));
+            self.fences.push([center, center + rng.choice(sides).unwrap()]);
         }
     }
 
@@ -215,7 +238,10 @@ impl World {
         for (index, grid) in self.grids.iter().enumerate() {
             editor.set(Tag(2 + index as u64), floor_at(index), [placed(grid.clone().into())]);
         }
-        editor.set(Tag(1), Floor::GROUND, self.shapes.iter().cloned().map(placed));
+        let fences = self.fences.iter().map(|&[a, b]| {
+            Obstacle::wall([-0.5, 0.5].map(|side| a.midpoint(b) + (b - a).perp() * side), 0.0)
+        });
+        editor.set(Tag(1), Floor::GROUND, self.shapes.iter().cloned().chain(fences).map(placed));
         let input = |_| FloorInput {
             settings: self.settings.clone(),
             sites: None,
