@@ -21,6 +21,15 @@ use crate::{
 /// How often a step along a wall is shortened, before the agent stays where it is.
 const SLIDE_TRIES: usize = 4;
 
+/// The size of one floor on the tile engine.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TileCounts {
+    pub tiles: usize,
+    /// The parts of free space that no path joins.
+    pub components: usize,
+    pub bytes: usize,
+}
+
 #[derive(Debug)]
 pub struct SpaceFloor {
     pub(in crate::nav) engine: FloorEngine,
@@ -98,6 +107,13 @@ impl SpaceFloor {
         on_either!(&self.engine, it => it.bounds())
     }
 
+    /// `None` on the mesh, whose domains have their own counts. It looks at every tile.
+    pub fn tile_counts(&self) -> Option<TileCounts> {
+        let floor = self.engine.tiles()?;
+        let bytes = floor.bytes();
+        Some(TileCounts { tiles: floor.tile_count(), components: floor.part_count(), bytes })
+    }
+
     /// How far outside free space a point may lie and still count as in it.
     pub fn tolerance(&self) -> f32 {
         self.tolerance
@@ -161,7 +177,11 @@ impl SpaceFloor {
     /// The point moved by a hair, so that no two walls are equally near to it. A target in the middle
     /// of a wall or a room could otherwise be led to by another side after each rebuild.
     pub fn off_center(&self, point: Vec2) -> Vec2 {
-        point + vec2(0.9, 0.4) * self.tolerance_at(point)
+        let way = vec2(0.9, 0.4);
+        // With tile moves, a point within the tolerance of a centre counts as that centre, so the hair is longer.
+        let of_a_tile =
+            self.settings.metric.tile_steps().map(|it| it.axes.transform_vector2(way) / 32.0);
+        point + of_a_tile.unwrap_or(way * self.tolerance_at(point))
     }
 
     /// The metric's length of a straight step.
