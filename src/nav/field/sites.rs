@@ -65,10 +65,7 @@ pub(super) fn placed(
     let position = match shortfall {
         None => wanted.position,
         Some(cause) if is_strict => return Err(cause),
-        Some(cause) => {
-            on_either!(&floor.engine, it => it.nearest_free(floor.off_center(wanted.position)))
-                .or(Err(cause))?
-        }
+        Some(cause) => floor.stand_in_for(wanted.position).or(Err(cause))?,
     };
     Ok(FieldSite::new(wanted, position, shortfall))
 }

@@ -9,7 +9,7 @@ use glam::{DVec2, Vec2, vec2};
 
 use super::OpenGround;
 use crate::{
-    Bounds, Domain, Ground, NavError, NavPath, Obstacle,
+    Bounds, Domain, Ground, NavError, NavPath, Obstacle, TileMoves,
     base::metric::length_in_lanes,
     nav::{
         FloorSettings,
@@ -29,6 +29,9 @@ pub struct TileCounts {
     pub components: usize,
     pub bytes: usize,
 }
+
+/// Tiles up to this many steps from a blocked site are compared one by one. Farther off that would take too long.
+const DEEPEST_TIE: i32 = 64;
 
 #[derive(Debug)]
 pub struct SpaceFloor {
@@ -182,6 +185,29 @@ impl SpaceFloor {
         let of_a_tile =
             self.settings.metric.tile_steps().map(|it| it.axes.transform_vector2(way) / 32.0);
         point + of_a_tile.unwrap_or(way * self.tolerance_at(point))
+    }
+
+    /// The free point that stands for a blocked site. It is the same on both engines, so that they give the same lengths.
+    pub(in crate::nav) fn stand_in_for(&self, site: Vec2) -> Result<Vec2, NavError> {
+        let point = self.off_center(site);
+        let found = on_either!(&self.engine, it => it.nearest_free(point))?;
+        let Some(steps) = self.engine.mesh().and(self.settings.metric.tile_steps()) else {
+            return Ok(found);
+        };
+        // The mesh finds the centre by the nearest wall. A wall between two centres can be nearer than any centre is.
+        let to_tiles = steps.to_world().inverse();
+        let gap = |center: Vec2| {
+            let offset = to_tiles.transform_vector2(center.as_dvec2() - point.as_dvec2());
+            offset.length_squared()
+                + if steps.moves == TileMoves::Six { offset.x * offset.y } else { 0.0 }
+        };
+        let reach = ((1.2 * gap(found).sqrt()) as i32 + 1).min(DEEPEST_TIE);
+        let offsets =
+            (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| vec2(x as f32, y as f32)));
+        let centers =
+            offsets.map(|offset| steps.center_near(site + steps.axes.transform_vector2(offset)));
+        let nearer = centers.filter(|&it| gap(it) < gap(found) && self.check(it).is_ok());
+        Ok(nearer.min_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(found))
     }
 
     /// The metric's length of a straight step.
