@@ -1,18 +1,23 @@
 //! Visits blocks in the order of their distances, over all floors and links, until none is awake.
 
-use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
+use std::{cmp::Reverse, collections::BinaryHeap};
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 use glam::IVec2;
 use rustc_hash::FxHashMap;
 
 use super::{
     row::Distance,
-    visit::{DistanceBlock, Gains, NEIGHBOURS, Ring, Scratch, Visit},
+    table::{Table, UNREACHED},
+    visit::{NEIGHBOURS, Ring, Visitor},
 };
-use crate::raster::{
-    TileFloor,
-    block::{SIDE, StepRule, WITH_RING, within_block},
+use crate::{
+    TileMoves,
+    raster::{
+        TileFloor,
+        block::{SIDE, StepRule, within_block},
+        scale::Weight,
+    },
 };
 
 /// A tile of one floor.
@@ -77,14 +82,27 @@ pub struct Network<'a> {
     pub rule: StepRule,
 }
 
-/// A distance did not fit in 32 bits.
+/// A distance does not fit in the numbers of a search.
 pub struct TooFar;
-
-/// For each block of a floor, its distances. A repaired field shares those that did not change.
-pub type Table<D> = Vec<Option<Arc<DistanceBlock<D>>>>;
 
 /// The key of a block that nothing has woken.
 const ASLEEP: u64 = u64::MAX;
+
+/// A key, a floor and a block in one number, which the heap compares without a branch.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Waking(u128);
+
+impl Waking {
+    #[inline]
+    fn new(key: u64, floor: usize, block: usize) -> Self {
+        Self(u128::from(key) << 64 | (floor as u128) << 32 | block as u128)
+    }
+
+    #[inline]
+    fn parts(self) -> (u64, usize, usize) {
+        ((self.0 >> 64) as u64, (self.0 >> 32) as u32 as usize, self.0 as u32 as usize)
+    }
+}
 
 /// A search, and the distances that it has found so far.
 pub struct Spread<D> {
@@ -92,102 +110,91 @@ pub struct Spread<D> {
     pub tables: Vec<Table<D>>,
     /// For each block of each floor, the key under which it is in `awake`.
     keys: Vec<Vec<u64>>,
-    /// Keys, floors and blocks. An entry whose key is not the block's any more is out of date.
-    awake: BinaryHeap<Reverse<(u64, u16, u32)>>,
+    /// An entry whose key is not the block's any more is out of date.
+    awake: BinaryHeap<Reverse<Waking>>,
     /// The floors and blocks that have got distances, so that clearing costs no more than searching did.
     reached: Vec<(usize, usize)>,
-    scratch: Box<Scratch<D>>,
 }
 
-/// Runs a visit with the widest vectors that this processor has.
-pub trait Dispatch: Distance {
-    fn visit(level: Level, visit: Visit<Self>) -> Option<Gains<Self>>;
-}
-
-impl Dispatch for u32 {
-    fn visit(level: Level, visit: Visit<Self>) -> Option<Gains<Self>> {
-        dispatch!(level, simd => visit.run(simd))
+impl<D> Default for Spread<D> {
+    fn default() -> Self {
+        Self { tables: Vec::new(), keys: Vec::new(), awake: BinaryHeap::new(), reached: Vec::new() }
     }
 }
 
-impl Dispatch for u64 {
-    fn visit(level: Level, visit: Visit<Self>) -> Option<Gains<Self>> {
-        dispatch!(level, simd => visit.run(simd))
-    }
-}
-
-impl<D: Dispatch> Spread<D> {
-    pub fn new(tables: Vec<Table<D>>) -> Self {
-        let keys = Vec::new();
-        Self {
-            tables,
-            keys,
-            awake: BinaryHeap::new(),
-            reached: Vec::new(),
-            scratch: Scratch::new(),
-        }
+impl<D: Distance> Spread<D> {
+    /// A search that goes on from earlier tables of a network with the same frames.
+    pub fn resuming(tables: Vec<Table<D>>, network: Network) -> Self {
+        let mut spread = Self { tables, ..Self::default() };
+        spread.make_keys(network);
+        spread
     }
 
-    /// Gives the tables room for a network. They must be empty, or be for that network already.
-    pub fn make_room(&mut self, network: Network) {
-        self.tables.resize_with(network.floors.len(), Vec::new);
+    fn make_keys(&mut self, network: Network) {
         self.keys.resize_with(network.floors.len(), Vec::new);
-        for (index, floor) in network.floors.iter().enumerate() {
-            self.tables[index].resize(floor.frame().block_count(), None);
-            self.keys[index].resize(floor.frame().block_count(), ASLEEP);
+        for (keys, floor) in self.keys.iter_mut().zip(network.floors) {
+            keys.resize(floor.frame().block_count(), ASLEEP);
         }
-        self.scratch.forget_steps();
+    }
+
+    /// Searches from some seeds as [`Self::run`] does, and hands the tables over. It must be new or
+    /// [cleared](Self::clear). `unit` is the weight that a distance of 1 stands for. `None` if any does not fit.
+    pub fn search(
+        &mut self,
+        network: Network,
+        unit: Weight,
+        seeds: &[Seed],
+        targets: &[Node],
+    ) -> Option<Vec<Table<D>>> {
+        self.make_keys(network);
+        self.tables.resize_with(network.floors.len(), Table::new);
+        for (table, floor) in self.tables.iter_mut().zip(network.floors) {
+            table.make_room(floor, unit, targets.is_empty());
+        }
+        seeds.iter().try_for_each(|&seed| self.offer(network, seed)).ok()?;
+        self.run(network, targets).ok()?;
+        Some(std::mem::take(&mut self.tables))
     }
 
     /// Empties the tables for the next search.
     pub fn clear(&mut self) {
         for (floor, block) in self.reached.drain(..) {
-            self.tables[floor][block] = None;
+            self.tables[floor].forget(block);
         }
-        for Reverse((_, floor, block)) in self.awake.drain() {
-            self.keys[usize::from(floor)][block as usize] = ASLEEP;
+        self.tables.iter_mut().for_each(Table::clear);
+        for (_, floor, block) in self.awake.drain().map(|it| it.0.parts()) {
+            self.keys[floor][block] = ASLEEP;
         }
     }
 
-    pub fn distance(&self, network: Network, node: Node) -> D {
-        distance_in(&self.tables[node.floor], &network.floors[node.floor], node.tile)
-    }
-
-    fn block_mut<'a>(
-        tables: &'a mut [Table<D>],
-        reached: &mut Vec<(usize, usize)>,
-        floor: usize,
-        block: usize,
-    ) -> &'a mut DistanceBlock<D> {
-        Arc::make_mut(tables[floor][block].get_or_insert_with(|| {
-            reached.push((floor, block));
-            Arc::new(DistanceBlock::UNREACHED)
-        }))
+    /// A node's distance as a weight, or [`UNREACHED`].
+    #[inline]
+    pub fn distance(&self, network: Network, node: Node) -> u64 {
+        self.tables[node.floor].at(&network.floors[node.floor], node.tile)
     }
 
     /// Sets a node's distance, and wakes its block under `key`.
     pub fn set(&mut self, network: Network, node: Node, distance: D, key: u64) {
         let block = network.floors[node.floor].frame().block_of(node.tile);
-        Self::block_mut(&mut self.tables, &mut self.reached, node.floor, block)
-            .set(within_block(node.tile), distance);
+        let table = &mut self.tables[node.floor];
+        self.reached.extend((!table.is_reached(block)).then_some((node.floor, block)));
+        table.block_mut(block).set(within_block(node.tile), distance);
         self.wake(node.floor, block, key);
     }
 
     /// Gives a node a distance, if that is less than the one that it has.
     pub fn offer(&mut self, network: Network, Seed { node, distance }: Seed) -> Result<(), TooFar> {
-        let known = self.distance(network, node);
-        if known == D::FAR || distance < known.into() {
-            self.set(network, node, D::new(distance).ok_or(TooFar)?, distance);
+        if distance < self.distance(network, node) {
+            let stored = self.tables[node.floor].stored(distance).ok_or(TooFar)?;
+            self.set(network, node, stored, distance);
         }
         Ok(())
     }
 
     pub fn cross(&mut self, network: Network, hop: &Hop) -> Result<(), TooFar> {
         match self.distance(network, hop.from) {
-            before if before == D::FAR => Ok(()),
-            before => {
-                self.offer(network, Seed { node: hop.to, distance: before.into() + hop.weight })
-            }
+            UNREACHED => Ok(()),
+            before => self.offer(network, Seed { node: hop.to, distance: before + hop.weight }),
         }
     }
 
@@ -195,25 +202,31 @@ impl<D: Dispatch> Spread<D> {
     pub fn wake(&mut self, floor: usize, block: usize, key: u64) {
         if key < self.keys[floor][block] {
             self.keys[floor][block] = key;
-            self.awake.push(Reverse((key, floor as u16, block as u32)));
+            self.awake.push(Reverse(Waking::new(key, floor, block)));
         }
     }
 
     /// Visits blocks until all distances are the least, or just those of some `targets` of one floor.
     pub fn run(&mut self, network: Network, targets: &[Node]) -> Result<(), TooFar> {
-        let level = Level::new();
-        let mut ring = [[D::FAR; WITH_RING]; 4];
-        while let Some(Reverse((key, floor, block))) = self.awake.pop() {
-            let index = usize::from(floor);
-            let block = block as usize;
+        dispatch!(Level::new(), simd => self.run_with(simd, network, targets))
+    }
+
+    /// All vector code is inlined into this, which is compiled once for each kind of vector.
+    #[inline(always)]
+    fn run_with<S: Simd>(
+        &mut self,
+        simd: S,
+        network: Network,
+        targets: &[Node],
+    ) -> Result<(), TooFar> {
+        let unit = self.tables.first().map_or(1, Table::unit);
+        let mut visitor = Visitor::new(network.rule, unit);
+        while let Some((key, index, block)) = self.awake.pop().map(|it| it.0.parts()) {
             if self.keys[index][block] != key {
                 continue;
             }
             self.keys[index][block] = ASLEEP;
-            let is_settled = |&target: &Node| {
-                let distance = self.distance(network, target);
-                distance != D::FAR && distance.into() <= key
-            };
+            let is_settled = |&target: &Node| self.distance(network, target) <= key;
             if !targets.is_empty() && targets.iter().all(is_settled) {
                 break;
             }
@@ -223,24 +236,30 @@ impl<D: Dispatch> Spread<D> {
             let offset = |step: IVec2| {
                 block.wrapping_add_signed((step.y * frame.blocks.x + step.x) as isize)
             };
-            read_ring(&self.tables[index], NEIGHBOURS.map(offset), &mut ring);
-            let visit = Visit {
-                weights: floor.block(block),
-                rule: network.rule,
-                heaviest_step: floor.heaviest_step(),
-                ring: &ring,
-                block: Self::block_mut(&mut self.tables, &mut self.reached, index, block),
-                scratch: &mut self.scratch,
-            };
-            let gains = D::visit(level, visit).ok_or(TooFar)?;
+            let table = &mut self.tables[index];
+            let ring = ring_of(table, |side| offset(NEIGHBOURS[side]), visitor.moves());
+            if !table.is_reached(block) {
+                self.reached.push((index, block));
+            }
+            let own = table.block_mut(block);
+            let gains = visitor
+                .visit(simd, own, floor.block(block), &ring, floor.heaviest_step())
+                .ok_or(TooFar)?;
 
             // A link may lead to the target from anywhere, so with links no estimate is safe.
-            let aim = targets.first().filter(|_| network.hops.all.is_empty());
+            let has_aim = !targets.is_empty() && network.hops.all.is_empty();
             let first_tile = || frame.first_tile(block);
-            for (gain, step) in gains.into_iter().zip(NEIGHBOURS).filter(|it| it.0 != D::FAR) {
-                let to_go = aim
-                    .map_or(0, |_| least_to_go(floor, first_tile() + step * SIDE as i32, targets));
-                self.wake(index, offset(step), gain.into() + to_go);
+            let mut gaining =
+                (0..8).fold(0u32, |bits, it| bits | u32::from(gains[it] != D::FAR) << it);
+            while gaining != 0 {
+                let side = gaining.trailing_zeros() as usize;
+                gaining &= gaining - 1;
+                let step = NEIGHBOURS[side];
+                let to_go = match has_aim {
+                    true => least_to_go(floor, first_tile() + step * SIDE as i32, targets),
+                    false => 0,
+                };
+                self.wake(index, offset(step), gains[side].into() * u64::from(unit) + to_go);
             }
             if !network.hops.all.is_empty() {
                 for hop in network.hops.near(Node { floor: index, tile: first_tile() }) {
@@ -261,33 +280,28 @@ fn least_to_go(floor: &TileFloor, first_tile: IVec2, targets: &[Node]) -> u64 {
     targets.iter().map(gap).min().unwrap_or(0)
 }
 
-#[inline]
-pub fn distance_in<D: Distance>(table: &Table<D>, floor: &TileFloor, tile: IVec2) -> D {
-    let at = within_block(tile);
-    let block = table[floor.frame().block_of(tile)].as_deref();
-    block.map_or(D::FAR, |block| block.rows[at.y as usize][at.x as usize])
-}
-
-/// `neighbours` are the indices of the blocks round one, in the order of [`NEIGHBOURS`].
-#[inline]
-fn read_ring<D: Distance>(table: &Table<D>, neighbours: [usize; 8], ring: &mut Ring<D>) {
+/// `neighbour` gives the index of the block at one of the [`NEIGHBOURS`].
+#[inline(always)]
+fn ring_of<D: Distance>(
+    table: &Table<D>,
+    neighbour: impl Fn(usize) -> usize,
+    moves: TileMoves,
+) -> Ring<D> {
     const LAST: usize = SIDE - 1;
-    let [below, above, left, right, corners @ ..] = neighbours.map(|index| table[index].as_deref());
-    let lines = [
-        below.map(|it| &it.rows[LAST]),
-        above.map(|it| &it.rows[0]),
-        left.map(|it| &it.columns[1]),
-        right.map(|it| &it.columns[0]),
+    let sides = [
+        table.block(neighbour(0)).rows[LAST],
+        table.block(neighbour(1)).rows[0],
+        table.block(neighbour(2)).columns[1],
+        table.block(neighbour(3)).columns[0],
     ];
-    let corner = |index: usize, column: usize, row: usize| {
-        corners[index].map_or(D::FAR, |it| it.columns[column][row])
-    };
-    let [a, b, c, d] = [corner(0, 1, LAST), corner(1, 0, LAST), corner(2, 1, 0), corner(3, 0, 0)];
-    for ((side, line), [first, last]) in
-        ring.iter_mut().zip(lines).zip([[a, b], [c, d], [a, c], [b, d]])
-    {
-        side[1..=SIDE].copy_from_slice(line.unwrap_or(&[D::FAR; SIDE]));
-        side[0] = first;
-        side[SIDE + 1] = last;
+    if moves == TileMoves::Four {
+        return Ring { sides, corners: [D::FAR; 4] };
     }
+    let corners = [
+        table.block(neighbour(4)).columns[1][LAST],
+        table.block(neighbour(5)).columns[0][LAST],
+        table.block(neighbour(6)).columns[1][0],
+        table.block(neighbour(7)).columns[0][0],
+    ];
+    Ring { sides, corners }
 }
