@@ -10,7 +10,7 @@ use super::{
 use crate::{
     TileMoves,
     raster::{
-        block::{SIDE, StepRule, WeightBlock},
+        block::{Charge, SIDE, StepRule, WeightBlock},
         scale::{WALL, Weight},
     },
 };
@@ -87,9 +87,13 @@ impl<D: Distance> Visitor<D> {
         let steps = self.steps.of(simd, weights)?;
         let transposed = &mut self.transposed;
         let mut gains = match moves {
-            TileMoves::Four => settle::<S, D, FOUR>(simd, block, transposed, steps, ring),
-            TileMoves::Six => settle::<S, D, SIX>(simd, block, transposed, steps, ring),
-            TileMoves::Eight => settle::<S, D, EIGHT>(simd, block, transposed, steps, ring),
+            TileMoves::Four => {
+                settle::<S, D, FOUR>(simd, block, transposed, steps, ring, self.rule)
+            }
+            TileMoves::Six => settle::<S, D, SIX>(simd, block, transposed, steps, ring, self.rule),
+            TileMoves::Eight => {
+                settle::<S, D, EIGHT>(simd, block, transposed, steps, ring, self.rule)
+            }
         };
         if D::Row::<S>::is_nearly_full(simd, &block.rows, heaviest_step) {
             return None;
@@ -112,11 +116,15 @@ fn settle<S: Simd, D: Distance, const MOVES: u8>(
     transposed: &mut [[D; SIDE]; SIDE],
     steps: AllSteps<Step<D>>,
     ring: &Ring<D>,
+    rule: StepRule,
 ) -> Gains<D> {
+    // Two diagonals round a wall or a dear tile, down and up again, can beat the side steps between their ends. One
+    // sweep of the rows may miss the second, so then only a sweep of the rows can show that all is settled.
+    let has_zigzags = MOVES == EIGHT && (rule.cuts_corners || rule.charge != Charge::Dearest);
     sweep::<S, D, MOVES>(simd, rows, steps[0], ring, 0);
     loop {
         D::transpose(simd, rows, transposed);
-        if !sweep::<S, D, FOUR>(simd, transposed, steps[1], ring, 2) {
+        if !sweep::<S, D, FOUR>(simd, transposed, steps[1], ring, 2) && !has_zigzags {
             break;
         }
         D::transpose(simd, transposed, rows);

@@ -25,6 +25,19 @@ fn a_diagonal_road_is_cheap_only_if_a_step_pays_for_the_tile_that_it_enters() {
 }
 
 #[test]
+fn a_road_that_zigzags_between_two_rows_is_followed_to_its_end() {
+    for row in 0..15 {
+        let rules = ON_TILES.with_step_cost(StepCost::Entered);
+        let mut world = World::squares(TileMoves::Eight, UVec2::splat(16)).with_rules(rules);
+        world.settings.prices = world.settings.prices.with_plain(100.0);
+        let road = [0, 1, 2].map(|x| uvec2(x, row + x % 2));
+        road.iter().for_each(|&tile| _ = world.grids[0].set_ground(tile, 1.0));
+        let [from, _, to] = road.map(|tile| world.grids[0].center(tile));
+        assert!((length(&world, from, to) - 8f32.sqrt()).abs() < 1e-5, "row {row}");
+    }
+}
+
+#[test]
 fn a_step_cuts_past_one_wall_and_never_between_two() {
     let mut world =
         World::squares(TileMoves::Eight, UVec2::splat(2)).with_rules(ON_TILES.cutting_corners());
