@@ -131,7 +131,14 @@ impl TileEditor {
     fn note_changed_tiles(&mut self, old: &Obstacle, new: &Obstacle) {
         let Some([before, after]) = old.grids_in_one_place(new) else { return };
         let Some(mut stale) = self.stale.take() else { return };
-        for first in before.changed_chunks(after) {
+        let mut chunks = before.changed_chunks(after);
+        let all_chunks = after.size().map(|side| side.div_ceil(CHUNK)).element_product() as usize;
+        // Placing a chunk takes a good part of the time of painting it, so a rewritten layer is painted whole.
+        if 4 * chunks.len() > 3 * all_chunks {
+            chunks.clear();
+            stale.extend(self.blocks_under(new));
+        }
+        for first in chunks {
             let last = (first + CHUNK - 1).min(after.size() - 1);
             let tiles = [first, last, UVec2::new(first.x, last.y), UVec2::new(last.x, first.y)];
             // A row of hexagons juts out by half a tile, and a tile may be far larger than the floor's.
