@@ -17,7 +17,7 @@ pub enum NavEngine {
     /// ragged costs. It serves only areas with tile moves.
     ///
     /// It rounds each tile's cost, by up to a billionth of the dearest in the area if that is very dear. From a
-    /// point between centres, a way may cost up to half a step more than on the mesh.
+    /// point between centres, or to one, a way may cost up to half a step more than on the mesh.
     Tiles,
 }
 

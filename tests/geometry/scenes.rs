@@ -11,7 +11,7 @@ use fastrand::Rng;
 use crate::oracle::{Oracle, Spot, gap};
 
 /// The counts that the random tests give [`for_seeds`], added up.
-const CI_SCENES: u64 = 15_281;
+const CI_SCENES: u64 = 15_921;
 
 /// Runs a check on `count` seeds, or on its share of `L1_SCENES`.
 pub fn for_seeds(count: u64, check: impl Fn(&mut Rng)) {
