@@ -111,7 +111,7 @@ impl Scale {
     #[inline]
     pub(super) fn raised(weights: [Weight; 4], added: [f32; 4]) -> [Weight; 4] {
         // The compiler makes no vectors of a plain cast, which must check for numbers out of range.
-        let added = (f32x4::new(added) + 0.5).fast_min(f32x4::splat(HEAVIEST as f32));
+        let added = (f32x4::from_array(added) + 0.5).fast_min(f32x4::splat(HEAVIEST as f32));
         let added = added.fast_trunc_int().to_array();
         std::array::from_fn(|lane| {
             (weights[lane] + added[lane] as Weight).min(HEAVIEST as Weight).max(weights[lane])

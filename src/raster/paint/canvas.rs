@@ -71,8 +71,9 @@ impl<'a> Canvas<'a> {
                 continue;
             }
             for four in &mut row.as_chunks_mut::<4>().0[..fours] {
-                let is_taken = (u32x4::splat(bits) & u32x4::new([1, 2, 4, 8])).simd_ne(u32x4::ZERO);
-                *four = is_taken.select(u32x4::splat(weight), u32x4::new(*four)).to_array();
+                let is_taken =
+                    (u32x4::splat(bits) & u32x4::from_array([1, 2, 4, 8])).simd_ne(u32x4::ZERO);
+                *four = is_taken.select(u32x4::splat(weight), u32x4::from_array(*four)).to_array();
                 bits >>= 4;
             }
         }
