@@ -4,7 +4,7 @@ use bevy::{ecs::entity::EntityHashMap, prelude::*, utils::Parallel};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    landing::PATIENCE_SECONDS,
+    landing::{PATIENCE_SECONDS, STUCK_SECONDS},
     queue::{QueueTicket, Queues},
     request::EntryRequest,
     traffic::{Traffic, opposite},
@@ -223,10 +223,17 @@ pub fn join_queue(entity: Entity, agent: &mut Agent, entries: &Entries) {
     let motion = &*agent.motion;
     // A queue stands until somebody has entered, and then all move up to their new places.
     let stays = motion.is_queuing && !entries.used.contains(&entrance);
-    let is_held_up = motion.has_company && motion.stalled > HELD_UP_SECONDS;
+    // One that is stuck for good stays so. Queuing would stop its clock, and riders would again wait for it to move on.
+    let is_held_up =
+        motion.has_company && motion.stalled > HELD_UP_SECONDS && motion.stalled <= STUCK_SECONDS;
+    // A rider that finds no room to step off makes way only for those with a ticket. An agent that is held up short of
+    // the queue must press on to get one, or each would wait for the other.
+    let may_stand_back = ticket.is_some() || !entries.traffic.blocked.contains(&opposite(entrance));
     agent.motion.is_queuing = entries.shut_out(entity, entrance).is_some()
         || !is_called
-            && (stays || is_held_up || is_in_reach(agent) || ticket.is_some_and(is_at_its_place));
+            && ((stays || is_held_up) && may_stand_back
+                || is_in_reach(agent)
+                || ticket.is_some_and(is_at_its_place));
 }
 
 /// Corrects the status of an agent that stands still because of a link.

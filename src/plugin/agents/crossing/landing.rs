@@ -26,6 +26,9 @@ use crate::{
 /// A body waits this long for walkers to clear the spots near the end, before it takes a farther one.
 pub const PATIENCE_SECONDS: f32 = 1.5;
 
+/// A walker that has got no nearer to its target for this long will not clear a spot, and counts as at rest.
+pub const STUCK_SECONDS: f32 = 4.0 * PATIENCE_SECONDS;
+
 /// A spot is near the end within this many radii.
 const NEAR_RADII: f32 = 4.0;
 
@@ -258,7 +261,7 @@ impl<'a, 'w> Landings<'a, 'w> {
             agent.status,
             NavStatus::Moving | NavStatus::MovingNear | NavStatus::Escaping | NavStatus::Pending
         );
-        ([at, next], !is_walking)
+        ([at, next], !is_walking || agent.state.motion.stalled > STUCK_SECONDS)
     }
 }
 
