@@ -6,7 +6,11 @@ use glam::Vec2;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{FloorSettings, Space, SpaceFloor, Tag, choice::Content, space::OpenGround};
+use super::{
+    FloorSettings, Space, SpaceFloor, Tag,
+    choice::Content,
+    space::{OpenGround, SharedEditor},
+};
 use crate::{
     Bounds, BuildError, Domain, DomainBuilder, DomainEditor, Obstacle, ObstacleId,
     base::shapes::tile_changes::Raggedness,
@@ -30,6 +34,7 @@ pub struct FloorEditor {
     editor: DomainEditor,
     /// `None` unless the last build was on the tile engine.
     tiles: Option<Box<TileEditor>>,
+    late_mesh_editor: SharedEditor,
     /// Of all obstacles. `None` until a build with tile moves has asked for it.
     raggedness: Option<Raggedness>,
     ids: FxHashMap<Tag, SmallVec<[ObstacleId; 1]>>,
@@ -41,7 +46,14 @@ impl Default for FloorEditor {
     fn default() -> Self {
         // Each build brings its own settings.
         let editor = Domain::builder(Bounds::new(Vec2::ZERO, Vec2::ONE)).editor();
-        Self { editor, tiles: None, raggedness: None, ids: FxHashMap::default(), extent: None }
+        Self {
+            editor,
+            tiles: None,
+            late_mesh_editor: SharedEditor::default(),
+            raggedness: None,
+            ids: FxHashMap::default(),
+            extent: None,
+        }
     }
 }
 
@@ -175,7 +187,9 @@ impl FloorEditor {
     ) -> Result<SpaceFloor, BuildError> {
         let Survey { settings, content, builder, open, clock } = survey;
         let Some((scale, content)) = scale.zip(content) else {
-            self.tiles = None;
+            if self.tiles.take().is_some() {
+                self.late_mesh_editor = SharedEditor::default();
+            }
             self.editor.set_settings(&builder);
             return Ok(SpaceFloor::on_mesh(self.editor.build()?, settings, open));
         };
@@ -193,7 +207,13 @@ impl FloorEditor {
         });
         let floor = tiles.build(scale, content.cost_range());
         let obstacles = self.editor.obstacles().map(|it| it.1.clone()).collect();
-        Ok(SpaceFloor::on_tiles(floor, obstacles, settings, clock().saturating_sub(start)))
+        Ok(SpaceFloor::on_tiles(
+            floor,
+            obstacles,
+            self.late_mesh_editor.clone(),
+            settings,
+            clock().saturating_sub(start),
+        ))
     }
 }
 

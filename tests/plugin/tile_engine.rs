@@ -45,6 +45,17 @@ fn the_content_chooses_the_engine_unless_a_setting_does() {
         on_tiles,
     );
 
+    let post = game.block(Rect::from_center_size(center(62, 40), Vec2::ONE));
+    game.settle();
+    let domain = game.pathfinder().default_area().unwrap().domain().unwrap();
+    assert!(domain.edited_parts().is_some() && domain.check(center(62, 40)).is_err());
+    game.entity(post).despawn();
+    game.settle();
+    assert_eq!(
+        game.pathfinder().default_area().unwrap().domain().unwrap().check(center(62, 40)),
+        Ok(())
+    );
+
     game.entity(tiles).insert(EIGHT.with_rules(TileRules::DEFAULT.with_engine(NavEngine::Mesh)));
     assert_eq!(engine(&mut game), Some(NavEngine::Mesh));
     assert_length(game.distance(goal, center(63, 40)), on_tiles);

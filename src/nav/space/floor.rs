@@ -3,11 +3,11 @@
 //! Where the game set no bounds, the answers hold for the whole plane. Each question therefore first asks whether
 //! its point is `outside` what was built, where all ground is free and plain.
 
-use std::{cell::LazyCell, sync::OnceLock, time::Duration};
+use std::{cell::LazyCell, time::Duration};
 
 use glam::{DVec2, Vec2, vec2};
 
-use super::OpenGround;
+use super::{OpenGround, SharedEditor, late_mesh::LateMesh};
 use crate::{
     Bounds, Domain, Ground, NavError, NavPath, Obstacle, TileMoves,
     base::metric::length_in_lanes,
@@ -36,10 +36,8 @@ const DEEPEST_TIE: i32 = 64;
 #[derive(Debug)]
 pub struct SpaceFloor {
     pub(in crate::nav) engine: FloorEngine,
-    /// The obstacles of a floor on the tile engine. The mesh keeps its own.
-    painted: Vec<Obstacle>,
-    /// See [`Self::mesh`].
-    late_mesh: OnceLock<Option<Domain>>,
+    /// Empty on the mesh, which keeps its own obstacles.
+    late_mesh: LateMesh,
     pub build_time: Duration,
     tolerance: f32,
     pub settings: FloorSettings,
@@ -66,10 +64,14 @@ impl SpaceFloor {
     pub(in crate::nav) fn on_tiles(
         floor: TileFloor,
         obstacles: Vec<Obstacle>,
+        mesh_editor: SharedEditor,
         settings: FloorSettings,
         build_time: Duration,
     ) -> Self {
-        Self { painted: obstacles, ..Self::new(FloorEngine::Tiles(floor), settings, build_time) }
+        Self {
+            late_mesh: LateMesh::new(obstacles, mesh_editor),
+            ..Self::new(FloorEngine::Tiles(floor), settings, build_time)
+        }
     }
 
     fn new(engine: FloorEngine, settings: FloorSettings, build_time: Duration) -> Self {
@@ -79,8 +81,7 @@ impl SpaceFloor {
             has_terrain: on_either!(&engine, it => it.has_costs()),
             tolerance: on_either!(&engine, it => it.tolerance()),
             engine,
-            painted: Vec::new(),
-            late_mesh: OnceLock::new(),
+            late_mesh: LateMesh::default(),
             settings,
             open: None,
             build_time,
@@ -89,15 +90,11 @@ impl SpaceFloor {
 
     /// The floor on the mesh. Released functions hand that out, so on the tile engine it is built on first use.
     pub(in crate::nav) fn mesh(&self) -> Result<&Domain, NavError> {
-        let build = || {
-            let builder =
-                self.settings.builder(self.bounds()).obstacles(self.painted.iter().cloned());
-            self.settings.rules.beyond_the_mesh().is_none().then(|| builder.build().ok())?
+        let late = || {
+            let settings = || self.settings.builder(self.bounds());
+            self.settings.rules.beyond_the_mesh().is_none().then(|| self.late_mesh.get(settings))?
         };
-        self.engine
-            .mesh()
-            .or_else(|| self.late_mesh.get_or_init(build).as_ref())
-            .ok_or(NavError::NoMesh)
+        self.engine.mesh().or_else(late).ok_or(NavError::NoMesh)
     }
 
     /// Whether both are the very same build of the floor.
@@ -124,7 +121,7 @@ impl SpaceFloor {
 
     /// The obstacles and zones that it was built from, in no set order.
     pub fn obstacles(&self) -> &[Obstacle] {
-        self.engine.mesh().map_or(&self.painted, Domain::obstacles)
+        self.engine.mesh().map_or(&self.late_mesh.obstacles, Domain::obstacles)
     }
 
     /// The ground at the very point, whatever the clearance.
@@ -133,7 +130,7 @@ impl SpaceFloor {
             FloorEngine::Mesh(domain) => domain.ground_at(point),
             FloorEngine::Tiles(_) if !point.is_finite() => Err(NavError::NotFinite),
             FloorEngine::Tiles(_) => {
-                Ok(Obstacle::ground_among(&self.painted, &self.settings.prices, point))
+                Ok(Obstacle::ground_among(&self.late_mesh.obstacles, &self.settings.prices, point))
             }
         }
     }

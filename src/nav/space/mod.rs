@@ -3,6 +3,7 @@
 mod exits;
 mod floor;
 mod floors;
+mod late_mesh;
 mod open_ground;
 mod outline;
 mod outside;
@@ -11,6 +12,7 @@ mod terrain;
 
 pub use floor::{SpaceFloor, TileCounts};
 pub use floors::{Entrance, Space, TaggedLinks};
+pub(super) use late_mesh::SharedEditor;
 pub(super) use open_ground::OpenGround;
 pub use outline::Outline;
 pub use terrain::Terrain;

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::Simd;
 use glam::IVec2;
 use rustc_hash::FxHashMap;
 
@@ -208,7 +208,23 @@ impl<D: Distance> Spread<D> {
 
     /// Visits blocks until all distances are the least, or just those of some `targets` of one floor.
     pub fn run(&mut self, network: Network, targets: &[Node]) -> Result<(), TooFar> {
-        dispatch!(super::level::widest(), simd => self.run_with(simd, network, targets))
+        let level = super::level::widest();
+        // Each level is another copy of all the sweeps, which is slow to compile. So x86-64 gets only two of its four.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = level.as_avx2() {
+            simd.vectorize(
+                #[inline(always)]
+                || self.run_with(simd, network, targets),
+            )
+        } else {
+            let simd = level.as_sse2().expect("every x86-64 has SSE2");
+            simd.vectorize(
+                #[inline(always)]
+                || self.run_with(simd, network, targets),
+            )
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        fearless_simd::dispatch!(level, simd => self.run_with(simd, network, targets))
     }
 
     /// All vector code is inlined into this, which is compiled once for each kind of vector.

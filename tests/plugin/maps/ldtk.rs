@@ -74,6 +74,8 @@ fn an_edit_of_the_file_is_local_and_no_frame_is_without_walls() {
     let (mut game, world) = caves(&files);
     let (goal, levels) = (game.goal(cell(8, 1)), game.all::<LevelIid>());
     assert_eq!(game.distance(goal, cell(6, 1)), Ok(8.0));
+    // The caves are on the tile engine, so there is a mesh to edit only once the game has asked for it.
+    game.pathfinder().default_area().unwrap().domain().unwrap();
     files.edit(&game, CAVES, "1,0,0,0,0,0,0,1,0", "1,0,0,0,0,0,0,0,0");
     game.wait_for(|game| {
         assert_eq!([cell(3, 3), cell(1, 1)].map(|it| cost(game, it)), [None, Some(1.0)]);
