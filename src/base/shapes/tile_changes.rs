@@ -77,11 +77,19 @@ impl TileGrid {
     fn raggedness_along(&self, lines: impl Iterator<Item = u32>) -> Raggedness {
         let mut sum = Raggedness::default();
         for y in lines {
-            for x in (0..=self.size().x as i32).step_by(31) {
-                let [below, above] =
-                    [-1, 0].map(|row| self.blocked_from(glam::ivec2(x - 1, y as i32 + row)));
-                let [a, b, c, d] =
-                    [below, below >> 1, above, above >> 1].map(|bits| bits & (u32::MAX >> 1));
+            let rows =
+                [y.wrapping_sub(1), y].map(|y| if y < self.size().y { self.row(y) } else { &[] });
+            let mut before = [0u64; 2];
+            // One bit stands for one point. A row that fills its last word has a point beyond that.
+            for index in 0..=self.size().x as usize / 64 {
+                let words = rows.map(|row| row.get(index).copied().unwrap_or(0));
+                let [a, c] = [0, 1].map(|row| words[row] << 1 | before[row] >> 63);
+                let [b, d] = words;
+                before = words;
+                // An outline turns only where two rows differ, and most stretches do not.
+                if a == c && b == d {
+                    continue;
+                }
                 let odd = a ^ b ^ c ^ d;
                 let inward = i64::from((odd & (a & b | c & d)).count_ones());
                 let outward = i64::from(odd.count_ones()) - inward;
@@ -157,5 +165,14 @@ mod tests {
         let mut with_post = ring.clone();
         with_post.set_blocked(uvec2(69, 39), true);
         assert_eq!(with_post.raggedness(Some(&ring)), Raggedness { corners: 4, turns: 4 });
+    }
+
+    #[test]
+    fn walls_across_and_at_the_ends_of_words_have_four_corners_each() {
+        let mut grid = TileGrid::new(128, 3).unwrap();
+        for (x, y) in [(0, 0), (63, 0), (64, 0), (63, 2), (127, 2)] {
+            grid.set_blocked(uvec2(x, y), true);
+        }
+        assert_eq!(grid.raggedness(None), Raggedness { corners: 16, turns: 16 });
     }
 }

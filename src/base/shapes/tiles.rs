@@ -218,7 +218,7 @@ impl TileGrid {
     }
 
     #[inline]
-    fn row(&self, y: u32) -> &[u64] {
+    pub(super) fn row(&self, y: u32) -> &[u64] {
         let words = self.words_per_row();
         &self.bands[(y / CHUNK) as usize][(y % CHUNK) as usize * words..][..words]
     }
