@@ -20,7 +20,7 @@ use crate::{
     files::{Desk, Leave},
     panel::TOOLS,
     picking::Pointer,
-    typing::Postponed,
+    typing::{Postponed, send_key},
     view::View,
 };
 
@@ -34,11 +34,17 @@ pub struct Hands {
     panning: bool,
     command: bool,
     shift: bool,
+    alt: bool,
 }
 
 impl Hands {
     pub fn pointer(&self, view: &View) -> Pointer {
         Pointer { at: view.to_world(self.cursor), pixel: view.pixel, shift: self.shift }
+    }
+
+    fn modifiers(&self) -> egui::Modifiers {
+        let command = if self.command { egui::Modifiers::COMMAND } else { egui::Modifiers::NONE };
+        egui::Modifiers { shift: self.shift, alt: self.alt, ..command }
     }
 
     fn is_over_world(&self, context: &egui::Context) -> bool {
@@ -132,6 +138,9 @@ pub fn handle_input(
             postponed.confirm_field_before(&due[index..], &mut egui_input.events);
             break;
         }
+        if let WindowEvent::KeyboardInput(key) = event {
+            send_key(key, hands.modifiers(), &mut egui_input.events);
+        }
         let over_world = free && hands.is_over_world(context);
         match event {
             WindowEvent::CursorMoved(moved) => hands.move_to(moved.position, &mut desk),
@@ -156,12 +165,15 @@ pub fn handle_input(
             WindowEvent::KeyboardInput(key) => match (&key.logical_key, key.state.is_pressed()) {
                 (Key::Control | Key::Super, held) => hands.command = held,
                 (Key::Shift, held) => hands.shift = held,
+                (Key::Alt, held) => hands.alt = held,
                 (_, true) if free && !context.text_edit_focused() => {
                     hands.press_key(key, &mut desk)
                 }
                 _ => {}
             },
-            WindowEvent::KeyboardFocusLost(_) => (hands.command, hands.shift) = (false, false),
+            WindowEvent::KeyboardFocusLost(_) => {
+                *hands = Hands { cursor: hands.cursor, ..default() }
+            }
             WindowEvent::FileDragAndDrop(FileDragAndDrop::DroppedFile { path_buf, .. }) => {
                 desk.leave(Leave::Open(Origin::File(path_buf.clone())));
             }

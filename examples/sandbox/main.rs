@@ -145,6 +145,9 @@ fn run_editor(mut app: App, document: Document, options: &Options) -> AppExit {
         app.insert_resource(screenshot::Destination(file.clone()))
             .add_systems(Last, screenshot::take_when_ready);
     } else {
+        // The editor hands keys to egui itself: see `typing.rs`.
+        let mut egui = app.world_mut().resource_mut::<EguiGlobalSettings>();
+        egui.input_system_settings.run_write_keyboard_input_messages_system = false;
         app.add_systems(Update, input::handle_input.before(stage::sync_stage))
             .add_systems(EguiPrimaryContextPass, marks::paint_marks);
     }

@@ -1,11 +1,35 @@
-//! Confirms a typed value before whatever the user turns to next.
+//! Hands keys to egui, and confirms a typed value before whatever the user turns to next.
 //!
 //! A field hands over its value when it is drawn after losing the focus. By then a click on the map would have
 //! drawn with the old value, or selected something else and taken the field away. So such a click waits for one
 //! frame, in which the field is sent Enter.
 
-use bevy::window::WindowEvent;
-use bevy_egui::egui::{Event, Key, Modifiers};
+use bevy::{input::keyboard::KeyboardInput, window::WindowEvent};
+use bevy_egui::{
+    egui::{Event, Key, Modifiers},
+    helpers::{bevy_to_egui_key, bevy_to_egui_physical_key},
+};
+
+/// Hands one key to egui, with the modifiers that were held when it came.
+///
+/// bevy_egui would use those that are held at the end of the frame. If a slow frame holds both `7` and Ctrl+S,
+/// it types `7s` or nothing.
+pub fn send_key(key: &KeyboardInput, modifiers: Modifiers, for_egui: &mut Vec<Event>) {
+    let pressed = key.state.is_pressed();
+    // Windows reports AltGr, which types letters, as Ctrl and Alt.
+    let is_shortcut = modifiers.command && !modifiers.alt;
+    if let Some(text) = &key.text
+        && pressed
+        && !is_shortcut
+        && !text.contains(char::is_control)
+    {
+        for_egui.push(Event::Text(text.to_string()));
+    }
+    let physical_key = bevy_to_egui_physical_key(&key.key_code);
+    if let Some(key) = bevy_to_egui_key(&key.logical_key).or(physical_key) {
+        for_egui.push(Event::Key { key, physical_key, pressed, repeat: false, modifiers });
+    }
+}
 
 /// The input that waits for the next frame.
 #[derive(Default)]
@@ -22,16 +46,6 @@ impl Postponed {
             matches!(event, Event::PointerButton { .. } | Event::PointerMoved(_))
         };
         self.for_egui = for_egui.extract_if(.., is_pointer).collect();
-        // In a slow frame egui also gets the letters of later keys, and would read `7` and Ctrl+S as `7s`.
-        for event in events.iter().rev() {
-            if let WindowEvent::KeyboardInput(key) = event
-                && let Some(letter) = key.text.as_ref().filter(|_| key.state.is_pressed())
-                && let Some(last) = for_egui.iter().rposition(|it| matches!(it, Event::Text(_)))
-                && for_egui[last] == Event::Text(letter.to_string())
-            {
-                for_egui.remove(last);
-            }
-        }
         for_egui.extend([true, false].map(|pressed| Event::Key {
             key: Key::Enter,
             physical_key: None,
