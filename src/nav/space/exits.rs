@@ -20,6 +20,13 @@ impl SpaceFloor {
     /// `at` is the agent itself, which is blocked here. A ship has carried the walls by `drift` since the old build.
     pub fn route_over(&self, old: &Self, drift: Vec2, start: Vec2, at: Vec2) -> Option<Vec<Vec2>> {
         let nearest = self.nearest_free(at).ok()?;
+        // With tile moves a thin wall bars a whole step, and the nearer end of that may lie beyond the wall.
+        if self.has_a_shape_between(at, nearest)
+            && let Some(exit) = self.open_exit(Some(old), at)
+            && old.sees(start - drift, exit - drift)
+        {
+            return Some(vec![exit]);
+        }
         if old.sees(start - drift, nearest - drift) {
             return Some(vec![nearest]);
         }
@@ -51,10 +58,31 @@ impl SpaceFloor {
         }
     }
 
+    /// Whether a step crosses an obstacle that is no grid, and that its start is not in. Only with tile moves can the
+    /// step to the nearest free point do so.
+    fn has_a_shape_between(&self, from: Vec2, to: Vec2) -> bool {
+        let step = Bounds::new(from.min(to), from.max(to));
+        let is_near = |obstacle: &&Obstacle| {
+            !matches!(obstacle.shape(), ObstacleShape::Tiles(_))
+                && obstacle.bounds().is_some_and(|bounds| overlap(bounds, step))
+        };
+        let is_crossed = |polygon: NavPolygon| {
+            let meets = |(a, b): (Vec2, Vec2)| {
+                segments_meet([a, b].map(DVec2::from), [from, to].map(DVec2::from), 0.0)
+            };
+            !polygon.contains(from) && polygon.rings().flat_map(ring_edges).any(meets)
+        };
+        let near = self.obstacles().iter().filter(is_near);
+        let solid = near.filter_map(|it| it.impassable_part(&self.settings.prices));
+        self.settings.metric.tile_steps().is_some()
+            && solid.flat_map(|it| it.polygons()).any(is_crossed)
+    }
+
     /// The nearest exit that a straight step leads to, past no obstacle but those on top of the agent.
     /// Without an `old` build, the tile under the agent counts as the one on top of it.
     pub fn open_exit(&self, old: Option<&Self>, at: Vec2) -> Option<Vec2> {
         let radius = EXIT_SEARCH * self.nearest_free(at).ok()?.distance(at);
+        let radius = radius.max(self.settings.reach_of_a_tile().unwrap_or(0.0));
         let around = Bounds::new(at, at).grown(radius + self.settings.clearance.size());
         let is_near = |obstacle: &&Obstacle| obstacle.bounds().is_some_and(|b| overlap(b, around));
         let mut walls: Vec<NavPolygon> = Vec::new();

@@ -52,7 +52,10 @@ impl Outline {
         }
         // A target that only the clearance blocks stands beside the obstacle, however small that is.
         let gap = space.settings.clearance.size_to_reach(nearest - center);
-        if gap < space.settings.clearance.size() - 2.0 * space.tolerance_at(center) {
+        let is_within_reach =
+            gap < space.settings.clearance.size() - 2.0 * space.tolerance_at(center);
+        // Where the clearances of two obstacles meet, free ground is farther off than either is wide.
+        if is_within_reach || space.foothold(center).is_some() {
             return None;
         }
         let (walls, are_all) = space.walls_around(center, BUILDING * depth);

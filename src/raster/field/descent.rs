@@ -221,8 +221,12 @@ impl TileFloor {
             }
         }
         // A body that was pushed a hair off a road gets straight back on, and does not wade to the next centre.
+        // From a step, the road may run along the cell on either side.
         let own = self.ground_at(place);
-        let cheaper = self.steps_near(place, 0, own - 1).filter(|[from, to]| from != to);
+        let cells =
+            [cell, cell - is_on_step].into_iter().take(1 + is_on_step.max_element() as usize);
+        let cheaper = cells.flat_map(|cell| self.steps_near(cell.as_dvec2(), 0, own - 1));
+        let cheaper = cheaper.filter(|[from, to]| from != to);
         for ends @ [from, to] in
             cheaper.take_while(|_| rule.charge == Charge::Dearest && self.has_costs())
         {

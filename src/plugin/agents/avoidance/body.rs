@@ -52,6 +52,8 @@ pub struct Body {
     pub(super) heading: Vec2,
     pub(super) lanes: LanePattern,
     pub(super) wait: Wait,
+    /// Whether it stands in the queue at a link.
+    pub(super) waits_for_a_link: bool,
     /// How much of its size it gives up to squeeze past, from 0 to 1.
     pub(super) squeeze: f32,
     pub(super) is_solid: bool,
@@ -129,6 +131,7 @@ impl Body {
         heading: Vec2::ZERO,
         lanes: LanePattern::NONE,
         wait: Wait::NONE,
+        waits_for_a_link: false,
         squeeze: 0.0,
         is_solid: false,
         is_barred: false,

@@ -11,8 +11,9 @@
 //! | [`SWERVED`] | has tried, and touches nobody | stops swerving |
 //! | [`WAITED`] | has let a stream pass all that time | claims it too |
 //! | [`BLOCKED`] | has tried beside a wall | squeezes past |
+//! | [`DEADLOCKED`] | has tried beside a wall | takes no more detours |
 //! | [`DEADLOCKED`] | has tried, and may not squeeze | lets the other side try |
-//! | [`GRIDLOCKED`] | has tried anywhere (less long after [`WAITED`]) | squeezes straight on, over any ground |
+//! | [`GRIDLOCKED`] | has tried anywhere (less long after [`WAITED`]) | squeezes straight on, or among solid bodies takes any ground |
 //! | `stuck_after` | has that setting | announces `NavStuck`, in `reports.rs` |
 
 use bevy::prelude::*;
@@ -156,18 +157,27 @@ impl Escalation {
         let mut meets_oncoming = false;
         let mut meets_opposed = false;
         let mut meets_standing = false;
+        let mut meets_resting_superior = false;
         // A resting body that pushes of its own accord, as out of a dead end, will still be there afterwards.
         let will_pass = |leader: &Body| !(leader.role == BodyRole::Resting && leader.has_own_rank);
         let mut is_queuing = attempt.leader.is_some_and(will_pass) || own.wait.is_on();
         for contact in contacts.iter().filter(|contact| contact.is_in_the_way(attempt.wanted)) {
             let other = crowd.body(contact.id);
             is_pressing = true;
-            is_queuing |= other.role == BodyRole::Walking && crowd.outranks(contact.id, id);
+            // One that waits for a link will not move on for a body that is bound elsewhere.
+            let will_move_on = !other.waits_for_a_link || own.shares_site_with(other);
+            is_queuing |=
+                other.role == BodyRole::Walking && will_move_on && crowd.outranks(contact.id, id);
             meets_oncoming |= other.push.dot(attempt.wanted) < 0.0;
             meets_opposed |=
                 other.role == BodyRole::Walking && other.heading.dot(own.heading) < 0.0;
             meets_standing |= own.goes_round(other);
+            meets_resting_superior |= other.role == BodyRole::Resting
+                && other.rank.priority > own.rank.priority
+                && own.goes_round(other);
         }
+        // A resting body of a higher priority never gives way, so no queue before it moves up.
+        is_queuing &= !meets_resting_superior;
         let stalled = agent.motion.stalled;
         let is_slow = attempt.is_slow(attempt.taken);
         // Only time in which the body had the right of way, and gained nothing, counts as tried.
@@ -221,7 +231,9 @@ impl Escalation {
         }
         // A body that steers to and fro before another is as stuck as one that stands.
         let is_held_up = stalled > HELD_UP && (is_slow || self.tried > CORNERED);
-        (is_held_up && meets_standing).then_some(Remedy::Detour)
+        // Each further detour would take it away from the body that it could squeeze past by now.
+        let have_detours_failed = may_squeeze && !is_in_the_open && self.tried > DEADLOCKED;
+        (is_held_up && meets_standing && !have_detours_failed).then_some(Remedy::Detour)
     }
 
     /// Claims a level above the leader's if the body is cornered, or has let a stream pass for too long.

@@ -101,6 +101,7 @@ impl Body {
             heading: motion.heading,
             lanes: steering.lanes,
             wait: steering.wait,
+            waits_for_a_link: motion.is_queuing,
             squeeze: steering.escalation.squeeze(),
             is_barred: steering.escalation.is_barred(),
             has_own_rank: rank == own_rank,

@@ -9,7 +9,7 @@ use super::{
     body::{Body, BodyId, BodyRole},
     contact::Contact,
     crowd::Crowd,
-    escalation::{Attempt, Remedy, Retreat, dearest_ground},
+    escalation::{Attempt, Remedy, Retreat, dearest_ground, tolerated_ground},
     gathering::EarlyStop,
     lane_pattern::LanePattern,
     lanes,
@@ -77,11 +77,10 @@ pub fn steer(
     if let Some(terrain) = agent.space.terrain()
         && (meant != wanted || !contacts.is_empty())
     {
-        keep_to_cheap_ground(
-            agent,
-            terrain,
-            own.tried.max(leader.map_or(0.0, |leader| leader.tried)),
-        );
+        let tried = own.tried.max(leader.map_or(0.0, |leader| leader.tried));
+        let is_firm = |body: &Body| body.is_solid || body.is_barred;
+        let can_squeeze = !is_firm(own) && !contacts.iter().any(|it| is_firm(crowd.body(it.id)));
+        keep_to_cheap_ground(agent, terrain, tried, can_squeeze);
     }
     if let Some(given) = &giving_way {
         meant = given.beside_walls(agent, meant, stride);
@@ -130,8 +129,9 @@ pub fn steer(
     }
 }
 
-/// Keeps this tick's step off ground that is much dearer than the way's own.
-fn keep_to_cheap_ground(agent: &mut Agent, terrain: Terrain, tried: f32) {
+/// Keeps this tick's step off ground that is much dearer than the way's own. Only bodies that cannot squeeze past each
+/// other ever need any ground at all.
+fn keep_to_cheap_ground(agent: &mut Agent, terrain: Terrain, tried: f32, can_squeeze: bool) {
     let cost_at = |point| terrain.cost_at(point);
     let at = agent.at();
     let to = agent.motion.step.to.as_vec2();
@@ -147,8 +147,11 @@ fn keep_to_cheap_ground(agent: &mut Agent, terrain: Terrain, tried: f32) {
         // The straight step back to its spot was never planned, so its ground does not count.
         here.into_iter().chain(agent.spot_to_return_to().and_then(cost_at)).reduce(f32::max)
     };
-    agent.motion.dearest = own_ground
-        .and_then(|ground| dearest_ground(ground, tried, agent.settings.speed, agent.radius()));
+    let speed = agent.settings.speed;
+    agent.motion.dearest = own_ground.and_then(|ground| match can_squeeze {
+        true => Some(tolerated_ground(ground, tried, speed, agent.radius())),
+        false => dearest_ground(ground, tried, speed, agent.radius()),
+    });
 }
 
 /// Moves `swerve` toward the one that the neighbours call for, and turns the wanted step by it.

@@ -8,7 +8,7 @@ use std::{cell::LazyCell, cmp::Reverse, collections::BinaryHeap};
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 use rustc_hash::FxHashSet;
 
-use super::resources::CrossingResources;
+use super::{resources::CrossingResources, traffic::entrance_of};
 use crate::{
     Floor,
     base::segments::foot,
@@ -193,7 +193,8 @@ impl<'a, 'w> Landings<'a, 'w> {
             && leads_on(at);
         let wanted = if was_brought { at } else { end };
         let Some(body) = agent.body_at(area, floor, wanted) else { return Ok(wanted) };
-        let occupant = |point| self.occupant(agents, &body, point);
+        let entrance = (side == LinkEnd::Far).then(|| entrance_of(crossing));
+        let occupant = |point| self.occupant(agents, &body, point, entrance);
         nearest_spot(&around, &body, crossing.waited, occupant, leads_on)
     }
 
@@ -218,11 +219,18 @@ impl<'a, 'w> Landings<'a, 'w> {
 
     /// Whether a body would touch another at a point.
     pub fn is_taken(&self, agents: &Query<Stepper>, body: &Body, point: Vec2) -> bool {
-        self.occupant(agents, body, point).is_some()
+        self.occupant(agents, body, point, None).is_some()
     }
 
-    /// A body that `own` would touch at a point, and a walking one if there is any.
-    fn occupant(&self, agents: &Query<Stepper>, own: &Body, point: Vec2) -> Option<Occupant> {
+    /// A body that `own` would touch at a point, and a walking one if there is any. One that queues at the
+    /// `entrance` which `own` has taken waits for `own` itself, and so counts as at rest.
+    fn occupant(
+        &self,
+        agents: &Query<Stepper>,
+        own: &Body,
+        point: Vec2,
+        entrance: Option<Entrance>,
+    ) -> Option<Occupant> {
         let touches =
             |other: &Body, at: Vec2| at.distance(point) < TOUCHING * (own.radius + other.radius);
         // Bodies that have landed on this tick are not in the crowd yet.
@@ -237,6 +245,10 @@ impl<'a, 'w> Landings<'a, 'w> {
             if self.gone.contains(&other.entity) || !touches(other, nearest) {
                 return false;
             }
+            let is_behind = |it: StepperReadOnlyItem| {
+                it.state.motion.is_queuing && it.state.plan.ending.entrance == entrance
+            };
+            let is_at_rest = is_at_rest || agents.get(other.entity).is_ok_and(is_behind);
             found = Some(Occupant { radius: other.radius, is_at_rest });
             !is_at_rest
         });

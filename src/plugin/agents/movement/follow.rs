@@ -69,7 +69,10 @@ fn advance_detour(agent: &mut Agent) {
     if is_hidden || agent.plan.way.waypoint().is_none() {
         agent.plan.detour.clear();
     }
-    keep_detour_on_cheap_ground(agent);
+    if let Some(&point) = agent.plan.detour.last() {
+        let corners = corners_round_dear_ground(agent, point);
+        agent.plan.detour.extend(corners);
+    }
     // When a detour ends, the agent asks for a new route. The old one's next waypoints lie among the bodies that it
     // has just gone round, and the line to the end may cross other ground from here.
     let has_terrain = agent.space.terrain().is_some();
@@ -77,24 +80,29 @@ fn advance_detour(agent: &mut Agent) {
         && matches!(&agent.plan.way, Way::Route(route) if route.len() > 1 || has_terrain)
     {
         agent.ask_for_new_way();
+        // Until the new route is found the agent walks the old one, which must not lead it into a swamp.
+        let corners = agent.plan.way.waypoint().map(|next| corners_round_dear_ground(agent, next));
+        if let Way::Route(route) = &mut agent.plan.way {
+            route.extend(corners.into_iter().flatten());
+        }
     }
 }
 
-/// From where the agent really is, the line to its detour's next point may cut through a swamp that the detour
-/// went round. It then takes the cheapest way to that point.
-fn keep_detour_on_cheap_ground(agent: &mut Agent) {
+/// From where the agent really is, the line to its next point may cut through a swamp that its way went round. These
+/// are then the corners of the cheapest way to that point, the first one last.
+fn corners_round_dear_ground(agent: &Agent, point: Vec2) -> Vec<Vec2> {
     let at = agent.at();
     let space = agent.space;
     if let Some(terrain) = space.terrain()
-        && let Some(&point) = agent.plan.detour.last()
         && let Some((there, on_the_line)) = terrain.cost_at(point).zip(terrain.mean_cost(at, point))
         && let stalled = agent.motion.stalled
         && on_the_line > tolerated_ground(there, stalled, agent.settings.speed, agent.radius())
         && let Ok(path) = space.path(at, point)
         && let [_, corners @ .., _] = path.points()
     {
-        agent.plan.detour.extend(corners.iter().rev());
+        return corners.iter().rev().copied().collect();
     }
+    Vec::new()
 }
 
 /// Lets a body that has company join a road at a shallow angle, by way of a detour of one point.
