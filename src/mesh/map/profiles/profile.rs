@@ -262,28 +262,11 @@ impl<const P: usize> ProfileBuilder<'_, P> {
 
 #[cfg(test)]
 mod tests {
-    use glam::DVec2;
-
     use super::*;
     use crate::{
         Metric,
-        mesh::{
-            domain::hierarchy::Stretch,
-            ids::TriangleId,
-            map::search::{labels::Arrival, network::Port},
-        },
+        mesh::map::search::examples::{label, record},
     };
-
-    /// Under L1 a label at (x, y) has the length `cost + |x - p.x| + |y - p.y|` to a point p.
-    fn label(x: f64, y: f64, cost: f64) -> Label<1> {
-        Label { cost, ..Label::start(&Basis::new(&Metric::L1), DVec2::new(x, y)) }
-    }
-
-    fn record(label: Label<1>) -> Record<1> {
-        let stretch = Stretch::diagonal(TriangleId(0).edge(0));
-        let arrival = Arrival { parent: LabelId::NONE, stretch, port: Port::NONE };
-        Record { label, arrival, next: LabelId::NONE }
-    }
 
     fn door(from: [f64; 2], to: [f64; 2]) -> Door<1> {
         Door::new(&[from, to].map(|[x, y]| label(x, y, 0.0).at))

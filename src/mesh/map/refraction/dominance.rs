@@ -175,17 +175,7 @@ fn is_shared<'a, const P: usize>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mesh::map::refraction::kinks::Row;
-
-    /// The door along y = 0 from x = 0 to x = 8, with x as the first lane and y as the second.
-    fn door() -> Door<1> {
-        Door::new(&[0.0, 8.0].map(|x| [f64x2::from_array([x, 0.0])]))
-    }
-
-    /// The rows of a route that starts on the door, on ground of some cost.
-    fn rows(x: f64, cost: f64) -> [Row<1>; 2] {
-        [cost, 0.0].map(|mass| Row::at_point([f64x2::from_array([x, 0.0])], mass))
-    }
+    use crate::mesh::map::refraction::kinks::examples::{door, rows};
 
     #[test]
     fn two_rivals_together_beat_a_label_that_neither_beats_alone() {

@@ -165,3 +165,19 @@ fn merge_rows<const P: usize>(rows: &mut Vec<Row<P>>) {
     });
     pair_up(rows);
 }
+
+/// What the unit tests of several files measure.
+#[cfg(test)]
+pub(super) mod examples {
+    use super::*;
+
+    /// The door along y = 0 from x = 0 to x = 8, with x as the first lane and y as the second.
+    pub fn door() -> Door<1> {
+        Door::new(&[0.0, 8.0].map(|x| [f64x2::from_array([x, 0.0])]))
+    }
+
+    /// The rows of a route that starts on the door, on ground of some cost.
+    pub fn rows(x: f64, cost: f64) -> [Row<1>; 2] {
+        [cost, 0.0].map(|mass| Row::at_point([f64x2::from_array([x, 0.0])], mass))
+    }
+}

@@ -305,28 +305,8 @@ impl<const P: usize, S: Store<P> + ?Sized, F: Fn(&[LabelId]) -> bool> TreeSearch
 
 #[cfg(test)]
 mod tests {
-    use glam::DVec2;
-
     use super::*;
-    use crate::{
-        Metric,
-        mesh::{
-            domain::{core::Label, hierarchy::Stretch, lanes::Basis},
-            ids::TriangleId,
-            map::search::{ports::Port, record::Arrival},
-        },
-    };
-
-    /// Under L1 a label at (x, y) has the length `cost + |x - p.x| + |y - p.y|` to a point p.
-    fn label(x: f64, y: f64, cost: f64) -> Label<1> {
-        Label { cost, ..Label::start(&Basis::new(&Metric::L1), DVec2::new(x, y)) }
-    }
-
-    fn record(label: Label<1>) -> Record<1> {
-        let stretch = Stretch::diagonal(TriangleId(0).edge(0));
-        let arrival = Arrival { parent: LabelId::NONE, stretch, port: Port::NONE };
-        Record { label, arrival, next: LabelId::NONE }
-    }
+    use crate::mesh::map::search::examples::{label, record};
 
     #[test]
     fn a_growing_tree_finds_as_short_a_label_as_trying_each() {

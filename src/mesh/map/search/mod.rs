@@ -12,6 +12,8 @@ pub(crate) mod bundling;
 mod dominance;
 pub(super) mod door;
 pub(super) mod estimate;
+#[cfg(test)]
+pub(super) mod examples;
 mod guide;
 pub(super) mod hourglasses;
 pub(super) mod label_tree;
