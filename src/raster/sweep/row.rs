@@ -67,58 +67,65 @@ impl Distance for u16 {
     }
 }
 
-impl<S: Simd> Row<S, u16> for u16x16<S> {
-    #[inline(always)]
-    fn load(simd: S, values: &[u16]) -> Self {
-        Self::from_slice(simd, values)
-    }
+/// The methods of [`Row`] that read the same for every width of a lane.
+macro_rules! lane_methods {
+    ($lane:ty) => {
+        #[inline(always)]
+        fn load(simd: S, values: &[$lane]) -> Self {
+            Self::from_slice(simd, values)
+        }
 
-    #[inline(always)]
-    fn store(self, values: &mut [u16; SIDE]) {
-        self.store_array(values);
-    }
+        #[inline(always)]
+        fn store(self, values: &mut [$lane; SIDE]) {
+            self.store_array(values);
+        }
+
+        #[inline(always)]
+        fn least(self, other: Self) -> Self {
+            self.min(other)
+        }
+
+        #[inline(always)]
+        fn shifted_up(self, edge: $lane) -> Self {
+            self.shift_elements_right::<1>(edge)
+        }
+
+        #[inline(always)]
+        fn shifted_down(self, edge: $lane) -> Self {
+            self.shift_elements_left::<1>(edge)
+        }
+
+        #[inline(always)]
+        fn with_difference(self, a: Self, b: Self) -> Self {
+            self | (a ^ b)
+        }
+
+        #[inline(always)]
+        fn zero(simd: S) -> Self {
+            Self::splat(simd, 0)
+        }
+
+        #[inline(always)]
+        fn is_zero(self) -> bool {
+            self.simd_eq(0).all_true()
+        }
+
+        #[inline(always)]
+        fn least_under(self, old: Self) -> $lane {
+            let least = self.min(old);
+            least.simd_eq(old).select(Self::splat(self.simd, <$lane>::FAR), least).reduce_min()
+        }
+    };
+}
+
+impl<S: Simd> Row<S, u16> for u16x16<S> {
+    lane_methods!(u16);
 
     #[inline(always)]
     fn plus(self, steps: &[i8; SIDE]) -> Self {
         // A wall is -1, which widens to `FAR`.
         let (low, high) = i8x16::load_array_ref(self.simd, steps).widen();
         self.saturating_add(low.combine(high).cast_unsigned())
-    }
-
-    #[inline(always)]
-    fn least(self, other: Self) -> Self {
-        self.min(other)
-    }
-
-    #[inline(always)]
-    fn shifted_up(self, edge: u16) -> Self {
-        self.shift_elements_right::<1>(edge)
-    }
-
-    #[inline(always)]
-    fn shifted_down(self, edge: u16) -> Self {
-        self.shift_elements_left::<1>(edge)
-    }
-
-    #[inline(always)]
-    fn with_difference(self, a: Self, b: Self) -> Self {
-        self | (a ^ b)
-    }
-
-    #[inline(always)]
-    fn zero(simd: S) -> Self {
-        Self::splat(simd, 0)
-    }
-
-    #[inline(always)]
-    fn is_zero(self) -> bool {
-        self.simd_eq(0).all_true()
-    }
-
-    #[inline(always)]
-    fn least_under(self, old: Self) -> u16 {
-        let least = self.min(old);
-        least.simd_eq(old).select(Self::splat(self.simd, u16::FAR), least).reduce_min()
     }
 
     #[inline(always)]
@@ -149,55 +156,11 @@ impl Distance for u32 {
 }
 
 impl<S: Simd> Row<S, u32> for u32x16<S> {
-    #[inline(always)]
-    fn load(simd: S, values: &[u32]) -> Self {
-        Self::from_slice(simd, values)
-    }
-
-    #[inline(always)]
-    fn store(self, values: &mut [u32; SIDE]) {
-        self.store_array(values);
-    }
+    lane_methods!(u32);
 
     #[inline(always)]
     fn plus(self, steps: &[Weight; SIDE]) -> Self {
         self + Self::load_array_ref(self.simd, steps)
-    }
-
-    #[inline(always)]
-    fn least(self, other: Self) -> Self {
-        self.min(other)
-    }
-
-    #[inline(always)]
-    fn shifted_up(self, edge: u32) -> Self {
-        self.shift_elements_right::<1>(edge)
-    }
-
-    #[inline(always)]
-    fn shifted_down(self, edge: u32) -> Self {
-        self.shift_elements_left::<1>(edge)
-    }
-
-    #[inline(always)]
-    fn with_difference(self, a: Self, b: Self) -> Self {
-        self | (a ^ b)
-    }
-
-    #[inline(always)]
-    fn zero(simd: S) -> Self {
-        Self::splat(simd, 0)
-    }
-
-    #[inline(always)]
-    fn is_zero(self) -> bool {
-        self.simd_eq(0).all_true()
-    }
-
-    #[inline(always)]
-    fn least_under(self, old: Self) -> u32 {
-        let least = self.min(old);
-        least.simd_eq(old).select(Self::splat(self.simd, WALL), least).reduce_min()
     }
 
     #[inline(always)]
