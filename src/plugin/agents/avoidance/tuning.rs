@@ -257,7 +257,7 @@ pub const OPEN_RADII: f32 = 4.0;
 /// A blocked body that has tried for this long without squeezing lets the other side try.
 pub const DEADLOCKED: f32 = 4.5;
 
-/// A body that has tried for this long squeezes wherever it is, and steps on any ground.
+/// A body that has tried for this long squeezes wherever it is. One that may not squeeze steps on any ground.
 pub const GRIDLOCKED: f32 = 12.0;
 
 /// A body that has let a stream pass for this long claims its turn, since the stream may never end.
