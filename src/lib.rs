@@ -102,6 +102,10 @@ mod manual {
     #[doc = include_str!("../docs/grids.md")]
     struct Grids;
 
+    #[cfg(feature = "plugin")]
+    #[doc = include_str!("../docs/occupants.md")]
+    struct Occupants;
+
     #[cfg(all(feature = "ldtk", feature = "rapier2d", feature = "tiled"))]
     #[doc = include_str!("../docs/integrations.md")]
     struct Integrations;

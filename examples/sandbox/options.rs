@@ -60,6 +60,7 @@ impl Options {
                 Overlay::Costs,
                 Overlay::Links,
                 Overlay::Paths,
+                Overlay::Occupants,
                 Overlay::Agents,
             ],
             floor: 0,

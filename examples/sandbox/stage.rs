@@ -137,6 +137,7 @@ impl Stage {
             set(entity, areas.entity(agent.area).map(InNavArea));
             let avoidance = |(radius, horizon)| NavAvoidance::new(radius).with_horizon(horizon);
             set(entity, agent.avoidance.map(avoidance));
+            set(entity, agent.occupant_size.map(|size| NavOccupant::default().with_size(size)));
         });
     }
 }

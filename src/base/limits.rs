@@ -61,3 +61,6 @@ pub const MAX_AREA_TILES: usize = 1 << 26;
 
 /// The side of an agent with tile moves, in tiles.
 pub const MAX_AGENT_SIZE: u32 = 8;
+
+/// The most tiles that a `NavOccupant` holds each way. One that is an agent has at most [`MAX_AGENT_SIZE`].
+pub const MAX_OCCUPANT_SIZE: u32 = 64;

@@ -46,8 +46,40 @@ impl TileMoves {
         self == Self::Six
     }
 
+    /// The axial steps to all of a tile's neighbours. Those across corners come first.
+    pub(crate) fn steps(self) -> &'static [IVec2] {
+        #[rustfmt::skip]
+        static STEPS: [IVec2; 8] = [
+            ivec2(1, 1), ivec2(-1, -1), ivec2(-1, 1), ivec2(1, -1),
+            IVec2::X, IVec2::NEG_X, IVec2::Y, IVec2::NEG_Y,
+        ];
+        match self {
+            Self::Eight => &STEPS,
+            Self::Six => &STEPS[2..],
+            Self::Four => &STEPS[4..],
+        }
+    }
+
+    /// The length of an axial offset, in steps across sides.
+    #[inline]
+    pub(crate) fn length(self, offset: DVec2) -> f64 {
+        let size = offset.abs();
+        match self {
+            Self::Four => size.x + size.y,
+            Self::Eight => size.max_element() + (2f64.sqrt() - 1.0) * size.min_element(),
+            Self::Six => size.max_element().max((offset.x + offset.y).abs()),
+        }
+    }
+
+    /// The dot product of two axial offsets, as it is where the tiles are regular and a step is 1 long.
+    #[inline]
+    pub(crate) fn dot(self, a: DVec2, b: DVec2) -> f64 {
+        // The two axial steps of regular hexagons are 60° apart, so their dot product is a half.
+        a.dot(b) + if self.is_hex() { (a.x * b.y + a.y * b.x) / 2.0 } else { 0.0 }
+    }
+
     /// The axial steps across a tile's sides. Eight ways have four, because the others cross corners.
-    pub(super) fn sides(self) -> &'static [IVec2] {
+    pub(crate) fn sides(self) -> &'static [IVec2] {
         if self.is_hex() { &SIX_SIDES } else { &FOUR_SIDES }
     }
 }

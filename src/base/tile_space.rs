@@ -43,12 +43,6 @@ impl TileSpace {
         self.moves.sides().iter().map(|step| step.as_dvec2())
     }
 
-    /// The dot product of two vectors here, as it is where the tiles are regular and a step is 1 long.
-    pub(crate) fn dot(&self, a: DVec2, b: DVec2) -> f64 {
-        // The two axial steps of regular hexagons are 60° apart, so their dot product is a half.
-        a.dot(b) + if self.is_hex() { (a.x * b.y + a.y * b.x) / 2.0 } else { 0.0 }
-    }
-
     /// Half the side of the square by which walls grow here. See `union::whole_tiles`.
     pub(crate) fn half_width(&self) -> f64 {
         if self.is_hex() { 0.25 } else { 0.5 }

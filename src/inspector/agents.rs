@@ -9,11 +9,11 @@ use super::{
     camera::OverlayCamera,
     drawing::segment_key,
     layers::{MeshSlot, OverlayMeshes},
-    links,
+    links, occupants,
     overlay::{self as pen, Overlay},
     sketch::{Pen, Sketch},
 };
-use crate::plugin::{AgentPaths, GoalState, InNavArea, NavFloor, NavStatus, Pathfinder};
+use crate::plugin::{AgentPaths, GoalState, InNavArea, NavFloor, NavStatus, Occupants, Pathfinder};
 
 /// With more agents than this in view, they shrink to small dots. So do the sites of a goal with more.
 const MOST_LARGE_DOTS: usize = 1_000;
@@ -32,6 +32,7 @@ pub(super) struct Agents<'w, 's> {
     pub pathfinder: Res<'w, Pathfinder>,
     pub camera: Res<'w, OverlayCamera>,
     pub paths: AgentPaths<'w, 's>,
+    pub occupants: Occupants<'w>,
     query: Query<'w, 's, AgentData>,
 }
 
@@ -137,6 +138,9 @@ pub(super) fn draw(agents: Agents, mut layers: ResMut<OverlayMeshes>) {
         layers.put(MeshSlot::Over(overlay), mesh);
     };
     put(Overlay::Agents, &|| agents.dots());
+    put(Overlay::Occupants, &|| {
+        occupants::sketch(agents.occupants.board(), agents.inspector.floor, &agents.camera)
+    });
     put(Overlay::Paths, &|| agents.routes());
     let space = agents.inspector.area_in(&agents.pathfinder).and_then(|area| area.space().ok());
     put(Overlay::Links, &|| {

@@ -49,7 +49,7 @@ pub(super) fn sketch(space: &Space, floor: Floor, camera: &OverlayCamera) -> Ske
 }
 
 /// The head of an arrow in the middle of a segment, of a steady size on the screen.
-fn arrow(sketch: &mut Sketch, pen: Pen, [from, to]: [Vec2; 2], camera: &OverlayCamera) {
+pub(super) fn arrow(sketch: &mut Sketch, pen: Pen, [from, to]: [Vec2; 2], camera: &OverlayCamera) {
     let Some(pixels) = camera.to_screen(from).zip(camera.to_screen(to)).map(|(a, b)| a.distance(b))
     else {
         return;

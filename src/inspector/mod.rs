@@ -20,6 +20,7 @@ mod legend;
 mod links;
 mod main_camera;
 mod material;
+mod occupants;
 mod overlay;
 mod palette;
 mod panel;

@@ -43,6 +43,8 @@ pub enum Overlay {
     Costs,
     /// The links with an end on the floor, and those that lead nowhere.
     Links,
+    /// The tiles that occupants hold or have reserved, and whom each waits for.
+    Occupants,
 }
 
 pub(super) const GROUND: Pen = Pen::fill(tint::GROUND);
@@ -82,6 +84,10 @@ pub(super) const SHUT_LINK: Pen = Pen::dashed(tint::IDLE_AGENT, 1.2);
 pub(super) const PATH: Pen = Pen::line(tint::PATH.alpha(0.4), 1.0);
 pub(super) const AGENT: Pen = Pen::disc(tint::AGENT, 9.0);
 pub(super) const IDLE_AGENT: Pen = Pen::disc(tint::IDLE_AGENT, 7.0);
+pub(super) const HELD: Pen = Pen::fill(tint::AGENT.alpha(0.22));
+pub(super) const STUCK: Pen = Pen::fill(tint::SITE.alpha(0.7));
+pub(super) const RESERVED: Pen = Pen::dashed(tint::LINK, 2.0);
+pub(super) const WAIT: Pen = Pen::line(tint::HIGHLIGHT, 2.0);
 pub(super) const EDITED: Pen = Pen::dashed(tint::HIGHLIGHT, 2.0);
 pub(super) const SITE: Pen = Pen::disc(tint::SITE, 13.0);
 pub(super) const OTHER_SITE: Pen = Pen::disc(tint::SITE, 9.0);
@@ -116,6 +122,7 @@ impl Overlay {
         Self::Triangulation,
         Self::Tree,
         Self::Links,
+        Self::Occupants,
         Self::Paths,
         Self::Agents,
         Self::Edit,
@@ -149,6 +156,7 @@ impl Overlay {
             Self::Edit => "Last edit",
             Self::Costs => "Terrain costs",
             Self::Links => "Links",
+            Self::Occupants => "Held tiles and waits",
         }
     }
 
@@ -175,6 +183,9 @@ impl Overlay {
             Self::Triangulation => vec![(DIAGONAL, "diagonal")],
             Self::Tree => vec![(TREE, "shortest path tree")],
             Self::Paths => vec![(PATH, "path")],
+            Self::Occupants => {
+                vec![(HELD, "held"), (STUCK, "stuck"), (RESERVED, "reserved"), (WAIT, "waits for")]
+            }
             Self::Agents => vec![(AGENT, "agent"), (IDLE_AGENT, "stopped")],
             Self::Edit => vec![(EDITED, "rebuilt by the last edit")],
             Self::Costs => vec![(CHEAP, "cheap"), (DEAR, "dear"), (COST_BORDER, "cost changes")],
@@ -187,7 +198,7 @@ impl Overlay {
     pub(super) fn source(self) -> OverlaySource {
         match self {
             Self::Distance | Self::Voronoi | Self::Cells | Self::Tree => OverlaySource::Map,
-            Self::Paths | Self::Agents | Self::Links => OverlaySource::Agents,
+            Self::Paths | Self::Agents | Self::Links | Self::Occupants => OverlaySource::Agents,
             _ => OverlaySource::Domain,
         }
     }
@@ -215,7 +226,7 @@ impl FromStr for Overlay {
         Self::ALL.iter().copied().find(named).ok_or_else(|| BuildError::Unreadable {
             text: text.to_owned(),
             expected: "obstacles, distance, voronoi, cells, bays, corridors, hourglasses, \
-                       triangulation, tree, paths, agents, edit, costs or links",
+                       triangulation, tree, paths, agents, edit, costs, links or occupants",
         })
     }
 }

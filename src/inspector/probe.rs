@@ -115,7 +115,14 @@ impl ProbePainter<'_> {
         });
     }
 
-    fn agent(&self, agent: Entity, point: Vec2, status: NavStatus, target: Option<&NavTarget>) {
+    fn agent(
+        &self,
+        agent: Entity,
+        point: Vec2,
+        status: NavStatus,
+        target: Option<&NavTarget>,
+        blocker: Option<Entity>,
+    ) {
         self.ring(point, 9.0);
         self.card("l1_path_agent", point, |ui| {
             fact(ui, "Agent", (self.names)(agent));
@@ -136,6 +143,9 @@ impl ProbePainter<'_> {
                     ui.label(cause.to_string());
                 }
                 status => fact(ui, "Status", format!("{status:?}")),
+            }
+            if let Some(blocker) = blocker {
+                fact(ui, "Waits for", (self.names)(blocker));
             }
         });
     }
@@ -170,7 +180,7 @@ pub(super) fn show(
     // A picked agent takes the place of the point under the pointer.
     if let Some((agent, point, status)) = agent {
         probe.path(&agents.paths.remaining(agent));
-        probe.agent(agent, point, status, targets.get(agent).ok());
+        probe.agent(agent, point, status, targets.get(agent).ok(), agents.occupants.blocker(agent));
     } else if let Some(point) = cursor.filter(|_| !held).and_then(|cursor| camera.to_plane(cursor))
         && let Some(goal) = inspector.goal_in(pathfinder)
     {

@@ -47,6 +47,7 @@ impl Default for Inspector {
                 Overlay::Obstacles,
                 Overlay::Costs,
                 Overlay::Links,
+                Overlay::Occupants,
                 Overlay::Paths,
                 Overlay::Agents,
             ]

@@ -80,6 +80,7 @@ pub(super) struct AgentEntry<'a> {
     avoidance: Option<AvoidanceEntry>,
     #[serde(default)]
     speed_by_ground: bool,
+    occupant_size: Option<u32>,
     #[serde(default)]
     floor: FloorNumber,
     point_floor: Option<FloorNumber>,
@@ -104,6 +105,7 @@ impl AgentEntry<'_> {
             velocity_only: self.velocity_only,
             avoidance: self.avoidance.map(|avoidance| (avoidance.radius.0, avoidance.horizon.0)),
             speed_by_ground: self.speed_by_ground,
+            occupant_size: self.occupant_size,
             floor: self.floor.0,
             point_floor: self.point_floor.map(|floor| floor.0),
         })

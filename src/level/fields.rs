@@ -29,7 +29,9 @@ fn rule_of(field: &str) -> Option<FieldRule> {
     let record = |takes| rule(takes, |value| value.ends_with('('));
     match field {
         "version" | "goal" | "area" => rule("a whole number, such as 1", reads_as::<u64>),
-        "agent_size" => rule("a whole number of tiles, such as 2", reads_as::<u32>),
+        "agent_size" | "occupant_size" => {
+            rule("a whole number of tiles, such as 2", reads_as::<u32>)
+        }
         "capacity" => {
             rule("a whole number that is nonzero, from 1 to 4294967295", reads_as::<NonZeroU32>)
         }

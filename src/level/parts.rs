@@ -241,6 +241,8 @@ pub struct LevelAgent {
     pub avoidance: Option<(f32, f32)>,
     /// Whether its speed is divided by the cost of the ground that it is on.
     pub speed_by_ground: bool,
+    /// How many tiles it holds each way, if it is an occupant.
+    pub occupant_size: Option<u32>,
     /// The floor that it stands on.
     pub floor: Floor,
     /// The floor of its `point`, if that is not its own.
@@ -264,6 +266,7 @@ impl LevelAgent {
             velocity_only: false,
             avoidance: None,
             speed_by_ground: false,
+            occupant_size: None,
             floor: Floor::GROUND,
             point_floor: None,
         }

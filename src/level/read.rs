@@ -196,7 +196,7 @@ pub(super) fn parse(text: &str, legend: &Legend) -> Result<Level, Fault> {
             .collect::<Result<_, _>>()?,
     };
     if file.version.0 < 3 && level.needs_version_3() {
-        return Err(too_old(text, "tile rules, cost layers or layer weights", 3));
+        return Err(too_old(text, "occupants, tile rules, cost layers or layer weights", 3));
     }
     if file.version.0 < 2 && (has_new_shapes || level.has_settings_of_version_2()) {
         return Err(too_old(text, "terrain costs, links, floors, tile shapes or tile moves", 2));

@@ -1,7 +1,7 @@
 //! The versions of `.nav.ron`, and which of them a level needs.
 //!
-//! Version 2 added terrain costs, links, floors, tile shapes and tile moves. Version 3 added tile rules, cost
-//! layers and their weights. A level is saved in the oldest version that holds it, so that older programs can read it.
+//! Version 2 added terrain costs, links, floors, tile shapes and tile moves. Version 3 added occupants, tile
+//! rules, cost layers and their weights. A level is saved in the oldest version that holds it, so that older programs can read it.
 
 use super::{Level, LevelObstacle};
 use crate::{Prices, TileRules, TileShape};
@@ -20,9 +20,10 @@ impl Level {
         if has_new_shapes || self.has_settings_of_version_2() { 2 } else { 1 }
     }
 
-    /// Whether the level has tile rules, cost layers or weights for those.
+    /// Whether the level has occupants, tile rules, cost layers or weights for those.
     pub(super) fn needs_version_3(&self) -> bool {
         self.cost_layers().next().is_some()
+            || self.agents.iter().any(|agent| agent.occupant_size.is_some())
             || self.areas().any(|area| {
                 area.tile_rules != TileRules::DEFAULT || area.prices.layer_weights().len() > 0
             })

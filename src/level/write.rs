@@ -321,6 +321,7 @@ impl Display for Ron<'_, LevelAgent> {
         optional(f, "paused", true, agent.paused)?;
         optional(f, "velocity_only", true, agent.velocity_only)?;
         optional(f, "speed_by_ground", true, agent.speed_by_ground)?;
+        if_some(f, "occupant_size", agent.occupant_size)?;
         if let Some((radius, horizon)) = agent.avoidance {
             write!(f, ", avoidance: (radius: {radius:?}, horizon: {horizon:?})")?;
         }

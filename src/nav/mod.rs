@@ -17,6 +17,7 @@ mod editor;
 mod engines;
 mod field;
 mod floor_editor;
+pub mod occupancy;
 mod pending;
 mod request;
 mod settings;

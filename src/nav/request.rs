@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::Tag;
-use crate::{Bounds, Floor, limits::MAX_COORDINATE};
+use crate::{Bounds, Floor, FloorPoint, limits::MAX_COORDINATE};
 
 /// Automatic bounds leave out points farther than this, so that their margin keeps to the limit.
 const FARTHEST_HELD: f32 = MAX_COORDINATE / 16.0;
@@ -18,6 +18,13 @@ pub struct WantedSite {
     pub tag: Option<Tag>,
     /// What the site blocks, if it is an obstacle itself, such as a building.
     pub extent: Option<Bounds>,
+}
+
+impl WantedSite {
+    /// A bare point, with no starting cost.
+    pub fn at(point: FloorPoint) -> Self {
+        Self { position: point.position, floor: point.floor, cost: 0.0, tag: None, extent: None }
+    }
 }
 
 /// The sites that a map is wanted for.

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use thiserror::Error;
 
-use crate::{BuildError, LinkError, NavError, ShapeError};
+use crate::{BuildError, LinkError, NavError, ShapeError, limits::MAX_OCCUPANT_SIZE};
 
 /// An agent came to the end of its way. Read it as a message, or observe it on the agent.
 ///
@@ -33,11 +33,15 @@ pub struct NavPathLost {
 /// An agent has made no progress for [`NavAgent::stuck_after`](super::NavAgent::stuck_after) seconds.
 /// It keeps trying, and this comes again only after it has got on. Read it as a message, or observe
 /// it on the agent.
+///
+/// A [`NavOccupant`](super::NavOccupant) without that setting says so once it has found that it cannot get through.
 #[derive(Message, EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NavStuck {
     /// The agent.
     pub entity: Entity,
+    /// For an occupant, the unit that is in its way.
+    pub blocker: Option<Entity>,
 }
 
 /// An agent has stepped onto a [`NavLink`](super::NavLink). Unless it is across at once, it now has a
@@ -132,6 +136,27 @@ pub enum Rejection {
     /// A rule names a layer that the map lacks, or the map is too large. The rest of it still counts.
     #[error("part of the map is left out: {0}")]
     Map(String),
+    /// A number of the [`NavOccupant`](super::NavOccupant) is out of range. It holds no tile, and does not move.
+    #[error(
+        "the occupant is left out: its transform is not finite, its size is not from 1 to {MAX_OCCUPANT_SIZE}, or its \
+         flow cost is negative or not finite"
+    )]
+    Occupant,
+    /// The [`NavOccupant`](super::NavOccupant) is in an area without tile moves. It does not move.
+    #[error("the occupant is left out: its area has no tile moves, which `NavTileArea::new` gives")]
+    OccupantWithoutTiles,
+    /// The [`NavOccupant`](super::NavOccupant) is an agent that is larger than its area's. It does not move.
+    #[error(
+        "the occupant is left out: it is {size} tiles wide, and its area is for agents of {agent_size}: \
+         put it in an area with `with_agent_size({size})`"
+    )]
+    #[non_exhaustive]
+    OccupantTooLarge {
+        /// The occupant's size.
+        size: u32,
+        /// The area's agent size.
+        agent_size: u32,
+    },
 }
 
 /// What the text of [`Rejection::Obstacle`] says is left out.
@@ -154,6 +179,9 @@ impl Rejection {
             Self::Link(_) => Role::Link,
             Self::TileArea(_) | Self::GridOutOfLine { .. } => Role::TileArea,
             Self::Map(_) => Role::Map,
+            Self::Occupant | Self::OccupantWithoutTiles | Self::OccupantTooLarge { .. } => {
+                Role::Occupant
+            }
         }
     }
 }
@@ -172,6 +200,7 @@ pub(super) enum Role {
     LinkEnd,
     TileArea,
     Map,
+    Occupant,
 }
 
 /// Hands the event to message readers and to observers.

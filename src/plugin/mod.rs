@@ -10,6 +10,7 @@
 //! | use tilemaps, Tiled, LDtk or colliders | `NavTilemap`, `NavTiled`, `NavLdtk`, `NavCollider`, each with its feature |
 //! | mark where to go | [`NavGoal`], [`NavSite`] |
 //! | move entities | [`NavAgent`], [`NavTarget`], [`NavAvoidance`], [`NavFacing`] |
+//! | give each unit a tile of its own | [`NavOccupant`], [`NavReservation`], [`NavTurn`], [`Occupants`] |
 //! | see what agents do | [`NavStatus`], [`NavVelocity`], [`AgentPaths`] |
 //! | ask for paths and distances | [`Pathfinder`] |
 //! | check a build before it is made | [`Trial`] |
@@ -43,11 +44,12 @@ use bevy::{
     prelude::*,
 };
 
-pub use agents::AgentPaths;
+pub use agents::{AgentPaths, Occupants};
 pub use components::{
     InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFacing, NavFloor, NavGoal,
-    NavLayers, NavLink, NavLinkMotion, NavMotion, NavObstacle, NavPlane, NavSite, NavStatus,
-    NavTarget, NavTileArea, NavTiles, NavVelocity, NavZone,
+    NavLayers, NavLink, NavLinkMotion, NavMotion, NavObstacle, NavOccupant, NavPlane,
+    NavReservation, NavSite, NavStatus, NavTarget, NavTileArea, NavTiles, NavTurn, NavVelocity,
+    NavZone,
 };
 #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 pub use integrations::colliders::NavCollider;
@@ -77,9 +79,10 @@ pub(crate) mod prelude {
     pub use super::{
         AgentPaths, InNavArea, L1PathPlugin, NavAgent, NavArea, NavArrived, NavAvoidance,
         NavCrossing, NavFacing, NavFloor, NavGoal, NavLayers, NavLevel, NavLink, NavLinkEntered,
-        NavLinkLeft, NavLinkMotion, NavMotion, NavObstacle, NavPathLost, NavPlane, NavRebuilt,
-        NavRejected, NavSettings, NavSite, NavStatus, NavStuck, NavSystems, NavTarget, NavTileArea,
-        NavTiles, NavVelocity, NavZone, Pathfinder, RebuildMode,
+        NavLinkLeft, NavLinkMotion, NavMotion, NavObstacle, NavOccupant, NavPathLost, NavPlane,
+        NavRebuilt, NavRejected, NavReservation, NavSettings, NavSite, NavStatus, NavStuck,
+        NavSystems, NavTarget, NavTileArea, NavTiles, NavTurn, NavVelocity, NavZone, Occupants,
+        Pathfinder, RebuildMode,
     };
     #[cfg(feature = "tilemap")]
     pub use super::{NavTile, NavTilemap};

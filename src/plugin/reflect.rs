@@ -9,8 +9,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::{
     components::{
         AreaOrder, InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFacing, NavFloor,
-        NavGoal, NavLayers, NavLink, NavObstacle, NavSite, NavStatus, NavTarget, NavTileArea,
-        NavTiles, NavVelocity, NavZone,
+        NavGoal, NavLayers, NavLink, NavObstacle, NavOccupant, NavReservation, NavSite, NavStatus,
+        NavTarget, NavTileArea, NavTiles, NavVelocity, NavZone,
     },
     settings::NavSettings,
 };
@@ -32,6 +32,8 @@ pub(super) fn register(app: &mut App) {
         .register_type::<NavLayers>()
         .register_type::<NavLink>()
         .register_type::<NavObstacle>()
+        .register_type::<NavOccupant>()
+        .register_type::<NavReservation>()
         .register_type::<NavSettings>()
         .register_type::<NavSite>()
         .register_type::<NavStatus>()

@@ -59,20 +59,6 @@ impl StepRule {
         };
         Self { charge, ..self }
     }
-
-    /// The offsets to a tile's neighbours. Those across corners come first.
-    pub fn steps(self) -> &'static [IVec2] {
-        #[rustfmt::skip]
-        static STEPS: [IVec2; 8] = [
-            ivec2(1, 1), ivec2(-1, -1), ivec2(-1, 1), ivec2(1, -1),
-            IVec2::X, IVec2::NEG_X, IVec2::Y, IVec2::NEG_Y,
-        ];
-        match self.moves {
-            TileMoves::Eight => &STEPS,
-            TileMoves::Six => &STEPS[2..],
-            TileMoves::Four => &STEPS[4..],
-        }
-    }
 }
 
 /// A block's steps under four moves, in a byte each. Most games have a few simple costs, such as 0.5, 1 and 3. All

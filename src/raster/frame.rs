@@ -162,12 +162,7 @@ impl Frame {
     /// The length of an offset, in steps across sides.
     #[inline]
     pub(super) fn length(&self, offset: DVec2) -> f64 {
-        let size = offset.abs();
-        match self.rule.moves {
-            TileMoves::Four => size.x + size.y,
-            TileMoves::Eight => size.max_element() + (2f64.sqrt() - 1.0) * size.min_element(),
-            TileMoves::Six => size.max_element().max((offset.x + offset.y).abs()),
-        }
+        self.rule.moves.length(offset)
     }
 }
 

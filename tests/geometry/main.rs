@@ -18,6 +18,7 @@ mod grids;
 mod growth;
 mod hard_cases;
 mod links;
+mod occupants;
 mod oracle;
 mod paths;
 mod regions;

@@ -22,6 +22,7 @@ mod links;
 mod maps;
 mod moving_goals;
 mod obstacles;
+mod occupants;
 mod orders;
 mod queries;
 #[cfg(feature = "rapier2d")]

@@ -38,7 +38,7 @@ impl FreeSpace {
         // Project the point onto each step from the centre. The free projection that is farthest along is the
         // nearest.
         for step in tiles.sides() {
-            let along = tiles.dot(point - center, step);
+            let along = tiles.moves.dot(point - center, step);
             if along > farthest
                 && let Some(foot) = place(center + step * along)
             {
@@ -75,7 +75,7 @@ impl FreeSpace {
     fn are_tiles_apart(&self, a: Vec2, b: Vec2, count: f64) -> bool {
         self.lattice.tiles.is_some_and(|tiles| {
             let gap = tiles.from_world.transform_vector2(a.as_dvec2() - b.as_dvec2());
-            tiles.dot(gap, gap) > count * count
+            tiles.moves.dot(gap, gap) > count * count
         })
     }
 }

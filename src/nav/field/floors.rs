@@ -171,6 +171,11 @@ impl Field {
         Ok(self.floor(from.floor)?.nearest_site(from.position)?.wanted.tag)
     }
 
+    /// The site that the way ends at, beyond any links, as this field has it.
+    pub(in crate::nav) fn last_site(&self, from: FloorPoint) -> Result<&FieldSite, NavError> {
+        Ok(&self.sites[self.floor(from.floor)?.nearest_site(from.position)?.id.index()])
+    }
+
     /// The whole way as the [staircase](Space::staircase) that an oriented agent walks.
     pub fn staircase(&self, from: FloorPoint) -> Result<NavPath, NavError> {
         self.space.staircase(&self.path(from)?)

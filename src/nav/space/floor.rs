@@ -9,7 +9,7 @@ use glam::{DVec2, Vec2, vec2};
 
 use super::{OpenGround, SharedEditor, late_mesh::LateMesh};
 use crate::{
-    Bounds, Domain, Ground, NavError, NavPath, Obstacle, TileMoves,
+    Bounds, Domain, Ground, NavError, NavPath, Obstacle,
     base::metric::length_in_lanes,
     nav::{
         FloorSettings,
@@ -195,8 +195,7 @@ impl SpaceFloor {
         let to_tiles = steps.to_world().inverse();
         let gap = |center: Vec2| {
             let offset = to_tiles.transform_vector2(center.as_dvec2() - point.as_dvec2());
-            offset.length_squared()
-                + if steps.moves == TileMoves::Six { offset.x * offset.y } else { 0.0 }
+            steps.moves.dot(offset, offset)
         };
         let reach = ((1.2 * gap(found).sqrt()) as i32 + 1).min(DEEPEST_TIE);
         let offsets =
@@ -236,6 +235,18 @@ impl SpaceFloor {
             on_either!(&self.engine, it => it.mean_cost(a, b)).unwrap_or((f64::INFINITY, false));
         let outside = open.map_or(0.0, |_| plain * (length - self.length(a, b)));
         (mean * self.length(a, b) + outside, is_even)
+    }
+
+    /// With tile moves, what a unit of length costs on the step between two neighbouring centres. `None` if it is barred.
+    #[inline]
+    pub(in crate::nav) fn ground_of_step(&self, from: Vec2, to: Vec2) -> Option<f32> {
+        match &self.engine {
+            FloorEngine::Tiles(tiles) => tiles.ground_of_step(from, to),
+            FloorEngine::Mesh(_) if !self.sees(from, to) => None,
+            FloorEngine::Mesh(_) if !self.has_terrain => Some(1.0),
+            // Rounding can put the ends of a step a hair onto other ground, so only its middle counts.
+            FloorEngine::Mesh(_) => self.cost_at(from.midpoint(to)).ok(),
+        }
     }
 
     /// What a step of a planned way costs. Each such step keeps to one ground, so that agents change their

@@ -73,6 +73,10 @@ impl Space {
         Some(self.all().next()?.engine.tiles()?.scale())
     }
 
+    pub fn has_tile_moves(&self) -> bool {
+        self.all().any(|floor| floor.settings.metric.tile_moves().is_some())
+    }
+
     /// The links in the order of [`Self::links`], with their ends where this build has them.
     pub fn built_links(&self) -> &[Link] {
         on_either!(&self.engine, it => it.links())

@@ -104,6 +104,11 @@ impl Outline {
         feet.min_by(by_distance).unwrap_or(point)
     }
 
+    /// The start of each wall. With tile moves those are all its tiles.
+    pub(in crate::nav) fn corners(&self) -> impl Iterator<Item = Vec2> {
+        self.0.iter().map(|wall| wall[0])
+    }
+
     /// The points that stand for the outline in a map.
     pub fn sites(&self) -> impl Iterator<Item = Vec2> {
         self.points(f32::INFINITY)

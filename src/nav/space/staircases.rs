@@ -55,7 +55,11 @@ impl SpaceFloor {
 
     /// Many staircases are equally short. A game previews one from the pointer to the unit, and the unit walks the
     /// other way, by a map or a search of its own. So the choice depends on the two ends alone, not on their order.
-    fn staircase_between(&self, from: Vec2, to: Vec2) -> Result<NavPath, NavError> {
+    pub(in crate::nav) fn staircase_between(
+        &self,
+        from: Vec2,
+        to: Vec2,
+    ) -> Result<NavPath, NavError> {
         // Where a step pays for the tile that it enters, the best way back may be a dearer way there.
         let has_direction = self.settings.rules.step_cost() != StepCost::Dearest;
         match has_direction || from.to_array() <= to.to_array() {

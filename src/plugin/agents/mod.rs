@@ -17,10 +17,11 @@
 //!   '- reports     the status, and any events
 //!   |
 //!  searches        for those that asked, within the tick's budget. They walk it next tick.
+//!  occupants       agents with `NavOccupant` skip all of the above but `bind`, and step from tile to tile here
 //!  crossing        takes over at a link's entrance, and hands the agent back at its far end
 //! ```
 //!
-//! Imports run one way: `state`, then `avoidance`, `planning` and `movement`, then `crossing`, then the files here.
+//! Imports run one way: `state`, then `avoidance`, `planning` and `movement`, then `crossing`, then the rest.
 //!
 //! The words that these files share:
 //!
@@ -45,6 +46,7 @@ mod bind;
 mod crossing;
 mod full_step;
 mod movement;
+mod occupants;
 mod orders;
 mod paths;
 mod planning;
@@ -56,6 +58,7 @@ use bevy::{
     prelude::*,
 };
 
+pub use occupants::Occupants;
 pub use paths::AgentPaths;
 
 use super::{
@@ -78,6 +81,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
         .add_observer(forget_agent)
         .add_observer(forget_body);
     orders::register(app, schedule);
+    occupants::register(app);
     // The order is that of the drawing above. Commands wait until the end, so all of these systems see the same
     // components.
     let moving = (
@@ -88,6 +92,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
         full_step::step_bodies,
         planning::search_paths,
         planning::search_detours,
+        occupants::systems(),
         crossing::cross_links,
         movement::turn_to_face,
         reports::deliver,
@@ -95,7 +100,7 @@ pub(super) fn register(app: &mut App, schedule: InternedScheduleLabel) {
     app.add_systems(
         schedule,
         (
-            add_state.in_set(SyncStep::Apply),
+            (add_state, occupants::add_holdings).in_set(SyncStep::Apply),
             bind::bind.in_set(SyncStep::Bind),
             moving.chain_ignore_deferred().in_set(NavSystems::Move),
         ),

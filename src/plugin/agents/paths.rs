@@ -2,7 +2,10 @@
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
-use super::state::{Leg, State, Way};
+use super::{
+    occupants::TileBoard,
+    state::{Leg, State, Way},
+};
 use crate::plugin::{build::Destinations, components::NavAgent};
 
 /// A system parameter that tells where agents are about to walk.
@@ -21,11 +24,15 @@ use crate::plugin::{build::Destinations, components::NavAgent};
 pub struct AgentPaths<'w, 's> {
     agents: Query<'w, 's, (&'static Leg, &'static State), With<NavAgent>>,
     destinations: Res<'w, Destinations>,
+    board: Res<'w, TileBoard>,
 }
 
 impl AgentPaths<'_, '_> {
     /// The point that the agent is walking straight toward, if it has one.
     pub fn next_waypoint(&self, agent: Entity) -> Option<Vec2> {
+        if let Some(mut centers) = self.board.centers_ahead(agent) {
+            return centers.nth(1);
+        }
         let (leg, State { plan, .. }) = self.agents.get(agent).ok()?;
         let waypoint = plan.way.waypoint()?;
         Some(plan.detour.last().copied().or(leg.field_waypoint()).unwrap_or(waypoint))
@@ -34,6 +41,11 @@ impl AgentPaths<'_, '_> {
     /// Where the agent was on the last tick, then each waypoint up to its target or its next link.
     /// Empty if it has none.
     pub fn remaining(&self, agent: Entity) -> Vec<Vec2> {
+        if let Some(centers) = self.board.centers_ahead(agent) {
+            return Some(centers.collect())
+                .filter(|all: &Vec<Vec2>| all.len() > 1)
+                .unwrap_or_default();
+        }
         let Ok((leg, State { plan, .. })) = self.agents.get(agent) else { return Vec::new() };
         let destination = self.destinations.get(leg.slot);
         let field = destination.and_then(|destination| destination.field_on(leg.floor));

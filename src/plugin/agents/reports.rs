@@ -28,7 +28,8 @@ pub enum News {
         exact: bool,
     },
     PathLost(NavError),
-    Stuck,
+    /// With the unit that is in an occupant's way.
+    Stuck(Option<Entity>),
     Invalid(Rejection),
     ValidAgain,
     /// The agent or its target is outside this area's automatic bounds.
@@ -67,10 +68,16 @@ pub fn status_of(agent: &Agent, told: &Told) -> NavStatus {
     }
 }
 
-/// Reports an arrival, the loss of a path and being stuck, each once.
-pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: impl Fn(News)) {
+/// Notes a status, and reports the loss of a path and an arrival at `site`, each once. `shortfall` says why the way does
+/// not lead all the way there.
+pub fn note_loss_or_arrival(
+    told: &mut Told,
+    status: NavStatus,
+    site: Vec2,
+    shortfall: Option<NavError>,
+    report: impl Fn(News),
+) {
     let is_new = status != told.status;
-    let ending = agent.plan.ending;
     told.status = status;
     // A path is lost when a way to the target itself becomes a way to near it, or when the status newly says that
     // there is none.
@@ -79,9 +86,7 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
             told.had_path = true;
             None
         }
-        NavStatus::MovingNear | NavStatus::ArrivedNear => {
-            ending.shortfall.filter(|_| told.had_path)
-        }
+        NavStatus::MovingNear | NavStatus::ArrivedNear => shortfall.filter(|_| told.had_path),
         NavStatus::NoPath(cause) => Some(cause).filter(|_| is_new),
         _ => None,
     };
@@ -90,12 +95,6 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
         report(News::PathLost(cause));
     }
 
-    if told.loaded_as.is_some() && agent.plan.way.waypoint().is_some() {
-        // A body that was loaded in a crowd shuffles a little until the crowd has settled again, which earns no second
-        // arrival. An agent that walks farther has set off on a new trip.
-        told.walked += agent.motion.start.distance(agent.motion.step.to) as f32;
-        told.loaded_as.take_if(|_| told.walked >= LOADED_RADII * agent.radius());
-    }
     if status.has_arrived() {
         // Whether the arrival that the game last heard of was exact.
         let loaded = told.loaded_as.take().map(|status| status == NavStatus::Arrived);
@@ -106,10 +105,21 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
             report(News::Arrived { exact });
         }
         let is_exact = exact || heard == Some(true);
-        told.arrival = Some(ToldArrival { site: ending.site, is_exact });
-    } else if told.arrival.is_some_and(|arrival| is_a_new_trip(agent, arrival)) {
-        told.arrival = None;
+        told.arrival = Some(ToldArrival { site, is_exact });
     }
+}
+
+/// Reports an arrival, the loss of a path and being stuck, each once.
+pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: impl Fn(News)) {
+    if told.loaded_as.is_some() && agent.plan.way.waypoint().is_some() {
+        // A body that was loaded in a crowd shuffles a little until the crowd has settled again, which earns no second
+        // arrival. An agent that walks farther has set off on a new trip.
+        told.walked += agent.motion.start.distance(agent.motion.step.to) as f32;
+        told.loaded_as.take_if(|_| told.walked >= LOADED_RADII * agent.radius());
+    }
+    let ending = agent.plan.ending;
+    note_loss_or_arrival(told, status, ending.site, ending.shortfall, &report);
+    told.arrival.take_if(|&mut arrival| !status.has_arrived() && is_a_new_trip(agent, arrival));
 
     // The time that detours take does not count. Once stuck, an agent stays so until it makes progress.
     let is_stuck = agent.settings.stuck_after.is_some_and(|most| {
@@ -118,7 +128,7 @@ pub fn note_status(agent: &Agent, told: &mut Told, status: NavStatus, report: im
         agent.motion.stalled > most + detour_seconds || told.is_stuck && agent.motion.stalled > 0.0
     });
     if is_stuck && !told.is_stuck {
-        report(News::Stuck);
+        report(News::Stuck(None));
     }
     told.is_stuck = is_stuck;
 }
@@ -146,7 +156,7 @@ pub fn deliver(
         match news {
             News::Arrived { exact } => announce(&mut commands, NavArrived { entity, exact }),
             News::PathLost(cause) => announce(&mut commands, NavPathLost { entity, cause }),
-            News::Stuck => announce(&mut commands, NavStuck { entity }),
+            News::Stuck(blocker) => announce(&mut commands, NavStuck { entity, blocker }),
             News::Invalid(reason) => pathfinder.reject(&mut commands, Some(entity), reason),
             News::ValidAgain => pathfinder.clear_rejection(Some(entity), Role::Agent),
             News::Outgrew(id) => {

@@ -188,15 +188,8 @@ impl Area {
         });
         let links: Vec<_> = links.into_iter().map(|(entity, link)| (entity.into(), link)).collect();
         if links[..] != self.links[..] {
-            let site = |FloorPoint { floor, position }| WantedSite {
-                position,
-                floor,
-                cost: 0.0,
-                tag: None,
-                extent: None,
-            };
             self.link_ends = FieldRequest::new(
-                links.iter().flat_map(|(_, link)| link.ends()).map(site).collect(),
+                links.iter().flat_map(|(_, link)| link.ends()).map(WantedSite::at).collect(),
                 false,
             );
             self.links = links.into();

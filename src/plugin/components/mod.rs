@@ -8,6 +8,7 @@ mod goal;
 mod imported;
 mod link;
 mod obstacle;
+mod occupant;
 mod primitives;
 mod tile_area;
 mod tiles;
@@ -23,6 +24,7 @@ pub use goal::{NavGoal, NavSite};
 pub(super) use imported::{ImportedShapes, ImportedTiles};
 pub use link::{NavCrossing, NavFloor, NavLink, NavLinkMotion};
 pub use obstacle::NavObstacle;
+pub use occupant::{NavOccupant, NavReservation, NavTurn};
 #[cfg(any(feature = "avian2d", feature = "rapier2d", feature = "tiled"))]
 pub(super) use primitives::rounded;
 pub use tile_area::NavTileArea;

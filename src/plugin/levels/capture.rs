@@ -15,7 +15,7 @@ use crate::{
     plugin::{
         components::{
             InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFloor, NavGoal, NavLayers,
-            NavLink, NavMotion, NavSite, NavTarget,
+            NavLink, NavMotion, NavOccupant, NavSite, NavTarget,
         },
         sync::{Inherited, LinkParts, ObstacleParts, Placements, WantedAreas},
     },
@@ -56,6 +56,7 @@ struct CapturedAgent {
     agent: &'static NavAgent,
     target: Option<&'static NavTarget>,
     avoidance: Option<&'static NavAvoidance>,
+    occupant: Option<&'static NavOccupant>,
     area: Option<&'static InNavArea>,
     point_floor: Option<&'static PointFloor>,
 }
@@ -225,6 +226,7 @@ impl LevelSource<'_, '_> {
             strict,
             paused,
             speed_by_ground: parts.agent.speed_by_ground,
+            occupant_size: parts.occupant.map(|occupant| occupant.size),
         }
     }
 }

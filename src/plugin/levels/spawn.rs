@@ -12,7 +12,8 @@ use crate::{
     level::{Level, LevelAgent, LevelArea, LevelLink, LevelObstacle},
     plugin::components::{
         InNavArea, NavAgent, NavArea, NavAvoidance, NavCrossing, NavFloor, NavGoal, NavLayers,
-        NavLink, NavMotion, NavObstacle, NavPlane, NavSite, NavTarget, NavTiles, NavZone,
+        NavLink, NavMotion, NavObstacle, NavOccupant, NavPlane, NavSite, NavTarget, NavTiles,
+        NavZone,
     },
 };
 
@@ -189,6 +190,10 @@ impl LevelEntities {
         if let Some(target) = goal.map(NavTarget::Goal).or(agent.point.map(point)) {
             entity.insert(target);
         }
+        match agent.occupant_size {
+            Some(size) => entity.insert(NavOccupant::default().with_size(size)),
+            None => entity.remove::<NavOccupant>(),
+        };
         if let Some((radius, horizon)) = agent.avoidance {
             entity.insert(NavAvoidance::new(radius).with_horizon(horizon));
         }

@@ -21,8 +21,8 @@ use crate::plugin::{
     changed::observe_add_and_remove,
     components::{
         ImportedShapes, ImportedTiles, InNavArea, NavAgent, NavArea, NavAvoidance, NavFloor,
-        NavGoal, NavLayers, NavLink, NavObstacle, NavSite, NavTarget, NavTileArea, NavTiles,
-        NavZone, Tracked,
+        NavGoal, NavLayers, NavLink, NavObstacle, NavOccupant, NavSite, NavTarget, NavTileArea,
+        NavTiles, NavZone, Tracked,
     },
     messages::{Rejection, Role},
 };
@@ -34,6 +34,8 @@ pub struct Changes {
     pub tracked: Vec<Entity>,
     /// The agents and bodies that lost a component, or were disabled or enabled.
     pub agents: Vec<Entity>,
+    /// The occupants that lost a component, or were disabled or enabled.
+    pub occupants: Vec<Entity>,
     /// Whether the [`WantedAreas`](super::WantedAreas) may differ on this tick.
     pub areas: bool,
     /// Whether any of the [`Links`](super::Links) came, went or changed on this tick.
@@ -85,9 +87,11 @@ fn note(entity: Entity, mut world: DeferredWorld) {
     let is_tracked = world.get::<Tracked>(entity).is_some();
     let is_agent =
         world.get::<NavAgent>(entity).is_some() || world.get::<NavAvoidance>(entity).is_some();
+    let is_occupant = world.get::<NavOccupant>(entity).is_some();
     if let Some(mut changes) = world.get_resource_mut::<Changes>() {
         changes.pending.extend(is_tracked.then_some(entity));
         changes.agents.extend(is_agent.then_some(entity));
+        changes.occupants.extend(is_occupant.then_some(entity));
     }
 }
 

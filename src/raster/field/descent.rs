@@ -104,7 +104,7 @@ impl Descent<'_> {
         let block = self.floor.block_at(tile);
         let at = within_block(tile);
         // Ties go to a diagonal, or else to the two axes in turn. A way then keeps near the straight line.
-        let steps = self.rule.steps();
+        let steps = self.rule.moves.steps();
         let is_turned = self.rule.moves == TileMoves::Four && (tile.x + tile.y) & 1 == 1;
         let step = |index: usize| steps[if is_turned { index ^ 2 } else { index }];
         let supports = |&step: &IVec2| {
@@ -231,7 +231,7 @@ impl TileFloor {
             cheaper.take_while(|_| rule.charge == Charge::Dearest && self.has_costs())
         {
             let ground = self.dearest_between(from, to);
-            for heading in rule.steps().iter().map(|step| step.as_dvec2()) {
+            for heading in rule.moves.steps().iter().map(|step| step.as_dvec2()) {
                 let run = (from - place).perp_dot(to - from) / heading.perp_dot(to - from);
                 let onto = Leg { to: place + heading * run, ground: own };
                 let is_on_it = (onto.to - from).dot(onto.to - to) < 0.0;
@@ -257,7 +257,7 @@ impl TileFloor {
         frame
             .lattice
             .tiles
-            .filter(|tiles| tiles.dot(gap, gap) > SAFE_GAP * SAFE_GAP)
+            .filter(|tiles| tiles.moves.dot(gap, gap) > SAFE_GAP * SAFE_GAP)
             .map(|_| frame.to_world(place))
     }
 

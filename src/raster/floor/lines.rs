@@ -150,7 +150,7 @@ impl TileFloor {
             let is_open = ahead.dot(step) > 0.0 && self.runs_along_a_wall(hit, step);
             is_open.then(|| self.stop(hit, hit + ahead, depth).unwrap_or(hit + ahead))
         };
-        let slid = frame.rule.steps().iter().filter_map(|step| along_wall(step.as_dvec2()));
+        let slid = frame.rule.moves.steps().iter().filter_map(|step| along_wall(step.as_dvec2()));
         let nearest = slid
             .chain([hit])
             .min_by(|a, b| a.distance_squared(end).total_cmp(&b.distance_squared(end)));

@@ -83,11 +83,8 @@ impl TileFloor {
 
     /// Measured where the tiles are regular, and scaled so that it is never less than the plain square of the offset.
     fn gap_squared(&self, a: DVec2, b: DVec2) -> f64 {
-        let offset = a - b;
-        match self.frame().rule.moves {
-            TileMoves::Six => 2.0 * (offset.length_squared() + offset.x * offset.y),
-            _ => offset.length_squared(),
-        }
+        let moves = self.frame().rule.moves;
+        moves.dot(a - b, a - b) * if moves == TileMoves::Six { 2.0 } else { 1.0 }
     }
 
     fn faces_of(&self, cell: IVec2) -> impl Iterator<Item = Face> + use<> {

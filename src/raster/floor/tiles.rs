@@ -249,7 +249,7 @@ impl TileFloor {
         let center = tile.as_dvec2();
         let mut best = (0.0, center);
         for step in tiles.sides() {
-            let along = tiles.dot(place - center, step);
+            let along = tiles.moves.dot(place - center, step);
             if along > best.0 && self.ground_at(center + step * along) != WALL {
                 best = (along, center + step * along);
             }
@@ -265,6 +265,18 @@ impl TileFloor {
 
     pub(crate) fn check(&self, point: Vec2) -> Result<(), NavError> {
         self.free_place(point).map(drop)
+    }
+
+    /// What a unit of length costs on the step between two neighbouring centres. `None` if it is barred.
+    #[inline]
+    pub(crate) fn ground_of_step(&self, from: Vec2, to: Vec2) -> Option<f32> {
+        let frame = self.frame();
+        let [from, to] = [from, to].map(|point| frame.exact_place(point.into()));
+        let tile = frame.holds(from).then(|| rounded(from))?;
+        let at = within_block(tile);
+        // The frame's rule is that of a search from the goal, which runs against the step.
+        let weight = self.block_at(tile).ground_of_step(at + rounded(to) - tile, at, frame.rule);
+        (weight != WALL).then(|| self.scale().cost(weight))
     }
 
     pub(crate) fn cost_at(&self, point: Vec2) -> Result<f32, NavError> {

@@ -74,7 +74,7 @@ pub fn repaired<D: Distance>(
         }
         spread.set(network, node, D::FAR, own);
         let neighbours =
-            network.rule.steps().iter().map(|&step| Node { tile: node.tile + step, ..node });
+            network.rule.moves.steps().iter().map(|&step| Node { tile: node.tile + step, ..node });
         let across_links = network.hops.near(node).filter(|hop| hop.from == node).map(|hop| hop.to);
         let may_depend = |&other: &Node| {
             let theirs = spread.distance(network, other);
@@ -106,7 +106,7 @@ fn is_supported<D: Distance>(spread: &Spread<D>, network: Network, node: Node) -
             weight != WALL && before + u64::from(weight) <= own
         }
     };
-    network.rule.steps().iter().any(by_step)
+    network.rule.moves.steps().iter().any(by_step)
         || network
             .hops
             .to(node)

@@ -7,4 +7,4 @@ mod edits;
 mod lengths;
 mod mesh;
 mod widths;
-mod world;
+pub mod world;

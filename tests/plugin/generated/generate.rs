@@ -55,6 +55,9 @@ pub fn scene_of(seed: u64) -> Scene {
         dice.scene.engine =
             [Engine::Mesh, Engine::Tiles, Engine::Tiles, Engine::Chosen][dice.rng.usize(..4)];
     }
+    if dice.scene.has_tile_moves() && !is_large && dice.one_in(3) {
+        dice.occupants();
+    }
     dice.scene
 }
 
@@ -318,6 +321,25 @@ impl Dice {
             squad.later = self.several(1, 2, Self::change);
         }
         squad
+    }
+
+    /// Turns most squads into occupants. The others walk through those.
+    fn occupants(&mut self) {
+        let has_teams = self.one_in(4);
+        for index in 0..self.scene.squads.len() {
+            let squad = self.scene.squads[index].clone();
+            self.scene.squads[index] = Squad {
+                holds_a_tile: !self.one_in(8),
+                team: self.rng.u32(..=u32::from(has_teams)),
+                holds_ground: self.one_in(8),
+                passes_allies: self.one_in(10),
+                flow_cost: self.pick(&[0.0, 0.0, 0.0, 1.0]),
+                radius: None,
+                acceleration: None,
+                is_driven: squad.is_driven && self.one_in(2),
+                ..squad
+            };
+        }
     }
 
     fn change(&mut self) -> Change {

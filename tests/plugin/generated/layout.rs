@@ -41,7 +41,10 @@ impl Layout {
         });
         let grid = TileGrid::new(scene.size.0.max(1), scene.size.1.max(1)).unwrap();
         let to_steps = (Mat2::from_diagonal(vec2(1.0, scene.tile_height)) * steps).inverse();
-        Self { scene: scene.clone(), grid: grid.with_shape(shape), to_steps }
+        let mut scene = scene.clone();
+        let has_tile_moves = scene.has_tile_moves();
+        scene.squads.iter_mut().for_each(|squad| squad.holds_a_tile &= has_tile_moves);
+        Self { scene, grid: grid.with_shape(shape), to_steps }
     }
 
     pub fn tile_size(&self) -> Vec2 {

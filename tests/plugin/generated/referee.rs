@@ -13,6 +13,7 @@ use super::{
         bodies::Bodies,
         require,
         steps::Steps,
+        tiles,
         trips::{LAKE, Trip},
     },
     sight::Sight,
@@ -36,7 +37,7 @@ const MOST_SECONDS: f32 = 400.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Ending {
     AtRest,
-    /// Solid bodies bar some agents' way, and those have said so.
+    /// Solid bodies or occupants bar some agents' way, and those have said so.
     Barred,
     /// An agent must wade through a lake, which would take many minutes.
     Wading,
@@ -88,6 +89,7 @@ impl Referee {
             record.has_said_stuck = (record.has_said_stuck || now.is_stuck) && !is_done(now);
         }
         self.bodies.check(moment)?;
+        tiles::check(moment, false)?;
 
         if self.settled_ticks > 0
             || stage.tick >= self.last_change && stage.pathfinder().is_settled()
@@ -158,13 +160,22 @@ impl Referee {
                 moment.before[index].unwrap().spot.distance(now.spot)
                     < 0.01 * unit.speed * layout.tick_seconds()
             };
+            // A crowd of occupants round a site in a lake must wade to its tiles.
+            let is_sent_in = || {
+                moment
+                    .stage
+                    .sites(unit.aim)
+                    .iter()
+                    .any(|it| moment.terrain.least_cost(it.0, moment.stage.tick) >= LAKE)
+            };
             if unit.has_speed_by_ground
-                && trip.wades
+                && (trip.wades || unit.holds_a_tile && is_sent_in())
                 && (is_in_a_lake() || crawls() && now.spot != moment.before[index].unwrap().spot)
             {
                 return Ok(Some(Ending::Wading));
             }
-            if record.has_said_stuck && unit.radius.is_some() && has_solids() {
+            if record.has_said_stuck && (unit.radius.is_some() && has_solids() || unit.holds_a_tile)
+            {
                 is_anyone_barred = true;
             } else if !record.was_done {
                 is_anyone_walking = true;
@@ -199,7 +210,9 @@ impl Referee {
         if let Err(fault) = self.bodies.check_apart(moment) {
             return if self.done_seconds < SHUFFLE_SECONDS { Ok(None) } else { Err(fault) };
         }
-        if self.still_seconds < REST_SECONDS[usize::from(moment.bodies().count() > 1)] {
+        if self.still_seconds
+            < REST_SECONDS[usize::from(moment.units().filter(|it| it.1.takes_room()).count() > 1)]
+        {
             return Ok(None);
         }
         self.check_at_rest(moment)?;
@@ -207,6 +220,7 @@ impl Referee {
     }
 
     fn check_at_rest(&self, moment: &Moment) -> Verdict {
+        tiles::check(moment, true)?;
         for (index, _, now) in moment.units() {
             let Record { arrivals, trip: Some(trip), .. } = &self.records[index] else { continue };
             arrivals.check_at_rest(moment, index, trip.stated.is_some())?;

@@ -31,6 +31,16 @@ fn assert_breaks(rule: Rule, scene: &str, sabotage: Sabotage) {
     assert_eq!(play_with(&scene, sabotage).err().map(|fault| fault.rule), Some(rule));
 }
 
+#[test]
+fn occupants_that_hold_no_tiles_are_found_out() {
+    let squad = |from, to| format!("(at: (x: {from}), order: Point(x: {to}), holds_a_tile: true)");
+    let scene =
+        format!("(size: (5, 2), area: SideMoves, squads: [{}, {}])", squad(0, 4), squad(4, 0));
+    assert_breaks(Rule::SharesATile, &scene, |stage| {
+        _ = stage.edit(Part::Unit(0)).remove::<NavOccupant>()
+    });
+}
+
 fn hide_the_shape(stage: &mut Stage) {
     stage.edit(Part::Shape(0)).insert(NavLayers::NONE);
 }

@@ -194,6 +194,12 @@ plain_data! {
         priority: u32 = 0,
         /// A body that is no agent.
         is_fixed: bool = false,
+        /// With tile moves its units are occupants, and start on a tile each.
+        holds_a_tile: bool = false,
+        team: u32 = 0,
+        holds_ground: bool = false,
+        passes_allies: bool = false,
+        flow_cost: f32 = 0.0,
         is_oriented: bool = false,
         is_strict: bool = false,
         /// The game moves it by its `NavVelocity`.
@@ -255,6 +261,13 @@ impl Span {
 
     pub fn ends(self) -> impl Iterator<Item = u32> {
         std::iter::once(self.from).chain(self.until)
+    }
+}
+
+impl Squad {
+    /// Whether its units and others like them can be in each other's way.
+    pub fn takes_room(&self) -> bool {
+        self.radius.is_some() || self.holds_a_tile
     }
 }
 

@@ -50,6 +50,9 @@ pub fn of<'a>(terrain: &Terrain<'a>) -> Vec<Unit<'a>> {
         let outward = |index: u32| index.div_ceil(2) as f32 * [-1.0, 1.0][index as usize % 2];
         for index in 0..squad.count {
             let at = first.at + vec2(outward(index % side), outward(index / side)) * spacing;
+            let own_tile =
+                Place { x: squad.at.x + index % side, y: squad.at.y + index / side, ..squad.at };
+            let at = if squad.holds_a_tile { layout.spot(own_tile).at } else { at };
             let start = Spot { at, ..first };
             let hull = terrain.hull(0, 0.0);
             let is_buried = terrain.walls.iter().any(|wall| wall.meets(start, at, hull, 1e-4))
@@ -59,6 +62,7 @@ pub fn of<'a>(terrain: &Terrain<'a>) -> Vec<Unit<'a>> {
             let overlaps = |other: &Unit| {
                 let radii = squad.radius.zip(other.radius);
                 radii.is_some_and(|(own, others)| other.start.distance(start) < own + others)
+                    || squad.holds_a_tile && other.holds_a_tile && other.start == start
             };
             let is_first = index == 0;
             if (is_first || !is_buried) && !units.iter().any(overlaps) {
@@ -100,7 +104,9 @@ impl Unit<'_> {
     }
 
     fn agent(&self, scale: f32) -> NavAgent {
-        let mut agent = NavAgent::new(self.speed * scale).with_stuck_after(STUCK_SECONDS);
+        let mut agent = NavAgent::new(self.speed * scale);
+        // An occupant then says so only if its searches have failed, so no other delay is excused.
+        agent.stuck_after = (!self.holds_a_tile).then_some(STUCK_SECONDS);
         agent.arrival_distance = self.arrival_distance * scale;
         agent.acceleration = self.acceleration.map(|acceleration| acceleration * scale);
         agent.style = if self.is_oriented { PathStyle::Oriented } else { PathStyle::Taut };
@@ -108,6 +114,15 @@ impl Unit<'_> {
         agent.strict = self.is_strict;
         agent.speed_by_ground = self.has_speed_by_ground;
         agent
+    }
+
+    fn occupant(&self) -> Option<NavOccupant> {
+        let mut occupant =
+            NavOccupant::default().with_team(self.team as u16).with_priority(self.priority as i16);
+        occupant.holds_ground = self.holds_ground;
+        occupant.passes_allies = self.passes_allies;
+        occupant.flow_cost = self.flow_cost;
+        self.holds_a_tile.then_some(occupant)
     }
 
     fn body(&self, scale: f32) -> Option<NavAvoidance> {
@@ -131,7 +146,11 @@ impl Stage<'_> {
         if tick == 0 {
             let agent = unit.agent(self.layout.scale);
             let body = unit.body(self.layout.scale);
+            let occupant = unit.occupant();
             let mut entity = self.put(part, unit.start);
+            if let Some(occupant) = occupant {
+                entity.insert(occupant);
+            }
             if let Some(body) = body {
                 entity.insert(body);
             }

@@ -57,6 +57,24 @@ pub struct Entries {
 }
 
 impl Entries {
+    pub fn is_a_rider(&self, entity: Entity) -> bool {
+        self.traffic.riders.contains(&entity)
+    }
+
+    /// Asks for a turn for an occupant, which holds the very tile of the entrance.
+    pub fn ask_at_entrance(&self, entity: Entity, entrance: Entrance, at: Vec2) {
+        let order = [0.0, at.x, at.y, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0].map(f32::to_bits);
+        let request = EntryRequest {
+            entity,
+            entrance,
+            is_in_reach: true,
+            is_at_the_queue: true,
+            walk_seconds: 0.0,
+            order,
+        };
+        self.asked.borrow_local_mut().push(request);
+    }
+
     /// Gives this tick's entries in the order of their turns, which no thread or spawn order decides.
     pub(super) fn begin_tick(
         &mut self,

@@ -30,7 +30,8 @@ use landing::{Landings, LinkEnd, NoSpot, PATIENCE_SECONDS};
 use request::EntryRequest;
 use resources::CrossingResources;
 use ride::{Gliders, RideProgress, Rider};
-use traffic::{Traffic, entrance_of, opposite};
+pub use traffic::entrance_of;
+use traffic::{Traffic, opposite};
 
 use super::state::{Stepper, StepperItem};
 use crate::plugin::{

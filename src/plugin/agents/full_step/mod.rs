@@ -20,7 +20,7 @@ use super::{
 };
 use crate::plugin::{
     build::in_parallel,
-    components::{InNavArea, NavAgent, NavAvoidance, NavFloor},
+    components::{InNavArea, NavAgent, NavAvoidance, NavFloor, NavOccupant},
     messages::Rejection,
     sync::Placements,
 };
@@ -52,9 +52,12 @@ type OtherBody = (
     &'static mut Steering,
 );
 
-/// Reads where the bodies that are no agents stand, while agents' transforms are not being written.
+type Steered = (With<NavAvoidance>, Without<NavOccupant>);
+type NeverSteered = Or<(Without<NavAgent>, With<NavOccupant>)>;
+
+/// Reads where the bodies that are no agents, or are occupants, stand, while agents' transforms are not being written.
 pub fn read_other_bodies(
-    mut bodies: Query<OtherBody, Without<NavAgent>>,
+    mut bodies: Query<OtherBody, NeverSteered>,
     placements: Placements,
     resources: StepResources,
     mut crowd: ResMut<Crowd>,
@@ -94,7 +97,7 @@ pub fn read_other_bodies(
 
 /// Steps all agents that have a body.
 pub fn step_bodies(
-    mut agents: Query<(Stepper, &mut Steering), With<NavAvoidance>>,
+    mut agents: Query<(Stepper, &mut Steering), Steered>,
     resources: StepResources,
     mut crowd: ResMut<Crowd>,
 ) {

@@ -18,7 +18,7 @@ use super::corners::{KnownCorners, NewCorners};
 use crate::plugin::{
     agents::state::{Leg, NextTick},
     build::{Areas, Destination, Destinations, in_parallel},
-    components::{NavAgent, NavAvoidance, NavPlane, NavVelocity},
+    components::{NavAgent, NavAvoidance, NavOccupant, NavPlane, NavVelocity},
     sync::Tick,
 };
 
@@ -50,7 +50,7 @@ struct Batch<'a> {
     velocity_ticks: &'a mut [ChangeTick],
 }
 
-type PlainAgent = (With<NavAgent>, Without<NavAvoidance>);
+type PlainAgent = (With<NavAgent>, Without<NavAvoidance>, Without<NavOccupant>);
 
 /// Moves the plain agents that need no decision, and lists the others in [`NeedFullStep`].
 pub fn fast_step(

@@ -72,4 +72,6 @@ pub struct Told {
     pub loaded_as: Option<NavStatus>,
     /// How far it has walked since then.
     pub walked: f32,
+    /// For an occupant, whether the board has the order.
+    pub is_on_the_board: bool,
 }

@@ -87,7 +87,9 @@ impl Arrivals {
         let is_beside = |site: &(Spot, f32)| {
             site.0.distance(spot) <= beside && !answers::are_free(moment.stage, &[*site])
         };
-        let is_excused = is_crowded_out || sites.iter().any(is_beside);
+        let is_excused = is_crowded_out
+            || status == NavStatus::ArrivedNear && is_site_held(moment, index, unit)
+            || sites.iter().any(is_beside);
         require!(!has_a_way || is_excused, GivesUp, "unit {index} is {status:?} at {spot:?}");
         let is_told = self.has_fallen_short || self.has_arrived;
         require!(is_told && status != NavStatus::Idle, IsNotTold, "unit {index} is {status:?}");
@@ -106,12 +108,33 @@ fn distance_left(moment: &Moment, unit: &Unit, now: &Sight) -> f32 {
     let to_center = if moment.stage.layout.has_tile_moves() { 0.8 } else { 0.0 };
     let radii = unit.radius.zip(moment.stage.units[leader].radius);
     let touching = radii.map_or(0.0, |(own, leaders)| 1.15 * (own + leaders));
+    // An occupant ends on a tile beside a leader that is one too.
+    let are_occupants = unit.holds_a_tile && moment.stage.units[leader].holds_a_tile;
+    let touching = if are_occupants { moment.stage.layout.tile_size().length() } else { touching };
     left.min(was) - to_center - moment.stride(unit) - (touching - unit.arrival_distance).max(0.0)
 }
 
 fn is_there(moment: &Moment, index: usize, unit: &Unit, now: &Sight) -> bool {
     distance_left(moment, unit, now) <= unit.arrival_distance + 2.0 * moment.slack()
         || is_in_the_crowd(moment, index, unit, now)
+}
+
+/// Whether it is an occupant, and another holds one of its sites or stands beside the unit that it follows.
+fn is_site_held(moment: &Moment, index: usize, unit: &Unit) -> bool {
+    let sites = moment.stage.sites(unit.aim);
+    let layout = moment.stage.layout;
+    let mut others = moment.units().filter(|it| it.0 != index && it.1.holds_a_tile);
+    unit.holds_a_tile
+        && others.any(|other| {
+            let is_on_its_tile = |site: Spot| {
+                let gap = layout.steps_to(site.at) - layout.steps_to(other.2.spot.at);
+                site.floor == other.2.spot.floor && gap.abs().max_element() <= 0.5
+            };
+            sites.iter().any(|site| {
+                is_on_its_tile(site.0)
+                    || site.0.distance(other.2.spot) <= unit.arrival_distance + 0.1
+            })
+        })
 }
 
 /// Whether it is a body, and another stands on the far end of the link that it must take.

@@ -4,6 +4,7 @@ pub mod answers;
 pub mod arrivals;
 pub mod bodies;
 pub mod steps;
+pub mod tiles;
 pub mod trips;
 
 use super::{
@@ -22,6 +23,8 @@ pub enum Rule {
     Jumps,
     SolidsOverlap,
     RestsInAnother,
+    SharesATile,
+    RestsBetweenTiles,
     ArrivesFalsely,
     ArrivesTwice,
     IsLate,

@@ -60,8 +60,8 @@ impl Trip {
                 (round * (layout.upper_floors + 1) as f32 * pace(dearest_dry), dearest >= LAKE)
             }
         };
-        let others = moment.units().filter(|it| it.1.radius.is_some()).count().saturating_sub(1);
-        let is_in_a_crowd = unit.radius.is_some() && others > 0;
+        let others = moment.units().filter(|it| it.1.takes_room()).count().saturating_sub(1);
+        let is_in_a_crowd = unit.takes_room() && others > 0;
         let crowd = if is_in_a_crowd { CROWD_SECONDS + 2.0 * (others as f32).sqrt() } else { 0.0 };
         let turns =
             unit.acceleration.map_or(0.0, |it| unit.speed / it) * (3 + layout.links.len()) as f32;
@@ -74,7 +74,9 @@ impl Trip {
             keeps_to_it: are_free
                 && !is_in_a_crowd
                 && !(has_changed && unit.acceleration.is_some())
-                && !(is_off_center && unit.is_oriented && layout.has_tile_moves()),
+                && !(is_off_center
+                    && (unit.is_oriented || unit.holds_a_tile)
+                    && layout.has_tile_moves()),
             wades,
             seconds_allowed: TIME_FACTOR * effort / unit.speed
                 + 1.0
@@ -157,7 +159,7 @@ fn queuing(moment: &Moment) -> f32 {
             Ride::Glide => layout.spot(link.from).at.distance(layout.spot(link.to).at) / slowest,
             Ride::Manual(ticks) => ticks as f32 * layout.tick_seconds(),
         };
-        let has_a_queue = link.capacity > 0 || moment.bodies().next().is_some();
+        let has_a_queue = link.capacity > 0 || moment.units().any(|it| it.1.takes_room());
         let turns = if has_a_queue { moment.now.len() } else { 1 };
         (ride + 4.0 * layout.tick_seconds()) * turns as f32
     });

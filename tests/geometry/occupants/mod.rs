@@ -1,0 +1,6 @@
+//! Units that hold tiles, on a board without Bevy.
+
+mod puzzles;
+mod random;
+mod solving;
+mod yard;
