@@ -141,6 +141,7 @@ impl Board {
             self.turn_back_if_barred(unit, |_, _| true);
             self.hasten_step(unit);
             self[unit].effort.hopeless = 0;
+            self[unit].effort.has_settled = false;
             self[unit].effort.pause = 0.0;
             self.ask_for_plan(unit);
         }

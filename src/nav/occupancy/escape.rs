@@ -18,16 +18,42 @@ impl Board {
     /// Sends a unit back if its step is barred now, by the graph or by a wall that `allows` knows of. It goes on if
     /// another unit has followed it onto its old tile.
     pub(super) fn turn_back_if_barred(&mut self, id: UnitId, allows: impl Fn(Tile, Tile) -> bool) {
-        let Unit { at, manner, is_buried, .. } = self[id];
-        let Some(Step { from, start, end, link: None }) = self[id].step else { return };
-        let graph = self.graph_of(id).clone();
-        let is_open = graph.step(from, at.minus(from)).is_some() && allows(from, at);
-        if is_open || is_buried || !graph.is_free(from) || self.others_at(id, from).next().is_some()
-        {
+        let Unit { at, is_buried, .. } = self[id];
+        let Some(Step { from, link: None, .. }) = self[id].step else { return };
+        let is_open = self.graph_of(id).step(from, at.minus(from)).is_some() && allows(from, at);
+        if is_open || is_buried {
             return;
         }
-        self.end_jam_of(id);
-        self.clear_step(id);
+        let Some(queue) = self.queue_behind(id) else { return };
+        for &(id, _) in &queue {
+            self.end_jam_of(id);
+            self.clear_step(id);
+        }
+        queue.into_iter().for_each(|(id, step)| self.turn_back(id, step));
+    }
+
+    /// A stepping unit and all that follow it, each with its step. `None` if any of them cannot go back.
+    fn queue_behind(&self, first: UnitId) -> Option<Vec<(UnitId, Step)>> {
+        let mut queue = vec![(first, self[first].step?)];
+        let mut done = 0;
+        while let Some(&(id, step)) = queue.get(done) {
+            if step.link.is_some() || !self.graph_of(id).is_free(step.from) {
+                return None;
+            }
+            for follower in self.others_at(id, step.from) {
+                if queue.iter().all(|it| it.0 != follower) {
+                    queue.push((follower, self[follower].step?));
+                }
+            }
+            done += 1;
+        }
+        Some(queue)
+    }
+
+    /// Sends a unit back along a step that has been cleared.
+    fn turn_back(&mut self, id: UnitId, Step { from, start, end, .. }: Step) {
+        let Unit { at, manner, .. } = self[id];
+        let graph = self.graph_of(id).clone();
         self.claims.release(id, at.covered(manner.size));
         self.claims.hold(id, from.covered(manner.size));
         let offset = from.minus(at);

@@ -277,6 +277,9 @@ impl Board {
             }
             _ => own_field(graph, request_for(graph, ending.end)),
         };
+        let starts = route.iter().skip(1).chain([&unit.at]);
+        let steps = starts.zip(&route).filter_map(|(&from, &to)| graph.move_between(from, to));
+        let dearest = steps.filter(|it| it.link.is_none()).map(|it| it.cost).fold(1.0, f32::max);
         let mut search = TileSearch::from([unit.at]);
         let mut is_clear = false;
         while let Some((tile, cost)) = search.settle() {
@@ -285,7 +288,7 @@ impl Board {
                 is_clear = true;
                 break;
             }
-            for taken in graph.moves_from(tile) {
+            for taken in graph.moves_from(tile).filter(|&it| !self.is_too_slow(id, it, dearest)) {
                 let cost = cost + f64::from(taken.cost) + against(tile, taken.to);
                 search.offer(tile, taken.to, cost, || {
                     self.may_pass(id, taken.to, ending, avoid)

@@ -131,6 +131,11 @@ impl Board {
         is_end: impl Fn(Tile) -> bool,
     ) -> (TileSearch, Option<Tile>) {
         let graph = self.graph_of(id);
+        let cheapest = graph
+            .steps_from(self[id].at)
+            .map(|it| it.cost)
+            .reduce(f32::min)
+            .map_or(1.0, |it| it.max(1.0));
         let mut search = TileSearch::from([self[id].at]);
         while let Some((tile, cost)) = search.settle() {
             if is_end(tile) {
@@ -138,6 +143,7 @@ impl Board {
             }
             for taken in graph.moves_from(tile).filter(|&it| graph.leads_back(tile, it)) {
                 if !search.has_settled(taken.to)
+                    && !self.is_too_slow(id, taken, cheapest)
                     && self.firm_at(id, taken.to).next().is_none()
                     && let Some(toll) = toll(taken.to)
                 {
@@ -267,6 +273,7 @@ impl Board {
         let Some((home, ending)) = unit.home.zip(unit.ending.as_ref()) else { return false };
         home.gap > 0.0
             && unit.has_arrived
+            && !unit.effort.has_settled
             && home.tile.floor() == ending.end.floor()
             && home.tile.minus(ending.end).abs().max_element() <= 2 * unit.manner.size as i32
             && !self.homes_at(id, ending.end).any(|it| self[it].anchor() == Some(ending.anchor))
@@ -437,6 +444,7 @@ impl Board {
     /// Lets a unit that cannot get to its home rest where it is, or as near as it may.
     pub(super) fn settle_for_less(&mut self, id: UnitId) {
         let gap = self[id].home.map_or(0.0, |it| it.gap) + self[id].effort.left;
+        self[id].effort.has_settled = self[id].home.is_some_and(|it| it.gap == 0.0);
         // Whoever means to rest on its tile could not get there either.
         let at = self[id].at;
         let is_yielded = |it: UnitId| !self[it].is_at_home() && !self[it].has_exact_home();

@@ -137,12 +137,16 @@ impl Board {
         })
     }
 
-    /// Whether a step aside would take a unit so much longer than the leader's next, as into a swamp, that it is no help.
-    pub(super) fn is_too_slow_to_make_room(&self, id: UnitId, aside: Move, leader: UnitId) -> bool {
-        let usual = self[leader].next.map_or(1.0, |it| it.taken.cost);
+    /// Whether a step would take a unit so much longer than one of the usual cost, as into a swamp, that waiting is better.
+    pub(super) fn is_too_slow(&self, id: UnitId, taken: Move, usual: f32) -> bool {
         self[id].manner.speed_by_ground
-            && aside.link.is_none()
-            && aside.cost > LONG_STEP as f32 * usual
+            && taken.link.is_none()
+            && taken.cost > LONG_STEP as f32 * usual
+    }
+
+    /// Whether a unit's step aside is too slow beside the leader's next one.
+    pub(super) fn is_too_slow_to_make_room(&self, id: UnitId, aside: Move, leader: UnitId) -> bool {
+        self.is_too_slow(id, aside, self[leader].next.map_or(1.0, |it| it.taken.cost))
     }
 
     /// Lets a unit take a step forward if it can, and returns whether it did. If not, `round.hindrance` says why.
@@ -528,7 +532,7 @@ impl Board {
             Urgency::InADoor if is_forward => Urgency::PastADoor,
             _ => Urgency::None,
         };
-        unit.blocker = None;
+        unit.blocker = unit.blocker.filter(|_| unit.is_stuck());
         unit.forget_choices();
         self.step_ends.extend(taken.link.is_none().then_some(Reverse((end, id))));
         self.changed.push(id);

@@ -161,10 +161,16 @@ impl Board {
         {
             return;
         }
+        let steps = if self[id].manner.moves_by_turns { 1.0 } else { self.in_steps(id, elapsed) };
+        // A buried unit that has found no room pushes only now and then, or nobody round it could ever move.
+        let is_held = || self.others_at(id, best.taken.to).next().is_some();
+        if self[id].is_buried && self[id].effort.pause > 0.0 && is_held() {
+            self[id].effort.pause -= steps;
+            return;
+        }
         if self.step_forward(id, best, round) {
             return;
         }
-        let steps = if self[id].manner.moves_by_turns { 1.0 } else { self.in_steps(id, elapsed) };
         let waits_at_a_door = self[id]
             .blocker
             .is_some_and(|it| matches!(self[it].urgency, Urgency::InADoor | Urgency::PastADoor));

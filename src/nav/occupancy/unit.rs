@@ -182,6 +182,8 @@ pub(super) struct Effort {
     pub pause: f32,
     /// A digest of the last jam that had no solution, which need not be searched again.
     pub hopeless: u64,
+    /// Whether it has failed to get to the very end of its way, and so does not try that again until the map changes.
+    pub has_settled: bool,
 }
 
 /// How far a unit is with its decision in the round whose number goes with it.

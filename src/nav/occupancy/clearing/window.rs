@@ -154,6 +154,13 @@ impl Board {
                 .map_while(|tile| growth.try_to_add((own.0, tile))),
         );
 
+        // A leader that is stuck gains nothing by stirring others only to stand before a firm unit again.
+        let mut beyond = self.way_of(leader).skip(way.len() - 1);
+        let is_barred = beyond.next().is_some_and(|it| self.firm_at(leader, it).next().is_some());
+        if self[leader].is_stuck() && is_barred && beyond.next().is_some() {
+            way.truncate(1);
+        }
+
         let mut cells: FxHashMap<Tile, u16> = FxHashMap::default();
         let mut tiles = Vec::new();
         let mut places: Vec<Place> = Vec::new();

@@ -46,7 +46,7 @@ impl Occupants<'_> {
             .map(Into::into)
     }
 
-    /// The unit that kept this one from its last try at a step. `None` once it moves again.
+    /// The unit that kept this one from its last try at a step. `None` once it gets on again.
     pub fn blocker(&self, unit: Entity) -> Option<Entity> {
         let board = &self.board.board;
         Some(board.get(board[board.find(unit.into())?].blocker?)?.tag.into())
