@@ -94,7 +94,7 @@ impl Board {
 
     /// The unit that stands on a tile or steps onto it, or else the one that is stepping off it.
     pub fn holder(&self, tile: Tile) -> Option<UnitId> {
-        let leaving = || self.claims.leaving.get(&tile).map(|it| it.unit);
+        let leaving = || self.claims.leaving(tile).first().map(|it| it.unit);
         self.claims.holders(tile).first().copied().or_else(leaving)
     }
 
@@ -274,11 +274,15 @@ impl Board {
     }
 
     /// The other units that hold any tile which a unit would cover on `tile`, but for allies that it passes.
+    /// It passes none on its own home, since it would stop there.
     #[inline]
     pub(super) fn others_at(&self, id: UnitId, tile: Tile) -> impl Iterator<Item = UnitId> {
         let unit = &self[id];
         let holders = tile.covered(unit.manner.size).flat_map(|it| self.claims.holders(it));
-        holders.copied().filter(move |&other| other != id && !unit.passes(&self[other]))
+        let passes = move |other: UnitId| {
+            unit.passes(&self[other]) && unit.home.is_none_or(|it| it.tile != tile)
+        };
+        holders.copied().filter(move |&other| other != id && !passes(other))
     }
 
     /// Those of them that stand, and that the unit may not push.

@@ -23,7 +23,7 @@ pub(super) struct Leaving {
 pub(super) struct Claims {
     /// A tile has several holders only where allies pass through each other, or the game has put a fixed unit.
     holders: FxHashMap<Tile, SmallVec<[UnitId; 2]>>,
-    pub leaving: FxHashMap<Tile, Leaving>,
+    leaving: FxHashMap<Tile, SmallVec<[Leaving; 1]>>,
     pub homes: FxHashMap<Tile, UnitId>,
     /// The only unit that may rest on a tile.
     pub reserved: FxHashMap<Tile, Tag>,
@@ -59,14 +59,28 @@ impl Claims {
         });
     }
 
+    #[inline]
+    pub fn leaving(&self, tile: Tile) -> &[Leaving] {
+        self.leaving.get(&tile).map_or(&[], |all| all)
+    }
+
+    /// Notes that a unit of a size is on its way from one tile to another.
+    #[inline]
+    pub fn leave(&mut self, unit: UnitId, size: u32, from: Tile, to: Tile) {
+        let leaving = Leaving { unit, offset: to.minus(from) };
+        let left = from.covered(size).filter(|&it| !to.covers(size, it));
+        left.for_each(|tile| self.leaving.entry(tile).or_default().push(leaving));
+    }
+
     /// Notes that a unit has left these tiles for good.
     #[inline]
     pub fn clear_leaving(&mut self, unit: UnitId, tiles: impl Iterator<Item = Tile>) {
         tiles.for_each(|tile| {
-            if let Entry::Occupied(leaving) = self.leaving.entry(tile)
-                && leaving.get().unit == unit
-            {
-                leaving.remove();
+            if let Entry::Occupied(mut all) = self.leaving.entry(tile) {
+                all.get_mut().retain(|it| it.unit != unit);
+                if all.get().is_empty() {
+                    all.remove();
+                }
             }
         });
     }

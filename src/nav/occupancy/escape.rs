@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 
 use super::{
     board::Board,
-    claims::Leaving,
     search::TileSearch,
     tile::Tile,
     unit::{Step, Unit, UnitId},
@@ -15,8 +14,8 @@ use crate::NavError;
 const PUSHING_STEPS: f32 = 0.5;
 
 impl Board {
-    /// Sends a unit back if its step is barred now, by the graph or by a wall that `allows` knows of. It goes on if
-    /// another unit has followed it onto its old tile.
+    /// Sends a unit back if its step is barred now, by the graph or by a wall that `allows` knows of. Those that
+    /// follow it go back too.
     pub(super) fn turn_back_if_barred(&mut self, id: UnitId, allows: impl Fn(Tile, Tile) -> bool) {
         let Unit { at, is_buried, .. } = self[id];
         let Some(Step { from, link: None, .. }) = self[id].step else { return };
@@ -56,10 +55,7 @@ impl Board {
         let graph = self.graph_of(id).clone();
         self.claims.release(id, at.covered(manner.size));
         self.claims.hold(id, from.covered(manner.size));
-        let offset = from.minus(at);
-        for tile in at.covered(manner.size).filter(|&it| !from.covers(manner.size, it)) {
-            self.claims.leaving.insert(tile, Leaving { unit: id, offset });
-        }
+        self.claims.leave(id, manner.size, at, from);
         // The way back takes as long as the way there has so far.
         let back_at = self.now + self.now.wrapping_sub(start);
         let start = back_at.wrapping_sub(end.wrapping_sub(start));

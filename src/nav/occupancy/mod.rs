@@ -35,6 +35,7 @@ mod preview;
 mod resting;
 mod round;
 mod search;
+mod steps;
 mod tick;
 mod tile;
 mod unit;

@@ -6,10 +6,9 @@ use glam::IVec2;
 
 use super::{
     board::Board,
-    claims::Leaving,
     graph::GraphId,
-    round::LONGEST_STEP,
     search::TileSearch,
+    steps::LONGEST_STEP,
     tile::Tile,
     unit::{Manner, Nanos, Step, Unit, UnitId},
 };
@@ -69,9 +68,7 @@ impl Board {
         // The board's clock may start at zero, and the step began before that.
         let start = self.now.wrapping_sub(done);
         let end = start.wrapping_add(length);
-        for tile in from.covered(manner.size).filter(|&it| !at.covers(manner.size, it)) {
-            self.claims.leaving.insert(tile, Leaving { unit: id, offset });
-        }
+        self.claims.leave(id, manner.size, from, at);
         self[id].step = Some(Step { from, start, end, link: None });
         self[id].heading = offset;
         self.step_ends.push(Reverse((end, id)));
@@ -133,7 +130,7 @@ impl Board {
             |it: UnitId| it != id && !self[id].passes(&self[it]) && !self[it].passes(&self[id]);
         let is_taken = |tile: Tile| {
             self.claims.holders(tile).iter().any(|&it| bars(it))
-                || self.claims.leaving.get(&tile).is_some_and(|it| bars(it.unit))
+                || self.claims.leaving(tile).iter().any(|it| bars(it.unit))
         };
         let is_unheld = |tile: Tile| !tile.covered(size).any(is_taken);
         if self[id].manner.is_fixed || is_unheld(start) {

@@ -7,7 +7,8 @@ use glam::IVec2;
 use super::{
     board::Board,
     planning::Avoid,
-    round::{Hindrance, NewWalls, OVERDUE_STEPS, Round},
+    round::{Hindrance, NewWalls, Round},
+    steps::OVERDUE_STEPS,
     tile::Tile,
     unit::{Choice, Decision, Errand, Nanos, UnitId, Urgency},
     way::Way,
@@ -24,6 +25,10 @@ const STEPS_BEFORE_A_JAM: f32 = 8.0;
 
 /// That holds for the unit of the highest rank. Any other waits this many times as long, since a jam stops all round it.
 const PATIENCE_IN_A_CROWD: f32 = 8.0;
+
+/// A traveller that is pushed to and fro never waits. That of the highest rank counts as jammed after this many steps
+/// back without a gain.
+const RETREATS_BEFORE_A_JAM: u8 = 12;
 
 /// After a search has failed, a unit waits this many of its steps. That doubles with each failure, up to the second.
 const PAUSE_STEPS: [f32; 2] = [2.0, 32.0];
@@ -168,6 +173,13 @@ impl Board {
             self[id].effort.pause -= steps;
             return;
         }
+        if self[id].effort.retreats >= RETREATS_BEFORE_A_JAM
+            && round.first == Some(id)
+            && self[id].errand() == Errand::Travelling
+        {
+            self[id].effort.retreats = 0;
+            return self.begin_wide_jam(id);
+        }
         if self.step_forward(id, best, round) {
             return;
         }
@@ -268,7 +280,9 @@ impl Board {
                 && second.minus(first) == ahead
                 && let Some(step) =
                     graph.step(lane_end, ahead).filter(|it| it.cost <= best.taken.cost)
-                && graph.move_between(step.to, second).is_some()
+                && graph
+                    .move_between(step.to, second)
+                    .is_some_and(|it| it.cost <= 1.5 * best.taken.cost)
             {
                 route.pop();
                 lane_end = step.to;

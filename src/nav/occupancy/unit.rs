@@ -177,6 +177,8 @@ pub(super) struct Effort {
     pub waited: f32,
     /// How often it was pushed back along its own trail since it last planned.
     pub setbacks: u8,
+    /// How many steps it has taken away from its end since `least` last fell.
+    pub retreats: u8,
     /// How many searches have found no way on, and how long it is until the next.
     pub failures: u8,
     pub pause: f32,

@@ -36,6 +36,11 @@ impl Board {
         self.attempt_jam(leader, 0, None);
     }
 
+    /// Skips the smallest window, whose solution would leave the leader within reach of those that push it back.
+    pub(in crate::nav::occupancy) fn begin_wide_jam(&mut self, leader: UnitId) {
+        self.attempt_jam(leader, 1, None);
+    }
+
     /// `first` is the digest of the first attempt's window.
     fn attempt_jam(&mut self, leader: UnitId, attempt: usize, first: Option<u64>) {
         let limits = ATTEMPTS[attempt];

@@ -103,11 +103,7 @@ impl Growth<'_> {
             unit.is_firm_for(&board[leader]) || unit.is_buried || is_long
         };
         let is_left_slowly = |tile| {
-            board
-                .claims
-                .leaving
-                .get(&tile)
-                .is_some_and(|it| board.is_in_a_long_step(it.unit, leader))
+            board.claims.leaving(tile).iter().any(|it| board.is_in_a_long_step(it.unit, leader))
         };
         if tiles.clone().any(is_left_slowly) {
             return None;
