@@ -225,8 +225,12 @@ impl Board {
                     }
                     Some(&[(id, taken)]) => self.step_alone(id, taken, round),
                     Some(ring) => {
-                        self.rotate(ring.iter().copied(), round);
-                        true
+                        // The solver knows one unit to a tile, but an ally may be passing another there.
+                        let is_in_the_ring = |id| ring.iter().any(|it| it.0 == id);
+                        let is_clear = ring
+                            .iter()
+                            .all(|&(id, taken)| self.others_at(id, taken.to).all(is_in_the_ring));
+                        is_clear.then(|| self.rotate(ring.iter().copied(), round)).is_some()
                     }
                 }
             };
